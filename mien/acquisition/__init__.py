@@ -1,0 +1,1 @@
+"""Recorder, markers, trigger ports, camera, signal quality and the simulated amplifier. Private."""

@@ -1,0 +1,111 @@
+"""Child processes that are spawned, talk over a private pipe, and do not outlive their parent."""
+
+from __future__ import annotations
+
+import multiprocessing
+import os
+import signal
+import threading
+import time
+import traceback
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from multiprocessing.connection import Connection
+from typing import Any
+
+from mien.inputs.errors import MienError
+
+SPAWN = multiprocessing.get_context("spawn")
+_ORPHAN_GRACE_S = 20.0
+
+
+@dataclass(frozen=True)
+class Failed:
+    """A worker's last message, when its function raised."""
+
+    error: MienError
+
+
+class Link:
+    """One end of a pipe that never raises: when the other end has gone, `closed` turns true."""
+
+    def __init__(self, connection: Connection) -> None:
+        self._connection = connection
+        self._sending = threading.Lock()
+        self.closed = False
+
+    def send(self, message: object) -> None:
+        # A broken pipe is left for `receive` to find, after the messages that are still in it.
+        with self._sending, suppress(OSError):
+            self._connection.send(message)
+
+    def receive(self, timeout: float = 0.0) -> list[Any]:
+        """Every message that has arrived, waiting up to `timeout` for the first."""
+        messages: list[Any] = []
+        try:
+            while not self.closed and self._connection.poll(0 if messages else timeout):
+                messages.append(self._connection.recv())
+        except (EOFError, OSError):
+            self.closed = True
+        return messages
+
+    def close(self) -> None:
+        self.closed = True
+        self._connection.close()
+
+
+class Worker:
+    """Runs `target(link, *args)` in a new process. The target returns once `link.closed` is true."""
+
+    def __init__(self, name: str, target: Callable[..., None], *args: object) -> None:
+        ours, theirs = SPAWN.Pipe()
+        self.name = name
+        self.link = Link(ours)
+        self.process = SPAWN.Process(target=_run, args=(name, target, theirs, args), name=name)
+        self.process.start()
+        theirs.close()
+
+    def wait_for_message(self, timeout: float) -> list[Any]:
+        """The first messages from a starting worker; raises if it fails, dies or stays silent."""
+        messages = self.link.receive(timeout)
+        for message in messages:
+            if isinstance(message, Failed):
+                self.stop()
+                raise message.error
+        if not messages:
+            cause = "stopped unexpectedly" if self.link.closed else f"did not answer within {timeout:.0f} s"
+            self.stop(0)
+            raise MienError(f"The {self.name} {cause}.")
+        return messages
+
+    def stop(self, timeout: float = 10.0) -> None:
+        self.link.close()
+        self.process.join(timeout)
+        if self.process.is_alive():
+            self.process.kill()
+            self.process.join()
+
+
+def _run(name: str, target: Callable[..., None], connection: Connection, args: tuple[object, ...]) -> None:
+    # A terminal or a shutdown signals the whole process group, but the parent decides the order of stopping.
+    for number in (signal.SIGINT, signal.SIGTERM, getattr(signal, "SIGHUP", signal.SIGTERM)):
+        signal.signal(number, signal.SIG_IGN)
+    threading.Thread(target=_exit_when_orphaned, daemon=True).start()
+    link = Link(connection)
+    try:
+        target(link, *args)
+    except MienError as error:
+        link.send(Failed(error))
+    except Exception as error:
+        traceback.print_exc()
+        link.send(Failed(MienError(f"The {name} failed: {type(error).__name__}: {error}")))
+
+
+def _exit_when_orphaned() -> None:
+    """The last resort for a worker that hangs in a driver and so never sees its link close."""
+    parent = multiprocessing.parent_process()
+    if parent is not None:
+        parent.join()
+        time.sleep(_ORPHAN_GRACE_S)
+        os._exit(1)

@@ -1,0 +1,1 @@
+"""Load recordings and classify them."""

@@ -1,0 +1,39 @@
+"""The `mien` command: its subcommands, and how failures become exit statuses."""
+
+import sys
+from typing import Annotated
+
+import typer
+
+from mien import __version__
+from mien.app.commands import analyzing, authoring, files, previewing, recording, running, sources
+from mien.inputs.errors import InputError, MienError
+
+app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
+for _module in (running, authoring, previewing, recording, sources, files, analyzing):
+    app.add_typer(_module.commands)
+
+
+@app.callback(invoke_without_command=True)
+def launcher(
+    context: typer.Context,
+    version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
+) -> None:
+    """EEG/EMG studies of facial expression and emotion. With no command, mien opens the launcher."""
+    if version:
+        typer.echo(f"mien {__version__}")
+        raise typer.Exit
+    if context.invoked_subcommand is None:
+        typer.echo(context.get_help())
+
+
+def main() -> None:
+    try:
+        app(prog_name="mien")
+    except Exception as error:
+        from mien.xdf.errors import XdfError  # loads numpy, which `--help` can do without
+
+        if not isinstance(error, MienError | XdfError | OSError):
+            raise
+        typer.echo(f"Error: {error}", err=True)
+        sys.exit(2 if isinstance(error, InputError | XdfError) else 1)

@@ -1,0 +1,5 @@
+"""Classify recordings and live streams."""
+
+import typer
+
+commands = typer.Typer()

@@ -1,0 +1,5 @@
+"""Write and check YAML files."""
+
+import typer
+
+commands = typer.Typer()

@@ -1,0 +1,5 @@
+"""Inspect, repair and export recordings."""
+
+import typer
+
+commands = typer.Typer()

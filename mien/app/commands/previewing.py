@@ -1,0 +1,5 @@
+"""See a paradigm before a participant does."""
+
+import typer
+
+commands = typer.Typer()

@@ -1,0 +1,5 @@
+"""Record streams and check the hardware."""
+
+import typer
+
+commands = typer.Typer()

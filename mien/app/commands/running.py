@@ -1,0 +1,5 @@
+"""Run a participant."""
+
+import typer
+
+commands = typer.Typer()

@@ -1,0 +1,1 @@
+"""The paradigm language, its compiler, and the vocabulary of a recording. Private."""

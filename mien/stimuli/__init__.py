@@ -1,0 +1,1 @@
+"""The PsychoPy presenter and what it draws and plays. Private."""

@@ -1,0 +1,1 @@
+"""The XDF file format."""

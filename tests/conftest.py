@@ -1,0 +1,46 @@
+import os
+import random
+import shutil
+import tempfile
+import uuid
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+from mien.acquisition.loopback import CONFIG
+from mien.stimuli.virtual_display import xvfb
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=50, database=None)
+settings.load_profile("seeded")
+
+
+def pytest_configure(config):
+    """Give each test process its own LSL network on 127.0.0.1, before anything loads liblsl."""
+    folder = Path(tempfile.mkdtemp(prefix="mien-tests-"))
+    config.add_cleanup(lambda: shutil.rmtree(folder, ignore_errors=True))
+    port = 18000 + 40 * random.SystemRandom().randrange(350)
+    private = f"[lab]\nSessionID = {uuid.uuid4()}\n[ports]\nMulticastPort = {port}\nBasePort = {port + 1}\n"
+    (folder / "lsl.cfg").write_text(CONFIG.read_text(encoding="utf-8") + private, encoding="utf-8")
+    os.environ["LSLAPICFG"] = str(folder / "lsl.cfg")
+    for threads in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "LP_NUM_THREADS"):
+        os.environ.setdefault(threads, "1")
+
+
+@pytest.fixture(scope="session")
+def public_data():
+    folder = os.environ.get("MIEN_TEST_DATA")
+    if not folder or not Path(folder).is_dir():
+        pytest.skip("MIEN_TEST_DATA does not name the folder of public recordings")
+    return Path(folder)
+
+
+@pytest.fixture(scope="session")
+def display():
+    """A private X screen for this test process and its children."""
+    if shutil.which("Xvfb") is None:
+        yield None
+        return
+    with xvfb() as name, pytest.MonkeyPatch.context() as patch:
+        patch.setenv("DISPLAY", name)
+        yield name
