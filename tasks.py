@@ -1,0 +1,133 @@
+"""Set up a checkout and use it. Needs nothing but Python.
+
+python tasks.py demo [--out DIR]     record and analyse a short simulated session
+python tasks.py launch               open the launcher
+python tasks.py test [PYTEST ARGS]   lint, check types and layers, and run the tests
+python tasks.py wheel                build the wheel and run its demo outside the checkout
+"""
+
+import hashlib
+import os
+import shlex
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+VENV = ROOT / ".venv"
+PYTHONS = ((3, 12), (3, 11))  # PsychoPy has no release for 3.13
+
+# Debian's and Ubuntu's names.
+RUN_PACKAGES = (
+    "xvfb libgl1 libgl1-mesa-dri libglu1-mesa libegl1 libglib2.0-0 libdbus-1-3 libfontconfig1 libusb-1.0-0 "
+    "libxkbcommon-x11-0 libxcb-cursor0 libxcb-icccm4 libxcb-keysyms1 libxcb-shape0 libportaudio2 libasound2-plugins "
+    "fonts-dejavu-core"
+)
+TEST_PACKAGES = "xdotool pulseaudio pulseaudio-utils fonts-noto-core fonts-wqy-microhei"
+
+
+def run(*command: str | Path, cwd: Path = ROOT) -> None:
+    status = subprocess.run(command, cwd=cwd, check=False).returncode
+    if status:
+        sys.exit(status)
+
+
+def succeeds(*command: str | Path) -> bool:
+    try:
+        return subprocess.run(command, capture_output=True, check=False).returncode == 0
+    except OSError:
+        return False
+
+
+def program(name: str, venv: Path = VENV) -> Path:
+    return venv / "Scripts" / f"{name}.exe" if os.name == "nt" else venv / "bin" / name
+
+
+def install_system_packages(names: str) -> None:
+    if sys.platform != "linux":
+        return
+    if not shutil.which("dpkg-query"):
+        print(f"If a library turns out to be missing, install this system's equivalents of: {names}")
+        return
+    query = ["dpkg-query", "--show", "--showformat=${db:Status-Status} ${Package} ${Provides}\n"]
+    rows = subprocess.run(query, capture_output=True, encoding="utf-8", check=True).stdout.splitlines()
+    present = {word.strip(",") for row in rows if row.startswith("installed ") for word in row.split()}
+    missing = [name for name in names.split() if name not in present]
+    if not missing:
+        return
+    install = ["apt-get", "install", "-y", "-qq", "--no-install-recommends", *missing]
+    as_root = [] if os.geteuid() == 0 else ["sudo", "-n"]
+    if not succeeds(*as_root, "true"):
+        sys.exit(
+            f"System packages are missing. Run this, then try again:\n  sudo apt-get update && sudo {shlex.join(install)}"
+        )
+    print("Installing system packages:", *missing, flush=True)
+    run(*as_root, "apt-get", "update", "-qq")
+    run(*as_root, "env", "DEBIAN_FRONTEND=noninteractive", *install)
+
+
+def find_python() -> list[str]:
+    if sys.version_info[:2] in PYTHONS:
+        return [sys.executable]
+    for major, minor in PYTHONS:
+        for command in ([f"python{major}.{minor}"], ["py", f"-{major}.{minor}"]):
+            if succeeds(*command, "--version"):
+                return command
+    sys.exit("mien shows its stimuli with PsychoPy, which needs Python 3.11 or 3.12. Install one and try again.")
+
+
+def install(extras: str = "") -> None:
+    """Make .venv, and install again only when the requirements have changed."""
+    requirements = b"".join((ROOT / name).read_bytes() for name in ("pyproject.toml", "constraints.txt"))
+    stamp = VENV / f"installed-{hashlib.sha256(requirements + extras.encode()).hexdigest()[:12]}"
+    if stamp.exists():
+        return
+    print("Installing mien into .venv; the first time takes a few minutes.", flush=True)
+    if not program("pip").exists() and not succeeds(*find_python(), "-m", "venv", VENV):
+        sys.exit("Python could not make .venv. On Debian or Ubuntu, run: sudo apt-get install python3-venv")
+    run(program("python"), "-m", "pip", "install", "-q", "--no-compile", "-c", "constraints.txt", "-e", f".{extras}")
+    stamp.touch()
+
+
+def mien(*arguments: str) -> None:
+    install_system_packages(RUN_PACKAGES)
+    install()
+    run(program("mien"), *arguments, cwd=Path.cwd())
+
+
+def test(*arguments: str) -> None:
+    install_system_packages(f"{RUN_PACKAGES} {TEST_PACKAGES}")
+    install("[dev]")
+    run(program("ruff"), "check", ".")
+    run(program("ruff"), "format", "--check", ".")
+    run(program("mypy"))
+    run(program("lint-imports"))
+    # More workers than cores, since many tests spend their time waiting for a real clock.
+    run(program("python"), "-m", "pytest", "-q", "-n", "3", "--dist", "loadfile", *arguments)
+
+
+def wheel() -> None:
+    install_system_packages(RUN_PACKAGES)
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        run(*find_python(), "-m", "venv", folder / "venv")
+        pip = (program("python", folder / "venv"), "-m", "pip", "-q")
+        run(*pip, "wheel", "--no-deps", "--wheel-dir", folder, ROOT)
+        run(*pip, "install", "--no-compile", "-c", ROOT / "constraints.txt", *folder.glob("*.whl"), cwd=folder)
+        run(program("mien", folder / "venv"), "demo", cwd=folder)
+
+
+if __name__ == "__main__":
+    task, *rest = sys.argv[1:] or [""]
+    if task == "demo":
+        mien("demo", *rest)
+    elif task == "launch":
+        mien()
+    elif task == "test":
+        test(*rest)
+    elif task == "wheel":
+        wheel()
+    else:
+        sys.exit(__doc__)
