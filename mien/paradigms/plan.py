@@ -151,6 +151,8 @@ class Plan(Model):
     trials: tuple[Trial, ...]
     steps: tuple[Step, ...]
     analysis: AnalysisHint
+    rig: str | None = None
+    """The bundled name or the path of the rig that simulated runs use."""
 
     @property
     def seconds(self) -> float:

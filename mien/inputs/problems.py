@@ -1,0 +1,48 @@
+"""Problems at places in a file, collected so that a person hears of all of them at once."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from mien.inputs.errors import InputError, explain
+
+MAX_LISTED = 50
+
+
+@dataclass(frozen=True)
+class Problem:
+    file: str
+    line: int | None
+    text: str
+    """The offending line, as typed."""
+    cause: str
+    fix: str | None = None
+
+    def __str__(self) -> str:
+        shown = self.text if len(self.text) <= 160 else f"{self.text[:157]}..."
+        cause = f"{self.cause}\n  > {shown}" if shown else self.cause
+        return explain(cause, file=self.file, place=f"line {self.line}" if self.line else None, fix=self.fix)
+
+
+class Problems(InputError):
+    """One or more problems, in the order of their lines."""
+
+    def __init__(self, problems: Iterable[Problem]) -> None:
+        self.problems = sorted(dict.fromkeys(problems), key=lambda problem: (problem.file, problem.line or 0))
+        super().__init__(self.problems)
+
+    def __str__(self) -> str:
+        count = len(self.problems)
+        parts = [str(problem) for problem in self.problems[:MAX_LISTED]]
+        if count > 1:
+            parts.insert(
+                0, f"{count} problems" + (f", of which the first {MAX_LISTED}:" if count > MAX_LISTED else ":")
+            )
+        return "\n\n".join(parts)
+
+
+def split_fix(message: str) -> tuple[str, str | None]:
+    """Validators word a ValueError as `cause. Fix: remedy.`"""
+    cause, _, fix = message.partition("Fix: ")
+    return cause.strip(), fix or None
