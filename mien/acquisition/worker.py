@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import multiprocessing
 import os
+import queue
 import signal
 import threading
 import time
@@ -33,12 +34,34 @@ class Link:
     def __init__(self, connection: Connection) -> None:
         self._connection = connection
         self._sending = threading.Lock()
+        self._outbox: queue.Queue[object] = queue.Queue()
+        self._courier: threading.Thread | None = None
         self.closed = False
 
     def send(self, message: object) -> None:
         # A broken pipe is left for `receive` to find, after the messages that are still in it.
         with self._sending, suppress(OSError):
             self._connection.send(message)
+
+    def post(self, message: object) -> None:
+        """Send from a background thread, so that a slow reader cannot hold the caller up."""
+        if self._courier is None:
+            self._courier = threading.Thread(target=self._deliver, daemon=True)
+            self._courier.start()
+        self._outbox.put(message)
+
+    @property
+    def backlog(self) -> int:
+        return self._outbox.qsize()
+
+    def flush(self) -> None:
+        """Wait until everything posted has been sent."""
+        self._outbox.join()
+
+    def _deliver(self) -> None:
+        while True:
+            self.send(self._outbox.get())
+            self._outbox.task_done()
 
     def receive(self, timeout: float = 0.0) -> list[Any]:
         """Every message that has arrived, waiting up to `timeout` for the first."""
@@ -96,10 +119,11 @@ def _run(name: str, target: Callable[..., None], connection: Connection, args: t
     try:
         target(link, *args)
     except MienError as error:
-        link.send(Failed(error))
+        link.post(Failed(error))
     except Exception as error:
         traceback.print_exc()
-        link.send(Failed(MienError(f"The {name} failed: {type(error).__name__}: {error}")))
+        link.post(Failed(MienError(f"The {name} failed: {type(error).__name__}: {error}")))
+    link.flush()
 
 
 def _exit_when_orphaned() -> None:
