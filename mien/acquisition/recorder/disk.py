@@ -1,0 +1,45 @@
+"""Whether a folder can take a recording."""
+
+from __future__ import annotations
+
+import errno
+import shutil
+import tempfile
+from pathlib import Path
+
+from mien.inputs.errors import InputError, explain
+
+VIDEO_BYTES_PER_SECOND = 200_000
+"""A moving face at 640 x 480, with room to spare."""
+_MARGIN = 1.25  # pauses and repeated trials
+
+
+def size_text(size: float) -> str:
+    if size < 1e6:
+        return f"{size / 1e3:.0f} kB"
+    return f"{size / 1e9:.1f} GB" if size >= 1e9 else f"{size / 1e6:.1f} MB"
+
+
+def check_disk(folder: Path, needed_bytes: float) -> str:
+    """Raise InputError unless `folder` can be written and has room."""
+    try:
+        with tempfile.TemporaryFile(dir=folder):
+            free = shutil.disk_usage(folder).free
+    except OSError as error:
+        raise cannot_write(folder, error) from None
+    if free < needed_bytes * _MARGIN:
+        cause = f"the recording needs about {size_text(needed_bytes * _MARGIN)}, but only {size_text(free)} is free."
+        raise InputError(explain(cause, file=folder, fix="Free some space, or record to another disk."))
+    return f"{size_text(free)} free in {folder}; about {size_text(needed_bytes * _MARGIN)} needed."
+
+
+def cannot_write(path: Path, error: OSError) -> InputError:
+    if isinstance(error, FileExistsError):
+        cause, fix = "this exists already, and mien never overwrites.", "Choose another name."
+    elif isinstance(error, FileNotFoundError | NotADirectoryError):
+        cause, fix = "the folder does not exist.", "Create it, or choose another."
+    elif error.errno == errno.ENOSPC:
+        cause, fix = "the disk is full.", "Free some space, or record to another disk."
+    else:
+        cause, fix = f"cannot write here ({error.strerror}).", "Choose a folder that you may write to."
+    return InputError(explain(cause, file=path, fix=fix))

@@ -1,0 +1,117 @@
+"""What is asked of the recorder, and what it reports. Times are seconds on this computer's LSL clock."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal
+
+AlarmKind = Literal[
+    "stalled",  # the source is silent
+    "lost",  # the source has closed
+    "gap",  # a regular stream has fewer samples than its time stamps call for
+    "overflow",  # LSL's buffer filled and dropped its oldest samples
+    "clock",  # the source's clock cannot be measured
+    "ambiguous",  # a second stream has taken the name
+    "write",  # the file cannot be written
+    "disk",  # the disk is nearly full, or slow
+    "recorder",  # the recorder itself has died or hangs
+    "trigger",  # the trigger port has failed
+]
+
+
+@dataclass(frozen=True)
+class Wanted:
+    name: str
+    source_prefix: str | None = None
+    """Only a stream whose source id starts with this."""
+    required: bool = True
+    """Whether the recording may not start without it."""
+
+    def matches(self, name: str, source_id: str) -> bool:
+        return name == self.name and source_id.startswith(self.source_prefix or "")
+
+
+@dataclass(frozen=True)
+class Request:
+    path: Path
+    wanted: tuple[Wanted, ...] | None
+    """None asks for every stream."""
+    header: dict[str, str]
+    planned_seconds: float | None
+    wait: float
+
+
+@dataclass(frozen=True)
+class Stop:
+    time: float
+    last_marker: float | None
+    """The time stamp of the last marker sent, which may still be on its way."""
+
+
+@dataclass(frozen=True)
+class Alarm:
+    kind: AlarmKind
+    stream: str | None
+    message: str
+    since: float
+    """The last moment at which all was well."""
+    raised: float
+    cleared: float | None = None
+
+    @property
+    def interrupts(self) -> bool:
+        """Whether data does not reach the disk while it lasts."""
+        return self.kind in ("stalled", "lost", "write", "recorder")
+
+
+@dataclass(frozen=True)
+class StreamStatus:
+    name: str
+    type: str
+    channel_count: int
+    rate: float
+    count: int
+    """Samples on disk, over all the restarts of its source."""
+    last_time: float | None
+
+
+@dataclass(frozen=True)
+class Status:
+    alive: bool
+    bytes_on_disk: int
+    streams: tuple[StreamStatus, ...]
+    alarms: tuple[Alarm, ...]
+    """All so far. Each keeps its place when it clears."""
+
+    @property
+    def active(self) -> tuple[Alarm, ...]:
+        return tuple(alarm for alarm in self.alarms if alarm.cleared is None)
+
+    def stream(self, name: str) -> StreamStatus | None:
+        return next((stream for stream in self.streams if stream.name == name), None)
+
+
+@dataclass(frozen=True)
+class Closed:
+    """The recorder's last message."""
+
+    status: Status
+    counts: dict[int, int]
+    """Samples written, by XDF stream id."""
+    faults: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Summary:
+    path: Path
+    bytes_on_disk: int
+    streams: tuple[StreamStatus, ...]
+    alarms: tuple[Alarm, ...]
+    faults: tuple[str, ...]
+    """What is wrong with the finished file."""
+
+    @property
+    def problems(self) -> tuple[str, ...]:
+        """A sentence for each thing that went wrong; none for a perfect recording."""
+        return tuple(dict.fromkeys([*(alarm.message for alarm in self.alarms), *self.faults]))

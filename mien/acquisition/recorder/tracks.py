@@ -1,0 +1,137 @@
+"""One recorded LSL stream: its samples, its clock and its health, through every restart of its source."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mien.acquisition.recorder.alarms import Alarms
+from mien.acquisition.recorder.gaps import GapWatch
+from mien.acquisition.recorder.messages import AlarmKind, StreamStatus
+from mien.acquisition.recorder.source import Source
+from mien.acquisition.recorder.store import Part, Store
+
+STALL_S = 1.5
+_FIRST_OFFSET_S = 1.8
+_NEXT_OFFSET_S = 6.5  # XDF files usually have one every 5 s; liblsl measures every 2 s
+_PLAUSIBLE_AGE_S = 600.0
+_LOST = "was lost: its program has closed, or the network is down."
+
+
+class Track:
+    def __init__(self, source: Source, store: Store, alarms: Alarms) -> None:
+        self._store, self._alarms = store, alarms
+        self._parts: list[Part] = []
+        self.last_time = source.opened
+        """Of the last sample received, on this computer's clock."""
+        self.last_stamp = -math.inf
+        self._begin(source)
+
+    @property
+    def status(self) -> StreamStatus:
+        source = self.source
+        count = sum(part.count for part in self._parts)
+        last = next((part.last_time for part in reversed(self._parts) if part.count), None)
+        return StreamStatus(source.name, source.type, source.channel_count, source.rate, count, last)
+
+    @property
+    def has_clock(self) -> bool:
+        return bool(self._parts[-1].offsets)
+
+    def is_down(self, now: float) -> bool:
+        source = self.source
+        if source.broken or source.state == "gone":
+            return True
+        if source.regular:
+            return now - max(source.heard, self._excused) > STALL_S + 1 / source.rate
+        return source.state == "silent"
+
+    def excuse(self, now: float) -> None:
+        """The recorder itself was held up, which says nothing about the source."""
+        self._excused = self._offset_at = now
+
+    def resume(self, source: Source, now: float) -> None:
+        """Go on with a restarted source, as a new stream of the file: readers would smear a short gap."""
+        old = self.source
+        self._sound("lost", _LOST, self._good_until())
+        # With the same id, liblsl may have reconnected first, and then the old inlet holds the new source's start.
+        reconnected = all(getattr(old, key) == getattr(source, key) for key in ("source_id", "format", "channel_count"))
+        if not reconnected:
+            self._drain(old, now)
+        self._begin(source)
+        if reconnected and self._drain(old, now):
+            self._repeated_until = self.last_stamp
+        old.close()
+
+    def read(self, now: float, *, last: bool = False) -> None:
+        source, part = self.source, self._parts[-1]
+        if source.state == "gone" and not last:
+            return
+        offset = source.clock_offset()
+        if offset and [offset] != part.offsets[-1:]:
+            part.offsets.append(offset)
+            self._offset_at = now
+        if source.overflowed() and not source.broken:
+            self._sound("overflow", "sent more than could be buffered, and samples were dropped.", self.last_time)
+        else:
+            self._alarms.clear(self, "overflow")
+        self._drain(source, now)
+
+    def watch(self, now: float) -> None:
+        source = self.source
+        if self.is_down(now):
+            if source.broken or source.state == "gone":
+                self._sound("lost", _LOST, self._good_until())
+            else:
+                symptom = "sending samples" if source.regular else "answering"
+                self._sound("stalled", f"stopped {symptom}. Check the device and its program.", self._good_until())
+            self._down_at = self._offset_at = now
+            return
+        if not source.regular or (self._parts[-1].count and source.heard > self._down_at):
+            self._alarms.clear(self, "lost", "stalled")
+        if now - self._offset_at > (_NEXT_OFFSET_S if self.has_clock else _FIRST_OFFSET_S):
+            advice = "gives no clock offsets, so it may not line up with other streams. Let UDP through the firewall."
+            self._sound("clock", advice, self._offset_at)
+        elif self.has_clock and self._offset_at == now:
+            self._alarms.clear(self, "clock")
+        if self._gaps and self._gaps.missing:
+            self._sound("gap", f"is missing about {self._gaps.missing:.1f} s of samples.", self._gaps.since)
+        else:
+            self._alarms.clear(self, "gap")
+
+    def _begin(self, source: Source) -> None:
+        self.source = source
+        self._parts.append(self._store.add(source.name, source.header))
+        self._gaps = GapWatch(source.rate) if source.regular else None
+        self._offset_at = self._excused = self._down_at = source.opened
+        self._repeated_until = -math.inf
+
+    def _drain(self, source: Source, now: float) -> bool:
+        received = False
+        for stamps, samples in source.pull():
+            if stamps[0] <= self._repeated_until:
+                fresh = stamps > self._repeated_until
+                stamps, samples = stamps[fresh], samples[fresh]
+            if len(stamps):
+                self._take(stamps, samples, now)
+                received, self._repeated_until = True, -math.inf
+        return received
+
+    def _take(self, stamps: NDArray[np.float64], samples: NDArray[Any], now: float) -> None:
+        part = self._parts[-1]
+        if self._gaps:
+            self._gaps.add(stamps, now, self.last_time)
+        self.last_stamp = float(stamps[-1])
+        # Some programs stamp with the calendar's clock instead of LSL's.
+        time = self.last_stamp + part.offsets[-1][1] if part.offsets else now
+        self.last_time = time if abs(time - now) < _PLAUSIBLE_AGE_S else now
+        self._store.put(part, stamps, samples, self.last_time)
+
+    def _good_until(self) -> float:
+        return self.last_time if self.source.regular else max(self.last_time, self.source.answered)
+
+    def _sound(self, kind: AlarmKind, what: str, since: float) -> None:
+        self._alarms.sound(self, kind, self.source.name, f"The stream '{self.source.name}' {what}", since)

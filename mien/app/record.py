@@ -1,0 +1,94 @@
+"""`mien record`: the recorder on its own, in a terminal."""
+
+from __future__ import annotations
+
+import math
+import signal
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+from rich.console import Console
+from rich.live import Live
+from rich.text import Text
+
+from mien.acquisition.recorder.disk import size_text
+from mien.acquisition.recorder.handle import Recorder
+from mien.acquisition.recorder.messages import Status, StreamStatus, Summary, Wanted
+from mien.inputs.errors import InputError, MienError, explain
+
+_STOP_SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK") if hasattr(signal, name)]
+
+
+def record_streams(path: Path, names: Sequence[str], duration: float | None) -> None:
+    """Record until `duration` has passed or a signal comes. Raises MienError unless the recording is perfect."""
+    if duration is not None and not 0 < duration < math.inf:
+        raise InputError(explain(f"--duration is {duration:g}.", fix="Give a number of seconds above 0."))
+    console = Console(stderr=True, markup=False, highlight=False, emoji=False, soft_wrap=True)
+    wanted = [Wanted(name) for name in dict.fromkeys(names)] or None
+    with _catch_signals() as caught, Recorder(path, wanted, planned_seconds=duration) as recorder:
+        ending = "until Ctrl-C" if duration is None else f"for {duration:g} s"
+        console.print(f"Recording to {path} {ending}.")
+        _follow(recorder, console, duration or math.inf, caught)
+        summary = recorder.stop()
+    _conclude(summary)
+
+
+@contextmanager
+def _catch_signals() -> Iterator[list[int]]:
+    """Collect signals instead of being interrupted, so that an impatient second Ctrl-C cannot harm the file."""
+    caught: list[int] = []
+    before = {number: signal.getsignal(number) for number in _STOP_SIGNALS}
+    for number, handler in before.items():
+        if number.name != "SIGHUP" or handler != signal.SIG_IGN:  # as nohup leaves it
+            signal.signal(number, lambda number, frame: caught.append(number))
+    try:
+        yield caught
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)
+
+
+def _follow(recorder: Recorder, console: Console, duration: float, caught: list[int]) -> None:
+    began = time.monotonic()
+    shown = Status(True, 0, (), ())
+    with Live(console=console, auto_refresh=False, transient=True) as live:
+        while shown.alive and not caught and (elapsed := time.monotonic() - began) < duration:
+            status = recorder.poll()
+            for line in _news(shown, status):
+                console.print(f"{_clock(elapsed)}  {line}")
+            shown = status
+            if console.is_terminal:
+                state = "ALARM" if status.active else "recording"
+                live.update(Text(f"{_clock(elapsed)}  {state}, {size_text(status.bytes_on_disk)}"), refresh=True)
+            time.sleep(min(0.1, duration - elapsed))
+
+
+def _news(before: Status, status: Status) -> Iterator[str]:
+    for stream in status.streams[len(before.streams) :]:
+        yield _describe(stream)
+    for index, alarm in enumerate(status.alarms):
+        known = before.alarms[index] if index < len(before.alarms) else None
+        if known is None:
+            yield f"ALARM: {alarm.message}"
+        if alarm.cleared is not None and alarm != known:
+            yield f"Over after {alarm.cleared - alarm.since:.1f} s: {alarm.kind} ({alarm.stream or 'the file'})"
+
+
+def _conclude(summary: Summary) -> None:
+    for stream in summary.streams:
+        print(f"{_describe(stream)}: {stream.count} samples")
+    checked = "" if summary.faults else ", read back and checked"
+    print(f"Saved {summary.path} ({size_text(summary.bytes_on_disk)}{checked}).")
+    if summary.problems:
+        raise MienError("The recording has problems:" + "".join(f"\n  - {line}" for line in summary.problems))
+
+
+def _describe(stream: StreamStatus) -> str:
+    rate = f"{stream.rate:g} Hz" if stream.rate else "irregular"
+    return f"{stream.name} ({stream.type}, {stream.channel_count} ch, {rate})"
+
+
+def _clock(seconds: float) -> str:
+    return f"{int(seconds // 60):02}:{int(seconds % 60):02}"
