@@ -1,0 +1,1 @@
+"""A simulated participant and amplifier. What they give is no evidence about people."""

@@ -1,0 +1,139 @@
+"""The simulated amplifier: LSL outlets in a process of their own, on a participant who hears the markers."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from queue import SimpleQueue
+from typing import Self
+
+from pylsl import StreamInlet, local_clock, resolve_byprop
+
+from mien.acquisition.loopback import use_loopback
+from mien.acquisition.outlets import open_outlet
+from mien.acquisition.simulation.behaviour import Behaviour
+from mien.acquisition.simulation.signals import SimulatedStream
+from mien.acquisition.simulation.trigger_box import TriggerBox
+from mien.acquisition.worker import Link, Worker
+from mien.paradigms.plan import Plan, Step
+from mien.rigs.schema import Rig
+
+_START_UP_S = 60.0
+_CHUNK_S = 0.04
+_LATENCY_S = 0.1  # a marker must arrive before the samples that answer it are made
+_LONGEST_CHUNK_S = 2.0
+
+
+@dataclass(frozen=True)
+class _Settings:
+    rig: Rig
+    plan: Plan | None
+    marker_source: str
+    source_prefix: str
+    seed: int
+    effect: float
+    trigger_box: bool
+
+
+class SimulatedAmplifier:
+    """Streams what `rig` names until it is stopped. With no `plan`, the participant rests.
+
+    With `trigger_box`, the Status channel shows what is written to `trigger_port` instead of the markers' codes.
+    """
+
+    def __init__(
+        self,
+        rig: Rig,
+        plan: Plan | None,
+        *,
+        marker_source: str,
+        source_prefix: str,
+        seed: int,
+        effect: float = 1.0,
+        trigger_box: bool = False,
+    ) -> None:
+        settings = _Settings(rig, plan, marker_source, source_prefix, seed, effect, trigger_box)
+        self._worker = Worker("simulated amplifier", _amplify, settings)
+        self.process = self._worker.process
+        try:
+            self.trigger_port: str | None = self._worker.wait_for_message(_START_UP_S)[0]
+        except BaseException:
+            self._worker.stop(0)
+            raise
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self.stop()
+
+    def stop(self) -> None:
+        self._worker.stop()
+
+
+def _amplify(link: Link, settings: _Settings) -> None:
+    use_loopback()
+    rig, plan = settings.rig, settings.plan
+    behaviour = Behaviour(settings.seed, settings.effect)
+    box = TriggerBox() if settings.trigger_box else None
+    streams = [
+        SimulatedStream(stream, behaviour, mains=rig.mains, seed=settings.seed, status=bool(box) and not number)
+        for number, stream in enumerate(rig.streams)
+    ]
+    outlets = [
+        open_outlet(
+            stream.name, stream.type, stream.rate, "float32", f"{settings.source_prefix}-{number}", stream.channels,
+            simulated="true",
+        )
+        for number, stream in enumerate(streams, 1)
+    ]  # fmt: skip
+    cues = _Cues(plan, settings.marker_source) if plan and settings.marker_source else None
+    start, reached = local_clock(), 0.0
+    link.send(box and box.port)
+    while not link.closed:
+        due = local_clock() - start - _LATENCY_S
+        link.receive(0 if due - reached > _LONGEST_CHUNK_S else _CHUNK_S)
+        if plan and cues:
+            for step, time in cues.heard():
+                behaviour.cue(plan, step, time - start)
+                if not box:
+                    behaviour.pulse(step.code, time - start)
+        while box and not box.codes.empty():
+            code, time = box.codes.get()
+            behaviour.set_port(code, time - start)
+        reached = min(due, reached + _LONGEST_CHUNK_S)
+        for stream, outlet in zip(streams, outlets, strict=True):
+            times, samples = stream.until(reached)
+            if len(times):
+                outlet.push_chunk(samples, start + times[-1])
+
+
+class _Cues:
+    """The steps of the Plan, as their markers arrive."""
+
+    def __init__(self, plan: Plan, source_id: str) -> None:
+        self._steps = plan.steps
+        self._next = 0
+        self._markers: SimpleQueue[tuple[str, float]] = SimpleQueue()
+        threading.Thread(target=self._listen, args=(source_id,), daemon=True).start()
+
+    def heard(self) -> Iterator[tuple[Step, float]]:
+        while not self._markers.empty():
+            tag, time = self._markers.get()
+            # A run may resume in the middle, or repeat a trial. Steps with one tag differ at most in length.
+            ahead = (*self._steps[self._next :], *self._steps[: self._next])
+            if step := next((step for step in ahead if step.tag == tag), None):
+                self._next = step.index + 1
+                yield step, time
+
+    def _listen(self, source_id: str) -> None:
+        while True:
+            for found in resolve_byprop("source_id", source_id, timeout=0.5)[:1]:
+                with suppress(RuntimeError):  # the outlet has closed, and another may follow
+                    inlet = StreamInlet(found, recover=False)
+                    while True:
+                        sample, time = inlet.pull_sample(1.0)
+                        if sample:
+                            self._markers.put((sample[0], time))

@@ -1,0 +1,185 @@
+"""What the simulated participant's sources do over time: at rest, and in answer to cues."""
+
+import math
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mien.acquisition.simulation.anatomy import BLINK, EYES_CLOSED, GAZE, MUSCLES, RHYTHMS, SIDES, SOURCES, SPEECH
+from mien.acquisition.simulation.participant import NEUTRAL, draw_person, feeling, random_for
+from mien.inputs.errors import InputError, explain
+from mien.paradigms.plan import Media, Plan, Step
+
+DRIVES = {name: row for row, name in enumerate((*SOURCES, "sweat", "heart", "warmth", "light"))}
+"""Rows of `Behaviour.drives`. A muscle's is a share of its full strength, a rhythm's a logarithm, a wave's in µV."""
+
+DISPLAY_LAG_S = 0.012
+_PULSE_S = 0.008
+_LAPSES = 0.03
+_STRONGEST_EFFECT = 10
+_MEMORY_S = 5.0  # streams are drawn one after another, so a finished burst may be asked for again
+
+
+@dataclass(frozen=True)
+class Burst:
+    """A drive rises to `level` from `start`, and falls back from `stop`."""
+
+    drive: str
+    level: float
+    start: float
+    stop: float
+    rise: float = 0.1
+    fall: float = 0.2
+    beat_hz: float = 0.0
+
+    def at(self, times: NDArray[np.float64]) -> NDArray[np.float64]:
+        ramp = np.clip(np.minimum((times - self.start) / self.rise, 1 - (times - self.stop) / self.fall), 0, 1)
+        shape = self.level * ramp * ramp * (3 - 2 * ramp)
+        return shape * (1 + 0.8 * np.sin(2 * np.pi * self.beat_hz * (times - self.start))) if self.beat_hz else shape
+
+
+class Behaviour:
+    """Times are seconds since the amplifier started. All that tells classes apart is multiplied by `effect`."""
+
+    def __init__(self, seed: int, effect: float) -> None:
+        if not 0 <= effect <= _STRONGEST_EFFECT:
+            fix = f"Give a number from 0 (no difference between classes) to {_STRONGEST_EFFECT}; 1 is the usual size."
+            raise InputError(explain(f"The effect cannot be {effect:g}.", fix=fix))
+        self.person = draw_person(seed)
+        self._seed, self._effect = seed, effect
+        self._random = random_for(seed, "trials")
+        self._bursts: list[Burst] = []
+        self._rested_until = -10
+        self.port: list[tuple[float, int]] = []
+        """When the trigger port changed, and to which code."""
+
+    def drives(self, times: NDArray[np.float64]) -> NDArray[np.float32]:
+        """DRIVES x times, for ascending times."""
+        while self._rested_until <= times[-1]:
+            self._rest(self._rested_until)
+            self._rested_until += 1
+        self._bursts = [burst for burst in self._bursts if burst.stop + burst.fall > times[0] - _MEMORY_S]
+        levels = np.zeros((len(DRIVES), len(times)), np.float32)
+        for burst in self._bursts:
+            if burst.start < times[-1] and burst.stop + burst.fall > times[0]:
+                span = slice(*times.searchsorted((burst.start, burst.stop + burst.fall)))
+                levels[DRIVES[burst.drive], span] += burst.at(times[span])
+        return levels
+
+    def cue(self, plan: Plan, step: Step, onset: float) -> None:
+        """The participant sees a step begin."""
+        lit = onset + DISPLAY_LAG_S + self._random.normal(0, 0.0005)
+        self._bursts.append(Burst("light", 1, lit - 0.002, lit + min(0.1, step.seconds / 2), 0.004, 0.004))
+        self._bump("visual_evoked", 4, lit + 0.1, 0.035)
+        self._bump("visual_evoked", -5, lit + 0.17, 0.045)
+        trial = plan.trial_of(step)
+        if trial is None or step.phase != plan.analysis.phase:
+            return
+        units = plan.conditions[trial.condition].get("action_units")
+        self._act(
+            units if isinstance(units, tuple) else (units,) if isinstance(units, int) else (), lit, lit + step.seconds
+        )
+        self._feel(plan, trial.condition, lit, lit + step.seconds)
+        self._perceive(plan, step, trial.condition, lit)
+
+    def set_port(self, code: int, time: float) -> None:
+        self.port.append((time, code))
+
+    def pulse(self, code: int, onset: float) -> None:
+        self.port += [(onset, code), (onset + _PULSE_S, 0)]
+
+    def _act(self, units: tuple[int, ...], onset: float, end: float) -> None:
+        random, person = self._random, self.person
+        start = onset + person.reaction_time * random.lognormal(0, 0.25)
+        stop = max(end, start) + random.uniform(0.1, 0.3)
+        effort = self._effect * random.lognormal(0, 0.35) * (0.1 if random.random() < _LAPSES else 1)
+        for name, muscle in MUSCLES.items():
+            used = not set(units).isdisjoint(muscle.action_units)
+            # No expression is pure: the other muscles join in a little.
+            share = random.lognormal(0, 0.3) if used else 0.04 * random.lognormal(0, 0.7) * bool(units)
+            beat = random.uniform(3, 5) if used and SPEECH in units else 0.0
+            self._both_sides(name, effort * share * person.strength[name], start, stop, beat_hz=beat)
+        for unit in GAZE.keys() & set(units):
+            drive, direction = GAZE[unit]
+            back = start + random.uniform(0.5, 0.8) * (stop - start)
+            self._bursts.append(Burst(drive, direction * 190 * effort, start, back, 0.05, 0.06))
+        if BLINK in units:
+            self._blink(start, 330 * effort)
+        if EYES_CLOSED in units:
+            self._bursts.append(Burst("blink", 120 * effort, start, stop))
+            self._both_sides("occipital_alpha", 0.9 * min(effort, 1.5), start, stop, rise=0.5)
+
+    def _feel(self, plan: Plan, condition: str, onset: float, end: float) -> None:
+        gain = self._effect * self.person.reactivity
+        valence, arousal = (
+            gain * (feeling(plan, condition, scale, self._seed) - NEUTRAL) / 4 for scale in ("valence", "arousal")
+        )
+        start = onset + 0.2
+        # Less alpha means more activity: on the left when pleased, and everywhere when aroused.
+        self._bursts += [
+            Burst("frontal_alpha/left", -0.55 * valence - 0.15 * arousal, start, end, 0.4, 0.8),
+            Burst("frontal_alpha/right", 0.15 * valence - 0.15 * arousal, start, end, 0.4, 0.8),
+            Burst("heart", 0.06 * arousal + 0.03 * valence, start, end, 2, 3),
+            Burst("warmth", 0.12 * valence - 0.08 * arousal, start, end, 12, 12),
+            Burst("sweat", max(0, 0.4 + 0.5 * arousal + self._random.normal(0, 0.2)), onset + 1.5, end, 2, 8),
+        ]
+        self._both_sides("frontal_beta", 0.4 * arousal, start, end, rise=0.4)
+        self._both_sides("zygomaticus" if valence > 0 else "corrugator", 0.05 * abs(valence), start, end, rise=0.5)
+
+    def _perceive(self, plan: Plan, step: Step, condition: str, onset: float) -> None:
+        kinds = {shown.kind for shown in step.show if isinstance(shown, Media)}
+        end = onset + step.seconds
+        if kinds & {"picture", "film"}:
+            self._both_sides("occipital_alpha", -0.6 * self._effect, onset + 0.15, end, rise=0.3)
+            self._both_sides("frontal_alpha", -0.2 * self._effect, onset + 0.15, end, rise=0.3)
+        if kinds & {"sound", "film"}:
+            self._both_sides("temporal_alpha", -0.6 * self._effect, onset + 0.15, end, rise=0.3)
+            self._both_sides("frontal_beta", 0.15 * self._effect, onset + 0.15, end, rise=0.3)
+            self._bump("central_evoked", -7 * self._effect, onset + 0.1, 0.04)
+            self._bump("central_evoked", 6 * self._effect, onset + 0.19, 0.06)
+        counts = Counter(trial.condition for trial in plan.trials if not trial.practice)
+        rarity = 1 - counts[condition] / max(counts.values(), default=1)
+        self._bump("parietal_evoked", 2 + 14 * self._effect * rarity**2, onset + self._random.normal(0.36, 0.03), 0.15)
+
+    def _rest(self, second: int) -> None:
+        """What begins of its own accord within one second."""
+        random = random_for(self._seed, "rest", second)
+
+        def sometimes(per_second: float, lasting: float) -> list[tuple[float, float]]:
+            starts = second + random.random(random.poisson(per_second))
+            return [(start, start + lasting * random.uniform(0.3, 1.7)) for start in starts]
+
+        for start, _ in sometimes(self.person.blinks_per_second, 0):
+            self._blink(start, 110 * random.lognormal(0, 0.25))
+        for start, stop in sometimes(0.3, 0.8):
+            drive = "gaze_right" if random.random() < 0.6 else "gaze_up"
+            self._bursts.append(Burst(drive, random.normal(0, 18), start, stop, 0.03, 0.04))
+        for start, stop in sometimes(0.9, 3):
+            muscle = list(MUSCLES)[random.integers(len(MUSCLES))]
+            level = 0.055 * random.lognormal(0, 0.8)
+            for side in SIDES:
+                self._bursts.append(Burst(f"{muscle}/{side}", level * random.lognormal(0, 0.4), start, stop, 0.3, 0.5))
+        for start, stop in sometimes(0.8, 4):
+            drive = f"{list(RHYTHMS)[random.integers(len(RHYTHMS))]}/{list(SIDES)[random.integers(2)]}"
+            self._bursts.append(Burst(drive, random.normal(0, 0.25), start, stop, 1, 1))
+        for drive, size, lasting in (("sweat", 0.25, 3), ("heart", 0.04, 12), ("warmth", 0.06, 30)):
+            for start, stop in sometimes(0.08, lasting):
+                level = random.exponential(size) if drive == "sweat" else random.normal(0, size)
+                self._bursts.append(Burst(drive, level, start, stop, lasting / 2, 8))
+
+    def _both_sides(
+        self, source: str, level: float, start: float, stop: float, rise: float = 0.1, beat_hz: float = 0.0
+    ) -> None:
+        lean = self.person.asymmetry + self._random.normal(0, 0.15)
+        if level:
+            for side, sign in SIDES.items():
+                drive = f"{source}/{side}"
+                self._bursts.append(Burst(drive, level * math.exp(sign * lean), start, stop, rise, 2 * rise, beat_hz))
+
+    def _blink(self, start: float, microvolts: float) -> None:
+        self._bursts.append(Burst("blink", microvolts, start, start + 0.11, 0.09, 0.22))
+
+    def _bump(self, drive: str, microvolts: float, peak: float, width: float) -> None:
+        self._bursts.append(Burst(drive, microvolts, peak - width, peak, width, width))
