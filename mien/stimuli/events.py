@@ -1,0 +1,28 @@
+"""What a person does at the window."""
+
+from dataclasses import dataclass
+
+
+class Stopped(Exception):
+    """The run was ended: by Escape, by closing the window, or from outside."""
+
+
+@dataclass(frozen=True)
+class Press:
+    time: float
+    key: str
+    repeat: bool = False
+    """The key is being held down."""
+
+
+@dataclass(frozen=True)
+class Pointer:
+    """The mouse, in pixels from the middle of the screen."""
+
+    time: float
+    x: float
+    y: float
+    clicked: bool = False
+
+
+Input = Press | Pointer

@@ -1,0 +1,46 @@
+"""From degrees of visual angle and fractions of the screen to pixels."""
+
+import math
+from dataclasses import dataclass
+
+from mien.paradigms.plan import Length, Step, Visual
+from mien.rigs.schema import Screen
+
+ASSUMED_WIDTH_CM, ASSUMED_DISTANCE_CM = 53.0, 60.0
+"""A 24-inch monitor at arm's length, for previews and simulated runs."""
+
+
+@dataclass(frozen=True)
+class Geometry:
+    width: int
+    height: int
+    distance: float
+    """From the eyes to the screen, in pixels like the others."""
+
+    def extent(self, length: Length | None, default: float) -> float:
+        """The size of something seen straight ahead; `default` is a fraction of the screen's height."""
+        if length and length.unit == "deg":
+            return 2 * self.distance * math.tan(math.radians(length.value) / 2)
+        return (length.value if length else default) * self.height
+
+    def offset(self, length: Length) -> float:
+        if length.unit == "deg":
+            return self.distance * math.tan(math.radians(length.value))
+        return length.value * self.height
+
+    def centre(self, shown: Visual) -> tuple[float, float]:
+        return self.offset(shown.x), self.offset(shown.y)
+
+
+def geometry_of(screen: Screen, size: tuple[int, int], monitor_width: int) -> Geometry:
+    """`size` is the window's, and `monitor_width` the pixels across `screen.width_cm`."""
+    per_cm = monitor_width / (screen.width_cm or ASSUMED_WIDTH_CM)
+    return Geometry(*size, per_cm * (screen.distance_cm or ASSUMED_DISTANCE_CM))
+
+
+def is_measured(screen: Screen) -> bool:
+    return screen.width_cm is not None and screen.distance_cm is not None
+
+
+def uses_degrees(step: Step) -> bool:
+    return any(isinstance(value, Length) and value.unit == "deg" for shown in step.show for _, value in shown)

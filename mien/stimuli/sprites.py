@@ -1,0 +1,73 @@
+"""The drawn elements of a step, as pixels with a place on the screen."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+from mien.paradigms.plan import Bar, Countdown, Cross, Face, Text
+from mien.rigs.schema import Photodiode
+from mien.stimuli.faces import draw_face
+from mien.stimuli.geometry import Geometry
+from mien.stimuli.painting import Pixels, blank
+from mien.stimuli.text import draw_text
+
+CROSS_SIZE, TEXT_SIZE, FACE_SIZE, COUNTDOWN_SIZE, BAR_SIZE = 0.06, 0.045, 0.5, 0.12, (0.6, 0.08)
+_LONGEST_LINE = 1.4  # screen heights
+
+
+@dataclass(frozen=True, eq=False)
+class Sprite:
+    """Centred `x` pixels to the right of and `y` above the middle of the screen."""
+
+    pixels: Pixels
+    x: float = 0
+    y: float = 0
+    size: tuple[float, float] | None = None
+    """On the screen, where that is not the size of its pixels."""
+
+    @property
+    def extent(self) -> tuple[float, float]:
+        return self.size or (self.pixels.shape[1], self.pixels.shape[0])
+
+
+@lru_cache(maxsize=32)
+def sprite_of(shown: Cross | Text | Face | Bar, geometry: Geometry) -> Sprite:
+    x, y = geometry.centre(shown)
+    match shown:
+        case Cross():
+            return Sprite(_cross(geometry.extent(shown.size, CROSS_SIZE), shown.color), x, y)
+        case Text():
+            room = max(0.1 * geometry.width, 0.9 * geometry.width - 2 * abs(x))
+            size = geometry.extent(shown.size, TEXT_SIZE)
+            width = min(room, _LONGEST_LINE * geometry.height)
+            return Sprite(draw_text(shown.text, size, shown.color, width, shown.font), x, y)
+        case Face():
+            return Sprite(draw_face(shown.action_units, geometry.extent(shown.size, FACE_SIZE), shown.color), x, y)
+        case Bar():
+            extent = geometry.extent(shown.width, BAR_SIZE[0]), geometry.extent(shown.size, BAR_SIZE[1])
+            return Sprite(blank(1, 1, shown.color), x, y, extent)
+
+
+def countdown_sprite(shown: Countdown, number: int, geometry: Geometry, crosses: list[Cross]) -> Sprite:
+    """The number, moved up clear of a cross that stands in its place."""
+    x, y = geometry.centre(shown)
+    size = geometry.extent(shown.size, COUNTDOWN_SIZE)
+    below = [geometry.extent(cross.size, CROSS_SIZE) for cross in crosses if geometry.centre(cross) == (x, y)]
+    lift = max(below) / 2 + 0.6 * size if below else 0
+    return Sprite(draw_text(str(number), size, shown.color, geometry.width), x, y + lift)
+
+
+@lru_cache(maxsize=2)
+def patch_sprite(patch: Photodiode, lit: bool, geometry: Geometry) -> Sprite:
+    side = round(patch.size * geometry.height)
+    x = (geometry.width - side) / 2 * (1 if patch.corner.endswith("right") else -1)
+    y = (geometry.height - side) / 2 * (1 if patch.corner.startswith("top") else -1)
+    return Sprite(blank(1, 1, "#ffffff" if lit else "#000000"), x, y, (side, side))
+
+
+def _cross(size: float, color: str) -> Pixels:
+    """On whole pixels, so that its edges are sharp and its arms equal."""
+    thickness = max(1, round(size / 10))
+    arm = max(1, round((size - thickness) / 2))
+    pixels = blank(2 * arm + thickness, 2 * arm + thickness)
+    pixels[arm:-arm] = pixels[:, arm:-arm] = blank(1, 1, color)
+    return pixels

@@ -1,0 +1,120 @@
+"""The frame loop. It sleeps until something must change, and flips at that time."""
+
+import math
+import time
+from collections import deque
+from collections.abc import Callable
+
+from mien.rigs.schema import Photodiode
+from mien.stimuli.display import Display
+from mien.stimuli.events import Input, Press, Stopped
+from mien.stimuli.scenes import Scene
+from mien.stimuli.sprites import Sprite, patch_sprite
+from mien.stimuli.window import Window
+
+_NAP_S, _ALERT_NAP_S = 0.01, 0.001
+_REDRAW_S = 1.0  # repairs a window that was covered, and keeps the time of the next refresh known
+_FLASH_S = 0.1
+
+
+class Stage:
+    def __init__(
+        self,
+        window: Window,
+        display: Display,
+        patch: Photodiode | None,
+        clock: Callable[[], float],
+        should_stop: Callable[[], bool],
+    ) -> None:
+        self._window, self._patch, self._clock, self._should_stop = window, patch, clock, should_stop
+        self._vsync = display.vsync
+        self.period = 1 / display.refresh_hz
+        self._scene = Scene()
+        self._onset = self._flipped = window.flip()
+        self._elapsed = 0.0
+        self._flash = 0.0
+        self._visible: list[Sprite] = []
+        self._ahead: list[Sprite] = []
+        self._inputs: list[Input] = []
+        self._draw_costs, self._flip_costs = deque([0.0], maxlen=9), deque([0.0], maxlen=9)
+
+    @property
+    def notice(self) -> float:
+        """How long before a flip its drawing must begin."""
+        return 0.006 + min(0.03, 1.5 * _median(self._draw_costs)) + self._flip_lead
+
+    @property
+    def _flip_lead(self) -> float:
+        return 0.7 * self.period if self._vsync else min(_median(self._flip_costs), self.period / 2)
+
+    def nearest_flip(self, wanted: float) -> float:
+        if not self._vsync:
+            return wanted
+        return self._flipped + max(1, round((wanted - self._flipped) / self.period)) * self.period
+
+    def enter(self, scene: Scene, at: float, flash_within: float = 0) -> float:
+        """Keep the present scene going until `at`, flip to the new one, and return the time of that flip.
+
+        The photodiode's patch is lit for at most half of `flash_within` seconds.
+        """
+        self.wait(at - self.notice)
+        self._scene, self._flash = scene, min(_FLASH_S, flash_within / 2)
+        self._onset = self._flip(0, at)
+        self._poll()
+        self._inputs.clear()  # pressed before there was anything to answer
+        return self._onset
+
+    def wait(self, until: float, done: Callable[[list[Input]], bool] | None = None, alert: bool = False) -> None:
+        """Keep the scene going until that time, or until `done` is content. `alert` reads keys every millisecond."""
+        while True:
+            self._poll()
+            inputs, self._inputs = self._inputs, []
+            if done and done(inputs):
+                return
+            now = self._clock()
+            if now >= until:
+                return
+            change = self._next_change(now, until)
+            if change - self.notice <= now and change < until:
+                at = self.nearest_flip(max(change, now))
+                self._flip(max(at, change) - self._onset, at)
+            else:
+                wake = min(until, change - self.notice if change < until else math.inf)
+                time.sleep(max(0, min(wake - now, _ALERT_NAP_S if alert else _NAP_S)))
+
+    def prepare(self, scene: Scene) -> None:
+        """Send the next scene's first picture to the graphics card."""
+        self._ahead = scene.at(0)
+        for sprite in self._ahead:
+            self._window.upload(sprite)
+
+    def _next_change(self, now: float, until: float) -> float:
+        change = self._scene.next_change(self._elapsed)
+        if self._patch and self._elapsed < self._flash:
+            change = min(change, self._flash)
+        redraw = self._flipped + _REDRAW_S if until - now > 0.2 else math.inf
+        return min(self._onset + change + 1e-6, redraw)
+
+    def _flip(self, elapsed: float, at: float) -> float:
+        began = self._clock()
+        self._elapsed = elapsed
+        self._visible = self._scene.at(elapsed)
+        if self._patch:
+            self._visible.append(patch_sprite(self._patch, elapsed < self._flash, self._window.geometry))
+        self._window.keep_only([*self._visible, *self._ahead])
+        self._window.draw(self._scene.background, self._visible)
+        self._draw_costs.append(self._clock() - began)
+        time.sleep(max(0, at - self._flip_lead - self._clock()))
+        began = self._clock()
+        self._flipped = self._window.flip()
+        self._flip_costs.append(self._flipped - began)
+        return self._flipped
+
+    def _poll(self) -> None:
+        self._inputs += self._window.inputs()
+        if any(isinstance(event, Press) and event.key == "escape" for event in self._inputs) or self._should_stop():
+            raise Stopped
+
+
+def _median(values: deque[float]) -> float:
+    return sorted(values)[len(values) // 2]

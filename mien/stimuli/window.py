@@ -1,0 +1,190 @@
+"""The PsychoPy window: sprites go in, flips and key presses come out."""
+
+import ctypes
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+
+from mien.inputs.errors import MienError, explain
+from mien.rigs.schema import Screen
+from mien.stimuli.events import Input, Pointer, Press
+from mien.stimuli.geometry import geometry_of
+from mien.stimuli.keys import key_name
+from mien.stimuli.painting import Pixels, rgb
+from mien.stimuli.requirements import require_psychopy
+from mien.stimuli.sprites import Sprite
+from mien.stimuli.text import start_fonts
+from mien.stimuli.virtual_display import has_display
+
+
+class Window:
+    """Sprites are plain textures: PsychoPy's ImageStim takes longer than a frame to accept new pixels."""
+
+    def __init__(self, window: Any, screen: Screen, clock: Callable[[], float]) -> None:
+        import pyglet
+
+        self._window, self._handle, self._clock = window, window.winHandle, clock
+        self._gl, self._keys = pyglet.gl, pyglet.window.key
+        self._textures: dict[Sprite, int] = {}
+        self._inputs: list[Input] = []
+        self._untyped: Press | None = None
+        width, height = map(int, window.frameBufferSize)
+        self._scale = width / self._handle.width  # 2 on a Retina display
+        self.geometry = geometry_of(screen, (width, height), round(self._handle.screen.width * self._scale))
+        self.renderer: str = pyglet.gl.gl_info.get_renderer()
+        self._handle.push_handlers(
+            on_key_press=self._on_key,
+            on_text=self._on_text,
+            on_text_motion=self._on_held_key,
+            on_mouse_motion=lambda x, y, *_: self._on_mouse(x, y, clicked=False),
+            on_mouse_press=lambda x, y, *_: self._on_mouse(x, y, clicked=True),
+            on_close=lambda: self._on_key(self._keys.ESCAPE),
+        )
+
+    def upload(self, sprite: Sprite) -> int:
+        """Its texture on the graphics card, made now unless it is there already."""
+        if sprite not in self._textures:
+            gl, name = self._gl, self._gl.GLuint()
+            gl.glGenTextures(1, ctypes.byref(name))
+            gl.glBindTexture(gl.GL_TEXTURE_2D, name)
+            smooth = sprite.size is not None and sprite.pixels.size > 4
+            for setting in (gl.GL_TEXTURE_MIN_FILTER, gl.GL_TEXTURE_MAG_FILTER):
+                gl.glTexParameteri(gl.GL_TEXTURE_2D, setting, gl.GL_LINEAR if smooth else gl.GL_NEAREST)
+            for setting in (gl.GL_TEXTURE_WRAP_S, gl.GL_TEXTURE_WRAP_T):
+                gl.glTexParameteri(gl.GL_TEXTURE_2D, setting, gl.GL_CLAMP_TO_EDGE)
+            pixels = np.ascontiguousarray(sprite.pixels)
+            height, width, _ = pixels.shape
+            layout = gl.GL_RGBA, gl.GL_UNSIGNED_BYTE
+            gl.glTexImage2D(gl.GL_TEXTURE_2D, 0, gl.GL_RGBA8, width, height, 0, *layout, pixels.ctypes.data)
+            self._textures[sprite] = name.value
+        return self._textures[sprite]
+
+    def keep_only(self, sprites: Iterable[Sprite]) -> None:
+        for sprite in self._textures.keys() - set(sprites):
+            self._gl.glDeleteTextures(1, ctypes.byref(self._gl.GLuint(self._textures.pop(sprite))))
+
+    def draw(self, background: str, sprites: Iterable[Sprite]) -> None:
+        """Fill the back buffer and wait for the graphics card, so that the flip has nothing left to do."""
+        gl = self._gl
+        gl.glClearColor(*(part / 255 for part in rgb(background)), 1)
+        gl.glClear(gl.GL_COLOR_BUFFER_BIT)
+        gl.glUseProgram(0)
+        gl.glLoadIdentity()
+        gl.glEnable(gl.GL_TEXTURE_2D)
+        gl.glEnable(gl.GL_BLEND)
+        gl.glBlendFunc(gl.GL_ONE, gl.GL_ONE_MINUS_SRC_ALPHA)
+        gl.glColor4f(1, 1, 1, 1)
+        for sprite in sprites:
+            self._draw_sprite(sprite)
+        gl.glDisable(gl.GL_TEXTURE_2D)
+        gl.glFinish()
+
+    def flip(self) -> float:
+        self._window.flip(clearBuffer=False)
+        return self._clock()
+
+    def drawn(self) -> Pixels:
+        """What the next flip will show, as rows x columns x RGB."""
+        gl, width, height = self._gl, self.geometry.width, self.geometry.height
+        pixels = np.empty((height, width, 4), np.uint8)
+        gl.glReadBuffer(gl.GL_BACK)
+        gl.glReadPixels(0, 0, width, height, gl.GL_RGBA, gl.GL_UNSIGNED_BYTE, pixels.ctypes.data)
+        return pixels[::-1, :, :3]
+
+    def inputs(self) -> list[Input]:
+        self._handle.dispatch_events()
+        inputs, self._inputs = self._inputs, []
+        return inputs
+
+    def show_pointer(self, visible: bool) -> None:
+        self._handle.set_mouse_visible(visible)
+
+    def _draw_sprite(self, sprite: Sprite) -> None:
+        gl, screen = self._gl, self.geometry
+        width, height = (max(1, round(length)) for length in sprite.extent)
+        left = round(screen.width / 2 + sprite.x - width / 2)
+        bottom = round(screen.height / 2 + sprite.y - height / 2)
+        gl.glBindTexture(gl.GL_TEXTURE_2D, self.upload(sprite))
+        gl.glBegin(gl.GL_QUADS)
+        for across, up in ((0, 0), (1, 0), (1, 1), (0, 1)):
+            gl.glTexCoord2f(across, 1 - up)
+            gl.glVertex2f(
+                2 * (left + across * width) / screen.width - 1, 2 * (bottom + up * height) / screen.height - 1
+            )
+        gl.glEnd()
+
+    # The handlers return True to keep the events from PsychoPy, which would store them for ever.
+    def _on_key(self, symbol: int, *_: int) -> bool:
+        self._untyped = Press(self._clock(), key_name(self._keys.symbol_string(symbol)))
+        self._inputs.append(self._untyped)
+        return True
+
+    def _on_text(self, text: str) -> bool:
+        """The character that a key has just typed: the only name that it has on many layouts."""
+        press, self._untyped = self._untyped, None
+        if press and key_name(text) != press.key:
+            self._inputs.append(Press(press.time, key_name(text)))
+        return True
+
+    def _on_held_key(self, motion: int) -> bool:
+        press, self._untyped = self._untyped, None
+        if press is None:
+            self._inputs.append(Press(self._clock(), key_name(self._keys.symbol_string(motion)), repeat=True))
+        return True
+
+    def _on_mouse(self, x: float, y: float, clicked: bool) -> bool:
+        x, y = x * self._scale - self.geometry.width / 2, y * self._scale - self.geometry.height / 2
+        self._inputs.append(Pointer(self._clock(), x, y, clicked))
+        return True
+
+
+@contextmanager
+def open_window(screen: Screen, clock: Callable[[], float]) -> Iterator[Window]:
+    require_psychopy()
+    if not has_display():
+        raise MienError(explain("There is no display to show stimuli on.", fix="Run mien from a desktop session."))
+    start_fonts()
+    try:
+        window = _psychopy_window(screen)
+    except MienError:
+        raise
+    except Exception as error:  # each platform's pyglet has exceptions of its own
+        fix = "Check that the display is on and that its graphics driver offers OpenGL 2."
+        raise MienError(explain(f"The stimulus window did not open ({error}).", fix=fix)) from error
+    try:
+        yield Window(window, screen, clock)
+    finally:
+        window.close()
+
+
+def _psychopy_window(screen: Screen) -> Any:
+    from psychopy import logging
+
+    logging.console.setLevel(logging.ERROR)
+    import pyglet
+    from psychopy import visual
+
+    pyglet.options["debug_gl"] = False
+    monitors = pyglet.canvas.get_display().get_screens()
+    if screen.index >= len(monitors):  # PsychoPy would take the first instead, which is the experimenter's
+        cause = f"The rig asks for screen {screen.index}, but this computer has {len(monitors)}, counted from 0."
+        raise MienError(explain(cause, fix="Connect the participant's monitor, or change screen.index in the rig."))
+    monitor = monitors[screen.index]
+    window = visual.Window(
+        size=(monitor.width, monitor.height) if screen.fullscreen else screen.size,
+        fullscr=screen.fullscreen,
+        screen=screen.index,
+        allowGUI=not screen.fullscreen,
+        color="black",
+        units="pix",
+        winType="pyglet",
+        title="mien",
+        checkTiming=False,
+        autoLog=False,
+        gammaErrorPolicy="ignore",
+    )
+    window.winHandle.set_mouse_visible(False)
+    window.winHandle.activate()
+    return window
