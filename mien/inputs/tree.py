@@ -81,6 +81,11 @@ class Node:
     def holding(self, value: dict[str, Node] | list[Node] | Scalar) -> Node:
         return replace(self, value=value)
 
+    def copy(self) -> Node:
+        if isinstance(self.value, dict):
+            return self.holding({key: child.copy() for key, child in self.value.items()})
+        return self.holding([child.copy() for child in self.value] if isinstance(self.value, list) else self.value)
+
     def problem(self, cause: str, fix: str | None = None) -> Problem:
         return self.file.problem(self.line, cause, fix)
 

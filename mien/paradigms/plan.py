@@ -132,6 +132,8 @@ class Trial(Model):
     """Differs between the repetitions of a block, so that an analysis can hold each out."""
     condition: str
     practice: bool = False
+    attributes: dict[str, Attribute] = Field(default_factory=dict)
+    """Those of its item that the other items of its condition do not share."""
 
 
 class AnalysisHint(Model):
@@ -161,6 +163,9 @@ class Plan(Model):
     @property
     def has_placeholders(self) -> bool:
         return any(isinstance(shown, Media) and shown.path is None for step in self.steps for shown in step.show)
+
+    def attributes_of(self, trial: Trial) -> dict[str, Attribute]:
+        return self.conditions[trial.condition] | trial.attributes
 
     def trial_of(self, step: Step) -> Trial | None:
         return None if step.trial is None else self.trials[step.trial - 1]

@@ -1,0 +1,101 @@
+"""Chance that repeats: orders and jitter that are the same on every computer, Python and numpy."""
+
+from __future__ import annotations
+
+import hashlib
+import itertools
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from typing import TypeVar
+
+T = TypeVar("T")
+
+_SWAPS_PER_TRIAL = 20
+
+
+class Chance:
+    """SplitMix64 (Steele, Lea and Flood 2014), since Python and numpy reserve the right to change their shuffles."""
+
+    def __init__(self, seed: int, *purpose: str) -> None:
+        """Each purpose has its own stream, so that editing one block leaves the others' orders alone."""
+        digest = hashlib.sha256("\n".join((str(seed), *purpose)).encode("utf-8")).digest()
+        self.state = int.from_bytes(digest[:8], "big")
+
+    def below(self, bound: int) -> int:
+        self.state = mixed = (self.state + 0x9E3779B97F4A7C15) % 2**64
+        mixed = (mixed ^ mixed >> 30) * 0xBF58476D1CE4E5B9 % 2**64
+        mixed = (mixed ^ mixed >> 27) * 0x94D049BB133111EB % 2**64
+        return (mixed ^ mixed >> 31) * bound >> 64
+
+    def shuffled(self, values: Iterable[T]) -> list[T]:
+        order = list(values)
+        for last in range(len(order) - 1, 0, -1):
+            other = self.below(last + 1)
+            order[last], order[other] = order[other], order[last]
+        return order
+
+    def between(self, shortest: float, longest: float) -> float:
+        """Seconds, uniformly, in steps of a millisecond."""
+        return round(shortest + self.below(int(round(1000 * (longest - shortest), 6)) + 1) / 1000, 9)
+
+
+def longest_runs(names: Iterable[str]) -> dict[str, int]:
+    longest: dict[str, int] = {}
+    for name, run in itertools.groupby(names):
+        longest[name] = max(longest.get(name, 0), len(list(run)))
+    return longest
+
+
+def least_max_run(counts: Mapping[str, int]) -> dict[str, int]:
+    """The shortest limit on each condition's runs that some order keeps."""
+    total = sum(counts.values())
+    return {name: -(-count // (total - count + 1)) for name, count in counts.items()}
+
+
+def shuffle_with_limits(names: list[str], max_run: Mapping[str, int], chance: Chance) -> list[str]:
+    """A random order with no run over its limit. It never gives up on limits that `least_max_run` allows."""
+    if not max_run:
+        return chance.shuffled(names)
+    order = _any_order(names, max_run, chance)
+    # That order saves its hardest condition for the end. Swaps that keep the limits even it out.
+    for _ in range(_SWAPS_PER_TRIAL * len(order)):
+        first, second = chance.below(len(order)), chance.below(len(order))
+        if order[first] != order[second]:
+            order[first], order[second] = order[second], order[first]
+            if _too_long(order, first, max_run) or _too_long(order, second, max_run):
+                order[first], order[second] = order[second], order[first]
+    return order[::-1] if chance.below(2) else order
+
+
+def _any_order(names: list[str], max_run: Mapping[str, int], chance: Chance) -> list[str]:
+    pool, left = list(names), Counter(names)
+    order: list[str] = []
+    while pool:
+        commonest = max(left, key=left.__getitem__)
+        cannot_wait = left[commonest] > max_run.get(commonest, len(names)) * (len(pool) - left[commonest])
+        order.append("")
+        while True:
+            index = chance.below(len(pool))
+            order[-1] = pool[index]
+            if order[-1] == commonest if cannot_wait else not _too_long(order, len(order) - 1, max_run):
+                break
+        left[pool.pop(index)] -= 1
+    return order
+
+
+def _too_long(order: list[str], index: int, max_run: Mapping[str, int]) -> bool:
+    name, start, end = order[index], index, index + 1
+    if name not in max_run:
+        return False
+    while start > 0 and order[start - 1] == name:
+        start -= 1
+    while end < len(order) and order[end] == name:
+        end += 1
+    return end - start > max_run[name]
+
+
+def latin_row(count: int, number: int) -> list[int]:
+    """The order for participant `number` (from 1) in a Williams design, which needs twice the rows for an odd count."""
+    row = (number - 1) % (count * (1 + count % 2))
+    order = [(row + (place + 1) // 2 * (1 if place % 2 else -1)) % count for place in range(count)]
+    return order[::-1] if row >= count else order
