@@ -9,6 +9,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
+from pylsl import local_clock
 from rich.console import Console
 from rich.live import Live
 from rich.text import Text
@@ -27,11 +28,15 @@ def record_streams(path: Path, names: Sequence[str], duration: float | None) -> 
         raise InputError(explain(f"--duration is {duration:g}.", fix="Give a number of seconds above 0."))
     console = Console(stderr=True, markup=False, highlight=False, emoji=False, soft_wrap=True)
     wanted = [Wanted(name) for name in dict.fromkeys(names)] or None
-    with _catch_signals() as caught, Recorder(path, wanted, planned_seconds=duration) as recorder:
-        ending = "until Ctrl-C" if duration is None else f"for {duration:g} s"
-        console.print(f"Recording to {path} {ending}.")
-        _follow(recorder, console, duration or math.inf, caught)
-        summary = recorder.stop()
+    with _catch_signals() as caught:
+        with console.status("Looking for streams"):
+            recorder = Recorder(path, wanted, planned_seconds=duration, hurry=lambda: bool(caught))
+        with recorder:
+            ending = "until Ctrl-C" if duration is None else f"for {duration:g} s"
+            console.print(f"Recording to {path} {ending}.")
+            _follow(recorder, console, duration or math.inf, caught)
+            with console.status("Closing the file and reading it back"):
+                summary = recorder.stop()
     _conclude(summary)
 
 
@@ -51,10 +56,10 @@ def _catch_signals() -> Iterator[list[int]]:
 
 
 def _follow(recorder: Recorder, console: Console, duration: float, caught: list[int]) -> None:
-    began = time.monotonic()
+    began = recorder.poll().began
     shown = Status(True, 0, (), ())
     with Live(console=console, auto_refresh=False, transient=True) as live:
-        while shown.alive and not caught and (elapsed := time.monotonic() - began) < duration:
+        while shown.alive and not caught and (elapsed := local_clock() - began) < duration:
             status = recorder.poll()
             for line in _news(shown, status):
                 console.print(f"{_clock(elapsed)}  {line}")
@@ -62,7 +67,7 @@ def _follow(recorder: Recorder, console: Console, duration: float, caught: list[
             if console.is_terminal:
                 state = "ALARM" if status.active else "recording"
                 live.update(Text(f"{_clock(elapsed)}  {state}, {size_text(status.bytes_on_disk)}"), refresh=True)
-            time.sleep(min(0.1, duration - elapsed))
+            time.sleep(min(0.2, duration - elapsed))
 
 
 def _news(before: Status, status: Status) -> Iterator[str]:

@@ -75,7 +75,7 @@ class XdfWriter:
         self.size = 0
         self._streams: list[_Stream] = []
         start = MAGIC + _chunk(FILE_HEADER, _xml({"version": "1.0", **header}).encode())
-        self._file = self.path.open("xb", buffering=0)
+        self._file = self.path.open("x+b", buffering=0)
         try:
             self._append(start)
         except OSError:
@@ -127,9 +127,12 @@ class XdfWriter:
         """A mark from which readers find their way again in a damaged file."""
         self._append(_chunk(BOUNDARY, BOUNDARY_MARK))
 
+    def fileno(self) -> int:
+        return self._file.fileno()
+
     def sync(self) -> None:
         """Return once all that was written would survive a power cut."""
-        getattr(os, "fdatasync", os.fsync)(self._file.fileno())
+        getattr(os, "fdatasync", os.fsync)(self.fileno())
 
     def close(self) -> None:
         """Write the footers. The file is closed even if they do not fit."""

@@ -1,4 +1,4 @@
-"""Whether a folder can take a recording."""
+"""Whether a folder can take a recording, and where one goes when it cannot."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ import errno
 import shutil
 import tempfile
 from pathlib import Path
+from typing import BinaryIO
 
 from mien.inputs.errors import InputError, explain
 
@@ -43,3 +44,22 @@ def cannot_write(path: Path, error: OSError) -> InputError:
     else:
         cause, fix = f"cannot write here ({error.strerror}).", "Choose a folder that you may write to."
     return InputError(explain(cause, file=path, fix=fix))
+
+
+def refuge(path: Path) -> Path:
+    return Path(tempfile.mkdtemp(prefix="mien-rescued-")) / path.name
+
+
+def restore(content: BinaryIO, path: Path) -> str:
+    """Write a deleted file again from its open `content`, and say how that went."""
+    cause = f"{path} was deleted during the recording"
+    for place in (lambda: path, lambda: refuge(path)):
+        try:
+            with (target := place()).open("xb") as copy:
+                content.seek(0)
+                shutil.copyfileobj(content, copy)
+        except OSError as error:
+            reason = error.strerror
+        else:
+            return f"{cause}. It was restored as {target}"
+    return f"{cause}, and could not be restored ({reason})."

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import threading
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from datetime import datetime
 from multiprocessing.connection import Connection
@@ -29,7 +29,7 @@ _CLOSING_S = 120.0
 class Recorder:
     """A running recording. It exists once the required streams are on disk; otherwise it raises and leaves no file.
 
-    `wanted=None` records every stream. `wait` is how long to look for the required ones.
+    `wanted=None` records every stream. It looks for the required ones for `wait` seconds, or until `hurry()`.
     """
 
     def __init__(
@@ -41,6 +41,7 @@ class Recorder:
         planned_seconds: float | None = None,
         feeds: Sequence[Connection] = (),
         wait: float = 10.0,
+        hurry: Callable[[], bool] = lambda: False,
     ) -> None:
         self.path = Path(path)
         header = {"datetime": datetime.now().astimezone().strftime("%Y-%m-%dT%H:%M:%S%z")}
@@ -51,12 +52,7 @@ class Recorder:
         self.process = self._worker.process
         for feed in feeds:
             feed.close()
-        try:
-            self._latest: Status = self._worker.wait_for_message(wait + _START_UP_S)[-1]
-        except BaseException:
-            self._worker.stop()
-            raise
-        self._status = self._latest
+        self._status = self._latest = self._wait_for_start(wait + _START_UP_S, hurry)
         self._heard = local_clock()
         self._own_alarm: int | None = None
         self._places: list[int] = []
@@ -96,6 +92,26 @@ class Recorder:
             checked = read_back(self.path, closed and closed.counts, [(tag, time) for tag, time in sent_markers])
             self._summary = Summary(self.path, status.bytes_on_disk, status.streams, status.alarms, (*faults, *checked))
         return self._summary
+
+    def _wait_for_start(self, timeout: float, hurry: Callable[[], bool]) -> Status:
+        settled = threading.Event()
+
+        def pass_on_hurry() -> None:
+            while not settled.wait(0.1):
+                if hurry():
+                    self._worker.link.send("hurry")
+                    return
+
+        threading.Thread(target=pass_on_hurry, daemon=True).start()
+        try:
+            status: Status = self._worker.wait_for_message(timeout)[-1]
+        except BaseException:
+            self._worker.link.send("cancel")
+            self._worker.stop()
+            raise
+        finally:
+            settled.set()
+        return status
 
     def _send(self) -> None:
         while True:

@@ -42,6 +42,10 @@ class Request:
     wait: float
 
 
+Impatience = Literal["hurry", "cancel"]
+"""To a recorder that is starting: stop looking for streams; or give up and leave no file."""
+
+
 @dataclass(frozen=True)
 class Stop:
     time: float
@@ -83,6 +87,8 @@ class Status:
     streams: tuple[StreamStatus, ...]
     alarms: tuple[Alarm, ...]
     """All so far. Each keeps its place when it clears."""
+    began: float = 0.0
+    """When the last of the streams that it started with was opened."""
 
     @property
     def active(self) -> tuple[Alarm, ...]:

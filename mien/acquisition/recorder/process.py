@@ -15,7 +15,7 @@ from pylsl import local_clock
 from mien.acquisition.recorder.alarms import Alarms
 from mien.acquisition.recorder.disk import VIDEO_BYTES_PER_SECOND, cannot_write, check_disk, size_text
 from mien.acquisition.recorder.feeds import FeedTrack
-from mien.acquisition.recorder.messages import Closed, Request, Status, Stop
+from mien.acquisition.recorder.messages import Closed, Impatience, Request, Status, Stop
 from mien.acquisition.recorder.roster import Roster
 from mien.acquisition.recorder.store import Store
 from mien.acquisition.recorder.tracks import Track
@@ -29,7 +29,7 @@ _HELD_UP_S = 0.6
 _DISCOVERY_S = 1.0  # until then, a second stream of the same name may not have answered
 _FIRST_CLOCK_S = 3.0
 _DRAIN_AT_LEAST_S, _DRAIN_SILENCE_S, _DRAIN_AT_MOST_S = 0.25, 1.0, 10.0
-_DISK_CHECK_S, _DISK_WARNING_S, _SLOW_SYNC_S = 2.0, 300.0, 10.0
+_DISK_CHECK_S, _DISK_WARNING_S, _SLOW_SYNC_S = 1.0, 300.0, 10.0
 
 
 def record(link: Link, request: Request, feeds: Sequence[Connection]) -> None:
@@ -62,17 +62,22 @@ class Recording:
         self._roster = Roster(request.wanted, store, self._alarms)
         self._feeds = [FeedTrack(feed, store, self._alarms) for feed in feeds]
         self._stop: Stop | None = None
+        self._impatience: Impatience | None = None
+        self._began = 0.0
         self._now = self._disk_checked = local_clock()
 
     def start(self) -> bool:
         """Record until the required streams are on disk. False if the parent has given up meanwhile."""
         began = self._now
-        while self._stop is None:
+        while True:
             self._turn()
+            if self._impatience == "cancel":
+                return False
             if self._store.error:
                 raise cannot_write(self._request.path, self._store.error)
             waited, lacking = self._now - began, self._roster.lacking()
-            if lacking and waited > max(self._request.wait, _DISCOVERY_S):
+            patience = 0.0 if self._impatience or self._stop else self._request.wait
+            if lacking and waited > max(patience, _DISCOVERY_S):
                 raise InputError(lacking)
             tracks = self._roster.tracks
             clocks = all(track.has_clock or self._now - track.source.opened > _FIRST_CLOCK_S for track in tracks)
@@ -80,8 +85,8 @@ class Recording:
                 if self._request.planned_seconds:
                     check_disk(self._request.path.parent, self._bytes_per_second() * self._request.planned_seconds)
                 self._store.writer.sync()
+                self._began = max((track.source.opened for track in tracks), default=began)
                 return True
-        return False
 
     def run(self) -> None:
         # A parent that does not listen must not be able to hold up the recording.
@@ -98,7 +103,7 @@ class Recording:
 
     def status(self, *, alive: bool = True) -> Status:
         streams = tuple(status for track in self._all_tracks() if (status := track.status))
-        return Status(alive, self._store.writer.size, streams, tuple(self._alarms.all))
+        return Status(alive, self._store.writer.size, streams, tuple(self._alarms.all), self._began)
 
     def _report(self, reports: Queue[Status]) -> None:
         while True:
@@ -113,6 +118,8 @@ class Recording:
         for message in self._link.receive():
             if isinstance(message, Stop):
                 self._stop = message
+            elif message in ("hurry", "cancel"):
+                self._impatience = message
             elif message.event == "alarm" and (message.detail or {}).get("kind") == "trigger":
                 self._alarms.adopt(message)
             else:
@@ -169,6 +176,9 @@ class Recording:
         if store.error or self._now - self._disk_checked < _DISK_CHECK_S:
             return
         self._disk_checked = self._now
+        if store.deleted:
+            message = f"{self._request.path} was deleted. Recording goes on, and the file is restored when it stops."
+            self._alarms.sound(self, "disk", None, message, self._now)
         with suppress(OSError):  # the folder may have been renamed, which does the open file no harm
             free = shutil.disk_usage(self._request.path.parent).free
             if free < self._bytes_per_second() * _DISK_WARNING_S:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import tempfile
 import threading
 import time
@@ -15,10 +16,11 @@ import numpy as np
 from numpy.typing import NDArray
 from pylsl import local_clock
 
+from mien.acquisition.recorder.disk import refuge, restore
 from mien.paradigms.log import LOG_STREAM, LOG_TYPE, Entry
 from mien.xdf.writer import XdfWriter, stream_header
 
-BACKLOG_BYTES = 512 << 20
+_BACKLOG_BYTES = 512 << 20
 _RESERVE_BYTES = 1 << 20
 _BOUNDARY_EVERY_S = 10.0
 
@@ -62,6 +64,14 @@ class Store:
             self._reserve = tempfile.TemporaryFile(dir=path.parent, buffering=0)  # noqa: SIM115
             self._reserve.write(bytes(_RESERVE_BYTES))
 
+    @property
+    def deleted(self) -> bool:
+        """Linux and macOS let an open file be deleted, and drop its content when it is closed."""
+        try:
+            return os.fstat(self.writer.fileno()).st_nlink == 0
+        except OSError:
+            return False
+
     def add(self, name: str, header: str) -> Part:
         self.parts.append(Part(name, header))
         return self.parts[-1]
@@ -75,7 +85,7 @@ class Store:
             with suppress(OSError):  # `flush` will meet the same error
                 _write_samples(self.writer, part, part.id, stamps, samples, last_time)
                 return
-        if self._backlog > BACKLOG_BYTES and part is not self._log:
+        if self._backlog > _BACKLOG_BYTES and part is not self._log:
             part.dropped += len(stamps)
         else:
             part.waiting.append((stamps.copy(), samples.copy(), last_time))
@@ -100,20 +110,20 @@ class Store:
     def close(self) -> list[str]:
         """Finish the file, and return a sentence for each thing that is not in it."""
         self._release()
-        self._flush_log()
-        faults = []
-        try:
-            self.writer.close()
-        except OSError as error:
-            faults.append(f"The file could not be finished ({error.strerror}). It opens, but lacks footers.")
+        with suppress(OSError):
+            self._catch_up(self.writer, self._log)
+        faults, deleted = [], self.deleted
+        with os.fdopen(os.dup(self.writer.fileno()), "rb") as content:
+            try:
+                self.writer.close()
+            except OSError as error:
+                faults.append(f"The file could not be finished ({error.strerror}). It opens, but lacks footers.")
+            if deleted:
+                faults.append(restore(content, self.writer.path))
         if unwritten := [part for part in self.parts if part.waiting]:
             faults.append(self._rescue(unwritten))
         faults += [f"{part.dropped} samples of '{part.name}' were lost." for part in self.parts if part.dropped]
         return faults
-
-    def _flush_log(self) -> None:
-        with suppress(OSError):
-            self._catch_up(self.writer, self._log)
 
     def discard(self) -> None:
         self._release()
@@ -139,7 +149,7 @@ class Store:
     def _rescue(self, parts: list[Part]) -> str:
         cause = f"{sum(len(chunk[0]) for part in parts for chunk in part.waiting)} samples could not be written"
         try:
-            path = Path(tempfile.mkdtemp(prefix="mien-rescued-")) / self.writer.path.name
+            path = refuge(self.writer.path)
             with XdfWriter(path, self._header) as writer:
                 for part in parts:
                     self._catch_up(writer, Part(part.name, part.header, waiting=part.waiting, offsets=part.offsets))

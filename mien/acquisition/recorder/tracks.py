@@ -16,7 +16,7 @@ from mien.acquisition.recorder.store import Part, Store
 
 STALL_S = 1.5
 _FIRST_OFFSET_S = 1.8
-_NEXT_OFFSET_S = 6.5  # XDF files usually have one every 5 s; liblsl measures every 2 s
+_NEXT_OFFSET_S = 4.6  # liblsl measures every 2 s, and one lost measurement is no fault
 _PLAUSIBLE_AGE_S = 600.0
 _LOST = "was lost: its program has closed, or the network is down."
 

@@ -119,9 +119,7 @@ def _linux_port(driver: Any, trigger: Trigger) -> Any:
         cause, fix = "does not exist", f"Run `sudo modprobe ppdev`, or correct `port`. {_alternatives('parallel')}"
     except OSError as error:
         cause = f"cannot be claimed ({error.strerror})"
-        fix = (
-            f"Run `sudo rmmod lp` and close other programs that use it, or correct `port`. {_alternatives('parallel')}"
-        )
+        fix = f"Run `sudo rmmod lp`, close programs that use it, or correct `port`. {_alternatives('parallel')}"
     raise _refusal(trigger, cause, fix)
 
 

@@ -97,17 +97,16 @@ class Pulses:
 
     def _send(self, pulse: _Pulse) -> None:
         sent = self._write(pulse.code)
-        risen = local_clock()
+        delay = local_clock() - pulse.asked
         pulse.risen.set()
-        if not sent:
-            self._reopen()
-            return
         time.sleep(self._trigger.pulse)
-        self._write(0)
-        if self._log and (delay := risen - pulse.asked) > _LATE_S:
+        if self._write(0) and sent:
+            self._clear()
+        if self._log and sent and delay > _LATE_S:
             text = f"Trigger {pulse.code} was sent {delay * 1000:.0f} ms late."
             self._log(Entry("note", pulse.asked, code=pulse.code, text=text, detail={"trigger_delay": delay}))
         time.sleep(self._trigger.pulse)
+        self._reopen()
 
     def _write(self, code: int) -> bool:
         if self._lines is None:
@@ -116,10 +115,17 @@ class Pulses:
             self._lines.write(code)
         except OSError as error:
             self._sound(str(error))
-            self._release()
+            if self._trigger.kind == "serial":  # a USB box that is plugged in again must be opened again
+                self._release()
             return False
         self._good_at = local_clock()
         return True
+
+    def _reopen(self) -> None:
+        if self._lines is None:
+            with suppress(MienError):
+                self._lines = open_lines(self._trigger)
+                self._clear()
 
     def _sound(self, cause: str) -> None:
         if self._alarm is None:
@@ -131,13 +137,10 @@ class Pulses:
             if self._log:
                 self._log(alarm_entry(self._alarm))
 
-    def _reopen(self) -> None:
-        """A USB box comes back when it is plugged in again. Opening a parallel port would send a test pulse."""
-        if self._lines is None and self._alarm and self._log and self._trigger.kind == "serial":
-            with suppress(MienError):
-                self._lines = open_lines(self._trigger)
-                self._log(alarm_entry(replace(self._alarm, cleared=local_clock())))
-                self._alarm = None
+    def _clear(self) -> None:
+        if self._alarm and self._log:  # without a log, the alarm must last until it has been raised
+            self._log(alarm_entry(replace(self._alarm, cleared=local_clock())))
+            self._alarm = None
 
     def _release(self) -> None:
         lines, self._lines = self._lines, None

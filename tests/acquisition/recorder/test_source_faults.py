@@ -1,0 +1,149 @@
+"""A source that stalls, dies, restarts, floods or has no clock."""
+
+import os
+import signal
+from pathlib import Path
+
+import numpy as np
+import pylsl
+import pytest
+
+from mien.acquisition.markers import MarkerOutlet
+from mien.acquisition.recorder.feeds import open_feed
+from mien.acquisition.recorder.gaps import GapWatch
+from mien.acquisition.recorder.handle import Recorder
+from mien.acquisition.recorder.messages import Wanted
+from mien.paradigms.log import MARKER_STREAM
+from mien.xdf.writer import stream_header
+from tests.acquisition.recorder.bench import (
+    RATE,
+    active_alarm,
+    assert_exact_footer,
+    assert_unbroken,
+    counter_of,
+    load,
+    logged_alarms,
+    posix,
+    record_more,
+    until,
+)
+
+
+def assert_reported(recorder, alarm, since):
+    """Within two seconds, in the file's log, and among the problems that decide the exit status."""
+    assert alarm.raised - since <= 2
+    assert alarm.message in recorder.stop().problems
+    assert alarm.message in [entry.text for entry in logged_alarms(load(recorder.path), alarm.kind)]
+
+
+@posix
+def test_a_stalled_source_is_reported_and_its_late_samples_kept(path, name, counter):
+    source = counter()
+    with Recorder(path, [Wanted(name)]) as recorder:
+        source.send_signal(signal.SIGSTOP)
+        stalled = pylsl.local_clock()
+        alarm = active_alarm(recorder, "stalled", name)
+        source.send_signal(signal.SIGCONT)
+        until(lambda: not recorder.poll().active)
+    assert alarm.interrupts and alarm.since <= stalled
+    assert_reported(recorder, alarm, stalled)
+    assert_unbroken(load(path)[name][0])
+
+
+def test_sources_that_restart_are_picked_up_again(path, name, counter):
+    restarts = {f"{name}-same": (name, name), f"{name}-new": ("before", "after"), f"{name}-none": ("", "")}
+    sources = [counter(before, each) for each, (before, _) in restarts.items()]
+    with Recorder(path, [*map(Wanted, restarts)]) as recorder:
+        for source in sources:
+            source.kill()
+        killed = pylsl.local_clock()
+        alarms = [active_alarm(recorder, "lost", each) for each in restarts]
+        for each, (_, after) in restarts.items():
+            counter(after, each)
+        until(lambda: not recorder.poll().active)
+        record_more(recorder, f"{name}-same")
+    streams = load(path)
+    for each, alarm in zip(restarts, alarms, strict=True):
+        assert_reported(recorder, alarm, killed)
+        before, after = streams[each]
+        assert before["time_stamps"][-1] < killed + 0.5 and after["time_stamps"][0] > killed
+        for stream in (before, after):
+            assert_unbroken(stream)
+            assert_exact_footer(stream)
+
+
+@posix
+def test_a_lost_stream_is_printed_and_fails_the_command(path, name, counter, record_command):
+    source = counter()
+    command = record_command("--stream", name)
+    source.kill()
+    assert any(f"ALARM: The stream '{name}' was lost" in line for line in command.stderr)
+    command.send_signal(signal.SIGINT)
+    assert command.wait(60) == 1
+    assert "The recording has problems" in command.stderr.read()
+    assert_exact_footer(load(path)[name][0])
+
+
+def test_a_quiet_marker_stream_is_no_fault_but_a_closed_one_or_a_dead_feed_is(path, name):
+    markers = MarkerOutlet(name)
+    feed, end = open_feed()
+    with Recorder(path, [Wanted(MARKER_STREAM, name)], feeds=[end]) as recorder:
+        feed.start(stream_header("pictures", "Video", 1, 0, "string"))
+        until(lambda: pylsl.local_clock() > recorder.poll().began + 2)
+        assert recorder.poll().alarms == ()
+        del markers
+        feed.release()
+        closed = pylsl.local_clock()
+        alarms = [active_alarm(recorder, "lost", each) for each in (MARKER_STREAM, "pictures")]
+    for alarm in alarms:
+        assert_reported(recorder, alarm, closed)
+
+
+def test_dropped_samples_are_reported_and_a_namesake_is_not_recorded(path, name, counter):
+    source = counter()
+    with Recorder(path, [Wanted(name)]) as recorder:
+        print(int(0.3 * RATE), file=source.stdin)
+        resumed = pylsl.local_clock() + 0.3
+        alarm = active_alarm(recorder, "gap")
+        counter("another-room")
+        assert "It is not being recorded" in active_alarm(recorder, "ambiguous").message
+    assert "missing about 0.3 s" in alarm.message
+    assert_reported(recorder, alarm, resumed)
+    (stream,) = load(path)[name]
+    assert set(np.diff(counter_of(stream))) == {1, 151}
+
+
+def test_an_overflowing_buffer_is_reported(path, name):
+    outlet = pylsl.StreamOutlet(pylsl.StreamInfo(name, "Misc", 1, 1, "int32", name))
+    with Recorder(path, [Wanted(name, required=False)]) as recorder:
+        until(outlet.have_consumers)
+        outlet.push_chunk(np.arange(100_000, dtype=np.int32)[:, None])  # LSL holds 360 s: 360 samples
+        flooded = pylsl.local_clock()
+        alarm = until(lambda: [each for each in recorder.poll().alarms if each.kind == "overflow"])[0]
+    assert_reported(recorder, alarm, flooded)
+    assert len(load(path)[name][0]["time_stamps"]) < 100_000
+
+
+def test_missing_clock_offsets_are_reported(path, name, counter, monkeypatch):
+    counter()
+    # As behind a firewall that drops UDP, no measurement gets as many replies as it needs.
+    settings = Path(os.environ["LSLAPICFG"]).read_text(encoding="utf-8") + "[tuning]\nTimeUpdateMinProbes = 99\n"
+    path.with_name("lsl.cfg").write_text(settings, encoding="utf-8")
+    monkeypatch.setenv("LSLAPICFG", str(path.with_name("lsl.cfg")))
+    with Recorder(path, [Wanted(name)]) as recorder:
+        started = pylsl.local_clock()
+        alarm = active_alarm(recorder, "clock")
+    assert_reported(recorder, alarm, started)
+    assert_unbroken(load(path)[name][0])
+
+
+@pytest.mark.parametrize("lost", [0, 0.15])
+def test_uneven_delivery_is_not_taken_for_loss(lost):
+    """Like a Bluetooth headset: chunks are stamped when they arrive, up to 0.3 s late, and the clock is 1% slow."""
+    watch, random, missing = GapWatch(250), np.random.default_rng(0), []
+    for chunk in range(600):
+        measured = (chunk * 25 + np.arange(25)) / 247.5 + lost * (chunk > 300)
+        stamps = measured + (random.uniform(0, 0.3) if chunk % 3 else 0)
+        watch.add(stamps, measured[-1], measured[0])
+        missing.append(watch.missing)
+    assert max(missing) == pytest.approx(lost, abs=0.03)
