@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from mien.inputs.errors import InputError, explain
 from mien.rigs.schema import Channel, ChannelType, Stream
-from mien.rigs.units import VOLTAGE_TYPES, known_type, volts_per_unit
+from mien.rigs.units import known_type, volts_per_unit
 
 _LABELS_SHOWN = 12
 
@@ -62,8 +62,9 @@ def map_channels(
             names.append(_unused(label, taken))
             taken.add(names[-1])
             kinds.append(_unlisted_type(stream, stated))
-        shared = stream.unit if kinds[-1] in (stream.type, *VOLTAGE_TYPES) else None
-        measures.append((channel and channel.unit) or shared or (units[column] if column < len(units) else "") or None)
+        # BioSemi's app gives even its trigger codes in microvolts.
+        told = units[column] if column < len(units) and kinds[-1] != "stim" else None
+        measures.append((channel and channel.unit) or stream.unit_for(kinds[-1]) or told or None)
     pairs = []
     for pair in stream.bipolar:
         for side in (pair.plus, pair.minus):

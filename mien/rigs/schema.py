@@ -2,13 +2,31 @@
 
 from __future__ import annotations
 
-from typing import Literal
+from contextlib import suppress
+from typing import Annotated, Literal, Self
 
-from pydantic import Field
+from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, field_validator, model_validator
 
+from mien.inputs.documents import FilePath
+from mien.inputs.durations import Duration
 from mien.inputs.models import Document, Model
+from mien.inputs.tree import Origins
+from mien.rigs.boards import board_id
+from mien.rigs.checks import refuse, rig_faults, stream_faults
+from mien.rigs.units import VOLTAGE_TYPES, volts_per_unit
+from mien.rigs.units import ChannelType as ChannelType
 
-ChannelType = Literal["eeg", "emg", "eog", "ecg", "gsr", "resp", "ppg", "temperature", "stim", "photodiode", "misc"]
+_MOST_CHANNELS = 4096
+
+
+def _one_line(name: str) -> str:
+    if not name.strip() or not name.isprintable():
+        raise ValueError("this is empty, or holds a line break or a tab. Fix: write a name on one line.")
+    return name
+
+
+Name = Annotated[str, AfterValidator(_one_line)]
+Pixels = Annotated[int, Field(ge=16, le=16384)]
 
 
 class Photodiode(Model):
@@ -23,7 +41,7 @@ class Screen(Model):
     index: int = Field(0, ge=0)
     """Which monitor the participant sees, from 0."""
     fullscreen: bool = True
-    size: tuple[int, int] = (960, 540)
+    size: tuple[Pixels, Pixels] = (960, 540)
     """Pixels of the window, when it does not fill the screen."""
     width_cm: float | None = Field(None, gt=0)
     distance_cm: float | None = Field(None, gt=0)
@@ -37,48 +55,111 @@ class Audio(Model):
 
 
 class Channel(Model):
-    name: str
+    name: Name
+    """What mien calls it."""
     source: str | int | None = None
-    """The stream's own label for it, or its position from 1; by default its position in this list."""
+    """The stream's own label for it, or its position from 1; by default its name, or else its place in this list."""
     type: ChannelType | None = None
     unit: str | None = None
+
+    @field_validator("source", mode="before")
+    @classmethod
+    def _label_or_position(cls, source: object) -> object:
+        if isinstance(source, bool | float) or (isinstance(source, int) and not 1 <= source <= _MOST_CHANNELS):
+            fix = f"give a position from 1 to {_MOST_CHANNELS}, or a label in quotes."
+            raise ValueError(f"no channel is at position {source}. Fix: {fix}")
+        return source
+
+
+def _named(channel: object) -> object:
+    return {"name": channel} if isinstance(channel, str) else channel
 
 
 class Bipolar(Model):
     """A derived channel: `plus` minus `minus`."""
 
-    name: str
+    name: Name
     plus: str
     minus: str
     type: ChannelType = "emg"
 
 
+class Connection(Model):
+    """How BrainFlow reaches a board. The keys are BrainFlow's own."""
+
+    serial_port: str | None = None
+    mac_address: str | None = None
+    serial_number: str | None = None
+    ip_address: str | None = None
+    ip_port: int | None = Field(None, ge=1, le=65535)
+    other_info: str | None = None
+
+
 class Stream(Model):
-    name: str
+    name: Name
     """The LSL stream's name."""
-    rate: float | None = Field(None, gt=0)
+    rate: float | None = Field(None, ge=1, le=100_000)
+    """The rate to expect, in Hz."""
     type: ChannelType = "eeg"
     """Of the channels that state none."""
     unit: str | None = None
-    channels: tuple[Channel, ...] = ()
+    """Of the channels that state none. It overrides the stream's own word."""
+    channels: tuple[Annotated[Channel, BeforeValidator(_named, json_schema_input_type=Channel | str)], ...] = ()
     bipolar: tuple[Bipolar, ...] = ()
     board: str | None = None
     """A BrainFlow board that mien streams itself."""
+    connection: Connection | None = None
+
+    @field_validator("board")
+    @classmethod
+    def _known_board(cls, board: str | None, info: ValidationInfo) -> str | None:
+        # The rig inside a recording must load whichever BrainFlow the analyst has.
+        if board is not None and isinstance(info.context, Origins):
+            with suppress(ImportError):
+                board_id(board)
+        return board
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        refuse(stream_faults(self))
+        return self
+
+    def unit_for(self, kind: ChannelType) -> str | None:
+        """The stream's unit, if it can be that of a channel of this type."""
+        fits = kind == self.type or (kind in VOLTAGE_TYPES and volts_per_unit(self.unit) is not None)
+        return self.unit if fits else None
 
 
 class Trigger(Model):
     kind: Literal["parallel", "serial"]
-    port: str
+    port: Name
     """`/dev/parport0`, `0x0378`, `COM3`."""
-    pulse: float = 0.008
-    baud: int = 115200
+    pulse: Duration = 0.008
+    """How long a code stands on the port."""
+    baud: int = Field(115200, gt=0)
+
+    @field_validator("pulse")
+    @classmethod
+    def _usable_width(cls, pulse: float) -> float:
+        if not 0.001 <= pulse <= 0.5:
+            fix = "give 1 to 500 ms, and more than one sample of the amplifier; 8 ms is usual."
+            raise ValueError(f"a pulse cannot last {1000 * pulse:g} ms. Fix: {fix}")
+        return pulse
 
 
 class Camera(Model):
-    source: int | str = 0
-    """The camera's number, or a video file that stands in for it."""
-    size: tuple[int, int] = (640, 480)
-    rate: float = Field(30, gt=0)
+    source: int | FilePath = Field(0, union_mode="left_to_right")
+    """The camera's number from 0, its device file, or a video file that stands in for it."""
+    size: tuple[Pixels, Pixels] = (640, 480)
+    rate: float = Field(30, ge=1, le=240)
+    """Frames a second."""
+
+    @field_validator("source")
+    @classmethod
+    def _counted_from_zero(cls, source: int | FilePath) -> int | FilePath:
+        if isinstance(source, int) and not 0 <= source < 100:
+            raise ValueError(f"there is no camera {source}. Fix: count from 0, which is the first camera.")
+        return source
 
 
 class Rig(Document):
@@ -88,3 +169,9 @@ class Rig(Document):
     trigger: Trigger | None = None
     camera: Camera | None = None
     mains: Literal[50, 60] = 50
+    """The frequency of the mains, in Hz."""
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        refuse(rig_faults(self))
+        return self

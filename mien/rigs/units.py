@@ -1,8 +1,8 @@
 """Units and channel types, as stream headers and people spell them."""
 
-from typing import get_args
+from typing import Literal, get_args
 
-from mien.rigs.schema import ChannelType
+ChannelType = Literal["eeg", "emg", "eog", "ecg", "gsr", "resp", "ppg", "temperature", "stim", "photodiode", "misc"]
 
 VOLTAGE_TYPES = ("eeg", "emg", "eog", "ecg")
 

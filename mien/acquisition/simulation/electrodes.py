@@ -43,7 +43,7 @@ def columns_of(stream: Stream, status: bool) -> list[Column]:
         kind = channel.type or stream.type
         # A rig that swaps two labels swaps them back on loading.
         swapped = isinstance(channel.source, str) and channel.source.casefold() in names
-        unit = channel.unit or (stream.unit if kind in (stream.type, *VOLTAGE_TYPES) else None) or _UNITS.get(kind, "")
+        unit = channel.unit or stream.unit_for(kind) or _UNITS.get(kind, "")
         columns.append(Column(str(channel.source) if swapped else channel.name, channel.name, kind, unit))
     if status and all(column.type != "stim" for column in columns):
         columns.append(Column(STATUS, STATUS, "stim", ""))

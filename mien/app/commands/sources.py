@@ -32,3 +32,58 @@ def simulate(
         simulate_session(plan, hardware, out, seed=seed, effect=effect, progress=progress)
     trials = sum(not trial.practice for trial in plan.trials)
     typer.echo(f"Saved {out}: {trials} simulated trials of {plan.name} on the rig {hardware.name}.")
+
+
+@commands.command()
+def replay(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A recording in any format that mien reads.")],
+    wait: Annotated[bool, typer.Option("--wait", help="Begin only when a program listens.")] = False,
+    loop: Annotated[bool, typer.Option("--loop", help="Start again at the end, until Ctrl-C.")] = False,
+    rig: Annotated[
+        str | None, typer.Option(metavar="NAME|FILE", help="A rig that names the channels of a table.")
+    ] = None,
+    rate: Annotated[float | None, typer.Option(metavar="HZ", help="The rate of a table that states none.")] = None,
+) -> None:
+    """Stream a recording over LSL, at its own pace."""
+    from mien.app.replay import replay_file
+
+    replay_file(file, rig=rig, rate=rate, wait=wait, loop=loop)
+
+
+video = typer.Typer(help="Export or remove the camera's film.", no_args_is_help=True, rich_markup_mode=None)
+commands.add_typer(video, name="video")
+_Recording = Annotated[Path, typer.Argument(metavar="FILE", help="An XDF recording.")]
+
+
+@video.command()
+def export(
+    file: _Recording,
+    out: Annotated[Path, typer.Option(metavar="FILE.mp4", help="The video to create.")],
+    trial: Annotated[
+        int | None, typer.Option(metavar="N", help="Only this trial, counted from 1 with practice included.")
+    ] = None,
+) -> None:
+    """Write the film as an MP4 in which every frame keeps its true time."""
+    from mien.acquisition.camera.export import export_video
+
+    done = export_video(file, out, trial)
+    typer.echo(f"Saved {out}: {done.frames} frames in {done.seconds:.1f} s, {done.dropped} dropped.")
+    typer.echo(f"It begins at {done.start:.3f} s on the recording's clock.")
+    if not done.valid:
+        typer.echo(f"Warning: trial {trial} was cut short or marked invalid.", err=True)
+
+
+@video.command()
+def remove(
+    file: _Recording, out: Annotated[Path, typer.Option(metavar="FILE.xdf", help="The copy to create.")]
+) -> None:
+    """Write a copy of a recording without its film."""
+    from mien.acquisition.camera.export import remove_video
+
+    done = remove_video(file, out)
+    for damage in done.damage:
+        typer.echo(f"Warning: {damage}", err=True)
+    if done.left_out:
+        typer.echo(f"Saved {out} without the film. {file} still holds it: delete that file and its backups.")
+    else:
+        typer.echo(f"Saved {out}. There was no film to remove.")

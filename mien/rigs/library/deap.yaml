@@ -7,38 +7,38 @@ streams:
     rate: 128
     unit: uV
     channels:             # found by these labels, or in this order if the stream has none of them
-      - {name: Fp1}
-      - {name: AF3}
-      - {name: F3}
-      - {name: F7}
-      - {name: FC5}
-      - {name: FC1}
-      - {name: C3}
-      - {name: T7}
-      - {name: CP5}
-      - {name: CP1}
-      - {name: P3}
-      - {name: P7}
-      - {name: PO3}
-      - {name: O1}
-      - {name: Oz}
-      - {name: Pz}
-      - {name: Fp2}
-      - {name: AF4}
-      - {name: Fz}
-      - {name: F4}
-      - {name: F8}
-      - {name: FC6}
-      - {name: FC2}
-      - {name: Cz}
-      - {name: C4}
-      - {name: T8}
-      - {name: CP6}
-      - {name: CP2}
-      - {name: P4}
-      - {name: P8}
-      - {name: PO4}
-      - {name: O2}
+      - Fp1
+      - AF3
+      - F3
+      - F7
+      - FC5
+      - FC1
+      - C3
+      - T7
+      - CP5
+      - CP1
+      - P3
+      - P7
+      - PO3
+      - O1
+      - Oz
+      - Pz
+      - Fp2
+      - AF4
+      - Fz
+      - F4
+      - F8
+      - FC6
+      - FC2
+      - Cz
+      - C4
+      - T8
+      - CP6
+      - CP2
+      - P4
+      - P8
+      - PO4
+      - O2
       - {name: hEOG, type: eog}
       - {name: vEOG, type: eog}
       - {name: zEMG, type: emg}     # zygomaticus

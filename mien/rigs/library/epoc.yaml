@@ -7,20 +7,20 @@ streams:
     rate: 128
     unit: uV
     channels:             # found by these labels, or in this order if the stream has none of them
-      - {name: AF3}
-      - {name: F7}
-      - {name: F3}
-      - {name: FC5}
-      - {name: T7}
-      - {name: P7}
-      - {name: O1}
-      - {name: O2}
-      - {name: P8}
-      - {name: T8}
-      - {name: FC6}
-      - {name: F4}
-      - {name: F8}
-      - {name: AF4}
+      - AF3
+      - F7
+      - F3
+      - FC5
+      - T7
+      - P7
+      - O1
+      - O2
+      - P8
+      - T8
+      - FC6
+      - F4
+      - F8
+      - AF4
 
 screen:
   index: 0                # which monitor the participant sees, from 0

@@ -1,0 +1,141 @@
+"""Where pictures come from: a camera, a video file that is paced like one, or a drawing."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Generator
+from contextlib import closing
+from dataclasses import dataclass
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+from pylsl import local_clock
+
+from mien.acquisition.camera.messages import FoundCamera
+from mien.rigs.schema import Camera
+
+_CAMERAS_TRIED = 8
+_OLDEST_STAMP_S = 1.0
+_DRIVER_BUFFER = 4
+"""How many frames a camera's driver keeps for a reader that is late."""
+
+
+@dataclass(frozen=True)
+class Frame:
+    time: float
+    pixels: NDArray[Any]
+    """Height x width x BGR."""
+    rate: float
+    """What the source promises."""
+
+
+Frames = Generator[Frame, None, None]
+
+
+def capture(settings: Camera, simulated: bool) -> Frames:
+    """Frames as they come. It ends when the source is gone, and at once if it cannot be opened."""
+    if isinstance(settings.source, Path) and settings.source.is_file():
+        return _paced(_looped(settings.source, settings.rate))
+    return _paced(_drawn(settings)) if simulated else _live(settings)
+
+
+def find_cameras() -> list[FoundCamera]:
+    found = []
+    for index in range(_CAMERAS_TRIED):
+        with closing(_live(Camera(source=index))) as frames:
+            if frame := next(frames, None):
+                found.append(FoundCamera(index, (frame.pixels.shape[1], frame.pixels.shape[0]), frame.rate))
+    return found
+
+
+def _live(settings: Camera) -> Frames:
+    source = settings.source
+    if isinstance(source, int):
+        device = cv2.VideoCapture(source)
+    elif source.is_char_device():
+        device = cv2.VideoCapture(str(source.resolve()), cv2.CAP_V4L2)
+    elif source.is_fifo():
+        # With more threads, the decoder would hold frames back.
+        device = cv2.VideoCapture(str(source), cv2.CAP_FFMPEG, [cv2.CAP_PROP_N_THREADS, 1])
+    else:
+        return
+    try:
+        device.set(cv2.CAP_PROP_FRAME_WIDTH, settings.size[0])
+        device.set(cv2.CAP_PROP_FRAME_HEIGHT, settings.size[1])
+        device.set(cv2.CAP_PROP_FPS, settings.rate)
+        rate = _stated_rate(device, settings.rate)
+        while device.grab():
+            stamp = capture_time(local_clock(), device.get(cv2.CAP_PROP_POS_MSEC) / 1000)
+            decoded, pixels = device.retrieve()
+            if decoded:
+                yield Frame(stamp, pixels, rate)
+    finally:
+        device.release()
+
+
+def capture_time(arrived: float, stated: float) -> float:
+    """Linux's drivers stamp a frame on the clock that LSL uses. Other systems state something else, or nothing."""
+    return stated if 0 <= arrived - stated < _OLDEST_STAMP_S else arrived
+
+
+def _stated_rate(device: cv2.VideoCapture, otherwise: float) -> float:
+    rate = device.get(cv2.CAP_PROP_FPS)
+    return rate if 1 <= rate <= 240 else otherwise
+
+
+def _paced(frames: Frames) -> Frames:
+    """Deliver each frame when it is due. Like a camera, drop what the reader has long missed."""
+    due = None
+    with closing(frames):
+        for frame in frames:
+            due = local_clock() if due is None else due + 1 / frame.rate
+            late = local_clock() - due
+            time.sleep(max(0, -late))
+            if late < _DRIVER_BUFFER / frame.rate:
+                yield Frame(due, frame.pixels, frame.rate)
+            elif late > _OLDEST_STAMP_S:
+                due = None  # reading is too slow ever to catch up
+
+
+def _looped(path: Path, usual_rate: float) -> Frames:
+    played = True
+    while played and path.is_file():
+        device, played = cv2.VideoCapture(str(path), cv2.CAP_FFMPEG), False
+        try:
+            rate = _stated_rate(device, usual_rate)
+            while (read := device.read())[0]:
+                played = True
+                yield Frame(0.0, read[1], rate)
+        finally:
+            device.release()
+
+
+def _drawn(settings: Camera) -> Frames:
+    width, height = settings.size
+    unit = min(width, height) / 100
+    ground, ink = (58, 48, 42), (225, 215, 208)
+
+    def at(x: float, y: float) -> tuple[int, int]:
+        return round(width / 2 + x * unit), round(height / 2 + y * unit)
+
+    def oval(centre: tuple[int, int], x: float, y: float, start: int = 0, stop: int = 360) -> None:
+        axes = round(x * unit), round(y * unit)
+        cv2.ellipse(pixels, centre, axes, 0, start, stop, ink, max(1, round(unit)), cv2.LINE_AA)
+
+    empty = np.full((height, width, 3), ground, np.uint8)
+    text, font, weight = "SIMULATED CAMERA", cv2.FONT_HERSHEY_SIMPLEX, max(1, round(unit / 2.5))
+    text_width = cv2.getTextSize(text, font, unit / 5, weight)[0][0]
+    cv2.putText(empty, text, at(-text_width / unit / 2, 42), font, unit / 5, ink, weight, cv2.LINE_AA)
+    for number in count():
+        pixels, seconds = empty.copy(), number / settings.rate
+        sway = 3 * math.sin(seconds)
+        oval(at(sway, -8), 24, 31)
+        for side in (-9, 9):
+            oval(at(sway + side, -14), 3, 0 if seconds % 4 > 3.85 else 2)
+        oval(at(sway, 6), 10, 4, 20, 160)
+        yield Frame(0.0, pixels, settings.rate)
