@@ -1,0 +1,1 @@
+"""Recordings of any format, as sessions in MNE."""

@@ -1,0 +1,210 @@
+"""Cut a session into epochs, and count what is left out."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import mne
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from mien.inputs.errors import InputError, explain
+from mien.inputs.spelling import listing
+
+if TYPE_CHECKING:
+    from mien.analysis.loading.model import Session
+
+GAP = "BAD_gap"
+JOIN = "BAD boundary"  # MNE's own name for the place where two recordings meet
+
+_OUTSIDE = "outside the recording"
+_RUN_WINDOW_S = 1.0
+_SHORTEST_SHARE = 0.75  # of the median trial; one stub of a trial must not shorten all the others
+_LONGEST_LABEL = 40
+
+
+@dataclass(frozen=True)
+class Selection:
+    classes: Mapping[str, str]
+    """By marker. An empty class is named after its marker."""
+    window: tuple[float, float] | None
+    phase: str | None
+    every: int
+    first: int
+
+
+@dataclass(frozen=True)
+class Cut:
+    epochs: mne.BaseEpochs
+    dropped: dict[str, int]
+
+
+def cut_epochs(session: Session, selection: Selection) -> Cut:
+    rate = session.raw.info["sfreq"]
+    rows = _select(session, selection)
+    reasons = np.full(len(rows), "", dtype=object)
+    if "valid" in rows:
+        reasons[~rows["valid"].to_numpy(bool)] = "invalid"
+        reasons[rows["practice"].to_numpy(bool)] = "practice"
+    start, end = selection.window or (0.0, _default_length(session, rows[reasons == ""]))
+    if not (math.isfinite(start) and math.isfinite(end)) or (size := round((end - start) * rate)) < 1:
+        raise _refusal(
+            session, f"the window from {start:g} to {end:g} s holds no sample.", "give its start, then its end."
+        )
+    if session.labelled_runs:
+        rows, reasons = _windows_of_runs(rows, rate, max(round(start * rate), 0), size)
+        start = 0.0
+    elif selection.window is None:
+        reasons[(reasons == "") & (np.round(rows["duration"].to_numpy(float) * rate) < size)] = "too short"
+    anchors = np.round(rows["onset"].to_numpy(float) * rate).astype(np.int64)
+    firsts = anchors + round(start * rate)
+    reasons = np.where(reasons == "", _obstacles(session.raw, firsts, size), reasons)
+    usable = np.flatnonzero(reasons == "")
+    reasons[usable[pd.Index(anchors[usable]).duplicated()]] = "at the time of another"
+    kept, dropped = reasons == "", dict(Counter(reason for reason in reasons if reason))
+    if not kept.any():
+        counts = ", ".join(f"{reason}: {count}" for reason, count in dropped.items())
+        raise _refusal(
+            session, f"no trial is usable ({counts}).", "check --events and --window against `mien inspect`."
+        )
+    rows = rows.assign(onset=firsts / rate, offset=(firsts + size) / rate)[kept].reset_index(drop=True)
+    codes = {name: code for code, name in enumerate(sorted(set(rows["condition"])), 1)}
+    data = np.empty((len(rows), len(session.raw.ch_names), size))
+    for epoch, first in zip(data, firsts[kept].tolist(), strict=True):
+        epoch[:] = session.raw[:, first : first + size][0]
+    epochs = mne.EpochsArray(
+        data,
+        session.raw.info,
+        np.column_stack([anchors[kept] + session.raw.first_samp, 0 * anchors[kept], rows["condition"].map(codes)]),
+        tmin=round(start * rate) / rate,
+        event_id=codes,
+        metadata=rows.assign(trial=rows["trial"].astype(int)) if rows["trial"].notna().all() else rows,
+        selection=np.flatnonzero(kept),
+        drop_log=tuple((reason,) if reason else () for reason in reasons),
+        proj=False,
+        verbose="error",
+    )
+    return Cut(epochs, dropped)
+
+
+def describe_markers(events: pd.DataFrame) -> str:
+    counts = Counter(events["label"]).most_common()
+    return listing((f'"{shorten(label)}" ({count})' for label, count in counts), most=20)
+
+
+def shorten(label: str) -> str:
+    text = " ".join(label.split())
+    return text if len(text) <= _LONGEST_LABEL else f"{text[: _LONGEST_LABEL - 3]}..."
+
+
+def _select(session: Session, selection: Selection) -> pd.DataFrame:
+    """The events that start a trial, with their `condition` and `trial`."""
+    events = session.events
+    if selection.every < 1 or selection.first < 1:
+        raise _refusal(session, "`every` and `first` count from 1.", "make both at least 1.")
+    if events.empty:
+        fix = "`mien inspect` shows what it holds; --markers names the stream or channel that has them."
+        raise _refusal(session, "the recording has no markers, so it cannot be cut into trials.", fix)
+    in_phase = _in_phase(session, selection)
+    if selection.classes:
+        conditions = _classes(session, selection.classes, in_phase)
+    elif session.marker_choice:
+        raise InputError(session.marker_choice)
+    elif "condition" in events:
+        conditions = events["condition"].where(in_phase)
+    elif selection.window:
+        conditions = events["label"]
+    else:
+        raise _refusal(
+            session,
+            f"it is not known which markers start a trial. The recording has {describe_markers(events)}.",
+            "name them with --events MARKER=CLASS,... and give the seconds around them with --window START END.",
+        )
+    rows = events.assign(condition=conditions)[conditions.notna()]
+    rows = rows.iloc[selection.first - 1 :: selection.every]
+    if rows.empty:
+        raise _refusal(session, f"no trial was recorded. Its markers are {describe_markers(events)}.", None)
+    return rows if "trial" in rows else rows.assign(trial=np.arange(1, len(rows) + 1))
+
+
+def _in_phase(session: Session, selection: Selection) -> pd.Series:
+    events = session.events
+    if not session.manifest or "phase" not in events:
+        return pd.Series(True, events.index)
+    if len(tasks := events["task"].unique()) > 1:
+        raise _refusal(session, f"the session has several tasks: {listing(tasks)}.", "choose one with --task NAME.")
+    phase = selection.phase or session.manifest.plan.analysis.phase
+    phases = dict.fromkeys(step.phase for step in session.manifest.plan.steps if step.trial)
+    if phase not in phases:
+        fix = "change `phase` under `epochs` in the recipe."
+        raise _refusal(session, f"its trials have no phase {phase}, only {listing(phases)}.", fix)
+    return events["phase"] == phase
+
+
+def _classes(session: Session, classes: Mapping[str, str], in_phase: pd.Series) -> pd.Series:
+    events = session.events
+    found = pd.Series(None, events.index, dtype=object)
+    missing = []
+    for marker, name in classes.items():
+        own = events["label"]
+        if not (matched := _matches(own, marker)).any() and "condition" in events:
+            own = events["condition"].where(in_phase)
+            matched = _matches(own, marker)
+        found = found.mask(matched & found.isna(), name or own)
+        if not matched.any():
+            missing.append(marker)
+    if len(missing) == len(classes):
+        cause = f"it has no marker {listing(missing)}. Its markers are {describe_markers(events)}."
+        raise _refusal(session, cause, "change --events; * stands for any text.")
+    if session.marker_choice and events["stream"][found.notna()].nunique() > 1:
+        raise InputError(session.marker_choice)
+    return found
+
+
+def _matches(labels: pd.Series, marker: str) -> pd.Series:
+    """The marker as typed; failing that, as a pattern, and without the spaces that BrainVision pads with."""
+    if (exact := labels == marker).any():
+        return exact.fillna(False).astype(bool)
+    pattern = re.compile(re.escape("".join(marker.split())).replace(r"\*", ".*").replace(r"\?", "."))
+    return labels.isin([label for label in labels.dropna().unique() if pattern.fullmatch("".join(label.split()))])
+
+
+def _default_length(session: Session, rows: pd.DataFrame) -> float:
+    if session.labelled_runs or rows.empty:
+        return _RUN_WINDOW_S
+    durations = rows["duration"]
+    if not durations.median() * session.raw.info["sfreq"] >= 2:
+        fix = "give the seconds around each marker with --window START END, such as --window 0 1."
+        raise _refusal(session, "its markers do not say how long a trial lasts.", fix)
+    return float(durations[durations >= _SHORTEST_SHARE * durations.median()].min())
+
+
+def _windows_of_runs(rows: pd.DataFrame, rate: float, skip: int, size: int) -> tuple[pd.DataFrame, NDArray[Any]]:
+    counts = np.maximum((np.round(rows["duration"].to_numpy(float) * rate).astype(int) - skip) // size, 0)
+    repeats = np.maximum(counts, 1)
+    windows = rows.iloc[np.repeat(np.arange(len(rows)), repeats)]
+    shifts = np.concatenate([skip + size * np.arange(count) for count in repeats]) / rate
+    reasons = np.where(np.repeat(counts, repeats) > 0, "", "too short").astype(object)
+    return windows.assign(onset=windows["onset"].to_numpy() + shifts), reasons
+
+
+def _obstacles(raw: mne.io.BaseRaw, firsts: NDArray[np.int64], size: int) -> NDArray[Any]:
+    """For each epoch, why it cannot be had; an empty text where it can."""
+    reasons = np.full(len(firsts), "", dtype=object)
+    rate, marks = raw.info["sfreq"], raw.annotations
+    for onset, duration, text in zip(marks.onset - raw.first_time, marks.duration, marks.description, strict=True):
+        if text.casefold().startswith("bad"):
+            touched = (firsts < round((onset + duration) * rate)) & (firsts + size > round(onset * rate))
+            reasons[touched] = {GAP: "gap", JOIN: _OUTSIDE}.get(text, "marked bad")
+    reasons[(firsts < 0) | (firsts + size > raw.n_times)] = _OUTSIDE
+    return reasons
+
+
+def _refusal(session: Session, cause: str, fix: str | None) -> InputError:
+    return InputError(explain(cause, file=session.path, fix=fix))

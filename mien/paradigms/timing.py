@@ -1,0 +1,74 @@
+"""How closely a run kept to its plan, from its log."""
+
+from __future__ import annotations
+
+import math
+import statistics
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from mien.paradigms.log import Entry
+
+
+@dataclass(frozen=True)
+class Timing:
+    """Errors are seconds between a planned onset and its flip; None where no onset had a planned time."""
+
+    onsets: int
+    median_error: float | None
+    p99_error: float | None
+    max_error: float | None
+    late_frames: int
+    late_steps: int
+    refresh_hz: float | None
+    vsync: bool | None
+
+    def describe(self) -> dict[str, str]:
+        described = {"Onsets": str(self.onsets)}
+        if self.median_error is not None:
+            errors = map(_milliseconds, (self.median_error, self.p99_error, self.max_error))
+            described["Onset error"] = "median {}, 99% within {}, at most {}".format(*errors)
+        described["Late frames"] = f"{self.late_frames} in {self.late_steps} steps" if self.late_frames else "none"
+        if self.vsync is not None:
+            refresh = f"{self.refresh_hz:.0f} Hz, " if self.refresh_hz and self.vsync else ""
+            described["Display"] = f"{refresh}{'with' if self.vsync else 'no'} vertical sync"
+        return described
+
+    @property
+    def sentence(self) -> str:
+        late = f"Late frames: {self.late_frames}."
+        if self.median_error is None:
+            return late
+        median, worst = _milliseconds(self.median_error), _milliseconds(self.max_error)
+        return f"Onsets were {median} from plan at the median, and {worst} at most. {late}"
+
+    @property
+    def warnings(self) -> list[str]:
+        if self.vsync is False:
+            return ["The display had no vertical sync, so a cue may have appeared up to a frame after its marker."]
+        return []
+
+
+def summarise_timing(entries: Iterable[Entry]) -> Timing | None:
+    entries = list(entries)
+    onsets = [entry for entry in entries if entry.event == "onset"]
+    if not onsets:
+        return None
+    errors = sorted(abs(entry.time - entry.planned) for entry in onsets if entry.planned is not None)
+    late = [entry for entry in entries if entry.late_frames]
+    displays = [entry.detail for entry in entries if entry.event == "display" and entry.detail]
+    synced = [bool(display["vsync"]) for display in displays if display.get("vsync") is not None]
+    return Timing(
+        onsets=len(onsets),
+        median_error=statistics.median(errors) if errors else None,
+        p99_error=errors[math.ceil(0.99 * len(errors)) - 1] if errors else None,
+        max_error=errors[-1] if errors else None,
+        late_frames=sum(entry.late_frames or 0 for entry in late),
+        late_steps=len({entry.step for entry in late}),
+        refresh_hz=displays[-1].get("refresh_hz") if displays else None,
+        vsync=all(synced) if synced else None,
+    )
+
+
+def _milliseconds(seconds: float | None) -> str:
+    return f"{1000 * (seconds or 0):.1f} ms"

@@ -1,0 +1,114 @@
+"""What a stream's header says, and a stream with its samples."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+from xml.etree import ElementTree
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mien.xdf.writer import DTYPES, xml_safe
+
+Times = NDArray[np.float64]
+
+_MOST_CHANNELS = 1 << 24  # a raw video frame may be sent as one sample
+
+
+class Gap(NamedTuple):
+    """Samples are missing before number `before`, between the samples at the times `start` and `end`."""
+
+    before: int
+    start: float
+    end: float
+
+
+@dataclass(frozen=True, eq=False)
+class StreamInfo:
+    id: int
+    name: str
+    type: str
+    channel_count: int
+    rate: float
+    """As the header states it; 0 for an irregular stream."""
+    format: str
+    source_id: str
+    xml: str = field(repr=False)
+    labels: tuple[str, ...] = field(repr=False)
+    """Like `types` and `units`: one for each channel, or none at all."""
+    types: tuple[str, ...] = field(repr=False)
+    units: tuple[str, ...] = field(repr=False)
+    can_drop_samples: bool = field(repr=False)
+
+    @property
+    def is_text(self) -> bool:
+        return self.format == "string"
+
+    @property
+    def is_video(self) -> bool:
+        return self.type.casefold().startswith("video")
+
+    @property
+    def dtype(self) -> np.dtype[Any]:
+        return np.dtype(object if self.is_text else DTYPES[self.format])
+
+
+@dataclass(frozen=True, eq=False)
+class Stream(StreamInfo):
+    times: Times = field(repr=False)
+    """Seconds on the recording computer's clock."""
+    samples: NDArray[Any] = field(repr=False)
+    """Samples x channels, in the stream's own number format or as `str` objects."""
+    true_rate: float
+    """Measured between the gaps; 0 for an irregular stream."""
+    gaps: tuple[Gap, ...]
+    offsets: NDArray[np.float64] = field(repr=False)
+    """The clock offsets as recorded: a row of time and offset for each."""
+
+
+def parse_xml(content: bytes) -> tuple[str, ElementTree.Element]:
+    """Raises ValueError. Programs write labels in any code page, and pad with zeros."""
+    text = xml_safe(content.rstrip(b"\0").decode(errors="replace")).strip()
+    if "<!ENTITY" in text:
+        raise ValueError("its XML declares entities")
+    try:
+        return text, ElementTree.fromstring(text)
+    except ElementTree.ParseError as error:
+        raise ValueError(f"its XML is broken ({error})") from None
+
+
+def parse_stream_header(stream_id: int, content: bytes) -> StreamInfo:
+    """Raises ValueError, with the cause."""
+    xml, root = parse_xml(content)
+    count, channel_format = int(_text(root, "channel_count")), _text(root, "channel_format")
+    rate = float(_text(root, "nominal_srate").replace(",", ".") or 0)
+    if channel_format != "string" and channel_format not in DTYPES:
+        raise ValueError(f"XDF has no channel format {channel_format!r}")
+    if not 0 <= count <= _MOST_CHANNELS:
+        raise ValueError(f"it claims {count} channels")
+    channels = (root.findall("desc/channels/channel") or root.findall("desc/channel"))[:count]
+
+    def each(*tags: str) -> tuple[str, ...]:
+        found = tuple(next(filter(None, (_text(channel, tag) for tag in tags)), "") for channel in channels)
+        return found + ("",) * (count - len(found)) if found else ()
+
+    return StreamInfo(
+        id=stream_id,
+        name=_text(root, "name"),
+        type=_text(root, "type"),
+        channel_count=count,
+        rate=rate if math.isfinite(rate) and rate > 0 else 0.0,
+        format=channel_format,
+        source_id=_text(root, "source_id"),
+        xml=xml,
+        labels=each("label", "name"),
+        types=each("type"),
+        units=each("unit", "units"),
+        can_drop_samples=_text(root, "desc/synchronization/can_drop_samples").casefold() == "true",
+    )
+
+
+def _text(element: ElementTree.Element, path: str) -> str:
+    return (element.findtext(path) or "").strip()
