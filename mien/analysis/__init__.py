@@ -1,1 +1,23 @@
 """Load recordings and classify them."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from mien.analysis.analyzing import analyze
+    from mien.analysis.loading.session import load_session
+
+__all__ = ["analyze", "load_session"]
+
+# Imported on first use: checking a recipe or inspecting a file should not wait for the other half of this package.
+_HOMES = {"analyze": "analyzing", "load_session": "loading.session"}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -1,5 +1,66 @@
 """Classify recordings and live streams."""
 
+from pathlib import Path
+from typing import Annotated
+
 import typer
+from typer import Argument, Option
 
 commands = typer.Typer()
+
+
+@commands.command()
+def analyze(
+    inputs: Annotated[
+        list[Path], Argument(metavar="INPUT...", help="Recordings, session folders or a study's folder.")
+    ],
+    out: Annotated[Path, Option(metavar="DIR", help="The folder for the report, the tables and the model.")],
+    recipe: Annotated[
+        str | None, Option(metavar="NAME|FILE", help="By default the one that the paradigm names, else auto.")
+    ] = None,
+    events: Annotated[
+        str | None, Option(metavar="CODE=LABEL,...", help="The markers that start a trial, and their classes.")
+    ] = None,
+    window: Annotated[
+        tuple[float, float] | None, Option(metavar="START END", help="A trial's span, in seconds after its marker.")
+    ] = None,
+    test: Annotated[
+        list[Path] | None, Option(metavar="INPUT", help="A recording to score on and not to train on. Repeatable.")
+    ] = None,
+    calibrate: Annotated[
+        int, Option(metavar="N", min=0, help="Also learn from the first N trials of each class in a new session.")
+    ] = 0,
+    jobs: Annotated[int, Option(metavar="N", min=1, help="Processes to work with.")] = 1,
+    scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="A Dask scheduler to send the work to.")] = None,
+    rig: Annotated[str | None, Option(metavar="NAME|FILE", help="Names and types for the channels.")] = None,
+    signal: Annotated[str | None, Option(metavar="NAME", help="The stream that holds the signal.")] = None,
+    markers: Annotated[str | None, Option(metavar="NAME", help="The stream or column that holds the markers.")] = None,
+    task: Annotated[str | None, Option(metavar="NAME", help="Which task of a session folder.")] = None,
+    rate: Annotated[float | None, Option(metavar="HZ", help="The sampling rate of a table that states none.")] = None,
+) -> None:
+    """Classify the trials of recordings, and write a report."""
+    from mien.analysis.command import analyze_files, parse_events
+    from mien.app.progress import progress_bar
+
+    with progress_bar() as progress:
+        written = analyze_files(
+            inputs,
+            out,
+            recipe=recipe,
+            events=None if events is None else parse_events(events),
+            window=window,
+            test=test or (),
+            calibrate=calibrate,
+            jobs=jobs,
+            scheduler=scheduler,
+            rig=rig,
+            signal=signal,
+            markers=markers,
+            task=task,
+            rate=rate,
+            progress=progress,
+        )
+    typer.echo(written.sentence)
+    for warning in written.result.warnings:
+        typer.echo(f"Warning: {warning}")
+    typer.echo(written.report)

@@ -1,0 +1,1 @@
+"""Splitting trials, scoring held-out predictions and testing them against chance."""

@@ -1,0 +1,31 @@
+"""Labels shuffled in the ways that the design of the recording could have shuffled them."""
+
+import numpy as np
+import pandas as pd
+
+from mien.analysis.evaluation.splits import LEVELS
+from mien.analysis.trials import Array, group_numbers
+
+
+def shuffled_labels(rows: pd.DataFrame, labels: Array, count: int, seed: int) -> Array:
+    """`count` permutations, one to a row. Windows move with their trial, and trials stay within their block.
+
+    Where each block holds a single class, whole blocks trade labels within their session; likewise upward.
+    """
+    units = rows["trial"].to_numpy()
+    for strata in (*(group_numbers(rows, LEVELS[level]) for level in reversed(LEVELS)), np.zeros(len(rows), int)):
+        if pd.Series(labels).groupby(strata).nunique().max() > 1:
+            break
+        units = strata
+    _, first, unit_of_row = np.unique(units, return_index=True, return_inverse=True)
+    stratum = strata[first]
+    in_order = np.argsort(stratum, kind="stable")
+    donors = np.empty((count, len(first)), int)
+    donors[:, in_order] = np.argsort(stratum + np.random.default_rng(seed).random(donors.shape), axis=1)
+    shuffled: Array = labels[first][donors][:, unit_of_row]
+    return shuffled
+
+
+def p_value(observed: float, null: Array) -> float:
+    """The observed labelling counts as one of the permutations, so p is never 0."""
+    return float((1 + np.sum(null >= observed - 1e-12)) / (1 + len(null)))

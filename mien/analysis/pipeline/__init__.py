@@ -1,0 +1,1 @@
+"""From the steps that a recipe names to one estimator."""

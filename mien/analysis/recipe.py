@@ -1,0 +1,106 @@
+"""A recipe: what to epoch, what to predict, with which steps, and how to evaluate it."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any, Literal, Self
+
+from pydantic import Field, ValidationError, model_validator
+
+from mien.analysis.pipeline.variants import variants
+from mien.analysis.registry import Call, GroupStudy, Procedure, Source, Step, Study
+from mien.inputs.documents import load_document
+from mien.inputs.durations import Duration
+from mien.inputs.models import Document, Model
+
+LIBRARY = Path(__file__).parent / "recipes"
+
+Split = Literal["auto", "trial", "block", "session", "participant"]
+
+
+class Epochs(Model):
+    phase: str | None = None
+    """The phase to epoch in a mien recording; by default the one that its paradigm names."""
+    events: dict[str, str] | None = None
+    """The class of each marker that starts a trial, for other recordings."""
+    window: tuple[Duration, Duration] | None = None
+    """Start and end, relative to the marker; by default the length of the phase."""
+    every: int = Field(1, ge=1)
+    """Only every so many of those markers starts a trial: 2 where each is sent again at the trial's end."""
+    first: int = Field(1, ge=1)
+    """Which of those markers starts the first trial."""
+
+    @model_validator(mode="after")
+    def _window_runs_forward(self) -> Self:
+        if self.window and self.window[0] >= self.window[1]:
+            raise ValueError("the window must end after it starts")
+        return self
+
+
+class Windows(Model):
+    """Cuts each trial into windows, which are classified one by one and never parted by a split."""
+
+    length: Duration = Field(gt=0)
+    step: Duration | None = None
+    """From one window's start to the next; by default its length."""
+
+
+class Labels(Model):
+    of: str = "condition"
+    """`condition`, an attribute of the conditions such as `valence`, or a rating such as `rating_valence`."""
+    kind: Literal["classes", "high_low", "quadrants", "regression"] = "classes"
+    threshold: float | Literal["median"] = 5.0
+    """For `high_low` and `quadrants`: what lies above it is high."""
+    arousal: str | None = None
+    """For `quadrants`, where `of` is the valence; by default the arousal that goes with it."""
+    classes: tuple[str, ...] | None = None
+    """Keeps only these classes."""
+
+
+class Evaluation(Model):
+    split: Split = "auto"
+    """What is held out; `auto` takes sessions if there are several, else blocks, else stretches of trials."""
+    folds: int | None = Field(None, ge=2)
+    """By default one for each held-out group up to 10, and 5 for stretches of trials."""
+    permutations: int = Field(199, ge=19, le=100_000)
+    refit: bool | None = None
+    """Whether the model is trained again for each permutation; by default yes, unless the recipe chooses."""
+    across_participants: bool = True
+    """With several participants, also test each on a model of the others."""
+    seed: int = Field(0, ge=0, lt=2**32)
+
+
+class Recipe(Document):
+    source: Source = Call("signals")
+    """What a trial's data is."""
+    epochs: Epochs = Epochs()
+    windows: Windows | None = None
+    labels: Labels = Labels()
+    steps: tuple[Step, ...] = Field(min_length=1)
+    """From a trial to its class, in order; the last one is the model."""
+    choose: dict[str, tuple[Any, ...]] = Field(default_factory=dict)
+    """Values to try for `step.option`. The best combination is chosen inside each training fold."""
+    evaluation: Evaluation = Evaluation()
+    as_published: Procedure | None = None
+    """A paper's own way of evaluating, whose figure is shown beside the held-out one."""
+    studies: tuple[Study, ...] = ()
+    """Further analyses of each participant."""
+    group_studies: tuple[GroupStudy, ...] = ()
+    """Further analyses of all participants together, where there are several."""
+    methods: str = ""
+    """Sentences for the report's methods paragraph, such as the paper that the recipe follows."""
+
+    @model_validator(mode="after")
+    def _choices_are_valid(self) -> Self:
+        try:
+            variants(self.steps, self.choose)
+        except ValidationError as error:
+            problem = error.errors()[0]
+            place = ".".join(map(str, problem["loc"]))
+            raise ValueError(f"`choose` cannot set {place} to {problem['input']}: {problem['msg']}") from None
+        return self
+
+
+def load_recipe(source: str | Path | Recipe) -> Recipe:
+    """A bundled recipe by its name, or a file by its path."""
+    return source if isinstance(source, Recipe) else load_document(source, Recipe, LIBRARY)

@@ -1,0 +1,99 @@
+"""Write the folder of results. It replaces an earlier analysis there, and nothing else."""
+
+import json
+import re
+import tempfile
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+from mien.analysis.report.page import Chapter, render
+from mien.analysis.report.sections import standard_sections
+from mien.analysis.report.summary import summarise
+from mien.analysis.result import Result
+from mien.analysis.work import Table
+from mien.inputs.errors import InputError, explain
+
+REPORT, RESULTS = "report.html", "results.json"
+_ELSEWHERE = "choose another folder with --out"
+
+
+def check_folder(folder: Path, names: Sequence[str] = (REPORT, RESULTS)) -> None:
+    """Refuse a folder that cannot be written, or in which one of `names` is somebody else's file."""
+    existing = next(path for path in (folder, *folder.absolute().parents) if path.exists())
+    try:
+        tempfile.TemporaryFile(dir=existing).close()
+    except OSError as error:
+        cause = f"results cannot be written there: {error.strerror}" if existing.is_dir() else "it is not a folder"
+        raise InputError(explain(cause, file=existing, fix=_ELSEWHERE)) from None
+    ours = _earlier_files(folder)
+    for name in names:
+        if name not in ours and (folder / name).exists():
+            cause = "it exists and is not part of an earlier analysis, so it will not be replaced"
+            raise InputError(explain(cause, file=folder / name, fix=_ELSEWHERE))
+
+
+def write_results(result: Result, folder: Path) -> Path:
+    chapters = _chapters(result)
+    tables = dict(_named_tables(chapters))
+    contents = {name: _csv(table, result.simulated) for name, table in tables.items()}
+    contents[REPORT] = render(result, chapters, {id(table): name for name, table in tables.items()}).encode()
+    summary = summarise(result, sorted([*contents, RESULTS]))
+    contents = {RESULTS: f"{json.dumps(summary, indent=2, ensure_ascii=False)}\n".encode(), **contents}
+    check_folder(folder, list(contents))
+    stale = _earlier_files(folder) - contents.keys()
+    folder.mkdir(parents=True, exist_ok=True)
+    # All is written before anything is replaced, so that a full disk leaves the earlier analysis whole.
+    with tempfile.TemporaryDirectory(dir=folder, prefix=".writing-") as staging:
+        for name, content in contents.items():
+            Path(staging, name).write_bytes(content)
+        for name in contents:
+            Path(staging, name).replace(folder / name)
+    for name in stale:
+        (folder / name).unlink(missing_ok=True)
+    return folder / REPORT
+
+
+def _earlier_files(folder: Path) -> set[str]:
+    try:
+        summary = json.loads((folder / RESULTS).read_bytes())
+        listed = summary["files"] if "mien" in summary["software"] else []
+        return {name for name in listed if re.fullmatch(r"[\w-]+\.(csv|html|json|skops)", name)}
+    except (OSError, ValueError, KeyError, TypeError):
+        return set()
+
+
+def _chapters(result: Result) -> list[Chapter]:
+    shared = [*standard_sections(result), *(one for own in result.group_sections.values() for one in own)]
+    each = [
+        Chapter([section for own in one.sections.values() for section in own], one.name) for one in result.participants
+    ]
+    if len(each) == 1:
+        return [Chapter([*shared, *each[0].sections])]
+    return [Chapter(shared), *(chapter for chapter in each if chapter.sections)]
+
+
+def _named_tables(chapters: Sequence[Chapter]) -> Iterator[tuple[str, Table]]:
+    taken: set[str] = set()
+    for chapter in chapters:
+        for table in (part for section in chapter.sections for part in section.parts if isinstance(part, Table)):
+            name = stem = re.sub(r"[^\w-]+", "-", "_".join(filter(None, [chapter.participant, table.name])))[:100]
+            copy = 1
+            while name.casefold() in taken:
+                copy += 1
+                name = f"{stem}-{copy}"
+            taken.add(name.casefold())
+            yield f"{name}.csv", table
+
+
+def _csv(table: Table, simulated: bool) -> bytes:
+    frame = table.frame.map(_inert).rename(columns=_inert)
+    if simulated:
+        frame = frame.assign(simulated=True)
+    return str(frame.to_csv(index=False, lineterminator="\n")).encode()
+
+
+def _inert(value: Any) -> Any:
+    """Text that a spreadsheet would run as a formula gets an apostrophe."""
+    risky = isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r"))
+    return f"'{value}" if risky and not re.fullmatch(r"[-+]\d+(\.\d+)?", value) else value

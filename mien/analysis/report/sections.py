@@ -1,0 +1,142 @@
+"""The parts that every report has."""
+
+from collections import Counter
+
+import numpy as np
+import pandas as pd
+
+from mien.analysis.portrait import Portrait
+from mien.analysis.report import score_figures, signal_figures, wording
+from mien.analysis.result import Result
+from mien.analysis.work import Figure, Section, Table
+from mien.inputs.spelling import listing
+
+Part = str | Table | Figure
+
+_LOUD, _HUMMING = 5, 100
+
+
+def standard_sections(result: Result) -> list[Section]:
+    portraits = [one.portrait for one in result.participants if one.portrait and len(one.portrait.frequencies)]
+    portrait = signal_figures.average(portraits) if portraits else None
+    sections = [_quality(result, portrait), _timing(result), _dropped(result), _predictions(result)]
+    if len(result.participants) > 1:
+        sections.append(_participants(result))
+    if portrait:
+        figures = [signal_figures.spectra(portrait), signal_figures.differences(portrait)]
+        sections.append(Section("Signals by class", [figure for figure in figures if figure]))
+    return sections
+
+
+def _quality(result: Result, portrait: Portrait | None) -> Section:
+    rows = [
+        {
+            "recording": recording.name,
+            "data": "simulated" if recording.simulated else "recorded",
+            "trials": recording.kept,
+            "channels": _channels(one.layout.channel_types),
+            "rate_hz": round(one.layout.rate, 2) or None,
+            "flat_or_bad": listing(recording.bad_channels) or "none",
+        }
+        for one in result.participants
+        for recording in one.recordings
+    ]
+    parts: list[Part] = [Table("recordings", "The recordings. Flat and bad channels are left out.", pd.DataFrame(rows))]
+    parts += [f"{recording.name}: {warning}" for recording in result.recordings for warning in recording.warnings]
+    for one in result.participants:
+        whose = f"{one.name}: " * (len(result.participants) > 1)
+        parts += [whose + remark for remark in (_remarks(one.portrait) if one.portrait else [])]
+    return Section("Data quality", [*parts, signal_figures.amplitudes(portrait)] if portrait else parts)
+
+
+def _channels(types: tuple[str, ...]) -> str:
+    counts = Counter(kind.upper() if len(kind) == 3 and kind != "bio" else "other" for kind in types)
+    return ", ".join(f"{number} {kind}" for kind, number in counts.items()) or "none"
+
+
+def _remarks(portrait: Portrait) -> list[str]:
+    names, remarks = np.array(portrait.channels), []
+    typical = pd.Series(portrait.amplitude).groupby(list(portrait.types)).transform("median").to_numpy()
+    if (loud := portrait.amplitude > _LOUD * typical).any():
+        remarks.append(f"Over {_LOUD} times the amplitude of their kind, and kept: {listing(names[loud])}.")
+    for mains in (50, 60):
+        if (humming := portrait.mains_ratio(mains) > _HUMMING).any():
+            remarks.append(f"Mains hum at {mains} Hz stands over 20 dB above the signal in {listing(names[humming])}.")
+    return remarks
+
+
+def _timing(result: Result) -> Section:
+    timed = [{"recording": one.name, **one.timing} for one in result.recordings if one.timing]
+    if not timed:
+        return Section("Timing", ["No presentation log came with these data, so the timing of the stimuli is unknown."])
+    frame = pd.DataFrame(timed)
+    if len(timed) == 1:
+        frame = pd.DataFrame(list(timed[0].items())[1:], columns=["measure", "value"])
+    return Section("Timing", [Table("timing", "How closely the screen kept to the plan.", frame)])
+
+
+def _dropped(result: Result) -> Section:
+    rows = [
+        {"recording": recording.name, "reason": reason, "trials": number}
+        for recording in result.recordings
+        for reason, number in recording.dropped.items()
+    ]
+    if not rows:
+        return Section("Dropped trials", [f"None: all {result.n_trials} trials were used."])
+    frame = pd.DataFrame(rows)
+    caption = (
+        f"{result.n_trials} trials were used and {frame['trials'].sum()} left out. None was dropped for its amplitude."
+    )
+    return Section("Dropped trials", [Table("dropped", caption, frame)])
+
+
+def _predictions(result: Result) -> Section:
+    scored = result.scored
+    parts: list[Part] = [score_figures.outcome(scored)]
+    if not scored.is_regression:
+        confusion = result.confusion
+        hits, true, predicted = np.diag(confusion), confusion.sum(axis=1), confusion.sum(axis=0)
+        unit = (
+            "windows"
+            if len(scored.predictions) > len(scored.predictions.groupby(["participant", "trial"]))
+            else "trials"
+        )
+        classes = pd.DataFrame({unit: true, "recall": hits / true, "precision": hits / predicted})
+        caption = (
+            "Recall is the share of a class that was found; precision, the share of its predictions that were right."
+        )
+        parts.append(Table("classes", caption, classes.rename_axis("class").reset_index(), ("recall", "precision")))
+        parts.append(Table("confusion", "", confusion.reset_index(allow_duplicates=True), shown=0))
+        if len(result.participants) == 1:
+            parts.append(score_figures.timeline(scored))
+    if scored.chosen:
+        chosen = pd.DataFrame(Counter(scored.chosen).most_common(), columns=["choice", "folds"])
+        parts.append(Table("chosen", "What the training folds chose, without seeing their test trials.", chosen))
+    parts.append(Table("predictions", "", result.predictions, shown=0))
+    return Section("Predictions" if scored.is_regression else "Confusion", parts)
+
+
+def _participants(result: Result) -> Section:
+    across = score_figures.across_scores(result.across) if result.across else {}
+    measure = "correlation" if result.scored.is_regression else "balanced_accuracy"
+    rows = [
+        {
+            "participant": one.name,
+            "trials": sum(recording.kept for recording in one.recordings),
+            "held_out": one.scored.split,
+            measure: one.scored.score,
+            "low": one.scored.interval[0],
+            "high": one.scored.interval[1],
+            "chance": one.scored.chance,
+            "p": one.scored.p_value,
+            "as_published": one.published.accuracy if one.published else None,
+            "model_of_others": across.get(one.name),
+        }
+        for one in result.participants
+    ]
+    fractions = (
+        () if result.scored.is_regression else (measure, "low", "high", "chance", "as_published", "model_of_others")
+    )
+    caption = f"{wording.count(len(rows), 'participant')}. Low and high bound the 95% interval."
+    table = Table("participants", caption, pd.DataFrame(rows).dropna(axis=1, how="all"), fractions, shown=200)
+    return Section("Participants", [score_figures.by_participant(result), table])

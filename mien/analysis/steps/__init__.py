@@ -1,0 +1,1 @@
+"""Steps that any recipe can use, as scikit-learn estimators."""

@@ -1,0 +1,1 @@
+STEPS = {"pairwise_csp_lda": "mien.analysis.steps.csp:pairwise_csp_lda"}

@@ -1,0 +1,205 @@
+"""Trials: an array whose rows are described by a table, and the layout of its other axes."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from mien.inputs.errors import InputError, explain
+
+Array = NDArray[Any]
+
+GROUPING = ["participant", "session", "block", "trial", "onset", "offset"]
+"""The columns that steps may see. None of them tells a label."""
+
+_SAME_RATE = 0.01  # two amplifiers of one make differ by far less
+
+
+@dataclass(frozen=True)
+class Layout:
+    """What the axes of a step's input mean. A step whose constructor names one of these is given it."""
+
+    rate: float = 0.0
+    channel_names: tuple[str, ...] = ()
+    channel_types: tuple[str, ...] = ()
+    start_time: float = 0.0
+    """Of the first sample, in seconds after the event."""
+    feature_names: tuple[str, ...] = ()
+
+    def pick(self, positions: Sequence[int]) -> Layout:
+        return replace(
+            self,
+            channel_names=tuple(self.channel_names[at] for at in positions),
+            channel_types=tuple(self.channel_types[at] for at in positions),
+        )
+
+    def find(self, names: Sequence[str]) -> list[int]:
+        """The positions of channels, named in any letter case."""
+        known = {name.casefold(): at for at, name in enumerate(self.channel_names)}
+        if missing := [name for name in names if name.casefold() not in known]:
+            raise InputError(
+                explain(
+                    f"the recipe needs {', '.join(missing)}, but the usable ones are {', '.join(self.channel_names)}",
+                    fix="name the channels in a rig file (--rig), or use a recipe that fits them, such as auto",
+                )
+            )
+        return [known[name.casefold()] for name in names]
+
+
+@dataclass(frozen=True)
+class Recording:
+    """What the report says about one file or session."""
+
+    name: str
+    path: str = ""
+    participant: str = ""
+    simulated: bool = False
+    kept: int = 0
+    dropped: dict[str, int] = field(default_factory=dict)
+    """Trials, by reason."""
+    bad_channels: tuple[str, ...] = ()
+    timing: dict[str, str] = field(default_factory=dict)
+    """A few measures, worded for people."""
+    warnings: tuple[str, ...] = ()
+    rig: dict[str, Any] | None = None
+    """As JSON data, where the recording names its own."""
+
+
+@dataclass(frozen=True)
+class Trials:
+    """Rows to classify: whole trials or windows of them.
+
+    Signals have the shape (rows, channels, samples) and are in volts. The table has the GROUPING columns (`onset` and
+    `offset` are the row's span in seconds, NaN where unknown), `condition`, whatever else is known about a trial and,
+    once a recipe has said what to predict, `label`.
+    """
+
+    data: Array
+    table: pd.DataFrame
+    layout: Layout = Layout()
+    recordings: tuple[Recording, ...] = ()
+
+    def __len__(self) -> int:
+        return len(self.table)
+
+    @property
+    def labels(self) -> Array:
+        column = self.table["label"]
+        return np.asarray(column, dtype=float if column.dtype.kind == "f" else str)
+
+    @property
+    def rows(self) -> pd.DataFrame:
+        return self.table[GROUPING]
+
+    def take(self, which: Array) -> Trials:
+        """Some rows, by position or by mask."""
+        return replace(self, data=self.data[which], table=self.table.iloc[which].reset_index(drop=True))
+
+    def pick(self, names: Sequence[str]) -> Trials:
+        if tuple(names) == self.layout.channel_names:
+            return self
+        positions = self.layout.find(names)
+        return replace(self, data=self.data[:, positions], layout=self.layout.pick(positions))
+
+
+def make_trials(data: Array, table: pd.DataFrame, layout: Layout, recording: Recording) -> Trials:
+    """The trials of one recording, with the grouping columns that `table` lacks filled in."""
+    table = table.reset_index(drop=True)
+    defaults = {
+        "participant": recording.participant,
+        "session": recording.name,
+        "block": "",
+        "trial": np.arange(len(table)),
+        "onset": np.nan,
+        "offset": np.nan,
+    }
+    table = table.assign(**{name: value for name, value in defaults.items() if name not in table})
+    for name in ("participant", "session", "block", "condition"):
+        table[name] = table[name].astype(object).fillna("").astype(str)
+    table["trial"] = group_numbers(table, ["participant", "session", "block", "trial"])
+    return Trials(data, table, layout, (replace(recording, kept=int(table["trial"].nunique())),))
+
+
+def group_numbers(table: pd.DataFrame, columns: Sequence[str]) -> Array:
+    """A number for each combination of the columns' values, in order of first appearance."""
+    return np.asarray(table.groupby(list(columns), sort=False, dropna=False).ngroup())
+
+
+def join(parts: Sequence[Trials]) -> Trials:
+    """Stack trials of one layout. Trial numbers stay distinct."""
+    if len(parts) == 1:
+        return parts[0]
+    firsts = np.cumsum([0] + [int(part.table["trial"].max()) + 1 for part in parts])
+    tables = [part.table.assign(trial=part.table["trial"] + first) for part, first in zip(parts, firsts, strict=False)]
+    return Trials(
+        np.concatenate([part.data for part in parts]),
+        pd.concat(tables, ignore_index=True),
+        parts[0].layout,
+        tuple(recording for part in parts for recording in part.recordings),
+    )
+
+
+def shared_layout(layouts: Sequence[Layout]) -> Layout:
+    """The channels that all have, at the lowest of their rates."""
+    names = [{name.casefold() for name in layout.channel_names} for layout in layouts]
+    shared = [at for at, name in enumerate(layouts[0].channel_names) if all(name.casefold() in own for own in names)]
+    lowest = min(layout.rate for layout in layouts)
+    rate = layouts[0].rate if same_rate(layouts[0].rate, lowest) else lowest
+    return replace(layouts[0].pick(shared), rate=rate)
+
+
+def same_rate(one: float, other: float) -> bool:
+    return abs(one - other) <= _SAME_RATE * other
+
+
+def conform(trials: Trials, layout: Layout, samples: int | None = None) -> Trials:
+    """Signals with the channels and the rate of `layout`, cut to at most `samples`."""
+    if trials.data.ndim != 3 or not layout.channel_names:
+        return trials
+    data = trials.pick(layout.channel_names).data
+    if not same_rate(trials.layout.rate, layout.rate):
+        from scipy.signal import resample_poly
+
+        ratio = Fraction(layout.rate / trials.layout.rate).limit_denominator(1000)
+        data = resample_poly(data, ratio.numerator, ratio.denominator, axis=-1, padtype="line")
+    return replace(trials, data=data[..., :samples], layout=layout)
+
+
+def combine(parts: Sequence[Trials]) -> Trials:
+    """Stack recordings on the channels, the rate and the length that they share."""
+    if len(parts) == 1 or parts[0].data.ndim != 3 or not parts[0].layout.channel_names:
+        return join(parts)
+    layout = shared_layout([part.layout for part in parts])
+    if not layout.channel_names:
+        listed = "; ".join(f"{part.recordings[0].name}: {', '.join(part.layout.channel_names)}" for part in parts)
+        raise InputError(
+            explain(f"the recordings share no usable channel ({listed})", fix="name them alike with --rig")
+        )
+    parts = [conform(part, layout) for part in parts]
+    samples = min(part.data.shape[-1] for part in parts)
+    return join([conform(part, layout, samples) for part in parts])
+
+
+def cut_windows(trials: Trials, length: float, step: float | None = None) -> Trials:
+    """Each trial as windows of `length` seconds, in order. They keep its `trial`, so that no split parts them."""
+    rate, available = trials.layout.rate, trials.data.shape[-1]
+    size, stride = round(length * rate), max(round((step or length) * rate), 1)
+    if not 2 <= size <= available:
+        raise InputError(
+            explain(
+                f"windows of {length:g} s do not fit trials of {available / rate:g} s at {rate:g} Hz",
+                fix="change `length` under `windows` in the recipe",
+            )
+        )
+    views = np.lib.stride_tricks.sliding_window_view(trials.data, size, axis=-1)[:, :, ::stride]
+    count = views.shape[2]
+    table = trials.table.loc[trials.table.index.repeat(count)].reset_index(drop=True)
+    table["onset"] += np.tile(np.arange(count) * stride / rate, len(trials))
+    table["offset"] = table["onset"] + size / rate
+    return replace(trials, data=views.transpose(0, 2, 1, 3).reshape(len(table), -1, size), table=table)
