@@ -13,6 +13,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from multiprocessing.connection import Connection
+from pathlib import Path
 from typing import Any
 
 from mien.inputs.errors import MienError
@@ -114,6 +115,8 @@ def _run(name: str, target: Callable[..., None], connection: Connection, args: t
     # A terminal or a shutdown signals the whole process group, but the parent decides the order of stopping.
     for number in (signal.SIGINT, signal.SIGTERM, getattr(signal, "SIGHUP", signal.SIGTERM)):
         signal.signal(number, signal.SIG_IGN)
+    with suppress(OSError):  # so that Linux lists it by its job, and not as one more "python"
+        Path("/proc/self/comm").write_text(f"mien {name}", encoding="utf-8")
     threading.Thread(target=_exit_when_orphaned, daemon=True).start()
     link = Link(connection)
     try:

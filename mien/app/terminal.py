@@ -1,0 +1,218 @@
+"""The experimenter's desk in a terminal, for `mien run`."""
+
+from __future__ import annotations
+
+import sys
+import threading
+import time
+from collections.abc import Callable, Generator, Iterator
+from queue import Empty, SimpleQueue
+
+from mien.protocols import messages as says
+from mien.protocols.answers import parse_answer, simulated_text
+from mien.protocols.schema import Checklist, Consent, Filming, Notice, Questionnaire, VisitStep, title_of
+from mien.protocols.wording import describe_rig, minutes
+
+Dialogue = Generator[str, str, says.Command]
+"""Yields prompts, is sent the lines that answer them, and returns what the conductor is to do."""
+
+_HELP = "Type and press Enter: p pause, r resume, b mark this trial bad, n TEXT note, q abort."
+_UNATTENDED_S = 60.0
+
+
+class Terminal:
+    """With a simulated participant it needs no hands. `interrupted` says whether Ctrl-C has been pressed."""
+
+    def __init__(self, report: Callable[[str, int, int], None], interrupted: Callable[[], bool]) -> None:
+        self._report, self._interrupted = report, interrupted
+        self._commands: list[says.Command] = []
+        self._lines: SimpleQueue[str | None] = SimpleQueue()
+        self._simulated = self._no_keyboard = False
+        self._titles: tuple[str, ...] = ()
+        self._dialogue: Dialogue | None = None
+        self._step: says.StepBegan | None = None
+        self._since = time.monotonic()
+        self._checks: says.Checks | None = None
+        self._progress: says.Progress | None = None
+
+    def tell(self, news: says.News) -> None:
+        if isinstance(news, says.Began):
+            self._begin(news)
+        elif isinstance(news, says.StepBegan):
+            self._begin_step(news)
+        elif isinstance(news, says.Checks):
+            self._show_checks(news)
+        elif isinstance(news, says.Progress):
+            self._show_progress(news)
+
+    def listen(self, timeout: float) -> list[says.Command]:
+        if self._interrupted():
+            self._commands.append(says.Abort())
+        if self._no_keyboard and self._dialogue and self._step and isinstance(self._step.step, Notice):
+            self._take("")
+        elif self._no_keyboard and self._dialogue:
+            self._give_up("This step needs an answer, but there is no keyboard to read. Run mien in a terminal.")
+        try:
+            # A line that was typed or piped ahead waits for the question that it answers.
+            if self._dialogue or self._checks or self._progress:
+                self._take(self._lines.get(timeout=0 if self._commands else timeout))
+            else:
+                time.sleep(timeout)
+        except Empty:
+            pass
+        commands, self._commands = self._commands, []
+        return commands
+
+    def _begin(self, began: says.Began) -> None:
+        self._simulated = self._no_keyboard = began.simulated
+        self._titles = began.titles
+        _say(f"{'Simulated session' if began.simulated else 'Session'}: {began.session}")
+        _say(describe_rig(began.rig))
+        if not began.simulated:
+            threading.Thread(target=self._read_keyboard, daemon=True).start()
+
+    def _read_keyboard(self) -> None:
+        for line in _keyboard_lines():
+            self._lines.put(line)
+        self._lines.put(None)
+
+    def _begin_step(self, began: says.StepBegan) -> None:
+        self._step, self._since, self._checks, self._progress = began, time.monotonic(), None, None
+        _say(f"Step {began.index + 1} of {len(self._titles)}: {title_of(began.step)}")
+        if isinstance(began.step, Consent | Filming | Questionnaire | Checklist | Notice):
+            if self._simulated:
+                questions = began.step.questions if isinstance(began.step, Questionnaire) else ()
+                answers = {question.id: simulated_text(question) for question in questions}
+                self._commands.append(says.Done(began.index, agreed=True, answers=answers))
+            else:
+                self._dialogue = _ask(began.index, began.step)
+                _say(next(self._dialogue))
+
+    def _take(self, line: str | None) -> None:
+        if line is None:
+            self._no_keyboard = True
+        elif self._dialogue:
+            try:
+                _say(self._dialogue.send(line))
+            except StopIteration as end:
+                self._dialogue = None
+                self._commands.append(end.value)
+        elif command := self._command(*line.strip().partition(" ")[::2]):
+            self._commands.append(command)
+
+    def _command(self, letter: str, text: str) -> says.Command | None:
+        if letter == "q":
+            return says.Abort()
+        if self._checks and self._step:
+            return (
+                says.TryTrigger()
+                if letter == "t"
+                else says.Done(self._step.index, override=text if letter == "o" else "")
+            )
+        trial = self._progress.trial if self._progress else None
+        known: dict[str, says.Command | None] = {
+            "": says.Continue(),
+            "a": says.RepeatPractice(),
+            "p": says.Pause(),
+            "r": says.Resume(),
+            "s": says.Resume(repeat_spoiled=False),
+            "b": says.MarkBad(trial, reason=text) if trial else None,
+            "n": says.Note(text),
+        }
+        if letter not in known:
+            _say(_HELP)
+        return known.get(letter)
+
+    def _show_checks(self, checks: says.Checks) -> None:
+        before, self._checks = self._checks, checks
+        if self._no_keyboard and self._step:
+            late = time.monotonic() - self._since > _UNATTENDED_S
+            if not checks.blocking:
+                self._commands.append(says.Done(self._step.index))
+            elif late:
+                self._give_up(" ".join(["The signal check failed.", *(check.text for check in checks.blocking)]))
+        elif before is None or _verdicts(before) != _verdicts(checks):
+            for check in checks.checks:
+                _say(f"  {'ok    ' if check.passed else 'FAILED'} {check.name}: {check.text}")
+            start = "o REASON override" if checks.blocking else "Enter start"
+            _say(f"{start + ', ' if checks.can_override else ''}t test the trigger, q abort")
+
+    def _show_progress(self, progress: says.Progress) -> None:
+        before, self._progress = self._progress, progress
+        if before is None:
+            _say(
+                f"About {minutes(progress.seconds_left)}. Escape in the window ends the run and keeps what is recorded."
+            )
+            if not self._no_keyboard:
+                _say(_HELP)
+        for alarm in progress.alarms:
+            if before is None or alarm not in before.alarms:
+                _say(f"\aALARM: {alarm}")
+        if before is None or (before.state, before.can_resume) != (progress.state, progress.can_resume):
+            self._show_state(progress)
+        self._report("Trials recorded", progress.trials_done, progress.trials)
+
+    def _show_state(self, progress: says.Progress) -> None:
+        if progress.state in ("paused", "pausing") and not progress.can_resume:
+            _say("The run is paused until the fault is mended.")
+        elif progress.can_resume and self._no_keyboard:
+            _say("Going on, and repeating the trials that the fault touched.")
+            self._commands.append(says.Resume())
+        elif progress.can_resume:
+            _say(
+                "Paused. r resume"
+                + (" and repeat the spoiled trials, s resume without them" if progress.spoiled else "")
+            )
+        elif progress.state == "waiting" and not self._no_keyboard:
+            _say("The participant is waiting. Enter go on" + (", a practise again" if progress.repeatable else ""))
+        if progress.state == "waiting" and self._simulated:
+            self._commands.append(says.Continue())
+
+    def _give_up(self, why: str) -> None:
+        _say(why)
+        self._dialogue = None
+        self._commands.append(says.Abort())
+
+
+def _ask(index: int, step: VisitStep) -> Dialogue:
+    answers = {}
+    if isinstance(step, Consent | Filming):
+        prompt = f"{step.text}\nDoes the participant agree? yes or no"
+        while (word := (yield prompt).strip().lower()) not in ("y", "yes", "n", "no"):
+            prompt = "Type yes or no."
+        return says.Done(index, agreed=word.startswith("y"))
+    if isinstance(step, Questionnaire):
+        for question in step.questions:
+            hints = [" / ".join(question.choices), question.unit, "optional" if question.optional else ""]
+            prompt = f"{question.ask} ({', '.join(filter(None, hints))})" if any(hints) else question.ask
+            while question.id not in answers:
+                typed = yield prompt
+                try:
+                    parse_answer(question, typed)
+                    answers[question.id] = typed
+                except ValueError as error:
+                    prompt = str(error)
+    elif isinstance(step, Checklist):
+        for item in step.items:
+            yield f"{item} (Enter when done)"
+    elif isinstance(step, Notice):
+        yield f"{step.text}\n(Enter to go on)"
+    return says.Done(index, answers=answers)
+
+
+def _keyboard_lines() -> Iterator[str]:
+    """Unbuffered, since a thread that waits inside sys.stdin holds a lock that Python needs in order to exit."""
+    try:
+        with open(sys.stdin.fileno(), "rb", buffering=0, closefd=False) as keyboard:
+            for line in keyboard:
+                yield line.decode(sys.stdin.encoding, "replace").rstrip("\r\n")
+    except (OSError, ValueError, AttributeError):  # no standard input at all
+        return
+
+
+def _verdicts(checks: says.Checks) -> list[object]:
+    return [(check.name, check.passed, check.name == "Trigger" and check.text) for check in checks.checks]
+
+
+def _say(text: str) -> None:
+    print(text, file=sys.stderr, flush=True)

@@ -1,0 +1,49 @@
+"""`mien run`: a visit in a terminal, and what is said at its end."""
+
+from __future__ import annotations
+
+import shlex
+import subprocess
+import sys
+from contextlib import nullcontext
+from pathlib import Path
+
+from mien.acquisition.recorder.disk import size_text
+from mien.app.progress import progress_bar
+from mien.app.signals import catch_signals
+from mien.app.terminal import Terminal
+from mien.inputs.errors import InputError, MienError
+from mien.protocols.conductor import conduct
+from mien.protocols.folder import read_state
+from mien.protocols.messages import Finished, NewVisit
+from mien.protocols.wording import describe_trials, run_warnings
+from mien.stimuli.virtual_display import some_display
+
+
+def run_visit(request: NewVisit | Path) -> Finished:
+    """Raises MienError unless the visit came to its end with nothing wrong in its recordings."""
+    simulated = request.simulate if isinstance(request, NewVisit) else read_state(request).simulated
+    with some_display() if simulated else nullcontext(), catch_signals() as caught, progress_bar() as report:
+        finished = conduct(request, Terminal(report, lambda: bool(caught)))
+    for run in finished.runs:
+        print(f"Saved {run.summary.path} ({size_text(run.summary.bytes_on_disk)})")
+        timing = [run.timing.sentence] if run.timing else []
+        for line in (describe_trials(run), *timing, *(f"Warning: {warning}" for warning in run_warnings(run))):
+            print(f"  {line}")
+    if finished.outcome == "declined":
+        print("Consent was refused, so nothing was kept.")
+    _raise_for(finished)
+    return finished
+
+
+def _raise_for(finished: Finished) -> None:
+    problems = [f"\n  - {problem}" for run in finished.runs for problem in run.summary.problems]
+    lines = ["The recording had problems:" + "".join(problems)] if problems else []
+    if finished.outcome in ("aborted", "failed"):
+        lines.insert(0, str(finished.error or "The session was ended early."))
+        if finished.session:
+            command = ["mien", "run", "--resume", str(finished.session)]
+            typed = subprocess.list2cmdline(command) if sys.platform == "win32" else shlex.join(command)
+            lines.append(f"All that was recorded is kept. To go on: {typed}")
+    if lines:
+        raise (InputError if isinstance(finished.error, InputError) else MienError)("\n".join(lines))

@@ -1,0 +1,169 @@
+"""The conductor: it takes a visit through its steps, for the launcher and for `mien run` alike."""
+
+from __future__ import annotations
+
+import traceback
+from datetime import datetime
+from pathlib import Path
+
+from mien.inputs.errors import InputError, MienError, explain
+from mien.protocols import folder
+from mien.protocols.answers import answers_file, parse_answer, store_answers
+from mien.protocols.equipment import Equipment
+from mien.protocols.messages import Abort, Began, Desk, Done, Finished, NewVisit, Outcome, RunReport, StepBegan
+from mien.protocols.run import record_task
+from mien.protocols.schema import Checklist, Consent, Filming, Questionnaire, RunParadigm, SignalCheck, title_of
+from mien.protocols.signal_check import check_signals
+from mien.protocols.visit import Visit, check_stimuli, plan_visit, read_visit, save_visit
+from mien.stimuli.requirements import require_psychopy
+
+
+def conduct(request: NewVisit | Path, desk: Desk) -> Finished:
+    """Run a new visit, or go on with the session in a folder. A failure is part of the result, never raised."""
+    conductor = None
+    try:
+        require_psychopy()
+        session, visit = _begin(request) if isinstance(request, NewVisit) else _reopen(request.absolute())
+        conductor = _Conductor(session, visit, desk)
+        finished = Finished(conductor.conduct(), None)
+    except MienError as error:
+        finished = Finished("failed", None, error=error)
+    except Exception as error:
+        if not isinstance(error, OSError):
+            traceback.print_exc()
+        finished = Finished("failed", None, error=MienError(f"{type(error).__name__}: {error}"))
+    if conductor:
+        finished = Finished(finished.outcome, conductor.keep(finished.outcome), tuple(conductor.runs), finished.error)
+    desk.tell(finished)
+    return finished
+
+
+def _begin(request: NewVisit) -> tuple[Path, Visit]:
+    folder.check_participant(request.study, request.participant)
+    visit = plan_visit(request)
+    session = folder.create_session(request.study, request.participant)
+    state = folder.SessionState(
+        participant=request.participant,
+        protocol=visit.protocol.name,
+        started=datetime.now().astimezone(),
+        simulated=visit.simulated,
+        steps=len(visit.protocol.steps),
+    )
+    try:
+        save_visit(session, visit)
+        folder.save_state(session, state)
+    except OSError as error:
+        folder.discard_session(session)
+        raise folder.unwritable(request.study, error) from error
+    return session, visit
+
+
+def _reopen(session: Path) -> tuple[Path, Visit]:
+    state, visit = folder.read_state(session), read_visit(session)
+    if state.finished:
+        raise InputError(explain("This session is complete.", file=session, fix="Start a new session instead."))
+    check_stimuli(visit, state.steps_done)
+    return session, visit
+
+
+class _Conductor:
+    def __init__(self, session: Path, visit: Visit, desk: Desk) -> None:
+        self.runs: list[RunReport] = []
+        self._session, self._visit, self._desk = session, visit, desk
+        self._state = folder.read_state(session)
+        self._equipment = Equipment(visit)
+        self._notes: list[str] = []
+        """For the log of the next run."""
+        self._owned = False
+
+    def conduct(self) -> Outcome:
+        steps = self._visit.protocol.steps
+        with folder.locked(self._session), self._equipment:
+            self._owned = True
+            titles = tuple(title_of(step) for step in steps)
+            self._desk.tell(
+                Began(self._session, self._state.participant, titles, self._visit.rig, self._visit.simulated)
+            )
+            for index in [*self._checks_to_repeat(), *range(self._state.steps_done, len(steps))]:
+                self._equipment.filming_allowed = self._state.filming
+                if (outcome := self._take(index)) != "completed":
+                    return outcome
+                self._update(steps_done=max(index + 1, self._state.steps_done))
+        return "completed"
+
+    def keep(self, outcome: Outcome) -> Path | None:
+        """The session folder, unless it held nothing and was removed so that it does not use up a number."""
+        if self._owned and (outcome == "declined" or not self._state.steps_done):
+            folder.discard_session(self._session)
+        if outcome == "declined":
+            for index, step in enumerate(self._visit.protocol.steps[: self._state.steps_done]):
+                if isinstance(step, Consent | Filming | Questionnaire | Checklist):
+                    answers_file(self._session, index).unlink(missing_ok=True)
+        return self._session if self._session.exists() else None
+
+    def _checks_to_repeat(self) -> list[int]:
+        """After an interruption the electrodes may have moved, or the amplifier may be off."""
+        steps, done = self._visit.protocol.steps, self._state.steps_done
+        upcoming = next((step for step in steps[done:] if isinstance(step, SignalCheck | RunParadigm)), None)
+        past = [index for index in range(done) if isinstance(steps[index], SignalCheck)]
+        return past[-1:] if isinstance(upcoming, RunParadigm) else []
+
+    def _take(self, index: int) -> Outcome:
+        step = self._visit.protocol.steps[index]
+        if isinstance(step, Filming) and not self._visit.rig.camera:
+            return "completed"
+        self._desk.tell(StepBegan(index, step))
+        if isinstance(step, RunParadigm):
+            return self._record(index)
+        if isinstance(step, SignalCheck):
+            return self._check(index, step)
+        done = self._wait_for(index)
+        if done is None:
+            return "aborted"
+        if isinstance(step, Consent) and not done.agreed:
+            return "declined"
+        if isinstance(step, Consent | Filming):
+            store_answers(self._session, index, step.title, {"text": step.text, "agreed": done.agreed})
+        if isinstance(step, Filming):
+            self._update(filming=done.agreed)
+        elif isinstance(step, Questionnaire):
+            answers = {each.id: parse_answer(each, done.answers.get(each.id, "")) for each in step.questions}
+            store_answers(self._session, index, step.title, answers)
+        elif isinstance(step, Checklist):
+            store_answers(self._session, index, step.title, dict.fromkeys(step.items, True))
+        return "completed"
+
+    def _record(self, index: int) -> Outcome:
+        report = record_task(
+            self._session, self._visit, self._visit.tasks[index], self._equipment, self._desk, self._notes
+        )
+        self._notes = []
+        if report is None:
+            return "completed"
+        if report.summary.path.exists():
+            self.runs.append(report)
+        if report.error and report.outcome == "failed":
+            raise report.error
+        return report.outcome
+
+    def _check(self, index: int, step: SignalCheck) -> Outcome:
+        result = check_signals(self._session, self._visit, index, step, self._equipment, self._desk)
+        if result is None:
+            return "aborted"
+        if result:
+            self._notes.append(result)
+            self._update(overrides=(*self._state.overrides, result))
+        return "completed"
+
+    def _wait_for(self, index: int) -> Done | None:
+        """None if the visit is aborted first."""
+        while True:
+            for command in self._desk.listen(0.1):
+                if isinstance(command, Abort):
+                    return None
+                if isinstance(command, Done) and command.step == index:
+                    return command
+
+    def _update(self, **changes: object) -> None:
+        self._state = self._state.model_copy(update=changes)
+        folder.save_state(self._session, self._state)

@@ -1,0 +1,169 @@
+"""The study folder: participants, their sessions, and how far each session has come."""
+
+from __future__ import annotations
+
+import os
+import re
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from datetime import datetime
+from pathlib import Path
+from typing import Literal
+
+import psutil
+from pydantic import ValidationError
+
+from mien.inputs.errors import InputError, explain
+from mien.inputs.models import Model
+
+_ID = re.compile(r"[A-Za-z0-9][A-Za-z0-9-]{0,31}")
+_STATE_FILE = "progress.json"
+_LOCK_FILE = "running.lock"
+
+
+class SessionState(Model):
+    version: Literal[1] = 1
+    participant: str
+    protocol: str
+    started: datetime
+    simulated: bool
+    steps: int
+    steps_done: int = 0
+    filming: bool = False
+    overrides: tuple[str, ...] = ()
+    """Why the experimenter went on past a failed signal check."""
+
+    @property
+    def finished(self) -> bool:
+        return self.steps_done >= self.steps
+
+
+def participants(study: Path) -> list[str]:
+    return sorted(path.name[4:] for path in study.glob("[sS][uU][bB]-*"))
+
+
+def check_participant(study: Path, participant: str) -> None:
+    """Refuse an ID that could leave the study folder, or that Windows and macOS would take for another."""
+    if not _ID.fullmatch(participant):
+        fix = "Use 1 to 32 letters (A to Z), digits and hyphens, such as P01."
+        raise InputError(explain(f"{participant!r} cannot be a participant ID.", fix=fix))
+    for other in participants(study):
+        if other != participant and other.lower() == participant.lower():
+            cause = f"The ID {participant} differs from participant {other} only by letter case."
+            raise InputError(explain(cause, file=study, fix=f"Type {other} for the same person, or choose a new ID."))
+
+
+def suggest_participant(study: Path) -> str:
+    """The ID after the highest one in use, in the same style."""
+    numbered = [match for name in participants(study) if (match := re.fullmatch(r"(.*?)([0-9]+)", name))]
+    if not numbered:
+        return "P01"
+    last = max(numbered, key=lambda match: int(match[2]))
+    return f"{last[1]}{int(last[2]) + 1:0{len(last[2])}d}"
+
+
+def create_session(study: Path, participant: str) -> Path:
+    """Make the participant's next session folder."""
+    check_participant(study, participant)
+    person = study.absolute() / f"sub-{participant}"
+    try:
+        person.mkdir(parents=True, exist_ok=True)
+        number = max((int(path.name[4:]) for path in person.glob("ses-*") if path.name[4:].isdecimal()), default=0)
+        while True:
+            number += 1
+            with suppress(FileExistsError):
+                (person / f"ses-{number}").mkdir()
+                return person / f"ses-{number}"
+    except OSError as error:
+        raise unwritable(study, error) from error
+
+
+def unwritable(study: Path, error: OSError) -> InputError:
+    cause = f"Cannot make a session folder here ({error.strerror})."
+    return InputError(explain(cause, file=study, fix="Choose a folder that you may write to, on a disk with room."))
+
+
+def discard_session(session: Path) -> None:
+    """Remove a session that has recorded nothing, so that it does not use up a number."""
+    if not any(session.glob("*.xdf")):
+        shutil.rmtree(session)
+        with suppress(OSError):
+            session.parent.rmdir()
+
+
+def session_label(session: Path) -> str:
+    return f"{session.parent.name}_{session.name}"
+
+
+def run_files(session: Path, task: str) -> dict[int, Path]:
+    """The task's recordings, by run number."""
+    pattern = re.compile(rf".*_task-{re.escape(task)}_run-([0-9]+)\.xdf")
+    return dict(sorted((int(match[1]), path) for path in session.iterdir() if (match := pattern.fullmatch(path.name))))
+
+
+def next_run_file(session: Path, task: str) -> Path:
+    return session / f"{session_label(session)}_task-{task}_run-{max(run_files(session, task), default=0) + 1}.xdf"
+
+
+def replace_file(path: Path, text: str, mode: int = 0o666) -> None:
+    """Write so that a power cut leaves either the old text or the new."""
+    draft = path.with_name(f"{path.name}.part")
+    with open(draft, "w", encoding="utf-8", opener=lambda name, flags: os.open(name, flags, mode)) as file:
+        file.write(text)
+        file.flush()
+        os.fsync(file.fileno())
+    draft.replace(path)
+
+
+def save_state(session: Path, state: SessionState) -> None:
+    replace_file(session / _STATE_FILE, state.model_dump_json(indent=2))
+
+
+def read_state(session: Path) -> SessionState:
+    path = session / _STATE_FILE
+    if not path.is_file():
+        fix = "Name the folder of one session, such as STUDY/sub-P01/ses-1."
+        raise InputError(explain(f"This is not a session folder: it has no {_STATE_FILE}.", file=session, fix=fix))
+    try:
+        return SessionState.model_validate_json(path.read_bytes())
+    except ValidationError as error:
+        raise damaged(path) from error
+
+
+def damaged(path: Path) -> InputError:
+    fix = "Restore it from a backup, or start a new session. The recordings beside it still load."
+    return InputError(explain("The file is damaged, or from a newer mien.", file=path, fix=fix))
+
+
+def list_sessions(study: Path) -> list[tuple[Path, SessionState | None]]:
+    """Newest first. The state is None where it cannot be read."""
+    found: list[tuple[Path, SessionState | None]] = []
+    for session in study.glob("sub-*/ses-*"):
+        try:
+            found.append((session, read_state(session)))
+        except (InputError, OSError):
+            found.append((session, None))
+    return sorted(found, key=lambda item: item[1].started.timestamp() if item[1] else 0, reverse=True)
+
+
+def is_running(session: Path) -> bool:
+    try:
+        pid, born = (session / _LOCK_FILE).read_text(encoding="utf-8").split()
+        process = psutil.Process(int(pid))
+        # The time of birth tells the owner from a later process that got its number.
+        return bool(abs(process.create_time() - float(born)) < 2 and process.status() != psutil.STATUS_ZOMBIE)
+    except (OSError, ValueError, psutil.Error):
+        return False
+
+
+@contextmanager
+def locked(session: Path) -> Iterator[None]:
+    if is_running(session):
+        raise InputError(explain("This session is running now.", file=session, fix="End it there first."))
+    lock = session / _LOCK_FILE
+    lock.write_text(f"{os.getpid()} {psutil.Process().create_time()}", encoding="utf-8")
+    try:
+        yield
+    finally:
+        lock.unlink(missing_ok=True)

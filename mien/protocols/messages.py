@@ -1,0 +1,216 @@
+"""What the conductor and the experimenter's desk (the launcher, or a terminal) say to each other."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Literal, Protocol
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
+    from mien.acquisition.recorder.messages import Summary
+    from mien.inputs.errors import MienError
+    from mien.paradigms.timing import Timing
+    from mien.protocols.schema import VisitStep
+    from mien.rigs.schema import Rig
+
+Outcome = Literal["completed", "aborted", "declined", "failed"]
+RunState = Literal["starting", "running", "waiting", "pausing", "paused", "closing"]
+
+
+@dataclass(frozen=True)
+class NewVisit:
+    source: str
+    """A protocol or a paradigm, by name or path."""
+    participant: str
+    study: Path
+    rig: str | None = None
+    simulate: bool = False
+    seed: int | None = None
+    check_first: bool = False
+    """Put a signal check before a paradigm that is run on its own."""
+
+
+# From the conductor.
+
+
+@dataclass(frozen=True)
+class Began:
+    session: Path
+    participant: str
+    titles: tuple[str, ...]
+    rig: Rig
+    simulated: bool
+
+
+@dataclass(frozen=True)
+class StepBegan:
+    """Every step but a paradigm waits for `Done`."""
+
+    index: int
+    step: VisitStep
+
+
+@dataclass(frozen=True)
+class Check:
+    name: str
+    passed: bool
+    text: str
+    required: bool = True
+    essential: bool = False
+    """Nothing could be recorded without it, so it cannot be overridden."""
+
+
+@dataclass(frozen=True)
+class Checks:
+    checks: tuple[Check, ...]
+
+    @property
+    def blocking(self) -> tuple[Check, ...]:
+        return tuple(check for check in self.checks if check.required and not check.passed)
+
+    @property
+    def can_override(self) -> bool:
+        return not any(check.essential for check in self.blocking)
+
+
+@dataclass(frozen=True)
+class Signals:
+    """New samples of one stream, for display."""
+
+    stream: str
+    labels: tuple[str, ...]
+    types: tuple[str, ...]
+    rate: float
+    times: NDArray[np.float64]
+    samples: NDArray[np.float32]
+    quality: Mapping[str, str]
+    """By channel: good, or the fault. Empty until there is enough signal to judge."""
+
+
+@dataclass(frozen=True)
+class Picture:
+    rgb: NDArray[np.uint8]
+
+
+@dataclass(frozen=True)
+class Marker:
+    tag: str
+    time: float
+
+
+@dataclass(frozen=True)
+class Progress:
+    state: RunState
+    """`waiting` is for `Continue` or, where `repeatable`, `RepeatPractice`."""
+    repeatable: bool
+    block: str | None
+    phase: str | None
+    condition: str | None
+    trial: int | None
+    """The latest trial's number in the Plan, practice included."""
+    practice: bool
+    trials_done: int
+    """Valid and on disk, without practice."""
+    trials: int
+    seconds_left: float
+    bytes_on_disk: int
+    alarms: tuple[str, ...]
+    """What is wrong now."""
+    past_alarms: tuple[str, ...]
+    can_resume: bool
+    spoiled: tuple[int, ...]
+    """Trials that a dropout touched, which `Resume` can repeat."""
+
+
+@dataclass(frozen=True)
+class RunReport:
+    task: str
+    outcome: Outcome
+    summary: Summary
+    trials_done: int
+    trials: int
+    invalid_attempts: int
+    timing: Timing | None
+    bad_channels: Mapping[str, tuple[str, float]]
+    """By channel: its commonest fault, and the fraction of the run for which it was bad."""
+    error: MienError | None = None
+
+
+@dataclass(frozen=True)
+class Finished:
+    """Always the last message."""
+
+    outcome: Outcome
+    session: Path | None
+    """None when nothing was kept."""
+    runs: tuple[RunReport, ...] = ()
+    error: MienError | None = None
+
+
+News = Began | StepBegan | Checks | Signals | Picture | Marker | Progress | Finished
+
+
+# From the desk.
+
+
+@dataclass(frozen=True)
+class Done:
+    step: int
+    agreed: bool = False
+    answers: Mapping[str, str] = field(default_factory=dict)
+    """As typed, by question id."""
+    override: str = ""
+    """The reason for going on although a required check has failed."""
+
+
+@dataclass(frozen=True)
+class TryTrigger: ...
+
+
+@dataclass(frozen=True)
+class Pause:
+    """Takes hold when the current trial has ended."""
+
+
+@dataclass(frozen=True)
+class Resume:
+    repeat_spoiled: bool = True
+
+
+@dataclass(frozen=True)
+class Continue: ...
+
+
+@dataclass(frozen=True)
+class RepeatPractice: ...
+
+
+@dataclass(frozen=True)
+class MarkBad:
+    trial: int
+    repeat: bool = True
+    reason: str = ""
+
+
+@dataclass(frozen=True)
+class Note:
+    text: str
+
+
+@dataclass(frozen=True)
+class Abort: ...
+
+
+Command = Done | TryTrigger | Pause | Resume | Continue | RepeatPractice | MarkBad | Note | Abort
+
+
+class Desk(Protocol):
+    def tell(self, news: News) -> None:
+        """Must not block."""
+
+    def listen(self, timeout: float) -> list[Command]:
+        """The commands that have come, waiting up to `timeout` for the first."""

@@ -1,0 +1,155 @@
+"""The presenter's process: it walks through the steps, sends markers and triggers, and obeys the conductor."""
+
+from __future__ import annotations
+
+from collections import deque
+from contextlib import nullcontext, suppress
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal
+
+from pylsl import local_clock
+
+from mien.acquisition.markers import MarkerOutlet
+from mien.acquisition.simulation.participant import simulated_answer
+from mien.acquisition.triggers.pulses import open_trigger
+from mien.acquisition.worker import Link
+from mien.paradigms.log import Entry
+from mien.paradigms.plan import Experimenter, Plan, Step
+from mien.protocols.sequence import practice_before, steps_of
+from mien.rigs.schema import Rig
+
+if TYPE_CHECKING:
+    from mien.stimuli.presenter import Presenter
+
+_LEAD_IN_S = 1.0
+
+Order = Literal["load", "play", "pause", "interrupt", "stop"]
+"""The window stays shut during `load`. `pause` lets the trial end; `interrupt` lets only its current step end."""
+Report = Literal["connected", "ready", "held", "idle", "stopped"]
+
+
+@dataclass(frozen=True)
+class Again:
+    trials: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """The experimenter's answer to a step that waits for one."""
+
+    step: int
+    response: Literal["continue", "repeat"]
+
+
+@dataclass(frozen=True)
+class TrialEnded:
+    trial: int
+    time: float
+
+
+@dataclass(frozen=True)
+class TrialCut:
+    trial: int
+
+
+class _Player:
+    def __init__(self, link: Link, plan: Plan, steps: list[Step]) -> None:
+        self._link = link
+        self._plan = plan
+        self._queue = deque(steps)
+        self._again: list[int] = []
+        self._order: Order = "load"
+        self._verdict: Verdict | None = None
+        self._showing: Step | None = None
+
+    def order(self, timeout: float = 0.0) -> Order:
+        for message in self._link.receive(timeout):
+            if isinstance(message, Again):
+                self._again += message.trials
+            elif isinstance(message, Verdict):
+                self._verdict = message
+            else:
+                self._order = message
+        return "stop" if self._link.closed else self._order
+
+    def verdict(self) -> str | None:
+        self.order()
+        verdict, self._verdict = self._verdict, None
+        return verdict.response if verdict and self._showing and verdict.step == self._showing.index else None
+
+    def play(self, presenter: Presenter) -> None:
+        """Runs until the presenter raises `Stopped`."""
+        self._link.post("ready")
+        self._wait_for_play(presenter, "")
+        while True:
+            if self.order() != "play":
+                self._link.post("held")
+                self._wait_for_play(presenter, "Pause")
+            self._queue.extendleft(reversed(steps_of(self._plan, self._again) if self._again else []))
+            self._again = []
+            if self._queue:
+                self._show_trial_or_screen(presenter)
+            else:
+                presenter.finish()
+                self._link.post("idle")
+                presenter.hold("", until=lambda: self.order() != "play" or bool(self._again))
+
+    def _wait_for_play(self, presenter: Presenter, text: str) -> None:
+        presenter.hold(text, until=lambda: self.order() == "play")
+        start = local_clock() + _LEAD_IN_S
+        presenter.hold("", until=lambda: local_clock() >= start)
+
+    def _show_trial_or_screen(self, presenter: Presenter) -> None:
+        steps = [self._queue.popleft()]
+        trial = steps[0].trial
+        while trial and self._queue and self._queue[0].trial == trial and self._queue[0].index > steps[-1].index:
+            steps.append(self._queue.popleft())
+        for step, upcoming in zip(steps, [*steps[1:], self._queue[0] if self._queue else None], strict=True):
+            if trial and step is not steps[0] and self.order() == "interrupt":
+                self._link.post(TrialCut(trial))
+                return
+            self._showing = step
+            if presenter.show(step, upcoming) == "repeat" and isinstance(step.end, Experimenter):
+                self._queue.extendleft(reversed(practice_before(self._plan, step)))
+        if trial:
+            self._link.post(TrialEnded(trial, local_clock()))
+
+
+def present(link: Link, plan: Plan, rig: Rig, steps: list[int], marker_source: str, person: int | None) -> None:
+    """`person` is the seed of a simulated participant, who then answers in place of the keyboard."""
+    with open_trigger(rig.trigger, log=link.post) if rig.trigger else nullcontext() as port:
+        markers = MarkerOutlet(marker_source)
+        link.post("connected")
+        # Slow, so it overlaps with the recorder's start. PsychoPy belongs in this process alone.
+        from mien.stimuli.presenter import Stopped, open_presenter
+
+        def on_flip(step: Step, time: float) -> None:
+            if port:
+                port.fire(step.code)
+            markers.push(step.tag, time)
+
+        def answer(step: Step) -> Entry | None:
+            return (
+                None if person is None or isinstance(step.end, Experimenter) else simulated_answer(plan, step, person)
+            )
+
+        player = _Player(link, plan, [plan.steps[index] for index in steps])
+        while (order := player.order(0.1)) == "load":
+            pass
+        if order != "stop":
+            window = open_presenter(
+                plan,
+                rig.screen,
+                rig.audio,
+                clock=local_clock,
+                on_flip=on_flip,
+                log=link.post,
+                should_stop=lambda: player.order() == "stop",
+                answer=answer,
+                experimenter=player.verdict,
+            )
+            with suppress(Stopped), window as presenter:
+                player.play(presenter)
+    link.post("stopped")
+    while not link.closed:  # the marker outlet must outlast the recording
+        link.receive(1.0)

@@ -1,0 +1,38 @@
+"""The conductor in a process of its own, so that a launcher that freezes or dies cannot harm the recording."""
+
+from __future__ import annotations
+
+import time
+from pathlib import Path
+
+from mien.acquisition.worker import Link, Worker
+from mien.protocols.messages import Abort, Command, News, NewVisit, Picture, Progress, Signals
+
+_BACKLOG = 50
+
+
+class _LinkDesk:
+    def __init__(self, link: Link) -> None:
+        self._link = link
+
+    def tell(self, news: News) -> None:
+        if self._link.backlog < _BACKLOG or not isinstance(news, Signals | Picture | Progress):
+            self._link.post(news)
+
+    def listen(self, timeout: float) -> list[Command]:
+        commands: list[Command] = self._link.receive(timeout)
+        if self._link.closed:
+            time.sleep(timeout)
+            commands.append(Abort())
+        return commands
+
+
+def start_conductor(request: NewVisit | Path) -> Worker:
+    """Its link carries News one way and Commands the other. When the link closes, the visit is aborted."""
+    return Worker("conductor", _conduct, request)
+
+
+def _conduct(link: Link, request: NewVisit | Path) -> None:
+    from mien.protocols.conductor import conduct  # the launcher's own process stays free of LSL
+
+    conduct(request, _LinkDesk(link))

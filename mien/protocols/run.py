@@ -1,0 +1,175 @@
+"""One run: a task's remaining trials, presented and recorded into one new file."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from contextlib import ExitStack
+from pathlib import Path
+
+from pylsl import local_clock
+
+from mien.acquisition.recorder.handle import Recorder
+from mien.acquisition.recorder.messages import Wanted
+from mien.acquisition.worker import Failed, Worker
+from mien.inputs.errors import MienError
+from mien.paradigms.log import MARKER_STREAM, Entry
+from mien.paradigms.manifest import Manifest
+from mien.paradigms.timing import summarise_timing
+from mien.protocols.equipment import Equipment
+from mien.protocols.folder import next_run_file
+from mien.protocols.history import past_attempts
+from mien.protocols.messages import Abort, Desk, Marker, Outcome, RunReport
+from mien.protocols.presenting import present
+from mien.protocols.sequence import remaining_steps, settled_trials
+from mien.protocols.supervisor import Supervisor
+from mien.protocols.visit import Task, Visit
+
+_TURN_S = 0.05
+_PROGRESS_S = 0.2
+_START_UP_S = 120.0
+_TAIL_S = 1.0  # filters and epochs reach past the last phase
+_STOPPING_S = 5.0
+
+
+def record_task(
+    session: Path, visit: Visit, task: Task, equipment: Equipment, desk: Desk, notes: list[str]
+) -> RunReport | None:
+    """None when no trial is left. Raises, and leaves no file, if it fails before the first screen."""
+    plan, found = task.plan, past_attempts(session, task)
+    steps = remaining_steps(plan, settled_trials(found))
+    if found and not any(step.trial for step in steps):
+        return None
+    manifest = Manifest(
+        plan=plan, rig=visit.rig.model_dump(mode="json"), simulated=visit.simulated, placeholders=plan.has_placeholders
+    )
+    indices = [step.index for step in steps]
+    person = visit.seed if visit.simulated else None
+    with ExitStack() as stack:
+        presenter = Worker("presenter", present, plan, visit.rig, indices, equipment.marker_source, person)
+        stack.callback(presenter.stop, _STOPPING_S)
+        equipment.start_signals(task)
+        early = presenter.wait_for_message(_START_UP_S)
+        recorder = Recorder(
+            next_run_file(session, task.name),
+            [*equipment.wanted, Wanted(MARKER_STREAM, equipment.marker_source)],
+            manifest=manifest,
+            planned_seconds=sum(step.seconds for step in steps),
+            feeds=equipment.camera_feeds(),
+        )
+        stack.enter_context(recorder)
+        for note in notes:
+            recorder.log(Entry("note", local_clock(), text=note))
+        valid = {attempt.trial for attempt in found if attempt.valid}
+        names = [wanted.name for wanted in equipment.wanted]
+        supervisor = Supervisor(plan, steps, valid, names, log=recorder.log, order=presenter.link.post)
+        run = _Run(task, presenter, recorder, supervisor, equipment, desk)
+        report = run.conduct(early)
+    if not run.markers:
+        report.summary.path.unlink(missing_ok=True)  # it would pass for a run, and holds no part of one
+        if report.error:
+            raise report.error
+    return report
+
+
+class _Run:
+    def __init__(
+        self,
+        task: Task,
+        presenter: Worker,
+        recorder: Recorder,
+        supervisor: Supervisor,
+        equipment: Equipment,
+        desk: Desk,
+    ) -> None:
+        self.markers: list[tuple[str, float]] = []
+        self._task, self._presenter, self._recorder = task, presenter, recorder
+        self._supervisor, self._equipment, self._desk = supervisor, equipment, desk
+        self._entries: list[Entry] = []
+        self._error: MienError | None = None
+        self._ready = self._stopped = self._aborted = False
+        self._told = 0.0
+
+    def conduct(self, early: list[object]) -> RunReport:
+        supervisor = self._supervisor
+        for message in early:
+            self._hear(message)
+        self._presenter.link.post("pause")
+        if not self._go_on(until=lambda: self._ready, at_most=_START_UP_S) and not self._is_over():
+            self._error = MienError(f"The participant's window did not open within {_START_UP_S:.0f} s.")
+        self._equipment.forget_quality()
+        supervisor.start()
+        while not self._is_over() and not (self._go_on(until=lambda: supervisor.complete) and self._tail_passed()):
+            pass
+        outcome: Outcome = "completed" if supervisor.complete else "failed" if self._error else "aborted"
+        self._wind_down()
+        self._recorder.log(Entry("end", local_clock(), text=outcome))
+        bad_channels = self._equipment.bad_channels()
+        summary = self._recorder.stop(self.markers)
+        progress = supervisor.progress(local_clock())
+        return RunReport(
+            self._task.name,
+            outcome,
+            summary,
+            progress.trials_done,
+            progress.trials,
+            supervisor.ledger.invalid_attempts,
+            summarise_timing(self._entries),
+            bad_channels,
+            self._error,
+        )
+
+    def _tail_passed(self) -> bool:
+        """False if a trial turned out to need repeating in the meantime."""
+        return not self._go_on(until=lambda: not self._supervisor.complete, at_most=_TAIL_S)
+
+    def _wind_down(self) -> None:
+        """Close the window, and let the trials that had ended reach the disk."""
+        self._presenter.link.post("stop")
+        began, ledger = local_clock(), self._supervisor.ledger
+        while local_clock() - began < _STOPPING_S:
+            self._turn(closing=True)
+            gone = self._stopped or self._presenter.link.closed
+            if gone and (ledger.all_on_disk or local_clock() - began > _TAIL_S):
+                return
+
+    def _is_over(self) -> bool:
+        return self._aborted or self._stopped or self._error is not None
+
+    def _go_on(self, *, until: Callable[[], bool], at_most: float = float("inf")) -> bool:
+        deadline = local_clock() + at_most
+        while not until() and not self._is_over() and local_clock() < deadline:
+            self._turn()
+        return until()
+
+    def _turn(self, *, closing: bool = False) -> None:
+        commands = self._desk.listen(_TURN_S)
+        status = self._recorder.poll()  # first, so that every onset that its alarms can touch has been heard
+        for message in self._presenter.link.receive():
+            self._hear(message)
+        now = local_clock()
+        self._supervisor.watch(status, now)
+        for command in commands:
+            self._aborted |= isinstance(command, Abort)
+            self._supervisor.obey(command, now)
+        if not closing and self._error is None:
+            if not status.alive:
+                self._error = MienError(status.alarms[-1].message)
+            elif self._presenter.link.closed:
+                self._error = MienError("The participant's window closed unexpectedly.")
+        for news in self._equipment.poll():
+            self._desk.tell(news)
+        if closing or now - self._told > _PROGRESS_S:
+            self._told = now
+            self._desk.tell(self._supervisor.progress(now, closing=closing))
+
+    def _hear(self, message: object) -> None:
+        self._supervisor.hear(message, local_clock())
+        if isinstance(message, Failed):
+            self._error = message.error
+        elif isinstance(message, Entry):
+            self._entries.append(message)
+            if message.event == "onset" and message.step is not None:
+                self.markers.append((self._task.plan.steps[message.step].tag, message.time))
+                self._desk.tell(Marker(*self.markers[-1]))
+        self._ready |= message == "ready"
+        self._stopped |= message == "stopped"

@@ -1,0 +1,128 @@
+"""A protocol: the steps of one visit."""
+
+from __future__ import annotations
+
+from collections import Counter
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, ValidationInfo, field_validator, model_validator
+
+from mien.inputs.documents import find_document
+from mien.inputs.errors import InputError
+from mien.inputs.models import Document, Model
+from mien.inputs.tree import Origins
+from mien.paradigms.loading import LIBRARY as PARADIGMS
+
+
+class Question(Model):
+    id: str
+    """The name under which the answer is stored."""
+    ask: str
+    type: Literal["text", "number"] = "text"
+    choices: tuple[str, ...] = ()
+    unit: str = ""
+    min: float | None = None
+    max: float | None = None
+    optional: bool = False
+
+    @model_validator(mode="after")
+    def _fits_its_type(self) -> Self:
+        if self.type == "number" and self.choices:
+            raise ValueError("a question has either choices or `type: number`. Fix: remove one of them.")
+        if self.type != "number" and (self.min is not None or self.max is not None):
+            raise ValueError("min and max need `type: number`. Fix: add it.")
+        if self.min is not None and self.max is not None and self.min > self.max:
+            raise ValueError("min is above max. Fix: swap them.")
+        return self
+
+
+class Consent(Model):
+    """A refusal ends the visit, and nothing is kept."""
+
+    step: Literal["consent"] = "consent"
+    title: str = "Consent"
+    text: str
+
+
+class Filming(Model):
+    """Asked only on a rig with a camera. After a refusal the camera is never opened."""
+
+    step: Literal["filming"] = "filming"
+    title: str = "Consent to filming"
+    text: str = (
+        "We would like to film your face during the experiment. You may say no and still take part, "
+        "and you may ask us later to delete the film."
+    )
+
+
+class Questionnaire(Model):
+    step: Literal["questionnaire"] = "questionnaire"
+    title: str = "Questionnaire"
+    questions: tuple[Question, ...] = Field(min_length=1)
+
+    @model_validator(mode="after")
+    def _ids_differ(self) -> Self:
+        name, count = Counter(question.id for question in self.questions).most_common(1)[0]
+        if count > 1:
+            raise ValueError(f"{count} questions have the id {name}. Fix: give each its own.")
+        return self
+
+
+class Checklist(Model):
+    step: Literal["checklist"] = "checklist"
+    title: str = "Set-up"
+    items: tuple[str, ...] = Field(min_length=1)
+
+
+class SignalCheck(Model):
+    step: Literal["signal_check"] = "signal_check"
+    title: str = "Signal check"
+    max_bad_channels: int = Field(0, ge=0)
+
+
+class RunParadigm(Model):
+    step: Literal["paradigm"] = "paradigm"
+    title: str = "Experiment"
+    paradigm: str
+    """A bundled paradigm's name, or the path of a file."""
+
+    @field_validator("paradigm")
+    @classmethod
+    def _is_found(cls, source: str, info: ValidationInfo) -> str:
+        if not isinstance(info.context, Origins):
+            return source
+        try:
+            path = find_document(source, PARADIGMS, info.context.folder_of(source))
+        except InputError as error:
+            raise ValueError(str(error)) from None
+        return path.stem if path.parent == PARADIGMS else str(path)
+
+
+class Notice(Model):
+    """A text that stays until the experimenter goes on."""
+
+    step: Literal["break", "debriefing"]
+    title: str = ""
+    text: str
+
+
+VisitStep = Consent | Filming | Questionnaire | Checklist | SignalCheck | RunParadigm | Notice
+
+
+def title_of(step: VisitStep) -> str:
+    return step.title or step.step.capitalize()
+
+
+class Protocol(Document):
+    steps: tuple[Annotated[VisitStep, Field(discriminator="step")], ...]
+
+    @model_validator(mode="after")
+    def _records_with_consent(self) -> Self:
+        kinds = [step.step for step in self.steps]
+        if "paradigm" not in kinds:
+            raise ValueError("no step runs a paradigm. Fix: add one such as `- {step: paradigm, paradigm: boot}`.")
+        if "consent" in kinds and kinds.index("consent") > kinds.index("paradigm"):
+            raise ValueError("a paradigm would be recorded before consent is given. Fix: move the consent step up.")
+        if kinds.count("filming") > 1:
+            raise ValueError("there is more than one filming step. Fix: keep the first.")
+        return self

@@ -1,0 +1,155 @@
+"""The check before a recording: signals, camera, trigger port and disk."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from functools import partial
+from pathlib import Path
+
+from mien.acquisition.monitor import StreamQuality
+from mien.acquisition.recorder.disk import VIDEO_BYTES_PER_SECOND, check_disk
+from mien.acquisition.triggers.pulses import open_trigger
+from mien.inputs.errors import MienError
+from mien.protocols.equipment import Equipment
+from mien.protocols.messages import Abort, Check, Checks, Desk, Done, Marker, TryTrigger
+from mien.protocols.schema import SignalCheck
+from mien.protocols.trigger_test import TEST_TAG, try_trigger
+from mien.protocols.visit import Visit
+from mien.rigs.schema import Trigger
+
+_REPORT_S = 0.5
+_RETRY_S = 3.0
+_BYTES_PER_VALUE = 5  # a float and its share of the time stamp
+_FAULTS = {"flat": "flat", "railed": "railed", "noisy": "noisy", "hum": "mains hum"}
+
+
+def check_signals(
+    session: Path, visit: Visit, index: int, step: SignalCheck, equipment: Equipment, desk: Desk
+) -> str | None:
+    """Returns the record of an override, "" if the checks passed, or None if the visit was aborted."""
+    with ThreadPoolExecutor() as pool:
+        bench = _Bench(session, visit, index, step, equipment, pool)
+        checks, told = bench.checks(), 0.0
+        while True:
+            for command in desk.listen(0.05):
+                if isinstance(command, Abort):
+                    return None
+                if isinstance(command, TryTrigger):
+                    bench.test_trigger(desk)
+                if isinstance(command, Done) and command.step == index:
+                    if not checks.blocking:
+                        return ""
+                    if command.override.strip() and checks.can_override:
+                        return bench.overridden(checks, command.override)
+            for news in equipment.poll():
+                desk.tell(news)
+            if time.monotonic() - told > _REPORT_S:
+                checks, told = bench.checks(), time.monotonic()
+                desk.tell(checks)
+
+
+class _Starting:
+    """Something slow to start, tried in the background until it works."""
+
+    def __init__(self, pool: ThreadPoolExecutor, start: Callable[[], object]) -> None:
+        self._submit = lambda: pool.submit(start)
+        self._future, self._tried = self._submit(), time.monotonic()
+        self._problem = "Starting…"
+
+    def problem(self) -> str:
+        if self._future.done():
+            error = self._future.exception()
+            self._problem = str(error) if error else ""
+            if error and time.monotonic() - self._tried > _RETRY_S:
+                self._future, self._tried = self._submit(), time.monotonic()
+        return self._problem
+
+
+class _Bench:
+    def __init__(
+        self, session: Path, visit: Visit, index: int, step: SignalCheck, equipment: Equipment, pool: ThreadPoolExecutor
+    ) -> None:
+        self._session, self._rig, self._step, self._equipment, self._pool = session, visit.rig, step, equipment, pool
+        self._seconds = sum(task.plan.seconds for at, task in visit.tasks.items() if at > index)
+        self._signals = _Starting(pool, partial(equipment.start_signals, visit.next_task(index)))
+        self._camera = _Starting(pool, equipment.start_camera)
+        self._port = _Starting(pool, partial(_open_port, visit.rig.trigger))
+        self._test: Future[str] | None = None
+
+    def checks(self) -> Checks:
+        return Checks((*self._check_streams(), *self._check_camera(), self._check_trigger(), self._check_disk()))
+
+    def test_trigger(self, desk: Desk) -> None:
+        def test() -> str:
+            text, sent = try_trigger(self._rig, self._equipment.monitor)
+            desk.tell(Marker(TEST_TAG, sent))
+            return text
+
+        if not self._port.problem() and (self._test is None or self._test.done()):
+            self._test = self._pool.submit(test)
+
+    def overridden(self, checks: Checks, reason: str) -> str:
+        if self._camera.problem():
+            self._equipment.camera_waived = True
+        failed = " ".join(f"{check.name}: {check.text}" for check in checks.blocking)
+        return f"The signal check was overridden ({reason.strip()}). {failed}"
+
+    def _check_streams(self) -> Iterator[Check]:
+        problem, streams = self._signals.problem(), self._equipment.quality
+        if problem or not streams:
+            yield Check("Amplifier", False, problem or "Looking for it…", essential=True)
+            return
+        for stream in streams:
+            yield _stream_check(stream, "Amplifier" if len(streams) == 1 else stream.name)
+        channels = [channel for stream in streams for channel in stream.channels]
+        if channels:
+            bad = [f"{each.name} ({_FAULTS[each.verdict]})" for each in channels if each.verdict != "good"]
+            text = f"{len(bad)} of {len(channels)} need attention: {', '.join(bad[:8])}{'…' if bad[8:] else '.'}"
+            passed = len(bad) <= self._step.max_bad_channels
+            yield Check("Channels", passed, text if bad else f"All {len(channels)} are good.")
+
+    def _check_camera(self) -> Iterator[Check]:
+        camera = self._equipment.camera
+        if self._rig.camera and not self._equipment.filming_allowed:
+            yield Check("Camera", True, "Off, since filming was refused.", required=False)
+        elif self._rig.camera and (problem := self._camera.problem()):
+            yield Check("Camera", False, problem)
+        elif camera:
+            status = camera.poll()
+            yield Check("Camera", status.connected, status.problem or f"{status.rate:.0f} pictures a second.")
+
+    def _check_trigger(self) -> Check:
+        if problem := self._port.problem():
+            return Check("Trigger", False, problem, essential=True)
+        if self._test is None or not self._test.done():
+            route = f"The port {self._rig.trigger.port} is ready" if self._rig.trigger else "Markers go over LSL"
+            return Check("Trigger", True, "Testing…" if self._test else f"{route}; not tested yet.", required=False)
+        error = self._test.exception()
+        return Check("Trigger", error is None, str(error) if error else self._test.result())
+
+    def _check_disk(self) -> Check:
+        monitor = self._equipment.monitor
+        windows = [monitor.window(stream.name, 0.1) for stream in self._rig.streams] if monitor else []
+        rate = sum(window.rate * len(window.channels.names) * _BYTES_PER_VALUE for window in windows if window)
+        video = VIDEO_BYTES_PER_SECOND if self._equipment.camera else 0
+        try:
+            text = check_disk(self._session, (rate + video) * self._seconds)
+        except MienError as error:
+            return Check("Disk", False, str(error), essential=True)
+        return Check("Disk", True, text.replace(f" in {self._session}", ""))
+
+
+def _open_port(trigger: Trigger | None) -> None:
+    if trigger:
+        with open_trigger(trigger):
+            pass
+
+
+def _stream_check(stream: StreamQuality, name: str) -> Check:
+    if stream.state != "streaming":
+        return Check(name, False, " ".join(stream.problems), essential=True)
+    if stream.rate_problem:
+        return Check(name, False, stream.rate_problem)
+    return Check(name, True, f"{stream.name} is streaming at {stream.true_rate or stream.nominal_rate:.0f} Hz.")

@@ -1,0 +1,119 @@
+"""All that is fixed when a visit begins. It is stored, so that a resumed session cannot differ from its start."""
+
+from __future__ import annotations
+
+import re
+import secrets
+import unicodedata
+from pathlib import Path
+from typing import Literal
+
+from pydantic import ValidationError
+
+from mien.inputs.errors import InputError, explain
+from mien.inputs.models import Model
+from mien.paradigms.loading import load_plan
+from mien.paradigms.plan import Plan
+from mien.protocols.folder import damaged, replace_file
+from mien.protocols.loading import load_runnable
+from mien.protocols.messages import NewVisit
+from mien.protocols.schema import Consent, Filming, Protocol, RunParadigm
+from mien.rigs.loading import default_rig, load_rig
+from mien.rigs.schema import Rig
+from mien.stimuli.media import check_media
+
+_FILE = "visit.json"
+
+
+class Task(Model):
+    name: str
+    """As it stands in file names."""
+    plan: Plan
+
+
+class Visit(Model):
+    version: Literal[1] = 1
+    protocol: Protocol
+    rig: Rig
+    tasks: dict[int, Task]
+    """By the index of their step."""
+    seed: int
+    simulated: bool
+
+    def next_task(self, step: int) -> Task:
+        return self.tasks[min((index for index in self.tasks if index >= step), default=max(self.tasks))]
+
+
+def plan_visit(request: NewVisit) -> Visit:
+    """Load and compile everything. Raises InputError for whatever would stop the visit later."""
+    protocol = load_runnable(request.source, check_first=request.check_first)
+    seed = secrets.randbelow(2**31) if request.seed is None else request.seed
+    sources = [step.paradigm for step in protocol.steps if isinstance(step, RunParadigm)]
+    plans = [load_plan(source, seed + offset, request.participant) for offset, source in enumerate(sources)]
+    rig = _choose_rig(request, plans[0])
+    if rig.camera:
+        protocol = _with_filming_consent(protocol)
+    indices = [index for index, step in enumerate(protocol.steps) if isinstance(step, RunParadigm)]
+    tasks = [Task(name=name, plan=plan) for name, plan in zip(task_names(plans), plans, strict=True)]
+    visit = Visit(
+        protocol=protocol, rig=rig, tasks=dict(zip(indices, tasks, strict=True)), seed=seed, simulated=request.simulate
+    )
+    check_stimuli(visit)
+    return visit
+
+
+def check_stimuli(visit: Visit, first_step: int = 0) -> None:
+    for index, task in visit.tasks.items():
+        if index < first_step:
+            continue
+        if task.plan.has_placeholders and not visit.simulated:
+            cause = f"The paradigm {task.plan.name} has placeholders where its pictures, sounds or films belong."
+            fix = "Make your own copy with `mien new paradigm`, and name your stimulus folder in it."
+            raise InputError(explain(cause, fix=fix))
+        check_media(task.plan, None if visit.simulated else visit.rig.screen)
+
+
+def task_names(plans: list[Plan]) -> list[str]:
+    """Safe in a file name on every system, and different from each other in any letter case."""
+    names: list[str] = []
+    for plan in plans:
+        plain = unicodedata.normalize("NFKD", plan.name).encode("ascii", "ignore").decode("ascii")
+        name = stem = re.sub(r"[^A-Za-z0-9]+", "-", plain)[:40].strip("-") or "task"
+        copy = 1
+        while name.lower() in (taken.lower() for taken in names):
+            copy += 1
+            name = f"{stem}-{copy}"
+        names.append(name)
+    return names
+
+
+def save_visit(session: Path, visit: Visit) -> None:
+    replace_file(session / _FILE, visit.model_dump_json())
+
+
+def read_visit(session: Path) -> Visit:
+    try:
+        return Visit.model_validate_json((session / _FILE).read_bytes())
+    except (ValidationError, FileNotFoundError) as error:
+        raise damaged(session / _FILE) from error
+
+
+def _choose_rig(request: NewVisit, plan: Plan) -> Rig:
+    if request.rig is not None:
+        rig = load_rig(request.rig)
+        return rig.model_copy(update={"trigger": None}) if request.simulate else rig
+    if not request.simulate:  # the study's amplifier is a fair guess, but nobody has named a port or a camera
+        return load_rig(plan.rig or "biosemi").model_copy(update={"trigger": None, "camera": None})
+    rig = default_rig(plan)
+    screen = rig.screen.model_copy(update={"fullscreen": False, "index": 0})
+    return rig.model_copy(update={"screen": screen, "trigger": None})
+
+
+def _with_filming_consent(protocol: Protocol) -> Protocol:
+    """No camera opens unasked, whatever the protocol says."""
+    steps = list(protocol.steps)
+    if not any(isinstance(step, Filming) for step in steps):
+        steps.insert(
+            max((index + 1 for index, step in enumerate(steps) if isinstance(step, Consent)), default=0), Filming()
+        )
+    return protocol.model_copy(update={"steps": tuple(steps)})

@@ -1,0 +1,27 @@
+"""A visit in plain words, the same in the terminal and in the launcher."""
+
+from __future__ import annotations
+
+from mien.protocols.messages import RunReport
+from mien.rigs.schema import Rig
+
+
+def minutes(seconds: float) -> str:
+    return f"{seconds:.0f} s" if seconds < 90 else f"{seconds / 60:.0f} min"
+
+
+def describe_rig(rig: Rig) -> str:
+    trigger = f"triggers on {rig.trigger.port}" if rig.trigger else "no trigger port"
+    streams = ", ".join(stream.name for stream in rig.streams)
+    return f"Rig {rig.name}: {streams}; {trigger}; {'a camera' if rig.camera else 'no camera'}."
+
+
+def describe_trials(run: RunReport) -> str:
+    spoiled = f"; {run.invalid_attempts} more showing(s) marked invalid" if run.invalid_attempts else ""
+    return f"{run.trials_done} of {run.trials} trials recorded{spoiled}."
+
+
+def run_warnings(run: RunReport) -> list[str]:
+    """What an experimenter should know before the participant leaves, apart from the recorder's own problems."""
+    bad = [f"{name} ({fault}, {share:.0%} of the time)" for name, (fault, share) in run.bad_channels.items()]
+    return [*([f"Poor channels: {', '.join(bad)}."] if bad else []), *(run.timing.warnings if run.timing else [])]

@@ -1,0 +1,89 @@
+import json
+import sys
+
+import pytest
+
+from mien.protocols import messages as says
+from mien.protocols.folder import read_state
+from tests.protocols.visits import Experimenter, entries_of, short_visit, streams_of
+
+PROTOCOL = """\
+version: 1
+name: whole
+steps:
+  - step: questionnaire
+    questions: [{id: sleep, ask: Sleep, type: number}, {id: remark, ask: Remark}]
+  - {step: consent, text: May we?}
+  - {step: signal_check, max_bad_channels: 4}
+  - {step: paradigm, paradigm: practised.yaml}
+  - {step: debriefing, text: Goodbye.}
+"""
+PRACTISED = """\
+version: 1
+extends: short.yaml
+blocks:
+  - {name: training, each: 1, practice: true}
+  - {name: main, each: 3}
+"""
+ANSWERS = {"sleep": "7,5", "remark": "secret <b>"}
+
+
+@pytest.fixture
+def request_(tmp_path):
+    (tmp_path / "whole.yaml").write_text(PROTOCOL, encoding="utf-8")
+    (tmp_path / "practised.yaml").write_text(PRACTISED, encoding="utf-8")
+    return short_visit(tmp_path, tmp_path / "whole.yaml", rig="camera: {size: [160, 120]}\n")
+
+
+def test_a_whole_visit_with_filming_refused(request_, display):
+    with Experimenter(request_) as desk:
+        desk.answer(answers=ANSWERS)
+        desk.answer(agreed=True)
+        assert desk.answer(agreed=False).step == "filming"  # the protocol has none, but the rig has a camera
+
+        check = desk.answer()  # too early: there is no signal yet
+        desk.wait_for(says.Checks, lambda now: not now.blocking)
+        desk.say(says.TryTrigger())
+        desk.wait_for(says.Checks, lambda now: any("test marker arrived" in each.text for each in now.checks))
+        assert [news.step for news in desk.heard if isinstance(news, says.StepBegan)][-1] == check
+        desk.say(says.Done(3))
+
+        assert desk.wait_for(says.Progress, lambda now: now.state == "waiting").repeatable
+        assert not any("camera" in name for name in desk.parts())
+        desk.say(says.RepeatPractice())
+        desk.wait_for(says.Progress, lambda now: now.state == "running")
+        desk.wait_for(says.Progress, lambda now: now.state == "waiting")
+        desk.say(says.Continue())
+        desk.wait_for(says.Progress, lambda now: now.trial and now.trial >= 4)
+        desk.say(says.Pause())
+        desk.wait_for(says.Progress, lambda now: now.state == "paused")
+        desk.say(says.MarkBad(3, reason="sneezed"))
+        desk.say(says.Note("=1+1 <b>"))
+        desk.say(says.Resume())
+        desk.answer()
+        finished = desk.wait_for(says.Finished)
+
+    session, (run,) = finished.session, finished.runs
+    assert (finished.outcome, run.trials_done, run.invalid_attempts, run.summary.problems) == ("completed", 6, 1, ())
+    shown = [entry.trial for entry in entries_of(session, "onset") if entry.phase == "cue"]
+    assert shown[:6] == [1, 2, 1, 2, 3, 4]
+    assert sorted(shown[6:]) == [3, 5, 6, 7, 8]
+    assert [(entry.trial, entry.text) for entry in entries_of(session, "invalid")] == [(3, "sneezed")]
+    assert "=1+1 <b>" in [entry.text for entry in entries_of(session, "note")]
+    assert "mien-camera" not in streams_of(run.summary.path)
+    assert not any(isinstance(news, says.Picture) for news in desk.heard)
+    assert read_state(session).finished
+
+    stored = request_.study / "private" / "sub-P01_ses-1_step-1.json"
+    assert json.loads(stored.read_text(encoding="utf-8"))["answers"] == {"sleep": 7.5, "remark": "secret <b>"}
+    assert sys.platform == "win32" or stored.stat().st_mode & 0o777 == 0o600
+    assert not any(b"secret" in path.read_bytes() for path in session.iterdir())
+
+
+def test_refused_consent_keeps_nothing(request_):
+    with Experimenter(request_) as desk:
+        desk.answer(answers=ANSWERS)
+        desk.answer(agreed=False)
+        finished = desk.wait_for(says.Finished)
+    assert (finished.outcome, finished.session) == ("declined", None)
+    assert [path for path in request_.study.rglob("*") if path.is_file()] == []

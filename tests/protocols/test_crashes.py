@@ -1,0 +1,97 @@
+"""Each part is killed in mid-block, and the session is then finished."""
+
+import sys
+
+import pytest
+
+from mien.analysis import load_session
+from mien.protocols import messages as says
+from mien.protocols.folder import read_state
+from mien.protocols.visit import read_visit
+from tests.commands import run_mien
+from tests.protocols.visits import Experimenter, descendants, entries_of, is_gone, short_visit, streams_of, wait_until
+
+pytestmark = [
+    pytest.mark.usefixtures("display"),
+    pytest.mark.skipif(sys.platform != "linux", reason="finds processes by name"),
+]
+
+
+def assert_each_trial_is_valid_once(session):
+    plan = read_visit(session).tasks[0].plan
+    loaded = load_session(session)
+    valid = loaded.events.query("valid and phase == 'act'")
+    assert sorted(valid.trial) == [trial.number for trial in plan.trials]
+    assert dict(zip(valid.trial, valid.condition, strict=True)) == {each.number: each.condition for each in plan.trials}
+    assert len(loaded.epochs()) == len(plan.trials)
+    assert read_state(session).finished
+    return valid
+
+
+def test_a_session_survives_the_death_of_presenter_and_recorder_and_then_of_everything(tmp_path):
+    request = short_visit(tmp_path, each=5)
+    for victim, cause in (("presenter", "window closed unexpectedly"), ("recorder", "recorder stopped unexpectedly")):
+        with Experimenter(request) as desk:
+            before = desk.wait_for(says.Progress).trials_done
+            desk.wait_for(says.Progress, lambda now, before=before: now.trials_done >= before + 2)
+            desk.kill(victim)
+            finished = desk.wait_for(says.Finished)
+        assert finished.outcome == "failed"
+        assert cause in str(finished.error)
+        request = session = finished.session
+
+    with Experimenter(session) as desk:  # as in a power cut
+        before = desk.wait_for(says.Progress).trials_done
+        desk.wait_for(says.Progress, lambda now: now.trials_done >= before + 2)
+        parts = descendants(desk.conductor.process.pid)
+        for part in parts:
+            part.suspend()
+        desk.conductor.process.kill()
+        for part in parts:
+            part.kill()
+    wait_until(lambda: all(map(is_gone, parts)))
+    earlier = {path: path.read_bytes() for path in session.glob("*.xdf")}
+
+    done = run_mien("run", "--resume", session)
+    assert done.returncode == 0, done.stderr
+    assert sorted(path.name for path in session.glob("*.xdf")) == [
+        f"sub-P01_ses-1_task-short_run-{run}.xdf" for run in (1, 2, 3, 4)
+    ]
+    assert all(path.read_bytes() == content for path, content in earlier.items())
+    valid = assert_each_trial_is_valid_once(session)
+    assert list(valid.trial) == sorted(valid.trial)
+
+    again = run_mien("run", "--resume", session)
+    assert again.returncode == 2
+    assert "is complete" in again.stderr
+
+
+def test_a_lost_amplifier_pauses_the_run_and_its_trials_are_repeated(tmp_path):
+    with Experimenter(short_visit(tmp_path, each=3)) as desk:
+        desk.wait_for(says.Progress, lambda now: now.trials_done >= 2)
+        desk.kill("simulated amplifier")
+        paused = desk.wait_for(says.Progress, lambda now: now.state in ("paused", "pausing"))
+        assert "small-amplifier" in paused.alarms[0]
+        assert not paused.can_resume
+        back = desk.wait_for(says.Progress, lambda now: now.state == "paused" and now.can_resume)
+        assert back.spoiled
+        desk.say(says.Resume())
+        finished = desk.wait_for(says.Finished)
+    assert finished.outcome == "completed"
+    assert finished.runs[0].summary.problems
+    assert {entry.trial for entry in entries_of(finished.session, "invalid")} >= set(back.spoiled)
+    assert_each_trial_is_valid_once(finished.session)
+
+
+def test_a_desk_that_vanishes_leaves_a_closed_file_and_no_process(tmp_path):
+    with Experimenter(short_visit(tmp_path, each=20)) as desk:
+        session = desk.wait_for(says.Began).session
+        desk.wait_for(says.Progress, lambda now: now.trials_done >= 1)
+        busy = run_mien("run", "--resume", session)
+        parts = descendants(desk.conductor.process.pid)
+    assert (busy.returncode, "running now" in busy.stderr) == (2, True)
+    wait_until(lambda: all(map(is_gone, parts)))
+    (path,) = session.glob("*.xdf")
+    assert all(stream["footer"] for stream in streams_of(path).values())
+    assert [entry.text for entry in entries_of(session, "end")] == ["aborted"]
+    assert not read_state(session).finished

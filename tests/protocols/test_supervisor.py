@@ -1,0 +1,111 @@
+"""The rare orders of events, which real processes cannot be made to produce on demand."""
+
+import pytest
+
+from mien.acquisition.recorder.messages import Alarm, Status, StreamStatus
+from mien.paradigms.loading import load_plan
+from mien.paradigms.log import attempts, step_entry
+from mien.protocols import messages as says
+from mien.protocols.presenting import Again, TrialEnded
+from mien.protocols.sequence import remaining_steps, settled_trials, steps_of
+from mien.protocols.supervisor import MAX_SHOWINGS, Supervisor
+
+PLAN = load_plan("boot-demo", 1)
+
+
+class Run:
+    def __init__(self):
+        self.log, self.orders, self.alarms = [], [], []
+        self.supervisor = Supervisor(PLAN, PLAN.steps, [], ["amp"], log=self.log.append, order=self.orders.append)
+
+    def show(self, trial, start):
+        for step in steps_of(PLAN, [trial]):
+            self.supervisor.hear(step_entry("onset", start, PLAN, step), start)
+        self.supervisor.hear(TrialEnded(trial, start + 1), start + 1)
+
+    def on_disk(self, time):
+        self.supervisor.watch(Status(True, 0, (StreamStatus("amp", "EEG", 1, 100, 1, time),), tuple(self.alarms)), time)
+
+    def settled(self):
+        return settled_trials(attempts(PLAN, [self.log]))
+
+    def valid(self):
+        return {attempt.trial for attempt in attempts(PLAN, [self.log]) if attempt.valid}
+
+
+@pytest.fixture
+def run():
+    return Run()
+
+
+def test_a_trial_counts_only_once_its_signal_is_on_disk(run):
+    run.show(1, 10)
+    run.supervisor.hear("idle", 11)
+    run.on_disk(10.9)
+    assert (run.valid(), run.supervisor.complete) == (set(), False)
+    run.on_disk(11.5)
+    assert (run.valid(), run.supervisor.complete) == ({1}, True)
+
+
+def test_a_gap_found_late_takes_a_valid_trial_back_and_repeats_it(run):
+    for trial in (1, 2, 3):
+        run.show(trial, 10 * trial)
+    run.on_disk(32)
+    run.supervisor.hear("idle", 32)
+    run.alarms.append(Alarm("gap", "amp", "gap", 20.5, 22, 23))
+    run.on_disk(33)
+    assert (run.valid(), run.orders, run.supervisor.complete) == ({1, 3}, [Again((2,))], False)
+
+
+def test_a_trial_that_gaps_keep_spoiling_is_given_up(run):
+    for showing in range(MAX_SHOWINGS):
+        run.show(1, 10 * showing)
+        run.alarms.append(Alarm("gap", "amp", "gap", 10 * showing, 10 * showing + 1, 10 * showing + 2))
+        run.on_disk(10 * showing + 3)
+    assert run.orders == [Again((1,))] * (MAX_SHOWINGS - 1)
+    assert (run.valid(), run.settled()) == (set(), {1})
+
+
+def test_a_run_cannot_resume_during_a_dropout_and_may_skip_what_it_spoiled(run):
+    run.show(1, 10)
+    run.alarms.append(Alarm("stalled", "amp", "stalled", 10.5, 12))
+    run.on_disk(10.5)
+    run.supervisor.obey(says.Resume(), 13)
+    assert run.orders == ["interrupt"]
+    assert run.settled() == set()
+    run.alarms[0] = Alarm("stalled", "amp", "stalled", 10.5, 12, 14)
+    run.on_disk(14)
+    run.supervisor.obey(says.Resume(repeat_spoiled=False), 15)
+    assert (run.orders, run.valid(), run.settled()) == (["interrupt", "play"], set(), {1})
+
+
+def test_a_lost_camera_is_an_alarm_and_no_more(run):
+    run.show(1, 10)
+    run.alarms.append(Alarm("lost", "mien-camera", "The camera is unplugged.", 9, 10))
+    run.on_disk(12)
+    assert (run.valid(), run.orders, run.supervisor.progress(11).alarms) == ({1}, [], ("The camera is unplugged.",))
+
+
+def test_a_full_disk_pauses_but_spoils_nothing(run):
+    run.show(1, 10)
+    run.alarms.append(Alarm("write", None, "full", 10.5, 11))
+    run.on_disk(10.5)
+    assert (run.orders, run.valid()) == (["pause"], set())
+    run.alarms[0] = Alarm("write", None, "full", 10.5, 11, 20)
+    run.on_disk(20)
+    assert run.valid() == {1}
+
+
+def test_a_frozen_window_is_an_alarm(run):
+    run.show(1, 10)
+    assert not run.supervisor.progress(11).alarms
+    assert "frozen" in run.supervisor.progress(20).alarms[0]
+
+
+def test_resuming_skips_the_screens_that_are_past_but_no_trial():
+    plan = load_plan("boot", 1)
+    steps = remaining_steps(plan, set(range(1, 60)) - {20})
+    assert list(dict.fromkeys(step.trial for step in steps if step.trial)) == [20, *range(60, 333)]
+    screens = [step.phase for step in steps if not step.trial]
+    assert "break" in screens
+    assert "instructions" not in screens

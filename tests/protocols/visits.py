@@ -1,0 +1,125 @@
+"""A short visit, and an experimenter who drives the real conductor through it."""
+
+import time
+
+import numpy as np
+import psutil
+import pyxdf
+
+from mien.protocols import messages as says
+from mien.protocols.history import read_log
+from mien.protocols.remote import start_conductor
+
+PARADIGM = """\
+version: 1
+name: short
+conditions:
+  neutral: {action_units: []}
+  smile: {action_units: [12]}
+trial:
+  - {phase: cue, duration: 0.2 s, show: [{face: $action_units}]}
+  - {phase: act, duration: 0.4 s, show: [cross]}
+blocks:
+  - {name: main, times: 2, each: EACH}
+analysis: {phase: act}
+"""
+RIG = """\
+version: 1
+name: small
+streams:
+  - name: small-amplifier
+    rate: 256
+    unit: uV
+    channels: [{name: Fp1}, {name: F7}, {name: T7}, {name: Cz}]
+screen: {fullscreen: false, size: [320, 200]}
+"""
+
+
+def write_files(folder, *, each=2, rig=""):
+    (folder / "short.yaml").write_text(PARADIGM.replace("EACH", str(each)), encoding="utf-8")
+    (folder / "rig.yaml").write_text(RIG + rig, encoding="utf-8")
+    return folder / "short.yaml", folder / "rig.yaml"
+
+
+def short_visit(folder, source=None, **options):
+    paradigm, rig = write_files(folder, **options)
+    return says.NewVisit(str(source or paradigm), "P01", folder / "study", str(rig), simulate=True, seed=3)
+
+
+def wait_until(condition, timeout=120):
+    deadline = time.monotonic() + timeout
+    while not (result := condition()):
+        assert time.monotonic() < deadline, "waited in vain"
+        time.sleep(0.05)
+    return result
+
+
+def descendants(pid):
+    return psutil.Process(pid).children(recursive=True)
+
+
+def part_named(pid, name):
+    (found,) = (child for child in descendants(pid) if child.name().startswith(f"mien {name}"[:15]))
+    return found
+
+
+def is_gone(process):
+    try:
+        return not process.is_running() or process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
+def streams_of(path):
+    streams, _ = pyxdf.load_xdf(path, dejitter_timestamps=False)
+    return {stream["info"]["name"][0]: stream for stream in streams}
+
+
+def tags_of(path):
+    return [row[0] for row in streams_of(path)["mien-markers"]["time_series"]]
+
+
+def counter_is_unbroken(stream):
+    return bool((np.diff(stream["time_series"][:, -1]) == 1).all())
+
+
+def entries_of(session, event):
+    return [entry for path in sorted(session.glob("*.xdf")) for entry in read_log(path) if entry.event == event]
+
+
+class Experimenter:
+    def __init__(self, request):
+        self.conductor = start_conductor(request)
+        self.heard = []
+        self._next = 0
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *error):
+        self.conductor.stop(60)
+
+    def say(self, command):
+        self.conductor.link.send(command)
+
+    def wait_for(self, kind, condition=lambda news: True):
+        deadline = time.monotonic() + 120
+        while True:
+            for news in self.heard[self._next :]:
+                self._next += 1
+                if isinstance(news, kind) and condition(news):
+                    return news
+                assert not isinstance(news, says.Finished), news
+            assert time.monotonic() < deadline and not self.conductor.link.closed, self.heard[-3:]
+            self.heard += self.conductor.link.receive(0.1)
+
+    def answer(self, **answers):
+        step = self.wait_for(says.StepBegan)
+        self.say(says.Done(step.index, **answers))
+        return step.step
+
+    def kill(self, name):
+        part_named(self.conductor.process.pid, name).kill()
+
+    def parts(self):
+        return {child.name() for child in descendants(self.conductor.process.pid)}
