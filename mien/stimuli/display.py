@@ -6,12 +6,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mien.stimuli.window import Window
+from mien.rigs.schema import Screen
+from mien.stimuli.apart import call_apart
+from mien.stimuli.window import Window, open_window
 
 NOMINAL_HZ = 60.0
 """What a frame means on a display without vertical sync."""
+PAUSE_S = 0.002
 _SLOWEST_HZ, _FASTEST_HZ = 23, 400
-_FLIPS, _WARM_UP = 60, 5
+_WARM_UP = 6
 
 
 @dataclass(frozen=True)
@@ -21,31 +24,42 @@ class Display:
     size: tuple[int, int]
     renderer: str
     jitter_ms: float
-    """How far flips typically fall from the refresh. Without vertical sync: from each other's pace."""
+    """How far flips typically fall from the refresh; 0 without vertical sync."""
     missed: float
-    """The share of refreshes that passed without a flip."""
+    """The share of refreshes that passed without a flip; 0 without vertical sync."""
 
 
-def measure(window: Window) -> Display:
-    """Flips follow pauses of different lengths. Only vertical sync can make them fall in step all the same."""
+def measure_display(screen: Screen) -> Display:
+    """Opens the participant's window for a few seconds, in a process of its own."""
+    return call_apart("display check", _open_and_measure, screen)
+
+
+def _open_and_measure(screen: Screen) -> Display:
+    with open_window(screen, time.perf_counter) as window:
+        return measure(window, flips=120)
+
+
+def measure(window: Window, flips: int = 60) -> Display:
     times = []
-    for number in range(_WARM_UP + _FLIPS):
+    for number in range(_WARM_UP + flips):
         window.draw("#000000", ())
-        time.sleep(0.001 * (number % 3))
+        time.sleep(PAUSE_S * (number % 2))
         times.append(window.flip())
-    refresh_hz, vsync, jitter, missed = judge_flips(times[_WARM_UP:], pause_spread=0.001)
     size = window.geometry.width, window.geometry.height
-    return Display(round(refresh_hz, 4), vsync, size, window.renderer, round(1000 * jitter, 3), missed)
+    return judge_flips(times[_WARM_UP:], size, window.renderer)
 
 
-def judge_flips(times: Sequence[float], pause_spread: float) -> tuple[float, bool, float, float]:
-    """Refresh rate, whether flips wait for it, their jitter in seconds, and the share of refreshes missed."""
+def judge_flips(times: Sequence[float], size: tuple[int, int], renderer: str) -> Display:
+    """Every second flip came after a pause. Only vertical sync can keep them evenly spaced all the same."""
     intervals = np.diff(times)
     usual = float(np.median(intervals))
-    refreshes = np.concatenate([[0], np.cumsum(np.maximum(1, np.round(intervals / usual)))])
-    period, start = np.polyfit(refreshes, np.subtract(times, times[0]), 1)
-    jitter = float(np.median(np.abs(np.subtract(times, times[0]) - start - period * refreshes)))
-    steady = np.median(np.abs(intervals - usual)) < 0.6 * pause_spread and jitter < 0.08 * period
-    if steady and _SLOWEST_HZ < 1 / period < _FASTEST_HZ:
-        return float(1 / period), True, jitter, float(1 - len(intervals) / refreshes[-1])
-    return NOMINAL_HZ, False, float(np.median(np.abs(intervals - usual))), 0.0
+    felt_pause = np.median(intervals[::2]) - np.median(intervals[1::2]) > PAUSE_S / 2
+    even = np.mean(np.abs(intervals - usual) < 0.1 * usual) > 0.6
+    if felt_pause or not even or not 1 / _FASTEST_HZ < usual < 1 / _SLOWEST_HZ:
+        return Display(NOMINAL_HZ, False, size, renderer, 0.0, 0.0)
+    refreshes = np.concatenate([[0], np.cumsum(np.round(intervals / usual))])
+    since = np.subtract(times, times[0])
+    period, start = np.polyfit(refreshes, since, 1)
+    jitter = float(np.median(np.abs(since - start - period * refreshes)))
+    missed = max(0.0, float(1 - len(intervals) / refreshes[-1]))
+    return Display(round(float(1 / period), 4), True, size, renderer, round(1000 * jitter, 3), round(missed, 4))

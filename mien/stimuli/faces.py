@@ -1,46 +1,14 @@
-"""Schematic faces, computed from action units (Ekman and Friesen's FACS).
+"""Schematic faces, computed from action units.
 
 The head is a circle of radius 1. Each unit moves a few points, and the moves add up. There is no nose, so that a
 fixation cross can stand in its place. The face is the participant's mirror image: their left is the screen's left.
 """
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 
+from mien.stimuli.action_units import MOVES, Pose
 from mien.stimuli.painting import Pen, Pixels, around, blank, curve, ellipse, pen_on, polygon
-
-Pose = Mapping[str, float]
-
-_MOVES: dict[int, Pose] = {
-    1: {"inner_brow": 0.15, "mid_brow": 0.08, "upper_lid": 0.02},
-    2: {"outer_brow": 0.08, "mid_brow": 0.13, "upper_lid": 0.05, "lower_lid": -0.04},
-    4: {"inner_brow": -0.19, "mid_brow": -0.09, "outer_brow": 0.05, "upper_lid": -0.04, "frown": 1},
-    5: {"upper_lid": 0.07},
-    6: {"lower_lid": 0.07, "crows_feet": 1},
-    7: {"lower_lid": 0.05, "upper_lid": -0.03},
-    9: {"inner_brow": -0.08, "upper_lip": 0.05, "nose_wrinkle": 1},
-    10: {"upper_lip": 0.11, "folds": 1},
-    12: {"corner": 0.17, "mouth_width": 0.19, "upper_lip": -0.11, "lower_lip": -0.11, "dimples": 1},
-    14: {"mouth_width": 0.05, "dimples": 1},
-    15: {"corner": -0.15, "mouth_width": 0.07, "upper_lip": 0.04, "lower_lip": 0.04},
-    17: {"upper_lip": 0.07, "lower_lip": 0.07, "chin": 1},
-    18: {"mouth_width": -0.2, "upper_lip": 0.08, "lower_lip": -0.08},
-    20: {"mouth_width": 0.22, "corner": -0.03},
-    23: {"mouth_width": -0.12},
-    24: {"mouth_width": -0.04, "pressed": 1},
-    25: {"upper_lip": 0.04, "lower_lip": -0.07},
-    26: {"upper_lip": 0.05, "lower_lip": -0.18, "corner": -0.04},
-    27: {"upper_lip": 0.1, "lower_lip": -0.32, "corner": -0.09, "mouth_width": -0.05},
-    43: {"left_shut": 1, "right_shut": 1},
-    45: {"left_shut": 1, "right_shut": 1, "lashes": 1},
-    46: {"right_shut": 1},
-    50: {"upper_lip": 0.11, "lower_lip": -0.17, "mouth_width": -0.07, "voice": 1},
-    61: {"gaze_x": -1},
-    62: {"gaze_x": 1},
-    63: {"gaze_y": 1},
-    64: {"gaze_y": -1},
-}
-ACTION_UNITS = tuple(_MOVES)
 
 _EYE_X, _EYE_Y, _MOUTH_Y = 0.37, 0.23, -0.48
 
@@ -49,7 +17,7 @@ def draw_face(action_units: Iterable[int], height: float, color: str) -> Pixels:
     """`height` is the head's, in pixels. Arrows and sound waves lie outside it."""
     pose: Counter[str] = Counter()
     for unit in set(action_units):
-        pose.update(_MOVES[unit])
+        pose.update(MOVES[unit])
     pixels = blank(1.6 * height, (1.6 if pose["gaze_y"] else 1.04) * height)
     with pen_on(pixels, color, unit=height / 2.04, weight=0.04) as pen:
         pen.stroke(ellipse(0, 0, 1))

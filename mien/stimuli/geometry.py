@@ -31,6 +31,11 @@ class Geometry:
     def centre(self, shown: Visual) -> tuple[float, float]:
         return self.offset(shown.x), self.offset(shown.y)
 
+    def fit(self, shown: Visual, aspect: float) -> tuple[int, int]:
+        """A picture's width and height: as high as it asks, or else as large as the screen allows."""
+        height = self.extent(shown.size, min(1, self.width / self.height / aspect))
+        return max(1, round(height * aspect)), max(1, round(height))
+
 
 def geometry_of(screen: Screen, size: tuple[int, int], monitor_width: int) -> Geometry:
     """`size` is the window's, and `monitor_width` the pixels across `screen.width_cm`."""

@@ -1,6 +1,8 @@
 """The names of keys, as paradigms spell them."""
 
 ANY_KEY = "any"
+CONTINUE_KEY, REPEAT_KEY = "c", "r"
+"""The experimenter's, which no participant presses out of habit."""
 KEY_NAMES = (
     *("space", "return", "tab", "backspace", "left", "right", "up", "down"),
     *("home", "end", "pageup", "pagedown", "insert", "delete"),

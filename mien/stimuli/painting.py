@@ -102,10 +102,11 @@ class Pen:
         self._painter.restore()
 
     @contextmanager
-    def moved(self, x: float = 0, y: float = 0, scale: float = 1, mirror: int = 1) -> Iterator["Pen"]:
-        """A pen of the same weight on paper, with another origin and scale; `mirror` -1 swaps left and right."""
+    def moved(self, x: float = 0, y: float = 0, scale: float = 1, mirror: int = 1, turn: float = 0) -> Iterator["Pen"]:
+        """A pen as thick as this one. `mirror` -1 swaps left and right; `turn` is in degrees, anticlockwise."""
         self._painter.save()
         self._painter.translate(x, y)
+        self._painter.rotate(turn)
         self._painter.scale(scale * mirror, scale)
         yield Pen(self._painter, self._color.name(), self._weight / scale)
         self._painter.restore()

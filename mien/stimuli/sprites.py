@@ -11,7 +11,7 @@ from mien.stimuli.painting import Pixels, blank
 from mien.stimuli.text import draw_text
 
 CROSS_SIZE, TEXT_SIZE, FACE_SIZE, COUNTDOWN_SIZE, BAR_SIZE = 0.06, 0.045, 0.5, 0.12, (0.6, 0.08)
-_LONGEST_LINE = 1.4  # screen heights
+_LONGEST_LINE, _SMALLEST_TEXT = 1.4, 0.02  # in screen heights, like the sizes
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,10 +36,7 @@ def sprite_of(shown: Cross | Text | Face | Bar, geometry: Geometry) -> Sprite:
         case Cross():
             return Sprite(_cross(geometry.extent(shown.size, CROSS_SIZE), shown.color), x, y)
         case Text():
-            room = max(0.1 * geometry.width, 0.9 * geometry.width - 2 * abs(x))
-            size = geometry.extent(shown.size, TEXT_SIZE)
-            width = min(room, _LONGEST_LINE * geometry.height)
-            return Sprite(draw_text(shown.text, size, shown.color, width, shown.font), x, y)
+            return Sprite(_text(shown, geometry), x, y)
         case Face():
             return Sprite(draw_face(shown.action_units, geometry.extent(shown.size, FACE_SIZE), shown.color), x, y)
         case Bar():
@@ -62,6 +59,18 @@ def patch_sprite(patch: Photodiode, lit: bool, geometry: Geometry) -> Sprite:
     x = (geometry.width - side) / 2 * (1 if patch.corner.endswith("right") else -1)
     y = (geometry.height - side) / 2 * (1 if patch.corner.startswith("top") else -1)
     return Sprite(blank(1, 1, "#ffffff" if lit else "#000000"), x, y, (side, side))
+
+
+def _text(shown: Text, geometry: Geometry) -> Pixels:
+    """Long text shrinks until it fits, unless its size was given."""
+    x, y = geometry.centre(shown)
+    width = min(max(0.1 * geometry.width, 0.9 * geometry.width - 2 * abs(x)), _LONGEST_LINE * geometry.height)
+    size = geometry.extent(shown.size, TEXT_SIZE)
+    while True:
+        pixels = draw_text(shown.text, size, shown.color, width, shown.font)
+        if shown.size or len(pixels) <= geometry.height - 2 * abs(y) or size < _SMALLEST_TEXT * geometry.height:
+            return pixels
+        size *= 0.92
 
 
 def _cross(size: float, color: str) -> Pixels:

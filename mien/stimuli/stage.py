@@ -4,6 +4,7 @@ import math
 import time
 from collections import deque
 from collections.abc import Callable
+from concurrent.futures import Future
 
 from mien.rigs.schema import Photodiode
 from mien.stimuli.display import Display
@@ -27,7 +28,7 @@ class Stage:
         should_stop: Callable[[], bool],
     ) -> None:
         self._window, self._patch, self._clock, self._should_stop = window, patch, clock, should_stop
-        self._vsync = display.vsync
+        self.vsync = display.vsync
         self.period = 1 / display.refresh_hz
         self._scene = Scene()
         self._onset = self._flipped = window.flip()
@@ -35,6 +36,7 @@ class Stage:
         self._flash = 0.0
         self._visible: list[Sprite] = []
         self._ahead: list[Sprite] = []
+        self._expected: Future[Scene] | None = None
         self._inputs: list[Input] = []
         self._draw_costs, self._flip_costs = deque([0.0], maxlen=9), deque([0.0], maxlen=9)
 
@@ -45,10 +47,10 @@ class Stage:
 
     @property
     def _flip_lead(self) -> float:
-        return 0.7 * self.period if self._vsync else min(_median(self._flip_costs), self.period / 2)
+        return 0.7 * self.period if self.vsync else min(_median(self._flip_costs), self.period / 2)
 
     def nearest_flip(self, wanted: float) -> float:
-        if not self._vsync:
+        if not self.vsync:
             return wanted
         return self._flipped + max(1, round((wanted - self._flipped) / self.period)) * self.period
 
@@ -57,11 +59,11 @@ class Stage:
 
         The photodiode's patch is lit for at most half of `flash_within` seconds.
         """
+        self._expected = None
         self.wait(at - self.notice)
         self._scene, self._flash = scene, min(_FLASH_S, flash_within / 2)
         self._onset = self._flip(0, at)
-        self._poll()
-        self._inputs.clear()  # pressed before there was anything to answer
+        self._inputs = [event for event in self._inputs + self._window.inputs() if _is_escape(event)]  # no answers yet
         return self._onset
 
     def wait(self, until: float, done: Callable[[list[Input]], bool] | None = None, alert: bool = False) -> None:
@@ -74,6 +76,7 @@ class Stage:
             now = self._clock()
             if now >= until:
                 return
+            self._upload_ahead()
             change = self._next_change(now, until)
             if change - self.notice <= now and change < until:
                 at = self.nearest_flip(max(change, now))
@@ -82,11 +85,16 @@ class Stage:
                 wake = min(until, change - self.notice if change < until else math.inf)
                 time.sleep(max(0, min(wake - now, _ALERT_NAP_S if alert else _NAP_S)))
 
-    def prepare(self, scene: Scene) -> None:
-        """Send the next scene's first picture to the graphics card."""
-        self._ahead = scene.at(0)
-        for sprite in self._ahead:
-            self._window.upload(sprite)
+    def expect(self, scene: Future[Scene]) -> None:
+        """Once it has been built, this scene's first picture goes to the graphics card in an idle moment."""
+        self._expected = scene
+
+    def _upload_ahead(self) -> None:
+        if self._expected and self._expected.done():
+            scene, self._expected = self._expected, None
+            self._ahead = [] if scene.exception() else scene.result().at(0)
+            for sprite in self._ahead:
+                self._window.upload(sprite)
 
     def _next_change(self, now: float, until: float) -> float:
         change = self._scene.next_change(self._elapsed)
@@ -112,8 +120,12 @@ class Stage:
 
     def _poll(self) -> None:
         self._inputs += self._window.inputs()
-        if any(isinstance(event, Press) and event.key == "escape" for event in self._inputs) or self._should_stop():
+        if any(map(_is_escape, self._inputs)) or self._should_stop():
             raise Stopped
+
+
+def _is_escape(event: Input) -> bool:
+    return isinstance(event, Press) and event.key == "escape"
 
 
 def _median(values: deque[float]) -> float:

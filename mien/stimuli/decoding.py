@@ -1,0 +1,113 @@
+"""Pictures, sounds and films, read from their files."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import av
+import numpy as np
+from av.container import InputContainer
+from numpy.typing import NDArray
+from PIL import Image, ImageOps
+
+from mien.inputs.errors import InputError, explain
+
+Samples = NDArray[np.float32]
+"""Frames x one or two channels, from -1 to 1."""
+
+_FIXES = {
+    "picture": "Copy it again, or save it as PNG or JPEG.",
+    "sound": "Copy it again, or save it as WAV.",
+    "film": "Copy it again, or save it as MP4.",
+}
+
+
+def unusable(path: str, kind: str, cause: str) -> InputError:
+    return InputError(explain(f"This {kind} cannot be used: {cause}.", file=path, fix=_FIXES[kind]))
+
+
+@contextmanager
+def _reading(path: str, kind: str) -> Iterator[None]:
+    if not Path(path).is_file():
+        fix = "Restore it, or correct its path in the paradigm."
+        raise InputError(explain(f"There is no such {kind}.", file=path, fix=fix))
+    try:
+        yield
+    except Image.UnidentifiedImageError as error:
+        raise unusable(path, kind, "it is in no known format") from error
+    except (av.FFmpegError, OSError, ValueError, SyntaxError, Image.DecompressionBombError) as error:
+        cause = str(getattr(error, "strerror", None) or error).rstrip(".")
+        raise unusable(path, kind, cause[:1].lower() + cause[1:]) from error
+
+
+@contextmanager
+def open_media(path: str, kind: str) -> Iterator[InputContainer]:
+    with _reading(path, kind), av.open(path, metadata_errors="replace") as container:
+        if not (container.streams.video if kind == "film" else container.streams.audio):
+            raise unusable(path, kind, "it holds no " + ("pictures" if kind == "film" else "audio"))
+        yield container
+
+
+def read_picture(path: str) -> Image.Image:
+    """Upright, in RGBA."""
+    with _reading(path, "picture"), Image.open(path) as stored:
+        picture = ImageOps.exif_transpose(stored) or stored
+        if picture.mode.startswith("I"):  # Pillow would clip 16-bit grey to white instead of scaling it
+            picture = Image.fromarray((np.asarray(picture) // 257).astype(np.uint8))
+        return picture.convert("RGBA")
+
+
+def read_sound(path: str, rate: int, kind: str = "sound") -> Samples | None:
+    """A sound, or a film's sound track lined up with its first picture. None for a silent film."""
+    with open_media(path, kind) as container:
+        if not container.streams.audio:
+            return None
+        stream = container.streams.audio[0]
+        channels = min(2, stream.channels)  # FFmpeg would make mono quieter when spreading it over two
+        resampler = av.AudioResampler("flt", "mono" if channels == 1 else "stereo", rate)
+        parts, begins = [], None
+        for frame in container.decode(stream):
+            begins = (frame.time or 0.0) if begins is None else begins
+            parts += [part.to_ndarray().reshape(-1, channels) for part in resampler.resample(frame)]
+        if begins is None:
+            raise unusable(path, kind, "its audio is empty")
+        parts += [part.to_ndarray().reshape(-1, channels) for part in resampler.resample(None)]
+        delay = round((begins - start_of(container.streams.video[0])) * rate) if kind == "film" else 0
+        silence = np.zeros((max(0, delay), channels), np.float32)
+        return np.concatenate([silence, *parts], dtype=np.float32)[max(0, -delay) :]
+
+
+def start_of(stream: av.VideoStream) -> float:
+    return float((stream.start_time or 0) * (stream.time_base or 0))
+
+
+def frame_rate(stream: av.VideoStream) -> float:
+    return float(stream.guessed_rate or stream.average_rate or 25)
+
+
+def film_seconds(path: str) -> float:
+    """Reads the whole file without decoding it, because a header may promise more than is there."""
+    with open_media(path, "film") as container:
+        stream = container.streams.video[0]
+        period, end, count = 1 / frame_rate(stream), 0.0, 0
+        promised = _promised_seconds(container)
+        reached = 0.0
+        for packet in container.demux():
+            if packet.is_corrupt:
+                raise unusable(path, "film", "it is damaged or cut short")
+            if packet.size and packet.time_base:
+                at = float(packet.pts * packet.time_base) if packet.pts is not None else count * period
+                reached = max(reached, at + float((packet.duration or 0) * packet.time_base))
+                if packet.stream.index == stream.index:
+                    count += 1
+                    end = max(end, at + (float((packet.duration or 0) * packet.time_base) or period))
+        if count < 2:
+            raise unusable(path, "film", "it has no moving picture")
+        if reached < promised - 1:
+            raise unusable(path, "film", f"it is cut short, at {reached:.1f} of {promised:.1f} s")
+        return end - start_of(stream)
+
+
+def _promised_seconds(container: InputContainer) -> float:
+    # An MPEG stream has no length in its header, and FFmpeg's is a guess.
+    return 0.0 if container.format.name.startswith("mpeg") else (container.duration or 0) / av.time_base

@@ -1,0 +1,50 @@
+"""Builds the scenes of the next few steps in the background, and forgets all others."""
+
+from concurrent.futures import Future, ThreadPoolExecutor
+
+from mien.paradigms.plan import Media, Plan, Step
+from mien.stimuli.building import build_scene
+from mien.stimuli.geometry import Geometry
+from mien.stimuli.scenes import Scene
+
+_STEPS_AHEAD = 8
+
+
+class Loader:
+    def __init__(self, plan: Plan, geometry: Geometry, rate: int) -> None:
+        self._plan, self._geometry, self._rate = plan, geometry, rate
+        self._thread = ThreadPoolExecutor(1, "loader")
+        self._scenes: dict[Step, Future[Scene]] = {}
+
+    def take(self, step: Step) -> Future[Scene]:
+        """The caller must `discard` it in the end."""
+        return self._scenes.pop(step, None) or self._build(step)
+
+    def look_ahead(self, upcoming: Step) -> Future[Scene]:
+        """Start on this step and those after it in the Plan, as far as the first film."""
+        wanted = []
+        for step in (upcoming, *self._plan.steps[upcoming.index + 1 : upcoming.index + _STEPS_AHEAD]):
+            wanted.append(step)
+            if any(isinstance(shown, Media) and shown.kind == "film" for shown in step.show):
+                break
+        for step in self._scenes.keys() - set(wanted):
+            self.discard(self._scenes.pop(step))
+        self._scenes = {step: self.take(step) for step in wanted}
+        return self._scenes[upcoming]
+
+    def discard(self, scene: Future[Scene]) -> None:
+        if not scene.cancel():
+            self._thread.submit(_close, scene)
+
+    def close(self) -> None:
+        while self._scenes:
+            self.discard(self._scenes.popitem()[1])
+        self._thread.shutdown()
+
+    def _build(self, step: Step) -> Future[Scene]:
+        return self._thread.submit(build_scene, step, self._geometry, self._rate)
+
+
+def _close(scene: Future[Scene]) -> None:
+    if not scene.exception():
+        scene.result().close()
