@@ -192,7 +192,7 @@ def _color(color: str) -> tuple[str, str]:
 
 
 def _syntax_problems(error: YAMLError, file: File) -> list[Problem]:
-    lines = file.text.split("\n")
+    lines = file.lines
     if isinstance(error, ReaderError):
         line = _as_meant(file.text).count("\n", 0, error.position) + 1
         return [file.problem(line, f"there is an invisible character, U+{error.character:04X}.", "retype the line.")]

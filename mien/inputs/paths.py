@@ -44,7 +44,7 @@ def missing_file(path: Path) -> tuple[str, str]:
 
 
 def _respelled(path: Path) -> Path:
-    """Find what Windows and macOS would: the one entry that differs only in letter case or in how accents are stored."""
+    """Find what Windows and macOS would: the one entry that differs only in case or in how it stores accents."""
     if path.parent == path:
         return path
     parent = path.parent if exists(path.parent) else _respelled(path.parent)

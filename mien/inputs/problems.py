@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 from mien.inputs.errors import InputError, explain
@@ -40,6 +40,11 @@ class Problems(InputError):
                 0, f"{count} problems" + (f", of which the first {MAX_LISTED}:" if count > MAX_LISTED else ":")
             )
         return "\n\n".join(parts)
+
+
+def problems_of(error: InputError, at: Callable[[str, str | None], Problem]) -> list[Problem]:
+    """The problems in an error. One that has no line of its own is put where its file was named."""
+    return error.problems if isinstance(error, Problems) else [at(*split_fix(str(error)))]
 
 
 def split_fix(message: str) -> tuple[str, str | None]:

@@ -7,6 +7,7 @@ import locale
 import re
 from contextlib import suppress
 from pathlib import Path
+from typing import BinaryIO
 
 from mien.inputs.errors import InputError, explain
 
@@ -28,7 +29,10 @@ _SAVE_AS_UTF8 = 'save the file as UTF-8 (in Excel, "CSV UTF-8").'
 
 def read_text(path: Path | str, *, limit: int = MAX_TEXT_BYTES) -> str:
     """The file's text, with `\\n` for every line end."""
-    data = read_bytes(path, limit=limit)
+    return decode(read_bytes(path, limit=limit), path)
+
+
+def decode(data: bytes, path: Path | str) -> str:
     encoding = detect_encoding(data, path)
     try:
         text = data.decode(encoding)
@@ -43,9 +47,14 @@ def read_text(path: Path | str, *, limit: int = MAX_TEXT_BYTES) -> str:
 
 
 def read_bytes(path: Path | str, *, limit: int) -> bytes:
+    with open_bytes(path, limit=limit) as stream:
+        return stream.read()
+
+
+def open_bytes(path: Path | str, *, limit: int) -> BinaryIO:
     check_file(path, limit=limit)
     try:
-        return Path(path).read_bytes()
+        return Path(path).open("rb")
     except OSError as error:
         fix = "close it in other programs, and check that you may read it."
         raise InputError(explain(f"cannot be read: {error.strerror}.", file=path, fix=fix)) from None

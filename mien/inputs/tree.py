@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 
 from mien.inputs.problems import Problem
@@ -18,9 +19,14 @@ class File:
     """As the person named it."""
     text: str = field(repr=False)
 
+    @cached_property
+    def lines(self) -> list[str]:
+        return self.text.split("\n")
+
     def problem(self, line: int, cause: str, fix: str | None = None) -> Problem:
-        lines = self.text.split("\n")
-        return Problem(str(self.path), line, lines[line - 1].strip() if line <= len(lines) else "", cause, fix)
+        return Problem(
+            str(self.path), line, self.lines[line - 1].strip() if line <= len(self.lines) else "", cause, fix
+        )
 
 
 @dataclass(eq=False)

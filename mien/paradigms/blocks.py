@@ -43,7 +43,7 @@ class BlockReader:
         keys = list(node.value) if isinstance(node.value, dict) else []
         if closest("phase", keys):
             phase = read_phase(node, None, self.problems)
-            return phase and Screen(phase, None, node)
+            return Screen(phase, None, node) if phase else None
         if closest("break", keys):
             return validate(node, Break, self.problems)
         if closest("counterbalance", keys):
@@ -64,23 +64,49 @@ class BlockReader:
         block = validate(node, Block, self.problems)
         if block is None or not self.conditions or not self.knows_conditions(block, node):
             return None
-        listed = self.known(block.conditions or (block.counts if block.each is None else ()) or self.conditions)
+        usable = self.items_where(block, node)
+        if usable is None:
+            return None
+        named = block.conditions or (block.counts if block.each is None else ())
+        listed = self.known(named) or [name for name, items in usable.items() if items]
         given = dict(zip(self.known(block.counts), block.counts.values(), strict=True))
-        counts = {
-            name: given.get(name, len(self.conditions[name]) if block.each is None else block.each) for name in listed
-        }
+        counts = {name: given.get(name, len(usable[name]) if block.each is None else block.each) for name in listed}
         trial = node.child("trial") or self.trial
         if not self.within_limits(sum(counts[name] for name in listed), block, trial, node):
             return None
         rounds = range(max(counts.values()))
         listed = [name for name in listed if counts[name]]
         sequence = [name for turn in rounds for name in listed if turn < counts[name]]
-        items = [item for name in dict.fromkeys(listed) for item in self.conditions[name]]
+        used = {name: usable[name] for name in listed}
+        items = [item for group in used.values() for item in group]
         own = node.child("trial")
         screens = read_trial(own, items, self.problems) if own else self.usual_screens(items)
-        run = Run(block, self.names_of(block, node), sequence, self.max_run(block, listed), screens)
+        run = Run(block, self.names_of(block, node), sequence, self.max_run(block, listed), used, screens)
         self.check_runs(run, node.at("max_run"))
         return run
+
+    def items_where(self, block: Block, node: Node) -> Conditions | None:
+        before = len(self.problems)
+        usable = self.conditions
+        everything = [item for items in usable.values() for item in items]
+        keys = dict.fromkeys(key for item in everything for key in item.typed)
+        for typed, wanted in block.where.items():
+            place = node.at("where", typed)
+            if not (key := same_name(typed, keys)):
+                self.problems.append(place.problem(f"no condition has the attribute {typed}.", suggest(typed, keys)))
+                continue
+            values = {item: item.typed[key].text for item in everything if key in item.typed}
+            for value in wanted:
+                if value.casefold() not in map(str.casefold, values.values()):
+                    fix = suggest(value, dict.fromkeys(values.values()))
+                    self.problems.append(place.problem(f"no item has {value} as its {key}.", fix))
+            kept = {item for item, value in values.items() if value.casefold() in map(str.casefold, wanted)}
+            usable = {name: [item for item in items if item in kept] for name, items in usable.items()}
+        for name in self.known((*(block.conditions or ()), *block.counts)) if len(self.problems) == before else ():
+            if not usable[name]:
+                cause = f"`where` leaves no item of {name}, which the block names."
+                self.problems.append(node.at("where").problem(cause, "change one of the two."))
+        return usable if len(self.problems) == before else None
 
     def known(self, names: tuple[str, ...] | dict[str, int] | Conditions) -> list[str]:
         return [name if name in self.conditions else same_name(name, self.conditions) or name for name in names]

@@ -84,7 +84,7 @@ class _Timeline:
     shared: dict[str, dict[str, Attribute]]
     trials: list[plan.Trial] = field(default_factory=list)
     steps: list[plan.Step] = field(default_factory=list)
-    decks: dict[tuple[str, bool], list[Item]] = field(default_factory=dict)
+    decks: dict[tuple[tuple[Item, ...], bool], list[Item]] = field(default_factory=dict)
 
     def add_run(self, run: Run, *, rest_at_end: bool) -> None:
         block, prompts = run.block, self.paradigm.file.prompts
@@ -105,7 +105,7 @@ class _Timeline:
         order, items, jitter = (Chance(self.seed, purpose, name) for purpose in ("order", "items", "jitter"))
         fixed = run.block.order == "fixed"
         for condition in conditions if fixed else shuffle_with_limits(conditions, run.max_run, order):
-            item = self.draw(condition, run.block.practice, None if fixed else items)
+            item = self.draw(run.items[condition], run.block.practice, None if fixed else items)
             own = {key: value for key, value in item.attributes.items() if key not in self.shared[condition]}
             number = len(self.trials) + 1
             trial = plan.Trial(
@@ -115,11 +115,11 @@ class _Timeline:
             for screen in run.screens[item]:
                 self.add_screen(screen, jitter, trial)
 
-    def draw(self, condition: str, practice: bool, chance: Chance | None) -> Item:
+    def draw(self, items: list[Item], practice: bool, chance: Chance | None) -> Item:
         """No item comes twice before all of its condition have come once. Practice draws from a deck of its own."""
-        deck = self.decks.setdefault((condition, practice), [])
+        deck = self.decks.setdefault((tuple(items), practice), [])
         if not deck:
-            deck.extend(self.paradigm.conditions[condition])
+            deck.extend(items)
         return deck.pop(chance.below(len(deck)) if chance else 0)
 
     def add_screen(self, screen: Screen, chance: Chance, trial: plan.Trial | None = None) -> None:

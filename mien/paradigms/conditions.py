@@ -7,10 +7,13 @@ from typing import Annotated
 
 from pydantic import Field
 
+from mien.inputs.errors import InputError
 from mien.inputs.models import Model
-from mien.inputs.problems import Problem
-from mien.inputs.spelling import fold
-from mien.inputs.tree import Node
+from mien.inputs.paths import exists, missing_file, resolve_path
+from mien.inputs.problems import Problem, Problems, problems_of
+from mien.inputs.spelling import closest, fold
+from mien.inputs.tables import read_table
+from mien.inputs.tree import File, Node
 from mien.inputs.validation import validate
 from mien.paradigms.paradigm import Conditions, Item
 from mien.paradigms.plan import Attribute
@@ -35,7 +38,13 @@ class _Understood(Model):
 _UNDERSTOOD = {fold(name): name for name in _Understood.model_fields if name != "condition"}
 
 
-def inline_rows(node: Node, problems: list[Problem]) -> list[Row]:
+def condition_rows(node: Node, problems: list[Problem]) -> list[Row]:
+    if node.value is not None and node.text:
+        try:
+            return _table_rows(node)
+        except InputError as error:
+            problems += problems_of(error, node.problem)
+            return []
     if isinstance(node.value, list):
         return [(name, {}) for name in node.value]
     rows: list[Row] = []
@@ -49,6 +58,45 @@ def inline_rows(node: Node, problems: list[Problem]) -> list[Row]:
             attributes = item.value if isinstance(item.value, dict) else {}
             rows.append((Node(name, item.file, item.line, name), attributes))
     return rows
+
+
+def _table_rows(node: Node) -> list[Row]:
+    try:
+        path = resolve_path(node.text, node.file.path.parent)
+    except ValueError as error:
+        raise InputError(str(error)) from None
+    if not exists(path):
+        cause, fix = missing_file(path)
+        raise Problems(
+            [node.problem(cause, fix if path.suffix else "name a table, or list conditions under this key.")]
+        )
+    table = read_table(path, expect=["condition"])
+    if not (named := table.column("condition")):
+        meant = closest("condition", table.columns)
+        fix = f"rename {meant} to condition." if meant else "add one that names each row's condition."
+        raise Problems([table.problem(None, "the table has no column called condition.", fix)])
+    rows, problems = [], []
+    for row in table.rows:
+        cells = {_key(column): _cell(text, table.file, row.line) for column, text in row.cells.items()}
+        name = cells.pop("condition")
+        is_note = " " in name.text and len(cells) > 0 and not any(cell.text for cell in cells.values())
+        if not row.cells[named] or (is_note and row is table.rows[-1]):
+            cause = "this row looks like a note, not a condition." if name.text else "this row names no condition."
+            problems.append(table.problem(row, cause, "fill it in, or remove it."))
+        rows.append((name, cells))
+    if problems:
+        raise Problems(problems)
+    return rows
+
+
+def _key(column: str) -> str:
+    """`Action Units` is `action_units`."""
+    return "condition" if fold(column) == "condition" else re.sub(r"[\s_-]+", "_", column.casefold())
+
+
+def _cell(text: str, file: File, line: int) -> Node:
+    truth = {"true": True, "false": False}
+    return Node(truth.get(text.lower(), text or None), file, line, text)
 
 
 def conditions_of(rows: list[Row], problems: list[Problem]) -> Conditions:

@@ -13,10 +13,11 @@ from mien.inputs.validation import validate
 from mien.paradigms.blocks import BlockReader
 from mien.paradigms.codes import assign_codes
 from mien.paradigms.compiler import compile_plan
-from mien.paradigms.conditions import conditions_of, inline_rows
+from mien.paradigms.conditions import condition_rows, conditions_of
 from mien.paradigms.paradigm import Paradigm, Screen, screens_in
 from mien.paradigms.plan import AnalysisHint, Plan
 from mien.paradigms.schema import ParadigmFile
+from mien.paradigms.stimulus_sets import norms_rows
 
 LIBRARY = Path(__file__).parent / "library"
 
@@ -32,7 +33,10 @@ def load_paradigm(source: str | Path) -> Paradigm:
     file = validate(root, ParadigmFile, problems)
     before = len(problems)
     listed = root.child("conditions")
-    conditions = conditions_of(inline_rows(listed, problems) if listed else [], problems)
+    norms = root.child("norms")
+    rows, selections = norms_rows(norms, problems) if norms and norms.value is not None else ([], ())
+    rows = (condition_rows(listed, problems) if listed else []) + rows
+    conditions = conditions_of(rows, problems)
     if not conditions and len(problems) == before:
         problems.append((listed or root).problem("there are no conditions.", "add `conditions:` and name some."))
     entries = BlockReader(conditions, root.child("trial"), problems).read(root.child("blocks"))
@@ -42,7 +46,8 @@ def load_paradigm(source: str | Path) -> Paradigm:
     recipe, rig = (_name_or_path(root, place, problems) for place in (("analysis", "recipe"), ("rig",)))
     if file is None or problems:
         raise Problems(problems)
-    return Paradigm(file, read.text, conditions, entries, codes, AnalysisHint(phase=main, recipe=recipe), rig)
+    hint = AnalysisHint(phase=main, recipe=recipe)
+    return Paradigm(file, read.text, conditions, selections, entries, codes, hint, rig)
 
 
 def _main_phase(root: Node, screens: list[Screen], problems: list[Problem]) -> str:

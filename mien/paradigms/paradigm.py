@@ -9,6 +9,7 @@ from mien.inputs.tree import Node
 from mien.paradigms.phases import Phase
 from mien.paradigms.plan import AnalysisHint, Attribute
 from mien.paradigms.schema import Block, Break, Instructions, ParadigmFile
+from mien.paradigms.selection import Selection
 
 INSTRUCTIONS, REST, BREAK, ACCEPT = OWN_PHASES = ("instructions", "rest", "break", "accept")
 
@@ -46,6 +47,7 @@ class Run:
     sequence: list[str]
     """The conditions of one repetition, in fixed order."""
     max_run: dict[str, int]
+    items: Conditions
     screens: dict[Item, list[Screen]]
 
     def parts(self) -> list[list[str]]:
@@ -71,6 +73,7 @@ class Paradigm:
     file: ParadigmFile
     source: str
     conditions: Conditions
+    selections: tuple[Selection, ...]
     entries: list[Entry]
     codes: dict[tuple[str, str | None], int]
     """The codes that were assigned, by phase and condition."""

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, SkipValidation
+from pydantic import Field, SkipValidation, field_validator
 
 from mien.inputs.models import Document, Model
+from mien.inputs.paths import FilePath
 from mien.paradigms.phases import Phase
+from mien.paradigms.selection import Group
 from mien.paradigms.values import Color, Label, Rest, Seconds
 
 MAX_TRIALS = 20_000
@@ -24,6 +26,8 @@ class Block(Model):
     name: Label | None = None
     conditions: tuple[str, ...] | None = None
     """The conditions that it uses; by default all. With a fixed order, their sequence."""
+    where: dict[str, tuple[str, ...]] = Field(default_factory=dict)
+    """Uses only the items that have one of these values for each of these attributes."""
     each: Count | None = None
     """Trials of each condition; by default one for each of its items."""
     counts: dict[str, Count] = Field(default_factory=dict)
@@ -64,6 +68,40 @@ class Counterbalance(Model):
     """Blocks whose order follows the participant's number through a balanced Latin square."""
 
 
+class StimulusSet(Model):
+    table: FilePath | None = None
+    """The norms of IAPS, IADS or OASIS, or a table with the columns id, valence and arousal."""
+    folder: FilePath | None = None
+    """Holds the files, named by id. Without it they are placeholders."""
+    scale: tuple[float, float] | None = None
+    """The lowest and highest rating; by default 1 and 9, or 1 and 7 for OASIS."""
+    exclude: tuple[str, ...] = ()
+    """Ids that must not be chosen."""
+    ids: dict[Group, tuple[str, ...]] = Field(default_factory=dict)
+    """Ids to use, by quadrant. The rule adds any that are still needed."""
+
+    @field_validator("scale")
+    @classmethod
+    def _rises(cls, scale: tuple[float, float] | None) -> tuple[float, float] | None:
+        if scale and scale[0] >= scale[1]:
+            raise ValueError("the lowest rating comes first. Fix: write, for instance, [1, 9].")
+        return scale
+
+
+class Norms(Model):
+    """Conditions made of the most extreme stimuli of each quadrant of valence and arousal."""
+
+    pictures: StimulusSet = StimulusSet()
+    sounds: StimulusSet = StimulusSet()
+    modalities: tuple[Literal["picture", "sound", "both"], ...] = Field(("picture", "sound", "both"), min_length=1)
+    per_quadrant: int = Field(3, ge=1, le=1000)
+    """Stimuli of each modality in each quadrant."""
+    neutral: int = Field(1, ge=0, le=1000)
+    """Stimuli of each modality from the middle of the plane."""
+    max_sd: float = Field(2.1, gt=0)
+    """Stimuli whose valence or arousal has a larger standard deviation, on a scale from 1 to 9, are left out."""
+
+
 class Prompts(Model):
     """The words that mien itself shows to the participant."""
 
@@ -79,7 +117,9 @@ class Analysis(Model):
     """The bundled name or the path of the recipe that analyses it."""
 
 
-class Settings(Model):
+class ParadigmFile(Document):
+    """Conditions, the phases of a trial, and blocks."""
+
     seed: int | None = Field(None, ge=0)
     """Gives everyone the same order. Without it each session has a seed of its own."""
     background: Color = "#000000"
@@ -87,13 +127,9 @@ class Settings(Model):
     analysis: Analysis = Analysis()
     rig: str | None = None
     """The bundled name or the path of the rig that simulated runs use."""
-
-
-class ParadigmFile(Settings, Document):
-    """Conditions, the phases of a trial, and blocks."""
-
     conditions: SkipValidation[dict[str, Attributes | list[Attributes] | None] | list[str] | str] = ""
     """Attributes by condition (a list of them gives it several items), or the path of a CSV or XLSX table."""
+    norms: SkipValidation[Norms | None] = None
     trial: SkipValidation[tuple[Phase, ...]]
     """The phases of every trial. `$name` stands for the condition's attribute of that name."""
     blocks: SkipValidation[tuple[Block | Instructions | Break | Counterbalance | Phase, ...]]

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-import string
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -18,14 +17,15 @@ PLACEHOLDER = "placeholder"
 MAX_CODE = 255
 MAX_SECONDS = 24 * 3600
 
-KEYS = (
-    *("space", "return", "left", "right", "up", "down", "tab", "backspace", "lshift", "rshift", "lctrl", "rctrl"),
-    *("comma", "period", "slash", "semicolon", "minus", "equal", "pageup", "pagedown", "home", "end"),
-    *string.ascii_lowercase,
-    *string.digits,
-    *(f"num_{digit}" for digit in string.digits),
+ANY_KEY = "any"
+KEY_NAMES = (
+    *("space", "return", "left", "right", "up", "down", "tab", "backspace"),
+    *("home", "end", "pageup", "pagedown", "insert", "delete"),
+    *("lshift", "rshift", "lctrl", "rctrl", "lalt", "ralt"),
+    *("comma", "period", "slash", "backslash", "minus", "equal", "semicolon", "apostrophe"),
     *(f"f{number}" for number in range(1, 13)),
 )
+"""Beside these, a letter or a digit names its own key."""
 _KEY_SYNONYMS = {"enter": "return", "spacebar": "space"}
 _LENGTH = re.compile(rf"({NUMBER})\s*(deg|degrees?|°|%|screen|)")
 
@@ -64,9 +64,10 @@ def _color(text: str) -> str:
 def _key(text: str) -> str:
     if same_name(text, ("escape", "esc")):
         raise ValueError("Escape ends the run, so it cannot be an answer. Fix: choose another key.")
-    name = same_name(text, [*KEYS, *_KEY_SYNONYMS])
-    if not name:
-        raise ValueError(f'there is no key called "{text}". Fix: {suggest(text, KEYS)}')
+    if len(text) == 1 and text.isalnum():
+        return text.lower()
+    if not (name := same_name(text, [*KEY_NAMES, ANY_KEY, *_KEY_SYNONYMS])):
+        raise ValueError(f'there is no key called "{text}". Fix: {suggest(text, KEY_NAMES)}')
     return _KEY_SYNONYMS.get(name, name)
 
 
@@ -137,7 +138,7 @@ def _written_as(*types: str, examples: list[Any]) -> WithJsonSchema:
 Position = Annotated[Length, PlainValidator(_length), _written_as("string", "number", examples=["2 deg", "10%"])]
 Size = Annotated[Position, AfterValidator(_positive)]
 Color = Annotated[str, AfterValidator(_color), _written_as("string", examples=["gray", "#202020"])]
-KeyName = Annotated[str, AfterValidator(_key), _written_as("string", "integer", examples=list(KEYS[:6]))]
+KeyName = Annotated[str, AfterValidator(_key), _written_as("string", "integer", examples=list(KEY_NAMES[:6]))]
 KeyNames = Annotated[
     tuple[KeyName, ...],
     Field(min_length=1),

@@ -1,0 +1,164 @@
+"""Recordings saved as tables, which may be large: the first lines give the layout, and pandas reads the rest."""
+
+from __future__ import annotations
+
+import io
+import re
+import warnings
+from collections import Counter
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+from typing import IO, Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from mien.inputs.numeric_layout import MISSING, PADDED, Layout, find_layout, to_number
+from mien.inputs.problems import Problem, Problems
+from mien.inputs.records import records
+from mien.inputs.tables import find_column
+from mien.inputs.text import MAX_TEXT_BYTES, MEGABYTE, decode, detect_encoding, open_bytes, read_bytes
+from mien.inputs.tree import File
+from mien.inputs.workbooks import is_workbook, read_sheets
+
+MAX_RECORDING_BYTES = 20_000 * MEGABYTE
+_HEAD_BYTES = MEGABYTE
+_HEAD_LINES = 100
+
+
+@dataclass(frozen=True)
+class NumericTable:
+    frame: pd.DataFrame
+    """Columns of numbers are float64, with NaN for an empty cell; the others hold text, with "" for one."""
+    has_header: bool
+    preamble: list[str]
+    """The lines above the numbers, but for the header."""
+    warnings: list[str]
+
+    def column(self, *names: str) -> str | None:
+        return find_column(names, list(self.frame.columns))
+
+
+@dataclass(frozen=True)
+class _Source:
+    path: Path
+    data: bytes | None
+    encoding: str
+
+    def binary(self) -> IO[bytes]:
+        return open_bytes(self.path, limit=MAX_RECORDING_BYTES) if self.data is None else io.BytesIO(self.data)
+
+    def text(self) -> IO[str]:
+        return io.TextIOWrapper(self.binary(), encoding=self.encoding)
+
+    def refusal(self, line: int, cause: str, fix: str) -> Problems:
+        with self.text() as text:
+            typed = next(islice(text, line - 1, None), "")
+        return Problems([Problem(str(self.path), line, typed.strip(), cause, fix)])
+
+
+def read_numeric(path: Path | str, *, data: bytes | None = None) -> NumericTable:
+    """Read the file, or `data` in its name."""
+    source = _Source(Path(path), data, "")
+    with source.binary() as stream:
+        head = stream.read(_HEAD_BYTES)
+    if is_workbook(head):
+        sheets = read_sheets(data or read_bytes(path, limit=MAX_TEXT_BYTES), source.path)
+        return _read(_Source(source.path, max(sheets, key=len, default="").encode(), "utf-8"))
+    try:
+        return _read(_Source(source.path, data, detect_encoding(head, path, complete=len(head) < _HEAD_BYTES)))
+    except UnicodeError:  # the first lines did not show the encoding
+        text = decode(data or read_bytes(path, limit=MAX_RECORDING_BYTES), path)
+        return _read(_Source(source.path, text.encode(), "utf-8"))
+
+
+def _read(source: _Source) -> NumericTable:
+    with source.text() as text:
+        lines = [line for _ in range(_HEAD_LINES) if (line := text.readline(_HEAD_BYTES))]
+    head = File(source.path, "".join(lines).lstrip("\ufeff").removesuffix("\x1a"))
+    layout = find_layout(head, complete=len(lines) < _HEAD_LINES)
+    frame = _parse(source, layout)
+    notes = []
+    if len(frame) > 1 and _ends_in_a_cut_row(source, layout):
+        notes.append(f"The last row of {source.path.name} is cut short, and was left out.")
+        frame = frame.iloc[:-1]
+    present = frame.notna().to_numpy()
+    if not (rows := present.any(axis=1)).all():
+        frame = frame[rows]  # the index still counts lines
+    names = layout.names + [""] * (layout.width - len(layout.names))
+    kept = [index for index in frame.columns if names[index] or present[:, index].any()]
+    if layout.names and kept[-1] >= len(layout.names):
+        cause = f"the rows have {kept[-1] + 1} cells, and the header has {len(layout.names)} names."
+        fix = "name every column. Decimal commas need semicolons between cells."
+        raise source.refusal(layout.first_line, cause, fix)
+    labels = _distinct(
+        [names[index] or (f"Unnamed: {index}" if layout.names else str(place)) for place, index in enumerate(kept, 1)]
+    )
+    columns = {label: _column(frame[index], source, layout) for label, index in zip(labels, kept, strict=True)}
+    return NumericTable(pd.DataFrame(columns, copy=False), bool(layout.names), layout.preamble, notes)
+
+
+def _parse(source: _Source, layout: Layout) -> pd.DataFrame:
+    with source.text() as text, warnings.catch_warnings():
+        warnings.simplefilter("ignore", pd.errors.DtypeWarning)
+        for _ in range(layout.first_line - 1):
+            text.readline()
+        try:
+            return pd.read_csv(
+                text,
+                sep=r"\s+" if layout.delimiter == " " else layout.delimiter,
+                decimal=layout.decimal,
+                names=range(layout.width),
+                dtype=dict.fromkeys(layout.text_columns, object),
+                skipinitialspace=True,
+                skip_blank_lines=False,
+                keep_default_na=False,
+                na_values=[*MISSING, "\x1a"],
+            )
+        except pd.errors.ParserError as error:
+            found = re.search(r"(line|row) (\d+)", str(error))
+            line = layout.first_line + (int(found[2]) - (found[1] == "line") if found else 0)
+            if "fields" in str(error):
+                cause = f"this row has more cells than the {layout.width} of the others."
+                raise source.refusal(line, cause, "mend the row, or remove it.") from None
+            raise source.refusal(line, "a quote opens here and is never closed.", "close or remove it.") from None
+
+
+def _ends_in_a_cut_row(source: _Source, layout: Layout) -> bool:
+    """As when the program that wrote it died: no line end, and fewer cells than the row before."""
+    with source.binary() as stream:
+        size = stream.seek(0, io.SEEK_END)
+        stream.seek(max(size - _HEAD_BYTES, 0))
+        tail = stream.read().replace(b"\0", b"").decode("ascii", "replace")
+    rows = list(records(File(source.path, "\n".join(tail.splitlines()[-2:])), layout.delimiter, complete=False))
+    return len(rows) == 2 and tail[-1] not in "\r\n\x1a" and len(rows[1].cells) < len(rows[0].cells)
+
+
+def _column(column: pd.Series, source: _Source, layout: Layout) -> NDArray[Any]:
+    if column.dtype.kind in "iuf":
+        return np.asarray(column, dtype=np.float64)
+    places, distinct = pd.factorize(column)
+    # pandas reads in pieces, so a column may hold the numbers of one piece beside the texts of another.
+    texts = [f"{c:.17g}".replace(".", layout.decimal) if isinstance(c, float) else str(c).strip() for c in distinct]
+    texts = ["" if text in MISSING else text for text in texts] + [""]  # an empty cell's place is -1
+    numbers = np.array([to_number(text, layout.decimal) for text in texts])
+    wrong = np.isnan(numbers) & np.array([bool(text) for text in texts])
+    if not wrong.any() and not any(PADDED.fullmatch(text) for text in texts):
+        return np.asarray(numbers[places])
+    right = numbers[np.isfinite(numbers)]
+    if 0 < wrong.sum() < len(right) and ((right % 1 != 0).any() or len(right) > 255):  # a signal, not labels
+        row = int(wrong[places].argmax())
+        cause = f'"{texts[places[row]][:60]}" stands in a column of numbers such as {right[0]:g}.'
+        raise source.refusal(layout.first_line + column.index[row], cause, "mend the cell, or remove the row.")
+    return np.asarray(np.array(texts, dtype=object)[places])
+
+
+def _distinct(names: list[str]) -> list[str]:
+    seen: Counter[str] = Counter()
+    distinct = []
+    for name in names:
+        seen[name] += 1
+        distinct.append(name if seen[name] == 1 else f"{name} ({seen[name]})")
+    return distinct

@@ -1,0 +1,117 @@
+"""Tables that people keep: CSV, TSV or XLSX, perhaps under a title. Every cell stays the text that was typed."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from mien.inputs.problems import Problem, Problems, split_fix
+from mien.inputs.records import SAMPLED, Record, commonest, find_delimiter, named, records
+from mien.inputs.spelling import fold, parse_number, same_name
+from mien.inputs.text import MAX_TEXT_BYTES, decode, read_bytes
+from mien.inputs.tree import File
+from mien.inputs.workbooks import is_workbook, read_sheets
+
+MAX_ROWS = 100_000
+MAX_COLUMNS = 1000
+
+
+@dataclass(frozen=True)
+class Row:
+    line: int
+    cells: dict[str, str]
+
+
+@dataclass(frozen=True)
+class Table:
+    file: File
+    header_line: int
+    columns: list[str]
+    """As typed; one with no name is `column N`."""
+    rows: list[Row]
+    decimal_comma: bool
+
+    def column(self, *names: str) -> str | None:
+        return find_column(names, self.columns)
+
+    def number(self, row: Row, column: str) -> float:
+        try:
+            return parse_number(row.cells[column], decimal_comma=self.decimal_comma)
+        except ValueError as error:
+            cause, fix = split_fix(str(error))
+            raise Problems([self.problem(row, f"{column}: {cause}", fix or "write digits alone, as in 4.5.")]) from None
+
+    def problem(self, row: Row | None, cause: str, fix: str | None = None) -> Problem:
+        """In a row or, with none, in the header."""
+        return self.file.problem(row.line if row else self.header_line, cause, fix)
+
+
+def find_column(names: Iterable[str], columns: Sequence[str]) -> str | None:
+    """The first of these names that a column has, whatever its letter case and spacing."""
+    return next((found for name in names if (found := same_name(name, columns))), None)
+
+
+def read_table(path: Path | str, *, expect: Iterable[str] = ()) -> Table:
+    """`expect` holds names that the header may have. They tell it from a title, and its sheet from the others."""
+    path, names = Path(path), {fold(name) for name in expect}
+    data = read_bytes(path, limit=MAX_TEXT_BYTES)
+    if is_workbook(data):
+        sheets = [File(path, text) for text in read_sheets(data, path)] or [File(path, "")]
+        file = max(sheets, key=lambda sheet: max((named(row, names) for row in records(sheet, "\t")), default=0))
+        delimiter = "\t"
+    else:
+        file = File(path, decode(data, path))
+        delimiter = find_delimiter(file, names)
+    found: list[Record] = []
+    for record in records(file, delimiter):
+        if len(found) > MAX_ROWS or len(record.cells) > MAX_COLUMNS:
+            cause = f"the table passes the limit of {MAX_ROWS:,} rows or of {MAX_COLUMNS:,} columns."
+            raise Problems([file.problem(record.line, cause, "check that it is the file you meant.")])
+        found.append(record)
+    if not found:
+        raise Problems([file.problem(1, "the table is empty.", "write a header row, and rows under it.")])
+    usual = commonest(record.filled for record in found)
+    header = max(found[:SAMPLED], key=lambda record: (named(record, names), record.filled >= usual))
+    if not named(header, names):
+        header = next(record for record in found if 2 * record.filled > usual)
+    body = [record for record in found if record.line > header.line and not _is_aside(record, header)]
+    return _table(file, header, body, delimiter)
+
+
+def _is_aside(record: Record, header: Record) -> bool:
+    """A comment, a rule under the header, or the header again."""
+    is_rule = all(re.fullmatch(r"(-{3,}|={3,}|_{3,})?", cell) for cell in record.cells)
+    return is_rule or record.cells[0].startswith("# ") or record.cells == header.cells
+
+
+def _table(file: File, header: Record, body: list[Record], delimiter: str) -> Table:
+    width = max(index for index, name in enumerate(header.cells) if name) + 1
+    problems = [
+        file.problem(record.line, f"this row has more cells than the header's {width}.", _too_wide(delimiter))
+        for record in body
+        if any(record.cells[width:])
+    ]
+    places: dict[str, int] = {}
+    for index, name in enumerate(" ".join(cell.split()) for cell in header.cells[:width]):
+        if name and same_name(name, places):
+            problems.append(file.problem(header.line, f"two columns are called {name}.", "rename one of them."))
+        if name or any(any(record.cells[index : index + 1]) for record in body):
+            places[name or f"column {index + 1}"] = index
+    if problems:
+        raise Problems(problems)
+    rows = [
+        Row(line, {name: cells[index] if index < len(cells) else "" for name, index in places.items()})
+        for line, cells in body
+    ]
+    cells = [cell for record in body for cell in record.cells]
+    has_points = any(re.fullmatch(r"-?\d*\.\d+", cell) for cell in cells)
+    has_commas = any(re.fullmatch(r"-?\d+,(\d{1,2}|\d{4,})|-?0,\d+", cell) for cell in cells)
+    return Table(file, header.line, list(places), rows, has_commas or (delimiter == ";" and not has_points))
+
+
+def _too_wide(delimiter: str) -> str:
+    if delimiter == ",":
+        return 'put quotes around a cell that holds a comma, as in "1,5 s", or name the extra column.'
+    return "name the extra column in the header, or remove the cell."
