@@ -6,6 +6,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
+from itertools import zip_longest
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -50,8 +51,9 @@ def _xdf_reels(path: Path) -> Iterator[Reel]:
         print(f"Warning: {damage}", file=sys.stderr)
     for stream in file.streams:
         if len(stream.times):
-            columns = zip(stream.labels, stream.types, stream.units, strict=True)
-            channels = [{"label": label or "", "type": kind or "", "unit": unit or ""} for label, kind, unit in columns]
+            columns = zip_longest(range(stream.channel_count), stream.labels, stream.types, stream.units, fillvalue="")
+            channels = [{"label": label, "type": kind, "unit": unit} for _, label, kind, unit in columns]
+            del channels[stream.channel_count :]
             simulated = ElementTree.fromstring(stream.xml).findtext("desc/simulated") == "true"
             name = stream.name or f"stream {stream.id}"
             yield Reel(name, stream.type, stream.rate, stream.format, channels, stream.times, stream.samples, simulated)

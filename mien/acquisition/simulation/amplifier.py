@@ -110,27 +110,41 @@ def _amplify(link: Link, settings: _Settings) -> None:
                 outlet.push_chunk(samples, start + times[-1])
 
 
+class Follower:
+    """Tells from the markers' tags where in the Plan a run is. It may resume in the middle, or repeat a trial."""
+
+    def __init__(self, plan: Plan) -> None:
+        self._steps = plan.steps
+        self._next = 0
+        self._matched: dict[int, int] = {}
+        """For each step that may come next, how many of the latest tags agree with those before it."""
+
+    def step_of(self, tag: str) -> Step | None:
+        ahead = (*self._steps[self._next :], *self._steps[: self._next])
+        candidates = [step for step in ahead if step.tag == tag]
+        self._matched = {step.index + 1: self._matched.get(step.index, 0) + 1 for step in candidates}
+        best = max(candidates, key=lambda step: self._matched[step.index + 1], default=None)
+        self._next = best.index + 1 if best else self._next
+        return best
+
+
 class _Cues:
     """The steps of the Plan, as their markers arrive."""
 
     def __init__(self, plan: Plan, source_id: str) -> None:
-        self._steps = plan.steps
-        self._next = 0
+        self._follower = Follower(plan)
         self._markers: SimpleQueue[tuple[str, float]] = SimpleQueue()
         threading.Thread(target=self._listen, args=(source_id,), daemon=True).start()
 
     def heard(self) -> Iterator[tuple[Step, float]]:
         while not self._markers.empty():
             tag, time = self._markers.get()
-            # A run may resume in the middle, or repeat a trial. Steps with one tag differ at most in length.
-            ahead = (*self._steps[self._next :], *self._steps[: self._next])
-            if step := next((step for step in ahead if step.tag == tag), None):
-                self._next = step.index + 1
+            if step := self._follower.step_of(tag):
                 yield step, time
 
     def _listen(self, source_id: str) -> None:
         while True:
-            for found in resolve_byprop("source_id", source_id, timeout=0.5)[:1]:
+            for found in resolve_byprop("source_id", source_id, timeout=1.0)[:1]:
                 with suppress(RuntimeError):  # the outlet has closed, and another may follow
                     inlet = StreamInlet(found, recover=False)
                     while True:

@@ -1,6 +1,7 @@
 """What the simulated participant's sources do over time: at rest, and in answer to cues."""
 
 import math
+import re
 from collections import Counter
 from dataclasses import dataclass
 
@@ -10,7 +11,7 @@ from numpy.typing import NDArray
 from mien.acquisition.simulation.anatomy import BLINK, EYES_CLOSED, GAZE, MUSCLES, RHYTHMS, SIDES, SOURCES, SPEECH
 from mien.acquisition.simulation.participant import NEUTRAL, draw_person, feeling, random_for
 from mien.inputs.errors import InputError, explain
-from mien.paradigms.plan import Media, Plan, Step
+from mien.paradigms.plan import Attribute, Media, Plan, Step, Trial
 
 DRIVES = {name: row for row, name in enumerate((*SOURCES, "sweat", "heart", "warmth", "light"))}
 """Rows of `Behaviour.drives`. A muscle's is a share of its full strength, a rhythm's a logarithm, a wave's in µV."""
@@ -37,7 +38,14 @@ class Burst:
     def at(self, times: NDArray[np.float64]) -> NDArray[np.float64]:
         ramp = np.clip(np.minimum((times - self.start) / self.rise, 1 - (times - self.stop) / self.fall), 0, 1)
         shape = self.level * ramp * ramp * (3 - 2 * ramp)
-        return shape * (1 + 0.8 * np.sin(2 * np.pi * self.beat_hz * (times - self.start))) if self.beat_hz else shape
+        if self.beat_hz:
+            shape *= 1 + 0.8 * np.sin(2 * np.pi * self.beat_hz * (times - self.start))
+        return np.asarray(shape)
+
+
+def _action_units(value: Attribute) -> tuple[int, ...]:
+    """A table's cell may hold `4` or `AU4+15`."""
+    return value if isinstance(value, tuple) else tuple(map(int, re.findall(r"[0-9]{1,3}", str(value or ""))))
 
 
 class Behaviour:
@@ -49,7 +57,8 @@ class Behaviour:
             raise InputError(explain(f"The effect cannot be {effect:g}.", fix=fix))
         self.person = draw_person(seed)
         self._seed, self._effect = seed, effect
-        self._random = random_for(seed, "trials")
+        self._cues = 0
+        self._random = random_for(seed, "cue", self._cues)
         self._bursts: list[Burst] = []
         self._rested_until = -10
         self.port: list[tuple[float, int]] = []
@@ -70,19 +79,22 @@ class Behaviour:
 
     def cue(self, plan: Plan, step: Step, onset: float) -> None:
         """The participant sees a step begin."""
-        lit = onset + DISPLAY_LAG_S + self._random.normal(0, 0.0005)
+        # What does not depend on the condition is drawn first, so that with no effect the signals cannot either.
+        self._cues += 1
+        self._random = random_for(self._seed, "cue", self._cues)
+        lit, p300, sweat = self._random.normal((onset + DISPLAY_LAG_S, 0.36, 0.4), (0.0005, 0.03, 0.2)).tolist()
         self._bursts.append(Burst("light", 1, lit - 0.002, lit + min(0.1, step.seconds / 2), 0.004, 0.004))
         self._bump("visual_evoked", 4, lit + 0.1, 0.035)
         self._bump("visual_evoked", -5, lit + 0.17, 0.045)
         trial = plan.trial_of(step)
         if trial is None or step.phase != plan.analysis.phase:
             return
-        units = plan.conditions[trial.condition].get("action_units")
-        self._act(
-            units if isinstance(units, tuple) else (units,) if isinstance(units, int) else (), lit, lit + step.seconds
-        )
-        self._feel(plan, trial.condition, lit, lit + step.seconds)
-        self._perceive(plan, step, trial.condition, lit)
+        self._act(_action_units(plan.attributes_of(trial).get("action_units")), lit, lit + step.seconds)
+        self._feel(plan, trial, lit, lit + step.seconds, sweat)
+        self._perceive(step, lit)
+        counts = Counter(other.condition for other in plan.trials if not other.practice)
+        rarity = 1 - counts[trial.condition] / max(counts.values(), default=1)
+        self._bump("parietal_evoked", 2 + 22 * self._effect * rarity**2, lit + p300, 0.2)
 
     def set_port(self, code: int, time: float) -> None:
         self.port.append((time, code))
@@ -111,10 +123,10 @@ class Behaviour:
             self._bursts.append(Burst("blink", 120 * effort, start, stop))
             self._both_sides("occipital_alpha", 0.9 * min(effort, 1.5), start, stop, rise=0.5)
 
-    def _feel(self, plan: Plan, condition: str, onset: float, end: float) -> None:
+    def _feel(self, plan: Plan, trial: Trial, onset: float, end: float, sweat: float) -> None:
         gain = self._effect * self.person.reactivity
         valence, arousal = (
-            gain * (feeling(plan, condition, scale, self._seed) - NEUTRAL) / 4 for scale in ("valence", "arousal")
+            gain * (feeling(plan, trial, scale, self._seed) - NEUTRAL) / 4 for scale in ("valence", "arousal")
         )
         start = onset + 0.2
         # Less alpha means more activity: on the left when pleased, and everywhere when aroused.
@@ -123,12 +135,12 @@ class Behaviour:
             Burst("frontal_alpha/right", 0.15 * valence - 0.15 * arousal, start, end, 0.4, 0.8),
             Burst("heart", 0.06 * arousal + 0.03 * valence, start, end, 2, 3),
             Burst("warmth", 0.12 * valence - 0.08 * arousal, start, end, 12, 12),
-            Burst("sweat", max(0, 0.4 + 0.5 * arousal + self._random.normal(0, 0.2)), onset + 1.5, end, 2, 8),
+            Burst("sweat", max(0, sweat + 0.5 * arousal), onset + 1.5, end, 2, 8),
         ]
         self._both_sides("frontal_beta", 0.4 * arousal, start, end, rise=0.4)
         self._both_sides("zygomaticus" if valence > 0 else "corrugator", 0.05 * abs(valence), start, end, rise=0.5)
 
-    def _perceive(self, plan: Plan, step: Step, condition: str, onset: float) -> None:
+    def _perceive(self, step: Step, onset: float) -> None:
         kinds = {shown.kind for shown in step.show if isinstance(shown, Media)}
         end = onset + step.seconds
         if kinds & {"picture", "film"}:
@@ -139,9 +151,6 @@ class Behaviour:
             self._both_sides("frontal_beta", 0.15 * self._effect, onset + 0.15, end, rise=0.3)
             self._bump("central_evoked", -7 * self._effect, onset + 0.1, 0.04)
             self._bump("central_evoked", 6 * self._effect, onset + 0.19, 0.06)
-        counts = Counter(trial.condition for trial in plan.trials if not trial.practice)
-        rarity = 1 - counts[condition] / max(counts.values(), default=1)
-        self._bump("parietal_evoked", 2 + 14 * self._effect * rarity**2, onset + self._random.normal(0.36, 0.03), 0.15)
 
     def _rest(self, second: int) -> None:
         """What begins of its own accord within one second."""

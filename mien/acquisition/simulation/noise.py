@@ -16,7 +16,7 @@ class Noise:
 
     def __init__(self, spectra: list[Spectrum], rate: float, random: np.random.Generator) -> None:
         self._hop = 2 ** max(4, round(np.log2(_HOP_S * rate)))
-        frequencies = np.fft.rfftfreq(2 * self._hop, 1 / rate)
+        frequencies = np.fft.rfftfreq(2 * self._hop, 1 / rate).astype(np.float64)
         densities = np.array([spectrum(frequencies) for spectrum in spectra]).reshape(len(spectra), len(frequencies))
         densities[:, 0] = 0
         # Uniform numbers cost less than normal ones, and the transform makes them normal. Their variance is 1/12.

@@ -7,9 +7,14 @@ import numpy as np
 
 from mien.acquisition.simulation.anatomy import MUSCLES
 from mien.paradigms.log import Entry, step_entry
-from mien.paradigms.plan import Experimenter, Key, Plan, Rating, Step
+from mien.paradigms.plan import Experimenter, Key, Plan, Rating, Step, Trial
 
 NEUTRAL = 5.0
+_NORM_WORDS = {
+    **dict.fromkeys(("high", "positive", "excited"), 7.5),
+    **dict.fromkeys(("low", "negative", "calm"), 2.5),
+    "neutral": NEUTRAL,
+}
 
 
 def random_for(seed: int, *topic: object) -> np.random.Generator:
@@ -48,18 +53,20 @@ def draw_person(seed: int) -> Person:
     )
 
 
-def feeling(plan: Plan, condition: str | None, scale: str, seed: int) -> float:
-    """From 1 to 9: the condition's norm and this person's own taste. Signals and ratings both follow it."""
-    if condition is None:
+def feeling(plan: Plan, trial: Trial | None, scale: str, seed: int) -> float:
+    """From 1 to 9: the stimulus's norm and this person's own taste. Signals and ratings both follow it."""
+    if trial is None:
         return NEUTRAL
-    norm = plan.conditions[condition].get(scale)
-    taste = random_for(seed, "taste", condition, scale)
+    stimulus = trial.condition, sorted(trial.attributes.items())
+    norm = plan.attributes_of(trial).get(scale)
+    norm = _NORM_WORDS.get(norm.casefold()) if isinstance(norm, str) else norm
+    taste = random_for(seed, "taste", stimulus, scale)
     if isinstance(norm, int | float) and not isinstance(norm, bool):
         felt = norm + taste.normal(0, 0.6)
     elif scale in ("dominance", "liking"):
-        felt = NEUTRAL + 0.6 * (feeling(plan, condition, "valence", seed) - NEUTRAL) + taste.normal(0, 1.1)
+        felt = NEUTRAL + 0.6 * (feeling(plan, trial, "valence", seed) - NEUTRAL) + taste.normal(0, 1.1)
     elif any(isinstance(step.end, Rating) and step.end.scale == scale for step in plan.steps):
-        felt = random_for(0, "norm", condition, scale).uniform(1.5, 8.5) + taste.normal(0, 0.6)
+        felt = random_for(0, "norm", stimulus, scale).uniform(1.5, 8.5) + taste.normal(0, 0.6)
     else:
         felt = NEUTRAL
     return float(np.clip(felt, 1, 9))
@@ -75,8 +82,7 @@ def simulated_answer(plan: Plan, step: Step, seed: int) -> Entry | None:
     if isinstance(end, Key):
         answer = {"response": end.keys[random.integers(len(end.keys))] if end.keys else "space"}
     elif isinstance(end, Rating):
-        trial = plan.trial_of(step)
-        rating = feeling(plan, trial.condition if trial else None, end.scale, seed) + random.normal(0, 0.5)
+        rating = feeling(plan, plan.trial_of(step), end.scale, seed) + random.normal(0, 0.5)
         answer = {"scale": end.scale, "rating": round(float(np.clip(rating, 1, 9)), 2 if end.continuous else 0)}
     elif isinstance(end, Experimenter):
         answer = {"response": "continue"}

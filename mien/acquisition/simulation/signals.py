@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -119,7 +121,7 @@ class SimulatedStream:
         drives: NDArray[np.float32],
         beats: NDArray[np.float64],
         wander: NDArray[np.float32],
-    ) -> NDArray[np.floating]:
+    ) -> Any:
         def wave(centre: float, width: float) -> NDArray[np.float64]:
             return np.exp(-0.5 * (((beats - centre + 0.5) % 1 - 0.5) / width) ** 2)
 

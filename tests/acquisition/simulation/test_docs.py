@@ -1,0 +1,57 @@
+"""The examples of docs/rigs.md and docs/simulation.md."""
+
+import re
+import shlex
+from pathlib import Path
+
+import numpy as np
+import pytest
+from typer.testing import CliRunner
+
+from mien.acquisition.simulation.anatomy import MUSCLES
+from mien.app.cli import app
+from mien.paradigms.loading import load_plan
+from mien.rigs.loading import load_rig
+from tests.acquisition.camera.filmed_run import write_filmed_run
+from tests.acquisition.simulation.plans import EXPRESSIONS, make_plan
+
+DOCS = Path(__file__).parents[3] / "docs"
+RIGS, SIMULATION = ((DOCS / name).read_text(encoding="utf-8") for name in ("rigs.md", "simulation.md"))
+
+
+def yaml_files(page, folder):
+    for number, text in enumerate(re.findall(r"```yaml\n(.*?)```", page, re.DOTALL)):
+        (folder / f"{number}.yaml").write_text(text, encoding="utf-8")
+        yield folder / f"{number}.yaml"
+
+
+def test_the_example_rigs_load_and_can_be_simulated(simulate, tmp_path):
+    lab, no_film, cyton = map(load_rig, yaml_files(RIGS, tmp_path))
+    assert (no_film.camera, no_film.trigger.port, no_film.mains) == (None, "0xD010", 60)
+    assert cyton.streams[0].connection.serial_port == "COM4"
+    assert simulate(make_plan(EXPRESSIONS, 1), lab).samples[:, 7].max() > 900
+
+
+def test_the_example_paradigm_drives_the_participant(simulate, tmp_path):
+    (path,) = yaml_files(SIMULATION, tmp_path)
+    recording = simulate(load_plan(path, 1), "epoc")
+    trials, conditions = recording.trials(recording.channel("AF3"), 2)
+    heights = np.ptp(trials, axis=1)
+    assert np.median(heights[conditions == "blink"]) > 1.5 * np.median(heights[conditions == "rest"])
+
+
+def test_the_commands_that_write_files_do_so(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    write_filmed_run(tmp_path / "run.xdf")
+    lines = re.findall(r"^mien ((?:video|simulate|new|check) .*)$", RIGS + SIMULATION, re.MULTILINE)
+    assert [CliRunner().invoke(app, shlex.split(line)).exit_code for line in lines] == [0] * 7
+    made = {"lab.yaml", "run.mp4", "trial.mp4", "faceless.xdf", "person.xdf", "null.xdf"}
+    assert {path.name for path in tmp_path.iterdir()} == {"run.xdf", *made}
+
+
+@pytest.mark.parametrize("muscle", MUSCLES.values())
+def test_the_table_of_muscles_is_true(muscle):
+    hints = ", ".join(f"`{hint}`" for hint in muscle.hints.split("|"))
+    listed = re.search(rf"\| ([\d, to]+) \| {hints} \|", SIMULATION)[1]
+    units = {unit for a, b in re.findall(r"(\d+)(?: to (\d+))?", listed) for unit in range(int(a), int(b or a) + 1)}
+    assert units == set(muscle.action_units) - {50}
