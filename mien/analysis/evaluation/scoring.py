@@ -173,7 +173,14 @@ def _run_fold(model: Chain, data: Array, labels: Array, rows: pd.DataFrame, shuf
     blind, learner = model.cut(is_unsupervised)
     train_rows, test_rows = rows.iloc[fold.train], rows.iloc[fold.test]
     train = data[fold.train]
-    train = blind.fit(train, labels[fold.train], train_rows).transform(train, train_rows)
+    if len(fold.calibration) and blind.steps and hasattr(first := blind.steps[0], "adapt"):
+        new = np.union1d(fold.calibration, fold.test)
+        first.fit(train, labels[fold.train], train_rows).adapt(data[new], rows.iloc[new])
+        train = first.transform(train, train_rows)
+        rest = Chain(blind.steps[1:])
+    else:
+        rest = blind
+    train = rest.fit(train, labels[fold.train], train_rows).transform(train, train_rows)
     test = blind.transform(data[fold.test], test_rows)
 
     def guess(shuffle: Array) -> Array:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -25,6 +25,8 @@ class Fold:
 
     train: Array
     test: Array
+    calibration: Array = field(default_factory=lambda: np.empty(0, int))
+    """The training rows that come from the sessions under test."""
 
 
 @dataclass(frozen=True)
@@ -88,7 +90,7 @@ def calibrated(folds: Folds, rows: pd.DataFrame, labels: Array, count: int) -> F
                     f"--calibrate {count} leaves no trial of {', '.join(missing)} to score", fix="use a lower number"
                 )
             )
-        moved.append(Fold(train, test[~_overlapping(rows, test, train)]))
+        moved.append(Fold(train, test[~_overlapping(rows, test, train)], fold.test[early[fold.test]]))
     return Folds(folds.split, tuple(moved), count)
 
 

@@ -1,8 +1,14 @@
 version: 1
 name: auto
-description: The default for any recording.
+description: The default for any recording, a multi-band Riemannian model that also sees slow eye movements.
 steps:
   - pick: {types: [eeg, emg, eog]}
-  - log_band_power: {bands: [[1, 8], [8, 20], [20, 45], [45, 120]]}
-  - standardize
-  - lda
+  - riemann
+  - pca: {components: 300}     # loses nothing up to 301 training trials, and keeps larger sets quick
+  - logistic: {c: 10}
+methods: >-
+  For each trial, the covariance of all EEG, EMG and EOG channels was computed in the bands 1-8, 8-15, 15-30, 30-65 and
+  65-125 Hz, as far as the sampling rate allowed and leaving out mains frequencies, and mapped to the tangent space at
+  the log-Euclidean mean of its session. Each channel's mean in eight consecutive parts of the trial was added to
+  capture slow eye movements. Up to 300 principal components of these features went into a multinomial logistic
+  regression (C = 10).

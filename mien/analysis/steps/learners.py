@@ -15,6 +15,8 @@ from mien.analysis.trials import Array, Layout
 
 Positive = Annotated[float, Field(gt=0)]
 
+_EXACT_UP_TO = 1000
+
 
 class Standardize(TransformerMixin, BaseEstimator):
     """Gives each feature zero mean and unit variance over the training trials. A constant one becomes zero."""
@@ -37,15 +39,19 @@ class PrincipalComponents(TransformerMixin, BaseEstimator):
 
     unsupervised = True
 
-    def __init__(self, components: Annotated[int, Field(ge=1)] = 10) -> None:
+    def __init__(self, components: Annotated[int, Field(ge=1)] = 10, random_state: int = 0) -> None:
         self.components = components
+        self.random_state = random_state
 
     def output_layout(self, layout: Layout) -> Layout:
         return replace(layout, feature_names=())
 
     def fit(self, X: Array, y: Array | None = None) -> Self:
         X = X.reshape(len(X), -1)
-        self.pca_ = PCA(max(min(self.components, len(X) - 1, X.shape[1]), 1), svd_solver="full").fit(X)
+        count = max(min(self.components, len(X) - 1, X.shape[1]), 1)
+        solver = "full" if min(X.shape) <= max(_EXACT_UP_TO, 2 * count) else "randomized"
+        with np.errstate(invalid="ignore"):  # constant features have no share of variance to explain
+            self.pca_ = PCA(count, svd_solver=solver, random_state=self.random_state).fit(X)
         return self
 
     def transform(self, X: Array) -> Array:

@@ -4,14 +4,22 @@ from dataclasses import replace
 from typing import Annotated
 
 import numpy as np
-from pydantic import Field
+from pydantic import AfterValidator, Field
 from scipy import signal
 
 from mien.analysis.pipeline.chain import Stateless
 from mien.analysis.steps.signals import Hertz, check_band, remove_trend
 from mien.analysis.trials import Array, Layout
 
-Bands = Annotated[tuple[tuple[Hertz, Hertz], ...], Field(min_length=1)]
+
+def _ascending(band: tuple[float, float]) -> tuple[float, float]:
+    if band[0] >= band[1]:
+        raise ValueError("the band is empty. Fix: put its lower edge first.")
+    return band
+
+
+Band = Annotated[tuple[Hertz, Hertz], AfterValidator(_ascending)]
+Bands = Annotated[tuple[Band, ...], Field(min_length=1)]
 
 FLOOR = 1e-30
 """In square volts, far below any amplifier's noise. It keeps the logarithm of a flat channel finite."""
@@ -40,12 +48,12 @@ class LogBandPower(Stateless):
 
     def transform(self, X: Array) -> Array:
         frequencies, density = signal.periodogram(remove_trend(X), self.rate, ("tukey", 0.25), detrend=False)
-        weights = np.array([_share_in_band(frequencies, low, high, self.rate) for low, high in self.bands])
+        check_band(*max(self.bands), self.rate)
+        weights = np.array([share_in_band(frequencies, *band) for band in self.bands])
         return np.asarray(np.log(density @ weights.T + FLOOR)).reshape(len(X), -1)
 
 
-def _share_in_band(frequencies: Array, low: float, high: float, rate: float) -> Array:
+def share_in_band(frequencies: Array, low: float, high: float) -> Array:
     """How many hertz of each bin lie in the band, so that even a band narrower than a bin has power."""
-    check_band(low, high, rate)
     half = frequencies[1] / 2
     return np.asarray(np.clip(np.minimum(frequencies + half, high) - np.maximum(frequencies - half, low), 0, None))

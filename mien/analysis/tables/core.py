@@ -10,6 +10,7 @@ STEPS = {
     "band_pass": f"{_STEPS}.signals:BandPass",
     "log_variance": f"{_STEPS}.power:LogVariance",
     "log_band_power": f"{_STEPS}.power:LogBandPower",
+    "riemann": f"{_STEPS}.riemann:riemann",
     "standardize": f"{_STEPS}.learners:Standardize",
     "pca": f"{_STEPS}.learners:PrincipalComponents",
     "lda": f"{_STEPS}.learners:lda",

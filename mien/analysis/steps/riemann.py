@@ -1,0 +1,168 @@
+"""The features of `auto`: covariance in several bands, seen from each session's own mean, and slow waves.
+
+Covariance matrices are mapped to the tangent space (Barachant et al. 2012) at the mean of their session, which removes
+much of what differs between two fittings of a cap (Zanini et al. 2018). Covariance cannot tell a glance to the left
+from one to the right, so the slow waves keep their sign.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Annotated, Any, Self
+
+import numpy as np
+import pandas as pd
+from pydantic import Field
+from scipy import fft, signal
+from sklearn.base import BaseEstimator, TransformerMixin
+
+from mien.analysis.pipeline.chain import Stateless
+from mien.analysis.steps.power import FLOOR, Bands, share_in_band
+from mien.analysis.steps.signals import check_band, remove_trend
+from mien.analysis.trials import Array, Layout
+
+BANDS = ((1.0, 8.0), (8.0, 15.0), (15.0, 30.0), (30.0, 65.0), (65.0, 125.0))
+RECENTRED = (
+    "The model was re-centred on each new session: it used that session's unlabelled data (the mean of its trials), "
+    "but none of the labels that were scored."
+)
+_MAINS, _MAINS_WIDTH = (50, 60, 100, 120), 2.0
+_SHRINKAGE, _FLAT = 0.01, 1e-8
+_LEAST_TO_CENTRE = 8
+
+
+def riemann(
+    bands: Bands = BANDS, slow: Annotated[int, Field(ge=0, le=64)] = 8, recentre: bool = True, rate: float = 0.0
+) -> list[Any]:
+    """Tangent vectors of the covariance in each band, and the signal's course in `slow` steps."""
+    check_band(*min(bands), rate)
+    return [Moments(tuple(band for band in bands if band[0] < 0.45 * rate) or bands[:1], slow, rate), Tangent(slow, recentre)]
+
+
+class Moments(Stateless):
+    """From (trials, channels, samples) to (trials, channels, bands x channels + slow): matrices side by side."""
+
+    def __init__(self, bands: Bands = BANDS, slow: int = 8, rate: float = 0.0) -> None:
+        self.bands = bands
+        self.slow = slow
+        self.rate = rate
+
+    def output_layout(self, layout: Layout) -> Layout:
+        return replace(layout, feature_names=())
+
+    def transform(self, X: Array) -> Array:
+        samples = X.shape[-1]
+        frequencies, taper = fft.rfftfreq(samples, 1 / self.rate), signal.windows.tukey(samples, 0.25, sym=False)
+        quiet = 1 - sum(share_in_band(frequencies, hz - _MAINS_WIDTH, hz + _MAINS_WIDTH) for hz in _MAINS) / frequencies[1]
+        weights = [np.sqrt(share_in_band(frequencies, *band) * np.maximum(quiet, 0)) for band in self.bands]
+        steps = _step_means(samples, self.slow)
+        moments = []
+        for trial in X:
+            spectrum = fft.rfft(remove_trend(trial) * taper) / samples
+            parts = [spectrum[:, weight > 0] * weight[weight > 0] for weight in weights]
+            course = (trial - trial.mean(axis=-1, keepdims=True)) @ steps
+            moments.append(np.hstack([*(_covariance(part) for part in parts), course]))
+        return np.array(moments)
+
+
+def _step_means(samples: int, steps: int) -> Array:
+    member = np.arange(samples)[:, None] * steps // samples == np.arange(steps)
+    return np.asarray(member / np.maximum(member.sum(axis=0), 1))
+
+
+def _covariance(spectrum: Array) -> Array:
+    """Shrunk towards its own diagonal, which restores lost rank whatever the channels' units."""
+    channels, bins = spectrum.shape
+    covariance = (spectrum @ spectrum.conj().T).real
+    variances = np.diag(covariance).copy()
+    shrinkage = _SHRINKAGE * max(channels / max(bins, 1), 0.1)
+    return np.asarray(covariance + np.diag(shrinkage * variances + _FLAT * np.median(variances) + FLOOR))
+
+
+class Tangent(TransformerMixin, BaseEstimator):
+    """Centres each session on its own mean. Rows of no known session are taken to continue the latest one."""
+
+    unsupervised = True  # the labels only tell whether sessions are mixed, which no permutation changes
+
+    def __init__(self, slow: int = 8, recentre: bool = True) -> None:
+        self.slow = slow
+        self.recentre = recentre
+
+    def fit(self, X: Array, y: Array | None = None, rows: pd.DataFrame | None = None) -> Self:
+        sessions = _sessions(rows, len(X))
+        self.recentres_ = self.recentre and _comparable(sessions, y)
+        sessions = sessions if self.recentres_ else np.full(len(X), "")
+        self.centres_ = {name: self._centre(X[sessions == name]) for name in dict.fromkeys(sessions.tolist())}
+        self.adapted_ = False
+        return self
+
+    def adapt(self, X: Array, rows: pd.DataFrame) -> None:
+        """Centre sessions on all their trials. The few calibration trials alone would give a noisy mean."""
+        sessions = _sessions(rows, len(X))
+        if self.recentres_:
+            self.centres_ |= {name: self._centre(X[sessions == name]) for name in dict.fromkeys(sessions.tolist())}
+            self.adapted_ = True
+
+    def _is_new(self, sessions: Array, name: str) -> bool:
+        return self.recentres_ and name not in ("", *self.centres_) and np.sum(sessions == name) >= _LEAST_TO_CENTRE
+
+    def disclose(self, rows: pd.DataFrame) -> list[str]:
+        sessions = _sessions(rows, len(rows))
+        return [RECENTRED] * (self.adapted_ or any(self._is_new(sessions, name) for name in set(sessions.tolist())))
+
+    def transform(self, X: Array, rows: pd.DataFrame | None = None) -> Array:
+        sessions, latest = _sessions(rows, len(X)), [*self.centres_.values()][-1]
+        features = np.empty((len(X), len(latest["mean"])))
+        for name in set(sessions.tolist()):
+            own = X[sessions == name]
+            centre = self._centre(own) if self._is_new(sessions, name) else self.centres_.get(name, latest)
+            features[sessions == name] = (self._vectors(own, centre) - centre["mean"]) * centre["scale"]
+        return features
+
+    def _parts(self, X: Array) -> tuple[Array, Array]:
+        """The matrices, (trials, bands, channels, channels), and the slow waves."""
+        trials, channels, width = X.shape
+        matrices = X[..., : width - self.slow].reshape(trials, channels, -1, channels).swapaxes(1, 2)
+        return matrices, X[..., width - self.slow :]
+
+    def _centre(self, X: Array) -> dict[str, Array]:
+        matrices, waves = self._parts(X)
+        # With the channels at one scale, the logarithm is exact enough and the mean does not depend on their units.
+        units = np.exp(-np.log(np.diagonal(matrices, axis1=-2, axis2=-1)).mean(axis=0) / 2)
+        mean_log = _on_eigenvalues(matrices * units[..., None] * units[:, None], np.log).mean(axis=0)
+        centre = {
+            "whitener": _on_eigenvalues(mean_log, lambda values: np.exp(-values / 2), positive=False) * units[:, None],
+            "wave_size": np.median(np.abs(waves), axis=(0, 2))[:, None] + np.sqrt(FLOOR) if self.slow else np.ones(1),
+        }
+        vectors = self._vectors(X, centre)
+        bands, channels = matrices.shape[1:3]
+        blocks = np.repeat(np.arange(bands + 1), [channels * (channels + 1) // 2] * bands + [channels * self.slow])
+        spread = np.sqrt(np.bincount(blocks, vectors.var(axis=0), bands + 1))
+        scale = np.divide(1, spread, out=np.zeros(bands + 1), where=spread > 1e-6)
+        return centre | {"mean": vectors.mean(axis=0), "scale": scale[blocks]}
+
+    def _vectors(self, X: Array, centre: dict[str, Array]) -> Array:
+        matrices, waves = self._parts(X)
+        logs = _on_eigenvalues(centre["whitener"] @ matrices @ centre["whitener"].swapaxes(-1, -2), np.log)
+        row, column = np.triu_indices(X.shape[1])
+        tangent = logs[..., row, column] * np.where(row == column, 1, np.sqrt(2))
+        return np.hstack([tangent.reshape(len(X), -1), np.arcsinh(waves / centre["wave_size"]).reshape(len(X), -1)])
+
+
+def _on_eigenvalues(matrices: Array, function: Callable[[Array], Array], positive: bool = True) -> Array:
+    values, vectors = np.linalg.eigh(matrices)
+    values = np.maximum(values, 1e-14 * values[..., -1:]) if positive else values
+    return np.asarray(vectors * function(values)[..., None, :] @ vectors.swapaxes(-1, -2))
+
+
+def _sessions(rows: pd.DataFrame | None, count: int) -> Array:
+    return np.full(count, "") if rows is None else np.asarray(rows["participant"] + "/" + rows["session"], dtype=str)
+
+
+def _comparable(sessions: Array, labels: Array | None) -> bool:
+    """Whether every session holds all the classes. Centring one that holds a single class would erase that class."""
+    if labels is None or labels.dtype.kind == "f":
+        return True
+    classes = pd.Series(labels).groupby(sessions).nunique()
+    return bool(classes.min() > len(np.unique(labels)) / 2)
