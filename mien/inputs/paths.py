@@ -37,9 +37,12 @@ def exists(path: Path) -> bool:
 
 def missing_file(path: Path) -> tuple[str, str]:
     """The cause and the fix for a file that is not there."""
+    if exists(path):
+        return f"{path} is a folder, not a file.", "name a file in it."
     if not exists(path.parent):
         return f"there is no folder {path.parent}, so {path.name} is missing.", "check the path."
-    match = closest(path.name, _names_in(path.parent))
+    stems = {Path(name).stem: name for name in sorted(_names_in(path.parent), key=lambda n: n.endswith(path.suffix))}
+    match = stems.get(closest(path.stem, stems) or "")
     return f"there is no file {path}.", f"did you mean {match}?" if match else "put it there, or correct the path."
 
 

@@ -22,6 +22,12 @@ _WANTS_LIST = {"list_type", "tuple_type", "set_type", "frozen_set_type"}
 _WANTS_MAPPING = {"dict_type", "model_type", "model_attributes_type"}
 _WANTS_NUMBER = {"float_parsing", "float_type", "finite_number"}
 _WANTS_INTEGER = {"int_parsing", "int_type", "int_from_float"}
+_BOUNDS = {
+    "greater_than": "more than",
+    "greater_than_equal": "at least",
+    "less_than": "less than",
+    "less_than_equal": "at most",
+}
 _EXPECTED = {
     **dict.fromkeys(_WANTS_LIST, ("a list", "write [a, b], or one `- item` on each line.")),
     **dict.fromkeys(_WANTS_MAPPING, ("keys with values", "write `key: value`, with a space after the colon.")),
@@ -121,7 +127,7 @@ def _problems(root: Node, errors: list[ErrorDetails], model: type[BaseModel]) ->
         if error["type"] == "missing" and error["loc"] in misspelt:
             continue
         if error["type"] == "missing" or node not in worded:
-            key = next((part for part, _ in reversed(trail) if isinstance(part, str) and part), "the file")
+            key = next((part for part, _ in reversed(trail) if isinstance(part, str) and part), "this")
             yield node.problem(*_wording(error, key, node, model))
         worded.add(node)
 
@@ -148,8 +154,11 @@ def _wording(error: ErrorDetails, key: str, node: Node, model: type[BaseModel]) 
     if kind in _EXPECTED:
         expected, fix = _EXPECTED[kind]
         return f"{key} must be {expected}" + (f', not "{node.text[:60]}".' if node.text else "."), fix
+    if kind in _BOUNDS:
+        [bound] = error["ctx"].values()
+        return f"{key} cannot be {node.text}.", f"make it {_BOUNDS[kind]} {str(bound).removesuffix('.0')}."
     cause, remedy = split_fix(error_message(error))
-    return cause if key == "the file" else f"{key}: {cause}", remedy
+    return cause if key == "this" else f"{key}: {cause}", remedy
 
 
 def error_message(error: ErrorDetails) -> str:

@@ -164,5 +164,5 @@ class BlockReader:
             for name, least in needed.items():
                 if least > run.max_run.get(name, least):
                     cause = f"max_run cannot be kept: {name} is {part.count(name)} of a block's {len(part)} trials."
-                    self.problems.append(node.problem(cause, f"allow {name} runs of {least}, or change the counts."))
+                    self.problems.append(node.problem(cause, f"raise its max_run to {least}, or change the counts."))
                     return

@@ -22,6 +22,7 @@ from mien.paradigms.paradigm import (
     Run,
     Screen,
 )
+from mien.paradigms.phases import Phase
 from mien.paradigms.plan import Attribute, Plan
 from mien.paradigms.schema import Break, Instructions
 
@@ -54,6 +55,31 @@ def compile_plan(paradigm: Paradigm, seed: int, participant: str = "") -> Plan:
         steps=tuple(timeline.steps),
         analysis=paradigm.analysis,
         rig=paradigm.rig,
+    )
+
+
+def plan_of_screens(screens: list[Screen]) -> Plan:
+    """Every screen that any seed could show, once each, for those who check Plans."""
+    steps = tuple(_step(screen.phase, index, Chance(0), code=1) for index, screen in enumerate(screens))
+    hint = plan.AnalysisHint(phase="")
+    return Plan(name="", seed=0, source="", conditions={}, trials=(), steps=steps, analysis=hint)
+
+
+def _step(
+    phase: Phase, index: int, chance: Chance, code: int, background: str = "#000000", trial: plan.Trial | None = None
+) -> plan.Step:
+    ending, seconds = timing_of(phase, chance)
+    return plan.Step(
+        index=index,
+        phase=phase.phase,
+        tag=f"{phase.phase}/{trial.condition}" if trial else phase.phase,
+        code=code,
+        block=trial.block if trial else None,
+        trial=trial.number if trial else None,
+        show=tuple(shown.element() for shown in phase.show),
+        background=phase.background or background,
+        end=ending,
+        seconds=seconds,
     )
 
 
@@ -123,21 +149,8 @@ class _Timeline:
         return deck.pop(chance.below(len(deck)) if chance else 0)
 
     def add_screen(self, screen: Screen, chance: Chance, trial: plan.Trial | None = None) -> None:
-        phase = screen.phase
-        ending, seconds = timing_of(phase, chance)
-        step = plan.Step(
-            index=len(self.steps),
-            phase=phase.phase,
-            tag=f"{phase.phase}/{trial.condition}" if trial else phase.phase,
-            code=phase.code or self.paradigm.codes[phase.phase, screen.condition],
-            block=trial.block if trial else None,
-            trial=trial.number if trial else None,
-            show=tuple(shown.element() for shown in phase.show),
-            background=phase.background or self.paradigm.file.background,
-            end=ending,
-            seconds=seconds,
-        )
-        self.steps.append(step)
+        code = screen.phase.code or self.paradigm.codes[screen.phase.phase, screen.condition]
+        self.steps.append(_step(screen.phase, len(self.steps), chance, code, self.paradigm.file.background, trial))
 
     def add_page(self, phase: str, text: str, ending: plan.Ending, seconds: float, block: str | None = None) -> None:
         background = self.paradigm.file.background

@@ -12,6 +12,7 @@ from mien.paradigms.paradigm import OWN_PHASES, Item, Screen
 from mien.paradigms.phases import MEDIA, Phase
 
 _REFERENCE = re.compile(r"\$\$|\$\{([^{}]+)\}|\$([^\W\d]\w*)")
+_NO_TRIAL = "stands outside the trials, where there is no condition to fill it in."
 
 
 class _Unknown(Exception):
@@ -27,7 +28,7 @@ def read_trial(node: Node, items: list[Item], problems: list[Problem]) -> dict[I
     seen: dict[str, Node] = {}
     for template in node.value:
         name = template.at("phase").text
-        if name and seen.setdefault(name, template) is not template:
+        if template.child("phase") and seen.setdefault(name, template) is not template:
             problems.append(template.problem(f"the trial already has a phase called {name}.", "rename one of them."))
         varies = any(_REFERENCE.search(part.text) for part in template.walk())
         found: list[Problem] = []
@@ -38,6 +39,9 @@ def read_trial(node: Node, items: list[Item], problems: list[Problem]) -> dict[I
                 found = list(dict.fromkeys(found))
             if phase:
                 screens[item].append(Screen(phase, item.condition, template))
+        if varies and not items:  # the conditions could not be read, but the phase's own mistakes can
+            read_phase(template, None, found)
+            found = [problem for problem in found if not problem.cause.endswith(_NO_TRIAL)]
         problems.extend(found)
     return screens
 
@@ -90,7 +94,7 @@ def _filled_scalar(node: Node, item: Item | None, problems: list[Problem]) -> No
             return known[key]
         meant = closest(name, known)
         fix = f"did you mean ${meant}?" if meant else f"give it {name}, or write $$ for a plain dollar sign."
-        cause = f"the condition {item.condition} has no attribute {name}." if item else f"${name} needs a trial."
+        cause = f"the condition {item.condition} has no attribute {name}." if item else f"${name} {_NO_TRIAL}"
         problems.append(node.problem(cause, fix if item else "write the value itself."))
         raise _Unknown
 

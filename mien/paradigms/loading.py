@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from pathlib import Path
 
 from mien.inputs.documents import read_source
@@ -20,14 +21,15 @@ from mien.paradigms.schema import ParadigmFile
 from mien.paradigms.stimulus_sets import norms_rows
 
 LIBRARY = Path(__file__).parent / "library"
+STARTER = Path(__file__).parent / "starter.yaml"
 
 
 def load_plan(source: str | Path, seed: int, participant: str = "") -> Plan:
     return compile_plan(load_paradigm(source), seed, participant)
 
 
-def load_paradigm(source: str | Path) -> Paradigm:
-    """`Problems` lists all that is wrong with it. What loads compiles with every seed."""
+def load_paradigm(source: str | Path, *, inspect: Callable[[list[Screen]], list[Problem]] | None = None) -> Paradigm:
+    """`Problems` lists all that is wrong, with what `inspect` finds in the sound phases. What loads also compiles."""
     read = read_source(source, LIBRARY)
     root, problems = read.root, read.problems
     file = validate(root, ParadigmFile, problems)
@@ -39,11 +41,14 @@ def load_paradigm(source: str | Path) -> Paradigm:
     conditions = conditions_of(rows, problems)
     if not conditions and len(problems) == before:
         problems.append((listed or root).problem("there are no conditions.", "add `conditions:` and name some."))
-    entries = BlockReader(conditions, root.child("trial"), problems).read(root.child("blocks"))
+    reader = BlockReader(conditions, root.child("trial"), problems)
+    entries = reader.read(root.child("blocks"))
     screens = screens_in(entries)
+    if inspect:
+        problems += inspect(screens + [screen for usual in reader.screens.values() for screen in usual if problems])
     main = _main_phase(root, screens, problems)
     codes = assign_codes(screens, main, root.at("trial"), problems)
-    recipe, rig = (_name_or_path(root, place, problems) for place in (("analysis", "recipe"), ("rig",)))
+    recipe, rig = (name_or_path(root, place, problems) for place in (("analysis", "recipe"), ("rig",)))
     if file is None or problems:
         raise Problems(problems)
     hint = AnalysisHint(phase=main, recipe=recipe)
@@ -56,14 +61,14 @@ def _main_phase(root: Node, screens: list[Screen], problems: list[Problem]) -> s
     if not node.text:  # the first that shows something of the condition, else the first
         varying = (screen for screen in screens if any("$" in part.text for part in screen.node.at("show").walk()))
         return next((screen.phase.phase for screen in varying), phases[0].phase if phases else "")
-    written = [phase.at("phase").text for phase in root.at("trial").children()]
+    written = [name.text for phase in root.at("trial").children() if (name := phase.child("phase"))]
     names = list(dict.fromkeys([phase.phase for phase in phases] + (written if problems else [])))
     if not (name := same_name(node.text, names)) and names:
         problems.append(node.problem(f"no trial has a phase called {node.text}.", suggest(node.text, names)))
     return name or ""
 
 
-def _name_or_path(root: Node, place: tuple[str, ...], problems: list[Problem]) -> str | None:
+def name_or_path(root: Node, place: tuple[str, ...], problems: list[Problem]) -> str | None:
     """Rigs and recipes are read by those who use them; here a path is only tied to the paradigm's folder."""
     node = root.at(*place)
     if node.value is None or not node.text.lower().endswith((".yaml", ".yml")):
@@ -75,4 +80,5 @@ def _name_or_path(root: Node, place: tuple[str, ...], problems: list[Problem]) -
         return None
     if not exists(path):
         problems.append(node.problem(*missing_file(path)))
+        return None
     return str(path)

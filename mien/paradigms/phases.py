@@ -5,7 +5,8 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, GetJsonSchemaHandler, model_validator
+from pydantic_core import CoreSchema
 
 from mien.inputs.models import Model
 from mien.inputs.spelling import listing, same_name, suggest
@@ -72,6 +73,14 @@ class Shown(Model):
     volume: float | None = Field(None, ge=0, le=1)
     id: str | None = None
     """What the recording calls this picture, sound or film; by default its file's name."""
+
+    @classmethod
+    def __get_pydantic_json_schema__(cls, core: CoreSchema, handler: GetJsonSchemaHandler) -> dict[str, Any]:
+        schema = handler(core)
+        handler.resolve_ref_schema(schema).update(
+            type=["object", "string"], examples=list(BARE), pattern="|".join(BARE)
+        )
+        return schema
 
     @model_validator(mode="before")
     @classmethod

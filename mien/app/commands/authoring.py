@@ -1,5 +1,41 @@
 """Write and check YAML files."""
 
+import json
+from pathlib import Path
+from typing import Annotated
+
 import typer
 
 commands = typer.Typer()
+
+
+@commands.command()
+def new(
+    kind: Annotated[str, typer.Argument(metavar="KIND", help="paradigm, protocol, rig or recipe.")],
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="The YAML file to write.")],
+    bundled: Annotated[str | None, typer.Option("--from", metavar="NAME", help="The bundled one to copy.")] = None,
+) -> None:
+    """Write a commented paradigm, protocol, rig or recipe to start from."""
+    from mien.app.authoring.creating import create
+
+    path, schema = create(kind, file, bundled)
+    typed = f'"{path}"' if " " in str(path) else path
+    typer.echo(f"Wrote {path}, and {schema.name} for completion in editors.\nEdit it, then run: mien check {typed}")
+
+
+@commands.command()
+def check(
+    file: Annotated[str, typer.Argument(metavar="FILE", help="A YAML file of any kind, or a bundled name.")],
+    as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
+) -> None:
+    """List every problem in a paradigm, protocol, rig or recipe, or say what it holds."""
+    from mien.app.authoring import checking
+    from mien.inputs.problems import Problems
+
+    verdict = checking.check(file)
+    if as_json:
+        typer.echo(json.dumps(verdict.data(), indent=2))
+    if verdict.problems:
+        raise Problems(verdict.problems)
+    if not as_json:
+        typer.echo(verdict.describe())

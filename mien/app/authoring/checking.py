@@ -1,0 +1,154 @@
+"""`mien check`: load a file of any kind and all that it names, and say what it holds or all that is wrong."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+from mien.analysis.recipe import load_recipe
+from mien.app.authoring.kinds import Kind, likely_kinds
+from mien.inputs.documents import read_source
+from mien.inputs.durations import format_duration
+from mien.inputs.errors import InputError
+from mien.inputs.problems import Problem, Problems, problems_of
+from mien.inputs.spelling import listing
+from mien.inputs.tree import Node
+from mien.paradigms.compiler import compile_plan, plan_of_screens
+from mien.paradigms.loading import load_paradigm, name_or_path
+from mien.paradigms.paradigm import Screen
+from mien.paradigms.plan import Plan, Timed
+from mien.protocols.loading import load_protocol
+from mien.protocols.schema import RunParadigm
+from mien.rigs.loading import load_rig
+from mien.stimuli.media import check_media
+
+
+@dataclass(frozen=True)
+class Verdict:
+    kind: str | None
+    name: str | None = None
+    plans: list[Plan] = field(default_factory=list)
+    problems: list[Problem] = field(default_factory=list)
+
+    def data(self) -> dict[str, Any]:
+        problems = [asdict(problem) for problem in Problems(self.problems).problems]
+        found = {"valid": not problems, "kind": self.kind, "name": self.name, "problems": problems}
+        if not self.plans:
+            return found
+        trials = [trial for plan in self.plans for trial in plan.trials]
+        return found | {
+            "trials": sum(not trial.practice for trial in trials),
+            "practice_trials": sum(trial.practice for trial in trials),
+            "duration_s": round(sum(plan.seconds for plan in self.plans), 3),
+            "conditions": Counter(trial.condition for trial in trials if not trial.practice),
+            "placeholders": any(plan.has_placeholders for plan in self.plans),
+        }
+
+    def describe(self) -> str:
+        return "\n".join([f"The {self.kind} {self.name} is valid.", *map(_describe_plan, self.plans)])
+
+
+def check(source: str) -> Verdict:
+    try:
+        kinds = likely_kinds(source)
+    except InputError as error:
+        return Verdict(None, problems=_unplaced(error, source))
+    verdicts = []
+    for kind in kinds:
+        verdicts.append(_check_as(kind, source))
+        if not verdicts[-1].problems:
+            break
+    return min(verdicts, key=lambda verdict: len(verdict.problems))
+
+
+def _check_as(kind: Kind, source: str) -> Verdict:
+    problems: list[Problem] = []
+    try:
+        root = read_source(source, kind.library).root
+        if kind.name == "paradigm":
+            _check_named(root, ("rig",), load_rig, problems)
+            _check_named(root, ("analysis", "recipe"), load_recipe, problems)
+            plans = [_checked_plan(source)]
+            name = plans[0].name
+        elif kind.name == "protocol":
+            name, plans = _check_protocol(source, root, problems)
+        else:
+            name, plans = (load_rig if kind.name == "rig" else load_recipe)(source).name, []
+    except InputError as error:
+        return Verdict(kind.name, problems=problems + _unplaced(error, source))
+    return Verdict(kind.name, name, [] if problems else plans, problems)
+
+
+def _check_protocol(source: str, root: Node, problems: list[Problem]) -> tuple[str, list[Plan]]:
+    protocol, plans = load_protocol(source), []
+    for index, step in enumerate(protocol.steps):
+        if isinstance(step, RunParadigm):
+            try:
+                plans.append(_checked_plan(step.paradigm))
+            except InputError as error:
+                problems += problems_of(error, root.at("steps", index).problem)
+    return protocol.name, plans
+
+
+def _check_named(root: Node, place: tuple[str, ...], load: Callable[[str], object], problems: list[Problem]) -> None:
+    node = root.at(*place)
+    if named := name_or_path(root, place, []):
+        try:
+            load(named)
+        except InputError as error:
+            problems += problems_of(error, node.problem)
+
+
+def _checked_plan(source: str) -> Plan:
+    return compile_plan(load_paradigm(source, inspect=_media_problems), seed=0)
+
+
+def _media_problems(screens: list[Screen]) -> list[Problem]:
+    """What the presenter could not show or play, each at the phase that its message names."""
+    try:
+        check_media(plan_of_screens(screens))
+    except InputError as error:
+        places: dict[str, Node] = {}
+        for screen in screens:
+            files = [file for shown in screen.phase.show if (file := shown.picture or shown.sound or shown.film)]
+            for mention in (*files, f"phase {screen.phase.phase}"):
+                places.setdefault(mention, screen.node.at("show"))
+        return [
+            problem
+            for message in re.split(r"\n(?! )", str(error))
+            for node in [next((node for name, node in places.items() if f"{name}:" in message), screens[0].node)]
+            for problem in problems_of(InputError(message), node.problem)
+        ]
+    return []
+
+
+def _unplaced(error: InputError, source: str) -> list[Problem]:
+    def at_file(cause: str, fix: str | None) -> Problem:
+        if not cause.startswith((f"{source}:", f"{source},")):
+            return Problem("", None, "", cause, fix)
+        place = re.match(rf"{re.escape(source)}(?:, line (\d+))?: ", cause)
+        return Problem(
+            source, int(place[1]) if place and place[1] else None, "", cause[place.end() if place else 0 :], fix
+        )
+
+    return problems_of(error, at_file)
+
+
+def _describe_plan(plan: Plan) -> str:
+    trials = [trial for trial in plan.trials if not trial.practice]
+    counts = Counter(trial.condition for trial in trials)
+    practice = len(plan.trials) - len(trials)
+    blocks = len({trial.block for trial in trials})
+    about = "" if all(isinstance(step.end, Timed) for step in plan.steps) else "about "
+    lines = [
+        f"{plan.name}: {len(trials)} trials in {blocks} block{'s' * (blocks != 1)}"
+        + (f", and {practice} for practice" if practice else "")
+        + f"; {about}{format_duration(plan.seconds)}.",
+        "  " + listing((f"{name} {counts[name]}" for name in plan.conditions if name in counts), most=16),
+    ]
+    if plan.has_placeholders:
+        lines.append("  It has placeholders. A preview or a simulated run shows them; a real run refuses them.")
+    return "\n".join(lines)

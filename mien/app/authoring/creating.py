@@ -1,0 +1,45 @@
+"""`mien new`: a commented copy to start from, with the JSON Schema that gives editors its keys."""
+
+from __future__ import annotations
+
+import json
+import re
+from pathlib import Path
+
+from mien.app.authoring.kinds import kind_named
+from mien.inputs.documents import bundled_names
+from mien.inputs.editor_schema import SIGNATURE, editor_schema
+from mien.inputs.errors import InputError, explain
+from mien.inputs.spelling import same_name, suggest
+from mien.paradigms.phases import Phase, Shown
+
+
+def create(kind_name: str, path: Path, bundled: str | None = None) -> tuple[Path, Path]:
+    """The file and its schema. No file of the user's is overwritten."""
+    kind = kind_named(kind_name)
+    names = bundled_names(kind.library)
+    if bundled and not same_name(bundled, names):
+        raise InputError(explain(f"there is no bundled {kind.name} called {bundled}.", fix=suggest(bundled, names)))
+    if not path.name or path.is_dir():
+        raise InputError(explain("this is a folder.", file=path, fix=f"name a file in it, such as {kind.name}.yaml."))
+    original = kind.library / f"{same_name(bundled, names)}.yaml" if bundled else kind.starter
+    path = path if path.suffix.lower() in (".yaml", ".yml") else path.with_name(f"{path.name}.yaml")
+    schema = path.with_name(f"mien-{kind.name}.schema.json")
+    name = (
+        path.stem if re.fullmatch(r"[^\W\d][\w-]*(?<!null)", path.stem) else json.dumps(path.stem, ensure_ascii=False)
+    )
+    text = re.sub(r"(?m)^name:.*", lambda _: f"name: {name}", original.read_text(encoding="utf-8"), count=1)
+    header = f"# yaml-language-server: $schema={schema.name}\n"
+    header += f"# A mien {kind.name}. Indent with spaces. After each change, `mien check` lists whatever is wrong.\n"
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with path.open("x", encoding="utf-8") as stream:
+            stream.write(header + text)
+        if not schema.exists() or SIGNATURE.encode() in schema.read_bytes():
+            keys = editor_schema(kind.model, with_attributes=(Phase, Shown))
+            schema.write_text(json.dumps(keys, indent=1), encoding="utf-8")
+    except OSError as error:
+        taken = isinstance(error, FileExistsError) and path.exists()
+        cause = "the file exists already, and was left as it is." if taken else f"cannot be written: {error.strerror}."
+        raise InputError(explain(cause, file=path, fix="choose another name or folder.")) from None
+    return path, schema

@@ -1,0 +1,69 @@
+"""The four kinds of YAML file, and how to tell which one a file is."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from mien.analysis import recipe
+from mien.inputs.documents import bundled_names, read_mapping
+from mien.inputs.errors import InputError, explain
+from mien.inputs.models import Document
+from mien.inputs.paths import exists, missing_file
+from mien.inputs.spelling import closest, same_name, suggest
+from mien.paradigms import loading as paradigms
+from mien.paradigms.schema import ParadigmFile
+from mien.protocols import loading as protocols
+from mien.protocols.schema import Protocol
+from mien.rigs import loading as rigs
+from mien.rigs.schema import Rig
+
+
+@dataclass(frozen=True)
+class Kind:
+    name: str
+    model: type[Document]
+    library: Path
+    starter: Path
+    """What `mien new` copies when no name is given."""
+
+
+KINDS = {
+    kind.name: kind
+    for kind in (
+        Kind("paradigm", ParadigmFile, paradigms.LIBRARY, paradigms.STARTER),
+        Kind("protocol", Protocol, protocols.LIBRARY, protocols.LIBRARY / "boot-visit.yaml"),
+        Kind("rig", Rig, rigs.LIBRARY, rigs.LIBRARY / "biosemi.yaml"),
+        Kind("recipe", recipe.Recipe, recipe.LIBRARY, recipe.LIBRARY / "boot.yaml"),
+    )
+}
+
+
+def kind_named(name: str) -> Kind:
+    if not (known := same_name(name, KINDS)):
+        raise InputError(explain(f"{name} is not a kind of file.", fix=suggest(name, KINDS)))
+    return KINDS[known]
+
+
+def likely_kinds(source: str) -> list[Kind]:
+    """The kinds whose keys fit a file best. One that extends another may have too few keys to tell."""
+    names = {name: kind for kind in reversed(KINDS.values()) for name in bundled_names(kind.library)}
+    if name := same_name(source, names):
+        return [names[name]]
+    path = Path(source)
+    if not exists(path):
+        if path.suffix or path.name != source:
+            cause, fix = missing_file(path)
+            raise InputError(explain(cause, fix=fix))
+        raise InputError(explain(f"{source} is neither a file nor a bundled name.", fix=suggest(source, sorted(names))))
+    try:
+        root = read_mapping(path, [])
+    except InputError:  # any kind's loader will word it
+        return [KINDS["paradigm"]]
+    keys = list(root.value) if isinstance(root.value, dict) else []
+    fits = {kind: sum(bool(closest(key, kind.model.model_fields)) for key in keys) for kind in KINDS.values()}
+    likely = [kind for kind, fit in fits.items() if fit == max(fits.values())]
+    extended = root.at(same_name("extends", keys) or "extends").text
+    if same_name(extended, names):
+        return [kind for kind in likely if same_name(extended, bundled_names(kind.library))] or likely
+    return likely

@@ -1,0 +1,70 @@
+"""A JSON Schema for editors: the models' own, widened to what the loader forgives and to files that extend others."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+from pydantic import BaseModel
+
+SIGNATURE = "Written by `mien new`, which replaces it."
+
+Schema = dict[str, Any]
+_EXTENDS = {"type": "string", "description": "The bundled name or the path of the file that this one changes."}
+_ATTRIBUTE = {"type": "string", "pattern": r"\$"}
+_DRAFT_7 = {"oneOf": "anyOf", "prefixItems": "items"}
+_NOTES = ("description", "default", "examples")
+
+
+def editor_schema(model: type[BaseModel], with_attributes: Iterable[type[BaseModel]] = ()) -> Schema:
+    """In the models `with_attributes`, any value may be a `$name`."""
+    top = model.model_json_schema()
+    definitions = top.pop("$defs", {})
+    top["properties"]["extends"] = _EXTENDS
+    for name in (other.__name__ for other in with_attributes):
+        properties = definitions.get(name, {}).get("properties", {})
+        properties |= {key: _either(value, _ATTRIBUTE) for key, value in properties.items()}
+    whole = {name: _widened(schema, change=False) for name, schema in definitions.items()}
+    changes = {_name(name, change=True): _widened(schema, change=True) for name, schema in definitions.items()}
+    return {
+        "$schema": "http://json-schema.org/draft-07/schema#",
+        "$comment": SIGNATURE,
+        "if": {"required": ["extends"]},
+        "then": _widened(top, change=True),
+        "else": _widened(top, change=False),
+        "definitions": whole | changes,
+    }
+
+
+def _name(name: str, *, change: bool) -> str:
+    return f"{name}Change" if change else name
+
+
+def _either(schema: Schema, *others: Schema) -> Schema:
+    notes = {key: schema[key] for key in _NOTES if key in schema}
+    return notes | {"anyOf": [{key: value for key, value in schema.items() if key not in notes}, *others]}
+
+
+def _widened(schema: Any, *, change: bool) -> Any:
+    """In a change to another file nothing is required, null removes, and a mapping changes a list's items by name."""
+    if not isinstance(schema, dict):
+        return schema
+    dropped = {"title", "discriminator", *(["required"] if change else [])}
+    wide: Schema = {_DRAFT_7.get(key) or key: value for key, value in schema.items() if key not in dropped}
+    if "$ref" in wide:
+        name = _name(wide.pop("$ref").rpartition("/")[2], change=change)
+        wide["allOf"] = [{"$ref": f"#/definitions/{name}"}]  # draft 7 ignores whatever stands beside a $ref
+    for key in ("anyOf", "items", "additionalProperties", "propertyNames"):
+        if isinstance(wide.get(key), list):
+            wide[key] = [_widened(option, change=change) for option in wide[key]]
+        elif key in wide:
+            wide[key] = _widened(wide[key], change=change)
+    if "properties" in wide:
+        wide["properties"] = {key: _widened(value, change=change) for key, value in wide["properties"].items()}
+    others: list[Schema] = [{"type": "null"}] if change else []
+    if wide.get("type") == "string" and not {"enum", "const", "pattern"} & set(wide):
+        wide["type"] = ["string", "number", "boolean"]
+    if wide.get("type") == "array" and isinstance(item := wide.get("items"), dict):
+        others.append({"allOf": [item, {"not": {"type": "object"}}]})
+        others += [{"type": "object", "additionalProperties": item}] if change else []
+    return _either(wide, *others) if others else wide
