@@ -1,4 +1,6 @@
 import sys
+import time
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -55,3 +57,22 @@ def test_without_brainflow_the_message_names_the_extra(monkeypatch):
     monkeypatch.setitem(sys.modules, "brainflow.board_shim", None)
     with pytest.raises(InputError, match=r"\[boards\]"):
         boards._stream(None, Stream(name="board", board="cyton"), "ours")
+
+
+def test_a_board_that_falls_silent_is_connected_anew(monkeypatch):
+    from brainflow.board_shim import BoardShim
+
+    sessions, read = [], BoardShim.get_board_data
+    link = SimpleNamespace(closed=False, send=lambda message: None, receive=time.sleep)
+
+    def silent_in_its_first_session(board):
+        sessions.extend([board] * (board not in sessions))
+        data = read(board)[:, : 0 if len(sessions) == 1 else None]
+        link.closed = data.size > 0
+        return data
+
+    monkeypatch.setattr(boards, "_SILENCE_S", 0.2)
+    monkeypatch.setattr(BoardShim, "get_board_data", silent_in_its_first_session)
+    boards._stream(link, Stream(name="board", board="synthetic"), "ours")
+    assert len(sessions) >= 2
+    assert not sessions[-1].is_prepared()

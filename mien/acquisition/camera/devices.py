@@ -70,7 +70,7 @@ def _live(settings: Camera) -> Frames:
         device.set(cv2.CAP_PROP_FPS, settings.rate)
         rate = _stated_rate(device, settings.rate)
         while device.grab():
-            stamp = capture_time(local_clock(), device.get(cv2.CAP_PROP_POS_MSEC) / 1000)
+            stamp = _capture_time(local_clock(), device.get(cv2.CAP_PROP_POS_MSEC) / 1000)
             decoded, pixels = device.retrieve()
             if decoded:
                 yield Frame(stamp, pixels, rate)
@@ -78,7 +78,7 @@ def _live(settings: Camera) -> Frames:
         device.release()
 
 
-def capture_time(arrived: float, stated: float) -> float:
+def _capture_time(arrived: float, stated: float) -> float:
     """Linux's drivers stamp a frame on the clock that LSL uses. Other systems state something else, or nothing."""
     return stated if 0 <= arrived - stated < _OLDEST_STAMP_S else arrived
 

@@ -19,6 +19,7 @@ DRIVES = {name: row for row, name in enumerate((*SOURCES, "sweat", "heart", "war
 DISPLAY_LAG_S = 0.012
 _PULSE_S = 0.008
 _LAPSES = 0.03
+_HABITUATION_S, _LASTING_SHARE = 8.0, 0.3
 _STRONGEST_EFFECT = 10
 _MEMORY_S = 5.0  # streams are drawn one after another, so a finished burst may be asked for again
 
@@ -130,15 +131,18 @@ class Behaviour:
         )
         start = onset + 0.2
         # Less alpha means more activity: on the left when pleased, and everywhere when aroused.
+        for share, stop in ((_LASTING_SHARE, end), (1 - _LASTING_SHARE, min(end, start + _HABITUATION_S))):
+            self._bursts += [
+                Burst("frontal_alpha/left", share * (-0.6 * valence - 0.12 * arousal), start, stop, 0.4, 0.8),
+                Burst("frontal_alpha/right", share * (0.15 * valence - 0.12 * arousal), start, stop, 0.4, 0.8),
+            ]
+            self._both_sides("frontal_beta", share * 0.3 * arousal, start, stop, rise=0.4)
         self._bursts += [
-            Burst("frontal_alpha/left", -0.55 * valence - 0.15 * arousal, start, end, 0.4, 0.8),
-            Burst("frontal_alpha/right", 0.15 * valence - 0.15 * arousal, start, end, 0.4, 0.8),
             Burst("heart", 0.06 * arousal + 0.03 * valence, start, end, 2, 3),
             Burst("warmth", 0.12 * valence - 0.08 * arousal, start, end, 12, 12),
             Burst("sweat", max(0, sweat + 0.5 * arousal), onset + 1.5, end, 2, 8),
         ]
-        self._both_sides("frontal_beta", 0.4 * arousal, start, end, rise=0.4)
-        self._both_sides("zygomaticus" if valence > 0 else "corrugator", 0.05 * abs(valence), start, end, rise=0.5)
+        self._both_sides("zygomaticus" if valence > 0 else "corrugator", 0.03 * abs(valence), start, end, rise=0.5)
 
     def _perceive(self, step: Step, onset: float) -> None:
         kinds = {shown.kind for shown in step.show if isinstance(shown, Media)}

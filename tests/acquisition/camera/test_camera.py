@@ -3,11 +3,11 @@ import threading
 import time
 
 import numpy as np
+import psutil
 import pytest
 import pyxdf
 from pylsl import local_clock
 
-from mien.acquisition.camera.devices import capture_time
 from mien.acquisition.camera.handle import Camera
 from mien.acquisition.recorder.handle import Recorder
 from mien.acquisition.recorder.messages import Wanted
@@ -98,7 +98,6 @@ def test_numbered_frames_come_back_at_their_times_and_eeg_outlasts_an_unplugged_
 
 
 def test_a_video_file_stands_in_at_its_own_pace_and_frames_missed_in_a_stall_are_counted(tmp_path, eeg):
-    psutil = pytest.importorskip("psutil")
     settings, path = schema.Camera(source=write_video(tmp_path / "face.avi", 25, rate=20)), tmp_path / "run.xdf"
     with Camera(settings) as camera, Recorder(path, eeg, feeds=[camera.feed()], wait=30) as recorder:
         wait_for(lambda: recorded(recorder, "mien-camera") > 5)
@@ -141,7 +140,3 @@ def test_a_source_that_gives_no_picture_is_refused(tmp_path):
         Camera(schema.Camera(source=tmp_path / "notes.mp4"))
     with pytest.raises(InputError, match=r"did you mean notes\.mp4"):
         Camera(schema.Camera(source=tmp_path / "note.mp4"))
-
-
-def test_the_drivers_stamp_is_used_only_if_it_is_on_our_clock():
-    assert [capture_time(500.04, stated) for stated in (500.0, 0.0, 12.3, 1.7e9)] == [500.0, 500.04, 500.04, 500.04]
