@@ -3,10 +3,8 @@
 from __future__ import annotations
 
 import math
-import signal
 import time
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
 from pathlib import Path
 
 from pylsl import local_clock
@@ -17,9 +15,8 @@ from rich.text import Text
 from mien.acquisition.recorder.disk import size_text
 from mien.acquisition.recorder.handle import Recorder
 from mien.acquisition.recorder.messages import Status, StreamStatus, Summary, Wanted
+from mien.app.signals import catch_signals
 from mien.inputs.errors import InputError, MienError, explain
-
-_STOP_SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK") if hasattr(signal, name)]
 
 
 def record_streams(path: Path, names: Sequence[str], duration: float | None) -> None:
@@ -28,7 +25,7 @@ def record_streams(path: Path, names: Sequence[str], duration: float | None) -> 
         raise InputError(explain(f"--duration is {duration:g}.", fix="Give a number of seconds above 0."))
     console = Console(stderr=True, markup=False, highlight=False, emoji=False, soft_wrap=True)
     wanted = [Wanted(name) for name in dict.fromkeys(names)] or None
-    with _catch_signals() as caught:
+    with catch_signals() as caught:
         with console.status("Looking for streams"):
             recorder = Recorder(path, wanted, planned_seconds=duration, hurry=lambda: bool(caught))
         with recorder:
@@ -38,21 +35,6 @@ def record_streams(path: Path, names: Sequence[str], duration: float | None) -> 
             with console.status("Closing the file and reading it back"):
                 summary = recorder.stop()
     _conclude(summary)
-
-
-@contextmanager
-def _catch_signals() -> Iterator[list[int]]:
-    """Collect signals instead of being interrupted, so that an impatient second Ctrl-C cannot harm the file."""
-    caught: list[int] = []
-    before = {number: signal.getsignal(number) for number in _STOP_SIGNALS}
-    for number, handler in before.items():
-        if number.name != "SIGHUP" or handler != signal.SIG_IGN:  # as nohup leaves it
-            signal.signal(number, lambda number, frame: caught.append(number))
-    try:
-        yield caught
-    finally:
-        for number, handler in before.items():
-            signal.signal(number, handler)
 
 
 def _follow(recorder: Recorder, console: Console, duration: float, caught: list[int]) -> None:

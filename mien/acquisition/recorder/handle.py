@@ -124,7 +124,7 @@ class Recorder:
         link = self._worker.link
         death = "The recorder stopped unexpectedly."
         while not link.closed and self._closed is None:
-            for message in link.receive(0.25):
+            for message in link.receive(0.4):
                 if isinstance(message, Failed):
                     death = str(message.error)
                     continue

@@ -19,11 +19,13 @@ from mien.acquisition.recorder.messages import Closed, Impatience, Request, Stat
 from mien.acquisition.recorder.roster import Roster
 from mien.acquisition.recorder.store import Store
 from mien.acquisition.recorder.tracks import Track
+from mien.acquisition.recorder.tuning import tune_lsl
 from mien.acquisition.worker import Link
 from mien.inputs.errors import InputError
 from mien.paradigms.log import MARKER_STREAM
 
 _TURN_S = 0.1
+_REPORT_S = 0.25
 _GLANCE_S = 0.01
 _HELD_UP_S = 0.6
 _DISCOVERY_S = 1.0  # until then, a second stream of the same name may not have answered
@@ -34,6 +36,7 @@ _DISK_CHECK_S, _DISK_WARNING_S, _SLOW_SYNC_S = 1.0, 300.0, 10.0
 
 def record(link: Link, request: Request, feeds: Sequence[Connection]) -> None:
     """The worker's function. Its first message is a Status, and says that the recording has started."""
+    tune_lsl()
     try:
         store = Store(request.path, request.header)
     except OSError as error:
@@ -92,9 +95,12 @@ class Recording:
         # A parent that does not listen must not be able to hold up the recording.
         reports: Queue[Status] = Queue(maxsize=1)
         threading.Thread(target=self._report, args=(reports,), daemon=True).start()
+        reported_at, reported_alarms = 0.0, self._alarms.all[:]
         while self._stop is None:
-            with suppress(Full):
-                reports.put_nowait(self.status())
+            if self._now - reported_at > _REPORT_S or self._alarms.all != reported_alarms:
+                with suppress(Full):
+                    reports.put_nowait(self.status())
+                    reported_at, reported_alarms = self._now, self._alarms.all[:]
             self._turn()
             for track in self._all_tracks():
                 track.watch(self._now)

@@ -14,6 +14,7 @@ from mien.inputs.errors import InputError
 
 _FORGET_S = 4.0
 _RETRY_S = 1.0
+_LOOK_S = 0.15  # liblsl asks the network only twice a second
 
 
 class Roster:
@@ -22,13 +23,17 @@ class Roster:
         self._wanted, self._store, self._alarms = wanted, store, alarms
         self._resolver = ContinuousResolver(forget_after=_FORGET_S)
         self._visible: dict[str, StreamInfo] = {}
+        self._looked = 0.0
         self._arrivals: dict[str, Source] = {}
         self._failing_since: dict[str, float] = {}
         self._rivals: set[str] = set()
         """Seen beside a recorded stream of their name, so never its restart: they may be another room's."""
 
     def update(self, now: float) -> None:
-        self._visible = {found.uid(): found for found in self._resolver.results()}
+        if now - self._looked >= _LOOK_S:
+            self._looked, self._visible = now, {found.uid(): found for found in self._resolver.results()}
+        elif not self._arrivals:
+            return
         known = {track.source.uid for track in self.tracks if not track.source.broken} | self._rivals
         for uid, found in self._visible.items():
             if uid not in known and uid not in self._arrivals and self._is_wanted(found):

@@ -24,7 +24,7 @@ _PROBE_TIMEOUT_S = 1.0
 _BUFFER_S = 360
 _BUFFER_BYTES = 512 << 20
 _IRREGULAR_RATE = 100  # what liblsl assumes when it sizes the buffer of an irregular stream
-_PULL_BYTES = 4 << 20
+_PULL_BYTES = 2 << 20
 
 # pylsl does not wrap this call, which alone tells a fresh measurement from the last one repeated.
 _time_correction = lib.lsl_time_correction_ex
