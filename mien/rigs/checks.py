@@ -44,10 +44,12 @@ def stream_faults(stream: Stream) -> Iterator[Fault]:
     for index in _repeats(name.casefold() for _, name in named):
         place, name = named[index]
         yield (*place, "name"), f'two channels are called "{name}". Fix: rename one.'
-    sourced = [(index, str(item.source)) for index, item in enumerate(stream.channels) if item.source is not None]
-    for repeat in _repeats(source.casefold() for _, source in sourced):
-        index, source = sourced[repeat]
-        yield ("channels", index, "source"), f"two channels come from {source}. Fix: give each its own source."
+    # Channels with no source come first, so that the blame falls on a source that was typed.
+    ordered = sorted(enumerate(stream.channels), key=lambda numbered: numbered[1].source is not None)
+    for repeat in _repeats(repr(item.source or item.name).casefold() for _, item in ordered):
+        index, item = ordered[repeat]
+        if item.source is not None:
+            yield ("channels", index, "source"), f"two channels come from {item.source}. Fix: give each its own source."
     yield from _unit_faults(stream)
     yield from _pair_faults(stream)
 

@@ -34,17 +34,18 @@ class Pickup:
 def columns_of(stream: Stream, status: bool) -> list[Column]:
     """Laid out so that the rig's own channel map finds every channel. A counter comes last."""
     channels = stream.channels or _stand_in_channels(stream)
-    names = {channel.name.casefold() for channel in channels}
+    asked = {channel.source.casefold() for channel in channels if isinstance(channel.source, str)}
+    # Columns bear the rig's names, which its map falls back on, unless it would take one of them for a source.
+    confusing = not asked.isdisjoint(name.casefold() for name in (COUNTER, STATUS, *(item.name for item in channels)))
     fixed = {channel.source - 1: channel for channel in channels if isinstance(channel.source, int)}
     floating = iter(channel for channel in channels if not isinstance(channel.source, int))
     columns = []
     for position in range(max(len(channels), max(fixed, default=0) + 1)):
-        channel = fixed.get(position) or next(floating, None) or Channel(name=f"unused{position + 1}", type="misc")
+        channel = fixed.get(position) or next(floating, None) or Channel(name=f"({position + 1})", type="misc")
         kind = channel.type or stream.type
-        # A rig that swaps two labels swaps them back on loading.
-        swapped = isinstance(channel.source, str) and channel.source.casefold() in names
+        label = str(channel.source or channel.name) if confusing else channel.name
         unit = channel.unit or stream.unit_for(kind) or _UNITS.get(kind, "")
-        columns.append(Column(str(channel.source) if swapped else channel.name, channel.name, kind, unit))
+        columns.append(Column(label, channel.name, kind, unit))
     if status and all(column.type != "stim" for column in columns):
         columns.append(Column(STATUS, STATUS, "stim", ""))
     return [*columns, Column(COUNTER, COUNTER, "misc", "")]
