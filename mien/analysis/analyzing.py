@@ -10,6 +10,7 @@ from typing import Any
 from mien.analysis.evaluation.cautions import cautions
 from mien.analysis.evaluation.scoring import Scored, compute_features, cross_validate
 from mien.analysis.jobs import Progress, Runner, open_runner
+from mien.analysis.live.training import train
 from mien.analysis.pipeline.building import build_model
 from mien.analysis.portrait import portray
 from mien.analysis.recipe import Recipe
@@ -126,6 +127,7 @@ class Analysis:
             sections,
             cautions(work.trials),
             portray(work.trials),
+            train(work),
         )
 
     def _across(self, participants: Sequence[Participant], groups: Mapping[str, Sequence[Input]]) -> Scored:

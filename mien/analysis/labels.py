@@ -12,7 +12,7 @@ from mien.inputs.errors import InputError, explain
 _QUADRANTS = np.array([["sad", "angry"], ["relaxed", "happy"]])  # by high valence, then by high arousal
 
 
-def label_trials(trials: Trials, labels: Labels) -> Trials:
+def label_trials(trials: Trials, labels: Labels, reason: str = "") -> Trials:
     """Add the column `label`: text for classes, floats for regression. Trials that have none are left out."""
     values = _values(trials.table, labels)
     if labels.classes is not None:
@@ -21,7 +21,7 @@ def label_trials(trials: Trials, labels: Labels) -> Trials:
     labelled = replace(trials, table=trials.table.assign(label=values))
     if known.all():
         return labelled
-    reason = "another class" if labels.classes else f"no {labels.of}"
+    reason = reason or ("another class" if labels.classes else f"no {labels.of}")
     lost = trials.table[~known].groupby("session")["trial"].nunique()
     recordings = tuple(
         replace(one, kept=one.kept - int(lost[one.name]), dropped=one.dropped | {reason: int(lost[one.name])})

@@ -17,6 +17,7 @@ from mien.analysis.loading.session import find_sessions, load_session, participa
 from mien.analysis.recipe import Epochs
 from mien.analysis.trials import Array, Layout, Recording, Trials, make_trials
 from mien.inputs.errors import InputError, explain
+from mien.rigs.loading import load_rig
 
 _NOT_SIGNALS = ("stim", "misc", "syst", "chpi", "ias", "exci")
 
@@ -31,12 +32,16 @@ class Input:
     path: Path | None = None
     participant: str = ""
     is_test: bool = False
+    rig: dict[str, Any] | None = None
 
 
 def find_inputs(paths: Sequence[Path], reading: dict[str, Any]) -> list[Input]:
     """`reading` holds the options of `load_session`."""
     found = find_sessions(paths, reading.get("task"))
-    return [Input(path.name, partial(load_session, path, **reading), path, participant_of(path)) for path in found]
+    rig = load_rig(reading["rig"]).model_dump(mode="json") if reading.get("rig") else None
+    return [
+        Input(path.name, partial(load_session, path, **reading), path, participant_of(path), rig=rig) for path in found
+    ]
 
 
 def named_apart(inputs: Sequence[Input]) -> list[Input]:
@@ -59,7 +64,7 @@ def named_apart(inputs: Sequence[Input]) -> list[Input]:
 def signals(given: Input, settings: Epochs) -> Trials:
     """The epochs of every signal channel that is neither flat nor marked bad."""
     loaded = given.load()
-    recording = Recording(given.name, str(given.path or ""), given.participant)
+    recording = Recording(given.name, str(given.path or ""), given.participant, rig=given.rig)
     if isinstance(loaded, mne.BaseEpochs):
         return from_epochs(_cropped(loaded, settings), recording)
     cut = loaded.cut(settings.events, settings.window, phase=settings.phase, every=settings.every, first=settings.first)
@@ -73,7 +78,7 @@ def describe_session(session: Any, recording: Recording, dropped: dict[str, int]
         dropped={reason: count for reason, count in dropped.items() if count},
         timing=session.describe_timing(),
         warnings=tuple(session.warnings),
-        rig=session.manifest.rig if session.manifest else None,
+        rig=recording.rig or (session.manifest.rig if session.manifest else None),
     )
 
 
@@ -93,7 +98,10 @@ def from_epochs(epochs: Any, recording: Recording) -> Trials:
         raise InputError(explain("every trial has missing values", file=recording.name, fix="leave this file out"))
     lost = {} if whole.all() else {"missing values": int(np.sum(~whole))}
     recording = replace(
-        recording, dropped=recording.dropped | lost, bad_channels=tuple(epochs.ch_names[at] for at in bad)
+        recording,
+        dropped=recording.dropped | lost,
+        bad_channels=tuple(epochs.ch_names[at] for at in bad),
+        channel_count=len(kinds),
     )
     return make_trials(data[whole] if lost else data, table[whole], layout, recording)
 

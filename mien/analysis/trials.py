@@ -68,7 +68,9 @@ class Recording:
     """A few measures, worded for people."""
     warnings: tuple[str, ...] = ()
     rig: dict[str, Any] | None = None
-    """As JSON data, where the recording names its own."""
+    """As JSON data, where one named the channels."""
+    channel_count: int = 0
+    """With those that were left out."""
 
 
 @dataclass(frozen=True)

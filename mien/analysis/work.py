@@ -9,19 +9,20 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from mien.analysis.evaluation.scoring import Scored, cross_validate
-from mien.analysis.evaluation.splits import Folds, calibrated, make_folds, set_aside
+from mien.analysis.evaluation.splits import LEVELS, Folds, calibrated, make_folds, set_aside
 from mien.analysis.jobs import Runner
 from mien.analysis.labels import label_trials
 from mien.analysis.pipeline.building import build_model
 from mien.analysis.pipeline.chain import Chain
 from mien.analysis.recipe import Labels, Recipe
 from mien.analysis.registry import Call
-from mien.analysis.trials import Layout, Recording, Trials, cut_windows, same_rate
+from mien.analysis.trials import Layout, Recording, Trials, cut_windows, group_numbers, same_rate
 from mien.inputs.errors import InputError, explain
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure as Drawing
 
+    from mien.analysis.live.model import TrainedModel
     from mien.analysis.portrait import Portrait
 
 
@@ -125,6 +126,7 @@ class Participant:
     """By the name of the study."""
     warnings: Sequence[str] = ()
     portrait: Portrait | None = None
+    model: TrainedModel | None = None
 
     def samples_at(self, rate: float) -> int:
         return self.samples if same_rate(self.layout.rate, rate) else int(self.samples * rate / self.layout.rate)
@@ -145,7 +147,9 @@ def prepare(whole: Trials, recipe: Recipe) -> Trials:
     is_test = _is_test(trials)
     if is_test.any() and recipe.labels.kind != "regression":
         shared = sorted(set(trials.labels[is_test]) & set(trials.labels[~is_test]))
-        trials = label_trials(trials, Labels(of="label", classes=tuple(shared)))
+        trials = label_trials(trials, Labels(of="label", classes=tuple(shared)), "class not in both training and test")
+    elif recipe.labels.kind != "regression":
+        trials = _repeated_classes(trials, recipe.evaluation.split)
     if len(found := sorted(set(trials.labels.tolist()))) < 2:
         have = f"only {found[0]}" if found else "no class in common"
         raise InputError(
@@ -156,6 +160,15 @@ def prepare(whole: Trials, recipe: Recipe) -> Trials:
             )
         )
     return cut_windows(trials, recipe.windows.length, recipe.windows.step) if recipe.windows else trials
+
+
+def _repeated_classes(trials: Trials, split: str) -> Trials:
+    """Give up the odd class that only one session has, rather than give up holding sessions out."""
+    for level in [level for level in ("participant", "session") if split in (level, "auto")]:
+        spread = pd.Series(group_numbers(trials.table, LEVELS[level])).groupby(trials.labels).nunique()
+        if len(repeated := spread.index[spread > 1]) > max(len(spread) / 2, 1):
+            return label_trials(trials, Labels(of="label", classes=tuple(repeated)), f"class in only one {level}")
+    return trials
 
 
 def folds_for(trials: Trials, recipe: Recipe, calibrate: int = 0) -> Folds:

@@ -15,7 +15,7 @@ from mien.analysis.evaluation import metrics
 from mien.analysis.evaluation.permutations import p_value, shuffled_labels
 from mien.analysis.evaluation.splits import LEVELS, Fold, Folds
 from mien.analysis.jobs import Runner
-from mien.analysis.pipeline.chain import Chain, is_stateless, is_unsupervised, leaves
+from mien.analysis.pipeline.chain import Chain, apply, is_stateless, is_unsupervised, leaves
 from mien.analysis.pipeline.choice import Choice
 from mien.analysis.recipe import Evaluation
 from mien.analysis.trials import Array, Trials, group_numbers
@@ -169,18 +169,24 @@ class _Outcome:
     notes: list[str]
 
 
+def fit_blind(blind: Chain, data: Array, labels: Array, rows: pd.DataFrame, fold: Fold) -> Array:
+    """Fit the steps that ignore labels, and return what they make of the training rows.
+
+    The first of them may `adapt` to sessions that are under test as a whole, without their labels.
+    """
+    train, train_rows = data[fold.train], rows.iloc[fold.train]
+    for at, step in enumerate(blind.steps):
+        apply(step, "fit", train, labels[fold.train], rows=train_rows)
+        if at == 0 and len(fold.new) and hasattr(step, "adapt"):
+            step.adapt(data[fold.new], rows.iloc[fold.new])
+        train = apply(step, "transform", train, rows=train_rows)
+    return train
+
+
 def _run_fold(model: Chain, data: Array, labels: Array, rows: pd.DataFrame, shuffles: Array, fold: Fold) -> _Outcome:
     blind, learner = model.cut(is_unsupervised)
     train_rows, test_rows = rows.iloc[fold.train], rows.iloc[fold.test]
-    train = data[fold.train]
-    if len(fold.calibration) and blind.steps and hasattr(first := blind.steps[0], "adapt"):
-        new = np.union1d(fold.calibration, fold.test)
-        first.fit(train, labels[fold.train], train_rows).adapt(data[new], rows.iloc[new])
-        train = first.transform(train, train_rows)
-        rest = Chain(blind.steps[1:])
-    else:
-        rest = blind
-    train = rest.fit(train, labels[fold.train], train_rows).transform(train, train_rows)
+    train = fit_blind(blind, data, labels, rows, fold)
     test = blind.transform(data[fold.test], test_rows)
 
     def guess(shuffle: Array) -> Array:

@@ -25,8 +25,8 @@ class Fold:
 
     train: Array
     test: Array
-    calibration: Array = field(default_factory=lambda: np.empty(0, int))
-    """The training rows that come from the sessions under test."""
+    new: Array = field(default_factory=lambda: np.empty(0, int))
+    """All rows of the sessions that were set aside or calibrated on, whose unlabelled data a step may adapt to."""
 
 
 @dataclass(frozen=True)
@@ -59,7 +59,8 @@ def inner_folds(rows: pd.DataFrame, labels: Array) -> tuple[Fold, ...]:
 
 
 def set_aside(is_test: Array) -> Folds:
-    return Folds("test", (Fold(np.flatnonzero(~is_test), np.flatnonzero(is_test)),))
+    test = np.flatnonzero(is_test)
+    return Folds("test", (Fold(np.flatnonzero(~is_test), test, test),))
 
 
 def can_hold_out(rows: pd.DataFrame, labels: Array, level: str) -> bool:
@@ -90,7 +91,7 @@ def calibrated(folds: Folds, rows: pd.DataFrame, labels: Array, count: int) -> F
                     f"--calibrate {count} leaves no trial of {', '.join(missing)} to score", fix="use a lower number"
                 )
             )
-        moved.append(Fold(train, test[~_overlapping(rows, test, train)], fold.test[early[fold.test]]))
+        moved.append(Fold(train, test[~_overlapping(rows, test, train)], fold.test))
     return Folds(folds.split, tuple(moved), count)
 
 

@@ -95,8 +95,9 @@ def scalp_info(channels: Sequence[str]) -> tuple[Any, list[int]]:
     """An mne.Info of the channels that have a standard place on the head, and their positions in `channels`."""
     import mne
 
-    with warnings.catch_warnings(action="ignore"):
-        montage = mne.channels.make_standard_montage("standard_1005")
+    from mien.analysis.loading.naming import standard_montage
+
+    montage = standard_montage()
     known = {name.casefold(): name for name in montage.ch_names}
     placed = [at for at, name in enumerate(channels) if name.casefold() in known]
     if not placed:

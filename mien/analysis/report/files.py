@@ -4,15 +4,16 @@ import json
 import re
 import tempfile
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from mien.analysis.report.page import Chapter, render
 from mien.analysis.report.sections import standard_sections
 from mien.analysis.report.summary import summarise
 from mien.analysis.result import Result
 from mien.analysis.work import Table
-from mien.inputs.errors import InputError, explain
+from mien.inputs.errors import InputError, MienError, explain
+from mien.inputs.spreadsheets import as_text
 
 REPORT, RESULTS = "report.html", "results.json"
 _ELSEWHERE = "choose another folder with --out"
@@ -34,9 +35,11 @@ def check_folder(folder: Path, names: Sequence[str] = (REPORT, RESULTS)) -> None
 
 
 def write_results(result: Result, folder: Path) -> Path:
+    models, unsaved = _models(result)
+    result = replace(result, omissions=[*result.omissions, *unsaved])
     chapters = _chapters(result)
     tables = dict(_named_tables(chapters))
-    contents = {name: _csv(table, result.simulated) for name, table in tables.items()}
+    contents = {name: _csv(table, result.simulated) for name, table in tables.items()} | models
     contents[REPORT] = render(result, chapters, {id(table): name for name, table in tables.items()}).encode()
     summary = summarise(result, sorted([*contents, RESULTS]))
     contents = {RESULTS: f"{json.dumps(summary, indent=2, ensure_ascii=False)}\n".encode(), **contents}
@@ -77,23 +80,35 @@ def _named_tables(chapters: Sequence[Chapter]) -> Iterator[tuple[str, Table]]:
     taken: set[str] = set()
     for chapter in chapters:
         for table in (part for section in chapter.sections for part in section.parts if isinstance(part, Table)):
-            name = stem = re.sub(r"[^\w-]+", "-", "_".join(filter(None, [chapter.participant, table.name])))[:100]
-            copy = 1
-            while name.casefold() in taken:
-                copy += 1
-                name = f"{stem}-{copy}"
-            taken.add(name.casefold())
-            yield f"{name}.csv", table
+            yield f"{_file_name(chapter.participant, table.name, taken)}.csv", table
+
+
+def _models(result: Result) -> tuple[dict[str, bytes], list[str]]:
+    """The files, and a sentence for each reason that one is missing."""
+    from mien.analysis.live.storage import dump_model  # skops takes a second to import
+
+    files, unsaved, taken = {}, [], set[str]()
+    for one in result.participants:
+        name = _file_name(one.name if len(result.participants) > 1 else None, "model", taken)
+        try:
+            files |= {f"{name}.skops": dump_model(one.model)} if one.model else {}
+        except MienError as error:
+            unsaved.append(f"The model was not saved for `mien live`: {error}.")
+    return files, list(dict.fromkeys(unsaved))
+
+
+def _file_name(participant: str | None, name: str, taken: set[str]) -> str:
+    name = stem = re.sub(r"[^\w-]+", "-", "_".join(filter(None, [participant, name])))[:100]
+    copy = 1
+    while name.casefold() in taken:
+        copy += 1
+        name = f"{stem}-{copy}"
+    taken.add(name.casefold())
+    return name
 
 
 def _csv(table: Table, simulated: bool) -> bytes:
-    frame = table.frame.map(_inert).rename(columns=_inert)
+    frame = table.frame.map(as_text).rename(columns=as_text)
     if simulated:
         frame = frame.assign(simulated=True)
-    return str(frame.to_csv(index=False, lineterminator="\n")).encode()
-
-
-def _inert(value: Any) -> Any:
-    """Text that a spreadsheet would run as a formula gets an apostrophe."""
-    risky = isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r"))
-    return f"'{value}" if risky and not re.fullmatch(r"[-+]\d+(\.\d+)?", value) else value
+    return str(frame.to_csv(index=False, lineterminator="\n")).encode("utf-8-sig")  # the mark tells Excel

@@ -71,7 +71,9 @@ def warnings(result: Result) -> list[str]:
     found += [f"{listing(names)}: {text}" if many else text for text, names in applies.items()]
     for recording in result.recordings:
         lost = sum(number for reason, number in recording.dropped.items() if reason not in _EXPECTED_LOSSES)
-        if lost > _MANY_LOST * (lost + recording.kept):
+        if left := [reason for reason in recording.dropped if reason.startswith("class ")]:
+            found.append(f"{recording.name}: {recording.dropped[left[0]]} trials were left out ({left[0]}).")
+        elif lost > _MANY_LOST * (lost + recording.kept):
             found.append(f"{recording.name}: {lost} of {lost + recording.kept} trials were dropped.")
     if len(splits := {one.scored.split for one in result.participants}) > 1:
         kinds = " or ".join(HELD_OUT[split] for split in sorted(splits))

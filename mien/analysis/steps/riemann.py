@@ -37,7 +37,10 @@ def riemann(
 ) -> list[Any]:
     """Tangent vectors of the covariance in each band, and the signal's course in `slow` steps."""
     check_band(*min(bands), rate)
-    return [Moments(tuple(band for band in bands if band[0] < 0.45 * rate) or bands[:1], slow, rate), Tangent(slow, recentre)]
+    return [
+        Moments(tuple(band for band in bands if band[0] < 0.45 * rate) or bands[:1], slow, rate),
+        Tangent(slow, recentre),
+    ]
 
 
 class Moments(Stateless):
@@ -54,7 +57,9 @@ class Moments(Stateless):
     def transform(self, X: Array) -> Array:
         samples = X.shape[-1]
         frequencies, taper = fft.rfftfreq(samples, 1 / self.rate), signal.windows.tukey(samples, 0.25, sym=False)
-        quiet = 1 - sum(share_in_band(frequencies, hz - _MAINS_WIDTH, hz + _MAINS_WIDTH) for hz in _MAINS) / frequencies[1]
+        quiet = (
+            1 - sum(share_in_band(frequencies, hz - _MAINS_WIDTH, hz + _MAINS_WIDTH) for hz in _MAINS) / frequencies[1]
+        )
         weights = [np.sqrt(share_in_band(frequencies, *band) * np.maximum(quiet, 0)) for band in self.bands]
         steps = _step_means(samples, self.slow)
         moments = []
@@ -100,9 +105,9 @@ class Tangent(TransformerMixin, BaseEstimator):
     def adapt(self, X: Array, rows: pd.DataFrame) -> None:
         """Centre sessions on all their trials. The few calibration trials alone would give a noisy mean."""
         sessions = _sessions(rows, len(X))
-        if self.recentres_:
-            self.centres_ |= {name: self._centre(X[sessions == name]) for name in dict.fromkeys(sessions.tolist())}
-            self.adapted_ = True
+        for name in dict.fromkeys(sessions.tolist()):
+            if self.recentres_ and np.sum(sessions == name) >= _LEAST_TO_CENTRE:
+                self.centres_[name], self.adapted_ = self._centre(X[sessions == name]), True
 
     def _is_new(self, sessions: Array, name: str) -> bool:
         return self.recentres_ and name not in ("", *self.centres_) and np.sum(sessions == name) >= _LEAST_TO_CENTRE

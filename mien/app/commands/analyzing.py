@@ -6,6 +6,8 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
+from mien.app.commands.files import MarkersOption, RateOption, RigOption, SignalOption, TaskOption
+
 commands = typer.Typer()
 
 
@@ -32,11 +34,11 @@ def analyze(
     ] = 0,
     jobs: Annotated[int, Option(metavar="N", min=1, help="Processes to work with.")] = 1,
     scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="A Dask scheduler to send the work to.")] = None,
-    rig: Annotated[str | None, Option(metavar="NAME|FILE", help="Names and types for the channels.")] = None,
-    signal: Annotated[str | None, Option(metavar="NAME", help="The stream that holds the signal.")] = None,
-    markers: Annotated[str | None, Option(metavar="NAME", help="The stream or column that holds the markers.")] = None,
-    task: Annotated[str | None, Option(metavar="NAME", help="Which task of a session folder.")] = None,
-    rate: Annotated[float | None, Option(metavar="HZ", help="The sampling rate of a table that states none.")] = None,
+    rig: RigOption = None,
+    signal: SignalOption = None,
+    markers: MarkersOption = None,
+    task: TaskOption = None,
+    rate: RateOption = None,
 ) -> None:
     """Classify the trials of recordings, and write a report."""
     from mien.analysis.command import analyze_files, parse_events
@@ -64,3 +66,19 @@ def analyze(
     for warning in written.result.warnings:
         typer.echo(f"Warning: {warning}")
     typer.echo(written.report)
+
+
+@commands.command()
+def live(
+    model: Annotated[Path, Argument(metavar="MODEL", help="A model.skops from `mien analyze`, or its folder.")],
+    stream: Annotated[
+        str | None, Option(metavar="NAME", help="The LSL stream; by default the only one that fits the model.")
+    ] = None,
+    rig: RigOption = None,
+    every: Annotated[float, Option(metavar="SECONDS", help="From one decision to the next.")] = 0.25,
+    duration: Annotated[float | None, Option(metavar="SECONDS", help="End after this long.")] = None,
+) -> None:
+    """Apply a saved model to an LSL stream, show its decisions and publish them."""
+    from mien.app.live import run_live
+
+    run_live(model, stream, rig, every, duration)

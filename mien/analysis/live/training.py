@@ -1,0 +1,37 @@
+"""Train the model that is saved."""
+
+import numpy as np
+
+from mien.analysis.evaluation.metrics import is_regression
+from mien.analysis.evaluation.scoring import compute_features, fit_blind
+from mien.analysis.evaluation.splits import Fold
+from mien.analysis.live.model import TrainedModel
+from mien.analysis.pipeline.chain import Chain, is_stateless, is_unsupervised
+from mien.analysis.work import Work
+
+_GLIMPSE = 50
+
+
+def train(work: Work) -> TrainedModel | None:
+    """On all trials or, where recordings were set aside, the very model that was scored. None for pictures."""
+    trials, model = work.trials, work.model()
+    if work.recipe.source.name != "signals":
+        return None
+    fold = work.folds.folds[0] if work.folds.split == "test" else Fold(np.arange(len(trials)), np.empty(0, int))
+    features, rest = compute_features(model, trials, work.runner)
+    blind, learner = rest.cut(is_unsupervised)
+    labels, rows = trials.labels, trials.rows
+    learner.fit(fit_blind(blind, features.data, labels, rows, fold), labels[fold.train], rows.iloc[fold.train])
+    latest = trials.recordings[-1]
+    return TrainedModel(
+        Chain([*model.cut(is_stateless)[0].steps, *blind.steps, *learner.steps]),
+        work.recipe.name,
+        () if is_regression(labels) else tuple(np.unique(labels[fold.train]).tolist()),
+        trials.layout.channel_names,
+        trials.layout.rate,
+        trials.data.shape[-1],
+        float(np.median(trials.data[:: -(-len(trials) // _GLIMPSE)].std(axis=-1))),
+        latest.channel_count,
+        any(recording.simulated for recording in trials.recordings),
+        latest.rig,
+    )
