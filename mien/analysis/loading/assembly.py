@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -53,6 +54,29 @@ def convert(
         if one.minus is not None:
             np.subtract(data[one.column], data[one.minus], out=data[row])
     return data
+
+
+def fill_gaps(signals: Signals, missing: Mapping[int, int]) -> NDArray[np.intp]:
+    """Make room for so many samples before each of these, and return the new place of every sample.
+
+    The room is bridged by a line, since NaN or a step would ring through every filter.
+    """
+    shifts = np.zeros(signals.data.shape[1], np.intp)
+    shifts[list(missing)] = list(missing.values())
+    places = np.arange(len(shifts)) + np.cumsum(shifts)
+    if not missing:
+        return places
+    data = np.empty((len(signals.data), places[-1] + 1))
+    for first, end in pairwise([0, *sorted(missing), len(places)]):
+        data[:, places[first] : places[first] + end - first] = signals.data[:, first:end]
+    held = np.array([one.type in ("stim", "misc") for one in signals.channels])
+    for sample in sorted(missing):
+        first, end = int(places[sample - 1]) + 1, int(places[sample])
+        goal = np.where(held, data[:, first - 1], data[:, end])
+        data[:, first:end] = np.linspace(data[:, first - 1], goal, end - first + 2, axis=1)[:, 1:-1]
+        signals.gaps.append((first, end))
+    signals.data = data
+    return places
 
 
 def event_table(onsets: Any = (), labels: Any = (), durations: Any = 0.0, **columns: Any) -> pd.DataFrame:

@@ -52,15 +52,16 @@ def cut_epochs(session: Session, selection: Selection) -> Cut:
     if "valid" in rows:
         reasons[~rows["valid"].to_numpy(bool)] = "invalid"
         reasons[rows["practice"].to_numpy(bool)] = "practice"
-    start, end = selection.window or (0.0, _default_length(session, rows[reasons == ""]))
+    window = selection.window or session.window
+    start, end = window or (0.0, _default_length(session, rows[reasons == ""]))
     if not (math.isfinite(start) and math.isfinite(end)) or (size := round((end - start) * rate)) < 1:
         raise _refusal(
             session, f"the window from {start:g} to {end:g} s holds no sample.", "give its start, then its end."
         )
-    if session.labelled_runs:
+    if session.structure == "runs":
         rows, reasons = _windows_of_runs(rows, rate, max(round(start * rate), 0), size)
         start = 0.0
-    elif selection.window is None:
+    elif window is None:
         reasons[(reasons == "") & (np.round(rows["duration"].to_numpy(float) * rate) < size)] = "too short"
     anchors = np.round(rows["onset"].to_numpy(float) * rate).astype(np.int64)
     firsts = anchors + round(start * rate)
@@ -74,6 +75,8 @@ def cut_epochs(session: Session, selection: Selection) -> Cut:
             session, f"no trial is usable ({counts}).", "check --events and --window against `mien inspect`."
         )
     rows = rows.assign(onset=firsts / rate, offset=(firsts + size) / rate)[kept].reset_index(drop=True)
+    if session.structure == "trials":  # their order in time is unknown
+        rows = rows.assign(onset=np.nan, offset=np.nan)
     codes = {name: code for code, name in enumerate(sorted(set(rows["condition"])), 1)}
     data = np.empty((len(rows), len(session.raw.ch_names), size))
     for epoch, first in zip(data, firsts[kept].tolist(), strict=True):
@@ -84,7 +87,9 @@ def cut_epochs(session: Session, selection: Selection) -> Cut:
         np.column_stack([anchors[kept] + session.raw.first_samp, 0 * anchors[kept], rows["condition"].map(codes)]),
         tmin=round(start * rate) / rate,
         event_id=codes,
-        metadata=rows.assign(trial=rows["trial"].astype(int)) if rows["trial"].notna().all() else rows,
+        metadata=rows.astype({"trial": int})
+        if rows["trial"].dtype == "Int64" and rows["trial"].notna().all()
+        else rows,
         selection=np.flatnonzero(kept),
         drop_log=tuple((reason,) if reason else () for reason in reasons),
         proj=False,
@@ -176,7 +181,7 @@ def _matches(labels: pd.Series, marker: str) -> pd.Series:
 
 
 def _default_length(session: Session, rows: pd.DataFrame) -> float:
-    if session.labelled_runs or rows.empty:
+    if session.structure == "runs" or rows.empty:
         return _RUN_WINDOW_S
     durations = rows["duration"]
     if not durations.median() * session.raw.info["sfreq"] >= 2:

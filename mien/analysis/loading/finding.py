@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
+from mien.analysis.loading.columns import has_own_markers
 from mien.inputs.errors import InputError, explain
 from mien.inputs.spelling import listing
 
@@ -46,7 +47,9 @@ def name_parts(path: Path) -> dict[str, str]:
 def participant_of(path: str | Path) -> str:
     """From the path alone: `P01` under `sub-P01`, `s01` for DEAP's `s01.dat`; else empty."""
     path = Path(path)
-    return name_parts(path).get("sub") or (path.stem if has_suffix(path, DEAP) else "")
+    return name_parts(path).get("sub") or (
+        path.stem if has_suffix(path, DEAP) and not path.with_suffix(".vhdr").exists() else ""
+    )
 
 
 def run_files(folder: Path, task: str | None = None) -> list[Path]:
@@ -65,19 +68,36 @@ def is_data(name: str) -> bool:
 def trial_tables(folder: Path) -> list[Path]:
     """The tables of a folder that has one for each trial, directly or in a subfolder for each class."""
     entries = _visible(folder)
-    if any(has_suffix(path, (*XDF, *MNE)) for path in entries):
+    if any(has_suffix(path, (*XDF, *MNE, *DEAP)) for path in entries):
         return []
-    if direct := [path for path in entries if has_suffix(path, TABLES) and path.is_file()]:
-        return direct if len(direct) > 1 else []
-    nested = [[path for path in _visible(one) if has_suffix(path, TABLES)] for one in entries if one.is_dir()]
-    nested = [tables for tables in nested if tables]
-    one_class_each = all(len({trial_label(path.stem) for path in tables}) == 1 for tables in nested)
-    return [path for tables in nested for path in tables] if len(nested) > 1 and one_class_each else []
+    nested = [tables for one in entries if one.is_dir() and (tables := _tables_in(one))]
+    is_by_class = len(nested) > 1 and all(len({_words(path.stem) for path in tables}) == 1 for tables in nested)
+    tables = [path for tables in nested for path in tables] if is_by_class else _tables_in(folder)
+    if len(tables) < 2:
+        return []
+    names_classes = not is_by_class and 1 < len({_words(path.stem) for path in tables}) <= len(tables) / 2
+    return tables if names_classes or not has_own_markers(tables[0]) else []
 
 
-def trial_label(stem: str) -> str:
+def trial_classes(paths: Sequence[Path]) -> list[str]:
+    """The words in which the files' names differ, else their folders, else all but the last number of their names."""
+    words = [_words(path.stem) for path in paths]
+    shared = set(words[0]).intersection(*words)
+    by_words = ["_".join(word for word in own if word not in shared) or "_".join(own) for own in words]
+    by_folder = [path.parent.name for path in paths]
+    by_prefix = [re.sub(r"[\W_]*[0-9]+\W*$", "", path.stem) or path.stem for path in paths]
+    is_one_a_folder = len(set(zip(by_folder, by_words, strict=True))) == len(set(by_folder))
+    choices = (by_folder, by_words, by_prefix) if is_one_a_folder else (by_words, by_prefix)
+    return next((classes for classes in choices if len(set(classes)) > 1 and all(classes)), by_prefix)
+
+
+def _words(stem: str) -> tuple[str, ...]:
     """`smile` for `smile_12`, `smile12`, `12-smile` and `smile (3)`."""
-    return "_".join(re.findall(r"[^\W\d_]+", stem))
+    return tuple(re.findall(r"[^\W\d_]+", stem))
+
+
+def _tables_in(folder: Path) -> list[Path]:
+    return [path for path in _visible(folder) if has_suffix(path, TABLES) and path.is_file()]
 
 
 def natural_order(name: str) -> list[tuple[int, str]]:

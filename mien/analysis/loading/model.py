@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Literal
 
 import mne
 import pandas as pd
@@ -46,8 +47,10 @@ class Session:
     participant: str = ""
     task: str = ""
     simulated: bool = False
-    labelled_runs: bool = False
-    """Whether each event is a stretch of one label, to be cut into windows."""
+    structure: Literal["markers", "runs", "trials"] = "markers"
+    """Whether an event is a moment, a stretch of one label to be cut into windows, or a trial stored by itself."""
+    window: tuple[float, float] | None = None
+    """The one that the file's trials were cut with."""
     marker_choice: str = ""
     """What to tell someone who asks for epochs while it is open which markers count."""
 

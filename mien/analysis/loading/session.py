@@ -3,13 +3,18 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
 from mien.analysis.loading import finding
+from mien.analysis.loading.columns import read_sheet
+from mien.analysis.loading.deap import load_deap
 from mien.analysis.loading.finding import find_sessions, has_suffix, participant_of
+from mien.analysis.loading.mne_files import load_through_mne
 from mien.analysis.loading.model import Options, Session
 from mien.analysis.loading.runs import load_runs
+from mien.analysis.loading.tables import load_archive, load_table, load_trials
 from mien.analysis.loading.xdf_files import load_foreign, read_run
 from mien.inputs.errors import InputError, explain
 from mien.inputs.spelling import listing
@@ -18,6 +23,13 @@ from mien.rigs.schema import Rig
 from mien.xdf.errors import XdfError
 
 __all__ = ["Session", "find_sessions", "load_session", "participant_of"]
+
+_LOADERS: tuple[tuple[tuple[str, ...], Callable[[Path, Options], Session]], ...] = (
+    (finding.MNE, load_through_mne),
+    (finding.DEAP, load_deap),
+    ((*finding.TABLES, ".xlsx"), load_table),
+    ((".zip",), load_archive),
+)
 
 
 def load_session(
@@ -58,6 +70,11 @@ def _load(path: Path, options: Options, task: str | None) -> Session:
         run = read_run(path)
         is_ours = run.manifest and any(entry.event == "onset" for entry in run.log) and not options.markers
         return load_runs(path, [run], options) if is_ours else load_foreign(run, options)
+    if has_suffix(path, (".eeg", ".vmrk", ".dat")) and path.with_suffix(".vhdr").is_file():
+        path = path.with_suffix(".vhdr")
+    for suffixes, load in _LOADERS:
+        if has_suffix(path, suffixes):
+            return load(path, options)
     raise InputError(explain("mien does not read this kind of file.", file=path, fix=f"name one of: {finding.KNOWN}."))
 
 
@@ -67,6 +84,8 @@ def _load_folder(folder: Path, options: Options, task: str | None) -> Session:
             tasks = listing(dict.fromkeys(finding.name_parts(path)["task"] for path in files))
             raise InputError(explain(f"it has no task {task}, only {tasks}.", file=folder, fix="change --task."))
         return _load_session_folder(folder, finding.run_files(folder, task), options)
+    if tables := finding.trial_tables(folder):
+        return load_trials(folder, [read_sheet(path) for path in tables], options)
     found = find_sessions([folder], task)
     if len(found) > 1:
         names = listing(path.relative_to(folder).as_posix() for path in found)

@@ -10,17 +10,20 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mien.analysis.loading.assembly import Signals, Span, convert
+from mien.analysis.loading.assembly import Signals, convert, fill_gaps
 from mien.analysis.loading.channels import Channel, Header, describe_channels
 from mien.analysis.loading.choosing import Source
 from mien.analysis.loading.naming import unique
 from mien.rigs import schema
 from mien.rigs.units import VOLTAGE_TYPES
+from mien.xdf.regularity import even_out
 from mien.xdf.streams import Times
 
-_SAME_RATE = 0.01
-_LONGEST_GAP_S = 600.0  # a longer one would only fill the memory
-_SHORTENED_GAP_S = 10.0
+SAME_RATE = 0.01
+LONGEST_GAP_S = 600.0  # a longer one would only fill the memory
+SHORTENED_GAP_S = 10.0
+
+_BACK_S = 0.02
 _LEAST_COVER = 0.5
 
 
@@ -70,52 +73,51 @@ def _channels(source: Source, rig: schema.Stream | None) -> tuple[list[Channel],
 
 def _stretches(source: Source) -> Iterator[tuple[Times, NDArray[Any]]]:
     for part in source.parts:
-        for first, end in pairwise([0, *(gap.before for gap in part.gaps), len(part.times)]):
-            yield part.times[first:end], part.samples[first:end]
+        breaks, times = np.array([gap.before for gap in part.gaps], np.intp), part.times
+        if part.true_rate and (not part.rate or part.can_drop_samples):  # the reader leaves such stamps as they are
+            even_out(times := times.copy(), breaks, part.true_rate)
+        for first, end in pairwise([0, *breaks, len(times)]):
+            yield times[first:end], part.samples[first:end]
 
 
 def _lay_out(source: Source, rig: schema.Stream | None, given: float | None) -> tuple[Signals, Timeline]:
     """The main stream keeps its samples exactly; only its gaps are filled in."""
     channels, warnings = _channels(source, rig)
     stretches = list(_stretches(source))
-    true_rate = source.true_rate or (source.count - 1) / max(stretches[-1][0][-1] - stretches[0][0][0], 1e-3)
-    rate = _stated_rate(source, true_rate, [given, source.first.rate, rig and rig.rate], warnings)
-    firsts, gaps = [0], list[Span]()
-    for (before, _), (after, _) in pairwise(stretches):
-        seconds = after[0] - before[-1]
-        if seconds > _LONGEST_GAP_S:
-            warnings.append(f"A gap of {seconds:.0f} s in {source.key} was shortened to {_SHORTENED_GAP_S:g} s.")
-            seconds = _SHORTENED_GAP_S
-        elif seconds < -0.5:
-            warnings.append(
-                f"The clock of {source.key} jumps back by {-seconds:.1f} s; markers near it may be misplaced."
-            )
-        end = firsts[-1] + len(before)
-        firsts.append(end + max(round(seconds * true_rate) - 1, 1))
-        gaps.append((end, firsts[-1]))
-    data = np.empty((len(channels), firsts[-1] + len(stretches[-1][0])))
-    for first, (_, samples) in zip(firsts, stretches, strict=True):
-        convert(channels, samples, data[:, first : first + len(samples)])
-    held = np.array([one.type in ("stim", "misc") for one in channels])
-    for first, end in gaps:
-        goal = np.where(held, data[:, first - 1], data[:, end])
-        data[:, first:end] = np.linspace(data[:, first - 1], goal, end - first + 2, axis=1)[:, 1:-1]
     times = np.concatenate([times for times, _ in stretches])
-    places = np.concatenate(
-        [first + np.arange(len(one[0]), dtype=float) for first, one in zip(firsts, stretches, strict=True)]
-    )
-    return Signals(channels, data, rate, gaps, warnings=warnings), Timeline(np.maximum.accumulate(times), places, rate)
+    true_rate = source.true_rate or (len(times) - 1) / max(np.ptp(times), 1e-3)
+    rate = _stated_rate(source, true_rate, [given, source.first.rate, rig and rig.rate], warnings)
+    signals = Signals(channels, np.empty((len(channels), len(times))), rate, warnings=warnings)
+    first, missing = 0, {}
+    for _, samples in stretches:
+        convert(channels, samples, signals.data[:, first : first + len(samples)])
+        if first:
+            seconds = times[first] - times[first - 1]
+            if seconds < -_BACK_S:
+                warnings.append(
+                    f"The clock of {source.key} steps back by {-seconds:.2f} s; markers near it may be misplaced."
+                )
+            if seconds > LONGEST_GAP_S:
+                warnings.append(f"A gap of {seconds:.0f} s in {source.key} was shortened to {SHORTENED_GAP_S:g} s.")
+                seconds = SHORTENED_GAP_S
+            missing[first] = max(round(seconds * true_rate) - 1, 1)
+        first += len(samples)
+    places = fill_gaps(signals, missing)
+    return signals, Timeline(np.maximum.accumulate(times), places.astype(float), rate)
+
+
+def round_rate(measured: float) -> float:
+    return float(round(measured)) if abs(round(measured) - measured) <= 5e-4 * measured else round(measured, 3)
 
 
 def _stated_rate(source: Source, true_rate: float, stated: list[Any], warnings: list[str]) -> float:
     """A stated rate that is nearly true is kept, so that recordings agree. Markers are placed by sample either way."""
     for rate in filter(None, stated):
-        if abs(rate - true_rate) <= _SAME_RATE * rate:
+        if abs(rate - true_rate) <= SAME_RATE * rate:
             return float(rate)
-    rate = float(round(true_rate)) if abs(round(true_rate) - true_rate) <= 5e-4 * true_rate else round(true_rate, 3)
     claim = next((f"is said to run at {one:g} Hz" for one in stated if one), "states no rate")
-    warnings.append(f"{source.key} {claim}, but its time stamps show {rate:g} Hz, which is used.")
-    return rate
+    warnings.append(f"{source.key} {claim}, but its time stamps show {round_rate(true_rate):g} Hz, which is used.")
+    return round_rate(true_rate)
 
 
 def _resample(
