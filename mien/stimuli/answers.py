@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 from mien.paradigms.log import Entry
 from mien.paradigms.plan import Experimenter, Key, Rating
+from mien.paradigms.values import ANY_KEY
 from mien.stimuli.events import Input, Press
-from mien.stimuli.keys import ANY_KEY, CONTINUE_KEY, REPEAT_KEY, key_name
+from mien.stimuli.keys import CONTINUE_KEY, REPEAT_KEY, key_name
 from mien.stimuli.ratings import Scale
 
 

@@ -2,8 +2,7 @@
 
 import multiprocessing
 from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
-from concurrent.futures.process import BrokenProcessPool
+from multiprocessing.connection import Connection
 from typing import TypeVar
 
 from mien.inputs.errors import MienError, explain
@@ -12,9 +11,28 @@ Result = TypeVar("Result")
 
 
 def call_apart(name: str, function: Callable[..., Result], *arguments: object) -> Result:
-    with ProcessPoolExecutor(1, mp_context=multiprocessing.get_context("spawn")) as pool:
+    spawn = multiprocessing.get_context("spawn")
+    ours, theirs = spawn.Pipe(duplex=False)
+    process = spawn.Process(target=_reply, args=(theirs, function, arguments), name=name, daemon=True)
+    with ours:
+        with theirs:
+            process.start()
         try:
-            return pool.submit(function, *arguments).result()
-        except BrokenProcessPool as error:
-            fix = "Update the graphics driver, and see what was printed above."
-            raise MienError(explain(f"The {name} crashed.", fix=fix)) from error
+            reply: Result | MienError = ours.recv()
+        except EOFError:
+            raise MienError(explain(f"The {name} crashed.", fix="See what it printed above.")) from None
+        finally:
+            process.join(10)
+            process.kill()
+    if isinstance(reply, MienError):
+        raise reply
+    return reply
+
+
+def _reply(connection: Connection, function: Callable[..., object], arguments: tuple[object, ...]) -> None:
+    try:
+        connection.send(function(*arguments))
+    except MienError as error:
+        connection.send(error)
+    except KeyboardInterrupt:  # the caller has it too
+        pass

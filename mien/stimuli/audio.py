@@ -3,6 +3,7 @@
 PsychoPy's own sound finds its devices through Psychtoolbox, which sees none behind PulseAudio or PipeWire.
 """
 
+import statistics
 import time
 from collections import deque
 from collections.abc import Callable, Iterator
@@ -62,7 +63,8 @@ class Speaker:
         self.name, self.rate, self._clock = name, rate, clock
         self._voices: tuple[Voice, ...] = ()
         self._delays: deque[float] = deque(maxlen=_SETTLING_BLOCKS)
-        self._blocks = 0
+        self._origins: deque[float] = deque(maxlen=15)
+        self._blocks = self._frames = 0
         self._last_call = clock()
         self.stream: Any = None
 
@@ -93,19 +95,25 @@ class Speaker:
                 raise MienError(explain(cause, fix="Close other programs that use it, or name another in the rig."))
             time.sleep(_BLOCK_S)
 
-    def fill(self, block: Samples, _frames: int, times: Any, status: Any) -> None:
+    def fill(self, block: Samples, frames: int, times: Any, status: Any) -> None:
         """PortAudio's callback."""
         self._last_call = self._clock()
         delay = times.outputBufferDacTime - times.currentTime
         if not times.outputBufferDacTime or not 0 <= delay < 2:  # some drivers do not say
             delay = self.stream.latency
         self._delays.append(delay)
+        # Each block tells when the stream's first sample left. The median spares a sound the error of a late call.
+        if status.output_underflow:
+            self._origins.clear()
+        self._origins.append(self._last_call + delay - self._frames / self.rate)
+        leaves = statistics.median_low(self._origins) + self._frames / self.rate
         self._blocks += 1
+        self._frames += frames
         block.fill(0)
         for voice in self._voices:
             if voice.position < voice.end:
                 voice.gaps += bool(status.output_underflow and voice.position)
-                voice.mix_into(block, self._last_call + delay, self.rate)
+                voice.mix_into(block, leaves, self.rate)
         np.clip(block, -1, 1, out=block)
 
 

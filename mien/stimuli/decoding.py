@@ -8,7 +8,7 @@ import av
 import numpy as np
 from av.container import InputContainer
 from numpy.typing import NDArray
-from PIL import Image, ImageOps
+from PIL import Image, ImageOps, UnidentifiedImageError
 
 from mien.inputs.errors import InputError, explain
 
@@ -33,7 +33,7 @@ def _reading(path: str, kind: str) -> Iterator[None]:
         raise InputError(explain(f"There is no such {kind}.", file=path, fix=fix))
     try:
         yield
-    except Image.UnidentifiedImageError as error:
+    except UnidentifiedImageError as error:
         raise unusable(path, kind, "it is in no known format") from error
     except (av.FFmpegError, OSError, ValueError, SyntaxError, Image.DecompressionBombError) as error:
         cause = str(getattr(error, "strerror", None) or error).rstrip(".")

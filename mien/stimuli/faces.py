@@ -70,8 +70,8 @@ def _creases(pen: Pen, pose: Pose) -> None:
         for rise in (-1, 0, 1):
             pen.stroke(polygon((0.65, _EYE_Y + 0.04 * rise), (0.75, _EYE_Y + 0.09 * rise)), 0.5)
     if pose["nose_wrinkle"]:
-        for height in (0.08, 0.16):
-            pen.stroke(polygon((0.04, height), (0.12, height - 0.05)), 0.5)
+        for height in (0.17, 0.24):
+            pen.stroke(polygon((0.04, height), (0.11, height - 0.05)), 0.5)
     if pose["folds"]:
         pen.stroke(curve((0.18, -0.12), (0.33, -0.24), (0.42, -0.42)), 0.5)
     if pose["dimples"]:

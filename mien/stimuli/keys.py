@@ -1,16 +1,9 @@
 """The names of keys, as paradigms spell them."""
 
-ANY_KEY = "any"
+from mien.paradigms.values import ANY_KEY, KEY_NAMES
+
 CONTINUE_KEY, REPEAT_KEY = "c", "r"
 """The experimenter's, which no participant presses out of habit."""
-KEY_NAMES = (
-    *("space", "return", "tab", "backspace", "left", "right", "up", "down"),
-    *("home", "end", "pageup", "pagedown", "insert", "delete"),
-    *("lshift", "rshift", "lctrl", "rctrl", "lalt", "ralt"),
-    *("comma", "period", "slash", "backslash", "minus", "equal", "semicolon", "apostrophe"),
-    *(f"f{number}" for number in range(1, 13)),
-)
-"""Beside these, any single character names the key that types it."""
 
 
 def key_name(spelling: str) -> str:

@@ -1,19 +1,22 @@
 """Finds, before a session, whatever in its Plan could not be shown or played. It needs no display and no PsychoPy."""
 
 from collections.abc import Iterator
+from pathlib import Path
 
 from PIL import ImageColor
 
 from mien.inputs.errors import InputError, explain
 from mien.paradigms.plan import Face, Key, Media, Plan, Step, Text
+from mien.paradigms.values import KEY_NAMES
 from mien.rigs.schema import Screen
 from mien.stimuli.action_units import MOVES
 from mien.stimuli.apart import call_apart
 from mien.stimuli.decoding import film_seconds, open_media, read_picture, read_sound, unusable
 from mien.stimuli.geometry import is_measured, uses_degrees
-from mien.stimuli.keys import KEY_NAMES, can_be_pressed
+from mien.stimuli.keys import can_be_pressed
 
 _RATE = 48000
+_UNKNOWN_SIZE = 0x7FFF0000  # and above: what a recorder writes that cannot go back to the header
 
 
 def check_media(plan: Plan, screen: Screen | None = None) -> None:
@@ -64,11 +67,21 @@ def _check_file(kind: str, path: str) -> None:
         read_picture(path)
         return
     media_seconds(path, kind)
+    if kind == "sound" and _is_cut_wave(path):
+        raise unusable(path, kind, "it is cut short")
     if kind == "film":
         with open_media(path, kind) as container:
             for stream in (container.streams.video[0], *container.streams.audio[:1]):
                 if stream.codec_context is None or next(container.decode(stream), None) is None:
                     raise unusable(path, kind, f"its {stream.type} cannot be decoded")
+
+
+def _is_cut_wave(path: str) -> bool:
+    """FFmpeg plays what there is of it without a word."""
+    with Path(path).open("rb") as file:
+        header = file.read(8)
+    promised = int.from_bytes(header[4:], "little")
+    return header[:4] == b"RIFF" and Path(path).stat().st_size + 1024 < promised < _UNKNOWN_SIZE
 
 
 def _step_faults(step: Step) -> Iterator[tuple[str, str]]:

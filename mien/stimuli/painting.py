@@ -36,7 +36,7 @@ def blank(width: float, height: float, color: str | None = None) -> Pixels:
 def painter_on(pixels: Pixels) -> Iterator[QPainter]:
     height, width, _ = pixels.shape
     image = QImage(width, height, QImage.Format.Format_RGBA8888_Premultiplied)
-    memory = np.frombuffer(image.bits().asarray(pixels.size), np.uint8).reshape(pixels.shape)  # type: ignore[union-attr,call-overload]
+    memory = np.frombuffer(image.bits().asarray(pixels.size), np.uint8).reshape(pixels.shape)  # type: ignore[union-attr,arg-type]
     memory[:] = pixels
     with QPainter(image) as painter:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)

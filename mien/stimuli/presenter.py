@@ -121,13 +121,15 @@ class Presenter:
         # The picture waits for its sound: late together is better than apart.
         earliest = self._hooks.clock() + (speaker.latency if speaker and scene.sounds else 0)
         at = self._stage.nearest_flip(max(planned or earliest, earliest))
-        cut = None if isinstance(step.end, Key | Rating | Experimenter | MediaEnd) else seconds
+        open_ended = isinstance(step.end, Key | Rating | Experimenter)
+        cut = None if open_ended else seconds
         voices = [speaker.play(sound, at, cut) for sound in scene.sounds] if speaker else []
-        onset = self._stage.enter(scene, at, flash_within=seconds)
+        onset = self._stage.enter(scene, at, flash_within=math.inf if open_ended else seconds)
         self._hooks.on_flip(step, onset)
         self._leave()
         self._showing = _Showing(step, built, onset, voices)
-        late = None if planned is None else max(0, round((onset - planned) / self._stage.period))
+        # The nearest refresh may be half a frame from the plan, which is not yet late.
+        late = None if planned is None else max(0, int((onset - planned) / self._stage.period + 0.4))
         self._note("onset", onset, step, planned=planned, late_frames=late, detail=_media_detail(step, voices))
         return onset
 

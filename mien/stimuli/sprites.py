@@ -28,6 +28,18 @@ class Sprite:
     def extent(self) -> tuple[float, float]:
         return self.size or (self.pixels.shape[1], self.pixels.shape[0])
 
+    def overflows(self, geometry: Geometry) -> bool:
+        """Whether any of its ink lies beyond the screen."""
+        ink = self.pixels[::-1, :, 3] > 0
+        across = ink.any(axis=0), self.x, self.extent[0], geometry.width
+        up = ink.any(axis=1), self.y, self.extent[1], geometry.height
+        return any(
+            abs(centre + (edge / len(inked) - 0.5) * length) > room / 2 + 1
+            for inked, centre, length, room in (across, up)
+            if inked.any()
+            for edge in (inked.argmax(), len(inked) - inked[::-1].argmax())
+        )
+
 
 @lru_cache(maxsize=32)
 def sprite_of(shown: Cross | Text | Face | Bar, geometry: Geometry) -> Sprite:

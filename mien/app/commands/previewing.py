@@ -1,5 +1,32 @@
 """See a paradigm before a participant does."""
 
+from pathlib import Path
+from typing import Annotated
+
 import typer
 
 commands = typer.Typer()
+
+
+@commands.command()
+def preview(
+    paradigm: Annotated[str, typer.Argument(metavar="PARADIGM", help="A YAML file, or a bundled name.")],
+    out: Annotated[Path | None, typer.Option(metavar="FILE", help="The page; by default NAME-preview.html.")] = None,
+    rig: Annotated[str | None, typer.Option(metavar="FILE", help="The rig whose screen gives degrees.")] = None,
+    seed: Annotated[int, typer.Option(metavar="N", min=0, help="The seed of the order shown.")] = 0,
+    participant: Annotated[str, typer.Option(metavar="ID", help="Whose counterbalanced order to show.")] = "",
+) -> None:
+    """Write one page with a paradigm's timeline, screens, trial counts and triggers."""
+    from mien.paradigms.compiler import compile_plan
+    from mien.paradigms.loading import load_paradigm
+    from mien.rigs.loading import load_rig
+    from mien.rigs.schema import Screen
+    from mien.stimuli.preview.page import write_preview
+
+    loaded = load_paradigm(paradigm)
+    plan = compile_plan(loaded, seed, participant)
+    rig = rig or plan.rig
+    path = out or Path(f"{Path(paradigm).stem}-preview.html")
+    for warning in write_preview(plan, loaded.selections, load_rig(rig).screen if rig else Screen(), path):
+        typer.echo(f"Warning: {warning}", err=True)
+    typer.echo(path.absolute())

@@ -1,0 +1,1 @@
+"""One page that shows an author what a paradigm will do."""

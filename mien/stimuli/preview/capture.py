@@ -1,0 +1,63 @@
+"""Pictures of steps, read back from the presenter's own window."""
+
+import base64
+import io
+import os
+import shutil
+import time
+from contextlib import nullcontext
+from dataclasses import dataclass
+
+from PIL import Image
+
+from mien.paradigms.plan import Media, Step
+from mien.rigs.schema import Screen
+from mien.stimuli.apart import call_apart
+from mien.stimuli.geometry import geometry_of
+from mien.stimuli.virtual_display import has_display, xvfb
+
+SIZE = (960, 540)
+
+
+@dataclass(frozen=True)
+class Shot:
+    uri: str
+    overflows: bool
+    """Something reaches beyond the screen's edge."""
+
+
+def capture(steps: list[Step], screen: Screen) -> list[Shot]:
+    """Each as at its onset. A virtual screen is used where there is one, so that no window flashes up."""
+    with xvfb(SIZE) if shutil.which("Xvfb") or not has_display() else nullcontext() as display:
+        return call_apart("preview's window", _capture, steps, screen, display)
+
+
+def _capture(steps: list[Step], screen: Screen, display: str | None) -> list[Shot]:
+    if display:
+        os.environ["DISPLAY"] = display
+    from mien.stimuli.building import build_scene
+    from mien.stimuli.sprites import patch_sprite
+    from mien.stimuli.window import open_window
+
+    shots = []
+    with open_window(Screen(fullscreen=False, size=SIZE), time.monotonic) as window:
+        width, height = window.geometry.width, window.geometry.height
+        geometry = geometry_of(screen, (width, height), width)  # the window stands for the whole monitor
+        patch = [patch_sprite(screen.photodiode, True, geometry)] if screen.photodiode else []
+        window.flip()
+        for step in steps:
+            scene = build_scene(step, geometry)
+            sprites = scene.at(0)
+            scene.close()
+            window.keep_only(())
+            window.draw(scene.background, sprites + patch)
+            overflows = any(sprite.overflows(geometry) for sprite in sprites)
+            shots.append(Shot(_data_uri(Image.fromarray(window.drawn()), step), overflows))
+    return shots
+
+
+def _data_uri(picture: Image.Image, step: Step) -> str:
+    kind = "jpeg" if any(isinstance(shown, Media) and shown.kind != "sound" for shown in step.show) else "png"
+    stored = io.BytesIO()
+    picture.save(stored, kind, quality=80)
+    return f"data:image/{kind};base64,{base64.b64encode(stored.getvalue()).decode('ascii')}"
