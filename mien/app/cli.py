@@ -24,7 +24,9 @@ def launcher(
         typer.echo(f"mien {__version__}")
         raise typer.Exit
     if context.invoked_subcommand is None:
-        typer.echo(context.get_help())
+        from mien.app.launcher.main import launch
+
+        launch()
 
 
 def main() -> None:

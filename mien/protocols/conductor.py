@@ -82,7 +82,14 @@ class _Conductor:
             self._owned = True
             titles = tuple(title_of(step) for step in steps)
             self._desk.tell(
-                Began(self._session, self._state.participant, titles, self._visit.rig, self._visit.simulated)
+                Began(
+                    self._session,
+                    self._state.participant,
+                    titles,
+                    self._state.steps_done,
+                    self._visit.rig,
+                    self._visit.simulated,
+                )
             )
             for index in [*self._checks_to_repeat(), *range(self._state.steps_done, len(steps))]:
                 self._equipment.filming_allowed = self._state.filming

@@ -18,6 +18,6 @@ def past_attempts(session: Path, task: Task) -> list[Attempt]:
 
 def read_log(path: Path) -> list[Entry]:
     with suppress(XdfError):  # a power cut can leave a file with nothing in it
-        streams = read_file(path, [LOG_STREAM]).streams
+        streams = read_file(path, lambda stream: stream.name == LOG_STREAM).streams
         return [Entry.from_json(row[0]) for stream in streams for row in stream.samples]
     return []

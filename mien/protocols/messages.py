@@ -42,6 +42,7 @@ class Began:
     session: Path
     participant: str
     titles: tuple[str, ...]
+    steps_done: int
     rig: Rig
     simulated: bool
 
@@ -107,6 +108,8 @@ class Progress:
     state: RunState
     """`waiting` is for `Continue` or, where `repeatable`, `RepeatPractice`."""
     repeatable: bool
+    needs_keyboard: bool
+    """The participant is to press a key or give a rating."""
     block: str | None
     phase: str | None
     condition: str | None
@@ -137,6 +140,8 @@ class RunReport:
     timing: Timing | None
     bad_channels: Mapping[str, tuple[str, float]]
     """By channel: its commonest fault, and the fraction of the run for which it was bad."""
+    film: tuple[int, int] | None
+    """Frames filmed and frames dropped."""
     error: MienError | None = None
 
 
@@ -202,10 +207,15 @@ class Note:
 
 
 @dataclass(frozen=True)
+class ReturnKeyboard:
+    """Give the keyboard back to the participant's window."""
+
+
+@dataclass(frozen=True)
 class Abort: ...
 
 
-Command = Done | TryTrigger | Pause | Resume | Continue | RepeatPractice | MarkBad | Note | Abort
+Command = Done | TryTrigger | Pause | Resume | Continue | RepeatPractice | MarkBad | Note | ReturnKeyboard | Abort
 
 
 class Desk(Protocol):

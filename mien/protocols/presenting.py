@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import deque
+from collections.abc import Callable
 from contextlib import nullcontext, suppress
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal
@@ -15,6 +16,7 @@ from mien.acquisition.triggers.pulses import open_trigger
 from mien.acquisition.worker import Link
 from mien.paradigms.log import Entry
 from mien.paradigms.plan import Experimenter, Plan, Step
+from mien.protocols.messages import ReturnKeyboard
 from mien.protocols.sequence import practice_before, steps_of
 from mien.rigs.schema import Rig
 
@@ -61,6 +63,7 @@ class _Player:
         self._order: Order = "load"
         self._verdict: Verdict | None = None
         self._showing: Step | None = None
+        self._take_keyboard: Callable[[], None] = lambda: None
 
     def order(self, timeout: float = 0.0) -> Order:
         for message in self._link.receive(timeout):
@@ -68,6 +71,8 @@ class _Player:
                 self._again += message.trials
             elif isinstance(message, Verdict):
                 self._verdict = message
+            elif isinstance(message, ReturnKeyboard):
+                self._take_keyboard()
             else:
                 self._order = message
         return "stop" if self._link.closed else self._order
@@ -79,6 +84,7 @@ class _Player:
 
     def play(self, presenter: Presenter) -> None:
         """Runs until the presenter raises `Stopped`."""
+        self._take_keyboard = lambda: presenter.take_keyboard()
         self._link.post("ready")
         self._wait_for_play(presenter, "")
         while True:

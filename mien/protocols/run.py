@@ -104,6 +104,7 @@ class _Run:
         self._wind_down()
         self._recorder.log(Entry("end", local_clock(), text=outcome))
         bad_channels = self._equipment.bad_channels()
+        film = self._equipment.camera.poll() if self._equipment.camera else None
         summary = self._recorder.stop(self.markers)
         progress = supervisor.progress(local_clock())
         return RunReport(
@@ -115,6 +116,7 @@ class _Run:
             supervisor.ledger.invalid_attempts,
             summarise_timing(self._entries),
             bad_channels,
+            (film.frames, film.dropped) if film else None,
             self._error,
         )
 

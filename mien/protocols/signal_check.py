@@ -9,6 +9,7 @@ from functools import partial
 from pathlib import Path
 
 from mien.acquisition.monitor import StreamQuality
+from mien.acquisition.quality import advise
 from mien.acquisition.recorder.disk import VIDEO_BYTES_PER_SECOND, check_disk
 from mien.acquisition.triggers.pulses import open_trigger
 from mien.inputs.errors import MienError
@@ -22,7 +23,6 @@ from mien.rigs.schema import Trigger
 _REPORT_S = 0.5
 _RETRY_S = 3.0
 _BYTES_PER_VALUE = 5  # a float and its share of the time stamp
-_FAULTS = {"flat": "flat", "railed": "railed", "noisy": "noisy", "hum": "mains hum"}
 
 
 def check_signals(
@@ -54,7 +54,7 @@ class _Starting:
     """Something slow to start, tried in the background until it works."""
 
     def __init__(self, pool: ThreadPoolExecutor, start: Callable[[], object]) -> None:
-        self._submit = lambda: pool.submit(start)
+        self._submit: Callable[[], Future[object]] = lambda: pool.submit(start)
         self._future, self._tried = self._submit(), time.monotonic()
         self._problem = "Starting…"
 
@@ -105,10 +105,9 @@ class _Bench:
             yield _stream_check(stream, "Amplifier" if len(streams) == 1 else stream.name)
         channels = [channel for stream in streams for channel in stream.channels]
         if channels:
-            bad = [f"{each.name} ({_FAULTS[each.verdict]})" for each in channels if each.verdict != "good"]
-            text = f"{len(bad)} of {len(channels)} need attention: {', '.join(bad[:8])}{'…' if bad[8:] else '.'}"
-            passed = len(bad) <= self._step.max_bad_channels
-            yield Check("Channels", passed, text if bad else f"All {len(channels)} are good.")
+            bad, allowed = sum(channel.verdict != "good" for channel in channels), self._step.max_bad_channels
+            count = f"{bad} of {len(channels)} poor, {allowed} allowed." if bad else f"All {len(channels)} are good."
+            yield Check("Channels", bad <= allowed, " ".join([count, *advise(channels)]))
 
     def _check_camera(self) -> Iterator[Check]:
         camera = self._equipment.camera
@@ -150,6 +149,6 @@ def _open_port(trigger: Trigger | None) -> None:
 def _stream_check(stream: StreamQuality, name: str) -> Check:
     if stream.state != "streaming":
         return Check(name, False, " ".join(stream.problems), essential=True)
-    if stream.rate_problem:
-        return Check(name, False, stream.rate_problem)
+    if problems := [problem for problem in stream.problems if problem not in advise(stream.channels)]:
+        return Check(name, False, " ".join(problems))
     return Check(name, True, f"{stream.name} is streaming at {stream.true_rate or stream.nominal_rate:.0f} Hz.")

@@ -7,7 +7,7 @@ from collections.abc import Callable, Collection, Iterable, Sequence
 
 from mien.acquisition.recorder.messages import Alarm, Status
 from mien.paradigms.log import CAMERA_STREAM, Entry
-from mien.paradigms.plan import Experimenter, Plan, Step, Timed
+from mien.paradigms.plan import Experimenter, Key, Plan, Rating, Step, Timed
 from mien.protocols import messages as says
 from mien.protocols.ledger import Ledger
 from mien.protocols.presenting import Again, Order, TrialCut, TrialEnded, Verdict
@@ -27,7 +27,7 @@ class Supervisor:
         signals: Collection[str],
         *,
         log: Callable[[Entry], None],
-        order: Callable[[Order | Again | Verdict], None],
+        order: Callable[[Order | Again | Verdict | says.ReturnKeyboard], None],
     ) -> None:
         self.ledger = Ledger(valid, log)
         self._plan, self._signals, self._log, self._send = plan, signals, log, order
@@ -98,6 +98,8 @@ class Supervisor:
             self._spoiled.discard(command.trial)
             if command.repeat:
                 self._repeat({command.trial})
+        elif isinstance(command, says.ReturnKeyboard):
+            self._send(command)
         elif isinstance(command, says.Note) and command.text.strip():
             self._log(Entry("note", now, text=command.text, detail={"during_trial": self._trial}))
 
@@ -112,6 +114,7 @@ class Supervisor:
         return says.Progress(
             state="closing" if closing else self._state(),
             repeatable=bool(gate and gate.repeatable),
+            needs_keyboard=bool(step and isinstance(step.end, Key | Rating)),
             block=step.block if step else None,
             phase=step.phase if step else None,
             condition=trial.condition if trial and step and step.trial else None,

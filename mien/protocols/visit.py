@@ -105,7 +105,7 @@ def _choose_rig(request: NewVisit, plan: Plan) -> Rig:
     if not request.simulate:  # the study's amplifier is a fair guess, but nobody has named a port or a camera
         return load_rig(plan.rig or "biosemi").model_copy(update={"trigger": None, "camera": None})
     rig = default_rig(plan)
-    screen = rig.screen.model_copy(update={"fullscreen": False, "index": 0})
+    screen = rig.screen.model_copy(update={"fullscreen": False, "index": 0, "size": (640, 360)})
     return rig.model_copy(update={"screen": screen, "trigger": None})
 
 

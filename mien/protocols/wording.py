@@ -17,11 +17,15 @@ def describe_rig(rig: Rig) -> str:
 
 
 def describe_trials(run: RunReport) -> str:
-    spoiled = f"; {run.invalid_attempts} more showing(s) marked invalid" if run.invalid_attempts else ""
+    spoiled = f"; showings marked invalid: {run.invalid_attempts}" if run.invalid_attempts else ""
     return f"{run.trials_done} of {run.trials} trials recorded{spoiled}."
 
 
 def run_warnings(run: RunReport) -> list[str]:
     """What an experimenter should know before the participant leaves, apart from the recorder's own problems."""
-    bad = [f"{name} ({fault}, {share:.0%} of the time)" for name, (fault, share) in run.bad_channels.items()]
-    return [*([f"Poor channels: {', '.join(bad)}."] if bad else []), *(run.timing.warnings if run.timing else [])]
+    warnings = list(run.timing.warnings) if run.timing else []
+    if bad := [f"{name} ({fault}, {share:.0%} of the time)" for name, (fault, share) in run.bad_channels.items()]:
+        warnings.append(f"Poor channels: {', '.join(bad)}.")
+    if run.film and run.film[1]:
+        warnings.append(f"The camera dropped {run.film[1]} of {sum(run.film)} frames.")
+    return warnings

@@ -59,7 +59,8 @@ def descendants(pid):
 
 
 def part_named(pid, name):
-    (found,) = (child for child in descendants(pid) if child.name().startswith(f"mien {name}"[:15]))
+    names = [f"mien {name}"[:15], *(["PTB mainthread"] if name == "presenter" else [])]  # Psychtoolbox renames it
+    (found,) = (child for child in descendants(pid) if child.name() in names)
     return found
 
 

@@ -1,0 +1,156 @@
+"""The page of a running paradigm."""
+
+from __future__ import annotations
+
+import ctypes
+import sys
+import time
+from collections.abc import Callable
+
+from PyQt6.QtCore import Qt
+from PyQt6.QtWidgets import QApplication, QFrame, QLineEdit, QProgressBar, QPushButton, QSizePolicy, QWidget
+
+from mien.acquisition.recorder.disk import size_text
+from mien.app.launcher.alarms import AlarmBanner
+from mien.app.launcher.dialogs import MarkBadDialog
+from mien.app.launcher.views import Views
+from mien.app.launcher.widgets import Banner, button, caption, column, label, row, set_role
+from mien.protocols import messages as says
+
+_STATES = {
+    "starting": ("… Starting", "muted"),
+    "running": ("● Recording", "good"),
+    "waiting": ("▶ Waiting for you", "warn"),
+    "pausing": ("‖ Pausing", "warn"),
+    "paused": ("‖ Paused", "warn"),
+    "closing": ("■ Closing and checking the file", "muted"),
+}
+_KEYBOARD_GRACE_S = 2.0
+_ANY_PROCESS = -1
+
+
+class Tile(QFrame):
+    def __init__(self, name: str) -> None:
+        super().__init__()
+        self.setProperty("role", "card")
+        self.name, self.value = label(name, "muted"), label("–", "figure")
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.setLayout(column(self.name, self.value, spacing=0, margin=10))
+
+
+class RunPage(QWidget):
+    def __init__(self, title: str, send: Callable[[says.Command], None], *, simulated: bool) -> None:
+        super().__init__()
+        self._send, self._simulated = send, simulated
+        self._trial: int | None = None
+        self._used = time.monotonic()
+        self.views, self.alarm = Views(128), AlarmBanner()
+        self.tiles = {name: Tile(name) for name in ("Block", "Trial", "Recorded", "Time left", "On disk")}
+        self.state, self._bar = label(*_STATES["starting"]), QProgressBar()
+        self._bar.setTextVisible(False)
+        self.pause = self._control("&Pause", says.Pause())
+        self.resume = self._control("&Resume", says.Resume(), "primary")
+        self.skip = self._control("Resume &without them", says.Resume(repeat_spoiled=False))
+        self.go_on = self._control("&Continue", says.Continue(), "primary")
+        self.practise = self._control("Repeat the pract&ice", says.RepeatPractice())
+        self.prompt = Banner(self.practise, self.go_on, self.skip, self.resume)
+        self.mark = button("&Mark a trial bad…", self._mark_bad)
+        self.note, self._done = QLineEdit(), label(role="good")
+        self.note.setPlaceholderText("Type, then press Enter")
+        self.note.returnPressed.connect(self._add_note)
+        self._lay_out(title)
+        # The participant's space bar must never press a button here, so the controls go by their Alt keys.
+        for each in self.findChildren(QPushButton):
+            each.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+
+    def hear(self, news: says.News) -> None:
+        self.views.hear(news)
+        if isinstance(news, says.Progress):
+            self.alarm.follow(news)
+            self._show_figures(news)
+            self._show_controls(news)
+            self._return_keyboard(news)
+
+    def _control(self, text: str, command: says.Command, role: str = "") -> QPushButton:
+        return button(text, lambda: self._send(command), role)
+
+    def _lay_out(self, title: str) -> None:
+        views = self.views
+        views.head.setMinimumHeight(130)
+        live = row(views.scope, column(views.head_card, views.camera, grow=views.head_card), spacing=12)
+        footer = row(self.pause, self.mark, caption("N&ote", self.note), self.note, self._done, grow=self.note)
+        top = row(label(title, "title"), None, self.state)
+        parts = top, self.alarm, self.prompt, row(*self.tiles.values()), self._bar, live, footer
+        self.setLayout(column(*parts, margin=20, grow=live))
+
+    def _show_figures(self, now: says.Progress) -> None:
+        self._trial = now.trial
+        self.state.setText(_STATES[now.state][0])
+        set_role(self.state, _STATES[now.state][1])
+        minutes, seconds = divmod(round(now.seconds_left), 60)
+        values = {
+            "Block": now.block or now.phase,
+            "Trial": now.trial and f"{now.trial}  {now.condition or ''}",
+            "Recorded": f"{now.trials_done} of {now.trials}",
+            "Time left": f"{minutes}:{seconds:02}",
+            "On disk": size_text(now.bytes_on_disk),
+        }
+        for name, value in values.items():
+            tile = self.tiles[name]
+            room = tile.value.width()
+            tile.value.setText(tile.value.fontMetrics().elidedText(value or "–", Qt.TextElideMode.ElideRight, room))
+        self.tiles["Trial"].name.setText("Practice trial" if now.practice else "Trial")
+        self._bar.setRange(0, max(1, now.trials))
+        self._bar.setValue(now.trials_done)
+
+    def _show_controls(self, now: says.Progress) -> None:
+        paused, waiting = now.state in ("paused", "pausing"), now.state == "waiting"
+        self.pause.setEnabled(now.state in ("running", "waiting"))
+        self.mark.setEnabled(now.trial is not None and now.state != "closing")
+        self.go_on.setVisible(waiting)
+        self.practise.setVisible(waiting and now.repeatable)
+        self.resume.setVisible(paused)
+        self.skip.setVisible(paused and bool(now.spoiled))
+        for each in (self.resume, self.skip):
+            each.setEnabled(now.can_resume)
+        self.prompt.say(_prompt(now), "info")
+
+    def _return_keyboard(self, now: says.Progress) -> None:
+        """A click here takes the keyboard from the participant's window, who could then not answer."""
+        in_use = (self.note.hasFocus() and self.note.text()) or QApplication.activeModalWidget()
+        if in_use or not self.isActiveWindow():
+            self._used = time.monotonic()
+        elif now.needs_keyboard and not self._simulated and time.monotonic() - self._used > _KEYBOARD_GRACE_S:
+            self._used = time.monotonic()
+            if sys.platform == "win32":  # where only the process in front may pass its place on
+                ctypes.windll.user32.AllowSetForegroundWindow(_ANY_PROCESS)
+            self._send(says.ReturnKeyboard())
+
+    def _mark_bad(self) -> None:
+        def mark(command: says.MarkBad) -> None:
+            self._send(command)
+            self._done.setText(f"✓ Trial {command.trial} marked bad")
+
+        MarkBadDialog(self, self._trial or 1, mark).open()
+
+    def _add_note(self) -> None:
+        if self.note.text().strip():
+            self._send(says.Note(self.note.text()))
+            self._done.setText(f"✓ Noted at {time.strftime('%H:%M:%S')}")
+        self.note.clear()
+        self.setFocus()
+
+
+def _prompt(now: says.Progress) -> str:
+    if now.state == "waiting":
+        return (
+            "The practice is over. Was it good enough?" if now.repeatable else "Continue when the participant is ready."
+        )
+    if now.state not in ("paused", "pausing"):
+        return ""
+    if not now.can_resume:
+        return "The run has paused itself. You can resume as soon as the fault is mended."
+    if now.spoiled:
+        return f"Paused. Resume repeats the trials that the fault touched: {', '.join(map(str, now.spoiled))}."
+    return "Paused. The signals are still being recorded." if now.state == "paused" else "Pausing after this trial…"

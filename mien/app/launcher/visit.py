@@ -1,0 +1,126 @@
+"""One visit: its steps down the side, and the page of the current one."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from pathlib import Path
+
+from PyQt6.QtCore import Qt
+from PyQt6.QtGui import QGuiApplication
+from PyQt6.QtWidgets import QLabel, QWidget
+
+from mien.acquisition.worker import Failed
+from mien.app.launcher.alarms import claim_attention
+from mien.app.launcher.check import CheckPage
+from mien.app.launcher.finish import FinishPage
+from mien.app.launcher.forms import ChecklistPage, ConsentPage, NoticePage, QuestionnairePage
+from mien.app.launcher.jobs import Job
+from mien.app.launcher.run import RunPage
+from mien.app.launcher.widgets import button, column, confirm, label, row, scrolling, set_role, side_bar
+from mien.protocols import messages as says
+from mien.protocols import schema
+from mien.protocols.remote import start_conductor
+
+
+class VisitPage(QWidget):
+    def __init__(
+        self,
+        request: says.NewVisit | Path,
+        *,
+        began: Callable[[QWidget], None],
+        ended: Callable[[says.Finished], None],
+        home: Callable[[], None],
+        resume: Callable[[Path], None],
+    ) -> None:
+        super().__init__()
+        self._tell_began, self._tell_ended, self._home, self._resume = began, ended, home, resume
+        self._began: says.Began | None = None
+        self._done = 0
+        self._steps: list[QLabel] = []
+        self.page = QWidget()
+        self.abort_button = button("A&bort session…", self._ask_to_abort)
+        self.abort_button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.job = Job(self, start_conductor(request), self._hear)
+
+    def abort(self) -> None:
+        self._send(says.Abort())
+
+    def _send(self, command: says.Command) -> None:
+        if self.job.running:
+            self.job.worker.link.post(command)
+
+    def _ask_to_abort(self) -> None:
+        detail = "All that is recorded is kept, and the session can be resumed later."
+        confirm(self, "Abort the session?", detail, "Abort", self.abort)
+
+    def _hear(self, news: says.News | Failed) -> None:
+        if isinstance(news, Failed):
+            news = says.Finished("failed", self._began.session if self._began else None, error=news.error)
+        if isinstance(news, says.Began):
+            self._begin(news)
+        elif isinstance(news, says.StepBegan):
+            self._done = max(self._done, news.index)
+            self._list_steps(news.index)
+            self._show(self._page_for(news.index, news.step))
+        elif isinstance(news, says.Finished):
+            self._finish(news)
+        elif isinstance(self.page, CheckPage | RunPage):
+            self.page.hear(news)
+
+    def _begin(self, began: says.Began) -> None:
+        self._began, self._done = began, began.steps_done
+        self._steps = [label(wrap=True) for _ in began.titles]
+        who = [label(began.participant, "heading", wrap=True), label(f"Session {began.session.name[4:]}")]
+        badge = [row(label("SIMULATED", "badge"), None)] if began.simulated else []
+        steps = scrolling(column(*self._steps, None, spacing=2))
+        steps.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self._layout = row(
+            side_bar(column(*who, spacing=2), *badge, steps, self.abort_button, grow=steps), self.page, spacing=0
+        )
+        self.setLayout(self._layout)
+        self._tell_began(self)
+        self._leave_screen(began.rig.screen.index if began.rig.screen.fullscreen else None)
+
+    def _leave_screen(self, participants: int | None) -> None:
+        screens, window = QGuiApplication.screens(), self.window()
+        others = [screen for index, screen in enumerate(screens) if index != participants]
+        if window and others and window.screen() not in others:
+            window.move(others[0].availableGeometry().topLeft())
+
+    def _list_steps(self, current: int | None) -> None:
+        for index, (line, title) in enumerate(zip(self._steps, self._began.titles if self._began else (), strict=True)):
+            line.setText(f"{'▶' if index == current else '✓' if index < self._done else '○'}  {title}")
+            set_role(line, "current" if index == current else "step")
+
+    def _page_for(self, index: int, step: schema.VisitStep) -> QWidget:
+        simulated = bool(self._began and self._began.simulated)
+        if isinstance(step, schema.Consent | schema.Filming):
+            return ConsentPage(index, step, self._send)
+        if isinstance(step, schema.Questionnaire):
+            return QuestionnairePage(index, step, self._send, simulated=simulated)
+        if isinstance(step, schema.Checklist):
+            return ChecklistPage(index, step, self._send)
+        if isinstance(step, schema.SignalCheck):
+            return CheckPage(index, step, self._send)
+        if isinstance(step, schema.RunParadigm):
+            return RunPage(step.title, self._send, simulated=simulated)
+        return NoticePage(index, step, self._send)
+
+    def _show(self, page: QWidget) -> None:
+        self._layout.replaceWidget(self.page, page)
+        self._layout.setStretchFactor(page, 1)
+        self.page.hide()
+        self.page.deleteLater()
+        self.page = page
+        page.show()
+        page.setFocus()
+
+    def _finish(self, finished: says.Finished) -> None:
+        self.job.finish()
+        if self._began:
+            self._done = len(self._steps) if finished.outcome == "completed" else self._done
+            self._list_steps(None)
+            self.abort_button.hide()
+            self._show(FinishPage(finished, finished.session, self._home, self._resume))
+            claim_attention(self, come_forward=True)
+        self._tell_ended(finished)

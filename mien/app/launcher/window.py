@@ -1,0 +1,84 @@
+"""The launcher's window, which shows either the start page or one visit."""
+
+from __future__ import annotations
+
+import traceback
+from pathlib import Path
+from types import TracebackType
+
+from PyQt6.QtCore import QSettings
+from PyQt6.QtGui import QCloseEvent
+from PyQt6.QtWidgets import QStackedWidget, QWidget
+
+from mien.app.launcher.finish import FinishPage
+from mien.app.launcher.start import StartPage
+from mien.app.launcher.visit import VisitPage
+from mien.app.launcher.widgets import Banner, column, confirm, label, row, side_bar
+from mien.protocols.messages import Finished, NewVisit
+
+
+class Launcher(QWidget):
+    def __init__(self, settings: QSettings | None = None) -> None:
+        super().__init__()
+        self.setWindowTitle("mien")
+        self.resize(1280, 690)
+        self.visit: VisitPage | None = None
+        self._quitting = False
+        settings = settings or QSettings(QSettings.Format.IniFormat, QSettings.Scope.UserScope, "mien", "launcher")
+        self.start = StartPage(settings, self._begin, self._analyse)
+        self._fault, self._pages = Banner(), QStackedWidget()
+        self._pages.addWidget(self.start)
+        self.setLayout(column(self._fault, self._pages, spacing=0, grow=self._pages))
+
+    def report_fault(self, kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
+        traceback.print_exception(kind, error, trace)
+        self._fault.say(f"The launcher met a fault ({kind.__name__}: {error}). A recording that is under way goes on.")
+
+    def closeEvent(self, event: QCloseEvent | None) -> None:
+        if self.visit and self.visit.job.running and event:
+            event.ignore()
+            detail = "All that is recorded is kept, and the session can be resumed."
+            confirm(self, "End the session and quit?", detail, "End and quit", self._quit)
+        for page in self.findChildren(FinishPage):
+            page.cancel()
+
+    def _quit(self) -> None:
+        self._quitting = True
+        if self.visit and self.visit.job.running:
+            self.visit.abort()
+        else:
+            self.close()
+
+    def _begin(self, request: NewVisit | Path) -> None:
+        self.start.set_busy(True)
+        self.visit = VisitPage(request, began=self._show, ended=self._ended, home=self._go_home, resume=self._resume)
+
+    def _resume(self, session: Path) -> None:
+        self._go_home()
+        self._begin(session)
+
+    def _ended(self, finished: Finished) -> None:
+        if self._quitting:
+            self.close()
+        elif self._pages.currentWidget() is self.start:  # it never began
+            self._go_home()
+            self.start.problem.say(str(finished.error or ""))
+
+    def _analyse(self, session: Path) -> None:
+        finish, page = FinishPage(None, session, self._go_home), QWidget()
+        side = side_bar(label(f"{session.parent.name}, {session.name}", "heading", wrap=True), None)
+        page.setLayout(row(side, finish, spacing=0))
+        self._show(page)
+        finish.analyse()
+
+    def _show(self, page: QWidget) -> None:
+        self._pages.addWidget(page)
+        self._pages.setCurrentWidget(page)
+
+    def _go_home(self) -> None:
+        if (page := self._pages.currentWidget()) and page is not self.start:
+            self._pages.removeWidget(page)
+            page.deleteLater()
+        self.visit = None
+        self.start.set_busy(False)
+        self.start.refresh()
