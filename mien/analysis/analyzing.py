@@ -66,7 +66,7 @@ class Analysis:
         if not participants:
             raise errors[0]
         if len(participants) == 1:
-            return Result(self.recipe, participants, omissions=omissions)
+            return Result(participants[0].recipe, participants, omissions=omissions)
         groups = {one.name: groups[one.name] for one in participants}
         across = None
         if self.recipe.evaluation.across_participants:
@@ -82,7 +82,7 @@ class Analysis:
         sections = _run_studies(
             "GROUP_STUDIES", self.recipe.group_studies, Group(self.recipe, participants, again, self.runner)
         )
-        return Result(self.recipe, participants, across, sections, omissions)
+        return Result(participants[0].recipe, participants, across, sections, omissions)
 
     def _groups(self) -> dict[str, list[Input]]:
         """The recordings that are analysed together: a participant's, or everyone's where people are held out."""
@@ -119,16 +119,23 @@ class Analysis:
         of_studies = (section.published for own in sections.values() for section in own if section.published)
         return Participant(
             name,
+            work.recipe,
             work.trials.recordings,
             work.whole.layout,
             work.whole.data.shape[-1],
             scored,
             published or next(of_studies, None),
             sections,
-            cautions(work.trials),
+            [*self._departures(work.recipe), *cautions(work.trials, recentred=bool(scored.notes))],
             portray(work.trials),
             train(work),
         )
+
+    def _departures(self, settled: Recipe) -> Iterator[str]:
+        if settled.labels.of != self.recipe.labels.of:
+            yield f"No trial has {self.recipe.labels.of}, so the labels come from {settled.labels.of}."
+        if self.recipe.windows and not settled.windows:
+            yield f"The trials are shorter than windows of {self.recipe.windows.length:g} s, and were taken whole."
 
     def _across(self, participants: Sequence[Participant], groups: Mapping[str, Sequence[Input]]) -> Scored:
         """Read everyone again, on the channels that all share, and keep only their features."""
@@ -136,7 +143,7 @@ class Analysis:
         if participants[0].layout.channel_names and not layout.channel_names:
             raise InputError("they share no usable channel.")
         settings = self.recipe.evaluation.model_copy(update={"split": "participant", "refit": False})
-        recipe = self.recipe.model_copy(update={"evaluation": settings})
+        recipe = participants[0].recipe.model_copy(update={"evaluation": settings})
         samples = min(one.samples_at(layout.rate) for one in participants)
         model, quiet, parts = (
             build_model(recipe.steps, recipe.choose, layout, settings.seed),

@@ -48,6 +48,8 @@ class Windows(Model):
 class Labels(Model):
     of: str = "condition"
     """`condition`, an attribute of the conditions such as `valence`, or a rating such as `rating_valence`."""
+    otherwise: str | None = None
+    """What to predict instead where no trial has `of`, such as the norms' `valence` where nobody rated."""
     kind: Literal["classes", "high_low", "quadrants", "regression"] = "classes"
     threshold: float | Literal["median"] = 5.0
     """For `high_low` and `quadrants`: what lies above it is high."""

@@ -90,6 +90,7 @@ class Work:
 
     @staticmethod
     def on(whole: Trials, recipe: Recipe, runner: Runner, calibrate: int = 0) -> Work:
+        recipe = settle(recipe, whole)
         trials = prepare(whole, recipe)
         return Work(recipe, whole, trials, folds_for(trials, recipe, calibrate), runner, calibrate)
 
@@ -116,6 +117,8 @@ class Work:
 @dataclass(frozen=True)
 class Participant:
     name: str
+    recipe: Recipe
+    """As it was settled for these trials."""
     recordings: Sequence[Recording]
     layout: Layout
     samples: int
@@ -139,6 +142,16 @@ class Group:
     load: Callable[[], Iterator[Work]]
     """Reads the participants again, one at a time."""
     runner: Runner
+
+
+def settle(recipe: Recipe, whole: Trials) -> Recipe:
+    """The recipe as these trials allow it: with the labels that they have, and no windows longer than they are."""
+    labels, windows = recipe.labels, recipe.windows
+    if labels.otherwise and (labels.of not in whole.table or whole.table[labels.of].isna().all()):
+        labels = labels.model_copy(update={"of": labels.otherwise, "otherwise": None})
+    if windows and round(windows.length * whole.layout.rate) > whole.data.shape[-1]:
+        windows = None
+    return recipe.model_copy(update={"labels": labels, "windows": windows})
 
 
 def prepare(whole: Trials, recipe: Recipe) -> Trials:

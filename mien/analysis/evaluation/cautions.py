@@ -8,14 +8,14 @@ from mien.analysis.trials import Trials
 from mien.inputs.spelling import listing
 
 _ENOUGH_TRIALS = 20
-_TIME_EXPLAINED, _FILES_EXPLAIN = 0.4, 0.5
+_TIME_EXPLAINED, _FILES_EXPLAIN, _OTHER_MIX = 0.4, 0.5, 0.2
 
 
-def cautions(trials: Trials) -> list[str]:
+def cautions(trials: Trials, recentred: bool = False) -> list[str]:
     table = trials.table.drop_duplicates("trial")
     if is_regression(trials.labels):
         return [f"There are too few trials ({len(table)}) for a reliable figure."] * (len(table) < 2 * _ENOUGH_TRIALS)
-    found = [_too_few(table), _confounded_with_files(table), _order(table)]
+    found = [_too_few(table), _confounded_with_files(table), _order(table), _unlike_mixes(table) if recentred else None]
     return [caution for caution in found if caution]
 
 
@@ -36,6 +36,16 @@ def _confounded_with_files(table: pd.DataFrame) -> str | None:
     return (
         f"Classes are confounded with files: knowing only the file would score {known_from_file:.0%}. The model may be "
         "telling recordings apart, by electrode contact or drift, and not classes. Mix them within each recording."
+    )
+
+
+def _unlike_mixes(table: pd.DataFrame) -> str | None:
+    shares = pd.crosstab(table["session"], table["label"], normalize="index")
+    if (shares - shares.mean()).abs().sum(axis=1).max() / 2 < _OTHER_MIX:
+        return None
+    return (
+        "The sessions hold the classes in very different proportions, so re-centring each on its mean also removes "
+        "part of what tells classes apart. Try `recentre: false` under `riemann` in the recipe."
     )
 
 

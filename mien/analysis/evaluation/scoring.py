@@ -196,7 +196,10 @@ def _run_fold(model: Chain, data: Array, labels: Array, rows: pd.DataFrame, shuf
         predicted: Array = clone(learner).fit(train, known, train_rows).predict(test, test_rows)
         return predicted
 
-    under_shuffles = np.array([guess(shuffle) for shuffle in shuffles])
+    if len(shuffles) and len(learner.steps) == 1 and hasattr(learner.steps[0], "predict_shuffled"):
+        under_shuffles = learner.steps[0].predict_shuffled(train, shuffles[:, fold.train], test)
+    else:
+        under_shuffles = np.array([guess(shuffle) for shuffle in shuffles])
     learner.fit(train, labels[fold.train], train_rows)
     evidence = None if metrics.is_regression(labels) else _evidence(learner, test, test_rows, labels[fold.train])
     chosen = getattr(learner.steps[-1], "chosen_", "")

@@ -8,7 +8,7 @@ from pydantic import Field
 from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.decomposition import PCA
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
-from sklearn.linear_model import LogisticRegression, RidgeCV
+from sklearn.linear_model import RidgeCV
 from sklearn.svm import SVC
 
 from mien.analysis.trials import Array, Layout
@@ -71,11 +71,6 @@ class EqualPriorLda(LinearDiscriminantAnalysis):
 def lda(shrinkage: Literal["auto"] | Annotated[float, Field(ge=0, le=1)] = "auto") -> Any:
     """Linear discriminant analysis. By default its covariance is shrunk as Ledoit and Wolf propose."""
     return EqualPriorLda(solver="lsqr", shrinkage=shrinkage)
-
-
-def logistic(c: Positive = 1.0) -> Any:
-    """Multinomial logistic regression, with the classes weighted equally. A lower `c` penalises more."""
-    return LogisticRegression(C=c, class_weight="balanced", max_iter=1000)
 
 
 def svm(
