@@ -1,5 +1,6 @@
 """Builds the scenes of the next few steps in the background, and forgets all others."""
 
+import gc
 from concurrent.futures import Future, ThreadPoolExecutor
 
 from mien.paradigms.plan import Media, Plan, Step
@@ -48,3 +49,5 @@ class Loader:
 def _close(scene: Future[Scene]) -> None:
     if not scene.exception():
         scene.result().close()
+        if scene.result().films:
+            gc.collect()  # PyAV's decoders keep their threads and frames until their reference cycles are found

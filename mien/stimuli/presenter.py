@@ -93,6 +93,10 @@ class Presenter:
     def finish(self) -> None:
         self.hold("", until=lambda: True)
 
+    def take_keyboard(self) -> None:
+        """Bring the keys back to this window, after a click elsewhere has taken them."""
+        self._window.take_keyboard()
+
     def close(self) -> None:
         if self._showing:
             self._loader.discard(self._showing.scene)

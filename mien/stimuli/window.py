@@ -98,6 +98,9 @@ class Window:
         inputs, self._inputs = self._inputs, []
         return inputs
 
+    def take_keyboard(self) -> None:
+        self._handle.activate()
+
     def show_pointer(self, visible: bool) -> None:
         self._handle.set_mouse_visible(visible)
 
