@@ -15,7 +15,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from mien.inputs.numeric_layout import MISSING, PADDED, Layout, find_layout, to_number
+from mien.inputs.numeric_layout import MISSING, PADDED, Layout, find_layout, is_number, to_number
 from mien.inputs.problems import Problem, Problems
 from mien.inputs.records import records
 from mien.inputs.tables import find_column
@@ -87,6 +87,8 @@ def _read(source: _Source) -> NumericTable:
     present = frame.notna().to_numpy()
     if not (rows := present.any(axis=1)).all():
         frame = frame[rows]  # the index still counts lines
+    if frame.dtypes.iloc[-1].kind == "f" and 2 * present[:, -1].sum() > rows.sum():
+        _refuse_short_rows(source, layout, set(np.flatnonzero(rows & ~present[:, -1]).tolist()))
     names = layout.names + [""] * (layout.width - len(layout.names))
     kept = [index for index in frame.columns if names[index] or present[:, index].any()]
     if layout.names and kept[-1] >= len(layout.names):
@@ -136,6 +138,16 @@ def _ends_in_a_cut_row(source: _Source, layout: Layout) -> bool:
     return len(rows) == 2 and tail[-1] not in "\r\n\x1a" and len(rows[1].cells) < len(rows[0].cells)
 
 
+def _refuse_short_rows(source: _Source, layout: Layout, suspects: set[int]) -> None:
+    """pandas pads a row that has lost a cell, which moves its later values into the wrong columns."""
+    with source.text() as text:
+        start = layout.first_line - 1
+        for row, line in enumerate(islice(text, start, start + max(suspects, default=-1) + 1)):
+            if row in suspects and len(line.split(layout.delimiter.strip(" ") or None)) < layout.width:
+                cause = f"this row has fewer cells than the {layout.width} of the others."
+                raise source.refusal(layout.first_line + row, cause, "mend the row, or remove it.")
+
+
 def _column(column: pd.Series, source: _Source, layout: Layout) -> NDArray[Any]:
     if column.dtype.kind in "iuf":
         return np.asarray(column, dtype=np.float64)
@@ -148,7 +160,9 @@ def _column(column: pd.Series, source: _Source, layout: Layout) -> NDArray[Any]:
     if not wrong.any() and not any(PADDED.fullmatch(text) for text in texts):
         return np.asarray(numbers[places])
     right = numbers[np.isfinite(numbers)]
-    if 0 < wrong.sum() < len(right) and ((right % 1 != 0).any() or len(right) > 255):  # a signal, not labels
+    number_like = sum(map(is_number, texts)) if len(right) else 0  # with either decimal mark
+    is_signal = 2 * number_like > len(texts) and ((right % 1 != 0).any() or len(right) > 255)
+    if is_signal and wrong.any():
         row = int(wrong[places].argmax())
         cause = f'"{texts[places[row]][:60]}" stands in a column of numbers such as {right[0]:g}.'
         raise source.refusal(layout.first_line + column.index[row], cause, "mend the cell, or remove the row.")

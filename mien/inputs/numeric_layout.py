@@ -107,6 +107,8 @@ def _first_data_row(sample: list[Record]) -> int:
 def _header(above: list[Record], filled: int) -> Record | None:
     """The last row that is wide enough and is not a row of units."""
     wide = [record for record in above if 2 * record.filled > filled]
+    if not wide and above and 2 * above[-1].filled == filled > 2 and not _numbers(above[-1]):
+        return above[-1]  # decimal commas have split every value in two, which the reader will refuse
     named = [record for record in wide if not all(map(_UNIT.fullmatch, record.cells))]
     return (named or wide)[-1] if wide else None
 

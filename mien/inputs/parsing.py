@@ -16,7 +16,7 @@ from mien.inputs.tree import File, Node, Scalar
 
 MAX_YAML_BYTES = MEGABYTE
 MAX_DEPTH = 32
-MAX_VALUES = 100_000
+MAX_VALUES = 30_000
 """Counted with every alias expanded."""
 
 _CURLY_QUOTES = tuple("“”„‘’‚")
@@ -28,7 +28,8 @@ _HINTS = {
     "mapping values are not allowed": "check the indentation, and put quotes around text that holds a colon.",
     "quoted scalar": "close the quotes. Around a path with backslashes, use single quotes.",
     "flow": "check that every [ and { is closed, and put quotes around text that holds , : [ or {.",
-    "cannot start any token": "put quotes around text that begins with a sign such as @, % or `.",
+    "character '`'": "remove the ``` lines of copied Markdown, or put quotes around text that begins with `.",
+    "cannot start any token": "put quotes around text that begins with a sign such as @ or %.",
     "simple key": "write `key: value`, with a space after the colon.",
 }
 

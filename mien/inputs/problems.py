@@ -20,9 +20,13 @@ class Problem:
     fix: str | None = None
 
     def __str__(self) -> str:
-        shown = self.text if len(self.text) <= 160 else f"{self.text[:157]}..."
-        cause = f"{self.cause}\n  > {shown}" if shown else self.cause
-        return explain(cause, file=self.file, place=f"line {self.line}" if self.line else None, fix=self.fix)
+        cause = _shortened(self.cause, 600) + (f"\n  > {_shortened(self.text, 160)}" if self.text else "")
+        place = f"line {self.line}" if self.line else None
+        return explain(cause, file=self.file, place=place, fix=_shortened(self.fix or "", 600))
+
+
+def _shortened(text: str, most: int) -> str:
+    return text if len(text) <= most else f"{text[: most * 3 // 4]} ... {text[-most // 4 :]}"
 
 
 class Problems(InputError):

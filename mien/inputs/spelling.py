@@ -42,6 +42,11 @@ def listing(names: Iterable[object], most: int = 8) -> str:
     return ", ".join(texts[:most]) + (f" and {len(texts) - most} more" if len(texts) > most else "")
 
 
+def with_decimal_point(text: str) -> str:
+    """Undo what a spreadsheet with decimal commas does to a cell such as the id 2345.1."""
+    return text.replace(",", ".") if re.fullmatch(r"-?\d+,\d+", text) else text
+
+
 def parse_number(text: str, *, decimal_comma: bool = False) -> float:
     """Read `1.5` or `1,5`. `1,500` could be either, and is a ValueError unless commas are known to be decimal."""
     text = text.strip().replace("−", "-")

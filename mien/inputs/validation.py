@@ -18,6 +18,7 @@ from mien.inputs.tree import Node, Origins
 M = TypeVar("M", bound=BaseModel)
 
 _ROUNDS = 12
+_MAX_ERRORS = 2000
 _WANTS_LIST = {"list_type", "tuple_type", "set_type", "frozen_set_type"}
 _WANTS_MAPPING = {"dict_type", "model_type", "model_attributes_type"}
 _WANTS_NUMBER = {"float_parsing", "float_type", "finite_number"}
@@ -45,7 +46,7 @@ def validate(root: Node, model: type[M], problems: list[Problem]) -> M | None:
         try:
             return model.model_validate(root.data(), context=Origins.of(root))
         except ValidationError as failure:
-            errors = _telling(root, failure.errors(include_url=False))
+            errors = _telling(root, failure.errors(include_url=False)[:_MAX_ERRORS])
         trails = [root.trail(error["loc"]) for error in errors]  # before any mending moves the nodes
         mended: set[Node] = set()
         for error, trail in zip(errors, trails, strict=True):

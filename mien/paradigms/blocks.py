@@ -5,14 +5,17 @@ from __future__ import annotations
 from collections import Counter
 from dataclasses import dataclass, field
 
-from mien.inputs.problems import Problem
+from mien.inputs.problems import Problem, Problems
 from mien.inputs.spelling import closest, same_name, suggest
 from mien.inputs.tree import Node
 from mien.inputs.validation import validate
+from mien.paradigms.conditions import items_where
 from mien.paradigms.filling import read_phase, read_trial
 from mien.paradigms.ordering import least_max_run, longest_runs
 from mien.paradigms.paradigm import Conditions, Counterbalanced, Entry, Item, Run, Screen
-from mien.paradigms.schema import MAX_STEPS, MAX_TRIALS, Block, Break, Counterbalance, Instructions
+from mien.paradigms.schema import MAX_BLOCKS, MAX_STEPS, MAX_TRIALS, Block, Break, Counterbalance, Instructions
+
+_ITEMS_TRIED = 1000
 
 
 @dataclass
@@ -34,7 +37,7 @@ class BlockReader:
         before = len(self.problems)
         entries = [entry for child in listed if (entry := self.entry(child))]
         if len(self.problems) > before or not listed:  # the phases' own mistakes must not wait for the next attempt
-            self.usual_screens([item for items in self.conditions.values() for item in items])
+            self.usual_screens([item for items in self.conditions.values() for item in items][:_ITEMS_TRIED])
         elif node and self.conditions and not self.trials:
             self.problems.append(node.problem("no block has trials.", "add one, as in `- {name: main, each: 10}`."))
         return entries
@@ -61,10 +64,13 @@ class BlockReader:
 
     def run(self, node: Node) -> Run | None:
         self.blocks += 1
+        if self.blocks > MAX_BLOCKS:
+            cause = f"the paradigm lists more blocks than the limit of {MAX_BLOCKS}."
+            raise Problems([*self.problems, node.problem(cause, "repeat a block with `times`.")])
         block = validate(node, Block, self.problems)
         if block is None or not self.conditions or not self.knows_conditions(block, node):
             return None
-        usable = self.items_where(block, node)
+        usable = self.usable_items(block, node)
         if usable is None:
             return None
         named = block.conditions or (block.counts if block.each is None else ())
@@ -85,23 +91,9 @@ class BlockReader:
         self.check_runs(run, node.at("max_run"))
         return run
 
-    def items_where(self, block: Block, node: Node) -> Conditions | None:
+    def usable_items(self, block: Block, node: Node) -> Conditions | None:
         before = len(self.problems)
-        usable = self.conditions
-        everything = [item for items in usable.values() for item in items]
-        keys = dict.fromkeys(key for item in everything for key in item.typed)
-        for typed, wanted in block.where.items():
-            place = node.at("where", typed)
-            if not (key := same_name(typed, keys)):
-                self.problems.append(place.problem(f"no condition has the attribute {typed}.", suggest(typed, keys)))
-                continue
-            values = {item: item.typed[key].text for item in everything if key in item.typed}
-            for value in wanted:
-                if value.casefold() not in map(str.casefold, values.values()):
-                    fix = suggest(value, dict.fromkeys(values.values()))
-                    self.problems.append(place.problem(f"no item has {value} as its {key}.", fix))
-            kept = {item for item, value in values.items() if value.casefold() in map(str.casefold, wanted)}
-            usable = {name: [item for item in items if item in kept] for name, items in usable.items()}
+        usable = items_where(self.conditions, block.where, node.at("where"), self.problems)
         for name in self.known((*(block.conditions or ()), *block.counts)) if len(self.problems) == before else ():
             if not usable[name]:
                 cause = f"`where` leaves no item of {name}, which the block names."

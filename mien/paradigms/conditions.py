@@ -11,12 +11,13 @@ from mien.inputs.errors import InputError
 from mien.inputs.models import Model
 from mien.inputs.paths import exists, missing_file, resolve_path
 from mien.inputs.problems import Problem, Problems, problems_of
-from mien.inputs.spelling import closest, fold
+from mien.inputs.spelling import closest, fold, same_name, suggest, with_decimal_point
 from mien.inputs.tables import read_table
 from mien.inputs.tree import File, Node
 from mien.inputs.validation import validate
 from mien.paradigms.paradigm import Conditions, Item
 from mien.paradigms.plan import Attribute
+from mien.paradigms.schema import MAX_TRIALS
 from mien.paradigms.values import ActionUnits, Label
 
 OneToNine = Annotated[float, Field(ge=1, le=9)]
@@ -46,7 +47,14 @@ def condition_rows(node: Node, problems: list[Problem]) -> list[Row]:
             problems += problems_of(error, node.problem)
             return []
     if isinstance(node.value, list):
-        return [(name, {}) for name in node.value]
+        first: dict[str, Node] = {}
+        for listed in node.value:
+            if not listed.text:
+                fix = "to give conditions attributes, drop the dashes: `smile: {action_units: [12]}`."
+                problems.append(listed.problem("a list of conditions holds their names alone.", fix))
+            elif first.setdefault(listed.text, listed) is not listed:
+                problems.append(listed.problem(f"the condition {listed.text} is listed twice.", "remove one."))
+        return [(listed, {}) for listed in first.values()]
     rows: list[Row] = []
     for name, entry in node.value.items() if isinstance(node.value, dict) else ():
         for item in entry.value if isinstance(entry.value, list) and entry.value else [entry]:
@@ -75,6 +83,9 @@ def _table_rows(node: Node) -> list[Row]:
         meant = closest("condition", table.columns)
         fix = f"rename {meant} to condition." if meant else "add one that names each row's condition."
         raise Problems([table.problem(None, "the table has no column called condition.", fix)])
+    if len(table.rows) > MAX_TRIALS:
+        cause = f"the table has more rows than the limit of {MAX_TRIALS:,} trials."
+        raise Problems([table.problem(table.rows[MAX_TRIALS], cause, "keep the rows that the study uses.")])
     rows, problems = [], []
     for row in table.rows:
         cells = {_key(column): _cell(text, table.file, row.line) for column, text in row.cells.items()}
@@ -116,6 +127,30 @@ def conditions_of(rows: list[Row], problems: list[Problem]) -> Conditions:
     return conditions
 
 
+def items_where(
+    conditions: Conditions, where: dict[str, tuple[str, ...]], node: Node, problems: list[Problem]
+) -> Conditions:
+    """The items that have one of the wanted values for each attribute."""
+    everything = [item for items in conditions.values() for item in items] if where else []
+    keys = dict.fromkeys(key for item in everything for key in item.typed)
+    for name, wanted in where.items():
+        if not (key := same_name(name, keys)):
+            problems.append(node.at(name).problem(f"no condition has the attribute {name}.", suggest(name, keys)))
+            continue
+        values = {item: _comparable(item.typed[key].text) for item in everything if key in item.typed}
+        present = dict.fromkeys(values.values())
+        for value in wanted:
+            if _comparable(value) not in present:
+                problems.append(node.at(name).problem(f"no item has {value} as its {key}.", suggest(value, present)))
+        allowed = set(map(_comparable, wanted))
+        conditions = {label: [i for i in items if values.get(i) in allowed] for label, items in conditions.items()}
+    return conditions
+
+
+def _comparable(text: str) -> str:
+    return with_decimal_point(text).casefold()
+
+
 def _is_number(key: str, node: Node) -> bool:
     """Whether reading it as a number loses nothing. It would with `007` and `2345.10`."""
     if node.value is None:
@@ -134,5 +169,5 @@ def _attribute(key: str, node: Node, as_text: bool, problems: list[Problem]) -> 
     if node.value is None or isinstance(node.value, bool):
         return node.value
     if as_text:
-        return node.text
+        return with_decimal_point(node.text)
     return int(node.text) if node.text.lstrip("-").isdigit() else float(node.text.replace(",", "."))

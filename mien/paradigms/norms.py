@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import re
 from dataclasses import dataclass
 from pathlib import Path
 from statistics import fmean
 
 from mien.inputs.problems import Problem, Problems
+from mien.inputs.spelling import with_decimal_point
 from mien.inputs.tables import Row, Table, read_table
 from mien.paradigms.ordering import Chance
 
@@ -52,7 +52,8 @@ def read_norms(path: Path, scale: tuple[float, float] | None = None) -> tuple[No
         ):
             continue  # a note under the table
         try:
-            rated.setdefault(norm_id(row.cells[columns["id"]]), []).append((row, _ratings(table, row, columns, scale)))
+            ratings = _ratings(table, row, columns, scale)
+            rated.setdefault(with_decimal_point(row.cells[columns["id"]]), []).append((row, ratings))
         except Problems as error:
             problems += error.problems
     if problems or not rated:
@@ -65,11 +66,6 @@ def read_norms(path: Path, scale: tuple[float, float] | None = None) -> tuple[No
         )
         for name, rows in rated.items()
     )
-
-
-def norm_id(text: str) -> str:
-    """A spreadsheet with decimal commas turns the IAPS id 2345.1 into 2345,1."""
-    return re.sub(r"^(\d+),(\d+)$", r"\1.\2", text.strip())
 
 
 def _ratings(table: Table, row: Row, columns: dict[str, str], scale: tuple[float, float]) -> list[float]:

@@ -13,6 +13,7 @@ from mien.paradigms.selection import Group
 from mien.paradigms.values import Color, Label, Rest, Seconds
 
 MAX_TRIALS = 20_000
+MAX_BLOCKS = 500
 MAX_STEPS = 100_000
 
 Count = Annotated[int, Field(ge=0)]

@@ -9,11 +9,11 @@ from statistics import fmean
 from mien.inputs.errors import InputError
 from mien.inputs.paths import missing_file
 from mien.inputs.problems import Problem, problems_of
-from mien.inputs.spelling import closest, fold
+from mien.inputs.spelling import closest, fold, listing, with_decimal_point
 from mien.inputs.tree import Node, Scalar
 from mien.inputs.validation import validate
 from mien.paradigms.conditions import Row
-from mien.paradigms.norms import Norm, norm_id, placeholder_norms, read_norms
+from mien.paradigms.norms import Norm, placeholder_norms, read_norms
 from mien.paradigms.schema import Norms, StimulusSet
 from mien.paradigms.selection import GROUPS, Group, Selection, choose, disputed, quadrant_of
 from mien.paradigms.values import PLACEHOLDER
@@ -86,7 +86,7 @@ def _select(
 
 
 def _known_id(entry: Node, known: list[str] | None, problems: list[Problem]) -> str:
-    name = norm_id(entry.text)
+    name = with_decimal_point(entry.text)
     if known is not None and name not in known:
         meant = closest(name, known)
         problems.append(
@@ -100,11 +100,11 @@ def _wrong_count(selection: Selection, group: Group, wanted: int, node: Node) ->
     if found > wanted:
         cause = f"{found} {kinds} are given for {group}, which takes {wanted}."
         return node.at("ids", group).problem(cause, "give fewer, or raise `per_quadrant` or `neutral`.")
-    cause = f"{group} needs {wanted} {kinds} and has {found}"
     if not selection.norms:
-        return node.problem(f"{cause}.", "name the norms with `table:`, or give every stimulus under `ids:`.")
+        fix = f"name them with `table:`, or give every one under `ids:` ({listing(GROUPS)})."
+        return node.problem(f"there are no norms to choose {kinds} by.", fix)
     lost = sum(norm.id in selection.excluded and group in ("neutral", quadrant_of(norm)) for norm in selection.norms)
-    cause += f", after {lost} were left out by `exclude` or `max_sd`."
+    cause = f"{group} needs {wanted} {kinds} and has {found}, after {lost} were left out by `exclude` or `max_sd`."
     return node.at("table").problem(cause, "raise `max_sd`, exclude fewer, lower `per_quadrant`, or add `ids:`.")
 
 

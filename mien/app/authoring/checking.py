@@ -127,12 +127,9 @@ def _media_problems(screens: list[Screen]) -> list[Problem]:
 
 def _unplaced(error: InputError, source: str) -> list[Problem]:
     def at_file(cause: str, fix: str | None) -> Problem:
-        if not cause.startswith((f"{source}:", f"{source},")):
-            return Problem("", None, "", cause, fix)
-        place = re.match(rf"{re.escape(source)}(?:, line (\d+))?: ", cause)
-        return Problem(
-            source, int(place[1]) if place and place[1] else None, "", cause[place.end() if place else 0 :], fix
-        )
+        if place := re.match(rf"{re.escape(source)}(?:, line (\d+))?: ", cause):
+            return Problem(source, int(place[1]) if place[1] else None, "", cause[place.end() :], fix)
+        return Problem("", None, "", cause, fix)
 
     return problems_of(error, at_file)
 
