@@ -55,8 +55,6 @@ class StreamQuality:
     nominal_rate: float | None = None
     true_rate: float | None = None
     channels: tuple[ChannelQuality, ...] = ()
-    rate_problem: str | None = None
-    """Those of `problems` that are about the rate."""
 
     @property
     def good(self) -> bool:
@@ -127,15 +125,12 @@ class Monitor:
         if window is None or measured is None or chunks[-1].arrived - chunks[0].arrived < _SETTLED_S:
             return StreamQuality(name, "settling", (f"Waiting for a few seconds of '{name}'.",), rate)
         channels = assess(window.samples, rate, window.channels.names, window.channels.types, self._mains)
-        wrong_rates = list(_rate_problems(stream, rate, measured))
-        problems = [*advise(channels), *wrong_rates]
+        problems = [*advise(channels), *_rate_problems(stream, rate, measured)]
         if tapped.origin and not self._expects_stand_in:
             problems.append(
                 f"'{name}' is {tapped.origin}, and comes from no participant. Stop the program that sends it."
             )
-        return StreamQuality(
-            name, "streaming", tuple(problems), rate, measured, channels, " ".join(wrong_rates) or None
-        )
+        return StreamQuality(name, "streaming", tuple(problems), rate, measured, channels)
 
 
 def _rate_problems(stream: Stream, declared: float, measured: float) -> Iterator[str]:

@@ -80,6 +80,8 @@ def _session_reels(path: Path, rig: str | None, rate: float | None) -> Iterator[
     from mien.analysis.loading.session import load_session
 
     session = load_session(path, rig=rig, rate=rate)
+    for warning in session.warnings:
+        print(f"Warning: {warning}", file=sys.stderr)
     raw = session.raw.copy().drop_channels(list(session.derived))
     kinds = raw.get_channel_types()
     channels = [

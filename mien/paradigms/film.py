@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mien.paradigms.log import CAMERA_STREAM, CAMERA_TYPE
+from mien.xdf.reader import read_file
 from mien.xdf.writer import stream_header
 
 Picture = NDArray[np.uint8]
@@ -56,6 +57,8 @@ class Film:
     samples: Sequence[str]
     rate: float
     """The frames a second that the camera promised."""
+    damage: tuple[str, ...] = ()
+    """A sentence for each fault of the file."""
 
     @property
     def dropped(self) -> int:
@@ -102,10 +105,8 @@ class Film:
 
 def read_film(path: str | Path) -> Film | None:
     """None if the recording has no frame."""
-    from mien.xdf.reader import read_file
-
-    parts = read_file(path, lambda info: info.name == CAMERA_STREAM and info.format == "string").streams
-    parts = sorted((part for part in parts if len(part.times)), key=lambda part: part.times[0])
+    file = read_file(path, lambda info: info.name == CAMERA_STREAM and info.format == "string")
+    parts = sorted((part for part in file.streams if len(part.times)), key=lambda part: part.times[0])
     if not parts:
         return None
     rate = 30.0
@@ -113,4 +114,4 @@ def read_film(path: str | Path) -> Film | None:
         stated = float(ElementTree.fromstring(parts[0].xml).findtext("desc/encoding/frame_rate", ""))
         rate = stated if 0 < stated < math.inf else rate
     samples = [sample for part in parts for sample in part.samples[:, 0]]
-    return Film(np.concatenate([part.times for part in parts]), samples, rate)
+    return Film(np.concatenate([part.times for part in parts]), samples, rate, tuple(file.damage))

@@ -91,8 +91,7 @@ def test_window_holds_the_latest_samples_on_our_clock(lab):
 
 def test_true_rate_is_found_even_if_the_stamps_hide_it(lab):
     assert quality(lab, "slow").true_rate == pytest.approx(160, rel=0.03)
-    assert "samples a second, but declares 200" in quality(lab, "slow").rate_problem
-    assert quality(lab, "usual").rate_problem is None
+    assert "samples a second, but declares 200" in quality(lab, "slow").problems[-1]
     assert quality(lab, "lying").true_rate == pytest.approx(100, rel=0.25)
 
 

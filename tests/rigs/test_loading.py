@@ -66,7 +66,7 @@ def test_a_rig_is_read_as_people_type_it_and_survives_its_recording(written, tmp
         ("    channels:\n      - {name: a, typ: emg}", 6, "did you mean type?"),
         ("    channels:\n      - {name: a, source: Cz}\n      - Cz", 6, "two channels come from Cz"),
         ("    unit: uS", 5, "use V, mV, uV or nV"),
-        ("    rate: 0", 5, "greater than or equal to 1"),
+        ("    rate: 0", 5, "at least 1"),
         ("    channels: [F3, EXG1]\n    bipolar:\n      - {name: x, plus: F3, minus: EX1}", 7, "did you mean EXG1?"),
         ("    bipolar:\n      - {name: x, plus: F3, minus: F3}", 6, "minus itself"),
         ("    channels: [a, {name: b, type: gsr}]\n    bipolar: [{name: x, plus: a, minus: b}]", 6, "no electrode"),

@@ -18,6 +18,7 @@ from mien.inputs.errors import InputError, explain
 from mien.paradigms.film import Film, Picture, read_film
 from mien.paradigms.log import CAMERA_STREAM, LOG_STREAM, Entry, attempts
 from mien.paradigms.manifest import HEADER_ELEMENT, Manifest
+from mien.paradigms.plan import Timed
 from mien.xdf.copying import Copied, copy_xdf
 from mien.xdf.reader import read_file
 
@@ -31,8 +32,7 @@ class Exported:
     start: float
     """The time in the recording at which the video begins."""
     seconds: float
-    valid: bool = True
-    """False for a trial that was cut short or marked invalid."""
+    warnings: tuple[str, ...] = ()
 
 
 def export_video(path: Path, out: Path, trial: int | None = None) -> Exported:
@@ -49,7 +49,8 @@ def export_video(path: Path, out: Path, trial: int | None = None) -> Exported:
             what = "no frame can be decoded" if span is None else f"the camera gave no picture during trial {trial}"
             fix = "`mien inspect` shows the recording's alarms and any damage."
             raise InputError(explain(f"{what}.", file=path, fix=fix))
-    return exported if span is None else replace(exported, valid=span[2])
+    invalid = [f"trial {trial} was cut short or marked invalid."] if span and not span[2] else []
+    return replace(exported, warnings=(*film.damage, *invalid))
 
 
 def remove_video(path: Path, out: Path) -> Copied:
@@ -78,9 +79,12 @@ def _trial_span(path: Path, trial: int) -> tuple[float, float, bool]:
         fix = "Trials count from 1, practice included. A resumed session has the rest in its other files."
         raise InputError(explain(f"there is no trial {trial} in this file, which holds {held}.", file=path, fix=fix))
     logged = ours[-1].entries
-    onsets = [(entry.time, plan.steps[entry.step or 0].seconds) for entry in logged if entry.event == "onset"]
-    ends = [entry.time for entry in logged if entry.event in ("trial_end", "answer") and entry.time > onsets[-1][0]]
-    return onsets[0][0], max(ends, default=sum(onsets[-1])), ours[-1].valid
+    onsets = [entry for entry in logged if entry.event == "onset"]
+    step = next((step for step in plan.steps if step.index == onsets[-1].step), plan.steps[-1])
+    ends = [entry.time for entry in logged if entry.event in ("trial_end", "answer") and entry.time > onsets[-1].time]
+    # A timed step is logged as ended a little before it leaves the screen.
+    end = max(ends) if ends and not isinstance(step.end, Timed) else onsets[-1].time + step.seconds
+    return onsets[0].time, end, ours[-1].valid
 
 
 def _copy(film: Film, container: OutputContainer) -> Exported | None:

@@ -69,8 +69,8 @@ def export(
     done = export_video(file, out, trial)
     typer.echo(f"Saved {out}: {done.frames} frames in {done.seconds:.1f} s, {done.dropped} dropped.")
     typer.echo(f"It begins at {done.start:.3f} s on the recording's clock.")
-    if not done.valid:
-        typer.echo(f"Warning: trial {trial} was cut short or marked invalid.", err=True)
+    for warning in done.warnings:
+        typer.echo(f"Warning: {warning}", err=True)
 
 
 @video.command()

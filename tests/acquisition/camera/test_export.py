@@ -32,7 +32,7 @@ def test_a_trial_is_its_valid_attempt_with_time_0_at_its_onset(recording, tmp_pa
     assert times == pytest.approx([0, *(TIMES[within] - 52.91)], abs=1e-4)
     with av.open(str(tmp_path / "two.mp4")) as container:
         assert container.duration / av.time_base == pytest.approx(1.0, abs=0.002)
-    assert (done.valid, done.dropped) == (True, pytest.approx(16, abs=1))
+    assert (done.warnings, done.dropped) == ((), pytest.approx(16, abs=1))
 
 
 def test_a_trial_that_was_cut_short_comes_with_a_warning(recording, tmp_path):
@@ -77,3 +77,11 @@ def test_no_frame_survives_in_the_copy_of_a_damaged_file(recording, tmp_path):
     (tmp_path / "cut.xdf").write_bytes(data[: data.index(frames[90].encode()) + 10])
     assert remove_video(tmp_path / "cut.xdf", tmp_path / "out.xdf").damage
     assert not any(frame.encode() in (tmp_path / "out.xdf").read_bytes() for frame in frames)
+
+
+def test_a_film_that_was_cut_off_is_exported_as_far_as_it_goes_with_a_warning(recording, tmp_path):
+    path, frames = recording
+    data = path.read_bytes()
+    (tmp_path / "cut.xdf").write_bytes(data[: data.index(frames[90].encode()) + 10])
+    assert export_video(tmp_path / "cut.xdf", tmp_path / "cut.mp4").warnings
+    assert [number for _, number in read_video(tmp_path / "cut.mp4")] == list(range(90))
