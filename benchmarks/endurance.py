@@ -64,7 +64,8 @@ def losses(path, signal_name, stopped, markers_sent, frames_taken):
 
 def run(path, seconds):
     plan, rig, run_id = load_plan("boot", 1), load_rig("biosemi"), uuid.uuid4().hex
-    markers, name = MarkerOutlet(f"markers-{run_id}"), rig.streams[0].name
+    markers, name = MarkerOutlet(f"markers-{run_id}"), f"endurance-{run_id[:8]}"
+    rig = rig.model_copy(update={"streams": (rig.streams[0].model_copy(update={"name": name}),)})
     wanted = [Wanted(name, run_id), Wanted(MARKER_STREAM, markers.source_id)]
     with (
         SimulatedAmplifier(rig, plan, marker_source=markers.source_id, source_prefix=run_id, seed=1),

@@ -35,7 +35,9 @@ def check_disk(folder: Path, needed_bytes: float) -> str:
 
 
 def cannot_write(path: Path, error: OSError) -> InputError:
-    if isinstance(error, FileExistsError):
+    if isinstance(error, FileExistsError) and path.is_dir():
+        cause, fix = "this is a folder.", f"Name a new file in it, such as {path / 'run-1.xdf'}."
+    elif isinstance(error, FileExistsError):
         cause, fix = "this exists already, and mien never overwrites.", "Choose another name."
     elif isinstance(error, FileNotFoundError | NotADirectoryError):
         cause, fix = "the folder does not exist.", "Create it, or choose another."
@@ -53,9 +55,9 @@ def refuge(path: Path) -> Path:
 def restore(content: BinaryIO, path: Path) -> str:
     """Write a deleted file again from its open `content`, and say how that went."""
     cause = f"{path} was deleted during the recording"
-    for place in (lambda: path, lambda: refuge(path)):
+    for elsewhere in (False, True):
         try:
-            with (target := place()).open("xb") as copy:
+            with (target := refuge(path) if elsewhere else path).open("xb") as copy:
                 content.seek(0)
                 shutil.copyfileobj(content, copy)
         except OSError as error:

@@ -77,7 +77,7 @@ class FeedTrack:
     @property
     def status(self) -> StreamStatus | None:
         part = self._part
-        return part and StreamStatus(part.name, *self._layout, part.count, part.last_time)
+        return StreamStatus(part.name, *self._layout, part.count, part.last_time) if part else None
 
     def excuse(self, now: float) -> None:
         self._heard = self._heard and now
@@ -97,7 +97,7 @@ class FeedTrack:
             else:
                 self._heard = None
                 if kind == "alarm":
-                    self._alarms.sound(self, "lost", self._part and self._part.name, content, self._last_time)
+                    self._alarms.sound(self, "lost", self._part.name if self._part else None, content, self._last_time)
         if batch and self._part:
             times, samples = zip(*batch, strict=True)
             dtype = object if isinstance(samples[0], str | bytes) else None

@@ -89,7 +89,9 @@ class Recorder:
             self._worker.stop()
             closed, status = self._closed, self._status
             faults = closed.faults if closed else ("The file was not closed. It holds what was recorded until then.",)
-            checked = read_back(self.path, closed and closed.counts, [(tag, time) for tag, time in sent_markers])
+            checked = read_back(
+                self.path, closed.counts if closed else None, [(tag, time) for tag, time in sent_markers]
+            )
             self._summary = Summary(self.path, status.bytes_on_disk, status.streams, status.alarms, (*faults, *checked))
         return self._summary
 

@@ -14,6 +14,7 @@ from mien.inputs.errors import InputError
 
 _FORGET_S = 4.0
 _RETRY_S = 1.0
+_OVERLAP_S = 0.3
 _LOOK_S = 0.15  # liblsl asks the network only twice a second
 
 
@@ -84,7 +85,7 @@ class Roster:
             if track.is_down(now) and track.source.host == source.host:
                 track.resume(source, now)
                 return True
-        doubted = [track for track in namesakes if track.source.answered < source.opened and not track.is_down(now)]
+        doubted = [track for track in namesakes if _may_be_replaced(track.source, source) and not track.is_down(now)]
         for track in doubted:
             track.source.doubt()
         if doubted:
@@ -102,6 +103,15 @@ class Roster:
         if self._wanted is None:
             return (one.name, one.type, one.host) == (other.name, other.type, other.host)
         return any(_matches(wanted, one) and _matches(wanted, other) for wanted in self._wanted)
+
+
+def _may_be_replaced(old: Source, new: Source) -> bool:
+    """Only an answer and later samples together prove `old` alive.
+
+    Samples may be its successor's, and a program that has lost its device to a second copy still answers.
+    """
+    streaming = old.regular and old.heard > old.opened
+    return old.answered < new.opened or (streaming and old.heard < new.opened + _OVERLAP_S)
 
 
 def _matches(wanted: Wanted, source: Source) -> bool:

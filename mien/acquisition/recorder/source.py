@@ -44,13 +44,14 @@ class Source:
         self.channel_count: int = found.channel_count()
         self.format: int = found.channel_format()
         # Many programs give their markers a nominal rate.
-        self.regular = self.rate > 0 and self.format != cf_string and "marker" not in self.type.lower()
+        self.regular: bool = self.rate > 0 and self.format != cf_string and "marker" not in self.type.lower()
         self.state: Literal["opening", "failed", "answering", "silent", "gone"] = "opening"
         self.broken = False
         """liblsl has given the connection up, as it does when the source has no id."""
         self.header = ""
         self.sample_bytes = 0
-        self.opened = self.answered = self.heard = local_clock()
+        self.opened: float = local_clock()
+        self.answered = self.heard = self.opened
         self._found = found
         self._closed = self._doubted = False
         self._wake = threading.Event()
@@ -98,6 +99,10 @@ class Source:
             return
         self.opened = self.answered = self.heard = local_clock()
         self.state = "answering"
+        self._watch()
+        del self._inlet
+
+    def _watch(self) -> None:
         while not self._closed:
             self._wake.wait(_PROBE_EVERY_S if self.state != "silent" else 0.1)
             self._wake.clear()
@@ -105,7 +110,6 @@ class Source:
             if not self._closed and (quiet or self._doubted or self.state != "answering"):
                 self._doubted = False
                 self._probe()
-        del self._inlet
 
     def _open(self) -> None:
         rate = self.rate or _IRREGULAR_RATE
@@ -113,7 +117,10 @@ class Source:
         # Without `recover`, liblsl withholds the samples that it has buffered when their outlet closes.
         self._inlet = StreamInlet(self._found, max_buflen=seconds, recover=bool(self.source_id), as_numpy=True)
         self._capacity = max(2, int(seconds * rate))
-        self.header = self._inlet.info(_OPEN_TIMEOUT_S).as_xml()
+        info = self._inlet.info(_OPEN_TIMEOUT_S)
+        if info.uid() != self.uid:
+            raise LostError("It has closed, and liblsl has gone on to its successor.")
+        self.header = info.as_xml()
         dtype = self._inlet.np_dtype
         self.sample_bytes = 9 + self.channel_count * (np.dtype(dtype).itemsize if dtype else 32)
         self._most = max(1, min(_PULL_BYTES // self.sample_bytes, 8192 if dtype else 128))

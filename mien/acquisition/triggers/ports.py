@@ -13,6 +13,7 @@ from mien.inputs.errors import InputError, explain
 from mien.rigs.schema import Trigger
 
 _WRITE_TIMEOUT_S = 0.5
+_TEST_CODE = 170  # far from the codes of a Plan, which count from 1
 _DEVICES = Path("/dev")
 _USE_SERIAL = "Use a USB trigger box, with `kind: serial` in the rig."
 _INSTALL_INPOUT = "Install InpOut32 (run its InstallDriver.exe as administrator) and copy inpoutx64.dll to System32."
@@ -97,8 +98,8 @@ def _open_parallel(trigger: Trigger) -> Lines:
             raise OSError("the lines do not read back what was written")
 
     try:
-        # With the lines low, only a pulse could tell a real port from one that always reads 0. Nothing records yet.
-        write(1)
+        # With the lines low, only a pulse could tell a real port from one that always reads 0.
+        write(_TEST_CODE)
     except OSError as error:
         held.clear()
         fix = (

@@ -23,3 +23,15 @@ def record(
     from mien.app.record import record_streams
 
     record_streams(out, stream or [], duration)
+
+
+@commands.command()
+def doctor(
+    rig: Annotated[
+        str | None, typer.Option(metavar="FILE", help="The lab's hardware: a bundled name or a path.")
+    ] = None,
+) -> None:
+    """Check the display, timing, audio, streams, trigger port, camera and disk."""
+    from mien.app.findings import run_doctor
+
+    run_doctor(rig)

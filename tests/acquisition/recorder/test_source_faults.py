@@ -2,6 +2,7 @@
 
 import os
 import signal
+import threading
 from pathlib import Path
 
 import numpy as np
@@ -70,6 +71,36 @@ def test_sources_that_restart_are_picked_up_again(path, name, counter):
         for stream in (before, after):
             assert_unbroken(stream)
             assert_exact_footer(stream)
+
+
+def test_a_source_that_is_replaced_at_once_is_followed(path, name):
+    """One outlet closes and reopens under its id. Another stays open, but its device has gone to a second copy."""
+
+    def outlet(name, source_id):
+        return pylsl.StreamOutlet(pylsl.StreamInfo(name, "EEG", 1, 50, "float32", source_id))
+
+    def stream():
+        while not done.wait(0.02):
+            for each in list(outlets):
+                outlets[each].push_sample([generation])
+
+    reopened, copied, generation, done = f"{name}-reopened", f"{name}-copied", 1, threading.Event()
+    outlets = {each: outlet(each, each) for each in (reopened, copied)}
+    threading.Thread(target=stream, daemon=True).start()
+    with Recorder(path, [Wanted(reopened), Wanted(copied)]) as recorder:
+        first_copy, generation = outlets[copied], 2
+        outlets.update({reopened: outlet(reopened, reopened), copied: outlet(copied, "second copy")})
+        generation = 3
+        for each in outlets:
+            record_more(recorder, each, 100)
+    done.set()
+    del first_copy
+    streams = load(path)
+    for each in outlets:
+        before, after = streams[each]
+        assert (counter_of(before)[0], counter_of(after)[-1]) == (1, 3)
+        assert (np.diff([*before["time_stamps"], *after["time_stamps"]]) > 0).all()
+    assert "ambiguous" not in [alarm.kind for alarm in recorder.stop().alarms if alarm.stream == reopened]
 
 
 @posix

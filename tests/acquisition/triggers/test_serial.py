@@ -90,7 +90,7 @@ def test_an_unplugged_box_is_an_alarm_of_the_recording_until_it_is_back(box, tmp
         box.plug()
         until(lambda: not recorder.poll().active)
         port.fire(9)
-        assert 9 in box.received()
+        until(lambda: 9 in box.received())
     assert alarm.raised - unplugged <= 2 and not alarm.interrupts
     assert recorder.stop().problems == (alarm.message,)
     assert ["cleared" in entry.detail for entry in logged_alarms(load(recorder.path), "trigger")] == [False, True]

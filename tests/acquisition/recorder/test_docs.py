@@ -1,0 +1,56 @@
+"""The examples and tables of docs/recording.md and docs/triggers.md."""
+
+import re
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+from typing import get_args
+
+import pylsl
+
+from mien.acquisition.recorder.alarms import Alarms
+from mien.acquisition.recorder.messages import AlarmKind
+from mien.acquisition.recorder.store import Store
+from mien.rigs.loading import load_rig
+from tests.acquisition.recorder.bench import load
+from tests.commands import run_mien
+
+DOCS = Path(__file__).parents[3] / "docs"
+RECORDING, TRIGGERS = ((DOCS / name).read_text(encoding="utf-8") for name in ("recording.md", "triggers.md"))
+
+
+def examples(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", page, re.DOTALL)
+
+
+def test_only_the_named_streams_are_recorded(tmp_path, counter):
+    counter(name="MyAmp"), counter(name="NotAskedFor")
+    markers = pylsl.StreamOutlet(pylsl.StreamInfo("MyMarkers", "Markers", 1, 0, "string", "markers"))
+    (command,) = re.findall(r"^mien (record .*--stream .*)$", RECORDING, re.MULTILINE)
+    assert run_mien(*shlex.split(command), "--duration", 0.1, cwd=tmp_path).returncode == 0
+    assert set(load(tmp_path / "task.xdf")) == {"MyAmp", "MyMarkers", "mien-log"}
+    del markers
+
+
+def test_the_example_lists_alarms(tmp_path):
+    store = Store(tmp_path / "rest.xdf", {})
+    Alarms(store.log).sound(None, "lost", "MyAmp", "It was lost.", 0.0)
+    store.close()
+    command = [sys.executable, "-c", *examples(RECORDING, "python")]
+    assert subprocess.check_output(command, cwd=tmp_path, encoding="utf-8").endswith(" lost It was lost.\n")
+
+
+def test_every_kind_of_alarm_is_explained():
+    assert re.findall(r"^\| `([a-z]+)` \|", RECORDING, re.MULTILINE) == list(get_args(AlarmKind))
+
+
+def test_the_example_rigs_load(tmp_path):
+    triggers = []
+    for text in examples(TRIGGERS, "yaml"):
+        (tmp_path / "rig.yaml").write_text(text, encoding="utf-8")
+        triggers.append(load_rig(tmp_path / "rig.yaml").trigger)
+    assert [(each.kind, each.port, each.pulse) for each in triggers] == [
+        ("serial", "COM3", 0.008),
+        ("parallel", "0xD010", 0.005),
+    ]
