@@ -1,18 +1,30 @@
-"""Read XDF files."""
+"""Read XDF files: quickly, in little more memory than the data, and with times that survive dropouts."""
 
 from __future__ import annotations
 
-import importlib
-from collections.abc import Callable
+import re
+import warnings
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
-from xml.sax.saxutils import escape
 
 import numpy as np
+from numpy.typing import NDArray
 
-from mien.xdf.errors import XdfError
-from mien.xdf.streams import Stream, StreamInfo, parse_stream_header
+from mien.xdf import clocks
+from mien.xdf.chunks import Track, Walk
+from mien.xdf.errors import XdfError, XdfWarning
+from mien.xdf.regularity import even_out, find_breaks, is_regular, measure_rate
+from mien.xdf.samples import describe_damage, timed_samples
+from mien.xdf.source import ByteSource
+from mien.xdf.streams import Gap, Stream, StreamInfo, Times
+
+Select = Callable[[StreamInfo], bool] | Iterable[str] | None
+
+_EVENTS = re.compile(r"marker|event|trigger|stim", re.IGNORECASE)
+_GROWTH = 1.1
+_FORESIGHT = 4096  # room is made for at most this many times the samples seen
 
 
 @dataclass(frozen=True)
@@ -23,32 +35,113 @@ class XdfFile:
     damage: list[str]
 
 
-def read_xdf(path: str | Path, select: Callable[[StreamInfo], bool] | None = None) -> list[Stream]:
-    return read_file(path, select).streams
+def read_xdf(
+    path: str | Path, select: Select = None, *, synchronize: bool = True, dejitter: bool = True
+) -> list[Stream]:
+    """The streams of an XDF file, in the order of their headers. Damage gives an `XdfWarning`.
+
+    `select` is a list of names, or a function that is given each stream's header; by default, all streams but video.
+    `synchronize` applies the clock offsets. `dejitter` evens out the times of regular streams between their gaps.
+    """
+    file = read_file(path, select, synchronize=synchronize, dejitter=dejitter)
+    if file.damage:
+        warnings.warn(f"{path}: {' '.join(file.damage)}", XdfWarning, stacklevel=2)
+    return file.streams
 
 
-def read_file(path: str | Path, select: Callable[[StreamInfo], bool] | None = None) -> XdfFile:
-    try:
-        loaded, header = importlib.import_module("pyxdf").load_xdf(path)
-    except Exception as error:
-        raise XdfError(f"{path}: this cannot be read as XDF ({error}).") from error
-    streams, skipped = [], []
-    for one in loaded:
-        info = parse_stream_header(one["info"]["stream_id"], _xml("info", one["info"]).encode())
-        if not (select(info) if select else not info.is_video):
-            skipped.append(info)
-            continue
-        samples = np.array(one["time_series"], info.dtype).reshape(-1, info.channel_count)
-        offsets = np.column_stack([one["clock_times"], one["clock_values"]])
-        rate = float(one["info"]["effective_srate"])
-        streams.append(
-            Stream(**vars(info), times=one["time_stamps"], samples=samples, true_rate=rate, gaps=(), offsets=offsets)
-        )
-    return XdfFile({key: value[0] for key, value in header["info"].items()}, streams, skipped, [])
+def read_file(path: str | Path, select: Select = None, *, synchronize: bool = True, dejitter: bool = True) -> XdfFile:
+    stores: dict[Track, _Store] = {}
+    with ByteSource(Path(path)) as source:
+        walk = Walk(source, _selector(select))
+        for track, stamps, samples in timed_samples(walk):
+            if track not in stores:
+                stores[track] = _Store(track.info)
+            stores[track].add(stamps, _as_text(samples) if track.is_text else samples, source.progress)
+    damage = describe_damage(walk, source.is_corrupt)
+    if not walk.tracks and damage:
+        raise XdfError(f"{path}: no stream's header can be read. {' '.join(damage)}\n  Fix: look for another copy.")
+    tracks = walk.tracks.values()
+    streams = [
+        _stream(track, stores.pop(track, None) or _Store(track.info), synchronize, dejitter, damage)
+        for track in tracks
+        if track.is_wanted
+    ]
+    return XdfFile(walk.header, streams, [track.info for track in tracks if not track.is_wanted], damage)
 
 
-def _xml(tag: str, value: Any) -> str:
-    if not isinstance(value, dict):
-        return f"<{tag}>{escape(str(value or ''))}</{tag}>"
-    inner = (_xml(key, item) for key, items in value.items() if isinstance(items, list) for item in items)
-    return f"<{tag}>{''.join(inner)}</{tag}>"
+def iter_samples(path: str | Path, select: Select) -> Iterator[tuple[StreamInfo, Times, NDArray[Any]]]:
+    """Pieces of the streams with their stamps as written, in order within each stream, in constant memory."""
+    with ByteSource(Path(path)) as source:
+        for track, stamps, samples in timed_samples(Walk(source, _selector(select))):
+            yield track.info, stamps, _as_text(samples) if track.is_text else samples
+
+
+def _selector(select: Select) -> Callable[[StreamInfo], bool]:
+    if select is None:
+        return lambda info: not info.is_video
+    if callable(select):
+        return select
+    names = {select} if isinstance(select, str) else set(select)
+    return lambda info: info.name in names
+
+
+def _as_text(samples: NDArray[Any]) -> NDArray[Any]:
+    return np.array([text.decode(errors="replace") for text in samples.flat], object).reshape(samples.shape)
+
+
+class _Store:
+    """Arrays that grow in place, so that the samples are never held twice."""
+
+    def __init__(self, info: StreamInfo) -> None:
+        self.count = 0
+        self.times: Times = np.empty(0)
+        self.samples = np.empty((0, info.channel_count), info.dtype)
+
+    def add(self, stamps: Times, samples: NDArray[Any], progress: float) -> None:
+        end = self.count + len(stamps)
+        if not self.count and samples.dtype != object:
+            # Memory that is never written to costs nothing, whereas growing fills it with zeros.
+            expected = int(end * _GROWTH / max(progress, 1 / _FORESIGHT))
+            self.times, self.samples = np.empty(expected), np.empty((expected, samples.shape[1]), samples.dtype)
+        elif end > len(self.times):
+            self.resize(int(end * _GROWTH))
+        self.times[self.count : end], self.samples[self.count : end] = stamps, samples
+        self.count = end
+
+    def resize(self, count: int) -> None:
+        self.times.resize(count, refcheck=False)
+        self.samples.resize((count, self.samples.shape[1]), refcheck=False)
+
+
+def _stream(track: Track, store: _Store, synchronize: bool, dejitter: bool, damage: list[str]) -> Stream:
+    info, offsets = track.info, np.array(track.offsets, float).reshape(-1, 2)
+    trusted = offsets
+    # liblsl can make up a last sample together with such an offset. A marker is given up only on strong evidence.
+    if store.count - 1 == track.footer_count and clocks.ends_oddly(
+        offsets, 0.0 if info.rate and not info.is_text else 0.5
+    ):
+        cause = "its footer does not count it, and its last clock offset is odd"
+        damage.append(f"The last sample of {info.name} ({info.type}) was left out: {cause}.")
+        store.count, trusted = store.count - 1, offsets[:-1]
+    store.resize(store.count)
+    times = store.times
+    if synchronize:
+        clocks.synchronize(times, trusted)
+    true_rate, gaps = 0.0, list[Gap]()
+    if len(times) > 1 and _keeps_a_rate(info, times):
+        breaks = find_breaks(times, info.rate)
+        is_even = dejitter and info.rate and not info.can_drop_samples
+        true_rate = even_out(times, breaks, info.rate) if is_even else measure_rate(times, breaks)
+        gaps = [Gap(at, float(times[at - 1]), float(times[at])) for at in breaks.tolist()]
+    return Stream(
+        **vars(info), times=times, samples=store.samples, true_rate=true_rate, gaps=tuple(gaps), offsets=offsets
+    )
+
+
+def _keeps_a_rate(info: StreamInfo, times: Times) -> bool:
+    """Many programs give their markers a nominal rate, and some give their signal none."""
+    if info.is_text:
+        return False
+    if _EVENTS.search(info.type):
+        return abs(info.rate * (times[-1] - times[0]) / (len(times) - 1) - 1) < 0.5 and info.rate > 20
+    return info.rate > 0 or is_regular(times)

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import math
+import re
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 from xml.etree import ElementTree
@@ -73,10 +75,12 @@ def parse_xml(content: bytes) -> tuple[str, ElementTree.Element]:
     text = xml_safe(content.rstrip(b"\0").decode(errors="replace")).strip()
     if "<!ENTITY" in text:
         raise ValueError("its XML declares entities")
-    try:
-        return text, ElementTree.fromstring(text)
-    except ElementTree.ParseError as error:
-        raise ValueError(f"its XML is broken ({error})") from None
+    # What is broken is nearly always a name or a label that a program wrote without escaping it.
+    escaped = re.sub(r"&(?!(?:amp|lt|gt|quot|apos|#\d+|#x\w+);)", "&amp;", text.lstrip("\ufeff"))
+    for attempt in (text, escaped, re.sub(r"(?s)<desc>.*</desc>", "", escaped)):
+        with suppress(ElementTree.ParseError):
+            return attempt, ElementTree.fromstring(attempt)
+    raise ValueError("its XML is broken")
 
 
 def parse_stream_header(stream_id: int, content: bytes) -> StreamInfo:

@@ -1,0 +1,143 @@
+"""Turn the bytes of sample chunks into arrays, many chunks at a time."""
+
+from __future__ import annotations
+
+import struct
+from itertools import repeat
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mien.xdf.streams import StreamInfo, Times
+
+STAMP = 8
+"""A sample begins with the length of its time stamp: this, or 0."""
+
+_DOUBLE = struct.Struct("<d")
+
+
+class Malformed(Exception):
+    """The bytes are not what XDF has at such a place."""
+
+
+class Decoded(NamedTuple):
+    stamps: Times
+    """NaN where a sample has none."""
+    samples: NDArray[Any]
+    """Strings are still bytes."""
+
+
+def sample_size(info: StreamInfo) -> int:
+    """The bytes of a sample without a stamp; of a string sample, the fewest."""
+    return 1 + info.channel_count * (2 if info.is_text else info.dtype.itemsize)
+
+
+def decode_chunks(data: bytes, info: StreamInfo, chunks: list[int]) -> Decoded:
+    """`chunks` holds for each the place of its first sample, its number of samples and its end, one after another."""
+    if info.is_text:
+        return _decode_text_chunks(data, info, chunks)
+    starts, counts, ends = np.array(chunks).reshape(-1, 3).T
+    size = sample_size(info)
+    flags = np.frombuffer(data, np.uint8)
+    # A chunk's length tells how many samples are stamped. They are usually the first ones: all, one or none.
+    stamped = np.repeat((ends - starts - counts * size) // STAMP, counts)
+    numbers = np.arange(len(stamped)) - np.repeat(np.cumsum(counts) - counts, counts)
+    places = np.repeat(starts, counts) + numbers * size + STAMP * np.minimum(numbers, stamped)
+    if not np.array_equal(flags[places], STAMP * (numbers < stamped)):
+        found = []
+        for start, count, end in zip(chunks[::3], chunks[1::3], chunks[2::3], strict=True):
+            found.append(start)
+            try:
+                found += [start := start + size + data[start] for _ in repeat(None, count)]
+            except IndexError:
+                raise Malformed from None
+            if found.pop() != end:
+                raise Malformed
+        places = np.fromiter(found, np.intp, len(found))
+    return _gather(data, info, places)
+
+
+def decode_start(data: bytes, info: StreamInfo, start: int, most: int, end: int) -> tuple[Decoded, int]:
+    """Up to `most` samples, as far as they lie whole before `end`; and where they stop."""
+    if info.is_text:
+        return _decode_texts(data, info, start, most, end)
+    size, places = sample_size(info), list[int]()
+    for _ in repeat(None, most):
+        if start >= end or (after := start + size + data[start]) > end:
+            break
+        places.append(start)
+        start = after
+    if len(places) < most and start < end and data[start] not in (0, STAMP):
+        raise Malformed
+    return _gather(data, info, np.array(places, np.intp)), start
+
+
+def read_length(data: bytes, at: int) -> tuple[int, int]:
+    """A length of XDF's variable width, and the place after it, which lies beyond the data if that ends too soon."""
+    width = data[at] if at < len(data) else 1
+    if width not in (1, 4, 8):
+        raise Malformed
+    return int.from_bytes(data[at + 1 : at + 1 + width], "little"), at + 1 + width
+
+
+def _gather(data: bytes, info: StreamInfo, places: NDArray[np.intp]) -> Decoded:
+    flags = np.frombuffer(data, np.uint8)[places]
+    is_stamped = flags == STAMP
+    if np.count_nonzero(flags) != np.count_nonzero(is_stamped):
+        raise Malformed
+    stamps = np.full(len(places), np.nan)
+    stamps[is_stamped] = _at_every_byte(data, np.dtype("<f8"))[places[is_stamped] + 1]
+    if not info.channel_count:
+        return Decoded(stamps, np.empty((len(places), 0), info.dtype))
+    rows = _at_every_byte(data, np.dtype(("V", sample_size(info) - 1)))[places + 1 + flags]
+    return Decoded(stamps, rows.view(info.dtype).reshape(len(places), info.channel_count))
+
+
+def _at_every_byte(data: bytes, dtype: np.dtype[Any]) -> NDArray[Any]:
+    """A view whose item number n begins at byte n."""
+    return np.ndarray((max(len(data) - dtype.itemsize + 1, 0),), dtype, data, strides=(1,))
+
+
+def _decode_text_chunks(data: bytes, info: StreamInfo, chunks: list[int]) -> Decoded:
+    stamps: list[float] = []
+    texts: list[bytes] = []
+    for start, count, end in zip(chunks[::3], chunks[1::3], chunks[2::3], strict=True):
+        known = len(stamps)
+        if _walk_texts(data, info, (start, count, end), stamps, texts) != end or len(stamps) - known != count:
+            raise Malformed
+    return _text_arrays(info, stamps, texts)
+
+
+def _decode_texts(data: bytes, info: StreamInfo, start: int, most: int, end: int) -> tuple[Decoded, int]:
+    stamps: list[float] = []
+    texts: list[bytes] = []
+    stop = _walk_texts(data, info, (start, most, end), stamps, texts)
+    return _text_arrays(info, stamps, texts), stop
+
+
+def _walk_texts(
+    data: bytes, info: StreamInfo, chunk: tuple[int, int, int], stamps: list[float], texts: list[bytes]
+) -> int:
+    start, most, end = chunk
+    for _ in repeat(None, most):
+        if start >= end:
+            break
+        if (flag := data[start]) not in (0, STAMP):
+            raise Malformed
+        at, row = start + 1 + flag, []
+        for _ in repeat(None, info.channel_count):
+            if at >= end:
+                return start
+            length, at = read_length(data, at)
+            row.append(data[at : (at := at + length)])
+        if at > end:
+            break
+        stamps.append(_DOUBLE.unpack_from(data, start + 1)[0] if flag else np.nan)
+        texts += row
+        start = at
+    return start
+
+
+def _text_arrays(info: StreamInfo, stamps: list[float], texts: list[bytes]) -> Decoded:
+    return Decoded(np.array(stamps, float), np.array(texts, object).reshape(len(stamps), info.channel_count))

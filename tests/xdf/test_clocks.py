@@ -1,0 +1,54 @@
+import numpy as np
+import pytest
+
+from mien.xdf.clocks import synchronize
+
+TRUTH = 100 + np.arange(0, 300, 0.1)
+MEASURED = np.arange(101.0, 400, 5)
+
+
+def synchronized(own_clock, truth=TRUTH, spoil=lambda offsets: None):
+    noise = np.random.default_rng(0).normal(0, 3e-5, len(MEASURED))
+    offsets = np.column_stack([own_clock(MEASURED), MEASURED - own_clock(MEASURED) + noise])
+    spoil(offsets)
+    times = own_clock(truth)
+    synchronize(times, offsets)
+    return times
+
+
+def drifting(time):
+    return 2286 + time * (1 + 8e-5)
+
+
+@pytest.mark.parametrize("where", [[0], [30], [30, 31], [59], [5, 17, 18, 40, 58]])
+@pytest.mark.parametrize("error", [0.004, 0.2, -7.0, 1e9, np.nan])
+def test_outliers_are_ignored(where, error):
+    def spoil(offsets):
+        offsets[where, 1] += error
+
+    np.testing.assert_allclose(synchronized(drifting, spoil=spoil), TRUTH, rtol=0, atol=1e-4)
+
+
+@pytest.mark.parametrize("garbage", [(0.0, 0.0), (9e5, -4e5), (-3.0, 7e3)])
+def test_a_last_offset_of_garbage_is_ignored(garbage):
+    def spoil(offsets):
+        offsets[-1] = garbage
+
+    np.testing.assert_allclose(synchronized(drifting, spoil=spoil), TRUTH, rtol=0, atol=1e-4)
+
+
+@pytest.mark.parametrize("jump", [-2400.0, -150.0, 3.0, 9e4])
+@pytest.mark.parametrize("when", [108.05, 253.33, 388.05])
+def test_a_reset_of_the_clock_is_undone(jump, when):
+    def resetting(time):
+        return drifting(time) + jump * (time > when)
+
+    np.testing.assert_allclose(synchronized(resetting), TRUTH, rtol=0, atol=2e-4)
+
+
+def test_sparse_markers_follow_two_resets():
+    def resetting(time):
+        return drifting(time) - 2400 * (time > 200) + 5000 * (time > 300)
+
+    markers = np.array([110.0, 160, 230, 270, 390])
+    np.testing.assert_allclose(synchronized(resetting, markers), markers, rtol=0, atol=1e-4)
