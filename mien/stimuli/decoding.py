@@ -103,7 +103,7 @@ def film_seconds(path: str) -> float:
                     end = max(end, at + (float((packet.duration or 0) * packet.time_base) or period))
         if count < 2:
             raise unusable(path, "film", "it has no moving picture")
-        if reached < promised - 1:
+        if reached < promised - 0.5:
             raise unusable(path, "film", f"it is cut short, at {reached:.1f} of {promised:.1f} s")
         return end - start_of(stream)
 

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 import av
 import numpy as np
+from av.container import InputContainer
 from av.video.reformatter import VideoReformatter
 
 from mien.paradigms.plan import Media
@@ -24,6 +25,15 @@ class _Frame:
     time: float
     number: int
     sprite: Sprite
+
+
+def _frames_of(container: InputContainer) -> Iterator[av.VideoFrame | None]:
+    """None for a damaged frame, which counts as dropped: it is no reason to end a session."""
+    for packet in container.demux(container.streams.video[0]):
+        try:
+            yield from packet.decode()
+        except av.InvalidDataError:
+            yield None
 
 
 class Film:
@@ -89,9 +99,12 @@ class Film:
             stream.thread_type, stream.codec_context.thread_count = "AUTO", 2
             self._period = 1 / frame_rate(stream)
             converter, time = VideoReformatter(), -self._period
-            for number, frame in enumerate(container.decode(stream)):
+            for number, frame in enumerate(_frames_of(container)):
                 if self._closed:
                     return
+                if frame is None:
+                    time += self._period
+                    continue
                 # AVI has no presentation times, and those that FFmpeg makes up for it come out of order.
                 stamped = frame.pts is not None and container.format.name != "avi"
                 time = frame.time - start_of(stream) if stamped else time + self._period

@@ -70,18 +70,18 @@ def _check_file(kind: str, path: str) -> None:
     if kind == "sound" and _is_cut_wave(path):
         raise unusable(path, kind, "it is cut short")
     if kind == "film":
+        read_sound(path, _RATE, kind)
         with open_media(path, kind) as container:
-            for stream in (container.streams.video[0], *container.streams.audio[:1]):
-                if stream.codec_context is None or next(container.decode(stream), None) is None:
-                    raise unusable(path, kind, f"its {stream.type} cannot be decoded")
+            if next(container.decode(video=0), None) is None:
+                raise unusable(path, kind, "none of its frames can be decoded")
 
 
 def _is_cut_wave(path: str) -> bool:
-    """FFmpeg plays what there is of it without a word."""
+    """FFmpeg plays what there is of a WAV or AIFF file without a word."""
     with Path(path).open("rb") as file:
         header = file.read(8)
-    promised = int.from_bytes(header[4:], "little")
-    return header[:4] == b"RIFF" and Path(path).stat().st_size + 1024 < promised < _UNKNOWN_SIZE
+    promised = int.from_bytes(header[4:], "little" if header[:4] == b"RIFF" else "big")
+    return header[:4] in (b"RIFF", b"FORM") and Path(path).stat().st_size + 1024 < promised < _UNKNOWN_SIZE
 
 
 def _step_faults(step: Step) -> Iterator[tuple[str, str]]:

@@ -1,6 +1,7 @@
 """The PsychoPy window: sprites go in, flips and key presses come out."""
 
 import ctypes
+import math
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -107,8 +108,8 @@ class Window:
     def _draw_sprite(self, sprite: Sprite) -> None:
         gl, screen = self._gl, self.geometry
         width, height = (max(1, round(length)) for length in sprite.extent)
-        left = round(screen.width / 2 + sprite.x - width / 2)
-        bottom = round(screen.height / 2 + sprite.y - height / 2)
+        left = math.floor((screen.width - width + 1) / 2 + sprite.x)
+        bottom = math.floor((screen.height - height + 1) / 2 + sprite.y)
         gl.glBindTexture(gl.GL_TEXTURE_2D, self.upload(sprite))
         gl.glBegin(gl.GL_QUADS)
         for across, up in ((0, 0), (1, 0), (1, 1), (0, 1)):
@@ -169,7 +170,6 @@ def _psychopy_window(screen: Screen) -> Any:
     import pyglet
     from psychopy import visual
 
-    pyglet.options["debug_gl"] = False
     monitors = pyglet.canvas.get_display().get_screens()
     if screen.index >= len(monitors):  # PsychoPy would take the first instead, which is the experimenter's
         cause = f"The rig asks for screen {screen.index}, but this computer has {len(monitors)}, counted from 0."

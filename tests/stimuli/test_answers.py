@@ -16,10 +16,12 @@ def click(rating, below=1.0):
 
 
 def test_only_the_named_keys_answer_and_the_reaction_time_runs_from_the_flip(present):
-    plan = plan_of({"end": Key(keys=("f", "j"))}, {"end": Key(keys=("1",))}, {"end": Key(keys=())}, {"end": Key()})
-    hands = {0: "key space sleep 0.3 key j", 1: "key KP_1", 2: "key Return", 3: "key space"}
+    plan = plan_of(
+        {"end": Key(keys=("f", "j"))}, {"end": Key(keys=("1",))}, {"end": Key(keys=())}, {"end": Key(keys=("é",))}
+    )
+    hands = {0: "key space sleep 0.3 key j", 1: "key KP_1", 2: "key Return", 3: "key --delay 600 eacute"}
     sitting = present(plan, hands=hands)
-    assert sitting.responses == ["j", "1", "return", "space"]
+    assert sitting.responses == ["j", "1", "return", "é"]
     onset, answer = sitting.entries("onset")[0], sitting.entries("answer")[0]
     assert answer.reaction_time == pytest.approx(answer.time - onset.time)
     assert answer.reaction_time >= 0.3
