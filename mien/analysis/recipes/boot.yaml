@@ -8,6 +8,8 @@ steps:
   - pairwise_csp_lda
 as_published:
   random_splits: {repeats: 50, test: 0.25}
+studies: [two_spaces]       # the best two channels beside CSP
+group_studies: [group_comparisons]
 methods: >-
   Following Boot (2009), the EEG was referenced to the common average and band-pass filtered from 20 to 40 Hz (FIR, order
   400). For each pair of classes, a linear discriminant was trained on the log variance of the first and last common

@@ -1,17 +1,55 @@
-"""Common spatial patterns for each pair of classes (Boot 2009, chapter 3)."""
+"""Common spatial patterns for each pair of classes: in one band (Boot 2009), or in a bank (Ang et al. 2008)."""
 
-from itertools import combinations
-from typing import Any, Self
+from dataclasses import replace
+from typing import Annotated, Any, Self
 
 import numpy as np
-from scipy.special import expit
-from sklearn.base import BaseEstimator, ClassifierMixin
+from pydantic import Field
+from sklearn.base import BaseEstimator, TransformerMixin
 
-from mien.analysis.pipeline.chain import Stateless
-from mien.analysis.steps.power import FLOOR
-from mien.analysis.trials import Array
+from mien.analysis.steps.band_covariance import BandCovariances, Covariances, unfold
+from mien.analysis.steps.pairwise import PairwiseLda, encode, pairs_of
+from mien.analysis.steps.power import FLOOR, Bands
+from mien.analysis.steps.signals import check_band
+from mien.analysis.trials import Array, Layout
 
-_LOST_RANK = 1e-10
+Order = Annotated[int, Field(ge=2, le=100_000)]
+
+_BANK = ((4.0, 8.0), (8.0, 13.0), (13.0, 20.0), (20.0, 30.0), (30.0, 45.0), (55.0, 75.0), (75.0, 95.0))
+_LOADING = 1e-10
+_FAINTEST = 1e-9  # of a component's variance, which the filters scale to sum to 1 over two classes
+
+
+def class_means(triangles: Array, codes: Array) -> Array:
+    """From (rows, bands, triangle) to (bands, classes, channels, channels). Rows with a negative code are left out."""
+    members = codes == np.arange(codes.max() + 1)[:, None]
+    means = (members / members.sum(axis=1, keepdims=True)) @ triangles.reshape(len(triangles), -1)
+    return unfold(means.reshape(len(means), *triangles.shape[1:]).swapaxes(0, 1))
+
+
+def spatial_filters(means: Array, each: int = 1) -> Array:
+    """The `each` filters from both ends for every pair of classes: (bands, pairs, 2 x each, channels).
+
+    A reference or a flat channel leaves directions with no signal. Loading each class in proportion to its trace gives
+    those the ratio of the traces, which lies between the real extremes: they drop out, and no rank has to be guessed.
+    """
+    channels, traces = means.shape[-1], np.trace(means, axis1=-2, axis2=-1)
+    loaded = means + (_LOADING * traces + FLOOR)[..., None, None] * np.eye(channels)
+    one, other = (loaded[:, side] for side in pairs_of(means.shape[1]).T)
+    whitener = np.linalg.inv(np.linalg.cholesky(one + other))
+    _, vectors = np.linalg.eigh(whitener @ one @ whitener.swapaxes(-1, -2))
+    each = max(min(each, channels // 2), 1)
+    return np.asarray(vectors[..., np.r_[:each, -each:0]].swapaxes(-1, -2) @ whitener)
+
+
+def component_features(triangles: Array, filters: Array) -> Array:
+    """The log variance of every component: (bands, pairs, rows, components)."""
+    bands, pairs, components, channels = filters.shape
+    rows, columns = np.triu_indices(channels)
+    flat = filters.reshape(bands, -1, channels)
+    weights = flat[..., rows] * flat[..., columns] * np.where(rows == columns, 1, 2)
+    variances = (weights @ triangles.transpose(1, 2, 0)).reshape(bands, pairs, components, -1)
+    return np.asarray(np.log(np.maximum(variances, _FAINTEST))).swapaxes(-1, -2)
 
 
 def pairwise_csp_lda() -> list[Any]:
@@ -19,55 +57,38 @@ def pairwise_csp_lda() -> list[Any]:
     return [Covariances(), PairwiseCspLda()]
 
 
-class Covariances(Stateless):
-    """From (trials, channels, samples) to (trials, channels, channels)."""
-
-    def transform(self, X: Array) -> Array:
-        X = X - X.mean(axis=-1, keepdims=True)
-        return np.asarray(X @ X.swapaxes(-1, -2) / X.shape[-1])
-
-
-class PairwiseCspLda(ClassifierMixin, BaseEstimator):
-    """Classifies covariance matrices."""
+class PairwiseCspLda(PairwiseLda):
+    """Classifies the covariances of one band."""
 
     def fit(self, X: Array, y: Array) -> Self:
-        self.classes_, codes = np.unique(y, return_inverse=True)
-        self.pairs_ = np.array(list(combinations(range(len(self.classes_)), 2)))
-        means = [X[codes == code].mean(axis=0) for code in range(len(self.classes_))]
-        self.filters_ = np.array([_outer_filters(means[one], means[other]) for one, other in self.pairs_])
-        features = self._features(X)
-        lines = [
-            _discriminant(features[codes == one, at], features[codes == other, at])
-            for at, (one, other) in enumerate(self.pairs_)
-        ]
-        self.weights_, self.offsets_ = (np.array(part) for part in zip(*lines, strict=True))
-        return self
+        self.filters_ = spatial_filters(class_means(X, encode(y)[1]))
+        return super().fit(X, y)
 
     def _features(self, X: Array) -> Array:
-        """(trials, pairs, 2)"""
-        filters = self.filters_.reshape(-1, X.shape[-1])
-        variances = X.reshape(len(X), -1) @ (filters[:, :, None] * filters[:, None, :]).reshape(len(filters), -1).T
-        return np.asarray(np.log(np.maximum(variances, FLOOR))).reshape(len(X), -1, 2)
-
-    def predict_proba(self, X: Array) -> Array:
-        first = expit(np.sum(self._features(X) * self.weights_, axis=-1) + self.offsets_)
-        member = np.eye(len(self.classes_))[self.pairs_]
-        return np.asarray((first @ member[:, 0] + (1 - first) @ member[:, 1]) / len(self.pairs_))
-
-    def predict(self, X: Array) -> Array:
-        return np.asarray(self.classes_[self.predict_proba(X).argmax(axis=1)])
+        return np.asarray(component_features(X, self.filters_)[0])
 
 
-def _outer_filters(one: Array, other: Array) -> Array:
-    """The two spatial filters whose variances differ most between two classes, within the rank that the data has."""
-    values, vectors = np.linalg.eigh(one + other)
-    kept = values >= _LOST_RANK * values[-1]
-    whitener = vectors[:, kept] / np.sqrt(np.maximum(values[kept], FLOOR))
-    return np.asarray((whitener @ np.linalg.eigh(whitener.T @ one @ whitener)[1][:, [0, -1]]).T)
+def filter_bank_csp(
+    bands: Bands = _BANK, components: Annotated[int, Field(ge=1)] = 1, order: Order = 400, rate: float = 0.0
+) -> list[Any]:
+    """In each band and for each pair of classes, the log variance of the first and last `components` of CSP."""
+    check_band(*min(bands), rate)
+    held = tuple(band for band in bands if band[0] < rate / 2)
+    return [BandCovariances(held, order, rate), FilterBankCsp(components)]
 
 
-def _discriminant(one: Array, other: Array) -> tuple[Array, float]:
-    centred = np.vstack([one - one.mean(axis=0), other - other.mean(axis=0)])
-    covariance = centred.T @ centred / len(centred) + 1e-9 * np.eye(2)
-    weights = np.linalg.solve(covariance, one.mean(axis=0) - other.mean(axis=0))
-    return weights, float(-weights @ (one.mean(axis=0) + other.mean(axis=0)) / 2)
+class FilterBankCsp(TransformerMixin, BaseEstimator):
+    """From the covariances of several bands to features."""
+
+    def __init__(self, components: int = 1) -> None:
+        self.components = components
+
+    def output_layout(self, layout: Layout) -> Layout:
+        return replace(layout, feature_names=())
+
+    def fit(self, X: Array, y: Array) -> Self:
+        self.filters_ = spatial_filters(class_means(X, encode(y)[1]), self.components)
+        return self
+
+    def transform(self, X: Array) -> Array:
+        return np.moveaxis(component_features(X, self.filters_), 2, 0).reshape(len(X), -1)
