@@ -4,6 +4,7 @@
 
 CPU is that of all of a recorder's processes over the same stretch of steady recording. Starting and reading back
 are outside that stretch and printed apart. Memory is the peak of all the processes together, read-back included.
+It stops mien with SIGINT, so it needs Linux or macOS.
 """
 
 import argparse
@@ -115,12 +116,11 @@ def samples_lost(path, stopped):
 
 
 def compare(options, name, path):
-    interrupt = signal.SIGINT if os.name == "posix" else signal.SIGTERM
+    record = [sys.executable, "-m", "mien", "record", "--out", path, "--stream", name]
     recorders = {
-        "mien": ([sys.executable, "-m", "mien", "record", "--out", path], lambda each: each.send_signal(interrupt)),
+        "mien": (record, lambda each: each.send_signal(signal.SIGINT)),
         "lists": ([sys.executable, __file__, "lists", name, path], lambda each: each.kill()),
     }
-    recorders["mien"][0].extend(["--stream", name])
     if options.labrecorder:
         recorders["LabRecorder"] = [options.labrecorder, path, f'name="{name}"'], lambda each: each.stdin.close()
     costs, lost = {label: [] for label in recorders}, dict.fromkeys(recorders, 0)

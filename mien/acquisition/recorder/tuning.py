@@ -12,7 +12,7 @@ from pylsl.util import set_config_content
 _OURS = (
     # liblsl cycles through this pool. At its usual 5 s, a wide stream fills 84 MB and never finds it in the cache.
     ("tuning", "InletBufferReserveMs", 150),
-    ("log", "level", -2),  # errors only, so that its chatter does not bury our messages
+    ("log", "level", -3),  # it would complain of a lost source twice a second, and bury our alarm
 )
 
 

@@ -2,7 +2,6 @@
 
 import subprocess
 import sys
-import time
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +9,7 @@ import pytest
 import pyxdf
 
 from mien.paradigms.log import LOG_STREAM, Entry
+from tests.acquisition.waiting import wait_for
 
 RATE = 500
 
@@ -24,24 +24,16 @@ def start_counter(name, source_id):
     return process
 
 
-def until(condition, timeout=30):
-    deadline = time.monotonic() + timeout
-    while not (result := condition()):
-        assert time.monotonic() < deadline, "waited in vain"
-        time.sleep(0.02)
-    return result
-
-
 def active_alarm(recorder, kind, stream=None):
     def matching():
         return [each for each in recorder.poll().active if each.kind == kind and stream in (None, each.stream)]
 
-    return until(matching)[0]
+    return wait_for(matching)[0]
 
 
 def record_more(recorder, name, samples=100):
-    before = until(lambda: recorder.poll().stream(name)).count
-    until(lambda: recorder.poll().stream(name).count >= before + samples)
+    before = wait_for(lambda: recorder.poll().stream(name)).count
+    wait_for(lambda: recorder.poll().stream(name).count >= before + samples)
 
 
 def load(path):

@@ -23,8 +23,8 @@ from tests.acquisition.recorder.bench import (
     logged_alarms,
     posix,
     record_more,
-    until,
 )
+from tests.acquisition.waiting import wait_for
 
 
 def limit_file_size(recorder, size):
@@ -40,7 +40,7 @@ def test_a_full_disk_is_reported_and_costs_nothing_if_space_is_freed(path, name,
         filled = local_clock()
         alarm = active_alarm(recorder, "write")
         limit_file_size(recorder, psutil.RLIM_INFINITY)
-        until(lambda: not recorder.poll().active)
+        wait_for(lambda: not recorder.poll().active)
     assert alarm.interrupts and alarm.raised - filled <= 2
     assert recorder.stop().problems == (alarm.message,)
     streams = load(path)
@@ -83,10 +83,10 @@ def test_a_recorder_that_hangs_and_then_dies_is_reported(path, name, counter):
         os.kill(recorder.process.pid, signal.SIGSTOP)
         assert "not responding" in active_alarm(recorder, "recorder").message
         os.kill(recorder.process.pid, signal.SIGCONT)
-        until(lambda: not recorder.poll().active)
+        wait_for(lambda: not recorder.poll().active)
         record_more(recorder, name)
         recorder.process.kill()
-        until(lambda: not recorder.poll().alive)
+        wait_for(lambda: not recorder.poll().alive)
     summary = recorder.stop()
     assert [alarm.kind for alarm in summary.alarms] == ["recorder", "recorder"]  # the source is not blamed
     assert "was not closed" in summary.faults[0]
@@ -100,12 +100,12 @@ def test_every_flush_is_synced_and_a_failed_sync_is_an_error(path, monkeypatch):
     for _ in range(3):
         store.log(Entry("note", 0.0))
         store.flush()
-        until(lambda: path.stat().st_size in synced)
+        wait_for(lambda: path.stat().st_size in synced)
 
     def fail(file):
         raise OSError(errno.EIO, "Input/output error")
 
     monkeypatch.setattr(os, "fdatasync", fail)
     store.log(Entry("note", 0.0))
-    assert until(lambda: store.flush() or store.error).errno == errno.EIO
+    assert wait_for(lambda: store.flush() or store.error).errno == errno.EIO
     assert "could not be finished (Input/output error)" in store.close()[0]

@@ -26,8 +26,8 @@ from tests.acquisition.recorder.bench import (
     logged_alarms,
     posix,
     record_more,
-    until,
 )
+from tests.acquisition.waiting import wait_for
 
 
 def assert_reported(recorder, alarm, since):
@@ -45,7 +45,7 @@ def test_a_stalled_source_is_reported_and_its_late_samples_kept(path, name, coun
         stalled = pylsl.local_clock()
         alarm = active_alarm(recorder, "stalled", name)
         source.send_signal(signal.SIGCONT)
-        until(lambda: not recorder.poll().active)
+        wait_for(lambda: not recorder.poll().active)
     assert alarm.interrupts and alarm.since <= stalled
     assert_reported(recorder, alarm, stalled)
     assert_unbroken(load(path)[name][0])
@@ -61,7 +61,7 @@ def test_sources_that_restart_are_picked_up_again(path, name, counter):
         alarms = [active_alarm(recorder, "lost", each) for each in restarts]
         for each, (_, after) in restarts.items():
             counter(after, each)
-        until(lambda: not recorder.poll().active)
+        wait_for(lambda: not recorder.poll().active)
         record_more(recorder, f"{name}-same")
     streams = load(path)
     for each, alarm in zip(restarts, alarms, strict=True):
@@ -120,7 +120,7 @@ def test_a_quiet_marker_stream_is_no_fault_but_a_closed_one_or_a_dead_feed_is(pa
     feed, end = open_feed()
     with Recorder(path, [Wanted(MARKER_STREAM, name)], feeds=[end]) as recorder:
         feed.start(stream_header("pictures", "Video", 1, 0, "string"))
-        until(lambda: pylsl.local_clock() > recorder.poll().began + 2)
+        wait_for(lambda: pylsl.local_clock() > recorder.poll().began + 2)
         assert recorder.poll().alarms == ()
         del markers
         feed.release()
@@ -147,10 +147,10 @@ def test_dropped_samples_are_reported_and_a_namesake_is_not_recorded(path, name,
 def test_an_overflowing_buffer_is_reported(path, name):
     outlet = pylsl.StreamOutlet(pylsl.StreamInfo(name, "Misc", 1, 1, "int32", name))
     with Recorder(path, [Wanted(name, required=False)]) as recorder:
-        until(outlet.have_consumers)
+        wait_for(outlet.have_consumers)
         outlet.push_chunk(np.arange(100_000, dtype=np.int32)[:, None])  # LSL holds 360 s: 360 samples
         flooded = pylsl.local_clock()
-        alarm = until(lambda: [each for each in recorder.poll().alarms if each.kind == "overflow"])[0]
+        alarm = wait_for(lambda: [each for each in recorder.poll().alarms if each.kind == "overflow"])[0]
     assert_reported(recorder, alarm, flooded)
     assert len(load(path)[name][0]["time_stamps"]) < 100_000
 

@@ -10,7 +10,8 @@ import pytest
 import pyxdf
 from pylsl import local_clock
 
-from tests.acquisition.recorder.bench import RATE, assert_exact_footer, assert_unbroken, load, posix, until
+from tests.acquisition.recorder.bench import RATE, assert_exact_footer, assert_unbroken, load, posix
+from tests.acquisition.waiting import wait_for
 from tests.commands import run_mien
 
 
@@ -55,7 +56,7 @@ def test_the_recorder_finishes_the_file_when_its_parent_is_killed(path, name, co
     command.kill()
     command.communicate(timeout=60)  # its children hold the pipes until they end
     assert_complete(path, name, stopped)
-    until(lambda: all(not child.is_running() or child.status() == psutil.STATUS_ZOMBIE for child in children))
+    wait_for(lambda: all(not child.is_running() or child.status() == psutil.STATUS_ZOMBIE for child in children))
 
 
 @posix

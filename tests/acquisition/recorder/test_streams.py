@@ -14,7 +14,8 @@ from mien.acquisition.recorder.handle import Recorder
 from mien.acquisition.recorder.messages import Wanted
 from mien.paradigms.log import LOG_STREAM, MARKER_STREAM, Entry
 from mien.xdf.writer import DTYPES, XdfWriter, stream_header
-from tests.acquisition.recorder.bench import assert_exact_footer, assert_unbroken, load, record_more, until
+from tests.acquisition.recorder.bench import assert_exact_footer, assert_unbroken, load, record_more
+from tests.acquisition.waiting import wait_for
 
 
 def extremes(dtype):
@@ -35,7 +36,7 @@ def test_every_format_and_a_late_stream_come_back_exactly(path, name, counter):
         for key, rows in sent.items():
             for row, stamp in zip(rows, stamps, strict=True):
                 outlets[key].push_sample(list(row), stamp)
-        until(lambda: all(recorder.poll().stream(f"{name} {key}").count == 3 for key in sent))
+        wait_for(lambda: all(recorder.poll().stream(f"{name} {key}").count == 3 for key in sent))
     assert recorder.stop().problems == ()
     streams = load(path)
     for key, rows in sent.items():

@@ -12,7 +12,8 @@ from mien.acquisition.triggers import ports
 from mien.acquisition.triggers.pulses import open_trigger
 from mien.inputs.errors import InputError
 from mien.rigs.schema import Trigger
-from tests.acquisition.recorder.bench import linux, until
+from tests.acquisition.recorder.bench import linux
+from tests.acquisition.waiting import wait_for
 
 pytestmark = linux
 drivers = pytest.importorskip("psychopy.parallel")
@@ -80,7 +81,7 @@ def test_lines_that_stick_in_mid_run_are_reported_until_they_work(ppdev):
     with open_trigger(ppdev.trigger, log.append) as port:
         ppdev.stuck = True
         port.fire(3)
-        assert "do not read back" in until(lambda: log)[0].text
+        assert "do not read back" in wait_for(lambda: log)[0].text
         ppdev.stuck = False
         port.fire(4)
     assert ["cleared" in entry.detail for entry in log if entry.event == "alarm"] == [False, True]

@@ -17,7 +17,8 @@ from mien.acquisition.triggers.pulses import open_trigger
 from mien.inputs.errors import InputError, MienError
 from mien.paradigms.log import MARKER_STREAM
 from mien.rigs.schema import Trigger
-from tests.acquisition.recorder.bench import active_alarm, load, logged_alarms, posix, until
+from tests.acquisition.recorder.bench import active_alarm, load, logged_alarms, posix
+from tests.acquisition.waiting import wait_for
 
 pytestmark = posix
 
@@ -75,7 +76,7 @@ def test_a_port_that_hangs_does_not_hold_up_the_caller(box):
         port.fire(1)
         port.fire(2)
         assert log == []  # both calls are back before the first write has given up
-        assert "timeout" in until(lambda: log)[0].text
+        assert "timeout" in wait_for(lambda: log)[0].text
 
 
 def test_an_unplugged_box_is_an_alarm_of_the_recording_until_it_is_back(box, tmp_path):
@@ -88,9 +89,9 @@ def test_an_unplugged_box_is_an_alarm_of_the_recording_until_it_is_back(box, tmp
         unplugged = local_clock()
         alarm = active_alarm(recorder, "trigger")  # though nothing is fired
         box.plug()
-        until(lambda: not recorder.poll().active)
+        wait_for(lambda: not recorder.poll().active)
         port.fire(9)
-        until(lambda: 9 in box.received())
+        wait_for(lambda: 9 in box.received())
     assert alarm.raised - unplugged <= 2 and not alarm.interrupts
     assert recorder.stop().problems == (alarm.message,)
     assert ["cleared" in entry.detail for entry in logged_alarms(load(recorder.path), "trigger")] == [False, True]
