@@ -54,7 +54,7 @@ def simulated_text(question: Question) -> str:
     if question.type == "text":
         return "simulated"
     limits = [limit for limit in (question.min, question.max) if limit is not None] or [1.0]
-    return f"{sum(limits) / len(limits):g}"
+    return f"{limits[0] + (limits[-1] - limits[0]) // 3:g}"
 
 
 def answers_file(session: Path, step: int) -> Path:

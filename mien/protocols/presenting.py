@@ -84,7 +84,7 @@ class _Player:
 
     def play(self, presenter: Presenter) -> None:
         """Runs until the presenter raises `Stopped`."""
-        self._take_keyboard = lambda: presenter.take_keyboard()
+        self._take_keyboard = presenter.take_keyboard
         self._link.post("ready")
         self._wait_for_play(presenter, "")
         while True:

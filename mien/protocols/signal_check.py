@@ -151,4 +151,4 @@ def _stream_check(stream: StreamQuality, name: str) -> Check:
         return Check(name, False, " ".join(stream.problems), essential=True)
     if problems := [problem for problem in stream.problems if problem not in advise(stream.channels)]:
         return Check(name, False, " ".join(problems))
-    return Check(name, True, f"{stream.name} is streaming at {stream.true_rate or stream.nominal_rate:.0f} Hz.")
+    return Check(name, True, f"{stream.name} is streaming at {stream.nominal_rate:g} Hz.")

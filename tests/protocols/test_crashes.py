@@ -18,7 +18,7 @@ pytestmark = [
 
 
 def assert_each_trial_is_valid_once(session):
-    plan = read_visit(session).tasks[0].plan
+    plan = read_visit(session).next_task(0).plan
     loaded = load_session(session)
     valid = loaded.events.query("valid and phase == 'act'")
     assert sorted(valid.trial) == [trial.number for trial in plan.trials]

@@ -48,7 +48,7 @@ def run(
         run_visit(resume)
         return
     if simulate:
-        participant, out = "simulated" if participant is None else participant, out or Path("mien-demo")
+        participant, out = "demo" if participant is None else participant, out or Path("mien-demo")
     if file is None or participant is None or out is None:
         lacking = [
             name for name, given in (("FILE", file), ("--participant", participant), ("--out", out)) if given is None

@@ -9,12 +9,14 @@ from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QFrame, QGridLayout, QProgressBar, QWidget
 
 from mien.acquisition.recorder.disk import size_text
+from mien.acquisition.recorder.messages import StreamStatus
 from mien.acquisition.worker import Failed, Worker
 from mien.app.launcher.jobs import Job, analyse_session
 from mien.app.launcher.sessions import open_path
 from mien.app.launcher.widgets import MARKS, Banner, button, column, focus_first, framed, label, row, scrolling
+from mien.paradigms.log import CAMERA_STREAM, MARKER_STREAM
 from mien.protocols.messages import Finished, RunReport
-from mien.protocols.wording import describe_trials, run_warnings
+from mien.protocols.wording import describe_trials, minutes, run_warnings
 
 _TITLES = {
     "completed": "Session complete",
@@ -121,17 +123,20 @@ def _verdict(finished: Finished) -> tuple[str, str]:
     return "Every trial is on disk, and the recording has been read back and checked.", "good"
 
 
+def _stream_text(stream: StreamStatus) -> str:
+    if stream.rate:
+        length = minutes(stream.count / stream.rate)
+        return f"{stream.name}: {length} of {stream.channel_count} channels at {stream.rate:g} Hz"
+    noun = {MARKER_STREAM: "markers", CAMERA_STREAM: "camera frames"}.get(stream.name, f"samples of {stream.name}")
+    return f"{stream.count:,} {noun}"
+
+
 def _run_card(run: RunReport) -> QFrame:
     summary = run.summary
-    streams = [
-        f"{stream.name}: {stream.count:,} samples"
-        + (f", {stream.channel_count} channels at {stream.rate:g} Hz" if stream.rate else "")
-        for stream in summary.streams
-    ]
     lines = [
         ("good" if run.trials_done == run.trials else "warn", "Trials", describe_trials(run)),
         *(("bad", "Problem", problem) for problem in summary.problems),
-        ("", "Streams", "\n".join(streams)),
+        ("", "Recorded", "\n".join(map(_stream_text, summary.streams))),
         *([] if run.bad_channels else [("good", "Quality", "No channel was poor for long.")]),
         *(("", name, text) for name, text in (run.timing.describe() if run.timing else {}).items()),
         *(("warn", "Warning", warning) for warning in run_warnings(run)),

@@ -85,7 +85,7 @@ class QuestionnairePage(QWidget):
             grid.addWidget(label(f"{question.ask} ({hint})" if hint else question.ask, wrap=True), line, 0)
             grid.addWidget(self.fields[question.id], line, 1)
             grid.addWidget(self.faults[question.id], line, 2)
-        for place, share in enumerate((7, 4, 4)):
+        for place, share in enumerate((5, 4, 5)):
             grid.setColumnStretch(place, share)
         self.go_on = button("&Continue", self._submit, "primary")
         about = "Answers are stored apart from the recordings, and only your account can read them."

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
+from functools import lru_cache
+from itertools import combinations
 
-from PyQt6.QtCore import QPointF, QRectF, Qt
+from PyQt6.QtCore import QPointF, QRectF, Qt, QTimer
 from PyQt6.QtGui import QColor, QPainter, QPaintEvent, QPen, QPolygonF
 from PyQt6.QtWidgets import QWidget
 
@@ -14,6 +16,8 @@ from mien.app.launcher import theme
 
 _RING_DEGREES = 92
 _LINE = 17
+STALE_MS = 1200
+"""A view that outlasted its source would say that all is well."""
 
 
 class HeadMap(QWidget):
@@ -22,27 +26,35 @@ class HeadMap(QWidget):
         self.setMinimumSize(260, 220)
         self.setAccessibleName("Channel quality")
         self._streams: dict[str, Mapping[str, str]] = {}
+        self._stale = QTimer(self)
+        self._stale.setSingleShot(True)
+        self._stale.timeout.connect(self._forget)
 
     @property
     def verdicts(self) -> dict[str, str]:
         return {name: verdict for stream in self._streams.values() for name, verdict in stream.items()}
 
     def show_quality(self, stream: str, verdicts: Mapping[str, str]) -> None:
+        self._stale.start(STALE_MS)
         if self._streams.get(stream) != verdicts:
             self._streams[stream] = verdicts
             self.update()
+
+    def _forget(self) -> None:
+        self._streams = {}
+        self.update()
 
     def paintEvent(self, event: QPaintEvent | None) -> None:
         painter = QPainter(self)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         verdicts = self.verdicts
-        places = {name: place for name in verdicts if (place := _flat_place(name))}
+        places, size = _layout(tuple(verdicts))
         lines = _elsewhere({name: verdict for name, verdict in verdicts.items() if name not in places})
-        height = self.height() - _LINE * (len(lines) + 1)
+        height = min(self.height() - _LINE * (len(lines) + 1), 1.12 * self.width())
         radius = min(self.width() / 2.2, height / 2.16)
         centre = QPointF(self.width() / 2, height - 1.03 * radius)
         _draw_head(painter, centre, radius)
-        size = radius * (0.115 if len(places) <= 40 else 0.075)
+        size *= radius
         for name, place in places.items():
             _set_font(painter, round(size * 0.72))
             _draw_electrode(painter, centre + place * radius, size, name, verdicts[name] == "good")
@@ -54,13 +66,26 @@ class HeadMap(QWidget):
             painter.drawText(QRectF(0, height + index * _LINE, self.width(), _LINE), Qt.AlignmentFlag.AlignCenter, text)
 
 
-def _flat_place(name: str) -> QPointF | None:
-    """In radii of the head, with the nose up."""
+@lru_cache(maxsize=8)
+def _layout(names: tuple[str, ...]) -> tuple[dict[str, QPointF], float]:
+    """The places, nudged apart where they would overlap, and an electrode's radius. Both in radii of the head."""
+    places = {name: place for name in names if (place := _flat_place(name)) is not None}
+    size = min(0.115, 0.66 / math.sqrt(len(places) or 1))
+    for _ in range(12):
+        for one, other in combinations(places, 2):
+            if 0 < abs(apart := places[one] - places[other]) < 2.1 * size:
+                push = apart * (2.1 * size / abs(apart) - 1) / 2
+                places[one] += push
+                places[other] -= push
+    return {name: QPointF(place.real, place.imag) for name, place in places.items()}, size
+
+
+def _flat_place(name: str) -> complex | None:
     if (place := scalp_place(name)) is None:
         return None
     distance = min(math.degrees(math.acos(max(-1.0, min(1.0, place[2])))) / _RING_DEGREES * 1.1, 1.0)
     around = math.atan2(place[0], place[1])
-    return QPointF(distance * math.sin(around), -distance * math.cos(around))
+    return complex(distance * math.sin(around), -distance * math.cos(around))
 
 
 def _elsewhere(verdicts: dict[str, str]) -> list[tuple[str, bool]]:

@@ -22,7 +22,7 @@ from PyQt6.QtWidgets import (
 
 from mien.acquisition.worker import Failed, Worker
 from mien.app.launcher.jobs import Job, find_hardware
-from mien.app.launcher.widgets import Banner, button, column, framed, label, row
+from mien.app.launcher.widgets import Banner, button, caption, column, framed, label, row
 from mien.inputs.documents import bundled_names
 from mien.inputs.errors import MienError
 from mien.rigs.loading import LIBRARY, load_rig
@@ -46,7 +46,10 @@ class RigBuilder(QDialog):
             self.channels.addItem(f"As in the bundled rig {name}", name)
         self.screen_choice = _choice(
             [
-                (f"Screen {index + 1}: {each.name()} ({each.size().width()} × {each.size().height()})", index)
+                (
+                    f"Screen {index + 1}: {each.size().width()} × {each.size().height()}  {each.model()}",
+                    index,
+                )
                 for index, each in enumerate(QGuiApplication.screens())
             ]
         )
@@ -55,7 +58,7 @@ class RigBuilder(QDialog):
         self.photodiode = QCheckBox("Draw a patch for a photodiode, bottom right")
         self.camera, self.port = _choice([("None", None)]), _choice([("None (LSL markers only)", None)])
         self.address = QLineEdit()
-        self.address.setPlaceholderText("or a parallel port's address, such as 0x0378")
+        self.address.setPlaceholderText("or a parallel address: 0x0378")
         self.address.setAccessibleName("Parallel port address")
         self.mains = _choice(
             [("50 Hz (Europe, Africa, most of Asia)", 50), ("60 Hz (the Americas, parts of Asia)", 60)]
@@ -81,7 +84,7 @@ class RigBuilder(QDialog):
         form.addRow("", row(*sizes, None))
         form.addRow("", self.photodiode)
         form.addRow("C&amera", self.camera)
-        form.addRow("T&rigger port", row(self.port, self.address, grow=self.address))
+        form.addRow(caption("T&rigger port", self.port, ""), row(self.port, self.address, grow=self.address))
         form.addRow("&Mains", self.mains)
         buttons = row(self.search, None, button("Cancel", self.reject), self.save)
         self.setLayout(column(label("Build a rig", "title"), framed(form), self.status, buttons, margin=18))
@@ -110,7 +113,7 @@ class RigBuilder(QDialog):
             _refill(self.camera, [(f"Camera {each['index'] + 1}", {"source": each["index"]}) for each in found])
             if self.streams.count():
                 counts = self.streams.count(), self.camera.count() - 1, self.port.count() - 1
-                self._searched("Found {} stream(s), {} camera(s) and {} port(s).".format(*counts), "good")
+                self._searched("Streams found: {}. Cameras: {}. Ports: {}.".format(*counts), "good")
             else:
                 self._searched("No stream was found. Start the amplifier's LSL program, then search again.", "warn")
 

@@ -50,7 +50,7 @@ class RunPage(QWidget):
         self._bar.setTextVisible(False)
         self.pause = self._control("&Pause", says.Pause())
         self.resume = self._control("&Resume", says.Resume(), "primary")
-        self.skip = self._control("Resume &without them", says.Resume(repeat_spoiled=False))
+        self.skip = self._control("Resume &without repeating", says.Resume(repeat_spoiled=False))
         self.go_on = self._control("&Continue", says.Continue(), "primary")
         self.practise = self._control("Repeat the pract&ice", says.RepeatPractice())
         self.prompt = Banner(self.practise, self.go_on, self.skip, self.resume)
@@ -90,8 +90,8 @@ class RunPage(QWidget):
         set_role(self.state, _STATES[now.state][1])
         minutes, seconds = divmod(round(now.seconds_left), 60)
         values = {
-            "Block": now.block or now.phase,
-            "Trial": now.trial and f"{now.trial}  {now.condition or ''}",
+            "Block": (now.block or now.phase or "").replace("_", " "),
+            "Trial": now.trial and f"{now.trial}" + (f" · {now.condition}" if now.condition else ""),
             "Recorded": f"{now.trials_done} of {now.trials}",
             "Time left": f"{minutes}:{seconds:02}",
             "On disk": size_text(now.bytes_on_disk),
@@ -111,9 +111,8 @@ class RunPage(QWidget):
         self.go_on.setVisible(waiting)
         self.practise.setVisible(waiting and now.repeatable)
         self.resume.setVisible(paused)
-        self.skip.setVisible(paused and bool(now.spoiled))
-        for each in (self.resume, self.skip):
-            each.setEnabled(now.can_resume)
+        self.skip.setVisible(now.can_resume and bool(now.spoiled))
+        self.resume.setEnabled(now.can_resume)
         self.prompt.say(_prompt(now), "info")
 
     def _return_keyboard(self, now: says.Progress) -> None:

@@ -4,13 +4,12 @@ from __future__ import annotations
 
 from collections import deque
 from dataclasses import replace
-from itertools import cycle
 
 import numpy as np
 import pyqtgraph as pg
 from numpy.typing import NDArray
 from PyQt6.QtCore import Qt, QTimer
-from PyQt6.QtGui import QFont
+from PyQt6.QtGui import QFont, QFontMetrics, QResizeEvent
 from PyQt6.QtWidgets import QComboBox, QFrame, QScrollBar
 
 from mien.app.launcher import theme
@@ -21,6 +20,7 @@ from mien.rigs.units import VOLTAGE_TYPES
 _SECONDS = 6.0
 _BINS = 400
 _GAP_S = 0.5
+_MARKER_LINE = "#8fa9ec"
 _ROW_PIXELS = 22
 _REDRAW_MS = 100
 _SCALES_UV = (50, 100, 200, 500, 2000)
@@ -31,8 +31,7 @@ class Scope(QFrame):
         super().__init__()
         self.setProperty("role", "card")
         self._streams: dict[str, Signals] = {}
-        self._markers: deque[tuple[Marker, int]] = deque(maxlen=40)
-        self._lanes = cycle((0, 1))  # so that the texts of close markers do not overlap
+        self._markers: deque[Marker] = deque(maxlen=40)
         self._flags: list[tuple[pg.InfiniteLine, pg.TextItem]] = []
         self._stale = False
         self._plot = pg.PlotWidget(background=theme.WHITE, enableMenu=False)
@@ -43,7 +42,7 @@ class Scope(QFrame):
         for side in ("left", "bottom"):
             self._plot.getAxis(side).setPen(theme.LINE)
             self._plot.getAxis(side).setTextPen(theme.MUTED)
-        self._plot.getAxis("left").setWidth(112)
+        self._plot.getAxis("left").setWidth(44)
         self._plot.getAxis("left").setTicks([[]])
         self._plot.getAxis("bottom").setTicks([[(-second, f"−{second} s") for second in range(1, int(_SECONDS))]])
         self.curves = {good: self._plot.plot(pen=theme.INK if good else theme.BAD) for good in (True, False)}
@@ -51,6 +50,7 @@ class Scope(QFrame):
         self._first.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self._first.setAccessibleName("Channels shown")
         self._scale.setAccessibleName("Scale")
+        self._scale.setProperty("role", "small")
         for microvolts in _SCALES_UV:
             self._scale.addItem(f"{microvolts} µV a row", microvolts)
         self._scale.setCurrentIndex(2)
@@ -71,7 +71,10 @@ class Scope(QFrame):
         self._streams[new.stream], self._stale = new, True
 
     def mark(self, marker: Marker) -> None:
-        self._markers.append((marker, next(self._lanes)))
+        self._markers.append(marker)
+
+    def resizeEvent(self, event: QResizeEvent | None) -> None:
+        self._stale = bool(self._streams)
 
     def _redraw(self) -> None:
         if not (self._stale and self.isVisible()):
@@ -95,25 +98,31 @@ class Scope(QFrame):
         for good, curve in self.curves.items():
             curve.setData(*np.hstack(lines[good]), connect="finite")
         self._plot.getAxis("left").setTicks([ticks])
-        self._plot.setYRange(0.3 - rows, 2.2, padding=0)
+        widest = max((self.fontMetrics().horizontalAdvance(name) for _, name in ticks), default=0)
+        self._plot.getAxis("left").setWidth(max(44, widest + 8))
+        self._plot.setYRange(0.3 - rows, 1.8, padding=0)
         self._draw_markers(now)
 
     def _draw_markers(self, now: float) -> None:
-        shown = [(marker, lane) for marker, lane in self._markers if now - _SECONDS < marker.time <= now]
+        shown = [marker for marker in self._markers if now - _SECONDS < marker.time <= now]
+        metrics = QFontMetrics(font := QFont(self.font().family(), 8))
         while len(self._flags) < len(shown):
-            line = pg.InfiniteLine(pen=pg.mkPen(theme.ACCENT, style=Qt.PenStyle.DashLine))
-            text = pg.TextItem(color=theme.ACCENT, anchor=(0, 0.5), fill=theme.WHITE)
-            text.setFont(QFont(self.font().family(), 8))
+            line = pg.InfiniteLine(pen=pg.mkPen(_MARKER_LINE, style=Qt.PenStyle.DashLine))
+            text = pg.TextItem(color=theme.ACCENT, anchor=(0, 0.5))
+            text.setFont(font)
             self._flags.append((line, text))
             self._plot.addItem(line)
             self._plot.addItem(text)
         for index, (line, text) in enumerate(self._flags):
             line.setVisible(index < len(shown))
             text.setVisible(index < len(shown))
-        for (line, text), (marker, lane) in zip(self._flags, shown, strict=False):
+        ends = [*(marker.time for marker in shown[1:]), now]
+        for (line, text), marker, end in zip(self._flags, shown, ends, strict=False):
+            room = (end - marker.time) / _SECONDS * self._plot.getViewBox().width() - 4
+            texts = marker.tag, marker.tag.partition("/")[0]
             line.setPos(marker.time - now)
-            text.setPlainText(marker.tag)
-            text.setPos(marker.time - now + 0.01, 1.8 - 0.8 * lane)
+            text.setPlainText(next((each for each in texts if metrics.horizontalAdvance(each) < room), ""))
+            text.setPos(marker.time - now, 1.3)
 
 
 def _trace(times: NDArray[np.float64], values: NDArray[np.float32], scale: float | None) -> NDArray[np.float64]:

@@ -13,7 +13,7 @@ from mien.app.launcher import theme
 from mien.app.launcher.widgets import button, column, label, row
 from mien.protocols.folder import SessionState, is_running, list_sessions
 
-_COLUMNS = ("Participant", "Protocol", "Started", "State")
+_COLUMNS = ("Session", "State", "Started", "Protocol")
 
 
 def open_path(path: Path) -> bool:
@@ -31,6 +31,7 @@ class Sessions(QFrame):
         self.table.setRootIsDecorated(False)
         if header := self.table.header():
             header.setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+            header.setSectionResizeMode(len(_COLUMNS) - 1, QHeaderView.ResizeMode.Stretch)
         self.table.currentItemChanged.connect(self._enable)
         self._count = label(role="muted")
         self._empty = label("No sessions yet.\nEach one that you run in this study folder is listed here.", "muted")
@@ -49,10 +50,10 @@ class Sessions(QFrame):
         self.table.clear()
         for session, state in self._found:
             text, colour = _state_text(session, state)
-            protocol = f"{state.protocol}{' (simulated)' if state.simulated else ''}" if state else ""
+            protocol = f"{'Simulated: ' if state.simulated else ''}{state.protocol}" if state else ""
             started = f"{state.started:%d %b %Y, %H:%M}" if state else ""
-            item = QTreeWidgetItem([f"{session.parent.name[4:]}, {session.name}", protocol, started, text])
-            item.setForeground(len(_COLUMNS) - 1, QColor(colour))
+            item = QTreeWidgetItem([f"{session.parent.name[4:]} / {session.name[4:]}", text, started, protocol])
+            item.setForeground(_COLUMNS.index("State"), QColor(colour))
             self.table.addTopLevelItem(item)
         unfinished = [index for index, (_, state) in enumerate(self._found) if state and not state.finished]
         self.table.setCurrentItem(self.table.topLevelItem(unfinished[0] if unfinished else 0))

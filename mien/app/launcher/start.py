@@ -86,7 +86,7 @@ class StartPage(QWidget):
         new = framed(
             column(label("New session", "heading"), form, row(self.start, self.try_out, None), margin=20, grow=form)
         )
-        new.setFixedWidth(470)
+        new.setFixedWidth(430)
         cards = row(new, self.sessions, spacing=16, grow=self.sessions)
         page = column(label("Run a participant", "title"), self.problem, cards, spacing=14, margin=20, grow=cards)
         welcome = label(
@@ -158,7 +158,7 @@ class StartPage(QWidget):
         # A bundled rig fills the screen, and would hide the launcher from someone who came to look at it.
         rig = self.rig.source if self.rig.source in self.rig.own_files else None
         study = _own_folder() / "simulated"
-        self._begin(NewVisit(self.protocol.source, "simulated", study, rig, simulate=True, check_first=True))
+        self._begin(NewVisit(self.protocol.source, "demo", study, rig, simulate=True, check_first=True))
 
 
 def _own_folder() -> Path:

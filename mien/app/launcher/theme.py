@@ -1,6 +1,7 @@
 """The launcher's colours and style sheet. It is light on every desktop, so that its contrasts are known."""
 
 from itertools import pairwise
+from pathlib import Path
 
 from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QColor, QIcon, QPainter, QPalette, QPen, QPixmap
@@ -10,6 +11,7 @@ INK, MUTED, LINE, PAPER, WHITE = "#1b2433", "#566175", "#d5dae3", "#f2f4f8", "#f
 NAVY, ACCENT, GOOD, WARN, BAD = "#17223b", "#2456d6", "#12724a", "#8a5a00", "#c0231e"
 GOOD_TINT, WARN_TINT, BAD_TINT, ACCENT_TINT = "#e2f4ea", "#fff3d6", "#fdeae8", "#e6edfd"
 
+_HERE = Path(__file__).parent.as_posix()
 _SHEET = f"""
 QWidget {{ font-size: 14px; }}
 QLabel[role=title] {{ font-size: 24px; font-weight: 600; }}
@@ -28,10 +30,7 @@ QFrame[role=side] {{ background: {NAVY}; }}
 QFrame[role=side] QLabel {{ color: #aab6d0; }}
 QFrame[role=side] QLabel[role=brand] {{ color: {WHITE}; font-size: 26px; font-weight: 600; }}
 QFrame[role=side] QLabel[role=heading] {{ color: {WHITE}; }}
-QFrame[role=side] QLabel[role=step] {{ padding: 7px 8px; }}
-QFrame[role=side] QLabel[role=current] {{
-    color: {WHITE}; background: {ACCENT}; border-radius: 6px; padding: 7px 8px; font-weight: 600;
-}}
+QFrame[role=side] QLabel[role=current] {{ color: {WHITE}; background: {ACCENT}; border-radius: 6px; }}
 QFrame[role=side] QLabel[role=badge] {{
     color: {INK}; background: #ffd566; border-radius: 4px; padding: 3px 8px; font-size: 12px; font-weight: 600;
 }}
@@ -57,9 +56,30 @@ QPushButton:disabled, QPushButton[role=primary]:disabled {{
     background: #e6e9ef; border-color: {LINE}; color: #7d8799;
 }}
 
-QLineEdit {{ background: {WHITE}; border: 1px solid #aeb6c6; border-radius: 6px; padding: 7px 8px; }}
-QLineEdit:focus {{ border: 2px solid {ACCENT}; padding: 6px 7px; }}
-QComboBox, QAbstractSpinBox {{ min-height: 30px; }}
+QLineEdit, QComboBox, QAbstractSpinBox {{
+    background: {WHITE}; border: 1px solid #aeb6c6; border-radius: 6px; padding: 7px 8px;
+}}
+QLineEdit:focus, QComboBox:focus, QAbstractSpinBox:focus {{ border: 2px solid {ACCENT}; padding: 6px 7px; }}
+QComboBox {{ combobox-popup: 0; }}
+QComboBox::drop-down {{ border: none; width: 26px; }}
+QComboBox::down-arrow {{ image: url("{_HERE}/chevron.svg"); width: 12px; height: 12px; }}
+QComboBox[role=small] {{ padding: 2px 8px; font-size: 13px; }}
+QAbstractSpinBox::up-button, QAbstractSpinBox::down-button {{ width: 0; border: none; }}
+QListWidget {{ border: 1px solid #aeb6c6; border-radius: 6px; padding: 4px; }}
+QCheckBox {{ spacing: 10px; outline: none; }}
+QCheckBox::indicator, QListWidget::indicator {{
+    width: 16px; height: 16px; background: {WHITE}; border: 2px solid #aeb6c6; border-radius: 4px;
+}}
+QCheckBox::indicator:checked, QListWidget::indicator:checked {{
+    background: {ACCENT}; border-color: {ACCENT}; image: url("{_HERE}/tick.svg");
+}}
+QCheckBox::indicator:focus {{ border-color: {INK}; }}
+QScrollBar {{ background: transparent; width: 10px; }}
+QScrollBar::handle {{ background: #c2c9d6; border-radius: 5px; min-height: 24px; }}
+QScrollBar::handle:focus {{ background: {ACCENT}; }}
+QScrollBar::add-line, QScrollBar::sub-line, QScrollBar::add-page, QScrollBar::sub-page {{
+    height: 0; background: none;
+}}
 QScrollArea, QScrollArea > QWidget > QWidget {{ background: transparent; border: none; }}
 QTreeWidget {{ border: none; background: {WHITE}; }}
 QTreeWidget::item {{ padding: 7px 4px; }}

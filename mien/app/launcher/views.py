@@ -6,13 +6,12 @@ from PyQt6.QtCore import Qt, QTimer
 from PyQt6.QtGui import QImage, QPixmap
 from PyQt6.QtWidgets import QLabel
 
-from mien.app.launcher.head_map import HeadMap
+from mien.app.launcher.head_map import STALE_MS, HeadMap
 from mien.app.launcher.scope import Scope
 from mien.app.launcher.widgets import column, framed
 from mien.protocols.messages import Marker, News, Picture, Signals
 
 SIDE_WIDTH = 300
-_STALE_MS = 2000
 
 
 class CameraView(QLabel):
@@ -20,7 +19,6 @@ class CameraView(QLabel):
         super().__init__("No camera picture")
         self.setProperty("role", "picture")
         self.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        # A picture that stays when the camera has gone would say that all is well.
         self._stale = QTimer(self)
         self._stale.setSingleShot(True)
         self._stale.timeout.connect(lambda: self.setText("No camera picture"))
@@ -31,7 +29,7 @@ class CameraView(QLabel):
         image: QPixmap = QPixmap.fromImage(QImage(pixels, width, height, 3 * width, QImage.Format.Format_RGB888))
         smooth = Qt.TransformationMode.SmoothTransformation
         self.setPixmap(image.scaled(self.size(), Qt.AspectRatioMode.KeepAspectRatio, smooth))
-        self._stale.start(_STALE_MS)
+        self._stale.start(STALE_MS)
 
 
 class Views:

@@ -70,6 +70,8 @@ class VisitPage(QWidget):
     def _begin(self, began: says.Began) -> None:
         self._began, self._done = began, began.steps_done
         self._steps = [label(wrap=True) for _ in began.titles]
+        for line in self._steps:
+            line.setMargin(7)
         who = [label(began.participant, "heading", wrap=True), label(f"Session {began.session.name[4:]}")]
         badge = [row(label("SIMULATED", "badge"), None)] if began.simulated else []
         steps = scrolling(column(*self._steps, None, spacing=2))

@@ -52,9 +52,9 @@ def label(text: str = "", role: str = "", *, wrap: bool = False) -> QLabel:
     return made
 
 
-def caption(text: str, field: QWidget) -> QLabel:
+def caption(text: str, field: QWidget, role: str = "strong") -> QLabel:
     """A field's name. An & marks its Alt key."""
-    made = label(text, "strong")
+    made = label(text, role)
     made.setBuddy(field)
     return made
 

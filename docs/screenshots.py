@@ -1,0 +1,105 @@
+"""Take the manual's pictures of the launcher, from a real simulated visit: python docs/screenshots.py [FOLDER]
+
+Linux only, since it finds the amplifier by its process name in order to unplug it.
+"""
+
+import os
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import psutil
+from PyQt6 import sip
+from PyQt6.QtWidgets import QApplication
+
+from mien.acquisition.loopback import use_loopback
+from mien.acquisition.simulation.amplifier import SimulatedAmplifier
+from mien.app.launcher.check import CheckPage
+from mien.app.launcher.finish import FinishPage
+from mien.app.launcher.forms import ChecklistPage, ConsentPage, NoticePage, QuestionnairePage
+from mien.app.launcher.rig_builder import RigBuilder
+from mien.app.launcher.run import RunPage
+from mien.app.launcher.theme import apply_theme
+from mien.app.launcher.window import Launcher
+from mien.rigs.loading import load_rig
+from mien.stimuli.virtual_display import xvfb
+
+
+def wait(condition, settle=0.4):
+    deadline = time.monotonic() + 180
+    while not condition():
+        assert time.monotonic() < deadline
+        QApplication.processEvents()
+        time.sleep(0.01)
+    if settle:
+        until = time.monotonic() + settle
+        wait(lambda: time.monotonic() > until, 0)
+
+
+def tour(window, out):
+    def shoot(name, widget=window):
+        widget.grab().save(str(out / f"launcher-{name}.png"))
+
+    def page(kind):
+        wait(lambda: window.visit and isinstance(window.visit.page, kind) and window.visit.page not in seen)
+        seen.append(window.visit.page)
+        return seen[-1]
+
+    seen = []
+    with SimulatedAmplifier(load_rig("biosemi"), None, marker_source="", source_prefix="manual", seed=1):
+        window.start.build_rig.click()
+        builder = window.findChild(RigBuilder)
+        wait(builder.search.isEnabled)
+        shoot("rig", builder)
+        builder.reject()
+    window.start.try_out.click()
+    consent = page(ConsentPage)
+    shoot("consent")
+    consent.agree.click()
+    page(ConsentPage).agree.click()
+    form = page(QuestionnairePage)
+    shoot("questionnaire")
+    form.go_on.click()
+    checklist = page(ChecklistPage)
+    for box in checklist.boxes:
+        box.click()
+    shoot("checklist")
+    checklist.go_on.click()
+    check = page(CheckPage)
+    wait(check.start.isEnabled)
+    check.test.click()
+    wait(lambda: any("arrived" in text.text() for _, text in check.lines), 3)
+    shoot("check")
+    check.start.click()
+    run = page(RunPage)
+    wait(lambda: run.tiles["Recorded"].value.text().startswith("9 "))
+    shoot("run")
+    next(each for each in psutil.Process().children(True) if each.name().startswith("mien simulated")).kill()
+    wait(run.alarm.isVisible, 1)
+    shoot("alarm")
+    wait(lambda: run.resume.isVisible() and run.resume.isEnabled())
+    run.resume.click()
+    page(NoticePage).go_on.click()
+    finish = page(FinishPage)
+    finish.analyse_button.click()
+    wait(finish.analyse_button.isEnabled)
+    shoot("finish")
+    finish.home.click()
+    window.start.study.setText(str(finish.reports[0].parents[3]))
+    window.start.rig.choose("biosemi")
+    window.start.refresh()
+    wait(lambda: True)
+    shoot("start")
+
+
+if __name__ == "__main__":
+    use_loopback()
+    with tempfile.TemporaryDirectory(prefix="lab-") as home, xvfb() as display:
+        os.environ.update(DISPLAY=display, XDG_CONFIG_HOME=home, XDG_DATA_HOME=home, BROWSER="true")
+        application = QApplication(["mien", "-platform", "xcb"])
+        apply_theme(application)
+        launcher = Launcher()
+        launcher.show()
+        tour(launcher, Path(sys.argv[1]) if sys.argv[1:] else Path(__file__).with_name("images"))
+        sip.delete(application)  # while its screen is still there
