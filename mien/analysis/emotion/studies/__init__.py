@@ -1,0 +1,1 @@
+"""The sections that the emotion recipes add to a report."""
