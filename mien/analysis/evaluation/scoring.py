@@ -197,7 +197,7 @@ def _run_fold(model: Chain, data: Array, labels: Array, rows: pd.DataFrame, shuf
         return predicted
 
     if len(shuffles) and len(learner.steps) == 1 and hasattr(learner.steps[0], "predict_shuffled"):
-        under_shuffles = learner.steps[0].predict_shuffled(train, shuffles[:, fold.train], test)
+        under_shuffles = learner.steps[0].predict_shuffled(train, shuffles[:, fold.train], test, train_rows)
     else:
         under_shuffles = np.array([guess(shuffle) for shuffle in shuffles])
     learner.fit(train, labels[fold.train], train_rows)

@@ -1,47 +1,70 @@
 """Logistic regression that can also be trained on many labellings at once, as a permutation test needs."""
 
-from typing import Any
+from typing import Self
 
 import numpy as np
+import pandas as pd
+from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.linear_model import LogisticRegression
 
+from mien.analysis.evaluation.splits import LEVELS
 from mien.analysis.steps.learners import Positive
-from mien.analysis.trials import Array
+from mien.analysis.trials import Array, group_numbers
 
 _AT_ONCE, _MOST_ROUNDS, _SETTLED = 200, 1000, 1e-4
+_SMALL_SESSION = 6
 
 
-def logistic(c: Positive = 1.0) -> Any:
-    """Multinomial logistic regression, with the classes weighted equally. A lower `c` penalises more."""
-    return Logistic(C=c, class_weight="balanced", max_iter=1000)
+class Logistic(ClassifierMixin, BaseEstimator):
+    """Multinomial logistic regression, with the classes weighted equally. A lower `c` penalises more.
 
+    With `equal_sessions` each session counts the same, so that a few calibration trials are not outvoted.
+    """
 
-class Logistic(LogisticRegression):
-    def predict_shuffled(self, X: Array, shuffles: Array, test: Array) -> Array:
-        """What `fit(X, labels).predict(test)` gives for each row of `shuffles`, an order of magnitude sooner."""
+    def __init__(self, c: Positive = 1.0, equal_sessions: bool = False) -> None:
+        self.c = c
+        self.equal_sessions = equal_sessions
+
+    def _weights(self, targets: Array, rows: pd.DataFrame | None) -> Array:
+        """(rows, labellings), for one-hot `targets` of the shape (classes, rows, labellings)."""
+        if self.equal_sessions and rows is not None:
+            sessions = group_numbers(rows, LEVELS["session"])
+            targets = targets / np.maximum(np.bincount(sessions), _SMALL_SESSION)[sessions, None]
+        totals = targets.sum(axis=1, keepdims=True)
+        weights = np.sum(targets / np.where(totals > 0, totals, 1), axis=0)
+        return np.asarray(weights / weights.mean(axis=0))
+
+    def fit(self, X: Array, y: Array, rows: pd.DataFrame | None = None) -> Self:
+        self.classes_, codes = np.unique(y, return_inverse=True)
+        weights = self._weights(np.eye(len(self.classes_))[codes[None]].T, rows)[:, 0]
+        self.model_ = LogisticRegression(C=self.c, max_iter=1000).fit(X, y, weights)
+        return self
+
+    def predict_proba(self, X: Array) -> Array:
+        return np.asarray(self.model_.predict_proba(X))
+
+    def predict(self, X: Array) -> Array:
+        return np.asarray(self.model_.predict(X))
+
+    def predict_shuffled(self, X: Array, shuffles: Array, test: Array, rows: pd.DataFrame | None = None) -> Array:
+        """What `fit(X, labels).predict(test)` gives for each row of `shuffles`, many times sooner."""
         classes, codes = np.unique(shuffles, return_inverse=True)
         codes, mean = codes.reshape(shuffles.shape), X.mean(axis=0)
         axes = np.linalg.svd(X - mean, full_matrices=False)[2]
         train, test = (np.column_stack([(part - mean) @ axes.T, np.ones(len(part))]) for part in (X, test))
         # With two classes scikit-learn penalises one vector, which is the difference of the two that are fitted here.
-        penalty = np.append(np.full(len(axes), (2 if len(classes) == 2 else 1) / self.C), 0)
-        guesses = [
-            _predict(train, penalty, np.eye(len(classes))[codes[first : first + _AT_ONCE]].T, test)
-            for first in range(0, len(codes), _AT_ONCE)
-        ]
+        penalty = np.append(np.full(len(axes), (2 if len(classes) == 2 else 1) / self.c), 0)
+        guesses = []
+        for first in range(0, len(codes), _AT_ONCE):
+            targets = np.eye(len(classes))[codes[first : first + _AT_ONCE]].T
+            guesses.append(_predict(train, penalty, targets, self._weights(targets, rows), test))
         return np.asarray(classes[np.vstack(guesses)])
 
 
-def _predict(train: Array, penalty: Array, targets: Array, test: Array) -> Array:
-    """Nesterov's method. `train` has orthogonal columns, so Böhning's bound on the curvature is a step for each.
-
-    `targets` has the shape (classes, rows, labellings).
-    """
-    counts = targets.sum(axis=1, keepdims=True)
-    present = counts > 0
-    weights = np.sum(targets / np.maximum(counts, 1), axis=0) * len(train) / present.sum(axis=0)
+def _predict(train: Array, penalty: Array, targets: Array, weights: Array, test: Array) -> Array:
+    """Nesterov's method. `train` has orthogonal columns, so Böhning's bound on the curvature gives each a step."""
     step = 1 / (weights.max() / 2 * np.sum(train**2, axis=0) + penalty)
-    absent = np.where(present, 0, -np.inf)
+    absent = np.where(targets.any(axis=1, keepdims=True), 0, -np.inf)
     train, penalty, targets, weights, step, absent = (
         np.ascontiguousarray(part, np.float32)
         for part in (train, penalty[:, None], targets, weights, step[:, None], absent)

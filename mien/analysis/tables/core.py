@@ -14,7 +14,7 @@ STEPS = {
     "standardize": f"{_STEPS}.learners:Standardize",
     "pca": f"{_STEPS}.learners:PrincipalComponents",
     "lda": f"{_STEPS}.learners:lda",
-    "logistic": f"{_STEPS}.logistic:logistic",
+    "logistic": f"{_STEPS}.logistic:Logistic",
     "svm": f"{_STEPS}.learners:svm",
     "ridge_regression": f"{_STEPS}.learners:ridge_regression",
 }
