@@ -17,7 +17,8 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
 VENV = ROOT / ".venv"
-PYTHONS = ((3, 12), (3, 11))  # PsychoPy has no release for 3.13
+# PsychoPy has no release for 3.13, and on Windows one of its dependencies has no wheel for 3.12.
+PYTHONS = ((3, 11),) if os.name == "nt" else ((3, 11), (3, 12))
 
 # Debian's and Ubuntu's names.
 RUN_PACKAGES = (
@@ -75,7 +76,8 @@ def find_python() -> list[str]:
         for command in ([f"python{major}.{minor}"], ["py", f"-{major}.{minor}"]):
             if succeeds(*command, "--version"):
                 return command
-    sys.exit("mien shows its stimuli with PsychoPy, which needs Python 3.11 or 3.12. Install one and try again.")
+    versions = " or ".join(f"{major}.{minor}" for major, minor in PYTHONS)
+    sys.exit(f"mien shows its stimuli with PsychoPy, which needs Python {versions}. Install it and try again.")
 
 
 def install(extras: str = "") -> None:

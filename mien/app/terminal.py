@@ -11,19 +11,20 @@ from queue import Empty, SimpleQueue
 from mien.protocols import messages as says
 from mien.protocols.answers import parse_answer, simulated_text
 from mien.protocols.schema import Checklist, Consent, Filming, Notice, Questionnaire, VisitStep, title_of
-from mien.protocols.wording import describe_rig, minutes
+from mien.protocols.wording import describe_faults, describe_rig, minutes
 
 Dialogue = Generator[str, str, says.Command]
 """Yields prompts, is sent the lines that answer them, and returns what the conductor is to do."""
 
 _HELP = "Type and press Enter: p pause, r resume, b mark this trial bad, n TEXT note, q abort."
 _UNATTENDED_S = 60.0
+_TRIALS_A_LINE = 10
 
 
 class Terminal:
     """With a simulated participant it needs no hands. `interrupted` says whether Ctrl-C has been pressed."""
 
-    def __init__(self, report: Callable[[str, int, int], None], interrupted: Callable[[], bool]) -> None:
+    def __init__(self, report: Callable[[str, int, int], None] | None, interrupted: Callable[[], bool]) -> None:
         self._report, self._interrupted = report, interrupted
         self._commands: list[says.Command] = []
         self._lines: SimpleQueue[str | None] = SimpleQueue()
@@ -44,6 +45,8 @@ class Terminal:
             self._show_checks(news)
         elif isinstance(news, says.Progress):
             self._show_progress(news)
+        elif isinstance(news, says.RunReport) and (faults := describe_faults(news)):
+            _say(f"\aALARM: {faults}")
 
     def listen(self, timeout: float) -> list[says.Command]:
         if self._interrupted():
@@ -150,7 +153,10 @@ class Terminal:
                 _say(f"\aALARM: {alarm}")
         if before is None or (before.state, before.can_resume) != (progress.state, progress.can_resume):
             self._show_state(progress)
-        self._report("Trials recorded", progress.trials_done, progress.trials)
+        if self._report:
+            self._report("Trials recorded", progress.trials_done, progress.trials)
+        elif before and progress.trials_done // _TRIALS_A_LINE > before.trials_done // _TRIALS_A_LINE:
+            _say(f"{progress.trials_done} of {progress.trials} trials recorded, {minutes(progress.seconds_left)} left")
 
     def _show_state(self, progress: says.Progress) -> None:
         if progress.state in ("paused", "pausing") and not progress.can_resume:

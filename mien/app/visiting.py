@@ -23,7 +23,8 @@ from mien.stimuli.virtual_display import some_display
 def run_visit(request: NewVisit | Path) -> Finished:
     """Raises MienError unless the visit came to its end with nothing wrong in its recordings."""
     simulated = request.simulate if isinstance(request, NewVisit) else read_state(request).simulated
-    with some_display() if simulated else nullcontext(), catch_signals() as caught, progress_bar() as report:
+    bar = progress_bar() if simulated else nullcontext()  # it would write over what an experimenter types
+    with some_display() if simulated else nullcontext(), catch_signals() as caught, bar as report:
         finished = conduct(request, Terminal(report, lambda: bool(caught)))
     for run in finished.runs:
         print(f"Saved {run.summary.path} ({size_text(run.summary.bytes_on_disk)})")

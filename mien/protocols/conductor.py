@@ -23,7 +23,7 @@ def conduct(request: NewVisit | Path, desk: Desk) -> Finished:
     conductor = None
     try:
         require_psychopy()
-        session, visit = _begin(request) if isinstance(request, NewVisit) else _reopen(request.absolute())
+        session, visit = _begin(request) if isinstance(request, NewVisit) else _reopen(request.resolve())
         conductor = _Conductor(session, visit, desk)
         finished = Finished(conductor.conduct(), None)
     except MienError as error:
@@ -145,10 +145,13 @@ class _Conductor:
             self._session, self._visit, self._visit.tasks[index], self._equipment, self._desk, self._notes
         )
         self._notes = []
+        if index == max(self._visit.tasks):
+            self._equipment.stop_camera()
         if report is None:
             return "completed"
         if report.summary.path.exists():
             self.runs.append(report)
+            self._desk.tell(report)
         if report.error and report.outcome == "failed":
             raise report.error
         return report.outcome

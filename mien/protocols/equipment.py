@@ -78,6 +78,11 @@ class Equipment:
         if self.filming_allowed and self._visit.rig.camera and not self.camera:
             self.camera = Camera(self._visit.rig.camera, simulated=self._visit.simulated)
 
+    def stop_camera(self) -> None:
+        if self.camera:
+            self.camera.stop()
+        self.camera = None
+
     def poll(self) -> Iterator[Signals | Picture]:
         """What is new to show. Call it often."""
         now = local_clock()

@@ -5,15 +5,22 @@ from __future__ import annotations
 from contextlib import suppress
 from pathlib import Path
 
-from mien.paradigms.log import LOG_STREAM, Attempt, Entry, attempts
+from mien.paradigms.log import LOG_STREAM, Entry, attempts
+from mien.paradigms.plan import Step
 from mien.protocols.folder import run_files
+from mien.protocols.sequence import remaining_steps, settled_trials
 from mien.protocols.visit import Task
 from mien.xdf.errors import XdfError
 from mien.xdf.reader import read_file
 
 
-def past_attempts(session: Path, task: Task) -> list[Attempt]:
-    return attempts(task.plan, [read_log(path) for path in run_files(session, task.name).values()])
+def what_is_left(session: Path, task: Task) -> tuple[list[Step], set[int]]:
+    """The steps still to be shown, and the trials that are valid already."""
+    logs = [read_log(path) for path in run_files(session, task.name).values()]
+    found = attempts(task.plan, logs)
+    completed = bool(logs) and any(entry.event == "end" and entry.text == "completed" for entry in logs[-1])
+    steps = [] if completed else remaining_steps(task.plan, settled_trials(found))
+    return steps, {attempt.trial for attempt in found if attempt.valid}
 
 
 def read_log(path: Path) -> list[Entry]:

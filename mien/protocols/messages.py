@@ -156,7 +156,7 @@ class Finished:
     error: MienError | None = None
 
 
-News = Began | StepBegan | Checks | Signals | Picture | Marker | Progress | Finished
+News = Began | StepBegan | Checks | Signals | Picture | Marker | Progress | RunReport | Finished
 
 
 # From the desk.

@@ -17,10 +17,9 @@ from mien.paradigms.manifest import Manifest
 from mien.paradigms.timing import summarise_timing
 from mien.protocols.equipment import Equipment
 from mien.protocols.folder import next_run_file
-from mien.protocols.history import past_attempts
+from mien.protocols.history import what_is_left
 from mien.protocols.messages import Abort, Desk, Marker, Outcome, RunReport
 from mien.protocols.presenting import present
-from mien.protocols.sequence import remaining_steps, settled_trials
 from mien.protocols.supervisor import Supervisor
 from mien.protocols.visit import Task, Visit
 
@@ -34,10 +33,10 @@ _STOPPING_S = 5.0
 def record_task(
     session: Path, visit: Visit, task: Task, equipment: Equipment, desk: Desk, notes: list[str]
 ) -> RunReport | None:
-    """None when no trial is left. Raises, and leaves no file, if it fails before the first screen."""
-    plan, found = task.plan, past_attempts(session, task)
-    steps = remaining_steps(plan, settled_trials(found))
-    if found and not any(step.trial for step in steps):
+    """None when nothing is left. Raises, and leaves no file, if it fails before the first screen."""
+    plan = task.plan
+    steps, valid = what_is_left(session, task)
+    if not steps:
         return None
     manifest = Manifest(
         plan=plan, rig=visit.rig.model_dump(mode="json"), simulated=visit.simulated, placeholders=plan.has_placeholders
@@ -59,7 +58,6 @@ def record_task(
         stack.enter_context(recorder)
         for note in notes:
             recorder.log(Entry("note", local_clock(), text=note))
-        valid = {attempt.trial for attempt in found if attempt.valid}
         names = [wanted.name for wanted in equipment.wanted]
         supervisor = Supervisor(plan, steps, valid, names, log=recorder.log, order=presenter.link.post)
         run = _Run(task, presenter, recorder, supervisor, equipment, desk)

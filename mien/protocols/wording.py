@@ -21,6 +21,11 @@ def describe_trials(run: RunReport) -> str:
     return f"{run.trials_done} of {run.trials} trials recorded{spoiled}."
 
 
+def describe_faults(run: RunReport) -> str:
+    """What only reading the file back could show, to be said while the participant still wears the cap."""
+    return " ".join([f"{run.summary.path.name} has faults.", *run.summary.faults]) if run.summary.faults else ""
+
+
 def run_warnings(run: RunReport) -> list[str]:
     """What an experimenter should know before the participant leaves, apart from the recorder's own problems."""
     warnings = list(run.timing.warnings) if run.timing else []

@@ -16,10 +16,11 @@ from mien.app.launcher.finish import FinishPage
 from mien.app.launcher.forms import ChecklistPage, ConsentPage, NoticePage, QuestionnairePage
 from mien.app.launcher.jobs import Job
 from mien.app.launcher.run import RunPage
-from mien.app.launcher.widgets import button, column, confirm, label, row, scrolling, set_role, side_bar
+from mien.app.launcher.widgets import Banner, button, column, confirm, label, row, scrolling, set_role, side_bar
 from mien.protocols import messages as says
 from mien.protocols import schema
 from mien.protocols.remote import start_conductor
+from mien.protocols.wording import describe_faults
 
 
 class VisitPage(QWidget):
@@ -37,7 +38,8 @@ class VisitPage(QWidget):
         self._began: says.Began | None = None
         self._done = 0
         self._steps: list[QLabel] = []
-        self.page = QWidget()
+        self.page, self._faults = QWidget(), Banner()
+        self._layout = column(self._faults, self.page, spacing=0)
         self.abort_button = button("A&bort session…", self._ask_to_abort)
         self.abort_button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.job = Job(self, start_conductor(request), self._hear)
@@ -62,6 +64,8 @@ class VisitPage(QWidget):
             self._done = max(self._done, news.index)
             self._list_steps(news.index)
             self._show(self._page_for(news.index, news.step))
+        elif isinstance(news, says.RunReport) and (faults := describe_faults(news)):
+            self._faults.say(faults)
         elif isinstance(news, says.Finished):
             self._finish(news)
         elif isinstance(self.page, CheckPage | RunPage):
@@ -76,10 +80,8 @@ class VisitPage(QWidget):
         badge = [row(label("SIMULATED", "badge"), None)] if began.simulated else []
         steps = scrolling(column(*self._steps, None, spacing=2))
         steps.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self._layout = row(
-            side_bar(column(*who, spacing=2), *badge, steps, self.abort_button, grow=steps), self.page, spacing=0
-        )
-        self.setLayout(self._layout)
+        side = side_bar(column(*who, spacing=2), *badge, steps, self.abort_button, grow=steps)
+        self.setLayout(row(side, self._layout, spacing=0, grow=self._layout))
         self._tell_began(self)
         self._leave_screen(began.rig.screen.index if began.rig.screen.fullscreen else None)
 
@@ -123,6 +125,7 @@ class VisitPage(QWidget):
             self._done = len(self._steps) if finished.outcome == "completed" else self._done
             self._list_steps(None)
             self.abort_button.hide()
+            self._faults.hide()
             self._show(FinishPage(finished, finished.session, self._home, self._resume))
             claim_attention(self, come_forward=True)
         self._tell_ended(finished)
