@@ -61,9 +61,8 @@ def install_system_packages(names: str) -> None:
     install = ["apt-get", "install", "-y", "-qq", "--no-install-recommends", *missing]
     as_root = [] if os.geteuid() == 0 else ["sudo", "-n"]
     if not succeeds(*as_root, "true"):
-        sys.exit(
-            f"System packages are missing. Run this, then try again:\n  sudo apt-get update && sudo {shlex.join(install)}"
-        )
+        command = f"sudo apt-get update && sudo {shlex.join(install)}"
+        sys.exit(f"System packages are missing. Run this, then try again:\n  {command}")
     print("Installing system packages:", *missing, flush=True)
     run(*as_root, "apt-get", "update", "-qq")
     run(*as_root, "env", "DEBIAN_FRONTEND=noninteractive", *install)

@@ -5,9 +5,10 @@ from __future__ import annotations
 import json
 from collections.abc import Iterable
 from dataclasses import dataclass, field, fields
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
-from mien.paradigms.plan import Plan, Step
+if TYPE_CHECKING:  # the recorder's process can do without pydantic
+    from mien.paradigms.plan import Plan, Step
 
 MARKER_STREAM, MARKER_TYPE = "mien-markers", "Markers"
 LOG_STREAM, LOG_TYPE = "mien-log", "Log"
