@@ -160,8 +160,8 @@ def _column(column: pd.Series, source: _Source, layout: Layout) -> NDArray[Any]:
     if not wrong.any() and not any(PADDED.fullmatch(text) for text in texts):
         return np.asarray(numbers[places])
     right = numbers[np.isfinite(numbers)]
-    number_like = sum(map(is_number, texts)) if len(right) else 0  # with either decimal mark
-    is_signal = 2 * number_like > len(texts) and ((right % 1 != 0).any() or len(right) > 255)
+    number_like = sum(is_number(text.strip("()-")) for text in texts) if len(right) else 0  # in any notation
+    is_signal = 2 * number_like >= len(texts) and ((right % 1 != 0).any() or len(right) > 255)
     if is_signal and wrong.any():
         row = int(wrong[places].argmax())
         cause = f'"{texts[places[row]][:60]}" stands in a column of numbers such as {right[0]:g}.'

@@ -45,6 +45,12 @@ def find_layout(head: File, *, complete: bool) -> Layout:
             [head.problem(1, cause, "give a table with one row for each sample, a column for each channel.")]
         )
     start = _first_data_row(sample)
+    while (
+        start > 1
+        and 2 * _numbers(last := sample[start - 1]) > last.filled
+        and _header(sample[: start - 1], last.filled)
+    ):
+        start -= 1  # a first sample with a bad cell is no second header
     above, body = sample[:start], sample[start:]
     header = _header(above, commonest(record.filled for record in body))
     if header is None and len(body) > 1 and _counts_columns(body[0]):

@@ -9,7 +9,6 @@ import unicodedata
 from collections.abc import Iterable
 
 NUMBER = r"[-+−]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d+)?"
-_THOUSANDS_OR_DECIMAL = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 
 
 def fold(name: str) -> str:
@@ -44,7 +43,12 @@ def listing(names: Iterable[object], most: int = 8) -> str:
 
 def with_decimal_point(text: str) -> str:
     """Undo what a spreadsheet with decimal commas does to a cell such as the id 2345.1."""
-    return text.replace(",", ".") if re.fullmatch(r"-?\d+,\d+", text) else text
+    return text.replace(",", ".") if re.fullmatch(r"-?\d+,\d+", text) and not is_ambiguous(text) else text
+
+
+def is_ambiguous(text: str) -> bool:
+    """Whether its comma could as well stand for thousands."""
+    return re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", text) is not None
 
 
 def parse_number(text: str, *, decimal_comma: bool = False) -> float:
@@ -52,6 +56,6 @@ def parse_number(text: str, *, decimal_comma: bool = False) -> float:
     text = text.strip().replace("−", "-")
     if not re.fullmatch(NUMBER, text) or not math.isfinite(number := float(text.replace(",", "."))):
         raise ValueError(f'"{text}" is not a number.')
-    if not decimal_comma and _THOUSANDS_OR_DECIMAL.fullmatch(text):
+    if not decimal_comma and is_ambiguous(text):
         raise ValueError(f'"{text}" is ambiguous. Fix: write {text.replace(",", "")} or {number:g}.')
     return number

@@ -82,7 +82,7 @@ def read_table(path: Path | str, *, expect: Iterable[str] = ()) -> Table:
 
 def _is_aside(record: Record, header: Record) -> bool:
     """A comment, a rule under the header, or the header again."""
-    is_rule = all(re.fullmatch(r"(-{3,}|={3,}|_{3,})?", cell) for cell in record.cells)
+    is_rule = all(re.fullmatch(r"(-{3,}|={3,}|_{3,}|```\w*)?", cell) for cell in record.cells)
     return is_rule or record.cells[0].startswith("# ") or record.cells == header.cells
 
 

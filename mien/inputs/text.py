@@ -21,9 +21,9 @@ _MARKS = (  # UTF-32's little-endian mark begins with UTF-16's, so it comes firs
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-# What other code pages look like when read as Windows-1252: a word of accented letters only, a sign inside a word,
+# What other code pages look like when read as Windows-1252: a word of accents and signs only, a sign inside a word,
 # a capital inside a word, a byte with no meaning, or UTF-8 pasted into the file.
-_NOT_WESTERN = re.compile(r"[À-ÿ]{4}|[^\W\d_][¡-¬¯-³¶¸-¿ƒ†‡ˆ‰˜Ÿ][^\W\d_]|[a-z][À-ÖØ-Þ]|\ufffd|[ÃÂ][\xa0-¿]")
+_NOT_WESTERN = re.compile(r"[¡-ÿ]{4}|[^\W\d_][¡-¬¯-³¶¸-¿ƒ†‡ˆ‰˜Ÿ][^\W\d_]|[a-z][À-ÖØ-Þ]|\ufffd|[ÃÂ][\xa0-¿]")
 _SAVE_AS_UTF8 = 'save the file as UTF-8 (in Excel, "CSV UTF-8").'
 
 

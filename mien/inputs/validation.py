@@ -82,6 +82,9 @@ def _mend(error: ErrorDetails, trail: list[tuple[str | int, Node]], model: type[
         if not isinstance(parent.value, dict) or meant is None or meant in parent.value:
             return False
         parent.value = {meant if name == key else name: child for name, child in parent.value.items()}
+    elif kind == "union_tag_invalid" and (tag := node.child(error["ctx"]["discriminator"].strip("'"))):
+        tag.value = same_name(tag.text, _choices(error)) or tag.text
+        return tag.value != str(error["ctx"]["tag"])
     elif isinstance(node.value, list | dict) or error["input"] != node.value:
         return False
     elif (value := _meant(error, node)) is not None and (type(value), value) != (type(node.value), node.value):

@@ -11,9 +11,9 @@ from mien.inputs.errors import InputError
 from mien.inputs.models import Model
 from mien.inputs.paths import exists, missing_file, resolve_path
 from mien.inputs.problems import Problem, Problems, problems_of
-from mien.inputs.spelling import closest, fold, same_name, suggest, with_decimal_point
-from mien.inputs.tables import read_table
-from mien.inputs.tree import File, Node
+from mien.inputs.spelling import closest, fold, is_ambiguous, same_name, suggest, with_decimal_point
+from mien.inputs.tables import Table, read_table
+from mien.inputs.tree import Node
 from mien.inputs.validation import validate
 from mien.paradigms.paradigm import Conditions, Item
 from mien.paradigms.plan import Attribute
@@ -88,7 +88,7 @@ def _table_rows(node: Node) -> list[Row]:
         raise Problems([table.problem(table.rows[MAX_TRIALS], cause, "keep the rows that the study uses.")])
     rows, problems = [], []
     for row in table.rows:
-        cells = {_key(column): _cell(text, table.file, row.line) for column, text in row.cells.items()}
+        cells = {_key(column): _cell(text, table, row.line) for column, text in row.cells.items()}
         name = cells.pop("condition")
         is_note = " " in name.text and len(cells) > 0 and not any(cell.text for cell in cells.values())
         if not row.cells[named] or (is_note and row is table.rows[-1]):
@@ -105,9 +105,10 @@ def _key(column: str) -> str:
     return "condition" if fold(column) == "condition" else re.sub(r"[\s_-]+", "_", column.casefold())
 
 
-def _cell(text: str, file: File, line: int) -> Node:
+def _cell(text: str, table: Table, line: int) -> Node:
+    text = text.replace(",", ".") if table.decimal_comma and is_ambiguous(text) else text
     truth = {"true": True, "false": False}
-    return Node(truth.get(text.lower(), text or None), file, line, text)
+    return Node(truth.get(text.lower(), text or None), table.file, line, text)
 
 
 def conditions_of(rows: list[Row], problems: list[Problem]) -> Conditions:
@@ -155,8 +156,8 @@ def _is_number(key: str, node: Node) -> bool:
     """Whether reading it as a number loses nothing. It would with `007` and `2345.10`."""
     if node.value is None:
         return True
-    is_id = re.search(r"(?i)(^|[ _])id$", key)
-    return not is_id and re.fullmatch(r"-?(0|[1-9]\d{0,14})([.,](\d{0,14}[1-9]|0))?", node.text) is not None
+    plain = re.fullmatch(r"-?(0|[1-9]\d{0,14})(\.(\d{0,14}[1-9]|0))?", with_decimal_point(node.text))
+    return plain is not None and not re.search(r"(?i)(^|[ _])id$", key)
 
 
 def _attribute(key: str, node: Node, as_text: bool, problems: list[Problem]) -> Attribute:

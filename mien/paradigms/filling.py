@@ -9,7 +9,7 @@ from mien.inputs.spelling import closest, listing, same_name
 from mien.inputs.tree import Node
 from mien.inputs.validation import validate
 from mien.paradigms.paradigm import OWN_PHASES, Item, Screen
-from mien.paradigms.phases import MEDIA, Phase
+from mien.paradigms.phases import ENDINGS, MEDIA, Phase
 
 _REFERENCE = re.compile(r"\$\$|\$\{([^{}]+)\}|\$([^\W\d]\w*)")
 _NO_TRIAL = "stands outside the trials, where there is no condition to fill it in."
@@ -53,14 +53,19 @@ def read_phase(template: Node, item: Item | None, problems: list[Problem]) -> Ph
         return None
     unknown: list[Problem] = []
     filled = _filled(template, item, unknown)
-    for part in filled.walk():
-        if isinstance(part.value, dict) and (key := same_name("show", part.value)):
-            shown = part.value[key]
-            part.value[key] = shown.holding([shown]) if isinstance(shown.value, dict) else shown
+    if isinstance(filled.value, dict) and (key := same_name("show", filled.value)):
+        shown = filled.value[key]
+        filled.value[key] = shown.holding([shown]) if isinstance(shown.value, dict) else shown
     found: list[Problem] = []
     phase = validate(filled, Phase, found)
-    # What could not be filled in was left out, and its absence is no second mistake.
-    problems.extend(unknown + [each for each in found if not (unknown and each.cause.startswith("nothing ends"))])
+    endings = [node for name in ENDINGS if (node := template.child(name)) and _REFERENCE.fullmatch(node.text)]
+    for problem in found:
+        if not (endings and problem.cause.startswith("nothing ends")):
+            problems.append(problem)
+        elif item and not unknown:
+            cause = f"{endings[0].text} is empty for {item.condition}, so {problem.cause}"
+            problems.append(item.node.problem(cause, "fill it in."))
+    problems += unknown
     return None if unknown else phase
 
 

@@ -61,7 +61,7 @@ def _main_phase(root: Node, screens: list[Screen], problems: list[Problem]) -> s
     if not node.text:  # the first that shows something of the condition, else the first
         varying = (screen for screen in screens if any("$" in part.text for part in screen.node.at("show").walk()))
         return next((screen.phase.phase for screen in varying), phases[0].phase if phases else "")
-    written = [name.text for phase in root.at("trial").children() if (name := phase.child("phase"))]
+    written = [key.text for phase in root.at("trial").children() if (key := phase.child("phase"))]
     names = list(dict.fromkeys([phase.phase for phase in phases] + (written if problems else [])))
     if not (name := same_name(node.text, names)) and names:
         problems.append(node.problem(f"no trial has a phase called {node.text}.", suggest(node.text, names)))

@@ -38,7 +38,7 @@ _OPTIONS = {
     "sound": ("volume", "id"),
     "film": (*_PLACED, "volume", "id"),
 }
-_ENDINGS = ("duration", "frames", "keys", "rating", "until")
+ENDINGS = ("duration", "frames", "keys", "rating", "until")
 
 
 class Shown(Model):
@@ -150,10 +150,10 @@ class Phase(Model):
 
     @model_validator(mode="after")
     def _one_ending(self) -> Self:
-        endings = [name for name in _ENDINGS if getattr(self, name) is not None]
+        endings = [name for name in ENDINGS if getattr(self, name) is not None]
         kinds = {shown.kind for shown in self.show}
         if not endings:
-            raise ValueError(f"nothing ends the phase {self.phase}. Fix: add one of: {listing(_ENDINGS)}.")
+            raise ValueError(f"nothing ends the phase {self.phase}. Fix: add one of: {listing(ENDINGS)}.")
         if len(endings) > 1:
             waits = endings[0] == "duration" and (self.keys or self.rating)
             fix = "for the longest wait, write limit in place of duration." if waits else "keep one of them."

@@ -57,6 +57,8 @@ def test_columns_get_their_names_and_types(text, columns):
         (LONG + '1.5,"2\n3,4\n', "line 302: a quote opens here"),
         ("Fp1,Cz\n1,5,2,5\n3,5,4,5\n", "Decimal commas need semicolons"),
         ("a;b\n1,5;2,5\n2,5;3,5\n3.25;4,5\n4,5;1\n", "stands in a column of numbers"),
+        ("t,a,b\n#DIV/0!,1.5,2\n0.1,1,2\n0.2,1,2\n0.3,1,2\n", 'line 2: "#DIV/0!" stands in a column'),
+        ("t,a\n0,1.5\n1,(2.5)\n2,(3.5)\n3,4.5\n", r'line 3: "\(2.5\)" stands in a column'),
         ("words,only\nhere,too\n", "no rows of numbers"),
         ("", "no rows of numbers"),
     ],

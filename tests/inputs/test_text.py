@@ -17,6 +17,7 @@ def test_every_encoding_and_line_end_gives_the_same_text(tmp_path, encoding, lin
     ("data", "message"),
     [
         ("a: 1\nword: улыбка\n".encode("cp1251"), r"line 2: .*code page is unknown"),
+        ("沽骸".encode("gbk"), "code page is unknown"),
         (b"\xef\xbb\xbfa: 1\nb: \xe9\n", "line 2: the file begins as UTF-8 but is damaged"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "not a text file"),
     ],

@@ -71,6 +71,7 @@ def test_a_table_from_a_spreadsheet_gives_what_yaml_gives(author):
     ("table", "message"),
     [
         ("condition,soa\na,1 s\nb,2\n", "a.csv, line 3: duration: the duration 2 has no unit"),
+        ("condition,soa\na,1 s\nb,\n", r"a.csv, line 3: \$soa is empty for b"),
         ("conditon,soa\na,1 s\n", "a.csv, line 1: .*rename conditon to condition"),
         ("condition,soa\na,1 s\n,2 s\n", "a.csv, line 3: this row names no condition"),
         ("condition,soa\na,1 s\n\nMade in May\n", "a.csv, line 4: this row looks like a note"),
@@ -79,6 +80,12 @@ def test_a_table_from_a_spreadsheet_gives_what_yaml_gives(author):
 def test_a_mistake_in_a_table_is_reported_at_its_row(author, table, message):
     (author.folder / "a.csv").write_text(table, encoding="utf-8")
     assert re.search(message, author.problem(conditions="a.csv", trial=phase("duration: $soa")), re.DOTALL)
+
+
+@pytest.mark.parametrize(("table", "value"), [('condition,n\na,"1,125"', "1,125"), ("condition;n\na;1,125", 1.125)])
+def test_a_comma_before_three_digits_is_decimal_only_in_a_table_of_decimal_commas(author, table, value):
+    (author.folder / "a.csv").write_text(table, encoding="utf-8")
+    assert author.plan(conditions="a.csv").conditions == {"a": {"n": value}}
 
 
 def test_where_picks_items_by_their_attributes(author):

@@ -104,6 +104,7 @@ def test_every_bundled_paradigm_and_protocol_passes(name):
         ("extends: boot\nevaluation: {folds: 3}", "recipe", True),
         ("extends: deap\nmainz: 60", "rig", False),
         ("steps: [{step: paradigm, paradigm: bot}]", "protocol", False),
+        ("steps: [{step: Signal Check}, {step: Paradigm, paradigm: Boot}]", "protocol", True),
         ("steps: [standardize, ldaa]", "recipe", False),
     ],
 )
