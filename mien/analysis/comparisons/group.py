@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from matplotlib.ticker import PercentFormatter
+from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from mien.analysis.comparisons.findings import Comparison, mean_picture
 from mien.analysis.comparisons.significance import one_sample
@@ -74,7 +74,7 @@ def _tests(scores: Mapping[str, pd.DataFrame], like: Comparison) -> pd.DataFrame
         for kind, frame in scores.items():
             differences = (frame[one] - (frame[other] if isinstance(other, str) else other)).dropna()
             t, p = one_sample(differences.to_numpy()) if len(differences) else (np.nan, np.nan)
-            row |= {"df": max(len(differences) - 1, 0), kind: differences.mean(), f"t_{kind}": t, f"p_{kind}": p}
+            row |= {"df": max(len(differences) - 1, 0), kind: differences.mean(), f"{kind}_t": t, f"{kind}_p": p}
         rows.append(row)
     return pd.DataFrame(rows)
 
@@ -88,7 +88,8 @@ def _figure(scores: Mapping[str, pd.DataFrame]) -> Figure:
             axes.plot(frame.mean(), places + shift, "|", color=shade, markersize=11, mew=2, label=_KINDS[kind])
         axes.set_yticks(places, [short(name, 36) for name in conditions])
         axes.set(ylim=(len(conditions) - 0.5, -0.5), xlabel="Accuracy")
-        axes.xaxis.set_major_formatter(PercentFormatter(1))
+        axes.xaxis.set_major_locator(MaxNLocator(8, steps=[1, 2, 5, 10]))
+        axes.xaxis.set_major_formatter(FuncFormatter(lambda share, _: f"{100 * share:g}%"))
         axes.grid(axis="x", color=FAINT, linewidth=0.5)
         figure.legend(loc="outside upper center", ncols=2)
         return Figure.of(figure, "A dot is a participant and a bar their mean.")

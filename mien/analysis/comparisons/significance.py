@@ -12,8 +12,8 @@ from mien.analysis.trials import Array
 class Tested:
     difference: float
     t: float
-    p_as_published: float
-    p_corrected: float
+    published_p: float
+    corrected_p: float
 
 
 def one_sample(differences: Array, overlap: float = 0.0) -> tuple[float, float]:

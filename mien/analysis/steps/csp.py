@@ -5,6 +5,7 @@ from typing import Annotated, Any, Self
 
 import numpy as np
 from pydantic import Field
+from scipy.linalg import lapack
 from sklearn.base import BaseEstimator, TransformerMixin
 
 from mien.analysis.steps.band_covariance import BandCovariances, Covariances, unfold
@@ -36,7 +37,8 @@ def spatial_filters(means: Array, each: int = 1) -> Array:
     channels, traces = means.shape[-1], np.trace(means, axis1=-2, axis2=-1)
     loaded = means + (_LOADING * traces + FLOOR)[..., None, None] * np.eye(channels)
     one, other = (loaded[:, side] for side in pairs_of(means.shape[1]).T)
-    whitener = np.linalg.inv(np.linalg.cholesky(one + other))
+    roots = np.linalg.cholesky(one + other).reshape(-1, channels, channels)
+    whitener = np.array([lapack.dtrtri(root.T)[0].T for root in roots]).reshape(one.shape)  # a third of inv's time
     _, vectors = np.linalg.eigh(whitener @ one @ whitener.swapaxes(-1, -2))
     each = max(min(each, channels // 2), 1)
     return np.asarray(vectors[..., np.r_[:each, -each:0]].swapaxes(-1, -2) @ whitener)

@@ -77,8 +77,8 @@ def band_maps(bands: BandList, values: dict[str, Array], whose: str) -> Figure:
 
 
 def _limits(values: Array) -> tuple[float, float]:
-    """At least five points wide, so that noise does not fill the colour scale."""
-    return min(float(values.min()), float(values.max()) - 0.05), float(values.max())
+    """Neither a few very poor candidates nor, where all are alike, noise should take up the colour scale."""
+    return min(float(np.quantile(values, 0.03)), float(values.max()) - 0.05), float(values.max())
 
 
 def _bare(axes: Any) -> None:
@@ -88,4 +88,4 @@ def _bare(axes: Any) -> None:
 
 def _scale(figure: Any, image: Any, panels: list[Any]) -> None:
     ticks, words = MaxNLocator(6, steps=[1, 2, 5, 10]), PercentFormatter(1, decimals=0)
-    figure.colorbar(image, ax=panels, shrink=0.7, pad=0.02, ticks=ticks, format=words, label="Accuracy")
+    figure.colorbar(image, ax=panels, shrink=0.7, pad=0.02, ticks=ticks, format=words, extend="min", label="Accuracy")

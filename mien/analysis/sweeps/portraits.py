@@ -19,10 +19,11 @@ def confusions(sweeps: Mapping[str, Sweep]) -> Figure:
     """Held out and as published, for each of a few sweeps."""
     panels = [(f"{name}, held out", one.nested_confusion, one.classes) for name, one in sweeps.items()]
     panels += [(f"{name}, as published", one.confusion, one.classes) for name, one in sweeps.items()]
-    with drawing(8, (2.9 if len(panels[0][2]) < 7 else 3.9) * len(sweeps)) as figure:
+    with drawing(8, (3.1 if len(panels[0][2]) < 7 else 3.9) * len(sweeps)) as figure:
         for axes, (title, counts, classes) in zip(figure.subplots(len(sweeps), 2).T.ravel(), panels, strict=True):
             draw_confusion(axes, counts, classes)
             axes.set_title(title)
+            axes.set_xticks(axes.get_xticks(), axes.get_xticklabels(), rotation=35, ha="right", rotation_mode="anchor")
         return Figure.of(figure, "Confusion, as the share of each true class. As published, the splits are summed.")
 
 

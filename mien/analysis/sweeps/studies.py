@@ -112,8 +112,8 @@ def _bands_section(
     parts: list[str | Table | Figure] = [
         f"All {len(bands)} bands from {bands[0][0]:g} to {bands[-1][1]:g} Hz were tried, on the best two channels and "
         "with CSP. The held-out figures choose the pair and the band within each training fold.",
-        f"Two channels: {_winner(channels)} {_chosen(channels)}",
-        f"CSP: {_winner(components)} {_chosen(components)}",
+        f"Two channels. {_winner(channels)} {_chosen(channels)}",
+        f"CSP. {_winner(components)} {_chosen(components)}",
         kept.table("The best band in each space."),
         *kept.tests(),
         picture.figure(),
@@ -154,8 +154,8 @@ def _winner(sweep: Sweep) -> str:
         return f"{text}."
     second = sweep.ranking[1]
     tested = between(sweep.accuracies[sweep.best], sweep.accuracies[second], sweep.test_share)
-    tests = f"{p_text(tested.p_as_published)} as published, {p_text(tested.p_corrected)} corrected"
-    tests = "" if pd.isna(tested.p_corrected) else f" ({tests})"
+    tests = f"{p_text(tested.published_p)} as published, {p_text(tested.corrected_p)} corrected"
+    tests = "" if pd.isna(tested.corrected_p) else f" ({tests})"
     return f"{text}; {sweep.names[second]} came next with {sweep.means[second]:.1%}{tests}."
 
 

@@ -44,9 +44,9 @@ def evoked_potentials(
     layout = (view.shown_names, round(float(view.times[0]), 3), round(view.rate), len(view.times))
     overlaid = Picture(_overlaid, layout, {name: own[view.shown] for name, own in means.items()})
     introduction = (
-        f"The EEG, unfiltered{', against the common average' * (len(view.channels) > 2)}, less its mean {span}. A black "
-        f"bar marks where a two-sided t-test over trials gives p < {alpha:g}. Each sample is tested by itself, so "
-        f"{alpha:.0%} of them are marked by chance."
+        f"The EEG, unfiltered{', against the common average' * (len(view.channels) > 2)}, less its mean {span}. "
+        f"A black tick marks where a two-sided t-test over trials gives p < {alpha:g}. Each sample is tested by "
+        f"itself, so {alpha:.0%} of them are marked by chance."
     )
     figures = [_single(view, trials), _means(view, trials, alpha), _differences(view, trials, alpha)]
     parts: list[str | Figure] = [" ".join([introduction, *view.remarks]), *figures, *_scalp_maps(view, means)]
@@ -100,7 +100,7 @@ def _column(column: Any, times: Array, means: Array, spreads: Array, marks: Arra
     for axes, mean, spread, marked in zip(column, means, spreads, marks, strict=True):
         axes.fill_between(times, mean - spread, mean + spread, color=shade, alpha=0.2, linewidth=0)
         axes.plot(times, mean, color=shade, linewidth=0.7)
-        axes.fill_between(times, 0, 0.04, where=marked, color=INK, linewidth=0, transform=axes.get_xaxis_transform())
+        axes.vlines(times[marked], 0, 0.05, color=INK, linewidth=0.3, transform=axes.get_xaxis_transform())
         axes.axvline(0, color=FAINT, linewidth=0.8, zorder=0)
         axes.axhline(0, color=FAINT, linewidth=0.8, zorder=0)
         axes.margins(y=0.12)

@@ -44,7 +44,7 @@ def _spectra(view: View, high: float) -> Figure:
             decibels = 10 * np.log10(density.mean(axis=0)[:, inside] + _FLOOR)
             axes.plot(frequencies[inside], decibels.T, color=FAINT, linewidth=0.5)
             lines = [
-                axes.plot(frequencies[inside], decibels[channel], color=colour(at + 4), linewidth=1)[0]
+                axes.plot(frequencies[inside], decibels[channel], color=colour(at), linewidth=1)[0]
                 for at, channel in enumerate(view.shown)
             ]
             axes.set(title=short(name, 80 // len(view.classes)), xlim=(0, frequencies[inside][-1]))
