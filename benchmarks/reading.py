@@ -21,7 +21,7 @@ from mien.xdf import read_xdf
 from mien.xdf.writer import BOUNDARY_MARK, stream_header
 
 MIB = 1 << 20
-REPEATS = 3
+REPEATS = 5
 
 
 @dataclass(frozen=True)
@@ -110,10 +110,14 @@ def read_once(reader: str, path: str) -> None:
     print(json.dumps({"seconds": seconds, "peak": peak, "sum": float(samples.sum(dtype=float)), "end": times[-1]}))
 
 
-def measure(reader: str, path: Path) -> dict[str, float]:
-    command = [sys.executable, __file__, reader, str(path)]
-    runs = [json.loads(subprocess.check_output(command)) for _ in range(REPEATS)]
-    return {**min(runs, key=lambda run: run["seconds"]), "peak": max(run["peak"] for run in runs)}
+def measure(path: Path, *readers: str) -> list[dict[str, float]]:
+    """The best time and the worst peak of each reader. They take turns, so that both meet the same machine."""
+    commands = [[sys.executable, __file__, reader, str(path)] for reader in readers]
+    rounds = [[json.loads(subprocess.check_output(command)) for command in commands] for _ in range(REPEATS)]
+    return [
+        {**min(runs, key=lambda run: run["seconds"]), "peak": max(run["peak"] for run in runs)}
+        for runs in zip(*rounds, strict=True)
+    ]
 
 
 def report(text: str, is_met: bool) -> bool:
@@ -133,7 +137,7 @@ def main() -> int:
         path = Path(folder) / "recording.xdf"
         for case in CASES:
             write(path, case)
-            ours, theirs = measure("mien", path), measure("pyxdf", path)
+            ours, theirs = measure(path, "mien", "pyxdf")
             seconds[case], ratio = ours["seconds"], theirs["seconds"] / ours["seconds"]
             print(case)
             times = f"{ours['seconds']:.2f} s against {theirs['seconds']:.2f} s"
@@ -146,7 +150,7 @@ def main() -> int:
             ]
         long = replace(CASES[0], minutes=10 * CASES[0].minutes)
         write(path, long)
-        ours = measure("mien", path)
+        (ours,) = measure(path, "mien")
         growth = ours["seconds"] / seconds[CASES[0]]
         print(long)
         met += [

@@ -38,7 +38,11 @@ def _lines(found: Mapping[str, Any]) -> Iterator[str]:
         yield from _field("Bad channels", listing((f"{name} ({why})" for name, why in bad.items()), most=40) or "none")
         gaps = (f"{gap['duration_s']:.3f} s at {gap['start_s']:.1f} s" for gap in signal["gaps"])
         yield from _field("Gaps", listing(gaps, most=12) or "none")
-    yield from _markers(found)
+    if table := found.get("table"):
+        yield from _field("Table", f"{table['file']}: {table['rows']} rows of {listing(table['columns'], most=40)}")
+        yield from _field("Trials", _counts(table["trials"])) if table["trials"] else []
+    else:
+        yield from _markers(found)
     if trials := found["trials"]:
         yield from _field("Task", listing(trials["tasks"]))
         valid = f"{sum(trials['valid'].values())} valid ({_counts(trials['valid'], quote='')})"

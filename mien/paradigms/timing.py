@@ -9,6 +9,9 @@ from dataclasses import dataclass
 
 from mien.paradigms.log import Entry
 
+_USUAL_HZ = 60
+_LATE_S = 0.05
+
 
 @dataclass(frozen=True)
 class Timing:
@@ -44,9 +47,19 @@ class Timing:
 
     @property
     def warnings(self) -> list[str]:
+        warnings = []
         if self.vsync is False:
-            return ["The display had no vertical sync, so a cue may have appeared up to a frame after its marker."]
-        return []
+            warnings.append(
+                "The display had no vertical sync, so a cue may have appeared up to a frame after its marker."
+            )
+        frame = 1 / (self.refresh_hz if self.vsync and self.refresh_hz else _USUAL_HZ)
+        if (self.p99_error or 0) > 1.1 * frame or (self.max_error or 0) > _LATE_S:
+            worst, most = _milliseconds(self.max_error), _milliseconds(self.p99_error)
+            warnings.append(
+                f"Some screens appeared late: by up to {worst}, and 99% within {most} of plan. Markers show when they "
+                "did, but phases were longer or shorter than planned. Close other programs during a run."
+            )
+        return warnings
 
 
 def summarise_timing(entries: Iterable[Entry]) -> Timing | None:

@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 import struct
-from itertools import repeat
+from itertools import pairwise, repeat
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from mien.xdf.jitter import Indices
 from mien.xdf.streams import StreamInfo, Times
 
 STAMP = 8
 """A sample begins with the length of its time stamp: this, or 0."""
 
+_MANY_CHUNKS = 32  # from about here on, numpy takes a step through all faster than Python through each
 _DOUBLE = struct.Struct("<d")
 
 
@@ -45,16 +47,8 @@ def decode_chunks(data: bytes, info: StreamInfo, chunks: list[int]) -> Decoded:
     numbers = np.arange(len(stamped)) - np.repeat(np.cumsum(counts) - counts, counts)
     places = np.repeat(starts, counts) + numbers * size + STAMP * np.minimum(numbers, stamped)
     if not np.array_equal(flags[places], STAMP * (numbers < stamped)):
-        found = []
-        for start, count, end in zip(chunks[::3], chunks[1::3], chunks[2::3], strict=True):
-            found.append(start)
-            try:
-                found += [start := start + size + data[start] for _ in repeat(None, count)]
-            except IndexError:
-                raise Malformed from None
-            if found.pop() != end:
-                raise Malformed
-        places = np.fromiter(found, np.intp, len(found))
+        is_wide = len(stamped) > _MANY_CHUNKS * counts.max()
+        places = _walk_abreast(flags, size, starts, counts, ends) if is_wide else _walk(data, size, chunks)
     return _gather(data, info, places)
 
 
@@ -81,7 +75,34 @@ def read_length(data: bytes, at: int) -> tuple[int, int]:
     return int.from_bytes(data[at + 1 : at + 1 + width], "little"), at + 1 + width
 
 
-def _gather(data: bytes, info: StreamInfo, places: NDArray[np.intp]) -> Decoded:
+def _walk(data: bytes, size: int, chunks: list[int]) -> Indices:
+    """The place of every sample, each of which tells only where the next begins."""
+    places = []
+    try:
+        for place, count, end in zip(chunks[::3], chunks[1::3], chunks[2::3], strict=True):
+            for _ in repeat(None, count):
+                places.append(place)
+                place += size + data[place]
+            if place != end:
+                raise Malformed
+    except IndexError:
+        raise Malformed from None
+    return np.fromiter(places, np.intp, len(places))
+
+
+def _walk_abreast(flags: NDArray[np.uint8], size: int, starts: Indices, counts: Indices, ends: Indices) -> Indices:
+    """As `_walk`, with a step through all chunks at once."""
+    places = np.empty((counts.max() + 1, len(starts)), np.intp)
+    places[0] = starts
+    steps = size + np.arange(256)
+    for here, following in pairwise(places):
+        np.add(here, steps.take(flags.take(here, mode="clip")), out=following)
+    if not np.array_equal(places[counts, np.arange(len(starts))], ends):
+        raise Malformed
+    return np.asarray(places.T[np.arange(len(places)) < counts[:, None]])
+
+
+def _gather(data: bytes, info: StreamInfo, places: Indices) -> Decoded:
     flags = np.frombuffer(data, np.uint8)[places]
     is_stamped = flags == STAMP
     if np.count_nonzero(flags) != np.count_nonzero(is_stamped):

@@ -18,13 +18,12 @@ from mien.xdf.errors import XdfError, XdfWarning
 from mien.xdf.regularity import even_out, find_breaks, is_regular, measure_rate
 from mien.xdf.samples import describe_damage, timed_samples
 from mien.xdf.source import ByteSource
+from mien.xdf.store import Store
 from mien.xdf.streams import Gap, Stream, StreamInfo, Times
 
 Select = Callable[[StreamInfo], bool] | Iterable[str] | None
 
 _EVENTS = re.compile(r"marker|event|trigger|stim", re.IGNORECASE)
-_GROWTH = 1.1
-_FORESIGHT = 4096  # room is made for at most this many times the samples seen
 
 
 @dataclass(frozen=True)
@@ -50,19 +49,19 @@ def read_xdf(
 
 
 def read_file(path: str | Path, select: Select = None, *, synchronize: bool = True, dejitter: bool = True) -> XdfFile:
-    stores: dict[Track, _Store] = {}
+    stores: dict[Track, Store] = {}
     with ByteSource(Path(path)) as source:
         walk = Walk(source, _selector(select))
         for track, stamps, samples in timed_samples(walk):
             if track not in stores:
-                stores[track] = _Store(track.info)
+                stores[track] = Store(track.info)
             stores[track].add(stamps, _as_text(samples) if track.is_text else samples, source.progress)
     damage = describe_damage(walk, source.is_corrupt)
     if not walk.tracks and damage:
         raise XdfError(f"{path}: no stream's header can be read. {' '.join(damage)}\n  Fix: look for another copy.")
     tracks = walk.tracks.values()
     streams = [
-        _stream(track, stores.pop(track, None) or _Store(track.info), synchronize, dejitter, damage)
+        _stream(track, stores.pop(track, None) or Store(track.info), synchronize, dejitter, damage)
         for track in tracks
         if track.is_wanted
     ]
@@ -89,42 +88,15 @@ def _as_text(samples: NDArray[Any]) -> NDArray[Any]:
     return np.array([text.decode(errors="replace") for text in samples.flat], object).reshape(samples.shape)
 
 
-class _Store:
-    """Arrays that grow in place, so that the samples are never held twice."""
-
-    def __init__(self, info: StreamInfo) -> None:
-        self.count = 0
-        self.times: Times = np.empty(0)
-        self.samples = np.empty((0, info.channel_count), info.dtype)
-
-    def add(self, stamps: Times, samples: NDArray[Any], progress: float) -> None:
-        end = self.count + len(stamps)
-        if not self.count and samples.dtype != object:
-            # Memory that is never written to costs nothing, whereas growing fills it with zeros.
-            expected = int(end * _GROWTH / max(progress, 1 / _FORESIGHT))
-            self.times, self.samples = np.empty(expected), np.empty((expected, samples.shape[1]), samples.dtype)
-        elif end > len(self.times):
-            self.resize(int(end * _GROWTH))
-        self.times[self.count : end], self.samples[self.count : end] = stamps, samples
-        self.count = end
-
-    def resize(self, count: int) -> None:
-        self.times.resize(count, refcheck=False)
-        self.samples.resize((count, self.samples.shape[1]), refcheck=False)
-
-
-def _stream(track: Track, store: _Store, synchronize: bool, dejitter: bool, damage: list[str]) -> Stream:
+def _stream(track: Track, store: Store, synchronize: bool, dejitter: bool, damage: list[str]) -> Stream:
     info, offsets = track.info, np.array(track.offsets, float).reshape(-1, 2)
-    trusted = offsets
+    count, trusted = store.count, offsets
     # liblsl can make up a last sample together with such an offset. A marker is given up only on strong evidence.
-    if store.count - 1 == track.footer_count and clocks.ends_oddly(
-        offsets, 0.0 if info.rate and not info.is_text else 0.5
-    ):
+    if count - 1 == track.footer_count and clocks.ends_oddly(offsets, 0.0 if info.rate and not info.is_text else 0.5):
         cause = "its footer does not count it, and its last clock offset is odd"
         damage.append(f"The last sample of {info.name} ({info.type}) was left out: {cause}.")
-        store.count, trusted = store.count - 1, offsets[:-1]
-    store.resize(store.count)
-    times = store.times
+        count, trusted = count - 1, offsets[:-1]
+    times, samples = store.finish(count)
     if synchronize:
         clocks.synchronize(times, trusted)
     true_rate, gaps = 0.0, list[Gap]()
@@ -133,9 +105,7 @@ def _stream(track: Track, store: _Store, synchronize: bool, dejitter: bool, dama
         is_even = dejitter and info.rate and not info.can_drop_samples
         true_rate = even_out(times, breaks, info.rate) if is_even else measure_rate(times, breaks)
         gaps = [Gap(at, float(times[at - 1]), float(times[at])) for at in breaks.tolist()]
-    return Stream(
-        **vars(info), times=times, samples=store.samples, true_rate=true_rate, gaps=tuple(gaps), offsets=offsets
-    )
+    return Stream(**vars(info), times=times, samples=samples, true_rate=true_rate, gaps=tuple(gaps), offsets=offsets)
 
 
 def _keeps_a_rate(info: StreamInfo, times: Times) -> bool:

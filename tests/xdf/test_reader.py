@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
-from mien.xdf import XdfError, chunks, read_xdf
+from mien.xdf import XdfError, chunks, read_xdf, store
 from mien.xdf.reader import iter_samples, read_file
 from mien.xdf.writer import DTYPES, XdfWriter, stream_header
 from tests.xdf.building import BOUNDARY, START, chunk, counting, footer, header, offset, samples
@@ -128,3 +128,18 @@ def test_what_is_no_recording_is_named_as_such(tmp_path, content, cause):
     (tmp_path / "a.xdf").write_bytes(content)
     with pytest.raises(XdfError, match=f"a.xdf: .*{cause}"):
         read_xdf(tmp_path / "a.xdf")
+
+
+@pytest.mark.parametrize("is_stamped", [lambda at: at % 3 != 1, lambda at: at % 7 == 0], ids=["most", "few"])
+def test_many_uneven_chunks_of_a_stream_that_speeds_up_late(tmp_path, monkeypatch, is_stamped):
+    monkeypatch.setattr(chunks, "WINDOW", 8000)
+    monkeypatch.setattr(store, "_TRIAL_BYTES", 2000)
+    parts, first = [START, header(1), header(2, "camera", "VideoRaw", 500, 0, "int8")], 0
+    for number in range(900):
+        times = [at / 100 if is_stamped(at) else None for at in range(first, first + number % 9)]
+        parts += samples(1, times, counting(first, len(times))), samples(2, [0], [[0] * 500], "int8") * (number < 200)
+        first += len(times)
+    (tmp_path / "a.xdf").write_bytes(b"".join(parts))
+    stream = read_file(tmp_path / "a.xdf", dejitter=False).streams[0]
+    np.testing.assert_array_equal(stream.samples, counting(0, first))
+    np.testing.assert_allclose(stream.times, np.arange(first) / 100)

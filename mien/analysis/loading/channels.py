@@ -133,6 +133,10 @@ def _scaled(channels: list[Channel], glimpse: NDArray[np.float64]) -> tuple[list
         warnings.append(f"{cause}: {_UNIT_NAMES[guess]} were assumed. A rig file (--rig) can set `unit`.")
         scales |= {one.column: guess for one in unknown}
     scales |= {one.column: _SIEMENS.get(one.unit.casefold(), 1.0) for one in channels if one.type == "gsr"}
+    # A spare input is no electrode, but a voltage all the same.
+    scales |= {
+        one.column: _volts(one.unit) or 1.0 for one in channels if one.type == "misc" and "aux" in one.name.casefold()
+    }
     return [replace(one, scale=scales.get(one.column, 1.0)) for one in channels], warnings
 
 

@@ -115,7 +115,11 @@ def choose_signals(path: Path, sources: list[Source], options: Options) -> list[
         names = [options.signal] if find_source(numeric, options.signal) else options.signal.split(",")
         chosen = [source for name in names for source in _named(path, sources, numeric, name)]
     else:
-        signals = [source for source in numeric if not source.is_markers and source.true_rate]
+        signals = [
+            source
+            for source in numeric
+            if not source.is_markers and (source.true_rate or source.kind in ("eeg", "emg"))
+        ]
         chosen = [source for source in signals if source.first.name in listed] or signals
         chosen = _likely(
             path, chosen, sources, trust=len({one.first.name for one in chosen} & listed.keys()) == len(chosen)

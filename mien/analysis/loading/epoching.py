@@ -173,10 +173,11 @@ def _classes(session: Session, classes: Mapping[str, str], in_phase: pd.Series) 
 
 
 def _matches(labels: pd.Series, marker: str) -> pd.Series:
-    """The marker as typed; failing that, as a pattern, and without the spaces that BrainVision pads with."""
+    """The marker as typed; failing that, as a pattern, and without BrainVision's prefix and padding."""
     if (exact := labels == marker).any():
         return exact.fillna(False).astype(bool)
-    pattern = re.compile(re.escape("".join(marker.split())).replace(r"\*", ".*").replace(r"\?", "."))
+    typed = re.escape("".join(marker.split())).replace(r"\*", ".*").replace(r"\?", ".")
+    pattern = re.compile(f"(?:Stimulus/)?{typed}")
     return labels.isin([label for label in labels.dropna().unique() if pattern.fullmatch("".join(label.split()))])
 
 

@@ -22,7 +22,7 @@ def find_faults(
     channels: Sequence[Channel], data: NDArray[np.float64], gaps: Sequence[tuple[int, int]]
 ) -> dict[str, str]:
     """`NaN`, `flat` or `railed`, by channel. Samples that every channel lacks count against none."""
-    judged = [row for row, one in enumerate(channels) if one.type in _JUDGED_TYPES]
+    judged = [row for row, one in enumerate(channels) if one.type in _JUDGED_TYPES or one.scale != 1]
     recorded = np.zeros(data.shape[1], bool)
     for row in [row for row in judged if channels[row].type in VOLTAGE_TYPES] or judged:
         recorded |= np.isfinite(data[row])

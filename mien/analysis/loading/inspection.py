@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from mien.analysis.loading import finding
+from mien.analysis.loading.columns import read_sheet
 from mien.analysis.loading.model import Session
 from mien.analysis.loading.session import load_session
 from mien.analysis.loading.xdf_files import Run, read_run, source_markers
@@ -34,7 +35,8 @@ def inspect_recording(
     try:
         session = load_session(path, rig=rig, signal=signal, markers=markers, task=task, rate=rate)
     except InputError as error:
-        if not found["streams"] and not found["damage"]:
+        found["table"] = None if files else _table(path)
+        if not (found["streams"] or found["table"]):
             raise
         return found | {"problem": str(error), "signal": None, "markers": {}, "trials": None, "warnings": []}
     return found | {
@@ -44,6 +46,16 @@ def inspect_recording(
         "trials": _trials(session),
         "warnings": [text for text in session.warnings if text not in found["damage"]],
     }
+
+
+def _table(path: Path) -> dict[str, Any] | None:
+    """What can be said of tables whose rate is unknown."""
+    tables = finding.trial_tables(path) if path.is_dir() else [path] * finding.has_suffix(path, finding.TABLES)
+    if not tables:
+        return None
+    frame = read_sheet(tables[0]).frame
+    classes = dict(Counter(finding.trial_classes(tables))) if len(tables) > 1 else {}
+    return {"file": tables[0].name, "rows": len(frame), "columns": list(frame), "trials": classes}
 
 
 def _streams(run: Run) -> list[dict[str, Any]]:

@@ -16,6 +16,7 @@ from mien.inputs.errors import InputError, explain
 from mien.inputs.spelling import listing, same_name
 
 _TRIGGER_BITS = 0xFFFF  # above them, BioSemi reports its own state
+_MOST_CODES = 256
 
 
 def marker_text(values: Sequence[Any]) -> str:
@@ -34,28 +35,30 @@ def trigger_events(codes: NDArray[np.float64]) -> tuple[NDArray[np.intp], list[s
     """The sample and the code of each change to a code other than the resting one."""
     if not len(codes):
         return np.zeros(0, np.intp), []
+    if (codes % 1).any() and len(np.unique(codes)) > _MOST_CODES:  # an analogue input, with a switch on it
+        codes = (np.abs(codes - np.median(codes)) > np.ptp(codes) / 2).astype(float)
     starts = np.flatnonzero(np.diff(codes, prepend=np.nan))
     lengths, values = np.diff(starts, append=len(codes)), codes[starts]
-    whole = values.astype(np.int64)
-    if (whole == values).all() and whole.min() >= 0:
-        # Unconnected lines read high. They are whole bytes; a single bit that every code has is part of the codes.
-        always = np.bitwise_and.reduce(whole)
-        values = (
-            whole & ~0xFF00
-            if always & 0xFF00 == 0xFF00
-            or (whole.min() >> 8 == whole.max() >> 8 and always >> 8 and whole.min() == always)
-            else whole
-        )
+    rest = _resting_code(values, lengths)
+    is_code, bits = (values != rest) & (values != 0), values.astype(np.int64)
+    # The lines of a port do not all switch within one sample, which shows as a part of the code beside the whole.
+    is_brief, is_held = is_code & (lengths == 1), is_code & (lengths > 1)
+    is_code[:-1] &= ~(is_brief[:-1] & is_held[1:] & (bits[:-1] & ~bits[1:] == 0))
+    is_code[1:] &= ~(is_brief[1:] & is_held[:-1] & (bits[1:] & ~bits[:-1] == 0))
+    is_code[0] &= rest == 0 or lengths[0] == 1
+    unconnected = int(rest) & 0xFF00 if rest > 0 else 0  # such lines read high
+    if unconnected and (bits[is_code] & unconnected == unconnected).all():
+        values = values - unconnected
+    return starts[is_code], [_text(value) for value in values[is_code].tolist()]
+
+
+def _resting_code(values: NDArray[np.float64], lengths: NDArray[np.intp]) -> float:
+    """Zero, unless the line never returns to it and spends most of its time at another code."""
     levels, which = np.unique(values, return_inverse=True)
     time_at = np.bincount(which, lengths)
-    rest = 0 if 0 in levels else levels[time_at.argmax()] if time_at.max() > 0.6 * len(codes) else values[0]
-    # The lines of a port do not all switch within one sample, which shows as a wrong code just before the right one.
-    passing = np.append((lengths[:-1] == 1) & (lengths[1:] > 1) & (values[1:] != rest), False)
-    passing |= np.append(
-        False, (lengths[1:] == 1) & (lengths[:-1] > 1) & (values[:-1] != rest) & (whole[1:] & ~whole[:-1] == 0)
-    )
-    kept = (values != rest) & ~passing & ((starts > 0) | (lengths == 1))
-    return starts[kept], [_text(value) for value in values[kept].tolist()]
+    if 0 in values[1:-1] or values[0] == 0 or time_at.max() <= 0.5 * lengths.sum():
+        return 0.0
+    return float(levels[time_at.argmax()])
 
 
 def channel_markers(signals: Signals) -> dict[str, pd.DataFrame]:

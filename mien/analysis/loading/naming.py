@@ -9,7 +9,7 @@ import mne
 
 from mien.rigs.schema import ChannelType
 
-_PREFIX = re.compile(r"^(?:(?:eeg|raw|channel|chan|ch|electrode)[\s._:/-]*|\w+[.:/]\s*|\d+[\s_-]+|[a-z]\d+[\s_-]+)")
+_PREFIX = re.compile(r"^(?:(?:eeg|raw|channel|chan|ch|electrode)[\s._:/-]*|\w+[.:/]\s*|\d+[\s_-]+|[ab]\d+[\s_]+)")
 _SUFFIX = re.compile(r"(?:[\s_-]+(?:ref|le|avg|av|car|eeg|raw|[am][12]))?[\s.]*$")
 _UNIT = re.compile(r"\s*[(\[]\s*([^()\[\]]{1,12}?)\s*[)\]]\s*$")
 _BY_LABEL: tuple[tuple[ChannelType, str], ...] = (

@@ -55,6 +55,8 @@ def load_runs(path: Path, runs: Sequence[Run], options: Options, warnings: Seque
             channel_markers(signals)
             table = _events(run, plan, attempt_of, timeline)
             lags.append(_correct_for_display(table, signals))
+            if len(runs) > 1:
+                _confine(table, signals)
             table["onset"] += sum(piece.data.shape[1] for piece in pieces) / signals.rate
             notes += [prefix + warning for warning in signals.warnings]
             pieces.append(signals)
@@ -130,6 +132,15 @@ def _events(run: Run, plan: Plan, attempt_of: dict[int, Attempt], timeline: Time
     )
 
 
+def _confine(events: pd.DataFrame, signals: Signals) -> None:
+    """What was shown while no signal was recorded must not be given a neighbouring run's."""
+    inside = events["onset"].clip(0, (signals.data.shape[1] - 1) / signals.rate)
+    events.loc[
+        events["trial"].isin(events["trial"][(inside != events["onset"]) & events["valid"]].dropna()), "valid"
+    ] = False
+    events["onset"] = inside
+
+
 def _cell(value: Any) -> Any:
     return "+".join(map(str, value)) if isinstance(value, tuple) else value
 
@@ -161,8 +172,8 @@ def _correct_for_display(events: pd.DataFrame, signals: Signals) -> Any:
         events["onset"] += np.where(np.isnan(lags), lag.median, lags)
         return lags
     signals.warnings.append(
-        f"The photodiode ({signals.channels[diodes[0]].name}) saw only {np.isfinite(lags).sum()} of {len(lags)} onsets, "
-        "so events are not corrected for the display's lag. Check that it sits on the patch."
+        f"The photodiode ({signals.channels[diodes[0]].name}) saw only {np.isfinite(lags).sum()} of {len(lags)} "
+        "onsets, so events are not corrected for the display's lag. Check that it sits on the patch."
     )
     return np.zeros(0)
 

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import ndimage
 
 from mien.analysis.loading.assembly import Signals, convert, fill_gaps
 from mien.analysis.loading.channels import Channel, Header, describe_channels
@@ -17,13 +18,14 @@ from mien.analysis.loading.naming import unique
 from mien.rigs import schema
 from mien.rigs.units import VOLTAGE_TYPES
 from mien.xdf.regularity import even_out
-from mien.xdf.streams import Times
+from mien.xdf.streams import Stream, Times
 
 SAME_RATE = 0.01
 LONGEST_GAP_S = 600.0  # a longer one would only fill the memory
 SHORTENED_GAP_S = 10.0
 
 _BACK_S = 0.02
+_PACE_S, _MOST_STRAY_S = 5.0, 0.04
 _LEAST_COVER = 0.5
 
 
@@ -39,6 +41,23 @@ class Timeline:
         """Seconds in the signal. Times before and after it fall outside."""
         beyond = times - np.clip(times, self.times[0], self.times[-1])
         return np.asarray(np.interp(times, self.times, self.places) / self.rate + beyond)
+
+
+def smooth_times(stream: Stream) -> list[str]:
+    """Take the jitter out of a regular stream's stamps, in place, but follow a pace that really changes."""
+    stamps, breaks = stream.times.copy(), [gap.before for gap in stream.gaps]
+    even_out(stream.times, np.array(breaks, np.intp), stream.rate)
+    block, strayed = max(round(_PACE_S * stream.true_rate), 10), 0.0
+    for first, end in pairwise([0, *breaks, len(stamps)]):
+        if (count := (end - first) // block) < 3:
+            continue
+        errors = (stamps[first:end] - stream.times[first:end])[: count * block]
+        levels = np.median(errors.reshape(count, block), axis=1)
+        if (span := float(np.ptp(ndimage.median_filter(levels, 3, mode="mirror")))) > _MOST_STRAY_S:
+            stream.times[first:end] += np.interp(np.arange(end - first), block * (np.arange(count) + 0.5), levels)
+            strayed = max(strayed, span)
+    note = f"The rate of {stream.name} is unsteady: it strays {1000 * strayed:.0f} ms from an even clock."
+    return [f"{note} Markers follow its time stamps."] if strayed else []
 
 
 def join_streams(chosen: Sequence[tuple[Source, schema.Stream | None]], rate: float | None) -> tuple[Signals, Timeline]:
@@ -73,11 +92,8 @@ def _channels(source: Source, rig: schema.Stream | None) -> tuple[list[Channel],
 
 def _stretches(source: Source) -> Iterator[tuple[Times, NDArray[Any]]]:
     for part in source.parts:
-        breaks, times = np.array([gap.before for gap in part.gaps], np.intp), part.times
-        if part.true_rate and (not part.rate or part.can_drop_samples):  # the reader leaves such stamps as they are
-            even_out(times := times.copy(), breaks, part.true_rate)
-        for first, end in pairwise([0, *breaks, len(times)]):
-            yield times[first:end], part.samples[first:end]
+        for first, end in pairwise([0, *(gap.before for gap in part.gaps), len(part.times)]):
+            yield part.times[first:end], part.samples[first:end]
 
 
 def _lay_out(source: Source, rig: schema.Stream | None, given: float | None) -> tuple[Signals, Timeline]:
@@ -124,8 +140,6 @@ def _resample(
     source: Source, channels: list[Channel], clock: Times, rate: float
 ) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
     """The source's values at the times `clock`, and which of those times it covers."""
-    from scipy import ndimage
-
     data = np.zeros((len(channels), len(clock)))
     covered = np.zeros(len(clock), bool)
     reach = 1.5 / (source.true_rate or rate)

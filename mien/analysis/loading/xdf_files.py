@@ -13,14 +13,15 @@ from mien.analysis.loading.assembly import Signals, event_table, make_session
 from mien.analysis.loading.choosing import Source, choose_signals, find_source, group_sources
 from mien.analysis.loading.markers import channel_markers, choose_markers, marker_text, trigger_codes, trigger_events
 from mien.analysis.loading.model import Options, Session
-from mien.analysis.loading.timeline import Timeline, join_streams
+from mien.analysis.loading.timeline import Timeline, join_streams, smooth_times
+from mien.inputs.spelling import listing
 from mien.paradigms.log import LOG_STREAM, Entry
 from mien.paradigms.manifest import HEADER_ELEMENT, Manifest
 from mien.rigs.schema import Rig
 from mien.xdf.reader import XdfFile, read_file
 from mien.xdf.streams import StreamInfo, Times
 
-_CLOCKS_APART_S = 3600.0
+_CLOCKS_APART_S = 300.0
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,7 @@ class Run:
 
 
 def read_run(path: Path) -> Run:
-    file = read_file(path, _may_matter)
+    file = read_file(path, _may_matter, dejitter=False)
     warnings, manifest, log = list(file.damage), None, []
     try:
         manifest = Manifest.model_validate_json(file.header[HEADER_ELEMENT]) if HEADER_ELEMENT in file.header else None
@@ -49,6 +50,8 @@ def read_run(path: Path) -> Run:
     if _any_stream_is(file, "replayed"):
         warnings.append("The signal was replayed from an earlier recording, not measured.")
     for stream in file.streams:
+        if stream.true_rate:
+            warnings += smooth_times(stream)
         if stream.name == LOG_STREAM and stream.is_text:
             for text in stream.samples[:, 0]:
                 try:
@@ -67,7 +70,12 @@ def lay_out_run(run: Run, options: Options) -> tuple[Signals, Timeline]:
             warnings.append(
                 "The rig stored in the file is unreadable, so channels are named as their stream names them."
             )
-    signals, timeline = join_streams(choose_signals(run.path, run.sources, options), options.rate)
+    chosen = choose_signals(run.path, run.sources, options)
+    signals, timeline = join_streams(chosen, options.rate)
+    used = {source.key for source, _ in chosen}
+    unknown = [one.key for one in run.sources if one.true_rate and not (one.kind or one.is_markers or one.key in used)]
+    if unknown and not options.signal:
+        warnings.append(f"{listing(unknown)}: left out, as nothing says what it measures. --signal A,B joins streams.")
     signals.warnings[:0] = warnings
     return signals, timeline
 
@@ -80,12 +88,8 @@ def load_foreign(run: Run, options: Options) -> Session:
     for source in sources:
         times, labels = source_markers(source)
         (likely if _is_typed_as_markers(source) else others)[source.key] = event_table(timeline.onsets(times), labels)
-        if len(times) and min(
-            abs(times - timeline.times[0]).min(), abs(times - timeline.times[-1]).min()
-        ) > _CLOCKS_APART_S + np.ptp(timeline.times):
-            signals.warnings.append(
-                f"The clock of {source.key} is hours from the signal's, and no clock offsets join them."
-            )
+        if len(times) and np.abs(times - np.clip(times, *timeline.times[[0, -1]])).min() > _CLOCKS_APART_S:
+            signals.warnings.append(f"The clock of {source.key} is far from the signal's, and no offsets join them.")
     if wanted and len(found := find_source(sources, wanted)) == 1:
         wanted = found[0].key
     events, choice = choose_markers(run.path, likely, others, wanted)

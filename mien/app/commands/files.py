@@ -35,3 +35,33 @@ def inspect(
 
     found = inspect_recording(file, rig=rig, signal=signal, markers=markers, task=task, rate=rate)
     typer.echo(json.dumps(found, indent=2) if as_json else describe(found))
+
+
+@commands.command()
+def repair(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="An XDF file that is cut short or damaged.")],
+    out: Annotated[Path, typer.Option(metavar="FILE.xdf", help="The copy to create.")],
+) -> None:
+    """Write a clean copy of an XDF file, which other programs open."""
+    from mien.app.repair import repair_file
+
+    repair_file(file, out)
+
+
+@commands.command()
+def export(
+    inputs: Annotated[list[Path], typer.Argument(metavar="INPUT...", help="Recordings, sessions or a study folder.")],
+    bids: Annotated[Path, typer.Option(metavar="DIR", help="The dataset to create or add to.")],
+    rig: RigOption = None,
+    signal: SignalOption = None,
+    markers: MarkersOption = None,
+    task: TaskOption = None,
+    rate: RateOption = None,
+) -> None:
+    """Write signals and events as a BIDS dataset, without faces or questionnaire answers."""
+    from mien.analysis.loading.bids import export_bids
+
+    for done in export_bids(inputs, bids, task, rig=rig, signal=signal, markers=markers, rate=rate):
+        typer.echo(f"{done.source} -> {done.file}")
+        for warning in done.warnings:
+            typer.echo(f"  Warning: {warning}", err=True)
