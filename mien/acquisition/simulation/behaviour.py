@@ -116,7 +116,7 @@ class Behaviour:
             self._both_sides(name, effort * share * person.strength[name], start, stop, beat_hz=beat)
         for unit in GAZE.keys() & set(units):
             drive, direction = GAZE[unit]
-            back = start + random.uniform(0.5, 0.8) * (stop - start)
+            back = stop + random.uniform(0, 0.2)  # held through the phase, like an expression
             self._bursts.append(Burst(drive, direction * 190 * effort, start, back, 0.05, 0.06))
         if BLINK in units:
             self._blink(start, 330 * effort)
