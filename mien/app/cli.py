@@ -1,5 +1,6 @@
 """The `mien` command: its subcommands, and how failures become exit statuses."""
 
+import io
 import sys
 from typing import Annotated
 
@@ -30,6 +31,8 @@ def launcher(
 
 
 def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):  # piped on Windows, it has a code page that lacks most scripts
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         app(prog_name="mien")
     except Exception as error:
