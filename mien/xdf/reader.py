@@ -61,7 +61,7 @@ def read_file(path: str | Path, select: Select = None, *, synchronize: bool = Tr
         raise XdfError(f"{path}: no stream's header can be read. {' '.join(damage)}\n  Fix: look for another copy.")
     tracks = walk.tracks.values()
     streams = [
-        _stream(track, stores.pop(track, None) or Store(track.info), synchronize, dejitter, damage)
+        _stream(track, stores.get(track) or Store(track.info), synchronize, dejitter, damage)
         for track in tracks
         if track.is_wanted
     ]

@@ -161,8 +161,8 @@ def _write_events(session: Session, path: Path) -> None:
             "label": raw.annotations.description.tolist(),
         }
     )
-    table = session.events.drop(columns=["task", "file"], errors="ignore").convert_dtypes(convert_floating=False)
-    table = table[table["onset"].between(0, raw.times[-1])]
+    table = session.events.drop(columns=["task", "file"], errors="ignore").astype(object)
+    table = table.astype({"onset": float})[table["onset"].between(0, raw.times[-1])]
     table = pd.concat([table, marks] if len(marks) else [table], ignore_index=True).sort_values("onset", kind="stable")
     if table.empty:
         return

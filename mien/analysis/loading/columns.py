@@ -56,8 +56,11 @@ def read_sheet(path: Path, data: bytes | None = None) -> Sheet:
     names = [position_name(name) or name for name in sheet.frame]
     sheet.is_emotiv = set(_EPOC) - {"P7"} <= set(names) and len(set(filter(position_name, names))) <= len(_EPOC)
     if sheet.is_emotiv and "P7" not in names:
-        sheet.frame = sheet.frame.rename(columns={"P": "P7"})
+        sheet.frame = sheet.frame.rename(columns={"P": "P7", "p": "P7"})
     sheet.is_emotiv |= list(filter(position_name, names)) == _INSIGHT
+    if texts := [name for name in sheet.frame if position_name(name) and name not in number_columns(sheet.frame)]:
+        cause = f"the column {texts[0]} holds text, not a signal."
+        raise InputError(explain(cause, file=path, fix="make every cell of it a number, or remove the column."))
     if sheet.is_emotiv or "openbci" in preamble.casefold():
         sheet.unit = "uV"
     return sheet

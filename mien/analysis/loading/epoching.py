@@ -104,7 +104,7 @@ def describe_markers(events: pd.DataFrame) -> str:
 
 
 def shorten(label: str) -> str:
-    text = " ".join(label.split())
+    text = "".join(letter if letter.isprintable() else "\ufffd" for letter in " ".join(label.split()))
     return text if len(text) <= _LONGEST_LABEL else f"{text[: _LONGEST_LABEL - 3]}..."
 
 

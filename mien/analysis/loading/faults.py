@@ -29,7 +29,7 @@ def find_faults(
     for first, end in gaps:
         recorded[first:end] = False
     whole = recorded.all() or not recorded.any()
-    faults = {}
+    faults: dict[str, str] = {}
     for row in judged:
         one = channels[row]
         fault = _fault(data[row] if whole else data[row][recorded], one.type in VOLTAGE_TYPES)

@@ -25,9 +25,9 @@ def marker_text(values: Sequence[Any]) -> str:
 
 
 def trigger_codes(values: NDArray[Any], name: str) -> NDArray[np.float64]:
-    codes = np.nan_to_num(np.asarray(values, float), posinf=0, neginf=0)
+    codes: NDArray[np.float64] = np.nan_to_num(np.asarray(values, float), posinf=0, neginf=0)
     if name.casefold().startswith(("status", "trig1")) or _has_status_bits(codes):
-        return (np.round(codes).astype(np.int64) & _TRIGGER_BITS).astype(float)
+        codes[:] = np.round(codes).astype(np.int64) & _TRIGGER_BITS
     return codes
 
 

@@ -22,6 +22,7 @@ _CLOCK = re.compile(r"(?:(?:unix|lsl|elapsed)?time(?:stamps?)?|t|ts|seconds)(?::
 _SECONDS = {"s": 1.0, "sec": 1.0, "seconds": 1.0, "ms": 1e-3, "us": 1e-6, "μs": 1e-6, "ns": 1e-9}
 _EMOTIV_RATE = 128.0
 _SHORT_RECORDING_S = 20.0
+_HALF_DAY_S = 43_200
 
 
 @dataclass(frozen=True)
@@ -63,7 +64,7 @@ def find_pace(sheet: Sheet, options: Options) -> Pace:
         rate = 256.0 if wrap in (256, 257) else _EMOTIV_RATE
         warnings.append(f"No sampling rate is stated: Emotiv's {rate:g} Hz was assumed. --rate sets another.")
     if not rate:
-        cause = "the sampling rate is unknown: the table states none and has no column of times."
+        cause = "the sampling rate is unknown: the table states none and has no readable column of times."
         raise InputError(explain(cause, file=sheet.path, fix="give it in hertz with --rate, such as --rate 256."))
     return Pace(rate, dict(sorted(missing.items())), warnings)
 
@@ -91,17 +92,27 @@ def _clock(frame: pd.DataFrame) -> NDArray[np.float64] | None:
         label, unit = split_unit(name)
         if not (match := _CLOCK.fullmatch(fold(label))):
             continue
-        if frame[name].dtype.kind != "f":
-            moments = pd.to_datetime(frame[name], format="ISO8601", errors="coerce", utc=True)
-            values, unit = (moments - moments.min()).dt.total_seconds().to_numpy(), "s"
-        else:
-            values, unit = frame[name].to_numpy(), unit or match[1] or ""
+        is_text = frame[name].dtype.kind != "f"
+        values, unit = (_time_of_day(frame[name]), "s") if is_text else (frame[name].to_numpy(), unit or match[1] or "")
+        known = np.flatnonzero(np.isfinite(values))
+        if len(known) < max(2, 0.9 * len(values)):
+            continue
+        values = np.interp(np.arange(len(values)), known, values[known])
         # A clock that ticks in whole seconds is too coarse to show gaps, or is the lesser half of two columns.
-        if not np.isfinite(values).all() or values[-1] <= values[0] or np.mean(np.diff(values) > 0) < 0.02:
+        if values[-1] <= values[0] or np.mean(np.diff(values) > 0) < 0.02:
             continue
         if scale := _SECONDS.get(unit.casefold()) or _guess_seconds(values):
             return np.asarray((values - values[0]) * scale)
     return None
+
+
+def _time_of_day(texts: pd.Series) -> NDArray[np.float64]:
+    """Seconds that go on past midnight. The date is not needed, so neither is the order of its day and month."""
+    parts = texts.str.replace(",", ".").str.extract(r"(\d\d?):(\d\d):(\d\d(?:\.\d+)?)").astype(float)
+    seconds = np.array(parts.to_numpy() @ [3600, 60, 1], float)
+    known = np.isfinite(seconds)
+    seconds[known] = np.unwrap(seconds[known], period=_HALF_DAY_S)  # also at one o'clock, in 12-hour time
+    return seconds
 
 
 def _guess_seconds(values: NDArray[np.float64]) -> float | None:

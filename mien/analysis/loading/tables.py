@@ -29,7 +29,7 @@ _LARGEST_ARCHIVE = 4_000_000_000
 def load_table(path: Path, options: Options, data: bytes | None = None) -> Session:
     sheet = read_sheet(path, data)
     signals, places = _signals([sheet], sheet.frame, options)
-    likely, others, runs = channel_markers(signals), {}, set()
+    likely, others, runs = channel_markers(signals), dict[str, pd.DataFrame](), set()
     for name, column in sheet.frame.items():
         is_named = is_label_column(name) or type_of_label(name) == "stim"
         is_wanted = same_name(options.markers or "", [name])
@@ -104,7 +104,9 @@ def _signals(sheets: list[Sheet], frame: pd.DataFrame, options: Options) -> tupl
     header = make_header(frame, sheets[0].unit, options.markers)
     channels, warnings = describe_channels(header, samples, options.rig.streams[0] if options.rig else None)
     signals = Signals(channels, convert(channels, samples), rate)
-    signals.warnings = [*(text for one in (*sheets, *paces) for text in one.warnings), *warnings]
+    for sheet, pace in zip(sheets, paces, strict=True):
+        signals.warnings += sheet.warnings + pace.warnings
+    signals.warnings += warnings
     places = pd.Series(fill_gaps(signals, missing))
     signals.joins = places[starts[1:]].tolist()
     if bridged := sum(end - first for first, end in signals.gaps if end - first <= _BRIDGED_S * rate):

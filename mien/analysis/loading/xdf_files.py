@@ -82,7 +82,7 @@ def lay_out_run(run: Run, options: Options) -> tuple[Signals, Timeline]:
 
 def load_foreign(run: Run, options: Options) -> Session:
     signals, timeline = lay_out_run(run, options)
-    likely, others = {}, channel_markers(signals)
+    likely, others = dict[str, pd.DataFrame](), channel_markers(signals)
     wanted = options.markers
     sources = [source for source in run.sources if source.is_markers]
     for source in sources:

@@ -3,7 +3,7 @@ import os
 import subprocess
 from importlib.resources import files
 
-import mne
+import mne_bids
 import numpy as np
 import pandas as pd
 import pytest
@@ -48,7 +48,8 @@ def test_the_official_validator_passes_it(exported):
 
 def test_signals_and_rated_events_are_there(exported):
     stem = exported / "bids/sub-P1/ses-1/eeg/sub-P1_ses-1_task-faces"
-    raw = mne.io.read_raw(f"{stem}_eeg.vhdr", verbose="error")
+    raw = mne_bids.read_raw_bids(mne_bids.get_bids_path_from_fname(f"{stem}_eeg.vhdr"), verbose="error")
+    assert list(raw.annotations.description).count("act/a") == 2
     session = load_session(run_path(exported / "study").parent, task="faces")
     np.testing.assert_allclose(raw.get_data(["Cz", "Pz"]), session.raw.get_data(["Cz", "Pz"]), rtol=1e-6)
     events = pd.read_csv(f"{stem}_events.tsv", sep="\t")

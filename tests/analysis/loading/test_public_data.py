@@ -85,7 +85,7 @@ def test_brainvision_agrees_with_its_edf_export(public_data):
     one, other = (load_session(public_data / name) for name in ("brainvision", "edf/bv_export_edf+.edf"))
     first, second = (session.epochs(["s10", "s12"], (0, 0.2)) for session in (one, other))
     assert len(first) == 8
-    np.testing.assert_allclose(first.get_data("Cz"), second.get_data("Cz"), atol=1e-7)
+    np.testing.assert_allclose(first.get_data("Cz"), second.get_data("Cz"), atol=5e-7)  # EDF has 16 bits
 
 
 def test_openbci_text(public_data):

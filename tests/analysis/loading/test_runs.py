@@ -1,11 +1,20 @@
 import numpy as np
 import pytest
 
+from mien.acquisition.simulation.behaviour import DISPLAY_LAG_S
+from mien.acquisition.simulation.session import simulate_session
 from mien.analysis.loading.session import find_sessions, load_session
 from mien.inputs.errors import InputError
+from mien.rigs.loading import load_rig
 from tests.analysis.loading.recordings import make_plan, run_path, write_run
 
 PLAN = make_plan()
+DIODE_RIG = """
+version: 1
+name: diode
+streams: [{name: amp, rate: 512, channels: [{name: Cz}, {name: light, type: photodiode}]}]
+screen: {photodiode: {corner: top_left}}
+"""
 
 
 def truths(epochs):
@@ -80,6 +89,13 @@ def test_the_photodiode_measures_the_lag_and_moves_the_events(tmp_path):
     assert (session.photodiode.count, session.photodiode.spread < 3e-4) == (12, True)
     assert truths(session.epochs()) == [201, 301, 401, 501]
     assert "24.3 ms" in session.describe_timing()["Display lag"]
+
+
+def test_the_simulated_displays_lag_is_found(tmp_path):
+    (tmp_path / "rig.yaml").write_text(DIODE_RIG, encoding="utf-8")
+    simulate_session(PLAN, load_rig(tmp_path / "rig.yaml"), tmp_path / "a.xdf")
+    lag = load_session(tmp_path / "a.xdf").photodiode
+    assert (lag.median, lag.count) == (pytest.approx(DISPLAY_LAG_S, abs=0.001), 15)
 
 
 def test_a_photodiode_that_sees_nothing_moves_nothing_and_says_so(tmp_path):

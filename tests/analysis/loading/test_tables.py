@@ -1,6 +1,7 @@
 import zipfile
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from mien.analysis.loading.session import find_sessions, load_session
@@ -86,6 +87,13 @@ def test_a_column_of_times_gives_the_rate_and_the_gaps(tmp_path, name, origin, s
     kept = np.delete(np.arange(2000), range(600, 700))
     session = load_session(save(tmp_path / "a.csv", [f"{name},Cz"], origin + kept / 200 * scale, values(1900, 1)))
     assert (session.raw.info["sfreq"], session.gaps) == (200, ((3, 3.5),))
+
+
+def test_a_clock_in_words_runs_past_midnight_and_past_a_spoiled_cell(tmp_path):
+    moments = list(pd.date_range("2024-03-01 23:59:59", periods=400, freq="5ms").strftime("%d/%m/%Y %H:%M:%S.%f"))
+    moments[7] = "#VALUE!"
+    session = load_session(save(tmp_path / "a.csv", ["TimeStamp,RAW_AF7"], moments, values(400, 1)))
+    assert (session.raw.info["sfreq"], session.gaps, session.raw.ch_names) == (200, (), ["AF7"])
 
 
 def test_an_unknown_rate_is_asked_for(tmp_path):
