@@ -54,11 +54,14 @@ class HeartRate(Stateless):
         waves = X.reshape(-1, X.shape[-1])
         smoothing = signal.butter(2, _SMOOTHING_HZ, "bandpass", fs=self.rate, output="sos")
         smooth = signal.sosfiltfilt(smoothing, waves - waves[:, :1], padtype="even", padlen=round(2 * self.rate))
-        found = np.zeros((len(waves), 3))
-        for row, wave, period in zip(found, smooth, _periods(smooth, self.rate), strict=True):
-            if len(intervals := np.diff(_beats(wave, period)) / self.rate):
-                row[:] = 60 / intervals.mean(), intervals.mean(), intervals.std()
-        return found.reshape(len(X), -1)
+        rows, places = _beats(smooth, _periods(smooth, self.rate))
+        same = rows[1:] == rows[:-1]
+        rows, intervals = rows[1:][same], np.diff(places)[same] / self.rate
+        counts = np.maximum(np.bincount(rows, minlength=len(waves)), 1)
+        mean = np.bincount(rows, intervals, len(waves)) / counts
+        spread = np.sqrt(np.bincount(rows, (intervals - mean[rows]) ** 2, len(waves)) / counts)
+        per_minute = np.divide(60, mean, out=np.zeros(len(waves)), where=mean > 0)
+        return np.column_stack([per_minute, mean, spread]).reshape(len(X), -1)
 
 
 def _periods(waves: Array, rate: float) -> Array:
@@ -69,12 +72,16 @@ def _periods(waves: Array, rate: float) -> Array:
     return np.asarray(lags[np.argmax(repeats[:, lags] * (1 - lags / rate / 8), axis=1)])
 
 
-def _beats(wave: Array, period: int) -> Array:
-    """The peaks, to a fraction of a sample. The second, lower wave of each pulse lies too close to count."""
-    peaks = signal.find_peaks(wave, distance=max(0.6 * period, 1))[0]
-    peaks = peaks[wave[peaks] > 0.5 * np.median(wave[peaks])] if len(peaks) else peaks
-    before, top, after = wave[peaks - 1], wave[peaks], wave[peaks + 1]
-    return np.asarray(peaks + (after - before) / np.maximum(2 * (2 * top - before - after), 1e-300))
+def _beats(waves: Array, periods: Array) -> tuple[Array, Array]:
+    """Each peak's row, and its place to a fraction of a sample. A pulse's second wave is too close or low to count."""
+    found = []
+    for wave, period in zip(waves, periods.tolist(), strict=True):
+        peaks = signal.find_peaks(wave, distance=max(0.6 * period, 1))[0]
+        heights = wave[peaks]
+        found.append(peaks[heights > 0.5 * sorted(heights)[len(peaks) // 2]] if len(peaks) else peaks)
+    rows, peaks = np.repeat(np.arange(len(waves)), [len(own) for own in found]), np.concatenate(found)
+    before, top, after = (waves[rows, peaks + shift] for shift in (-1, 0, 1))
+    return rows, peaks + (after - before) / np.maximum(2 * (2 * top - before - after), 1e-300)
 
 
 class _Named(Union):

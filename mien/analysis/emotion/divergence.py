@@ -89,7 +89,7 @@ def squared_radius(P: Array, divergences: Array, seed: int, *, euclidean: bool =
     else:
         within = special.entr((P + centres) / 2) - (special.entr(P) + special.entr(centres)) / 2
     # Clusters of identical rows have no radius.
-    return max(float(within.sum(axis=1).mean()), float(divergences.mean()) / 100) or 1.0
+    return max(float(within.sum(axis=1).mean()), float(divergences.mean()) / 1000) or 1.0
 
 
 def kernel(divergences: Array, radius_squared: float) -> Array:

@@ -39,14 +39,14 @@ def mean_roc(group: Group) -> Section | None:
 
 def _section(each: Sequence[tuple[pd.DataFrame, dict[str, np.ndarray]]]) -> Section:
     frame = pd.concat([table for table, _ in each]).groupby("class", as_index=False).mean()
-    with drawing(5.2, 3.3) as figure:
+    with drawing(5.4, 3.3) as figure:
         axes = figure.subplots()
         axes.plot((0, 1), (0, 1), color=FAINT, linestyle="--")
         for at, (name, sensitivity, specificity, area) in enumerate(frame.itertuples(index=False)):
             curve = np.mean([curves[name] for _, curves in each if name in curves], axis=0)
             axes.plot([0, *_GRID], [0, *curve], color=colour(at), label=f" {short(name)} ({area:.2f})", clip_on=False)
             axes.plot(1 - specificity, sensitivity, "o", color=colour(at), clip_on=False)
-        axes.set(xlabel="1 − specificity", ylabel="Sensitivity", xlim=(0, 1), ylim=(0, 1), aspect=1)
+        axes.set(xlabel="1 − specificity", ylabel="Sensitivity", xlim=(0, 1), ylim=(0, 1))
         for axis in (axes.xaxis, axes.yaxis):
             axis.set_major_formatter(PercentFormatter(1))
         figure.legend(loc="outside right center", title="Class (area)")

@@ -143,7 +143,9 @@ def _score_map(found: _Comparison, sizes: pd.Series) -> Figure:
     with drawing(8, 0.9 + 0.25 * len(scores)) as figure:
         left, right = figure.subplots(1, 2, width_ratios=(4, 1), sharey=True)
         named = scores.rename(index=_spelled, columns=_spelled)
-        charts.heat_map(left, named, 0 if found.regression else 0.25, 1, percent=not found.regression)
+        charts.heat_map(
+            left, named, 0 if found.regression else min(scores.min().min(), 0.45), 1, percent=not found.regression
+        )
         right.bar_label(right.barh(range(len(scores)), sizes[scores.index], 0.6, color=ACCENT), fmt="%.0f", padding=3)
         right.set(xlabel="Features kept", xticks=[], xlim=(0, 1.3 * sizes.max()), ylim=(len(scores) - 0.5, -0.5))
         right.tick_params(length=0)
