@@ -2,7 +2,11 @@
 
 import os
 import sys
+from dataclasses import replace
 from pathlib import Path
+
+import mne
+import numpy as np
 
 from mien.analysis import analyze, load_session
 from mien.analysis.recipe import load_recipe
@@ -10,10 +14,10 @@ from mien.analysis.recipe import load_recipe
 HANDS = {"0": "snap", "1": "squeeze", "2": "tap", "3": "rest"}
 
 
-def report(what, result, least=0.0, most=1.0):
+def report(what, result, least=0.0):
     low, high = result.interval
-    target = f"at least {least:.0%}" if least else f"at most {most:.0%}" if most < 1 else ""
-    met = least <= result.balanced_accuracy <= most
+    target = f"at least {least:.0%}" if least else ""
+    met = least <= result.balanced_accuracy
     figures = f"{result.balanced_accuracy:6.1%} ({low:.0%} to {high:.0%}, chance {result.chance:.0%})"
     print(f"{what:58}{figures}  {target}{'' if met else '  MISSED'}", flush=True)
     return met
@@ -37,8 +41,20 @@ def hands(folder):
 
 
 def control(folder):
-    result = analyze(load_session(folder / "eeg-eye-state.csv", rate=128))
-    return report("epoc-eye-state, auto, runs held out (a negative control)", result, most=0.65)
+    """19 runs say little, so the signal is also slid against its labels: that keeps any leak and ends any true link."""
+    session = load_session(folder / "eeg-eye-state.csv", rate=128)
+    result = analyze(session)
+    report("epoc-eye-state, auto, runs held out", result)
+    slid = []
+    for seconds in range(10, 110, 10):
+        raw = mne.io.RawArray(np.roll(session.raw.get_data(), seconds * 128, axis=1), session.raw.info, verbose="error")
+        slid.append(analyze(replace(session, raw=raw)).balanced_accuracy)
+    met = result.interval[0] <= 0.5 and np.mean(slid) <= 0.55
+    print(
+        f"  slid against its labels: {np.mean(slid):.1%} on average, at most {max(slid):.1%}. Targets: 50% within the "
+        f"interval above, and at most 55% on average here{'' if met else '  MISSED'}"
+    )
+    return met
 
 
 if __name__ == "__main__":

@@ -18,7 +18,8 @@ from mien.analysis.registry import Call, invoke
 from mien.analysis.request import gather
 from mien.analysis.result import Result
 from mien.analysis.sources import Input
-from mien.analysis.trials import Trials, combine, conform, join, shared_layout
+from mien.analysis.steps.riemann import RECENTRED
+from mien.analysis.trials import Trials, combine, conform, join, refuse_copies, shared_layout
 from mien.analysis.work import Group, Participant, Section, Work, folds_for, prepare
 from mien.inputs.errors import InputError, explain
 
@@ -101,7 +102,9 @@ class Analysis:
             runner = replace(
                 runner, progress=lambda what, done, total: self.runner.progress(f"{name}: {what}", done, total)
             )
-        return Work.on(self._read(inputs, runner), self.recipe, runner, self.calibrate)
+        # Among many, someone with a single session is calibrated on only in the test across participants.
+        calibrate = 0 if one_of_many and len(inputs) == 1 else self.calibrate
+        return Work.on(self._read(inputs, runner), self.recipe, runner, calibrate)
 
     def _read(self, inputs: Sequence[Input], runner: Runner) -> Trials:
         parts = []
@@ -109,6 +112,7 @@ class Analysis:
             runner.progress("Reading", done, len(inputs))
             part: Trials = invoke("SOURCES", self.recipe.source, one, self.recipe.epochs)
             parts.append(replace(part, table=part.table.assign(is_test=one.is_test)))
+        refuse_copies(parts)
         return combine(parts)
 
     def _participant(self, name: str, work: Work) -> Participant:
@@ -126,7 +130,7 @@ class Analysis:
             scored,
             published or next(of_studies, None),
             sections,
-            [*self._departures(work.recipe), *cautions(work.trials, recentred=bool(scored.notes))],
+            [*self._departures(work.recipe), *cautions(work.trials, recentred=RECENTRED in scored.notes)],
             portray(work.trials),
             train(work),
         )
@@ -155,6 +159,7 @@ class Analysis:
             whole = conform(self._read([replace(one, is_test=False) for one in inputs], quiet), layout, samples)
             features, rest = compute_features(model, prepare(whole, recipe), quiet)
             parts.append(features)
+        refuse_copies(parts)
         trials = join(parts)
         folds = folds_for(trials, recipe, self.calibrate)
         return cross_validate(rest, trials, folds, self.runner, settings, "Across participants")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
@@ -186,6 +187,18 @@ def combine(parts: Sequence[Trials]) -> Trials:
     parts = [conform(part, layout) for part in parts]
     samples = min(part.data.shape[-1] for part in parts)
     return join([conform(part, layout, samples) for part in parts])
+
+
+def refuse_copies(parts: Sequence[Trials]) -> None:
+    """A recording and its copy under another name would be tested on each other."""
+    owners: dict[bytes, str] = {}
+    for part in parts if len(parts) > 1 and parts[0].data.dtype != object else ():
+        prints = [hashlib.blake2b(row.tobytes()).digest() for row in part.data]
+        name, known = part.recordings[0].name, [owners[one] for one in prints if one in owners]
+        if len(known) > len(prints) / 2:
+            cause = f"its trials are copies of those in {known[0]}, so a model would be tested on what it learned from"
+            raise InputError(explain(cause, file=name, fix="leave one of the two out"))
+        owners |= dict.fromkeys(prints, name)
 
 
 def cut_windows(trials: Trials, length: float, step: float | None = None) -> Trials:

@@ -62,7 +62,7 @@ def _order(table: pd.DataFrame) -> str | None:
             "Classes come in a fixed cycle, so what lingers from one trial also tells the class of the next. "
             "A random order would rule that out."
         )
-    if len(timed) < len(mixed):
+    if len(timed) < len(mixed) and table.groupby("session")["participant"].nunique().max() == 1:
         return (
             "The trials carry no times, so it is unknown whether the classes were interleaved. If each class was "
             "recorded in its own file or stretch, classes are confounded with files or time, and a score within one "

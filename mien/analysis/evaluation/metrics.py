@@ -18,9 +18,18 @@ def score(truth: Array, predicted: Array) -> float:
     return float(np.mean(np.bincount(codes, truth == predicted) / np.bincount(codes)))
 
 
+def scores(truths: Array, predicted: Array) -> Array:
+    """The score against each row of `truths`, which are permutations of each other."""
+    if is_regression(truths):
+        return np.array([score(truth, predicted) for truth in truths])
+    members = (truths == name for name in np.unique(truths[0]))
+    hits = truths == predicted
+    return np.asarray(np.mean([(own & hits).sum(axis=1) / own.sum(axis=1) for own in members], axis=0))
+
+
 def confusion(truth: Array, predicted: Array, classes: Array) -> Array:
     """Counts, with a row for each true class and a column for each predicted one."""
-    return (truth[:, None] == classes).T.astype(int) @ (predicted[:, None] == classes).astype(int)
+    return np.asarray((truth[:, None] == classes).T.astype(int) @ (predicted[:, None] == classes).astype(int))
 
 
 def interval(truth: Array, predicted: Array, trials: Array, groups: Array) -> tuple[float, float]:

@@ -9,7 +9,7 @@ from functools import partial
 
 import numpy as np
 import pandas as pd
-from sklearn.base import clone
+from sklearn.base import clone, is_classifier, is_regressor
 
 from mien.analysis.evaluation import metrics
 from mien.analysis.evaluation.permutations import p_value, shuffled_labels
@@ -44,7 +44,7 @@ class Scored:
     evidence: pd.DataFrame | None = None
     """A column for each class: the model's probability or, failing that, its decision value."""
     notes: tuple[str, ...] = ()
-    """What the steps used of the test data, such as its unlabelled mean."""
+    """What the steps assumed, or used of the test data, such as its unlabelled mean."""
 
     @property
     def truth(self) -> Array:
@@ -114,8 +114,10 @@ def cross_validate(
     model: Chain, trials: Trials, folds: Folds, runner: Runner, test: Evaluation | None = None, what: str = "Evaluating"
 ) -> Scored:
     """Fit on each fold's training rows and predict its test rows. With `test`, also permute the labels."""
-    trials, model = compute_features(model, trials, runner)
     labels, rows = trials.labels, trials.rows
+    _check_task(model, labels)
+    assumed = _disclosures(model.cut(is_stateless)[0], rows)
+    trials, model = compute_features(model, trials, runner)
     tested = np.concatenate([fold.test for fold in folds.folds])
     _check_folds(labels, folds)
     refit = test is not None and folds.split != "test" and _refits(model, test)
@@ -142,8 +144,25 @@ def cross_validate(
         refit,
         tuple(outcome.chosen for outcome in outcomes if outcome.chosen),
         None if any(part is None for part in evidence) else pd.concat(evidence, ignore_index=True),
-        tuple(dict.fromkeys(note for outcome in outcomes for note in outcome.notes)),
+        tuple(dict.fromkeys([*assumed, *(note for outcome in outcomes for note in outcome.notes)])),
     )
+
+
+def _disclosures(model: Chain, rows: pd.DataFrame) -> list[str]:
+    return [note for step in leaves(model) if hasattr(step, "disclose") for note in step.disclose(rows)]
+
+
+def _check_task(model: Chain, labels: Array) -> None:
+    last = model.steps[-1]
+    if isinstance(last, Choice):
+        for candidate in last.candidates:
+            _check_task(candidate, labels)
+    elif metrics.is_regression(labels) and is_classifier(last):
+        cause = "the recipe's labels are numbers, but its model tells classes apart"
+        raise InputError(explain(cause, fix="end its steps with ridge_regression, or change `kind` under `labels`"))
+    elif not metrics.is_regression(labels) and is_regressor(last):
+        cause = "the recipe's labels are classes, but its model predicts numbers"
+        raise InputError(explain(cause, fix="end its steps with lda, or set `kind: regression` under `labels`"))
 
 
 def _refits(model: Chain, test: Evaluation) -> bool:
@@ -203,12 +222,7 @@ def _run_fold(model: Chain, data: Array, labels: Array, rows: pd.DataFrame, shuf
     learner.fit(train, labels[fold.train], train_rows)
     evidence = None if metrics.is_regression(labels) else _evidence(learner, test, test_rows, labels[fold.train])
     chosen = getattr(learner.steps[-1], "chosen_", "")
-    notes = [
-        note
-        for step in leaves(Chain([blind, learner]))
-        if hasattr(step, "disclose")
-        for note in step.disclose(test_rows)
-    ]
+    notes = _disclosures(Chain([blind, learner]), test_rows)
     return _Outcome(learner.predict(test, test_rows), under_shuffles, evidence, chosen, notes)
 
 
@@ -227,5 +241,5 @@ def _null_without_refitting(rows: pd.DataFrame, truth: Array, predicted: Array, 
     In cross-validation every two trials meet twice, each once on the training side, which doubles the variance.
     """
     shuffles = shuffled_labels(rows, truth, max(test.permutations, _LEAST_CHEAP_PERMUTATIONS), test.seed)
-    null = np.array([metrics.score(shuffle, predicted) for shuffle in shuffles])
+    null = metrics.scores(shuffles, predicted)
     return null if folds == 1 else null.mean() + np.sqrt(2) * (null - null.mean())

@@ -27,12 +27,12 @@ def one_of(branches: Branches) -> None:
 
 def build_chain(steps: Sequence[Call], layout: Layout, seed: int = 0) -> tuple[Chain, Layout]:
     """The estimators, unfitted, and the layout of what they put out."""
-    built = []
+    built: list[Any] = []
     for call in steps:
         if call.name == "one_of":
             raise InputError(explain("`one_of` cannot stand inside a `union`", fix="put the union inside it instead"))
         estimators, layout = (_build_union if call.name == "union" else _build_step)(call, layout, seed)
-        if built and not hasattr(built[-1], "transform"):
+        if built and hasattr(built[-1], "predict"):
             cause = f"the recipe's step {call.name} comes after its model"
             raise InputError(explain(cause, fix="make the model the last step"))
         built += estimators
@@ -51,7 +51,7 @@ def build_model(steps: Sequence[Call], choose: Mapping[str, Sequence[Any]], layo
     tails = [build_chain(option.steps[shared:], layout, seed)[0] for option in options]
     if not all(tail.steps and hasattr(tail.steps[-1], "predict") for tail in tails):
         raise InputError(explain("the recipe's last step is not a model", fix="end its steps with one, such as lda"))
-    if head.steps and not hasattr(head.steps[-1], "transform"):
+    if head.steps and hasattr(head.steps[-1], "predict"):
         raise InputError(explain("the recipe has a step after its model", fix="make the model the last step"))
     if len(options) == 1:
         return Chain([*head.steps, *tails[0].steps])

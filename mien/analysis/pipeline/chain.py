@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import inspect
-from collections.abc import Iterator, Sequence
-from functools import cache
+from collections.abc import Callable, Iterator, Sequence
+from functools import lru_cache
 from typing import Any, Self
 
 import numpy as np
@@ -12,6 +12,7 @@ import pandas as pd
 from sklearn.base import BaseEstimator, TransformerMixin, clone
 
 from mien.analysis.trials import Array
+from mien.inputs.errors import InputError, explain
 
 
 class Stateless(TransformerMixin, BaseEstimator):
@@ -35,15 +36,24 @@ def is_unsupervised(step: Any) -> bool:
     return is_stateless(step) or bool(getattr(step, "unsupervised", False))
 
 
-@cache
-def _takes_rows(kind: type, method: str) -> bool:
-    return "rows" in inspect.signature(getattr(kind, method)).parameters
+@lru_cache(256)
+def _takes_rows(function: Callable[..., Any]) -> bool:
+    return "rows" in inspect.signature(function).parameters
 
 
 def apply(step: Any, method: str, *arguments: Any, rows: pd.DataFrame | None) -> Any:
     """Call a method, with `rows` if it asks for them."""
-    extra = {"rows": rows} if _takes_rows(type(step), method) else {}
-    return getattr(step, method)(*arguments, **extra)
+    extra = {"rows": rows} if _takes_rows(getattr(type(step), method)) else {}
+    try:
+        return getattr(step, method)(*arguments, **extra)
+    except (ValueError, IndexError) as error:  # a recipe may put any step after any other
+        given = {2: "features", 3: "signals"}.get(np.ndim(arguments[0]), "data")
+        cause = (
+            f"the recipe's step {type(step).__name__} cannot work on {given} of the shape {np.shape(arguments[0])}: "
+            f"{str(error).partition(chr(10))[0]}"
+        )
+        fix = "order the steps from signals to features (such as log_band_power) to the model, or record more trials"
+        raise InputError(explain(cause, fix=fix)) from error
 
 
 class Chain(BaseEstimator):

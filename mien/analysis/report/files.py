@@ -87,7 +87,7 @@ def _models(result: Result) -> tuple[dict[str, bytes], list[str]]:
     """The files, and a sentence for each reason that one is missing."""
     from mien.analysis.live.storage import dump_model  # skops takes a second to import
 
-    files, unsaved, taken = {}, [], set[str]()
+    files, unsaved, taken = dict[str, bytes](), [], set[str]()
     for one in result.participants:
         name = _file_name(one.name if len(result.participants) > 1 else None, "model", taken)
         try:

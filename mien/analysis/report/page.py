@@ -95,5 +95,5 @@ def _cell(value: Any, is_fraction: bool) -> str:
     if is_fraction:
         return f"{value:.1%}"
     if isinstance(value, float | np.floating):
-        return f"{value:.0f}" if 100 <= abs(value) < 1e7 else f"{value:.3g}"
+        return f"{value:.0f}" if 100 <= abs(float(value)) < 1e7 else f"{value:.3g}"
     return str(value)

@@ -12,6 +12,7 @@ from mien import __version__
 from mien.analysis.evaluation.scoring import Scored
 from mien.analysis.report import wording
 from mien.analysis.result import Result
+from mien.analysis.steps.riemann import RECENTRED
 from mien.analysis.work import Participant, Published, Section
 
 FORMAT = 1
@@ -50,6 +51,7 @@ def _scores(scored: Scored, published: Published | None = None) -> dict[str, Any
         "chance": scored.chance,
         "p_value": scored.p_value,
         "at_chance": scored.at_chance,
+        "recentred": RECENTRED in scored.notes,
         "calibration_trials": scored.calibration,
     }
     if scored.is_regression:

@@ -1,0 +1,105 @@
+"""The default recipe, on planted effects and on public recordings."""
+
+from dataclasses import replace
+
+import mne
+import numpy as np
+import pytest
+
+from mien.analysis import analyze, load_session
+from mien.analysis.recipe import load_recipe
+from tests.analysis import planted
+
+
+def auto(**riemann):
+    steps = [{"riemann": riemann} if call.name == "riemann" else call for call in load_recipe("auto").steps]
+    return planted.recipe(steps)
+
+
+def flat(data):
+    return data * (np.arange(8) != 5)[:, None]
+
+
+def flat_at_times(data):
+    data[::7, 5] = 0
+    return data
+
+
+@pytest.mark.parametrize(
+    "spoil",
+    [
+        flat,
+        flat_at_times,
+        lambda data: data[:, :2],
+        lambda data: data[:, :1],
+        lambda data: data - data.mean(axis=1, keepdims=True),
+        lambda data: data[:, [0, 1, 2, 0, 1, 2]],
+        lambda data: data * np.logspace(0, 6, 8)[:, None] + 0.004,
+        lambda data: data[..., :24],
+    ],
+    ids=["flat", "flat at times", "two", "one", "common average", "copies", "other units", "short"],
+)
+def test_it_copes_with_poor_channels(spoil):
+    labels = planted.shuffled("ab")
+    result = analyze(planted.as_epochs(spoil(planted.signals(labels, effect=3)), labels), auto())
+    assert result.balanced_accuracy > 0.9
+    assert result.recordings[0].bad_channels == (("F4",) if spoil is flat else ())
+
+
+def test_it_tells_a_glance_to_the_left_from_one_to_the_right():
+    labels = planted.shuffled(["left", "right"])
+    glance = 5e-5 * np.outer([1, 1, 0, 0, 0, 0, -1, -1], np.tanh(np.linspace(-5, 12, planted.RATE)))
+    given = planted.as_epochs(
+        planted.signals(labels, effect=0) + np.where(labels == "left", 1, -1)[:, None, None] * glance, labels
+    )
+    assert analyze(given, auto()).balanced_accuracy == 1
+    assert analyze(given, auto(slow=0)).scored.at_chance, "covariance alone has no sign"
+
+
+def test_it_recentres_on_a_new_session_and_says_so():
+    labels = planted.shuffled(seed=1)
+    refitted_cap = planted.signals(labels, seed=1) * np.array([6, 0.3, 1, 1, 2, 1, 1, 1])[:, None]
+    old, new = planted.epochs(), planted.as_epochs(refitted_cap, labels)
+    result = analyze(old, test=new)
+    assert result.balanced_accuracy > 0.9
+    assert "used that session's unlabelled data" in result.scored.notes[0]
+    plain = analyze(old, auto(recentre=False), test=new)
+    assert plain.balanced_accuracy < 0.5 and not plain.scored.notes
+    assert not analyze(old, auto()).scored.notes, "within a session the test trials are not looked at"
+
+
+def test_it_does_not_centre_away_a_class_that_fills_a_file():
+    files = []
+    for seed, name in enumerate("ababab"):
+        data = planted.signals([name] * 10, seed, effect=2 * (name == "a"))
+        files.append(planted.as_epochs(data, [name] * 10))
+    result = analyze(files, auto())
+    assert (result.split, result.balanced_accuracy, result.scored.notes) == ("session", 1, ())
+
+
+def test_calibration_learns_what_changed():
+    labels = planted.shuffled(seed=1)
+    moved = planted.as_epochs(planted.signals(labels, seed=1)[:, ::-1], labels)
+    assert analyze(planted.epochs(), test=moved).scored.at_chance
+    result = analyze(planted.epochs(), test=moved, calibrate=3)
+    assert result.balanced_accuracy > 0.9 and len(result.predictions) == 60 - 9
+    assert "after 3 calibration trials a class" in result.sentence
+
+
+def test_real_faces_on_another_day(public_data):
+    days = [load_session(public_data / "museeg-facial" / name, rate=256) for name in ("batch1", "batch2")]
+    both = analyze(days, auto())
+    assert both.split == "session" and len(both.classes) == 6 and both.balanced_accuracy >= 0.65
+    assert any("class in only one session" in warning for warning in both.warnings)
+    assert analyze(days, auto(), calibrate=3).balanced_accuracy >= 0.95
+
+
+def test_real_drift_is_not_mistaken_for_an_effect(public_data):
+    """Slid against its labels, the signal keeps its drift and loses any true link with them."""
+    session = load_session(public_data / "epoc-eye-state" / "eeg-eye-state.csv", rate=128)
+    assert analyze(session, auto()).scored.at_chance
+    scores = []
+    for seconds in (20, 40, 60, 80):
+        raw = mne.io.RawArray(np.roll(session.raw.get_data(), seconds * 128, axis=1), session.raw.info, verbose="error")
+        scores.append(analyze(replace(session, raw=raw), auto()).balanced_accuracy)
+    assert np.mean(scores) < 0.55
