@@ -20,19 +20,18 @@ PIECE = 1 << 15
 WINDOW_BLOCKS = 6
 """A floor is taken over this many blocks."""
 
-_BLOCK_S, _LEAST_BLOCK = 0.5, 4
-SMALLEST_GAP_S = (0.02, 0.035)  # Windows' timer shifts the floor of healthy streams by 16 ms
+_BLOCK_S, _LEAST_BLOCK, _BLOCK_CHUNKS = 0.5, 4, 2
+_LONGEST_CHUNK_S = 2.5
+SMALLEST_GAP_S = (0.02, 0.032)  # Windows' timer shifts the floor of healthy streams by a tick or two of 15.6 ms
 
 
 @dataclass(frozen=True)
 class Jitter:
     period: float
     block: int
-    """Samples in about half a second."""
+    """Samples in about half a second, or in two chunks if that is more."""
     floors: Times
     """The least lead in each block."""
-    spread: float
-    """The usual deviation of a lead."""
     reach: float
     """How far above the floor an ordinary late stamp may lie."""
     smallest_gap: float
@@ -42,12 +41,11 @@ class Jitter:
 
 def measure_jitter(times: Times, period: float) -> Jitter:
     """`period` is a rough one."""
-    block = min(max(round(_BLOCK_S / period), _LEAST_BLOCK), len(times))
+    block = min(max(round(_BLOCK_S / period), _LEAST_BLOCK, _BLOCK_CHUNKS * _chunk_size(times, period)), len(times))
     lowest, peaks = _extremes(times, period, block)
     if len(lowest) > 4:
-        period = max(
-            float(np.median((times[lowest[2:]] - times[lowest[:-2]]) / (lowest[2:] - lowest[:-2]))), period / 2
-        )
+        finer = float(np.median((times[lowest[2:]] - times[lowest[:-2]]) / (lowest[2:] - lowest[:-2])))
+        period = finer if abs(finer - period) < 0.1 * period else period  # of few blocks, most may span a gap
         lowest, peaks = _extremes(times, period, block)
     floors = times[lowest] - period * lowest
     stall = float((peaks[:-2] - floors[2:]).max(initial=0))
@@ -57,7 +55,7 @@ def measure_jitter(times: Times, period: float) -> Jitter:
     wander = 1.48 * float(np.median(np.abs(np.diff(floors)))) if len(floors) > 4 else float(np.median(heights))
     smallest = max(float(np.clip(8 * spread, *SMALLEST_GAP_S)), 3 * wander, 4 * _drift(floors, wander), 0.6 * period)
     reach = max(3 * float(np.median(heights)), 1.5 * float(np.quantile(heights, 0.75, method="lower")))
-    return Jitter(period, block, floors, spread, reach, smallest, stall)
+    return Jitter(period, block, floors, reach, smallest, stall)
 
 
 def usual_period(times: Times, rate: float) -> float:
@@ -75,6 +73,15 @@ def usual_period(times: Times, rate: float) -> float:
 def leads(times: Times, period: float, first: int, end: int) -> Times:
     piece = times[first:end]
     return piece - period * np.arange(first, first + len(piece))
+
+
+def _chunk_size(times: Times, period: float) -> int:
+    """How many samples arrive at once, where the stamps jump only between chunks; else 1."""
+    steps = np.diff(times[: 4 * PIECE])
+    jumps = np.flatnonzero(np.abs(steps - np.median(steps)) > max(0.01 * period, 2e-4))
+    size = int(np.median(np.diff(jumps))) if len(jumps) > 8 else 1
+    is_throughout = size * len(jumps) > len(steps) / 2
+    return size if is_throughout and size * period <= _LONGEST_CHUNK_S else 1
 
 
 def _extremes(times: Times, period: float, block: int) -> tuple[Indices, Times]:

@@ -14,7 +14,6 @@ from mien.xdf.jitter import PIECE, SMALLEST_GAP_S, WINDOW_BLOCKS, Indices, Jitte
 from mien.xdf.streams import Times
 
 _CATCH_UP = 12  # a link that was held up may need this many times as long to work off its backlog
-_FLOOR = 0.1  # the quantile that stands for the floor, which one early stamp must not move
 _OWN_RATE_GAP_S, _OWN_RATE_GAP_SAMPLES, _OWN_RATE_LEAST_S = 1.0, 500, 5.0
 _WILD_S = 2.0
 
@@ -137,9 +136,14 @@ def _suspects(times: Times, jitter: Jitter) -> Indices:
     return np.concatenate(found)
 
 
-def _floor(values: Times) -> float:
-    rank = int(_FLOOR * len(values))
-    return float(np.partition(values, rank)[rank])
+def _floor(values: Times, block: int) -> float:
+    """Low among the blocks' lowest leads: one early stamp must not move it, nor a stall that fills most of them."""
+    lows = (
+        np.sort(values[: len(values) // block * block].reshape(-1, block).min(axis=1))
+        if len(values) >= block
+        else [values.min()]
+    )
+    return float(lows[len(lows) // 4])
 
 
 def _confirm(times: Times, jitter: Jitter, previous: int, suspects: Indices) -> int | None:
@@ -149,11 +153,14 @@ def _confirm(times: Times, jitter: Jitter, previous: int, suspects: Indices) -> 
     settled = jitter.block if at >= 2 * jitter.block else 0  # a stream's first stamps are often odd
     before = leads(times, period, max(previous, at - window, settled), at)
     after = leads(times, period, at, at + window + int(min(_CATCH_UP * max(jump, 0) / period, 20 * window)))
-    floor = _floor(before)
-    step = _floor(after) - floor
+    floor = _floor(before, jitter.block)
+    step = _floor(after, jitter.block) - floor
     if jump < 0:
         is_settled = len(before) == window or jump < -_OWN_RATE_GAP_S
         return at if is_settled and jump < step / 2 < -jitter.smallest_gap - jitter.reach / 2 else None
+    # Where the floor itself is a sawtooth, one of its falls may lie in a window and hide a part of the step.
+    close = _floor(after[: 2 * jitter.block], jitter.block) - _floor(before[-2 * jitter.block :], jitter.block)
+    step = max(step, min(close, 1.4 * step)) if close > 1.15 * jitter.smallest_gap else step
     least = jitter.smallest_gap
     if at < 2 * jitter.block:  # too near the start to know the floor
         least = max(least, jitter.reach)
@@ -162,11 +169,11 @@ def _confirm(times: Times, jitter: Jitter, previous: int, suspects: Indices) -> 
     if (
         step < least
         or jump < jitter.smallest_gap - jitter.reach
-        or after[: len(after) // 10 + 1].min() < floor + least / 3
+        or after[: len(after) // 4 + 1].min() < floor + least / 3
     ):
         return None
     # A late sample just before the loss looks like its start: take the suspect that parts the two levels best.
-    near = suspects[: np.searchsorted(suspects, at + jitter.block // 2, "right")] - at
-    half = min(step / 2, max(jitter.smallest_gap * 0.7, 3 * jitter.spread))
+    near = suspects[: np.searchsorted(suspects, at + jitter.block, "right")] - at
+    half = min(step / 2, max(jitter.smallest_gap * 0.7, 0.6 * jitter.reach))
     misfit = np.cumsum(np.clip(after[: near[-1] + 1] - np.median(before) - half, -half, half))
     return at + int(near[np.append(0, misfit)[near].argmin()])

@@ -99,3 +99,17 @@ def test_a_step_back_is_a_break():
 
 def test_events_keep_no_rate():
     assert not is_regular(np.cumsum(np.random.default_rng(0).exponential(2, 200)))
+
+
+def test_a_long_gap_in_a_short_recording():
+    for place in (150, 250, 350):
+        truth = np.arange(550) / RATE + 2.0 * (np.arange(550) >= place)
+        assert find_breaks(stamp(truth, "noisy", np.random.default_rng(0)), RATE).tolist() == [place]
+
+
+def test_chunks_of_a_whole_second_are_no_gaps_and_hide_none():
+    for seed in range(8):
+        times = np.arange(30_000) / RATE + np.repeat(np.random.default_rng(seed).uniform(0, 0.03, 120), 250)
+        assert find_breaks(times, RATE).tolist() == []
+        times[10_000:] += 0.1
+        assert find_breaks(times, RATE).tolist() == [10_000]

@@ -17,6 +17,7 @@ from mien.analysis.loading.timeline import Timeline, join_streams, smooth_times
 from mien.inputs.spelling import listing
 from mien.paradigms.log import LOG_STREAM, Entry
 from mien.paradigms.manifest import HEADER_ELEMENT, Manifest
+from mien.paradigms.plan import Plan
 from mien.rigs.schema import Rig
 from mien.xdf.reader import XdfFile, read_file
 from mien.xdf.streams import StreamInfo, Times
@@ -45,7 +46,10 @@ def read_run(path: Path) -> Run:
     warnings, manifest, log = list(file.damage), None, []
     try:
         manifest = Manifest.model_validate_json(file.header[HEADER_ELEMENT]) if HEADER_ELEMENT in file.header else None
-    except ValidationError:
+        if manifest and not _is_consistent(manifest.plan):
+            raise ValueError
+    except ValueError:
+        manifest = None
         warnings.append("Its description is damaged or from a newer mien, so it is read like any other XDF file.")
     if _any_stream_is(file, "replayed"):
         warnings.append("The signal was replayed from an earlier recording, not measured.")
@@ -53,12 +57,30 @@ def read_run(path: Path) -> Run:
         if stream.true_rate:
             warnings += smooth_times(stream)
         if stream.name == LOG_STREAM and stream.is_text:
-            for text in stream.samples[:, 0]:
-                try:
-                    log.append(Entry.from_json(text))
-                except (ValueError, TypeError, AttributeError):
-                    warnings.append("Part of the log is unreadable.")
+            entries = [_entry(text, manifest) for text in stream.samples[:, 0]]
+            log += filter(None, entries)
+            warnings += ["Part of the log is unreadable."] * (None in entries)
     return Run(path, file, group_sources(file.streams), manifest, log, warnings)
+
+
+def _is_consistent(plan: Plan) -> bool:
+    """Damage can leave JSON that is valid and wrong."""
+    trials = {None, *range(1, len(plan.trials) + 1)}
+    return all(one.trial in trials for one in plan.steps) and all(
+        one.condition in plan.conditions for one in plan.trials
+    )
+
+
+def _entry(text: str, manifest: Manifest | None) -> Entry | None:
+    try:
+        entry = Entry.from_json(text)
+        if manifest and not (
+            (entry.step or 0) < len(manifest.plan.steps) and (entry.trial or 0) <= len(manifest.plan.trials)
+        ):
+            return None
+    except (ValueError, TypeError, AttributeError):
+        return None
+    return entry
 
 
 def lay_out_run(run: Run, options: Options) -> tuple[Signals, Timeline]:
