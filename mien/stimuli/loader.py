@@ -1,6 +1,8 @@
 """Builds the scenes of the next few steps in the background, and forgets all others."""
 
+import ctypes
 import gc
+import sys
 from concurrent.futures import Future, ThreadPoolExecutor
 
 from mien.paradigms.plan import Media, Plan, Step
@@ -9,11 +11,13 @@ from mien.stimuli.geometry import Geometry
 from mien.stimuli.scenes import Scene
 
 _STEPS_AHEAD = 8
+_M_MMAP_THRESHOLD = -3
 
 
 class Loader:
     def __init__(self, plan: Plan, geometry: Geometry, rate: int) -> None:
         self._plan, self._geometry, self._rate = plan, geometry, rate
+        _glibc("mallopt", _M_MMAP_THRESHOLD, 128 * 1024)
         self._thread = ThreadPoolExecutor(1, "loader")
         self._scenes: dict[Step, Future[Scene]] = {}
 
@@ -51,3 +55,10 @@ def _close(scene: Future[Scene]) -> None:
         scene.result().close()
         if scene.result().films:
             gc.collect()  # PyAV's decoders keep their threads and frames until their reference cycles are found
+            _glibc("malloc_trim", 0)
+
+
+def _glibc(function: str, *arguments: int) -> None:
+    """Left to itself, glibc puts a film's frames on one heap for each thread, and those heaps never shrink."""
+    if sys.platform == "linux" and (found := getattr(ctypes.CDLL(None), function, None)):
+        found(*arguments)

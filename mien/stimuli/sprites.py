@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from functools import lru_cache
 
+import numpy as np
+
 from mien.paradigms.plan import Bar, Countdown, Cross, Face, Text
 from mien.rigs.schema import Photodiode
 from mien.stimuli.faces import draw_face
@@ -30,15 +32,12 @@ class Sprite:
 
     def overflows(self, geometry: Geometry) -> bool:
         """Whether any of its ink lies beyond the screen."""
-        ink = self.pixels[::-1, :, 3] > 0
-        across = ink.any(axis=0), self.x, self.extent[0], geometry.width
-        up = ink.any(axis=1), self.y, self.extent[1], geometry.height
-        return any(
-            abs(centre + (edge / len(inked) - 0.5) * length) > room / 2 + 1
-            for inked, centre, length, room in (across, up)
-            if inked.any()
-            for edge in (inked.argmax(), len(inked) - inked[::-1].argmax())
-        )
+        rows, columns = np.nonzero(self.pixels[::-1, :, 3])
+        across = self.x + ((columns + 0.5) / self.pixels.shape[1] - 0.5) * self.extent[0]
+        up = self.y + ((rows + 0.5) / self.pixels.shape[0] - 0.5) * self.extent[1]
+        reach = np.array(self.extent) / self.pixels.shape[1::-1] / 2 - 1  # half of one of its pixels, less a margin
+        beyond = (np.abs(across) + reach[0] > geometry.width / 2) | (np.abs(up) + reach[1] > geometry.height / 2)
+        return bool(beyond.any())
 
 
 @lru_cache(maxsize=32)

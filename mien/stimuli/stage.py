@@ -94,7 +94,7 @@ class Stage:
             scene, self._expected = self._expected, None
             self._ahead = [] if scene.exception() else scene.result().at(0)
             for sprite in self._ahead:
-                self._window.upload(sprite)
+                self._window.textures.upload(sprite)
 
     def _next_change(self, now: float, until: float) -> float:
         change = self._scene.next_change(self._elapsed)
@@ -109,7 +109,7 @@ class Stage:
         self._visible = self._scene.at(elapsed)
         if self._patch:
             self._visible.append(patch_sprite(self._patch, elapsed < self._flash, self._window.geometry))
-        self._window.keep_only([*self._visible, *self._ahead])
+        self._window.textures.keep_only([*self._visible, *self._ahead])
         self._window.draw(self._scene.background, self._visible)
         self._draw_costs.append(self._clock() - began)
         time.sleep(max(0, at - self._flip_lead - self._clock()))

@@ -1,6 +1,5 @@
 """The PsychoPy window: sprites go in, flips and key presses come out."""
 
-import ctypes
 import math
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
@@ -17,6 +16,7 @@ from mien.stimuli.painting import Pixels, rgb
 from mien.stimuli.requirements import require_psychopy
 from mien.stimuli.sprites import Sprite
 from mien.stimuli.text import start_fonts
+from mien.stimuli.textures import Textures
 from mien.stimuli.virtual_display import has_display
 
 
@@ -28,7 +28,7 @@ class Window:
 
         self._window, self._handle, self._clock = window, window.winHandle, clock
         self._gl, self._keys = pyglet.gl, pyglet.window.key
-        self._textures: dict[Sprite, int] = {}
+        self.textures = Textures(pyglet.gl)
         self._inputs: list[Input] = []
         self._untyped: Press | None = None
         width, height = map(int, window.frameBufferSize)
@@ -43,28 +43,6 @@ class Window:
             on_mouse_press=lambda x, y, *_: self._on_mouse(x, y, clicked=True),
             on_close=lambda: self._on_key(self._keys.ESCAPE),
         )
-
-    def upload(self, sprite: Sprite) -> int:
-        """Its texture on the graphics card, made now unless it is there already."""
-        if sprite not in self._textures:
-            gl, name = self._gl, self._gl.GLuint()
-            gl.glGenTextures(1, ctypes.byref(name))
-            gl.glBindTexture(gl.GL_TEXTURE_2D, name)
-            smooth = sprite.size is not None and sprite.pixels.size > 4
-            for setting in (gl.GL_TEXTURE_MIN_FILTER, gl.GL_TEXTURE_MAG_FILTER):
-                gl.glTexParameteri(gl.GL_TEXTURE_2D, setting, gl.GL_LINEAR if smooth else gl.GL_NEAREST)
-            for setting in (gl.GL_TEXTURE_WRAP_S, gl.GL_TEXTURE_WRAP_T):
-                gl.glTexParameteri(gl.GL_TEXTURE_2D, setting, gl.GL_CLAMP_TO_EDGE)
-            pixels = np.ascontiguousarray(sprite.pixels)
-            height, width, _ = pixels.shape
-            layout = gl.GL_RGBA, gl.GL_UNSIGNED_BYTE
-            gl.glTexImage2D(gl.GL_TEXTURE_2D, 0, gl.GL_RGBA8, width, height, 0, *layout, pixels.ctypes.data)
-            self._textures[sprite] = name.value
-        return self._textures[sprite]
-
-    def keep_only(self, sprites: Iterable[Sprite]) -> None:
-        for sprite in self._textures.keys() - set(sprites):
-            self._gl.glDeleteTextures(1, ctypes.byref(self._gl.GLuint(self._textures.pop(sprite))))
 
     def draw(self, background: str, sprites: Iterable[Sprite]) -> None:
         """Fill the back buffer and wait for the graphics card, so that the flip has nothing left to do."""
@@ -110,7 +88,7 @@ class Window:
         width, height = (max(1, round(length)) for length in sprite.extent)
         left = math.floor((screen.width - width + 1) / 2 + sprite.x)
         bottom = math.floor((screen.height - height + 1) / 2 + sprite.y)
-        gl.glBindTexture(gl.GL_TEXTURE_2D, self.upload(sprite))
+        gl.glBindTexture(gl.GL_TEXTURE_2D, self.textures.upload(sprite))
         gl.glBegin(gl.GL_QUADS)
         for across, up in ((0, 0), (1, 0), (1, 1), (0, 1)):
             gl.glTexCoord2f(across, 1 - up)

@@ -42,10 +42,10 @@ class Monitor:
     def inputs(self):
         return []
 
-    def upload(self, _):
+    def show_pointer(self, _):
         pass
 
-    keep_only = show_pointer = upload
+    textures = SimpleNamespace(upload=id, keep_only=id)
 
 
 @pytest.fixture

@@ -3,14 +3,16 @@
 import math
 
 import numpy as np
+import psutil
 import pytest
 from PIL import Image
 
 from mien.inputs.errors import InputError, MienError
 from mien.paradigms.plan import Bar, Countdown, Cross, Length, Media, MediaEnd, Text
 from mien.rigs.schema import Photodiode, Screen
+from mien.stimuli.display import measure_display
 from tests.stimuli.samples import write_film
-from tests.stimuli.sitting import HEIGHT, WIDTH, bounds, lit, plan_of
+from tests.stimuli.sitting import HEIGHT, WIDTH, bounds, lit, plan_of, sit
 
 
 def degrees(value):
@@ -107,3 +109,23 @@ def test_text_is_shaped_ordered_and_wrapped_in_any_script(present):
         assert min(left, top, WIDTH - left - width, HEIGHT - top - height) > 0
         assert height > 60
     assert bounds(tagged)[2] > 5 * bounds(plain)[2]
+
+
+def test_the_display_check_flags_a_screen_without_vertical_sync(booth):
+    found = booth(measure_display, Screen())
+    assert (found.vsync, found.refresh_hz, found.size) == (False, 60, (WIDTH, HEIGHT))
+
+
+def threads_and_files_after_films(path):
+    process, counts = psutil.Process(), []
+    plan = plan_of(*[{"show": [Media(kind="film", path=path)]}] * 12)
+    for count in (1, 1, 12):
+        assert sit(plan, steps=plan.steps[:count]).finished
+        counts.append((process.num_threads(), process.num_fds()))
+    return counts
+
+
+def test_films_that_are_cut_off_leave_no_thread_or_file_behind(booth, tmp_path):
+    counts = booth(threads_and_files_after_films, write_film(tmp_path / "film.mp4", frames=50))
+    after_one, after_twelve = np.diff(counts, axis=0)  # each window leaves a few of Mesa's own
+    assert (after_twelve < after_one + 3).all()

@@ -49,7 +49,7 @@ def _capture(steps: list[Step], screen: Screen, display: str | None) -> list[Sho
             scene = build_scene(step, geometry)
             sprites = scene.at(0)
             scene.close()
-            window.keep_only(())
+            window.textures.keep_only(())
             window.draw(scene.background, sprites + patch)
             overflows = any(sprite.overflows(geometry) for sprite in sprites)
             shots.append(Shot(_data_uri(Image.fromarray(window.drawn()), step), overflows))

@@ -38,11 +38,12 @@ def parts_of(plan: Plan) -> list[Span]:
 
 def trials_of(plan: Plan) -> list[Span]:
     """Each named for its condition."""
-    keys = [(trial.condition, trial.number) if trial else ("", 0) for trial in map(plan.trial_of, plan.steps)]
-    return [span for span in _spans(plan, keys) if span.trials]
+    trials = map(plan.trial_of, plan.steps)
+    spans = _spans(plan, [(trial.condition, trial.number) if trial else ("", None) for trial in trials])
+    return [span for span in spans if span.trials]
 
 
-def _spans(plan: Plan, keys: list[tuple[str, int | None]] | list[tuple[str, int]]) -> list[Span]:
+def _spans(plan: Plan, keys: list[tuple[str, int | None]]) -> list[Span]:
     spans, start = [], 0.0
     for (name, _), steps in groupby(plan.steps, lambda step: keys[step.index]):
         spans.append(Span(name, start, list(steps)))
