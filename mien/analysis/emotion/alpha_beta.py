@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from pydantic import Field
 from scipy.ndimage import uniform_filter1d
+from scipy.stats import rankdata
 from sklearn.base import BaseEstimator, ClassifierMixin
 
 from mien.analysis.emotion.models import Fisher, fisher_lines, indicators, principal_axes
@@ -16,6 +17,7 @@ from mien.analysis.evaluation.splits import Fold, inner_folds
 from mien.analysis.pipeline.chain import Stateless
 from mien.analysis.steps.signals import BandPass
 from mien.analysis.trials import GROUPING, Array, Layout
+from mien.inputs.durations import Duration
 
 Feature = Literal[
     "alpha", "beta", "both", "ratio", "alpha_power", "beta_power", "both_power", "ratio_power", "power_ratio"
@@ -26,7 +28,6 @@ Components = Annotated[int, Field(ge=1, le=200)]
 
 _ALPHA, _BETA = (8.0, 12.0), (12.0, 30.0)
 _LEAST_SHARE = 0.01  # of alpha's size; a divisor crosses zero twenty times a second
-_SMOOTHING_S = 0.25
 
 
 class Forehead(Stateless):
@@ -57,12 +58,13 @@ class Forehead(Stateless):
 class AlphaBeta(Stateless):
     """Signals made of the alpha (8-12 Hz) and beta (12-30 Hz) bands, in µV: one for each channel and feature.
 
-    `both` is their sum and `ratio` is beta over alpha. A power is the square, sample by sample. `power_ratio` is beta
-    power over alpha power, each averaged over 0.25 s; without that it would equal `ratio_power`.
+    `both` is their sum and `ratio` is beta over alpha. A power is the moving mean of the square over `smoothing`, and
+    `power_ratio` is beta power over alpha power.
     """
 
-    def __init__(self, features: Features = FEATURES, rate: float = 0.0) -> None:
+    def __init__(self, features: Features = FEATURES, smoothing: Duration = 1.0, rate: float = 0.0) -> None:
         self.features = features
+        self.smoothing = smoothing
         self.rate = rate
 
     def output_layout(self, layout: Layout) -> Layout:
@@ -75,9 +77,9 @@ class AlphaBeta(Stateless):
         least = _LEAST_SHARE * alpha.std(axis=-1, keepdims=True) + 1e-12
         ratio = beta / np.copysign(np.maximum(np.abs(alpha), least), alpha)
         signals = {"alpha": alpha, "beta": beta, "both": alpha + beta, "ratio": ratio}
-        signals |= {f"{name}_power": values**2 for name, values in signals.items()}
-        above, below = (uniform_filter1d(band**2, max(round(_SMOOTHING_S * self.rate), 1)) for band in (beta, alpha))
-        signals["power_ratio"] = above / np.maximum(below, least**2)
+        span = int(np.clip(round(self.smoothing * self.rate), 1, X.shape[-1]))
+        signals |= {f"{name}_power": uniform_filter1d(values**2, span) for name, values in signals.items()}
+        signals["power_ratio"] = signals["beta_power"] / np.maximum(signals["alpha_power"], least**2)
         return np.stack([signals[name] for name in self.features], axis=2).reshape(len(X), -1, X.shape[-1])
 
 
@@ -100,8 +102,8 @@ def log_odds(X: Array, labels: Array, folds: Sequence[Fold], most: int) -> Array
 class FisherSearch(ClassifierMixin, BaseEstimator):
     """PCA and Fisher discriminants on the one signal, with the 1 to `components` components, that does best.
 
-    Both are chosen by cross-validation within the training trials. Each count is judged together with its
-    neighbours, since a few dozen trials cannot tell hundreds of candidates apart.
+    Both are chosen by the ROC area in a cross-validation of the training trials. Each count is judged together with
+    its neighbours, since a few dozen trials cannot tell hundreds of candidates apart.
     """
 
     def __init__(self, components: Components = 25, channel_names: tuple[str, ...] = ()) -> None:
@@ -113,8 +115,8 @@ class FisherSearch(ClassifierMixin, BaseEstimator):
         folds = inner_folds(separate_trials(len(X)) if rows is None else rows, y)
         self.classes_, targets = indicators(y)
         truth = targets[np.concatenate([fold.test for fold in folds])]
-        hits = log_odds(X, y, folds, self.components).argmax(axis=-1) == truth.argmax(axis=1)
-        scores = uniform_filter1d(hits @ (truth / np.maximum(truth.sum(axis=0), 1)).sum(axis=1), 5, mode="nearest")
+        ranks = rankdata(log_odds(X, y, folds, self.components), axis=2)  # a class's mean rank gives its ROC area
+        scores = uniform_filter1d(np.tensordot(ranks, truth / np.maximum(truth.sum(axis=0), 1)), 5, mode="nearest")
         signal, count = np.unravel_index(np.round(scores, 9).argmax(), scores.shape)
         self.signal_, self.model_ = int(signal), Fisher(int(count) + 1).fit(X[:, signal], y)
         name = self.channel_names[signal] if self.channel_names else f"signal {signal + 1}"

@@ -1,3 +1,4 @@
+import cv2
 import pytest
 
 from mien.acquisition.simulation.session import simulate_session
@@ -5,6 +6,8 @@ from mien.analysis.report import files
 from mien.paradigms.loading import load_plan
 from mien.rigs.loading import default_rig
 from tests.analysis.emotion.making import deap_file
+
+cv2.setNumThreads(1)  # as for BLAS: on a busy machine its threads only wait for each other
 
 
 @pytest.fixture(autouse=True)

@@ -176,10 +176,10 @@ def test_the_nine_signals_of_known_tones():
     found = pd.DataFrame(AlphaBeta(rate=200).transform(data)[0].T, columns=FEATURES)[inner]
     alpha, beta = alpha[inner], beta[inner]
     plain = {"alpha": alpha, "beta": beta, "both": alpha + beta, "ratio": beta / alpha}
-    for name, values in (
-        plain | {f"{key}_power": own**2 for key, own in plain.items()} | {"power_ratio": 0.25}
-    ).items():
+    for name, values in (plain | {"alpha_power": 8, "beta_power": 2, "both_power": 10, "power_ratio": 0.25}).items():
         np.testing.assert_allclose(found[name], values, rtol=0.03, atol=0.05, err_msg=name)
+    unsmoothed = AlphaBeta(("ratio_power",), 0, 200).transform(data)[0, 0, inner]
+    np.testing.assert_allclose(unsmoothed, (beta / alpha) ** 2, rtol=0.03, atol=0.05)
 
 
 def test_the_two_channels_are_formed_from_a_cap():

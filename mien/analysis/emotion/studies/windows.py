@@ -166,9 +166,10 @@ def _section(frame: pd.DataFrame, texts: list[str]) -> Section:
         for column in ("balanced_accuracy", "as_published", "training_s")
     )
     with drawing(height=5.2, width=min(9, 3.5 + 0.5 * held.shape[1])) as figure:
+        top = max(held.max().max(), published.max().max(), 0.7)
         titles = ("Held out: balanced accuracy (%)", "As published: accuracy (%)")
         for axes, cells, title in zip(figure.subplots(2), (held, published), titles, strict=True):
-            charts.heat_map(axes, cells.rename(columns=lambda length: f"{length:g} s"), 0.4, 1)
+            charts.heat_map(axes, cells.rename(columns=lambda length: f"{length:g} s"), 0.45, top)
             axes.set_title(title, loc="left")
         maps = Figure.of(figure, f"Features by window length. {NOT_A_RESULT}")
     parts = [*texts, maps, _times(seconds), Table("windows", "", frame, shown=0)]
