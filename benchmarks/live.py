@@ -85,7 +85,7 @@ def measure(what, session, recipe, folder, **options):
     slowest = np.percentile(delays, 99)
     met = slowest <= TARGET_MS and agree == len(answers)
     print(
-        f"{what}, {recipe.name}, {len(model.channels)} channels at {model.rate:.0f} Hz: median {np.median(delays):.1f} ms, "
+        f"{what}, {recipe.name}, {len(model.channels)} channels: median {np.median(delays):.1f} ms, "
         f"99% within {slowest:.1f} ms (target {TARGET_MS}; an echo: {np.median(floor):.1f} and "
         f"{np.percentile(floor, 99):.1f} ms), {cpu:.1f} ms of CPU each, {agree} of {len(answers)} as offline"
         f"{'' if met else '  MISSED'}",
