@@ -11,7 +11,7 @@ from matplotlib.ticker import PercentFormatter
 from pydantic import Field
 from sklearn.model_selection import StratifiedKFold
 
-from mien.analysis.comparisons.findings import Comparison, Finding, Picture
+from mien.analysis.comparisons.findings import Comparison, Finding, Picture, file_name
 from mien.analysis.evaluation import metrics
 from mien.analysis.evaluation.splits import Fold, Folds
 from mien.analysis.pipeline.building import build_chain
@@ -22,19 +22,19 @@ from mien.analysis.work import Figure, Section, Table, Work
 from mien.inputs.errors import InputError
 from mien.inputs.spelling import listing
 
-TITLE, ALL = "Fewer channels", "All channels"
+FEWER, ALL = "Fewer channels", "All channels"
 
 
 def fewer_channels(
     work: Work,
     *,
     channels: Annotated[tuple[str, ...], Field(min_length=1)],
-    name: str = "Fewer channels",
+    name: Annotated[str, Field(min_length=1)] = FEWER,
     folds: Annotated[int, Field(ge=2)] = 10,
 ) -> Section:
     """The recipe again with only these channels, with precision and recall, held out and in shuffled folds."""
     if metrics.is_regression(work.trials.labels):
-        return Section(TITLE, ["This comparison is for classes, and the recipe predicts a number."])
+        return Section(name, ["This comparison is for classes, and the recipe predicts a number."])
     variants, remark = _variants(work, channels, name)
     shuffled, classes = _shuffled(work, folds), np.unique(work.trials.labels)
     findings, counts = [], {}
@@ -47,7 +47,7 @@ def fewer_channels(
         counts[condition, "as published"] = metrics.confusion(published.truth, published.predicted, classes)
     measures = {key: _precision_and_recall(own) for key, own in counts.items()}
     picture = Picture(_bars, tuple(classes.tolist()), {one: measures[one, "held out"] for one in variants})
-    kept = Comparison("fewer_channels", findings, [picture])
+    kept = Comparison(file_name(name), findings, [picture])
     rows = [(*key, *row) for key, own in measures.items() for row in zip(classes.tolist(), *own, strict=True)]
     by_class = pd.DataFrame(rows, columns=["condition", "evaluation", "class", "precision", "recall"])
     parts: list[str | Table | Figure] = [
@@ -58,7 +58,7 @@ def fewer_channels(
         _confusions({one: counts[one, "held out"] for one in variants}, classes.tolist()),
         Table("precision_recall", "", by_class, shown=0),
     ]
-    return Section(TITLE, parts, kept.results() | {"classes": by_class.to_dict("records")}, keep=kept)
+    return Section(name, parts, kept.results() | {f"{kept.name}_classes": by_class.to_dict("records")}, keep=kept)
 
 
 def _variants(work: Work, wanted: Sequence[str], name: str) -> tuple[dict[str, Work], str]:
@@ -76,8 +76,8 @@ def _variants(work: Work, wanted: Sequence[str], name: str) -> tuple[dict[str, W
         fewer.model()
     except InputError as error:
         return {ALL: work}, f"{name} cannot be compared: {' '.join(str(error).split())}"
-    name = name if name != ALL else TITLE
-    return {ALL: work, name: fewer}, f"{name}: the recipe was run again on only {listing(found, 32)}.{lacking}"
+    name = name if name != ALL else FEWER
+    return {ALL: work, name: fewer}, f"The recipe was run again on only {listing(found, 32)}.{lacking}"
 
 
 def _shuffled(work: Work, count: int) -> Folds:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass
 from itertools import combinations
@@ -102,12 +103,16 @@ class Comparison:
             tested = significance.between(one.accuracies, other.accuracies, one.test_share)
             rows.append({"comparison": f"{one.condition} − {other.condition}", **asdict(tested)})
         caption = (
-            "Two-sided t-tests of the published kind of figure. As published they take the splits for independent, "
-            "which makes p far too small; the corrected p allows for their shared trials (Nadeau and Bengio 2003)."
+            "Two-sided t-tests of the accuracies as published. The published p takes the splits for independent, "
+            "which makes it far too small; the corrected p allows for their shared trials (Nadeau and Bengio 2003)."
         )
         if any(one.choice for one in self.findings):
             caption += " Neither allows for what was chosen on the test data."
         return [Table(f"{self.name}_tests", caption, pd.DataFrame(rows), ("difference",))] if rows else []
+
+
+def file_name(title: str) -> str:
+    return re.sub(r"\W+", "_", title.lower())
 
 
 def mean_picture(pictures: Sequence[Picture]) -> Figure:

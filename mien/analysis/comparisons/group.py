@@ -46,7 +46,9 @@ def _section(title: str, comparisons: Mapping[str, Comparison]) -> Section:
         caption = "The mean and standard deviation over participants."
         parts += [_figure(scores), Table(f"group_{first.name}", caption, summary, tuple(summary.columns[2:]), 40)]
         if len(tests):
-            caption = "Two-sided t-tests over participants: paired between conditions. No p is adjusted for the others."
+            caption = (
+                "Mean differences, with two-sided paired t-tests over participants. No p is adjusted for the others."
+            )
             fractions = ("held_out", "as_published")
             parts.append(Table(f"group_{first.name}_tests", caption, tests, fractions))
         each = each.dropna(axis=1, how="all")

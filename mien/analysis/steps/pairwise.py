@@ -63,7 +63,7 @@ def first_chances(features: Array, weights: Array, offsets: Array) -> Array:
 def votes(chances: Array, competing: Array) -> Array:
     """Summed probabilities, (..., rows, classes), from the pairs in which both classes are `competing`."""
     pairs = pairs_of(len(competing))
-    first, second = np.eye(len(competing))[pairs.T] * competing[pairs].all(axis=1)[:, None]
+    first, second = np.eye(len(competing))[pairs.T] * competing[pairs].all(axis=1, keepdims=True)
     return np.asarray(chances.swapaxes(-1, -2) @ (first - second) + second.sum(axis=0) - ~competing)
 
 

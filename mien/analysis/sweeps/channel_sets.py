@@ -1,13 +1,12 @@
 """The band sweep with CSP on other sets of channels: EMG against EEG, or the front of the head against all of it."""
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Annotated
 
 from pydantic import Field
 
-from mien.analysis.comparisons.findings import Comparison, Picture
+from mien.analysis.comparisons.findings import Comparison, Picture, file_name
 from mien.analysis.steps.band_covariance import BandList
 from mien.analysis.sweeps import maps
 from mien.analysis.sweeps.design import Sweep
@@ -53,7 +52,7 @@ def _section(title: str, remarks: str, sweeps: Mapping[str, Sweep], bands: BandL
         return Section(title, [f"{remarks} That leaves nothing to compare."])
     picture = Picture(maps.band_maps, bands, {name: sweep.means for name, sweep in sweeps.items()})
     findings = [sweep.finding(name, band) for name, sweep in sweeps.items()]
-    kept = Comparison(re.sub(r"\W+", "_", title.lower()), findings, [picture])
+    kept = Comparison(file_name(title), findings, [picture])
     caption = "With CSP. Held out, each set chooses its own band in training; as published, all use the recipe's best."
     parts: list[str | Table | Figure] = [remarks, kept.table(caption), *kept.tests(), picture.figure()]
     return Section(title, parts, kept.results(), keep=kept)

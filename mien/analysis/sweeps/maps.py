@@ -13,7 +13,7 @@ from mien.analysis.work import Figure
 
 LEAST_FOR_A_MAP = 8
 _MOST_TICKS, _COLOURS = 40, "viridis"
-_RING = {"marker": "o", "markerfacecolor": "none", "markeredgecolor": "#d7191c", "markeredgewidth": 1.4}
+_RING: dict[str, Any] = {"marker": "o", "markerfacecolor": "none", "markeredgecolor": "#d7191c", "markeredgewidth": 1.4}
 
 
 def pair_map(channels: tuple[str, ...], values: dict[str, Array], whose: str) -> Figure:
@@ -25,7 +25,7 @@ def pair_map(channels: tuple[str, ...], values: dict[str, Array], whose: str) ->
     best = rows[accuracies.round(12).argmax()], columns[accuracies.round(12).argmax()]
     limits = _limits(accuracies)
     on_head = len(scalp_info(channels)[1]) > LEAST_FOR_A_MAP
-    caption = f"The accuracy of every pair of channels on the random splits; the best is ringed.{whose}"
+    caption = "The accuracy of every pair of channels on the random splits; the best is ringed."
     with drawing(9 if on_head else 6.5, 6 if on_head else 5.2) as figure:
         panels = figure.subplot_mosaic("ab;ac", width_ratios=[2.5, 1]) if on_head else {"a": figure.subplots()}
         image = panels["a"].imshow(grid, cmap=_COLOURS, vmin=limits[0], vmax=limits[1])
@@ -38,13 +38,13 @@ def pair_map(channels: tuple[str, ...], values: dict[str, Array], whose: str) ->
         for key, anchor in zip("bc", best, strict=True) if on_head else ():
             _partners(panels[key], channels, anchor, grid[anchor], limits)
         _scale(figure, image, list(panels.values()))
-        return Figure.of(figure, caption + " Right: each channel paired with one of those two." * on_head)
+        return Figure.of(figure, caption + " Right: each channel paired with one of those two." * on_head + whose)
 
 
 def _partners(axes: Any, channels: Sequence[str], anchor: int, values: Array, limits: tuple[float, float]) -> None:
     from mne.viz import plot_topomap
 
-    others = np.delete(np.arange(len(channels)), anchor)
+    others = [at for at in range(len(channels)) if at != anchor]
     info, placed = scalp_info([channels[at] for at in others])
     plot_topomap(values[others][placed], info, axes=axes, show=False, cmap=_COLOURS, vlim=limits, contours=0)
     axes.set_title(f"With {short(channels[anchor], 14)}")

@@ -29,11 +29,13 @@ def confusions(sweeps: Mapping[str, Sweep]) -> Figure:
 
 def scatter(features: Array, names: Sequence[str], design: Design, band: str) -> Figure:
     """`features` is the log variance of two channels: (rows, 2)."""
-    decibels = 10 * (features / np.log(10) + 12)
+    x, y = 10 * (features.T / np.log(10) + 12)
     with drawing(6.5, 4) as figure:
         axes = figure.subplots()
         dots = [
-            axes.scatter(*decibels[design.codes == code].T, s=14, color=colour(code), alpha=0.7, linewidths=0)
+            axes.scatter(
+                x[design.codes == code], y[design.codes == code], s=14, color=colour(code), alpha=0.7, linewidths=0
+            )
             for code in range(len(design.classes))
         ]
         axes.set(xlabel=f"{short(names[0])} (dB re 1 µV²)", ylabel=f"{short(names[1])} (dB re 1 µV²)")

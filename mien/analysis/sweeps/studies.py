@@ -19,6 +19,7 @@ from mien.analysis.sweeps.design import Design, Sweep
 from mien.analysis.sweeps.running import Sweeper
 from mien.analysis.sweeps.setting import band_of, bands_of, leading_steps, signals_after
 from mien.analysis.work import Figure, Published, Section, Table, Work
+from mien.inputs.errors import InputError
 from mien.inputs.spelling import listing
 
 Repeats = Annotated[int, Field(ge=2, le=1000)]
@@ -31,13 +32,16 @@ _ONE_CHANNEL = "This takes at least two channels, and the recipe's steps leave o
 def two_spaces(work: Work, *, repeats: Repeats = 50, test: Share = 0.25) -> Section:
     """The best two channels against two CSP components, in the band of the recipe's `band_pass`."""
     title, (band, order) = "Channels against components", band_of(work)
-    if not (sweeper := _sweeper(work, repeats, test, order)):
-        return Section(title, [_ONE_CHANNEL])
-    (pairs,), (components,) = sweeper.pairs(band), sweeper.component_bands((band,), "Evaluating CSP")
+    try:
+        if not (sweeper := _sweeper(work, repeats, test, order)):
+            return Section(title, [_ONE_CHANNEL])
+        (pairs,), (components,) = sweeper.pairs(band), sweeper.component_bands((band,), "Evaluating CSP")
+    except InputError as error:  # choosing takes more trials than the recipe's own model, whose result stands
+        return Section(title, [f"No pair could be chosen within the training folds: {' '.join(str(error).split())}"])
     kept = Comparison("spaces", [pairs.finding(CHANNELS), replace(components.finding(COMPONENTS), choice="")])
     parts: list[str | Table | Figure] = [
         f"In channel space the features are the log variance of two channels at {band_name(band)}. {_chosen(pairs)} "
-        "In component space they are that of two spatial filters, which need no such choice.",
+        "With CSP they are the log variance of two spatial filters, which need no such choice.",
         kept.table("The two spaces."),
         _scatter(sweeper, pairs, band),
         *_patterns(sweeper, band),
@@ -53,7 +57,7 @@ def pair_sweep(work: Work, *, repeats: Repeats = 50, test: Share = 0.25, criteri
     (pairs,) = sweeper.pairs(band)
     section = _pairs_section(sweeper, pairs, band, criterion)
     parts = [*section.parts, _scatter(sweeper, pairs, band), portraits.confusions({CHANNELS: pairs})]
-    return replace(section, parts=parts, published=_published(pairs, "pairs of channels"))
+    return replace(section, parts=parts, published=_published(sweeper.design, pairs, "pairs of channels"))
 
 
 def band_sweep(
@@ -123,7 +127,7 @@ def _bands_section(
         _scatter(sweeper, pairs, bands[channels.best]),
         *_patterns(sweeper, bands[components.best]),
     ]
-    return Section("Frequency bands", parts, kept.results(), _published(components, "bands"), kept)
+    return Section("Frequency bands", parts, kept.results(), _published(sweeper.design, components, "bands"), kept)
 
 
 def _left_out(pairs: list[Sweep], channels: list[Sweep], components: list[Sweep]) -> Section:
@@ -170,8 +174,10 @@ def _ranked(name: str, noun: str, sweep: Sweep, caption: str, shown: int) -> Tab
     return Table(name, caption, pd.DataFrame(columns).iloc[sweep.ranking], ("accuracy", "SD"), shown)
 
 
-def _published(sweep: Sweep, what: str) -> Published:
-    how = f"{sweep.accuracies.shape[1]} random {1 - sweep.test_share:.0%}/{sweep.test_share:.0%} splits"
+def _published(design: Design, sweep: Sweep, what: str) -> Published:
+    how = f"{design.repeats} random {1 - design.test_share:.0%}/{design.test_share:.0%} splits"
+    if design.rows["trial"].duplicated().any():
+        how += " that put windows of one trial on both sides"
     return Published(sweep.published, f"{how}, keeping the best of {len(sweep.names)} {what} on the test data")
 
 

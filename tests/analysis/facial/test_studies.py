@@ -144,3 +144,9 @@ def test_the_recipes_in_the_docs_work(page, tmp_path):
         recipe = load_recipe(tmp_path / "recipe.yaml")
         steps = [call for call in recipe.steps if call.name != "crop"]  # the made-up trials are short already
         assert work_on(epochs, recipe).evaluate(steps).score > 0.7
+
+
+def test_too_few_trials_to_choose_a_pair_leave_the_recipes_own_result_standing():
+    epochs = expressions(each=2)
+    epochs.metadata = epochs.metadata.drop(columns="block")
+    assert "No pair could be chosen" in two_spaces(work_on(epochs, "boot")).parts[0]

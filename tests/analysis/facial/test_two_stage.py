@@ -80,7 +80,7 @@ def test_frontal_channels_lose_what_shows_only_at_the_sides():
     assert everything.published == pytest.approx(result.published.accuracy)
     assert len(everything.accuracies) == 10
     assert frontal.held_out < 0.85
-    rows = section.results["classes"]
+    rows = section.results["frontal_channels_classes"]
     recall = {row["class"]: row["recall"] for row in rows if row["condition"] == "Frontal channels"}
     assert min(recall["left"], recall["right"], recall["angry"]) > 0.9 > max(recall["smile"], recall["sad"])
 
