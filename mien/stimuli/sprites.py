@@ -10,10 +10,10 @@ from mien.rigs.schema import Photodiode
 from mien.stimuli.faces import draw_face
 from mien.stimuli.geometry import Geometry
 from mien.stimuli.painting import Pixels, blank
-from mien.stimuli.text import draw_text
+from mien.stimuli.text import draw_text, unbroken_width
 
 CROSS_SIZE, TEXT_SIZE, FACE_SIZE, COUNTDOWN_SIZE, BAR_SIZE = 0.06, 0.045, 0.5, 0.12, (0.6, 0.08)
-_LONGEST_LINE, _SMALLEST_TEXT = 1.4, 0.02  # in screen heights, like the sizes
+_LONGEST_LINE, _SMALLEST_TEXT = 1.6, 0.02  # in screen heights, like the sizes
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,6 +77,9 @@ def _text(shown: Text, geometry: Geometry) -> Pixels:
     x, y = geometry.centre(shown)
     width = min(max(0.1 * geometry.width, 0.9 * geometry.width - 2 * abs(x)), _LONGEST_LINE * geometry.height)
     size = geometry.extent(shown.size, TEXT_SIZE)
+    if not shown.size and "\n" in shown.text.strip():
+        share = width / max(1, unbroken_width(shown.text, size, shown.font))
+        size *= 0.96 * share if 0.75 < share < 1 else 1  # a little smaller is better than a word alone on a line
     while True:
         pixels = draw_text(shown.text, size, shown.color, width, shown.font)
         if shown.size or len(pixels) <= geometry.height - 2 * abs(y) or size < _SMALLEST_TEXT * geometry.height:

@@ -38,6 +38,12 @@ def draw_text(text: str, size: float, color: str, width: float, family: str | No
     return pixels
 
 
+def unbroken_width(text: str, size: float, family: str | None) -> float:
+    """That of its longest paragraph, set on one line."""
+    layouts = [lay_out(paragraph, size, 1e6, family)[0] for paragraph in text.split("\n")]
+    return max(layout.lineAt(0).naturalTextWidth() for layout in layouts)
+
+
 def lay_out(paragraph: str, size: float, width: float, family: str | None, top: float = 0) -> tuple[QTextLayout, float]:
     """The paragraph's lines from `top` down, and where they end."""
     start_fonts()
