@@ -24,8 +24,8 @@ _PREDICTED_AT_ONCE = 1000
 
 def signed_columns(X: Array, names: tuple[str, ...]) -> Array:
     """Those that cannot stand in a distribution as they are: means, and any other that is ever negative."""
-    means = [name.endswith("mean") for name in names] if len(names) == X.shape[1] else False
-    return np.asarray((X < 0).any(axis=0) | means)
+    means = [name.endswith("mean") for name in names] if len(names) == X.shape[1] else [False]
+    return np.asarray(np.logical_or((X < 0).any(axis=0), means))
 
 
 def distributions(X: Array, signed: Array) -> Array:
@@ -58,7 +58,7 @@ def jensen_shannon(P: Array, Q: Array | None = None) -> Array:
 
 
 def consensus_clusters(divergences: Array, random: np.random.Generator) -> Array:
-    """Evidence accumulation (Fred and Jain 2005): how often quick k-medoid runs part two rows, by average linkage.
+    """Evidence accumulation: how often quick k-medoid runs part two rows, by average linkage.
 
     The tree is cut where the number of clusters holds over the longest range of heights.
     """

@@ -42,7 +42,7 @@ def _detect(name: str, picture: Array, shrink: float, step: float, votes: int, *
     small = cv2.resize(picture, None, fx=1 / shrink, fy=1 / shrink, interpolation=cv2.INTER_AREA)
     with _DETECTING:
         boxes = _cascade(name).detectMultiScale(small, step, votes, **sizes)
-    return np.array(sorted(map(tuple, boxes)), float).reshape(-1, 4) * shrink  # threads find them in any order
+    return np.asarray(np.reshape(sorted(map(tuple, boxes)), (-1, 4)) * shrink, float)  # threads find them in any order
 
 
 def find_face(picture: Array) -> Array | None:

@@ -39,12 +39,13 @@ def signals_and_faces(given: Input, settings: Epochs, *, frames: Frames = 3) -> 
     """For `fuse`: each trial's signals with its faces. Where a session shows faces, trials with none are left out."""
     session = given.load()
     trials = signals(replace(given, load=lambda: session), settings)
-    (recording,), found = trials.recordings, [None] * len(trials)
+    (recording,) = trials.recordings
+    found: list[list[Array] | None] = [None] * len(trials)
     if isinstance(session, Session) and session.manifest:
-        found = trial_faces(session, trials.table, trials.layout.start_time, frames)  # type: ignore[assignment]
+        found = trial_faces(session, trials.table, trials.layout.start_time, frames)
     kept = np.array([bool(own) or not any(found) for own in found])
     if any(found):
-        recording = replace(count_losses(recording, list(found), frames), kept=int(kept.sum()))
+        recording = replace(count_losses(recording, found, frames), kept=int(kept.sum()))
     else:
         why = "It has no film" if all(own is None for own in found) else "No face was found in its film"
         recording = replace(recording, warnings=(*recording.warnings, f"{why}, so only its signals were used."))

@@ -10,7 +10,7 @@ steps:
         E-HOG: [hog]
         RED E-HOG: [hog, pca_lda]
   - cluster_svm: {distance: euclidean}
-evaluation: {folds: 5}
+evaluation: {folds: 5, refit: false}
 as_published:
   random_splits: {repeats: 30, test: 0.7}
 studies: [descriptors, roc]

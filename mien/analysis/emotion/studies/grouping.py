@@ -64,8 +64,8 @@ def participant_groups(
         f"{listing(name.removeprefix('rating_') for name in rated)}. The grouping uses every trial's ratings, so an "
         "accuracy within a group that is chosen here is no longer held out."
     )
-    parts = [text, _dendrogram(tree, names, members), Table("participant_groups", "", frame, shown=0)]
-    return Section(_TITLE, parts, dict(zip(names.tolist(), members.tolist(), strict=True)))  # type: ignore[arg-type]
+    parts = text, _dendrogram(tree, names, members), Table("participant_groups", "", frame, shown=0)
+    return Section(_TITLE, parts, dict(zip(names.tolist(), members.tolist(), strict=True)))
 
 
 def _dendrogram(tree: Array, names: Array, members: Array) -> Figure:

@@ -54,7 +54,7 @@ def mean_scales(group: Group) -> Section | None:
 def _scales(frame: pd.DataFrame, where: str, skipped: list[str]) -> Section:
     figure = charts.scores(frame, frame["scale"].tolist(), f"High against low on each scale, {where}.")
     caption = "As published, it is plain accuracy, which guessing the commonest class can lift above chance."
-    parts = [*skipped, figure, score_table("scales", caption, frame)]
+    parts = (*skipped, figure, score_table("scales", caption, frame))
     return Section("Rating scales", parts, frame.set_index("scale").to_dict("index"), keep=frame)
 
 
@@ -122,5 +122,5 @@ def _information(frame: pd.DataFrame, where: str) -> Section:
     ranked = ranked.sort_values("information", ascending=False, kind="stable")
     caption = f"Normalised mutual information with the labels{where}. It describes all trials, and is no test."
     note = "The mean over each channel's features, beside what shuffled labels give."
-    parts = [charts.channel_maps(cells, "Information", caption), Table("channel_information", note, ranked, shown=8)]
+    parts = charts.channel_maps(cells, "Information", caption), Table("channel_information", note, ranked, shown=8)
     return Section("Information by channel", parts, ranked.set_index("channel")["information"].to_dict(), keep=frame)
