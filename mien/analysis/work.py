@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -18,6 +18,7 @@ from mien.analysis.recipe import Labels, Recipe
 from mien.analysis.registry import Call
 from mien.analysis.trials import Layout, Recording, Trials, cut_windows, group_numbers, same_rate
 from mien.inputs.errors import InputError, explain
+from mien.inputs.spelling import listing
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure as Drawing
@@ -160,7 +161,7 @@ def prepare(whole: Trials, recipe: Recipe) -> Trials:
     is_test = _is_test(trials)
     if is_test.any() and recipe.labels.kind != "regression":
         shared = sorted(set(trials.labels[is_test]) & set(trials.labels[~is_test]))
-        trials = label_trials(trials, Labels(of="label", classes=tuple(shared)), "class not in both training and test")
+        trials = _keep(trials, shared, "class not in both training and test")
     elif recipe.labels.kind != "regression":
         trials = _repeated_classes(trials, recipe.evaluation.split)
     if len(found := sorted(set(trials.labels.tolist()))) < 2:
@@ -180,8 +181,14 @@ def _repeated_classes(trials: Trials, split: str) -> Trials:
     for level in [level for level in ("participant", "session") if split in (level, "auto")]:
         spread = pd.Series(group_numbers(trials.table, LEVELS[level])).groupby(trials.labels).nunique()
         if len(repeated := spread.index[spread > 1]) > max(len(spread) / 2, 1):
-            return label_trials(trials, Labels(of="label", classes=tuple(repeated)), f"class in only one {level}")
+            return _keep(trials, repeated, f"class in only one {level}")
     return trials
+
+
+def _keep(trials: Trials, classes: Iterable[str], reason: str) -> Trials:
+    kept = tuple(classes)
+    others = listing(sorted(set(trials.labels.tolist()) - set(kept)))
+    return label_trials(trials, Labels(of="label", classes=kept), f"{reason}: {others}")
 
 
 def folds_for(trials: Trials, recipe: Recipe, calibrate: int = 0) -> Folds:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import time
 import uuid
 from collections.abc import Iterator
@@ -49,6 +50,7 @@ def run_live(path: Path, name: str | None, rig: str | None, every: float, durati
         inlet.open_stream(_OPEN_S)
     except (LslTimeoutError, LostError):
         raise _unreachable(header.name) from None
+    gc.freeze()  # a full collection among the imported libraries would hold up a decision
     # One thread: waking others costs more than these small matrices do.
     with (
         threadpool_limits(1),

@@ -10,6 +10,7 @@ import pytest
 from mien.analysis import analyze
 from mien.analysis.command import analyze_files, parse_events
 from mien.analysis.recipe import LIBRARY, load_recipe
+from mien.analysis.report import wording
 from mien.inputs.errors import InputError
 from tests.analysis import planted
 
@@ -90,6 +91,12 @@ def test_a_folder_gives_each_participant_their_mean_and_the_figure_across_them(s
     assert any(warning.startswith("P4 was left out") and "only a" in warning for warning in result.warnings)
     assert sorted(path.name for path in tmp_path.glob("*.skops")) == [f"P{n}_model.skops" for n in (1, 2, 3)]
     assert ("P2: Evaluating", 5, 5) in steps
+
+
+def test_calibration_across_participants_is_declared(study):
+    result = analyze([study / "sub-P1", study / "sub-P2"], planted.recipe(), window=(0, 1), calibrate=2)
+    assert (result.scored.calibration, len(result.across.predictions)) == (0, 2 * (60 - 6))
+    assert "only 2 calibration trials a class" in wording.notes(result)[0]
 
 
 def test_the_numbers_do_not_depend_on_the_jobs(study):

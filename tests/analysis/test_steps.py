@@ -9,7 +9,7 @@ from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from mien.analysis.steps.learners import lda
 from mien.analysis.steps.logistic import Logistic
 from mien.analysis.steps.power import LogBandPower
-from mien.analysis.steps.riemann import Moments, Tangent
+from mien.analysis.steps.riemann import Moments, Tangent, riemann
 from mien.analysis.steps.signals import BandPass, CommonAverage, Crop, Detrend
 from tests.analysis import planted
 
@@ -57,6 +57,14 @@ def test_permutations_trained_at_once_predict_what_single_fits_do(classes, width
     model = Logistic(0.5, equal_sessions=True)
     singly = [model.fit(train, labels, rows).predict(test) for labels in shuffles]
     assert np.mean(model.predict_shuffled(train, shuffles, test, rows) == singly) > 0.985
+
+
+@pytest.mark.parametrize(("cutoff", "counts"), [(43, False), (120, True)])
+def test_a_band_that_the_amplifier_filtered_away_is_not_scaled_up(cutoff, counts):
+    data = signal.sosfiltfilt(signal.butter(8, cutoff, fs=256, output="sos"), planted.signals("ab" * 10, samples=512))
+    moments, tangent = riemann(slow=0, rate=256)
+    bands = tangent.fit_transform(moments.transform(data)).reshape(20, 5, -1)
+    assert bands.any(axis=(0, 2)).tolist() == [True] * 4 + [counts]
 
 
 def test_tangent_vectors_lie_as_those_of_pyriemann():

@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from mien import __version__
+from mien.analysis.evaluation.scoring import Scored
 from mien.analysis.report import wording
 from mien.analysis.report.drawing import DPI
 from mien.analysis.result import Result
@@ -55,8 +56,12 @@ def _tiles(result: Result) -> list[tuple[str, str, str]]:
     if result.published:
         tiles.append(("As published", f"{result.published.accuracy:.1%}", "the paper's own procedure"))
     if across := result.across:
-        tiles.append(("Across participants", wording.amount(across, across.score, 1), wording.span(across)))
+        tiles.append(("Across participants", wording.amount(across, across.score, 1), _across_detail(across)))
     return [*tiles, ("Trials", str(result.n_trials), f"in {wording.count(len(result.recordings), 'recording')}")]
+
+
+def _across_detail(across: Scored) -> str:
+    return f"{wording.span(across)}{', after calibration' * bool(across.calibration)}"
 
 
 def _view(part: str | Table | Figure, files: dict[int, str]) -> dict[str, Any]:

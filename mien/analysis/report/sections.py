@@ -42,7 +42,7 @@ def _quality(result: Result, portrait: Portrait | None) -> Section:
         for recording in one.recordings
     ]
     parts: list[Part] = [Table("recordings", "The recordings. Flat and bad channels are left out.", pd.DataFrame(rows))]
-    parts += [f"{recording.name}: {warning}" for recording in result.recordings for warning in recording.warnings]
+    parts += wording.remarks(result)
     for one in result.participants:
         whose = f"{one.name}: " * (len(result.participants) > 1)
         parts += [whose + remark for remark in (_remarks(one.portrait) if one.portrait else [])]
@@ -58,7 +58,7 @@ def _remarks(portrait: Portrait) -> list[str]:
     names, remarks = np.array(portrait.channels), []
     typical = pd.Series(portrait.amplitude).groupby(list(portrait.types)).transform("median").to_numpy()
     if (loud := portrait.amplitude > _LOUD * typical).any():
-        remarks.append(f"Over {_LOUD} times the amplitude of their kind, and kept: {listing(names[loud])}.")
+        remarks.append(f"{listing(names[loud])}: over {_LOUD} times the median amplitude, but not left out.")
     for mains in (50, 60):
         if (humming := portrait.mains_ratio(mains) > _HUMMING).any():
             remarks.append(f"Mains hum at {mains} Hz stands over 20 dB above the signal in {listing(names[humming])}.")
@@ -107,7 +107,7 @@ def _predictions(result: Result) -> Section:
         )
         parts.append(Table("classes", caption, classes.rename_axis("class").reset_index(), ("recall", "precision")))
         parts.append(Table("confusion", "", confusion.reset_index(allow_duplicates=True), shown=0))
-        if len(result.participants) == 1:
+        if len(result.participants) == 1 and scored.predictions["onset"].notna().all():
             parts.append(score_figures.timeline(scored))
     if scored.chosen:
         chosen = pd.DataFrame(Counter(scored.chosen).most_common(), columns=["choice", "folds"])

@@ -73,7 +73,8 @@ def warnings(result: Result) -> list[str]:
         lost = sum(number for reason, number in recording.dropped.items() if reason not in _EXPECTED_LOSSES)
         if left := [reason for reason in recording.dropped if reason.startswith("class ")]:
             found.append(f"{recording.name}: {recording.dropped[left[0]]} trials were left out ({left[0]}).")
-        elif lost > _MANY_LOST * (lost + recording.kept):
+            lost -= recording.dropped[left[0]]
+        if lost > _MANY_LOST * (lost + recording.kept):
             found.append(f"{recording.name}: {lost} of {lost + recording.kept} trials were dropped.")
     if len(splits := {one.scored.split for one in result.participants}) > 1:
         kinds = " or ".join(HELD_OUT[split] for split in sorted(splits))
@@ -81,6 +82,15 @@ def warnings(result: Result) -> list[str]:
     if result.simulated and not all(recording.simulated for recording in result.recordings):
         found.append("Simulated and real recordings are mixed in this analysis.")
     return found
+
+
+def remarks(result: Result) -> list[str]:
+    """What loading had to assume or leave out: each once, with its recordings."""
+    applies: dict[str, list[str]] = defaultdict(list)
+    for recording in result.recordings:
+        for warning in recording.warnings:
+            applies[warning].append(recording.name)
+    return [f"{listing(names)}: {text}" for text, names in applies.items()]
 
 
 def _chance(result: Result) -> list[str]:
@@ -108,12 +118,17 @@ def notes(result: Result) -> list[str]:
     if (published := result.published) and not scored.is_regression:
         found.append(f"Evaluated as published, by {published.procedure}, the accuracy is {published.accuracy:.1%}.")
     if across := result.across:
-        found.append(
-            f"On participants whom the model had not met, the score was {amount(across, across.score)} (95% interval "
-            f"{span(across)}; chance {amount(across, across.chance)}, {p_text(across.p_value)})"
+        met = (
+            f"from whom it had only {count(across.calibration, 'calibration trial')} a class"
+            if across.calibration
+            else "whom it had not met"
+        )
+        sentence = (
+            f"A model of the others, tested on participants {met}, scored {amount(across, across.score)} (95% "
+            f"interval {span(across)}; chance {amount(across, across.chance)}, {p_text(across.p_value)})"
             f"{', which is at chance' * across.at_chance}."
         )
-        found += [note for note in across.notes if note not in found]
+        found.append(" ".join([sentence, *(note for note in across.notes if note not in found)]))
     return found
 
 

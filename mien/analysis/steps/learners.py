@@ -51,11 +51,12 @@ class PrincipalComponents(TransformerMixin, BaseEstimator):
         count = max(min(self.components, len(X) - 1, X.shape[1]), 1)
         solver = "full" if min(X.shape) <= max(_EXACT_UP_TO, 2 * count) else "randomized"
         with np.errstate(invalid="ignore"):  # constant features have no share of variance to explain
-            self.pca_ = PCA(count, svd_solver=solver, random_state=self.random_state).fit(X)
+            fitted = PCA(count, svd_solver=solver, random_state=self.random_state).fit(X)
+        self.mean_, self.components_ = fitted.mean_, fitted.components_
         return self
 
     def transform(self, X: Array) -> Array:
-        return np.asarray(self.pca_.transform(X.reshape(len(X), -1)))
+        return np.asarray((X.reshape(len(X), -1) - self.mean_) @ self.components_.T)
 
 
 class EqualPriorLda(LinearDiscriminantAnalysis):

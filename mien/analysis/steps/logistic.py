@@ -4,6 +4,7 @@ from typing import Self
 
 import numpy as np
 import pandas as pd
+from scipy.special import softmax
 from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.linear_model import LogisticRegression
 
@@ -37,14 +38,16 @@ class Logistic(ClassifierMixin, BaseEstimator):
     def fit(self, X: Array, y: Array, rows: pd.DataFrame | None = None) -> Self:
         self.classes_, codes = np.unique(y, return_inverse=True)
         weights = self._weights(np.eye(len(self.classes_))[codes[None]].T, rows)[:, 0]
-        self.model_ = LogisticRegression(C=self.c, max_iter=1000).fit(X, y, weights)
+        fitted = LogisticRegression(C=self.c, max_iter=1000).fit(X, y, weights)
+        self.coef_, self.intercept_ = fitted.coef_, fitted.intercept_  # applied here, as live decisions cannot wait
         return self
 
     def predict_proba(self, X: Array) -> Array:
-        return np.asarray(self.model_.predict_proba(X))
+        scores = X @ self.coef_.T + self.intercept_
+        return np.asarray(softmax(np.hstack([0 * scores, scores]) if len(self.classes_) == 2 else scores, axis=1))
 
     def predict(self, X: Array) -> Array:
-        return np.asarray(self.model_.predict(X))
+        return np.asarray(self.classes_[self.predict_proba(X).argmax(axis=1)])
 
     def predict_shuffled(self, X: Array, shuffles: Array, test: Array, rows: pd.DataFrame | None = None) -> Array:
         """What `fit(X, labels).predict(test)` gives for each row of `shuffles`, many times sooner."""

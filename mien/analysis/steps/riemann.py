@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import lru_cache
 from typing import Annotated, Any, Self
 
 import numpy as np
@@ -30,6 +31,7 @@ RECENTRED = (
 _MAINS, _MAINS_WIDTH = (50, 60, 100, 120), 2.0
 _SHRINKAGE, _FLAT = 0.01, 1e-8
 _LEAST_TO_CENTRE = 8
+_LOW_PASS_HZ, _FILTERED_AWAY = 45, 1e-3
 
 
 def riemann(
@@ -37,10 +39,8 @@ def riemann(
 ) -> list[Any]:
     """Tangent vectors of the covariance in each band, and the signal's course in `slow` steps."""
     check_band(*min(bands), rate)
-    return [
-        Moments(tuple(band for band in bands if band[0] < 0.45 * rate) or bands[:1], slow, rate),
-        Tangent(slow, recentre),
-    ]
+    held = tuple(sorted(band for band in bands if band[0] < 0.45 * rate)) or (min(bands),)
+    return [Moments(held, slow, rate), Tangent(slow, recentre, sum(low >= _LOW_PASS_HZ for low, _ in held[1:]))]
 
 
 class Moments(Stateless):
@@ -56,12 +56,7 @@ class Moments(Stateless):
 
     def transform(self, X: Array) -> Array:
         samples = X.shape[-1]
-        frequencies, taper = fft.rfftfreq(samples, 1 / self.rate), signal.windows.tukey(samples, 0.25, sym=False)
-        quiet = (
-            1 - sum(share_in_band(frequencies, hz - _MAINS_WIDTH, hz + _MAINS_WIDTH) for hz in _MAINS) / frequencies[1]
-        )
-        weights = [np.sqrt(share_in_band(frequencies, *band) * np.maximum(quiet, 0)) for band in self.bands]
-        steps = _step_means(samples, self.slow)
+        taper, weights, steps = _design(samples, self.rate, tuple(map(tuple, self.bands)), self.slow)
         moments = []
         for trial in X:
             spectrum = fft.rfft(remove_trend(trial) * taper) / samples
@@ -71,9 +66,15 @@ class Moments(Stateless):
         return np.array(moments)
 
 
-def _step_means(samples: int, steps: int) -> Array:
+@lru_cache(8)
+def _design(samples: int, rate: float, bands: Bands, steps: int) -> tuple[Array, list[Array], Array]:
+    """The taper, each band's weight for every frequency, and the matrix that averages consecutive parts."""
+    frequencies = fft.rfftfreq(samples, 1 / rate)
+    hum = sum(share_in_band(frequencies, hertz - _MAINS_WIDTH, hertz + _MAINS_WIDTH) for hertz in _MAINS)
+    quiet = np.maximum(1 - hum / frequencies[1], 0)
+    weights = [np.sqrt(share_in_band(frequencies, *band) * quiet) for band in bands]
     member = np.arange(samples)[:, None] * steps // samples == np.arange(steps)
-    return np.asarray(member / np.maximum(member.sum(axis=0), 1))
+    return signal.windows.tukey(samples, 0.25, sym=False), weights, member / np.maximum(member.sum(axis=0), 1)
 
 
 def _covariance(spectrum: Array) -> Array:
@@ -86,13 +87,17 @@ def _covariance(spectrum: Array) -> Array:
 
 
 class Tangent(TransformerMixin, BaseEstimator):
-    """Centres each session on its own mean. Rows of no known session are taken to continue the latest one."""
+    """Centres each session on its own mean. Rows of no known session are taken to continue the latest one.
+
+    The last `high_bands` may lie above a headset's own low-pass filter. There they are ignored, not scaled up.
+    """
 
     unsupervised = True  # the labels only tell whether sessions are mixed, which no permutation changes
 
-    def __init__(self, slow: int = 8, recentre: bool = True) -> None:
+    def __init__(self, slow: int = 8, recentre: bool = True, high_bands: int = 0) -> None:
         self.slow = slow
         self.recentre = recentre
+        self.high_bands = high_bands
 
     def fit(self, X: Array, y: Array | None = None, rows: pd.DataFrame | None = None) -> Self:
         sessions = _sessions(rows, len(X))
@@ -145,6 +150,9 @@ class Tangent(TransformerMixin, BaseEstimator):
         blocks = np.repeat(np.arange(bands + 1), [channels * (channels + 1) // 2] * bands + [channels * self.slow])
         spread = np.sqrt(np.bincount(blocks, vectors.var(axis=0), bands + 1))
         scale = np.divide(1, spread, out=np.zeros(bands + 1), where=spread > 1e-6)
+        powers = np.median(units, axis=1) ** -2
+        for band in range(bands - self.high_bands, bands):
+            scale[band] *= powers[band] > _FILTERED_AWAY * powers[bands - self.high_bands - 1]
         return centre | {"mean": vectors.mean(axis=0), "scale": scale[blocks]}
 
     def _vectors(self, X: Array, centre: dict[str, Array]) -> Array:

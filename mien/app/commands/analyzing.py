@@ -42,6 +42,7 @@ def analyze(
 ) -> None:
     """Classify the trials of recordings, and write a report."""
     from mien.analysis.command import analyze_files, parse_events
+    from mien.analysis.report.wording import remarks
     from mien.app.progress import progress_bar
 
     with progress_bar() as progress:
@@ -62,6 +63,8 @@ def analyze(
             rate=rate,
             progress=progress,
         )
+    for remark in remarks(written.result):
+        typer.echo(f"Note: {remark}", err=True)
     typer.echo(written.sentence)
     for warning in written.result.warnings:
         typer.echo(f"Warning: {warning}")
