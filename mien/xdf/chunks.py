@@ -9,7 +9,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from mien.xdf.decoding import STAMP, Decoded, Malformed, decode_chunks, decode_start, read_length, sample_size
+from mien.xdf.decoding import STAMP, Bytes, Decoded, Malformed, decode_chunks, decode_start, read_length, sample_size
 from mien.xdf.source import ByteSource
 from mien.xdf.streams import StreamInfo, parse_stream_header, parse_xml
 from mien.xdf.writer import (
@@ -79,14 +79,14 @@ class Walk:
 
     def __iter__(self) -> Iterator[Batch]:
         position: int | None = len(MAGIC)
-        while position is not None and (data := self._source.read(position, WINDOW)):
+        while position is not None and (data := self._source.window(position, WINDOW)):
             batches, stop = self._ordinary(data)
             yield from batches
             position += stop
             if not stop or stop < len(data) // 2:
                 position = yield from self._carefully(position)
 
-    def _ordinary(self, data: bytes) -> tuple[list[Batch], int]:
+    def _ordinary(self, data: Bytes) -> tuple[list[Batch], int]:
         """All that `data` holds before the first thing that needs more care, and where that is."""
         limit = len(data) - _HEAD
         while True:
@@ -100,7 +100,7 @@ class Walk:
                 track.offsets.append(_OFFSET.unpack_from(data, at))
             return batches, stop
 
-    def _scan(self, data: bytes, limit: int) -> tuple[dict[Track, list[int]], list[tuple[Track, int]], int]:
+    def _scan(self, data: Bytes, limit: int) -> tuple[dict[Track, list[int]], list[tuple[Track, int]], int]:
         found: dict[Track, list[int]] = {track: [] for track in self.tracks.values() if track.is_wanted}
         offsets: list[tuple[Track, int]] = []
         at = previous = 0

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import struct
 from itertools import pairwise, repeat
 from typing import Any, NamedTuple
@@ -12,10 +13,12 @@ from numpy.typing import NDArray
 from mien.xdf.jitter import Indices
 from mien.xdf.streams import StreamInfo, Times
 
+Bytes = bytes | bytearray
+
 STAMP = 8
 """A sample begins with the length of its time stamp: this, or 0."""
 
-_MANY_CHUNKS = 32  # from about here on, numpy takes a step through all faster than Python through each
+_MANY_CHUNKS, _SHORT_CHUNK = 80, 32  # numpy is quick only when each of its steps takes many samples
 _DOUBLE = struct.Struct("<d")
 
 
@@ -35,24 +38,27 @@ def sample_size(info: StreamInfo) -> int:
     return 1 + info.channel_count * (2 if info.is_text else info.dtype.itemsize)
 
 
-def decode_chunks(data: bytes, info: StreamInfo, chunks: list[int]) -> Decoded:
+def decode_chunks(data: Bytes, info: StreamInfo, chunks: list[int]) -> Decoded:
     """`chunks` holds for each the place of its first sample, its number of samples and its end, one after another."""
     if info.is_text:
         return _decode_text_chunks(data, info, chunks)
     starts, counts, ends = np.array(chunks).reshape(-1, 3).T
     size = sample_size(info)
     flags = np.frombuffer(data, np.uint8)
-    # A chunk's length tells how many samples are stamped. They are usually the first ones: all, one or none.
-    stamped = np.repeat((ends - starts - counts * size) // STAMP, counts)
-    numbers = np.arange(len(stamped)) - np.repeat(np.cumsum(counts) - counts, counts)
-    places = np.repeat(starts, counts) + numbers * size + STAMP * np.minimum(numbers, stamped)
-    if not np.array_equal(flags[places], STAMP * (numbers < stamped)):
-        is_wide = len(stamped) > _MANY_CHUNKS * counts.max()
-        places = _walk_abreast(flags, size, starts, counts, ends) if is_wide else _walk(data, size, chunks)
-    return _gather(data, info, places)
+    # A chunk's length tells how many of its samples are stamped: usually all, or the first, or none.
+    stamped = (ends - starts - counts * size) // STAMP
+    if ((stamped == counts) | (stamped <= 1)).all():
+        numbers = np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)
+        stamped = np.repeat(stamped, counts)
+        places = np.repeat(starts, counts) + numbers * size + STAMP * np.minimum(numbers, stamped)
+        if np.array_equal(flags[places] == STAMP, numbers < stamped):
+            return _gather(data, info, places)
+    if counts.sum() < _MANY_CHUNKS * counts.max():
+        starts, counts, ends = np.array(_split(data, size, chunks)).reshape(-1, 3).T
+    return _gather(data, info, _walk_abreast(flags, size, starts, counts, ends))
 
 
-def decode_start(data: bytes, info: StreamInfo, start: int, most: int, end: int) -> tuple[Decoded, int]:
+def decode_start(data: Bytes, info: StreamInfo, start: int, most: int, end: int) -> tuple[Decoded, int]:
     """Up to `most` samples, as far as they lie whole before `end`; and where they stop."""
     if info.is_text:
         return _decode_texts(data, info, start, most, end)
@@ -67,7 +73,7 @@ def decode_start(data: bytes, info: StreamInfo, start: int, most: int, end: int)
     return _gather(data, info, np.array(places, np.intp)), start
 
 
-def read_length(data: bytes, at: int) -> tuple[int, int]:
+def read_length(data: Bytes, at: int) -> tuple[int, int]:
     """A length of XDF's variable width, and the place after it, which lies beyond the data if that ends too soon."""
     width = data[at] if at < len(data) else 1
     if width not in (1, 4, 8):
@@ -75,23 +81,21 @@ def read_length(data: bytes, at: int) -> tuple[int, int]:
     return int.from_bytes(data[at + 1 : at + 1 + width], "little"), at + 1 + width
 
 
-def _walk(data: bytes, size: int, chunks: list[int]) -> Indices:
-    """The place of every sample, each of which tells only where the next begins."""
-    places = []
-    try:
-        for place, count, end in zip(chunks[::3], chunks[1::3], chunks[2::3], strict=True):
-            for _ in repeat(None, count):
-                places.append(place)
-                place += size + data[place]
-            if place != end:
+def _split(data: Bytes, size: int, chunks: list[int]) -> list[int]:
+    """Long chunks as many short ones. A regular expression steps over samples several times as fast as Python."""
+    step_over = re.compile(rb"(?:\x00.{%d}+|\x08.{%d}+)" % (size - 1, size - 1 + STAMP) * _SHORT_CHUNK, re.DOTALL).match
+    pieces: list[int] = []
+    for start, count, end in zip(chunks[::3], chunks[1::3], chunks[2::3], strict=True):
+        for _ in repeat(None, count // _SHORT_CHUNK):
+            if not (found := step_over(data, start, end)):
                 raise Malformed
-    except IndexError:
-        raise Malformed from None
-    return np.fromiter(places, np.intp, len(places))
+            pieces += start, _SHORT_CHUNK, (start := found.end())
+        pieces += start, count % _SHORT_CHUNK, end
+    return pieces
 
 
 def _walk_abreast(flags: NDArray[np.uint8], size: int, starts: Indices, counts: Indices, ends: Indices) -> Indices:
-    """As `_walk`, with a step through all chunks at once."""
+    """The place of every sample. Each tells only where the next begins, so step through all chunks at once."""
     places = np.empty((counts.max() + 1, len(starts)), np.intp)
     places[0] = starts
     steps = size + np.arange(256)
@@ -102,25 +106,25 @@ def _walk_abreast(flags: NDArray[np.uint8], size: int, starts: Indices, counts: 
     return np.asarray(places.T[np.arange(len(places)) < counts[:, None]])
 
 
-def _gather(data: bytes, info: StreamInfo, places: Indices) -> Decoded:
+def _gather(data: Bytes, info: StreamInfo, places: Indices) -> Decoded:
     flags = np.frombuffer(data, np.uint8)[places]
-    is_stamped = flags == STAMP
-    if np.count_nonzero(flags) != np.count_nonzero(is_stamped):
+    stamped = np.flatnonzero(flags == STAMP)
+    if np.count_nonzero(flags) != len(stamped):
         raise Malformed
     stamps = np.full(len(places), np.nan)
-    stamps[is_stamped] = _at_every_byte(data, np.dtype("<f8"))[places[is_stamped] + 1]
+    stamps[stamped] = _at_every_byte(data, np.dtype("<f8"))[places[stamped] + 1]
     if not info.channel_count:
         return Decoded(stamps, np.empty((len(places), 0), info.dtype))
     rows = _at_every_byte(data, np.dtype(("V", sample_size(info) - 1)))[places + 1 + flags]
     return Decoded(stamps, rows.view(info.dtype).reshape(len(places), info.channel_count))
 
 
-def _at_every_byte(data: bytes, dtype: np.dtype[Any]) -> NDArray[Any]:
+def _at_every_byte(data: Bytes, dtype: np.dtype[Any]) -> NDArray[Any]:
     """A view whose item number n begins at byte n."""
     return np.ndarray((max(len(data) - dtype.itemsize + 1, 0),), dtype, data, strides=(1,))
 
 
-def _decode_text_chunks(data: bytes, info: StreamInfo, chunks: list[int]) -> Decoded:
+def _decode_text_chunks(data: Bytes, info: StreamInfo, chunks: list[int]) -> Decoded:
     stamps: list[float] = []
     texts: list[bytes] = []
     for start, count, end in zip(chunks[::3], chunks[1::3], chunks[2::3], strict=True):
@@ -130,7 +134,7 @@ def _decode_text_chunks(data: bytes, info: StreamInfo, chunks: list[int]) -> Dec
     return _text_arrays(info, stamps, texts)
 
 
-def _decode_texts(data: bytes, info: StreamInfo, start: int, most: int, end: int) -> tuple[Decoded, int]:
+def _decode_texts(data: Bytes, info: StreamInfo, start: int, most: int, end: int) -> tuple[Decoded, int]:
     stamps: list[float] = []
     texts: list[bytes] = []
     stop = _walk_texts(data, info, (start, most, end), stamps, texts)
@@ -138,7 +142,7 @@ def _decode_texts(data: bytes, info: StreamInfo, start: int, most: int, end: int
 
 
 def _walk_texts(
-    data: bytes, info: StreamInfo, chunk: tuple[int, int, int], stamps: list[float], texts: list[bytes]
+    data: Bytes, info: StreamInfo, chunk: tuple[int, int, int], stamps: list[float], texts: list[bytes]
 ) -> int:
     start, most, end = chunk
     for _ in repeat(None, most):
@@ -151,7 +155,7 @@ def _walk_texts(
             if at >= end:
                 return start
             length, at = read_length(data, at)
-            row.append(data[at : (at := at + length)])
+            row.append(bytes(data[at : (at := at + length)]))
         if at > end:
             break
         stamps.append(_DOUBLE.unpack_from(data, start + 1)[0] if flag else np.nan)

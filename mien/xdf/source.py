@@ -29,6 +29,7 @@ class ByteSource:
         """Of a compressed file, known only once its end has been reached."""
         self.is_corrupt = False
         """The compressed data is invalid or fails its check sum."""
+        self._window = bytearray()
         self._rewind()
         if self.read(0, len(MAGIC)) != MAGIC:
             self._file.close()
@@ -62,6 +63,16 @@ class ByteSource:
             self._forget(start)
         self._forget(start)
         return bytes(self._held[:count]) if self._start == start else b""
+
+    def window(self, start: int, count: int) -> bytes | bytearray:
+        """As `read`, but valid only until the next call: fresh memory for each would double the time of a read."""
+        if not self._is_compressed and start + count <= self._stored:
+            if len(self._window) != count:
+                self._window = bytearray(count)
+            self._file.seek(start)
+            if self._file.readinto(self._window) == count:
+                return self._window
+        return self.read(start, count)
 
     def _rewind(self) -> None:
         self._file.seek(0)

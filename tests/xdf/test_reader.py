@@ -131,12 +131,13 @@ def test_what_is_no_recording_is_named_as_such(tmp_path, content, cause):
 
 
 @pytest.mark.parametrize("is_stamped", [lambda at: at % 3 != 1, lambda at: at % 7 == 0], ids=["most", "few"])
-def test_many_uneven_chunks_of_a_stream_that_speeds_up_late(tmp_path, monkeypatch, is_stamped):
+@pytest.mark.parametrize("longest", [9, 100])
+def test_uneven_chunks_of_a_stream_that_speeds_up_late(tmp_path, monkeypatch, is_stamped, longest):
     monkeypatch.setattr(chunks, "WINDOW", 8000)
     monkeypatch.setattr(store, "_TRIAL_BYTES", 2000)
     parts, first = [START, header(1), header(2, "camera", "VideoRaw", 500, 0, "int8")], 0
-    for number in range(900):
-        times = [at / 100 if is_stamped(at) else None for at in range(first, first + number % 9)]
+    for number in range(500):
+        times = [at / 100 if is_stamped(at) else None for at in range(first, first + number % longest)]
         parts += samples(1, times, counting(first, len(times))), samples(2, [0], [[0] * 500], "int8") * (number < 200)
         first += len(times)
     (tmp_path / "a.xdf").write_bytes(b"".join(parts))

@@ -43,7 +43,7 @@ class Run:
 
 def read_run(path: Path) -> Run:
     file = read_file(path, _may_matter, dejitter=False)
-    warnings, manifest, log = list(file.damage), None, []
+    warnings, manifest, log = list(file.damage), None, list[Entry]()
     try:
         manifest = Manifest.model_validate_json(file.header[HEADER_ELEMENT]) if HEADER_ELEMENT in file.header else None
         if manifest and not _is_consistent(manifest.plan):
