@@ -15,6 +15,7 @@ from mien.analysis.report.drawing import ACCENT, ALERT, FAINT, drawing, short
 from mien.analysis.work import Figure, Group, Section, Table
 
 _KINDS = {"held_out": "Held out", "as_published": "As published"}
+_NARROWEST = 0.2  # of the accuracy axis, so that a point or two does not look like a gulf
 
 
 def group_comparisons(group: Group) -> list[Section]:
@@ -89,6 +90,8 @@ def _figure(scores: Mapping[str, pd.DataFrame]) -> Figure:
             axes.plot(frame.to_numpy().T, places + shift, "o", color=shade, alpha=0.35, markersize=4, mew=0)
             axes.plot(frame.mean(), places + shift, "|", color=shade, markersize=11, mew=2, label=_KINDS[kind])
         axes.set_yticks(places, [short(name, 36) for name in conditions])
+        low, high = axes.get_xlim()
+        axes.set_xlim(min(low, high - _NARROWEST), high)
         axes.set(ylim=(len(conditions) - 0.5, -0.5), xlabel="Accuracy")
         axes.xaxis.set_major_locator(MaxNLocator(8, steps=[1, 2, 5, 10]))
         axes.xaxis.set_major_formatter(FuncFormatter(lambda share, _: f"{100 * share:g}%"))

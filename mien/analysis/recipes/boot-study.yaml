@@ -10,7 +10,7 @@ steps:
   - best_band_csp_lda: {low: 15, high: 100, step: 5, order: 400}
 evaluation: {refit: false, across_participants: false}
 studies:
-  - evoked_potentials: {channels: [Fp1, Fp2, T7, T8, Cz, Pz], baseline: [-2 s, 0 s], alpha: 0.05}
+  - evoked_potentials: {channels: [Fp1, Fp2, T7, T8, Cz, Oz], baseline: [-2 s, 0 s], alpha: 0.05}
   - time_frequency: {channels: [Fp1, Fp2, T7, T8], baseline: [-0.7 s, 0 s], alpha: 0.01}
   - band_sweep:
       repeats: 50

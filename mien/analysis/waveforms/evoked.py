@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 import numpy as np
 from pydantic import Field
-from scipy import stats
+from scipy import ndimage, stats
 
 from mien.analysis.comparisons.findings import Comparison, Picture
 from mien.analysis.report.drawing import ACCENT, FAINT, INK, colour, drawing, scalp_info, short
@@ -21,12 +21,13 @@ Alpha = Annotated[float, Field(gt=0, lt=1)]
 
 TITLE = "Event-related potentials"
 _MAPS, _MOST_DIFFERENCES = 7, 6
+_SMOOTHING = 0.015  # seconds; without it, muscle noise hides the classes that are drawn first
 
 
 def evoked_potentials(
     work: Work,
     *,
-    channels: tuple[str, ...] = ("Fp1", "Fp2", "T7", "T8", "Cz", "Pz"),
+    channels: tuple[str, ...] = ("Fp1", "Fp2", "T7", "T8", "Cz", "Oz"),
     baseline: tuple[Duration, Duration] = (-2.0, 0.0),
     alpha: Alpha = 0.05,
 ) -> Section:
@@ -132,11 +133,12 @@ def _scalp_maps(view: View, means: dict[str, Array]) -> list[Figure]:
 def _overlaid(layout: tuple[tuple[str, ...], float, int, int], means: dict[str, Array], whose: str) -> Figure:
     channels, start, rate, samples = layout
     down = -(-len(channels) // 2)
+    means = {name: ndimage.gaussian_filter1d(own, _SMOOTHING * rate) for name, own in means.items()}
     with drawing(height=0.6 + 1.5 * down) as figure:
         grid = figure.subplots(down, 2, sharex=True, squeeze=False).ravel()
         for row, (axes, channel) in enumerate(zip(grid, channels, strict=False)):
             lines = [
-                axes.plot(start + np.arange(samples) / rate, own[row], color=colour(at), linewidth=0.8)[0]
+                axes.plot(start + np.arange(samples) / rate, own[row], color=colour(at), linewidth=1)[0]
                 for at, own in enumerate(means.values())
             ]
             axes.axvline(0, color=FAINT, linewidth=0.8, zorder=0)
@@ -145,4 +147,5 @@ def _overlaid(layout: tuple[tuple[str, ...], float, int, int], means: dict[str, 
             axes.set_visible(False)
         figure.supxlabel("Time after the event (s)", fontsize=9)
         figure.legend(lines, [f" {short(name)}" for name in means], loc="outside right upper")
-        return Figure.of(figure, f"The grand average of each class.{whose}")
+        smoothed = f"The lines are smoothed by a Gaussian with a standard deviation of {_SMOOTHING * 1000:g} ms."
+        return Figure.of(figure, f"The grand average of each class.{whose} {smoothed}")
