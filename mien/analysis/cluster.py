@@ -68,6 +68,7 @@ def run_jobs(client: Any, function: Callable[[Any], Any], items: Mapping[int, An
     """Each item's position and outcome, as they finish. The function and its data travel once."""
     from cloudpickle import dumps
     from distributed import KilledWorker, as_completed
+    from distributed.comm import CommClosedError
 
     futures = {}
     try:
@@ -76,7 +77,7 @@ def run_jobs(client: Any, function: Callable[[Any], Any], items: Mapping[int, An
         futures = dict(zip(client.map(_run, [shared] * len(own), own, pure=False), items, strict=True))
         for future in as_completed(futures, loop=client.loop):
             yield futures[future], future.result()
-    except (KilledWorker, CancelledError, ConnectionError, TimeoutError) as error:
+    except (KilledWorker, CancelledError, CommClosedError, ConnectionError) as error:
         raise MienError(explain(f"the Dask cluster lost a job ({type(error).__name__})", fix=_AGAIN)) from None
     finally:
         if unfinished := [future for future in futures if not future.done()]:

@@ -9,7 +9,7 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 from scipy.optimize import nnls
-from sklearn.base import BaseEstimator, clone
+from sklearn.base import BaseEstimator, clone, is_classifier, is_regressor
 
 from mien.analysis.emotion.alpha_beta import separate_trials
 from mien.analysis.emotion.faces import Hog
@@ -127,6 +127,10 @@ class Vote(BaseEstimator):
     def fit(self, X: Array, y: Array, rows: pd.DataFrame | None = None) -> Self:
         y, rows = np.asarray(y), separate_trials(len(X)) if rows is None else rows
         self.classes_ = np.empty(0) if is_regression(y) else np.unique(y)
+        for name, chain in (self.branches or {}).items():
+            if (is_classifier if is_regression(y) else is_regressor)(chain.steps[-1]):
+                fix = "end it with ridge_regression for ratings, and with a model such as logistic for classes"
+                raise InputError(explain(f"the model of the branch {name} does not fit the kind of labels", fix=fix))
         targets = as_targets(y)
         self.mean_ = targets.mean(axis=0)
         self.experts_ = self._trained(X, y, rows)
@@ -143,7 +147,7 @@ class Vote(BaseEstimator):
     def _trained(self, X: Array, y: Array, rows: pd.DataFrame) -> dict[str, Chain]:
         experts = {}
         for name, chain in (self.branches or {}).items():
-            has = _present(X[name]) if name in (X.dtype.names or ()) else np.zeros(len(X), bool)
+            has = present(X[name]) if name in (X.dtype.names or ()) else np.zeros(len(X), bool)
             if has.sum() > 2 and {*self.classes_} <= {*y[has]}:
                 experts[name] = clone(chain).fit(X[name][has], y[has], rows[has])
         return experts
@@ -152,7 +156,7 @@ class Vote(BaseEstimator):
         """(branches, rows, classes), centred so that 0 is no opinion."""
         evidence = np.zeros((len(self.experts_), len(X), len(self.mean_)))
         for own, name in zip(evidence, self.experts_, strict=True):
-            if name in experts and (has := _present(X[name])).any():
+            if name in experts and name in (X.dtype.names or ()) and (has := present(X[name])).any():
                 own[has] = self._opinion(experts[name], X[name][has], None if rows is None else rows[has])
         return evidence
 
@@ -173,5 +177,5 @@ class Vote(BaseEstimator):
         return np.asarray(self.classes_[votes.argmax(axis=1)] if len(self.classes_) else votes[:, 0] + self.mean_)
 
 
-def _present(values: Array) -> Array:
+def present(values: Array) -> Array:
     return np.asarray(~np.isnan(values.reshape(len(values), -1)[:, 0]))

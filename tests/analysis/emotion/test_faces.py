@@ -1,11 +1,14 @@
 import shutil
+from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 from PIL import Image
 
-from mien.analysis import analyze
+from mien.analysis import analyze, load_session
 from mien.analysis.emotion import faces
+from mien.analysis.emotion.filmed import trial_faces
 from mien.analysis.emotion.pictures import NAME_START, read_pictures
 from mien.analysis.sources import Input
 from mien.inputs.errors import InputError
@@ -130,6 +133,16 @@ def test_fusion_tries_each_kind_of_data_on_the_same_trials(filmed, tmp_path):
     assert {row["trials"] for row in found.values()} == {30}
     assert found["EEG + EMG + face"]["balanced_accuracy"] == results["balanced_accuracy"] > 0.75
     assert 0.35 < found["face"]["balanced_accuracy"] < 0.7
+
+
+def test_a_trial_that_was_shown_twice_gets_the_frames_of_its_own_showing(filmed):
+    session = load_session(filmed)
+    table = session.epochs().metadata
+    again = tuple(replace(entry, time=entry.time - 500) for entry in session.log)
+    earlier = session.events.assign(onset=session.events["onset"] - 500, valid=False)
+    repeated = replace(session, log=again + session.log, events=pd.concat([earlier, session.events]))
+    assert [len(own) for own in trial_faces(repeated, table[:3], 0.0, 1)] == [1, 1, 1]
+    assert trial_faces(repeated, table[:1].assign(onset=table["onset"] - 500), 0.0, 1) == [None]
 
 
 def test_without_a_film(oude_bos_session, deap_files, tmp_path):

@@ -4,7 +4,7 @@ from itertools import combinations as choices
 
 import pandas as pd
 
-from mien.analysis.emotion.fusion import Vote
+from mien.analysis.emotion.fusion import Vote, present
 from mien.analysis.emotion.studies import charts
 from mien.analysis.emotion.studies.comparing import held_out, kept, mean_scores, score_row, score_table
 from mien.analysis.evaluation.scoring import compute_features, cross_validate
@@ -31,6 +31,9 @@ def combinations(work: Work) -> Section:
     absent = (
         f" The recordings offer nothing for {listing(lacking)}." if (lacking := sorted({*wanted} - {*names})) else ""
     )
+    for name in names:
+        if missing := int((~present(features.data[name])).sum()):
+            absent += f" In {missing} trials {name} has no data: it abstains, and alone it can only be at chance there."
     return _section(pd.DataFrame(rows), f"All are tested on the same folds, of {held_out(work)}.{absent}")
 
 

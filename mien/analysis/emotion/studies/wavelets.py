@@ -34,7 +34,9 @@ _SHUFFLES = 50
 def scales(work: Work) -> Section | None:
     """The recipe's model on each rating scale and on the four quadrants, held out and as published."""
     labels, rows, skipped = scale_labels(work), [], list[str]()
-    if {"valence", "arousal"} <= labels.keys():
+    if work.recipe.labels.kind == "regression":
+        labels = {name: own.model_copy(update={"kind": "regression"}) for name, own in labels.items()}
+    elif {"valence", "arousal"} <= labels.keys():
         labels["quadrants"] = labels["valence"].model_copy(
             update={"kind": "quadrants", "arousal": labels["arousal"].of}
         )
@@ -52,8 +54,10 @@ def mean_scales(group: Group) -> Section | None:
 
 
 def _scales(frame: pd.DataFrame, where: str, skipped: list[str]) -> Section:
-    figure = charts.scores(frame, frame["scale"].tolist(), f"High against low on each scale, {where}.")
-    caption = "As published, it is plain accuracy, which guessing the commonest class can lift above chance."
+    figure = charts.scores(frame, frame["scale"].tolist(), f"The recipe's model on each scale, {where}.")
+    caption = "Low and high bound the 95% interval."
+    if "as_published" in frame:
+        caption += " As published, it is plain accuracy, which guessing the commonest class can lift above chance."
     parts = (*skipped, figure, score_table("scales", caption, frame))
     return Section("Rating scales", parts, frame.set_index("scale").to_dict("index"), keep=frame)
 
@@ -64,9 +68,10 @@ def subsets(work: Work, *, channels: tuple[str, ...] = EIGHTEEN) -> Section:
     eeg = [name for name, kind in zip(layout.channel_names, layout.channel_types, strict=True) if kind == "eeg"]
     some = [name for name in eeg if name.casefold() in wanted]
     sets = {"all": eeg} | ({"subset": some} if 0 < len(some) < len(eeg) else {})
-    rows = []
+    regression, rows = work.recipe.labels.kind == "regression", []
+    model = [step("standardize"), step("svm_regression")] if regression else [step("cluster_svm")]
     for kind, bands, (name, picked) in product(("energy", "entropy"), (LEVELS, THREE), sets.items()):
-        steps = [step("pick", channels=picked), step("wavelet", kind=kind, bands=bands), step("cluster_svm")]
+        steps = [step("pick", channels=picked), step("wavelet", kind=kind, bands=bands), *model]
         scored = work.evaluate(steps, what="Trying subsets")
         rows.append({"feature": kind, "bands": len(bands), "channels": name, **score_row(scored)})
     said = f"The subset has {len(some)} of the {len(eeg)} channels. " * (len(sets) > 1)
@@ -87,7 +92,7 @@ def _subsets(frame: pd.DataFrame, opening: str) -> Section:
     ]
     parts: list[Any] = [
         f"Three bands are alpha, beta and gamma. {opening} {NOT_A_RESULT}",
-        charts.scores(frame, names, "Held-out balanced accuracy with fewer bands and channels."),
+        charts.scores(frame, names, "The held-out score with fewer bands and channels."),
         score_table("subsets", "", frame, shown=0),
     ]
     return Section("Bands and channels", parts, {"scores": frame.to_dict("records")}, keep=frame)
