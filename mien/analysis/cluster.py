@@ -25,7 +25,9 @@ def connect(address: str) -> Iterator[Any]:
     try:
         from distributed import Client
     except ImportError:
-        raise InputError(explain("--scheduler needs Dask", fix='pip install "mien[cluster]"')) from None
+        raise InputError(
+            explain("--scheduler needs Dask", fix='run pip install ".[cluster]" in the folder of mien')
+        ) from None
     host, _, port = address.rpartition("://")[2].rpartition(":")
     if not (host and port.isdecimal() and int(port) < 2**16) or address.startswith("http"):
         fix = "give the address that `dask scheduler` prints, such as tcp://127.0.0.1:8786"

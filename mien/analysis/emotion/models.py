@@ -63,7 +63,11 @@ def fisher_lines(scores: Array, targets: Array, most: int) -> tuple[Array, Array
 
 
 class Fisher(_Scoring):
-    """A binary Fisher discriminant for each class, on the first principal `components` or on all of them."""
+    """A binary Fisher discriminant for each class, on the first principal `components` or on all of them.
+
+    A row goes to the class whose mean is nearest by those discriminants. Taking the highest of them instead would
+    never give a class that lies between two others.
+    """
 
     def __init__(self, components: Count | None = None) -> None:
         self.components = components
@@ -75,10 +79,22 @@ class Fisher(_Scoring):
         scores, axes = principal_axes(X - self.mean_, self.components or X.shape[1])
         weights, offsets = fisher_lines(scores, targets, max(scores.shape[1], 1))
         self.weights_, self.offsets_ = axes @ weights[-1], offsets[-1]
+        odds = self.log_odds(X)
+        self.centres_ = targets.T @ odds / targets.sum(axis=0)[:, None]
+        # The ridge counts where there are so many components that no spread is left within the classes.
+        scatter = np.cov((odds - targets @ self.centres_).T, bias=True) + 1e-9 * np.cov(odds.T, bias=True)
+        self.precision_ = np.linalg.pinv(scatter, 1e-12, hermitian=True)
         return self
 
-    def scores(self, X: Array) -> Array:
+    def log_odds(self, X: Array) -> Array:
+        """Of each class against the rest."""
         return np.asarray((X - self.mean_) @ self.weights_ + self.offsets_)
+
+    def scores(self, X: Array) -> Array:
+        if len(self.classes_) == 2:
+            return self.log_odds(X) / 2
+        slopes = self.centres_ @ self.precision_
+        return np.asarray(self.log_odds(X) @ slopes.T - np.sum(slopes * self.centres_, axis=1) / 2)
 
 
 class Gelm(_Scoring):

@@ -58,7 +58,10 @@ def test_fisher_is_pca_and_then_lda_with_equal_priors(width):
         pca = PCA(count, svd_solver="full").fit(X)
         lines = [LinearDiscriminantAnalysis(solver="lsqr").fit(pca.transform(X), y == name) for name in "abc"]
         expected = [one.decision_function(pca.transform(new)) - np.log(np.divide(*one.priors_[::-1])) for one in lines]
-        np.testing.assert_allclose(Fisher(count).fit(X, y).decision_function(new).T, expected, atol=1e-6)
+        np.testing.assert_allclose(Fisher(count).fit(X, y).log_odds(new).T, expected, atol=1e-6)
+        joint = LinearDiscriminantAnalysis(solver="lsqr").fit(pca.transform(X), y)
+        best = np.argmax(joint.decision_function(pca.transform(new)) - np.log(joint.priors_), axis=1)
+        assert Fisher(count).fit(X, y).predict(new).tolist() == joint.classes_[best].tolist()
         np.testing.assert_allclose(searched[count - 1].T, expected, atol=1e-6)
 
 

@@ -58,7 +58,7 @@ def _scales(frame: pd.DataFrame, where: str, skipped: list[str]) -> Section:
     caption = "Low and high bound the 95% interval."
     if "as_published" in frame:
         caption += " As published, it is plain accuracy, which guessing the commonest class can lift above chance."
-    parts = (*skipped, figure, score_table("scales", caption, frame))
+    parts: tuple[Any, ...] = (*skipped, figure, score_table("scales", caption, frame))
     return Section("Rating scales", parts, frame.set_index("scale").to_dict("index"), keep=frame)
 
 

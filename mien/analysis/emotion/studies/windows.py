@@ -172,7 +172,7 @@ def _section(frame: pd.DataFrame, texts: list[str]) -> Section:
             charts.heat_map(axes, cells.rename(columns=lambda length: f"{length:g} s"), 0.45, top)
             axes.set_title(title, loc="left")
         maps = Figure.of(figure, f"Features by window length. {NOT_A_RESULT}")
-    parts = (*texts, maps, _times(seconds), Table("windows", "", frame, shown=0))
+    parts: tuple[Any, ...] = (*texts, maps, _times(seconds), Table("windows", "", frame, shown=0))
     # Times differ from run to run, and results.json does not.
     results = {"held_out": held.to_dict("index"), "as_published": published.to_dict("index")}
     return Section(_TITLE, parts, results, keep=frame)
