@@ -22,6 +22,7 @@ from mien.analysis.steps.riemann import RECENTRED
 from mien.analysis.trials import Trials, combine, conform, join, refuse_copies, shared_layout
 from mien.analysis.work import Group, Participant, Section, Work, folds_for, prepare
 from mien.inputs.errors import InputError, explain
+from mien.inputs.spelling import listing
 
 
 def analyze(
@@ -126,16 +127,20 @@ class Analysis:
             work.recipe,
             work.trials.recordings,
             work.whole.layout,
-            work.whole.data.shape[-1],
+            work.whole.samples,
             scored,
             published or next(of_studies, None),
             sections,
-            [*self._departures(work.recipe), *cautions(work.trials, recentred=RECENTRED in scored.notes)],
+            [*self._departures(work), *cautions(work.trials, recentred=RECENTRED in scored.notes)],
             portray(work.trials),
             train(work),
         )
 
-    def _departures(self, settled: Recipe) -> Iterator[str]:
+    def _departures(self, work: Work) -> Iterator[str]:
+        settled, named = work.recipe, self.recipe.epochs.events or {}
+        found = set(work.whole.table["condition"])
+        if absent := [f"{marker}={name}" for marker, name in named.items() if name not in found]:
+            yield f"No usable trial was found for {listing(absent)}."
         if settled.labels.of != self.recipe.labels.of:
             yield f"No trial has {self.recipe.labels.of}, so the labels come from {settled.labels.of}."
         if self.recipe.windows and not settled.windows:

@@ -8,6 +8,7 @@ import pandas as pd
 from mien.analysis.recipe import Labels
 from mien.analysis.trials import GROUPING, Trials
 from mien.inputs.errors import InputError, explain
+from mien.inputs.spelling import listing
 
 _QUADRANTS = np.array([["sad", "angry"], ["relaxed", "happy"]])  # by high valence, then by high arousal
 
@@ -21,15 +22,15 @@ def label_trials(trials: Trials, labels: Labels, reason: str = "") -> Trials:
     labelled = replace(trials, table=trials.table.assign(label=values))
     if known.all():
         return labelled
-    reason = reason or ("another class" if labels.classes else f"no {labels.of}")
-    lost = trials.table[~known].groupby("session")["trial"].nunique()
-    recordings = tuple(
-        replace(one, kept=one.kept - int(lost[one.name]), dropped=one.dropped | {reason: int(lost[one.name])})
-        if one.name in lost
-        else one
-        for one in trials.recordings
-    )
-    return replace(labelled.take(known), recordings=recordings)
+    recordings = []
+    for one in trials.recordings:
+        lost = trials.table[~known & (trials.table["session"] == one.name)]
+        why = "another class" if labels.classes else f"no {labels.of}"
+        if reason:
+            why = f"{reason}: {listing(sorted(set(lost[labels.of])))}"
+        count = int(lost["trial"].nunique())
+        recordings.append(replace(one, kept=one.kept - count, dropped=one.dropped | {why: count}) if count else one)
+    return replace(labelled.take(known), recordings=tuple(recordings))
 
 
 def _values(table: pd.DataFrame, labels: Labels) -> pd.Series:

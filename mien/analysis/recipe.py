@@ -9,7 +9,7 @@ from pydantic import Field, ValidationError, model_validator
 
 from mien.analysis.pipeline.variants import variants
 from mien.analysis.registry import Call, GroupStudy, Procedure, Source, Step, Study
-from mien.inputs.documents import load_document
+from mien.inputs.documents import load_document, read_source
 from mien.inputs.durations import Duration
 from mien.inputs.models import Document, Model
 
@@ -105,4 +105,16 @@ class Recipe(Document):
 
 def load_recipe(source: str | Path | Recipe) -> Recipe:
     """A bundled recipe by its name, or a file by its path."""
-    return source if isinstance(source, Recipe) else load_document(source, Recipe, LIBRARY)
+    if isinstance(source, Recipe):
+        return source
+    recipe = load_document(source, Recipe, LIBRARY)
+    return recipe.model_copy(update={"methods": ""}) if _outdates_methods(source) else recipe
+
+
+def _outdates_methods(source: str | Path) -> bool:
+    """Whether the steps were changed in a file that extends the one whose `methods` describes them."""
+    read = read_source(source, LIBRARY)
+    depths = {
+        key: read.files.index(node.file) for key in ("methods", "steps", "choose") if (node := read.root.child(key))
+    }
+    return depths.get("methods", 0) > min(depths.values(), default=0)

@@ -19,6 +19,7 @@ from mien.analysis.trials import Array, Layout, Recording, Trials, make_trials
 from mien.inputs.errors import InputError, explain
 from mien.rigs.loading import load_rig
 
+_LEAST_SAMPLES = 4
 _NOT_SIGNALS = ("stim", "misc", "syst", "chpi", "ias", "exci")
 
 
@@ -86,6 +87,9 @@ def from_epochs(epochs: Any, recording: Recording) -> Trials:
     data, kinds = epochs.get_data(copy=False, verbose="error"), epochs.get_channel_types()
     if not len(data):
         raise InputError(explain("no trial is left to analyse", file=recording.name, fix="check --events and --window"))
+    if data.shape[-1] < _LEAST_SAMPLES:
+        cause = f"its trials are shorter than {_LEAST_SAMPLES} samples"
+        raise InputError(explain(cause, file=recording.name, fix="give a longer --window, in seconds"))
     candidates = [at for at, kind in enumerate(kinds) if kind not in _NOT_SIGNALS]
     bad = [at for at in candidates if epochs.ch_names[at] in epochs.info["bads"] or _is_dead(data[:, at])]
     if not (usable := [at for at in candidates if at not in bad]):

@@ -97,6 +97,11 @@ class Trials:
         return np.asarray(column, dtype=float if column.dtype.kind == "f" else str)
 
     @property
+    def samples(self) -> int:
+        """In a row; 0 where rows are not plain signals."""
+        return int(self.data.shape[-1]) if self.data.ndim == 3 and self.layout.rate else 0
+
+    @property
     def rows(self) -> pd.DataFrame:
         return self.table[GROUPING]
 

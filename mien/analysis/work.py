@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -18,7 +18,6 @@ from mien.analysis.recipe import Labels, Recipe
 from mien.analysis.registry import Call
 from mien.analysis.trials import Layout, Recording, Trials, cut_windows, group_numbers, same_rate
 from mien.inputs.errors import InputError, explain
-from mien.inputs.spelling import listing
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure as Drawing
@@ -150,7 +149,10 @@ def settle(recipe: Recipe, whole: Trials) -> Recipe:
     labels, windows = recipe.labels, recipe.windows
     if labels.otherwise and (labels.of not in whole.table or whole.table[labels.of].isna().all()):
         labels = labels.model_copy(update={"of": labels.otherwise, "otherwise": None})
-    if windows and round(windows.length * whole.layout.rate) > whole.data.shape[-1]:
+    if windows and not whole.samples:
+        cause = f"the trials of the source {recipe.source.name} cannot be cut into windows"
+        raise InputError(explain(cause, fix="remove `windows` from the recipe"))
+    if windows and round(windows.length * whole.layout.rate) > whole.samples:
         windows = None
     return recipe.model_copy(update={"labels": labels, "windows": windows})
 
@@ -161,7 +163,7 @@ def prepare(whole: Trials, recipe: Recipe) -> Trials:
     is_test = _is_test(trials)
     if is_test.any() and recipe.labels.kind != "regression":
         shared = sorted(set(trials.labels[is_test]) & set(trials.labels[~is_test]))
-        trials = _keep(trials, shared, "class not in both training and test")
+        trials = label_trials(trials, Labels(of="label", classes=tuple(shared)), "class not in both training and test")
     elif recipe.labels.kind != "regression":
         trials = _repeated_classes(trials, recipe.evaluation.split)
     if len(found := sorted(set(trials.labels.tolist()))) < 2:
@@ -181,14 +183,8 @@ def _repeated_classes(trials: Trials, split: str) -> Trials:
     for level in [level for level in ("participant", "session") if split in (level, "auto")]:
         spread = pd.Series(group_numbers(trials.table, LEVELS[level])).groupby(trials.labels).nunique()
         if len(repeated := spread.index[spread > 1]) > max(len(spread) / 2, 1):
-            return _keep(trials, repeated, f"class in only one {level}")
+            return label_trials(trials, Labels(of="label", classes=tuple(repeated)), f"class in only one {level}")
     return trials
-
-
-def _keep(trials: Trials, classes: Iterable[str], reason: str) -> Trials:
-    kept = tuple(classes)
-    others = listing(sorted(set(trials.labels.tolist()) - set(kept)))
-    return label_trials(trials, Labels(of="label", classes=kept), f"{reason}: {others}")
 
 
 def folds_for(trials: Trials, recipe: Recipe, calibrate: int = 0) -> Folds:

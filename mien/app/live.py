@@ -29,7 +29,7 @@ from mien.xdf import streams
 
 DECISION_STREAM = "mien-decisions"
 _SEARCH_S, _SETTLE_S, _OPEN_S, _TURN_S = 10.0, 1.2, 5.0, 0.2
-_SILENT_S, _GONE_S, _BEHIND_S = 2.0, 15.0, 2.0
+_SILENT_S, _GONE_S, _BEHIND_S = 3.0, 15.0, 2.0
 _RESTART = "start it again, and then `mien live`"
 
 

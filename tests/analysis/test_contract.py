@@ -28,6 +28,7 @@ NAMES = sorted(table("STEPS").keys() - ELSEWHERE)
 LAYOUT = Layout(planted.RATE, (*planted.CHANNELS, "pulse"), ("eeg",) * 8 + ("bio",))
 LABELS = planted.shuffled("abc", 16)
 DATA = planted.signals(LABELS, effect=3, channels=9, samples=5 * planted.RATE)
+DATA *= 3.0 ** np.unique(LABELS, return_inverse=True)[1][:, None, None]  # for models that use a single channel
 DATA[:, -1] += 1e-3 * np.sin(2 * np.pi * 1.2 * np.arange(DATA.shape[-1]) / planted.RATE)
 ROWS = planted.rows(len(LABELS))
 TRAIN, TEST = slice(0, 36), slice(36, None)

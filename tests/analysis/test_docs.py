@@ -41,6 +41,7 @@ def test_the_python_example(folder):
 
 
 def test_every_key_of_results_json_is_described(folder):
+    assert '"at_chance": false' in (folder / "results" / "results.json").read_text(encoding="utf-8")
     keys = re.findall(r'^  "(\w+)":', (folder / "results" / "results.json").read_text(encoding="utf-8"), re.MULTILINE)
     assert "p_value" in keys and [key for key in keys if f"`{key}" not in page("analysis.md")] == []
 

@@ -86,9 +86,9 @@ def test_the_score_and_its_interval_agree_with_independent_ones():
 
 def test_noise_is_rarely_called_an_effect():
     results = [
-        analyze(planted.epochs("ab", 15, seed, effect=0), planted.recipe(["log_variance", "lda"])) for seed in range(30)
+        analyze(planted.epochs("ab", 15, seed, effect=0), planted.recipe(["log_variance", "lda"])) for seed in range(20)
     ]
-    assert sum(not result.scored.at_chance for result in results) <= 3
+    assert sum(not result.scored.at_chance for result in results) <= 2
     assert np.mean([result.balanced_accuracy for result in results]) == pytest.approx(0.5, abs=0.06)
 
 

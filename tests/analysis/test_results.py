@@ -105,6 +105,11 @@ def test_the_numbers_do_not_depend_on_the_jobs(study):
     assert np.array_equal(one.null, two.null) and one.evidence.equals(two.evidence)
 
 
+def test_a_marker_that_never_came_is_named(study):
+    result = analyze(study / "sub-P1", planted.recipe(), events={"a": "x", "b": "y", "typo": "z"}, window=(0, 1))
+    assert result.classes == ["x", "y"] and "No usable trial was found for typo=z." in result.warnings
+
+
 def test_a_recording_is_never_tested_on_itself(study):
     path = study / "sub-P1" / "sub-P1_raw.fif"
     with pytest.raises(InputError, match="given twice"):
@@ -155,6 +160,15 @@ def test_a_bundled_recipe_comes_back_from_its_json(path):
     recipe = load_recipe(path.stem)
     assert recipe.name == path.stem
     assert type(recipe).model_validate(recipe.model_dump(mode="json")) == recipe
+
+
+def test_the_methods_describe_the_steps_that_ran(tmp_path):
+    path, start = tmp_path / "recipe.yaml", "version: 1\nextends: boot\nname: x\n"
+    path.write_text(f"{start}evaluation: {{folds: 2}}", encoding="utf-8")
+    assert "Boot (2009)" in load_recipe(path).methods
+    path.write_text(f"{start}steps: [log_variance, svm]\nevaluation: {{refit: false}}", encoding="utf-8")
+    text = wording.methods(analyze(planted.epochs(), path))
+    assert "The steps were: log variance; svm." in text and "Boot" not in text
 
 
 def test_events_as_people_type_them():

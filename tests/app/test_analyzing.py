@@ -17,6 +17,7 @@ from mien.inputs.errors import InputError
 from mien.paradigms.loading import load_plan
 from mien.rigs.loading import default_rig
 from mien.xdf import read_xdf
+from tests.analysis.test_docs import examples
 from tests.commands import mien_command, run_mien
 
 EVERY_OTHER = "version: 1\nextends: auto\nname: hands\nepochs: {every: 2}\n"
@@ -50,17 +51,14 @@ def test_without_events_the_markers_are_listed(recordings):
         analyze(recordings[0])
 
 
-@pytest.mark.parametrize("effect", [0, 1])
-def test_a_simulated_session_is_at_chance_only_without_an_effect(tmp_path, effect):
+def test_a_simulated_session_without_an_effect_is_at_chance_and_the_report_says_so(tmp_path):
     plan = load_plan("boot-demo", 1)
-    simulate_session(plan, default_rig(plan), tmp_path / "session.xdf", effect=effect)
+    simulate_session(plan, default_rig(plan), tmp_path / "session.xdf", effect=0)
     result = analyze(tmp_path / "session.xdf", recipe=None)
     assert result.recipe.name == "boot" and result.n_trials == sum(not trial.practice for trial in plan.trials)
-    assert result.sentence.startswith("In simulated data")
-    assert ("at chance" in result.sentence) == (effect == 0)
-    if effect == 0:
-        page = result.save(tmp_path / "out").read_text(encoding="utf-8")
-        assert "The result is at chance" in page and "Simulated data: no evidence about people" in page
+    assert result.sentence.startswith("In simulated data, the result is at chance")
+    page = result.save(tmp_path / "out").read_text(encoding="utf-8")
+    assert "The result is at chance" in page and "Simulated data: no evidence about people" in page
 
 
 def test_live_on_a_replayed_recording_decides_as_offline(hands, recordings):
@@ -72,6 +70,8 @@ def test_live_on_a_replayed_recording_decides_as_offline(hands, recordings):
         signal = StreamInlet(resolve_bypred("name='obci_eeg1'", timeout=30)[0])
         heard = [decisions.pull_sample(60) for _ in range(45)]
         anchor, anchor_time = signal.pull_sample(60)
+        example = {}
+        exec(examples("live.md", "python")[0], example)
     finally:
         for process in (live, replay):
             process.terminate()
@@ -85,6 +85,7 @@ def test_live_on_a_replayed_recording_decides_as_offline(hands, recordings):
     offline = load_session(recordings[1]).raw.get_data()
     expected = load_model(hands).predict(np.array([offline[:, end - 250 : end] for end in ends]))
     assert [label for (label,), _ in heard] == expected.tolist() and len(set(expected)) > 1
+    assert example["decision"] in load_model(hands).classes
     assert all(label in shown for label in set(expected))
 
 

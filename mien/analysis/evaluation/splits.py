@@ -111,7 +111,7 @@ def _stretches(rows: pd.DataFrame, labels: Array, count: int) -> Array:
     if sizes.min() < 2:
         raise InputError(
             explain(
-                f"there is only one trial of {names[sizes.argmin()]}, so none can be held out",
+                f"there is only one trial of {names[sizes.argmin()]!s:.60}, so none can be held out",
                 fix="record more, or leave the class out with --events or with `classes` under `labels`",
             )
         )

@@ -24,7 +24,12 @@ def standard_sections(result: Result) -> list[Section]:
         sections.append(_participants(result))
     if portrait:
         figures = [signal_figures.spectra(portrait), signal_figures.differences(portrait)]
-        sections.append(Section("Signals by class", [figure for figure in figures if figure]))
+        sections.append(
+            Section(
+                "Signals" if result.scored.is_regression else "Signals by class",
+                [figure for figure in figures if figure],
+            )
+        )
     return sections
 
 

@@ -29,7 +29,7 @@ def average(portraits: Sequence[Portrait]) -> Portrait:
 
 
 def amplitudes(portrait: Portrait) -> Figure:
-    with drawing(height=2.5) as figure:
+    with drawing(min(3 + 0.3 * len(portrait.channels), 9), 2.4) as figure:
         axes, types = figure.subplots(), np.array(portrait.types)
         for at, kind in enumerate(VOLTAGES):
             if (own := np.flatnonzero(types == kind)).size:
@@ -39,6 +39,7 @@ def amplitudes(portrait: Portrait) -> Figure:
         axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
         axes.yaxis.set_minor_formatter(NullFormatter())
         axes.grid(axis="y", color=FAINT, linewidth=0.5)
+        axes.set_xlim(-0.7, len(types) - 0.3)
         _name_channels(axes, portrait.channels)
         figure.legend(loc="outside right upper", handletextpad=0.1)
         return Figure.of(
@@ -54,6 +55,8 @@ def spectra(portrait: Portrait) -> Figure:
             decibels = 10 * np.log10(portrait.spectra[:, own] * 1e12).mean(axis=1)
             lines = [axes.plot(portrait.frequencies, line, color=colour(at))[0] for at, line in enumerate(decibels)]
             axes.set(title=kind.upper(), xlabel="Frequency (Hz)", ylabel="Power (dB re 1 µV²/Hz)", xlim=(0, None))
+        if len(portrait.classes) == 1:
+            return Figure.of(figure, f"The spectrum, averaged over channels{_whose(portrait)}.")
         figure.legend(lines[:12], [f" {short(name)}" for name in portrait.classes[:12]], loc="outside right upper")
         return Figure.of(figure, f"The spectrum of each class, averaged over channels{_whose(portrait)}.")
 

@@ -7,7 +7,9 @@ from typing import TYPE_CHECKING
 
 from mien import __version__
 from mien.analysis.evaluation.scoring import SIGNIFICANCE, Scored
+from mien.analysis.recipe import LIBRARY, Recipe, load_recipe
 from mien.analysis.registry import Call
+from mien.inputs.documents import bundled_names
 from mien.inputs.spelling import listing
 
 if TYPE_CHECKING:
@@ -140,7 +142,7 @@ def methods(result: Result) -> str:
         f"We analysed {result.n_trials} trials from {source}{f' of {people} participants' * (people > 1)} with mien "
         f"{__version__} (recipe {recipe.name})."
     ]
-    if (layout := first.layout).rate and layout.channel_names:
+    if (layout := first.layout).rate and first.samples:
         end = layout.start_time + first.samples / layout.rate
         sentences.append(
             f"Epochs ran from {layout.start_time:.3g} to {end:.3g} s after each trial's event and were sampled at "
@@ -149,7 +151,9 @@ def methods(result: Result) -> str:
     if windows := recipe.windows:
         sentences.append(f"They were cut into windows of {windows.length:g} s; those of one trial stayed together.")
     sentences.append(_labels(result))
-    sentences.append(recipe.methods or f"The steps were: {'; '.join(map(_step, recipe.steps))}.")
+    sentences += [recipe.methods] * bool(recipe.methods)
+    if not (recipe.methods and _is_bundled(recipe)):  # an edited copy may still carry the original's text
+        sentences.append(f"The steps were: {'; '.join(map(_step, recipe.steps))}.")
     if scored.chosen:
         sentences.append("What the recipe leaves open was chosen by cross-validation within each training fold.")
     folds = first.scored.predictions["fold"].nunique()
@@ -167,6 +171,10 @@ def methods(result: Result) -> str:
             f"{how} (seed {recipe.evaluation.seed})."
         )
     return " ".join([*sentences, *notes(result)])
+
+
+def _is_bundled(recipe: Recipe) -> bool:
+    return recipe.name in bundled_names(LIBRARY) and load_recipe(recipe.name).steps == recipe.steps
 
 
 def _labels(result: Result) -> str:
