@@ -61,6 +61,8 @@ def find_document(source: str | Path, library: Path, folder: Path | None = None)
         return path
     if path.suffix or Path(source).name != str(source):
         cause, fix = missing_file(path)
+        if name := same_name(str(source).removesuffix(".yaml"), names):
+            fix = f"for the bundled one, write {name} alone."
         raise InputError(explain(cause, fix=fix))
     match = closest(str(source), names)
     fix = f"did you mean {match}?" if match else f"give the path of a YAML file, or one of: {listing(names, most=24)}."
@@ -70,7 +72,7 @@ def find_document(source: str | Path, library: Path, folder: Path | None = None)
 def read_source(source: str | Path, library: Path) -> Source:
     problems: list[Problem] = []
     chain = [read_mapping(find_document(source, library), problems)]
-    while link := take_extends(chain[-1]):
+    while link := _take_extends(chain[-1]):
         try:
             path = _extended_path(link, chain, library)
         except (InputError, ValueError) as error:
@@ -91,7 +93,7 @@ def read_mapping(path: Path, problems: list[Problem]) -> Node:
     return root
 
 
-def take_extends(root: Node) -> Node | None:
+def _take_extends(root: Node) -> Node | None:
     """Remove the `extends` entry from a file's top level, and return it."""
     key = same_name("extends", root.value) if isinstance(root.value, dict) else None
     link = root.child(key) if key else None

@@ -29,10 +29,19 @@ def _change_items(items: list[Node], changes: dict[str, Node], problems: list[Pr
             cause = f"the extended file's list has no item called {name}."
             problems.append(change.problem(cause, f"{suggest(name, names)} To add an item, give the whole list."))
     return [
-        merge(item, changes[name], problems) if name in changes else item
+        _change_item(item, name, changes[name], problems) if name in changes else item
         for name, item in zip(names, items, strict=True)
         if name not in changes or changes[name].value is not None
     ]
+
+
+def _change_item(item: Node, name: str, change: Node, problems: list[Problem]) -> Node:
+    """A recipe's step, `lda` or `{band_pass: {low: 20}}`, keeps its options under its name: the change goes there."""
+    options = item.child(name)
+    is_step = not isinstance(item.value, dict) or (options and len(item.value) == 1 and not options.text)
+    if is_step and isinstance(change.value, dict) and name not in change.value:
+        return change.holding({name: merge(options, change, problems) if options else change})
+    return merge(item, change, problems)
 
 
 def _name(item: Node) -> str:

@@ -32,7 +32,6 @@ _HEAD_LINES = 100
 class NumericTable:
     frame: pd.DataFrame
     """Columns of numbers are float64, with NaN for an empty cell; the others hold text, with "" for one."""
-    has_header: bool
     preamble: list[str]
     """The lines above the numbers, but for the header."""
     warnings: list[str]
@@ -99,7 +98,7 @@ def _read(source: _Source) -> NumericTable:
         [names[index] or (f"Unnamed: {index}" if layout.names else str(place)) for place, index in enumerate(kept, 1)]
     )
     columns = {label: _column(frame[index], source, layout) for label, index in zip(labels, kept, strict=True)}
-    return NumericTable(pd.DataFrame(columns, copy=False), bool(layout.names), layout.preamble, notes)
+    return NumericTable(pd.DataFrame(columns, copy=False), layout.preamble, notes)
 
 
 def _parse(source: _Source, layout: Layout) -> pd.DataFrame:

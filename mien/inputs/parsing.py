@@ -212,4 +212,5 @@ def _syntax_problems(error: YAMLError, file: File) -> list[Problem]:
         if any(quote in lines[line - 1] for quote in "“”„‘"):
             return [file.problem(line, *_CURLY)]
     fix = next((hint for sign, hint in _HINTS.items() if sign in words), "line it up with the lines of its level.")
-    return [file.problem(first, f"this is not valid YAML: {error.problem}.", fix)]
+    cause = "its indentation fits no line above" if "<block" in words else error.problem
+    return [file.problem(first, f"this is not valid YAML: {cause}.", fix)]

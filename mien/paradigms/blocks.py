@@ -44,6 +44,10 @@ class BlockReader:
 
     def entry(self, node: Node) -> Entry | None:
         keys = list(node.value) if isinstance(node.value, dict) else []
+        if node.text:
+            fix = "write a block as {name: main, each: 10}, or a page as `instructions: TEXT` or `break: TEXT`."
+            self.problems.append(node.problem(f'"{node.text}" is not a block.', fix))
+            return None
         if closest("phase", keys):
             phase = read_phase(node, None, self.problems)
             return Screen(phase, None, node) if phase else None

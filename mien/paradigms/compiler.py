@@ -26,6 +26,9 @@ from mien.paradigms.phases import Phase
 from mien.paradigms.plan import Attribute, Plan
 from mien.paradigms.schema import Break, Instructions
 
+_NOBODY = ("", "demo")
+"""Checks, previews and try-outs have no participant to number, and get the first counterbalanced order."""
+
 
 def compile_plan(paradigm: Paradigm, seed: int, participant: str = "") -> Plan:
     """The same paradigm, seed and participant always give the same Plan. A shared seed takes the place of `seed`."""
@@ -96,7 +99,7 @@ def _for_participant(entries: list[Entry], participant: str) -> Iterator[Run | S
         if not isinstance(entry, Counterbalanced):
             yield entry
             continue
-        numbers = re.findall(r"\d{1,18}", participant or "1")
+        numbers = re.findall(r"\d{1,18}", "1" if participant in _NOBODY else participant)
         if not numbers:
             cause = f'blocks are counterbalanced by the participant\'s number, and "{participant}" holds none.'
             raise Problems([entry.node.problem(cause, "number the participants, as in P01, P02.")])

@@ -12,6 +12,7 @@ from mien.paradigms.paradigm import OWN_PHASES, Item, Screen
 from mien.paradigms.phases import ENDINGS, MEDIA, Phase
 
 _REFERENCE = re.compile(r"\$\$|\$\{([^{}]+)\}|\$([^\W\d]\w*)")
+_LACKS = "has no attribute"
 _NO_TRIAL = "stands outside the trials, where there is no condition to fill it in."
 
 
@@ -42,8 +43,16 @@ def read_trial(node: Node, items: list[Item], problems: list[Problem]) -> dict[I
         if varies and not items:  # the conditions could not be read, but the phase's own mistakes can
             read_phase(template, None, found)
             found = [problem for problem in found if not problem.cause.endswith(_NO_TRIAL)]
-        problems.extend(found)
+        problems.extend(_without_echoes(found))
     return screens
+
+
+def _without_echoes(problems: list[Problem]) -> list[Problem]:
+    """A misspelt `$name` is one mistake, however many conditions lack it."""
+    first: dict[tuple[str, int | None, str], Problem] = {}
+    for problem in problems:
+        first.setdefault((problem.file, problem.line, problem.cause.rpartition(_LACKS)[2]), problem)
+    return list(first.values())
 
 
 def read_phase(template: Node, item: Item | None, problems: list[Problem]) -> Phase | None:
@@ -99,7 +108,7 @@ def _filled_scalar(node: Node, item: Item | None, problems: list[Problem]) -> No
             return known[key]
         meant = closest(name, known)
         fix = f"did you mean ${meant}?" if meant else f"give it {name}, or write $$ for a plain dollar sign."
-        cause = f"the condition {item.condition} has no attribute {name}." if item else f"${name} {_NO_TRIAL}"
+        cause = f"the condition {item.condition} {_LACKS} {name}." if item else f"${name} {_NO_TRIAL}"
         problems.append(node.problem(cause, fix if item else "write the value itself."))
         raise _Unknown
 

@@ -157,6 +157,7 @@ class Phase(Model):
         if len(endings) > 1:
             waits = endings[0] == "duration" and (self.keys or self.rating)
             fix = "for the longest wait, write limit in place of duration." if waits else "keep one of them."
+            fix += f" In a file that extends another, `{endings[0]}: null` removes it."
             raise ValueError(f"both {endings[0]} and {endings[1]} end the phase {self.phase}. Fix: {fix}")
         if self.limit and not (self.keys or self.rating):
             raise ValueError("limit belongs to keys or a rating. Fix: remove it.")

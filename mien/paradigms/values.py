@@ -61,6 +61,12 @@ def _color(text: str) -> str:
     return "#{:02x}{:02x}{:02x}".format(*ImageColor.getrgb(name or text))
 
 
+def _not_numbers(value: object) -> object:
+    if isinstance(value, list):  # PsychoPy counts from -1 to 1, and others from 0 to 1 or to 255
+        raise ValueError('a list is not a colour. Fix: write a name such as gray, or "#202020" with its quotes.')
+    return value
+
+
 def _key(text: str) -> str:
     if same_name(text, ("escape", "esc")):
         raise ValueError("Escape ends the run, so it cannot be an answer. Fix: choose another key.")
@@ -92,8 +98,16 @@ def parse_seconds(value: object) -> float:
     return seconds
 
 
+def _ends(text: str) -> list[str]:
+    """`1 s to 2 s`, or as papers write it, with a dash and one unit for both ends: `500-700 ms`."""
+    ends = re.split(r"\s+to\s+|(?<=[\dsnh])\s*[-–]\s*", text)
+    if len(ends) == 2 and re.fullmatch(NUMBER, ends[0]) and (unit := re.search(r"[A-Za-z]+$", ends[1])):
+        ends[0] += f" {unit[0]}"
+    return ends
+
+
 def _span(value: object) -> tuple[float, float]:
-    ends = value if isinstance(value, list) else re.split(r"\s+to\s+", str(value))
+    ends = value if isinstance(value, list) else _ends(str(value))
     if len(ends) not in (1, 2):
         raise ValueError("a jittered time has two ends. Fix: write, for instance, 1 s to 1.5 s.")
     shortest, longest = parse_seconds(ends[0]), parse_seconds(ends[-1])
@@ -137,7 +151,9 @@ def _written_as(*types: str, examples: list[Any]) -> WithJsonSchema:
 
 Position = Annotated[Length, PlainValidator(_length), _written_as("string", "number", examples=["2 deg", "10%"])]
 Size = Annotated[Position, AfterValidator(_positive)]
-Color = Annotated[str, AfterValidator(_color), _written_as("string", examples=["gray", "#202020"])]
+Color = Annotated[
+    str, BeforeValidator(_not_numbers), AfterValidator(_color), _written_as("string", examples=["gray", "#202020"])
+]
 KeyName = Annotated[str, AfterValidator(_key), _written_as("string", "integer", examples=list(KEY_NAMES[:6]))]
 KeyNames = Annotated[
     tuple[KeyName, ...],

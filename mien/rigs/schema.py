@@ -72,6 +72,10 @@ class Channel(Model):
 
 
 def _named(channel: object) -> object:
+    if isinstance(channel, str) and "," in channel:
+        raise ValueError(f'"{channel}" would be one channel. Fix: put brackets around the list: [{channel}].')
+    if isinstance(channel, int):
+        raise ValueError(f"{channel} is not a name. Fix: list the names, or leave channels out to keep the stream's.")
     return {"name": channel} if isinstance(channel, str) else channel
 
 

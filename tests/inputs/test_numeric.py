@@ -31,7 +31,7 @@ def read(text, encoding="utf-8"):
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
 def test_recordings_as_people_save_them(text, encoding):
     table = read(text, encoding)
-    assert (table.frame.to_dict("list"), table.has_header, table.warnings) == (CLEAN, True, [])
+    assert (table.frame.to_dict("list"), table.warnings) == (CLEAN, [])
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from mien.inputs.errors import InputError
-from mien.inputs.spreadsheets import write_csv
+from mien.inputs.spreadsheets import as_text
 from mien.inputs.tables import read_table
 
 CLEAN = [("007", "café", 1.5), ("2345.10", "no", 20)]
@@ -91,7 +91,6 @@ def test_what_a_csv_writer_writes_is_read_back(tmp_path_factory, rows, delimiter
     assert [list(row.cells.values()) for row in read_table(path, expect=["id"]).rows] == rows
 
 
-def test_written_text_cannot_run_as_a_formula(tmp_path):
-    write_csv(tmp_path / "a.csv", ["=a", "b"], [["=1+1", -1.5], [" @x", "-2"], ["-a", "é<b>"]])
-    written = (tmp_path / "a.csv").read_bytes().decode("utf-8")
-    assert written == "\ufeff'=a,b\r\n'=1+1,-1.5\r\n' @x,-2\r\n'-a,é<b>\r\n"
+def test_written_text_cannot_run_as_a_formula():
+    assert [as_text(cell) for cell in ("=1+1", " @x", "-a")] == ["'=1+1", "' @x", "'-a"]
+    assert [as_text(cell) for cell in (-1.5, "-2", "é<b>")] == [-1.5, "-2", "é<b>"]

@@ -84,8 +84,8 @@ def test_fixed_orders(author, block, expected):
 
 def test_counterbalancing_follows_the_participants_number(author):
     blocks = "[{counterbalance: [{conditions: a}, {conditions: b}]}]"
-    orders = [order(author.plan(1, name, blocks=blocks)) for name in ("P01", "lab2-P02", "003", "")]
-    assert orders == ["ab", "ba", "ab", "ab"]
+    orders = [order(author.plan(1, name, blocks=blocks)) for name in ("P01", "lab2-P02", "003", "", "demo")]
+    assert orders == ["ab", "ba", "ab", "ab", "ab"]
     with pytest.raises(InputError, match='"anna" holds none'):
         author.plan(1, "anna", blocks=blocks)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections import Counter
 from collections.abc import Callable
@@ -139,12 +140,14 @@ def _describe_plan(plan: Plan) -> str:
     counts = Counter(trial.condition for trial in trials)
     practice = len(plan.trials) - len(trials)
     blocks = len({trial.block for trial in trials})
-    about = "" if all(isinstance(step.end, Timed) for step in plan.steps) else "about "
+    exact = all(isinstance(step.end, Timed) for step in plan.steps)
+    time = format_duration(plan.seconds) if exact else f"about {format_duration(math.ceil(plan.seconds))}"
+    by_condition = [f"{name} {counts[name]}" for name in plan.conditions if name in counts]
     lines = [
         f"{plan.name}: {len(trials)} trials in {blocks} block{'s' * (blocks != 1)}"
         + (f", and {practice} for practice" if practice else "")
-        + f"; {about}{format_duration(plan.seconds)}.",
-        "  " + listing((f"{name} {counts[name]}" for name in plan.conditions if name in counts), most=16),
+        + f"; {time}.",
+        "  " + (listing(by_condition, most=16) or "Every block is practice, so nothing would be analysed."),
     ]
     if plan.has_placeholders:
         lines.append("  It has placeholders. A preview or a simulated run shows them; a real run refuses them.")

@@ -11,6 +11,7 @@ from mien.inputs.errors import InputError, explain
 from mien.inputs.models import Document
 from mien.inputs.paths import exists, missing_file
 from mien.inputs.spelling import closest, same_name, suggest
+from mien.inputs.tree import Node
 from mien.paradigms import loading as paradigms
 from mien.paradigms.schema import ParadigmFile
 from mien.protocols import loading as protocols
@@ -63,7 +64,16 @@ def likely_kinds(source: str) -> list[Kind]:
     keys = list(root.value) if isinstance(root.value, dict) else []
     fits = {kind: sum(bool(closest(key, kind.model.model_fields)) for key in keys) for kind in KINDS.values()}
     likely = [kind for kind, fit in fits.items() if fit == max(fits.values())]
+    if (steps := root.child(same_name("steps", keys) or "steps")) and isinstance(steps.value, list):
+        other = KINDS["recipe" if any(map(_is_of_a_visit, steps.value)) else "protocol"]
+        likely = [kind for kind in likely if kind is not other] or likely
     extended = root.at(same_name("extends", keys) or "extends").text
     if same_name(extended, names):
         return [kind for kind in likely if same_name(extended, bundled_names(kind.library))] or likely
     return likely
+
+
+def _is_of_a_visit(step: Node) -> bool:
+    """Protocols and recipes both have steps, and a file with mistakes is valid as neither."""
+    words = list(step.value) if isinstance(step.value, dict) else [step.text]
+    return any(same_name(word, ("step", "paradigm", "consent", "signal_check")) for word in words)

@@ -26,7 +26,7 @@ def simulate(
     from mien.paradigms.loading import load_plan
     from mien.rigs.loading import default_rig, load_rig
 
-    plan = load_plan(paradigm, seed)
+    plan = load_plan(paradigm, seed, participant=str(seed))
     hardware = default_rig(plan) if rig is None else load_rig(rig)
     with progress_bar() as progress:
         simulate_session(plan, hardware, out, seed=seed, effect=effect, progress=progress)
@@ -63,7 +63,7 @@ def export(
         int | None, typer.Option(metavar="N", help="Only this trial, counted from 1 with practice included.")
     ] = None,
 ) -> None:
-    """Write the film as an MP4 in which every frame keeps its true time."""
+    """Write the film as an MP4 in which each frame keeps its time."""
     from mien.acquisition.camera.export import export_video
 
     done = export_video(file, out, trial)

@@ -12,9 +12,9 @@ from mien.inputs import documents, numeric, parsing, tables, text, workbooks
 from mien.inputs.documents import bundled_names
 from mien.paradigms import phases, schema
 from mien.paradigms.loading import LIBRARY
+from tests.manual import page
 
-DOCS = Path(__file__).parents[3] / "docs"
-PARADIGMS, FILES = ((DOCS / name).read_text(encoding="utf-8") for name in ("paradigms.md", "files.md"))
+PARADIGMS, FILES = page("paradigms.md"), page("files.md")
 EXAMPLES = dict(re.findall(r"```(?:yaml|csv)\n# (\S+)\n(.*?)```", PARADIGMS + FILES, re.DOTALL))
 
 
