@@ -95,12 +95,6 @@ class Pen:
         self._painter.fillPath(path, self._color)
         self._painter.restore()
 
-    def erase(self, path: QPainterPath) -> None:
-        self._painter.save()
-        self._painter.setCompositionMode(QPainter.CompositionMode.CompositionMode_Clear)
-        self._painter.fillPath(path, self._color)
-        self._painter.restore()
-
     @contextmanager
     def moved(self, x: float = 0, y: float = 0, scale: float = 1, mirror: int = 1, turn: float = 0) -> Iterator["Pen"]:
         """A pen as thick as this one. `mirror` -1 swaps left and right; `turn` is in degrees, anticlockwise."""

@@ -1,8 +1,5 @@
 """A shortened run of each bundled paradigm, and of the manual's oddball, through a real window."""
 
-import re
-from pathlib import Path
-
 import numpy as np
 import pytest
 
@@ -10,6 +7,7 @@ from mien.inputs.documents import bundled_names
 from mien.paradigms.loading import LIBRARY, load_plan
 from mien.paradigms.plan import Experimenter, Key, Media, Rating, Timed
 from mien.stimuli.faces import draw_face
+from tests.manual import examples
 from tests.stimuli.sitting import HEIGHT, WIDTH, bounds, lit
 
 PLACEHOLDER_YELLOW = (255, 212, 0)
@@ -130,8 +128,7 @@ def test_deap(run):
 
 
 def test_the_manuals_oddball(run, tmp_path):
-    manual = Path(__file__).parents[2].joinpath("docs/paradigms.md").read_text(encoding="utf-8")
-    (tmp_path / "oddball.yaml").write_text(re.search(r"```yaml\n(# oddball.*?)```", manual, re.S)[1], encoding="utf-8")
+    (tmp_path / "oddball.yaml").write_text(examples("paradigms.md", "yaml")[0], encoding="utf-8")
     plan = load_plan(tmp_path / "oddball.yaml", 1)
     _, screens = run(plan, shortened(plan))
     for condition, has_hole in (("standard", False), ("target", True)):  # an X and an O
@@ -143,8 +140,7 @@ def test_the_manuals_oddball(run, tmp_path):
 
 
 def test_the_example_in_the_page_on_stimuli(run, tmp_path):
-    page = Path(__file__).parents[2].joinpath("docs/stimuli.md").read_text(encoding="utf-8")
-    (tmp_path / "greetings.yaml").write_text(re.search(r"```yaml\n(.*?)```", page, re.S)[1], encoding="utf-8")
+    (tmp_path / "greetings.yaml").write_text(examples("stimuli.md", "yaml")[0], encoding="utf-8")
     plan = load_plan(tmp_path / "greetings.yaml", 1)
     _, screens = run(plan, shortened(plan))
     arabic, chinese = screens["greet/arabic"], screens["greet/chinese"]

@@ -15,7 +15,7 @@ def new(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="The YAML file to write.")],
     bundled: Annotated[str | None, typer.Option("--from", metavar="NAME", help="The bundled one to copy.")] = None,
 ) -> None:
-    """Write a commented paradigm, protocol, rig or recipe to start from."""
+    """Write a commented paradigm, protocol, rig or recipe."""
     from mien.app.authoring.creating import create
 
     path, schema = create(kind, file, bundled)
@@ -28,7 +28,7 @@ def check(
     file: Annotated[str, typer.Argument(metavar="FILE", help="A YAML file of any kind, or a bundled name.")],
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
 ) -> None:
-    """List every problem in a paradigm, protocol, rig or recipe, or say what it holds."""
+    """List every problem in a YAML file, or say what it holds."""
     from mien.app.authoring import checking
     from mien.inputs.problems import Problems
 

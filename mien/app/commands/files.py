@@ -29,7 +29,7 @@ def inspect(
     task: TaskOption = None,
     rate: RateOption = None,
 ) -> None:
-    """Show a recording's streams, true rates, gaps, markers, damage and bad channels."""
+    """Show a recording's streams, gaps, markers and bad channels."""
     from mien.analysis.loading.inspection import inspect_recording
     from mien.app.inspecting import describe
 
@@ -58,7 +58,10 @@ def export(
     task: TaskOption = None,
     rate: RateOption = None,
 ) -> None:
-    """Write signals and events as a BIDS dataset, without faces or questionnaire answers."""
+    """Write signals and events as a BIDS dataset.
+
+    Faces and questionnaire answers are left out.
+    """
     from mien.analysis.loading.bids import export_bids
 
     for done in export_bids(inputs, bids, task, rig=rig, signal=signal, markers=markers, rate=rate):

@@ -16,7 +16,7 @@ def preview(
     seed: Annotated[int, typer.Option(metavar="N", min=0, help="The seed of the order shown.")] = 0,
     participant: Annotated[str, typer.Option(metavar="ID", help="Whose counterbalanced order to show.")] = "",
 ) -> None:
-    """Write one page with a paradigm's timeline, screens, trial counts and triggers."""
+    """Write a page with a paradigm's timeline, screens and triggers."""
     from mien.paradigms.compiler import compile_plan
     from mien.paradigms.loading import load_paradigm
     from mien.rigs.loading import load_rig

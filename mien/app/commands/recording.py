@@ -31,7 +31,7 @@ def doctor(
         str | None, typer.Option(metavar="FILE", help="The lab's hardware: a bundled name or a path.")
     ] = None,
 ) -> None:
-    """Check the display, timing, audio, streams, trigger port, camera and disk."""
+    """Check the display, audio, streams, triggers, camera and disk."""
     from mien.app.findings import run_doctor
 
     run_doctor(rig)

@@ -4,7 +4,6 @@ import re
 import shlex
 import subprocess
 import sys
-from pathlib import Path
 from typing import get_args
 
 import pylsl
@@ -15,13 +14,9 @@ from mien.acquisition.recorder.store import Store
 from mien.rigs.loading import load_rig
 from tests.acquisition.recorder.bench import load
 from tests.commands import run_mien
+from tests.manual import examples, page
 
-DOCS = Path(__file__).parents[3] / "docs"
-RECORDING, TRIGGERS = ((DOCS / name).read_text(encoding="utf-8") for name in ("recording.md", "triggers.md"))
-
-
-def examples(page, language):
-    return re.findall(rf"```{language}\n(.*?)```", page, re.DOTALL)
+RECORDING = page("recording.md")
 
 
 def test_only_the_named_streams_are_recorded(tmp_path, counter):
@@ -37,7 +32,7 @@ def test_the_example_lists_alarms(tmp_path):
     store = Store(tmp_path / "rest.xdf", {})
     Alarms(store.log).sound(None, "lost", "MyAmp", "It was lost.", 0.0)
     store.close()
-    command = [sys.executable, "-c", *examples(RECORDING, "python")]
+    command = [sys.executable, "-c", *examples("recording.md", "python")]
     assert subprocess.check_output(command, cwd=tmp_path, encoding="utf-8").endswith(" lost It was lost.\n")
 
 
@@ -47,7 +42,7 @@ def test_every_kind_of_alarm_is_explained():
 
 def test_the_example_rigs_load(tmp_path):
     triggers = []
-    for text in examples(TRIGGERS, "yaml"):
+    for text in examples("triggers.md", "yaml"):
         (tmp_path / "rig.yaml").write_text(text, encoding="utf-8")
         triggers.append(load_rig(tmp_path / "rig.yaml").trigger)
     assert [(each.kind, each.port, each.pulse) for each in triggers] == [

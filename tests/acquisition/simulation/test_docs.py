@@ -2,7 +2,6 @@
 
 import re
 import shlex
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -14,26 +13,26 @@ from mien.paradigms.loading import load_plan
 from mien.rigs.loading import load_rig
 from tests.acquisition.camera.filmed_run import write_filmed_run
 from tests.acquisition.simulation.plans import EXPRESSIONS, make_plan
+from tests.manual import examples, page
 
-DOCS = Path(__file__).parents[3] / "docs"
-RIGS, SIMULATION = ((DOCS / name).read_text(encoding="utf-8") for name in ("rigs.md", "simulation.md"))
+RIGS, SIMULATION = page("rigs.md"), page("simulation.md")
 
 
-def yaml_files(page, folder):
-    for number, text in enumerate(re.findall(r"```yaml\n(.*?)```", page, re.DOTALL)):
+def yaml_files(name, folder):
+    for number, text in enumerate(examples(name, "yaml")):
         (folder / f"{number}.yaml").write_text(text, encoding="utf-8")
         yield folder / f"{number}.yaml"
 
 
 def test_the_example_rigs_load_and_can_be_simulated(simulate, tmp_path):
-    lab, no_film, cyton = map(load_rig, yaml_files(RIGS, tmp_path))
+    lab, no_film, cyton = map(load_rig, yaml_files("rigs.md", tmp_path))
     assert (no_film.camera, no_film.trigger.port, no_film.mains) == (None, "0xD010", 60)
     assert cyton.streams[0].connection.serial_port == "COM4"
     assert simulate(make_plan(EXPRESSIONS, 1), lab).samples[:, 7].max() > 900
 
 
 def test_the_example_paradigm_drives_the_participant(simulate, tmp_path):
-    (path,) = yaml_files(SIMULATION, tmp_path)
+    (path,) = yaml_files("simulation.md", tmp_path)
     recording = simulate(load_plan(path, 1), "epoc")
     trials, conditions = recording.trials(recording.channel("AF3"), 2)
     heights = np.ptp(trials, axis=1)
