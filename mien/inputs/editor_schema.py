@@ -49,7 +49,7 @@ def _widened(schema: Any, *, change: bool) -> Any:
     """In a change to another file nothing is required, null removes, and a mapping changes a list's items by name."""
     if not isinstance(schema, dict):
         return schema
-    dropped = {"title", "discriminator", *(["required"] if change else [])}
+    dropped = {"title", "discriminator", *(["required", "maxProperties"] if change else [])}
     wide: Schema = {_DRAFT_7.get(key) or key: value for key, value in schema.items() if key not in dropped}
     if "$ref" in wide:
         name = _name(wide.pop("$ref").rpartition("/")[2], change=change)

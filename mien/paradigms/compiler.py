@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 
 from mien.inputs.problems import Problems
 from mien.paradigms import plan
+from mien.paradigms.colors import ink_on
 from mien.paradigms.estimates import BREAK_SECONDS, PAUSE_SECONDS, reading_seconds, timing_of
 from mien.paradigms.ordering import Chance, latin_row, shuffle_with_limits
 from mien.paradigms.paradigm import (
@@ -72,6 +73,8 @@ def _step(
     phase: Phase, index: int, chance: Chance, code: int, background: str = "#000000", trial: plan.Trial | None = None
 ) -> plan.Step:
     ending, seconds = timing_of(phase, chance)
+    background = phase.background or background
+    ink = ink_on(background)
     return plan.Step(
         index=index,
         phase=phase.phase,
@@ -79,8 +82,8 @@ def _step(
         code=code,
         block=trial.block if trial else None,
         trial=trial.number if trial else None,
-        show=tuple(shown.element() for shown in phase.show),
-        background=phase.background or background,
+        show=tuple(shown.element(ink) for shown in phase.show),
+        background=background,
         end=ending,
         seconds=seconds,
     )
@@ -157,7 +160,7 @@ class _Timeline:
 
     def add_page(self, phase: str, text: str, ending: plan.Ending, seconds: float, block: str | None = None) -> None:
         background = self.paradigm.file.background
-        ink = "#000000" if sum(bytes.fromhex(background[1:])) > 3 * 160 else "#ffffff"
+        ink = ink_on(background)
         show = [plan.Text(text=text.strip(), color=ink)]
         if isinstance(ending, plan.Key) and (proceed := self.paradigm.file.prompts.proceed):
             show.append(plan.Text(text=proceed, color=ink, size=plan.Length(value=0.03), y=plan.Length(value=-0.42)))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from typing import Annotated
 
 from pydantic import Field
@@ -86,7 +87,7 @@ def _table_rows(node: Node) -> list[Row]:
     if len(table.rows) > MAX_TRIALS:
         cause = f"the table has more rows than the limit of {MAX_TRIALS:,} trials."
         raise Problems([table.problem(table.rows[MAX_TRIALS], cause, "keep the rows that the study uses.")])
-    rows, problems = [], []
+    rows, problems = [], _respellings(table, named)
     for row in table.rows:
         cells = {_key(column): _cell(text, table, row.line) for column, text in row.cells.items()}
         name = cells.pop("condition")
@@ -98,6 +99,19 @@ def _table_rows(node: Node) -> list[Row]:
     if problems:
         raise Problems(problems)
     return rows
+
+
+def _respellings(table: Table, column: str) -> list[Problem]:
+    """`happy` in one row and `Happy` in another would become two conditions, and two classes in every analysis."""
+    first: dict[str, str] = {}
+    problems = []
+    for row in table.rows:
+        name = row.cells[column]
+        usual = first.setdefault("".join(unicodedata.normalize("NFKC", name).casefold().split()), name)
+        if name != usual:
+            cause = f"the condition {name} differs from {usual} only in letter case, spacing or how it is stored."
+            problems.append(table.problem(row, cause, f"copy {usual} into this cell, or choose a distinct name."))
+    return problems
 
 
 def _key(column: str) -> str:

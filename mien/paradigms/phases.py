@@ -108,12 +108,14 @@ class Shown(Model):
     def kind(self) -> str:
         return next(kind for kind in _OPTIONS if kind in self.model_fields_set)
 
-    def element(self) -> plan.Element:
+    def element(self, ink: str) -> plan.Element:
+        """`ink` is the colour of a drawing that names none."""
         kind = self.kind
         options = {name: value for name in _OPTIONS[kind] if (value := getattr(self, name)) is not None}
         if kind in MEDIA:
             path = None if getattr(self, kind) == PLACEHOLDER else getattr(self, kind)
             return plan.Media.model_validate({"kind": kind, "path": path, "id": Path(path or "").stem} | options)
+        options.setdefault("color", ink)
         if kind == "text":
             return plan.Text(text=self.text, **options)
         if kind == "face":

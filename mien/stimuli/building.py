@@ -5,12 +5,12 @@ import math
 import numpy as np
 from PIL import Image
 
+from mien.paradigms.colors import faint_on
 from mien.paradigms.plan import Countdown, Cross, Experimenter, Key, Length, Media, MediaEnd, Rating, Step, Text
 from mien.stimuli.decoding import read_picture, read_sound
 from mien.stimuli.films import Film
 from mien.stimuli.geometry import Geometry
 from mien.stimuli.keys import CONTINUE_KEY, REPEAT_KEY
-from mien.stimuli.painting import ink_on
 from mien.stimuli.placeholders import Progress, placeholder_sprites, placeholder_tone
 from mien.stimuli.ratings import QUESTION_Y, Scale
 from mien.stimuli.scenes import Layer, Scene
@@ -33,10 +33,10 @@ def build_scene(step: Step, geometry: Geometry, rate: int = 48000) -> Scene:
     labels = [shown for shown in step.show if isinstance(shown, Media) and shown.kind == "sound" and not shown.path]
     scene.layers += placeholder_sprites(labels[0], geometry) if labels else []
     if isinstance(step.end, Rating):
-        scale = Scale(step.end, geometry, ink_on(step.background))
+        scale = Scale(step.end, geometry, step.background)
         scene.layers += [*scale.backdrop, scale]
     if isinstance(step.end, Experimenter):
-        scene.layers.append(sprite_of(_experimenter_hint(step.end), geometry))
+        scene.layers.append(sprite_of(_experimenter_hint(step.end, step.background), geometry))
     return scene
 
 
@@ -95,7 +95,7 @@ class _Counter:
         return self._seconds - number + 1 if number > 1 else math.inf
 
 
-def _experimenter_hint(end: Experimenter) -> Text:
+def _experimenter_hint(end: Experimenter, background: str) -> Text:
     words = f"Experimenter: {CONTINUE_KEY.upper()} to continue"
     words += f", {REPEAT_KEY.upper()} to repeat" if end.repeatable else ""
-    return Text(text=words, size=Length(value=0.028), y=Length(value=-0.44), color="#909090")
+    return Text(text=words, size=Length(value=0.028), y=Length(value=-0.44), color=faint_on(background))

@@ -6,23 +6,14 @@ from contextlib import contextmanager
 
 import numpy as np
 from numpy.typing import NDArray
-from PIL import ImageColor
 from PyQt6.QtCore import QPointF, Qt
 from PyQt6.QtGui import QColor, QImage, QPainter, QPainterPath, QPen
+
+from mien.paradigms.colors import rgb
 
 Pixels = NDArray[np.uint8]
 """Rows from the top x columns x RGBA, with the colours already multiplied by alpha."""
 Point = tuple[float, float]
-
-
-def rgb(color: str) -> tuple[int, int, int]:
-    red, green, blue, *_ = ImageColor.getrgb(color)
-    return red, green, blue
-
-
-def ink_on(background: str) -> str:
-    """White or black, whichever can be read on the background."""
-    return "#000000" if np.dot(rgb(background), (0.3, 0.59, 0.11)) > 150 else "#ffffff"
 
 
 def blank(width: float, height: float, color: str | None = None) -> Pixels:

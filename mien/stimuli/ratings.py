@@ -3,6 +3,7 @@
 import math
 from functools import lru_cache
 
+from mien.paradigms.colors import faint_on, ink_on
 from mien.paradigms.plan import Rating
 from mien.stimuli.events import Input, Pointer, Press
 from mien.stimuli.geometry import Geometry
@@ -26,9 +27,9 @@ def point_spacing(geometry: Geometry) -> float:
 class Scale:
     """The layer of the mark. It stays hidden until the participant moves it, so that it suggests no answer."""
 
-    def __init__(self, rating: Rating, geometry: Geometry, color: str) -> None:
+    def __init__(self, rating: Rating, geometry: Geometry, background: str) -> None:
         self._continuous, self._unit = rating.continuous, point_spacing(geometry)
-        self.backdrop = _backdrop(rating.scale, rating.continuous, self._unit, color)
+        self.backdrop = _backdrop(rating.scale, rating.continuous, self._unit, background)
         self._dot = blank(0.4 * self._unit, 0.4 * self._unit)
         with pen_on(self._dot, "#ff9d00", self._unit, 0) as pen:
             pen.fill(ellipse(0, 0, 0.17))
@@ -70,7 +71,8 @@ class Scale:
 
 
 @lru_cache(maxsize=8)
-def _backdrop(scale: str, continuous: bool, unit: float, color: str) -> tuple[Sprite, ...]:
+def _backdrop(scale: str, continuous: bool, unit: float, background: str) -> tuple[Sprite, ...]:
+    color = ink_on(background)
     pixels = blank(10.1 * unit, 2 * _HALF_HEIGHT * unit)
     with pen_on(pixels, color, unit, weight=0.035) as pen:
         for place in range(-2, 3):
@@ -82,7 +84,7 @@ def _backdrop(scale: str, continuous: bool, unit: float, color: str) -> tuple[Sp
             pen.stroke(polygon((x, _LINE_Y - 0.1), (x, _LINE_Y + 0.1)) if continuous else ellipse(x, _LINE_Y, 0.19))
         if continuous:
             pen.stroke(polygon((-4, _LINE_Y), (4, _LINE_Y)))
-    with pen_on(pixels, "#808080", unit, weight=0.02) as pen:
+    with pen_on(pixels, faint_on(background), unit, weight=0.02) as pen:
         _key_caps(pen)
     digits = [Sprite(draw_text(str(5 + x), 0.26 * unit, color, unit), x * unit, _DIGITS_Y * unit) for x in range(-4, 5)]
     return (Sprite(pixels), *digits)

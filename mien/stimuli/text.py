@@ -8,7 +8,8 @@ from functools import cache
 from PyQt6.QtCore import QCoreApplication, QPointF, Qt
 from PyQt6.QtGui import QColor, QFont, QGuiApplication, QTextLayout, QTextOption
 
-from mien.stimuli.painting import Pixels, blank, painter_on, rgb
+from mien.paradigms.colors import rgb
+from mien.stimuli.painting import Pixels, blank, painter_on
 
 _FAMILIES = ["Segoe UI", "Helvetica Neue", "DejaVu Sans"]
 _LINE_SPACING = 1.15

@@ -8,11 +8,12 @@ from typing import Any
 import numpy as np
 
 from mien.inputs.errors import MienError, explain
+from mien.paradigms.colors import rgb
 from mien.rigs.schema import Screen
 from mien.stimuli.events import Input, Pointer, Press
 from mien.stimuli.geometry import geometry_of
 from mien.stimuli.keys import key_name
-from mien.stimuli.painting import Pixels, rgb
+from mien.stimuli.painting import Pixels
 from mien.stimuli.requirements import require_psychopy
 from mien.stimuli.sprites import Sprite
 from mien.stimuli.text import start_fonts

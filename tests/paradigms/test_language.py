@@ -53,6 +53,15 @@ def test_what_a_phase_shows(author):
     )
 
 
+@pytest.mark.parametrize(("background", "ink"), [("white", "#000000"), ("gray", "#ffffff"), ("yellow", "#000000")])
+def test_what_names_no_colour_can_be_seen_on_its_background(author, background, ink):
+    trial = phase("duration: 1 s, show: [cross, {text: Hello}, {face: [4]}, {bar: true, color: red}]")
+    assert [shown.color for shown in author.plan(background=background, trial=trial).steps[0].show] == [
+        *[ink] * 3,
+        "#ff0000",
+    ]
+
+
 def test_a_table_from_a_spreadsheet_gives_what_yaml_gives(author):
     (author.folder / "my lists").mkdir()
     (author.folder / "my lists" / "é.png").touch()
@@ -72,6 +81,7 @@ def test_a_table_from_a_spreadsheet_gives_what_yaml_gives(author):
     [
         ("condition,soa\na,1 s\nb,2\n", "a.csv, line 3: duration: the duration 2 has no unit"),
         ("condition,soa\na,1 s\nb,\n", r"a.csv, line 3: \$soa is empty for b"),
+        ("condition,soa\nsad,1 s\nSad,2 s\n", "a.csv, line 3: the condition Sad differs from sad only"),
         ("conditon,soa\na,1 s\n", "a.csv, line 1: .*rename conditon to condition"),
         ("condition,soa\na,1 s\n,2 s\n", "a.csv, line 3: this row names no condition"),
         ("condition,soa\na,1 s\n\nMade in May\n", "a.csv, line 4: this row looks like a note"),

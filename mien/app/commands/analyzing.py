@@ -81,7 +81,7 @@ def live(
     every: Annotated[float, Option(metavar="SECONDS", help="From one decision to the next.")] = 0.25,
     duration: Annotated[float | None, Option(metavar="SECONDS", help="End after this long.")] = None,
 ) -> None:
-    """Apply a saved model to an LSL stream, show its decisions and publish them."""
+    """Classify an LSL stream with a saved model, as it arrives."""
     from mien.app.live import run_live
 
     run_live(model, stream, rig, every, duration)
