@@ -5,6 +5,7 @@ import pytest
 from mien.analysis.recipe import load_recipe
 from mien.app.authoring.checking import check
 from mien.paradigms.loading import load_plan
+from mien.protocols.loading import load_protocol
 
 BOOT = "extends: boot-demo\n"
 RIG = "streams:\n  - name: amp\n"
@@ -69,3 +70,15 @@ def test_extends_changes_one_option_of_a_step(written):
 def test_extends_changes_how_a_phase_ends(written):
     plan = load_plan(written(BOOT + "trial: {PP: {duration: null, keys: [f]}}"), 1)
     assert {step.end.keys for step in plan.steps if step.phase == "PP"} == {("f",)}
+
+
+def test_extends_changes_a_protocols_steps_by_kind_or_title(written):
+    changes = "{Consent: {Text: Ours}, paradigm: {paradigm: heger}, Head measures: {questions: {hair: null}}}"
+    consent, _, about, head, *_, task, _ = load_protocol(written(f"extends: boot-visit\nSteps: {changes}")).steps
+    assert (consent.text, task.paradigm) == ("Ours", "heger")
+    assert (about.questions[-1].id, head.questions[-1].id) == ("conditions", "cap")
+
+
+def test_extends_finds_a_condition_in_another_letter_case(written):
+    conditions = load_plan(written(BOOT + "conditions: {Smile: {Action Units: [6]}}"), 1).conditions
+    assert (len(conditions), conditions["smile"]) == (4, {"action_units": (6,)})
