@@ -23,6 +23,7 @@ _JUDGED_S = 3.0
 _SETTLED_S = 2.0
 _STALL_S = 1.5
 _RATE_TOLERANCE = 0.05
+_CLOCK_TOLERANCE_S = 2.0
 
 
 @dataclass(frozen=True)
@@ -125,7 +126,11 @@ class Monitor:
         if window is None or measured is None or chunks[-1].arrived - chunks[0].arrived < _SETTLED_S:
             return StreamQuality(name, "settling", (f"Waiting for a few seconds of '{name}'.",), rate)
         channels = assess(window.samples, rate, window.channels.names, window.channels.types, self._mains)
-        problems = [*advise(channels), *_rate_problems(stream, rate, measured)]
+        problems = [*advise(channels)]
+        if (apart := min(abs(chunk.arrived - chunk.times[-1]) for chunk in chunks[-5:])) > _CLOCK_TOLERANCE_S:
+            advice = "Restart its program, and let it stamp with LSL's clock."
+            problems.append(f"The times of '{name}' are {apart:,.0f} s off, so no marker would match them. {advice}")
+        problems += _rate_problems(stream, rate, measured)
         if tapped.origin and not self._expects_stand_in:
             problems.append(
                 f"'{name}' is {tapped.origin}, and comes from no participant. Stop the program that sends it."

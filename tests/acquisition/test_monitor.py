@@ -14,7 +14,7 @@ LABELS = ("good", "dead", "humming", "wild")
 
 
 @contextmanager
-def amplifier(name, source_id="a", *, true_rate=200, invents_stamps=False, **facts):
+def amplifier(name, source_id="a", *, true_rate=200, invents_stamps=False, ahead=0, **facts):
     """Declares 200 Hz and millivolts. Yields an event that silences it."""
     channels = [{"label": label, "unit": "mV"} for label in LABELS]
     outlets = [open_outlet(name, "EEG", 200, "float32", f"{source_id}-{name}", channels, **facts)]
@@ -27,7 +27,7 @@ def amplifier(name, source_id="a", *, true_rate=200, invents_stamps=False, **fac
             sent += len(numbers)
             samples = random.normal(0, [0.01, 0, 0.01, 0.3], (len(numbers), 4))
             samples[:, 2] += 0.1 * np.sin(2 * np.pi * 50 * numbers / 200)
-            outlets[0].push_chunk(samples, start + sent / (200 if invents_stamps else true_rate))
+            outlets[0].push_chunk(samples, ahead + start + sent / (200 if invents_stamps else true_rate))
 
     thread = threading.Thread(target=send)
     thread.start()
@@ -55,6 +55,7 @@ def lab():
         {"name": "twin"},
         {"name": "usuall"},
         {"name": "old"},
+        {"name": "calendar"},
     )
     with ExitStack() as stack:
         for name in ("usual", "other rate", "other cap", "twin"):
@@ -63,8 +64,9 @@ def lab():
         stack.enter_context(amplifier("slow", true_rate=160))
         stack.enter_context(amplifier("lying", true_rate=100, invents_stamps=True))
         stack.enter_context(amplifier("old", replayed="true"))
+        stack.enter_context(amplifier("calendar", ahead=1.7e9))
         monitor = stack.enter_context(Monitor(rig))
-        wait_for(lambda: sum(stream.state == "streaming" for stream in monitor.quality()) == 5)
+        wait_for(lambda: sum(stream.state == "streaming" for stream in monitor.quality()) == 6)
         yield monitor
 
 
@@ -103,6 +105,7 @@ def test_true_rate_is_found_even_if_the_stamps_hide_it(lab):
         ("twin", "ambiguous", "2 streams are called 'twin'"),
         ("usuall", "searching", "Did you mean 'usual'"),
         ("old", "streaming", "is replayed"),
+        ("calendar", "streaming", "no marker would match"),
     ],
 )
 def test_problems_are_worded(lab, name, state, words):
