@@ -117,8 +117,6 @@ class _Conductor:
 
     def _take(self, index: int) -> Outcome:
         step = self._visit.protocol.steps[index]
-        if isinstance(step, Filming) and not self._visit.rig.camera:
-            return "completed"
         self._desk.tell(StepBegan(index, step))
         if isinstance(step, RunParadigm):
             return self._record(index)

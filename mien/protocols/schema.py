@@ -121,7 +121,7 @@ class Protocol(Document):
         kinds = [step.step for step in self.steps]
         if "paradigm" not in kinds:
             raise ValueError("no step runs a paradigm. Fix: add one such as `- {step: paradigm, paradigm: boot}`.")
-        if "consent" in kinds and kinds.index("consent") > kinds.index("paradigm"):
+        if "consent" in kinds[kinds.index("paradigm") :]:
             raise ValueError("a paradigm would be recorded before consent is given. Fix: move the consent step up.")
         if kinds.count("filming") > 1:
             raise ValueError("there is more than one filming step. Fix: keep the first.")

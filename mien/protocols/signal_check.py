@@ -112,7 +112,7 @@ class _Bench:
     def _check_camera(self) -> Iterator[Check]:
         camera = self._equipment.camera
         if self._rig.camera and not self._equipment.filming_allowed:
-            yield Check("Camera", True, "Off, since filming was refused.", required=False)
+            yield Check("Camera", True, "Off, since there is no consent to filming.", required=False)
         elif self._rig.camera and (problem := self._camera.problem()):
             yield Check("Camera", False, problem)
         elif camera:

@@ -68,7 +68,7 @@ class Supervisor:
             self.ledger.ended(report.trial, report.time)
         elif isinstance(report, TrialCut) and self.ledger.is_open(report.trial):
             self.ledger.invalidate(report.trial, now, "The trial was cut short.")
-            self._spoiled.add(report.trial)
+            self._redo(report.trial)
         elif report in ("held", "idle"):
             self._held, self._idle, self._showing = report == "held" and self._paused, report == "idle", None
 
@@ -161,10 +161,14 @@ class Supervisor:
         for trial in self.ledger.touched(alarm.since, alarm.cleared if alarm.interrupts else alarm.raised):
             hopeless = not self._paused and self.ledger.showings[trial] >= MAX_SHOWINGS
             self.ledger.invalidate(trial, now, alarm.message, given_up=hopeless)
-            if self._paused:
-                self._spoiled.add(trial)
-            elif not hopeless:
-                self._repeat({trial})
+            if not hopeless:
+                self._redo(trial)
+
+    def _redo(self, trial: int) -> None:
+        if self._paused:
+            self._spoiled.add(trial)
+        else:
+            self._repeat({trial})
 
     def _pause(self, order: Order, now: float, why: str) -> None:
         self._paused = True

@@ -51,8 +51,7 @@ def plan_visit(request: NewVisit) -> Visit:
     sources = [step.paradigm for step in protocol.steps if isinstance(step, RunParadigm)]
     plans = [load_plan(source, seed + offset, request.participant) for offset, source in enumerate(sources)]
     rig = _choose_rig(request, plans[0])
-    if rig.camera:
-        protocol = _with_filming_consent(protocol)
+    protocol = _fit_filming_consent(protocol, rig)
     indices = [index for index, step in enumerate(protocol.steps) if isinstance(step, RunParadigm)]
     tasks = [Task(name=name, plan=plan) for name, plan in zip(task_names(plans), plans, strict=True)]
     visit = Visit(
@@ -109,10 +108,10 @@ def _choose_rig(request: NewVisit, plan: Plan) -> Rig:
     return rig.model_copy(update={"screen": screen, "trigger": None})
 
 
-def _with_filming_consent(protocol: Protocol) -> Protocol:
-    """No camera opens unasked, whatever the protocol says."""
-    steps = list(protocol.steps)
-    if not any(isinstance(step, Filming) for step in steps):
+def _fit_filming_consent(protocol: Protocol, rig: Rig) -> Protocol:
+    """No camera opens unasked, whatever the protocol says, and nobody is asked about one that is not there."""
+    steps = [step for step in protocol.steps if rig.camera or not isinstance(step, Filming)]
+    if rig.camera and not any(isinstance(step, Filming) for step in steps):
         steps.insert(
             max((index + 1 for index, step in enumerate(steps) if isinstance(step, Consent)), default=0), Filming()
         )

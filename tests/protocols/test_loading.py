@@ -14,7 +14,8 @@ from mien.protocols.visit import plan_visit, read_visit, save_visit, task_names
 def test_a_bundled_protocol_is_a_whole_visit_that_can_be_stored(name, tmp_path):
     visit = plan_visit(NewVisit(name, "P01", tmp_path, simulate=True))
     kinds = {step.step for step in visit.protocol.steps}
-    assert kinds == {"consent", "filming", "questionnaire", "checklist", "signal_check", "paradigm", "debriefing"}
+    assert kinds >= {"consent", "questionnaire", "checklist", "signal_check", "paradigm", "debriefing"}
+    assert ("filming" in kinds) == bool(visit.rig.camera)
     for step in visit.protocol.steps:
         for question in step.questions if isinstance(step, Questionnaire) else ():
             assert parse_answer(question, simulated_text(question)) is not None
@@ -33,6 +34,7 @@ def test_a_real_run_refuses_placeholders(tmp_path):
         ("- {step: paradigm, paradigm: bot}", r"(?s)line 4.*did you mean boot"),
         ("- {step: break, text: Tea}", "no step runs a paradigm"),
         ("- {step: paradigm, paradigm: boot}\n- {step: consent, text: Late}", "before consent"),
+        ("- {step: consent, text: A}\n- {step: paradigm, paradigm: boot}\n- {step: consent, text: B}", "before con"),
     ],
 )
 def test_a_wrong_protocol_is_explained(tmp_path, steps, message):

@@ -6,7 +6,7 @@ from mien.acquisition.recorder.messages import Alarm, Status, StreamStatus
 from mien.paradigms.loading import load_plan
 from mien.paradigms.log import attempts, step_entry
 from mien.protocols import messages as says
-from mien.protocols.presenting import Again, TrialEnded
+from mien.protocols.presenting import Again, TrialCut, TrialEnded
 from mien.protocols.sequence import remaining_steps, settled_trials, steps_of
 from mien.protocols.supervisor import MAX_SHOWINGS, Supervisor
 
@@ -109,3 +109,9 @@ def test_resuming_skips_the_screens_that_are_past_but_no_trial():
     screens = [step.phase for step in steps if not step.trial]
     assert "break" in screens
     assert "instructions" not in screens
+
+
+def test_a_trial_cut_just_before_a_resume_is_repeated(run):
+    run.supervisor.hear(step_entry("onset", 10, PLAN, steps_of(PLAN, [1])[0]), 10)
+    run.supervisor.hear(TrialCut(1), 11)
+    assert (run.orders, run.supervisor.progress(11).spoiled) == ([Again((1,))], ())
