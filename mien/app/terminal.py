@@ -17,6 +17,7 @@ Dialogue = Generator[str, str, says.Command]
 """Yields prompts, is sent the lines that answer them, and returns what the conductor is to do."""
 
 _HELP = "Type and press Enter: p pause, r resume, b mark this trial bad, n TEXT note, q abort."
+_BELL = "\a"  # never while trials go on, when it would be a stimulus
 _UNATTENDED_S = 60.0
 _TRIALS_A_LINE = 10
 
@@ -46,7 +47,7 @@ class Terminal:
         elif isinstance(news, says.Progress):
             self._show_progress(news)
         elif isinstance(news, says.RunReport) and (faults := describe_faults(news)):
-            _say(f"\aALARM: {faults}")
+            _say(f"{_BELL}ALARM: {faults}")
 
     def listen(self, timeout: float) -> list[says.Command]:
         if self._interrupted():
@@ -104,14 +105,17 @@ class Terminal:
             self._commands.append(command)
 
     def _command(self, letter: str, text: str) -> says.Command | None:
+        letter = letter.lower()
         if letter == "q":
             return says.Abort()
         if self._checks and self._step:
-            return (
-                says.TryTrigger()
-                if letter == "t"
-                else says.Done(self._step.index, override=text if letter == "o" else "")
-            )
+            if letter == "t":
+                return says.TryTrigger()
+            overriding = letter == "o" and text.strip() and self._checks.can_override
+            if overriding or not (letter or self._checks.blocking):
+                return says.Done(self._step.index, override=text)
+            _list_checks(self._checks)
+            return None
         trial = self._progress.trial if self._progress else None
         known: dict[str, says.Command | None] = {
             "": says.Continue(),
@@ -120,10 +124,12 @@ class Terminal:
             "r": says.Resume(),
             "s": says.Resume(repeat_spoiled=False),
             "b": says.MarkBad(trial, reason=text) if trial else None,
-            "n": says.Note(text),
+            "n": says.Note(text) if text.strip() else None,
         }
-        if letter not in known:
+        if known.get(letter) is None:
             _say(_HELP)
+        elif letter in ("b", "n"):
+            _say("Noted." if letter == "n" else f"Trial {trial} is marked bad, and will be shown again.")
         return known.get(letter)
 
     def _show_checks(self, checks: says.Checks) -> None:
@@ -135,10 +141,7 @@ class Terminal:
             elif late:
                 self._give_up(" ".join(["The signal check failed.", *(check.text for check in checks.blocking)]))
         elif before is None or _verdicts(before) != _verdicts(checks):
-            for check in checks.checks:
-                _say(f"  {'ok    ' if check.passed else 'FAILED'} {check.name}: {check.text}")
-            start = "o REASON override" if checks.blocking else "Enter start"
-            _say(f"{start + ', ' if checks.can_override else ''}t test the trigger, q abort")
+            _list_checks(checks)
 
     def _show_progress(self, progress: says.Progress) -> None:
         before, self._progress = self._progress, progress
@@ -148,9 +151,10 @@ class Terminal:
             )
             if not self._no_keyboard:
                 _say(_HELP)
-        for alarm in progress.alarms:
-            if before is None or alarm not in before.alarms:
-                _say(f"\aALARM: {alarm}")
+        known = (*before.alarms, *before.past_alarms) if before else ()
+        brief = [alarm for alarm in progress.past_alarms if alarm not in known]  # over between two reports
+        for alarm in (*(alarm for alarm in progress.alarms if not before or alarm not in before.alarms), *brief):
+            _say(f"{_BELL if progress.state in ('paused', 'pausing') else ''}ALARM: {alarm}")
         if before is None or (before.state, before.can_resume) != (progress.state, progress.can_resume):
             self._show_state(progress)
         if self._report:
@@ -164,6 +168,8 @@ class Terminal:
         elif progress.can_resume and self._no_keyboard:
             _say("Going on, and repeating the trials that the fault touched.")
             self._commands.append(says.Resume())
+        elif progress.state == "pausing":
+            _say("Pausing after this trial.")
         elif progress.can_resume:
             _say(
                 "Paused. r resume"
@@ -214,6 +220,13 @@ def _keyboard_lines() -> Iterator[str]:
                 yield line.decode(sys.stdin.encoding, "replace").rstrip("\r\n")
     except (OSError, ValueError, AttributeError):  # no standard input at all
         return
+
+
+def _list_checks(checks: says.Checks) -> None:
+    for check in checks.checks:
+        _say(f"  {'ok    ' if check.passed else 'FAILED'} {check.name}: {check.text}")
+    start = "o REASON override" if checks.blocking else "Enter start"
+    _say(f"{start + ', ' if checks.can_override else ''}t test the trigger, q abort")
 
 
 def _verdicts(checks: says.Checks) -> list[object]:

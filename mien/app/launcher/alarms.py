@@ -18,7 +18,7 @@ class AlarmBanner(Banner):
         self._active: tuple[str, ...] = ()
         self._past: tuple[str, ...] = ()
         self._past_seen = 0
-        self._acknowledged = self._lit = self._paused = False
+        self._acknowledged = self._lit = self._paused = self._resting = False
         timer = QTimer(self)
         timer.timeout.connect(self._flash)
         timer.start(_FLASH_MS)
@@ -28,6 +28,10 @@ class AlarmBanner(Banner):
         if set(progress.alarms) - set(self._active):
             self._acknowledged = False
             claim_attention(self, come_forward=paused)
+        resting = progress.state == "waiting" and bool(progress.alarms or progress.past_alarms[self._past_seen :])
+        if resting and not self._resting:  # the first chance to show an alarm that did not pause the run
+            claim_attention(self, come_forward=True)
+        self._resting = resting
         self._active, self._past, self._paused = progress.alarms, progress.past_alarms, paused
         self._draw()
 

@@ -41,9 +41,9 @@ class OverrideDialog(_Question):
 
 
 class MarkBadDialog(_Question):
-    def __init__(self, parent: QWidget, latest: int, mark: Callable[[MarkBad], None]) -> None:
+    def __init__(self, parent: QWidget, latest: int, furthest: int, mark: Callable[[MarkBad], None]) -> None:
         self.trial, self.reason, self.repeat = QSpinBox(), QLineEdit(), QCheckBox("Show it &again")
-        self.trial.setRange(1, latest)
+        self.trial.setRange(1, furthest)
         self.trial.setValue(latest)
         self.repeat.setChecked(True)
         fields = row(caption("&Trial", self.trial), self.trial, caption("&Reason", self.reason), self.reason)

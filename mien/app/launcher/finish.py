@@ -49,18 +49,11 @@ class FinishPage(QWidget):
         self.home = button("&Back to start", home)
         self.home.clicked.connect(self.cancel)
         files = button("Show &files", lambda: session and open_path(session))
-        cards = scrolling(column(*map(_run_card, finished.runs if finished else ()), None))
+        cards = scrolling(column(self.result, self._bar, *map(_run_card, finished.runs if finished else ()), None))
+        self._cards = cards
         title = label(_TITLES[finished.outcome] if finished else "Analysis", "title")
         footer = row(self.home, files, None, self.analyse_button, self.resume)
-        parts = (
-            title,
-            label(str(session or ""), "muted", wrap=True),
-            self.verdict,
-            self.result,
-            self._bar,
-            cards,
-            footer,
-        )
+        parts = title, label(str(session or ""), "muted", wrap=True), self.verdict, cards, footer
         self.setLayout(column(*parts, margin=20, grow=cards))
         for widget, shown in (
             (self._bar, False),
@@ -81,12 +74,13 @@ class FinishPage(QWidget):
             each.setEnabled(False)
         self._job = Job(self, Worker("analysis", analyse_session, self._session), self._hear)
         self._hear(("Starting the analysis", 0, 1))
+        self._cards.ensureVisible(0, 0)
 
     def cancel(self) -> None:
         if self._job:
             self._job.cancel()
 
-    def _hear(self, message: Failed | tuple[str, int, int] | list[tuple[str, Path]]) -> None:
+    def _hear(self, message: Failed | tuple[str, int, int] | list[tuple[str, Path | None]]) -> None:
         self._bar.setVisible(isinstance(message, tuple))
         if isinstance(message, tuple):
             what, done, total = message
@@ -101,9 +95,11 @@ class FinishPage(QWidget):
         if isinstance(message, Failed):
             self.result.say(f"The analysis failed. The recording is unharmed.\n{message.error}")
             return
-        self.reports = [report for _, report in message]
-        self.result.say("\n\n".join(f"{sentence}\n{report}" for sentence, report in message), "info")
-        self.analyse_button.setText("Open the report &again")
+        self.reports = [report for _, report in message if report]
+        text = "\n\n".join(f"{sentence}\n{report}" if report else sentence for sentence, report in message)
+        self.result.say(text, "info" if len(self.reports) == len(message) else "warn")
+        if self.reports:
+            self.analyse_button.setText("Open the report &again")
         self._open_reports()
 
     def _open_reports(self) -> None:
@@ -120,6 +116,13 @@ def _verdict(finished: Finished) -> tuple[str, str]:
         return "\n".join(filter(None, lines)), "bad" if finished.error else "warn"
     if any(run.summary.problems or run.trials_done < run.trials for run in finished.runs):
         return "The session is recorded, but not without problems. Read them before the participant leaves.", "warn"
+    if finished.session and len(finished.runs) < len(list(finished.session.glob("*.xdf"))):
+        return (
+            "The session is complete. Runs from before it was resumed are not shown here; the report has them.",
+            "info",
+        )
+    if any(map(run_warnings, finished.runs)):
+        return "Every trial is on disk. Read the warnings before the participant leaves.", "warn"
     return "Every trial is on disk, and the recording has been read back and checked.", "good"
 
 

@@ -6,7 +6,8 @@ import textwrap
 from collections.abc import Callable
 from functools import partial
 
-from PyQt6.QtCore import Qt
+from PyQt6.QtCore import Qt, QTimer
+from PyQt6.QtGui import QWheelEvent
 from PyQt6.QtWidgets import QCheckBox, QComboBox, QGridLayout, QLabel, QLayout, QLineEdit, QScrollArea, QWidget
 
 from mien.app.launcher.widgets import Part, button, column, confirm, focus_first, framed, label, row, scrolling
@@ -15,6 +16,7 @@ from mien.protocols.messages import Done
 from mien.protocols.schema import Checklist, Consent, Filming, Notice, Question, Questionnaire, title_of
 
 Answer = Callable[[Done], None]
+_READING_MS = 700
 
 
 def _lay_out(page: QWidget, title: str, about: str, content: QLayout, *footer: Part) -> None:
@@ -40,6 +42,12 @@ class ConsentPage(QWidget):
         self.decline = button(f"The participant {no}", refuse)
         about = "Let the participant read this, answer any questions, and record the decision."
         _lay_out(self, step.title, about, _reading(step.text), None, self.decline, self.agree)
+        # The second half of a double click on the page before must not count as consent.
+        self.agree.setEnabled(False)
+        timer = QTimer(self)
+        timer.setSingleShot(True)
+        timer.timeout.connect(lambda: self.agree.setEnabled(True))
+        timer.start(_READING_MS)
 
 
 class NoticePage(QWidget):
@@ -111,11 +119,18 @@ class QuestionnairePage(QWidget):
             self._answer(Done(self._index, answers=typed))
 
 
+class _Choice(QComboBox):
+    def wheelEvent(self, event: QWheelEvent | None) -> None:
+        """Scrolling the form must not change the answers that pass under the pointer."""
+        if event:
+            event.ignore()
+
+
 def _field(question: Question, simulated: bool) -> QLineEdit | QComboBox:
     typed = simulated_text(question) if simulated else ""
     field: QLineEdit | QComboBox
     if question.choices:
-        field = QComboBox()
+        field = _Choice()
         field.addItems(["", *question.choices])
         field.setCurrentText(typed)
     else:

@@ -48,17 +48,23 @@ class Job(QObject):
 
 
 def analyse_session(link: Link, session: Path) -> None:
-    """Posts (what, done, total) as it goes, and at the end a list of (sentence, report), one for each task."""
+    """Posts (what, done, total) as it goes, and at the end a list of (sentence, report), one for each task.
+
+    A task that cannot be analysed has no report, and does not keep the others from theirs.
+    """
     from mien.analysis.command import analyze_files
     from mien.protocols.folder import run_files
     from mien.protocols.visit import read_visit
 
     tasks = [task.name for task in read_visit(session).tasks.values() if run_files(session, task.name)]
-    results = [
-        analyze_files([session], session / f"report-{task}", task=task, progress=lambda *step: link.post(step))
-        for task in tasks
-    ]
-    link.post([(result.sentence, result.report) for result in results])
+    results: list[tuple[str, Path | None]] = []
+    for task in tasks:
+        try:
+            done = analyze_files([session], session / f"report-{task}", task=task, progress=lambda *now: link.post(now))
+            results.append((done.sentence, done.report))
+        except MienError as error:
+            results.append((f"{task} could not be analysed. Its recording is unharmed.\n{error}", None))
+    link.post(results)
 
 
 def find_hardware(link: Link) -> None:

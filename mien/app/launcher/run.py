@@ -11,7 +11,7 @@ from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QApplication, QFrame, QLineEdit, QProgressBar, QPushButton, QSizePolicy, QWidget
 
 from mien.acquisition.recorder.disk import size_text
-from mien.app.launcher.alarms import AlarmBanner
+from mien.app.launcher.alarms import AlarmBanner, claim_attention
 from mien.app.launcher.dialogs import MarkBadDialog
 from mien.app.launcher.views import Views
 from mien.app.launcher.widgets import Banner, button, caption, column, label, row, set_role
@@ -39,10 +39,12 @@ class Tile(QFrame):
 
 
 class RunPage(QWidget):
-    def __init__(self, title: str, send: Callable[[says.Command], None], *, simulated: bool) -> None:
+    def __init__(self, title: str, send: Callable[[says.Command], None], *, simulated: bool, one_screen: bool) -> None:
+        """With `one_screen`, the launcher and the stimuli hide each other."""
         super().__init__()
-        self._send, self._simulated = send, simulated
-        self._trial: int | None = None
+        self._send, self._simulated, self._one_screen = send, simulated, one_screen
+        self._trial = self._furthest = 0
+        self._in_front, self._state = True, "starting"
         self._used = time.monotonic()
         self.views, self.alarm = Views(128), AlarmBanner()
         self.tiles = {name: Tile(name) for name in ("Block", "Trial", "Recorded", "Time left", "On disk")}
@@ -54,7 +56,7 @@ class RunPage(QWidget):
         self.go_on = self._control("&Continue", says.Continue(), "primary")
         self.practise = self._control("Repeat the pract&ice", says.RepeatPractice())
         self.prompt = Banner(self.practise, self.go_on, self.skip, self.resume)
-        self.mark = button("&Mark a trial bad…", self._mark_bad)
+        self.mark = button("&Mark a trial bad…", self._ask_for_trial)
         self.note, self._done = QLineEdit(), label(role="good")
         self.note.setPlaceholderText("Type, then press Enter")
         self.note.returnPressed.connect(self._add_note)
@@ -70,10 +72,23 @@ class RunPage(QWidget):
             self.alarm.follow(news)
             self._show_figures(news)
             self._show_controls(news)
+            if self._one_screen:
+                self._share_screen(news)
             self._return_keyboard(news)
 
+    def unstored(self) -> str:
+        """What the experimenter was still entering when the run ended."""
+        lost = [f"the note “{self.note.text()}”"] if self.note.text().strip() else []
+        lost += [f"the mark on trial {each.trial.value()}" for each in self.findChildren(MarkBadDialog)]
+        return f"The run ended before it could store {' and '.join(lost)}. Write it in your lab book." if lost else ""
+
     def _control(self, text: str, command: says.Command, role: str = "") -> QPushButton:
-        return button(text, lambda: self._send(command), role)
+        def press() -> None:
+            if self._one_screen and not isinstance(command, says.Pause):
+                self._hand_over()
+            self._send(command)
+
+        return button(text, press, role)
 
     def _lay_out(self, title: str) -> None:
         views = self.views
@@ -85,7 +100,8 @@ class RunPage(QWidget):
         self.setLayout(column(*parts, margin=20, grow=live))
 
     def _show_figures(self, now: says.Progress) -> None:
-        self._trial = now.trial
+        self._trial = now.trial or 0
+        self._furthest = max(self._furthest, self._trial)
         self.state.setText(_STATES[now.state][0])
         set_role(self.state, _STATES[now.state][1])
         minutes, seconds = divmod(round(now.seconds_left), 60)
@@ -108,30 +124,49 @@ class RunPage(QWidget):
         paused, waiting = now.state in ("paused", "pausing"), now.state == "waiting"
         self.pause.setEnabled(now.state in ("running", "waiting"))
         self.mark.setEnabled(now.trial is not None and now.state != "closing")
+        self.note.setEnabled(now.state != "closing")
         self.go_on.setVisible(waiting)
         self.practise.setVisible(waiting and now.repeatable)
         self.resume.setVisible(paused)
         self.skip.setVisible(now.can_resume and bool(now.spoiled))
         self.resume.setEnabled(now.can_resume)
-        self.prompt.say(_prompt(now), "info")
+        blocked = now.needs_keyboard and not self._simulated and self._typing()
+        self.prompt.say(_prompt(now) or ("The participant cannot answer while you type." if blocked else ""), "info")
+
+    def _typing(self) -> bool:
+        return bool((self.note.hasFocus() and self.note.text()) or QApplication.activeModalWidget())
+
+    def _share_screen(self, now: says.Progress) -> None:
+        """A trial that the launcher hides was not seen, and must not count."""
+        in_front = QApplication.activeWindow() is not None
+        if in_front and not self._in_front and now.state == "running":
+            self._send(says.Pause())
+            if now.trial and now.condition:
+                self._mark(says.MarkBad(now.trial, reason="The launcher covered the stimuli."))
+        if now.state == "paused" != self._state:
+            claim_attention(self, come_forward=True)
+        self._in_front, self._state = in_front, now.state
 
     def _return_keyboard(self, now: says.Progress) -> None:
         """A click here takes the keyboard from the participant's window, who could then not answer."""
-        in_use = (self.note.hasFocus() and self.note.text()) or QApplication.activeModalWidget()
-        if in_use or not self.isActiveWindow():
+        wanted = (now.needs_keyboard and not self._simulated) or (self._one_screen and now.state == "running")
+        if self._typing() or not self.isActiveWindow():
             self._used = time.monotonic()
-        elif now.needs_keyboard and not self._simulated and time.monotonic() - self._used > _KEYBOARD_GRACE_S:
-            self._used = time.monotonic()
-            if sys.platform == "win32":  # where only the process in front may pass its place on
-                ctypes.windll.user32.AllowSetForegroundWindow(_ANY_PROCESS)
-            self._send(says.ReturnKeyboard())
+        elif wanted and time.monotonic() - self._used > _KEYBOARD_GRACE_S:
+            self._hand_over()
 
-    def _mark_bad(self) -> None:
-        def mark(command: says.MarkBad) -> None:
-            self._send(command)
-            self._done.setText(f"✓ Trial {command.trial} marked bad")
+    def _hand_over(self) -> None:
+        self._used = time.monotonic()
+        if sys.platform == "win32":  # where only the process in front may pass its place on
+            ctypes.windll.user32.AllowSetForegroundWindow(_ANY_PROCESS)
+        self._send(says.ReturnKeyboard())
 
-        MarkBadDialog(self, self._trial or 1, mark).open()
+    def _ask_for_trial(self) -> None:
+        MarkBadDialog(self, self._trial, self._furthest, self._mark).open()
+
+    def _mark(self, command: says.MarkBad) -> None:
+        self._send(command)
+        self._done.setText(f"✓ Trial {command.trial} marked bad{', to be shown again' if command.repeat else ''}")
 
     def _add_note(self) -> None:
         if self.note.text().strip():

@@ -85,6 +85,7 @@ class Scope(QFrame):
         rows = min(len(channels), max(4, self._plot.height() // _ROW_PIXELS - 2))
         self._first.setRange(0, len(channels) - rows)
         self._first.setPageStep(rows)
+        self._first.setVisible(rows < len(channels))
         first, now = self._first.value(), max(float(each.times[-1]) for each in streams)
         self._about.setText(f"channels {first + 1} to {first + rows} of {len(channels)}")
         lines: dict[bool, list[NDArray[np.float64]]] = {True: [np.empty((2, 0))], False: [np.empty((2, 0))]}

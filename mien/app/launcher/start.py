@@ -68,6 +68,12 @@ class StartPage(QWidget):
             self.participant.setText(suggest_participant(study) if study else "P01")
         self._validate()
 
+    def reload(self) -> None:
+        """A protocol or rig may have been mended in an editor."""
+        self.protocol.reload()
+        self.rig.reload()
+        self._validate()
+
     def _lay_out(self) -> None:
         study = row(self.study, button("&Browse…", self._browse), grow=self.study)
         protocol = row(self.protocol, self.protocol.browse, grow=self.protocol)
@@ -121,7 +127,8 @@ class StartPage(QWidget):
 
     def _validate(self) -> None:
         study, name = self._study(), self.participant.text().strip()
-        problem = ("" if study else "Choose a study folder.") or self.protocol.problem or self.rig.problem
+        choose = "Give the study folder's full path." if self.study.text().strip() else "Choose a study folder."
+        problem = ("" if study else choose) or self.protocol.problem or self.rig.problem
         if study and not problem:
             try:
                 check_participant(study, name)
@@ -149,7 +156,6 @@ class StartPage(QWidget):
     def _start(self) -> None:
         if study := self._study():
             self._remember()
-            self.participant.setModified(False)
             name = self.participant.text().strip()
             self._begin(NewVisit(self.protocol.source, name, study, self.rig.source, check_first=True))
 

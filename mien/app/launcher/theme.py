@@ -65,6 +65,7 @@ QComboBox::drop-down {{ border: none; width: 26px; }}
 QComboBox::down-arrow {{ image: url("{_HERE}/chevron.svg"); width: 12px; height: 12px; }}
 QComboBox[role=small] {{ padding: 2px 8px; font-size: 13px; }}
 QAbstractSpinBox::up-button, QAbstractSpinBox::down-button {{ width: 0; border: none; }}
+QMessageBox QLabel#qt_msgbox_label {{ padding: 10px 20px 14px 0; }}
 QListWidget {{ border: 1px solid #aeb6c6; border-radius: 6px; padding: 4px; }}
 QCheckBox {{ spacing: 10px; outline: none; }}
 QCheckBox::indicator, QListWidget::indicator {{

@@ -38,8 +38,8 @@ class VisitPage(QWidget):
         self._began: says.Began | None = None
         self._done = 0
         self._steps: list[QLabel] = []
-        self.page, self._faults = QWidget(), Banner()
-        self._layout = column(self._faults, self.page, spacing=0)
+        self.page, self._faults, self._unstored = QWidget(), Banner(), Banner()
+        self._layout = column(self._faults, self._unstored, self.page, spacing=0)
         self.abort_button = button("A&bort session…", self._ask_to_abort)
         self.abort_button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.job = Job(self, start_conductor(request), self._hear)
@@ -63,6 +63,8 @@ class VisitPage(QWidget):
         elif isinstance(news, says.StepBegan):
             self._done = max(self._done, news.index)
             self._list_steps(news.index)
+            if isinstance(self.page, RunPage):
+                claim_attention(self, come_forward=True)
             self._show(self._page_for(news.index, news.step))
         elif isinstance(news, says.RunReport) and (faults := describe_faults(news)):
             self._faults.say(faults)
@@ -107,10 +109,14 @@ class VisitPage(QWidget):
         if isinstance(step, schema.SignalCheck):
             return CheckPage(index, step, self._send)
         if isinstance(step, schema.RunParadigm):
-            return RunPage(step.title, self._send, simulated=simulated)
+            fullscreen = bool(self._began and self._began.rig.screen.fullscreen)
+            one_screen = fullscreen and not simulated and len(QGuiApplication.screens()) == 1
+            return RunPage(step.title, self._send, simulated=simulated, one_screen=one_screen)
         return NoticePage(index, step, self._send)
 
     def _show(self, page: QWidget) -> None:
+        if isinstance(self.page, RunPage):
+            self._unstored.say(self.page.unstored(), "warn")
         self._layout.replaceWidget(self.page, page)
         self._layout.setStretchFactor(page, 1)
         self.page.hide()

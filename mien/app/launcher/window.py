@@ -6,7 +6,7 @@ import traceback
 from pathlib import Path
 from types import TracebackType
 
-from PyQt6.QtCore import QSettings
+from PyQt6.QtCore import QEvent, QSettings
 from PyQt6.QtGui import QCloseEvent
 from PyQt6.QtWidgets import QStackedWidget, QWidget
 
@@ -20,7 +20,7 @@ from mien.protocols.messages import Finished, NewVisit
 class Launcher(QWidget):
     def __init__(self, settings: QSettings | None = None) -> None:
         super().__init__()
-        self.setWindowTitle("mien")
+        self.setWindowTitle("mien launcher")
         self.resize(1280, 690)
         self.visit: VisitPage | None = None
         self._quitting = False
@@ -33,6 +33,11 @@ class Launcher(QWidget):
     def report_fault(self, kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
         traceback.print_exception(kind, error, trace)
         self._fault.say(f"The launcher met a fault ({kind.__name__}: {error}). A recording that is under way goes on.")
+
+    def changeEvent(self, event: QEvent | None) -> None:
+        if event and event.type() == QEvent.Type.ActivationChange and self.isActiveWindow() and not self.visit:
+            self.start.reload()
+        super().changeEvent(event)
 
     def closeEvent(self, event: QCloseEvent | None) -> None:
         if self.visit and self.visit.job.running and event:
@@ -63,6 +68,8 @@ class Launcher(QWidget):
         elif self._pages.currentWidget() is self.start:  # it never began
             self._go_home()
             self.start.problem.say(str(finished.error or ""))
+        else:  # a typed ID stays until it has been used
+            self.start.participant.setModified(False)
 
     def _analyse(self, session: Path) -> None:
         finish, page = FinishPage(None, session, self._go_home), QWidget()
