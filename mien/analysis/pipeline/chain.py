@@ -46,7 +46,7 @@ def apply(step: Any, method: str, *arguments: Any, rows: pd.DataFrame | None) ->
     extra = {"rows": rows} if _takes_rows(getattr(type(step), method)) else {}
     try:
         return getattr(step, method)(*arguments, **extra)
-    except (ValueError, IndexError) as error:  # a recipe may put any step after any other
+    except (ValueError, IndexError, TypeError) as error:  # a recipe may put any step after any other
         given = {2: "features", 3: "signals"}.get(np.ndim(arguments[0]), "data")
         cause = (
             f"the recipe's step {type(step).__name__} cannot work on {given} of the shape {np.shape(arguments[0])}: "
