@@ -8,7 +8,7 @@ from typing import Any, Literal, Self
 from pydantic import Field, ValidationError, model_validator
 
 from mien.analysis.pipeline.variants import variants
-from mien.analysis.registry import Call, GroupStudy, Procedure, Source, Step, Study
+from mien.analysis.registry import Call, GroupStudy, Procedure, Source, Step, Study, lookup
 from mien.inputs.documents import load_document, read_source
 from mien.inputs.durations import Duration
 from mien.inputs.models import Document, Model
@@ -95,11 +95,15 @@ class Recipe(Document):
     @model_validator(mode="after")
     def _choices_are_valid(self) -> Self:
         try:
-            variants(self.steps, self.choose)
+            found = variants(self.steps, self.choose)
         except ValidationError as error:
             problem = error.errors()[0]
             place = ".".join(map(str, problem["loc"]))
             raise ValueError(f"`choose` cannot set {place} to {problem['input']}: {problem['msg']}") from None
+        for last in {variant.steps[-1].name for variant in found if variant.steps}:
+            made = lookup("STEPS", last)  # what a function makes is known only once there are trials
+            if last == "union" or (isinstance(made, type) and not hasattr(made, "predict")):
+                raise ValueError(f"the last step is not a model: {last}. Fix: end the steps with one, such as lda.")
         return self
 
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import difflib
 import importlib
 import inspect
 import pkgutil
@@ -15,6 +14,7 @@ from pydantic import Field, PlainSerializer, PlainValidator, WithJsonSchema, cre
 
 from mien.analysis import tables
 from mien.inputs.models import Model
+from mien.inputs.spelling import same_name, suggest
 
 Kind = Literal["STEPS", "SOURCES", "FINDERS", "PUBLISHED", "STUDIES", "GROUP_STUDIES"]
 
@@ -74,13 +74,17 @@ def parse_call(kind: Kind, value: Any) -> Call:
         value = {value: {}}
     noun = _NOUNS[kind]
     if not isinstance(value, Mapping) or len(value) != 1:
-        raise ValueError(f"a {noun} is a name, or one name with its options, as in `band_pass: {{low: 20, high: 40}}`")
+        raise ValueError(
+            f"a {noun} is a name, or one name with options. Fix: write it as `band_pass: {{low: 20, high: 40}}`."
+        )
     ((name, options),) = value.items()
     name = str(name)
     if name not in table(kind):
-        close = difflib.get_close_matches(name, table(kind), n=1)
-        hint = f"did you mean {close[0]}?" if close else f"there are {', '.join(sorted(table(kind)))}"
-        raise ValueError(f"there is no {noun} called {name}; {hint}")
+        raise ValueError(f"there is no {noun} called {name}. Fix: {suggest(name, sorted(table(kind)))}")
+    known = options_model(kind, name).model_fields
+    for key in map(str, options if isinstance(options, Mapping) else ()):
+        if not same_name(key, known):
+            raise ValueError(f"{name} has no option {key}. Fix: {suggest(key, known)}")
     # Validating under the name makes a problem's place include it.
     wrapper: Any = _under_name(kind, name).model_validate({name: options or {}})
     parsed = wrapper.options

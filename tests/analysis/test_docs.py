@@ -12,16 +12,7 @@ from mien.analysis.recipe import LIBRARY, Recipe, load_recipe
 from mien.analysis.registry import table
 from mien.app.cli import app
 from tests.analysis import planted
-
-DOCS = Path(__file__).parents[2] / "docs"
-
-
-def page(name):
-    return (DOCS / name).read_text(encoding="utf-8")
-
-
-def examples(name, language):
-    return re.findall(rf"```{language}\n(.*?)```", page(name), re.DOTALL)
+from tests.manual import examples, page
 
 
 @pytest.fixture(scope="module")

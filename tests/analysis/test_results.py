@@ -128,7 +128,7 @@ def test_recordings_meet_on_the_channels_and_the_rate_that_they_share():
     ("steps", "message"),
     [
         (["lda"], "cannot work on signals"),
-        (["log_variance"], "last step is not a model"),
+        (["riemann"], "last step is not a model"),
         (["log_variance", "lda", "svm"], "after its model"),
         (["log_variance", "ridge_regression"], "predicts numbers"),
         ([{"pick": {"channels": ["Cz"]}}, *planted.POWER], "needs Cz"),
@@ -143,9 +143,10 @@ def test_steps_that_do_not_fit_get_a_message(steps, message):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("steps: [log_varience, lda]", r"line 3.*log_varience.*\n?.*log_variance"),
+        ("steps: [log_varience, lda]", r"(?s)line 3.*log_varience.*Fix: did you mean log_variance"),
         ("steps: [os.system]", "no step called os.system"),
-        ("steps:\n  - band_pass: {low: 20, hihg: 40}", r"(?s)line 4.*high"),
+        ("steps:\n  - band_pass: {low: 20, hihg: 40}", r"(?s)line 4.*did you mean high"),
+        ("steps: [common_average]", "last step is not a model"),
         ("steps: [lda]\nchoose: {svm.c: [1]}", "svm.c"),
     ],
 )

@@ -17,8 +17,8 @@ from mien.inputs.errors import InputError
 from mien.paradigms.loading import load_plan
 from mien.rigs.loading import default_rig
 from mien.xdf import read_xdf
-from tests.analysis.test_docs import examples
 from tests.commands import mien_command, run_mien
+from tests.manual import examples
 
 EVERY_OTHER = "version: 1\nextends: auto\nname: hands\nepochs: {every: 2}\n"
 
