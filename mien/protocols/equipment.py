@@ -101,6 +101,8 @@ class Equipment:
             yield Picture(picture)
 
     def camera_feeds(self) -> list[Connection]:
+        if self.camera and not self.camera.process.is_alive():
+            self.stop_camera()
         if not self.camera_waived:
             self.start_camera()
         return [self.camera.feed()] if self.camera else []

@@ -32,5 +32,5 @@ def run_warnings(run: RunReport) -> list[str]:
     if bad := [f"{name} ({fault}, {share:.0%} of the time)" for name, (fault, share) in run.bad_channels.items()]:
         warnings.append(f"Poor channels: {', '.join(bad)}.")
     if run.film and run.film[1]:
-        warnings.append(f"The camera dropped {run.film[1]} of {sum(run.film)} frames.")
+        warnings.append(f"The camera dropped frames: {run.film[1]} ({run.film[1] / sum(run.film):.1%}).")
     return warnings

@@ -187,4 +187,8 @@ def _prompt(now: says.Progress) -> str:
         return "The run has paused itself. You can resume as soon as the fault is mended."
     if now.spoiled:
         return f"Paused. Resume repeats the trials that the fault touched: {', '.join(map(str, now.spoiled))}."
-    return "Paused. The signals are still being recorded." if now.state == "paused" else "Pausing after this trial…"
+    return (
+        "Paused. The signals are still being recorded."
+        if now.state == "paused"
+        else "Pausing after this trial or screen…"
+    )
