@@ -106,7 +106,7 @@ def test(*arguments: str) -> None:
     run(program("mypy"))
     run(program("lint-imports"))
     # More workers than cores, since many tests spend their time waiting for a real clock.
-    run(program("python"), "-m", "pytest", "-q", "-n", "3", "--dist", "loadfile", *arguments)
+    run(program("python"), "-m", "pytest", "-q", "-n4", "--dist=loadfile", "--no-loadscope-reorder", *arguments)
 
 
 def wheel() -> None:
@@ -121,6 +121,8 @@ def wheel() -> None:
 
 
 if __name__ == "__main__":
+    # pip is told not to compile, so Python must keep what it compiles: else every process takes seconds to start.
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
     task, *rest = sys.argv[1:] or [""]
     if task == "demo":
         mien("demo", *rest)
