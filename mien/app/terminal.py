@@ -11,7 +11,7 @@ from queue import Empty, SimpleQueue
 from mien.protocols import messages as says
 from mien.protocols.answers import parse_answer, simulated_text
 from mien.protocols.schema import Checklist, Consent, Filming, Notice, Questionnaire, VisitStep, title_of
-from mien.protocols.wording import describe_faults, describe_rig, minutes
+from mien.protocols.wording import describe_faults, describe_rig, minutes, unfilled_blanks
 
 Dialogue = Generator[str, str, says.Command]
 """Yields prompts, is sent the lines that answer them, and returns what the conductor is to do."""
@@ -189,7 +189,9 @@ class Terminal:
 def _ask(index: int, step: VisitStep) -> Dialogue:
     answers = {}
     if isinstance(step, Consent | Filming):
-        prompt = f"{step.text}\nDoes the participant agree? yes or no"
+        prompt = "\n".join(
+            filter(None, (step.text, unfilled_blanks(step.text), "Does the participant agree? yes or no"))
+        )
         while (word := (yield prompt).strip().lower()) not in ("y", "yes", "n", "no"):
             prompt = "Type yes or no."
         return says.Done(index, agreed=word.startswith("y"))

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+
 from mien.protocols.messages import RunReport
 from mien.rigs.schema import Rig
 
@@ -14,6 +16,12 @@ def describe_rig(rig: Rig) -> str:
     trigger = f"triggers on {rig.trigger.port}" if rig.trigger else "no trigger port"
     streams = ", ".join(stream.name for stream in rig.streams)
     return f"Records {streams}; {trigger}; {'a camera' if rig.camera else 'no camera'}."
+
+
+def unfilled_blanks(text: str) -> str:
+    """A warning if a consent text is still a template."""
+    blanks = ", ".join(dict.fromkeys(re.findall(r"\[[^\W\d][^\]\n]*\]", text)))
+    return blanks and f"This text is still a template: fill in {blanks} in your own copy of the protocol."
 
 
 def describe_trials(run: RunReport) -> str:

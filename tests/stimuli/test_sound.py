@@ -26,10 +26,10 @@ def test_sounds_start_with_their_flips_and_end_with_their_steps(present, tmp_pat
         {"show": [long], "end": Key(limit=0.3)},
     ]
     plan = plan_of(PAUSE, *(step for sound in sounding for step in (sound, PAUSE)))
-    # A busy machine may starve the sound. That must then be in the log, and earns another try.
+    # A busy machine may starve the presenter, which logs it, or the sink, which splits a tone. Either earns a try.
     for _ in range(4):
         sitting = present(plan, listen=True)
-        if not sitting.entries("late"):
+        if not sitting.entries("late") and len(sitting.heard) == len(sounding):
             break
     onsets, seconds, pitches, peaks = zip(*sitting.heard, strict=True)
     assert pitches == pytest.approx((440, 880, 660, 880), abs=3)

@@ -28,6 +28,7 @@ class Track:
         self.last_time = source.opened
         """Of the last sample received, on this computer's clock."""
         self.last_stamp = -math.inf
+        self._foreign_clock = False
         self._begin(source)
 
     @property
@@ -95,6 +96,9 @@ class Track:
         if now - self._offset_at > (_NEXT_OFFSET_S if self.has_clock else _FIRST_OFFSET_S):
             advice = "gives no clock offsets, so it may not line up with other streams. Let UDP through the firewall."
             self._sound("clock", advice, self._offset_at)
+        elif self._foreign_clock:
+            advice = "is not stamped with LSL's clock, so it will not line up with other streams. Correct its program."
+            self._sound("clock", advice, now)
         elif self.has_clock and self._offset_at == now:
             self._alarms.clear(self, "clock")
         if self._gaps and self._gaps.missing:
@@ -127,7 +131,8 @@ class Track:
         self.last_stamp = float(stamps[-1])
         # Some programs stamp with the calendar's clock instead of LSL's.
         time = self.last_stamp + part.offsets[-1][1] if part.offsets else now
-        self.last_time = time if abs(time - now) < _PLAUSIBLE_AGE_S else now
+        self._foreign_clock = abs(time - now) > _PLAUSIBLE_AGE_S
+        self.last_time = now if self._foreign_clock else time
         self._store.put(part, stamps, samples, self.last_time)
 
     def _good_until(self) -> float:

@@ -8,12 +8,23 @@ from functools import partial
 
 from PyQt6.QtCore import Qt, QTimer
 from PyQt6.QtGui import QWheelEvent
-from PyQt6.QtWidgets import QCheckBox, QComboBox, QGridLayout, QLabel, QLayout, QLineEdit, QScrollArea, QWidget
+from PyQt6.QtWidgets import (
+    QCheckBox,
+    QComboBox,
+    QGridLayout,
+    QLabel,
+    QLayout,
+    QLineEdit,
+    QScrollArea,
+    QVBoxLayout,
+    QWidget,
+)
 
-from mien.app.launcher.widgets import Part, button, column, confirm, focus_first, framed, label, row, scrolling
+from mien.app.launcher.widgets import Banner, Part, button, column, confirm, focus_first, framed, label, row, scrolling
 from mien.protocols.answers import parse_answer, simulated_text
 from mien.protocols.messages import Done
 from mien.protocols.schema import Checklist, Consent, Filming, Notice, Question, Questionnaire, title_of
+from mien.protocols.wording import unfilled_blanks
 
 Answer = Callable[[Done], None]
 _READING_MS = 700
@@ -26,7 +37,7 @@ def _lay_out(page: QWidget, title: str, about: str, content: QLayout, *footer: P
     page.setLayout(layout)
 
 
-def _reading(text: str) -> QLayout:
+def _reading(text: str) -> QVBoxLayout:
     return column(label(text.strip(), "reading", wrap=True), margin=26)
 
 
@@ -41,7 +52,10 @@ class ConsentPage(QWidget):
         self.agree = button(f"The participant {yes}", partial(answer, Done(index, agreed=True)), "primary")
         self.decline = button(f"The participant {no}", refuse)
         about = "Let the participant read this, answer any questions, and record the decision."
-        _lay_out(self, step.title, about, _reading(step.text), None, self.decline, self.agree)
+        self.warning, content = Banner(), _reading(step.text)
+        content.insertWidget(0, self.warning)
+        _lay_out(self, step.title, about, content, None, self.decline, self.agree)
+        self.warning.say(unfilled_blanks(step.text), "warn")
         # The second half of a double click on the page before must not count as consent.
         self.agree.setEnabled(False)
         timer = QTimer(self)

@@ -3,6 +3,7 @@
 import os
 import signal
 import threading
+import time
 from pathlib import Path
 
 import numpy as np
@@ -166,6 +167,13 @@ def test_missing_clock_offsets_are_reported(path, name, counter, monkeypatch):
         alarm = active_alarm(recorder, "clock")
     assert_reported(recorder, alarm, started)
     assert_unbroken(load(path)[name][0])
+
+
+def test_stamps_from_the_calendar_are_reported(path, name):
+    outlet = pylsl.StreamOutlet(pylsl.StreamInfo(name, "Markers", 1, 0, "string", name))
+    with Recorder(path, [Wanted(name)]) as recorder:
+        outlet.push_sample(["cue"], time.time())
+        assert "not stamped with LSL's clock" in active_alarm(recorder, "clock").message
 
 
 @pytest.mark.parametrize("lost", [0, 0.15])

@@ -98,3 +98,9 @@ def test_a_mended_file_is_read_again_and_a_failed_start_keeps_the_id(qtbot, open
     start.start.click()
     qtbot.waitUntil(lambda: "placeholders" in start.problem.message.text(), timeout=120_000)
     assert start.participant.text() == "P17"
+
+
+@pytest.mark.parametrize(("text", "warned"), [("Ask [contact].", True), ("As shown before [1].", False)])
+def test_a_consent_text_with_blanks_is_called_a_template(qtbot, text, warned):
+    qtbot.addWidget(page := ConsentPage(1, Filming(text=text), print))
+    assert ("[contact]" in page.warning.message.text(), page.warning.isHidden()) == (warned, not warned)
