@@ -11,6 +11,7 @@ from mien.analysis.evaluation.cautions import cautions
 from mien.analysis.evaluation.scoring import Scored, compute_features, cross_validate
 from mien.analysis.jobs import Progress, Runner, open_runner
 from mien.analysis.live.training import train
+from mien.analysis.loading.epoching import Classes
 from mien.analysis.pipeline.building import build_model
 from mien.analysis.portrait import portray
 from mien.analysis.recipe import Recipe
@@ -19,7 +20,7 @@ from mien.analysis.request import gather
 from mien.analysis.result import Result
 from mien.analysis.sources import Input
 from mien.analysis.steps.riemann import RECENTRED
-from mien.analysis.trials import Trials, combine, conform, join, refuse_copies, shared_layout
+from mien.analysis.trials import Trials, combine, conform, find_copies, join, shared_layout
 from mien.analysis.work import Group, Participant, Section, Work, folds_for, prepare
 from mien.inputs.errors import InputError, explain
 from mien.inputs.spelling import listing
@@ -29,7 +30,7 @@ def analyze(
     data: Any,
     recipe: str | Path | Recipe | None = "auto",
     *,
-    events: Mapping[str, str] | None = None,
+    events: Classes | None = None,
     window: tuple[float, float] | None = None,
     test: Any = (),
     calibrate: int = 0,
@@ -113,7 +114,6 @@ class Analysis:
             runner.progress("Reading", done, len(inputs))
             part: Trials = invoke("SOURCES", self.recipe.source, one, self.recipe.epochs)
             parts.append(replace(part, table=part.table.assign(is_test=one.is_test)))
-        refuse_copies(parts)
         return combine(parts)
 
     def _participant(self, name: str, work: Work) -> Participant:
@@ -141,6 +141,8 @@ class Analysis:
         found = set(work.whole.table["condition"])
         if absent := [f"{marker}={name}" for marker, name in named.items() if name not in found]:
             yield f"No usable trial was found for {listing(absent)}."
+        if absent := [name for name in settled.labels.classes or () if name not in work.trials.labels]:
+            yield f"No usable trial was found for {listing(absent)}, which the recipe names under `classes`."
         if settled.labels.of != self.recipe.labels.of:
             yield f"No trial has {self.recipe.labels.of}, so the labels come from {settled.labels.of}."
         if self.recipe.windows and not settled.windows:
@@ -164,7 +166,7 @@ class Analysis:
             whole = conform(self._read([replace(one, is_test=False) for one in inputs], quiet), layout, samples)
             features, rest = compute_features(model, prepare(whole, recipe), quiet)
             parts.append(features)
-        refuse_copies(parts)
+        find_copies(parts)  # only to refuse a whole recording: a few coarse features may agree by chance
         trials = join(parts)
         folds = folds_for(trials, recipe, self.calibrate)
         return cross_validate(rest, trials, folds, self.runner, settings, "Across participants")

@@ -64,7 +64,8 @@ class Evaluation(Model):
     """What is held out; `auto` takes sessions if there are several, else blocks, else stretches of trials."""
     folds: int | None = Field(None, ge=2)
     """By default one for each held-out group up to 10, and 5 for stretches of trials."""
-    permutations: int = Field(199, ge=19, le=100_000)
+    permutations: int = Field(199, ge=20, le=100_000)
+    """With fewer than 20, p could never be under 0.05."""
     refit: bool | None = None
     """Whether the model is trained again for each permutation; by default yes, unless the recipe chooses."""
     across_participants: bool = True
@@ -91,6 +92,15 @@ class Recipe(Document):
     """Further analyses of all participants together, where there are several."""
     methods: str = ""
     """Sentences for the report's methods paragraph, such as the paper that the recipe follows."""
+
+    @model_validator(mode="after")
+    def _faces_are_fused(self) -> Self:
+        if self.source.name == "signals_and_faces" and self.steps[0].name != "fuse":
+            raise ValueError(
+                f"the step {self.steps[0].name} cannot take both signals and faces. "
+                "Fix: put the steps in the branches of `fuse`, or change `source` to signals or faces."
+            )
+        return self
 
     @model_validator(mode="after")
     def _choices_are_valid(self) -> Self:

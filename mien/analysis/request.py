@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Mapping
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -11,6 +9,7 @@ from typing import Any
 
 import mne
 
+from mien.analysis.loading.epoching import Classes, as_classes, as_window
 from mien.analysis.loading.session import Session
 from mien.analysis.recipe import Recipe, load_recipe
 from mien.analysis.registry import lookup, table
@@ -22,14 +21,12 @@ def gather(
     data: Any,
     test: Any,
     recipe: str | Path | Recipe | None,
-    events: Mapping[str, str] | None,
+    events: Classes | None,
     window: tuple[float, float] | None,
     reading: dict[str, Any],
 ) -> tuple[list[Input], Recipe]:
     """The recordings, and the recipe with `events` and `window` written into it."""
-    if window and not (all(map(math.isfinite, window)) and window[0] < window[1]):
-        cause = f"the window from {window[0]:g} to {window[1]:g} s is empty"
-        raise InputError(explain(cause, fix="give its start and then its end in seconds, as in --window 0.2 1.2"))
+    window, classes = as_window(window), as_classes(events)
     chosen = None if recipe is None else load_recipe(recipe)
     inputs = _inputs(data, chosen, reading)
     if not inputs:
@@ -37,9 +34,9 @@ def gather(
     inputs = named_apart([*inputs, *(replace(one, is_test=True) for one in _inputs(test, chosen, reading))])
     if chosen is None:
         inputs[0], chosen = _with_own_recipe(inputs[0])
-    changes: dict[str, Any] = {"window": tuple(window)} if window else {}
-    if events:
-        changes["events"] = {str(marker): str(name) for marker, name in events.items()}
+    changes: dict[str, Any] = {"window": window} if window else {}
+    if classes:
+        changes["events"] = {marker: name or marker for marker, name in classes.items()}
     return inputs, chosen.model_copy(update={"epochs": chosen.epochs.model_copy(update=changes)})
 
 
@@ -58,7 +55,8 @@ def _in_memory(item: Any) -> Input:
         return Input("epochs", lambda: item)
     if isinstance(item, Session):
         return Input(item.name, lambda: item, item.path, item.participant)
-    raise InputError(explain(f"a {type(item).__name__} cannot be analysed", fix="give a Session, mne.Epochs or a path"))
+    cause = f"an object of the type {type(item).__name__} cannot be analysed"
+    raise InputError(explain(cause, fix="give a Session, a path, or trials as mne.Epochs"))
 
 
 def _with_own_recipe(first: Input) -> tuple[Input, Recipe]:

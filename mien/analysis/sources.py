@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -13,10 +13,12 @@ import mne
 import numpy as np
 import pandas as pd
 
+from mien.analysis.loading.epoching import matches, says_simulated
 from mien.analysis.loading.session import find_sessions, load_session, participant_of
 from mien.analysis.recipe import Epochs
-from mien.analysis.trials import Array, Layout, Recording, Trials, make_trials
+from mien.analysis.trials import COPY, Array, Layout, Recording, Trials, fingerprints, make_trials
 from mien.inputs.errors import InputError, explain
+from mien.inputs.spelling import listing
 from mien.rigs.loading import load_rig
 
 _LEAST_SAMPLES = 4
@@ -67,7 +69,8 @@ def signals(given: Input, settings: Epochs) -> Trials:
     loaded = given.load()
     recording = Recording(given.name, str(given.path or ""), given.participant, rig=given.rig)
     if isinstance(loaded, mne.BaseEpochs):
-        return from_epochs(_cropped(loaded, settings), recording)
+        recording = replace(recording, simulated=says_simulated(loaded.info))
+        return from_epochs(_cropped(loaded, settings.window, given.name), recording, settings.events)
     cut = loaded.cut(settings.events, settings.window, phase=settings.phase, every=settings.every, first=settings.first)
     return from_epochs(cut.epochs, describe_session(loaded, recording, cut.dropped))
 
@@ -83,7 +86,7 @@ def describe_session(session: Any, recording: Recording, dropped: dict[str, int]
     )
 
 
-def from_epochs(epochs: Any, recording: Recording) -> Trials:
+def from_epochs(epochs: Any, recording: Recording, events: Mapping[str, str] | None = None) -> Trials:
     data, kinds = epochs.get_data(copy=False, verbose="error"), epochs.get_channel_types()
     if not len(data):
         raise InputError(explain("no trial is left to analyse", file=recording.name, fix="check --events and --window"))
@@ -96,18 +99,23 @@ def from_epochs(epochs: Any, recording: Recording) -> Trials:
         cause = "it has no usable signal: every channel is flat, marked bad, or neither EEG nor another body signal"
         raise InputError(explain(cause, file=recording.name, fix="choose the stream with --signal, or give --rig"))
     layout = Layout(float(epochs.info["sfreq"]), tuple(epochs.ch_names), tuple(kinds), float(epochs.tmin)).pick(usable)
-    data, table = data[:, usable], _table(epochs)
-    whole = np.isfinite(data).all(axis=(1, 2))
-    if not whole.any():
-        raise InputError(explain("every trial has missing values", file=recording.name, fix="leave this file out"))
-    lost = {} if whole.all() else {"missing values": int(np.sum(~whole))}
+    data, table = data[:, usable], _table(epochs, events or {}, recording.name)
+    faults = {
+        "another class" if events else "no class": table["condition"].isna().to_numpy(),
+        "missing values": ~np.isfinite(data).all(axis=(1, 2)),
+        COPY: pd.Index(fingerprints(data)).duplicated(),
+    }
+    reasons = np.select(list(faults.values()), list(faults), "")
+    kept, lost = reasons == "", Counter(reasons[reasons != ""].tolist())
+    if not kept.any():
+        raise InputError(explain(f"every trial has {listing(lost)}", file=recording.name, fix="leave this file out"))
     recording = replace(
         recording,
         dropped=recording.dropped | lost,
         bad_channels=tuple(epochs.ch_names[at] for at in bad),
         channel_count=len(kinds),
     )
-    return make_trials(data[whole] if lost else data, table[whole], layout, recording)
+    return make_trials(data[kept] if lost else data, table[kept], layout, recording)
 
 
 def _is_dead(channel: Array) -> bool:
@@ -116,23 +124,50 @@ def _is_dead(channel: Array) -> bool:
     return bool(np.mean(np.isfinite(spread)) < 0.5 or not (spread > 0).any())
 
 
-def _table(epochs: Any) -> pd.DataFrame:
+def _table(epochs: Any, events: Mapping[str, str], name: str) -> pd.DataFrame:
     table = (
         pd.DataFrame(index=range(len(epochs))) if epochs.metadata is None else epochs.metadata.reset_index(drop=True)
     )
     if "condition" not in table:
         names = {code: name for name, code in epochs.event_id.items()}
         table = table.assign(condition=[names[code] for code in epochs.events[:, 2]])
-    if epochs.metadata is None and not isinstance(epochs, mne.EpochsArray):
-        rate = getattr(epochs, "_raw_sfreq", None) or epochs.info["sfreq"]  # events keep the rate before resampling
-        onsets = epochs.events[:, 0] / rate + epochs.tmin
+    if events:
+        table = table.assign(condition=_classes(table, epochs.events[:, 2], events, name))
+    if "offset" not in table or "onset" not in table or table[["onset", "offset"]].select_dtypes("number").shape[1] < 2:
+        onsets = _onsets(epochs, table)
         table = table.assign(onset=onsets, offset=onsets + len(epochs.times) / epochs.info["sfreq"])
     return table.drop(columns=["label", "is_test"], errors="ignore")
 
 
-def _cropped(epochs: Any, settings: Epochs) -> Any:
-    """A recipe's window, where the caller's epochs hold it."""
-    if settings.window and epochs.tmin <= settings.window[0] < epochs.tmax:
-        start, end = settings.window
-        return epochs.copy().load_data().crop(start, min(end, epochs.tmax), end > epochs.tmax, verbose="error")
-    return epochs
+def _onsets(epochs: Any, table: pd.DataFrame) -> Array:
+    """The events of epochs that were made from an array may be mere row numbers."""
+    if isinstance(epochs, mne.EpochsArray):
+        return np.asarray(pd.to_numeric(table.get("onset", pd.Series(np.nan, table.index)), errors="coerce"), float)
+    rate = getattr(epochs, "_raw_sfreq", None) or epochs.info["sfreq"]  # events keep the rate before resampling
+    return np.asarray(epochs.events[:, 0] / rate + epochs.tmin)
+
+
+def _classes(table: pd.DataFrame, codes: Array, events: Mapping[str, str], name: str) -> pd.Series:
+    """Of epochs that are already cut, by their marker, condition or event code; missing where `events` names none."""
+    known_as = [table[column].map(str) for column in ("label", "condition") if column in table]
+    known_as.append(pd.Series(codes).map(str))
+    found = pd.Series(None, table.index, dtype=object)
+    for marker, own in events.items():
+        matched = next((hits for names in known_as if (hits := matches(names, marker)).any()), None)
+        found = found.mask((table["condition"] == own if matched is None else matched) & found.isna(), own)
+    if found.isna().all():
+        cause = f"it has no event {listing(events)}, only {listing(dict.fromkeys(table['condition'].map(str)))}"
+        raise InputError(explain(cause, file=name, fix="change `events`, or leave them out"))
+    return found
+
+
+def _cropped(epochs: Any, window: tuple[float, float] | None, name: str) -> Any:
+    """As much of a recipe's window as the caller's epochs hold."""
+    if not window:
+        return epochs
+    start, end = max(window[0], epochs.tmin), min(window[1], epochs.tmax)
+    if start >= end:
+        span = f"{epochs.tmin:.3g} to {epochs.tmax:.3g} s"
+        cause = f"the window from {window[0]:g} to {window[1]:g} s lies outside its epochs, which run from {span}"
+        raise InputError(explain(cause, file=name, fix="change the window, or cut longer epochs"))
+    return epochs.copy().load_data().crop(start, end, window[1] > epochs.tmax, verbose="error")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import hashlib
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
@@ -18,6 +19,9 @@ Array = NDArray[Any]
 
 GROUPING = ["participant", "session", "block", "trial", "onset", "offset"]
 """The columns that steps may see. None of them tells a label."""
+
+COPY = "copy of another trial"
+"""Why a trial is left out that a model could otherwise learn from and be tested on."""
 
 _SAME_RATE = 0.01  # two amplifiers of one make differ by far less
 
@@ -180,9 +184,9 @@ def conform(trials: Trials, layout: Layout, samples: int | None = None) -> Trial
 
 
 def combine(parts: Sequence[Trials]) -> Trials:
-    """Stack recordings on the channels, the rate and the length that they share."""
+    """Stack recordings on the channels, the rate and the length that they share. No trial stands twice."""
     if len(parts) == 1 or parts[0].data.ndim != 3 or not parts[0].layout.channel_names:
-        return join(parts)
+        return _join_without_copies(parts)
     layout = shared_layout([part.layout for part in parts])
     if not layout.channel_names:
         listed = "; ".join(f"{part.recordings[0].name}: {', '.join(part.layout.channel_names)}" for part in parts)
@@ -191,19 +195,41 @@ def combine(parts: Sequence[Trials]) -> Trials:
         )
     parts = [conform(part, layout) for part in parts]
     samples = min(part.data.shape[-1] for part in parts)
-    return join([conform(part, layout, samples) for part in parts])
+    return _join_without_copies([conform(part, layout, samples) for part in parts])
 
 
-def refuse_copies(parts: Sequence[Trials]) -> None:
-    """A recording and its copy under another name would be tested on each other."""
+def fingerprints(data: Array) -> list[bytes]:
+    return [hashlib.blake2b(row.tobytes()).digest() for row in data]
+
+
+def find_copies(parts: Sequence[Trials]) -> list[Array]:
+    """For each recording, the rows that an earlier one also has. One that is mostly a copy is refused."""
     owners: dict[bytes, str] = {}
-    for part in parts if len(parts) > 1 and parts[0].data.dtype != object else ():
-        prints = [hashlib.blake2b(row.tobytes()).digest() for row in part.data]
-        name, known = part.recordings[0].name, [owners[one] for one in prints if one in owners]
+    found = []
+    for part in parts:
+        name, prints = part.recordings[0].name, [] if part.data.dtype == object else fingerprints(part.data)
+        known = [at for at, one in enumerate(prints) if one in owners]
         if len(known) > len(prints) / 2:
-            cause = f"its trials are copies of those in {known[0]}, so a model would be tested on what it learned from"
+            other = owners[prints[known[0]]]
+            cause = f"its trials are copies of those in {other}, so a model would be tested on what it learned from"
             raise InputError(explain(cause, file=name, fix="leave one of the two out"))
         owners |= dict.fromkeys(prints, name)
+        found.append(np.array(known, int))
+    return found
+
+
+def _join_without_copies(parts: Sequence[Trials]) -> Trials:
+    if len(parts) == 1:
+        return parts[0]
+    originals = []
+    for part, copies in zip(parts, find_copies(parts), strict=True):
+        if len(copies):
+            (recording,), part = part.recordings, part.take(np.delete(np.arange(len(part)), copies))
+            kept = int(part.table["trial"].nunique())
+            dropped = Counter(recording.dropped) + Counter({COPY: recording.kept - kept})
+            part = replace(part, recordings=(replace(recording, kept=kept, dropped=dict(dropped)),))
+        originals.append(part)
+    return join(originals)
 
 
 def cut_windows(trials: Trials, length: float, step: float | None = None) -> Trials:

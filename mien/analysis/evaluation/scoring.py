@@ -76,7 +76,7 @@ class Scored:
     @property
     def at_chance(self) -> bool:
         """Unless both the permutations and the interval say otherwise."""
-        floor = 0.0 if self.is_regression else 1 / len(self.classes)
+        floor = max(0.0 if self.is_regression else 1 / len(self.classes), self.chance)
         return (self.p_value or 0) >= SIGNIFICANCE or self.interval[0] <= floor
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -19,6 +19,8 @@ from mien.inputs.spelling import listing
 
 if TYPE_CHECKING:
     from mien.analysis.loading.model import Session
+
+Classes = Mapping[str, str] | Mapping[int, str] | Iterable[str | int]
 
 GAP = "BAD_gap"
 JOIN = "BAD boundary"  # MNE's own name for the place where two recordings meet
@@ -54,10 +56,8 @@ def cut_epochs(session: Session, selection: Selection) -> Cut:
         reasons[rows["practice"].to_numpy(bool)] = "practice"
     window = selection.window or session.window
     start, end = window or (0.0, _default_length(session, rows[reasons == ""]))
-    if not (math.isfinite(start) and math.isfinite(end)) or (size := round((end - start) * rate)) < 1:
-        raise _refusal(
-            session, f"the window from {start:g} to {end:g} s holds no sample.", "give its start, then its end."
-        )
+    if (size := round((end - start) * rate)) < 1:
+        raise _refusal(session, f"the window from {start:g} to {end:g} s holds no sample.", "make it longer.")
     if session.structure == "runs":
         rows, reasons = _windows_of_runs(rows, rate, max(round(start * rate), 0), size)
         start = 0.0
@@ -71,9 +71,8 @@ def cut_epochs(session: Session, selection: Selection) -> Cut:
     kept, dropped = reasons == "", dict(Counter(reason for reason in reasons if reason))
     if not kept.any():
         counts = ", ".join(f"{reason}: {count}" for reason, count in dropped.items())
-        raise _refusal(
-            session, f"no trial is usable ({counts}).", "check --events and --window against `mien inspect`."
-        )
+        fix = "check --events and --window (in seconds) against `mien inspect`."
+        raise _refusal(session, f"no trial is usable ({counts}).", fix)
     rows = rows.assign(onset=firsts / rate, offset=(firsts + size) / rate)[kept].reset_index(drop=True)
     if session.structure == "trials":  # their order in time is unknown
         rows = rows.assign(onset=np.nan, offset=np.nan)
@@ -95,7 +94,35 @@ def cut_epochs(session: Session, selection: Selection) -> Cut:
         proj=False,
         verbose="error",
     )
+    if session.simulated and not says_simulated(epochs.info):
+        epochs.info["description"] = "Simulated data"
     return Cut(epochs, dropped)
+
+
+def says_simulated(info: mne.Info) -> bool:
+    """MNE keeps the description through copies and files, so that is where its objects carry the mark."""
+    return "simulated" in (info["description"] or "").casefold()
+
+
+def as_classes(events: Classes | None) -> dict[str, str]:
+    """By marker. One that is only listed gets an empty class."""
+    if isinstance(events, Mapping):
+        return {str(marker): str(name) for marker, name in events.items()}
+    return dict.fromkeys(map(str, [events] if isinstance(events, str) else () if events is None else events), "")
+
+
+def as_window(window: Any) -> tuple[float, float] | None:
+    if window is None:
+        return None
+    try:
+        start, end = map(float, window)
+    except (TypeError, ValueError):
+        cause = f"the window {window!r} is not two numbers."
+        raise InputError(explain(cause, fix="give its start and its end in seconds, as in (0.2, 1.2).")) from None
+    if not (math.isfinite(start) and math.isfinite(end) and start < end):
+        cause = f"the window from {start:g} to {end:g} s is empty."
+        raise InputError(explain(cause, fix="give its start and then its end in seconds, as in --window 0.2 1.2."))
+    return start, end
 
 
 def describe_markers(events: pd.DataFrame) -> str:
@@ -158,21 +185,21 @@ def _classes(session: Session, classes: Mapping[str, str], in_phase: pd.Series) 
     missing = []
     for marker, name in classes.items():
         own = events["label"]
-        if not (matched := _matches(own, marker)).any() and "condition" in events:
+        if not (matched := matches(own, marker)).any() and "condition" in events:
             own = events["condition"].where(in_phase)
-            matched = _matches(own, marker)
+            matched = matches(own, marker)
         found = found.mask(matched & found.isna(), name or own)
         if not matched.any():
             missing.append(marker)
     if len(missing) == len(classes):
         cause = f"it has no marker {listing(missing)}. Its markers are {describe_markers(events)}."
-        raise _refusal(session, cause, "change --events; * stands for any text.")
+        raise _refusal(session, cause, "change --events: the marker stands before the =, and * for any text.")
     if session.marker_choice and events["stream"][found.notna()].nunique() > 1:
         raise InputError(session.marker_choice)
     return found
 
 
-def _matches(labels: pd.Series, marker: str) -> pd.Series:
+def matches(labels: pd.Series, marker: str) -> pd.Series:
     """The marker as typed; failing that, as a pattern, and without BrainVision's prefix and padding."""
     if (exact := labels == marker).any():
         return exact.fillna(False).astype(bool)

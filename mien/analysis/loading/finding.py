@@ -117,7 +117,8 @@ def find_sessions(inputs: Iterable[str | Path], task: str | None = None) -> list
                 if task and _search(given, None, set())
                 else "there is no recording here."
             )
-            raise InputError(explain(cause, file=given, fix=f"name a study, a session or files ({KNOWN})."))
+            fix = f"name a study, a session or files ({KNOWN}). Pictures of faces need --recipe candra-face."
+            raise InputError(explain(cause, file=given, fix=fix))
         found |= {path.resolve(): path for path in sessions if path.resolve() not in found}
     return list(found.values())
 

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 
 from mien.analysis.loading.assembly import Signals, convert, event_table, make_session
 from mien.analysis.loading.channels import Header, describe_channels, header_type
+from mien.analysis.loading.epoching import says_simulated
 from mien.analysis.loading.finding import has_suffix
 from mien.analysis.loading.markers import channel_markers, choose_markers
 from mien.analysis.loading.model import Options, Session
@@ -42,7 +43,7 @@ def load_through_mne(path: Path, options: Options) -> Session:
     if has_suffix(path, (".fif", ".fif.gz")) and "eeg" in source and (montage := source.get_montage()):
         montage.rename_channels({name: renamed[name] for name in montage.ch_names})
         raw.set_montage(montage, on_missing="ignore", verbose="error")
-    return replace(session, bad_channels=bad, simulated="simulated" in (source.info["description"] or "").casefold())
+    return replace(session, bad_channels=bad, simulated=says_simulated(source.info))
 
 
 def _read(path: Path) -> Any:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal
@@ -10,14 +10,12 @@ from typing import Literal
 import mne
 import pandas as pd
 
-from mien.analysis.loading.epoching import GAP, Cut, Selection, cut_epochs
+from mien.analysis.loading.epoching import GAP, Classes, Cut, Selection, as_classes, as_window, cut_epochs
 from mien.analysis.loading.photodiode import Lag
 from mien.paradigms.log import Entry
 from mien.paradigms.manifest import Manifest
 from mien.paradigms.timing import Timing, summarise_timing
 from mien.rigs.schema import Rig
-
-Classes = Mapping[str, str] | Mapping[int, str] | Iterable[str | int]
 
 
 @dataclass(frozen=True)
@@ -107,8 +105,4 @@ class Session:
         first: int = 1,
     ) -> Cut:
         """As `epochs`, with the number of trials left out for each reason."""
-        if isinstance(events, Mapping):
-            classes = {str(marker): str(name) for marker, name in events.items()}
-        else:
-            classes = dict.fromkeys(map(str, [events] if isinstance(events, str) else events or ()), "")
-        return cut_epochs(self, Selection(classes, window, phase, every, first))
+        return cut_epochs(self, Selection(as_classes(events), as_window(window), phase, every, first))

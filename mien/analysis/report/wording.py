@@ -9,6 +9,7 @@ from mien import __version__
 from mien.analysis.evaluation.scoring import SIGNIFICANCE, Scored
 from mien.analysis.recipe import LIBRARY, Recipe, load_recipe
 from mien.analysis.registry import Call
+from mien.analysis.trials import COPY
 from mien.inputs.documents import bundled_names
 from mien.inputs.spelling import listing
 
@@ -76,6 +77,8 @@ def warnings(result: Result) -> list[str]:
         if left := [reason for reason in recording.dropped if reason.startswith("class ")]:
             found.append(f"{recording.name}: {recording.dropped[left[0]]} trials were left out ({left[0]}).")
             lost -= recording.dropped[left[0]]
+        if copies := recording.dropped.get(COPY):
+            found.append(f"{recording.name}: {count(copies, 'trial')} left out for being an exact copy of another.")
         if lost > _MANY_LOST * (lost + recording.kept):
             found.append(f"{recording.name}: {lost} of {lost + recording.kept} trials were dropped.")
     if len(splits := {one.scored.split for one in result.participants}) > 1:

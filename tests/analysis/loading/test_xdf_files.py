@@ -155,7 +155,8 @@ def test_events_and_window_say_what_to_cut(load):
         ((), r'(?s)"s,1" \(3\), "s,2" \(2\).*--events.*--window'),
         ((["end"],), "--window START END"),
         ((["nope"], (0, 1)), "no marker nope"),
-        ((["end"], (1, 0)), "holds no sample"),
+        ((["end"], (1, 0)), "is empty"),
+            ((["end"], (0, 0.001)), "holds no sample"),
         ((["end"], (0, 99)), r"no trial is usable \(outside the recording: 1\)"),
     ]:
         with pytest.raises(InputError, match=message):
