@@ -93,6 +93,13 @@ def test_markers_that_also_end_their_trial_are_pointed_out():
     assert any("`every: 2`" in warning for warning in warnings)
 
 
+def test_participants_with_other_classes_are_pointed_out(tmp_path):
+    for seed, classes in enumerate(["ab", "cde"]):
+        planted.save_raw(tmp_path / f"sub-{seed}" / "a_raw.fif", planted.epochs(classes, 6, seed))
+    warnings = analyze(tmp_path, QUICK, window=(0, 1)).warnings
+    assert any("at least 2 of the 5" in warning for warning in warnings)
+
+
 def test_signals_and_faces_need_fuse():
     with pytest.raises(ValidationError, match="branches of `fuse`"):
         planted.recipe(source="signals_and_faces")

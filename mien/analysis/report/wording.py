@@ -84,6 +84,11 @@ def warnings(result: Result) -> list[str]:
     if len(splits := {one.scored.split for one in result.participants}) > 1:
         kinds = " or ".join(HELD_OUT[split] for split in sorted(splits))
         found.append(f"The participants' figures are not of one kind: they come from {kinds}.")
+    if len(sets := {tuple(one.scored.classes) for one in result.participants}) > 1:
+        found.append(
+            f"The participants do not all have the same classes: each was scored on their own, at least "
+            f"{min(map(len, sets))} of the {len(result.classes)}. If their tasks differ, analyse each with --task."
+        )
     if result.simulated and not all(recording.simulated for recording in result.recordings):
         found.append("Simulated and real recordings are mixed in this analysis.")
     return found

@@ -156,7 +156,7 @@ def test_events_and_window_say_what_to_cut(load):
         ((["end"],), "--window START END"),
         ((["nope"], (0, 1)), "no marker nope"),
         ((["end"], (1, 0)), "is empty"),
-            ((["end"], (0, 0.001)), "holds no sample"),
+        ((["end"], (0, 0.001)), "holds no sample"),
         ((["end"], (0, 99)), r"no trial is usable \(outside the recording: 1\)"),
     ]:
         with pytest.raises(InputError, match=message):
