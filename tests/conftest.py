@@ -1,6 +1,7 @@
 import os
 import random
 import shutil
+import signal
 import tempfile
 import uuid
 from pathlib import Path
@@ -25,6 +26,8 @@ def pytest_configure(config):
     os.environ["LSLAPICFG"] = str(folder / "lsl.cfg")
     for threads in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "LP_NUM_THREADS"):
         os.environ.setdefault(threads, "1")
+    # A shell's background job ignores Ctrl-C, and so would the commands that tests interrupt.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(scope="session")
