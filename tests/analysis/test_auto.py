@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from mien.analysis import analyze, load_session
+from mien.analysis.evaluation import metrics
 from mien.analysis.recipe import load_recipe
 from tests.analysis import planted
 
@@ -64,8 +65,17 @@ def test_it_recentres_on_a_new_session_and_says_so():
     assert result.balanced_accuracy > 0.9
     assert "used that session's unlabelled data" in result.scored.notes[0]
     plain = analyze(old, auto(recentre=False), test=new)
-    assert plain.balanced_accuracy < 0.5 and not plain.scored.notes
+    assert plain.balanced_accuracy < 0.5 and not any("re-centred" in note for note in plain.scored.notes)
     assert not analyze(old, auto()).scored.notes, "within a session the test trials are not looked at"
+
+
+def test_the_labels_of_a_new_session_change_no_prediction():
+    labels = planted.shuffled(seed=1)
+    old, data = planted.epochs(effect=0.2), planted.signals(labels, seed=1, effect=0.2)
+    true, false = (analyze(old, test=planted.as_epochs(data, given)) for given in (labels, planted.shuffled(seed=2)))
+    assert "its own surest guesses" in true.scored.notes[1]
+    assert true.predictions["predicted"].tolist() == false.predictions["predicted"].tolist()
+    assert false.scored.at_chance and not true.scored.at_chance
 
 
 def test_it_does_not_centre_away_a_class_that_fills_a_file():
@@ -89,7 +99,8 @@ def test_calibration_learns_what_changed():
 def test_real_faces_on_another_day(public_data):
     days = [load_session(public_data / "museeg-facial" / name, rate=256) for name in ("batch1", "batch2")]
     both = analyze(days, auto())
-    assert both.split == "session" and len(both.classes) == 6 and both.balanced_accuracy >= 0.65
+    assert both.split == "session" and len(both.classes) == 6
+    assert all(metrics.score(day["label"], day["predicted"]) >= 0.65 for _, day in both.predictions.groupby("fold"))
     assert any("class in only one session" in warning for warning in both.warnings)
     assert analyze(days, auto(), calibrate=3).balanced_accuracy >= 0.95
 

@@ -6,6 +6,8 @@ from pyriemann.tangentspace import TangentSpace
 from scipy import signal
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 
+from mien.analysis.evaluation.scoring import fit_learner
+from mien.analysis.pipeline.chain import Chain
 from mien.analysis.steps.learners import lda
 from mien.analysis.steps.logistic import Logistic
 from mien.analysis.steps.power import LogBandPower
@@ -49,14 +51,31 @@ def test_lda_does_not_favour_the_common_class(classes):
     assert np.allclose(shares, expected / expected.sum(axis=1, keepdims=True))
 
 
+@pytest.mark.parametrize("rounds", [0, 2])
 @pytest.mark.parametrize(("classes", "width"), [("ab", 10), ("abcd", 150)])
-def test_permutations_trained_at_once_predict_what_single_fits_do(classes, width):
+def test_permutations_trained_at_once_predict_what_single_fits_do(classes, width, rounds):
     random = np.random.default_rng(0)
     train, test = random.normal(size=(2, 60, width))
     shuffles, rows = random.choice(list(classes), (12, 60)), planted.rows(60, session=["x"] * 48 + ["y"] * 12)
-    model = Logistic(0.5, equal_sessions=True)
-    singly = [model.fit(train, labels, rows).predict(test) for labels in shuffles]
-    assert np.mean(model.predict_shuffled(train, shuffles, test, rows) == singly) > 0.985
+    model, new = Logistic(0.5, True, rounds), planted.rows(60, session="new")
+    singly = [fit_learner(Chain([model]), train, labels, rows, test, new).predict(test) for labels in shuffles]
+    assert np.mean(model.predict_shuffled(train, shuffles, rows, test, new) == singly) > 0.985
+
+
+def test_self_training_follows_classes_that_have_turned():
+    labels, random = planted.shuffled("ab", 100), np.random.default_rng(0)
+    side = np.where(labels == "a", 1, -1)[:, None]
+    train, test = (side * centre + random.normal(0, 0.5, (200, 2)) for centre in ([2, 0], [0.6, 2]))
+
+    def taught(rounds, session):
+        model, new = Logistic(0.3, True, rounds), planted.rows(200, session=session)
+        fit_learner(Chain([model]), train, labels, planted.rows(200), test, new)
+        return np.mean(model.predict(test) == labels), model.disclose(new)
+
+    plain, adapted = taught(0, "new"), taught(3, "new")
+    assert plain[0] < 0.93 and not plain[1]
+    assert adapted[0] > 0.99 and "its own surest guesses" in adapted[1][0]
+    assert taught(3, "s") == plain, "a session that gave labels is not looked at"
 
 
 @pytest.mark.parametrize(("cutoff", "counts"), [(43, False), (120, True)])

@@ -202,6 +202,17 @@ def fit_blind(blind: Chain, data: Array, labels: Array, rows: pd.DataFrame, fold
     return train
 
 
+def fit_learner(
+    learner: Chain, train: Array, labels: Array, rows: pd.DataFrame, test: Array, test_rows: pd.DataFrame
+) -> Chain:
+    """Fit the steps that learn from labels. The last may go on to teach itself on the unlabelled `test`."""
+    *before, last = learner.fit(train, labels, rows).steps
+    if len(test) and getattr(last, "self_training", 0):
+        prepare = Chain(before).transform
+        last.teach_itself(prepare(train, rows), labels, rows, prepare(test, test_rows), test_rows)
+    return learner
+
+
 def _run_fold(model: Chain, data: Array, labels: Array, rows: pd.DataFrame, shuffles: Array, fold: Fold) -> _Outcome:
     blind, learner = model.cut(is_unsupervised)
     train_rows, test_rows = rows.iloc[fold.train], rows.iloc[fold.test]
@@ -212,14 +223,13 @@ def _run_fold(model: Chain, data: Array, labels: Array, rows: pd.DataFrame, shuf
         known = shuffle[fold.train]
         if (known == known[0]).all():
             return np.repeat(known[:1], len(test))
-        predicted: Array = clone(learner).fit(train, known, train_rows).predict(test, test_rows)
-        return predicted
+        return fit_learner(clone(learner), train, known, train_rows, test, test_rows).predict(test, test_rows)
 
     if len(shuffles) and len(learner.steps) == 1 and hasattr(learner.steps[0], "predict_shuffled"):
-        under_shuffles = learner.steps[0].predict_shuffled(train, shuffles[:, fold.train], test, train_rows)
+        under_shuffles = learner.steps[0].predict_shuffled(train, shuffles[:, fold.train], train_rows, test, test_rows)
     else:
         under_shuffles = np.array([guess(shuffle) for shuffle in shuffles])
-    learner.fit(train, labels[fold.train], train_rows)
+    fit_learner(learner, train, labels[fold.train], train_rows, test, test_rows)
     evidence = None if metrics.is_regression(labels) else _evidence(learner, test, test_rows, labels[fold.train])
     chosen = getattr(learner.steps[-1], "chosen_", "")
     notes = _disclosures(Chain([blind, learner]), test_rows)

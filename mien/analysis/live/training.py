@@ -3,7 +3,7 @@
 import numpy as np
 
 from mien.analysis.evaluation.metrics import is_regression
-from mien.analysis.evaluation.scoring import compute_features, fit_blind
+from mien.analysis.evaluation.scoring import compute_features, fit_blind, fit_learner
 from mien.analysis.evaluation.splits import Fold
 from mien.analysis.live.model import TrainedModel
 from mien.analysis.pipeline.chain import Chain, is_stateless, is_unsupervised
@@ -21,7 +21,9 @@ def train(work: Work) -> TrainedModel | None:
     features, rest = compute_features(model, trials, work.runner)
     blind, learner = rest.cut(is_unsupervised)
     labels, rows = trials.labels, trials.rows
-    learner.fit(fit_blind(blind, features.data, labels, rows, fold), labels[fold.train], rows.iloc[fold.train])
+    known = fit_blind(blind, features.data, labels, rows, fold)
+    new = blind.transform(features.data[fold.test], rows.iloc[fold.test]) if len(fold.test) else known[:0]
+    fit_learner(learner, known, labels[fold.train], rows.iloc[fold.train], new, rows.iloc[fold.test])
     latest = trials.recordings[-1]
     return TrainedModel(
         Chain([*model.cut(is_stateless)[0].steps, *blind.steps, *learner.steps]),

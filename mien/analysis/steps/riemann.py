@@ -19,6 +19,7 @@ from scipy import fft, signal
 from sklearn.base import BaseEstimator, TransformerMixin
 
 from mien.analysis.pipeline.chain import Stateless
+from mien.analysis.steps.new_sessions import LEAST_TRIALS, comparable, session_names
 from mien.analysis.steps.power import FLOOR, Bands, share_in_band
 from mien.analysis.steps.signals import check_band, remove_trend
 from mien.analysis.trials import Array, Layout
@@ -30,7 +31,6 @@ RECENTRED = (
 )
 _MAINS, _MAINS_WIDTH = (50, 60, 100, 120), 2.0
 _SHRINKAGE, _FLAT = 0.01, 1e-8
-_LEAST_TO_CENTRE = 8
 _LOW_PASS_HZ, _FILTERED_AWAY = 45, 1e-3
 
 
@@ -100,8 +100,8 @@ class Tangent(TransformerMixin, BaseEstimator):
         self.high_bands = high_bands
 
     def fit(self, X: Array, y: Array | None = None, rows: pd.DataFrame | None = None) -> Self:
-        sessions = _sessions(rows, len(X))
-        self.recentres_ = self.recentre and _comparable(sessions, y)
+        sessions = session_names(rows, len(X))
+        self.recentres_ = self.recentre and comparable(sessions, y)
         sessions = sessions if self.recentres_ else np.full(len(X), "")
         self.centres_ = {name: self._centre(X[sessions == name]) for name in dict.fromkeys(sessions.tolist())}
         self.adapted_ = False
@@ -109,20 +109,20 @@ class Tangent(TransformerMixin, BaseEstimator):
 
     def adapt(self, X: Array, rows: pd.DataFrame) -> None:
         """Centre sessions on all their trials. The few calibration trials alone would give a noisy mean."""
-        sessions = _sessions(rows, len(X))
+        sessions = session_names(rows, len(X))
         for name in dict.fromkeys(sessions.tolist()):
-            if self.recentres_ and np.sum(sessions == name) >= _LEAST_TO_CENTRE:
+            if self.recentres_ and np.sum(sessions == name) >= LEAST_TRIALS:
                 self.centres_[name], self.adapted_ = self._centre(X[sessions == name]), True
 
     def _is_new(self, sessions: Array, name: str) -> bool:
-        return self.recentres_ and name not in ("", *self.centres_) and np.sum(sessions == name) >= _LEAST_TO_CENTRE
+        return self.recentres_ and name not in ("", *self.centres_) and np.sum(sessions == name) >= LEAST_TRIALS
 
     def disclose(self, rows: pd.DataFrame) -> list[str]:
-        sessions = _sessions(rows, len(rows))
+        sessions = session_names(rows, len(rows))
         return [RECENTRED] * (self.adapted_ or any(self._is_new(sessions, name) for name in set(sessions.tolist())))
 
     def transform(self, X: Array, rows: pd.DataFrame | None = None) -> Array:
-        sessions, latest = _sessions(rows, len(X)), [*self.centres_.values()][-1]
+        sessions, latest = session_names(rows, len(X)), [*self.centres_.values()][-1]
         features = np.empty((len(X), len(latest["mean"])))
         for name in set(sessions.tolist()):
             own = X[sessions == name]
@@ -167,15 +167,3 @@ def _on_eigenvalues(matrices: Array, function: Callable[[Array], Array], positiv
     values, vectors = np.linalg.eigh(matrices)
     values = np.maximum(values, 1e-14 * values[..., -1:]) if positive else values
     return np.asarray(vectors * function(values)[..., None, :] @ vectors.swapaxes(-1, -2))
-
-
-def _sessions(rows: pd.DataFrame | None, count: int) -> Array:
-    return np.full(count, "") if rows is None else np.asarray(rows["participant"] + "/" + rows["session"], dtype=str)
-
-
-def _comparable(sessions: Array, labels: Array | None) -> bool:
-    """Whether every session holds all the classes. Centring one that holds a single class would erase that class."""
-    if labels is None or labels.dtype.kind == "f":
-        return True
-    classes = pd.Series(labels).groupby(sessions).nunique()
-    return bool(classes.min() > len(np.unique(labels)) / 2)
