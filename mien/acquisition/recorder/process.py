@@ -36,13 +36,13 @@ _DISK_CHECK_S, _DISK_WARNING_S, _SLOW_SYNC_S = 1.0, 300.0, 10.0
 
 def record(link: Link, request: Request, feeds: Sequence[Connection]) -> None:
     """The worker's function. Its first message is a Status, and says that the recording has started."""
-    tune_lsl()
+    clock_interval = tune_lsl()
     try:
         store = Store(request.path, request.header)
     except OSError as error:
         raise cannot_write(request.path, error) from None
     try:
-        recording = Recording(link, request, store, feeds)
+        recording = Recording(link, request, store, feeds, clock_interval)
         started = recording.start()
     except BaseException:
         store.discard()
@@ -59,10 +59,12 @@ def record(link: Link, request: Request, feeds: Sequence[Connection]) -> None:
 
 
 class Recording:
-    def __init__(self, link: Link, request: Request, store: Store, feeds: Sequence[Connection]) -> None:
+    def __init__(
+        self, link: Link, request: Request, store: Store, feeds: Sequence[Connection], clock_interval: float
+    ) -> None:
         self._link, self._request, self._store = link, request, store
         self._alarms = Alarms(store.log)
-        self._roster = Roster(request.wanted, store, self._alarms)
+        self._roster = Roster(request.wanted, store, self._alarms, clock_interval)
         self._feeds = [FeedTrack(feed, store, self._alarms) for feed in feeds]
         self._stop: Stop | None = None
         self._impatience: Impatience | None = None

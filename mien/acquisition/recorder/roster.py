@@ -19,9 +19,10 @@ _LOOK_S = 0.15  # liblsl asks the network only twice a second
 
 
 class Roster:
-    def __init__(self, wanted: tuple[Wanted, ...] | None, store: Store, alarms: Alarms) -> None:
+    def __init__(self, wanted: tuple[Wanted, ...] | None, store: Store, alarms: Alarms, clock_interval: float) -> None:
         self.tracks: list[Track] = []
         self._wanted, self._store, self._alarms = wanted, store, alarms
+        self._clock_interval = clock_interval
         self._resolver = ContinuousResolver(forget_after=_FORGET_S)
         self._visible: dict[str, StreamInfo] = {}
         self._looked = 0.0
@@ -96,7 +97,7 @@ class Roster:
             message = f"A second stream called '{source.name}' appeared, on {source.host}. It is not being recorded."
             self._alarms.sound(source.uid, "ambiguous", source.name, message, now)
         else:
-            self.tracks.append(Track(source, self._store, self._alarms))
+            self.tracks.append(Track(source, self._store, self._alarms, self._clock_interval))
         return True
 
     def _same_place(self, one: Source, other: Source) -> bool:

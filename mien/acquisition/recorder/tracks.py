@@ -16,14 +16,16 @@ from mien.acquisition.recorder.store import Part, Store
 
 STALL_S = 1.5
 _FIRST_OFFSET_S = 1.8
-_NEXT_OFFSET_S = 4.6  # liblsl measures every 2 s, and one lost measurement is no fault
+_CLOCK_INTERVALS = 2.4  # one lost measurement is no fault
+_FROZEN_S = 0.95  # a live source sends or answers more often than this
 _PLAUSIBLE_AGE_S = 600.0
 _LOST = "was lost: its program has closed, or the network is down."
 
 
 class Track:
-    def __init__(self, source: Source, store: Store, alarms: Alarms) -> None:
+    def __init__(self, source: Source, store: Store, alarms: Alarms, clock_interval: float) -> None:
         self._store, self._alarms = store, alarms
+        self._next_offset_s = _CLOCK_INTERVALS * clock_interval
         self._parts: list[Part] = []
         self.last_time = source.opened
         """Of the last sample received, on this computer's clock."""
@@ -93,13 +95,16 @@ class Track:
             return
         if not source.regular or (self._parts[-1].count and source.heard > self._down_at):
             self._alarms.clear(self, "lost", "stalled")
-        if now - self._offset_at > (_NEXT_OFFSET_S if self.has_clock else _FIRST_OFFSET_S):
+        frozen = now - max(source.heard, source.answered) > _FROZEN_S
+        if frozen:  # no fault of its clock's, nor of a firewall's
+            self._offset_at = now
+        if now - self._offset_at > (self._next_offset_s if self.has_clock else _FIRST_OFFSET_S):
             advice = "gives no clock offsets, so it may not line up with other streams. Let UDP through the firewall."
             self._sound("clock", advice, self._offset_at)
         elif self._foreign_clock:
             advice = "is not stamped with LSL's clock, so it will not line up with other streams. Correct its program."
             self._sound("clock", advice, now)
-        elif self.has_clock and self._offset_at == now:
+        elif self.has_clock and self._offset_at == now and not frozen:
             self._alarms.clear(self, "clock")
         if self._gaps and self._gaps.missing:
             self._sound("gap", f"is missing about {self._gaps.missing:.1f} s of samples.", self._gaps.since)

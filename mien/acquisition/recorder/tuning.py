@@ -14,12 +14,20 @@ _OURS = (
     ("tuning", "InletBufferReserveMs", 150),
     ("log", "level", -3),  # it would complain of a lost source twice a second, and bury our alarm
 )
+# Smaller and more frequent measurements, so that two in a row can fail within 2 s. These only work as a set.
+_CLOCK = "\n[tuning]\nTimeUpdateInterval = 0.75\nTimeProbeCount = 4\nTimeUpdateMinProbes = 2\n"
+_USUAL_CLOCK_INTERVAL_S = 2.0
 
 
-def tune_lsl() -> None:
-    """Call before liblsl is first used. It then reads this text instead of a file, so the file must be in it."""
-    with suppress(NotImplementedError, UnicodeError):  # liblsl then reads the lab's file itself
-        set_config_content(tuned_settings())
+def tune_lsl() -> float:
+    """Call before liblsl is first used. Returns the seconds from one measurement of a source's clock to the next."""
+    try:
+        settings = tuned_settings()
+        set_config_content(settings)  # read instead of a file, so the lab's file must be in it
+    except (NotImplementedError, UnicodeError):  # liblsl then reads the lab's file itself
+        return _USUAL_CLOCK_INTERVAL_S
+    interval = re.search(r"^\s*TimeUpdateInterval\s*=\s*(\d*\.?\d+)", settings, re.MULTILINE)
+    return float(interval[1]) if interval else _USUAL_CLOCK_INTERVAL_S
 
 
 def tuned_settings() -> str:
@@ -27,7 +35,7 @@ def tuned_settings() -> str:
     for section, key, value in _OURS:
         if not re.search(rf"^\s*{key}\s*=", text, re.MULTILINE):
             text += f"\n[{section}]\n{key} = {value}\n"
-    return text
+    return text if re.search(r"^\s*Time(Update|Probe)\w+\s*=", text, re.MULTILINE) else text + _CLOCK
 
 
 def _lab_settings() -> str:

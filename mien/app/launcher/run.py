@@ -106,7 +106,7 @@ class RunPage(QWidget):
         set_role(self.state, _STATES[now.state][1])
         minutes, seconds = divmod(round(now.seconds_left), 60)
         values = {
-            "Block": (now.block or now.phase or "").replace("_", " "),
+            "Block": (now.block or now.phase or "").replace("_", " ").removeprefix("block "),
             "Trial": now.trial and f"{now.trial}" + (f" · {now.condition}" if now.condition else ""),
             "Recorded": f"{now.trials_done} of {now.trials}",
             "Time left": f"{minutes}:{seconds:02}",

@@ -1,12 +1,16 @@
 """A source that stalls, dies, restarts, floods or has no clock."""
 
 import os
+import re
 import signal
+import socket
+import sys
 import threading
 import time
 from pathlib import Path
 
 import numpy as np
+import psutil
 import pylsl
 import pytest
 
@@ -47,6 +51,7 @@ def test_a_stalled_source_is_reported_and_its_late_samples_kept(path, name, coun
         alarm = active_alarm(recorder, "stalled", name)
         source.send_signal(signal.SIGCONT)
         wait_for(lambda: not recorder.poll().active)
+        assert [each.kind for each in recorder.poll().alarms] == ["stalled"]
     assert alarm.interrupts and alarm.since <= stalled
     assert_reported(recorder, alarm, stalled)
     assert_unbroken(load(path)[name][0])
@@ -167,6 +172,22 @@ def test_missing_clock_offsets_are_reported(path, name, counter, monkeypatch):
         alarm = active_alarm(recorder, "clock")
     assert_reported(recorder, alarm, started)
     assert_unbroken(load(path)[name][0])
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs the descriptors of this process's sockets")
+def test_clock_offsets_that_stop_are_reported(path, name):
+    outlet = pylsl.StreamOutlet(pylsl.StreamInfo(name, "Markers", 1, 0, "string", name))
+    port = int(re.search(r"<v4service_port>(\d+)", outlet.get_info().as_xml())[1])
+    (service,) = [each for each in psutil.Process().net_connections("udp4") if each.laddr.port == port]
+    with Recorder(path, [Wanted(name)]) as recorder:
+        time.sleep(2.5)
+        assert not recorder.poll().alarms
+        with socket.fromfd(service.fd, socket.AF_INET, socket.SOCK_DGRAM) as deaf:
+            deaf.connect(("127.0.0.1", port))  # it now hears only itself, as behind a firewall
+        blocked = pylsl.local_clock()
+        alarm = active_alarm(recorder, "clock")
+    assert alarm.since < blocked + 0.5
+    assert_reported(recorder, alarm, alarm.since)
 
 
 def test_stamps_from_the_calendar_are_reported(path, name):
