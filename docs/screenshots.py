@@ -11,6 +11,7 @@ from pathlib import Path
 
 import psutil
 from PyQt6 import sip
+from PyQt6.QtGui import QDesktopServices
 from PyQt6.QtWidgets import QApplication
 
 from mien.acquisition.loopback import use_loopback
@@ -47,6 +48,7 @@ def tour(window, out):
         return seen[-1]
 
     seen = []
+    out.mkdir(parents=True, exist_ok=True)
     with SimulatedAmplifier(load_rig("biosemi"), None, marker_source="", source_prefix="manual", seed=1):
         window.start.build_rig.click()
         builder = window.findChild(RigBuilder)
@@ -56,18 +58,14 @@ def tour(window, out):
     window.start.try_out.click()
     consent = page(ConsentPage)
     wait(consent.agree.isEnabled)
-    shoot("consent")
     consent.agree.click()
     filming = page(ConsentPage)
     wait(filming.agree.isEnabled)
     filming.agree.click()
-    form = page(QuestionnairePage)
-    shoot("questionnaire")
-    form.go_on.click()
+    page(QuestionnairePage).go_on.click()
     checklist = page(ChecklistPage)
     for box in checklist.boxes:
         box.click()
-    shoot("checklist")
     checklist.go_on.click()
     check = page(CheckPage)
     wait(check.start.isEnabled)
@@ -99,9 +97,10 @@ def tour(window, out):
 if __name__ == "__main__":
     use_loopback()
     with tempfile.TemporaryDirectory(prefix="lab-") as home, xvfb() as display:
-        os.environ.update(DISPLAY=display, XDG_CONFIG_HOME=home, XDG_DATA_HOME=home, BROWSER="true")
+        os.environ.update(DISPLAY=display, XDG_CONFIG_HOME=home, XDG_DATA_HOME=home)
         application = QApplication(["mien", "-platform", "xcb"])
         apply_theme(application)
+        QDesktopServices.setUrlHandler("file", print)  # in place of a browser
         launcher = Launcher()
         launcher.show()
         tour(launcher, Path(sys.argv[1]) if sys.argv[1:] else Path(__file__).with_name("images"))
