@@ -100,7 +100,7 @@ if __name__ == "__main__":
         os.environ.update(DISPLAY=display, XDG_CONFIG_HOME=home, XDG_DATA_HOME=home)
         application = QApplication(["mien", "-platform", "xcb"])
         apply_theme(application)
-        QDesktopServices.setUrlHandler("file", print)  # in place of a browser
+        QDesktopServices.openUrl = lambda url: True  # no browser is wanted here
         launcher = Launcher()
         launcher.show()
         tour(launcher, Path(sys.argv[1]) if sys.argv[1:] else Path(__file__).with_name("images"))
