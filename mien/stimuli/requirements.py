@@ -12,5 +12,6 @@ def require_psychopy() -> None:
     major, minor = sys.version_info[:2]
     if (major, minor) >= (3, 13):
         cause = f"mien shows stimuli with PsychoPy, which needs Python 3.11 or 3.12; this is Python {major}.{minor}."
-        raise MienError(explain(cause, fix="Install mien under Python 3.12. Recording and analysis work as they are."))
+        fix = "Install mien under Python 3.12, or 3.11 on Windows. Recording and analysis work as they are."
+        raise MienError(explain(cause, fix=fix))
     raise MienError(explain("mien shows stimuli with PsychoPy, which is missing.", fix="pip install psychopy-lib"))

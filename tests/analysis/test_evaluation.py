@@ -140,3 +140,11 @@ def test_a_weak_design_is_warned_of(labels, expected):
 def test_classes_in_files_of_their_own_are_warned_of():
     result = analyze([planted.epochs(name, 20, seed, effect=seed) for seed, name in enumerate("ab")], planted.recipe())
     assert any("confounded with files" in warning for warning in result.warnings)
+
+
+def test_a_class_that_is_never_found_is_named():
+    labels = planted.shuffled(seed=1)
+    c_looks_like_a = planted.signals(labels, seed=1)
+    c_looks_like_a[labels == "c"] = planted.signals("a" * 20, seed=2)
+    result = analyze(planted.epochs(), planted.recipe(), test=planted.as_epochs(c_looks_like_a, labels))
+    assert result.warnings == ["Some classes were found no more often than by guessing: c (0%)."]

@@ -65,7 +65,7 @@ def answer(result: Result) -> str:
 
 def warnings(result: Result) -> list[str]:
     """Each once, with the participants or recordings that it applies to."""
-    found = [*_chance(result), *result.omissions]
+    found = [*_chance(result), *_missed_classes(result.scored), *result.omissions]
     applies: dict[str, list[str]] = defaultdict(list)
     for one in result.participants:
         for warning in one.warnings:
@@ -114,6 +114,14 @@ def _chance(result: Result) -> list[str]:
         else "its interval reaches down to what guessing gives"
     )
     return [f"The result is at chance: {why}. These data give no evidence of an effect."]
+
+
+def _missed_classes(scored: Scored) -> list[str]:
+    if scored.at_chance:
+        return []
+    recall = {name: (scored.predicted[scored.truth == name] == name).mean() for name in scored.classes}
+    missed = [f"{name} ({share:.0%})" for name, share in recall.items() if share <= 1 / len(recall)]
+    return [f"Some classes were found no more often than by guessing: {listing(missed)}."] if missed else []
 
 
 def notes(result: Result) -> list[str]:
