@@ -10,6 +10,7 @@ import sys
 import tempfile
 import time
 
+from mien.acquisition.loopback import use_loopback
 from mien.stimuli.virtual_display import xvfb
 
 BARE_TYPER = "import typer; typer.run(lambda: None)"
@@ -45,6 +46,7 @@ def compare(name, measure, ours, peer, target):
 
 
 if __name__ == "__main__":
+    use_loopback()
     with xvfb() as display, tempfile.TemporaryDirectory() as home:
         os.environ.update(DISPLAY=display, XDG_CONFIG_HOME=home)
         met = [
