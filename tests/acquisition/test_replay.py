@@ -65,8 +65,11 @@ def recording(tmp_path):
 
 
 def test_samples_and_markers_keep_their_places_and_the_film_stays_private(recording):
+    others = {found.uid() for found in resolve_streams()}  # outlets of earlier tests live until they are collected
     with replaying(recording) as process:
-        visible = wait_for(lambda: len(found := resolve_streams()) >= 2 and found)
+        visible = wait_for(
+            lambda: len(new := [one for one in resolve_streams() if one.uid() not in others]) > 1 and new
+        )
         amplifier, cues = listen("amp", "cues")
         (samples, times), (tags, onsets) = take(amplifier, 100), take(cues, 2)
         assert process.wait(30) == 0

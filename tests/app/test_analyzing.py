@@ -69,7 +69,7 @@ def test_live_on_a_replayed_recording_decides_as_offline(hands, recordings):
         decisions = StreamInlet(found)
         signal = StreamInlet(resolve_bypred("name='obci_eeg1'", timeout=30)[0])
         heard = [decisions.pull_sample(60) for _ in range(45)]
-        anchor, anchor_time = signal.pull_sample(60)
+        anchors = [signal.pull_sample(60) for _ in range(50)]
         example = {}
         exec(examples("live.md", "python")[0], example)
     finally:
@@ -77,7 +77,9 @@ def test_live_on_a_replayed_recording_decides_as_offline(hands, recordings):
             process.terminate()
         shown, _ = (process.communicate()[0] for process in (live, replay))
     (recorded,) = read_xdf(recordings[1], ["obci_eeg1"])
-    (position,) = np.flatnonzero((recorded.samples == np.float32(anchor)).all(axis=1))
+    matches = [(np.flatnonzero((recorded.samples == np.float32(row)).all(axis=1)), stamp) for row, stamp in anchors]
+    # The recording repeats some samples.
+    position, anchor_time = next((places[0], stamp) for places, stamp in matches if len(places) == 1)
     ends = [
         np.abs(recorded.times - recorded.times[position] - (stamp - anchor_time)).argmin() + 1 for _, stamp in heard
     ]
