@@ -14,8 +14,13 @@ def score(truth: Array, predicted: Array) -> float:
     """Balanced accuracy, the mean recall of the classes in `truth`; for regression, Pearson's correlation."""
     if is_regression(truth):
         return float(np.corrcoef(truth, predicted)[0, 1]) if np.ptp(truth) and np.ptp(predicted) else 0.0
+    return float(np.mean(recalls(truth, predicted)))
+
+
+def recalls(truth: Array, predicted: Array) -> Array:
+    """The share of each class in `truth` that was found, in the classes' sorted order."""
     _, codes = np.unique(truth, return_inverse=True)
-    return float(np.mean(np.bincount(codes, truth == predicted) / np.bincount(codes)))
+    return np.asarray(np.bincount(codes, truth == predicted) / np.bincount(codes))
 
 
 def scores(truths: Array, predicted: Array) -> Array:

@@ -6,6 +6,7 @@ from collections import defaultdict
 from typing import TYPE_CHECKING
 
 from mien import __version__
+from mien.analysis.evaluation.metrics import recalls
 from mien.analysis.evaluation.scoring import SIGNIFICANCE, Scored
 from mien.analysis.recipe import LIBRARY, Recipe, load_recipe
 from mien.analysis.registry import Call
@@ -117,9 +118,9 @@ def _chance(result: Result) -> list[str]:
 
 
 def _missed_classes(scored: Scored) -> list[str]:
-    if scored.at_chance:
+    if scored.at_chance or scored.is_regression:
         return []
-    recall = {name: (scored.predicted[scored.truth == name] == name).mean() for name in scored.classes}
+    recall = dict(zip(scored.classes, recalls(scored.truth, scored.predicted), strict=True))
     missed = [f"{name} ({share:.0%})" for name, share in recall.items() if share <= 1 / len(recall)]
     return [f"Some classes were found no more often than by guessing: {listing(missed)}."] if missed else []
 

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from mien.analysis.evaluation.metrics import is_regression
 from mien.analysis.trials import Array
 
 LEAST_TRIALS = 8
@@ -14,7 +15,7 @@ def session_names(rows: pd.DataFrame | None, count: int) -> Array:
 
 def comparable(sessions: Array, labels: Array | None) -> bool:
     """Whether every session holds most classes. Adapting to one that holds a single class would erase that class."""
-    if labels is None or labels.dtype.kind == "f":
+    if labels is None or is_regression(labels):
         return True
     classes = pd.Series(labels).groupby(sessions).nunique()
     return bool(classes.min() > len(np.unique(labels)) / 2)
