@@ -1,0 +1,4 @@
+version: 1
+extends: heger
+name: heger
+evaluation: {folds: 2, permutations: 20}

@@ -1,0 +1,37 @@
+"""YAML files of release 1 still pass `mien check` and mean the same: the same Plan, the same trigger codes."""
+
+import json
+
+import pytest
+
+from tests.release1 import frozen
+from tests.release1.frozen import HERE, as_data, assert_holds, mien, read_json
+
+FILES = sorted(path.relative_to(HERE / "yaml").as_posix() for path in HERE.glob("yaml/*/*.yaml"))
+LOADERS = {
+    "paradigm": lambda path: frozen.load_plan(path, 7, "P02"),
+    "protocol": frozen.load_protocol,
+    "rig": frozen.load_rig,
+    "recipe": frozen.load_recipe,
+}
+# A file that extends a bundled one inherits that one's present wording.
+WORDING = ("source", "description", "methods")
+
+
+def meaning(kind, path):
+    data = as_data(LOADERS[kind](path))
+    return {key: value for key, value in data.items() if not (key in WORDING and isinstance(value, str))}
+
+
+@pytest.mark.parametrize("name", FILES)
+def test_a_file_means_what_it_did(name):
+    path = HERE / "yaml" / name
+    then = read_json(HERE / "plans" / f"{path.parent.name}-{path.stem}.json.gz")
+    assert_holds(json.loads(mien("check", path, "--json")), then["check"])
+    assert_holds(meaning(then["check"]["kind"], path), then["meaning"])
+
+
+@pytest.mark.parametrize(("name", "codes"), read_json(HERE / "plans" / "codes.json").items())
+def test_trigger_codes_are_the_same_with_any_seed(name, codes):
+    plan = frozen.load_plan(HERE / "yaml" / name, 123, "P05")
+    assert {step.tag: step.code for step in plan.steps} == codes
