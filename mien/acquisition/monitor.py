@@ -14,7 +14,7 @@ from pylsl import ContinuousResolver, cf_string, local_clock, resolve_streams
 
 from mien.acquisition.quality import ChannelQuality, advise, assess
 from mien.acquisition.recorder import discovery
-from mien.acquisition.taps import Tap, Tapped, Trouble, true_rate
+from mien.acquisition.stream_buffer import Tap, Tapped, Trouble, true_rate
 from mien.rigs.channels import ChannelMap
 from mien.rigs.schema import Rig, Stream
 from mien.rigs.units import VOLTAGE_TYPES, volts_per_unit

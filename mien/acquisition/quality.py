@@ -9,7 +9,7 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from mien.inputs.spelling import listing
+from mien.inputs.names import listing
 from mien.rigs.units import VOLTAGE_TYPES, ChannelType
 
 Verdict = Literal["good", "flat", "railed", "noisy", "hum"]

@@ -23,7 +23,7 @@ from mien.analysis.steps.riemann import RECENTRED
 from mien.analysis.trials import Trials, combine, conform, find_copies, join, shared_layout
 from mien.analysis.work import Group, Participant, Section, Work, folds_for, prepare
 from mien.inputs.errors import InputError, explain
-from mien.inputs.spelling import listing
+from mien.inputs.names import listing
 
 
 def analyze(

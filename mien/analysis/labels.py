@@ -8,7 +8,7 @@ import pandas as pd
 from mien.analysis.recipe import Labels
 from mien.analysis.trials import GROUPING, Trials
 from mien.inputs.errors import InputError, explain
-from mien.inputs.spelling import listing
+from mien.inputs.names import listing
 
 _QUADRANTS = np.array([["sad", "angry"], ["relaxed", "happy"]])  # by high valence, then by high arousal
 

@@ -14,7 +14,7 @@ from pydantic import Field, PlainSerializer, PlainValidator, WithJsonSchema, cre
 
 from mien.analysis import tables
 from mien.inputs.models import Model
-from mien.inputs.spelling import same_name, suggest
+from mien.inputs.names import same_name, suggest
 
 Kind = Literal["STEPS", "SOURCES", "FINDERS", "PUBLISHED", "STUDIES", "GROUP_STUDIES"]
 

@@ -18,7 +18,7 @@ from mien.analysis.loading.session import find_sessions, load_session, participa
 from mien.analysis.recipe import Epochs
 from mien.analysis.trials import COPY, Array, Layout, Recording, Trials, fingerprints, make_trials
 from mien.inputs.errors import InputError, explain
-from mien.inputs.spelling import listing
+from mien.inputs.names import listing
 from mien.rigs.loading import load_rig
 
 _LEAST_SAMPLES = 4

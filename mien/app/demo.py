@@ -5,7 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 
 from mien.app.progress import progress_bar
-from mien.app.visiting import run_visit
+from mien.app.run_command import run_visit
 from mien.protocols.messages import NewVisit
 
 

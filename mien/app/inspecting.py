@@ -9,7 +9,7 @@ from typing import Any
 from rich.cells import cell_len
 
 from mien.analysis.loading.epoching import shorten
-from mien.inputs.spelling import listing
+from mien.inputs.names import listing
 
 _WIDTH = 110
 _COLUMNS = ("Id", "Stream", "Type", "Channels", "Format", "Samples", "Seconds", "Stated Hz", "True Hz", "Gaps")

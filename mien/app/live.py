@@ -22,7 +22,7 @@ from mien.analysis.live.storage import load_model
 from mien.analysis.trials import Array
 from mien.app.live_display import Display, open_display
 from mien.inputs.errors import InputError, MienError, explain
-from mien.inputs.spelling import listing
+from mien.inputs.names import listing
 from mien.rigs.loading import load_rig
 from mien.rigs.schema import Rig
 from mien.xdf import streams

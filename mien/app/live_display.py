@@ -15,7 +15,7 @@ from rich.table import Table
 from rich.text import Text
 
 from mien.analysis.live.model import Decision, TrainedModel
-from mien.analysis.live.recogniser import Verdict
+from mien.analysis.live.recogniser import LiveDecision
 
 _REPEAT_S, _RECENT = 10.0, 8
 
@@ -33,7 +33,7 @@ class Display:
             self._warned[text] = time.monotonic()
             print(f"Warning: {text}", file=sys.stderr, flush=True)
 
-    def show(self, verdict: Verdict) -> None:
+    def show(self, verdict: LiveDecision) -> None:
         if verdict.problem:
             self.warn(verdict.problem)
         if not (decision := verdict.decision):

@@ -15,7 +15,7 @@ from rich.text import Text
 from mien.acquisition.recorder.disk import size_text
 from mien.acquisition.recorder.handle import Recorder
 from mien.acquisition.recorder.messages import Status, StreamStatus, Summary, Wanted
-from mien.app.signals import catch_signals
+from mien.app.interrupts import catch_signals
 from mien.inputs.errors import InputError, MienError, explain
 
 

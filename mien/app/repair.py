@@ -8,7 +8,7 @@ import typer
 
 from mien.acquisition.recorder.readback import read_back
 from mien.inputs.errors import InputError, MienError, explain
-from mien.xdf.copying import copy_xdf
+from mien.xdf.repair import copy_xdf
 
 
 def repair_file(file: Path, out: Path) -> None:

@@ -1,4 +1,4 @@
-"""The experimenter's desk in a terminal, for `mien run`."""
+"""The experimenter's frontend in a terminal, for `mien run`."""
 
 from __future__ import annotations
 
@@ -37,16 +37,16 @@ class Terminal:
         self._checks: says.Checks | None = None
         self._progress: says.Progress | None = None
 
-    def tell(self, news: says.News) -> None:
-        if isinstance(news, says.Began):
-            self._begin(news)
-        elif isinstance(news, says.StepBegan):
-            self._begin_step(news)
-        elif isinstance(news, says.Checks):
-            self._show_checks(news)
-        elif isinstance(news, says.Progress):
-            self._show_progress(news)
-        elif isinstance(news, says.RunReport) and (faults := describe_faults(news)):
+    def tell(self, update: says.Update) -> None:
+        if isinstance(update, says.Began):
+            self._begin(update)
+        elif isinstance(update, says.StepBegan):
+            self._begin_step(update)
+        elif isinstance(update, says.Checks):
+            self._show_checks(update)
+        elif isinstance(update, says.Progress):
+            self._show_progress(update)
+        elif isinstance(update, says.RunReport) and (faults := describe_faults(update)):
             _say(f"{_BELL}ALARM: {faults}")
 
     def listen(self, timeout: float) -> list[says.Command]:

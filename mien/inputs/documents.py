@@ -9,14 +9,14 @@ from typing import TypeVar
 from mien.inputs.errors import InputError, explain
 from mien.inputs.merging import merge
 from mien.inputs.models import Document
+from mien.inputs.names import closest, listing, same_name
 from mien.inputs.parsing import parse_yaml
 from mien.inputs.paths import FilePath, exists, missing_file, resolve_path
 from mien.inputs.problems import Problem, Problems, split_fix
-from mien.inputs.spelling import closest, listing, same_name
 from mien.inputs.tree import File, Node
 from mien.inputs.validation import validate
 
-__all__ = ["FilePath", "Source", "bundled_names", "find_document", "load_document", "read_source"]
+__all__ = ["FilePath", "YamlSource", "bundled_names", "find_document", "load_document", "read_source"]
 
 D = TypeVar("D", bound=Document)
 
@@ -24,7 +24,7 @@ MAX_EXTENDS = 16
 
 
 @dataclass(eq=False)
-class Source:
+class YamlSource:
     """A document merged with all that it extends, before it is validated."""
 
     root: Node
@@ -69,7 +69,7 @@ def find_document(source: str | Path, library: Path, folder: Path | None = None)
     raise InputError(explain(f"{source} is neither a file nor a bundled name.", fix=fix))
 
 
-def read_source(source: str | Path, library: Path) -> Source:
+def read_source(source: str | Path, library: Path) -> YamlSource:
     problems: list[Problem] = []
     chain = [read_mapping(find_document(source, library), problems)]
     while link := _take_extends(chain[-1]):
@@ -82,7 +82,7 @@ def read_source(source: str | Path, library: Path) -> Source:
     root = chain[-1]
     for change in reversed(chain[:-1]):
         root = merge(root, change, problems)
-    return Source(root, [node.file for node in chain], problems)
+    return YamlSource(root, [node.file for node in chain], problems)
 
 
 def read_mapping(path: Path, problems: list[Problem]) -> Node:

@@ -7,7 +7,7 @@ from typing import Annotated
 
 from pydantic import BeforeValidator, ValidationInfo, WithJsonSchema
 
-from mien.inputs.spelling import NUMBER, parse_number
+from mien.inputs.names import NUMBER, parse_number
 from mien.inputs.tree import Origins
 
 _SECONDS_IN = {

@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable
 
+from mien.inputs.names import suggest
 from mien.inputs.problems import Problem
-from mien.inputs.spelling import suggest
 from mien.inputs.tree import Node
 
 

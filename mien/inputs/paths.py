@@ -11,7 +11,7 @@ from typing import Annotated
 
 from pydantic import BeforeValidator, ValidationInfo, WithJsonSchema
 
-from mien.inputs.spelling import closest
+from mien.inputs.names import closest
 from mien.inputs.tree import Origins
 
 

@@ -11,8 +11,8 @@ from contextlib import suppress
 from itertools import islice
 from typing import NamedTuple
 
+from mien.inputs.names import fold
 from mien.inputs.problems import Problems
-from mien.inputs.spelling import fold
 from mien.inputs.tree import File
 
 DELIMITERS = ("\t", ";", "|", ",")

@@ -7,9 +7,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from mien.inputs.names import fold, parse_number, same_name
 from mien.inputs.problems import Problem, Problems, split_fix
 from mien.inputs.records import SAMPLED, Record, commonest, find_delimiter, named, records
-from mien.inputs.spelling import fold, parse_number, same_name
 from mien.inputs.text import MAX_TEXT_BYTES, decode, read_bytes
 from mien.inputs.tree import File
 from mien.inputs.workbooks import is_workbook, read_sheets

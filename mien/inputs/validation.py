@@ -9,8 +9,8 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from mien.inputs.model_keys import keys_at
+from mien.inputs.names import parse_number, same_name
 from mien.inputs.problems import Problem
-from mien.inputs.spelling import parse_number, same_name
 from mien.inputs.tree import Node, Origins
 from mien.inputs.wording import EXPECTED, WANTS_LIST, WANTS_MAPPING, choices, problems_in
 

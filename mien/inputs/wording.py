@@ -9,8 +9,8 @@ from pydantic import BaseModel
 from pydantic_core import ErrorDetails
 
 from mien.inputs.model_keys import home_of, keys_at
+from mien.inputs.names import NUMBER, closest, fold, listing, suggest
 from mien.inputs.problems import Problem, split_fix
-from mien.inputs.spelling import NUMBER, closest, fold, listing, suggest
 from mien.inputs.tree import Node
 
 WANTS_LIST = {"list_type", "tuple_type", "set_type", "frozen_set_type"}

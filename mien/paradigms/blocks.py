@@ -5,15 +5,15 @@ from __future__ import annotations
 from collections import Counter
 from dataclasses import dataclass, field
 
+from mien.inputs.names import closest, same_name, suggest
 from mien.inputs.problems import Problem, Problems
-from mien.inputs.spelling import closest, same_name, suggest
 from mien.inputs.tree import Node
 from mien.inputs.validation import validate
 from mien.paradigms.conditions import items_where
-from mien.paradigms.filling import read_phase, read_trial
 from mien.paradigms.ordering import least_max_run, longest_runs
-from mien.paradigms.paradigm import Conditions, Counterbalanced, Entry, Item, Run, Screen
+from mien.paradigms.paradigm import Conditions, Counterbalanced, Entry, Item, Screen, TrialBlock
 from mien.paradigms.schema import MAX_BLOCKS, MAX_STEPS, MAX_TRIALS, Block, Break, Counterbalance, Instructions
+from mien.paradigms.substitution import read_phase, read_trial
 
 _ITEMS_TRIED = 1000
 
@@ -66,7 +66,7 @@ class BlockReader:
             return None
         return Counterbalanced([run for child in listed.value if (run := self.run(child))], listed)
 
-    def run(self, node: Node) -> Run | None:
+    def run(self, node: Node) -> TrialBlock | None:
         self.blocks += 1
         if self.blocks > MAX_BLOCKS:
             cause = f"the paradigm lists more blocks than the limit of {MAX_BLOCKS}."
@@ -91,7 +91,7 @@ class BlockReader:
         items = [item for group in used.values() for item in group]
         own = node.child("trial")
         screens = read_trial(own, items, self.problems) if own else self.usual_screens(items)
-        run = Run(block, self.names_of(block, node), sequence, self.max_run(block, listed), used, screens)
+        run = TrialBlock(block, self.names_of(block, node), sequence, self.max_run(block, listed), used, screens)
         self.check_runs(run, node.at("max_run"))
         return run
 
@@ -154,7 +154,7 @@ class BlockReader:
             return dict(zip(self.known(block.max_run), block.max_run.values(), strict=True))
         return dict.fromkeys(listed, block.max_run) if block.max_run else {}
 
-    def check_runs(self, run: Run, node: Node) -> None:
+    def check_runs(self, run: TrialBlock, node: Node) -> None:
         for part in run.parts() if run.max_run else ():
             needed = longest_runs(part) if run.block.order == "fixed" else least_max_run(Counter(part))
             for name, least in needed.items():

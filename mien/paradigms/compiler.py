@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from mien.inputs.problems import Problems
 from mien.paradigms import plan
 from mien.paradigms.colors import ink_on
-from mien.paradigms.estimates import BREAK_SECONDS, PAUSE_SECONDS, reading_seconds, timing_of
+from mien.paradigms.durations import BREAK_SECONDS, PAUSE_SECONDS, reading_seconds, timing_of
 from mien.paradigms.ordering import Chance, latin_row, shuffle_with_limits
 from mien.paradigms.paradigm import (
     ACCEPT,
@@ -20,8 +20,8 @@ from mien.paradigms.paradigm import (
     Entry,
     Item,
     Paradigm,
-    Run,
     Screen,
+    TrialBlock,
 )
 from mien.paradigms.phases import Phase
 from mien.paradigms.plan import Attribute, Plan
@@ -37,9 +37,9 @@ def compile_plan(paradigm: Paradigm, seed: int, participant: str = "") -> Plan:
     timeline = _Timeline(paradigm, seed if paradigm.file.seed is None else paradigm.file.seed, shared)
     entries = list(_for_participant(paradigm.entries, participant))
     for index, entry in enumerate(entries):
-        if isinstance(entry, Run):
+        if isinstance(entry, TrialBlock):
             later = entries[index + 1 :]
-            goes_on = any(isinstance(other, Run) for other in later) and not isinstance(later[0], Break)
+            goes_on = any(isinstance(other, TrialBlock) for other in later) and not isinstance(later[0], Break)
             timeline.add_run(entry, rest_at_end=goes_on)
         elif isinstance(entry, Screen):
             timeline.add_screen(entry, Chance(timeline.seed, "alone", str(index)))
@@ -97,7 +97,7 @@ def _shared_attributes(items: list[Item]) -> dict[str, Attribute]:
     }
 
 
-def _for_participant(entries: list[Entry], participant: str) -> Iterator[Run | Screen | Instructions | Break]:
+def _for_participant(entries: list[Entry], participant: str) -> Iterator[TrialBlock | Screen | Instructions | Break]:
     for entry in entries:
         if not isinstance(entry, Counterbalanced):
             yield entry
@@ -118,7 +118,7 @@ class _Timeline:
     steps: list[plan.Step] = field(default_factory=list)
     decks: dict[tuple[tuple[Item, ...], bool], list[Item]] = field(default_factory=dict)
 
-    def add_run(self, run: Run, *, rest_at_end: bool) -> None:
+    def add_run(self, run: TrialBlock, *, rest_at_end: bool) -> None:
         block, prompts = run.block, self.paradigm.file.prompts
         if block.instructions:
             seconds = reading_seconds(block.instructions)
@@ -133,7 +133,7 @@ class _Timeline:
                 else:
                     self.add_page(REST, prompts.rest, plan.Key(), PAUSE_SECONDS, name)
 
-    def add_trials(self, run: Run, name: str, conditions: list[str]) -> None:
+    def add_trials(self, run: TrialBlock, name: str, conditions: list[str]) -> None:
         order, items, jitter = (Chance(self.seed, purpose, name) for purpose in ("order", "items", "jitter"))
         fixed = run.block.order == "fixed"
         for condition in conditions if fixed else shuffle_with_limits(conditions, run.max_run, order):

@@ -10,9 +10,9 @@ from pydantic import Field
 
 from mien.inputs.errors import InputError
 from mien.inputs.models import Model
+from mien.inputs.names import closest, fold, is_ambiguous, same_name, suggest, with_decimal_point
 from mien.inputs.paths import exists, missing_file, resolve_path
 from mien.inputs.problems import Problem, Problems, problems_of
-from mien.inputs.spelling import closest, fold, is_ambiguous, same_name, suggest, with_decimal_point
 from mien.inputs.tables import Table, read_table
 from mien.inputs.tree import Node
 from mien.inputs.validation import validate

@@ -6,9 +6,9 @@ from collections.abc import Callable
 from pathlib import Path
 
 from mien.inputs.documents import read_source
+from mien.inputs.names import same_name, suggest
 from mien.inputs.paths import exists, missing_file, resolve_path
 from mien.inputs.problems import Problem, Problems, split_fix
-from mien.inputs.spelling import same_name, suggest
 from mien.inputs.tree import Node
 from mien.inputs.validation import validate
 from mien.paradigms.blocks import BlockReader

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from statistics import fmean
 
+from mien.inputs.names import with_decimal_point
 from mien.inputs.problems import Problem, Problems
-from mien.inputs.spelling import with_decimal_point
 from mien.inputs.tables import Row, Table, read_table
 from mien.paradigms.ordering import Chance
 

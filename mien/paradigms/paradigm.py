@@ -38,7 +38,7 @@ class Screen:
 
 
 @dataclass(frozen=True)
-class Run:
+class TrialBlock:
     """A block of trials."""
 
     block: Block
@@ -61,11 +61,11 @@ class Run:
 
 @dataclass(frozen=True)
 class Counterbalanced:
-    runs: list[Run]
+    runs: list[TrialBlock]
     node: Node
 
 
-Entry: TypeAlias = Run | Counterbalanced | Screen | Instructions | Break
+Entry: TypeAlias = TrialBlock | Counterbalanced | Screen | Instructions | Break
 
 
 @dataclass(frozen=True)
@@ -89,9 +89,9 @@ class Paradigm:
         return self.file.description
 
 
-def runs_in(entries: list[Entry]) -> list[Run]:
+def runs_in(entries: list[Entry]) -> list[TrialBlock]:
     nested = [entry.runs if isinstance(entry, Counterbalanced) else [entry] for entry in entries]
-    return [entry for group in nested for entry in group if isinstance(entry, Run)]
+    return [entry for group in nested for entry in group if isinstance(entry, TrialBlock)]
 
 
 def screens_in(entries: list[Entry]) -> list[Screen]:

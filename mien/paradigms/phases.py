@@ -9,7 +9,7 @@ from pydantic import Field, GetJsonSchemaHandler, model_validator
 from pydantic_core import CoreSchema
 
 from mien.inputs.models import Model
-from mien.inputs.spelling import listing, same_name, suggest
+from mien.inputs.names import listing, same_name, suggest
 from mien.paradigms import plan
 from mien.paradigms.values import (
     PLACEHOLDER,

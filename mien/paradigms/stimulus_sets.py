@@ -7,9 +7,9 @@ from pathlib import Path
 from statistics import fmean
 
 from mien.inputs.errors import InputError
+from mien.inputs.names import closest, fold, listing, with_decimal_point
 from mien.inputs.paths import missing_file
 from mien.inputs.problems import Problem, problems_of
-from mien.inputs.spelling import closest, fold, listing, with_decimal_point
 from mien.inputs.tree import Node, Scalar
 from mien.inputs.validation import validate
 from mien.paradigms.conditions import Row

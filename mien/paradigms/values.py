@@ -9,8 +9,8 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, ValidationInfo, WithJsonSchema
 
 from mien.inputs.durations import parse_duration
+from mien.inputs.names import NUMBER, parse_number, same_name, suggest
 from mien.inputs.paths import missing_file, resolve_path
-from mien.inputs.spelling import NUMBER, parse_number, same_name, suggest
 from mien.paradigms.plan import Length
 
 PLACEHOLDER = "placeholder"

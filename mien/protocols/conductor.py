@@ -10,7 +10,7 @@ from mien.inputs.errors import InputError, MienError, explain
 from mien.protocols import folder
 from mien.protocols.answers import answers_file, parse_answer, store_answers
 from mien.protocols.equipment import Equipment
-from mien.protocols.messages import Abort, Began, Desk, Done, Finished, NewVisit, Outcome, RunReport, StepBegan
+from mien.protocols.messages import Abort, Began, Done, Finished, Frontend, NewVisit, Outcome, RunReport, StepBegan
 from mien.protocols.run import record_task
 from mien.protocols.schema import Checklist, Consent, Filming, Questionnaire, RunParadigm, SignalCheck, title_of
 from mien.protocols.signal_check import check_signals
@@ -18,13 +18,13 @@ from mien.protocols.visit import Visit, check_stimuli, plan_visit, read_visit, s
 from mien.stimuli.requirements import require_psychopy
 
 
-def conduct(request: NewVisit | Path, desk: Desk) -> Finished:
+def conduct(request: NewVisit | Path, frontend: Frontend) -> Finished:
     """Run a new visit, or go on with the session in a folder. A failure is part of the result, never raised."""
     conductor = None
     try:
         require_psychopy()
         session, visit = _begin(request) if isinstance(request, NewVisit) else _reopen(request.resolve())
-        conductor = _Conductor(session, visit, desk)
+        conductor = _Conductor(session, visit, frontend)
         finished = Finished(conductor.conduct(), None)
     except MienError as error:
         finished = Finished("failed", None, error=error)
@@ -34,7 +34,7 @@ def conduct(request: NewVisit | Path, desk: Desk) -> Finished:
         finished = Finished("failed", None, error=MienError(f"{type(error).__name__}: {error}"))
     if conductor:
         finished = Finished(finished.outcome, conductor.keep(finished.outcome), tuple(conductor.runs), finished.error)
-    desk.tell(finished)
+    frontend.tell(finished)
     return finished
 
 
@@ -67,9 +67,9 @@ def _reopen(session: Path) -> tuple[Path, Visit]:
 
 
 class _Conductor:
-    def __init__(self, session: Path, visit: Visit, desk: Desk) -> None:
+    def __init__(self, session: Path, visit: Visit, frontend: Frontend) -> None:
         self.runs: list[RunReport] = []
-        self._session, self._visit, self._desk = session, visit, desk
+        self._session, self._visit, self._frontend = session, visit, frontend
         self._state = folder.read_state(session)
         self._equipment = Equipment(visit)
         self._notes: list[str] = []
@@ -81,7 +81,7 @@ class _Conductor:
         with folder.locked(self._session), self._equipment:
             self._owned = True
             titles = tuple(title_of(step) for step in steps)
-            self._desk.tell(
+            self._frontend.tell(
                 Began(
                     self._session,
                     self._state.participant,
@@ -117,7 +117,7 @@ class _Conductor:
 
     def _take(self, index: int) -> Outcome:
         step = self._visit.protocol.steps[index]
-        self._desk.tell(StepBegan(index, step))
+        self._frontend.tell(StepBegan(index, step))
         if isinstance(step, RunParadigm):
             return self._record(index)
         if isinstance(step, SignalCheck):
@@ -140,7 +140,7 @@ class _Conductor:
 
     def _record(self, index: int) -> Outcome:
         report = record_task(
-            self._session, self._visit, self._visit.tasks[index], self._equipment, self._desk, self._notes
+            self._session, self._visit, self._visit.tasks[index], self._equipment, self._frontend, self._notes
         )
         self._notes = []
         if index == max(self._visit.tasks):
@@ -149,13 +149,13 @@ class _Conductor:
             return "completed"
         if report.summary.path.exists():
             self.runs.append(report)
-            self._desk.tell(report)
+            self._frontend.tell(report)
         if report.error and report.outcome == "failed":
             raise report.error
         return report.outcome
 
     def _check(self, index: int, step: SignalCheck) -> Outcome:
-        result = check_signals(self._session, self._visit, index, step, self._equipment, self._desk)
+        result = check_signals(self._session, self._visit, index, step, self._equipment, self._frontend)
         if result is None:
             return "aborted"
         if result:
@@ -166,7 +166,7 @@ class _Conductor:
     def _wait_for(self, index: int) -> Done | None:
         """None if the visit is aborted first."""
         while True:
-            for command in self._desk.listen(0.1):
+            for command in self._frontend.listen(0.1):
                 if isinstance(command, Abort):
                     return None
                 if isinstance(command, Done) and command.step == index:

@@ -20,7 +20,7 @@ from mien.acquisition.monitor import Monitor, StreamQuality
 from mien.acquisition.recorder.messages import Wanted
 from mien.acquisition.simulation.amplifier import SimulatedAmplifier
 from mien.inputs.errors import MienError
-from mien.protocols.messages import Picture, Signals
+from mien.protocols.messages import NewSamples, Picture
 from mien.protocols.visit import Task, Visit
 
 _SHOW_S = 0.1
@@ -83,7 +83,7 @@ class Equipment:
             self.camera.stop()
         self.camera = None
 
-    def poll(self) -> Iterator[Signals | Picture]:
+    def poll(self) -> Iterator[NewSamples | Picture]:
         """What is new to show. Call it often."""
         now = local_clock()
         if self.monitor and now - self._judged > _JUDGE_S:
@@ -118,7 +118,7 @@ class Equipment:
                 found[name] = faults.most_common(1)[0][0], faults.total() / verdicts.total()
         return found
 
-    def _new_signals(self, stream: StreamQuality) -> Signals | None:
+    def _new_signals(self, stream: StreamQuality) -> NewSamples | None:
         since = self._sent_until.get(stream.name)
         window = self.monitor.window(stream.name, 10.0 if since is None else 2.0) if self.monitor else None
         if window is None or not (fresh := window.times > (since or -np.inf)).any():
@@ -127,7 +127,7 @@ class Equipment:
         names, types = window.channels.names, window.channels.types
         verdicts = {channel.name: channel.verdict for channel in stream.channels}
         samples = window.samples[fresh].astype(np.float32)
-        return Signals(stream.name, names, types, window.rate, window.times[fresh], samples, verdicts)
+        return NewSamples(stream.name, names, types, window.rate, window.times[fresh], samples, verdicts)
 
     def _start_source(self, task: Task) -> None:
         visit = self._visit

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from mien.inputs.documents import bundled_names, load_document, read_source
 from mien.inputs.errors import InputError
-from mien.inputs.spelling import closest, same_name
+from mien.inputs.names import closest, same_name
 from mien.paradigms.loading import LIBRARY as PARADIGMS
 from mien.paradigms.loading import load_paradigm
 from mien.protocols.schema import Protocol, RunParadigm, SignalCheck

@@ -1,4 +1,4 @@
-"""What the conductor and the experimenter's desk (the launcher, or a terminal) say to each other."""
+"""What the conductor and the experimenter's frontend (the launcher, or a terminal) say to each other."""
 
 from __future__ import annotations
 
@@ -79,7 +79,7 @@ class Checks:
 
 
 @dataclass(frozen=True)
-class Signals:
+class NewSamples:
     """New samples of one stream, for display."""
 
     stream: str
@@ -156,10 +156,10 @@ class Finished:
     error: MienError | None = None
 
 
-News = Began | StepBegan | Checks | Signals | Picture | Marker | Progress | RunReport | Finished
+Update = Began | StepBegan | Checks | NewSamples | Picture | Marker | Progress | RunReport | Finished
 
 
-# From the desk.
+# From the frontend.
 
 
 @dataclass(frozen=True)
@@ -218,8 +218,8 @@ class Abort: ...
 Command = Done | TryTrigger | Pause | Resume | Continue | RepeatPractice | MarkBad | Note | ReturnKeyboard | Abort
 
 
-class Desk(Protocol):
-    def tell(self, news: News) -> None:
+class Frontend(Protocol):
+    def tell(self, update: Update) -> None:
         """Must not block."""
 
     def listen(self, timeout: float) -> list[Command]:

@@ -36,7 +36,7 @@ class Again:
 
 
 @dataclass(frozen=True)
-class Verdict:
+class ExperimenterAnswer:
     """The experimenter's answer to a step that waits for one."""
 
     step: int
@@ -61,7 +61,7 @@ class _Player:
         self._queue = deque(steps)
         self._again: list[int] = []
         self._order: Order = "load"
-        self._verdict: Verdict | None = None
+        self._verdict: ExperimenterAnswer | None = None
         self._showing: Step | None = None
         self._take_keyboard: Callable[[], None] = lambda: None
 
@@ -69,7 +69,7 @@ class _Player:
         for message in self._link.receive(timeout):
             if isinstance(message, Again):
                 self._again += message.trials
-            elif isinstance(message, Verdict):
+            elif isinstance(message, ExperimenterAnswer):
                 self._verdict = message
             elif isinstance(message, ReturnKeyboard):
                 self._take_keyboard()

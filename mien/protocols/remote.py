@@ -6,7 +6,7 @@ import time
 from pathlib import Path
 
 from mien.acquisition.worker import Link, Worker
-from mien.protocols.messages import Abort, Command, News, NewVisit, Picture, Progress, Signals
+from mien.protocols.messages import Abort, Command, NewSamples, NewVisit, Picture, Progress, Update
 
 _BACKLOG = 50
 
@@ -15,9 +15,9 @@ class _LinkDesk:
     def __init__(self, link: Link) -> None:
         self._link = link
 
-    def tell(self, news: News) -> None:
-        if self._link.backlog < _BACKLOG or not isinstance(news, Signals | Picture | Progress):
-            self._link.post(news)
+    def tell(self, update: Update) -> None:
+        if self._link.backlog < _BACKLOG or not isinstance(update, NewSamples | Picture | Progress):
+            self._link.post(update)
 
     def listen(self, timeout: float) -> list[Command]:
         commands: list[Command] = self._link.receive(timeout)
@@ -28,7 +28,7 @@ class _LinkDesk:
 
 
 def start_conductor(request: NewVisit | Path) -> Worker:
-    """Its link carries News one way and Commands the other. When the link closes, the visit is aborted."""
+    """Its link carries Updates one way and Commands the other. When the link closes, the visit is aborted."""
     return Worker("conductor", _conduct, request)
 
 

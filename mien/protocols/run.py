@@ -18,7 +18,7 @@ from mien.paradigms.timing import summarise_timing
 from mien.protocols.equipment import Equipment
 from mien.protocols.folder import next_run_file
 from mien.protocols.history import what_is_left
-from mien.protocols.messages import Abort, Desk, Marker, Outcome, RunReport
+from mien.protocols.messages import Abort, Frontend, Marker, Outcome, RunReport
 from mien.protocols.presenting import present
 from mien.protocols.supervisor import Supervisor
 from mien.protocols.visit import Task, Visit
@@ -31,7 +31,7 @@ _STOPPING_S = 5.0
 
 
 def record_task(
-    session: Path, visit: Visit, task: Task, equipment: Equipment, desk: Desk, notes: list[str]
+    session: Path, visit: Visit, task: Task, equipment: Equipment, frontend: Frontend, notes: list[str]
 ) -> RunReport | None:
     """None when nothing is left. Raises, and leaves no file, if it fails before the first screen."""
     plan = task.plan
@@ -60,7 +60,7 @@ def record_task(
             recorder.log(Entry("note", local_clock(), text=note))
         names = [wanted.name for wanted in equipment.wanted]
         supervisor = Supervisor(plan, steps, valid, names, log=recorder.log, order=presenter.link.post)
-        run = _Run(task, presenter, recorder, supervisor, equipment, desk)
+        run = _Run(task, presenter, recorder, supervisor, equipment, frontend)
         report = run.conduct(early)
     if not run.markers:
         report.summary.path.unlink(missing_ok=True)  # it would pass for a run, and holds no part of one
@@ -77,11 +77,11 @@ class _Run:
         recorder: Recorder,
         supervisor: Supervisor,
         equipment: Equipment,
-        desk: Desk,
+        frontend: Frontend,
     ) -> None:
         self.markers: list[tuple[str, float]] = []
         self._task, self._presenter, self._recorder = task, presenter, recorder
-        self._supervisor, self._equipment, self._desk = supervisor, equipment, desk
+        self._supervisor, self._equipment, self._frontend = supervisor, equipment, frontend
         self._entries: list[Entry] = []
         self._error: MienError | None = None
         self._ready = self._stopped = self._aborted = False
@@ -142,7 +142,7 @@ class _Run:
         return until()
 
     def _turn(self, *, closing: bool = False) -> None:
-        commands = self._desk.listen(_TURN_S)
+        commands = self._frontend.listen(_TURN_S)
         status = self._recorder.poll()  # first, so that every onset that its alarms can touch has been heard
         for message in self._presenter.link.receive():
             self._hear(message)
@@ -156,11 +156,11 @@ class _Run:
                 self._error = MienError(status.alarms[-1].message)
             elif self._presenter.link.closed:
                 self._error = MienError("The participant's window closed unexpectedly.")
-        for news in self._equipment.poll():
-            self._desk.tell(news)
+        for update in self._equipment.poll():
+            self._frontend.tell(update)
         if closing or now - self._told > _PROGRESS_S:
             self._told = now
-            self._desk.tell(self._supervisor.progress(now, closing=closing))
+            self._frontend.tell(self._supervisor.progress(now, closing=closing))
 
     def _hear(self, message: object) -> None:
         self._supervisor.hear(message, local_clock())
@@ -170,6 +170,6 @@ class _Run:
             self._entries.append(message)
             if message.event == "onset" and message.step is not None:
                 self.markers.append((self._task.plan.steps[message.step].tag, message.time))
-                self._desk.tell(Marker(*self.markers[-1]))
+                self._frontend.tell(Marker(*self.markers[-1]))
         self._ready |= message == "ready"
         self._stopped |= message == "stopped"

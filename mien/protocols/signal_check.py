@@ -14,7 +14,7 @@ from mien.acquisition.recorder.disk import VIDEO_BYTES_PER_SECOND, check_disk
 from mien.acquisition.triggers.pulses import open_trigger
 from mien.inputs.errors import MienError
 from mien.protocols.equipment import Equipment
-from mien.protocols.messages import Abort, Check, Checks, Desk, Done, Marker, TryTrigger
+from mien.protocols.messages import Abort, Check, Checks, Done, Frontend, Marker, TryTrigger
 from mien.protocols.schema import SignalCheck
 from mien.protocols.trigger_test import TEST_TAG, try_trigger
 from mien.protocols.visit import Visit
@@ -26,28 +26,28 @@ _BYTES_PER_VALUE = 5  # a float and its share of the time stamp
 
 
 def check_signals(
-    session: Path, visit: Visit, index: int, step: SignalCheck, equipment: Equipment, desk: Desk
+    session: Path, visit: Visit, index: int, step: SignalCheck, equipment: Equipment, frontend: Frontend
 ) -> str | None:
     """Returns the record of an override, "" if the checks passed, or None if the visit was aborted."""
     with ThreadPoolExecutor() as pool:
         bench = _Bench(session, visit, index, step, equipment, pool)
         checks, told = bench.checks(), 0.0
         while True:
-            for command in desk.listen(0.05):
+            for command in frontend.listen(0.05):
                 if isinstance(command, Abort):
                     return None
                 if isinstance(command, TryTrigger):
-                    bench.test_trigger(desk)
+                    bench.test_trigger(frontend)
                 if isinstance(command, Done) and command.step == index:
                     if not checks.blocking:
                         return ""
                     if command.override.strip() and checks.can_override:
                         return bench.overridden(checks, command.override)
-            for news in equipment.poll():
-                desk.tell(news)
+            for update in equipment.poll():
+                frontend.tell(update)
             if time.monotonic() - told > _REPORT_S:
                 checks, told = bench.checks(), time.monotonic()
-                desk.tell(checks)
+                frontend.tell(checks)
 
 
 class _Starting:
@@ -81,10 +81,10 @@ class _Bench:
     def checks(self) -> Checks:
         return Checks((*self._check_streams(), *self._check_camera(), self._check_trigger(), self._check_disk()))
 
-    def test_trigger(self, desk: Desk) -> None:
+    def test_trigger(self, frontend: Frontend) -> None:
         def test() -> str:
             text, sent = try_trigger(self._rig, self._equipment.monitor)
-            desk.tell(Marker(TEST_TAG, sent))
+            frontend.tell(Marker(TEST_TAG, sent))
             return text
 
         if not self._port.problem() and (self._test is None or self._test.done()):

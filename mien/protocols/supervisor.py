@@ -10,7 +10,7 @@ from mien.paradigms.log import CAMERA_STREAM, Entry
 from mien.paradigms.plan import Experimenter, Key, Plan, Rating, Step, Timed
 from mien.protocols import messages as says
 from mien.protocols.ledger import Ledger
-from mien.protocols.presenting import Again, Order, TrialCut, TrialEnded, Verdict
+from mien.protocols.presenting import Again, ExperimenterAnswer, Order, TrialCut, TrialEnded
 
 MAX_SHOWINGS = 3
 """A trial that gaps have spoiled this often is given up, so that a poor link cannot make a run endless."""
@@ -27,7 +27,7 @@ class Supervisor:
         signals: Collection[str],
         *,
         log: Callable[[Entry], None],
-        order: Callable[[Order | Again | Verdict | says.ReturnKeyboard], None],
+        order: Callable[[Order | Again | ExperimenterAnswer | says.ReturnKeyboard], None],
     ) -> None:
         self.ledger = Ledger(valid, log)
         self._plan, self._signals, self._log, self._send = plan, signals, log, order
@@ -91,7 +91,9 @@ class Supervisor:
         elif isinstance(command, says.Resume) and self._can_resume():
             self._resume(command.repeat_spoiled, now)
         elif isinstance(command, says.Continue | says.RepeatPractice) and self._showing and self._gate():
-            self._send(Verdict(self._showing.index, "continue" if isinstance(command, says.Continue) else "repeat"))
+            self._send(
+                ExperimenterAnswer(self._showing.index, "continue" if isinstance(command, says.Continue) else "repeat")
+            )
         elif isinstance(command, says.MarkBad) and self.ledger.was_shown(command.trial):
             reason = command.reason or "Marked bad by the experimenter."
             self.ledger.invalidate(command.trial, now, reason, given_up=not command.repeat)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from mien.inputs.spelling import closest, same_name
+from mien.inputs.names import closest, same_name
 
 _NOT_DEVICES = ("no", "playback_file", "streaming")
 _COMMON = "cyton, cyton_daisy, ganglion_native, muse_2, muse_s or synthetic"

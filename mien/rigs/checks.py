@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from pydantic import ValidationError
 from pydantic_core import InitErrorDetails
 
-from mien.inputs.spelling import suggest
+from mien.inputs.names import suggest
 from mien.rigs.units import VOLTAGE_TYPES, volts_per_unit
 
 if TYPE_CHECKING:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mien.rigs.schema import Screen
-from mien.stimuli.apart import call_apart
+from mien.stimuli.subprocesses import call_in_subprocess
 from mien.stimuli.window import Window, open_window
 
 NOMINAL_HZ = 60.0
@@ -31,7 +31,7 @@ class Display:
 
 def measure_display(screen: Screen) -> Display:
     """Opens the participant's window for a few seconds, in a process of its own."""
-    return call_apart("display check", _open_and_measure, screen)
+    return call_in_subprocess("display check", _open_and_measure, screen)
 
 
 def _open_and_measure(screen: Screen) -> Display:

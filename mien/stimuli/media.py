@@ -10,10 +10,10 @@ from mien.paradigms.plan import Face, Key, Media, Plan, Step, Text
 from mien.paradigms.values import KEY_NAMES
 from mien.rigs.schema import Screen
 from mien.stimuli.action_units import MOVES
-from mien.stimuli.apart import call_apart
 from mien.stimuli.decoding import film_seconds, open_media, read_picture, read_sound, unusable
 from mien.stimuli.geometry import is_measured, uses_degrees
 from mien.stimuli.keys import can_be_pressed
+from mien.stimuli.subprocesses import call_in_subprocess
 
 _RATE = 48000
 _UNKNOWN_SIZE = 0x7FFF0000  # and above: what a recorder writes that cannot go back to the header
@@ -106,7 +106,7 @@ def _text_problems(plan: Plan) -> list[str]:
         for shown in step.show
         if isinstance(shown, Text) and (shown.font or not shown.text.isascii())
     }
-    return call_apart("font check", _font_problems, plan.name, list(texts)) if texts else []
+    return call_in_subprocess("font check", _font_problems, plan.name, list(texts)) if texts else []
 
 
 def _font_problems(paradigm: str, texts: list[tuple[str, str, str | None]]) -> list[str]:

@@ -17,8 +17,8 @@ from mien.stimuli.answers import Listener
 from mien.stimuli.audio import Speaker, Voice, open_speaker
 from mien.stimuli.display import measure
 from mien.stimuli.events import Stopped
-from mien.stimuli.loader import Loader
 from mien.stimuli.media import has_sound, require_measured
+from mien.stimuli.prefetch import Loader
 from mien.stimuli.scenes import Scene
 from mien.stimuli.sprites import sprite_of
 from mien.stimuli.stage import Stage

@@ -14,11 +14,11 @@ from numpy.typing import NDArray
 
 from mien.xdf import clocks
 from mien.xdf.chunks import Track, Walk
+from mien.xdf.dejitter import even_out, find_breaks, is_regular, measure_rate
 from mien.xdf.errors import XdfError, XdfWarning
-from mien.xdf.regularity import even_out, find_breaks, is_regular, measure_rate
 from mien.xdf.samples import describe_damage, timed_samples
 from mien.xdf.source import ByteSource
-from mien.xdf.store import Store
+from mien.xdf.store import SampleBuffer
 from mien.xdf.streams import Gap, Stream, StreamInfo, Times
 
 Select = Callable[[StreamInfo], bool] | Iterable[str] | None
@@ -49,19 +49,19 @@ def read_xdf(
 
 
 def read_file(path: str | Path, select: Select = None, *, synchronize: bool = True, dejitter: bool = True) -> XdfFile:
-    stores: dict[Track, Store] = {}
+    stores: dict[Track, SampleBuffer] = {}
     with ByteSource(Path(path)) as source:
         walk = Walk(source, _selector(select))
         for track, stamps, samples in timed_samples(walk):
             if track not in stores:
-                stores[track] = Store(track.info)
+                stores[track] = SampleBuffer(track.info)
             stores[track].add(stamps, _as_text(samples) if track.is_text else samples, source.progress)
     damage = describe_damage(walk, source.is_corrupt)
     if not walk.tracks and damage:
         raise XdfError(f"{path}: no stream's header can be read. {' '.join(damage)}\n  Fix: look for another copy.")
     tracks = walk.tracks.values()
     streams = [
-        _stream(track, stores.get(track) or Store(track.info), synchronize, dejitter, damage)
+        _stream(track, stores.get(track) or SampleBuffer(track.info), synchronize, dejitter, damage)
         for track in tracks
         if track.is_wanted
     ]
@@ -88,7 +88,7 @@ def _as_text(samples: NDArray[Any]) -> NDArray[Any]:
     return np.array([text.decode(errors="replace") for text in samples.flat], object).reshape(samples.shape)
 
 
-def _stream(track: Track, store: Store, synchronize: bool, dejitter: bool, damage: list[str]) -> Stream:
+def _stream(track: Track, store: SampleBuffer, synchronize: bool, dejitter: bool, damage: list[str]) -> Stream:
     info, offsets = track.info, np.array(track.offsets, float).reshape(-1, 2)
     count, trusted = store.count, offsets
     # liblsl can make up a last sample together with such an offset. A marker is given up only on strong evidence.

@@ -14,7 +14,7 @@ _MARGIN = 1.1
 _FORESIGHT = 4096  # room is made for at most this many times the samples seen
 
 
-class Store:
+class SampleBuffer:
     def __init__(self, info: StreamInfo) -> None:
         self.count = 0
         self._arrays: list[NDArray[Any]] = [np.empty(0), np.empty((0, info.channel_count), info.dtype)]

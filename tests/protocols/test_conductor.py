@@ -36,32 +36,32 @@ def request_(tmp_path):
 
 
 def test_a_whole_visit_with_filming_refused(request_, display):
-    with Experimenter(request_) as desk:
-        desk.answer(answers=ANSWERS)
-        desk.answer(agreed=True)
-        assert desk.answer(agreed=False).step == "filming"  # the protocol has none, but the rig has a camera
+    with Experimenter(request_) as frontend:
+        frontend.answer(answers=ANSWERS)
+        frontend.answer(agreed=True)
+        assert frontend.answer(agreed=False).step == "filming"  # the protocol has none, but the rig has a camera
 
-        check = desk.answer()  # too early: there is no signal yet
-        desk.wait_for(says.Checks, lambda now: not now.blocking)
-        desk.say(says.TryTrigger())
-        desk.wait_for(says.Checks, lambda now: any("test marker arrived" in each.text for each in now.checks))
-        assert [news.step for news in desk.heard if isinstance(news, says.StepBegan)][-1] == check
-        desk.say(says.Done(3))
+        check = frontend.answer()  # too early: there is no signal yet
+        frontend.wait_for(says.Checks, lambda now: not now.blocking)
+        frontend.say(says.TryTrigger())
+        frontend.wait_for(says.Checks, lambda now: any("test marker arrived" in each.text for each in now.checks))
+        assert [update.step for update in frontend.heard if isinstance(update, says.StepBegan)][-1] == check
+        frontend.say(says.Done(3))
 
-        assert desk.wait_for(says.Progress, lambda now: now.state == "waiting").repeatable
-        assert not any("camera" in name for name in desk.parts())
-        desk.say(says.RepeatPractice())
-        desk.wait_for(says.Progress, lambda now: now.state == "running")
-        desk.wait_for(says.Progress, lambda now: now.state == "waiting")
-        desk.say(says.Continue())
-        desk.wait_for(says.Progress, lambda now: now.trial and now.trial >= 4)
-        desk.say(says.Pause())
-        desk.wait_for(says.Progress, lambda now: now.state == "paused")
-        desk.say(says.MarkBad(3, reason="sneezed"))
-        desk.say(says.Note("=1+1 <b>"))
-        desk.say(says.Resume())
-        desk.answer()
-        finished = desk.wait_for(says.Finished)
+        assert frontend.wait_for(says.Progress, lambda now: now.state == "waiting").repeatable
+        assert not any("camera" in name for name in frontend.parts())
+        frontend.say(says.RepeatPractice())
+        frontend.wait_for(says.Progress, lambda now: now.state == "running")
+        frontend.wait_for(says.Progress, lambda now: now.state == "waiting")
+        frontend.say(says.Continue())
+        frontend.wait_for(says.Progress, lambda now: now.trial and now.trial >= 4)
+        frontend.say(says.Pause())
+        frontend.wait_for(says.Progress, lambda now: now.state == "paused")
+        frontend.say(says.MarkBad(3, reason="sneezed"))
+        frontend.say(says.Note("=1+1 <b>"))
+        frontend.say(says.Resume())
+        frontend.answer()
+        finished = frontend.wait_for(says.Finished)
 
     session, (run,) = finished.session, finished.runs
     assert (finished.outcome, run.trials_done, run.invalid_attempts, run.summary.problems) == ("completed", 6, 1, ())
@@ -71,7 +71,7 @@ def test_a_whole_visit_with_filming_refused(request_, display):
     assert [(entry.trial, entry.text) for entry in entries_of(session, "invalid")] == [(3, "sneezed")]
     assert "=1+1 <b>" in [entry.text for entry in entries_of(session, "note")]
     assert "mien-camera" not in streams_of(run.summary.path)
-    assert not any(isinstance(news, says.Picture) for news in desk.heard)
+    assert not any(isinstance(update, says.Picture) for update in frontend.heard)
     assert read_state(session).finished
 
     stored = request_.study / "private" / "sub-P01_ses-1_step-1.json"
@@ -81,9 +81,9 @@ def test_a_whole_visit_with_filming_refused(request_, display):
 
 
 def test_refused_consent_keeps_nothing(request_):
-    with Experimenter(request_) as desk:
-        desk.answer(answers=ANSWERS)
-        desk.answer(agreed=False)
-        finished = desk.wait_for(says.Finished)
+    with Experimenter(request_) as frontend:
+        frontend.answer(answers=ANSWERS)
+        frontend.answer(agreed=False)
+        finished = frontend.wait_for(says.Finished)
     assert (finished.outcome, finished.session) == ("declined", None)
     assert [path for path in request_.study.rglob("*") if path.is_file()] == []

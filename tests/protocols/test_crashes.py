@@ -31,22 +31,22 @@ def assert_each_trial_is_valid_once(session):
 def test_a_session_survives_the_death_of_presenter_and_recorder_and_then_of_everything(tmp_path):
     request = short_visit(tmp_path, each=5)
     for victim, cause in (("presenter", "window closed unexpectedly"), ("recorder", "recorder stopped unexpectedly")):
-        with Experimenter(request) as desk:
-            before = desk.wait_for(says.Progress).trials_done
-            desk.wait_for(says.Progress, lambda now, before=before: now.trials_done >= before + 2)
-            desk.kill(victim)
-            finished = desk.wait_for(says.Finished)
+        with Experimenter(request) as frontend:
+            before = frontend.wait_for(says.Progress).trials_done
+            frontend.wait_for(says.Progress, lambda now, before=before: now.trials_done >= before + 2)
+            frontend.kill(victim)
+            finished = frontend.wait_for(says.Finished)
         assert finished.outcome == "failed"
         assert cause in str(finished.error)
         request = session = finished.session
 
-    with Experimenter(session) as desk:  # as in a power cut
-        before = desk.wait_for(says.Progress).trials_done
-        desk.wait_for(says.Progress, lambda now: now.trials_done >= before + 2)
-        parts = descendants(desk.conductor.process.pid)
+    with Experimenter(session) as frontend:  # as in a power cut
+        before = frontend.wait_for(says.Progress).trials_done
+        frontend.wait_for(says.Progress, lambda now: now.trials_done >= before + 2)
+        parts = descendants(frontend.conductor.process.pid)
         for part in parts:
             part.suspend()
-        desk.conductor.process.kill()
+        frontend.conductor.process.kill()
         for part in parts:
             part.kill()
     wait_until(lambda: all(map(is_gone, parts)))
@@ -67,16 +67,16 @@ def test_a_session_survives_the_death_of_presenter_and_recorder_and_then_of_ever
 
 
 def test_a_lost_amplifier_pauses_the_run_and_its_trials_are_repeated(tmp_path):
-    with Experimenter(short_visit(tmp_path, each=3)) as desk:
-        desk.wait_for(says.Progress, lambda now: now.trials_done >= 2)
-        desk.kill("simulated amplifier")
-        paused = desk.wait_for(says.Progress, lambda now: now.state in ("paused", "pausing"))
+    with Experimenter(short_visit(tmp_path, each=3)) as frontend:
+        frontend.wait_for(says.Progress, lambda now: now.trials_done >= 2)
+        frontend.kill("simulated amplifier")
+        paused = frontend.wait_for(says.Progress, lambda now: now.state in ("paused", "pausing"))
         assert "small-amplifier" in paused.alarms[0]
         assert not paused.can_resume
-        back = desk.wait_for(says.Progress, lambda now: now.state == "paused" and now.can_resume)
+        back = frontend.wait_for(says.Progress, lambda now: now.state == "paused" and now.can_resume)
         assert back.spoiled
-        desk.say(says.Resume())
-        finished = desk.wait_for(says.Finished)
+        frontend.say(says.Resume())
+        finished = frontend.wait_for(says.Finished)
     assert finished.outcome == "completed"
     assert finished.runs[0].summary.problems
     assert {entry.trial for entry in entries_of(finished.session, "invalid")} >= set(back.spoiled)
@@ -84,11 +84,11 @@ def test_a_lost_amplifier_pauses_the_run_and_its_trials_are_repeated(tmp_path):
 
 
 def test_a_desk_that_vanishes_leaves_a_closed_file_and_no_process(tmp_path):
-    with Experimenter(short_visit(tmp_path, each=20)) as desk:
-        session = desk.wait_for(says.Began).session
-        desk.wait_for(says.Progress, lambda now: now.trials_done >= 1)
+    with Experimenter(short_visit(tmp_path, each=20)) as frontend:
+        session = frontend.wait_for(says.Began).session
+        frontend.wait_for(says.Progress, lambda now: now.trials_done >= 1)
         busy = run_mien("run", "--resume", session)
-        parts = descendants(desk.conductor.process.pid)
+        parts = descendants(frontend.conductor.process.pid)
     assert (busy.returncode, "running now" in busy.stderr) == (2, True)
     wait_until(lambda: all(map(is_gone, parts)))
     (path,) = session.glob("*.xdf")

@@ -103,14 +103,14 @@ class Experimenter:
     def say(self, command):
         self.conductor.link.send(command)
 
-    def wait_for(self, kind, condition=lambda news: True):
+    def wait_for(self, kind, condition=lambda update: True):
         deadline = time.monotonic() + 120
         while True:
-            for news in self.heard[self._next :]:
+            for update in self.heard[self._next :]:
                 self._next += 1
-                if isinstance(news, kind) and condition(news):
-                    return news
-                assert not isinstance(news, says.Finished), news
+                if isinstance(update, kind) and condition(update):
+                    return update
+                assert not isinstance(update, says.Finished), update
             assert time.monotonic() < deadline and not self.conductor.link.closed, self.heard[-3:]
             self.heard += self.conductor.link.receive(0.1)
 

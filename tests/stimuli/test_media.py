@@ -11,8 +11,8 @@ from mien.rigs.schema import Screen
 from mien.stimuli import requirements
 from mien.stimuli.films import Film
 from mien.stimuli.geometry import Geometry
-from mien.stimuli.loader import Loader
 from mien.stimuli.media import check_media, media_seconds
+from mien.stimuli.prefetch import Loader
 from tests.stimuli.samples import write_film, write_tone
 from tests.stimuli.sitting import MEASURED, plan_of
 

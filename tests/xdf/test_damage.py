@@ -9,8 +9,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from mien.xdf import XdfError, XdfWarning, read_xdf
-from mien.xdf.copying import copy_xdf
 from mien.xdf.reader import read_file
+from mien.xdf.repair import copy_xdf
 from tests.xdf.building import BOUNDARY, START, counting, footer, header, length, offset, sample, samples
 
 HEADERS = START + header(1) + header(2, "cues", "Markers", 1, 0, "string")

@@ -14,7 +14,7 @@ from pylsl import local_clock
 
 from mien.acquisition.recorder.alarms import Alarms
 from mien.acquisition.recorder.messages import StreamStatus
-from mien.acquisition.recorder.store import Part, Store
+from mien.acquisition.recorder.store import Part, RecordingFile
 from mien.acquisition.recorder.tracks import STALL_S
 from mien.acquisition.worker import SPAWN
 from mien.paradigms.log import Entry
@@ -66,7 +66,7 @@ class Feed:
 class FeedTrack:
     """The recorder's end."""
 
-    def __init__(self, connection: Connection, store: Store, alarms: Alarms) -> None:
+    def __init__(self, connection: Connection, store: RecordingFile, alarms: Alarms) -> None:
         self._store, self._alarms = store, alarms
         self._inbox: deque[tuple[str, Any]] = deque()
         self._part: Part | None = None

@@ -15,11 +15,11 @@ from pylsl import local_clock
 from mien.acquisition.recorder.alarms import Alarms
 from mien.acquisition.recorder.disk import VIDEO_BYTES_PER_SECOND, cannot_write, check_disk, size_text
 from mien.acquisition.recorder.feeds import FeedTrack
+from mien.acquisition.recorder.lsl_config import tune_lsl
 from mien.acquisition.recorder.messages import Closed, Impatience, Request, Status, Stop
 from mien.acquisition.recorder.roster import Roster
-from mien.acquisition.recorder.store import Store
+from mien.acquisition.recorder.store import RecordingFile
 from mien.acquisition.recorder.tracks import Track
-from mien.acquisition.recorder.tuning import tune_lsl
 from mien.acquisition.worker import Link
 from mien.inputs.errors import InputError
 from mien.paradigms.log import MARKER_STREAM
@@ -38,11 +38,11 @@ def record(link: Link, request: Request, feeds: Sequence[Connection]) -> None:
     """The worker's function. Its first message is a Status, and says that the recording has started."""
     clock_interval = tune_lsl()
     try:
-        store = Store(request.path, request.header)
+        store = RecordingFile(request.path, request.header)
     except OSError as error:
         raise cannot_write(request.path, error) from None
     try:
-        recording = Recording(link, request, store, feeds, clock_interval)
+        recording = RecorderLoop(link, request, store, feeds, clock_interval)
         started = recording.start()
     except BaseException:
         store.discard()
@@ -58,9 +58,9 @@ def record(link: Link, request: Request, feeds: Sequence[Connection]) -> None:
     link.send(Closed(recording.status(alive=False), counts, tuple(faults)))
 
 
-class Recording:
+class RecorderLoop:
     def __init__(
-        self, link: Link, request: Request, store: Store, feeds: Sequence[Connection], clock_interval: float
+        self, link: Link, request: Request, store: RecordingFile, feeds: Sequence[Connection], clock_interval: float
     ) -> None:
         self._link, self._request, self._store = link, request, store
         self._alarms = Alarms(store.log)

@@ -6,9 +6,9 @@ from pylsl import ContinuousResolver, StreamInfo
 
 from mien.acquisition.recorder import discovery
 from mien.acquisition.recorder.alarms import Alarms
+from mien.acquisition.recorder.inlet import Inlet
 from mien.acquisition.recorder.messages import Wanted
-from mien.acquisition.recorder.source import Source
-from mien.acquisition.recorder.store import Store
+from mien.acquisition.recorder.store import RecordingFile
 from mien.acquisition.recorder.tracks import Track
 from mien.inputs.errors import InputError
 
@@ -19,14 +19,16 @@ _LOOK_S = 0.15  # liblsl asks the network only twice a second
 
 
 class Roster:
-    def __init__(self, wanted: tuple[Wanted, ...] | None, store: Store, alarms: Alarms, clock_interval: float) -> None:
+    def __init__(
+        self, wanted: tuple[Wanted, ...] | None, store: RecordingFile, alarms: Alarms, clock_interval: float
+    ) -> None:
         self.tracks: list[Track] = []
         self._wanted, self._store, self._alarms = wanted, store, alarms
         self._clock_interval = clock_interval
         self._resolver = ContinuousResolver(forget_after=_FORGET_S)
         self._visible: dict[str, StreamInfo] = {}
         self._looked = 0.0
-        self._arrivals: dict[str, Source] = {}
+        self._arrivals: dict[str, Inlet] = {}
         self._failing_since: dict[str, float] = {}
         self._rivals: set[str] = set()
         """Seen beside a recorded stream of their name, so never its restart: they may be another room's."""
@@ -39,7 +41,7 @@ class Roster:
         known = {track.source.uid for track in self.tracks if not track.source.broken} | self._rivals
         for uid, found in self._visible.items():
             if uid not in known and uid not in self._arrivals and self._is_wanted(found):
-                self._arrivals[uid] = Source(found)
+                self._arrivals[uid] = Inlet(found)
         for uid, source in list(self._arrivals.items()):
             if source.state != "opening" and self._settle(source, now):
                 del self._arrivals[uid]
@@ -71,7 +73,7 @@ class Roster:
     def _is_wanted(self, found: StreamInfo) -> bool:
         return self._wanted is None or any(each.matches(found.name(), found.source_id()) for each in self._wanted)
 
-    def _settle(self, source: Source, now: float) -> bool:
+    def _settle(self, source: Inlet, now: float) -> bool:
         """Decide what an outlet is, if that can be known yet."""
         if source.state == "failed":
             # A closed outlet stays visible for a while, and that is no fault.
@@ -100,13 +102,13 @@ class Roster:
             self.tracks.append(Track(source, self._store, self._alarms, self._clock_interval))
         return True
 
-    def _same_place(self, one: Source, other: Source) -> bool:
+    def _same_place(self, one: Inlet, other: Inlet) -> bool:
         if self._wanted is None:
             return (one.name, one.type, one.host) == (other.name, other.type, other.host)
         return any(_matches(wanted, one) and _matches(wanted, other) for wanted in self._wanted)
 
 
-def _may_be_replaced(old: Source, new: Source) -> bool:
+def _may_be_replaced(old: Inlet, new: Inlet) -> bool:
     """Only an answer and later samples together prove `old` alive.
 
     Samples may be its successor's, and a program that has lost its device to a second copy still answers.
@@ -115,5 +117,5 @@ def _may_be_replaced(old: Source, new: Source) -> bool:
     return old.answered < new.opened or (streaming and old.heard < new.opened + _OVERLAP_S)
 
 
-def _matches(wanted: Wanted, source: Source) -> bool:
+def _matches(wanted: Wanted, source: Inlet) -> bool:
     return wanted.matches(source.name, source.source_id)

@@ -40,7 +40,7 @@ class Part:
     offsets_written: int = 0
 
 
-class Store:
+class RecordingFile:
     def __init__(self, path: Path, header: dict[str, str]) -> None:
         self.writer = XdfWriter(path, header)
         self.parts: list[Part] = []

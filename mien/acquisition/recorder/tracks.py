@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 
 from mien.acquisition.recorder.alarms import Alarms
 from mien.acquisition.recorder.gaps import GapWatch
+from mien.acquisition.recorder.inlet import Inlet
 from mien.acquisition.recorder.messages import AlarmKind, StreamStatus
-from mien.acquisition.recorder.source import Source
-from mien.acquisition.recorder.store import Part, Store
+from mien.acquisition.recorder.store import Part, RecordingFile
 
 STALL_S = 1.5
 _FIRST_OFFSET_S = 1.8
@@ -23,7 +23,7 @@ _LOST = "was lost: its program has closed, or the network is down."
 
 
 class Track:
-    def __init__(self, source: Source, store: Store, alarms: Alarms, clock_interval: float) -> None:
+    def __init__(self, source: Inlet, store: RecordingFile, alarms: Alarms, clock_interval: float) -> None:
         self._store, self._alarms = store, alarms
         self._next_offset_s = _CLOCK_INTERVALS * clock_interval
         self._parts: list[Part] = []
@@ -56,7 +56,7 @@ class Track:
         """The recorder itself was held up, which says nothing about the source."""
         self._excused = self._offset_at = now
 
-    def resume(self, source: Source, now: float) -> None:
+    def resume(self, source: Inlet, now: float) -> None:
         """Go on with a restarted source, as a new stream of the file: readers would smear a short gap."""
         old = self.source
         self._sound("lost", _LOST, self._good_until())
@@ -111,14 +111,14 @@ class Track:
         else:
             self._alarms.clear(self, "gap")
 
-    def _begin(self, source: Source) -> None:
+    def _begin(self, source: Inlet) -> None:
         self.source = source
         self._parts.append(self._store.add(source.name, source.header))
         self._gaps = GapWatch(source.rate) if source.regular else None
         self._offset_at = self._excused = self._down_at = source.opened
         self._repeated_until = -math.inf
 
-    def _drain(self, source: Source, now: float) -> bool:
+    def _drain(self, source: Inlet, now: float) -> bool:
         received = False
         for stamps, samples in source.pull():
             if stamps[0] <= self._repeated_until:

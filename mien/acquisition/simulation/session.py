@@ -7,7 +7,7 @@ from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 
-from mien.acquisition.outputs import creating
+from mien.acquisition.atomic_file import creating
 from mien.acquisition.simulation.behaviour import Behaviour
 from mien.acquisition.simulation.participant import simulated_answer
 from mien.acquisition.simulation.signals import SimulatedStream

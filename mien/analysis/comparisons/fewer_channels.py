@@ -20,7 +20,7 @@ from mien.analysis.report.drawing import ACCENT, FAINT, colour, draw_confusion, 
 from mien.analysis.trials import Array
 from mien.analysis.work import Figure, Section, Table, Work
 from mien.inputs.errors import InputError
-from mien.inputs.spelling import listing
+from mien.inputs.names import listing
 
 FEWER, ALL = "Fewer channels", "All channels"
 

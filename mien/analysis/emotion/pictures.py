@@ -17,7 +17,7 @@ from mien.analysis.sources import Input, find_inputs
 from mien.analysis.store.digest import digest
 from mien.analysis.trials import Array, Layout, Recording, Trials, make_trials
 from mien.inputs.errors import InputError, explain
-from mien.inputs.spelling import listing
+from mien.inputs.names import listing
 
 SUFFIXES = (".jpg", ".jpeg", ".png", ".bmp", ".tif", ".tiff", ".pgm", ".webp")
 NAME_START = r"^((?:sub-)?[^_\-. ]+)"

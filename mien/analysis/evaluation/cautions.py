@@ -5,7 +5,7 @@ import pandas as pd
 
 from mien.analysis.evaluation.metrics import is_regression
 from mien.analysis.trials import Trials
-from mien.inputs.spelling import listing
+from mien.inputs.names import listing
 
 _ENOUGH_TRIALS = 20
 _TIME_EXPLAINED, _FILES_EXPLAIN, _OTHER_MIX = 0.4, 0.5, 0.2

@@ -11,7 +11,7 @@ from mien.analysis.loading.assembly import convert
 from mien.analysis.loading.channels import Channel, Header, describe_channels, header_type
 from mien.analysis.trials import Array, same_rate
 from mien.inputs.errors import InputError, explain
-from mien.inputs.spelling import listing
+from mien.inputs.names import listing
 from mien.rigs import schema
 from mien.xdf.streams import StreamInfo
 

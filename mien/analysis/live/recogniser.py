@@ -10,7 +10,7 @@ import numpy as np
 from mien.analysis.live.matching import Wiring, wire
 from mien.analysis.live.model import Decision, TrainedModel
 from mien.analysis.trials import Array
-from mien.inputs.spelling import listing
+from mien.inputs.names import listing
 from mien.rigs.schema import Rig
 from mien.xdf.streams import StreamInfo
 
@@ -19,7 +19,7 @@ _OTHER_UNIT = 100
 
 
 @dataclass(frozen=True)
-class Verdict:
+class LiveDecision:
     time: float
     """The stamp of the window's last sample."""
     decision: Decision | None
@@ -40,14 +40,16 @@ class Recogniser:
         self.wanted = model.samples
         """How many more samples complete the next window."""
 
-    def push(self, samples: Array, times: Array, *, decide: bool = True) -> list[Verdict]:
+    def push(self, samples: Array, times: Array, *, decide: bool = True) -> list[LiveDecision]:
         """`samples` has the shape (samples, columns), as the stream sends them."""
         steps = np.abs(np.diff(times, prepend=self._latest))
         gaps = np.flatnonzero(steps > _GAP_S + 1 / self._model.rate).tolist()
         verdicts, at = [], 0
         while at < len(times):
             if gaps and gaps[0] == at:
-                verdicts.append(Verdict(float(times[at]), None, "Samples are missing; waiting for a whole window."))
+                verdicts.append(
+                    LiveDecision(float(times[at]), None, "Samples are missing; waiting for a whole window.")
+                )
                 self._held, self.wanted, gaps = self._held[:0], self._model.samples, gaps[1:]
             end = min(at + self.wanted, *gaps[:1], len(times))
             self._held = np.concatenate([self._held, samples[at:end]])[-self._model.samples :]
@@ -57,14 +59,14 @@ class Recogniser:
                 verdicts += [self._judge()] if decide else []
         return verdicts
 
-    def _judge(self) -> Verdict:
+    def _judge(self) -> LiveDecision:
         wiring = self._wiring or self._wire(self._held)
         window = wiring.window(self._held)
         spread, names = window.std(axis=-1), np.array(self._model.channels)
         if (broken := ~np.isfinite(spread)).any():
-            return Verdict(self._latest, None, f"No decision: values are missing in {listing(names[broken])}.")
+            return LiveDecision(self._latest, None, f"No decision: values are missing in {listing(names[broken])}.")
         if (flat := np.ptp(window, axis=-1) == 0).all():
-            return Verdict(self._latest, None, "No decision: every channel is flat.")
+            return LiveDecision(self._latest, None, "No decision: every channel is flat.")
         self._wiring = wiring  # a unit that was guessed from real values is kept
         ratio, problem = float(np.median(spread)) / self._model.amplitude, ""
         if flat.any():
@@ -72,4 +74,4 @@ class Recogniser:
         elif not 1 / _OTHER_UNIT < ratio < _OTHER_UNIT:
             size = "stronger" if ratio > 1 else "weaker"
             problem = f"The signal is over {_OTHER_UNIT} times {size} than in training. Check its unit and electrodes."
-        return Verdict(self._latest, self._model.decide(window), problem)
+        return LiveDecision(self._latest, self._model.decide(window), problem)

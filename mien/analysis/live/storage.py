@@ -13,7 +13,7 @@ from skops import io as skops
 from mien import __version__
 from mien.analysis.live.model import TrainedModel
 from mien.inputs.errors import InputError, MienError, explain
-from mien.inputs.spelling import listing
+from mien.inputs.names import listing
 
 FORMAT = 1
 _MOST_BYTES = 2**30

@@ -18,7 +18,7 @@ from mien.analysis.loading.epoching import GAP, JOIN
 from mien.analysis.loading.faults import find_faults, mend_holes
 from mien.analysis.loading.model import Session
 from mien.analysis.loading.naming import position_name, standard_montage
-from mien.inputs.spelling import listing
+from mien.inputs.names import listing
 
 Span = tuple[int, int]
 """A first sample, and the one after the last."""
@@ -28,7 +28,7 @@ _BLOCK = 4096
 
 
 @dataclass
-class Signals:
+class EvenSignals:
     """Channels on one even time line, not yet in MNE."""
 
     channels: list[Channel]
@@ -56,7 +56,7 @@ def convert(
     return data
 
 
-def fill_gaps(signals: Signals, missing: Mapping[int, int]) -> NDArray[np.intp]:
+def fill_gaps(signals: EvenSignals, missing: Mapping[int, int]) -> NDArray[np.intp]:
     """Make room for so many samples before each of these, and return the new place of every sample.
 
     The room is bridged by a line, since NaN or a step would ring through every filter.
@@ -84,7 +84,7 @@ def event_table(onsets: Any = (), labels: Any = (), durations: Any = 0.0, **colu
     return pd.DataFrame(table | columns).astype({"duration": float})
 
 
-def make_session(path: Path, signals: Signals, events: pd.DataFrame, **details: Any) -> Session:
+def make_session(path: Path, signals: EvenSignals, events: pd.DataFrame, **details: Any) -> Session:
     channels, rate = signals.channels, signals.rate
     faults = find_faults(channels, signals.data, signals.gaps)
     gaps = _merged([*signals.gaps, *mend_holes(channels, signals.data, faults)])

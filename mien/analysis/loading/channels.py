@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mien.analysis.loading.naming import position_name, split_unit, type_of_label, unique
-from mien.inputs.spelling import listing
+from mien.inputs.names import listing
 from mien.rigs import schema
 from mien.rigs.channels import map_channels
 from mien.rigs.schema import ChannelType

@@ -11,7 +11,7 @@ from mien.analysis.loading.channels import header_type
 from mien.analysis.loading.model import Options
 from mien.analysis.loading.naming import position_name, type_of_label
 from mien.inputs.errors import InputError, explain
-from mien.inputs.spelling import fold
+from mien.inputs.names import fold
 from mien.paradigms.log import LOG_STREAM
 from mien.rigs import schema
 from mien.rigs.schema import ChannelType
@@ -23,7 +23,7 @@ _SAYS_NOTHING = re.compile(r"(|signals?|data|raw|exg|ephys|bio.*|physio.*|timese
 
 
 @dataclass(frozen=True)
-class Source:
+class StreamGroup:
     """A device's stream, in several parts if the device was restarted."""
 
     key: str
@@ -70,7 +70,7 @@ class Source:
         return f"{self.key} (type {self.first.type or 'none'}, {size})"
 
 
-def group_sources(streams: list[Stream]) -> list[Source]:
+def group_sources(streams: list[Stream]) -> list[StreamGroup]:
     groups: list[list[Stream]] = []
     for stream in sorted(streams, key=lambda stream: stream.times[0] if len(stream.times) else float("inf")):
         if stream.name == LOG_STREAM:
@@ -89,10 +89,10 @@ def group_sources(streams: list[Stream]) -> list[Source]:
             return stream.name
         return f"{stream.name}:{stream.type if typed[stream.name, stream.type] == 1 else stream.id}"
 
-    return [Source(key(group[0]), tuple(group)) for group in groups]
+    return [StreamGroup(key(group[0]), tuple(group)) for group in groups]
 
 
-def find_source(sources: list[Source], wanted: str) -> list[Source]:
+def find_source(sources: list[StreamGroup], wanted: str) -> list[StreamGroup]:
     """Those with this key; else with this name, type or id."""
     for field in (
         lambda one: one.key,
@@ -105,7 +105,9 @@ def find_source(sources: list[Source], wanted: str) -> list[Source]:
     return []
 
 
-def choose_signals(path: Path, sources: list[Source], options: Options) -> list[tuple[Source, schema.Stream | None]]:
+def choose_signals(
+    path: Path, sources: list[StreamGroup], options: Options
+) -> list[tuple[StreamGroup, schema.Stream | None]]:
     """The streams to join, each with the rig's word on it. The first sets the time line."""
     numeric = [
         source for source in sources if not source.first.is_text and source.count > 1 and source.first.channel_count
@@ -126,7 +128,7 @@ def choose_signals(path: Path, sources: list[Source], options: Options) -> list[
         )
     chosen = list({source.key: source for source in chosen}.values())
 
-    def kind(source: Source) -> str:
+    def kind(source: StreamGroup) -> str:
         return source.kind or (listed[source.first.name].type if source.first.name in listed else "eeg")
 
     chosen.sort(key=lambda source: (kind(source) != "eeg", kind(source) not in VOLTAGE_TYPES))
@@ -144,7 +146,7 @@ def choose_signals(path: Path, sources: list[Source], options: Options) -> list[
     return [main, *(pair for pair in pairs if pair is not main)]
 
 
-def _likely(path: Path, signals: list[Source], sources: list[Source], trust: bool) -> list[Source]:
+def _likely(path: Path, signals: list[StreamGroup], sources: list[StreamGroup], trust: bool) -> list[StreamGroup]:
     if not signals:
         held = "".join(f"\n    {source.describe()}" for source in sources) or " no stream at all."
         fix = "check that the amplifier's stream was ticked and running during the recording."
@@ -162,7 +164,7 @@ def _likely(path: Path, signals: list[Source], sources: list[Source], trust: boo
     return [*main, *known]
 
 
-def _named(path: Path, sources: list[Source], numeric: list[Source], name: str) -> list[Source]:
+def _named(path: Path, sources: list[StreamGroup], numeric: list[StreamGroup], name: str) -> list[StreamGroup]:
     if not (found := find_source(numeric, name)):
         held = "".join(f"\n    {source.describe()}" for source in sources)
         cause = f'no stream with a signal is called "{name}". The file holds:{held}'

@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 from mien.analysis.loading.channels import Header
 from mien.analysis.loading.naming import position_name, split_unit, type_of_label
 from mien.inputs.errors import InputError, explain
-from mien.inputs.numeric import read_numeric
-from mien.inputs.spelling import fold
+from mien.inputs.names import fold
+from mien.inputs.sample_tables import read_numeric
 
 _EPOC = ["AF3", "F7", "F3", "FC5", "T7", "P7", "O1", "O2", "P8", "T8", "FC6", "F4", "F8", "AF4"]
 _INSIGHT = ["AF3", "T7", "Pz", "T8", "AF4"]

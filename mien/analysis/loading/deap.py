@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mien.analysis.loading.assembly import Signals, convert, event_table, make_session
+from mien.analysis.loading.assembly import EvenSignals, convert, event_table, make_session
 from mien.analysis.loading.channels import Header, describe_channels
 from mien.analysis.loading.model import Options, Session
 from mien.inputs.errors import InputError, explain
@@ -59,7 +59,7 @@ def load_deap(path: Path, options: Options) -> Session:
         condition=quadrants,
         **{f"rating_{scale}": column.astype(float) for scale, column in zip(_SCALES, ratings.T, strict=False)},
     )
-    signals = Signals(channels, values, rate, joins=starts[1:].tolist(), warnings=warnings)
+    signals = EvenSignals(channels, values, rate, joins=starts[1:].tolist(), warnings=warnings)
     return make_session(path, signals, events, structure="trials")
 
 

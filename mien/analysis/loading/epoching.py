@@ -15,7 +15,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from mien.inputs.errors import InputError, explain
-from mien.inputs.spelling import listing
+from mien.inputs.names import listing
 
 if TYPE_CHECKING:
     from mien.analysis.loading.model import Session

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from mien.analysis.loading.columns import has_own_markers
 from mien.inputs.errors import InputError, explain
-from mien.inputs.spelling import listing
+from mien.inputs.names import listing
 
 XDF = (".xdf", ".xdfz", ".xdf.gz")
 MNE = (".bdf", ".edf", ".vhdr", ".fif", ".fif.gz")

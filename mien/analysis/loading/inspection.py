@@ -11,7 +11,7 @@ from mien.analysis.loading import finding
 from mien.analysis.loading.columns import read_sheet
 from mien.analysis.loading.model import Session
 from mien.analysis.loading.session import load_session
-from mien.analysis.loading.xdf_files import Run, read_run, source_markers
+from mien.analysis.loading.xdf_files import LoadedRun, read_run, source_markers
 from mien.inputs.errors import InputError
 from mien.xdf.streams import Stream, StreamInfo
 
@@ -58,7 +58,7 @@ def _table(path: Path) -> dict[str, Any] | None:
     return {"file": tables[0].name, "rows": len(frame), "columns": list(frame), "trials": classes}
 
 
-def _streams(run: Run) -> list[dict[str, Any]]:
+def _streams(run: LoadedRun) -> list[dict[str, Any]]:
     starts = [stream.times[0] for stream in run.file.streams if len(stream.times)]
     described = {info.id: _header(run, info) for info in (*run.file.streams, *run.file.skipped)}
     for stream in run.file.streams:
@@ -69,7 +69,7 @@ def _streams(run: Run) -> list[dict[str, Any]]:
     return [described[stream_id] for stream_id in sorted(described)]
 
 
-def _header(run: Run, info: StreamInfo) -> dict[str, Any]:
+def _header(run: LoadedRun, info: StreamInfo) -> dict[str, Any]:
     return {
         "file": run.path.name,
         "id": info.id,

@@ -10,10 +10,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from mien.analysis.loading.assembly import Signals, event_table
+from mien.analysis.loading.assembly import EvenSignals, event_table
 from mien.analysis.loading.epoching import describe_markers
 from mien.inputs.errors import InputError, explain
-from mien.inputs.spelling import listing, same_name
+from mien.inputs.names import listing, same_name
 
 _TRIGGER_BITS = 0xFFFF  # above them, BioSemi reports its own state
 _MOST_CODES = 256
@@ -61,7 +61,7 @@ def _resting_code(values: NDArray[np.float64], lengths: NDArray[np.intp]) -> flo
     return float(levels[time_at.argmax()])
 
 
-def channel_markers(signals: Signals) -> dict[str, pd.DataFrame]:
+def channel_markers(signals: EvenSignals) -> dict[str, pd.DataFrame]:
     """The events of each trigger channel, whose values are masked to their trigger bits on the way."""
     found = {}
     for values, channel in zip(signals.data, signals.channels, strict=True):

@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from mien.analysis.loading.assembly import Signals, convert, event_table, make_session
+from mien.analysis.loading.assembly import EvenSignals, convert, event_table, make_session
 from mien.analysis.loading.channels import Header, describe_channels, header_type
 from mien.analysis.loading.epoching import says_simulated
 from mien.analysis.loading.finding import has_suffix
@@ -70,7 +70,7 @@ def _read(path: Path) -> Any:
         raise InputError(explain(cause, file=path, fix="check that the file is whole, or export it again.")) from None
 
 
-def _signals(path: Path, source: Any, data: NDArray[np.float64], options: Options, notes: list[str]) -> Signals:
+def _signals(path: Path, source: Any, data: NDArray[np.float64], options: Options, notes: list[str]) -> EvenSignals:
     kinds = [header_type(kind) or "misc" for kind in source.get_channel_types()]
     units = ["V"] * len(kinds)
     if has_suffix(path, (".bdf", ".edf")):
@@ -82,7 +82,7 @@ def _signals(path: Path, source: Any, data: NDArray[np.float64], options: Option
         channels = tuple(one.model_copy(update={"unit": None}) for one in stream.channels)
         stream = stream.model_copy(update={"unit": None, "channels": channels}) if "V" in units else stream
     described, found = describe_channels(Header(source.ch_names, kinds, units), data.T, stream)
-    return Signals(described, convert(described, data.T), source.info["sfreq"], warnings=notes + found)
+    return EvenSignals(described, convert(described, data.T), source.info["sfreq"], warnings=notes + found)
 
 
 def _edf_header(path: Path) -> tuple[list[str], bool]:

@@ -14,8 +14,8 @@ from mien.analysis.loading.model import Options
 from mien.analysis.loading.naming import split_unit
 from mien.analysis.loading.timeline import LONGEST_GAP_S, SAME_RATE, SHORTENED_GAP_S, round_rate
 from mien.inputs.errors import InputError, explain
-from mien.inputs.spelling import fold
-from mien.xdf.regularity import find_breaks, measure_rate
+from mien.inputs.names import fold
+from mien.xdf.dejitter import find_breaks, measure_rate
 
 _COUNTER = re.compile(r"(eeg\.)?counter|sample(index|number|num|no)?|(package|packet)(num|number)?")
 _CLOCK = re.compile(r"(?:(?:unix|lsl|elapsed)?time(?:stamps?)?|t|ts|seconds)(?::\d+hz)?(s|sec|seconds|ms|us)?")

@@ -9,15 +9,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mien.analysis.loading.assembly import Signals, make_session
+from mien.analysis.loading.assembly import EvenSignals, make_session
 from mien.analysis.loading.finding import name_parts
 from mien.analysis.loading.markers import channel_markers
 from mien.analysis.loading.model import Options, Session
 from mien.analysis.loading.photodiode import Lag, measure_lags
 from mien.analysis.loading.timeline import Timeline
-from mien.analysis.loading.xdf_files import Run, lay_out_run
+from mien.analysis.loading.xdf_files import LoadedRun, lay_out_run
 from mien.inputs.errors import InputError, explain
-from mien.inputs.spelling import listing
+from mien.inputs.names import listing
 from mien.paradigms.log import Attempt, Entry, attempts
 from mien.paradigms.plan import Plan, Timed
 from mien.paradigms.timing import summarise_timing
@@ -39,9 +39,9 @@ _COLUMNS = [
 _RESERVED = {*_COLUMNS, "offset", "participant", "session", "response", "reaction_time", "stream"}
 
 
-def load_runs(path: Path, runs: Sequence[Run], options: Options, warnings: Sequence[str] = ()) -> Session:
+def load_runs(path: Path, runs: Sequence[LoadedRun], options: Options, warnings: Sequence[str] = ()) -> Session:
     """`runs` have manifests, and stand in the order in which they were recorded within each task."""
-    pieces, tables, lags, notes = list[Signals](), list[pd.DataFrame](), [], list(warnings)
+    pieces, tables, lags, notes = list[EvenSignals](), list[pd.DataFrame](), [], list(warnings)
     for task in dict.fromkeys(map(_task, runs)):
         own = [run for run in runs if _task(run) == task]
         plan = _shared_plan(own)
@@ -80,16 +80,16 @@ def load_runs(path: Path, runs: Sequence[Run], options: Options, warnings: Seque
     )
 
 
-def _plan(run: Run) -> Plan:
+def _plan(run: LoadedRun) -> Plan:
     assert run.manifest
     return run.manifest.plan
 
 
-def _task(run: Run) -> str:
+def _task(run: LoadedRun) -> str:
     return name_parts(run.path).get("task") or _plan(run).name
 
 
-def _shared_plan(runs: Sequence[Run]) -> Plan:
+def _shared_plan(runs: Sequence[LoadedRun]) -> Plan:
     plan = _plan(runs[0])
     for run in runs[1:]:
         if _plan(run).trials != plan.trials or len(_plan(run).steps) != len(plan.steps):
@@ -100,7 +100,7 @@ def _shared_plan(runs: Sequence[Run]) -> Plan:
     return plan
 
 
-def _events(run: Run, plan: Plan, attempt_of: dict[int, Attempt], timeline: Timeline) -> pd.DataFrame:
+def _events(run: LoadedRun, plan: Plan, attempt_of: dict[int, Attempt], timeline: Timeline) -> pd.DataFrame:
     shown = [entry for entry in run.log if entry.event == "onset" and entry.step is not None]
     times = np.array([entry.time for entry in shown])
     waits = np.diff(times, append=max(timeline.times[-1], times[-1]) if shown else [])
@@ -132,7 +132,7 @@ def _events(run: Run, plan: Plan, attempt_of: dict[int, Attempt], timeline: Time
     )
 
 
-def _confine(events: pd.DataFrame, signals: Signals) -> None:
+def _confine(events: pd.DataFrame, signals: EvenSignals) -> None:
     """What was shown while no signal was recorded must not be given a neighbouring run's."""
     inside = events["onset"].clip(0, (signals.data.shape[1] - 1) / signals.rate)
     events.loc[
@@ -159,7 +159,7 @@ def _answers(entries: Sequence[Entry]) -> dict[str, Any]:
     return answers
 
 
-def _correct_for_display(events: pd.DataFrame, signals: Signals) -> Any:
+def _correct_for_display(events: pd.DataFrame, signals: EvenSignals) -> Any:
     """Move each onset to its flash, or by the median lag where none was seen. Returns the lags."""
     diodes = [row for row, channel in enumerate(signals.channels) if channel.type == "photodiode"]
     if not diodes or events.empty:
@@ -178,7 +178,7 @@ def _correct_for_display(events: pd.DataFrame, signals: Signals) -> Any:
     return np.zeros(0)
 
 
-def _concatenate(path: Path, pieces: list[Signals]) -> Signals:
+def _concatenate(path: Path, pieces: list[EvenSignals]) -> EvenSignals:
     first = pieces[0]
     layouts = {(tuple(one.name for one in piece.channels), piece.rate) for piece in pieces}
     if len(layouts) > 1:
@@ -191,10 +191,10 @@ def _concatenate(path: Path, pieces: list[Signals]) -> Signals:
     starts = np.cumsum([0, *(piece.data.shape[1] for piece in pieces[:-1])]).tolist()
     gaps = [(start + one, start + two) for start, piece in zip(starts, pieces, strict=True) for one, two in piece.gaps]
     data = np.concatenate([piece.data for piece in pieces], axis=1) if len(pieces) > 1 else first.data
-    return Signals(first.channels, data, first.rate, gaps, starts[1:])
+    return EvenSignals(first.channels, data, first.rate, gaps, starts[1:])
 
 
-def _log_warnings(runs: Sequence[Run], events: pd.DataFrame) -> list[str]:
+def _log_warnings(runs: Sequence[LoadedRun], events: pd.DataFrame) -> list[str]:
     timing = summarise_timing(entry for run in runs for entry in run.log)
     warnings = timing.warnings if timing else []
     if any(run.manifest and run.manifest.placeholders for run in runs):

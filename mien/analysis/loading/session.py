@@ -17,7 +17,7 @@ from mien.analysis.loading.runs import load_runs
 from mien.analysis.loading.tables import load_archive, load_table, load_trials
 from mien.analysis.loading.xdf_files import load_foreign, read_run
 from mien.inputs.errors import InputError, explain
-from mien.inputs.spelling import listing
+from mien.inputs.names import listing
 from mien.rigs.loading import load_rig
 from mien.rigs.schema import Rig
 from mien.xdf.errors import XdfError

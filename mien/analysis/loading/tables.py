@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from mien.analysis.loading import finding
-from mien.analysis.loading.assembly import Signals, convert, event_table, fill_gaps, make_session
+from mien.analysis.loading.assembly import EvenSignals, convert, event_table, fill_gaps, make_session
 from mien.analysis.loading.channels import describe_channels
 from mien.analysis.loading.columns import Sheet, holds_levels, is_label_column, make_header, number_columns, read_sheet
 from mien.analysis.loading.markers import channel_markers, choose_markers, marker_text
@@ -20,7 +20,7 @@ from mien.analysis.loading.model import Options, Session
 from mien.analysis.loading.naming import type_of_label
 from mien.analysis.loading.pacing import find_pace
 from mien.inputs.errors import InputError, explain
-from mien.inputs.spelling import listing, same_name
+from mien.inputs.names import listing, same_name
 
 _BRIDGED_S = 0.02  # wireless headsets lose a sample or two so often that no epoch would be left
 _LARGEST_ARCHIVE = 4_000_000_000
@@ -88,7 +88,7 @@ def load_trials(path: Path, sheets: list[Sheet], options: Options) -> Session:
     return make_session(path, signals, events, structure="trials")
 
 
-def _signals(sheets: list[Sheet], frame: pd.DataFrame, options: Options) -> tuple[Signals, pd.Series]:
+def _signals(sheets: list[Sheet], frame: pd.DataFrame, options: Options) -> tuple[EvenSignals, pd.Series]:
     """The sheets, whose rows `frame` holds end to end, with their gaps filled; and each row's place in the signal."""
     paces = [find_pace(sheet, options) for sheet in sheets]
     rate = float(np.median([pace.rate for pace in paces]))
@@ -103,7 +103,7 @@ def _signals(sheets: list[Sheet], frame: pd.DataFrame, options: Options) -> tupl
     samples = frame[number_columns(frame)].to_numpy()
     header = make_header(frame, sheets[0].unit, options.markers)
     channels, warnings = describe_channels(header, samples, options.rig.streams[0] if options.rig else None)
-    signals = Signals(channels, convert(channels, samples), rate)
+    signals = EvenSignals(channels, convert(channels, samples), rate)
     for sheet, pace in zip(sheets, paces, strict=True):
         signals.warnings += sheet.warnings + pace.warnings
     signals.warnings += warnings

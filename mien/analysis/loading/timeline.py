@@ -11,13 +11,13 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
-from mien.analysis.loading.assembly import Signals, convert, fill_gaps
+from mien.analysis.loading.assembly import EvenSignals, convert, fill_gaps
 from mien.analysis.loading.channels import Channel, Header, describe_channels
-from mien.analysis.loading.choosing import Source
+from mien.analysis.loading.choosing import StreamGroup
 from mien.analysis.loading.naming import unique
 from mien.rigs import schema
 from mien.rigs.units import VOLTAGE_TYPES
-from mien.xdf.regularity import even_out
+from mien.xdf.dejitter import even_out
 from mien.xdf.streams import Stream, Times
 
 SAME_RATE = 0.01
@@ -60,7 +60,9 @@ def smooth_times(stream: Stream) -> list[str]:
     return [f"{note} Markers follow its time stamps."] if strayed else []
 
 
-def join_streams(chosen: Sequence[tuple[Source, schema.Stream | None]], rate: float | None) -> tuple[Signals, Timeline]:
+def join_streams(
+    chosen: Sequence[tuple[StreamGroup, schema.Stream | None]], rate: float | None
+) -> tuple[EvenSignals, Timeline]:
     signals, timeline = _lay_out(*chosen[0], rate)
     rows = [signals.data]
     for source, rig in chosen[1:]:
@@ -84,26 +86,26 @@ def join_streams(chosen: Sequence[tuple[Source, schema.Stream | None]], rate: fl
     return signals, timeline
 
 
-def _channels(source: Source, rig: schema.Stream | None) -> tuple[list[Channel], list[str]]:
+def _channels(source: StreamGroup, rig: schema.Stream | None) -> tuple[list[Channel], list[str]]:
     first = source.first
     header = Header(first.labels or [""] * first.channel_count, first.types, first.units, source.kind or "eeg")
     return describe_channels(header, max((part.samples for part in source.parts), key=len), rig)
 
 
-def _stretches(source: Source) -> Iterator[tuple[Times, NDArray[Any]]]:
+def _stretches(source: StreamGroup) -> Iterator[tuple[Times, NDArray[Any]]]:
     for part in source.parts:
         for first, end in pairwise([0, *(gap.before for gap in part.gaps), len(part.times)]):
             yield part.times[first:end], part.samples[first:end]
 
 
-def _lay_out(source: Source, rig: schema.Stream | None, given: float | None) -> tuple[Signals, Timeline]:
+def _lay_out(source: StreamGroup, rig: schema.Stream | None, given: float | None) -> tuple[EvenSignals, Timeline]:
     """The main stream keeps its samples exactly; only its gaps are filled in."""
     channels, warnings = _channels(source, rig)
     stretches = list(_stretches(source))
     times = np.concatenate([times for times, _ in stretches])
     true_rate = source.true_rate or (len(times) - 1) / max(np.ptp(times), 1e-3)
     rate = _stated_rate(source, true_rate, [given, source.first.rate, rig and rig.rate], warnings)
-    signals = Signals(channels, np.empty((len(channels), len(times))), rate, warnings=warnings)
+    signals = EvenSignals(channels, np.empty((len(channels), len(times))), rate, warnings=warnings)
     first, missing = 0, {}
     for _, samples in stretches:
         convert(channels, samples, signals.data[:, first : first + len(samples)])
@@ -126,7 +128,7 @@ def round_rate(measured: float) -> float:
     return float(round(measured)) if abs(round(measured) - measured) <= 5e-4 * measured else round(measured, 3)
 
 
-def _stated_rate(source: Source, true_rate: float, stated: list[Any], warnings: list[str]) -> float:
+def _stated_rate(source: StreamGroup, true_rate: float, stated: list[Any], warnings: list[str]) -> float:
     """A stated rate that is nearly true is kept, so that recordings agree. Markers are placed by sample either way."""
     for rate in filter(None, stated):
         if abs(rate - true_rate) <= SAME_RATE * rate:
@@ -137,7 +139,7 @@ def _stated_rate(source: Source, true_rate: float, stated: list[Any], warnings: 
 
 
 def _resample(
-    source: Source, channels: list[Channel], clock: Times, rate: float
+    source: StreamGroup, channels: list[Channel], clock: Times, rate: float
 ) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
     """The source's values at the times `clock`, and which of those times it covers."""
     data = np.zeros((len(channels), len(clock)))

@@ -9,12 +9,12 @@ import numpy as np
 import pandas as pd
 from pydantic import ValidationError
 
-from mien.analysis.loading.assembly import Signals, event_table, make_session
-from mien.analysis.loading.choosing import Source, choose_signals, find_source, group_sources
+from mien.analysis.loading.assembly import EvenSignals, event_table, make_session
+from mien.analysis.loading.choosing import StreamGroup, choose_signals, find_source, group_sources
 from mien.analysis.loading.markers import channel_markers, choose_markers, marker_text, trigger_codes, trigger_events
 from mien.analysis.loading.model import Options, Session
 from mien.analysis.loading.timeline import Timeline, join_streams, smooth_times
-from mien.inputs.spelling import listing
+from mien.inputs.names import listing
 from mien.paradigms.log import LOG_STREAM, Entry
 from mien.paradigms.manifest import HEADER_ELEMENT, Manifest
 from mien.paradigms.plan import Plan
@@ -26,12 +26,12 @@ _CLOCKS_APART_S = 300.0
 
 
 @dataclass(frozen=True)
-class Run:
+class LoadedRun:
     """One XDF file."""
 
     path: Path
     file: XdfFile
-    sources: list[Source]
+    sources: list[StreamGroup]
     manifest: Manifest | None
     log: list[Entry]
     warnings: list[str]
@@ -41,7 +41,7 @@ class Run:
         return bool(self.manifest and self.manifest.simulated) or _any_stream_is(self.file, "simulated")
 
 
-def read_run(path: Path) -> Run:
+def read_run(path: Path) -> LoadedRun:
     file = read_file(path, _may_matter, dejitter=False)
     warnings, manifest, log = list(file.damage), None, list[Entry]()
     try:
@@ -60,7 +60,7 @@ def read_run(path: Path) -> Run:
             entries = [_entry(text, manifest) for text in stream.samples[:, 0]]
             log += filter(None, entries)
             warnings += ["Part of the log is unreadable."] * (None in entries)
-    return Run(path, file, group_sources(file.streams), manifest, log, warnings)
+    return LoadedRun(path, file, group_sources(file.streams), manifest, log, warnings)
 
 
 def _is_consistent(plan: Plan) -> bool:
@@ -83,7 +83,7 @@ def _entry(text: str, manifest: Manifest | None) -> Entry | None:
     return entry
 
 
-def lay_out_run(run: Run, options: Options) -> tuple[Signals, Timeline]:
+def lay_out_run(run: LoadedRun, options: Options) -> tuple[EvenSignals, Timeline]:
     warnings = list(run.warnings)
     if run.manifest and not options.rig:
         try:
@@ -102,7 +102,7 @@ def lay_out_run(run: Run, options: Options) -> tuple[Signals, Timeline]:
     return signals, timeline
 
 
-def load_foreign(run: Run, options: Options) -> Session:
+def load_foreign(run: LoadedRun, options: Options) -> Session:
     signals, timeline = lay_out_run(run, options)
     likely, others = dict[str, pd.DataFrame](), channel_markers(signals)
     wanted = options.markers
@@ -118,7 +118,7 @@ def load_foreign(run: Run, options: Options) -> Session:
     return make_session(run.path, signals, events, marker_choice=choice, simulated=run.simulated, manifest=run.manifest)
 
 
-def source_markers(source: Source) -> tuple[Times, list[str]]:
+def source_markers(source: StreamGroup) -> tuple[Times, list[str]]:
     times = np.concatenate([part.times for part in source.parts])
     samples = np.concatenate([part.samples for part in source.parts])
     first = source.first
@@ -139,7 +139,7 @@ def source_markers(source: Source) -> tuple[Times, list[str]]:
     return times[[bool(label) for label in labels]], [label for label in labels if label]
 
 
-def _is_typed_as_markers(source: Source) -> bool:
+def _is_typed_as_markers(source: StreamGroup) -> bool:
     return any(
         word in f"{source.first.type} {source.first.name}".casefold() for word in ("marker", "event", "trig", "stim")
     )

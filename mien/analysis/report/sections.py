@@ -9,7 +9,7 @@ from mien.analysis.portrait import Portrait
 from mien.analysis.report import score_figures, signal_figures, wording
 from mien.analysis.result import Result
 from mien.analysis.work import Figure, Section, Table
-from mien.inputs.spelling import listing
+from mien.inputs.names import listing
 
 Part = str | Table | Figure
 

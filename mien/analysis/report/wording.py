@@ -12,7 +12,7 @@ from mien.analysis.recipe import LIBRARY, Recipe, load_recipe
 from mien.analysis.registry import Call
 from mien.analysis.trials import COPY
 from mien.inputs.documents import bundled_names
-from mien.inputs.spelling import listing
+from mien.inputs.names import listing
 
 if TYPE_CHECKING:
     from mien.analysis.result import Result

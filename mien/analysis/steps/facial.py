@@ -13,7 +13,7 @@ from mien.analysis.steps.signals import check_band
 from mien.analysis.trials import Array, Layout
 from mien.inputs.durations import Duration
 from mien.inputs.errors import InputError, explain
-from mien.inputs.spelling import listing
+from mien.inputs.names import listing
 
 Span = Annotated[Duration, Field(gt=0)]
 Side = Annotated[tuple[str, ...], Field(min_length=1)]

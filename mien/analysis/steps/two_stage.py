@@ -13,7 +13,7 @@ from mien.analysis.steps.learners import Positive, Standardize
 from mien.analysis.steps.pairwise import encode
 from mien.analysis.trials import Array
 from mien.inputs.errors import InputError, explain
-from mien.inputs.spelling import listing
+from mien.inputs.names import listing
 
 NOTHING = "none"
 """What a stage says when it has no class to offer."""

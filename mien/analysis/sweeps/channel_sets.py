@@ -14,7 +14,7 @@ from mien.analysis.sweeps.running import Sweeper
 from mien.analysis.sweeps.setting import leading_steps, signals_after
 from mien.analysis.trials import Trials
 from mien.analysis.work import Figure, Section, Table, Work
-from mien.inputs.spelling import listing
+from mien.inputs.names import listing
 
 ChannelSets = Annotated[dict[str, Annotated[tuple[str, ...], Field(min_length=1)]], Field(min_length=1)]
 """By name, lists of channels and of the types `eeg`, `emg` and `eog`."""

@@ -20,7 +20,7 @@ from mien.analysis.sweeps.running import Sweeper
 from mien.analysis.sweeps.setting import band_of, bands_of, leading_steps, signals_after
 from mien.analysis.work import Figure, Published, Section, Table, Work
 from mien.inputs.errors import InputError
-from mien.inputs.spelling import listing
+from mien.inputs.names import listing
 
 Repeats = Annotated[int, Field(ge=2, le=1000)]
 Share = Annotated[float, Field(gt=0, lt=1)]

@@ -14,8 +14,8 @@ from mien.app.authoring.kinds import Kind, likely_kinds
 from mien.inputs.documents import read_source
 from mien.inputs.durations import format_duration
 from mien.inputs.errors import InputError
+from mien.inputs.names import listing
 from mien.inputs.problems import Problem, Problems, problems_of
-from mien.inputs.spelling import listing
 from mien.inputs.tree import Node
 from mien.paradigms.compiler import compile_plan, plan_of_screens
 from mien.paradigms.loading import load_paradigm, name_or_path
@@ -28,7 +28,7 @@ from mien.stimuli.media import check_media
 
 
 @dataclass(frozen=True)
-class Verdict:
+class CheckResult:
     kind: str | None
     name: str | None = None
     plans: list[Plan] = field(default_factory=list)
@@ -52,11 +52,11 @@ class Verdict:
         return "\n".join([f"The {self.kind} {self.name} is valid.", *map(_describe_plan, self.plans)])
 
 
-def check(source: str) -> Verdict:
+def check(source: str) -> CheckResult:
     try:
         kinds = likely_kinds(source)
     except InputError as error:
-        return Verdict(None, problems=_unplaced(error, source))
+        return CheckResult(None, problems=_unplaced(error, source))
     verdicts = []
     for kind in kinds:
         verdicts.append(_check_as(kind, source))
@@ -65,7 +65,7 @@ def check(source: str) -> Verdict:
     return min(verdicts, key=lambda verdict: len(verdict.problems))
 
 
-def _check_as(kind: Kind, source: str) -> Verdict:
+def _check_as(kind: Kind, source: str) -> CheckResult:
     problems: list[Problem] = []
     try:
         root = read_source(source, kind.library).root
@@ -79,8 +79,8 @@ def _check_as(kind: Kind, source: str) -> Verdict:
         else:
             name, plans = (load_rig if kind.name == "rig" else load_recipe)(source).name, []
     except InputError as error:
-        return Verdict(kind.name, problems=problems + _unplaced(error, source))
-    return Verdict(kind.name, name, [] if problems else plans, problems)
+        return CheckResult(kind.name, problems=problems + _unplaced(error, source))
+    return CheckResult(kind.name, name, [] if problems else plans, problems)
 
 
 def _check_protocol(source: str, root: Node, problems: list[Problem]) -> tuple[str, list[Plan]]:

@@ -10,7 +10,7 @@ from mien.app.authoring.kinds import kind_named
 from mien.inputs.documents import bundled_names
 from mien.inputs.editor_schema import SIGNATURE, editor_schema
 from mien.inputs.errors import InputError, explain
-from mien.inputs.spelling import same_name, suggest
+from mien.inputs.names import same_name, suggest
 from mien.paradigms.phases import Phase, Shown
 
 

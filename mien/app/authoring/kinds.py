@@ -9,8 +9,8 @@ from mien.analysis import recipe
 from mien.inputs.documents import bundled_names, read_mapping
 from mien.inputs.errors import InputError, explain
 from mien.inputs.models import Document
+from mien.inputs.names import closest, same_name, suggest
 from mien.inputs.paths import exists, missing_file
-from mien.inputs.spelling import closest, same_name, suggest
 from mien.inputs.tree import Node
 from mien.paradigms import loading as paradigms
 from mien.paradigms.schema import ParadigmFile

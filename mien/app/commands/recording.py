@@ -32,6 +32,6 @@ def doctor(
     ] = None,
 ) -> None:
     """Check the display, audio, streams, triggers, camera and disk."""
-    from mien.app.findings import run_doctor
+    from mien.app.doctor_output import run_doctor
 
     run_doctor(rig)

@@ -39,7 +39,7 @@ def run(
     ] = None,
 ) -> None:
     """Run a participant through a protocol or a paradigm."""
-    from mien.app.visiting import run_visit
+    from mien.app.run_command import run_visit
     from mien.protocols.messages import NewVisit
 
     if resume is not None:

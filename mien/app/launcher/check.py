@@ -10,7 +10,7 @@ from PyQt6.QtWidgets import QGridLayout, QLabel, QWidget
 from mien.app.launcher.dialogs import OverrideDialog
 from mien.app.launcher.views import Views
 from mien.app.launcher.widgets import MARKS, button, column, focus_first, framed, label, row, scrolling, set_role
-from mien.protocols.messages import Checks, Command, Done, News, TryTrigger
+from mien.protocols.messages import Checks, Command, Done, TryTrigger, Update
 from mien.protocols.schema import SignalCheck
 
 _LIST_HEIGHT = 168
@@ -41,15 +41,15 @@ class CheckPage(QWidget):
         self.setLayout(column(*parts, spacing=12, margin=20, grow=top))
         focus_first(self, self.test)
 
-    def hear(self, news: News) -> None:
-        self.views.hear(news)
-        if isinstance(news, Checks):
-            self._list(news)
-            waiting = ", ".join(check.name for check in news.blocking)
+    def hear(self, update: Update) -> None:
+        self.views.hear(update)
+        if isinstance(update, Checks):
+            self._list(update)
+            waiting = ", ".join(check.name for check in update.blocking)
             self.reason.setText(f"Start is waiting for: {waiting}" if waiting else "✓ Ready to record")
             set_role(self.reason, "warn" if waiting else "good")
             self.start.setEnabled(not waiting)
-            self.override.setEnabled(bool(waiting) and news.can_override)
+            self.override.setEnabled(bool(waiting) and update.can_override)
 
     def _list(self, checks: Checks) -> None:
         while len(self.lines) < len(checks.checks):

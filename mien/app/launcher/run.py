@@ -66,15 +66,15 @@ class RunPage(QWidget):
             each.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
 
-    def hear(self, news: says.News) -> None:
-        self.views.hear(news)
-        if isinstance(news, says.Progress):
-            self.alarm.follow(news)
-            self._show_figures(news)
-            self._show_controls(news)
+    def hear(self, update: says.Update) -> None:
+        self.views.hear(update)
+        if isinstance(update, says.Progress):
+            self.alarm.follow(update)
+            self._show_figures(update)
+            self._show_controls(update)
             if self._one_screen:
-                self._share_screen(news)
-            self._return_keyboard(news)
+                self._share_screen(update)
+            self._return_keyboard(update)
 
     def unstored(self) -> str:
         """What the experimenter was still entering when the run ended."""

@@ -14,7 +14,7 @@ from PyQt6.QtWidgets import QComboBox, QFrame, QScrollBar
 
 from mien.app.launcher import theme
 from mien.app.launcher.widgets import column, label, row
-from mien.protocols.messages import Marker, Signals
+from mien.protocols.messages import Marker, NewSamples
 from mien.rigs.units import VOLTAGE_TYPES
 
 _SECONDS = 6.0
@@ -30,7 +30,7 @@ class Scope(QFrame):
     def __init__(self) -> None:
         super().__init__()
         self.setProperty("role", "card")
-        self._streams: dict[str, Signals] = {}
+        self._streams: dict[str, NewSamples] = {}
         self._markers: deque[Marker] = deque(maxlen=40)
         self._flags: list[tuple[pg.InfiniteLine, pg.TextItem]] = []
         self._stale = False
@@ -62,7 +62,7 @@ class Scope(QFrame):
         timer.timeout.connect(self._redraw)
         timer.start(_REDRAW_MS)
 
-    def add(self, new: Signals) -> None:
+    def add(self, new: NewSamples) -> None:
         old = self._streams.get(new.stream)
         if old and old.labels == new.labels:
             kept = old.times > new.times[-1] - _SECONDS

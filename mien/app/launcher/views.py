@@ -9,7 +9,7 @@ from PyQt6.QtWidgets import QLabel
 from mien.app.launcher.head_map import STALE_MS, HeadMap
 from mien.app.launcher.scope import Scope
 from mien.app.launcher.widgets import column, framed
-from mien.protocols.messages import Marker, News, Picture, Signals
+from mien.protocols.messages import Marker, NewSamples, Picture, Update
 
 SIDE_WIDTH = 300
 
@@ -39,11 +39,11 @@ class Views:
         self.head_card = framed(column(self.head, margin=8))
         self.head_card.setFixedWidth(SIDE_WIDTH)
 
-    def hear(self, news: News) -> None:
-        if isinstance(news, Signals):
-            self.scope.add(news)
-            self.head.show_quality(news.stream, news.quality)
-        elif isinstance(news, Marker):
-            self.scope.mark(news)
-        elif isinstance(news, Picture):
-            self.camera.show_picture(news)
+    def hear(self, update: Update) -> None:
+        if isinstance(update, NewSamples):
+            self.scope.add(update)
+            self.head.show_quality(update.stream, update.quality)
+        elif isinstance(update, Marker):
+            self.scope.mark(update)
+        elif isinstance(update, Picture):
+            self.camera.show_picture(update)

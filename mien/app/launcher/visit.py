@@ -55,23 +55,23 @@ class VisitPage(QWidget):
         detail = "All that is recorded is kept, and the session can be resumed later."
         confirm(self, "Abort the session?", detail, "Abort", self.abort)
 
-    def _hear(self, news: says.News | Failed) -> None:
-        if isinstance(news, Failed):
-            news = says.Finished("failed", self._began.session if self._began else None, error=news.error)
-        if isinstance(news, says.Began):
-            self._begin(news)
-        elif isinstance(news, says.StepBegan):
-            self._done = max(self._done, news.index)
-            self._list_steps(news.index)
+    def _hear(self, update: says.Update | Failed) -> None:
+        if isinstance(update, Failed):
+            update = says.Finished("failed", self._began.session if self._began else None, error=update.error)
+        if isinstance(update, says.Began):
+            self._begin(update)
+        elif isinstance(update, says.StepBegan):
+            self._done = max(self._done, update.index)
+            self._list_steps(update.index)
             if isinstance(self.page, RunPage):
                 claim_attention(self, come_forward=True)
-            self._show(self._page_for(news.index, news.step))
-        elif isinstance(news, says.RunReport) and (faults := describe_faults(news)):
+            self._show(self._page_for(update.index, update.step))
+        elif isinstance(update, says.RunReport) and (faults := describe_faults(update)):
             self._faults.say(faults)
-        elif isinstance(news, says.Finished):
-            self._finish(news)
+        elif isinstance(update, says.Finished):
+            self._finish(update)
         elif isinstance(self.page, CheckPage | RunPage):
-            self.page.hear(news)
+            self.page.hear(update)
 
     def _begin(self, began: says.Began) -> None:
         self._began, self._done = began, began.steps_done

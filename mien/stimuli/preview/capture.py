@@ -12,8 +12,8 @@ from PIL import Image
 
 from mien.paradigms.plan import Media, Step
 from mien.rigs.schema import Screen
-from mien.stimuli.apart import call_apart
 from mien.stimuli.geometry import geometry_of
+from mien.stimuli.subprocesses import call_in_subprocess
 from mien.stimuli.virtual_display import has_display, xvfb
 
 SIZE = (960, 540)
@@ -29,7 +29,7 @@ class Shot:
 def capture(steps: list[Step], screen: Screen) -> list[Shot]:
     """Each as at its onset. A virtual screen is used where there is one, so that no window flashes up."""
     with xvfb(SIZE) if shutil.which("Xvfb") or not has_display() else nullcontext() as display:
-        return call_apart("preview's window", _capture, steps, screen, display)
+        return call_in_subprocess("preview's window", _capture, steps, screen, display)
 
 
 def _capture(steps: list[Step], screen: Screen, display: str | None) -> list[Shot]:

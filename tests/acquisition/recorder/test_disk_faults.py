@@ -11,7 +11,7 @@ from pylsl import local_clock
 
 from mien.acquisition.recorder.handle import Recorder
 from mien.acquisition.recorder.messages import Wanted
-from mien.acquisition.recorder.store import Store
+from mien.acquisition.recorder.store import RecordingFile
 from mien.paradigms.log import Entry
 from tests.acquisition.recorder.bench import (
     active_alarm,
@@ -96,7 +96,7 @@ def test_a_recorder_that_hangs_and_then_dies_is_reported(path, name, counter):
 def test_every_flush_is_synced_and_a_failed_sync_is_an_error(path, monkeypatch):
     synced = []
     monkeypatch.setattr(os, "fdatasync", lambda file: synced.append(os.fstat(file).st_size), raising=False)
-    store = Store(path, {})
+    store = RecordingFile(path, {})
     for _ in range(3):
         store.log(Entry("note", 0.0))
         store.flush()

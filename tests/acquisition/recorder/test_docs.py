@@ -10,7 +10,7 @@ import pylsl
 
 from mien.acquisition.recorder.alarms import Alarms
 from mien.acquisition.recorder.messages import AlarmKind
-from mien.acquisition.recorder.store import Store
+from mien.acquisition.recorder.store import RecordingFile
 from mien.rigs.loading import load_rig
 from tests.acquisition.recorder.bench import load
 from tests.commands import run_mien
@@ -29,7 +29,7 @@ def test_only_the_named_streams_are_recorded(tmp_path, counter):
 
 
 def test_the_example_lists_alarms(tmp_path):
-    store = Store(tmp_path / "rest.xdf", {})
+    store = RecordingFile(tmp_path / "rest.xdf", {})
     Alarms(store.log).sound(None, "lost", "MyAmp", "It was lost.", 0.0)
     store.close()
     command = [sys.executable, "-c", *examples("recording.md", "python")]

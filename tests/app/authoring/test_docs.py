@@ -8,7 +8,7 @@ from typer.testing import CliRunner
 
 from mien.app.authoring.checking import check
 from mien.app.cli import app
-from mien.inputs import documents, numeric, parsing, tables, text, workbooks
+from mien.inputs import documents, parsing, tables, text, workbooks
 from mien.inputs.documents import bundled_names
 from mien.paradigms import phases, schema
 from mien.paradigms.loading import LIBRARY
@@ -65,4 +65,6 @@ def test_every_key_and_limit_is_documented():
     counts += [schema.MAX_TRIALS, schema.MAX_STEPS, schema.MAX_BLOCKS, workbooks.MAX_CELLS]
     sizes = [parsing.MAX_YAML_BYTES, text.MAX_TEXT_BYTES, workbooks.MAX_UNPACKED_BYTES]
     stated = [f" {count:,} " for count in counts] + [f" {size // 10**6} MB" for size in sizes]
-    assert [limit for limit in [*stated, f" {numeric.MAX_RECORDING_BYTES // 10**9} GB"] if limit not in FILES] == []
+    assert [
+        limit for limit in [*stated, f" {sample_tables.MAX_RECORDING_BYTES // 10**9} GB"] if limit not in FILES
+    ] == []

@@ -11,7 +11,7 @@ from mien.analysis.evaluation.scoring import compute_features, cross_validate
 from mien.analysis.pipeline.chain import Chain
 from mien.analysis.work import Group, Section, Work
 from mien.inputs.errors import InputError, explain
-from mien.inputs.spelling import listing
+from mien.inputs.names import listing
 
 _MOST_FOR_EVERY_SUBSET = 4
 

@@ -17,7 +17,7 @@ from mien.analysis.report.drawing import MUTED, colour, drawing, short
 from mien.analysis.trials import Array
 from mien.analysis.work import Figure, Group, Section, Table
 from mien.inputs.errors import InputError
-from mien.inputs.spelling import listing
+from mien.inputs.names import listing
 
 _TITLE = "Groups of participants"
 _RIDGE = 0.1

@@ -22,7 +22,7 @@ from mien.analysis.report.drawing import colour, drawing
 from mien.analysis.trials import Array, Trials, cut_windows
 from mien.analysis.work import Figure, Group, Section, Table, Work, folds_for
 from mien.inputs.durations import Duration
-from mien.inputs.spelling import listing
+from mien.inputs.names import listing
 
 LENGTHS = (60.0, 30.0, 20.0, 15.0, 12.0, 10.0, 8.0, 6.0, 4.0, 3.0, 2.0, 1.0)
 _TITLE = "Windows and features"

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from mien.xdf.regularity import even_out, find_breaks, is_regular
+from mien.xdf.dejitter import even_out, find_breaks, is_regular
 
 RATE = 250.0
 

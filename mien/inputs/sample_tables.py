@@ -15,9 +15,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from mien.inputs.numeric_layout import MISSING, PADDED, Layout, find_layout, is_number, to_number
 from mien.inputs.problems import Problem, Problems
 from mien.inputs.records import records
+from mien.inputs.sample_table_layout import MISSING, PADDED, TableLayout, find_layout, is_number, to_number
 from mien.inputs.tables import find_column
 from mien.inputs.text import MAX_TEXT_BYTES, MEGABYTE, decode, detect_encoding, open_bytes, read_bytes
 from mien.inputs.tree import File
@@ -101,7 +101,7 @@ def _read(source: _Source) -> NumericTable:
     return NumericTable(pd.DataFrame(columns, copy=False), layout.preamble, notes)
 
 
-def _parse(source: _Source, layout: Layout) -> pd.DataFrame:
+def _parse(source: _Source, layout: TableLayout) -> pd.DataFrame:
     with source.text() as text, warnings.catch_warnings():
         warnings.simplefilter("ignore", pd.errors.DtypeWarning)
         for _ in range(layout.first_line - 1):
@@ -127,7 +127,7 @@ def _parse(source: _Source, layout: Layout) -> pd.DataFrame:
             raise source.refusal(line, "a quote opens here and is never closed.", "close or remove it.") from None
 
 
-def _ends_in_a_cut_row(source: _Source, layout: Layout) -> bool:
+def _ends_in_a_cut_row(source: _Source, layout: TableLayout) -> bool:
     """As when the program that wrote it died: no line end, and fewer cells than the row before."""
     with source.binary() as stream:
         size = stream.seek(0, io.SEEK_END)
@@ -137,7 +137,7 @@ def _ends_in_a_cut_row(source: _Source, layout: Layout) -> bool:
     return len(rows) == 2 and tail[-1] not in "\r\n\x1a" and len(rows[1].cells) < len(rows[0].cells)
 
 
-def _refuse_short_rows(source: _Source, layout: Layout, suspects: set[int]) -> None:
+def _refuse_short_rows(source: _Source, layout: TableLayout, suspects: set[int]) -> None:
     """pandas pads a row that has lost a cell, which moves its later values into the wrong columns."""
     with source.text() as text:
         start = layout.first_line - 1
@@ -147,7 +147,7 @@ def _refuse_short_rows(source: _Source, layout: Layout, suspects: set[int]) -> N
                 raise source.refusal(layout.first_line + row, cause, "mend the row, or remove it.")
 
 
-def _column(column: pd.Series, source: _Source, layout: Layout) -> NDArray[Any]:
+def _column(column: pd.Series, source: _Source, layout: TableLayout) -> NDArray[Any]:
     if column.dtype.kind in "iuf":
         return np.asarray(column, dtype=np.float64)
     places, distinct = pd.factorize(column)

@@ -31,7 +31,7 @@ _time_correction = lib.lsl_time_correction_ex
 _time_correction.restype = ctypes.c_double
 
 
-class Source:
+class Inlet:
     """Starts to open `found` at once; `state` says how that went, and later whether the outlet still answers."""
 
     def __init__(self, found: StreamInfo) -> None:

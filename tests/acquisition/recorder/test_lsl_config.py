@@ -1,4 +1,4 @@
-from mien.acquisition.recorder.tuning import tuned_settings
+from mien.acquisition.recorder.lsl_config import tuned_settings
 
 
 def test_the_labs_settings_are_found_in_order_and_never_overridden(tmp_path, monkeypatch):

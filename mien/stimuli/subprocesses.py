@@ -10,7 +10,7 @@ from mien.inputs.errors import MienError, explain
 Result = TypeVar("Result")
 
 
-def call_apart(name: str, function: Callable[..., Result], *arguments: object) -> Result:
+def call_in_subprocess(name: str, function: Callable[..., Result], *arguments: object) -> Result:
     spawn = multiprocessing.get_context("spawn")
     ours, theirs = spawn.Pipe(duplex=False)
     process = spawn.Process(target=_reply, args=(theirs, function, arguments), name=name, daemon=True)

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from mien.inputs.errors import InputError
-from mien.inputs.numeric import read_numeric
+from mien.inputs.sample_tables import read_numeric
 
 CLEAN = {"Fp1": [4329.25, -1.5, 3], "Cz": [1, 2, 0.125], "label": ["007", "", "né"]}
 LONG = "Fp1,Cz\n" + "".join(f"{n}.5,{n}.25\n" for n in range(300))

@@ -9,8 +9,8 @@ from contextlib import nullcontext
 from pathlib import Path
 
 from mien.acquisition.recorder.disk import size_text
+from mien.app.interrupts import catch_signals
 from mien.app.progress import progress_bar
-from mien.app.signals import catch_signals
 from mien.app.terminal import Terminal
 from mien.inputs.errors import InputError, MienError
 from mien.protocols.conductor import conduct

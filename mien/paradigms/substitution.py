@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import re
 
+from mien.inputs.names import closest, listing, same_name
 from mien.inputs.problems import MAX_LISTED, Problem
-from mien.inputs.spelling import closest, listing, same_name
 from mien.inputs.tree import Node
 from mien.inputs.validation import validate
 from mien.paradigms.paradigm import OWN_PHASES, Item, Screen

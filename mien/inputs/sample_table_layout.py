@@ -6,9 +6,9 @@ import math
 import re
 from dataclasses import dataclass
 
+from mien.inputs.names import NUMBER
 from mien.inputs.problems import Problems
 from mien.inputs.records import DELIMITERS, Record, commonest, find_delimiter, records
-from mien.inputs.spelling import NUMBER
 from mien.inputs.tree import File
 
 MISSING = ("", "nan", "NaN", "NAN", "NA", "N/A", "n/a", "#N/A")
@@ -19,7 +19,7 @@ _UNIT = re.compile(r"[\[(]?(|[munµμ]?[Vv]|[a-z]*volts?|m?s|sec|seconds|Hz|g|-)
 
 
 @dataclass(frozen=True)
-class Layout:
+class TableLayout:
     delimiter: str
     decimal: str
     first_line: int
@@ -31,7 +31,7 @@ class Layout:
     preamble: list[str]
 
 
-def find_layout(head: File, *, complete: bool) -> Layout:
+def find_layout(head: File, *, complete: bool) -> TableLayout:
     delimiter = find_delimiter(head)
     sample = list(records(head, delimiter, complete=False))
     if _usual_numbers(sample) < 2:
@@ -60,7 +60,7 @@ def find_layout(head: File, *, complete: bool) -> Layout:
     preamble = [head.lines[record.line - 1].strip() for record in above if record is not header]
     padded = {index for record in body for index, cell in enumerate(record.cells) if PADDED.fullmatch(cell)}
     texts = sorted(index for index in _text_columns(body) | padded if index < width)
-    return Layout(delimiter, _decimal(body, delimiter), body[0].line, width, names, texts, preamble)
+    return TableLayout(delimiter, _decimal(body, delimiter), body[0].line, width, names, texts, preamble)
 
 
 def is_number(cell: str) -> bool:
