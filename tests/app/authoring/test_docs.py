@@ -8,7 +8,7 @@ from typer.testing import CliRunner
 
 from mien.app.authoring.checking import check
 from mien.app.cli import app
-from mien.inputs import documents, parsing, tables, text, workbooks
+from mien.inputs import documents, parsing, sample_tables, tables, text, workbooks
 from mien.inputs.documents import bundled_names
 from mien.paradigms import phases, schema
 from mien.paradigms.loading import LIBRARY
