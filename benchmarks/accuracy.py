@@ -9,7 +9,7 @@ import mne
 import numpy as np
 
 from mien.analysis import analyze, load_session
-from mien.analysis.recipe import load_recipe
+from mien.analysis.recipes.schema import load_recipe
 
 HANDS = {"0": "snap", "1": "squeeze", "2": "tap", "3": "rest"}
 

@@ -24,11 +24,13 @@ import psutil
 import pywt
 from scipy import fft, signal
 
-from mien.analysis.emotion.body import eeg_and_body
-from mien.analysis.emotion.faces import Hog, find_face
-from mien.analysis.emotion.spectra import BANDS, FRONT_BACK, mirror_pairs
-from mien.analysis.emotion.studies.windows import seven_features
-from mien.analysis.trials import Layout, Trials, cut_windows
+from mien.analysis.base.arrays import SignalInfo
+from mien.analysis.epochs.face_finding import find_face
+from mien.analysis.epochs.trials import Trials, cut_windows
+from mien.analysis.measures.band_features import BANDS, FRONT_BACK, mirror_pairs
+from mien.analysis.measures.hog import Hog
+from mien.analysis.measures.peripheral import eeg_and_body
+from mien.analysis.studies.window_lengths import seven_features
 from mien.rigs.loading import load_rig
 
 TRIALS, SECONDS, RATE, EEG, PULSE = 40, 60, 128, 32, 38
@@ -53,7 +55,7 @@ def participant(seed):
     data = random.normal(0, 1e-5, (TRIALS, len(NAMES), len(times)))
     data[:, PULSE] += np.sin(2 * np.pi * random.uniform(1, 1.5, (TRIALS, 1)) * times)
     table = pd.DataFrame({"onset": np.arange(TRIALS) * float(SECONDS)})
-    return Trials(data, table, Layout(RATE, NAMES, TYPES))
+    return Trials(data, table, SignalInfo(RATE, NAMES, TYPES))
 
 
 def ours(trials):

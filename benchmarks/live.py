@@ -59,8 +59,8 @@ def round_trips(model, data, start):
 
 def measure(what, session, recipe, folder, **options):
     from mien.analysis import analyze
-    from mien.analysis.live.storage import dump_model
-    from mien.analysis.recipe import load_recipe
+    from mien.analysis.models.files import dump_model
+    from mien.analysis.recipes.schema import load_recipe
 
     recipe = load_recipe(recipe)
     quick = {"evaluation": recipe.evaluation.model_copy(update={"refit": False, "folds": 2}), "as_published": None}

@@ -26,13 +26,13 @@ from sklearn.pipeline import make_pipeline
 from threadpoolctl import threadpool_limits
 
 from mien.acquisition.loopback import use_loopback
-from mien.analysis.jobs import open_runner
-from mien.analysis.request import gather
-from mien.analysis.sources import signals
-from mien.analysis.sweeps.design import Design
-from mien.analysis.sweeps.running import Sweeper
-from mien.analysis.sweeps.setting import bands_of, leading_steps, signals_after
-from mien.analysis.work import Work
+from mien.analysis.epochs.inputs import resolve_inputs
+from mien.analysis.epochs.sources import signals
+from mien.analysis.evaluation.dataset import Dataset
+from mien.analysis.evaluation.jobs.runner import open_runner
+from mien.analysis.studies.sweeps.run import Sweeper
+from mien.analysis.studies.sweeps.setting import bands_of, leading_steps, signals_after
+from mien.analysis.studies.sweeps.splits import Design
 
 REPEATS, PAIR_BAND = 50, (20.0, 40.0)
 BAND_TARGET, PAIR_TARGET, MEMORY_TARGET = 150, 50, 2.0
@@ -114,12 +114,12 @@ def mien(*arguments):
 
 
 def compare(session, folder):
-    (given,), recipe = gather(session, (), "boot-bands", None, None, {})
+    (given,), recipe = resolve_inputs(session, (), "boot-bands", None, None, {})
     with open_runner(1, None, folder / "work" / ".unfinished", None) as runner, threadpool_limits(1):
-        work = Work.on(signals(given, recipe.epochs), recipe, runner)
-        bands, order = bands_of(work)
-        design, planning = timed(Design.of, work, REPEATS, 0.25)
-        sweeper = Sweeper(signals_after(work, leading_steps(work)), design, design.subsets(), order, runner)
+        dataset = Dataset.from_trials(signals(given, recipe.epochs), recipe, runner)
+        bands, order = bands_of(dataset)
+        design, planning = timed(Design.of, dataset, REPEATS, 0.25)
+        sweeper = Sweeper(signals_after(dataset, leading_steps(dataset)), design, design.subsets(), order, runner)
         pairs, pair_seconds = timed(sweeper.pairs, PAIR_BAND)
         (channels,), channel_seconds = timed(sweeper.channel_bands, bands, pairs)
         (components,), component_seconds = timed(sweeper.component_bands, bands)

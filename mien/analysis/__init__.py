@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from mien.analysis.analyzing import analyze
-    from mien.analysis.loading.session import load_session
+    from mien.analysis.reading.load import load_session
 
 __all__ = ["analyze", "load_session"]
 
 # Imported on first use: checking a recipe or inspecting a file should not wait for the other half of this package.
-_HOMES = {"analyze": "analyzing", "load_session": "loading.session"}
+_HOMES = {"analyze": "analyzing", "load_session": "reading.load"}
 
 
 def __getattr__(name: str) -> Any:

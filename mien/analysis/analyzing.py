@@ -7,21 +7,23 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from mien.analysis.evaluation.cautions import cautions
-from mien.analysis.evaluation.scoring import Scored, compute_features, cross_validate
-from mien.analysis.jobs import Progress, Runner, open_runner
-from mien.analysis.live.training import train
-from mien.analysis.loading.epoching import Classes
-from mien.analysis.pipeline.building import build_model
-from mien.analysis.portrait import portray
-from mien.analysis.recipe import Recipe
-from mien.analysis.registry import Call, invoke
-from mien.analysis.request import gather
-from mien.analysis.result import Result
-from mien.analysis.sources import Input
-from mien.analysis.steps.riemann import RECENTRED
-from mien.analysis.trials import Trials, combine, conform, find_copies, join, shared_layout
-from mien.analysis.work import Group, Participant, Section, Work, folds_for, prepare
+from mien.analysis.epochs.inputs import resolve_inputs
+from mien.analysis.epochs.sources import Input
+from mien.analysis.epochs.trials import Trials, combine, find_copies, join, match_layout, shared_layout
+from mien.analysis.evaluation.cross_validation import CrossValidation, compute_features, cross_validate
+from mien.analysis.evaluation.dataset import Dataset, folds_for, label_and_window
+from mien.analysis.evaluation.design_checks import cautions
+from mien.analysis.evaluation.final_model import train
+from mien.analysis.evaluation.jobs.runner import Progress, Runner, open_runner
+from mien.analysis.models.build import build_model
+from mien.analysis.models.tangent_space import RECENTRED
+from mien.analysis.reading.cut_epochs import Classes
+from mien.analysis.recipes.registry import Call, invoke
+from mien.analysis.recipes.schema import Recipe
+from mien.analysis.report.blocks import Section
+from mien.analysis.report.result import Participant, Result
+from mien.analysis.report.signal_summary import summarise_signals
+from mien.analysis.studies.participants import Group
 from mien.inputs.errors import InputError, explain
 from mien.inputs.names import listing
 
@@ -43,7 +45,7 @@ def analyze(
     `data` and `test` are each a Session, an mne.Epochs, a path, or a list of them. `recipe` is a bundled name or a
     file; None takes the one that the recording's paradigm names. The other options are those of `mien analyze`.
     """
-    inputs, chosen = gather(data, test, recipe, events, window, {})
+    inputs, chosen = resolve_inputs(data, test, recipe, events, window, {})
     with open_runner(jobs, scheduler, None, progress) as runner:
         return Analysis(chosen, inputs, runner, calibrate).run()
 
@@ -62,7 +64,7 @@ class Analysis:
         participants, omissions, errors = [], [], []
         for name, inputs in groups.items():
             try:
-                participants.append(self._participant(name, self._work(name, inputs, len(groups) > 1)))
+                participants.append(self._participant(name, self._dataset(name, inputs, len(groups) > 1)))
             except InputError as error:
                 errors.append(error)
                 omissions.append(f"{name or 'A recording'} was left out. {' '.join(str(error).split())}")
@@ -78,9 +80,9 @@ class Analysis:
             except InputError as error:
                 omissions.append(f"There is no figure across participants: {' '.join(str(error).split())}")
 
-        def again() -> Iterator[Work]:
+        def again() -> Iterator[Dataset]:
             for one in participants:
-                yield replace(self._work(one.name, groups[one.name], True), scored=one.scored)
+                yield replace(self._dataset(one.name, groups[one.name], True), scored=one.scored)
 
         sections = _run_studies(
             "GROUP_STUDIES", self.recipe.group_studies, Group(self.recipe, participants, again, self.runner)
@@ -98,7 +100,7 @@ class Analysis:
             return {"": list(self.inputs)}
         return groups
 
-    def _work(self, name: str, inputs: Sequence[Input], one_of_many: bool) -> Work:
+    def _dataset(self, name: str, inputs: Sequence[Input], one_of_many: bool) -> Dataset:
         runner = self.runner
         if one_of_many:
             runner = replace(
@@ -106,7 +108,7 @@ class Analysis:
             )
         # Among many, someone with a single session is calibrated on only in the test across participants.
         calibrate = 0 if one_of_many and len(inputs) == 1 else self.calibrate
-        return Work.on(self._read(inputs, runner), self.recipe, runner, calibrate)
+        return Dataset.from_trials(self._read(inputs, runner), self.recipe, runner, calibrate)
 
     def _read(self, inputs: Sequence[Input], runner: Runner) -> Trials:
         parts = []
@@ -116,39 +118,39 @@ class Analysis:
             parts.append(replace(part, table=part.table.assign(is_test=one.is_test)))
         return combine(parts)
 
-    def _participant(self, name: str, work: Work) -> Participant:
-        scored = work.evaluate(permute=True)
-        work = replace(work, scored=scored)
-        published = invoke("PUBLISHED", self.recipe.as_published, work) if self.recipe.as_published else None
-        sections = _run_studies("STUDIES", self.recipe.studies, work)
+    def _participant(self, name: str, dataset: Dataset) -> Participant:
+        scored = dataset.evaluate(permute=True)
+        dataset = replace(dataset, scored=scored)
+        published = invoke("PUBLISHED", self.recipe.as_published, dataset) if self.recipe.as_published else None
+        sections = _run_studies("STUDIES", self.recipe.studies, dataset)
         of_studies = (section.published for own in sections.values() for section in own if section.published)
         return Participant(
             name,
-            work.recipe,
-            work.trials.recordings,
-            work.whole.layout,
-            work.whole.samples,
+            dataset.recipe,
+            dataset.trials.recordings,
+            dataset.unlabelled.layout,
+            dataset.unlabelled.samples,
             scored,
             published or next(of_studies, None),
             sections,
-            [*self._departures(work), *cautions(work.trials, recentred=RECENTRED in scored.notes)],
-            portray(work.trials),
-            train(work),
+            [*self._departures(dataset), *cautions(dataset.trials, recentred=RECENTRED in scored.notes)],
+            summarise_signals(dataset.trials),
+            train(dataset),
         )
 
-    def _departures(self, work: Work) -> Iterator[str]:
-        settled, named = work.recipe, self.recipe.epochs.events or {}
-        found = set(work.whole.table["condition"])
+    def _departures(self, dataset: Dataset) -> Iterator[str]:
+        settled, named = dataset.recipe, self.recipe.epochs.events or {}
+        found = set(dataset.unlabelled.table["condition"])
         if absent := [f"{marker}={name}" for marker, name in named.items() if name not in found]:
             yield f"No usable trial was found for {listing(absent)}."
-        if absent := [name for name in settled.labels.classes or () if name not in work.trials.labels]:
+        if absent := [name for name in settled.labels.classes or () if name not in dataset.trials.labels]:
             yield f"No usable trial was found for {listing(absent)}, which the recipe names under `classes`."
         if settled.labels.of != self.recipe.labels.of:
             yield f"No trial has {self.recipe.labels.of}, so the labels come from {settled.labels.of}."
         if self.recipe.windows and not settled.windows:
             yield f"The trials are shorter than windows of {self.recipe.windows.length:g} s, and were taken whole."
 
-    def _across(self, participants: Sequence[Participant], groups: Mapping[str, Sequence[Input]]) -> Scored:
+    def _across(self, participants: Sequence[Participant], groups: Mapping[str, Sequence[Input]]) -> CrossValidation:
         """Read everyone again, on the channels that all share, and keep only their features."""
         layout = shared_layout([one.layout for one in participants])
         if participants[0].layout.channel_names and not layout.channel_names:
@@ -163,8 +165,10 @@ class Analysis:
         )
         for done, inputs in enumerate(groups.values()):
             self.runner.progress("Reading for the test across participants", done, len(groups))
-            whole = conform(self._read([replace(one, is_test=False) for one in inputs], quiet), layout, samples)
-            features, rest = compute_features(model, prepare(whole, recipe), quiet)
+            unlabelled = match_layout(
+                self._read([replace(one, is_test=False) for one in inputs], quiet), layout, samples
+            )
+            features, rest = compute_features(model, label_and_window(unlabelled, recipe), quiet)
             parts.append(features)
         find_copies(parts)  # only to refuse a whole recording: a few coarse features may agree by chance
         trials = join(parts)
@@ -172,7 +176,7 @@ class Analysis:
         return cross_validate(rest, trials, folds, self.runner, settings, "Across participants")
 
 
-def _run_studies(kind: Any, calls: Sequence[Call], subject: Work | Group) -> dict[str, list[Section]]:
+def _run_studies(kind: Any, calls: Sequence[Call], subject: Dataset | Group) -> dict[str, list[Section]]:
     sections: dict[str, list[Section]] = {}
     for call in calls:
         made = invoke(kind, call, subject)

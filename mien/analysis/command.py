@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from mien.analysis.analyzing import Analysis
-from mien.analysis.jobs import Progress, open_runner
-from mien.analysis.recipe import Recipe
+from mien.analysis.epochs.inputs import resolve_inputs
+from mien.analysis.evaluation.jobs.runner import Progress, open_runner
+from mien.analysis.recipes.schema import Recipe
 from mien.analysis.report.files import check_folder
-from mien.analysis.request import gather
-from mien.analysis.result import Result
+from mien.analysis.report.result import Result
 from mien.inputs.errors import InputError, explain
 
 _WORK_IN_PROGRESS = ".unfinished"
@@ -49,7 +49,7 @@ def analyze_files(
     out = Path(out)
     check_folder(out)
     reading = {"rig": rig, "signal": signal, "markers": markers, "task": task, "rate": rate}
-    found, chosen = gather(list(inputs), list(test), recipe, events, window, reading)
+    found, chosen = resolve_inputs(list(inputs), list(test), recipe, events, window, reading)
     with open_runner(jobs, scheduler, out / _WORK_IN_PROGRESS, progress) as runner:
         result = Analysis(chosen, found, runner, calibrate).run()
         runner.progress("Writing the report", 0, 1)

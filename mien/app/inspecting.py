@@ -8,7 +8,7 @@ from typing import Any
 
 from rich.cells import cell_len
 
-from mien.analysis.loading.epoching import shorten
+from mien.analysis.reading.cut_epochs import shorten
 from mien.inputs.names import listing
 
 _WIDTH = 110

@@ -15,11 +15,11 @@ from pylsl.util import TimeoutError as LslTimeoutError
 from threadpoolctl import threadpool_limits
 
 from mien.acquisition.outlets import open_outlet
-from mien.analysis.live.matching import wire
-from mien.analysis.live.model import TrainedModel
-from mien.analysis.live.recogniser import Recogniser
-from mien.analysis.live.storage import load_model
-from mien.analysis.trials import Array
+from mien.analysis.base.arrays import Array
+from mien.analysis.models.files import load_model
+from mien.analysis.models.live import Recogniser
+from mien.analysis.models.live_channels import wire
+from mien.analysis.models.trained import TrainedModel
 from mien.app.live_display import Display, open_display
 from mien.inputs.errors import InputError, MienError, explain
 from mien.inputs.names import listing

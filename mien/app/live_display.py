@@ -14,8 +14,8 @@ from rich.progress_bar import ProgressBar
 from rich.table import Table
 from rich.text import Text
 
-from mien.analysis.live.model import Decision, TrainedModel
-from mien.analysis.live.recogniser import LiveDecision
+from mien.analysis.models.live import LiveDecision
+from mien.analysis.models.trained import Decision, TrainedModel
 
 _REPEAT_S, _RECENT = 10.0, 8
 

@@ -77,7 +77,7 @@ def _joined(parts: list[Reel]) -> list[Reel]:
 
 
 def _session_reels(path: Path, rig: str | None, rate: float | None) -> Iterator[Reel]:
-    from mien.analysis.loading.session import load_session
+    from mien.analysis.reading.load import load_session
 
     session = load_session(path, rig=rig, rate=rate)
     for warning in session.warnings:

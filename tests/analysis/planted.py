@@ -4,7 +4,7 @@ import mne
 import numpy as np
 import pandas as pd
 
-from mien.analysis.recipe import Recipe
+from mien.analysis.recipes.schema import Recipe
 
 RATE = 128
 CHANNELS = ("AF3", "F7", "F3", "T7", "T8", "F4", "F8", "AF4")

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from mien.analysis import analyze, load_session
-from mien.analysis.evaluation import metrics
-from mien.analysis.recipe import load_recipe
+from mien.analysis.models import metrics
+from mien.analysis.recipes.schema import load_recipe
 from tests.analysis import planted
 
 

@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 from sklearn.base import BaseEstimator, clone, is_regressor
 
-from mien.analysis.live.model import TrainedModel
-from mien.analysis.live.storage import dump_model, load_model
-from mien.analysis.pipeline.building import build_chain
-from mien.analysis.pipeline.chain import is_stateless, is_unsupervised, leaves
-from mien.analysis.registry import lookup, step, table
-from mien.analysis.trials import Layout
+from mien.analysis.base.arrays import SignalInfo
+from mien.analysis.base.chain import is_stateless, is_unsupervised, leaves
+from mien.analysis.models.build import build_chain
+from mien.analysis.models.files import dump_model, load_model
+from mien.analysis.models.trained import TrainedModel
+from mien.analysis.recipes.registry import lookup, step, table
 from mien.inputs.errors import InputError
 from tests.analysis import planted
 
@@ -25,7 +25,7 @@ ELSEWHERE = {"one_of", "fuse", "hog"}  # a choice among steps, and what takes pi
 AFTER = {"fisher_search": ["alpha_beta"]}
 MODELS_OF_SIGNALS = {"pairwise_csp_lda", "best_band_csp_lda"}
 NAMES = sorted(table("STEPS").keys() - ELSEWHERE)
-LAYOUT = Layout(planted.RATE, (*planted.CHANNELS, "pulse"), ("eeg",) * 8 + ("bio",))
+LAYOUT = SignalInfo(planted.RATE, (*planted.CHANNELS, "pulse"), ("eeg",) * 8 + ("bio",))
 LABELS = planted.shuffled("abc", 16)
 DATA = planted.signals(LABELS, effect=3, channels=9, samples=5 * planted.RATE)
 DATA *= 3.0 ** np.unique(LABELS, return_inverse=True)[1][:, None, None]  # for models that use a single channel
@@ -116,7 +116,7 @@ def test_copes_with_a_flat_channel_and_a_copied_one(case):
 def test_survives_saving(case, tmp_path):
     steps = [*case.before.steps, *case.fitted.steps]
     if not case.is_model:
-        ending = build_chain([step("standardize"), step("svm")], Layout())[0]
+        ending = build_chain([step("standardize"), step("svm")], SignalInfo())[0]
         steps += ending.fit(case.run(case.fitted, case.data, TRAIN), LABELS[TRAIN]).steps
     model = TrainedModel(type(case.chain)(steps), "test", tuple("abc"), LAYOUT.channel_names, 128, 640, 1e-5, 9)
     (tmp_path / "model.skops").write_bytes(dump_model(model))

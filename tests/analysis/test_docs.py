@@ -8,8 +8,8 @@ import pytest
 from typer.testing import CliRunner
 
 from mien.analysis import analyze
-from mien.analysis.recipe import LIBRARY, Recipe, load_recipe
-from mien.analysis.registry import table
+from mien.analysis.recipes.registry import table
+from mien.analysis.recipes.schema import LIBRARY, Recipe, load_recipe
 from mien.app.cli import app
 from tests.analysis import planted
 from tests.manual import examples, page

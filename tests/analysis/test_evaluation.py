@@ -8,9 +8,9 @@ from scipy import stats
 from sklearn.metrics import balanced_accuracy_score
 
 from mien.analysis import analyze
-from mien.analysis.evaluation import metrics
+from mien.analysis.epochs.splits import calibrated, make_folds, set_aside
 from mien.analysis.evaluation.permutations import shuffled_labels
-from mien.analysis.evaluation.splits import calibrated, make_folds, set_aside
+from mien.analysis.models import metrics
 from mien.inputs.errors import InputError
 from tests.analysis import planted
 

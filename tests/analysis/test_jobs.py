@@ -8,8 +8,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from mien.analysis import cluster
-from mien.analysis.jobs import Runner, open_runner
+from mien.analysis.evaluation.jobs import dask_cluster
+from mien.analysis.evaluation.jobs.runner import Runner, open_runner
 from mien.inputs.errors import InputError, MienError
 from tests.analysis.clusters import scheduler as scheduler
 
@@ -90,7 +90,7 @@ def test_what_is_no_address_is_refused(address):
 
 def test_a_scheduler_that_is_not_there_is_explained(monkeypatch):
     pytest.importorskip("distributed")
-    monkeypatch.setattr(cluster, "CONNECT_S", 0.3)
+    monkeypatch.setattr(dask_cluster, "CONNECT_S", 0.3)
     with socket.socket() as ours:
         ours.bind(("127.0.0.1", 0))  # held by this test, and not listening
         address = f"tcp://127.0.0.1:{ours.getsockname()[1]}"
@@ -99,6 +99,6 @@ def test_a_scheduler_that_is_not_there_is_explained(monkeypatch):
 
 
 def test_workers_with_another_version_are_refused(scheduler, monkeypatch):
-    monkeypatch.setattr(cluster, "__version__", "0.0.0")
+    monkeypatch.setattr(dask_cluster, "__version__", "0.0.0")
     with pytest.raises(MienError, match=r"install mien 0\.0\.0"), open_runner(1, scheduler, None, None):
         pass

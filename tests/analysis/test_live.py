@@ -10,9 +10,9 @@ import pytest
 from skops import io as skops
 
 from mien.analysis import analyze
-from mien.analysis.live.recogniser import Recogniser
-from mien.analysis.live.storage import dump_model, load_model
-from mien.analysis.recipe import load_recipe
+from mien.analysis.models.files import dump_model, load_model
+from mien.analysis.models.live import Recogniser
+from mien.analysis.recipes.schema import load_recipe
 from mien.inputs.errors import InputError
 from mien.rigs.schema import Rig
 from mien.xdf.streams import StreamInfo
@@ -47,7 +47,9 @@ def test_live_gives_the_predictions_that_were_scored_however_samples_arrive(resu
         for verdict in recogniser.push(samples[at : at + chunk], TIMES[at : at + chunk])
     ]
     assert [verdict.decision.values["decision"] for verdict in verdicts] == result.predictions["predicted"].tolist()
-    assert np.allclose([list(verdict.decision.probabilities.values()) for verdict in verdicts], result.scored.evidence)
+    assert np.allclose(
+        [list(verdict.decision.probabilities.values()) for verdict in verdicts], result.scored.class_scores
+    )
     assert [verdict.time for verdict in verdicts] == TIMES[127::128].tolist()
     assert not any(verdict.problem for verdict in verdicts)
 
@@ -119,7 +121,7 @@ def test_a_model_file_holds_no_pickle(model):
         (lambda model: dump_model(model)[:2000], "damaged"),
         (lambda model: skops.dumps({"format": 1, "model": print}), "builtins.print"),
         (lambda model: skops.dumps({"format": 1, "model": analyze}), "analyzing.analyze"),
-        (lambda model: skops.dumps({"format": 2, "mien": "9.0"}), "saved by mien 9.0"),
+        (lambda model: skops.dumps({"format": 99, "mien": "9.0"}), "saved by mien 9.0"),
     ],
 )
 def test_other_files_are_refused(model, tmp_path, make, message):

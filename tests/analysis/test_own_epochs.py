@@ -9,11 +9,11 @@ import pytest
 from pydantic import ValidationError
 
 from mien.analysis import analyze, load_session
+from mien.analysis.epochs.sources import from_epochs
+from mien.analysis.epochs.splits import make_folds
+from mien.analysis.epochs.trials import RecordingSummary
+from mien.analysis.evaluation.cross_validation import CrossValidation
 from mien.analysis.evaluation.permutations import shuffled_labels
-from mien.analysis.evaluation.scoring import Scored
-from mien.analysis.evaluation.splits import make_folds
-from mien.analysis.sources import from_epochs
-from mien.analysis.trials import Recording
 from mien.inputs.errors import InputError
 from tests.analysis import planted
 
@@ -40,7 +40,9 @@ def test_overlap_is_known_whatever_the_metadata_holds(columns):
     raw = mne.io.RawArray(np.random.default_rng(0).normal(size=(2, 4500)), mne.create_info(2, 100, "eeg"), verbose=0)
     events = np.column_stack([np.arange(40) * 100, np.zeros(40, int), np.arange(40) % 2 + 1])
     table = pd.DataFrame(columns, range(40))
-    trials = from_epochs(mne.Epochs(raw, events, None, 0, 2.5, None, metadata=table, verbose=0), Recording("own"))
+    trials = from_epochs(
+        mne.Epochs(raw, events, None, 0, 2.5, None, metadata=table, verbose=0), RecordingSummary("own")
+    )
     for fold in make_folds(trials.rows, events[:, 2].astype(str)).folds:
         assert np.abs(fold.train[:, None] - fold.test).min() == 3
 
@@ -83,8 +85,8 @@ def test_classes_within_one_trial_trade_places():
 
 def test_the_interval_must_lie_above_what_the_shuffles_give():
     table = pd.DataFrame({"label": list("abcd")})
-    assert Scored("block", table, 0.6, (0.45, 0.75), null=np.full(99, 0.5)).at_chance
-    assert not Scored("block", table, 0.6, (0.45, 0.75), null=np.full(99, 0.25)).at_chance
+    assert CrossValidation("block", table, 0.6, (0.45, 0.75), null=np.full(99, 0.5)).at_chance
+    assert not CrossValidation("block", table, 0.6, (0.45, 0.75), null=np.full(99, 0.25)).at_chance
 
 
 def test_markers_that_also_end_their_trial_are_pointed_out():

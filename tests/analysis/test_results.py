@@ -9,8 +9,8 @@ import pytest
 
 from mien.analysis import analyze
 from mien.analysis.command import analyze_files, parse_events
-from mien.analysis.recipe import LIBRARY, load_recipe
-from mien.analysis.report import wording
+from mien.analysis.recipes.schema import LIBRARY, load_recipe
+from mien.analysis.report import sentences
 from mien.inputs.errors import InputError
 from tests.analysis import planted
 
@@ -96,13 +96,13 @@ def test_a_folder_gives_each_participant_their_mean_and_the_figure_across_them(s
 def test_calibration_across_participants_is_declared(study):
     result = analyze([study / "sub-P1", study / "sub-P2"], planted.recipe(), window=(0, 1), calibrate=2)
     assert (result.scored.calibration, len(result.across.predictions)) == (0, 2 * (60 - 6))
-    assert "only 2 calibration trials a class" in wording.notes(result)[0]
+    assert "only 2 calibration trials a class" in sentences.notes(result)[0]
 
 
 def test_the_numbers_do_not_depend_on_the_jobs(study):
     wanted = planted.recipe(["riemann", "logistic"], {"refit": True, "permutations": 20})
     one, two = (analyze(study / "sub-P3", wanted, window=(0, 1), jobs=jobs).scored for jobs in (1, 2))
-    assert np.array_equal(one.null, two.null) and one.evidence.equals(two.evidence)
+    assert np.array_equal(one.null, two.null) and one.class_scores.equals(two.class_scores)
 
 
 def test_a_marker_that_never_came_is_named(study):
@@ -168,7 +168,7 @@ def test_the_methods_describe_the_steps_that_ran(tmp_path):
     path.write_text(f"{start}evaluation: {{folds: 2}}", encoding="utf-8")
     assert "Boot (2009)" in load_recipe(path).methods
     path.write_text(f"{start}steps: [log_variance, svm]\nevaluation: {{refit: false}}", encoding="utf-8")
-    text = wording.methods(analyze(planted.epochs(), path))
+    text = sentences.methods(analyze(planted.epochs(), path))
     assert "The steps were: log variance; svm." in text and "Boot" not in text
 
 

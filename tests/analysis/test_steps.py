@@ -6,13 +6,13 @@ from pyriemann.tangentspace import TangentSpace
 from scipy import signal
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 
-from mien.analysis.evaluation.scoring import fit_learner
-from mien.analysis.pipeline.chain import Chain
-from mien.analysis.steps.learners import lda
-from mien.analysis.steps.logistic import Logistic
-from mien.analysis.steps.power import LogBandPower
-from mien.analysis.steps.riemann import Moments, Tangent, riemann
-from mien.analysis.steps.signals import BandPass, CommonAverage, Crop, Detrend
+from mien.analysis.base.chain import Chain
+from mien.analysis.cleaning.filters import BandPass, CommonAverage, Crop, Detrend
+from mien.analysis.evaluation.cross_validation import fit_learner
+from mien.analysis.measures.band_power import LogBandPower
+from mien.analysis.models.logistic import Logistic
+from mien.analysis.models.standard import lda
+from mien.analysis.models.tangent_space import BandCovariance, Tangent, riemann
 from tests.analysis import planted
 
 TIME = np.arange(1024) / 512
@@ -70,7 +70,7 @@ def test_self_training_follows_classes_that_have_turned():
     def taught(rounds, session):
         model, new = Logistic(0.3, True, rounds), planted.rows(200, session=session)
         fit_learner(Chain([model]), train, labels, planted.rows(200), test, new)
-        return np.mean(model.predict(test) == labels), model.disclose(new)
+        return np.mean(model.predict(test) == labels), model.notes(new)
 
     plain, adapted = taught(0, "new"), taught(3, "new")
     assert plain[0] < 0.93 and not plain[1]
@@ -88,6 +88,8 @@ def test_a_band_that_the_amplifier_filtered_away_is_not_scaled_up(cutoff, counts
 
 def test_tangent_vectors_lie_as_those_of_pyriemann():
     mixing = np.random.default_rng(1).normal(size=(4, 4)) + 2 * np.eye(4)
-    moments = Moments(((8, 40),), 0, planted.RATE).transform(mixing @ planted.signals(planted.shuffled(), channels=4))
+    moments = BandCovariance(((8, 40),), 0, planted.RATE).transform(
+        mixing @ planted.signals(planted.shuffled(), channels=4)
+    )
     ours, theirs = Tangent(0).fit(moments).transform(moments), TangentSpace().fit_transform(moments)
     assert np.corrcoef((ours @ ours.T).ravel(), (theirs @ theirs.T).ravel())[0, 1] > 0.995

@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from mien.analysis.evaluation.splits import Fold
-from mien.analysis.steps.power import LogBandPower
-from mien.analysis.store.cache import Cache
-from mien.analysis.store.digest import digest
-from mien.analysis.store.packing import UnreadableError, pack, unpack
+from mien.analysis.base.digest import digest
+from mien.analysis.epochs.splits import Fold
+from mien.analysis.evaluation.jobs.cache import Cache
+from mien.analysis.evaluation.jobs.packing import UnreadableError, pack, unpack
+from mien.analysis.measures.band_power import LogBandPower
 
 CALLS = []
 

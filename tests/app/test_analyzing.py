@@ -11,7 +11,7 @@ from pylsl import StreamInlet, resolve_bypred
 from mien.acquisition.outlets import open_outlet
 from mien.acquisition.simulation.session import simulate_session
 from mien.analysis import analyze, load_session
-from mien.analysis.live.storage import load_model
+from mien.analysis.models.files import load_model
 from mien.app.live import run_live
 from mien.inputs.errors import InputError
 from mien.paradigms.loading import load_plan

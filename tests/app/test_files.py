@@ -6,7 +6,7 @@ from typer.testing import CliRunner
 
 from mien.app.cli import app
 from mien.inputs.errors import InputError
-from tests.analysis.loading.recordings import make_plan, markers, run_path, signal, write, write_run
+from tests.analysis.reading.recordings import make_plan, markers, run_path, signal, write, write_run
 from tests.commands import run_mien
 
 

@@ -11,8 +11,8 @@ import pytest
 from typer.testing import CliRunner
 
 # The private names that these tests need. Follow them here when they move.
-from mien.analysis.live.storage import load_model
-from mien.analysis.recipe import load_recipe
+from mien.analysis.models.files import load_model
+from mien.analysis.recipes.schema import load_recipe
 from mien.app.cli import app
 from mien.paradigms.loading import load_plan
 from mien.protocols.folder import read_state

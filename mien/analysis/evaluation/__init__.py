@@ -1,1 +1,1 @@
-"""Splitting trials, scoring held-out predictions and testing them against chance."""
+"""Held-out scores, nulls and intervals."""

@@ -3,8 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from mien.analysis.evaluation.splits import LEVELS
-from mien.analysis.trials import Array, group_numbers
+from mien.analysis.base.arrays import Array
+from mien.analysis.epochs.splits import LEVELS
+from mien.analysis.epochs.trials import group_numbers
 
 
 def shuffled_labels(rows: pd.DataFrame, labels: Array, count: int, seed: int) -> Array:

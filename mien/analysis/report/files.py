@@ -7,11 +7,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from mien.analysis.report.blocks import ReportTable
 from mien.analysis.report.page import Chapter, render
+from mien.analysis.report.result import Result
+from mien.analysis.report.results_json import summarise
 from mien.analysis.report.sections import standard_sections
-from mien.analysis.report.summary import summarise
-from mien.analysis.result import Result
-from mien.analysis.work import Table
 from mien.inputs.errors import InputError, MienError, explain
 from mien.inputs.spreadsheets import as_text
 
@@ -76,16 +76,16 @@ def _chapters(result: Result) -> list[Chapter]:
     return [Chapter(shared), *(chapter for chapter in each if chapter.sections)]
 
 
-def _named_tables(chapters: Sequence[Chapter]) -> Iterator[tuple[str, Table]]:
+def _named_tables(chapters: Sequence[Chapter]) -> Iterator[tuple[str, ReportTable]]:
     taken: set[str] = set()
     for chapter in chapters:
-        for table in (part for section in chapter.sections for part in section.parts if isinstance(part, Table)):
+        for table in (part for section in chapter.sections for part in section.parts if isinstance(part, ReportTable)):
             yield f"{_file_name(chapter.participant, table.name, taken)}.csv", table
 
 
 def _models(result: Result) -> tuple[dict[str, bytes], list[str]]:
     """The files, and a sentence for each reason that one is missing."""
-    from mien.analysis.live.storage import dump_model  # skops takes a second to import
+    from mien.analysis.models.files import dump_model  # skops takes a second to import
 
     files, unsaved, taken = dict[str, bytes](), [], set[str]()
     for one in result.participants:
@@ -107,7 +107,7 @@ def _file_name(participant: str | None, name: str, taken: set[str]) -> str:
     return name
 
 
-def _csv(table: Table, simulated: bool) -> bytes:
+def _csv(table: ReportTable, simulated: bool) -> bytes:
     frame = table.frame.map(as_text).rename(columns=as_text)
     if simulated:
         frame = frame.assign(simulated=True)

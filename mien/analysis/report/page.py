@@ -12,11 +12,11 @@ import numpy as np
 import pandas as pd
 
 from mien import __version__
-from mien.analysis.evaluation.scoring import Scored
-from mien.analysis.report import wording
-from mien.analysis.report.drawing import DPI
-from mien.analysis.result import Result
-from mien.analysis.work import Figure, Section, Table
+from mien.analysis.evaluation.cross_validation import CrossValidation
+from mien.analysis.report import sentences
+from mien.analysis.report.blocks import Figure, ReportTable, Section
+from mien.analysis.report.result import Result
+from mien.analysis.report.style import DPI
 
 _PIXELS_PER_INCH = 100
 
@@ -37,8 +37,8 @@ def render(result: Result, chapters: Sequence[Chapter], files: dict[int, str]) -
     return environment.get_template("page.html").render(
         result=result,
         tiles=_tiles(result),
-        notes=wording.notes(result),
-        methods=wording.methods(result),
+        notes=sentences.notes(result),
+        methods=sentences.methods(result),
         chapters=chapters,
         view=lambda part: _view(part, files),
         files=sorted(files.values()),
@@ -50,21 +50,21 @@ def _tiles(result: Result) -> list[tuple[str, str, str]]:
     scored = result.scored
     measure = "Correlation" if scored.is_regression else "Balanced accuracy"
     tiles = [
-        (measure, wording.amount(scored, scored.score, 1), f"95% interval {wording.span(scored)}"),
-        ("Chance", wording.amount(scored, scored.chance, 1), wording.p_text(scored.p_value)),
+        (measure, sentences.amount(scored, scored.score, 1), f"95% interval {sentences.span(scored)}"),
+        ("Chance", sentences.amount(scored, scored.chance, 1), sentences.p_text(scored.p_value)),
     ]
     if result.published:
         tiles.append(("As published", f"{result.published.accuracy:.1%}", "the paper's own procedure"))
     if across := result.across:
-        tiles.append(("Across participants", wording.amount(across, across.score, 1), _across_detail(across)))
-    return [*tiles, ("Trials", str(result.n_trials), f"in {wording.count(len(result.recordings), 'recording')}")]
+        tiles.append(("Across participants", sentences.amount(across, across.score, 1), _across_detail(across)))
+    return [*tiles, ("Trials", str(result.n_trials), f"in {sentences.count(len(result.recordings), 'recording')}")]
 
 
-def _across_detail(across: Scored) -> str:
-    return f"{wording.span(across)}{', after calibration' * bool(across.calibration)}"
+def _across_detail(across: CrossValidation) -> str:
+    return f"{sentences.span(across)}{', after calibration' * bool(across.calibration)}"
 
 
-def _view(part: str | Table | Figure, files: dict[int, str]) -> dict[str, Any]:
+def _view(part: str | ReportTable | Figure, files: dict[int, str]) -> dict[str, Any]:
     if isinstance(part, str):
         return {"kind": "text", "text": part}
     if isinstance(part, Figure):

@@ -3,15 +3,15 @@
 import numpy as np
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from mien.analysis.evaluation import metrics
-from mien.analysis.evaluation.scoring import Scored
-from mien.analysis.report.drawing import ACCENT, ALERT, FAINT, INK, MUTED, colour, draw_confusion, drawing, short
-from mien.analysis.report.wording import amount
-from mien.analysis.result import Result
-from mien.analysis.work import Figure
+from mien.analysis.evaluation.cross_validation import CrossValidation
+from mien.analysis.models import metrics
+from mien.analysis.report.blocks import Figure
+from mien.analysis.report.result import Result
+from mien.analysis.report.sentences import amount
+from mien.analysis.report.style import ACCENT, ALERT, FAINT, INK, MUTED, colour, draw_confusion, drawing, short
 
 
-def outcome(scored: Scored) -> Figure:
+def outcome(scored: CrossValidation) -> Figure:
     """What was predicted, beside what shuffled labels score."""
     with drawing(height=3.5 if len(scored.classes) < 7 else 4.3) as figure:
         left, right = figure.subplots(1, 2)
@@ -42,7 +42,7 @@ def outcome(scored: Scored) -> Figure:
         return Figure.of(figure, f"{caption} Right: the score beside those of shuffled labels.")
 
 
-def timeline(scored: Scored) -> Figure:
+def timeline(scored: CrossValidation) -> Figure:
     """Every held-out trial in order, which shows how the classes were mixed and where the errors fall."""
     table = scored.predictions.assign(hit=scored.truth == scored.predicted)
     trials = table.groupby("trial").agg(label=("label", "first"), hit=("hit", "mean"), session=("session", "first"))
@@ -81,11 +81,11 @@ def by_participant(result: Result) -> Figure:
         return Figure.of(figure, "Each participant's held-out score.")
 
 
-def across_scores(across: Scored) -> dict[str, float]:
+def across_scores(across: CrossValidation) -> dict[str, float]:
     truth, predicted = across.truth, across.predicted
     rows = across.predictions.groupby("participant").indices
     return {name: metrics.score(truth[own], predicted[own]) for name, own in rows.items()}
 
 
-def _measure(scored: Scored) -> str:
+def _measure(scored: CrossValidation) -> str:
     return "Correlation" if scored.is_regression else "Balanced accuracy"

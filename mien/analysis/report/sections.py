@@ -5,25 +5,27 @@ from collections import Counter
 import numpy as np
 import pandas as pd
 
-from mien.analysis.portrait import Portrait
-from mien.analysis.report import score_figures, signal_figures, wording
-from mien.analysis.result import Result
-from mien.analysis.work import Figure, Section, Table
+from mien.analysis.report import score_figures, sentences, signal_figures
+from mien.analysis.report.blocks import Figure, ReportTable, Section
+from mien.analysis.report.result import Result
+from mien.analysis.report.signal_summary import SignalSummary
 from mien.inputs.names import listing
 
-Part = str | Table | Figure
+Part = str | ReportTable | Figure
 
 _LOUD, _HUMMING = 5, 100
 
 
 def standard_sections(result: Result) -> list[Section]:
-    portraits = [one.portrait for one in result.participants if one.portrait and len(one.portrait.frequencies)]
-    portrait = signal_figures.average(portraits) if portraits else None
-    sections = [_quality(result, portrait), _timing(result), _dropped(result), _predictions(result)]
+    portraits = [
+        one.signal_summary for one in result.participants if one.signal_summary and len(one.signal_summary.frequencies)
+    ]
+    signal_summary = signal_figures.average(portraits) if portraits else None
+    sections = [_quality(result, signal_summary), _timing(result), _dropped(result), _predictions(result)]
     if len(result.participants) > 1:
         sections.append(_participants(result))
-    if portrait:
-        figures = [signal_figures.spectra(portrait), signal_figures.differences(portrait)]
+    if signal_summary:
+        figures = [signal_figures.spectra(signal_summary), signal_figures.differences(signal_summary)]
         sections.append(
             Section(
                 "Signals" if result.scored.is_regression else "Signals by class",
@@ -33,7 +35,7 @@ def standard_sections(result: Result) -> list[Section]:
     return sections
 
 
-def _quality(result: Result, portrait: Portrait | None) -> Section:
+def _quality(result: Result, signal_summary: SignalSummary | None) -> Section:
     rows = [
         {
             "recording": recording.name,
@@ -46,12 +48,14 @@ def _quality(result: Result, portrait: Portrait | None) -> Section:
         for one in result.participants
         for recording in one.recordings
     ]
-    parts: list[Part] = [Table("recordings", "The recordings. Flat and bad channels are left out.", pd.DataFrame(rows))]
-    parts += wording.remarks(result)
+    parts: list[Part] = [
+        ReportTable("recordings", "The recordings. Flat and bad channels are left out.", pd.DataFrame(rows))
+    ]
+    parts += sentences.remarks(result)
     for one in result.participants:
         whose = f"{one.name}: " * (len(result.participants) > 1)
-        parts += [whose + remark for remark in (_remarks(one.portrait) if one.portrait else [])]
-    return Section("Data quality", [*parts, signal_figures.amplitudes(portrait)] if portrait else parts)
+        parts += [whose + remark for remark in (_remarks(one.signal_summary) if one.signal_summary else [])]
+    return Section("Data quality", [*parts, signal_figures.amplitudes(signal_summary)] if signal_summary else parts)
 
 
 def _channels(types: tuple[str, ...]) -> str:
@@ -59,13 +63,13 @@ def _channels(types: tuple[str, ...]) -> str:
     return ", ".join(f"{number} {kind}" for kind, number in counts.items()) or "none"
 
 
-def _remarks(portrait: Portrait) -> list[str]:
-    names, remarks = np.array(portrait.channels), []
-    typical = pd.Series(portrait.amplitude).groupby(list(portrait.types)).transform("median").to_numpy()
-    if (loud := portrait.amplitude > _LOUD * typical).any():
+def _remarks(signal_summary: SignalSummary) -> list[str]:
+    names, remarks = np.array(signal_summary.channels), []
+    typical = pd.Series(signal_summary.amplitude).groupby(list(signal_summary.types)).transform("median").to_numpy()
+    if (loud := signal_summary.amplitude > _LOUD * typical).any():
         remarks.append(f"{listing(names[loud])}: over {_LOUD} times the median amplitude, but not left out.")
     for mains in (50, 60):
-        if (humming := portrait.mains_ratio(mains) > _HUMMING).any():
+        if (humming := signal_summary.mains_ratio(mains) > _HUMMING).any():
             remarks.append(f"Mains hum at {mains} Hz stands over 20 dB above the signal in {listing(names[humming])}.")
     return remarks
 
@@ -77,7 +81,7 @@ def _timing(result: Result) -> Section:
     frame = pd.DataFrame(timed)
     if len(timed) == 1:
         frame = pd.DataFrame(list(timed[0].items())[1:], columns=["measure", "value"])
-    return Section("Timing", [Table("timing", "How closely the screen kept to the plan.", frame)])
+    return Section("Timing", [ReportTable("timing", "How closely the screen kept to the plan.", frame)])
 
 
 def _dropped(result: Result) -> Section:
@@ -92,7 +96,7 @@ def _dropped(result: Result) -> Section:
     caption = (
         f"{result.n_trials} trials were used and {frame['trials'].sum()} left out. None was dropped for its amplitude."
     )
-    return Section("Dropped trials", [Table("dropped", caption, frame)])
+    return Section("Dropped trials", [ReportTable("dropped", caption, frame)])
 
 
 def _predictions(result: Result) -> Section:
@@ -110,14 +114,16 @@ def _predictions(result: Result) -> Section:
         caption = (
             "Recall is the share of a class that was found; precision, the share of its predictions that were right."
         )
-        parts.append(Table("classes", caption, classes.rename_axis("class").reset_index(), ("recall", "precision")))
-        parts.append(Table("confusion", "", confusion.reset_index(allow_duplicates=True), shown=0))
+        parts.append(
+            ReportTable("classes", caption, classes.rename_axis("class").reset_index(), ("recall", "precision"))
+        )
+        parts.append(ReportTable("confusion", "", confusion.reset_index(allow_duplicates=True), shown=0))
         if len(result.participants) == 1 and scored.predictions["onset"].notna().all():
             parts.append(score_figures.timeline(scored))
     if scored.chosen:
         chosen = pd.DataFrame(Counter(scored.chosen).most_common(), columns=["choice", "folds"])
-        parts.append(Table("chosen", "What the training folds chose, without seeing their test trials.", chosen))
-    parts.append(Table("predictions", "", result.predictions, shown=0))
+        parts.append(ReportTable("chosen", "What the training folds chose, without seeing their test trials.", chosen))
+    parts.append(ReportTable("predictions", "", result.predictions, shown=0))
     return Section("Predictions" if scored.is_regression else "Confusion", parts)
 
 
@@ -142,6 +148,6 @@ def _participants(result: Result) -> Section:
     fractions = (
         () if result.scored.is_regression else (measure, "low", "high", "chance", "as_published", "model_of_others")
     )
-    caption = f"{wording.count(len(rows), 'participant')}. Low and high bound the 95% interval."
-    table = Table("participants", caption, pd.DataFrame(rows).dropna(axis=1, how="all"), fractions, shown=200)
+    caption = f"{sentences.count(len(rows), 'participant')}. Low and high bound the 95% interval."
+    table = ReportTable("participants", caption, pd.DataFrame(rows).dropna(axis=1, how="all"), fractions, shown=200)
     return Section("Participants", [score_figures.by_participant(result), table])

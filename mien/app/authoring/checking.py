@@ -9,7 +9,7 @@ from collections.abc import Callable
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
-from mien.analysis.recipe import load_recipe
+from mien.analysis.recipes.schema import load_recipe
 from mien.app.authoring.kinds import Kind, likely_kinds
 from mien.inputs.documents import read_source
 from mien.inputs.durations import format_duration

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from pathlib import Path
 
-from mien.analysis import recipe
+from mien.analysis.recipes import schema as recipe
 from mien.inputs.documents import bundled_names, read_mapping
 from mien.inputs.errors import InputError, explain
 from mien.inputs.models import Document

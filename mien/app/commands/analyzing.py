@@ -42,7 +42,7 @@ def analyze(
 ) -> None:
     """Classify the trials of recordings, and write a report."""
     from mien.analysis.command import analyze_files, parse_events
-    from mien.analysis.report.wording import remarks
+    from mien.analysis.report.sentences import remarks
     from mien.app.progress import progress_bar
 
     with progress_bar() as progress:

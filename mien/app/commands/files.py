@@ -30,7 +30,7 @@ def inspect(
     rate: RateOption = None,
 ) -> None:
     """Show a recording's streams, gaps, markers and bad channels."""
-    from mien.analysis.loading.inspection import inspect_recording
+    from mien.analysis.reading.inspection import inspect_recording
     from mien.app.inspecting import describe
 
     found = inspect_recording(file, rig=rig, signal=signal, markers=markers, task=task, rate=rate)
@@ -62,7 +62,7 @@ def export(
 
     Faces and questionnaire answers are left out.
     """
-    from mien.analysis.loading.bids import export_bids
+    from mien.analysis.reading.bids import export_bids
 
     for done in export_bids(inputs, bids, task, rig=rig, signal=signal, markers=markers, rate=rate):
         typer.echo(f"{done.source} -> {done.file}")

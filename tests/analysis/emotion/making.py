@@ -11,7 +11,7 @@ from mien.acquisition.camera.devices import Frame
 from mien.acquisition.camera.encoding import Encoder
 from mien.acquisition.simulation.session import simulate_session
 from mien.analysis.command import analyze_files
-from mien.analysis.recipe import Recipe, load_recipe
+from mien.analysis.recipes.schema import Recipe, load_recipe
 from mien.paradigms.film import film_header
 from mien.paradigms.loading import load_plan
 from mien.paradigms.log import LOG_STREAM, Entry

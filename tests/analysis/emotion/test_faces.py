@@ -7,10 +7,11 @@ import pytest
 from PIL import Image
 
 from mien.analysis import analyze, load_session
-from mien.analysis.emotion import faces
-from mien.analysis.emotion.filmed import trial_faces
-from mien.analysis.emotion.pictures import NAME_START, read_pictures
-from mien.analysis.sources import Input
+from mien.analysis.epochs.face_film import trial_faces
+from mien.analysis.epochs.face_finding import find_face
+from mien.analysis.epochs.face_pictures import NAME_START, read_pictures
+from mien.analysis.epochs.sources import Input
+from mien.analysis.measures import hog as faces
 from mien.inputs.errors import InputError
 from tests.analysis.emotion.making import analysed, drawn_face, filmed_session, varied
 
@@ -35,17 +36,17 @@ def test_the_edges_of_a_disc_are_its_circle_at_any_contrast():
 
 
 def test_e_hog_is_hog_of_the_edges_of_regions_of_candras_sizes():
-    face = faces.find_face(np.dstack([drawn_face(0, True, (640, 480))] * 3))
+    face = find_face(np.dstack([drawn_face(0, True, (640, 480))] * 3))
     regions = {name: faces.cut_region(face, name) for name in ("face", "eyes", "mouth")}
     assert [one.shape for one in (face, *regions.values())] == [(212, 212), (180, 140), (40, 128), (36, 80)]
     expected = np.concatenate([faces.hog(faces.canny(one), 8) for one in regions.values()])
     np.testing.assert_array_equal(faces.Hog(tuple(regions)).transform(face[None])[0], expected)
-    assert faces.find_face(BLANK) is None and faces.find_face(BLANK[:3]) is None
+    assert find_face(BLANK) is None and faces.find_face(BLANK[:3]) is None
 
 
 def test_eyes_and_mouth_are_followed_when_they_move(public_data):
     paths = sorted((public_data / "london-faces" / "smiling").iterdir())[:12]
-    found = [faces.find_face(np.asarray(Image.open(path))) for path in paths]
+    found = [find_face(np.asarray(Image.open(path))) for path in paths]
     for region in ("eyes", "mouth"):
         moves = [
             np.subtract(faces.locate(np.roll(one, (-6, 6), (0, 1)), region), faces.locate(one, region)) for one in found

@@ -6,12 +6,13 @@ import pytest
 import pywt
 from scipy import signal, stats
 
-from mien.analysis.emotion.alpha_beta import FEATURES, AlphaBeta, Forehead, separate_trials
-from mien.analysis.emotion.body import HeartRate, Statistics, eeg_and_body
-from mien.analysis.emotion.smoothing import LinearDynamicSystem
-from mien.analysis.emotion.spectra import BANDS, BandFeatures, band_power, mirror_pairs
-from mien.analysis.emotion.wavelets import LEVELS, THREE, FftPower, TimeMean, WaveletFeatures, decompose
-from mien.analysis.trials import Layout
+from mien.analysis.base.arrays import SignalInfo
+from mien.analysis.epochs.trials import separate_trials
+from mien.analysis.measures.alpha_beta import FEATURES, AlphaBeta, Forehead
+from mien.analysis.measures.band_features import BANDS, BandFeatures, band_power, mirror_pairs
+from mien.analysis.measures.peripheral import HeartRate, Statistics, eeg_and_body
+from mien.analysis.measures.smoothing import LinearDynamicSystem
+from mien.analysis.measures.wavelets import LEVELS, THREE, FftPower, TimeMean, WaveletFeatures, decompose
 from mien.inputs.errors import InputError
 from mien.rigs.loading import load_rig
 
@@ -25,7 +26,7 @@ def tone(hertz, microvolts, rate=128, seconds=4):
 
 
 def named(step, data, channels=("A",)):
-    names = step.output_layout(Layout(channel_names=channels)).feature_names
+    names = step.output_layout(SignalInfo(channel_names=channels)).feature_names
     return dict(zip(names, step.transform(data)[0], strict=True))
 
 
@@ -185,4 +186,4 @@ def test_the_nine_signals_of_known_tones():
 def test_the_two_channels_are_formed_from_a_cap():
     step, data = Forehead(("F4", "Fp1", "Cz", "F3", "Fp2")), np.array([[[1.0], [2], [100], [8], [4]]])
     assert step.transform(data).tolist() == [[[3], [7]]]
-    assert step.output_layout(Layout()).channel_names == ("Fp1+Fp2", "F3-F4")
+    assert step.output_layout(SignalInfo()).channel_names == ("Fp1+Fp2", "F3-F4")

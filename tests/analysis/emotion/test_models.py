@@ -9,16 +9,16 @@ from sklearn.metrics import adjusted_rand_score, balanced_accuracy_score
 from sklearn.model_selection import cross_val_score
 from sklearn.pipeline import make_pipeline
 
-from mien.analysis.emotion import divergence
-from mien.analysis.emotion.alpha_beta import FisherSearch, log_odds
-from mien.analysis.emotion.divergence import ClusterSvm
-from mien.analysis.emotion.faces import PcaLda
-from mien.analysis.emotion.fusion import Vote
-from mien.analysis.emotion.models import Fisher, Gelm, NaiveBayes, Neighbours, indicators, svm_regression
-from mien.analysis.emotion.selection import Select
-from mien.analysis.emotion.studies.grouping import mappings
-from mien.analysis.evaluation.splits import Fold
-from mien.analysis.pipeline.chain import Chain
+from mien.analysis.base.chain import Chain
+from mien.analysis.epochs.splits import Fold
+from mien.analysis.models import cluster_svm as divergence
+from mien.analysis.models.classifiers import Fisher, Gelm, NaiveBayes, Neighbours, indicators, svm_regression
+from mien.analysis.models.cluster_svm import ClusterSvm
+from mien.analysis.models.feature_selection import Select
+from mien.analysis.models.fisher_search import FisherSearch, log_odds
+from mien.analysis.models.fusion import Vote
+from mien.analysis.models.pca_lda import PcaLda
+from mien.analysis.studies.participant_clusters import mappings
 
 MODELS = [Fisher(), Gelm(), NaiveBayes(), Neighbours(), ClusterSvm(), ClusterSvm("euclidean")]
 
@@ -112,8 +112,8 @@ def test_an_offset_does_not_swamp_the_entropies():
 def test_learning_from_fewer_rows_is_disclosed():
     X, y = blobs([100, 100])
     model = ClusterSvm(most_rows=100).fit(X, y)
-    assert len(model.known_) == 100 and model.score(X, y) > 0.9 and "random 100" in model.disclose(None)[0]
-    assert ClusterSvm().fit(X, y).disclose(None) == []
+    assert len(model.known_) == 100 and model.score(X, y) > 0.9 and "random 100" in model.notes(None)[0]
+    assert ClusterSvm().fit(X, y).notes(None) == []
 
 
 def test_pca_and_lda_leave_one_dimension_fewer_than_the_classes():

@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 from mien.analysis import analyze
-from mien.analysis.emotion.selection import SELECTORS
-from mien.analysis.recipe import load_recipe
+from mien.analysis.models.feature_selection import SELECTORS
+from mien.analysis.recipes.schema import load_recipe
 from mien.inputs.documents import bundled_names
 from mien.inputs.errors import InputError
 from mien.paradigms.loading import LIBRARY, load_plan
@@ -120,7 +120,7 @@ def test_the_sweep_scores_what_the_recipe_would(deap_files):
     labels = {"of": "rating_arousal", "kind": "high_low", "threshold": "median"}
     studies = [{"windows": {"lengths": ["6 s"], "repeats": 1}}]
     result = analyze(deap_files[0], varied("candra", labels=labels, as_published=None, studies=studies))
-    cells = result.participants[0].sections["windows"][0].keep.set_index(["feature", "scale"])
+    cells = result.participants[0].sections["windows"][0].group_data.set_index(["feature", "scale"])
     assert cells.loc[("MAE", "arousal"), "balanced_accuracy"] == result.balanced_accuracy
 
 

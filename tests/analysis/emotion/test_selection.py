@@ -3,9 +3,9 @@ import pytest
 from scipy import linalg
 from sklearn.metrics import normalized_mutual_info_score
 
-from mien.analysis.emotion import relevance
-from mien.analysis.emotion.alpha_beta import separate_trials
-from mien.analysis.emotion.selection import SELECTORS, Select, as_targets
+from mien.analysis.epochs.trials import separate_trials
+from mien.analysis.models import feature_scores
+from mien.analysis.models.feature_selection import SELECTORS, Select, as_targets
 
 PLANTED = {3, 11, 17}
 
@@ -46,7 +46,7 @@ def test_csp_weights_are_those_of_the_generalised_eigenproblem():
     X[:4500] *= [2, 1, 1, 0.5]
     one, two = (own.T @ own / len(own) for own in (X[:4500], X[4500:]))
     expected = np.sqrt(2) * np.linalg.norm(linalg.eigh(one, one + two)[1][:, [0, -1]], axis=1)
-    np.testing.assert_allclose(relevance.csp(X, as_targets(y)), expected, rtol=0.02)
+    np.testing.assert_allclose(feature_scores.csp(X, as_targets(y)), expected, rtol=0.02)
 
 
 def test_pca_finds_features_that_vary_together():
@@ -73,13 +73,13 @@ def test_mrmr_and_the_predicting_forest_pass_over_copies():
 
 def test_scores_match_their_definitions():
     X, y = planted()
-    X, targets, high = relevance.standardised(X[:, 1:5]), as_targets(y), y == "b"
+    X, targets, high = feature_scores.standardised(X[:, 1:5]), as_targets(y), y == "b"
 
     def centred(values):
         centring = np.eye(160) - 1 / 160
         return centring @ np.abs(values[:, None] - values) @ centring
 
-    for at, (column, bins) in enumerate(zip(X.T, relevance.binned(X).T, strict=True)):
+    for at, (column, bins) in enumerate(zip(X.T, feature_scores.binned(X).T, strict=True)):
         a, b = centred(column), centred(high.astype(float))
         expected = {
             "pearson": abs(np.corrcoef(column, high)[0, 1]),
@@ -87,7 +87,7 @@ def test_scores_match_their_definitions():
             "distance_correlation": np.sqrt(np.mean(a * b) / np.sqrt(np.mean(a * a) * np.mean(b * b))),
             "fisher": abs(column[high].mean() - column[~high].mean()) / (column[high].var() + column[~high].var()),
         }
-        assert {name: getattr(relevance, name)(X, targets)[at] for name in expected} == pytest.approx(expected)
+        assert {name: getattr(feature_scores, name)(X, targets)[at] for name in expected} == pytest.approx(expected)
 
 
 def test_fishers_threshold_decides_how_many_stay():

@@ -5,11 +5,11 @@ import numpy as np
 import pandas as pd
 from scipy import signal
 
-from mien.analysis.jobs import Runner
-from mien.analysis.recipe import Recipe, load_recipe
-from mien.analysis.sources import from_epochs
-from mien.analysis.trials import Recording
-from mien.analysis.work import Work
+from mien.analysis.epochs.sources import from_epochs
+from mien.analysis.epochs.trials import RecordingSummary
+from mien.analysis.evaluation.dataset import Dataset
+from mien.analysis.evaluation.jobs.runner import Runner
+from mien.analysis.recipes.schema import Recipe, load_recipe
 
 RATE = 256.0
 CHANNELS = ["Fp1", "Fp2", "F7", "F8", "T7", "T8", "Cz", "Pz", "O1", "O2"]
@@ -70,4 +70,6 @@ def recipe_like(name, **changes):
 
 
 def work_on(epochs, recipe, runner=None):
-    return Work.on(from_epochs(epochs, Recording("made up")), load_recipe(recipe), runner or Runner())
+    return Dataset.from_trials(
+        from_epochs(epochs, RecordingSummary("made up")), load_recipe(recipe), runner or Runner()
+    )

@@ -2,12 +2,12 @@ import numpy as np
 import pytest
 from scipy import linalg
 
-from mien.analysis.registry import step
-from mien.analysis.steps.band_covariance import Covariances
-from mien.analysis.steps.csp import class_means, pairwise_csp_lda, spatial_filters
-from mien.analysis.steps.onset import EmgOnset
-from mien.analysis.steps.pairwise import PairwiseLda
-from mien.analysis.sweeps.choosing import BestPairLda
+from mien.analysis.measures.covariance import Covariances
+from mien.analysis.measures.emg_onset import EmgOnset
+from mien.analysis.models.csp import class_means, pairwise_csp_lda, spatial_filters
+from mien.analysis.models.pairwise_lda import PairwiseLda
+from mien.analysis.models.sweep_search import BestPairLda
+from mien.analysis.recipes.registry import step
 from mien.inputs.errors import InputError
 from tests.analysis.facial.made_up import RATE, expressions, muscle, work_on
 
@@ -52,10 +52,10 @@ def test_the_best_pair_is_chosen_in_plain_scikit_learn_use_too():
 
 
 def test_the_filter_bank_finds_an_effect_that_one_band_misses():
-    work = work_on(expressions(band=(60, 72)), "boot")
+    dataset = work_on(expressions(band=(60, 72)), "boot")
     bank = step("filter_bank_csp", bands=[[20, 40], [55, 75], [100, 140], [200, 250]])
-    assert work.evaluate([step("common_average"), bank, step("lda")]).score > 0.9
-    assert work.evaluate().score < 0.6
+    assert dataset.evaluate([step("common_average"), bank, step("lda")]).score > 0.9
+    assert dataset.evaluate().score < 0.6
 
 
 def bursts(onsets, hum=0.0):

@@ -9,13 +9,13 @@ from scipy import stats
 
 from mien.acquisition.simulation.session import simulate_session
 from mien.analysis import analyze
-from mien.analysis.comparisons.significance import against, between
-from mien.analysis.recipe import load_recipe
-from mien.analysis.sweeps.studies import band_sweep, pair_sweep, two_spaces
-from mien.analysis.waveforms.evoked import evoked_potentials, significant
-from mien.analysis.waveforms.spectral import power_changes, time_frequency
-from mien.analysis.waveforms.viewing import view_of
-from mien.analysis.work import Figure
+from mien.analysis.evaluation.statistics import against, between
+from mien.analysis.recipes.schema import load_recipe
+from mien.analysis.report.blocks import Figure
+from mien.analysis.studies.erp import evoked_potentials, significant
+from mien.analysis.studies.sweeps.sections import band_sweep, pair_sweep, two_spaces
+from mien.analysis.studies.time_frequency import power_changes, time_frequency
+from mien.analysis.studies.waveforms import view_of
 from mien.paradigms.loading import load_plan
 from mien.rigs.loading import load_rig
 from tests.analysis.facial.made_up import expressions, facial_actions, recipe_like, work_on
@@ -38,7 +38,7 @@ def thesis(tmp_path_factory):
     steps = [settings["steps"][0], {"crop": {"start": 0, "end": 0.9}}, "common_average", FEW_BANDS]
     recipe = recipe_like("boot-study", epochs={"window": [-0.5, 0.9]}, steps=steps, studies=[evoked, sweep])
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("mien.analysis.report.drawing.DPI", 30)
+        patch.setattr("mien.analysis.report.style.DPI", 30)
         result = analyze(folder / "study", recipe)
         result.save(folder / "out")
     return result, folder / "out"
@@ -88,8 +88,8 @@ def test_t_tests_are_scipys_and_the_correction_is_nadeau_and_bengios():
 
 
 def test_time_frequency_shows_the_burst_where_and_when_it_is():
-    work = work_on(expressions(start=-1.0, effect=2), "boot")
-    view = view_of(work, ["T8"])
+    dataset = work_on(expressions(start=-1.0, effect=2), "boot")
+    view = view_of(dataset, ["T8"])
     frequencies, times, changes = power_changes(view, (-0.7, 0.0), 100)
     smile = changes[view.labels == "smile", 0]
     marked, burst = significant(smile, None, 0.01), np.abs(frequencies - 30) < 4
@@ -97,26 +97,26 @@ def test_time_frequency_shows_the_burst_where_and_when_it_is():
     assert smile.mean(axis=0)[burst][:, times > 0.15].min() > 10
     assert marked[:, times < -0.15].mean() < 0.05
     assert significant(changes[view.labels == "rest"], None, 0.01).mean() < 0.05
-    assert [type(part) for part in time_frequency(work, channels=("T8",)).parts] == [Figure, Figure]
+    assert [type(part) for part in time_frequency(dataset, channels=("T8",)).parts] == [Figure, Figure]
 
 
 @pytest.fixture
 def undrawn(monkeypatch):
-    monkeypatch.setattr("mien.analysis.report.drawing.to_png", lambda figure: b"")
+    monkeypatch.setattr("mien.analysis.report.style.to_png", lambda figure: b"")
 
 
 def test_what_does_not_apply_is_said(undrawn):
     epochs = expressions(each=8, active={"$a$": "Fp1", "<b>": None})
-    work = work_on(epochs.copy().pick(["Fp1", "Cz", "Pz"]), recipe_like("boot-bands", steps=[FEW_BANDS]))
+    dataset = work_on(epochs.copy().pick(["Fp1", "Cz", "Pz"]), recipe_like("boot-bands", steps=[FEW_BANDS]))
     sets = {"Sets": {"EMG": ("emg",), "Both": ("emg", "eeg"), "Some": ("Fp1", "Cz", "F3")}}
-    *_, left_out, compared = band_sweep(work, repeats=2, leave_out=True, channel_sets=sets)
+    *_, left_out, compared = band_sweep(dataset, repeats=2, leave_out=True, channel_sets=sets)
     assert left_out.parts == ["With two classes, none can be left out."]
     assert compared.parts == [
         "EMG is left out: there is no usable emg. Both is left out: there is no usable emg. Some: Fp1, Cz (there is no "
         "usable F3). That leaves nothing to compare."
     ]
-    assert "too little of its baseline" in time_frequency(work).parts[-1]
-    assert "do not reach the baseline" in evoked_potentials(work).parts[0]
+    assert "too little of its baseline" in time_frequency(dataset).parts[-1]
+    assert "do not reach the baseline" in evoked_potentials(dataset).parts[0]
     assert "at least two channels" in two_spaces(work_on(epochs.pick(["Fp1"]), "boot")).parts[0]
 
 
@@ -127,7 +127,7 @@ def test_the_pair_sweep_gives_the_published_figure_and_the_two_spaces_agree_with
         "50 random 75%/25% splits, keeping the best of 45 pairs of channels on the test data"
     )
     result = analyze(epochs, recipe_like("boot", evaluation={"refit": False}))
-    channels, components = result.participants[0].sections["two_spaces"][0].keep.findings
+    channels, components = result.participants[0].sections["two_spaces"][0].group_data.findings
     assert (channels.published, channels.choice) == (section.published.accuracy, "Fp1 & T8")
     assert (components.held_out, components.published) == pytest.approx(
         (result.balanced_accuracy, result.published.accuracy)

@@ -5,30 +5,32 @@ import numpy as np
 import pytest
 
 from benchmarks.sweeps import plain_csp_lda, plain_filter, plain_lda, plain_predict
-from mien.analysis.evaluation.splits import Fold
-from mien.analysis.jobs import open_runner
-from mien.analysis.steps.band_covariance import Covariances, all_bands, band_covariances, band_variances
-from mien.analysis.steps.signals import BandPass
-from mien.analysis.sweeps.design import Design
-from mien.analysis.sweeps.predicting import predict_components, predict_features
-from mien.analysis.sweeps.running import Sweeper
-from mien.analysis.sweeps.setting import bands_of, leading_steps, signals_after
+from mien.analysis.cleaning.filters import BandPass
+from mien.analysis.epochs.splits import Fold
+from mien.analysis.evaluation.jobs.runner import open_runner
+from mien.analysis.measures.covariance import Covariances, all_bands, band_covariances, band_variances
+from mien.analysis.models.sweep_predictions import predict_components, predict_features
+from mien.analysis.studies.sweeps.run import Sweeper
+from mien.analysis.studies.sweeps.setting import bands_of, leading_steps, signals_after
+from mien.analysis.studies.sweeps.splits import Design
 from mien.inputs.errors import InputError
 from tests.analysis.facial.made_up import ACTIVE, RATE, expressions, recipe_like, work_on
 
 FEW_BANDS = ["common_average", {"best_band_csp_lda": {"low": 20, "high": 100, "step": 20, "order": 100}}]
 
 
-def sweeper_of(work, repeats=4, leave_out=False, order=100):
-    design = Design.of(work, repeats, 0.25)
-    return Sweeper(signals_after(work, leading_steps(work)), design, design.subsets(leave_out), order, work.runner)
+def sweeper_of(dataset, repeats=4, leave_out=False, order=100):
+    design = Design.of(dataset, repeats, 0.25)
+    return Sweeper(
+        signals_after(dataset, leading_steps(dataset)), design, design.subsets(leave_out), order, dataset.runner
+    )
 
 
 @pytest.fixture(scope="module")
 def weak():
     """Many errors, so that agreeing on every trial is more than both being right."""
-    work = work_on(expressions(effect=0.2, active=ACTIVE | {"pout": "Fp2"}), "boot")
-    return sweeper_of(work, repeats=2, leave_out=True)
+    dataset = work_on(expressions(effect=0.2, active=ACTIVE | {"pout": "Fp2"}), "boot")
+    return sweeper_of(dataset, repeats=2, leave_out=True)
 
 
 def test_boots_grid_has_153_bands_and_stops_at_half_the_rate():
@@ -72,8 +74,8 @@ def test_the_pair_sweep_predicts_what_scikit_learn_does(weak):
 
 
 def test_the_sweeps_find_the_channels_and_the_band_that_hold_the_effect():
-    work = work_on(expressions(band=(62, 78), effect=0.6), recipe_like("boot-bands", steps=FEW_BANDS))
-    sweeper, bands = sweeper_of(work), bands_of(work)[0]
+    dataset = work_on(expressions(band=(62, 78), effect=0.6), recipe_like("boot-bands", steps=FEW_BANDS))
+    sweeper, bands = sweeper_of(dataset), bands_of(dataset)[0]
     (pairs,) = sweeper.pairs((50.0, 90.0))
     assert pairs.names[pairs.best] == "Fp1 & T8"
     for (sweep,) in (sweeper.channel_bands(bands, [pairs]), sweeper.component_bands(bands)):
@@ -84,10 +86,10 @@ def test_the_sweeps_find_the_channels_and_the_band_that_hold_the_effect():
 
 def test_the_nested_figure_is_that_of_the_recipes_own_model():
     epochs = expressions(effect=0.3)
-    work = work_on(epochs, recipe_like("boot-bands", steps=FEW_BANDS))
-    (bands,) = sweeper_of(work).component_bands(bands_of(work)[0])
-    (pairs,) = sweeper_of(work, order=400).pairs((20.0, 40.0))
-    for sweep, scored in ((bands, work.evaluate()), (pairs, work_on(epochs, "boot-pairs").evaluate())):
+    dataset = work_on(epochs, recipe_like("boot-bands", steps=FEW_BANDS))
+    (bands,) = sweeper_of(dataset).component_bands(bands_of(dataset)[0])
+    (pairs,) = sweeper_of(dataset, order=400).pairs((20.0, 40.0))
+    for sweep, scored in ((bands, dataset.evaluate()), (pairs, work_on(epochs, "boot-pairs").evaluate())):
         assert (sweep.nested, sweep.interval) == (scored.score, scored.interval)
         assert tuple(sweep.names[at] for at in sweep.chosen) == scored.chosen
 
@@ -101,8 +103,8 @@ def test_on_noise_the_published_kind_is_flattered_and_the_nested_one_is_not():
 
 
 def test_a_fold_chooses_without_its_test_trials():
-    work = work_on(expressions(effect=0.2), "boot")
-    sweeper, held_out = sweeper_of(work), work.folds.folds[0].test
+    dataset = work_on(expressions(effect=0.2), "boot")
+    sweeper, held_out = sweeper_of(dataset), dataset.folds.folds[0].test
     data = sweeper.signals.data.copy()
     data[held_out, 6] *= 1 + 5 * sweeper.design.codes[held_out, None]
     choices = []

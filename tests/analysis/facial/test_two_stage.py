@@ -2,12 +2,12 @@ import numpy as np
 import pytest
 
 from mien.analysis import analyze, load_session
-from mien.analysis.comparisons.fewer_channels import fewer_channels
-from mien.analysis.live.storage import dump_model, load_model
-from mien.analysis.live.training import train
-from mien.analysis.steps.facial import GazeSteps, LogDensity, LogPowerRatio
-from mien.analysis.steps.naming import AssumeChannels
-from mien.analysis.trials import Layout
+from mien.analysis.base.arrays import SignalInfo
+from mien.analysis.cleaning.channels import AssumeChannels
+from mien.analysis.evaluation.final_model import train
+from mien.analysis.measures.spectra_and_gaze import GazeSteps, LogDensity, LogPowerRatio
+from mien.analysis.models.files import dump_model, load_model
+from mien.analysis.studies.fewer_channels import fewer_channels
 from mien.inputs.errors import InputError
 from tests.analysis.facial.made_up import EPOC, facial_actions, facial_trial, recipe_like, work_on
 
@@ -19,7 +19,8 @@ def test_the_density_has_34_bins_and_the_ratio_is_of_powers(rate):
     density = LogDensity(rate=rate).transform(data)
     assert density.shape == (1, 34)
     assert (
-        LogDensity(rate=rate).output_layout(Layout(channel_names=("F7",))).feature_names[density.argmax()] == "F7/4 Hz"
+        LogDensity(rate=rate).output_layout(SignalInfo(channel_names=("F7",))).feature_names[density.argmax()]
+        == "F7/4 Hz"
     )
     assert np.exp(LogPowerRatio(rate=rate).transform(data)) == pytest.approx(9, rel=1e-3)
 
@@ -44,8 +45,8 @@ def test_gaze_steps_do_without_one_channel_but_not_without_a_side():
 )
 def test_only_numbered_channels_are_named_and_that_is_disclosed(given, assumed):
     naming = AssumeChannels(("F7", "F8"), given)
-    assert naming.output_layout(Layout(channel_names=given)).channel_names == (("F7", "F8") if assumed else given)
-    assert bool(naming.disclose(None)) == assumed
+    assert naming.output_layout(SignalInfo(channel_names=given)).channel_names == (("F7", "F8") if assumed else given)
+    assert bool(naming.notes(None)) == assumed
 
 
 def test_the_saved_model_gives_the_eye_action_and_the_expression_at_once(tmp_path):
@@ -75,7 +76,7 @@ def test_features_that_no_branch_gives_are_refused():
 def test_frontal_channels_lose_what_shows_only_at_the_sides():
     result = analyze(facial_actions(), "heger")
     (section,) = result.participants[0].sections["fewer_channels"]
-    everything, frontal = section.keep.findings
+    everything, frontal = section.group_data.findings
     assert everything.held_out == result.balanced_accuracy > 0.95
     assert everything.published == pytest.approx(result.published.accuracy)
     assert len(everything.accuracies) == 10
@@ -86,9 +87,9 @@ def test_frontal_channels_lose_what_shows_only_at_the_sides():
 
 
 def test_channels_that_cannot_be_compared_are_explained():
-    work = work_on(facial_actions(("smile", "left"), each=4), "heger")
-    assert "no usable Fp1, Fp2" in fewer_channels(work, channels=("Fp1", "Fp2")).parts[0]
-    assert "gaze_steps needs" in fewer_channels(work, channels=("O1", "O2")).parts[0]
+    dataset = work_on(facial_actions(("smile", "left"), each=4), "heger")
+    assert "no usable Fp1, Fp2" in fewer_channels(dataset, channels=("Fp1", "Fp2")).parts[0]
+    assert "gaze_steps needs" in fewer_channels(dataset, channels=("O1", "O2")).parts[0]
 
 
 def test_a_real_recording_with_other_classes_another_rate_and_no_channel_names(public_data):

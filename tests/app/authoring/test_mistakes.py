@@ -2,7 +2,7 @@
 
 import pytest
 
-from mien.analysis.recipe import load_recipe
+from mien.analysis.recipes.schema import load_recipe
 from mien.app.authoring.checking import check
 from mien.paradigms.loading import load_plan
 from mien.protocols.loading import load_protocol

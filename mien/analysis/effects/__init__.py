@@ -1,0 +1,1 @@
+"""From a table of measures to differences, intervals and tests."""

@@ -1,1 +1,0 @@
-"""The sections that the emotion recipes add to a report."""

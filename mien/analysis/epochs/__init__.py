@@ -1,0 +1,1 @@
+"""From a Session to labelled trials, and their folds."""

@@ -1,0 +1,176 @@
+"""From the files that a user names to trials."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import mne
+import numpy as np
+import pandas as pd
+
+from mien.analysis.base.arrays import Array, SignalInfo
+from mien.analysis.epochs.trials import COPY, RecordingSummary, Trials, fingerprints, make_trials
+from mien.analysis.reading.cut_epochs import matches, says_simulated
+from mien.analysis.reading.load import find_sessions, load_session, participant_of
+from mien.analysis.recipes.schema import EpochSettings
+from mien.inputs.errors import InputError, explain
+from mien.inputs.names import listing
+from mien.rigs.loading import load_rig
+
+_LEAST_SAMPLES = 4
+_NOT_SIGNALS = ("stim", "misc", "syst", "chpi", "ias", "exci")
+
+
+@dataclass(frozen=True)
+class Input:
+    """One recording, not yet read."""
+
+    name: str
+    load: Callable[[], Any]
+    """Gives a Session, or the mne.Epochs that a caller handed over."""
+    path: Path | None = None
+    participant: str = ""
+    is_test: bool = False
+    rig: dict[str, Any] | None = None
+
+
+def find_inputs(paths: Sequence[Path], reading: dict[str, Any]) -> list[Input]:
+    """`reading` holds the options of `load_session`."""
+    found = find_sessions(paths, reading.get("task"))
+    rig = load_rig(reading["rig"]).model_dump(mode="json") if reading.get("rig") else None
+    return [
+        Input(path.name, partial(load_session, path, **reading), path, participant_of(path), rig=rig) for path in found
+    ]
+
+
+def named_apart(inputs: Sequence[Input]) -> list[Input]:
+    """Give each input a name of its own. One that is given twice would be tested on itself, and is refused."""
+    paths = [one.path.resolve() for one in inputs if one.path]
+    if twice := [path for path, count in Counter(paths).items() if count > 1]:
+        cause = "it is given twice, so a model would be tested on what it learned from"
+        raise InputError(explain(cause, file=twice[0], fix="name each recording once, as an input or under --test"))
+    named = list(inputs)
+    for depth in range(2, max((len(path.parts) for path in paths), default=0) + 1):
+        counts = Counter(one.name for one in named)
+        named = [
+            replace(one, name="/".join(one.path.resolve().parts[-depth:])) if one.path and counts[one.name] > 1 else one
+            for one in named
+        ]
+    counts = Counter(one.name for one in named)
+    return [replace(one, name=f"{one.name} {at}") if counts[one.name] > 1 else one for at, one in enumerate(named, 1)]
+
+
+def signals(given: Input, settings: EpochSettings) -> Trials:
+    """The epochs of every signal channel that is neither flat nor marked bad."""
+    loaded = given.load()
+    recording = RecordingSummary(given.name, str(given.path or ""), given.participant, rig=given.rig)
+    if isinstance(loaded, mne.BaseEpochs):
+        recording = replace(recording, simulated=says_simulated(loaded.info))
+        return from_epochs(_cropped(loaded, settings.window, given.name), recording, settings.events)
+    cut = loaded.cut(settings.events, settings.window, phase=settings.phase, every=settings.every, first=settings.first)
+    return from_epochs(cut.epochs, describe_session(loaded, recording, cut.dropped))
+
+
+def describe_session(session: Any, recording: RecordingSummary, dropped: dict[str, int]) -> RecordingSummary:
+    return replace(
+        recording,
+        simulated=session.simulated,
+        dropped={reason: count for reason, count in dropped.items() if count},
+        timing=session.describe_timing(),
+        warnings=tuple(session.warnings),
+        rig=recording.rig or (session.manifest.rig if session.manifest else None),
+    )
+
+
+def from_epochs(epochs: Any, recording: RecordingSummary, events: Mapping[str, str] | None = None) -> Trials:
+    data, kinds = epochs.get_data(copy=False, verbose="error"), epochs.get_channel_types()
+    if not len(data):
+        raise InputError(explain("no trial is left to analyse", file=recording.name, fix="check --events and --window"))
+    if data.shape[-1] < _LEAST_SAMPLES:
+        cause = f"its trials are shorter than {_LEAST_SAMPLES} samples"
+        raise InputError(explain(cause, file=recording.name, fix="give a longer --window, in seconds"))
+    candidates = [at for at, kind in enumerate(kinds) if kind not in _NOT_SIGNALS]
+    bad = [at for at in candidates if epochs.ch_names[at] in epochs.info["bads"] or _is_dead(data[:, at])]
+    if not (usable := [at for at in candidates if at not in bad]):
+        cause = "it has no usable signal: every channel is flat, marked bad, or neither EEG nor another body signal"
+        raise InputError(explain(cause, file=recording.name, fix="choose the stream with --signal, or give --rig"))
+    layout = SignalInfo(float(epochs.info["sfreq"]), tuple(epochs.ch_names), tuple(kinds), float(epochs.tmin)).pick(
+        usable
+    )
+    data, table = data[:, usable], _table(epochs, events or {}, recording.name)
+    faults = {
+        "another class" if events else "no class": table["condition"].isna().to_numpy(),
+        "missing values": ~np.isfinite(data).all(axis=(1, 2)),
+        COPY: pd.Index(fingerprints(data)).duplicated(),
+    }
+    reasons = np.select(list(faults.values()), list(faults), "")
+    kept, lost = reasons == "", Counter(reasons[reasons != ""].tolist())
+    if not kept.any():
+        raise InputError(explain(f"every trial has {listing(lost)}", file=recording.name, fix="leave this file out"))
+    recording = replace(
+        recording,
+        dropped=recording.dropped | lost,
+        bad_channels=tuple(epochs.ch_names[at] for at in bad),
+        channel_count=len(kinds),
+    )
+    return make_trials(data[kept] if lost else data, table[kept], layout, recording)
+
+
+def _is_dead(channel: Array) -> bool:
+    """Flat in every trial, or incomplete in most."""
+    spread = np.ptp(channel, axis=-1)
+    return bool(np.mean(np.isfinite(spread)) < 0.5 or not (spread > 0).any())
+
+
+def _table(epochs: Any, events: Mapping[str, str], name: str) -> pd.DataFrame:
+    table = (
+        pd.DataFrame(index=range(len(epochs))) if epochs.metadata is None else epochs.metadata.reset_index(drop=True)
+    )
+    if "condition" not in table:
+        names = {code: name for name, code in epochs.event_id.items()}
+        table = table.assign(condition=[names[code] for code in epochs.events[:, 2]])
+    if events:
+        table = table.assign(condition=_classes(table, epochs.events[:, 2], events, name))
+    if "offset" not in table or "onset" not in table or table[["onset", "offset"]].select_dtypes("number").shape[1] < 2:
+        onsets = _onsets(epochs, table)
+        table = table.assign(onset=onsets, offset=onsets + len(epochs.times) / epochs.info["sfreq"])
+    return table.drop(columns=["label", "is_test"], errors="ignore")
+
+
+def _onsets(epochs: Any, table: pd.DataFrame) -> Array:
+    """The events of epochs that were made from an array may be mere row numbers."""
+    if isinstance(epochs, mne.EpochsArray):
+        return np.asarray(pd.to_numeric(table.get("onset", pd.Series(np.nan, table.index)), errors="coerce"), float)
+    rate = getattr(epochs, "_raw_sfreq", None) or epochs.info["sfreq"]  # events keep the rate before resampling
+    return np.asarray(epochs.events[:, 0] / rate + epochs.tmin)
+
+
+def _classes(table: pd.DataFrame, codes: Array, events: Mapping[str, str], name: str) -> pd.Series:
+    """Of epochs that are already cut, by their marker, condition or event code; missing where `events` names none."""
+    known_as = [table[column].map(str) for column in ("label", "condition") if column in table]
+    known_as.append(pd.Series(codes).map(str))
+    found = pd.Series(None, table.index, dtype=object)
+    for marker, own in events.items():
+        matched = next((hits for names in known_as if (hits := matches(names, marker)).any()), None)
+        found = found.mask((table["condition"] == own if matched is None else matched) & found.isna(), own)
+    if found.isna().all():
+        cause = f"it has no event {listing(events)}, only {listing(dict.fromkeys(table['condition'].map(str)))}"
+        raise InputError(explain(cause, file=name, fix="change `events`, or leave them out"))
+    return found
+
+
+def _cropped(epochs: Any, window: tuple[float, float] | None, name: str) -> Any:
+    """As much of a recipe's window as the caller's epochs hold."""
+    if not window:
+        return epochs
+    start, end = max(window[0], epochs.tmin), min(window[1], epochs.tmax)
+    if start >= end:
+        span = f"{epochs.tmin:.3g} to {epochs.tmax:.3g} s"
+        cause = f"the window from {window[0]:g} to {window[1]:g} s lies outside its epochs, which run from {span}"
+        raise InputError(explain(cause, file=name, fix="change the window, or cut longer epochs"))
+    return epochs.copy().load_data().crop(start, end, window[1] > epochs.tmax, verbose="error")

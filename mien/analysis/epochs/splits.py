@@ -1,0 +1,148 @@
+"""Which rows train and which test. A split is named for what it holds out, and so for the claim that it supports."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from mien.analysis.base.arrays import Array, is_regression
+from mien.analysis.epochs.trials import group_numbers
+from mien.inputs.errors import InputError, explain
+
+LEVELS = {
+    "participant": ["participant"],
+    "session": ["participant", "session"],
+    "block": ["participant", "session", "block"],
+}
+_MOST_FOLDS, _TRIAL_FOLDS, _INNER_FOLDS = 10, 5, 3
+
+
+@dataclass(frozen=True)
+class Fold:
+    """Positions of rows."""
+
+    train: Array
+    test: Array
+    new: Array = field(default_factory=lambda: np.empty(0, int))
+    """All rows of the sessions that were set aside or calibrated on, whose unlabelled data a step may adapt to."""
+
+
+@dataclass(frozen=True)
+class Folds:
+    split: str
+    """`trial`, `block`, `session`, `participant`, or `test` for recordings that were set aside."""
+    folds: tuple[Fold, ...]
+    calibration: int = 0
+    """Trials of each class that the model also learned from, in every held-out session."""
+
+
+def make_folds(rows: pd.DataFrame, labels: Array, split: str = "auto", count: int | None = None) -> Folds:
+    if split == "auto":
+        split = next((level for level in LEVELS if can_hold_out(rows, labels, level)), "trial")
+    if split == "trial":
+        return Folds(split, _folds(rows, _stretches(rows, labels, count or _TRIAL_FOLDS)))
+    if not can_hold_out(rows, labels, split):
+        raise InputError(
+            explain(
+                f"whole {split}s cannot be held out: that takes at least two, and every class in more than one",
+                fix="add recordings, or change `split` under `evaluation` in the recipe",
+            )
+        )
+    return Folds(split, _folds(rows, _whole_groups(group_numbers(rows, LEVELS[split]), labels, count or _MOST_FOLDS)))
+
+
+def inner_folds(rows: pd.DataFrame, labels: Array) -> tuple[Fold, ...]:
+    """A few folds within training data, for a step that has something to choose."""
+    return make_folds(rows, labels, "auto", _INNER_FOLDS).folds
+
+
+def set_aside(is_test: Array) -> Folds:
+    test = np.flatnonzero(is_test)
+    return Folds("test", (Fold(np.flatnonzero(~is_test), test, test),))
+
+
+def can_hold_out(rows: pd.DataFrame, labels: Array, level: str) -> bool:
+    """Whether there are several such groups, and a model still meets every class with one of them gone."""
+    groups = group_numbers(rows, LEVELS[level])
+    if groups.max() == 0 or (level == "block" and (rows["block"] == "").all()):
+        return False
+    return is_regression(labels) or bool(pd.Series(groups).groupby(labels).nunique().min() > 1)
+
+
+def calibrated(folds: Folds, rows: pd.DataFrame, labels: Array, count: int) -> Folds:
+    """Move the first `count` trials of each class in every held-out session over to the training side."""
+    if folds.split in ("trial", "block") or is_regression(labels):
+        raise InputError(
+            explain(
+                "--calibrate needs classes, and a new session to calibrate on",
+                fix="name the new session with --test, or give several sessions",
+            )
+        )
+    sessions = group_numbers(rows, LEVELS["session"])
+    early = rows["trial"].groupby([sessions, labels]).rank(method="dense").to_numpy() <= count
+    moved = []
+    for fold in folds.folds:
+        train, test = np.union1d(fold.train, fold.test[early[fold.test]]), fold.test[~early[fold.test]]
+        if missing := sorted(set(labels[fold.test]) - set(labels[test])):
+            raise InputError(
+                explain(
+                    f"--calibrate {count} leaves no trial of {', '.join(missing)} to score", fix="use a lower number"
+                )
+            )
+        moved.append(Fold(train, test[~_overlapping(rows, test, train)], fold.test))
+    return Folds(folds.split, tuple(moved), count)
+
+
+def _whole_groups(groups: Array, labels: Array, count: int) -> Array:
+    """A fold for each row. Neighbouring groups go together; groups of a single class are spread over the folds."""
+    per_group = pd.Series(labels).groupby(groups)
+    pure = not is_regression(labels) and per_group.nunique().max() == 1
+    strata = per_group.first().to_numpy() if pure else np.zeros(groups.max() + 1)
+    return _assign_folds(strata, count)[groups]
+
+
+def _stretches(rows: pd.DataFrame, labels: Array, count: int) -> Array:
+    """A fold for each row: every class is cut into stretches of consecutive trials."""
+    _, first, trials = np.unique(rows["trial"], return_index=True, return_inverse=True)
+    strata = np.zeros(len(first)) if is_regression(labels) else labels[first]
+    names, sizes = np.unique(strata, return_counts=True)
+    if sizes.min() < 2:
+        raise InputError(
+            explain(
+                f"there is only one trial of {names[sizes.argmin()]!s:.60}, so none can be held out",
+                fix="record more, or leave the class out with --events or with `classes` under `labels`",
+            )
+        )
+    return _assign_folds(strata, count)[trials]
+
+
+def _assign_folds(strata: Array, count: int) -> Array:
+    assigned = np.empty(len(strata), int)
+    count = min(count, np.unique(strata, return_counts=True)[1].min())
+    for stratum in np.unique(strata):
+        members = np.flatnonzero(strata == stratum)
+        assigned[members] = np.arange(len(members)) * count // len(members)
+    return assigned
+
+
+def _folds(rows: pd.DataFrame, assigned: Array) -> tuple[Fold, ...]:
+    folds = []
+    for number in np.unique(assigned):
+        train, test = np.flatnonzero(assigned != number), np.flatnonzero(assigned == number)
+        folds.append(Fold(train[~_overlapping(rows, train, test)], test))
+    return tuple(folds)
+
+
+def _overlapping(rows: pd.DataFrame, these: Array, those: Array) -> Array:
+    """Which of `these` rows share samples with one of `those`."""
+    sessions = group_numbers(rows, LEVELS["session"])
+    onsets, offsets = rows["onset"].to_numpy(float), rows["offset"].to_numpy(float) - 1e-6
+    shared = np.zeros(len(these), bool)
+    for session in np.intersect1d(sessions[these], sessions[those]):
+        own, other = sessions[these] == session, those[sessions[those] == session]
+        started = np.searchsorted(np.sort(onsets[other]), offsets[these[own]])
+        ended = np.searchsorted(np.sort(offsets[other]), onsets[these[own]])
+        shared[own] = (started > ended) & np.isfinite(onsets[these[own]])
+    return shared

@@ -1,0 +1,217 @@
+"""Trials: an array whose rows are described by a table, and the layout of its other axes."""
+
+from __future__ import annotations
+
+import hashlib
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from mien.analysis.base.arrays import Array, SignalInfo, same_rate
+from mien.inputs.errors import InputError, explain
+
+GROUPING = ["participant", "session", "block", "trial", "onset", "offset"]
+"""The columns that steps may see. None of them tells a label."""
+
+COPY = "copy of another trial"
+"""Why a trial is left out that a model could otherwise learn from and be tested on."""
+
+
+@dataclass(frozen=True)
+class RecordingSummary:
+    """What the report says about one file or session."""
+
+    name: str
+    path: str = ""
+    participant: str = ""
+    simulated: bool = False
+    kept: int = 0
+    dropped: dict[str, int] = field(default_factory=dict)
+    """Trials, by reason."""
+    bad_channels: tuple[str, ...] = ()
+    timing: dict[str, str] = field(default_factory=dict)
+    """A few measures, worded for people."""
+    warnings: tuple[str, ...] = ()
+    rig: dict[str, Any] | None = None
+    """As JSON data, where one named the channels."""
+    channel_count: int = 0
+    """With those that were left out."""
+
+
+@dataclass(frozen=True)
+class Trials:
+    """Rows to classify: whole trials or windows of them.
+
+    Signals have the shape (rows, channels, samples) and are in volts. The table has the GROUPING columns (`onset` and
+    `offset` are the row's span in seconds, NaN where unknown), `condition`, whatever else is known about a trial and,
+    once a recipe has said what to predict, `label`.
+    """
+
+    data: Array
+    table: pd.DataFrame
+    layout: SignalInfo = field(default_factory=SignalInfo)
+    recordings: tuple[RecordingSummary, ...] = ()
+
+    def __len__(self) -> int:
+        return len(self.table)
+
+    @property
+    def labels(self) -> Array:
+        column = self.table["label"]
+        return np.asarray(column, dtype=float if column.dtype.kind == "f" else str)
+
+    @property
+    def samples(self) -> int:
+        """In a row; 0 where rows are not plain signals."""
+        return int(self.data.shape[-1]) if self.data.ndim == 3 and self.layout.rate else 0
+
+    @property
+    def rows(self) -> pd.DataFrame:
+        return self.table[GROUPING]
+
+    def take(self, which: Array) -> Trials:
+        """Some rows, by position or by mask."""
+        return replace(self, data=self.data[which], table=self.table.iloc[which].reset_index(drop=True))
+
+    def pick(self, names: Sequence[str]) -> Trials:
+        if tuple(names) == self.layout.channel_names:
+            return self
+        positions = self.layout.find(names)
+        return replace(self, data=self.data[:, positions], layout=self.layout.pick(positions))
+
+
+def make_trials(data: Array, table: pd.DataFrame, layout: SignalInfo, recording: RecordingSummary) -> Trials:
+    """The trials of one recording, with the grouping columns that `table` lacks filled in."""
+    table = table.reset_index(drop=True)
+    defaults = {
+        "participant": recording.participant,
+        "session": recording.name,
+        "block": "",
+        "trial": np.arange(len(table)),
+        "onset": np.nan,
+        "offset": np.nan,
+    }
+    table = table.assign(**{name: value for name, value in defaults.items() if name not in table})
+    for name in ("participant", "session", "block", "condition"):
+        table[name] = table[name].astype(object).fillna("").astype(str)
+    table["trial"] = group_numbers(table, ["participant", "session", "block", "trial"])
+    return Trials(data, table, layout, (replace(recording, kept=int(table["trial"].nunique())),))
+
+
+def group_numbers(table: pd.DataFrame, columns: Sequence[str]) -> Array:
+    """A number for each combination of the columns' values, in order of first appearance."""
+    return np.asarray(table.groupby(list(columns), sort=False, dropna=False).ngroup())
+
+
+def join(parts: Sequence[Trials]) -> Trials:
+    """Stack trials of one layout. Trial numbers stay distinct."""
+    if len(parts) == 1:
+        return parts[0]
+    firsts = np.cumsum([0] + [int(part.table["trial"].max()) + 1 for part in parts])
+    tables = [part.table.assign(trial=part.table["trial"] + first) for part, first in zip(parts, firsts, strict=False)]
+    return Trials(
+        np.concatenate([part.data for part in parts]),
+        pd.concat(tables, ignore_index=True),
+        parts[0].layout,
+        tuple(recording for part in parts for recording in part.recordings),
+    )
+
+
+def shared_layout(layouts: Sequence[SignalInfo]) -> SignalInfo:
+    """The channels that all have, at the lowest of their rates."""
+    names = [{name.casefold() for name in layout.channel_names} for layout in layouts]
+    shared = [at for at, name in enumerate(layouts[0].channel_names) if all(name.casefold() in own for own in names)]
+    lowest = min(layout.rate for layout in layouts)
+    rate = layouts[0].rate if same_rate(layouts[0].rate, lowest) else lowest
+    return replace(layouts[0].pick(shared), rate=rate)
+
+
+def match_layout(trials: Trials, layout: SignalInfo, samples: int | None = None) -> Trials:
+    """Signals with the channels and the rate of `layout`, cut to at most `samples`."""
+    if trials.data.ndim != 3 or not layout.channel_names:
+        return trials
+    data = trials.pick(layout.channel_names).data
+    if not same_rate(trials.layout.rate, layout.rate):
+        from scipy.signal import resample_poly
+
+        ratio = Fraction(layout.rate / trials.layout.rate).limit_denominator(1000)
+        data = resample_poly(data, ratio.numerator, ratio.denominator, axis=-1, padtype="line")
+    return replace(trials, data=data[..., :samples], layout=layout)
+
+
+def combine(parts: Sequence[Trials]) -> Trials:
+    """Stack recordings on the channels, the rate and the length that they share. No trial stands twice."""
+    if len(parts) == 1 or parts[0].data.ndim != 3 or not parts[0].layout.channel_names:
+        return _join_without_copies(parts)
+    layout = shared_layout([part.layout for part in parts])
+    if not layout.channel_names:
+        listed = "; ".join(f"{part.recordings[0].name}: {', '.join(part.layout.channel_names)}" for part in parts)
+        raise InputError(
+            explain(f"the recordings share no usable channel ({listed})", fix="name them alike with --rig")
+        )
+    parts = [match_layout(part, layout) for part in parts]
+    samples = min(part.data.shape[-1] for part in parts)
+    return _join_without_copies([match_layout(part, layout, samples) for part in parts])
+
+
+def fingerprints(data: Array) -> list[bytes]:
+    return [hashlib.blake2b(row.tobytes()).digest() for row in data]
+
+
+def find_copies(parts: Sequence[Trials]) -> list[Array]:
+    """For each recording, the rows that an earlier one also has. One that is mostly a copy is refused."""
+    owners: dict[bytes, str] = {}
+    found = []
+    for part in parts:
+        name, prints = part.recordings[0].name, [] if part.data.dtype == object else fingerprints(part.data)
+        known = [at for at, one in enumerate(prints) if one in owners]
+        if len(known) > len(prints) / 2:
+            other = owners[prints[known[0]]]
+            cause = f"its trials are copies of those in {other}, so a model would be tested on what it learned from"
+            raise InputError(explain(cause, file=name, fix="leave one of the two out"))
+        owners |= dict.fromkeys(prints, name)
+        found.append(np.array(known, int))
+    return found
+
+
+def _join_without_copies(parts: Sequence[Trials]) -> Trials:
+    if len(parts) == 1:
+        return parts[0]
+    originals = []
+    for part, copies in zip(parts, find_copies(parts), strict=True):
+        if len(copies):
+            (recording,), part = part.recordings, part.take(np.delete(np.arange(len(part)), copies))
+            kept = int(part.table["trial"].nunique())
+            dropped = Counter(recording.dropped) + Counter({COPY: recording.kept - kept})
+            part = replace(part, recordings=(replace(recording, kept=kept, dropped=dict(dropped)),))
+        originals.append(part)
+    return join(originals)
+
+
+def cut_windows(trials: Trials, length: float, step: float | None = None) -> Trials:
+    """Each trial as windows of `length` seconds, in order. They keep its `trial`, so that no split parts them."""
+    rate, available = trials.layout.rate, trials.data.shape[-1]
+    size, stride = round(length * rate), max(round((step or length) * rate), 1)
+    if not 2 <= size <= available:
+        raise InputError(
+            explain(
+                f"windows of {length:g} s do not fit trials of {available / rate:g} s at {rate:g} Hz",
+                fix="change `length` under `windows` in the recipe",
+            )
+        )
+    views = np.lib.stride_tricks.sliding_window_view(trials.data, size, axis=-1)[:, :, ::stride]
+    count = views.shape[2]
+    table = trials.table.loc[trials.table.index.repeat(count)].reset_index(drop=True)
+    table["onset"] += np.tile(np.arange(count) * stride / rate, len(trials))
+    table["offset"] = table["onset"] + size / rate
+    return replace(trials, data=views.transpose(0, 2, 1, 3).reshape(len(table), -1, size), table=table)
+
+
+def separate_trials(count: int) -> pd.DataFrame:
+    """For rows that come without a table, as in plain scikit-learn: each is a trial of one session."""
+    return pd.DataFrame(dict(zip(GROUPING, ("", "", "", np.arange(count), np.nan, np.nan), strict=True)))

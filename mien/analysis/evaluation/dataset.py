@@ -1,0 +1,118 @@
+"""Labelled trials with their recipe and folds: all that an evaluation needs."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from mien.analysis.base.chain import Chain
+from mien.analysis.epochs.labels import label_trials
+from mien.analysis.epochs.splits import LEVELS, Folds, calibrated, make_folds, set_aside
+from mien.analysis.epochs.trials import Trials, cut_windows, group_numbers
+from mien.analysis.evaluation.cross_validation import CrossValidation, cross_validate
+from mien.analysis.evaluation.jobs.runner import Runner
+from mien.analysis.models.build import build_model
+from mien.analysis.recipes.registry import Call
+from mien.analysis.recipes.schema import Labels, Recipe
+from mien.inputs.errors import InputError, explain
+
+if TYPE_CHECKING:
+    pass
+
+
+@dataclass(frozen=True)
+class Dataset:
+    """One participant's trials (everyone's, where whole participants are held out) and the means to evaluate them."""
+
+    recipe: Recipe
+    unlabelled: Trials
+    """Before they are labelled and cut into windows. The column `is_test` marks recordings that are set aside."""
+    trials: Trials
+    folds: Folds
+    runner: Runner
+    calibrate: int = 0
+    scored: CrossValidation | None = None
+    """The recipe's own result, there by the time that a study runs."""
+
+    @staticmethod
+    def from_trials(unlabelled: Trials, recipe: Recipe, runner: Runner, calibrate: int = 0) -> Dataset:
+        recipe = adapt_recipe(recipe, unlabelled)
+        trials = label_and_window(unlabelled, recipe)
+        return Dataset(recipe, unlabelled, trials, folds_for(trials, recipe, calibrate), runner, calibrate)
+
+    @property
+    def seed(self) -> int:
+        return self.recipe.evaluation.seed
+
+    def with_recipe(self, **changes: Any) -> Dataset:
+        """The same trials under a recipe with other `labels`, `windows`, `steps`, `choose` or `evaluation`."""
+        return Dataset.from_trials(self.unlabelled, self.recipe.model_copy(update=changes), self.runner, self.calibrate)
+
+    def model(self, steps: Sequence[Call] | None = None) -> Chain:
+        """Unfitted: the recipe's model with its choices, or that of other steps."""
+        choose = self.recipe.choose if steps is None else {}
+        return build_model(self.recipe.steps if steps is None else steps, choose, self.trials.layout, self.seed)
+
+    def evaluate(
+        self, steps: Sequence[Call] | None = None, *, permute: bool = False, what: str = "Evaluating"
+    ) -> CrossValidation:
+        test = self.recipe.evaluation if permute else None
+        return cross_validate(self.model(steps), self.trials, self.folds, self.runner, test, what)
+
+
+def adapt_recipe(recipe: Recipe, unlabelled: Trials) -> Recipe:
+    """The recipe as these trials allow it: with the labels that they have, and no windows longer than they are."""
+    labels, windows = recipe.labels, recipe.windows
+    if labels.otherwise and (labels.of not in unlabelled.table or unlabelled.table[labels.of].isna().all()):
+        labels = labels.model_copy(update={"of": labels.otherwise, "otherwise": None})
+    if windows and not unlabelled.samples:
+        cause = f"the trials of the source {recipe.source.name} cannot be cut into windows"
+        raise InputError(explain(cause, fix="remove `windows` from the recipe"))
+    if windows and round(windows.length * unlabelled.layout.rate) > unlabelled.samples:
+        windows = None
+    return recipe.model_copy(update={"labels": labels, "windows": windows})
+
+
+def label_and_window(unlabelled: Trials, recipe: Recipe) -> Trials:
+    """Labelled and cut into windows as the recipe says. A set-aside recording keeps only the classes it shares."""
+    trials = label_trials(unlabelled, recipe.labels)
+    is_test = _is_test(trials)
+    if is_test.any() and recipe.labels.kind != "regression":
+        shared = sorted(set(trials.labels[is_test]) & set(trials.labels[~is_test]))
+        trials = label_trials(trials, Labels(of="label", classes=tuple(shared)), "class not in both training and test")
+    elif recipe.labels.kind != "regression":
+        trials = _repeated_classes(trials, recipe.evaluation.split)
+    if len(found := sorted(set(trials.labels.tolist()))) < 2:
+        have = f"only {found[0]}" if found else "no class in common"
+        raise InputError(
+            explain(
+                f"there is nothing to tell apart: the usable trials have {have}",
+                file=", ".join(recording.name for recording in unlabelled.recordings),
+                fix="name at least two classes with --events, or check `labels` in the recipe",
+            )
+        )
+    return cut_windows(trials, recipe.windows.length, recipe.windows.step) if recipe.windows else trials
+
+
+def _repeated_classes(trials: Trials, split: str) -> Trials:
+    """Give up the odd class that only one session has, rather than give up holding sessions out."""
+    for level in [level for level in ("participant", "session") if split in (level, "auto")]:
+        spread = pd.Series(group_numbers(trials.table, LEVELS[level])).groupby(trials.labels).nunique()
+        if len(repeated := spread.index[spread > 1]) > max(len(spread) / 2, 1):
+            return label_trials(trials, Labels(of="label", classes=tuple(repeated)), f"class in only one {level}")
+    return trials
+
+
+def folds_for(trials: Trials, recipe: Recipe, calibrate: int = 0) -> Folds:
+    settings, is_test = recipe.evaluation, _is_test(trials)
+    folds = (
+        set_aside(is_test) if is_test.any() else make_folds(trials.rows, trials.labels, settings.split, settings.folds)
+    )
+    return calibrated(folds, trials.rows, trials.labels, calibrate) if calibrate else folds
+
+
+def _is_test(trials: Trials) -> Any:
+    return trials.table.get("is_test", pd.Series(False, trials.table.index)).to_numpy(bool)

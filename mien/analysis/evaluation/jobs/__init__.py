@@ -1,0 +1,1 @@
+"""Run the evaluation's jobs here or on a cluster, and remember their results."""

@@ -1,1 +1,0 @@
-"""Recordings of any format, as sessions in MNE."""

@@ -1,0 +1,1 @@
+"""From a trial to named numbers. Nothing is fitted."""

@@ -1,0 +1,96 @@
+"""Common spatial patterns for each pair of classes: in one band (Boot 2009), or in a bank (Ang et al. 2008)."""
+
+from dataclasses import replace
+from typing import Annotated, Any, Self
+
+import numpy as np
+from pydantic import Field
+from scipy.linalg import lapack
+from sklearn.base import BaseEstimator, TransformerMixin
+
+from mien.analysis.base.arrays import Array, SignalInfo
+from mien.analysis.cleaning.filters import check_band
+from mien.analysis.measures.band_power import FLOOR, Bands
+from mien.analysis.measures.covariance import BandCovariances, Covariances, unfold
+from mien.analysis.models.pairwise_lda import PairwiseLda, encode, pairs_of
+
+Order = Annotated[int, Field(ge=2, le=100_000)]
+
+_BANK = ((4.0, 8.0), (8.0, 13.0), (13.0, 20.0), (20.0, 30.0), (30.0, 45.0), (55.0, 75.0), (75.0, 95.0))
+_LOADING = 1e-10
+_FAINTEST = 1e-9  # of a component's variance, which the filters scale to sum to 1 over two classes
+
+
+def class_means(triangles: Array, codes: Array) -> Array:
+    """From (rows, bands, triangle) to (bands, classes, channels, channels). Rows with a negative code are left out."""
+    members = codes == np.arange(codes.max() + 1)[:, None]
+    means = (members / members.sum(axis=1, keepdims=True)) @ triangles.reshape(len(triangles), -1)
+    return unfold(means.reshape(len(means), *triangles.shape[1:]).swapaxes(0, 1))
+
+
+def spatial_filters(means: Array, each: int = 1) -> Array:
+    """The `each` filters from both ends for every pair of classes: (bands, pairs, 2 x each, channels).
+
+    A reference or a flat channel leaves directions with no signal. Loading each class in proportion to its trace gives
+    those the ratio of the traces, which lies between the real extremes: they drop out, and no rank has to be guessed.
+    """
+    channels, traces = means.shape[-1], np.trace(means, axis1=-2, axis2=-1)
+    loaded = means + (_LOADING * traces + FLOOR)[..., None, None] * np.eye(channels)
+    one, other = (loaded[:, side] for side in pairs_of(means.shape[1]).T)
+    roots = np.linalg.cholesky(one + other).reshape(-1, channels, channels)
+    whitener = np.array([lapack.dtrtri(root.T)[0].T for root in roots]).reshape(one.shape)  # a third of inv's time
+    _, vectors = np.linalg.eigh(whitener @ one @ whitener.swapaxes(-1, -2))
+    each = max(min(each, channels // 2), 1)
+    return np.asarray(vectors[..., np.r_[:each, -each:0]].swapaxes(-1, -2) @ whitener)
+
+
+def component_features(triangles: Array, filters: Array) -> Array:
+    """The log variance of every component: (bands, pairs, rows, components)."""
+    bands, pairs, components, channels = filters.shape
+    rows, columns = np.triu_indices(channels)
+    flat = filters.reshape(bands, -1, channels)
+    weights = flat[..., rows] * flat[..., columns] * np.where(rows == columns, 1, 2)
+    variances = (weights @ triangles.transpose(1, 2, 0)).reshape(bands, pairs, components, -1)
+    return np.asarray(np.log(np.maximum(variances, _FAINTEST))).swapaxes(-1, -2)
+
+
+def pairwise_csp_lda() -> list[Any]:
+    """For each pair of classes, LDA of the log variance of the first and last CSP component."""
+    return [Covariances(), PairwiseCspLda()]
+
+
+class PairwiseCspLda(PairwiseLda):
+    """Classifies the covariances of one band."""
+
+    def fit(self, X: Array, y: Array) -> Self:
+        self.filters_ = spatial_filters(class_means(X, encode(y)[1]))
+        return super().fit(X, y)
+
+    def _features(self, X: Array) -> Array:
+        return np.asarray(component_features(X, self.filters_)[0])
+
+
+def filter_bank_csp(
+    bands: Bands = _BANK, components: Annotated[int, Field(ge=1)] = 1, order: Order = 400, rate: float = 0.0
+) -> list[Any]:
+    """In each band and for each pair of classes, the log variance of the first and last `components` of CSP."""
+    check_band(*min(bands), rate)
+    held = tuple(band for band in bands if band[0] < rate / 2)
+    return [BandCovariances(held, order, rate), FilterBankCsp(components)]
+
+
+class FilterBankCsp(TransformerMixin, BaseEstimator):
+    """From the covariances of several bands to features."""
+
+    def __init__(self, components: int = 1) -> None:
+        self.components = components
+
+    def output_layout(self, layout: SignalInfo) -> SignalInfo:
+        return replace(layout, feature_names=())
+
+    def fit(self, X: Array, y: Array) -> Self:
+        self.filters_ = spatial_filters(class_means(X, encode(y)[1]), self.components)
+        return self
+
+    def transform(self, X: Array) -> Array:
+        return np.moveaxis(component_features(X, self.filters_), 2, 0).reshape(len(X), -1)

@@ -1,0 +1,45 @@
+"""Choosing among pipelines with the training data alone."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+from sklearn.base import clone
+
+from mien.analysis.base.arrays import Array
+from mien.analysis.base.chain import Chain, is_stateless
+from mien.analysis.epochs.splits import Fold, inner_folds
+from mien.analysis.models.metrics import score
+
+
+class Choice(Chain):
+    """Cross-validates each candidate on the data that it is fitted to, and keeps the best (the first of equals)."""
+
+    stateless = unsupervised = False
+
+    def __init__(self, candidates: Sequence[Chain] = (), names: Sequence[str] = ()) -> None:
+        self.candidates = candidates
+        self.names = names
+
+    def fit(self, X: Array, y: Array | None = None, rows: pd.DataFrame | None = None) -> Self:
+        assert y is not None and rows is not None
+        folds = inner_folds(rows, y)
+        best = int(np.argmax([_cross_validate(candidate, X, y, rows, folds) for candidate in self.candidates]))
+        self.chosen_ = self.names[best]
+        self.steps: Sequence[Any] = [clone(self.candidates[best]).fit(X, y, rows)]
+        return self
+
+
+def _cross_validate(candidate: Chain, X: Array, y: Array, rows: pd.DataFrame, folds: Sequence[Fold]) -> float:
+    once, fitted = candidate.cut(is_stateless)
+    X = once.transform(X, rows)
+    predicted = [
+        clone(fitted)
+        .fit(X[fold.train], y[fold.train], rows.iloc[fold.train])
+        .predict(X[fold.test], rows.iloc[fold.test])
+        for fold in folds
+    ]
+    return score(np.concatenate([y[fold.test] for fold in folds]), np.concatenate(predicted))

@@ -1,1 +1,0 @@
-"""From the steps that a recipe names to one estimator."""

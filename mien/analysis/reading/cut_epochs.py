@@ -1,0 +1,243 @@
+"""Cut a session into epochs, and count what is left out."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import mne
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from mien.inputs.errors import InputError, explain
+from mien.inputs.names import listing
+
+if TYPE_CHECKING:
+    from mien.analysis.reading.session import Session
+
+Classes = Mapping[str, str] | Mapping[int, str] | Iterable[str | int]
+
+GAP = "BAD_gap"
+JOIN = "BAD boundary"  # MNE's own name for the place where two recordings meet
+
+_OUTSIDE = "outside the recording"
+_RUN_WINDOW_S = 1.0
+_SHORTEST_SHARE = 0.75  # of the median trial; one stub of a trial must not shorten all the others
+_LONGEST_LABEL = 40
+
+
+@dataclass(frozen=True)
+class Selection:
+    classes: Mapping[str, str]
+    """By marker. An empty class is named after its marker."""
+    window: tuple[float, float] | None
+    phase: str | None
+    every: int
+    first: int
+
+
+@dataclass(frozen=True)
+class Cut:
+    epochs: mne.BaseEpochs
+    dropped: dict[str, int]
+
+
+def cut_epochs(session: Session, selection: Selection) -> Cut:
+    rate = session.raw.info["sfreq"]
+    rows = _select(session, selection)
+    reasons = np.full(len(rows), "", dtype=object)
+    if "valid" in rows:
+        reasons[~rows["valid"].to_numpy(bool)] = "invalid"
+        reasons[rows["practice"].to_numpy(bool)] = "practice"
+    window = selection.window or session.window
+    start, end = window or (0.0, _default_length(session, rows[reasons == ""]))
+    if (size := round((end - start) * rate)) < 1:
+        raise _refusal(session, f"the window from {start:g} to {end:g} s holds no sample.", "make it longer.")
+    if session.structure == "runs":
+        rows, reasons = _windows_of_runs(rows, rate, max(round(start * rate), 0), size)
+        start = 0.0
+    elif window is None:
+        reasons[(reasons == "") & (np.round(rows["duration"].to_numpy(float) * rate) < size)] = "too short"
+    anchors = np.round(rows["onset"].to_numpy(float) * rate).astype(np.int64)
+    firsts = anchors + round(start * rate)
+    reasons = np.where(reasons == "", _obstacles(session.raw, firsts, size), reasons)
+    usable = np.flatnonzero(reasons == "")
+    reasons[usable[pd.Index(anchors[usable]).duplicated()]] = "at the time of another"
+    kept, dropped = reasons == "", dict(Counter(reason for reason in reasons if reason))
+    if not kept.any():
+        counts = ", ".join(f"{reason}: {count}" for reason, count in dropped.items())
+        fix = "check --events and --window (in seconds) against `mien inspect`."
+        raise _refusal(session, f"no trial is usable ({counts}).", fix)
+    rows = rows.assign(onset=firsts / rate, offset=(firsts + size) / rate)[kept].reset_index(drop=True)
+    if session.structure == "trials":  # their order in time is unknown
+        rows = rows.assign(onset=np.nan, offset=np.nan)
+    codes = {name: code for code, name in enumerate(sorted(set(rows["condition"])), 1)}
+    data = np.empty((len(rows), len(session.raw.ch_names), size))
+    for epoch, first in zip(data, firsts[kept].tolist(), strict=True):
+        epoch[:] = session.raw[:, first : first + size][0]
+    epochs = mne.EpochsArray(
+        data,
+        session.raw.info,
+        np.column_stack([anchors[kept] + session.raw.first_samp, 0 * anchors[kept], rows["condition"].map(codes)]),
+        tmin=round(start * rate) / rate,
+        event_id=codes,
+        metadata=rows.astype({"trial": int})
+        if rows["trial"].dtype == "Int64" and rows["trial"].notna().all()
+        else rows,
+        selection=np.flatnonzero(kept),
+        drop_log=tuple((reason,) if reason else () for reason in reasons),
+        proj=False,
+        verbose="error",
+    )
+    if session.simulated and not says_simulated(epochs.info):
+        epochs.info["description"] = "Simulated data"
+    return Cut(epochs, dropped)
+
+
+def says_simulated(info: mne.Info) -> bool:
+    """MNE keeps the description through copies and files, so that is where its objects carry the mark."""
+    return "simulated" in (info["description"] or "").casefold()
+
+
+def as_classes(events: Classes | None) -> dict[str, str]:
+    """By marker. One that is only listed gets an empty class."""
+    if isinstance(events, Mapping):
+        return {str(marker): str(name) for marker, name in events.items()}
+    return dict.fromkeys(map(str, [events] if isinstance(events, str) else () if events is None else events), "")
+
+
+def as_window(window: Any) -> tuple[float, float] | None:
+    if window is None:
+        return None
+    try:
+        start, end = map(float, window)
+    except (TypeError, ValueError):
+        cause = f"the window {window!r} is not two numbers."
+        raise InputError(explain(cause, fix="give its start and its end in seconds, as in (0.2, 1.2).")) from None
+    if not (math.isfinite(start) and math.isfinite(end) and start < end):
+        cause = f"the window from {start:g} to {end:g} s is empty."
+        raise InputError(explain(cause, fix="give its start and then its end in seconds, as in --window 0.2 1.2."))
+    return start, end
+
+
+def describe_markers(events: pd.DataFrame) -> str:
+    counts = Counter(events["label"]).most_common()
+    return listing((f'"{shorten(label)}" ({count})' for label, count in counts), most=20)
+
+
+def shorten(label: str) -> str:
+    text = "".join(letter if letter.isprintable() else "\ufffd" for letter in " ".join(label.split()))
+    return text if len(text) <= _LONGEST_LABEL else f"{text[: _LONGEST_LABEL - 3]}..."
+
+
+def _select(session: Session, selection: Selection) -> pd.DataFrame:
+    """The events that start a trial, with their `condition` and `trial`."""
+    events = session.events
+    if selection.every < 1 or selection.first < 1:
+        raise _refusal(session, "`every` and `first` count from 1.", "make both at least 1.")
+    if events.empty:
+        fix = "`mien inspect` shows what it holds; --markers names the stream or channel that has them."
+        raise _refusal(session, "the recording has no markers, so it cannot be cut into trials.", fix)
+    in_phase = _in_phase(session, selection)
+    if selection.classes:
+        conditions = _classes(session, selection.classes, in_phase)
+    elif session.marker_choice:
+        raise InputError(session.marker_choice)
+    elif "condition" in events:
+        conditions = events["condition"].where(in_phase)
+    elif selection.window:
+        conditions = events["label"]
+    else:
+        raise _refusal(
+            session,
+            f"it is not known which markers start a trial. The recording has {describe_markers(events)}.",
+            "name them with --events MARKER=CLASS,... and give the seconds around them with --window START END.",
+        )
+    rows = events.assign(condition=conditions)[conditions.notna()]
+    rows = rows.iloc[selection.first - 1 :: selection.every]
+    if rows.empty:
+        raise _refusal(session, f"no trial was recorded. Its markers are {describe_markers(events)}.", None)
+    return rows if "trial" in rows else rows.assign(trial=np.arange(1, len(rows) + 1))
+
+
+def _in_phase(session: Session, selection: Selection) -> pd.Series:
+    events = session.events
+    if not session.manifest or "phase" not in events:
+        return pd.Series(True, events.index)
+    if len(tasks := events["task"].unique()) > 1:
+        raise _refusal(session, f"the session has several tasks: {listing(tasks)}.", "choose one with --task NAME.")
+    phase = selection.phase or session.manifest.plan.analysis.phase
+    phases = dict.fromkeys(step.phase for step in session.manifest.plan.steps if step.trial)
+    if phase not in phases:
+        fix = "change `phase` under `epochs` in the recipe."
+        raise _refusal(session, f"its trials have no phase {phase}, only {listing(phases)}.", fix)
+    return events["phase"] == phase
+
+
+def _classes(session: Session, classes: Mapping[str, str], in_phase: pd.Series) -> pd.Series:
+    events = session.events
+    found = pd.Series(None, events.index, dtype=object)
+    missing = []
+    for marker, name in classes.items():
+        own = events["label"]
+        if not (matched := matches(own, marker)).any() and "condition" in events:
+            own = events["condition"].where(in_phase)
+            matched = matches(own, marker)
+        found = found.mask(matched & found.isna(), name or own)
+        if not matched.any():
+            missing.append(marker)
+    if len(missing) == len(classes):
+        cause = f"it has no marker {listing(missing)}. Its markers are {describe_markers(events)}."
+        raise _refusal(session, cause, "change --events: the marker stands before the =, and * for any text.")
+    if session.marker_choice and events["stream"][found.notna()].nunique() > 1:
+        raise InputError(session.marker_choice)
+    return found
+
+
+def matches(labels: pd.Series, marker: str) -> pd.Series:
+    """The marker as typed; failing that, as a pattern, and without BrainVision's prefix and padding."""
+    if (exact := labels == marker).any():
+        return exact.fillna(False).astype(bool)
+    typed = re.escape("".join(marker.split())).replace(r"\*", ".*").replace(r"\?", ".")
+    pattern = re.compile(f"(?:Stimulus/)?{typed}")
+    return labels.isin([label for label in labels.dropna().unique() if pattern.fullmatch("".join(label.split()))])
+
+
+def _default_length(session: Session, rows: pd.DataFrame) -> float:
+    if session.structure == "runs" or rows.empty:
+        return _RUN_WINDOW_S
+    durations = rows["duration"]
+    if not durations.median() * session.raw.info["sfreq"] >= 2:
+        fix = "give the seconds around each marker with --window START END, such as --window 0 1."
+        raise _refusal(session, "its markers do not say how long a trial lasts.", fix)
+    return float(durations[durations >= _SHORTEST_SHARE * durations.median()].min())
+
+
+def _windows_of_runs(rows: pd.DataFrame, rate: float, skip: int, size: int) -> tuple[pd.DataFrame, NDArray[Any]]:
+    counts = np.maximum((np.round(rows["duration"].to_numpy(float) * rate).astype(int) - skip) // size, 0)
+    repeats = np.maximum(counts, 1)
+    windows = rows.iloc[np.repeat(np.arange(len(rows)), repeats)]
+    shifts = np.concatenate([skip + size * np.arange(count) for count in repeats]) / rate
+    reasons = np.where(np.repeat(counts, repeats) > 0, "", "too short").astype(object)
+    return windows.assign(onset=windows["onset"].to_numpy() + shifts), reasons
+
+
+def _obstacles(raw: mne.io.BaseRaw, firsts: NDArray[np.int64], size: int) -> NDArray[Any]:
+    """For each epoch, why it cannot be had; an empty text where it can."""
+    reasons = np.full(len(firsts), "", dtype=object)
+    rate, marks = raw.info["sfreq"], raw.annotations
+    for onset, duration, text in zip(marks.onset - raw.first_time, marks.duration, marks.description, strict=True):
+        if text.casefold().startswith("bad"):
+            touched = (firsts < round((onset + duration) * rate)) & (firsts + size > round(onset * rate))
+            reasons[touched] = {GAP: "gap", JOIN: _OUTSIDE}.get(text, "marked bad")
+    reasons[(firsts < 0) | (firsts + size > raw.n_times)] = _OUTSIDE
+    return reasons
+
+
+def _refusal(session: Session, cause: str, fix: str | None) -> InputError:
+    return InputError(explain(cause, file=session.path, fix=fix))

@@ -1,0 +1,121 @@
+"""What a recording holds, as plain data. A file with nothing to analyse is described too."""
+
+from __future__ import annotations
+
+from collections import Counter
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from mien.analysis.reading import find_files
+from mien.analysis.reading.load import load_session
+from mien.analysis.reading.session import Session
+from mien.analysis.reading.table_columns import read_sheet
+from mien.analysis.reading.xdf import LoadedRun, read_run, source_markers
+from mien.inputs.errors import InputError
+from mien.xdf.streams import Stream, StreamInfo
+
+
+def inspect_recording(
+    path: Path,
+    *,
+    rig: str | None = None,
+    signal: str | None = None,
+    markers: str | None = None,
+    task: str | None = None,
+    rate: float | None = None,
+) -> dict[str, Any]:
+    found: dict[str, Any] = {"version": 1, "path": str(path), "simulated": False, "streams": [], "damage": []}
+    files = find_files.run_files(path, task) if path.is_dir() else [path] * find_files.has_suffix(path, find_files.XDF)
+    for file in files:
+        run = read_run(file)
+        found["streams"] += _streams(run)
+        found["damage"] += [f"{file.name}: {text}" if len(files) > 1 else text for text in run.file.damage]
+        found["simulated"] |= run.simulated
+    try:
+        session = load_session(path, rig=rig, signal=signal, markers=markers, task=task, rate=rate)
+    except InputError as error:
+        found["table"] = None if files else _table(path)
+        if not (found["streams"] or found["table"]):
+            raise
+        return found | {"problem": str(error), "signal": None, "markers": {}, "trials": None, "warnings": []}
+    return found | {
+        "problem": session.marker_choice or None,
+        "signal": _signal(session),
+        "markers": dict(Counter(session.events["label"])),
+        "trials": _trials(session),
+        "warnings": [text for text in session.warnings if text not in found["damage"]],
+    }
+
+
+def _table(path: Path) -> dict[str, Any] | None:
+    """What can be said of tables whose rate is unknown."""
+    tables = find_files.trial_tables(path) if path.is_dir() else [path] * find_files.has_suffix(path, find_files.TABLES)
+    if not tables:
+        return None
+    frame = read_sheet(tables[0]).frame
+    classes = dict(Counter(find_files.trial_classes(tables))) if len(tables) > 1 else {}
+    return {"file": tables[0].name, "rows": len(frame), "columns": list(frame), "trials": classes}
+
+
+def _streams(run: LoadedRun) -> list[dict[str, Any]]:
+    starts = [stream.times[0] for stream in run.file.streams if len(stream.times)]
+    described = {info.id: _header(run, info) for info in (*run.file.streams, *run.file.skipped)}
+    for stream in run.file.streams:
+        described[stream.id] |= _contents(stream, min(starts, default=0.0))
+    for source in run.sources:
+        if source.is_markers:
+            described[source.first.id]["markers"] = dict(Counter(source_markers(source)[1]))
+    return [described[stream_id] for stream_id in sorted(described)]
+
+
+def _header(run: LoadedRun, info: StreamInfo) -> dict[str, Any]:
+    return {
+        "file": run.path.name,
+        "id": info.id,
+        "name": info.name,
+        "type": info.type,
+        "channels": info.channel_count,
+        "format": info.format,
+        "nominal_rate": info.rate,
+        "samples": None,
+    }
+
+
+def _contents(stream: Stream, origin: float) -> dict[str, Any]:
+    return {
+        "samples": len(stream.times),
+        "true_rate": stream.true_rate or None,
+        "duration_s": float(stream.times[-1] - stream.times[0]) if len(stream.times) else 0.0,
+        "gaps": [{"start_s": gap.start - float(origin), "duration_s": gap.end - gap.start} for gap in stream.gaps],
+    }
+
+
+def _signal(session: Session) -> dict[str, Any]:
+    raw = session.raw
+    return {
+        "rate": raw.info["sfreq"],
+        "duration_s": raw.n_times / raw.info["sfreq"],
+        "channels": dict(zip(raw.ch_names, raw.get_channel_types(), strict=True)),
+        "bad_channels": dict(session.bad_channels),
+        "gaps": [{"start_s": start, "duration_s": end - start} for start, end in session.gaps],
+    }
+
+
+def _trials(session: Session) -> dict[str, Any] | None:
+    events = session.events
+    if "valid" not in events:
+        return None
+    steps = events[events["trial"].notna()]
+    used = steps[steps["valid"] & ~steps["practice"]].drop_duplicates(["task", "trial"])
+    spoiled = steps[~steps["valid"]]
+    timing = session.timing
+    return {
+        "tasks": list(dict.fromkeys(events["task"])),
+        "valid": dict(Counter(used["condition"])),
+        "practice": len(steps[steps["practice"]].drop_duplicates(["task", "trial"])),
+        "invalid_attempts": int((spoiled["step"] == spoiled.groupby(["task", "trial"])["step"].transform("min")).sum()),
+        "timing": asdict(timing) if timing else None,
+        "display_lag": asdict(session.photodiode) if session.photodiode else None,
+        "timing_text": session.describe_timing(),
+    }

@@ -1,0 +1,153 @@
+"""Sessions from XDF files: other people's, and mien's own runs."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from pydantic import ValidationError
+
+from mien.analysis.reading.make_raw import EvenSignals, event_table, make_session
+from mien.analysis.reading.markers import channel_markers, choose_markers, marker_text, trigger_codes, trigger_events
+from mien.analysis.reading.session import Options, Session
+from mien.analysis.reading.timeline import Timeline, join_streams, smooth_times
+from mien.analysis.reading.xdf_streams import StreamGroup, choose_signals, find_source, group_sources
+from mien.inputs.names import listing
+from mien.paradigms.log import LOG_STREAM, Entry
+from mien.paradigms.manifest import HEADER_ELEMENT, Manifest
+from mien.paradigms.plan import Plan
+from mien.rigs.schema import Rig
+from mien.xdf.reader import XdfFile, read_file
+from mien.xdf.streams import StreamInfo, Times
+
+_CLOCKS_APART_S = 300.0
+
+
+@dataclass(frozen=True)
+class LoadedRun:
+    """One XDF file."""
+
+    path: Path
+    file: XdfFile
+    sources: list[StreamGroup]
+    manifest: Manifest | None
+    log: list[Entry]
+    warnings: list[str]
+
+    @property
+    def simulated(self) -> bool:
+        return bool(self.manifest and self.manifest.simulated) or _any_stream_is(self.file, "simulated")
+
+
+def read_run(path: Path) -> LoadedRun:
+    file = read_file(path, _may_matter, dejitter=False)
+    warnings, manifest, log = list(file.damage), None, list[Entry]()
+    try:
+        manifest = Manifest.model_validate_json(file.header[HEADER_ELEMENT]) if HEADER_ELEMENT in file.header else None
+        if manifest and not _is_consistent(manifest.plan):
+            raise ValueError
+    except ValueError:
+        manifest = None
+        warnings.append("Its description is damaged or from a newer mien, so it is read like any other XDF file.")
+    if _any_stream_is(file, "replayed"):
+        warnings.append("The signal was replayed from an earlier recording, not measured.")
+    for stream in file.streams:
+        if stream.true_rate:
+            warnings += smooth_times(stream)
+        if stream.name == LOG_STREAM and stream.is_text:
+            entries = [_entry(text, manifest) for text in stream.samples[:, 0]]
+            log += filter(None, entries)
+            warnings += ["Part of the log is unreadable."] * (None in entries)
+    return LoadedRun(path, file, group_sources(file.streams), manifest, log, warnings)
+
+
+def _is_consistent(plan: Plan) -> bool:
+    """Damage can leave JSON that is valid and wrong."""
+    trials = {None, *range(1, len(plan.trials) + 1)}
+    return all(one.trial in trials for one in plan.steps) and all(
+        one.condition in plan.conditions for one in plan.trials
+    )
+
+
+def _entry(text: str, manifest: Manifest | None) -> Entry | None:
+    try:
+        entry = Entry.from_json(text)
+        if manifest and not (
+            (entry.step or 0) < len(manifest.plan.steps) and (entry.trial or 0) <= len(manifest.plan.trials)
+        ):
+            return None
+    except (ValueError, TypeError, AttributeError):
+        return None
+    return entry
+
+
+def lay_out_run(run: LoadedRun, options: Options) -> tuple[EvenSignals, Timeline]:
+    warnings = list(run.warnings)
+    if run.manifest and not options.rig:
+        try:
+            options = replace(options, rig=Rig.model_validate(run.manifest.rig))
+        except ValidationError:
+            warnings.append(
+                "The rig stored in the file is unreadable, so channels are named as their stream names them."
+            )
+    chosen = choose_signals(run.path, run.sources, options)
+    signals, timeline = join_streams(chosen, options.rate)
+    used = {source.key for source, _ in chosen}
+    unknown = [one.key for one in run.sources if one.true_rate and not (one.kind or one.is_markers or one.key in used)]
+    if unknown and not options.signal:
+        warnings.append(f"{listing(unknown)}: left out, as nothing says what it measures. --signal A,B joins streams.")
+    signals.warnings[:0] = warnings
+    return signals, timeline
+
+
+def load_foreign(run: LoadedRun, options: Options) -> Session:
+    signals, timeline = lay_out_run(run, options)
+    likely, others = dict[str, pd.DataFrame](), channel_markers(signals)
+    wanted = options.markers
+    sources = [source for source in run.sources if source.is_markers]
+    for source in sources:
+        times, labels = source_markers(source)
+        (likely if _is_typed_as_markers(source) else others)[source.key] = event_table(timeline.onsets(times), labels)
+        if len(times) and np.abs(times - np.clip(times, *timeline.times[[0, -1]])).min() > _CLOCKS_APART_S:
+            signals.warnings.append(f"The clock of {source.key} is far from the signal's, and no offsets join them.")
+    if wanted and len(found := find_source(sources, wanted)) == 1:
+        wanted = found[0].key
+    events, choice = choose_markers(run.path, likely, others, wanted)
+    return make_session(run.path, signals, events, marker_choice=choice, simulated=run.simulated, manifest=run.manifest)
+
+
+def source_markers(source: StreamGroup) -> tuple[Times, list[str]]:
+    times = np.concatenate([part.times for part in source.parts])
+    samples = np.concatenate([part.samples for part in source.parts])
+    first = source.first
+    # A trigger line that is sampled without pause tells its events by changing.
+    if not first.is_text and source.true_rate > 20 and first.channel_count:
+        changes = [trigger_events(trigger_codes(column, first.name)) for column in samples.T]
+        names = first.labels or [str(column + 1) for column in range(first.channel_count)]
+        rows = pd.DataFrame(
+            [
+                (at, f"{name}/{code}" if len(changes) > 1 else code)
+                for name, found in zip(names, changes, strict=True)
+                for at, code in zip(*found, strict=True)
+            ],
+            columns=["sample", "label"],
+        ).sort_values("sample")
+        return times[rows["sample"].to_numpy(int)], rows["label"].tolist()
+    labels = [marker_text(row) for row in samples.tolist()]
+    return times[[bool(label) for label in labels]], [label for label in labels if label]
+
+
+def _is_typed_as_markers(source: StreamGroup) -> bool:
+    return any(
+        word in f"{source.first.type} {source.first.name}".casefold() for word in ("marker", "event", "trig", "stim")
+    )
+
+
+def _may_matter(info: StreamInfo) -> bool:
+    return not info.is_video and not info.type.casefold().startswith("audio")
+
+
+def _any_stream_is(file: XdfFile, flag: str) -> bool:
+    return any(f"<{flag}>true<" in stream.xml.casefold() for stream in file.streams)

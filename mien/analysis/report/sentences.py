@@ -1,0 +1,217 @@
+"""The result in sentences."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from typing import TYPE_CHECKING
+
+from mien import __version__
+from mien.analysis.epochs.trials import COPY
+from mien.analysis.evaluation.cross_validation import SIGNIFICANCE, CrossValidation
+from mien.analysis.models.metrics import recalls
+from mien.analysis.recipes.registry import Call
+from mien.analysis.recipes.schema import LIBRARY, Recipe, load_recipe
+from mien.inputs.documents import bundled_names
+from mien.inputs.names import listing
+
+if TYPE_CHECKING:
+    from mien.analysis.report.result import Result
+
+HELD_OUT = {
+    "trial": "held-out stretches of trials",
+    "block": "held-out blocks",
+    "session": "held-out sessions",
+    "participant": "held-out participants",
+    "test": "the recordings set aside for testing",
+}
+_MANY_LOST = 0.2
+_EXPECTED_LOSSES = ("practice", "another class")
+
+
+def amount(scored: CrossValidation, value: float, digits: int = 0) -> str:
+    return f"{value:.2f}" if scored.is_regression else f"{value:.{digits}%}"
+
+
+def span(scored: CrossValidation) -> str:
+    return " to ".join(amount(scored, edge) for edge in scored.interval)
+
+
+def p_text(p: float | None) -> str:
+    if p is None:
+        return "not tested"
+    return "p < 0.001" if p < 0.001 else f"p = {p:.3f}" if p < 0.1 else f"p = {p:.2f}"
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number} {noun}" + "s" * (number != 1)
+
+
+def answer(result: Result) -> str:
+    scored, people = result.scored, len(result.participants)
+    where = HELD_OUT[scored.split] + (f", on average over {people} participants" if people > 1 else "")
+    if scored.calibration:
+        where += f", after {count(scored.calibration, 'calibration trial')} a class"
+    value, chance = amount(scored, scored.score), amount(scored, scored.chance)
+    details = f"(95% interval {span(scored)}; chance {chance}, {p_text(scored.p_value)})"
+    if scored.is_regression:
+        what, measure = f"{result.recipe.labels.of} could not be predicted", f"a correlation of {value}"
+        found = f"{result.recipe.labels.of} was predicted"
+    else:
+        what = f"the {len(scored.classes)} classes could not be told apart"
+        found, measure = f"the {len(scored.classes)} classes were told apart", f"{value} balanced accuracy"
+    text = f"the result is at chance: {what}," if scored.at_chance else found
+    text = f"{'in simulated data, ' * result.simulated}{text} with {measure} on {where} {details}."
+    return text[0].upper() + text[1:]
+
+
+def warnings(result: Result) -> list[str]:
+    """Each once, with the participants or recordings that it applies to."""
+    found = [*_chance(result), *_missed_classes(result.scored), *result.omissions]
+    applies: dict[str, list[str]] = defaultdict(list)
+    for one in result.participants:
+        for warning in one.warnings:
+            applies[warning].append(one.name)
+    many = len(result.participants) > 1
+    found += [f"{listing(names)}: {text}" if many else text for text, names in applies.items()]
+    for recording in result.recordings:
+        lost = sum(number for reason, number in recording.dropped.items() if reason not in _EXPECTED_LOSSES)
+        if left := [reason for reason in recording.dropped if reason.startswith("class ")]:
+            found.append(f"{recording.name}: {recording.dropped[left[0]]} trials were left out ({left[0]}).")
+            lost -= recording.dropped[left[0]]
+        if copies := recording.dropped.get(COPY):
+            found.append(f"{recording.name}: {count(copies, 'trial')} left out for being an exact copy of another.")
+        if lost > _MANY_LOST * (lost + recording.kept):
+            found.append(f"{recording.name}: {lost} of {lost + recording.kept} trials were dropped.")
+    if len(splits := {one.scored.split for one in result.participants}) > 1:
+        kinds = " or ".join(HELD_OUT[split] for split in sorted(splits))
+        found.append(f"The participants' figures are not of one kind: they come from {kinds}.")
+    if len(sets := {tuple(one.scored.classes) for one in result.participants}) > 1:
+        found.append(
+            f"The participants do not all have the same classes: each was scored on their own, at least "
+            f"{min(map(len, sets))} of the {len(result.classes)}. If their tasks differ, analyse each with --task."
+        )
+    if result.simulated and not all(recording.simulated for recording in result.recordings):
+        found.append("Simulated and real recordings are mixed in this analysis.")
+    return found
+
+
+def remarks(result: Result) -> list[str]:
+    """What loading had to assume or leave out: each once, with its recordings."""
+    applies: dict[str, list[str]] = defaultdict(list)
+    for recording in result.recordings:
+        for warning in recording.warnings:
+            applies[warning].append(recording.name)
+    return [f"{listing(names)}: {text}" for text, names in applies.items()]
+
+
+def _chance(result: Result) -> list[str]:
+    scored = result.scored
+    if not scored.at_chance:
+        weak = [one.name for one in result.participants if one.scored.at_chance]
+        return [f"The result is at chance for {listing(weak)}."] * bool(weak)
+    why = (
+        "shuffled labels score as well too often"
+        if (scored.p_value or 0) >= SIGNIFICANCE
+        else "its interval reaches down to what guessing gives"
+    )
+    return [f"The result is at chance: {why}. These data give no evidence of an effect."]
+
+
+def _missed_classes(scored: CrossValidation) -> list[str]:
+    if scored.at_chance or scored.is_regression:
+        return []
+    recall = dict(zip(scored.classes, recalls(scored.truth, scored.predicted), strict=True))
+    missed = [f"{name} ({share:.0%})" for name, share in recall.items() if share <= 1 / len(recall)]
+    return [f"Some classes were found no more often than by guessing: {listing(missed)}."] if missed else []
+
+
+def notes(result: Result) -> list[str]:
+    """What the figure rests on besides the training trials."""
+    scored = result.scored
+    found = list(dict.fromkeys(note for one in result.participants for note in one.scored.notes))
+    if scored.calibration:
+        found.append(
+            f"The model also learned from the first {count(scored.calibration, 'trial')} of each class in every new "
+            "session; only the remaining trials were scored."
+        )
+    if (published := result.published) and not scored.is_regression:
+        found.append(f"Evaluated as published, by {published.procedure}, the accuracy is {published.accuracy:.1%}.")
+    if across := result.across:
+        met = (
+            f"from whom it had only {count(across.calibration, 'calibration trial')} a class"
+            if across.calibration
+            else "whom it had not met"
+        )
+        sentence = (
+            f"A model of the others, tested on participants {met}, scored {amount(across, across.score)} (95% "
+            f"interval {span(across)}; chance {amount(across, across.chance)}, {p_text(across.p_value)})"
+            f"{', which is at chance' * across.at_chance}."
+        )
+        found.append(" ".join([sentence, *(note for note in across.notes if note not in found)]))
+    return found
+
+
+def methods(result: Result) -> str:
+    recipe, scored, first = result.recipe, result.scored, result.participants[0]
+    people = len({recording.participant for recording in result.recordings})
+    source = count(len(result.recordings), "simulated recording" if result.simulated else "recording")
+    sentences = [
+        f"We analysed {result.n_trials} trials from {source}{f' of {people} participants' * (people > 1)} with mien "
+        f"{__version__} (recipe {recipe.name})."
+    ]
+    if (layout := first.layout).rate and first.samples:
+        end = layout.start_time + first.samples / layout.rate
+        sentences.append(
+            f"Epochs ran from {layout.start_time:.3g} to {end:.3g} s after each trial's event and were sampled at "
+            f"{layout.rate:.4g} Hz."
+        )
+    if windows := recipe.windows:
+        sentences.append(f"They were cut into windows of {windows.length:g} s; those of one trial stayed together.")
+    sentences.append(_labels(result))
+    sentences += [recipe.methods] * bool(recipe.methods)
+    if not (recipe.methods and _is_bundled(recipe)):  # an edited copy may still carry the original's text
+        sentences.append(f"The steps were: {'; '.join(map(_step, recipe.steps))}.")
+    if scored.chosen:
+        sentences.append("What the recipe leaves open was chosen by cross-validation within each training fold.")
+    folds = first.scored.predictions["fold"].nunique()
+    measure = "Pearson's correlation" if scored.is_regression else "balanced accuracy (the mean recall of the classes)"
+    sentences.append(
+        f"{'Each participant had a model of their own. ' * (len(result.participants) > 1)}We report {measure} on "
+        f"{HELD_OUT[scored.split]}{f' ({folds} folds)' * (folds > 1)}, with a 95% "
+        f"{'Fisher' if scored.is_regression else 'Wilson'} interval"
+        f"{' that is widened where held-out groups disagree' * (not scored.is_regression)}."
+    )
+    if scored.null is not None:
+        how = "training the model again each time" if scored.refitted else "against the held-out predictions"
+        sentences.append(
+            f"Chance and p come from {len(scored.null)} permutations of the labels that respect blocks and sessions, "
+            f"{how} (seed {recipe.evaluation.seed})."
+        )
+    return " ".join([*sentences, *notes(result)])
+
+
+def _is_bundled(recipe: Recipe) -> bool:
+    return recipe.name in bundled_names(LIBRARY) and load_recipe(recipe.name).steps == recipe.steps
+
+
+def _labels(result: Result) -> str:
+    labels = result.recipe.labels
+    if labels.kind == "regression":
+        return f"The target was {labels.of}."
+    threshold = "its median" if labels.threshold == "median" else f"{labels.threshold:g}"
+    rule = "" if labels.kind == "classes" else f", from {labels.of} split at {threshold}"
+    return f"The classes were {listing(result.classes, 24)}{rule}."
+
+
+def _step(call: Call) -> str:
+    if "branches" in call.options:
+        branches = (f"{name}: {', '.join(map(_step, steps))}" for name, steps in call.options["branches"].items())
+        return f"{call.name} ({' | '.join(branches)})"
+    options = ", ".join(f"{key} {_value(value)}" for key, value in call.options.items())
+    return call.name.replace("_", " ") + f" ({options})" * bool(options)
+
+
+def _value(value: object) -> str:
+    if isinstance(value, tuple):
+        return f"[{', '.join(map(_value, value))}]"
+    return f"{value:g}" if isinstance(value, float) else str(value)

@@ -1,0 +1,106 @@
+"""One look for every figure. Without pyplot, no window opens and a notebook's settings stay as they are."""
+
+import io
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import matplotlib
+import numpy as np
+from matplotlib.figure import Figure as Drawing
+
+from mien.analysis.base.arrays import Array
+
+INK, MUTED, FAINT, ACCENT, ALERT = "#1c2430", "#667085", "#d0d5dd", "#1f6fb2", "#c2410c"
+_COLOURS = (
+    "#0072b2",
+    "#d55e00",
+    "#009e73",
+    "#cc79a7",
+    "#e69f00",
+    "#56b4e9",
+    "#6b4c9a",
+    "#7f7f7f",
+    "#8c6d31",
+    "#000000",
+)
+DPI = 150
+_STYLE: Any = {
+    "font.size": 9,
+    "text.parse_math": False,  # a class may be called $5
+    "text.usetex": False,
+    "text.color": INK,
+    "axes.labelcolor": INK,
+    "axes.edgecolor": MUTED,
+    "axes.linewidth": 0.6,
+    "axes.titlesize": 9.5,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "xtick.color": MUTED,
+    "ytick.color": MUTED,
+    "xtick.labelcolor": INK,
+    "ytick.labelcolor": INK,
+    "legend.frameon": False,
+    "lines.linewidth": 1.3,
+}
+
+
+@contextmanager
+def drawing(width: float = 9.0, height: float = 3.2) -> Iterator[Drawing]:
+    """A figure of so many inches; the page is 9 wide. Call `Figure.of` before the block ends.
+
+    Text is never read as mathematics, so a logarithmic axis needs a plain formatter.
+    """
+    with matplotlib.rc_context(_STYLE):
+        yield Drawing(figsize=(width, height), layout="constrained")
+
+
+def to_png(figure: Drawing) -> bytes:
+    buffer = io.BytesIO()
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure.savefig(buffer, format="png", dpi=DPI, facecolor="white", metadata={"Software": None})
+    return buffer.getvalue()
+
+
+def colour(position: int) -> str:
+    """Of the class at that position among the sorted classes."""
+    return _COLOURS[position % len(_COLOURS)]
+
+
+def short(name: object, most: int = 22) -> str:
+    text = str(name)
+    return text if len(text) <= most else f"{text[: most - 1]}…"
+
+
+def draw_confusion(axes: Any, counts: Array, classes: Sequence[str]) -> None:
+    """Rows are true classes."""
+    shares = counts / np.maximum(counts.sum(axis=1, keepdims=True), 1)
+    axes.imshow(shares, cmap="Blues", vmin=0, vmax=1)
+    names = [short(name) for name in classes]
+    slanted = {"rotation": 35, "ha": "right", "rotation_mode": "anchor"} if sum(map(len, names)) > 30 else {}
+    axes.set_xticks(range(len(names)), names, **slanted)
+    axes.set_yticks(range(len(names)), names)
+    axes.set(xlabel="Predicted", ylabel="True")
+    axes.tick_params(length=0)
+    axes.spines[:].set_visible(False)
+    size = 9 if len(names) < 7 else 7
+    for (row, column), share in np.ndenumerate(shares if len(names) <= 12 else np.empty((0, 0))):
+        shade = "white" if share > 0.55 else INK if share else FAINT
+        axes.text(column, row, f"{share:.0%}", ha="center", va="center", color=shade, fontsize=size)
+
+
+def scalp_info(channels: Sequence[str]) -> tuple[Any, list[int]]:
+    """An mne.Info of the channels that have a standard place on the head, and their positions in `channels`."""
+    import mne
+
+    from mien.analysis.reading.channel_names import standard_montage
+
+    montage = standard_montage()
+    known = {name.casefold(): name for name in montage.ch_names}
+    placed = [at for at, name in enumerate(channels) if name.casefold() in known]
+    if not placed:
+        return None, []
+    info = mne.create_info([known[channels[at].casefold()] for at in placed], 1.0, "eeg")
+    return info.set_montage(montage), placed

@@ -1,1 +1,0 @@
-"""Steps that any recipe can use, as scikit-learn estimators."""

@@ -1,1 +1,0 @@
-"""Results kept by content: the feature cache, and the journal from which an interrupted sweep goes on."""

@@ -1,0 +1,1 @@
+"""Which electrode pair, or which frequency band, tells the classes apart best."""

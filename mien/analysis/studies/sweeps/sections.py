@@ -1,0 +1,196 @@
+"""The classification studies of Boot (2009), each with the nested figure beside the published kind."""
+
+from collections import Counter
+from dataclasses import replace
+from typing import Annotated
+
+import pandas as pd
+from pydantic import Field
+
+from mien.analysis.evaluation.as_published import Published
+from mien.analysis.evaluation.dataset import Dataset
+from mien.analysis.evaluation.statistics import between
+from mien.analysis.measures.band_power import Band
+from mien.analysis.measures.covariance import BandList, band_name
+from mien.analysis.models.pairwise_lda import pairs_of
+from mien.analysis.report import maps
+from mien.analysis.report.blocks import Figure, ReportTable, Section
+from mien.analysis.report.sentences import p_text
+from mien.analysis.studies.comparison import AveragedPlot, Comparison, ConditionScore
+from mien.analysis.studies.sweeps import figures
+from mien.analysis.studies.sweeps.channel_sets import ChannelSets, compare_sets
+from mien.analysis.studies.sweeps.run import Sweeper
+from mien.analysis.studies.sweeps.setting import band_of, bands_of, leading_steps, signals_after
+from mien.analysis.studies.sweeps.splits import Design, Sweep
+from mien.inputs.errors import InputError
+from mien.inputs.names import listing
+
+Repeats = Annotated[int, Field(ge=2, le=1000)]
+Share = Annotated[float, Field(gt=0, lt=1)]
+
+CHANNELS, COMPONENTS = "Two channels", "CSP"
+_ONE_CHANNEL = "This takes at least two channels, and the recipe's steps leave one."
+
+
+def two_spaces(dataset: Dataset, *, repeats: Repeats = 50, test: Share = 0.25) -> Section:
+    """The best two channels against two CSP components, in the band of the recipe's `band_pass`."""
+    title, (band, order) = "Channels against components", band_of(dataset)
+    try:
+        if not (sweeper := _sweeper(dataset, repeats, test, order)):
+            return Section(title, [_ONE_CHANNEL])
+        (pairs,), (components,) = sweeper.pairs(band), sweeper.component_bands((band,), "Evaluating CSP")
+    except InputError as error:  # choosing takes more trials than the recipe's own model, whose result stands
+        return Section(title, [f"No pair could be chosen within the training folds: {' '.join(str(error).split())}"])
+    kept = Comparison("spaces", [pairs.finding(CHANNELS), replace(components.finding(COMPONENTS), choice="")])
+    parts: list[str | ReportTable | Figure] = [
+        f"In channel space the features are the log variance of two channels at {band_name(band)}. {_chosen(pairs)} "
+        "With CSP they are the log variance of two spatial filters, which need no such choice.",
+        kept.table("The two spaces."),
+        _scatter(sweeper, pairs, band),
+        *_patterns(sweeper, band),
+    ]
+    return Section(title, parts, kept.results(), group_data=kept)
+
+
+def pair_sweep(dataset: Dataset, *, repeats: Repeats = 50, test: Share = 0.25, criterion: Share = 0.7) -> Section:
+    """Every pair of channels, in the band of the recipe's `band_pass`."""
+    band, order = band_of(dataset)
+    if not (sweeper := _sweeper(dataset, repeats, test, order)):
+        return Section("Channel pairs", [_ONE_CHANNEL])
+    (pairs,) = sweeper.pairs(band)
+    section = _pairs_section(sweeper, pairs, band, criterion)
+    parts = [*section.parts, _scatter(sweeper, pairs, band), figures.confusions({CHANNELS: pairs})]
+    return replace(section, parts=parts, published=_published(sweeper.design, pairs, "pairs of channels"))
+
+
+def band_sweep(
+    dataset: Dataset,
+    *,
+    repeats: Repeats = 50,
+    test: Share = 0.25,
+    criterion: Share = 0.7,
+    pair_band: Band = (20.0, 40.0),
+    leave_out: bool = False,
+    channel_sets: dict[str, ChannelSets] | None = None,
+) -> list[Section]:
+    """Every band of the recipe's `best_band_csp_lda`, with CSP and on the pair of channels best in `pair_band`."""
+    bands, order = bands_of(dataset)
+    if not (sweeper := _sweeper(dataset, repeats, test, order, leave_out)):
+        return [Section("Frequency bands", [_ONE_CHANNEL])]
+    pairs = sweeper.pairs(pair_band)
+    channels, components = sweeper.channel_bands(bands, pairs), sweeper.component_bands(bands)
+    sections = [
+        _pairs_section(sweeper, pairs[0], pair_band, None),
+        _bands_section(sweeper, bands, pairs[0], channels[0], components[0], criterion),
+    ]
+    if leave_out:
+        sections.append(_left_out(pairs, channels, components))
+    return sections + compare_sets(dataset, sweeper, bands, components[0], channel_sets or {})
+
+
+def _sweeper(dataset: Dataset, repeats: int, test: float, order: int, leave_out: bool = False) -> Sweeper | None:
+    signals = signals_after(dataset, leading_steps(dataset))
+    if len(signals.layout.channel_names) < 2:
+        return None
+    design = Design.of(dataset, repeats, test)
+    return Sweeper(signals, design, design.subsets(leave_out), order, dataset.runner)
+
+
+def _pairs_section(sweeper: Sweeper, pairs: Sweep, band: tuple[float, float], criterion: float | None) -> Section:
+    picture = AveragedPlot(maps.pair_map, sweeper.signals.layout.channel_names, {"": pairs.means})
+    kept = Comparison("best_pair", [pairs.finding(CHANNELS)], [picture], criterion)
+    parts: list[str | ReportTable | Figure] = [
+        f"All {len(pairs.names)} pairs of channels were tried at {band_name(band)}, each on the same "
+        f"{sweeper.design.repeats} random splits. {_winner(pairs)} {_chosen(pairs)}",
+        kept.table("The best pair."),
+        *kept.tests(),
+        picture.figure(),
+        _ranked("pairs", "pair", pairs, "The pairs, best first.", 8),
+    ]
+    return Section("Channel pairs", parts, kept.results(), group_data=kept)
+
+
+def _bands_section(
+    sweeper: Sweeper, bands: BandList, pairs: Sweep, channels: Sweep, components: Sweep, criterion: float
+) -> Section:
+    picture = AveragedPlot(maps.band_maps, bands, {CHANNELS: channels.means, COMPONENTS: components.means})
+    findings = [_on_pair(CHANNELS, pairs, channels), components.finding(COMPONENTS)]
+    kept = Comparison("best_band", findings, [picture], criterion)
+    parts: list[str | ReportTable | Figure] = [
+        f"All {len(bands)} bands from {bands[0][0]:g} to {bands[-1][1]:g} Hz were tried, on the best two channels and "
+        "with CSP. The held-out figures choose the pair and the band within each training fold.",
+        f"Two channels. {_winner(channels)} {_chosen(channels)}",
+        f"CSP. {_winner(components)} {_chosen(components)}",
+        kept.table("The best band in each space."),
+        *kept.tests(),
+        picture.figure(),
+        _ranked("bands_channels", "band", channels, "", 0),
+        _ranked("bands_csp", "band", components, "", 0),
+        figures.confusions({CHANNELS: channels, COMPONENTS: components}),
+        _scatter(sweeper, pairs, bands[channels.best]),
+        *_patterns(sweeper, bands[components.best]),
+    ]
+    return Section("Frequency bands", parts, kept.results(), _published(sweeper.design, components, "bands"), kept)
+
+
+def _left_out(pairs: list[Sweep], channels: list[Sweep], components: list[Sweep]) -> Section:
+    title, classes = "Each class left out", pairs[0].classes
+    if len(pairs) == 1:
+        return Section(title, ["With two classes, none can be left out."])
+    names = ["all classes", *(f"without {name}" for name in classes)]
+    with_csp = [sweep.finding(f"{COMPONENTS}, {name}") for name, sweep in zip(names, components, strict=True)]
+    with_pair = [_on_pair(f"{CHANNELS}, {name}", *own) for name, *own in zip(names, pairs, channels, strict=True)]
+    kept = Comparison("left_out", [*with_csp, *with_pair], contrasted=len(with_csp))
+    parts: list[str | ReportTable | Figure] = [
+        f"The sweeps were repeated without each class in turn. Guessing then gives {1 / (len(classes) - 1):.0%} "
+        f"instead of {1 / len(classes):.0%}, so compare the classes with each other: the one whose absence helps most "
+        "is the hardest to tell from the rest.",
+        kept.table("Each row has its own best pair and band."),
+        *kept.tests(),
+    ]
+    return Section(title, parts, kept.results(), group_data=kept)
+
+
+def _on_pair(condition: str, pairs: Sweep, bands: Sweep) -> ConditionScore:
+    return replace(bands.finding(condition), choice=f"{pairs.names[pairs.best]}, {bands.names[bands.best]}")
+
+
+def _winner(sweep: Sweep) -> str:
+    text = f"On the test data {sweep.names[sweep.best]} was best, with {sweep.published:.1%}"
+    if len(sweep.names) == 1:
+        return f"{text}."
+    second = sweep.ranking[1]
+    tested = between(sweep.accuracies[sweep.best], sweep.accuracies[second], sweep.test_share)
+    tests = f"{p_text(tested.published_p)} as published, {p_text(tested.corrected_p)} corrected"
+    tests = "" if pd.isna(tested.corrected_p) else f" ({tests})"
+    return f"{text}; {sweep.names[second]} came next with {sweep.means[second]:.1%}{tests}."
+
+
+def _chosen(sweep: Sweep) -> str:
+    counts = Counter(sweep.chosen).most_common()
+    choices = listing([f"{sweep.names[at]} ({count} of {len(sweep.chosen)})" for at, count in counts], 3)
+    return f"Without seeing their test trials, the training folds chose {choices}."
+
+
+def _ranked(name: str, noun: str, sweep: Sweep, caption: str, shown: int) -> ReportTable:
+    columns = {noun: sweep.names, "accuracy": sweep.means, "SD": sweep.accuracies.std(axis=1, ddof=1)}
+    return ReportTable(name, caption, pd.DataFrame(columns).iloc[sweep.ranking], ("accuracy", "SD"), shown)
+
+
+def _published(design: Design, sweep: Sweep, what: str) -> Published:
+    how = f"{design.repeats} random {1 - design.test_share:.0%}/{design.test_share:.0%} splits"
+    if design.rows["trial"].duplicated().any():
+        how += " that put windows of one trial on both sides"
+    return Published(sweep.published, f"{how}, keeping the best of {len(sweep.names)} {what} on the test data")
+
+
+def _scatter(sweeper: Sweeper, pairs: Sweep, band: tuple[float, float]) -> Figure:
+    names = sweeper.signals.layout.channel_names
+    best = [names[at] for at in pairs_of(len(names))[pairs.best]]
+    features = replace(sweeper, signals=sweeper.signals.pick(best)).log_variances((band,))[:, 0]
+    return figures.scatter(features, best, sweeper.design, band_name(band))
+
+
+def _patterns(sweeper: Sweeper, band: tuple[float, float]) -> list[Figure]:
+    channels = sweeper.signals.layout.channel_names
+    return figures.patterns(sweeper.covariances((band,)), channels, sweeper.design, band_name(band))

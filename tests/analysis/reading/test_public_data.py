@@ -1,0 +1,121 @@
+"""Every public recording, against an independent reading of its values."""
+
+import zipfile
+from collections import Counter
+
+import mne
+import numpy as np
+import pandas as pd
+import pytest
+import pyxdf
+
+from mien.analysis.reading.load import load_session
+from mien.inputs.errors import InputError
+
+
+def microvolts(session):
+    return session.raw.get_data(mne.pick_types(session.raw.info, eeg=True, eog=True, exclude=())).T * 1e6
+
+
+@pytest.mark.parametrize(
+    ("name", "electrodes", "rate", "events"),
+    [
+        ("xdf-openbci-emg/three_motion_six", 8, 250, 224),
+        ("xdf-openbci-emg/three_motion_three", 8, 250, 216),
+        ("xdf-openbci-emg/test1", 8, 250, 48),
+        ("xdf-openbci-emg/handTwo", 8, 250, 0),
+        ("xdf-openbci-emg/handFour", 8, 24.758, 8),
+        ("xdf-bci-essentials/switch_example", 16, 256, 71),
+        ("xdf-bci-essentials/ssvep_example", 7, 300, 258),
+        ("xdf-examples/minimal", 3, 10, 9),
+        ("xdf-muse2/P003", 4, 256, 0),
+        ("xdf-muse2/P050", 4, 256, 0),
+        ("xdf-ant-eego/eego_129ch", 128, 1000, 5),
+    ],
+)
+def test_xdf(public_data, name, electrodes, rate, events):
+    session = load_session(public_data / f"{name}.xdf")
+    streams = pyxdf.load_xdf(public_data / f"{name}.xdf")[0]
+    signal = next(stream for stream in streams if stream["info"]["type"] == ["EEG"])
+    np.testing.assert_allclose(microvolts(session), signal["time_series"][:, :electrodes], rtol=1e-6)
+    assert (session.raw.info["sfreq"], len(session.events)) == (rate, events)
+    assert list(session.bad_channels) == ["AUX_RIGHT"] * name.endswith("P003")
+    if events:
+        marks, times = (
+            next(one["time_stamps"] for one in streams if one is not signal and len(one["time_stamps"]) == events),
+            signal["time_stamps"],
+        )
+        inside = (marks >= times[0]) & (marks <= times[-1])
+        expected = np.interp(marks[inside], times, np.arange(len(times)))
+        np.testing.assert_allclose(session.events["onset"][inside] * rate, expected, atol=0.1)
+
+
+def test_xdf_with_a_reset_clock_and_with_empty_streams(public_data):
+    session = load_session(public_data / "xdf-examples/clock_resets.xdf")
+    ((start, end),) = session.gaps
+    assert end - start == pytest.approx(273.6, abs=0.5)
+    assert not session.events["onset"].between(start + 0.1, end - 0.1).any()
+    assert load_session(public_data / "xdf-examples/empty_streams.xdf").raw.get_data()[0].tolist() == list(range(10))
+
+
+@pytest.mark.parametrize("name", ["xdf-openbci-emg/justMarkers", "xdf-examples/twochannel_string_marker"])
+def test_xdf_without_a_signal(public_data, name):
+    with pytest.raises(InputError, match=r"(?s)no signal to analyse.*type Marker"):
+        load_session(public_data / f"{name}.xdf")
+
+
+@pytest.mark.parametrize(
+    ("name", "markers", "counts"),
+    [
+        ("bdf/Newtest17-256.bdf", None, {"255": 40}),
+        ("bdf/biosemi_73ch.bdf", None, {"128": 1}),
+        ("bdf/test_bdf_stim_channel.bdf", None, {"1": 7, "2": 1, "4": 1}),
+        ("edf/mne_test.edf", "annotations", {"start": 1, "type A": 3, "type B": 1}),
+        ("edf/bv_export_edf+.edf", None, {"s10": 4, "s11": 4, "s12": 4}),
+    ],
+)
+def test_bdf_and_edf(public_data, name, markers, counts):
+    session = load_session(public_data / name, markers=markers)
+    expected = mne.io.read_raw(public_data / name, verbose="error").get_data([0, 1, 2])
+    np.testing.assert_allclose(session.raw.get_data([0, 1, 2]), expected)
+    assert Counter(session.events["label"]) == counts
+
+
+def test_brainvision_agrees_with_its_edf_export(public_data):
+    one, other = (load_session(public_data / name) for name in ("brainvision", "edf/bv_export_edf+.edf"))
+    first, second = (session.epochs(["s10", "s12"], (0, 0.2)) for session in (one, other))
+    assert len(first) == 8
+    np.testing.assert_allclose(first.get_data("Cz"), second.get_data("Cz"), atol=5e-7)  # EDF has 16 bits
+
+
+def test_openbci_text(public_data):
+    path = next((public_data / "openbci-gui-txt").glob("*.txt"))
+    session = load_session(path)
+    np.testing.assert_allclose(microvolts(session), np.loadtxt(path, delimiter=",", skiprows=5, usecols=range(1, 9)))
+    assert (session.raw.info["sfreq"], session.warnings) == (250, ())
+
+
+def test_eye_state(public_data):
+    path = public_data / "epoc-eye-state/eeg-eye-state.csv"
+    session = load_session(path)
+    np.testing.assert_allclose(microvolts(session), np.loadtxt(path, delimiter=",", skiprows=1)[:, :14])
+    assert (len(session.events), session.raw.ch_names[5], session.raw.info["sfreq"]) == (24, "P7", 128)
+    assert "128 Hz was assumed" in session.warnings[0]
+
+
+def test_insight_archive(public_data):
+    path = public_data / "insight-eyes/1.Baseline.zip"
+    epochs = load_session(path).epochs()
+    with zipfile.ZipFile(path) as archive, archive.open(f"Baseline/{epochs.metadata['file'][7]}") as file:
+        expected = np.loadtxt(file, delimiter=",", skiprows=1, usecols=range(1, 6), max_rows=len(epochs.times))
+    np.testing.assert_allclose(epochs.get_data("eeg")[7].T * 1e6, expected)
+    assert Counter(epochs.metadata["condition"]) == {"Closed": 5, "Open": 5}
+
+
+@pytest.mark.parametrize(("batch", "classes", "each"), [("batch1", 6, 20), ("batch2", 7, 40)])
+def test_facial_trials(public_data, batch, classes, each):
+    folder = public_data / "museeg-facial" / batch
+    epochs = load_session(folder, rate=256, rig="epoc").epochs()
+    assert list(Counter(epochs.metadata["condition"]).values()) == [each] * classes
+    for trial, name in list(zip(epochs.get_data(), epochs.metadata["file"], strict=True))[::9]:
+        np.testing.assert_allclose(trial.T * 1e6, pd.read_csv(folder / name).to_numpy()[:319, -14:], atol=1e-6)
