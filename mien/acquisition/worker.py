@@ -6,6 +6,7 @@ import multiprocessing
 import os
 import queue
 import signal
+import sys
 import threading
 import time
 import traceback
@@ -17,9 +18,17 @@ from pathlib import Path
 from typing import Any
 
 from mien.inputs.errors import MienError
+from mien.system.console import start_apart
+from mien.system.error_log import log_path, print_to_log
 
 SPAWN = multiprocessing.get_context("spawn")
 _ORPHAN_GRACE_S = 20.0
+
+
+def open_pipe(*, duplex: bool = True) -> tuple[Connection, Connection]:
+    """The two ends of a pipe. Unless it is duplex, the first reads and the second writes."""
+    ends: Any = SPAWN.Pipe(duplex)  # on Windows they are of another class with the same methods
+    return ends[0], ends[1]
 
 
 @dataclass(frozen=True)
@@ -83,11 +92,11 @@ class Worker:
     """Runs `target(link, *args)` in a new process. The target returns once `link.closed` is true."""
 
     def __init__(self, name: str, target: Callable[..., None], *args: object) -> None:
-        ours, theirs = SPAWN.Pipe()
+        ours, theirs = open_pipe()
         self.name = name
         self.link = Link(ours)
         self.process = SPAWN.Process(target=_run, args=(name, target, theirs, args), name=name)
-        self.process.start()
+        start_apart(self.process)
         theirs.close()
 
     def wait_for_message(self, timeout: float) -> list[Any]:
@@ -115,8 +124,12 @@ def _run(name: str, target: Callable[..., None], connection: Connection, args: t
     # A terminal or a shutdown signals the whole process group, but the parent decides the order of stopping.
     for number in (signal.SIGINT, signal.SIGTERM, getattr(signal, "SIGHUP", signal.SIGTERM)):
         signal.signal(number, signal.SIG_IGN)
-    with suppress(OSError):  # so that Linux lists it by its job, and not as one more "python"
-        Path("/proc/self/comm").write_text(f"mien {name}", encoding="utf-8")
+    unheard = sys.platform == "win32" or sys.stderr is None
+    if unheard:
+        print_to_log(name)
+    if sys.platform == "linux":
+        with suppress(OSError):  # so that it is listed by its job, and not as one more "python"
+            Path("/proc/self/comm").write_text(f"mien {name}", encoding="utf-8")
     threading.Thread(target=_exit_when_orphaned, daemon=True).start()
     link = Link(connection)
     try:
@@ -125,7 +138,8 @@ def _run(name: str, target: Callable[..., None], connection: Connection, args: t
         link.post(Failed(error))
     except Exception as error:
         traceback.print_exc()
-        link.post(Failed(MienError(f"The {name} failed: {type(error).__name__}: {error}")))
+        details = f"\n  The details are in {log_path()}." if unheard else ""
+        link.post(Failed(MienError(f"The {name} failed: {type(error).__name__}: {error}{details}")))
     link.flush()
 
 

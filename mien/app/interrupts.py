@@ -4,6 +4,8 @@ import signal
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from mien.system.console import on_console_closing
+
 _STOP_SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK") if hasattr(signal, name)]
 
 
@@ -16,7 +18,8 @@ def catch_signals() -> Iterator[list[int]]:
         if number.name != "SIGHUP" or handler != signal.SIG_IGN:  # as nohup leaves it
             signal.signal(number, lambda number, frame: caught.append(number))
     try:
-        yield caught
+        with on_console_closing(lambda: caught.append(signal.SIGTERM)):
+            yield caught
     finally:
         for number, handler in before.items():
             signal.signal(number, handler)
