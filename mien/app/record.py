@@ -66,6 +66,8 @@ def _news(before: Status, status: Status) -> Iterator[str]:
 def _conclude(summary: Summary) -> None:
     for stream in summary.streams:
         print(f"{_describe(stream)}: {stream.count} samples")
+    for note in summary.clock_notes:
+        print(note)
     checked = "" if summary.faults else ", read back and checked"
     print(f"Saved {summary.path} ({size_text(summary.bytes_on_disk)}{checked}).")
     if summary.problems:

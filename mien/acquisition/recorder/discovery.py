@@ -56,5 +56,12 @@ def silent(name: str) -> str:
     )
 
 
+def unaligned(name: str, problem: str | None) -> str:
+    return explain(
+        f"The stream '{name}' {problem or 'is not stamped with a known clock'}. No marker would match its samples.",
+        fix="Let its program stamp with LSL's clock. `mien record` records the stream as it is.",
+    )
+
+
 def _listed(streams: Iterable[StreamInfo]) -> str:
     return "".join(f"\n    {line}" for line in sorted(map(describe, streams)))

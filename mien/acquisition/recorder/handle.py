@@ -30,6 +30,7 @@ class Recorder:
     """A running recording. It exists once the required streams are on disk; otherwise it raises and leaves no file.
 
     `wanted=None` records every stream. It looks for the required ones for `wait` seconds, or until `hurry()`.
+    With a `manifest` it records a run, which is worth nothing unless those streams line up with its markers.
     """
 
     def __init__(
@@ -47,7 +48,8 @@ class Recorder:
         header = {"datetime": datetime.now().astimezone().strftime("%Y-%m-%dT%H:%M:%S%z")}
         if manifest is not None:
             header[HEADER_ELEMENT] = manifest.model_dump_json()
-        request = Request(self.path, None if wanted is None else tuple(wanted), header, planned_seconds, wait)
+        streams = None if wanted is None else tuple(wanted)
+        request = Request(self.path, streams, header, planned_seconds, wait, needs_alignment=manifest is not None)
         self._worker = Worker("recorder", record, request, tuple(feeds))
         self.process = self._worker.process
         for feed in feeds:

@@ -40,6 +40,8 @@ class Request:
     header: dict[str, str]
     planned_seconds: float | None
     wait: float
+    needs_alignment: bool = False
+    """Whether a required stream that cannot be aligned keeps the recording from starting."""
 
 
 Impatience = Literal["hurry", "cancel"]
@@ -78,6 +80,8 @@ class StreamStatus:
     count: int
     """Samples on disk, over all the restarts of its source."""
     last_time: float | None
+    clock_note: str | None = None
+    """How a stream that is not stamped with LSL's clock was aligned."""
 
 
 @dataclass(frozen=True)
@@ -116,6 +120,10 @@ class Summary:
     alarms: tuple[Alarm, ...]
     faults: tuple[str, ...]
     """What is wrong with the finished file."""
+
+    @property
+    def clock_notes(self) -> tuple[str, ...]:
+        return tuple(stream.clock_note for stream in self.streams if stream.clock_note)
 
     @property
     def problems(self) -> tuple[str, ...]:

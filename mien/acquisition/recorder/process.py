@@ -81,6 +81,8 @@ class RecorderLoop:
             if self._store.error:
                 raise cannot_write(self._request.path, self._store.error)
             waited, lacking = self._now - began, self._roster.lacking()
+            if self._request.needs_alignment:
+                lacking = lacking or self._roster.unaligned()
             patience = 0.0 if self._impatience or self._stop else self._request.wait
             if lacking and waited > max(patience, _DISCOVERY_S):
                 raise InputError(lacking)
@@ -142,11 +144,10 @@ class RecorderLoop:
         self._store.flush()
 
     def _wait_until(self, due: float) -> None:
-        # When a source with no id closes, liblsl withholds what it has buffered: leave little there.
-        fragile = [track for track in self._roster.tracks if not track.source.source_id and not track.source.broken]
-        while fragile and due - local_clock() > _GLANCE_S:
+        urgent = [track for track in self._roster.tracks if track.needs_glances]
+        while urgent and due - local_clock() > _GLANCE_S:
             time.sleep(_GLANCE_S)
-            for track in fragile:
+            for track in urgent:
                 track.read(local_clock())
         time.sleep(max(0.0, due - local_clock()))
 
@@ -168,6 +169,7 @@ class RecorderLoop:
                 break
         for track in self._roster.tracks:
             track.read(self._now, last=True)
+            track.finish()
         self._store.flush()
         self._watch_disk()
 

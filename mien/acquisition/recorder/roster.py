@@ -66,6 +66,14 @@ class Roster:
                 return discovery.silent(wanted.name)
         return None
 
+    def unaligned(self) -> str | None:
+        """Why a signal would not line up with the markers. LSL's own offsets have an alarm instead."""
+        for track in self.tracks:
+            is_required = any(wanted.required and _matches(wanted, track.source) for wanted in self._wanted or ())
+            if is_required and track.source.regular and track.has_clock and (track.clock.problem or not track.clock.kind):
+                return discovery.unaligned(track.source.name, track.clock.problem)
+        return None
+
     @property
     def settled(self) -> bool:
         return all(source.state == "failed" for source in self._arrivals.values())

@@ -8,17 +8,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from mien.acquisition.clocks import Offset, StreamClock
 from mien.acquisition.recorder.alarms import Alarms
 from mien.acquisition.recorder.gaps import GapWatch
 from mien.acquisition.recorder.inlet import Inlet
 from mien.acquisition.recorder.messages import AlarmKind, StreamStatus
 from mien.acquisition.recorder.store import Part, RecordingFile
+from mien.paradigms.log import Entry
 
 STALL_S = 1.5
 _FIRST_OFFSET_S = 1.8
 _CLOCK_INTERVALS = 2.4  # one lost measurement is no fault
 _FROZEN_S = 0.95  # a live source sends or answers more often than this
-_PLAUSIBLE_AGE_S = 600.0
 _LOST = "was lost: its program has closed, or the network is down."
 
 
@@ -30,7 +31,8 @@ class Track:
         self.last_time = source.opened
         """Of the last sample received, on this computer's clock."""
         self.last_stamp = -math.inf
-        self._foreign_clock = False
+        self.note: str | None = None
+        """How its clock is aligned, if that is not LSL's."""
         self._begin(source)
 
     @property
@@ -38,11 +40,19 @@ class Track:
         source = self.source
         count = sum(part.count for part in self._parts)
         last = next((part.last_time for part in reversed(self._parts) if part.count), None)
-        return StreamStatus(source.name, source.type, source.channel_count, source.rate, count, last)
+        return StreamStatus(source.name, source.type, source.channel_count, source.rate, count, last, self.note)
 
     @property
     def has_clock(self) -> bool:
-        return bool(self._parts[-1].offsets)
+        return self._lsl_offset is not None
+
+    @property
+    def needs_glances(self) -> bool:
+        """Whether it must be read more often than the file is written."""
+        # When a source with no id closes, liblsl withholds what it has buffered: leave little there.
+        is_fragile = not self.source.source_id
+        is_timed_by_arrival = self.source.regular and self.clock.kind in (None, "device")
+        return (is_fragile or is_timed_by_arrival) and not self.source.broken
 
     def is_down(self, now: float) -> bool:
         source = self.source
@@ -64,24 +74,31 @@ class Track:
         reconnected = all(getattr(old, key) == getattr(source, key) for key in ("source_id", "format", "channel_count"))
         if not reconnected:
             self._drain(old, now)
+        self.finish()
         self._begin(source)
         if reconnected and self._drain(old, now):
             self._repeated_until = self.last_stamp
         old.close()
 
     def read(self, now: float, *, last: bool = False) -> None:
-        source, part = self.source, self._parts[-1]
+        source = self.source
         if source.state == "gone" and not last:
             return
         offset = source.clock_offset()
-        if offset and [offset] != part.offsets[-1:]:
-            part.offsets.append(offset)
-            self._offset_at = now
+        if offset and offset != self._lsl_offset:
+            self._lsl_offset, self._offset_at = offset, now
+            self._held_offsets.append(offset)
         if source.overflowed() and not source.broken:
             self._sound("overflow", "sent more than could be buffered, and samples were dropped.", self.last_time)
         else:
             self._alarms.clear(self, "overflow")
         self._drain(source, now)
+        self._store_offsets(now)
+
+    def finish(self) -> None:
+        """A stream whose clock never became known keeps what LSL measured."""
+        self._parts[-1].offsets += self._held_offsets
+        self._held_offsets = []
 
     def watch(self, now: float) -> None:
         source = self.source
@@ -101,9 +118,9 @@ class Track:
         if now - self._offset_at > (self._next_offset_s if self.has_clock else _FIRST_OFFSET_S):
             advice = "gives no clock offsets, so it may not line up with other streams. Let UDP through the firewall."
             self._sound("clock", advice, self._offset_at)
-        elif self._foreign_clock:
-            advice = "is not stamped with LSL's clock, so it will not line up with other streams. Correct its program."
-            self._sound("clock", advice, now)
+        elif self.clock.problem:
+            advice = "It will not line up with other streams. Let its program stamp with LSL's clock."
+            self._sound("clock", f"{self.clock.problem}. {advice}", now)
         elif self.has_clock and self._offset_at == now and not frozen:
             self._alarms.clear(self, "clock")
         if self._gaps and self._gaps.missing:
@@ -117,6 +134,26 @@ class Track:
         self._gaps = GapWatch(source.rate) if source.regular else None
         self._offset_at = self._excused = self._down_at = source.opened
         self._repeated_until = -math.inf
+        self.clock = StreamClock(source.regular)
+        self._lsl_offset: Offset | None = None
+        self._held_offsets: list[Offset] = []
+        self._unobserved: tuple[float, float] | None = None
+
+    def _store_offsets(self, now: float) -> None:
+        """Readers fit one line through a stream's offsets, so LSL's wait until they are known to be the right ones."""
+        clock = self.clock
+        if self._unobserved and self._lsl_offset:
+            was_foreign = clock.is_foreign
+            clock.observe(*self._unobserved, self._lsl_offset[1])
+            self._unobserved = None
+            if clock.is_foreign and not was_foreign:
+                self.note = clock.describe(self.source.name)
+                detail = {"stream": self.source.name, "clock": clock.kind, "uncertainty": clock.uncertainty}
+                self._store.log(Entry("note", now, text=self.note, detail=detail))
+        if clock.is_foreign:
+            self._held_offsets = clock.take_offsets()
+        if clock.kind:
+            self.finish()
 
     def _drain(self, source: Inlet, now: float) -> bool:
         received = False
@@ -134,10 +171,9 @@ class Track:
         if self._gaps:
             self._gaps.add(stamps, now, self.last_time)
         self.last_stamp = float(stamps[-1])
-        # Some programs stamp with the calendar's clock instead of LSL's.
-        time = self.last_stamp + part.offsets[-1][1] if part.offsets else now
-        self._foreign_clock = abs(time - now) > _PLAUSIBLE_AGE_S
-        self.last_time = now if self._foreign_clock else time
+        self._unobserved = self.last_stamp, self.source.heard
+        is_aligned = self.clock.kind and not self.clock.problem
+        self.last_time = self.last_stamp + self.clock.shift if is_aligned else now
         self._store.put(part, stamps, samples, self.last_time)
 
     def _good_until(self) -> float:

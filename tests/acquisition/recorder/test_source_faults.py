@@ -190,10 +190,10 @@ def test_clock_offsets_that_stop_are_reported(path, name):
     assert_reported(recorder, alarm, alarm.since)
 
 
-def test_stamps_from_the_calendar_are_reported(path, name):
+def test_markers_on_an_unknown_clock_are_reported(path, name):
     outlet = pylsl.StreamOutlet(pylsl.StreamInfo(name, "Markers", 1, 0, "string", name))
     with Recorder(path, [Wanted(name)]) as recorder:
-        outlet.push_sample(["cue"], time.time())
+        outlet.push_sample(["cue"], 1000 * time.time())
         assert "not stamped with LSL's clock" in active_alarm(recorder, "clock").message
 
 

@@ -1,0 +1,153 @@
+"""Which clock a stream's time stamps are on, and what brings them onto this computer's LSL clock.
+
+LSL measures the offset between two computers' LSL clocks, and takes it for granted that a program stamps with its own
+computer's. Some stamp with Unix time or with the device's clock. Only the samples' arrival can show that.
+"""
+
+from __future__ import annotations
+
+import math
+import statistics
+import time
+from collections import deque
+from itertools import pairwise
+from typing import Literal
+
+from pylsl import local_clock
+
+Offset = tuple[float, float]
+"""A time on the stream's clock, and what to add to it."""
+
+_OLDEST_SAMPLE_S = 3.0  # no amplifier holds its newest sample back for longer
+_OLDEST_MARKER_S = 600.0  # a marker may tell of something long past
+_SAME_COMPUTER_S = 0.01
+_AHEAD_S = 0.25  # programs that smooth their stamps overshoot a little
+_WINDOW_S = 1.0
+_FEWEST_WINDOWS, _KEPT_WINDOWS = 3, 9
+_MOST_DRIFT = 0.05
+_FINEST_S = 0.001
+
+
+class StreamClock:
+    """Follows one stream. `regular` says whether it sends samples without pause, as markers do not.
+
+    Attributes
+    ----------
+    kind
+        `lsl`, `unix` for this computer's calendar, or `device` for any other steady clock. None until that is known.
+    shift
+        Seconds to add to the stream's latest stamps.
+    problem
+        Why the stamps cannot be aligned now, as the end of a sentence about the stream.
+    """
+
+    def __init__(self, regular: bool) -> None:
+        self.kind: Literal["lsl", "unix", "device"] | None = None
+        self.shift = 0.0
+        self.problem: str | None = None
+        self._regular = regular
+        self._tolerance = _OLDEST_SAMPLE_S if regular else _OLDEST_MARKER_S
+        self._quickest: deque[Offset] = deque(maxlen=_KEPT_WINDOWS)
+        """For each window, the stamp that arrived soonest, and its arrival minus that stamp."""
+        self._window: list[Offset] = []
+        self._window_ends = -math.inf
+        self._astray = 0
+        self._untaken: list[Offset] = []
+
+    @property
+    def is_foreign(self) -> bool:
+        """Whether LSL's own offsets would not align the stream."""
+        return self.kind in ("unix", "device")
+
+    @property
+    def uncertainty(self) -> float:
+        """Seconds by which the alignment may be off, apart from the device's own delay."""
+        if self.kind == "device":
+            steps = [abs(later[1] - earlier[1]) for earlier, later in pairwise(self._quickest)]
+            return max(_FINEST_S, *steps)
+        return max(_FINEST_S, time.get_clock_info("time").resolution)
+
+    def observe(self, stamp: float, arrived: float, lsl_offset: float) -> None:
+        """Take the last stamp of a chunk as it came, the chunk's arrival, and LSL's latest time correction."""
+        if self.kind is None:
+            self._recognise(stamp, arrived, lsl_offset)
+        if self.kind == "lsl":
+            self.shift = lsl_offset
+        if not self._window:
+            self._window_ends = arrived + _WINDOW_S
+        self._window.append((stamp, arrived - stamp))
+        if arrived >= self._window_ends or not self._regular:
+            self._close_window()
+
+    def take_offsets(self) -> list[Offset]:
+        """What has been measured of a foreign clock since the last call."""
+        taken, self._untaken = self._untaken, []
+        return taken
+
+    def describe(self, name: str) -> str:
+        """How the foreign clock of the stream `name` is aligned, and how well."""
+        within = f"{math.ceil(1000 * self.uncertainty)} ms"
+        if self.kind == "unix":
+            return (
+                f"'{name}' is stamped with Unix time. It is aligned with the markers by this computer's calendar, to "
+                f"within {within}. Any delay before its program stamps a sample is unknown, and remains."
+            )
+        return (
+            f"'{name}' is stamped with a clock of its own. It is aligned with the markers by when its samples arrive, "
+            f"to within about {within}. Their shortest delay from the electrodes is unknown, and remains."
+        )
+
+    def _recognise(self, stamp: float, arrived: float, lsl_offset: float) -> None:
+        if abs(arrived - stamp - lsl_offset) <= self._tolerance:
+            self.kind, self.problem = "lsl", None
+        # Another computer's calendar may be seconds from ours, which the arrivals measure better.
+        elif abs(lsl_offset) < _SAME_COMPUTER_S and -_AHEAD_S <= arrived - stamp - _unix_offset()[1] <= self._tolerance:
+            self.kind, self.problem = "unix", None
+            self._measured(_unix_offset())
+
+    def _close_window(self) -> None:
+        quickest = min(self._window, key=lambda offset: offset[1])
+        self._window = []
+        self._quickest.append(quickest)
+        if self.kind in ("lsl", "unix"):
+            if self.kind == "unix":
+                self._measured(_unix_offset())
+            self._check_delay(quickest[1] - self.shift)
+        elif not self._regular:
+            self.problem = "is not stamped with LSL's clock, nor with this computer's Unix time"
+        elif len(self._quickest) >= _FEWEST_WINDOWS:
+            self._follow_device()
+
+    def _check_delay(self, delay: float) -> None:
+        """One window of old samples may be the backlog of a stall."""
+        self._astray = 0 if abs(delay) <= self._tolerance else self._astray + 1
+        if self._astray > (1 if self._regular else 0):
+            self.problem = f"has time stamps that have moved {abs(delay):,.0f} s away from the clock they began on"
+        else:
+            self.problem = None
+
+    def _follow_device(self) -> None:
+        paces = [
+            (later[0] - earlier[0]) / (sum(later) - sum(earlier) or math.nan)
+            for earlier, later in pairwise(self._quickest)
+        ]
+        pace = statistics.median(paces)
+        if not abs(pace - 1) <= _MOST_DRIFT:
+            self.problem = f"has time stamps that advance by {pace:.3g} in a second, so they cannot be aligned"
+            return
+        for offset in list(self._quickest)[-_FEWEST_WINDOWS if self.kind is None else -1 :]:
+            self._measured(offset)
+        self.kind, self.problem = "device", None
+
+    def _measured(self, offset: Offset) -> None:
+        self._untaken.append(offset)
+        self.shift = offset[1]
+
+
+def _unix_offset() -> Offset:
+    """The closest of a few readings, since the process may be held up between the two clocks."""
+    readings = []
+    for _ in range(3):
+        unix = time.time()
+        readings.append((unix, local_clock() - unix))
+    return min(readings, key=lambda offset: offset[1])
