@@ -17,6 +17,8 @@ from mien.acquisition.recorder.handle import Recorder
 from mien.acquisition.recorder.messages import Status, StreamStatus, Summary, Wanted
 from mien.app.interrupts import catch_signals
 from mien.inputs.errors import InputError, MienError, explain
+from mien.system.awake import staying_awake
+from mien.system.folders import place_warning
 
 
 def record_streams(path: Path, names: Sequence[str], duration: float | None) -> None:
@@ -25,7 +27,9 @@ def record_streams(path: Path, names: Sequence[str], duration: float | None) -> 
         raise InputError(explain(f"--duration is {duration:g}.", fix="Give a number of seconds above 0."))
     console = Console(stderr=True, markup=False, highlight=False, emoji=False, soft_wrap=True)
     wanted = [Wanted(name) for name in dict.fromkeys(names)] or None
-    with catch_signals() as caught:
+    if warning := place_warning(path.parent):
+        console.print(f"Warning: {warning}")
+    with catch_signals() as caught, staying_awake():
         with console.status("Looking for streams"):
             recorder = Recorder(path, wanted, planned_seconds=duration, hurry=lambda: bool(caught))
         with recorder:

@@ -22,6 +22,7 @@ from mien.protocols.messages import Abort, Frontend, Marker, Outcome, RunReport
 from mien.protocols.presenting import present
 from mien.protocols.supervisor import Supervisor
 from mien.protocols.visit import Task, Visit
+from mien.system.writing import remove_file
 
 _TURN_S = 0.05
 _PROGRESS_S = 0.2
@@ -63,7 +64,7 @@ def record_task(
         run = _Run(task, presenter, recorder, supervisor, equipment, frontend)
         report = run.conduct(early)
     if not run.markers:
-        report.summary.path.unlink(missing_ok=True)  # it would pass for a run, and holds no part of one
+        remove_file(report.summary.path)  # it would pass for a run, and holds no part of one
         if report.error:
             raise report.error
     return report

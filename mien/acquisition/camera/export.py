@@ -13,12 +13,12 @@ from pathlib import Path
 import av
 from av.container import OutputContainer
 
-from mien.acquisition.atomic_file import creating
 from mien.inputs.errors import InputError, explain
 from mien.paradigms.film import Film, Picture, read_film
 from mien.paradigms.log import CAMERA_STREAM, LOG_STREAM, Entry, attempts
 from mien.paradigms.manifest import HEADER_ELEMENT, Manifest
 from mien.paradigms.plan import Timed
+from mien.system.writing import creating
 from mien.xdf.reader import read_file
 from mien.xdf.repair import Copied, copy_xdf
 

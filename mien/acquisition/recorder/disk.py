@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from mien.inputs.errors import InputError, explain
+from mien.system.scratch import scratch_file
 
 VIDEO_BYTES_PER_SECOND = 200_000
 """A moving face at 640 x 480, with room to spare."""
@@ -24,7 +25,7 @@ def size_text(size: float) -> str:
 def check_disk(folder: Path, needed_bytes: float) -> str:
     """Raise InputError unless `folder` can be written and has room."""
     try:
-        with tempfile.TemporaryFile(dir=folder):
+        with scratch_file(folder):
             free = shutil.disk_usage(folder).free
     except OSError as error:
         raise cannot_write(folder, error) from None

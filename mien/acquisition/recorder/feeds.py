@@ -16,13 +16,13 @@ from mien.acquisition.recorder.alarms import Alarms
 from mien.acquisition.recorder.messages import StreamStatus
 from mien.acquisition.recorder.store import Part, RecordingFile
 from mien.acquisition.recorder.tracks import STALL_S
-from mien.acquisition.worker import SPAWN
+from mien.acquisition.worker import open_pipe
 from mien.paradigms.log import Entry
 
 
 def open_feed() -> tuple[Feed, Connection]:
     """The end for the process that makes the samples, and the end for the Recorder."""
-    reading, writing = SPAWN.Pipe(duplex=False)
+    reading, writing = open_pipe(duplex=False)
     return Feed(writing), reading
 
 

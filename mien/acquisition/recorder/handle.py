@@ -20,6 +20,7 @@ from mien.acquisition.recorder.readback import Marker, read_back
 from mien.acquisition.worker import Failed, Worker
 from mien.paradigms.log import Entry
 from mien.paradigms.manifest import HEADER_ELEMENT, Manifest
+from mien.system.refusals import check_name
 
 _START_UP_S = 60.0
 _SILENCE_S = 1.5
@@ -45,6 +46,7 @@ class Recorder:
         hurry: Callable[[], bool] = lambda: False,
     ) -> None:
         self.path = Path(path)
+        check_name(self.path)
         header = {"datetime": datetime.now().astimezone().strftime("%Y-%m-%dT%H:%M:%S%z")}
         if manifest is not None:
             header[HEADER_ELEMENT] = manifest.model_dump_json()

@@ -70,7 +70,12 @@ class Roster:
         """Why a signal would not line up with the markers. LSL's own offsets have an alarm instead."""
         for track in self.tracks:
             is_required = any(wanted.required and _matches(wanted, track.source) for wanted in self._wanted or ())
-            if is_required and track.source.regular and track.has_clock and (track.clock.problem or not track.clock.kind):
+            if (
+                is_required
+                and track.source.regular
+                and track.has_clock
+                and (track.clock.problem or not track.clock.kind)
+            ):
                 return discovery.unaligned(track.source.name, track.clock.problem)
         return None
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import tempfile
 import threading
 import time
 from collections import deque
@@ -18,6 +17,7 @@ from pylsl import local_clock
 
 from mien.acquisition.recorder.disk import refuge, restore
 from mien.paradigms.log import LOG_STREAM, LOG_TYPE, Entry
+from mien.system.scratch import scratch_file
 from mien.xdf.writer import XdfWriter, stream_header
 
 _BACKLOG_BYTES = 512 << 20
@@ -61,7 +61,7 @@ class RecordingFile:
         # Room for the log's last words and the footers on a full disk. The system deletes it however we end.
         self._reserve = None
         with suppress(OSError):
-            self._reserve = tempfile.TemporaryFile(dir=path.parent, buffering=0)  # noqa: SIM115
+            self._reserve = scratch_file(path.parent)
             self._reserve.write(bytes(_RESERVE_BYTES))
 
     @property
