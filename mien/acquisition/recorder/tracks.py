@@ -33,6 +33,10 @@ class Track:
         self.last_stamp = -math.inf
         self.note: str | None = None
         """How its clock is aligned, if that is not LSL's."""
+        self._lsl_offset: Offset | None = None
+        self._held_offsets: list[Offset] = []
+        self._unobserved: tuple[float, float] | None = None
+        """The latest stamp and its arrival, until the clock has seen them."""
         self._begin(source)
 
     @property
@@ -135,9 +139,7 @@ class Track:
         self._offset_at = self._excused = self._down_at = source.opened
         self._repeated_until = -math.inf
         self.clock = StreamClock(source.regular)
-        self._lsl_offset: Offset | None = None
-        self._held_offsets: list[Offset] = []
-        self._unobserved: tuple[float, float] | None = None
+        self._lsl_offset = self._unobserved = None
 
     def _store_offsets(self, now: float) -> None:
         """Readers fit one line through a stream's offsets, so LSL's wait until they are known to be the right ones."""
