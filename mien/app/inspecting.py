@@ -49,7 +49,9 @@ def _lines(found: Mapping[str, Any]) -> Iterator[str]:
         yield from _field("Trials", f"{valid}; practice: {trials['practice']}; invalid: {trials['invalid_attempts']}")
         for name, text in trials["timing_text"].items():
             yield from _field(name, text)
-    for text in found["damage"] or ["none"] * bool(streams):
+    if streams and not found["damage"]:
+        yield from _field("Damage", "none")
+    for text in found["damage"]:
         yield from _field("Damage", text)
     for text in found["warnings"]:
         yield from _field("Warning", text)

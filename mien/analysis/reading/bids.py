@@ -119,8 +119,10 @@ def _write(session: Session, place: mne_bids.BIDSPath) -> Path:
         written = mne_bids.write_raw_bids(raw, place, allow_preload=True, verbose="error", **formats)
     notes = {"TaskName": session.task or place.task, "Simulated": session.simulated}
     description = session.manifest.plan.description if session.manifest else ""
-    if text := f"{'Simulated data. ' * session.simulated}{description}".strip():
-        notes["TaskDescription"] = text
+    if session.simulated:
+        description = f"Simulated data. {description}".strip()
+    if description:
+        notes["TaskDescription"] = description
     if is_emg:
         notes["EMGPlacementSchemeDescription"] = "Not recorded; the channels' names may tell the muscles."
     if session.photodiode:

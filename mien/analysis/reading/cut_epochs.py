@@ -7,7 +7,9 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from numbers import Integral, Real
+from pathlib import Path
+from typing import Any, Literal
 
 import mne
 import numpy as np
@@ -16,11 +18,10 @@ from numpy.typing import NDArray
 
 from mien.inputs.errors import InputError, explain
 from mien.inputs.names import listing
-
-if TYPE_CHECKING:
-    from mien.analysis.reading.session import Session
+from mien.paradigms.plan import Plan
 
 Classes = Mapping[str, str] | Mapping[int, str] | Iterable[str | int]
+Structure = Literal["markers", "runs", "trials"]
 
 GAP = "BAD_gap"
 JOIN = "BAD boundary"  # MNE's own name for the place where two recordings meet
@@ -32,7 +33,23 @@ _LONGEST_LABEL = 40
 
 
 @dataclass(frozen=True)
+class MarkedSignal:
+    """What cutting needs of a session. `Session` says what each attribute is."""
+
+    path: Path
+    raw: mne.io.BaseRaw
+    events: pd.DataFrame
+    plan: Plan | None
+    structure: Structure
+    window: tuple[float, float] | None
+    marker_choice: str
+    simulated: bool
+
+
+@dataclass(frozen=True)
 class Selection:
+    """Which events start a trial, and the seconds around them."""
+
     classes: Mapping[str, str]
     """By marker. An empty class is named after its marker."""
     window: tuple[float, float] | None
@@ -43,11 +60,13 @@ class Selection:
 
 @dataclass(frozen=True)
 class Cut:
+    """Epochs, and the number of trials that were left out for each reason."""
+
     epochs: mne.BaseEpochs
     dropped: dict[str, int]
 
 
-def cut_epochs(session: Session, selection: Selection) -> Cut:
+def cut_epochs(session: MarkedSignal, selection: Selection) -> Cut:
     rate = session.raw.info["sfreq"]
     rows = _select(session, selection)
     reasons = np.full(len(rows), "", dtype=object)
@@ -80,15 +99,16 @@ def cut_epochs(session: Session, selection: Selection) -> Cut:
     data = np.empty((len(rows), len(session.raw.ch_names), size))
     for epoch, first in zip(data, firsts[kept].tolist(), strict=True):
         epoch[:] = session.raw[:, first : first + size][0]
+    if rows["trial"].dtype == "Int64" and rows["trial"].notna().all():
+        rows = rows.astype({"trial": int})
+    samples = anchors[kept] + session.raw.first_samp
     epochs = mne.EpochsArray(
         data,
         session.raw.info,
-        np.column_stack([anchors[kept] + session.raw.first_samp, 0 * anchors[kept], rows["condition"].map(codes)]),
+        np.column_stack([samples, np.zeros_like(samples), rows["condition"].map(codes)]),
         tmin=round(start * rate) / rate,
         event_id=codes,
-        metadata=rows.astype({"trial": int})
-        if rows["trial"].dtype == "Int64" and rows["trial"].notna().all()
-        else rows,
+        metadata=rows,
         selection=np.flatnonzero(kept),
         drop_log=tuple((reason,) if reason else () for reason in reasons),
         proj=False,
@@ -108,14 +128,23 @@ def as_classes(events: Classes | None) -> dict[str, str]:
     """By marker. One that is only listed gets an empty class."""
     if isinstance(events, Mapping):
         return {str(marker): str(name) for marker, name in events.items()}
-    return dict.fromkeys(map(str, [events] if isinstance(events, str) else () if events is None else events), "")
+    if events is None:
+        return {}
+    if isinstance(events, str | Real):
+        return {str(events): ""}
+    if isinstance(events, Iterable) and not isinstance(events, bytes):
+        markers = list(events)
+        if all(isinstance(marker, str | Real) for marker in markers):
+            return dict.fromkeys(map(str, markers), "")
+    cause = f"`events` must name markers, and {shorten(repr(events))} does not."
+    raise InputError(explain(cause, fix='give a list such as ["1", "2"], or classes such as {"1": "smile"}.'))
 
 
 def as_window(window: Any) -> tuple[float, float] | None:
     if window is None:
         return None
     try:
-        start, end = map(float, window)
+        start, end = map(float, [window] if isinstance(window, str) else window)
     except (TypeError, ValueError):
         cause = f"the window {window!r} is not two numbers."
         raise InputError(explain(cause, fix="give its start and its end in seconds, as in (0.2, 1.2).")) from None
@@ -135,11 +164,13 @@ def shorten(label: str) -> str:
     return text if len(text) <= _LONGEST_LABEL else f"{text[: _LONGEST_LABEL - 3]}..."
 
 
-def _select(session: Session, selection: Selection) -> pd.DataFrame:
+def _select(session: MarkedSignal, selection: Selection) -> pd.DataFrame:
     """The events that start a trial, with their `condition` and `trial`."""
     events = session.events
-    if selection.every < 1 or selection.first < 1:
-        raise _refusal(session, "`every` and `first` count from 1.", "make both at least 1.")
+    if not all(isinstance(count, Integral) and count >= 1 for count in (selection.every, selection.first)):
+        raise _refusal(session, "`every` and `first` count from 1.", "make both whole numbers of at least 1.")
+    if not isinstance(selection.phase, str | None):
+        raise _refusal(session, f"`phase` is a name, and {selection.phase!r} is none.", "give it as text.")
     if events.empty:
         fix = "`mien inspect` shows what it holds; --markers names the stream or channel that has them."
         raise _refusal(session, "the recording has no markers, so it cannot be cut into trials.", fix)
@@ -165,21 +196,21 @@ def _select(session: Session, selection: Selection) -> pd.DataFrame:
     return rows if "trial" in rows else rows.assign(trial=np.arange(1, len(rows) + 1))
 
 
-def _in_phase(session: Session, selection: Selection) -> pd.Series:
+def _in_phase(session: MarkedSignal, selection: Selection) -> pd.Series:
     events = session.events
-    if not session.manifest or "phase" not in events:
+    if not session.plan or "phase" not in events:
         return pd.Series(True, events.index)
     if len(tasks := events["task"].unique()) > 1:
         raise _refusal(session, f"the session has several tasks: {listing(tasks)}.", "choose one with --task NAME.")
-    phase = selection.phase or session.manifest.plan.analysis.phase
-    phases = dict.fromkeys(step.phase for step in session.manifest.plan.steps if step.trial)
+    phase = selection.phase or session.plan.analysis.phase
+    phases = dict.fromkeys(step.phase for step in session.plan.steps if step.trial)
     if phase not in phases:
         fix = "change `phase` under `epochs` in the recipe."
         raise _refusal(session, f"its trials have no phase {phase}, only {listing(phases)}.", fix)
     return events["phase"] == phase
 
 
-def _classes(session: Session, classes: Mapping[str, str], in_phase: pd.Series) -> pd.Series:
+def _classes(session: MarkedSignal, classes: Mapping[str, str], in_phase: pd.Series) -> pd.Series:
     events = session.events
     found = pd.Series(None, events.index, dtype=object)
     missing = []
@@ -208,7 +239,7 @@ def matches(labels: pd.Series, marker: str) -> pd.Series:
     return labels.isin([label for label in labels.dropna().unique() if pattern.fullmatch("".join(label.split()))])
 
 
-def _default_length(session: Session, rows: pd.DataFrame) -> float:
+def _default_length(session: MarkedSignal, rows: pd.DataFrame) -> float:
     if session.structure == "runs" or rows.empty:
         return _RUN_WINDOW_S
     durations = rows["duration"]
@@ -239,5 +270,5 @@ def _obstacles(raw: mne.io.BaseRaw, firsts: NDArray[np.int64], size: int) -> NDA
     return reasons
 
 
-def _refusal(session: Session, cause: str, fix: str | None) -> InputError:
+def _refusal(session: MarkedSignal, cause: str, fix: str | None) -> InputError:
     return InputError(explain(cause, file=session.path, fix=fix))

@@ -26,7 +26,9 @@ def inspect_recording(
     rate: float | None = None,
 ) -> dict[str, Any]:
     found: dict[str, Any] = {"version": 1, "path": str(path), "simulated": False, "streams": [], "damage": []}
-    files = find_files.run_files(path, task) if path.is_dir() else [path] * find_files.has_suffix(path, find_files.XDF)
+    files = find_files.run_files(path, task) if path.is_dir() else []
+    if find_files.has_suffix(path, find_files.XDF):
+        files = [path]
     for file in files:
         run = read_run(file)
         found["streams"] += _streams(run)
@@ -50,7 +52,9 @@ def inspect_recording(
 
 def _table(path: Path) -> dict[str, Any] | None:
     """What can be said of tables whose rate is unknown."""
-    tables = find_files.trial_tables(path) if path.is_dir() else [path] * find_files.has_suffix(path, find_files.TABLES)
+    tables = find_files.trial_tables(path) if path.is_dir() else []
+    if find_files.has_suffix(path, find_files.TABLES):
+        tables = [path]
     if not tables:
         return None
     frame = read_sheet(tables[0]).frame

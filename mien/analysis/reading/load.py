@@ -5,7 +5,10 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from numbers import Real
+from os import PathLike
 from pathlib import Path
+from typing import Any
 
 from mien.analysis.reading import find_files
 from mien.analysis.reading.deap import load_deap
@@ -41,11 +44,35 @@ def load_session(
     task: str | None = None,
     rate: float | None = None,
 ) -> Session:
-    """Load a recording or a session folder. What had to be assumed or left out is in the session's `warnings`.
+    """Load a recording or a session folder.
 
-    `rig` supplies the channel names, types and units that a file lacks, and `rate` its sampling rate. `signal`,
-    `markers` and `task` choose where there are several.
+    Parameters
+    ----------
+    path : str or Path
+        A file of any format that mien reads, or the folder of one session.
+    rig : str or Path, optional
+        A rig's file or bundled name. It supplies channel names, types, units, trigger lines and bipolar pairs.
+    signal : str, optional
+        Which XDF stream is the signal, by name, type or id. "A,B" joins several.
+    markers : str, optional
+        Which stream, trigger channel or column holds the markers.
+    task : str, optional
+        Which task of a session folder.
+    rate : float, optional
+        The sampling rate in hertz, for a table that states none.
+
+    Returns
+    -------
+    Session
+        What had to be assumed or left out is in its `warnings`.
+
+    Raises
+    ------
+    InputError
+        If an argument is wrong, or the file cannot be read. The message names the cause and the fix.
     """
+    _require("path", path, str | PathLike, "the path of a file or folder")
+    _require("task", task, str | None, "a task's name")
     path = Path(path).expanduser().absolute()
     try:
         session = _load(path, make_options(rig, signal, markers, rate), task)
@@ -56,9 +83,20 @@ def load_session(
 
 
 def make_options(rig: Rig | str | Path | None, signal: str | None, markers: str | None, rate: float | None) -> Options:
+    """The arguments of `load_session`, checked, with the rig read."""
+    _require("rig", rig, Rig | str | PathLike | None, "a rig's name or the path of its file")
+    _require("signal", signal, str | None, "a stream's name, type or id, as text")
+    _require("markers", markers, str | None, "the name of a stream, channel or column")
+    _require("rate", rate, Real | None, "a number of hertz")
     if rate is not None and not (math.isfinite(rate) and rate > 0):
         raise InputError(explain(f"{rate:g} is not a sampling rate.", fix="give --rate in hertz, such as 256."))
     return Options(rig if rig is None or isinstance(rig, Rig) else load_rig(rig), signal, markers, rate)
+
+
+def _require(name: str, value: object, kinds: Any, wanted: str) -> None:
+    if isinstance(value, bool) or not isinstance(value, kinds):
+        cause = f"`{name}` cannot be of the type {type(value).__name__}."
+        raise InputError(explain(cause, fix=f"give {wanted}."))
 
 
 def _load(path: Path, options: Options, task: str | None) -> Session:

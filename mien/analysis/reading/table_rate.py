@@ -26,14 +26,14 @@ _HALF_DAY_S = 43_200
 
 
 @dataclass(frozen=True)
-class Pace:
+class TableRate:
     rate: float
     missing: dict[int, int]
     """How many samples are lacking before a row."""
     warnings: list[str]
 
 
-def find_pace(sheet: Sheet, options: Options) -> Pace:
+def find_rate(sheet: Sheet, options: Options) -> TableRate:
     """The rate is `--rate`, else what the file states or its clock shows, else the rig's."""
     missing, wrap = _counted_losses(sheet.frame)
     clock = _clock(sheet.frame)
@@ -66,7 +66,7 @@ def find_pace(sheet: Sheet, options: Options) -> Pace:
     if not rate:
         cause = "the sampling rate is unknown: the table states none and has no readable column of times."
         raise InputError(explain(cause, file=sheet.path, fix="give it in hertz with --rate, such as --rate 256."))
-    return Pace(rate, dict(sorted(missing.items())), warnings)
+    return TableRate(rate, dict(sorted(missing.items())), warnings)
 
 
 def _counted_losses(frame: pd.DataFrame) -> tuple[dict[int, int], float]:

@@ -25,7 +25,7 @@ from mien.analysis.reading.table_columns import (
     number_columns,
     read_sheet,
 )
-from mien.analysis.reading.table_rate import find_pace
+from mien.analysis.reading.table_rate import find_rate
 from mien.inputs.errors import InputError, explain
 from mien.inputs.names import listing, same_name
 
@@ -97,7 +97,7 @@ def load_trials(path: Path, sheets: list[Sheet], options: Options) -> Session:
 
 def _signals(sheets: list[Sheet], frame: pd.DataFrame, options: Options) -> tuple[EvenSignals, pd.Series]:
     """The sheets, whose rows `frame` holds end to end, with their gaps filled; and each row's place in the signal."""
-    paces = [find_pace(sheet, options) for sheet in sheets]
+    paces = [find_rate(sheet, options) for sheet in sheets]
     rate = float(np.median([pace.rate for pace in paces]))
     for sheet, pace in zip(sheets, paces, strict=True):
         if abs(pace.rate - rate) > 0.2 * rate:

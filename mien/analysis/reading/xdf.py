@@ -59,7 +59,8 @@ def read_run(path: Path) -> LoadedRun:
         if stream.name == LOG_STREAM and stream.is_text:
             entries = [_entry(text, manifest) for text in stream.samples[:, 0]]
             log += filter(None, entries)
-            warnings += ["Part of the log is unreadable."] * (None in entries)
+            if None in entries:
+                warnings.append("Part of the log is unreadable.")
     return LoadedRun(path, file, group_sources(file.streams), manifest, log, warnings)
 
 
