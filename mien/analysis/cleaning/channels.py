@@ -27,4 +27,4 @@ class AssumeChannels(Stateless):
 
     def notes(self, rows: object) -> list[str]:
         note = f"The channels have no names, and were taken to be {' '.join(self.names)}. If they are not, give --rig."
-        return [note] * self._applies()
+        return [note] if self._applies() else []

@@ -1,4 +1,4 @@
-"""Steps from signals to signals. Their arrays have the shape (trials, channels, samples)."""
+"""Steps from signals to signals. Their arrays have the shape (n_trials, n_channels, n_samples)."""
 
 from dataclasses import replace
 from typing import Annotated, Literal
@@ -79,8 +79,7 @@ class CommonAverage(Stateless):
         is_eeg = np.array(self.channel_types or ["eeg"] * X.shape[1]) == "eeg"
         if is_eeg.sum() < 2:
             return X
-        referenced: Array = X - X[:, is_eeg].mean(axis=1, keepdims=True) * is_eeg[:, None]
-        return referenced
+        return np.where(is_eeg[:, None], X - X[:, is_eeg].mean(axis=1, keepdims=True), X)
 
 
 class Detrend(Stateless):
@@ -112,6 +111,7 @@ class BandPass(Stateless):
 
 
 def remove_trend(X: Array) -> Array:
+    """Signals less their least-squares line along the last axis."""
     ramp = np.arange(X.shape[-1]) - (X.shape[-1] - 1) / 2
     centred = X - X.mean(axis=-1, keepdims=True)
     centred -= (centred @ ramp / max(ramp @ ramp, 1e-12))[..., None] * ramp
@@ -126,6 +126,7 @@ def band_pass_taps(low: float, high: float, order: int, rate: float) -> Array:
 
 
 def check_band(low: float, high: float, rate: float) -> None:
+    """Refuse a band that is empty, or lies wholly above half the rate."""
     if low >= high:
         raise InputError(explain(f"the recipe's band from {low:g} to {high:g} Hz is empty", fix="put the lower first"))
     if low >= rate / 2:

@@ -1,1 +1,4 @@
-"""From a trial to named numbers. Nothing is fitted."""
+"""From a trial to named numbers. Nothing is fitted.
+
+A step takes signals of the shape (n_trials, n_channels, n_samples), and most give (n_trials, n_features).
+"""

@@ -10,7 +10,7 @@ from scipy.ndimage import uniform_filter1d
 from mien.analysis.base.arrays import Array, SignalInfo
 from mien.analysis.base.chain import Stateless
 from mien.analysis.cleaning.filters import BandPass
-from mien.analysis.measures.band_features import MICRO
+from mien.analysis.measures.band_power import MICRO
 from mien.inputs.durations import Duration
 
 Feature = Literal[

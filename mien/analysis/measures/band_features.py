@@ -1,17 +1,15 @@
 """Band power, and what De Lille (2016, section 2.1.1) derives from it."""
 
 from dataclasses import replace
-from functools import lru_cache
 from typing import Annotated, Literal, get_args
 
 import numpy as np
 from pydantic import Field
-from scipy import signal
 
 from mien.analysis.base.arrays import Array, SignalInfo
 from mien.analysis.base.chain import Stateless
 from mien.analysis.cleaning.filters import check_band
-from mien.analysis.measures.band_power import Band
+from mien.analysis.measures.band_power import MICRO, Band, band_power, spectrum
 from mien.inputs.errors import InputError, explain
 
 Kind = Literal["power", "entropy", "dasm", "rasm", "dcau", "rcau", "alpha_beta", "fraction"]
@@ -23,40 +21,10 @@ FRONT_BACK: Pairs = (
     *(("F3", "P3"), ("F4", "P4"), ("F7", "P7"), ("F8", "P8"), ("Fz", "Pz"), ("Fp1", "O1"), ("Fp2", "O2")),
     *(("FC1", "CP1"), ("FC2", "CP2"), ("FC5", "CP5"), ("FC6", "CP6")),
 )
-MICRO = 1e6
 _FLOOR = 1e-12  # µV²
 _NEAR_ZERO = 1e-3
-_SAMPLES_AT_ONCE = 1 << 15  # small enough to stay in the processor's cache
-
-
-def band_power(X: Array, rate: float, bands: tuple[tuple[float, float], ...]) -> Array:
-    """Welch's estimate, from Hann segments of 1 s that overlap by half: (..., samples) to (..., bands).
-
-    A band holds the bins from its lower edge up to, but without, its upper one.
-    """
-    size = min(round(rate), X.shape[-1])
-    transform, weights = _welch_matrices(size, rate, bands)
-    flat = X.reshape(-1, X.shape[-1])
-    segments = np.lib.stride_tricks.sliding_window_view(flat, size, axis=-1)[:, :: size - size // 2]
-    count, chunk = segments.shape[1], max(_SAMPLES_AT_ONCE // flat.shape[1], 1)
-    power = np.empty((len(flat), len(bands)))
-    for first in range(0, len(flat), chunk):
-        parts = (segments[first : first + chunk].reshape(-1, size) @ transform).reshape(-1, count, len(weights))
-        power[first : first + chunk] = np.einsum("rsk,rsk->rk", parts, parts) @ weights / count
-    return power.reshape(*X.shape[:-1], len(bands))
-
-
-@lru_cache(maxsize=8)
-def _welch_matrices(size: int, rate: float, bands: tuple[tuple[float, float], ...]) -> tuple[Array, Array]:
-    """Centring, tapering and the Fourier transform as one product, and the sum over each band as another."""
-    frequencies, taper = np.fft.rfftfreq(size, 1 / rate), signal.windows.hann(size, sym=False)
-    member = np.array([(frequencies > low - 1e-9) & (frequencies < high - 1e-9) for low, high in bands]).T
-    bins = np.flatnonzero(member.any(axis=1))
-    angles = 2 * np.pi * np.outer(np.arange(size), bins) / size
-    transform = np.hstack([np.cos(angles), np.sin(angles)]) * taper[:, None]
-    sides = np.where((bins == 0) | (2 * bins == size), 1, 2)
-    weights = member[bins] * sides[:, None] / (size * taper @ taper)
-    return transform - transform.mean(axis=0), np.vstack([weights, weights])
+_ROWS = ("fp", "af", "f", "ft", "fc", "t", "c", "tp", "cp", "p", "po", "o")
+_PAIRED = ("dasm", "rasm", "dcau", "rcau")
 
 
 def mirror_pairs(channels: tuple[str, ...]) -> Pairs:
@@ -71,15 +39,12 @@ def mirror_pairs(channels: tuple[str, ...]) -> Pairs:
     return tuple(pairs)
 
 
-_ROWS = ("fp", "af", "f", "ft", "fc", "t", "c", "tp", "cp", "p", "po", "o")
-
-
 class BandFeatures(Stateless):
     """Band power, differential entropy, their asymmetry and caudality, the alpha/beta ratio and band fractions.
 
-    Power is in µV², and entropy is ½ ln(2πe power). `dasm` and `rasm` are the difference and the ratio of the
-    entropies left and right, `dcau` and `rcau` those in front and behind. A pair that lacks a channel is skipped.
-    Features are named `channel/band/kind`, and a pair's channel is `F3:F4`.
+    Power is Welch's, from segments of 1 s, in µV². Entropy is ½ ln(2πe power). `dasm` and `rasm` are the difference and
+    the ratio of the entropies left and right, `dcau` and `rcau` those in front and behind. A pair that lacks a channel
+    is skipped. Features are named `channel/band/kind`, and a pair's channel is `F3:F4`.
     """
 
     def __init__(
@@ -124,7 +89,8 @@ class BandFeatures(Stateless):
 
     def transform(self, X: Array) -> Array:
         bands = self.bands or BANDS
-        power = band_power(X, self.rate, tuple((low, high) for low, high in bands.values())) * MICRO**2 + _FLOOR
+        frequencies, density = spectrum(X, self.rate, min(round(self.rate), X.shape[-1]), centre=True)
+        power = band_power(frequencies, density, bands.values(), whole_bins=True) * MICRO**2 + _FLOOR
         entropy, parts = np.log(2 * np.pi * np.e * power) / 2, []
         for kind in self.kinds:
             if kind in _PAIRED:
@@ -138,6 +104,3 @@ class BandFeatures(Stateless):
             else:
                 parts.append(power if kind == "power" else entropy)
         return np.hstack([part.reshape(len(X), -1) for part in parts])
-
-
-_PAIRED = ("dasm", "rasm", "dcau", "rcau")

@@ -53,7 +53,7 @@ class EmgOnset(Stateless):
         return np.array([trial[:, onset : onset + size] for trial, onset in zip(X, self.onsets(X), strict=True)])
 
     def onsets(self, X: Array) -> Array:
-        """The sample at which each trial is cut."""
+        """The sample at which each trial is cut: (n_trials, n_channels, n_samples) to (n_trials,)."""
         earliest, latest, _ = self._span(X.shape[-1])
         settled, watched, sections = round(_SETTLING * self.rate), self._watched(X.shape[1]), self._filter()
         end = min(latest + round(_BURST * self.rate), X.shape[-1])
@@ -68,7 +68,7 @@ class EmgOnset(Stateless):
             after = np.maximum(energy[:, -1:] - energy[:, resting - 1], 0) / active + FLOOR
             pooled = energy[:, -1:] / (end - settled) + FLOOR
             gain = resting * np.log(pooled / before) + active * np.log(pooled / after)
-            best = np.sum(gain * (after > before), axis=0).argmax()
+            best = np.sum(gain, axis=0, where=after > before).argmax()
             if (after[:, best] > self.threshold**2 * before[:, best]).any():
                 onsets[at] = candidates[best]
         return onsets

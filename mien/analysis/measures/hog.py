@@ -40,6 +40,7 @@ def _nearest(centres: Array, usual: Array, reach: float) -> Array:
 
 
 def cut_region(face: Array, region: str) -> Array:
+    """The part of a face, (SIDE, SIDE), that shows a region."""
     (x, y), (width, height) = locate(face, region), SIZES[region]
     left, top = round(x - width / 2), round(y - height / 2)
     return face[top : top + height, left : left + width]

@@ -5,12 +5,11 @@ from typing import Annotated
 
 import numpy as np
 from pydantic import Field
-from scipy import signal
 
 from mien.analysis.base.arrays import Array, SignalInfo
 from mien.analysis.base.chain import Stateless
 from mien.analysis.cleaning.filters import check_band
-from mien.analysis.measures.band_power import FLOOR, Band, share_in_band
+from mien.analysis.measures.band_power import FLOOR, Band, band_power, spectrum
 from mien.inputs.durations import Duration
 from mien.inputs.errors import InputError, explain
 from mien.inputs.names import listing
@@ -21,13 +20,6 @@ Side = Annotated[tuple[str, ...], Field(min_length=1)]
 
 def _segment(seconds: float, rate: float) -> int:
     return max(round(seconds * rate), 2)
-
-
-def _density(X: Array, seconds: float, rate: float) -> tuple[Array, Array]:
-    """By Welch's method. A trial shorter than a segment is padded, so that the bins stay the same."""
-    size = _segment(seconds, rate)
-    frequencies, density = signal.welch(X, rate, nperseg=min(size, X.shape[-1]), nfft=size, detrend=False)
-    return frequencies, density
 
 
 class LogDensity(Stateless):
@@ -47,7 +39,7 @@ class LogDensity(Stateless):
         return replace(layout, feature_names=tuple(names))
 
     def transform(self, X: Array) -> Array:
-        density = _density(X, self.segment, self.rate)[1][..., : len(self._bins())]
+        density = spectrum(X, self.rate, _segment(self.segment, self.rate))[1][..., : len(self._bins())]
         return np.asarray(np.log(density + FLOOR)).reshape(len(X), -1)
 
 
@@ -65,9 +57,9 @@ class LogPowerRatio(Stateless):
 
     def transform(self, X: Array) -> Array:
         check_band(*max(self.above, self.below), self.rate)
-        frequencies, density = _density(X, self.segment, self.rate)
-        above, below = (density @ share_in_band(frequencies, *band) + FLOOR for band in (self.above, self.below))
-        return np.asarray(np.log(above / below))
+        frequencies, density = spectrum(X, self.rate, _segment(self.segment, self.rate))
+        power = band_power(frequencies, density, (self.above, self.below)) + FLOOR
+        return np.asarray(np.log(power[..., 0] / power[..., 1]))
 
 
 class GazeSteps(Stateless):
@@ -102,7 +94,7 @@ class GazeSteps(Stateless):
                 cause = f"gaze_steps needs {' or '.join(side)}, but the channels are {listing(self.channel_names, 14)}"
                 fix = "name the channels in a rig file (--rig), or set `left` and `right` to those beside the eyes"
                 raise InputError(explain(cause, fix=fix))
-            sides.append(members * len(side) / members.sum())
+            sides.append(np.where(members, len(side) / members.sum(), 0.0))
         return np.asarray(sides[0] - sides[1])
 
     def transform(self, X: Array) -> Array:

@@ -1,18 +1,18 @@
 """The seven EEG features of Candra (2017, sections 2.7.2 and 5.3)."""
 
+import warnings
 from dataclasses import replace
 from fractions import Fraction
-from functools import cache, lru_cache
 from typing import Annotated, Literal, get_args
 
 import numpy as np
 import pywt
 from pydantic import Field
-from scipy import fft, signal, special
+from scipy import signal, special
 
 from mien.analysis.base.arrays import Array, SignalInfo, same_rate
 from mien.analysis.base.chain import Stateless
-from mien.analysis.measures.band_features import MICRO
+from mien.analysis.measures.band_power import MICRO, band_power, spectrum
 
 Level = Literal["delta", "theta", "alpha", "beta", "gamma"]
 LEVELS: tuple[Level, ...] = get_args(Level)
@@ -21,50 +21,19 @@ THREE: tuple[Level, ...] = LEVELS[2:]
 Levels = Annotated[tuple[Level, ...], Field(min_length=1)]
 
 RATE = 128.0
-_EDGES_HZ = np.array([2, 4, 8, 16, 32, 65])
-_BLOCK, _OVERLAP = 32, 8  # db5 has ten taps
-_SAMPLES_AT_ONCE = 1 << 15
+_OCTAVES = ((2.0, 4.0), (4.0, 8.0), (8.0, 16.0), (16.0, 32.0), (32.0, 64.000001))  # the last includes 64 Hz
 
 
 def decompose(X: Array) -> tuple[Array, Array]:
-    """The energy of D5 to D1 and the mean of A5 by db5, with the signal mirrored at its ends as PyWavelets does."""
-    flat = X.reshape(-1, X.shape[-1])
-    energy, mean = np.empty((len(flat), len(LEVELS))), np.empty(len(flat))
-    chunk = max(_SAMPLES_AT_ONCE // flat.shape[1], 1)
-    for first in range(0, len(flat), chunk):
-        part = slice(first, first + chunk)
-        approximation = flat[part]
-        for level in reversed(range(len(LEVELS))):
-            approximation, detail = _halve(approximation)
-            energy[part, level] = np.einsum("rk,rk->r", detail, detail)
-        mean[part] = approximation.mean(axis=1)
-    return energy.reshape(*X.shape[:-1], -1), mean.reshape(X.shape[:-1])
-
-
-def _halve(signals: Array) -> tuple[Array, Array]:
-    """One level. As products of overlapping blocks with a small matrix, it is several times faster than filtering."""
-    blocks = signals.take(_places(signals.shape[1]), axis=1, mode="clip").reshape(-1, _BLOCK + _OVERLAP)
-    kept = (signals.shape[1] + _OVERLAP + 1) // 2
-    low, high = ((blocks @ matrix).reshape(len(signals), -1)[:, :kept] for matrix in _filters())
-    return low, high
-
-
-@lru_cache(maxsize=128)
-def _places(samples: int) -> Array:
-    starts = np.arange(0, samples + _OVERLAP, _BLOCK) - _OVERLAP
-    places = (starts[:, None] + np.arange(_BLOCK + _OVERLAP)).ravel() % (2 * samples)
-    return np.asarray(np.minimum(places, 2 * samples - 1 - places))
-
-
-@cache
-def _filters() -> Array:
-    wavelet, matrices = pywt.Wavelet("db5"), np.zeros((2, _BLOCK + _OVERLAP, _BLOCK // 2))
-    for column in range(_BLOCK // 2):
-        matrices[:, 2 * column : 2 * column + wavelet.dec_len, column] = wavelet.dec_lo[::-1], wavelet.dec_hi[::-1]
-    return matrices
+    """From (..., n_samples), the energy of db5's D5 to D1, (..., 5), and the mean of its A5, (...)."""
+    with warnings.catch_warnings(action="ignore"):  # under 2.25 s, all of D5 feels the ends
+        approximation, *details = pywt.wavedec(X, "db5", level=len(LEVELS))
+    energy = [np.einsum("...k,...k->...", detail, detail) for detail in details]
+    return np.stack(energy, axis=-1), approximation.mean(axis=-1)
 
 
 def at_128_hz(X: Array, rate: float) -> Array:
+    """Signals resampled along their last axis."""
     if not rate or same_rate(rate, RATE):
         return X
     ratio, mean = Fraction(RATE / rate).limit_denominator(1000), X.mean(axis=-1, keepdims=True)
@@ -78,7 +47,7 @@ def _shares(energy: Array) -> Array:
 
 
 def wavelet_features(energy: Array, mean: Array, kind: str, bands: tuple[Level, ...]) -> Array:
-    """From what `decompose` gives for (rows, channels, samples)."""
+    """(n_trials, n_features), from what `decompose` gives for (n_trials, n_channels, n_samples)."""
     shares = _shares(energy)[..., [LEVELS.index(band) for band in bands]]
     values = shares if kind == "energy" else special.entr(shares)
     return (np.dstack([mean * MICRO, values]) if kind == "mae" else values).reshape(len(energy), -1)
@@ -99,7 +68,9 @@ class WaveletFeatures(Stateless):
 
     def output_layout(self, layout: SignalInfo) -> SignalInfo:
         measure = "energy" if self.kind == "energy" else "entropy"
-        own = ["mean"] * (self.kind == "mae") + [f"{band}/{measure}" for band in self.bands]
+        own = [f"{band}/{measure}" for band in self.bands]
+        if self.kind == "mae":
+            own.insert(0, "mean")
         return replace(layout, feature_names=tuple(f"{one}/{name}" for one in layout.channel_names for name in own))
 
     def transform(self, X: Array) -> Array:
@@ -128,8 +99,8 @@ class FftPower(Stateless):
         return replace(layout, feature_names=tuple(names))
 
     def transform(self, X: Array) -> Array:
-        frequencies = fft.rfftfreq(X.shape[-1], 1 / (self.rate or RATE))
-        level = np.where(frequencies <= RATE / 2, np.searchsorted(_EDGES_HZ, frequencies + 1e-9) - 1, -1)
-        member = (level[:, None] == np.arange(len(LEVELS))).repeat(2, axis=0).astype(float)  # real and imaginary
-        energy = np.array([np.square(fft.rfft(np.ascontiguousarray(row, float)).view(float)) @ member for row in X])
+        frequencies, density = spectrum(X, self.rate or RATE, X.shape[-1], "boxcar")
+        if X.shape[-1] % 2 == 0:
+            density[..., -1] *= 2  # the bin at half the rate weighs as much as any other
+        energy = band_power(frequencies, density, _OCTAVES, whole_bins=True)
         return _shares(energy)[..., [LEVELS.index(band) for band in self.bands]].reshape(len(X), -1)

@@ -4,14 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure as Drawing
+from matplotlib.figure import Figure as Drawing
 
 from mien.analysis.evaluation.as_published import Published
+from mien.analysis.report.style import to_png
 
 
 @dataclass(frozen=True)
@@ -33,8 +32,6 @@ class Figure:
 
     @staticmethod
     def of(drawing: Drawing, caption: str) -> Figure:
-        from mien.analysis.report.style import to_png
-
         return Figure(caption, to_png(drawing))
 
 

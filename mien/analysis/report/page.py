@@ -61,7 +61,7 @@ def _tiles(result: Result) -> list[tuple[str, str, str]]:
 
 
 def _across_detail(across: CrossValidation) -> str:
-    return f"{sentences.span(across)}{', after calibration' * bool(across.calibration)}"
+    return f"{sentences.span(across)}, after calibration" if across.calibration else sentences.span(across)
 
 
 def _view(part: str | ReportTable | Figure, files: dict[int, str]) -> dict[str, Any]:

@@ -17,15 +17,15 @@ _LOUD, _HUMMING = 5, 100
 
 
 def standard_sections(result: Result) -> list[Section]:
-    portraits = [
+    summaries = [
         one.signal_summary for one in result.participants if one.signal_summary and len(one.signal_summary.frequencies)
     ]
-    signal_summary = signal_figures.average(portraits) if portraits else None
-    sections = [_quality(result, signal_summary), _timing(result), _dropped(result), _predictions(result)]
+    summary = signal_figures.average(summaries) if summaries else None
+    sections = [_quality(result, summary), _timing(result), _dropped(result), _predictions(result)]
     if len(result.participants) > 1:
         sections.append(_participants(result))
-    if signal_summary:
-        figures = [signal_figures.spectra(signal_summary), signal_figures.differences(signal_summary)]
+    if summary:
+        figures = [signal_figures.spectra(summary), signal_figures.differences(summary)]
         sections.append(
             Section(
                 "Signals" if result.scored.is_regression else "Signals by class",
@@ -35,7 +35,7 @@ def standard_sections(result: Result) -> list[Section]:
     return sections
 
 
-def _quality(result: Result, signal_summary: SignalSummary | None) -> Section:
+def _quality(result: Result, summary: SignalSummary | None) -> Section:
     rows = [
         {
             "recording": recording.name,
@@ -53,9 +53,9 @@ def _quality(result: Result, signal_summary: SignalSummary | None) -> Section:
     ]
     parts += sentences.remarks(result)
     for one in result.participants:
-        whose = f"{one.name}: " * (len(result.participants) > 1)
+        whose = f"{one.name}: " if len(result.participants) > 1 else ""
         parts += [whose + remark for remark in (_remarks(one.signal_summary) if one.signal_summary else [])]
-    return Section("Data quality", [*parts, signal_figures.amplitudes(signal_summary)] if signal_summary else parts)
+    return Section("Data quality", [*parts, signal_figures.amplitudes(summary)] if summary else parts)
 
 
 def _channels(types: tuple[str, ...]) -> str:
@@ -63,13 +63,13 @@ def _channels(types: tuple[str, ...]) -> str:
     return ", ".join(f"{number} {kind}" for kind, number in counts.items()) or "none"
 
 
-def _remarks(signal_summary: SignalSummary) -> list[str]:
-    names, remarks = np.array(signal_summary.channels), []
-    typical = pd.Series(signal_summary.amplitude).groupby(list(signal_summary.types)).transform("median").to_numpy()
-    if (loud := signal_summary.amplitude > _LOUD * typical).any():
+def _remarks(summary: SignalSummary) -> list[str]:
+    names, remarks = np.array(summary.channels), []
+    typical = pd.Series(summary.amplitude).groupby(list(summary.types)).transform("median").to_numpy()
+    if (loud := summary.amplitude > _LOUD * typical).any():
         remarks.append(f"{listing(names[loud])}: over {_LOUD} times the median amplitude, but not left out.")
     for mains in (50, 60):
-        if (humming := signal_summary.mains_ratio(mains) > _HUMMING).any():
+        if (humming := summary.mains_ratio(mains) > _HUMMING).any():
             remarks.append(f"Mains hum at {mains} Hz stands over 20 dB above the signal in {listing(names[humming])}.")
     return remarks
 

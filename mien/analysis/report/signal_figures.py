@@ -15,12 +15,12 @@ _BANDS = (("Slow", 0, 8), ("Alpha and beta", 8, 30), ("Muscle", 30, 120))
 _LEAST_FOR_A_MAP, _MOST_MAPS, _MOST_NAMES = 8, 9, 64
 
 
-def average(portraits: Sequence[SignalSummary]) -> SignalSummary:
+def average(summaries: Sequence[SignalSummary]) -> SignalSummary:
     """The geometric mean of those that are laid out like the first."""
-    first = portraits[0]
+    first = summaries[0]
     alike = [
         one
-        for one in portraits
+        for one in summaries
         if (one.channels, one.classes, one.spectra.shape) == (first.channels, first.classes, first.spectra.shape)
     ]
     spectra = np.exp(np.mean([np.log(one.spectra) for one in alike], axis=0))
@@ -28,58 +28,52 @@ def average(portraits: Sequence[SignalSummary]) -> SignalSummary:
     return SignalSummary(first.channels, first.types, first.classes, first.frequencies, spectra, amplitude, len(alike))
 
 
-def amplitudes(signal_summary: SignalSummary) -> Figure:
-    with drawing(min(3 + 0.3 * len(signal_summary.channels), 9), 2.4) as figure:
-        axes, types = figure.subplots(), np.array(signal_summary.types)
+def amplitudes(summary: SignalSummary) -> Figure:
+    with drawing(min(3 + 0.3 * len(summary.channels), 9), 2.4) as figure:
+        axes, types = figure.subplots(), np.array(summary.types)
         for at, kind in enumerate(VOLTAGES):
             if (own := np.flatnonzero(types == kind)).size:
-                axes.plot(
-                    own, signal_summary.amplitude[own] * 1e6, "o", color=colour(at), markersize=4, label=kind.upper()
-                )
-        low, high = np.log10(np.maximum([signal_summary.amplitude.min(), signal_summary.amplitude.max()], 1e-15) * 1e6)
+                axes.plot(own, summary.amplitude[own] * 1e6, "o", color=colour(at), markersize=4, label=kind.upper())
+        low, high = np.log10(np.maximum([summary.amplitude.min(), summary.amplitude.max()], 1e-15) * 1e6)
         axes.set(yscale="log", ylabel="Amplitude (µV)", ylim=(10 ** np.floor(low - 0.05), 10 ** np.ceil(high + 0.05)))
         axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
         axes.yaxis.set_minor_formatter(NullFormatter())
         axes.grid(axis="y", color=FAINT, linewidth=0.5)
         axes.set_xlim(-0.7, len(types) - 0.3)
-        _name_channels(axes, signal_summary.channels)
+        _name_channels(axes, summary.channels)
         figure.legend(loc="outside right upper", handletextpad=0.1)
         return Figure.of(
             figure,
-            f"Each channel's standard deviation within a trial, the median of the trials{_whose(signal_summary)}.",
+            f"Each channel's standard deviation within a trial, the median of the trials{_whose(summary)}.",
         )
 
 
-def spectra(signal_summary: SignalSummary) -> Figure:
-    kinds = [kind for kind in VOLTAGES if kind in signal_summary.types]
+def spectra(summary: SignalSummary) -> Figure:
+    kinds = [kind for kind in VOLTAGES if kind in summary.types]
     with drawing(height=2.9) as figure:
         for axes, kind in zip(figure.subplots(1, len(kinds), squeeze=False)[0], kinds, strict=True):
-            own = np.array(signal_summary.types) == kind
-            decibels = 10 * np.log10(signal_summary.spectra[:, own] * 1e12).mean(axis=1)
-            lines = [
-                axes.plot(signal_summary.frequencies, line, color=colour(at))[0] for at, line in enumerate(decibels)
-            ]
+            own = np.array(summary.types) == kind
+            decibels = 10 * np.log10(summary.spectra[:, own] * 1e12).mean(axis=1)
+            lines = [axes.plot(summary.frequencies, line, color=colour(at))[0] for at, line in enumerate(decibels)]
             axes.set(title=kind.upper(), xlabel="Frequency (Hz)", ylabel="Power (dB re 1 µV²/Hz)", xlim=(0, None))
-        if len(signal_summary.classes) == 1:
-            return Figure.of(figure, f"The spectrum, averaged over channels{_whose(signal_summary)}.")
-        figure.legend(
-            lines[:12], [f" {short(name)}" for name in signal_summary.classes[:12]], loc="outside right upper"
-        )
-        return Figure.of(figure, f"The spectrum of each class, averaged over channels{_whose(signal_summary)}.")
+        if len(summary.classes) == 1:
+            return Figure.of(figure, f"The spectrum, averaged over channels{_whose(summary)}.")
+        figure.legend(lines[:12], [f" {short(name)}" for name in summary.classes[:12]], loc="outside right upper")
+        return Figure.of(figure, f"The spectrum of each class, averaged over channels{_whose(summary)}.")
 
 
-def differences(signal_summary: SignalSummary) -> Figure | None:
+def differences(summary: SignalSummary) -> Figure | None:
     """Where on the head, or in which channels, each class stands out from the others."""
-    bands = _band_contrasts(signal_summary)
-    if len(signal_summary.classes) < 2 or not bands:
+    bands = _band_contrasts(summary)
+    if len(summary.classes) < 2 or not bands:
         return None
-    eeg = [at for at, kind in enumerate(signal_summary.types) if kind == "eeg"]
-    info, placed = scalp_info([signal_summary.channels[at] for at in eeg])
-    caption = f"Each class's power relative to the mean of the classes{_whose(signal_summary)}."
-    if len(placed) >= _LEAST_FOR_A_MAP and len(signal_summary.classes) <= _MOST_MAPS:
+    eeg = [at for at, kind in enumerate(summary.types) if kind == "eeg"]
+    info, placed = scalp_info([summary.channels[at] for at in eeg])
+    caption = f"Each class's power relative to the mean of the classes{_whose(summary)}."
+    if len(placed) >= _LEAST_FOR_A_MAP and len(summary.classes) <= _MOST_MAPS:
         from mne.viz import plot_topomap
 
-        columns = len(signal_summary.classes)
+        columns = len(summary.classes)
         with drawing(min(1.5 * columns + 1.6, 9), min(1.35, 8 / columns) * len(bands) + 0.3) as figure:
             grid = figure.subplots(len(bands), columns, squeeze=False)
             for row, (band, contrast) in zip(grid, bands.items(), strict=True):
@@ -91,28 +85,28 @@ def differences(signal_summary: SignalSummary) -> Figure | None:
                     )
                 row[0].set_ylabel(band)
                 figure.colorbar(image, ax=row, shrink=0.75, aspect=10, label="dB")
-            for axes, name in zip(grid[0], signal_summary.classes, strict=True):
+            for axes, name in zip(grid[0], summary.classes, strict=True):
                 axes.set_title(short(name, 14))
             return Figure.of(figure, caption)
-    with drawing(height=min(1.5 + 0.25 * len(signal_summary.classes), 7)) as figure:
+    with drawing(height=min(1.5 + 0.25 * len(summary.classes), 7)) as figure:
         row = figure.subplots(1, len(bands), squeeze=False, sharey=True)[0]
         limit = max(float(np.abs(list(bands.values())).max()), 1)
         for axes, (band, contrast) in zip(row, bands.items(), strict=True):
             image = axes.imshow(contrast, cmap="RdBu_r", vmin=-limit, vmax=limit, aspect="auto")
             axes.set_title(band.replace("\n", ", "))
-            _name_channels(axes, signal_summary.channels, _MOST_NAMES // len(bands))
-        row[0].set_yticks(range(len(signal_summary.classes)), [short(name) for name in signal_summary.classes])
+            _name_channels(axes, summary.channels, _MOST_NAMES // len(bands))
+        row[0].set_yticks(range(len(summary.classes)), [short(name) for name in summary.classes])
         figure.colorbar(image, ax=row, label="dB", pad=0.02)
         return Figure.of(figure, caption)
 
 
-def _band_contrasts(signal_summary: SignalSummary) -> dict[str, Array]:
+def _band_contrasts(summary: SignalSummary) -> dict[str, Array]:
     contrasts = {}
     for name, low, high in _BANDS:
-        if (inside := (signal_summary.frequencies >= low) & (signal_summary.frequencies < high)).any():
-            decibels = 10 * np.log10(signal_summary.spectra[..., inside]).mean(axis=-1)
-            contrasts[f"{name}\n{low}–{min(high, np.ceil(signal_summary.frequencies[-1])):g} Hz"] = (
-                decibels - decibels.mean(axis=0)
+        if (inside := (summary.frequencies >= low) & (summary.frequencies < high)).any():
+            decibels = 10 * np.log10(summary.spectra[..., inside]).mean(axis=-1)
+            contrasts[f"{name}\n{low}–{min(high, np.ceil(summary.frequencies[-1])):g} Hz"] = decibels - decibels.mean(
+                axis=0
             )
     return contrasts
 
@@ -122,5 +116,5 @@ def _name_channels(axes: Any, names: Sequence[str], most: int = _MOST_NAMES) -> 
     axes.set_xticks(range(0, len(names), step), [short(name, 14) for name in names[::step]], rotation=90, fontsize=7.5)
 
 
-def _whose(signal_summary: SignalSummary) -> str:
-    return f" ({signal_summary.people} participants)" * (signal_summary.people > 1)
+def _whose(summary: SignalSummary) -> str:
+    return f" ({summary.people} participants)" if summary.people > 1 else ""

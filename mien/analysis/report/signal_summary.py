@@ -5,12 +5,11 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import signal
 
 from mien.analysis.base.arrays import Array, is_regression
 from mien.analysis.cleaning.filters import remove_trend
 from mien.analysis.epochs.trials import Trials
-from mien.analysis.measures.band_power import FLOOR
+from mien.analysis.measures.band_power import FLOOR, spectrum
 
 VOLTAGES = ("eeg", "emg", "eog")
 _MOST_ROWS, _SEGMENT, _HIGHEST_HZ = 60, 0.5, 250
@@ -23,7 +22,7 @@ class SignalSummary:
     classes: tuple[str, ...]
     frequencies: Array
     spectra: Array
-    """The median over each class's trials, in V²/Hz: (classes, channels, frequencies)."""
+    """The median over each class's trials, in V²/Hz: (n_classes, n_channels, n_frequencies)."""
     amplitude: Array
     """The median standard deviation of each channel within a trial, in volts."""
     people: int = 1
@@ -49,7 +48,7 @@ def summarise_signals(trials: Trials) -> SignalSummary | None:
     for name in classes:
         rows = np.flatnonzero(labels == name)
         data = remove_trend(trials.data[rows[:: -(-len(rows) // _MOST_ROWS)]][:, positions, : 20 * segment])
-        frequencies, density = signal.welch(data, layout.rate, nperseg=segment)
+        frequencies, density = spectrum(data, layout.rate, segment, centre=True)
         spectra.append(np.median(density, axis=0) + FLOOR)
         amplitudes.append(data.std(axis=-1))
     shown = (frequencies > 0) & (frequencies < min(_HIGHEST_HZ, layout.rate / 2))

@@ -13,18 +13,7 @@ from matplotlib.figure import Figure as Drawing
 from mien.analysis.base.arrays import Array
 
 INK, MUTED, FAINT, ACCENT, ALERT = "#1c2430", "#667085", "#d0d5dd", "#1f6fb2", "#c2410c"
-_COLOURS = (
-    "#0072b2",
-    "#d55e00",
-    "#009e73",
-    "#cc79a7",
-    "#e69f00",
-    "#56b4e9",
-    "#6b4c9a",
-    "#7f7f7f",
-    "#8c6d31",
-    "#000000",
-)
+_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#6b4c9a", "#7f7f7f", "#8c6d31", "k")
 DPI = 150
 _STYLE: Any = {
     "font.size": 9,

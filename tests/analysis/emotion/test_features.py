@@ -9,7 +9,8 @@ from scipy import signal, stats
 from mien.analysis.base.arrays import SignalInfo
 from mien.analysis.epochs.trials import separate_trials
 from mien.analysis.measures.alpha_beta import FEATURES, AlphaBeta, Forehead
-from mien.analysis.measures.band_features import BANDS, BandFeatures, band_power, mirror_pairs
+from mien.analysis.measures.band_features import BANDS, BandFeatures, mirror_pairs
+from mien.analysis.measures.band_power import band_power, spectrum
 from mien.analysis.measures.peripheral import HeartRate, Statistics, eeg_and_body
 from mien.analysis.measures.smoothing import LinearDynamicSystem
 from mien.analysis.measures.wavelets import LEVELS, THREE, FftPower, TimeMean, WaveletFeatures, decompose
@@ -35,7 +36,7 @@ def test_band_power_is_welchs(rate, samples):
     data = noise(30, 4, samples) + 4e-3
     frequencies, density = signal.welch(data, rate, nperseg=min(rate, samples))
     expected = [density[..., (frequencies >= low) & (frequencies < high)].sum(-1) for low, high in BANDS.values()]
-    found = band_power(data, rate, tuple(BANDS.values()))
+    found = band_power(*spectrum(data, rate, min(round(rate), samples), centre=True), BANDS.values(), whole_bins=True)
     np.testing.assert_allclose(found, np.stack(expected, -1) * frequencies[1], rtol=1e-8)
 
 
