@@ -2,7 +2,6 @@
 
 import json
 import re
-import tempfile
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -14,6 +13,8 @@ from mien.analysis.report.results_json import summarise
 from mien.analysis.report.sections import standard_sections
 from mien.inputs.errors import InputError, MienError, explain
 from mien.inputs.spreadsheets import as_text
+from mien.system.scratch import check_writable
+from mien.system.writing import check_closed, write_files
 
 REPORT, RESULTS = "report.html", "results.json"
 _ELSEWHERE = "choose another folder with --out"
@@ -21,17 +22,13 @@ _ELSEWHERE = "choose another folder with --out"
 
 def check_folder(folder: Path, names: Sequence[str] = (REPORT, RESULTS)) -> None:
     """Refuse a folder that cannot be written, or in which one of `names` is somebody else's file."""
-    existing = next(path for path in (folder, *folder.absolute().parents) if path.exists())
-    try:
-        tempfile.TemporaryFile(dir=existing).close()
-    except OSError as error:
-        cause = f"results cannot be written there: {error.strerror}" if existing.is_dir() else "it is not a folder"
-        raise InputError(explain(cause, file=existing, fix=_ELSEWHERE)) from None
+    check_writable(folder)
     ours = _earlier_files(folder)
     for name in names:
         if name not in ours and (folder / name).exists():
             cause = "it exists and is not part of an earlier analysis, so it will not be replaced"
             raise InputError(explain(cause, file=folder / name, fix=_ELSEWHERE))
+    check_closed(folder / name for name in ours)  # a table that is open in Excel is named before the work, not after
 
 
 def write_results(result: Result, folder: Path) -> Path:
@@ -44,16 +41,7 @@ def write_results(result: Result, folder: Path) -> Path:
     summary = summarise(result, sorted([*contents, RESULTS]))
     contents = {RESULTS: f"{json.dumps(summary, indent=2, ensure_ascii=False)}\n".encode(), **contents}
     check_folder(folder, list(contents))
-    stale = _earlier_files(folder) - contents.keys()
-    folder.mkdir(parents=True, exist_ok=True)
-    # All is written before anything is replaced, so that a full disk leaves the earlier analysis whole.
-    with tempfile.TemporaryDirectory(dir=folder, prefix=".writing-") as staging:
-        for name, content in contents.items():
-            Path(staging, name).write_bytes(content)
-        for name in contents:
-            Path(staging, name).replace(folder / name)
-    for name in stale:
-        (folder / name).unlink(missing_ok=True)
+    write_files(folder, contents, remove=_earlier_files(folder) - contents.keys())
     return folder / REPORT
 
 
