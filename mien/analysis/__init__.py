@@ -1,16 +1,19 @@
-"""Load recordings and classify them."""
+"""Load recordings and analyse them."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from mien.inputs.errors import InputError
+
 if TYPE_CHECKING:
-    from mien.analysis.analyzing import analyze
+    from mien.analysis.analyzing.analyze import analyze
+    from mien.analysis.analyzing.pipeline import make_pipeline
     from mien.analysis.reading.load import load_session
 
-__all__ = ["analyze", "load_session"]
+__all__ = ["InputError", "analyze", "load_session", "make_pipeline"]
 
 # Imported on first use: checking a recipe or inspecting a file should not wait for the other half of this package.
-_HOMES = {"analyze": "analyzing", "load_session": "reading.load"}
+_HOMES = {"analyze": "analyzing.analyze", "load_session": "reading.load", "make_pipeline": "analyzing.pipeline"}
 
 
 def __getattr__(name: str) -> Any:

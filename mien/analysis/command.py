@@ -1,59 +1,18 @@
-"""`mien analyze` without its printing: from files to a folder of results."""
+"""`analyze` under its former private name, for the callers that still use it."""
 
-from __future__ import annotations
-
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from pathlib import Path
+from types import SimpleNamespace
+from typing import Any
 
-from mien.analysis.analyzing import Analysis
-from mien.analysis.epochs.inputs import resolve_inputs
-from mien.analysis.evaluation.jobs.runner import Progress, open_runner
-from mien.analysis.recipes.schema import Recipe
-from mien.analysis.report.files import check_folder
-from mien.analysis.report.result import Result
-from mien.inputs.errors import InputError, explain
-
-_WORK_IN_PROGRESS = ".unfinished"
+from mien.analysis.analyzing.analyze import analyze
 
 
-@dataclass(frozen=True)
-class Written:
-    result: Result
-    report: Path
-
-    @property
-    def sentence(self) -> str:
-        return self.result.sentence
+def analyze_files(inputs: Any, out: Path, *, recipe: Any = None, **options: Any) -> Any:
+    result = analyze(inputs, recipe, out=out, **options)
+    return SimpleNamespace(result=result, sentence=result.sentence, report=Path(out) / "report.html")
 
 
-def analyze_files(
-    inputs: Sequence[Path],
-    out: Path,
-    *,
-    recipe: str | Path | Recipe | None = None,
-    events: Mapping[str, str] | None = None,
-    window: tuple[float, float] | None = None,
-    test: Sequence[Path] = (),
-    calibrate: int = 0,
-    jobs: int = 1,
-    scheduler: str | None = None,
-    rig: str | Path | None = None,
-    signal: str | None = None,
-    markers: str | None = None,
-    task: str | None = None,
-    rate: float | None = None,
-    progress: Progress | None = None,
-) -> Written:
-    """With no `recipe`, the one that the first recording's paradigm names, else auto."""
-    out = Path(out)
-    check_folder(out)
-    reading = {"rig": rig, "signal": signal, "markers": markers, "task": task, "rate": rate}
-    found, chosen = resolve_inputs(list(inputs), list(test), recipe, events, window, reading)
-    with open_runner(jobs, scheduler, out / _WORK_IN_PROGRESS, progress) as runner:
-        result = Analysis(chosen, found, runner, calibrate).run()
-        runner.progress("Writing the report", 0, 1)
-        return Written(result, result.save(out))
+from mien.inputs.errors import InputError, explain  # noqa: E402
 
 
 def parse_events(text: str) -> dict[str, str]:

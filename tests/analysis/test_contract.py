@@ -21,7 +21,7 @@ OPTIONS = {
     "band_pass": {"low": 8, "high": 30},
     "union": {"branches": {"one": ["log_variance"], "two": ["log_band_power", "standardize"]}},
 }
-ELSEWHERE = {"one_of", "fuse", "hog"}  # a choice among steps, and what takes pictures: tested with their recipes
+ELSEWHERE = {"one_of", "fuse", "hog", "own_model"}  # they hold other steps, or take pictures
 AFTER = {"fisher_search": ["alpha_beta"]}
 MODELS_OF_SIGNALS = {"pairwise_csp_lda", "best_band_csp_lda"}
 NAMES = sorted(table("STEPS").keys() - ELSEWHERE)

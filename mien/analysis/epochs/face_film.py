@@ -12,7 +12,8 @@ from pydantic import Field
 from mien.analysis.base.arrays import Array, SignalInfo
 from mien.analysis.epochs.face_finding import find_face
 from mien.analysis.epochs.face_pictures import NAME_START, NO_FACE, Pattern, holds_pictures, read_pictures
-from mien.analysis.epochs.sources import Input, describe_session
+from mien.analysis.epochs.inputs import Input
+from mien.analysis.epochs.sources import describe_session
 from mien.analysis.epochs.trials import RecordingSummary, Trials, make_trials
 from mien.analysis.reading.find_files import name_parts, run_files
 from mien.analysis.reading.load import Session

@@ -14,7 +14,7 @@ from pydantic import AfterValidator
 from mien.analysis.base.arrays import Array, SignalInfo
 from mien.analysis.base.digest import digest
 from mien.analysis.epochs.face_finding import find_face
-from mien.analysis.epochs.sources import Input, find_inputs
+from mien.analysis.epochs.inputs import Input, find_inputs
 from mien.analysis.epochs.trials import RecordingSummary, Trials, make_trials
 from mien.analysis.reading.find_files import natural_order
 from mien.inputs.errors import InputError, explain
@@ -48,14 +48,14 @@ def holds_pictures(path: Path | None) -> bool:
     return bool(path and path.is_dir() and not any(path.rglob("*.xdf*")) and _pictures(path))
 
 
-def find_faces(paths: Sequence[Path], reading: dict[str, Any]) -> list[Input]:
+def find_faces(paths: Sequence[Path], loading: dict[str, Any]) -> list[Input]:
     found = []
     for path in paths:
         if path.suffix.casefold() in SUFFIXES and path.is_file():
             fix = "name a folder with a subfolder of pictures for each class"
             raise InputError(explain("one picture cannot be analysed", file=path, fix=fix))
         found += (
-            [Input(path.resolve().name, lambda: None, path)] if holds_pictures(path) else find_inputs([path], reading)
+            [Input(path.resolve().name, lambda: None, path)] if holds_pictures(path) else find_inputs([path], loading)
         )
     return found
 

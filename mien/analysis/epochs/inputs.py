@@ -1,20 +1,39 @@
-"""Settle what is to be analysed and how, from what a caller gave."""
+"""Which recordings a caller means, and which recipe goes with them. No signal is read here unless it must be."""
 
 from __future__ import annotations
 
-from dataclasses import replace
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
 from os import PathLike
 from pathlib import Path
+from types import GeneratorType
 from typing import Any
 
 import mne
 
-from mien.analysis.epochs.sources import Input, find_inputs, named_apart
 from mien.analysis.reading.cut_epochs import Classes, as_classes, as_window
-from mien.analysis.reading.load import Session
+from mien.analysis.reading.load import Session, find_sessions, load_session, participant_of
 from mien.analysis.recipes.registry import lookup, table
 from mien.analysis.recipes.schema import Recipe, load_recipe
 from mien.inputs.errors import InputError, explain
+from mien.inputs.names import listing
+from mien.rigs.loading import load_rig
+from mien.rigs.schema import Rig
+
+
+@dataclass(frozen=True)
+class Input:
+    """One recording, not yet read."""
+
+    name: str
+    load: Callable[[], Any]
+    """Gives a Session, or the mne.Epochs that a caller handed over."""
+    path: Path | None = None
+    participant: str = ""
+    is_test: bool = False
+    rig: dict[str, Any] | None = None
 
 
 def resolve_inputs(
@@ -23,40 +42,88 @@ def resolve_inputs(
     recipe: str | Path | Recipe | None,
     events: Classes | None,
     window: tuple[float, float] | None,
-    reading: dict[str, Any],
+    loading: dict[str, Any],
 ) -> tuple[list[Input], Recipe]:
-    """The recordings, and the recipe with `events` and `window` written into it."""
+    """The recordings, and the recipe with `events` and `window` written into it.
+
+    `loading` holds the options of `load_session`. The other arguments are those of `analyze`.
+    """
     window, classes = as_window(window), as_classes(events)
     chosen = None if recipe is None else load_recipe(recipe)
-    inputs = _inputs(data, chosen, reading)
+    data, test = _as_list(data), _as_list(test)
+    inputs = [one for item in data for one in _inputs_in(item, chosen, loading)]
     if not inputs:
         raise InputError(explain("there is no recording to analyse", fix="name a file, or a folder that holds some"))
-    inputs = named_apart([*inputs, *(replace(one, is_test=True) for one in _inputs(test, chosen, reading))])
+    inputs += [replace(one, is_test=True) for item in test for one in _inputs_in(item, chosen, loading)]
+    inputs = named_apart(inputs)
+    given = [name for name, value in loading.items() if value is not None]
+    if given and all(isinstance(item, Session | mne.BaseEpochs) for item in [*data, *test]):
+        cause = f"{listing(given)} would have no effect on sessions and epochs that are already loaded"
+        raise InputError(explain(cause, fix="give such options to load_session, or give analyze the paths"))
     if chosen is None:
         inputs[0], chosen = _with_own_recipe(inputs[0])
-    changes: dict[str, Any] = {"window": window} if window else {}
+    changes: dict[str, Any] = {}
+    if window:
+        changes["window"] = window
     if classes:
         changes["events"] = {marker: name or marker for marker, name in classes.items()}
     return inputs, chosen.model_copy(update={"epochs": chosen.epochs.model_copy(update=changes)})
 
 
-def _inputs(data: Any, recipe: Recipe | None, reading: dict[str, Any]) -> list[Input]:
-    items = list(data) if isinstance(data, list | tuple) else [] if data is None else [data]
-    source = recipe.source.name if recipe else ""
-    find = lookup("FINDERS", source) if source in table("FINDERS") else find_inputs
-    found: list[Input] = []
-    for item in items:
-        found += find([Path(item)], reading) if isinstance(item, str | PathLike) else [_in_memory(item)]
-    return found
+def find_inputs(paths: Sequence[Path], loading: dict[str, Any]) -> list[Input]:
+    """The recordings in files and folders."""
+    return [
+        Input(path.name, partial(load_session, path, **loading), path, participant_of(path), rig=_rig_data(loading))
+        for path in find_sessions(paths, loading.get("task"))
+    ]
 
 
-def _in_memory(item: Any) -> Input:
-    if isinstance(item, mne.BaseEpochs):
-        return Input("epochs", lambda: item)
+def named_apart(inputs: Sequence[Input]) -> list[Input]:
+    """Give each input a name of its own. One that is given twice would be tested on itself, and is refused."""
+    paths = [one.path.resolve() for one in inputs if one.path]
+    if twice := [path for path, count in Counter(paths).items() if count > 1]:
+        cause = "it is given twice, so a model would be tested on what it learned from"
+        raise InputError(explain(cause, file=twice[0], fix="name each recording once, as an input or under --test"))
+    named = list(inputs)
+    for depth in range(2, max((len(path.parts) for path in paths), default=0) + 1):
+        counts = Counter(one.name for one in named)
+        for at, one in enumerate(named):
+            if one.path and counts[one.name] > 1:
+                named[at] = replace(one, name="/".join(one.path.resolve().parts[-depth:]))
+    counts = Counter(one.name for one in named)
+    return [replace(one, name=f"{one.name} {at}") if counts[one.name] > 1 else one for at, one in enumerate(named, 1)]
+
+
+def _as_list(data: Any) -> list[Any]:
+    if data is None:
+        return []
+    return list(data) if isinstance(data, list | tuple | GeneratorType) else [data]
+
+
+def _inputs_in(item: Any, recipe: Recipe | None, loading: dict[str, Any]) -> list[Input]:
+    if isinstance(item, str | PathLike):
+        source = recipe.source.name if recipe else ""
+        find = lookup("FINDERS", source) if source in table("FINDERS") else find_inputs
+        return find([Path(item)], loading)
     if isinstance(item, Session):
-        return Input(item.name, lambda: item, item.path, item.participant)
+        return [Input(item.name, lambda: item, item.path, item.participant)]
+    if isinstance(item, mne.BaseEpochs):
+        return [Input("epochs", lambda: item)]
+    if isinstance(item, mne.io.BaseRaw):
+        # It gets no path: two parts of one file, cropped apart, are not one recording given twice.
+        file = Path(item.filenames[0]) if item.filenames[0] else None
+        name, participant = (file.name, participant_of(file)) if file else ("raw", "")
+        return [Input(name, partial(load_session, item, **loading), None, participant, rig=_rig_data(loading))]
     cause = f"an object of the type {type(item).__name__} cannot be analysed"
-    raise InputError(explain(cause, fix="give a Session, a path, or trials as mne.Epochs"))
+    fix = "give a path, a Session, an mne.io.Raw or an mne.Epochs. mne.EpochsArray makes epochs of an array"
+    raise InputError(explain(cause, fix=fix))
+
+
+def _rig_data(loading: dict[str, Any]) -> dict[str, Any] | None:
+    rig = loading.get("rig")
+    if rig is None:
+        return None
+    return (rig if isinstance(rig, Rig) else load_rig(rig)).model_dump(mode="json")
 
 
 def _with_own_recipe(first: Input) -> tuple[Input, Recipe]:

@@ -1,12 +1,10 @@
-"""From the files that a user names to trials."""
+"""From a recording to the trials of its signals."""
 
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
-from functools import partial
-from pathlib import Path
+from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import mne
@@ -14,55 +12,15 @@ import numpy as np
 import pandas as pd
 
 from mien.analysis.base.arrays import Array, SignalInfo
+from mien.analysis.epochs.inputs import Input as Input
 from mien.analysis.epochs.trials import COPY, RecordingSummary, Trials, fingerprints, make_trials
 from mien.analysis.reading.cut_epochs import matches, says_simulated
-from mien.analysis.reading.load import find_sessions, load_session, participant_of
 from mien.analysis.recipes.schema import EpochSettings
 from mien.inputs.errors import InputError, explain
 from mien.inputs.names import listing
-from mien.rigs.loading import load_rig
 
 _LEAST_SAMPLES = 4
-_NOT_SIGNALS = ("stim", "misc", "syst", "chpi", "ias", "exci")
-
-
-@dataclass(frozen=True)
-class Input:
-    """One recording, not yet read."""
-
-    name: str
-    load: Callable[[], Any]
-    """Gives a Session, or the mne.Epochs that a caller handed over."""
-    path: Path | None = None
-    participant: str = ""
-    is_test: bool = False
-    rig: dict[str, Any] | None = None
-
-
-def find_inputs(paths: Sequence[Path], reading: dict[str, Any]) -> list[Input]:
-    """`reading` holds the options of `load_session`."""
-    found = find_sessions(paths, reading.get("task"))
-    rig = load_rig(reading["rig"]).model_dump(mode="json") if reading.get("rig") else None
-    return [
-        Input(path.name, partial(load_session, path, **reading), path, participant_of(path), rig=rig) for path in found
-    ]
-
-
-def named_apart(inputs: Sequence[Input]) -> list[Input]:
-    """Give each input a name of its own. One that is given twice would be tested on itself, and is refused."""
-    paths = [one.path.resolve() for one in inputs if one.path]
-    if twice := [path for path, count in Counter(paths).items() if count > 1]:
-        cause = "it is given twice, so a model would be tested on what it learned from"
-        raise InputError(explain(cause, file=twice[0], fix="name each recording once, as an input or under --test"))
-    named = list(inputs)
-    for depth in range(2, max((len(path.parts) for path in paths), default=0) + 1):
-        counts = Counter(one.name for one in named)
-        named = [
-            replace(one, name="/".join(one.path.resolve().parts[-depth:])) if one.path and counts[one.name] > 1 else one
-            for one in named
-        ]
-    counts = Counter(one.name for one in named)
-    return [replace(one, name=f"{one.name} {at}") if counts[one.name] > 1 else one for at, one in enumerate(named, 1)]
+NOT_SIGNALS = ("stim", "misc", "syst", "chpi", "ias", "exci")
 
 
 def signals(given: Input, settings: EpochSettings) -> Trials:
@@ -94,7 +52,7 @@ def from_epochs(epochs: Any, recording: RecordingSummary, events: Mapping[str, s
     if data.shape[-1] < _LEAST_SAMPLES:
         cause = f"its trials are shorter than {_LEAST_SAMPLES} samples"
         raise InputError(explain(cause, file=recording.name, fix="give a longer --window, in seconds"))
-    candidates = [at for at, kind in enumerate(kinds) if kind not in _NOT_SIGNALS]
+    candidates = [at for at, kind in enumerate(kinds) if kind not in NOT_SIGNALS]
     bad = [at for at in candidates if epochs.ch_names[at] in epochs.info["bads"] or _is_dead(data[:, at])]
     if not (usable := [at for at in candidates if at not in bad]):
         cause = "it has no usable signal: every channel is flat, marked bad, or neither EEG nor another body signal"

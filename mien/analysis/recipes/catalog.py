@@ -49,6 +49,17 @@ STEPS = {
     "hog": "mien.analysis.measures.hog:Hog",
     "pca_lda": "mien.analysis.models.pca_lda:PcaLda",
     "fuse": "mien.analysis.models.fusion:fuse",
+    "own_model": "mien.analysis.models.own_model:OwnModel",
+}
+CLEANING = {
+    "filter": "mien.analysis.cleaning.continuous:butterworth",
+    "notch": "mien.analysis.cleaning.continuous:notch",
+    "resample": "mien.analysis.cleaning.continuous:resample",
+    "rectify": "mien.analysis.cleaning.continuous:rectify",
+    "smooth": "mien.analysis.cleaning.continuous:smooth",
+    "reference": "mien.analysis.cleaning.spatial:reference",
+    "interpolate": "mien.analysis.cleaning.spatial:interpolate",
+    "ica": "mien.analysis.cleaning.ica:ica",
 }
 SOURCES = {
     "signals": "mien.analysis.epochs.sources:signals",

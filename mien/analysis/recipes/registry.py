@@ -15,12 +15,19 @@ from mien.analysis.recipes import catalog
 from mien.inputs.models import Model
 from mien.inputs.names import same_name, suggest
 
-Kind = Literal["STEPS", "SOURCES", "FINDERS", "PUBLISHED", "STUDIES", "GROUP_STUDIES"]
+Kind = Literal["STEPS", "CLEANING", "SOURCES", "FINDERS", "PUBLISHED", "STUDIES", "GROUP_STUDIES"]
 
 SUPPLIED = ("rate", "channel_names", "channel_types", "start_time", "feature_names", "random_state")
 """Parameters of a step that the analysis fills in, and that a recipe cannot set."""
 
-_NOUNS = {"STEPS": "step", "SOURCES": "source", "PUBLISHED": "procedure", "STUDIES": "study", "GROUP_STUDIES": "study"}
+_NOUNS = {
+    "STEPS": "step",
+    "CLEANING": "cleaning step",
+    "SOURCES": "source",
+    "PUBLISHED": "procedure",
+    "STUDIES": "study",
+    "GROUP_STUDIES": "study",
+}
 
 
 @dataclass(frozen=True)
@@ -110,6 +117,7 @@ def _writer(kind: Kind) -> PlainSerializer:
 
 
 Step = Annotated[Call, _parser("STEPS"), _writer("STEPS"), _SCHEMA]
+CleaningStep = Annotated[Call, _parser("CLEANING"), _writer("CLEANING"), _SCHEMA]
 Source = Annotated[Call, _parser("SOURCES"), _writer("SOURCES"), _SCHEMA]
 Procedure = Annotated[Call, _parser("PUBLISHED"), _writer("PUBLISHED"), _SCHEMA]
 Study = Annotated[Call, _parser("STUDIES"), _writer("STUDIES"), _SCHEMA]

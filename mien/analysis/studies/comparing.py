@@ -11,7 +11,7 @@ from mien.analysis.models.metrics import interval_of_mean
 from mien.analysis.recipes.schema import Labels
 from mien.analysis.report.blocks import ReportTable
 from mien.analysis.report.sentences import HELD_OUT
-from mien.analysis.studies.participants import Group
+from mien.analysis.studies.running import Group
 from mien.inputs.errors import InputError
 
 SCALES = ("valence", "arousal", "dominance", "liking")

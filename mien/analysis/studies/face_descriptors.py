@@ -13,7 +13,7 @@ from mien.analysis.recipes.registry import step
 from mien.analysis.report import charts
 from mien.analysis.report.blocks import Section
 from mien.analysis.studies.comparing import NOT_A_RESULT, held_out, kept, mean_scores, score_row, score_table
-from mien.analysis.studies.participants import Group
+from mien.analysis.studies.running import Group
 
 _REGIONS = (("face",), ("eyes",), ("mouth",), ("eyes", "mouth"))
 _KINDS = {"HOG": (False, ()), "E-HOG": (True, ()), "RED E-HOG": (True, ("pca_lda",))}

@@ -26,7 +26,7 @@ from mien.analysis.report import charts
 from mien.analysis.report.blocks import Figure, ReportTable, Section
 from mien.analysis.report.style import ACCENT, drawing
 from mien.analysis.studies.comparing import NOT_A_RESULT, held_out, kept
-from mien.analysis.studies.participants import Group
+from mien.analysis.studies.running import Group
 from mien.analysis.studies.selected_features import named_features, on_shared_features, per_trial
 from mien.inputs.errors import InputError, explain
 

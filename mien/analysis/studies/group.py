@@ -13,7 +13,7 @@ from mien.analysis.evaluation.statistics import one_sample
 from mien.analysis.report.blocks import Figure, ReportTable, Section
 from mien.analysis.report.style import ACCENT, ALERT, FAINT, drawing, short
 from mien.analysis.studies.comparison import Comparison, mean_picture
-from mien.analysis.studies.participants import Group
+from mien.analysis.studies.running import Group
 
 _KINDS = {"held_out": "Held out", "as_published": "As published"}
 _NARROWEST = 0.2  # of the accuracy axis, so that a point or two does not look like a gulf

@@ -11,7 +11,7 @@ from mien.analysis.models.fusion import Vote, present
 from mien.analysis.report import charts
 from mien.analysis.report.blocks import Section
 from mien.analysis.studies.comparing import held_out, kept, mean_scores, score_row, score_table
-from mien.analysis.studies.participants import Group
+from mien.analysis.studies.running import Group
 from mien.inputs.errors import InputError, explain
 from mien.inputs.names import listing
 

@@ -15,7 +15,7 @@ from mien.analysis.models.feature_scores import standardised
 from mien.analysis.report.blocks import Figure, ReportTable, Section
 from mien.analysis.report.style import MUTED, colour, drawing, short
 from mien.analysis.studies.comparing import SCALES
-from mien.analysis.studies.participants import Group
+from mien.analysis.studies.running import Group
 from mien.analysis.studies.selected_features import named_features, on_shared_features, per_trial
 from mien.inputs.errors import InputError
 from mien.inputs.names import listing

@@ -30,7 +30,7 @@ from mien.analysis.studies.comparing import (
     score_row,
     score_table,
 )
-from mien.analysis.studies.participants import Group
+from mien.analysis.studies.running import Group
 from mien.inputs.errors import InputError, explain
 
 _FOLDS = 3

@@ -11,7 +11,7 @@ from mien.analysis.evaluation.dataset import Dataset
 from mien.analysis.report.blocks import Figure, ReportTable, Section
 from mien.analysis.report.style import FAINT, colour, drawing, short
 from mien.analysis.studies.comparing import kept
-from mien.analysis.studies.participants import Group
+from mien.analysis.studies.running import Group
 
 _GRID = np.linspace(0, 1, 201)
 

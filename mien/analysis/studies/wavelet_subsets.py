@@ -23,7 +23,7 @@ from mien.analysis.studies.comparing import (
     score_row,
     score_table,
 )
-from mien.analysis.studies.participants import Group
+from mien.analysis.studies.running import Group
 from mien.analysis.studies.selected_features import named_features, per_trial
 
 EIGHTEEN = (

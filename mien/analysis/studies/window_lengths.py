@@ -23,7 +23,7 @@ from mien.analysis.report import charts
 from mien.analysis.report.blocks import Figure, ReportTable, Section
 from mien.analysis.report.style import colour, drawing
 from mien.analysis.studies.comparing import NOT_A_RESULT, held_out, kept, relabelled, scale_labels
-from mien.analysis.studies.participants import Group
+from mien.analysis.studies.running import Group
 from mien.inputs.durations import Duration
 from mien.inputs.names import listing
 

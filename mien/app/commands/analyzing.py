@@ -7,6 +7,7 @@ import typer
 from typer import Argument, Option
 
 from mien.app.commands.files import MarkersOption, RateOption, RigOption, SignalOption, TaskOption
+from mien.inputs.errors import InputError, explain
 
 commands = typer.Typer()
 
@@ -41,18 +42,19 @@ def analyze(
     rate: RateOption = None,
 ) -> None:
     """Classify the trials of recordings, and write a report."""
-    from mien.analysis.command import analyze_files, parse_events
+    from mien.analysis import analyze as run_analysis
+    from mien.analysis.report.files import REPORT
     from mien.analysis.report.sentences import remarks
     from mien.app.progress import progress_bar
 
     with progress_bar() as progress:
-        written = analyze_files(
+        result = run_analysis(
             inputs,
-            out,
-            recipe=recipe,
+            recipe,
+            out=out,
             events=None if events is None else parse_events(events),
             window=window,
-            test=test or (),
+            test=test,
             calibrate=calibrate,
             jobs=jobs,
             scheduler=scheduler,
@@ -63,12 +65,31 @@ def analyze(
             rate=rate,
             progress=progress,
         )
-    for remark in remarks(written.result):
+    for remark in remarks(result):
         typer.echo(f"Note: {remark}", err=True)
-    typer.echo(written.sentence)
-    for warning in written.result.warnings:
+    typer.echo(result.sentence)
+    for warning in result.warnings:
         typer.echo(f"Warning: {warning}")
-    typer.echo(written.report)
+    typer.echo(out / REPORT)
+
+
+def parse_events(text: str) -> dict[str, str]:
+    """Read `1=smile,2=frown`, or `smile,frown` for markers that are their own class."""
+    events: dict[str, str] = {}
+    pending = ""
+    for part in filter(str.strip, text.split(",")):
+        marker, equals, name = (pending + part).rpartition("=")
+        if not equals and "=" in text:
+            pending += part + ","  # a comma within a marker, as in `switch,3,1,2=left`
+            continue
+        marker, name, pending = (marker if equals else name).strip(), name.strip(), ""
+        if not marker or not name or events.setdefault(marker, name) != name:
+            pending = part
+            break
+    if pending or not events:
+        cause = f'--events "{text}" does not give each marker one class'
+        raise InputError(explain(cause, fix="write MARKER=CLASS pairs with commas between, as in 1=smile,2=frown"))
+    return events
 
 
 @commands.command()

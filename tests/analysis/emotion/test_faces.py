@@ -10,7 +10,7 @@ from mien.analysis import analyze, load_session
 from mien.analysis.epochs.face_film import trial_faces
 from mien.analysis.epochs.face_finding import find_face
 from mien.analysis.epochs.face_pictures import NAME_START, read_pictures
-from mien.analysis.epochs.sources import Input
+from mien.analysis.epochs.inputs import Input
 from mien.analysis.measures import hog as faces
 from mien.inputs.errors import InputError
 from tests.analysis.emotion.making import analysed, drawn_face, filmed_session, varied

@@ -1,0 +1,35 @@
+"""Refuse an argument of the wrong kind before any work starts, in words that name it."""
+
+from collections.abc import Callable, Iterable, Mapping
+from inspect import Parameter, signature
+from numbers import Real
+from typing import Any
+
+from mien.inputs.errors import InputError, explain
+from mien.inputs.names import suggest
+
+
+def check_type(name: str, value: Any, kind: Any, wanted: str) -> None:
+    """None always passes. `wanted` completes "give ..."."""
+    if value is not None and not isinstance(value, kind):
+        cause = f"`{name}` cannot be an object of the type {type(value).__name__}"
+        raise InputError(explain(cause, fix=f"give {wanted}"))
+
+
+def whole_number(name: str, value: Any, wanted: str, allowed: Callable[[int], bool]) -> int:
+    if not isinstance(value, Real) or not float(value).is_integer() or not allowed(int(float(value))):
+        raise InputError(explain(f"`{name}` is {value!r:.60}", fix=f"give {wanted}"))
+    return int(float(value))
+
+
+def check_events(events: Any) -> None:
+    check_type("events", events, Iterable, 'the class of each marker, as in {"1": "smile", "2": "frown"}')
+    if getattr(events, "ndim", 1) != 1:
+        fix = 'name the markers, as in {"1": "smile"}, or cut the trials with mne.Epochs and analyse those'
+        raise InputError(explain("`events` is a table of events, and not the classes of markers", fix=fix))
+
+
+def check_no_others(function: Callable[..., Any], others: Mapping[str, Any]) -> None:
+    known = [name for name, one in signature(function).parameters.items() if one.kind is not Parameter.VAR_KEYWORD]
+    for name in others:
+        raise InputError(explain(f"{function.__name__} has no argument `{name}`", fix=suggest(name, known)))
