@@ -23,6 +23,9 @@ _CAMERAS_TRIED = 8
 _OLDEST_STAMP_S = 1.0
 _DRIVER_BUFFER = 4
 """How many frames a camera's driver keeps for a reader that is late."""
+_UNCOMPRESSED_PIXELS_PER_S = 640 * 480 * 30
+"""The most that webcams send over USB 2 without compressing."""
+_MJPG = int.from_bytes(b"MJPG", "little")
 
 
 @dataclass(frozen=True)
@@ -65,9 +68,7 @@ def _live(settings: Camera) -> Frames:
     else:
         return
     try:
-        device.set(cv2.CAP_PROP_FRAME_WIDTH, settings.size[0])
-        device.set(cv2.CAP_PROP_FRAME_HEIGHT, settings.size[1])
-        device.set(cv2.CAP_PROP_FPS, settings.rate)
+        _choose_format(device, settings)
         rate = _stated_rate(device, settings.rate)
         while device.grab():
             stamp = _capture_time(local_clock(), device.get(cv2.CAP_PROP_POS_MSEC) / 1000)
@@ -76,6 +77,20 @@ def _live(settings: Camera) -> Frames:
                 yield Frame(stamp, pixels, rate)
     finally:
         device.release()
+
+
+def _choose_format(device: cv2.VideoCapture, settings: Camera) -> None:
+    """Asked for more than its cable carries uncompressed, a webcam keeps the size and quietly lowers the rate."""
+    width, height = settings.size
+    needs_compression = width * height * settings.rate > _UNCOMPRESSED_PIXELS_PER_S
+    if needs_compression:
+        device.set(cv2.CAP_PROP_FOURCC, _MJPG)
+    device.set(cv2.CAP_PROP_FRAME_WIDTH, width)
+    device.set(cv2.CAP_PROP_FRAME_HEIGHT, height)
+    device.set(cv2.CAP_PROP_FPS, settings.rate)
+    # Linux needs the format before the rate. DirectShow forgets it when the size or the rate is set.
+    if needs_compression and device.get(cv2.CAP_PROP_FOURCC) != _MJPG:
+        device.set(cv2.CAP_PROP_FOURCC, _MJPG)
 
 
 def _capture_time(arrived: float, stated: float) -> float:

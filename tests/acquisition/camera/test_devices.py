@@ -62,6 +62,34 @@ def test_the_drivers_stamp_is_used_only_if_it_is_on_our_clock(monkeypatch, state
     assert first.time == pytest.approx(began + stated, abs=1e-6) if trusted else began < first.time < local_clock()
 
 
+class Usb2Webcam(Webcam):
+    """Uncompressed, it manages 10 large frames a second. As under DirectShow, a new rate can reset the format."""
+
+    forgets = False
+    MJPG = cv2.VideoWriter.fourcc(*"MJPG")
+
+    def set(self, key, value):
+        super().set(key, value)
+        if self.forgets and key == cv2.CAP_PROP_FPS:
+            self._settings.pop(cv2.CAP_PROP_FOURCC, None)
+
+    def get(self, key):
+        if key == cv2.CAP_PROP_FPS:
+            is_small = self._settings[cv2.CAP_PROP_FRAME_WIDTH] <= 640
+            is_compressed = self.get(cv2.CAP_PROP_FOURCC) == self.MJPG
+            assert not (is_small and is_compressed), "compression costs quality and time where it is not needed"
+            return 30 if is_small or is_compressed else 10
+        return self._settings.get(key, 0)
+
+
+@pytest.mark.parametrize("forgets", [False, True])
+@pytest.mark.parametrize("size", [(640, 480), (1280, 720)])
+def test_a_large_picture_keeps_its_rate(monkeypatch, size, forgets):
+    monkeypatch.setattr(cv2, "VideoCapture", Usb2Webcam)
+    monkeypatch.setattr(Usb2Webcam, "forgets", forgets)
+    assert [frame.rate for frame in capture(Camera(source=2, size=size), simulated=False)] == [30] * 3
+
+
 def test_a_simulated_run_opens_no_camera(monkeypatch):
     monkeypatch.delattr(cv2, "VideoCapture")
     assert next(capture(Camera(source=2), simulated=True)).pixels.any()
