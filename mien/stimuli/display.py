@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -15,18 +15,23 @@ NOMINAL_HZ = 60.0
 PAUSE_S = 0.002
 _SLOWEST_HZ, _FASTEST_HZ = 23, 400
 _WARM_UP = 6
+_LONGEST_QUEUE = 4  # frames
+_SPARSE_FLIPS = 12
 
 
 @dataclass(frozen=True)
 class Display:
     refresh_hz: float
     vsync: bool
+    """Whether a flip returns when its picture goes to the screen."""
     size: tuple[int, int]
     renderer: str
     jitter_ms: float
     """How far flips typically fall from the refresh; 0 without vertical sync."""
     missed: float
     """The share of refreshes that passed without a flip; 0 without vertical sync."""
+    queues_frames: bool = False
+    """The driver keeps to the refresh, but lets a flip return before it. `vsync` is then false."""
 
 
 def measure_display(screen: Screen) -> Display:
@@ -40,13 +45,32 @@ def _open_and_measure(screen: Screen) -> Display:
 
 
 def measure(window: Window, flips: int = 60) -> Display:
-    times = []
-    for number in range(_WARM_UP + flips):
-        window.draw("#000000", ())
-        time.sleep(PAUSE_S * (number % 2))
-        times.append(window.flip())
+    """Flip without rest to find the refresh rate, and then now and again, as a run does."""
+    times = _flip_after(window, [PAUSE_S * (number % 2) for number in range(_WARM_UP + flips)])
     size = window.geometry.width, window.geometry.height
-    return judge_flips(times[_WARM_UP:], size, window.renderer)
+    display = judge_flips(times[_WARM_UP:], size, window.renderer)
+    if display.vsync and not _single_flips_wait(window, 1 / display.refresh_hz):
+        return replace(display, vsync=False, jitter_ms=0.0, missed=0.0, queues_frames=True)
+    return display
+
+
+def _flip_after(window: Window, pauses: Sequence[float]) -> list[float]:
+    times = []
+    for pause in pauses:
+        window.draw("#000000", ())
+        time.sleep(pause)
+        times.append(window.flip())
+    return times
+
+
+def _single_flips_wait(window: Window, period: float) -> bool:
+    """A driver that queues frames holds a flip up only while its queue is full, which in a run it never is.
+
+    The pauses let the queue empty, and end at every part of a refresh. Flips that wait are still whole refreshes apart.
+    """
+    pauses = [period * (_LONGEST_QUEUE + number / _SPARSE_FLIPS) for number in range(_SPARSE_FLIPS + 1)]
+    refreshes = np.diff(_flip_after(window, pauses)) / period
+    return bool(np.mean(np.abs(refreshes - np.round(refreshes)) < 0.15) > 0.6)
 
 
 def judge_flips(times: Sequence[float], size: tuple[int, int], renderer: str) -> Display:
