@@ -8,7 +8,6 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any, Literal
-from xml.etree import ElementTree
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,7 +18,9 @@ from pylsl.util import TimeoutError as LslTimeoutError
 from mien.acquisition.recorder import discovery
 from mien.inputs.errors import InputError
 from mien.rigs.channels import ChannelMap, map_channels
+from mien.rigs.headers import stream_header
 from mien.rigs.schema import Stream
+from mien.xdf.streams import parse_stream_header
 
 KEPT_S = 10.0
 _TURN_S = 0.04
@@ -125,9 +126,6 @@ class Tap:
 
 
 def _describe(stream: Stream, info: StreamInfo) -> Tapped:
-    header = ElementTree.fromstring(info.as_xml())
-    listed = header.findall("desc/channels/channel")[: info.channel_count()]
-    missing = [None] * (info.channel_count() - len(listed))
-    labels, types, units = ([*(item.findtext(key) for item in listed), *missing] for key in ("label", "type", "unit"))
-    origin = next((word for word in ("simulated", "replayed") if header.findtext(f"desc/{word}") == "true"), None)
-    return Tapped(map_channels(stream, labels, types, units), info.nominal_srate(), origin, local_clock())
+    described = parse_stream_header(0, info.as_xml().encode())
+    origin = next((word for word in ("simulated", "replayed") if f"<{word}>true<" in described.xml), None)
+    return Tapped(map_channels(stream_header(described), stream), info.nominal_srate(), origin, local_clock())

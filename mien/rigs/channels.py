@@ -1,19 +1,22 @@
-"""Apply a rig's channel map to what a stream's header says."""
+"""The one decision on a signal's channels: the header, the device's profile and the rig together."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from mien.inputs.errors import InputError, explain
+from mien.inputs.errors import InputError
+from mien.rigs.assigning import assign_columns, contradictions, entry_type, mismatch
+from mien.rigs.columns import Column, describe_columns
+from mien.rigs.devices import Coding, Device, recognise
+from mien.rigs.headers import Header
+from mien.rigs.labels import unique
 from mien.rigs.schema import Channel, ChannelType, Stream
-from mien.rigs.units import known_type, volts_per_unit
-
-_LABELS_SHOWN = 12
+from mien.rigs.triggers import TriggerLine
+from mien.rigs.units import VOLTAGE_TYPES, volts_per_unit
 
 
 @dataclass(frozen=True)
@@ -23,9 +26,19 @@ class ChannelMap:
     names: tuple[str, ...]
     types: tuple[ChannelType, ...]
     units: tuple[str | None, ...]
-    """None where neither the rig nor the header says."""
+    """None where nothing says."""
     pairs: tuple[tuple[int, int], ...] = ()
     """The plus and minus column of each bipolar channel."""
+    columns: tuple[Column, ...] = ()
+    """What each column is without the rig."""
+    unused: frozenset[int] = frozenset()
+    """The columns that are inputs for electrodes, but not analysed: spare ones, and those that the rig leaves out."""
+    triggers: dict[int, TriggerLine] = field(default_factory=dict)
+    """By column, for `decode_triggers`."""
+    device: Device | None = None
+    manufacturer: str = ""
+    problems: tuple[str, ...] = ()
+    """Where the rig contradicts the stream: what came, and what to write."""
 
     def apply(self, samples: NDArray[Any]) -> NDArray[Any]:
         """Samples x columns, with a column added for each bipolar pair. Values stay in their `units`."""
@@ -40,89 +53,82 @@ class ChannelMap:
 
 
 def map_channels(
-    stream: Stream, labels: Sequence[str | None], types: Sequence[str | None] = (), units: Sequence[str | None] = ()
+    header: Header, stream: Stream | None = None, samples: NDArray[Any] | None = None, *, lenient: bool = False
 ) -> ChannelMap:
-    """`labels` has one entry a column, empty where the header has none; `types` and `units` may be left out.
+    """Decide the name, type and unit of each column.
 
-    Where the rig lists channels, those that it leaves out are kept but never count as signal.
+    Parameters
+    ----------
+    header
+        What the stream or the file says.
+    stream
+        The rig's entry for it. Where that lists channels, those that it leaves out are kept but never count as signal.
+    samples
+        Time x columns, if there are any yet. They tell a counter or a trigger that nothing else does.
+    lenient
+        If the rig needs a channel that is not there, keep the stream's own names and say so in `problems`,
+        instead of raising InputError.
     """
-    own = [(label or "").strip() or f"ch{column}" for column, label in enumerate(labels, 1)]
-    listed = _assign_columns(stream, own)
-    taken = {channel.name for channel in stream.channels} | {pair.name for pair in stream.bipolar}
-    names: list[str] = []
-    kinds: list[ChannelType] = []
-    measures: list[str | None] = []
-    for column, label in enumerate(own):
-        stated = known_type(types[column] if column < len(types) else None)
-        channel = listed.get(column)
-        if channel:
-            names.append(channel.name)
-            kinds.append(channel.type or stream.type)
-        else:
-            names.append(_unused(label, taken))
-            taken.add(names[-1])
-            kinds.append(_unlisted_type(stream, stated))
-        # BioSemi's app gives even its trigger codes in microvolts.
-        told = units[column] if column < len(units) and kinds[-1] != "stim" else None
-        measures.append((channel and channel.unit) or stream.unit_for(kinds[-1]) or told or None)
+    device = (stream and stream.device) or recognise(header)
+    columns = describe_columns(replace(header, kind=stream.type) if stream else header, device, samples)
+    stream = stream or Stream(name=header.name if header.name.isprintable() else "", type="eeg")
+    try:
+        mapped = _with_rig(header, stream, columns, device)
+    except InputError as error:
+        if not lenient:
+            raise
+        bare = stream.model_copy(update={"channels": (), "bipolar": (), "electrodes": None})
+        mapped = replace(_with_rig(header, bare, columns, device), problems=(str(error),))
+    return replace(mapped, manufacturer=(device and device.manufacturer) or header.manufacturer)
+
+
+def _with_rig(header: Header, stream: Stream, columns: list[Column], device: Device | None) -> ChannelMap:
+    listed, by_position = assign_columns(stream, columns, header.name)
+    taken = [*(channel.name for channel in stream.channels), *(pair.name for pair in stream.bipolar)]
+    left_out = iter(unique((column.name for at, column in enumerate(columns) if at not in listed), taken))
+    names = [listed[at].name if at in listed else next(left_out) for at in range(len(columns))]
+    kinds = [_type(stream, column, listed.get(at)) for at, column in enumerate(columns)]
+    units = [_unit(stream, column, listed.get(at), kinds[at]) for at, column in enumerate(columns)]
     pairs = []
     for pair in stream.bipolar:
         for side in (pair.plus, pair.minus):
             if side not in names:
-                raise _mismatch(stream, f'the pair "{pair.name}" needs a channel "{side}"', names)
+                raise mismatch(stream, header.name, f'the pair "{pair.name}" needs a channel "{side}"', names)
         pairs.append((names.index(pair.plus), names.index(pair.minus)))
+    coding = device.triggers if device else Coding()
+    edges = {at: channel.edge for at, channel in listed.items() if channel.edge}
     return ChannelMap(
-        (*names, *(pair.name for pair in stream.bipolar)),
-        (*kinds, *(pair.type for pair in stream.bipolar)),
-        (*measures, *(measures[plus] for plus, _ in pairs)),
-        tuple(pairs),
+        names=(*names, *(pair.name for pair in stream.bipolar)),
+        types=(*kinds, *(pair.type for pair in stream.bipolar)),
+        units=(*units, *(units[plus] for plus, _ in pairs)),
+        pairs=tuple(pairs),
+        columns=tuple(columns),
+        unused=frozenset(
+            at for at, column in enumerate(columns) if kinds[at] == "misc" and (column.spare or column.is_electrode)
+        ),
+        triggers={
+            at: TriggerLine(names[at], coding, edges.get(at))
+            for at, kind in enumerate(kinds)
+            if kind == "stim" or at in edges
+        },
+        device=device,
+        problems=tuple(contradictions(stream, header.name, columns, listed, by_position, device)),
     )
 
 
-def _assign_columns(stream: Stream, labels: list[str]) -> dict[int, Channel]:
-    columns = {label.casefold(): column for column, label in reversed(list(enumerate(labels)))}
-    # Falling back on positions for only some channels would hide a wrong cap or a wrong stream.
-    unsourced = [channel for channel in stream.channels if channel.source is None]
-    by_label = any(channel.name.casefold() in columns for channel in unsourced)
-    assigned: dict[int, Channel] = {}
-    for position, channel in enumerate(stream.channels, 1):
-        source = channel.source or (channel.name if by_label else position)
-        if isinstance(source, str):
-            column = columns.get(source.casefold(), columns.get(channel.name.casefold()))
-        else:
-            column = source - 1 if source <= len(labels) else None
-        if column is None:
-            wanted = f'a channel labelled "{source}"' if isinstance(source, str) else f"channel number {source}"
-            raise _mismatch(stream, f'"{channel.name}" needs {wanted}', labels)
-        if column in assigned:
-            cause = f'"{assigned[column].name}" and "{channel.name}" both take the channel "{labels[column]}"'
-            raise _mismatch(stream, cause, labels)
-        assigned[column] = channel
-    return assigned
-
-
-def _unlisted_type(stream: Stream, stated: ChannelType | None) -> ChannelType:
+def _type(stream: Stream, column: Column, channel: Channel | None) -> ChannelType:
+    if channel:
+        return entry_type(stream, channel, column)
     if stream.channels:
-        return "stim" if stated == "stim" else "misc"
-    # Many apps call every channel EEG, so the rig's word counts for more than that.
-    return stream.type if stated in (None, "eeg") else stated or stream.type
+        return "stim" if column.type == "stim" else "misc"
+    # Many programs call every channel EEG, so the rig's word counts for more than that.
+    return stream.type if column.type == "eeg" else column.type
 
 
-def _unused(label: str, taken: set[str]) -> str:
-    name, copy = label, 1
-    while name in taken:
-        copy += 1
-        name = f"{label}-{copy}"
-    return name
-
-
-def _mismatch(stream: Stream, cause: str, labels: list[str]) -> InputError:
-    shown = ", ".join(labels[:_LABELS_SHOWN]) + (", ..." if len(labels) > _LABELS_SHOWN else "")
-    return InputError(
-        explain(
-            f"in the rig, {cause}, but the stream has {len(labels)} channels: {shown}.",
-            place=f'Stream "{stream.name}"',
-            fix="Give the channel a `source:` in the rig (the stream's label, or its position from 1), "
-            "or switch that channel on in the amplifier's program.",
-        )
-    )
+def _unit(stream: Stream, column: Column, channel: Channel | None, kind: ChannelType) -> str | None:
+    if channel and channel.unit:
+        return channel.unit
+    is_input = kind == "misc" and (column.spare or column.is_electrode)
+    if is_input and stream.type in VOLTAGE_TYPES:
+        return stream.unit or column.unit or None
+    return stream.unit_for(kind) or (column.unit if kind != "stim" else None) or None

@@ -29,14 +29,22 @@ def refuse(faults: Iterable[Fault]) -> None:
 
 
 def rig_faults(rig: Rig) -> Iterator[Fault]:
-    for index in _repeats(stream.name for stream in rig.streams):
-        fix = "list each stream once. Two amplifiers need two names, set in their own programs."
-        yield ("streams", index, "name"), f'two streams are called "{rig.streams[index].name}". Fix: {fix}'
+    for index in _repeats(stream.title for stream in rig.streams):
+        fix = "list each stream once. Tell two of one name apart by their `source_id` or `stream_type`."
+        yield ("streams", index, "name"), f'two streams are called "{rig.streams[index].title}". Fix: {fix}'
 
 
 def stream_faults(stream: Stream) -> Iterator[Fault]:
     if stream.name in ("mien-markers", "mien-log", "mien-camera"):
         yield ("name",), f"{stream.name} is mien's own stream, and needs no entry. Fix: list only your devices."
+    if not stream.model_fields_set:
+        yield (), "this says nothing about the stream. Fix: give its `name`, `stream_type` or `source_id`."
+    if stream.board and not stream.name:
+        yield ("board",), "mien streams a board under a name. Fix: add `name:`."
+    for index, channel in enumerate(stream.channels):
+        if channel.edge and channel.type not in (None, "stim", "photodiode"):
+            cause = f"only a trigger line has edges, but {channel.name} has the type {channel.type}."
+            yield ("channels", index, "edge"), f"{cause} Fix: write `type: stim`."
     if stream.connection is not None and stream.board is None:
         yield ("connection",), "this belongs to a BrainFlow board. Fix: add `board:`, or remove it."
     named = [(("channels", index), item.name) for index, item in enumerate(stream.channels)]

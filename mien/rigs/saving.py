@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import os
 import re
 from collections.abc import Mapping
 from itertools import count
@@ -11,8 +12,9 @@ from pathlib import Path
 from pydantic import ValidationError
 from ruamel.yaml import YAML
 
-from mien.inputs.errors import InputError, explain
+from mien.inputs.errors import InputError
 from mien.rigs.schema import Rig
+from mien.system.writing import create_file
 
 
 def save_rig(folder: Path, name: str, settings: Mapping[str, object]) -> Path:
@@ -28,12 +30,6 @@ def save_rig(folder: Path, name: str, settings: Mapping[str, object]) -> Path:
     yaml.dump(data, text)
     stem = re.sub(r"\W+", "-", name).strip("-").lower()[:40]
     paths = (folder / f"rig-{stem}{f'-{copy}' if copy > 1 else ''}.yaml" for copy in count(1))
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        path = next(path for path in paths if not path.exists())
-        with path.open("x", encoding="utf-8") as file:
-            file.write(text.getvalue())
-    except OSError as error:
-        fix = "Choose a study folder that you may write to."
-        raise InputError(explain(f"The rig cannot be saved here ({error.strerror}).", file=folder, fix=fix)) from None
+    path = next(path for path in paths if not os.path.lexists(path))
+    create_file(path, text.getvalue())
     return path

@@ -3,16 +3,20 @@
 from __future__ import annotations
 
 from contextlib import suppress
+from pathlib import Path
 from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, field_validator, model_validator
 
 from mien.inputs.documents import FilePath
 from mien.inputs.durations import Duration
+from mien.inputs.errors import InputError
 from mien.inputs.models import Document, Model
+from mien.inputs.paths import resolve_path
 from mien.inputs.tree import Origins
 from mien.rigs.boards import board_id
 from mien.rigs.checks import refuse, rig_faults, stream_faults
+from mien.rigs.devices import Device, find_device, load_device
 from mien.rigs.units import VOLTAGE_TYPES, volts_per_unit
 from mien.rigs.units import ChannelType as ChannelType
 
@@ -61,6 +65,8 @@ class Channel(Model):
     """The stream's own label for it, or its position from 1; by default its name, or else its place in this list."""
     type: ChannelType | None = None
     unit: str | None = None
+    edge: Literal["rising", "falling"] | None = None
+    """For a line that is only high or low: each such edge is an event with the channel's name."""
 
     @field_validator("source", mode="before")
     @classmethod
@@ -99,11 +105,36 @@ class Connection(Model):
     other_info: str | None = None
 
 
+def _profile(source: object, info: ValidationInfo) -> object:
+    """The profile itself takes the place of its name or path, so that a recording stores it with the rig."""
+    if not isinstance(source, str):
+        return source
+    try:
+        if Path(source).suffix and isinstance(info.context, Origins) and not find_device(source):
+            return load_device(resolve_path(source, info.context.folder_of(source)))
+        return load_device(source)
+    except InputError as error:
+        raise ValueError(" ".join(str(error).split())) from None
+
+
+Rate = Annotated[float, Field(ge=1, le=100_000)]
+
+
 class Stream(Model):
-    name: Name
+    name: Annotated[str, AfterValidator(lambda name: name and _one_line(name))] = ""
     """The LSL stream's name."""
-    rate: float | None = Field(None, ge=1, le=100_000)
+    stream_type: Name | None = None
+    """The LSL stream's type, such as EEG."""
+    source_id: Name | None = None
+    """The LSL stream's source id, which is often the amplifier's serial number."""
+    device: Annotated[Device | None, BeforeValidator(_profile, json_schema_input_type=str | None)] = None
+    """The name or the path of a device profile. A known device is recognised without it."""
+    rate: Rate | None = None
     """The rate to expect, in Hz."""
+    other_rates: tuple[Rate, ...] = ()
+    """Rates that are as good."""
+    electrodes: int | None = Field(None, ge=0, le=_MOST_CHANNELS)
+    """How many the stream has, spare inputs aside. It says that `channels` leaves some out on purpose."""
     type: ChannelType = "eeg"
     """Of the channels that state none."""
     unit: str | None = None
@@ -127,6 +158,12 @@ class Stream(Model):
     def _consistent(self) -> Self:
         refuse(stream_faults(self))
         return self
+
+    @property
+    def title(self) -> str:
+        """What to call it, whichever key chooses it. No two streams of a rig share a title."""
+        keys = (self.name, self.stream_type, self.source_id)
+        return " ".join(key for key in keys if key) or (self.device.name if self.device else self.type.upper())
 
     def unit_for(self, kind: ChannelType) -> str | None:
         """The stream's unit, if it can be that of a channel of this type."""

@@ -1,5 +1,6 @@
 """Units and channel types, as stream headers and people spell them."""
 
+import re
 from typing import Literal, get_args
 
 ChannelType = Literal["eeg", "emg", "eog", "ecg", "gsr", "resp", "ppg", "temperature", "stim", "photodiode", "misc"]
@@ -13,6 +14,19 @@ _PREFIXES = {
     **dict.fromkeys(("n", "nano"), 1e-9),
 }
 _VOLTS = {prefix + name: factor for prefix, factor in _PREFIXES.items() for name in ("v", "volt", "volts")}
+_VOLTS |= {"0": 1.0, "-3": 1e-3, "-6": 1e-6, "-9": 1e-9}  # mne-lsl states the power of ten
+_SIEMENS = {
+    prefix + name: factor
+    for prefix, factor in _PREFIXES.items()
+    for name in ("s", "siemens", "mho", "mhos")
+    if prefix + name not in ("s", "ms")  # those are times
+}
+_SPOILED_MICRO = re.compile(r"^(âμ|î¼|\ufffd+|\?|mu|mk|mc)(?=v|s$|siemens|mho)")
+_TEMPERATURE = re.compile(r"(°|º|deg|degrees?)[cf]|celsius|fahrenheit")
+_NO_ELECTRODE = re.compile(
+    r"(m|milli)?gs?|m/s(\^?2|²)|dps|(deg|degrees|°|rad)(/s(ec)?)?|(m|milli)?(s|sec|secs|seconds?)|hz|bpm|%|percent"
+    r"|(k|kilo)?(ohms?|ω)|db|bels?|lux|pixels?|px|mm|cm|mmhg"
+)
 _TYPES: dict[str, ChannelType] = {
     **{name: name for name in get_args(ChannelType)},
     "trigger": "stim",
@@ -25,9 +39,28 @@ _TYPES: dict[str, ChannelType] = {
 
 
 def volts_per_unit(unit: str | None) -> float | None:
-    """1e-6 for `uV`, `µV` or `microvolts`; None for what is not a voltage."""
-    return _VOLTS.get((unit or "").strip().casefold())
+    """1e-6 for `uV`, `[µV]`, `micro volts` or a micro sign that an encoding spoiled; None for what is no voltage."""
+    return _VOLTS.get(_plain(unit))
+
+
+def siemens_per_unit(unit: str | None) -> float | None:
+    """1e-6 for `uS`, `microsiemens` or `µmho`; None for what is no conductance."""
+    return 1.0 if (unit or "").strip() == "S" else _SIEMENS.get(_plain(unit))
+
+
+def type_of_unit(unit: str | None) -> ChannelType | None:
+    """What a unit rules in. A voltage says nothing, since most sensors are read as one."""
+    if siemens_per_unit(unit):
+        return "gsr"
+    if _TEMPERATURE.fullmatch(_plain(unit)):
+        return "temperature"
+    return "misc" if _NO_ELECTRODE.fullmatch(_plain(unit)) else None
 
 
 def known_type(text: str | None) -> ChannelType | None:
     return _TYPES.get((text or "").strip().casefold())
+
+
+def _plain(unit: str | None) -> str:
+    text = re.sub(r"[\s_\[\]()]|(?<=[a-z])-", "", (unit or "").casefold())
+    return _SPOILED_MICRO.sub("u", text)

@@ -5,6 +5,7 @@ description: BioSemi ActiveTwo with 32 EEG and 8 facial electrodes, a parallel p
 streams:
   - name: BioSemi         # as the amplifier's LSL app calls its stream
     rate: 512
+    other_rates: [2048]   # as good, and the one to use with a trigger cable: resampling spoils the codes
     unit: uV
     channels:             # name: what mien calls it; source: the stream's own label
       - {name: Fp1, source: A1}

@@ -5,6 +5,7 @@ description: Emotiv EPOC with 14 electrodes (Heger, Putze and Schultz 2011).
 streams:
   - name: EmotivDataStream-EEG    # as EmotivPRO calls its stream
     rate: 128
+    other_rates: [256]
     unit: uV
     channels:             # found by these labels, or in this order if the stream has none of them
       - AF3

@@ -8,6 +8,7 @@ from pydantic import ValidationError
 from mien.acquisition.simulation.behaviour import Behaviour
 from mien.acquisition.simulation.signals import SimulatedStream
 from mien.rigs.channels import map_channels
+from mien.rigs.headers import Header
 from mien.rigs.schema import ChannelType, Stream
 
 names = st.sampled_from(["Cz", "F3-F4", "A1", "EX1", "counter", "Status", "right brow", "vEOG", "脳", "unused1"])
@@ -25,6 +26,6 @@ def test_any_valid_rig_can_be_simulated_and_finds_its_own_channels(channels, kin
     times, samples = simulated.until(2)
     assert samples.shape == (len(times), len(simulated.columns)) == (int(2 * rate), len(simulated.channels))
     assert np.isfinite(samples).all()
-    mapped = map_channels(stream, [column.label for column in simulated.columns])
+    mapped = map_channels(Header([column.label for column in simulated.columns]), stream)
     for item in stream.channels:
         assert simulated.columns[mapped.names.index(item.name)].name == item.name

@@ -1,0 +1,132 @@
+"""What each column of a signal is: by its device's profile, or else by its name, unit and values together."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mien.rigs.devices import Device
+from mien.rigs.headers import Header
+from mien.rigs.labels import header_type, is_spare_label, position_name, sockets, split_unit, type_of_label, unique
+from mien.rigs.units import VOLTAGE_TYPES, ChannelType, type_of_unit, volts_per_unit
+
+_FEWEST_SAMPLES = 30
+_CALENDAR_S = 5e8  # since 1970: some time in 1985
+_LARGEST_CODE = 0xFFFF
+
+
+@dataclass(frozen=True)
+class Column:
+    label: str
+    """As the header has it."""
+    name: str
+    """The label without its unit, in the standard spelling if it is a position. No two columns share one."""
+    type: ChannelType
+    unit: str
+    spare: bool = False
+    """An input outside the cap. Its type is `misc` until a rig says what is plugged into it."""
+    guessed: bool = False
+    """Neither its label nor its unit tells its type, so a rig that lists it knows better."""
+    is_position: bool = False
+
+    @property
+    def is_electrode(self) -> bool:
+        return self.type in VOLTAGE_TYPES
+
+
+def describe_columns(header: Header, device: Device | None, samples: NDArray[Any] | None = None) -> list[Column]:
+    """`samples` (time x columns), if there are any yet, tell what the header leaves open."""
+    labels = [label.strip() for label in header.labels]
+    if device and not any(labels):
+        labels[: len(device.labels)] = device.labels[: len(labels)]
+    stated = [header_type(text) for text in _padded(header.types, len(labels))]
+    # Many programs give every column the type of the first.
+    is_blanket = len(set(stated)) == 1 and len(stated) > 1 and not header.trusted
+    numbered = sockets(labels)
+    columns = [
+        _column(header, device, label, kind, unit, is_blanket, label in numbered)
+        for label, kind, unit in zip(labels, stated, _padded(header.units, len(labels)), strict=True)
+    ]
+    if samples is not None and len(samples) >= _FEWEST_SAMPLES:
+        columns = _by_values(columns, samples)
+    names = unique(column.name or f"ch{number}" for number, column in enumerate(columns, 1))
+    return [replace(column, name=name) for column, name in zip(columns, names, strict=True)]
+
+
+def _column(
+    header: Header,
+    device: Device | None,
+    label: str,
+    stated: ChannelType | None,
+    unit: str,
+    is_blanket: bool,
+    is_socket: bool,
+) -> Column:
+    name, unit_in_label = split_unit(label)
+    unit = unit.strip() or unit_in_label
+    position = None if is_socket else position_name(name)
+    rule = device.rule_for(name) if device else None
+    is_weak = is_blanket or stated in (None, "eeg") or (stated == "misc" and not header.trusted)
+    kind: ChannelType | None
+    if rule:
+        kind = "misc" if rule.type == "spare" else rule.type
+        spare = rule.type == "spare"
+    else:
+        kind = _by_name_and_unit(name, unit, stated or header.kind) if is_weak else stated
+        spare = kind == "misc" and is_spare_label(name) and (not unit or volts_per_unit(unit) is not None)
+    guessed = kind is None and position is None
+    if kind is None:
+        kind = stated or ("eeg" if position and header.kind == "misc" else header.kind)
+    if rule and rule.unit:
+        unit = rule.unit
+    elif device and device.unit and (spare or kind in VOLTAGE_TYPES) and (header.name or not unit):
+        unit = device.unit  # a file's reader may have scaled the values, and then says to what
+    elif kind == "stim":
+        unit = ""  # programs give even their trigger codes in microvolts
+    is_position = kind == "eeg" and position is not None
+    return Column(label, position if position and is_position else name, kind, unit, spare, guessed, is_position)
+
+
+def _by_name_and_unit(name: str, unit: str, otherwise: ChannelType) -> ChannelType | None:
+    by_name, by_unit = type_of_label(name), type_of_unit(unit)
+    if by_name is None and by_unit == "misc" and otherwise not in VOLTAGE_TYPES:
+        return None  # other sensors come in all sorts of units
+    if by_name is None or by_name in VOLTAGE_TYPES:
+        return by_unit or by_name  # "ECG rate" in beats a minute is no ECG
+    if by_name == "misc" and by_unit in ("gsr", "temperature"):
+        return by_unit  # a sensor on an auxiliary input
+    return by_name
+
+
+def _by_values(columns: list[Column], samples: NDArray[Any]) -> list[Column]:
+    open_ones = [at for at, column in enumerate(columns) if column.guessed and column.is_electrode]
+    found = {at: _type_of_values(np.asarray(samples[:, at], float), bool(columns[at].unit)) for at in open_ones}
+    others = {at: kind for at, kind in found.items() if kind}
+    if len(others) == sum(column.is_electrode for column in columns):
+        return columns  # a test pattern on every column is all the signal that there is
+    return [replace(column, type=others[at], unit="") if at in others else column for at, column in enumerate(columns)]
+
+
+def _type_of_values(values: NDArray[np.float64], has_unit: bool) -> ChannelType | None:
+    if not np.isfinite(values).all():
+        return None
+    steps = np.diff(values)
+    usual = np.median(steps)
+    is_counter = usual > 0 and np.mean(steps == usual) > 0.9
+    never_falls = steps.min() >= 0
+    is_clock = never_falls and (values[0] > _CALENDAR_S or (usual > 0 and not has_unit))
+    if is_counter or is_clock:
+        return "misc"
+    rest = np.median(values)
+    are_codes = not (values % 1).any() and values.min() >= -1 and 0 < values.max() <= _LARGEST_CODE
+    if are_codes and rest in (0, -1) and np.mean(steps != 0) < 0.1:
+        return "stim"
+    return None
+
+
+def _padded(texts: Sequence[str], count: int) -> list[str]:
+    return [text or "" for text in texts][:count] + [""] * (count - len(texts))

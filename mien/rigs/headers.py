@@ -1,0 +1,67 @@
+"""What a stream or a file says about itself, in one form for every source."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+from mien.rigs.labels import header_type
+from mien.rigs.units import ChannelType
+from mien.xdf.streams import StreamInfo
+
+
+class Announced(Protocol):
+    """The short header, which LSL gives before a stream is opened."""
+
+    @property
+    def name(self) -> str: ...
+    @property
+    def type(self) -> str: ...
+    @property
+    def source_id(self) -> str: ...
+    @property
+    def channel_count(self) -> int: ...
+    @property
+    def rate(self) -> float: ...
+
+
+@dataclass(frozen=True)
+class Header:
+    """`labels` has one entry a column, empty where there is none. `types` and `units` may be left out altogether."""
+
+    labels: Sequence[str]
+    types: Sequence[str] = ()
+    units: Sequence[str] = ()
+    kind: ChannelType = "eeg"
+    """Of the columns about which nothing else is known."""
+    name: str = ""
+    type: str = ""
+    source_id: str = ""
+    rate: float = 0.0
+    manufacturer: str = ""
+    device: str = ""
+    """The name of a device profile, where a file's format tells which program wrote it."""
+    trusted: bool = False
+    """A person chose the `types`, as in a FIF file or a BIDS dataset, so that labels overrule only `eeg`."""
+
+    @property
+    def channel_count(self) -> int:
+        return len(self.labels)
+
+
+def stream_header(info: StreamInfo, kind: ChannelType | None = None) -> Header:
+    """Of an LSL stream, live or in a file. `kind` is by default what its type says, or else EEG."""
+    maker = re.search(r"<manufacturer>([^<]*)<", info.xml)
+    return Header(
+        labels=info.labels or [""] * info.channel_count,
+        types=info.types,
+        units=info.units,
+        kind=kind or header_type(info.type) or "eeg",
+        name=info.name,
+        type=info.type,
+        source_id=info.source_id,
+        rate=info.rate,
+        manufacturer=maker[1].strip() if maker else "",
+    )

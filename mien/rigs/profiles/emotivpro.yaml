@@ -1,0 +1,12 @@
+version: 1
+name: emotivpro
+description: Emotiv, through EmotivPRO
+manufacturer: Emotiv
+match:
+  - {name: EmotivDataStream-EEG}
+columns:
+  - {labels: [Timestamp, Counter, Interpolate*], type: misc}
+  - {labels: [HardwareMarker, Markers], type: stim}
+unit: uV
+reference: CMS
+setup: Switch the EEG outlet on in the settings for LSL.

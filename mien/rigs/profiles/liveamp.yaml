@@ -1,0 +1,16 @@
+version: 1
+name: liveamp
+description: Brain Products LiveAmp, through its LSL connector
+manufacturer: Brain Products
+match:
+  - {name: LiveAmpSN-*, type: EEG}
+columns:
+  - {labels: [DeviceTrigger, STETrigger*], type: stim}
+  - {labels: [ACC_*, SampleCounter], type: misc}
+  - {labels: [AUX*], type: spare}
+unit: uV
+rail: 341600
+reference: REF
+triggers: {coding: change}
+markers: ["LiveAmpSN-{serial}-DeviceTrigger", "LiveAmpSN-{serial}-STETriggerIn"]
+setup: Enter the cap's labels. Codes need the sensor and trigger extension, since the amplifier's own input has one line.

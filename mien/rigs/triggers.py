@@ -1,0 +1,210 @@
+"""Turn the values of a trigger column into events."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mien.rigs.devices import Coding
+
+Edge = Literal["rising", "falling"]
+
+_STATUS_BITS = 16  # above them, an amplifier reports its own state
+_UPPER_LINES = 0xFF00  # a port has eight lines, and inputs that nothing is connected to read high
+_MOST_CODES = 256
+_ROUNDING = 0.02  # of codes that a file format scaled and scaled back
+_UNFILTER = "Switch off resampling and filtering in the amplifier's program."
+
+
+@dataclass(frozen=True)
+class TriggerLine:
+    """How one column holds its events."""
+
+    name: str = ""
+    coding: Coding = Coding()  # noqa: RUF009 (frozen)
+    edge: Edge | None = None
+    """For a line that is only high or low: which of its edges is the event."""
+
+
+@dataclass(frozen=True)
+class Triggers:
+    samples: NDArray[np.intp]
+    """Where each event begins."""
+    codes: NDArray[np.int64]
+    """1 for an edge. Of spoiled pulses only a rough height, which identifies nothing."""
+    labels: list[str]
+    """The code as text; the channel's name for an edge; `pulse` for a spoiled one."""
+    spoiled: str = ""
+    """The cause and the fix, if the codes cannot be read. `samples` hold all the same."""
+
+
+def decode_triggers(values: NDArray[Any], line: TriggerLine | None = None) -> Triggers:
+    """An event for each change to a code. A return to 0, or to the value at which the column rests, is none."""
+    line = line or TriggerLine()
+    values = _known(values)
+    if not len(values):
+        return _events([], [])
+    if line.edge:
+        samples = _edges(values, line.edge)
+        return Triggers(samples, np.ones(len(samples), np.int64), [line.name] * len(samples))
+    if _is_filtered(values):
+        return _spoiled_pulses(values, line)
+    if _is_analogue(values):
+        is_low_at_rest = np.median(values) - values.min() < values.max() - np.median(values)
+        samples = _edges(values, "rising" if is_low_at_rest else "falling")
+        return _events(samples, np.ones(len(samples)))
+    if _marks_changes(values, line):
+        samples = np.flatnonzero((values > 0) & (np.diff(values, prepend=-1) != 0))
+        return _events(samples, values[samples])
+    return _changes_of_level(_without_status(values, line))
+
+
+def trigger_levels(values: NDArray[Any], line: TriggerLine | None = None) -> NDArray[np.float64]:
+    """The column as other programs expect it: the code at each sample, without status bits, and 0 for -1."""
+    line = line or TriggerLine()
+    values = _known(values)
+    if not len(values) or line.edge or _is_filtered(values) or _is_analogue(values):
+        return values
+    return np.maximum(values, 0) if _marks_changes(values, line) else _without_status(values, line)
+
+
+def marker_code(text: str) -> int | None:
+    """The code in an amplifier's marker (`7`, `S  7`, `7@1574241`), or None if it has none. 0 is no event."""
+    found = re.fullmatch(r"\s*[SR]?\s*(\d{1,9})(?:\.0*)?(?:@\d+)?\s*", text)
+    return int(found[1]) if found else None
+
+
+def filtering_problem(line: TriggerLine, rate: float) -> str:
+    """What to say before any pulse has come, if the device's program is known to filter the codes at this rate."""
+    limit = line.coding.filtered_below
+    return _spoiled_sentence(line) if limit and 0 < rate < limit else ""
+
+
+def _spoiled_sentence(line: TriggerLine) -> str:
+    where = f" in {line.name}" if line.name else ""
+    fix = line.coding.if_filtered or _UNFILTER
+    return f"The trigger codes{where} are filtered like a signal, and cannot be read. {fix}"
+
+
+def _known(values: NDArray[Any]) -> NDArray[np.float64]:
+    """A copy, with nothing where a value is missing, and whole numbers where rounding alone keeps them from it."""
+    known: NDArray[np.float64] = np.array(values, float)
+    is_missing = ~np.isfinite(known)
+    if is_missing.any():
+        # A table leaves the cells between its codes empty. A status word or an analogue line only has a hole.
+        is_sparse = is_missing.mean() > 0.5
+        known[is_missing] = 0 if is_sparse else np.median(known[~is_missing])
+    whole = np.round(known)
+    return whole if len(known) and whole.any() and np.abs(known - whole).max() < _ROUNDING else known
+
+
+def _events(samples: Any, values: Any) -> Triggers:
+    values = np.asarray(values, float)
+    labels = [str(int(value)) if value.is_integer() else f"{value:.7g}" for value in values.tolist()]
+    return Triggers(np.asarray(samples, np.intp), np.clip(values, -(2**53), 2**53).astype(np.int64), labels)
+
+
+def _edges(values: NDArray[np.float64], edge: Edge) -> NDArray[np.intp]:
+    """The first sample past the middle, of each swing from one level to the other. Noise at the middle is no swing."""
+    low, high = values.min(), values.max()
+    is_high, is_low = values > low + 0.7 * (high - low), values < low + 0.3 * (high - low)
+    if (is_high | is_low).mean() < 0.8:
+        low, high = np.percentile(values, [0.5, 99.5])  # a spike has stretched the range
+        is_high, is_low = values > low + 0.7 * (high - low), values < low + 0.3 * (high - low)
+    settled = np.flatnonzero(is_high | is_low)
+    if len(settled) < 0.8 * len(values):
+        return np.zeros(0, np.intp)  # noise around one level
+    is_past = values > (low + high) / 2 if edge == "rising" else values < (low + high) / 2
+    has_arrived = (is_high if edge == "rising" else is_low)[settled]
+    left = settled[:-1][~has_arrived[:-1] & has_arrived[1:]]
+    past = np.flatnonzero(is_past)
+    return past[np.searchsorted(past, left)]
+
+
+def _is_analogue(values: NDArray[np.float64]) -> bool:
+    return bool((values % 1).any()) and len(np.unique(values)) > _MOST_CODES
+
+
+def _marks_changes(values: NDArray[np.float64], line: TriggerLine) -> bool:
+    if line.coding.coding:
+        return line.coding.coding == "change"
+    return bool(np.mean(values == -1) > 0.5)
+
+
+def _is_status_word(values: NDArray[np.float64], line: TriggerLine) -> bool:
+    is_named_so = line.name.casefold().startswith(("status", "trig1"))
+    return bool(line.coding.bits or is_named_so or np.abs(values).min() >= 1 << _STATUS_BITS)
+
+
+def _without_status(values: NDArray[np.float64], line: TriggerLine) -> NDArray[np.float64]:
+    if not _is_status_word(values, line):
+        return values
+    words = np.clip(np.round(values), -(2**53), 2**53).astype(np.int64) & (
+        (1 << (line.coding.bits or _STATUS_BITS)) - 1
+    )
+    unconnected = np.bitwise_and.reduce(words) & _UPPER_LINES
+    return np.asarray(words - unconnected, float)
+
+
+def _is_filtered(values: NDArray[np.float64]) -> bool:
+    """A filtered pulse rings: it takes a new value at nearly every sample, and overshoots its rest on the way back."""
+    rest = np.median(values)
+    is_off = values != rest
+    if not is_off.any() or is_off.mean() > 0.5:
+        return False
+    heights = values[is_off] - rest
+    is_fractional = bool((values % 1).any())
+    if is_fractional and abs(rest) >= 1 << _STATUS_BITS:
+        return True
+    pulses = np.count_nonzero(np.diff(is_off.astype(np.int8), prepend=0) == 1)
+    changes = np.count_nonzero(is_off[1:] & is_off[:-1] & (np.diff(values) != 0))
+    rings = heights.min() < 0 < heights.max()
+    return bool(changes >= 3 * pulses and changes > 0.5 * len(heights) and (rings or is_fractional))
+
+
+def _spoiled_pulses(values: NDArray[np.float64], line: TriggerLine) -> Triggers:
+    """The onset is where a pulse passes half its height. The filter delays the signal by as much."""
+    heights = values - np.median(values)
+    if -heights.min() > heights.max():
+        heights = -heights
+    off = np.flatnonzero(heights)
+    onsets, peaks = [], []
+    for burst in np.split(off, np.flatnonzero(np.diff(off) > 4) + 1):
+        peak = heights[burst].max()
+        if peak > 0:
+            onsets.append(burst[np.argmax(heights[burst] >= peak / 2)])
+            peaks.append(round(peak))
+    codes = np.array(peaks, np.int64)
+    return Triggers(np.array(onsets, np.intp), codes, ["pulse"] * len(onsets), _spoiled_sentence(line))
+
+
+def _changes_of_level(levels: NDArray[np.float64]) -> Triggers:
+    starts = np.flatnonzero(np.diff(levels, prepend=np.nan))
+    lengths, values = np.diff(starts, append=len(levels)), levels[starts]
+    rest = _resting_code(values, lengths)
+    is_code, bits = (values != rest) & (values != 0), np.clip(values, -(2**53), 2**53).astype(np.int64)
+    # The lines of a port do not all switch within one sample, which shows as a part of the code beside the whole.
+    is_brief, is_held = is_code & (lengths == 1), is_code & (lengths > 1)
+    is_code[:-1] &= ~(is_brief[:-1] & is_held[1:] & (bits[:-1] & ~bits[1:] == 0))
+    is_code[1:] &= ~(is_brief[1:] & is_held[:-1] & (bits[1:] & ~bits[:-1] == 0))
+    is_code[0] &= rest == 0 or lengths[0] == 1
+    unconnected = int(rest) & _UPPER_LINES if rest > 0 else 0
+    if unconnected and (bits[is_code] & unconnected == unconnected).all():
+        values = values - unconnected
+    return _events(starts[is_code], values[is_code])
+
+
+def _resting_code(values: NDArray[np.float64], lengths: NDArray[np.intp]) -> float:
+    """The code at which the column spends most of its time, if every other is a short excursion from it; else 0."""
+    levels, which = np.unique(values, return_inverse=True)
+    time_at = np.bincount(which, lengths)
+    usual = float(levels[time_at.argmax()])
+    if time_at.max() <= 0.5 * lengths.sum():
+        return 0.0
+    visits, zeros = np.count_nonzero(values == usual), np.count_nonzero(values[:-1] == 0)
+    # A file may begin or be padded with zeros, though its column rests elsewhere.
+    return usual if zeros == 0 or (zeros == 1 and visits > 3) else 0.0
