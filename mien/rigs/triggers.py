@@ -122,7 +122,7 @@ def _edges(values: NDArray[np.float64], edge: Edge) -> NDArray[np.intp]:
     has_arrived = (is_high if edge == "rising" else is_low)[settled]
     left = settled[:-1][~has_arrived[:-1] & has_arrived[1:]]
     past = np.flatnonzero(is_past)
-    return past[np.searchsorted(past, left)]
+    return np.asarray(past[np.searchsorted(past, left)], np.intp)
 
 
 def _is_analogue(values: NDArray[np.float64]) -> bool:
