@@ -19,7 +19,7 @@ _FEWEST_SAMPLES = 32
 
 
 def find_faults(
-    channels: Sequence[Channel], data: NDArray[np.float64], gaps: Sequence[tuple[int, int]]
+    channels: Sequence[Channel], data: NDArray[np.float64], gaps: Sequence[tuple[int, int]], rate: float = 0.0
 ) -> dict[str, str]:
     """`NaN`, `flat` or `railed`, by channel. Samples that every channel lacks count against none."""
     judged = [row for row, one in enumerate(channels) if one.type in _JUDGED_TYPES or one.scale != 1]

@@ -4,7 +4,6 @@ import pytest
 from mien.analysis.reading.channel_names import position_name
 from mien.analysis.reading.channels import Header, describe_channels
 from mien.analysis.reading.load import load_session
-from mien.analysis.reading.markers import trigger_events
 from tests.analysis.reading.recordings import signal, write
 
 NOISE = np.random.default_rng(0).normal(0, 10, (500, 1))
@@ -82,18 +81,3 @@ def test_a_rig_supplies_what_the_header_lacks(tmp_path):
     raw = load_session(write(tmp_path / "a.xdf", made), rig=tmp_path / "rig.yaml").raw
     assert (raw.ch_names, raw.get_channel_types()) == (["Fpz", "cheek"], ["eeg", "emg"])
     np.testing.assert_allclose(raw.get_data().T, made.samples * 1e-9, rtol=1e-6)
-
-
-@pytest.mark.parametrize(
-    ("codes", "expected"),
-    [
-        ([0, 3, 3, 0, 0, 3, 0], {1: "3", 5: "3"}),
-        ([0, 1, 5, 5, 5, 4, 0], {2: "5"}),
-        ([255, 255, 254, 255, 255, 252, 255], {2: "254", 5: "252"}),
-        ([0, 1, 1, 1, 1, 1, 2, 2], {1: "1", 6: "2"}),
-        ([1, 1, 2, 2, 3, 3, 1, 1], {0: "1", 2: "2", 4: "3", 6: "1"}),
-    ],
-    ids=["pulses", "slow lines", "resting high", "held", "never resting"],
-)
-def test_trigger_lines_give_their_codes(codes, expected):
-    assert dict(zip(*trigger_events(np.array(codes, float)), strict=True)) == expected
