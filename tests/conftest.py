@@ -2,6 +2,7 @@ import os
 import random
 import shutil
 import signal
+import sys
 import tempfile
 import uuid
 from pathlib import Path
@@ -24,6 +25,9 @@ def pytest_configure(config):
     private = f"[lab]\nSessionID = {uuid.uuid4()}\n[ports]\nMulticastPort = {port}\nBasePort = {port + 1}\n"
     (folder / "lsl.cfg").write_text(CONFIG.read_text(encoding="utf-8") + private, encoding="utf-8")
     os.environ["LSLAPICFG"] = str(folder / "lsl.cfg")
+    for name in ("APPDATA", "LOCALAPPDATA", "XDG_DATA_HOME"):  # keep out of the user's own settings
+        (folder / name).mkdir()
+        os.environ[name] = str(folder / name)
     for threads in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "LP_NUM_THREADS"):
         os.environ.setdefault(threads, "1")
     # A shell's background job ignores Ctrl-C, and so would the commands that tests interrupt.
@@ -41,7 +45,7 @@ def public_data():
 @pytest.fixture(scope="session")
 def display():
     """A private X screen for this test process and its children."""
-    if shutil.which("Xvfb") is None:
+    if sys.platform != "linux" or shutil.which("Xvfb") is None:
         yield None
         return
     with xvfb() as name, pytest.MonkeyPatch.context() as patch:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 import struct
 from collections.abc import Callable, Generator, Iterator
@@ -36,6 +37,15 @@ _BOUNDARY = re.compile(re.escape(BOUNDARY_MARK))
 _SAMPLES_TAG = re.compile(rb"\x03\x00(?=.{4}[\x01\x04\x08])", re.DOTALL)
 
 
+@dataclass(frozen=True)
+class Footer:
+    """What the recorder said of a stream at its end. A number that it did not give is NaN, a count 0."""
+
+    count: int
+    first: float
+    last: float
+
+
 @dataclass(eq=False)
 class Track:
     """What the walk has met of one stream."""
@@ -45,8 +55,8 @@ class Track:
     size: int
     is_text: bool
     offsets: list[tuple[float, float]] = field(default_factory=list)
-    has_footer: bool = False
-    footer_count: int | None = None
+    footer: Footer | None = None
+    impossible_stamps: int = 0
 
     def fits(self, count: int, length: int) -> bool:
         """Whether so many samples can take so many bytes."""
@@ -57,6 +67,19 @@ class Track:
 class Batch(NamedTuple):
     track: Track
     decoded: Decoded
+
+
+def _parse_footer(content: bytes) -> Footer:
+    """Raises ValueError where the content is no XML at all."""
+    numbers = dict.fromkeys(("sample_count", "first_timestamp", "last_timestamp"), math.nan)
+    if not content.lstrip().startswith((b"<", b"\xef\xbb\xbf")):
+        raise ValueError("no XML")
+    for tag in numbers:
+        if found := re.search(rb"<%b>([^<]{1,40})<" % tag.encode(), content):
+            with suppress(ValueError):
+                numbers[tag] = float(found[1])
+    count, first, last = numbers.values()
+    return Footer(int(count) if 0 <= count < 2**53 else 0, first, last)
 
 
 class _Cut(Exception):
@@ -115,7 +138,8 @@ class Walk:
                 if track.is_wanted and end < limit:
                     found[track] += start, count, end
             elif tag == CLOCK_OFFSET and track and length == _OFFSET_LENGTH:
-                offsets += [(track, start)] * (end < limit)
+                if end < limit:
+                    offsets.append((track, start))
             elif (tag, length) != (BOUNDARY, _BOUNDARY_LENGTH) and not (
                 tag == SAMPLES and stream_id in self.unreadable
             ):
@@ -238,8 +262,7 @@ class Walk:
             elif tag == STREAM_HEADER and stream_id not in self.tracks:
                 info = parse_stream_header(stream_id, content)
             elif tag == STREAM_FOOTER and stream_id in self.tracks:
-                self.tracks[stream_id].has_footer = True
-                self.tracks[stream_id].footer_count = int(parse_xml(content)[1].findtext("sample_count", ""))
+                self.tracks[stream_id].footer = _parse_footer(content)
         except ValueError as error:
             if not content.lstrip().startswith((b"<", b"\xef\xbb\xbf")):
                 raise Malformed from None

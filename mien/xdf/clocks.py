@@ -18,19 +18,41 @@ _FEWEST = 4  # fewer offsets than this, off by themselves, may be outliers
 _HUBER_S = 1e-4  # the customary threshold, so that other readers find the same times
 _GROSS_S = 0.05
 _STEEPEST = 0.01
+_REACH = 20  # times the span of the measurements
+_UNIX_TIME_S = 9e8  # no computer has been running for 28 years
+_LATEST_S = 1e15
 
 
-def synchronize(times: Times, offsets: Offsets) -> None:
-    """In place."""
-    eras = _eras(offsets[np.isfinite(offsets).all(axis=1)])
+def synchronize(times: Times, offsets: Offsets) -> bool:
+    """In place. Returns whether the offsets say anything about the clock that these stamps come from."""
+    eras = _eras(offsets[(np.abs(offsets) < _LATEST_S).all(axis=1)])
+    if not eras or not len(times):
+        return bool(eras)
+    middle_stamp = times[len(times) // 2]
+    if middle_stamp > _UNIX_TIME_S and all(np.abs(era).max() < _UNIX_TIME_S for era in eras):
+        return False  # the offsets join two computers' LSL clocks, which count from their start-up
     edges = [0]
     for earlier, later in pairwise(eras):
         edges.append(edges[-1] + _reset_place(times[edges[-1] :], earlier[-1, 0], later[0, 0]))
     for era, first, end in zip(eras, edges, [*edges[1:], len(times)], strict=False):
-        middle, offset, drift = _fit(era)
-        for start in range(first, end, PIECE):
-            piece = times[start : min(start + PIECE, end)]
-            piece += offset + drift * (piece - middle)
+        _apply(era, times[first:end])
+    return True
+
+
+def _apply(era: Offsets, times: Times) -> None:
+    """A drift's error grows with the distance from its measurements, so far from them it is not followed."""
+    if not len(times):
+        return
+    middle, offset, drift = _fit(era)
+    middle_stamp = times[len(times) // 2]
+    reach = _REACH * np.ptp(era[:, 0])
+    if abs(middle_stamp + offset - middle) < reach < abs(middle_stamp - middle):
+        middle -= offset  # this recorder noted the measurements' times on its own clock
+    if times.min() > middle + reach or times.max() < middle - reach:
+        drift = 0.0
+    for start in range(0, len(times), PIECE):
+        piece = times[start : start + PIECE]
+        piece += offset + drift * np.clip(piece - middle, -reach, reach)
 
 
 def ends_oddly(offsets: Offsets, least: float) -> bool:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 import struct
 from itertools import pairwise, repeat
@@ -28,7 +29,7 @@ class Malformed(Exception):
 
 class Decoded(NamedTuple):
     stamps: Times
-    """NaN where a sample has none."""
+    """NaN where a sample has none. A stamp that was written as NaN becomes infinity."""
     samples: NDArray[Any]
     """Strings are still bytes."""
 
@@ -112,7 +113,9 @@ def _gather(data: Bytes, info: StreamInfo, places: Indices) -> Decoded:
     if np.count_nonzero(flags) != len(stamped):
         raise Malformed
     stamps = np.full(len(places), np.nan)
-    stamps[stamped] = _at_every_byte(data, np.dtype("<f8"))[places[stamped] + 1]
+    written = _at_every_byte(data, np.dtype("<f8"))[places[stamped] + 1]
+    written[np.isnan(written)] = np.inf
+    stamps[stamped] = written
     if not info.channel_count:
         return Decoded(stamps, np.empty((len(places), 0), info.dtype))
     rows = _at_every_byte(data, np.dtype(("V", sample_size(info) - 1)))[places + 1 + flags]
@@ -158,7 +161,8 @@ def _walk_texts(
             row.append(bytes(data[at : (at := at + length)]))
         if at > end:
             break
-        stamps.append(_DOUBLE.unpack_from(data, start + 1)[0] if flag else np.nan)
+        written = _DOUBLE.unpack_from(data, start + 1)[0] if flag else None
+        stamps.append(math.nan if written is None else math.inf if math.isnan(written) else written)
         texts += row
         start = at
     return start

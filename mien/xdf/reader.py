@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mien.xdf import clocks
+from mien.xdf import clocks, mending
 from mien.xdf.chunks import Track, Walk
 from mien.xdf.dejitter import even_out, find_breaks, is_regular, measure_rate
 from mien.xdf.errors import XdfError, XdfWarning
@@ -48,13 +48,21 @@ def read_xdf(
     return file.streams
 
 
-def read_file(path: str | Path, select: Select = None, *, synchronize: bool = True, dejitter: bool = True) -> XdfFile:
+def read_file(
+    path: str | Path,
+    select: Select = None,
+    *,
+    synchronize: bool = True,
+    dejitter: bool = True,
+    defer: Callable[[StreamInfo], bool] = lambda info: False,
+) -> XdfFile:
+    """A stream that `defer` picks gets its times, and no rows in `samples`: `read_values` fetches those."""
     stores: dict[Track, SampleBuffer] = {}
     with ByteSource(Path(path)) as source:
         walk = Walk(source, _selector(select))
         for track, stamps, samples in timed_samples(walk):
             if track not in stores:
-                stores[track] = SampleBuffer(track.info)
+                stores[track] = SampleBuffer(track.info, keeps_values=not defer(track.info))
             stores[track].add(stamps, _as_text(samples) if track.is_text else samples, source.progress)
     damage = describe_damage(walk, source.is_corrupt)
     if not walk.tracks and damage:
@@ -66,6 +74,19 @@ def read_file(path: str | Path, select: Select = None, *, synchronize: bool = Tr
         if track.is_wanted
     ]
     return XdfFile(walk.header, streams, [track.info for track in tracks if not track.is_wanted], damage)
+
+
+def read_values(path: str | Path, stream: Stream) -> Iterator[NDArray[Any]]:
+    """A deferred stream's values in pieces of (samples, channels), one row for each of its times."""
+    first, wanted = 0, len(stream.times)
+    for _, _, samples in iter_samples(path, lambda info: info.id == stream.id):
+        repeats = stream.repeats[(stream.repeats >= first) & (stream.repeats < first + len(samples))] - first
+        first += len(samples)
+        kept = np.delete(samples, repeats, axis=0) if len(repeats) else samples
+        yield kept[:wanted]
+        wanted -= len(kept)
+        if wanted <= 0:
+            return
 
 
 def iter_samples(path: str | Path, select: Select) -> Iterator[tuple[StreamInfo, Times, NDArray[Any]]]:
@@ -92,20 +113,53 @@ def _stream(track: Track, store: SampleBuffer, synchronize: bool, dejitter: bool
     info, offsets = track.info, np.array(track.offsets, float).reshape(-1, 2)
     count, trusted = store.count, offsets
     # liblsl can make up a last sample together with such an offset. A marker is given up only on strong evidence.
-    if count - 1 == track.footer_count and clocks.ends_oddly(offsets, 0.0 if info.rate and not info.is_text else 0.5):
+    is_uncounted = track.footer is not None and count - 1 == track.footer.count
+    if is_uncounted and clocks.ends_oddly(offsets, 0.0 if info.rate and not info.is_text else 0.5):
         cause = "its footer does not count it, and its last clock offset is odd"
         damage.append(f"The last sample of {info.name} ({info.type}) was left out: {cause}.")
         count, trusted = count - 1, offsets[:-1]
     times, samples = store.finish(count)
-    if synchronize:
-        clocks.synchronize(times, trusted)
+    repeats = mending.find_repeats(times, samples, track.footer)
+    if len(repeats):
+        times, samples = np.delete(times, repeats), np.delete(samples, repeats, axis=0)
+        damage.append(f"{info.name} has samples that occur twice ({len(repeats)}); the second copies were left out.")
+    _check_count(track, len(times), damage)
+    _mend_stamps(track, times, damage)
+    is_synchronized = synchronize and clocks.synchronize(times, trusted)
     true_rate, gaps = 0.0, list[Gap]()
     if len(times) > 1 and _keeps_a_rate(info, times):
         breaks = find_breaks(times, info.rate)
         is_even = dejitter and info.rate and not info.can_drop_samples
         true_rate = even_out(times, breaks, info.rate) if is_even else measure_rate(times, breaks)
         gaps = [Gap(at, float(times[at - 1]), float(times[at])) for at in breaks.tolist()]
-    return Stream(**vars(info), times=times, samples=samples, true_rate=true_rate, gaps=tuple(gaps), offsets=offsets)
+    elif (is_synchronized or not len(offsets)) and (misplaced := mending.count_misplaced(times)):
+        damage.append(f"{info.name} has time stamps out of order ({misplaced}); those markers may be misplaced.")
+    return Stream(
+        **vars(info),
+        times=times,
+        samples=samples if store.keeps_values else np.empty((0, info.channel_count), info.dtype),
+        true_rate=true_rate,
+        gaps=tuple(gaps),
+        offsets=offsets,
+        is_synchronized=is_synchronized,
+        repeats=repeats,
+    )
+
+
+def _check_count(track: Track, count: int, damage: list[str]) -> None:
+    counted = track.footer.count if track.footer else 0
+    # LabRecorder has long counted one sample too few. Other damage explains a difference well enough.
+    if counted and count - counted not in (0, 1) and not damage:
+        damage.append(f"{track.info.name} has {count} samples, but its footer counts {counted}.")
+
+
+def _mend_stamps(track: Track, times: Times, damage: list[str]) -> None:
+    info, footer = track.info, track.footer
+    if len(times) > 2 and _keeps_a_rate(info, times):
+        if strays := mending.mend_strays(times, info.rate, footer):
+            damage.append(f"{info.name} has stretches with stray time stamps ({strays}); they were put back in line.")
+    elif mending.contradicts(times, footer):
+        damage.append(f"The first or last time stamp of {info.name} is not the one that its footer gives.")
 
 
 def _keeps_a_rate(info: StreamInfo, times: Times) -> bool:

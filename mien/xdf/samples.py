@@ -24,6 +24,7 @@ def timed_samples(walk: Walk) -> Iterator[tuple[Track, Times, NDArray[Any]]]:
         previous, damaged = last.get(track, (0.0, 0))
         is_stamped = np.abs(stamps) < _LATEST
         if not is_stamped.all():
+            track.impossible_stamps += int(np.count_nonzero(np.abs(stamps) >= _LATEST))
             period = 1 / track.info.rate if track.info.rate else 0.0
             numbers = np.arange(len(stamps))
             latest = np.maximum.accumulate(np.where(is_stamped, numbers, -1))
@@ -46,7 +47,12 @@ def describe_damage(walk: Walk, is_corrupt: bool) -> list[str]:
     damage += [
         f"Stream {stream_id} was skipped: {why}." for stream_id, why in list(walk.unreadable.items())[:_PLACES_SHOWN]
     ]
-    unfinished = [track.info.name for track in walk.tracks.values() if not track.has_footer]
+    for track in walk.tracks.values():
+        if count := track.impossible_stamps:
+            damage.append(f"{track.info.name} has time stamps that are no times ({count}); they follow the one before.")
+        if track.info.has_impossible_rate:
+            damage.append(f"The header of {track.info.name} states an impossible rate, which was ignored.")
+    unfinished = [track.info.name for track in walk.tracks.values() if not track.footer]
     if walk.is_cut:
         damage.append("The file is cut short. Every whole sample before the cut was read.")
     elif unfinished:

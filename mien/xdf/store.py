@@ -15,16 +15,21 @@ _FORESIGHT = 4096  # room is made for at most this many times the samples seen
 
 
 class SampleBuffer:
-    def __init__(self, info: StreamInfo) -> None:
+    def __init__(self, info: StreamInfo, keeps_values: bool = True) -> None:
         self.count = 0
-        self._arrays: list[NDArray[Any]] = [np.empty(0), np.empty((0, info.channel_count), info.dtype)]
+        self.keeps_values = keeps_values
+        self._columns = info.channel_count if keeps_values else 1
+        self._arrays: list[NDArray[Any]] = [np.empty(0), np.empty((0, self._columns), info.dtype)]
         self._filled = 0
         self._waiting: list[tuple[Times, NDArray[Any]]] = []
-        self._row_bytes = 8 + info.channel_count * info.dtype.itemsize
+        self._row_bytes = 8 + self._columns * info.dtype.itemsize
         self._first: tuple[int, float] | None = None
 
     def add(self, stamps: Times, samples: NDArray[Any], progress: float) -> None:
         """`progress` is the fraction of the file that has been read."""
+        if not self.keeps_values:  # a sample's sum is enough to tell a repeat from another sample with the same stamp
+            with np.errstate(all="ignore"):
+                samples = samples.sum(axis=1, keepdims=True, dtype=samples.dtype)
         self._waiting.append((stamps, samples))
         self.count += len(stamps)
         first_count, first_progress = self._first = self._first or (self.count, progress)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import re
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -17,6 +16,7 @@ from mien.xdf.writer import DTYPES, xml_safe
 Times = NDArray[np.float64]
 
 _MOST_CHANNELS = 1 << 24  # a raw video frame may be sent as one sample
+_SLOWEST_HZ, _FASTEST_HZ = 1e-5, 1e7
 
 
 class Gap(NamedTuple):
@@ -43,6 +43,8 @@ class StreamInfo:
     types: tuple[str, ...] = field(repr=False)
     units: tuple[str, ...] = field(repr=False)
     can_drop_samples: bool = field(repr=False)
+    hostname: str = field(default="", repr=False, kw_only=True)
+    has_impossible_rate: bool = field(default=False, repr=False, kw_only=True)
 
     @property
     def is_text(self) -> bool:
@@ -68,6 +70,10 @@ class Stream(StreamInfo):
     gaps: tuple[Gap, ...]
     offsets: NDArray[np.float64] = field(repr=False)
     """The clock offsets as recorded: a row of time and offset for each."""
+    is_synchronized: bool = field(default=True, repr=False)
+    """Whether clock offsets were applied. They are not where there are none, or the stamps are Unix time."""
+    repeats: NDArray[np.intp] = field(default_factory=lambda: np.zeros(0, np.intp), repr=False)
+    """The numbers, in the file, of the samples that were left out because they occur twice."""
 
 
 def parse_xml(content: bytes) -> tuple[str, ElementTree.Element]:
@@ -103,9 +109,11 @@ def parse_stream_header(stream_id: int, content: bytes) -> StreamInfo:
         name=_text(root, "name"),
         type=_text(root, "type"),
         channel_count=count,
-        rate=rate if math.isfinite(rate) and rate > 0 else 0.0,
+        rate=rate if _SLOWEST_HZ <= rate <= _FASTEST_HZ else 0.0,
+        has_impossible_rate=rate > _FASTEST_HZ or 0 < rate < _SLOWEST_HZ,
         format=channel_format,
         source_id=_text(root, "source_id"),
+        hostname=_text(root, "hostname"),
         xml=xml,
         labels=each("label", "name"),
         types=each("type"),

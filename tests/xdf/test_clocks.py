@@ -52,3 +52,35 @@ def test_sparse_markers_follow_two_resets():
 
     markers = np.array([110.0, 160, 230, 270, 390])
     np.testing.assert_allclose(synchronized(resetting, markers), markers, rtol=0, atol=1e-4)
+
+
+def noisy_offsets(seed, level=0.0):
+    return np.column_stack([MEASURED, level + np.random.default_rng(seed).normal(0, 3e-5, len(MEASURED))])
+
+
+@pytest.mark.parametrize("level", [0.0, 1425.0])
+def test_offsets_between_lsl_clocks_leave_unix_time_as_it_is(level):
+    times = 1.7e9 + TRUTH
+    assert not synchronize(times, noisy_offsets(0, level))
+    np.testing.assert_array_equal(times, 1.7e9 + TRUTH)
+
+
+@pytest.mark.parametrize("start", [-4e6, 8e7])
+def test_a_drift_is_not_followed_far_from_its_measurements(start):
+    for seed in range(5):
+        times = start + TRUTH
+        synchronize(times, noisy_offsets(seed, 2.0))
+        np.testing.assert_allclose(times, start + TRUTH + 2, rtol=0, atol=1e-4)
+
+
+def test_a_drift_is_followed_for_a_while_after_the_offsets_stop():
+    def spoil(offsets):
+        offsets[12:] = np.nan
+
+    np.testing.assert_allclose(synchronized(drifting, spoil=spoil), TRUTH, rtol=0, atol=5e-4)
+
+
+def test_measurements_may_be_timed_on_the_recorders_clock():
+    times = drifting(TRUTH) + 6e5
+    synchronize(times, np.column_stack([MEASURED, MEASURED - drifting(MEASURED) - 6e5]))
+    np.testing.assert_allclose(times, TRUTH, rtol=0, atol=1e-4)

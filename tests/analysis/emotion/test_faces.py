@@ -41,7 +41,7 @@ def test_e_hog_is_hog_of_the_edges_of_regions_of_candras_sizes():
     assert [one.shape for one in (face, *regions.values())] == [(212, 212), (180, 140), (40, 128), (36, 80)]
     expected = np.concatenate([faces.hog(faces.canny(one), 8) for one in regions.values()])
     np.testing.assert_array_equal(faces.Hog(tuple(regions)).transform(face[None])[0], expected)
-    assert find_face(BLANK) is None and faces.find_face(BLANK[:3]) is None
+    assert find_face(BLANK) is None and find_face(BLANK[:3]) is None
 
 
 def test_eyes_and_mouth_are_followed_when_they_move(public_data):
