@@ -64,6 +64,8 @@ class Cut:
 
     epochs: mne.BaseEpochs
     dropped: dict[str, int]
+    left_out: pd.DataFrame
+    """The trials that have no epoch, with the columns of the metadata and the `reason`."""
 
 
 def cut_epochs(session: MarkedSignal, selection: Selection) -> Cut:
@@ -92,9 +94,11 @@ def cut_epochs(session: MarkedSignal, selection: Selection) -> Cut:
         counts = ", ".join(f"{reason}: {count}" for reason, count in dropped.items())
         fix = "check --events and --window (in seconds) against `mien inspect`."
         raise _refusal(session, f"no trial is usable ({counts}).", fix)
-    rows = rows.assign(onset=firsts / rate, offset=(firsts + size) / rate)[kept].reset_index(drop=True)
+    rows = rows.assign(onset=firsts / rate, offset=(firsts + size) / rate)
     if session.structure == "trials":  # their order in time is unknown
         rows = rows.assign(onset=np.nan, offset=np.nan)
+    left_out = rows.assign(reason=reasons)[~kept].reset_index(drop=True)
+    rows = rows[kept].reset_index(drop=True)
     codes = {name: code for code, name in enumerate(sorted(set(rows["condition"])), 1)}
     data = np.empty((len(rows), len(session.raw.ch_names), size))
     for epoch, first in zip(data, firsts[kept].tolist(), strict=True):
@@ -116,7 +120,7 @@ def cut_epochs(session: MarkedSignal, selection: Selection) -> Cut:
     )
     if session.simulated and not says_simulated(epochs.info):
         epochs.info["description"] = "Simulated data"
-    return Cut(epochs, dropped)
+    return Cut(epochs, dropped, left_out)
 
 
 def says_simulated(info: mne.Info) -> bool:

@@ -6,42 +6,28 @@ import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
+from mien.analysis.reading.path_names import name_parts as name_parts
+from mien.analysis.reading.path_names import usual_parts
 from mien.analysis.reading.table_columns import has_own_markers
 from mien.inputs.errors import InputError, explain
 from mien.inputs.names import listing
 
 XDF = (".xdf", ".xdfz", ".xdf.gz")
-MNE = (".bdf", ".edf", ".vhdr", ".fif", ".fif.gz")
+MNE = (".bdf", ".edf", ".vhdr", ".set", ".gdf", ".fif", ".fif.gz")
 TABLES = (".csv", ".tsv", ".txt")
 DEAP = (".mat", ".dat")
-KNOWN = listing((*XDF[:2], *MNE[:4], *TABLES, ".zip", *DEAP), most=20)
+KNOWN = listing((*XDF[:2], *MNE[:-1], *TABLES, ".zip", *DEAP), most=20)
 
 _RUN = re.compile(r"sub-[^_]+_ses-[^_]+_task-.+_run-[0-9]+\.xdf")
 _NOT_DATA = re.compile(
-    r"(readme|licen[cs]e|notes?|changes|requirements|participants)\b|.*_(events|channels|scans)\.tsv", re.IGNORECASE
+    r"(readme|licen[cs]e|notes?|changes|requirements|participants)\b|.*_(events|channels|scans)\.tsv"
+    r"|sub-.*_(sessions|electrodes|beh|physio|stim)\.tsv",
+    re.IGNORECASE,
 )
 
 
 def has_suffix(path: Path, suffixes: tuple[str, ...]) -> bool:
     return path.name.casefold().endswith(suffixes)
-
-
-def name_parts(path: Path) -> dict[str, str]:
-    """`sub`, `ses`, `task` and `run`, as far as the name has them, or else the folders above it."""
-    text = "_".join(
-        [
-            *(
-                parent.name
-                for parent in reversed(path.absolute().parents[:3])
-                if parent.name.startswith(("sub-", "ses-"))
-            ),
-            path.name,
-        ]
-    )
-    parts = dict(re.findall(r"(?:^|_)(sub|ses)-([^_.]+)", text))
-    if task := re.search(r"_task-(.+)_run-([0-9]+)|_task-([^_.]+)", path.name):
-        parts |= {"task": task[1], "run": task[2]} if task[1] else {"task": task[3]}
-    return parts
 
 
 def participant_of(path: str | Path) -> str:
@@ -52,9 +38,14 @@ def participant_of(path: str | Path) -> str:
     )
 
 
+def is_run_file(path: Path) -> bool:
+    """Whether it is named as mien names its runs."""
+    return bool(_RUN.fullmatch(path.name))
+
+
 def run_files(folder: Path, task: str | None = None) -> list[Path]:
     """The runs that mien recorded into a session folder, by task and number."""
-    runs = [path for path in _visible(folder) if _RUN.fullmatch(path.name)]
+    runs = [path for path in _visible(folder) if is_run_file(path)]
     if len({(name_parts(path)["sub"], name_parts(path)["ses"]) for path in runs}) > 1:
         return []
     runs.sort(key=lambda path: (name_parts(path)["task"], int(name_parts(path)["run"])))
@@ -72,6 +63,8 @@ def trial_tables(folder: Path) -> list[Path]:
         return []
     nested = [tables for one in entries if one.is_dir() and (tables := _tables_in(one))]
     is_by_class = len(nested) > 1 and all(len({_words(path.stem) for path in tables}) == 1 for tables in nested)
+    if is_by_class and all(usual_parts(tables[0].parent.name) for tables in nested):
+        return []  # the folders are people, sessions or runs
     tables = [path for tables in nested for path in tables] if is_by_class else _tables_in(folder)
     if len(tables) < 2:
         return []

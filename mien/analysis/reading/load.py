@@ -4,28 +4,33 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from numbers import Real
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
+import mne
+
 from mien.analysis.reading import find_files
 from mien.analysis.reading.deap import load_deap
 from mien.analysis.reading.find_files import find_sessions, has_suffix, participant_of
 from mien.analysis.reading.mien_runs import load_runs
-from mien.analysis.reading.mne_formats import load_through_mne
+from mien.analysis.reading.mne_formats import load_raw, load_through_mne
 from mien.analysis.reading.session import Options, Session
 from mien.analysis.reading.table_columns import read_sheet
 from mien.analysis.reading.tables import load_archive, load_table, load_trials
-from mien.analysis.reading.xdf import load_foreign, read_run
+from mien.analysis.reading.join_runs import join_runs
+from mien.analysis.reading.visits import Visit, common_folder, find_visits
+from mien.analysis.reading.xdf import LoadedRun, load_foreign, read_run
 from mien.inputs.errors import InputError, explain
 from mien.inputs.names import listing
 from mien.rigs.loading import load_rig
 from mien.rigs.schema import Rig
 from mien.xdf.errors import XdfError
 
-__all__ = ["Session", "find_sessions", "load_session", "participant_of"]
+__all__ = ["Session", "find_sessions", "load_session", "load_visit", "participant_of"]
 
 _LOADERS: tuple[tuple[tuple[str, ...], Callable[[Path, Options], Session]], ...] = (
     (find_files.MNE, load_through_mne),
@@ -36,20 +41,21 @@ _LOADERS: tuple[tuple[tuple[str, ...], Callable[[Path, Options], Session]], ...]
 
 
 def load_session(
-    path: str | Path,
+    path: str | Path | mne.io.BaseRaw,
     *,
     rig: Rig | str | Path | None = None,
     signal: str | None = None,
     markers: str | None = None,
     task: str | None = None,
     rate: float | None = None,
+    names: str | None = None,
 ) -> Session:
     """Load a recording or a session folder.
 
     Parameters
     ----------
-    path : str or Path
-        A file of any format that mien reads, or the folder of one session.
+    path : str, Path or mne.io.Raw
+        A file of any format that mien reads, or the folder of one session. A Raw is copied, never changed.
     rig : str or Path, optional
         A rig's file or bundled name. It supplies channel names, types, units, trigger lines and bipolar pairs.
     signal : str, optional
@@ -60,6 +66,8 @@ def load_session(
         Which task of a session folder.
     rate : float, optional
         The sampling rate in hertz, for a table that states none.
+    names : str, optional
+        A pattern that says whose a file is, such as "{participant}_task*" or "subject{participant}/day{session}/*".
 
     Returns
     -------
@@ -71,15 +79,50 @@ def load_session(
     InputError
         If an argument is wrong, or the file cannot be read. The message names the cause and the fix.
     """
-    _require("path", path, str | PathLike, "the path of a file or folder")
+    _require("path", path, str | PathLike | mne.io.BaseRaw, "the path of a file or folder, or an mne.io.Raw")
     _require("task", task, str | None, "a task's name")
-    path = Path(path).expanduser().absolute()
+    _require("names", names, str | None, 'a pattern such as "{participant}_*"')
+    options = make_options(rig, signal, markers, rate)
+    if not isinstance(path, str | PathLike):
+        session = load_raw(path, options)
+        return replace(session, participant=participant_of(session.path))
+    return read_visit(only_visit(Path(path), task, names, options.rig), options, task)
+
+
+def load_visit(visit: Visit, **options: Any) -> Session:
+    """Load one of the sessions that `find_visits` found, with the options of `load_session`."""
+    checked = make_options(*(options.get(name) for name in ("rig", "signal", "markers", "rate")))
+    return read_visit(visit, checked, options.get("task"))
+
+
+def only_visit(path: Path, task: str | None, names: str | None, rig: Rig | None) -> Visit:
+    """The one session in a file or folder."""
+    path = path.expanduser().absolute()
+    if path.is_dir() and (files := find_files.run_files(path)) and not find_files.run_files(path, task):
+        tasks = listing(dict.fromkeys(find_files.name_parts(file)["task"] for file in files))
+        raise InputError(explain(f"it has no task {task}, only {tasks}.", file=path, fix="change --task."))
+    visits = find_visits([path], task, names, rig)
+    if len(visits) > 1:
+        found = listing(visit.path.relative_to(path).as_posix() for visit in visits)
+        raise InputError(explain(f"it holds {len(visits)} sessions: {found}.", file=path, fix="name one of them."))
+    return visits[0]
+
+
+def read_visit(visit: Visit, options: Options, task: str | None) -> Session:
+    paths = [path.absolute() for path in visit.paths]
     try:
-        session = _load(path, make_options(rig, signal, markers, rate), task)
+        if visit.is_trials:
+            session = load_trials(common_folder(paths), [read_sheet(path) for path in paths], options)
+        elif len(paths) > 1:
+            session = _load_files(paths, options)
+        elif paths[0].is_dir():
+            session = _load_folder(paths[0], options, task)
+        else:
+            session = _load_file(paths[0], options)
     except XdfError as error:
         raise InputError(str(error)) from None
-    task = session.task or find_files.name_parts(path).get("task", "")
-    return replace(session, participant=participant_of(path), task=task)
+    warnings = (*visit.warnings, *session.warnings)
+    return replace(session, participant=visit.participant, task=session.task or visit.task, warnings=warnings)
 
 
 def make_options(rig: Rig | str | Path | None, signal: str | None, markers: str | None, rate: float | None) -> Options:
@@ -99,17 +142,13 @@ def _require(name: str, value: object, kinds: Any, wanted: str) -> None:
         raise InputError(explain(cause, fix=f"give {wanted}."))
 
 
-def _load(path: Path, options: Options, task: str | None) -> Session:
-    if not path.exists():
-        raise InputError(explain("there is no such file or folder.", file=path, fix="check the path."))
-    if path.is_dir():
-        return _load_folder(path, options, task)
+def _load_file(path: Path, options: Options) -> Session:
     if has_suffix(path, find_files.XDF):
-        run = read_run(path)
-        is_ours = run.manifest and any(entry.event == "onset" for entry in run.log) and not options.markers
-        return load_runs(path, [run], options) if is_ours else load_foreign(run, options)
+        return _load_run(read_run(path), options)
     if has_suffix(path, (".eeg", ".vmrk", ".dat")) and path.with_suffix(".vhdr").is_file():
         path = path.with_suffix(".vhdr")
+    if has_suffix(path, (".fdt",)) and path.with_suffix(".set").is_file():
+        path = path.with_suffix(".set")
     for suffixes, load in _LOADERS:
         if has_suffix(path, suffixes):
             return load(path, options)
@@ -119,34 +158,46 @@ def _load(path: Path, options: Options, task: str | None) -> Session:
 
 
 def _load_folder(folder: Path, options: Options, task: str | None) -> Session:
-    if files := find_files.run_files(folder):
-        if not find_files.run_files(folder, task):
-            tasks = listing(dict.fromkeys(find_files.name_parts(path)["task"] for path in files))
-            raise InputError(explain(f"it has no task {task}, only {tasks}.", file=folder, fix="change --task."))
-        return _load_session_folder(folder, find_files.run_files(folder, task), options)
-    if tables := find_files.trial_tables(folder):
-        return load_trials(folder, [read_sheet(path) for path in tables], options)
-    found = find_sessions([folder], task)
-    if len(found) > 1:
-        names = listing(path.relative_to(folder).as_posix() for path in found)
-        raise InputError(explain(f"it holds {len(found)} sessions: {names}.", file=folder, fix="name one of them."))
-    return _load(found[0], options, task)
+    if files := find_files.run_files(folder, task):
+        return _load_runs(folder, files, options)
+    return load_trials(folder, [read_sheet(path) for path in find_files.trial_tables(folder)], options)
 
 
-def _load_session_folder(folder: Path, files: list[Path], options: Options) -> Session:
+def _load_files(files: list[Path], options: Options) -> Session:
+    folder = common_folder(files)
+    if all(map(find_files.is_run_file, files)):
+        with suppress(InputError):  # runs with other trials or channels do not continue each other
+            return _load_runs(folder, files, options)
+    return _joined(folder, [_load_file(path, options) for path in files])
+
+
+def _load_runs(folder: Path, files: list[Path], options: Options) -> Session:
+    """Runs that mien recorded may continue each other. Any others merely follow each other."""
+    if options.markers:
+        return _joined(folder, [_load_file(path, options) for path in files])
     runs, warnings = [], []
     for path in files:
         try:
             runs.append(read_run(path))
         except XdfError:  # a crash can leave a file before its first byte
-            if len(files) == 1:
+            if not runs and path == files[-1]:
                 raise
             warnings.append(f"{path.name} is unreadable, and was left out.")
-    if len(runs) == len(files) == 1 and (not runs[0].manifest or options.markers):
-        return replace(load_foreign(runs[0], options), path=folder)
+    ours = [run for run in runs if run.manifest]
+    if not ours:
+        session = _joined(folder, [_load_run(run, options) for run in runs])
+        return replace(session, warnings=(*warnings, *session.warnings))
     warnings += [
         f"{run.path.name} does not say what was presented, and was left out." for run in runs if not run.manifest
     ]
-    if not (ours := [run for run in runs if run.manifest]):
-        raise InputError(explain("mien recorded none of these runs.", file=folder, fix="name the files one by one."))
     return load_runs(folder, ours, options, warnings)
+
+
+def _load_run(run: LoadedRun, options: Options) -> Session:
+    if run.manifest and any(entry.event == "onset" for entry in run.log) and not options.markers:
+        return load_runs(run.path, [run], options)
+    return load_foreign(run, options)
+
+
+def _joined(folder: Path, runs: list[Session]) -> Session:
+    return join_runs(folder, runs) if len(runs) > 1 else replace(runs[0], path=folder)

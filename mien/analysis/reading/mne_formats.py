@@ -33,6 +33,15 @@ def load_through_mne(path: Path, options: Options) -> Session:
         warnings.simplefilter("always")
         source = _read(path)
     notes = [" ".join(str(one.message).split()) for one in caught if _SIZE_WARNING.search(str(one.message))]
+    return _from_mne(path, source, options, notes)
+
+
+def load_raw(raw: mne.io.BaseRaw, options: Options) -> Session:
+    """A session of a caller's own Raw."""
+    return _from_mne(Path(next(iter(raw.filenames), None) or "raw"), raw, options, [])
+
+
+def _from_mne(path: Path, source: Any, options: Options, notes: list[str]) -> Session:
     if isinstance(source, mne.BaseEpochs):
         session = _from_epochs(path, source, options, notes)
     else:
@@ -56,6 +65,8 @@ def _read(path: Path) -> Any:
                 return read(path, preload=True, encoding="latin1")
         if has_suffix(path, (".vhdr",)):
             return mne.io.read_raw_brainvision(path, preload=True)
+        if has_suffix(path, (".set",)):
+            return mne.io.read_raw_eeglab(path, preload=True)
         try:
             return mne.io.read_raw_fif(path, preload=True)
         except ValueError:

@@ -17,6 +17,10 @@ MarkersOption = Annotated[
 ]
 TaskOption = Annotated[str | None, typer.Option(metavar="NAME", help="The task, where a session has several.")]
 RateOption = Annotated[float | None, typer.Option(metavar="HZ", help="The sampling rate, where a file lacks it.")]
+NamesOption = Annotated[
+    str | None,
+    typer.Option(metavar="PATTERN", help='Whose a file is, as in "{participant}_task*" or "{participant}/{session}/*".'),
+]
 
 
 @commands.command()
