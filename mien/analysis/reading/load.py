@@ -16,12 +16,12 @@ import mne
 from mien.analysis.reading import find_files
 from mien.analysis.reading.deap import load_deap
 from mien.analysis.reading.find_files import find_sessions, has_suffix, participant_of
+from mien.analysis.reading.join_runs import join_runs
 from mien.analysis.reading.mien_runs import load_runs
 from mien.analysis.reading.mne_formats import load_raw, load_through_mne
 from mien.analysis.reading.session import Options, Session
 from mien.analysis.reading.table_columns import read_sheet
 from mien.analysis.reading.tables import load_archive, load_table, load_trials
-from mien.analysis.reading.join_runs import join_runs
 from mien.analysis.reading.visits import Visit, common_folder, find_visits
 from mien.analysis.reading.xdf import LoadedRun, load_foreign, read_run
 from mien.inputs.errors import InputError, explain

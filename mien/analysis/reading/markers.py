@@ -6,17 +6,16 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from mien.analysis.reading.cut_epochs import describe_markers
 from mien.analysis.reading.make_raw import EvenSignals, event_table
 from mien.inputs.errors import InputError, explain
 from mien.inputs.names import listing, same_name
+from mien.rigs.triggers import decode_triggers, trigger_levels
 
-_TRIGGER_BITS = 0xFFFF  # above them, BioSemi reports its own state
-_MOST_CODES = 256
+LINES = "lines"
+"""The name under which the events of a rig's trigger lines and photosensors go."""
 
 
 def marker_text(values: Sequence[Any]) -> str:
@@ -24,51 +23,30 @@ def marker_text(values: Sequence[Any]) -> str:
     return "/".join(text for value in values if (text := _text(value)))
 
 
-def trigger_codes(values: NDArray[Any], name: str) -> NDArray[np.float64]:
-    codes: NDArray[np.float64] = np.nan_to_num(np.asarray(values, float), posinf=0, neginf=0)
-    if name.casefold().startswith(("status", "trig1")) or _has_status_bits(codes):
-        codes[:] = np.round(codes).astype(np.int64) & _TRIGGER_BITS
-    return codes
-
-
-def trigger_events(codes: NDArray[np.float64]) -> tuple[NDArray[np.intp], list[str]]:
-    """The sample and the code of each change to a code other than the resting one."""
-    if not len(codes):
-        return np.zeros(0, np.intp), []
-    if (codes % 1).any() and len(np.unique(codes)) > _MOST_CODES:  # an analogue input, with a switch on it
-        codes = (np.abs(codes - np.median(codes)) > np.ptp(codes) / 2).astype(float)
-    starts = np.flatnonzero(np.diff(codes, prepend=np.nan))
-    lengths, values = np.diff(starts, append=len(codes)), codes[starts]
-    rest = _resting_code(values, lengths)
-    is_code, bits = (values != rest) & (values != 0), values.astype(np.int64)
-    # The lines of a port do not all switch within one sample, which shows as a part of the code beside the whole.
-    is_brief, is_held = is_code & (lengths == 1), is_code & (lengths > 1)
-    is_code[:-1] &= ~(is_brief[:-1] & is_held[1:] & (bits[:-1] & ~bits[1:] == 0))
-    is_code[1:] &= ~(is_brief[1:] & is_held[:-1] & (bits[1:] & ~bits[:-1] == 0))
-    is_code[0] &= rest == 0 or lengths[0] == 1
-    unconnected = int(rest) & 0xFF00 if rest > 0 else 0  # such lines read high
-    if unconnected and (bits[is_code] & unconnected == unconnected).all():
-        values = values - unconnected
-    return starts[is_code], [_text(value) for value in values[is_code].tolist()]
-
-
-def _resting_code(values: NDArray[np.float64], lengths: NDArray[np.intp]) -> float:
-    """Zero, unless the line never returns to it and spends most of its time at another code."""
-    levels, which = np.unique(values, return_inverse=True)
-    time_at = np.bincount(which, lengths)
-    if 0 in values[1:-1] or values[0] == 0 or time_at.max() <= 0.5 * lengths.sum():
-        return 0.0
-    return float(levels[time_at.argmax()])
-
-
 def channel_markers(signals: EvenSignals) -> dict[str, pd.DataFrame]:
-    """The events of each trigger channel, whose values are masked to their trigger bits on the way."""
-    found = {}
+    """The events of each trigger channel, whose values become plain codes on the way.
+
+    The lines to which a rig gives an `edge` are one source together, since each marks its own kind of event.
+    """
+    found, lines = {}, {}
     for values, channel in zip(signals.data, signals.channels, strict=True):
-        if channel.type == "stim":
-            values[:] = trigger_codes(values, channel.name)
-            samples, labels = trigger_events(values)
-            found[channel.name] = event_table(samples / signals.rate, labels)
+        if channel.trigger is None:
+            continue
+        triggers = decode_triggers(values, channel.trigger)
+        table = event_table(triggers.samples / signals.rate, triggers.labels)
+        if channel.trigger.edge:
+            lines[channel.name] = table
+            if table.empty:
+                signals.warnings.append(
+                    f"The line {channel.name} has no {channel.trigger.edge} edge. Check its `source` in the rig."
+                )
+            continue
+        found[channel.name] = table
+        values[:] = trigger_levels(values, channel.trigger)
+        if triggers.spoiled:
+            signals.warnings.append(triggers.spoiled)
+    if lines:
+        found[LINES] = pd.concat(lines.values(), ignore_index=True)
     return found
 
 
@@ -79,8 +57,13 @@ def choose_markers(
 
     Several sources give one table with a `stream` column, and the message for whoever needs the choice made.
     """
+    sources = others | likely
+    if LINES in sources:  # whoever wrote them into the rig means them
+        lines = sources[LINES]
+        if not wanted:
+            return lines, ""
+        sources = {str(name): table for name, table in lines.groupby("label")} | sources
     if wanted:
-        sources = others | likely
         if name := same_name(wanted, sources):
             return sources[name], ""
         known = f"Its markers are in {listing(sources)}." if sources else "It has none at all."
@@ -92,10 +75,6 @@ def choose_markers(
     candidates = "".join(f"\n    {name}: {describe_markers(table)}" for name, table in sources.items())
     choice = explain(f"it has markers in several places:{candidates}", file=path, fix="choose one with --markers NAME.")
     return pd.concat([table.assign(stream=name) for name, table in sources.items()], ignore_index=True), choice
-
-
-def _has_status_bits(codes: NDArray[np.float64]) -> bool:
-    return bool(len(codes)) and bool(np.abs(codes).min() > _TRIGGER_BITS)
 
 
 def _text(value: Any) -> str:

@@ -37,10 +37,12 @@ def load_table(path: Path, options: Options, data: bytes | None = None) -> Sessi
     sheet = read_sheet(path, data)
     signals, places = _signals([sheet], sheet.frame, options)
     likely, others, runs = channel_markers(signals), dict[str, pd.DataFrame](), set()
+    numbers = number_columns(sheet.frame)
+    decoded = {numbers[one.column] for one in signals.channels if one.trigger}
     for name, column in sheet.frame.items():
         is_named = is_label_column(name) or type_of_label(name) == "stim"
         is_wanted = same_name(options.markers or "", [name])
-        if name not in likely and (is_named or is_wanted or (not type_of_label(name) and _could_be_labels(column))):
+        if name not in decoded and (is_named or is_wanted or (not type_of_label(name) and _could_be_labels(column))):
             events, is_runs = _column_events(column, places, signals.rate)
             (likely if is_named else others)[name] = events
             runs |= {name} if is_runs else set()

@@ -86,7 +86,7 @@ def _find_recordings(
     inputs: Iterable[str | Path], task: str | None, names: str | None, rig: Rig | str | Path | None
 ) -> list[_Recording]:
     streams = () if rig is None else (rig if isinstance(rig, Rig) else load_rig(rig)).streams
-    has_lines = any(channel.type == "stim" or channel.edge for stream in streams for channel in stream.channels)
+    has_lines = any(channel.edge for stream in streams for channel in stream.channels)
     names_files = names is not None and "{" in names.replace("\\", "/").rpartition("/")[2]
     recordings = []
     for path in find_files.find_sessions(inputs, task):

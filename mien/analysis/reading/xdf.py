@@ -10,7 +10,7 @@ import pandas as pd
 from pydantic import ValidationError
 
 from mien.analysis.reading.make_raw import EvenSignals, event_table, make_session
-from mien.analysis.reading.markers import channel_markers, choose_markers, marker_text, trigger_codes, trigger_events
+from mien.analysis.reading.markers import channel_markers, choose_markers, marker_text
 from mien.analysis.reading.session import Options, Session
 from mien.analysis.reading.timeline import Timeline, join_streams, smooth_times
 from mien.analysis.reading.xdf_streams import StreamGroup, choose_signals, find_source, group_sources
@@ -19,6 +19,7 @@ from mien.paradigms.log import LOG_STREAM, Entry
 from mien.paradigms.manifest import HEADER_ELEMENT, Manifest
 from mien.paradigms.plan import Plan
 from mien.rigs.schema import Rig
+from mien.rigs.triggers import TriggerLine, decode_triggers
 from mien.xdf.reader import XdfFile, read_file
 from mien.xdf.streams import StreamInfo, Times
 
@@ -125,13 +126,13 @@ def source_markers(source: StreamGroup) -> tuple[Times, list[str]]:
     first = source.first
     # A trigger line that is sampled without pause tells its events by changing.
     if not first.is_text and source.true_rate > 20 and first.channel_count:
-        changes = [trigger_events(trigger_codes(column, first.name)) for column in samples.T]
+        changes = [decode_triggers(column, TriggerLine(first.name)) for column in samples.T]
         names = first.labels or [str(column + 1) for column in range(first.channel_count)]
         rows = pd.DataFrame(
             [
                 (at, f"{name}/{code}" if len(changes) > 1 else code)
                 for name, found in zip(names, changes, strict=True)
-                for at, code in zip(*found, strict=True)
+                for at, code in zip(found.samples, found.labels, strict=True)
             ],
             columns=["sample", "label"],
         ).sort_values("sample")
