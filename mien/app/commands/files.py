@@ -19,9 +19,7 @@ TaskOption = Annotated[str | None, typer.Option(metavar="NAME", help="The task, 
 RateOption = Annotated[float | None, typer.Option(metavar="HZ", help="The sampling rate, where a file lacks it.")]
 NamesOption = Annotated[
     str | None,
-    typer.Option(
-        metavar="PATTERN", help='Whose a file is, as in "{participant}_*" or "{participant}/{session}/*".'
-    ),
+    typer.Option(metavar="PATTERN", help='Whose a file is, as in "{participant}_*" or "{participant}/{session}/*".'),
 ]
 
 
