@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import re
 import struct
+import sys
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -133,6 +134,12 @@ class XdfWriter:
     def sync(self) -> None:
         """Return once all that was written would survive a power cut."""
         getattr(os, "fdatasync", os.fsync)(self.fileno())
+
+    def uncache(self) -> None:
+        """Let the system reuse the memory that holds what is synced. Finding fresh memory is most of a write's cost."""
+        if sys.platform == "linux":
+            with suppress(OSError):
+                os.posix_fadvise(self.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
 
     def close(self) -> None:
         """Write the footers. The file is closed even if they do not fit."""

@@ -165,6 +165,7 @@ class RecordingFile:
             try:
                 if size != self.synced_size:
                     self.writer.sync()
+                    self.writer.uncache()
                 self._sync_error, self.synced_size, self.synced_at = None, size, local_clock()
             except OSError as error:
                 self._sync_error = error
