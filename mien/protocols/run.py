@@ -12,7 +12,7 @@ from mien.acquisition.recorder.handle import Recorder
 from mien.acquisition.recorder.messages import Wanted
 from mien.acquisition.worker import Failed, Worker
 from mien.inputs.errors import MienError
-from mien.paradigms.log import MARKER_STREAM, Entry
+from mien.paradigms.log import CAMERA_STREAM, MARKER_STREAM, Entry
 from mien.paradigms.manifest import Manifest
 from mien.paradigms.timing import summarise_timing
 from mien.protocols.equipment import Equipment
@@ -59,7 +59,7 @@ def record_task(
         stack.enter_context(recorder)
         for note in notes:
             recorder.log(Entry("note", local_clock(), text=note))
-        names = [wanted.name for wanted in equipment.wanted]
+        names = [stream.name for stream in recorder.poll().streams if stream.name != CAMERA_STREAM]
         supervisor = Supervisor(plan, steps, valid, names, log=recorder.log, order=presenter.link.post)
         run = _Run(task, presenter, recorder, supervisor, equipment, frontend)
         report = run.conduct(early)

@@ -36,9 +36,11 @@ def missing(name: str, visible: Sequence[StreamInfo]) -> str:
 
 
 def ambiguous(name: str, matches: Sequence[StreamInfo]) -> str:
+    relation = "are called" if all(found.name() == name for found in matches) else "fit"
     return explain(
-        f"{len(matches)} streams are called '{name}':{_listed(matches)}",
-        fix="Close or rename all but one. `mien record` without --stream records them all.",
+        f"{len(matches)} streams {relation} '{name}':{_listed(matches)}",
+        fix="Close all but one, or give the right one's `source_id` or `stream_type` in the rig. "
+        "`mien record` without --stream records them all.",
     )
 
 

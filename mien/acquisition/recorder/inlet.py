@@ -31,10 +31,11 @@ _time_correction = lib.lsl_time_correction_ex
 _time_correction.restype = ctypes.c_double
 
 
-class Inlet:
-    """Starts to open `found` at once; `state` says how that went, and later whether the outlet still answers."""
+class Found:
+    """What an outlet says of itself before it is opened."""
 
     def __init__(self, found: StreamInfo) -> None:
+        self.info = found
         self.uid: str = found.uid()
         self.name: str = found.name()
         self.type: str = found.type()
@@ -45,6 +46,13 @@ class Inlet:
         self.format: int = found.channel_format()
         # Many programs give their markers a nominal rate.
         self.regular: bool = self.rate > 0 and self.format != cf_string and "marker" not in self.type.lower()
+
+
+class Inlet(Found):
+    """Starts to open `found` at once; `state` says how that went, and later whether the outlet still answers."""
+
+    def __init__(self, found: StreamInfo) -> None:
+        super().__init__(found)
         self.state: Literal["opening", "failed", "answering", "silent", "gone"] = "opening"
         self.broken = False
         """liblsl has given the connection up, as it does when the source has no id."""
@@ -52,7 +60,6 @@ class Inlet:
         self.sample_bytes = 0
         self.opened: float = local_clock()
         self.answered = self.heard = self.opened
-        self._found = found
         self._closed = self._doubted = False
         self._wake = threading.Event()
         threading.Thread(target=self._keep, daemon=True).start()
@@ -115,7 +122,7 @@ class Inlet:
         rate = self.rate or _IRREGULAR_RATE
         seconds = max(1, min(_BUFFER_S, math.ceil(_BUFFER_BYTES / (4 * self.channel_count * rate))))
         # Without `recover`, liblsl withholds the samples that it has buffered when their outlet closes.
-        self._inlet = StreamInlet(self._found, max_buflen=seconds, recover=bool(self.source_id), as_numpy=True)
+        self._inlet = StreamInlet(self.info, max_buflen=seconds, recover=bool(self.source_id), as_numpy=True)
         self._capacity = max(2, int(seconds * rate))
         info = self._inlet.info(_OPEN_TIMEOUT_S)
         if info.uid() != self.uid:
@@ -133,7 +140,7 @@ class Inlet:
         asked = local_clock()
         with suppress(LostError):
             try:
-                if StreamInlet(self._found, max_buflen=1, recover=False).info(_PROBE_TIMEOUT_S).uid() == self.uid:
+                if StreamInlet(self.info, max_buflen=1, recover=False).info(_PROBE_TIMEOUT_S).uid() == self.uid:
                     self.state, self.answered = "answering", asked
                     return
             except LslTimeoutError:

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
+from mien.acquisition.recorder.wanted import Wanted as Wanted
+
 AlarmKind = Literal[
     "stalled",  # the source is silent
     "lost",  # the source has closed
@@ -18,18 +20,6 @@ AlarmKind = Literal[
     "recorder",  # the recorder itself has died or hangs
     "trigger",  # the trigger port has failed
 ]
-
-
-@dataclass(frozen=True)
-class Wanted:
-    name: str
-    source_prefix: str | None = None
-    """Only a stream whose source id starts with this."""
-    required: bool = True
-    """Whether the recording may not start without it."""
-
-    def matches(self, name: str, source_id: str) -> bool:
-        return name == self.name and source_id.startswith(self.source_prefix or "")
 
 
 @dataclass(frozen=True)

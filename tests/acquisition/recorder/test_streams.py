@@ -12,10 +12,13 @@ from mien.acquisition.recorder import readback
 from mien.acquisition.recorder.feeds import open_feed
 from mien.acquisition.recorder.handle import Recorder
 from mien.acquisition.recorder.messages import Wanted
+from mien.acquisition.recorder.wanted import wanted_streams
 from mien.paradigms.log import LOG_STREAM, MARKER_STREAM, Entry
+from mien.rigs.schema import Rig
 from mien.xdf.writer import DTYPES, XdfWriter, stream_header
 from tests.acquisition.recorder.bench import assert_exact_footer, assert_unbroken, load, record_more
 from tests.acquisition.waiting import wait_for
+from tests.devices.streaming import running
 
 
 def extremes(dtype):
@@ -76,6 +79,29 @@ def test_markers_log_and_feed_are_kept_to_the_last_moment(path, name, counter):
     assert streams["pictures"][0]["time_series"] == [[f"frame {number}"] for number in range(50)]
     assert streams[f"{name}-latin"][0]["time_series"][1] == ["after"]
     assert b"caf\xe9" in path.read_bytes()
+
+
+@pytest.mark.slow
+def test_a_devices_own_marker_streams_are_recorded_with_it_and_no_other(path, name):
+    other = pylsl.StreamOutlet(pylsl.StreamInfo("LiveAmpSN-054211-0001-STETriggerIn", "Markers", 1, 0, "string", name))
+    with running("liveamp") as source:
+        program = source.program
+        summary = Recorder(path, [Wanted(program.signal.name)]).stop()
+    assert summary.problems == ()
+    assert set(load(path)) == {LOG_STREAM, program.signal.name, program.trigger_stream, *program.idle_streams}
+    del other
+
+
+@pytest.mark.slow
+def test_streams_that_share_a_name_are_all_recorded_however_the_rig_chooses_them(tmp_path):
+    with running("muselsl-lsltime-acc") as source:
+        entries = {"name": "Muse"}, {"stream_type": "eeg"}, {"source_id": source.program.signal.source_id}
+        for number, entry in enumerate(entries):
+            wanted = wanted_streams(Rig.model_validate({"version": 1, "name": "lab", "streams": [entry]}))
+            summary = Recorder(tmp_path / f"{number}.xdf", wanted).stop()
+            assert summary.problems == ()
+            expected = ["EEG"] if "stream_type" in entry else ["ACC", "EEG", "GYRO"]
+            assert sorted(stream.type for stream in summary.streams if stream.count) == expected
 
 
 def test_a_marker_that_never_arrived_is_a_problem(path, name):
