@@ -6,6 +6,7 @@ from collections import deque
 from collections.abc import Callable
 from contextlib import nullcontext, suppress
 from dataclasses import dataclass
+from functools import partial
 from typing import TYPE_CHECKING, Literal
 
 from pylsl import local_clock
@@ -121,6 +122,10 @@ class _Player:
             self._link.post(TrialEnded(trial, local_clock()))
 
 
+def _simulated_answer(plan: Plan, person: int, step: Step) -> Entry | None:
+    return None if isinstance(step.end, Experimenter) else simulated_answer(plan, step, person)
+
+
 def present(link: Link, plan: Plan, rig: Rig, steps: list[int], marker_source: str, person: int | None) -> None:
     """`person` is the seed of a simulated participant, who then answers in place of the keyboard."""
     with open_trigger(rig.trigger, log=link.post) if rig.trigger else nullcontext() as port:
@@ -134,11 +139,6 @@ def present(link: Link, plan: Plan, rig: Rig, steps: list[int], marker_source: s
                 port.fire(step.code)
             markers.push(step.tag, time)
 
-        def answer(step: Step) -> Entry | None:
-            return (
-                None if person is None or isinstance(step.end, Experimenter) else simulated_answer(plan, step, person)
-            )
-
         player = _Player(link, plan, [plan.steps[index] for index in steps])
         while (order := player.order(0.1)) == "load":
             pass
@@ -151,7 +151,7 @@ def present(link: Link, plan: Plan, rig: Rig, steps: list[int], marker_source: s
                 on_flip=on_flip,
                 log=link.post,
                 should_stop=lambda: player.order() == "stop",
-                answer=answer,
+                answer=None if person is None else partial(_simulated_answer, plan, person),
                 experimenter=player.verdict,
             )
             with suppress(Stopped), window as presenter:
