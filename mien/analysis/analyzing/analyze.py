@@ -1,7 +1,6 @@
 """The one way in, for `mien analyze`, the launcher and an analyst's own code."""
 
 from collections.abc import Callable, Mapping
-from numbers import Real
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -12,6 +11,7 @@ from mien.analysis.epochs.inputs import resolve_inputs
 from mien.analysis.evaluation.jobs.runner import Progress, open_runner
 from mien.analysis.models.own_model import check_estimator
 from mien.analysis.reading.cut_epochs import Classes
+from mien.analysis.reading.load import make_options
 from mien.analysis.recipes.from_python import as_recipe, with_model
 from mien.analysis.recipes.schema import Recipe
 from mien.analysis.report.files import check_folder
@@ -39,6 +39,7 @@ def analyze(
     markers: str | None = None,
     task: str | None = None,
     rate: float | None = None,
+    names: str | None = None,
     **unknown: Any,
 ) -> Result:
     """Cut recordings into trials and analyse them as a recipe says.
@@ -71,7 +72,7 @@ def analyze(
         The address of a Dask scheduler to send the work to.
     progress : callable, optional
         Called with a description, a count and a total.
-    rig, signal, markers, task, rate : optional
+    rig, signal, markers, task, rate, names : optional
         What a file does not say itself, as for `load_session`.
     **unknown
         Any other name is refused.
@@ -98,10 +99,9 @@ def analyze(
     check_type("out", out, str | PathLike, "the path of a folder")
     check_type("scheduler", scheduler, str, "an address, such as tcp://127.0.0.1:8786")
     check_type("progress", progress, Callable, "a function of a description, a count and a total")
-    check_type("rig", rig, str | PathLike | Rig, "a bundled name or the path of a YAML file")
-    check_type("rate", rate, Real, "a number of hertz")
-    for name, value in {"signal": signal, "markers": markers, "task": task}.items():
-        check_type(name, value, str, "its name as text")
+    check_type("task", task, str, "a task's name")
+    check_type("names", names, str, 'a pattern such as "{participant}_*"')
+    rig = make_options(rig, signal, markers, rate).rig
     if model is not None:
         check_estimator(model)
     folder = None if out is None else Path(out).expanduser()
@@ -109,7 +109,7 @@ def analyze(
         check_folder(folder)
 
     asked = None if recipe is None else as_recipe(recipe, needs_steps=model is None)
-    loading = {"rig": rig, "signal": signal, "markers": markers, "task": task, "rate": rate}
+    loading = {"rig": rig, "signal": signal, "markers": markers, "task": task, "rate": rate, "names": names}
     inputs, chosen = resolve_inputs(data, test, asked, events, window, loading)
     unfinished = folder / _UNFINISHED if folder else None
     if model is not None:

@@ -49,14 +49,15 @@ def holds_pictures(path: Path | None) -> bool:
 
 
 def find_faces(paths: Sequence[Path], loading: dict[str, Any]) -> list[Input]:
-    found = []
+    """Each folder of pictures as one input, and the sessions in the other paths."""
     for path in paths:
         if path.suffix.casefold() in SUFFIXES and path.is_file():
             fix = "name a folder with a subfolder of pictures for each class"
             raise InputError(explain("one picture cannot be analysed", file=path, fix=fix))
-        found += (
-            [Input(path.resolve().name, lambda: None, path)] if holds_pictures(path) else find_inputs([path], loading)
-        )
+    folders = [path for path in paths if holds_pictures(path)]
+    found = [Input(folder.resolve().name, lambda: None, folder) for folder in folders]
+    if others := [path for path in paths if path not in folders]:
+        found += find_inputs(others, loading)
     return found
 
 

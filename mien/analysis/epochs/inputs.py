@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import groupby
 from os import PathLike
 from pathlib import Path
 from types import GeneratorType
@@ -14,7 +15,8 @@ from typing import Any
 import mne
 
 from mien.analysis.reading.cut_epochs import Classes, as_classes, as_window
-from mien.analysis.reading.load import Session, find_sessions, load_session, participant_of
+from mien.analysis.reading.load import Session, load_session, load_visit, participant_of
+from mien.analysis.reading.visits import find_visits
 from mien.analysis.recipes.registry import lookup, table
 from mien.analysis.recipes.schema import Recipe, load_recipe
 from mien.inputs.errors import InputError, explain
@@ -34,6 +36,8 @@ class Input:
     participant: str = ""
     is_test: bool = False
     rig: dict[str, Any] | None = None
+    later_runs: tuple[Path, ...] = ()
+    """The other files of its session, where `path` is the first of several."""
 
 
 def resolve_inputs(
@@ -51,10 +55,10 @@ def resolve_inputs(
     window, classes = as_window(window), as_classes(events)
     chosen = None if recipe is None else load_recipe(recipe)
     data, test = _as_list(data), _as_list(test)
-    inputs = [one for item in data for one in _inputs_in(item, chosen, loading)]
+    inputs = _inputs_in(data, chosen, loading)
     if not inputs:
         raise InputError(explain("there is no recording to analyse", fix="name a file, or a folder that holds some"))
-    inputs += [replace(one, is_test=True) for item in test for one in _inputs_in(item, chosen, loading)]
+    inputs += [replace(one, is_test=True) for one in _inputs_in(test, chosen, loading)]
     inputs = named_apart(inputs)
     given = [name for name, value in loading.items() if value is not None]
     if given and all(isinstance(item, Session | mne.BaseEpochs) for item in [*data, *test]):
@@ -71,16 +75,18 @@ def resolve_inputs(
 
 
 def find_inputs(paths: Sequence[Path], loading: dict[str, Any]) -> list[Input]:
-    """The recordings in files and folders."""
+    """The sessions in files and folders. A name says whose a file is only beside the others, so all come at once."""
+    visits = find_visits(paths, loading.get("task"), loading.get("names"), loading.get("rig"))
+    rig = _rig_data(loading)
     return [
-        Input(path.name, partial(load_session, path, **loading), path, participant_of(path), rig=_rig_data(loading))
-        for path in find_sessions(paths, loading.get("task"))
+        Input(one.name, partial(load_visit, one, **loading), one.path, one.participant, False, rig, one.paths[1:])
+        for one in visits
     ]
 
 
 def named_apart(inputs: Sequence[Input]) -> list[Input]:
     """Give each input a name of its own. One that is given twice would be tested on itself, and is refused."""
-    paths = [one.path.resolve() for one in inputs if one.path]
+    paths = [path.resolve() for one in inputs if one.path for path in (one.path, *one.later_runs)]
     if twice := [path for path, count in Counter(paths).items() if count > 1]:
         cause = "it is given twice, so a model would be tested on what it learned from"
         raise InputError(explain(cause, file=twice[0], fix="name each recording once, as an input or under --test"))
@@ -100,20 +106,28 @@ def _as_list(data: Any) -> list[Any]:
     return list(data) if isinstance(data, list | tuple | GeneratorType) else [data]
 
 
-def _inputs_in(item: Any, recipe: Recipe | None, loading: dict[str, Any]) -> list[Input]:
-    if isinstance(item, str | PathLike):
-        source = recipe.source.name if recipe else ""
-        find = lookup("FINDERS", source) if source in table("FINDERS") else find_inputs
-        return find([Path(item)], loading)
+def _inputs_in(items: Sequence[Any], recipe: Recipe | None, loading: dict[str, Any]) -> list[Input]:
+    source = recipe.source.name if recipe else ""
+    find = lookup("FINDERS", source) if source in table("FINDERS") else find_inputs
+    found: list[Input] = []
+    for are_paths, alike in groupby(items, lambda item: isinstance(item, str | PathLike)):
+        if are_paths:
+            found += find([Path(item).expanduser() for item in alike], loading)
+        else:
+            found += [_in_memory(item, loading) for item in alike]
+    return found
+
+
+def _in_memory(item: Any, loading: dict[str, Any]) -> Input:
     if isinstance(item, Session):
-        return [Input(item.name, lambda: item, item.path, item.participant)]
+        return Input(item.name, lambda: item, item.path, item.participant)
     if isinstance(item, mne.BaseEpochs):
-        return [Input("epochs", lambda: item)]
+        return Input("epochs", lambda: item)
     if isinstance(item, mne.io.BaseRaw):
         # It gets no path: two parts of one file, cropped apart, are not one recording given twice.
         file = Path(item.filenames[0]) if item.filenames[0] else None
         name, participant = (file.name, participant_of(file)) if file else ("raw", "")
-        return [Input(name, partial(load_session, item, **loading), None, participant, rig=_rig_data(loading))]
+        return Input(name, partial(load_session, item, **loading), None, participant, rig=_rig_data(loading))
     cause = f"an object of the type {type(item).__name__} cannot be analysed"
     fix = "give a path, a Session, an mne.io.Raw or an mne.Epochs. mne.EpochsArray makes epochs of an array"
     raise InputError(explain(cause, fix=fix))

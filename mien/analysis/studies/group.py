@@ -1,101 +1,101 @@
-"""Every comparison that was made for each participant, over the group."""
+"""From each participant's study to the group's.
+
+A study that can be averaged keeps its numbers in tables whose index says what a row is about. The group's section is
+made from the same tables, stacked over the participants.
+"""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
-from itertools import combinations
-from typing import Any
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from functools import partial
 
-import numpy as np
 import pandas as pd
-from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from mien.analysis.evaluation.statistics import one_sample
-from mien.analysis.report.blocks import Figure, ReportTable, Section
-from mien.analysis.report.style import ACCENT, ALERT, FAINT, drawing, short
-from mien.analysis.studies.comparison import Comparison, mean_picture
+from mien.analysis.models.metrics import interval_of_mean
+from mien.analysis.report.blocks import Section
 from mien.analysis.studies.running import Group
 
-_KINDS = {"held_out": "Held out", "as_published": "As published"}
-_NARROWEST = 0.2  # of the accuracy axis, so that a point or two does not look like a gulf
+
+@dataclass(frozen=True)
+class GroupData:
+    """What a participant's section keeps for the group."""
+
+    report: Callable[..., Section]
+    """Makes the group's section. It gets each table by name, with `participant` as the first level of its index."""
+    tables: Mapping[str, pd.DataFrame]
 
 
-def group_comparisons(group: Group) -> list[Section]:
-    """Tables over participants, paired t-tests and mean figures for the studies that compare or sweep."""
-    kept: dict[str, dict[str, Comparison]] = defaultdict(dict)
-    for one in group.participants:
-        for section in (section for own in one.sections.values() for section in own):
-            if isinstance(section.group_data, Comparison):
-                kept[section.title][one.name] = section.group_data
-    return [_section(title, own) for title, own in kept.items()]
+def averageable(report: Callable[..., Section], opening: str, **tables: pd.DataFrame) -> Section:
+    """The section `report(opening, **tables)`. The group gets the same of the tables' means."""
+    return replace(report(opening, **tables), group_data=GroupData(partial(_report_means, report), tables))
 
 
-def _section(title: str, comparisons: Mapping[str, Comparison]) -> Section:
-    first = next(iter(comparisons.values()))
-    parts: list[str | ReportTable | Figure] = []
-    results: dict[str, Any] = {}
-    rows = [
-        (name, one.condition, one.held_out, one.published, one.spread, one.choice or None)
-        for name, own in comparisons.items()
-        for one in own.findings
-    ]
-    if rows:
-        each = pd.DataFrame(rows, columns=["participant", "condition", *_KINDS, "SD", "chosen_on_test_data"])
-        conditions = list(dict.fromkeys(each["condition"]))
-        scores = {
-            kind: each.pivot(index="participant", columns="condition", values=kind)[conditions] for kind in _KINDS
-        }
-        summary, tests = _summary(scores), _tests(scores, first)
-        caption = "The mean and standard deviation over participants."
-        parts += [_figure(scores), ReportTable(f"group_{first.name}", caption, summary, tuple(summary.columns[2:]), 40)]
-        if len(tests):
-            caption = (
-                "Mean differences, with two-sided paired t-tests over participants. No p is adjusted for the others."
-            )
-            fractions = ("held_out", "as_published")
-            parts.append(ReportTable(f"group_{first.name}_tests", caption, tests, fractions))
-        each = each.dropna(axis=1, how="all")
-        parts.append(ReportTable(f"group_{first.name}_each", "Each participant.", each, (*_KINDS, "SD"), 30))
-        results[first.name] = {"conditions": summary.to_dict("records"), "tests": tests.to_dict("records")}
-    pictures = defaultdict(list)
-    for picture in (picture for own in comparisons.values() for picture in own.pictures):
-        pictures[picture.draw].append(picture)
-    return Section(f"Group: {title}", [*parts, *map(mean_picture, pictures.values())], results)
+def _report_means(report: Callable[..., Section], **stacked: pd.DataFrame) -> Section:
+    means = {name: mean_over_participants(table) for name, table in stacked.items()}
+    return report(whose_mean(next(iter(stacked.values()))), **means)
 
 
-def _summary(scores: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
-    columns = {"participants": scores["held_out"].count()}
-    for kind, frame in scores.items():
-        columns |= {kind: frame.mean(), f"{kind}_SD": frame.std()}
-    return pd.DataFrame(columns).reset_index()
+def mean_over_participants(stacked: pd.DataFrame) -> pd.DataFrame:
+    """Each row's mean over those who have it. `trials` are summed, and `low` and `high` bound the mean score."""
+    rows = stacked.groupby(stacked.index.names[1:], sort=False)
+    means = rows.mean()
+    if "trials" in stacked:
+        means["trials"] = rows["trials"].sum()
+    if "trials" in stacked and "low" in stacked:
+        regression = "correlation" in stacked
+        for at, (_, own) in enumerate(rows):
+            if len(own) > 1:
+                scores = own["correlation" if regression else "balanced_accuracy"].to_numpy()
+                interval = interval_of_mean(scores, int(own["trials"].sum()), regression)
+                means.loc[means.index[at], ["low", "high"]] = interval
+    return means
 
 
-def _tests(scores: Mapping[str, pd.DataFrame], like: Comparison) -> pd.DataFrame:
-    conditions, criterion = list(scores["held_out"]), like.criterion
-    contrasts: list[tuple[str, Any]] = [(one, criterion) for one in conditions if criterion is not None]
-    rows = []
-    for one, other in [*contrasts, *combinations(conditions[: like.contrasted], 2)]:
-        row: dict[str, Any] = {"comparison": f"{one} − {other if isinstance(other, str) else format(other, '.0%')}"}
-        for kind, frame in scores.items():
-            differences = (frame[one] - (frame[other] if isinstance(other, str) else other)).dropna()
-            t, p = one_sample(differences.to_numpy()) if len(differences) else (np.nan, np.nan)
-            row |= {"df": max(len(differences) - 1, 0), kind: differences.mean(), f"{kind}_t": t, f"{kind}_p": p}
-        rows.append(row)
-    return pd.DataFrame(rows)
+def count_participants(stacked: pd.DataFrame) -> int:
+    return len(stacked.index.unique("participant"))
 
 
-def _figure(scores: Mapping[str, pd.DataFrame]) -> Figure:
-    conditions: Sequence[str] = list(scores["held_out"])
-    with drawing(height=min(1.1 + 0.42 * len(conditions), 9)) as figure:
-        axes, places = figure.subplots(), np.arange(len(conditions))
-        for (kind, frame), shift, shade in zip(scores.items(), (-0.16, 0.16), (ACCENT, ALERT), strict=True):
-            axes.plot(frame.to_numpy().T, places + shift, "o", color=shade, alpha=0.35, markersize=4, mew=0)
-            axes.plot(frame.mean(), places + shift, "|", color=shade, markersize=11, mew=2, label=_KINDS[kind])
-        axes.set_yticks(places, [short(name, 36) for name in conditions])
-        low, high = axes.get_xlim()
-        axes.set_xlim(min(low, high - _NARROWEST), high)
-        axes.set(ylim=(len(conditions) - 0.5, -0.5), xlabel="Accuracy")
-        axes.xaxis.set_major_locator(MaxNLocator(8, steps=[1, 2, 5, 10]))
-        axes.xaxis.set_major_formatter(FuncFormatter(lambda share, _: f"{100 * share:g}%"))
-        axes.grid(axis="x", color=FAINT, linewidth=0.5)
-        figure.legend(loc="outside upper center", ncols=2)
-        return Figure.of(figure, "A dot is a participant and a bar their mean.")
+def whose_mean(stacked: pd.DataFrame) -> str:
+    """A sentence on whose values were averaged."""
+    count = count_participants(stacked)
+    if count == 1:
+        return "Only one participant has these figures."
+    if len(stacked) < count * len(stacked.index.droplevel("participant").unique()):
+        return f"The mean of {count} participants, or of those among them who have that figure."
+    return f"The mean of {count} participants."
+
+
+def mean_of(*studies: str) -> Callable[[Group], list[Section]]:
+    """The group study that averages the sections of these studies."""
+
+    def average(group: Group) -> list[Section]:
+        by_title: dict[str, dict[str, GroupData]] = defaultdict(dict)
+        for participant in group.participants:
+            sections = (section for name, own in participant.sections.items() if name in studies for section in own)
+            for section in sections:
+                if section.group_data:
+                    by_title[section.title][participant.name] = section.group_data
+        return [_group_section(people) for people in by_title.values()]
+
+    return average
+
+
+def _group_section(people: Mapping[str, GroupData]) -> Section:
+    first = next(iter(people.values()))
+    stacked = {
+        table: pd.concat({name: data.tables[table] for name, data in people.items()}, names=["participant"])
+        for table in first.tables
+    }
+    return first.report(**stacked)
+
+
+group_comparisons = mean_of("two_spaces", "pair_sweep", "band_sweep", "evoked_potentials", "fewer_channels")
+mean_categories = mean_of("categories")
+mean_channel_information = mean_of("channel_information")
+mean_combinations = mean_of("combinations")
+mean_descriptors = mean_of("descriptors")
+mean_roc = mean_of("roc")
+mean_scales = mean_of("scales")
+mean_selectors = mean_of("selectors")
+mean_subsets = mean_of("subsets")
+mean_windows = mean_of("windows")

@@ -14,9 +14,9 @@ from mien.analysis.base.arrays import Array
 from mien.analysis.models.feature_scores import standardised
 from mien.analysis.report.blocks import Figure, ReportTable, Section
 from mien.analysis.report.style import MUTED, colour, drawing, short
-from mien.analysis.studies.comparing import SCALES
+from mien.analysis.studies.named_features import named_features, on_shared_features, per_trial
+from mien.analysis.studies.rating_scales import SCALES
 from mien.analysis.studies.running import Group
-from mien.analysis.studies.selected_features import named_features, on_shared_features, per_trial
 from mien.inputs.errors import InputError
 from mien.inputs.names import listing
 
@@ -79,7 +79,7 @@ def _dendrogram(tree: Array, names: Array, members: Array) -> Figure:
             tree,
             ax=axes,
             labels=[short(name, 12) for name in names],
-            leaf_rotation=90 * (len(names) > 10),
+            leaf_rotation=90 if len(names) > 10 else 0,
             leaf_font_size=8.5,
             link_color_func=lambda link: colour(min(below[link]) - 1) if len(below[link]) == 1 else MUTED,
         )

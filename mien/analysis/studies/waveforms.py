@@ -17,6 +17,8 @@ _OTHERWISE_SHOWN = 4
 
 @dataclass(frozen=True)
 class View:
+    """The EEG of a participant's trials, ready to be drawn."""
+
     microvolts: Array
     """Against the common average: (trials, channels, samples)."""
     channels: tuple[str, ...]
@@ -38,6 +40,7 @@ class View:
 
 
 def view_of(dataset: Dataset, wanted: Sequence[str]) -> View | None:
+    """With panels for the `wanted` channels, or else for the first few. None without EEG or without classes."""
     trials, layout = dataset.trials, dataset.trials.layout
     eeg = [at for at, kind in enumerate(layout.channel_types) if kind == "eeg"]
     if not eeg or is_regression(trials.labels):
@@ -48,9 +51,11 @@ def view_of(dataset: Dataset, wanted: Sequence[str]) -> View | None:
     known = {name.casefold(): at for at, name in enumerate(channels)}
     shown = [known[name.casefold()] for name in wanted if name.casefold() in known]
     missing = [name for name in wanted if name.casefold() not in known]
-    remarks = [f"There is no usable {', '.join(missing)} to show."] * bool(missing)
-    classes = np.unique(trials.labels).tolist()
-    remarks += [f"Only the first {MOST_COLUMNS} classes are shown."] * (len(classes) > MOST_COLUMNS)
+    classes, remarks = np.unique(trials.labels).tolist(), []
+    if missing:
+        remarks.append(f"There is no usable {', '.join(missing)} to show.")
+    if len(classes) > MOST_COLUMNS:
+        remarks.append(f"Only the first {MOST_COLUMNS} classes are shown.")
     times = layout.start_time + np.arange(data.shape[-1]) / layout.rate
     shown = shown or list(range(len(eeg)))[:_OTHERWISE_SHOWN]
     return View(data, channels, times, layout.rate, trials.labels, tuple(classes[:MOST_COLUMNS]), shown, remarks)

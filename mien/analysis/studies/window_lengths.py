@@ -1,5 +1,6 @@
 """Candra's optimal window selection (2017, chapter 5): window lengths by features, with training times."""
 
+import math
 from dataclasses import dataclass, replace
 from functools import partial
 from time import thread_time
@@ -21,9 +22,13 @@ from mien.analysis.models.metrics import score
 from mien.analysis.recipes.schema import Labels
 from mien.analysis.report import charts
 from mien.analysis.report.blocks import Figure, ReportTable, Section
+from mien.analysis.report.sentences import HELD_OUT
 from mien.analysis.report.style import colour, drawing
-from mien.analysis.studies.comparing import NOT_A_RESULT, held_out, kept, relabelled, scale_labels
-from mien.analysis.studies.running import Group
+from mien.analysis.studies.comparison import (
+    NOT_A_RESULT,
+)
+from mien.analysis.studies.group import averageable
+from mien.analysis.studies.rating_scales import relabelled, scale_labels
 from mien.inputs.durations import Duration
 from mien.inputs.names import listing
 
@@ -86,24 +91,18 @@ def windows(
     if not cells:
         return Section(_TITLE, skipped)
     outcomes = dataset.runner.map(partial(_evaluate, repeats, dataset.seed), cells, "Sweeping windows and features")
-    frame = pd.DataFrame([row for rows in outcomes for row in rows])
+    frame = pd.DataFrame([row for rows in outcomes for row in rows]).set_index(["window_s", "feature", "scale"])
     opening = (
-        f"Every cell is the mean over {listing(labels)}. Above, it is tested on {held_out(dataset)}. Below, it is "
-        f"evaluated as published, by {repeats} random 30%/70% splits that put windows of one trial on both sides."
+        f"Every cell is the mean over {listing(labels)}. Above, it is tested on {HELD_OUT[dataset.folds.split]}. "
+        f"Below, it is evaluated as published, by {repeats} random 30%/70% splits that put windows of one trial on "
+        "both sides."
     )
-    return _section(frame, [opening, *skipped])
-
-
-def mean_windows(group: Group) -> Section | None:
-    """The study `windows`, averaged over the participants."""
-    if not (each := kept(group, "windows")):
-        return None
-    frame = pd.concat(each).groupby(["window_s", "feature", "scale"], sort=False, as_index=False).mean()
-    return _section(frame, [f"The mean of {len(each)} participants, who each had models of their own."])
+    return averageable(_section, " ".join([opening, *skipped]), cells=frame)
 
 
 def _cells(dataset: Dataset, cut: Trials, length: float, labels: dict[str, Labels], skipped: list[str]) -> list[_Cell]:
-    if (every := -(-len(cut) // cluster_svm.MOST_ROWS)) > 1 and len(cut) > cut.table["trial"].nunique():
+    every = math.ceil(len(cut) / cluster_svm.MOST_ROWS)
+    if every > 1 and len(cut) > cut.table["trial"].nunique():
         cut = cut.take(cut.table.groupby("trial").cumcount().to_numpy() % every == 0)
         skipped.append(f"Of the windows of {length:g} s, one in {every} was used, to keep the kernel within memory.")
     tasks = {}
@@ -165,7 +164,8 @@ def _predict(train: Array, test: Array, labels: Array) -> tuple[Array, float]:
     return classes[model.predict(test)], seconds
 
 
-def _section(frame: pd.DataFrame, texts: list[str]) -> Section:
+def _section(opening: str, cells: pd.DataFrame) -> Section:
+    frame = cells.reset_index()
     held, published, seconds = (
         frame.pivot_table(column, "feature", "window_s", sort=False, dropna=False)
         for column in ("balanced_accuracy", "as_published", "training_s")
@@ -173,14 +173,14 @@ def _section(frame: pd.DataFrame, texts: list[str]) -> Section:
     with drawing(height=5.2, width=min(9, 3.5 + 0.5 * held.shape[1])) as figure:
         top = max(held.max().max(), published.max().max(), 0.7)
         titles = ("Held out: balanced accuracy (%)", "As published: accuracy (%)")
-        for axes, cells, title in zip(figure.subplots(2), (held, published), titles, strict=True):
-            charts.heat_map(axes, cells.rename(columns=lambda length: f"{length:g} s"), 0.45, top)
+        for axes, table, title in zip(figure.subplots(2), (held, published), titles, strict=True):
+            charts.heat_map(axes, table.rename(columns=lambda length: f"{length:g} s"), 0.45, top)
             axes.set_title(title, loc="left")
         maps = Figure.of(figure, f"Features by window length. {NOT_A_RESULT}")
-    parts: tuple[Any, ...] = (*texts, maps, _times(seconds), ReportTable("windows", "", frame, shown=0))
+    parts = (opening, maps, _times(seconds), ReportTable("windows", "", frame, shown=0))
     # Times differ from run to run, and results.json does not.
     results = {"held_out": held.to_dict("index"), "as_published": published.to_dict("index")}
-    return Section(_TITLE, parts, results, group_data=frame)
+    return Section(_TITLE, parts, results)
 
 
 def _times(seconds: pd.DataFrame) -> Figure:

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
-from mien.app.commands.files import MarkersOption, RateOption, RigOption, SignalOption, TaskOption
+from mien.app.commands.files import MarkersOption, NamesOption, RateOption, RigOption, SignalOption, TaskOption
 from mien.inputs.errors import InputError, explain
 
 commands = typer.Typer()
@@ -40,6 +40,7 @@ def analyze(
     markers: MarkersOption = None,
     task: TaskOption = None,
     rate: RateOption = None,
+    names: NamesOption = None,
 ) -> None:
     """Classify the trials of recordings, and write a report."""
     from mien.analysis import analyze as run_analysis
@@ -63,6 +64,7 @@ def analyze(
             markers=markers,
             task=task,
             rate=rate,
+            names=names,
             progress=progress,
         )
     for remark in remarks(result):

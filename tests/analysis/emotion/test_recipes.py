@@ -120,7 +120,7 @@ def test_the_sweep_scores_what_the_recipe_would(deap_files):
     labels = {"of": "rating_arousal", "kind": "high_low", "threshold": "median"}
     studies = [{"windows": {"lengths": ["6 s"], "repeats": 1}}]
     result = analyze(deap_files[0], varied("candra", labels=labels, as_published=None, studies=studies))
-    cells = result.participants[0].sections["windows"][0].group_data.set_index(["feature", "scale"])
+    cells = result.participants[0].sections["windows"][0].group_data.tables["cells"].loc[6]
     assert cells.loc[("MAE", "arousal"), "balanced_accuracy"] == result.balanced_accuracy
 
 

@@ -127,9 +127,9 @@ def test_the_pair_sweep_gives_the_published_figure_and_the_two_spaces_agree_with
         "50 random 75%/25% splits, keeping the best of 45 pairs of channels on the test data"
     )
     result = analyze(epochs, recipe_like("boot", evaluation={"refit": False}))
-    channels, components = result.participants[0].sections["two_spaces"][0].group_data.findings
-    assert (channels.published, channels.choice) == (section.published.accuracy, "Fp1 & T8")
-    assert (components.held_out, components.published) == pytest.approx(
+    channels, components = result.participants[0].sections["two_spaces"][0].group_data.tables["scores"].itertuples()
+    assert (channels.as_published, channels.chosen_on_test_data) == (section.published.accuracy, "Fp1 & T8")
+    assert (components.held_out, components.as_published) == pytest.approx(
         (result.balanced_accuracy, result.published.accuracy)
     )
 

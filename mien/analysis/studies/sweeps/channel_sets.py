@@ -9,9 +9,12 @@ from pydantic import Field
 from mien.analysis.epochs.trials import Trials
 from mien.analysis.evaluation.dataset import Dataset
 from mien.analysis.measures.covariance import BandList
-from mien.analysis.report import maps
-from mien.analysis.report.blocks import Figure, ReportTable, Section
-from mien.analysis.studies.comparison import AveragedPlot, Comparison, file_name
+from mien.analysis.report.blocks import Section
+from mien.analysis.studies.comparison import (
+    file_name,
+)
+from mien.analysis.studies.contrasts import Contrasts
+from mien.analysis.studies.sweeps import figures
 from mien.analysis.studies.sweeps.run import Sweeper
 from mien.analysis.studies.sweeps.setting import leading_steps, signals_after
 from mien.analysis.studies.sweeps.splits import Sweep
@@ -51,12 +54,10 @@ def compare_sets(
 def _section(title: str, remarks: str, sweeps: Mapping[str, Sweep], bands: BandList, band: int) -> Section:
     if len(sweeps) < 2:
         return Section(title, [f"{remarks} That leaves nothing to compare."])
-    picture = AveragedPlot(maps.band_maps, bands, {name: sweep.means for name, sweep in sweeps.items()})
-    findings = [sweep.finding(name, band) for name, sweep in sweeps.items()]
-    kept = Comparison(file_name(title), findings, [picture])
+    scores = [sweep.finding(name, band) for name, sweep in sweeps.items()]
+    contrasts = Contrasts(file_name(title), scores, plot=(figures.band_maps, figures.by_band(bands, sweeps)))
     caption = "With CSP. Held out, each set chooses its own band in training; as published, all use the recipe's best."
-    parts: list[str | ReportTable | Figure] = [remarks, kept.table(caption), *kept.tests(), picture.figure()]
-    return Section(title, parts, kept.results(), group_data=kept)
+    return contrasts.section(title, [remarks], caption)
 
 
 def _find(trials: Trials, wanted: Sequence[str]) -> tuple[list[str], list[str]]:
@@ -66,11 +67,13 @@ def _find(trials: Trials, wanted: Sequence[str]) -> tuple[list[str], list[str]]:
     pairs = {pair["name"] for stream in streams for pair in stream.get("bipolar", ())}
     matches = {}
     for entry in wanted:
-        kind = entry.casefold()
-        own = [
-            name for name, its in zip(names, types, strict=True) if kind == (its if kind in _TYPES else name.casefold())
-        ]
-        matches[entry] = [name for name in own if name in pairs and kind == "emg"] or own
+        if entry.casefold() in _TYPES:
+            own = [name for name, kind in zip(names, types, strict=True) if kind == entry.casefold()]
+        else:
+            own = [name for name in names if name.casefold() == entry.casefold()]
+        if entry.casefold() == "emg" and pairs.intersection(own):
+            own = [name for name in own if name in pairs]
+        matches[entry] = own
     channels = [name for name in names if any(name in own for own in matches.values())]
     return channels, [entry for entry, own in matches.items() if not own]
 
@@ -85,4 +88,4 @@ def _describe(name: str, channels: Sequence[str], missing: Sequence[str]) -> str
     if not _is_usable(channels, missing):
         return f"{name} is left out: {lacking}."
     members = listing(channels, 13) if len(channels) <= 13 else f"{len(channels)} channels"
-    return f"{name}: {members}{f' ({lacking})' * bool(missing)}."
+    return f"{name}: {members} ({lacking})." if missing else f"{name}: {members}."

@@ -13,10 +13,12 @@ from mien.analysis.evaluation.statistics import between
 from mien.analysis.measures.band_power import Band
 from mien.analysis.measures.covariance import BandList, band_name
 from mien.analysis.models.pairwise_lda import pairs_of
-from mien.analysis.report import maps
 from mien.analysis.report.blocks import Figure, ReportTable, Section
 from mien.analysis.report.sentences import p_text
-from mien.analysis.studies.comparison import AveragedPlot, Comparison, ConditionScore
+from mien.analysis.studies.comparison import (
+    ConditionScore,
+)
+from mien.analysis.studies.contrasts import Contrasts
 from mien.analysis.studies.sweeps import figures
 from mien.analysis.studies.sweeps.channel_sets import ChannelSets, compare_sets
 from mien.analysis.studies.sweeps.run import Sweeper
@@ -41,15 +43,12 @@ def two_spaces(dataset: Dataset, *, repeats: Repeats = 50, test: Share = 0.25) -
         (pairs,), (components,) = sweeper.pairs(band), sweeper.component_bands((band,), "Evaluating CSP")
     except InputError as error:  # choosing takes more trials than the recipe's own model, whose result stands
         return Section(title, [f"No pair could be chosen within the training folds: {' '.join(str(error).split())}"])
-    kept = Comparison("spaces", [pairs.finding(CHANNELS), replace(components.finding(COMPONENTS), choice="")])
-    parts: list[str | ReportTable | Figure] = [
+    contrasts = Contrasts("spaces", [pairs.finding(CHANNELS), replace(components.finding(COMPONENTS), choice="")])
+    text = (
         f"In channel space the features are the log variance of two channels at {band_name(band)}. {_chosen(pairs)} "
-        "With CSP they are the log variance of two spatial filters, which need no such choice.",
-        kept.table("The two spaces."),
-        _scatter(sweeper, pairs, band),
-        *_patterns(sweeper, band),
-    ]
-    return Section(title, parts, kept.results(), group_data=kept)
+        "With CSP they are the log variance of two spatial filters, which need no such choice."
+    )
+    return contrasts.section(title, [text], "", [_scatter(sweeper, pairs, band), *_patterns(sweeper, band)])
 
 
 def pair_sweep(dataset: Dataset, *, repeats: Repeats = 50, test: Share = 0.25, criterion: Share = 0.7) -> Section:
@@ -60,7 +59,7 @@ def pair_sweep(dataset: Dataset, *, repeats: Repeats = 50, test: Share = 0.25, c
     (pairs,) = sweeper.pairs(band)
     section = _pairs_section(sweeper, pairs, band, criterion)
     parts = [*section.parts, _scatter(sweeper, pairs, band), figures.confusions({CHANNELS: pairs})]
-    return replace(section, parts=parts, published=_published(sweeper.design, pairs, "pairs of channels"))
+    return replace(section, parts=parts, published=_published(sweeper, pairs, "pairs of channels"))
 
 
 def band_sweep(
@@ -97,40 +96,37 @@ def _sweeper(dataset: Dataset, repeats: int, test: float, order: int, leave_out:
 
 
 def _pairs_section(sweeper: Sweeper, pairs: Sweep, band: tuple[float, float], criterion: float | None) -> Section:
-    picture = AveragedPlot(maps.pair_map, sweeper.signals.layout.channel_names, {"": pairs.means})
-    kept = Comparison("best_pair", [pairs.finding(CHANNELS)], [picture], criterion)
-    parts: list[str | ReportTable | Figure] = [
+    plot = figures.pair_map, figures.by_pair(sweeper.signals.layout.channel_names, pairs)
+    text = (
         f"All {len(pairs.names)} pairs of channels were tried at {band_name(band)}, each on the same "
-        f"{sweeper.design.repeats} random splits. {_winner(pairs)} {_chosen(pairs)}",
-        kept.table("The best pair."),
-        *kept.tests(),
-        picture.figure(),
-        _ranked("pairs", "pair", pairs, "The pairs, best first.", 8),
-    ]
-    return Section("Channel pairs", parts, kept.results(), group_data=kept)
+        f"{sweeper.design.repeats} random splits. {_winner(pairs)} {_chosen(pairs)}"
+    )
+    ranking = _ranked("pairs", "pair", pairs, "The pairs, best first.", 8)
+    contrasts = Contrasts("best_pair", [pairs.finding(CHANNELS)], criterion, plot=plot)
+    return contrasts.section("Channel pairs", [text], "The row is the best pair's.", [ranking])
 
 
 def _bands_section(
     sweeper: Sweeper, bands: BandList, pairs: Sweep, channels: Sweep, components: Sweep, criterion: float
 ) -> Section:
-    picture = AveragedPlot(maps.band_maps, bands, {CHANNELS: channels.means, COMPONENTS: components.means})
-    findings = [_on_pair(CHANNELS, pairs, channels), components.finding(COMPONENTS)]
-    kept = Comparison("best_band", findings, [picture], criterion)
-    parts: list[str | ReportTable | Figure] = [
+    scores = [_on_pair(CHANNELS, pairs, channels), components.finding(COMPONENTS)]
+    plot = figures.band_maps, figures.by_band(bands, {CHANNELS: channels, COMPONENTS: components})
+    texts = [
         f"All {len(bands)} bands from {bands[0][0]:g} to {bands[-1][1]:g} Hz were tried, on the best two channels and "
         "with CSP. The held-out figures choose the pair and the band within each training fold.",
         f"Two channels. {_winner(channels)} {_chosen(channels)}",
         f"CSP. {_winner(components)} {_chosen(components)}",
-        kept.table("The best band in each space."),
-        *kept.tests(),
-        picture.figure(),
+    ]
+    more: list[ReportTable | Figure] = [
         _ranked("bands_channels", "band", channels, "", 0),
         _ranked("bands_csp", "band", components, "", 0),
         figures.confusions({CHANNELS: channels, COMPONENTS: components}),
         _scatter(sweeper, pairs, bands[channels.best]),
         *_patterns(sweeper, bands[components.best]),
     ]
-    return Section("Frequency bands", parts, kept.results(), _published(sweeper.design, components, "bands"), kept)
+    contrasts = Contrasts("best_band", scores, criterion, plot=plot)
+    published = _published(sweeper, components, "bands")
+    return contrasts.section("Frequency bands", texts, "Each space has its best band.", more, published)
 
 
 def _left_out(pairs: list[Sweep], channels: list[Sweep], components: list[Sweep]) -> Section:
@@ -140,15 +136,13 @@ def _left_out(pairs: list[Sweep], channels: list[Sweep], components: list[Sweep]
     names = ["all classes", *(f"without {name}" for name in classes)]
     with_csp = [sweep.finding(f"{COMPONENTS}, {name}") for name, sweep in zip(names, components, strict=True)]
     with_pair = [_on_pair(f"{CHANNELS}, {name}", *own) for name, *own in zip(names, pairs, channels, strict=True)]
-    kept = Comparison("left_out", [*with_csp, *with_pair], contrasted=len(with_csp))
-    parts: list[str | ReportTable | Figure] = [
+    contrasts = Contrasts("left_out", [*with_csp, *with_pair], contrasted=len(with_csp))
+    text = (
         f"The sweeps were repeated without each class in turn. Guessing then gives {1 / (len(classes) - 1):.0%} "
         f"instead of {1 / len(classes):.0%}, so compare the classes with each other: the one whose absence helps most "
-        "is the hardest to tell from the rest.",
-        kept.table("Each row has its own best pair and band."),
-        *kept.tests(),
-    ]
-    return Section(title, parts, kept.results(), group_data=kept)
+        "is the hardest to tell from the rest."
+    )
+    return contrasts.section(title, [text], "Each row has its own best pair and band.")
 
 
 def _on_pair(condition: str, pairs: Sweep, bands: Sweep) -> ConditionScore:
@@ -177,7 +171,8 @@ def _ranked(name: str, noun: str, sweep: Sweep, caption: str, shown: int) -> Rep
     return ReportTable(name, caption, pd.DataFrame(columns).iloc[sweep.ranking], ("accuracy", "SD"), shown)
 
 
-def _published(design: Design, sweep: Sweep, what: str) -> Published:
+def _published(sweeper: Sweeper, sweep: Sweep, what: str) -> Published:
+    design = sweeper.design
     how = f"{design.repeats} random {1 - design.test_share:.0%}/{design.test_share:.0%} splits"
     if design.rows["trial"].duplicated().any():
         how += " that put windows of one trial on both sides"
