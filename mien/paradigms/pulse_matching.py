@@ -71,6 +71,8 @@ def _best_chain(times: Seconds, codes: Numbers, pulse_times: Seconds, pulse_code
         every.append(_Options(marker, pulses, lags, own + inherited, previous, count + np.arange(len(pulses))))
         recent.append(every[-1])
         count += len(pulses)
+        while recent[0].scores.max() < recent[-1].scores.max() - 2 * _DEAREST_CHANGE:
+            recent.popleft()  # too far behind to be inherited from
     found = np.full(len(times), NO_PULSE)
     if every:
         markers_of = np.concatenate([np.full(len(one.pulses), one.marker) for one in every])
