@@ -71,8 +71,9 @@ def _bars(decision: Decision) -> Table:
 
 @contextmanager
 def open_display(model: TrainedModel, source: str, outlet: str) -> Iterator[Display]:
+    recipe = f"{model.recipe} (trained on simulated data)" if model.simulated else model.recipe
     print(
-        f'Applying {model.recipe}{" (trained on simulated data)" * model.simulated} to "{source}": '
+        f'Applying {recipe} to "{source}": '
         f"{len(model.channels)} channels, windows of {model.samples / model.rate:.3g} s. "
         f'Decisions go out as "{outlet}". Ctrl-C ends.',
         flush=True,

@@ -41,10 +41,13 @@ def recipe(steps=POWER, evaluation=(), **keys):
     return Recipe.model_validate({"version": 1, "name": "test", "steps": steps, "evaluation": settings, **keys})
 
 
-def rows(count, **columns):
+def groups(count, **columns):
     onsets = np.arange(count) * 2.0
     plain = {"participant": "", "session": "s", "block": "", "trial": np.arange(count), "onset": onsets}
     return pd.DataFrame(plain | {"offset": onsets + 1} | columns)
+
+
+rows = groups
 
 
 def save_raw(path, given):

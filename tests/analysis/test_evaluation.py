@@ -27,47 +27,47 @@ LABELS = np.tile(list("ab"), 12)
     ],
 )
 def test_the_largest_group_is_held_out_whole(columns, split, held):
-    rows = planted.rows(24, **columns)
-    folds = make_folds(rows, LABELS)
+    groups = planted.groups(24, **columns)
+    folds = make_folds(groups, LABELS)
     assert folds.split == split
     assert sorted(np.concatenate([fold.test for fold in folds.folds])) == list(range(24))
     for fold in folds.folds:
-        assert not set(rows[held][fold.train]) & set(rows[held][fold.test])
+        assert not set(groups[held][fold.train]) & set(groups[held][fold.test])
 
 
 @given(st.lists(st.integers(1, 4), min_size=8, max_size=30), st.floats(0.2, 3))
 def test_no_trial_and_no_sample_is_on_both_sides(windows, length):
     trials = np.repeat(np.arange(len(windows)), windows)
     onsets = np.arange(len(trials), dtype=float)
-    rows = planted.rows(len(trials), trial=trials, onset=onsets, offset=onsets + length)
-    for fold in make_folds(rows, np.array(list("ab"))[trials % 2]).folds:
+    groups = planted.groups(len(trials), trial=trials, onset=onsets, offset=onsets + length)
+    for fold in make_folds(groups, np.array(list("ab"))[trials % 2]).folds:
         assert not set(trials[fold.train]) & set(trials[fold.test])
         assert (np.abs(onsets[fold.train, None] - onsets[fold.test]) > length - 1e-5).all()
 
 
 def test_calibration_takes_the_first_trials_of_each_class_and_scores_the_rest():
-    rows = planted.rows(24, session=np.repeat(list("xy"), 12))
-    (fold,) = calibrated(set_aside(np.arange(24) >= 12), rows, LABELS, 2).folds
+    groups = planted.groups(24, session=np.repeat(list("xy"), 12))
+    (fold,) = calibrated(set_aside(np.arange(24) >= 12), groups, LABELS, 2).folds
     assert fold.train.tolist() == list(range(16))
     assert fold.test.tolist() == list(range(16, 24))
     with pytest.raises(InputError, match="leaves no trial of a, b"):
-        calibrated(set_aside(np.arange(24) >= 12), rows, LABELS, 6)
+        calibrated(set_aside(np.arange(24) >= 12), groups, LABELS, 6)
     with pytest.raises(InputError, match="a new session"):
-        calibrated(make_folds(planted.rows(24), LABELS), rows, LABELS, 1)
+        calibrated(make_folds(planted.groups(24), LABELS), groups, LABELS, 1)
 
 
 def test_permutations_keep_windows_with_their_trial_and_trials_in_their_block():
     labels = np.repeat(list("aabbccdd"), 2)
-    rows = planted.rows(16, trial=np.arange(16) // 2, block=np.repeat(list("12"), 8))
-    shuffles = shuffled_labels(rows, labels, 50, seed=0)
+    groups = planted.groups(16, trial=np.arange(16) // 2, block=np.repeat(list("12"), 8))
+    shuffles = shuffled_labels(groups, labels, 50, seed=0)
     assert (shuffles[:, ::2] == shuffles[:, 1::2]).all()
     assert (np.sort(shuffles[:, :8]) == labels[:8]).all()
     assert len(np.unique(shuffles, axis=0)) > 10
 
 
 def test_files_of_one_class_trade_labels_whole():
-    rows = planted.rows(24, session=np.repeat(list("uvwxyz"), 4))
-    shuffles = shuffled_labels(rows, np.repeat(list("ababab"), 4), 30, seed=0).reshape(30, 6, 4)
+    groups = planted.groups(24, session=np.repeat(list("uvwxyz"), 4))
+    shuffles = shuffled_labels(groups, np.repeat(list("ababab"), 4), 30, seed=0).reshape(30, 6, 4)
     assert (shuffles == shuffles[..., :1]).all()
     assert len(np.unique(shuffles, axis=0)) > 5
 

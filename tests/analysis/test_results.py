@@ -8,9 +8,9 @@ import pandas as pd
 import pytest
 
 from mien.analysis import analyze
-from mien.analysis.command import analyze_files, parse_events
 from mien.analysis.recipes.schema import LIBRARY, load_recipe
 from mien.analysis.report import sentences
+from mien.app.commands.analyzing import parse_events
 from mien.inputs.errors import InputError
 from tests.analysis import planted
 
@@ -65,7 +65,7 @@ def test_only_an_earlier_analysis_is_replaced(saved, tmp_path):
     result.save(tmp_path)
     assert (tmp_path / "notes.csv").exists() and not (tmp_path / "old.csv").exists()
     with pytest.raises(InputError, match="not a folder"):
-        analyze_files([tmp_path / "unread.xdf"], tmp_path / "notes.csv" / "out")
+        analyze([tmp_path / "unread.xdf"], out=tmp_path / "notes.csv" / "out")
 
 
 @pytest.fixture(scope="module")
@@ -80,10 +80,8 @@ def study(tmp_path_factory):
 
 def test_a_folder_gives_each_participant_their_mean_and_the_figure_across_them(study, tmp_path):
     steps = []
-    written = analyze_files(
-        [study], tmp_path, recipe=planted.recipe(), window=(0, 1), progress=lambda *step: steps.append(step)
-    )
-    result, summary = written.result, json.loads((tmp_path / "results.json").read_bytes())
+    result = analyze([study], planted.recipe(), out=tmp_path, window=(0, 1), progress=lambda *step: steps.append(step))
+    summary = json.loads((tmp_path / "results.json").read_bytes())
     own = {one["name"]: one["balanced_accuracy"] for one in summary["participants"]}
     assert list(own) == ["P1", "P2", "P3"] and result.balanced_accuracy == pytest.approx(np.mean(list(own.values())))
     assert summary["across_participants"]["split"] == "participant" and not result.across.at_chance

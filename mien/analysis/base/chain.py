@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import inspect
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any, Self
 
@@ -11,7 +12,7 @@ import numpy as np
 import pandas as pd
 from sklearn.base import BaseEstimator, TransformerMixin, clone
 
-from mien.analysis.base.arrays import Array
+from mien.analysis.base.arrays import Array, SignalInfo
 from mien.inputs.errors import InputError, explain
 
 
@@ -27,6 +28,24 @@ class Stateless(TransformerMixin, BaseEstimator):
         return True
 
 
+class UnnamedFeatures:
+    """Marks a step whose output is no longer the named features that it was given."""
+
+    def output_layout(self, layout: SignalInfo) -> SignalInfo:
+        return replace(layout, feature_names=())
+
+
+@dataclass(frozen=True)
+class Unlabelled:
+    """The rows of held-out sessions, without their labels.
+
+    This is all that a fit can see of test data, and only a step whose `fit` has the parameter `unlabelled` gets it.
+    """
+
+    data: Array
+    groups: pd.DataFrame
+
+
 def is_stateless(step: Any) -> bool:
     return bool(getattr(step, "stateless", False))
 
@@ -37,15 +56,15 @@ def is_unsupervised(step: Any) -> bool:
 
 
 @lru_cache(256)
-def _takes_rows(function: Callable[..., Any]) -> bool:
-    return "rows" in inspect.signature(function).parameters
+def _parameters(function: Callable[..., Any]) -> set[str]:
+    return set(inspect.signature(function).parameters)
 
 
-def apply(step: Any, method: str, *arguments: Any, rows: pd.DataFrame | None) -> Any:
-    """Call a method, with `rows` if it asks for them."""
-    extra = {"rows": rows} if _takes_rows(getattr(type(step), method)) else {}
+def apply(step: Any, method: str, *arguments: Any, **offered: Any) -> Any:
+    """Call a method, with those of the `offered` keywords (`groups`, `unlabelled`) that it has parameters for."""
+    wanted = _parameters(getattr(type(step), method))
     try:
-        return getattr(step, method)(*arguments, **extra)
+        return getattr(step, method)(*arguments, **{name: offered[name] for name in offered.keys() & wanted})
     except (ValueError, IndexError, TypeError) as error:  # a recipe may put any step after any other
         given = {2: "features", 3: "signals"}.get(np.ndim(arguments[0]), "data")
         cause = (
@@ -75,28 +94,48 @@ class Chain(BaseEstimator):
         count = next((at for at, step in enumerate(self.steps) if not leading(step)), len(self.steps))
         return clone(Chain(list(self.steps[:count]))), clone(Chain(list(self.steps[count:])))
 
-    def fit(self, X: Array, y: Array | None = None, rows: pd.DataFrame | None = None) -> Self:
-        for step in self.steps[:-1]:
-            apply(step, "fit", X, y, rows=rows)
-            X = apply(step, "transform", X, rows=rows)
+    def fit(
+        self, X: Array, y: Array | None = None, groups: pd.DataFrame | None = None, unlabelled: Unlabelled | None = None
+    ) -> Self:
+        """`groups` has the grouping columns of the trials' table, with a row for each of `X`."""
         if self.steps:
-            apply(self.steps[-1], "fit", X, y, rows=rows)
+            X, unlabelled = Chain(self.steps[:-1]).fit_apply(X, y, groups, unlabelled)
+            apply(self.steps[-1], "fit", X, y, groups=groups, unlabelled=unlabelled)
         return self
 
-    def transform(self, X: Array, rows: pd.DataFrame | None = None) -> Array:
+    def fit_apply(
+        self, X: Array, y: Array | None, groups: pd.DataFrame | None, unlabelled: Unlabelled | None
+    ) -> tuple[Array, Unlabelled | None]:
+        """Fit every step, and return what they make of `X` and of `unlabelled`."""
         for step in self.steps:
-            X = apply(step, "transform", X, rows=rows)
+            apply(step, "fit", X, y, groups=groups, unlabelled=unlabelled)
+            X = apply(step, "transform", X, groups=groups)
+            if unlabelled:
+                data = apply(step, "transform", unlabelled.data, groups=unlabelled.groups)
+                unlabelled = Unlabelled(data, unlabelled.groups)
+        return X, unlabelled
+
+    def transform(self, X: Array, groups: pd.DataFrame | None = None) -> Array:
+        for step in self.steps:
+            X = apply(step, "transform", X, groups=groups)
         return X
 
-    def predict(self, X: Array, rows: pd.DataFrame | None = None) -> Array:
-        return np.asarray(self.finish("predict", X, rows))
+    def predict(self, X: Array, groups: pd.DataFrame | None = None) -> Array:
+        return np.asarray(self.finish("predict", X, groups))
 
-    def finish(self, method: str, X: Array, rows: pd.DataFrame | None = None) -> Any:
+    def finish(self, method: str, X: Array, groups: pd.DataFrame | None = None) -> Any:
         """Call any method of the model at the end, such as `predict_proba`; None if it has no such method."""
         *before, last = self.steps
         if isinstance(last, Chain):
-            return last.finish(method, Chain(before).transform(X, rows), rows)
-        return apply(last, method, Chain(before).transform(X, rows), rows=rows) if hasattr(last, method) else None
+            return last.finish(method, Chain(before).transform(X, groups), groups)
+        return apply(last, method, Chain(before).transform(X, groups), groups=groups) if hasattr(last, method) else None
+
+    def class_scores(self, X: Array, groups: pd.DataFrame | None = None) -> Array | None:
+        """Shape (n_rows, n_classes): the model's probabilities or, failing that, its decision values."""
+        values = self.finish("predict_proba", X, groups)
+        if values is None and (values := self.finish("decision_function", X, groups)) is None:
+            return None
+        return np.column_stack([-values, values]) if values.ndim == 1 else np.asarray(values)
 
 
 class Union(BaseEstimator):
@@ -113,13 +152,15 @@ class Union(BaseEstimator):
     def unsupervised(self) -> bool:
         return all(map(is_unsupervised, self.branches))
 
-    def fit(self, X: Array, y: Array | None = None, rows: pd.DataFrame | None = None) -> Self:
+    def fit(
+        self, X: Array, y: Array | None = None, groups: pd.DataFrame | None = None, unlabelled: Unlabelled | None = None
+    ) -> Self:
         for branch in self.branches:
-            branch.fit(X, y, rows)
+            branch.fit(X, y, groups, unlabelled)
         return self
 
-    def transform(self, X: Array, rows: pd.DataFrame | None = None) -> Array:
-        return np.hstack([branch.transform(X, rows).reshape(len(X), -1) for branch in self.branches])
+    def transform(self, X: Array, groups: pd.DataFrame | None = None) -> Array:
+        return np.hstack([branch.transform(X, groups).reshape(len(X), -1) for branch in self.branches])
 
 
 def leaves(step: Any) -> Iterator[Any]:

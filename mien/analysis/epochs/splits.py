@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from mien.analysis.base.arrays import Array, is_regression
+from mien.analysis.base.chain import Unlabelled
 from mien.analysis.epochs.trials import group_numbers
 from mien.inputs.errors import InputError, explain
 
@@ -26,7 +27,11 @@ class Fold:
     train: Array
     test: Array
     new: Array = field(default_factory=lambda: np.empty(0, int))
-    """All rows of the sessions that were set aside or calibrated on, whose unlabelled data a step may adapt to."""
+    """All rows of the sessions that are held out whole, calibration trials included."""
+
+    def unlabelled(self, data: Array, groups: pd.DataFrame) -> Unlabelled | None:
+        """What a step may adapt to."""
+        return Unlabelled(data[self.new], groups.iloc[self.new]) if len(self.new) else None
 
 
 @dataclass(frozen=True)
@@ -38,24 +43,26 @@ class Folds:
     """Trials of each class that the model also learned from, in every held-out session."""
 
 
-def make_folds(rows: pd.DataFrame, labels: Array, split: str = "auto", count: int | None = None) -> Folds:
+def make_folds(groups: pd.DataFrame, labels: Array, split: str = "auto", count: int | None = None) -> Folds:
     if split == "auto":
-        split = next((level for level in LEVELS if can_hold_out(rows, labels, level)), "trial")
+        split = next((level for level in LEVELS if can_hold_out(groups, labels, level)), "trial")
     if split == "trial":
-        return Folds(split, _folds(rows, _stretches(rows, labels, count or _TRIAL_FOLDS)))
-    if not can_hold_out(rows, labels, split):
+        return Folds(split, _folds(groups, _stretches(groups, labels, count or _TRIAL_FOLDS)))
+    if not can_hold_out(groups, labels, split):
         raise InputError(
             explain(
                 f"whole {split}s cannot be held out: that takes at least two, and every class in more than one",
                 fix="add recordings, or change `split` under `evaluation` in the recipe",
             )
         )
-    return Folds(split, _folds(rows, _whole_groups(group_numbers(rows, LEVELS[split]), labels, count or _MOST_FOLDS)))
+    return Folds(
+        split, _folds(groups, _whole_groups(group_numbers(groups, LEVELS[split]), labels, count or _MOST_FOLDS))
+    )
 
 
-def inner_folds(rows: pd.DataFrame, labels: Array) -> tuple[Fold, ...]:
+def inner_folds(groups: pd.DataFrame, labels: Array) -> tuple[Fold, ...]:
     """A few folds within training data, for a step that has something to choose."""
-    return make_folds(rows, labels, "auto", _INNER_FOLDS).folds
+    return make_folds(groups, labels, "auto", _INNER_FOLDS).folds
 
 
 def set_aside(is_test: Array) -> Folds:
@@ -63,15 +70,15 @@ def set_aside(is_test: Array) -> Folds:
     return Folds("test", (Fold(np.flatnonzero(~is_test), test, test),))
 
 
-def can_hold_out(rows: pd.DataFrame, labels: Array, level: str) -> bool:
+def can_hold_out(groups: pd.DataFrame, labels: Array, level: str) -> bool:
     """Whether there are several such groups, and a model still meets every class with one of them gone."""
-    groups = group_numbers(rows, LEVELS[level])
-    if groups.max() == 0 or (level == "block" and (rows["block"] == "").all()):
+    numbers = group_numbers(groups, LEVELS[level])
+    if numbers.max() == 0 or (level == "block" and (groups["block"] == "").all()):
         return False
-    return is_regression(labels) or bool(pd.Series(groups).groupby(labels).nunique().min() > 1)
+    return is_regression(labels) or bool(pd.Series(numbers).groupby(labels).nunique().min() > 1)
 
 
-def calibrated(folds: Folds, rows: pd.DataFrame, labels: Array, count: int) -> Folds:
+def calibrated(folds: Folds, groups: pd.DataFrame, labels: Array, count: int) -> Folds:
     """Move the first `count` trials of each class in every held-out session over to the training side."""
     if folds.split in ("trial", "block") or is_regression(labels):
         raise InputError(
@@ -80,8 +87,8 @@ def calibrated(folds: Folds, rows: pd.DataFrame, labels: Array, count: int) -> F
                 fix="name the new session with --test, or give several sessions",
             )
         )
-    sessions = group_numbers(rows, LEVELS["session"])
-    early = rows["trial"].groupby([sessions, labels]).rank(method="dense").to_numpy() <= count
+    sessions = group_numbers(groups, LEVELS["session"])
+    early = groups["trial"].groupby([sessions, labels]).rank(method="dense").to_numpy() <= count
     moved = []
     for fold in folds.folds:
         train, test = np.union1d(fold.train, fold.test[early[fold.test]]), fold.test[~early[fold.test]]
@@ -91,21 +98,21 @@ def calibrated(folds: Folds, rows: pd.DataFrame, labels: Array, count: int) -> F
                     f"--calibrate {count} leaves no trial of {', '.join(missing)} to score", fix="use a lower number"
                 )
             )
-        moved.append(Fold(train, test[~_overlapping(rows, test, train)], fold.test))
+        moved.append(Fold(train, test[~_overlapping(groups, test, train)], fold.test))
     return Folds(folds.split, tuple(moved), count)
 
 
-def _whole_groups(groups: Array, labels: Array, count: int) -> Array:
+def _whole_groups(numbers: Array, labels: Array, count: int) -> Array:
     """A fold for each row. Neighbouring groups go together; groups of a single class are spread over the folds."""
-    per_group = pd.Series(labels).groupby(groups)
+    per_group = pd.Series(labels).groupby(numbers)
     pure = not is_regression(labels) and per_group.nunique().max() == 1
-    strata = per_group.first().to_numpy() if pure else np.zeros(groups.max() + 1)
-    return _assign_folds(strata, count)[groups]
+    strata = per_group.first().to_numpy() if pure else np.zeros(numbers.max() + 1)
+    return _assign_folds(strata, count)[numbers]
 
 
-def _stretches(rows: pd.DataFrame, labels: Array, count: int) -> Array:
+def _stretches(groups: pd.DataFrame, labels: Array, count: int) -> Array:
     """A fold for each row: every class is cut into stretches of consecutive trials."""
-    _, first, trials = np.unique(rows["trial"], return_index=True, return_inverse=True)
+    _, first, trials = np.unique(groups["trial"], return_index=True, return_inverse=True)
     strata = np.zeros(len(first)) if is_regression(labels) else labels[first]
     names, sizes = np.unique(strata, return_counts=True)
     if sizes.min() < 2:
@@ -127,18 +134,19 @@ def _assign_folds(strata: Array, count: int) -> Array:
     return assigned
 
 
-def _folds(rows: pd.DataFrame, assigned: Array) -> tuple[Fold, ...]:
-    folds = []
+def _folds(groups: pd.DataFrame, assigned: Array) -> tuple[Fold, ...]:
+    folds, sessions = [], group_numbers(groups, LEVELS["session"])
     for number in np.unique(assigned):
         train, test = np.flatnonzero(assigned != number), np.flatnonzero(assigned == number)
-        folds.append(Fold(train[~_overlapping(rows, train, test)], test))
+        new = test[~np.isin(sessions[test], sessions[train])]
+        folds.append(Fold(train[~_overlapping(groups, train, test)], test, new))
     return tuple(folds)
 
 
-def _overlapping(rows: pd.DataFrame, these: Array, those: Array) -> Array:
+def _overlapping(groups: pd.DataFrame, these: Array, those: Array) -> Array:
     """Which of `these` rows share samples with one of `those`."""
-    sessions = group_numbers(rows, LEVELS["session"])
-    onsets, offsets = rows["onset"].to_numpy(float), rows["offset"].to_numpy(float) - 1e-6
+    sessions = group_numbers(groups, LEVELS["session"])
+    onsets, offsets = groups["onset"].to_numpy(float), groups["offset"].to_numpy(float) - 1e-6
     shared = np.zeros(len(these), bool)
     for session in np.intersect1d(sessions[these], sessions[those]):
         own, other = sessions[these] == session, those[sessions[those] == session]

@@ -6,13 +6,12 @@ import hashlib
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from fractions import Fraction
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from mien.analysis.base.arrays import Array, SignalInfo, same_rate
+from mien.analysis.base.arrays import Array, SignalInfo, resample, same_rate
 from mien.inputs.errors import InputError, explain
 
 GROUPING = ["participant", "session", "block", "trial", "onset", "offset"]
@@ -47,9 +46,9 @@ class RecordingSummary:
 class Trials:
     """Rows to classify: whole trials or windows of them.
 
-    Signals have the shape (rows, channels, samples) and are in volts. The table has the GROUPING columns (`onset` and
-    `offset` are the row's span in seconds, NaN where unknown), `condition`, whatever else is known about a trial and,
-    once a recipe has said what to predict, `label`.
+    Signals have the shape (n_rows, n_channels, n_samples) and are in volts. The table has the GROUPING columns (`onset`
+    and `offset` are the row's span in seconds, NaN where unknown), `condition`, whatever else is known about a trial
+    and, once a recipe has said what to predict, `label`.
     """
 
     data: Array
@@ -71,8 +70,10 @@ class Trials:
         return int(self.data.shape[-1]) if self.data.ndim == 3 and self.layout.rate else 0
 
     @property
-    def rows(self) -> pd.DataFrame:
+    def groups(self) -> pd.DataFrame:
         return self.table[GROUPING]
+
+    rows = groups
 
     def take(self, which: Array) -> Trials:
         """Some rows, by position or by mask."""
@@ -135,12 +136,7 @@ def match_layout(trials: Trials, layout: SignalInfo, samples: int | None = None)
     """Signals with the channels and the rate of `layout`, cut to at most `samples`."""
     if trials.data.ndim != 3 or not layout.channel_names:
         return trials
-    data = trials.pick(layout.channel_names).data
-    if not same_rate(trials.layout.rate, layout.rate):
-        from scipy.signal import resample_poly
-
-        ratio = Fraction(layout.rate / trials.layout.rate).limit_denominator(1000)
-        data = resample_poly(data, ratio.numerator, ratio.denominator, axis=-1, padtype="line")
+    data = resample(trials.pick(layout.channel_names).data, trials.layout.rate, layout.rate)
     return replace(trials, data=data[..., :samples], layout=layout)
 
 

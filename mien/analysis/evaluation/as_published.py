@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import numpy as np
 from pydantic import Field
@@ -16,9 +16,6 @@ from mien.analysis.epochs.trials import Trials
 from mien.analysis.evaluation.cross_validation import compute_features
 from mien.analysis.evaluation.dataset import Dataset
 from mien.analysis.recipes.variants import variants
-
-if TYPE_CHECKING:
-    pass
 
 
 @dataclass(frozen=True)
@@ -72,6 +69,6 @@ def _best(dataset: Dataset, folds: list[Fold], how: str) -> Published:
 
 
 def _accuracy(model: Chain, trials: Trials, fold: Fold) -> float:
-    labels, rows = trials.labels, trials.rows
-    fitted = clone(model).fit(trials.data[fold.train], labels[fold.train], rows.iloc[fold.train])
-    return float(np.mean(fitted.predict(trials.data[fold.test], rows.iloc[fold.test]) == labels[fold.test]))
+    labels, groups = trials.labels, trials.groups
+    fitted = clone(model).fit(trials.data[fold.train], labels[fold.train], groups.iloc[fold.train])
+    return float(np.mean(fitted.predict(trials.data[fold.test], groups.iloc[fold.test]) == labels[fold.test]))

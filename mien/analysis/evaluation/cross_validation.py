@@ -18,6 +18,7 @@ from mien.analysis.epochs.trials import Trials, group_numbers
 from mien.analysis.evaluation.jobs.runner import Runner
 from mien.analysis.evaluation.permutations import p_value, shuffled_labels
 from mien.analysis.models import metrics
+from mien.analysis.models.logistic import Logistic
 from mien.analysis.models.search import Choice
 from mien.analysis.recipes.schema import Evaluation
 from mien.inputs.errors import InputError, explain
@@ -108,22 +109,22 @@ def compute_features(model: Chain, trials: Trials, runner: Runner) -> tuple[Tria
     once, rest = model.cut(is_stateless)
     if not once.steps:
         return trials, rest
-    return replace(trials, data=runner.cached(Chain.transform, once, trials.data, trials.rows)), rest
+    return replace(trials, data=runner.cached(Chain.transform, once, trials.data, trials.groups)), rest
 
 
 def cross_validate(
     model: Chain, trials: Trials, folds: Folds, runner: Runner, test: Evaluation | None = None, what: str = "Evaluating"
 ) -> CrossValidation:
     """Fit on each fold's training rows and predict its test rows. With `test`, also permute the labels."""
-    labels, rows = trials.labels, trials.rows
+    labels, groups = trials.labels, trials.groups
     _check_task(model, labels)
-    assumed = _disclosures(model.cut(is_stateless)[0], rows)
+    assumed = _notes(model.cut(is_stateless)[0])
     trials, model = compute_features(model, trials, runner)
     tested = np.concatenate([fold.test for fold in folds.folds])
     _check_folds(labels, folds)
     refit = test is not None and folds.split != "test" and _refits(model, test)
-    shuffles = shuffled_labels(rows, labels, test.permutations, test.seed) if test and refit else labels[None][:0]
-    outcomes = runner.map(partial(_run_fold, model, trials.data, labels, rows, shuffles), folds.folds, what)
+    shuffles = shuffled_labels(groups, labels, test.permutations, test.seed) if test and refit else labels[None][:0]
+    outcomes = runner.map(partial(_run_fold, model, trials.data, labels, groups, shuffles), folds.folds, what)
     predicted = np.concatenate([outcome.predicted for outcome in outcomes])
     numbers = np.repeat(np.arange(1, len(outcomes) + 1), [len(fold.test) for fold in folds.folds])
     table = trials.table.iloc[tested].assign(fold=numbers, predicted=predicted).reset_index(drop=True)
@@ -132,14 +133,14 @@ def cross_validate(
         guesses = np.hstack([outcome.under_shuffles for outcome in outcomes])
         null = np.array([metrics.score(*pair) for pair in zip(shuffles[:, tested], guesses, strict=True)])
     elif test:
-        null = _null_without_refitting(rows.iloc[tested], labels[tested], predicted, len(outcomes), test)
+        null = _null_without_refitting(groups.iloc[tested], labels[tested], predicted, len(outcomes), test)
     class_scores = [outcome.class_scores for outcome in outcomes]
-    groups = group_numbers(table, LEVELS.get(folds.split, ["trial"]))
+    held_out = group_numbers(table, LEVELS.get(folds.split, ["trial"]))
     return CrossValidation(
         folds.split,
         table,
         metrics.score(labels[tested], predicted),
-        metrics.interval(labels[tested], predicted, table["trial"].to_numpy(), groups),
+        metrics.interval(labels[tested], predicted, table["trial"].to_numpy(), held_out),
         folds.calibration,
         null,
         refit,
@@ -149,8 +150,8 @@ def cross_validate(
     )
 
 
-def _disclosures(model: Chain, rows: pd.DataFrame) -> list[str]:
-    return [note for step in leaves(model) if hasattr(step, "notes") for note in step.notes(rows)]
+def _notes(model: Chain) -> list[str]:
+    return [note for step in leaves(model) if hasattr(step, "notes") for note in apply(step, "notes", rows=None)]
 
 
 def _check_task(model: Chain, labels: Array) -> None:
@@ -189,68 +190,38 @@ class _Outcome:
     notes: list[str]
 
 
-def fit_unsupervised(blind: Chain, data: Array, labels: Array, rows: pd.DataFrame, fold: Fold) -> Array:
-    """Fit the steps that ignore labels, and return what they make of the training rows.
-
-    The first of them may `adapt` to sessions that are under test as a whole, without their labels.
-    """
-    train, train_rows = data[fold.train], rows.iloc[fold.train]
-    for at, step in enumerate(blind.steps):
-        apply(step, "fit", train, labels[fold.train], rows=train_rows)
-        if at == 0 and len(fold.new) and hasattr(step, "adapt"):
-            step.adapt(data[fold.new], rows.iloc[fold.new])
-        train = apply(step, "transform", train, rows=train_rows)
-    return train
-
-
-def fit_learner(
-    learner: Chain, train: Array, labels: Array, rows: pd.DataFrame, test: Array, test_rows: pd.DataFrame
-) -> Chain:
-    """Fit the steps that learn from labels. The last may go on to teach itself on the unlabelled `test`."""
-    *before, last = learner.fit(train, labels, rows).steps
-    if len(test) and getattr(last, "self_training", 0):
-        prepare = Chain(before).transform
-        last.self_train(prepare(train, rows), labels, rows, prepare(test, test_rows), test_rows)
-    return learner
-
-
-def _run_fold(model: Chain, data: Array, labels: Array, rows: pd.DataFrame, shuffles: Array, fold: Fold) -> _Outcome:
-    blind, learner = model.cut(is_unsupervised)
-    train_rows, test_rows = rows.iloc[fold.train], rows.iloc[fold.test]
-    train = fit_unsupervised(blind, data, labels, rows, fold)
-    test = blind.transform(data[fold.test], test_rows)
+def _run_fold(model: Chain, data: Array, labels: Array, groups: pd.DataFrame, shuffles: Array, fold: Fold) -> _Outcome:
+    unsupervised, learner = model.cut(is_unsupervised)  # the first part is the same under every shuffle
+    known, train_groups, test_groups = labels[fold.train], groups.iloc[fold.train], groups.iloc[fold.test]
+    train, unlabelled = unsupervised.fit_apply(data[fold.train], known, train_groups, fold.unlabelled(data, groups))
+    test = unsupervised.transform(data[fold.test], test_groups)
 
     def guess(shuffle: Array) -> Array:
-        known = shuffle[fold.train]
-        if (known == known[0]).all():
-            return np.repeat(known[:1], len(test))
-        return fit_learner(clone(learner), train, known, train_rows, test, test_rows).predict(test, test_rows)
+        if (shuffle == shuffle[0]).all():
+            return np.repeat(shuffle[:1], len(test))
+        fitted: Chain = clone(learner).fit(train, shuffle, train_groups, unlabelled)
+        return fitted.predict(test, test_groups)
 
-    if len(shuffles) and len(learner.steps) == 1 and hasattr(learner.steps[0], "predict_shuffled"):
-        under_shuffles = learner.steps[0].predict_shuffled(train, shuffles[:, fold.train], train_rows, test, test_rows)
+    if len(shuffles) and isinstance(first := learner.steps[0], Logistic):
+        under_shuffles = first.predict_shuffled(train, shuffles[:, fold.train], train_groups, unlabelled, test)
     else:
-        under_shuffles = np.array([guess(shuffle) for shuffle in shuffles])
-    fit_learner(learner, train, labels[fold.train], train_rows, test, test_rows)
-    class_scores = None if is_regression(labels) else _evidence(learner, test, test_rows, labels[fold.train])
-    chosen = getattr(learner.steps[-1], "chosen_", "")
-    notes = _disclosures(Chain([blind, learner]), test_rows)
-    return _Outcome(learner.predict(test, test_rows), under_shuffles, class_scores, chosen, notes)
-
-
-def _evidence(model: Chain, data: Array, rows: pd.DataFrame, known: Array) -> pd.DataFrame | None:
+        under_shuffles = np.array([guess(shuffle) for shuffle in shuffles[:, fold.train]])
+    learner.fit(train, known, train_groups, unlabelled)
+    values = None if is_regression(labels) else learner.class_scores(test, test_groups)
     classes = np.unique(known)
-    values = model.finish("predict_proba", data, rows)
-    if values is None and (values := model.finish("decision_function", data, rows)) is None:
-        return None
-    values = np.column_stack([-values, values]) if values.ndim == 1 else values
-    return pd.DataFrame(values, columns=classes) if values.shape[1] == len(classes) else None
+    class_scores = None if values is None or values.shape[1] != len(classes) else pd.DataFrame(values, columns=classes)
+    chosen = getattr(learner.steps[-1], "chosen_", "")
+    notes = _notes(Chain([unsupervised, learner]))
+    return _Outcome(learner.predict(test, test_groups), under_shuffles, class_scores, chosen, notes)
 
 
-def _null_without_refitting(rows: pd.DataFrame, truth: Array, predicted: Array, folds: int, test: Evaluation) -> Array:
+def _null_without_refitting(
+    groups: pd.DataFrame, truth: Array, predicted: Array, folds: int, test: Evaluation
+) -> Array:
     """Shuffle the test labels against fixed predictions, which is exact for a model that never saw them.
 
     In cross-validation every two trials meet twice, each once on the training side, which doubles the variance.
     """
-    shuffles = shuffled_labels(rows, truth, max(test.permutations, _LEAST_CHEAP_PERMUTATIONS), test.seed)
+    shuffles = shuffled_labels(groups, truth, max(test.permutations, _LEAST_CHEAP_PERMUTATIONS), test.seed)
     null = metrics.scores(shuffles, predicted)
     return null if folds == 1 else null.mean() + np.sqrt(2) * (null - null.mean())

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 
@@ -18,9 +18,6 @@ from mien.analysis.models.build import build_model
 from mien.analysis.recipes.registry import Call
 from mien.analysis.recipes.schema import Labels, Recipe
 from mien.inputs.errors import InputError, explain
-
-if TYPE_CHECKING:
-    pass
 
 
 @dataclass(frozen=True)
@@ -109,9 +106,11 @@ def _repeated_classes(trials: Trials, split: str) -> Trials:
 def folds_for(trials: Trials, recipe: Recipe, calibrate: int = 0) -> Folds:
     settings, is_test = recipe.evaluation, _is_test(trials)
     folds = (
-        set_aside(is_test) if is_test.any() else make_folds(trials.rows, trials.labels, settings.split, settings.folds)
+        set_aside(is_test)
+        if is_test.any()
+        else make_folds(trials.groups, trials.labels, settings.split, settings.folds)
     )
-    return calibrated(folds, trials.rows, trials.labels, calibrate) if calibrate else folds
+    return calibrated(folds, trials.groups, trials.labels, calibrate) if calibrate else folds
 
 
 def _is_test(trials: Trials) -> Any:

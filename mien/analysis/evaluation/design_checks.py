@@ -14,7 +14,8 @@ _TIME_EXPLAINED, _FILES_EXPLAIN, _OTHER_MIX = 0.4, 0.5, 0.2
 def cautions(trials: Trials, recentred: bool = False) -> list[str]:
     table = trials.table.drop_duplicates("trial")
     if is_regression(trials.labels):
-        return [f"There are too few trials ({len(table)}) for a reliable figure."] * (len(table) < 2 * _ENOUGH_TRIALS)
+        too_few = len(table) < 2 * _ENOUGH_TRIALS
+        return [f"There are too few trials ({len(table)}) for a reliable figure."] if too_few else []
     found = [_too_few(table), _confounded_with_files(table), _order(table), _unlike_mixes(table) if recentred else None]
     return [caution for caution in found if caution]
 

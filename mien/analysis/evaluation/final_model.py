@@ -3,9 +3,9 @@
 import numpy as np
 
 from mien.analysis.base.arrays import is_regression
-from mien.analysis.base.chain import Chain, is_stateless, is_unsupervised
+from mien.analysis.base.chain import Chain, is_stateless
 from mien.analysis.epochs.splits import Fold
-from mien.analysis.evaluation.cross_validation import compute_features, fit_learner, fit_unsupervised
+from mien.analysis.evaluation.cross_validation import compute_features
 from mien.analysis.evaluation.dataset import Dataset
 from mien.analysis.models.trained import TrainedModel
 
@@ -19,14 +19,12 @@ def train(dataset: Dataset) -> TrainedModel | None:
         return None
     fold = dataset.folds.folds[0] if dataset.folds.split == "test" else Fold(np.arange(len(trials)), np.empty(0, int))
     features, rest = compute_features(model, trials, dataset.runner)
-    blind, learner = rest.cut(is_unsupervised)
-    labels, rows = trials.labels, trials.rows
-    known = fit_unsupervised(blind, features.data, labels, rows, fold)
-    new = blind.transform(features.data[fold.test], rows.iloc[fold.test]) if len(fold.test) else known[:0]
-    fit_learner(learner, known, labels[fold.train], rows.iloc[fold.train], new, rows.iloc[fold.test])
+    labels, groups = trials.labels, trials.groups
+    unlabelled = fold.unlabelled(features.data, groups)
+    rest.fit(features.data[fold.train], labels[fold.train], groups.iloc[fold.train], unlabelled)
     latest = trials.recordings[-1]
     return TrainedModel(
-        Chain([*model.cut(is_stateless)[0].steps, *blind.steps, *learner.steps]),
+        Chain([*model.cut(is_stateless)[0].steps, *rest.steps]),
         dataset.recipe.name,
         () if is_regression(labels) else tuple(np.unique(labels[fold.train]).tolist()),
         trials.layout.channel_names,

@@ -8,16 +8,16 @@ from mien.analysis.epochs.splits import LEVELS
 from mien.analysis.epochs.trials import group_numbers
 
 
-def shuffled_labels(rows: pd.DataFrame, labels: Array, count: int, seed: int) -> Array:
+def shuffled_labels(groups: pd.DataFrame, labels: Array, count: int, seed: int) -> Array:
     """`count` permutations, one to a row. Windows move with their trial, and trials stay within their block.
 
     Where each block holds a single class, whole blocks trade labels within their session; likewise upward. Where
     a trial holds several classes, as a rest and a task, they trade places within it.
     """
-    trials = rows["trial"].to_numpy()
+    trials = groups["trial"].to_numpy()
     units = pd.Series(trials).groupby([trials, labels]).ngroup().to_numpy()
-    wider = [group_numbers(rows, LEVELS[level]) for level in reversed(LEVELS)]
-    for strata in (trials, *wider, np.zeros(len(rows), int)):
+    wider = [group_numbers(groups, LEVELS[level]) for level in reversed(LEVELS)]
+    for strata in (trials, *wider, np.zeros(len(groups), int)):
         if pd.Series(labels).groupby(strata).nunique().max() > 1:
             break
         units = strata

@@ -8,14 +8,13 @@ A covariance matrix is stored as its upper triangle.
 """
 
 import math
-from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
 from scipy import fft
 
-from mien.analysis.base.arrays import Array, SignalInfo
-from mien.analysis.base.chain import Stateless
+from mien.analysis.base.arrays import Array
+from mien.analysis.base.chain import Stateless, UnnamedFeatures
 from mien.analysis.cleaning.filters import band_pass_taps, check_band, remove_trend
 from mien.inputs.errors import InputError, explain
 
@@ -39,12 +38,12 @@ def band_name(band: tuple[float, float]) -> str:
 
 
 def band_covariances(X: Array, bands: BandList, order: int, rate: float) -> Array:
-    """From (trials, channels, samples) to (trials, bands, triangle)."""
+    """From (n_trials, n_channels, n_samples) to (n_trials, n_bands, triangle)."""
     return _products(X, _weights(bands, order, rate, X.shape[-1]), *np.triu_indices(X.shape[1]))
 
 
 def band_variances(X: Array, bands: BandList, order: int, rate: float) -> Array:
-    """From (trials, channels, samples) to (trials, bands, channels)."""
+    """From (n_trials, n_channels, n_samples) to (n_trials, n_bands, n_channels)."""
     channels = np.arange(X.shape[1])
     return _products(X, _weights(bands, order, rate, X.shape[-1]), channels, channels)
 
@@ -93,7 +92,7 @@ def unfold(triangles: Array) -> Array:
 
 
 class Covariances(Stateless):
-    """From (trials, channels, samples) to (trials, 1, triangle): the signal as it is, as one band."""
+    """From (n_trials, n_channels, n_samples) to (n_trials, 1, triangle): the signal as it is, as one band."""
 
     def transform(self, X: Array) -> Array:
         X = X - X.mean(axis=-1, keepdims=True)
@@ -101,16 +100,13 @@ class Covariances(Stateless):
         return np.asarray((X @ X.swapaxes(-1, -2))[:, None, rows, columns] / X.shape[-1])
 
 
-class BandCovariances(Stateless):
-    """From (trials, channels, samples) to (trials, bands, triangle)."""
+class BandCovariances(UnnamedFeatures, Stateless):
+    """From (n_trials, n_channels, n_samples) to (n_trials, n_bands, triangle)."""
 
     def __init__(self, bands: BandList = ((20.0, 40.0),), order: int = 400, rate: float = 0.0) -> None:
         self.bands = bands
         self.order = order
         self.rate = rate
-
-    def output_layout(self, layout: SignalInfo) -> SignalInfo:
-        return replace(layout, feature_names=())
 
     def transform(self, X: Array) -> Array:
         return band_covariances(X, self.bands, self.order, self.rate)

@@ -27,12 +27,12 @@ class LinearDynamicSystem(Stateless):
         self.noise_ratio = noise_ratio
         self.transition = transition
 
-    def transform(self, X: Array, rows: pd.DataFrame | None = None) -> Array:
+    def transform(self, X: Array, groups: pd.DataFrame | None = None) -> Array:
         smooth = X.reshape(len(X), -1).astype(float)
-        if rows is None:
+        if groups is None:
             return smooth
-        onsets = rows["onset"].to_numpy(float)
-        for own in rows.groupby(["participant", "session", "trial"]).indices.values():
+        onsets = groups["onset"].to_numpy(float)
+        for own in groups.groupby(["participant", "session", "trial"]).indices.values():
             if len(own) > 1:
                 own = own[np.argsort(onsets[own], kind="stable")]
                 mean = smooth[own].mean(axis=0)

@@ -4,12 +4,15 @@ import numpy as np
 import pandas as pd
 
 from mien.analysis.base.arrays import Array, is_regression
+from mien.analysis.base.chain import Unlabelled
 
-LEAST_TRIALS = 8
+_LEAST_TRIALS = 8
 
 
-def session_names(rows: pd.DataFrame | None, count: int) -> Array:
-    return np.full(count, "") if rows is None else np.asarray(rows["participant"] + "/" + rows["session"], dtype=str)
+def session_names(groups: pd.DataFrame | None, count: int) -> Array:
+    return (
+        np.full(count, "") if groups is None else np.asarray(groups["participant"] + "/" + groups["session"], dtype=str)
+    )
 
 
 def sessions_share_classes(sessions: Array, labels: Array | None) -> bool:
@@ -20,24 +23,30 @@ def sessions_share_classes(sessions: Array, labels: Array | None) -> bool:
     return bool(classes.min() > len(np.unique(labels)) / 2)
 
 
-def new_sessions(rows: pd.DataFrame, labels: Array, test_rows: pd.DataFrame) -> list[Array]:
-    """The positions in `test_rows` of each session that gave no label and is large enough to adapt to."""
-    known, tested = session_names(rows, len(rows)), session_names(test_rows, len(test_rows))
-    if not sessions_share_classes(known, labels):
+def adaptable_sessions(groups: pd.DataFrame) -> dict[str, Array]:
+    """The positions of the rows of each session that is large enough to adapt to."""
+    sessions = session_names(groups, len(groups))
+    members = {name: np.flatnonzero(sessions == name) for name in dict.fromkeys(sessions.tolist())}
+    return {name: positions for name, positions in members.items() if len(positions) >= _LEAST_TRIALS}
+
+
+def new_sessions(groups: pd.DataFrame | None, labels: Array, unlabelled: Unlabelled | None) -> list[Array]:
+    """The positions in `unlabelled` of each adaptable session that gave no label at all."""
+    known = session_names(groups, len(labels))
+    if not unlabelled or not sessions_share_classes(known, labels):
         return []
-    members = [np.flatnonzero(tested == name) for name in np.setdiff1d(tested, known)]
-    return [positions for positions in members if len(positions) >= LEAST_TRIALS]
+    return [positions for name, positions in adaptable_sessions(unlabelled.groups).items() if name not in known]
 
 
 def surest_guesses(shares: Array, sessions: list[Array]) -> Array:
     """One-hot labels for the surer half of the rows that each class won in each session, and zeros for the others.
 
-    `shares` and the result have the shape (classes, rows, labellings).
+    `shares` and the result have the shape (n_classes, n_rows, n_labellings).
     """
     guesses = np.zeros(shares.shape)
     for positions in sessions:
         own = shares[:, positions]
         won = own.argmax(axis=0) == np.arange(len(own))[:, None, None]
-        rank = np.argsort(np.argsort(-own * won, axis=1, kind="stable"), axis=1)
+        rank = np.argsort(np.argsort(np.where(won, -own, 0), axis=1, kind="stable"), axis=1)
         guesses[:, positions] = rank < won.sum(axis=1, keepdims=True) / 2
     return guesses

@@ -10,7 +10,7 @@ from sklearn.naive_bayes import GaussianNB
 from sklearn.neighbors import KNeighborsClassifier
 from sklearn.svm import SVR
 
-from mien.analysis.base.arrays import Array
+from mien.analysis.base.arrays import Array, one_hot
 from mien.analysis.models.standard import Positive
 
 Count = Annotated[int, Field(ge=1)]
@@ -18,9 +18,7 @@ _NO_VARIANCE = 1e-10
 
 
 def indicators(labels: Array) -> tuple[Array, Array]:
-    """The classes, and a column of ones and zeros for each."""
-    classes = np.unique(labels)
-    return classes, (np.asarray(labels)[:, None] == classes).astype(float)
+    return np.unique(labels), one_hot(labels)
 
 
 class _Scoring(ClassifierMixin, BaseEstimator):
@@ -74,7 +72,7 @@ class Fisher(_Scoring):
 
     def fit(self, X: Array, y: Array) -> Self:
         X = X.reshape(len(X), -1)
-        self.classes_, targets = indicators(y)
+        self.classes_, targets = np.unique(y), one_hot(y)
         self.mean_ = X.mean(axis=0)
         scores, axes = principal_axes(X - self.mean_, self.components or X.shape[1])
         weights, offsets = fisher_lines(scores, targets, max(scores.shape[1], 1))
@@ -120,7 +118,7 @@ class Gelm(_Scoring):
 
     def fit(self, X: Array, y: Array) -> Self:
         X = X.reshape(len(X), -1)
-        self.classes_, targets = indicators(y)
+        self.classes_, targets = np.unique(y), one_hot(y)
         self.inputs_ = np.random.default_rng(self.random_state).normal(size=(X.shape[1] + 1, self.units))
         self.inputs_[1:] /= np.sqrt(X.shape[1])
         hidden = self.hidden(X)

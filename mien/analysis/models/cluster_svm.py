@@ -3,7 +3,6 @@
 from typing import Annotated, Literal, Self
 
 import numpy as np
-import pandas as pd
 from pydantic import Field
 from scipy import special
 from scipy.cluster import hierarchy
@@ -138,10 +137,10 @@ class ClusterSvm(ClassifierMixin, BaseEstimator):
         self.classes_ = self.machine_.classes_
         return self
 
-    def notes(self, rows: pd.DataFrame) -> list[str]:
-        return [f"The SVM learned from a random {self.most_rows} of its training windows."] * (
-            self.offered_ > self.most_rows
-        )
+    def notes(self) -> list[str]:
+        if self.offered_ <= self.most_rows:
+            return []
+        return [f"The SVM learned from a random {self.most_rows} of its training windows."]
 
     def _ask(self, method: str, X: Array) -> Array:
         P, support, answers = self._points(X.reshape(len(X), -1)), self.machine_.support_, []

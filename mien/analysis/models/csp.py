@@ -1,6 +1,5 @@
 """Common spatial patterns for each pair of classes: in one band (Boot 2009), or in a bank (Ang et al. 2008)."""
 
-from dataclasses import replace
 from typing import Annotated, Any, Self
 
 import numpy as np
@@ -8,7 +7,8 @@ from pydantic import Field
 from scipy.linalg import lapack
 from sklearn.base import BaseEstimator, TransformerMixin
 
-from mien.analysis.base.arrays import Array, SignalInfo
+from mien.analysis.base.arrays import Array, one_hot
+from mien.analysis.base.chain import UnnamedFeatures
 from mien.analysis.cleaning.filters import check_band
 from mien.analysis.measures.band_power import FLOOR, Bands
 from mien.analysis.measures.covariance import BandCovariances, Covariances, unfold
@@ -22,14 +22,14 @@ _FAINTEST = 1e-9  # of a component's variance, which the filters scale to sum to
 
 
 def class_means(triangles: Array, codes: Array) -> Array:
-    """From (rows, bands, triangle) to (bands, classes, channels, channels). Rows with a negative code are left out."""
-    members = codes == np.arange(codes.max() + 1)[:, None]
+    """From (n_rows, n_bands, triangle) to (n_bands, n_classes, n_channels, n_channels), without negative codes."""
+    members = one_hot(codes, np.arange(codes.max() + 1)).T
     means = (members / members.sum(axis=1, keepdims=True)) @ triangles.reshape(len(triangles), -1)
     return unfold(means.reshape(len(means), *triangles.shape[1:]).swapaxes(0, 1))
 
 
 def spatial_filters(means: Array, each: int = 1) -> Array:
-    """The `each` filters from both ends for every pair of classes: (bands, pairs, 2 x each, channels).
+    """The `each` filters from both ends for every pair of classes: (n_bands, n_pairs, 2 x each, n_channels).
 
     A reference or a flat channel leaves directions with no signal. Loading each class in proportion to its trace gives
     those the ratio of the traces, which lies between the real extremes: they drop out, and no rank has to be guessed.
@@ -45,7 +45,7 @@ def spatial_filters(means: Array, each: int = 1) -> Array:
 
 
 def component_features(triangles: Array, filters: Array) -> Array:
-    """The log variance of every component: (bands, pairs, rows, components)."""
+    """The log variance of every component: (n_bands, n_pairs, n_rows, n_components)."""
     bands, pairs, components, channels = filters.shape
     rows, columns = np.triu_indices(channels)
     flat = filters.reshape(bands, -1, channels)
@@ -79,14 +79,11 @@ def filter_bank_csp(
     return [BandCovariances(held, order, rate), FilterBankCsp(components)]
 
 
-class FilterBankCsp(TransformerMixin, BaseEstimator):
+class FilterBankCsp(UnnamedFeatures, TransformerMixin, BaseEstimator):
     """From the covariances of several bands to features."""
 
     def __init__(self, components: int = 1) -> None:
         self.components = components
-
-    def output_layout(self, layout: SignalInfo) -> SignalInfo:
-        return replace(layout, feature_names=())
 
     def fit(self, X: Array, y: Array) -> Self:
         self.filters_ = spatial_filters(class_means(X, encode(y)[1]), self.components)

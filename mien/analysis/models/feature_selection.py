@@ -1,6 +1,5 @@
 """One estimator for all of De Lille's ways to select features."""
 
-from dataclasses import replace
 from typing import Annotated, Literal, Self, get_args
 
 import numpy as np
@@ -8,10 +7,12 @@ import pandas as pd
 from pydantic import Field
 from sklearn.base import BaseEstimator, TransformerMixin
 
-from mien.analysis.base.arrays import Array, SignalInfo, is_regression
+from mien.analysis.base.arrays import Array, as_targets
+from mien.analysis.base.chain import UnnamedFeatures
 from mien.analysis.models import feature_scores, forest_scores
-from mien.analysis.models.classifiers import Count, indicators
+from mien.analysis.models.classifiers import Count
 
+__all__ = ["as_targets"]
 Selector = Literal[
     "pearson",
     "mutual_information",
@@ -32,18 +33,14 @@ Selector = Literal[
 SELECTORS: tuple[Selector, ...] = get_args(Selector)
 
 
-def trial_means(X: Array, rows: pd.DataFrame) -> tuple[Array, Array]:
+def trial_means(X: Array, groups: pd.DataFrame) -> tuple[Array, Array]:
     """The mean of each trial's windows, and the position of its first."""
-    _, first, trials, counts = np.unique(rows["trial"], return_index=True, return_inverse=True, return_counts=True)
+    _, first, trials, counts = np.unique(groups["trial"], return_index=True, return_inverse=True, return_counts=True)
     sums = np.add.reduceat(X[np.argsort(trials, kind="stable")], np.cumsum(counts) - counts, dtype=float)
     return sums / counts[:, None], first
 
 
-def as_targets(labels: Array) -> Array:
-    return labels[:, None] if is_regression(labels) else indicators(labels)[1]
-
-
-class Select(TransformerMixin, BaseEstimator):
+class Select(UnnamedFeatures, TransformerMixin, BaseEstimator):
     """Keeps the `keep` features that a method ranks highest on the training trials.
 
     `fisher` keeps all above `threshold` instead. Lasso and the two-step forests may keep fewer. Windows of a trial
@@ -62,13 +59,10 @@ class Select(TransformerMixin, BaseEstimator):
         self.threshold = threshold
         self.random_state = random_state
 
-    def output_layout(self, layout: SignalInfo) -> SignalInfo:
-        return replace(layout, feature_names=())
-
-    def fit(self, X: Array, y: Array, rows: pd.DataFrame | None = None) -> Self:
+    def fit(self, X: Array, y: Array, groups: pd.DataFrame | None = None) -> Self:
         X, y = X.reshape(len(X), -1), np.asarray(y)
-        if rows is not None:
-            X, first = trial_means(X, rows)
+        if groups is not None:
+            X, first = trial_means(X, groups)
             y = y[first]
         self.selected_ = np.array(self._choose(feature_scores.standardised(X), as_targets(y)), int)
         return self

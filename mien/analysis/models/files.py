@@ -11,7 +11,7 @@ import sklearn
 from skops import io as skops
 
 from mien import __version__
-from mien.analysis.models.migration import migrate
+from mien.analysis.models.migration import migrate, name_attributes
 from mien.analysis.models.trained import TrainedModel
 from mien.inputs.errors import InputError, MienError, explain
 from mien.inputs.names import listing
@@ -39,6 +39,8 @@ def load_model(path: str | Path) -> TrainedModel:
             cause = f"it was saved by mien {content['mien']}, in a format that mien {__version__} does not know"
             raise InputError(explain(cause, file=path, fix=f"update mien, or {_AGAIN}"))
         model = TrainedModel(**content["model"])
+        if content["format"] == 1:
+            name_attributes(model.chain)
         if not model.outputs or not model.rate > 0:
             raise ValueError("it decides nothing")
     except (InputError, OSError):
@@ -54,11 +56,11 @@ def load_model(path: str | Path) -> TrainedModel:
 
 
 def _find(path: Path) -> Path:
-    found = sorted(path.glob("*.skops")) if path.is_dir() else [path] * path.exists()
+    found = sorted(path.glob("*.skops")) if path.is_dir() else [path]
     if len(found) > 1:
         cause = f"it holds several models: {listing(one.name for one in found)}"
         raise InputError(explain(cause, file=path, fix="name one of them"))
-    if not found:
+    if not found or not found[0].exists():
         raise InputError(explain("there is no model there", file=path, fix=_AGAIN.replace(" again", "")))
     return found[0]
 

@@ -10,17 +10,17 @@ from scipy.ndimage import uniform_filter1d
 from scipy.stats import rankdata
 from sklearn.base import BaseEstimator, ClassifierMixin
 
-from mien.analysis.base.arrays import Array
+from mien.analysis.base.arrays import Array, one_hot
 from mien.analysis.epochs.splits import Fold, inner_folds
 from mien.analysis.epochs.trials import separate_trials
-from mien.analysis.models.classifiers import Fisher, fisher_lines, indicators, principal_axes
+from mien.analysis.models.classifiers import Fisher, fisher_lines, principal_axes
 
 Components = Annotated[int, Field(ge=1, le=200)]
 
 
 def log_odds(X: Array, labels: Array, folds: Sequence[Fold], most: int) -> Array:
     """For the folds' test rows, by every signal and count of components: (signals, most, tested rows, classes)."""
-    targets, parts = indicators(labels)[1], []
+    targets, parts = one_hot(labels), []
     for fold in folds:
         odds = np.full((X.shape[1], most, len(fold.test), targets.shape[1]), -np.inf)
         met = np.flatnonzero(np.ptp(targets[fold.train], axis=0))
@@ -45,17 +45,17 @@ class FisherSearch(ClassifierMixin, BaseEstimator):
         self.components = components
         self.channel_names = channel_names
 
-    def fit(self, X: Array, y: Array, rows: pd.DataFrame | None = None) -> Self:
+    def fit(self, X: Array, y: Array, groups: pd.DataFrame | None = None) -> Self:
         y = np.asarray(y)
-        folds = inner_folds(separate_trials(len(X)) if rows is None else rows, y)
-        self.classes_, targets = indicators(y)
+        folds = inner_folds(separate_trials(len(X)) if groups is None else groups, y)
+        self.classes_, targets = np.unique(y), one_hot(y)
         truth = targets[np.concatenate([fold.test for fold in folds])]
         ranks = rankdata(log_odds(X, y, folds, self.components), axis=2)  # a class's mean rank gives its ROC area
         scores = uniform_filter1d(np.tensordot(ranks, truth / np.maximum(truth.sum(axis=0), 1)), 5, mode="nearest")
         signal, count = np.unravel_index(np.round(scores, 9).argmax(), scores.shape)
         self.signal_, self.model_ = int(signal), Fisher(int(count) + 1).fit(X[:, signal], y)
         name = self.channel_names[signal] if self.channel_names else f"signal {signal + 1}"
-        self.chosen_ = f"{name}, {count + 1} component{'s' * bool(count)}"
+        self.chosen_ = f"{name}, {count + 1} components" if count else f"{name}, 1 component"
         return self
 
     def decision_function(self, X: Array) -> Any:

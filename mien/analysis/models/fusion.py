@@ -11,15 +11,15 @@ import pandas as pd
 from scipy.optimize import nnls
 from sklearn.base import BaseEstimator, clone, is_classifier, is_regressor
 
-from mien.analysis.base.arrays import Array, SignalInfo, is_regression
-from mien.analysis.base.chain import Chain, Stateless, is_stateless, leaves
+from mien.analysis.base.arrays import Array, SignalInfo, as_records, as_targets, is_regression, one_hot
+from mien.analysis.base.chain import Chain, Stateless, Unlabelled, is_stateless, leaves
 from mien.analysis.epochs.face_film import Frames, count_losses, trial_faces
-from mien.analysis.epochs.sources import Input, signals
+from mien.analysis.epochs.inputs import Input
+from mien.analysis.epochs.sources import signals
 from mien.analysis.epochs.splits import inner_folds
 from mien.analysis.epochs.trials import Trials, separate_trials
 from mien.analysis.measures.hog import Hog
 from mien.analysis.models.build import Branches, build_chain
-from mien.analysis.models.feature_selection import as_targets
 from mien.analysis.reading.load import Session
 from mien.analysis.recipes.schema import EpochSettings
 from mien.inputs.errors import InputError, explain
@@ -48,10 +48,10 @@ def signals_and_faces(given: Input, settings: EpochSettings, *, frames: Frames =
     else:
         why = "It has no film" if all(own is None for own in found) else "No face was found in its film"
         recording = replace(recording, warnings=(*recording.warnings, f"{why}, so only its signals were used."))
-    moments = np.array(
+    both = np.array(
         [MultimodalTrial(data, trials.layout, own or ()) for data, own in zip(trials.data, found, strict=True)]
     )
-    return replace(trials, data=moments, recordings=(recording,)).take(kept)
+    return replace(trials, data=both, recordings=(recording,)).take(kept)
 
 
 def fuse(
@@ -85,30 +85,27 @@ class Describe(Stateless):
         self.branches = branches
         self.layout = layout
 
-    def transform(self, X: Array, rows: pd.DataFrame | None = None) -> Array:
-        moments, parts = X.tolist() if X.dtype == object else [], {}
-        data = self._signals(moments) if moments else X
+    def transform(self, X: Array, groups: pd.DataFrame | None = None) -> Array:
+        trials, parts = X.tolist() if X.dtype == object else [], {}
+        data = self._signals(trials) if trials else X
         for name, chain in (self.branches or {}).items():
             if not isinstance(next(leaves(chain), None), Hog):
-                parts[name] = chain.transform(data, rows)
-            elif any(moment.faces for moment in moments):
-                own = [chain.transform(np.array(one.faces)).mean(axis=0) if one.faces else None for one in moments]
+                parts[name] = chain.transform(data, groups)
+            elif any(trial.faces for trial in trials):
+                own = [chain.transform(np.array(one.faces)).mean(axis=0) if one.faces else None for one in trials]
                 absent = next(values for values in own if values is not None) * np.nan
                 parts[name] = np.array([absent if values is None else values for values in own])
         if not parts:
             raise InputError(explain("the recording has nothing that `fuse` can use", fix="check its branches"))
-        records = np.empty(len(X), [(name, values.dtype, values.shape[1:]) for name, values in parts.items()])
-        for name, values in parts.items():
-            records[name] = values
-        return records
+        return as_records(parts)
 
-    def _signals(self, moments: Sequence[MultimodalTrial]) -> Array:
+    def _signals(self, trials: Sequence[MultimodalTrial]) -> Array:
         """On the first recording's channels. One that is bad in another is there the mean of those of its type."""
         assert self.layout
-        samples, stacked = min(moment.signals.shape[-1] for moment in moments), []
+        samples, stacked = min(trial.signals.shape[-1] for trial in trials), []
         wanted = list(zip(self.layout.channel_names, self.layout.channel_types, strict=True))
-        for moment in moments:
-            own, data = moment.layout, moment.signals[:, :samples]
+        for trial in trials:
+            own, data = trial.layout, trial.signals[:, :samples]
             if round(own.rate) != round(self.layout.rate) or not {*self.layout.channel_types} <= {*own.channel_types}:
                 cause = "the recordings differ in their rates or in their kinds of channel"
                 raise InputError(explain(cause, fix="analyse them one by one"))
@@ -125,8 +122,8 @@ class Vote(BaseEstimator):
     def __init__(self, branches: Mapping[str, Chain] | None = None) -> None:
         self.branches = branches
 
-    def fit(self, X: Array, y: Array, rows: pd.DataFrame | None = None) -> Self:
-        y, rows = np.asarray(y), separate_trials(len(X)) if rows is None else rows
+    def fit(self, X: Array, y: Array, groups: pd.DataFrame | None = None, unlabelled: Unlabelled | None = None) -> Self:
+        y, groups = np.asarray(y), separate_trials(len(X)) if groups is None else groups
         self.classes_ = np.empty(0) if is_regression(y) else np.unique(y)
         for name, chain in (self.branches or {}).items():
             if (is_classifier if is_regression(y) else is_regressor)(chain.steps[-1]):
@@ -134,47 +131,48 @@ class Vote(BaseEstimator):
                 raise InputError(explain(f"the model of the branch {name} does not fit the kind of labels", fix=fix))
         targets = as_targets(y)
         self.mean_ = targets.mean(axis=0)
-        self.experts_ = self._trained(X, y, rows)
+        self.experts_ = self._trained(X, y, groups, unlabelled)
         self.weights_ = np.ones(len(self.experts_))
         if len(self.experts_) > 1:
             held_out = np.zeros((len(self.experts_), *targets.shape))
-            for fold in inner_folds(rows, y):
-                experts = self._trained(X[fold.train], y[fold.train], rows.iloc[fold.train])
-                held_out[:, fold.test] = self._evidence(experts, X[fold.test], rows.iloc[fold.test])
+            for fold in inner_folds(groups, y):
+                experts = self._trained(
+                    X[fold.train], y[fold.train], groups.iloc[fold.train], fold.unlabelled(X, groups)
+                )
+                held_out[:, fold.test] = self._evidence(experts, X[fold.test], groups.iloc[fold.test])
             weights = nnls(held_out.reshape(len(held_out), -1).T, (targets - self.mean_).ravel())[0]
             self.weights_ = weights if weights.any() else self.weights_ / len(self.weights_)
         return self
 
-    def _trained(self, X: Array, y: Array, rows: pd.DataFrame) -> dict[str, Chain]:
+    def _trained(self, X: Array, y: Array, groups: pd.DataFrame, new: Unlabelled | None) -> dict[str, Chain]:
         experts = {}
         for name, chain in (self.branches or {}).items():
             has = present(X[name]) if name in (X.dtype.names or ()) else np.zeros(len(X), bool)
             if has.sum() > 2 and {*self.classes_} <= {*y[has]}:
-                experts[name] = clone(chain).fit(X[name][has], y[has], rows[has])
+                own = Unlabelled(new.data[name], new.groups) if new and present(new.data[name]).all() else None
+                experts[name] = clone(chain).fit(X[name][has], y[has], groups[has], own)
         return experts
 
-    def _evidence(self, experts: Mapping[str, Chain], X: Array, rows: pd.DataFrame | None) -> Array:
+    def _evidence(self, experts: Mapping[str, Chain], X: Array, groups: pd.DataFrame | None) -> Array:
         """(branches, rows, classes), centred so that 0 is no opinion."""
         class_scores = np.zeros((len(self.experts_), len(X), len(self.mean_)))
         for own, name in zip(class_scores, self.experts_, strict=True):
             if name in experts and name in (X.dtype.names or ()) and (has := present(X[name])).any():
-                own[has] = self._opinion(experts[name], X[name][has], None if rows is None else rows[has])
+                own[has] = self._opinion(experts[name], X[name][has], None if groups is None else groups[has])
         return class_scores
 
-    def _opinion(self, expert: Chain, X: Array, rows: pd.DataFrame | None) -> Array:
+    def _opinion(self, expert: Chain, X: Array, groups: pd.DataFrame | None) -> Array:
         if not len(self.classes_):
-            return np.asarray(expert.predict(X, rows)[:, None] - self.mean_)
-        values = expert.finish("predict_proba", X, rows)
-        if values is None and (values := expert.finish("decision_function", X, rows)) is None:
-            values = (expert.predict(X, rows)[:, None] == self.classes_).astype(float)
-        values = np.column_stack([-values, values]) if values.ndim == 1 else values
+            return np.asarray(expert.predict(X, groups)[:, None] - self.mean_)
+        if (values := expert.class_scores(X, groups)) is None:
+            values = one_hot(expert.predict(X, groups), self.classes_)
         return np.asarray(values - values.mean(axis=1, keepdims=True))
 
-    def decision_function(self, X: Array, rows: pd.DataFrame | None = None) -> Array:
-        return np.tensordot(self.weights_, self._evidence(self.experts_, X, rows), 1)
+    def decision_function(self, X: Array, groups: pd.DataFrame | None = None) -> Array:
+        return np.tensordot(self.weights_, self._evidence(self.experts_, X, groups), 1)
 
-    def predict(self, X: Array, rows: pd.DataFrame | None = None) -> Array:
-        votes = self.decision_function(X, rows)
+    def predict(self, X: Array, groups: pd.DataFrame | None = None) -> Array:
+        votes = self.decision_function(X, groups)
         return np.asarray(self.classes_[votes.argmax(axis=1)] if len(self.classes_) else votes[:, 0] + self.mean_)
 
 

@@ -1,5 +1,7 @@
 """Logistic regression that can also be trained on many labellings at once, as a permutation test needs."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import Annotated, Self
 
 import numpy as np
@@ -9,7 +11,8 @@ from scipy.special import softmax
 from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.linear_model import LogisticRegression
 
-from mien.analysis.base.arrays import Array
+from mien.analysis.base.arrays import Array, one_hot
+from mien.analysis.base.chain import Unlabelled
 from mien.analysis.epochs.splits import LEVELS
 from mien.analysis.epochs.trials import group_numbers
 from mien.analysis.models.adaptation import new_sessions, surest_guesses
@@ -22,12 +25,19 @@ SELF_TRAINED = (
 _AT_ONCE, _MOST_ROUNDS, _SETTLED = 200, 1000, 1e-4
 _SMALL_SESSION = 6
 
+Solver = Callable[[Array, Array], Array]
+"""From one-hot targets, (n_classes, n_rows, n_labellings), and the rows' weights to probabilities laid out alike."""
+
 
 class Logistic(ClassifierMixin, BaseEstimator):
     """Multinomial logistic regression, with the classes weighted equally. A lower `c` penalises more.
 
-    With `equal_sessions` each session counts the same, so that a few calibration trials are not outvoted.
-    `self_training` is how often it trains again with its surest guesses about a new session as labels.
+    Parameters
+    ----------
+    equal_sessions : bool
+        Each session counts the same, so that a few calibration trials are not outvoted.
+    self_training : int
+        How often it trains again, with its surest guesses about a held-out session's `unlabelled` trials as labels.
     """
 
     def __init__(
@@ -37,37 +47,23 @@ class Logistic(ClassifierMixin, BaseEstimator):
         self.equal_sessions = equal_sessions
         self.self_training = self_training
 
-    def _weights(self, targets: Array, rows: pd.DataFrame | None) -> Array:
-        """(rows, labellings), for one-hot `targets` of the shape (classes, rows, labellings). No label, no weight."""
-        labelled = targets.sum(axis=0)
-        if self.equal_sessions and rows is not None:
-            sessions = group_numbers(rows, LEVELS["session"])
-            sizes = np.eye(sessions.max() + 1)[sessions].T @ labelled
-            targets = targets / np.maximum(sizes, _SMALL_SESSION)[sessions]
-        totals = targets.sum(axis=1, keepdims=True)
-        weights = np.sum(targets / np.where(totals > 0, totals, 1), axis=0)
-        return np.asarray(weights * labelled.sum(axis=0) / weights.sum(axis=0))
+    def fit(self, X: Array, y: Array, groups: pd.DataFrame | None = None, unlabelled: Unlabelled | None = None) -> Self:
+        self.classes_ = np.unique(y)
+        seen, groups, sessions = self._with_new_sessions(X, y, groups, unlabelled)
 
-    def fit(self, X: Array, y: Array, rows: pd.DataFrame | None = None) -> Self:
-        self.classes_, codes = np.unique(y, return_inverse=True)
-        weights = self._weights(np.eye(len(self.classes_))[codes[None]].T, rows)[:, 0]
-        fitted = LogisticRegression(C=self.c, max_iter=1000).fit(X, y, weights)
-        self.coef_, self.intercept_ = fitted.coef_, fitted.intercept_  # applied here, as live decisions cannot wait
-        self.taught_itself_ = False
+        def solve(targets: Array, weights: Array) -> Array:
+            used = weights[:, 0] > 0
+            fitted = LogisticRegression(C=self.c, max_iter=1000)
+            fitted.fit(seen[used], targets[:, used, 0].argmax(axis=0), weights[used, 0])
+            self.coef_, self.intercept_ = fitted.coef_, fitted.intercept_  # applied here, as live decisions cannot wait
+            return self.predict_proba(seen).T[..., None]
+
+        self._train(solve, one_hot(np.asarray(y)[None], self.classes_).T, len(seen), groups, sessions)
+        self.taught_itself_ = bool(sessions)
         return self
 
-    def self_train(self, X: Array, y: Array, rows: pd.DataFrame, test: Array, test_rows: pd.DataFrame) -> None:
-        """Go on from `fit(X, y, rows)` with the new sessions among `test`, whose labels it is never given."""
-        sessions = new_sessions(rows, y, test_rows)
-        for _ in range(self.self_training if sessions else 0):
-            codes, sure = np.nonzero(surest_guesses(self.predict_proba(test).T[..., None], sessions)[..., 0])
-            self.fit(
-                np.vstack([X, test[sure]]), np.r_[y, self.classes_[codes]], pd.concat([rows, test_rows.iloc[sure]])
-            )
-            self.taught_itself_ = True
-
-    def notes(self, rows: pd.DataFrame) -> list[str]:
-        return [SELF_TRAINED] * self.taught_itself_
+    def notes(self) -> list[str]:
+        return [SELF_TRAINED] if self.taught_itself_ else []
 
     def predict_proba(self, X: Array) -> Array:
         scores = X @ self.coef_.T + self.intercept_
@@ -77,32 +73,57 @@ class Logistic(ClassifierMixin, BaseEstimator):
         return np.asarray(self.classes_[self.predict_proba(X).argmax(axis=1)])
 
     def predict_shuffled(
-        self, X: Array, shuffles: Array, rows: pd.DataFrame, test: Array, test_rows: pd.DataFrame
+        self, X: Array, shuffles: Array, groups: pd.DataFrame, unlabelled: Unlabelled | None, test: Array
     ) -> Array:
-        """What `fit`, `teach_itself` and `predict(test)` give for each row of `shuffles`, many times sooner."""
-        classes, codes = np.unique(shuffles, return_inverse=True)
+        """What `fit` and `predict(test)` give for each row of `shuffles`, (n_labellings, n_rows), many times sooner."""
+        classes = np.unique(shuffles)
         # No shuffle changes which classes a session holds.
-        sessions = new_sessions(rows, shuffles[0], test_rows) if self.self_training else []
-        seen = np.vstack([X, test]) if sessions else X
-        codes, mean = codes.reshape(shuffles.shape), seen.mean(axis=0)
+        seen, seen_groups, sessions = self._with_new_sessions(X, shuffles[0], groups, unlabelled)
+        mean = seen.mean(axis=0)
         axes = np.linalg.svd(seen - mean, full_matrices=False)[2]
         seen, test = (np.column_stack([(part - mean) @ axes.T, np.ones(len(part))]) for part in (seen, test))
-        seen_rows = pd.concat([rows, test_rows]) if sessions else rows
         # With two classes scikit-learn penalises one vector, which is the difference of the two that are fitted here.
         penalty = np.append(np.full(len(axes), (2 if len(classes) == 2 else 1) / self.c), 0)
-        guesses = []
-        for first in range(0, len(codes), _AT_ONCE):
-            known = np.eye(len(classes))[codes[first : first + _AT_ONCE]].T
-            targets = np.pad(known, [(0, 0), (0, len(seen) - len(X)), (0, 0)])
-            scores = _scores(seen, penalty, targets, self._weights(targets, seen_rows), test)
-            for _ in range(self.self_training if sessions else 0):
-                targets[:, len(X) :] = surest_guesses(softmax(scores, axis=0), sessions)
-                scores = _scores(seen, penalty, targets, self._weights(targets, seen_rows), test)
-            guesses.append(scores.argmax(axis=0).T)
+        solve, guesses = partial(_probabilities, seen, np.vstack([seen, test]), penalty), []
+        for first in range(0, len(shuffles), _AT_ONCE):
+            known = one_hot(shuffles[first : first + _AT_ONCE], classes).T
+            shares = self._train(solve, known, len(seen), seen_groups, sessions)
+            guesses.append(shares[:, len(seen) :].argmax(axis=0).T)
         return np.asarray(classes[np.vstack(guesses)])
 
+    def _with_new_sessions(
+        self, X: Array, y: Array, groups: pd.DataFrame | None, unlabelled: Unlabelled | None
+    ) -> tuple[Array, pd.DataFrame | None, list[Array]]:
+        """The rows to learn from, their groups, and the positions among them of each session to self-train on."""
+        sessions = new_sessions(groups, y, unlabelled) if self.self_training else []
+        if not (sessions and unlabelled):
+            return X, groups, []
+        sessions = [len(X) + positions for positions in sessions]
+        return np.vstack([X, unlabelled.data]), pd.concat([groups, unlabelled.groups]), sessions
 
-def _scores(train: Array, penalty: Array, targets: Array, weights: Array, test: Array) -> Array:
+    def _train(
+        self, solve: Solver, known: Array, count: int, groups: pd.DataFrame | None, sessions: list[Array]
+    ) -> Array:
+        """Solve for the `known` labels of the first of `count` rows, and again with guesses about the others."""
+        known = np.pad(known, [(0, 0), (0, count - known.shape[1]), (0, 0)])
+        shares = solve(known, self._weights(known, groups))
+        for _ in range(self.self_training if sessions else 0):
+            targets = known + surest_guesses(shares[:, :count], sessions)
+            shares = solve(targets, self._weights(targets, groups))
+        return shares
+
+    def _weights(self, targets: Array, groups: pd.DataFrame | None) -> Array:
+        """Shape (n_rows, n_labellings). A row with no label has no weight."""
+        labelled = targets.sum(axis=0)
+        if self.equal_sessions and groups is not None:
+            sessions = group_numbers(groups, LEVELS["session"])
+            targets = targets / np.maximum(one_hot(sessions).T @ labelled, _SMALL_SESSION)[sessions]
+        totals = targets.sum(axis=1, keepdims=True)
+        weights = np.sum(targets / np.where(totals > 0, totals, 1), axis=0)
+        return np.asarray(weights * labelled.sum(axis=0) / weights.sum(axis=0))
+
+
+def _probabilities(train: Array, test: Array, penalty: Array, targets: Array, weights: Array) -> Array:
     """Nesterov's method. `train` has orthogonal columns, so Böhning's bound on the curvature gives each a step."""
     step = 1 / (weights.max() / 2 * np.sum(train**2, axis=0) + penalty)
     absent = np.where(targets.any(axis=1, keepdims=True), 0, -np.inf)
@@ -121,4 +142,4 @@ def _scores(train: Array, penalty: Array, targets: Array, weights: Array, test: 
         coefficients, ahead = moved, moved + since_restart / (since_restart + 3) * (moved - coefficients)
         if np.sum(step * gradient**2, axis=(0, 1)).max() < _SETTLED**2 * len(train):
             break
-    return np.asarray(test @ coefficients + absent)
+    return np.asarray(softmax(test @ coefficients + absent, axis=0))

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import stats
 
-from mien.analysis.base.arrays import Array, is_regression
+from mien.analysis.base.arrays import Array, is_regression, one_hot
 
 
 def score(truth: Array, predicted: Array) -> float:
@@ -30,7 +30,7 @@ def scores(truths: Array, predicted: Array) -> Array:
 
 def confusion(truth: Array, predicted: Array, classes: Array) -> Array:
     """Counts, with a row for each true class and a column for each predicted one."""
-    return np.asarray((truth[:, None] == classes).T.astype(int) @ (predicted[:, None] == classes).astype(int))
+    return np.asarray(one_hot(truth, classes).T @ one_hot(predicted, classes), int)
 
 
 def interval(truth: Array, predicted: Array, trials: Array, groups: Array) -> tuple[float, float]:

@@ -5,62 +5,44 @@ import json
 import zipfile
 from typing import Any
 
+from mien.analysis.base.chain import Chain, leaves
+from mien.analysis.models.tangent_space import Centre, Tangent
+
 _PACKAGE = "mien.analysis."
 _SCHEMA = "schema.json"
 
-# Where each class of format 1 was, and where it is.
+# Where each module of format 1 was, and where its classes are.
 _MOVED = {
-    "emotion.alpha_beta.AlphaBeta": "measures.alpha_beta.AlphaBeta",
+    "emotion.alpha_beta": "measures.alpha_beta",
+    "emotion.body": "measures.peripheral",
+    "emotion.divergence": "models.cluster_svm",
+    "emotion.faces": "measures.hog",
+    "emotion.fusion": "models.fusion",
+    "emotion.models": "models.classifiers",
+    "emotion.selection": "models.feature_selection",
+    "emotion.smoothing": "measures.smoothing",
+    "emotion.spectra": "measures.band_features",
+    "emotion.wavelets": "measures.wavelets",
+    "pipeline.chain": "base.chain",
+    "pipeline.choice": "models.search",
+    "steps.band_covariance": "measures.covariance",
+    "steps.csp": "models.csp",
+    "steps.facial": "measures.spectra_and_gaze",
+    "steps.learners": "models.standard",
+    "steps.logistic": "models.logistic",
+    "steps.naming": "cleaning.channels",
+    "steps.onset": "measures.emg_onset",
+    "steps.pairwise": "models.pairwise_lda",
+    "steps.power": "measures.band_power",
+    "steps.riemann": "models.tangent_space",
+    "steps.signals": "cleaning.filters",
+    "steps.two_stage": "models.two_stage_svm",
+    "sweeps.choosing": "models.sweep_search",
+}
+_EXCEPTIONS = {
     "emotion.alpha_beta.FisherSearch": "models.fisher_search.FisherSearch",
-    "emotion.alpha_beta.Forehead": "measures.alpha_beta.Forehead",
-    "emotion.body.HeartRate": "measures.peripheral.HeartRate",
-    "emotion.body.Statistics": "measures.peripheral.Statistics",
-    "emotion.body._Named": "measures.peripheral._Named",
-    "emotion.divergence.ClusterSvm": "models.cluster_svm.ClusterSvm",
-    "emotion.faces.Hog": "measures.hog.Hog",
     "emotion.faces.PcaLda": "models.pca_lda.PcaLda",
-    "emotion.fusion.Describe": "models.fusion.Describe",
-    "emotion.fusion.Vote": "models.fusion.Vote",
-    "emotion.models.Fisher": "models.classifiers.Fisher",
-    "emotion.models.Gelm": "models.classifiers.Gelm",
-    "emotion.models.NaiveBayes": "models.classifiers.NaiveBayes",
-    "emotion.models.Neighbours": "models.classifiers.Neighbours",
-    "emotion.models._Scoring": "models.classifiers._Scoring",
-    "emotion.selection.Select": "models.feature_selection.Select",
-    "emotion.smoothing.LinearDynamicSystem": "measures.smoothing.LinearDynamicSystem",
-    "emotion.spectra.BandFeatures": "measures.band_features.BandFeatures",
-    "emotion.wavelets.FftPower": "measures.wavelets.FftPower",
-    "emotion.wavelets.TimeMean": "measures.wavelets.TimeMean",
-    "emotion.wavelets.WaveletFeatures": "measures.wavelets.WaveletFeatures",
-    "pipeline.chain.Chain": "base.chain.Chain",
-    "pipeline.chain.Union": "base.chain.Union",
-    "pipeline.choice.Choice": "models.search.Choice",
-    "steps.band_covariance.BandCovariances": "measures.covariance.BandCovariances",
-    "steps.band_covariance.Covariances": "measures.covariance.Covariances",
-    "steps.csp.FilterBankCsp": "models.csp.FilterBankCsp",
-    "steps.csp.PairwiseCspLda": "models.csp.PairwiseCspLda",
-    "steps.facial.GazeSteps": "measures.spectra_and_gaze.GazeSteps",
-    "steps.facial.LogDensity": "measures.spectra_and_gaze.LogDensity",
-    "steps.facial.LogPowerRatio": "measures.spectra_and_gaze.LogPowerRatio",
-    "steps.learners.EqualPriorLda": "models.standard.EqualPriorLda",
-    "steps.learners.PrincipalComponents": "models.standard.PrincipalComponents",
-    "steps.learners.Standardize": "models.standard.Standardize",
-    "steps.logistic.Logistic": "models.logistic.Logistic",
-    "steps.naming.AssumeChannels": "cleaning.channels.AssumeChannels",
-    "steps.onset.EmgOnset": "measures.emg_onset.EmgOnset",
-    "steps.pairwise.PairwiseLda": "models.pairwise_lda.PairwiseLda",
-    "steps.power.LogBandPower": "measures.band_power.LogBandPower",
-    "steps.power.LogVariance": "measures.band_power.LogVariance",
     "steps.riemann.Moments": "models.tangent_space.BandCovariance",
-    "steps.riemann.Tangent": "models.tangent_space.Tangent",
-    "steps.signals.BandPass": "cleaning.filters.BandPass",
-    "steps.signals.CommonAverage": "cleaning.filters.CommonAverage",
-    "steps.signals.Crop": "cleaning.filters.Crop",
-    "steps.signals.Detrend": "cleaning.filters.Detrend",
-    "steps.signals.Pick": "cleaning.filters.Pick",
-    "steps.two_stage.TwoStageSvm": "models.two_stage_svm.TwoStageSvm",
-    "sweeps.choosing.BestBandCspLda": "models.sweep_search.BestBandCspLda",
-    "sweeps.choosing.BestPairLda": "models.sweep_search.BestPairLda",
 }
 
 
@@ -77,9 +59,19 @@ def migrate(data: bytes) -> bytes:
 
 
 def _rename_class(node: dict[str, Any]) -> dict[str, Any]:
-    path = f"{node.get('__module__')}.{node.get('__class__')}"
-    moved = _MOVED.get(path.removeprefix(_PACKAGE))
-    if moved is None or not path.startswith(_PACKAGE):
+    path, name = str(node.get("__module__")), node.get("__class__")
+    module = path.removeprefix(_PACKAGE)
+    if module == path or module not in _MOVED:
         return node
-    module, _, name = moved.rpartition(".")
+    module, _, name = _EXCEPTIONS.get(f"{module}.{name}", f"{_MOVED[module]}.{name}").rpartition(".")
     return node | {"__module__": _PACKAGE + module, "__class__": name}
+
+
+def name_attributes(chain: Chain) -> None:
+    """Format 1 kept each session's centre as a dict of arrays."""
+    for step in leaves(chain):
+        if isinstance(step, Tangent):
+            for session, arrays in step.centres_.items():
+                step.centres_[session] = Centre(step.high_bands)
+                for name, values in dict(arrays).items():
+                    setattr(step.centres_[session], f"{name}_", values)

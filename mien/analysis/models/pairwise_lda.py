@@ -11,7 +11,7 @@ import numpy as np
 from scipy.special import expit
 from sklearn.base import BaseEstimator, ClassifierMixin
 
-from mien.analysis.base.arrays import Array, is_regression
+from mien.analysis.base.arrays import Array, is_regression, one_hot
 from mien.inputs.errors import InputError, explain
 
 _RIDGE = 1e-10  # keeps a constant or repeated feature from making the covariance singular
@@ -62,8 +62,8 @@ def pair_probabilities(features: Array, weights: Array, offsets: Array) -> Array
 def votes(chances: Array, competing: Array) -> Array:
     """Summed probabilities, (..., rows, classes), from the pairs in which both classes are `competing`."""
     pairs = pairs_of(len(competing))
-    first, second = np.eye(len(competing))[pairs.T] * competing[pairs].all(axis=1, keepdims=True)
-    return np.asarray(chances.swapaxes(-1, -2) @ (first - second) + second.sum(axis=0) - ~competing)
+    first, second = np.where(competing[pairs].all(axis=1, keepdims=True), one_hot(pairs.T), 0)
+    return np.where(competing, chances.swapaxes(-1, -2) @ (first - second) + second.sum(axis=0), -1)
 
 
 class PairwiseLda(ClassifierMixin, BaseEstimator):

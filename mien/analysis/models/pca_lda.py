@@ -1,17 +1,17 @@
 """PCA and then LDA, as a reduction of features (Candra 2017, section 3.3)."""
 
-from dataclasses import replace
 from typing import Self
 
 import numpy as np
 from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 
-from mien.analysis.base.arrays import Array, SignalInfo
+from mien.analysis.base.arrays import Array
+from mien.analysis.base.chain import UnnamedFeatures
 from mien.analysis.models.classifiers import Count, principal_axes
 
 
-class PcaLda(TransformerMixin, BaseEstimator):
+class PcaLda(UnnamedFeatures, TransformerMixin, BaseEstimator):
     """PCA and then LDA, which leaves one dimension fewer than there are classes. Of E-HOG it makes RED E-HOG.
 
     There are at most half as many `components` as training rows, since LDA would otherwise fit their noise.
@@ -19,9 +19,6 @@ class PcaLda(TransformerMixin, BaseEstimator):
 
     def __init__(self, components: Count = 100) -> None:
         self.components = components
-
-    def output_layout(self, layout: SignalInfo) -> SignalInfo:
-        return replace(layout, feature_names=())
 
     def fit(self, X: Array, y: Array) -> Self:
         X = X.reshape(len(X), -1).astype(float)

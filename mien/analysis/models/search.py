@@ -10,7 +10,7 @@ import pandas as pd
 from sklearn.base import clone
 
 from mien.analysis.base.arrays import Array
-from mien.analysis.base.chain import Chain, is_stateless
+from mien.analysis.base.chain import Chain, Unlabelled, is_stateless
 from mien.analysis.epochs.splits import Fold, inner_folds
 from mien.analysis.models.metrics import score
 
@@ -24,22 +24,24 @@ class Choice(Chain):
         self.candidates = candidates
         self.names = names
 
-    def fit(self, X: Array, y: Array | None = None, rows: pd.DataFrame | None = None) -> Self:
-        assert y is not None and rows is not None
-        folds = inner_folds(rows, y)
-        best = int(np.argmax([_cross_validate(candidate, X, y, rows, folds) for candidate in self.candidates]))
+    def fit(
+        self, X: Array, y: Array | None = None, groups: pd.DataFrame | None = None, unlabelled: Unlabelled | None = None
+    ) -> Self:
+        assert y is not None and groups is not None
+        folds = inner_folds(groups, y)
+        best = int(np.argmax([_cross_validate(candidate, X, y, groups, folds) for candidate in self.candidates]))
         self.chosen_ = self.names[best]
-        self.steps: Sequence[Any] = [clone(self.candidates[best]).fit(X, y, rows)]
+        self.steps: Sequence[Any] = [clone(self.candidates[best]).fit(X, y, groups, unlabelled)]
         return self
 
 
-def _cross_validate(candidate: Chain, X: Array, y: Array, rows: pd.DataFrame, folds: Sequence[Fold]) -> float:
+def _cross_validate(candidate: Chain, X: Array, y: Array, groups: pd.DataFrame, folds: Sequence[Fold]) -> float:
     once, fitted = candidate.cut(is_stateless)
-    X = once.transform(X, rows)
+    X = once.transform(X, groups)
     predicted = [
         clone(fitted)
-        .fit(X[fold.train], y[fold.train], rows.iloc[fold.train])
-        .predict(X[fold.test], rows.iloc[fold.test])
+        .fit(X[fold.train], y[fold.train], groups.iloc[fold.train], fold.unlabelled(X, groups))
+        .predict(X[fold.test], groups.iloc[fold.test])
         for fold in folds
     ]
     return score(np.concatenate([y[fold.test] for fold in folds]), np.concatenate(predicted))

@@ -1,6 +1,5 @@
 """Steps that learn from features of the shape (trials, features): scikit-learn's, with their options named."""
 
-from dataclasses import replace
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
@@ -11,7 +10,8 @@ from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.linear_model import RidgeCV
 from sklearn.svm import SVC
 
-from mien.analysis.base.arrays import Array, SignalInfo
+from mien.analysis.base.arrays import Array
+from mien.analysis.base.chain import UnnamedFeatures
 
 Positive = Annotated[float, Field(gt=0)]
 
@@ -34,7 +34,7 @@ class Standardize(TransformerMixin, BaseEstimator):
         return np.asarray((X.reshape(len(X), -1) - self.mean_) * self.factor_)
 
 
-class PrincipalComponents(TransformerMixin, BaseEstimator):
+class PrincipalComponents(UnnamedFeatures, TransformerMixin, BaseEstimator):
     """The first principal components, or as many as the training trials allow."""
 
     unsupervised = True
@@ -42,9 +42,6 @@ class PrincipalComponents(TransformerMixin, BaseEstimator):
     def __init__(self, components: Annotated[int, Field(ge=1)] = 10, random_state: int = 0) -> None:
         self.components = components
         self.random_state = random_state
-
-    def output_layout(self, layout: SignalInfo) -> SignalInfo:
-        return replace(layout, feature_names=())
 
     def fit(self, X: Array, y: Array | None = None) -> Self:
         X = X.reshape(len(X), -1)

@@ -16,13 +16,13 @@ from mien.inputs.errors import InputError, explain
 
 
 def predict_features(features: Array, codes: Array, folds: Sequence[Fold], subsets: Array) -> Array:
-    """From (rows, candidates, features) to classes: (subsets, candidates, the test rows of one fold after another)."""
+    """From (n_rows, n_candidates, n_features) to classes: (n_subsets, n_candidates, n_tested), fold after fold."""
     shared = np.ascontiguousarray(features.transpose(1, 2, 0)).swapaxes(1, 2)[:, None]
     return np.concatenate([_predict(lambda _: shared, codes, fold, subsets) for fold in folds], axis=-1)
 
 
 def predict_components(triangles: Array, codes: Array, folds: Sequence[Fold], subsets: Array) -> Array:
-    """The same for covariances, (rows, candidates, triangle), with CSP fitted in each fold."""
+    """The same for covariances, (n_rows, n_candidates, triangle), with CSP fitted in each fold."""
     triangles = np.ascontiguousarray(triangles)
 
     def features(known: Array) -> Array:

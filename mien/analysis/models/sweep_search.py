@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 from pydantic import Field
 
-from mien.analysis.base.arrays import Array, SignalInfo
+from mien.analysis.base.arrays import Array
 from mien.analysis.cleaning.filters import Hertz
-from mien.analysis.epochs.splits import Fold, inner_folds
-from mien.analysis.epochs.trials import RecordingSummary, make_trials
+from mien.analysis.epochs.splits import inner_folds
+from mien.analysis.epochs.trials import separate_trials
 from mien.analysis.measures.covariance import BandCovariances, all_bands, band_name
 from mien.analysis.models.csp import Order, PairwiseCspLda
 from mien.analysis.models.pairwise_lda import PairwiseLda, encode, pairs_of
@@ -20,7 +20,7 @@ from mien.analysis.models.sweep_predictions import best_candidate, predict_compo
 from mien.inputs.errors import InputError, explain
 
 Width = Annotated[float, Field(gt=0)]
-Predictor = Callable[[Array, Array, Sequence[Fold], Array], Array]
+Predictor = Callable[..., Array]
 
 BANDS_AT_ONCE, PAIRS_AT_ONCE = 9, 124  # what stays in a processor's cache from one split to the next
 _MOST_FEATURES = 300
@@ -34,11 +34,10 @@ def in_pieces(candidates: Array, size: int) -> list[Array]:
     return [candidates[:, at : at + size] for at in range(0, candidates.shape[1], size)]
 
 
-def _choose(predict: Predictor, pieces: Sequence[Array], y: Array, rows: pd.DataFrame | None) -> int:
+def _choose(predict: Predictor, pieces: Sequence[Array], y: Array, groups: pd.DataFrame | None) -> int:
     classes, codes = encode(y)
-    if rows is None:
-        rows = make_trials(codes, pd.DataFrame({"condition": y}), SignalInfo(), RecordingSummary("")).rows
-    folds, everyone = inner_folds(rows, np.asarray(y)), np.ones((1, len(classes)), bool)
+    folds = inner_folds(separate_trials(len(y)) if groups is None else groups, np.asarray(y))
+    everyone = np.ones((1, len(classes)), bool)
     predicted = np.vstack([predict(piece, codes, folds, everyone)[0] for piece in pieces])
     return best_candidate(predicted, np.concatenate([codes[fold.test] for fold in folds]))
 
@@ -50,13 +49,13 @@ class BestPairLda(PairwiseLda):
         self.channel_names = channel_names
         self.feature_names = feature_names
 
-    def fit(self, X: Array, y: Array, rows: pd.DataFrame | None = None) -> Self:
+    def fit(self, X: Array, y: Array, groups: pd.DataFrame | None = None) -> Self:
         X = X.reshape(len(X), -1)
         if not 2 <= (count := X.shape[1]) <= _MOST_FEATURES:
             cause = f"best_pair_lda chooses among 2 to {_MOST_FEATURES} features, but it was given {count}"
             raise InputError(explain(cause, fix="put log_variance of at least two channels before it"))
         pairs = pairs_of(count)
-        best = _choose(predict_features, in_pieces(X[:, pairs], PAIRS_AT_ONCE), y, rows)
+        best = _choose(predict_features, in_pieces(X[:, pairs], PAIRS_AT_ONCE), y, groups)
         numbers = [f"feature {at + 1}" for at in range(count)]
         names = next(own for own in (self.channel_names, self.feature_names, numbers) if len(own) == count)
         self.pair_, self.chosen_ = pairs[best], pair_names(names)[best]
@@ -80,8 +79,8 @@ class BestBandCspLda(PairwiseLda):
     def __init__(self, names: tuple[str, ...] = ()) -> None:
         self.names = names
 
-    def fit(self, X: Array, y: Array, rows: pd.DataFrame | None = None) -> Self:
-        self.band_ = _choose(predict_components, in_pieces(X, BANDS_AT_ONCE), y, rows)
+    def fit(self, X: Array, y: Array, groups: pd.DataFrame | None = None) -> Self:
+        self.band_ = _choose(predict_components, in_pieces(X, BANDS_AT_ONCE), y, groups)
         self.chosen_ = self.names[self.band_]
         self.model_ = PairwiseCspLda().fit(X[:, [self.band_]], y)
         self.classes_ = self.model_.classes_

@@ -85,7 +85,7 @@ class TwoStageSvm(ClassifierMixin, BaseEstimator):
         eyes, expression = self._codes(X)
         return {"eyes": names[eyes], "expression": names[expression]}
 
-    def notes(self, rows: object) -> list[str]:
+    def notes(self) -> list[str]:
         if not self.is_eyes_.any():
             return ["No class matches `eye_classes`, so only the second stage, for expressions, was used."]
         return [f"The first stage, for eye actions, looked for {listing(self.classes_[self.is_eyes_].tolist())}."]

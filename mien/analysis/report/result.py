@@ -1,137 +1,40 @@
-"""What an analysis found."""
+"""What `analyze` returns."""
 
-from __future__ import annotations
-
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-import numpy as np
-import pandas as pd
-
-from mien.analysis.base.arrays import SignalInfo, same_rate
-from mien.analysis.epochs.trials import RecordingSummary
-from mien.analysis.evaluation.as_published import Published
-from mien.analysis.evaluation.cross_validation import CrossValidation, average
-from mien.analysis.models import metrics
-from mien.analysis.recipes.schema import Recipe
 from mien.analysis.report import sentences
-from mien.analysis.report.blocks import Section
+from mien.analysis.report.findings import Findings, Participant
 
-if TYPE_CHECKING:
-    from mien.analysis.models.trained import TrainedModel
-    from mien.analysis.report.signal_summary import SignalSummary
+__all__ = ["Participant", "Result"]
 
 
-@dataclass(frozen=True)
-class Participant:
-    name: str
-    recipe: Recipe
-    """As it was settled for these trials."""
-    recordings: Sequence[RecordingSummary]
-    layout: SignalInfo
-    samples: int
-    """Of one trial, before it is cut into windows."""
-    scored: CrossValidation
-    published: Published | None
-    sections: Mapping[str, Sequence[Section]]
-    """By the name of the study."""
-    warnings: Sequence[str] = ()
-    signal_summary: SignalSummary | None = None
-    model: TrainedModel | None = None
-
-    def samples_at(self, rate: float) -> int:
-        return self.samples if same_rate(self.layout.rate, rate) else int(self.samples * rate / self.layout.rate)
-
-
-@dataclass(frozen=True, repr=False)
-class Result:
-    """Scores are fractions. With several participants they are the mean of each one's own."""
-
-    recipe: Recipe
-    participants: Sequence[Participant]
-    across: CrossValidation | None = None
-    """Each participant tested on a model of the others."""
-    group_sections: Mapping[str, Sequence[Section]] = field(default_factory=dict)
-    omissions: Sequence[str] = ()
-    """What could not be analysed, and why."""
-
-    @cached_property
-    def scored(self) -> CrossValidation:
-        return average([one.scored for one in self.participants])
-
-    @property
-    def balanced_accuracy(self) -> float | None:
-        """None for regression, which has a `correlation`."""
-        return None if self.scored.is_regression else self.scored.score
-
-    @property
-    def correlation(self) -> float | None:
-        return self.scored.score if self.scored.is_regression else None
-
-    @property
-    def interval(self) -> tuple[float, float]:
-        return self.scored.interval
-
-    @property
-    def chance(self) -> float:
-        return self.scored.chance
-
-    @property
-    def p_value(self) -> float | None:
-        return self.scored.p_value
-
-    @property
-    def classes(self) -> list[str]:
-        return self.scored.classes
-
-    @property
-    def split(self) -> str:
-        return self.scored.split
-
-    @property
-    def n_trials(self) -> int:
-        """All that were used, for training or for testing."""
-        return sum(recording.kept for recording in self.recordings)
-
-    @property
-    def predictions(self) -> pd.DataFrame:
-        """The held-out trials, with their `label`, `predicted` and `fold`."""
-        return self.scored.predictions.drop(columns="is_test", errors="ignore")
-
-    @property
-    def confusion(self) -> pd.DataFrame:
-        """Counts, with a row for each true class and a column for each predicted one."""
-        truth, predicted = self.scored.truth, self.scored.predicted
-        classes = np.union1d(truth, predicted) if self.classes else np.array([], float)
-        return pd.DataFrame(metrics.confusion(truth, predicted, classes), pd.Index(classes, name="true"), classes)
-
-    @property
-    def recordings(self) -> list[RecordingSummary]:
-        return [recording for one in self.participants for recording in one.recordings]
-
-    @property
-    def simulated(self) -> bool:
-        return any(recording.simulated for recording in self.recordings)
-
-    @property
-    def published(self) -> Published | None:
-        figures = [one.published for one in self.participants if one.published]
-        return Published(float(np.mean([one.accuracy for one in figures])), figures[0].procedure) if figures else None
+class Result(Findings):
+    """What an analysis found. Scores are fractions; with several participants, the mean of each one's own."""
 
     @property
     def sentence(self) -> str:
+        """The result, and the claim that it supports."""
         return sentences.answer(self)
 
     @property
     def warnings(self) -> list[str]:
+        """What could make the result mean less than it seems to."""
         return sentences.warnings(self)
 
     def save(self, folder: str | Path) -> Path:
-        """Write report.html, results.json, the tables and the model. Returns the report's path."""
-        from mien.analysis.report.files import write_results
+        """Write report.html, results.json, the tables and the model.
+
+        Parameters
+        ----------
+        folder : str or Path
+            It is made if need be. An earlier analysis in it is replaced, and nothing else.
+
+        Returns
+        -------
+        Path
+            That of the report.
+        """
+        from mien.analysis.report.files import write_results  # drawing takes a second to import
 
         return write_results(self, Path(folder))
 

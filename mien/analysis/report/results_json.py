@@ -14,12 +14,12 @@ from mien.analysis.evaluation.cross_validation import CrossValidation
 from mien.analysis.models.tangent_space import RECENTRED
 from mien.analysis.report import sentences
 from mien.analysis.report.blocks import Section
-from mien.analysis.report.result import Participant, Result
+from mien.analysis.report.findings import Findings, Participant
 
 FORMAT = 1
 
 
-def summarise(result: Result, files: Sequence[str]) -> Any:
+def summarise(result: Findings, files: Sequence[str]) -> Any:
     alone = result.participants[0].sections if len(result.participants) == 1 else {}
     summary = {
         "version": FORMAT,
@@ -27,8 +27,8 @@ def summarise(result: Result, files: Sequence[str]) -> Any:
         "n_trials": result.n_trials,
         **_scores(result.scored, result.published),
         "simulated": result.simulated,
-        "sentence": result.sentence,
-        "warnings": result.warnings,
+        "sentence": sentences.answer(result),
+        "warnings": sentences.warnings(result),
         "notes": sentences.notes(result),
         "confusion": result.confusion.to_numpy() if result.classes else None,
         "across_participants": _scores(result.across) if result.across else None,

@@ -6,7 +6,7 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 from mien.analysis.evaluation.cross_validation import CrossValidation
 from mien.analysis.models import metrics
 from mien.analysis.report.blocks import Figure
-from mien.analysis.report.result import Result
+from mien.analysis.report.findings import Findings
 from mien.analysis.report.sentences import amount
 from mien.analysis.report.style import ACCENT, ALERT, FAINT, INK, MUTED, colour, draw_confusion, drawing, short
 
@@ -61,7 +61,7 @@ def timeline(scored: CrossValidation) -> Figure:
         return Figure.of(figure, "The held-out trials in order, by true class. A cross is a trial that was misread.")
 
 
-def by_participant(result: Result) -> Figure:
+def by_participant(result: Findings) -> Figure:
     people, scored = result.participants, result.scored
     scores = np.array([one.scored.score for one in people])
     edges = np.array([one.scored.interval for one in people]).T
@@ -73,8 +73,10 @@ def by_participant(result: Result) -> Figure:
             shown = [others.get(one.name, np.nan) for one in people]
             axes.plot(places + 0.15, shown, "D", color=ALERT, markersize=4, label="Model of the others")
         axes.axhline(scored.chance, color=MUTED, linestyle="--", linewidth=0.8, label="Chance")
-        axes.set_xticks(places, [short(one.name, 12) for one in people], rotation=90 * (len(people) > 14))
-        axes.set(ylabel=_measure(scored), ylim=(-1 * scored.is_regression, 1.03), xlim=(-0.6, len(people) - 0.4))
+        axes.set_xticks(places, [short(one.name, 12) for one in people], rotation=90 if len(people) > 14 else 0)
+        axes.set(
+            ylabel=_measure(scored), ylim=(-1 if scored.is_regression else 0, 1.03), xlim=(-0.6, len(people) - 0.4)
+        )
         if not scored.is_regression:
             axes.yaxis.set_major_formatter(PercentFormatter(1))
         figure.legend(loc="outside upper center", ncols=3)

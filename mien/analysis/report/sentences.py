@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from typing import TYPE_CHECKING
 
 from mien import __version__
 from mien.analysis.epochs.trials import COPY
@@ -11,11 +10,9 @@ from mien.analysis.evaluation.cross_validation import SIGNIFICANCE, CrossValidat
 from mien.analysis.models.metrics import recalls
 from mien.analysis.recipes.registry import Call
 from mien.analysis.recipes.schema import LIBRARY, Recipe, load_recipe
+from mien.analysis.report.findings import Findings
 from mien.inputs.documents import bundled_names
 from mien.inputs.names import listing
-
-if TYPE_CHECKING:
-    from mien.analysis.report.result import Result
 
 HELD_OUT = {
     "trial": "held-out stretches of trials",
@@ -43,10 +40,10 @@ def p_text(p: float | None) -> str:
 
 
 def count(number: int, noun: str) -> str:
-    return f"{number} {noun}" + "s" * (number != 1)
+    return f"{number} {noun}" if number == 1 else f"{number} {noun}s"
 
 
-def answer(result: Result) -> str:
+def answer(result: Findings) -> str:
     scored, people = result.scored, len(result.participants)
     where = HELD_OUT[scored.split] + (f", on average over {people} participants" if people > 1 else "")
     if scored.calibration:
@@ -60,11 +57,13 @@ def answer(result: Result) -> str:
         what = f"the {len(scored.classes)} classes could not be told apart"
         found, measure = f"the {len(scored.classes)} classes were told apart", f"{value} balanced accuracy"
     text = f"the result is at chance: {what}," if scored.at_chance else found
-    text = f"{'in simulated data, ' * result.simulated}{text} with {measure} on {where} {details}."
+    if result.simulated:
+        text = f"in simulated data, {text}"
+    text = f"{text} with {measure} on {where} {details}."
     return text[0].upper() + text[1:]
 
 
-def warnings(result: Result) -> list[str]:
+def warnings(result: Findings) -> list[str]:
     """Each once, with the participants or recordings that it applies to."""
     found = [*_chance(result), *_missed_classes(result.scored), *result.omissions]
     applies: dict[str, list[str]] = defaultdict(list)
@@ -95,7 +94,7 @@ def warnings(result: Result) -> list[str]:
     return found
 
 
-def remarks(result: Result) -> list[str]:
+def remarks(result: Findings) -> list[str]:
     """What loading had to assume or leave out: each once, with its recordings."""
     applies: dict[str, list[str]] = defaultdict(list)
     for recording in result.recordings:
@@ -104,11 +103,11 @@ def remarks(result: Result) -> list[str]:
     return [f"{listing(names)}: {text}" for text, names in applies.items()]
 
 
-def _chance(result: Result) -> list[str]:
+def _chance(result: Findings) -> list[str]:
     scored = result.scored
     if not scored.at_chance:
         weak = [one.name for one in result.participants if one.scored.at_chance]
-        return [f"The result is at chance for {listing(weak)}."] * bool(weak)
+        return [f"The result is at chance for {listing(weak)}."] if weak else []
     why = (
         "shuffled labels score as well too often"
         if (scored.p_value or 0) >= SIGNIFICANCE
@@ -125,7 +124,7 @@ def _missed_classes(scored: CrossValidation) -> list[str]:
     return [f"Some classes were found no more often than by guessing: {listing(missed)}."] if missed else []
 
 
-def notes(result: Result) -> list[str]:
+def notes(result: Findings) -> list[str]:
     """What the figure rests on besides the training trials."""
     scored = result.scored
     found = list(dict.fromkeys(note for one in result.participants for note in one.scored.notes))
@@ -145,20 +144,19 @@ def notes(result: Result) -> list[str]:
         sentence = (
             f"A model of the others, tested on participants {met}, scored {amount(across, across.score)} (95% "
             f"interval {span(across)}; chance {amount(across, across.chance)}, {p_text(across.p_value)})"
-            f"{', which is at chance' * across.at_chance}."
         )
+        sentence += ", which is at chance." if across.at_chance else "."
         found.append(" ".join([sentence, *(note for note in across.notes if note not in found)]))
     return found
 
 
-def methods(result: Result) -> str:
+def methods(result: Findings) -> str:
     recipe, scored, first = result.recipe, result.scored, result.participants[0]
     people = len({recording.participant for recording in result.recordings})
     source = count(len(result.recordings), "simulated recording" if result.simulated else "recording")
-    sentences = [
-        f"We analysed {result.n_trials} trials from {source}{f' of {people} participants' * (people > 1)} with mien "
-        f"{__version__} (recipe {recipe.name})."
-    ]
+    if people > 1:
+        source += f" of {people} participants"
+    sentences = [f"We analysed {result.n_trials} trials from {source} with mien {__version__} (recipe {recipe.name})."]
     if (layout := first.layout).rate and first.samples:
         end = layout.start_time + first.samples / layout.rate
         sentences.append(
@@ -168,19 +166,21 @@ def methods(result: Result) -> str:
     if windows := recipe.windows:
         sentences.append(f"They were cut into windows of {windows.length:g} s; those of one trial stayed together.")
     sentences.append(_labels(result))
-    sentences += [recipe.methods] * bool(recipe.methods)
+    if recipe.methods:
+        sentences.append(recipe.methods)
     if not (recipe.methods and _is_bundled(recipe)):  # an edited copy may still carry the original's text
         sentences.append(f"The steps were: {'; '.join(map(_step, recipe.steps))}.")
     if scored.chosen:
         sentences.append("What the recipe leaves open was chosen by cross-validation within each training fold.")
     folds = first.scored.predictions["fold"].nunique()
     measure = "Pearson's correlation" if scored.is_regression else "balanced accuracy (the mean recall of the classes)"
-    sentences.append(
-        f"{'Each participant had a model of their own. ' * (len(result.participants) > 1)}We report {measure} on "
-        f"{HELD_OUT[scored.split]}{f' ({folds} folds)' * (folds > 1)}, with a 95% "
-        f"{'Fisher' if scored.is_regression else 'Wilson'} interval"
-        f"{' that is widened where held-out groups disagree' * (not scored.is_regression)}."
+    if len(result.participants) > 1:
+        sentences.append("Each participant had a model of their own.")
+    where = f"{HELD_OUT[scored.split]} ({folds} folds)" if folds > 1 else HELD_OUT[scored.split]
+    kind = (
+        "Fisher interval" if scored.is_regression else "Wilson interval that is widened where held-out groups disagree"
     )
+    sentences.append(f"We report {measure} on {where}, with a 95% {kind}.")
     if scored.null is not None:
         how = "training the model again each time" if scored.refitted else "against the held-out predictions"
         sentences.append(
@@ -194,7 +194,7 @@ def _is_bundled(recipe: Recipe) -> bool:
     return recipe.name in bundled_names(LIBRARY) and load_recipe(recipe.name).steps == recipe.steps
 
 
-def _labels(result: Result) -> str:
+def _labels(result: Findings) -> str:
     labels = result.recipe.labels
     if labels.kind == "regression":
         return f"The target was {labels.of}."
@@ -208,7 +208,7 @@ def _step(call: Call) -> str:
         branches = (f"{name}: {', '.join(map(_step, steps))}" for name, steps in call.options["branches"].items())
         return f"{call.name} ({' | '.join(branches)})"
     options = ", ".join(f"{key} {_value(value)}" for key, value in call.options.items())
-    return call.name.replace("_", " ") + f" ({options})" * bool(options)
+    return call.name.replace("_", " ") + (f" ({options})" if options else "")
 
 
 def _value(value: object) -> str:

@@ -10,7 +10,7 @@ from scipy.io import savemat
 from mien.acquisition.camera.devices import Frame
 from mien.acquisition.camera.encoding import Encoder
 from mien.acquisition.simulation.session import simulate_session
-from mien.analysis.command import analyze_files
+from mien.analysis import analyze
 from mien.analysis.recipes.schema import Recipe, load_recipe
 from mien.paradigms.film import film_header
 from mien.paradigms.loading import load_plan
@@ -88,5 +88,5 @@ def varied(name, **changes):
 
 def analysed(inputs, out, recipe=None, **options):
     """results.json, as `mien analyze` writes it."""
-    analyze_files(inputs, out, recipe=recipe, **options)
+    analyze(inputs, recipe, out=out, **options)
     return json.loads((out / "results.json").read_text(encoding="utf-8"))

@@ -9,10 +9,11 @@ from sklearn.metrics import adjusted_rand_score, balanced_accuracy_score
 from sklearn.model_selection import cross_val_score
 from sklearn.pipeline import make_pipeline
 
+from mien.analysis.base.arrays import one_hot
 from mien.analysis.base.chain import Chain
 from mien.analysis.epochs.splits import Fold
 from mien.analysis.models import cluster_svm as divergence
-from mien.analysis.models.classifiers import Fisher, Gelm, NaiveBayes, Neighbours, indicators, svm_regression
+from mien.analysis.models.classifiers import Fisher, Gelm, NaiveBayes, Neighbours, svm_regression
 from mien.analysis.models.cluster_svm import ClusterSvm
 from mien.analysis.models.feature_selection import Select
 from mien.analysis.models.fisher_search import FisherSearch, log_odds
@@ -74,7 +75,7 @@ def test_the_search_finds_the_signal_that_differs():
 
 def test_gelm_solves_its_formula_with_the_graph_laplacian():
     X, y = blobs([9, 5, 6])
-    model, targets = Gelm(15, graph=3, ridge=0.5).fit(X, y), indicators(y)[1]
+    model, targets = Gelm(15, graph=3, ridge=0.5).fit(X, y), one_hot(y)
     adjacency = (y[:, None] == y) / (y[:, None] == y).sum(axis=1)
     H, L = model.hidden(X).T, np.diag(adjacency.sum(axis=1)) - adjacency
     np.testing.assert_allclose(model.beta_, np.linalg.inv(H @ H.T + 3 * H @ L @ H.T + 0.5 * np.eye(15)) @ H @ targets)
@@ -112,8 +113,8 @@ def test_an_offset_does_not_swamp_the_entropies():
 def test_learning_from_fewer_rows_is_disclosed():
     X, y = blobs([100, 100])
     model = ClusterSvm(most_rows=100).fit(X, y)
-    assert len(model.known_) == 100 and model.score(X, y) > 0.9 and "random 100" in model.notes(None)[0]
-    assert ClusterSvm().fit(X, y).notes(None) == []
+    assert len(model.known_) == 100 and model.score(X, y) > 0.9 and "random 100" in model.notes()[0]
+    assert ClusterSvm().fit(X, y).notes() == []
 
 
 def test_pca_and_lda_leave_one_dimension_fewer_than_the_classes():

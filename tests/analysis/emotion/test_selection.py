@@ -3,9 +3,10 @@ import pytest
 from scipy import linalg
 from sklearn.metrics import normalized_mutual_info_score
 
+from mien.analysis.base.arrays import as_targets
 from mien.analysis.epochs.trials import separate_trials
 from mien.analysis.models import feature_scores
-from mien.analysis.models.feature_selection import SELECTORS, Select, as_targets
+from mien.analysis.models.feature_selection import SELECTORS, Select
 
 PLANTED = {3, 11, 17}
 

@@ -60,15 +60,11 @@ class Sweeper:
         return self._judged(predicted, list(map(band_name, bands)))
 
     def _sweep(self, predict: Predictor, pieces: Sequence[Array], names: Sequence[str], what: str) -> list[Sweep]:
-        job = partial(_on_piece, predict, self.design.codes, self.design.folds, self.subsets)
+        job = partial(predict, codes=self.design.codes, folds=self.design.folds, subsets=self.subsets)
         return self._judged(list(np.concatenate(self.runner.map(job, pieces, what), axis=1)), names)
 
     def _judged(self, predicted: Sequence[Array], names: Sequence[str]) -> list[Sweep]:
         return [judge(self.design, names, own, subset) for own, subset in zip(predicted, self.subsets, strict=True)]
-
-
-def _on_piece(predict: Predictor, codes: Array, folds: Sequence[Fold], subsets: Array, piece: Array) -> Array:
-    return predict(piece, codes, folds, subsets)
 
 
 def _on_own_pairs(features: Array, codes: Array, folds: Sequence[Fold], item: tuple[Array, Array]) -> Array:

@@ -26,7 +26,7 @@ class Design:
 
     classes: Array
     codes: Array
-    rows: pd.DataFrame
+    groups: pd.DataFrame
     split: str
     folds: tuple[Fold, ...]
     serves: Array
@@ -36,15 +36,17 @@ class Design:
 
     @staticmethod
     def of(dataset: Dataset, repeats: int, test: float) -> Design:
-        labels, rows = dataset.trials.labels, dataset.trials.rows
+        labels, groups = dataset.trials.labels, dataset.trials.groups
         classes, codes = encode(labels)
         folds = [(fold, -1, False) for fold in random_folds(labels, repeats, test, dataset.seed)]
         for number, outer in enumerate(dataset.folds.folds):
-            within = inner_folds(rows.iloc[outer.train], labels[outer.train])
+            within = inner_folds(groups.iloc[outer.train], labels[outer.train])
             folds += [(Fold(outer.train[fold.train], outer.train[fold.test]), number, True) for fold in within]
             folds.append((outer, number, False))
         splits, serves, is_inner = zip(*folds, strict=True)
-        return Design(classes, codes, rows, dataset.folds.split, splits, np.array(serves), np.array(is_inner))
+        return Design(classes, codes, groups, dataset.folds.split, splits, np.array(serves), np.array(is_inner))
+
+    rows = property(lambda self: self.groups)
 
     @cached_property
     def tested(self) -> Array:
@@ -122,8 +124,12 @@ def judge(design: Design, names: Sequence[str], predicted: Array, competing: Arr
     inner = [scored & is_inner & (serves == number) for number in range(design.serves.max() + 1)]
     chosen = np.array([best_candidate(predicted[:, own], truth[own]) for own in inner])
     outer = np.flatnonzero(scored & ~is_inner & (serves >= 0))
-    guesses, rows, codes = predicted[chosen[serves[outer]], outer], design.rows.iloc[design.tested[outer]], truth[outer]
-    groups, kept = group_numbers(rows, LEVELS.get(design.split, ["trial"])), np.flatnonzero(competing)
+    guesses, groups, codes = (
+        predicted[chosen[serves[outer]], outer],
+        design.groups.iloc[design.tested[outer]],
+        truth[outer],
+    )
+    held_out, kept = group_numbers(groups, LEVELS.get(design.split, ["trial"])), np.flatnonzero(competing)
     return Sweep(
         tuple(names),
         tuple(design.classes[kept].tolist()),
@@ -132,6 +138,6 @@ def judge(design: Design, names: Sequence[str], predicted: Array, competing: Arr
         metrics.confusion(truth[random], predicted[best, random], kept),
         tuple(chosen.tolist()),
         metrics.score(codes, guesses),
-        metrics.interval(codes, guesses, rows["trial"].to_numpy(), groups),
+        metrics.interval(codes, guesses, groups["trial"].to_numpy(), held_out),
         metrics.confusion(codes, guesses, kept),
     )
