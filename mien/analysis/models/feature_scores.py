@@ -15,14 +15,13 @@ from sklearn.linear_model import Lasso, Ridge
 from sklearn.svm import SVC
 
 from mien.analysis.base.arrays import Array
+from mien.analysis.models.standard import Standardize
 
 _TINY = 1e-12
 
 
 def standardised(X: Array) -> Array:
-    """A constant column becomes zero."""
-    mean, spread = X.mean(axis=0), X.std(axis=0)
-    return np.asarray(np.divide(X - mean, spread, out=np.zeros(X.shape), where=spread > _TINY * np.abs(mean)))
+    return Standardize().fit(X).transform(X)
 
 
 def _classes(targets: Array) -> Array:
