@@ -42,9 +42,15 @@ def shuffled_folds(dataset: Dataset, *, folds: Annotated[int, Field(ge=2)] = 10)
     labels = dataset.trials.labels
     if is_regression(labels):
         return None
-    folds = min(folds, int(np.unique(labels, return_counts=True)[1].min()))
-    splitter = StratifiedKFold(folds, shuffle=True, random_state=dataset.seed)
-    return _best(dataset, [Fold(*pair) for pair in splitter.split(labels, labels)], f"{folds} shuffled folds")
+    splits = shuffled_splits(labels, folds, dataset.seed)
+    return _best(dataset, splits, f"{len(splits)} shuffled folds")
+
+
+def shuffled_splits(labels: Array, count: int, seed: int) -> list[Fold]:
+    """Stratified folds that heed neither blocks nor trials, and no more of them than the smallest class has rows."""
+    smallest = int(np.unique(labels, return_counts=True)[1].min())
+    splitter = StratifiedKFold(max(min(count, smallest), 2), shuffle=True, random_state=seed)
+    return [Fold(*pair) for pair in splitter.split(labels, labels)]
 
 
 def random_folds(labels: Array, repeats: int, test: float, seed: int) -> list[Fold]:

@@ -4,6 +4,7 @@ from pathlib import Path
 
 from mien.analysis.report import sentences
 from mien.analysis.report.findings import Findings, Participant
+from mien.analysis.report.notebook import as_html
 
 __all__ = ["Participant", "Result"]
 
@@ -40,3 +41,7 @@ class Result(Findings):
 
     def __repr__(self) -> str:
         return f"<Result: {self.sentence}>"
+
+    def _repr_html_(self) -> str:
+        tables = {"Held-out trials, by true (rows) and predicted class": self.confusion}
+        return as_html(self.sentence, self.warnings, tables)

@@ -76,10 +76,10 @@ def test_features_that_no_branch_gives_are_refused():
 def test_frontal_channels_lose_what_shows_only_at_the_sides():
     result = analyze(facial_actions(), "heger")
     (section,) = result.participants[0].sections["fewer_channels"]
-    everything, frontal = section.group_data.findings
+    everything, frontal = section.group_data.tables["scores"].itertuples()
     assert everything.held_out == result.balanced_accuracy > 0.95
-    assert everything.published == pytest.approx(result.published.accuracy)
-    assert len(everything.accuracies) == 10
+    assert everything.as_published == pytest.approx(result.published.accuracy)
+    assert "shuffled into 10 folds" in section.parts[1].caption
     assert frontal.held_out < 0.85
     rows = section.results["frontal_channels_classes"]
     recall = {row["class"]: row["recall"] for row in rows if row["condition"] == "Frontal channels"}
