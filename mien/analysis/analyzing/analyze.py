@@ -5,6 +5,8 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from mien.analysis.analyzing.arguments import check_events, check_no_others, check_type, whole_number
 from mien.analysis.analyzing.classify import classify
 from mien.analysis.epochs.inputs import resolve_inputs
@@ -16,6 +18,7 @@ from mien.analysis.recipes.from_python import as_recipe, with_model
 from mien.analysis.recipes.schema import Recipe
 from mien.analysis.report.files import check_folder
 from mien.analysis.report.result import Result
+from mien.inputs.errors import InputError, explain
 from mien.rigs.schema import Rig
 
 _UNFINISHED = ".unfinished"
@@ -108,6 +111,8 @@ def analyze(
     if folder:
         check_folder(folder)
 
+    if isinstance(data, np.ndarray):  # as in analyze(X, y), where the labels would be taken for a recipe
+        raise InputError(explain("an array does not say its channels or its rate", fix="make an mne.EpochsArray of it"))
     asked = None if recipe is None else as_recipe(recipe, needs_steps=model is None)
     loading = {"rig": rig, "signal": signal, "markers": markers, "task": task, "rate": rate, "names": names}
     inputs, chosen = resolve_inputs(data, test, asked, events, window, loading)

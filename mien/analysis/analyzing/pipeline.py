@@ -25,7 +25,7 @@ from mien.inputs.errors import InputError, explain
 
 
 def make_pipeline(
-    recipe: str | Path | Mapping[str, Any] | Recipe, info: mne.Info, *, tmin: float = 0.0, **unknown: Any
+    recipe: str | Path | Mapping[str, Any] | Recipe, info: mne.Info | None = None, *, tmin: float = 0.0, **unknown: Any
 ) -> BaseEstimator:
     """Turn a recipe's steps into a scikit-learn estimator, for `cross_val_score` and the like.
 
@@ -60,9 +60,8 @@ def make_pipeline(
     """
     check_no_others(make_pipeline, unknown)
     if not isinstance(info, mne.Info):
-        raise InputError(
-            explain(f"`info` cannot be an object of the type {type(info).__name__}", fix="give epochs.info")
-        )
+        cause = "make_pipeline needs the channels and the sampling rate of the trials, as an mne.Info"
+        raise InputError(explain(cause, fix="give epochs.info after the recipe"))
     check_type("tmin", tmin, Real, "a number of seconds, such as epochs.tmin")
     chosen = as_recipe(recipe)
     if chosen.source.name != "signals" or not chosen.steps:

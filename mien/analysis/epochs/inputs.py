@@ -129,7 +129,7 @@ def _in_memory(item: Any, loading: dict[str, Any]) -> Input:
         name, participant = (file.name, participant_of(file)) if file else ("raw", "")
         return Input(name, partial(load_session, item, **loading), None, participant, rig=_rig_data(loading))
     cause = f"an object of the type {type(item).__name__} cannot be analysed"
-    fix = "give a path, a Session, an mne.io.Raw or an mne.Epochs. mne.EpochsArray makes epochs of an array"
+    fix = "give a path, a Session, an mne.io.Raw or an mne.Epochs"
     raise InputError(explain(cause, fix=fix))
 
 
