@@ -5,37 +5,31 @@ from __future__ import annotations
 import threading
 import time
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Literal, Self
 
 import numpy as np
 from numpy.typing import NDArray
-from pylsl import ContinuousResolver, cf_string, local_clock, resolve_streams
+from pylsl import ContinuousResolver, StreamInfo, StreamInlet, local_clock, resolve_streams
+from pylsl.util import LostError
+from pylsl.util import TimeoutError as LslTimeoutError
 
-from mien.acquisition.quality import ChannelQuality, advise, assess
+from mien.acquisition.quality import MOST_HUM_UV, NOISY_UV, Assessment, ChannelQuality, advise, assess
 from mien.acquisition.recorder import discovery
-from mien.acquisition.stream_buffer import Tap, Tapped, Trouble, true_rate
+from mien.acquisition.stream_buffer import FoundStream, Tap, Tapped, Trouble, read_header, short_header, true_rate
 from mien.rigs.channels import ChannelMap
+from mien.rigs.choosing import is_companion
+from mien.rigs.describing import what_is_unknown
+from mien.rigs.headers import Header
 from mien.rigs.schema import Rig, Stream
 from mien.rigs.units import VOLTAGE_TYPES, volts_per_unit
 
+_ANSWER_S = 2.0
 _JUDGED_S = 3.0
 _SETTLED_S = 2.0
 _STALL_S = 1.5
 _RATE_TOLERANCE = 0.05
-_CLOCK_TOLERANCE_S = 2.0
-
-
-@dataclass(frozen=True)
-class FoundStream:
-    name: str
-    type: str
-    channel_count: int
-    rate: float
-    host: str
-    source_id: str
-    is_signal: bool
-    """Numbers at a regular rate."""
 
 
 @dataclass(frozen=True)
@@ -51,11 +45,15 @@ class Window:
 @dataclass(frozen=True)
 class StreamQuality:
     name: str
-    state: Trouble | Literal["stalled", "settling", "streaming"]
+    state: Trouble | Literal["stalled", "unaligned", "settling", "streaming"]
     problems: tuple[str, ...]
     nominal_rate: float | None = None
     true_rate: float | None = None
     channels: tuple[ChannelQuality, ...] = ()
+    notes: tuple[str, ...] = ()
+    """Worth knowing, but no reason not to record."""
+    device: str = ""
+    """What its profile calls it."""
 
     @property
     def good(self) -> bool:
@@ -64,14 +62,23 @@ class StreamQuality:
 
 def find_streams(wait: float = 1.0) -> list[FoundStream]:
     """LSL asks known peers only after half a second, so a shorter `wait` misses streams."""
-    streams = [
-        FoundStream(
-            found.name(), found.type(), found.channel_count(), found.nominal_srate(), found.hostname(),
-            found.source_id(), found.nominal_srate() > 0 and found.channel_format() != cf_string,
-        )
-        for found in resolve_streams(wait)
-    ]  # fmt: skip
-    return sorted(streams, key=lambda stream: (not stream.is_signal, stream.name.casefold(), stream.host))
+    return sorted(map(short_header, resolve_streams(wait)), key=_order)
+
+
+def read_headers(wait: float = 1.0) -> list[tuple[FoundStream, Header]]:
+    """As `find_streams`, with all that each signal says about itself. One that does not answer says nothing."""
+    found = []
+    for info in resolve_streams(wait):
+        short = short_header(info)
+        if short.is_signal:
+            with suppress(LslTimeoutError, LostError):
+                info = StreamInlet(info, recover=False).info(_ANSWER_S)
+        found.append((short, read_header(info)))
+    return sorted(found, key=lambda pair: _order(pair[0]))
+
+
+def _order(stream: FoundStream) -> tuple[bool, str, str]:
+    return not stream.is_signal, stream.name.casefold(), stream.host
 
 
 class Monitor:
@@ -82,7 +89,12 @@ class Monitor:
         self._expects_stand_in = bool(source_prefix)
         self._stopping = threading.Event()
         resolver = ContinuousResolver(forget_after=3.0)
-        self._taps = {s.name: Tap(s, source_prefix or "", resolver.results, self._stopping) for s in rig.streams}
+        self._resolver: ContinuousResolver | None = resolver
+        self._taps = {
+            stream.title: Tap(stream, source_prefix or "", resolver.results, self._stopping)
+            for stream in rig.streams
+            if not (source_prefix and stream.type == "stim")  # the simulator makes no marker streams
+        }
 
     def __enter__(self) -> Self:
         return self
@@ -94,10 +106,10 @@ class Monitor:
         self._stopping.set()
         for tap in self._taps.values():
             tap.thread.join()
-        self._taps = {}  # and with them the resolver, which asks the network for as long as it lives
+        self._taps, self._resolver = {}, None  # the resolver asks the network for as long as it lives
 
     def window(self, name: str, seconds: float) -> Window | None:
-        """The latest samples of a stream, unfiltered; None until there are any."""
+        """The latest samples of the stream with this title, unfiltered; None until there are any."""
         tap = self._taps.get(name)
         return _window(state, seconds) if tap and isinstance(state := tap.state, Tapped) else None
 
@@ -112,43 +124,79 @@ class Monitor:
         deadline = time.monotonic() + timeout
         while True:
             found = self.quality()
-            if time.monotonic() > deadline or all(stream.state in ("streaming", "mismatch") for stream in found):
+            if time.monotonic() > deadline or all(stream.state in ("streaming", "unaligned") for stream in found):
                 return found
             time.sleep(0.2)
 
+    def trigger_streams(self) -> list[StreamInfo]:
+        """The marker streams in which an amplifier reports its trigger input, and those that the rig lists."""
+        tapped = [state.found for tap in self._taps.values() if isinstance(state := tap.state, Tapped)]
+        return [
+            info
+            for info in (self._resolver.results() if self._resolver else [])
+            if not (other := short_header(info)).is_signal
+            and any(found == other or is_companion(found, other) for found in tapped)
+        ]
+
     def _judge(self, stream: Stream, tapped: Tapped) -> StreamQuality:
-        name, rate, chunks = stream.name, tapped.rate, list(tapped.chunks.copy())
+        name, rate, chunks, clock = stream.title, tapped.rate, list(tapped.chunks.copy()), tapped.clock
         if not rate:
             return StreamQuality(name, "streaming", (), rate)
         if local_clock() - (chunks[-1].arrived if chunks else tapped.opened) > _STALL_S + 1 / rate:
             return StreamQuality(name, "stalled", (discovery.silent(name),), rate)
+        if clock.problem:
+            return StreamQuality(name, "unaligned", (discovery.unaligned(name, clock.problem),), rate)
         window, measured = _window(tapped, max(_JUDGED_S, 8 / rate)), true_rate(chunks)
-        if window is None or measured is None or chunks[-1].arrived - chunks[0].arrived < _SETTLED_S:
+        if window is None or measured is None or not clock.kind or chunks[-1].arrived - chunks[0].arrived < _SETTLED_S:
             return StreamQuality(name, "settling", (f"Waiting for a few seconds of '{name}'.",), rate)
-        channels = assess(window.samples, rate, window.channels.names, window.channels.types, self._mains)
-        problems = [*advise(channels)]
-        if (apart := min(abs(chunk.arrived - chunk.times[-1]) for chunk in chunks[-5:])) > _CLOCK_TOLERANCE_S:
-            advice = "Restart its program, and let it stamp with LSL's clock."
-            problems.append(f"The times of '{name}' are {apart:,.0f} s off, so no marker would match them. {advice}")
-        problems += _rate_problems(stream, rate, measured)
+        mapped = window.channels
+        rail = mapped.device.rail if mapped.device else None
+        found = assess(window.samples, rate, mapped.names, mapped.types, self._mains, pairs=mapped.pairs, rail=rail)
+        problems = [*advise(found.channels), *mapped.problems, *_rate_problems(stream, rate, measured)]
+        if found.mains_heard not in (None, self._mains):
+            cause = f"The mains here run at {found.mains_heard} Hz, but the rig says {self._mains} Hz"
+            problems.append(
+                f"{cause}, so no filter would remove their hum. Write `mains: {found.mains_heard}` in the rig."
+            )
         if tapped.origin and not self._expects_stand_in:
             problems.append(
                 f"'{name}' is {tapped.origin}, and comes from no participant. Stop the program that sends it."
             )
-        return StreamQuality(name, "streaming", tuple(problems), rate, measured, channels)
+        notes = tuple(_notes(stream, tapped, found))
+        device = mapped.device.title if mapped.device else ""
+        return StreamQuality(name, "streaming", tuple(problems), rate, measured, found.channels, notes, device)
+
+
+def _notes(stream: Stream, tapped: Tapped, found: Assessment) -> Iterator[str]:
+    device = tapped.channels.device
+    if not tapped.origin and (unknown := what_is_unknown(tapped.header, tapped.channels, stream)):
+        yield unknown
+    if tapped.clock.is_foreign:
+        advice = f" {device.setup}" if device and device.clock == tapped.clock.kind else ""
+        yield tapped.clock.describe(stream.title) + advice
+    if device and device.reference == "none":
+        return  # its signals are meant to be referenced afterwards
+    for what, level, limit in (("hum", found.common_hum, MOST_HUM_UV), ("noise", found.common_noise, NOISY_UV["eeg"])):
+        if level > limit:
+            yield (
+                f"All electrodes share about {level:.0f} µV of {what}. An average reference removes it, "
+                "but check the ground and reference electrodes."
+            )
 
 
 def _rate_problems(stream: Stream, declared: float, measured: float) -> Iterator[str]:
     if abs(measured / declared - 1) > _RATE_TOLERANCE:
         advice = "Check its battery, its wireless link and the rate set in its program."
-        yield f"'{stream.name}' sends {measured:.1f} samples a second, but declares {declared:g}. {advice}"
-    if stream.rate and abs(stream.rate / declared - 1) > 0.001:
-        advice = "Set the rate in the amplifier's program, or correct the rig."
-        yield f"'{stream.name}' runs at {declared:g} Hz, but the rig expects {stream.rate:g} Hz. {advice}"
+        yield f"'{stream.title}' sends {measured:.1f} samples a second, but declares {declared:g}. {advice}"
+    expected = [stream.rate, *stream.other_rates] if stream.rate else []
+    if expected and all(abs(rate / declared - 1) > 0.001 for rate in expected):
+        rates = " or ".join(f"{rate:g}" for rate in expected)
+        advice = f"Set the rate in the amplifier's program, or write `rate: {declared:g}` in the rig."
+        yield f"'{stream.title}' runs at {declared:g} Hz, but the rig expects {rates} Hz. {advice}"
 
 
 def _troubled(stream: Stream, trouble: Trouble, sentence: str) -> StreamQuality:
-    return StreamQuality(stream.name, trouble, (sentence,))
+    return StreamQuality(stream.title, trouble, (sentence,))
 
 
 def _window(tapped: Tapped, seconds: float) -> Window | None:
@@ -164,7 +212,7 @@ def _window(tapped: Tapped, seconds: float) -> Window | None:
     samples = np.concatenate([chunk.samples for chunk in reversed(chunks)], dtype=np.float64)[-wanted:]
     channels = tapped.channels
     to_microvolts = [
-        1e6 * (volts_per_unit(unit) or 1e-6) if kind in VOLTAGE_TYPES else 1.0
-        for kind, unit in zip(channels.types, channels.units, strict=True)
+        1e6 * (volts_per_unit(unit) or tapped.assumed_volts) if kind in VOLTAGE_TYPES or at in channels.unused else 1.0
+        for at, (kind, unit) in enumerate(zip(channels.types, channels.units, strict=True))
     ]
     return Window(times, channels.apply(samples) * to_microvolts, channels, tapped.rate)

@@ -1,29 +1,33 @@
-"""Judge each channel of a few seconds of signal: flat, railed, noisy, or humming with the mains."""
+"""Judge each channel of a few seconds of signal as a technician would: dead, noisy, or humming with the mains."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
 from mien.inputs.names import listing
+from mien.rigs.faults import FLAT_UV, electrode_fault, sensor_fault
+from mien.rigs.levels import cut_pieces
 from mien.rigs.units import VOLTAGE_TYPES, ChannelType
 
-Verdict = Literal["good", "flat", "railed", "noisy", "hum"]
+Verdict = Literal["good", "flat", "railed", "open", "noisy", "hum"]
 
-FLAT_UV = 0.2
 HUM_UV = 20.0
+"""For a channel that stands out from the others."""
+MOST_HUM_UV = 50.0
+"""For any channel."""
 NOISY_UV = {"eeg": 60.0, "emg": 100.0, "eog": 150.0, "ecg": 1000.0}
-_RAIL_UV = 100_000.0  # a constant this large is the end of an amplifier's range
-_CLIPPED_SHARE = 0.05
-_CLIPPED_RANGE_UV = 100.0  # a small signal may rest on its extremes merely because it has few steps
-_PIECE_S = 0.5
+
+_STANDS_OUT = 4.0
+_FEWEST_PEERS = 3
 _MOVING_SENSORS = ("gsr", "resp", "ppg")
 _ADVICE: dict[Verdict, str] = {
     "flat": "Flat: {}. Check that each is plugged in and switched on.",
+    "open": "Open, with no contact to the skin: {}. Plug each in and seat it, or take it out of the rig.",
     "railed": "Railed, at the end of the amplifier's range: {}. Reseat each electrode and add gel.",
     "noisy": "Noisy: {}. Ask the participant to relax; if it stays, reseat each electrode.",
     "hum": "Mains hum: {}. Add gel, and move power cables away from the leads.",
@@ -36,37 +40,67 @@ class ChannelQuality:
     type: ChannelType
     verdict: Verdict
     rms: float | None = None
-    """In µV, without drift and hum."""
+    """In µV after the reference, without drift and hum."""
     hum: float | None = None
-    """RMS in µV at the mains frequency."""
+    """RMS in µV at the mains frequency and its multiples, after the reference."""
+
+
+@dataclass(frozen=True)
+class Assessment:
+    channels: tuple[ChannelQuality, ...]
+    mains_heard: int | None = None
+    """50 or 60, if the signal shows which it is."""
+    common_hum: float = 0.0
+    """In µV, what the reference takes from the typical EEG electrode."""
+    common_noise: float = 0.0
+
+    def __iter__(self) -> Iterator[ChannelQuality]:
+        return iter(self.channels)
 
 
 def assess(
-    samples: NDArray[Any], rate: float, names: Sequence[str], types: Sequence[ChannelType], mains: float
-) -> tuple[ChannelQuality, ...]:
-    """`samples` is time x channels, with voltages in µV. Channels that may rightly stand still are left out."""
-    broken = ~np.isfinite(samples).all(axis=0)
-    values = np.where(broken, 0, samples).astype(np.float64)
-    rms, hum = _levels(values, rate, mains)
-    low, high = values.min(axis=0), values.max(axis=0)
-    pinned = (values[1:] == values[:-1]) & ((values[1:] == low) | (values[1:] == high))
-    clipped = (pinned.mean(axis=0) > _CLIPPED_SHARE) & (high - low > _CLIPPED_RANGE_UV)
-    railed = clipped | ((rms < FLAT_UV) & (np.abs(np.median(values, axis=0)) > _RAIL_UV))
-    judged = []
-    for column, (name, kind) in enumerate(zip(names, types, strict=True)):
-        if kind in VOLTAGE_TYPES:
-            found: dict[Verdict, bool] = {
-                "railed": railed[column],
-                "flat": rms[column] < FLAT_UV and hum[column] < FLAT_UV,
-                "hum": hum[column] > HUM_UV and (hum[column] > rms[column] or rms[column] <= NOISY_UV[kind]),
-                "noisy": rms[column] > NOISY_UV[kind],
-                "good": True,
-            }
-            verdict = next(verdict for verdict, applies in found.items() if applies)
-            judged.append(ChannelQuality(name, kind, verdict, float(rms[column]), float(hum[column])))
-        elif kind in _MOVING_SENSORS:
-            judged.append(ChannelQuality(name, kind, "flat" if low[column] == high[column] else "good"))
-    return tuple(judged)
+    samples: NDArray[Any],
+    rate: float,
+    names: Sequence[str],
+    types: Sequence[ChannelType],
+    mains: float,
+    *,
+    pairs: Sequence[tuple[int, int]] = (),
+    rail: float | None = None,
+) -> Assessment:
+    """Judge the channels that must carry a signal.
+
+    Parameters
+    ----------
+    samples
+        Time x channels, with voltages in µV.
+    mains
+        The rig's. Hum is judged at the other frequency if the signal shows that to be the true one.
+    pairs
+        The plus and minus channel of each bipolar one. Those are the last of the channels.
+    rail
+        The end of the amplifier's range in µV, if it is known.
+    """
+    first_pair = len(names) - len(pairs)
+    voltages = [at for at, kind in enumerate(types) if kind in VOLTAGE_TYPES]
+    dead = {at: _dead(samples[:, at], rate, rail) for at in voltages if at < first_pair}
+    for at, sides in enumerate(pairs, first_pair):
+        own = [dead[side] if side in dead else _dead(samples[:, side], rate, rail) for side in sides]
+        dead[at] = own[0] or own[1]
+    live = [at for at in voltages if not dead[at]]
+    judged = {at: ChannelQuality(names[at], types[at], verdict) for at in voltages if (verdict := dead[at])}
+    for at, kind in enumerate(types):
+        if kind in _MOVING_SENSORS:
+            judged[at] = ChannelQuality(names[at], kind, "flat" if sensor_fault(samples[:, at]) else "good")
+    found = Assessment(())
+    if live:
+        # The analysis sees an electrode on a muscle only through its pair.
+        paired = {side for pair in pairs for side in pair if types[side] != "eeg"}
+        roles = ["pair" if at >= first_pair else "side" if at in paired else "electrode" for at in live]
+        unjudged = [ChannelQuality(names[at], types[at], "good") for at in live]
+        found = _judge_levels(_bridged(samples[:, live]), rate, mains, unjudged, roles)
+        judged |= dict(zip(live, found.channels, strict=True))
+    return replace(found, channels=tuple(judged[at] for at in sorted(judged)))
 
 
 def advise(channels: Sequence[ChannelQuality]) -> list[str]:
@@ -76,20 +110,61 @@ def advise(channels: Sequence[ChannelQuality]) -> list[str]:
         if names := [channel.name for channel in channels if channel.verdict == verdict]:
             sentences.append(advice.format(listing(names, most=12)))
             if len(names) > max(2, 0.75 * len(channels)):
-                shared = "the ground and reference electrodes" + ("" if verdict == "hum" else ", and the rig's `unit`")
+                shared = "the ground and reference electrodes"
+                if verdict in ("flat", "noisy"):
+                    shared += ", and the rig's `unit`"
                 sentences[-1] += f" As it is on most channels, first check {shared}."
     return sentences
 
 
-def _levels(values: NDArray[np.float64], rate: float, mains: float) -> NDArray[np.float64]:
-    """The signal's RMS and the hum's, as medians over short pieces, so that a blink condemns no channel."""
-    length = min(len(values), max(8, round(_PIECE_S * rate)))
-    pieces = values[len(values) % length :].reshape(-1, length, values.shape[1])
-    time = np.arange(length) / rate
-    drift = np.linalg.qr(np.vander(time, 2))[0]
-    waves = [wave(2 * np.pi * mains * time) for wave in (np.sin, np.cos) if rate > 2 * mains]
-    basis = np.linalg.qr(np.column_stack([drift, *waves]))[0]
-    weights = basis.T @ pieces
-    rest = pieces - basis @ weights
-    power = np.array([(rest**2).sum(axis=1), (weights[:, 2:] ** 2).sum(axis=1)]) / length
-    return np.asarray(np.sqrt(np.median(power, axis=1)))
+def _dead(values: NDArray[Any], rate: float, rail: float | None) -> Verdict | None:
+    fault = electrode_fault(values, rate, rail)
+    return "flat" if fault == "NaN" else fault
+
+
+def _bridged(samples: NDArray[Any]) -> NDArray[Any]:
+    """With a line through the few values that a wireless link lost."""
+    samples = np.array(samples, float)
+    for column in samples.T:
+        if not (known := np.isfinite(column)).all():
+            column[~known] = (
+                np.interp(np.flatnonzero(~known), np.flatnonzero(known), column[known]) if known.any() else 0
+            )
+    return samples
+
+
+def _judge_levels(
+    samples: NDArray[Any], rate: float, mains: float, channels: list[ChannelQuality], roles: list[str]
+) -> Assessment:
+    pieces = cut_pieces(samples, rate)
+    heard = pieces.mains_heard()
+    own = pieces.levels(heard or mains)
+    is_flat = (own.signal < FLAT_UV) & (own.hum < FLAT_UV)
+    is_pair = np.array([role == "pair" for role in roles])
+    eeg = [at for at, one in enumerate(channels) if one.type == "eeg" and not (is_pair[at] or is_flat[at])]
+    referenced = pieces.referenced(eeg).levels(heard or mains)
+    if len(calm := [at for at in eeg if referenced.slow[at] <= NOISY_UV["eeg"]]) < len(eeg):
+        referenced = pieces.referenced(calm).levels(heard or mains)
+    is_emg = np.array([one.type == "emg" for one in channels])
+    own_rms, referenced_rms = (np.where(is_emg, levels.signal, levels.slow) for levels in (own, referenced))
+    # A channel that is clean as it comes is not to blame for what the reference would bring into it.
+    rms = np.where(is_pair, own_rms, np.minimum(own_rms, referenced_rms))
+    hum = np.where(is_pair, own.hum, np.minimum(own.hum, referenced.hum))
+    is_noisy = rms > [NOISY_UV[one.type] for one in channels]
+    peers = hum[~is_noisy & ~is_flat]
+    usual_hum = np.median(peers) if len(peers) >= _FEWEST_PEERS else 0.0
+    most_hum = float(np.clip(_STANDS_OUT * usual_hum, HUM_UV, MOST_HUM_UV))
+    judged = []
+    for at, channel in enumerate(channels):
+        verdict: Verdict = "good"
+        if is_flat[at]:
+            verdict = "flat"
+        elif roles[at] != "side" and hum[at] > most_hum and (hum[at] > rms[at] or not is_noisy[at]):
+            verdict = "hum"
+        elif roles[at] != "side" and is_noisy[at]:
+            verdict = "noisy"
+        judged.append(replace(channel, verdict=verdict, rms=float(rms[at]), hum=float(hum[at])))
+    common = (
+        float(np.median((before - after)[eeg])) if eeg else 0.0 for before, after in ((own.hum, hum), (own_rms, rms))
+    )
+    return Assessment(tuple(judged), heard, *common)

@@ -15,18 +15,24 @@ from typing import Literal
 
 from mien.acquisition.boards import Boards
 from mien.acquisition.camera.handle import Camera, list_cameras
-from mien.acquisition.monitor import Monitor, find_streams
+from mien.acquisition.monitor import Monitor, read_headers
 from mien.acquisition.recorder import discovery
 from mien.acquisition.recorder.disk import VIDEO_BYTES_PER_SECOND, check_disk
 from mien.acquisition.recorder.handle import Recorder
-from mien.acquisition.recorder.messages import Wanted
+from mien.acquisition.recorder.wanted import wanted_streams
 from mien.acquisition.triggers.ports import find_ports
 from mien.inputs.errors import MienError, explain
 from mien.protocols.trigger_test import try_trigger
 from mien.rigs import schema
+from mien.rigs.channels import map_channels
+from mien.rigs.choosing import is_companion
+from mien.rigs.describing import count_channels, what_is_unknown
+from mien.rigs.headers import Header
 from mien.stimuli.audio import check_audio
 from mien.stimuli.display import Display, measure_display
 from mien.stimuli.requirements import require_psychopy
+from mien.system.folders import place_warning
+from mien.system.scratch import scratch_file
 
 Verdict = Literal["ok", "warning", "failed", "skipped"]
 Result = tuple[Verdict, str]
@@ -94,6 +100,10 @@ def judge_timing(display: Display | None, lateness: float) -> Result:
     if display is None:
         return "skipped", "It needs a display."
     quieten = "Close other programs, plug the computer in and choose its high-performance power mode."
+    if display.queues_frames:
+        cause = "The graphics driver queues frames, so a stimulus appears up to a frame after its marker."
+        fix = "Turn off triple buffering, pre-rendered frames and variable refresh in the driver, and fill the screen."
+        return "warning", explain(cause, fix=fix)
     if not display.vsync:
         cause = "The display has no vertical sync, so a stimulus may tear, or appear up to a frame after its marker."
         fix = "Turn vertical sync on in the graphics driver, and use a real monitor, not a remote or virtual desktop."
@@ -129,26 +139,37 @@ def _audio(audio: schema.Audio) -> Result:
 
 
 def _list_streams() -> Result:
-    lines = [
-        f"'{found.name}' ({found.type}, {found.channel_count} ch, {f'{found.rate:g} Hz' if found.rate else 'irregular'}"
-        f", on {found.host})"
-        for found in find_streams(2.0)
-    ]
+    lines = []
+    streams = read_headers(2.0)
+    for found, header in streams:
+        rate = f"{found.rate:g} Hz" if found.rate else "irregular"
+        lines.append(f"'{found.name}' ({found.type}, {found.channel_count} ch, {rate}, on {found.host})")
+        if found.is_signal:
+            lines += _about_signal(header)
+        elif owner := next((signal for signal, _ in streams if is_companion(signal, found)), None):
+            lines.append(f"It holds the triggers of '{owner.name}', and is recorded with it.")
     return ("ok", "\n".join(lines)) if lines else ("warning", discovery.none_found())
+
+
+def _about_signal(header: Header) -> list[str]:
+    mapped = map_channels(header)
+    lines = [f"{mapped.device.title}. {mapped.device.setup}".strip()] if mapped.device else []
+    return [*lines, what_is_unknown(header, mapped, None) or f"Its channels are {count_channels(mapped)}."]
 
 
 def _streams(rig: schema.Rig, monitor: Monitor) -> Result:
     streams = monitor.wait(_STREAM_WAIT_S)
     if absent := [problem for stream in streams if stream.state != "streaming" for problem in stream.problems]:
         return "failed", "\n".join(absent)
-    with tempfile.TemporaryDirectory() as folder:  # only a recording shows that the clocks can be aligned
-        trial = Recorder(Path(folder) / "doctor.xdf", [Wanted(stream.name) for stream in rig.streams]).stop()
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        trial = Recorder(Path(folder) / "doctor.xdf", wanted_streams(rig)).stop()
     if trial.problems:
         return "failed", "\n".join(trial.problems)
-    lines = [
-        f"'{stream.name}' was recorded" + (f", at {stream.true_rate:.0f} Hz." if stream.true_rate else ".")
-        for stream in streams
-    ]
+    lines = []
+    for stream in streams:
+        rate = f", at {stream.true_rate:.0f} Hz" if stream.true_rate else ""
+        device = f" ({stream.device})" if stream.device else ""
+        lines += [f"'{stream.name}' was recorded{rate}{device}.", *stream.notes]
     advice = [problem for stream in streams for problem in stream.problems]
     return "warning" if advice else "ok", "\n".join([*lines, *advice])
 
@@ -159,7 +180,10 @@ def _list_ports() -> Result:
 
 
 def _trigger(rig: schema.Rig, monitor: Monitor) -> Result:
-    outcome, _ = try_trigger(rig, monitor)
+    test = try_trigger(rig, monitor)
+    outcome = test.text
+    if test.spoiled:
+        return "warning", outcome
     rate = next((stream.nominal_rate for stream in monitor.quality() if stream.nominal_rate), rig.streams[0].rate)
     if rig.trigger and rate and rig.trigger.pulse <= 1 / rate:
         cause = f"{outcome} But at {rate:g} Hz a pulse of {rig.trigger.pulse * 1000:g} ms may be missed."
@@ -198,7 +222,7 @@ def check_folder(folder: Path, rig: schema.Rig | None) -> Result:
     per_second += VIDEO_BYTES_PER_SECOND if rig is None or rig.camera else 0
     room = check_disk(folder, 3600 * per_second).removesuffix(".")
     waits = []
-    with tempfile.TemporaryFile(dir=folder, buffering=0) as file:
+    with scratch_file(folder) as file:
         for _ in range(10):
             began = time.perf_counter()
             file.write(os.urandom(int(per_second / 10)))
@@ -208,4 +232,6 @@ def check_folder(folder: Path, rig: schema.Rig | None) -> Result:
     text = f"{room} for an hour. Saving 0.1 s of data takes {wait * 1000:.0f} ms."
     if wait > _SLOW_SYNC_S:
         return "warning", explain(text, fix="Record to a disk inside this computer, and copy the files afterwards.")
+    if risk := place_warning(folder):
+        return "warning", f"{text} {risk}"
     return "ok", text

@@ -17,7 +17,7 @@ from mien.acquisition.boards import Boards
 from mien.acquisition.camera.handle import Camera
 from mien.acquisition.loopback import use_loopback
 from mien.acquisition.monitor import Monitor, StreamQuality
-from mien.acquisition.recorder.messages import Wanted
+from mien.acquisition.recorder.wanted import wanted_streams
 from mien.acquisition.simulation.amplifier import SimulatedAmplifier
 from mien.inputs.errors import MienError
 from mien.protocols.messages import NewSamples, Picture
@@ -40,10 +40,7 @@ class Equipment:
         # Source ids are visible to the whole network, so they name nobody.
         self.marker_source = f"mien-markers-{uuid.uuid4().hex}"
         self._prefix = f"mien-source-{uuid.uuid4().hex}"
-        self.wanted = [
-            Wanted(stream.name, self._prefix if visit.simulated or stream.board else None)
-            for stream in visit.rig.streams
-        ]
+        self.wanted = wanted_streams(visit.rig, self._prefix, simulated=visit.simulated)
         self._visit = visit
         self._task: Task | None = None
         self._source: SimulatedAmplifier | Boards | None = None

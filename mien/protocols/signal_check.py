@@ -16,7 +16,7 @@ from mien.inputs.errors import MienError
 from mien.protocols.equipment import Equipment
 from mien.protocols.messages import Abort, Check, Checks, Done, Frontend, Marker, TryTrigger
 from mien.protocols.schema import SignalCheck
-from mien.protocols.trigger_test import TEST_TAG, try_trigger
+from mien.protocols.trigger_test import TEST_TAG, TriggerTest, known_problem, try_trigger
 from mien.protocols.visit import Visit
 from mien.rigs.schema import Trigger
 
@@ -76,16 +76,16 @@ class _Bench:
         self._signals = _Starting(pool, partial(equipment.start_signals, visit.next_task(index)))
         self._camera = _Starting(pool, equipment.start_camera)
         self._port = _Starting(pool, partial(_open_port, visit.rig.trigger))
-        self._test: Future[str] | None = None
+        self._test: Future[TriggerTest] | None = None
 
     def checks(self) -> Checks:
         return Checks((*self._check_streams(), *self._check_camera(), self._check_trigger(), self._check_disk()))
 
     def test_trigger(self, frontend: Frontend) -> None:
-        def test() -> str:
-            text, sent = try_trigger(self._rig, self._equipment.monitor)
-            frontend.tell(Marker(TEST_TAG, sent))
-            return text
+        def test() -> TriggerTest:
+            outcome = try_trigger(self._rig, self._equipment.monitor)
+            frontend.tell(Marker(TEST_TAG, outcome.sent))
+            return outcome
 
         if not self._port.problem() and (self._test is None or self._test.done()):
             self._test = self._pool.submit(test)
@@ -103,6 +103,8 @@ class _Bench:
             return
         for stream in streams:
             yield _stream_check(stream, "Amplifier" if len(streams) == 1 else stream.name)
+            for note in stream.notes:
+                yield Check("Note", True, note, required=False)
         channels = [channel for stream in streams for channel in stream.channels]
         if channels:
             bad, allowed = sum(channel.verdict != "good" for channel in channels), self._step.max_bad_channels
@@ -124,13 +126,17 @@ class _Bench:
             return Check("Trigger", False, problem, essential=True)
         if self._test is None or not self._test.done():
             route = f"The port {self._rig.trigger.port} is ready" if self._rig.trigger else "Markers go over LSL"
-            return Check("Trigger", True, "Testing…" if self._test else f"{route}; not tested yet.", required=False)
-        error = self._test.exception()
-        return Check("Trigger", error is None, str(error) if error else self._test.result())
+            untested = f"{route}; not tested yet. {known_problem(self._rig, self._equipment.monitor)}".strip()
+            return Check("Trigger", True, "Testing…" if self._test else untested, required=False)
+        if error := self._test.exception():
+            return Check("Trigger", False, str(error))
+        outcome = self._test.result()
+        # Spoiled pulses still time the events, and the markers carry the codes.
+        return Check("Trigger", not outcome.spoiled, outcome.text, required=not outcome.spoiled)
 
     def _check_disk(self) -> Check:
         monitor = self._equipment.monitor
-        windows = [monitor.window(stream.name, 0.1) for stream in self._rig.streams] if monitor else []
+        windows = [monitor.window(stream.title, 0.1) for stream in self._rig.streams] if monitor else []
         rate = sum(window.rate * len(window.channels.names) * _BYTES_PER_VALUE for window in windows if window)
         video = VIDEO_BYTES_PER_SECOND if self._equipment.camera else 0
         try:
@@ -151,4 +157,7 @@ def _stream_check(stream: StreamQuality, name: str) -> Check:
         return Check(name, False, " ".join(stream.problems), essential=True)
     if problems := [problem for problem in stream.problems if problem not in advise(stream.channels)]:
         return Check(name, False, " ".join(problems))
-    return Check(name, True, f"{stream.name} is streaming at {stream.nominal_rate:g} Hz.")
+    if not stream.nominal_rate:
+        return Check(name, True, f"{stream.name} is there.")
+    device = f" ({stream.device})" if stream.device else ""
+    return Check(name, True, f"{stream.name} is streaming at {stream.nominal_rate:g} Hz{device}.")

@@ -4,39 +4,72 @@ from __future__ import annotations
 
 import time
 import uuid
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import reduce
+from operator import or_
 
-import numpy as np
 from pylsl import StreamInlet, local_clock, resolve_byprop
+from pylsl.util import LostError
+from pylsl.util import TimeoutError as LslTimeoutError
 
 from mien.acquisition.markers import MarkerOutlet
-from mien.acquisition.monitor import Monitor
+from mien.acquisition.monitor import Monitor, Window
 from mien.acquisition.triggers.pulses import open_trigger
 from mien.inputs.errors import MienError
-from mien.rigs.schema import Rig
+from mien.inputs.names import listing
+from mien.rigs.schema import Rig, Trigger
+from mien.rigs.triggers import Triggers, decode_triggers, filtering_problem, marker_code
 
 TEST_TAG = "test"
 _CODES = (0b01010101, 0b10101010)  # between them, every line goes both high and low
+_PORT_LINES = 0xFF
 _PATIENCE_S = 5.0
+_MARGIN_S = 0.5
 
 
-def try_trigger(rig: Rig, monitor: Monitor | None) -> tuple[str, float]:
-    """What arrived, and when the marker was sent. Takes a few seconds. Raises MienError for what did not arrive."""
+@dataclass(frozen=True)
+class TriggerTest:
+    text: str
+    """What arrived."""
+    sent: float
+    """When the test marker was sent."""
+    spoiled: bool = False
+    """The pulses arrived, but their codes cannot be read."""
+
+
+def try_trigger(rig: Rig, monitor: Monitor | None) -> TriggerTest:
+    """Takes a few seconds. Raises MienError for what did not arrive."""
     sent = _try_marker()
     if rig.trigger is None:
-        return "The test marker arrived over LSL. This rig has no trigger port.", sent
+        return TriggerTest("The test marker arrived over LSL. This rig has no trigger port.", sent)
+    inlets = _open_trigger_streams(monitor)
+    began = local_clock()
     with open_trigger(rig.trigger) as port:
         for code in _CODES:
             port.fire(code)
             time.sleep(0.2)
     time.sleep(1.0)
+    columns = _decode_columns(rig, monitor, local_clock() - began + _MARGIN_S)
     codes = f"Codes {_CODES[0]} and {_CODES[1]}"
-    heard = _codes_heard(rig, monitor) if monitor else None
-    if heard is None:
-        return f"{codes} went out on {rig.trigger.port}. Look for them in the amplifier's program.", sent
-    if not heard.issuperset(_CODES):
-        found = ", ".join(map(str, sorted(heard)[:8]))
-        raise MienError(f"{codes} went out on {rig.trigger.port}, but the amplifier read {found}. Check the cable.")
-    return f"{codes} arrived at the amplifier, and the test marker over LSL.", sent
+    if not (columns or inlets):
+        return TriggerTest(f"{codes} went out on {rig.trigger.port}. Look for them in the amplifier's program.", sent)
+    heard = [code for column in columns if not column.spoiled for code in column.codes.tolist()]
+    heard += [code for inlet in inlets for code in _pull_codes(inlet)]
+    if {code & _PORT_LINES for code in heard}.issuperset(_CODES):
+        return TriggerTest(f"{codes} arrived at the amplifier, and the test marker over LSL.", sent)
+    if spoiled := next((column.spoiled for column in columns if column.spoiled), ""):
+        return TriggerTest(f"The pulses arrived at the amplifier. {spoiled}", sent, spoiled=True)
+    raise MienError(
+        f"{codes} went out on {rig.trigger.port}, but the amplifier read {_what_was_read(rig.trigger, heard)}"
+    )
+
+
+def known_problem(rig: Rig, monitor: Monitor | None) -> str:
+    """What the device's profile says will spoil the pulses, before any has been sent."""
+    windows = _windows(rig, monitor, 0.01) if rig.trigger else []
+    problems = (filtering_problem(line, one.rate) for one in windows for line in one.channels.triggers.values())
+    return next(filter(None, problems), "")
 
 
 def _try_marker() -> float:
@@ -52,13 +85,42 @@ def _try_marker() -> float:
     raise MienError("The test marker did not arrive over LSL. Let Python through the firewall.")
 
 
-def _codes_heard(rig: Rig, monitor: Monitor) -> set[int] | None:
-    """None when no stream has a trigger channel."""
-    columns = [
-        window.samples[:, column]
-        for stream in rig.streams
-        if (window := monitor.window(stream.name, 3.0))
-        for column, kind in enumerate(window.channels.types)
-        if kind == "stim"
+def _open_trigger_streams(monitor: Monitor | None) -> list[StreamInlet]:
+    inlets = []
+    for found in monitor.trigger_streams() if monitor else []:
+        with suppress(LslTimeoutError, LostError):
+            inlet = StreamInlet(found, recover=False)
+            inlet.open_stream(_PATIENCE_S)
+            inlets.append(inlet)
+    return inlets
+
+
+def _pull_codes(inlet: StreamInlet) -> list[int]:
+    samples = []
+    with suppress(LostError, UnicodeDecodeError):
+        samples, _ = inlet.pull_chunk(0.0)
+    inlet.close_stream()
+    return [code for sample in samples if (code := marker_code(str(sample[0])))]
+
+
+def _windows(rig: Rig, monitor: Monitor | None, seconds: float) -> list[Window]:
+    return [window for stream in rig.streams if monitor and (window := monitor.window(stream.title, seconds))]
+
+
+def _decode_columns(rig: Rig, monitor: Monitor | None, seconds: float) -> list[Triggers]:
+    return [
+        decode_triggers(window.samples[:, column], line)
+        for window in _windows(rig, monitor, seconds)
+        for column, line in window.channels.triggers.items()
+        if not line.edge
     ]
-    return set((np.nan_to_num(np.concatenate(columns)).astype(np.int64) & 255).tolist()) if columns else None
+
+
+def _what_was_read(trigger: Trigger, heard: list[int]) -> str:
+    if not heard:
+        baud = f", and that the box takes {trigger.baud} baud" if trigger.kind == "serial" else ""
+        return f"nothing. Check the cable{baud}."
+    seen = reduce(or_, heard)
+    silent = [line + 1 for line in range(8) if not seen & 1 << line]
+    lines = f" Of the port's lines 1 to 8, these never went high: {listing(silent)}." if silent else ""
+    return f"{listing(dict.fromkeys(heard))}.{lines} Check the cable."

@@ -69,7 +69,7 @@ def map_channels(
         If the rig needs a channel that is not there, keep the stream's own names and say so in `problems`,
         instead of raising InputError.
     """
-    device = (stream and stream.device) or recognise(header)
+    device = None if header.simulated else (stream and stream.device) or recognise(header)
     columns = describe_columns(replace(header, kind=stream.type) if stream else header, device, samples)
     stream = stream or Stream(name=header.name if header.name.isprintable() else "", type="eeg")
     try:
@@ -83,7 +83,7 @@ def map_channels(
 
 
 def _with_rig(header: Header, stream: Stream, columns: list[Column], device: Device | None) -> ChannelMap:
-    listed, by_position = assign_columns(stream, columns, header.name)
+    listed, laid = assign_columns(stream, columns, header.name)
     taken = [*(channel.name for channel in stream.channels), *(pair.name for pair in stream.bipolar)]
     left_out = iter(unique((column.name for at, column in enumerate(columns) if at not in listed), taken))
     names = [listed[at].name if at in listed else next(left_out) for at in range(len(columns))]
@@ -112,7 +112,7 @@ def _with_rig(header: Header, stream: Stream, columns: list[Column], device: Dev
             if kind == "stim" or at in edges
         },
         device=device,
-        problems=tuple(contradictions(stream, header.name, columns, listed, by_position, device)),
+        problems=() if header.simulated else tuple(contradictions(stream, header.name, columns, listed, laid, device)),
     )
 
 

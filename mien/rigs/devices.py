@@ -136,6 +136,10 @@ def find_device(name: str) -> Device | None:
     return devices.get(same_name(name, devices) or "")
 
 
+def is_bundled(device: Device) -> bool:
+    return device in _bundled()
+
+
 def load_device(source: str | Path) -> Device:
     """By its name or its path."""
     return find_device(str(source)) or load_document(source, Device, PROFILES)

@@ -45,6 +45,8 @@ class Header:
     """The name of a device profile, where a file's format tells which program wrote it."""
     trusted: bool = False
     """A person chose the `types`, as in a FIF file or a BIDS dataset, so that labels overrule only `eeg`."""
+    simulated: bool = False
+    """mien's simulator sent it, which lays a stream out as the rig lists it and not as any device does."""
 
     @property
     def channel_count(self) -> int:
@@ -64,4 +66,5 @@ def stream_header(info: StreamInfo, kind: ChannelType | None = None) -> Header:
         source_id=info.source_id,
         rate=info.rate,
         manufacturer=maker[1].strip() if maker else "",
+        simulated="<simulated>true<" in info.xml,
     )

@@ -1,7 +1,10 @@
 """Units and channel types, as stream headers and people spell them."""
 
 import re
-from typing import Literal, get_args
+from typing import Any, Literal, get_args
+
+import numpy as np
+from numpy.typing import NDArray
 
 ChannelType = Literal["eeg", "emg", "eog", "ecg", "gsr", "resp", "ppg", "temperature", "stim", "photodiode", "misc"]
 
@@ -41,6 +44,19 @@ _TYPES: dict[str, ChannelType] = {
 def volts_per_unit(unit: str | None) -> float | None:
     """1e-6 for `uV`, `[µV]`, `micro volts` or a micro sign that an encoding spoiled; None for what is no voltage."""
     return _VOLTS.get(_plain(unit))
+
+
+def guess_volts_per_unit(samples: NDArray[Any]) -> float:
+    """Volts, millivolts or microvolts, whichever makes these electrodes (time x channels) as large as a body's."""
+    size = spread(samples)
+    return 1.0 if 0 < size < 2e-3 else 1e-3 if 0 < size < 0.1 else 1e-6
+
+
+def spread(samples: NDArray[Any]) -> float:
+    """The typical channel's robust deviation, among those that vary. `samples` is time x channels."""
+    columns = (column[np.isfinite(column)] for column in samples.T)
+    spreads = [1.48 * np.median(np.abs(column - np.median(column))) for column in columns if len(column)]
+    return float(np.median(varying)) if (varying := [size for size in spreads if size > 0]) else 0.0
 
 
 def siemens_per_unit(unit: str | None) -> float | None:

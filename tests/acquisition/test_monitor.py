@@ -14,7 +14,7 @@ LABELS = ("good", "dead", "humming", "wild")
 
 
 @contextmanager
-def amplifier(name, source_id="a", *, true_rate=200, invents_stamps=False, ahead=0, **facts):
+def amplifier(name, source_id="a", *, true_rate=200, invents_stamps=False, ahead=0, pace=1, **facts):
     """Declares 200 Hz and millivolts. Yields an event that silences it."""
     channels = [{"label": label, "unit": "mV"} for label in LABELS]
     outlets = [open_outlet(name, "EEG", 200, "float32", f"{source_id}-{name}", channels, **facts)]
@@ -27,7 +27,7 @@ def amplifier(name, source_id="a", *, true_rate=200, invents_stamps=False, ahead
             sent += len(numbers)
             samples = random.normal(0, [0.01, 0, 0.01, 0.3], (len(numbers), 4))
             samples[:, 2] += 0.1 * np.sin(2 * np.pi * 50 * numbers / 200)
-            outlets[0].push_chunk(samples, ahead + start + sent / (200 if invents_stamps else true_rate))
+            outlets[0].push_chunk(samples, ahead + start + pace * sent / (200 if invents_stamps else true_rate))
 
     thread = threading.Thread(target=send)
     thread.start()
@@ -56,6 +56,7 @@ def lab():
         {"name": "usuall"},
         {"name": "old"},
         {"name": "calendar"},
+        {"name": "hasty"},
     )
     with ExitStack() as stack:
         for name in ("usual", "other rate", "other cap", "twin"):
@@ -65,8 +66,9 @@ def lab():
         stack.enter_context(amplifier("lying", true_rate=100, invents_stamps=True))
         stack.enter_context(amplifier("old", replayed="true"))
         stack.enter_context(amplifier("calendar", ahead=1.7e9))
+        stack.enter_context(amplifier("hasty", ahead=5e6, pace=1000))
         monitor = stack.enter_context(Monitor(rig))
-        wait_for(lambda: sum(stream.state == "streaming" for stream in monitor.quality()) == 6)
+        wait_for(lambda: sum(stream.state in ("streaming", "unaligned") for stream in monitor.quality()) == 8)
         yield monitor
 
 
@@ -76,7 +78,7 @@ def quality(monitor, name):
 
 def test_channels_are_judged_in_microvolts_with_their_pairs(lab):
     found = quality(lab, "usual")
-    assert [channel.verdict for channel in found.channels] == ["good", "flat", "hum", "noisy", "good"]
+    assert [channel.verdict for channel in found.channels] == ["good", "flat", "hum", "noisy", "flat"]
     assert found.channels[0].rms == pytest.approx(10, rel=0.2)
     assert found.true_rate == pytest.approx(200, rel=0.02)
     assert len(found.problems) == 3
@@ -101,17 +103,32 @@ def test_true_rate_is_found_even_if_the_stamps_hide_it(lab):
     ("name", "state", "words"),
     [
         ("other rate", "streaming", "the rig expects 512 Hz"),
-        ("other cap", "mismatch", 'needs a channel labelled "A32"'),
+        ("other cap", "streaming", 'needs a channel labelled "A32"'),
         ("twin", "ambiguous", "2 streams are called 'twin'"),
         ("usuall", "searching", "Did you mean 'usual'"),
         ("old", "streaming", "is replayed"),
-        ("calendar", "streaming", "no marker would match"),
+        ("hasty", "unaligned", "No marker would match"),
     ],
 )
 def test_problems_are_worded(lab, name, state, words):
     found = quality(lab, name)
     assert (found.state, found.good) == (state, False)
     assert words in found.problems[-1]
+
+
+def test_a_stream_on_a_clock_of_its_own_is_shown_on_ours_and_noted(lab):
+    assert local_clock() - lab.window("calendar", 1).times[-1] == pytest.approx(0, abs=1.5)
+    assert "a clock of its own" in quality(lab, "calendar").notes[-1]
+
+
+def test_an_unknown_stream_gets_one_message_that_says_what_came_and_what_to_write(lab):
+    (note,) = quality(lab, "usual").notes
+    assert "no profile of, with 4 electrodes (good to wild)" in note
+    assert "`channels: [Fp1, Fp2, ...]` with 4 names" in note
+
+
+def test_a_stream_that_the_rig_does_not_fit_is_shown_under_its_own_names(lab):
+    assert lab.window("other cap", 1).channels.names == LABELS
 
 
 def test_find_streams_lists_what_is_there(lab):

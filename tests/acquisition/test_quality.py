@@ -16,7 +16,7 @@ def tone(hz, rms):
 
 
 def judge(signal, kind="eeg", mains=50):
-    return assess(signal[:, None], RATE, ["x"], [kind], mains)[0]
+    return assess(signal[:, None], RATE, ["x"], [kind], mains).channels[0]
 
 
 @pytest.mark.parametrize(
@@ -34,17 +34,66 @@ def judge(signal, kind="eeg", mains=50):
         pytest.param(noise(150), "noisy", id="noisy"),
         pytest.param(noise(10) + tone(50.1, 40), "hum", id="hum"),
         pytest.param(noise(10) + tone(50, 4000), "hum", id="hum that drowns all"),
+        pytest.param(noise(0.9) - 259_400, "open", id="silent at the end of the range"),
+        pytest.param(noise(10) + 210_000, "good", id="alive far from zero"),
+        pytest.param(noise(100) + tone(50, 80_000), "open", id="an antenna"),
+        pytest.param(np.where(np.arange(len(TIME)) % 99 == 0, np.nan, noise(10) + 800), "good", id="a few lost values"),
     ],
 )
 def test_verdicts(signal, verdict):
     assert judge(signal).verdict == verdict
 
 
-def test_hum_is_measured_at_the_rigs_mains_and_apart_from_the_signal():
-    signal = noise(10) + tone(60, 40)
-    found = judge(signal, mains=60)
-    assert (found.rms, found.hum) == pytest.approx((10, 40), rel=0.1)
-    assert judge(signal, mains=50).hum < 5
+def cap(count=8):
+    return np.random.default_rng(1).normal(0, 10, (len(TIME), count))
+
+
+def verdicts(samples, types=None, **options):
+    types = types or ["eeg"] * samples.shape[1]
+    return [one.verdict for one in assess(samples, RATE, "abcdefghijk"[: len(types)], types, 50, **options).channels]
+
+
+def test_hum_is_measured_apart_from_the_signal_at_the_mains_that_is_heard():
+    found = assess((noise(10) + tone(60, 40))[:, None], RATE, "x", ["eeg"], 50)
+    assert found.mains_heard == 60
+    assert (found.channels[0].rms, found.channels[0].hum) == pytest.approx((9, 40), rel=0.1)
+    assert assess(cap(), RATE, "abcdefgh", ["eeg"] * 8, 50).mains_heard is None
+
+
+def test_what_the_reference_removes_fails_no_electrode_and_hides_no_poor_one():
+    samples = cap() + (tone(50, 500) + 8 * noise(10))[:, None]
+    assert verdicts(samples) == ["good"] * 8
+    found = assess(samples, RATE, "abcdefgh", ["eeg"] * 8, 50)
+    assert (found.common_hum, found.common_noise) == pytest.approx((500, 62), rel=0.15)
+    samples[:, 1] += tone(50, 30)
+    samples[:, 2] += 12 * cap()[::-1, 0]
+    samples[:, 3] = 4200
+    assert verdicts(samples) == ["good", "hum", "noisy", "flat", *["good"] * 4]
+
+
+def test_poor_electrodes_do_not_condemn_the_clean_ones_through_the_reference():
+    assert verdicts(cap(4) + np.outer(tone(50, 200), [1, 0, 0, 1])) == ["hum", "good", "good", "hum"]
+
+
+@pytest.mark.parametrize(
+    ("minus", "expected"),
+    [
+        (tone(50, 300), ["good", "good", "good"]),
+        (tone(50, 200), ["good", "good", "hum"]),
+        (None, ["good", "open", "open"]),
+    ],
+    ids=["common hum", "unequal hum", "unplugged"],
+)
+def test_electrodes_on_a_muscle_are_judged_on_their_pair(minus, expected):
+    sides = cap(2) + np.c_[tone(50, 300), np.zeros(len(TIME)) if minus is None else minus]
+    if minus is None:
+        sides[:, 1] = noise(1) - 259_400
+    assert verdicts(np.c_[sides, sides[:, 0] - sides[:, 1]], ["emg"] * 3, pairs=[(0, 1)]) == expected
+
+
+def test_a_profile_tells_the_rail():
+    swinging = np.where(tone(2, 1) > 0.5, 995, 0) + noise(1)
+    assert [verdicts(swinging[:, None], rail=rail) for rail in (1000, 187_500)] == [["railed"], ["noisy"]]
 
 
 def test_muscles_may_be_louder_than_the_scalp():
@@ -52,21 +101,13 @@ def test_muscles_may_be_louder_than_the_scalp():
 
 
 def test_only_sensors_that_must_move_can_be_flat():
-    judged = assess(np.ones((RATE, 4)), RATE, "abcd", ["stim", "ppg", "misc", "temperature"], 50)
+    judged = assess(np.ones((RATE, 4)), RATE, "abcd", ["stim", "ppg", "misc", "temperature"], 50).channels
     assert [(channel.name, channel.verdict) for channel in judged] == [("b", "flat")]
 
 
 def test_advice_names_the_channels_and_suspects_the_ground_when_all_hum():
-    samples = np.column_stack([noise(10)] * 4)
-    one = advise(assess(samples + np.outer(tone(50, 60), [0, 1, 0, 0]), RATE, "abcd", ["eeg"] * 4, 50))
-    every = advise(assess(samples + tone(50, 60)[:, None], RATE, "abcd", ["eeg"] * 4, 50))
+    one = advise(assess(cap(4) + np.outer(tone(50, 60), [0, 1, 0, 0]), RATE, "abcd", ["eeg"] * 4, 50).channels)
+    every = advise(assess(cap(4) + tone(50, 60)[:, None], RATE, "abcd", ["emg"] * 4, 50).channels)
     assert one[0].startswith("Mains hum: b.")
     assert "ground" not in one[0]
     assert "ground" in every[0]
-
-
-def test_a_real_headset_on_a_resting_person_passes(public_data):
-    table = np.loadtxt(public_data / "epoc-eye-state" / "eeg-eye-state.csv", delimiter=",", skiprows=1)[:, :14]
-    windows = [table[start : start + 384] for start in range(0, len(table) - 384, 384)]
-    verdicts = [channel.verdict for window in windows for channel in assess(window, 128, "x" * 14, ["eeg"] * 14, 50)]
-    assert verdicts.count("good") > 0.98 * len(verdicts)

@@ -80,7 +80,7 @@ def _amplify(link: Link, settings: _Settings) -> None:
     box = TriggerBox() if settings.trigger_box else None
     streams = [
         SimulatedStream(stream, behaviour, mains=rig.mains, seed=settings.seed, status=bool(box) and not number)
-        for number, stream in enumerate(rig.streams)
+        for number, stream in enumerate(stream for stream in rig.streams if stream.type != "stim")
     ]
     outlets = [
         open_outlet(

@@ -15,6 +15,10 @@ from mien.inputs.errors import MienError
 class TriggerBox:
     """`port` is where to write. `codes` receives each byte with the time of its arrival."""
 
+    port: str
+    codes: SimpleQueue[tuple[int, float]]
+    _near: int
+
     def __init__(self) -> None:
         if sys.platform == "win32":
             raise MienError("Windows has no pseudo-terminals, so a trigger box cannot be simulated.")
@@ -24,7 +28,7 @@ class TriggerBox:
         self._near, self._far = os.openpty()
         tty.setraw(self._far)
         self.port = os.ttyname(self._far)
-        self.codes: SimpleQueue[tuple[int, float]] = SimpleQueue()
+        self.codes = SimpleQueue()
         threading.Thread(target=self._listen, daemon=True).start()
 
     def _listen(self) -> None:

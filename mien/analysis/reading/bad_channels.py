@@ -8,21 +8,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mien.analysis.reading.channels import Channel
+from mien.rigs.faults import electrode_fault, sensor_fault
 from mien.rigs.units import VOLTAGE_TYPES
 
 _JUDGED_TYPES = (*VOLTAGE_TYPES, "gsr", "resp", "ppg")
-_MOST_NAN = 0.05
-_MOST_RAILED = 0.1
-_MOST_STILL = 0.5
-_STILL_SAMPLES = 64
-_FEWEST_SAMPLES = 32
 
 
 def find_faults(
     channels: Sequence[Channel], data: NDArray[np.float64], gaps: Sequence[tuple[int, int]], rate: float = 0.0
 ) -> dict[str, str]:
-    """`NaN`, `flat` or `railed`, by channel. Samples that every channel lacks count against none."""
-    judged = [row for row, one in enumerate(channels) if one.type in _JUDGED_TYPES or one.scale != 1]
+    """`NaN`, `flat`, `railed` or `open`, by channel, spare inputs included. `data` is channels x samples, in volts.
+
+    Samples that every channel lacks count against none.
+    """
+    judged = [row for row, one in enumerate(channels) if one.type in _JUDGED_TYPES or one.unused]
     recorded = np.zeros(data.shape[1], bool)
     for row in [row for row in judged if channels[row].type in VOLTAGE_TYPES] or judged:
         recorded |= np.isfinite(data[row])
@@ -32,7 +31,12 @@ def find_faults(
     faults: dict[str, str] = {}
     for row in judged:
         one = channels[row]
-        fault = _fault(data[row] if whole else data[row][recorded], one.type in VOLTAGE_TYPES)
+        values = data[row] if whole else data[row][recorded]
+        fault: str | None
+        if one.type in VOLTAGE_TYPES or one.unused:
+            fault = electrode_fault(1e6 * values, rate, one.device.rail if one.device and one.minus is None else None)
+        else:
+            fault = sensor_fault(values)
         if one.minus is not None:  # a pair stands after the columns of its own stream
             origin = next(at for at in range(row, -1, -1) if channels[at].column == 0 and channels[at].minus is None)
             sides = [channels[origin + side].name for side in (one.column, one.minus)]
@@ -57,23 +61,3 @@ def mend_holes(
             missing |= ~known
     edges = np.flatnonzero(np.diff(missing, prepend=False, append=False)).tolist()
     return list(zip(edges[::2], edges[1::2], strict=True))
-
-
-def _fault(values: NDArray[np.float64], is_voltage: bool) -> str | None:
-    known = np.isfinite(values)
-    if np.count_nonzero(known) < (1 - _MOST_NAN) * len(values):
-        return "NaN"
-    values = values if known.all() else values[known]
-    if len(values) < _FEWEST_SAMPLES:
-        return None
-    low, high = values.min(), values.max()
-    if low == high:
-        return "flat"
-    if not is_voltage:
-        return None
-    # A coarsely sampled tone also returns to its extremes, but does not stay there.
-    stuck = (values[2:] == values[1:-1]) & (values[1:-1] == values[:-2]) & ((values[2:] == low) | (values[2:] == high))
-    if np.count_nonzero(stuck) > _MOST_RAILED * len(values):
-        return "railed"
-    stretches = values[: len(values) // _STILL_SAMPLES * _STILL_SAMPLES].reshape(-1, _STILL_SAMPLES)
-    return "flat" if np.count_nonzero(np.ptp(stretches, axis=1) == 0) > _MOST_STILL * len(stretches) else None

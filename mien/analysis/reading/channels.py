@@ -16,7 +16,7 @@ from mien.rigs.headers import Header
 from mien.rigs.labels import header_type
 from mien.rigs.schema import ChannelType
 from mien.rigs.triggers import TriggerLine
-from mien.rigs.units import VOLTAGE_TYPES, siemens_per_unit, volts_per_unit
+from mien.rigs.units import VOLTAGE_TYPES, guess_volts_per_unit, siemens_per_unit, spread, volts_per_unit
 
 __all__ = ["Channel", "Header", "describe_channels", "header_type"]
 
@@ -80,15 +80,14 @@ def _voltage_scales(channels: list[Channel], glimpse: NDArray[np.float64]) -> tu
     scales = {one.column: scale for one in electrodes if (scale := volts_per_unit(one.unit))}
     warnings = []
     if scales:
-        spread = _spread(glimpse[:, list(scales)] * list(scales.values()))
-        if spread and not 1e-8 < spread < 0.1:
+        size = spread(glimpse[:, list(scales)] * list(scales.values()))
+        if size and not 1e-8 < size < 0.1:
             warnings.append(
-                f"In its stated unit the signal varies by {spread:.2g} V, which no body does. "
+                f"In its stated unit the signal varies by {size:.2g} V, which no body does. "
                 "If the unit is wrong, set `unit` in a rig file (--rig)."
             )
     if unknown := [one for one in electrodes if one.column not in scales]:
-        spread = _spread(glimpse[:, [one.column for one in unknown]])
-        guess = 1.0 if 0 < spread < 2e-3 else 1e-3 if 0 < spread < 0.1 else 1e-6
+        guess = guess_volts_per_unit(glimpse[:, [one.column for one in unknown]])
         stated = set(scales.values())
         guess = next(iter(stated)) if len(stated) == 1 and stated <= _UNIT_NAMES.keys() else guess
         warnings.append(_assumed(unknown, "voltage", _UNIT_NAMES[guess]))
@@ -117,10 +116,3 @@ def _assumed(channels: list[Channel], quantity: str, assumed: str) -> str:
     given = listing(sorted({one.unit for one in channels if one.unit}))
     cause = f"The unit of {names} ({given}) is no known {quantity}" if given else f"No unit is stated for {names}"
     return f"{cause}: {assumed} were assumed. A rig file (--rig) can set `unit`."
-
-
-def _spread(values: NDArray[np.float64]) -> float:
-    """The typical channel's robust deviation, among those that vary."""
-    columns = (column[np.isfinite(column)] for column in values.T)
-    spreads = [1.48 * np.median(np.abs(column - np.median(column))) for column in columns if len(column)]
-    return float(np.median(varying)) if (varying := [spread for spread in spreads if spread > 0]) else 0.0

@@ -1,0 +1,91 @@
+"""How much signal and how much mains hum each channel carries."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+MAINS = (50, 60)
+
+_PIECE_S = 0.5  # holds whole cycles of either mains
+_SLOW_HZ = 100.0
+_HARMONICS = 5
+_FASTEST_HZ = 2048
+_BESIDE_MAINS_HZ = (44, 46, 54, 56)
+_FEWEST_FOR_REFERENCE = 3
+
+Values = NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class Levels:
+    """RMS values in the samples' unit, one a channel: medians over the pieces, so that a blink counts for nothing."""
+
+    signal: Values
+    """Without offset, drift and hum."""
+    slow: Values
+    """The same below 100 Hz, which does not grow with the amplifier's rate."""
+    hum: Values
+    """At the mains frequency and its first multiples."""
+
+
+@dataclass(frozen=True)
+class Pieces:
+    """A signal cut into half seconds, each without its offset and drift."""
+
+    values: Values
+    """(pieces, samples, channels)"""
+    rate: float
+
+    def referenced(self, electrodes: list[int]) -> Pieces:
+        """Less what these channels have in common. Their median is their average, but for the poor ones among them."""
+        if len(electrodes) < _FEWEST_FOR_REFERENCE:
+            return self
+        return Pieces(self.values - np.median(self.values[:, :, electrodes], axis=2, keepdims=True), self.rate)
+
+    def levels(self, mains: float) -> Levels:
+        length = self.values.shape[1]
+        multiples = [mains * multiple for multiple in range(1, _HARMONICS + 1) if mains * multiple < self.rate / 2]
+        waves = self._waves(multiples)
+        weights = waves.T @ self.values
+        rest = self.values - waves @ weights
+        spectrum = np.abs(np.fft.rfft(rest, axis=1)[:, np.fft.rfftfreq(length, 1 / self.rate) <= _SLOW_HZ]) ** 2
+        powers = (rest**2).sum(axis=1), 2 * spectrum.sum(axis=1) / length, (weights**2).sum(axis=1)
+        return Levels(*(np.sqrt(np.median(power, axis=0) / length) for power in powers))
+
+    def mains_heard(self) -> int | None:
+        """50 or 60, if a line at that frequency stands out on some channels and none does at the other."""
+        if self.rate <= 2 * max(MAINS) + 4:
+            return None
+        floor = np.median([self._line(hz) for hz in _BESIDE_MAINS_HZ], axis=0)
+        at_50, at_60 = (self._line(hz) for hz in MAINS)
+        votes = [
+            int(np.sum((own > 1) & (own > 4 * floor) & (own > 4 * other)))
+            for own, other in ((at_50, at_60), (at_60, at_50))
+        ]
+        if max(votes) >= 0.2 * len(floor) and max(votes) > 4 * min(votes):
+            return MAINS[votes.index(max(votes))]
+        return None
+
+    def _line(self, hz: float) -> Values:
+        weights = self._waves([hz]).T @ self.values
+        return np.asarray(np.sqrt(np.median((weights**2).sum(axis=1), axis=0) / self.values.shape[1]))
+
+    def _waves(self, frequencies: list[float]) -> Values:
+        """An orthonormal sine and cosine for each, (samples, 2 x frequencies), with no part of a drift in them."""
+        time = np.arange(self.values.shape[1]) / self.rate
+        waves = [wave(2 * np.pi * hz * time) for hz in frequencies for wave in (np.sin, np.cos)]
+        return np.asarray(np.linalg.qr(np.column_stack([np.ones(len(time)), time, *waves]))[0][:, 2:])
+
+
+def cut_pieces(samples: NDArray[Any], rate: float) -> Pieces:
+    """`samples` is time x channels, with no missing value."""
+    if (step := int(rate // _FASTEST_HZ)) > 1 and len(samples) >= 8 * step:
+        samples, rate = samples[len(samples) % step :].reshape(-1, step, samples.shape[1]).mean(axis=1), rate / step
+    length = min(len(samples), max(8, round(_PIECE_S * rate)))
+    pieces = np.asarray(samples[len(samples) % length :], float).reshape(-1, length, samples.shape[1])
+    drift = np.linalg.qr(np.vander(np.arange(length, dtype=float), 2))[0]
+    return Pieces(pieces - drift @ (drift.T @ pieces), rate)
