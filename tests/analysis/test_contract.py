@@ -30,7 +30,7 @@ LABELS = planted.shuffled("abc", 16)
 DATA = planted.signals(LABELS, effect=3, channels=9, samples=5 * planted.RATE)
 DATA *= 3.0 ** np.unique(LABELS, return_inverse=True)[1][:, None, None]  # for models that use a single channel
 DATA[:, -1] += 1e-3 * np.sin(2 * np.pi * 1.2 * np.arange(DATA.shape[-1]) / planted.RATE)
-ROWS = planted.rows(len(LABELS))
+GROUPS = planted.groups(len(LABELS))
 TRAIN, TEST = slice(0, 36), slice(36, None)
 
 
@@ -55,10 +55,10 @@ class Case:
         pytest.fail(f"{name} works on neither signals nor features")
 
     def fit(self, data, labels=None):
-        return clone(self.chain).fit(data[TRAIN], self.labels[TRAIN] if labels is None else labels, ROWS[TRAIN])
+        return clone(self.chain).fit(data[TRAIN], self.labels[TRAIN] if labels is None else labels, GROUPS[TRAIN])
 
     def run(self, fitted, data, which=TEST):
-        return (fitted.predict if self.is_model else fitted.transform)(data[which], ROWS[which])
+        return (fitted.predict if self.is_model else fitted.transform)(data[which], GROUPS[which])
 
 
 @pytest.fixture(scope="module", params=NAMES)
@@ -83,10 +83,10 @@ def test_treats_a_trial_the_same_alone_as_among_others(case):
 
 
 def test_does_what_it_declares(case):
-    assert len(case.output) == len(ROWS[TEST])
+    assert len(case.output) == len(GROUPS[TEST])
     if case.is_model and case.labels.dtype.kind != "f":
         assert set(case.output) <= set(LABELS)
-        if (shares := case.fitted.finish("predict_proba", case.data[TEST], ROWS[TEST])) is not None:
+        if (shares := case.fitted.finish("predict_proba", case.data[TEST], GROUPS[TEST])) is not None:
             assert np.allclose(shares.sum(axis=1), 1)
     elif not case.is_model and case.output.ndim == 2 and case.layout.feature_names:
         assert len(case.layout.feature_names) == case.output.shape[1]

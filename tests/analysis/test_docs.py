@@ -1,5 +1,6 @@
 """The examples of the pages on analysis and recipes, and their lists of names."""
 
+import ast
 import re
 import shlex
 from pathlib import Path
@@ -7,8 +8,9 @@ from pathlib import Path
 import pytest
 from typer.testing import CliRunner
 
-from mien.analysis import analyze
-from mien.analysis.recipes.registry import table
+from mien.analysis import InputError, analyze, measures
+from mien.analysis.recipes import catalog
+from mien.analysis.recipes.registry import options_model, table
 from mien.analysis.recipes.schema import LIBRARY, Recipe, load_recipe
 from mien.app.cli import app
 from tests.analysis import planted
@@ -25,10 +27,12 @@ def folder(tmp_path_factory):
         yield Path.cwd()
 
 
-def test_the_python_example(folder):
+def test_the_python_examples(folder):
     names = {}
-    exec(examples("analysis.md", "python")[0], names)
-    assert not names["result"].scored.at_chance
+    for example in examples("analysis.md", "python"):
+        exec(example, names)
+        assert not names["result"].scored.at_chance
+    assert names["result"].recipe.name == "own-model" and names["scores"].mean() > 0.5
 
 
 def test_every_key_of_results_json_is_described(folder):
@@ -49,11 +53,24 @@ def test_the_recipe_examples(folder):
 
 def test_every_name_that_a_recipe_can_use_is_listed():
     keys = Recipe.model_fields.keys() - {"version", "name", "description"}
-    names = [
-        *keys,
-        *table("STEPS"),
-        *table("SOURCES"),
-        *table("PUBLISHED"),
-        *(path.stem for path in LIBRARY.glob("*.yaml")),
-    ]
+    names = [*keys, *(path.stem for path in LIBRARY.glob("*.yaml"))]
     assert [name for name in names if not re.search(rf"`{name}[`.]", page("recipes.md"))] == []
+
+
+@pytest.mark.parametrize("kind", ["STEPS", "SOURCES", "PUBLISHED", "STUDIES", "GROUP_STUDIES"])
+def test_every_entry_of_the_catalogue_has_a_row_with_its_options(kind):
+    rows = [line.split("|")[1:3] for line in page("recipes.md").splitlines() if line.startswith("| `")]
+    listed = [(re.findall(r"`(\w+)`", names), set(re.findall(r"`(\w+)`", options))) for names, options in rows]
+    for name in table(kind):
+        assert set(options_model(kind, name).model_fields) in [own for names, own in listed if name in names], name
+
+
+def test_a_new_step_takes_one_file_and_one_line(tmp_path, monkeypatch):
+    (code,), (line,) = examples("recipes.md", "python"), examples("recipes.md", "text")
+    (tmp_path / "line_length.py").write_text(code, encoding="utf-8")
+    monkeypatch.setattr(measures, "__path__", [*measures.__path__, str(tmp_path)])
+    monkeypatch.setattr(catalog, "STEPS", catalog.STEPS | ast.literal_eval(f"{{{line}}}"))
+    result = analyze(planted.epochs(), {"steps": [{"line_length": {"lag": 2}}, "lda"], "evaluation": {"refit": False}})
+    assert result.balanced_accuracy > 0.9
+    with pytest.raises(InputError, match="whole number"):
+        analyze(planted.epochs(), {"steps": [{"line_length": {"lag": "long"}}, "lda"]})

@@ -158,6 +158,14 @@ def test_a_pipeline_sees_no_trigger_and_no_bad_channel():
     assert cross_val_score(make_pipeline(QUICK, info), noise, NAMES).mean() < 0.75
 
 
+def test_a_pipeline_takes_epochs_and_can_be_the_model_of_an_analysis():
+    epochs = planted.epochs("ab", 15)
+    epochs.info["bads"] = ["AF4"]
+    pipeline = make_pipeline(QUICK, epochs.info)
+    assert cross_val_score(pipeline, epochs, NAMES, cv=2, error_score="raise").min() > 0.9
+    assert pipeline.fit(epochs, NAMES).score(epochs, NAMES) == analyze(epochs, QUICK, model=pipeline).balanced_accuracy
+
+
 def test_a_pipeline_can_be_a_regressor():
     pipeline = make_pipeline({"steps": ["log_variance", "ridge_regression"]}, EPOCHS.info)
     strong = planted.epochs("ab", 15).get_data()
@@ -203,3 +211,8 @@ def test_a_pipeline_can_be_a_regressor():
 def test_a_wrong_argument_is_an_input_error(call, message):
     with pytest.raises(InputError, match=message):
         call()
+
+
+def test_a_result_shows_itself_and_its_classes_stay_text():
+    shown = analyze(planted.epochs(["<b>", "$5 & $6"], 6), QUICK)._repr_html_()
+    assert "balanced accuracy" in shown and "<table" in shown and "&lt;b&gt;" in shown and "<b>" not in shown

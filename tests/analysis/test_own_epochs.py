@@ -43,7 +43,7 @@ def test_overlap_is_known_whatever_the_metadata_holds(columns):
     trials = from_epochs(
         mne.Epochs(raw, events, None, 0, 2.5, None, metadata=table, verbose=0), RecordingSummary("own")
     )
-    for fold in make_folds(trials.rows, events[:, 2].astype(str)).folds:
+    for fold in make_folds(trials.groups, events[:, 2].astype(str)).folds:
         assert np.abs(fold.train[:, None] - fold.test).min() == 3
 
 
@@ -78,7 +78,7 @@ def test_the_epochs_of_a_simulated_session_stay_marked(tmp_path):
 
 def test_classes_within_one_trial_trade_places():
     labels = np.tile(["rest", "rest", "task", "task"], 6)
-    shuffles = shuffled_labels(planted.rows(24, trial=np.arange(24) // 4), labels, 30, seed=0)
+    shuffles = shuffled_labels(planted.groups(24, trial=np.arange(24) // 4), labels, 30, seed=0)
     assert (shuffles[:, ::2] == shuffles[:, 1::2]).all() and (shuffles[:, ::4] != shuffles[:, 2::4]).all()
     assert len(np.unique(shuffles, axis=0)) > 10
 

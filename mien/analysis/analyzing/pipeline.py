@@ -47,7 +47,7 @@ def make_pipeline(
     -------
     scikit-learn estimator
         An unfitted classifier, or a regressor if the recipe ends in one. It takes an array of the shape
-        (n_trials, n_channels, n_samples) in volts, as ``epochs.get_data()`` gives it.
+        (n_trials, n_channels, n_samples) in volts, as ``epochs.get_data()`` gives it, or the epochs themselves.
 
     Raises
     ------
@@ -106,13 +106,19 @@ class _RecipeEstimator(BaseEstimator):
 
     def _trials(self, X: Any) -> tuple[Array, pd.DataFrame]:
         """The usable channels, and a table that makes each trial a separate one of the same session."""
-        signals, count = np.asarray(X), len(self.layout.channel_names)
-        if signals.ndim != 3 or signals.shape[1] != count or signals.dtype.kind not in "fiu":
+        if isinstance(X, mne.BaseEpochs):
+            X = [X]
+        if isinstance(X, list) and all(isinstance(one, mne.BaseEpochs) for one in X):  # as scikit-learn splits them
+            X = np.concatenate([one.get_data(verbose="error") for one in X])
+        signals, count, usable = np.asarray(X), len(self.layout.channel_names), self._usable()
+        if signals.ndim != 3 or signals.shape[1] not in (count, len(usable)) or signals.dtype.kind not in "fiu":
             cause = f"the trials have the shape {signals.shape}, and not (trials, {count} channels, samples)"
             raise InputError(explain(cause, fix="give epochs.get_data() of the epochs whose info made the pipeline"))
+        if signals.shape[1] == count:
+            signals = signals[:, usable]
         table = pd.DataFrame({"condition": [""] * len(signals)})
-        trials = make_trials(signals[:, self._usable()].astype(float), table, self.layout, RecordingSummary("trials"))
-        return trials.data, trials.rows
+        trials = make_trials(signals.astype(float), table, self.layout, RecordingSummary("trials"))
+        return trials.data, trials.groups
 
 
 def _last_steps(chain: Chain) -> list[Any]:

@@ -7,11 +7,10 @@ import pandas as pd
 from matplotlib.ticker import PercentFormatter
 from pydantic import Field
 
-from mien.analysis.base.arrays import is_regression
-from mien.analysis.evaluation.as_published import Published
+from mien.analysis.base.arrays import is_regression, one_hot
+from mien.analysis.evaluation.as_published import Published, shuffled_splits
 from mien.analysis.evaluation.cross_validation import CrossValidation, compute_features
 from mien.analysis.evaluation.dataset import Dataset
-from mien.analysis.models.classifiers import indicators
 from mien.analysis.models.fisher_search import FisherSearch, log_odds
 from mien.analysis.models.metrics import score
 from mien.analysis.recipes.schema import Labels
@@ -19,7 +18,7 @@ from mien.analysis.report import charts
 from mien.analysis.report.blocks import Figure, ReportTable, Section
 from mien.analysis.report.sentences import HELD_OUT
 from mien.analysis.report.style import ALERT, FAINT, MUTED, drawing
-from mien.analysis.studies.comparison import ConditionScore, score_frame, score_table, shuffled_splits
+from mien.analysis.studies.comparison import ConditionScore, score_frame, score_table
 from mien.analysis.studies.group import averageable
 from mien.analysis.studies.rating_scales import relabelled, scale_labels
 from mien.inputs.errors import InputError, explain
@@ -35,7 +34,7 @@ def _published_grid(dataset: Dataset, folds: int) -> pd.DataFrame:
         raise InputError(explain(cause, fix="restore them, or set `as_published: null`, `studies: []` in the recipe"))
     labels = features.labels
     splits = shuffled_splits(labels, folds, dataset.seed)
-    truth = indicators(labels)[1][np.concatenate([fold.test for fold in splits])]
+    truth = one_hot(labels)[np.concatenate([fold.test for fold in splits])]
     hits = (log_odds(features.data, labels, splits, search.components) > 0) == truth
     return pd.DataFrame(hits.mean(axis=(2, 3)), search.channel_names, range(1, search.components + 1))
 

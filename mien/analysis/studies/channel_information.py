@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
+from mien.analysis.base.arrays import as_targets
 from mien.analysis.evaluation.dataset import Dataset
 from mien.analysis.models.feature_scores import mutual_information
-from mien.analysis.models.feature_selection import as_targets
 from mien.analysis.report import charts
 from mien.analysis.report.blocks import ReportTable, Section
 from mien.analysis.studies.group import averageable

@@ -9,10 +9,8 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from sklearn.model_selection import StratifiedKFold
 
 from mien.analysis.base.arrays import Array
-from mien.analysis.epochs.splits import Fold
 from mien.analysis.evaluation.cross_validation import CrossValidation
 from mien.analysis.evaluation.dataset import Dataset
 from mien.analysis.report.blocks import ReportTable
@@ -85,13 +83,6 @@ def score_table(name: str, frame: pd.DataFrame, remark: str = "", shown: int = 4
     """Of a `score_frame`, for the report."""
     caption = f"Low and high bound the held-out figure's 95% interval. {remark}".strip()
     return ReportTable(name, caption, frame.reset_index(), () if "correlation" in frame else _FRACTIONS, shown)
-
-
-def shuffled_splits(labels: Array, count: int, seed: int) -> list[Fold]:
-    """Stratified folds that heed neither blocks nor trials, and no more of them than the smallest class has rows."""
-    smallest = int(np.unique(labels, return_counts=True)[1].min())
-    splitter = StratifiedKFold(max(min(count, smallest), 2), shuffle=True, random_state=seed)
-    return [Fold(*pair) for pair in splitter.split(labels, labels)]
 
 
 def same_folds(dataset: Dataset) -> str:

@@ -144,9 +144,9 @@ def _smoothed(view: View, means: dict[str, Array]) -> pd.DataFrame:
 def _grand_average(means: pd.DataFrame) -> Section:
     average = mean_over_participants(means).sort_index(axis=1)
     classes, channels = sorted(average.index.unique("class")), average.index.unique("channel").tolist()
-    down = math.ceil(len(channels) / 2)
+    across, down = min(len(channels), 2), math.ceil(len(channels) / 2)
     with drawing(height=0.6 + 1.5 * down) as figure:
-        grid, lines = figure.subplots(down, 2, sharex=True, squeeze=False).ravel(), {}
+        grid, lines = figure.subplots(down, across, sharex=True, squeeze=False).ravel(), {}
         for (name, channel), row in average.iterrows():
             (lines[name],) = grid[channels.index(channel)].plot(row, color=colour(classes.index(name)), linewidth=1)
         for axes, channel in zip(grid, channels, strict=False):

@@ -70,7 +70,7 @@ def selectors_across(
     title = "Selectors across persons"
     try:
         features = on_shared_features([per_trial(named_features(dataset)) for dataset in group.load()])
-        folds = make_folds(features.rows, features.labels, "participant", _PEOPLE_FOLDS).folds
+        folds = make_folds(features.groups, features.labels, "participant", _PEOPLE_FOLDS).folds
     except InputError as error:
         return Section(title, [f"There is no comparison: {str(error).splitlines()[0]}"])
     scores, chosen = _compare(features, folds, by, keep, models, group.recipe.evaluation.seed, group.runner)
@@ -94,7 +94,7 @@ def _compare(
     if not all(hasattr(chain.steps[-1], "predict") for chain in chains):
         raise InputError(explain("`models` names a step that is no model", fix="name models, such as svm or knn"))
     jobs = [(Select(name, keep, random_state=seed), fold) for name in by for fold in folds]
-    job = partial(_select_and_predict, chains, features.data, labels, features.rows)
+    job = partial(_select_and_predict, chains, features.data, labels, features.groups)
     outcomes = runner.map(job, jobs, "Comparing selectors")
     truth = labels[np.concatenate([fold.test for fold in folds])]
     scores, chosen = [], np.zeros((features.data.shape[1], len(by)))
@@ -110,11 +110,11 @@ def _compare(
 
 
 def _select_and_predict(
-    models: Sequence[Chain], data: Array, labels: Array, rows: pd.DataFrame, job: tuple[Select, Fold]
+    models: Sequence[Chain], data: Array, labels: Array, groups: pd.DataFrame, job: tuple[Select, Fold]
 ) -> tuple[Array, Array]:
     """What a selector keeps in one fold, and what each model then predicts."""
     select, fold = clone(job[0]), job[1]
-    known, own, others = labels[fold.train], rows.iloc[fold.train], rows.iloc[fold.test]
+    known, own, others = labels[fold.train], groups.iloc[fold.train], groups.iloc[fold.test]
     head = Chain([select, Standardize()]).fit(data[fold.train], known, own)
     train, test = head.transform(data[fold.train]), head.transform(data[fold.test])
     return select.selected_, np.array([clone(model).fit(train, known, own).predict(test, others) for model in models])

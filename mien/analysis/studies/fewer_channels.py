@@ -13,6 +13,7 @@ from sklearn.metrics import precision_recall_fscore_support
 
 from mien.analysis.base.arrays import Array, is_regression
 from mien.analysis.epochs.splits import Folds
+from mien.analysis.evaluation.as_published import shuffled_splits
 from mien.analysis.evaluation.cross_validation import CrossValidation
 from mien.analysis.evaluation.dataset import Dataset
 from mien.analysis.models import metrics
@@ -24,7 +25,6 @@ from mien.analysis.report.style import ACCENT, FAINT, colour, drawing, short
 from mien.analysis.studies.comparison import (
     ConditionScore,
     file_name,
-    shuffled_splits,
 )
 from mien.analysis.studies.contrasts import Contrasts
 from mien.inputs.errors import InputError

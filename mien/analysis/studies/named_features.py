@@ -27,7 +27,7 @@ def named_features(dataset: Dataset) -> Trials:
 
 
 def per_trial(features: Trials) -> Trials:
-    means, first = trial_means(features.data, features.rows)
+    means, first = trial_means(features.data, features.groups)
     return replace(features.take(first), data=means)
 
 

@@ -174,7 +174,7 @@ def _ranked(name: str, noun: str, sweep: Sweep, caption: str, shown: int) -> Rep
 def _published(sweeper: Sweeper, sweep: Sweep, what: str) -> Published:
     design = sweeper.design
     how = f"{design.repeats} random {1 - design.test_share:.0%}/{design.test_share:.0%} splits"
-    if design.rows["trial"].duplicated().any():
+    if design.groups["trial"].duplicated().any():
         how += " that put windows of one trial on both sides"
     return Published(sweep.published, f"{how}, keeping the best of {len(sweep.names)} {what} on the test data")
 
