@@ -17,12 +17,14 @@ def check_type(name: str, value: Any, kind: Any, wanted: str) -> None:
 
 
 def whole_number(name: str, value: Any, wanted: str, allowed: Callable[[int], bool]) -> int:
+    """The value as an int, if it is a whole number that is `allowed`."""
     if not isinstance(value, Real) or not float(value).is_integer() or not allowed(int(float(value))):
         raise InputError(explain(f"`{name}` is {value!r:.60}", fix=f"give {wanted}"))
     return int(float(value))
 
 
 def check_events(events: Any) -> None:
+    """To MNE, `events` are an array of samples and codes, which is an easy thing to give here by mistake."""
     check_type("events", events, Iterable, 'the class of each marker, as in {"1": "smile", "2": "frown"}')
     if getattr(events, "ndim", 1) != 1:
         fix = 'name the markers, as in {"1": "smile"}, or cut the trials with mne.Epochs and analyse those'
@@ -30,6 +32,7 @@ def check_events(events: Any) -> None:
 
 
 def check_no_others(function: Callable[..., Any], others: Mapping[str, Any]) -> None:
+    """Refuse the keywords that the function has no parameter for, and suggest one that it has."""
     known = [name for name, one in signature(function).parameters.items() if one.kind is not Parameter.VAR_KEYWORD]
     for name in others:
         raise InputError(explain(f"{function.__name__} has no argument `{name}`", fix=suggest(name, known)))

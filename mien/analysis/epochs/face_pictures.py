@@ -45,6 +45,7 @@ def _pictures(folder: Path) -> list[Path]:
 
 
 def holds_pictures(path: Path | None) -> bool:
+    """Whether it is a folder of pictures, and not one of recordings."""
     return bool(path and path.is_dir() and not any(path.rglob("*.xdf*")) and _pictures(path))
 
 
@@ -86,15 +87,18 @@ def read_pictures(given: Input, person: str) -> Trials:
         raise InputError(explain(f"no face was found in its {len(paths)} pictures", file=given.path, fix=fix))
     table = pd.DataFrame(rows)
     warnings = [f"Left out ({why}): {listing(map(Path.as_posix, own))}." for why, own in lost.items() if own]
-    warnings += [] if given.is_test else _check_people(table, person, given.path)
+    if not given.is_test:
+        warnings += _check_people(table, person, given.path)
     dropped = {reason: len(own) for reason, own in lost.items() if own}
     recording = RecordingSummary(given.name, str(given.path), dropped=dropped, warnings=tuple(warnings))
     return make_trials(np.array(faces), table, SignalInfo(), recording)
 
 
 def _person(path: Path, pattern: str, folder: Path) -> str:
-    if not pattern or (len(path.parts) > 2 and pattern == NAME_START):
-        return pattern and path.parts[1].casefold()
+    if not pattern:
+        return ""
+    if len(path.parts) > 2 and pattern == NAME_START:
+        return path.parts[1].casefold()
     if not (found := re.search(pattern, path.name)):
         cause = f"the pattern {pattern} finds no person in its name"
         raise InputError(explain(cause, file=folder / path, fix="change `person` under `source` in the recipe"))

@@ -39,17 +39,20 @@ class Call:
 
 
 def table(kind: Kind) -> dict[str, str]:
+    """The catalogue's entries of one kind."""
     entries: dict[str, str] = getattr(catalog, kind)
     return entries
 
 
 def lookup(kind: Kind, name: str) -> Callable[..., Any]:
+    """The function or class behind a name. Its module is imported only now."""
     module, attribute = table(kind)[name].split(":")
     found: Callable[..., Any] = getattr(importlib.import_module(module), attribute)
     return found
 
 
 def invoke(kind: Kind, call: Call, *arguments: Any) -> Any:
+    """Call what a recipe names, with these arguments and the recipe's options."""
     return lookup(kind, call.name)(*arguments, **call.options)
 
 
@@ -88,9 +91,7 @@ def parse_call(kind: Kind, value: Any) -> Call:
     # Validating under the name makes a problem's place include it.
     wrapper: Any = _under_name(kind, name).model_validate({name: options or {}})
     parsed = wrapper.options
-    return Call(
-        name, {key: getattr(parsed, key) for key in type(parsed).model_fields if key in parsed.model_fields_set}
-    )
+    return Call(name, {key: getattr(parsed, key) for key in known if key in parsed.model_fields_set})
 
 
 @cache

@@ -19,6 +19,7 @@ class Variant:
 
 
 def variants(steps: Sequence[Call], choose: Mapping[str, Sequence[Any]]) -> list[Variant]:
+    """Every combination of a branch of each `one_of` with a value of each key of `choose`."""
     for key, values in choose.items():
         if key.partition(".")[0] not in set(_names(steps)) or "." not in key:
             raise ValueError(f"`choose` has {key}, but its keys are `step.option` for a step of this recipe")

@@ -41,6 +41,7 @@ class ConditionScore:
 
     @staticmethod
     def of(condition: Any, scored: CrossValidation, published: float | None = None) -> ConditionScore:
+        """From held-out predictions, and perhaps the mean accuracy of the paper's procedure."""
         return ConditionScore(
             condition,
             scored.score,
@@ -91,4 +92,5 @@ def same_folds(dataset: Dataset) -> str:
 
 
 def file_name(title: str) -> str:
+    """A section's title as the name of its tables."""
     return re.sub(r"\W+", "_", title.lower())

@@ -12,13 +12,7 @@ from mien.analysis.evaluation.dataset import Dataset
 from mien.analysis.recipes.registry import step
 from mien.analysis.report import charts
 from mien.analysis.report.blocks import Section
-from mien.analysis.studies.comparison import (
-    NOT_A_RESULT,
-    ConditionScore,
-    same_folds,
-    score_frame,
-    score_table,
-)
+from mien.analysis.studies.comparison import NOT_A_RESULT, ConditionScore, same_folds, score_frame, score_table
 from mien.analysis.studies.group import averageable
 
 _REGIONS = (("face",), ("eyes",), ("mouth",), ("eyes", "mouth"))

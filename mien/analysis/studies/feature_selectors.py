@@ -26,9 +26,7 @@ from mien.analysis.report import charts
 from mien.analysis.report.blocks import Figure, ReportTable, Section
 from mien.analysis.report.sentences import HELD_OUT
 from mien.analysis.report.style import ACCENT, drawing
-from mien.analysis.studies.comparison import (
-    NOT_A_RESULT,
-)
+from mien.analysis.studies.comparison import NOT_A_RESULT
 from mien.analysis.studies.group import GroupData, count_participants, mean_over_participants, whose_mean
 from mien.analysis.studies.named_features import named_features, on_shared_features, per_trial
 from mien.analysis.studies.running import Group

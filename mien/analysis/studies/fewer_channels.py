@@ -22,10 +22,7 @@ from mien.analysis.recipes.registry import step
 from mien.analysis.report import charts
 from mien.analysis.report.blocks import Figure, ReportTable, Section
 from mien.analysis.report.style import ACCENT, FAINT, colour, drawing, short
-from mien.analysis.studies.comparison import (
-    ConditionScore,
-    file_name,
-)
+from mien.analysis.studies.comparison import ConditionScore, file_name
 from mien.analysis.studies.contrasts import Contrasts
 from mien.inputs.errors import InputError
 from mien.inputs.names import listing

@@ -52,6 +52,7 @@ def mean_over_participants(stacked: pd.DataFrame) -> pd.DataFrame:
 
 
 def count_participants(stacked: pd.DataFrame) -> int:
+    """In a table that is stacked over them."""
     return len(stacked.index.unique("participant"))
 
 

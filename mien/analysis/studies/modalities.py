@@ -10,12 +10,7 @@ from mien.analysis.evaluation.dataset import Dataset
 from mien.analysis.models.fusion import Vote, present
 from mien.analysis.report import charts
 from mien.analysis.report.blocks import Section
-from mien.analysis.studies.comparison import (
-    ConditionScore,
-    same_folds,
-    score_frame,
-    score_table,
-)
+from mien.analysis.studies.comparison import ConditionScore, same_folds, score_frame, score_table
 from mien.analysis.studies.group import averageable
 from mien.inputs.errors import InputError, explain
 from mien.inputs.names import listing

@@ -15,7 +15,8 @@ from mien.inputs.errors import InputError, explain
 
 def named_features(dataset: Dataset) -> Trials:
     """The output of the recipe's leading stateless steps, with its names."""
-    steps, layout, count = variants(dataset.recipe.steps, dataset.recipe.choose)[0].steps, dataset.trials.layout, 0
+    steps = variants(dataset.recipe.steps, dataset.recipe.choose)[0].steps
+    layout, count = dataset.trials.layout, 0
     while count < len(steps) and build_chain(steps[: count + 1], layout)[0].stateless:
         count += 1
     chain, layout = build_chain(steps[:count], layout, dataset.seed)
@@ -27,6 +28,7 @@ def named_features(dataset: Dataset) -> Trials:
 
 
 def per_trial(features: Trials) -> Trials:
+    """One row for each trial: the mean of its windows."""
     means, first = trial_means(features.data, features.groups)
     return replace(features.take(first), data=means)
 
@@ -36,7 +38,7 @@ def on_shared_features(parts: Sequence[Trials]) -> Trials:
     places = [{name: at for at, name in enumerate(part.layout.feature_names)} for part in parts]
     if not (names := tuple(name for name in places[0] if all(name in own for own in places))):
         raise InputError("the participants share no feature.")
-    data = [part.data[:, [own[name] for name in names]] for part, own in zip(parts, places, strict=True)]
-    return join(
-        [Trials(own, part.table, SignalInfo(feature_names=names)) for own, part in zip(data, parts, strict=True)]
-    )
+    layout, shared = SignalInfo(feature_names=names), []
+    for part, own in zip(parts, places, strict=True):
+        shared.append(Trials(part.data[:, [own[name] for name in names]], part.table, layout))
+    return join(shared)

@@ -24,9 +24,7 @@ from mien.analysis.report import charts
 from mien.analysis.report.blocks import Figure, ReportTable, Section
 from mien.analysis.report.sentences import HELD_OUT
 from mien.analysis.report.style import colour, drawing
-from mien.analysis.studies.comparison import (
-    NOT_A_RESULT,
-)
+from mien.analysis.studies.comparison import NOT_A_RESULT
 from mien.analysis.studies.group import averageable
 from mien.analysis.studies.rating_scales import relabelled, scale_labels
 from mien.inputs.durations import Duration
@@ -55,7 +53,7 @@ class _Cell:
 
 
 def seven_features(X: Array, rate: float) -> dict[str, Array]:
-    """Each as distributions, a row to a window."""
+    """From (n_windows, n_channels, n_samples) to each kind of feature, as distributions of (n_windows, n_features)."""
     parts = decompose(at_128_hz(X, rate))
     features = {
         f"{kind}, {len(bands)} bands": wavelet_features(*parts, kind, bands)
@@ -76,10 +74,9 @@ def windows(
 ) -> Section:
     """Window lengths by seven features by the rating scales: held out, and on `repeats` random 30/70 splits."""
     layout, skipped = dataset.unlabelled.layout, list[str]()
-    whole = dataset.unlabelled.pick(
-        [one for one, kind in zip(layout.channel_names, layout.channel_types, strict=True) if kind == "eeg"]
-    )
-    fitting = sorted({length for length in lengths if round(length * layout.rate) <= whole.data.shape[-1]})[::-1]
+    eeg = [name for name, kind in zip(layout.channel_names, layout.channel_types, strict=True) if kind == "eeg"]
+    whole = dataset.unlabelled.pick(eeg)
+    fitting = sorted({length for length in lengths if round(length * layout.rate) <= whole.samples}, reverse=True)
     if too_long := [f"{length:g}" for length in lengths if length not in fitting]:
         skipped.append(f"Windows of {listing(too_long, 20)} s are longer than the trials, and were left out.")
     wanted = scale_labels(dataset) or {dataset.recipe.labels.of: dataset.recipe.labels}

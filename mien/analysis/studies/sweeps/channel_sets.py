@@ -10,9 +10,7 @@ from mien.analysis.epochs.trials import Trials
 from mien.analysis.evaluation.dataset import Dataset
 from mien.analysis.measures.covariance import BandList
 from mien.analysis.report.blocks import Section
-from mien.analysis.studies.comparison import (
-    file_name,
-)
+from mien.analysis.studies.comparison import file_name
 from mien.analysis.studies.contrasts import Contrasts
 from mien.analysis.studies.sweeps import figures
 from mien.analysis.studies.sweeps.run import Sweeper

@@ -15,9 +15,7 @@ from mien.analysis.measures.covariance import BandList, band_name
 from mien.analysis.models.pairwise_lda import pairs_of
 from mien.analysis.report.blocks import Figure, ReportTable, Section
 from mien.analysis.report.sentences import p_text
-from mien.analysis.studies.comparison import (
-    ConditionScore,
-)
+from mien.analysis.studies.comparison import ConditionScore
 from mien.analysis.studies.contrasts import Contrasts
 from mien.analysis.studies.sweeps import figures
 from mien.analysis.studies.sweeps.channel_sets import ChannelSets, compare_sets
@@ -36,16 +34,19 @@ _ONE_CHANNEL = "This takes at least two channels, and the recipe's steps leave o
 
 def two_spaces(dataset: Dataset, *, repeats: Repeats = 50, test: Share = 0.25) -> Section:
     """The best two channels against two CSP components, in the band of the recipe's `band_pass`."""
-    title, (band, order) = "Channels against components", band_of(dataset)
+    title = "Channels against components"
+    band, order = band_of(dataset)
     try:
         if not (sweeper := _sweeper(dataset, repeats, test, order)):
             return Section(title, [_ONE_CHANNEL])
-        (pairs,), (components,) = sweeper.pairs(band), sweeper.component_bands((band,), "Evaluating CSP")
+        (pairs,) = sweeper.pairs(band)
+        (components,) = sweeper.component_bands((band,), "Evaluating CSP")
     except InputError as error:  # choosing takes more trials than the recipe's own model, whose result stands
         return Section(title, [f"No pair could be chosen within the training folds: {' '.join(str(error).split())}"])
     contrasts = Contrasts("spaces", [pairs.finding(CHANNELS), replace(components.finding(COMPONENTS), choice="")])
     text = (
-        f"In channel space the features are the log variance of two channels at {band_name(band)}. {_chosen(pairs)} "
+        f"In channel space the features are the log variance of two channels at {band_name(band)}. "
+        f"{_describe_choices(pairs)} "
         "With CSP they are the log variance of two spatial filters, which need no such choice."
     )
     return contrasts.section(title, [text], "", [_scatter(sweeper, pairs, band), *_patterns(sweeper, band)])
@@ -99,11 +100,11 @@ def _pairs_section(sweeper: Sweeper, pairs: Sweep, band: tuple[float, float], cr
     plot = figures.pair_map, figures.by_pair(sweeper.signals.layout.channel_names, pairs)
     text = (
         f"All {len(pairs.names)} pairs of channels were tried at {band_name(band)}, each on the same "
-        f"{sweeper.design.repeats} random splits. {_winner(pairs)} {_chosen(pairs)}"
+        f"{sweeper.design.repeats} random splits. {_describe_winner(pairs)} {_describe_choices(pairs)}"
     )
     ranking = _ranked("pairs", "pair", pairs, "The pairs, best first.", 8)
     contrasts = Contrasts("best_pair", [pairs.finding(CHANNELS)], criterion, plot=plot)
-    return contrasts.section("Channel pairs", [text], "The row is the best pair's.", [ranking])
+    return contrasts.section("Channel pairs", [text], "The figures are those of the best pair.", [ranking])
 
 
 def _bands_section(
@@ -114,8 +115,8 @@ def _bands_section(
     texts = [
         f"All {len(bands)} bands from {bands[0][0]:g} to {bands[-1][1]:g} Hz were tried, on the best two channels and "
         "with CSP. The held-out figures choose the pair and the band within each training fold.",
-        f"Two channels. {_winner(channels)} {_chosen(channels)}",
-        f"CSP. {_winner(components)} {_chosen(components)}",
+        f"Two channels. {_describe_winner(channels)} {_describe_choices(channels)}",
+        f"CSP. {_describe_winner(components)} {_describe_choices(components)}",
     ]
     more: list[ReportTable | Figure] = [
         _ranked("bands_channels", "band", channels, "", 0),
@@ -149,7 +150,7 @@ def _on_pair(condition: str, pairs: Sweep, bands: Sweep) -> ConditionScore:
     return replace(bands.finding(condition), choice=f"{pairs.names[pairs.best]}, {bands.names[bands.best]}")
 
 
-def _winner(sweep: Sweep) -> str:
+def _describe_winner(sweep: Sweep) -> str:
     text = f"On the test data {sweep.names[sweep.best]} was best, with {sweep.published:.1%}"
     if len(sweep.names) == 1:
         return f"{text}."
@@ -160,7 +161,7 @@ def _winner(sweep: Sweep) -> str:
     return f"{text}; {sweep.names[second]} came next with {sweep.means[second]:.1%}{tests}."
 
 
-def _chosen(sweep: Sweep) -> str:
+def _describe_choices(sweep: Sweep) -> str:
     counts = Counter(sweep.chosen).most_common()
     choices = listing([f"{sweep.names[at]} ({count} of {len(sweep.chosen)})" for at, count in counts], 3)
     return f"Without seeing their test trials, the training folds chose {choices}."

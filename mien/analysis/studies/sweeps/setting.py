@@ -16,10 +16,12 @@ _BAND = {"low": 20.0, "high": 40.0}
 
 
 def leading_steps(dataset: Dataset) -> list[Call]:
+    """The recipe's first steps, as far as they choose, cut and reference the signals."""
     return list(takewhile(lambda call: call.name in _BEFORE_FILTERING, dataset.recipe.steps))
 
 
 def signals_after(dataset: Dataset, steps: Sequence[Call]) -> Trials:
+    """The trials as these stateless steps leave them."""
     chain, layout = build_chain(steps, dataset.trials.layout)
     return replace(dataset.trials, data=chain.transform(dataset.trials.data), layout=layout)
 
