@@ -2,7 +2,12 @@
 
 python tasks.py demo [--out DIR]     record and analyse a short simulated session
 python tasks.py launch               open the launcher
-python tasks.py test [PYTEST ARGS]   lint, check types and layers, and run the tests
+python tasks.py shortcut             put an icon for the launcher on the desktop
+python tasks.py lint                 check style, layers, and types for Linux, Windows and macOS
+python tasks.py test [PYTEST ARGS]   lint, and run the tests but for the slow ones
+python tasks.py slow [PYTEST ARGS]   run the slow tests
+python tasks.py wine [PYTEST ARGS]   run the demo and the tests that matter most on Windows, under Wine
+python tasks.py docs                 build the manual as a site
 python tasks.py wheel                build the wheel and run its demo outside the checkout
 """
 
@@ -13,6 +18,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
@@ -26,7 +32,19 @@ RUN_PACKAGES = (
     "libxkbcommon-x11-0 libxcb-cursor0 libxcb-icccm4 libxcb-keysyms1 libxcb-shape0 libportaudio2 libasound2-plugins "
     "fonts-dejavu-core"
 )
-TEST_PACKAGES = "xdotool pulseaudio pulseaudio-utils fonts-noto-core fonts-wqy-microhei"
+TEST_PACKAGES = "xdotool x11-xserver-utils pulseaudio pulseaudio-utils fonts-noto-core fonts-wqy-microhei"
+
+PYTEST_OPTIONS = ("-q", "--dist=loadfile", "--no-loadscope-reorder")
+WINE = ROOT / ".ci" / "wine.py"
+# Files, processes, recording, resuming and the launcher. The longest come first, so that the workers end together.
+WINDOWS_TESTS = (
+    "tests/protocols/test_crashes.py",
+    "tests/app/launcher",
+    "tests/system",
+    "tests/acquisition/recorder/test_disk_faults.py",
+    "tests/acquisition/recorder/test_stopping.py",
+    "tests/acquisition/recorder/test_streams.py",
+)
 
 
 def run(*command: str | Path, cwd: Path = ROOT) -> None:
@@ -98,15 +116,34 @@ def mien(*arguments: str) -> None:
     run(program("mien"), *arguments, cwd=Path.cwd())
 
 
-def test(*arguments: str) -> None:
-    install_system_packages(f"{RUN_PACKAGES} {TEST_PACKAGES}")
+def lint() -> None:
     install("[dev]")
     run(program("ruff"), "check", ".")
     run(program("ruff"), "format", "--check", ".")
-    run(program("mypy"))
     run(program("lint-imports"))
-    # More workers than cores, since many tests spend their time waiting for a real clock.
-    run(program("python"), "-m", "pytest", "-q", "-n4", "--dist=loadfile", "--no-loadscope-reorder", *arguments)
+    with ThreadPoolExecutor() as pool:
+        list(pool.map(check_types, ("linux", "win32", "darwin")))
+
+
+def check_types(platform: str) -> None:
+    run(program("mypy"), "--platform", platform, "--cache-dir", ROOT / ".mypy_cache" / platform)
+
+
+def pytest(workers: int, *arguments: str) -> None:
+    """More workers than cores pay off, since many tests spend their time waiting for a real clock."""
+    install_system_packages(f"{RUN_PACKAGES} {TEST_PACKAGES}")
+    install("[dev]")
+    run(program("python"), "-m", "pytest", f"-n{workers}", *PYTEST_OPTIONS, *arguments)
+
+
+def wine(*arguments: str) -> None:
+    """Given arguments, it runs the tests that they name instead."""
+    run(sys.executable, WINE, "-m", "pytest", "-n3", *PYTEST_OPTIONS, *(arguments or WINDOWS_TESTS))
+
+
+def docs() -> None:
+    install("[dev]")
+    run(program("mkdocs"), "build", "--strict")
 
 
 def wheel() -> None:
@@ -128,8 +165,19 @@ if __name__ == "__main__":
         mien("demo", *rest)
     elif task == "launch":
         mien()
+    elif task == "shortcut":
+        mien("shortcut", *rest)
+    elif task == "lint":
+        lint()
     elif task == "test":
-        test(*rest)
+        lint()
+        pytest(4, "-m", "not slow", *rest)
+    elif task == "slow":
+        pytest(3, "-m", "slow", *rest)
+    elif task == "wine":
+        wine(*rest)
+    elif task == "docs":
+        docs()
     elif task == "wheel":
         wheel()
     else:

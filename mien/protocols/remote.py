@@ -11,7 +11,7 @@ from mien.protocols.messages import Abort, Command, NewSamples, NewVisit, Pictur
 _BACKLOG = 50
 
 
-class _LinkDesk:
+class _LinkFrontend:
     def __init__(self, link: Link) -> None:
         self._link = link
 
@@ -29,10 +29,11 @@ class _LinkDesk:
 
 def start_conductor(request: NewVisit | Path) -> Worker:
     """Its link carries Updates one way and Commands the other. When the link closes, the visit is aborted."""
-    return Worker("conductor", _conduct, request)
+    return Worker("conductor", conduct_over, request)
 
 
-def _conduct(link: Link, request: NewVisit | Path) -> None:
+def conduct_over(link: Link, request: NewVisit | Path) -> None:
+    """Conduct a visit for the frontend at the other end of `link`."""
     from mien.protocols.conductor import conduct  # the launcher's own process stays free of LSL
 
-    conduct(request, _LinkDesk(link))
+    conduct(request, _LinkFrontend(link))

@@ -1,7 +1,5 @@
 """Each part is killed in mid-block, and the session is then finished."""
 
-import sys
-
 import pytest
 
 from mien.analysis import load_session
@@ -11,10 +9,7 @@ from mien.protocols.visit import read_visit
 from tests.commands import run_mien
 from tests.protocols.visits import Experimenter, descendants, entries_of, is_gone, short_visit, streams_of, wait_until
 
-pytestmark = [
-    pytest.mark.usefixtures("display"),
-    pytest.mark.skipif(sys.platform != "linux", reason="finds processes by name"),
-]
+pytestmark = pytest.mark.usefixtures("display")
 
 
 def assert_each_trial_is_valid_once(session):
@@ -83,7 +78,7 @@ def test_a_lost_amplifier_pauses_the_run_and_its_trials_are_repeated(tmp_path):
     assert_each_trial_is_valid_once(finished.session)
 
 
-def test_a_desk_that_vanishes_leaves_a_closed_file_and_no_process(tmp_path):
+def test_a_frontend_that_vanishes_leaves_a_closed_file_and_no_process(tmp_path):
     with Experimenter(short_visit(tmp_path, each=20)) as frontend:
         session = frontend.wait_for(says.Began).session
         frontend.wait_for(says.Progress, lambda now: now.trials_done >= 1)

@@ -1,14 +1,18 @@
 """A short visit, and an experimenter who drives the real conductor through it."""
 
+import multiprocessing
+import threading
 import time
+from contextlib import suppress
 
 import numpy as np
 import psutil
 import pyxdf
 
+from mien.acquisition.worker import Worker, open_pipe
 from mien.protocols import messages as says
+from mien.protocols import remote
 from mien.protocols.history import read_log
-from mien.protocols.remote import start_conductor
 
 PARADIGM = """\
 version: 1
@@ -58,12 +62,6 @@ def descendants(pid):
     return psutil.Process(pid).children(recursive=True)
 
 
-def part_named(pid, name):
-    names = [f"mien {name}"[:15], *(["PTB mainthread"] if name == "presenter" else [])]  # Psychtoolbox renames it
-    (found,) = (child for child in descendants(pid) if child.name() in names)
-    return found
-
-
 def is_gone(process):
     try:
         return not process.is_running() or process.status() == psutil.STATUS_ZOMBIE
@@ -88,9 +86,22 @@ def entries_of(session, event):
     return [entry for path in sorted(session.glob("*.xdf")) for entry in read_log(path) if entry.event == event]
 
 
+def conduct_in_the_open(link, request, inquiries):
+    """The conductor, which also says on request which process does what: only Linux would list them by name."""
+
+    def answer():
+        with suppress(EOFError, OSError):
+            while inquiries.recv():
+                inquiries.send({child.name: child.pid for child in multiprocessing.active_children()})
+
+    threading.Thread(target=answer, daemon=True).start()
+    remote.conduct_over(link, request)
+
+
 class Experimenter:
     def __init__(self, request):
-        self.conductor = start_conductor(request)
+        self._inquiries, theirs = open_pipe()
+        self.conductor = Worker("conductor", conduct_in_the_open, request, theirs)
         self.heard = []
         self._next = 0
 
@@ -120,7 +131,8 @@ class Experimenter:
         return step.step
 
     def kill(self, name):
-        part_named(self.conductor.process.pid, name).kill()
+        psutil.Process(self.parts()[name]).kill()
 
     def parts(self):
-        return {child.name() for child in descendants(self.conductor.process.pid)}
+        self._inquiries.send("which?")
+        return self._inquiries.recv()
