@@ -2,27 +2,39 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from time import monotonic
 
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
-_LINES_PER_TASK = 5
+_FIRST_SILENCE_S = 10.0
+
+Report = Callable[[str, int, int], None]
+"""Takes what is being done, how many parts of it are done, and how many it has."""
 
 
 @contextmanager
-def progress_bar() -> Iterator[Callable[[str, int, int], None]]:
-    """Yields `report(what, done, total)`: a bar in a terminal, a few plain lines in a pipe."""
+def progress_bar() -> Iterator[Report]:
+    """Yield a Report that draws a bar in a terminal, and prints a few plain lines anywhere else."""
     console = Console(stderr=True, markup=False, highlight=False)
+    if not (console.is_terminal and console.file.isatty()):  # FORCE_COLOR alone makes no terminal of a log
+        yield _few_lines(console)
+        return
     columns = TextColumn("{task.description}", markup=False), BarColumn(), TaskProgressColumn(), TimeElapsedColumn()
-    with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
+    with Progress(*columns, console=console, transient=True) as bar:
         task = bar.add_task("", total=None)
-        printed: dict[str, int] = {}
+        yield lambda what, done, total: bar.update(task, description=what, completed=done, total=total or None)
 
-        def report(what: str, done: int, total: int) -> None:
-            bar.update(task, description=what, completed=done, total=total or None)
-            part = _LINES_PER_TASK * done // max(total, 1)
-            if not console.is_terminal and printed.get(what) != part:
-                printed[what] = part
-                console.print(f"{what}: {done} of {total}" if total > 1 else what, soft_wrap=True)
 
-        yield report
+def _few_lines(console: Console) -> Report:
+    """Each silence is as long as all the work before it, so that an hour makes ten lines."""
+    began = next_line = monotonic()
+
+    def report(what: str, done: int, total: int) -> None:
+        nonlocal next_line
+        now = monotonic()
+        if now >= next_line:
+            next_line = now + max(_FIRST_SILENCE_S, now - began)
+            console.print(f"{what}: {done} of {total}" if total > 1 else what, soft_wrap=True)
+
+    return report
