@@ -19,7 +19,7 @@ from typing import Any
 
 from mien.inputs.errors import MienError
 from mien.system.console import start_apart
-from mien.system.error_log import log_path, print_to_log
+from mien.system.error_log import print_to_log, where_to_look
 
 SPAWN = multiprocessing.get_context("spawn")
 _ORPHAN_GRACE_S = 20.0
@@ -124,8 +124,7 @@ def _run(name: str, target: Callable[..., None], connection: Connection, args: t
     # A terminal or a shutdown signals the whole process group, but the parent decides the order of stopping.
     for number in (signal.SIGINT, signal.SIGTERM, getattr(signal, "SIGHUP", signal.SIGTERM)):
         signal.signal(number, signal.SIG_IGN)
-    unheard = sys.platform == "win32" or sys.stderr is None
-    if unheard:
+    if sys.platform == "win32" or sys.stderr is None:
         print_to_log(name)
     if sys.platform == "linux":
         with suppress(OSError):  # so that it is listed by its job, and not as one more "python"
@@ -138,8 +137,7 @@ def _run(name: str, target: Callable[..., None], connection: Connection, args: t
         link.post(Failed(error))
     except Exception as error:
         traceback.print_exc()
-        details = f"\n  The details are in {log_path()}." if unheard else ""
-        link.post(Failed(MienError(f"The {name} failed: {type(error).__name__}: {error}{details}")))
+        link.post(Failed(MienError(f"The {name} failed: {type(error).__name__}: {error}{where_to_look()}")))
     link.flush()
 
 

@@ -14,8 +14,8 @@ def run_demo(out: Path) -> None:
     assert session is not None  # only a refused consent leaves none, and this visit asks for no consent
     with progress_bar() as report:
         report("Loading the analysis", 0, 1)
-        from mien.analysis.command import analyze_files
+        from mien.analysis import analyze
 
-        result = analyze_files([session], session / "report", progress=report)
+        result = analyze(session, None, out=session / "report", progress=report)
     print(result.sentence)
-    print(result.report.absolute())
+    print((session / "report" / "report.html").absolute())

@@ -8,12 +8,14 @@ import typer
 
 from mien.acquisition.recorder.readback import read_back
 from mien.inputs.errors import InputError, MienError, explain
+from mien.system.refusals import check_name
 from mien.xdf.repair import copy_xdf
 
 
 def repair_file(file: Path, out: Path) -> None:
     if out.suffix.casefold() != ".xdf":
         raise InputError(explain("the copy must be an .xdf file.", file=out, fix="end the name after --out with .xdf."))
+    check_name(out)
     try:
         copied = copy_xdf(file, out)
     except FileExistsError:

@@ -18,11 +18,14 @@ from mien.protocols.folder import read_state
 from mien.protocols.messages import Finished, NewVisit
 from mien.protocols.wording import describe_trials, run_warnings
 from mien.stimuli.virtual_display import some_display
+from mien.system.folders import place_warning
 
 
 def run_visit(request: NewVisit | Path) -> Finished:
     """Raises MienError unless the visit came to its end with nothing wrong in its recordings."""
     simulated = request.simulate if isinstance(request, NewVisit) else read_state(request).simulated
+    if risk := place_warning(request.study if isinstance(request, NewVisit) else request):
+        print(f"Warning: {risk}", file=sys.stderr)
     bar = progress_bar() if simulated else nullcontext()  # it would write over what an experimenter types
     with some_display() if simulated else nullcontext(), catch_signals() as caught, bar as report:
         finished = conduct(request, Terminal(report, lambda: bool(caught)))

@@ -2,18 +2,16 @@
 
 from __future__ import annotations
 
-import getpass
 import json
 import math
-import subprocess
-import sys
 from collections.abc import Mapping
 from datetime import datetime
 from pathlib import Path
 
-from mien.inputs.errors import MienError, explain
-from mien.protocols.folder import replace_file, session_label
+from mien.protocols.folder import session_label
 from mien.protocols.schema import Question
+from mien.system.privacy import make_private
+from mien.system.writing import move_file, write_file
 
 Answer = str | float | bool | None
 
@@ -57,27 +55,18 @@ def simulated_text(question: Question) -> str:
     return f"{limits[0] + (limits[-1] - limits[0]) // 3:g}"
 
 
+def private_folder(study: Path) -> Path:
+    return study / "private"
+
+
 def answers_file(session: Path, step: int) -> Path:
-    return session.parents[1] / "private" / f"{session_label(session)}_step-{step + 1}.json"
+    return private_folder(session.parents[1]) / f"{session_label(session)}_step-{step + 1}.json"
 
 
 def store_answers(session: Path, step: int, title: str, answers: Mapping[str, object]) -> None:
     path = answers_file(session, step)
-    path.parent.mkdir(mode=0o700, exist_ok=True)
-    _restrict(path.parent)
+    make_private(path.parent)
     if path.exists():  # from a session that was moved away, or a form that was cut short by a crash
-        path.rename(path.with_stem(f"{path.stem}_until-{datetime.now():%Y%m%dT%H%M%S%f}"))
+        move_file(path, path.with_stem(f"{path.stem}_until-{datetime.now():%Y%m%dT%H%M%S%f}"))
     record = {"version": 1, "title": title, "time": datetime.now().astimezone().isoformat(), "answers": dict(answers)}
-    replace_file(path, json.dumps(record, indent=2, ensure_ascii=False), mode=0o600)
-
-
-def _restrict(folder: Path) -> None:
-    if sys.platform == "win32":
-        command = ["icacls", str(folder), "/inheritance:r", "/grant:r", f"{getpass.getuser()}:(OI)(CI)F"]
-        private = subprocess.run(command, capture_output=True, check=False).returncode == 0
-    else:
-        folder.chmod(0o700)
-        private = not folder.stat().st_mode & 0o077
-    if not private:
-        cause = "This drive cannot keep other users from reading the answers."
-        raise MienError(explain(cause, file=folder, fix="Put the study folder on the computer's own disk."))
+    write_file(path, json.dumps(record, indent=2, ensure_ascii=False), private=True)

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from mien.inputs.errors import InputError, MienError, explain
 from mien.protocols import folder
-from mien.protocols.answers import answers_file, parse_answer, store_answers
+from mien.protocols.answers import answers_file, parse_answer, private_folder, store_answers
 from mien.protocols.equipment import Equipment
 from mien.protocols.messages import Abort, Began, Done, Finished, Frontend, NewVisit, Outcome, RunReport, StepBegan
 from mien.protocols.run import record_task
@@ -16,6 +16,13 @@ from mien.protocols.schema import Checklist, Consent, Filming, Questionnaire, Ru
 from mien.protocols.signal_check import check_signals
 from mien.protocols.visit import Visit, check_stimuli, plan_visit, read_visit, save_visit
 from mien.stimuli.requirements import require_psychopy
+from mien.system.awake import staying_awake
+from mien.system.error_log import where_to_look
+from mien.system.privacy import make_private
+from mien.system.scratch import check_writable
+from mien.system.writing import remove_file
+
+_Answered = Consent | Filming | Questionnaire | Checklist
 
 
 def conduct(request: NewVisit | Path, frontend: Frontend) -> Finished:
@@ -29,9 +36,11 @@ def conduct(request: NewVisit | Path, frontend: Frontend) -> Finished:
     except MienError as error:
         finished = Finished("failed", None, error=error)
     except Exception as error:
+        message = f"{type(error).__name__}: {error}"
         if not isinstance(error, OSError):
             traceback.print_exc()
-        finished = Finished("failed", None, error=MienError(f"{type(error).__name__}: {error}"))
+            message += where_to_look()
+        finished = Finished("failed", None, error=MienError(message))
     if conductor:
         finished = Finished(finished.outcome, conductor.keep(finished.outcome), tuple(conductor.runs), finished.error)
     frontend.tell(finished)
@@ -41,6 +50,8 @@ def conduct(request: NewVisit | Path, frontend: Frontend) -> Finished:
 def _begin(request: NewVisit) -> tuple[Path, Visit]:
     folder.check_participant(request.study, request.participant)
     visit = plan_visit(request)
+    check_writable(request.study)
+    _check_privacy(request.study, visit, 0)
     session = folder.create_session(request.study, request.participant)
     state = folder.SessionState(
         participant=request.participant,
@@ -52,9 +63,9 @@ def _begin(request: NewVisit) -> tuple[Path, Visit]:
     try:
         save_visit(session, visit)
         folder.save_state(session, state)
-    except OSError as error:
+    except MienError:
         folder.discard_session(session)
-        raise folder.unwritable(request.study, error) from error
+        raise
     return session, visit
 
 
@@ -63,7 +74,15 @@ def _reopen(session: Path) -> tuple[Path, Visit]:
     if state.finished:
         raise InputError(explain("This session is complete.", file=session, fix="Start a new session instead."))
     check_stimuli(visit, state.steps_done)
+    check_writable(session)
+    _check_privacy(session.parents[1], visit, state.steps_done)
     return session, visit
+
+
+def _check_privacy(study: Path, visit: Visit, first_step: int) -> None:
+    """Find out before the participant has answered anything whether the answers can be kept from other users."""
+    if any(isinstance(step, _Answered) for step in visit.protocol.steps[first_step:]):
+        make_private(private_folder(study))
 
 
 class _Conductor:
@@ -78,7 +97,7 @@ class _Conductor:
 
     def conduct(self) -> Outcome:
         steps = self._visit.protocol.steps
-        with folder.locked(self._session), self._equipment:
+        with folder.locked(self._session), staying_awake(), self._equipment:
             self._owned = True
             titles = tuple(title_of(step) for step in steps)
             self._frontend.tell(
@@ -102,10 +121,6 @@ class _Conductor:
         """The session folder, unless it held nothing and was removed so that it does not use up a number."""
         if self._owned and (outcome == "declined" or not self._state.steps_done):
             folder.discard_session(self._session)
-        if outcome == "declined":
-            for index, step in enumerate(self._visit.protocol.steps[: self._state.steps_done]):
-                if isinstance(step, Consent | Filming | Questionnaire | Checklist):
-                    answers_file(self._session, index).unlink(missing_ok=True)
         return self._session if self._session.exists() else None
 
     def _checks_to_repeat(self) -> list[int]:
@@ -126,6 +141,7 @@ class _Conductor:
         if done is None:
             return "aborted"
         if isinstance(step, Consent) and not done.agreed:
+            self._forget_answers()
             return "declined"
         if isinstance(step, Consent | Filming):
             store_answers(self._session, index, step.title, {"text": step.text, "agreed": done.agreed})
@@ -137,6 +153,11 @@ class _Conductor:
         elif isinstance(step, Checklist):
             store_answers(self._session, index, step.title, dict.fromkeys(step.items, True))
         return "completed"
+
+    def _forget_answers(self) -> None:
+        for index, step in enumerate(self._visit.protocol.steps[: self._state.steps_done]):
+            if isinstance(step, _Answered):
+                remove_file(answers_file(self._session, index))
 
     def _record(self, index: int) -> Outcome:
         report = record_task(
@@ -173,5 +194,5 @@ class _Conductor:
                     return command
 
     def _update(self, **changes: object) -> None:
-        self._state = self._state.model_copy(update=changes)
+        self._state = self._state.model_copy(update={**changes, "revision": self._state.revision + 1})
         folder.save_state(self._session, self._state)

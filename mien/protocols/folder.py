@@ -16,9 +16,12 @@ from pydantic import ValidationError
 
 from mien.inputs.errors import InputError, explain
 from mien.inputs.models import Model
+from mien.system.refusals import HeldError, cannot_write, check_name
+from mien.system.writing import write_file
 
 _ID = re.compile(r"[A-Za-z0-9][A-Za-z0-9-]{0,31}")
 _STATE_FILE = "progress.json"
+_STAND_IN = "progress.revision-{}.json"
 _LOCK_FILE = "running.lock"
 
 
@@ -33,6 +36,8 @@ class SessionState(Model):
     filming: bool = False
     overrides: tuple[str, ...] = ()
     """Why the experimenter went on past a failed signal check."""
+    revision: int = 0
+    """Counts the changes, so that the newest of several files can be told."""
 
     @property
     def finished(self) -> bool:
@@ -65,6 +70,7 @@ def suggest_participant(study: Path) -> str:
 
 def create_session(study: Path, participant: str) -> Path:
     """Make the participant's next session folder."""
+    check_name(study)
     check_participant(study, participant)
     person = study.absolute() / f"sub-{participant}"
     try:
@@ -76,18 +82,13 @@ def create_session(study: Path, participant: str) -> Path:
                 (person / f"ses-{number}").mkdir()
                 return person / f"ses-{number}"
     except OSError as error:
-        raise unwritable(study, error) from error
-
-
-def unwritable(study: Path, error: OSError) -> InputError:
-    cause = f"Cannot make a session folder here ({error.strerror})."
-    return InputError(explain(cause, file=study, fix="Choose a folder that you may write to, on a disk with room."))
+        raise cannot_write(study, error) from error
 
 
 def discard_session(session: Path) -> None:
     """Remove a session that has recorded nothing, so that it does not use up a number."""
     if not any(session.glob("*.xdf")):
-        shutil.rmtree(session)
+        shutil.rmtree(session, ignore_errors=True)
         with suppress(OSError):
             session.parent.rmdir()
 
@@ -106,29 +107,31 @@ def next_run_file(session: Path, task: str) -> Path:
     return session / f"{session_label(session)}_task-{task}_run-{max(run_files(session, task), default=0) + 1}.xdf"
 
 
-def replace_file(path: Path, text: str, mode: int = 0o666) -> None:
-    """Write so that a power cut leaves either the old text or the new."""
-    draft = path.with_name(f"{path.name}.part")
-    with open(draft, "w", encoding="utf-8", opener=lambda name, flags: os.open(name, flags, mode)) as file:
-        file.write(text)
-        file.flush()
-        os.fsync(file.fileno())
-    draft.replace(path)
-
-
 def save_state(session: Path, state: SessionState) -> None:
-    replace_file(session / _STATE_FILE, state.model_dump_json(indent=2))
+    """While another program holds progress.json open, the state goes into a file beside it, and the visit goes on."""
+    text = state.model_dump_json(indent=2)
+    try:
+        write_file(session / _STATE_FILE, text)
+    except HeldError:
+        write_file(session / _STAND_IN.format(state.revision), text)
+        return
+    for outdated in session.glob(_STAND_IN.format("*")):
+        with suppress(OSError):
+            outdated.unlink()
 
 
 def read_state(session: Path) -> SessionState:
-    path = session / _STATE_FILE
-    if not path.is_file():
+    """The newest state that was saved. Raises InputError if there is none, or it is damaged."""
+    if not (session / _STATE_FILE).is_file():
         fix = "Name the folder of one session, such as STUDY/sub-P01/ses-1."
         raise InputError(explain(f"This is not a session folder: it has no {_STATE_FILE}.", file=session, fix=fix))
-    try:
-        return SessionState.model_validate_json(path.read_bytes())
-    except ValidationError as error:
-        raise damaged(path) from error
+    states = []
+    for path in (session / _STATE_FILE, *session.glob(_STAND_IN.format("*"))):
+        try:
+            states.append(SessionState.model_validate_json(path.read_bytes()))
+        except ValidationError as error:
+            raise damaged(path) from error
+    return max(states, key=lambda state: state.revision)
 
 
 def damaged(path: Path) -> InputError:
@@ -162,8 +165,9 @@ def locked(session: Path) -> Iterator[None]:
     if is_running(session):
         raise InputError(explain("This session is running now.", file=session, fix="End it there first."))
     lock = session / _LOCK_FILE
-    lock.write_text(f"{os.getpid()} {psutil.Process().create_time()}", encoding="utf-8")
+    write_file(lock, f"{os.getpid()} {psutil.Process().create_time()}")
     try:
         yield
     finally:
-        lock.unlink(missing_ok=True)
+        with suppress(OSError):  # another program has it open, and it means nothing once this process has ended
+            lock.unlink()

@@ -14,13 +14,14 @@ from mien.inputs.errors import InputError, explain
 from mien.inputs.models import Model
 from mien.paradigms.loading import load_plan
 from mien.paradigms.plan import Plan
-from mien.protocols.folder import damaged, replace_file
+from mien.protocols.folder import damaged
 from mien.protocols.loading import load_runnable
 from mien.protocols.messages import NewVisit
 from mien.protocols.schema import Consent, Filming, Protocol, RunParadigm
 from mien.rigs.loading import default_rig, load_rig
 from mien.rigs.schema import Rig
 from mien.stimuli.media import check_media
+from mien.system.writing import write_file
 
 _FILE = "visit.json"
 
@@ -87,7 +88,7 @@ def task_names(plans: list[Plan]) -> list[str]:
 
 
 def save_visit(session: Path, visit: Visit) -> None:
-    replace_file(session / _FILE, visit.model_dump_json())
+    write_file(session / _FILE, visit.model_dump_json())
 
 
 def read_visit(session: Path) -> Visit:

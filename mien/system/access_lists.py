@@ -14,13 +14,14 @@ assert sys.platform == "win32"
 
 _advapi, _kernel = ctypes.WinDLL("advapi32", use_last_error=True), ctypes.WinDLL("kernel32")
 _FILE_OBJECT, _SDDL_REVISION = 1, 1
-_ACCESS_LIST, _NOT_INHERITED = 0x4, 0x80000000
+_ACCESS_LIST = 0x4
 _THIS_PROCESS_TOKEN, _TOKEN_USER = c_void_p(-4), 1
 
 
 def admit_only_us(folder: Path) -> None:
     """Give this account and the system full access to the folder and all within, and nobody else any."""
-    set_access_list(folder, _only_us())
+    for path in (*folder.rglob("*"), folder):  # Windows lets one open a file without the right to open its folder
+        set_access_list(path, _only_us())
 
 
 def admits_only_us(path: Path) -> bool:
@@ -52,14 +53,10 @@ def _current_user() -> str:
         return ctypes.wstring_at(text)
 
 
-def set_access_list(folder: Path, access_list: str) -> None:
-    """Replace the folder's list, inherited entries included. Windows passes it on to what the folder holds."""
+def set_access_list(path: Path, access_list: str) -> None:
+    """Replace the list of one file or folder, inherited entries included."""
     with _parsed(access_list) as descriptor:
-        present, entries, defaulted = wintypes.BOOL(), c_void_p(), wintypes.BOOL()
-        _check(_advapi.GetSecurityDescriptorDacl(descriptor, byref(present), byref(entries), byref(defaulted)))
-        which = wintypes.DWORD(_ACCESS_LIST | _NOT_INHERITED)
-        if code := _advapi.SetNamedSecurityInfoW(str(folder), _FILE_OBJECT, which, None, None, entries, None):
-            raise ctypes.WinError(code)
+        _check(_advapi.SetFileSecurityW(str(path), _ACCESS_LIST, descriptor))
 
 
 def read_access_list(path: Path) -> str:

@@ -33,6 +33,11 @@ def print_to_log(name: str) -> None:
     sys.stdout = sys.stderr = _Log(file, name)
 
 
+def where_to_look() -> str:
+    """A line to add to an error's message, if its traceback went to the log."""
+    return f"\n  The details are in {log_path()}" if isinstance(sys.stderr, _Log) else ""
+
+
 class _Log(io.TextIOWrapper):
     """Begins each line with the time and the name of the process."""
 

@@ -44,7 +44,8 @@ def settings_folder() -> Path:
 
 def place_warning(folder: Path) -> str | None:
     """Why it is risky to record into this folder, if it is."""
-    path = Path(os.path.realpath(folder))
+    # Following the links of a share would wait for its server.
+    path = folder if folder.drive.startswith("\\\\") else Path(os.path.realpath(folder))
     if service := _sync_service(path):
         cause = f"This folder is inside {service}, which can lock files during a visit and uploads faces and answers."
     elif _is_on_network(path):

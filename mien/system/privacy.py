@@ -21,6 +21,8 @@ def make_private(folder: Path) -> None:
         folder.mkdir(mode=0o700, exist_ok=True)
     except OSError as error:
         raise cannot_write(folder, error) from None
+    if is_private(folder):
+        return
     with suppress(OSError):  # some disks refuse and others only pretend, so what counts is read back
         if sys.platform == "win32":
             access_lists.admit_only_us(folder)

@@ -18,12 +18,14 @@ def open_to_everybody(folder):
     return folder
 
 
-def test_a_folder_that_was_open_to_everybody_becomes_private_with_what_is_written_in_it(tmp_path):
-    folder = open_to_everybody(tmp_path / "private")
+def test_a_folder_that_was_open_to_everybody_becomes_private_with_its_files(tmp_path):
+    folder = open_to_everybody(open_to_everybody(tmp_path / "study") / "private")
+    (folder / "earlier.json").touch()
     assert not is_private(folder)
     make_private(folder)
     write_file(folder / "answers.json", "{}", private=True)
     assert is_private(folder)
+    assert is_private(folder / ("earlier.json" if sys.platform == "win32" else "answers.json"))
     assert (folder / "answers.json").read_bytes() == b"{}"
 
 

@@ -3,6 +3,7 @@
 import os
 import sys
 from contextlib import contextmanager
+from pathlib import Path
 
 import pytest
 
@@ -11,16 +12,20 @@ only_windows = pytest.mark.skipif(sys.platform != "win32", reason="needs Windows
 
 @contextmanager
 def unwritable(folder):
-    """A folder that denies writing. Skips the test for a user whom nothing is denied."""
+    """Yields an empty folder that denies writing, which may not be the one given. Skips the test for root."""
+    if prepared := os.environ.get("MIEN_TEST_UNWRITABLE"):  # under Wine, which cannot make one
+        yield Path(prepared)
+        return
     folder.mkdir(parents=True, exist_ok=True)
     _deny_writing(folder, True)
     try:
         try:
             (folder / "probe").touch()
         except PermissionError:
-            yield folder
+            pass
         else:
             pytest.skip("this user may write anywhere")
+        yield folder
     finally:
         _deny_writing(folder, False)
 

@@ -21,6 +21,16 @@ def demo(
 
 
 @commands.command()
+def shortcut(
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Where to put it. By default, the desktop.")] = None,
+) -> None:
+    """Put an icon on the desktop that opens the launcher."""
+    from mien.app.shortcut import make_shortcut
+
+    typer.echo(f"Saved {make_shortcut(out)}")
+
+
+@commands.command()
 def run(
     file: Annotated[
         str | None, typer.Argument(metavar="FILE", help="A protocol or a paradigm: a bundled name or a path.")

@@ -52,7 +52,7 @@ def analyse_session(link: Link, session: Path) -> None:
 
     A task that cannot be analysed has no report, and does not keep the others from theirs.
     """
-    from mien.analysis.command import analyze_files
+    from mien.analysis import analyze
     from mien.protocols.folder import run_files
     from mien.protocols.visit import read_visit
 
@@ -60,11 +60,19 @@ def analyse_session(link: Link, session: Path) -> None:
     results: list[tuple[str, Path | None]] = []
     for task in tasks:
         try:
-            done = analyze_files([session], session / f"report-{task}", task=task, progress=lambda *now: link.post(now))
-            results.append((done.sentence, done.report))
+            out = session / f"report-{task}"
+            done = analyze(session, None, out=out, task=task, progress=lambda *now: link.post(now))
+            results.append((done.sentence, out / "report.html"))
         except MienError as error:
             results.append((f"{task} could not be analysed. Its recording is unharmed.\n{error}", None))
     link.post(results)
+
+
+def find_screens(link: Link) -> None:
+    """Posts the screens in the order in which a rig counts them."""
+    from mien.stimuli.screens import list_screens
+
+    link.post(list_screens())
 
 
 def find_hardware(link: Link) -> None:

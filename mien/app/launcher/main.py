@@ -1,14 +1,34 @@
 """Open the launcher."""
 
+import ctypes
 import os
 import signal
 import sys
+import traceback
 
 from mien.inputs.errors import MienError, explain
 from mien.stimuli.virtual_display import has_display
+from mien.system.error_log import print_to_log, where_to_look
+
+_ERROR_ICON = 0x10
+
+
+def launch_without_console() -> None:
+    """The program `mien-launcher`, which a desktop shortcut starts. Nobody would see what it prints."""
+    if sys.stderr is None or not sys.stderr.isatty():
+        print_to_log("launcher")
+    try:
+        launch()
+    except Exception as error:
+        traceback.print_exc()
+        if sys.platform == "win32":  # not with Qt, which may be what has failed
+            message = f"The launcher could not open: {error}{where_to_look()}"
+            ctypes.WinDLL("user32").MessageBoxW(None, message, "mien", _ERROR_ICON)
+        sys.exit(1)
 
 
 def launch() -> None:
+    """Show the launcher, and return when it is closed."""
     if not has_display() and "QT_QPA_PLATFORM" not in os.environ:
         raise MienError(explain("There is no display for the launcher.", fix="See `mien --help` for the commands."))
     from PyQt6.QtWidgets import QApplication
@@ -23,5 +43,5 @@ def launch() -> None:
     # PyQt's own answer to an exception is to end the process, and with it the visit.
     sys.excepthook = window.report_fault
     signal.signal(signal.SIGINT, signal.SIG_DFL)
-    window.show()
+    window.show_on_screen()
     application.exec()

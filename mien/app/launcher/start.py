@@ -6,7 +6,7 @@ import os
 from collections.abc import Callable
 from pathlib import Path
 
-from PyQt6.QtCore import QSettings, QStandardPaths, Qt
+from PyQt6.QtCore import QSettings, Qt
 from PyQt6.QtWidgets import QFileDialog, QLineEdit, QWidget
 
 from mien import __version__
@@ -21,6 +21,8 @@ from mien.protocols.folder import check_participant, participants, suggest_parti
 from mien.protocols.messages import NewVisit
 from mien.protocols.wording import describe_rig
 from mien.rigs import loading as rigs
+from mien.system.folders import own_folder, place_warning
+from mien.system.refusals import check_name
 
 _TOUR = "demo-visit"
 
@@ -46,6 +48,7 @@ class StartPage(QWidget):
             label(role="muted", wrap=True),
             label(role="muted"),
         )
+        self.risk = Banner()
         self.sessions = Sessions(begin, analyse)
         self._lay_out()
         self._recall()
@@ -64,6 +67,8 @@ class StartPage(QWidget):
     def refresh(self) -> None:
         self._listed = study = self._study()
         self.sessions.show_study(study)
+        risk = place_warning(study) if study else None
+        self.risk.say(risk or "", "warn")
         if not self.participant.isModified():
             self.participant.setText(suggest_participant(study) if study else "P01")
         self._validate()
@@ -94,7 +99,8 @@ class StartPage(QWidget):
         )
         new.setFixedWidth(430)
         cards = row(new, self.sessions, spacing=16, grow=self.sessions)
-        page = column(label("Run a participant", "title"), self.problem, cards, spacing=14, margin=20, grow=cards)
+        title = label("Run a participant", "title")
+        page = column(title, self.problem, self.risk, cards, spacing=14, margin=20, grow=cards)
         welcome = label(
             "EEG and EMG studies of facial expression and emotion.\n\n"
             "New here? Try a simulated participant: it needs no hardware, and stays out of your study folder.",
@@ -131,6 +137,7 @@ class StartPage(QWidget):
         problem = ("" if study else choose) or self.protocol.problem or self.rig.problem
         if study and not problem:
             try:
+                check_name(study)
                 check_participant(study, name)
             except MienError as error:
                 problem = str(error)
@@ -151,7 +158,7 @@ class StartPage(QWidget):
             self.rig.choose(str(path))
             self._remember()
 
-        RigBuilder(self, self._study() or _own_folder(), built).open()
+        RigBuilder(self, self._study() or own_folder(), built).open()
 
     def _start(self) -> None:
         if study := self._study():
@@ -163,12 +170,8 @@ class StartPage(QWidget):
         self._remember()
         # A bundled rig fills the screen, and would hide the launcher from someone who came to look at it.
         rig = self.rig.source if self.rig.source in self.rig.own_files else None
-        study = _own_folder() / "simulated"
+        study = own_folder() / "simulated"
         self._begin(NewVisit(self.protocol.source, "demo", study, rig, simulate=True, check_first=True))
-
-
-def _own_folder() -> Path:
-    return Path(QStandardPaths.writableLocation(QStandardPaths.StandardLocation.GenericDataLocation)) / "mien"
 
 
 def _describe_protocol(source: str) -> str:

@@ -4,7 +4,7 @@ from itertools import pairwise
 from pathlib import Path
 
 from PyQt6.QtCore import Qt
-from PyQt6.QtGui import QColor, QIcon, QPainter, QPalette, QPen, QPixmap
+from PyQt6.QtGui import QColor, QIcon, QImage, QPainter, QPalette, QPen, QPixmap
 from PyQt6.QtWidgets import QApplication
 
 INK, MUTED, LINE, PAPER, WHITE = "#1b2433", "#566175", "#d5dae3", "#f2f4f8", "#ffffff"
@@ -104,12 +104,12 @@ def apply_theme(application: QApplication) -> None:
         palette.setColor(QPalette.ColorGroup.Disabled, part, QColor("#7d8799"))
     application.setPalette(palette)
     application.setStyleSheet(_SHEET)
-    application.setWindowIcon(QIcon(logo(128)))
+    application.setWindowIcon(QIcon(QPixmap.fromImage(logo(128))))
 
 
-def logo(size: int) -> QPixmap:
+def logo(size: int) -> QImage:
     """A face whose smile is a signal."""
-    picture = QPixmap(size, size)
+    picture = QImage(size, size, QImage.Format.Format_ARGB32_Premultiplied)
     picture.fill(Qt.GlobalColor.transparent)
     painter = QPainter(picture)
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)

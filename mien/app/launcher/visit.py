@@ -3,24 +3,29 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QGuiApplication
 from PyQt6.QtWidgets import QLabel, QWidget
 
-from mien.acquisition.worker import Failed
+from mien.acquisition.worker import Failed, Worker
 from mien.app.launcher.alarms import claim_attention
 from mien.app.launcher.check import CheckPage
 from mien.app.launcher.finish import FinishPage
 from mien.app.launcher.forms import ChecklistPage, ConsentPage, NoticePage, QuestionnairePage
-from mien.app.launcher.jobs import Job
+from mien.app.launcher.jobs import Job, find_screens
 from mien.app.launcher.run import RunPage
 from mien.app.launcher.widgets import Banner, button, column, confirm, label, row, scrolling, set_role, side_bar
 from mien.protocols import messages as says
 from mien.protocols import schema
 from mien.protocols.remote import start_conductor
 from mien.protocols.wording import describe_faults
+
+if TYPE_CHECKING:
+    from mien.stimuli.screens import Monitor
 
 
 class VisitPage(QWidget):
@@ -85,11 +90,18 @@ class VisitPage(QWidget):
         side = side_bar(column(*who, spacing=2), *badge, steps, self.abort_button, grow=steps)
         self.setLayout(row(side, self._layout, spacing=0, grow=self._layout))
         self._tell_began(self)
-        self._leave_screen(began.rig.screen.index if began.rig.screen.fullscreen else None)
+        if began.rig.screen.fullscreen and len(QGuiApplication.screens()) > 1:
+            leave = partial(self._leave_screen, began.rig.screen.index)
+            self._screen_search = Job(self, Worker("screen search", find_screens), leave)
 
-    def _leave_screen(self, participants: int | None) -> None:
+    def _leave_screen(self, index: int, monitors: list[Monitor] | Failed) -> None:
+        """Move off the participant's screen. Qt counts screens in another order than the rig does."""
+        self._screen_search.finish()
+        if isinstance(monitors, Failed) or index >= len(monitors):  # the presenter will say what is wrong
+            return
         screens, window = QGuiApplication.screens(), self.window()
-        others = [screen for index, screen in enumerate(screens) if index != participants]
+        participants = monitors[index].place_among([(each.geometry().x(), each.geometry().y()) for each in screens])
+        others = [screen for place, screen in enumerate(screens) if place != participants]
         if window and others and window.screen() not in others:
             window.move(others[0].availableGeometry().topLeft())
 

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import TypeVar
 
 from PyQt6.QtCore import Qt
+from PyQt6.QtGui import QPixmap
 from PyQt6.QtWidgets import (
     QBoxLayout,
     QFrame,
@@ -107,7 +108,7 @@ def scrolling(layout: QLayout) -> QScrollArea:
 
 def side_bar(*parts: Part, grow: Part = None) -> QFrame:
     picture = QLabel()
-    sharp = logo(72)
+    sharp: QPixmap = QPixmap.fromImage(logo(72))
     sharp.setDevicePixelRatio(2)
     picture.setPixmap(sharp)
     bar = framed(column(row(picture, label("mien", "brand"), None), *parts, spacing=14, margin=18, grow=grow), "side")

@@ -15,6 +15,10 @@ from mien.app.launcher.start import StartPage
 from mien.app.launcher.visit import VisitPage
 from mien.app.launcher.widgets import Banner, column, confirm, label, row, side_bar
 from mien.protocols.messages import Finished, NewVisit
+from mien.system.error_log import where_to_look
+from mien.system.folders import settings_folder
+
+_TITLE_BAR = 32
 
 
 class Launcher(QWidget):
@@ -24,15 +28,25 @@ class Launcher(QWidget):
         self.resize(1280, 690)
         self.visit: VisitPage | None = None
         self._quitting = False
-        settings = settings or QSettings(QSettings.Format.IniFormat, QSettings.Scope.UserScope, "mien", "launcher")
+        settings = settings or QSettings(str(settings_folder() / "launcher.ini"), QSettings.Format.IniFormat)
         self.start = StartPage(settings, self._begin, self._analyse)
         self._fault, self._pages = Banner(), QStackedWidget()
         self._pages.addWidget(self.start)
         self.setLayout(column(self._fault, self._pages, spacing=0, grow=self._pages))
 
+    def show_on_screen(self) -> None:
+        """Maximised where it would not fit, as on a full HD screen that is scaled to 150%."""
+        screen = self.screen()
+        room = screen.availableSize() if screen else self.size()
+        if self.width() > room.width() or self.height() + _TITLE_BAR > room.height():
+            self.showMaximized()
+        else:
+            self.show()
+
     def report_fault(self, kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
         traceback.print_exception(kind, error, trace)
-        self._fault.say(f"The launcher met a fault ({kind.__name__}: {error}). A recording that is under way goes on.")
+        cause = f"The launcher met a fault ({kind.__name__}: {error})."
+        self._fault.say(f"{cause} A recording that is under way goes on.{where_to_look()}")
 
     def changeEvent(self, event: QEvent | None) -> None:
         if event and event.type() == QEvent.Type.ActivationChange and self.isActiveWindow() and not self.visit:

@@ -14,7 +14,8 @@ def qapp_args():
 @pytest.fixture
 def open_launcher(qapp, qtbot, tmp_path, monkeypatch):
     apply_theme(qapp)
-    monkeypatch.setenv("XDG_DATA_HOME", str(tmp_path / "data"))
+    for name in ("XDG_DATA_HOME", "LOCALAPPDATA"):
+        monkeypatch.setenv(name, str(tmp_path / "data"))
     windows = []
 
     def open_():

@@ -89,7 +89,7 @@ def test_a_simulated_visit_from_consent_to_report(qtbot, open_launcher, opened, 
     assert opened, finish.result.message.text()
     (report,) = map(Path, opened)
     session = report.parents[1]
-    assert report.is_relative_to(tmp_path / "data") or sys.platform != "linux"
+    assert report.is_relative_to(tmp_path / "data") or sys.platform == "darwin"
     assert json.loads(report.with_name("results.json").read_text(encoding="utf-8"))["n_trials"] == 16
     assert "door slammed" in [entry.text for entry in entries_of(session, "note")]
     assert [entry.trial for entry in entries_of(session, "invalid")] == [1]
