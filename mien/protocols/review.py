@@ -15,12 +15,14 @@ from mien.paradigms.plan import Plan
 from mien.paradigms.pulses import PulseTally, TriggerInput, match_run, sent_pulses, tally_pulses
 from mien.rigs.channels import map_channels
 from mien.rigs.choosing import choose
+from mien.rigs.describing import what_is_unknown
 from mien.rigs.headers import stream_header
 from mien.rigs.schema import Rig, Stream
 from mien.rigs.triggers import TriggerLine, decode_triggers, marker_code
 from mien.xdf.chunks import Track, Walk
 from mien.xdf.clocks import synchronize
 from mien.xdf.dejitter import even_out, find_breaks
+from mien.xdf.errors import XdfError
 from mien.xdf.samples import timed_samples
 from mien.xdf.source import ByteSource
 from mien.xdf.streams import StreamInfo, Times
@@ -32,7 +34,7 @@ _MARGIN_S = 0.25
 class Review:
     pulses: PulseTally | None = None
     rig_problems: tuple[str, ...] = ()
-    """Where the rig contradicts what came, and what to write."""
+    """Where the rig contradicts what came or leaves it unknown, and what to write."""
 
 
 @dataclass
@@ -48,7 +50,10 @@ class _Kept:
 
 def review_run(path: Path, rig: Rig, plan: Plan, log: Sequence[Entry]) -> Review:
     """For a run that was not simulated. `log` holds the presenter's entries."""
-    kept = _read(path, rig)
+    try:
+        kept = _read(path, rig)
+    except (OSError, XdfError):  # reading the file back has reported that
+        return Review()
     problems = tuple(dict.fromkeys(problem for stream in kept.values() for problem in stream.problems))
     sent = sent_pulses(plan, log)
     if not (rig.trigger and len(sent.times)):
@@ -92,8 +97,10 @@ def _decide(info: StreamInfo, recorded: list[StreamInfo], rig: Rig, samples: NDA
     entry = next((entry for entry in rig.streams if info in choose(entry, recorded)), None)
     if entry is None:
         return _Kept(None, {})
-    mapped = map_channels(stream_header(info), entry, np.asarray(samples, float), lenient=True)
-    return _Kept(entry, {at: line for at, line in mapped.triggers.items() if not line.edge}, mapped.problems)
+    header = stream_header(info)
+    mapped = map_channels(header, entry, np.asarray(samples, float), lenient=True)
+    problems = tuple(filter(None, (*mapped.problems, what_is_unknown(header, mapped, entry))))
+    return _Kept(entry, {at: line for at, line in mapped.triggers.items() if not line.edge}, problems)
 
 
 def _inputs(info: StreamInfo, stream: _Kept, times: Times) -> Iterator[TriggerInput]:

@@ -14,7 +14,7 @@ def minutes(seconds: float) -> str:
 
 def describe_rig(rig: Rig) -> str:
     trigger = f"triggers on {rig.trigger.port}" if rig.trigger else "no trigger port"
-    streams = ", ".join(stream.name for stream in rig.streams)
+    streams = ", ".join(stream.title for stream in rig.streams)
     return f"Records {streams}; {trigger}; {'a camera' if rig.camera else 'no camera'}."
 
 
