@@ -1,9 +1,10 @@
 """Record 256 channels at 16,384 Hz, beside a recorder that pulls lists and, if given, LabRecorder's command line.
 
-    python benchmarks/recorder.py [--labrecorder PATH] [--seconds 15] [--rounds 3]
+    python benchmarks/recorder.py [--labrecorder PATH] [--seconds 15] [--rounds 6]
 
 CPU is that of all of a recorder's processes over the same stretch of steady recording. Starting and reading back
 are outside that stretch and printed apart. Memory is the peak of all the processes together, read-back included.
+Each round runs every recorder once, and the range of the rounds' ratios is the spread to expect on this computer.
 It stops mien with SIGINT, so it needs Linux or macOS.
 """
 
@@ -143,6 +144,9 @@ def report(costs, lost):
         ends = statistics.median(cost.other_cpu for cost in each)
         rest = "" if label == "lists" else f", {ends:.1f} s of CPU to start and stop, {lost[label]} samples lost"
         print(f"{label:12} {cpu[label]:.1%} of a core ({rounds}), {memory[label]:.0f} MiB{rest}")
+    for peer in [label for label in costs if label != "mien"]:
+        ratios = sorted(ours.cpu / theirs.cpu for ours, theirs in zip(costs["mien"], costs[peer], strict=True))
+        print(f"mien against {peer}, round by round: {ratios[0]:.2f} to {ratios[-1]:.2f}")
     checks = [
         ("samples lost", lost["mien"], 0),
         ("runs with problems", sum(cost.status != 0 for cost in costs["mien"]), 0),
@@ -160,7 +164,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--labrecorder", type=Path, help="the path of LabRecorderCLI")
     parser.add_argument("--seconds", type=float, default=15)
-    parser.add_argument("--rounds", type=int, default=3)
+    parser.add_argument("--rounds", type=int, default=6)
     options = parser.parse_args()
     name = f"benchmark-{uuid.uuid4().hex[:8]}"
     with (

@@ -43,14 +43,14 @@ def record_streams(path: Path, names: Sequence[str], duration: float | None) -> 
 
 def _follow(recorder: Recorder, console: Console, duration: float, caught: list[int]) -> None:
     began = recorder.poll().began
-    shown = Status(True, 0, (), ())
+    shown, is_terminal = Status(True, 0, (), ()), console.is_terminal
     with Live(console=console, auto_refresh=False, transient=True) as live:
         while shown.alive and not caught and (elapsed := local_clock() - began) < duration:
             status = recorder.poll()
             for line in _news(shown, status):
                 console.print(f"{_clock(elapsed)}  {line}")
             shown = status
-            if console.is_terminal:
+            if is_terminal:
                 state = "ALARM" if status.active else "recording"
                 live.update(Text(f"{_clock(elapsed)}  {state}, {size_text(status.bytes_on_disk)}"), refresh=True)
             time.sleep(min(0.2, duration - elapsed))

@@ -9,6 +9,7 @@ import sys
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import cache
 from pathlib import Path
 from typing import Any, Self
 from xml.etree import ElementTree
@@ -179,8 +180,13 @@ def _chunk(tag: int, content: bytes, more: int = 0) -> bytes:
     return _length(2 + len(content) + more) + struct.pack("<H", tag) + content
 
 
+@cache
+def _sample_layout(dtype: str, channel_count: int) -> np.dtype[np.void]:
+    return np.dtype([("stamped", "u1"), ("time", "<f8"), ("values", dtype, (channel_count,))])
+
+
 def _numeric_chunk(start: bytes, stamps: NDArray[np.float64], rows: NDArray[Any], dtype: str) -> memoryview:
-    layout = np.dtype([("stamped", "u1"), ("time", "<f8"), ("values", dtype, rows.shape[1:])])
+    layout = _sample_layout(dtype, rows.shape[1])
     size = layout.itemsize * len(stamps)
     head = _chunk(SAMPLES, start, size)
     chunk = np.empty(len(head) + size, np.uint8)

@@ -27,6 +27,7 @@ from mien.paradigms.log import MARKER_STREAM
 _TURN_S = 0.1
 _REPORT_S = 0.25
 _GLANCE_S = 0.01
+_LATE_S, _BUSY_S = 0.003, 5.0
 _HELD_UP_S = 0.6
 _DISCOVERY_S = 1.0  # until then, a second stream of the same name may not have answered
 _FIRST_CLOCK_S = 3.0
@@ -68,7 +69,7 @@ class RecorderLoop:
         self._feeds = [FeedTrack(feed, store, self._alarms) for feed in feeds]
         self._stop: Stop | None = None
         self._impatience: Impatience | None = None
-        self._began = 0.0
+        self._began = self._busy_until = 0.0
         self._now = self._disk_checked = local_clock()
 
     def start(self) -> bool:
@@ -123,8 +124,15 @@ class RecorderLoop:
         return [*self._roster.tracks, *self._feeds]
 
     def _turn(self) -> None:
+        if self._now < self._busy_until:
+            # A crash may cost 0.15 s. Writing halfway too lets a busy computer be twice as late within that.
+            self._wait_until(self._now + _TURN_S / 2)
+            for stream in self._roster.tracks:
+                stream.write_arrived(local_clock())
         self._wait_until(self._now + _TURN_S)
         before, self._now = self._now, local_clock()
+        if self._now - before > _TURN_S + _LATE_S:
+            self._busy_until = self._now + _BUSY_S
         for message in self._link.receive():
             if isinstance(message, Stop):
                 self._stop = message
@@ -148,7 +156,7 @@ class RecorderLoop:
         while urgent and due - local_clock() > _GLANCE_S:
             time.sleep(_GLANCE_S)
             for track in urgent:
-                track.read(local_clock())
+                track.write_arrived(local_clock())
         time.sleep(max(0.0, due - local_clock()))
 
     def _drain(self, stop: Stop) -> None:

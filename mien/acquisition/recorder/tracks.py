@@ -92,12 +92,12 @@ class Track:
         if offset and offset != self._lsl_offset:
             self._lsl_offset, self._offset_at = offset, now
             self._held_offsets.append(offset)
-        if source.overflowed() and not source.broken:
-            self._sound("overflow", "sent more than could be buffered, and samples were dropped.", self.last_time)
-        else:
-            self._alarms.clear(self, "overflow")
-        self._drain(source, now)
-        self._store_offsets(now)
+        self._write(now)
+
+    def write_arrived(self, now: float) -> None:
+        """The part of `read` that cannot wait for the next turn."""
+        if self.source.state != "gone":
+            self._write(now)
 
     def finish(self) -> None:
         """A stream whose clock never became known keeps what LSL measured."""
@@ -140,6 +140,15 @@ class Track:
         self._repeated_until = -math.inf
         self.clock = StreamClock(source.regular)
         self._lsl_offset = self._unobserved = None
+
+    def _write(self, now: float) -> None:
+        source = self.source
+        if source.overflowed() and not source.broken:
+            self._sound("overflow", "sent more than could be buffered, and samples were dropped.", self.last_time)
+        else:
+            self._alarms.clear(self, "overflow")
+        self._drain(source, now)
+        self._store_offsets(now)
 
     def _store_offsets(self, now: float) -> None:
         """Readers fit one line through a stream's offsets, so LSL's wait until they are known to be the right ones."""

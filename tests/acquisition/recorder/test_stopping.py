@@ -8,7 +8,7 @@ import numpy as np
 import psutil
 import pytest
 import pyxdf
-from pylsl import local_clock
+from pylsl import StreamInlet, local_clock, resolve_byprop
 
 from tests.acquisition.recorder.bench import RATE, assert_exact_footer, assert_unbroken, load, posix
 from tests.acquisition.waiting import wait_for
@@ -68,16 +68,15 @@ def test_kill_9_loses_at_most_150_ms(path, name, counter, record_command):
         ends.extend(stamps[-1:] if header["info"]["name"] == [name] else [])
         return values, stamps, header
 
-    for _ in range(4):  # a loaded machine can hold up the source or the recorder at the wrong moment
-        path.unlink(missing_ok=True)
-        command = record_command("--stream", name)
-        time.sleep(0.55)
-        killed = local_clock()
-        os.killpg(command.pid, signal.SIGKILL)
-        command.wait()
-        assert_unbroken(load(path)[name][0])
-        pyxdf.load_xdf(path, on_chunk=note_end)
-        if killed - ends[-1] <= 0.15:
-            break
-    assert killed - ends[-1] <= 0.15
-    assert np.median(np.diff(ends[-6:])) <= 0.15  # so that a lucky moment does not pass for frequent writes
+    command = record_command("--stream", name)
+    # A source that is held up has sent nothing that could be lost, so the measure is what another inlet had by then.
+    witness = StreamInlet(resolve_byprop("name", name, timeout=30)[0])
+    witness.open_stream(30)
+    time.sleep(1)
+    _, arrived = witness.pull_chunk(max_samples=100 * RATE)
+    os.killpg(command.pid, signal.SIGKILL)
+    command.wait()
+    assert_unbroken(load(path)[name][0])
+    pyxdf.load_xdf(path, on_chunk=note_end)
+    assert arrived[-1] - ends[-1] <= 0.15
+    assert np.median(np.diff(ends[-8:])) <= 0.125  # so that a lucky moment does not pass for frequent writes
