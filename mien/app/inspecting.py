@@ -29,6 +29,8 @@ def _lines(found: Mapping[str, Any]) -> Iterator[str]:
         yield f"\n{file}" if len(files) > 1 else ""
         yield from _table([_COLUMNS, *(_row(stream) for stream in streams if stream["file"] == file)])
     yield ""
+    if found.get("participant"):
+        yield from _field("Participant", found["participant"])
     if signal := found["signal"]:
         yield from _field("Signal", f"{signal['duration_s']:.1f} s at {signal['rate']:g} Hz")
         for kind in dict.fromkeys(signal["channels"].values()):

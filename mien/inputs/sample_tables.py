@@ -6,7 +6,8 @@ import io
 import re
 import warnings
 from collections import Counter
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import Path
 from typing import IO, Any
@@ -26,6 +27,10 @@ from mien.inputs.workbooks import is_workbook, read_sheets
 MAX_RECORDING_BYTES = 20_000 * MEGABYTE
 _HEAD_BYTES = MEGABYTE
 _HEAD_LINES = 100
+_MOST_SKIPPED = 200
+_FEWEST_LATE_ROWS = 10
+
+Skip = Callable[[list[str]], int]
 
 
 @dataclass(frozen=True)
@@ -58,28 +63,23 @@ class _Source:
         return Problems([Problem(str(self.path), line, typed.strip(), cause, fix)])
 
 
-def read_numeric(path: Path | str, *, data: bytes | None = None) -> NumericTable:
-    """Read the file, or `data` in its name."""
+def read_numeric(path: Path | str, *, data: bytes | None = None, skip: Skip = lambda lines: 0) -> NumericTable:
+    """Read the file, or `data` in its name. `skip` says how many of the first lines are no part of the table."""
     source = _Source(Path(path), data, "")
     with source.binary() as stream:
         head = stream.read(_HEAD_BYTES)
     if is_workbook(head):
         sheets = read_sheets(data or read_bytes(path, limit=MAX_TEXT_BYTES), source.path)
-        return _read(_Source(source.path, max(sheets, key=len, default="").encode(), "utf-8"))
+        return _read(_Source(source.path, max(sheets, key=len, default="").encode(), "utf-8"), skip)
     try:
-        return _read(_Source(source.path, data, detect_encoding(head, path, complete=len(head) < _HEAD_BYTES)))
+        return _read(_Source(source.path, data, detect_encoding(head, path, complete=len(head) < _HEAD_BYTES)), skip)
     except UnicodeError:  # the first lines did not show the encoding
         text = decode(data or read_bytes(path, limit=MAX_RECORDING_BYTES), path)
-        return _read(_Source(source.path, text.encode(), "utf-8"))
+        return _read(_Source(source.path, text.encode(), "utf-8"), skip)
 
 
-def _read(source: _Source) -> NumericTable:
-    with source.text() as text:
-        lines = [line for _ in range(_HEAD_LINES) if (line := text.readline(_HEAD_BYTES))]
-    head = File(source.path, "".join(lines).lstrip("\ufeff").removesuffix("\x1a"))
-    layout = find_layout(head, complete=len(lines) < _HEAD_LINES)
-    frame = _parse(source, layout)
-    notes = []
+def _read(source: _Source, skip: Skip) -> NumericTable:
+    frame, layout, notes = _parse_with_late_column(source, _layout(source, skip))
     if len(frame) > 1 and _ends_in_a_cut_row(source, layout):
         notes.append(f"The last row of {source.path.name} is cut short, and was left out.")
         frame = frame.iloc[:-1]
@@ -87,7 +87,10 @@ def _read(source: _Source) -> NumericTable:
     if not (rows := present.any(axis=1)).all():
         frame = frame[rows]  # the index still counts lines
     if frame.dtypes.iloc[-1].kind == "f" and 2 * present[:, -1].sum() > rows.sum():
-        _refuse_short_rows(source, layout, set(np.flatnonzero(rows & ~present[:, -1]).tolist()))
+        suspects = np.flatnonzero(rows & ~present[:, -1])
+        if _holds_codes(frame.iloc[:, -1]):  # a column of markers may begin late
+            suspects = suspects[suspects > present[:, -1].argmax()]
+        _refuse_short_rows(source, layout, set(suspects.tolist()))
     names = layout.names + [""] * (layout.width - len(layout.names))
     kept = [index for index in frame.columns if names[index] or present[:, index].any()]
     if layout.names and kept[-1] >= len(layout.names):
@@ -99,6 +102,47 @@ def _read(source: _Source) -> NumericTable:
     )
     columns = {label: _column(frame[index], source, layout) for label, index in zip(labels, kept, strict=True)}
     return NumericTable(pd.DataFrame(columns, copy=False), layout.preamble, notes)
+
+
+def _layout(source: _Source, skip: Skip) -> TableLayout:
+    with source.text() as text:
+        lines = [line for _ in range(_MOST_SKIPPED + _HEAD_LINES) if (line := text.readline(_HEAD_BYTES))]
+    skipped = skip(lines)
+    shown = lines[skipped : skipped + _HEAD_LINES]
+    head = File(source.path, "\n" * skipped + "".join(shown).lstrip("\ufeff").removesuffix("\x1a"))
+    layout = find_layout(head, complete=len(shown) < _HEAD_LINES)
+    return replace(layout, preamble=[line.strip() for line in lines[:skipped]] + layout.preamble)
+
+
+def _parse_with_late_column(source: _Source, layout: TableLayout) -> tuple[pd.DataFrame, TableLayout, list[str]]:
+    """A program may add a column of markers once the first one comes, long after it has written the header."""
+    refusal = None
+    try:
+        frame = _parse(source, layout)
+    except Problems as error:
+        if not layout.names or layout.width > len(layout.names):
+            raise
+        refusal, layout = error, replace(layout, width=layout.width + 1)
+        try:
+            frame = _parse(source, layout)
+        except Problems:
+            raise error from None
+    last = frame.iloc[:, -1].dropna()
+    if layout.names and layout.width == len(layout.names) + 1 and len(last) > 1 and last.index[0] > 0:
+        is_text = not any(is_number(str(cell).strip()) for cell in last.unique())
+        if is_text or (len(last) >= _FEWEST_LATE_ROWS and _holds_codes(last)):
+            note = f"From line {layout.first_line + last.index[0]} on, rows have a cell more than the header names."
+            layout = replace(layout, names=[*layout.names, "Marker"])
+            return frame, layout, [f"{note} It was read as Marker."]
+    if refusal:
+        raise refusal
+    return frame, layout, []
+
+
+def _holds_codes(column: pd.Series) -> bool:
+    """Whole numbers, most of which are the same."""
+    known = column.dropna()
+    return bool(known.dtype.kind == "f" and (known % 1 == 0).all() and known.value_counts().max() > len(known) / 2)
 
 
 def _parse(source: _Source, layout: TableLayout) -> pd.DataFrame:

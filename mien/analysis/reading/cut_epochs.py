@@ -25,6 +25,7 @@ Structure = Literal["markers", "runs", "trials"]
 
 GAP = "BAD_gap"
 JOIN = "BAD boundary"  # MNE's own name for the place where two recordings meet
+SIMULATED = "Simulated data"
 
 _OUTSIDE = "outside the recording"
 _RUN_WINDOW_S = 1.0
@@ -119,7 +120,7 @@ def cut_epochs(session: MarkedSignal, selection: Selection) -> Cut:
         verbose="error",
     )
     if session.simulated and not says_simulated(epochs.info):
-        epochs.info["description"] = "Simulated data"
+        epochs.info["description"] = SIMULATED
     return Cut(epochs, dropped, left_out)
 
 
@@ -176,7 +177,10 @@ def _select(session: MarkedSignal, selection: Selection) -> pd.DataFrame:
     if not isinstance(selection.phase, str | None):
         raise _refusal(session, f"`phase` is a name, and {selection.phase!r} is none.", "give it as text.")
     if events.empty:
-        fix = "`mien inspect` shows what it holds; --markers names the stream or channel that has them."
+        fix = (
+            "`mien inspect` shows what it holds; --markers names the stream or channel that has them. "
+            "A photosensor or a single line needs `edge: rising` or `falling` in a rig file (--rig)."
+        )
         raise _refusal(session, "the recording has no markers, so it cannot be cut into trials.", fix)
     in_phase = _in_phase(session, selection)
     if selection.classes:
@@ -202,12 +206,13 @@ def _select(session: MarkedSignal, selection: Selection) -> pd.DataFrame:
 
 def _in_phase(session: MarkedSignal, selection: Selection) -> pd.Series:
     events = session.events
-    if not session.plan or "phase" not in events:
+    if "phase" not in events or not (session.plan or selection.phase):
         return pd.Series(True, events.index)
-    if len(tasks := events["task"].unique()) > 1:
+    if session.plan and len(tasks := events["task"].unique()) > 1:
         raise _refusal(session, f"the session has several tasks: {listing(tasks)}.", "choose one with --task NAME.")
-    phase = selection.phase or session.plan.analysis.phase
-    phases = dict.fromkeys(step.phase for step in session.plan.steps if step.trial)
+    phase = selection.phase or (session.plan and session.plan.analysis.phase)
+    phases = dict.fromkeys(step.phase for step in session.plan.steps if step.trial) if session.plan else {}
+    phases |= dict.fromkeys(events["phase"][events["trial"].notna()] if "trial" in events else events["phase"])
     if phase not in phases:
         fix = "change `phase` under `epochs` in the recipe."
         raise _refusal(session, f"its trials have no phase {phase}, only {listing(phases)}.", fix)
@@ -235,11 +240,11 @@ def _classes(session: MarkedSignal, classes: Mapping[str, str], in_phase: pd.Ser
 
 
 def matches(labels: pd.Series, marker: str) -> pd.Series:
-    """The marker as typed; failing that, as a pattern, and without BrainVision's prefix and padding."""
+    """The marker as typed; failing that, as a pattern, and without what BrainVision and eego put around a code."""
     if (exact := labels == marker).any():
         return exact.fillna(False).astype(bool)
     typed = re.escape("".join(marker.split())).replace(r"\*", ".*").replace(r"\?", ".")
-    pattern = re.compile(f"(?:Stimulus/)?{typed}")
+    pattern = re.compile(rf"(?:Stimulus/)?{typed}(?:@\d+)?")
     return labels.isin([label for label in labels.dropna().unique() if pattern.fullmatch("".join(label.split()))])
 
 

@@ -26,7 +26,7 @@ _FIX = "name a file of data_preprocessed_python or data_preprocessed_matlab, suc
 def load_deap(path: Path, options: Options) -> Session:
     data, ratings = _read_arrays(path)
     deap = load_rig("deap").streams[0]
-    stream = options.rig.streams[0] if options.rig else None
+    stream = options.stream
     if data.ndim != 3 or not data.size or ratings.ndim != 2 or len(ratings) != len(data) or ratings.shape[1] < 2:
         cause = f"`data` is {data.shape} and `labels` {ratings.shape}, where DEAP has (40, 40, 8064) and (40, 4)."
         raise InputError(explain(cause, file=path, fix=_FIX))

@@ -13,15 +13,19 @@ from mien.inputs.errors import InputError, explain
 from mien.inputs.names import listing
 
 XDF = (".xdf", ".xdfz", ".xdf.gz")
-MNE = (".bdf", ".edf", ".vhdr", ".set", ".gdf", ".fif", ".fif.gz")
+EDF = (".bdf", ".edf")
+MNE = (".vhdr", ".set", ".gdf", ".fif", ".fif.gz")
+BIOPAC = (".acq",)
 TABLES = (".csv", ".tsv", ".txt")
 DEAP = (".mat", ".dat")
-KNOWN = listing((*XDF[:2], *MNE[:-1], *TABLES, ".zip", *DEAP), most=20)
+RECORDINGS = (*XDF, *EDF, *MNE, *BIOPAC)
+"""Formats in which nothing but a recording comes. In a folder that has one, other files are taken for its notes."""
+KNOWN = listing((suffix for suffix in (*RECORDINGS, *TABLES, ".zip", *DEAP) if not suffix.endswith(".gz")), most=20)
 
 _RUN = re.compile(r"sub-[^_]+_ses-[^_]+_task-.+_run-[0-9]+\.xdf")
 _NOT_DATA = re.compile(
     r"(readme|licen[cs]e|notes?|changes|requirements|participants)\b|.*_(events|channels|scans)\.tsv"
-    r"|sub-.*_(sessions|electrodes|beh|physio|stim)\.tsv",
+    r"|sub-.*_(sessions|electrodes|optodes|beh)\.tsv",
     re.IGNORECASE,
 )
 
@@ -59,7 +63,7 @@ def is_data(name: str) -> bool:
 def trial_tables(folder: Path) -> list[Path]:
     """The tables of a folder that has one for each trial, directly or in a subfolder for each class."""
     entries = _visible(folder)
-    if any(has_suffix(path, (*XDF, *MNE, *DEAP)) for path in entries):
+    if any(has_suffix(path, (*RECORDINGS, *DEAP)) for path in entries):
         return []
     nested = [tables for one in entries if one.is_dir() and (tables := _tables_in(one))]
     is_by_class = len(nested) > 1 and all(len({_words(path.stem) for path in tables}) == 1 for tables in nested)
@@ -127,7 +131,7 @@ def _search(folder: Path, task: str | None, seen: set[Path]) -> list[Path]:
     if not is_study and trial_tables(folder):
         return [folder]
     files = [path for path in entries if path.is_file() and not is_study]
-    recordings = [path for path in files if has_suffix(path, (*XDF, *MNE))]
+    recordings = [path for path in files if has_suffix(path, RECORDINGS)]
     recordings = recordings or [path for path in files if has_suffix(path, (*DEAP, *TABLES, ".zip"))]
     recordings = [path for path in recordings if not task or name_parts(path).get("task", task) == task]
     below = [path for path in entries if path.is_dir() and (path.name.startswith("sub-") or not is_study)]

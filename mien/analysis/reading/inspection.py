@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 from collections import Counter
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
 from mien.analysis.reading import find_files
-from mien.analysis.reading.load import load_session
+from mien.analysis.reading.load import make_options, only_visit, out_of_memory, read_visit
 from mien.analysis.reading.session import Session
 from mien.analysis.reading.table_columns import read_sheet
 from mien.analysis.reading.xdf import LoadedRun, read_run, source_markers
 from mien.inputs.errors import InputError
+from mien.xdf.errors import XdfError
 from mien.xdf.streams import Stream, StreamInfo
 
 
@@ -24,30 +25,44 @@ def inspect_recording(
     markers: str | None = None,
     task: str | None = None,
     rate: float | None = None,
+    names: str | None = None,
 ) -> dict[str, Any]:
+    """What `mien inspect --json` prints. The options are `load_session`'s; a long signal is not held in memory."""
     found: dict[str, Any] = {"version": 1, "path": str(path), "simulated": False, "streams": [], "damage": []}
-    files = find_files.run_files(path, task) if path.is_dir() else []
-    if find_files.has_suffix(path, find_files.XDF):
-        files = [path]
+    options = replace(make_options(rig, signal, markers, rate), outline=True)
+    visit = only_visit(path, task, names, options.rig)
+    files = find_files.run_files(visit.path, task) if visit.path.is_dir() else list(visit.paths)
+    files = [file for file in files if find_files.has_suffix(file, find_files.XDF)]
     for file in files:
-        run = read_run(file)
-        found["streams"] += _streams(run)
-        found["damage"] += [f"{file.name}: {text}" if len(files) > 1 else text for text in run.file.damage]
-        found["simulated"] |= run.simulated
+        _add_run(found, file, is_alone=len(files) == 1)
     try:
-        session = load_session(path, rig=rig, signal=signal, markers=markers, task=task, rate=rate)
+        session = read_visit(visit, options, task)
     except InputError as error:
-        found["table"] = None if files else _table(path)
+        found["table"] = None if files else _table(visit.path)
         if not (found["streams"] or found["table"]):
             raise
         return found | {"problem": str(error), "signal": None, "markers": {}, "trials": None, "warnings": []}
     return found | {
+        "simulated": found["simulated"] or session.simulated,
+        "participant": session.participant,
         "problem": session.marker_choice or None,
         "signal": _signal(session),
         "markers": dict(Counter(session.events["label"])),
         "trials": _trials(session),
         "warnings": [text for text in session.warnings if text not in found["damage"]],
     }
+
+
+def _add_run(found: dict[str, Any], file: Path, is_alone: bool) -> None:
+    try:
+        run = read_run(file)
+    except XdfError:
+        return  # loading says so
+    except MemoryError:
+        raise out_of_memory(file) from None
+    found["streams"] += _streams(run)
+    found["damage"] += [text if is_alone else f"{file.name}: {text}" for text in run.file.damage]
+    found["simulated"] |= run.simulated
 
 
 def _table(path: Path) -> dict[str, Any] | None:
@@ -78,6 +93,8 @@ def _header(run: LoadedRun, info: StreamInfo) -> dict[str, Any]:
         "file": run.path.name,
         "id": info.id,
         "name": info.name,
+        "source_id": info.source_id,
+        "hostname": info.hostname,
         "type": info.type,
         "channels": info.channel_count,
         "format": info.format,
@@ -120,6 +137,7 @@ def _trials(session: Session) -> dict[str, Any] | None:
         "practice": len(steps[steps["practice"]].drop_duplicates(["task", "trial"])),
         "invalid_attempts": int((spoiled["step"] == spoiled.groupby(["task", "trial"])["step"].transform("min")).sum()),
         "timing": asdict(timing) if timing else None,
+        "pulses": asdict(session.pulses) if session.pulses else None,
         "display_lag": asdict(session.photodiode) if session.photodiode else None,
         "timing_text": session.describe_timing(),
     }

@@ -14,17 +14,21 @@ from typing import Any
 import mne
 
 from mien.analysis.reading import find_files
+from mien.analysis.reading.bids_sidecars import apply_sidecars
+from mien.analysis.reading.biopac import read_acq
+from mien.analysis.reading.contents import FileContents, session_of
 from mien.analysis.reading.deap import load_deap
+from mien.analysis.reading.edf import read_edf
 from mien.analysis.reading.find_files import find_sessions, has_suffix, participant_of
 from mien.analysis.reading.join_runs import join_runs
 from mien.analysis.reading.mien_runs import load_runs
-from mien.analysis.reading.mne_formats import load_raw, load_through_mne
+from mien.analysis.reading.mne_formats import contents_of, read_through_mne
 from mien.analysis.reading.session import Options, Session
 from mien.analysis.reading.table_columns import read_sheet
 from mien.analysis.reading.tables import load_archive, load_table, load_trials
 from mien.analysis.reading.visits import Visit, common_folder, find_visits
 from mien.analysis.reading.xdf import LoadedRun, load_foreign, read_run
-from mien.inputs.errors import InputError, explain
+from mien.inputs.errors import InputError, MienError, explain
 from mien.inputs.names import listing
 from mien.rigs.loading import load_rig
 from mien.rigs.schema import Rig
@@ -32,12 +36,17 @@ from mien.xdf.errors import XdfError
 
 __all__ = ["Session", "find_sessions", "load_session", "load_visit", "participant_of"]
 
-_LOADERS: tuple[tuple[tuple[str, ...], Callable[[Path, Options], Session]], ...] = (
-    (find_files.MNE, load_through_mne),
-    (find_files.DEAP, load_deap),
-    ((*find_files.TABLES, ".xlsx"), load_table),
-    ((".zip",), load_archive),
-)
+_READERS: dict[tuple[str, ...], Callable[[Path], FileContents]] = {
+    find_files.EDF: read_edf,
+    find_files.MNE: read_through_mne,
+    find_files.BIOPAC: read_acq,
+}
+"""Of the formats that hold one signal and a list of events. A new one needs a line here."""
+_LOADERS: dict[tuple[str, ...], Callable[[Path, Options], Session]] = {
+    find_files.DEAP: load_deap,
+    (*find_files.TABLES, ".xlsx"): load_table,
+    (".zip",): load_archive,
+}
 
 
 def load_session(
@@ -84,8 +93,8 @@ def load_session(
     _require("names", names, str | None, 'a pattern such as "{participant}_*"')
     options = make_options(rig, signal, markers, rate)
     if not isinstance(path, str | PathLike):
-        session = load_raw(path, options)
-        return replace(session, participant=participant_of(session.path))
+        file = Path(next(iter(path.filenames), None) or "raw")
+        return replace(session_of(file, contents_of(path), options), participant=participant_of(file))
     return read_visit(only_visit(Path(path), task, names, options.rig), options, task)
 
 
@@ -121,6 +130,8 @@ def read_visit(visit: Visit, options: Options, task: str | None) -> Session:
             session = _load_file(paths[0], options)
     except XdfError as error:
         raise InputError(str(error)) from None
+    except MemoryError:
+        raise out_of_memory(paths[0]) from None
     warnings = (*visit.warnings, *session.warnings)
     return replace(session, participant=visit.participant, task=session.task or visit.task, warnings=warnings)
 
@@ -142,14 +153,25 @@ def _require(name: str, value: object, kinds: Any, wanted: str) -> None:
         raise InputError(explain(cause, fix=f"give {wanted}."))
 
 
+def out_of_memory(path: Path) -> MienError:
+    cause = "there is not enough memory to load it. A loaded recording takes 8 bytes a sample and channel."
+    fix = "close other programs, load fewer streams (--signal) or runs, or use a computer with more memory."
+    return MienError(explain(cause, file=path, fix=fix))
+
+
 def _load_file(path: Path, options: Options) -> Session:
     if has_suffix(path, find_files.XDF):
-        return _load_run(read_run(path), options)
+        return load_run(read_run(path), options)
     if has_suffix(path, (".eeg", ".vmrk", ".dat")) and path.with_suffix(".vhdr").is_file():
         path = path.with_suffix(".vhdr")
     if has_suffix(path, (".fdt",)) and path.with_suffix(".set").is_file():
         path = path.with_suffix(".set")
-    for suffixes, load in _LOADERS:
+    for suffixes, read in _READERS.items():
+        if has_suffix(path, suffixes):
+            contents = read(path)
+            apply_sidecars(path, contents)
+            return session_of(path, contents, options)
+    for suffixes, load in _LOADERS.items():
         if has_suffix(path, suffixes):
             return load(path, options)
     raise InputError(
@@ -185,17 +207,17 @@ def _load_runs(folder: Path, files: list[Path], options: Options) -> Session:
             warnings.append(f"{path.name} is unreadable, and was left out.")
     ours = [run for run in runs if run.manifest]
     if not ours:
-        session = _joined(folder, [_load_run(run, options) for run in runs])
+        session = _joined(folder, [load_run(run, options) for run in runs])
         return replace(session, warnings=(*warnings, *session.warnings))
     warnings += [
         f"{run.path.name} does not say what was presented, and was left out." for run in runs if not run.manifest
     ]
-    return load_runs(folder, ours, options, warnings)
+    return load_runs(folder, ours, replace(options, outline=False), warnings)
 
 
-def _load_run(run: LoadedRun, options: Options) -> Session:
+def load_run(run: LoadedRun, options: Options) -> Session:
     if run.manifest and any(entry.event == "onset" for entry in run.log) and not options.markers:
-        return load_runs(run.path, [run], options)
+        return load_runs(run.path, [run], replace(options, outline=False))
     return load_foreign(run, options)
 
 

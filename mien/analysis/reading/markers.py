@@ -6,21 +6,32 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from mien.analysis.reading.channels import Channel
 from mien.analysis.reading.cut_epochs import describe_markers
 from mien.analysis.reading.make_raw import EvenSignals, event_table
 from mien.inputs.errors import InputError, explain
-from mien.inputs.names import listing, same_name
+from mien.inputs.names import fold, listing, same_name
 from mien.rigs.triggers import decode_triggers, trigger_levels
 
 LINES = "lines"
 """The name under which the events of a rig's trigger lines and photosensors go."""
 
+_INTERVAL_INDEX, _INTERVAL_VALUE = "markerindex", "markervalueint"
+_MOST_LINES = 16
+_SAME_TIME_S = 0.002
+
 
 def marker_text(values: Sequence[Any]) -> str:
     """A sample of several channels becomes a tag in MNE's style: `stimulus/3`."""
     return "/".join(text for value in values if (text := _text(value)))
+
+
+def holds_events(channel: Channel) -> bool:
+    """Whether events are found in its values, or placed by them."""
+    return bool(channel.trigger) or channel.type == "photodiode" or fold(channel.name) == _INTERVAL_INDEX
 
 
 def channel_markers(signals: EvenSignals) -> dict[str, pd.DataFrame]:
@@ -45,9 +56,44 @@ def channel_markers(signals: EvenSignals) -> dict[str, pd.DataFrame]:
         values[:] = trigger_levels(values, channel.trigger)
         if triggers.spoiled:
             signals.warnings.append(triggers.spoiled)
+    _merge_digital_lines(signals, found)
+    _pair_intervals(signals, found)
     if lines:
         found[LINES] = pd.concat(lines.values(), ignore_index=True)
     return found
+
+
+def _merge_digital_lines(signals: EvenSignals, found: dict[str, pd.DataFrame]) -> None:
+    """Digital inputs that each carry one line of a port give its codes together, the first as the lowest bit."""
+    rows = [at for at, one in enumerate(signals.channels) if one.name in found and fold(one.name).startswith("digital")]
+    if not 1 < len(rows) <= _MOST_LINES or any(
+        found[signals.channels[row].name]["label"].nunique() > 1 for row in rows
+    ):
+        return
+    codes = np.zeros(signals.data.shape[1])
+    for bit, row in enumerate(rows):
+        codes[signals.data[row] > signals.data[row].max() / 2] += 1 << bit
+        del found[signals.channels[row].name]
+    triggers = decode_triggers(codes)
+    found["digital"] = event_table(triggers.samples / signals.rate, triggers.labels)
+
+
+def _pair_intervals(signals: EvenSignals, found: dict[str, pd.DataFrame]) -> None:
+    """Emotiv numbers each marker in a column of its own, and ends an interval with the negative of that number."""
+    rows = {fold(one.name): row for row, one in enumerate(signals.channels)}
+    if _INTERVAL_INDEX not in rows or _INTERVAL_VALUE not in rows:
+        return
+    numbers = np.round(np.nan_to_num(signals.data[rows[_INTERVAL_INDEX]]))
+    changes = np.flatnonzero((np.diff(numbers, prepend=0) != 0) & (numbers != 0))
+    starts, ends = changes[numbers[changes] > 0], changes[numbers[changes] < 0]
+    if not len(starts):
+        return
+    end_of = dict(zip((-numbers[ends]).tolist(), ends.tolist(), strict=True))
+    lengths = np.array([max(end_of.get(numbers[start], start) - start, 0) for start in starts.tolist()])
+    labels = [marker_text([value]) for value in signals.data[rows[_INTERVAL_VALUE], starts].tolist()]
+    found[signals.channels[rows[_INTERVAL_VALUE]].name] = event_table(
+        starts / signals.rate, labels, lengths / signals.rate
+    )
 
 
 def choose_markers(
@@ -69,12 +115,21 @@ def choose_markers(
         known = f"Its markers are in {listing(sources)}." if sources else "It has none at all."
         raise InputError(explain(f'it has no markers called "{wanted}". {known}', file=path, fix="change --markers."))
     filled = [{name: table for name, table in group.items() if len(table)} for group in (likely, others)]
-    sources = filled[0] or filled[1]
+    sources = {}
+    for name, table in (filled[0] or filled[1]).items():
+        if not any(_are_alike(table, other) for other in sources.values()):
+            sources[name] = table
     if len(sources) < 2:
         return next(iter(sources.values()), event_table()), ""
     candidates = "".join(f"\n    {name}: {describe_markers(table)}" for name, table in sources.items())
     choice = explain(f"it has markers in several places:{candidates}", file=path, fix="choose one with --markers NAME.")
     return pd.concat([table.assign(stream=name) for name, table in sources.items()], ignore_index=True), choice
+
+
+def _are_alike(one: pd.DataFrame, other: pd.DataFrame) -> bool:
+    """Programs often store the same events twice, which leaves nothing to choose."""
+    is_same = one["label"].tolist() == other["label"].tolist()
+    return is_same and np.allclose(one["onset"], other["onset"], rtol=0, atol=_SAME_TIME_S)
 
 
 def _text(value: Any) -> str:

@@ -1,10 +1,11 @@
-"""Sessions from the formats that MNE reads: BDF, EDF, BrainVision and FIF."""
+"""What MNE reads: BrainVision, EEGLAB, GDF and FIF files, and a caller's own Raw."""
 
 from __future__ import annotations
 
 import re
 import warnings
-from dataclasses import replace
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -13,127 +14,185 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from mien.analysis.reading.channels import Header, describe_channels, header_type
+from mien.analysis.reading.channels import Header
+from mien.analysis.reading.contents import FileContents
 from mien.analysis.reading.cut_epochs import says_simulated
 from mien.analysis.reading.find_files import has_suffix
-from mien.analysis.reading.make_raw import EvenSignals, convert, event_table, make_session
-from mien.analysis.reading.markers import channel_markers, choose_markers
-from mien.analysis.reading.session import Options, Session
+from mien.analysis.reading.make_raw import event_table
+from mien.analysis.reading.markers import marker_text
+from mien.analysis.reading.samples import LazySamples, glimpse
 from mien.inputs.errors import InputError, explain
+from mien.rigs.labels import header_type, position_name, type_of_label
+from mien.rigs.units import VOLTAGE_TYPES, siemens_per_unit, volts_per_unit
 
-_SCALED_BY_MNE = ("uV", "µV", "\x83\xcaV", "mV")
 _SIZE_WARNING = re.compile(
     r"file size|truncat|corrupt|invalid tag|incomplete|omitted \d+ annot|not found", re.IGNORECASE
 )
-_HOUSEKEEPING = re.compile(r"(?:bad|edge)(?![^\W_])|new segment", re.IGNORECASE)
+_MICRO = 1e-6
 
 
-def load_through_mne(path: Path, options: Options) -> Session:
-    with warnings.catch_warnings(record=True) as caught, mne.use_log_level("warning"):
+def read_through_mne(path: Path) -> FileContents:
+    with warnings.catch_warnings(record=True) as caught, mne.use_log_level("warning"), _refusing(path):
         warnings.simplefilter("always")
-        source = _read(path)
-    notes = [" ".join(str(one.message).split()) for one in caught if _SIZE_WARNING.search(str(one.message))]
-    return _from_mne(path, source, options, notes)
+        source = _open(path)
+    contents = contents_of(source, path)
+    contents.warnings += [
+        " ".join(str(one.message).split()) for one in caught if _SIZE_WARNING.search(str(one.message))
+    ]
+    return contents
 
 
-def load_raw(raw: mne.io.BaseRaw, options: Options) -> Session:
-    """A session of a caller's own Raw."""
-    return _from_mne(Path(next(iter(raw.filenames), None) or "raw"), raw, options, [])
-
-
-def _from_mne(path: Path, source: Any, options: Options, notes: list[str]) -> Session:
+def contents_of(source: mne.io.BaseRaw | mne.BaseEpochs, path: Path | None = None) -> FileContents:
+    """`path` is the file that mien itself has just opened as `source`; without it, the types are a person's."""
     if isinstance(source, mne.BaseEpochs):
-        session = _from_epochs(path, source, options, notes)
+        contents = _epochs_end_to_end(source, path)
     else:
-        session = _from_raw(path, source, options, notes)
-    raw, renamed = session.raw, dict(zip(source.ch_names, session.raw.ch_names, strict=False))
-    bad = {renamed[name]: "marked in the file" for name in source.info["bads"]} | dict(session.bad_channels)
-    raw.info["bads"] = list(bad)
-    if has_suffix(path, (".fif", ".fif.gz")) and "eeg" in source and (montage := source.get_montage()):
-        montage.rename_channels({name: renamed[name] for name in montage.ch_names})
-        raw.set_montage(montage, on_missing="ignore", verbose="error")
-    return replace(session, bad_channels=bad, simulated=says_simulated(source.info))
+        contents = FileContents(Header([]), _lazy(source, path), source.info["sfreq"], _annotations(source))
+    scaled = contents.samples
+    contents.is_converted = path is None or has_suffix(path, (".fif", ".fif.gz"))
+    if path is None or contents.is_converted:
+        contents.header, factors = _as_chosen(source, glimpse(scaled))
+        contents.montage = source.get_montage() if "eeg" in source else None
+    elif has_suffix(path, (".vhdr",)):
+        contents.header, factors = _brainvision_header(source, path)
+    else:
+        contents.header, factors = _microvolt_header(source, path, glimpse(scaled))
+    contents.samples = LazySamples(len(scaled), lambda first, end: scaled[first:end] / factors)
+    contents.bad = dict.fromkeys(source.info["bads"], "marked in the file")
+    contents.mains = source.info["line_freq"]
+    contents.details["simulated"] = says_simulated(source.info)
+    return contents
 
 
-def _read(path: Path) -> Any:
+@contextmanager
+def _refusing(path: Path | None) -> Iterator[None]:
     try:
-        if has_suffix(path, (".bdf", ".edf")):
-            read = mne.io.read_raw_bdf if has_suffix(path, (".bdf",)) else mne.io.read_raw_edf
-            try:
-                return read(path, preload=True)
-            except Exception:  # the standard asks for UTF-8 annotations, which older programs ignore
-                return read(path, preload=True, encoding="latin1")
-        if has_suffix(path, (".vhdr",)):
-            return mne.io.read_raw_brainvision(path, preload=True)
-        if has_suffix(path, (".set",)):
-            return mne.io.read_raw_eeglab(path, preload=True)
-        try:
-            return mne.io.read_raw_fif(path, preload=True)
-        except ValueError:
-            return mne.read_epochs(path, proj=False)
+        yield
+    except (MemoryError, InputError):
+        raise
     except FileNotFoundError as error:
         cause = f"a file that belongs to it is missing ({error.filename or error})."
-        raise InputError(
-            explain(cause, file=path, fix="keep its files together, under their original names.")
-        ) from None
+        fix = "keep its files together, under their original names."
+        raise InputError(explain(cause, file=path, fix=fix)) from None
     except Exception as error:  # MNE raises whatever the bytes lead to
-        cause = f"it cannot be read as {path.suffix[1:].upper()} ({' '.join(str(error).split()) or 'it is malformed'})."
+        kind = f" as {path.suffix[1:].upper()}" if path else ""
+        cause = f"it cannot be read{kind} ({' '.join(str(error).split()) or 'it is malformed'})."
         raise InputError(explain(cause, file=path, fix="check that the file is whole, or export it again.")) from None
 
 
-def _signals(path: Path, source: Any, data: NDArray[np.float64], options: Options, notes: list[str]) -> EvenSignals:
-    kinds = [header_type(kind) or "misc" for kind in source.get_channel_types()]
-    units = ["V"] * len(kinds)
-    if has_suffix(path, (".bdf", ".edf")):
-        units, is_discontinuous = _edf_header(path)
-        if is_discontinuous:
-            notes.append("The file says that it may have pauses (EDF+D). If so, markers after a pause are misplaced.")
-    stream = options.rig.streams[0] if options.rig else None
-    if stream:  # the values are in volts by now, whatever the amplifier sends over LSL
-        channels = tuple(one.model_copy(update={"unit": None}) for one in stream.channels)
-        stream = stream.model_copy(update={"unit": None, "channels": channels}) if "V" in units else stream
-    described, found = describe_channels(Header(source.ch_names, kinds, units), data.T, stream)
-    return EvenSignals(described, convert(described, data.T), source.info["sfreq"], warnings=notes + found)
+def _open(path: Path) -> Any:
+    if has_suffix(path, (".vhdr",)):
+        return mne.io.read_raw_brainvision(path)
+    if has_suffix(path, (".gdf",)):
+        return mne.io.read_raw_gdf(path, stim_channel=None)
+    if has_suffix(path, (".set",)):
+        try:
+            return mne.io.read_raw_eeglab(path)
+        except TypeError as error:
+            if "number of trials" not in str(error):
+                raise
+            return mne.read_epochs_eeglab(path)
+    try:
+        return mne.io.read_raw_fif(path, preload=has_suffix(path, (".gz",)))
+    except ValueError:
+        return mne.read_epochs(path, proj=False)
 
 
-def _edf_header(path: Path) -> tuple[list[str], bool]:
-    """The unit of each channel as MNE hands it over, for it takes one that it does not know for volts."""
-    with path.open("rb") as file:
-        fixed = file.read(256).decode("latin1")
-        count = int(fixed[252:].strip("\0 "))
-        fields = file.read(104 * count)
-    labels = [fields[16 * at : 16 * at + 16].strip() for at in range(count)]
-    units = [fields[96 * count + 8 * at :][:8].strip().decode("latin1") for at in range(count)]
-    kept = (unit for label, unit in zip(labels, units, strict=True) if not label.endswith(b"DF Annotations"))
-    return ["V" if unit in _SCALED_BY_MNE else unit for unit in kept], fixed[195:197] == "+D"
+def _lazy(raw: mne.io.BaseRaw, path: Path | None) -> LazySamples:
+    def read(first: int, end: int) -> NDArray[np.float64]:
+        with _refusing(path):
+            return np.asarray(raw.get_data(start=first, stop=end, verbose="error").T)
+
+    return LazySamples(int(raw.n_times), read)
 
 
-def _from_raw(path: Path, raw: Any, options: Options, notes: list[str]) -> Session:
-    signals = _signals(path, raw, raw.get_data(), options, notes)
+def _annotations(raw: mne.io.BaseRaw) -> pd.DataFrame:
     marks = raw.annotations
     texts = pd.Series(marks.description.tolist(), dtype=str).str.removeprefix("Comment/")
-    table = event_table(marks.onset - raw.first_time, texts, marks.duration)
-    is_housekeeping = table["label"].map(lambda text: bool(_HOUSEKEEPING.match(text))).astype(bool)
-    restarts = table["onset"][table["label"].str.match(r"(?i)new segment")]
-    signals.joins = [join for onset in restarts if (join := round(onset * signals.rate)) > 1]
-    sources = {"annotations": table[~is_housekeeping], **channel_markers(signals)}
-    events, choice = choose_markers(path, sources, {}, options.markers)
-    session = make_session(path, signals, events, marker_choice=choice)
-    kept = table[is_housekeeping].drop(restarts.index)
-    session.raw.annotations.append(kept["onset"].to_numpy(), kept["duration"].to_numpy(), kept["label"].tolist())
-    return session
+    codes = texts.str.replace(r"^(-?\d+)\.0$", r"\1", regex=True)  # MATLAB's numbers all have a point
+    return event_table(marks.onset - raw.first_time, codes, np.nan_to_num(marks.duration))
 
 
-def _from_epochs(path: Path, epochs: Any, options: Options, notes: list[str]) -> Session:
+def _epochs_end_to_end(epochs: mne.BaseEpochs, path: Path | None) -> FileContents:
     if not len(epochs):
         raise InputError(explain("it holds no epoch.", file=path, fix="save it again before all are dropped."))
-    signals = _signals(path, epochs, np.concatenate(epochs.get_data(copy=False), axis=1), options, notes)
-    starts, length = np.arange(len(epochs)) * len(epochs.times), len(epochs.times) / signals.rate
-    signals.joins = starts[1:].tolist()
+    rate, size = epochs.info["sfreq"], len(epochs.times)
+    starts = np.arange(len(epochs)) * size
     names = {code: name for name, code in epochs.event_id.items()}
     labels = [names[code] for code in epochs.events[:, 2]]
-    events = event_table(starts / signals.rate - epochs.tmin, labels, length, condition=labels)
+    if path and has_suffix(path, (".set",)):
+        with _refusing(path):
+            labels = _locking_events(path) or labels
+    events = event_table(starts / rate - epochs.tmin, labels, size / rate, condition=labels)
     if epochs.metadata is not None:
         known = epochs.metadata.reset_index(drop=True)
         events = events.join(known.drop(columns=[*events, "offset", "valid", "practice"], errors="ignore"))
-    return make_session(path, signals, events, structure="trials", window=(epochs.tmin, epochs.tmin + length))
+    data = epochs.get_data(copy=False)
+
+    def read(first: int, end: int) -> NDArray[np.float64]:
+        whole = np.concatenate(data[first // size : -(-end // size)], axis=1).T
+        return np.asarray(whole[first % size :][: end - first])
+
+    return FileContents(
+        Header([]),
+        LazySamples(len(epochs) * size, read),
+        rate,
+        events,
+        joins=starts[1:].tolist(),
+        has_own_events=True,
+        details={"structure": "trials", "window": (epochs.tmin, epochs.tmin + size / rate)},
+    )
+
+
+def _locking_events(path: Path) -> list[str]:
+    """The event at the time 0 of each of EEGLAB's epochs. MNE names an epoch after all the events in it."""
+    from pymatreader import read_mat
+
+    stored = read_mat(path, variable_names=["EEG", "epoch"])
+    epochs = stored.get("EEG", stored).get("epoch")
+    if not isinstance(epochs, dict) or "eventlatency" not in epochs:
+        return []
+    return [
+        marker_text([np.atleast_1d(np.array(kinds, object))[np.abs(np.atleast_1d(latencies)).argmin()]])
+        for kinds, latencies in zip(epochs["eventtype"], epochs["eventlatency"], strict=True)
+    ]
+
+
+def _as_chosen(source: Any, values: NDArray[np.float64]) -> tuple[Header, NDArray[np.float64]]:
+    """The header of what is in SI units, and the factors by which MNE's readers have scaled codes like volts."""
+    kinds, units, factors = [], [], []
+    for name, stated, column in zip(source.ch_names, source.get_channel_types(), values.T, strict=True):
+        by_name = type_of_label(name)
+        kind = (by_name or "misc") if stated == "bio" else header_type(stated) or "misc"
+        is_voltage = kind in VOLTAGE_TYPES
+        are_codes = is_voltage and (by_name == "stim" or name.casefold().startswith("marker"))
+        kinds.append(kind)
+        units.append("V" if is_voltage else "S" if kind == "gsr" else "")
+        factors.append(_MICRO if are_codes and np.nanmax(np.abs(column), initial=0) < 0.1 else 1.0)
+    return Header(source.ch_names, kinds, units, trusted=True), np.array(factors)
+
+
+def _brainvision_header(raw: Any, path: Path) -> tuple[Header, NDArray[np.float64]]:
+    """MNE's types are not the file's: it calls whatever has no coordinates misc."""
+    stored = path.read_bytes()
+    text = stored.decode("utf-8" if b"UTF-8" in stored else "cp1252", "replace")
+    section = re.split(r"(?im)^\[channel infos\]", text)[-1].partition("\n[")[0]
+    stated = {int(number): fields.split(",") for number, fields in re.findall(r"(?im)^ch(\d+)=(.*)", section)}
+    kinds, units = [], []
+    for number, name in enumerate(raw.ch_names, 1):
+        unit = "".join(stated.get(number, [])[3:4]).strip() or "µV"
+        units.append(unit)
+        kinds.append("" if volts_per_unit(unit) or siemens_per_unit(unit) or position_name(name) else "misc")
+    return Header(raw.ch_names, kinds, units), np.array([channel["range"] for channel in raw.info["chs"]])
+
+
+def _microvolt_header(source: Any, path: Path, values: NDArray[np.float64]) -> tuple[Header, NDArray[np.float64]]:
+    """Of EEGLAB, which means microvolts, and of GDF, whose unit MNE may or may not have known."""
+    kinds = ["" if kind == "eeg" else header_type(kind) or "misc" for kind in source.get_channel_types()]
+    measured = [kind or type_of_label(name) or "eeg" for name, kind in zip(source.ch_names, kinds, strict=True)]
+    is_voltage = np.isin(measured, VOLTAGE_TYPES)
+    is_scaled = np.ones(len(kinds), bool)
+    if has_suffix(path, (".gdf",)):
+        is_scaled = np.nan_to_num(np.abs(values)).max(axis=0) < 0.1
+    units = ["uV" if known else "" for known in is_voltage & is_scaled]
+    return Header(source.ch_names, kinds, units), np.where(is_scaled, _MICRO, 1.0)

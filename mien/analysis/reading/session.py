@@ -26,8 +26,9 @@ from mien.analysis.reading.photodiode import Lag
 from mien.inputs.names import listing
 from mien.paradigms.log import Entry
 from mien.paradigms.manifest import Manifest
+from mien.paradigms.pulses import PulseTally
 from mien.paradigms.timing import Timing, summarise_timing
-from mien.rigs.schema import Rig
+from mien.rigs.schema import Rig, Stream
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,14 @@ class Options:
     signal: str | None = None
     markers: str | None = None
     rate: float | None = None
+    outline: bool = False
+    """The session is only to be described, so `raw` need not hold the values of a long recording."""
+
+    @property
+    def stream(self) -> Stream | None:
+        """The rig's entry for a file that has one signal."""
+        streams = self.rig.streams if self.rig else ()
+        return next((stream for stream in streams if stream.type != "stim"), None)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -52,6 +61,8 @@ class Session:
         The signal in volts and siemens, with channel types, positions, bad channels and annotations.
     events : pandas.DataFrame
         One row an event, with `onset`, `duration` and `label`, and whatever else is known of it.
+    answers, tracks : pandas.DataFrame
+        In mien's own recordings, one row for each answer and for each sample of a continuous rating.
     warnings : tuple of str
         What was assumed, missing or left out.
     bad_channels : mapping of str to str
@@ -73,6 +84,8 @@ class Session:
     log: tuple[Entry, ...] = ()
     photodiode: Lag | None = None
     """The display's lag, for which `events` are already corrected."""
+    pulses: PulseTally | None = None
+    """How the hardware triggers matched the markers, on which `events` already stand."""
     participant: str = ""
     task: str = ""
     simulated: bool = False
@@ -80,11 +93,18 @@ class Session:
     """Whether an event is a moment, a stretch of one label to be cut into windows, or a trial stored by itself."""
     window: tuple[float, float] | None = None
     """The one that the file's trials were cut with."""
+    phase: str | None = None
+    """The one to cut by default, where no manifest says."""
+    manufacturer: str = ""
+    """Of the amplifier, where the recording tells."""
+    answers: pd.DataFrame = field(default_factory=pd.DataFrame)
+    tracks: pd.DataFrame = field(default_factory=pd.DataFrame)
     marker_choice: str = ""
     """What to tell someone who asks for epochs while it is open which markers count."""
 
     def __repr__(self) -> str:
-        signal = f"{len(self.raw.ch_names)} channels at {self.raw.info['sfreq']:g} Hz, {self.raw.times[-1]:.0f} s"
+        rate = self.raw.info["sfreq"]
+        signal = f"{len(self.raw.ch_names)} channels at {rate:g} Hz, {self.raw.n_times / rate:.0f} s"
         notes = f"{len(self.events)} events, {len(self.warnings)} warnings"
         if self.simulated:
             notes += ", simulated"
@@ -131,7 +151,7 @@ class Session:
         """The timing of the screens and the display's lag, each worded under its title."""
         timing = self.timing
         lag = {"Display lag": self.photodiode.describe()} if self.photodiode else {}
-        return (timing.describe() if timing else {}) | lag
+        return (timing.describe() if timing else {}) | (self.pulses.describe() if self.pulses else {}) | lag
 
     def epochs(
         self,
@@ -183,4 +203,7 @@ class Session:
         marked = MarkedSignal(
             self.path, self.raw, self.events, plan, self.structure, self.window, self.marker_choice, self.simulated
         )
-        return cut_epochs(marked, Selection(as_classes(events), as_window(window), phase, every, first))
+        return cut_epochs(
+            marked,
+            Selection(as_classes(events), as_window(window), self.phase if phase is None else phase, every, first),
+        )

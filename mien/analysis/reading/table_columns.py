@@ -10,15 +10,16 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from mien.analysis.reading.channel_names import position_name, split_unit, type_of_label
+from mien.analysis.reading.biopac import TextHeader, biopac_header, read_text_header
 from mien.analysis.reading.channels import Header
+from mien.analysis.reading.table_layouts import name_columns
 from mien.inputs.errors import InputError, explain
 from mien.inputs.names import fold
 from mien.inputs.sample_tables import read_numeric
+from mien.rigs.labels import position_name, split_unit, type_of_label
 
 _EPOC = ["AF3", "F7", "F3", "FC5", "T7", "P7", "O1", "O2", "P8", "T8", "FC6", "F4", "F8", "AF4"]
 _INSIGHT = ["AF3", "T7", "Pz", "T8", "AF4"]
-_BRAINFLOW = {15: (4, 200.0), 24: (8, 250.0), 32: (16, 125.0)}  # by width: electrodes, rate
 _LABEL = re.compile(
     r"(class|label|target|condition|state|category|emotion|expression|gesture)(e?s|name|id)?|y|eyedetection"
 )
@@ -26,7 +27,6 @@ _RATE = re.compile(
     r"(?:sampl\w*(?:[ _]?(?:rate|freq\w*))?|\bs?rate|\bfs|sfreq)[^\w\n]*(?:hz\W*|eeg_)?(\d+(?:\.\d+)?)", re.IGNORECASE
 )
 _MOST_LEVELS = 64
-_CALENDAR_S = 5e8  # since 1970: some time in 1985
 
 
 @dataclass
@@ -40,19 +40,26 @@ class Sheet:
     unit: str = ""
     is_emotiv: bool = False
     warnings: list[str] = field(default_factory=list)
+    header: Header | None = None
+    """Where the file says more of its columns than their names."""
+    event_rows: dict[str, pd.Series] = field(default_factory=dict)
+    """By column, the events that had rows of their own. The index is the row of the sample that follows."""
 
 
 def read_sheet(path: Path, data: bytes | None = None) -> Sheet:
-    table = read_numeric(path, data=data)
+    table = read_numeric(path, data=data, skip=_skipped_lines)
     frame, preamble = table.frame, "\n".join(table.preamble)
-    stated = _RATE.search(preamble)
+    stated = _RATE.search(preamble) or re.match(r"Time:(\d+(?:\.\d+)?)Hz", frame.columns[0])
     sheet = Sheet(path, frame, float(stated[1]) or None if stated else None, warnings=list(table.warnings))
     if len(frame) < 2 or not number_columns(frame):
         raise InputError(
             explain("the table holds no signal.", file=path, fix="save one row a sample, one column a channel.")
         )
-    if all(name.isdecimal() or re.fullmatch(r"\d+ \(\d+\)|Unnamed: ?\d+", name) for name in frame):
-        _name_columns(sheet, preamble)
+    if header := read_text_header(table.preamble):
+        _name_as_acqknowledge(sheet, header)
+    elif all(name.isdecimal() or re.fullmatch(r"\d+ \(\d+\)|Unnamed: ?\d+", name) for name in frame):
+        _name_by_layout(sheet, preamble)
+    _lift_event_rows(sheet)
     names = [position_name(name) or name for name in sheet.frame]
     sheet.is_emotiv = set(_EPOC) - {"P7"} <= set(names) and len(set(filter(position_name, names))) <= len(_EPOC)
     if sheet.is_emotiv and "P7" not in names:
@@ -81,9 +88,11 @@ def holds_levels(values: NDArray[np.float64]) -> bool:
     return bool(changes < 0.05 * len(values) and len(np.unique(known)) <= _MOST_LEVELS)
 
 
-def make_header(frame: pd.DataFrame, unit: str, markers: str | None) -> Header:
-    """For the columns of numbers."""
+def make_header(sheet: Sheet, frame: pd.DataFrame, markers: str | None) -> Header:
+    """For the columns of numbers in `frame`, which has the rows of this sheet and perhaps of others like it."""
     names = number_columns(frame)
+    if sheet.header and list(sheet.header.labels) == names:
+        return sheet.header
 
     def stated(name: str) -> str:
         label, values = split_unit(name)[0], frame[name].to_numpy()
@@ -94,42 +103,69 @@ def make_header(frame: pd.DataFrame, unit: str, markers: str | None) -> Header:
             return "misc"
         return "misc" if holds_levels(values) and not (is_electrode and frame[name].nunique() < 2) else ""
 
-    units = [split_unit(name)[1] or unit for name in names]
-    return Header(names, [stated(name) for name in names], units)
+    units = [split_unit(name)[1] or sheet.unit for name in names]
+    return Header(names, [stated(name) for name in names], units, manufacturer="Emotiv" if sheet.is_emotiv else "")
 
 
 def has_own_markers(path: Path) -> bool:
     """Whether a table says by itself what happens when, as a whole recording does and one trial does not."""
     try:
-        frame = read_sheet(path).frame
+        sheet = read_sheet(path)
     except InputError:
         return False
-    return any(frame[name].nunique() > 1 for name in frame if is_label_column(name) or type_of_label(name) == "stim")
-
-
-def _name_columns(sheet: Sheet, preamble: str) -> None:
     frame = sheet.frame
-    width, numbers = frame.shape[1], len(number_columns(frame))
-    if listed := re.search(r"labels:\s*([^,;\t]+)", preamble):  # Emotiv's TestBench
-        names = listed[1].split()
-    elif "openbci" in preamble.casefold():  # its GUI before version 5
-        stated = re.search(r"channels\s*=\s*(\d+)", preamble)
-        count = (
-            int(stated[1]) if stated else 16 if numbers > 16 and sheet.rate != 200 else 4 if sheet.rate == 200 else 8
-        )
-        names = ["Sample Index", *(f"EXG Channel {number}" for number in range(count))]
-    elif width == numbers and width in _BRAINFLOW and frame.iloc[:, -2].median() > _CALENDAR_S:
-        count, sheet.rate = _BRAINFLOW[width]
-        names = ["Sample Index", *(f"EXG Channel {number}" for number in range(count))]
-        names += [*(f"Other {number}" for number in range(1, width - count - 2)), "Timestamp", "Marker Channel"]
-        sheet.unit = "uV"
-    else:
-        while frame.shape[1] > 1 and _numbers_the_rows(frame.iloc[:, 0]):
-            frame = frame.iloc[:, 1:]
-        names = [f"ch{number}" for number in range(1, frame.shape[1] + 1)]
-    names += [f"Other {number}" for number in range(1, frame.shape[1] - len(names) + 1)]
-    sheet.frame = frame.set_axis(names[: frame.shape[1]], axis=1)
+    if sheet.event_rows or sheet.header:
+        return True
+    if any(frame[name].nunique() > 1 for name in frame if is_label_column(name) or type_of_label(name) == "stim"):
+        return True
+    # A line that goes high and low again several times.
+    lines = [frame[name].to_numpy() for name in number_columns(frame) if not type_of_label(name)]
+    return any(holds_levels(line) and np.count_nonzero(np.diff(line) > np.ptp(line) / 2) > 2 for line in lines)
 
 
-def _numbers_the_rows(column: pd.Series) -> bool:
-    return bool(column.dtype.kind == "f" and np.mean(np.diff(column) == 1) > 0.9)
+def _name_as_acqknowledge(sheet: Sheet, header: TextHeader) -> None:
+    names, units = header.names, header.units
+    if sheet.frame.shape[1] == len(names) + 1:  # rounded too coarsely to be read as a clock
+        names, units = ["Time axis", *names], ["", *units]
+    if sheet.frame.shape[1] != len(names):
+        cause = f"its header lists {len(header.names)} channels, but its rows have {sheet.frame.shape[1]} values."
+        raise InputError(explain(cause, file=sheet.path, fix="export it from AcqKnowledge again."))
+    sheet.header, sheet.rate = biopac_header(names, units), header.rate
+    sheet.frame = sheet.frame.set_axis(list(sheet.header.labels), axis=1)
+
+
+def _name_by_layout(sheet: Sheet, preamble: str) -> None:
+    layout = name_columns(sheet.frame, preamble, sheet.rate)
+    frame = sheet.frame.iloc[:, layout.dropped :]
+    others = [f"Other {number}" for number in range(1, frame.shape[1] - len(layout.names) + 1)]
+    sheet.frame = frame.set_axis([*layout.names, *others][: frame.shape[1]], axis=1)
+    sheet.unit, sheet.rate = layout.unit, sheet.rate or layout.rate
+    if layout.warning:
+        sheet.warnings.append(layout.warning)
+
+
+def _lift_event_rows(sheet: Sheet) -> None:
+    """Some programs give an event a row of its own, with no signal in it. Such a row is no sample."""
+    frame = sheet.frame
+    signals = [name for name in number_columns(frame) if type_of_label(name) not in ("misc", "stim")]
+    is_empty = np.ones(len(frame), bool)
+    for name in signals:
+        if frame[name].count() > len(frame) / 2:
+            is_empty &= frame[name].isna().to_numpy()
+    if is_empty.all() or not is_empty.any():
+        return
+    filled = {name: (column.notna() & (column != "")).to_numpy() for name, column in frame.items()}
+    columns = [name for name, cells in filled.items() if cells.any() and is_empty[cells].mean() > 0.9]
+    if not columns:
+        return
+    is_lifted = is_empty & np.any([filled[name] for name in columns], axis=0)
+    following = np.minimum(np.cumsum(~is_lifted) - ~is_lifted, np.count_nonzero(~is_lifted) - 1)
+    for name in columns:
+        if type_of_label(name) != "misc":  # rows of another sensor
+            sheet.event_rows[name] = frame[name][filled[name]].set_axis(following[filled[name]])
+    sheet.frame = frame[~is_lifted].drop(columns=columns).reset_index(drop=True)
+
+
+def _skipped_lines(lines: list[str]) -> int:
+    header = read_text_header(lines)
+    return header.line_count if header else 0

@@ -9,64 +9,91 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from mien.analysis.reading.channel_names import split_unit
+from mien.analysis.reading.assemble import Spacing, missing_samples
+from mien.analysis.reading.contents import SAME_RATE
 from mien.analysis.reading.session import Options
 from mien.analysis.reading.table_columns import Sheet, number_columns
-from mien.analysis.reading.timeline import LONGEST_GAP_S, SAME_RATE, SHORTENED_GAP_S, round_rate
+from mien.analysis.reading.timeline import round_rate
 from mien.inputs.errors import InputError, explain
 from mien.inputs.names import fold
+from mien.rigs.labels import split_unit
 from mien.xdf.dejitter import find_breaks, measure_rate
 
 _COUNTER = re.compile(r"(eeg\.)?counter|sample(index|number|num|no)?|(package|packet)(num|number)?")
 _CLOCK = re.compile(r"(?:(?:unix|lsl|elapsed)?time(?:stamps?)?|t|ts|seconds)(?::\d+hz)?(s|sec|seconds|ms|us)?")
-_SECONDS = {"s": 1.0, "sec": 1.0, "seconds": 1.0, "ms": 1e-3, "us": 1e-6, "μs": 1e-6, "ns": 1e-9}
+_SECONDS = {"min": 60.0, "s": 1.0, "sec": 1.0, "seconds": 1.0, "ms": 1e-3, "us": 1e-6, "μs": 1e-6, "ns": 1e-9}
 _EMOTIV_RATE = 128.0
 _SHORT_RECORDING_S = 20.0
 _HALF_DAY_S = 43_200
+_JUMP_STEPS, _SHORTEST_JUMP_S, _SHORTEST_STRETCH_S = 5, 0.05, 0.2
 
 
-@dataclass(frozen=True)
+@dataclass
 class TableRate:
     rate: float
     missing: dict[int, int]
     """How many samples are lacking before a row."""
+    joins: list[int]
+    """The rows at which the clock begins again."""
     warnings: list[str]
 
 
 def find_rate(sheet: Sheet, options: Options) -> TableRate:
     """The rate is `--rate`, else what the file states or its clock shows, else the rig's."""
     missing, wrap = _counted_losses(sheet.frame)
-    clock = _clock(sheet.frame)
-    rate, warnings = options.rate or sheet.rate, []
-    if clock is not None:
-        lost = np.zeros(len(clock))
-        lost[list(missing)] = list(missing.values())
-        places = np.arange(len(clock)) + np.cumsum(lost)
-        clock = np.interp(np.arange(places[-1] + 1), places, clock)
-        breaks = find_breaks(clock, rate or 0.0)
-        measured = measure_rate(clock, breaks)
-        # Wireless bursts make the clock of a short recording a poor judge of the stated rate.
-        tolerance = SAME_RATE if len(clock) > _SHORT_RECORDING_S * measured else 0.2
-        if rate and measured and abs(measured - rate) > tolerance * rate:
-            used = "the rate that you gave" if options.rate else "that rate"
-            warnings.append(f"The time stamps show {measured:.4g} Hz, not {rate:g} Hz; {used} is used.")
-            rate = options.rate
-        rate = rate or round_rate(measured)
-        for place in breaks.tolist():
-            row = int(np.searchsorted(places, place))
-            seconds = clock[place] - clock[place - 1]
-            if seconds > LONGEST_GAP_S:
-                warnings.append(f"A gap of {seconds:.0f} s was shortened to {SHORTENED_GAP_S:g} s.")
-                seconds = SHORTENED_GAP_S
-            missing[row] = missing.get(row, 0) + max(round(seconds * measured) - 1, 1)
-    rate = rate or (options.rig.streams[0].rate if options.rig else None)
-    if not rate and sheet.is_emotiv:
-        rate = 256.0 if wrap in (256, 257) else _EMOTIV_RATE
-        warnings.append(f"No sampling rate is stated: Emotiv's {rate:g} Hz was assumed. --rate sets another.")
-    if not rate:
+    found = TableRate(options.rate or sheet.rate or 0.0, missing, [], [])
+    if options.rate and sheet.rate and abs(options.rate - sheet.rate) > SAME_RATE * sheet.rate:
+        found.warnings.append(f"The file states {sheet.rate:g} Hz, not {options.rate:g} Hz; --rate is used.")
+    if (clock := _clock(sheet.frame)) is not None:
+        _follow_clock(clock, found, is_given=bool(options.rate))
+    found.rate = found.rate or (options.stream and options.stream.rate) or 0.0
+    if not found.rate and sheet.is_emotiv:
+        found.rate = 256.0 if wrap in (256, 257) else _EMOTIV_RATE
+        found.warnings.append(
+            f"No sampling rate is stated: Emotiv's {found.rate:g} Hz was assumed. --rate sets another."
+        )
+    if not found.rate:
         cause = "the sampling rate is unknown: the table states none and has no readable column of times."
         raise InputError(explain(cause, file=sheet.path, fix="give it in hertz with --rate, such as --rate 256."))
-    return TableRate(rate, dict(sorted(missing.items())), warnings)
+    return found
+
+
+def _follow_clock(clock: NDArray[np.float64], found: TableRate, is_given: bool) -> None:
+    """Hold the rate against the time of each row, and add the gaps that the counter did not show."""
+    places = Spacing(len(clock), found.missing).places(np.arange(len(clock)))
+    clock = np.interp(np.arange(places[-1] + 1), places, clock)
+    breaks = _breaks(clock, found.rate)
+    measured = measure_rate(clock, breaks)
+    # Wireless bursts make the clock of a short recording a poor judge of the stated rate.
+    tolerance = SAME_RATE if len(clock) > _SHORT_RECORDING_S * measured else 0.2
+    if found.rate and measured and abs(measured - found.rate) > tolerance * found.rate:
+        used = "--rate is used. Leave it out to follow them" if is_given else "theirs is used. --rate sets another"
+        found.warnings.append(f"The time stamps show {measured:.4g} Hz, not {found.rate:g} Hz; {used}.")
+        if not is_given:
+            found.rate = 0.0
+    found.rate = found.rate or round_rate(measured)
+    for place in breaks.tolist():
+        row, seconds = int(np.searchsorted(places, place)), clock[place] - clock[place - 1]
+        if seconds < 0:
+            found.joins.append(row)
+        else:
+            found.missing[row] = found.missing.get(row, 0) + missing_samples(seconds, measured, found.warnings)
+    if found.joins:
+        found.warnings.append(f"Its clock steps back {len(found.joins)} times. No epoch crosses those places.")
+
+
+def _breaks(clock: NDArray[np.float64], rate: float) -> NDArray[np.intp]:
+    """Gaps so frequent that they would pass for the pace, as between exported epochs, are taken out first."""
+    steps = np.diff(clock)
+    is_jump = np.abs(steps) > max(_JUMP_STEPS * np.quantile(steps, 0.8), _SHORTEST_JUMP_S)
+    usual = steps[~is_jump]
+    # Samples that come in bursts also jump, but are crowded between the jumps.
+    is_even = len(usual) > 0 and np.quantile(usual, 0.1) > 0.4 * usual.mean() > 0
+    is_frequent = np.count_nonzero(is_jump) > 2 and np.abs(steps[is_jump]).sum() > 0.1 * usual.sum()
+    if not (is_even and is_frequent and usual.sum() > _SHORTEST_STRETCH_S * np.count_nonzero(is_jump)):
+        return find_breaks(clock, rate)
+    closed = np.append(0, np.cumsum(np.where(is_jump, usual.mean(), steps)))
+    return np.union1d(np.flatnonzero(is_jump) + 1, find_breaks(closed, rate))
 
 
 def _counted_losses(frame: pd.DataFrame) -> tuple[dict[int, int], float]:
@@ -117,7 +144,11 @@ def _time_of_day(texts: pd.Series) -> NDArray[np.float64]:
 
 def _guess_seconds(values: NDArray[np.float64]) -> float | None:
     """Of seconds, milliseconds and so on, only one makes a rate at which bodies are recorded."""
-    step = np.median(values[len(values) // 2 :][: len(values) // 2] - values[: len(values) // 2]) / (len(values) // 2)
+    lag = min(len(values) // 2, 1024)
+    step = np.median(values[lag:] - values[:-lag]) / lag
+    steps = np.diff(values)
+    if np.mean(np.abs(steps - np.median(steps)) < 0.3 * np.median(steps)) > 0.8:
+        step = np.median(steps)  # which frequent gaps do not lengthen
     if step == 1 and values[0] < 1e11:  # row numbers, as likely as milliseconds
         return None
     return next((scale for scale in (1.0, 1e-3, 1e-6, 1e-9) if 10 <= 1 / max(step * scale, 1e-12) < 10_000), None)

@@ -12,22 +12,24 @@ import numpy as np
 import pandas as pd
 
 from mien.analysis.reading import find_files
-from mien.analysis.reading.channel_names import type_of_label
-from mien.analysis.reading.channels import describe_channels
-from mien.analysis.reading.make_raw import EvenSignals, convert, event_table, fill_gaps, make_session
+from mien.analysis.reading.assemble import Spacing
+from mien.analysis.reading.contents import FileContents, lay_out
+from mien.analysis.reading.make_raw import EvenSignals, event_table, make_session
 from mien.analysis.reading.markers import channel_markers, choose_markers, marker_text
+from mien.analysis.reading.samples import LazySamples
 from mien.analysis.reading.session import Options, Session
 from mien.analysis.reading.table_columns import (
     Sheet,
-    holds_levels,
     is_label_column,
     make_header,
     number_columns,
     read_sheet,
 )
+from mien.analysis.reading.table_events import column_events, could_be_labels, dated_events, row_events
 from mien.analysis.reading.table_rate import find_rate
 from mien.inputs.errors import InputError, explain
 from mien.inputs.names import listing, same_name
+from mien.rigs.labels import type_of_label
 
 _BRIDGED_S = 0.02  # wireless headsets lose a sample or two so often that no epoch would be left
 _LARGEST_ARCHIVE = 4_000_000_000
@@ -35,17 +37,18 @@ _LARGEST_ARCHIVE = 4_000_000_000
 
 def load_table(path: Path, options: Options, data: bytes | None = None) -> Session:
     sheet = read_sheet(path, data)
-    signals, places = _signals([sheet], sheet.frame, options)
-    likely, others, runs = channel_markers(signals), dict[str, pd.DataFrame](), set()
+    signals, spacing = _signals([sheet], sheet.frame, options)
+    listed = row_events(sheet, spacing, signals.rate) | dated_events(sheet, spacing, signals.rate)
+    likely, others, runs = channel_markers(signals) | listed, dict[str, pd.DataFrame](), set()
     numbers = number_columns(sheet.frame)
-    decoded = {numbers[one.column] for one in signals.channels if one.trigger}
+    decoded = {*listed, *(numbers[one.column] for one in signals.channels if one.trigger)}
     for name, column in sheet.frame.items():
         is_named = is_label_column(name) or type_of_label(name) == "stim"
         is_wanted = same_name(options.markers or "", [name])
-        if name not in decoded and (is_named or is_wanted or (not type_of_label(name) and _could_be_labels(column))):
-            events, is_runs = _column_events(column, places, signals.rate)
-            (likely if is_named else others)[name] = events
-            runs |= {name} if is_runs else set()
+        if name not in decoded and (is_named or is_wanted or (not type_of_label(name) and could_be_labels(column))):
+            (likely if is_named else others)[name], is_runs = column_events(column, spacing, signals.rate)
+            if is_runs:
+                runs.add(name)
     events, choice = choose_markers(path, likely, others, options.markers)
     source = next((name for name, table in (likely | others).items() if table is events), "")
     if source in others and not options.markers:
@@ -83,8 +86,8 @@ def load_trials(path: Path, sheets: list[Sheet], options: Options) -> Session:
                 explain(cause, file=sheet.path, fix="move it out of the folder, or give it the same columns.")
             )
     frame = pd.concat([sheet.frame[usual] for sheet in sheets], ignore_index=True)
-    signals, _ = _signals(sheets, frame, options)
-    starts = np.array([0, *signals.joins])
+    signals, spacing = _signals(sheets, frame, options)
+    starts = spacing.places(np.cumsum([0, *(len(sheet.frame) for sheet in sheets[:-1])]))
     classes = _trial_classes(path, sheets, options.markers)
     events = event_table(
         starts / signals.rate,
@@ -97,54 +100,29 @@ def load_trials(path: Path, sheets: list[Sheet], options: Options) -> Session:
     return make_session(path, signals, events, structure="trials")
 
 
-def _signals(sheets: list[Sheet], frame: pd.DataFrame, options: Options) -> tuple[EvenSignals, pd.Series]:
+def _signals(sheets: list[Sheet], frame: pd.DataFrame, options: Options) -> tuple[EvenSignals, Spacing]:
     """The sheets, whose rows `frame` holds end to end, with their gaps filled; and each row's place in the signal."""
-    paces = [find_rate(sheet, options) for sheet in sheets]
-    rate = float(np.median([pace.rate for pace in paces]))
-    for sheet, pace in zip(sheets, paces, strict=True):
-        if abs(pace.rate - rate) > 0.2 * rate:
-            cause = f"it runs at {pace.rate:g} Hz, but most trials at {rate:g} Hz."
+    rates = [find_rate(sheet, options) for sheet in sheets]
+    rate = float(np.median([own.rate for own in rates]))
+    columns = [frame[name].to_numpy() for name in number_columns(frame)]
+    samples = LazySamples(len(frame), lambda first, end: np.array([column[first:end] for column in columns]).T)
+    contents = FileContents(make_header(sheets[0], frame, options.markers), samples, rate)
+    start = 0
+    for sheet, own in zip(sheets, rates, strict=True):
+        if abs(own.rate - rate) > 0.2 * rate:
+            cause = f"it runs at {own.rate:g} Hz, but most trials at {rate:g} Hz."
             raise InputError(explain(cause, file=sheet.path, fix="move it out of the folder, or give --rate."))
-    starts = np.cumsum([0, *(len(sheet.frame) for sheet in sheets[:-1])]).tolist()
-    missing = {
-        start + row: count for start, pace in zip(starts, paces, strict=True) for row, count in pace.missing.items()
-    }
-    samples = frame[number_columns(frame)].to_numpy()
-    header = make_header(frame, sheets[0].unit, options.markers)
-    channels, warnings = describe_channels(header, samples, options.rig.streams[0] if options.rig else None)
-    signals = EvenSignals(channels, convert(channels, samples), rate)
-    for sheet, pace in zip(sheets, paces, strict=True):
-        signals.warnings += sheet.warnings + pace.warnings
-    signals.warnings += warnings
-    places = pd.Series(fill_gaps(signals, missing))
-    signals.joins = places[starts[1:]].tolist()
+        contents.missing |= {start + row: count for row, count in own.missing.items()}
+        contents.joins += [start + row for row in (0, *own.joins) if start + row]
+        contents.warnings += sheet.warnings + own.warnings
+        start += len(sheet.frame)
+    signals, spacing = lay_out(sheets[0].path, contents, options)
     if bridged := sum(end - first for first, end in signals.gaps if end - first <= _BRIDGED_S * rate):
         signals.warnings.append(
             f"{bridged} lost samples, never over {1000 * _BRIDGED_S:g} ms in a row, were interpolated."
         )
         signals.gaps = [(first, end) for first, end in signals.gaps if end - first > _BRIDGED_S * rate]
-    return signals, places
-
-
-def _could_be_labels(column: pd.Series) -> bool:
-    if column.dtype.kind == "f":
-        return bool(column.nunique() > 1 and holds_levels(column.to_numpy()))
-    return bool(1 < column.nunique() <= 0.05 * len(column))
-
-
-def _column_events(column: pd.Series, places: pd.Series, rate: float) -> tuple[pd.DataFrame, bool]:
-    """An event for each stretch of one value, and whether those are long enough to be the trials themselves."""
-    codes, values = pd.factorize(column.mask(column == ""))
-    starts = np.flatnonzero(np.diff(codes, prepend=-2))
-    lengths = np.diff(places.to_numpy()[starts], append=places.iloc[-1] + 1)
-    texts = np.array([*(marker_text([value]) for value in values.tolist()), ""], dtype=object)[codes[starts]]
-    marked = (texts != "") & (texts != "0")
-    is_runs = bool(marked.any() and np.median(lengths[marked]) >= max(0.25 * rate, 2)) or len(values) == 1 == len(
-        starts
-    )
-    kept = texts != "" if is_runs else marked
-    events = event_table(places.to_numpy()[starts[kept]] / rate, texts[kept], lengths[kept] / rate if is_runs else 0.0)
-    return (events.assign(condition=events["label"]) if is_runs else events), is_runs
+    return signals, spacing
 
 
 def _trial_classes(path: Path, sheets: list[Sheet], wanted: str | None) -> list[str]:

@@ -31,6 +31,8 @@ class Visit:
     paths: tuple[Path, ...]
     """A file or folder; or the files of its runs, in order."""
     participant: str = ""
+    session: str = ""
+    """Its label, where the names give one."""
     task: str = ""
     warnings: tuple[str, ...] = ()
     """What had to be assumed about whose it is, and what belongs to it."""
@@ -76,7 +78,7 @@ def find_visits(
     for one in recordings:
         groups[_group_key(one)].append(one)
     visits = [visit for group in groups.values() for visit in _sittings(group)]
-    warnings += _doubts(visits, recordings)
+    warnings += _doubts(visits)
     if visits:
         visits[0] = replace(visits[0], warnings=(*warnings, *visits[0].warnings))
     return visits
@@ -138,7 +140,7 @@ def _sittings(group: list[_Recording]) -> list[Visit]:
     def visit(members: list[_Recording], *warnings: str) -> Visit:
         paths = tuple(one.path for one in members)
         is_trials = group[0].is_trial and len(paths) > 1
-        return Visit(paths, parts.get("sub", ""), parts.get("task", ""), warnings, is_trials)
+        return Visit(paths, parts.get("sub", ""), parts.get("ses", ""), parts.get("task", ""), warnings, is_trials)
 
     if all(runs):
         group = sorted(group, key=lambda one: find_files.natural_order(one.parts["run"]))
@@ -162,15 +164,14 @@ def _sittings(group: list[_Recording]) -> list[Visit]:
     return visits
 
 
-def _doubts(visits: list[Visit], recordings: list[_Recording]) -> list[str]:
+def _doubts(visits: list[Visit]) -> list[str]:
     """Where sessions are told apart, or given to one person, for want of knowing better."""
-    parts = {one.path: one.parts for one in recordings}
     doubts = []
     if len(nameless := [visit for visit in visits if not visit.participant]) > 1:
         doubts.append(
             f"Nothing says whose these {len(nameless)} recordings are, so they count as sessions of one person. {_FIX}"
         )
-    sessions = Counter((visit.participant, parts[visit.path].get("ses")) for visit in visits if visit.participant)
+    sessions = Counter((visit.participant, visit.session) for visit in visits if visit.participant)
     if repeated := [participant for (participant, _), count in sessions.items() if count > 1]:
         doubts.append(
             f"Recordings of {listing(dict.fromkeys(repeated))} count as separate sessions, though their names do not "

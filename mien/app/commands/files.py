@@ -32,12 +32,13 @@ def inspect(
     markers: MarkersOption = None,
     task: TaskOption = None,
     rate: RateOption = None,
+    names: NamesOption = None,
 ) -> None:
     """Show a recording's streams, gaps, markers and bad channels."""
     from mien.analysis.reading.inspection import inspect_recording
     from mien.app.inspecting import describe
 
-    found = inspect_recording(file, rig=rig, signal=signal, markers=markers, task=task, rate=rate)
+    found = inspect_recording(file, rig=rig, signal=signal, markers=markers, task=task, rate=rate, names=names)
     typer.echo(json.dumps(found, indent=2) if as_json else describe(found))
 
 
@@ -61,6 +62,7 @@ def export(
     markers: MarkersOption = None,
     task: TaskOption = None,
     rate: RateOption = None,
+    names: NamesOption = None,
 ) -> None:
     """Write signals and events as a BIDS dataset.
 
@@ -68,7 +70,7 @@ def export(
     """
     from mien.analysis.reading.bids import export_bids
 
-    for done in export_bids(inputs, bids, task, rig=rig, signal=signal, markers=markers, rate=rate):
+    for done in export_bids(inputs, bids, task, rig=rig, signal=signal, markers=markers, rate=rate, names=names):
         typer.echo(f"{done.source} -> {done.file}")
         for warning in done.warnings:
             typer.echo(f"  Warning: {warning}", err=True)

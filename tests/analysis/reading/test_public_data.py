@@ -35,11 +35,13 @@ def microvolts(session):
 )
 def test_xdf(public_data, name, electrodes, rate, events):
     session = load_session(public_data / f"{name}.xdf")
-    streams = pyxdf.load_xdf(public_data / f"{name}.xdf")[0]
+    is_stamped_by_sample = "eego" in name  # an amplifier's own markers stay with the sample whose stamp they bear
+    streams = pyxdf.load_xdf(public_data / f"{name}.xdf", dejitter_timestamps=not is_stamped_by_sample)[0]
     signal = next(stream for stream in streams if stream["info"]["type"] == ["EEG"])
     np.testing.assert_allclose(microvolts(session), signal["time_series"][:, :electrodes], rtol=1e-6)
     assert (session.raw.info["sfreq"], len(session.events)) == (rate, events)
-    assert list(session.bad_channels) == ["AUX_RIGHT"] * name.endswith("P003")
+    bad_counts = {"xdf-muse2/P003": 1, "xdf-ant-eego/eego_129ch": 128}  # a flat input; an amplifier with no cap on it
+    assert len(session.bad_channels) == bad_counts.get(name, 0)
     if events:
         marks, times = (
             next(one["time_stamps"] for one in streams if one is not signal and len(one["time_stamps"]) == events),

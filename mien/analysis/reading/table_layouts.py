@@ -1,0 +1,95 @@
+"""The names of the columns in tables that have no header row, as the programs that write such tables lay them out."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+_CALENDAR_S = 5e8  # since 1970: some time in 1985
+_MUSE = ["TP9", "AF7", "AF8", "TP10"]
+
+
+@dataclass(frozen=True)
+class ColumnNames:
+    names: list[str]
+    """Of the first columns, after those that are dropped."""
+    dropped: int = 0
+    unit: str = ""
+    rate: float | None = None
+    warning: str = ""
+
+
+def _numbered(count: int) -> list[str]:
+    return [f"EXG Channel {number}" for number in range(count)]
+
+
+# BrainFlow's files tell a board only by their width and their rate. A time and a marker follow these columns.
+_BRAINFLOW = {
+    **{(24, rate): ["Sample Index", *_numbered(8)] for rate in (250, 1000)},
+    **{(32, rate): ["Sample Index", *_numbered(16)] for rate in (125, 250, 1000)},
+    (15, 200): ["Sample Index", *_numbered(4)],
+    (25, 1600): ["Sample Index", *_numbered(4)],
+    (19, 250): _numbered(8),
+    (7, 256): ["Packet", *_MUSE],
+    (8, 256): ["Packet", *_MUSE, "AUX"],
+}
+
+
+def name_columns(frame: pd.DataFrame, preamble: str, rate: float | None) -> ColumnNames:
+    """`preamble` is the text above the numbers, and `rate` what it states."""
+    numbers = [frame[name].to_numpy() for name in frame if frame[name].dtype.kind == "f"]
+    if listed := re.search(r"labels:\s*([^,;\t]+)", preamble):  # Emotiv's TestBench
+        return ColumnNames(listed[1].split())
+    if "openbci" in preamble.casefold():  # its GUI before version 5
+        if stated := re.search(r"channels\s*=\s*(\d+)", preamble):
+            return ColumnNames(["Sample Index", *_numbered(int(stated[1]))])
+        return ColumnNames(["Sample Index", *_numbered(4 if rate == 200 else 16 if len(numbers) > 16 else 8)])
+    if frame.shape[1] == len(numbers) > 3 and _is_calendar(numbers[-2]):
+        return _brainflow(numbers)
+    dropped = 0
+    while dropped < frame.shape[1] - 1 and _numbers_the_rows(frame.iloc[:, dropped]):
+        dropped += 1
+    names = [f"ch{number}" for number in range(1, frame.shape[1] - dropped + 1)]
+    if len(names) > 1:
+        clocks = (at for at, name in enumerate(frame.columns[dropped:]) if _keeps_time(frame[name]))
+        if (at := next(clocks, None)) is not None:
+            names[at] = "Timestamp"
+    return ColumnNames(names, dropped)
+
+
+def _brainflow(columns: list[np.ndarray]) -> ColumnNames:
+    times = columns[-2]
+    lag = max(len(times) // 10, 1)
+    measured = lag / max(float(np.nanmedian(times[lag:] - times[:-lag])), 1e-9)
+    rates = [rate for width, rate in _BRAINFLOW if width == len(columns) and abs(measured - rate) < 0.2 * rate]
+    if rates:
+        names, warning = _BRAINFLOW[len(columns), rates[0]], ""
+    else:
+        names = ["Packet", *_numbered(len(columns) - 3)]
+        warning = (
+            "It has no header, and looks like BrainFlow's file of an unknown board: every column between the first "
+            "and the time was taken for an electrode. A rig file (--rig) can say what each is."
+        )
+    others = [f"Other {number}" for number in range(1, len(columns) - len(names) - 1)]
+    rate = rates[0] if rates else None
+    return ColumnNames([*names, *others, "Timestamp", "Marker Channel"], unit="uV", rate=rate, warning=warning)
+
+
+def _is_calendar(values: np.ndarray) -> bool:
+    return bool(np.nanmedian(values) > _CALENDAR_S and np.mean(np.diff(values) < 0) < 0.2)
+
+
+def _keeps_time(column: pd.Series) -> bool:
+    """A slow sensor may also only rise, but not by even steps."""
+    if column.dtype.kind != "f" or len(column) < 30:
+        return False
+    steps = np.diff(column)
+    usual = np.median(steps)
+    return _is_calendar(column.to_numpy()) or bool(usual > 0 and np.mean(np.abs(steps - usual) < 0.3 * usual) > 0.95)
+
+
+def _numbers_the_rows(column: pd.Series) -> bool:
+    return bool(column.dtype.kind == "f" and np.mean(np.diff(column) == 1) > 0.9)
