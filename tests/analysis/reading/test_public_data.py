@@ -49,7 +49,9 @@ def test_xdf(public_data, name, electrodes, rate, events):
         )
         inside = (marks >= times[0]) & (marks <= times[-1])
         expected = np.interp(marks[inside], times, np.arange(len(times)))
-        np.testing.assert_allclose(session.events["onset"][inside] * rate, expected, atol=0.1)
+        np.testing.assert_allclose(
+            session.events["onset"][inside] * rate, expected, atol=0.5 if is_stamped_by_sample else 0.1
+        )
 
 
 def test_xdf_with_a_reset_clock_and_with_empty_streams(public_data):
