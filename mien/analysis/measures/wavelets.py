@@ -2,15 +2,14 @@
 
 import warnings
 from dataclasses import replace
-from fractions import Fraction
 from typing import Annotated, Literal, get_args
 
 import numpy as np
 import pywt
 from pydantic import Field
-from scipy import signal, special
+from scipy import special
 
-from mien.analysis.base.arrays import Array, SignalInfo, same_rate
+from mien.analysis.base.arrays import Array, SignalInfo, resample
 from mien.analysis.base.chain import Stateless
 from mien.analysis.measures.band_power import MICRO, band_power, spectrum
 
@@ -34,11 +33,7 @@ def decompose(X: Array) -> tuple[Array, Array]:
 
 def at_128_hz(X: Array, rate: float) -> Array:
     """Signals resampled along their last axis."""
-    if not rate or same_rate(rate, RATE):
-        return X
-    ratio, mean = Fraction(RATE / rate).limit_denominator(1000), X.mean(axis=-1, keepdims=True)
-    # Without the offset, which the filter's ripple would turn into a tone.
-    return np.asarray(signal.resample_poly(X - mean, ratio.numerator, ratio.denominator, -1, padtype="line") + mean)
+    return resample(X, rate or RATE, RATE)
 
 
 def _shares(energy: Array) -> Array:

@@ -1,4 +1,4 @@
-"""A recipe: what to epoch, what to predict, with which steps, and how to evaluate it."""
+"""A recipe: how to clean and epoch, what to measure and compare, and what to predict with which steps."""
 
 from __future__ import annotations
 
@@ -7,7 +7,9 @@ from typing import Any, Literal, Self
 
 from pydantic import Field, ValidationError, model_validator
 
-from mien.analysis.recipes.registry import Call, GroupStudy, Procedure, Source, Step, Study, lookup
+from mien.analysis.recipes.contrasts import ContrastText
+from mien.analysis.recipes.measures import TABLE_COLUMNS, Measure, Names, Span, Voltage
+from mien.analysis.recipes.registry import Call, CleaningStep, GroupStudy, Procedure, Source, Step, Study, lookup
 from mien.analysis.recipes.variants import variants
 from mien.inputs.documents import load_document, read_source
 from mien.inputs.durations import Duration
@@ -16,6 +18,8 @@ from mien.inputs.models import Document, Model
 LIBRARY = Path(__file__).parent
 
 Split = Literal["auto", "trial", "block", "session", "participant"]
+
+_FOR_STEPS = ("windows", "choose", "as_published", "studies", "group_studies")
 
 
 class EpochSettings(Model):
@@ -29,6 +33,10 @@ class EpochSettings(Model):
     """Only every so many of those markers starts a trial: 2 where each is sent again at the trial's end."""
     first: int = Field(1, ge=1)
     """Which of those markers starts the first trial."""
+    baseline: Span | None = None
+    """The span that a trial is compared with. A classifier gets the signals less their mean in it."""
+    reject: dict[Literal["eeg", "emg", "eog", "ecg"], Voltage] = Field(default_factory=dict)
+    """By channel type, how far from peak to peak any good channel may swing before the trial is left out."""
 
     @model_validator(mode="after")
     def _window_runs_forward(self) -> Self:
@@ -70,17 +78,27 @@ class Evaluation(Model):
     """Whether the model is trained again for each permutation; by default yes, unless the recipe chooses."""
     across_participants: bool = True
     """With several participants, also test each on a model of the others."""
+    new_stimuli: bool = True
+    """Hold out whole stimuli where one is shown several times. Off, the claim is about these stimuli only."""
     seed: int = Field(0, ge=0, lt=2**32)
 
 
 class Recipe(Document):
     source: Source = Call("signals")
     """What a trial's data is."""
+    clean: tuple[CleaningStep, ...] = ()
+    """What is done to the continuous recording, in order."""
     epochs: EpochSettings = EpochSettings()
+    measures: dict[str, Measure] = Field(default_factory=dict)
+    """What to measure in each trial, by the name of its column."""
+    contrasts: tuple[ContrastText, ...] = ()
+    """What to compare in every measure, such as `happy - angry`; by default every pair of conditions."""
+    groups: dict[str, Names] = Field(default_factory=dict)
+    """The participants of each group, for contrasts between groups."""
     windows: Windows | None = None
     labels: Labels = Labels()
-    steps: tuple[Step, ...] = Field(min_length=1)
-    """From a trial to its class, in order; the last one is the model."""
+    steps: tuple[Step, ...] = ()
+    """From a trial to its class, in order; the last one is the model. Without steps, no model is trained."""
     choose: dict[str, tuple[Any, ...]] = Field(default_factory=dict)
     """Values to try for `step.option`. The best combination is chosen inside each training fold."""
     evaluation: Evaluation = Evaluation()
@@ -94,8 +112,34 @@ class Recipe(Document):
     """Sentences for the report's methods paragraph, such as the paper that the recipe follows."""
 
     @model_validator(mode="after")
+    def _has_work(self) -> Self:
+        if not self.steps and not self.measures:
+            raise ValueError("the recipe has neither `steps` nor `measures`. Fix: add one of them, or both.")
+        for needed, keys in {"steps": _FOR_STEPS, "measures": ("contrasts", "groups")}.items():
+            if not getattr(self, needed) and (given := [key for key in keys if getattr(self, key)]):
+                raise ValueError(f"`{given[0]}` does nothing without `{needed}`. Fix: remove it, or add `{needed}`.")
+        if self.source.name == "faces" and (self.clean or self.measures):
+            raise ValueError("pictures of faces cannot be cleaned or measured. Fix: remove `clean` and `measures`.")
+        return self
+
+    @model_validator(mode="after")
+    def _measures_can_be_taken(self) -> Self:
+        taken = {*TABLE_COLUMNS, *(f"{name}_latency" for name, measure in self.measures.items() if measure.peak)}
+        for name, measure in self.measures.items():
+            if name in taken or not name.strip():
+                raise ValueError(f"the tables have a column {name} of their own. Fix: give the measure another name.")
+            needs_baseline = measure.change != "none" and (measure.change or measure.scr)
+            if needs_baseline and not self.epochs.baseline:
+                fix = "add one under `epochs`, as in `baseline: [-1 s, 0 s]`."
+                raise ValueError(f"the measure {name} is a change from the baseline, but there is none. Fix: {fix}")
+        members = [member for own in self.groups.values() for member in set(own)]
+        if twice := [member for member in members if members.count(member) > 1]:
+            raise ValueError(f"the participant {twice[0]} is in two groups. Fix: keep them in one.")
+        return self
+
+    @model_validator(mode="after")
     def _faces_are_fused(self) -> Self:
-        if self.source.name == "signals_and_faces" and self.steps[0].name != "fuse":
+        if self.source.name == "signals_and_faces" and self.steps and self.steps[0].name != "fuse":
             raise ValueError(
                 f"the step {self.steps[0].name} cannot take both signals and faces. "
                 "Fix: put the steps in the branches of `fuse`, or change `source` to signals or faces."

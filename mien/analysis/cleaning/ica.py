@@ -1,0 +1,132 @@
+"""Remove blinks and eye movements by independent component analysis."""
+
+import re
+import warnings
+from typing import Annotated, Literal
+
+import mne
+import numpy as np
+from pydantic import BeforeValidator, Field
+from scipy import signal, stats
+
+from mien.analysis.base.arrays import Array
+from mien.analysis.cleaning.recording import Applied, Continuous, Types, named_types
+from mien.analysis.cleaning.temporal import filter_piece
+from mien.analysis.recipes.measures import as_list
+from mien.rigs.labels import position_name
+
+Artefacts = Annotated[tuple[Literal["eyes"], ...], Field(min_length=1), BeforeValidator(as_list)]
+
+_FIT_HZ, _EYE_HZ = (1.0, 40.0), (1.0, 10.0)
+_FIT_RATE, _MOST_SAMPLES, _SAMPLES_PER_WEIGHT = 100, 60_000, 5
+_WILD = 10  # times the swing of the 95th centile of seconds; such a second would take up components of its own
+_LEAST_CORRELATION, _LEAST_KURTOSIS = 0.5, 2.0
+_FRONTAL = re.compile(r"(?i)(fp|af|n).*|ft?(7|8|9|10)h?")
+_ABOVE_THE_EYES = (("Fp1", "Fpz", "Fp2"), ("AF7", "AF3", "AFz", "AF4", "AF8"), ("F7", "F8"))
+_BESIDE_THE_EYES = (("F9", "F10"), ("F7", "F8"), ("AF7", "AF8"))
+
+
+def ica(
+    recording: Continuous,
+    *,
+    remove: Artefacts = ("eyes",),
+    components: Annotated[int, Field(ge=2)] = 20,
+    min_channels: Annotated[int, Field(ge=2)] = 4,
+    seed: Annotated[int, Field(ge=0, lt=2**32)] = 0,
+    types: Types = ("eeg",),
+) -> Applied:
+    """Fit FastICA to a filtered copy of the recording, and subtract the components that follow the eyes.
+
+    The eyes are watched through the EOG channels and the electrodes nearest to them, so either is enough. A recording
+    with fewer than `min_channels` good electrodes is left as it is.
+    """
+    rows = recording.electrodes(types)
+    if len(rows) < min_channels:
+        return Applied("ica", (), "", f"it needs {min_channels} good channels, and there are {len(rows)}")
+    eog = [row for row in recording.rows(["eog"]) if row not in rows]
+    eog = [row for row in eog if recording.info.ch_names[row] not in recording.info["bads"]]
+    places = [position_name(name) or "" for name in recording.names(rows)]
+    if not eog and not any(place in tier for tier in _ABOVE_THE_EYES for place in places):
+        return _not_run("no channel is an EOG or has the name of a place near the eyes; a rig can say which are")
+    wide, slow = _training_copies(recording, [*rows, *eog])
+    count = min(components, int(np.linalg.matrix_rank(np.cov(wide[: len(rows)]), hermitian=True))) if wide.size else 0
+    if count < 2 or wide.shape[1] < _SAMPLES_PER_WEIGHT * count**2:
+        return _not_run("the recording is too short, or its channels are too much alike")
+    filters, patterns = _decompose(wide[: len(rows)], count, seed)
+    found = _eye_components(filters @ slow[: len(rows)], patterns, slow[: len(rows)], slow[len(rows) :], places)
+    removed = list(found)
+    for piece in recording.pieces:
+        sources = sum(np.outer(filters[removed, at], recording.data[row, piece]) for at, row in enumerate(rows))
+        sources = sources - np.mean(sources, axis=1, keepdims=True)
+        for at, row in enumerate(rows):
+            recording.data[row, piece] -= patterns[removed, at] @ sources
+    method = (
+        f"FastICA (up to {components} components, seed {seed}) was fitted to a copy of each recording's "
+        f"{named_types(types)}, filtered from {_FIT_HZ[0]:g} to {_highest(recording.rate):g} Hz. A component was "
+        f"removed as ocular if, from {_EYE_HZ[0]:g} to {_EYE_HZ[1]:g} Hz, it correlated by at least "
+        f"{_LEAST_CORRELATION:g} with the EOG or the electrodes nearest the eyes, and was strongest at the front."
+    )
+    reasons = "; ".join(found.values()) or "none follows the eyes"
+    outcome = f"{len(found)} of {count} components removed ({reasons})"
+    return Applied("ica", recording.names(rows), method, outcome, fitted=True, patterns=patterns[removed])
+
+
+def _not_run(why: str) -> Applied:
+    return Applied("ica", (), "", why, f"The eyes were not removed: {why}.")
+
+
+def _highest(rate: float) -> float:
+    return min(_FIT_HZ[1], 0.45 * rate)
+
+
+def _training_copies(recording: Continuous, rows: list[int]) -> tuple[Array, Array]:
+    """The channels in the band for fitting, and in that of the eyes: (n_rows, n_samples), thinned out in time."""
+    rate, stride = recording.rate, max(int(recording.rate // _FIT_RATE), 1)
+    pieces = [piece for piece in recording.pieces if piece.stop - piece.start >= rate]
+    if not pieces or rate <= 2 * _EYE_HZ[1]:
+        return np.empty((len(rows), 0)), np.empty((len(rows), 0))
+    fit_band = signal.butter(4, (_FIT_HZ[0], _highest(rate)), "band", fs=rate, output="sos")
+    eye_band = signal.butter(4, _EYE_HZ[1], fs=rate / stride, output="sos")
+    parts = [
+        np.array([filter_piece(recording.data[row, piece], fit_band, round(3 * rate))[::stride].copy() for row in rows])
+        for piece in pieces
+    ]
+    wide, second = np.hstack(parts), round(rate / stride)
+    slow = np.hstack([filter_piece(part, eye_band, second) for part in parts])
+    starts = np.arange(0, wide.shape[1], second)
+    swings = np.maximum.reduceat(np.abs(wide).max(axis=0), starts)
+    calm = np.repeat(swings <= _WILD * np.quantile(swings, 0.95), second)[: wide.shape[1]]
+    usable = np.flatnonzero(calm & ~np.concatenate([recording.marked_bad[piece][::stride] for piece in pieces]))
+    usable = usable[:: len(usable) // _MOST_SAMPLES + 1]
+    return wide[:, usable], slow[:, usable]
+
+
+def _decompose(data: Array, count: int, seed: int) -> tuple[Array, Array]:
+    """Each component's filter and its pattern, both (n_components, n_channels)."""
+    raw = mne.io.RawArray(data, mne.create_info(len(data), _FIT_RATE, "eeg"), verbose="error")
+    with warnings.catch_warnings(action="ignore"):  # components of mere noise never converge, and need not
+        fitted = mne.preprocessing.ICA(count, random_state=seed, max_iter=200).fit(raw, verbose="error")
+    scales = fitted.pre_whitener_.T
+    return fitted.unmixing_matrix_ @ fitted.pca_components_[:count] / scales, fitted.get_components().T * scales
+
+
+def _eye_components(sources: Array, patterns: Array, eeg: Array, eog: Array, places: list[str]) -> dict[int, str]:
+    """By component, why it is taken for the eyes. All signals have the shape (n, n_samples)."""
+    at = {place: row for row, place in enumerate(places) if place}
+    above = next((own for tier in _ABOVE_THE_EYES if (own := [at[place] for place in tier if place in at])), None)
+    beside = next(([at[left], at[right]] for left, right in _BESIDE_THE_EYES if left in at and right in at), None)
+    found = {}
+    for component, (source, pattern) in enumerate(zip(sources, patterns, strict=True)):
+        # Against the median, so that the answer does not depend on the reference.
+        pattern = pattern - np.median(pattern) if len(pattern) >= 8 else pattern
+        if above and not _FRONTAL.fullmatch(places[np.abs(pattern).argmax()]):
+            continue
+        witnesses = [("EOG", channel) for channel in eog]
+        if above and stats.kurtosis(source) > _LEAST_KURTOSIS:  # a frontal rhythm is no blink
+            witnesses.append(("blinks", eeg[above].mean(axis=0) - np.median(eeg, axis=0)))
+        if beside and pattern[beside].prod() < 0 and np.ptp(pattern[beside]) > np.abs(pattern).max():
+            witnesses.append(("sideways gaze", eeg[beside[0]] - eeg[beside[1]]))
+        correlations = [(abs(np.corrcoef(source, witness)[0, 1]), name) for name, witness in witnesses]
+        if correlations and (best := max(correlations))[0] >= _LEAST_CORRELATION:
+            found[component] = f"{best[1]}, r = {best[0]:.2f}"
+    return found

@@ -1,0 +1,127 @@
+"""A continuous recording while it is cleaned, and the record that each step leaves."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Annotated
+
+import mne
+import numpy as np
+from pydantic import BeforeValidator, Field
+
+from mien.analysis.base.arrays import Array
+from mien.analysis.reading.cut_epochs import GAP, JOIN
+from mien.analysis.reading.session import Session
+from mien.analysis.recipes.measures import BodyType, as_list
+from mien.analysis.recipes.registry import Call, invoke
+
+Types = Annotated[tuple[BodyType, ...], Field(min_length=1), BeforeValidator(as_list)]
+
+_NAMES_OF_TYPES = {"bio": "ppg"}  # MNE has no type for a pulse wave
+
+
+@dataclass(frozen=True)
+class Applied:
+    """What one step did to one recording."""
+
+    step: str
+    channels: tuple[str, ...]
+    """Empty where the step did not run."""
+    method: str
+    """For the methods paragraph: a sentence with every parameter."""
+    outcome: str = ""
+    """What the step found or removed in this recording."""
+    warning: str = ""
+    fitted: bool = False
+    """Whether the step learned from the whole recording."""
+    sources: tuple[str, ...] = ()
+    """The channels whose mean a reference subtracted."""
+    patterns: Array | None = None
+    """The scalp pattern of each removed component, (n_components, n_channels)."""
+
+
+@dataclass
+class Continuous:
+    """Steps change it in place."""
+
+    data: Array
+    """(n_channels, n_samples), voltages in volts."""
+    info: mne.Info
+    pieces: list[slice]
+    """The stretches of samples with no gap or join in them. Each is cleaned by itself."""
+    marked_bad: Array
+    """(n_samples,): what nothing should be learned from."""
+    bipolar: tuple[str, ...] = ()
+    """Channels that are the difference of two electrodes."""
+
+    @property
+    def rate(self) -> float:
+        return float(self.info["sfreq"])
+
+    def rows(self, types: Sequence[str]) -> list[int]:
+        """The channels of these types, bad ones too."""
+        return [row for row, kind in enumerate(body_types(self.info)) if kind in types]
+
+    def electrodes(self, types: Sequence[str]) -> list[int]:
+        """The channels of these types that are neither bad nor bipolar."""
+        left_out = {*self.info["bads"], *self.bipolar}
+        return [row for row in self.rows(types) if self.info.ch_names[row] not in left_out]
+
+    def names(self, rows: Sequence[int]) -> tuple[str, ...]:
+        return tuple(self.info.ch_names[row] for row in rows)
+
+
+def body_types(info: mne.Info) -> list[str]:
+    """Each channel's type as rigs and recipes name it."""
+    return [_NAMES_OF_TYPES.get(kind, kind) for kind in info.get_channel_types()]
+
+
+def named_types(types: Sequence[str]) -> str:
+    """`EEG, EMG and EOG`."""
+    names = [kind.upper() if len(kind) == 3 else kind for kind in types]
+    return " and ".join([", ".join(names[:-1]), names[-1]]) if len(names) > 1 else "".join(names)
+
+
+def unbroken_pieces(raw: mne.io.BaseRaw) -> list[slice]:
+    """The stretches between gaps and joins."""
+    pieces, first = [], 0
+    for start, end, text in _marks(raw):
+        if text in (GAP, JOIN) or text.casefold().startswith("edge"):
+            pieces.append(slice(first, start))
+            first = max(first, end)
+    pieces.append(slice(first, int(raw.n_times)))
+    return [piece for piece in pieces if piece.stop > piece.start]
+
+
+def clean_session(session: Session, steps: Sequence[Call]) -> tuple[Session, tuple[Applied, ...]]:
+    """Run a recipe's `clean` steps in order.
+
+    Returns
+    -------
+    session : Session
+        With the cleaned signal. The one that was given stays as it is.
+    applied : tuple of Applied
+        One for each step.
+    """
+    if not steps:
+        return session, ()
+    raw = session.raw
+    marked_bad = np.zeros(raw.n_times, bool)
+    for start, end, text in _marks(raw):
+        if text.casefold().startswith("bad"):
+            marked_bad[start:end] = True
+    recording = Continuous(raw.get_data(), raw.info.copy(), unbroken_pieces(raw), marked_bad, session.derived)
+    applied = tuple(invoke("CLEANING", step, recording) for step in steps)
+    cleaned = mne.io.RawArray(recording.data, recording.info, verbose="error")
+    marks = raw.annotations
+    marks = mne.Annotations(marks.onset - raw.first_time, marks.duration, marks.description)
+    cleaned.set_annotations(marks, emit_warning=False, verbose="error")
+    still_bad = {name: why for name, why in session.bad_channels.items() if name in cleaned.info["bads"]}
+    return replace(session, raw=cleaned, bad_channels=still_bad), applied
+
+
+def _marks(raw: mne.io.BaseRaw) -> list[tuple[int, int, str]]:
+    """Each annotation's first sample, the one after its last, and its text, in order."""
+    marks = raw.annotations
+    onsets = marks.onset - raw.first_time
+    edges = np.clip(np.round(np.array([onsets, onsets + marks.duration]) * raw.info["sfreq"]), 0, raw.n_times)
+    return sorted(zip(*edges.astype(int).tolist(), map(str, marks.description), strict=True))

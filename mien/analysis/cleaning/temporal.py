@@ -1,0 +1,188 @@
+"""Cleaning steps that work along time, on each channel and each unbroken piece by itself."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Annotated
+
+import mne
+import numpy as np
+from pydantic import Field
+from scipy import ndimage, signal
+
+from mien.analysis.base.arrays import Array
+from mien.analysis.cleaning.recording import Applied, Continuous, Types, named_types
+from mien.analysis.recipes.measures import BodyType, Frequency
+from mien.inputs.durations import Duration
+from mien.inputs.errors import InputError, explain
+from mien.inputs.names import listing
+
+_VOLTAGES: tuple[BodyType, ...] = ("eeg", "emg", "eog", "ecg")
+_PERIODS_OF_PADDING = 3
+_MAINS = (50.0, 60.0)
+_HUM_OVER_NEIGHBOURS = 2.0
+_MOST_HARMONICS = 10
+
+
+def butterworth(
+    recording: Continuous,
+    *,
+    low: Frequency | None = None,
+    high: Frequency | None = None,
+    order: Annotated[int, Field(ge=1, le=12)] = 4,
+    unless_rectified: bool = False,
+    types: Types = _VOLTAGES,
+) -> Applied:
+    """Keep what lies between `low` and `high` hertz, with a Butterworth filter that runs forward and back.
+
+    With `unless_rectified`, channels that were stored as an envelope are left as they are.
+    """
+    edges = [edge for edge in (low, high) if edge]
+    if not edges or (low and high and low >= high):
+        cause = "the recipe's filter lets nothing through, or everything"
+        raise InputError(explain(cause, fix="give it `low`, `high` or both, with `low` the smaller"))
+    kind = "band" if low and high else "high" if low else "low"
+    span = f"from {low:g} to {high:g} Hz" if kind == "band" else f"at {edges[0]:g} Hz"
+    method = (
+        f"{_present(recording, types)} was {kind}-pass filtered {span} (Butterworth, order {order}, forward and back)."
+    )
+    rows = recording.rows(types)
+    envelopes = [row for row in rows if unless_rectified and _is_envelope(recording.data[row], recording.rate)]
+    rows = [row for row in rows if row not in envelopes]
+    if rows:
+        _check_below_half_the_rate("filter", edges[-1], recording.rate)
+        sections = signal.butter(order, edges if kind == "band" else edges[0], kind, fs=recording.rate, output="sos")
+        _filter(recording, rows, sections, _PERIODS_OF_PADDING / edges[0])
+    outcome = f"already rectified, and not filtered: {listing(recording.names(envelopes))}" if envelopes else ""
+    return Applied("filter", recording.names(rows), method, outcome)
+
+
+def notch(
+    recording: Continuous,
+    *,
+    frequency: Frequency | None = None,
+    width: Annotated[Frequency, Field(gt=0, le=10)] = 2.0,
+    types: Types = _VOLTAGES,
+) -> Applied:
+    """Remove mains hum and its harmonics. Without a `frequency`, it is that of 50 and 60 Hz which stands out more."""
+    rows = recording.rows(types)
+    if rows and frequency:
+        _check_below_half_the_rate("notch", frequency, recording.rate)
+    mains = frequency or _find_mains(recording, [row for row in rows if not _is_bad(recording, row)])
+    if not rows or not mains:
+        return Applied("notch", (), "", "no hum at 50 or 60 Hz was found" if rows else "")
+    harmonics = [mains * count for count in range(1, _MOST_HARMONICS + 1) if mains * count < recording.rate / 2]
+    sections = np.vstack([signal.tf2sos(*signal.iirnotch(hertz, hertz / width, recording.rate)) for hertz in harmonics])
+    _filter(recording, rows, sections, _PERIODS_OF_PADDING / width)
+    method = (
+        f"Mains hum was removed from the {_present(recording, types)} by notch filters {width:g} Hz wide at "
+        f"{listing((f'{hertz:g}' for hertz in harmonics), _MOST_HARMONICS)} Hz (second order, forward and back)."
+    )
+    return Applied("notch", recording.names(rows), method, f"hum at {mains:g} Hz")
+
+
+def rectify(recording: Continuous, *, types: Types = ("emg",)) -> Applied:
+    """Take the absolute value. An offset must have been filtered out first."""
+    rows = recording.rows(types)
+    offset = []
+    for row in rows:
+        wave = recording.data[row]
+        sparse = wave[:: max(len(wave) // 20_000, 1)]
+        if abs(np.median(sparse)) > sparse.std() and not _is_envelope(wave, recording.rate):
+            offset += [] if _is_bad(recording, row) else [row]
+        np.abs(wave, out=wave)
+    warning = ""
+    if offset:
+        warning = (
+            f"An offset outweighs the activity of {listing(recording.names(offset))}, so rectifying does little. "
+            "Put a filter with `low` before `rectify`."
+        )
+    method = f"{_present(recording, types)} was full-wave rectified."
+    return Applied("rectify", recording.names(rows), method, warning=warning)
+
+
+def smooth(
+    recording: Continuous, *, length: Annotated[Duration, Field(gt=0, le=60)] = 0.05, types: Types = ("emg",)
+) -> Applied:
+    """Take the moving mean over `length`, centred on each sample."""
+    rows, size = recording.rows(types), round(length * recording.rate) // 2 * 2 + 1  # an odd size has no delay
+    for piece in recording.pieces:
+        for row in rows:
+            recording.data[row, piece] = ndimage.uniform_filter1d(recording.data[row, piece], size)
+    method = f"{_present(recording, types)} was smoothed by a centred moving mean over {length * 1000:g} ms."
+    return Applied("smooth", recording.names(rows), method)
+
+
+def resample(recording: Continuous, *, rate: Annotated[Frequency, Field(ge=1, le=100_000)]) -> Applied:
+    """Bring every channel to `rate`. Triggers and other channels that are no body signal keep their nearest sample."""
+    ratio = Fraction(rate / recording.rate).limit_denominator(10_000)
+    up, down, before = ratio.numerator, ratio.denominator, recording.rate
+    samples = recording.data.shape[1]
+    nearest = np.minimum(np.round(np.arange(-(-samples * up // down)) * down / up).astype(int), samples - 1)
+    data, pieces = recording.data[:, nearest], []
+    rows = recording.rows((*_VOLTAGES, "gsr", "resp", "ppg", "temperature"))
+    for piece in recording.pieces:
+        new = slice(-(-piece.start * up // down), -(-piece.stop * up // down))
+        lead = piece.start % down  # back to a sample that the old and the new time line share
+        for row in rows:
+            wave = np.pad(recording.data[row, piece], (lead, 0), mode="edge")
+            mean = wave.mean()  # the filter's ripple would turn an offset into a tone
+            resampled = signal.resample_poly(wave - mean, up, down, padtype="edge") + mean
+            data[row, new] = resampled[len(resampled) - (new.stop - new.start) :]
+        if new.stop > new.start:
+            pieces.append(new)
+    stub = mne.io.RawArray(np.zeros((len(data), 2 * down)), recording.info, verbose="error")
+    recording.info = stub.resample(before * up / down, verbose="error").info  # an Info's rate cannot be set directly
+    recording.data, recording.pieces, recording.marked_bad = data, pieces, recording.marked_bad[nearest]
+    method = f"The signals were resampled to {recording.rate:.6g} Hz (polyphase, with a Kaiser-window low-pass)."
+    return Applied("resample", recording.names(rows), method, f"from {before:.6g} Hz")
+
+
+def filter_piece(wave: Array, sections: Array, padding: int) -> Array:
+    """Forward and back along the last axis, mirrored for `padding` samples at both ends, or as far as it reaches."""
+    return np.asarray(signal.sosfiltfilt(sections, wave, padlen=min(padding, wave.shape[-1] - 1)))
+
+
+def _filter(recording: Continuous, rows: Sequence[int], sections: Array, padding_s: float) -> None:
+    padding = max(round(padding_s * recording.rate), 6 * len(sections))
+    for piece in recording.pieces:
+        for row in rows:
+            recording.data[row, piece] = filter_piece(recording.data[row, piece], sections, padding)
+
+
+def _check_below_half_the_rate(step: str, hertz: float, rate: float) -> None:
+    if hertz >= rate / 2:
+        cause = f"the recipe's {step} at {hertz:g} Hz is not below half the sampling rate of {rate:g} Hz"
+        raise InputError(explain(cause, fix=f"make it less than {rate / 2:g} Hz, or leave it out"))
+
+
+def _is_bad(recording: Continuous, row: int) -> bool:
+    return recording.info.ch_names[row] in recording.info["bads"]
+
+
+def _present(recording: Continuous, types: Sequence[str]) -> str:
+    """Those of the types that the recording has, for a sentence."""
+    return named_types([kind for kind in types if recording.rows([kind])] or types)
+
+
+def _is_envelope(wave: Array, rate: float) -> bool:
+    """Never negative, yet swinging by half its level within ten seconds, which a raw signal on an offset does not."""
+    if wave.min() < 0:
+        return False
+    blocks = np.array_split(wave, max(round(len(wave) / rate / 10), 1))
+    return bool(np.mean([np.ptp(block) > 0.5 * block.mean() for block in blocks]) > 0.5)
+
+
+def _find_mains(recording: Continuous, rows: Sequence[int]) -> float | None:
+    """The frequency whose density, in any channel, stands furthest above that a few hertz to either side."""
+    candidates = [hertz for hertz in _MAINS if hertz + 1 < recording.rate / 2]
+    if not rows or not candidates:
+        return None
+    longest, size = max(recording.pieces, key=lambda piece: piece.stop - piece.start), round(recording.rate)
+    waves = recording.data[:, longest][rows, : 120 * size]
+    frequencies, density = signal.welch(waves, recording.rate, nperseg=min(size, waves.shape[1]))
+    heights = {}
+    for hertz in candidates:
+        at, below, above = (density[:, np.abs(frequencies - hertz - shift).argmin()] for shift in (0, -3, 3))
+        heights[hertz] = np.max(at / np.maximum(np.sqrt(below * above), 1e-300))
+    mains = max(heights, key=heights.__getitem__)
+    return mains if heights[mains] > _HUM_OVER_NEIGHBOURS else None

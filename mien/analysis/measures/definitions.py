@@ -1,0 +1,131 @@
+"""A recipe's measures, settled on the channels and answers of one recording."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from mien.analysis.recipes.measures import Change, Kind, Measure, by_type
+from mien.inputs.errors import InputError, explain
+from mien.inputs.names import listing, same_name
+
+VOLTAGES = ("eeg", "emg", "eog", "ecg")
+LOG_UNITS = "log units"
+
+_UNITS = {**dict.fromkeys(VOLTAGES, "µV"), "gsr": "µS", "temperature": "°C"}
+_SCORES = ("accuracy", "answer_score", "answer", "correct")
+_NEEDED_TYPES = {"heart_rate": ("ecg", "ppg"), "scr": ("gsr",)}
+
+
+@dataclass(frozen=True)
+class Definition:
+    """One column of trials.csv."""
+
+    name: str
+    kind: Kind
+    unit: str
+    channels: tuple[str, ...] = ()
+    channel_type: str = ""
+    answer: str = ""
+    """The column of the events that holds it."""
+    window: tuple[float, float] = (0.0, 0.0)
+    change: Change = "none"
+    band: tuple[float, float] = (0.0, 0.0)
+    sign: str = "positive"
+
+    @property
+    def columns(self) -> list[str]:
+        return [self.name, f"{self.name}_latency"] if self.kind == "peak" else [self.name]
+
+
+@dataclass(frozen=True)
+class Available:
+    """What a recording offers."""
+
+    types: Mapping[str, str]
+    """By channel, bad ones too."""
+    paired: Collection[str]
+    """Electrodes that are one side of a bipolar channel, and so no signal of their own."""
+    answers: Sequence[str]
+    """The columns of its trials."""
+    epoch: tuple[float, float]
+    has_baseline: bool
+
+
+def define(measures: Mapping[str, Measure], available: Available) -> list[Definition]:
+    """Settle every measure that applies. `each` gives one for each channel, named MEASURE_CHANNEL."""
+    found, missing = list[Definition](), []
+    for name, measure in measures.items():
+        own = _of_answer(name, measure, available) if measure.answer else _of_signal(name, measure, available)
+        found += own
+        if not own:
+            missing.append(name)
+    if needed := [name for name in missing if not measures[name].optional or not found]:
+        raise _lacking(needed[0], measures[needed[0]], available)
+    return found
+
+
+def _lacking(name: str, measure: Measure, available: Available) -> InputError:
+    if measure.answer:
+        have = listing(available.answers, 24)
+        cause = f"the measure {name} needs the answer {measure.answer}, but the trials have only {have}"
+        return InputError(explain(cause, fix="change `answer`, or leave the measure out"))
+    if wanted := by_type(measure.channels):
+        cause = f"the measure {name} needs a channel of the type {wanted[1]}, but there are only "
+        cause += listing(dict.fromkeys(available.types.values()))
+    else:
+        absent = [channel for channel in measure.channels if not same_name(channel, available.types)]
+        cause = f"the measure {name} needs {listing(absent)}, but the channels are {listing(available.types, 40)}"
+    return InputError(explain(cause, fix="change the measure, or give the channels' names and types with --rig"))
+
+
+def _of_answer(name: str, measure: Measure, available: Available) -> list[Definition]:
+    asked = measure.answer or ""
+    candidates: Sequence[str] = (f"rating_{asked}", asked)  # the person's own rating before a norm of that name
+    ratings = [column for column in available.answers if column.startswith("rating_")]
+    if asked == "accuracy":
+        candidates = _SCORES
+    elif asked == "rating" and len(ratings) == 1:
+        candidates = ratings
+    column = next((found for candidate in candidates if (found := same_name(candidate, available.answers))), None)
+    if column is None:
+        return []
+    return [Definition(name, "answer", "s" if column.startswith("reaction_time") else "", answer=column)]
+
+
+def _of_signal(name: str, measure: Measure, available: Available) -> list[Definition]:
+    for wanted in (measure.channels, *measure.otherwise):
+        if channels := _find(wanted, available):
+            break
+    else:
+        return []
+    change: Change = measure.change or ("difference" if available.has_baseline else "none")
+    start, end = available.epoch
+    window = measure.window or (0.0 if start < 0 < end else start, end)
+    shared = Definition(name, measure.kind, "", window=window, change=change, band=measure.band, sign=measure.sign)
+    if (by_type(wanted) or ("", ""))[0] == "each":
+        return [_on(replace(shared, name=f"{name}_{channel}"), (channel,), available) for channel in channels]
+    return [_on(shared, channels, available)]
+
+
+def _find(wanted: tuple[str, ...], available: Available) -> tuple[str, ...]:
+    if typed := by_type(wanted):
+        own = [channel for channel, kind in available.types.items() if kind == typed[1]]
+        return tuple(channel for channel in own if typed[1] == "eeg" or channel not in available.paired)
+    found = tuple(filter(None, (same_name(channel, available.types) for channel in wanted)))
+    return found if len(found) == len(wanted) else ()
+
+
+def _on(shared: Definition, channels: tuple[str, ...], available: Available) -> Definition:
+    types = [available.types[channel] for channel in channels]
+    needed = _NEEDED_TYPES.get(shared.kind)
+    if len({_UNITS.get(kind) for kind in types}) > 1 or (needed and not (len(set(types)) == 1 and types[0] in needed)):
+        have = listing(f"{channel} is {kind}" for channel, kind in zip(channels, types, strict=True))
+        kinds = f"the type {' or '.join(needed)}" if needed else "one unit"
+        cause = f"the measure {shared.name} needs channels of {kinds}, but {have}"
+        raise InputError(explain(cause, fix="name other channels, or give their types with --rig"))
+    if shared.change == "percent":
+        unit = "%"
+    elif shared.change == "log_ratio" or shared.kind in ("power", "asymmetry"):
+        unit = LOG_UNITS
+    else:
+        unit = "beats a minute" if shared.kind == "heart_rate" else _UNITS.get(types[0], "")
+    return replace(shared, channels=channels, channel_type=types[0], unit=unit)

@@ -1,0 +1,64 @@
+"""The heart rate at every sample of an ECG or a pulse wave."""
+
+import numpy as np
+from scipy import interpolate, ndimage, signal
+
+from mien.analysis.base.arrays import Array
+from mien.analysis.cleaning.temporal import filter_piece
+
+LEAST_RATE = {"ecg": 50.0, "ppg": 20.0}
+INTERVALS_S = (0.3, 2.0)
+"""From 200 down to 30 beats a minute."""
+
+_QRS_HZ, _PULSE_HZ = (8.0, 20.0), (0.5, 8.0)
+_OF_NEIGHBOURS = (0.6, 1.6)  # beyond this, a beat was missed or invented
+_NEIGHBOURS = 9
+
+
+def heart_rate(wave: Array, rate: float, kind: str) -> Array:
+    """Beats a minute at each sample of an unbroken signal.
+
+    The interval between two beats belongs to the second of them, and a monotone cubic leads from one interval to the
+    next, as in NeuroKit2.
+
+    Parameters
+    ----------
+    wave : ndarray, shape (n_samples,)
+    rate : float
+    kind : {"ecg", "ppg"}
+
+    Returns
+    -------
+    ndarray, shape (n_samples,)
+        NaN where no beats are found, or their intervals cannot be a heart's.
+    """
+    beats = find_beats(wave, rate, kind) / rate
+    if len(beats) < 3:
+        return np.full(len(wave), np.nan)
+    intervals, times = np.diff(beats), np.arange(len(wave)) / rate
+    share = intervals / ndimage.median_filter(intervals, _NEIGHBOURS, mode="mirror")
+    plausible = (intervals <= INTERVALS_S[1]) & (share > _OF_NEIGHBOURS[0]) & (share < _OF_NEIGHBOURS[1])
+    rates = 60 / interpolate.PchipInterpolator(beats[1:], intervals)(np.clip(times, beats[1], beats[-1]))
+    doubtful = np.interp(times, beats[1:], ~plausible) > 0
+    doubtful |= (times < beats[0] - INTERVALS_S[1]) | (times > beats[-1] + INTERVALS_S[1])
+    return np.where(doubtful, np.nan, rates)
+
+
+def find_beats(wave: Array, rate: float, kind: str) -> Array:
+    """The place of each R wave, of either sign, or of each pulse's steepest rise, to a fraction of a sample."""
+    if len(wave) < 2 * INTERVALS_S[1] * rate:
+        return np.empty(0)
+    band = signal.butter(2, _QRS_HZ if kind == "ecg" else _PULSE_HZ, "band", fs=rate, output="sos")
+    filtered = filter_piece(wave, band, round(2 * rate))
+    if kind == "ecg":
+        strength = np.sqrt(np.abs(ndimage.gaussian_filter1d(filtered**2, 0.03 * rate)))
+    else:
+        strength = np.gradient(filtered)
+        if np.mean(strength**3) < 0:  # a pulse rises faster than it falls, so this sensor's sign is reversed
+            strength = -strength
+    starts = np.arange(0, len(wave), round(INTERVALS_S[1] * rate))
+    typical = ndimage.median_filter(np.maximum.reduceat(strength, starts), 5, mode="mirror")
+    least = 0.45 * np.interp(np.arange(len(wave)), starts, typical)
+    peaks = signal.find_peaks(strength, height=least, distance=INTERVALS_S[0] * rate)[0]
+    before, top, after = (strength[peaks + shift] for shift in (-1, 0, 1))
+    return np.asarray(peaks + (after - before) / np.maximum(2 * (2 * top - before - after), 1e-300))

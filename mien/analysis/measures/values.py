@@ -1,0 +1,190 @@
+"""Each trial's value of a measure, with its course in time and its spread over the scalp."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy import fft
+
+from mien.analysis.base.arrays import Array, SignalInfo
+from mien.analysis.cleaning.filters import remove_trend
+from mien.analysis.epochs.screening import baseline_samples, samples_in
+from mien.analysis.measures.band_power import MICRO, band_power, share_in_band, spectrum
+from mien.analysis.measures.definitions import VOLTAGES, Definition
+from mien.inputs.errors import InputError, explain
+
+_MOST_POINTS = 300
+_EMG_BIN_S, _LOG_BIN_S = 0.02, 0.1
+_MOST_SIEMENS = 2e-3  # larger values were not converted, and are in the file's own unit
+_MOST_UNUSABLE = 0.1
+_SCORES = {"correct": 1.0, "wrong": 0.0, "missed": 0.0}
+
+
+@dataclass(frozen=True)
+class Values:
+    """Of one measure."""
+
+    columns: list[Array]
+    """As `Definition.columns` names them, each (n_trials,)."""
+    times: Array
+    course: Array
+    """(n_trials, n_times)."""
+
+
+def in_unit(signals: Array, channel_type: str) -> Array:
+    """Microvolts and microsiemens, from MNE's volts and siemens."""
+    if channel_type in VOLTAGES or (channel_type == "gsr" and not (np.abs(signals) > _MOST_SIEMENS).any()):
+        return signals * MICRO
+    return signals
+
+
+def answer_values(definition: Definition, table: pd.DataFrame) -> Array:
+    """(n_trials,), NaN where no answer was given. A missed answer counts against accuracy."""
+    given = table[definition.answer].astype(object)
+    numbers = pd.to_numeric(given.map(lambda value: _SCORES.get(value, value)), errors="coerce").astype(float)
+    if numbers.isna().all() and given.notna().any():
+        cause = f"the measure {definition.name} needs numbers, but {definition.answer} holds text"
+        raise InputError(explain(cause, fix="make `answer` reaction_time, accuracy or a rating"))
+    return np.asarray(numbers)
+
+
+def signal_values(
+    definition: Definition, signals: Array, layout: SignalInfo, baseline: tuple[float, float] | None
+) -> Values:
+    """Measure every trial.
+
+    Parameters
+    ----------
+    definition : Definition
+    signals : ndarray, shape (n_trials, n_channels, n_samples)
+        The measure's channels in its unit, with no baseline subtracted. For a heart rate, beats a minute.
+    layout : SignalInfo
+        Gives the rate and the time of the first sample.
+    baseline : (float, float) or None
+    """
+    window, resting = _spans(definition, layout, signals.shape[-1], baseline)
+    times = layout.start_time + np.arange(signals.shape[-1]) / layout.rate
+    if definition.kind in ("power", "asymmetry"):
+        return _power_values(definition, signals, times, layout.rate, window, resting)
+    wave = signals.mean(axis=1)
+    inside = wave[:, window]
+    if definition.kind in ("mean", "heart_rate"):
+        level, latencies = inside.mean(axis=1), []
+    else:
+        top = inside.argmin(axis=1) if definition.sign == "negative" else inside.argmax(axis=1)
+        level = inside[np.arange(len(inside)), top]
+        latencies = [np.where(np.isnan(level), np.nan, times[window][top])] if definition.kind == "peak" else []
+    size = _bin_size(definition, len(times), layout.rate)
+    course = _binned(wave, size)
+    if definition.change != "none":
+        base = wave[:, resting].mean(axis=1)
+        _check_ratio(definition, level, base)
+        level, course = _change(definition.change, level, base), _change(definition.change, course, base[:, None])
+    if definition.change == "log_ratio":
+        course = _level_with_baseline(course, resting, size)
+    return Values([level, *latencies], _binned(times, size), course)
+
+
+def scalp_values(
+    definition: Definition, data: Array, rows: list[int], layout: SignalInfo, baseline: tuple[float, float] | None
+) -> Array:
+    """The window's mean or log power, less the baseline's, at the channels `rows` of epochs in volts.
+
+    Returns
+    -------
+    ndarray, shape (n_trials, n_rows)
+    """
+
+    def level(span: slice) -> Array:
+        signals = data[..., span][:, rows] * MICRO
+        if definition.kind in ("power", "asymmetry"):
+            return _log(_power(signals, layout.rate, definition.band))
+        return np.asarray(signals.mean(axis=-1))
+
+    window, resting = _spans(definition, layout, data.shape[-1], baseline)
+    return level(window) if definition.change == "none" else level(window) - level(resting)
+
+
+def _spans(
+    definition: Definition, layout: SignalInfo, count: int, baseline: tuple[float, float] | None
+) -> tuple[slice, slice]:
+    window = samples_in(definition.window, layout, count, f"the window of the measure {definition.name}")
+    return window, baseline_samples(baseline, layout, count) if baseline else slice(0)
+
+
+def _log(values: Array) -> Array:
+    return np.asarray(np.log(np.where(values > 0, values, np.nan)))
+
+
+def _change(change: str, level: Array, base: Array) -> Array:
+    if change == "difference":
+        return np.asarray(level - base)
+    if change == "percent":
+        return np.asarray(100 * (level / np.where(base > 0, base, np.nan) - 1))
+    return np.asarray(_log(level) - _log(base))
+
+
+def _check_ratio(definition: Definition, level: Array, base: Array) -> None:
+    """The odd trial of zeros only loses its value. More of them mean that the signal is of the wrong kind."""
+    if definition.change == "difference":
+        return
+    unusable = (base <= 0) | (level <= 0) if definition.change == "log_ratio" else base <= 0
+    if unusable.mean() > _MOST_UNUSABLE:
+        cause = (
+            f"the measure {definition.name} has `change: {definition.change}`, which needs positive values, but "
+            f"{unusable.sum()} of {len(unusable)} trials have values that are not positive"
+        )
+        raise InputError(explain(cause, fix="add `rectify` under `clean`, or use `change: difference`"))
+
+
+def _bin_size(definition: Definition, count: int, rate: float) -> int:
+    """Samples to a point of the time course. Rectified EMG is too rough to show sample by sample."""
+    seconds = _EMG_BIN_S if definition.channel_type == "emg" else 0.0
+    if definition.change == "log_ratio" or definition.kind in ("power", "asymmetry"):
+        seconds = _LOG_BIN_S
+    return max(-(-count // _MOST_POINTS), min(round(seconds * rate), count // 20))
+
+
+def _binned(values: Array, size: int) -> Array:
+    count = values.shape[-1] // size
+    return np.asarray(values[..., : count * size].reshape(*values.shape[:-1], count, size).mean(axis=-1))
+
+
+def _level_with_baseline(logs: Array, resting: slice, size: int) -> Array:
+    """The mean of short bins' logarithms lies under the logarithm of their mean, so the baseline is set to 0 anew."""
+    first = min(resting.start // size, logs.shape[1] - 1)
+    return np.asarray(logs - logs[:, first : max(resting.stop // size, first + 1)].mean(axis=1, keepdims=True))
+
+
+def _power(signals: Array, rate: float, band: tuple[float, float]) -> Array:
+    segment = max(min(round(rate), signals.shape[-1]), 2)
+    return band_power(*spectrum(signals, rate, segment, centre=True), [band])[..., 0]
+
+
+def _power_values(
+    definition: Definition, signals: Array, times: Array, rate: float, window: slice, resting: slice
+) -> Values:
+    band = definition.band
+    if band[1] > rate / 2:
+        cause = f"the band of the measure {definition.name} reaches {band[1]:g} Hz, above half the rate of {rate:g} Hz"
+        raise InputError(explain(cause, fix=f"end the band at {rate / 2:g} Hz or below"))
+
+    def combined(power: Array) -> Array:
+        """Log power, or its asymmetry, from the channels on the second axis."""
+        if definition.kind == "asymmetry":
+            return np.asarray(_log(power[:, 1]) - _log(power[:, 0]))
+        return _log(power.mean(axis=1))
+
+    size, count = _bin_size(definition, len(times), rate), len(times)
+    level = combined(_power(signals[..., window], rate, band))
+    mirrored = np.pad(remove_trend(signals), ((0, 0), (0, 0), (count // 2, count - count // 2)), mode="reflect")
+    frequencies = fft.rfftfreq(2 * count, 1 / rate)
+    passed = np.sqrt(share_in_band(frequencies, *band) / frequencies[1])
+    analytic = fft.ifft(2 * fft.rfft(mirrored) * passed, 2 * count)[..., count // 2 : count // 2 + count]
+    course = combined(_binned(np.abs(analytic) ** 2 / 2, size))
+    if definition.change != "none":
+        level = level - combined(_power(signals[..., resting], rate, band))
+        course = _level_with_baseline(course, resting, size)
+    if definition.change == "percent":
+        level, course = 100 * np.expm1(level), 100 * np.expm1(course)
+    return Values([level], _binned(times, size), course)

@@ -1,0 +1,135 @@
+"""What a recipe measures in each trial, and the quantities that it is written with."""
+
+import re
+from typing import Annotated, Any, Literal, Self, get_args
+
+from pydantic import AfterValidator, BeforeValidator, Field, PlainSerializer, WithJsonSchema, model_validator
+
+from mien.inputs.durations import Duration
+from mien.inputs.models import Model
+from mien.inputs.names import NUMBER, parse_number
+from mien.rigs.units import volts_per_unit
+
+Kind = Literal["mean", "peak", "power", "asymmetry", "scr", "heart_rate", "answer"]
+Change = Literal["difference", "percent", "log_ratio", "none"]
+BodyType = Literal["eeg", "emg", "eog", "ecg", "gsr", "resp", "ppg", "temperature"]
+
+KINDS: tuple[Kind, ...] = get_args(Kind)
+TABLE_COLUMNS = ("participant", "session", "block", "trial", "condition", "rejected", "n")
+"""Names that the tables use themselves."""
+
+_BANDS = {"delta": (1, 4), "theta": (4, 8), "alpha": (8, 13), "beta": (13, 30), "gamma": (30, 45)}
+_BY_TYPE = re.compile(rf"(each|all) +({'|'.join(get_args(BodyType))})", re.IGNORECASE)
+
+
+def as_list(value: Any) -> Any:
+    """One name, where several may stand."""
+    return [value] if isinstance(value, str) else value
+
+
+def _runs_forward(span: tuple[float, float]) -> tuple[float, float]:
+    if span[0] >= span[1]:
+        raise ValueError("it must end after it starts. Fix: put the lower value first.")
+    return span
+
+
+def _hertz(value: Any) -> Any:
+    return parse_number(value.casefold().removesuffix("hz")) if isinstance(value, str) else value
+
+
+def _named_band(value: Any) -> Any:
+    if isinstance(value, str) and value.casefold() not in _BANDS:
+        raise ValueError(f'"{value}" is not a band. Fix: write its edges, as in [8, 13], or {", ".join(_BANDS)}.')
+    return _BANDS[value.casefold()] if isinstance(value, str) else value
+
+
+def _volts(value: Any) -> float:
+    match = re.fullmatch(rf"\s*({NUMBER})\s*(\S+)\s*", str(value))
+    if not match or not (factor := volts_per_unit(match[2])):
+        raise ValueError(f'"{value}" is not a voltage. Fix: write a number and a unit, as in 75 uV.')
+    return parse_number(match[1]) * factor
+
+
+Span = Annotated[tuple[Duration, Duration], AfterValidator(_runs_forward)]
+Frequency = Annotated[float, Field(ge=0), BeforeValidator(_hertz, json_schema_input_type=float | str)]
+Names = Annotated[
+    tuple[str, ...], Field(min_length=1), BeforeValidator(as_list, json_schema_input_type=list[str] | str)
+]
+Voltage = Annotated[
+    float,
+    Field(gt=0),
+    BeforeValidator(_volts),
+    PlainSerializer(lambda volts: f"{volts * 1e6:g} uV"),
+    WithJsonSchema({"type": "string", "examples": ["75 uV"]}),
+]
+_Band = Annotated[
+    tuple[Frequency, Frequency],
+    AfterValidator(_runs_forward),
+    BeforeValidator(_named_band, json_schema_input_type=tuple[float, float] | str),
+]
+
+
+class Measure(Model):
+    """One number for each trial. Channels are names, `all TYPE` for their mean, or `each TYPE` for a measure each."""
+
+    mean: Names | None = None
+    """The mean of these channels in the window."""
+    peak: Names | None = None
+    """The largest value of these channels' mean. Its time goes in the column NAME_latency."""
+    power: Names | None = None
+    """The natural logarithm of these channels' power in `band`."""
+    asymmetry: Names | None = None
+    """The second channel's log power in `band` less the first's."""
+    scr: Names | None = None
+    """The rise of skin conductance above its baseline."""
+    heart_rate: Names | None = None
+    """Beats a minute, from an ECG or a pulse wave."""
+    answer: str | None = None
+    """`reaction_time`, `accuracy` or a rating."""
+    window: Span | None = None
+    """In time after the marker; by default from the marker to the end of the epoch."""
+    band: _Band = (8.0, 13.0)
+    """In hertz, or a name such as `theta`."""
+    sign: Literal["positive", "negative"] = "positive"
+    """With `negative`, a peak is the smallest value."""
+    change: Change | None = None
+    """How the measure relates to the baseline; by default `difference` where there is one."""
+    otherwise: tuple[Names, ...] = ()
+    """Channels to try in turn where a recording does not have the first."""
+    optional: bool = False
+    """Whether a recording that lacks the channels or the answer is analysed without this measure."""
+
+    @property
+    def kind(self) -> Kind:
+        return next(kind for kind in KINDS if getattr(self, kind) is not None)
+
+    @property
+    def channels(self) -> tuple[str, ...]:
+        return () if self.kind == "answer" else getattr(self, self.kind)
+
+    @model_validator(mode="after")
+    def _fits_its_kind(self) -> Self:
+        if sum(getattr(self, kind) is not None for kind in KINDS) != 1:
+            raise ValueError(f"a measure is of exactly one kind. Fix: give it one of {', '.join(KINDS)}.")
+        useless = {
+            "band": self.band != (8.0, 13.0) and self.kind not in ("power", "asymmetry"),
+            "sign": self.sign == "negative" and self.kind != "peak",
+            "window": self.window and self.kind == "answer",
+            "otherwise": self.otherwise and self.kind == "answer",
+            "change": self.change not in (None, "none") and self.kind == "answer",
+        }
+        if keys := [key for key, applies in useless.items() if applies]:
+            raise ValueError(f"`{keys[0]}` means nothing for a measure of the kind {self.kind}. Fix: remove it.")
+        if self.kind == "power" and "band" not in self.model_fields_set:
+            raise ValueError("power needs a band. Fix: add one, as in `band: [8, 13]`.")
+        if self.kind == "asymmetry" and any(len(pair) != 2 for pair in (self.channels, *self.otherwise)):
+            raise ValueError("an asymmetry is between two channels. Fix: name both, as in [F3, F4].")
+        if self.kind == "asymmetry" and self.change in ("percent", "log_ratio"):
+            raise ValueError("an asymmetry is a log ratio already. Fix: make `change` difference or none.")
+        return self
+
+
+def by_type(channels: tuple[str, ...]) -> tuple[str, str] | None:
+    """`each` and `emg` for the channels `each emg`; None for channels that are named."""
+    match = _BY_TYPE.fullmatch(channels[0]) if len(channels) == 1 else None
+    return (match[1].lower(), match[2].lower()) if match else None
