@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from mien.analysis.base.arrays import Array, SignalInfo, resample, same_rate
+from mien.analysis.cleaning.recording import Applied
 from mien.inputs.errors import InputError, explain
 
 GROUPING = ["participant", "session", "block", "trial", "onset", "offset"]
@@ -40,6 +41,10 @@ class RecordingSummary:
     """As JSON data, where one named the channels."""
     channel_count: int = 0
     """With those that were left out."""
+    cleaning: tuple[Applied, ...] = ()
+    """What each of the recipe's `clean` steps did."""
+    rejected: dict[str, tuple[int, int]] = field(default_factory=dict)
+    """By condition, the trials that were rejected for their amplitude, and all that were judged."""
 
 
 @dataclass(frozen=True)

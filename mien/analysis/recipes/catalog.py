@@ -52,11 +52,11 @@ STEPS = {
     "own_model": "mien.analysis.models.own_model:OwnModel",
 }
 CLEANING = {
-    "filter": "mien.analysis.cleaning.continuous:butterworth",
-    "notch": "mien.analysis.cleaning.continuous:notch",
-    "resample": "mien.analysis.cleaning.continuous:resample",
-    "rectify": "mien.analysis.cleaning.continuous:rectify",
-    "smooth": "mien.analysis.cleaning.continuous:smooth",
+    "filter": "mien.analysis.cleaning.temporal:butterworth",
+    "notch": "mien.analysis.cleaning.temporal:notch",
+    "resample": "mien.analysis.cleaning.temporal:resample",
+    "rectify": "mien.analysis.cleaning.temporal:rectify",
+    "smooth": "mien.analysis.cleaning.temporal:smooth",
     "reference": "mien.analysis.cleaning.spatial:reference",
     "interpolate": "mien.analysis.cleaning.spatial:interpolate",
     "ica": "mien.analysis.cleaning.ica:ica",

@@ -17,7 +17,9 @@ from mien.analysis.models import metrics
 from mien.analysis.models.trained import TrainedModel
 from mien.analysis.recipes.schema import Recipe
 from mien.analysis.report.blocks import Section
+from mien.analysis.report.measured import Measured
 from mien.analysis.report.signal_summary import SignalSummary
+from mien.inputs.errors import InputError, explain
 
 
 @dataclass(frozen=True)
@@ -52,19 +54,25 @@ class Findings:
     group_sections: Mapping[str, Sequence[Section]] = field(default_factory=dict)
     omissions: Sequence[str] = ()
     """What could not be analysed, and why."""
+    measured: Measured | None = None
+    """What the recipe's `measures` found. Without `steps`, it is all there is, and there are no `participants`."""
 
     @cached_property
     def scored(self) -> CrossValidation:
+        if not self.participants:
+            raise InputError(
+                explain("the recipe has no steps, so no model was trained", fix="see `effects` and `trials`")
+            )
         return average([one.scored for one in self.participants])
 
     @property
     def balanced_accuracy(self) -> float | None:
         """None for regression, which has a `correlation`."""
-        return None if self.scored.is_regression else self.scored.score
+        return self.scored.score if self.participants and not self.scored.is_regression else None
 
     @property
     def correlation(self) -> float | None:
-        return self.scored.score if self.scored.is_regression else None
+        return self.scored.score if self.participants and self.scored.is_regression else None
 
     @property
     def interval(self) -> tuple[float, float]:
@@ -105,6 +113,8 @@ class Findings:
 
     @property
     def recordings(self) -> list[RecordingSummary]:
+        if self.measured and not self.participants:
+            return list(self.measured.recordings)
         return [recording for one in self.participants for recording in one.recordings]
 
     @property
@@ -115,3 +125,18 @@ class Findings:
     def published(self) -> Published | None:
         figures = [one.published for one in self.participants if one.published]
         return Published(float(np.mean([one.accuracy for one in figures])), figures[0].procedure) if figures else None
+
+    @property
+    def trials(self) -> pd.DataFrame:
+        """The rows of trials.csv. Empty unless the recipe has `measures`."""
+        return self.measured.trials if self.measured else pd.DataFrame()
+
+    @property
+    def means(self) -> pd.DataFrame:
+        """The rows of means.csv. Empty unless the recipe has `measures`."""
+        return self.measured.means if self.measured else pd.DataFrame()
+
+    @property
+    def effects(self) -> pd.DataFrame:
+        """The rows of effects.csv. Empty unless the recipe has `measures`."""
+        return self.measured.effects if self.measured else pd.DataFrame()

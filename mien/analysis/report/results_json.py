@@ -39,7 +39,7 @@ def summarise(result: Findings, files: Sequence[str]) -> Any:
         "software": {"mien": __version__} | {name: metadata.version(name) for name in ("mne", "numpy", "scikit-learn")},
         "files": files,
     }
-    return _plain(summary)
+    return plain(summary)
 
 
 def _scores(scored: CrossValidation, published: Published | None = None) -> dict[str, Any]:
@@ -74,12 +74,12 @@ def _studies(sections: Mapping[str, Sequence[Section]]) -> dict[str, dict[str, A
     return {name: {key: value for one in own for key, value in one.results.items()} for name, own in sections.items()}
 
 
-def _plain(value: Any) -> Any:
+def plain(value: Any) -> Any:
     """As JSON has it: no NumPy, and null for what is not a number."""
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if isinstance(value, Mapping):
-        return {str(key): _plain(item) for key, item in value.items()}
+        return {str(key): plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
+        return [plain(item) for item in value]
     return None if isinstance(value, float) and not math.isfinite(value) else value
