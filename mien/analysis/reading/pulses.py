@@ -73,11 +73,9 @@ def _match(run: LoadedRun, signals: EvenSignals, timeline: Timeline) -> tuple[Se
 
 
 def _trigger_channels(signals: EvenSignals) -> Iterator[TriggerInput]:
-    """Those of the main stream, which comes first. Another amplifier has another lag."""
+    """Those of the main stream. Another amplifier has another lag."""
     for row, channel in enumerate(signals.channels):
-        if channel.column != row:
-            return
-        if channel.trigger and not channel.trigger.edge:
+        if channel.trigger and not channel.trigger.edge and channel.name not in signals.joined:
             pulses = decode_triggers(signals.data[row], channel.trigger)
             yield TriggerInput(channel.name, pulses.samples / signals.rate, pulses.codes, pulses.spoiled)
 

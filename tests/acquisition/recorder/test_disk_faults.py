@@ -2,7 +2,6 @@
 
 import errno
 import os
-import signal
 from pathlib import Path
 
 import numpy as np
@@ -76,13 +75,12 @@ def test_a_deleted_file_is_restored(path, name, counter):
     assert_exact_footer(stream)
 
 
-@posix
 def test_a_recorder_that_hangs_and_then_dies_is_reported(path, name, counter):
     counter()
     with Recorder(path, [Wanted(name)]) as recorder:
-        os.kill(recorder.process.pid, signal.SIGSTOP)
+        psutil.Process(recorder.process.pid).suspend()
         assert "not responding" in active_alarm(recorder, "recorder").message
-        os.kill(recorder.process.pid, signal.SIGCONT)
+        psutil.Process(recorder.process.pid).resume()
         wait_for(lambda: not recorder.poll().active)
         record_more(recorder, name)
         recorder.process.kill()

@@ -1,15 +1,13 @@
 """A recording that cannot work does not start, says why, and leaves nothing behind."""
 
-import os
-
 import pylsl
 import pytest
 
 from mien.acquisition.recorder.handle import Recorder
 from mien.acquisition.recorder.messages import Wanted
 from mien.inputs.errors import InputError
-from tests.acquisition.recorder.bench import posix
 from tests.commands import run_mien
+from tests.system.windows import unwritable
 
 
 def refusal(path, name, **options):
@@ -51,12 +49,9 @@ def test_a_missing_folder(tmp_path, name):
     assert "the folder does not exist" in refusal(tmp_path / "absent" / "run.xdf", name)
 
 
-@posix
-def test_a_read_only_folder(path, name):
-    if os.geteuid() == 0:
-        pytest.skip("root may write anywhere")
-    path.parent.chmod(0o500)
-    assert "cannot write here" in refusal(path, name)
+def test_a_read_only_folder(tmp_path, name):
+    with unwritable(tmp_path / "locked") as folder:
+        assert "cannot write here" in refusal(folder / "run.xdf", name)
 
 
 def test_an_existing_file_is_not_touched(path):

@@ -42,14 +42,13 @@ def assert_reported(recorder, alarm, since):
     assert alarm.message in [entry.text for entry in logged_alarms(load(recorder.path), alarm.kind)]
 
 
-@posix
 def test_a_stalled_source_is_reported_and_its_late_samples_kept(path, name, counter):
     source = counter()
     with Recorder(path, [Wanted(name)]) as recorder:
-        source.send_signal(signal.SIGSTOP)
+        psutil.Process(source.pid).suspend()
         stalled = pylsl.local_clock()
         alarm = active_alarm(recorder, "stalled", name)
-        source.send_signal(signal.SIGCONT)
+        psutil.Process(source.pid).resume()
         wait_for(lambda: not recorder.poll().active)
         assert [each.kind for each in recorder.poll().alarms] == ["stalled"]
     assert alarm.interrupts and alarm.since <= stalled
