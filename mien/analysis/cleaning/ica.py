@@ -105,7 +105,9 @@ def _decompose(data: Array, count: int, seed: int) -> tuple[Array, Array]:
     """Each component's filter and its pattern, both (n_components, n_channels)."""
     raw = mne.io.RawArray(data, mne.create_info(len(data), _FIT_RATE, "eeg"), verbose="error")
     with warnings.catch_warnings(action="ignore"):  # components of mere noise never converge, and need not
-        fitted = mne.preprocessing.ICA(count, random_state=seed, max_iter=200).fit(raw, verbose="error")
+        fitted = mne.preprocessing.ICA(count, random_state=seed, max_iter=200, verbose="error").fit(
+            raw, verbose="error"
+        )
     scales = fitted.pre_whitener_.T
     return fitted.unmixing_matrix_ @ fitted.pca_components_[:count] / scales, fitted.get_components().T * scales
 

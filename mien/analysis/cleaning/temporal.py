@@ -45,14 +45,11 @@ def butterworth(
     method = (
         f"{_present(recording, types)} was {kind}-pass filtered {span} (Butterworth, order {order}, forward and back)."
     )
-    rows = recording.rows(types)
-    envelopes = [row for row in rows if unless_rectified and _is_envelope(recording.data[row], recording.rate)]
-    rows = [row for row in rows if row not in envelopes]
+    rows, outcome = _rows_to_filter(recording, types, unless_rectified)
     if rows:
         _check_below_half_the_rate("filter", edges[-1], recording.rate)
         sections = signal.butter(order, edges if kind == "band" else edges[0], kind, fs=recording.rate, output="sos")
         _filter(recording, rows, sections, _PERIODS_OF_PADDING / edges[0])
-    outcome = f"already rectified, and not filtered: {listing(recording.names(envelopes))}" if envelopes else ""
     return Applied("filter", recording.names(rows), method, outcome)
 
 
@@ -61,15 +58,16 @@ def notch(
     *,
     frequency: Frequency | None = None,
     width: Annotated[Frequency, Field(gt=0, le=10)] = 2.0,
+    unless_rectified: bool = False,
     types: Types = _VOLTAGES,
 ) -> Applied:
     """Remove mains hum and its harmonics. Without a `frequency`, it is that of 50 and 60 Hz which stands out more."""
-    rows = recording.rows(types)
+    rows, outcome = _rows_to_filter(recording, types, unless_rectified)
     if rows and frequency:
         _check_below_half_the_rate("notch", frequency, recording.rate)
     mains = frequency or _find_mains(recording, [row for row in rows if not _is_bad(recording, row)])
     if not rows or not mains:
-        return Applied("notch", (), "", "no hum at 50 or 60 Hz was found" if rows else "")
+        return Applied("notch", (), "", "no hum at 50 or 60 Hz was found" if rows else outcome)
     harmonics = [mains * count for count in range(1, _MOST_HARMONICS + 1) if mains * count < recording.rate / 2]
     sections = np.vstack([signal.tf2sos(*signal.iirnotch(hertz, hertz / width, recording.rate)) for hertz in harmonics])
     _filter(recording, rows, sections, _PERIODS_OF_PADDING / width)
@@ -147,6 +145,14 @@ def _filter(recording: Continuous, rows: Sequence[int], sections: Array, padding
     for piece in recording.pieces:
         for row in rows:
             recording.data[row, piece] = filter_piece(recording.data[row, piece], sections, padding)
+
+
+def _rows_to_filter(recording: Continuous, types: Sequence[str], unless_rectified: bool) -> tuple[list[int], str]:
+    """The channels, and a remark on any that are spared."""
+    rows = recording.rows(types)
+    spared = [row for row in rows if unless_rectified and _is_envelope(recording.data[row], recording.rate)]
+    remark = f"already rectified, and left as they are: {listing(recording.names(spared))}" if spared else ""
+    return [row for row in rows if row not in spared], remark
 
 
 def _check_below_half_the_rate(step: str, hertz: float, rate: float) -> None:

@@ -155,12 +155,12 @@ def _term(name: str, contrast: Contrast, trials: pd.DataFrame) -> Term:
         if not (value := same_name(match[3], _values(trials[column]))):
             raise refusal(f"but no trial has that {column}", suggest(match[3], _values(trials[column])))
         return Term(column, "=", value)
-    if len(holding) > 1:
+    terms = [Term(column, "=", value) for column, value in holding.items()]
+    if len({term.holds(trials).tobytes() for term in terms}) > 1:
         raise refusal(f"which is a value of {listing(holding)}", f"say which, as in {next(iter(holding))}={name}")
     if not holding:
         fix = "put spaces around the minus sign" if "-" in name else suggest(name, conditions)
         raise refusal(
             f"but no trial has that condition or attribute. The conditions are {listing(conditions, 24)}", fix
         )
-    ((column, value),) = holding.items()
-    return Term(column, "=", value)
+    return terms[0]

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Mapping
-from dataclasses import replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import mne
@@ -12,10 +12,13 @@ import numpy as np
 import pandas as pd
 
 from mien.analysis.base.arrays import Array, SignalInfo
-from mien.analysis.epochs.inputs import Input as Input
+from mien.analysis.cleaning.recording import Applied, clean_session
+from mien.analysis.epochs.inputs import Input
+from mien.analysis.epochs.screening import baseline_samples, is_dead, rejection_reasons
 from mien.analysis.epochs.trials import COPY, RecordingSummary, Trials, fingerprints, make_trials
 from mien.analysis.reading.cut_epochs import matches, says_simulated
-from mien.analysis.recipes.schema import EpochSettings
+from mien.analysis.recipes.registry import Call, invoke
+from mien.analysis.recipes.schema import EpochSettings, Recipe
 from mien.inputs.errors import InputError, explain
 from mien.inputs.names import listing
 
@@ -23,15 +26,57 @@ _LEAST_SAMPLES = 4
 NOT_SIGNALS = ("stim", "misc", "syst", "chpi", "ias", "exci")
 
 
-def signals(given: Input, settings: EpochSettings) -> Trials:
-    """The epochs of every signal channel that is neither flat nor marked bad."""
+@dataclass(frozen=True)
+class CutRecording:
+    epochs: mne.BaseEpochs
+    summary: RecordingSummary
+    classes: Mapping[str, str]
+    """By marker, where the epochs came already cut and are still to be given their classes."""
+    left_out: pd.DataFrame
+    """The trials that have no epoch, with the `reason`."""
+
+
+def read_recording(given: Input, recipe: Recipe) -> Trials:
+    """The trials of one recording, cleaned, from the recipe's source."""
+    applied: tuple[Applied, ...] = ()
+    if recipe.clean:
+        loaded, applied = load_cleaned(given, recipe.clean)
+        given = replace(given, load=lambda: loaded)
+    trials: Trials = invoke("SOURCES", recipe.source, given, recipe.epochs)
+    return replace(trials, recordings=tuple(replace(one, cleaning=applied) for one in trials.recordings))
+
+
+def load_cleaned(given: Input, steps: Sequence[Call]) -> tuple[Any, tuple[Applied, ...]]:
+    """The Session after these steps, and what each did. Epochs that a caller handed over come back as they are."""
     loaded = given.load()
+    if steps and isinstance(loaded, mne.BaseEpochs):
+        cause = "`clean` works on a continuous recording, and these trials are already cut"
+        raise InputError(explain(cause, file=given.name, fix="give the recording itself, or set `clean` to []"))
+    try:
+        return clean_session(loaded, steps)
+    except InputError as error:
+        raise InputError(f"{given.name}: {error}") from None
+
+
+def cut_recording(given: Input, loaded: Any, settings: EpochSettings) -> CutRecording:
+    """The epochs of all channels of a Session, or as much of the window as a caller's own epochs hold."""
     recording = RecordingSummary(given.name, str(given.path or ""), given.participant, rig=given.rig)
     if isinstance(loaded, mne.BaseEpochs):
         recording = replace(recording, simulated=says_simulated(loaded.info))
-        return from_epochs(_cropped(loaded, settings.window, given.name), recording, settings.events)
+        epochs = _cropped(loaded, settings.window, given.name)
+        return CutRecording(epochs, recording, settings.events or {}, pd.DataFrame())
     cut = loaded.cut(settings.events, settings.window, phase=settings.phase, every=settings.every, first=settings.first)
-    return from_epochs(cut.epochs, describe_session(loaded, recording, cut.dropped))
+    return CutRecording(cut.epochs, describe_session(loaded, recording, cut.dropped), {}, cut.left_out)
+
+
+def signals(given: Input, settings: EpochSettings) -> Trials:
+    """The epochs of every signal channel that is neither flat nor marked bad, less their baseline."""
+    cut = cut_recording(given, given.load(), settings)
+    trials = from_epochs(cut.epochs, cut.summary, cut.classes, settings.reject)
+    if not settings.baseline:
+        return trials
+    resting = baseline_samples(settings.baseline, trials.layout, trials.samples)
+    return replace(trials, data=trials.data - trials.data[..., resting].mean(axis=-1, keepdims=True))
 
 
 def describe_session(session: Any, recording: RecordingSummary, dropped: dict[str, int]) -> RecordingSummary:
@@ -45,7 +90,19 @@ def describe_session(session: Any, recording: RecordingSummary, dropped: dict[st
     )
 
 
-def from_epochs(epochs: Any, recording: RecordingSummary, events: Mapping[str, str] | None = None) -> Trials:
+def paired_electrodes(recording: RecordingSummary) -> set[str]:
+    """Those that the recording's rig makes one side of a bipolar channel."""
+    pairs = [pair for stream in (recording.rig or {}).get("streams", ()) for pair in stream.get("bipolar", ())]
+    return {pair[side] for pair in pairs for side in ("plus", "minus")}
+
+
+def from_epochs(
+    epochs: Any,
+    recording: RecordingSummary,
+    events: Mapping[str, str] | None = None,
+    reject: Mapping[Any, float] | None = None,
+) -> Trials:
+    """Trials to classify, without the channels and the epochs that cannot be used."""
     data, kinds = epochs.get_data(copy=False, verbose="error"), epochs.get_channel_types()
     if not len(data):
         raise InputError(explain("no trial is left to analyse", file=recording.name, fix="check --events and --window"))
@@ -53,39 +110,41 @@ def from_epochs(epochs: Any, recording: RecordingSummary, events: Mapping[str, s
         cause = f"its trials are shorter than {_LEAST_SAMPLES} samples"
         raise InputError(explain(cause, file=recording.name, fix="give a longer --window, in seconds"))
     candidates = [at for at, kind in enumerate(kinds) if kind not in NOT_SIGNALS]
-    bad = [at for at in candidates if epochs.ch_names[at] in epochs.info["bads"] or _is_dead(data[:, at])]
+    swings = np.ptp(data, axis=-1)
+    dead = is_dead(swings)
+    bad = [at for at in candidates if epochs.ch_names[at] in epochs.info["bads"] or dead[at]]
     if not (usable := [at for at in candidates if at not in bad]):
         cause = "it has no usable signal: every channel is flat, marked bad, or neither EEG nor another body signal"
         raise InputError(explain(cause, file=recording.name, fix="choose the stream with --signal, or give --rig"))
     layout = SignalInfo(float(epochs.info["sfreq"]), tuple(epochs.ch_names), tuple(kinds), float(epochs.tmin)).pick(
         usable
     )
-    data, table = data[:, usable], _table(epochs, events or {}, recording.name)
+    data, table = data[:, usable], trial_table(epochs, events or {}, recording.name)
     faults = {
         "another class" if events else "no class": table["condition"].isna().to_numpy(),
         "missing values": ~np.isfinite(data).all(axis=(1, 2)),
         COPY: pd.Index(fingerprints(data)).duplicated(),
     }
-    reasons = np.select(list(faults.values()), list(faults), "")
+    reasons = np.select(list(faults.values()), list(faults), "").astype(object)
+    sound = reasons == ""
+    reasons[sound] = rejection_reasons(swings[sound][:, usable], layout, reject or {})
     kept, lost = reasons == "", Counter(reasons[reasons != ""].tolist())
     if not kept.any():
-        raise InputError(explain(f"every trial has {listing(lost)}", file=recording.name, fix="leave this file out"))
+        fix = "raise the limit under `reject`" if sound.any() else "leave this file out"
+        raise InputError(explain(f"every trial has {listing(lost)}", file=recording.name, fix=fix))
+    rejected = pd.Series(~kept)[sound].groupby(table["condition"][sound].map(str)) if reject else ()
     recording = replace(
         recording,
         dropped=recording.dropped | lost,
         bad_channels=tuple(epochs.ch_names[at] for at in bad),
         channel_count=len(kinds),
+        rejected={name: (int(own.sum()), len(own)) for name, own in rejected},
     )
     return make_trials(data[kept] if lost else data, table[kept], layout, recording)
 
 
-def _is_dead(channel: Array) -> bool:
-    """Flat in every trial, or incomplete in most."""
-    spread = np.ptp(channel, axis=-1)
-    return bool(np.mean(np.isfinite(spread)) < 0.5 or not (spread > 0).any())
-
-
-def _table(epochs: Any, events: Mapping[str, str], name: str) -> pd.DataFrame:
+def trial_table(epochs: Any, events: Mapping[str, str], name: str) -> pd.DataFrame:
+    """A row for each epoch: its metadata, `condition`, `onset` and `offset`."""
     table = (
         pd.DataFrame(index=range(len(epochs))) if epochs.metadata is None else epochs.metadata.reset_index(drop=True)
     )

@@ -75,14 +75,14 @@ def signal_values(
         level = inside[np.arange(len(inside)), top]
         latencies = [np.where(np.isnan(level), np.nan, times[window][top])] if definition.kind == "peak" else []
     size = _bin_size(definition, len(times), layout.rate)
-    course = _binned(wave, size)
+    course = binned(wave, size)
     if definition.change != "none":
         base = wave[:, resting].mean(axis=1)
         _check_ratio(definition, level, base)
         level, course = _change(definition.change, level, base), _change(definition.change, course, base[:, None])
     if definition.change == "log_ratio":
         course = _level_with_baseline(course, resting, size)
-    return Values([level, *latencies], _binned(times, size), course)
+    return Values([level, *latencies], binned(times, size), course)
 
 
 def scalp_values(
@@ -145,7 +145,8 @@ def _bin_size(definition: Definition, count: int, rate: float) -> int:
     return max(-(-count // _MOST_POINTS), min(round(seconds * rate), count // 20))
 
 
-def _binned(values: Array, size: int) -> Array:
+def binned(values: Array, size: int) -> Array:
+    """The means of successive runs of `size` samples along the last axis."""
     count = values.shape[-1] // size
     return np.asarray(values[..., : count * size].reshape(*values.shape[:-1], count, size).mean(axis=-1))
 
@@ -181,10 +182,10 @@ def _power_values(
     frequencies = fft.rfftfreq(2 * count, 1 / rate)
     passed = np.sqrt(share_in_band(frequencies, *band) / frequencies[1])
     analytic = fft.ifft(2 * fft.rfft(mirrored) * passed, 2 * count)[..., count // 2 : count // 2 + count]
-    course = combined(_binned(np.abs(analytic) ** 2 / 2, size))
+    course = combined(binned(np.abs(analytic) ** 2 / 2, size))
     if definition.change != "none":
         level = level - combined(_power(signals[..., resting], rate, band))
         course = _level_with_baseline(course, resting, size)
     if definition.change == "percent":
         level, course = 100 * np.expm1(level), 100 * np.expm1(course)
-    return Values([level], _binned(times, size), course)
+    return Values([level], binned(times, size), course)

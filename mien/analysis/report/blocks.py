@@ -10,7 +10,7 @@ import pandas as pd
 from matplotlib.figure import Figure as Drawing
 
 from mien.analysis.evaluation.as_published import Published
-from mien.analysis.report.style import to_png
+from mien.analysis.report.style import to_png, to_svg
 
 
 @dataclass(frozen=True)
@@ -23,16 +23,25 @@ class ReportTable:
     """Columns of fractions that the page shows as percentages."""
     shown: int = 20
     """How many rows the page shows; the file has all."""
+    display: pd.DataFrame | None = None
+    """The rows as the page words them, where that differs from the file."""
+    bold: tuple[bool, ...] = ()
+    """For each row, whether the page stresses it."""
 
 
 @dataclass(frozen=True)
 class Figure:
     caption: str
     png: bytes
+    name: str = ""
+    """Of its SVG file, without the suffix."""
+    svg: bytes = b""
 
     @staticmethod
-    def of(drawing: Drawing, caption: str) -> Figure:
-        return Figure(caption, to_png(drawing))
+    def of(drawing: Drawing, caption: str, name: str = "") -> Figure:
+        """Render a drawing. One that has a name is also saved as SVG."""
+        png = to_png(drawing)
+        return Figure(caption, png, name, to_svg(drawing) if name else b"")
 
 
 @dataclass(frozen=True)

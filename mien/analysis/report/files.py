@@ -6,10 +6,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from mien.analysis.report.blocks import ReportTable
+from mien.analysis.report.blocks import Figure, ReportTable
+from mien.analysis.report.findings import Findings
+from mien.analysis.report.overview import summarise
 from mien.analysis.report.page import Chapter, render
-from mien.analysis.report.result import Result
-from mien.analysis.report.results_json import summarise
 from mien.analysis.report.sections import standard_sections
 from mien.inputs.errors import InputError, MienError, explain
 from mien.inputs.spreadsheets import as_text
@@ -31,13 +31,13 @@ def check_folder(folder: Path, names: Sequence[str] = (REPORT, RESULTS)) -> None
     check_closed(folder / name for name in ours)  # a table that is open in Excel is named before the work, not after
 
 
-def write_results(result: Result, folder: Path) -> Path:
+def write_results(result: Findings, folder: Path) -> Path:
     models, unsaved = _models(result)
     result = replace(result, omissions=[*result.omissions, *unsaved])
     chapters = _chapters(result)
-    tables = dict(_named_tables(chapters))
-    contents = {name: _csv(table, result.simulated) for name, table in tables.items()} | models
-    contents[REPORT] = render(result, chapters, {id(table): name for name, table in tables.items()}).encode()
+    parts = dict(_parts_with_files(chapters))
+    contents = {name: _content(part, result.simulated) for name, part in parts.items()} | models
+    contents[REPORT] = render(result, chapters, {id(part): name for name, part in parts.items()}).encode()
     summary = summarise(result, sorted([*contents, RESULTS]))
     contents = {RESULTS: f"{json.dumps(summary, indent=2, ensure_ascii=False)}\n".encode(), **contents}
     check_folder(folder, list(contents))
@@ -49,12 +49,12 @@ def _earlier_files(folder: Path) -> set[str]:
     try:
         summary = json.loads((folder / RESULTS).read_bytes())
         listed = summary["files"] if "mien" in summary["software"] else []
-        return {name for name in listed if re.fullmatch(r"[\w-]+\.(csv|html|json|skops)", name)}
+        return {name for name in listed if re.fullmatch(r"[\w-]+\.(csv|html|json|skops|svg)", name)}
     except (OSError, ValueError, KeyError, TypeError):
         return set()
 
 
-def _chapters(result: Result) -> list[Chapter]:
+def _chapters(result: Findings) -> list[Chapter]:
     shared = [*standard_sections(result), *(one for own in result.group_sections.values() for one in own)]
     each = [
         Chapter([section for own in one.sections.values() for section in own], one.name) for one in result.participants
@@ -64,15 +64,20 @@ def _chapters(result: Result) -> list[Chapter]:
     return [Chapter(shared), *(chapter for chapter in each if chapter.sections)]
 
 
-def _named_tables(chapters: Sequence[Chapter]) -> Iterator[tuple[str, ReportTable]]:
-    taken: set[str] = set()
+def _parts_with_files(chapters: Sequence[Chapter]) -> Iterator[tuple[str, ReportTable | Figure]]:
+    tables, figures = set[str](), set[str]()
     for chapter in chapters:
-        for table in (part for section in chapter.sections for part in section.parts if isinstance(part, ReportTable)):
-            yield f"{_file_name(chapter.participant, table.name, taken)}.csv", table
+        for part in (part for section in chapter.sections for part in section.parts):
+            if isinstance(part, ReportTable):
+                yield f"{_file_name(chapter.participant, part.name, tables)}.csv", part
+            elif isinstance(part, Figure) and part.svg:
+                yield f"figure-{_file_name(chapter.participant, part.name, figures)}.svg", part
 
 
-def _models(result: Result) -> tuple[dict[str, bytes], list[str]]:
+def _models(result: Findings) -> tuple[dict[str, bytes], list[str]]:
     """The files, and a sentence for each reason that one is missing."""
+    if not result.participants:
+        return {}, []
     from mien.analysis.models.files import dump_model  # skops takes a second to import
 
     files, unsaved, taken = dict[str, bytes](), [], set[str]()
@@ -95,8 +100,10 @@ def _file_name(participant: str | None, name: str, taken: set[str]) -> str:
     return name
 
 
-def _csv(table: ReportTable, simulated: bool) -> bytes:
-    frame = table.frame.map(as_text).rename(columns=as_text)
+def _content(part: ReportTable | Figure, simulated: bool) -> bytes:
+    if isinstance(part, Figure):
+        return part.svg
+    frame = part.frame.map(as_text).rename(columns=as_text)
     if simulated:
         frame = frame.assign(simulated=True)
     return str(frame.to_csv(index=False, lineterminator="\n")).encode("utf-8-sig")  # the mark tells Excel

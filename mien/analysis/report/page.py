@@ -1,6 +1,7 @@
 """report.html: one file that needs no network."""
 
 import base64
+import re
 import struct
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -12,13 +13,16 @@ import numpy as np
 import pandas as pd
 
 from mien import __version__
+from mien.analysis.effects.statistics import ALPHA
 from mien.analysis.evaluation.cross_validation import CrossValidation
-from mien.analysis.report import sentences
+from mien.analysis.report import effect_sentences, overview, sentences
 from mien.analysis.report.blocks import Figure, ReportTable, Section
-from mien.analysis.report.result import Result
+from mien.analysis.report.findings import Findings
+from mien.analysis.report.measured import Measured
 from mien.analysis.report.style import DPI
 
 _PIXELS_PER_INCH = 100
+_WORDED_NUMBER = re.compile(r"–|(< )?−?[\d.]+( to −?[\d.]+)?")
 
 
 @dataclass(frozen=True)
@@ -29,24 +33,52 @@ class Chapter:
     participant: str | None = None
 
 
-def render(result: Result, chapters: Sequence[Chapter], files: dict[int, str]) -> str:
-    """`files` gives the CSV file of each table, by its id."""
+def render(result: Findings, chapters: Sequence[Chapter], files: dict[int, str]) -> str:
+    """`files` gives the file of each table and of each figure that has one, by its id."""
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent), autoescape=True, undefined=jinja2.StrictUndefined
     )
     return environment.get_template("page.html").render(
         result=result,
-        tiles=_tiles(result),
-        notes=sentences.notes(result),
-        methods=sentences.methods(result),
+        sentence=overview.answer(result),
+        warnings=overview.warnings(result),
+        tiles=[*_effect_tiles(result.measured), *_score_tiles(result)],
+        is_null=_is_null(result),
+        notes=overview.notes(result),
+        methods=overview.methods(result),
         chapters=chapters,
         view=lambda part: _view(part, files),
-        files=sorted(files.values()),
+        files=sorted(name for name in files.values() if name.endswith(".csv")),
         version=__version__,
     )
 
 
-def _tiles(result: Result) -> list[tuple[str, str, str]]:
+def _is_null(result: Findings) -> bool:
+    """Whether the first tile shows no more than chance."""
+    if result.measured:
+        return not (result.measured.effects["p_holm"] < ALPHA).any()
+    return result.scored.at_chance
+
+
+def _effect_tiles(measured: Measured | None) -> list[tuple[str, str, str]]:
+    if not measured:
+        return []
+    tiles = []
+    if row := effect_sentences.headline_row(measured):
+        unit = measured.definitions[row.measure].unit
+        detail = unit if pd.isna(row.p) else f"{unit or 'difference'}, 95% interval {effect_sentences.interval(row)}"
+        value = effect_sentences.number(row.difference, effect_sentences.scale(row))
+        tiles.append((f"{row.measure}, {row.contrast}", value, detail))
+        tiles.append(("Effect size d", effect_sentences.number(row.d, 1), f"over {row.over}"))
+    kept = int((measured.trials["rejected"] == "").sum())
+    recordings = f"in {sentences.count(len(measured.recordings), 'recording')}"
+    tiles.append(("Participants", str(len(measured.people)), recordings))
+    return [*tiles, ("Trials kept", str(kept), f"of {len(measured.trials)}")]
+
+
+def _score_tiles(result: Findings) -> list[tuple[str, str, str]]:
+    if not result.participants:
+        return []
     scored = result.scored
     measure = "Correlation" if scored.is_regression else "Balanced accuracy"
     tiles = [
@@ -57,6 +89,8 @@ def _tiles(result: Result) -> list[tuple[str, str, str]]:
         tiles.append(("As published", f"{result.published.accuracy:.1%}", "the paper's own procedure"))
     if across := result.across:
         tiles.append(("Across participants", sentences.amount(across, across.score, 1), _across_detail(across)))
+    if result.measured:
+        return tiles
     return [*tiles, ("Trials", str(result.n_trials), f"in {sentences.count(len(result.recordings), 'recording')}")]
 
 
@@ -70,9 +104,10 @@ def _view(part: str | ReportTable | Figure, files: dict[int, str]) -> dict[str, 
     if isinstance(part, Figure):
         (width,) = struct.unpack(">I", part.png[16:20])
         data = base64.b64encode(part.png).decode()
-        return {"kind": "figure", "caption": part.caption, "data": data, "width": width * _PIXELS_PER_INCH // DPI}
-    frame = part.frame.head(part.shown)
-    numeric = [pd.api.types.is_numeric_dtype(kind) for kind in frame.dtypes]
+        width = width * _PIXELS_PER_INCH // DPI
+        return {"kind": "figure", "caption": part.caption, "data": data, "width": width, "file": files.get(id(part))}
+    frame = (part.frame if part.display is None else part.display).head(part.shown)
+    numeric = [_holds_numbers(column) for _, column in frame.items()]
     return {
         "kind": "table" if part.shown else "file",
         "caption": part.caption,
@@ -84,14 +119,19 @@ def _view(part: str | ReportTable | Figure, files: dict[int, str]) -> dict[str, 
             ]
             for row in frame.itertuples(index=False)
         ],
+        "bold": part.bold,
         "hidden": len(part.frame) - len(frame),
         "file": files[id(part)],
     }
 
 
+def _holds_numbers(column: pd.Series) -> bool:
+    return bool(pd.api.types.is_numeric_dtype(column) or all(_WORDED_NUMBER.fullmatch(str(cell)) for cell in column))
+
+
 def _heading(name: str) -> str:
     text = name.replace("_hz", " (Hz)").replace("_", " ")
-    return text if text in ("p", "t", "r", "df") else text[:1].upper() + text[1:]
+    return text if text in ("n", "p", "t", "r", "d", "df") else text[:1].upper() + text[1:]
 
 
 def _cell(value: Any, is_fraction: bool) -> str:

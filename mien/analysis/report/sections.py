@@ -5,10 +5,12 @@ from collections import Counter
 import numpy as np
 import pandas as pd
 
-from mien.analysis.report import score_figures, sentences, signal_figures
+from mien.analysis.report import cleaning_report, score_figures, sentences, signal_figures
 from mien.analysis.report.blocks import Figure, ReportTable, Section
-from mien.analysis.report.result import Result
+from mien.analysis.report.effect_sections import effect_sections, kept_trials
+from mien.analysis.report.findings import Findings
 from mien.analysis.report.signal_summary import SignalSummary
+from mien.analysis.report.time_courses import time_course_figures
 from mien.inputs.names import listing
 
 Part = str | ReportTable | Figure
@@ -16,42 +18,58 @@ Part = str | ReportTable | Figure
 _LOUD, _HUMMING = 5, 100
 
 
-def standard_sections(result: Result) -> list[Section]:
-    summaries = [
-        one.signal_summary for one in result.participants if one.signal_summary and len(one.signal_summary.frequencies)
-    ]
+def standard_sections(result: Findings) -> list[Section]:
+    """The effects first, where there are any, and the model's scores after what is known of the data."""
+    own = (one.signal_summary for one in result.participants)
+    summaries = [one for one in own if one and len(one.frequencies)]
     summary = signal_figures.average(summaries) if summaries else None
-    sections = [_quality(result, summary), _timing(result), _dropped(result), _predictions(result)]
+    sections = effect_sections(result.measured) if result.measured else []
+    sections += [*_cleaning(result), _quality(result, summary), _timing(result)]
+    if not result.participants:
+        return sections
+    sections += [_dropped(result), _predictions(result)]
     if len(result.participants) > 1:
         sections.append(_participants(result))
     if summary:
-        figures = [signal_figures.spectra(summary), signal_figures.differences(summary)]
-        sections.append(
-            Section(
-                "Signals" if result.scored.is_regression else "Signals by class",
-                [figure for figure in figures if figure],
-            )
-        )
+        figures = [
+            *time_course_figures(summaries),
+            signal_figures.spectra(summary),
+            signal_figures.differences(summary),
+        ]
+        title = "Signals" if result.scored.is_regression else "Signals by class"
+        sections.append(Section(title, [figure for figure in figures if figure]))
     return sections
 
 
-def _quality(result: Result, summary: SignalSummary | None) -> Section:
+def _cleaning(result: Findings) -> list[Section]:
+    parts = cleaning_report.parts(result.recordings)
+    rejected = [(name, *counts) for one in result.recordings for name, counts in one.rejected.items()]
+    if result.measured:
+        parts.append(kept_trials(result.measured))
+    elif rejected:
+        frame = pd.DataFrame(rejected, columns=["condition", "rejected", "trials"]).groupby("condition").sum()
+        caption = "The trials that were rejected for their amplitude. Rejection never looks at the condition."
+        parts.append(ReportTable("rejected", caption, frame[["trials", "rejected"]].reset_index()))
+    return [Section("Cleaning", parts)] if parts else []
+
+
+def _quality(result: Findings, summary: SignalSummary | None) -> Section:
+    layouts = [one.layout for one in result.participants for _ in one.recordings]
+    if result.measured and not result.participants:
+        layouts = list(result.measured.layouts)
     rows = [
         {
             "recording": recording.name,
             "data": "simulated" if recording.simulated else "recorded",
             "trials": recording.kept,
-            "channels": _channels(one.layout.channel_types),
-            "rate_hz": round(one.layout.rate, 2) or None,
+            "channels": _channels(layout.channel_types),
+            "rate_hz": round(layout.rate, 2) or None,
             "flat_or_bad": listing(recording.bad_channels) or "none",
         }
-        for one in result.participants
-        for recording in one.recordings
+        for recording, layout in zip(result.recordings, layouts, strict=True)
     ]
-    parts: list[Part] = [
-        ReportTable("recordings", "The recordings. Flat and bad channels are left out.", pd.DataFrame(rows))
-    ]
-    parts += sentences.remarks(result)
+    caption = "The recordings. Flat and bad channels are left out."
+    parts: list[Part] = [ReportTable("recordings", caption, pd.DataFrame(rows)), *sentences.remarks(result)]
     for one in result.participants:
         whose = f"{one.name}: " if len(result.participants) > 1 else ""
         parts += [whose + remark for remark in (_remarks(one.signal_summary) if one.signal_summary else [])]
@@ -74,7 +92,7 @@ def _remarks(summary: SignalSummary) -> list[str]:
     return remarks
 
 
-def _timing(result: Result) -> Section:
+def _timing(result: Findings) -> Section:
     timed = [{"recording": one.name, **one.timing} for one in result.recordings if one.timing]
     if not timed:
         return Section("Timing", ["No presentation log came with these data, so the timing of the stimuli is unknown."])
@@ -84,7 +102,7 @@ def _timing(result: Result) -> Section:
     return Section("Timing", [ReportTable("timing", "How closely the screen kept to the plan.", frame)])
 
 
-def _dropped(result: Result) -> Section:
+def _dropped(result: Findings) -> Section:
     rows = [
         {"recording": recording.name, "reason": reason, "trials": number}
         for recording in result.recordings
@@ -93,13 +111,13 @@ def _dropped(result: Result) -> Section:
     if not rows:
         return Section("Dropped trials", [f"None: all {result.n_trials} trials were used."])
     frame = pd.DataFrame(rows)
-    caption = (
-        f"{result.n_trials} trials were used and {frame['trials'].sum()} left out. None was dropped for its amplitude."
-    )
+    caption = f"{result.n_trials} trials were used and {frame['trials'].sum()} left out."
+    if not result.recipe.epochs.reject:
+        caption += " None was dropped for its amplitude."
     return Section("Dropped trials", [ReportTable("dropped", caption, frame)])
 
 
-def _predictions(result: Result) -> Section:
+def _predictions(result: Findings) -> Section:
     scored = result.scored
     parts: list[Part] = [score_figures.outcome(scored)]
     if not scored.is_regression:
@@ -127,7 +145,7 @@ def _predictions(result: Result) -> Section:
     return Section("Predictions" if scored.is_regression else "Confusion", parts)
 
 
-def _participants(result: Result) -> Section:
+def _participants(result: Findings) -> Section:
     across = score_figures.across_scores(result.across) if result.across else {}
     measure = "correlation" if result.scored.is_regression else "balanced_accuracy"
     rows = [

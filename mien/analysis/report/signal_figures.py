@@ -8,11 +8,12 @@ from matplotlib.ticker import FuncFormatter, NullFormatter
 
 from mien.analysis.base.arrays import Array
 from mien.analysis.report.blocks import Figure
+from mien.analysis.report.scalp import draw_scalps, fits_a_scalp
 from mien.analysis.report.signal_summary import VOLTAGES, SignalSummary
-from mien.analysis.report.style import FAINT, colour, drawing, scalp_info, short
+from mien.analysis.report.style import FAINT, colour, drawing, short
 
 _BANDS = (("Slow", 0, 8), ("Alpha and beta", 8, 30), ("Muscle", 30, 120))
-_LEAST_FOR_A_MAP, _MOST_MAPS, _MOST_NAMES = 8, 9, 64
+_MOST_MAPS, _MOST_NAMES = 9, 64
 
 
 def average(summaries: Sequence[SignalSummary]) -> SignalSummary:
@@ -68,21 +69,15 @@ def differences(summary: SignalSummary) -> Figure | None:
     if len(summary.classes) < 2 or not bands:
         return None
     eeg = [at for at, kind in enumerate(summary.types) if kind == "eeg"]
-    info, placed = scalp_info([summary.channels[at] for at in eeg])
+    electrodes = [summary.channels[at] for at in eeg]
     caption = f"Each class's power relative to the mean of the classes{_whose(summary)}."
-    if len(placed) >= _LEAST_FOR_A_MAP and len(summary.classes) <= _MOST_MAPS:
-        from mne.viz import plot_topomap
-
+    if fits_a_scalp(electrodes) and len(summary.classes) <= _MOST_MAPS:
         columns = len(summary.classes)
         with drawing(min(1.5 * columns + 1.6, 9), min(1.35, 8 / columns) * len(bands) + 0.3) as figure:
             grid = figure.subplots(len(bands), columns, squeeze=False)
             for row, (band, contrast) in zip(grid, bands.items(), strict=True):
-                values = contrast[:, eeg][:, placed]
-                limit = max(float(np.abs(values).max()), 1)
-                for axes, own in zip(row, values, strict=True):
-                    image, _ = plot_topomap(
-                        own, info, axes=axes, show=False, cmap="RdBu_r", vlim=(-limit, limit), contours=0
-                    )
+                limit = max(float(np.abs(contrast[:, eeg]).max()), 1)
+                image = draw_scalps(row, contrast[:, eeg], electrodes, (-limit, limit))
                 row[0].set_ylabel(band)
                 figure.colorbar(image, ax=row, shrink=0.75, aspect=10, label="dB")
             for axes, name in zip(grid[0], summary.classes, strict=True):

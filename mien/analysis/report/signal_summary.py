@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from mien.analysis.base.arrays import Array, is_regression
 from mien.analysis.cleaning.filters import remove_trend
 from mien.analysis.epochs.trials import Trials
 from mien.analysis.measures.band_power import FLOOR, spectrum
+from mien.analysis.report.class_courses import ClassCourses, class_courses
 
 VOLTAGES = ("eeg", "emg", "eog")
 _MOST_ROWS, _SEGMENT, _HIGHEST_HZ = 60, 0.5, 250
@@ -26,6 +28,8 @@ class SignalSummary:
     amplitude: Array
     """The median standard deviation of each channel within a trial, in volts."""
     people: int = 1
+    courses: Mapping[str, ClassCourses] = field(default_factory=dict)
+    """By channel."""
 
     def mains_ratio(self, mains: float) -> Array:
         """For each channel, the density at the mains frequency over that beside it. 1 where it is out of range."""
@@ -60,4 +64,5 @@ def summarise_signals(trials: Trials) -> SignalSummary | None:
         frequencies[shown],
         np.array(spectra)[..., shown],
         np.median(np.vstack(amplitudes), axis=0),
+        courses=class_courses(trials, labels),
     )

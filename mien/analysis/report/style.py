@@ -32,6 +32,8 @@ _STYLE: Any = {
     "ytick.labelcolor": INK,
     "legend.frameon": False,
     "lines.linewidth": 1.3,
+    "svg.fonttype": "none",
+    "svg.hashsalt": "mien",  # the same figure gives the same file
 }
 
 
@@ -46,10 +48,20 @@ def drawing(width: float = 9.0, height: float = 3.2) -> Iterator[Drawing]:
 
 
 def to_png(figure: Drawing) -> bytes:
+    return _render(figure, format="png", metadata={"Software": None})
+
+
+def to_svg(figure: Drawing) -> bytes:
+    """Of a figure that `to_png` has laid out. Its text stays text, which a drawing program can edit."""
+    figure.set_layout_engine("none")
+    return _render(figure, format="svg", metadata={"Date": None, "Creator": None})
+
+
+def _render(figure: Drawing, **options: Any) -> bytes:
     buffer = io.BytesIO()
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure.savefig(buffer, format="png", dpi=DPI, facecolor="white", metadata={"Software": None})
+        figure.savefig(buffer, dpi=DPI, facecolor="white", **options)
     return buffer.getvalue()
 
 
@@ -59,7 +71,7 @@ def colour(position: int) -> str:
 
 
 def short(name: object, most: int = 22) -> str:
-    text = str(name)
+    text = "".join(letter if letter.isprintable() or letter == "\n" else " " for letter in str(name))
     return text if len(text) <= most else f"{text[: most - 1]}…"
 
 
@@ -78,18 +90,3 @@ def draw_confusion(axes: Any, counts: Array, classes: Sequence[str]) -> None:
     for (row, column), share in np.ndenumerate(shares if len(names) <= 12 else np.empty((0, 0))):
         shade = "white" if share > 0.55 else INK if share else FAINT
         axes.text(column, row, f"{share:.0%}", ha="center", va="center", color=shade, fontsize=size)
-
-
-def scalp_info(channels: Sequence[str]) -> tuple[Any, list[int]]:
-    """An mne.Info of the channels that have a standard place on the head, and their positions in `channels`."""
-    import mne
-
-    from mien.analysis.reading.channel_names import standard_montage
-
-    montage = standard_montage()
-    known = {name.casefold(): name for name in montage.ch_names}
-    placed = [at for at, name in enumerate(channels) if name.casefold() in known]
-    if not placed:
-        return None, []
-    info = mne.create_info([known[channels[at].casefold()] for at in placed], 1.0, "eeg")
-    return info.set_montage(montage), placed

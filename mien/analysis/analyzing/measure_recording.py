@@ -1,0 +1,212 @@
+"""One recording, from its file to a table of trials. What comes back is small, so any number can be analysed."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import mne
+import numpy as np
+import pandas as pd
+
+from mien.analysis.base.arrays import Array, SignalInfo
+from mien.analysis.cleaning.recording import body_types, unbroken_pieces
+from mien.analysis.effects.design import COUNT, columns_in_use
+from mien.analysis.epochs.inputs import Input
+from mien.analysis.epochs.screening import is_dead, rejection_reasons
+from mien.analysis.epochs.sources import (
+    NOT_SIGNALS,
+    CutRecording,
+    cut_recording,
+    load_cleaned,
+    paired_electrodes,
+    trial_table,
+)
+from mien.analysis.epochs.trials import RecordingSummary, fingerprints
+from mien.analysis.measures.definitions import Available, Definition, define
+from mien.analysis.measures.heartbeats import LEAST_RATE, heart_rate
+from mien.analysis.measures.values import answer_values, in_unit, scalp_values, signal_values
+from mien.analysis.recipes.contrasts import parse_contrast
+from mien.analysis.recipes.schema import EpochSettings, Recipe
+from mien.inputs.errors import InputError, explain
+from mien.inputs.names import listing
+
+_FIRST_COLUMNS = ["participant", "session", "block", "trial", "condition"]
+_BOOKKEEPING = ["onset", "offset", "duration", "label", "phase", "practice", "valid", "task", "run", "step", "stream"]
+_NO_TRIALS = ("practice", "another class", "no class")
+
+
+@dataclass
+class MeasuredRecording:
+    summary: RecordingSummary
+    trials: pd.DataFrame
+    """Its rows of trials.csv."""
+    layout: SignalInfo
+    """Of its good channels."""
+    epoch: tuple[float, float]
+    fingerprint: bytes
+    definitions: list[Definition] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    cells: pd.DataFrame = field(default_factory=pd.DataFrame)
+    """Describes the rows of the courses and scalps: kept trials, or means of those that no contrast tells apart."""
+    courses: dict[str, tuple[Array, Array]] = field(default_factory=dict)
+    """By measure: the times, and the values, (n_cells, n_times)."""
+    scalps: dict[str, tuple[tuple[str, ...], Array]] = field(default_factory=dict)
+    """By measure: the EEG channels, and the values, (n_cells, n_channels)."""
+
+
+def measure_recording(given: Input, recipe: Recipe, keep_trials: bool) -> MeasuredRecording:
+    """Clean, cut, reject and measure. Without `keep_trials`, time courses are averaged before they are returned."""
+    loaded, applied = load_cleaned(given, recipe.clean)
+    cut = cut_recording(given, loaded, _epoch_settings(recipe))
+    try:
+        measured = _measure(cut, loaded, recipe)
+    except InputError as error:
+        raise InputError(f"{given.name}: {error}") from None
+    measured.summary = replace(measured.summary, cleaning=applied)
+    if not keep_trials:
+        _average_cells(measured, columns_in_use([parse_contrast(text) for text in recipe.contrasts], measured.cells))
+    return measured
+
+
+def _epoch_settings(recipe: Recipe) -> EpochSettings:
+    """Without a window of their own, epochs span the baseline and the measures' windows."""
+    settings = recipe.epochs
+    windows = [measure.window for measure in recipe.measures.values() if not measure.answer]
+    if settings.window or not windows or not all(windows):
+        return settings
+    edges = [0.0, *(edge for span in [*windows, settings.baseline] if span for edge in span)]
+    return settings.model_copy(update={"window": (min(edges), max(edges))})
+
+
+def _measure(cut: CutRecording, loaded: Any, recipe: Recipe) -> MeasuredRecording:
+    epochs, summary = cut.epochs, cut.summary
+    data = epochs.get_data(copy=False, verbose="error")
+    layout = SignalInfo(
+        float(epochs.info["sfreq"]), tuple(epochs.ch_names), tuple(body_types(epochs.info)), epochs.tmin
+    )
+    swings = np.ptp(data, axis=-1)
+    is_bad = is_dead(swings) | np.isin(layout.channel_names, epochs.info["bads"])
+    is_signal = ~np.isin(layout.channel_types, NOT_SIGNALS)
+    good, bad = np.flatnonzero(is_signal & ~is_bad).tolist(), np.array(layout.channel_names)[is_bad].tolist()
+
+    table = trial_table(epochs, cut.classes, summary.name)
+    table["rejected"] = rejection_reasons(swings[:, good], layout.pick(good), recipe.epochs.reject)
+    table.loc[table["condition"].isna(), "rejected"] = "another class"
+    kept = (table["rejected"] == "").to_numpy()
+    trials = _all_trials(table, cut)
+    epoch = (float(epochs.tmin), float(epochs.tmin + data.shape[-1] / layout.rate))
+    types = {
+        name: kind for name, kind in zip(layout.channel_names, layout.channel_types, strict=True) if kind != "stim"
+    }
+    available = Available(
+        types, paired_electrodes(summary), list(trials.columns[5:-1]), epoch, bool(recipe.epochs.baseline)
+    )
+
+    summary = replace(
+        summary,
+        kept=int(kept.sum()),
+        dropped=summary.dropped | table["rejected"][~kept].value_counts().to_dict(),
+        bad_channels=layout.pick(np.flatnonzero(is_signal & is_bad).tolist()).channel_names,
+        channel_count=len(layout.channel_names),
+    )
+    measured = MeasuredRecording(summary, trials, layout.pick(good), epoch, fingerprints(swings[None, :, good])[0])
+    measured.cells = trials.loc[np.flatnonzero(kept)].reset_index(drop=True)
+    columns = {}
+    for definition in define(recipe.measures, available):
+        measured.definitions.append(definition)
+        values = _values(definition, measured, (loaded, epochs, layout), bad, kept, recipe.epochs.baseline)
+        for name, own in zip(definition.columns, values, strict=False):
+            columns[name] = pd.Series(own, np.flatnonzero(kept))
+    names = [name for definition in measured.definitions for name in definition.columns]
+    measured.trials = _with_measures(trials, pd.DataFrame(columns, trials.index, names, float), measured.definitions)
+    measured.cells = _with_measures(measured.cells, pd.DataFrame(columns=names), measured.definitions)
+    return measured
+
+
+def _values(
+    definition: Definition,
+    measured: MeasuredRecording,
+    source: tuple[Any, mne.BaseEpochs, SignalInfo],
+    bad: Sequence[str],
+    kept: Array,
+    baseline: tuple[float, float] | None,
+) -> list[Array]:
+    """The columns of one measure for the kept trials. Its course, scalp and warnings go into `measured`."""
+    if definition.answer:
+        return [answer_values(definition, measured.cells)]
+    loaded, epochs, layout = source
+    usable = [name for name in definition.channels if name not in bad]
+    if lost := [name for name in definition.channels if name in bad]:
+        if not usable or definition.kind == "asymmetry":
+            measured.warnings.append(f"there is no {definition.name}, because {listing(lost)} is flat or bad.")
+            return []
+        measured.warnings.append(f"{definition.name} was measured without {listing(lost)}, which is flat or bad.")
+    if not kept.any():
+        return []
+    data, rows = epochs.get_data(copy=False, verbose="error"), [layout.channel_names.index(name) for name in usable]
+    if definition.kind == "heart_rate":
+        signals = np.stack([_heart_rates(loaded, epochs, row, definition.channel_type) for row in rows], axis=1)
+    else:
+        signals = in_unit(data[:, rows], definition.channel_type)
+    values = signal_values(definition, signals[kept], layout, baseline)
+    if missing := int(np.isnan(values.columns[0]).sum()):
+        why = "no regular heartbeat was found" if definition.kind == "heart_rate" else "the signal is missing or zero"
+        measured.warnings.append(f"{definition.name} has no value in {missing} of {kept.sum()} trials, where {why}.")
+    measured.courses[definition.name] = (values.times, values.course)
+    if definition.channel_type == "eeg":
+        good = measured.layout
+        eeg = tuple(name for name, kind in zip(good.channel_names, good.channel_types, strict=True) if kind == "eeg")
+        rows = [layout.channel_names.index(name) for name in eeg]
+        measured.scalps[definition.name] = (eeg, scalp_values(definition, data, rows, layout, baseline)[kept])
+    return values.columns
+
+
+def _heart_rates(loaded: Any, epochs: mne.BaseEpochs, row: int, kind: str) -> Array:
+    """(n_trials, n_samples). Beats are found in the continuous signal, where there is one."""
+    rate = epochs.info["sfreq"]
+    if rate < LEAST_RATE[kind]:
+        cause = f"heartbeats cannot be timed in {epochs.ch_names[row]} at {rate:g} Hz"
+        raise InputError(explain(cause, fix=f"record or resample it at {LEAST_RATE[kind]:g} Hz or more"))
+    if isinstance(loaded, mne.BaseEpochs):
+        return np.array([heart_rate(wave, rate, kind) for wave in epochs.get_data([row], verbose="error")[:, 0]])
+    wave = loaded.raw.get_data([row])[0]
+    rates = np.full(len(wave), np.nan)
+    for piece in unbroken_pieces(loaded.raw):
+        rates[piece] = heart_rate(wave[piece], rate, kind)
+    firsts = epochs.events[:, 0] - loaded.raw.first_samp + round(epochs.tmin * rate)
+    return np.asarray(rates[firsts[:, None] + np.arange(len(epochs.times))])
+
+
+def _all_trials(table: pd.DataFrame, cut: CutRecording) -> pd.DataFrame:
+    """With the trials that have no epoch, in the order of recording. An epoch's row keeps its number as its index."""
+    if len(cut.left_out):
+        table = pd.concat([table, cut.left_out.rename(columns={"reason": "rejected"})], ignore_index=True)
+        table = table.sort_values(["onset", "trial"], kind="stable")
+    table = table[~table["rejected"].isin(_NO_TRIALS)]
+    defaults = {
+        "participant": cut.summary.participant,
+        "session": cut.summary.name,
+        "block": "",
+        "trial": table.index + 1,
+    }
+    table = table.assign(**{name: value for name, value in defaults.items() if name not in table})
+    for name in ("participant", "session", "block", "condition"):
+        table[name] = table[name].astype(object).fillna("").astype(str)
+    others = [name for name in table if name not in (*_FIRST_COLUMNS, *_BOOKKEEPING, "rejected")]
+    return table[[*_FIRST_COLUMNS, *others, "rejected"]].rename(columns=str)
+
+
+def _with_measures(trials: pd.DataFrame, values: pd.DataFrame, definitions: Sequence[Definition]) -> pd.DataFrame:
+    """A measure takes the place of the answer that it is named after. Another column of its name is renamed."""
+    trials = trials.drop(columns=[one.name for one in definitions if one.name == one.answer])
+    trials = trials.rename(columns={name: f"condition_{name}" for name in values})
+    return trials.join(values).reset_index(drop=True)
+
+
+def _average_cells(measured: MeasuredRecording, columns: list[str]) -> None:
+    groups = measured.cells.groupby(list(dict.fromkeys(["participant", *columns])), dropna=False, sort=False)
+    numbers = groups.ngroup().to_numpy()
+    for arrays in (measured.courses, measured.scalps):
+        for name, (axis, values) in arrays.items():
+            arrays[name] = (axis, pd.DataFrame(values).groupby(numbers).mean().to_numpy())  # type: ignore[assignment]
+    measured.cells = groups.size().rename(COUNT).reset_index()

@@ -1,0 +1,57 @@
+"""Figures of the EMG and the EEG of each class over time."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from mien.analysis.effects.statistics import Sample, estimate
+from mien.analysis.report.blocks import Figure
+from mien.analysis.report.class_courses import BIN_S, EEG_HZ, EMG_HZ, ClassCourses
+from mien.analysis.report.course_drawing import add_legend, draw_course, frame_course
+from mien.analysis.report.signal_summary import SignalSummary
+from mien.analysis.report.style import colour, drawing, short
+
+_CAPTIONS = {
+    "emg": f"The EMG of each class: above {EMG_HZ:g} Hz, without 50 and 60 Hz, rectified, and averaged over about "
+    f"{BIN_S * 1000:g} ms.",
+    "eeg": f"The EEG of each class below {EEG_HZ:g} Hz, less its level before the marker or, if the epoch begins "
+    "later, at its start. Eyes and muscles have not been removed for this figure.",
+}
+
+
+def time_course_figures(summaries: Sequence[SignalSummary]) -> list[Figure]:
+    """One for the EMG and one for the EEG, as far as the first participant has them."""
+    over = "trials" if len(summaries) == 1 else "participants"
+    courses = {channel: _over_people(channel, summaries) for channel in summaries[0].courses}
+    figures = []
+    for kind, caption in _CAPTIONS.items():
+        if not (own := {channel: one for channel, one in courses.items() if one.type == kind}):
+            continue
+        across = 2 if len(own) == 4 else min(len(own), 3)
+        down = -(-len(own) // across)
+        with drawing(6 if across == 1 else 9, 0.8 + 1.9 * down) as figure:
+            for at, (channel, course) in enumerate(own.items(), 1):
+                axes = figure.add_subplot(down, across, at)
+                for position, mean in enumerate(course.classes.values()):
+                    draw_course(axes, course.times, mean, colour(position))
+                frame_course(axes, zero_line=kind == "eeg")
+                axes.set_title(short(channel))
+            figure.supxlabel("Time after the marker (s)", fontsize=9)
+            figure.supylabel(f"{kind.upper()} (µV)", fontsize=9)
+            add_legend(figure, list(course.classes))
+            figures.append(Figure.of(figure, f"{caption} Bands are 95% intervals over {over}.", f"{kind}-by-class"))
+    return figures
+
+
+def _over_people(channel: str, summaries: Sequence[SignalSummary]) -> ClassCourses:
+    first = summaries[0].courses[channel]
+    if len(summaries) == 1:
+        return first
+    having = [one.courses[channel] for one in summaries if channel in one.courses]
+    classes = {}
+    for name in first.classes:
+        means = [
+            np.interp(first.times, one.times, one.classes[name].difference) for one in having if name in one.classes
+        ]
+        classes[name] = estimate([Sample(1, np.array(means))])
+    return ClassCourses(first.type, first.times, classes)
