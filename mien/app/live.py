@@ -37,6 +37,9 @@ def run_live(path: Path, name: str | None, rig: str | None, every: float, durati
     if not (0 < every < 3600 and (duration is None or duration > 0)):
         raise InputError(explain("--every and --duration are seconds above zero", fix="write, say, --every 0.5"))
     model, hardware = load_model(path), load_rig(rig) if rig else None
+    if model.obstacle:
+        fix = "train it without those `clean` steps; `band_pass` under `steps` filters each window by itself"
+        raise InputError(explain(f"the model cannot run live: {model.obstacle}", file=path, fix=fix))
     inlet, header = _connect(model, name, hardware)
     recogniser = Recogniser(model, header, every, hardware)
     facts = {"recipe": model.recipe, "source": header.name}

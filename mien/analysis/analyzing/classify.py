@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from mien.analysis.epochs.inputs import Input
+from mien.analysis.epochs.sources import read_recording
 from mien.analysis.epochs.trials import Trials, combine, find_copies, join, match_layout, shared_layout
 from mien.analysis.evaluation.cross_validation import CrossValidation, compute_features, cross_validate
 from mien.analysis.evaluation.dataset import Dataset, folds_for, label_and_window
@@ -70,7 +71,7 @@ def read_trials(inputs: Sequence[Input], recipe: Recipe, runner: Runner) -> Tria
     parts = []
     for done, one in enumerate(inputs):
         runner.progress("Reading", done, len(inputs))
-        part: Trials = invoke("SOURCES", recipe.source, one, recipe.epochs)
+        part = read_recording(one, recipe)
         parts.append(replace(part, table=part.table.assign(is_test=one.is_test)))
     return combine(parts)
 

@@ -4,6 +4,7 @@ import numpy as np
 
 from mien.analysis.base.arrays import is_regression
 from mien.analysis.base.chain import Chain, is_stateless
+from mien.analysis.epochs.live_cleaning import live_cleaning
 from mien.analysis.epochs.splits import Fold
 from mien.analysis.evaluation.cross_validation import compute_features
 from mien.analysis.evaluation.dataset import Dataset
@@ -23,8 +24,9 @@ def train(dataset: Dataset) -> TrainedModel | None:
     unlabelled = fold.unlabelled(features.data, groups)
     rest.fit(features.data[fold.train], labels[fold.train], groups.iloc[fold.train], unlabelled)
     latest = trials.recordings[-1]
+    cleaning, obstacle = live_cleaning(dataset.recipe, trials)
     return TrainedModel(
-        Chain([*model.cut(is_stateless)[0].steps, *rest.steps]),
+        Chain([*cleaning, *model.cut(is_stateless)[0].steps, *rest.steps]),
         dataset.recipe.name,
         () if is_regression(labels) else tuple(np.unique(labels[fold.train]).tolist()),
         trials.layout.channel_names,
@@ -34,4 +36,5 @@ def train(dataset: Dataset) -> TrainedModel | None:
         latest.channel_count,
         any(recording.simulated for recording in trials.recordings),
         latest.rig,
+        obstacle,
     )

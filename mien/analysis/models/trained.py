@@ -35,6 +35,8 @@ class TrainedModel:
     """With those that were left out. A stream without labels must have as many."""
     simulated: bool = False
     rig: dict[str, Any] | None = None
+    obstacle: str = ""
+    """Why it cannot run live: its trials were cleaned in a way that a single window cannot be."""
 
     def predict(self, windows: Array) -> Array:
         """For windows of the shape (windows, channels, samples), in volts."""

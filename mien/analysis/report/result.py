@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from mien.analysis.report import sentences
+from mien.analysis.report import overview
 from mien.analysis.report.findings import Findings, Participant
 from mien.analysis.report.notebook import as_html
 
@@ -15,12 +15,12 @@ class Result(Findings):
     @property
     def sentence(self) -> str:
         """The result, and the claim that it supports."""
-        return sentences.answer(self)
+        return overview.answer(self)
 
     @property
     def warnings(self) -> list[str]:
         """What could make the result mean less than it seems to."""
-        return sentences.warnings(self)
+        return overview.warnings(self)
 
     def save(self, folder: str | Path) -> Path:
         """Write report.html, results.json, the tables and the model.
@@ -43,5 +43,7 @@ class Result(Findings):
         return f"<Result: {self.sentence}>"
 
     def _repr_html_(self) -> str:
-        tables = {"Held-out trials, by true (rows) and predicted class": self.confusion}
+        tables = {"Effects": self.effects}
+        if self.participants:
+            tables["Held-out trials, by true (rows) and predicted class"] = self.confusion
         return as_html(self.sentence, self.warnings, tables)
