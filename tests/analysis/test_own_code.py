@@ -22,6 +22,7 @@ from tests.analysis import planted
 EPOCHS = planted.epochs("ab", 15, effect=0.2)
 X, NAMES = EPOCHS.get_data(), EPOCHS.metadata["condition"].to_numpy(str)
 EVALUATION = {"evaluation": {"folds": 3, "refit": False}}
+MEASURING = {"measures": {"front": {"mean": ["AF3"], "window": [0.2, 0.8]}}, "contrasts": ["a - b"]}
 QUICK = {"steps": ["log_variance", "lda"], **EVALUATION}
 
 
@@ -166,6 +167,17 @@ def test_a_pipeline_takes_epochs_and_can_be_the_model_of_an_analysis():
     assert pipeline.fit(epochs, NAMES).score(epochs, NAMES) == analyze(epochs, QUICK, model=pipeline).balanced_accuracy
 
 
+def test_a_pipeline_says_that_it_does_not_clean():
+    with pytest.warns(UserWarning, match="not its `clean`"):
+        make_pipeline(QUICK | {"clean": ["notch"]}, EPOCHS.info)
+
+
+def test_a_recipe_that_measures_can_take_a_model_as_well():
+    alone, both = analyze(EPOCHS, MEASURING), analyze(EPOCHS, MEASURING | EVALUATION, model=own_model())
+    assert len(alone.trials) == 30 and alone.effects.equals(both.effects) and "a - b" in alone._repr_html_()
+    assert both.balanced_accuracy > 0.7
+
+
 def test_a_pipeline_can_be_a_regressor():
     pipeline = make_pipeline({"steps": ["log_variance", "ridge_regression"]}, EPOCHS.info)
     strong = planted.epochs("ab", 15).get_data()
@@ -199,6 +211,8 @@ def test_a_pipeline_can_be_a_regressor():
         (lambda: analyze(EPOCHS, model=Ridge), r"Ridge\(\)"),
         (lambda: analyze(EPOCHS, model=LinearDiscriminantAnalysis()), r"\(trials, channels, samples\)"),
         (lambda: analyze(EPOCHS, "candra-face", model=own_model()), "recipe for signals"),
+        (lambda: analyze(EPOCHS, MEASURING, calibrate=2), "trains no model"),
+        (lambda: make_pipeline(MEASURING, EPOCHS.info), "no model"),
         (lambda: load_session(None), "`path`"),
         (lambda: make_pipeline("auto", EPOCHS), "epochs.info"),
         (lambda: make_pipeline("auto"), "epochs.info"),

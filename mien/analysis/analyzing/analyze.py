@@ -1,6 +1,7 @@
 """The one way in, for `mien analyze`, the launcher and an analyst's own code."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -9,6 +10,7 @@ import numpy as np
 
 from mien.analysis.analyzing.arguments import check_events, check_no_others, check_type, whole_number
 from mien.analysis.analyzing.classify import classify
+from mien.analysis.analyzing.measure import measure
 from mien.analysis.epochs.inputs import resolve_inputs
 from mien.analysis.evaluation.jobs.runner import Progress, open_runner
 from mien.analysis.models.own_model import check_estimator
@@ -45,7 +47,7 @@ def analyze(
     names: str | None = None,
     **unknown: Any,
 ) -> Result:
-    """Cut recordings into trials and analyse them as a recipe says.
+    """Cut recordings into trials, and measure their effects or classify them, as a recipe says.
 
     Parameters
     ----------
@@ -120,9 +122,14 @@ def analyze(
     if model is not None:
         chosen = with_model(chosen, model)
         unfinished = None  # its code may have been edited since the interruption, and nothing here could tell
+    if not chosen.steps and (calibrate or any(one.is_test for one in inputs)):
+        cause = f"the recipe {chosen.name} trains no model, so --test and --calibrate mean nothing"
+        raise InputError(explain(cause, fix="leave them out, or give the recipe `steps`"))
 
     with open_runner(jobs, scheduler, unfinished, progress) as runner:
-        result = classify(inputs, chosen, runner, calibrate)
+        measured = measure(inputs, chosen, runner) if chosen.measures else None
+        result = classify(inputs, chosen, runner, calibrate) if chosen.steps else Result(chosen, ())
+        result = replace(result, measured=measured)
         if folder:
             runner.progress("Writing the report", 0, 1)
             result.save(folder)

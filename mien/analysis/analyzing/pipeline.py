@@ -1,5 +1,6 @@
 """A recipe's steps as one scikit-learn estimator."""
 
+import warnings
 from collections.abc import Callable, Mapping
 from numbers import Real
 from pathlib import Path
@@ -67,6 +68,9 @@ def make_pipeline(
     if chosen.source.name != "signals" or not chosen.steps:
         cause = f"the recipe {chosen.name} has no model of signals alone"
         raise InputError(explain(cause, fix="use one that has, such as auto"))
+    if chosen.clean or chosen.epochs.baseline or chosen.epochs.reject:
+        message = f"The pipeline has only the steps of {chosen.name}, and not its `clean`, `baseline` or `reject`."
+        warnings.warn(message, stacklevel=2)
     layout = SignalInfo(float(info["sfreq"]), tuple(info.ch_names), tuple(info.get_channel_types()), float(tmin or 0))
     pipeline = RecipeClassifier(chosen, layout, tuple(info["bads"]))
     if is_regressor(_last_steps(pipeline.build())[0]):

@@ -1,4 +1,4 @@
-"""Classify recordings and live streams."""
+"""Analyse recordings and live streams."""
 
 from pathlib import Path
 from typing import Annotated
@@ -42,7 +42,7 @@ def analyze(
     rate: RateOption = None,
     names: NamesOption = None,
 ) -> None:
-    """Classify the trials of recordings, and write a report."""
+    """Measure effects in recordings or classify their trials, and write a report."""
     from mien.analysis import analyze as run_analysis
     from mien.analysis.report.files import REPORT
     from mien.analysis.report.sentences import remarks
