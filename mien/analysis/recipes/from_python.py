@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from pydantic import ValidationError
 
 from mien.analysis.recipes.registry import Call
 from mien.analysis.recipes.schema import LIBRARY, Recipe, load_recipe
@@ -39,7 +40,10 @@ def as_recipe(recipe: Any, *, needs_steps: bool = True) -> Recipe:
         extended = read_source(str(extends), LIBRARY)
         problems += extended.problems
         root = merge(extended.root, root, problems)
-    checked = validate(root, Recipe, problems)
+    try:
+        checked: Recipe | None = Recipe.model_validate(root.data())  # in Python, a plain number is seconds
+    except ValidationError:
+        checked = validate(root, Recipe, problems)
     if checked is None or problems:
         raise Problems(problems)
     if "methods" not in keys and ("steps" in keys or "choose" in keys):  # inherited ones describe other steps
