@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
@@ -18,10 +18,16 @@ class File:
     path: Path
     """As the person named it."""
     text: str = field(repr=False)
+    warnings: list[Problem] = field(default_factory=list, repr=False, compare=False)
+    """What could be read, but perhaps not as it was meant."""
 
     @cached_property
     def lines(self) -> list[str]:
         return self.text.split("\n")
+
+    @cached_property
+    def folder(self) -> Path:
+        return self.path.parent
 
     def problem(self, line: int, cause: str, fix: str | None = None) -> Problem:
         return Problem(
@@ -29,7 +35,7 @@ class File:
         )
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, slots=True)
 class Node:
     value: dict[str, Node] | list[Node] | Scalar
     file: File
@@ -85,7 +91,7 @@ class Node:
         return self.value
 
     def holding(self, value: dict[str, Node] | list[Node] | Scalar) -> Node:
-        return replace(self, value=value)
+        return Node(value, self.file, self.line, self.text, self.replaces, self.overrides)
 
     def copy(self) -> Node:
         if isinstance(self.value, dict):
@@ -106,8 +112,8 @@ class Origins:
     @staticmethod
     def of(root: Node) -> Origins:
         # A validator is handed the value alone, so the string object itself is the only link back to its file.
-        texts = {id(node.value): node.file.path.parent for node in root.walk() if isinstance(node.value, str)}
-        return Origins(root.file.path.parent, texts)
+        texts = {id(node.value): node.file.folder for node in root.walk() if isinstance(node.value, str)}
+        return Origins(root.file.folder, texts)
 
     def folder_of(self, text: str) -> Path:
         return self.by_identity.get(id(text), self.folder)

@@ -1,6 +1,9 @@
 """Colours that can be seen on a background."""
 
+from functools import lru_cache
 
+
+@lru_cache(maxsize=256)
 def rgb(color: str) -> tuple[int, int, int]:
     from PIL import ImageColor
 

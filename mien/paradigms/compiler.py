@@ -3,19 +3,23 @@
 from __future__ import annotations
 
 import re
+from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, field
 
 from mien.inputs.problems import Problems
+from mien.inputs.tree import Node
 from mien.paradigms import plan
+from mien.paradigms.codes import ANSWER_TAGS
 from mien.paradigms.colors import ink_on
-from mien.paradigms.durations import BREAK_SECONDS, PAUSE_SECONDS, reading_seconds, timing_of
-from mien.paradigms.ordering import Chance, latin_row, shuffle_with_limits
+from mien.paradigms.dealing import Dealer
+from mien.paradigms.durations import BREAK_SECONDS, PAUSE_SECONDS, reading_seconds
+from mien.paradigms.ordering import Chance, latin_row, order_with_limits, shuffle_with_limits
 from mien.paradigms.paradigm import (
     ACCEPT,
     BREAK,
     INSTRUCTIONS,
     REST,
+    Conditions,
     Counterbalanced,
     Entry,
     Item,
@@ -23,70 +27,62 @@ from mien.paradigms.paradigm import (
     Screen,
     TrialBlock,
 )
-from mien.paradigms.phases import Phase
 from mien.paradigms.plan import Attribute, Plan
 from mien.paradigms.schema import Break, Instructions
+from mien.paradigms.steps import StepMaker
 
 _NOBODY = ("", "demo")
-"""Checks, previews and try-outs have no participant to number, and get the first counterbalanced order."""
+"""Checks, previews and try-outs have no participant to number, and get the first group and counterbalanced order."""
 
 
 def compile_plan(paradigm: Paradigm, seed: int, participant: str = "") -> Plan:
     """The same paradigm, seed and participant always give the same Plan. A shared seed takes the place of `seed`."""
-    shared = {name: _shared_attributes(items) for name, items in paradigm.conditions.items()}
-    timeline = _Timeline(paradigm, seed if paradigm.file.seed is None else paradigm.file.seed, shared)
-    entries = list(_for_participant(paradigm.entries, participant))
+    group = paradigm.groups[0]
+    if len(paradigm.groups) > 1:
+        number = _number(participant, paradigm.root.at("groups"), "groups are chosen")
+        group = paradigm.groups[(number - 1) % len(paradigm.groups)]
+    timeline = _Timeline(paradigm, group.conditions, seed if paradigm.file.seed is None else paradigm.file.seed)
+    entries = list(_for_participant(group.entries, participant, len(paradigm.groups)))
     for index, entry in enumerate(entries):
         if isinstance(entry, TrialBlock):
             later = entries[index + 1 :]
             goes_on = any(isinstance(other, TrialBlock) for other in later) and not isinstance(later[0], Break)
-            timeline.add_run(entry, rest_at_end=goes_on)
+            timeline.add_block(entry, rest_at_end=goes_on)
         elif isinstance(entry, Screen):
-            timeline.add_screen(entry, Chance(timeline.seed, "alone", str(index)))
+            timeline.add_alone(entry, Chance(timeline.seed, "alone", str(index)))
         elif isinstance(entry, Instructions):
             timeline.add_page(INSTRUCTIONS, entry.instructions, plan.Key(), reading_seconds(entry.instructions))
         else:
             ending = plan.Timed() if entry.duration else plan.Experimenter()
             timeline.add_page(BREAK, entry.text, ending, entry.duration or BREAK_SECONDS)
     used = {trial.condition for trial in timeline.trials}
+    is_scored = any(step.is_scored for step in timeline.steps)
     return Plan(
         name=paradigm.name,
         description=paradigm.description,
         seed=timeline.seed,
         source=paradigm.source,
-        conditions={name: attributes for name, attributes in shared.items() if name in used},
+        conditions={name: attributes for name, attributes in timeline.shared.items() if name in used},
         trials=tuple(timeline.trials),
         steps=tuple(timeline.steps),
         analysis=paradigm.analysis,
         rig=paradigm.rig,
+        answer_codes={score: paradigm.codes[tag] for score, tag in ANSWER_TAGS.items()} if is_scored else {},
+        staircases=timeline.staircases,
     )
 
 
 def plan_of_screens(screens: list[Screen]) -> Plan:
     """Every screen that any seed could show, once each, for those who check Plans."""
-    steps = tuple(_step(screen.phase, index, Chance(0), code=1) for index, screen in enumerate(screens))
+    maker, steps = StepMaker(), list[plan.Step]()
+    for screen in {id(screen.phase): screen for screen in screens}.values():
+        drawn = {slot: slot[2].longest or 0.0 for slot in screen.phase.slots}
+        steps.append(maker.step(screen, drawn, _ANY_CHANCE, index=len(steps)))
     hint = plan.AnalysisHint(phase="")
-    return Plan(name="", seed=0, source="", conditions={}, trials=(), steps=steps, analysis=hint)
+    return Plan(name="", seed=0, source="", conditions={}, trials=(), steps=tuple(steps), analysis=hint)
 
 
-def _step(
-    phase: Phase, index: int, chance: Chance, code: int, background: str = "#000000", trial: plan.Trial | None = None
-) -> plan.Step:
-    ending, seconds = timing_of(phase, chance)
-    background = phase.background or background
-    ink = ink_on(background)
-    return plan.Step(
-        index=index,
-        phase=phase.phase,
-        tag=f"{phase.phase}/{trial.condition}" if trial else phase.phase,
-        code=code,
-        block=trial.block if trial else None,
-        trial=trial.number if trial else None,
-        show=tuple(shown.element(ink) for shown in phase.show),
-        background=background,
-        end=ending,
-        seconds=seconds,
-    )
+_ANY_CHANCE = Chance(0)
 
 
 def _shared_attributes(items: list[Item]) -> dict[str, Attribute]:
@@ -97,34 +93,51 @@ def _shared_attributes(items: list[Item]) -> dict[str, Attribute]:
     }
 
 
-def _for_participant(entries: list[Entry], participant: str) -> Iterator[TrialBlock | Screen | Instructions | Break]:
+def _number(participant: str, node: Node, purpose: str) -> int:
+    numbers = re.findall(r"\d{1,18}", "1" if participant in _NOBODY else participant)
+    if not numbers:
+        cause = f'{purpose} by the participant\'s number, and "{participant}" holds none.'
+        raise Problems([node.problem(cause, "number the participants, as in P01, P02.")])
+    return int(numbers[-1])
+
+
+def _for_participant(
+    entries: list[Entry], participant: str, groups: int
+) -> Iterator[TrialBlock | Screen | Instructions | Break]:
     for entry in entries:
         if not isinstance(entry, Counterbalanced):
             yield entry
-            continue
-        numbers = re.findall(r"\d{1,18}", "1" if participant in _NOBODY else participant)
-        if not numbers:
-            cause = f'blocks are counterbalanced by the participant\'s number, and "{participant}" holds none.'
-            raise Problems([entry.node.problem(cause, "number the participants, as in P01, P02.")])
-        yield from (entry.runs[index] for index in latin_row(len(entry.runs), int(numbers[-1])))
+        elif entry.runs:
+            # The order follows the participant's place within their group, or each group would always get the same.
+            place = (_number(participant, entry.node, "blocks are counterbalanced") - 1) // groups + 1
+            yield from (entry.runs[index] for index in latin_row(len(entry.runs), place))
 
 
-@dataclass
 class _Timeline:
-    paradigm: Paradigm
-    seed: int
-    shared: dict[str, dict[str, Attribute]]
-    trials: list[plan.Trial] = field(default_factory=list)
-    steps: list[plan.Step] = field(default_factory=list)
-    decks: dict[tuple[tuple[Item, ...], bool], list[Item]] = field(default_factory=dict)
+    def __init__(self, paradigm: Paradigm, conditions: Conditions, seed: int) -> None:
+        self.seed = seed
+        self.shared = {name: _shared_attributes(items) for name, items in conditions.items()}
+        self.staircases = {name: staircase.planned() for name, staircase in paradigm.file.staircases.items()}
+        self.trials: list[plan.Trial] = []
+        self.steps: list[plan.Step] = []
+        self._file, self._codes = paradigm.file, paradigm.codes
+        self._maker = StepMaker(paradigm.file.background, paradigm.file.scales, paradigm.codes)
+        # Practice uses up neither items nor times.
+        self._decks: dict[tuple[tuple[Item, ...], bool], list[Item]] = defaultdict(list)
+        self._dealers = {practice: Dealer(self.staircases) for practice in (False, True)}
 
-    def add_run(self, run: TrialBlock, *, rest_at_end: bool) -> None:
-        block, prompts = run.block, self.paradigm.file.prompts
+    def add_block(self, run: TrialBlock, *, rest_at_end: bool) -> None:
+        block, prompts = run.block, self._file.prompts
         if block.instructions:
             seconds = reading_seconds(block.instructions)
             self.add_page(INSTRUCTIONS, block.instructions, plan.Key(), seconds, run.names[0])
+        decks = {name: self._decks[tuple(items), block.practice] for name, items in run.items.items()}
+        listed = iter(run.listed * block.times)
         for name, part in zip(run.names, run.parts() * block.times, strict=True):
-            self.add_trials(run, name, part)
+            items = [next(listed) for _ in part] if run.listed else self._draw_items(run, name, part, decks)
+            self._add_trials(run, name, items)
+            for screen in run.after:
+                self.add_alone(screen, Chance(self.seed, "after", name, screen.phase.phase), name)
             if block.practice and block.accept:
                 self.add_page(ACCEPT, prompts.practice, plan.Experimenter(repeatable=True), PAUSE_SECONDS, name)
             if block.rest is not None and (rest_at_end or name != run.names[-1]):
@@ -133,46 +146,59 @@ class _Timeline:
                 else:
                     self.add_page(REST, prompts.rest, plan.Key(), PAUSE_SECONDS, name)
 
-    def add_trials(self, run: TrialBlock, name: str, conditions: list[str]) -> None:
-        order, items, jitter = (Chance(self.seed, purpose, name) for purpose in ("order", "items", "jitter"))
-        fixed = run.block.order == "fixed"
-        for condition in conditions if fixed else shuffle_with_limits(conditions, run.max_run, order):
-            item = self.draw(run.items[condition], run.block.practice, None if fixed else items)
-            own = {key: value for key, value in item.attributes.items() if key not in self.shared[condition]}
-            number = len(self.trials) + 1
-            trial = plan.Trial(
-                number=number, block=name, condition=condition, practice=run.block.practice, attributes=own
-            )
-            self.trials.append(trial)
-            for screen in run.screens[item]:
-                self.add_screen(screen, jitter, trial)
-
-    def draw(self, items: list[Item], practice: bool, chance: Chance | None) -> Item:
-        """No item comes twice before all of its condition have come once. Practice draws from a deck of its own."""
-        deck = self.decks.setdefault((tuple(items), practice), [])
-        if not deck:
-            deck.extend(items)
-        return deck.pop(chance.below(len(deck)) if chance else 0)
-
-    def add_screen(self, screen: Screen, chance: Chance, trial: plan.Trial | None = None) -> None:
-        code = screen.phase.code or self.paradigm.codes[screen.phase.phase, screen.condition]
-        self.steps.append(_step(screen.phase, len(self.steps), chance, code, self.paradigm.file.background, trial))
+    def add_alone(self, screen: Screen, chance: Chance, block: str | None = None) -> None:
+        [drawn] = self._dealers[False].deal([("", screen.phase.slots)], chance)
+        self.steps.append(self._maker.step(screen, drawn, chance, index=len(self.steps), block=block))
 
     def add_page(self, phase: str, text: str, ending: plan.Ending, seconds: float, block: str | None = None) -> None:
-        background = self.paradigm.file.background
-        ink = ink_on(background)
+        ink = ink_on(self._file.background)
         show = [plan.Text(text=text.strip(), color=ink)]
-        if isinstance(ending, plan.Key) and (proceed := self.paradigm.file.prompts.proceed):
+        if isinstance(ending, plan.Key) and (proceed := self._file.prompts.proceed):
             show.append(plan.Text(text=proceed, color=ink, size=plan.Length(value=0.03), y=plan.Length(value=-0.42)))
         step = plan.Step(
             index=len(self.steps),
             phase=phase,
             tag=phase,
-            code=self.paradigm.codes[phase, None],
+            code=self._codes[phase, None],
             block=block,
             show=tuple(show),
-            background=background,
+            background=self._file.background,
             end=ending,
             seconds=seconds,
         )
         self.steps.append(step)
+
+    def _draw_items(self, run: TrialBlock, name: str, conditions: list[str], decks: Conditions) -> list[Item]:
+        """In their order of showing. No item comes twice before all of its condition have come once."""
+        order, chance = Chance(self.seed, "order", name), Chance(self.seed, "items", name)
+        fixed = run.block.order == "fixed"
+        items = []
+        for condition in conditions if fixed else shuffle_with_limits(conditions, run.max_run, order):
+            deck = decks[condition]
+            if not deck:
+                deck.extend(run.items[condition])
+            items.append(deck.pop(0 if fixed else chance.below(len(deck))))
+        if not run.attribute_runs:
+            return items
+        places = order_with_limits(run.limited_columns(items), None if fixed else order)
+        if places is None:
+            cause = f"no order of the block {name} was found that keeps max_run."
+            raise Problems([run.node.at("max_run").problem(cause, "raise a limit, or balance the attribute's values.")])
+        return [items[place] for place in places]
+
+    def _add_trials(self, run: TrialBlock, name: str, items: list[Item]) -> None:
+        practice, jitter = run.block.practice, Chance(self.seed, "jitter", name)
+        slots = [(item.condition, [slot for one in run.screens[item] for slot in one.phase.slots]) for item in items]
+        times = self._dealers[practice].deal(slots, Chance(self.seed, "times", name))
+        beneath = self._maker.elements(run.beneath, {}) if run.beneath else ()
+        for item, drawn in zip(items, times, strict=True):
+            own = {key: value for key, value in item.attributes.items() if key not in self.shared[item.condition]}
+            number = len(self.trials) + 1
+            self.trials.append(
+                plan.Trial(number=number, block=name, condition=item.condition, practice=practice, attributes=own)
+            )
+            for screen in run.screens[item]:
+                index = len(self.steps)
+                self.steps.append(
+                    self._maker.step(screen, drawn, jitter, index=index, block=name, trial=number, beneath=beneath)
+                )

@@ -1,44 +1,40 @@
-"""How a phase ends, and how long it takes: exactly where time ends it, by estimate where a person does."""
+"""How long a phase takes where the file does not say: by its media, or by estimate where a person ends it."""
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from functools import lru_cache
 from pathlib import Path
 
 from mien.paradigms import plan
-from mien.paradigms.ordering import Chance
-from mien.paradigms.phases import Phase
-from mien.paradigms.values import PLACEHOLDER
 
 KEY_SECONDS = 1.0
 RATING_SECONDS = 3.0
 PAUSE_SECONDS = 10.0
 BREAK_SECONDS = 60.0
 UNKNOWN_MEDIA_SECONDS = 5.0
-USUAL_REFRESH_HZ = 60
 _CHARACTERS_READ_IN_A_SECOND = 15
-
-
-def timing_of(phase: Phase, chance: Chance) -> tuple[plan.Ending, float]:
-    if phase.duration:
-        return plan.Timed(), chance.between(*phase.duration)
-    if phase.frames:
-        return plan.Frames(count=phase.frames), phase.frames / USUAL_REFRESH_HZ
-    if phase.keys:
-        return plan.Key(keys=phase.keys, limit=phase.limit), min(KEY_SECONDS, phase.limit or KEY_SECONDS)
-    if phase.rating:
-        ending = plan.Rating(scale=phase.rating, continuous=phase.continuous, limit=phase.limit)
-        return ending, min(RATING_SECONDS, phase.limit or RATING_SECONDS)
-    files = [file for shown in phase.show if (file := shown.sound or shown.film)]
-    return plan.MediaEnd(), max(_media_seconds(file) for file in files)
 
 
 def reading_seconds(text: str) -> float:
     return 2.0 + len(text) // _CHARACTERS_READ_IN_A_SECOND
 
 
-def _media_seconds(file: str) -> float:
-    return UNKNOWN_MEDIA_SECONDS if file == PLACEHOLDER else _probe(file, Path(file).stat().st_mtime_ns)
+def media_end(elements: Iterable[plan.Element]) -> float:
+    """When the last sound or film ends. A tone or noise with no length of its own does not count."""
+    ends = []
+    for shown in elements:
+        schedule = shown.schedule or plan.Schedule()
+        lengths = [schedule.seconds] if schedule.seconds else []
+        if isinstance(shown, plan.Media) and shown.kind != "picture":
+            lengths.append(file_seconds(shown.path) if shown.path else schedule.seconds or UNKNOWN_MEDIA_SECONDS)
+        if lengths and (plan.is_sound(shown) or shown.kind == "film"):
+            ends.append(round(schedule.at + min(lengths), 9))
+    return max(ends)
+
+
+def file_seconds(file: str) -> float:
+    return _probe(file, Path(file).stat().st_mtime_ns)
 
 
 @lru_cache(maxsize=4096)

@@ -15,9 +15,12 @@ from mien.paradigms.blocks import BlockReader
 from mien.paradigms.codes import assign_codes
 from mien.paradigms.compiler import compile_plan
 from mien.paradigms.conditions import condition_rows, conditions_of
-from mien.paradigms.paradigm import Paradigm, Screen, screens_in
-from mien.paradigms.plan import AnalysisHint, Plan
+from mien.paradigms.groups import Group, read_groups
+from mien.paradigms.paradigm import Conditions, Paradigm, Scope, Screen, Variant, runs_in, screens_in
+from mien.paradigms.plan import ANSWER_PHASE, BLOCK_VALUES, DRAWN_SCALES, TRIAL_VALUES, AnalysisHint, Plan
 from mien.paradigms.schema import ParadigmFile
+from mien.paradigms.selection import Selection
+from mien.paradigms.sequences import marker_problems
 from mien.paradigms.stimulus_sets import norms_rows
 
 LIBRARY = Path(__file__).parent / "library"
@@ -29,40 +32,76 @@ def load_plan(source: str | Path, seed: int, participant: str = "") -> Plan:
 
 
 def load_paradigm(source: str | Path, *, inspect: Callable[[list[Screen]], list[Problem]] | None = None) -> Paradigm:
-    """`Problems` lists all that is wrong, with what `inspect` finds in the sound phases. What loads also compiles."""
+    """`Problems` lists all that is wrong, with what `inspect` finds in the phases that have no mistake."""
     read = read_source(source, LIBRARY)
     root, problems = read.root, read.problems
     file = validate(root, ParadigmFile, problems)
-    before = len(problems)
-    listed = root.child("conditions")
-    norms = root.child("norms")
-    rows, selections = norms_rows(norms, problems) if norms and norms.value is not None else ([], ())
-    rows = (condition_rows(listed, problems) if listed else []) + rows
-    conditions = conditions_of(rows, problems)
-    if not conditions and len(problems) == before:
-        problems.append((listed or root).problem("there are no conditions.", "add `conditions:` and name some."))
-    reader = BlockReader(conditions, root.child("trial"), problems)
-    entries = reader.read(root.child("blocks"))
-    screens = screens_in(entries)
+    warnings: list[Problem] = []
+    variants: list[Variant] = []
+    unplaced: list[Screen] = []
+    selections: tuple[Selection, ...] = ()
+    for group in read_groups(root.child("groups"), problems) or [Group()]:
+        own = group.fill(root) if group.attributes else root
+        conditions, selections = _read_conditions(own, group, problems, warnings)
+        reader = BlockReader(_scope(own, conditions, group, problems), own.child("trial"), problems)
+        variants.append(Variant(conditions, reader.read(own.child("blocks"))))
+        if problems:  # the other groups would say the same
+            unplaced = [screen for usual in reader.screens.values() for screen in usual]
+            break
+    screens = [screen for variant in variants for screen in screens_in(variant.entries)]
+    problems += marker_problems(screens)
     if inspect:
-        problems += inspect(screens + [screen for usual in reader.screens.values() for screen in usual if problems])
+        beneath = [run.beneath for variant in variants for run in runs_in(variant.entries) if run.beneath]
+        problems += inspect(screens + beneath + unplaced)
     main = _main_phase(root, screens, problems)
-    codes = assign_codes(screens, main, root.at("trial"), problems)
+    codes = assign_codes(screens, main, file.answer_codes if file else {}, root, problems)
     recipe, rig = (name_or_path(root, place, problems) for place in (("analysis", "recipe"), ("rig",)))
     if file is None or problems:
         raise Problems(problems)
+    warnings += [warning for typed in read.files for warning in typed.warnings]
     hint = AnalysisHint(phase=main, recipe=recipe)
-    return Paradigm(file, read.text, conditions, selections, entries, codes, hint, rig)
+    return Paradigm(file, root, read.text, variants, selections, codes, hint, rig, warnings)
+
+
+def _read_conditions(
+    root: Node, group: Group, problems: list[Problem], warnings: list[Problem]
+) -> tuple[Conditions, tuple[Selection, ...]]:
+    before = len(problems)
+    listed, norms, column = root.child("conditions"), root.child("norms"), root.child("condition_column")
+    rows, selections = norms_rows(norms, problems) if norms and norms.value is not None else ([], ())
+    rows = (condition_rows(listed, column, group, problems, warnings) if listed else []) + rows
+    conditions = conditions_of([(name, group.attributes | typed) for name, typed in rows], problems)
+    if not conditions and len(problems) == before:
+        problems.append((listed or root).problem("there are no conditions.", "add `conditions:` and name some."))
+    return conditions, selections
+
+
+def _scope(root: Node, conditions: Conditions, group: Group, problems: list[Problem]) -> Scope:
+    """The names are taken as typed, so that a mistake inside a staircase or a scale does not echo where it is used."""
+    staircases, scales = (
+        tuple(node.value) if (node := root.child(key)) and isinstance(node.value, dict) else ()
+        for key in ("staircases", "scales")
+    )
+    scope = Scope(conditions, group, staircases, (*scales, *DRAWN_SCALES))
+    for name in staircases:
+        if scope.attribute(name) or same_name(name, (*TRIAL_VALUES, *BLOCK_VALUES, "answer_score", "practice")):
+            cause = f"{name} is already an attribute or a value of the run."
+            problems.append(root.at("staircases", name).problem(cause, "rename the staircase."))
+    return scope
 
 
 def _main_phase(root: Node, screens: list[Screen], problems: list[Problem]) -> str:
-    phases = [screen.phase for screen in screens if screen.condition is not None]
+    in_trials = [screen for screen in screens if screen.condition is not None]
+    phases = [screen.phase for screen in in_trials]
     node = root.at("analysis", "phase")
     if not node.text:  # the first that shows something of the condition, else the first
-        varying = (screen for screen in screens if any("$" in part.text for part in screen.node.at("show").walk()))
-        return next((screen.phase.phase for screen in varying), phases[0].phase if phases else "")
-    written = [key.text for phase in root.at("trial").children() if (key := phase.child("phase"))]
-    names = list(dict.fromkeys([phase.phase for phase in phases] + (written if problems else [])))
+        written = {screen.node: screen.phase.phase for screen in in_trials if not screen.when}
+        varying = (name for phase, name in written.items() if any("$" in part.text for part in phase.at("show").walk()))
+        return next(varying, phases[0].phase if phases else "")
+    typed = [key.text for phase in root.at("trial").children() if (key := phase.child("phase"))]
+    markers = [shown.marker for phase in phases for shown in phase.show if shown.marker]
+    answers = [ANSWER_PHASE] if any(phase.is_scored for phase in phases) else []
+    names = list(dict.fromkeys([phase.phase for phase in phases] + markers + answers + (typed if problems else [])))
     if not (name := same_name(node.text, names)) and names:
         problems.append(node.problem(f"no trial has a phase called {node.text}.", suggest(node.text, names)))
     return name or ""

@@ -12,12 +12,14 @@ if TYPE_CHECKING:  # the recorder's process can do without pydantic
 
 MARKER_STREAM, MARKER_TYPE = "mien-markers", "Markers"
 LOG_STREAM, LOG_TYPE = "mien-log", "Log"
+RATING_STREAM, RATING_TYPE = "mien-ratings", "Ratings"
 CAMERA_STREAM, CAMERA_TYPE = "mien-camera", "VideoCompressed"
 
 Event = Literal[
     "display",  # detail: refresh_hz, vsync, size
     "onset",  # a step appeared; its marker has the same time
-    "answer",  # a step that waited for a person ended
+    "item",  # an item with a marker appeared or began to sound
+    "answer",  # a key or a rating was given, or its time ran out
     "late",  # frames were missed in the course of a step
     "trial_end",  # the trial ran to its end
     "invalid",  # the trial's latest attempt must not be analysed
@@ -49,6 +51,10 @@ class Entry:
     reaction_time: float | None = None
     text: str | None = None
     detail: dict[str, Any] | None = None
+    score: str | None = None
+    """Of a scored answer: correct, wrong or missed."""
+    marker: str | None = None
+    """That an item or an answer sent. `code` is then its code, not its step's."""
 
     def to_json(self) -> str:
         return json.dumps({key: value for key, value in vars(self).items() if value is not None})
@@ -70,9 +76,14 @@ def step_entry(event: Event, time: float, plan: Plan, step: Step, **values: Any)
         block=step.block,
         phase=step.phase,
         condition=trial.condition if trial else None,
-        code=step.code,
+        code=values.pop("code", step.code),
         **values,
     )
+
+
+def marker_of(plan: Plan, entry: Entry) -> str | None:
+    """The marker that was sent at the entry's time, together with a trigger of its code."""
+    return plan.steps[entry.step].tag if entry.event == "onset" and entry.step is not None else entry.marker
 
 
 @dataclass

@@ -6,11 +6,12 @@ import hashlib
 import itertools
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 T = TypeVar("T")
 
 _SWAPS_PER_TRIAL = 20
+_REPAIRS_PER_TRIAL, _LEAST_REPAIRS = 50, 20_000
 
 
 class Chance:
@@ -92,6 +93,67 @@ def _too_long(order: list[str], index: int, max_run: Mapping[str, int]) -> bool:
     while end < len(order) and order[end] == name:
         end += 1
     return end - start > max_run[name]
+
+
+class Column(NamedTuple):
+    """One value for each trial, and the longest run that each value may have."""
+
+    values: list[str]
+    limits: Mapping[str, int]
+
+
+def order_with_limits(columns: list[Column], chance: Chance | None) -> list[int] | None:
+    """The places of the trials in a random order that keeps the limits of every column; None if none was found.
+
+    The first column is kept whenever it can be. Swaps then mend the others. With no chance, the order is only checked.
+    """
+    values, limits = columns[0]
+    if chance is None:
+        return None if any(_excess(column, range(len(values))) for column in columns) else list(range(len(values)))
+    if any(least > limits.get(name, least) for name, least in least_max_run(Counter(values)).items()):
+        return None
+    waiting: dict[str, list[int]] = {}
+    for place in chance.shuffled(range(len(values))):
+        waiting.setdefault(values[place], []).append(place)
+    order = [waiting[value].pop() for value in shuffle_with_limits(values, limits, chance)]
+    arranged = [Column([column.values[place] for place in order], column.limits) for column in columns]
+    return order if _mend(order, arranged, chance) else None
+
+
+def _mend(order: list[int], columns: list[Column], chance: Chance) -> bool:
+    """Swaps a trial of a run that is too long with any other, unless that makes matters worse."""
+
+    def swap(first: int, second: int) -> None:
+        order[first], order[second] = order[second], order[first]
+        for values, _ in columns:
+            values[first], values[second] = values[second], values[first]
+
+    reach = 1 + max(limit for column in columns for limit in (0, *column.limits.values()))
+    tries = max(_LEAST_REPAIRS, _REPAIRS_PER_TRIAL * len(order))
+    while faults := [
+        at for at in range(len(order)) if any(_too_long(values, at, limits) for values, limits in columns)
+    ]:
+        if (tries := tries - max(len(faults), len(order) // _REPAIRS_PER_TRIAL)) < 0:
+            return False
+        for first in faults:
+            second = chance.below(len(order))
+            ends = {at for place in (first, second) for at in range(place, min(place + reach, len(order)))}
+            before = sum(_excess(column, ends) for column in columns)
+            swap(first, second)
+            if sum(_excess(column, ends) for column in columns) > before:
+                swap(first, second)
+    return True
+
+
+def _excess(column: Column, places: Iterable[int]) -> int:
+    """How many of the trials at these places are one too many in their run."""
+    values, limits = column
+    count = 0
+    for place in places:
+        limit = limits.get(values[place], len(values))
+        if place >= limit and len(set(values[place - limit : place + 1])) == 1:
+            count += 1
+    return count
 
 
 def latin_row(count: int, number: int) -> list[int]:

@@ -1,128 +1,27 @@
-"""A phase as it is written: what it shows and what ends it."""
+"""A phase as it is written: what it shows, what it listens for and what ends it."""
 
 from __future__ import annotations
 
-from pathlib import Path
-from typing import Any, Literal, Self
+from functools import cached_property
+from typing import Annotated, Literal, Self
 
-from pydantic import Field, GetJsonSchemaHandler, model_validator
-from pydantic_core import CoreSchema
+from pydantic import Field, model_validator
 
+from mien.inputs.durations import format_duration
 from mien.inputs.models import Model
-from mien.inputs.names import listing, same_name, suggest
-from mien.paradigms import plan
-from mien.paradigms.values import (
-    PLACEHOLDER,
-    ActionUnits,
-    Code,
-    Color,
-    KeyNames,
-    Label,
-    MediaFile,
-    Position,
-    Seconds,
-    Size,
-    Span,
-)
+from mien.inputs.names import listing
+from mien.paradigms.holes import parts_of
+from mien.paradigms.plan import DRAWN_SCALES
+from mien.paradigms.shown import Shown
+from mien.paradigms.times import Lengths, Times
+from mien.paradigms.values import ANY_KEY, Code, Color, KeyNames, Label, RightKeys, written_as
 
-BARE = ("cross", "bar", "countdown")
-MEDIA = ("picture", "sound", "film")
-_PLACED = ("size", "x", "y")
-_OPTIONS = {
-    "cross": (*_PLACED, "color"),
-    "bar": (*_PLACED, "color", "width"),
-    "countdown": (*_PLACED, "color"),
-    "text": (*_PLACED, "color", "font"),
-    "face": (*_PLACED, "color"),
-    "picture": (*_PLACED, "id"),
-    "sound": ("volume", "id"),
-    "film": (*_PLACED, "volume", "id"),
-}
 ENDINGS = ("duration", "frames", "keys", "rating", "until")
+USUAL_REFRESH_HZ = 60
 
-
-class Shown(Model):
-    """One thing that is drawn or played."""
-
-    cross: Literal[True] | None = None
-    """A fixation cross."""
-    bar: Literal[True] | None = None
-    """A filled rectangle."""
-    countdown: Literal[True] | None = None
-    """The whole seconds left in the phase."""
-    text: str = ""
-    """Text in any script."""
-    face: ActionUnits = ()
-    """A drawn face with these FACS action units."""
-    picture: MediaFile = ""
-    """An image file, or `placeholder`."""
-    sound: MediaFile = ""
-    """A sound file, or `placeholder`."""
-    film: MediaFile = ""
-    """A video file, or `placeholder`."""
-    size: Size | None = None
-    """The height (of a letter, for text), in degrees or as a share of the screen's height."""
-    width: Size | None = None
-    """Of a bar."""
-    x: Position | None = None
-    """To the right of the middle."""
-    y: Position | None = None
-    """Above the middle."""
-    color: Color | None = None
-    font: str | None = None
-    volume: float | None = Field(None, ge=0, le=1)
-    id: str | None = None
-    """What the recording calls this picture, sound or film; by default its file's name."""
-
-    @classmethod
-    def __get_pydantic_json_schema__(cls, core: CoreSchema, handler: GetJsonSchemaHandler) -> dict[str, Any]:
-        schema = handler(core)
-        handler.resolve_ref_schema(schema).update(
-            type=["object", "string"], examples=list(BARE), pattern="|".join(BARE)
-        )
-        return schema
-
-    @model_validator(mode="before")
-    @classmethod
-    def _from_word(cls, value: Any) -> Any:
-        if not isinstance(value, str):
-            return value
-        if word := same_name(value, BARE):
-            return {word: True}
-        hint = suggest(value, BARE)
-        fix = hint if hint.startswith("did") else "write cross, bar, countdown, or a pair such as {text: Hello}."
-        raise ValueError(f'"{value}" is not something to show. Fix: {fix}')
-
-    @model_validator(mode="after")
-    def _one_kind(self) -> Self:
-        kinds = [kind for kind in _OPTIONS if kind in self.model_fields_set]
-        if not kinds:
-            raise ValueError(f"this does not say what to show. Fix: add one of: {listing(_OPTIONS)}.")
-        if len(kinds) > 1:
-            raise ValueError(f"{' and '.join(kinds)} stand in one item. Fix: give each its own item in the list.")
-        if stray := sorted(self.model_fields_set - {self.kind, *_OPTIONS[self.kind]}):
-            raise ValueError(f"a {self.kind} has no {stray[0]}. Fix: keep to {listing(_OPTIONS[self.kind])}.")
-        return self
-
-    @property
-    def kind(self) -> str:
-        return next(kind for kind in _OPTIONS if kind in self.model_fields_set)
-
-    def element(self, ink: str) -> plan.Element:
-        """`ink` is the colour of a drawing that names none."""
-        kind = self.kind
-        options = {name: value for name in _OPTIONS[kind] if (value := getattr(self, name)) is not None}
-        if kind in MEDIA:
-            path = None if getattr(self, kind) == PLACEHOLDER else getattr(self, kind)
-            return plan.Media.model_validate({"kind": kind, "path": path, "id": Path(path or "").stem} | options)
-        options.setdefault("color", ink)
-        if kind == "text":
-            return plan.Text(text=self.text, **options)
-        if kind == "face":
-            return plan.Face(action_units=self.face, **options)
-        if kind == "bar":
-            return plan.Bar(**options)
-        return plan.Cross(**options) if kind == "cross" else plan.Countdown(**options)
+ScaleName = Annotated[str, written_as("string", examples=list(DRAWN_SCALES))]
+Slot = tuple[str, str, Times]
+"""A time that the compiler draws: its phase, its key, and what is written there."""
 
 
 class Phase(Model):
@@ -133,40 +32,109 @@ class Phase(Model):
     show: tuple[Shown, ...] = ()
     """Drawn in this order, the last on top."""
     background: Color | None = None
-    duration: Span | None = None
-    """Ends after a time: `2 s`, or jittered, `1 s to 1.5 s`."""
+    duration: Lengths | None = None
+    """Ends after a time: `2 s`, jittered as `1 s to 1.5 s`, or dealt evenly as `1 s or 2 s`."""
     frames: int | None = Field(None, ge=1, le=100_000)
     """Ends after this many screen refreshes."""
     keys: KeyNames | None = None
     """Ends with one of these keys."""
-    rating: Literal["valence", "arousal", "dominance", "liking"] | None = None
-    """Draws this scale, and ends with a rating from 1 to 9."""
+    rating: ScaleName | None = None
+    """Draws this scale, and ends with a rating on it."""
     until: Literal["media"] | None = None
     """Ends with its longest sound or film."""
-    limit: Seconds | None = None
+    listen: KeyNames | None = None
+    """Takes the first of these keys from now to the end of the trial, and ends nothing."""
+    correct: RightKeys | None = None
+    """The right key, or `none` where it is right not to press."""
+    limit: Lengths | None = None
     """The longest wait for a key or a rating."""
     continuous: bool = False
-    """The rating may lie between the nine points."""
+    """The rating may lie between the points."""
+    track: tuple[ScaleName, ...] = Field((), max_length=2)
+    """One or two scales that the pointer rates throughout the phase."""
+    when: dict[str, tuple[str, ...]] = Field(default_factory=dict)
+    """Shows the phase only for these values of attributes, or of answer, response, reaction_time, accuracy or
+    mean_time. A value may be `over 90%`, `under 200 ms` or `80-90%`."""
     code: Code | None = None
     """The trigger code; by default one is assigned."""
 
     @model_validator(mode="after")
-    def _one_ending(self) -> Self:
+    def _is_whole(self) -> Self:
+        self._check_ending()
+        self._check_answer()
+        self._check_items()
+        return self
+
+    def _check_ending(self) -> None:
         endings = [name for name in ENDINGS if getattr(self, name) is not None]
-        kinds = {shown.kind for shown in self.show}
         if not endings:
-            raise ValueError(f"nothing ends the phase {self.phase}. Fix: add one of: {listing(ENDINGS)}.")
+            fix = "`listen` ends nothing, so add a duration." if self.listen else f"add one of: {listing(ENDINGS)}."
+            raise ValueError(f"nothing ends the phase {self.phase}. Fix: {fix}")
         if len(endings) > 1:
-            waits = endings[0] == "duration" and (self.keys or self.rating)
-            fix = "for the longest wait, write limit in place of duration." if waits else "keep one of them."
+            fix = "keep one of them."
+            if endings[0] == "duration" and (self.keys or self.rating):
+                fix = "for the longest wait, write limit in place of duration."
+            if endings[0] == "duration" and self.keys:
+                fix += " For keys that end nothing, write listen in place of keys."
             fix += f" In a file that extends another, `{endings[0]}: null` removes it."
             raise ValueError(f"both {endings[0]} and {endings[1]} end the phase {self.phase}. Fix: {fix}")
-        if self.limit and not (self.keys or self.rating):
-            raise ValueError("limit belongs to keys or a rating. Fix: remove it.")
+
+    def _check_answer(self) -> None:
+        keys = self.keys or self.listen
+        if self.listen and (self.keys or self.rating):
+            raise ValueError(f"the phase {self.phase} both listens and waits for an answer. Fix: keep one of the two.")
+        if self.limit and not (keys or self.rating):
+            raise ValueError("limit belongs to keys, listen or a rating. Fix: remove it.")
         if self.continuous and not self.rating:
             raise ValueError("continuous belongs to a rating. Fix: remove it.")
-        if self.until and not kinds & {"sound", "film"}:
+        if self.track and (self.rating or len(set(self.track)) < len(self.track)):
+            raise ValueError("track takes one or two different scales, and no rating. Fix: rate in a later phase.")
+        if self.correct is None:
+            return
+        if not keys:
+            raise ValueError("correct belongs to keys or listen. Fix: move it to the phase that has them.")
+        if ANY_KEY not in keys and (unheard := [key for key in self.correct if key not in keys]):
+            raise ValueError(f"the correct key {unheard[0]} is not among {listing(keys)}. Fix: add it there.")
+        if not self.correct and self.keys and not self.limit:
+            raise ValueError("without a limit, only the wrong answer would end this phase. Fix: add `limit: 1 s`.")
+
+    def _check_items(self) -> None:
+        if self.until and not any(_has_an_end(shown) for shown in self.show):
             raise ValueError(f"the phase {self.phase} has no sound or film to end with. Fix: show one, or give a time.")
-        if "countdown" in kinds and not self.duration:
+        if not self.duration and any(shown.countdown for shown in self.show):
             raise ValueError("a countdown needs a time to count. Fix: end the phase with a duration.")
-        return self
+        for shown in self.show:
+            latest = shown.at.longest if shown.at else None
+            if latest and self.shortest and latest >= self.shortest:
+                cause = f"the {shown.kind} may start at {format_duration(latest)}, when the phase {self.phase} is over"
+                raise ValueError(f"{cause}. Fix: start it before {format_duration(self.shortest)}.")
+
+    @property
+    def shortest(self) -> float | None:
+        """The least time that it takes if nobody answers, where the file says so."""
+        if self.frames:
+            return self.frames / USUAL_REFRESH_HZ
+        times = self.duration or (None if self.listen else self.limit)
+        return times.shortest if times else None
+
+    @property
+    def is_scored(self) -> bool:
+        return self.listen is not None or self.correct is not None
+
+    @cached_property
+    def slots(self) -> list[Slot]:
+        """All of its times but a duration with one span, which is drawn as the phases follow each other."""
+        written = [("limit", self.limit)]
+        if self.duration and len(self.duration.spans) != 1:
+            written.append(("duration", self.duration))
+        for shown in self.show:
+            written += [("at", shown.at), ("for", shown.lasts)]
+        return list(dict.fromkeys((self.phase, key, times) for key, times in written if times))
+
+    @cached_property
+    def values_in_text(self) -> set[str]:
+        return {name for shown in self.show for name in parts_of(shown.text)[1::2]}
+
+
+def _has_an_end(shown: Shown) -> bool:
+    return shown.kind in ("sound", "film") or (shown.kind in ("tone", "noise") and shown.lasts is not None)

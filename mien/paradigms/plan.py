@@ -1,8 +1,13 @@
-"""The Plan: a paradigm compiled with a seed into a flat, immutable timeline. Every recording stores its own."""
+"""The Plan: a paradigm compiled with a seed into a flat, immutable timeline. Every recording stores its own.
+
+A run may leave a step out (`Step.when`) or fill in a value (the fields that end in `_from`, and `Text.parts`). It
+never adds or moves one. Until they are filled in, such fields hold a staircase's start or an example.
+"""
 
 from __future__ import annotations
 
-from typing import Annotated, Literal
+from functools import cached_property
+from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
@@ -10,11 +15,46 @@ from mien.inputs.models import Model
 
 Attribute = bool | int | float | str | tuple[int, ...] | None
 
+DRAWN_SCALES = ("valence", "arousal", "dominance", "liking")
+ANSWER_PHASE = "answer"
+TRIAL_VALUES = ("answer", "response", "reaction_time")
+BLOCK_VALUES = ("accuracy", "mean_time")
+
+
+def _unstored(default: Any) -> Any:
+    """A field that is stored only where it is used, so that a paradigm without it keeps the JSON of its Plan."""
+    return Field(default, exclude_if=lambda value: value == default)
+
 
 class Length(Model):
     value: float
-    unit: Literal["deg", "screen"] = "screen"
-    """Degrees of visual angle, or a fraction of the screen's height."""
+    unit: Literal["deg", "screen", "px", "cm"] = "screen"
+    """`deg` is degrees of visual angle, and `screen` a fraction of the screen's height."""
+
+
+class Schedule(Model):
+    """The times of an element within its step, in seconds."""
+
+    at: float = 0.0
+    at_from: str | None = None
+    seconds: float | None = None
+    """None lasts until the step ends."""
+    seconds_from: str | None = None
+    flicker_hz: float | None = None
+    tag: str | None = None
+    """The marker that its start sends."""
+    code: int | None = None
+
+
+class Following(Model):
+    """A live stream that sets how much of an element is drawn."""
+
+    stream: str
+    toward: str | None = None
+    """The decision that makes it grow. With none, the stream's number does, from `low` to `high`."""
+    low: float = 0.0
+    high: float = 1.0
+    grows: Literal["right", "left", "up", "down"] = "right"
 
 
 class Visual(Model):
@@ -25,6 +65,7 @@ class Visual(Model):
     x: Length = Length(value=0)
     y: Length = Length(value=0)
     color: str = "#ffffff"
+    schedule: Schedule | None = _unstored(None)
 
 
 class Cross(Visual):
@@ -35,6 +76,8 @@ class Text(Visual):
     kind: Literal["text"] = "text"
     text: str
     font: str | None = None
+    parts: tuple[str, ...] = _unstored(())
+    """Of a text that is filled in during the run: its words and the names of its values, in turn."""
 
 
 class Face(Visual):
@@ -45,6 +88,12 @@ class Face(Visual):
 class Bar(Visual):
     kind: Literal["bar"] = "bar"
     width: Length | None = None
+    following: Following | None = _unstored(None)
+
+
+class Disc(Visual):
+    kind: Literal["disc"] = "disc"
+    following: Following | None = None
 
 
 class Countdown(Visual):
@@ -62,13 +111,28 @@ class Media(Visual):
     volume: float = 1.0
 
 
-Element = Annotated[Cross | Text | Face | Bar | Countdown | Media, Field(discriminator="kind")]
+class Synthesised(Visual):
+    """A sine tone or, with no `hz`, white noise."""
+
+    kind: Literal["tone", "noise"]
+    hz: float | None = None
+    volume: float = 1.0
+    ramp: float = 0.0
+    """Seconds of rise, and of fall."""
+
+
+Element = Annotated[Cross | Text | Face | Bar | Disc | Countdown | Media | Synthesised, Field(discriminator="kind")]
+
+
+def is_sound(shown: Element) -> bool:
+    return shown.kind in ("sound", "tone", "noise")
 
 
 class Timed(Model):
     """Ends after `Step.seconds`; jitter is already drawn."""
 
     kind: Literal["time"] = "time"
+    seconds_from: str | None = _unstored(None)
 
 
 class Frames(Model):
@@ -80,15 +144,24 @@ class Key(Model):
     kind: Literal["key"] = "key"
     keys: tuple[str, ...] = ("space",)
     limit: float | None = None
+    limit_from: str | None = _unstored(None)
 
 
 class Rating(Model):
-    """Draws the scale and ends with a value from 1 to 9."""
+    """Draws the scale and ends with a value on it."""
 
     kind: Literal["rating"] = "rating"
-    scale: Literal["valence", "arousal", "dominance", "liking"]
+    scale: str
     continuous: bool = False
     limit: float | None = None
+    limit_from: str | None = _unstored(None)
+    points: tuple[str, ...] = _unstored(())
+    """The words of an author's scale, one or none for each point. A drawn scale has nine points and no words."""
+    lowest: int = _unstored(1)
+
+    @property
+    def highest(self) -> int:
+        return self.lowest + (len(self.points) or 9) - 1
 
 
 class MediaEnd(Model):
@@ -107,6 +180,36 @@ class Experimenter(Model):
 Ending = Annotated[Timed | Frames | Key | Rating | MediaEnd | Experimenter, Field(discriminator="kind")]
 
 
+class Interval(Model):
+    low: float | None = None
+    high: float | None = None
+    closed: bool = False
+
+    def holds(self, number: float) -> bool:
+        if self.closed and number in (self.low, self.high):
+            return True
+        return (self.low is None or number > self.low) and (self.high is None or number < self.high)
+
+
+class Rule(Model):
+    """Is met by any of its words or intervals."""
+
+    name: str
+    words: tuple[str, ...] = ()
+    intervals: tuple[Interval, ...] = ()
+
+
+class Staircase(Model):
+    """Seconds: where it starts, how each kind of answer moves it, and its bounds."""
+
+    start: float
+    correct: float
+    wrong: float
+    missed: float
+    low: float
+    high: float
+
+
 class Step(Model):
     """One screen: a phase of a trial or, with no trial, instructions, a rest, a break or a baseline."""
 
@@ -123,6 +226,42 @@ class Step(Model):
     end: Ending = Timed()
     seconds: float
     """Exact for a timed step, an estimate for any other."""
+    listen: Key | None = _unstored(None)
+    """Keys that count from its onset to the end of its trial, and end nothing."""
+    correct: tuple[str, ...] | None = _unstored(None)
+    """The right keys. With none of them, the right answer is not to press."""
+    track: tuple[Rating, ...] = _unstored(())
+    """Scales that the pointer rates throughout: the first from left to right, the second from bottom to top."""
+    when: tuple[Rule, ...] = _unstored(())
+    beneath: tuple[Element, ...] = _unstored(())
+    """What its block shows. It runs on from step to step."""
+
+    @property
+    def asked_keys(self) -> Key | None:
+        return self.end if isinstance(self.end, Key) else self.listen
+
+    @property
+    def is_scored(self) -> bool:
+        return self.listen is not None or self.correct is not None
+
+    @property
+    def staircases(self) -> set[str]:
+        """Those that set one of its times."""
+        names = {self.listen.limit_from} if self.listen else set()
+        if isinstance(self.end, Timed):
+            names.add(self.end.seconds_from)
+        elif isinstance(self.end, Key | Rating):
+            names.add(self.end.limit_from)
+        for shown in self.show:
+            if shown.schedule:
+                names |= {shown.schedule.at_from, shown.schedule.seconds_from}
+        return {name for name in names if name}
+
+    @property
+    def reads(self) -> set[str]:
+        """The names of all values of the run that it depends on."""
+        in_text = {name for shown in self.show if isinstance(shown, Text) for name in shown.parts[1::2]}
+        return self.staircases | in_text | {rule.name for rule in self.when}
 
 
 class Trial(Model):
@@ -155,14 +294,63 @@ class Plan(Model):
     analysis: AnalysisHint
     rig: str | None = None
     """The bundled name or the path of the rig that simulated runs use."""
+    answer_codes: dict[str, int] = _unstored({})
+    """The trigger codes of `correct` and `wrong`, if any answer is scored."""
+    staircases: dict[str, Staircase] = _unstored({})
 
     @property
     def seconds(self) -> float:
-        return sum(step.seconds for step in self.steps)
+        """Without the steps that an answer must call for."""
+        return sum(step.seconds for step in self.steps if not step.when)
+
+    @property
+    def elements(self) -> list[Element]:
+        return [shown for step in self.steps for shown in (*step.beneath, *step.show)]
 
     @property
     def has_placeholders(self) -> bool:
-        return any(isinstance(shown, Media) and shown.path is None for step in self.steps for shown in step.show)
+        return any(isinstance(shown, Media) and shown.path is None for shown in self.elements)
+
+    @property
+    def tracked_scales(self) -> list[str]:
+        return list(dict.fromkeys(rating.scale for step in self.steps for rating in step.track))
+
+    @property
+    def followed_streams(self) -> list[str]:
+        gauges = [shown for shown in self.elements if isinstance(shown, Bar | Disc)]
+        return list(dict.fromkeys(shown.following.stream for shown in gauges if shown.following))
+
+    @property
+    def answer_phase(self) -> str:
+        """What the rows of answers have as their phase. It gives way to an author's phase of that name."""
+        taken = any(step.phase == ANSWER_PHASE for step in self.steps)
+        return f"{ANSWER_PHASE}_key" if taken else ANSWER_PHASE
+
+    @property
+    def trial_phases(self) -> tuple[str, ...]:
+        """All that an epoch can be locked to: the trials' phases, their items' markers, and their answers."""
+        steps = [step for step in self.steps if step.trial]
+        tags = [shown.schedule.tag for step in steps for shown in step.show if shown.schedule and shown.schedule.tag]
+        names = [step.phase for step in steps] + [tag.partition("/")[0] for tag in tags]
+        if self.answer_codes:
+            names.append(self.answer_phase)
+        return tuple(dict.fromkeys(names))
+
+    @cached_property
+    def trial_spans(self) -> dict[int, range]:
+        """The indices of each trial's steps."""
+        spans: dict[int, range] = {}
+        for step in self.steps:
+            if step.trial is not None:
+                first = spans[step.trial].start if step.trial in spans else step.index
+                spans[step.trial] = range(first, step.index + 1)
+        return spans
+
+    def opens_trial(self, step: Step) -> bool:
+        return step.trial is not None and step.index == self.trial_spans[step.trial][0]
+
+    def closes_trial(self, step: Step) -> bool:
+        return step.trial is not None and step.index == self.trial_spans[step.trial][-1]
 
     def attributes_of(self, trial: Trial) -> dict[str, Attribute]:
         return self.conditions[trial.condition] | trial.attributes

@@ -2,19 +2,25 @@
 
 from __future__ import annotations
 
-from typing import Annotated, Any, Literal
+import re
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, SkipValidation, field_validator
+from pydantic import Field, SkipValidation, field_validator, model_validator
 
 from mien.inputs.models import Document, Model
 from mien.inputs.paths import FilePath
+from mien.paradigms import plan
 from mien.paradigms.phases import Phase
 from mien.paradigms.selection import Group
-from mien.paradigms.values import Color, Label, Rest, Seconds
+from mien.paradigms.shown import Shown
+from mien.paradigms.times import Bounds, Rest, Seconds, SecondsOrZero, Shift
+from mien.paradigms.values import Code, Color, Label
 
 MAX_TRIALS = 20_000
 MAX_BLOCKS = 500
 MAX_STEPS = 100_000
+MAX_CHARACTERS = 100_000_000
+MAX_POINTS = 101
 
 Count = Annotated[int, Field(ge=0)]
 Positive = Annotated[int, Field(ge=1)]
@@ -37,9 +43,10 @@ class Block(Model):
     """Run the block this many times, each in a new order."""
     split: int = Field(1, ge=1, le=1000)
     """Deal its trials into this many shorter blocks, as balanced as their counts allow."""
-    order: Literal["shuffled", "fixed"] = "shuffled"
+    order: Literal["shuffled", "fixed", "listed"] = "shuffled"
+    """`fixed` lets the conditions take turns; `listed` shows the table's rows from top to bottom."""
     max_run: Positive | dict[str, Positive] | None = None
-    """The most trials of one condition in a row: one number for all, or a number by condition."""
+    """The most trials of one condition in a row: one number for all, or a number by condition or attribute."""
     practice: bool = False
     """Left out of analyses, and repeated until the experimenter accepts it."""
     accept: bool = True
@@ -50,6 +57,84 @@ class Block(Model):
     """After each block, unless a break or the end follows: `self_paced` or a time."""
     trial: SkipValidation[tuple[Phase, ...]] = ()
     """Phases for this block, in place of the paradigm's."""
+    show: SkipValidation[tuple[Shown, ...]] = ()
+    """Runs on beneath all of its trials."""
+    after: SkipValidation[tuple[Phase, ...]] = ()
+    """Phases that follow each block, and that may read its `accuracy` and `mean_time`."""
+
+    @model_validator(mode="after")
+    def _rows_decide(self) -> Self:
+        if self.order == "listed" and (self.each is not None or self.counts):
+            raise ValueError("a listed block shows each row once. Fix: remove each and counts; `times` repeats it.")
+        return self
+
+
+class Staircase(Model):
+    """A time that each answer moves, in the trials that use it."""
+
+    start: SecondsOrZero
+    correct: Shift
+    """Added after a correct answer."""
+    wrong: Shift
+    """Added after a wrong one."""
+    missed: Shift | None = None
+    """Added after a missed one; by default as after a wrong one."""
+    within: Bounds
+    """The shortest and the longest that it may become."""
+
+    @model_validator(mode="after")
+    def _starts_within(self) -> Self:
+        if not self.within[0] <= self.start <= self.within[1]:
+            raise ValueError("the staircase starts outside its bounds. Fix: change start or within.")
+        return self
+
+    def planned(self) -> plan.Staircase:
+        missed = self.wrong if self.missed is None else self.missed
+        low, high = self.within
+        return plan.Staircase(
+            start=self.start, correct=self.correct, wrong=self.wrong, missed=missed, low=low, high=high
+        )
+
+
+class Scale(Model):
+    """A rating scale of the author's own."""
+
+    points: Annotated[int, Field(ge=2, le=MAX_POINTS)] | tuple[str, ...]
+    """The words of its points from left to right, or how many points it has."""
+    ends: tuple[str, str] | None = None
+    """Words for the first and the last point alone."""
+    first: int | None = Field(None, ge=-1000, le=1000)
+    """The value of the first point; by default 1."""
+
+    @model_validator(mode="after")
+    def _has_points(self) -> Self:
+        if isinstance(self.points, tuple) and not 2 <= len(self.points) <= MAX_POINTS:
+            raise ValueError(f"a scale has 2 to {MAX_POINTS} points. Fix: write their words, as in [no, maybe, yes].")
+        if self.ends and self._numbers is None and isinstance(self.points, tuple):
+            raise ValueError("the points have their words already. Fix: remove ends, or write a number of points.")
+        return self
+
+    @property
+    def _numbers(self) -> range | None:
+        """Points that are written as numbers in a row, such as `[0, 1, 2, 3]`, are their own values."""
+        if isinstance(self.points, int) or not all(re.fullmatch(r"[-+]?\d{1,4}", point) for point in self.points):
+            return None
+        numbers = range(int(self.points[0]), int(self.points[0]) + len(self.points))
+        return numbers if list(numbers) == [int(point) for point in self.points] else None
+
+    @property
+    def lowest(self) -> int:
+        if self.first is not None:
+            return self.first
+        return self._numbers[0] if self._numbers else 1
+
+    @property
+    def words(self) -> tuple[str, ...]:
+        if isinstance(self.points, tuple) and not self._numbers:
+            return self.points
+        count = self.points if isinstance(self.points, int) else len(self.points)
+        left, right = self.ends or ("", "")
+        return (left, *[""] * (count - 2), right)
 
 
 class Instructions(Model):
@@ -130,6 +215,16 @@ class ParadigmFile(Document):
     """The bundled name or the path of the rig that simulated runs use."""
     conditions: SkipValidation[dict[str, Attributes | list[Attributes] | None] | list[str] | str] = ""
     """Attributes by condition (a list of them gives it several items), or the path of a CSV or XLSX table."""
+    condition_column: str | None = None
+    """The column of that table that names each row's condition, if it is not called `condition`."""
+    groups: SkipValidation[tuple[Attributes, ...]] = ()
+    """Sets of attributes, of which each participant gets one by their number."""
+    staircases: dict[Label, Staircase] = Field(default_factory=dict)
+    """Times that follow the answers, by name. A phase uses one as `$name`."""
+    scales: dict[Label, Scale] = Field(default_factory=dict)
+    """Rating scales of your own, by name."""
+    answer_codes: dict[Literal["correct", "wrong"], Code] = Field(default_factory=dict)
+    """The trigger codes of the two kinds of answer; by default they are assigned."""
     norms: SkipValidation[Norms | None] = None
     trial: SkipValidation[tuple[Phase, ...]]
     """The phases of every trial. `$name` stands for the condition's attribute of that name."""

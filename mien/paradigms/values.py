@@ -1,4 +1,4 @@
-"""The small values of the language, as people write them: sizes, colours, keys, action units and spans of time."""
+"""The small values of the language, as people write them: sizes, colours, keys, action units and sounds."""
 
 from __future__ import annotations
 
@@ -8,32 +8,33 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, ValidationInfo, WithJsonSchema
 
-from mien.inputs.durations import parse_duration
 from mien.inputs.names import NUMBER, parse_number, same_name, suggest
 from mien.inputs.paths import missing_file, resolve_path
 from mien.paradigms.plan import Length
 
 PLACEHOLDER = "placeholder"
 MAX_CODE = 255
-MAX_SECONDS = 24 * 3600
 
-ANY_KEY = "any"
+ANY_KEY, NO_KEY = "any", "none"
+MOUSE_BUTTONS = ("mouse_left", "mouse_right", "mouse_middle")
 KEY_NAMES = (
     *("space", "return", "left", "right", "up", "down", "tab", "backspace"),
     *("home", "end", "pageup", "pagedown", "insert", "delete"),
     *("lshift", "rshift", "lctrl", "rctrl", "lalt", "ralt"),
     *("comma", "period", "slash", "backslash", "minus", "equal", "semicolon", "apostrophe"),
     *(f"f{number}" for number in range(1, 13)),
+    *MOUSE_BUTTONS,
 )
-"""Beside these, a letter or a digit names its own key."""
+"""Beside these, a letter, a digit or a sign names the key that types it."""
 _KEY_SYNONYMS = {"enter": "return", "spacebar": "space"}
-_LENGTH = re.compile(rf"({NUMBER})\s*(deg|degrees?|°|%|screen|)")
+_MOST_PIXELS = 10_000
+_LENGTH = re.compile(rf"({NUMBER})\s*(deg|degrees?|°|%|screen|px|pix|pixels?|cm|mm|)")
 
 
 def _length(value: object) -> Length:
     match = _LENGTH.fullmatch(str(value).strip().lower())
     if not match:
-        raise ValueError(f'"{value}" is not a length. Fix: write 2 deg, or a share of the screen\'s height, as in 10%.')
+        raise ValueError(f'"{value}" is not a length. Fix: write 2 deg, 3 cm, 100 px, or 10% of the screen\'s height.')
     number, unit = parse_number(match[1], decimal_comma=True), match[2]
     if not unit and abs(number) > 1:
         raise ValueError(f"the length {value} has no unit. Fix: write {value} deg or {value}%.")
@@ -41,6 +42,10 @@ def _length(value: object) -> Length:
         if abs(number) >= 90:
             raise ValueError(f"{value} is beyond any flat screen. Fix: stay under 90 deg.")
         return Length(value=number, unit="deg")
+    if unit.startswith(("p", "cm", "mm")):
+        if abs(number) > (_MOST_PIXELS if unit.startswith("p") else _MOST_PIXELS / 10):
+            raise ValueError(f"{value} is beyond any screen. Fix: check the number and its unit.")
+        return Length(value=number / 10 if unit == "mm" else number, unit="px" if unit.startswith("p") else "cm")
     return Length(value=number / 100 if unit == "%" else number)
 
 
@@ -67,10 +72,10 @@ def _not_numbers(value: object) -> object:
     return value
 
 
-def _key(text: str) -> str:
+def parse_key(text: str) -> str:
     if same_name(text, ("escape", "esc")):
         raise ValueError("Escape ends the run, so it cannot be an answer. Fix: choose another key.")
-    if len(text) == 1 and text.isalnum():
+    if len(text) == 1 and text.isprintable() and text != " ":
         return text.lower()
     if not (name := same_name(text, [*KEY_NAMES, ANY_KEY, *_KEY_SYNONYMS])):
         raise ValueError(f'there is no key called "{text}". Fix: {suggest(text, KEY_NAMES)}')
@@ -79,7 +84,14 @@ def _key(text: str) -> str:
 
 def _words(value: object) -> object:
     """A table's cell holds a list as `f j` or `f, j`."""
-    return re.findall(r"[^\s,;\[\]]+", value) if isinstance(value, str) else value
+    if not isinstance(value, str):
+        return value
+    return [value] if len(value) == 1 else re.findall(r"[^\s,;\[\]]+", value)
+
+
+def _words_or_none(value: object) -> object:
+    words = _words(value)
+    return [] if isinstance(words, list) and [str(word).lower() for word in words] == [NO_KEY] else words
 
 
 def parse_action_units(value: object) -> tuple[int, ...]:
@@ -91,37 +103,27 @@ def parse_action_units(value: object) -> tuple[int, ...]:
     return tuple(int(part) for part in parts)
 
 
-def parse_seconds(value: object) -> float:
-    seconds = parse_duration(str(value))
-    if not 0.001 <= seconds <= MAX_SECONDS:
-        raise ValueError(f"{value} is not between 1 ms and 24 h. Fix: check the number and its unit.")
-    return seconds
+def _hertz(value: object) -> float:
+    match = re.fullmatch(rf"(?i)({NUMBER})\s*(k?)(hz)?", str(value).strip())
+    hertz = parse_number(match[1]) if match else 0
+    if not match or hertz <= 0:
+        raise ValueError(f'"{value}" is not a frequency. Fix: write, for instance, 12 Hz.')
+    return 1000 * hertz if match[2] else hertz
 
 
-def _ends(text: str) -> list[str]:
-    """`1 s to 2 s`, or as papers write it, with a dash and one unit for both ends: `500-700 ms`."""
-    ends = re.split(r"\s+to\s+|(?<=[\dsnh])\s*[-–]\s*", text)
-    if len(ends) == 2 and re.fullmatch(NUMBER, ends[0]) and (unit := re.search(r"[A-Za-z]+$", ends[1])):
-        ends[0] += f" {unit[0]}"
-    return ends
+def _from_decibels(value: object) -> object:
+    if not (match := re.fullmatch(rf"(?i)({NUMBER})\s*dB", str(value).strip())):
+        return value
+    if (decibels := parse_number(match[1])) > 0:
+        cause = f"mien cannot know how loud {value} is on your loudspeakers."
+        raise ValueError(f"{cause} Fix: set the loudest sound with a meter, and count down from it, as in -10 dB.")
+    return round(10 ** (decibels / 20), 9)
 
 
-def _span(value: object) -> tuple[float, float]:
-    ends = value if isinstance(value, list) else _ends(str(value))
-    if len(ends) not in (1, 2):
-        raise ValueError("a jittered time has two ends. Fix: write, for instance, 1 s to 1.5 s.")
-    shortest, longest = parse_seconds(ends[0]), parse_seconds(ends[-1])
-    if shortest > longest:
-        raise ValueError(f"the shorter time comes first. Fix: write {ends[1]} to {ends[0]}.")
-    return shortest, longest
-
-
-def _rest(value: object) -> float | str:
-    if same_name(str(value), ["self_paced"]):
-        return "self_paced"
-    if not re.search(r"\d", str(value)):
-        raise ValueError(f'"{value}" is not a rest. Fix: write self_paced, or a time such as 30 s.')
-    return parse_seconds(value)
+def _noise(value: object) -> bool:
+    if not same_name(str(value), ("true", "yes", "white")):
+        raise ValueError(f'noise cannot be "{value}". Fix: write {{noise: white}}, with its length under `for`.')
+    return True
 
 
 def _media(text: str, info: ValidationInfo) -> str:
@@ -145,32 +147,37 @@ def _code(code: int) -> int:
     return code
 
 
-def _written_as(*types: str, examples: list[Any]) -> WithJsonSchema:
+def written_as(*types: str, examples: list[Any]) -> WithJsonSchema:
     return WithJsonSchema({"type": list(types), "examples": examples})
 
 
-Position = Annotated[Length, PlainValidator(_length), _written_as("string", "number", examples=["2 deg", "10%"])]
+Position = Annotated[Length, PlainValidator(_length), written_as("string", "number", examples=["2 deg", "10%"])]
 Size = Annotated[Position, AfterValidator(_positive)]
 Color = Annotated[
-    str, BeforeValidator(_not_numbers), AfterValidator(_color), _written_as("string", examples=["gray", "#202020"])
+    str, BeforeValidator(_not_numbers), AfterValidator(_color), written_as("string", examples=["gray", "#202020"])
 ]
-KeyName = Annotated[str, AfterValidator(_key), _written_as("string", "integer", examples=list(KEY_NAMES[:6]))]
+KeyName = Annotated[str, AfterValidator(parse_key), written_as("string", "integer", examples=list(KEY_NAMES[:6]))]
 KeyNames = Annotated[
     tuple[KeyName, ...],
     Field(min_length=1),
     BeforeValidator(_words),
-    _written_as("array", "string", "integer", examples=[["space"], ["left", "right"]]),
+    written_as("array", "string", "integer", examples=[["space"], ["left", "right"]]),
 ]
 ActionUnits = Annotated[
     tuple[int, ...],
     PlainValidator(parse_action_units),
-    _written_as("array", "string", "integer", examples=[[6, 12], "AU6+12"]),
+    written_as("array", "string", "integer", examples=[[6, 12], "AU6+12"]),
 ]
-Seconds = Annotated[float, PlainValidator(parse_seconds), _written_as("string", examples=["2 s", "500 ms"])]
-Span = Annotated[
-    tuple[float, float], PlainValidator(_span), _written_as("string", "array", examples=["2 s", "1 s to 1.5 s"])
+RightKeys = Annotated[
+    tuple[KeyName, ...],
+    BeforeValidator(_words_or_none),
+    written_as("array", "string", "integer", examples=["left", "none"]),
 ]
-Rest = Annotated[float | str, PlainValidator(_rest), _written_as("string", examples=["self_paced", "30 s"])]
+Hertz = Annotated[float, PlainValidator(_hertz), written_as("string", "number", examples=["1000 Hz"])]
+Volume = Annotated[
+    float, Field(ge=0, le=1), BeforeValidator(_from_decibels), written_as("number", "string", examples=[0.5, "-10 dB"])
+]
+Noise = Annotated[bool, PlainValidator(_noise), written_as("string", "boolean", examples=["white"])]
 MediaFile = Annotated[str, AfterValidator(_media)]
 """The absolute path of a file that exists, or the word `placeholder`."""
 Label = Annotated[str, AfterValidator(_label)]

@@ -11,7 +11,8 @@ from mien.inputs.documents import bundled_names
 from mien.inputs.editor_schema import SIGNATURE, editor_schema
 from mien.inputs.errors import InputError, explain
 from mien.inputs.names import same_name, suggest
-from mien.paradigms.phases import Phase, Shown
+from mien.paradigms.phases import Phase
+from mien.paradigms.shown import Shown
 
 
 def create(kind_name: str, path: Path, bundled: str | None = None) -> tuple[Path, Path]:
