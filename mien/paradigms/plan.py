@@ -346,6 +346,13 @@ class Plan(Model):
                 spans[step.trial] = range(first, step.index + 1)
         return spans
 
+    @cached_property
+    def marker_codes(self) -> dict[str, int]:
+        """The trigger codes of the markers that items and answers send."""
+        schedules = [shown.schedule for shown in self.elements if shown.schedule]
+        of_items = {schedule.tag: schedule.code for schedule in schedules if schedule.tag and schedule.code}
+        return of_items | {f"{ANSWER_PHASE}/{score}": code for score, code in self.answer_codes.items()}
+
     def opens_trial(self, step: Step) -> bool:
         return step.trial is not None and step.index == self.trial_spans[step.trial][0]
 

@@ -8,6 +8,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from statistics import fmean
 from typing import Any
 
 from mien.paradigms.log import Attempt, Entry, step_entry
@@ -16,6 +17,8 @@ from mien.paradigms.rules import meets
 from mien.paradigms.values import ANY_KEY
 
 Value = str | float | None
+
+TRACK_HZ = 50
 
 
 def score_of(step: Step, response: str | None) -> str | None:
@@ -39,6 +42,13 @@ def answer_entry(plan: Plan, step: Step, onset: float, time: float, response: st
     if score and response is not None:
         values |= {"marker": f"answer/{score}", "code": plan.answer_codes[score]}
     return step_entry("answer", time, plan, step, score=score, **values)
+
+
+def tracked_entries(plan: Plan, step: Step, time: float, samples: list[dict[str, float]], moved: bool) -> list[Entry]:
+    """For each scale of a continuous rating, its mean over the step."""
+    means = {scale: round(fmean(sample[scale] for sample in samples), 3) for scale in (samples[0] if samples else ())}
+    detail = {"tracked": True, "moved": moved}
+    return [step_entry("answer", time, plan, step, scale=name, rating=mean, detail=detail) for name, mean in means.items()]
 
 
 def main_answer(entries: Sequence[Entry]) -> Entry | None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import statistics
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -11,6 +12,7 @@ from mien.paradigms.log import Entry
 
 _USUAL_HZ = 60
 _LATE_S = 0.05
+UNEVEN_FLICKER = "the flicker was uneven"
 
 
 @dataclass(frozen=True)
@@ -25,6 +27,8 @@ class Timing:
     late_steps: int
     refresh_hz: float | None
     vsync: bool | None
+    mishaps: tuple[str, ...] = ()
+    """A sentence for each way in which the participant did not get what the paradigm says."""
 
     def describe(self) -> dict[str, str]:
         described = {"Onsets": str(self.onsets)}
@@ -47,7 +51,7 @@ class Timing:
 
     @property
     def warnings(self) -> list[str]:
-        warnings = []
+        warnings = list(self.mishaps)
         if self.vsync is False:
             warnings.append(
                 "The display had no vertical sync, so a cue may have appeared up to a frame after its marker."
@@ -80,7 +84,16 @@ def summarise_timing(entries: Iterable[Entry]) -> Timing | None:
         late_steps=len({entry.step for entry in late}),
         refresh_hz=displays[-1].get("refresh_hz") if displays else None,
         vsync=all(synced) if synced else None,
+        mishaps=_mishaps(entries),
     )
+
+
+def _mishaps(entries: list[Entry]) -> tuple[str, ...]:
+    texts = [entry.text for entry in entries if entry.detail and "silent_stream" in entry.detail]
+    sentences = [f"{text} That happened in {count} phase{'s' if count > 1 else ''}." for text, count in Counter(texts).items()]
+    if uneven := sum(entry.text == UNEVEN_FLICKER for entry in entries):
+        sentences.append(f"The flicker missed frames in {uneven} of its phases. Close other programs during a run.")
+    return tuple(sentences)
 
 
 def _milliseconds(seconds: float | None) -> str:

@@ -23,6 +23,13 @@ def what_is_left(session: Path, task: Task) -> tuple[list[Step], set[int]]:
     return steps, {attempt.trial for attempt in found if attempt.valid}
 
 
+def earlier_log(session: Path, task: Task) -> list[Entry]:
+    """What scores and staircases go on from."""
+    if not task.plan.answer_codes:
+        return []
+    return [entry for path in run_files(session, task.name).values() for entry in read_log(path)]
+
+
 def read_log(path: Path) -> list[Entry]:
     with suppress(XdfError):  # a power cut can leave a file with nothing in it
         streams = read_file(path, lambda stream: stream.name == LOG_STREAM).streams

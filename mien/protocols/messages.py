@@ -13,6 +13,8 @@ if TYPE_CHECKING:
 
     from mien.acquisition.recorder.messages import Summary
     from mien.inputs.errors import MienError
+    from mien.paradigms.pulses import PulseTally
+    from mien.paradigms.scores import Tally
     from mien.paradigms.timing import Timing
     from mien.protocols.schema import VisitStep
     from mien.rigs.schema import Rig
@@ -53,6 +55,9 @@ class StepBegan:
 
     index: int
     step: VisitStep
+    can_go_back: bool = False
+    answers: Mapping[str, str] = field(default_factory=dict)
+    """As typed before, when the step is shown again after `Back`."""
 
 
 @dataclass(frozen=True)
@@ -127,6 +132,8 @@ class Progress:
     can_resume: bool
     spoiled: tuple[int, ...]
     """Trials that a dropout touched, which `Resume` can repeat."""
+    answers: Tally | None = None
+    """Of the valid trials so far, or of the practice during it. None if the paradigm scores nothing."""
 
 
 @dataclass(frozen=True)
@@ -143,6 +150,8 @@ class RunReport:
     film: tuple[int, int] | None
     """Frames filmed and frames dropped."""
     error: MienError | None = None
+    pulses: PulseTally | None = None
+    rig_problems: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -170,6 +179,13 @@ class Done:
     """As typed, by question id."""
     override: str = ""
     """The reason for going on although a required check has failed."""
+
+
+@dataclass(frozen=True)
+class Back:
+    """Leave this step for the form before it, to correct an answer."""
+
+    step: int
 
 
 @dataclass(frozen=True)
@@ -215,7 +231,7 @@ class ReturnKeyboard:
 class Abort: ...
 
 
-Command = Done | TryTrigger | Pause | Resume | Continue | RepeatPractice | MarkBad | Note | ReturnKeyboard | Abort
+Command = Done | Back | TryTrigger | Pause | Resume | Continue | RepeatPractice | MarkBad | Note | ReturnKeyboard | Abort
 
 
 class Frontend(Protocol):

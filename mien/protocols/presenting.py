@@ -3,28 +3,31 @@
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import nullcontext, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING, Literal
 
 from pylsl import local_clock
 
 from mien.acquisition.markers import MarkerOutlet
-from mien.acquisition.simulation.participant import simulated_answer
+from mien.acquisition.simulation.answering import simulated_answer, simulated_pointer
 from mien.acquisition.triggers.pulses import open_trigger
 from mien.acquisition.worker import Link
 from mien.paradigms.log import Entry
 from mien.paradigms.plan import Experimenter, Plan, Step
+from mien.paradigms.scores import Scoreboard
 from mien.protocols.messages import ReturnKeyboard
 from mien.protocols.sequence import practice_before, steps_of
+from mien.protocols.task_streams import Followed, RatingOutlet
 from mien.rigs.schema import Rig
 
 if TYPE_CHECKING:
     from mien.stimuli.presenter import Presenter
 
 _LEAD_IN_S = 1.0
+_TRIGGER_SLACK_S = 0.002
 
 Order = Literal["load", "play", "pause", "interrupt", "stop"]
 """The window stays shut during `load`. `pause` lets the trial end; `interrupt` lets only its current step end."""
@@ -56,8 +59,9 @@ class TrialCut:
 
 
 class _Player:
-    def __init__(self, link: Link, plan: Plan, steps: list[Step]) -> None:
+    def __init__(self, link: Link, plan: Plan, steps: list[Step], scores: Scoreboard) -> None:
         self._link = link
+        self._scores = scores
         self._plan = plan
         self._queue = deque(steps)
         self._again: list[int] = []
@@ -72,6 +76,8 @@ class _Player:
                 self._again += message.trials
             elif isinstance(message, ExperimenterAnswer):
                 self._verdict = message
+            elif isinstance(message, Entry):  # an attempt that has become invalid
+                self._scores.hear(message)
             elif isinstance(message, ReturnKeyboard):
                 self._take_keyboard()
             else:
@@ -118,43 +124,60 @@ class _Player:
             self._showing = step
             if presenter.show(step, upcoming) == "repeat" and isinstance(step.end, Experimenter):
                 self._queue.extendleft(reversed(practice_before(self._plan, step)))
-        if trial:
-            self._link.post(TrialEnded(trial, local_clock()))
 
 
 def _simulated_answer(plan: Plan, person: int, step: Step) -> Entry | None:
     return None if isinstance(step.end, Experimenter) else simulated_answer(plan, step, person)
 
 
-def present(link: Link, plan: Plan, rig: Rig, steps: list[int], marker_source: str, person: int | None) -> None:
-    """`person` is the seed of a simulated participant, who then answers in place of the keyboard."""
+def present(
+    link: Link,
+    plan: Plan,
+    rig: Rig,
+    steps: list[int],
+    marker_source: str,
+    person: int | None,
+    earlier: Sequence[Entry] = (),
+) -> None:
+    """`person` is the seed of a simulated participant, who then answers. `earlier` is the log of the runs before."""
     with open_trigger(rig.trigger, log=link.post) if rig.trigger else nullcontext() as port:
         markers = MarkerOutlet(marker_source)
+        ratings = RatingOutlet(plan, marker_source) if plan.tracked_scales else None
         link.post("connected")
         # Slow, so it overlaps with the recorder's start. PsychoPy belongs in this process alone.
-        from mien.stimuli.presenter import Stopped, open_presenter
+        from mien.stimuli.presenter import Hooks, Stopped, open_presenter
+
+        def send_trigger(code: int) -> None:
+            if port:
+                port.fire(code)
 
         def on_flip(step: Step, time: float) -> None:
-            if port:
-                port.fire(step.code)
+            send_trigger(step.code)
             markers.push(step.tag, time)
 
-        player = _Player(link, plan, [plan.steps[index] for index in steps])
+        scores = Scoreboard(plan, earlier)
+        player = _Player(link, plan, [plan.steps[index] for index in steps], scores)
+        hooks = Hooks(
+            clock=local_clock,
+            on_flip=on_flip,
+            log=link.post,
+            should_stop=lambda: player.order() == "stop",
+            send_marker=markers.push,
+            send_trigger=send_trigger,
+            trigger_s=2 * rig.trigger.pulse + _TRIGGER_SLACK_S if rig.trigger else 0.0,
+            followed=Followed(plan.followed_streams).latest,
+            on_trial_end=lambda trial: link.post(TrialEnded(trial, local_clock())),
+            experimenter=player.verdict,
+        )
+        if ratings:
+            hooks = replace(hooks, send_ratings=ratings.push)
+        if person is not None:
+            pointer = partial(simulated_pointer, plan, seed=person)
+            hooks = replace(hooks, answer=partial(_simulated_answer, plan, person), pointer=pointer)
         while (order := player.order(0.1)) == "load":
             pass
         if order != "stop":
-            window = open_presenter(
-                plan,
-                rig.screen,
-                rig.audio,
-                clock=local_clock,
-                on_flip=on_flip,
-                log=link.post,
-                should_stop=lambda: player.order() == "stop",
-                answer=None if person is None else partial(_simulated_answer, plan, person),
-                experimenter=player.verdict,
-            )
-            with suppress(Stopped), window as presenter:
+            with suppress(Stopped), open_presenter(plan, rig.screen, rig.audio, hooks, scores) as presenter:
                 player.play(presenter)
     link.post("stopped")
     while not link.closed:  # the marker outlet must outlast the recording

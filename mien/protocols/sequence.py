@@ -30,7 +30,7 @@ def steps_of(plan: Plan, trials: Collection[int]) -> list[Step]:
 
 
 def practice_before(plan: Plan, gate: Step) -> list[Step]:
-    """The practice trials that `gate` asks about, and the gate again."""
+    """The practice trials that `gate` asks about, the phases that follow their block, and the gate again."""
     trials = set()
     for step in reversed(plan.steps[: gate.index]):
         trial = plan.trial_of(step)
@@ -38,4 +38,6 @@ def practice_before(plan: Plan, gate: Step) -> list[Step]:
             break
         if trial:
             trials.add(trial.number)
-    return [*steps_of(plan, trials), gate]
+    shown = steps_of(plan, trials)
+    after = plan.steps[shown[-1].index + 1 : gate.index] if shown else ()
+    return [*shown, *after, gate]

@@ -8,6 +8,7 @@ from collections.abc import Callable, Collection, Iterable, Sequence
 from mien.acquisition.recorder.messages import Alarm, Status
 from mien.paradigms.log import CAMERA_STREAM, Entry
 from mien.paradigms.plan import Experimenter, Key, Plan, Rating, Step, Timed
+from mien.paradigms.scores import Scoreboard
 from mien.protocols import messages as says
 from mien.protocols.ledger import Ledger
 from mien.protocols.presenting import Again, ExperimenterAnswer, Order, TrialCut, TrialEnded
@@ -27,15 +28,18 @@ class Supervisor:
         signals: Collection[str],
         *,
         log: Callable[[Entry], None],
-        order: Callable[[Order | Again | ExperimenterAnswer | says.ReturnKeyboard], None],
+        order: Callable[[Order | Again | ExperimenterAnswer | says.ReturnKeyboard | Entry], None],
+        earlier: Iterable[Entry] = (),
     ) -> None:
-        self.ledger = Ledger(valid, log)
+        self.ledger = Ledger(valid, self._log_verdict)
+        self._scores = Scoreboard(plan, earlier)
         self._plan, self._signals, self._log, self._send = plan, signals, log, order
-        self._first_steps = {step.trial: step.index for step in reversed(plan.steps)}
+        self._asking = {step.trial for step in plan.steps if step.listen}
+        self._silent_stream: tuple[int | None, str] | None = None
         self._trial_seconds: dict[int | None, float] = defaultdict(float)
         for step in plan.steps:
             self._trial_seconds[step.trial] += step.seconds
-        self._unshown = {step.index: step.seconds for step in steps}
+        self._unshown = {step.index: step.seconds for step in steps if not step.when}
         self._status = Status(True, 0, (), ())
         self._settled_alarms: set[int] = set()
         self._spoiled: set[int] = set()
@@ -60,10 +64,13 @@ class Supervisor:
         """Take a message from the presenter."""
         if isinstance(report, Entry):
             self._log(report)
+            self._scores.hear(report)
             if report.event == "onset" and report.step is not None:
                 self._shown(self._plan.steps[report.step], report.time)
             elif report.event == "answer" and self._showing and report.step == self._showing.index:
-                self._showing = None
+                self._showing = None if isinstance(self._showing.end, Key | Rating | Experimenter) else self._showing
+            elif report.detail and "silent_stream" in report.detail:
+                self._silent_stream = report.detail.get("during_trial"), report.text or ""
         elif isinstance(report, TrialEnded):
             self.ledger.ended(report.trial, report.time)
         elif isinstance(report, TrialCut) and self.ledger.is_open(report.trial):
@@ -111,17 +118,20 @@ class Supervisor:
         counted = {each.number for each in self._plan.trials if not each.practice}
         repeats = sum(self._trial_seconds[number] for number in self._again | self._spoiled)
         alarms = [alarm.message for alarm in self._status.active]
-        if step and isinstance(step.end, Timed) and now > self._shown_at + step.seconds + _OVERRUN_S:
+        if step and isinstance(step.end, Timed) and not step.staircases and now > self._shown_at + step.seconds + _OVERRUN_S:
             alarms.append("The participant's screen has frozen. Abort the run, then resume the session.")
+        if self._silent_stream and (self._silent_stream[0] or 0) >= (self._trial or 0) - 1:
+            alarms.append(f"{self._silent_stream[1]} Start the program that sends it.")
+        practice = bool(trial and trial.practice)
         return says.Progress(
             state="closing" if closing else self._state(),
             repeatable=bool(gate and gate.repeatable),
-            needs_keyboard=bool(step and isinstance(step.end, Key | Rating)),
+            needs_keyboard=bool(step and self._needs_keyboard(step)),
             block=step.block if step else None,
             phase=step.phase if step else None,
             condition=trial.condition if trial and step and step.trial else None,
             trial=self._trial,
-            practice=bool(trial and trial.practice),
+            practice=practice,
             trials_done=len(self.ledger.valid & counted),
             trials=len(counted),
             seconds_left=sum(self._unshown.values()) + repeats + self._left_of_step(now),
@@ -130,13 +140,25 @@ class Supervisor:
             past_alarms=tuple(alarm.message for alarm in self._status.alarms if alarm.cleared is not None),
             can_resume=self._can_resume(),
             spoiled=tuple(sorted(self._spoiled)),
+            answers=self._scores.tally(practice) if self._plan.answer_codes else None,
         )
+
+    def _needs_keyboard(self, step: Step) -> bool:
+        listens = step.listen is not None or (step.trial is not None and step.trial in self._asking)
+        return listens or isinstance(step.end, Key | Rating)
+
+    def _log_verdict(self, entry: Entry) -> None:
+        """The presenter keeps scores of its own, and must take back those of an invalid attempt."""
+        self._log(entry)
+        self._scores.hear(entry)
+        if entry.event == "invalid" and self._plan.answer_codes:
+            self._send(entry)
 
     def _shown(self, step: Step, time: float) -> None:
         self._showing, self._shown_at = step, time
         self._held = self._idle = False
         self._unshown.pop(step.index, None)
-        if step.trial and step.index == self._first_steps[step.trial]:
+        if step.trial and self._plan.opens_trial(step):
             self._trial = step.trial
             self._again.discard(step.trial)
             self.ledger.began(step.trial, time)

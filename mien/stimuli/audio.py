@@ -3,13 +3,15 @@
 PsychoPy's own sound finds its devices through Psychtoolbox, which sees none behind PulseAudio or PipeWire.
 """
 
+import math
 import statistics
+import sys
 import time
 from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -17,9 +19,13 @@ from mien.inputs.errors import MienError, explain
 from mien.rigs.schema import Audio
 from mien.stimuli.decoding import Samples
 
+if TYPE_CHECKING:  # `mien doctor` checks the output without loading Qt
+    from mien.stimuli.scenes import Sound
+
 _BUFFER_S, _BLOCK_S = 0.06, 0.01
 _FADE_S = 0.005  # a sound that is cut off would click
 _SETTLING_BLOCKS, _SETTLING_LIMIT_S = 30, 10.0
+_SOUND_SLACK_S = 0.02
 _WASAPI = "Windows WASAPI"
 
 
@@ -42,6 +48,13 @@ class Voice:
     started: float | None = None
     """When the driver says that its first sample leaves the device."""
     gaps: int = 0
+    loops: bool = False
+    at: float = 0.0
+    """Seconds from its step's flip."""
+
+    def cancel_unless_begun(self) -> None:
+        if self.started is None:
+            self.end = 0
 
     def mix_into(self, block: Samples, leaves: float, rate: int) -> None:
         offset = 0
@@ -50,8 +63,9 @@ class Voice:
             if offset >= len(block):
                 return
             self.started = leaves + offset / rate
-        part = self.samples[self.position : min(self.end, self.position + len(block) - offset)]
-        if self.end < len(self.samples):
+        frames = np.arange(self.position, min(self.end, self.position + len(block) - offset))
+        part = self.samples[frames % len(self.samples)]
+        if self.loops or self.end < len(self.samples):
             left = self.end - self.position - np.arange(len(part), dtype=np.float32)
             part = part * np.minimum(1, left / (_FADE_S * rate))[:, None]
         block[offset : offset + len(part)] += part if part.shape[1] <= block.shape[1] else part.mean(1, keepdims=True)
@@ -72,10 +86,17 @@ class Speaker:
     def latency(self) -> float:
         return max(tuple(self._delays), default=_BUFFER_S) + 2 * _BLOCK_S
 
-    def play(self, samples: Samples, due: float, seconds: float | None = None) -> Voice:
+    def schedule(self, sound: "Sound", flip: float, length: float) -> Voice:
+        """A sound of a step that will appear at `flip`, and last `length` seconds."""
+        at, seconds = sound.schedule.at, sound.schedule.seconds
+        voice = self.play(sound.samples, flip + at, min(length - at, seconds or math.inf), loops=sound.loops)
+        voice.at = at
+        return voice
+
+    def play(self, samples: Samples, due: float, seconds: float = math.inf, *, loops: bool = False) -> Voice:
         self.require_alive()
-        end = len(samples) if seconds is None else min(len(samples), round(seconds * self.rate))
-        voice = Voice(samples, due, end)
+        end = sys.maxsize if loops else len(samples)
+        voice = Voice(samples, due, round(seconds * self.rate) if seconds * self.rate < end else end, loops=loops)
         self._voices = (*(other for other in self._voices if other.position < other.end), voice)
         return voice
 
@@ -115,6 +136,20 @@ class Speaker:
                 voice.gaps += bool(status.output_underflow and voice.position)
                 voice.mix_into(block, leaves, self.rate)
         np.clip(block, -1, 1, out=block)
+
+
+def sound_fault(voice: Voice, onset: float, end: float) -> str | None:
+    """What went wrong with a sound of the step that was shown from `onset` to `end`."""
+    if voice.started is None:
+        was_called_off = voice.at and (voice.end <= 0 or onset + voice.at > end)
+        return None if was_called_off else "the sound was never played"
+    if voice.gaps:
+        return f"the sound broke up {voice.gaps} times"
+    apart = voice.started - onset - voice.at
+    if abs(apart) > _SOUND_SLACK_S:
+        mark = "its time" if voice.at else "its flip"
+        return f"the sound began {1000 * abs(apart):.0f} ms {'after' if apart > 0 else 'before'} {mark}"
+    return None
 
 
 @contextmanager

@@ -13,6 +13,8 @@ class Press:
     key: str
     repeat: bool = False
     """The key is being held down."""
+    source: str = "window"
+    """What gave it its time."""
 
 
 @dataclass(frozen=True)

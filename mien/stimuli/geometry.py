@@ -1,9 +1,9 @@
-"""From degrees of visual angle and fractions of the screen to pixels."""
+"""From degrees of visual angle, centimetres and fractions of the screen to pixels."""
 
 import math
 from dataclasses import dataclass
 
-from mien.paradigms.plan import Length, Step, Visual
+from mien.paradigms.plan import Length, Plan, Visual
 from mien.rigs.schema import Screen
 
 ASSUMED_WIDTH_CM, ASSUMED_DISTANCE_CM = 53.0, 60.0
@@ -16,17 +16,20 @@ class Geometry:
     height: int
     distance: float
     """From the eyes to the screen, in pixels like the others."""
+    per_cm: float = 1.0
+    per_pixel: float = 1.0
+    """Less than 1 where the window is a small picture of the monitor."""
 
     def extent(self, length: Length | None, default: float) -> float:
         """The size of something seen straight ahead; `default` is a fraction of the screen's height."""
         if length and length.unit == "deg":
             return 2 * self.distance * math.tan(math.radians(length.value) / 2)
-        return (length.value if length else default) * self.height
+        return self.offset(length or Length(value=default))
 
     def offset(self, length: Length) -> float:
         if length.unit == "deg":
             return self.distance * math.tan(math.radians(length.value))
-        return length.value * self.height
+        return length.value * {"screen": self.height, "cm": self.per_cm, "px": self.per_pixel}[length.unit]
 
     def centre(self, shown: Visual) -> tuple[float, float]:
         return self.offset(shown.x), self.offset(shown.y)
@@ -40,12 +43,18 @@ class Geometry:
 def geometry_of(screen: Screen, size: tuple[int, int], monitor_width: int) -> Geometry:
     """`size` is the window's, and `monitor_width` the pixels across `screen.width_cm`."""
     per_cm = monitor_width / (screen.width_cm or ASSUMED_WIDTH_CM)
-    return Geometry(*size, per_cm * (screen.distance_cm or ASSUMED_DISTANCE_CM))
+    return Geometry(*size, per_cm * (screen.distance_cm or ASSUMED_DISTANCE_CM), per_cm)
 
 
 def is_measured(screen: Screen) -> bool:
     return screen.width_cm is not None and screen.distance_cm is not None
 
 
-def uses_degrees(step: Step) -> bool:
-    return any(isinstance(value, Length) and value.unit == "deg" for shown in step.show for _, value in shown)
+def lacks_measures(plan: Plan, screen: Screen) -> bool:
+    """Whether the Plan has lengths that this screen's rig says too little to draw."""
+    units = units_in(plan) if not is_measured(screen) else set()
+    return "deg" in units or ("cm" in units and screen.width_cm is None)
+
+
+def units_in(plan: Plan) -> set[str]:
+    return {value.unit for shown in plan.elements for value in vars(shown).values() if isinstance(value, Length)}

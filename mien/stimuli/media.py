@@ -3,15 +3,15 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from PIL import ImageColor
-
 from mien.inputs.errors import InputError, explain
-from mien.paradigms.plan import Face, Key, Media, Plan, Step, Text
+from mien.paradigms.colors import rgb
+from mien.paradigms.flicker import flickers_in, frames_in_cycle, nearest_flickers
+from mien.paradigms.plan import Face, Media, Plan, Rating, Step, Synthesised, Text
 from mien.paradigms.values import KEY_NAMES
 from mien.rigs.schema import Screen
 from mien.stimuli.action_units import MOVES
 from mien.stimuli.decoding import film_seconds, open_media, read_picture, read_sound, unusable
-from mien.stimuli.geometry import is_measured, uses_degrees
+from mien.stimuli.geometry import lacks_measures
 from mien.stimuli.keys import can_be_pressed
 from mien.stimuli.subprocesses import call_in_subprocess
 
@@ -42,7 +42,17 @@ def require_measured(plan: Plan, screen: Screen) -> None:
         raise InputError(problem)
 
 
+def require_flicker(plan: Plan, refresh_hz: float) -> None:
+    for hertz in flickers_in(plan):
+        if frames_in_cycle(hertz, refresh_hz) is None:
+            cause = f"A display of {refresh_hz:.1f} Hz cannot flicker at {hertz:g} Hz, which is no whole number of frames."
+            fix = f"Write {nearest_flickers(hertz, refresh_hz)}, or change the monitor's refresh rate."
+            raise InputError(explain(cause, file=plan.name, fix=fix))
+
+
 def has_sound(plan: Plan) -> bool:
+    if any(isinstance(shown, Synthesised) and shown.volume for shown in plan.elements):
+        return True
     audible = {(shown.kind, shown.path) for shown in _media(plan) if shown.kind != "picture" and shown.volume}
     return any(kind == "sound" or (path and _has_sound_track(path)) for kind, path in audible)
 
@@ -54,7 +64,7 @@ def media_seconds(path: str, kind: str) -> float:
 
 
 def _media(plan: Plan) -> list[Media]:
-    return [shown for step in plan.steps for shown in step.show if isinstance(shown, Media)]
+    return [shown for shown in plan.elements if isinstance(shown, Media)]
 
 
 def _has_sound_track(path: str) -> bool:
@@ -86,27 +96,29 @@ def _is_cut_wave(path: str) -> bool:
 
 def _step_faults(step: Step) -> Iterator[tuple[str, str]]:
     """Causes, each with its fix."""
-    for unit in (unit for shown in step.show if isinstance(shown, Face) for unit in shown.action_units):
+    for unit in (unit for shown in (*step.show, *step.beneath) if isinstance(shown, Face) for unit in shown.action_units):
         if unit not in MOVES:
             yield f"Action unit {unit} cannot be drawn.", f"Use {', '.join(map(str, MOVES))}, or show a picture."
-    for key in step.end.keys if isinstance(step.end, Key) else ():
+    for key in step.asked_keys.keys if step.asked_keys else ():
         if not can_be_pressed(key):
             yield f"{key!r} is no key that can answer.", f"Use one character, or one of: {', '.join(KEY_NAMES)}."
     for color in (step.background, *(shown.color for shown in step.show)):
         try:
-            ImageColor.getrgb(color)
+            rgb(color)
         except ValueError:
             yield f"{color!r} is no colour.", 'Write it like "#ff8800", or by a name such as grey.'
 
 
 def _text_problems(plan: Plan) -> list[str]:
-    texts = {
-        (step.phase, shown.text, shown.font): None
-        for step in plan.steps
-        for shown in step.show
-        if isinstance(shown, Text) and (shown.font or not shown.text.isascii())
-    }
-    return call_in_subprocess("font check", _font_problems, plan.name, list(texts)) if texts else []
+    letters: dict[tuple[str, str | None], dict[str, None]] = {}
+    for step in plan.steps:
+        written = [(shown.text, shown.font) for shown in (*step.show, *step.beneath) if isinstance(shown, Text)]
+        written += [(" ".join(scale.points), None) for scale in (step.end, *step.track) if isinstance(scale, Rating)]
+        for text, font in written:
+            if font or not text.isascii():
+                letters.setdefault((step.phase, font), {}).update(dict.fromkeys(text))
+    asked = [(phase, "".join(used), font) for (phase, font), used in letters.items()]
+    return call_in_subprocess("font check", _font_problems, plan.name, asked) if asked else []
 
 
 def _font_problems(paradigm: str, texts: list[tuple[str, str, str | None]]) -> list[str]:
@@ -116,9 +128,9 @@ def _font_problems(paradigm: str, texts: list[tuple[str, str, str | None]]) -> l
 
 
 def _geometry_problem(plan: Plan, screen: Screen) -> str | None:
-    if is_measured(screen) or not any(map(uses_degrees, plan.steps)):
+    if not lacks_measures(plan, screen):
         return None
-    cause = "Sizes in degrees need the screen's width and its distance from the eyes."
+    cause = "Sizes in degrees need the screen's width and its distance from the eyes, and sizes in cm its width."
     return explain(
         cause, file=plan.name, fix="Measure them, and set screen.width_cm and screen.distance_cm in the rig."
     )

@@ -3,6 +3,7 @@
 import ctypes
 import gc
 import sys
+from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 
 from mien.paradigms.plan import Media, Plan, Step
@@ -15,8 +16,10 @@ _M_MMAP_THRESHOLD = -3
 
 
 class Loader:
-    def __init__(self, plan: Plan, geometry: Geometry, rate: int) -> None:
-        self._plan, self._geometry, self._rate = plan, geometry, rate
+    """`fill` gives a step the values that the run has so far. One whose values then change is built again."""
+
+    def __init__(self, plan: Plan, geometry: Geometry, rate: int, period: float, fill: Callable[[Step], Step]) -> None:
+        self._plan, self._geometry, self._rate, self._period, self._fill = plan, geometry, rate, period, fill
         _glibc("mallopt", _M_MMAP_THRESHOLD, 128 * 1024)
         self._thread = ThreadPoolExecutor(1, "loader")
         self._scenes: dict[Step, Future[Scene]] = {}
@@ -25,17 +28,22 @@ class Loader:
         """The caller must `discard` it in the end."""
         return self._scenes.pop(step, None) or self._build(step)
 
+    def take_beneath(self, step: Step) -> Future[Scene]:
+        """What lies beneath this step, as a scene of its own."""
+        seconds = sum(other.seconds for other in self._plan.steps if other.beneath == step.beneath)
+        return self._build(Step(index=0, phase="", tag="", code=step.code, show=step.beneath, seconds=seconds))
+
     def look_ahead(self, upcoming: Step) -> Future[Scene]:
         """Start on this step and those after it in the Plan, as far as the first film."""
         wanted = []
         for step in (upcoming, *self._plan.steps[upcoming.index + 1 : upcoming.index + _STEPS_AHEAD]):
-            wanted.append(step)
+            wanted.append(self._fill(step))
             if any(isinstance(shown, Media) and shown.kind == "film" for shown in step.show):
                 break
         for step in self._scenes.keys() - set(wanted):
             self.discard(self._scenes.pop(step))
         self._scenes = {step: self.take(step) for step in wanted}
-        return self._scenes[upcoming]
+        return self._scenes[wanted[0]]
 
     def discard(self, scene: Future[Scene]) -> None:
         if not scene.cancel():
@@ -47,7 +55,7 @@ class Loader:
         self._thread.shutdown()
 
     def _build(self, step: Step) -> Future[Scene]:
-        return self._thread.submit(build_scene, step, self._geometry, self._rate)
+        return self._thread.submit(build_scene, step, self._geometry, self._rate, self._period)
 
 
 def _close(scene: Future[Scene]) -> None:

@@ -4,8 +4,11 @@ import math
 from dataclasses import dataclass, field
 from typing import Protocol
 
+from mien.paradigms.plan import Schedule
 from mien.stimuli.decoding import Samples
+from mien.stimuli.dial import Dial
 from mien.stimuli.films import Film
+from mien.stimuli.gauges import Gauge
 from mien.stimuli.ratings import Scale
 from mien.stimuli.sprites import Sprite
 
@@ -18,21 +21,28 @@ class Layer(Protocol):
     def next_change(self, elapsed: float) -> float: ...
 
 
+@dataclass(frozen=True)
+class Sound:
+    samples: Samples
+    schedule: Schedule
+    loops: bool = False
+
+
 @dataclass
 class Scene:
     background: str = "#000000"
     layers: list[Sprite | Layer] = field(default_factory=list)
-    sounds: list[Samples] = field(default_factory=list)
+    sounds: list[Sound] = field(default_factory=list)
     media_seconds: float = 0
-    """The length of its longest sound or film."""
-
-    @property
-    def films(self) -> list[Film]:
-        return [layer for layer in self.layers if isinstance(layer, Film)]
-
-    @property
-    def scale(self) -> Scale | None:
-        return next((layer for layer in self.layers if isinstance(layer, Scale)), None)
+    """When its last sound or film ends."""
+    films: list[Film] = field(default_factory=list)
+    gauges: list[Gauge] = field(default_factory=list)
+    scale: Scale | None = None
+    dial: Dial | None = None
+    stock: list[Sprite] = field(default_factory=list)
+    """What comes or goes in its course, and so must stay on the graphics card."""
+    flashes: list[float] = field(default_factory=list)
+    """When items with markers appear, for the photodiode's patch."""
 
     def at(self, elapsed: float) -> list[Sprite]:
         return [layer if isinstance(layer, Sprite) else layer.at(elapsed) for layer in self.layers]

@@ -5,14 +5,15 @@ from functools import lru_cache
 
 import numpy as np
 
-from mien.paradigms.plan import Bar, Countdown, Cross, Face, Text
+from mien.paradigms.plan import Bar, Countdown, Cross, Disc, Face, Text
 from mien.rigs.schema import Photodiode
 from mien.stimuli.faces import draw_face
 from mien.stimuli.geometry import Geometry
-from mien.stimuli.painting import Pixels, blank
+from mien.stimuli.painting import Pixels, blank, box, ellipse, pen_on
 from mien.stimuli.text import draw_text, unbroken_width
 
 CROSS_SIZE, TEXT_SIZE, FACE_SIZE, COUNTDOWN_SIZE, BAR_SIZE = 0.06, 0.045, 0.5, 0.12, (0.6, 0.08)
+DISC_SIZE = 0.1
 _LONGEST_LINE, _SMALLEST_TEXT = 1.6, 0.02  # in screen heights, like the sizes
 
 
@@ -40,8 +41,11 @@ class Sprite:
         return bool(beyond.any())
 
 
+NOTHING = Sprite(blank(1, 1))
+
+
 @lru_cache(maxsize=32)
-def sprite_of(shown: Cross | Text | Face | Bar, geometry: Geometry) -> Sprite:
+def sprite_of(shown: Cross | Text | Face | Bar | Disc, geometry: Geometry) -> Sprite:
     x, y = geometry.centre(shown)
     match shown:
         case Cross():
@@ -53,6 +57,21 @@ def sprite_of(shown: Cross | Text | Face | Bar, geometry: Geometry) -> Sprite:
         case Bar():
             extent = geometry.extent(shown.width, BAR_SIZE[0]), geometry.extent(shown.size, BAR_SIZE[1])
             return Sprite(blank(1, 1, shown.color), x, y, extent)
+        case Disc():
+            diameter = geometry.extent(shown.size, DISC_SIZE)
+            pixels = blank(diameter, diameter)
+            with pen_on(pixels, shown.color, diameter / 2, 0) as pen:
+                pen.fill(ellipse(0, 0, 1))
+            return Sprite(pixels, x, y)
+
+
+def outline_of(full: Sprite, color: str, *, is_round: bool) -> Sprite:
+    """A thin line around a bar or a disc."""
+    across, up = (length / 2 + 2 for length in full.extent)
+    pixels = blank(2 * across + 4, 2 * up + 4)
+    with pen_on(pixels, color, 1, weight=1.5) as pen:
+        pen.stroke(ellipse(0, 0, across) if is_round else box(-across, -up, across, up))
+    return Sprite(pixels, full.x, full.y)
 
 
 def countdown_sprite(shown: Countdown, number: int, geometry: Geometry, crosses: list[Cross]) -> Sprite:

@@ -10,6 +10,7 @@ from PyQt6.QtGui import QColor, QFont, QGuiApplication, QTextLayout, QTextOption
 
 from mien.paradigms.colors import rgb
 from mien.stimuli.painting import Pixels, blank, painter_on
+from mien.system.scaling import use_real_pixels
 
 _FAMILIES = ["Segoe UI", "Helvetica Neue", "DejaVu Sans"]
 _LINE_SPACING = 1.15
@@ -18,6 +19,7 @@ _LINE_SPACING = 1.15
 @cache
 def start_fonts() -> QCoreApplication:
     """Call it in the main thread before any text is drawn."""
+    use_real_pixels()
     # Only on Windows does Qt need its native platform to see the system's fonts.
     platform = [] if sys.platform == "win32" else ["-platform", "offscreen"]
     return QGuiApplication.instance() or QGuiApplication(["mien", *platform])

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,7 @@ from mien.paradigms.colors import rgb
 from mien.rigs.schema import Screen
 from mien.stimuli.events import Input, Pointer, Press
 from mien.stimuli.geometry import geometry_of
+from mien.stimuli.key_times import KeyTimes
 from mien.stimuli.keys import key_name
 from mien.stimuli.painting import Pixels
 from mien.stimuli.requirements import require_psychopy
@@ -19,6 +20,7 @@ from mien.stimuli.sprites import Sprite
 from mien.stimuli.text import start_fonts
 from mien.stimuli.textures import Textures
 from mien.stimuli.virtual_display import has_display
+from mien.system.scaling import use_real_pixels
 
 
 class Window:
@@ -32,6 +34,9 @@ class Window:
         self.textures = Textures(pyglet.gl)
         self._inputs: list[Input] = []
         self._untyped: Press | None = None
+        self._key_times: KeyTimes | None = None
+        mouse = pyglet.window.mouse
+        self._buttons = {mouse.LEFT: "mouse_left", mouse.RIGHT: "mouse_right", mouse.MIDDLE: "mouse_middle"}
         width, height = map(int, window.frameBufferSize)
         self._scale = width / self._handle.width  # 2 on a Retina display
         self.geometry = geometry_of(screen, (width, height), round(self._handle.screen.width * self._scale))
@@ -41,7 +46,8 @@ class Window:
             on_text=self._on_text,
             on_text_motion=self._on_held_key,
             on_mouse_motion=lambda x, y, *_: self._on_mouse(x, y, clicked=False),
-            on_mouse_press=lambda x, y, *_: self._on_mouse(x, y, clicked=True),
+            on_mouse_drag=lambda x, y, *_: self._on_mouse(x, y, clicked=False),
+            on_mouse_press=self._on_click,
             on_close=lambda: self._on_key(self._keys.ESCAPE),
         )
 
@@ -81,6 +87,17 @@ class Window:
     def take_keyboard(self) -> None:
         self._handle.activate()
 
+    def time_keys(self) -> None:
+        """From now on, keys get the keyboard's own time where PsychoPy can tell it."""
+        self._key_times = KeyTimes(self._clock)
+
+    def close(self) -> None:
+        if self._key_times:
+            self._key_times.close()
+
+    def centre_pointer(self) -> None:
+        self._handle.set_mouse_position(self._handle.width // 2, self._handle.height // 2)
+
     def show_pointer(self, visible: bool) -> None:
         self._handle.set_mouse_visible(visible)
 
@@ -100,7 +117,8 @@ class Window:
 
     # The handlers return True to keep the events from PsychoPy, which would store them for ever.
     def _on_key(self, symbol: int, *_: int) -> bool:
-        self._untyped = Press(self._clock(), key_name(self._keys.symbol_string(symbol)))
+        press = Press(self._clock(), key_name(self._keys.symbol_string(symbol)))
+        self._untyped = self._key_times.timed(press) if self._key_times else press
         self._inputs.append(self._untyped)
         return True
 
@@ -108,7 +126,7 @@ class Window:
         """The character that a key has just typed: the only name that it has on many layouts."""
         press, self._untyped = self._untyped, None
         if press and key_name(text) != press.key:
-            self._inputs.append(Press(press.time, key_name(text)))
+            self._inputs.append(Press(press.time, key_name(text), source=press.source))
         return True
 
     def _on_held_key(self, motion: int) -> bool:
@@ -116,6 +134,11 @@ class Window:
         if press is None:
             self._inputs.append(Press(self._clock(), key_name(self._keys.symbol_string(motion)), repeat=True))
         return True
+
+    def _on_click(self, x: float, y: float, button: int, *_: int) -> bool:
+        if button in self._buttons:
+            self._inputs.append(Press(self._clock(), self._buttons[button]))
+        return self._on_mouse(x, y, clicked=True)
 
     def _on_mouse(self, x: float, y: float, clicked: bool) -> bool:
         x, y = x * self._scale - self.geometry.width / 2, y * self._scale - self.geometry.height / 2
@@ -128,6 +151,7 @@ def open_window(screen: Screen, clock: Callable[[], float]) -> Iterator[Window]:
     require_psychopy()
     if not has_display():
         raise MienError(explain("There is no display to show stimuli on.", fix="Run mien from a desktop session."))
+    use_real_pixels()
     start_fonts()
     try:
         window = _psychopy_window(screen)
@@ -137,7 +161,8 @@ def open_window(screen: Screen, clock: Callable[[], float]) -> Iterator[Window]:
         fix = "Check that the display is on and that its graphics driver offers OpenGL 2."
         raise MienError(explain(f"The stimulus window did not open ({error}).", fix=fix)) from error
     try:
-        yield Window(window, screen, clock)
+        with closing(Window(window, screen, clock)) as opened:
+            yield opened
     finally:
         window.close()
 

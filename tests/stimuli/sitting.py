@@ -30,6 +30,7 @@ def plan_of(*steps):
 class Sitting:
     log: list = field(default_factory=list)
     markers: list = field(default_factory=list)
+    ratings: list = field(default_factory=list)
     responses: list = field(default_factory=list)
     seen: list = field(default_factory=list)
     """(time, the screen) after each flip."""
@@ -48,7 +49,7 @@ class Sitting:
 
 def sit(plan, hands=None, screen=MEASURED, steps=None, listen=False, stall=None, **options):
     """`hands` maps a step's index to what xdotool does once it is up; `stall`, to seconds lost just before it."""
-    from mien.stimuli.presenter import Stopped, open_presenter
+    from mien.stimuli.presenter import Hooks, Stopped, open_presenter
     from mien.stimuli.window import Window
 
     sitting, real_flip, threads = Sitting(), Window.flip, []
@@ -69,9 +70,15 @@ def sit(plan, hands=None, screen=MEASURED, steps=None, listen=False, stall=None,
 
     options = {"should_stop": lambda: time.monotonic() > give_up} | options
     capture = Capture() if listen else None
-    opened = open_presenter(
-        plan, screen, Audio(), clock=time.monotonic, on_flip=on_flip, log=sitting.log.append, **options
+    hooks = Hooks(
+        clock=time.monotonic,
+        on_flip=on_flip,
+        log=sitting.log.append,
+        send_marker=lambda tag, time: sitting.markers.append((tag, time)),
+        send_ratings=lambda values, time: sitting.ratings.append((time, values)),
+        **options,
     )
+    opened = open_presenter(plan, screen, Audio(), hooks)
     try:
         with patch.object(Window, "flip", flip), suppress(Stopped), opened as presenter:
             for step, upcoming in zip(steps, [*steps[1:], None], strict=True):

@@ -57,10 +57,10 @@ def run(monkeypatch):
         # The loader's thread lives in real time, where the model would race past it.
         monkeypatch.setattr(presenter.Presenter, "_await_scene", lambda _, built: built.result())
         plan, log, marked = plan_of(*steps), [], []
-        hooks = {"on_flip": lambda _, time: marked.append(time), "log": log.append, "should_stop": lambda: False}
-        with presenter.open_presenter(
-            plan, Screen(photodiode=patch), Audio(), clock=lambda: monitor.now, **hooks
-        ) as shown:
+        hooks = presenter.Hooks(
+            clock=lambda: monitor.now, on_flip=lambda _, time: marked.append(time), log=log.append, should_stop=bool
+        )
+        with presenter.open_presenter(plan, Screen(photodiode=patch), Audio(), hooks) as shown:
             for step, upcoming in pairwise([*plan.steps, None]):
                 monitor.now += (stall or {}).get(step.index, 0.0002)
                 shown.show(step, upcoming)

@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mien.acquisition.simulation.anatomy import BLINK, EYES_CLOSED, GAZE, MUSCLES, RHYTHMS, SIDES, SOURCES, SPEECH
-from mien.acquisition.simulation.participant import NEUTRAL, draw_person, feeling, random_for
+from mien.acquisition.simulation.participant import NEUTRAL, draw_person, feeling, is_incongruent, random_for
 from mien.inputs.errors import InputError, explain
-from mien.paradigms.plan import Attribute, Media, Plan, Step, Trial
+from mien.paradigms.plan import ANSWER_PHASE, Attribute, Face, Media, Plan, Step, Synthesised, Trial, is_sound
 
 DRIVES = {name: row for row, name in enumerate((*SOURCES, "sweat", "heart", "warmth", "light"))}
 """Rows of `Behaviour.drives`. A muscle's is a share of its full strength, a rhythm's a logarithm, a wave's in µV."""
@@ -20,6 +20,7 @@ DISPLAY_LAG_S = 0.012
 _PULSE_S = 0.008
 _LAPSES = 0.03
 _HABITUATION_S, _LASTING_SHARE = 8.0, 0.3
+_MIMICRY, _STARTLE = 0.08, 2.0  # of a muscle's ordinary contraction
 _STRONGEST_EFFECT = 10
 _MEMORY_S = 5.0  # streams are drawn one after another, so a finished burst may be asked for again
 
@@ -49,6 +50,14 @@ def _action_units(value: Attribute) -> tuple[int, ...]:
     return value if isinstance(value, tuple) else tuple(map(int, re.findall(r"[0-9]{1,3}", str(value or ""))))
 
 
+def _is_analysed(plan: Plan, step: Step) -> bool:
+    """Where epochs are locked to a marker or to the key, it is the phase that has it."""
+    name = plan.analysis.phase
+    tags = [shown.schedule.tag for shown in step.show if shown.schedule and shown.schedule.tag]
+    is_asked = step.is_scored and name == ANSWER_PHASE
+    return step.phase == name or is_asked or any(tag.partition("/")[0] == name for tag in tags)
+
+
 class Behaviour:
     """Times are seconds since the amplifier started. All that tells classes apart is multiplied by `effect`."""
 
@@ -62,6 +71,7 @@ class Behaviour:
         self._random = random_for(seed, "cue", self._cues)
         self._bursts: list[Burst] = []
         self._rested_until = -10
+        self._counts: Counter[str] = Counter()
         self.port: list[tuple[float, int]] = []
         """When the trigger port changed, and to which code."""
 
@@ -88,14 +98,28 @@ class Behaviour:
         self._bump("visual_evoked", 4, lit + 0.1, 0.035)
         self._bump("visual_evoked", -5, lit + 0.17, 0.045)
         trial = plan.trial_of(step)
-        if trial is None or step.phase != plan.analysis.phase:
+        self._hear(plan, step, onset)
+        if trial is None or not _is_analysed(plan, step):
             return
-        self._act(_action_units(plan.attributes_of(trial).get("action_units")), lit, lit + step.seconds)
+        attributes = plan.attributes_of(trial)
+        self._act(_action_units(attributes.get("action_units")), lit, lit + step.seconds)
         self._feel(plan, trial, lit, lit + step.seconds, sweat)
         self._perceive(step, lit)
-        counts = Counter(other.condition for other in plan.trials if not other.practice)
+        if "action_units" not in attributes:
+            self._mimic(step, lit)
+        if step.correct == ():
+            self._bump("central_evoked", 8 * self._effect, lit + 0.4, 0.15)
+        if is_incongruent(plan, trial):
+            self._bump("central_evoked", -4 * self._effect, lit + 0.28, 0.08)
+        counts = self._counts = self._counts or Counter(other.condition for other in plan.trials if not other.practice)
         rarity = 1 - counts[trial.condition] / max(counts.values(), default=1)
         self._bump("parietal_evoked", 2 + 22 * self._effect * rarity**2, lit + p300, 0.2)
+
+    def answered(self, score: str | None, time: float) -> None:
+        """An error is followed by its negativity, and then by a positive wave."""
+        if score == "wrong":
+            self._bump("central_evoked", -10 * self._effect, time + 0.06, 0.06)
+            self._bump("parietal_evoked", 8 * self._effect, time + 0.3, 0.15)
 
     def set_port(self, code: int, time: float) -> None:
         self.port.append((time, code))
@@ -155,6 +179,28 @@ class Behaviour:
             self._both_sides("frontal_beta", 0.15 * self._effect, onset + 0.15, end, rise=0.3)
             self._bump("central_evoked", -7 * self._effect, onset + 0.1, 0.04)
             self._bump("central_evoked", 6 * self._effect, onset + 0.19, 0.06)
+
+    def _mimic(self, step: Step, onset: float) -> None:
+        seen = {unit for shown in step.show if isinstance(shown, Face) for unit in shown.action_units}
+        for name, muscle in MUSCLES.items():
+            if not seen.isdisjoint(muscle.action_units):
+                level = _MIMICRY * self._effect * self.person.reactivity * self._random.lognormal(0, 0.4)
+                self._both_sides(name, level, onset + 0.35, onset + step.seconds, rise=0.3)
+
+    def _hear(self, plan: Plan, step: Step, onset: float) -> None:
+        """Tones, noise and marked sounds, in any phase. A short noise startles, and more so if the trial is unpleasant."""
+        for shown in step.show:
+            schedule = shown.schedule
+            if not (isinstance(shown, Synthesised) or (is_sound(shown) and schedule and schedule.tag)):
+                continue
+            start = onset + (schedule.at if schedule else 0)
+            self._bump("central_evoked", -7 * self._effect, start + 0.1, 0.04)
+            self._bump("central_evoked", 6 * self._effect, start + 0.19, 0.06)
+            if shown.kind == "noise" and ((schedule and schedule.seconds) or step.seconds) <= 0.1:
+                valence = (feeling(plan, plan.trial_of(step), "valence", self._seed) - NEUTRAL) / 4
+                level = _STARTLE * self._effect * self._random.lognormal(-0.5 * valence, 0.25)
+                self._both_sides("orbicularis_oculi", level, start + 0.035, start + 0.075, rise=0.025)
+                self._blink(start + 0.05, 60 * level)
 
     def _rest(self, second: int) -> None:
         """What begins of its own accord within one second."""

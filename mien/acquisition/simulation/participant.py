@@ -1,13 +1,13 @@
-"""The simulated participant: traits drawn from a seed, what a stimulus makes them feel, and their answers."""
+"""The simulated participant: traits drawn from a seed, and what a stimulus makes them feel."""
 
 import zlib
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
 from mien.acquisition.simulation.anatomy import MUSCLES
-from mien.paradigms.log import Entry, step_entry
-from mien.paradigms.plan import Experimenter, Key, Plan, Rating, Step, Trial
+from mien.paradigms.plan import Plan, Rating, Trial
 
 NEUTRAL = 5.0
 _NORM_WORDS = {
@@ -38,6 +38,7 @@ class Person:
     breath_hz: float
 
 
+@lru_cache(maxsize=8)
 def draw_person(seed: int) -> Person:
     random = random_for(seed, "person")
     return Person(
@@ -61,31 +62,23 @@ def feeling(plan: Plan, trial: Trial | None, scale: str, seed: int) -> float:
     norm = plan.attributes_of(trial).get(scale)
     norm = _NORM_WORDS.get(norm.casefold()) if isinstance(norm, str) else norm
     taste = random_for(seed, "taste", stimulus, scale)
-    if isinstance(norm, int | float) and not isinstance(norm, bool):
+    if isinstance(norm, int | float) and not isinstance(norm, bool) and 1 <= norm <= 9:
         felt = norm + taste.normal(0, 0.6)
     elif scale in ("dominance", "liking"):
         felt = NEUTRAL + 0.6 * (feeling(plan, trial, "valence", seed) - NEUTRAL) + taste.normal(0, 1.1)
-    elif any(isinstance(step.end, Rating) and step.end.scale == scale for step in plan.steps):
+    elif _is_rated(plan, trial, scale):
         felt = random_for(0, "norm", stimulus, scale).uniform(1.5, 8.5) + taste.normal(0, 0.6)
     else:
         felt = NEUTRAL
     return float(np.clip(felt, 1, 9))
 
 
-def simulated_answer(plan: Plan, step: Step, seed: int) -> Entry | None:
-    """What the participant does in a step that waits for a person. The entry's `time` is left at 0."""
-    random = random_for(seed, "answer", step.index)
-    end, delay = step.end, random.uniform(0.35, 0.9)
-    if isinstance(end, Key | Rating) and end.limit is not None:
-        delay = min(delay, 0.7 * end.limit)
-    answer: dict[str, object]
-    if isinstance(end, Key):
-        answer = {"response": end.keys[random.integers(len(end.keys))] if end.keys else "space"}
-    elif isinstance(end, Rating):
-        rating = feeling(plan, plan.trial_of(step), end.scale, seed) + random.normal(0, 0.5)
-        answer = {"scale": end.scale, "rating": round(float(np.clip(rating, 1, 9)), 2 if end.continuous else 0)}
-    elif isinstance(end, Experimenter):
-        answer = {"response": "continue"}
-    else:
-        return None
-    return step_entry("answer", 0.0, plan, step, reaction_time=round(delay, 3), **answer)
+def is_incongruent(plan: Plan, trial: Trial | None) -> bool:
+    """Whether its condition or one of its attributes says that the stimulus pulls toward the wrong answer."""
+    words = [trial.condition, *plan.attributes_of(trial).values()] if trial else []
+    return any(isinstance(word, str) and word.casefold().startswith(("incongruent", "incompatible")) for word in words)
+
+
+def _is_rated(plan: Plan, trial: Trial, scale: str) -> bool:
+    steps = [plan.steps[index] for index in plan.trial_spans[trial.number]]
+    return any(isinstance(asked, Rating) and asked.scale == scale for step in steps for asked in (step.end, *step.track))

@@ -2,24 +2,30 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
-from dataclasses import replace
+import math
+from collections import deque
+from collections.abc import Callable
 from datetime import datetime
 from pathlib import Path
+from typing import TypeVar
 
-from mien.acquisition.atomic_file import creating
+import numpy as np
+
 from mien.acquisition.simulation.behaviour import Behaviour
-from mien.acquisition.simulation.participant import simulated_answer
+from mien.acquisition.simulation.flawless_run import FlawlessRun
 from mien.acquisition.simulation.signals import SimulatedStream
-from mien.paradigms.log import LOG_STREAM, LOG_TYPE, MARKER_STREAM, MARKER_TYPE, Entry, step_entry
+from mien.paradigms.log import LOG_STREAM, LOG_TYPE, MARKER_STREAM, MARKER_TYPE, RATING_STREAM, RATING_TYPE, Entry, marker_of
 from mien.paradigms.manifest import HEADER_ELEMENT, Manifest
-from mien.paradigms.plan import Plan, Step
+from mien.paradigms.plan import Plan
 from mien.rigs.schema import Rig
+from mien.system.writing import creating
 from mien.xdf.writer import XdfWriter, stream_header
 
 _CLOCK_START = 1000.0  # as on a real LSL clock, a recording does not begin at 0
 _MARGIN_S = 3.0
 _CHUNK_S = 5
+
+T = TypeVar("T")
 
 
 def simulate_session(
@@ -34,8 +40,11 @@ def simulate_session(
     """`seed` chooses the person, and is the Plan's by default. `effect` scales every difference between classes."""
     seed = plan.seed if seed is None else seed
     behaviour = Behaviour(seed, effect)
-    streams = [SimulatedStream(stream, behaviour, mains=rig.mains, seed=seed) for stream in rig.streams]
-    log = list(_log(plan, rig, seed))
+    streams = [SimulatedStream(stream, behaviour, mains=rig.mains, seed=seed) for stream in rig.streams if stream.type != "stim"]
+    run = FlawlessRun(plan, seed, effect, _CLOCK_START + _MARGIN_S)
+    display = Entry("display", _CLOCK_START, detail={"refresh_hz": 60.0, "vsync": True, "size": rig.screen.size})
+    log = deque((entry.time, entry) for entry in (display, *run.log))
+    pulses, ratings, scales = deque(run.pulses), deque(run.ratings), plan.tracked_scales
     manifest = Manifest(plan=plan, rig=rig.model_dump(mode="json"), simulated=True, placeholders=plan.has_placeholders)
     now = datetime.now().astimezone().strftime("%Y-%m-%dT%H:%M:%S%z")
     with (
@@ -45,39 +54,41 @@ def simulate_session(
         log_id = writer.add_stream(stream_header(LOG_STREAM, LOG_TYPE, 1, 0, "string"))
         marker_id = writer.add_stream(stream_header(MARKER_STREAM, MARKER_TYPE, 1, 0, "string", source_id="simulated"))
         ids = [writer.add_stream(stream.header(f"simulated-{stream.name}")) for stream in streams]
-        length, told = round(log[-1].time - _CLOCK_START + _MARGIN_S), 0
+        rating_ids = [writer.add_stream(_rating_header(scales))] if scales else []
+        length = round(run.log[-1].time - _CLOCK_START + _MARGIN_S)
         for start in range(0, length, _CHUNK_S):
-            end, first = min(start + _CHUNK_S, length), told
-            while told < len(log) and log[told].time < _CLOCK_START + end:
-                told += 1
-            entries = log[first:told]
-            onsets = [(plan.steps[e.step], e.time) for e in entries if e.event == "onset" and e.step is not None]
-            for step, time in onsets:
-                behaviour.cue(plan, step, time - _CLOCK_START)
-                behaviour.pulse(step.code, time - _CLOCK_START)
+            end = min(start + _CHUNK_S, length)
+            entries = [entry for _, entry in _take_until(log, end)]
+            for entry in entries:
+                if entry.event == "onset":
+                    behaviour.cue(plan, run.shown[entry.step or 0], entry.time - _CLOCK_START)
+                elif entry.event == "answer" and entry.marker:
+                    behaviour.answered(entry.score, entry.time - _CLOCK_START)
+            for time, code in _take_until(pulses, end):
+                behaviour.pulse(code, time - _CLOCK_START)
+            markers = [(entry.time, tag) for entry in entries if (tag := marker_of(plan, entry))]
             writer.write_samples(log_id, [entry.time for entry in entries], [entry.to_json() for entry in entries])
-            writer.write_samples(marker_id, [time for _, time in onsets], [step.tag for step, _ in onsets])
+            writer.write_samples(marker_id, [time for time, _ in markers], [tag for _, tag in markers])
+            if rated := _take_until(ratings, end):
+                values = np.array([[sample.get(scale, math.nan) for scale in scales] for _, sample in rated], np.float32)
+                writer.write_samples(rating_ids[0], [time for time, _ in rated], values)
             for stream_id, stream in zip(ids, streams, strict=True):
                 times, samples = stream.until(end)
                 writer.write_samples(stream_id, _CLOCK_START + times, samples)
-            for stream_id in (log_id, marker_id, *ids):
+            for stream_id in (log_id, marker_id, *ids, *rating_ids):
                 writer.write_clock_offset(stream_id, _CLOCK_START + end, 0.0)
             writer.write_boundary()
             if progress:
                 progress("Simulating", end, length)
 
 
-def _log(plan: Plan, rig: Rig, seed: int) -> Iterator[Entry]:
-    """What a flawless display and the simulated participant would have logged."""
-    time = _CLOCK_START + _MARGIN_S
-    yield Entry("display", _CLOCK_START, detail={"refresh_hz": 60.0, "vsync": True, "size": rig.screen.size})
-    following: list[Step | None] = [*plan.steps[1:], None]
-    for step, upcoming in zip(plan.steps, following, strict=True):
-        yield step_entry("onset", time, plan, step, planned=time, late_frames=0)
-        answer = simulated_answer(plan, step, seed)
-        time += answer.reaction_time if answer and answer.reaction_time else step.seconds
-        if answer:
-            yield replace(answer, time=time)
-        if step.trial is not None and (upcoming is None or upcoming.trial != step.trial):
-            yield Entry("trial_end", time, trial=step.trial)
-    yield Entry("end", time, text="completed")
+def _take_until(queue: deque[tuple[float, T]], seconds: float) -> list[tuple[float, T]]:
+    taken = []
+    while queue and queue[0][0] < _CLOCK_START + seconds:
+        taken.append(queue.popleft())
+    return taken
+
+
+def _rating_header(scales: list[str]) -> str:
+    channels = [{"label": scale, "type": "Rating"} for scale in scales]
+    return stream_header(RATING_STREAM, RATING_TYPE, len(scales), 0, "float32", channels=channels)

@@ -27,7 +27,7 @@ class SimulatedStream:
     """`status` asks for a trigger channel, even if the rig lists none."""
 
     def __init__(self, stream: Stream, behaviour: Behaviour, *, mains: float, seed: int, status: bool = False) -> None:
-        self.name, self.rate = stream.name, stream.rate or _USUAL_RATE
+        self.name, self.rate = stream.title, stream.rate or _USUAL_RATE
         self.columns = columns_of(stream, status)
         self.channels = [{"label": item.label, "type": item.type, "unit": item.unit} for item in self.columns]
         self.type = stream.type.upper() if len(stream.type) == 3 else stream.type

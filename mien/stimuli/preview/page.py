@@ -16,6 +16,8 @@ from mien.stimuli.preview import outline
 from mien.stimuli.preview.capture import capture
 from mien.stimuli.preview.plane import planes_of
 from mien.stimuli.requirements import require_psychopy
+from mien.system.refusals import check_name
+from mien.system.writing import write_file
 
 _SIGNATURE = '<meta name="generator" content="mien preview">'
 _MOST_SCREENS = 60  # of one phase
@@ -51,16 +53,12 @@ def write_preview(plan: Plan, selections: Sequence[Selection], screen: Screen, p
         ticks=_ticks(plan.seconds),
         colors={name: place for place, name in enumerate(plan.conditions)},
     )
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_text(page, encoding="utf-8")
-    except OSError as error:
-        cause = f"It cannot be written: {error.strerror}."
-        raise InputError(explain(cause, file=path, fix="Choose another place with --out.")) from error
+    write_file(path, page)
     return warnings
 
 
 def _refuse_to_replace(path: Path) -> None:
+    check_name(path)
     if path.is_dir():
         raise InputError(explain("This is a folder.", file=path, fix="Name a file in it, such as preview.html."))
     if path.exists():
@@ -74,11 +72,11 @@ def _warnings(plan: Plan, screen: Screen, overflowing: list[str]) -> list[str]:
     warnings = [f"Something in phase {phase} reaches beyond the screen." for phase in dict.fromkeys(overflowing)]
     if plan.has_placeholders:
         warnings.append("Placeholders stand in for some stimuli. A real run refuses them.")
-    if not geometry.is_measured(screen) and any(map(geometry.uses_degrees, plan.steps)):
+    if geometry.lacks_measures(plan, screen):
         width = screen.width_cm or geometry.ASSUMED_WIDTH_CM
         distance = screen.distance_cm or geometry.ASSUMED_DISTANCE_CM
         warnings.append(
-            f"Degrees are drawn for a screen {width:g} cm wide at {distance:g} cm. Give --rig to see yours."
+            f"Degrees and centimetres are drawn for a screen {width:g} cm wide at {distance:g} cm. Give --rig to see yours."
         )
     return warnings
 

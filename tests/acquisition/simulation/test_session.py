@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from mien.acquisition.simulation.participant import simulated_answer
+from mien.acquisition.simulation.answering import simulated_answer
 from mien.acquisition.simulation.session import simulate_session
 from mien.inputs.documents import bundled_names
 from mien.paradigms.loading import LIBRARY, load_plan
@@ -38,14 +38,14 @@ def test_a_seed_is_a_person(simulate):
     assert abs(np.corrcoef(np.diff(first[:, 0]), np.diff(other[:, 0]))[0, 1]) < 0.2
 
 
-def test_answers_use_the_allowed_keys_and_come_within_the_limit():
+def test_answers_use_the_allowed_keys_and_mostly_come_within_the_limit():
     plan = make_plan(
         {"a": {"valence": "positive"}}, 20, after=[Key(keys=("f", "j"), limit=0.3), Rating(scale="valence")]
     )
     timed, _, keys, ratings = ([simulated_answer(plan, step, 1) for step in plan.steps[k::4]] for k in range(4))
     assert timed == [None] * 20
-    assert {answer.response for answer in keys} == {"f", "j"}
-    assert max(answer.reaction_time for answer in keys) < 0.3
+    assert {answer.response for answer in keys} - {None} == {"f", "j"}
+    assert sum((answer.reaction_time or 1) < 0.3 for answer in keys) >= 17
     assert min(answer.rating for answer in ratings) > 5
 
 
