@@ -23,6 +23,7 @@ from mien.paradigms.schema import (
     Instructions,
 )
 from mien.paradigms.sequences import outside_problems, trial_problems
+from mien.paradigms.shown import Shown
 from mien.paradigms.substitution import Template, read_trial
 
 _ITEMS_TRIED = 1000
@@ -79,7 +80,8 @@ class BlockReader:
         """A phase outside the trials, where only the group has attributes."""
         group = self.scope.group.attributes
         screen = Template(node, self.scope).screen(Item("", group, {}, node), self.problems)
-        for name in node.at("when").value if isinstance(node.at("when").value, dict) and node.child("when") else ():
+        when = node.child("when")
+        for name in when.value if when and isinstance(when.value, dict) else ():
             if self.scope.attribute(name) and not same_name(name, group):
                 cause = f"this phase stands outside the trials, where there is no {name}."
                 self.problems.append(node.at("when").problem(cause, "remove it from `when`."))
@@ -239,18 +241,10 @@ class BlockReader:
         words = {"phase": "show", "duration": "24 h"}
         entries = {key: Node(text, node.file, node.line, text) for key, text in words.items()}
         screen = self.alone(node.holding(entries | {"show": node}))
-        for shown in screen.phase.show if screen else ():
-            if (
-                shown.at
-                or shown.lasts
-                or shown.marker
-                or shown.countdown
-                or shown.follows
-                or screen.phase.values_in_text
-            ):
-                cause = "what a block shows has no at, for, marker, follows, countdown or values of the run."
-                self.problems.append(node.problem(cause, "move this item to a phase."))
-                return None
+        if screen and (screen.phase.values_in_text or any(map(_needs_a_phase, screen.phase.show))):
+            cause = "what a block shows has no at, for, marker, follows, countdown or values of the run."
+            self.problems.append(node.problem(cause, "move this item to a phase."))
+            return None
         return screen
 
     def names_of(self, block: Block, node: Node) -> list[str]:
@@ -268,6 +262,10 @@ class BlockReader:
         limits = dict(zip(self.known(block.max_run), block.max_run.values(), strict=True))
         by_condition = {name: limit for name, limit in limits.items() if name in self.conditions}
         return by_condition, {name: limit for name, limit in limits.items() if name not in by_condition}
+
+
+def _needs_a_phase(shown: Shown) -> bool:
+    return bool(shown.at or shown.lasts or shown.marker or shown.countdown or shown.follows)
 
 
 def _shown_in(block: Block, screens: list[Screen]) -> list[Screen]:

@@ -6,7 +6,8 @@ from collections.abc import Iterator, Mapping
 
 from mien.inputs.problems import Problem
 from mien.inputs.tree import Node
-from mien.paradigms.paradigm import OWN_PHASES, Screen
+from mien.paradigms.paradigm import Screen
+from mien.paradigms.plan import OWN_PHASES
 from mien.paradigms.values import MAX_CODE
 
 Tag = tuple[str, str | None]

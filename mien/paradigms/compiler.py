@@ -14,20 +14,8 @@ from mien.paradigms.colors import ink_on
 from mien.paradigms.dealing import Dealer
 from mien.paradigms.durations import BREAK_SECONDS, PAUSE_SECONDS, reading_seconds
 from mien.paradigms.ordering import Chance, latin_row, order_with_limits, shuffle_with_limits
-from mien.paradigms.paradigm import (
-    ACCEPT,
-    BREAK,
-    INSTRUCTIONS,
-    REST,
-    Conditions,
-    Counterbalanced,
-    Entry,
-    Item,
-    Paradigm,
-    Screen,
-    TrialBlock,
-)
-from mien.paradigms.plan import Attribute, Plan
+from mien.paradigms.paradigm import Conditions, Counterbalanced, Entry, Item, Paradigm, Screen, TrialBlock
+from mien.paradigms.plan import ACCEPT, BREAK, INSTRUCTIONS, REST, Attribute, Plan
 from mien.paradigms.schema import Break, Instructions
 from mien.paradigms.steps import StepMaker
 

@@ -30,8 +30,12 @@ class Group:
             return node.holding({key: child.copy() if _is_later(key) else self.fill(child) for key, child in entries})
         if (whole := REFERENCE.fullmatch(node.text)) and (value := self._named(whole)):
             return value.copy()
-        text = REFERENCE.sub(lambda match: value.text if (value := self._named(match)) else match[0], node.text)
+        text = REFERENCE.sub(self._text_of, node.text)
         return node.copy() if text == node.text else Node(text, node.file, node.line, text)
+
+    def _text_of(self, match: re.Match[str]) -> str:
+        value = self._named(match)
+        return value.text if value else match[0]
 
     def _named(self, match: re.Match[str]) -> Node | None:
         name = same_name(match[1] or match[2] or "$", self.attributes)

@@ -54,7 +54,8 @@ def load_paradigm(source: str | Path, *, inspect: Callable[[list[Screen]], list[
         beneath = [run.beneath for variant in variants for run in runs_in(variant.entries) if run.beneath]
         problems += inspect(screens + beneath + unplaced)
     main = _main_phase(root, screens, problems)
-    codes = assign_codes(screens, main, file.answer_codes if file else {}, root, problems)
+    given = {str(score): code for score, code in file.answer_codes.items()} if file else {}
+    codes = assign_codes(screens, main, given, root, problems)
     recipe, rig = (name_or_path(root, place, problems) for place in (("analysis", "recipe"), ("rig",)))
     if file is None or problems:
         raise Problems(problems)

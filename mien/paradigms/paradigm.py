@@ -16,8 +16,6 @@ from mien.paradigms.plan import BLOCK_VALUES, DRAWN_SCALES, TRIAL_VALUES, Analys
 from mien.paradigms.schema import Block, Break, Instructions, ParadigmFile
 from mien.paradigms.selection import Selection
 
-INSTRUCTIONS, REST, BREAK, ACCEPT = OWN_PHASES = ("instructions", "rest", "break", "accept")
-
 
 def comparable(text: str) -> str:
     """A value as `where`, `when` and `max_run` compare it."""

@@ -16,6 +16,7 @@ from mien.inputs.models import Model
 Attribute = bool | int | float | str | tuple[int, ...] | None
 
 DRAWN_SCALES = ("valence", "arousal", "dominance", "liking")
+INSTRUCTIONS, REST, BREAK, ACCEPT = OWN_PHASES = ("instructions", "rest", "break", "accept")
 ANSWER_PHASE = "answer"
 TRIAL_VALUES = ("answer", "response", "reaction_time")
 BLOCK_VALUES = ("accuracy", "mean_time")

@@ -48,7 +48,9 @@ def tracked_entries(plan: Plan, step: Step, time: float, samples: list[dict[str,
     """For each scale of a continuous rating, its mean over the step."""
     means = {scale: round(fmean(sample[scale] for sample in samples), 3) for scale in (samples[0] if samples else ())}
     detail = {"tracked": True, "moved": moved}
-    return [step_entry("answer", time, plan, step, scale=name, rating=mean, detail=detail) for name, mean in means.items()]
+    return [
+        step_entry("answer", time, plan, step, scale=name, rating=mean, detail=detail) for name, mean in means.items()
+    ]
 
 
 def main_answer(entries: Sequence[Entry]) -> Entry | None:

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 
 from mien.inputs.problems import Problem
 from mien.inputs.tree import Node
-from mien.paradigms.paradigm import OWN_PHASES, Screen
-from mien.paradigms.plan import ANSWER_PHASE, BLOCK_VALUES, TRIAL_VALUES
+from mien.paradigms.paradigm import Screen
+from mien.paradigms.plan import ANSWER_PHASE, BLOCK_VALUES, OWN_PHASES, TRIAL_VALUES
 
 
 def trial_problems(screens: list[Screen], trial: Node, condition: str, scored_block: bool) -> Iterator[Problem]:

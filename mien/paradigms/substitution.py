@@ -11,8 +11,9 @@ from mien.inputs.tree import Node
 from mien.inputs.validation import validate
 from mien.paradigms.groups import REFERENCE
 from mien.paradigms.holes import hole
-from mien.paradigms.paradigm import OWN_PHASES, Item, Scope, Screen
+from mien.paradigms.paradigm import Item, Scope, Screen
 from mien.paradigms.phases import ENDINGS, Phase
+from mien.paradigms.plan import OWN_PHASES
 from mien.paradigms.rules import When, read_when
 from mien.paradigms.shown import BARE, MEDIA
 

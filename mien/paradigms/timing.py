@@ -90,7 +90,9 @@ def summarise_timing(entries: Iterable[Entry]) -> Timing | None:
 
 def _mishaps(entries: list[Entry]) -> tuple[str, ...]:
     texts = [entry.text for entry in entries if entry.detail and "silent_stream" in entry.detail]
-    sentences = [f"{text} That happened in {count} phase{'s' if count > 1 else ''}." for text, count in Counter(texts).items()]
+    sentences = [
+        f"{text} That happened in {count} phase{'s' if count > 1 else ''}." for text, count in Counter(texts).items()
+    ]
     if uneven := sum(entry.text == UNEVEN_FLICKER for entry in entries):
         sentences.append(f"The flicker missed frames in {uneven} of its phases. Close other programs during a run.")
     return tuple(sentences)

@@ -231,7 +231,9 @@ class ReturnKeyboard:
 class Abort: ...
 
 
-Command = Done | Back | TryTrigger | Pause | Resume | Continue | RepeatPractice | MarkBad | Note | ReturnKeyboard | Abort
+Command = (
+    Done | Back | TryTrigger | Pause | Resume | Continue | RepeatPractice | MarkBad | Note | ReturnKeyboard | Abort
+)
 
 
 class Frontend(Protocol):

@@ -118,7 +118,12 @@ class Supervisor:
         counted = {each.number for each in self._plan.trials if not each.practice}
         repeats = sum(self._trial_seconds[number] for number in self._again | self._spoiled)
         alarms = [alarm.message for alarm in self._status.active]
-        if step and isinstance(step.end, Timed) and not step.staircases and now > self._shown_at + step.seconds + _OVERRUN_S:
+        if (
+            step
+            and isinstance(step.end, Timed)
+            and not step.staircases
+            and now > self._shown_at + step.seconds + _OVERRUN_S
+        ):
             alarms.append("The participant's screen has frozen. Abort the run, then resume the session.")
         if self._silent_stream and (self._silent_stream[0] or 0) >= (self._trial or 0) - 1:
             alarms.append(f"{self._silent_stream[1]} Start the program that sends it.")

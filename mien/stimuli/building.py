@@ -66,7 +66,9 @@ def build_scene(step: Step, geometry: Geometry, rate: int = 48000, period: float
     return scene
 
 
-def _draw(shown: Cross | Text | Face | Bar | Disc | Countdown, step: Step, scene: Scene, geometry: Geometry) -> list[Sprite | Layer]:
+def _draw(
+    shown: Cross | Text | Face | Bar | Disc | Countdown, step: Step, scene: Scene, geometry: Geometry
+) -> list[Sprite | Layer]:
     if isinstance(shown, Countdown):
         return [_Counter(shown, _longest(step, scene) - (shown.schedule or _THROUGHOUT).at, step, geometry)]
     look: dict[str, object] = {"schedule": None}  # so that one drawing serves, whenever it is shown

@@ -81,7 +81,9 @@ class Dial:
         sprites = []
         reaches = (self._half[0] + self._room / 2, 0.0), (0.0, self._half[1] + _END * self._geometry.height / 2)
         for scale, (across, up) in zip(self._scales, reaches, strict=False):
-            sprites += [Sprite(self._end(scale, side), self._x + side * across, self._y + side * up) for side in (-1, 1)]
+            sprites += [
+                Sprite(self._end(scale, side), self._x + side * across, self._y + side * up) for side in (-1, 1)
+            ]
         return sprites
 
     def _end(self, scale: Rating, side: int) -> Pixels:

@@ -45,7 +45,9 @@ def require_measured(plan: Plan, screen: Screen) -> None:
 def require_flicker(plan: Plan, refresh_hz: float) -> None:
     for hertz in flickers_in(plan):
         if frames_in_cycle(hertz, refresh_hz) is None:
-            cause = f"A display of {refresh_hz:.1f} Hz cannot flicker at {hertz:g} Hz, which is no whole number of frames."
+            cause = (
+                f"A display of {refresh_hz:.1f} Hz cannot flicker at {hertz:g} Hz, which is no whole number of frames."
+            )
             fix = f"Write {nearest_flickers(hertz, refresh_hz)}, or change the monitor's refresh rate."
             raise InputError(explain(cause, file=plan.name, fix=fix))
 
@@ -96,7 +98,9 @@ def _is_cut_wave(path: str) -> bool:
 
 def _step_faults(step: Step) -> Iterator[tuple[str, str]]:
     """Causes, each with its fix."""
-    for unit in (unit for shown in (*step.show, *step.beneath) if isinstance(shown, Face) for unit in shown.action_units):
+    for unit in (
+        unit for shown in (*step.show, *step.beneath) if isinstance(shown, Face) for unit in shown.action_units
+    ):
         if unit not in MOVES:
             yield f"Action unit {unit} cannot be drawn.", f"Use {', '.join(map(str, MOVES))}, or show a picture."
     for key in step.asked_keys.keys if step.asked_keys else ():

@@ -50,7 +50,7 @@ class Participation:
         self.on_answer: Callable[[], None] = lambda: None
         self._tracker: _Tracker | None = None
         self._gauges: list[Gauge] = []
-        self._step: Step | None = None
+        self._trial: int | None = None
         self._onset = self._followed = 0.0
         self._ending: int | None = None
 
@@ -61,7 +61,7 @@ class Participation:
 
     def begin(self, step: Step, scene: Scene, onset: float) -> None:
         hooks = self._hooks
-        self._step, self._onset, self._gauges = step, onset, scene.gauges
+        self._trial, self._onset, self._gauges = step.trial, onset, scene.gauges
         if step.listen:
             simulated = hooks.answer(step) if hooks.answer else None
             self.listener = Listener(step, step.listen, onset, None, simulated, None, hooks.clock)
@@ -93,15 +93,15 @@ class Participation:
 
     def leave(self, following: Step | None, now: float) -> None:
         """The step has gone from the screen, and `following` has taken its place."""
-        step, tracker, self._tracker = self._step, self._tracker, None
+        tracker, self._tracker = self._tracker, None
         if tracker:
             for entry in tracked_entries(self._plan, tracker.step, now, tracker.samples, tracker.dial.was_moved):
                 self._log(entry)
         silent = dict.fromkeys(gauge.following.stream for gauge in self._gauges if not gauge.heard)
-        for stream in silent if step and now - self._onset >= _LEAST_WAIT_S else ():
+        for stream in silent if now - self._onset >= _LEAST_WAIT_S else ():
             text = f'Nothing came from the stream "{stream}", so the participant got no feedback.'
-            self._log(Entry("note", now, text=text, detail={"silent_stream": stream, "during_trial": step.trial}))
-        self._step, self._gauges = None, []
+            self._log(Entry("note", now, text=text, detail={"silent_stream": stream, "during_trial": self._trial}))
+        self._gauges = []
         if self.listener and (following is None or ends_at_onset(self._plan, self.listener.step, following)):
             self.stop_listening(now)
         self._end_trial_if_done()

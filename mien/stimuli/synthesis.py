@@ -10,7 +10,7 @@ LOOP_S = 10.0
 
 
 def synthesise(shown: Synthesised, seconds: float | None, rate: int) -> Samples:
-    """Frames x 1, with a peak of `volume`. Noise is the same every time. With no `seconds` it is a loop with no ramp."""
+    """Frames x 1, with a peak of `volume`. Noise is the same every time. With no `seconds` it is a loop, unramped."""
     count = max(1, round((LOOP_S if seconds is None else seconds) * rate))
     if shown.hz:
         wave = np.sin(2 * np.pi * shown.hz * np.arange(count) / rate)

@@ -41,7 +41,9 @@ def simulated_pointer(plan: Plan, step: Step, seed: int) -> Callable[[float], li
 
     def ratings(elapsed: float) -> list[float]:
         settled = 1 - math.exp(-max(0.0, elapsed - 0.8) / 2)
-        shifts = [felt - NEUTRAL + 0.5 * math.sin(0.6 * elapsed + at) for felt, at in zip(feelings, phases, strict=True)]
+        shifts = [
+            felt - NEUTRAL + 0.5 * math.sin(0.6 * elapsed + at) for felt, at in zip(feelings, phases, strict=True)
+        ]
         on_nine = [min(9.0, max(1.0, NEUTRAL + settled * shift)) for shift in shifts]
         return [_on_scale(value, scale) for value, scale in zip(on_nine, step.track, strict=True)]
 
@@ -77,7 +79,9 @@ def _speeded_answer(plan: Plan, step: Step, keys: Key, seed: int, effect: float)
 
 def _stop_signal(step: Step) -> float | None:
     """When something appears that calls off a press already under way."""
-    times = [shown.schedule.at for shown in step.show if shown.schedule and (shown.schedule.at or shown.schedule.at_from)]
+    times = [
+        shown.schedule.at for shown in step.show if shown.schedule and (shown.schedule.at or shown.schedule.at_from)
+    ]
     if isinstance(step.end, Timed) and step.end.seconds_from:
         times.append(step.seconds)
     return min(times, default=None)

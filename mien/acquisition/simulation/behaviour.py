@@ -188,7 +188,7 @@ class Behaviour:
                 self._both_sides(name, level, onset + 0.35, onset + step.seconds, rise=0.3)
 
     def _hear(self, plan: Plan, step: Step, onset: float) -> None:
-        """Tones, noise and marked sounds, in any phase. A short noise startles, and more so if the trial is unpleasant."""
+        """Tones, noise and marked sounds, in any phase. A short noise startles, the more the worse the mood."""
         for shown in step.show:
             schedule = shown.schedule
             if not (isinstance(shown, Synthesised) or (is_sound(shown) and schedule and schedule.tag)):

@@ -69,7 +69,9 @@ class FlawlessRun:
         for shown in step.show:
             if (schedule := shown.schedule) and schedule.tag and (time := onset + schedule.at) < end:
                 sent = {"marker": schedule.tag, "code": schedule.code, "planned": time}
-                self._note(step_entry("item", time, plan, step, detail={"sound": True} if is_sound(shown) else None, **sent))
+                self._note(
+                    step_entry("item", time, plan, step, detail={"sound": True} if is_sound(shown) else None, **sent)
+                )
         if step.track:
             self._track(step, onset, end)
 

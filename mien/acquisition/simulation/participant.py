@@ -81,4 +81,6 @@ def is_incongruent(plan: Plan, trial: Trial | None) -> bool:
 
 def _is_rated(plan: Plan, trial: Trial, scale: str) -> bool:
     steps = [plan.steps[index] for index in plan.trial_spans[trial.number]]
-    return any(isinstance(asked, Rating) and asked.scale == scale for step in steps for asked in (step.end, *step.track))
+    return any(
+        isinstance(asked, Rating) and asked.scale == scale for step in steps for asked in (step.end, *step.track)
+    )

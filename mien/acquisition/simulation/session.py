@@ -14,7 +14,16 @@ import numpy as np
 from mien.acquisition.simulation.behaviour import Behaviour
 from mien.acquisition.simulation.flawless_run import FlawlessRun
 from mien.acquisition.simulation.signals import SimulatedStream
-from mien.paradigms.log import LOG_STREAM, LOG_TYPE, MARKER_STREAM, MARKER_TYPE, RATING_STREAM, RATING_TYPE, Entry, marker_of
+from mien.paradigms.log import (
+    LOG_STREAM,
+    LOG_TYPE,
+    MARKER_STREAM,
+    MARKER_TYPE,
+    RATING_STREAM,
+    RATING_TYPE,
+    Entry,
+    marker_of,
+)
 from mien.paradigms.manifest import HEADER_ELEMENT, Manifest
 from mien.paradigms.plan import Plan
 from mien.rigs.schema import Rig
@@ -40,7 +49,11 @@ def simulate_session(
     """`seed` chooses the person, and is the Plan's by default. `effect` scales every difference between classes."""
     seed = plan.seed if seed is None else seed
     behaviour = Behaviour(seed, effect)
-    streams = [SimulatedStream(stream, behaviour, mains=rig.mains, seed=seed) for stream in rig.streams if stream.type != "stim"]
+    streams = [
+        SimulatedStream(stream, behaviour, mains=rig.mains, seed=seed)
+        for stream in rig.streams
+        if stream.type != "stim"
+    ]
     run = FlawlessRun(plan, seed, effect, _CLOCK_START + _MARGIN_S)
     display = Entry("display", _CLOCK_START, detail={"refresh_hz": 60.0, "vsync": True, "size": rig.screen.size})
     log = deque((entry.time, entry) for entry in (display, *run.log))
@@ -70,7 +83,9 @@ def simulate_session(
             writer.write_samples(log_id, [entry.time for entry in entries], [entry.to_json() for entry in entries])
             writer.write_samples(marker_id, [time for time, _ in markers], [tag for _, tag in markers])
             if rated := _take_until(ratings, end):
-                values = np.array([[sample.get(scale, math.nan) for scale in scales] for _, sample in rated], np.float32)
+                values = np.array(
+                    [[sample.get(scale, math.nan) for scale in scales] for _, sample in rated], np.float32
+                )
                 writer.write_samples(rating_ids[0], [time for time, _ in rated], values)
             for stream_id, stream in zip(ids, streams, strict=True):
                 times, samples = stream.until(end)

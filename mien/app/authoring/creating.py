@@ -13,6 +13,7 @@ from mien.inputs.errors import InputError, explain
 from mien.inputs.names import same_name, suggest
 from mien.paradigms.phases import Phase
 from mien.paradigms.shown import Shown
+from mien.system.writing import create_file, write_file
 
 
 def create(kind_name: str, path: Path, bundled: str | None = None) -> tuple[Path, Path]:
@@ -32,15 +33,7 @@ def create(kind_name: str, path: Path, bundled: str | None = None) -> tuple[Path
     text = re.sub(r"(?m)^name:.*", lambda _: f"name: {name}", original.read_text(encoding="utf-8"), count=1)
     header = f"# yaml-language-server: $schema={schema.name}\n"
     header += f"# A mien {kind.name}. Indent with spaces. After each change, `mien check` lists whatever is wrong.\n"
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with path.open("x", encoding="utf-8") as stream:
-            stream.write(header + text)
-        if not schema.exists() or SIGNATURE.encode() in schema.read_bytes():
-            keys = editor_schema(kind.model, with_attributes=(Phase, Shown))
-            schema.write_text(json.dumps(keys, indent=1), encoding="utf-8")
-    except OSError as error:
-        taken = isinstance(error, FileExistsError) and path.exists()
-        cause = "the file exists already, and was left as it is." if taken else f"cannot be written: {error.strerror}."
-        raise InputError(explain(cause, file=path, fix="choose another name or folder.")) from None
+    create_file(path, header + text)
+    if not schema.exists() or SIGNATURE.encode() in schema.read_bytes():
+        write_file(schema, json.dumps(editor_schema(kind.model, with_attributes=(Phase, Shown)), indent=1))
     return path, schema

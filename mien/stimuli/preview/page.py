@@ -76,7 +76,7 @@ def _warnings(plan: Plan, screen: Screen, overflowing: list[str]) -> list[str]:
         width = screen.width_cm or geometry.ASSUMED_WIDTH_CM
         distance = screen.distance_cm or geometry.ASSUMED_DISTANCE_CM
         warnings.append(
-            f"Degrees and centimetres are drawn for a screen {width:g} cm wide at {distance:g} cm. Give --rig to see yours."
+            f"Sizes are drawn for a screen {width:g} cm wide at {distance:g} cm. Give --rig to see yours."
         )
     return warnings
 
