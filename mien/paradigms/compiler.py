@@ -25,10 +25,10 @@ _NOBODY = ("", "demo")
 
 def compile_plan(paradigm: Paradigm, seed: int, participant: str = "") -> Plan:
     """The same paradigm, seed and participant always give the same Plan. A shared seed takes the place of `seed`."""
-    group = paradigm.groups[0]
+    place = 0
     if len(paradigm.groups) > 1:
-        number = _number(participant, paradigm.root.at("groups"), "groups are chosen")
-        group = paradigm.groups[(number - 1) % len(paradigm.groups)]
+        place = (_number(participant, paradigm.root.at("groups"), "groups are chosen") - 1) % len(paradigm.groups)
+    group = paradigm.groups[place]
     timeline = _Timeline(paradigm, group.conditions, seed if paradigm.file.seed is None else paradigm.file.seed)
     entries = list(_for_participant(group.entries, participant, len(paradigm.groups)))
     for index, entry in enumerate(entries):
@@ -55,6 +55,7 @@ def compile_plan(paradigm: Paradigm, seed: int, participant: str = "") -> Plan:
         steps=tuple(timeline.steps),
         analysis=paradigm.analysis,
         rig=paradigm.rig,
+        group=place + 1 if paradigm.file.groups else None,
         answer_codes={score: paradigm.codes[tag] for score, tag in ANSWER_TAGS.items()} if is_scored else {},
         staircases=timeline.staircases,
     )

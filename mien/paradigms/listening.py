@@ -8,7 +8,9 @@ def ends_at_onset(plan: Plan, listening: Step, step: Step) -> bool:
     """Whether `step` ends it by appearing: it is outside the trial, or a key could be meant for either."""
     if not _continues_trial(plan, listening, step) or step.listen or isinstance(step.end, Rating):
         return True
-    if not (isinstance(step.end, Key) and listening.listen):
+    if listening.listen is None:  # a rating that stays for a fixed time counts only while its scale shows
+        return True
+    if not isinstance(step.end, Key):
         return False
     ours, theirs = listening.listen.keys, step.end.keys
     return ANY_KEY in (*ours, *theirs) or not set(ours).isdisjoint(theirs)

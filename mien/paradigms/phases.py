@@ -39,7 +39,7 @@ class Phase(Model):
     keys: KeyNames | None = None
     """Ends with one of these keys."""
     rating: ScaleName | None = None
-    """Draws this scale, and ends with a rating on it."""
+    """Draws this scale, and ends with a rating on it. With a `duration`, it stays for that long all the same."""
     until: Literal["media"] | None = None
     """Ends with its longest sound or film."""
     listen: KeyNames | None = None
@@ -67,14 +67,17 @@ class Phase(Model):
 
     def _check_ending(self) -> None:
         endings = [name for name in ENDINGS if getattr(self, name) is not None]
+        if endings == ["duration", "rating"]:
+            if self.limit:
+                raise ValueError("a rating with a duration has no other limit. Fix: remove one of the two.")
+            return
         if not endings:
             fix = "`listen` ends nothing, so add a duration." if self.listen else f"add one of: {listing(ENDINGS)}."
             raise ValueError(f"nothing ends the phase {self.phase}. Fix: {fix}")
         if len(endings) > 1:
             fix = "keep one of them."
-            if endings[0] == "duration" and (self.keys or self.rating):
-                fix = "for the longest wait, write limit in place of duration."
             if endings[0] == "duration" and self.keys:
+                fix = "for the longest wait, write limit in place of duration."
                 fix += " For keys that end nothing, write listen in place of keys."
             fix += f" In a file that extends another, `{endings[0]}: null` removes it."
             raise ValueError(f"both {endings[0]} and {endings[1]} end the phase {self.phase}. Fix: {fix}")
@@ -125,7 +128,7 @@ class Phase(Model):
     def slots(self) -> list[Slot]:
         """All of its times but a duration with one span, which is drawn as the phases follow each other."""
         written = [("limit", self.limit)]
-        if self.duration and len(self.duration.spans) != 1:
+        if self.duration and (self.rating or len(self.duration.spans) != 1):
             written.append(("duration", self.duration))
         for shown in self.show:
             written += [("at", shown.at), ("for", shown.lasts)]

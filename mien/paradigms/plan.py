@@ -159,6 +159,8 @@ class Rating(Model):
     points: tuple[str, ...] = _unstored(())
     """The words of an author's scale, one or none for each point. A drawn scale has nine points and no words."""
     lowest: int = _unstored(1)
+    stays: bool = _unstored(False)
+    """It lasts until its limit, whenever it is answered."""
 
     @property
     def highest(self) -> int:
@@ -295,6 +297,8 @@ class Plan(Model):
     analysis: AnalysisHint
     rig: str | None = None
     """The bundled name or the path of the rig that simulated runs use."""
+    group: int | None = _unstored(None)
+    """The participant's, from 1, if the paradigm has groups."""
     answer_codes: dict[str, int] = _unstored({})
     """The trigger codes of `correct` and `wrong`, if any answer is scored."""
     staircases: dict[str, Staircase] = _unstored({})

@@ -77,6 +77,10 @@ class StepMaker:
     def _ending(
         self, phase: Phase, show: tuple[plan.Element, ...], drawn: Drawn, jitter: Chance
     ) -> tuple[plan.Ending, float]:
+        if phase.duration and phase.rating:
+            seconds = drawn[phase.phase, "duration", phase.duration]
+            stay = {"limit": seconds, "limit_from": phase.duration.staircase, "stays": True}
+            return self._rating(phase.rating, continuous=phase.continuous, **stay), seconds
         if phase.duration and len(phase.duration.spans) == 1:
             return _TIMED, jitter.between(*phase.duration.spans[0])
         if phase.duration:

@@ -54,7 +54,17 @@ def read_picture(path: str) -> Image.Image:
         picture = ImageOps.exif_transpose(stored) or stored
         if picture.mode.startswith("I"):  # Pillow would clip 16-bit grey to white instead of scaling it
             picture = Image.fromarray((np.asarray(picture) // 257).astype(np.uint8))
+        elif picture.mode == "F":  # and would take numbers from 0 to 1 for black
+            picture = Image.fromarray(_grey_levels(np.nan_to_num(np.asarray(picture))))
         return picture.convert("RGBA")
+
+
+def _grey_levels(numbers: NDArray[np.float32]) -> NDArray[np.uint8]:
+    """Such a file does not say what is white. It is taken to be the first of the usual ranges that holds it."""
+    low, high = float(numbers.min()), float(numbers.max())
+    usual = ((0.0, 1.0), (-1.0, 1.0), (0.0, 255.0), (0.0, 65535.0))
+    black, white = next(((a, b) for a, b in usual if a - 0.05 * b <= low and high <= 1.05 * b), (low, high))
+    return np.clip(np.round(255 * (numbers - black) / (white - black or 1)), 0, 255).astype(np.uint8)
 
 
 def read_sound(path: str, rate: int, kind: str = "sound") -> Samples | None:

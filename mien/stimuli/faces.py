@@ -18,6 +18,11 @@ def draw_face(action_units: Iterable[int], height: float, color: str) -> Pixels:
     pose: Counter[str] = Counter()
     for unit in set(action_units):
         pose.update(MOVES[unit])
+    return draw_pose(pose, height, color)
+
+
+def draw_pose(pose: Pose, height: float, color: str) -> Pixels:
+    """`pose` gives 0 for a move that it lacks."""
     pixels = blank(1.6 * height, (1.6 if pose["gaze_y"] else 1.04) * height)
     with pen_on(pixels, color, unit=height / 2.04, weight=0.04) as pen:
         pen.stroke(ellipse(0, 0, 1))

@@ -43,7 +43,9 @@ class Gauge:
     def follow(self, samples: Sequence[Heard], now: float) -> None:
         """`samples` are those since the step began."""
         self.heard = self.heard or bool(samples)
-        level = level_of(self.following, samples, now)
+        self.fill(level_of(self.following, samples, now))
+
+    def fill(self, level: float) -> None:
         if level != self.level:
             self.level, self._moved = level, True
             self._sprite = self._filled(level) if level else NOTHING

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from mien.paradigms.listening import ends_at_onset
 from mien.paradigms.log import Entry
-from mien.paradigms.plan import Plan, Step
+from mien.paradigms.plan import Plan, Rating, Step
 from mien.paradigms.scores import TRACK_HZ, tracked_entries
 from mien.stimuli.answers import Listener
 from mien.stimuli.dial import Dial
@@ -62,9 +62,9 @@ class Participation:
     def begin(self, step: Step, scene: Scene, onset: float) -> None:
         hooks = self._hooks
         self._trial, self._onset, self._gauges = step.trial, onset, scene.gauges
-        if step.listen:
+        if asked := step.end if isinstance(step.end, Rating) and step.end.stays else step.listen:
             simulated = hooks.answer(step) if hooks.answer else None
-            self.listener = Listener(step, step.listen, onset, None, simulated, None, hooks.clock)
+            self.listener = Listener(step, asked, onset, scene.scale, simulated, None, hooks.clock)
         if scene.dial:
             self._tracker = _Tracker(step, scene.dial, onset, hooks)
 

@@ -119,7 +119,8 @@ class Presenter:
             raise
         self._upcoming = upcoming
         self._look_ahead()
-        if isinstance(step.end, Key | Rating | Experimenter):
+        stays = isinstance(step.end, Rating) and step.end.stays
+        if isinstance(step.end, Key | Rating | Experimenter) and not stays:
             self._due = None
             return self._await_answer(step, step.end, scene, onset)
         self._due = self._signaller.next_step = self._start(step, planned, onset, seconds) + seconds
@@ -150,6 +151,8 @@ class Presenter:
     def _seconds(self, step: Step, scene: Scene) -> float:
         if isinstance(step.end, Frames):
             return step.end.count * self._stage.period
+        if isinstance(step.end, Rating) and step.end.stays:
+            return step.end.limit or step.seconds
         return scene.media_seconds if isinstance(step.end, MediaEnd) and scene.media_seconds else step.seconds
 
     def _start(self, step: Step, planned: float | None, onset: float, seconds: float) -> float:

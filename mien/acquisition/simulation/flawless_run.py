@@ -64,6 +64,8 @@ class FlawlessRun:
             answer = self._answer(step, onset, given, onset + (math.inf if limit is None else limit))
             self._time = answer.time + _TRIGGER_S if answer.marker else answer.time
             end = answer.time
+            if isinstance(step.end, Rating) and step.end.stays:
+                end = self._time = onset + (step.end.limit or 0)
         else:
             end = self._time = onset + step.seconds
         for shown in step.show:

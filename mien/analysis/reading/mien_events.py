@@ -20,7 +20,7 @@ Row = dict[str, Any]
 
 _PLACE = ["trial", "block", "phase", "condition", "practice", "valid", "task", "run", "step"]
 _EVENT_COLUMNS = ["onset", "duration", "label", *_PLACE]
-_ANSWER_COLUMNS = ["onset", *_PLACE, "response", "reaction_time", "answer", "scale", "rating", "word"]
+_ANSWER_COLUMNS = ["onset", *_PLACE, "response", "reaction_time", "answer", "scale", "rating", "word", "unconfirmed"]
 _RESERVED = {*_EVENT_COLUMNS, "offset", "participant", "session", "response", "reaction_time", "stream"}
 _TYPES = {"onset": float, "trial": "Int64", "practice": bool, "valid": bool}
 
@@ -80,9 +80,12 @@ class RunLog:
                 "scale": entry.scale,
                 "rating": entry.rating,
                 "word": _word(self.plan.steps[entry.step or 0], entry.rating),
+                "unconfirmed": (entry.detail or {}).get("unconfirmed"),
             }
             rows.append({"onset": onset} | self._place(entry) | answer)
-        return pd.DataFrame(rows, columns=_ANSWER_COLUMNS).astype(_TYPES | {"reaction_time": float, "rating": float})
+        return pd.DataFrame(rows, columns=_ANSWER_COLUMNS).astype(
+            _TYPES | dict.fromkeys(("reaction_time", "rating", "unconfirmed"), float)
+        )
 
     def tracks(self) -> pd.DataFrame:
         """One row a sample of the continuous ratings, with a column for each scale."""

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from mien.analysis.reading.assemble import concatenate
 from mien.analysis.reading.find_files import name_parts
 from mien.analysis.reading.make_raw import EvenSignals, make_session
 from mien.analysis.reading.mien_events import RunLog
@@ -139,8 +140,7 @@ def _correct_for_display(events: pd.DataFrame, entries: Sequence[Entry], signals
 
 
 def _concatenate(path: Path, pieces: list[EvenSignals]) -> EvenSignals:
-    first = pieces[0]
-    layouts = {(tuple(one.name for one in piece.channels), piece.rate) for piece in pieces}
+    layouts = {(tuple(one.name for one in piece.all_channels), piece.rate) for piece in pieces}
     if len(layouts) > 1:
         found = listing(f"{len(names)} channels at {rate:g} Hz" for names, rate in sorted(layouts))
         raise InputError(
@@ -148,10 +148,7 @@ def _concatenate(path: Path, pieces: list[EvenSignals]) -> EvenSignals:
                 f"its runs differ in their channels or rates ({found}).", file=path, fix="name the files one by one."
             )
         )
-    starts = np.cumsum([0, *(piece.data.shape[1] for piece in pieces[:-1])]).tolist()
-    gaps = [(start + one, start + two) for start, piece in zip(starts, pieces, strict=True) for one, two in piece.gaps]
-    data = np.concatenate([piece.data for piece in pieces], axis=1) if len(pieces) > 1 else first.data
-    return EvenSignals(first.channels, data, first.rate, gaps, starts[1:])
+    return concatenate(pieces)
 
 
 def _log_warnings(runs: Sequence[LoadedRun], events: pd.DataFrame) -> list[str]:

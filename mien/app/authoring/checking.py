@@ -5,25 +5,21 @@ from __future__ import annotations
 import math
 import re
 from collections import Counter
-from collections.abc import Callable
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
-from mien.analysis.recipes.schema import load_recipe
-from mien.app.authoring.kinds import Kind, likely_kinds
-from mien.inputs.documents import read_source
+from mien.app.authoring.kinds import KINDS, Kind, likely_kinds
+from mien.inputs.documents import bundled_names, read_source
 from mien.inputs.durations import format_duration
 from mien.inputs.errors import InputError
-from mien.inputs.names import listing
+from mien.inputs.names import listing, same_name
 from mien.inputs.problems import Problem, Problems, problems_of
 from mien.inputs.tree import Node
+from mien.paradigms.cautions import cautions
 from mien.paradigms.compiler import compile_plan, plan_of_screens
 from mien.paradigms.loading import load_paradigm, name_or_path
 from mien.paradigms.paradigm import Screen
 from mien.paradigms.plan import Plan, Timed
-from mien.protocols.loading import load_protocol
-from mien.protocols.schema import RunParadigm
-from mien.rigs.loading import load_rig
 from mien.stimuli.media import check_media
 
 
@@ -33,10 +29,12 @@ class CheckResult:
     name: str | None = None
     plans: list[Plan] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
+    warnings: list[Problem] = field(default_factory=list)
 
     def data(self) -> dict[str, Any]:
         problems = [asdict(problem) for problem in Problems(self.problems).problems]
         found = {"valid": not problems, "kind": self.kind, "name": self.name, "problems": problems}
+        found["warnings"] = [asdict(warning) for warning in self.warnings]
         if not self.plans:
             return found
         trials = [trial for plan in self.plans for trial in plan.trials]
@@ -67,44 +65,56 @@ def check(source: str) -> CheckResult:
 
 def _check_as(kind: Kind, source: str) -> CheckResult:
     problems: list[Problem] = []
+    warnings: list[Problem] = []
     try:
-        root = read_source(source, kind.library).root
+        read = read_source(source, kind.library)
         if kind.name == "paradigm":
-            _check_named(root, ("rig",), load_rig, problems)
-            _check_named(root, ("analysis", "recipe"), load_recipe, problems)
-            plans = [_checked_plan(source)]
+            _check_named(read.root, ("rig",), KINDS["rig"], problems)
+            _check_named(read.root, ("analysis", "recipe"), KINDS["recipe"], problems)
+            plans = [_checked_plan(source, warnings)]
             name = plans[0].name
         elif kind.name == "protocol":
-            name, plans = _check_protocol(source, root, problems)
+            name, plans = _check_protocol(source, read.root, problems, warnings)
         else:
-            name, plans = (load_rig if kind.name == "rig" else load_recipe)(source).name, []
+            name, plans = kind.load(source).name, []
     except InputError as error:
         return CheckResult(kind.name, problems=problems + _unplaced(error, source))
-    return CheckResult(kind.name, name, [] if problems else plans, problems)
+    warnings += [warning for file in read.files for warning in file.warnings]
+    return CheckResult(kind.name, name, [] if problems else plans, problems, list(dict.fromkeys(warnings)))
 
 
-def _check_protocol(source: str, root: Node, problems: list[Problem]) -> tuple[str, list[Plan]]:
+def _check_protocol(
+    source: str, root: Node, problems: list[Problem], warnings: list[Problem]
+) -> tuple[str, list[Plan]]:
+    from mien.protocols.loading import load_protocol
+    from mien.protocols.schema import RunParadigm
+
     protocol, plans = load_protocol(source), []
     for index, step in enumerate(protocol.steps):
         if isinstance(step, RunParadigm):
             try:
-                plans.append(_checked_plan(step.paradigm))
+                plans.append(_checked_plan(step.paradigm, warnings))
             except InputError as error:
                 problems += problems_of(error, root.at("steps", index).problem)
     return protocol.name, plans
 
 
-def _check_named(root: Node, place: tuple[str, ...], load: Callable[[str], object], problems: list[Problem]) -> None:
-    node = root.at(*place)
-    if named := name_or_path(root, place, []):
+def _check_named(root: Node, place: tuple[str, ...], kind: Kind, problems: list[Problem]) -> None:
+    """What is bundled has been checked already."""
+    named = name_or_path(root, place, [])
+    if named and not same_name(named, bundled_names(kind.library)):
         try:
-            load(named)
+            kind.load(named)
         except InputError as error:
-            problems += problems_of(error, node.problem)
+            problems += problems_of(error, root.at(*place).problem)
 
 
-def _checked_plan(source: str) -> Plan:
-    return compile_plan(load_paradigm(source, inspect=_media_problems), seed=0)
+def _checked_plan(source: str, warnings: list[Problem]) -> Plan:
+    """That of the first group. Every group's is compiled, since an order may be impossible for one alone."""
+    paradigm = load_paradigm(source, inspect=_media_problems)
+    warnings += cautions(paradigm)
+    plans = [compile_plan(paradigm, 0, str(number + 1)) for number in range(len(paradigm.groups))]
+    return plans[0]
 
 
 def _media_problems(screens: list[Screen]) -> list[Problem]:
@@ -114,7 +124,7 @@ def _media_problems(screens: list[Screen]) -> list[Problem]:
     except InputError as error:
         places: dict[str, Node] = {}
         for screen in screens:
-            files = [file for shown in screen.phase.show if (file := shown.picture or shown.sound or shown.film)]
+            files = [shown.file for shown in screen.phase.show if shown.file]
             for mention in (*files, f"phase {screen.phase.phase}"):
                 places.setdefault(mention, screen.node.at("show"))
         return [
@@ -140,7 +150,7 @@ def _describe_plan(plan: Plan) -> str:
     counts = Counter(trial.condition for trial in trials)
     practice = len(plan.trials) - len(trials)
     blocks = len({trial.block for trial in trials})
-    exact = all(isinstance(step.end, Timed) for step in plan.steps)
+    exact = all(isinstance(step.end, Timed) and not step.reads for step in plan.steps)
     time = format_duration(plan.seconds) if exact else f"about {format_duration(math.ceil(plan.seconds))}"
     by_condition = [f"{name} {counts[name]}" for name in plan.conditions if name in counts]
     lines = [

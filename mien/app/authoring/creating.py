@@ -34,6 +34,10 @@ def create(kind_name: str, path: Path, bundled: str | None = None) -> tuple[Path
     header = f"# yaml-language-server: $schema={schema.name}\n"
     header += f"# A mien {kind.name}. Indent with spaces. After each change, `mien check` lists whatever is wrong.\n"
     create_file(path, header + text)
+    for film in sorted(kind.library.glob("films/*")):
+        copy = path.parent / film.relative_to(kind.library)
+        if f"films/{film.name}" in text and not copy.exists():
+            create_file(copy, film.read_bytes())
     if not schema.exists() or SIGNATURE.encode() in schema.read_bytes():
         write_file(schema, json.dumps(editor_schema(kind.model, with_attributes=(Phase, Shown)), indent=1))
     return path, schema

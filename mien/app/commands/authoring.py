@@ -1,6 +1,7 @@
 """Write and check YAML files."""
 
 import json
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated
 
@@ -9,9 +10,14 @@ import typer
 commands = typer.Typer()
 
 
+def print_warnings(warnings: Sequence[object]) -> None:
+    for warning in warnings:
+        typer.echo(f"Warning: {warning}", err=True)
+
+
 @commands.command()
 def new(
-    kind: Annotated[str, typer.Argument(metavar="KIND", help="paradigm, protocol, rig or recipe.")],
+    kind: Annotated[str, typer.Argument(metavar="KIND", help="paradigm, protocol, rig, recipe or device.")],
     file: Annotated[Path, typer.Argument(metavar="FILE", help="The YAML file to write.")],
     bundled: Annotated[str | None, typer.Option("--from", metavar="NAME", help="The bundled one to copy.")] = None,
 ) -> None:
@@ -38,4 +44,5 @@ def check(
     if verdict.problems:
         raise Problems(verdict.problems)
     if not as_json:
+        print_warnings(verdict.warnings)
         typer.echo(verdict.describe())

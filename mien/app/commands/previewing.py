@@ -5,6 +5,8 @@ from typing import Annotated
 
 import typer
 
+from mien.app.commands.authoring import print_warnings
+
 commands = typer.Typer()
 
 
@@ -14,9 +16,10 @@ def preview(
     out: Annotated[Path | None, typer.Option(metavar="FILE", help="The page; by default NAME-preview.html.")] = None,
     rig: Annotated[str | None, typer.Option(metavar="FILE", help="The rig whose screen gives degrees.")] = None,
     seed: Annotated[int, typer.Option(metavar="N", min=0, help="The seed of the order shown.")] = 0,
-    participant: Annotated[str, typer.Option(metavar="ID", help="Whose counterbalanced order to show.")] = "",
+    participant: Annotated[str, typer.Option(metavar="ID", help="Whose group and order to show.")] = "",
 ) -> None:
     """Write a page with a paradigm's timeline, screens and triggers."""
+    from mien.paradigms.cautions import cautions
     from mien.paradigms.compiler import compile_plan
     from mien.paradigms.loading import load_paradigm
     from mien.rigs.loading import load_rig
@@ -27,6 +30,6 @@ def preview(
     plan = compile_plan(loaded, seed, participant)
     rig = rig or plan.rig
     path = out or Path(f"{Path(paradigm).stem}-preview.html")
-    for warning in write_preview(plan, loaded.selections, load_rig(rig).screen if rig else Screen(), path):
-        typer.echo(f"Warning: {warning}", err=True)
+    screen = load_rig(rig).screen if rig else Screen()
+    print_warnings(write_preview(plan, loaded.selections, screen, path, [str(one) for one in cautions(loaded)]))
     typer.echo(path.absolute())

@@ -5,6 +5,8 @@ from typing import Annotated
 
 import typer
 
+from mien.app.commands.authoring import print_warnings
+
 commands = typer.Typer()
 
 
@@ -23,10 +25,14 @@ def simulate(
     """Write a full session of a simulated participant, at once."""
     from mien.acquisition.simulation.session import simulate_session
     from mien.app.progress import progress_bar
-    from mien.paradigms.loading import load_plan
+    from mien.paradigms.cautions import cautions
+    from mien.paradigms.compiler import compile_plan
+    from mien.paradigms.loading import load_paradigm
     from mien.rigs.loading import default_rig, load_rig
 
-    plan = load_plan(paradigm, seed, participant=str(seed))
+    loaded = load_paradigm(paradigm)
+    print_warnings(cautions(loaded))
+    plan = compile_plan(loaded, seed, participant=str(seed))
     hardware = default_rig(plan) if rig is None else load_rig(rig)
     with progress_bar() as progress:
         simulate_session(plan, hardware, out, seed=seed, effect=effect, progress=progress)

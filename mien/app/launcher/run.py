@@ -25,6 +25,8 @@ _STATES = {
     "paused": ("‖ Paused", "warn"),
     "closing": ("■ Closing and checking the file", "muted"),
 }
+_ANSWER_TILES = ("Correct", "Missed")
+_TILES = ("Block", "Trial", "Recorded", *_ANSWER_TILES, "Time left", "On disk")
 _KEYBOARD_GRACE_S = 2.0
 _ANY_PROCESS = -1
 
@@ -47,7 +49,9 @@ class RunPage(QWidget):
         self._in_front, self._state = True, "starting"
         self._used = time.monotonic()
         self.views, self.alarm = Views(128), AlarmBanner()
-        self.tiles = {name: Tile(name) for name in ("Block", "Trial", "Recorded", "Time left", "On disk")}
+        self.tiles = {name: Tile(name) for name in _TILES}
+        for name in _ANSWER_TILES:
+            self.tiles[name].hide()
         self.state, self._bar = label(*_STATES["starting"]), QProgressBar()
         self._bar.setTextVisible(False)
         self.pause = self._control("&Pause", says.Pause())
@@ -112,6 +116,11 @@ class RunPage(QWidget):
             "Time left": f"{minutes}:{seconds:02}",
             "On disk": size_text(now.bytes_on_disk),
         }
+        if (answers := now.answers) is not None:
+            values["Correct"] = None if answers.accuracy is None else f"{answers.accuracy:.0%}"
+            values["Missed"] = f"{answers.missed} of {answers.count}"
+            for name in _ANSWER_TILES:
+                self.tiles[name].show()
         for name, value in values.items():
             tile = self.tiles[name]
             room = tile.value.width()

@@ -6,17 +6,18 @@ import os
 import shutil
 import time
 from contextlib import nullcontext
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from PIL import Image
 
-from mien.paradigms.plan import Media, Step
+from mien.paradigms.plan import Media, Step, Synthesised
 from mien.rigs.schema import Screen
 from mien.stimuli.geometry import geometry_of
 from mien.stimuli.subprocesses import call_in_subprocess
 from mien.stimuli.virtual_display import has_display, xvfb
 
 SIZE = (960, 540)
+ASSUMED_PIXELS = 1920
 
 
 @dataclass(frozen=True)
@@ -27,7 +28,7 @@ class Shot:
 
 
 def capture(steps: list[Step], screen: Screen) -> list[Shot]:
-    """Each as at its onset. A virtual screen is used where there is one, so that no window flashes up."""
+    """Each with all of its items. A virtual screen is used where there is one, so that no window flashes up."""
     with xvfb(SIZE) if shutil.which("Xvfb") or not has_display() else nullcontext() as display:
         return call_in_subprocess("preview's window", _capture, steps, screen, display)
 
@@ -43,10 +44,13 @@ def _capture(steps: list[Step], screen: Screen, display: str | None) -> list[Sho
     with open_window(Screen(fullscreen=False, size=SIZE), time.monotonic) as window:
         width, height = window.geometry.width, window.geometry.height
         geometry = geometry_of(screen, (width, height), width)  # the window stands for the whole monitor
+        geometry = replace(geometry, per_pixel=width / ASSUMED_PIXELS)
         patch = [patch_sprite(screen.photodiode, True, geometry)] if screen.photodiode else []
         window.flip()
         for step in steps:
-            scene = build_scene(step, geometry)
+            scene = build_scene(_all_at_once(step), geometry)
+            for gauge in scene.gauges:
+                gauge.fill(0.6)
             sprites = scene.at(0)
             scene.close()
             window.textures.keep_only(())
@@ -54,6 +58,11 @@ def _capture(steps: list[Step], screen: Screen, display: str | None) -> list[Sho
             overflows = any(sprite.overflows(geometry) for sprite in sprites)
             shots.append(Shot(_data_uri(Image.fromarray(window.drawn()), step), overflows))
     return shots
+
+
+def _all_at_once(step: Step) -> Step:
+    show = [shown.model_copy(update={"schedule": None}) for shown in (*step.beneath, *step.show)]
+    return step.model_copy(update={"show": tuple(shown for shown in show if not isinstance(shown, Synthesised))})
 
 
 def _data_uri(picture: Image.Image, step: Step) -> str:

@@ -1,13 +1,31 @@
 """What the preview says about a Plan: its parts in time, its distinct screens, its counts and its codes."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import groupby
 from pathlib import Path
 
 from mien.inputs.durations import format_duration
-from mien.paradigms.plan import Experimenter, Frames, Key, Media, MediaEnd, Plan, Rating, Step
+from mien.paradigms.plan import (
+    Bar,
+    Disc,
+    Element,
+    Experimenter,
+    Frames,
+    Key,
+    Media,
+    MediaEnd,
+    Plan,
+    Rating,
+    Rule,
+    Schedule,
+    Step,
+    Synthesised,
+)
 from mien.paradigms.values import ANY_KEY
+
+_MOST_CHOICES = 5
 
 
 @dataclass(frozen=True)
@@ -20,7 +38,7 @@ class Span:
 
     @property
     def seconds(self) -> float:
-        return sum(step.seconds for step in self.steps)
+        return sum(step.seconds for step in self.steps if not step.when)
 
     @property
     def trials(self) -> int:
@@ -28,7 +46,7 @@ class Span:
 
     @property
     def exact(self) -> bool:
-        return not any(isinstance(step.end, Key | Rating | Experimenter) for step in self.steps)
+        return not any(isinstance(step.end, Key | Rating | Experimenter) or step.reads for step in self.steps)
 
 
 def parts_of(plan: Plan) -> list[Span]:
@@ -53,7 +71,9 @@ def _spans(plan: Plan, keys: list[tuple[str, int | None]]) -> list[Span]:
 
 def look_of(step: Step) -> tuple[object, ...]:
     """Steps that agree in this are shown once."""
-    return step.phase, step.show, step.background, step.end
+    show = tuple(shown.model_copy(update={"schedule": None}) if shown.schedule else shown for shown in step.show)
+    end = step.end.model_copy(update={"limit": None}) if isinstance(step.end, Key | Rating) else step.end
+    return step.phase, show, step.beneath, step.background, end, step.correct
 
 
 def screens_by_phase(plan: Plan) -> dict[str, list[Step]]:
@@ -76,31 +96,120 @@ def counts_of(plan: Plan) -> list[tuple[str, int, int]]:
     return [(name, counts[name, False], counts[name, True]) for name in plan.conditions]
 
 
-def triggers_of(plan: Plan) -> list[tuple[int, str, int]]:
-    """Code, marker, times sent."""
-    return sorted((*key, times) for key, times in Counter((step.code, step.tag) for step in plan.steps).items())
+def triggers_of(plan: Plan) -> list[tuple[int, str, str]]:
+    """Code, marker, and how often it is sent."""
+    sent = Counter((step.code, step.tag) for step in plan.steps)
+    schedules = [shown.schedule for step in plan.steps for shown in step.show if shown.schedule]
+    sent.update((one.code, one.tag) for one in schedules if one.code and one.tag)
+    uncertain = {step.tag for step in plan.steps if step.when}
+    rows = [(code, tag, f"up to {times}" if tag in uncertain else f"× {times}") for (code, tag), times in sent.items()]
+    return sorted(rows + [(code, f"answer/{score}", "at a key") for score, code in plan.answer_codes.items()])
 
 
-def ending_of(step: Step, plan: Plan) -> str:
-    end = step.end
-    limit = f", at most {format_duration(end.limit)}" if isinstance(end, Key | Rating) and end.limit else ""
+def looks_of(plan: Plan) -> dict[tuple[object, ...], list[Step]]:
+    looks: dict[tuple[object, ...], list[Step]] = {}
+    for step in plan.steps:
+        looks.setdefault(look_of(step), []).append(step)
+    return looks
+
+
+def ending_of(alike: list[Step]) -> str:
+    """Of steps with one look."""
+    end = alike[0].end
+    limit = _limit_of([step.end for step in alike if isinstance(step.end, Key | Rating)])
     match end:
         case Key():
-            return f"until {'a key' if ANY_KEY in end.keys else ' or '.join(end.keys) or 'a key'} is pressed{limit}"
+            return f"until {_keys(end.keys)} is pressed{limit}"
         case Rating():
-            return f"until rated, {'continuous' if end.continuous else 'nine points'}{limit}"
+            points = "continuous" if end.continuous else f"{len(end.points) or 'nine'} points"
+            return (
+                f"{_span([step.seconds for step in alike])}, rated, {points}"
+                if end.stays
+                else f"until rated, {points}{limit}"
+            )
         case Experimenter():
             return "until the experimenter goes on" + (" or repeats the block" if end.repeatable else "")
         case Frames():
-            return f"{end.count} frame{'s' * (end.count != 1)}"
-    lengths = [other.seconds for other in plan.steps if look_of(other) == look_of(step)]
-    span = " to ".join(dict.fromkeys(format_duration(round(bound, 3)) for bound in (min(lengths), max(lengths))))
-    return f"to its end, {span}" if isinstance(end, MediaEnd) else span
+            return "1 frame" if end.count == 1 else f"{end.count} frames"
+        case MediaEnd():
+            return f"to its end, {_span([step.seconds for step in alike])}"
+    return _span([step.seconds for step in alike], end.seconds_from)
 
 
-def media_of(step: Step) -> list[str]:
-    media = [shown for shown in step.show if isinstance(shown, Media)]
-    return [f"{shown.kind} {Path(shown.path).name if shown.path else shown.id}".strip() for shown in media]
+def details_of(alike: list[Step]) -> list[str]:
+    """What a still picture of steps with one look does not show."""
+    step = alike[0]
+    lines = [f"beneath: {_name(shown)}" for shown in step.beneath]
+    for place, shown in enumerate(step.show):
+        schedules = [schedule for other in alike if (schedule := other.show[place].schedule)]
+        facts = _schedule_of(schedules)
+        if isinstance(shown, Bar | Disc) and shown.following:
+            toward = f" toward {shown.following.toward}" if shown.following.toward else ""
+            facts.append(f"follows {shown.following.stream}{toward}")
+        if facts or isinstance(shown, Media | Synthesised):
+            lines.append(", ".join([_name(shown), *facts]))
+    if step.listen:
+        lines.append(f"listens for {_keys(step.listen.keys)}{_limit_of([one.listen for one in alike if one.listen])}")
+    if step.correct is not None:
+        lines.append(f"correct: {' or '.join(step.correct) or 'no press'}")
+    if step.track:
+        lines.append(f"tracks {' and '.join(scale.scale for scale in step.track)}")
+    if step.when:
+        lines.append(f"only when {' and '.join(map(_rule, step.when))}")
+    return lines
+
+
+def _name(shown: Element) -> str:
+    if isinstance(shown, Media):
+        return f"{shown.kind} {Path(shown.path).name if shown.path else shown.id}".strip()
+    return f"tone of {shown.hz:g} Hz" if isinstance(shown, Synthesised) and shown.hz else shown.kind
+
+
+def _keys(keys: tuple[str, ...]) -> str:
+    return "a key" if not keys or ANY_KEY in keys else " or ".join(keys)
+
+
+def _limit_of(asked: Sequence[Key | Rating]) -> str:
+    limits = [one.limit for one in asked if one.limit]
+    return f", at most {_span(limits, asked[0].limit_from)}" if limits else ""
+
+
+def _schedule_of(schedules: list[Schedule]) -> list[str]:
+    if not schedules:
+        return []
+    first, facts = schedules[0], []
+    if first.at_from or any(one.at for one in schedules):
+        facts.append(f"at {_span([one.at for one in schedules], first.at_from)}")
+    if lengths := [one.seconds for one in schedules if one.seconds]:
+        facts.append(f"for {_span(lengths, first.seconds_from)}")
+    if first.flicker_hz:
+        facts.append(f"flickers at {first.flicker_hz:g} Hz")
+    if first.tag:
+        facts.append(f"marker {first.tag.partition('/')[0]}")
+    return facts
+
+
+def _span(seconds: list[float], staircase: str | None = None) -> str:
+    if staircase:
+        return f"${staircase}, first {format_duration(seconds[0])}"
+    values = sorted(set(seconds))
+    is_choice = len(values) <= _MOST_CHOICES and len(seconds) >= 2 * len(values)
+    shown = values if is_choice else dict.fromkeys([values[0], values[-1]])
+    return (" or " if is_choice else " to ").join(format_duration(round(value, 3)) for value in shown)
+
+
+def _rule(rule: Rule) -> str:
+    def amount(number: float | None) -> str:
+        number = number or 0.0
+        return {"accuracy": f"{100 * number:g}%", "response": f"{number:g}"}.get(rule.name, format_duration(number))
+
+    values = list(rule.words)
+    for interval in rule.intervals:
+        if interval.low is None or interval.high is None:
+            values.append(f"under {amount(interval.high)}" if interval.low is None else f"over {amount(interval.low)}")
+        else:
+            values.append(" to ".join(dict.fromkeys([amount(interval.low), amount(interval.high)])))
+    return f"{rule.name} is {' or '.join(values)}"
 
 
 def clock_time(seconds: float) -> str:

@@ -13,7 +13,7 @@ from mien.rigs.schema import Screen
 from mien.stimuli import geometry
 from mien.stimuli.media import check_media
 from mien.stimuli.preview import outline
-from mien.stimuli.preview.capture import capture
+from mien.stimuli.preview.capture import ASSUMED_PIXELS, capture
 from mien.stimuli.preview.plane import planes_of
 from mien.stimuli.requirements import require_psychopy
 from mien.system.refusals import check_name
@@ -23,7 +23,9 @@ _SIGNATURE = '<meta name="generator" content="mien preview">'
 _MOST_SCREENS = 60  # of one phase
 
 
-def write_preview(plan: Plan, selections: Sequence[Selection], screen: Screen, path: Path) -> list[str]:
+def write_preview(
+    plan: Plan, selections: Sequence[Selection], screen: Screen, path: Path, cautions: Sequence[str] = ()
+) -> list[str]:
     """Replaces an earlier preview, and no other file. Returns the warnings that stand on the page."""
     _refuse_to_replace(path)
     require_psychopy()
@@ -36,6 +38,7 @@ def write_preview(plan: Plan, selections: Sequence[Selection], screen: Screen, p
     looks = {outline.look_of(step): step for step in wanted}
     shots = dict(zip(looks, capture(list(looks.values()), screen), strict=True))
     warnings = _warnings(plan, screen, [step.phase for look, step in looks.items() if shots[look].overflows])
+    warnings = [*cautions, *warnings]
     templates = jinja2.Environment(
         loader=jinja2.PackageLoader(__package__, ""), autoescape=True, undefined=jinja2.StrictUndefined
     )
@@ -48,6 +51,7 @@ def write_preview(plan: Plan, selections: Sequence[Selection], screen: Screen, p
         screens=screens,
         most_screens=_MOST_SCREENS,
         shots=shots,
+        alike=outline.looks_of(plan),
         planes=planes_of(plan, selections),
         warnings=warnings,
         ticks=_ticks(plan.seconds),
@@ -70,14 +74,14 @@ def _refuse_to_replace(path: Path) -> None:
 
 def _warnings(plan: Plan, screen: Screen, overflowing: list[str]) -> list[str]:
     warnings = [f"Something in phase {phase} reaches beyond the screen." for phase in dict.fromkeys(overflowing)]
+    if "px" in geometry.units_in(plan):
+        warnings.append(f"Pixels are drawn for a screen {ASSUMED_PIXELS} pixels wide.")
     if plan.has_placeholders:
         warnings.append("Placeholders stand in for some stimuli. A real run refuses them.")
     if geometry.lacks_measures(plan, screen):
         width = screen.width_cm or geometry.ASSUMED_WIDTH_CM
         distance = screen.distance_cm or geometry.ASSUMED_DISTANCE_CM
-        warnings.append(
-            f"Sizes are drawn for a screen {width:g} cm wide at {distance:g} cm. Give --rig to see yours."
-        )
+        warnings.append(f"Sizes are drawn for a screen {width:g} cm wide at {distance:g} cm. Give --rig to see yours.")
     return warnings
 
 

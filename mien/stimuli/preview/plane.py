@@ -51,7 +51,11 @@ def _from_conditions(plan: Plan) -> Plane:
     for trial in plan.trials:
         attributes = plan.attributes_of(trial)
         valence, arousal = attributes.get("valence"), attributes.get("arousal")
-        if isinstance(valence, int | float) and isinstance(arousal, int | float):
+        if (
+            isinstance(valence, int | float)
+            and isinstance(arousal, int | float)
+            and 1 <= min(valence, arousal) <= max(valence, arousal) <= 9
+        ):
             name = str(attributes.get("id") or trial.condition)
             dots[name, trial.condition] = Dot(name, "", valence, arousal, trial.condition, colors[trial.condition])
     return Plane("As the conditions state them", [dots[key] for key in sorted(dots)])

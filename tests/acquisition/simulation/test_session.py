@@ -13,6 +13,10 @@ from tests.acquisition.simulation.plans import EXPRESSIONS, Recording, make_plan
 from tests.commands import run_mien
 
 
+def _is_asked(entry):
+    return entry["event"] == "answer" and "tracked" not in entry.get("detail", {})
+
+
 @pytest.mark.parametrize("name", bundled_names(LIBRARY))
 def test_every_bundled_paradigm_is_served_on_its_own_rig(simulate, name):
     whole = load_plan(name, 3)
@@ -21,14 +25,16 @@ def test_every_bundled_paradigm_is_served_on_its_own_rig(simulate, name):
     recording = simulate(plan, default_rig(plan))
     manifest = Manifest.model_validate_json(recording.header["info"]["mien"][0])
     assert (manifest.plan, manifest.simulated, manifest.placeholders) == (plan, True, plan.has_placeholders)
-    assert recording.tags == [step.tag for step in plan.steps]
+    shown = [plan.steps[entry["step"]] for entry in recording.log if entry["event"] == "onset"]
+    assert [step for step in shown if not step.when] == [step for step in plan.steps if not step.when]
+    assert [tag for tag in recording.tags if tag not in plan.marker_codes] == [step.tag for step in shown]
     assert np.array_equal(recording.channel("counter"), np.arange(len(recording.times)))
     assert recording.times[0] < recording.onsets[0] < recording.log[-1]["time"] < recording.times[-1]
     assert np.isfinite(recording.samples).all()
     assert recording.samples.std(axis=0).min() > 0
     assert [attempt.valid for attempt in attempts(plan, [[Entry(**entry) for entry in recording.log]])] == [True] * 5
-    waiting = [step.index for step in plan.steps if step.end.kind in ("key", "rating", "experimenter")]
-    assert [entry["step"] for entry in recording.log if entry["event"] == "answer"] == waiting
+    waiting = [step.index for step in shown if step.listen or step.end.kind in ("key", "rating", "experimenter")]
+    assert [entry["step"] for entry in recording.log if _is_asked(entry)] == waiting
 
 
 def test_a_seed_is_a_person(simulate):

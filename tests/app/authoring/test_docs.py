@@ -10,11 +10,11 @@ from mien.app.authoring.checking import check
 from mien.app.cli import app
 from mien.inputs import documents, parsing, sample_tables, tables, text, workbooks
 from mien.inputs.documents import bundled_names
-from mien.paradigms import phases, schema
+from mien.paradigms import phases, schema, shown
 from mien.paradigms.loading import LIBRARY
 from tests.manual import page
 
-PARADIGMS, FILES = page("paradigms.md"), page("files.md")
+PARADIGMS, FILES = page("paradigms.md") + page("answers.md"), page("files.md")
 EXAMPLES = dict(re.findall(r"```(?:yaml|csv)\n# (\S+)\n(.*?)```", PARADIGMS + FILES, re.DOTALL))
 
 
@@ -37,6 +37,10 @@ def test_the_examples_are_valid():
     assert {name: found.get("trials", found["problems"]) for name, found in verdicts.items()} == {
         "oddball.yaml": 200,
         "words.yaml": 40,
+        "learning.yaml": 24,
+        "arrows.yaml": 240,
+        "stopping.yaml": 64,
+        "mood.yaml": 4,
         "my-emotions.yaml": 12,
         "slow-boot.yaml": 80,
     }
@@ -59,7 +63,8 @@ def test_the_table_of_bundled_paradigms_is_true(name):
 
 def test_every_key_and_limit_is_documented():
     models = (schema.ParadigmFile, schema.Block, schema.Break, schema.Norms, schema.StimulusSet, schema.Prompts)
-    keys = {field.alias or key for m in (*models, phases.Phase, phases.Shown) for key, field in m.model_fields.items()}
+    models += (schema.Staircase, schema.Scale, phases.Phase, shown.Shown)
+    keys = {field.alias or key for m in models for key, field in m.model_fields.items()}
     assert [key for key in keys if not re.search(rf"`\{{?{key}[`:]", PARADIGMS)] == []
     counts = [parsing.MAX_DEPTH, parsing.MAX_VALUES, documents.MAX_EXTENDS, tables.MAX_ROWS, tables.MAX_COLUMNS]
     counts += [schema.MAX_TRIALS, schema.MAX_STEPS, schema.MAX_BLOCKS, workbooks.MAX_CELLS]
