@@ -20,12 +20,15 @@ _ROUNDS = 12
 _MAX_ERRORS = 2000
 
 
-def validate(root: Node, model: type[M], problems: list[Problem]) -> M | None:
-    """The model, or None with `problems` added to. The tree is mended in place."""
+def validate(root: Node, model: type[M], problems: list[Problem], *, from_python: bool = False) -> M | None:
+    """The model, or None with `problems` added to. The tree is mended in place.
+
+    `from_python` lets a duration be a plain number of seconds.
+    """
     errors: list[ErrorDetails] = []
     for _ in range(_ROUNDS):
         try:
-            return model.model_validate(root.data(), context=Origins.of(root))
+            return model.model_validate(root.data(), context=None if from_python else Origins.of(root))
         except ValidationError as failure:
             errors = _telling(root, failure.errors(include_url=False)[:_MAX_ERRORS])
         trails = [root.trail(error["loc"]) for error in errors]  # before any mending moves the nodes

@@ -73,7 +73,9 @@ def is_marked(screen):
 
 
 def test_this_file_knows_every_bundled_paradigm():
-    assert set(bundled_names(LIBRARY)) == {"boot", "boot-demo", "heger", "oude-bos", "oude-bos-original", "deap"}
+    studies = {"boot", "boot-demo", "heger", "oude-bos", "oude-bos-original", "deap"}
+    templates = {"mimicry", "oddball", "flanker", "go-nogo", "startle", "film-rating"}
+    assert set(bundled_names(LIBRARY)) == studies | templates
 
 
 @pytest.mark.parametrize("name", ["boot", "boot-demo"])

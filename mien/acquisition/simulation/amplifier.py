@@ -96,10 +96,13 @@ def _amplify(link: Link, settings: _Settings) -> None:
         due = local_clock() - start - _LATENCY_S
         link.receive(0 if due - reached > _LONGEST_CHUNK_S else _CHUNK_S)
         if plan and cues:
-            for step, time in cues.heard():
-                behaviour.cue(plan, step, time - start)
+            for tag, step, time in cues.heard():
+                if step:
+                    behaviour.cue(plan, step, time - start)
+                else:
+                    behaviour.answered(tag.removeprefix("answer/"), time - start)
                 if not box:
-                    behaviour.pulse(step.code, time - start)
+                    behaviour.pulse(step.code if step else plan.marker_codes[tag], time - start)
         while box and not box.codes.empty():
             code, time = box.codes.get()
             behaviour.set_port(code, time - start)
@@ -129,18 +132,20 @@ class Follower:
 
 
 class _Cues:
-    """The steps of the Plan, as their markers arrive."""
+    """The markers as they arrive, each with its step unless it is an item's or a key's."""
 
     def __init__(self, plan: Plan, source_id: str) -> None:
-        self._follower = Follower(plan)
+        self._follower, self._others = Follower(plan), plan.marker_codes
         self._markers: SimpleQueue[tuple[str, float]] = SimpleQueue()
         threading.Thread(target=self._listen, args=(source_id,), daemon=True).start()
 
-    def heard(self) -> Iterator[tuple[Step, float]]:
+    def heard(self) -> Iterator[tuple[str, Step | None, float]]:
         while not self._markers.empty():
             tag, time = self._markers.get()
-            if step := self._follower.step_of(tag):
-                yield step, time
+            if tag in self._others:
+                yield tag, None, time
+            elif step := self._follower.step_of(tag):
+                yield tag, step, time
 
     def _listen(self, source_id: str) -> None:
         while True:

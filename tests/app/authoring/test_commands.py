@@ -67,7 +67,7 @@ def test_the_schema_accepts_every_bundled_file_and_catches_a_slip(tmp_path, kind
     for bundled in (path, *KINDS[kind].library.glob("*.yaml")):
         validator.validate(read(bundled))
     assert not validator.is_valid(read(path) | {"descripton": "x"})
-    assert not validator.is_valid({"version": 1, "name": "x"})
+    assert not validator.is_valid({"version": 1})
 
 
 @pytest.mark.parametrize("phase", [{"durration": "1 s"}, {"duration": 2}, {"code": 256}, {"show": ["cros"]}])
