@@ -11,7 +11,7 @@ from ruamel.yaml.error import MarkedYAMLError, YAMLError
 from ruamel.yaml.reader import ReaderError
 
 from mien.inputs.problems import Problem, Problems
-from mien.inputs.text import MEGABYTE, read_text
+from mien.inputs.text import MEGABYTE, decode_file, read_bytes
 from mien.inputs.tree import File, Node, Scalar
 
 MAX_YAML_BYTES = MEGABYTE
@@ -24,10 +24,12 @@ _WORDS: dict[str, Scalar] = {"": None, "~": None, "null": None, "true": True, "f
 _DOUBLE_QUOTED = re.compile(r'(?:(?<=[:,-] )|(?<=\[))"([^"\n\\]*\\[^"\n]*)"(?= *(?:$|[,\]}#]))', re.MULTILINE)
 _WINDOWS_PATH = re.compile(r"[A-Za-z]:\\.*|\.\.?\\.*|.*\\[^\\]+\.[A-Za-z]\w{1,3}|.*\\[^0abtnvfreNLP_xuU /].*")
 _UNQUOTED_COLOR = re.compile(r": +(#[0-9a-fA-F]{6}|#[0-9a-fA-F]{3}) *(?:$|[,}#])")
+_LOOKS_LIKE_TEXT = re.compile(r" #(?:[^\s#]| \d).*")  # a comment has a space and words after its #
+_AFTER_BARE_KEY = re.compile(r"\s*[,}]")
 _HINTS = {
     "mapping values are not allowed": "check the indentation, and put quotes around text that holds a colon.",
     "quoted scalar": "close the quotes. Around a path with backslashes, use single quotes.",
-    "flow": "check that every [ and { is closed, and put quotes around text that holds , : [ or {.",
+    "flow": "check that every [ and { is closed, and put quotes around text that holds , : # [ or {.",
     "character '`'": "remove the ``` lines of copied Markdown, or put quotes around text that begins with `.",
     "cannot start any token": "put quotes around text that begins with a sign such as @ or %.",
     "simple key": "write `key: value`, with a space after the colon.",
@@ -36,7 +38,7 @@ _HINTS = {
 
 def parse_yaml(path: Path, problems: list[Problem]) -> Node:
     """Read a file. What spoils one value is added to `problems`; what spoils the whole file is raised."""
-    file = File(path, read_text(path, limit=MAX_YAML_BYTES))
+    file = decode_file(read_bytes(path, limit=MAX_YAML_BYTES), path)
     builder = _Builder(file, problems)
     try:
         return builder.document()
@@ -142,7 +144,13 @@ class _Builder:
             self.problems.append(node.problem(*_CURLY))
         elif re.fullmatch(r"\d,\d", self.text[max(start - 2, 0) : start + 1]):
             self.decimals.add(node)  # inside brackets, YAML splits `1,5 s` at its comma
+        if isinstance(node.value, str) and (lost := _LOOKS_LIKE_TEXT.match(self.text, event.end_mark.index)):
+            self.warn_of_cut(node, "# begins a comment", text + lost[0])
         return node
+
+    def warn_of_cut(self, node: Node, why: str, whole: str) -> None:
+        cause = f'this is read as "{node.text}" alone, because {why}.'
+        self.file.warnings.append(node.problem(cause, f'if the rest belongs to it, use quotes: "{whole}".'))
 
     def sequence(self, depth: int) -> list[Node]:
         items: list[Node] = []
@@ -162,6 +170,8 @@ class _Builder:
             value.line = key.line
             if key in self.decimals and value.value is None and previous and _join_decimal(previous, key):
                 continue
+            if previous and previous.text and key.text and self.lacks_colon(event):
+                self.warn_of_cut(previous, "inside { } a comma ends a value", f"{previous.text}, {key.text}")
             if value.value is None and not value.text and (color := _UNQUOTED_COLOR.search(self.lines[key.line - 1])):
                 self.problems.append(value.problem(*_color(color[1])))
             elif not key.text:
@@ -176,6 +186,10 @@ class _Builder:
                 entries[key.text] = value
             previous = value
         return merged | entries
+
+    def lacks_colon(self, key: Any) -> bool:
+        """Inside { }, YAML takes a word with no colon for a key that has no value."""
+        return _AFTER_BARE_KEY.match(self.text, key.end_mark.index) is not None
 
 
 def _join_decimal(whole: Node, fraction: Node) -> bool:

@@ -10,7 +10,7 @@ from pathlib import Path
 from mien.inputs.names import fold, parse_number, same_name
 from mien.inputs.problems import Problem, Problems, split_fix
 from mien.inputs.records import SAMPLED, Record, commonest, find_delimiter, named, records
-from mien.inputs.text import MAX_TEXT_BYTES, decode, read_bytes
+from mien.inputs.text import MAX_TEXT_BYTES, decode_file, read_bytes
 from mien.inputs.tree import File
 from mien.inputs.workbooks import is_workbook, read_sheets
 
@@ -62,7 +62,7 @@ def read_table(path: Path | str, *, expect: Iterable[str] = ()) -> Table:
         file = max(sheets, key=lambda sheet: max((named(row, names) for row in records(sheet, "\t")), default=0))
         delimiter = "\t"
     else:
-        file = File(path, decode(data, path))
+        file = decode_file(data, path)
         delimiter = find_delimiter(file, names)
     found: list[Record] = []
     for record in records(file, delimiter):

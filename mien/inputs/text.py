@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from mien.inputs.errors import InputError, explain
+from mien.inputs.tree import File
 
 MEGABYTE = 1_000_000
 MAX_TEXT_BYTES = 20 * MEGABYTE
@@ -28,11 +29,25 @@ _SAVE_AS_UTF8 = 'save the file as UTF-8 (in Excel, "CSV UTF-8").'
 
 
 def read_text(path: Path | str, *, limit: int = MAX_TEXT_BYTES) -> str:
-    """The file's text, with `\\n` for every line end."""
     return decode(read_bytes(path, limit=limit), path)
 
 
+def decode_file(data: bytes, path: Path) -> File:
+    """A file's text, with a warning where its letters rest on a guess at its code page."""
+    file = File(path, decode(data, path))
+    encoding = detect_encoding(data, path)
+    if encoding.startswith("utf"):
+        return file
+    for line, text in enumerate(file.text.split("\n"), 1):
+        if word := re.search(r"\w*[^\x00-\x7f](?:\w|[^\x00-\x7f])*", text):
+            cause = f'the file is not UTF-8, so its letters were guessed: as {encoding}, a word here reads "{word[0]}".'
+            file.warnings.append(file.problem(line, cause, _SAVE_AS_UTF8))
+            break
+    return file
+
+
 def decode(data: bytes, path: Path | str) -> str:
+    """The text, with `\\n` for every line end."""
     encoding = detect_encoding(data, path)
     try:
         text = data.decode(encoding)

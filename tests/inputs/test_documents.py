@@ -129,3 +129,23 @@ def test_what_a_yaml_writer_writes_is_read_back(tmp_path_factory, data):
     YAML().dump(data, text)
     path.write_text(text.getvalue(), encoding="utf-8")
     assert (parse_yaml(path, problems).data(), problems) == (data, [])
+
+
+@pytest.mark.parametrize(
+    ("typed", "quoted"),
+    [
+        ("notes: {word: Well, yes}", '"Well, yes"'),
+        ("notes: {word: Well, yes, colour: red}", '"Well, yes"'),
+        ("text: Trial #1 of 4", '"Trial #1 of 4"'),
+        ("- Trial # 1", '"Trial # 1"'),
+        ('text: "Trial #1 of 4"', None),
+        ("text: Trial # the first screen", None),
+        ("text: Trial   #first", None),
+        ("notes: {word: Well, other: }", None),
+        ("part: {wait: 1,5 s}", None),
+    ],
+)
+def test_text_that_yaml_cuts_short_gets_a_warning(tmp_path, typed, quoted):
+    (tmp_path / "a.yaml").write_text(typed, encoding="utf-8")
+    warnings = parse_yaml(tmp_path / "a.yaml", []).file.warnings
+    assert [warning.fix.partition("use quotes: ")[2] for warning in warnings] == ([f"{quoted}."] if quoted else [])

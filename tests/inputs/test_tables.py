@@ -94,3 +94,23 @@ def test_what_a_csv_writer_writes_is_read_back(tmp_path_factory, rows, delimiter
 def test_written_text_cannot_run_as_a_formula():
     assert [as_text(cell) for cell in ("=1+1", " @x", "-a")] == ["'=1+1", "' @x", "'-a"]
     assert [as_text(cell) for cell in (-1.5, "-2", "é<b>")] == [-1.5, "-2", "é<b>"]
+
+
+@pytest.mark.parametrize(
+    ("word", "encoding", "read_as"),
+    [
+        ("radość", "cp1250", "radoœæ"),
+        ("barış", "cp1254", "barýþ"),
+        ("да", "cp1251", "äà"),
+        ("Käse", "mac_roman", "KŠse"),
+    ],
+)
+def test_a_guessed_code_page_shows_how_a_word_was_read(tmp_path, word, encoding, read_as):
+    path = tmp_path / "words.csv"
+    path.write_bytes(f"condition,word\na,plain\nb,{word}\n".encode(encoding))
+    (warning,) = read_table(path).file.warnings
+    assert warning.line == 3
+    assert f'"{read_as}"' in warning.cause
+    assert "UTF-8" in warning.fix
+    path.write_bytes(f"condition,word\na,plain\nb,{word}\n".encode())
+    assert read_table(path).file.warnings == []
