@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
@@ -53,9 +53,6 @@ class Assessment:
     common_hum: float = 0.0
     """In µV, what the reference takes from the typical EEG electrode."""
     common_noise: float = 0.0
-
-    def __iter__(self) -> Iterator[ChannelQuality]:
-        return iter(self.channels)
 
 
 def assess(

@@ -53,7 +53,10 @@ class FoundStream:
 @dataclass(frozen=True)
 class Chunk:
     arrived: float
+    stamp: float
+    """The last sample's, as it came."""
     times: NDArray[np.float64]
+    """On this computer's LSL clock."""
     samples: NDArray[Any]
 
 
@@ -89,7 +92,7 @@ def true_rate(chunks: list[Chunk]) -> float | None:
     """From the time stamps, unless the arrivals disagree: some programs compute stamps from the nominal rate."""
     if len(chunks) < 2 or (waited := chunks[-1].arrived - chunks[0].arrived) < 1:
         return None
-    stamped = float(chunks[-1].times[-1] - chunks[0].times[-1])
+    stamped = chunks[-1].stamp - chunks[0].stamp
     return sum(len(chunk.times) for chunk in chunks[1:]) / (
         stamped if abs(stamped - waited) < _CLOCKS_AGREE_S else waited
     )
@@ -154,7 +157,7 @@ class Tap:
                 if offset is not None:
                     tapped.clock.observe(float(stamps[-1]), now, offset)
                 shift = tapped.clock.shift if tapped.clock.kind else now - stamps[-1]
-                tapped.chunks.append(Chunk(now, stamps + shift, samples.copy()))
+                tapped.chunks.append(Chunk(now, float(stamps[-1]), stamps + shift, samples.copy()))
                 while tapped.chunks[0].arrived < now - KEPT_S - 1:
                     tapped.chunks.popleft()
             if now - checked > 1:

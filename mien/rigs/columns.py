@@ -51,6 +51,9 @@ def describe_columns(header: Header, device: Device | None, samples: NDArray[Any
         _column(header, device, label, kind, unit, is_blanket, label in numbered)
         for label, kind, unit in zip(labels, stated, _padded(header.units, len(labels)), strict=True)
     ]
+    if device and not any(column.is_electrode for column in columns) and header.kind in VOLTAGE_TYPES:
+        # With no cap, the spare inputs are what was recorded.
+        columns = [replace(one, type=header.kind, spare=False) if one.spare else one for one in columns]
     if samples is not None and len(samples) >= _FEWEST_SAMPLES:
         columns = _by_values(columns, samples)
     names = unique(column.name or f"ch{number}" for number, column in enumerate(columns, 1))

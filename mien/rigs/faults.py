@@ -42,7 +42,7 @@ def electrode_fault(values: NDArray[Any], rate: float, rail: float | None = None
     values
         Any length of its signal, in µV.
     rate
-        In Hz, or 0 if it is unknown. Open inputs are then found by their silence alone.
+        In Hz.
     rail
         The end of the amplifier's range in µV, if its profile says.
     """
@@ -79,8 +79,6 @@ def _is_open(values: NDArray[Any], rate: float, is_at_rail: bool) -> bool:
     is_far_out = is_at_rail or min(abs(values.min()), abs(values.max())) > _FAR_OUT_UV
     if not is_far_out and np.ptp(values) < 2 * _ANTENNA_UV:
         return False
-    if not rate:
-        return bool(is_far_out and values.std() < _OWN_NOISE_UV)
     length = max(8, round(rate / 2))
     if len(values) > _MOST_PIECES * length:
         whole = values[: len(values) // length * length].reshape(-1, length)

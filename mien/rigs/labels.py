@@ -22,7 +22,8 @@ _BY_LABEL: tuple[tuple[ChannelType, str], ...] = (
         r"|time[ _-]?stamp|^time($|[ _.:-])|clock|^(t|ts)$|battery|interpolate|quality|^(cq|eq|pow|pm|mot)[ _.]|cq$"
         r"|^acc(el|elerometer)?($|[ _.xyz\d-])|gyro|^mag[ _.xyz]|(^|[ _.-])aux|^(analog|digital|other|not used)"
         r"|impedance|validation|^(erg|aib|ana)\d|^ergo|saturation|^marker[ _]?(index|type)|^epoch$|^sync[ _]?signal"
-        r"|^event[ _]?(date|duration)|^(delta|theta|alpha|beta|gamma)[ _.]|^hsi[ _.]|^headband|heart[ _-]?rate",
+        r"|^event[ _]?(date|duration)|^(delta|theta|alpha|beta|gamma)[ _.]|^hsi[ _.]|^headband|heart[ _-]?rate"
+        r"|^(pol )?dc ?\d|^pol \$|s[ap]o2|co2",
     ),
     ("stim", r"^(status|trig|trg|sti[ _]?\d|stim|ttl|marker|event)|trigger|markers?$"),
     ("eog", r"eog"),

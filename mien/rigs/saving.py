@@ -24,7 +24,8 @@ def save_rig(folder: Path, name: str, settings: Mapping[str, object]) -> Path:
         Rig.model_validate(data)
     except ValidationError as error:
         first = error.errors()[0]
-        raise InputError(f"{' '.join(map(str, first['loc']))}: {first['msg'].removeprefix('Value error, ')}") from None
+        keys = [part for part in first["loc"] if isinstance(part, str)]
+        raise InputError(f"In the rig's {', '.join(keys)}: {first['msg'].removeprefix('Value error, ')}") from None
     yaml, text = YAML(), io.StringIO()
     yaml.default_flow_style = None
     yaml.dump(data, text)

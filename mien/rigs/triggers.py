@@ -17,6 +17,8 @@ _STATUS_BITS = 16  # above them, an amplifier reports its own state
 _UPPER_LINES = 0xFF00  # a port has eight lines, and inputs that nothing is connected to read high
 _MOST_CODES = 256
 _ROUNDING = 0.02  # of codes that a file format scaled and scaled back
+_SPIKE_SAMPLES = 2
+_LEVELS_APART = 5.0  # times the noise on them
 _UNFILTER = "Switch off resampling and filtering in the amplifier's program."
 
 
@@ -110,19 +112,29 @@ def _events(samples: Any, values: Any) -> Triggers:
 
 def _edges(values: NDArray[np.float64], edge: Edge) -> NDArray[np.intp]:
     """The first sample past the middle, of each swing from one level to the other. Noise at the middle is no swing."""
-    low, high = values.min(), values.max()
+    held = np.lib.stride_tricks.sliding_window_view(values, min(len(values), _SPIKE_SAMPLES + 1))
+    levels = _two_levels(values, held.max(axis=1).min(), held.min(axis=1).max())
+    levels = levels or _two_levels(values, values.min(), values.max())  # its pulses are as short as spikes
+    if levels is None:
+        return np.zeros(0, np.intp)
+    low, high = levels
     is_high, is_low = values > low + 0.7 * (high - low), values < low + 0.3 * (high - low)
-    if (is_high | is_low).mean() < 0.8:
-        low, high = np.percentile(values, [0.5, 99.5])  # a spike has stretched the range
-        is_high, is_low = values > low + 0.7 * (high - low), values < low + 0.3 * (high - low)
     settled = np.flatnonzero(is_high | is_low)
-    if len(settled) < 0.8 * len(values):
-        return np.zeros(0, np.intp)  # noise around one level
     is_past = values > (low + high) / 2 if edge == "rising" else values < (low + high) / 2
     has_arrived = (is_high if edge == "rising" else is_low)[settled]
     left = settled[:-1][~has_arrived[:-1] & has_arrived[1:]]
     past = np.flatnonzero(is_past)
     return np.asarray(past[np.searchsorted(past, left)], np.intp)
+
+
+def _two_levels(values: NDArray[np.float64], least: float, most: float) -> tuple[float, float] | None:
+    """The usual value on either side of the middle between these two, unless both are noise around one level."""
+    is_upper = values > (least + most) / 2
+    if most <= least or is_upper.all() or not is_upper.any():
+        return None
+    low, high = float(np.median(values[~is_upper])), float(np.median(values[is_upper]))
+    noise = 1.48 * np.median(np.abs(values - np.where(is_upper, high, low)))
+    return (low, high) if high - low > _LEVELS_APART * noise else None
 
 
 def _is_analogue(values: NDArray[np.float64]) -> bool:

@@ -21,10 +21,10 @@ _VOLTS |= {"0": 1.0, "-3": 1e-3, "-6": 1e-6, "-9": 1e-9}  # mne-lsl states the p
 _SIEMENS = {
     prefix + name: factor
     for prefix, factor in _PREFIXES.items()
-    for name in ("s", "siemens", "mho", "mhos")
+    for name in ("s", "siemen", "siemens", "mho", "mhos")
     if prefix + name not in ("s", "ms")  # those are times
 }
-_SPOILED_MICRO = re.compile(r"^(âμ|î¼|\ufffd+|\?|mu|mk|mc)(?=v|s$|siemens|mho)")
+_SPOILED_MICRO = re.compile(r"^(âμ|î¼|\ufffd+|\?|mu|mk|mc)(?=v|s$|siemen|mho)")
 _TEMPERATURE = re.compile(r"(°|º|deg|degrees?)[cf]|celsius|fahrenheit")
 _NO_ELECTRODE = re.compile(
     r"(m|milli)?gs?|m/s(\^?2|²)|dps|(deg|degrees|°|rad)(/s(ec)?)?|(m|milli)?(s|sec|secs|seconds?)|hz|bpm|%|percent"

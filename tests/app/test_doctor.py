@@ -15,6 +15,7 @@ from mien.stimuli.display import Display
 from tests.acquisition.camera.numbered import write_video
 from tests.acquisition.recorder.bench import linux
 from tests.commands import run_mien
+from tests.devices.streaming import running
 from tests.protocols.visits import write_files
 
 CHECKS = ["display", "timing", "audio", "streams", "trigger", "camera", "disk"]
@@ -84,3 +85,32 @@ def test_the_disk_must_hold_an_hour_of_the_rig(tmp_path):
     vast = load_rig("epoc").model_copy(update={"streams": (Stream(name="vast").model_copy(update={"rate": 1e12}),)})
     with pytest.raises(InputError, match="Free some space"):
         doctor.check_folder(tmp_path, vast)
+
+
+@linux
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("program", "rig", "streams", "trigger"),
+    [
+        ("biosemi", "extends: biosemi", ("ok", "BioSemi ActiveTwo"), ("ok", "arrived at the amplifier")),
+        ("biosemi-512", "extends: biosemi", ("ok", "at 512 Hz"), ("warning", 'Untick "Resample to 512 Hz"')),
+        ("biosemi-64", "extends: biosemi", ("warning", "the stream has 64"), ("warning", "cannot be read")),
+        ("actichamp", "streams: [{device: actichamp}]\nmains: 60", ("warning", "`mains: 50`"), ("ok", "arrived at")),
+    ],
+    ids=["passes", "spoiled pulses", "another cap", "another mains"],
+)
+def test_a_real_programs_stream_and_triggers_are_judged(tmp_path, program, rig, streams, trigger):
+    with running(program, hum=150) as amplifier:
+        text = f"version: 1\nname: lab\n{rig}\ntrigger: {{kind: serial, port: {amplifier.port}}}\n"
+        (tmp_path / "rig.yaml").write_text(text, encoding="utf-8")
+        found = list(doctor.examine_amplifier(load_rig(tmp_path / "rig.yaml")))
+    for finding, (verdict, words) in zip(found, (streams, trigger), strict=True):
+        assert finding.verdict == verdict and words in finding.text, finding
+
+
+@pytest.mark.slow
+def test_without_a_rig_it_names_the_devices():
+    with running("eego"):
+        _, text = doctor._list_streams()
+    assert "ANT Neuro eego" in text and "with 64 names" in text
+    assert "It holds the triggers of 'eegoSports 000481'" in text

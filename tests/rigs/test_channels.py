@@ -5,9 +5,12 @@ from hypothesis import strategies as st
 
 from mien.inputs.errors import InputError
 from mien.rigs.channels import map_channels
+from mien.rigs.devices import load_device
 from mien.rigs.headers import Header
 from mien.rigs.loading import load_rig
 from mien.rigs.schema import Stream
+from tests.devices.programs import PROGRAMS
+from tests.rigs.amplifiers import header_of
 
 BIOSEMI_APP = ["Trig1", *(f"A{n}" for n in range(1, 33)), *(f"EX{n}" for n in range(1, 9)), "AUX1"]
 
@@ -65,3 +68,89 @@ def test_a_streams_unit_reaches_only_the_channels_that_it_fits():
 def test_a_stream_that_does_not_fit_is_refused(channels, labels, words):
     with pytest.raises(InputError, match=words):
         mapping(Stream(name="amp", channels=channels), labels)
+
+
+def cap_of(size):
+    return list(next(cap for cap in load_device("biosemi").caps if len(cap) == size))
+
+
+@pytest.mark.parametrize("name", PROGRAMS)
+def test_a_list_of_names_is_laid_over_the_electrodes_alone(name):
+    header, electrodes = header_of(name), PROGRAMS[name].electrodes
+    names = [f"site{number}" for number in range(len(electrodes))]
+    mapped = map_channels(header, Stream(name="amp", channels=names))
+    assert ([mapped.names[at] for at in electrodes], mapped.problems) == (names, ())
+    assert [at for at, kind in enumerate(mapped.types) if kind == "eeg"] == electrodes
+
+
+@pytest.mark.parametrize(
+    "channels",
+    [
+        pytest.param(cap_of(32), id="the cap"),
+        pytest.param([*cap_of(32), "A1", "A2"], id="and earlobes on the spare sockets"),
+        pytest.param(["Trigger", *cap_of(32)], id="after a name for the trigger"),
+        pytest.param([*cap_of(32), {"name": "port", "type": "stim"}], id="before a name for the trigger"),
+        pytest.param([{"name": "cheek", "source": "EX3", "type": "emg"}, *cap_of(32)], id="after a spare socket"),
+        pytest.param([{"name": name, "source": at} for at, name in enumerate(cap_of(32), 2)], id="by position"),
+    ],
+)
+def test_every_way_to_list_a_biosemi_cap_gives_the_same_names(channels):
+    mapped = map_channels(header_of("biosemi"), Stream(name="amp", channels=channels))
+    assert (list(mapped.names[1:33]), mapped.types[0], mapped.problems) == (cap_of(32), "stim", ())
+
+
+@pytest.mark.parametrize(
+    ("program", "stream", "words"),
+    [
+        ("biosemi-64", load_rig("biosemi").streams[0], "names 32 electrodes, but the stream has 64 (A1 to B32)"),
+        ("biosemi-64", Stream(channels=cap_of(32)), "add `electrodes: 64`"),
+        ("biosemi", Stream(channels=[{"name": "Fp1", "source": 1}]), "that is Trig1, no electrode"),
+        ("muselsl", Stream(channels=["C3", "C4", "P3", "P4"]), "the stream labels those electrodes TP9, AF7"),
+        ("biosemi", Stream(channels=cap_of(64)), "lists 64 channels, but the stream has only 32 electrodes"),
+    ],
+)
+def test_a_contradiction_gets_one_message(program, stream, words):
+    (problem,) = map_channels(header_of(program), stream, lenient=True).problems
+    assert words in problem and "Fix:" in problem
+
+
+@pytest.mark.parametrize(
+    ("program", "stream"),
+    [
+        ("biosemi", load_rig("biosemi").streams[0]),
+        ("emotivpro", load_rig("epoc").streams[0]),
+        ("app-emotiv", load_rig("epoc").streams[0]),
+        ("biosemi-64", Stream(channels=cap_of(32), electrodes=64)),
+        ("biosemi", Stream(channels=[{"name": "Cz", "source": "A32"}])),
+        ("muselsl", Stream(channels=["TP9", "TP10", {"name": "POz", "source": "Right AUX"}])),
+    ],
+)
+def test_these_rigs_fit(program, stream):
+    mapped = map_channels(header_of(program), stream)
+    assert mapped.problems == ()
+    assert mapped.types.count("eeg") == sum(channel.type is None for channel in stream.channels)
+
+
+def test_a_name_counts_for_more_than_a_type_that_every_column_has():
+    kinds = {"Brow": "emg", "Counter": "misc", "Trigger": "stim", "EKG": "ecg", "Delta_TP9": "misc", "Corr Raw": "emg"}
+    assert mapping(Stream(type="emg"), kinds, ["EMG"] * 6, ["uV"] * 6).types == tuple(kinds.values())
+    assert map_channels(Header(["EOG", "Cz"], ["misc", "eeg"])).types == ("eog", "eeg")
+    assert map_channels(Header(["EOG", "Cz"], ["misc", "eeg"], trusted=True)).types == ("misc", "eeg")
+
+
+def test_a_unit_tells_what_a_name_does_not():
+    header = Header(["a", "b", "c", "ECG rate", "AUX1"], units=["uV", "µS", "g", "bpm", "°C"])
+    assert map_channels(header).types == ("eeg", "gsr", "misc", "misc", "temperature")
+
+
+def test_values_tell_what_neither_does_and_a_dead_electrode_stays_one():
+    time = np.arange(600)
+    noise = np.random.default_rng(0).normal(0, 10, 600)
+    samples = np.column_stack([time % 128, 7 * (time % 200 < 3), noise, 0 * time, 1.7e9 + time // 128, noise])
+    mapped = map_channels(Header([""] * 6, units=["uV"] * 6), Stream(channels=["C3", "Cz", "C4"]), samples)
+    assert mapped.names == ("ch1", "ch2", "C3", "Cz", "ch5", "C4")
+    assert mapped.types == ("misc", "stim", "eeg", "eeg", "misc", "eeg")
+
+
+def test_with_no_cap_the_spare_sockets_are_the_signal():
+    assert map_channels(Header(["EXG1", "EXG2", "Status"])).types == ("eeg", "eeg", "stim")

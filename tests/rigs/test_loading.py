@@ -1,9 +1,11 @@
+import re
 from types import SimpleNamespace
 
 import pytest
 
 from mien.inputs.documents import bundled_names
 from mien.inputs.problems import Problems
+from mien.rigs.devices import load_device
 from mien.rigs.loading import LIBRARY, default_rig, load_rig
 from mien.rigs.schema import Rig
 
@@ -25,6 +27,7 @@ def test_the_bundled_rigs_are_those_of_the_papers():
 
     assert {name: summary(name) for name in bundled_names(LIBRARY)} == {
         "biosemi": (512, 32, 40, 5),
+        "biosemi-startle": (512, 32, 40, 5),
         "deap": (128, 32, 40, 0),
         "epoc": (128, 14, 14, 0),
         "two-channel": (200, 2, 2, 0),
@@ -99,3 +102,13 @@ def test_all_mistakes_of_a_stream_come_at_once(written):
     with pytest.raises(Problems) as refused:
         written("streams:\n  - name: amp\n    unit: ohm\n    channels: [a, a]\nmains: 0\n")
     assert [problem.line for problem in refused.value.problems] == [5, 6, 7]
+
+
+@pytest.mark.parametrize(("page", "load"), [("rigs.md", load_rig), ("devices.md", load_device)])
+def test_the_manuals_examples_load(pytestconfig, tmp_path, page, load):
+    text = (pytestconfig.rootpath / "docs" / page).read_text(encoding="utf-8")
+    examples = re.findall(r"(?s)```yaml\n(.*?)```", text)
+    assert examples
+    for example in examples:
+        (tmp_path / "example.yaml").write_text(example, encoding="utf-8")
+        assert f"name: {load(tmp_path / 'example.yaml').name}" in example

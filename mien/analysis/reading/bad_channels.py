@@ -15,7 +15,7 @@ _JUDGED_TYPES = (*VOLTAGE_TYPES, "gsr", "resp", "ppg")
 
 
 def find_faults(
-    channels: Sequence[Channel], data: NDArray[np.float64], gaps: Sequence[tuple[int, int]], rate: float = 0.0
+    channels: Sequence[Channel], data: NDArray[np.float64], gaps: Sequence[tuple[int, int]], rate: float
 ) -> dict[str, str]:
     """`NaN`, `flat`, `railed` or `open`, by channel, spare inputs included. `data` is channels x samples, in volts.
 

@@ -6,10 +6,6 @@ from functools import cache
 
 import mne
 
-from mien.rigs.labels import position_name, split_unit, type_of_label, unique
-
-__all__ = ["position_name", "split_unit", "standard_montage", "type_of_label", "unique"]
-
 
 @cache
 def standard_montage() -> mne.channels.DigMontage:

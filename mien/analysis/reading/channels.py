@@ -16,7 +16,7 @@ from mien.rigs.headers import Header
 from mien.rigs.labels import header_type
 from mien.rigs.schema import ChannelType
 from mien.rigs.triggers import TriggerLine
-from mien.rigs.units import VOLTAGE_TYPES, guess_volts_per_unit, siemens_per_unit, spread, volts_per_unit
+from mien.rigs.units import VOLTAGE_TYPES, guess_volts_per_unit, siemens_per_unit, volts_per_unit
 
 __all__ = ["Channel", "Header", "describe_channels", "header_type"]
 
@@ -79,13 +79,6 @@ def _voltage_scales(channels: list[Channel], glimpse: NDArray[np.float64]) -> tu
     electrodes = [one for one in channels if one.type in VOLTAGE_TYPES]
     scales = {one.column: scale for one in electrodes if (scale := volts_per_unit(one.unit))}
     warnings = []
-    if scales:
-        size = spread(glimpse[:, list(scales)] * list(scales.values()))
-        if size and not 1e-8 < size < 0.1:
-            warnings.append(
-                f"In its stated unit the signal varies by {size:.2g} V, which no body does. "
-                "If the unit is wrong, set `unit` in a rig file (--rig)."
-            )
     if unknown := [one for one in electrodes if one.column not in scales]:
         guess = guess_volts_per_unit(glimpse[:, [one.column for one in unknown]])
         stated = set(scales.values())

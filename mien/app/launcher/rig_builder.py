@@ -6,190 +6,114 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from PyQt6.QtCore import Qt
-from PyQt6.QtGui import QGuiApplication
-from PyQt6.QtWidgets import (
-    QCheckBox,
-    QComboBox,
-    QDialog,
-    QDoubleSpinBox,
-    QFormLayout,
-    QLineEdit,
-    QListWidget,
-    QListWidgetItem,
-    QWidget,
-)
+from PyQt6.QtCore import Qt, QTimer
+from PyQt6.QtGui import QKeyEvent
+from PyQt6.QtWidgets import QDialog, QLineEdit, QPushButton, QTabWidget, QWidget
 
 from mien.acquisition.worker import Failed, Worker
-from mien.app.launcher.jobs import Job, find_hardware
-from mien.app.launcher.widgets import Banner, button, caption, column, framed, label, row
-from mien.inputs.documents import bundled_names
+from mien.app.launcher import theme
+from mien.app.launcher.hardware import search_hardware
+from mien.app.launcher.jobs import Job
+from mien.app.launcher.room_form import RoomForm
+from mien.app.launcher.stream_form import StreamForm
+from mien.app.launcher.widgets import Banner, button, caption, column, label, row
 from mien.inputs.errors import MienError
-from mien.rigs.loading import LIBRARY, load_rig
 from mien.rigs.saving import save_rig
-from mien.rigs.units import known_type
 
-_DATA = Qt.ItemDataRole.UserRole
+_LOOK_MS = 200
+_TABS = f"""
+QTabWidget::pane {{ background: {theme.WHITE}; border: 1px solid {theme.LINE}; border-radius: 10px; }}
+QTabWidget::tab-bar {{ left: 12px; }}
+QTabBar::tab {{ padding: 7px 16px; color: {theme.MUTED}; border-bottom: 3px solid transparent; }}
+QTabBar::tab:selected {{ color: {theme.INK}; border-bottom-color: {theme.ACCENT}; }}
+"""
 
 
 class RigBuilder(QDialog):
     def __init__(self, parent: QWidget, folder: Path, built: Callable[[Path], None]) -> None:
         super().__init__(parent)
         self.setWindowTitle("Build a rig")
-        self.setMinimumWidth(700)
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.resize(1080, 690)
         self._folder, self._built = folder, built
-        self.name, self.streams = QLineEdit("Lab"), QListWidget()
-        self.streams.setFixedHeight(84)
-        self.streams.itemChanged.connect(self._enable)
-        self.channels = _choice([("As the stream names them", None)])
-        for name in bundled_names(LIBRARY):
-            self.channels.addItem(f"As in the bundled rig {name}", name)
-        self.screen_choice = _choice(
-            [
-                (
-                    f"Screen {index + 1}: {each.size().width()} × {each.size().height()}  {each.model()}",
-                    index,
-                )
-                for index, each in enumerate(QGuiApplication.screens())
-            ]
-        )
-        self.screen_choice.setCurrentIndex(self.screen_choice.count() - 1)
-        self.width_cm, self.distance_cm = _centimetres("Picture width"), _centimetres("Viewing distance")
-        self.photodiode = QCheckBox("Draw a patch for a photodiode, bottom right")
-        self.camera, self.port = _choice([("None", None)]), _choice([("None (LSL markers only)", None)])
-        self.address = QLineEdit()
-        self.address.setPlaceholderText("or a parallel address: 0x0378")
-        self.address.setAccessibleName("Parallel port address")
-        self.mains = _choice(
-            [("50 Hz (Europe, Africa, most of Asia)", 50), ("60 Hz (the Americas, parts of Asia)", 60)]
-        )
-        self.status, self.search = Banner(), button("Search a&gain", self._search)
-        self.save = button("&Save rig", self._save, "primary")
-        self._lay_out()
+        self._warning = ""
+        self.name, self.status = QLineEdit("Lab"), Banner()
+        self.search, self.save = button("Search a&gain", self._search), button("&Save rig", self._save, "primary")
+        self.room = RoomForm(self._warn)
+        self.amplifier = StreamForm(self._enable, self.room.suggest_mains)
+        self.tabs = QTabWidget()
+        self.tabs.setStyleSheet(_TABS)
+        self.tabs.addTab(self.amplifier, "&1  Streams and channels")
+        self.tabs.addTab(self.room, "&2  Screen, camera and triggers")
+        top = row(label("Build a rig", "title"), None, caption("&Name", self.name, ""), self.name)
+        buttons = row(self.search, None, button("Cancel", self.reject), self.save)
+        self.setLayout(column(top, self.tabs, self.status, buttons, spacing=8, margin=16, grow=self.tabs))
+        timer = QTimer(self)
+        timer.timeout.connect(self._enable)
+        timer.start(_LOOK_MS)
         self._search()
 
     def done(self, result: int) -> None:
         self._job.finish()
+        self.amplifier.stop()
+        self.room.stop()
         super().done(result)
 
-    def _lay_out(self) -> None:
-        form = QFormLayout()
-        form.setContentsMargins(18, 16, 18, 16)
-        form.setVerticalSpacing(8)
-        form.addRow("&Name", self.name)
-        form.addRow("S&treams to record", self.streams)
-        form.addRow("C&hannels", self.channels)
-        form.addRow("&Participant's screen", self.screen_choice)
-        sizes = label("Picture width"), self.width_cm, label("Viewing distance"), self.distance_cm
-        form.addRow("", row(*sizes, None))
-        form.addRow("", self.photodiode)
-        form.addRow("C&amera", self.camera)
-        form.addRow(caption("T&rigger port", self.port, ""), row(self.port, self.address, grow=self.address))
-        form.addRow("&Mains", self.mains)
-        buttons = row(self.search, None, button("Cancel", self.reject), self.save)
-        self.setLayout(column(label("Build a rig", "title"), framed(form), self.status, buttons, margin=18))
-        self.save.setDefault(True)
+    def keyPressEvent(self, event: QKeyEvent | None) -> None:
+        """Enter ends a channel's name, and must not save a rig that is half made."""
+        is_enter = event is not None and event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter)
+        if not is_enter or isinstance(self.focusWidget(), QPushButton):
+            super().keyPressEvent(event)
 
     def _search(self) -> None:
-        self.search.setEnabled(False)
-        self.status.say("Looking for streams, cameras and ports…", "info")
-        self._job = Job(self, Worker("search for hardware", find_hardware), self._hear)
+        self._warning = ""
+        self.status.say("Looking for streams, screens, cameras and ports…", "info")
+        self._job = Job(self, Worker("search for hardware", search_hardware), self._hear)
+        self.room.search_screens()
         self._enable()
 
-    def _hear(self, message: Failed | tuple[str, list[dict[str, Any]]]) -> None:
+    def _hear(self, message: Failed | tuple[str, list[Any]]) -> None:
         if isinstance(message, Failed):
-            self._searched(str(message.error), "bad")
+            self._job.finish()
+            self.status.say(str(message.error))
             return
         kind, found = message
         if kind == "streams":
-            self._list_streams(found)
+            try:
+                self.amplifier.offer(found)
+            except MienError as error:  # a faulty device profile
+                self._warn(str(error))
         elif kind == "ports":
-            ports = [
-                (f"{each['port']}: {each['description']}", {"kind": each["kind"], "port": each["port"]})
-                for each in found
-            ]
-            _refill(self.port, ports)
+            self.room.list_ports(found)
         else:
-            _refill(self.camera, [(f"Camera {each['index'] + 1}", {"source": each["index"]}) for each in found])
-            if self.streams.count():
-                counts = self.streams.count(), self.camera.count() - 1, self.port.count() - 1
-                self._searched("Streams found: {}. Cameras: {}. Ports: {}.".format(*counts), "good")
-            else:
-                self._searched("No stream was found. Start the amplifier's LSL program, then search again.", "warn")
+            self.room.list_cameras(found)
+            self._job.finish()
+            self._report()
 
-    def _searched(self, text: str, role: str) -> None:
-        self._job.finish()
-        self.search.setEnabled(True)
-        self.status.say(text, role)
+    def _report(self) -> None:
+        counts = self.amplifier.streams.count(), self.room.camera.count() - 1, self.room.port.count() - 1
+        if self._warning:
+            self.status.say(self._warning, "warn")
+        elif counts[0]:
+            found = "Streams found: {}. Cameras: {}. Ports: {}.".format(*counts)
+            self.status.say(f"{found} Tick the streams to record, and check both pages before you save.", "good")
+        else:
+            self.status.say("No stream was found. Start the amplifier's LSL program, then search again.", "warn")
 
-    def _list_streams(self, found: list[dict[str, Any]]) -> None:
-        self.streams.clear()
-        for each in found:
-            item = QListWidgetItem("{name}: {type}, {channel_count} channels at {rate:g} Hz, on {host}".format(**each))
-            item.setData(_DATA, {"name": each["name"], "rate": each["rate"], "type": known_type(each["type"]) or "eeg"})
-            item.setCheckState(Qt.CheckState.Checked if len(found) == 1 else Qt.CheckState.Unchecked)
-            self.streams.addItem(item)
-        self._enable()
-
-    def _ticked(self) -> list[dict[str, Any]]:
-        items = map(self.streams.item, range(self.streams.count()))
-        return [item.data(_DATA) for item in items if item and item.checkState() == Qt.CheckState.Checked]
+    def _warn(self, text: str) -> None:
+        self._warning = text
+        self.status.say(text, "warn")
 
     def _enable(self) -> None:
-        self.save.setEnabled(bool(self._ticked()))
+        self.search.setEnabled(not (self._job.running or self.room.is_busy))
+        self.save.setEnabled(bool(self.amplifier.rates()) and not self.room.is_busy)
 
     def _save(self) -> None:
-        streams = self._ticked()
-        if model := self.channels.currentData():
-            streams[0] = {**load_rig(model).streams[0].model_dump(mode="json", exclude_defaults=True), **streams[0]}
-        screen = {
-            "width_cm": self.width_cm.value(),
-            "distance_cm": self.distance_cm.value(),
-            "photodiode": self.photodiode.isChecked() and {"corner": "bottom_right"},
-        }
-        address = self.address.text().strip()
-        settings = {
-            "streams": streams,
-            "screen": {"index": self.screen_choice.currentData(), **_given(screen)},
-            "trigger": {"kind": "parallel", "port": address} if address else self.port.currentData(),
-            "camera": self.camera.currentData(),
-            "mains": self.mains.currentData(),
-        }
         try:
-            path = save_rig(self._folder, self.name.text().strip() or "Lab", _given(settings))
+            settings = {"streams": self.amplifier.settings(), **self.room.settings(self.amplifier.rates())}
+            path = save_rig(self._folder, self.name.text().strip() or "Lab", settings)
         except MienError as error:
             self.status.say(str(error))
             return
         self._built(path)
         self.accept()
-
-
-def _given(settings: dict[str, Any]) -> dict[str, Any]:
-    return {key: value for key, value in settings.items() if value}
-
-
-def _choice(items: list[tuple[str, object]]) -> QComboBox:
-    box = QComboBox()
-    for text, value in items:
-        box.addItem(text, value)
-    return box
-
-
-def _refill(box: QComboBox, items: list[tuple[str, Any]]) -> None:
-    """Replace all but the first entry, and keep the choice if it is still there."""
-    chosen = box.currentText()
-    while box.count() > 1:
-        box.removeItem(1)
-    for text, value in items:
-        box.addItem(text, value)
-    box.setCurrentIndex(max(0, box.findText(chosen)))
-
-
-def _centimetres(name: str) -> QDoubleSpinBox:
-    box = QDoubleSpinBox()
-    box.setAccessibleName(name)
-    box.setRange(0, 1000)
-    box.setDecimals(1)
-    box.setSuffix(" cm")
-    box.setSpecialValueText("not measured")
-    return box

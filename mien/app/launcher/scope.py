@@ -1,8 +1,9 @@
-"""Scrolling signals, with their markers."""
+"""Scrolling signals with their markers, or their spectra."""
 
 from __future__ import annotations
 
 from collections import deque
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -10,20 +11,30 @@ import pyqtgraph as pg
 from numpy.typing import NDArray
 from PyQt6.QtCore import Qt, QTimer
 from PyQt6.QtGui import QFont, QFontMetrics, QResizeEvent
-from PyQt6.QtWidgets import QComboBox, QFrame, QScrollBar
+from PyQt6.QtWidgets import QCheckBox, QComboBox, QFrame, QScrollBar
 
 from mien.app.launcher import theme
+from mien.app.launcher.display_filters import (
+    EMG_HIGH_PASS_HZ,
+    HIGH_PASS_HZ,
+    DisplayFilter,
+    amplitude_spectrum,
+    average_of,
+)
 from mien.app.launcher.widgets import column, label, row
 from mien.protocols.messages import Marker, NewSamples
 from mien.rigs.units import VOLTAGE_TYPES
 
 _SECONDS = 6.0
+_SETTLING_S = 1.5  # kept before what is shown, for a filter that was just switched on
 _BINS = 400
 _GAP_S = 0.5
 _MARKER_LINE = "#8fa9ec"
 _ROW_PIXELS = 22
 _REDRAW_MS = 100
 _SCALES_UV = (50, 100, 200, 500, 2000)
+_HIGHEST_HZ = 130.0
+_DECADES = {-1: "0.1", 0: "1", 1: "10", 2: "100"}
 
 
 class Scope(QFrame):
@@ -31,21 +42,28 @@ class Scope(QFrame):
         super().__init__()
         self.setProperty("role", "card")
         self._streams: dict[str, NewSamples] = {}
+        self._shown: dict[str, tuple[DisplayFilter, NDArray[np.float32]]] = {}
         self._markers: deque[Marker] = deque(maxlen=40)
         self._flags: list[tuple[pg.InfiniteLine, pg.TextItem]] = []
         self._stale = False
-        self._plot = pg.PlotWidget(background=theme.WHITE, enableMenu=False)
-        self._plot.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self._plot.setMouseEnabled(x=False, y=False)
-        self._plot.hideButtons()
+        self._plot, self._spectra = _still_plot(), _still_plot()
         self._plot.setXRange(-_SECONDS, 0, padding=0)
-        for side in ("left", "bottom"):
-            self._plot.getAxis(side).setPen(theme.LINE)
-            self._plot.getAxis(side).setTextPen(theme.MUTED)
-        self._plot.getAxis("left").setWidth(44)
         self._plot.getAxis("left").setTicks([[]])
         self._plot.getAxis("bottom").setTicks([[(-second, f"−{second} s") for second in range(1, int(_SECONDS))]])
         self.curves = {good: self._plot.plot(pen=theme.INK if good else theme.BAD) for good in (True, False)}
+        pens = {True: pg.mkPen(f"{theme.INK}70"), False: pg.mkPen(theme.BAD)}
+        self.spectrum_curves = {good: self._spectra.plot(pen=pen) for good, pen in pens.items()}
+        self._spectra.setYRange(-1.5, 2.7, padding=0)
+        self._spectra.getAxis("left").setTicks([list(_DECADES.items())])
+        self._spectra.getAxis("bottom").setTicks([[(hz, f"{hz} Hz") for hz in (10, 30, 50, 60, 80, 100, 120)]])
+        self._spectra.showGrid(x=True, y=True, alpha=0.6)
+        self._spectra.hide()
+        self.high_pass = self._switch(
+            "High-pass", f"From {HIGH_PASS_HZ:g} Hz, and for EMG from {EMG_HIGH_PASS_HZ:g} Hz"
+        )
+        self.notch = self._switch("Notch", "At 50 Hz, 60 Hz and their multiples")
+        self.reference = self._switch("Average reference", "Of the good EEG electrodes")
+        self.spectrum = self._switch("Spectrum", "Of the last 6 s")
         self._first, self._scale = QScrollBar(), QComboBox()
         self._first.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self._first.setAccessibleName("Channels shown")
@@ -55,9 +73,10 @@ class Scope(QFrame):
             self._scale.addItem(f"{microvolts} µV a row", microvolts)
         self._scale.setCurrentIndex(2)
         self._about = label("Waiting for a signal…", "muted")
-        plot = row(self._plot, self._first, spacing=2, grow=self._plot)
+        plot = row(views := column(self._plot, self._spectra), self._first, spacing=2, grow=views)
         top = row(label("Signals", "heading"), self._about, None, self._scale)
-        self.setLayout(column(top, plot, margin=12, spacing=4, grow=plot))
+        switches = row(self.high_pass, self.notch, self.reference, self.spectrum, None, spacing=14)
+        self.setLayout(column(top, switches, plot, margin=12, spacing=4, grow=plot))
         timer = QTimer(self)
         timer.timeout.connect(self._redraw)
         timer.start(_REDRAW_MS)
@@ -65,9 +84,17 @@ class Scope(QFrame):
     def add(self, new: NewSamples) -> None:
         old = self._streams.get(new.stream)
         if old and old.labels == new.labels:
-            kept = old.times > new.times[-1] - _SECONDS
-            times, samples = np.r_[old.times[kept], new.times], np.vstack([old.samples[kept], new.samples])
-            new = replace(new, times=times, samples=samples)
+            kept = old.times > new.times[-1] - _SECONDS - _SETTLING_S
+            filters, shown = self._shown[new.stream]
+            filtered = filters.apply(new.samples)
+            samples = np.vstack([old.samples[kept], new.samples])
+            self._shown[new.stream] = (
+                filters,
+                samples if filtered is new.samples else np.vstack([shown[kept], filtered]),
+            )
+            new = replace(new, times=np.r_[old.times[kept], new.times], samples=samples)
+        else:
+            self._filter_anew(new)
         self._streams[new.stream], self._stale = new, True
 
     def mark(self, marker: Marker) -> None:
@@ -76,12 +103,64 @@ class Scope(QFrame):
     def resizeEvent(self, event: QResizeEvent | None) -> None:
         self._stale = bool(self._streams)
 
+    def _switch(self, text: str, meaning: str) -> QCheckBox:
+        box = QCheckBox(text)
+        box.setToolTip(f"{meaning}. It changes this view alone, never the recording.")
+        box.setFocusPolicy(Qt.FocusPolicy.TabFocus)  # a click must not take the participant's keys
+        box.setStyleSheet("QCheckBox { font-size: 13px; spacing: 6px; }")
+        box.toggled.connect(self._switched)
+        return box
+
+    def _switched(self) -> None:
+        for stream in self._streams.values():
+            self._filter_anew(stream)
+        self._plot.setHidden(self.spectrum.isChecked())
+        self._spectra.setVisible(self.spectrum.isChecked())
+        self._scale.setEnabled(not self.spectrum.isChecked())
+        self._stale = bool(self._streams)
+
+    def _filter_anew(self, stream: NewSamples) -> None:
+        switches = {"high_pass": self.high_pass.isChecked(), "notch": self.notch.isChecked()}
+        filters = DisplayFilter(stream.types, stream.rate, **switches)
+        self._shown[stream.stream] = filters, filters.apply(stream.samples)
+
+    def _values(self, channels: list[tuple[NewSamples, int]]) -> Iterator[NDArray[np.float32]]:
+        """Those of each channel, as the switches ask."""
+        averages: dict[str, NDArray[np.float32]] = {}
+        for stream, index in channels:
+            _, shown = self._shown[stream.stream]
+            if not (self.reference.isChecked() and stream.types[index] == "eeg"):
+                yield shown[:, index]
+                continue
+            if stream.stream not in averages:
+                good = [at for at, kind in enumerate(stream.types) if kind == "eeg" and _is_good(stream, at)]
+                averages[stream.stream] = average_of(shown, good)
+            yield shown[:, index] - averages[stream.stream]
+
+    def _draw_spectra(self, channels: list[tuple[NewSamples, int]]) -> None:
+        channels = [(stream, index) for stream, index in channels if stream.types[index] in VOLTAGE_TYPES]
+        highest = min(_HIGHEST_HZ, max((stream.rate / 2 for stream, _ in channels), default=_HIGHEST_HZ))
+        lines: dict[bool, list[NDArray[np.float64]]] = {True: [np.empty((2, 0))], False: [np.empty((2, 0))]}
+        for (stream, index), values in zip(channels, self._values(channels), strict=True):
+            hertz, density = amplitude_spectrum(values[-round(_SECONDS * stream.rate) :], stream.rate)
+            inside = (hertz > 0) & (hertz <= highest)
+            heights = np.log10(np.maximum(density[inside], 0.035))
+            lines[_is_good(stream, index)].append(np.array([np.r_[hertz[inside], 0], np.r_[heights, np.nan]]))
+        for good, curve in self.spectrum_curves.items():
+            curve.setData(*np.hstack(lines[good]), connect="finite")
+        self._spectra.setXRange(0, highest, padding=0)
+        self._about.setText(f"µV/√Hz of {len(channels)} channels")
+
     def _redraw(self) -> None:
         if not (self._stale and self.isVisible()):
             return
         self._stale = False
         streams = self._streams.values()
         channels = [(each, index) for each in streams for index, kind in enumerate(each.types) if kind != "misc"]
+        if self.spectrum.isChecked():
+            self._first.hide()
+            self._draw_spectra(channels)
+            return
         rows = min(len(channels), max(4, self._plot.height() // _ROW_PIXELS - 2))
         self._first.setRange(0, len(channels) - rows)
         self._first.setPageStep(rows)
@@ -90,11 +169,12 @@ class Scope(QFrame):
         self._about.setText(f"channels {first + 1} to {first + rows} of {len(channels)}")
         lines: dict[bool, list[NDArray[np.float64]]] = {True: [np.empty((2, 0))], False: [np.empty((2, 0))]}
         ticks = []
-        for place, (stream, index) in enumerate(channels[first : first + rows]):
-            name = stream.labels[index]
-            good = stream.quality.get(name, "good") == "good"
+        visible = channels[first : first + rows]
+        for place, ((stream, index), values) in enumerate(zip(visible, self._values(visible), strict=True)):
+            name, good = stream.labels[index], _is_good(stream, index)
+            recent = stream.times >= stream.times[-1] - _SECONDS
             scale = self._scale.currentData() if stream.types[index] in VOLTAGE_TYPES else None
-            lines[good].append(_trace(stream.times - now, stream.samples[:, index], scale) - [[0], [place]])
+            lines[good].append(_trace(stream.times[recent] - now, values[recent], scale) - [[0], [place]])
             ticks.append((-place, (name if good else f"✕ {name}")[:15]))
         for good, curve in self.curves.items():
             curve.setData(*np.hstack(lines[good]), connect="finite")
@@ -124,6 +204,22 @@ class Scope(QFrame):
             line.setPos(marker.time - now)
             text.setPlainText(next((each for each in texts if metrics.horizontalAdvance(each) < room), ""))
             text.setPos(marker.time - now, 1.3)
+
+
+def _still_plot() -> pg.PlotWidget:
+    plot = pg.PlotWidget(background=theme.WHITE, enableMenu=False)
+    plot.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    plot.setMouseEnabled(x=False, y=False)
+    plot.hideButtons()
+    for side in ("left", "bottom"):
+        plot.getAxis(side).setPen(theme.LINE)
+        plot.getAxis(side).setTextPen(theme.MUTED)
+    plot.getAxis("left").setWidth(44)
+    return plot
+
+
+def _is_good(stream: NewSamples, index: int) -> bool:
+    return stream.quality.get(stream.labels[index], "good") == "good"
 
 
 def _trace(times: NDArray[np.float64], values: NDArray[np.float32], scale: float | None) -> NDArray[np.float64]:

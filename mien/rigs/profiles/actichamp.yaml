@@ -13,4 +13,4 @@ rail: 409600
 reference: none
 triggers: {coding: change}
 markers: ["actiCHampMarkers-{serial}"]
-setup: Enter the cap's labels. Triggers may come as a stream of their own or as an EEG channel, which is exact to the sample.
+setup: In the connector, enter the cap's labels, and switch the triggers on, as a stream or as an EEG channel.

@@ -25,4 +25,4 @@ triggers:
   bits: 16
   filtered_below: 2048
   if_filtered: Untick "Resample to 512 Hz" in BioSemi's LSL app.
-setup: Choose the cap's size as the channel subset. With a trigger cable, leave "Resample to 512 Hz" unticked.
+setup: In the app, choose the cap's size as the channel subset. With a trigger cable, leave "Resample to 512 Hz" unticked.

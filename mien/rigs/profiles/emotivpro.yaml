@@ -9,4 +9,4 @@ columns:
   - {labels: [HardwareMarker, Markers], type: stim}
 unit: uV
 reference: CMS
-setup: Switch the EEG outlet on in the settings for LSL.
+setup: Switch the EEG outlet on in EmotivPRO's settings for LSL.

@@ -13,4 +13,4 @@ rail: 341600
 reference: REF
 triggers: {coding: change}
 markers: ["LiveAmpSN-{serial}-DeviceTrigger", "LiveAmpSN-{serial}-STETriggerIn"]
-setup: Enter the cap's labels. Codes need the sensor and trigger extension, since the amplifier's own input has one line.
+setup: In the connector, enter the cap's labels. Codes need the sensor and trigger extension, since the amplifier's own input has one line.

@@ -10,4 +10,4 @@ unit: uV
 rail: 1000
 reference: Fpz
 clock: unix
-setup: Start it with --lsltime, which times the samples more exactly than mien can afterwards.
+setup: Start muse-lsl with --lsltime, which times the samples more exactly than mien can afterwards.

@@ -18,4 +18,4 @@ rail: 750000
 reference: a mastoid
 caps:
   - [Fz, C3, Cz, C4, Pz, PO7, Oz, PO8]
-setup: Send all signals in one stream, under any name. It has no labels, so name the electrodes in the rig.
+setup: Let Unicorn LSL send all signals in one stream, under any name. It has no labels, so name the electrodes in the rig.

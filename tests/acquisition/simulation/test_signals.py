@@ -130,7 +130,7 @@ def test_the_resting_spectrum_falls_with_an_alpha_peak_and_the_rigs_hum(simulate
     assert density[9:12].max() > 5 * density[6]
     assert density[mains] > 4 * density[110 - mains]
     judged = assess(recording.samples[:1536, :40], 512, recording.labels[:40], ["eeg"] * 40, mains)
-    assert {channel.verdict for channel in judged} == {"good"}
+    assert {channel.verdict for channel in judged.channels} == {"good"}
 
 
 def test_status_and_photodiode_channels_show_every_step(simulate):

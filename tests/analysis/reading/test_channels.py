@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from mien.analysis.reading.channel_names import position_name
 from mien.analysis.reading.channels import Header, describe_channels
 from mien.analysis.reading.load import load_session
+from mien.rigs.labels import position_name
 from tests.analysis.reading.recordings import signal, write
 
 NOISE = np.random.default_rng(0).normal(0, 10, (500, 1))
@@ -43,10 +43,10 @@ def test_a_missing_unit_is_assumed_from_the_size_and_said(scale, name):
     assert f": {name} were assumed" in warnings[0]
 
 
-def test_a_stated_unit_that_cannot_be_true_is_kept_and_doubted():
-    channels, warnings = describe_channels(Header(["Cz"], units=["V"]), NOISE)
-    assert channels[0].scale == 1
-    assert "no body does" in warnings[0]
+@pytest.mark.parametrize(("unit", "level", "warnings"), [("umho", 14.3, 0), ("nS", 14_300, 0), ("", 14.3, 1)])
+def test_skin_conductance_comes_in_siemens(unit, level, warnings):
+    channels, said = describe_channels(Header(["EDA"], units=[unit]), level * (1 + NOISE / 1000))
+    assert (channels[0].scale * level, len(said)) == (pytest.approx(14.3e-6), warnings)
 
 
 def test_channels_are_typed_by_what_they_are_though_all_are_called_eeg():

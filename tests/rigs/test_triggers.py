@@ -1,0 +1,79 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import signal
+
+from mien.rigs.triggers import TriggerLine, decode_triggers, marker_code, trigger_levels
+
+
+def events(values, line=None):
+    found = decode_triggers(np.array(values, float), line)
+    return dict(zip(found.samples.tolist(), found.labels, strict=True))
+
+
+@pytest.mark.parametrize(
+    ("codes", "expected"),
+    [
+        pytest.param([0, 3, 3, 0, 0, 3, 0], {1: "3", 5: "3"}, id="pulses"),
+        pytest.param([0, 1, 5, 5, 5, 4, 0], {2: "5"}, id="slow lines"),
+        pytest.param([255, 255, 254, 255, 255, 252, 255], {2: "254", 5: "252"}, id="resting high"),
+        pytest.param([0, 1, 1, 1, 1, 1, 2, 2], {1: "1", 6: "2"}, id="held"),
+        pytest.param([1, 1, 2, 2, 3, 3, 1, 1], {0: "1", 2: "2", 4: "3", 6: "1"}, id="never resting"),
+        pytest.param([-1, -1, 7, -1, 0, -1, 7, -1, 0], {2: "7", 6: "7"}, id="changes alone"),
+        pytest.param([np.nan, 2, np.nan, np.nan, 2, np.nan], {1: "2", 4: "2"}, id="empty cells"),
+        pytest.param([0.001, 4.999, 5.001, 0.002], {1: "5"}, id="scaled and scaled back"),
+        pytest.param([], {}, id="nothing"),
+    ],
+)
+def test_trigger_lines_give_their_codes(codes, expected):
+    assert events(codes) == expected
+
+
+@given(
+    st.lists(st.tuples(st.integers(1, 255), st.integers(1, 5), st.integers(8, 30)), max_size=12),
+    st.sampled_from([0, 0xFF00, -(1 << 23) + (1 << 20) + 0xFF00, 1 << 20]),
+)
+def test_any_pulses_come_back_over_any_status_word(pulses, rest):
+    codes, expected = [0] * 8, {}
+    for code, width, pause in pulses:
+        expected[len(codes)] = str(code)
+        codes += [code] * width + [0] * pause
+    values = np.array(codes) + rest
+    assert events(values, TriggerLine("Status")) == expected
+    assert events(values) == expected
+    assert trigger_levels(values, TriggerLine("Status")).tolist() == codes
+
+
+@given(st.lists(st.floats(width=32), max_size=40), st.sampled_from([None, "rising", "falling"]))
+def test_no_values_at_all_break_the_decoder(values, edge):
+    found = decode_triggers(np.array(values), TriggerLine("Status", edge=edge))
+    assert len(found.samples) == len(found.codes) == len(found.labels)
+    assert (np.diff(found.samples) > 0).all()
+
+
+@pytest.mark.parametrize(("edge", "expected"), [("rising", [100, 400]), ("falling", [200, 500])])
+@pytest.mark.parametrize("spike", [0, 40])
+def test_each_edge_of_a_noisy_line_is_one_event_with_the_channels_name(edge, expected, spike):
+    values = np.random.default_rng(0).normal(0, 0.2, 3000)
+    values[100:200] += 5
+    values[400:500] += 5
+    values[150] += spike
+    assert events(values, TriggerLine("happy", edge=edge)) == dict.fromkeys(expected, "happy")
+
+
+def test_a_line_that_only_hisses_has_no_edge():
+    assert events(np.random.default_rng(0).normal(5, 0.01, 3000), TriggerLine("happy", edge="falling")) == {}
+
+
+def test_an_unknown_programs_filtered_codes_are_spoiled_too():
+    codes = np.zeros(2000)
+    codes[400:416], codes[1200:1216] = 3, 40
+    found = decode_triggers(signal.decimate(codes, 4, ftype="fir"))
+    assert found.samples == pytest.approx([100, 300], abs=1)
+    assert "Switch off resampling" in found.spoiled
+
+
+def test_an_amplifiers_markers_give_their_codes():
+    texts = ["7", "S  7", "7.0", "128@1574241", "0", "go/happy"]
+    assert [marker_code(text) for text in texts] == [7, 7, 7, 128, 0, None]
