@@ -38,6 +38,8 @@ class Input:
     rig: dict[str, Any] | None = None
     later_runs: tuple[Path, ...] = ()
     """The other files of its session, where `path` is the first of several."""
+    is_fresh: bool = False
+    """Whether each `load` makes its signals anew, so that cleaning may work in place."""
 
 
 def resolve_inputs(
@@ -76,12 +78,13 @@ def resolve_inputs(
 
 def find_inputs(paths: Sequence[Path], loading: dict[str, Any]) -> list[Input]:
     """The sessions in files and folders. A name says whose a file is only beside the others, so all come at once."""
-    visits = find_visits(paths, loading.get("task"), loading.get("names"), loading.get("rig"))
-    rig = _rig_data(loading)
-    return [
-        Input(one.name, partial(load_visit, one, **loading), one.path, one.participant, False, rig, one.paths[1:])
-        for one in visits
-    ]
+    rig, inputs = _rig_data(loading), []
+    for visit in find_visits(paths, loading.get("task"), loading.get("names"), loading.get("rig")):
+        load = partial(load_visit, visit, **loading)
+        inputs.append(
+            Input(visit.name, load, visit.path, visit.participant, rig=rig, later_runs=visit.paths[1:], is_fresh=True)
+        )
+    return inputs
 
 
 def named_apart(inputs: Sequence[Input]) -> list[Input]:

@@ -2,9 +2,9 @@
 
 import math
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping
 from itertools import combinations
-from typing import Annotated, Any
+from typing import Annotated
 
 import numpy as np
 import pandas as pd
@@ -15,10 +15,11 @@ from scipy.ndimage import gaussian_filter1d
 from mien.analysis.base.arrays import Array
 from mien.analysis.evaluation.dataset import Dataset
 from mien.analysis.report.blocks import Figure, Section
+from mien.analysis.report.course_drawing import add_legend, frame_course
 from mien.analysis.report.scalp import draw_scalps, fits_a_scalp
-from mien.analysis.report.style import ACCENT, FAINT, INK, colour, drawing, short
+from mien.analysis.report.style import ACCENT, INK, colour, drawing, short
 from mien.analysis.studies.group import GroupData, mean_over_participants, whose_mean
-from mien.analysis.studies.waveforms import NO_EEG, View, panels, view_of
+from mien.analysis.studies.waveforms import NO_EEG, View, panels, view_of, within
 from mien.inputs.durations import Duration
 
 Alpha = Annotated[float, Field(gt=0, lt=1)]
@@ -39,7 +40,7 @@ def evoked_potentials(
     """Single trials, each class's mean with its spread and significance, differences, and scalp maps over time."""
     if not (view := view_of(dataset, channels)):
         return Section(TITLE, [NO_EEG])
-    resting = view.within(baseline)
+    resting = within(view.times, *baseline)
     if resting.any():
         span = f"from {max(baseline[0], view.times[0]):.3g} to {min(baseline[1], view.times[-1]):.3g} s"
     else:
@@ -53,7 +54,17 @@ def evoked_potentials(
         f"A black tick marks where a two-sided t-test over trials gives p < {alpha:g}. Each sample is tested by "
         f"itself, so {alpha:.0%} of them are marked by chance."
     )
-    figures = [_single_trials(view, trials), _class_means(view, trials, alpha), _differences(view, trials, alpha)]
+    pairs = list(combinations(view.classes, 2))
+    differences = {f"{one}\n− {other}": (trials[one], trials[other]) for one, other in pairs[:_MOST_DIFFERENCES]}
+    caption = "Differences between the classes' means, with their pooled standard deviation."
+    if len(pairs) > len(differences):
+        caption += f" The first {len(differences)} of {len(pairs)} pairs."
+    against_zero = "Each class's mean, with one standard deviation of its trials, tested against zero."
+    figures = [
+        _single_trials(view, trials),
+        _tested_means(view, {name: (own, None) for name, own in trials.items()}, alpha, against_zero),
+        _tested_means(view, differences, alpha, caption),
+    ]
     parts: list[str | Figure] = [" ".join([introduction, *view.remarks]), *figures, *_scalp_maps(view, means)]
     return Section(TITLE, parts, group_data=GroupData(_grand_average, {"means": _smoothed(view, means)}))
 
@@ -65,50 +76,32 @@ def significant(one: Array, other: Array | None, alpha: float) -> Array:
     return np.asarray(test.pvalue < alpha)
 
 
-def _height(rows: Sequence[Any]) -> float:
-    return 0.9 + 0.95 * len(rows)
-
-
 def _single_trials(view: View, trials: dict[str, Array]) -> Figure:
     with drawing(height=0.9 + 0.7 * len(view.shown)) as figure:
         grid = panels(figure, view.shown_names, view.classes, "µV")
         for at, own in enumerate(trials.values()):
             for axes, line in zip(grid[:, at], own[len(own) // 2], strict=True):
                 axes.plot(view.times, line, color=colour(at), linewidth=0.4)
-                axes.axvline(0, color=FAINT, linewidth=0.8, zorder=0)
+                frame_course(axes, zero_line=False)
         return Figure.of(figure, "Single trials: the middle one of each class.")
 
 
-def _class_means(view: View, trials: dict[str, Array], alpha: float) -> Figure:
-    with drawing(height=_height(view.shown)) as figure:
-        grid = panels(figure, view.shown_names, view.classes, "µV")
-        for at, own in enumerate(trials.values()):
-            _draw_means(
-                grid[:, at], view.times, own.mean(axis=0), own.std(axis=0), significant(own, None, alpha), colour(at)
-            )
-        return Figure.of(figure, "Each class's mean, with one standard deviation of its trials, tested against zero.")
-
-
-def _differences(view: View, trials: dict[str, Array], alpha: float) -> Figure:
-    every = list(combinations(view.classes, 2))
-    pairs = every[:_MOST_DIFFERENCES]
-    with drawing(min(1 + 3 * len(pairs), 9), _height(view.shown) + 0.15) as figure:
-        grid = panels(figure, view.shown_names, [f"{one}\n− {other}" for one, other in pairs], "µV")
-        for at, (one, other) in enumerate((trials[one], trials[other]) for one, other in pairs):
-            spread, marks = np.sqrt((one.var(axis=0) + other.var(axis=0)) / 2), significant(one, other, alpha)
-            _draw_means(grid[:, at], view.times, one.mean(axis=0) - other.mean(axis=0), spread, marks, ACCENT)
-        some = f" The first {len(pairs)} of {len(every)} pairs." if len(every) > len(pairs) else ""
-        return Figure.of(figure, f"Differences between the classes' means, with their pooled standard deviation.{some}")
-
-
-def _draw_means(column: Any, times: Array, means: Array, spreads: Array, marks: Array, shade: str) -> None:
-    for axes, mean, spread, marked in zip(column, means, spreads, marks, strict=True):
-        axes.fill_between(times, mean - spread, mean + spread, color=shade, alpha=0.2, linewidth=0)
-        axes.plot(times, mean, color=shade, linewidth=0.7)
-        axes.vlines(times[marked], 0, 0.05, color=INK, linewidth=0.3, transform=axes.get_xaxis_transform())
-        axes.axvline(0, color=FAINT, linewidth=0.8, zorder=0)
-        axes.axhline(0, color=FAINT, linewidth=0.8, zorder=0)
-        axes.margins(y=0.12)
+def _tested_means(view: View, columns: Mapping[str, tuple[Array, Array | None]], alpha: float, caption: str) -> Figure:
+    """A column for each set of trials, or for the difference of two. A set is (n_trials, n_shown, n_samples)."""
+    with drawing(min(1 + 3 * len(columns), 9), 1 + 0.95 * len(view.shown)) as figure:
+        grid = panels(figure, view.shown_names, list(columns), "µV")
+        for at, (one, other) in enumerate(columns.values()):
+            means, variances, shade = one.mean(axis=0), one.var(axis=0), colour(at)
+            if other is not None:
+                means, variances, shade = means - other.mean(axis=0), (variances + other.var(axis=0)) / 2, ACCENT
+            marks = significant(one, other, alpha)
+            for axes, mean, spread, marked in zip(grid[:, at], means, np.sqrt(variances), marks, strict=True):
+                axes.fill_between(view.times, mean - spread, mean + spread, color=shade, alpha=0.2, linewidth=0)
+                axes.plot(view.times, mean, color=shade, linewidth=0.7)
+                axes.vlines(view.times[marked], 0, 0.05, color=INK, linewidth=0.3, transform=axes.get_xaxis_transform())
+                axes.margins(y=0.12)
+                frame_course(axes)
+        return Figure.of(figure, caption)
 
 
 def _scalp_maps(view: View, means: dict[str, Array]) -> list[Figure]:
@@ -144,18 +137,13 @@ def _smoothed(view: View, means: dict[str, Array]) -> pd.DataFrame:
 def _grand_average(means: pd.DataFrame) -> Section:
     average = mean_over_participants(means).sort_index(axis=1)
     classes, channels = sorted(average.index.unique("class")), average.index.unique("channel").tolist()
-    across, down = min(len(channels), 2), math.ceil(len(channels) / 2)
-    with drawing(height=0.6 + 1.5 * down) as figure:
-        grid, lines = figure.subplots(down, across, sharex=True, squeeze=False).ravel(), {}
+    with drawing(6.5, 1 + 1.1 * len(channels)) as figure:
+        column = panels(figure, channels, [""], "µV")[:, 0]
         for (name, channel), row in average.iterrows():
-            (lines[name],) = grid[channels.index(channel)].plot(row, color=colour(classes.index(name)), linewidth=1)
-        for axes, channel in zip(grid, channels, strict=False):
-            axes.axvline(0, color=FAINT, linewidth=0.8, zorder=0)
-            axes.set(ylabel=f"{short(channel, 12)} (µV)", xmargin=0)
-        for axes in grid[len(channels) :]:
-            axes.set_visible(False)
-        figure.supxlabel("Time after the event (s)", fontsize=9)
-        figure.legend(lines.values(), [f" {short(name)}" for name in lines], loc="outside right upper")
+            column[channels.index(channel)].plot(row, color=colour(classes.index(name)), linewidth=1)
+        for axes in column:
+            frame_course(axes)
+        add_legend(figure, classes)
         smoothed = f"The lines are smoothed by a Gaussian with a standard deviation of {_SMOOTHING * 1000:g} ms."
         drawn = Figure.of(figure, f"The grand average of each class. {whose_mean(means)} {smoothed}")
     return Section(f"Group: {TITLE}", [drawn])

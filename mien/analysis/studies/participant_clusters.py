@@ -13,7 +13,7 @@ from sklearn.cluster import KMeans
 from mien.analysis.base.arrays import Array
 from mien.analysis.models.feature_scores import standardised
 from mien.analysis.report.blocks import Figure, ReportTable, Section
-from mien.analysis.report.style import MUTED, colour, drawing, short
+from mien.analysis.report.style import MUTED, drawing, short
 from mien.analysis.studies.named_features import named_features, on_shared_features, per_trial
 from mien.analysis.studies.rating_scales import SCALES
 from mien.analysis.studies.running import Group
@@ -70,20 +70,12 @@ def participant_groups(
 
 
 def _dendrogram(tree: Array, names: Array, members: Array) -> Figure:
-    below = [{member} for member in members.tolist()]
-    for left, right in tree[:, :2].astype(int):
-        below.append(below[left] | below[right])
+    groups = members.max()
+    cut = np.mean([tree[-groups, 2], tree[1 - groups, 2]])  # between the last join that is made and the next
     with drawing(min(9, 3 + 0.3 * len(names)), 3) as figure:
-        axes = figure.subplots()
-        drawn = hierarchy.dendrogram(
-            tree,
-            ax=axes,
-            labels=[short(name, 12) for name in names],
-            leaf_rotation=90 if len(names) > 10 else 0,
-            leaf_font_size=8.5,
-            link_color_func=lambda link: colour(min(below[link]) - 1) if len(below[link]) == 1 else MUTED,
-        )
-        for label, leaf in zip(axes.get_xticklabels(), drawn["leaves"], strict=True):
-            label.set_color(colour(members[leaf] - 1))
+        axes, labels = figure.subplots(), [short(name, 12) for name in names]
+        hierarchy.dendrogram(tree, ax=axes, labels=labels, color_threshold=cut, above_threshold_color=MUTED)
+        axes.tick_params(axis="x", labelsize=8.5, labelrotation=90 if len(names) > 10 else 0)
+        axes.axhline(cut, color=MUTED, linestyle=":", linewidth=0.8)
         axes.set_ylabel("Ward's distance")
-        return Figure.of(figure, f"The dendrogram, cut into {members.max()} groups that each have a colour.")
+        return Figure.of(figure, f"The dendrogram. The dotted line cuts it into {groups} groups.")

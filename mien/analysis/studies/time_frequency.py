@@ -9,9 +9,10 @@ from scipy import signal
 from mien.analysis.base.arrays import Array
 from mien.analysis.evaluation.dataset import Dataset
 from mien.analysis.report.blocks import Figure, Section
+from mien.analysis.report.course_drawing import add_legend
 from mien.analysis.report.style import FAINT, colour, drawing, short
 from mien.analysis.studies.erp import Alpha, significant
-from mien.analysis.studies.waveforms import NO_EEG, View, panels, view_of
+from mien.analysis.studies.waveforms import NO_EEG, View, panels, view_of, within
 from mien.inputs.durations import Duration
 
 TITLE = "Spectra and time-frequency"
@@ -44,15 +45,13 @@ def _spectra(view: View, high: float) -> Figure:
             inside = (frequencies > 0) & (frequencies <= high)
             decibels = 10 * np.log10(density.mean(axis=0)[:, inside] + _FLOOR)
             axes.plot(frequencies[inside], decibels.T, color=FAINT, linewidth=0.5)
-            lines = [
-                axes.plot(frequencies[inside], decibels[channel], color=colour(at), linewidth=1)[0]
-                for at, channel in enumerate(view.shown)
-            ]
+            for at, channel in enumerate(view.shown):
+                axes.plot(frequencies[inside], decibels[channel], color=colour(at), linewidth=1)
             axes.set(title=short(name, 80 // len(view.classes)), xlim=(0, frequencies[inside][-1]))
             axes.tick_params(labelsize=7.5)
         row[0].set_ylabel("Power (dB re 1 µV²/Hz)")
         figure.supxlabel("Frequency (Hz)", fontsize=9)
-        figure.legend(lines, [f" {short(name, 12)}" for name in view.shown_names], loc="outside right upper")
+        add_legend(figure, view.shown_names)
         return Figure.of(figure, "The spectrum after the event. Grey lines are the other channels.")
 
 
@@ -63,7 +62,7 @@ def power_changes(view: View, baseline: tuple[float, float], high: float) -> tup
     frequencies, times, power = signal.spectrogram(view.microvolts[:, view.shown], view.rate, "hann", size, size - hop)
     times, inside = times + view.times[0], (frequencies > 0) & (frequencies <= high)
     # Only segments that lie wholly in the baseline, so that none holds the start of the action.
-    resting = view.within((baseline[0] + _SEGMENT / 2, baseline[1] - _SEGMENT / 2 + 1e-6), times)
+    resting = within(times, baseline[0] + _SEGMENT / 2, baseline[1] - _SEGMENT / 2 + 1e-6)
     if not resting.any():
         return None
     decibels = 10 * np.log10(power[:, :, inside] + _FLOOR)

@@ -34,9 +34,10 @@ class View:
     def shown_names(self) -> tuple[str, ...]:
         return tuple(self.channels[at] for at in self.shown)
 
-    def within(self, span: tuple[float, float], times: Array | None = None) -> Array:
-        times = self.times if times is None else times
-        return np.asarray((times >= span[0] - 1e-9) & (times < span[1] - 1e-9))
+
+def within(times: Array, start: float, end: float) -> Array:
+    """Which times lie from `start` up to `end`, whatever their rounding."""
+    return np.asarray((times >= start - 1e-9) & (times < end - 1e-9))
 
 
 def view_of(dataset: Dataset, wanted: Sequence[str]) -> View | None:

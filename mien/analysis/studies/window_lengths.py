@@ -106,9 +106,8 @@ def _cells(dataset: Dataset, cut: Trials, length: float, labels: dict[str, Label
     for name, own in labels.items():
         # A median is that of the trials, which all have as many windows.
         labelled = label_trials(replace(cut, data=np.arange(len(cut))), own)
-        tasks[name] = _Task(
-            labelled.data, labelled.labels, folds_for(labelled, dataset.recipe, dataset.calibrate).folds
-        )
+        folds = folds_for(labelled, dataset.recipe, dataset.calibrate).folds
+        tasks[name] = _Task(labelled.data, labelled.labels, folds)
     features = dataset.runner.cached(seven_features, cut.data, cut.layout.rate)
     return [_Cell(length, name, points, tasks) for name, points in features.items()]
 

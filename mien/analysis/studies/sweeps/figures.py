@@ -14,6 +14,7 @@ from mien.analysis.models.csp import class_means, spatial_filters
 from mien.analysis.models.pairwise_lda import pairs_of
 from mien.analysis.report import charts
 from mien.analysis.report.blocks import Figure
+from mien.analysis.report.course_drawing import add_legend
 from mien.analysis.report.scalp import draw_scalps, fits_a_scalp
 from mien.analysis.report.style import colour, drawing, short
 from mien.analysis.studies.sweeps.splits import Design, Sweep
@@ -111,14 +112,9 @@ def scatter(features: Array, names: Sequence[str], design: Design, band: str) ->
     x, y = 10 * (features.T / np.log(10) + 12)
     with drawing(6.5, 4) as figure:
         axes = figure.subplots()
-        dots = [
-            axes.scatter(
-                x[design.codes == code], y[design.codes == code], s=14, color=colour(code), alpha=0.7, linewidths=0
-            )
-            for code in range(len(design.classes))
-        ]
+        axes.scatter(x, y, s=14, color=[colour(code) for code in design.codes], alpha=0.7, linewidths=0)
         axes.set(xlabel=f"{short(names[0])} (dB re 1 µV²)", ylabel=f"{short(names[1])} (dB re 1 µV²)")
-        figure.legend(dots[:12], [f" {short(name)}" for name in design.classes[:12]], loc="outside right upper")
+        add_legend(figure, design.classes[:12].tolist())
         return Figure.of(figure, f"Every trial's two features: the variance of the best pair of channels at {band}.")
 
 
