@@ -17,7 +17,9 @@ def as_html(sentence: str, warnings: Sequence[str], tables: Mapping[str, pd.Data
     for caption, table in tables.items():
         if len(table):
             is_named = not isinstance(table.index, pd.RangeIndex)
-            rows = table.to_html(index=is_named, max_rows=_MOST_ROWS, na_rep="–", float_format="{:.3g}".format)
+            rows = table.to_html(
+                index=is_named, index_names=False, max_rows=_MOST_ROWS, na_rep="–", float_format="{:.3g}".format
+            )
             parts.append(f"<p>{escape(caption)}</p>{rows}")
     # Without these classes, a notebook reads the text between two dollar signs as mathematics.
     return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'

@@ -73,5 +73,6 @@ def panels(figure: Any, rows: Sequence[str], columns: Sequence[str], unit: str =
     for axes in grid.ravel():
         axes.tick_params(labelsize=7.5)
         axes.margins(x=0)
+        axes.locator_params("x", nbins=max(16 // len(columns), 2))
     figure.supxlabel("Time after the event (s)", fontsize=9)
     return grid
