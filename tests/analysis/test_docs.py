@@ -27,6 +27,7 @@ def folder(tmp_path_factory):
         yield Path.cwd()
 
 
+@pytest.mark.slow
 def test_the_python_examples(folder):
     names = {}
     for example in examples("analysis.md", "python"):

@@ -81,7 +81,8 @@ def test_a_dict_means_what_the_same_file_means(tmp_path):
 
 def test_every_mistake_in_a_dict_is_named_with_its_place():
     with pytest.raises(InputError) as refusal:
-        analyze(EPOCHS, {"steps": ["log_variance", "ldaa"], "evaluation": {"fold": 3}})
+        analyze(EPOCHS, {"steps": ["log_variance", "ldaa"], "evaluation": {"fold": 3}, "windows": {"length": 0.5}})
+    assert str(refusal.value).startswith("2 problems")
     assert "recipe['steps'][1]" in str(refusal.value) and "did you mean lda?" in str(refusal.value)
     assert "recipe['evaluation']['fold']" in str(refusal.value) and "did you mean folds?" in str(refusal.value)
 

@@ -80,7 +80,7 @@ def _clock_times(session: Session, table: pd.DataFrame, start: float) -> Array:
     """When each epoch began by the recorder's clock. A step that was repeated has several entries in the log."""
     logged: dict[Any, list[float]] = defaultdict(list)
     for entry in session.log:
-        if entry.event == "onset":
+        if entry.event == "onset" or entry.marker:
             logged[entry.step].append(entry.time)
     shown, times = session.events.groupby("step")["onset"], []
     for step, onset in zip(table["step"], table["onset"], strict=True):

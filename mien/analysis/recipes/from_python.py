@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from pydantic import ValidationError
 
 from mien.analysis.recipes.registry import Call
 from mien.analysis.recipes.schema import LIBRARY, Recipe, load_recipe
@@ -40,10 +39,7 @@ def as_recipe(recipe: Any, *, needs_steps: bool = True) -> Recipe:
         extended = read_source(str(extends), LIBRARY)
         problems += extended.problems
         root = merge(extended.root, root, problems)
-    try:
-        checked: Recipe | None = Recipe.model_validate(root.data())  # in Python, a plain number is seconds
-    except ValidationError:
-        checked = validate(root, Recipe, problems)
+    checked = validate(root, Recipe, problems, from_python=True)
     if checked is None or problems:
         raise Problems(problems)
     if "methods" not in keys and ("steps" in keys or "choose" in keys):  # inherited ones describe other steps
