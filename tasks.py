@@ -39,8 +39,12 @@ WINE = ROOT / ".ci" / "wine.py"
 # Files, processes, recording, resuming and the launcher. The longest come first, so that the workers end together.
 WINDOWS_TESTS = (
     "tests/protocols/test_crashes.py",
-    "tests/app/launcher",
+    "tests/app/launcher/test_visit.py",
+    "tests/app/launcher/test_start.py",
+    "tests/app/launcher/test_pages.py",
+    "tests/app/launcher/test_study.py::test_sessions_are_checked_reopened_and_copied",
     "tests/system",
+    "tests/study/test_second_copy.py",
     "tests/acquisition/recorder/test_disk_faults.py",
     "tests/acquisition/recorder/test_stopping.py",
     "tests/acquisition/recorder/test_streams.py",

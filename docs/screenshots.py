@@ -16,15 +16,19 @@ from PyQt6.QtWidgets import QApplication
 
 from mien.acquisition.loopback import use_loopback
 from mien.acquisition.simulation.amplifier import SimulatedAmplifier
+from mien.acquisition.simulation.session import simulate_session
 from mien.app.launcher.check import CheckPage
 from mien.app.launcher.finish import FinishPage
-from mien.app.launcher.forms import ChecklistPage, ConsentPage, NoticePage, QuestionnairePage
+from mien.app.launcher.forms import ChecklistPage, ConsentPage, NoticePage
+from mien.app.launcher.questionnaire import QuestionnairePage
 from mien.app.launcher.rig_builder import RigBuilder
 from mien.app.launcher.run import RunPage
 from mien.app.launcher.theme import apply_theme
 from mien.app.launcher.window import Launcher
-from mien.rigs.loading import load_rig
+from mien.paradigms.loading import load_plan
+from mien.rigs.loading import default_rig, load_rig
 from mien.stimuli.virtual_display import xvfb
+from mien.study.second_copy import choose_second_folder
 
 
 def wait(condition, settle=0.4):
@@ -53,6 +57,7 @@ def tour(window, out):
         window.start.build_rig.click()
         builder = window.findChild(RigBuilder)
         wait(builder.search.isEnabled)
+        wait(lambda: len(builder.amplifier.table.rows[1].trace.values) > 300)
         shoot("rig", builder)
         builder.reject()
     window.start.try_out.click()
@@ -63,6 +68,9 @@ def tour(window, out):
     wait(filming.agree.isEnabled)
     filming.agree.click()
     page(QuestionnairePage).go_on.click()
+    ratings = page(QuestionnairePage)
+    shoot("questions")
+    ratings.go_on.click()
     checklist = page(ChecklistPage)
     for box in checklist.boxes:
         box.click()
@@ -86,12 +94,33 @@ def tour(window, out):
     finish.analyse_button.click()
     wait(finish.analyse_button.isEnabled)
     shoot("finish")
-    finish.home.click()
-    window.start.study.setText(str(finish.reports[0].parents[3]))
+    session = finish.result.reports[0].parents[1]
+    study = session.parents[1]
+    choose_second_folder(study, Path(os.environ["XDG_DATA_HOME"], "backup"))
+    add_other_folders(study)
+    window.start.study.setText(str(study))
     window.start.rig.choose("biosemi")
-    window.start.refresh()
+    finish.home.click()
+    window.start.sessions.open_study.click()
+    wait(lambda: not window.copier.running and not any(row.unchecked for row in window.study.table.rows))
+    table = window.study.table
+    table.setCurrentItem(table.topLevelItem([row.path for row in table.rows].index(session)))
+    wait(lambda: True)
+    shoot("study")
+    window.study.home.click()
     wait(lambda: True)
     shoot("start")
+
+
+def add_other_folders(study):
+    """Sessions as `mien simulate` leaves them, one of which is cut short, and a folder that is no session."""
+    for number in range(1, 6):
+        path = study / f"sub-P0{number}" / "ses-1" / "expressions.xdf"
+        plan = load_plan("boot-demo", number)
+        simulate_session(plan, default_rig(plan), path)
+        if number == 4:
+            os.truncate(path, path.stat().st_size // 2)
+    (study / "stimuli").mkdir()
 
 
 if __name__ == "__main__":

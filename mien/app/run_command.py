@@ -11,6 +11,7 @@ from pathlib import Path
 from mien.acquisition.recorder.disk import size_text
 from mien.app.interrupts import catch_signals
 from mien.app.progress import progress_bar
+from mien.app.study_command import copy_after_visit
 from mien.app.terminal import Terminal
 from mien.inputs.errors import InputError, MienError
 from mien.protocols.conductor import conduct
@@ -36,6 +37,8 @@ def run_visit(request: NewVisit | Path) -> Finished:
             print(f"  {line}")
     if finished.outcome == "declined":
         print("Consent was refused, so nothing was kept.")
+    if finished.session and finished.outcome == "completed":
+        copy_after_visit(finished.session)
     _raise_for(finished)
     return finished
 

@@ -5,16 +5,14 @@ from __future__ import annotations
 import sys
 import threading
 import time
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Iterator
 from queue import Empty, SimpleQueue
 
+from mien.app.terminal_forms import BACK, Dialogue, ask
 from mien.protocols import messages as says
-from mien.protocols.answers import parse_answer, simulated_text
-from mien.protocols.schema import Checklist, Consent, Filming, Notice, Questionnaire, VisitStep, title_of
-from mien.protocols.wording import describe_faults, describe_rig, minutes, unfilled_blanks
-
-Dialogue = Generator[str, str, says.Command]
-"""Yields prompts, is sent the lines that answer them, and returns what the conductor is to do."""
+from mien.protocols.answers import simulated_text
+from mien.protocols.schema import Checklist, Consent, Filming, Notice, Questionnaire, title_of
+from mien.protocols.wording import describe_faults, describe_rig, minutes
 
 _HELP = "Type and press Enter: p pause, r resume, b mark this trial bad, n TEXT note, q abort."
 _BELL = "\a"  # never while trials go on, when it would be a stimulus
@@ -83,13 +81,15 @@ class Terminal:
     def _begin_step(self, began: says.StepBegan) -> None:
         self._step, self._since, self._checks, self._progress = began, time.monotonic(), None, None
         _say(f"Step {began.index + 1} of {len(self._titles)}: {title_of(began.step)}")
+        if began.can_go_back and not self._simulated:
+            _say(f"Type {BACK} to go back.")
         if isinstance(began.step, Consent | Filming | Questionnaire | Checklist | Notice):
             if self._simulated:
                 questions = began.step.questions if isinstance(began.step, Questionnaire) else ()
                 answers = {question.id: simulated_text(question) for question in questions}
                 self._commands.append(says.Done(began.index, agreed=True, answers=answers))
             else:
-                self._dialogue = _ask(began.index, began.step)
+                self._dialogue = ask(began)
                 _say(next(self._dialogue))
 
     def _take(self, line: str | None) -> None:
@@ -103,12 +103,16 @@ class Terminal:
                 self._commands.append(end.value)
         elif command := self._command(*line.strip().partition(" ")[::2]):
             self._commands.append(command)
+            if isinstance(command, says.Back):  # what is typed next is for the form
+                self._checks = None
 
     def _command(self, letter: str, text: str) -> says.Command | None:
         letter = letter.lower()
         if letter == "q":
             return says.Abort()
         if self._checks and self._step:
+            if letter == BACK and self._step.can_go_back:
+                return says.Back(self._step.index)
             if letter == "t":
                 return says.TryTrigger()
             overriding = letter == "o" and text.strip() and self._checks.can_override
@@ -160,7 +164,10 @@ class Terminal:
         if self._report:
             self._report("Trials recorded", progress.trials_done, progress.trials)
         elif before and progress.trials_done // _TRIALS_A_LINE > before.trials_done // _TRIALS_A_LINE:
-            _say(f"{progress.trials_done} of {progress.trials} trials recorded, {minutes(progress.seconds_left)} left")
+            parts = [f"{progress.trials_done} of {progress.trials} trials recorded"]
+            if progress.answers and progress.answers.count:
+                parts.append(f"{progress.answers.accuracy:.0%} correct, {progress.answers.missed} missed")
+            _say(", ".join([*parts, f"{minutes(progress.seconds_left)} left"]))
 
     def _show_state(self, progress: says.Progress) -> None:
         if progress.state in ("paused", "pausing") and not progress.can_resume:
@@ -184,34 +191,6 @@ class Terminal:
         _say(why)
         self._dialogue = None
         self._commands.append(says.Abort())
-
-
-def _ask(index: int, step: VisitStep) -> Dialogue:
-    answers = {}
-    if isinstance(step, Consent | Filming):
-        prompt = "\n".join(
-            filter(None, (step.text, unfilled_blanks(step.text), "Does the participant agree? yes or no"))
-        )
-        while (word := (yield prompt).strip().lower()) not in ("y", "yes", "n", "no"):
-            prompt = "Type yes or no."
-        return says.Done(index, agreed=word.startswith("y"))
-    if isinstance(step, Questionnaire):
-        for question in step.questions:
-            hints = [" / ".join(question.choices), question.unit, "optional" if question.optional else ""]
-            prompt = f"{question.ask} ({', '.join(filter(None, hints))})" if any(hints) else question.ask
-            while question.id not in answers:
-                typed = yield prompt
-                try:
-                    parse_answer(question, typed)
-                    answers[question.id] = typed
-                except ValueError as error:
-                    prompt = str(error)
-    elif isinstance(step, Checklist):
-        for item in step.items:
-            yield f"{item} (Enter when done)"
-    elif isinstance(step, Notice):
-        yield f"{step.text}\n(Enter to go on)"
-    return says.Done(index, answers=answers)
 
 
 def _keyboard_lines() -> Iterator[str]:

@@ -3,17 +3,32 @@
 from __future__ import annotations
 
 import traceback
+from collections.abc import Mapping
 from datetime import datetime
 from pathlib import Path
 
 from mien.inputs.errors import InputError, MienError, explain
 from mien.protocols import folder
-from mien.protocols.answers import answers_file, parse_answer, private_folder, store_answers
+from mien.protocols.answers import answers_file, parse_answers, private_folder, store_answers, typed_answers
 from mien.protocols.equipment import Equipment
-from mien.protocols.messages import Abort, Began, Done, Finished, Frontend, NewVisit, Outcome, RunReport, StepBegan
+from mien.protocols.messages import (
+    Abort,
+    Back,
+    Began,
+    Command,
+    Done,
+    Finished,
+    Frontend,
+    NewVisit,
+    Outcome,
+    RunReport,
+    StepBegan,
+    Update,
+)
 from mien.protocols.run import record_task
 from mien.protocols.schema import Checklist, Consent, Filming, Questionnaire, RunParadigm, SignalCheck, title_of
 from mien.protocols.signal_check import check_signals
+from mien.protocols.summarising import keep_summary
 from mien.protocols.visit import Visit, check_stimuli, plan_visit, read_visit, save_visit
 from mien.stimuli.requirements import require_psychopy
 from mien.system.awake import staying_awake
@@ -110,11 +125,17 @@ class _Conductor:
                     self._visit.simulated,
                 )
             )
-            for index in [*self._checks_to_repeat(), *range(self._state.steps_done, len(steps))]:
-                self._equipment.filming_allowed = self._state.filming
-                if (outcome := self._take(index)) != "completed":
+            upcoming = [*self._checks_to_repeat(), *range(self._state.steps_done, len(steps))]
+            while upcoming:
+                index = upcoming.pop(0)
+                frontend = _FrontendWithBack(self._frontend, index, self._form_before(index))
+                outcome = self._take(index, frontend)
+                if frontend.returned_to is not None:
+                    upcoming = list(range(frontend.returned_to, len(steps)))
+                elif outcome == "completed":
+                    self._update(steps_done=max(index + 1, self._state.steps_done))
+                else:
                     return outcome
-                self._update(steps_done=max(index + 1, self._state.steps_done))
         return "completed"
 
     def keep(self, outcome: Outcome) -> Path | None:
@@ -130,28 +151,35 @@ class _Conductor:
         past = [index for index in range(done) if isinstance(steps[index], SignalCheck)]
         return past[-1:] if isinstance(upcoming, RunParadigm) else []
 
-    def _take(self, index: int) -> Outcome:
+    def _form_before(self, index: int) -> int | None:
+        """The step that Back leads to. Once a paradigm has begun, the answers that it was run under stand."""
+        if index >= min(self._visit.tasks) or any(self._session.glob("*.xdf")):
+            return None
+        steps = self._visit.protocol.steps
+        return max((earlier for earlier in range(index) if not isinstance(steps[earlier], SignalCheck)), default=None)
+
+    def _take(self, index: int, frontend: _FrontendWithBack) -> Outcome:
         step = self._visit.protocol.steps[index]
-        self._frontend.tell(StepBegan(index, step))
+        is_repeated = index < self._state.steps_done
+        earlier = typed_answers(self._session, index) if is_repeated and isinstance(step, Questionnaire) else {}
+        self._equipment.filming_allowed = self._state.filming
+        frontend.tell(StepBegan(index, step, frontend.can_go_back, earlier))
         if isinstance(step, RunParadigm):
             return self._record(index)
         if isinstance(step, SignalCheck):
-            return self._check(index, step)
-        done = self._wait_for(index)
+            return self._check(index, step, frontend)
+        done = _wait_for(index, frontend)
         if done is None:
             return "aborted"
         if isinstance(step, Consent) and not done.agreed:
             self._forget_answers()
             return "declined"
-        if isinstance(step, Consent | Filming):
-            store_answers(self._session, index, step.title, {"text": step.text, "agreed": done.agreed})
+        if isinstance(step, _Answered):
+            store_answers(self._session, index, step.title, _answers_to(step, done), correcting=is_repeated)
         if isinstance(step, Filming):
             self._update(filming=done.agreed)
-        elif isinstance(step, Questionnaire):
-            answers = {each.id: parse_answer(each, done.answers.get(each.id, "")) for each in step.questions}
-            store_answers(self._session, index, step.title, answers)
-        elif isinstance(step, Checklist):
-            store_answers(self._session, index, step.title, dict.fromkeys(step.items, True))
+            if not done.agreed:  # after Back, a signal check may have opened it
+                self._equipment.stop_camera()
         return "completed"
 
     def _forget_answers(self) -> None:
@@ -171,12 +199,13 @@ class _Conductor:
         if report.summary.path.exists():
             self.runs.append(report)
             self._frontend.tell(report)
+            keep_summary(report)
         if report.error and report.outcome == "failed":
             raise report.error
         return report.outcome
 
-    def _check(self, index: int, step: SignalCheck) -> Outcome:
-        result = check_signals(self._session, self._visit, index, step, self._equipment, self._frontend)
+    def _check(self, index: int, step: SignalCheck, frontend: Frontend) -> Outcome:
+        result = check_signals(self._session, self._visit, index, step, self._equipment, frontend)
         if result is None:
             return "aborted"
         if result:
@@ -184,15 +213,43 @@ class _Conductor:
             self._update(overrides=(*self._state.overrides, result))
         return "completed"
 
-    def _wait_for(self, index: int) -> Done | None:
-        """None if the visit is aborted first."""
-        while True:
-            for command in self._frontend.listen(0.1):
-                if isinstance(command, Abort):
-                    return None
-                if isinstance(command, Done) and command.step == index:
-                    return command
-
     def _update(self, **changes: object) -> None:
         self._state = self._state.model_copy(update={**changes, "revision": self._state.revision + 1})
         folder.save_state(self._session, self._state)
+
+
+class _FrontendWithBack:
+    """The frontend during one step. To the step, Back is an Abort, and `returned_to` then tells the two apart."""
+
+    def __init__(self, frontend: Frontend, index: int, form_before: int | None) -> None:
+        self.can_go_back = form_before is not None
+        self.returned_to: int | None = None
+        self._frontend, self._index, self._form_before = frontend, index, form_before
+
+    def tell(self, update: Update) -> None:
+        self._frontend.tell(update)
+
+    def listen(self, timeout: float) -> list[Command]:
+        commands = self._frontend.listen(timeout)
+        if self.can_go_back and Back(self._index) in commands and Abort() not in commands:
+            self.returned_to = self._form_before
+            return [Abort()]
+        return commands
+
+
+def _wait_for(index: int, frontend: Frontend) -> Done | None:
+    """None if the visit is aborted first."""
+    while True:
+        for command in frontend.listen(0.1):
+            if isinstance(command, Abort):
+                return None
+            if isinstance(command, Done) and command.step == index:
+                return command
+
+
+def _answers_to(step: _Answered, done: Done) -> Mapping[str, object]:
+    if isinstance(step, Questionnaire):
+        return parse_answers(step, done.answers)
+    if isinstance(step, Checklist):
+        return dict.fromkeys(step.items, True)
+    return {"text": step.text, "agreed": done.agreed}

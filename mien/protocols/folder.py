@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import re
 import shutil
+import unicodedata
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from datetime import datetime
@@ -20,9 +21,10 @@ from mien.system.refusals import HeldError, cannot_write, check_name
 from mien.system.writing import write_file
 
 _ID = re.compile(r"[A-Za-z0-9][A-Za-z0-9-]{0,31}")
-_STATE_FILE = "progress.json"
+STATE_FILE = "progress.json"
 _STAND_IN = "progress.revision-{}.json"
-_LOCK_FILE = "running.lock"
+VISIT_FILE = "visit.json"
+LOCK_FILE = "running.lock"
 
 
 class SessionState(Model):
@@ -97,6 +99,12 @@ def session_label(session: Path) -> str:
     return f"{session.parent.name}_{session.name}"
 
 
+def plain_name(name: str) -> str:
+    """A paradigm's name in a form that is safe in a file name on every system."""
+    plain = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode("ascii")
+    return re.sub(r"[^A-Za-z0-9]+", "-", plain)[:40].strip("-") or "task"
+
+
 def run_files(session: Path, task: str) -> dict[int, Path]:
     """The task's recordings, by run number."""
     pattern = re.compile(rf".*_task-{re.escape(task)}_run-([0-9]+)\.xdf")
@@ -111,7 +119,7 @@ def save_state(session: Path, state: SessionState) -> None:
     """While another program holds progress.json open, the state goes into a file beside it, and the visit goes on."""
     text = state.model_dump_json(indent=2)
     try:
-        write_file(session / _STATE_FILE, text)
+        write_file(session / STATE_FILE, text)
     except HeldError:
         write_file(session / _STAND_IN.format(state.revision), text)
         return
@@ -122,11 +130,11 @@ def save_state(session: Path, state: SessionState) -> None:
 
 def read_state(session: Path) -> SessionState:
     """The newest state that was saved. Raises InputError if there is none, or it is damaged."""
-    if not (session / _STATE_FILE).is_file():
+    if not (session / STATE_FILE).is_file():
         fix = "Name the folder of one session, such as STUDY/sub-P01/ses-1."
-        raise InputError(explain(f"This is not a session folder: it has no {_STATE_FILE}.", file=session, fix=fix))
+        raise InputError(explain(f"This is not a session folder: it has no {STATE_FILE}.", file=session, fix=fix))
     states = []
-    for path in (session / _STATE_FILE, *session.glob(_STAND_IN.format("*"))):
+    for path in (session / STATE_FILE, *session.glob(_STAND_IN.format("*"))):
         try:
             states.append(SessionState.model_validate_json(path.read_bytes()))
         except ValidationError as error:
@@ -139,20 +147,9 @@ def damaged(path: Path) -> InputError:
     return InputError(explain("The file is damaged, or from a newer mien.", file=path, fix=fix))
 
 
-def list_sessions(study: Path) -> list[tuple[Path, SessionState | None]]:
-    """Newest first. The state is None where it cannot be read."""
-    found: list[tuple[Path, SessionState | None]] = []
-    for session in study.glob("sub-*/ses-*"):
-        try:
-            found.append((session, read_state(session)))
-        except (InputError, OSError):
-            found.append((session, None))
-    return sorted(found, key=lambda item: item[1].started.timestamp() if item[1] else 0, reverse=True)
-
-
 def is_running(session: Path) -> bool:
     try:
-        pid, born = (session / _LOCK_FILE).read_text(encoding="utf-8").split()
+        pid, born = (session / LOCK_FILE).read_text(encoding="utf-8").split()
         process = psutil.Process(int(pid))
         # The time of birth tells the owner from a later process that got its number.
         return bool(abs(process.create_time() - float(born)) < 2 and process.status() != psutil.STATUS_ZOMBIE)
@@ -164,7 +161,7 @@ def is_running(session: Path) -> bool:
 def locked(session: Path) -> Iterator[None]:
     if is_running(session):
         raise InputError(explain("This session is running now.", file=session, fix="End it there first."))
-    lock = session / _LOCK_FILE
+    lock = session / LOCK_FILE
     write_file(lock, f"{os.getpid()} {psutil.Process().create_time()}")
     try:
         yield

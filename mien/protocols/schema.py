@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
@@ -12,28 +11,7 @@ from mien.inputs.errors import InputError
 from mien.inputs.models import Document, Model
 from mien.inputs.tree import Origins
 from mien.paradigms.loading import LIBRARY as PARADIGMS
-
-
-class Question(Model):
-    id: str
-    """The name under which the answer is stored."""
-    ask: str
-    type: Literal["text", "number"] = "text"
-    choices: tuple[str, ...] = ()
-    unit: str = ""
-    min: float | None = None
-    max: float | None = None
-    optional: bool = False
-
-    @model_validator(mode="after")
-    def _fits_its_type(self) -> Self:
-        if self.type == "number" and self.choices:
-            raise ValueError("a question has either choices or `type: number`. Fix: remove one of them.")
-        if self.type != "number" and (self.min is not None or self.max is not None):
-            raise ValueError("min and max need `type: number`. Fix: add it.")
-        if self.min is not None and self.max is not None and self.min > self.max:
-            raise ValueError("min is above max. Fix: swap them.")
-        return self
+from mien.protocols.questionnaire import Questionnaire as Questionnaire
 
 
 class Consent(Model):
@@ -53,19 +31,6 @@ class Filming(Model):
         "We would like to film your face during the experiment. You may say no and still take part, "
         "and you may ask us later to delete the film."
     )
-
-
-class Questionnaire(Model):
-    step: Literal["questionnaire"] = "questionnaire"
-    title: str = "Questionnaire"
-    questions: tuple[Question, ...] = Field(min_length=1)
-
-    @model_validator(mode="after")
-    def _ids_differ(self) -> Self:
-        name, count = Counter(question.id for question in self.questions).most_common(1)[0]
-        if count > 1:
-            raise ValueError(f"{count} questions have the id {name}. Fix: give each its own.")
-        return self
 
 
 class Checklist(Model):

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import re
 import secrets
-import unicodedata
 from pathlib import Path
 from typing import Literal
 
@@ -14,7 +12,7 @@ from mien.inputs.errors import InputError, explain
 from mien.inputs.models import Model
 from mien.paradigms.loading import load_plan
 from mien.paradigms.plan import Plan
-from mien.protocols.folder import damaged
+from mien.protocols.folder import VISIT_FILE, damaged, plain_name
 from mien.protocols.loading import load_runnable
 from mien.protocols.messages import NewVisit
 from mien.protocols.schema import Consent, Filming, Protocol, RunParadigm
@@ -22,8 +20,6 @@ from mien.rigs.loading import default_rig, load_rig
 from mien.rigs.schema import Rig
 from mien.stimuli.media import check_media
 from mien.system.writing import write_file
-
-_FILE = "visit.json"
 
 
 class Task(Model):
@@ -77,8 +73,7 @@ def task_names(plans: list[Plan]) -> list[str]:
     """Safe in a file name on every system, and different from each other in any letter case."""
     names: list[str] = []
     for plan in plans:
-        plain = unicodedata.normalize("NFKD", plan.name).encode("ascii", "ignore").decode("ascii")
-        name = stem = re.sub(r"[^A-Za-z0-9]+", "-", plain)[:40].strip("-") or "task"
+        name = stem = plain_name(plan.name)
         copy = 1
         while name.lower() in (taken.lower() for taken in names):
             copy += 1
@@ -88,14 +83,14 @@ def task_names(plans: list[Plan]) -> list[str]:
 
 
 def save_visit(session: Path, visit: Visit) -> None:
-    write_file(session / _FILE, visit.model_dump_json())
+    write_file(session / VISIT_FILE, visit.model_dump_json())
 
 
 def read_visit(session: Path) -> Visit:
     try:
-        return Visit.model_validate_json((session / _FILE).read_bytes())
+        return Visit.model_validate_json((session / VISIT_FILE).read_bytes())
     except (ValidationError, FileNotFoundError) as error:
-        raise damaged(session / _FILE) from error
+        raise damaged(session / VISIT_FILE) from error
 
 
 def _choose_rig(request: NewVisit, plan: Plan) -> Rig:

@@ -6,6 +6,8 @@ from mien.analysis import load_session
 from mien.protocols import messages as says
 from mien.protocols.folder import read_state
 from mien.protocols.visit import read_visit
+from mien.study.recordings import check_recording
+from mien.study.rows import read_row
 from tests.commands import run_mien
 from tests.protocols.visits import Experimenter, descendants, entries_of, is_gone, short_visit, streams_of, wait_until
 
@@ -55,6 +57,8 @@ def test_a_session_survives_the_death_of_presenter_and_recorder_and_then_of_ever
     assert all(path.read_bytes() == content for path, content in earlier.items())
     valid = assert_each_trial_is_valid_once(session)
     assert list(valid.trial) == sorted(valid.trial)
+    row = read_row(session, check_recording)
+    assert (row.state, row.trials) == ("problems", (len(valid), len(valid)))
 
     again = run_mien("run", "--resume", session)
     assert again.returncode == 2
@@ -76,6 +80,8 @@ def test_a_lost_amplifier_pauses_the_run_and_its_trials_are_repeated(tmp_path):
     assert finished.runs[0].summary.problems
     assert {entry.trial for entry in entries_of(finished.session, "invalid")} >= set(back.spoiled)
     assert_each_trial_is_valid_once(finished.session)
+    row = read_row(finished.session)
+    assert (row.state, row.trials, "small-amplifier" in row.problems[0]) == ("problems", (12, 12), True)
 
 
 def test_a_frontend_that_vanishes_leaves_a_closed_file_and_no_process(tmp_path):

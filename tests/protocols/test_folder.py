@@ -53,9 +53,8 @@ def test_the_next_id_follows_the_style_in_use(tmp_path, used, suggested):
     assert folder.suggest_participant(tmp_path) == suggested
 
 
-def test_a_damaged_session_is_listed_and_explained(tmp_path):
+def test_a_damaged_session_is_explained(tmp_path):
     session = folder.create_session(tmp_path, "P01")
     (session / "progress.json").write_text("{", encoding="utf-8")
-    assert folder.list_sessions(tmp_path) == [(session, None)]
     with pytest.raises(InputError, match=r"progress\.json: The file is damaged"):
         folder.read_state(session)

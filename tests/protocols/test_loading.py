@@ -6,7 +6,7 @@ from mien.paradigms.loading import load_plan
 from mien.protocols.answers import parse_answer, simulated_text
 from mien.protocols.loading import LIBRARY, load_protocol, load_runnable
 from mien.protocols.messages import NewVisit
-from mien.protocols.schema import Question, Questionnaire
+from mien.protocols.questionnaire import Question, Questionnaire
 from mien.protocols.visit import plan_visit, read_visit, save_visit, task_names
 
 

@@ -1,29 +1,13 @@
 """The commands on a lab computer: folders that deny writing, and files that another program holds open."""
 
-import sys
-
 import pytest
 
 from mien.app import progress
-from mien.app.cli import main
 from mien.protocols import folder
 from mien.protocols import messages as says
 from mien.protocols.conductor import conduct
 from tests.protocols.visits import Experimenter, short_visit, write_files
 from tests.system.windows import only_windows, unwritable
-
-
-@pytest.fixture
-def mien(monkeypatch, capsys):
-    """Runs a command in this process, and gives its exit status and all that it printed."""
-
-    def run(*arguments):
-        monkeypatch.setattr(sys, "argv", ["mien", *map(str, arguments)])
-        with pytest.raises(SystemExit) as end:
-            main()
-        return end.value.code, "".join(capsys.readouterr())
-
-    return run
 
 
 @pytest.mark.timeout(120)

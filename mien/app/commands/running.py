@@ -1,4 +1,4 @@
-"""Run a participant."""
+"""Run a participant, and see how a study stands."""
 
 from pathlib import Path
 from typing import Annotated
@@ -66,3 +66,30 @@ def run(
         fix = "For example: mien run boot --participant P01 --out study --rig lab.yaml"
         raise InputError(explain(f"Missing: {', '.join(lacking)}.", fix=fix))
     run_visit(NewVisit(file, participant, out, rig, simulate, seed))
+
+
+@commands.command()
+def study(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="The study folder.")],
+    as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
+    copy_to: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Keep a verified copy of each finished session there.")
+    ] = None,
+    questionnaires: Annotated[
+        bool, typer.Option("--questionnaires", help="Write all answers as one table, in the study's private folder.")
+    ] = False,
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE.csv", help="A new file for that table, outside the private folder.")
+    ] = None,
+) -> None:
+    """List a study's sessions, with their valid trials, poor channels, timing and problems."""
+    from mien.app.study_command import export_questionnaires, show_study
+
+    if out and not questionnaires:
+        raise InputError(explain("--out names the table of answers.", fix="Add --questionnaires."))
+    if questionnaires and (as_json or copy_to):
+        raise InputError(explain("--questionnaires goes with --out alone.", fix="Run mien study once for each."))
+    if questionnaires:
+        export_questionnaires(folder.absolute(), out)
+    else:
+        show_study(folder.absolute(), as_json=as_json, copy_to=copy_to)

@@ -1,22 +1,33 @@
-"""The last page: what was recorded, how good it is, and its analysis."""
+"""A session's last page: what was recorded, how good it is, and its analysis. It can be opened again at any time."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 
 from PyQt6.QtCore import Qt
-from PyQt6.QtWidgets import QFrame, QGridLayout, QProgressBar, QWidget
+from PyQt6.QtWidgets import QFrame, QGridLayout, QWidget
 
 from mien.acquisition.recorder.disk import size_text
-from mien.acquisition.recorder.messages import StreamStatus
-from mien.acquisition.worker import Failed, Worker
-from mien.app.launcher.jobs import Job, analyse_session
-from mien.app.launcher.sessions import open_path
-from mien.app.launcher.widgets import MARKS, Banner, button, column, focus_first, framed, label, row, scrolling
-from mien.paradigms.log import CAMERA_STREAM, MARKER_STREAM
-from mien.protocols.messages import Finished, RunReport
-from mien.protocols.wording import describe_trials, minutes, run_warnings
+from mien.app.launcher.background import Checker
+from mien.app.launcher.widgets import (
+    MARKS,
+    Banner,
+    button,
+    column,
+    focus_first,
+    framed,
+    label,
+    row,
+    scrolling,
+    show_files,
+)
+from mien.app.launcher.work import Work
+from mien.protocols.messages import Finished
+from mien.protocols.run_summary import RunSummary
+from mien.protocols.summarising import with_report
+from mien.study.rows import Row, read_row
 
 _TITLES = {
     "completed": "Session complete",
@@ -24,10 +35,11 @@ _TITLES = {
     "failed": "Session interrupted",
     "declined": "Consent declined",
 }
+_KEPT = "All that was recorded is kept. Resume goes on from the first unfinished trial."
 
 
 class FinishPage(QWidget):
-    """With no `finished`, it shows only the analysis of an earlier session."""
+    """`finished` is how the visit has just ended, or None for an earlier session."""
 
     def __init__(
         self,
@@ -37,118 +49,111 @@ class FinishPage(QWidget):
         resume: Callable[[Path], None] | None = None,
     ) -> None:
         super().__init__()
-        self.reports: list[Path] = []
-        self._session = session
-        self._job: Job | None = None
-        self.verdict, self.result, self._bar = Banner(), Banner(), QProgressBar()
-        self._bar.setTextVisible(False)
-        recorded = bool(session and any(session.glob("*.xdf")))
-        unfinished = bool(session and finished and finished.outcome != "completed")
+        self._finished, self._session = finished, session
+        self._checker = Checker(self)
+        self._row = self._read_row()
+        self.verdict, self.result = Banner(), Work(self._enable)
+        unfinished = bool(self._row and self._row.can_resume)
         self.analyse_button = button("&Analyse and open the report", self.analyse, "" if unfinished else "primary")
         self.resume = button("&Resume the session", lambda: resume and session and resume(session), "primary")
-        self.home = button("&Back to start", home)
-        self.home.clicked.connect(self.cancel)
-        files = button("Show &files", lambda: session and open_path(session))
-        cards = scrolling(column(self.result, self._bar, *map(_run_card, finished.runs if finished else ()), None))
-        self._cards = cards
-        title = label(_TITLES[finished.outcome] if finished else "Analysis", "title")
+        self.home = button("&Back to start" if finished else "&Back", home)
+        files = button("Show &files", lambda: show_files(session) if session else None)
+        self._cards = column()
+        self._area = scrolling(column(self.result, self._cards, None))
+        title = label(_TITLES[finished.outcome] if finished else "The session's last page", "title")
         footer = row(self.home, files, None, self.analyse_button, self.resume)
-        parts = title, label(str(session or ""), "muted", wrap=True), self.verdict, cards, footer
-        self.setLayout(column(*parts, margin=20, grow=cards))
-        for widget, shown in (
-            (self._bar, False),
-            (files, session),
-            (self.analyse_button, recorded),
-            (self.resume, unfinished),
-        ):
-            widget.setHidden(not shown)
-        if finished:
-            self.verdict.say(*_verdict(finished))
-        focus_first(self, self.resume if unfinished else self.analyse_button if recorded else self.home)
+        parts = title, label(str(session or ""), "muted", wrap=True), self.verdict, self._area, footer
+        self.setLayout(column(*parts, margin=20, grow=self._area))
+        files.setHidden(session is None)
+        self.resume.setHidden(not unfinished)
+        self._show_row()
+        self._checker.checked.connect(self._refresh)
+        self._checker.start(self._row.unchecked if self._row else ())
+        first = next(each for each in (self.resume, self.analyse_button, self.home) if not each.isHidden())
+        focus_first(self, first)
 
     def analyse(self) -> None:
-        if self.reports:
-            self._open_reports()
-            return
+        if self._row:
+            self.result.analyse([self._row], self._row.path if self._row.path.is_dir() else self._row.path.parent)
+            self._area.ensureVisible(0, 0)
+
+    def _enable(self) -> None:
         for each in (self.analyse_button, self.resume):
-            each.setEnabled(False)
-        self._job = Job(self, Worker("analysis", analyse_session, self._session), self._hear)
-        self._hear(("Starting the analysis", 0, 1))
-        self._cards.ensureVisible(0, 0)
+            each.setEnabled(not self.result.running)
 
-    def cancel(self) -> None:
-        if self._job:
-            self._job.cancel()
+    def _read_row(self) -> Row | None:
+        if self._session is None:
+            return None
+        return read_row(self._session, self._summary)
 
-    def _hear(self, message: Failed | tuple[str, int, int] | list[tuple[str, Path | None]]) -> None:
-        self._bar.setVisible(isinstance(message, tuple))
-        if isinstance(message, tuple):
-            what, done, total = message
-            self.result.say(f"{what}: {done} of {total}" if total > 1 else f"{what}…", "info")
-            self._bar.setRange(0, total if total > 1 else 0)
-            self._bar.setValue(done)
-            return
-        if self._job:
-            self._job.finish()
-        for each in (self.analyse_button, self.resume):
-            each.setEnabled(True)
-        if isinstance(message, Failed):
-            self.result.say(f"The analysis failed. The recording is unharmed.\n{message.error}")
-            return
-        self.reports = [report for _, report in message if report]
-        text = "\n\n".join(f"{sentence}\n{report}" if report else sentence for sentence, report in message)
-        self.result.say(text, "info" if len(self.reports) == len(message) else "warn")
-        if self.reports:
-            self.analyse_button.setText("Open the report &again")
-        self._open_reports()
+    def _summary(self, recording: Path) -> RunSummary | None:
+        """What the conductor has just said counts even if a full disk kept it from being saved."""
+        summary = self._checker.summary(recording)
+        for report in self._finished.runs if self._finished else ():
+            if report.summary.path == recording:
+                summary = with_report(summary or RunSummary(), report)
+        return summary
 
-    def _open_reports(self) -> None:
-        for report in self.reports:
-            open_path(report)
+    def _refresh(self) -> None:
+        self._row = self._read_row()
+        self._show_row()
+
+    def _show_row(self) -> None:
+        while (item := self._cards.takeAt(0)) and (card := item.widget()):
+            card.deleteLater()
+        for recording, summary in self._row.runs.items() if self._row else ():
+            self._cards.addWidget(_run_card(recording, summary))
+        self.analyse_button.setHidden(not (self._row and self._row.has_data))
+        self.verdict.say(*_verdict(self._finished, self._row))
 
 
-def _verdict(finished: Finished) -> tuple[str, str]:
-    kept = "All that was recorded is kept. Resume goes on from the first unfinished trial."
-    if finished.outcome == "declined":
+def _verdict(finished: Finished | None, session: Row | None) -> tuple[str, str]:
+    if finished and finished.outcome == "declined":
         return "The participant declined, so nothing was kept.", "info"
-    if finished.outcome != "completed":
-        lines = [str(finished.error or ""), kept if finished.session else "Nothing had been recorded yet."]
+    if finished and finished.outcome != "completed":
+        lines = [str(finished.error or ""), _KEPT if session else "Nothing had been recorded yet."]
         return "\n".join(filter(None, lines)), "bad" if finished.error else "warn"
-    if any(run.summary.problems or run.trials_done < run.trials for run in finished.runs):
-        return "The session is recorded, but not without problems. Read them before the participant leaves.", "warn"
-    if finished.session and len(finished.runs) < len(list(finished.session.glob("*.xdf"))):
-        return (
-            "The session is complete. Runs from before it was resumed are not shown here; the report has them.",
-            "info",
-        )
-    if any(map(run_warnings, finished.runs)):
-        return "Every trial is on disk. Read the warnings before the participant leaves.", "warn"
-    return "Every trial is on disk, and the recording has been read back and checked.", "good"
+    if session is None or session.running:
+        return "The session is running now.", "info"
+    in_cards = {problem for summary in session.summaries for problem in summary.problems}
+    others = [problem for problem in session.problems if problem not in in_cards]
+    in_time = " before the participant leaves" if finished else ""
+    if session.state in ("damaged", "foreign"):
+        return "\n".join(others), "bad"
+    if session.can_resume:
+        return "\n".join([f"The session is unfinished. {_KEPT}", *others]), "warn"
+    if session.problems:
+        return "\n".join([f"The session is recorded, but not without problems. Read them{in_time}.", *others]), "warn"
+    if session.unchecked:
+        return "Some recordings are still being checked.", "info"
+    whole = "Every trial is on disk" if session.trials else "The recordings are whole"
+    if any(summary.warnings for summary in session.summaries):
+        return f"{whole}. Read the warnings{in_time}.", "warn"
+    return f"{whole}, and every file has been read back and checked.", "good"
 
 
-def _stream_text(stream: StreamStatus) -> str:
-    if stream.rate:
-        length = minutes(stream.count / stream.rate)
-        return f"{stream.name}: {length} of {stream.channel_count} channels at {stream.rate:g} Hz"
-    noun = {MARKER_STREAM: "markers", CAMERA_STREAM: "camera frames"}.get(stream.name, f"samples of {stream.name}")
-    return f"{stream.count:,} {noun}"
+def _findings(run: RunSummary) -> list[tuple[str, str, str]]:
+    """The role, name and text of each line of a card."""
+    has_all = run.trials is not None and len(run.valid) == run.trials
+    lines = [("good" if has_all else "", "Trials", run.trials_text)]
+    lines += [("bad", "Problem", problem) for problem in run.problems]
+    lines.append(("", "Recorded", "\n".join(run.streams)))
+    if run.streams and not run.poor_channels:
+        lines.append(("good", "Quality", "No channel was poor for long."))
+    timing = run.timing.describe() if run.timing else {}
+    lines += [("", name, text) for name, text in (timing | run.details).items()]
+    lines += [("warn", "Warning", warning) for warning in run.warnings]
+    return [line for line in lines if line[2]]
 
 
-def _run_card(run: RunReport) -> QFrame:
-    summary = run.summary
-    lines = [
-        ("good" if run.trials_done == run.trials else "warn", "Trials", describe_trials(run)),
-        *(("bad", "Problem", problem) for problem in summary.problems),
-        ("", "Recorded", "\n".join(map(_stream_text, summary.streams))),
-        *([] if run.bad_channels else [("good", "Quality", "No channel was poor for long.")]),
-        *(("", name, text) for name, text in (run.timing.describe() if run.timing else {}).items()),
-        *(("warn", "Warning", warning) for warning in run_warnings(run)),
-    ]
+def _run_card(recording: Path, run: RunSummary | None) -> QFrame:
     grid = QGridLayout()
     grid.setColumnStretch(1, 1)
     grid.setHorizontalSpacing(24)
-    for index, (role, name, text) in enumerate(lines):
+    for index, (role, name, text) in enumerate(_findings(run) if run else [("", "Not checked yet", "")]):
         grid.addWidget(label(f"{name}  {MARKS.get(role, '')}", role or "strong"), index, 0, Qt.AlignmentFlag.AlignTop)
         grid.addWidget(label(text, wrap=True), index, 1)
-    heading = label(summary.path.name, "heading", wrap=True)
-    return framed(column(row(heading, label(size_text(summary.bytes_on_disk), "muted"), grow=heading), grid, margin=18))
+    heading, size = label(recording.name, "heading", wrap=True), label(role="muted")
+    with suppress(OSError):
+        size.setText(size_text(recording.stat().st_size))
+    return framed(column(row(heading, size, grow=heading), grid, margin=18))

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any
 
 from PyQt6.QtCore import QObject, QTimer
@@ -47,40 +46,8 @@ class Job(QObject):
             self._hear(Failed(MienError(f"The {self.worker.name} stopped unexpectedly.")))
 
 
-def analyse_session(link: Link, session: Path) -> None:
-    """Posts (what, done, total) as it goes, and at the end a list of (sentence, report), one for each task.
-
-    A task that cannot be analysed has no report, and does not keep the others from theirs.
-    """
-    from mien.analysis import analyze
-    from mien.protocols.folder import run_files
-    from mien.protocols.visit import read_visit
-
-    tasks = [task.name for task in read_visit(session).tasks.values() if run_files(session, task.name)]
-    results: list[tuple[str, Path | None]] = []
-    for task in tasks:
-        try:
-            out = session / f"report-{task}"
-            done = analyze(session, None, out=out, task=task, progress=lambda *now: link.post(now))
-            results.append((done.sentence, out / "report.html"))
-        except MienError as error:
-            results.append((f"{task} could not be analysed. Its recording is unharmed.\n{error}", None))
-    link.post(results)
-
-
 def find_screens(link: Link) -> None:
     """Posts the screens in the order in which a rig counts them."""
     from mien.stimuli.screens import list_screens
 
     link.post(list_screens())
-
-
-def find_hardware(link: Link) -> None:
-    """Posts (kind, what was found) for the ports, the streams and, last, the cameras."""
-    from mien.acquisition.camera.handle import list_cameras
-    from mien.acquisition.monitor import find_streams
-    from mien.acquisition.triggers.ports import find_ports
-
-    link.post(("ports", [vars(port) for port in find_ports()]))
-    link.post(("streams", [vars(stream) for stream in find_streams(1.5) if stream.is_signal]))
-    link.post(("cameras", [vars(camera) for camera in list_cameras()]))

@@ -25,9 +25,9 @@ class DocumentPicker(QComboBox):
         self._kind, self._describe = kind, describe
         self.setPlaceholderText(f"Choose a {kind}")
         self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self._bundled: set[str] = set()
         for name in bundled:
-            self.addItem(name, name)
-        self._bundled = set(bundled)
+            self.add_bundled(name, name)
         self.currentIndexChanged.connect(self.reload)
 
     @property
@@ -39,6 +39,10 @@ class DocumentPicker(QComboBox):
         return [each for index in range(self.count()) if (each := self.itemData(index)) not in self._bundled][
             :_REMEMBERED
         ]
+
+    def add_bundled(self, name: str, text: str) -> None:
+        self.addItem(text, name)
+        self._bundled.add(name)
 
     def offer(self, source: str) -> None:
         if source and self.findData(source) < 0 and Path(source).is_file():

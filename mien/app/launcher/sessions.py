@@ -1,80 +1,67 @@
-"""The sessions of a study, with what can still be done with each."""
+"""The start page's list of sessions, with what can still be done with each."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 
-from PyQt6.QtCore import Qt, QUrl
-from PyQt6.QtGui import QColor, QDesktopServices
-from PyQt6.QtWidgets import QFrame, QHeaderView, QTreeWidget, QTreeWidgetItem
+from PyQt6.QtCore import Qt
+from PyQt6.QtWidgets import QFrame
 
-from mien.app.launcher import theme
+from mien.app.launcher.session_table import SessionTable
 from mien.app.launcher.widgets import button, column, label, row
-from mien.protocols.folder import SessionState, is_running, list_sessions
-
-_COLUMNS = ("Session", "State", "Started", "Protocol")
-
-
-def open_path(path: Path) -> bool:
-    return QDesktopServices.openUrl(QUrl.fromLocalFile(str(path)))
+from mien.inputs.errors import MienError
+from mien.study.rows import Row, read_rows
+from mien.study.second_copy import describe_copies
 
 
 class Sessions(QFrame):
-    def __init__(self, resume: Callable[[Path], None], analyse: Callable[[Path], None]) -> None:
+    def __init__(
+        self, resume: Callable[[Path], None], reopen: Callable[[Path], None], open_study: Callable[[Path], None]
+    ) -> None:
         super().__init__()
         self.setProperty("role", "card")
-        self._found: list[tuple[Path, SessionState | None]] = []
-        self.table = QTreeWidget()
-        self.table.setAccessibleName("Sessions")
-        self.table.setHeaderLabels(_COLUMNS)
-        self.table.setRootIsDecorated(False)
-        if header := self.table.header():
-            header.setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
-            header.setSectionResizeMode(len(_COLUMNS) - 1, QHeaderView.ResizeMode.Stretch)
-        self.table.currentItemChanged.connect(self._enable)
-        self._count = label(role="muted")
+        self._study: Path | None = None
+        self.table = SessionTable(("Session", "State", "Started"))
+        self._count, self.copies = label(role="muted"), label(role="warn", wrap=True)
         self._empty = label("No sessions yet.\nEach one that you run in this study folder is listed here.", "muted")
         self._empty.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        self.resume = button("Res&ume", lambda: resume(self._chosen()[0]), "primary")
-        self.analyse = button("&Analyse", lambda: analyse(self._chosen()[0]))
-        self._open = button("Show fi&les", lambda: open_path(self._chosen()[0]))
+        self.resume = button("Res&ume", lambda: self.table.on_current(resume), "primary")
+        self.reopen = button("&Last page", lambda: self.table.on_current(reopen))
+        self.open_study = button("The &whole study…", lambda: open_study(self._study) if self._study else None)
+        self.table.currentItemChanged.connect(self._enable)
+        self.table.itemActivated.connect(self.reopen.click)
         layout = column(row(label("Sessions", "heading"), None, self._count), margin=20)
         layout.addWidget(self.table, 1)
         layout.addWidget(self._empty, 1)
-        layout.addLayout(row(self.resume, self.analyse, self._open, None))
+        layout.addWidget(self.copies)
+        layout.addLayout(row(self.resume, self.reopen, None, self.open_study))
         self.setLayout(layout)
 
     def show_study(self, study: Path | None) -> None:
-        self._found = list_sessions(study) if study else []
-        self.table.clear()
-        for session, state in self._found:
-            text, colour = _state_text(session, state)
-            protocol = f"{'Simulated: ' if state.simulated else ''}{state.protocol}" if state else ""
-            started = f"{state.started:%d %b %Y, %H:%M}" if state else ""
-            item = QTreeWidgetItem([f"{session.parent.name[4:]} / {session.name[4:]}", text, started, protocol])
-            item.setForeground(_COLUMNS.index("State"), QColor(colour))
-            self.table.addTopLevelItem(item)
-        unfinished = [index for index, (_, state) in enumerate(self._found) if state and not state.finished]
+        self._study = study if study and study.is_dir() else None
+        rows: list[Row] = []
+        with suppress(MienError, OSError):  # the folder may be made by the first session
+            rows = [each for each in read_rows(study) if each.state != "foreign"] if study else []
+        rows.sort(key=lambda each: each.visit.started.timestamp() if each.visit else 0, reverse=True)
+        self.table.show_rows(rows)
+        unfinished = [index for index, each in enumerate(rows) if each.can_resume]
         self.table.setCurrentItem(self.table.topLevelItem(unfinished[0] if unfinished else 0))
-        self._count.setText(f"{len(self._found)} in all, {len(unfinished)} unfinished" if self._found else "")
-        self.table.setHidden(not self._found)
-        self._empty.setHidden(bool(self._found))
+        self._count.setText(f"{len(rows)} in all, {len(unfinished)} unfinished" if rows else "")
+        self.table.setHidden(not rows)
+        self._empty.setHidden(bool(rows))
+        self.show_copies()
         self._enable()
 
-    def _chosen(self) -> tuple[Path, SessionState | None]:
-        return self._found[self.table.currentIndex().row()]
+    def show_copies(self) -> None:
+        """Say so if a finished session is not in the second folder."""
+        text, is_well = describe_copies(self._study, self.table.rows) if self._study else ("", True)
+        self.copies.setText(text)
+        self.copies.setHidden(is_well)
 
     def _enable(self) -> None:
-        session, state = self._chosen() if self._found and self.table.currentItem() else (None, None)
-        self.resume.setEnabled(bool(state and not state.finished))
-        self.analyse.setEnabled(bool(session and state and any(session.glob("*.xdf"))))
-        self._open.setEnabled(session is not None)
-
-
-def _state_text(session: Path, state: SessionState | None) -> tuple[str, str]:
-    if state is None:
-        return "✕ Unreadable", theme.BAD
-    if state.finished:
-        return "✓ Complete", theme.GOOD
-    return ("● Running", theme.ACCENT) if is_running(session) else ("! Unfinished", theme.WARN)
+        current = self.table.current
+        self.resume.setEnabled(bool(current and current.can_resume))
+        self.reopen.setEnabled(current is not None)
+        self.open_study.setEnabled(self._study is not None)

@@ -16,6 +16,7 @@ from mien.app.launcher.sessions import Sessions
 from mien.app.launcher.widgets import Banner, button, caption, column, framed, label, row, scrolling, side_bar
 from mien.inputs.documents import bundled_names
 from mien.inputs.errors import MienError
+from mien.paradigms.loading import LIBRARY as PARADIGMS
 from mien.protocols import loading as protocols
 from mien.protocols.folder import check_participant, participants, suggest_participant
 from mien.protocols.messages import NewVisit
@@ -29,13 +30,19 @@ _TOUR = "demo-visit"
 
 class StartPage(QWidget):
     def __init__(
-        self, settings: QSettings, begin: Callable[[NewVisit | Path], None], analyse: Callable[[Path], None]
+        self,
+        settings: QSettings,
+        begin: Callable[[NewVisit | Path], None],
+        reopen: Callable[[Path], None],
+        open_study: Callable[[Path], None],
     ) -> None:
         super().__init__()
         self._settings, self._begin = settings, begin
         self.study, self.participant = QLineEdit(), QLineEdit()
         self.study.setPlaceholderText("Where the recordings go")
         self.protocol = DocumentPicker("protocol", bundled_names(protocols.LIBRARY), _describe_protocol)
+        for name in bundled_names(PARADIGMS):
+            self.protocol.add_bundled(name, f"{name}  (the paradigm alone)")
         self.rig = DocumentPicker(
             "rig", bundled_names(rigs.LIBRARY), lambda source: describe_rig(rigs.load_rig(source))
         )
@@ -49,7 +56,7 @@ class StartPage(QWidget):
             label(role="muted"),
         )
         self.risk = Banner()
-        self.sessions = Sessions(begin, analyse)
+        self.sessions = Sessions(begin, reopen, open_study)
         self._lay_out()
         self._recall()
         self.study.textChanged.connect(self._validate)

@@ -68,13 +68,24 @@ QAbstractSpinBox::up-button, QAbstractSpinBox::down-button {{ width: 0; border: 
 QMessageBox QLabel#qt_msgbox_label {{ padding: 10px 20px 14px 0; }}
 QListWidget {{ border: 1px solid #aeb6c6; border-radius: 6px; padding: 4px; }}
 QCheckBox {{ spacing: 10px; outline: none; }}
-QCheckBox::indicator, QListWidget::indicator {{
+QCheckBox::indicator, QAbstractItemView::indicator, QRadioButton::indicator {{
     width: 16px; height: 16px; background: {WHITE}; border: 2px solid #aeb6c6; border-radius: 4px;
 }}
-QCheckBox::indicator:checked, QListWidget::indicator:checked {{
+QCheckBox::indicator:checked, QAbstractItemView::indicator:checked, QRadioButton::indicator:checked {{
     background: {ACCENT}; border-color: {ACCENT}; image: url("{_HERE}/tick.svg");
 }}
-QCheckBox::indicator:focus {{ border-color: {INK}; }}
+QRadioButton {{ outline: none; }}
+QRadioButton::indicator {{ border-radius: 10px; subcontrol-position: center; }}
+QRadioButton::indicator:hover {{ border-color: {ACCENT}; }}
+QCheckBox::indicator:focus, QRadioButton::indicator:focus {{ border-color: {INK}; }}
+QFrame[role=stripe] {{ background: {PAPER}; border-radius: 6px; }}
+QPushButton::menu-indicator {{
+    image: url("{_HERE}/chevron.svg"); width: 12px; height: 12px; right: 8px; subcontrol-position: right;
+}}
+QPushButton[role=menu] {{ padding-right: 26px; }}
+QMenu {{ background: {WHITE}; border: 1px solid #aeb6c6; padding: 4px; }}
+QMenu::item {{ padding: 8px 14px; }}
+QMenu::item:selected {{ background: {ACCENT_TINT}; color: {INK}; }}
 QScrollBar {{ background: transparent; width: 10px; }}
 QScrollBar::handle {{ background: #c2c9d6; border-radius: 5px; min-height: 24px; }}
 QScrollBar::handle:focus {{ background: {ACCENT}; }}
@@ -83,8 +94,9 @@ QScrollBar::add-line, QScrollBar::sub-line, QScrollBar::add-page, QScrollBar::su
 }}
 QScrollArea, QScrollArea > QWidget > QWidget {{ background: transparent; border: none; }}
 QTreeWidget {{ border: none; background: {WHITE}; }}
-QTreeWidget::item {{ padding: 7px 4px; }}
-QTreeWidget::item:selected {{ background: {ACCENT_TINT}; color: {INK}; }}
+QTreeWidget::item {{ padding: 5px 4px; }}
+QTreeWidget::item:selected {{ background: {ACCENT_TINT}; }}
+QFrame[role=rule] {{ border-top: 1px solid {LINE}; }}
 QHeaderView::section {{
     background: {WHITE}; color: {MUTED}; border: none; border-bottom: 1px solid {LINE}; padding: 6px; font-size: 13px;
 }}

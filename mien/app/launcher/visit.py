@@ -15,12 +15,14 @@ from mien.acquisition.worker import Failed, Worker
 from mien.app.launcher.alarms import claim_attention
 from mien.app.launcher.check import CheckPage
 from mien.app.launcher.finish import FinishPage
-from mien.app.launcher.forms import ChecklistPage, ConsentPage, NoticePage, QuestionnairePage
+from mien.app.launcher.forms import ChecklistPage, ConsentPage, NoticePage
 from mien.app.launcher.jobs import Job, find_screens
+from mien.app.launcher.questionnaire import QuestionnairePage
 from mien.app.launcher.run import RunPage
 from mien.app.launcher.widgets import Banner, button, column, confirm, label, row, scrolling, set_role, side_bar
 from mien.protocols import messages as says
 from mien.protocols import schema
+from mien.protocols.answers import simulated_text
 from mien.protocols.remote import start_conductor
 from mien.protocols.wording import describe_faults
 
@@ -47,6 +49,11 @@ class VisitPage(QWidget):
         self._layout = column(self._faults, self._unstored, self.page, spacing=0)
         self.abort_button = button("A&bort session…", self._ask_to_abort)
         self.abort_button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.back_button = button("← Bac&k", self._go_back)
+        self.back_button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self._step: says.StepBegan | None = None
+        self._drafts: dict[int, dict[str, str]] = {}
+        """What stood in each questionnaire when it was left with Back."""
         self.job = Job(self, start_conductor(request), self._hear)
 
     def abort(self) -> None:
@@ -55,6 +62,12 @@ class VisitPage(QWidget):
     def _send(self, command: says.Command) -> None:
         if self.job.running:
             self.job.worker.link.post(command)
+
+    def _go_back(self) -> None:
+        if self._step:
+            if isinstance(self.page, QuestionnairePage):
+                self._drafts[self._step.index] = self.page.typed()
+            self._send(says.Back(self._step.index))
 
     def _ask_to_abort(self) -> None:
         detail = "All that is recorded is kept, and the session can be resumed later."
@@ -66,11 +79,12 @@ class VisitPage(QWidget):
         if isinstance(update, says.Began):
             self._begin(update)
         elif isinstance(update, says.StepBegan):
-            self._done = max(self._done, update.index)
+            self._step, self._done = update, max(self._done, update.index)
+            self.back_button.setVisible(update.can_go_back)
             self._list_steps(update.index)
             if isinstance(self.page, RunPage):
                 claim_attention(self, come_forward=True)
-            self._show(self._page_for(update.index, update.step))
+            self._show(self._page_for(update))
         elif isinstance(update, says.RunReport) and (faults := describe_faults(update)):
             self._faults.say(faults)
         elif isinstance(update, says.Finished):
@@ -87,7 +101,7 @@ class VisitPage(QWidget):
         badge = [row(label("SIMULATED", "badge"), None)] if began.simulated else []
         steps = scrolling(column(*self._steps, None, spacing=2))
         steps.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        side = side_bar(column(*who, spacing=2), *badge, steps, self.abort_button, grow=steps)
+        side = side_bar(column(*who, spacing=2), *badge, steps, self.back_button, self.abort_button, grow=steps)
         self.setLayout(row(side, self._layout, spacing=0, grow=self._layout))
         self._tell_began(self)
         if began.rig.screen.fullscreen and len(QGuiApplication.screens()) > 1:
@@ -110,12 +124,14 @@ class VisitPage(QWidget):
             line.setText(f"{'▶' if index == current else '✓' if index < self._done else '○'}  {title}")
             set_role(line, "current" if index == current else "step")
 
-    def _page_for(self, index: int, step: schema.VisitStep) -> QWidget:
+    def _page_for(self, began: says.StepBegan) -> QWidget:
+        index, step = began.index, began.step
         simulated = bool(self._began and self._began.simulated)
         if isinstance(step, schema.Consent | schema.Filming):
             return ConsentPage(index, step, self._send)
         if isinstance(step, schema.Questionnaire):
-            return QuestionnairePage(index, step, self._send, simulated=simulated)
+            made_up = {question.id: simulated_text(question) for question in step.questions} if simulated else {}
+            return QuestionnairePage(index, step, self._send, self._drafts.pop(index, {}) or began.answers or made_up)
         if isinstance(step, schema.Checklist):
             return ChecklistPage(index, step, self._send)
         if isinstance(step, schema.SignalCheck):
@@ -143,6 +159,7 @@ class VisitPage(QWidget):
             self._done = len(self._steps) if finished.outcome == "completed" else self._done
             self._list_steps(None)
             self.abort_button.hide()
+            self.back_button.hide()
             self._faults.hide()
             self._show(FinishPage(finished, finished.session, self._home, self._resume))
             claim_attention(self, come_forward=True)

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from pathlib import Path
 from typing import TypeVar
 
-from PyQt6.QtCore import Qt
-from PyQt6.QtGui import QPixmap
+from PyQt6.QtCore import Qt, QUrl
+from PyQt6.QtGui import QDesktopServices, QPixmap
 from PyQt6.QtWidgets import (
     QBoxLayout,
     QFrame,
@@ -36,6 +37,16 @@ def set_role(widget: QWidget, role: str) -> None:
             if style := part.style():
                 style.unpolish(part)
                 style.polish(part)
+
+
+def open_path(path: Path) -> bool:
+    """Have the desktop open a file or folder."""
+    return QDesktopServices.openUrl(QUrl.fromLocalFile(str(path)))
+
+
+def show_files(session: Path) -> None:
+    """Open a session's folder, or the folder of a recording that lies in no session."""
+    open_path(session if session.is_dir() else session.parent)
 
 
 def focus_first(page: QWidget, widget: QWidget) -> None:

@@ -18,6 +18,18 @@ steps:
       - {id: handedness, ask: Preferred hand, choices: [right, left, both]}
       - {id: sleep, ask: Sleep last night, type: number, unit: hours, min: 0, max: 24}
 
+  - step: questionnaire
+    title: Mood
+    text: How do you feel at this moment?
+    scale: {points: [Not at all, A little, Moderately, Quite a bit, Very much]}
+    questions:
+      - {id: relaxed, ask: I feel relaxed.}
+      - {id: restless, ask: I feel restless.}
+      - {id: at_ease, ask: I am at ease in this room.}
+      - {id: worried, ask: I am worried about the experiment.}
+    sums:
+      - {id: unease, items: [relaxed, restless, at_ease, worried], reversed: [relaxed, at_ease]}
+
   - step: checklist
     items:
       - The cap and the facial electrodes are in place.

@@ -5,16 +5,18 @@ from dataclasses import replace
 import pytest
 from PyQt6.QtCore import QPoint, QPointF, Qt
 from PyQt6.QtGui import QWheelEvent
-from PyQt6.QtWidgets import QApplication, QWidget
+from PyQt6.QtWidgets import QApplication, QLabel, QWidget
 
 from mien.app.launcher.dialogs import MarkBadDialog
-from mien.app.launcher.finish import FinishPage
-from mien.app.launcher.forms import ConsentPage, QuestionnairePage
+from mien.app.launcher.forms import ConsentPage
+from mien.app.launcher.questionnaire import QuestionnairePage
 from mien.app.launcher.run import RunPage
 from mien.paradigms.loading import load_plan
 from mien.protocols import messages as says
-from mien.protocols.schema import Filming, Question, Questionnaire
+from mien.protocols.questionnaire import Question, Questionnaire
+from mien.protocols.schema import Filming
 from mien.protocols.supervisor import Supervisor
+from tests.app.launcher.clicking import click
 
 PLAN = load_plan("boot-demo", 1)
 START = Supervisor(PLAN, PLAN.steps, [], [], log=print, order=print).progress(0)
@@ -65,17 +67,27 @@ def test_a_double_click_does_not_agree_to_filming(qtbot, sent):
 
 def test_the_wheel_changes_no_answer(qtbot, sent):
     step = Questionnaire(questions=(Question(id="hand", ask="Hand", choices=("right", "left")),))
-    qtbot.addWidget(page := QuestionnairePage(0, step, sent.append, simulated=True))
+    qtbot.addWidget(page := QuestionnairePage(0, step, sent.append, {"hand": "right"}))
     keys = Qt.MouseButton.NoButton, Qt.KeyboardModifier.NoModifier
     wheel = QWheelEvent(QPointF(), QPointF(), QPoint(), QPoint(0, -120), *keys, Qt.ScrollPhase.NoScrollPhase, False)
     QApplication.sendEvent(page.fields["hand"], wheel)
     assert page.fields["hand"].currentText() == "right"
 
 
-def test_a_resumed_session_is_not_praised_for_runs_that_were_not_seen(qtbot, tmp_path):
-    (tmp_path / "run-1.xdf").touch()
-    qtbot.addWidget(page := FinishPage(says.Finished("completed", tmp_path), tmp_path, print))
-    assert "not shown here" in page.verdict.message.text()
+def test_a_grid_takes_one_point_for_each_item_and_names_the_items_that_lack_one(qtbot, sent):
+    items = [{"id": name, "ask": name} for name in ("calm", "tense", "tired")]
+    step = Questionnaire(scale={"points": ["no", "a little", "very"], "first": 0}, questions=items)
+    qtbot.addWidget(page := QuestionnairePage(2, step, sent.append, {"calm": "2"}))
+    page.show()
+    assert "a little\n1" in [each.text() for each in page.findChildren(QLabel)]
+    for item, point in (("calm", 0), ("tired", 1), ("tired", 1)):
+        click(qtbot, page.fields[item].points[point])
+    qtbot.keyClick(page.fields["tense"].points[0], "2")
+    page.go_on.click()
+    assert (sent, [name for name, fault in page.faults.items() if fault.isVisible()]) == ([], ["tired"])
+    click(qtbot, page.fields["tired"].points[1])
+    page.go_on.click()
+    assert sent == [says.Done(2, answers={"calm": "0", "tense": "2", "tired": "1"})]
 
 
 def test_a_mended_file_is_read_again_and_a_failed_start_keeps_the_id(qtbot, open_launcher, tmp_path):

@@ -8,12 +8,16 @@ from pathlib import Path
 
 import pytest
 from PyQt6.QtCore import Qt
+from PyQt6.QtWidgets import QLabel
 
 from mien.app.launcher.check import CheckPage
 from mien.app.launcher.dialogs import MarkBadDialog
 from mien.app.launcher.finish import FinishPage
-from mien.app.launcher.forms import ChecklistPage, ConsentPage, NoticePage, QuestionnairePage
+from mien.app.launcher.forms import ChecklistPage, ConsentPage, NoticePage
+from mien.app.launcher.questionnaire import QuestionnairePage
 from mien.app.launcher.run import RunPage
+from mien.study.second_copy import choose_second_folder
+from mien.system.folders import own_folder
 from tests.app.launcher.clicking import PATIENCE_MS, assert_fits, button_named, click, page
 from tests.commands import mien_command
 from tests.protocols.test_crashes import assert_each_trial_is_valid_once
@@ -38,6 +42,7 @@ def test_a_simulated_visit_from_consent_to_report(qtbot, open_launcher, opened, 
     window = open_launcher()
     window.start.protocol.choose(str(tmp_path / "whole.yaml"))
     window.start.rig.choose(str(rig))
+    choose_second_folder(own_folder() / "simulated", tmp_path / "second")
     click(qtbot, window.start.try_out)
 
     consent = page(qtbot, window, ConsentPage)
@@ -48,6 +53,12 @@ def test_a_simulated_visit_from_consent_to_report(qtbot, open_launcher, opened, 
     form.fields["age"].setText("200")
     click(qtbot, form.go_on)
     assert "at most 110" in form.faults["age"].text()
+    form.fields["age"].setText("02")
+    click(qtbot, form.go_on)
+    page(qtbot, window, ChecklistPage)
+    click(qtbot, window.visit.back_button)
+    form = page(qtbot, window, QuestionnairePage)
+    assert form.fields["age"].text() == "2"
     form.fields["age"].setText("20")
     click(qtbot, form.go_on)
 
@@ -67,6 +78,7 @@ def test_a_simulated_visit_from_consent_to_report(qtbot, open_launcher, opened, 
     click(qtbot, check.start)
 
     run = page(qtbot, window, RunPage)
+    assert window.visit.back_button.isHidden()
     qtbot.waitUntil(run.mark.isEnabled, timeout=PATIENCE_MS)
     qtbot.waitUntil(lambda: run.tiles["Trial"].value.text()[0].isdigit(), timeout=PATIENCE_MS)
     click(qtbot, run.pause)
@@ -94,6 +106,10 @@ def test_a_simulated_visit_from_consent_to_report(qtbot, open_launcher, opened, 
     assert "door slammed" in [entry.text for entry in entries_of(session, "note")]
     assert [entry.trial for entry in entries_of(session, "invalid")] == [1]
     assert len(streams_of(next(session.glob("*.xdf")))["mien-camera"]["time_stamps"])
+    qtbot.waitUntil(lambda: not window.copier.running, timeout=PATIENCE_MS)
+    (recording,) = session.glob("*.xdf")
+    assert (tmp_path / "second/sub-demo/ses-1" / recording.name).read_bytes() == recording.read_bytes()
+    assert '"age": 20' in (tmp_path / "second/private/sub-demo_ses-1_step-3.json").read_text(encoding="utf-8")
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="needs xdotool")
@@ -143,6 +159,8 @@ def test_a_launcher_driven_by_keyboard_is_killed_and_another_finishes_its_sessio
     click(qtbot, window.visit.abort_button)
     click(qtbot, button_named(window, "Cancel"))
     click(qtbot, check.start)
-    click(qtbot, page(qtbot, window, FinishPage).home)
+    finish = page(qtbot, window, FinishPage)
+    assert len([each for each in finish.findChildren(QLabel) if each.text().endswith(".xdf")]) == 2
+    click(qtbot, finish.home)
     assert "Complete" in window.start.sessions.table.currentItem().text(1)
     assert_each_trial_is_valid_once(session)

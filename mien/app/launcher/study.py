@@ -1,0 +1,155 @@
+"""The study page: every session at a glance, and what can be done with several of them together."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from pathlib import Path
+
+from PyQt6.QtCore import Qt
+from PyQt6.QtWidgets import QCheckBox, QFileDialog, QMenu, QWidget
+
+import mien.analysis
+from mien.app.launcher.background import Checker, Copier
+from mien.app.launcher.pickers import DocumentPicker
+from mien.app.launcher.second_folder import SecondFolder
+from mien.app.launcher.session_table import SessionTable
+from mien.app.launcher.widgets import button, caption, column, focus_first, framed, label, row, scrolling, show_files
+from mien.app.launcher.work import Work
+from mien.inputs.documents import bundled_names
+from mien.inputs.errors import MienError
+from mien.study.layout import REPORTS
+from mien.study.questionnaires import describe_export, save_privately, tabulate_answers
+from mien.study.rows import Row, read_row, read_rows
+from mien.study.second_copy import copy_states
+from mien.study.table import COLUMNS, count_states
+from mien.system.writing import write_file
+
+_RECIPES = Path(mien.analysis.__file__).with_name("recipes")
+_DETAILS_HEIGHT, _RESULT_HEIGHT = 64, 120
+
+
+class StudyPage(QWidget):
+    def __init__(
+        self, study: Path, copier: Copier, *, home: Callable[[], None], reopen: Callable[[Path], None]
+    ) -> None:
+        super().__init__()
+        self._study, self._checker = study, Checker(self)
+        self.table = SessionTable(COLUMNS, ticks=True)
+        self.second_folder = SecondFolder(study, copier)
+        self.work = Work(self._enable)
+        self.counts, self.details = label(role="muted"), label(wrap=True)
+        self.all = QCheckBox()
+        self.recipe = DocumentPicker("recipe", bundled_names(_RECIPES), lambda source: "")
+        self.recipe.insertItem(0, "The paradigm's own", "")
+        self.recipe.setCurrentIndex(0)
+        self.home = button("&Back to start", home)
+        self.reopen = button("&Last page", lambda: self.table.on_current(reopen))
+        self.files = button("Show &files", lambda: self.table.on_current(show_files))
+        self.analyse = button("&Analyse together", self._analyse, "primary")
+        self.export = button("&Export", lambda: None, "menu")
+        menu = QMenu(self)
+        self.export_bids = menu.addAction("Signals and events as &BIDS…", self._export_bids)
+        self.export_answers = menu.addAction("&Questionnaires, kept private", lambda: self._export_answers(None))
+        self.export_answers_to = menu.addAction("Questionnaires, to &another folder…", self._ask_where_to_export)
+        self.export.setMenu(menu)
+        self._lay_out()
+        self.table.currentItemChanged.connect(self._enable)
+        self.table.itemChanged.connect(self._enable)
+        self.table.itemDoubleClicked.connect(self.reopen.click)
+        self.all.clicked.connect(self._choose_all)
+        self._checker.checked.connect(self._recording_checked)
+        copier.changed.connect(self._show_copies)
+        self.refresh()
+        copier.start(study)
+        focus_first(self, self.table)
+
+    def refresh(self) -> None:
+        """Read the study again, and check whatever recordings are new."""
+        try:
+            rows = read_rows(self._study, self._checker.summary)
+        except (MienError, OSError) as error:
+            rows = []
+            self.work.say(str(error), "bad")
+        self._checker.start([recording for each in rows for recording in each.unchecked])
+        self._show(rows)
+
+    def _lay_out(self) -> None:
+        self.details.setAlignment(Qt.AlignmentFlag.AlignTop)
+        self.details.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        details = scrolling(column(self.details))
+        details.setFixedHeight(_DETAILS_HEIGHT)
+        about_one = framed(row(details, self.reopen, self.files, grow=details), "rule")
+        about_one.setContentsMargins(0, 8, 0, 0)
+        card = framed(column(row(self.all, None, self.counts), self.table, about_one, margin=14, grow=self.table))
+        self._result = scrolling(column(self.work, None))
+        self._result.setFixedHeight(_RESULT_HEIGHT)
+        self.recipe.setMinimumWidth(210)
+        place = label(str(self._study), "muted", wrap=True)
+        heading = row(label("Study", "title"), place, spacing=16, grow=place)
+        recipe = caption("&Recipe", self.recipe), self.recipe, self.recipe.browse
+        footer = row(self.home, self.export, None, *recipe, self.analyse)
+        self.setLayout(column(heading, card, self.second_folder, self._result, footer, margin=20, grow=card))
+
+    def _show(self, rows: list[Row]) -> None:
+        self.table.show_rows(rows, copy_states(self._study, rows))
+        self.second_folder.show_rows(rows)
+        waiting = len(self._checker.waiting)
+        self.counts.setText(
+            "   ·   ".join(count_states(rows) + ([f"Recordings to check: {waiting}"] if waiting else []))
+        )
+        self._enable()
+
+    def _show_copies(self) -> None:
+        self._show(self.table.rows)
+
+    def _recording_checked(self, recording: Path) -> None:
+        rows = self.table.rows
+        self._show([read_row(each.path, self._checker.summary) if recording in each.runs else each for each in rows])
+
+    def _choose_all(self, chosen: bool) -> None:
+        self.table.choose_all(chosen)
+        self._enable()
+
+    def _enable(self) -> None:
+        chosen, current = self.table.chosen, self.table.current
+        possible = sum(each.has_data for each in self.table.rows)
+        self.all.setText(f"Chosen: {len(chosen)} of {possible}")
+        self.all.setChecked(bool(chosen) and len(chosen) == possible)
+        for each in (self.analyse, self.export):
+            each.setEnabled(bool(chosen) and not self.work.running)
+        self.reopen.setEnabled(current is not None and not self.work.running)
+        self.files.setEnabled(current is not None)
+        self._result.setHidden(self.work.isHidden())
+        if current:
+            warnings = [warning for run in current.summaries for warning in run.warnings]
+            findings = " ".join(dict.fromkeys([*current.problems, *warnings]))
+            nothing = "It has not been checked yet." if current.unchecked or current.running else "Nothing went wrong."
+            unfinished = "It can be resumed from its last page. " if current.can_resume else ""
+            self.details.setText(f"{current.name}: {unfinished}{findings or ('' if unfinished else nothing)}")
+        else:
+            self.details.setText("No sessions yet. Each one that you run in this study folder is listed here.")
+
+    def _analyse(self) -> None:
+        self.work.analyse(self.table.chosen, self._study / REPORTS, self.recipe.source or None)
+
+    def _export_bids(self) -> None:
+        if folder := QFileDialog.getExistingDirectory(self, "Choose an empty folder, or an earlier export"):
+            self.work.export_bids(self.table.chosen, Path(folder))
+
+    def _ask_where_to_export(self) -> None:
+        title = "Save the answers where others may be able to read them"
+        path, _ = QFileDialog.getSaveFileName(self, title, "questionnaires.csv", "CSV (*.csv)")
+        if path:
+            self._export_answers(Path(path))
+
+    def _export_answers(self, path: Path | None) -> None:
+        """With no `path`, the table stays in the study's private folder."""
+        try:
+            table = tabulate_answers(self.table.chosen)
+            if path:
+                write_file(path, table.csv)
+            text = describe_export(table, path or save_privately(self._study, table), private=path is None)
+        except (MienError, OSError) as error:
+            self.work.say(str(error), "bad")
+        else:
+            self.work.say(text, "warn" if table.left_out else "good")

@@ -1,0 +1,82 @@
+"""Make a run's summary from what the conductor saw, and from the recording's own log."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from pathlib import Path
+
+from pydantic import ValidationError
+
+from mien.inputs.errors import MienError
+from mien.paradigms.log import CAMERA_STREAM, LOG_STREAM, MARKER_STREAM, Entry, attempts
+from mien.paradigms.manifest import HEADER_ELEMENT, Manifest
+from mien.paradigms.plan import Plan
+from mien.paradigms.timing import summarise_timing
+from mien.protocols.messages import RunReport
+from mien.protocols.run_summary import RunSummary, fingerprint, save_summary, summary_file
+from mien.protocols.wording import describe_trials, minutes, run_warnings
+from mien.xdf.errors import XdfError
+from mien.xdf.reader import read_file
+
+
+def keep_summary(report: RunReport) -> None:
+    """Save it beside the recording. A failure to do so is no failure of the run."""
+    with suppress(MienError, XdfError, OSError):
+        recording = report.summary.path
+        save_summary(summary_file(recording), with_report(summarise_log(recording), report))
+
+
+def with_report(summary: RunSummary, report: RunReport) -> RunSummary:
+    """Add what only the conductor knows, such as the quality of each channel from second to second."""
+    streams = report.summary.streams
+    seen = {
+        "trials_text": describe_trials(report),
+        "streams": tuple(_describe_stream(one.name, one.count, one.channel_count, one.rate) for one in streams),
+        "poor_channels": tuple(report.bad_channels),
+        "timing": report.timing,
+        "problems": tuple(dict.fromkeys([*report.summary.problems, *summary.problems])),
+        "warnings": tuple(run_warnings(report)),
+    }
+    return summary.model_copy(update=seen)
+
+
+def _describe_stream(name: str, count: int, channel_count: int, rate: float) -> str:
+    if rate:
+        return f"{name}: {minutes(count / rate)} of {channel_count} channels at {rate:g} Hz"
+    noun = {MARKER_STREAM: "markers", CAMERA_STREAM: "camera frames"}.get(name, f"samples of {name}")
+    return f"{count:,} {noun}"
+
+
+def summarise_log(recording: Path) -> RunSummary:
+    """All that can be said without reading a signal. Raises XdfError or OSError."""
+    identity = fingerprint(recording)
+    file = read_file(recording, [LOG_STREAM])
+    log = [Entry.from_json(row[0]) for stream in file.streams for row in stream.samples]
+    alarms = [entry.text for entry in log if entry.event == "alarm" and entry.text]
+    timing = summarise_timing(log)
+    summary = RunSummary(
+        fingerprint=identity,
+        timing=timing,
+        problems=tuple(dict.fromkeys([*alarms, *file.damage])),
+        warnings=tuple(timing.warnings if timing else ()),
+    )
+    try:
+        manifest = Manifest.model_validate_json(file.header.get(HEADER_ELEMENT, ""))
+    except ValidationError:
+        return summary
+    return _with_trials(summary, manifest.plan, log).model_copy(update={"simulated": manifest.simulated})
+
+
+def _with_trials(summary: RunSummary, plan: Plan, log: list[Entry]) -> RunSummary:
+    planned = {trial.number for trial in plan.trials if not trial.practice}
+    valid = planned & {attempt.trial for attempt in attempts(plan, [log]) if attempt.valid}
+    marked = planned & {entry.trial for entry in log if entry.event == "invalid"}
+    found = {
+        "paradigm": plan.name,
+        "group": str(plan.group or ""),
+        "trials": len(planned),
+        "valid": tuple(sorted(valid)),
+        "withdrawn": tuple(sorted(marked - valid)),
+        "trials_text": f"This run holds {len(valid)} of the paradigm's {len(planned)} trials.",
+    }
+    return summary.model_copy(update=found)

@@ -1,0 +1,211 @@
+"""A verified copy of each finished session, in a second folder. The originals are only ever read."""
+
+from __future__ import annotations
+
+import hashlib
+import os
+import shutil
+import sys
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import Literal
+
+from pydantic import Field, ValidationError
+
+from mien.inputs.errors import InputError, MienError, explain
+from mien.inputs.models import Model
+from mien.protocols.answers import private_folder
+from mien.protocols.folder import LOCK_FILE
+from mien.study.layout import is_output, visible_in
+from mien.study.questionnaires import answer_files
+from mien.study.rows import Row
+from mien.system.privacy import make_private
+from mien.system.scratch import SCRATCH_PREFIX, check_writable
+from mien.system.writing import creating, remove_file, write_file
+
+COPIED, NOT_COPIED, WITHOUT_ANSWERS = "Copied", "Not yet", "Without answers"
+_RECORD, _MARKER = "copies.json", ".mien-copies"
+_BLOCK_BYTES = 1 << 20
+
+
+class Copies(Model):
+    """The study's second folder, and what has been verified there."""
+
+    version: Literal[1] = 1
+    folder: Path
+    sizes: dict[str, int] = Field(default_factory=dict)
+    """Of each verified file, by its path in the study."""
+
+
+def has_second_folder(study: Path) -> bool:
+    return (study / _RECORD).exists()
+
+
+def choose_second_folder(study: Path, folder: Path) -> None:
+    """Copy into this folder from now on. What it holds already is compared, and never replaced."""
+    here, there = study.resolve(), folder.resolve()
+    if there.is_relative_to(here) or here.is_relative_to(there):
+        cause = "the second folder and the study folder must not lie in one another."
+        raise InputError(explain(cause, file=folder, fix="Choose a folder on another disk."))
+    check_writable(folder)
+    write_file(folder / _MARKER, "mien copies sessions here only while it finds this file.\n")
+    with suppress(InputError):
+        if (copies := _read(study)) and copies.folder == folder.absolute():
+            return
+    _save(study, Copies(folder=folder.absolute()))
+
+
+def stop_copying(study: Path) -> None:
+    """The copies that were made stay where they are."""
+    remove_file(study / _RECORD)
+
+
+def copy_states(study: Path, rows: Sequence[Row]) -> list[str]:
+    """A word for each row, empty where no copy is due. The second folder is not asked, as it may be slow or gone."""
+    with suppress(InputError):
+        if copies := _read(study):
+            return [_copy_state(study, copies, row) for row in rows]
+    return [""] * len(rows)
+
+
+def describe_copies(study: Path, rows: Sequence[Row]) -> tuple[str, bool]:
+    """A sentence about the study's second copy, and whether all is well."""
+    try:
+        copies = _read(study)
+    except InputError as error:
+        return str(error), False
+    if copies is None:
+        return "None is made. A second folder gets a verified copy of each finished session.", True
+    if waiting := len(_waiting(study, copies, rows)):
+        sessions = "1 finished session is" if waiting == 1 else f"{waiting} finished sessions are"
+        return f"{sessions} not yet copied to {copies.folder}", False
+    return f"Every finished session has a verified copy in {copies.folder}", True
+
+
+def forget_lost_copies(study: Path) -> None:
+    """Strike from the record the copies that are gone or have another size, if the second folder is there to tell."""
+    with suppress(MienError):
+        copies = _read(study)
+        if copies is None or not _is_connected(copies):
+            return
+        sizes = {}
+        for name, size in copies.sizes.items():
+            with suppress(OSError):
+                if (copies.folder / name).stat().st_size == size:
+                    sizes[name] = size
+        if sizes != copies.sizes:
+            _save(study, Copies(folder=copies.folder, sizes=sizes))
+
+
+def copy_sessions(study: Path, rows: Sequence[Row], progress: Callable[[str, int, int], None]) -> list[str]:
+    """Copy those that are due and not yet copied. Returns a message for each failure, which spares the others."""
+    forget_lost_copies(study)
+    copies = _read(study)
+    if copies is None:
+        return []
+    waiting = _waiting(study, copies, rows)
+    if waiting and not _is_connected(copies):
+        fix = "Connect its drive, or choose the folder again."
+        return [explain("the second folder is not there, so nothing was copied.", file=copies.folder, fix=fix)]
+    failures = []
+    for done, row in enumerate(waiting):
+        progress("Copying sessions", done, len(waiting))
+        try:
+            copies = _copy_files(study, copies, _session_files(row.path))
+            if answers := answer_files(row):
+                make_private(private_folder(copies.folder))
+                copies = _copy_files(study, copies, answers)
+        except (MienError, OSError) as error:
+            failures.append(f"{row.name} is not wholly copied. {error}")
+    return failures
+
+
+def _waiting(study: Path, copies: Copies, rows: Sequence[Row]) -> list[Row]:
+    return [row for row in rows if _copy_state(study, copies, row) not in ("", COPIED)]
+
+
+def _copy_state(study: Path, copies: Copies, row: Row) -> str:
+    if not row.runs or row.running or row.can_resume:
+        return ""
+    try:
+        if _unverified(study, copies, _session_files(row.path)):
+            return NOT_COPIED
+        return WITHOUT_ANSWERS if _unverified(study, copies, answer_files(row)) else COPIED
+    except OSError:
+        return NOT_COPIED
+
+
+def _is_connected(copies: Copies) -> bool:
+    """An unplugged drive can leave an empty folder behind, or its letter to another drive."""
+    return os.path.exists(copies.folder / _MARKER)  # noqa: PTH110 (Path.exists raises for some lost drives)
+
+
+def _session_files(path: Path) -> list[Path]:
+    """All but the reports, which change and can be made again."""
+    if not path.is_dir():
+        return [] if path.name == LOCK_FILE else [path]
+    inside = [each for each in visible_in(path) if not (each.is_dir() and (is_output(each) or each.is_symlink()))]
+    return [file for each in inside for file in _session_files(each)]
+
+
+def _unverified(study: Path, copies: Copies, files: list[Path]) -> list[Path]:
+    return [path for path in files if copies.sizes.get(_name(study, path)) != path.stat().st_size]
+
+
+def _name(study: Path, path: Path) -> str:
+    return path.relative_to(study).as_posix()
+
+
+def _copy_files(study: Path, copies: Copies, files: list[Path]) -> Copies:
+    targets = {path: copies.folder / _name(study, path) for path in _unverified(study, copies, files)}
+    if not targets:
+        return copies
+    # All are compared first, so that another computer's session of the same name gets none of this one's files.
+    for source, target in targets.items():
+        if target.exists() and _checksum(target) != _checksum(source):
+            cause = "this differs from the study's file of the same name, and was left as it is."
+            raise MienError(explain(cause, file=target, fix="Find out which is right, and move the other away."))
+    sizes = {_name(study, source): source.stat().st_size for source in targets}
+    for source, target in targets.items():
+        if not target.exists():
+            _copy_file(source, target)
+    copies = copies.model_copy(update={"sizes": copies.sizes | sizes})
+    _save(study, copies)
+    return copies
+
+
+def _copy_file(source: Path, target: Path) -> None:
+    """The copy gets its name only after it has been read back."""
+    for interrupted in target.parent.glob(f"{SCRATCH_PREFIX}*"):
+        shutil.rmtree(interrupted, ignore_errors=True)
+    with source.open("rb") as original, creating(target) as draft:
+        with draft.open("xb") as copy:
+            shutil.copyfileobj(original, copy, _BLOCK_BYTES)
+            copy.flush()
+            os.fsync(copy.fileno())
+            if sys.platform == "linux":  # so that it is read back from the disk, and not from memory
+                os.posix_fadvise(copy.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
+        if _checksum(draft) != _checksum(source):
+            cause = "the copy came back different from the original, and was removed."
+            raise MienError(explain(cause, file=target, fix="Check that disk, or choose another."))
+
+
+def _checksum(path: Path) -> bytes:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").digest()
+
+
+def _read(study: Path) -> Copies | None:
+    """None for a study without a second folder."""
+    try:
+        return Copies.model_validate_json((study / _RECORD).read_bytes())
+    except FileNotFoundError:
+        return None
+    except (ValidationError, OSError):
+        cause = "the record of the copies is damaged, so nothing is being copied."
+        raise InputError(explain(cause, file=study / _RECORD, fix="Choose the second folder again.")) from None
+
+
+def _save(study: Path, copies: Copies) -> None:
+    write_file(study / _RECORD, copies.model_dump_json(indent=1))

@@ -1,0 +1,3 @@
+from tests.system.conftest import mien
+
+__all__ = ["mien"]
