@@ -37,10 +37,29 @@ class XdfFile:
 def read_xdf(
     path: str | Path, select: Select = None, *, synchronize: bool = True, dejitter: bool = True
 ) -> list[Stream]:
-    """The streams of an XDF file, in the order of their headers. Damage gives an `XdfWarning`.
+    """Read the streams of an XDF file. Of a damaged file, all that is sound is read, with an `XdfWarning`.
 
-    `select` is a list of names, or a function that is given each stream's header; by default, all streams but video.
-    `synchronize` applies the clock offsets. `dejitter` evens out the times of regular streams between their gaps.
+    Parameters
+    ----------
+    path : str or Path
+        An `.xdf` file, which may be compressed with gzip.
+    select : list of str or callable, optional
+        The names of the streams to read, or a function that is given each stream's header and says whether to read
+        it. By default, all streams but video.
+    synchronize : bool
+        Whether to apply the clock offsets, which brings all times onto the recording computer's clock.
+    dejitter : bool
+        Whether to even out the times of regular streams between their gaps.
+
+    Returns
+    -------
+    list of Stream
+        In the order of their headers.
+
+    Raises
+    ------
+    XdfError
+        If the file cannot be opened, or no stream in it can be read.
     """
     file = read_file(path, select, synchronize=synchronize, dejitter=dejitter)
     if file.damage:

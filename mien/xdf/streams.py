@@ -61,17 +61,38 @@ class StreamInfo:
 
 @dataclass(frozen=True, eq=False)
 class Stream(StreamInfo):
+    """One stream of an XDF file, with its samples.
+
+    Attributes
+    ----------
+    name, type, source_id, hostname, format, xml : str
+        What the header says, and the whole header.
+    channel_count : int
+        The number of channels.
+    rate : float
+        As the header states it; 0 for an irregular stream.
+    labels, types, units : tuple of str
+        One for each channel, or none at all.
+    times : ndarray, shape (n_samples,)
+        Seconds on the recording computer's clock.
+    samples : ndarray, shape (n_samples, n_channels)
+        In the stream's own number format, or as `str` objects.
+    true_rate : float
+        Measured between the gaps; 0 for an irregular stream.
+    gaps : tuple of Gap
+        For each, the number of the sample that it lies `before`, and the times `start` and `end`.
+    offsets : ndarray, shape (n_offsets, 2)
+        The clock offsets as recorded: a time and an offset in each row.
+    is_synchronized : bool
+        Whether those were applied. They are not where there are none, or where they do not concern the stamps' clock.
+    """
+
     times: Times = field(repr=False)
-    """Seconds on the recording computer's clock."""
     samples: NDArray[Any] = field(repr=False)
-    """Samples x channels, in the stream's own number format or as `str` objects."""
     true_rate: float
-    """Measured between the gaps; 0 for an irregular stream."""
     gaps: tuple[Gap, ...]
     offsets: NDArray[np.float64] = field(repr=False)
-    """The clock offsets as recorded: a row of time and offset for each."""
     is_synchronized: bool = field(default=True, repr=False)
-    """Whether clock offsets were applied. They are not where there are none, or the stamps are Unix time."""
     repeats: NDArray[np.intp] = field(default_factory=lambda: np.zeros(0, np.intp), repr=False)
     """The numbers, in the file, of the samples that were left out because they occur twice."""
 
