@@ -108,7 +108,9 @@ def measure(path: Path, case: Case) -> list[bool]:
             size, what, limit = path.stat().st_size, "a file", path.stat().st_size + SPARE
         else:
             size, what, limit = found["size"], "an array", 1.3 * found["size"] + SPARE
-        text = f"{action} peaks at {found['peak'] / MB:.0f} MB for {what} of {size / MB:.0f} MB, in {found['cpu']:.1f} s"
+        text = (
+            f"{action} peaks at {found['peak'] / MB:.0f} MB for {what} of {size / MB:.0f} MB, in {found['cpu']:.1f} s"
+        )
         is_whole = found["markers"] == 60 * case.minutes - 1
         met.append(report(f"{text} (target: at most {limit / MB:.0f} MB)", found["peak"] <= limit and is_whole))
     return met

@@ -6,7 +6,7 @@ import io
 import re
 import warnings
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import Path
@@ -27,6 +27,7 @@ from mien.inputs.workbooks import is_workbook, read_sheets
 MAX_RECORDING_BYTES = 20_000 * MEGABYTE
 _HEAD_BYTES = MEGABYTE
 _HEAD_LINES = 100
+_PIECE_CELLS = 1 << 19
 _MOST_SKIPPED = 200
 _FEWEST_LATE_ROWS = 10
 
@@ -83,16 +84,17 @@ def _read(source: _Source, skip: Skip) -> NumericTable:
     if len(frame) > 1 and _ends_in_a_cut_row(source, layout):
         notes.append(f"The last row of {source.path.name} is cut short, and was left out.")
         frame = frame.iloc[:-1]
-    present = frame.notna().to_numpy()
-    if not (rows := present.any(axis=1)).all():
-        frame = frame[rows]  # the index still counts lines
-    if frame.dtypes.iloc[-1].kind == "f" and 2 * present[:, -1].sum() > rows.sum():
-        suspects = np.flatnonzero(rows & ~present[:, -1])
-        if _holds_codes(frame.iloc[:, -1]):  # a column of markers may begin late
-            suspects = suspects[suspects > present[:, -1].argmax()]
+    rows = np.zeros(len(frame), bool)
+    for index in frame:
+        rows |= frame[index].notna().to_numpy()
+    has_last = frame.iloc[:, -1].notna().to_numpy()
+    if frame.dtypes.iloc[-1].kind == "f" and 2 * has_last.sum() > rows.sum():
+        suspects = np.flatnonzero(rows & ~has_last)
+        if len(suspects) and _holds_codes(frame.iloc[:, -1]):  # a column of markers may begin late
+            suspects = suspects[suspects > has_last.argmax()]
         _refuse_short_rows(source, layout, set(suspects.tolist()))
     names = layout.names + [""] * (layout.width - len(layout.names))
-    kept = [index for index in frame.columns if names[index] or present[:, index].any()]
+    kept = [index for index in frame.columns if names[index] or frame[index].notna().any()]
     if layout.names and kept[-1] >= len(layout.names):
         cause = f"the rows have {kept[-1] + 1} cells, and the header has {len(layout.names)} names."
         fix = "name every column. Decimal commas need semicolons between cells."
@@ -100,7 +102,10 @@ def _read(source: _Source, skip: Skip) -> NumericTable:
     labels = _distinct(
         [names[index] or (f"Unnamed: {index}" if layout.names else str(place)) for place, index in enumerate(kept, 1)]
     )
-    columns = {label: _column(frame[index], source, layout) for label, index in zip(labels, kept, strict=True)}
+    columns = {}
+    for label, index in zip(labels, kept, strict=True):
+        column = frame.pop(index)
+        columns[label] = _column(column if rows.all() else column[rows], source, layout)  # the index counts lines
     return NumericTable(pd.DataFrame(columns, copy=False), layout.preamble, notes)
 
 
@@ -127,8 +132,8 @@ def _parse_with_late_column(source: _Source, layout: TableLayout) -> tuple[pd.Da
             frame = _parse(source, layout)
         except Problems:
             raise error from None
-    last = frame.iloc[:, -1].dropna()
-    if layout.names and layout.width == len(layout.names) + 1 and len(last) > 1 and last.index[0] > 0:
+    last = frame.iloc[:, -1].dropna() if layout.names and layout.width == len(layout.names) + 1 else pd.Series()
+    if len(last) > 1 and last.index[0] > 0:
         is_text = not any(is_number(str(cell).strip()) for cell in last.unique())
         if is_text or (len(last) >= _FEWEST_LATE_ROWS and _holds_codes(last)):
             note = f"From line {layout.first_line + last.index[0]} on, rows have a cell more than the header names."
@@ -151,7 +156,7 @@ def _parse(source: _Source, layout: TableLayout) -> pd.DataFrame:
         for _ in range(layout.first_line - 1):
             text.readline()
         try:
-            return pd.read_csv(
+            pieces = pd.read_csv(
                 text,
                 sep=r"\s+" if layout.delimiter == " " else layout.delimiter,
                 decimal=layout.decimal,
@@ -161,7 +166,9 @@ def _parse(source: _Source, layout: TableLayout) -> pd.DataFrame:
                 skip_blank_lines=False,
                 keep_default_na=False,
                 na_values=[*MISSING, "\x1a"],
+                chunksize=max(_PIECE_CELLS // layout.width, 1),
             )
+            return _gathered(pieces, layout.width, _most_rows(source))
         except pd.errors.ParserError as error:
             found = re.search(r"(line|row) (\d+)", str(error))
             line = layout.first_line + (int(found[2]) - (found[1] == "line") if found else 0)
@@ -169,6 +176,27 @@ def _parse(source: _Source, layout: TableLayout) -> pd.DataFrame:
                 cause = f"this row has more cells than the {layout.width} of the others."
                 raise source.refusal(line, cause, "mend the row, or remove it.") from None
             raise source.refusal(line, "a quote opens here and is never closed.", "close or remove it.") from None
+
+
+def _most_rows(source: _Source) -> int:
+    with source.binary() as stream:
+        blocks = iter(lambda: stream.read(MEGABYTE), b"")
+        return 1 + sum(block.count(b"\n") + block.count(b"\r") for block in blocks)
+
+
+def _gathered(pieces: Iterable[pd.DataFrame], width: int, most_rows: int) -> pd.DataFrame:
+    """The pieces end to end, without holding the numbers twice, as pandas would. Unused room costs no memory."""
+    columns: list[NDArray[Any]] = [np.empty(most_rows) for _ in range(width)]
+    count = 0
+    for piece in pieces:
+        for index, cells in piece.items():
+            if cells.dtype.kind not in "iuf" and columns[index].dtype != object:
+                numbers, columns[index] = columns[index], np.empty(most_rows, object)
+                columns[index][:count] = numbers[:count]
+            columns[index][count : count + len(piece)] = cells.to_numpy(columns[index].dtype)
+        count += len(piece)
+    series = {index: pd.Series(own[:count], dtype=own.dtype, copy=False) for index, own in enumerate(columns)}
+    return pd.DataFrame(series, copy=False)
 
 
 def _ends_in_a_cut_row(source: _Source, layout: TableLayout) -> bool:

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from mien.analysis.reading.channels import Channel
 from mien.analysis.reading.make_raw import EvenSignals, Outline, Span, convert, excerpt_places, find_spans
 from mien.analysis.reading.markers import holds_events
-from mien.analysis.reading.samples import Samples
+from mien.analysis.reading.samples import Columns, Samples
 
 Reader = Callable[[int, int], NDArray[np.float64]]
 """Gives (n_channels, n_samples) in SI units, from a first place on the time line up to an end."""
@@ -22,6 +22,7 @@ LONGEST_GAP_S = 600.0  # a longer one would only fill the memory
 SHORTENED_GAP_S = 10.0
 
 _BLOCK_VALUES = 1 << 19
+_COLUMN_BLOCK = 1 << 16
 _SMALL_VALUES = 1 << 22  # an outline of fewer would save nothing
 
 
@@ -92,6 +93,19 @@ def assemble(
             block = block[kept]
         signals.data[:, first:end] = block
     return signals
+
+
+def assemble_columns(channels: list[Channel], columns: Columns, spacing: Spacing, rate: float) -> EvenSignals:
+    """As `assemble`, but a channel at a time. `columns` is emptied on the way, which frees its memory."""
+    data = np.empty((len(channels), spacing.count))
+    for row, channel in zip(data, channels, strict=True):
+        if channel.minus is not None:
+            np.subtract(data[channel.column], data[channel.minus], out=row)
+            continue
+        read = spacing.reader([channel], columns.arrays.pop(0)[:, None])
+        for first in range(0, spacing.count, _COLUMN_BLOCK):
+            row[first : first + _COLUMN_BLOCK] = read(first, min(first + _COLUMN_BLOCK, spacing.count))[0]
+    return EvenSignals(channels, data, rate, list(spacing.gaps))
 
 
 def concatenate(pieces: list[EvenSignals]) -> EvenSignals:

@@ -12,13 +12,13 @@ from typing import Any
 
 import pandas as pd
 
-from mien.analysis.reading.assemble import Spacing, assemble
+from mien.analysis.reading.assemble import Spacing, assemble, assemble_columns
 from mien.analysis.reading.channels import Channel, Header, describe_channels
 from mien.analysis.reading.cut_epochs import GAP
 from mien.analysis.reading.make_raw import EvenSignals, event_table, make_session
 from mien.analysis.reading.markers import channel_markers, choose_markers
 from mien.analysis.reading.plausibility import as_declared
-from mien.analysis.reading.samples import MixedRates, Samples, glimpse
+from mien.analysis.reading.samples import Columns, MixedRates, Samples, glimpse
 from mien.analysis.reading.session import Options, Session
 from mien.inputs.errors import InputError, explain
 from mien.inputs.names import listing
@@ -91,8 +91,11 @@ def lay_out(path: Path, contents: FileContents, options: Options) -> tuple[EvenS
     if isinstance(contents.samples, MixedRates):
         contents.samples.channels = channels
     spacing = Spacing(len(contents.samples), contents.missing)
-    readers = [spacing.reader(channels, contents.samples)]
-    signals = assemble(channels, readers, spacing.count, contents.rate, list(spacing.gaps), outline=options.outline)
+    if isinstance(contents.samples, Columns) and not options.outline:
+        signals = assemble_columns(channels, contents.samples, spacing, contents.rate)
+    else:
+        readers = [spacing.reader(channels, contents.samples)]
+        signals = assemble(channels, readers, spacing.count, contents.rate, list(spacing.gaps), outline=options.outline)
     signals.joins = [int(spacing.places(row)) for row in contents.joins]
     signals.warnings = [*contents.warnings, *warnings]
     return signals, spacing

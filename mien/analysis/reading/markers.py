@@ -3,24 +3,27 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from mien.analysis.reading.channels import Channel
 from mien.analysis.reading.cut_epochs import describe_markers
 from mien.analysis.reading.make_raw import EvenSignals, event_table
 from mien.inputs.errors import InputError, explain
 from mien.inputs.names import fold, listing, same_name
-from mien.rigs.triggers import decode_triggers, trigger_levels
+from mien.rigs.triggers import TriggerLine, Triggers, decode_triggers, trigger_levels
 
 LINES = "lines"
 """The name under which the events of a rig's trigger lines and photosensors go."""
 
 _INTERVAL_INDEX, _INTERVAL_VALUE = "markerindex", "markervalueint"
 _MOST_LINES = 16
+_LONG, _THINNING, _TELLING = 1 << 19, 16, 2
 _SAME_TIME_S = 0.002
 
 
@@ -43,7 +46,7 @@ def channel_markers(signals: EvenSignals) -> dict[str, pd.DataFrame]:
     for values, channel in zip(signals.data, signals.channels, strict=True):
         if channel.trigger is None:
             continue
-        triggers = decode_triggers(values, channel.trigger)
+        triggers = read_triggers(values, channel.trigger)
         table = event_table(triggers.samples / signals.rate, triggers.labels)
         if channel.trigger.edge:
             lines[channel.name] = table
@@ -53,7 +56,7 @@ def channel_markers(signals: EvenSignals) -> dict[str, pd.DataFrame]:
                 )
             continue
         found[channel.name] = table
-        values[:] = trigger_levels(values, channel.trigger)
+        _keep_codes(values, channel.trigger)
         if triggers.spoiled:
             signals.warnings.append(triggers.spoiled)
     _merge_digital_lines(signals, found)
@@ -61,6 +64,41 @@ def channel_markers(signals: EvenSignals) -> dict[str, pd.DataFrame]:
     if lines:
         found[LINES] = pd.concat(lines.values(), ignore_index=True)
     return found
+
+
+def read_triggers(values: NDArray[np.float64], line: TriggerLine) -> Triggers:
+    """`decode_triggers`, in little memory however long the channel is."""
+    kept = _telling_samples(values)
+    if kept is None:
+        return decode_triggers(values, line)
+    triggers = decode_triggers(values[kept], line)
+    return replace(triggers, samples=kept[triggers.samples])
+
+
+def _keep_codes(values: NDArray[np.float64], line: TriggerLine) -> None:
+    kept = _telling_samples(values)
+    if kept is None:
+        values[:] = trigger_levels(values, line)
+        return
+    levels = trigger_levels(values[kept], line)
+    for first in range(0, len(values), _LONG):
+        places = np.arange(first, min(first + _LONG, len(values)))
+        values[places] = levels[np.searchsorted(kept, places, "right") - 1]
+
+
+def _telling_samples(values: NDArray[np.float64]) -> NDArray[np.intp] | None:
+    """Of a long channel that seldom changes: the first samples at each value, and a few evenly spread ones."""
+    if len(values) <= _LONG:
+        return None
+    is_missing = np.isnan(values)
+    changes = np.flatnonzero((values[1:] != values[:-1]) & ~(is_missing[1:] & is_missing[:-1])) + 1
+    if len(changes) > len(values) / 100:
+        return None
+    is_kept = np.zeros(len(values), bool)
+    is_kept[::_THINNING] = True
+    is_kept[np.minimum(changes[:, None] + np.arange(_TELLING), len(values) - 1)] = True
+    is_kept[:_TELLING] = True
+    return np.flatnonzero(is_kept)
 
 
 def _merge_digital_lines(signals: EvenSignals, found: dict[str, pd.DataFrame]) -> None:
@@ -74,7 +112,7 @@ def _merge_digital_lines(signals: EvenSignals, found: dict[str, pd.DataFrame]) -
     for bit, row in enumerate(rows):
         codes[signals.data[row] > signals.data[row].max() / 2] += 1 << bit
         del found[signals.channels[row].name]
-    triggers = decode_triggers(codes)
+    triggers = read_triggers(codes, TriggerLine())
     found["digital"] = event_table(triggers.samples / signals.rate, triggers.labels)
 
 

@@ -39,6 +39,19 @@ class LazySamples:
         return self.read(*rows.indices(self.count)[:2])
 
 
+@dataclass
+class Columns:
+    """Values that are in memory already, as arrays that can be let go one by one."""
+
+    arrays: list[NDArray[np.float64]]
+
+    def __len__(self) -> int:
+        return len(self.arrays[0]) if self.arrays else 0
+
+    def __getitem__(self, rows: slice, /) -> NDArray[np.float64]:
+        return np.array([array[rows] for array in self.arrays]).T
+
+
 class ForwardSamples:
     """Values that can only be read from their start. Going back before the last stretch begins anew."""
 

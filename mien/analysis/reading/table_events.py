@@ -16,7 +16,7 @@ _SHORTEST_RUN_S = 0.25
 
 def could_be_labels(column: pd.Series) -> bool:
     if column.dtype.kind == "f":
-        return bool(column.nunique() > 1 and holds_levels(column.to_numpy()))
+        return bool(holds_levels(column.to_numpy()) and column.nunique() > 1)
     return bool(1 < column.nunique() <= 0.05 * len(column))
 
 

@@ -25,6 +25,7 @@ _SECONDS = {"min": 60.0, "s": 1.0, "sec": 1.0, "seconds": 1.0, "ms": 1e-3, "us":
 _EMOTIV_RATE = 128.0
 _SHORT_RECORDING_S = 20.0
 _HALF_DAY_S = 43_200
+_JUDGED_ROWS = 100_000
 _JUMP_STEPS, _SHORTEST_JUMP_S, _SHORTEST_STRETCH_S = 5, 0.05, 0.2
 
 
@@ -60,8 +61,10 @@ def find_rate(sheet: Sheet, options: Options) -> TableRate:
 
 def _follow_clock(clock: NDArray[np.float64], found: TableRate, is_given: bool) -> None:
     """Hold the rate against the time of each row, and add the gaps that the counter did not show."""
-    places = Spacing(len(clock), found.missing).places(np.arange(len(clock)))
-    clock = np.interp(np.arange(places[-1] + 1), places, clock)
+    places = None
+    if found.missing:
+        places = Spacing(len(clock), found.missing).places(np.arange(len(clock)))
+        clock = np.interp(np.arange(places[-1] + 1), places, clock)
     breaks = _breaks(clock, found.rate)
     measured = measure_rate(clock, breaks)
     # Wireless bursts make the clock of a short recording a poor judge of the stated rate.
@@ -73,7 +76,8 @@ def _follow_clock(clock: NDArray[np.float64], found: TableRate, is_given: bool) 
             found.rate = 0.0
     found.rate = found.rate or round_rate(measured)
     for place in breaks.tolist():
-        row, seconds = int(np.searchsorted(places, place)), clock[place] - clock[place - 1]
+        row = place if places is None else int(np.searchsorted(places, place))
+        seconds = clock[place] - clock[place - 1]
         if seconds < 0:
             found.joins.append(row)
         else:
@@ -86,10 +90,12 @@ def _breaks(clock: NDArray[np.float64], rate: float) -> NDArray[np.intp]:
     """Gaps so frequent that they would pass for the pace, as between exported epochs, are taken out first."""
     steps = np.diff(clock)
     is_jump = np.abs(steps) > max(_JUMP_STEPS * np.quantile(steps, 0.8), _SHORTEST_JUMP_S)
+    if np.count_nonzero(is_jump) < 3:
+        return find_breaks(clock, rate)
     usual = steps[~is_jump]
     # Samples that come in bursts also jump, but are crowded between the jumps.
     is_even = len(usual) > 0 and np.quantile(usual, 0.1) > 0.4 * usual.mean() > 0
-    is_frequent = np.count_nonzero(is_jump) > 2 and np.abs(steps[is_jump]).sum() > 0.1 * usual.sum()
+    is_frequent = np.abs(steps[is_jump]).sum() > 0.1 * usual.sum()
     if not (is_even and is_frequent and usual.sum() > _SHORTEST_STRETCH_S * np.count_nonzero(is_jump)):
         return find_breaks(clock, rate)
     closed = np.append(0, np.cumsum(np.where(is_jump, usual.mean(), steps)))
@@ -121,10 +127,11 @@ def _clock(frame: pd.DataFrame) -> NDArray[np.float64] | None:
             continue
         is_text = frame[name].dtype.kind != "f"
         values, unit = (_time_of_day(frame[name]), "s") if is_text else (frame[name].to_numpy(), unit or match[1] or "")
-        known = np.flatnonzero(np.isfinite(values))
-        if len(known) < max(2, 0.9 * len(values)):
+        is_known = np.isfinite(values)
+        if np.count_nonzero(is_known) < max(2, 0.9 * len(values)):
             continue
-        values = np.interp(np.arange(len(values)), known, values[known])
+        if not is_known.all():
+            values = np.interp(np.arange(len(values)), np.flatnonzero(is_known), values[is_known])
         # A clock that ticks in whole seconds is too coarse to show gaps, or is the lesser half of two columns.
         if values[-1] <= values[0] or np.mean(np.diff(values) > 0) < 0.02:
             continue
@@ -146,7 +153,7 @@ def _guess_seconds(values: NDArray[np.float64]) -> float | None:
     """Of seconds, milliseconds and so on, only one makes a rate at which bodies are recorded."""
     lag = min(len(values) // 2, 1024)
     step = np.median(values[lag:] - values[:-lag]) / lag
-    steps = np.diff(values)
+    steps = np.diff(values[:_JUDGED_ROWS])
     if np.mean(np.abs(steps - np.median(steps)) < 0.3 * np.median(steps)) > 0.8:
         step = np.median(steps)  # which frequent gaps do not lengthen
     if step == 1 and values[0] < 1e11:  # row numbers, as likely as milliseconds

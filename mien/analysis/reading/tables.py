@@ -16,7 +16,7 @@ from mien.analysis.reading.assemble import Spacing
 from mien.analysis.reading.contents import FileContents, lay_out
 from mien.analysis.reading.make_raw import EvenSignals, event_table, make_session
 from mien.analysis.reading.markers import channel_markers, choose_markers, marker_text
-from mien.analysis.reading.samples import LazySamples
+from mien.analysis.reading.samples import Columns
 from mien.analysis.reading.session import Options, Session
 from mien.analysis.reading.table_columns import (
     Sheet,
@@ -37,16 +37,17 @@ _LARGEST_ARCHIVE = 4_000_000_000
 
 def load_table(path: Path, options: Options, data: bytes | None = None) -> Session:
     sheet = read_sheet(path, data)
-    signals, spacing = _signals([sheet], sheet.frame, options)
-    listed = row_events(sheet, spacing, signals.rate) | dated_events(sheet, spacing, signals.rate)
+    contents = _contents([sheet], sheet.frame, options)
+    spacing = Spacing(len(sheet.frame), contents.missing)
+    listed = row_events(sheet, spacing, contents.rate) | dated_events(sheet, spacing, contents.rate)
+    label_columns = {name: column for name, column in sheet.frame.items() if _may_mark(name, column, options.markers)}
+    del sheet  # so that each column's memory is freed as it is converted
+    signals, _ = _signals(path, contents, options)
     likely, others, runs = channel_markers(signals) | listed, dict[str, pd.DataFrame](), set()
-    numbers = number_columns(sheet.frame)
-    decoded = {*listed, *(numbers[one.column] for one in signals.channels if one.trigger)}
-    for name, column in sheet.frame.items():
-        is_named = is_label_column(name) or type_of_label(name) == "stim"
-        is_wanted = same_name(options.markers or "", [name])
-        if name not in decoded and (is_named or is_wanted or (not type_of_label(name) and could_be_labels(column))):
-            (likely if is_named else others)[name], is_runs = column_events(column, spacing, signals.rate)
+    decoded = {*listed, *(contents.header.labels[one.column] for one in signals.channels if one.trigger)}
+    for name, column in label_columns.items():
+        if name not in decoded:
+            (likely if _is_named_so(name) else others)[name], is_runs = column_events(column, spacing, signals.rate)
             if is_runs:
                 runs.add(name)
     events, choice = choose_markers(path, likely, others, options.markers)
@@ -86,7 +87,7 @@ def load_trials(path: Path, sheets: list[Sheet], options: Options) -> Session:
                 explain(cause, file=sheet.path, fix="move it out of the folder, or give it the same columns.")
             )
     frame = pd.concat([sheet.frame[usual] for sheet in sheets], ignore_index=True)
-    signals, spacing = _signals(sheets, frame, options)
+    signals, spacing = _signals(path, _contents(sheets, frame, options), options)
     starts = spacing.places(np.cumsum([0, *(len(sheet.frame) for sheet in sheets[:-1])]))
     classes = _trial_classes(path, sheets, options.markers)
     events = event_table(
@@ -100,12 +101,21 @@ def load_trials(path: Path, sheets: list[Sheet], options: Options) -> Session:
     return make_session(path, signals, events, structure="trials")
 
 
-def _signals(sheets: list[Sheet], frame: pd.DataFrame, options: Options) -> tuple[EvenSignals, Spacing]:
-    """The sheets, whose rows `frame` holds end to end, with their gaps filled; and each row's place in the signal."""
+def _is_named_so(name: str) -> bool:
+    return is_label_column(name) or type_of_label(name) == "stim"
+
+
+def _may_mark(name: str, column: pd.Series, wanted: str | None) -> bool:
+    if _is_named_so(name) or same_name(wanted or "", [name]):
+        return True
+    return not type_of_label(name) and could_be_labels(column)
+
+
+def _contents(sheets: list[Sheet], frame: pd.DataFrame, options: Options) -> FileContents:
+    """Of the sheets, whose rows `frame` holds end to end."""
     rates = [find_rate(sheet, options) for sheet in sheets]
     rate = float(np.median([own.rate for own in rates]))
-    columns = [frame[name].to_numpy() for name in number_columns(frame)]
-    samples = LazySamples(len(frame), lambda first, end: np.array([column[first:end] for column in columns]).T)
+    samples = Columns([frame[name].to_numpy() for name in number_columns(frame)])
     contents = FileContents(make_header(sheets[0], frame, options.markers), samples, rate)
     start = 0
     for sheet, own in zip(sheets, rates, strict=True):
@@ -116,7 +126,13 @@ def _signals(sheets: list[Sheet], frame: pd.DataFrame, options: Options) -> tupl
         contents.joins += [start + row for row in (0, *own.joins) if start + row]
         contents.warnings += sheet.warnings + own.warnings
         start += len(sheet.frame)
-    signals, spacing = lay_out(sheets[0].path, contents, options)
+    return contents
+
+
+def _signals(path: Path, contents: FileContents, options: Options) -> tuple[EvenSignals, Spacing]:
+    """With their gaps filled; and each row's place in the signal."""
+    signals, spacing = lay_out(path, contents, options)
+    rate = signals.rate
     if bridged := sum(end - first for first, end in signals.gaps if end - first <= _BRIDGED_S * rate):
         signals.warnings.append(
             f"{bridged} lost samples, never over {1000 * _BRIDGED_S:g} ms in a row, were interpolated."

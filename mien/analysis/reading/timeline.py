@@ -42,8 +42,9 @@ def smooth_times(stream: Stream) -> list[str]:
     for first, end in pairwise([0, *breaks, len(stamps)]):
         if (count := (end - first) // block) < 3:
             continue
-        errors = (stamps[first:end] - stream.times[first:end])[: count * block]
-        levels = np.median(errors.reshape(count, block), axis=1)
+        errors = stamps[first : first + count * block]
+        errors -= stream.times[first : first + count * block]
+        levels = np.median(errors.reshape(count, block), axis=1, overwrite_input=True)
         if (span := float(np.ptp(ndimage.median_filter(levels, 3, mode="mirror")))) > _MOST_STRAY_S:
             stream.times[first:end] += np.interp(np.arange(end - first), block * (np.arange(count) + 0.5), levels)
             strayed = max(strayed, span)
