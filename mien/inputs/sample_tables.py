@@ -84,17 +84,16 @@ def _read(source: _Source, skip: Skip) -> NumericTable:
     if len(frame) > 1 and _ends_in_a_cut_row(source, layout):
         notes.append(f"The last row of {source.path.name} is cut short, and was left out.")
         frame = frame.iloc[:-1]
-    rows = np.zeros(len(frame), bool)
-    for index in frame:
-        rows |= frame[index].notna().to_numpy()
-    has_last = frame.iloc[:, -1].notna().to_numpy()
+    is_empty = frame.isna().to_numpy()
+    rows, has_last, is_used = ~is_empty.all(axis=1), ~is_empty[:, -1], ~is_empty.all(axis=0)
+    del is_empty
     if frame.dtypes.iloc[-1].kind == "f" and 2 * has_last.sum() > rows.sum():
         suspects = np.flatnonzero(rows & ~has_last)
         if len(suspects) and _holds_codes(frame.iloc[:, -1]):  # a column of markers may begin late
             suspects = suspects[suspects > has_last.argmax()]
         _refuse_short_rows(source, layout, set(suspects.tolist()))
     names = layout.names + [""] * (layout.width - len(layout.names))
-    kept = [index for index in frame.columns if names[index] or frame[index].notna().any()]
+    kept = [index for index in frame.columns if names[index] or is_used[index]]
     if layout.names and kept[-1] >= len(layout.names):
         cause = f"the rows have {kept[-1] + 1} cells, and the header has {len(layout.names)} names."
         fix = "name every column. Decimal commas need semicolons between cells."
@@ -104,8 +103,8 @@ def _read(source: _Source, skip: Skip) -> NumericTable:
     )
     columns = {}
     for label, index in zip(labels, kept, strict=True):
-        column = frame.pop(index)
-        columns[label] = _column(column if rows.all() else column[rows], source, layout)  # the index counts lines
+        column = frame[index] if rows.all() else frame.pop(index)[rows]  # the index still counts lines
+        columns[label] = _column(column, source, layout)
     return NumericTable(pd.DataFrame(columns, copy=False), layout.preamble, notes)
 
 
@@ -168,7 +167,10 @@ def _parse(source: _Source, layout: TableLayout) -> pd.DataFrame:
                 na_values=[*MISSING, "\x1a"],
                 chunksize=max(_PIECE_CELLS // layout.width, 1),
             )
-            return _gathered(pieces, layout.width, _most_rows(source))
+            most_rows = _most_rows(source)
+            if most_rows * layout.width < _PIECE_CELLS:
+                return pieces.read()
+            return _gathered(pieces, layout.width, most_rows)
         except pd.errors.ParserError as error:
             found = re.search(r"(line|row) (\d+)", str(error))
             line = layout.first_line + (int(found[2]) - (found[1] == "line") if found else 0)

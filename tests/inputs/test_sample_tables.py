@@ -74,6 +74,19 @@ def test_a_cut_last_row_is_left_out_with_a_warning():
     assert (len(table.frame), table.warnings) == (300, ["The last row of a.csv is cut short, and was left out."])
 
 
+def test_a_table_that_is_read_in_pieces_is_the_same(monkeypatch):
+    text = "a,b\n" + "".join(f"{n}.5,{n % 3}\n" for n in range(300)) + "\n1.5,go\n"
+    whole = read(text).frame
+    monkeypatch.setattr("mien.inputs.sample_tables._PIECE_CELLS", 64)
+    assert read(text).frame.equals(whole)
+    assert whole.iloc[-2:].to_dict("list") == {"a": [299.5, 1.5], "b": ["2", "go"]}
+
+
+def test_markers_may_begin_long_after_the_header():
+    table = read(LONG + "1.5,2.5,0\n" * 20 + "1.5,2.5,7\n")
+    assert (table.frame["Marker"].sum(), table.warnings[0][:17]) == (7, "From line 302 on,")
+
+
 def test_a_code_page_that_shows_only_late_in_a_large_file(tmp_path):
     (tmp_path / "a.csv").write_bytes(b"Fp1,label\n" + b"1234.5678901234,0\n" * 60_000 + "2.5,né\n".encode("cp1252"))
     assert read_numeric(tmp_path / "a.csv").frame.iloc[-2:].to_dict("list") == {

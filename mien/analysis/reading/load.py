@@ -212,12 +212,12 @@ def _load_runs(folder: Path, files: list[Path], options: Options) -> Session:
     warnings += [
         f"{run.path.name} does not say what was presented, and was left out." for run in runs if not run.manifest
     ]
-    return load_runs(folder, ours, replace(options, outline=False), warnings)
+    return load_runs(folder, ours, options, warnings)
 
 
 def load_run(run: LoadedRun, options: Options) -> Session:
     if run.manifest and any(entry.event == "onset" for entry in run.log) and not options.markers:
-        return load_runs(run.path, [run], replace(options, outline=False))
+        return load_runs(run.path, [run], options)
     return load_foreign(run, options)
 
 

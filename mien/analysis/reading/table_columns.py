@@ -74,7 +74,7 @@ def read_sheet(path: Path, data: bytes | None = None) -> Sheet:
 
 
 def number_columns(frame: pd.DataFrame) -> list[str]:
-    return [name for name in frame if frame[name].dtype.kind == "f"]
+    return [name for name, dtype in frame.dtypes.items() if dtype.kind == "f"]
 
 
 def is_label_column(name: str) -> bool:
@@ -148,6 +148,8 @@ def _lift_event_rows(sheet: Sheet) -> None:
     """Some programs give an event a row of its own, with no signal in it. Such a row is no sample."""
     frame = sheet.frame
     signals = [name for name in number_columns(frame) if type_of_label(name) not in ("misc", "stim")]
+    if not signals or not (frame[signals[0]].hasnans and frame[signals[-1]].hasnans):
+        return
     is_empty = np.ones(len(frame), bool)
     for name in signals:
         if frame[name].count() > len(frame) / 2:

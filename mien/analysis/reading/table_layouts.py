@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 _CALENDAR_S = 5e8  # since 1970: some time in 1985
 _MUSE = ["TP9", "AF7", "AF8", "TP10"]
@@ -40,45 +41,44 @@ _BRAINFLOW = {
 
 def name_columns(frame: pd.DataFrame, preamble: str, rate: float | None) -> ColumnNames:
     """`preamble` is the text above the numbers, and `rate` what it states."""
-    numbers = [frame[name].to_numpy() for name in frame if frame[name].dtype.kind == "f"]
+    number_count = sum(dtype.kind == "f" for dtype in frame.dtypes)
     if listed := re.search(r"labels:\s*([^,;\t]+)", preamble):  # Emotiv's TestBench
         return ColumnNames(listed[1].split())
     if "openbci" in preamble.casefold():  # its GUI before version 5
         if stated := re.search(r"channels\s*=\s*(\d+)", preamble):
             return ColumnNames(["Sample Index", *_numbered(int(stated[1]))])
-        return ColumnNames(["Sample Index", *_numbered(4 if rate == 200 else 16 if len(numbers) > 16 else 8)])
-    if frame.shape[1] == len(numbers) > 3 and _is_calendar(numbers[-2]):
-        return _brainflow(numbers)
+        return ColumnNames(["Sample Index", *_numbered(4 if rate == 200 else 16 if number_count > 16 else 8)])
+    if frame.shape[1] == number_count > 3 and _is_calendar(times := frame.iloc[:, -2].to_numpy()):
+        return _brainflow(number_count, times)
     dropped = 0
     while dropped < frame.shape[1] - 1 and _numbers_the_rows(frame.iloc[:, dropped]):
         dropped += 1
     names = [f"ch{number}" for number in range(1, frame.shape[1] - dropped + 1)]
-    if len(names) > 1:
-        clocks = (at for at, name in enumerate(frame.columns[dropped:]) if _keeps_time(frame[name]))
-        if (at := next(clocks, None)) is not None:
-            names[at] = "Timestamp"
+    if len(names) > 1 and _keeps_time(frame.iloc[:, dropped]):
+        names[0] = "Timestamp"
+    elif len(names) > 1 and _keeps_time(frame.iloc[:, -1]):
+        names[-1] = "Timestamp"
     return ColumnNames(names, dropped)
 
 
-def _brainflow(columns: list[np.ndarray]) -> ColumnNames:
-    times = columns[-2]
+def _brainflow(width: int, times: NDArray[np.float64]) -> ColumnNames:
     lag = max(len(times) // 10, 1)
     measured = lag / max(float(np.nanmedian(times[lag:] - times[:-lag])), 1e-9)
-    rates = [rate for width, rate in _BRAINFLOW if width == len(columns) and abs(measured - rate) < 0.2 * rate]
+    rates = [rate for own, rate in _BRAINFLOW if own == width and abs(measured - rate) < 0.2 * rate]
     if rates:
-        names, warning = _BRAINFLOW[len(columns), rates[0]], ""
+        names, warning = _BRAINFLOW[width, rates[0]], ""
     else:
-        names = ["Packet", *_numbered(len(columns) - 3)]
+        names = ["Packet", *_numbered(width - 3)]
         warning = (
             "It has no header, and looks like BrainFlow's file of an unknown board: every column between the first "
             "and the time was taken for an electrode. A rig file (--rig) can say what each is."
         )
-    others = [f"Other {number}" for number in range(1, len(columns) - len(names) - 1)]
+    others = [f"Other {number}" for number in range(1, width - len(names) - 1)]
     rate = rates[0] if rates else None
     return ColumnNames([*names, *others, "Timestamp", "Marker Channel"], unit="uV", rate=rate, warning=warning)
 
 
-def _is_calendar(values: np.ndarray) -> bool:
+def _is_calendar(values: NDArray[np.float64]) -> bool:
     return bool(np.nanmedian(values) > _CALENDAR_S and np.mean(np.diff(values) < 0) < 0.2)
 
 

@@ -26,6 +26,7 @@ _EMOTIV_RATE = 128.0
 _SHORT_RECORDING_S = 20.0
 _HALF_DAY_S = 43_200
 _JUDGED_ROWS = 100_000
+_OUR_TIME_S = (1e9, 2.5e9)  # 2001 to 2049
 _JUMP_STEPS, _SHORTEST_JUMP_S, _SHORTEST_STRETCH_S = 5, 0.05, 0.2
 
 
@@ -150,12 +151,16 @@ def _time_of_day(texts: pd.Series) -> NDArray[np.float64]:
 
 
 def _guess_seconds(values: NDArray[np.float64]) -> float | None:
-    """Of seconds, milliseconds and so on, only one makes a rate at which bodies are recorded."""
+    """Of seconds, milliseconds and so on, only one makes a rate at which bodies are recorded, or a date of our time."""
+    scales = (1.0, 1e-3, 1e-6, 1e-9)
     lag = min(len(values) // 2, 1024)
-    step = np.median(values[lag:] - values[:-lag]) / lag
-    steps = np.diff(values[:_JUDGED_ROWS])
-    if np.mean(np.abs(steps - np.median(steps)) < 0.3 * np.median(steps)) > 0.8:
-        step = np.median(steps)  # which frequent gaps do not lengthen
-    if step == 1 and values[0] < 1e11:  # row numbers, as likely as milliseconds
+    step = float(np.median(values[lag:] - values[:-lag])) / lag
+    if dated := [
+        scale for scale in scales if _OUR_TIME_S[0] < values[0] * scale < _OUR_TIME_S[1] and step * scale < 0.1
+    ]:
+        return dated[0]
+    if step == 1:  # row numbers, as likely as milliseconds
         return None
-    return next((scale for scale in (1.0, 1e-3, 1e-6, 1e-9) if 10 <= 1 / max(step * scale, 1e-12) < 10_000), None)
+    if 1e-4 < np.median(np.diff(values[:_JUDGED_ROWS])) < 0.09:  # frequent gaps lengthen the mean step, but not this
+        return 1.0
+    return next((scale for scale in scales if 10 <= 1 / max(step * scale, 1e-12) < 10_000), None)

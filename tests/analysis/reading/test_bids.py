@@ -2,6 +2,7 @@ import json
 import os
 import subprocess
 from importlib.resources import files
+from pathlib import Path
 
 import mne_bids
 import numpy as np
@@ -12,6 +13,7 @@ from deno import find_deno_bin
 from mien.analysis.reading.bids import export_bids
 from mien.analysis.reading.load import load_session
 from mien.inputs.errors import InputError
+from tests.analysis.reading import formats
 from tests.analysis.reading.recordings import make_plan, markers, run_path, signal, write, write_run
 
 
@@ -87,3 +89,53 @@ def test_participants_that_bids_would_merge_are_refused(tmp_path):
         write_run(run_path(tmp_path / "study", participant=participant), make_plan(), [2])
     with pytest.raises(InputError, match="would become one"):
         list(export_bids([tmp_path / "study"], tmp_path / "bids"))
+
+
+def test_the_export_reads_back_as_the_same_session(exported):
+    original = load_session(run_path(exported / "study").parent, task="faces")
+    back = load_session(exported / "bids/sub-P1", task="faces")
+    known = original.events.dropna(axis=1, how="all")
+    pd.testing.assert_frame_equal(
+        back.events[known.columns].astype(object).fillna(np.nan),
+        known.astype(object).fillna(np.nan),
+        check_dtype=False,
+        atol=1e-6,
+    )
+    np.testing.assert_allclose(
+        back.epochs().get_data(["Cz", "truth"]), original.epochs().get_data(["Cz", "truth"]), 1e-6
+    )
+    assert (back.participant, back.task, back.simulated) == ("P1", "faces", True)
+    muscles = load_session(exported / "bids/sub-01")
+    assert (muscles.events["label"].tolist(), list(muscles.bad_channels)) == (
+        ["=1+1", "two cells and lines"],
+        ["loose"],
+    )
+
+
+@pytest.mark.parametrize(("name", "hum", "stated"), [("amp", 0, ["n/a", "n/a"]), ("Muse", 30, ["InteraXon", 60])])
+def test_the_export_states_the_true_manufacturer_and_mains(tmp_path, name, hum, stated):
+    made = signal(name)
+    made.samples += hum * np.sin(2 * np.pi * 60 * made.times)[:, None]
+    (done,) = export_bids([write(tmp_path / "a.xdf", made)], tmp_path / "bids")
+    notes = json.loads(done.file.with_suffix(".json").read_text(encoding="utf-8"))
+    assert [notes["Manufacturer"], notes["PowerLineFrequency"]] == stated
+
+
+def test_another_labs_dataset_gives_its_events_channels_and_participant(tmp_path):
+    root = formats.bids(tmp_path, formats.Known.drawn(0, 128))
+    stem = root / "sub-1/eeg/sub-1_task-a"
+    for path, rows in {
+        root / "participants.tsv": ["participant_id age group", "sub-2 50 b", "sub-1 29 n/a"],
+        root / "sub-1/sub-1_sessions.tsv": ["session_id", "ses-1"],
+        f"{stem}_channels.tsv": ["name type status", "C3 EMG good", "C4 EEG bad"],
+        f"{stem}_events.tsv": ["onset duration trial_type valid", "1 1 a no", "n/a 1 a no", "2,5 1 b yes"],
+    }.items():
+        formats.write_rows(Path(path), map(str.split, rows), "\t", encoding="utf-8-sig")
+    session = load_session(root)
+    known = session.epochs().metadata[["onset", "condition", "events_valid", "participant_age"]]
+    assert known.to_numpy().tolist() == [[1, "a", "no", 29], [2.5, "b", "yes", 29]]
+    assert (session.participant, session.raw.get_channel_types()[0], list(session.bad_channels)) == ("1", "emg", ["C4"])
+    assert "1 events in sub-1_task-a_events.tsv have no onset" in session.warnings[0]
+    Path(f"{stem}_events.tsv").write_text("onset\n1\nsoon\n", encoding="utf-8")
+    with pytest.raises(InputError, match='line 3: the onset "soon"'):
+        load_session(root)

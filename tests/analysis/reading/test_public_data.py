@@ -3,14 +3,17 @@
 import zipfile
 from collections import Counter
 
+import bioread
 import mne
 import numpy as np
 import pandas as pd
 import pytest
 import pyxdf
 
-from mien.analysis.reading.load import load_session
+from mien.analysis.reading.load import load_session, load_visit
+from mien.analysis.reading.visits import find_visits
 from mien.inputs.errors import InputError
+from mien.rigs.schema import Rig
 
 
 def microvolts(session):
@@ -123,3 +126,83 @@ def test_facial_trials(public_data, batch, classes, each):
     assert list(Counter(epochs.metadata["condition"]).values()) == [each] * classes
     for trial, name in list(zip(epochs.get_data(), epochs.metadata["file"], strict=True))[::9]:
         np.testing.assert_allclose(trial.T * 1e6, pd.read_csv(folder / name).to_numpy()[:319, -14:], atol=1e-6)
+
+
+def test_acqknowledge_text(public_data):
+    path = public_data / "biopac/femg_raw_exported_sample.txt"
+    session, values = load_session(path), np.loadtxt(path, delimiter=",", skiprows=35, usecols=range(15))
+    muscles = session.raw.get_data(["Corr Raw", "Zyg Raw", "Lev Raw"]).T
+    np.testing.assert_allclose(muscles, values[:, :3] * [1e-3, 1e-3, 1])
+    assert (session.raw.info["sfreq"], session.raw.get_channel_types()[:4]) == (1000, ["emg", "emg", "emg", "stim"])
+    onsets = np.flatnonzero((np.diff(values[:, 14]) != 0) & (values[1:, 14] > 0)) + 1
+    assert session.events["label"].astype(float).tolist() == values[onsets, 14].tolist()
+    np.testing.assert_allclose(session.events["onset"], onsets / 1000)
+
+
+def test_acq(public_data):
+    path = public_data / "biopac/physio.acq"
+    session, (_, ecg, _, skin) = load_session(path), bioread.read_file(str(path)).channels
+    assert (session.raw.info["sfreq"], session.raw.get_channel_types()) == (2000, ["gsr", "ecg", "resp", "gsr"])
+    np.testing.assert_allclose(session.raw.get_data(3)[0] * 1e6, skin.data)
+    np.testing.assert_allclose(session.raw.get_data(1)[0, :-1:2] * 1e3, ecg.data, atol=1e-6)
+    # Every other copy of this recording in bioread's tests has the marker at this sample.
+    assert (len(session.events), session.events.iloc[0].tolist(), session.gaps) == (
+        9,
+        [8618 / 2000, 0, "Breathe In"],
+        (),
+    )
+
+
+@pytest.mark.parametrize(
+    ("folder", "file", "events"),
+    [
+        ("eeglab-sample", "*.set", {"square": 80, "rt": 74}),
+        ("tiny-bids", "*.vhdr", {"start_experiment": 1, "show_stimulus": 1}),
+        ("brainvision", "*.vhdr", {"Stimulus/s10": 4, "Stimulus/s11": 4, "Stimulus/s12": 4}),
+    ],
+)
+def test_what_mne_reads(public_data, folder, file, events):
+    session, raw = (
+        load_session(public_data / folder),
+        mne.io.read_raw(next((public_data / folder).rglob(file)), verbose="error"),
+    )
+    electrodes = mne.pick_types(session.raw.info, eeg=True, eog=True, ecg=True, exclude=())
+    np.testing.assert_allclose(session.raw.get_data(electrodes), raw.get_data(electrodes), atol=1e-15)
+    assert (session.raw.info["sfreq"], Counter(session.events["label"])) == (pytest.approx(raw.info["sfreq"]), events)
+    assert Counter(session.raw.get_channel_types())["eog"] == 2
+    assert ("PO10" in session.bad_channels) == (folder == "tiny-bids")
+
+
+@pytest.mark.parametrize("name", ["muse-n170", "muse-ssvep"])
+def test_muse_tables_and_their_unused_electrode(public_data, name):
+    path = min((public_data / name).glob("*.csv"))
+    session, table = load_session(path), pd.read_csv(path).to_numpy()
+    np.testing.assert_allclose(microvolts(session), table[:, 1:5])
+    np.testing.assert_allclose(session.events["onset"] * 256, np.flatnonzero(table[:, 6]))
+    assert "There is signal in Right AUX" in session.warnings[-1]
+
+
+def test_skin_conductance_without_a_unit_and_a_photosensor(public_data):
+    path = public_data / "pictures-eda-ecg/bio_eventrelated_100hz.csv"
+    session, table = load_session(path, rate=100), pd.read_csv(path)
+    np.testing.assert_allclose(session.raw.get_data("gsr")[0] * 1e6, table["EDA"])
+    assert "No unit is stated for EDA: microsiemens were assumed" in " ".join(session.warnings)
+    stream = {"rate": 100, "channels": [{"name": "Photosensor", "type": "photodiode", "edge": "falling"}]}
+    events = load_session(path, rig=Rig.model_validate({"version": 1, "name": "a", "streams": [stream]})).events
+    np.testing.assert_allclose(
+        events["onset"] * 100, np.flatnonzero(np.diff(table["Photosensor"] < 2.5, prepend=False))[::2]
+    )
+
+
+def test_mimicry_files_with_their_trigger_lines(public_data):
+    lines = [
+        {"name": name, "source": at, "edge": "falling"} for at, name in enumerate(["angry", "happy", "neutral"], 6)
+    ]
+    stream = {"rate": 100, "channels": [{"name": "corr", "source": 5, "type": "emg", "unit": "mV"}, *lines]}
+    rig = Rig.model_validate({"version": 1, "name": "a", "streams": [stream]})
+    visits = find_visits([public_data / "mimicry-emg"], names="{participant}_FMOV*", rig=rig)
+    assert len({visit.participant for visit in visits}) == 22
+    session, table = load_visit(visits[3], rig=rig), np.loadtxt(visits[3].path)
+    np.testing.assert_allclose(session.raw.get_data("corr")[0] * 1e3, table[:, 4])
+    happy = session.events["onset"][session.events["label"] == "happy"]
+    np.testing.assert_allclose(happy * 100, np.flatnonzero(np.diff((table[:, 6] > 2.5).astype(int)) < 0) + 1)
