@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 
 from pylsl import local_clock
@@ -20,6 +21,7 @@ from mien.protocols.folder import next_run_file
 from mien.protocols.history import what_is_left
 from mien.protocols.messages import Abort, Frontend, Marker, Outcome, RunReport
 from mien.protocols.presenting import present
+from mien.protocols.review import review_run
 from mien.protocols.supervisor import Supervisor
 from mien.protocols.visit import Task, Visit
 from mien.system.writing import remove_file
@@ -67,6 +69,9 @@ def record_task(
         remove_file(report.summary.path)  # it would pass for a run, and holds no part of one
         if report.error:
             raise report.error
+    elif not visit.simulated:
+        review = review_run(report.summary.path, visit.rig, plan, run.entries)
+        return replace(report, pulses=review.pulses, rig_problems=review.rig_problems)
     return report
 
 
@@ -83,7 +88,7 @@ class _Run:
         self.markers: list[tuple[str, float]] = []
         self._task, self._presenter, self._recorder = task, presenter, recorder
         self._supervisor, self._equipment, self._frontend = supervisor, equipment, frontend
-        self._entries: list[Entry] = []
+        self.entries: list[Entry] = []
         self._error: MienError | None = None
         self._ready = self._stopped = self._aborted = False
         self._told = 0.0
@@ -113,7 +118,7 @@ class _Run:
             progress.trials_done,
             progress.trials,
             supervisor.ledger.invalid_attempts,
-            summarise_timing(self._entries),
+            summarise_timing(self.entries),
             bad_channels,
             (film.frames, film.dropped) if film else None,
             self._error,
@@ -168,7 +173,7 @@ class _Run:
         if isinstance(message, Failed):
             self._error = message.error
         elif isinstance(message, Entry):
-            self._entries.append(message)
+            self.entries.append(message)
             if message.event == "onset" and message.step is not None:
                 self.markers.append((self._task.plan.steps[message.step].tag, message.time))
                 self._frontend.tell(Marker(*self.markers[-1]))

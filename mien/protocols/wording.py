@@ -29,6 +29,12 @@ def describe_trials(run: RunReport) -> str:
     return f"{run.trials_done} of {run.trials} trials recorded{spoiled}."
 
 
+def describe_alignment(run: RunReport) -> dict[str, str]:
+    """How the signal lines up with the markers."""
+    clocks = {"Clock": " ".join(run.summary.clock_notes)} if run.summary.clock_notes else {}
+    return (run.pulses.describe() if run.pulses else {}) | clocks
+
+
 def describe_faults(run: RunReport) -> str:
     """What only reading the file back could show, to be said while the participant still wears the cap."""
     return " ".join([f"{run.summary.path.name} has faults.", *run.summary.faults]) if run.summary.faults else ""
@@ -36,7 +42,8 @@ def describe_faults(run: RunReport) -> str:
 
 def run_warnings(run: RunReport) -> list[str]:
     """What an experimenter should know before the participant leaves, apart from the recorder's own problems."""
-    warnings = list(run.timing.warnings) if run.timing else []
+    warnings = [*run.rig_problems, *(run.pulses.warnings if run.pulses else ())]
+    warnings += run.timing.warnings if run.timing else []
     if bad := [f"{name} ({fault}, {share:.0%} of the time)" for name, (fault, share) in run.bad_channels.items()]:
         warnings.append(f"Poor channels: {', '.join(bad)}.")
     if run.film and run.film[1]:
