@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mien.inputs.names import listing
-from mien.paradigms.log import Entry
+from mien.paradigms.log import Entry, marker_of
 from mien.paradigms.plan import Plan
 from mien.paradigms.pulse_matching import NO_PULSE, Numbers, Seconds, match_pulses
 
@@ -86,7 +86,7 @@ class PulseTally:
 def sent_pulses(plan: Plan, log: Iterable[Entry]) -> Sent:
     """From the log of one run."""
     log = list(log)
-    marks = [entry for entry in log if entry.code and entry.event == "onset"]
+    marks = [entry for entry in log if entry.code and marker_of(plan, entry)]
     marks.sort(key=lambda entry: entry.time)
     times, codes = np.array([entry.time for entry in marks], float), np.array([entry.code for entry in marks], np.int64)
     delays = np.zeros(len(marks))

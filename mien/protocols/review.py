@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mien.paradigms.log import Entry
+from mien.paradigms.log import LOG_STREAM, MARKER_STREAM, RATING_STREAM, Entry
 from mien.paradigms.plan import Plan
 from mien.paradigms.pulses import PulseTally, TriggerInput, match_run, sent_pulses, tally_pulses
 from mien.rigs.channels import map_channels
@@ -51,7 +51,7 @@ class _Kept:
 def review_run(path: Path, rig: Rig, plan: Plan, log: Sequence[Entry]) -> Review:
     """For a run that was not simulated. `log` holds the presenter's entries."""
     try:
-        kept = _read(path, rig)
+        kept = _read(path, rig, (MARKER_STREAM, LOG_STREAM, RATING_STREAM, *plan.followed_streams))
     except (OSError, XdfError):  # reading the file back has reported that
         return Review()
     problems = tuple(dict.fromkeys(problem for stream in kept.values() for problem in stream.problems))
@@ -77,10 +77,10 @@ def review_run(path: Path, rig: Rig, plan: Plan, log: Sequence[Entry]) -> Review
     return Review(tally_pulses([match_run(sent, joined, has_signal)]), problems)
 
 
-def _read(path: Path, rig: Rig) -> dict[Track, _Kept]:
+def _read(path: Path, rig: Rig, ignored: Sequence[str]) -> dict[Track, _Kept]:
     kept: dict[Track, _Kept] = {}
     with ByteSource(path) as source:
-        walk = Walk(source, _may_hold_pulses)
+        walk = Walk(source, lambda info: not info.is_video and info.name not in ignored)
         for track, stamps, samples in timed_samples(walk):
             if track not in kept:
                 kept[track] = _decide(track.info, [one.info for one in walk.tracks.values()], rig, samples)
@@ -120,10 +120,6 @@ def _join(parts: list[TriggerInput]) -> TriggerInput:
     times, codes = np.concatenate([part.times for part in parts]), np.concatenate([part.codes for part in parts])
     order = np.argsort(times, kind="stable")
     return TriggerInput(parts[0].name, times[order], codes[order], max(part.spoiled for part in parts))
-
-
-def _may_hold_pulses(info: StreamInfo) -> bool:
-    return not info.is_video and (_is_signal(info) or not info.name.startswith("mien-"))
 
 
 def _is_signal(info: StreamInfo) -> bool:

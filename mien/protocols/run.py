@@ -13,16 +13,17 @@ from mien.acquisition.recorder.handle import Recorder
 from mien.acquisition.recorder.messages import Wanted
 from mien.acquisition.worker import Failed, Worker
 from mien.inputs.errors import MienError
-from mien.paradigms.log import CAMERA_STREAM, MARKER_STREAM, Entry
+from mien.paradigms.log import CAMERA_STREAM, MARKER_STREAM, Entry, marker_of
 from mien.paradigms.manifest import Manifest
 from mien.paradigms.timing import summarise_timing
 from mien.protocols.equipment import Equipment
 from mien.protocols.folder import next_run_file
-from mien.protocols.history import what_is_left
+from mien.protocols.history import earlier_log, what_is_left
 from mien.protocols.messages import Abort, Frontend, Marker, Outcome, RunReport
 from mien.protocols.presenting import present
 from mien.protocols.review import review_run
 from mien.protocols.supervisor import Supervisor
+from mien.protocols.task_streams import task_streams
 from mien.protocols.visit import Task, Visit
 from mien.system.writing import remove_file
 
@@ -46,14 +47,15 @@ def record_task(
     )
     indices = [step.index for step in steps]
     person = visit.seed if visit.simulated else None
+    earlier, marker_source = earlier_log(session, task), equipment.marker_source
     with ExitStack() as stack:
-        presenter = Worker("presenter", present, plan, visit.rig, indices, equipment.marker_source, person)
+        presenter = Worker("presenter", present, plan, visit.rig, indices, marker_source, person, earlier)
         stack.callback(presenter.stop, _STOPPING_S)
         equipment.start_signals(task)
         early = presenter.wait_for_message(_START_UP_S)
         recorder = Recorder(
             next_run_file(session, task.name),
-            [*equipment.wanted, Wanted(MARKER_STREAM, equipment.marker_source)],
+            [*equipment.wanted, Wanted(MARKER_STREAM, marker_source), *task_streams(plan, marker_source)],
             manifest=manifest,
             planned_seconds=sum(step.seconds for step in steps),
             feeds=equipment.camera_feeds(),
@@ -61,8 +63,9 @@ def record_task(
         stack.enter_context(recorder)
         for note in notes:
             recorder.log(Entry("note", local_clock(), text=note))
-        names = [stream.name for stream in recorder.poll().streams if stream.name != CAMERA_STREAM]
-        supervisor = Supervisor(plan, steps, valid, names, log=recorder.log, order=presenter.link.post)
+        not_awaited = CAMERA_STREAM, *plan.followed_streams  # a trial ends once the other streams have it on disk
+        names = [stream.name for stream in recorder.poll().streams if stream.name not in not_awaited]
+        supervisor = Supervisor(plan, steps, valid, names, log=recorder.log, order=presenter.link.post, earlier=earlier)
         run = _Run(task, presenter, recorder, supervisor, equipment, frontend)
         report = run.conduct(early)
     if not run.markers:
@@ -174,8 +177,8 @@ class _Run:
             self._error = message.error
         elif isinstance(message, Entry):
             self.entries.append(message)
-            if message.event == "onset" and message.step is not None:
-                self.markers.append((self._task.plan.steps[message.step].tag, message.time))
+            if tag := marker_of(self._task.plan, message):
+                self.markers.append((tag, message.time))
                 self._frontend.tell(Marker(*self.markers[-1]))
         self._ready |= message == "ready"
         self._stopped |= message == "stopped"

@@ -102,7 +102,8 @@ def assert_names(session, program):
     measured = [name for name in raw.copy().pick(["eeg", "emg"]).ch_names if name not in session.derived]
     assert measured == names
     assert [electrode_of(values, program.signal.rate) for values in raw.get_data(names)] == list(range(len(names)))
-    assert np.diff(raw.get_data(names)).std() == pytest.approx(15e-6, rel=0.4)
+    without_hum = np.diff(raw.get_data(names), axis=0)
+    assert without_hum.std(axis=1) == pytest.approx(16.5e-6, rel=0.1)
     assert dict(session.bad_channels) == {}
 
 

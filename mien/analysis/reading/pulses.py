@@ -13,7 +13,7 @@ from mien.analysis.reading.make_raw import EvenSignals
 from mien.analysis.reading.markers import channel_markers
 from mien.analysis.reading.timeline import Timeline
 from mien.analysis.reading.xdf import LoadedRun, source_markers
-from mien.paradigms.log import LOG_STREAM, MARKER_STREAM
+from mien.paradigms.log import LOG_STREAM, MARKER_STREAM, RATING_STREAM
 from mien.paradigms.pulses import Matched, PulseTally, Sent, TriggerInput, match_run, sent_pulses, tally_pulses
 from mien.rigs.triggers import decode_triggers, marker_code
 from mien.xdf.streams import Times
@@ -81,8 +81,9 @@ def _trigger_channels(signals: EvenSignals) -> Iterator[TriggerInput]:
 
 
 def _marker_streams(run: LoadedRun, timeline: Timeline, rate: float) -> Iterator[TriggerInput]:
+    followed = run.manifest.plan.followed_streams if run.manifest else ()
     for source in run.sources:
-        if source.is_markers and source.first.name not in (MARKER_STREAM, LOG_STREAM):
+        if source.is_markers and source.first.name not in (MARKER_STREAM, LOG_STREAM, RATING_STREAM, *followed):
             times, labels = source_markers(source)
             codes = np.array([marker_code(label) or 0 for label in labels], np.int64)
             samples = np.round(timeline.onsets(times[codes > 0]) * rate)
