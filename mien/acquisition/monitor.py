@@ -129,13 +129,13 @@ class Monitor:
             time.sleep(0.2)
 
     def trigger_streams(self) -> list[StreamInfo]:
-        """The marker streams in which an amplifier reports its trigger input, and those that the rig lists."""
+        """The marker streams in which the amplifiers report their trigger inputs."""
         tapped = [state.found for tap in self._taps.values() if isinstance(state := tap.state, Tapped)]
         return [
             info
             for info in (self._resolver.results() if self._resolver else [])
             if not (other := short_header(info)).is_signal
-            and any(found == other or is_companion(found, other) for found in tapped)
+            and any(found.host == other.host and is_companion(found, other) for found in tapped)
         ]
 
     def _judge(self, stream: Stream, tapped: Tapped) -> StreamQuality:

@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mien.inputs.names import listing
-from mien.rigs.faults import FLAT_UV, electrode_fault, sensor_fault
-from mien.rigs.levels import cut_pieces
+from mien.rigs.faults import FLAT_UV, electrode_faults, sensor_fault
+from mien.rigs.levels import bridged, cut_pieces
 from mien.rigs.units import VOLTAGE_TYPES, ChannelType
 
 Verdict = Literal["good", "flat", "railed", "open", "noisy", "hum"]
@@ -80,10 +80,14 @@ def assess(
     """
     first_pair = len(names) - len(pairs)
     voltages = [at for at, kind in enumerate(types) if kind in VOLTAGE_TYPES]
-    dead = {at: _dead(samples[:, at], rate, rail) for at in voltages if at < first_pair}
-    for at, sides in enumerate(pairs, first_pair):
-        own = [dead[side] if side in dead else _dead(samples[:, side], rate, rail) for side in sides]
-        dead[at] = own[0] or own[1]
+    inputs = sorted({*(at for at in voltages if at < first_pair), *(side for pair in pairs for side in pair)})
+    is_eeg = [types[at] == "eeg" for at in inputs]
+    faults = electrode_faults([samples[:, at] for at in inputs], rate, [rail] * len(inputs), is_eeg)
+    dead: dict[int, Verdict | None] = {
+        at: "flat" if fault == "NaN" else fault for at, fault in zip(inputs, faults, strict=True)
+    }
+    for at, (plus, minus) in enumerate(pairs, first_pair):
+        dead[at] = dead[plus] or dead[minus]
     live = [at for at in voltages if not dead[at]]
     judged = {at: ChannelQuality(names[at], types[at], verdict) for at in voltages if (verdict := dead[at])}
     for at, kind in enumerate(types):
@@ -95,7 +99,7 @@ def assess(
         paired = {side for pair in pairs for side in pair if types[side] != "eeg"}
         roles = ["pair" if at >= first_pair else "side" if at in paired else "electrode" for at in live]
         unjudged = [ChannelQuality(names[at], types[at], "good") for at in live]
-        found = _judge_levels(_bridged(samples[:, live]), rate, mains, unjudged, roles)
+        found = _judge_levels(np.column_stack([bridged(samples[:, at]) for at in live]), rate, mains, unjudged, roles)
         judged |= dict(zip(live, found.channels, strict=True))
     return replace(found, channels=tuple(judged[at] for at in sorted(judged)))
 
@@ -112,22 +116,6 @@ def advise(channels: Sequence[ChannelQuality]) -> list[str]:
                     shared += ", and the rig's `unit`"
                 sentences[-1] += f" As it is on most channels, first check {shared}."
     return sentences
-
-
-def _dead(values: NDArray[Any], rate: float, rail: float | None) -> Verdict | None:
-    fault = electrode_fault(values, rate, rail)
-    return "flat" if fault == "NaN" else fault
-
-
-def _bridged(samples: NDArray[Any]) -> NDArray[Any]:
-    """With a line through the few values that a wireless link lost."""
-    samples = np.array(samples, float)
-    for column in samples.T:
-        if not (known := np.isfinite(column)).all():
-            column[~known] = (
-                np.interp(np.flatnonzero(~known), np.flatnonzero(known), column[known]) if known.any() else 0
-            )
-    return samples
 
 
 def _judge_levels(

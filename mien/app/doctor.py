@@ -146,7 +146,7 @@ def _list_streams() -> Result:
         lines.append(f"'{found.name}' ({found.type}, {found.channel_count} ch, {rate}, on {found.host})")
         if found.is_signal:
             lines += _about_signal(header)
-        elif owner := next((signal for signal, _ in streams if is_companion(signal, found)), None):
+        elif owner := next((one for one, _ in streams if one.host == found.host and is_companion(one, found)), None):
             lines.append(f"It holds the triggers of '{owner.name}', and is recorded with it.")
     return ("ok", "\n".join(lines)) if lines else ("warning", discovery.none_found())
 

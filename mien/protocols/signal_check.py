@@ -79,7 +79,9 @@ class _Bench:
         self._test: Future[TriggerTest] | None = None
 
     def checks(self) -> Checks:
-        return Checks((*self._check_streams(), *self._check_camera(), self._check_trigger(), self._check_disk()))
+        checks = [*self._check_streams(), *self._check_camera(), self._check_trigger(), self._check_disk()]
+        notes = [note for stream in self._equipment.quality for note in stream.notes]
+        return Checks((*checks, *(Check("Note", True, note, required=False) for note in notes)))
 
     def test_trigger(self, frontend: Frontend) -> None:
         def test() -> TriggerTest:
@@ -103,8 +105,6 @@ class _Bench:
             return
         for stream in streams:
             yield _stream_check(stream, "Amplifier" if len(streams) == 1 else stream.name)
-            for note in stream.notes:
-                yield Check("Note", True, note, required=False)
         channels = [channel for stream in streams for channel in stream.channels]
         if channels:
             bad, allowed = sum(channel.verdict != "good" for channel in channels), self._step.max_bad_channels

@@ -81,7 +81,8 @@ def contradictions(
         at for at in sorted(by_position)
         if columns[at].is_position and position_name(listed[at].name) not in (None, columns[at].name)
     ]  # fmt: skip
-    is_other_cap = device is not None and len(named) in map(len, device.caps) and not columns[named[0]].is_position
+    cap_sizes = [len(usual) for usual in device.caps if usual] if device else []
+    is_other_cap = len(named) in cap_sizes and not any(columns[at].is_position for at in named)
     if misplaced:
         channel, column = listed[misplaced[0]], columns[misplaced[0]]
         cause = (

@@ -13,7 +13,7 @@ from mien.rigs.assigning import assign_columns, contradictions, entry_type, mism
 from mien.rigs.columns import Column, describe_columns
 from mien.rigs.devices import Coding, Device, recognise
 from mien.rigs.headers import Header
-from mien.rigs.labels import unique
+from mien.rigs.labels import is_spare_label, unique
 from mien.rigs.schema import Channel, ChannelType, Stream
 from mien.rigs.triggers import TriggerLine
 from mien.rigs.units import VOLTAGE_TYPES, volts_per_unit
@@ -71,7 +71,7 @@ def map_channels(
     """
     device = None if header.simulated else (stream and stream.device) or recognise(header)
     columns = describe_columns(replace(header, kind=stream.type) if stream else header, device, samples)
-    stream = stream or Stream(name=header.name if header.name.isprintable() else "", type="eeg")
+    stream = stream or Stream(type="eeg")
     try:
         mapped = _with_rig(header, stream, columns, device)
     except InputError as error:
@@ -121,6 +121,8 @@ def _type(stream: Stream, column: Column, channel: Channel | None) -> ChannelTyp
         return entry_type(stream, channel, column)
     if stream.channels:
         return "stim" if column.type == "stim" else "misc"
+    if column.spare and stream.type in ("emg", "eog", "ecg") and not is_spare_label(column.label):
+        return stream.type  # such electrodes go into the sockets beside the cap
     # Many programs call every channel EEG, so the rig's word counts for more than that.
     return stream.type if column.type == "eeg" else column.type
 

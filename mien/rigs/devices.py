@@ -14,10 +14,12 @@ from pydantic import Field, model_validator
 from mien.inputs.documents import load_document
 from mien.inputs.models import Document, Model
 from mien.inputs.names import same_name
+from mien.inputs.paths import exists, resolve_path
 from mien.rigs.headers import Announced, Header
 from mien.rigs.units import ChannelType
 
 PROFILES = Path(__file__).with_name("profiles")
+_LAB_FOLDER = "~/.mien/devices"
 
 
 class Match(Model):
@@ -111,16 +113,11 @@ def is_like(text: str, patterns: Iterable[str]) -> bool:
     return any(fnmatchcase(text.strip().casefold(), pattern.casefold()) for pattern in patterns)
 
 
-def lab_folder() -> Path:
-    """Where a lab keeps the profiles that mien should know without a rig."""
-    return Path(os.environ.get("MIEN_DEVICES") or Path.home() / ".mien" / "devices")
-
-
 def known_devices() -> list[Device]:
     """The lab's own first, so that one of them can replace a bundled one. Raises InputError for a faulty file."""
-    folder = lab_folder()
-    paths = [*sorted(folder.glob("*.yaml")), *sorted(folder.glob("*.yml"))] if folder.is_dir() else []
-    own = [_read(path, path.stat().st_mtime_ns) for path in paths if not path.name.startswith(".")]
+    folder = resolve_path(os.environ.get("MIEN_DEVICES", "").strip() or _LAB_FOLDER, Path())
+    paths = sorted([*folder.glob("*.yaml"), *folder.glob("*.yml")]) if exists(folder) else []
+    own = [_read(path, path.stat().st_mtime_ns) for path in paths if exists(path) and not path.name.startswith(".")]
     return [*own, *_bundled()]
 
 

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
-from mien.rigs.levels import MAINS, cut_pieces
+from mien.rigs.levels import MAINS, bridged, cut_pieces, piece_length
 
 Fault = Literal["NaN", "flat", "railed", "open"]
 
@@ -18,7 +19,7 @@ _MOST_MISSING = 0.05
 _MOST_RAILED = 0.1
 _MOST_STILL = 0.5
 _STILL_SAMPLES = 64
-_NEAR_RAIL = 0.02
+_NEAR_RAIL = (0.9, 1.02)
 _FAR_OUT_UV = 100_000.0  # with no profile to say, a quiet input this far from 0 is at the end of its range
 _CLIPPED_RANGE_UV = 100.0  # a small signal may rest on its extremes merely because it has few steps
 _OWN_NOISE_UV = 1.5  # an amplifier's, below 100 Hz; a body adds several times as much
@@ -34,18 +35,37 @@ def sensor_fault(values: NDArray[Any]) -> Fault | None:
     return "flat" if len(known) >= _FEWEST_SAMPLES and known.min() == known.max() else None
 
 
-def electrode_fault(values: NDArray[Any], rate: float, rail: float | None = None) -> Fault | None:
-    """Why an electrode's input is dead, if it is.
+def electrode_faults(
+    signals: Sequence[NDArray[Any]], rate: float, rails: Sequence[float | None], is_eeg: Sequence[bool]
+) -> list[Fault | None]:
+    """Why each electrode's input is dead, if it is.
 
     Parameters
     ----------
-    values
-        Any length of its signal, in µV.
+    signals
+        One array for each input, in µV, all of one length.
     rate
         In Hz.
-    rail
-        The end of the amplifier's range in µV, if its profile says.
+    rails
+        The end of each one's range in µV, where a profile says.
+    is_eeg
+        Which of them make up the average reference.
     """
+    faults = [_own_fault(values, rate, rail) for values, rail in zip(signals, rails, strict=True)]
+    live = [at for at, fault in enumerate(faults) if not fault and len(signals[at]) >= _FEWEST_SAMPLES]
+    if not any(np.ptp(signals[at][np.isfinite(signals[at])]) > 2 * _ANTENNA_UV for at in live):
+        return faults
+    # An input with nothing in it may act as an antenna. Hum that all electrodes share is the reference's to remove.
+    pieces = cut_pieces(np.column_stack([_some_pieces(signals[at], rate) for at in live]), rate)
+    referenced = pieces.referenced([place for place, at in enumerate(live) if is_eeg[at]])
+    for mains in MAINS:
+        own, rest = pieces.levels(mains), referenced.levels(mains)
+        for place in np.flatnonzero((np.minimum(own.hum, rest.hum) > _ANTENNA_UV) & (own.hum > 3 * own.slow)):
+            faults[live[place]] = "open"
+    return faults
+
+
+def _own_fault(values: NDArray[Any], rate: float, rail: float | None) -> Fault | None:
     is_known = np.isfinite(values)
     if np.count_nonzero(is_known) < (1 - _MOST_MISSING) * len(values):
         return "NaN"
@@ -63,27 +83,27 @@ def electrode_fault(values: NDArray[Any], rate: float, rail: float | None = None
     stretches = values[: len(values) // _STILL_SAMPLES * _STILL_SAMPLES].reshape(-1, _STILL_SAMPLES)
     if np.count_nonzero(np.ptp(stretches, axis=1) == 0) > _MOST_STILL * len(stretches):
         return "flat"
-    at_rail = _near_rail(values, rail) if rail and max(high, -low) > (1 - _NEAR_RAIL) * rail else 0.0
-    if _is_open(values, rate, at_rail > 0.5):
-        return "open"
+    at_rail = _near_rail(values, rail)
+    if at_rail > 0.5 or low > _FAR_OUT_UV or high < -_FAR_OUT_UV:
+        # An input with nothing in it may drift to the end of its range, and fall silent there.
+        levels = cut_pieces(_some_pieces(values, rate)[:, None], rate).levels(MAINS[0])
+        if levels.slow[0] + levels.hum[0] < _OWN_NOISE_UV:
+            return "open"
     return "railed" if at_rail > _MOST_RAILED else None
 
 
 def _near_rail(values: NDArray[Any], rail: float | None) -> float:
-    """The share of the values that are there. Values far beyond it mean that the gain is another."""
-    return float(np.mean(np.abs(np.abs(values) / rail - 1) < _NEAR_RAIL)) if rail else 0.0
+    """The share of the values that are there. Values well beyond it mean that the gain is another."""
+    if not rail:
+        return 0.0
+    sizes = np.abs(values)
+    return float(np.mean((sizes > _NEAR_RAIL[0] * rail) & (sizes < _NEAR_RAIL[1] * rail)))
 
 
-def _is_open(values: NDArray[Any], rate: float, is_at_rail: bool) -> bool:
-    """An input with nothing in it either drifts to the end of its range and falls silent, or acts as an antenna."""
-    is_far_out = is_at_rail or min(abs(values.min()), abs(values.max())) > _FAR_OUT_UV
-    if not is_far_out and np.ptp(values) < 2 * _ANTENNA_UV:
-        return False
-    length = max(8, round(rate / 2))
+def _some_pieces(values: NDArray[Any], rate: float) -> NDArray[Any]:
+    """Evenly spaced pieces of a long signal, end to end, with no missing value."""
+    length = piece_length(rate)
     if len(values) > _MOST_PIECES * length:
         whole = values[: len(values) // length * length].reshape(-1, length)
         values = whole[np.linspace(0, len(whole) - 1, _MOST_PIECES).astype(int)].ravel()
-    pieces = cut_pieces(values[:, None], rate)
-    levels = max((pieces.levels(mains) for mains in MAINS), key=lambda found: found.hum[0])
-    signal, hum = levels.slow[0], levels.hum[0]
-    return bool((is_far_out and signal + hum < _OWN_NOISE_UV) or hum > max(_ANTENNA_UV, 3 * signal))
+    return bridged(values)

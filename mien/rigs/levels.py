@@ -81,11 +81,23 @@ class Pieces:
         return np.asarray(np.linalg.qr(np.column_stack([np.ones(len(time)), time, *waves]))[0][:, 2:])
 
 
+def piece_length(rate: float) -> int:
+    return max(8, round(_PIECE_S * rate))
+
+
+def bridged(values: NDArray[Any]) -> Values:
+    """One channel, with a line through the values that are missing."""
+    is_known = np.isfinite(values)
+    if is_known.all() or not is_known.any():
+        return np.asarray(values, float) if is_known.all() else np.zeros(len(values))
+    return np.asarray(np.interp(np.arange(len(values)), np.flatnonzero(is_known), values[is_known]))
+
+
 def cut_pieces(samples: NDArray[Any], rate: float) -> Pieces:
     """`samples` is time x channels, with no missing value."""
     if (step := int(rate // _FASTEST_HZ)) > 1 and len(samples) >= 8 * step:
         samples, rate = samples[len(samples) % step :].reshape(-1, step, samples.shape[1]).mean(axis=1), rate / step
-    length = min(len(samples), max(8, round(_PIECE_S * rate)))
+    length = min(len(samples), piece_length(rate))
     pieces = np.asarray(samples[len(samples) % length :], float).reshape(-1, length, samples.shape[1])
     drift = np.linalg.qr(np.vander(np.arange(length, dtype=float), 2))[0]
     return Pieces(pieces - drift @ (drift.T @ pieces), rate)

@@ -22,7 +22,7 @@ _SIEMENS = {
     prefix + name: factor
     for prefix, factor in _PREFIXES.items()
     for name in ("s", "siemen", "siemens", "mho", "mhos")
-    if prefix + name not in ("s", "ms")  # those are times
+    if prefix + name not in ("s", "ms")  # in lower case, those are times
 }
 _SPOILED_MICRO = re.compile(r"^(âμ|î¼|\ufffd+|\?|mu|mk|mc)(?=v|s$|siemen|mho)")
 _TEMPERATURE = re.compile(r"(°|º|deg|degrees?)[cf]|celsius|fahrenheit")
@@ -61,7 +61,7 @@ def spread(samples: NDArray[Any]) -> float:
 
 def siemens_per_unit(unit: str | None) -> float | None:
     """1e-6 for `uS`, `microsiemens` or `µmho`; None for what is no conductance."""
-    return 1.0 if (unit or "").strip() == "S" else _SIEMENS.get(_plain(unit))
+    return {"S": 1.0, "mS": 1e-3}.get((unit or "").strip()) or _SIEMENS.get(_plain(unit))
 
 
 def type_of_unit(unit: str | None) -> ChannelType | None:

@@ -65,6 +65,7 @@ def test_what_the_reference_removes_fails_no_electrode_and_hides_no_poor_one():
     assert verdicts(samples) == ["good"] * 8
     found = assess(samples, RATE, "abcdefgh", ["eeg"] * 8, 50)
     assert (found.common_hum, found.common_noise) == pytest.approx((500, 62), rel=0.15)
+    assert verdicts(cap() + tone(50, 20_000)[:, None]) == ["good"] * 8
     samples[:, 1] += tone(50, 30)
     samples[:, 2] += 12 * cap()[::-1, 0]
     samples[:, 3] = 4200

@@ -63,3 +63,8 @@ def test_healthy_channels_pass_and_the_mains_is_heard(public_data, file, poor, m
 def test_a_cap_on_no_head_is_open_throughout(public_data):
     poor, _ = judge(public_data / "xdf-ant-eego/eego_129ch.xdf")
     assert Counter(poor.values()) == {"open": 128}
+
+
+def test_a_muses_floating_input_is_listed_and_a_used_one_is_not(public_data):
+    assert load_session(public_data / "xdf-muse2/P050.xdf").bad_channels == {"AUX_RIGHT": "railed"}
+    assert load_session(public_data / "muse-ssvep/data_2017-09-14-21.20.04.csv").bad_channels == {}

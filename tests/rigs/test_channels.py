@@ -5,6 +5,7 @@ from hypothesis import strategies as st
 
 from mien.inputs.errors import InputError
 from mien.rigs.channels import map_channels
+from mien.rigs.describing import what_is_unknown
 from mien.rigs.devices import load_device
 from mien.rigs.headers import Header
 from mien.rigs.loading import load_rig
@@ -154,3 +155,27 @@ def test_values_tell_what_neither_does_and_a_dead_electrode_stays_one():
 
 def test_with_no_cap_the_spare_sockets_are_the_signal():
     assert map_channels(Header(["EXG1", "EXG2", "Status"])).types == ("eeg", "eeg", "stim")
+
+
+def test_a_rig_for_emg_takes_in_the_spare_sockets():
+    assert map_channels(header_of("biosemi"), Stream(type="emg")).types == ("stim", *["emg"] * 40)
+
+
+WORDS = st.sampled_from(["", " ", "Trig1", "A3", "A4", "EX1", "Cz", "cz", "Counter", "AUX", "x (uV)", "[", "EEG", "µS"])
+ENTRIES = st.fixed_dictionaries(
+    {"name": st.sampled_from(["Cz", "Pz", "Trigger", "A3", "a", "ch1"])},
+    optional={"source": st.integers(1, 6) | WORDS, "type": st.sampled_from(["emg", "stim", "misc", "gsr"])},
+)
+
+
+@given(st.lists(st.tuples(WORDS, WORDS, WORDS), max_size=6), st.lists(ENTRIES, max_size=5), WORDS)
+def test_any_rig_on_any_header_names_each_column_once_or_says_why_not(columns, channels, name):
+    header = Header(*([column[part] for column in columns] for part in range(3)), name=name)
+    try:
+        stream = Stream(channels=channels)
+    except ValueError:
+        return
+    mapped = map_channels(header, stream, lenient=True)
+    assert len(set(mapped.names)) == len(mapped.types) == len(mapped.units) == len(columns)
+    assert mapped.problems or {channel.name for channel in stream.channels} <= set(mapped.names)
+    assert isinstance(what_is_unknown(header, mapped, stream), str)

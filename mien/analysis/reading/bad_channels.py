@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mien.analysis.reading.channels import Channel
-from mien.rigs.faults import electrode_fault, sensor_fault
+from mien.rigs.faults import electrode_faults, sensor_fault
 from mien.rigs.units import VOLTAGE_TYPES
 
 _JUDGED_TYPES = (*VOLTAGE_TYPES, "gsr", "resp", "ppg")
@@ -28,15 +28,15 @@ def find_faults(
     for first, end in gaps:
         recorded[first:end] = False
     whole = recorded.all() or not recorded.any()
+    values = {row: data[row] if whole else data[row][recorded] for row in judged}
+    inputs = [row for row in judged if channels[row].type in VOLTAGE_TYPES or channels[row].unused]
+    rails = [_rail(channels[row]) for row in inputs]
+    is_eeg = [channels[row].type == "eeg" and channels[row].minus is None for row in inputs]
+    dead = dict(zip(inputs, electrode_faults([1e6 * values[row] for row in inputs], rate, rails, is_eeg), strict=True))
     faults: dict[str, str] = {}
     for row in judged:
         one = channels[row]
-        values = data[row] if whole else data[row][recorded]
-        fault: str | None
-        if one.type in VOLTAGE_TYPES or one.unused:
-            fault = electrode_fault(1e6 * values, rate, one.device.rail if one.device and one.minus is None else None)
-        else:
-            fault = sensor_fault(values)
+        fault: str | None = dead[row] if row in dead else sensor_fault(values[row])
         if one.minus is not None:  # a pair stands after the columns of its own stream
             origin = next(at for at in range(row, -1, -1) if channels[at].column == 0 and channels[at].minus is None)
             sides = [channels[origin + side].name for side in (one.column, one.minus)]
@@ -61,3 +61,7 @@ def mend_holes(
             missing |= ~known
     edges = np.flatnonzero(np.diff(missing, prepend=False, append=False)).tolist()
     return list(zip(edges[::2], edges[1::2], strict=True))
+
+
+def _rail(channel: Channel) -> float | None:
+    return channel.device.rail if channel.device and channel.minus is None else None

@@ -102,7 +102,9 @@ class StreamForm(QWidget):
         signals = [header for found, header in streams if found.is_signal]
         amplifiers = [header for header in signals if header.kind in ("eeg", "emg")]
         for found, header in streams:
-            owner = next((signal for signal, _ in streams if is_companion(signal, found)), None)
+            owner = next(
+                (signal for signal, _ in streams if signal.host == found.host and is_companion(signal, found)), None
+            )
             offer = _Offer(found, header, QListWidgetItem(_describe(found, owner)), owner)
             if old := next((one for one in before if one.header == header), None):
                 offer.layouts, offer.preset, offer.unit, offer.table = old.layouts, old.preset, old.unit, old.table
