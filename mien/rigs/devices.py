@@ -9,14 +9,14 @@ from functools import cache
 from pathlib import Path
 from typing import Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from mien.inputs.documents import load_document
 from mien.inputs.models import Document, Model
 from mien.inputs.names import same_name
 from mien.inputs.paths import exists, resolve_path
 from mien.rigs.headers import Announced, Header
-from mien.rigs.units import ChannelType
+from mien.rigs.units import ChannelType, volts_per_unit
 
 PROFILES = Path(__file__).with_name("profiles")
 _LAB_FOLDER = "~/.mien/devices"
@@ -100,6 +100,13 @@ class Device(Document):
     """With which the program stamps its samples, unless it is told otherwise."""
     setup: str = ""
     """What to set in the program."""
+
+    @field_validator("unit")
+    @classmethod
+    def _a_voltage(cls, unit: str | None) -> str | None:
+        if unit is not None and volts_per_unit(unit) is None:
+            raise ValueError(f'electrodes give a voltage, but "{unit}" is none. Fix: use V, mV, uV or nV.')
+        return unit
 
     @property
     def title(self) -> str:

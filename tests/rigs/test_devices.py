@@ -110,6 +110,12 @@ def test_a_labs_own_profile_counts_without_a_rig(tmp_path, monkeypatch):
         known_devices()
 
 
+def test_a_profiles_unit_must_be_a_voltage(tmp_path):
+    (tmp_path / "ours.yaml").write_text(PROFILE.replace("mV", "counts"), encoding="utf-8")
+    with pytest.raises(InputError, match="use V, mV, uV or nV"):
+        load_device(tmp_path / "ours.yaml")
+
+
 def test_a_profile_that_a_rig_names_is_stored_with_it(tmp_path):
     (tmp_path / "ours.yaml").write_text(PROFILE, encoding="utf-8")
     (tmp_path / "rig.yaml").write_text("version: 1\nname: lab\nstreams: [{device: ours.yaml}]", encoding="utf-8")
