@@ -170,7 +170,8 @@ def _view(name: str, values: pd.DataFrame, parts: Sequence[MeasuredRecording], s
     scalps = [pd.DataFrame(one.scalps[name][1], columns=one.scalps[name][0]) for one in having]
     channels = list(pd.concat([one[:0] for one in scalps]))
     observed = study.observations(having, scalps)
-    scalp, of_contrasts = views.scalp_means(study.cells, study.contrasts, study.design, observed, channels)
+    differences = [one for one in study.contrasts if len(one.cells) > 1]
+    scalp, of_contrasts = views.scalp_means(study.cells, differences, study.design, observed, channels)
     return replace(view, scalp=scalp, scalp_contrasts=of_contrasts)
 
 

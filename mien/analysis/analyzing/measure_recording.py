@@ -101,6 +101,8 @@ def _measure(cut: CutRecording, loaded: Any, recipe: Recipe) -> MeasuredRecordin
     available = Available(
         types, paired_electrodes(summary), list(trials.columns[5:-1]), epoch, bool(recipe.epochs.baseline)
     )
+    if "phase" in table and "duration" in table:
+        available = replace(available, phase_length=float(table["duration"].min()))
 
     summary = replace(
         summary,

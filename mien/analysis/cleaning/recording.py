@@ -92,29 +92,40 @@ def unbroken_pieces(raw: mne.io.BaseRaw) -> list[slice]:
     return [piece for piece in pieces if piece.stop > piece.start]
 
 
-def clean_session(session: Session, steps: Sequence[Call]) -> tuple[Session, tuple[Applied, ...]]:
+def clean_session(
+    session: Session, steps: Sequence[Call], in_place: bool = False
+) -> tuple[Session, tuple[Applied, ...]]:
     """Run a recipe's `clean` steps in order.
+
+    Parameters
+    ----------
+    session : Session
+    steps : sequence of Call
+    in_place : bool
+        Whether the session's own samples may be overwritten, which saves a copy. Otherwise it stays as it is.
 
     Returns
     -------
     session : Session
-        With the cleaned signal. The one that was given stays as it is.
+        With the cleaned signal. Of the annotations it keeps those that mark something bad.
     applied : tuple of Applied
         One for each step.
     """
     if not steps:
         return session, ()
     raw = session.raw
+    bad = [(start, end, text) for start, end, text in _marks(raw) if text.casefold().startswith(("bad", "edge"))]
     marked_bad = np.zeros(raw.n_times, bool)
-    for start, end, text in _marks(raw):
-        if text.casefold().startswith("bad"):
-            marked_bad[start:end] = True
-    recording = Continuous(raw.get_data(), raw.info.copy(), unbroken_pieces(raw), marked_bad, session.derived)
+    for start, end, _ in bad:
+        marked_bad[start:end] = True
+    data = raw._data if in_place and raw.preload else raw.get_data()  # MNE has no public view of its samples
+    recording = Continuous(data, raw.info.copy(), unbroken_pieces(raw), marked_bad, session.derived)
     applied = tuple(invoke("CLEANING", step, recording) for step in steps)
     cleaned = mne.io.RawArray(recording.data, recording.info, verbose="error")
-    marks = raw.annotations
-    marks = mne.Annotations(marks.onset - raw.first_time, marks.duration, marks.description)
-    cleaned.set_annotations(marks, emit_warning=False, verbose="error")
+    if bad:
+        starts, ends, texts = map(np.array, zip(*bad, strict=True))
+        marks = mne.Annotations(starts / raw.info["sfreq"], (ends - starts) / raw.info["sfreq"], texts)
+        cleaned.set_annotations(marks, emit_warning=False, verbose="error")
     still_bad = {name: why for name, why in session.bad_channels.items() if name in cleaned.info["bads"]}
     return replace(session, raw=cleaned, bad_channels=still_bad), applied
 

@@ -1,5 +1,6 @@
 """A recipe's measures, settled on the channels and answers of one recording."""
 
+import math
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 
@@ -48,6 +49,8 @@ class Available:
     """The columns of its trials."""
     epoch: tuple[float, float]
     has_baseline: bool
+    phase_length: float = math.inf
+    """The shortest of the phase that the epochs begin with, where that is known."""
 
 
 def define(measures: Mapping[str, Measure], available: Available) -> list[Definition]:
@@ -100,6 +103,8 @@ def _of_signal(name: str, measure: Measure, available: Available) -> list[Defini
     change: Change = measure.change or ("difference" if available.has_baseline else "none")
     start, end = available.epoch
     window = measure.window or (0.0 if start < 0 < end else start, end)
+    if measure.within_phase and window[0] < available.phase_length < window[1]:
+        window = (window[0], available.phase_length)
     shared = Definition(name, measure.kind, "", window=window, change=change, band=measure.band, sign=measure.sign)
     if (by_type(wanted) or ("", ""))[0] == "each":
         return [_on(replace(shared, name=f"{name}_{channel}"), (channel,), available) for channel in channels]

@@ -88,6 +88,8 @@ class Measure(Model):
     """`reaction_time`, `accuracy` or a rating."""
     window: Span | None = None
     """In time after the marker; by default from the marker to the end of the epoch."""
+    within_phase: bool = False
+    """Whether the window ends with the trial's phase at the latest, in a recording that mien made."""
     band: _Band = (8.0, 13.0)
     """In hertz, or a name such as `theta`."""
     sign: Literal["positive", "negative"] = "positive"

@@ -75,11 +75,10 @@ def _of_measure(measured: Measured, name: str) -> list[Part]:
         own = own.nsmallest(_MOST_SENTENCES, "p").sort_index()
     parts: list[Part] = [f"{what[0].upper()}{what[1:]}."]
     parts += [effect(measured, row) for row in own.itertuples()]
-    parts += effect_figures.figures(measured, name)
     clusters = measured.clusters
     held = clusters[(clusters["measure"] == name) & (clusters["p"] < ALPHA)]
     if len(held):
         found = [f"{row.contrast} {span_text((row.start, row.end))} ({p_text(row.p)})" for row in held.itertuples()]
         more = f"; and {len(found) - 12} more in clusters.csv" if len(found) > 12 else ""
         parts.append(f"Clusters with p < {ALPHA:g}: {'; '.join(found[:12])}{more}.")
-    return parts
+    return [*parts, *effect_figures.figures(measured, name)]

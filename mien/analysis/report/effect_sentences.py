@@ -135,7 +135,7 @@ def describe(definition: Definition) -> str:
             return f"the answer {definition.answer}, in the trials that have one"
         return f"the score in {definition.answer}: 1 if correct, and 0 if wrong or missed"
     channels, band = definition.channels, f"{definition.band[0]:g} to {definition.band[1]:g} Hz"
-    where = channels[0] if len(channels) == 1 else f"the mean of {listing(channels, len(channels))}"
+    where = channels[0] if len(channels) == 1 else f"{', '.join(channels[:-1])} and {channels[-1]}, averaged,"
     extreme = "smallest" if definition.sign == "negative" else "largest"
     what = {
         "mean": f"the mean amplitude at {where}",

@@ -1,0 +1,86 @@
+"""The bundled recipes, unedited, find what the simulator planted and nothing where it planted nothing."""
+
+import pytest
+
+from mien.acquisition.simulation.session import simulate_session
+from mien.analysis import analyze
+from mien.paradigms.loading import load_plan
+from mien.rigs.loading import load_rig
+
+pytestmark = pytest.mark.slow
+
+RIG = """
+version: 1
+name: lab
+streams:
+  - name: amplifier
+    rate: 128
+    channels: [Fz, Cz, Pz, P7, P8, {name: corrugator, type: emg}, {name: zygomaticus, type: emg},
+               {name: EDA, type: gsr}, {name: ECG, type: ecg}]
+"""
+PICTURES = """
+version: 1
+name: pictures
+conditions: {awful: {valence: 1, arousal: 5}, lovely: {valence: 9, arousal: 5}, thrilling: {valence: 5, arousal: 9}}
+trial:
+  - {phase: wait, duration: 8 s, show: [cross]}
+  - {phase: look, duration: 6 s, show: [{text: $condition}]}
+blocks: [{name: main, each: 10}]
+analysis: {phase: look}
+"""
+ODDBALL = """
+version: 1
+name: oddball
+conditions: {standard: {}, target: {}}
+trial:
+  - {phase: wait, duration: 0.7 s, show: [cross]}
+  - {phase: look, duration: 0.3 s, show: [{text: $condition}]}
+blocks: [{name: main, each: {standard: 160, target: 40}}]
+analysis: {phase: look}
+"""
+PLANTED = {
+    "facial-emg": (PICTURES, {("emg_corrugator", "lovely - awful"): -1, ("emg_zygomaticus", "lovely - awful"): 1}),
+    "autonomic": (PICTURES, {("scr", "thrilling - awful"): 1, ("heart_rate", "thrilling - awful"): 1}),
+    "erp": (ODDBALL, {("p300", "target - standard"): 1}),
+}
+
+
+@pytest.fixture(scope="module")
+def study(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("studies")
+    (folder / "rig.yaml").write_text(RIG, encoding="utf-8")
+
+    def simulated(paradigm, effect):
+        own = folder / f"{paradigm.split()[3]}-{effect}"
+        if not own.exists():
+            own.mkdir()
+            (folder / "paradigm.yaml").write_text(paradigm, encoding="utf-8")
+            for seed in range(1, 9):
+                plan = load_plan(folder / "paradigm.yaml", seed)
+                simulate_session(plan, load_rig(folder / "rig.yaml"), own / f"sub-{seed}_task-a.xdf", effect=effect)
+        return own
+
+    return simulated
+
+
+@pytest.mark.parametrize("recipe", PLANTED)
+def test_planted_effects_come_out(study, recipe):
+    paradigm, planted = PLANTED[recipe]
+    result = analyze(study(paradigm, 1), recipe)
+    print(result.effects.to_string())
+    effects = result.effects.set_index(["measure", "contrast"]).loc[list(planted)]
+    assert (effects["p_holm"] < 0.05).all() and (effects["difference"] * list(planted.values()) > 0).all()
+    assert result.sentence.startswith("In simulated data, over 8 participants")
+
+
+@pytest.mark.parametrize("recipe", PLANTED)
+def test_no_effect_gives_none(study, recipe):
+    result = analyze(study(PLANTED[recipe][0], 0), recipe)
+    assert (result.effects["p_holm"] > 0.05).all() and "showed an effect" in result.sentence
+
+
+def test_jobs_give_the_same_numbers_and_progress_is_shown(study):
+    seen = []
+    result = analyze(study(ODDBALL, 1), "erp", jobs=2, progress=lambda *step: seen.append(step))
+    assert result.effects.equals(analyze(study(ODDBALL, 1), "erp").effects)
+    assert [done for what, done, _ in seen if what == "Measuring"] == list(range(9))
