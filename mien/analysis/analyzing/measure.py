@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from mien.analysis.analyzing.groups import describe_people
-from mien.analysis.analyzing.measure_recording import MeasuredRecording, measure_recording
+from mien.analysis.analyzing.measure_recording import NAMELESS, MeasuredRecording, measure_recording
 from mien.analysis.effects import tables, views
 from mien.analysis.effects.design import Design, Observations, Over
 from mien.analysis.epochs.inputs import Input
@@ -37,7 +37,7 @@ def measure(inputs: Sequence[Input], recipe: Recipe, runner: Runner) -> Measured
     definitions = _shared_definitions(parts)
     columns = [name for one in definitions.values() for name in one.columns]
     trials = pd.concat([one.trials for one in parts], ignore_index=True)
-    _check_something_is_left(trials)
+    _check_something_is_left(trials, columns, parts)
 
     conditions = _conditions(trials, recipe)
     contrasts = [_read_contrast(text, set(trials["condition"])) for text in dict.fromkeys(recipe.contrasts)]
@@ -115,11 +115,14 @@ def _shared_definitions(parts: Sequence[MeasuredRecording]) -> dict[str, Definit
     return definitions
 
 
-def _check_something_is_left(trials: pd.DataFrame) -> None:
+def _check_something_is_left(trials: pd.DataFrame, columns: list[str], parts: Sequence[MeasuredRecording]) -> None:
     if (trials["rejected"] != "").all():
         reasons = listing(f"{why}: {count}" for why, count in trials["rejected"].value_counts().items())
         fix = "raise the limit under `reject`, or filter the signal under `clean`"
         raise InputError(explain(f"no trial is left to measure ({reasons})", fix=fix))
+    if trials[columns].isna().all(axis=None):
+        cause = " ".join(["no trial has a value of any measure.", *parts[0].warnings])
+        raise InputError(explain(cause, file=parts[0].summary.name, fix="measure other channels or answers"))
 
 
 def _conditions(trials: pd.DataFrame, recipe: Recipe) -> list[str]:
@@ -179,7 +182,7 @@ def _cautions(parts: Sequence[MeasuredRecording], trials: pd.DataFrame, recipe: 
     kept = trials["rejected"] == ""
     for person, own in kept.groupby(trials["participant"]):
         if not own.any():
-            yield f"{person or 'A recording'} was left out: none of the {len(own)} trials could be kept."
+            yield f"{person} was left out: none of the {len(own)} trials could be kept."
     named = (recipe.epochs.events or {}).values()
     if empty := [
         name for name in dict.fromkeys([*named, *trials["condition"]]) if name not in set(trials["condition"][kept])
@@ -187,9 +190,9 @@ def _cautions(parts: Sequence[MeasuredRecording], trials: pd.DataFrame, recipe: 
         yield f"No trial of {listing(empty)} is left."
     if not recipe.contrasts and trials["condition"][kept].nunique() > tables.MOST_CONDITIONS:
         yield "There are too many conditions to compare every pair. Name the comparisons under `contrasts`."
-    if nameless := [one.summary.name for one in parts if (one.trials["participant"] == "").any()][1:]:
+    if len(nameless := [one for one in parts if (one.trials["participant"] == NAMELESS).any()]) > 1:
         yield (
-            f"{len(nameless) + 1} recordings do not say whose they are, and were taken to be one person's. "
+            f"{len(nameless)} recordings do not say whose they are, and were taken to be one person's. "
             'If they are not, say so with --names, as in --names "{participant}_*".'
         )
     applies: dict[str, list[str]] = defaultdict(list)

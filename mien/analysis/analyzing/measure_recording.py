@@ -32,6 +32,8 @@ from mien.inputs.names import listing
 
 _FIRST_COLUMNS = ["participant", "session", "block", "trial", "condition"]
 _BOOKKEEPING = ["onset", "offset", "duration", "label", "phase", "practice", "valid", "task", "run", "step", "stream"]
+_MOMENT_S = 0.1
+NAMELESS = "unnamed"
 _NO_TRIALS = ("practice", "another class", "no class")
 
 
@@ -43,7 +45,8 @@ class MeasuredRecording:
     layout: SignalInfo
     """Of its good channels."""
     epoch: tuple[float, float]
-    fingerprint: bytes
+    fingerprint: bytes = b""
+    """The same for two copies of one recording."""
     definitions: list[Definition] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     cells: pd.DataFrame = field(default_factory=pd.DataFrame)
@@ -72,9 +75,14 @@ def _epoch_settings(recipe: Recipe) -> EpochSettings:
     """Without a window of their own, epochs span the baseline and the measures' windows."""
     settings = recipe.epochs
     windows = [measure.window for measure in recipe.measures.values() if not measure.answer]
-    if settings.window or not windows or not all(windows):
+    if settings.window or not all(windows):
         return settings
-    edges = [0.0, *(edge for span in [*windows, settings.baseline] if span for edge in span)]
+    # Answers alone need only a moment. Epochs as long as a phase would lose the trials that a quick key ended.
+    edges = [
+        0.0,
+        0.0 if windows else _MOMENT_S,
+        *(edge for span in [*windows, settings.baseline] if span for edge in span),
+    ]
     return settings.model_copy(update={"window": (min(edges), max(edges))})
 
 
@@ -111,7 +119,7 @@ def _measure(cut: CutRecording, loaded: Any, recipe: Recipe) -> MeasuredRecordin
         bad_channels=layout.pick(np.flatnonzero(is_signal & is_bad).tolist()).channel_names,
         channel_count=len(layout.channel_names),
     )
-    measured = MeasuredRecording(summary, trials, layout.pick(good), epoch, fingerprints(swings[None, :, good])[0])
+    measured = MeasuredRecording(summary, trials, layout.pick(good), epoch)
     measured.cells = trials.loc[np.flatnonzero(kept)].reset_index(drop=True)
     columns = {}
     for definition in define(recipe.measures, available):
@@ -122,6 +130,10 @@ def _measure(cut: CutRecording, loaded: Any, recipe: Recipe) -> MeasuredRecordin
     names = [name for definition in measured.definitions for name in definition.columns]
     measured.trials = _with_measures(trials, pd.DataFrame(columns, trials.index, names, float), measured.definitions)
     measured.cells = _with_measures(measured.cells, pd.DataFrame(columns=names), measured.definitions)
+    numbers = np.concatenate([swings[:, good].ravel(), measured.trials[names].to_numpy().ravel()])
+    measured.fingerprint = fingerprints(numbers[None])[0]
+    for kind in sorted(recipe.epochs.reject.keys() - set(measured.layout.channel_types)):
+        measured.warnings.append(f"`reject` has a limit for {kind}, but there is no good channel of that type.")
     return measured
 
 
@@ -194,6 +206,7 @@ def _all_trials(table: pd.DataFrame, cut: CutRecording) -> pd.DataFrame:
     table = table.assign(**{name: value for name, value in defaults.items() if name not in table})
     for name in ("participant", "session", "block", "condition"):
         table[name] = table[name].astype(object).fillna("").astype(str)
+    table["participant"] = table["participant"].replace("", NAMELESS)
     others = [name for name in table if name not in (*_FIRST_COLUMNS, *_BOOKKEEPING, "rejected")]
     return table[[*_FIRST_COLUMNS, *others, "rejected"]].rename(columns=str)
 

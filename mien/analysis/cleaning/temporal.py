@@ -179,16 +179,20 @@ def _is_envelope(wave: Array, rate: float) -> bool:
 
 
 def _find_mains(recording: Continuous, rows: Sequence[int]) -> float | None:
-    """The frequency whose density, in any channel, stands furthest above that a few hertz to either side."""
+    """The frequency whose density, in any channel, stands furthest above that a few hertz to either side.
+
+    Where none stands out, it is the one that the file states, if any. The median keeps bursts of muscle from hiding it.
+    """
     candidates = [hertz for hertz in _MAINS if hertz + 1 < recording.rate / 2]
+    stated = recording.info["line_freq"] if recording.info["line_freq"] in candidates else None
     if not rows or not candidates:
-        return None
+        return stated
     longest, size = max(recording.pieces, key=lambda piece: piece.stop - piece.start), round(recording.rate)
     waves = recording.data[:, longest][rows, : 120 * size]
-    frequencies, density = signal.welch(waves, recording.rate, nperseg=min(size, waves.shape[1]))
+    frequencies, density = signal.welch(waves, recording.rate, nperseg=min(2 * size, waves.shape[1]), average="median")
     heights = {}
     for hertz in candidates:
         at, below, above = (density[:, np.abs(frequencies - hertz - shift).argmin()] for shift in (0, -3, 3))
         heights[hertz] = np.max(at / np.maximum(np.sqrt(below * above), 1e-300))
     mains = max(heights, key=heights.__getitem__)
-    return mains if heights[mains] > _HUM_OVER_NEIGHBOURS else None
+    return mains if heights[mains] > _HUM_OVER_NEIGHBOURS else stated

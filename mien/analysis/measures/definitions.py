@@ -103,7 +103,7 @@ def _of_signal(name: str, measure: Measure, available: Available) -> list[Defini
     change: Change = measure.change or ("difference" if available.has_baseline else "none")
     start, end = available.epoch
     window = measure.window or (0.0 if start < 0 < end else start, end)
-    if measure.within_phase and window[0] < available.phase_length < window[1]:
+    if measure.within_phase and max(window[0], 0) < available.phase_length < window[1]:
         window = (window[0], available.phase_length)
     shared = Definition(name, measure.kind, "", window=window, change=change, band=measure.band, sign=measure.sign)
     if (by_type(wanted) or ("", ""))[0] == "each":

@@ -112,7 +112,7 @@ def warnings(measured: Measured) -> list[str]:
     shares = lost.groupby(trials["participant"]).agg(["sum", "size"])
     heavy = shares[(shares["sum"] > _MANY_LOST * shares["size"]) & (shares["sum"] < shares["size"])]
     if len(heavy):
-        counts = (f"{name} {gone} of {total}".strip() for name, gone, total in heavy.itertuples())
+        counts = (f"{name} ({gone} of {total})" for name, gone, total in heavy.itertuples())
         found.append(f"Over a quarter of the trials were left out: {listing(counts, 30)}.")
     table = pd.crosstab(trials["condition"], lost)
     if min(table.shape) > 1 and stats.chi2_contingency(table).pvalue < 0.01:
@@ -163,8 +163,10 @@ def methods(measured: Measured) -> list[str]:
         f"{recipe.name}), {libraries}.",
         recipe.methods,
         *cleaning_report.methods(recipe, measured.recordings),
-        f"Epochs ran {span_text(recipe.epochs.window or measured.epoch)} around each trial's marker, at {rates} Hz.",
     ]
+    if any(one.channels for one in measured.definitions.values()):
+        span = span_text(recipe.epochs.window or measured.epoch)
+        signals.append(f"Epochs ran {span} around each trial's marker, at {rates} Hz.")
     if recipe.epochs.baseline:
         signals.append(f"The baseline ran {span_text(recipe.epochs.baseline)}.")
     kept = trials["rejected"] == ""

@@ -1,6 +1,7 @@
 """Small recordings whose effects are known exactly."""
 
 from dataclasses import replace
+from pathlib import Path
 
 import mne
 import numpy as np
@@ -24,7 +25,8 @@ def as_session(channels, events=(), rate=RATE, marks=(), participant="", **attri
         raw.annotations.append(onset, length, text)
     session = load_session(raw)
     session.raw.info["bads"] = []
-    return replace(session, events=session.events.assign(**attributes), participant=participant)
+    path = Path(f"{participant or 'someone'}.fif")
+    return replace(session, path=path, events=session.events.assign(**attributes), participant=participant)
 
 
 def person(name, rises, seed=None, repeats=6, noise=1.0, **attributes):

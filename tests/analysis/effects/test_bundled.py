@@ -21,26 +21,18 @@ streams:
 PICTURES = """
 version: 1
 name: pictures
-conditions: {awful: {valence: 1, arousal: 5}, lovely: {valence: 9, arousal: 5}, thrilling: {valence: 5, arousal: 9}}
+conditions: {dull: {arousal: 3}, thrilling: {arousal: 9}}
 trial:
   - {phase: wait, duration: 8 s, show: [cross]}
   - {phase: look, duration: 6 s, show: [{text: $condition}]}
-blocks: [{name: main, each: 10}]
+blocks: [{name: main, each: 6}]
 analysis: {phase: look}
 """
-ODDBALL = """
-version: 1
-name: oddball
-conditions: {standard: {}, target: {}}
-trial:
-  - {phase: wait, duration: 0.7 s, show: [cross]}
-  - {phase: look, duration: 0.3 s, show: [{text: $condition}]}
-blocks: [{name: main, each: {standard: 160, target: 40}}]
-analysis: {phase: look}
-"""
+MIMICRY = "version: 1\nname: faces\nextends: mimicry\nblocks: [{name: main, each: 10}]"
+ODDBALL = "version: 1\nname: tones\nextends: oddball\nblocks: [{name: main, counts: {standard: 120, target: 30}}]"
 PLANTED = {
-    "facial-emg": (PICTURES, {("emg_corrugator", "lovely - awful"): -1, ("emg_zygomaticus", "lovely - awful"): 1}),
-    "autonomic": (PICTURES, {("scr", "thrilling - awful"): 1, ("heart_rate", "thrilling - awful"): 1}),
+    "facial-emg": (MIMICRY, {("emg_corrugator", "happy - angry"): -1, ("emg_zygomaticus", "happy - angry"): 1}),
+    "autonomic": (PICTURES, {("scr", "thrilling - dull"): 1, ("heart_rate", "thrilling - dull"): 1}),
     "erp": (ODDBALL, {("p300", "target - standard"): 1}),
 }
 
@@ -67,7 +59,6 @@ def study(tmp_path_factory):
 def test_planted_effects_come_out(study, recipe):
     paradigm, planted = PLANTED[recipe]
     result = analyze(study(paradigm, 1), recipe)
-    print(result.effects.to_string())
     effects = result.effects.set_index(["measure", "contrast"]).loc[list(planted)]
     assert (effects["p_holm"] < 0.05).all() and (effects["difference"] * list(planted.values()) > 0).all()
     assert result.sentence.startswith("In simulated data, over 8 participants")

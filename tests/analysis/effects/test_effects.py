@@ -1,5 +1,6 @@
 import json
 from dataclasses import replace
+from pathlib import Path
 from xml.etree import ElementTree
 
 import numpy as np
@@ -84,7 +85,7 @@ def test_those_who_cannot_be_analysed_are_named_and_left_out(people):
         no_channel,
         person("noisy", {"a": 0, "b": 0}, noise=90),
         person("half", {"a": 0, "b": 90}),
-        replace(people[0], participant="twin"),
+        replace(people[0], participant="twin", path=Path("twin.fif")),
     ]
     result = analyze([*people, *others], recipe(epochs=EPOCHS | {"reject": {"eeg": "50 uV"}}))
     warnings = "\n".join(result.warnings)

@@ -140,7 +140,8 @@ def test_ica_removes_eeglabs_blinks(public_data, eog):
         session.raw.drop_channels(["EOG1", "EOG2"])
     assert session.raw.ch_names[0].upper() == "FPZ"
     name = session.raw.ch_names[0]
-    found = mne.preprocessing.find_eog_events(session.raw, l_freq=1, h_freq=30, ch_name=name, thresh=100e-6, verbose=0)
+    filtered = session.raw.copy().filter(1, 30, verbose="error")
+    found = mne.preprocessing.find_eog_events(filtered, ch_name=name, thresh=100e-6, verbose=0)
 
     def mean_blink(*steps):
         wave = cleaned(session, {"filter": {"low": 0.1, "high": 30}}, *steps)[0][0]

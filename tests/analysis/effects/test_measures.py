@@ -81,6 +81,21 @@ def test_the_epochs_span_the_measures_unless_they_have_a_window():
     assert result.measured.epoch == pytest.approx((-0.5, 0.7))
 
 
+def test_reaction_times_alone_keep_the_quickest_trials():
+    times = [0.15, 0.6, 0.7, 0.8]
+    session = as_session({"Cz:eeg": tone(3)}, EVENTS, duration=times, reaction_time=times)
+    assert list(analyze(session, {"measures": {"speed": {"answer": "reaction_time"}}}).trials["speed"]) == times
+
+
+def test_a_bad_channel_is_left_out_of_a_measure_and_named():
+    session = person("1", {"a": 0, "b": 4})
+    session.raw.info["bads"] = ["Pz"]
+    result = analyze(session, recipe(measures={"rise": RISE["rise"] | {"mean": ["Cz", "Pz"]}}))
+    assert result.effects["difference"][0] == pytest.approx(4, abs=0.2) and "without Pz" in result.warnings[0]
+    with pytest.raises(InputError, match="Pz is flat or bad"):
+        analyze(session, recipe(measures={"rise": {"mean": ["Pz"]}}))
+
+
 def test_epochs_that_are_already_cut_give_the_same():
     session = person("1", {"a": 0, "b": 4})
     expected = analyze(session, recipe()).effects

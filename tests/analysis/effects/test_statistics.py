@@ -57,9 +57,13 @@ def test_clusters_of_one_sample_are_mnes():
     np.testing.assert_allclose(as_rows(cluster_test([Sample(1, values)], 0)), expected, atol=0.005)
 
 
+def size_of_t(one, other):
+    return np.abs(mne.stats.ttest_ind_no_p(one, other))
+
+
 def test_clusters_of_two_samples_are_mnes():
     one, other = courses(15, 0.4, 1), courses(15, 0, 2)
-    options = {"threshold": stats.t.isf(0.025, 28), "stat_fun": mne.stats.ttest_ind_no_p, "seed": 0, "verbose": "error"}
+    options = {"threshold": stats.t.isf(0.025, 28), "stat_fun": size_of_t, "tail": 1, "seed": 0, "verbose": "error"}
     expected = from_mne(mne.stats.permutation_cluster_test([one, other], n_permutations=1000, **options))
     assert len(expected) > 1
     np.testing.assert_allclose(as_rows(cluster_test([Sample(1, one), Sample(-1, other)], 0)), expected, atol=0.05)
