@@ -4,7 +4,6 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -16,6 +15,7 @@ from mien.analysis.effects.design import Design, Observations, Over
 from mien.analysis.epochs.inputs import Input
 from mien.analysis.evaluation.jobs.runner import Runner
 from mien.analysis.measures.definitions import Definition
+from mien.analysis.reading.find_files import run_files, trial_tables
 from mien.analysis.recipes.contrasts import Cell, Contrast, parse_contrast
 from mien.analysis.recipes.schema import Recipe
 from mien.analysis.report.measured import Measured
@@ -77,7 +77,13 @@ def _measure_all(
     inputs: Sequence[Input], recipe: Recipe, runner: Runner, keep_trials: bool
 ) -> tuple[list[MeasuredRecording], list[str]]:
     jobs = [(one, _file_stamps(one)) for one in inputs]
-    outcomes = runner.map(partial(_try_to_measure, recipe, keep_trials), jobs, "Measuring")
+    work = partial(_try_to_measure, recipe, keep_trials)
+    outcomes = runner.map(work, jobs, "Measuring")
+    if runner.client:  # the cluster's machines may not see the files
+        failed = [at for at, outcome in enumerate(outcomes) if isinstance(outcome, str)]
+        here = replace(runner, client=None).map(work, [jobs[at] for at in failed], "Measuring here")
+        for at, outcome in zip(failed, here, strict=True):
+            outcomes[at] = outcome
     parts, warnings, first_with = [], [], dict[bytes, str]()
     for given, outcome in zip(inputs, outcomes, strict=True):
         whose = f"{given.participant}'s recording" if given.participant else "A recording"
@@ -93,16 +99,20 @@ def _measure_all(
 
 
 def _file_stamps(given: Input) -> list[tuple[int, int]]:
-    """They go into a job's name, so that an interrupted analysis does not go on with a file's old content."""
-    files: list[Path] = [given.path, *given.later_runs] if given.path else []
-    files = [file for path in files for file in (sorted(path.rglob("*.*")) if path.is_dir() else [path])]
-    return [(stat.st_size, stat.st_mtime_ns) for file in files if file.is_file() and (stat := file.stat())]
+    """Sizes and times. In a job's name, they keep an interrupted analysis from going on with a file's old content."""
+    files = [given.path, *given.later_runs] if given.path else []
+    if files and files[0].is_dir():
+        files = run_files(files[0]) or trial_tables(files[0])
+    return [(file.stat().st_size, file.stat().st_mtime_ns) for file in files if file.is_file()]
 
 
-def _try_to_measure(recipe: Recipe, keep_trials: bool, job: tuple[Input, object]) -> MeasuredRecording | str:
+def _try_to_measure(recipe: Recipe, keep_trials: bool, job: tuple[Input, list[tuple[int, int]]]) -> MeasuredRecording | str:
     """The measures, or the message that says why there are none."""
+    given, stamps = job
+    if [size for size, _ in _file_stamps(given)] != [size for size, _ in stamps]:
+        return explain("it changed during the analysis", file=given.name, fix="analyse it when it is complete")
     try:
-        return measure_recording(job[0], recipe, keep_trials)
+        return measure_recording(given, recipe, keep_trials)
     except InputError as error:
         return str(error)
 

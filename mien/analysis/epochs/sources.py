@@ -53,7 +53,7 @@ def load_cleaned(given: Input, steps: Sequence[Call]) -> tuple[Any, tuple[Applie
         cause = "`clean` works on a continuous recording, and these trials are already cut"
         raise InputError(explain(cause, file=given.name, fix="give the recording itself, or set `clean` to []"))
     try:
-        return clean_session(loaded, steps)
+        return clean_session(loaded, steps, in_place=given.is_fresh)
     except InputError as error:
         raise InputError(f"{given.name}: {error}") from None
 

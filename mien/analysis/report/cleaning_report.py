@@ -13,7 +13,7 @@ from mien.analysis.report.scalp import draw_scalps, fits_a_scalp
 from mien.analysis.report.style import drawing, short
 from mien.inputs.names import listing
 
-_MOST_MAPS, _MAPS_IN_A_ROW = 32, 8
+_MOST_ROWS, _MOST_MAPS, _MAPS_IN_A_ROW = 60, 32, 8
 
 
 def methods(recipe: Recipe, recordings: Sequence[RecordingSummary]) -> list[str]:
@@ -72,12 +72,14 @@ def parts(recordings: Sequence[RecordingSummary]) -> list[str | ReportTable | Fi
         for (channels, outcome), names in alike.items():
             whose = "all" if len(names) == len(recordings) else ", ".join(names)
             outcome = outcome or ("" if channels else "no channel of its types")
-            rows.append((f"{order}. {steps[0].step}", whose, ", ".join(channels) or "none", outcome))
+            rows.append((order, steps[0].step, whose, ", ".join(channels) or "none", outcome))
     if not rows:
         return []
-    frame = pd.DataFrame(rows, columns=["step", "recordings", "channels", "outcome"])
+    frame = pd.DataFrame(rows, columns=["order", "step", "recordings", "channels", "outcome"])
     caption = "The cleaning steps in order, with the channels that each changed. The methods give their parameters."
-    return [ReportTable("cleaning", caption, frame), *_removed_components(recordings)]
+    repeats = (frame["channels"] == frame["channels"].shift()) & (frame["channels"].str.len() > 30)
+    display = frame.assign(channels=frame["channels"].mask(repeats, "as above")).drop(columns="order")
+    return [ReportTable("cleaning", caption, frame, shown=_MOST_ROWS, display=display), *_removed_components(recordings)]
 
 
 def _removed_components(recordings: Sequence[RecordingSummary]) -> list[Figure]:

@@ -49,7 +49,7 @@ def _by_condition(measured: Measured, definition: Definition) -> Figure:
             _draw_values(figure.subplots(), values, definition)
             return Figure.of(figure, dots, definition.name)
     with drawing(height=3.5) as figure:
-        left, right = figure.subplots(1, 2, width_ratios=[5, min(1.2 + 0.45 * values.shape[1], 5)])
+        left, right = figure.subplots(1, 2, width_ratios=[5, min(1.2 + 0.45 * values.shape[1], 5)], gridspec_kw={"wspace": 0.06})
         for at, cell in enumerate(values):
             if cell in view.courses.cells:
                 draw_course(left, view.courses.times, view.courses.cells[cell], colour(at))
@@ -81,7 +81,8 @@ def _draw_values(axes: Any, values: pd.DataFrame, definition: Definition) -> Non
     if definition.change != "none":
         axes.axhline(0, color=FAINT, linewidth=0.8, zorder=0)
     names = [short(name, 20) for name in values]
-    slanted = {"rotation": 30, "ha": "right", "rotation_mode": "anchor"} if max(map(len, names)) > 8 else {}
+    is_crowded = max(map(len, names)) * len(names) > 22 + 2 * len(names)
+    slanted = {"rotation": 30, "ha": "right", "rotation_mode": "anchor"} if is_crowded else {}
     axes.set_xticks(places, names, **slanted)
     axes.set(xlim=(-0.45, len(places) - 0.45), ylabel=_label(definition))
 
@@ -130,7 +131,8 @@ def _scalp_maps(cells: pd.DataFrame, contrasts: pd.DataFrame, definition: Defini
             else:
                 image = draw_scalps(panels, values, list(own), (-reach, reach))
             for axes, name in zip(panels, own.index, strict=True):
-                axes.set_title(short(name.replace(" - ", "\n− ", 1), 34), fontsize=8.5, color=INK)
+                title = short(name.replace(" - ", "\n− ", 1), 34)
+                axes.set_title(title if "\n" in title else f"\n{title}", fontsize=8.5)  # two lines keep heads level
             bar = part.colorbar(image, ax=panels, shrink=0.7, aspect=12, label="log units" if is_power else "µV")
             bar.outline.set_edgecolor(MUTED)
         what = "Log power in the band" if is_power else "The mean potential"

@@ -17,6 +17,7 @@ from mien.system.scratch import check_writable
 from mien.system.writing import check_closed, write_files
 
 REPORT, RESULTS = "report.html", "results.json"
+_SIMULATED = b'<text x="3" y="9" font-size="7" font-family="sans-serif" fill="#7a4300">Simulated data</text>\n'
 _ELSEWHERE = "choose another folder with --out"
 
 
@@ -102,7 +103,7 @@ def _file_name(participant: str | None, name: str, taken: set[str]) -> str:
 
 def _content(part: ReportTable | Figure, simulated: bool) -> bytes:
     if isinstance(part, Figure):
-        return part.svg
+        return part.svg.replace(b"</svg>", _SIMULATED + b"</svg>") if simulated else part.svg
     frame = part.frame.map(as_text).rename(columns=as_text)
     if simulated:
         frame = frame.assign(simulated=True)

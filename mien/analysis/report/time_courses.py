@@ -15,7 +15,7 @@ _CAPTIONS = {
     "emg": f"The EMG of each class: above {EMG_HZ:g} Hz, without 50 and 60 Hz, rectified, and averaged over about "
     f"{BIN_S * 1000:g} ms.",
     "eeg": f"The EEG of each class below {EEG_HZ:g} Hz, less its level before the marker or, if the epoch begins "
-    "later, at its start. Eyes and muscles have not been removed for this figure.",
+    "later, at its start. Otherwise it is the signal that the model got, with any blinks and muscle in it.",
 }
 
 

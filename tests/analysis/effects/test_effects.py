@@ -65,7 +65,7 @@ def test_attributes_interactions_and_groups(people):
     warnings = " ".join(result.warnings)
     assert "names 99" in warnings and "07: their group is unknown" in warnings
     course = result.measured.views["rise"].courses
-    inside = (course.times >= 0.2) & (course.times <= 0.7001)
+    inside = (course.times >= 0.1999) & (course.times <= 0.7001)
     over_time = [course.contrasts[text].difference[inside].mean() for text in contrasts]
     np.testing.assert_allclose(over_time, result.effects["difference"])
 

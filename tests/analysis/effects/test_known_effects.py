@@ -148,5 +148,4 @@ def test_ica_removes_eeglabs_blinks(public_data, eog):
         mean = np.mean([wave[at - 64 : at + 65] for at in found[:, 0] if 64 <= at < len(wave) - 65], axis=0)
         return np.abs(mean - mean[:26].mean()).max()
 
-    print(len(found), mean_blink(), mean_blink("ica"))
-    assert mean_blink() > 150 and mean_blink("ica") < 30
+    assert len(found) == 24 and mean_blink() == pytest.approx(181, abs=3) and mean_blink("ica") < 30
