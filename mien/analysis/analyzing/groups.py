@@ -53,4 +53,10 @@ def _read(file: Path) -> pd.DataFrame:
     ids = table.column(*_ID) or table.columns[0]
     frame = pd.DataFrame([row.cells for row in table.rows], columns=table.columns)
     frame = frame.set_axis(frame[ids].map(_key)).drop(columns=ids)
-    return frame[~frame.index.duplicated()].mask(lambda cells: cells.isin(["", "n/a"]))
+    frame = frame[~frame.index.duplicated()].mask(lambda cells: cells.isin(["", "n/a"]))
+    return frame.apply(_spelt_alike)
+
+
+def _spelt_alike(column: pd.Series) -> pd.Series:
+    """`Drug` and `drug` are one group, under the first spelling."""
+    return column.groupby(column.str.strip().str.casefold()).transform("first")

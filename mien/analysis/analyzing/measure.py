@@ -106,7 +106,9 @@ def _file_stamps(given: Input) -> list[tuple[int, int]]:
     return [(file.stat().st_size, file.stat().st_mtime_ns) for file in files if file.is_file()]
 
 
-def _try_to_measure(recipe: Recipe, keep_trials: bool, job: tuple[Input, list[tuple[int, int]]]) -> MeasuredRecording | str:
+def _try_to_measure(
+    recipe: Recipe, keep_trials: bool, job: tuple[Input, list[tuple[int, int]]]
+) -> MeasuredRecording | str:
     """The measures, or the message that says why there are none."""
     given, stamps = job
     if [size for size, _ in _file_stamps(given)] != [size for size, _ in stamps]:
@@ -129,7 +131,7 @@ def _check_something_is_left(trials: pd.DataFrame, columns: list[str], parts: Se
     if (trials["rejected"] != "").all():
         reasons = listing(f"{why}: {count}" for why, count in trials["rejected"].value_counts().items())
         fix = "raise the limit under `reject`, or filter the signal under `clean`"
-        raise InputError(explain(f"no trial is left to measure ({reasons})", fix=fix))
+        raise InputError(explain(" ".join([f"no trial is left to measure ({reasons}).", *parts[0].warnings]), fix=fix))
     if trials[columns].isna().all(axis=None):
         cause = " ".join(["no trial has a value of any measure.", *parts[0].warnings])
         raise InputError(explain(cause, file=parts[0].summary.name, fix="measure other channels or answers"))

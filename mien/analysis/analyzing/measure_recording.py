@@ -1,6 +1,6 @@
 """One recording, from its file to a table of trials. What comes back is small, so any number can be analysed."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -12,7 +12,7 @@ from mien.analysis.base.arrays import Array, SignalInfo
 from mien.analysis.cleaning.recording import body_types, unbroken_pieces
 from mien.analysis.effects.design import COUNT, columns_in_use
 from mien.analysis.epochs.inputs import Input
-from mien.analysis.epochs.screening import is_dead, rejection_reasons
+from mien.analysis.epochs.screening import is_dead, rejection_reasons, worst_channels
 from mien.analysis.epochs.sources import (
     NOT_SIGNALS,
     CutRecording,
@@ -132,9 +132,16 @@ def _measure(cut: CutRecording, loaded: Any, recipe: Recipe) -> MeasuredRecordin
     measured.cells = _with_measures(measured.cells, pd.DataFrame(columns=names), measured.definitions)
     numbers = np.concatenate([swings[:, good].ravel(), measured.trials[names].to_numpy().ravel()])
     measured.fingerprint = fingerprints(numbers[None])[0]
-    for kind in sorted(recipe.epochs.reject.keys() - set(measured.layout.channel_types)):
-        measured.warnings.append(f"`reject` has a limit for {kind}, but there is no good channel of that type.")
+    measured.warnings += _rejection_warnings(swings[:, good], measured.layout, recipe.epochs.reject)
     return measured
+
+
+def _rejection_warnings(swings: Array, layout: SignalInfo, limits: Mapping[str, float]) -> Iterator[str]:
+    for kind in sorted(limits.keys() - set(layout.channel_types)):
+        yield f"`reject` has a limit for {kind}, but there is no good channel of that type."
+    if worst := worst_channels(swings, layout, limits):
+        advice = " Name a faulty electrode under `interpolate`." if len(worst) < len(layout.channel_names) / 2 else ""
+        yield f"Most trials are over the limit in {listing(worst)}.{advice}"
 
 
 def _values(

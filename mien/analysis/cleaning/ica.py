@@ -21,6 +21,7 @@ _FIT_HZ, _EYE_HZ = (1.0, 40.0), (1.0, 10.0)
 _FIT_RATE, _MOST_SAMPLES, _SAMPLES_PER_WEIGHT = 100, 60_000, 5
 _WILD = 10  # times the swing of the 95th centile of seconds; such a second would take up components of its own
 _LEAST_CORRELATION, _LEAST_KURTOSIS = 0.5, 2.0
+_FEWEST_FOR_A_PATTERN = 8
 _FRONTAL = re.compile(r"(?i)(fp|af|n).*|ft?(7|8|9|10)h?")
 _ABOVE_THE_EYES = (("Fp1", "Fpz", "Fp2"), ("AF7", "AF3", "AFz", "AF4", "AF8"), ("F7", "F8"))
 _BESIDE_THE_EYES = (("F9", "F10"), ("F7", "F8"), ("AF7", "AF8"))
@@ -117,16 +118,18 @@ def _eye_components(sources: Array, patterns: Array, eeg: Array, eog: Array, pla
     at = {place: row for row, place in enumerate(places) if place}
     above = next((own for tier in _ABOVE_THE_EYES if (own := [at[place] for place in tier if place in at])), None)
     beside = next(([at[left], at[right]] for left, right in _BESIDE_THE_EYES if left in at and right in at), None)
+    is_a_cap = len(places) >= _FEWEST_FOR_A_PATTERN
     found = {}
     for component, (source, pattern) in enumerate(zip(sources, patterns, strict=True)):
         # Against the median, so that the answer does not depend on the reference.
-        pattern = pattern - np.median(pattern) if len(pattern) >= 8 else pattern
-        if above and not _FRONTAL.fullmatch(places[np.abs(pattern).argmax()]):
+        pattern = pattern - np.median(pattern) if is_a_cap else pattern
+        strongest = places[np.abs(pattern).argmax()]
+        if above and strongest and not _FRONTAL.fullmatch(strongest):
             continue
         witnesses = [("EOG", channel) for channel in eog]
         if above and stats.kurtosis(source) > _LEAST_KURTOSIS:  # a frontal rhythm is no blink
             witnesses.append(("blinks", eeg[above].mean(axis=0) - np.median(eeg, axis=0)))
-        if beside and pattern[beside].prod() < 0 and np.ptp(pattern[beside]) > np.abs(pattern).max():
+        if is_a_cap and beside and pattern[beside].prod() < 0 and np.ptp(pattern[beside]) > np.abs(pattern).max():
             witnesses.append(("sideways gaze", eeg[beside[0]] - eeg[beside[1]]))
         correlations = [(abs(np.corrcoef(source, witness)[0, 1]), name) for name, witness in witnesses]
         if correlations and (best := max(correlations))[0] >= _LEAST_CORRELATION:

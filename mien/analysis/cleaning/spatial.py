@@ -13,6 +13,7 @@ from mien.analysis.recipes.measures import Names
 from mien.inputs.errors import InputError, explain
 from mien.inputs.names import listing
 from mien.rigs.labels import position_name
+from mien.rigs.units import VOLTAGE_TYPES
 
 AVERAGE = ("average",)
 _FEWEST_NEIGHBOURS = 4
@@ -80,5 +81,5 @@ def interpolate(recording: Continuous, *, channels: Names | None = None, types: 
 
 
 def _find(recording: Continuous, names: tuple[str, ...]) -> list[int]:
-    rows = recording.rows(("eeg", "emg", "eog", "ecg"))
+    rows = recording.rows(VOLTAGE_TYPES)
     return [rows[at] for at in SignalInfo(channel_names=recording.names(rows)).find(names)]

@@ -1,7 +1,6 @@
 """What happens to epochs once they are cut: spans of time, the baseline, and rejection by amplitude."""
 
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 
@@ -31,7 +30,7 @@ def baseline_samples(span: tuple[float, float], layout: SignalInfo, count: int) 
     return samples_in(span, layout, count, "the baseline", with_end=False)
 
 
-def rejection_reasons(swings: Array, layout: SignalInfo, limits: Mapping[Any, float]) -> Array:
+def rejection_reasons(swings: Array, layout: SignalInfo, limits: Mapping[str, float]) -> Array:
     """Why each trial is rejected, or an empty text. It sees no label.
 
     Parameters
@@ -48,6 +47,12 @@ def rejection_reasons(swings: Array, layout: SignalInfo, limits: Mapping[Any, fl
         too_large = (swings[:, np.array(layout.channel_types, str) == kind] > limit).any(axis=1)
         reasons[too_large & (reasons == "")] = f"{kind.upper()} over {limit * 1e6:g} µV"
     return reasons
+
+
+def worst_channels(swings: Array, layout: SignalInfo, limits: Mapping[str, float]) -> list[str]:
+    """Those that exceed their limit in most trials. The arguments are those of `rejection_reasons`."""
+    shares = np.mean(swings > [limits.get(kind, np.inf) for kind in layout.channel_types], axis=0)
+    return [name for name, share in zip(layout.channel_names, shares, strict=True) if share > 0.5]
 
 
 def is_dead(swings: Array) -> Array:

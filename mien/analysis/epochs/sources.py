@@ -100,7 +100,7 @@ def from_epochs(
     epochs: Any,
     recording: RecordingSummary,
     events: Mapping[str, str] | None = None,
-    reject: Mapping[Any, float] | None = None,
+    reject: Mapping[str, float] | None = None,
 ) -> Trials:
     """Trials to classify, without the channels and the epochs that cannot be used."""
     data, kinds = epochs.get_data(copy=False, verbose="error"), epochs.get_channel_types()

@@ -7,11 +7,11 @@ from dataclasses import dataclass, replace
 from mien.analysis.recipes.measures import Change, Kind, Measure, by_type
 from mien.inputs.errors import InputError, explain
 from mien.inputs.names import listing, same_name
+from mien.rigs.units import VOLTAGE_TYPES
 
-VOLTAGES = ("eeg", "emg", "eog", "ecg")
 LOG_UNITS = "log units"
 
-_UNITS = {**dict.fromkeys(VOLTAGES, "µV"), "gsr": "µS", "temperature": "°C"}
+_UNITS = {**dict.fromkeys(VOLTAGE_TYPES, "µV"), "gsr": "µS", "temperature": "°C"}
 _SCORES = ("accuracy", "answer_score", "answer", "correct")
 _NEEDED_TYPES = {"heart_rate": ("ecg", "ppg"), "scr": ("gsr",)}
 
@@ -106,7 +106,8 @@ def _of_signal(name: str, measure: Measure, available: Available) -> list[Defini
     if measure.within_phase and max(window[0], 0) < available.phase_length < window[1]:
         window = (window[0], available.phase_length)
     shared = Definition(name, measure.kind, "", window=window, change=change, band=measure.band, sign=measure.sign)
-    if (by_type(wanted) or ("", ""))[0] == "each":
+    are_sensors = measure.kind in _NEEDED_TYPES and len(channels) > 1  # two of them are not one signal, to be averaged
+    if (typed := by_type(wanted)) and (typed[0] == "each" or are_sensors):
         return [_on(replace(shared, name=f"{name}_{channel}"), (channel,), available) for channel in channels]
     return [_on(shared, channels, available)]
 

@@ -13,6 +13,7 @@ INTERVALS_S = (0.3, 2.0)
 _QRS_HZ, _PULSE_HZ = (8.0, 20.0), (0.5, 8.0)
 _OF_NEIGHBOURS = (0.6, 1.6)  # beyond this, a beat was missed or invented
 _NEIGHBOURS = 9
+_STRONG, _WEAK = 0.45, 0.1  # of the height of the beats nearby
 
 
 def heart_rate(wave: Array, rate: float, kind: str) -> Array:
@@ -58,7 +59,24 @@ def find_beats(wave: Array, rate: float, kind: str) -> Array:
             strength = -strength
     starts = np.arange(0, len(wave), round(INTERVALS_S[1] * rate))
     typical = ndimage.median_filter(np.maximum.reduceat(strength, starts), 5, mode="mirror")
-    least = 0.45 * np.interp(np.arange(len(wave)), starts, typical)
-    peaks = signal.find_peaks(strength, height=least, distance=INTERVALS_S[0] * rate)[0]
+    candidates = signal.find_peaks(strength, distance=INTERVALS_S[0] * rate)[0]
+    heights = strength[candidates] / np.maximum(np.interp(candidates, starts, typical), 1e-300)
+    peaks = _with_weak_beats(candidates[heights > _STRONG], candidates[heights > _WEAK], strength)
     before, top, after = (strength[peaks + shift] for shift in (-1, 0, 1))
     return np.asarray(peaks + (after - before) / np.maximum(2 * (2 * top - before - after), 1e-300))
+
+
+def _with_weak_beats(beats: Array, candidates: Array, strength: Array) -> Array:
+    """Search again where an interval is too long. A deep breath can shrink a few beats to a fraction of their size."""
+    if len(beats) < 3:
+        return beats
+    usual = ndimage.median_filter(np.diff(beats), _NEIGHBOURS, mode="mirror")
+    found = []
+    for at in np.flatnonzero(np.diff(beats) > _OF_NEIGHBOURS[1] * usual):
+        last, margin = beats[at], _OF_NEIGHBOURS[0] * usual[at]
+        while len(due := candidates[(candidates > last + margin) & (candidates < last + 1.4 * usual[at])]):
+            last = due[strength[due].argmax()]
+            if last > beats[at + 1] - margin:
+                break
+            found.append(last)
+    return np.sort(np.append(beats, np.array(found, int)))

@@ -10,8 +10,9 @@ from mien.analysis.base.arrays import Array, SignalInfo
 from mien.analysis.cleaning.filters import remove_trend
 from mien.analysis.epochs.screening import baseline_samples, samples_in
 from mien.analysis.measures.band_power import MICRO, band_power, share_in_band, spectrum
-from mien.analysis.measures.definitions import VOLTAGES, Definition
+from mien.analysis.measures.definitions import Definition
 from mien.inputs.errors import InputError, explain
+from mien.rigs.units import VOLTAGE_TYPES
 
 _MOST_POINTS = 300
 _EMG_BIN_S, _LOG_BIN_S = 0.02, 0.1
@@ -33,7 +34,7 @@ class Values:
 
 def in_unit(signals: Array, channel_type: str) -> Array:
     """Microvolts and microsiemens, from MNE's volts and siemens."""
-    if channel_type in VOLTAGES or (channel_type == "gsr" and not (np.abs(signals) > _MOST_SIEMENS).any()):
+    if channel_type in VOLTAGE_TYPES or (channel_type == "gsr" and not (np.abs(signals) > _MOST_SIEMENS).any()):
         return signals * MICRO
     return signals
 

@@ -8,7 +8,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, PlainSerializer, Wi
 from mien.inputs.durations import Duration
 from mien.inputs.models import Model
 from mien.inputs.names import NUMBER, parse_number
-from mien.rigs.units import volts_per_unit
+from mien.rigs.units import VOLTAGE_TYPES, volts_per_unit
 
 Kind = Literal["mean", "peak", "power", "asymmetry", "scr", "heart_rate", "answer"]
 Change = Literal["difference", "percent", "log_ratio", "none"]
@@ -23,8 +23,8 @@ _BY_TYPE = re.compile(rf"(each|all) +({'|'.join(get_args(BodyType))})", re.IGNOR
 
 
 def as_list(value: Any) -> Any:
-    """One name, where several may stand."""
-    return [value] if isinstance(value, str) else value
+    """Names that were written without brackets."""
+    return [name.strip() for name in value.split(",")] if isinstance(value, str) else value
 
 
 def _runs_forward(span: tuple[float, float]) -> tuple[float, float]:
@@ -50,6 +50,13 @@ def _volts(value: Any) -> float:
     return parse_number(match[1]) * factor
 
 
+def _by_voltage_type(limits: Any) -> Any:
+    if not isinstance(limits, dict) or not {str(kind).lower() for kind in limits} <= set(VOLTAGE_TYPES):
+        types = ", ".join(VOLTAGE_TYPES)
+        raise ValueError(f"it takes a limit for each type of channel ({types}). Fix: write it like {{eeg: 75 uV}}.")
+    return {kind.lower(): limit for kind, limit in limits.items()}
+
+
 Span = Annotated[tuple[Duration, Duration], AfterValidator(_runs_forward)]
 Frequency = Annotated[float, Field(ge=0), BeforeValidator(_hertz, json_schema_input_type=float | str)]
 Names = Annotated[
@@ -62,6 +69,7 @@ Voltage = Annotated[
     PlainSerializer(lambda volts: f"{volts * 1e6:g} uV"),
     WithJsonSchema({"type": "string", "examples": ["75 uV"]}),
 ]
+Limits = Annotated[dict[str, Voltage], BeforeValidator(_by_voltage_type)]
 _Band = Annotated[
     tuple[Frequency, Frequency],
     AfterValidator(_runs_forward),

@@ -8,7 +8,7 @@ from typing import Any, Literal, Self
 from pydantic import Field, ValidationError, model_validator
 
 from mien.analysis.recipes.contrasts import ContrastText
-from mien.analysis.recipes.measures import TABLE_COLUMNS, Measure, Names, Span, Voltage
+from mien.analysis.recipes.measures import TABLE_COLUMNS, Limits, Measure, Names, Span
 from mien.analysis.recipes.registry import Call, CleaningStep, GroupStudy, Procedure, Source, Step, Study, lookup
 from mien.analysis.recipes.variants import variants
 from mien.inputs.documents import load_document, read_source
@@ -35,7 +35,7 @@ class EpochSettings(Model):
     """Which of those markers starts the first trial."""
     baseline: Span | None = None
     """The span that a trial is compared with. A classifier gets the signals less their mean in it."""
-    reject: dict[Literal["eeg", "emg", "eog", "ecg"], Voltage] = Field(default_factory=dict)
+    reject: Limits = Field(default_factory=dict)
     """By channel type, how far from peak to peak any good channel may swing before the trial is left out."""
 
     @model_validator(mode="after")

@@ -79,7 +79,10 @@ def parts(recordings: Sequence[RecordingSummary]) -> list[str | ReportTable | Fi
     caption = "The cleaning steps in order, with the channels that each changed. The methods give their parameters."
     repeats = (frame["channels"] == frame["channels"].shift()) & (frame["channels"].str.len() > 30)
     display = frame.assign(channels=frame["channels"].mask(repeats, "as above")).drop(columns="order")
-    return [ReportTable("cleaning", caption, frame, shown=_MOST_ROWS, display=display), *_removed_components(recordings)]
+    return [
+        ReportTable("cleaning", caption, frame, shown=_MOST_ROWS, display=display),
+        *_removed_components(recordings),
+    ]
 
 
 def _removed_components(recordings: Sequence[RecordingSummary]) -> list[Figure]:

@@ -35,4 +35,5 @@ def add_legend(figure: Any, names: Sequence[str]) -> None:
     """Above the panels, in the colours of the names' positions."""
     handles = [Line2D([], [], color=colour(at), linewidth=2.5) for at in range(len(names))]
     labels = [f" {short(name, 30)}" for name in names]  # matplotlib hides a label that begins with _
-    figure.legend(handles, labels, loc="outside upper center", ncols=min(len(names), 5), handlelength=1.2)
+    across = min(len(names), 5 if max(map(len, labels)) < 16 else 3)
+    figure.legend(handles, labels, loc="outside upper center", ncols=across, handlelength=1.2)

@@ -13,7 +13,7 @@ from mien.analysis.report.course_drawing import add_legend, draw_course, frame_c
 from mien.analysis.report.effect_sentences import span_text
 from mien.analysis.report.measured import Measured
 from mien.analysis.report.scalp import draw_scalps, fits_a_scalp
-from mien.analysis.report.style import ACCENT, FAINT, INK, MUTED, colour, drawing, short
+from mien.analysis.report.style import ACCENT, FAINT, INK, MUTED, colour, drawing, short, wrapped
 
 _MOST_CELLS, _MOST_CONTRASTS, _MOST_DOTS = 10, 6, 400
 
@@ -49,7 +49,9 @@ def _by_condition(measured: Measured, definition: Definition) -> Figure:
             _draw_values(figure.subplots(), values, definition)
             return Figure.of(figure, dots, definition.name)
     with drawing(height=3.5) as figure:
-        left, right = figure.subplots(1, 2, width_ratios=[5, min(1.2 + 0.45 * values.shape[1], 5)], gridspec_kw={"wspace": 0.06})
+        left, right = figure.subplots(
+            1, 2, width_ratios=[5, min(1.2 + 0.45 * values.shape[1], 5)], gridspec_kw={"wspace": 0.06}
+        )
         for at, cell in enumerate(values):
             if cell in view.courses.cells:
                 draw_course(left, view.courses.times, view.courses.cells[cell], colour(at))
@@ -80,7 +82,7 @@ def _draw_values(axes: Any, values: pd.DataFrame, definition: Definition) -> Non
         axes.plot(at + 0.28, mean.difference, "s", color=INK, markersize=3.5)
     if definition.change != "none":
         axes.axhline(0, color=FAINT, linewidth=0.8, zorder=0)
-    names = [short(name, 20) for name in values]
+    names = [wrapped(name, 18) for name in values]
     is_crowded = max(map(len, names)) * len(names) > 22 + 2 * len(names)
     slanted = {"rotation": 30, "ha": "right", "rotation_mode": "anchor"} if is_crowded else {}
     axes.set_xticks(places, names, **slanted)
@@ -99,7 +101,7 @@ def _contrasts_over_time(courses: Courses, definition: Definition) -> Figure:
                 if cluster.p < ALPHA:
                     start, end = courses.times[[cluster.first, cluster.last]]
                     axes.plot([start, end], [0.03] * 2, color=INK, linewidth=3, transform=axes.get_xaxis_transform())
-            axes.set_title(short(text.replace(" - ", " − "), 130 // (across + 1)))
+            axes.set_title(wrapped(text, 130 // (across + 1)))
             axes.set_ymargin(0.12)
             frame_course(axes, definition.window)
         for axes in grid.ravel()[len(shown) :]:
@@ -120,7 +122,10 @@ def _scalp_maps(cells: pd.DataFrame, contrasts: pd.DataFrame, definition: Defini
     rows = [own[:_MOST_CONTRASTS] for own in (cells, contrasts) if len(own) and fits_a_scalp(list(own))]
     widths = [len(own) + 0.7 for own in rows]
     in_a_line = sum(widths) <= 7
-    size = (1.3 * sum(widths), 1.7) if in_a_line else (1.3 * max(widths), 3.3)
+    titles = {name: wrapped(name, 17, 4) for own in rows for name in own.index}
+    breaks = max(title.count("\n") for title in titles.values())
+    height = 1.5 + 0.14 * breaks
+    size = (1.3 * sum(widths), height) if in_a_line else (1.3 * max(widths), 2 * height)
     with drawing(*size) as figure:
         shape = {"ncols": len(rows), "width_ratios": widths} if in_a_line else {"nrows": len(rows)}
         for part, own in zip(figure.subfigures(squeeze=False, **shape).ravel(), rows, strict=True):
@@ -131,8 +136,10 @@ def _scalp_maps(cells: pd.DataFrame, contrasts: pd.DataFrame, definition: Defini
             else:
                 image = draw_scalps(panels, values, list(own), (-reach, reach))
             for axes, name in zip(panels, own.index, strict=True):
-                title = short(name.replace(" - ", "\n− ", 1), 34)
-                axes.set_title(title if "\n" in title else f"\n{title}", fontsize=8.5)  # two lines keep heads level
+                title = titles[name]
+                axes.set_title(
+                    "\n" * (breaks - title.count("\n")) + title, fontsize=8
+                )  # as many lines keep heads level
             bar = part.colorbar(image, ax=panels, shrink=0.7, aspect=12, label="log units" if is_power else "µV")
             bar.outline.set_edgecolor(MUTED)
         what = "Log power in the band" if is_power else "The mean potential"

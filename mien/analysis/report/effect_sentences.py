@@ -102,6 +102,8 @@ def effect(measured: Measured, row: Any) -> str:
         claim = f"was {direction} for {one} than for" if holds else f"did not differ reliably between {one} and"
         return f"{row.measure} {claim} {other} (difference {amount}, {', '.join(details)})."
     claim = "differed" if holds else "did not differ reliably"
+    if len(cells) > 1:
+        return f"{row.measure}'s contrast {row.contrast} {claim} from zero ({amount}, {', '.join(details)})."
     return f"{row.measure} {claim} from zero for {row.contrast} ({amount}, {', '.join(details)})."
 
 

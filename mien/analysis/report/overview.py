@@ -20,7 +20,7 @@ def warnings(result: Findings) -> list[str]:
     """What could make the result mean less than it seems to."""
     found = effect_sentences.warnings(result.measured) if result.measured else []
     if result.participants:
-        found += sentences.warnings(result)
+        found += [f"For the model: {text}" if result.measured else text for text in sentences.warnings(result)]
     return list(dict.fromkeys([*found, *cleaning_report.warnings(result.recordings)]))
 
 

@@ -42,7 +42,7 @@ def render(result: Findings, chapters: Sequence[Chapter], files: dict[int, str])
         result=result,
         sentence=overview.answer(result),
         warnings=overview.warnings(result),
-        tiles=[*_effect_tiles(result.measured), *_score_tiles(result)],
+        tiles=_tiles(result),
         is_null=_is_null(result),
         notes=overview.notes(result),
         methods=overview.methods(result),
@@ -53,6 +53,12 @@ def render(result: Findings, chapters: Sequence[Chapter], files: dict[int, str])
     )
 
 
+def _tiles(result: Findings) -> list[tuple[str, str, str]]:
+    if result.measured and result.participants:
+        return [*_effect_tiles(result.measured)[:2], *_score_tiles(result)]
+    return _effect_tiles(result.measured) if result.measured else _score_tiles(result)
+
+
 def _is_null(result: Findings) -> bool:
     """Whether the first tile shows no more than chance."""
     if result.measured:
@@ -60,9 +66,7 @@ def _is_null(result: Findings) -> bool:
     return result.scored.at_chance
 
 
-def _effect_tiles(measured: Measured | None) -> list[tuple[str, str, str]]:
-    if not measured:
-        return []
+def _effect_tiles(measured: Measured) -> list[tuple[str, str, str]]:
     tiles = []
     if row := effect_sentences.headline_row(measured):
         unit = measured.definitions[row.measure].unit
@@ -77,8 +81,6 @@ def _effect_tiles(measured: Measured | None) -> list[tuple[str, str, str]]:
 
 
 def _score_tiles(result: Findings) -> list[tuple[str, str, str]]:
-    if not result.participants:
-        return []
     scored = result.scored
     measure = "Correlation" if scored.is_regression else "Balanced accuracy"
     tiles = [
@@ -89,8 +91,6 @@ def _score_tiles(result: Findings) -> list[tuple[str, str, str]]:
         tiles.append(("As published", f"{result.published.accuracy:.1%}", "the paper's own procedure"))
     if across := result.across:
         tiles.append(("Across participants", sentences.amount(across, across.score, 1), _across_detail(across)))
-    if result.measured:
-        return tiles
     return [*tiles, ("Trials", str(result.n_trials), f"in {sentences.count(len(result.recordings), 'recording')}")]
 
 

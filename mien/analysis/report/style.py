@@ -1,6 +1,7 @@
 """One look for every figure. Without pyplot, no window opens and a notebook's settings stay as they are."""
 
 import io
+import textwrap
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -73,6 +74,12 @@ def colour(position: int) -> str:
 def short(name: object, most: int = 22) -> str:
     text = "".join(letter if letter.isprintable() or letter == "\n" else " " for letter in str(name))
     return text if len(text) <= most else f"{text[: most - 1]}…"
+
+
+def wrapped(name: str, width: int, lines: int = 2) -> str:
+    """A cell or a contrast as a label, with true minus and times signs."""
+    text = short(name, 200).replace(" - ", " −\u00a0").replace(" x ", " ×\u00a0")
+    return "\n".join(textwrap.wrap(text, width, max_lines=lines, placeholder="…"))
 
 
 def draw_confusion(axes: Any, counts: Array, classes: Sequence[str]) -> None:

@@ -6,7 +6,7 @@ from mien.acquisition.simulation.session import simulate_session
 from mien.analysis import analyze
 from mien.paradigms.loading import load_plan
 from mien.rigs.loading import load_rig
-from tests.analysis.clusters import cluster  # noqa: F401
+from tests.analysis.clusters import scheduler as scheduler
 
 pytestmark = pytest.mark.slow
 
@@ -72,12 +72,12 @@ def test_no_effect_gives_none(study, recipe):
     assert (result.effects["p_holm"] > 0.05 / len(PLANTED)).all()
 
 
-def test_processes_and_a_cluster_give_the_same_numbers(study, cluster):  # noqa: F811
+def test_processes_and_a_cluster_give_the_same_numbers(study, scheduler):
     files, seen = sorted(study(MIMICRY, 1).glob("*.xdf"))[:2], []
     expected = analyze(files, "facial-emg", progress=lambda *step: seen.append(step))
     assert [done for what, done, _ in seen if what == "Measuring"] == [0, 1, 2]
     assert analyze(files, "facial-emg", jobs=2).trials.equals(expected.trials)
-    assert analyze(files, "facial-emg", scheduler=cluster).trials.equals(expected.trials)
+    assert analyze(files, "facial-emg", scheduler=scheduler).trials.equals(expected.trials)
 
 
 def test_an_interrupted_analysis_goes_on_and_marks_its_figures_simulated(study, tmp_path):

@@ -72,7 +72,9 @@ def test_attributes_interactions_and_groups(people):
 
 def test_groups_come_from_participants_tsv_and_nothing_else_does(people, tmp_path):
     rows = "".join(f"sub-0{at}\t{'drug' if at > 3 else 'placebo'}\t{20 + at}\n" for at in range(1, 8))
-    (tmp_path / "participants.tsv").write_text("participant_id\tarm\tage\n" + rows, encoding="utf-8")
+    (tmp_path / "participants.tsv").write_text(
+        "participant_id\tarm\tage\n" + rows.replace("drug", "Drug", 1), encoding="utf-8"
+    )
     stored = [replace(one, path=tmp_path / f"{one.participant}.fif") for one in people]
     result = analyze(stored, recipe(contrasts=["(b - a) x (drug - placebo)"]))
     assert result.effects["difference"][0] == pytest.approx(3.35, abs=0.15)

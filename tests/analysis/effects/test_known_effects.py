@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 from mien.analysis import analyze, load_session
+from mien.analysis.measures.heartbeats import heart_rate
 from tests.analysis.effects.making import cleaned
 
 MIMICRY_RIG = """
@@ -116,8 +117,6 @@ def test_skin_conductance_and_heart_rate(public_data, written):
 @pytest.mark.slow
 @pytest.mark.parametrize("kind", ["ecg", "ppg"])
 def test_heart_rates_are_neurokits(kind):
-    from mien.analysis.measures.heartbeats import heart_rate
-
     neurokit = pytest.importorskip("neurokit2")
     wave = getattr(neurokit, f"{kind}_simulate")(duration=60, sampling_rate=250, heart_rate=80, random_state=1)
     expected = getattr(neurokit, f"{kind}_process")(wave, sampling_rate=250)[0][f"{kind.upper()}_Rate"].to_numpy()
@@ -149,3 +148,9 @@ def test_ica_removes_eeglabs_blinks(public_data, eog):
         return np.abs(mean - mean[:26].mean()).max()
 
     assert len(found) == 24 and mean_blink() == pytest.approx(181, abs=3) and mean_blink("ica") < 30
+
+
+def test_beats_that_a_deep_breath_shrinks_are_found(public_data):
+    raw = load_session(public_data / "biopac" / "physio.acq").raw
+    rates = heart_rate(raw.get_data("ecg")[0], raw.info["sfreq"], "ecg")
+    assert 55 < rates.min() < rates.max() < 80

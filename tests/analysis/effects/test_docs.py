@@ -1,0 +1,24 @@
+import re
+from pathlib import Path
+
+from mien.analysis.recipes import catalog
+from mien.analysis.recipes.contrasts import parse_contrast
+from mien.analysis.recipes.measures import Measure
+from mien.analysis.recipes.registry import options_model
+from mien.analysis.recipes.schema import load_recipe
+
+PAGE = (Path(__file__).parents[3] / "docs" / "effects.md").read_text(encoding="utf-8")
+
+
+def test_the_recipes_and_contrasts_on_the_page_are_valid(tmp_path):
+    recipes = re.findall(r"```yaml\n(.*?)```", PAGE, re.DOTALL)
+    for text in recipes:
+        (tmp_path / "recipe.yaml").write_text(text, encoding="utf-8")
+        assert load_recipe(tmp_path / "recipe.yaml").contrasts
+    contrasts = re.findall(r"^\| `(.*?)` \|", PAGE.split("## Contrasts")[1].split("## ")[0], re.MULTILINE)
+    assert len(recipes) == 3 and [len(parse_contrast(text).cells) for text in contrasts] == [2, 1, 2, 2, 2, 2, 2, 4, 4]
+
+
+def test_every_step_and_option_is_described():
+    options = [option for name in catalog.CLEANING for option in options_model("CLEANING", name).model_fields]
+    assert [name for name in [*catalog.CLEANING, *options, *Measure.model_fields] if f"`{name}" not in PAGE] == []
