@@ -16,7 +16,7 @@ import mne
 
 from mien.analysis.reading.cut_epochs import Classes, as_classes, as_window
 from mien.analysis.reading.load import Session, load_session, load_visit, participant_of
-from mien.analysis.reading.visits import find_visits
+from mien.analysis.reading.visits import doubts_about_test, find_visits
 from mien.analysis.recipes.registry import lookup, table
 from mien.analysis.recipes.schema import Recipe, load_recipe
 from mien.inputs.errors import InputError, explain
@@ -61,7 +61,7 @@ def resolve_inputs(
     if not inputs:
         raise InputError(explain("there is no recording to analyse", fix="name a file, or a folder that holds some"))
     inputs += [replace(one, is_test=True) for one in _inputs_in(test, chosen, loading)]
-    inputs = named_apart(inputs)
+    inputs = _with_doubts_about_test(named_apart(inputs), loading.get("names"))
     given = [name for name, value in loading.items() if value is not None]
     if given and all(isinstance(item, Session | mne.BaseEpochs) for item in [*data, *test]):
         cause = f"{listing(given)} would have no effect on sessions and epochs that are already loaded"
@@ -101,6 +101,23 @@ def named_apart(inputs: Sequence[Input]) -> list[Input]:
                 named[at] = replace(one, name="/".join(one.path.resolve().parts[-depth:]))
     counts = Counter(one.name for one in named)
     return [replace(one, name=f"{one.name} {at}") if counts[one.name] > 1 else one for at, one in enumerate(named, 1)]
+
+
+def _with_doubts_about_test(inputs: list[Input], names: str | None) -> list[Input]:
+    """The first recording that is set aside carries the warnings, as only all of them together can raise them."""
+    files: dict[bool, list[Path]] = {False: [], True: []}
+    for one in inputs:
+        if one.path and one.is_fresh:
+            files[one.is_test] += [one.path, *one.later_runs]
+    if not all(files.values()) or not (doubts := doubts_about_test(files[False], files[True], names)):
+        return inputs
+    first = next(one for one in inputs if one.is_test and one.path and one.is_fresh)
+
+    def load() -> Session:
+        session: Session = first.load()
+        return replace(session, warnings=(*doubts, *session.warnings))
+
+    return [replace(one, load=load) if one is first else one for one in inputs]
 
 
 def _as_list(data: Any) -> list[Any]:

@@ -17,11 +17,13 @@ from mien.analysis.reading.contents import FileContents
 from mien.analysis.reading.make_raw import event_table
 from mien.analysis.reading.samples import MixedRates
 from mien.inputs.errors import InputError, explain
+from mien.inputs.sample_table_layout import to_number
 from mien.rigs.labels import unique
 
 _SEGMENT = re.compile(r"segment \d+", re.IGNORECASE)
 _INTERVAL = re.compile(r"(\d*[.,]?\d+(?:e-?\d+)?)\s*(m|milli|u|µ|micro)?sec/sample", re.IGNORECASE)
 _PREFIXES = {"": 1.0, "m": 1e-3, "milli": 1e-3}
+_FEWEST_SAMPLES = 100
 _PADDING = '\ufeff,;\t "\r\n'  # a spreadsheet fills every row to the table's width
 
 
@@ -45,18 +47,24 @@ def read_text_header(lines: Sequence[str]) -> TextHeader | None:
     """None unless these first lines of a table are AcqKnowledge's: the interval, then each channel's name and unit."""
     texts = [line.strip(_PADDING) for line in lines]
     for at, text in enumerate(texts[:-1]):
-        interval, count = _INTERVAL.match(text), re.match(r"(\d+) channels?", texts[at + 1])
+        interval, count = _INTERVAL.match(text), re.match(r"(?i)(\d+) channels?", texts[at + 1])
         if interval and count and (seconds := float(interval[1].replace(",", "."))):
             break
     else:
         return None
     end = at + 2 + 2 * int(count[1])
     names, units = texts[at + 2 : end : 2], texts[at + 3 : end : 2]
-    if re.search(r"\bCH\d+", "".join(texts[end : end + 1])):
+    if re.search(r"(?i)\bCH\d+", "".join(texts[end : end + 1])):
         end += 1
-        if re.fullmatch(r"([1-9]\d*( samples)?[,;\t ]*)+", "".join(texts[end : end + 1])):
-            end += 1  # how many samples each channel has
+        end += next((at for at, text in enumerate(texts[end : end + 3], 1) if _counts_samples(text)), 0)
     return TextHeader(round(1 / (seconds * _PREFIXES.get((interval[2] or "").lower(), 1e-6)), 6), names, units, end)
+
+
+def _counts_samples(line: str) -> bool:
+    """Whether it says how many samples each channel has, perhaps as a spreadsheet rewrote those numbers."""
+    cells = re.split(r"[;\t]" if re.search(r"[;\t]", line) else ",", line.replace("samples", ""))
+    numbers = [to_number(text.replace(",", "."), ".") for cell in cells if (text := cell.strip('" '))]
+    return bool(numbers) and all(number.is_integer() and number >= _FEWEST_SAMPLES for number in numbers)
 
 
 def read_acq(path: Path) -> FileContents:

@@ -43,6 +43,11 @@ def usual_parts(name: str) -> dict[str, str]:
     return parts
 
 
+def is_session_folder(folder: Path) -> bool:
+    """Whether its whole name is one such as `session1`."""
+    return bool(_USUAL_WORDS["ses"].fullmatch(folder.name))
+
+
 def guessed_parts(path: Path) -> dict[str, str]:
     """The usual parts of a path's name and of the nearest folders. The nearer name counts."""
     parts: dict[str, str] = {}

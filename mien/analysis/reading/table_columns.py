@@ -59,6 +59,7 @@ def read_sheet(path: Path, data: bytes | None = None) -> Sheet:
         _name_as_acqknowledge(sheet, header)
     elif all(name.isdecimal() or re.fullmatch(r"\d+ \(\d+\)|Unnamed: ?\d+", name) for name in frame):
         _name_by_layout(sheet, preamble)
+    _drop_footer(sheet)
     _lift_event_rows(sheet)
     names = [position_name(name) or name for name in sheet.frame]
     sheet.is_emotiv = set(_EPOC) - {"P7"} <= set(names) and len(set(filter(position_name, names))) <= len(_EPOC)
@@ -142,6 +143,14 @@ def _name_by_layout(sheet: Sheet, preamble: str) -> None:
     sheet.unit, sheet.rate = layout.unit, sheet.rate or layout.rate
     if layout.warning:
         sheet.warnings.append(layout.warning)
+
+
+def _drop_footer(sheet: Sheet) -> None:
+    """A last row with a word in place of the time of day, such as a spreadsheet's totals, is no sample."""
+    before, last = sheet.frame.iloc[-2:, 0].tolist()
+    if isinstance(last, str) and re.search(r"\d:\d\d:\d", before) and not re.search(r"\d", last):
+        sheet.frame = sheet.frame.iloc[:-1]
+        sheet.warnings.append(f"The last row of {sheet.path.name} has no time, and was left out.")
 
 
 def _lift_event_rows(sheet: Sheet) -> None:

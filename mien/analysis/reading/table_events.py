@@ -8,7 +8,7 @@ import pandas as pd
 from mien.analysis.reading.assemble import Spacing
 from mien.analysis.reading.make_raw import event_table
 from mien.analysis.reading.markers import marker_text
-from mien.analysis.reading.table_columns import Sheet, holds_levels
+from mien.analysis.reading.table_columns import Sheet, holds_levels, number_columns
 from mien.inputs.names import same_name
 
 _SHORTEST_RUN_S = 0.25
@@ -47,13 +47,14 @@ def dated_events(sheet: Sheet, spacing: Spacing, rate: float) -> dict[str, pd.Da
     """OpenViBE's events: a row may hold several, parted by colons, each with a time of its own."""
     frame = sheet.frame
     names = [same_name(name, frame) for name in ("Event Id", "Event Date", "Event Duration")]
-    if not all(names) or frame.dtypes.iloc[0].kind != "f":
+    clock = next((frame[name] for name in number_columns(frame) if name.casefold().startswith("time")), None)
+    if not all(names) or clock is None:
         return {}
     rows = np.flatnonzero(frame[names[0]].notna() & (frame[names[0]] != ""))
     found = []
     for row, place in zip(rows.tolist(), spacing.places(rows).tolist(), strict=True):
         for code, *seconds in zip(*(str(frame[name].iloc[row]).split(":") for name in names), strict=False):
             date, duration = pd.to_numeric(pd.Series(seconds), errors="coerce").tolist()
-            onset = place / rate + np.nan_to_num(date - frame.iloc[row, 0])
+            onset = place / rate + np.nan_to_num(date - clock.iloc[row])
             found.append((onset, code.removesuffix(".0"), np.nan_to_num(duration)))
     return {str(names[0]): event_table(*zip(*found, strict=True))}

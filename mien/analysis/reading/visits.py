@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from os.path import commonpath
 from pathlib import Path
@@ -12,7 +12,13 @@ import numpy as np
 
 from mien.analysis.reading import find_files
 from mien.analysis.reading.dates import start_times
-from mien.analysis.reading.path_names import compile_pattern, guessed_parts, matched_parts, name_parts
+from mien.analysis.reading.path_names import (
+    compile_pattern,
+    guessed_parts,
+    is_session_folder,
+    matched_parts,
+    name_parts,
+)
 from mien.inputs.names import listing
 from mien.rigs.loading import load_rig
 from mien.rigs.schema import Rig
@@ -84,6 +90,24 @@ def find_visits(
     return visits
 
 
+def doubts_about_test(training: Sequence[Path], test: Sequence[Path], names: str | None) -> list[str]:
+    """Warnings where the recordings that are set aside are not what they seem: another session of the same people."""
+    visits = find_visits([*training, *test], names=names)
+    trained = [visit for visit in visits if set(visit.paths) & set(training)]
+    tested = [visit for visit in visits if set(visit.paths) & set(test)]
+    doubts = []
+    if any(visit in trained for visit in tested):
+        doubts.append(
+            "By its name or its date, a recording under --test is a run of a session that the model learned from, "
+            "so its score does not say how a new session would go."
+        )
+    if strangers := {visit.participant for visit in tested} - {visit.participant for visit in trained} - {""}:
+        doubts.append(
+            f"By their names, the recordings under --test are of other people ({listing(sorted(strangers))})."
+        )
+    return doubts
+
+
 def _find_recordings(
     inputs: Iterable[str | Path], task: str | None, names: str | None, rig: Rig | str | Path | None
 ) -> list[_Recording]:
@@ -114,7 +138,8 @@ def _guess_from_names(recordings: list[_Recording]) -> list[str]:
         if any(key in one.parts for one in recordings) or not all(key in guess for guess in guesses):
             continue
         found = list(dict.fromkeys(guess[key] for guess in guesses))
-        if len(found) < 2:  # a folder far above may be called anything
+        is_their_folder = key == "ses" and all(is_session_folder(one.path.absolute().parent) for one in recordings)
+        if len(found) < 2 and not is_their_folder:  # a folder far above may be called anything
             continue
         for one, guess in zip(recordings, guesses, strict=True):
             one.parts[key] = guess[key]

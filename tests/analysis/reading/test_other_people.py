@@ -171,8 +171,9 @@ def test_mind_monitors_rows_of_events_and_derived_columns(tmp_path):
     for row in (1024, 512):
         rows.insert(row, [stamps[row], *[""] * 8, f"/Marker/{row // 512}"])
     names = ["TimeStamp", *(f"{kind}_{site}" for kind in ("Delta", "RAW") for site in sites), "Elements"]
-    session = load_session(write_rows(tmp_path / "a.csv", [names, *rows]))
+    session = load_session(write_rows(tmp_path / "a.csv", [names, *rows, ["Total", *[1e6] * 8]]))
     assert (session.raw.info["sfreq"], session.raw.copy().pick("eeg").ch_names, session.gaps) == (256, sites, ())
+    assert session.raw.n_times == 2560
     assert listed(session) == [[2, "/Marker/1"], [4, "/Marker/2"]]
 
 
@@ -184,6 +185,13 @@ def test_brainflows_file_of_any_board_has_its_rate_in_its_times(tmp_path, column
     assert (session.raw.info["sfreq"], listed(session)) == (rate, [[1, "3"]])
     assert Counter(session.raw.get_channel_types())["eeg"] == electrodes
     assert any("unknown board" in text for text in session.warnings) == (rate == 500)
+
+
+@pytest.mark.parametrize("count", ["512 samples", '"512"', "5,12E+02"])
+def test_acqknowledges_row_of_counts_is_no_sample(tmp_path, count):
+    rows = formats.acqknowledge_rows(Known.drawn(0, 128))
+    rows[28] = ["", *[count] * 12]
+    assert load_session(write_rows(tmp_path / "a.txt", rows, ";", ",")).raw.n_times == 512
 
 
 def test_brainvision_channels_without_coordinates_are_typed_by_their_names(tmp_path):

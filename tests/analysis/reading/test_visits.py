@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from mien.analysis.epochs.inputs import resolve_inputs
 from mien.analysis.reading.load import load_session, load_visit
 from mien.analysis.reading.path_names import matched_parts
 from mien.analysis.reading.visits import find_visits
@@ -62,6 +63,24 @@ def test_usual_names_tell_people_apart_whatever_their_dates(tmp_path, pattern, p
     visits = find_visits([tmp_path])
     assert [visit.participant for visit in visits] == list(people)
     assert "of 2 people" in visits[0].warnings[0]
+
+
+def test_a_folder_named_for_one_session_holds_its_runs(tmp_path):
+    assert len(find_visits([table(tmp_path / "session1" / name) for name in ("a.csv", "b.csv")])) == 1
+
+
+@pytest.mark.parametrize(
+    ("name", "hours", "doubt"),
+    [
+        ("subject1/b.csv", 0.1, "is a run of a session"),
+        ("subject2/b.csv", 0.1, "other people (2)"),
+        ("subject1/b.csv", 24, ""),
+    ],
+)
+def test_what_is_set_aside_may_be_no_new_session_of_the_same_person(tmp_path, name, hours, doubt):
+    files = table(tmp_path / "subject1/a.csv", NOON), table(tmp_path / name, NOON + 3600 * hours)
+    (_, test), _ = resolve_inputs(*files, "auto", None, None, {})
+    assert [doubt in text for text in test.load().warnings if "--test" in text] == ([True] if doubt else [])
 
 
 def test_runs_given_as_files_are_one_session(tmp_path):
