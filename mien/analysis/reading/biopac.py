@@ -54,8 +54,8 @@ def read_text_header(lines: Sequence[str]) -> TextHeader | None:
         return None
     end = at + 2 + 2 * int(count[1])
     names, units = texts[at + 2 : end : 2], texts[at + 3 : end : 2]
-    if re.search(r"(?i)\bCH\d+", "".join(texts[end : end + 1])):
-        end += 1
+    if sockets := [at for at, text in enumerate(texts[end : end + 8], 1) if re.search(r"(?i)\bCH\d+", text)]:
+        end += sockets[-1]
         end += next((at for at, text in enumerate(texts[end : end + 3], 1) if _counts_samples(text)), 0)
     return TextHeader(round(1 / (seconds * _PREFIXES.get((interval[2] or "").lower(), 1e-6)), 6), names, units, end)
 
@@ -64,7 +64,8 @@ def _counts_samples(line: str) -> bool:
     """Whether it says how many samples each channel has, perhaps as a spreadsheet rewrote those numbers."""
     cells = re.split(r"[;\t]" if re.search(r"[;\t]", line) else ",", line.replace("samples", ""))
     numbers = [to_number(text.replace(",", "."), ".") for cell in cells if (text := cell.strip('" '))]
-    return bool(numbers) and all(number.is_integer() and number >= _FEWEST_SAMPLES for number in numbers)
+    counts = [number for number in numbers if number.is_integer() and number >= _FEWEST_SAMPLES]
+    return len(counts) > 0.8 * len(numbers)
 
 
 def read_acq(path: Path) -> FileContents:

@@ -135,7 +135,10 @@ def _search(folder: Path, task: str | None, seen: set[Path]) -> list[Path]:
     recordings = recordings or [path for path in files if has_suffix(path, (*DEAP, *TABLES, ".zip"))]
     recordings = [path for path in recordings if not task or name_parts(path).get("task", task) == task]
     below = [path for path in entries if path.is_dir() and (path.name.startswith("sub-") or not is_study)]
-    return recordings + [session for path in below for session in _search(path, task, seen)]
+    found = recordings + [session for path in below for session in _search(path, task, seen)]
+    if (folder / "dataset_description.json").is_file():  # BIDS keeps behaviour and motion in tables beside them
+        return [path for path in found if has_suffix(path, RECORDINGS)] or found
+    return found
 
 
 def _visible(folder: Path) -> list[Path]:

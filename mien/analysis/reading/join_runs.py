@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import mne
@@ -41,37 +42,56 @@ def join_runs(folder: Path, runs: list[Session]) -> Session:
     )
     del first
     tables: list[pd.DataFrame] = []
+    answers, tracks = [], []
     start = trials = 0
     while runs:
         run = runs.pop(0)
         for row, name in zip(data, names, strict=True):
             row[start : start + run.raw.n_times] = run.raw[run.raw.ch_names.index(name)][0][0]
-        tables.append(_move(run, joined.raw, start, number=len(tables) + 1, earlier_trials=trials))
+        _copy_annotations(run.raw, joined.raw, start)
+        move = partial(
+            _moved, own=run.raw, whole=joined.raw, start=start, number=len(tables) + 1, earlier_trials=trials
+        )
+        # A marker outside its own run must not be given a neighbour's signal.
+        tables.append(move(run.events[run.events["onset"].between(0, run.raw.duration, "left")]))
+        answers.append(move(run.answers))
+        tracks.append(move(run.tracks))
         if "trial" in tables[-1] and tables[-1]["trial"].notna().any():
             trials = int(tables[-1]["trial"].max())
         start += run.raw.n_times
-    return replace(joined, events=pd.concat([table for table in tables if len(table)] or tables, ignore_index=True))
+    return replace(joined, events=_stacked(tables), answers=_stacked(answers), tracks=_stacked(tracks))
 
 
-def _move(run: Session, whole: mne.io.BaseRaw, start: int, number: int, earlier_trials: int) -> pd.DataFrame:
-    """Copy a run's annotations to its place in the whole, and return its events there."""
-    rate, marks = whole.info["sfreq"], run.raw.annotations
-    stretch = run.raw.info["sfreq"] / rate  # an event stays on its sample
+def _stacked(tables: list[pd.DataFrame]) -> pd.DataFrame:
+    return pd.concat([table for table in tables if len(table)] or tables, ignore_index=True)
+
+
+def _copy_annotations(own: mne.io.BaseRaw, whole: mne.io.BaseRaw, start: int) -> None:
+    rate, marks = whole.info["sfreq"], own.annotations
+    stretch = own.info["sfreq"] / rate
     whole.annotations.append(start / rate + stretch * marks.onset, stretch * marks.duration, marks.description)
     if start:
         whole.annotations.append([start / rate] * 2, [0.0, 0.0], [JOIN, "EDGE boundary"])
-    # A marker outside its own run must not be given a neighbour's signal.
-    events = run.events[run.events["onset"].between(0, run.raw.n_times / run.raw.info["sfreq"], "left")]
-    block = f"run {number}"
-    events = events.assign(
-        onset=start / rate + stretch * events["onset"],
-        duration=stretch * events["duration"],
+
+
+def _moved(
+    table: pd.DataFrame, own: mne.io.BaseRaw, whole: mne.io.BaseRaw, start: int, number: int, earlier_trials: int
+) -> pd.DataFrame:
+    """A run's table at the run's place in the whole. Each row stays on its sample, though the rates differ a little."""
+    if "onset" not in table:
+        return table
+    rate, block = whole.info["sfreq"], f"run {number}"
+    stretch = own.info["sfreq"] / rate
+    table = table.assign(
+        onset=start / rate + stretch * table["onset"],
         run=number,
-        block=f"{block}, " + events["block"].astype("string") if "block" in events else block,
+        block=f"{block}, " + table["block"].astype("string") if "block" in table else block,
     )
-    if "trial" in events:
-        events["trial"] = pd.to_numeric(events["trial"], errors="coerce") + earlier_trials
-    return events
+    if "duration" in table:
+        table["duration"] *= stretch
+    if "trial" in table:
+        table["trial"] = pd.to_numeric(table["trial"], errors="coerce") + earlier_trials
+    return table
 
 
 def _shared_warnings(runs: list[Session]) -> list[str]:

@@ -123,7 +123,7 @@ class Session:
         rows.append(("Markers", describe_markers(self.events) or "none"))
         rows += self.describe_timing().items()
         rows += [("Warning", text) for text in self.warnings]
-        left = 'style="text-align: left"'
+        left = 'style="text-align: left; vertical-align: top"'
         cells = [f"<tr><th {left}>{escape(key)}</th><td {left}>{escape(text)}</td></tr>" for key, text in rows if text]
         title = f"Session {self.name} (simulated)" if self.simulated else f"Session {self.name}"
         return f"<table><caption {left}><b>{escape(title)}</b></caption>{''.join(cells)}</table>"

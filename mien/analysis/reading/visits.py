@@ -27,7 +27,7 @@ _SITTING_S = 2 * 3600.0
 """A recording that begins this soon after the one before belongs to the same sitting."""
 _AT_ONCE_S = 10.0
 """Recordings that begin closer together ran side by side, or bear the date of their export."""
-_FIX = '--names says otherwise, as in "{participant}_{session}*".'
+_FIX = 'If that is wrong, say whose each file is with --names, as in "{participant}_{session}*".'
 
 
 @dataclass(frozen=True)
@@ -200,7 +200,7 @@ def _doubts(visits: list[Visit]) -> list[str]:
     if repeated := [participant for (participant, _), count in sessions.items() if count > 1]:
         doubts.append(
             f"Recordings of {listing(dict.fromkeys(repeated))} count as separate sessions, though their names do not "
-            f"say that they are. --task picks one task, and {_FIX}"
+            f"say that they are. --task picks one task. {_FIX}"
         )
     return doubts
 

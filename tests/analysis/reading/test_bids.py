@@ -124,8 +124,10 @@ def test_the_export_states_the_true_manufacturer_and_mains(tmp_path, name, hum, 
 def test_another_labs_dataset_gives_its_events_channels_and_participant(tmp_path):
     root = formats.bids(tmp_path, formats.Known.drawn(0, 128))
     stem = root / "sub-1/eeg/sub-1_task-a"
+    (root / "sub-1/motion").mkdir()
     for path, rows in {
         root / "participants.tsv": ["participant_id age group", "sub-2 50 b", "sub-1 29 n/a"],
+        root / "sub-1/motion/sub-1_task-a_motion.tsv": ["1 2", "3 4"],
         root / "sub-1/sub-1_sessions.tsv": ["session_id", "ses-1"],
         f"{stem}_channels.tsv": ["name type status", "C3 EMG good", "C4 EEG bad"],
         f"{stem}_events.tsv": ["onset duration trial_type valid", "1 1 a no", "n/a 1 a no", "2,5 1 b yes"],

@@ -17,7 +17,7 @@ def test_the_examples_run(tmp_path, monkeypatch, capsys):
         if language == "python":
             Path("example.py").write_text(code, encoding="utf-8")
             names = runpy.run_path("example.py", names)
-        else:
+        elif language == "sh":
             for line in code.splitlines():
                 assert CliRunner().invoke(app, shlex.split(line)[1:], catch_exceptions=False).exit_code == 0
     assert "8 16" in capsys.readouterr().out

@@ -97,6 +97,15 @@ def test_own_runs_given_as_files_continue_each_other(tmp_path):
     assert load_visit(visit).epochs().metadata["trial"].tolist() == [2, 3, 4, 5]
 
 
+def test_own_runs_of_different_plans_follow_each_other_with_all_their_answers(tmp_path):
+    trials = tuple(one.model_copy(update={"block": "x"}) for one in make_plan().trials)
+    other = make_plan().model_copy(update={"trials": trials})
+    files = [write_run(run_path(tmp_path, run), plan, [2, 3]) for run, plan in enumerate([make_plan(), other], 1)]
+    session = load_visit(find_visits(files)[0])
+    assert session.epochs().metadata["trial"].tolist() == [2, 3, 5, 6]
+    assert session.answers["trial"].tolist() == [2, 2, 3, 3, 5, 5, 6, 6]
+
+
 def test_runs_that_differ_are_joined_on_what_they_share(tmp_path):
     table(tmp_path / "run1.csv")
     table(tmp_path / "run2.csv", rate=200, names=["Cz"])
