@@ -43,7 +43,8 @@ def test_xdf(public_data, name, electrodes, rate, events):
     signal = next(stream for stream in streams if stream["info"]["type"] == ["EEG"])
     np.testing.assert_allclose(microvolts(session), signal["time_series"][:, :electrodes], rtol=1e-6)
     assert (session.raw.info["sfreq"], len(session.events)) == (rate, events)
-    bad_counts = {"xdf-muse2/P003": 1, "xdf-ant-eego/eego_129ch": 128}  # a flat input; an amplifier with no cap on it
+    # The Muse's spare input is unplugged, P003's AF8 swings to the rails, and the eego has no cap on it.
+    bad_counts = {"xdf-muse2/P003": 2, "xdf-muse2/P050": 1, "xdf-ant-eego/eego_129ch": 128}
     assert len(session.bad_channels) == bad_counts.get(name, 0)
     if events:
         marks, times = (
