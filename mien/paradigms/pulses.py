@@ -60,8 +60,8 @@ class PulseTally:
     """The channel or the stream that recorded them; None if there is none."""
     matched: int
     lost: int
-    wrong: int
-    """Of those matched, how many have another code than was sent."""
+    wrong: int | None
+    """Of those matched, how many have another code than was sent; None if the codes cannot be read."""
     stray: int
     """Pulses that belong to no marker."""
     lag: float | None
@@ -76,7 +76,8 @@ class PulseTally:
             return {"Triggers": "not recorded"}
         counts = f"{self.matched} of {self.matched + self.lost} found in {self.source}"
         stray = f", {self.stray} without a marker" if self.stray else ""
-        described = {"Triggers": f"{counts}: {self.lost} lost, {self.wrong} with a wrong code{stray}"}
+        codes = "codes unreadable" if self.wrong is None else f"{self.wrong} with a wrong code"
+        described = {"Triggers": f"{counts}: {self.lost} lost, {codes}{stray}"}
         if self.lag is not None:
             lag = f"{1000 * self.lag:.1f} ms (SD {1000 * (self.spread or 0):.1f} ms)"
             described["Trigger lag"] = f"{lag} from marker to pulse; events are put on the pulses"
@@ -119,7 +120,7 @@ def tally_pulses(runs: Sequence[Matched]) -> PulseTally:
         source=source,
         matched=len(sent),
         lost=lost,
-        wrong=int((sent != recorded).sum()),
+        wrong=None if any(one.spoiled for one in sources) else int((sent != recorded).sum()),
         stray=stray,
         lag=float(np.median(lags[found])) if found.any() else None,
         spread=float(np.std(lags[found], ddof=1)) if found.sum() > 1 else None,

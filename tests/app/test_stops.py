@@ -111,6 +111,18 @@ def test_time_stamps_that_cannot_be_aligned(tmp_path, display):
         assert "cannot be aligned" in refusal(tmp_path)
 
 
+def test_a_signal_check_that_nobody_attends_and_that_does_not_pass(tmp_path, display):
+    steps = "steps: [{step: signal_check}, {step: paradigm, paradigm: boot}]"
+    (tmp_path / "visit.yaml").write_text(f"version: 1\nname: visit\n{steps}\n", encoding="utf-8")
+    impatient = (
+        "import runpy, mien.app.terminal as t; t._UNATTENDED_S = 2; runpy.run_module('mien', run_name='__main__')"
+    )
+    command = [sys.executable, "-c", impatient, "run", "visit.yaml", "--participant", "P01", "--out", "study"]
+    done = subprocess.run(command, cwd=tmp_path, input="", capture_output=True, encoding="utf-8", check=False)
+    assert (done.returncode, "The signal check failed" in done.stderr) == (1, True), done.stderr
+    assert not list(tmp_path.rglob("*.xdf"))
+
+
 def test_too_little_room_on_the_disk(tmp_path, display):
     with running("biosemi"):
         rig = "streams: [{name: BioSemi}]\n" + WINDOW

@@ -146,11 +146,11 @@ def test_every_electrode_has_its_name_and_every_event_its_sample(tmp_path, displ
     analyze(finished.session, out=tmp_path / "report")
     report = html.unescape((tmp_path / "report" / "report.html").read_text(encoding="utf-8"))
     inspected = " ".join(describe(inspect_recording(finished.session)).split())
+    is_resampled = program.signal.columns[0].carries == "filtered status"
     if program.takes_triggers:
         for tally in (run.pulses, session.pulses):
-            assert (tally.matched, tally.lost, tally.wrong, tally.stray) == (24, 0, 0, 0)
+            assert (tally.matched, tally.lost, tally.wrong, tally.stray) == (24, 0, None if is_resampled else 0, 0)
             assert LAG_S <= tally.lag < LAG_S + 0.03
         assert all(text in report and text in inspected for text in session.pulses.describe().values())
-    is_resampled = program.signal.columns[0].carries == "filtered status"
     assert ("Resample" in " ".join(run_warnings(run))) == ("Resample" in report) == is_resampled
     assert bool(run.summary.clock_notes) == ("Unix time" in report) == ("Unix time" in inspected) == program.unix_time

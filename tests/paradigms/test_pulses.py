@@ -70,10 +70,10 @@ def test_the_tally_gives_lag_spread_losses_and_the_broken_line():
     assert f"{found.lost} lost, {found.wrong} with a wrong code" in found.describe()["Triggers"]
 
 
-def test_spoiled_codes_are_matched_by_time_and_not_called_wrong():
+def test_spoiled_codes_are_matched_by_time_and_called_neither_wrong_nor_right():
     times, codes = paradigm()
     found = tally(times, codes, TriggerInput("Trig1", times + 0.07, codes + 3, "They are filtered."))
-    assert (found.matched, found.wrong, found.warnings) == (120, 0, ("They are filtered.",))
+    assert (found.matched, found.wrong, found.warnings) == (120, None, ("They are filtered.",))
 
 
 def test_a_pulse_that_left_late_is_moved_back_only_if_it_came_late():

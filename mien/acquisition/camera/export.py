@@ -116,7 +116,8 @@ def _cut(film: Film, container: OutputContainer, start: float, stop: float) -> E
     # Until the trial's first frame, the video shows the one before it; or black, if the camera was gone.
     before = film.frame_at(start)
     opening = before[1] if before and start - before[0] < 2 / film.rate else 0 * first[1]
-    count = _encode(chain([(start, opening)] * (first[0] > start), [first], within), container, start, stop, film.rate)
+    leading = [(start, opening), first] if first[0] > start else [first]
+    count = _encode(chain(leading, within), container, start, stop, film.rate)
     return Exported(count, max(0, round((stop - start) * film.rate) - count), start, stop - start)
 
 

@@ -1,5 +1,7 @@
 """Events of mien's own runs land on the pulses that a late amplifier recorded."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -18,7 +20,7 @@ PLAN = _UNCODED.model_copy(
 RIG = {"version": 1, "name": "lab", "streams": [{"name": "actiCHamp-1"}], "trigger": {"kind": "serial", "port": "COM3"}}
 
 
-def record(path, trials, *, lost=(), as_stream=False, jitter=0.0, display_lag=None, gap=None):
+def record(path, trials, *, lost=(), as_stream=False, jitter=0.0, display_lag=None, gap=None, logged=None):
     """A step a second, on an amplifier that is 56 to 64 ms late. Returns the log, and the seconds of each pulse."""
     steps = [step for step in PLAN.steps if step.trial in trials]
     log = [step_entry("onset", START + 1 + place, PLAN, step) for place, step in enumerate(steps)]
@@ -45,7 +47,7 @@ def record(path, trials, *, lost=(), as_stream=False, jitter=0.0, display_lag=No
         changes = [(pulse + after, str(level)) for pulse, code in came for after, level in ((0, code), (4, 0))]
         samples, texts = zip(*changes, strict=True)
         streams.append(markers(times[list(samples)] - START, texts, name="actiCHampMarkers-1"))
-    entries = [*log, *(Entry("trial_end", log[-1].time + 1, trial=trial) for trial in trials)]
+    entries = [*(logged or log), *(Entry("trial_end", log[-1].time + 1, trial=trial) for trial in trials)]
     texts = np.array([[entry.to_json()] for entry in entries], object)
     streams.append(Made(LOG_STREAM, LOG_TYPE, 0, np.array([entry.time for entry in entries]), texts, format="string"))
     manifest = Manifest(plan=PLAN, rig=RIG, simulated=False, placeholders=False, software={})
@@ -81,6 +83,22 @@ def test_a_pulse_in_a_gap_of_the_signal_is_not_lost(tmp_path):
     at_once = review_run(run_path(tmp_path), Rig.model_validate(RIG), PLAN, log).pulses
     for tally in (load_session(run_path(tmp_path)).pulses, at_once):
         assert (tally.matched, tally.lost, tally.warnings) == (13, 0, ())
+
+
+def test_an_answer_keeps_its_key_time_and_a_late_pulse_does_not_move_its_flip(tmp_path):
+    """The pulse at 3 s is that of a key at 2.9 s, and the one at 5 s belongs to a flip at 4.97 s."""
+    log, pulses = record(tmp_path / "unused.xdf", [1, 2, 3])
+    key = replace(log[1], event="answer", time=START + 2.9, code=log[2].code, marker="answer/correct", response="f")
+    flip = replace(log[4], time=START + 4.97)
+    notes = [
+        Entry("note", one.time, code=one.code, detail={"trigger_delay": by}) for one, by in ((key, 0.1), (flip, 0.03))
+    ]
+    record(run_path(tmp_path), [1, 2, 3], logged=[*log[:2], key, log[3], flip, *log[5:], *notes])
+    session = load_session(run_path(tmp_path))
+    onsets = session.events["onset"].tolist()
+    assert session.events["label"][2] == "answer/correct"
+    assert (onsets[2], onsets[4]) == (pytest.approx(2.96, abs=0.003), pytest.approx(pulses[4] - 0.03))
+    assert (session.pulses.matched, session.pulses.stray) == (9, 0)
 
 
 def test_the_photodiode_has_the_last_word(tmp_path):
