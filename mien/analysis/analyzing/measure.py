@@ -56,7 +56,7 @@ def measure(inputs: Sequence[Input], recipe: Recipe, runner: Runner) -> Measured
         runner.progress("Testing", done, len(definitions))
         values = views.cell_values(cells, design, tables.observe(trials, name, design))
         seen[name] = _view(name, values, parts, _Study(people, design, cells, contrasts, recipe.evaluation.seed))
-    warnings += [*_cautions(parts, trials, recipe), *unknown, *untested]
+    warnings += [*_cautions(parts, trials, recipe), *_departures(parts), *unknown, *untested]
     return Measured(
         recipe,
         [one.summary for one in parts],
@@ -195,30 +195,32 @@ def _cautions(parts: Sequence[MeasuredRecording], trials: pd.DataFrame, recipe: 
     for person, own in kept.groupby(trials["participant"]):
         if not own.any():
             yield f"{person} was left out: none of the {len(own)} trials could be kept."
-    named = (recipe.epochs.events or {}).values()
-    if empty := [
-        name for name in dict.fromkeys([*named, *trials["condition"]]) if name not in set(trials["condition"][kept])
-    ]:
+    expected = dict.fromkeys([*(recipe.epochs.events or {}).values(), *trials["condition"]])
+    left = set(trials["condition"][kept])
+    if empty := [name for name in expected if name not in left]:
         yield f"No trial of {listing(empty)} is left."
-    if not recipe.contrasts and trials["condition"][kept].nunique() > tables.MOST_CONDITIONS:
+    if not recipe.contrasts and len(left) > tables.MOST_CONDITIONS:
         yield "There are too many conditions to compare every pair. Name the comparisons under `contrasts`."
     if len(nameless := [one for one in parts if (one.trials["participant"] == NAMELESS).any()]) > 1:
         yield (
             f"{len(nameless)} recordings do not say whose they are, and were taken to be one person's. "
             'If they are not, say so with --names, as in --names "{participant}_*".'
         )
+
+
+def _departures(parts: Sequence[MeasuredRecording]) -> Iterator[str]:
+    """Where a recording was not measured as the recipe says, or not as the first one was."""
     applies: dict[str, list[str]] = defaultdict(list)
+    shared = _shared_definitions(parts)
     for part in parts:
-        for warning in part.warnings:
+        own, warnings = {one.name: one for one in part.definitions}, list(part.warnings)
+        for name, first in shared.items():
+            if name not in own:
+                warnings.append(f"there is no {name}, because its channels or answers are missing.")
+            elif own[name].channels != first.channels:
+                warnings.append(f"{name} was measured at {listing(own[name].channels)}, not {listing(first.channels)}.")
+            elif not np.allclose(own[name].window, first.window, rtol=0.1):
+                warnings.append(f"the window of {name} ends at {own[name].window[1]:.3g} s, unlike the others'.")
+        for warning in warnings:
             applies[warning].append(part.summary.name)
     yield from (f"{listing(names)}: {text}" for text, names in applies.items())
-    for name, definition in _shared_definitions(parts).items():
-        channels = [next((one.channels for one in part.definitions if one.name == name), None) for part in parts]
-        if lacking := [part.summary.name for part, own in zip(parts, channels, strict=True) if own is None]:
-            yield f"{listing(lacking)}: there is no {name}, because its channels or answers are missing."
-        if other := [
-            part.summary.name
-            for part, own in zip(parts, channels, strict=True)
-            if own not in (None, definition.channels)
-        ]:
-            yield f"{listing(other)}: {name} was measured at other channels than {listing(definition.channels)}."

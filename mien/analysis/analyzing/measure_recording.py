@@ -24,7 +24,7 @@ from mien.analysis.epochs.sources import (
 from mien.analysis.epochs.trials import RecordingSummary, fingerprints
 from mien.analysis.measures.definitions import Available, Definition, define
 from mien.analysis.measures.heartbeats import LEAST_RATE, heart_rate
-from mien.analysis.measures.values import answer_values, in_unit, scalp_values, signal_values
+from mien.analysis.measures.values import answer_values, in_unit, is_in_siemens, scalp_values, signal_values
 from mien.analysis.recipes.contrasts import parse_contrast
 from mien.analysis.recipes.schema import EpochSettings, Recipe
 from mien.inputs.errors import InputError, explain
@@ -57,17 +57,39 @@ class MeasuredRecording:
     """By measure: the EEG channels, and the values, (n_cells, n_channels)."""
 
 
+@dataclass(frozen=True)
+class _Screened:
+    """Epochs of all channels, and which of them can be used."""
+
+    loaded: Any
+    """The Session that they were cut from, or a caller's own epochs."""
+    epochs: mne.BaseEpochs
+    layout: SignalInfo
+    swings: Array
+    """From peak to peak, (n_epochs, n_channels)."""
+    bad: list[str]
+    good: list[int]
+    """The body signals that are not bad."""
+    table: pd.DataFrame
+    """A row for each epoch, with the column `rejected`."""
+
+    @property
+    def kept(self) -> Array:
+        return np.asarray(self.table["rejected"] == "")
+
+
 def measure_recording(given: Input, recipe: Recipe, keep_trials: bool) -> MeasuredRecording:
     """Clean, cut, reject and measure. Without `keep_trials`, time courses are averaged before they are returned."""
     loaded, applied = load_cleaned(given, recipe.clean)
     cut = cut_recording(given, loaded, _epoch_settings(recipe))
     try:
-        measured = _measure(cut, loaded, recipe)
+        measured = _measure(_screen(cut, loaded, recipe.epochs.reject), cut, recipe)
     except InputError as error:
         raise InputError(f"{given.name}: {error}") from None
     measured.summary = replace(measured.summary, cleaning=applied)
     if not keep_trials:
-        _average_cells(measured, columns_in_use([parse_contrast(text) for text in recipe.contrasts], measured.cells))
+        attributes = measured.cells.drop(columns=[name for one in measured.definitions for name in one.columns])
+        _average_cells(measured, columns_in_use([parse_contrast(text) for text in recipe.contrasts], attributes))
     return measured
 
 
@@ -78,61 +100,55 @@ def _epoch_settings(recipe: Recipe) -> EpochSettings:
     if settings.window or not all(windows):
         return settings
     # Answers alone need only a moment. Epochs as long as a phase would lose the trials that a quick key ended.
-    edges = [
-        0.0,
-        0.0 if windows else _MOMENT_S,
-        *(edge for span in [*windows, settings.baseline] if span for edge in span),
-    ]
+    spans = [*(windows or [(0.0, _MOMENT_S)]), settings.baseline]
+    edges = [0.0, *(edge for span in spans if span for edge in span)]
     return settings.model_copy(update={"window": (min(edges), max(edges))})
 
 
-def _measure(cut: CutRecording, loaded: Any, recipe: Recipe) -> MeasuredRecording:
-    epochs, summary = cut.epochs, cut.summary
-    data = epochs.get_data(copy=False, verbose="error")
-    layout = SignalInfo(
-        float(epochs.info["sfreq"]), tuple(epochs.ch_names), tuple(body_types(epochs.info)), epochs.tmin
-    )
-    swings = np.ptp(data, axis=-1)
-    is_bad = is_dead(swings) | np.isin(layout.channel_names, epochs.info["bads"])
-    is_signal = ~np.isin(layout.channel_types, NOT_SIGNALS)
-    good, bad = np.flatnonzero(is_signal & ~is_bad).tolist(), np.array(layout.channel_names)[is_bad].tolist()
-
-    table = trial_table(epochs, cut.classes, summary.name)
-    table["rejected"] = rejection_reasons(swings[:, good], layout.pick(good), recipe.epochs.reject)
+def _screen(cut: CutRecording, loaded: Any, limits: Mapping[str, float]) -> _Screened:
+    epochs, info = cut.epochs, cut.epochs.info
+    layout = SignalInfo(float(info["sfreq"]), tuple(epochs.ch_names), tuple(body_types(info)), float(epochs.tmin))
+    swings = np.ptp(epochs.get_data(copy=False, verbose="error"), axis=-1)
+    is_bad = is_dead(swings) | np.isin(layout.channel_names, info["bads"])
+    good = np.flatnonzero(~is_bad & ~np.isin(layout.channel_types, NOT_SIGNALS)).tolist()
+    table = trial_table(epochs, cut.classes, cut.summary.name)
+    table["rejected"] = rejection_reasons(swings[:, good], layout.pick(good), limits)
     table.loc[table["condition"].isna(), "rejected"] = "another class"
-    kept = (table["rejected"] == "").to_numpy()
-    trials = _all_trials(table, cut)
-    epoch = (float(epochs.tmin), float(epochs.tmin + data.shape[-1] / layout.rate))
-    types = {
-        name: kind for name, kind in zip(layout.channel_names, layout.channel_types, strict=True) if kind != "stim"
-    }
-    available = Available(
-        types, paired_electrodes(summary), list(trials.columns[5:-1]), epoch, bool(recipe.epochs.baseline)
-    )
-    if "phase" in table and "duration" in table:
-        available = replace(available, phase_length=float(table["duration"].min()))
+    return _Screened(loaded, epochs, layout, swings, np.array(layout.channel_names)[is_bad].tolist(), good, table)
 
-    summary = replace(
-        summary,
-        kept=int(kept.sum()),
-        dropped=summary.dropped | table["rejected"][~kept].value_counts().to_dict(),
-        bad_channels=layout.pick(np.flatnonzero(is_signal & is_bad).tolist()).channel_names,
-        channel_count=len(layout.channel_names),
+
+def _measure(screened: _Screened, cut: CutRecording, recipe: Recipe) -> MeasuredRecording:
+    layout, table, kept = screened.layout, screened.table, np.flatnonzero(screened.kept)
+    types = dict(zip(layout.channel_names, layout.channel_types, strict=True))
+    trials = _all_trials(table, cut)
+    available = Available(
+        types={name: kind for name, kind in types.items() if kind != "stim"},
+        paired=paired_electrodes(cut.summary),
+        answers=list(trials.columns.drop([*_FIRST_COLUMNS, "rejected"])),
+        epoch=(layout.start_time, layout.start_time + len(screened.epochs.times) / layout.rate),
+        has_baseline=bool(recipe.epochs.baseline),
+        phase_length=float(table["duration"].min()) if "phase" in table and "duration" in table else np.inf,
     )
-    measured = MeasuredRecording(summary, trials, layout.pick(good), epoch)
-    measured.cells = trials.loc[np.flatnonzero(kept)].reset_index(drop=True)
-    columns = {}
-    for definition in define(recipe.measures, available):
-        measured.definitions.append(definition)
-        values = _values(definition, measured, (loaded, epochs, layout), bad, kept, recipe.epochs.baseline)
-        for name, own in zip(definition.columns, values, strict=False):
-            columns[name] = pd.Series(own, np.flatnonzero(kept))
-    names = [name for definition in measured.definitions for name in definition.columns]
-    measured.trials = _with_measures(trials, pd.DataFrame(columns, trials.index, names, float), measured.definitions)
-    measured.cells = _with_measures(measured.cells, pd.DataFrame(columns=names), measured.definitions)
-    numbers = np.concatenate([swings[:, good].ravel(), measured.trials[names].to_numpy().ravel()])
-    measured.fingerprint = fingerprints(numbers[None])[0]
-    measured.warnings += _rejection_warnings(swings[:, good], measured.layout, recipe.epochs.reject)
+    summary = replace(
+        cut.summary,
+        kept=len(kept),
+        dropped=cut.summary.dropped | table["rejected"][~screened.kept].value_counts().to_dict(),
+        bad_channels=tuple(name for name in screened.bad if types[name] not in NOT_SIGNALS),
+        channel_count=len(types),
+    )
+    measured = MeasuredRecording(summary, trials, layout.pick(screened.good), available.epoch)
+    measured.definitions = define(recipe.measures, available)
+    values = pd.DataFrame(np.nan, trials.index, [name for one in measured.definitions for name in one.columns])
+    for definition in measured.definitions:
+        if definition.answer:
+            values.loc[kept, definition.name] = answer_values(definition, trials.loc[kept])
+        elif columns := _of_signal(definition, screened, recipe.epochs.baseline, measured):
+            values.loc[kept, definition.columns] = np.column_stack(columns)
+    trials = _with_measures(trials, values, measured.definitions)
+    measured.trials, measured.cells = trials.reset_index(drop=True), trials.loc[kept].reset_index(drop=True)
+    swings = screened.swings[:, screened.good]
+    measured.fingerprint = fingerprints(np.append(swings, values)[None])[0]
+    measured.warnings += _rejection_warnings(swings, measured.layout, recipe.epochs.reject)
     return measured
 
 
@@ -144,18 +160,11 @@ def _rejection_warnings(swings: Array, layout: SignalInfo, limits: Mapping[str, 
         yield f"Most trials are over the limit in {listing(worst)}.{advice}"
 
 
-def _values(
-    definition: Definition,
-    measured: MeasuredRecording,
-    source: tuple[Any, mne.BaseEpochs, SignalInfo],
-    bad: Sequence[str],
-    kept: Array,
-    baseline: tuple[float, float] | None,
+def _of_signal(
+    definition: Definition, screened: _Screened, baseline: tuple[float, float] | None, measured: MeasuredRecording
 ) -> list[Array]:
     """The columns of one measure for the kept trials. Its course, scalp and warnings go into `measured`."""
-    if definition.answer:
-        return [answer_values(definition, measured.cells)]
-    loaded, epochs, layout = source
+    epochs, layout, bad, kept = screened.epochs, screened.layout, screened.bad, screened.kept
     usable = [name for name in definition.channels if name not in bad]
     if lost := [name for name in definition.channels if name in bad]:
         if not usable or definition.kind == "asymmetry":
@@ -166,9 +175,13 @@ def _values(
         return []
     data, rows = epochs.get_data(copy=False, verbose="error"), [layout.channel_names.index(name) for name in usable]
     if definition.kind == "heart_rate":
-        signals = np.stack([_heart_rates(loaded, epochs, row, definition.channel_type) for row in rows], axis=1)
+        signals = np.stack(
+            [_heart_rates(screened.loaded, epochs, row, definition.channel_type) for row in rows], axis=1
+        )
     else:
         signals = in_unit(data[:, rows], definition.channel_type)
+        if definition.channel_type == "gsr" and not is_in_siemens(data[:, rows]):
+            measured.warnings.append(f"{definition.name} is in the file's own unit, which may not be µS.")
     values = signal_values(definition, signals[kept], layout, baseline)
     if missing := int(np.isnan(values.columns[0]).sum()):
         why = "no regular heartbeat was found" if definition.kind == "heart_rate" else "the signal is missing or zero"
@@ -222,7 +235,7 @@ def _with_measures(trials: pd.DataFrame, values: pd.DataFrame, definitions: Sequ
     """A measure takes the place of the answer that it is named after. Another column of its name is renamed."""
     trials = trials.drop(columns=[one.name for one in definitions if one.name == one.answer])
     trials = trials.rename(columns={name: f"condition_{name}" for name in values})
-    return trials.join(values).reset_index(drop=True)
+    return trials.join(values)
 
 
 def _average_cells(measured: MeasuredRecording, columns: list[str]) -> None:

@@ -16,7 +16,7 @@ from mien.rigs.units import VOLTAGE_TYPES
 
 _MOST_POINTS = 300
 _EMG_BIN_S, _LOG_BIN_S = 0.02, 0.1
-_MOST_SIEMENS = 2e-3  # larger values were not converted, and are in the file's own unit
+_MOST_SIEMENS = 2e-3
 _MOST_UNUSABLE = 0.1
 _SCORES = {"correct": 1.0, "wrong": 0.0, "missed": 0.0}
 
@@ -32,9 +32,14 @@ class Values:
     """(n_trials, n_times)."""
 
 
+def is_in_siemens(conductance: Array) -> bool:
+    """Values that are larger than any skin's were not converted on loading."""
+    return not (np.abs(conductance) > _MOST_SIEMENS).any()
+
+
 def in_unit(signals: Array, channel_type: str) -> Array:
     """Microvolts and microsiemens, from MNE's volts and siemens."""
-    if channel_type in VOLTAGE_TYPES or (channel_type == "gsr" and not (np.abs(signals) > _MOST_SIEMENS).any()):
+    if channel_type in VOLTAGE_TYPES or (channel_type == "gsr" and is_in_siemens(signals)):
         return signals * MICRO
     return signals
 
