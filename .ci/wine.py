@@ -66,7 +66,7 @@ def environment() -> dict[str, str]:
 def wine(*command: str | Path, **variables: str) -> int:
     """Run a Windows program on a screen of its own, and give its exit status once Wine has wound down."""
     script = 'wine "$@"; status=$?; timeout 30 wineserver --wait || wineserver --kill; exit $status'
-    on_screen = ["xvfb-run", "--auto-servernum", "--server-args=-screen 0 1366x768x24", "sh", "-c", script, "wine"]
+    on_screen = ["xvfb-run", "--auto-servernum", "--server-args=-screen 0 1920x1080x24", "sh", "-c", script, "wine"]
     # Root may write anywhere, which would hide how mien meets a folder that denies it.
     ordinary_user = ["setpriv", "--bounding-set=-dac_override"] if os.geteuid() == 0 else []
     # Pipes, because Wine cannot give a Windows program a file of Linux, or a closed input, as a standard stream.
@@ -171,6 +171,8 @@ def set_up() -> None:
     install_requirements()
     if wine("winecfg", "-v", "win10"):  # Wine makes its prefix on first use
         sys.exit("Wine could not be set up.")
+    for name, value in (("LogPixels", "144"), ("DpiScalingVer", "4096")):  # a display that is scaled to 150%
+        wine("reg", "add", r"HKCU\Control Panel\Desktop", "/f", "/v", name, "/t", "REG_DWORD", "/d", value)
     fill_gaps_in_wine()
     shutil.rmtree(DOWNLOADS)
     stamp.touch()
@@ -180,7 +182,7 @@ def python(*arguments: str) -> int:
     # Wine lets a folder's owner write whatever its access list says, so the tests get one that Linux protects.
     with tempfile.TemporaryDirectory(prefix="mien-locked-") as locked:
         Path(locked).chmod(0o555)
-        return wine(PYTHON / "python.exe", *arguments, MIEN_TEST_UNWRITABLE=windows_path(locked))
+        return wine(PYTHON / "python.exe", *arguments, MIEN_TEST_UNWRITABLE=windows_path(locked), MIEN_TEST_SCALED="1")
 
 
 if __name__ == "__main__":

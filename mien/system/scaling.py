@@ -3,7 +3,7 @@
 import ctypes
 import sys
 
-_PER_MONITOR_AWARE_V2 = -4
+_PER_MONITOR, _PER_MONITOR_V2 = -3, -4
 
 
 def use_real_pixels() -> None:
@@ -12,4 +12,8 @@ def use_real_pixels() -> None:
     At 150% Windows would otherwise report a monitor two thirds as wide, and stretch and blur what is drawn on it.
     """
     if sys.platform == "win32":
-        ctypes.WinDLL("user32").SetProcessDpiAwarenessContext(ctypes.c_void_p(_PER_MONITOR_AWARE_V2))
+        user = ctypes.WinDLL("user32")
+        # Only the first choice for a process counts, and another library may have made it. A thread can choose again.
+        for choose in (user.SetProcessDpiAwarenessContext, user.SetThreadDpiAwarenessContext):
+            if not choose(ctypes.c_void_p(_PER_MONITOR_V2)):
+                choose(ctypes.c_void_p(_PER_MONITOR))
