@@ -8,7 +8,7 @@ import typer
 
 from mien import __version__
 from mien.app.commands import analyzing, authoring, files, previewing, recording, running, simulating
-from mien.inputs.errors import InputError, MienError
+from mien.inputs.errors import InputError, MienError, explain
 
 app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
 for _module in (running, authoring, previewing, recording, simulating, files, analyzing):
@@ -35,6 +35,10 @@ def main() -> None:
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
         app(prog_name="mien")
+    except MemoryError:
+        fix = "Close other programs, take fewer recordings or channels at once, or use a computer with more memory."
+        typer.echo(f"Error: {explain('there is not enough memory for this.', fix=fix)}", err=True)
+        sys.exit(1)
     except Exception as error:
         from mien.xdf.errors import XdfError  # loads numpy, which `--help` can do without
 

@@ -17,7 +17,7 @@ from mien.inputs.errors import InputError, MienError
 from mien.protocols.conductor import conduct
 from mien.protocols.folder import read_state
 from mien.protocols.messages import Finished, NewVisit
-from mien.protocols.wording import describe_trials, run_warnings
+from mien.protocols.wording import describe_alignment, describe_trials, run_warnings
 from mien.stimuli.virtual_display import some_display
 from mien.system.folders import place_warning
 
@@ -33,7 +33,9 @@ def run_visit(request: NewVisit | Path) -> Finished:
     for run in finished.runs:
         print(f"Saved {run.summary.path} ({size_text(run.summary.bytes_on_disk)})")
         timing = [run.timing.sentence] if run.timing else []
-        for line in (describe_trials(run), *timing, *(f"Warning: {warning}" for warning in run_warnings(run))):
+        alignment = [f"{name}: {text}" for name, text in describe_alignment(run).items()]
+        warnings = [f"Warning: {warning}" for warning in run_warnings(run)]
+        for line in (describe_trials(run), *timing, *alignment, *warnings):
             print(f"  {line}")
     if finished.outcome == "declined":
         print("Consent was refused, so nothing was kept.")

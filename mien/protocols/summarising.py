@@ -14,7 +14,7 @@ from mien.paradigms.plan import Plan
 from mien.paradigms.timing import summarise_timing
 from mien.protocols.messages import RunReport
 from mien.protocols.run_summary import RunSummary, fingerprint, save_summary, summary_file
-from mien.protocols.wording import describe_trials, minutes, run_warnings
+from mien.protocols.wording import describe_alignment, describe_trials, minutes, run_warnings
 from mien.xdf.errors import XdfError
 from mien.xdf.reader import read_file
 
@@ -34,6 +34,7 @@ def with_report(summary: RunSummary, report: RunReport) -> RunSummary:
         "streams": tuple(_describe_stream(one.name, one.count, one.channel_count, one.rate) for one in streams),
         "poor_channels": tuple(report.bad_channels),
         "timing": report.timing,
+        "details": describe_alignment(report),
         "problems": tuple(dict.fromkeys([*report.summary.problems, *summary.problems])),
         "warnings": tuple(run_warnings(report)),
     }

@@ -52,7 +52,9 @@ def place_warning(folder: Path) -> str | None:
         cause = "This folder is on a network drive, so a fault in the network would interrupt the recording."
     else:
         return None
-    return explain(cause, fix="Record to this computer's own disk, and make this the study's second folder.")
+    return explain(
+        cause, fix="Choose a folder on this computer's own disk. The study page can copy sessions elsewhere."
+    )
 
 
 def _sync_service(path: Path) -> str | None:

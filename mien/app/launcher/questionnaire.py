@@ -73,9 +73,9 @@ class QuestionnairePage(QWidget):
             if number % _ROWS_UNDER_A_HEADING == 0:
                 lines.addLayout(_heading(question))
             self.faults[question.id].hide()
-            asking = column(_asking(question), self.faults[question.id], spacing=0)
+            asking = column(_asking(question), self.faults[question.id], spacing=0, margin=5)
             line = row(asking, self.fields[question.id], grow=asking)
-            line.setContentsMargins(10, 0, 0, 0)
+            line.setContentsMargins(5, 0, 0, 0)
             lines.addWidget(framed(line, "" if number % 2 else "stripe"))
         return framed(lines, "")
 
@@ -123,11 +123,11 @@ class Rating(QWidget):
         self.points: dict[int, QRadioButton] = {}
         self._group = QButtonGroup(self)
         self._group.setExclusive(False)
-        line, width = row(spacing=0), _point_width(question)
+        line, widths = row(spacing=0), _point_widths(question)
         for number, words in question.points.items():
             self.points[number] = point = _Point()
             point.setAccessibleName(f"{question.ask}: {number} {words}")
-            point.setFixedSize(width, 38)
+            point.setFixedSize(widths[number], 38)
             point.setChecked(typed == str(number))
             self._group.addButton(point)
             line.addWidget(point)
@@ -170,16 +170,24 @@ def _asking(question: Question) -> QLabel:
     return label(f"{question.ask} ({hint})" if hint else question.ask, wrap=True)
 
 
-def _point_width(question: Question) -> int:
-    return min(_POINTS_WIDTH // len(question.points), _WIDEST_POINT)
+def _point_widths(question: Question) -> dict[int, int]:
+    """An equal share for each point, and more for one whose words would not fit."""
+    share = min(_POINTS_WIDTH // len(question.points), _WIDEST_POINT)
+    sample = label(role="muted")
+    sample.ensurePolished()
+    widths = {}
+    for number, words in question.points.items():
+        longest = max(map(sample.fontMetrics().horizontalAdvance, words.split()), default=0)
+        widths[number] = max(share, min(longest + 8, _WIDEST_POINT))
+    return widths
 
 
 def _heading(question: Question) -> QHBoxLayout:
-    line = row(None, spacing=0)
+    line, widths = row(None, spacing=0), _point_widths(question)
     line.setContentsMargins(0, 8, 0, 4)
     for number, words in question.points.items():
         title = label(f"{words}\n{number}".strip(), "muted", wrap=True)
         title.setAlignment(Qt.AlignmentFlag.AlignHCenter | Qt.AlignmentFlag.AlignBottom)
-        title.setFixedWidth(_point_width(question))
+        title.setFixedWidth(widths[number])
         line.addWidget(title)
     return line

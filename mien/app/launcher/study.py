@@ -25,7 +25,7 @@ from mien.study.table import COLUMNS, count_states
 from mien.system.writing import write_file
 
 _RECIPES = Path(mien.analysis.__file__).with_name("recipes")
-_DETAILS_HEIGHT, _RESULT_HEIGHT = 64, 120
+_DETAILS_HEIGHT, _PROGRESS_HEIGHT, _RESULT_HEIGHT = 64, 74, 120
 
 
 class StudyPage(QWidget):
@@ -82,7 +82,6 @@ class StudyPage(QWidget):
         about_one.setContentsMargins(0, 8, 0, 0)
         card = framed(column(row(self.all, None, self.counts), self.table, about_one, margin=14, grow=self.table))
         self._result = scrolling(column(self.work, None))
-        self._result.setFixedHeight(_RESULT_HEIGHT)
         self.recipe.setMinimumWidth(210)
         place = label(str(self._study), "muted", wrap=True)
         heading = row(label("Study", "title"), place, spacing=16, grow=place)
@@ -119,6 +118,7 @@ class StudyPage(QWidget):
             each.setEnabled(bool(chosen) and not self.work.running)
         self.reopen.setEnabled(current is not None and not self.work.running)
         self.files.setEnabled(current is not None)
+        self._result.setFixedHeight(_PROGRESS_HEIGHT if self.work.running else _RESULT_HEIGHT)
         self._result.setHidden(self.work.isHidden())
         if current:
             warnings = [warning for run in current.summaries for warning in run.warnings]
