@@ -56,6 +56,7 @@ def load_deap(path: Path, options: Options) -> Session:
         quadrants,
         length / rate - baseline,
         trial=np.arange(1, len(data) + 1),
+        item=[f"film {number}" for number in range(1, len(data) + 1)],  # the files list the films in one order for all
         condition=quadrants,
         **{f"rating_{scale}": column.astype(float) for scale, column in zip(_SCALES, ratings.T, strict=False)},
     )
