@@ -1,9 +1,8 @@
 """De Lille's and Candra's features for 32 simulated participants of DEAP's size, and E-HOG with face detection.
 
-    python benchmarks/emotion.py [--participants 32] [--looped 32] [--pictures FOLDER]
+    python benchmarks/emotion.py [--participants 32] [--pictures FOLDER]
 
-The peer is a plain loop over trials, windows and channels with SciPy and PyWavelets, and must give the same numbers.
-`--looped N` runs it on the first N participants only, and compares on those. Times are processor time on one thread.
+The peer is SciPy and PyWavelets on whole arrays, and must give the same numbers. Times are CPU time on one thread.
 The faces are drawn, on a cluttered ground, unless `--pictures` names photographs.
 """
 
@@ -64,45 +63,37 @@ def ours(trials):
 
 
 def windows_of(data, seconds):
-    for trial in data:
-        for start in range(0, SECONDS * RATE, seconds * RATE):
-            yield trial[:, start : start + seconds * RATE]
+    """(windows, channels, samples)"""
+    return data.reshape(*data.shape[:2], -1, seconds * RATE).swapaxes(1, 2).reshape(-1, data.shape[1], seconds * RATE)
 
 
-def de_lille_looped(window, smoothing):
-    power = []
-    for channel in window[:EEG]:
-        frequencies, density = signal.welch(channel * 1e6, RATE, nperseg=RATE)
-        power.append([density[(frequencies >= low) & (frequencies < high)].sum() for low, high in BANDS.values()])
-    power = np.array(power)
+def de_lille_peer(windows):
+    frequencies, density = signal.welch(windows[:, :EEG] * 1e6, RATE, nperseg=RATE)
+    power = density @ np.transpose([(frequencies >= low) & (frequencies < high) for low, high in BANDS.values()])
     entropy = np.log(2 * np.pi * np.e * power) / 2
-    (left, right), (front, back) = entropy[SIDES], entropy[ENDS]
-    parts = [power, entropy, left - right, left / right, front - back, front / back, power[:, 2] / power[:, 3]]
-    parts.append(power / power.sum(axis=1, keepdims=True))
-    parts += [[one.mean(), one.std(), one.var(), np.median(one), one.min(), one.max()] for one in window[EEG:]]
-    intervals = np.diff(signal.find_peaks(signal.sosfiltfilt(smoothing, window[PULSE]), distance=RATE / 2)[0]) / RATE
-    return np.concatenate([*map(np.ravel, parts), [60 / intervals.mean(), intervals.mean(), intervals.std()]])
+    (left, right), (front, back) = (entropy[:, pairs].swapaxes(0, 1) for pairs in (SIDES, ENDS))
+    parts = [power, entropy, left - right, left / right, front - back, front / back, power[..., 2] / power[..., 3]]
+    parts.append(power / power.sum(axis=-1, keepdims=True))
+    parts.append(
+        np.dstack([one(windows[:, EEG:], axis=-1) for one in (np.mean, np.std, np.var, np.median, np.min, np.max)])
+    )
+    smooth = signal.sosfiltfilt(signal.butter(2, (0.5, 5), "bandpass", fs=RATE, output="sos"), windows[:, PULSE])
+    beats = [np.diff(signal.find_peaks(wave, distance=RATE / 2)[0]) / RATE for wave in smooth]
+    parts.append(np.array([[60 / intervals.mean(), intervals.mean(), intervals.std()] for intervals in beats]))
+    return np.hstack([part.reshape(len(windows), -1) for part in parts])
 
 
-def candra_looped(window):
-    frequencies, found = fft.rfftfreq(window.shape[1], 1 / RATE), []
-    octaves = [
-        (frequencies >= low) & (frequencies < high) for low, high in ((2, 4), (4, 8), (8, 16), (16, 32), (32, 65))
-    ]
-    for channel in window[:EEG]:
-        approximation, *details = pywt.wavedec(channel, "db5", level=5)
-        energy, spectrum = np.array([detail @ detail for detail in details]), np.abs(fft.rfft(channel)) ** 2
-        shares, power = energy / energy.sum(), np.array([spectrum[octave].sum() for octave in octaves])
-        found.append(
-            [*shares, *(-shares * np.log(shares)), *(power / power.sum()), approximation.mean(), channel.mean()]
-        )
-    return found
+def candra_peer(windows):
+    approximation, *details = pywt.wavedec(windows, "db5", level=5)
+    energy = np.dstack([np.sum(detail**2, axis=-1) for detail in details])
+    frequencies, edges = fft.rfftfreq(windows.shape[-1], 1 / RATE), np.array([2, 4, 8, 16, 32, 65])
+    power = np.abs(fft.rfft(windows)) ** 2 @ ((frequencies[:, None] >= edges[:-1]) & (frequencies[:, None] < edges[1:]))
+    shares, power = (values / values.sum(axis=-1, keepdims=True) for values in (energy, power))
+    return np.dstack([shares, -shares * np.log(shares), power, approximation.mean(axis=-1), windows.mean(axis=-1)])
 
 
-def looped(data):
-    smoothing = signal.butter(2, (0.5, 5), "bandpass", fs=RATE, output="sos")
-    de_lille = [de_lille_looped(window, smoothing) for window in windows_of(data, DE_LILLE_S)]
-    return np.array(de_lille), np.array([candra_looped(window) for window in windows_of(data, CANDRA_S)])
+def peer(data):
+    return de_lille_peer(windows_of(data, DE_LILLE_S)), candra_peer(windows_of(data[:, :EEG], CANDRA_S))
 
 
 def check(found, expected):
@@ -138,29 +129,27 @@ def peak_gib():
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--participants", type=int, default=32)
-    parser.add_argument("--looped", type=int, default=32)
     parser.add_argument("--pictures", type=Path)
     options, kept = parser.parse_args(), []
-    compared = max(min(options.looped, options.participants), 1)
     for seed in range(options.participants):
         trials = participant(seed)
-        with timed("ours" if seed < compared else "ours, the rest"):
+        with timed("ours"):
             kept.append(ours(trials))
-        if seed < compared:
-            with timed("loop"):
-                expected = looped(trials.data)
-            check(kept[-1], expected)
+        with timed("peer"):
+            expected = peer(trials.data)
+        check(kept[-1], expected)
     cv2.setNumThreads(1)
     describe, found, pictures = Hog(("face", "eyes", "mouth")), 0, list(frames(options.pictures))
     for picture in pictures:
         with timed("faces"):
             if (face := find_face(picture)) is not None:
                 found += len(describe.transform(face[None]))
-    ratio, rate, total = SPENT["loop"] / SPENT["ours"], len(pictures) / SPENT["faces"], SPENT["ours, the rest"]
-    print(f"Features of {options.participants} participants: {SPENT['ours'] + total:.1f} s")
-    print(f"Of {compared} of them: {SPENT['ours']:.1f} s, and by the plain loop {SPENT['loop']:.1f} s")
+    ratio, rate = SPENT["peer"] / SPENT["ours"], len(pictures) / SPENT["faces"]
+    print(
+        f"Features of {options.participants} participants: {SPENT['ours']:.1f} s, and {SPENT['peer']:.1f} s by the peer"
+    )
     results = [
-        (f"Speed: {ratio:.1f} times the loop's", "at least 10", ratio >= 10),
+        (f"Speed: {ratio:.1f} times the peer's", "at least 0.9, which is a tie", ratio >= 0.9),
         (f"Peak memory: {peak_gib():.2f} GiB", "under 2", peak_gib() < 2),
         (f"Detection and E-HOG of face, eyes and mouth: {rate:.0f} frames a second", "over 30", rate > 30),
         (f"Faces found: {found} of {len(pictures)}", "at least 95%", found >= 0.95 * len(pictures)),

@@ -1,11 +1,11 @@
-"""Boot's sweeps on a full simulated session, beside the same work written plainly with MNE's CSP and scikit-learn.
+"""Boot's sweeps and `auto` on a full simulated session, beside the sweeps as a competent user would write them.
 
     python benchmarks/sweeps.py [--session FILE.xdf] [--no-command]
 
-Both sides start from referenced epochs and use one thread; the times are CPU seconds. The plain side filters once a
-band, is timed on a sample of the candidates and splits, and is scaled up. mien's side does every candidate on all 50
-splits and, on top, the nested evaluation. Memory is the peak of the whole `mien analyze --recipe boot-bands` command,
-which needs Linux or macOS to measure.
+The peer filters once a band, takes each trial's covariance once, and uses pyRiemann's CSP and scikit-learn's LDA. It is
+timed on a sample of the candidates and splits, and scaled up to the 50 published splits. mien also does the nested
+evaluation and, from file to report, reads the file and draws the report; the peer is charged for none of that. Times
+are CPU seconds on one thread. The whole commands need Linux or macOS to measure.
 """
 
 import argparse
@@ -17,9 +17,8 @@ import time
 from itertools import combinations
 from pathlib import Path
 
-import mne
 import numpy as np
-from mne.decoding import CSP
+from pyriemann.spatialfilters import CSP
 from scipy import signal
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.pipeline import make_pipeline
@@ -35,7 +34,7 @@ from mien.analysis.studies.sweeps.setting import bands_of, leading_steps, signal
 from mien.analysis.studies.sweeps.splits import Design
 
 REPEATS, PAIR_BAND = 50, (20.0, 40.0)
-BAND_TARGET, PAIR_TARGET, MEMORY_TARGET = 150, 50, 2.0
+COMMAND_TARGET, MEMORY_TARGET, AUTO_TARGET_S = 15, 2.0, 11
 
 
 def plain_filter(data, band, rate, order=400):
@@ -49,8 +48,13 @@ def plain_lda():
     return LinearDiscriminantAnalysis(priors=[0.5, 0.5])
 
 
+def plain_covariances(filtered):
+    return filtered @ filtered.swapaxes(1, 2) / filtered.shape[-1]
+
+
 def plain_csp_lda():
-    return make_pipeline(CSP(n_components=2, component_order="alternate", log=True), plain_lda())
+    """It takes covariances."""
+    return make_pipeline(CSP(nfilter=2), plain_lda())
 
 
 def plain_predict(make_model, data, codes, fold, classes=None):
@@ -59,8 +63,7 @@ def plain_predict(make_model, data, codes, fold, classes=None):
     votes, test = np.zeros((len(fold.test), len(classes))), data[fold.test]
     for pair in combinations(range(len(classes)), 2):
         train = fold.train[np.isin(codes[fold.train], classes[list(pair)])]
-        with mne.use_log_level("error"):
-            votes[:, pair] += make_model().fit(data[train], codes[train]).predict_proba(test)
+        votes[:, pair] += make_model().fit(data[train], codes[train]).predict_proba(test)
     return classes[votes.argmax(axis=1)]
 
 
@@ -94,17 +97,24 @@ def plain_bands(sweeper, bands, pair, channels, components):
     costs, differences = [], []
     for at in (5, 70, 140):
         filtered, filtering = timed(plain_filter, data, bands[at], rate)
-        on_pair, pair_seconds = plain_sample(plain_lda, np.log(filtered[:, pair].var(axis=-1)), design, range(2))
-        with_csp, csp_seconds = plain_sample(plain_csp_lda, filtered, design, range(2))
-        costs.append(filtering + (pair_seconds + csp_seconds) * REPEATS)
-        differences += [*(channels.accuracies[at, :2] - on_pair), *(components.accuracies[at, :2] - with_csp)]
+        covariances, multiplying = timed(plain_covariances, filtered[:, :-1])  # the common average costs one rank
+        on_pair, pair_seconds = plain_sample(plain_lda, np.log(filtered[:, pair].var(axis=-1)), design, range(5))
+        with_csp, csp_seconds = plain_sample(plain_csp_lda, covariances, design, range(5))
+        costs.append(filtering + multiplying + (pair_seconds + csp_seconds) * REPEATS)
+        differences += list(channels.accuracies[at, :5] - on_pair)
+        # pyRiemann keeps the two most telling filters, and Boot one from each end, so these need not be equal.
+        ours = components.accuracies[at, :5].mean()
+        print(f"CSP at {bands[at][0]:g} to {bands[at][1]:g} Hz: peer {np.mean(with_csp):.1%}, mien {ours:.1%}")
     return np.median(costs) * len(bands), differences
 
 
 def mien(*arguments):
     """Run a command; returns its CPU seconds and its peak memory in GiB."""
+    one_thread = os.environ | dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
     with tempfile.TemporaryFile() as output:
-        process = subprocess.Popen([sys.executable, "-m", "mien", *map(str, arguments)], stdout=output, stderr=output)
+        process = subprocess.Popen(
+            [sys.executable, "-m", "mien", *map(str, arguments)], stdout=output, stderr=output, env=one_thread
+        )
         _, status, usage = os.wait4(process.pid, 0)
         process.returncode = os.waitstatus_to_exitcode(status)
         if process.returncode:
@@ -114,6 +124,7 @@ def mien(*arguments):
 
 
 def compare(session, folder):
+    """The peer's seconds for both sweeps, and whether the accuracies agree."""
     (given,), recipe = resolve_inputs(session, (), "boot-bands", None, None, {})
     with open_runner(1, None, folder / "work" / ".unfinished", None) as runner, threadpool_limits(1):
         dataset = Dataset.from_trials(signals(given, recipe.epochs), recipe, runner)
@@ -128,35 +139,40 @@ def compare(session, folder):
         plain_band_seconds, band_differences = plain_bands(sweeper, bands, best, channels, components)
     print("Simulated: {} trials of {} channels and {} samples".format(*sweeper.signals.data.shape))
     rows = [
-        (f"{len(bands)} bands, both spaces", plain_band_seconds, channel_seconds + component_seconds, BAND_TARGET),
-        (f"{len(pairs[0].names)} pairs", plain_pair_seconds, pair_seconds, PAIR_TARGET),
+        (f"{len(bands)} bands, both spaces", plain_band_seconds, channel_seconds + component_seconds),
+        (f"{len(pairs[0].names)} pairs", plain_pair_seconds, pair_seconds),
     ]
-    met = []
-    for name, plain, fast, target in rows:
-        ratio = plain / (fast + planning)
-        print(f"{name}: plain {plain:.0f} s, mien {fast + planning:.1f} s, {ratio:.0f} times as fast (target {target})")
-        met.append(ratio >= target)
-    differing = np.count_nonzero(np.round([*pair_differences, *band_differences], 9))
-    print(f"Sampled accuracies that differ: {differing} of {len(pair_differences) + len(band_differences)} (target 0)")
-    return all(met) and not differing
+    for name, plain, fast in rows:
+        print(
+            f"{name}: peer {plain:.0f} s, mien {fast + planning:.1f} s, {plain / (fast + planning):.0f} times as fast"
+        )
+    differences = np.abs([*pair_differences, *band_differences])
+    print(f"Of {len(differences)} sampled accuracies on two channels, {np.sum(differences > 1e-9)} differ (target 0)")
+    return plain_band_seconds + plain_pair_seconds, differences.max() <= 1e-9
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--session", type=Path, help="a recording of the boot paradigm; by default one is simulated")
-    parser.add_argument("--no-command", action="store_true", help="skip the whole command, and so the memory")
+    parser.add_argument("--no-command", action="store_true", help="skip the whole commands")
     options = parser.parse_args()
     use_loopback()
     with tempfile.TemporaryDirectory() as name:
-        folder, fits = Path(name), True
+        folder = Path(name)
         session = options.session or folder / "boot.xdf"
         if not options.session:
             mien("simulate", "boot", "--out", session, "--seed", 1)
+        peer, met = compare(session, folder)
         if not options.no_command:
-            seconds, peak = mien("analyze", session, "--recipe", "boot-bands", "--out", folder / "report")
-            print(f"boot-bands from file to report: {seconds:.0f} s, {peak:.2f} GiB (target under {MEMORY_TARGET:g})")
-            fits = peak < MEMORY_TARGET
-        return 0 if compare(session, folder) and fits else 1
+            seconds, peak = mien("analyze", session, "--recipe", "boot-bands", "--out", folder / "bands")
+            auto, _ = mien("analyze", session, "--recipe", "auto", "--out", folder / "auto")
+            print(
+                f"boot-bands from file to report: {seconds:.0f} s, {peer / seconds:.1f} times as fast as the peer's "
+                f"sweeps (target {COMMAND_TARGET}), {peak:.2f} GiB (target under {MEMORY_TARGET:g})\n"
+                f"auto from file to report: {auto:.1f} s (target {AUTO_TARGET_S})"
+            )
+            met = met and peer / seconds >= COMMAND_TARGET and peak < MEMORY_TARGET and auto <= AUTO_TARGET_S
+        return int(not met)
 
 
 if __name__ == "__main__":

@@ -33,15 +33,29 @@ _SILENT_S, _GONE_S, _BEHIND_S = 3.0, 15.0, 2.0
 _RESTART = "start it again, and then `mien live`"
 
 
-def run_live(path: Path, name: str | None, rig: str | None, every: float, duration: float | None) -> None:
+def run_live(
+    path: Path,
+    name: str | None,
+    rig: str | None,
+    every: float,
+    duration: float | None,
+    *,
+    adapt: bool = True,
+    unsure: bool = False,
+    steady: float = 0.0,
+) -> None:
     if not (0 < every < 3600 and (duration is None or duration > 0)):
         raise InputError(explain("--every and --duration are seconds above zero", fix="write, say, --every 0.5"))
+    if not 0 <= steady < 3600:
+        raise InputError(
+            explain(f"--steady is {steady:g}, which is no number of seconds", fix="write, say, --steady 0.5")
+        )
     model, hardware = load_model(path), load_rig(rig) if rig else None
     if model.obstacle:
         fix = "train it without those `clean` steps; `band_pass` under `steps` filters each window by itself"
         raise InputError(explain(f"the model cannot run live: {model.obstacle}", file=path, fix=fix))
     inlet, header = _connect(model, name, hardware)
-    recogniser = Recogniser(model, header, every, hardware)
+    recogniser = Recogniser(model, header, every, hardware, adapt=adapt, unsure=unsure, steady=steady)
     facts = {"recipe": model.recipe, "source": header.name}
     if model.simulated or "<simulated>true" in header.xml:
         facts["simulated"] = "true"
@@ -57,9 +71,11 @@ def run_live(path: Path, name: str | None, rig: str | None, every: float, durati
     # One thread: waking others costs more than these small matrices do.
     with (
         threadpool_limits(1),
-        open_display(model, header.name, DECISION_STREAM) as display,
+        open_display(model, header.name, DECISION_STREAM, adapt) as display,
         suppress(KeyboardInterrupt),
     ):
+        if unsure and not model.novelty:
+            display.warn("This model is too old to know noise from a signal. For that, run `mien analyze` again.")
         for samples, times in _chunks(inlet, recogniser, duration, display):
             behind = inlet.samples_available() > _BEHIND_S * model.rate
             for verdict in recogniser.push(samples, times, decide=not behind):

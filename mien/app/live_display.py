@@ -42,7 +42,7 @@ class Display:
         self._first = verdict.time if self._first is None else self._first
         words = _words(decision)
         if self._panel is None:
-            share = max(decision.probabilities.values(), default=None)
+            share = decision.probabilities.get(decision.values.get("decision", ""))
             print(
                 f"{verdict.time - self._first:8.2f} s  {words}{'' if share is None else f'  {share:.0%}'}", flush=True
             )
@@ -70,12 +70,13 @@ def _bars(decision: Decision) -> Table:
 
 
 @contextmanager
-def open_display(model: TrainedModel, source: str, outlet: str) -> Iterator[Display]:
+def open_display(model: TrainedModel, source: str, outlet: str, adapt: bool) -> Iterator[Display]:
     recipe = f"{model.recipe} (trained on simulated data)" if model.simulated else model.recipe
+    adapting = "It adapts as it runs: begin at rest. " if adapt and model.follower else ""
     print(
         f'Applying {recipe} to "{source}": '
         f"{len(model.channels)} channels, windows of {model.samples / model.rate:.3g} s. "
-        f'Decisions go out as "{outlet}". Ctrl-C ends.',
+        f'{adapting}Decisions go out as "{outlet}". Ctrl-C ends.',
         flush=True,
     )
     console = Console(markup=False, highlight=False)

@@ -47,9 +47,6 @@ def groups(count, **columns):
     return pd.DataFrame(plain | {"offset": onsets + 1} | columns)
 
 
-rows = groups
-
-
 def save_raw(path, given):
     """The epochs as a continuous FIF file with a marker for each."""
     data, rate = given.get_data(), given.info["sfreq"]
@@ -59,3 +56,9 @@ def save_raw(path, given):
     path.parent.mkdir(parents=True, exist_ok=True)
     raw.save(path, verbose="error")
     return path
+
+
+def waves(labels, shape, rate=RATE):
+    """A bump of height 1 in every channel, whose time after the event tells the class."""
+    peaks = 0.2 + 0.15 * np.unique(labels, return_inverse=True)[1]
+    return np.broadcast_to(np.exp(-(((np.arange(shape[-1]) / rate - peaks[:, None, None]) / 0.05) ** 2)), shape)

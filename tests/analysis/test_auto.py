@@ -5,15 +5,27 @@ from dataclasses import replace
 import mne
 import numpy as np
 import pytest
+from pyriemann.estimation import ERPCovariances
+from pyriemann.tangentspace import TangentSpace
+from sklearn.base import clone
+from sklearn.linear_model import LogisticRegression
+from sklearn.pipeline import Pipeline
 
 from mien.analysis import analyze, load_session
+from mien.analysis.base.arrays import SignalInfo
+from mien.analysis.base.chain import is_stateless
 from mien.analysis.models import metrics
+from mien.analysis.models.build import build_model
+from mien.analysis.models.relabelling import predict_relabelled
 from mien.analysis.recipes.schema import load_recipe
 from tests.analysis import planted
 
 
 def auto(**riemann):
-    steps = [{"riemann": riemann} if call.name == "riemann" else call for call in load_recipe("auto").steps]
+    """With options for `riemann`, its branch `power` alone."""
+    steps = load_recipe("auto").steps
+    if riemann:
+        steps = [{"riemann": riemann}, *steps[1].options["branches"]["power"][1:]]
     return planted.recipe(steps)
 
 
@@ -45,6 +57,37 @@ def test_it_copes_with_poor_channels(spoil):
     result = analyze(planted.as_epochs(spoil(planted.signals(labels, effect=3)), labels), auto())
     assert result.balanced_accuracy > 0.9
     assert result.recordings[0].bad_channels == (("F4",) if spoil is flat else ())
+
+
+def evoked(each, height, seed=0):
+    """Waves under noise that the channels share, with a blink in every fifth trial."""
+    labels, random = planted.shuffled("ab", each, seed), np.random.default_rng(seed)
+    noise = random.normal(size=(8, 8)) @ np.cumsum(planted.signals(labels, seed, effect=0), axis=-1) / 10
+    noise[::5, :2] += 3e-4 * planted.waves(random.integers(4, size=len(noise[::5])), noise[::5, :2].shape)
+    return planted.as_epochs(noise + height * planted.waves(labels, noise.shape), labels)
+
+
+def test_it_takes_evoked_waves_where_they_tell_more_than_power_and_beats_pyriemann():
+    given = evoked(80, 1e-6)
+    result = analyze(given, auto())
+    peer = Pipeline(
+        [("waves", ERPCovariances(estimator="oas")), ("tangent", TangentSpace()), ("fit", LogisticRegression())]
+    )
+    assert set(result.scored.chosen) == {"evoked"} and not result.scored.at_chance
+    assert result.auc > analyze(given, planted.recipe(), model=peer).auc
+    assert set(analyze(planted.epochs(effect=0.3), auto()).scored.chosen) == {"power"}
+
+
+def test_its_permutations_choose_and_predict_as_single_fits_do():
+    given = evoked(20, 0)
+    layout = SignalInfo(planted.RATE, planted.CHANNELS, ("eeg",) * 8)
+    once, model = build_model(auto().steps, {}, layout).cut(is_stateless)
+    features, groups = once.transform(given.get_data()), planted.groups(30)
+    labellings = np.array([planted.shuffled("ab", 15, seed) for seed in range(12)])
+    singly = [clone(model).fit(features[:30], labels, groups) for labels in labellings]
+    assert {one.steps[0].chosen_ for one in singly} == {"power", "evoked"}
+    at_once = predict_relabelled(singly[0], features[:30], labellings, groups, None, features[30:], groups[:10])
+    assert np.mean(at_once == [one.predict(features[30:]) for one in singly]) > 0.98
 
 
 def test_it_tells_a_glance_to_the_left_from_one_to_the_right():

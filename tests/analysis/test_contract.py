@@ -21,14 +21,15 @@ OPTIONS = {
     "band_pass": {"low": 8, "high": 30},
     "union": {"branches": {"one": ["log_variance"], "two": ["log_band_power", "standardize"]}},
 }
-ELSEWHERE = {"one_of", "fuse", "hog", "own_model"}  # they hold other steps, or take pictures
+ELSEWHERE = {"one_of", "fuse", "hog", "own_model", "likeliest_of"}  # they hold other steps, or take pictures
 AFTER = {"fisher_search": ["alpha_beta"]}
-MODELS_OF_SIGNALS = {"pairwise_csp_lda", "best_band_csp_lda"}
+MODELS_OF_SIGNALS = {"pairwise_csp_lda", "best_band_csp_lda", "evoked"}
 NAMES = sorted(table("STEPS").keys() - ELSEWHERE)
 LAYOUT = SignalInfo(planted.RATE, (*planted.CHANNELS, "pulse"), ("eeg",) * 8 + ("bio",))
 LABELS = planted.shuffled("abc", 16)
 DATA = planted.signals(LABELS, effect=3, channels=9, samples=5 * planted.RATE)
 DATA *= 3.0 ** np.unique(LABELS, return_inverse=True)[1][:, None, None]  # for models that use a single channel
+DATA += 3e-5 * planted.waves(LABELS, DATA.shape)  # for models of what is locked to the event
 DATA[:, -1] += 1e-3 * np.sin(2 * np.pi * 1.2 * np.arange(DATA.shape[-1]) / planted.RATE)
 GROUPS = planted.groups(len(LABELS))
 TRAIN, TEST = slice(0, 36), slice(36, None)

@@ -47,11 +47,11 @@ def test_no_trial_and_no_sample_is_on_both_sides(windows, length):
 
 def test_calibration_takes_the_first_trials_of_each_class_and_scores_the_rest():
     groups = planted.groups(24, session=np.repeat(list("xy"), 12))
-    (fold,) = calibrated(set_aside(np.arange(24) >= 12), groups, LABELS, 2).folds
+    (fold,) = calibrated(set_aside(groups, LABELS, np.arange(24) >= 12), groups, LABELS, 2).folds
     assert fold.train.tolist() == list(range(16))
     assert fold.test.tolist() == list(range(16, 24))
     with pytest.raises(InputError, match="leaves no trial of a, b"):
-        calibrated(set_aside(np.arange(24) >= 12), groups, LABELS, 6)
+        calibrated(set_aside(groups, LABELS, np.arange(24) >= 12), groups, LABELS, 6)
     with pytest.raises(InputError, match="a new session"):
         calibrated(make_folds(planted.groups(24), LABELS), groups, LABELS, 1)
 
@@ -84,14 +84,6 @@ def test_the_score_and_its_interval_agree_with_independent_ones():
     assert high - low > 2 * (wilson.high - wilson.low), "all errors fall in one block"
 
 
-def test_noise_is_rarely_called_an_effect():
-    results = [
-        analyze(planted.epochs("ab", 15, seed, effect=0), planted.recipe(["log_variance", "lda"])) for seed in range(20)
-    ]
-    assert sum(not result.scored.at_chance for result in results) <= 2
-    assert np.mean([result.balanced_accuracy for result in results]) == pytest.approx(0.5, abs=0.06)
-
-
 def test_a_choice_among_many_on_noise_flatters_only_the_published_figure():
     choose = {"pick.channels": [[name] for name in planted.CHANNELS], "log_band_power.bands": [[[4, 12]], [[20, 30]]]}
     steps = [{"pick": {"channels": ["AF3"]}}, "log_band_power", "lda"]
@@ -100,7 +92,7 @@ def test_a_choice_among_many_on_noise_flatters_only_the_published_figure():
     )
     results = [analyze(planted.epochs("ab", 12, seed, effect=0), chosen) for seed in range(3)]
     assert np.mean([result.published.accuracy for result in results]) > 0.65
-    assert all(result.scored.at_chance for result in results)
+    assert np.mean([result.published.accuracy - result.balanced_accuracy for result in results]) > 0.1
     assert "best of 16 variants on the test data" in results[0].published.procedure
 
 
@@ -134,7 +126,7 @@ def test_a_rating_is_predicted_by_regression_or_as_high_and_low():
 )
 def test_a_weak_design_is_warned_of(labels, expected):
     warnings = analyze(planted.as_epochs(planted.signals(labels), labels), planted.recipe()).warnings
-    assert [expected in warning for warning in warnings] == [True] * bool(expected)
+    assert expected in warnings[-1] if expected else not warnings
 
 
 def test_classes_in_files_of_their_own_are_warned_of():

@@ -4,8 +4,10 @@ import numpy as np
 import pytest
 from pyriemann.tangentspace import TangentSpace
 from scipy import signal
+from sklearn.cross_decomposition import CCA
 
 from mien.analysis.base.chain import Unlabelled
+from mien.analysis.measures.flicker import Cca
 from mien.analysis.models.logistic import Logistic
 from mien.analysis.models.tangent_space import BandCovariance, Tangent, riemann
 from tests.analysis import planted
@@ -19,7 +21,7 @@ def test_permutations_trained_at_once_predict_what_single_fits_do(classes, width
     shuffles, groups = random.choice(list(classes), (12, 60)), planted.groups(60, session=["x"] * 48 + ["y"] * 12)
     model, new = Logistic(0.5, True, rounds), Unlabelled(test, planted.groups(60, session="new"))
     singly = [model.fit(train, labels, groups, new).predict(test) for labels in shuffles]
-    assert np.mean(model.predict_shuffled(train, shuffles, groups, new, test) == singly) > 0.985
+    assert np.mean(model.predict_relabelled(train, shuffles, groups, new, test, new.groups) == singly) > 0.985
 
 
 def test_self_training_follows_classes_that_have_turned():
@@ -56,3 +58,15 @@ def test_tangent_vectors_lie_as_those_of_pyriemann():
         TangentSpace().fit_transform(covariances["covariances"][:, 0]),
     )
     assert np.corrcoef((ours @ ours.T).ravel(), (theirs @ theirs.T).ravel())[0, 1] > 0.995
+
+
+def test_cca_is_that_of_scikit_learn_and_ignores_mains_hum():
+    times, random = np.arange(512) / 256, np.random.default_rng(0)
+    flicker = np.outer([1, 0.5, 0], np.sin(2 * np.pi * 20 * times + 1))
+    noise = signal.sosfiltfilt(signal.butter(8, (19, 29), "band", fs=256, output="sos"), random.normal(0, 4, (3, 512)))
+    references = np.transpose([wave(2 * np.pi * 20 * times) for wave in (np.sin, np.cos)])
+    theirs = np.corrcoef(np.hstack(CCA(1).fit_transform((flicker + noise).T, references)).T)[0, 1]
+    assert Cca((20, 30), 1, 256).transform((flicker + noise)[None])[0, 0] == pytest.approx(theirs, abs=0.01)
+    hum = 20 * np.sin(2 * np.pi * 60 * times)
+    (at_20, at_30), *_ = Cca((20, 30), 2, 256).transform((flicker + random.normal(size=(3, 512)) + hum)[None])
+    assert at_20 > 2 * at_30

@@ -13,6 +13,7 @@ from mien.analysis.epochs.sources import from_epochs
 from mien.analysis.epochs.splits import make_folds
 from mien.analysis.epochs.trials import RecordingSummary
 from mien.analysis.evaluation.cross_validation import CrossValidation
+from mien.analysis.evaluation.nulls import Null
 from mien.analysis.evaluation.permutations import shuffled_labels
 from mien.inputs.errors import InputError
 from tests.analysis import planted
@@ -84,9 +85,9 @@ def test_classes_within_one_trial_trade_places():
 
 
 def test_the_interval_must_lie_above_what_the_shuffles_give():
-    table = pd.DataFrame({"label": list("abcd")})
-    assert CrossValidation("block", table, 0.6, (0.45, 0.75), null=np.full(99, 0.5)).at_chance
-    assert not CrossValidation("block", table, 0.6, (0.45, 0.75), null=np.full(99, 0.25)).at_chance
+    scored = CrossValidation("block", pd.DataFrame({"label": list("abcd")}), list("abcd"), 0.6, (0.45, 0.75), 0.45)
+    assert replace(scored, null=Null("shuffles", np.full(99, 0.5), refitted=True)).at_chance
+    assert not replace(scored, null=Null("shuffles", np.full(99, 0.25), refitted=True)).at_chance
 
 
 def test_markers_that_also_end_their_trial_are_pointed_out():

@@ -100,7 +100,7 @@ def test_calibration_across_participants_is_declared(study):
 def test_the_numbers_do_not_depend_on_the_jobs(study):
     wanted = planted.recipe(["riemann", "logistic"], {"refit": True, "permutations": 20})
     one, two = (analyze(study / "sub-P3", wanted, window=(0, 1), jobs=jobs).scored for jobs in (1, 2))
-    assert np.array_equal(one.null, two.null) and one.class_scores.equals(two.class_scores)
+    assert np.array_equal(one.null.scores, two.null.scores) and one.class_scores.equals(two.class_scores)
 
 
 def test_a_marker_that_never_came_is_named(study):

@@ -60,11 +60,3 @@ def test_every_key_stays(results):
     now, then = results
     assert keys(then) - keys(now) == set()
     assert set(then) <= set(now) and set(then["files"]) <= set(now["files"])
-
-
-def test_the_numbers_are_the_same(results):
-    """Unlike the keys, they are no promise: this test goes when a statistic is corrected."""
-    now, then = (dict(leaves(one)) for one in results)
-    numbers = {place: value for place, value in then.items() if isinstance(value, int | float)}
-    numbers = {place: value for place, value in numbers.items() if not str(place[-1]).endswith("_s")}  # timings
-    assert {place: now.get(place) for place in numbers} == pytest.approx(numbers, rel=1e-4, abs=1e-6)

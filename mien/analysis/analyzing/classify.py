@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from mien.analysis.epochs.inputs import Input
 from mien.analysis.epochs.sources import read_recording
 from mien.analysis.epochs.trials import Trials, combine, find_copies, join, match_layout, shared_layout
@@ -12,9 +14,9 @@ from mien.analysis.evaluation.cross_validation import CrossValidation, compute_f
 from mien.analysis.evaluation.dataset import Dataset, folds_for, label_and_window
 from mien.analysis.evaluation.design_checks import cautions
 from mien.analysis.evaluation.final_model import train
+from mien.analysis.evaluation.in_use import live_features, with_figures_in_use
 from mien.analysis.evaluation.jobs.runner import Runner
 from mien.analysis.models.build import build_model
-from mien.analysis.models.tangent_space import RECENTRED
 from mien.analysis.recipes.registry import invoke
 from mien.analysis.recipes.schema import Recipe
 from mien.analysis.report.result import Participant, Result
@@ -89,7 +91,11 @@ def _analysed_together(inputs: Sequence[Input], recipe: Recipe) -> dict[str, lis
 
 
 def _classify_participant(name: str, dataset: Dataset, asked: Recipe) -> Participant:
+    model, runner = dataset.model(), dataset.runner
     scored = dataset.evaluate(permute=True)
+    features, rest = compute_features(model, dataset.trials, runner)
+    alone = live_features(model, dataset.trials, runner)
+    scored = with_figures_in_use(scored, rest, features, alone, dataset.folds, runner, dataset.seed)
     dataset = replace(dataset, scored=scored)
     published = invoke("PUBLISHED", asked.as_published, dataset) if asked.as_published else None
     sections = run_studies(dataset)
@@ -103,7 +109,7 @@ def _classify_participant(name: str, dataset: Dataset, asked: Recipe) -> Partici
         scored,
         published or next(of_studies, None),
         sections,
-        [*_departures(dataset, asked), *cautions(dataset.trials, recentred=RECENTRED in scored.notes)],
+        [*_departures(dataset, asked), *cautions(dataset.trials, dataset.folds, scored.notes)],
         summarise_signals(dataset.trials),
         train(dataset),
     )
@@ -136,13 +142,19 @@ def _across_participants(
     samples = min(one.samples_at(layout.rate) for one in participants)
     model = build_model(recipe.steps, recipe.choose, layout, settings.seed)
     quiet = replace(runner, progress=lambda *_: None)
-    parts = []
+    parts, alone = [], []
     for done, participant in enumerate(participants):
         runner.progress("Reading for the test across participants", done, len(participants))
         inputs = [replace(one, is_test=False) for one in people[participant.name]]
         unlabelled = match_layout(read_trials(inputs, recipe, quiet), layout, samples)
-        features, rest = compute_features(model, label_and_window(unlabelled, recipe), quiet)
+        labelled = label_and_window(unlabelled, recipe)
+        features, rest = compute_features(model, labelled, quiet)
         parts.append(features)
+        if (unsmoothed := live_features(model, labelled, quiet)) is not None:
+            alone.append(unsmoothed)
     find_copies(parts)  # only to refuse a whole recording: a few coarse features may agree by chance
     trials = join(parts)
-    return cross_validate(rest, trials, folds_for(trials, recipe, calibrate), runner, settings, "Across participants")
+    folds = folds_for(trials, recipe, calibrate)
+    scored = cross_validate(rest, trials, folds, runner, settings, "Across participants")
+    unsmoothed = np.concatenate(alone) if len(alone) == len(parts) else None
+    return with_figures_in_use(scored, rest, trials, unsmoothed, folds, runner, settings.seed)

@@ -94,6 +94,11 @@ class Chain(BaseEstimator):
         count = next((at for at, step in enumerate(self.steps) if not leading(step)), len(self.steps))
         return clone(Chain(list(self.steps[:count]))), clone(Chain(list(self.steps[count:])))
 
+    def flattened(self) -> Chain:
+        """The same steps with no chain among them: of a fitted choice, only what it chose."""
+        parts = [step.flattened().steps if isinstance(step, Chain) else [step] for step in self.steps]
+        return Chain([step for part in parts for step in part])
+
     def fit(
         self, X: Array, y: Array | None = None, groups: pd.DataFrame | None = None, unlabelled: Unlabelled | None = None
     ) -> Self:
@@ -108,8 +113,11 @@ class Chain(BaseEstimator):
     ) -> tuple[Array, Unlabelled | None]:
         """Fit every step, and return what they make of `X` and of `unlabelled`."""
         for step in self.steps:
-            apply(step, "fit", X, y, groups=groups, unlabelled=unlabelled)
-            X = apply(step, "transform", X, groups=groups)
+            if hasattr(step, "fit_and_transform"):  # where fitting computes the output anyway
+                X = apply(step, "fit_and_transform", X, y, groups=groups, unlabelled=unlabelled)
+            else:
+                apply(step, "fit", X, y, groups=groups, unlabelled=unlabelled)
+                X = apply(step, "transform", X, groups=groups)
             if unlabelled:
                 data = apply(step, "transform", unlabelled.data, groups=unlabelled.groups)
                 unlabelled = Unlabelled(data, unlabelled.groups)

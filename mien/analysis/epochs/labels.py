@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from mien.analysis.epochs.trials import GROUPING, Trials
+from mien.analysis.epochs.trials import GROUPING, Trials, is_test
 from mien.analysis.recipes.schema import Labels
 from mien.inputs.errors import InputError, explain
 from mien.inputs.names import listing
@@ -40,9 +40,9 @@ def _values(table: pd.DataFrame, labels: Labels) -> pd.Series:
     if labels.kind == "regression":
         return numbers
     if labels.kind == "high_low":
-        return pd.Series(np.where(_high(numbers, labels), "high", "low")).where(numbers.notna())
+        return pd.Series(np.where(_high(numbers, labels, table), "high", "low")).where(numbers.notna())
     arousal = _numbers(table, labels.arousal or labels.of.replace("valence", "arousal"))
-    names = _QUADRANTS[_high(numbers, labels).astype(int), _high(arousal, labels).astype(int)]
+    names = _QUADRANTS[_high(numbers, labels, table).astype(int), _high(arousal, labels, table).astype(int)]
     return pd.Series(names).where(numbers.notna() & arousal.notna())
 
 
@@ -50,8 +50,9 @@ def _class_name(value: object) -> str:
     return f"{value:g}" if isinstance(value, float) else str(value)
 
 
-def _high(numbers: pd.Series, labels: Labels) -> pd.Series:
-    return numbers > (numbers.median() if labels.threshold == "median" else labels.threshold)
+def _high(numbers: pd.Series, labels: Labels, table: pd.DataFrame) -> pd.Series:
+    """A median is that of the training recordings: the ratings of a test recording decide nothing."""
+    return numbers > (numbers[~is_test(table)].median() if labels.threshold == "median" else labels.threshold)
 
 
 def _numbers(table: pd.DataFrame, name: str) -> pd.Series:

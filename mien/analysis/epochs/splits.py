@@ -2,22 +2,19 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 
 from mien.analysis.base.arrays import Array, is_regression
 from mien.analysis.base.chain import Unlabelled
-from mien.analysis.epochs.trials import group_numbers
+from mien.analysis.epochs.order import label_units, labels_follow_order
+from mien.analysis.epochs.stimuli import Stimuli, deal_stimuli
+from mien.analysis.epochs.trials import LEVELS, group_numbers
 from mien.inputs.errors import InputError, explain
 
-LEVELS = {
-    "participant": ["participant"],
-    "session": ["participant", "session"],
-    "block": ["participant", "session", "block"],
-}
-_MOST_FOLDS, _TRIAL_FOLDS, _INNER_FOLDS = 10, 5, 3
+_MOST_FOLDS, _TRIAL_FOLDS, _INNER_FOLDS, _CROSSED_FOLDS = 10, 5, 3, 4
 
 
 @dataclass(frozen=True)
@@ -37,13 +34,42 @@ class Fold:
 @dataclass(frozen=True)
 class Folds:
     split: str
-    """`trial`, `block`, `session`, `participant`, or `test` for recordings that were set aside."""
+    """`trial`, `block`, `stimulus`, `session`, `participant`, or `test` for recordings that were set aside."""
     folds: tuple[Fold, ...]
     calibration: int = 0
     """Trials of each class that the model also learned from, in every held-out session."""
+    in_order: bool = False
+    """The tested labels drift or come in runs."""
+    stimuli: Stimuli | None = None
+    """Set where no model is tested on a stimulus that it was trained on."""
+    same_stimuli: bool = False
+    """Stimuli come again and tell the label, but they were not held out."""
+
+    @property
+    def tested(self) -> Array:
+        """The test rows of one fold after another."""
+        return np.concatenate([fold.test for fold in self.folds])
 
 
-def make_folds(groups: pd.DataFrame, labels: Array, split: str = "auto", count: int | None = None) -> Folds:
+def make_folds(
+    groups: pd.DataFrame, labels: Array, split: str = "auto", count: int | None = None, has_order: bool = True
+) -> Folds:
+    """`auto` holds out the largest group that leaves every class to train on.
+
+    Without `has_order`, the order of the rows says nothing about time.
+    """
+    folds = _make_folds(groups, labels, split, count)
+    if not (has_order and labels_follow_order(groups, labels)):
+        return folds
+    if folds.split == "trial":
+        # Stretches of each class would suit the true labels better than the shifted ones of the null.
+        plain = _folds(groups, _stretches(groups, np.zeros(len(labels)), count or _TRIAL_FOLDS))
+        if is_regression(labels) or all(set(labels[fold.train]) == set(labels) for fold in plain):
+            folds = Folds("trial", plain)
+    return replace(folds, in_order=True)
+
+
+def _make_folds(groups: pd.DataFrame, labels: Array, split: str, count: int | None) -> Folds:
     if split == "auto":
         split = next((level for level in LEVELS if can_hold_out(groups, labels, level)), "trial")
     if split == "trial":
@@ -55,19 +81,49 @@ def make_folds(groups: pd.DataFrame, labels: Array, split: str = "auto", count: 
                 fix="add recordings, or change `split` under `evaluation` in the recipe",
             )
         )
-    return Folds(
-        split, _folds(groups, _whole_groups(group_numbers(groups, LEVELS[split]), labels, count or _MOST_FOLDS))
-    )
+    numbers = group_numbers(groups, LEVELS[split])
+    return Folds(split, _folds(groups, _whole_groups(numbers, labels, count or _MOST_FOLDS)))
 
 
 def inner_folds(groups: pd.DataFrame, labels: Array) -> tuple[Fold, ...]:
     """A few folds within training data, for a step that has something to choose."""
-    return make_folds(groups, labels, "auto", _INNER_FOLDS).folds
+    return _make_folds(groups, labels, "auto", _INNER_FOLDS).folds
 
 
-def set_aside(is_test: Array) -> Folds:
-    test = np.flatnonzero(is_test)
-    return Folds("test", (Fold(np.flatnonzero(~is_test), test, test),))
+def set_aside(groups: pd.DataFrame, labels: Array, is_test: Array, has_order: bool = True) -> Folds:
+    """A class that training lacks cannot be scored. Its trials are still among those that a model may adapt to."""
+    scored = is_test if is_regression(labels) else is_test & np.isin(labels, labels[~is_test])
+    fold = Fold(np.flatnonzero(~is_test), np.flatnonzero(scored), np.flatnonzero(is_test))
+    return Folds("test", (fold,), in_order=has_order and labels_follow_order(groups[scored], labels[scored]))
+
+
+def with_new_stimuli(
+    folds: Folds, groups: pd.DataFrame, labels: Array, stimuli: Stimuli, count: int | None, may_replace: bool
+) -> Folds:
+    """Folds that test no stimulus that they train on, where there can be such.
+
+    Where the classes are mixed within one session, folds of stimuli `may_replace` the given ones. Otherwise each fold
+    is divided, so that its test rows are new in both ways.
+    """
+    items = stimuli.items
+    if not any(np.isin(items[fold.test], items[fold.train]).any() for fold in folds.folds):
+        return replace(folds, stimuli=stimuli)
+    known = np.isin(np.arange(len(labels)), np.concatenate([fold.train for fold in folds.folds]))
+    is_mixed = not folds.in_order and label_units(groups, labels).are_trials
+    replaces = may_replace and is_mixed and folds.split in ("trial", "block")
+    assigned = deal_stimuli(stimuli, labels, known, (count or _MOST_FOLDS) if replaces else _CROSSED_FOLDS)
+    if assigned is None:
+        return replace(folds, same_stimuli=True)
+    if replaces:
+        return Folds("stimulus", _folds(groups, assigned), stimuli=stimuli)
+    divided = [
+        Fold(fold.train[assigned[fold.train] != number], fold.test[assigned[fold.test] == number], fold.new)
+        for fold in folds.folds
+        for number in np.unique(assigned[fold.test])
+    ]
+    if any(len(np.unique(labels[fold.train])) < 2 for fold in divided):
+        return replace(folds, same_stimuli=True)
+    return replace(folds, folds=tuple(divided), stimuli=stimuli)
 
 
 def can_hold_out(groups: pd.DataFrame, labels: Array, level: str) -> bool:
@@ -91,15 +147,16 @@ def calibrated(folds: Folds, groups: pd.DataFrame, labels: Array, count: int) ->
     early = groups["trial"].groupby([sessions, labels]).rank(method="dense").to_numpy() <= count
     moved = []
     for fold in folds.folds:
-        train, test = np.union1d(fold.train, fold.test[early[fold.test]]), fold.test[~early[fold.test]]
-        if missing := sorted(set(labels[fold.test]) - set(labels[test])):
+        held_out = np.union1d(fold.new, fold.test)  # with any class that only the new session has
+        train, test = np.union1d(fold.train, held_out[early[held_out]]), held_out[~early[held_out]]
+        if missing := sorted(set(labels[held_out]) - set(labels[test])):
             raise InputError(
                 explain(
                     f"--calibrate {count} leaves no trial of {', '.join(missing)} to score", fix="use a lower number"
                 )
             )
-        moved.append(Fold(train, test[~_overlapping(groups, test, train)], fold.test))
-    return Folds(folds.split, tuple(moved), count)
+        moved.append(Fold(train, test[~_overlapping(groups, test, train)], held_out))
+    return replace(folds, folds=tuple(moved), calibration=count)
 
 
 def _whole_groups(numbers: Array, labels: Array, count: int) -> Array:

@@ -18,6 +18,13 @@ from mien.inputs.errors import InputError, explain
 GROUPING = ["participant", "session", "block", "trial", "onset", "offset"]
 """The columns that steps may see. None of them tells a label."""
 
+LEVELS = {
+    "participant": ["participant"],
+    "session": ["participant", "session"],
+    "block": ["participant", "session", "block"],
+}
+"""The groups that can be held out, largest first, and the columns that tell one from another."""
+
 COPY = "copy of another trial"
 """Why a trial is left out that a model could otherwise learn from and be tested on."""
 
@@ -78,8 +85,6 @@ class Trials:
     def groups(self) -> pd.DataFrame:
         return self.table[GROUPING]
 
-    rows = groups
-
     def take(self, which: Array) -> Trials:
         """Some rows, by position or by mask."""
         return replace(self, data=self.data[which], table=self.table.iloc[which].reset_index(drop=True))
@@ -111,7 +116,16 @@ def make_trials(data: Array, table: pd.DataFrame, layout: SignalInfo, recording:
 
 def group_numbers(table: pd.DataFrame, columns: Sequence[str]) -> Array:
     """A number for each combination of the columns' values, in order of first appearance."""
-    return np.asarray(table.groupby(list(columns), sort=False, dropna=False).ngroup())
+    numbers = np.zeros(len(table), int)
+    for name in columns:  # five times as quick as `groupby`, and every fit calls this
+        codes, values = pd.factorize(table[name].to_numpy(), use_na_sentinel=False)
+        numbers = pd.factorize(numbers * len(values) + codes)[0]
+    return numbers
+
+
+def is_test(table: pd.DataFrame) -> Array:
+    """Which rows are of recordings that were set aside for testing."""
+    return np.asarray(table["is_test"], bool) if "is_test" in table else np.zeros(len(table), bool)
 
 
 def join(parts: Sequence[Trials]) -> Trials:

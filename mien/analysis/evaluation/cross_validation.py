@@ -3,28 +3,38 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
 import pandas as pd
-from sklearn.base import clone, is_classifier, is_regressor
+from sklearn.base import is_classifier, is_regressor
+from sklearn.metrics import roc_auc_score
 
 from mien.analysis.base.arrays import Array, is_regression
-from mien.analysis.base.chain import Chain, apply, is_stateless, is_unsupervised, leaves
-from mien.analysis.epochs.splits import LEVELS, Fold, Folds
-from mien.analysis.epochs.trials import Trials, group_numbers
+from mien.analysis.base.chain import Chain, is_stateless
+from mien.analysis.epochs.splits import Folds
+from mien.analysis.epochs.trials import LEVELS, Trials, group_numbers
+from mien.analysis.evaluation import nulls
 from mien.analysis.evaluation.jobs.runner import Runner
-from mien.analysis.evaluation.permutations import p_value, shuffled_labels
+from mien.analysis.evaluation.one_fold import notes_of, run_fold
+from mien.analysis.evaluation.permutations import p_value
 from mien.analysis.models import metrics
-from mien.analysis.models.logistic import Logistic
+from mien.analysis.models.relabelling import TrainsManyAtOnce
 from mien.analysis.models.search import Choice
 from mien.analysis.recipes.schema import Evaluation
 from mien.inputs.errors import InputError, explain
 
 SIGNIFICANCE = 0.05
-_LEAST_CHEAP_PERMUTATIONS = 999
+
+
+@dataclass(frozen=True)
+class Score:
+    """Balanced accuracy, or the correlation for regression, with its 95% interval."""
+
+    value: float
+    interval: tuple[float, float]
 
 
 @dataclass(frozen=True)
@@ -34,19 +44,28 @@ class CrossValidation:
     split: str
     predictions: pd.DataFrame
     """The tested rows of the trials' table, with `fold` and `predicted`."""
+    classes: list[str]
+    """Those that the model could answer, tested or not. Empty for regression."""
     score: float
     """Balanced accuracy, or the correlation for regression."""
     interval: tuple[float, float]
+    """As a claim about other blocks, sessions, stimuli or people, whichever were held out."""
+    least_here: float
+    """The interval's lower end without the allowance for having few such groups."""
+    null: nulls.Null | None = None
+    auc: float | None = None
+    """The area under the ROC curve, for two classes."""
     calibration: int = 0
-    null: Array | None = None
-    """The score under each permutation."""
-    refitted: bool = False
+    stimuli: str = ""
+    """`held out` or `same`, where stimuli come again and tell the label."""
     chosen: tuple[str, ...] = ()
     """What each fold chose, where the recipe leaves a choice."""
     class_scores: pd.DataFrame | None = None
-    """A column for each class: the model's probability or, failing that, its decision value."""
+    """A column for each class: the model's probability, else its decision value, else 1 for the class it named."""
     notes: tuple[str, ...] = ()
     """What the steps assumed, or used of the test data, such as its unlabelled mean."""
+    beside: Mapping[str, Score] = field(default_factory=dict)
+    """The scores of further columns of `predictions`: `as_live`, `calibration_only` and `trial_vote`."""
 
     @property
     def truth(self) -> Array:
@@ -62,45 +81,56 @@ class CrossValidation:
         return is_regression(self.truth)
 
     @property
-    def classes(self) -> list[str]:
-        return [] if self.is_regression else np.unique(self.truth).tolist()
+    def guessing(self) -> float:
+        return _guessing(self.classes)
 
     @property
     def chance(self) -> float:
-        if self.null is not None:
-            return float(self.null.mean())
-        return 0.0 if self.is_regression else 1 / len(self.classes)
+        return self.guessing if self.null is None else float(self.null.scores.mean())
 
     @property
     def p_value(self) -> float | None:
-        return None if self.null is None else p_value(self.score, self.null)
+        return None if self.null is None else p_value(self.score, self.null.scores)
 
     @property
     def at_chance(self) -> bool:
-        """Unless both the permutations and the interval say otherwise."""
-        floor = max(0.0 if self.is_regression else 1 / len(self.classes), self.chance)
-        return (self.p_value or 0) >= SIGNIFICANCE or self.interval[0] <= floor
+        """Unless both the permutations and the held-out groups' agreement say otherwise."""
+        return (self.p_value or 0) >= SIGNIFICANCE or self.least_here <= max(self.guessing, self.chance)
 
 
 def average(parts: Sequence[CrossValidation]) -> CrossValidation:
     """Several participants' results as one, in which each of them counts the same."""
     if len(parts) == 1:
         return parts[0]
-    scores = np.array([part.score for part in parts])
+    regression, scores = parts[0].is_regression, [part.score for part in parts]
     trials = sum(part.predictions["trial"].nunique() for part in parts)
-    nulls = [part.null for part in parts if part.null is not None]
-    shortest = min(map(len, nulls), default=0)
-    # One seed shuffled everyone, so participants with one trial order would otherwise move in step.
-    mixed = [np.random.default_rng(at).permutation(null)[:shortest] for at, null in enumerate(nulls)]
+    own_nulls = [part.null for part in parts if part.null]
+    null = nulls.mean_of_nulls(own_nulls) if own_nulls else None
+    guessing = float(np.mean([part.guessing for part in parts]))
+    worth = min(trials, nulls.worth_in_trials(null, guessing, regression))
+    low, high = metrics.interval_of_mean(scores, worth, regression)
+    areas, tables = [part.auc for part in parts if part.auc is not None], [part.class_scores for part in parts]
+    beside = {}
+    for name in dict.fromkeys(name for part in parts for name in part.beside):
+        if name != "calibration_only" or all(name in part.beside for part in parts):
+            # Someone's own score stands in where it needs no second figure, so that both means are of the same people.
+            values = [part.beside[name].value if name in part.beside else part.score for part in parts]
+            beside[name] = Score(float(np.mean(values)), metrics.interval_of_mean(values, worth, regression))
     return CrossValidation(
-        Counter(part.split for part in parts).most_common(1)[0][0],
-        pd.concat([part.predictions for part in parts], ignore_index=True),
-        float(scores.mean()),
-        metrics.interval_of_mean(scores, trials, parts[0].is_regression),
-        parts[0].calibration,
-        np.mean(mixed, axis=0) if mixed else None,
-        all(part.refitted for part in parts),
-        tuple(choice for part in parts for choice in part.chosen),
+        split=Counter(part.split for part in parts).most_common(1)[0][0],
+        predictions=pd.concat([part.predictions for part in parts], ignore_index=True),
+        classes=sorted({name for part in parts for name in part.classes}),
+        score=float(np.mean(scores)),
+        interval=(low, high if parts[0].split == "test" else max(high, guessing)),
+        least_here=metrics.interval_of_mean(scores, trials, regression, use_t=False)[0],
+        null=null,
+        auc=float(np.mean(areas)) if len(areas) == len(parts) else None,
+        calibration=parts[0].calibration,
+        stimuli=max(part.stimuli for part in parts),  # `same` for anyone limits the claim for all
+        chosen=tuple(choice for part in parts for choice in part.chosen),
+        class_scores=None if regression else pd.concat(tables, ignore_index=True),
+        notes=tuple(dict.fromkeys(note for part in parts for note in part.notes)),
+        beside=beside,
     )
 
 
@@ -116,42 +146,73 @@ def cross_validate(
     model: Chain, trials: Trials, folds: Folds, runner: Runner, test: Evaluation | None = None, what: str = "Evaluating"
 ) -> CrossValidation:
     """Fit on each fold's training rows and predict its test rows. With `test`, also permute the labels."""
-    labels, groups = trials.labels, trials.groups
+    labels, groups, tested = trials.labels, trials.groups, folds.tested
     _check_task(model, labels)
-    assumed = _notes(model.cut(is_stateless)[0])
-    trials, model = compute_features(model, trials, runner)
-    tested = np.concatenate([fold.test for fold in folds.folds])
     _check_folds(labels, folds)
-    refit = test is not None and folds.split != "test" and _refits(model, test)
-    shuffles = shuffled_labels(groups, labels, test.permutations, test.seed) if test and refit else labels[None][:0]
-    outcomes = runner.map(partial(_run_fold, model, trials.data, labels, groups, shuffles), folds.folds, what)
-    predicted = np.concatenate([outcome.predicted for outcome in outcomes])
-    numbers = np.repeat(np.arange(1, len(outcomes) + 1), [len(fold.test) for fold in folds.folds])
-    table = trials.table.iloc[tested].assign(fold=numbers, predicted=predicted).reset_index(drop=True)
+    assumed = notes_of(model.cut(is_stateless)[0])
+    trials, model = compute_features(model, trials, runner)
+    kind, labellings = nulls.kinds_for(folds)[0], labels[None][:0]
+    if test and _refits(model, folds, test):
+        labellings = nulls.labellings(kind, groups, labels, folds, np.arange(len(labels)), test.permutations, test.seed)
+    outcomes = runner.map(partial(run_fold, model, trials.data, labels, groups, labellings), folds.folds, what)
+    truth, predicted = labels[tested], np.concatenate([outcome.predicted for outcome in outcomes])
     null = None
-    if refit:
-        guesses = np.hstack([outcome.under_shuffles for outcome in outcomes])
-        null = np.array([metrics.score(*pair) for pair in zip(shuffles[:, tested], guesses, strict=True)])
+    if len(labellings):
+        relabelled = np.hstack([outcome.relabelled for outcome in outcomes])
+        null = nulls.Null(kind, metrics.scores(labellings[:, tested], relabelled), refitted=True)
     elif test:
-        null = _null_without_refitting(groups.iloc[tested], labels[tested], predicted, len(outcomes), test)
-    class_scores = [outcome.class_scores for outcome in outcomes]
-    held_out = group_numbers(table, LEVELS.get(folds.split, ["trial"]))
+        null = nulls.null_of_fixed_predictions(groups, labels, folds, predicted, test.permutations, test.seed)
+
+    classes, class_scores, auc = list[str](), None, None
+    if not is_regression(labels):
+        class_scores = pd.concat([outcome.class_scores for outcome in outcomes], ignore_index=True)
+        classes = sorted({*map(str, class_scores.columns), *truth.tolist()})
+        if len(classes) == len(np.unique(truth)) == 2:
+            auc = float(roc_auc_score(truth == classes[1], class_scores[classes[1]]))
+    numbers = np.repeat(np.arange(1, len(outcomes) + 1), [len(fold.test) for fold in folds.folds])
+    held_out = held_out_groups(groups, folds)
     return CrossValidation(
-        folds.split,
-        table,
-        metrics.score(labels[tested], predicted),
-        metrics.interval(labels[tested], predicted, table["trial"].to_numpy(), held_out),
-        folds.calibration,
-        null,
-        refit,
-        tuple(outcome.chosen for outcome in outcomes if outcome.chosen),
-        None if any(part is None for part in class_scores) else pd.concat(class_scores, ignore_index=True),
-        tuple(dict.fromkeys([*assumed, *(note for outcome in outcomes for note in outcome.notes)])),
+        split=folds.split,
+        predictions=trials.table.iloc[tested].assign(fold=numbers, predicted=predicted).reset_index(drop=True),
+        classes=classes,
+        score=metrics.score(truth, predicted),
+        interval=score_with_interval(truth, predicted, groups, folds, null, classes).interval,
+        least_here=metrics.interval(truth, predicted, *held_out, use_t=False)[0],
+        null=null,
+        auc=auc,
+        calibration=folds.calibration,
+        stimuli="held out" if folds.stimuli else "same" if folds.same_stimuli else "",
+        chosen=tuple(outcome.chosen for outcome in outcomes if outcome.chosen),
+        class_scores=class_scores,
+        notes=tuple(dict.fromkeys([*assumed, *(note for outcome in outcomes for note in outcome.notes)])),
     )
 
 
-def _notes(model: Chain) -> list[str]:
-    return [note for step in leaves(model) if hasattr(step, "notes") for note in apply(step, "notes", rows=None)]
+def held_out_groups(groups: pd.DataFrame, folds: Folds) -> list[Array]:
+    """For each tested row: its trial, and then each kind of group that it was held out with."""
+    tested = groups.iloc[folds.tested]
+    columns = LEVELS.get(folds.split, ["trial"])
+    if folds.split == "test" and tested["participant"].nunique() > 1:
+        columns = LEVELS["participant"]
+    found = [tested["trial"].to_numpy(), group_numbers(tested, columns)]
+    return [*found, folds.stimuli.names[folds.tested]] if folds.stimuli else found
+
+
+def score_with_interval(
+    truth: Array, predicted: Array, groups: pd.DataFrame, folds: Folds, null: nulls.Null | None, classes: list[str]
+) -> Score:
+    """The interval is as wide as the trials, the held-out groups' disagreement or the null's spread make it."""
+    guessing = _guessing(classes)
+    fair = 1 / len(np.unique(truth)) if classes else 0.0  # above `guessing` where some classes were not tested
+    worth = nulls.worth_in_trials(null, fair, is_regression(truth))
+    low, high = metrics.interval(truth, predicted, *held_out_groups(groups, folds), most_trials=worth)
+    if len(folds.folds) > 1:  # what a fold lacks, its training side has too much of: that can score below guessing
+        high = max(high, guessing)
+    return Score(metrics.score(truth, predicted), (low, high))
+
+
+def _guessing(classes: list[str]) -> float:
+    return 1 / len(classes) if classes else 0.0
 
 
 def _check_task(model: Chain, labels: Array) -> None:
@@ -167,8 +228,11 @@ def _check_task(model: Chain, labels: Array) -> None:
         raise InputError(explain(cause, fix="end its steps with lda, or set `kind: regression` under `labels`"))
 
 
-def _refits(model: Chain, test: Evaluation) -> bool:
-    return not isinstance(model.steps[-1], Choice) if test.refit is None else test.refit
+def _refits(model: Chain, folds: Folds, test: Evaluation) -> bool:
+    if folds.split == "test" or len(nulls.kinds_for(folds)) > 1:
+        return False
+    is_slow = isinstance(model.steps[-1], Choice) and not isinstance(model.steps[-1], TrainsManyAtOnce)
+    return not is_slow if test.refit is None else test.refit
 
 
 def _check_folds(labels: Array, folds: Folds) -> None:
@@ -179,49 +243,3 @@ def _check_folds(labels: Array, folds: Folds) -> None:
                 fix="use a shorter window, or more trials",
             )
         )
-
-
-@dataclass(frozen=True)
-class _Outcome:
-    predicted: Array
-    under_shuffles: Array
-    class_scores: pd.DataFrame | None
-    chosen: str
-    notes: list[str]
-
-
-def _run_fold(model: Chain, data: Array, labels: Array, groups: pd.DataFrame, shuffles: Array, fold: Fold) -> _Outcome:
-    unsupervised, learner = model.cut(is_unsupervised)  # the first part is the same under every shuffle
-    known, train_groups, test_groups = labels[fold.train], groups.iloc[fold.train], groups.iloc[fold.test]
-    train, unlabelled = unsupervised.fit_apply(data[fold.train], known, train_groups, fold.unlabelled(data, groups))
-    test = unsupervised.transform(data[fold.test], test_groups)
-
-    def guess(shuffle: Array) -> Array:
-        if (shuffle == shuffle[0]).all():
-            return np.repeat(shuffle[:1], len(test))
-        fitted: Chain = clone(learner).fit(train, shuffle, train_groups, unlabelled)
-        return fitted.predict(test, test_groups)
-
-    if len(shuffles) and isinstance(first := learner.steps[0], Logistic):
-        under_shuffles = first.predict_shuffled(train, shuffles[:, fold.train], train_groups, unlabelled, test)
-    else:
-        under_shuffles = np.array([guess(shuffle) for shuffle in shuffles[:, fold.train]])
-    learner.fit(train, known, train_groups, unlabelled)
-    values = None if is_regression(labels) else learner.class_scores(test, test_groups)
-    classes = np.unique(known)
-    class_scores = None if values is None or values.shape[1] != len(classes) else pd.DataFrame(values, columns=classes)
-    chosen = getattr(learner.steps[-1], "chosen_", "")
-    notes = _notes(Chain([unsupervised, learner]))
-    return _Outcome(learner.predict(test, test_groups), under_shuffles, class_scores, chosen, notes)
-
-
-def _null_without_refitting(
-    groups: pd.DataFrame, truth: Array, predicted: Array, folds: int, test: Evaluation
-) -> Array:
-    """Shuffle the test labels against fixed predictions, which is exact for a model that never saw them.
-
-    In cross-validation every two trials meet twice, each once on the training side, which doubles the variance.
-    """
-    shuffles = shuffled_labels(groups, truth, max(test.permutations, _LEAST_CHEAP_PERMUTATIONS), test.seed)
-    null = metrics.scores(shuffles, predicted)
-    return null if folds == 1 else null.mean() + np.sqrt(2) * (null - null.mean())

@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import pandas as pd
 
 from mien.analysis.base.chain import Chain
 from mien.analysis.epochs.labels import label_trials
-from mien.analysis.epochs.splits import LEVELS, Folds, calibrated, make_folds, set_aside
-from mien.analysis.epochs.trials import Trials, cut_windows, group_numbers
+from mien.analysis.epochs.splits import Folds, calibrated, make_folds, set_aside, with_new_stimuli
+from mien.analysis.epochs.stimuli import find_stimuli
+from mien.analysis.epochs.trials import LEVELS, Trials, cut_windows, group_numbers, is_test
 from mien.analysis.evaluation.cross_validation import CrossValidation, cross_validate
 from mien.analysis.evaluation.jobs.runner import Runner
 from mien.analysis.models.build import build_model
@@ -74,15 +75,18 @@ def adapt_recipe(recipe: Recipe, unlabelled: Trials) -> Recipe:
 
 
 def label_and_window(unlabelled: Trials, recipe: Recipe) -> Trials:
-    """Labelled and cut into windows as the recipe says. A set-aside recording keeps only the classes it shares."""
+    """Labelled and cut into windows as the recipe says."""
     trials = label_trials(unlabelled, recipe.labels)
-    is_test = _is_test(trials)
-    if is_test.any() and recipe.labels.kind != "regression":
-        shared = sorted(set(trials.labels[is_test]) & set(trials.labels[~is_test]))
-        trials = label_trials(trials, Labels(of="label", classes=tuple(shared)), "class not in both training and test")
-    elif recipe.labels.kind != "regression":
+    set_apart = is_test(trials.table)
+    if not set_apart.any() and recipe.labels.kind != "regression":
         trials = _repeated_classes(trials, recipe.evaluation.split)
-    if len(found := sorted(set(trials.labels.tolist()))) < 2:
+    found = sorted(set(trials.labels.tolist()))
+    if is_test(unlabelled.table).any():
+        known, tested = set(trials.labels[~set_apart].tolist()), set(trials.labels[set_apart].tolist())
+        found = sorted(known & tested)
+        if recipe.labels.kind == "regression":
+            found = sorted(known if len(known) < 2 else tested)
+    if len(found) < 2:
         have = f"only {found[0]}" if found else "no class in common"
         raise InputError(
             explain(
@@ -104,14 +108,18 @@ def _repeated_classes(trials: Trials, split: str) -> Trials:
 
 
 def folds_for(trials: Trials, recipe: Recipe, calibrate: int = 0) -> Folds:
-    settings, is_test = recipe.evaluation, _is_test(trials)
-    folds = (
-        set_aside(is_test)
-        if is_test.any()
-        else make_folds(trials.groups, trials.labels, settings.split, settings.folds)
-    )
-    return calibrated(folds, trials.groups, trials.labels, calibrate) if calibrate else folds
-
-
-def _is_test(trials: Trials) -> Any:
-    return trials.table.get("is_test", pd.Series(False, trials.table.index)).to_numpy(bool)
+    """Hold out what the recipe and the design call for."""
+    settings, groups, labels, set_apart = recipe.evaluation, trials.groups, trials.labels, is_test(trials.table)
+    # An analyst's own epochs stand in the order of time. Files without times are listed by class or by stimulus.
+    has_order = groups["onset"].notna().any() or not any(recording.path for recording in trials.recordings)
+    if set_apart.any():
+        folds = set_aside(groups, labels, set_apart, has_order)
+    else:
+        folds = make_folds(groups, labels, settings.split, settings.folds, has_order)
+    if calibrate:
+        folds = calibrated(folds, groups, labels, calibrate)
+    if not (stimuli := find_stimuli(trials.table, labels, ~set_apart)):
+        return folds
+    if not settings.new_stimuli:
+        return replace(folds, same_stimuli=True)
+    return with_new_stimuli(folds, groups, labels, stimuli, settings.folds, may_replace=settings.split == "auto")

@@ -1,23 +1,72 @@
 """What in the design of a recording could make its score mean less than it seems to."""
 
+from collections.abc import Sequence
+from math import factorial, prod
+
 import numpy as np
 import pandas as pd
 
 from mien.analysis.base.arrays import is_regression
-from mien.analysis.epochs.trials import Trials
+from mien.analysis.epochs.splits import Folds
+from mien.analysis.epochs.trials import Trials, is_test
+from mien.analysis.models.logistic import SELF_TRAINED
+from mien.analysis.models.tangent_space import RECENTRED
 from mien.inputs.names import listing
 
-_ENOUGH_TRIALS = 20
+_ENOUGH_TRIALS, _ENOUGH_LABELLINGS = 20, 60
+_DRIFTING = (
+    "The labels drift or come in runs, as signals do for other reasons. The test and the interval allow for that, "
+    "so these trials count for fewer than they are."
+)
 _TIME_EXPLAINED, _FILES_EXPLAIN, _OTHER_MIX = 0.4, 0.5, 0.2
 
 
-def cautions(trials: Trials, recentred: bool = False) -> list[str]:
-    table = trials.table.drop_duplicates("trial")
+def cautions(trials: Trials, folds: Folds, notes: Sequence[str]) -> list[str]:
+    """`notes` are those of the model's steps."""
+    table = trials.table.drop_duplicates(["trial", "label"])
+    found = [_few_stimuli(trials, folds)]
     if is_regression(trials.labels):
-        too_few = len(table) < 2 * _ENOUGH_TRIALS
-        return [f"There are too few trials ({len(table)}) for a reliable figure."] if too_few else []
-    found = [_too_few(table), _confounded_with_files(table), _order(table), _unlike_mixes(table) if recentred else None]
+        if len(table) < 2 * _ENOUGH_TRIALS:
+            found.append(f"There are too few trials ({len(table)}) for a reliable figure.")
+        if folds.in_order:
+            found.append(_DRIFTING)
+    else:
+        found += [_too_few(table), *_unshared_classes(table, folds), _confounded_with_files(table)]
+        found.append(_order(table) or (_DRIFTING if folds.in_order else None))
+        if {RECENTRED, SELF_TRAINED} & set(notes):
+            found.append(_unlike_mixes(table))
     return [caution for caution in found if caution]
+
+
+def _few_stimuli(trials: Trials, folds: Folds) -> str | None:
+    if not folds.stimuli:
+        return None
+    names, first = np.unique(folds.stimuli.names[folds.tested], return_index=True)
+    sizes = np.unique(trials.labels[folds.tested][first], return_counts=True)[1].tolist()
+    if len(names) > 12 or factorial(len(names)) // prod(map(factorial, sizes)) >= _ENOUGH_LABELLINGS:
+        return None
+    return (
+        f"There are too few stimuli ({len(names)}) to show that a result holds for new ones: they can trade labels in "
+        "too few ways. Use more, or set `new_stimuli: false` under `evaluation` for a claim about these alone."
+    )
+
+
+def _unshared_classes(table: pd.DataFrame, folds: Folds) -> list[str]:
+    if folds.split != "test":
+        return []
+    known, tested = table["label"][~is_test(table)], table["label"][is_test(table)]
+    found = []
+    if untested := sorted(set(known) - set(tested)):
+        found.append(
+            f"The test recordings have no trial of {listing(untested)}. The model can still give that answer, and it "
+            "counts as an error."
+        )
+    if not folds.calibration and len(unknown := tested[~tested.isin(known)]):
+        found.append(
+            f"The training recordings have no trial of {listing(sorted(set(unknown)))}, so {len(unknown)} test trials "
+            "could not be scored."
+        )
+    return found
 
 
 def _too_few(table: pd.DataFrame) -> str | None:
@@ -45,8 +94,9 @@ def _unlike_mixes(table: pd.DataFrame) -> str | None:
     if (shares - shares.mean()).abs().sum(axis=1).max() / 2 < _OTHER_MIX:
         return None
     return (
-        "The sessions hold the classes in very different proportions, so re-centring each on its mean also removes "
-        "part of what tells classes apart. Try `recentre: false` under `riemann` in the recipe."
+        "The sessions hold the classes in very different proportions, which misleads a model that adapts to a whole "
+        "session. Go by the figure as live, or set `recentre: false` under `riemann` and `self_training: 0` under "
+        "`logistic` in the recipe."
     )
 
 

@@ -1,40 +1,55 @@
 """Train the model that is saved."""
 
 import numpy as np
+from sklearn.base import clone
 
 from mien.analysis.base.arrays import is_regression
 from mien.analysis.base.chain import Chain, is_stateless
 from mien.analysis.epochs.live_cleaning import live_cleaning
 from mien.analysis.epochs.splits import Fold
+from mien.analysis.epochs.trials import Trials
 from mien.analysis.evaluation.cross_validation import compute_features
 from mien.analysis.evaluation.dataset import Dataset
+from mien.analysis.models.follower import Follower, make_follower
+from mien.analysis.models.novelty import Novelty
 from mien.analysis.models.trained import TrainedModel
 
 _GLIMPSE = 50
 
 
+def fit_for_live(model: Chain, features: Trials, fold: Fold) -> tuple[Chain, Follower | None]:
+    """Fit on the fold's training rows, and on nothing of its test rows."""
+    # A model goes on from the last session that it is given, which should be the one that it was calibrated on.
+    train = fold.train[np.argsort(np.isin(fold.train, fold.new), kind="stable")]
+    data, labels, groups = features.data[train], features.labels[train], features.groups.iloc[train]
+    fitted = clone(model).fit(data, labels, groups).flattened()
+    return fitted, make_follower(fitted, data, labels, groups)
+
+
 def train(dataset: Dataset) -> TrainedModel | None:
-    """On all trials or, where recordings were set aside, the very model that was scored. None for pictures."""
-    trials, model = dataset.trials, dataset.model()
+    """On all trials or, where recordings were set aside, on the training side. None for pictures."""
+    trials, model, folds = dataset.trials, dataset.model(), dataset.folds.folds
     if dataset.recipe.source.name != "signals":
         return None
-    fold = dataset.folds.folds[0] if dataset.folds.split == "test" else Fold(np.arange(len(trials)), np.empty(0, int))
+    fold = Fold(np.arange(len(trials)), np.empty(0, int))
+    if dataset.folds.split == "test":
+        fold = Fold(np.unique(np.concatenate([one.train for one in folds])), fold.test, folds[0].new)
     features, rest = compute_features(model, trials, dataset.runner)
-    labels, groups = trials.labels, trials.groups
-    unlabelled = fold.unlabelled(features.data, groups)
-    rest.fit(features.data[fold.train], labels[fold.train], groups.iloc[fold.train], unlabelled)
-    latest = trials.recordings[-1]
+    fitted, follower = fit_for_live(rest, features, fold)
+    labels, latest = trials.labels[fold.train], trials.recordings[-1]
     cleaning, obstacle = live_cleaning(dataset.recipe, trials)
     return TrainedModel(
-        Chain([*cleaning, *model.cut(is_stateless)[0].steps, *rest.steps]),
-        dataset.recipe.name,
-        () if is_regression(labels) else tuple(np.unique(labels[fold.train]).tolist()),
-        trials.layout.channel_names,
-        trials.layout.rate,
-        trials.data.shape[-1],
-        float(np.median(trials.data[:: -(-len(trials) // _GLIMPSE)].std(axis=-1))),
-        latest.channel_count,
-        any(recording.simulated for recording in trials.recordings),
-        latest.rig,
-        obstacle,
+        chain=Chain([*cleaning, *model.cut(is_stateless)[0].steps, *fitted.steps]),
+        recipe=dataset.recipe.name,
+        classes=() if is_regression(labels) else tuple(np.unique(labels).tolist()),
+        channels=trials.layout.channel_names,
+        rate=trials.layout.rate,
+        samples=trials.data.shape[-1],
+        amplitude=float(np.median(trials.data[:: -(-len(trials) // _GLIMPSE)].std(axis=-1))),
+        recorded_channels=latest.channel_count,
+        simulated=any(recording.simulated for recording in trials.recordings),
+        rig=latest.rig,
+        obstacle=obstacle,
+        follower=follower,
+        novelty=Novelty(trials.layout.rate, Chain(cleaning)).fit(trials.data, fold.train),
     )

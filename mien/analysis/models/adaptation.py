@@ -10,9 +10,9 @@ _LEAST_TRIALS = 8
 
 
 def session_names(groups: pd.DataFrame | None, count: int) -> Array:
-    return (
-        np.full(count, "") if groups is None else np.asarray(groups["participant"] + "/" + groups["session"], dtype=str)
-    )
+    if groups is None:
+        return np.full(count, "")
+    return np.asarray(groups["participant"].to_numpy(object) + "/" + groups["session"].to_numpy(object), str)
 
 
 def sessions_share_classes(sessions: Array, labels: Array | None) -> bool:

@@ -11,14 +11,9 @@ from sklearn.neighbors import KNeighborsClassifier
 from sklearn.svm import SVR
 
 from mien.analysis.base.arrays import Array, one_hot
-from mien.analysis.models.standard import Positive
+from mien.analysis.models.standard import Positive, principal_axes
 
 Count = Annotated[int, Field(ge=1)]
-_NO_VARIANCE = 1e-10
-
-
-def indicators(labels: Array) -> tuple[Array, Array]:
-    return np.unique(labels), one_hot(labels)
 
 
 class _Scoring(ClassifierMixin, BaseEstimator):
@@ -35,15 +30,6 @@ class _Scoring(ClassifierMixin, BaseEstimator):
 
     def predict(self, X: Array) -> Array:
         return np.asarray(self.classes_[self.scores(X.reshape(len(X), -1)).argmax(axis=1)])
-
-
-def principal_axes(X: Array, most: int) -> tuple[Array, Array]:
-    """Of centred rows: their scores on the first components, scaled to a length of 1, and the axes that give them."""
-    wide = X.shape[1] > len(X)
-    variances, vectors = np.linalg.eigh(X @ X.T if wide else X.T @ X)
-    kept = np.flatnonzero(variances > _NO_VARIANCE * variances[-1])[::-1][:most]
-    axes = X.T @ (vectors[:, kept] / variances[kept]) if wide else vectors[:, kept] / np.sqrt(variances[kept])
-    return X @ axes, axes
 
 
 def fisher_lines(scores: Array, targets: Array, most: int) -> tuple[Array, Array]:

@@ -37,11 +37,29 @@ def spatial_filters(means: Array, each: int = 1) -> Array:
     channels, traces = means.shape[-1], np.trace(means, axis1=-2, axis2=-1)
     loaded = means + (_LOADING * traces + FLOOR)[..., None, None] * np.eye(channels)
     one, other = (loaded[:, side] for side in pairs_of(means.shape[1]).T)
-    roots = np.linalg.cholesky(one + other).reshape(-1, channels, channels)
-    whitener = np.array([lapack.dtrtri(root.T)[0].T for root in roots]).reshape(one.shape)  # a third of inv's time
-    _, vectors = np.linalg.eigh(whitener @ one @ whitener.swapaxes(-1, -2))
     each = max(min(each, channels // 2), 1)
-    return np.asarray(vectors[..., np.r_[:each, -each:0]].swapaxes(-1, -2) @ whitener)
+    both, ends = (one + other).reshape(-1, channels, channels), np.r_[:each, -each:0]
+    if channels == 1:
+        return np.asarray((one + other)[..., ends, :] ** -0.5)
+    filters = [_eigenvectors(*pair, ends) for pair in zip(one.reshape(both.shape), both, strict=True)]
+    return np.reshape(filters, (*one.shape[:2], len(ends), channels))
+
+
+def _eigenvectors(one: Array, both: Array, which: Array) -> Array:
+    """Those rows of `scipy.linalg.eigh(one, both)[1].T`, in a third of the time: a sweep needs 100,000 of these.
+
+    These are the LAPACK routines that it calls, but only the wanted vectors are found and carried back.
+    """
+    size = len(one)
+    root, failed = lapack.dpotrf(both, lower=1, clean=0)
+    if failed:
+        raise np.linalg.LinAlgError("a covariance is not positive definite")
+    whitened, _ = lapack.dsygst(one, root, lower=1)
+    reflections, diagonal, beside, factors, _ = lapack.dsytrd(whitened, lower=1)
+    values, _ = lapack.dsterf(diagonal, beside)
+    vectors, _ = lapack.dstein(diagonal, beside, values[which], np.ones(size, np.int32), np.full(size, size, np.int32))
+    vectors[1:] = lapack.dormqr("L", "N", reflections[1:, :-1], factors, vectors[1:], len(which))[0]
+    return np.asarray(lapack.dtrtrs(root, vectors, lower=1, trans=1)[0].T)
 
 
 def component_features(triangles: Array, filters: Array) -> Array:

@@ -12,7 +12,6 @@ from mien.analysis.base.chain import UnnamedFeatures
 from mien.analysis.models import feature_scores, forest_scores
 from mien.analysis.models.classifiers import Count
 
-__all__ = ["as_targets"]
 Selector = Literal[
     "pearson",
     "mutual_information",

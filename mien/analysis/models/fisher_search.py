@@ -13,7 +13,8 @@ from sklearn.base import BaseEstimator, ClassifierMixin
 from mien.analysis.base.arrays import Array, one_hot
 from mien.analysis.epochs.splits import Fold, inner_folds
 from mien.analysis.epochs.trials import separate_trials
-from mien.analysis.models.classifiers import Fisher, fisher_lines, principal_axes
+from mien.analysis.models.classifiers import Fisher, fisher_lines
+from mien.analysis.models.standard import principal_axes
 
 Components = Annotated[int, Field(ge=1, le=200)]
 

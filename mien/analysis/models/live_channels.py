@@ -8,11 +8,13 @@ import numpy as np
 
 from mien.analysis.base.arrays import Array, same_rate
 from mien.analysis.models.trained import TrainedModel
-from mien.analysis.reading.channels import Channel, Header, describe_channels, header_type
+from mien.analysis.reading.channels import Channel, describe_channels
 from mien.analysis.reading.make_raw import convert
 from mien.inputs.errors import InputError, explain
 from mien.inputs.names import listing
 from mien.rigs import schema
+from mien.rigs.choosing import matches
+from mien.rigs.headers import stream_header
 from mien.xdf.streams import StreamInfo
 
 
@@ -34,16 +36,14 @@ def wire(model: TrainedModel, stream: StreamInfo, rig: schema.Rig | None, sample
         has = "holds no regular signal" if stream.is_text or not stream.rate else f"runs at {stream.rate:g} Hz"
         fix = "set the amplifier to that rate, or train a model on a recording of this stream"
         raise InputError(explain(f"it {has}, but the model needs {model.rate:.4g} Hz", place=place, fix=fix))
-    labels = stream.labels or [""] * stream.channel_count
-    header = Header(labels, stream.types, stream.units, header_type(stream.type) or "eeg")
     samples = np.zeros((2, stream.channel_count)) if samples is None else samples
-    channels, _ = describe_channels(header, samples, _rig_stream(model, stream, rig))
+    channels, _ = describe_channels(stream_header(stream), samples, _rig_stream(model, stream, rig))
     names = [channel.name.casefold() for channel in channels]
     fix = "name its channels with --rig, or train a model on a recording of this stream"
     if missing := [name for name in model.channels if name.casefold() not in names]:
         cause = f"the model needs the channels {listing(missing)}, but it has {listing(one.name for one in channels)}"
         raise InputError(explain(cause, place=place, fix=fix))
-    if not any(labels) and not rig and len(channels) != model.recorded_channels:
+    if not any(stream.labels) and not rig and len(channels) != model.recorded_channels:
         cause = (
             f"it has {len(channels)} channels without labels, but the model's recording had {model.recorded_channels}"
         )
@@ -56,10 +56,12 @@ def _rig_stream(model: TrainedModel, stream: StreamInfo, given: schema.Rig | Non
     rig = given or (schema.Rig.model_validate(model.rig) if model.rig else None)
     if rig is None:
         return None
-    if named := next((one for one in rig.streams if one.name == stream.name), None):
+    signals = [one for one in rig.streams if one.type != "stim"]
+    choosers = [one for one in signals if given or one.name or one.source_id or one.device or one.title == stream.name]
+    if named := next((one for one in choosers if matches(one, stream)), None):
         return named
     if given:
-        return given.streams[0]
+        return (signals or given.streams)[0]
     pairs = [pair for one in rig.streams for pair in one.bipolar if pair.name not in stream.labels]
     formed = tuple(pair for pair in pairs if {pair.plus, pair.minus} <= set(stream.labels))
     return schema.Stream(name=stream.name, bipolar=formed) if formed else None

@@ -13,23 +13,23 @@ from sklearn.linear_model import LogisticRegression
 
 from mien.analysis.base.arrays import Array, one_hot
 from mien.analysis.base.chain import Unlabelled
-from mien.analysis.epochs.splits import LEVELS
-from mien.analysis.epochs.trials import group_numbers
+from mien.analysis.epochs.trials import LEVELS, group_numbers
 from mien.analysis.models.adaptation import new_sessions, surest_guesses
+from mien.analysis.models.relabelling import TrainsManyAtOnce, in_batches
 from mien.analysis.models.standard import Positive
 
 SELF_TRAINED = (
-    "The model also trained on its own surest guesses about each new session's unlabelled trials. "
-    "It needs those trials first, so the first live use on a new day may score lower."
+    "The model also trained on its own surest guesses about each new session's unlabelled trials, which it needs "
+    "in advance."
 )
-_AT_ONCE, _MOST_ROUNDS, _SETTLED = 200, 1000, 1e-4
+_MOST_ROUNDS, _SETTLED = 1000, 1e-4
 _SMALL_SESSION = 6
 
 Solver = Callable[[Array, Array], Array]
 """From one-hot targets, (n_classes, n_rows, n_labellings), and the rows' weights to probabilities laid out alike."""
 
 
-class Logistic(ClassifierMixin, BaseEstimator):
+class Logistic(TrainsManyAtOnce, ClassifierMixin, BaseEstimator):
     """Multinomial logistic regression, with the classes weighted equally. A lower `c` penalises more.
 
     Parameters
@@ -72,21 +72,26 @@ class Logistic(ClassifierMixin, BaseEstimator):
     def predict(self, X: Array) -> Array:
         return np.asarray(self.classes_[self.predict_proba(X).argmax(axis=1)])
 
-    def predict_shuffled(
-        self, X: Array, shuffles: Array, groups: pd.DataFrame, unlabelled: Unlabelled | None, test: Array
+    def predict_relabelled(
+        self,
+        X: Array,
+        labellings: Array,
+        groups: pd.DataFrame,
+        unlabelled: Unlabelled | None,
+        test: Array,
+        test_groups: pd.DataFrame,
     ) -> Array:
-        """What `fit` and `predict(test)` give for each row of `shuffles`, (n_labellings, n_rows), many times sooner."""
-        classes = np.unique(shuffles)
-        # No shuffle changes which classes a session holds.
-        seen, seen_groups, sessions = self._with_new_sessions(X, shuffles[0], groups, unlabelled)
+        classes = np.unique(labellings)
+        # No labelling changes which classes a session holds.
+        seen, seen_groups, sessions = self._with_new_sessions(X, labellings[0], groups, unlabelled)
         mean = seen.mean(axis=0)
         axes = np.linalg.svd(seen - mean, full_matrices=False)[2]
         seen, test = (np.column_stack([(part - mean) @ axes.T, np.ones(len(part))]) for part in (seen, test))
         # With two classes scikit-learn penalises one vector, which is the difference of the two that are fitted here.
         penalty = np.append(np.full(len(axes), (2 if len(classes) == 2 else 1) / self.c), 0)
         solve, guesses = partial(_probabilities, seen, np.vstack([seen, test]), penalty), []
-        for first in range(0, len(shuffles), _AT_ONCE):
-            known = one_hot(shuffles[first : first + _AT_ONCE], classes).T
+        for batch in in_batches(labellings):
+            known = one_hot(batch, classes).T
             shares = self._train(solve, known, len(seen), seen_groups, sessions)
             guesses.append(shares[:, len(seen) :].argmax(axis=0).T)
         return np.asarray(classes[np.vstack(guesses)])

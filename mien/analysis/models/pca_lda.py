@@ -8,7 +8,8 @@ from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 
 from mien.analysis.base.arrays import Array
 from mien.analysis.base.chain import UnnamedFeatures
-from mien.analysis.models.classifiers import Count, principal_axes
+from mien.analysis.models.classifiers import Count
+from mien.analysis.models.standard import principal_axes
 
 
 class PcaLda(UnnamedFeatures, TransformerMixin, BaseEstimator):

@@ -15,7 +15,7 @@ from mien.analysis.base.chain import UnnamedFeatures
 
 Positive = Annotated[float, Field(gt=0)]
 
-_EXACT_UP_TO = 1000
+_EXACT_UP_TO, _NO_VARIANCE = 1000, 1e-10
 
 
 class Standardize(TransformerMixin, BaseEstimator):
@@ -34,6 +34,15 @@ class Standardize(TransformerMixin, BaseEstimator):
         return np.asarray((X.reshape(len(X), -1) - self.mean_) * self.factor_)
 
 
+def principal_axes(X: Array, most: int) -> tuple[Array, Array]:
+    """Of centred rows: their scores on the first components, scaled to a length of 1, and the axes that give them."""
+    wide = X.shape[1] > len(X)
+    variances, vectors = np.linalg.eigh(X @ X.T if wide else X.T @ X)
+    kept = np.flatnonzero(variances > _NO_VARIANCE * variances[-1])[::-1][:most]
+    axes = X.T @ (vectors[:, kept] / variances[kept]) if wide else vectors[:, kept] / np.sqrt(variances[kept])
+    return X @ axes, axes
+
+
 class PrincipalComponents(UnnamedFeatures, TransformerMixin, BaseEstimator):
     """The first principal components, or as many as the training trials allow."""
 
@@ -46,6 +55,12 @@ class PrincipalComponents(UnnamedFeatures, TransformerMixin, BaseEstimator):
     def fit(self, X: Array, y: Array | None = None) -> Self:
         X = X.reshape(len(X), -1)
         count = max(min(self.components, len(X) - 1, X.shape[1]), 1)
+        if len(X) < X.shape[1] and len(X) <= _EXACT_UP_TO:  # by the rows' products, ten times as quick as scikit-learn
+            self.mean_ = X.mean(axis=0)
+            axes = principal_axes(X - self.mean_, count)[1].T
+            self.components_ = np.zeros((count, X.shape[1]))
+            self.components_[: len(axes)] = axes / np.linalg.norm(axes, axis=1, keepdims=True)
+            return self
         solver = "full" if min(X.shape) <= max(_EXACT_UP_TO, 2 * count) else "randomized"
         with np.errstate(invalid="ignore"):  # constant features have no share of variance to explain
             fitted = PCA(count, svd_solver=solver, random_state=self.random_state).fit(X)

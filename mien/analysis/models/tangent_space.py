@@ -29,6 +29,7 @@ RECENTRED = (
     "but none of the labels that were scored."
 )
 _MAINS, _MAINS_WIDTH = (50, 60, 100, 120), 2.0
+_ENOUGH_FOR_A_MEAN = 64
 _SHRINKAGE, _FLAT = 0.01, 1e-8
 _LOW_PASS_HZ, _FILTERED_AWAY = 45, 1e-3
 
@@ -102,18 +103,29 @@ class Tangent(TransformerMixin, BaseEstimator):
     def fit(
         self, X: Array, y: Array | None = None, groups: pd.DataFrame | None = None, unlabelled: Unlabelled | None = None
     ) -> Self:
-        sessions = session_names(groups, len(X))
-        self.adapted_ = False
-        if not (self.recentre and sessions_share_classes(sessions, y)):
-            self.centres_ = {"": Centre(self.high_bands).fit(X)}
-            return self
-        members = {name: X[sessions == name] for name in dict.fromkeys(sessions.tolist())}
-        if unlabelled:
-            # Also a session that gave a few calibration trials: those alone would give a noisy mean.
-            for name, positions in adaptable_sessions(unlabelled.groups).items():
-                members[name], self.adapted_ = unlabelled.data[positions], True
-        self.centres_ = {name: Centre(self.high_bands).fit(own) for name, own in members.items()}
+        self.fit_and_transform(X, y, groups, unlabelled)
         return self
+
+    def fit_and_transform(
+        self, X: Array, y: Array | None, groups: pd.DataFrame | None, unlabelled: Unlabelled | None
+    ) -> Array:
+        sessions = session_names(groups, len(X))
+        if not (self.recentre and sessions_share_classes(sessions, y)):
+            sessions, unlabelled = np.full(len(X), ""), None
+        # Also a session that gave a few calibration trials: those alone would give a noisy mean.
+        new = adaptable_sessions(unlabelled.groups) if unlabelled else {}
+        self.adapted_ = bool(new)
+        self.centres_ = {name: Centre(self.high_bands) for name in dict.fromkeys([*sessions.tolist(), *new])}
+        parts = []
+        for name, centre in self.centres_.items():
+            if unlabelled and name in new:
+                centre.fit_and_transform(unlabelled.data[new[name]])
+            if (own := sessions == name).any():
+                parts.append((own, centre.transform(X[own]) if name in new else centre.fit_and_transform(X[own])))
+        features = np.empty((len(X), parts[0][1].shape[1]))
+        for own, values in parts:
+            features[own] = values
+        return features
 
     def notes(self) -> list[str]:
         return [RECENTRED] if self.adapted_ else []
@@ -142,11 +154,12 @@ class Centre(BaseEstimator):
     def __init__(self, high_bands: int = 0) -> None:
         self.high_bands = high_bands
 
-    def fit(self, X: Array) -> Self:
+    def fit_and_transform(self, X: Array) -> Array:
         matrices, waves = X["covariances"], X["slow"]
         # With the channels at one scale, the logarithm is exact enough and the mean does not depend on their units.
         units = np.exp(-np.log(np.diagonal(matrices, axis1=-2, axis2=-1)).mean(axis=0) / 2)
-        mean_log = _on_eigenvalues(matrices * units[..., None] * units[:, None], _log).mean(axis=0)
+        some = np.random.default_rng(0).permutation(len(X))[:_ENOUGH_FOR_A_MEAN]  # `mean_` takes out what is left
+        mean_log = _on_eigenvalues(matrices[some] * units[..., None] * units[:, None], _log).mean(axis=0)
         self.whitener_ = _on_eigenvalues(mean_log, lambda values: np.exp(-values / 2)) * units[:, None]
         self.wave_size_ = np.median(np.abs(waves), axis=(0, 2))[:, None] + np.sqrt(FLOOR) if waves.size else np.ones(1)
         vectors = self._vectors(X)
@@ -159,7 +172,7 @@ class Centre(BaseEstimator):
             if powers[band] <= _FILTERED_AWAY * powers[bands - self.high_bands - 1]:
                 scale[band] = 0
         self.mean_, self.scale_ = vectors.mean(axis=0), scale[blocks]
-        return self
+        return np.asarray((vectors - self.mean_) * self.scale_)
 
     def transform(self, X: Array) -> Array:
         return np.asarray((self._vectors(X) - self.mean_) * self.scale_)

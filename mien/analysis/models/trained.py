@@ -9,6 +9,9 @@ import numpy as np
 
 from mien.analysis.base.arrays import Array
 from mien.analysis.base.chain import Chain
+from mien.analysis.models.decider import Answer, Decider
+from mien.analysis.models.follower import Follower
+from mien.analysis.models.novelty import Novelty
 
 
 @dataclass(frozen=True)
@@ -37,28 +40,26 @@ class TrainedModel:
     rig: dict[str, Any] | None = None
     obstacle: str = ""
     """Why it cannot run live: its trials were cleaned in a way that a single window cannot be."""
+    follower: Follower | None = None
+    """Adapts the model to a stream while it runs. Only a recipe that re-centres has one."""
+    novelty: Novelty | None = None
+    """Release 1's models have neither."""
 
     def predict(self, windows: Array) -> Array:
-        """For windows of the shape (windows, channels, samples), in volts."""
+        """For windows of the shape (n_windows, n_channels, n_samples), in volts."""
         return self.chain.predict(windows)
 
     def decide(self, window: Array) -> Decision:
-        """For one window of the shape (channels, samples)."""
-        *before, last = self.chain.steps
-        features, end = Chain(before).transform(window[None]), Chain([last])
-        values = end.finish("decide", features) or {"decision": end.predict(features)}
-        shares = end.finish("predict_proba", features)
-        return Decision(
-            {name: _text(value[0]) for name, value in values.items()},
-            {} if shares is None else dict(zip(self.classes, shares[0].tolist(), strict=True)),
-        )
+        """For one window of the shape (n_channels, n_samples), with no adaptation."""
+        return self.decision(Decider(self.chain).decide(window[None]))
+
+    def decision(self, answer: Answer) -> Decision:
+        """With the classes' names."""
+        shares = [] if answer.probabilities is None else zip(self.classes, answer.probabilities.tolist(), strict=True)
+        return Decision(answer.values, dict(shares))
 
     @property
     def outputs(self) -> list[str]:
         """The keys of a decision's values."""
         noise = np.random.default_rng(0).normal(0, self.amplitude, (len(self.channels), self.samples))
         return list(self.decide(noise).values)
-
-
-def _text(value: Any) -> str:
-    return f"{value:.4g}" if isinstance(value, float | np.floating) else str(value)

@@ -10,8 +10,9 @@ steps:
 evaluation: {refit: false}
 as_published:
   random_splits: {repeats: 30, test: 0.7}
-studies: [roc, scales, subsets, channel_information]
-group_studies: [mean_roc, mean_scales, mean_subsets, mean_channel_information, participant_groups]
+studies: [alpha_baseline, roc, scales, subsets, channel_information]
+group_studies:
+  [mean_alpha_baseline, mean_roc, mean_scales, mean_subsets, mean_channel_information, participant_groups]
 methods: >-
   Following Candra (2017), the EEG was decomposed at 128 Hz into five levels with the db5 wavelet. The features were
   each channel's mean approximation coefficient and the entropy of each level's relative energy. The classifier was a

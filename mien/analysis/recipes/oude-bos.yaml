@@ -10,8 +10,8 @@ steps:
 evaluation: {refit: false, across_participants: false}
 as_published:
   best_of_search: {folds: 3}
-studies: [categories]
-group_studies: [mean_categories]
+studies: [alpha_baseline, categories]
+group_studies: [mean_alpha_baseline, mean_categories]
 methods: >-
   Following Oude Bos (2006), nine signals were formed from the alpha (8-12 Hz) and beta (12-30 Hz) bands of each of two
   frontal channels. One of them was reduced by PCA to between 1 and 25 components and classified by a binary Fisher

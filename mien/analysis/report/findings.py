@@ -72,26 +72,58 @@ class Findings:
 
     @property
     def correlation(self) -> float | None:
+        """Between the held-out predictions and the truth. None unless the labels are numbers."""
         return self.scored.score if self.participants and self.scored.is_regression else None
 
     @property
+    def auc(self) -> float | None:
+        """The area under the ROC curve. None unless there are two classes."""
+        return self.scored.auc if self.participants else None
+
+    @property
+    def as_live(self) -> float | None:
+        """The score when the same trials are decided one at a time, as `mien live` would.
+
+        None where the headline used nothing that a live model lacks, and no recording was set aside.
+        """
+        return self._beside("as_live")
+
+    @property
+    def calibration_only(self) -> float | None:
+        """The score of a model of the calibration trials alone. None without calibration."""
+        return self._beside("calibration_only")
+
+    @property
+    def trial_vote(self) -> float | None:
+        """The score of each trial's vote among its windows. None where trials are not cut into windows."""
+        return self._beside("trial_vote")
+
+    def _beside(self, name: str) -> float | None:
+        return self.scored.beside[name].value if self.participants and name in self.scored.beside else None
+
+    @property
     def interval(self) -> tuple[float, float]:
+        """The score's 95% interval."""
         return self.scored.interval
 
     @property
     def chance(self) -> float:
+        """The mean score under rearranged labels."""
         return self.scored.chance
 
     @property
     def p_value(self) -> float | None:
+        """How often rearranged labels scored as well."""
         return self.scored.p_value
 
     @property
     def classes(self) -> list[str]:
+        """Those that the model can answer. Empty for regression."""
         return self.scored.classes
 
     @property
     def split(self) -> str:
+        """What was held out: `trial`, `block`, `stimulus`, `session`, `participant` or `test`."""
         return self.scored.split
 
     @property
@@ -101,14 +133,15 @@ class Findings:
 
     @property
     def predictions(self) -> pd.DataFrame:
-        """The held-out trials, with their `label`, `predicted` and `fold`."""
-        return self.scored.predictions.drop(columns="is_test", errors="ignore")
+        """The held-out trials, with their `label`, `predicted` and `fold`, and `score_CLASS` for each class."""
+        table, scores = self.scored.predictions.drop(columns="is_test", errors="ignore"), self.scored.class_scores
+        return table if scores is None else table.assign(**{f"score_{name}": scores[name] for name in scores})
 
     @property
     def confusion(self) -> pd.DataFrame:
         """Counts, with a row for each true class and a column for each predicted one."""
         truth, predicted = self.scored.truth, self.scored.predicted
-        classes = np.union1d(truth, predicted) if self.classes else np.array([], float)
+        classes = np.array(self.classes) if self.classes else np.array([], float)
         return pd.DataFrame(metrics.confusion(truth, predicted, classes), pd.Index(classes, name="true"), classes)
 
     @property
@@ -119,6 +152,7 @@ class Findings:
 
     @property
     def simulated(self) -> bool:
+        """Whether any recording is."""
         return any(recording.simulated for recording in self.recordings)
 
     @property

@@ -52,11 +52,15 @@ def _scores(scored: CrossValidation, published: Published | None = None) -> dict
         "chance": scored.chance,
         "p_value": scored.p_value,
         "at_chance": scored.at_chance,
+        "auc": scored.auc,
+        "null": scored.null.kind if scored.null else None,
+        "stimuli": scored.stimuli or None,
         "recentred": RECENTRED in scored.notes,
         "calibration_trials": scored.calibration,
     }
-    if scored.is_regression:
-        scores["correlation"] = scored.score
+    measure = "correlation" if scored.is_regression else "balanced_accuracy"
+    scores[measure] = scored.score
+    scores |= {name: {measure: one.value, "interval": one.interval} for name, one in scored.beside.items()}
     return scores | ({"as_published": asdict(published)} if published else {})
 
 

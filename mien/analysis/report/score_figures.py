@@ -10,6 +10,8 @@ from mien.analysis.report.findings import Findings
 from mien.analysis.report.sentences import amount
 from mien.analysis.report.style import ACCENT, ALERT, FAINT, INK, MUTED, colour, draw_confusion, drawing, short
 
+_OTHER_LABELS = {"shuffles": "Shuffled labels", "shifts": "Shifted labels", "stimuli": "Shuffled stimuli"}
+
 
 def outcome(scored: CrossValidation) -> Figure:
     """What was predicted, beside what shuffled labels score."""
@@ -25,10 +27,11 @@ def outcome(scored: CrossValidation) -> Figure:
             classes = np.union1d(truth, predicted)
             draw_confusion(left, metrics.confusion(truth, predicted, classes), classes.tolist())
             caption = "Left: confusion, as the share of each true class."
+        other_labels = _OTHER_LABELS[scored.null.kind if scored.null else "shuffles"]
         low = -1 if scored.is_regression else 0
         if scored.null is not None:
             edges = np.linspace(low, 1, min(len(truth), 80) + 1) - 1e-9
-            right.hist(scored.null, np.append(edges, 1.01), color=FAINT, label="Shuffled labels")
+            right.hist(np.clip(scored.null.scores, low, 1), np.append(edges, 1.01), color=FAINT, label=other_labels)
         right.axvspan(*scored.interval, color=ACCENT, alpha=0.14, linewidth=0, label="95% interval")
         right.axvline(scored.score, color=ACCENT, linewidth=2, label=f"Observed, {amount(scored, scored.score)}")
         right.set(xlim=(low, 1.02), ylabel="Permutations", xlabel=_measure(scored))
@@ -39,7 +42,7 @@ def outcome(scored: CrossValidation) -> Figure:
         right.legend(
             loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3, fontsize=8, columnspacing=1, handlelength=1.2
         )
-        return Figure.of(figure, f"{caption} Right: the score beside those of shuffled labels.")
+        return Figure.of(figure, f"{caption} Right: the score beside those of {other_labels.lower()}.")
 
 
 def timeline(scored: CrossValidation) -> Figure:

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import re
 from collections import defaultdict
+
+import numpy as np
 
 from mien import __version__
 from mien.analysis.epochs.trials import COPY
@@ -17,9 +20,20 @@ from mien.inputs.names import listing
 HELD_OUT = {
     "trial": "held-out stretches of trials",
     "block": "held-out blocks",
+    "stimulus": "held-out stimuli",
     "session": "held-out sessions",
     "participant": "held-out participants",
     "test": "the recordings set aside for testing",
+}
+_NULLS = {
+    "shuffles": "permutations of the labels that respect blocks and sessions",
+    "shifts": "rearrangements that keep the labels' order (circular shifts, with regular runs also shuffled)",
+    "stimuli": "permutations of the labels among whole stimuli",
+}
+_BESIDE = {
+    "as_live": ("As live", "Decided one at a time, as `mien live` would with nothing known of later windows"),
+    "calibration_only": ("Calibration only", "With a model of the calibration trials alone"),
+    "trial_vote": ("Vote of each trial", "With each trial decided by all its windows together"),
 }
 _MANY_LOST = 0.2
 _EXPECTED_LOSSES = ("practice", "another class")
@@ -29,8 +43,18 @@ def amount(scored: CrossValidation, value: float, digits: int = 0) -> str:
     return f"{value:.2f}" if scored.is_regression else f"{value:.{digits}%}"
 
 
-def span(scored: CrossValidation) -> str:
-    return " to ".join(amount(scored, edge) for edge in scored.interval)
+def span(scored: CrossValidation, interval: tuple[float, float] | None = None) -> str:
+    return " to ".join(amount(scored, edge) for edge in interval or scored.interval)
+
+
+def held_out(scored: CrossValidation) -> str:
+    """What the score was measured on."""
+    where = HELD_OUT[scored.split]
+    if scored.split == "block" and all(re.fullmatch(r"run \d+", name) for name in set(scored.predictions["block"])):
+        where = "held-out runs of one session"
+    return (
+        f"{where}, with stimuli held out too" if scored.stimuli == "held out" and scored.split != "stimulus" else where
+    )
 
 
 def p_text(p: float | None) -> str:
@@ -45,22 +69,51 @@ def count(number: int, noun: str) -> str:
 
 def answer(result: Findings) -> str:
     scored, people = result.scored, len(result.participants)
-    where = HELD_OUT[scored.split] + (f", on average over {people} participants" if people > 1 else "")
+    where = held_out(scored) + (f", on average over {people} participants" if people > 1 else "")
     if scored.calibration:
         where += f", after {count(scored.calibration, 'calibration trial')} a class"
     value, chance = amount(scored, scored.score), amount(scored, scored.chance)
     details = f"(95% interval {span(scored)}; chance {chance}, {p_text(scored.p_value)})"
     if scored.is_regression:
-        what, measure = f"{result.recipe.labels.of} could not be predicted", f"a correlation of {value}"
-        found = f"{result.recipe.labels.of} was predicted"
+        what, verb, measure = result.recipe.labels.of, "predicted", f"a correlation of {value}"
     else:
-        what = f"the {len(scored.classes)} classes could not be told apart"
-        found, measure = f"the {len(scored.classes)} classes were told apart", f"{value} balanced accuracy"
-    text = f"the result is at chance: {what}," if scored.at_chance else found
+        tested, known = len(np.unique(scored.truth)), len(scored.classes)
+        what = f"the {known} classes" if tested == known else f"{tested} of the model's {known} classes"
+        verb, measure = "told apart", f"{value} balanced accuracy"
+    if scored.at_chance:
+        text = f"the result is at chance: {what} could not be {verb}"
+        if scored.null and scored.null.kind == "shifts":
+            text += " better than by drift"
+        text += f", with {measure} on {where} {details}."
+    else:
+        text = f"{what} {'was' if scored.is_regression else 'were'} {verb} with {measure} on {where} {details}."
     if result.simulated:
         text = f"in simulated data, {text}"
-    text = f"{text} with {measure} on {where} {details}."
+    if scored.stimuli == "same":
+        text += " The claim is about these stimuli only: they were not held out."
+    if live := scored.beside.get("as_live"):
+        text += f" Decided one window at a time, as live, the figure is {amount(scored, live.value)}."
     return text[0].upper() + text[1:]
+
+
+def tiles(result: Findings) -> list[tuple[str, str, str]]:
+    """The figures at the head of the report: a title, a value and a detail for each."""
+    scored = result.scored
+    measure = "Correlation" if scored.is_regression else "Balanced accuracy"
+    found = [(measure, amount(scored, scored.score, 1), f"95% interval {span(scored)}")]
+    for name, one in scored.beside.items():
+        found.append((_BESIDE[name][0], amount(scored, one.value, 1), span(scored, one.interval)))
+    found.append(("Chance", amount(scored, scored.chance, 1), p_text(scored.p_value)))
+    if scored.auc is not None:
+        found.append(("AUC", f"{scored.auc:.3f}", "0.5 is chance"))
+    if result.published:
+        found.append(("As published", f"{result.published.accuracy:.1%}", "the paper's own procedure"))
+    if across := result.across:
+        detail = f"{span(across)}, after calibration" if across.calibration else span(across)
+        if live := across.beside.get("as_live"):
+            detail += f"; {amount(across, live.value)} as live"
+        found.append(("Across participants", amount(across, across.score, 1), detail))
+    return found
 
 
 def warnings(result: Findings) -> list[str]:
@@ -107,9 +160,15 @@ def _chance(result: Findings) -> list[str]:
     scored = result.scored
     if not scored.at_chance:
         weak = [one.name for one in result.participants if one.scored.at_chance]
-        return [f"The result is at chance for {listing(weak)}."] if weak else []
+        found = [f"The result is at chance for {listing(weak)}."] if weak else []
+        if scored.interval[0] <= max(scored.guessing, scored.chance):
+            found.append(
+                "The interval reaches down to chance. These data hold an effect, but too few people, sessions, blocks "
+                "or stimuli to say how large it would be in others."
+            )
+        return found
     why = (
-        "shuffled labels score as well too often"
+        "rearranged labels score as well too often"
         if (scored.p_value or 0) >= SIGNIFICANCE
         else "its interval reaches down to what guessing gives"
     )
@@ -119,8 +178,8 @@ def _chance(result: Findings) -> list[str]:
 def _missed_classes(scored: CrossValidation) -> list[str]:
     if scored.at_chance or scored.is_regression:
         return []
-    recall = dict(zip(scored.classes, recalls(scored.truth, scored.predicted), strict=True))
-    missed = [f"{name} ({share:.0%})" for name, share in recall.items() if share <= 1 / len(recall)]
+    recall = dict(zip(np.unique(scored.truth).tolist(), recalls(scored.truth, scored.predicted), strict=True))
+    missed = [f"{name} ({share:.0%})" for name, share in recall.items() if share <= scored.guessing]
     return [f"Some classes were found no more often than by guessing: {listing(missed)}."] if missed else []
 
 
@@ -133,6 +192,9 @@ def notes(result: Findings) -> list[str]:
             f"The model also learned from the first {count(scored.calibration, 'trial')} of each class in every new "
             "session; only the remaining trials were scored."
         )
+    found += _beside(scored)
+    if "as_live" in scored.beside and any(one.model and one.model.obstacle for one in result.participants):
+        found.append("Those windows were cleaned as whole recordings, so this model cannot in fact run live.")
     if (published := result.published) and not scored.is_regression:
         found.append(f"Evaluated as published, by {published.procedure}, the accuracy is {published.accuracy:.1%}.")
     if across := result.across:
@@ -146,8 +208,17 @@ def notes(result: Findings) -> list[str]:
             f"interval {span(across)}; chance {amount(across, across.chance)}, {p_text(across.p_value)})"
         )
         sentence += ", which is at chance." if across.at_chance else "."
-        found.append(" ".join([sentence, *(note for note in across.notes if note not in found)]))
+        if across.stimuli == "same":
+            sentence += " That claim is about these stimuli only."
+        found.append(" ".join([sentence, *(note for note in across.notes if note not in found), *_beside(across)]))
     return found
+
+
+def _beside(scored: CrossValidation) -> list[str]:
+    return [
+        f"{_BESIDE[name][1]}, the score is {amount(scored, one.value)} (95% interval {span(scored, one.interval)})."
+        for name, one in scored.beside.items()
+    ]
 
 
 def methods(result: Findings) -> str:
@@ -171,21 +242,23 @@ def methods(result: Findings) -> str:
     if not (recipe.methods and _is_bundled(recipe)):  # an edited copy may still carry the original's text
         sentences.append(f"The steps were: {'; '.join(map(_step, recipe.steps))}.")
     if scored.chosen:
-        sentences.append("What the recipe leaves open was chosen by cross-validation within each training fold.")
+        sentences.append("What the recipe leaves open was chosen within each training fold.")
     folds = first.scored.predictions["fold"].nunique()
     measure = "Pearson's correlation" if scored.is_regression else "balanced accuracy (the mean recall of the classes)"
     if len(result.participants) > 1:
         sentences.append("Each participant had a model of their own.")
-    where = f"{HELD_OUT[scored.split]} ({folds} folds)" if folds > 1 else HELD_OUT[scored.split]
-    kind = (
-        "Fisher interval" if scored.is_regression else "Wilson interval that is widened where held-out groups disagree"
+    where = f"{held_out(scored)} ({folds} folds)" if folds > 1 else held_out(scored)
+    kind = "Student's t over participants" if len(result.participants) > 1 else "Wilson's"
+    if scored.is_regression and len(result.participants) == 1:
+        kind = "Fisher's"
+    sentences.append(
+        f"We report {measure} on {where}, with a 95% interval ({kind}) that is widened where held-out groups disagree "
+        "or rearranged labels vary more than independent trials would."
     )
-    sentences.append(f"We report {measure} on {where}, with a 95% {kind}.")
-    if scored.null is not None:
-        how = "training the model again each time" if scored.refitted else "against the held-out predictions"
+    if null := scored.null:
+        how = "training the model again each time" if null.refitted else "against the held-out predictions"
         sentences.append(
-            f"Chance and p come from {len(scored.null)} permutations of the labels that respect blocks and sessions, "
-            f"{how} (seed {recipe.evaluation.seed})."
+            f"Chance and p come from {len(null.scores)} {_NULLS[null.kind]}, {how} (seed {recipe.evaluation.seed})."
         )
     return " ".join([*sentences, *notes(result)])
 

@@ -103,8 +103,15 @@ def live(
     rig: RigOption = None,
     every: Annotated[float, Option(metavar="SECONDS", help="From one decision to the next.")] = 0.25,
     duration: Annotated[float | None, Option(metavar="SECONDS", help="End after this long.")] = None,
+    unsure: Annotated[
+        bool, Option("--unsure", help='Answer "unsure" for noise, and where two classes fit about equally.')
+    ] = False,
+    steady: Annotated[
+        float, Option(metavar="SECONDS", help="Give a new answer only once it has held for this long.")
+    ] = 0.0,
+    adapt: Annotated[bool, Option(help="Follow the stream's past windows, if the model can.")] = True,
 ) -> None:
     """Classify an LSL stream with a saved model, as it arrives."""
     from mien.app.live import run_live
 
-    run_live(model, stream, rig, every, duration)
+    run_live(model, stream, rig, every, duration, adapt=adapt, unsure=unsure, steady=steady)

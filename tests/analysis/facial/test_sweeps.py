@@ -3,8 +3,10 @@ from itertools import combinations
 
 import numpy as np
 import pytest
+from mne.decoding import CSP
+from sklearn.pipeline import make_pipeline
 
-from benchmarks.sweeps import plain_csp_lda, plain_filter, plain_lda, plain_predict
+from benchmarks.sweeps import plain_filter, plain_lda, plain_predict
 from mien.analysis.cleaning.filters import BandPass
 from mien.analysis.epochs.splits import Fold
 from mien.analysis.evaluation.jobs.runner import open_runner
@@ -17,6 +19,10 @@ from mien.inputs.errors import InputError
 from tests.analysis.facial.made_up import ACTIVE, RATE, expressions, recipe_like, work_on
 
 FEW_BANDS = ["common_average", {"best_band_csp_lda": {"low": 20, "high": 100, "step": 20, "order": 100}}]
+
+
+def plain_csp_lda():
+    return make_pipeline(CSP(n_components=2, component_order="alternate", log=True), plain_lda())
 
 
 def sweeper_of(dataset, repeats=4, leave_out=False, order=100):

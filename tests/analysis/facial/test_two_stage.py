@@ -46,7 +46,7 @@ def test_gaze_steps_do_without_one_channel_but_not_without_a_side():
 def test_only_numbered_channels_are_named_and_that_is_disclosed(given, assumed):
     naming = AssumeChannels(("F7", "F8"), given)
     assert naming.output_layout(SignalInfo(channel_names=given)).channel_names == (("F7", "F8") if assumed else given)
-    assert bool(naming.notes(None)) == assumed
+    assert bool(naming.notes()) == assumed
 
 
 def test_the_saved_model_gives_the_eye_action_and_the_expression_at_once(tmp_path):

@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 
 from mien.analysis.base.arrays import Array
-from mien.analysis.epochs.splits import LEVELS, Fold, inner_folds
-from mien.analysis.epochs.trials import group_numbers
+from mien.analysis.epochs.splits import Fold, inner_folds
+from mien.analysis.epochs.trials import LEVELS, group_numbers
 from mien.analysis.evaluation.as_published import random_folds
 from mien.analysis.evaluation.dataset import Dataset
 from mien.analysis.models import metrics
@@ -45,8 +45,6 @@ class Design:
             folds.append((outer, number, False))
         splits, serves, is_inner = zip(*folds, strict=True)
         return Design(classes, codes, groups, dataset.folds.split, splits, np.array(serves), np.array(is_inner))
-
-    rows = property(lambda self: self.groups)
 
     @cached_property
     def tested(self) -> Array:

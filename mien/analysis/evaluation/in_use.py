@@ -1,0 +1,123 @@
+"""Figures to set beside the headline, wherever that is not what a user of the model would get."""
+
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from sklearn.base import BaseEstimator, clone
+
+from mien.analysis.base.arrays import Array, is_regression
+from mien.analysis.base.chain import Chain, is_stateless
+from mien.analysis.epochs.splits import Fold, Folds
+from mien.analysis.epochs.trials import LEVELS, Trials, group_numbers
+from mien.analysis.evaluation.cross_validation import CrossValidation, Score, score_with_interval
+from mien.analysis.evaluation.final_model import fit_for_live
+from mien.analysis.evaluation.jobs.runner import Runner
+from mien.analysis.measures.smoothing import LinearDynamicSystem
+from mien.analysis.models import metrics
+from mien.analysis.models.decider import Decider
+from mien.analysis.models.logistic import SELF_TRAINED
+from mien.analysis.models.tangent_space import RECENTRED
+from mien.inputs.errors import InputError
+
+
+def live_features(model: Chain, trials: Trials, runner: Runner) -> Array | None:
+    """What the leading stateless steps make of each window alone. None where that is no different."""
+    if not _smooths(model) or not trials.table["trial"].duplicated().any():
+        return None
+    return np.asarray(runner.cached(Chain.transform, model.cut(is_stateless)[0], trials.data))
+
+
+def with_figures_in_use(
+    scored: CrossValidation,
+    model: Chain,
+    features: Trials,
+    alone: Array | None,
+    folds: Folds,
+    runner: Runner,
+    seed: int,
+) -> CrossValidation:
+    """Add `as_live`, `calibration_only` and `trial_vote`, as far as they apply.
+
+    Parameters
+    ----------
+    model, features
+        As `compute_features` returns them.
+    alone : ndarray or None
+        From `live_features`.
+    """
+    columns: dict[str, Array] = {}
+    if folds.split == "test" or alone is not None or {RECENTRED, SELF_TRAINED} & set(scored.notes):
+        job = partial(_as_live, model, features, features.data if alone is None else alone, seed)
+        columns["as_live"] = np.concatenate(runner.map(job, folds.folds, "Deciding as live"))
+    if folds.calibration:
+        with suppress(InputError):  # a model that chooses needs more trials than a calibration may give
+            job = partial(_from_calibration, model, features)
+            columns["calibration_only"] = np.concatenate(runner.map(job, folds.folds, "Trying the calibration alone"))
+    beside = {
+        name: score_with_interval(scored.truth, predicted, features.groups, folds, scored.null, scored.classes)
+        for name, predicted in columns.items()
+    }
+    trials = group_numbers(scored.predictions, ["trial"] if scored.is_regression else ["trial", "label"])
+    if trials.max() + 1 < len(trials):
+        votes, first = _votes(scored, trials), np.unique(trials, return_index=True)[1]
+        columns["trial_vote"] = votes[trials]
+        interval = score_with_interval(scored.truth, votes[trials], features.groups, folds, scored.null, scored.classes)
+        value = metrics.score(scored.truth[first], votes)
+        beside["trial_vote"] = Score(value, (min(interval.interval[0], value), max(interval.interval[1], value)))
+    return replace(scored, predictions=scored.predictions.assign(**columns), beside=beside)
+
+
+def _smooths(part: Any) -> bool:
+    """Whether `lds` is anywhere in a model, in whatever branch or candidate."""
+    if isinstance(part, BaseEstimator):
+        return isinstance(part, LinearDynamicSystem) or _smooths(part.get_params(deep=False))
+    if isinstance(part, dict):
+        return any(map(_smooths, part.values()))
+    return isinstance(part, list) and any(map(_smooths, part))
+
+
+def _as_live(model: Chain, features: Trials, alone: Array, seed: int, fold: Fold) -> Array:
+    """Each session goes through a `Decider` of its own, with the rows that cannot be scored among the others."""
+    fitted, follower = fit_for_live(model, features, fold)
+    played = np.setdiff1d(np.union1d(fold.new, fold.test), fold.train)
+    groups, answers = features.groups.iloc[played], np.empty(len(features), features.labels.dtype)
+    sessions = group_numbers(groups, LEVELS["session"])
+    for session in np.unique(sessions):
+        decider = Decider(fitted, follower)
+        for row in played[sessions == session][_recorded_order(groups[sessions == session], seed)]:
+            answers[row] = decider.decide(alone[row : row + 1]).predicted
+    return np.asarray(answers[fold.test])
+
+
+def _recorded_order(groups: pd.DataFrame, seed: int) -> Array:
+    """Trials without times are shuffled, since their files may be listed class by class."""
+    if groups["onset"].notna().all():
+        return np.argsort(groups["onset"].to_numpy(float), kind="stable")
+    trials = group_numbers(groups, ["trial"])
+    return np.argsort(np.random.default_rng(seed).permutation(trials.max() + 1)[trials], kind="stable")
+
+
+def _from_calibration(model: Chain, features: Trials, fold: Fold) -> Array:
+    """For each held-out session, the answers of a model that knows only that session's calibration trials."""
+    labels, groups = features.labels, features.groups
+    sessions, answers = group_numbers(groups, LEVELS["session"]), np.empty(len(features), labels.dtype)
+    for session in np.unique(sessions[fold.test]):
+        train, test = fold.train[sessions[fold.train] == session], fold.test[sessions[fold.test] == session]
+        if len(np.unique(labels[train])) < 2:
+            raise InputError("a session has calibration trials of only one class")
+        fitted = clone(model).fit(features.data[train], labels[train], groups.iloc[train])
+        answers[test] = fitted.predict(features.data[test], groups.iloc[test])
+    return np.asarray(answers[fold.test])
+
+
+def _votes(scored: CrossValidation, trials: Array) -> Array:
+    """For each trial, the class that most of its windows got, with ties going by the scores; or their mean."""
+    if is_regression(scored.truth) or scored.class_scores is None:
+        return np.asarray(pd.Series(scored.predicted).groupby(trials).mean())
+    scores = scored.class_scores.groupby(trials).mean().rank(axis=1).fillna(0)
+    counts = pd.crosstab(trials, scored.predicted).reindex(columns=scores.columns, fill_value=0)
+    return np.asarray((counts + scores / (len(scores.columns) + 1)).idxmax(axis=1), str)

@@ -1,0 +1,52 @@
+"""One window after another to decisions. `mien live` and the report's `as_live` both go through this."""
+
+from collections import deque
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from mien.analysis.base.arrays import Array
+from mien.analysis.base.chain import Chain
+from mien.analysis.models.follower import MEMORY, Follower, Glimpse
+
+
+@dataclass(frozen=True)
+class Answer:
+    predicted: Any
+    """The class, or the number for regression."""
+    values: dict[str, str]
+    """`decision`, or one entry for each thing that the model reports, such as `eyes` and `expression`."""
+    probabilities: Array | None
+    """In the classes' sorted order."""
+
+
+class Decider:
+    """With a `follower` it adapts to the windows that it has decided before, and never to a later one."""
+
+    def __init__(self, chain: Chain, follower: Follower | None = None) -> None:
+        self._chain, self._follower = chain, follower
+        self._past: deque[Glimpse] = deque(maxlen=MEMORY)
+
+    def decide(self, row: Array, remember: bool = True) -> Answer:
+        """`row` is the chain's input for one window, with a first axis of length 1."""
+        if self._follower is None:
+            return self._plainly(row)
+        glimpse = self._follower.glimpse(self._chain, row)
+        probabilities = self._follower.probabilities(glimpse, self._past)
+        if remember:
+            self._past.append(glimpse)
+        predicted = self._follower.classes_[probabilities.argmax()]
+        return Answer(predicted, {"decision": str(predicted)}, probabilities)
+
+    def _plainly(self, row: Array) -> Answer:
+        *before, last = self._chain.steps
+        features, end = Chain(before).transform(row), Chain([last])
+        predicted, shares = end.predict(features), end.finish("predict_proba", features)
+        values = end.finish("decide", features) or {"decision": predicted}
+        texts = {name: _text(value[0]) for name, value in values.items()}
+        return Answer(predicted[0], texts, None if shares is None else shares[0])
+
+
+def _text(value: Any) -> str:
+    return f"{value:.4g}" if isinstance(value, float | np.floating) else str(value)

@@ -1,0 +1,121 @@
+"""Choose among kinds of features by how well they explain the training labels, which takes no inner folds."""
+
+from collections.abc import Mapping
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+from mien.analysis.base.arrays import Array, SignalInfo, as_records, as_targets
+from mien.analysis.base.chain import Chain, Stateless, Unlabelled, is_stateless, is_unsupervised
+from mien.analysis.models.build import Branches, build_chain
+from mien.analysis.models.relabelling import TrainsManyAtOnce, in_batches, predict_relabelled
+from mien.analysis.models.search import Choice
+from mien.analysis.models.standard import principal_axes
+from mien.inputs.errors import InputError, explain
+
+_PLENTY = 0.3  # nats for each trial and class: about half of the labels' variance explained
+_STRENGTHS = np.logspace(-2, 2, 9)
+
+
+def likeliest_of(
+    branches: Branches,
+    rate: float = 0.0,
+    channel_names: tuple[str, ...] = (),
+    channel_types: tuple[str, ...] = (),
+    start_time: float = 0.0,
+    random_state: int = 0,
+) -> list[Any]:
+    """Of named lists of steps that each end in a model, the one whose features make the training labels likeliest.
+
+    Where several explain the labels well, it is the first of them.
+    """
+    layout, heads, tails = SignalInfo(rate, channel_names, channel_types, start_time), {}, []
+    for name, steps in branches.items():
+        chain = build_chain(steps, layout, random_state)[0]
+        if not chain.steps or not hasattr(chain.steps[-1], "predict"):
+            cause = f"the branch {name} of `likeliest_of` has no model"
+            raise InputError(explain(cause, fix="end it with one, such as lda"))
+        heads[name], tail = chain.cut(is_stateless)
+        tails.append(Chain([OneBranch(name), *tail.steps]))
+    return [AllBranches(heads), Likeliest(tails, list(branches))]
+
+
+class AllBranches(Stateless):
+    """A record for each trial, with the output of each branch's stateless steps in a field of its name."""
+
+    def __init__(self, branches: Mapping[str, Chain] | None = None) -> None:
+        self.branches = branches
+
+    def transform(self, X: Array, groups: pd.DataFrame | None = None) -> Array:
+        return as_records({name: chain.transform(X, groups) for name, chain in (self.branches or {}).items()})
+
+
+class OneBranch(Stateless):
+    def __init__(self, name: str = "") -> None:
+        self.name = name
+
+    def transform(self, X: Array) -> Array:
+        return np.asarray(X[self.name])
+
+
+class Likeliest(TrainsManyAtOnce, Choice):
+    """Judges each candidate by what its steps that ignore the labels put out, and trains the winner's model."""
+
+    def fit(
+        self, X: Array, y: Array | None = None, groups: pd.DataFrame | None = None, unlabelled: Unlabelled | None = None
+    ) -> Self:
+        assert y is not None
+        parts = [candidate.cut(is_unsupervised) for candidate in self.candidates]
+        # For each candidate: its steps that ignore labels, fitted; its other steps; and what those are given.
+        self._fitted = [(first, rest, *first.fit_apply(X, y, groups, unlabelled)) for first, rest in parts]
+        best = self._likeliest(np.asarray(y)[None])[0]
+        unsupervised, learner, features, new = self._fitted[best]
+        self.steps = [*unsupervised.steps, *learner.fit(features, y, groups, new).steps]
+        self.chosen_ = self.names[best]
+        return self
+
+    def predict_relabelled(
+        self,
+        X: Array,
+        labellings: Array,
+        groups: pd.DataFrame,
+        unlabelled: Unlabelled | None,
+        test: Array,
+        test_groups: pd.DataFrame,
+    ) -> Array:
+        winners = self._likeliest(labellings)
+        predicted = np.empty((len(labellings), len(test)), labellings.dtype)
+        for at in np.unique(winners):
+            unsupervised, learner, features, new = self._fitted[at]
+            tested, won = unsupervised.transform(test, test_groups), winners == at
+            predicted[won] = predict_relabelled(learner, features, labellings[won], groups, new, tested, test_groups)
+        return predicted
+
+    def _likeliest(self, labellings: Array) -> Array:
+        """For each labelling, the position of the best candidate; the first of equals."""
+        evidence = [log_evidence(features, labellings) for _, _, features, _ in self._fitted]
+        return np.asarray(np.argmax(evidence, axis=0))
+
+
+def log_evidence(features: Array, labellings: Array) -> Array:
+    """For each labelling: how much likelier a Bayesian ridge regression makes it than noise does, in nats a row.
+
+    The penalty is the best of a few. The result is at most `_PLENTY`.
+    """
+    count = len(features)
+    centred = features.reshape(count, -1) - features.reshape(count, -1).mean(axis=0)
+    components, _ = principal_axes(centred, count)
+    if not components.size:
+        return np.zeros(len(labellings))
+    variances = np.sum((components.T @ centred) ** 2, axis=1)
+    signal = _STRENGTHS[:, None] * variances / variances.sum() * count
+    targets, found = as_targets(labellings.ravel()).reshape(*labellings.shape, -1), []
+    for batch in in_batches(targets):
+        batch = batch - batch.mean(axis=1, keepdims=True)
+        explained = (
+            np.sum(np.tensordot(batch, components, (1, 0)) ** 2, axis=1) / np.sum(batch**2, axis=(1, 2))[:, None]
+        )
+        left = 1 - explained @ (signal / (1 + signal)).T
+        found.append(np.max(-np.log(left) - np.log1p(signal).sum(axis=1) / (count - 1), axis=1) / 2)
+    return np.asarray(np.minimum(np.concatenate(found), _PLENTY))
