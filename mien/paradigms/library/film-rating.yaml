@@ -23,4 +23,4 @@ blocks:
   - {name: practice, practice: true, conditions: [calm]}
   - {name: main, times: 4, max_run: 1}
 
-analysis: {phase: film}
+analysis: {phase: film, recipe: film-rating}

@@ -34,4 +34,4 @@ blocks:
       - {phase: good, when: {accuracy: 80-90%}, keys: [space], show: [{text: "$accuracy right. Well done.\nPress space to go on."}]}
       - {phase: careful, when: {accuracy: under 80%}, keys: [space], show: [{text: "$accuracy right. Try to be more accurate.\nPress space to go on."}]}
 
-analysis: {phase: arrows}
+analysis: {phase: arrows, recipe: flanker}

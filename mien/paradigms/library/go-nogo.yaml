@@ -30,4 +30,4 @@ blocks:
   - {name: practice, practice: true, counts: {go: 16, nogo: 2}}
   - {name: main, counts: {go: 200, nogo: 25}, max_run: {nogo: 1}}
 
-analysis: {phase: digit}
+analysis: {phase: digit, recipe: go-nogo}

@@ -19,4 +19,4 @@ blocks:
       Look at each of them, and sit still. There is nothing else to do.
   - {name: main, times: 3, each: 10, max_run: 2, rest: self_paced}
 
-analysis: {phase: face}
+analysis: {phase: face, recipe: mimicry}

@@ -22,4 +22,4 @@ blocks:
   - {name: practice, practice: true, counts: {standard: 8, target: 2}, max_run: {target: 1}}
   - {name: main, times: 3, counts: {standard: 80, target: 20}, max_run: {target: 1}, rest: self_paced}
 
-analysis: {phase: tone}
+analysis: {phase: tone, recipe: oddball}

@@ -41,4 +41,5 @@ blocks:
     trial: [{phase: settle, duration: 8 s, show: [cross, {noise: white, for: 50 ms, at: 3-5 s, marker: early_probe}]}]
   - {name: main, times: 3, max_run: 2}
 
-analysis: {phase: probe}
+analysis: {phase: probe, recipe: startle}
+rig: biosemi-startle

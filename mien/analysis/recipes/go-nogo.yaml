@@ -1,0 +1,8 @@
+version: 1
+name: go-nogo
+description: Failures to hold back, and the P300 of holding back, for the paradigm of the same name.
+extends: erp
+measures: !replace
+  right: {answer: accuracy}
+  p300: {mean: [FCz, Cz], otherwise: [[Cz], [Fz], all eeg], window: [300 ms, 500 ms]}
+contrasts: [nogo - go]
