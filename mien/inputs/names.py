@@ -45,7 +45,8 @@ def listing(names: Iterable[object], most: int = 8) -> str:
 
 def with_decimal_point(text: str) -> str:
     """Undo what a spreadsheet with decimal commas does to a cell such as the id 2345.1."""
-    return text.replace(",", ".") if re.fullmatch(r"-?\d+,\d+", text) and not is_ambiguous(text) else text
+    is_decimal = "," in text and re.fullmatch(r"-?\d+,\d+", text) and not is_ambiguous(text)
+    return text.replace(",", ".") if is_decimal else text
 
 
 def is_ambiguous(text: str) -> bool:

@@ -11,6 +11,7 @@ from mien.inputs.problems import Problem
 
 Scalar = str | int | float | bool | None
 Location = Iterable[str | int]
+_NESTED = (dict, list)
 
 
 @dataclass(frozen=True)
@@ -54,9 +55,12 @@ class Node:
         return self.value if isinstance(self.value, list) else []
 
     def walk(self) -> Iterator[Node]:
-        yield self
-        for child in self.children():
-            yield from child.walk()
+        waiting = [self]
+        while waiting:
+            node = waiting.pop()
+            yield node
+            if isinstance(node.value, _NESTED):
+                waiting += reversed(node.children())
 
     def child(self, part: str | int) -> Node | None:
         if isinstance(self.value, dict):

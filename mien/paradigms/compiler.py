@@ -10,6 +10,7 @@ from mien.inputs.problems import Problems
 from mien.inputs.tree import Node
 from mien.paradigms import plan
 from mien.paradigms.codes import ANSWER_TAGS
+from mien.paradigms.collector import uncollected
 from mien.paradigms.colors import ink_on
 from mien.paradigms.dealing import Dealer
 from mien.paradigms.durations import BREAK_SECONDS, PAUSE_SECONDS, reading_seconds
@@ -23,6 +24,7 @@ _NOBODY = ("", "demo")
 """Checks, previews and try-outs have no participant to number, and get the first group and counterbalanced order."""
 
 
+@uncollected()
 def compile_plan(paradigm: Paradigm, seed: int, participant: str = "") -> Plan:
     """The same paradigm, seed and participant always give the same Plan. A shared seed takes the place of `seed`."""
     place = 0

@@ -236,6 +236,8 @@ def _is_number(key: str, node: Node) -> bool:
 
 
 def _attribute(key: str, node: Node, as_text: bool, problems: list[Problem]) -> Attribute:
+    if as_text and isinstance(node.value, str):
+        return with_decimal_point(node.text)
     if isinstance(node.value, dict) or any(not child.text for child in node.children()):
         problems.append(node.problem(f"{key} must be a number, a text or a list of them.", "make it one value."))
         return None

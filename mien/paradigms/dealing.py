@@ -36,6 +36,8 @@ class Dealer:
         times = slot[2]
         if times.staircase:
             return self._staircases[times.staircase].start
+        if len(times.spans) == 1:
+            return chance.between(*times.spans[0])
         own, everywhere = self._dealt[slot, condition], self._dealt[slot, None]
         options = chance.shuffled(range(len(times.spans)))
         rarest = min(options, key=lambda option: (own[option], everywhere[option]))

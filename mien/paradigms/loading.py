@@ -13,6 +13,7 @@ from mien.inputs.tree import Node
 from mien.inputs.validation import validate
 from mien.paradigms.blocks import BlockReader
 from mien.paradigms.codes import assign_codes
+from mien.paradigms.collector import uncollected
 from mien.paradigms.compiler import compile_plan
 from mien.paradigms.conditions import condition_rows, conditions_of
 from mien.paradigms.groups import Group, read_groups
@@ -31,6 +32,7 @@ def load_plan(source: str | Path, seed: int, participant: str = "") -> Plan:
     return compile_plan(load_paradigm(source), seed, participant)
 
 
+@uncollected()
 def load_paradigm(source: str | Path, *, inspect: Callable[[list[Screen]], list[Problem]] | None = None) -> Paradigm:
     """`Problems` lists all that is wrong, with what `inspect` finds in the phases that have no mistake."""
     read = read_source(source, LIBRARY)

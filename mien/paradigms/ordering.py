@@ -8,6 +8,8 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple, TypeVar
 
+import numpy as np
+
 T = TypeVar("T")
 
 _SWAPS_PER_TRIAL = 20
@@ -27,6 +29,15 @@ class Chance:
         mixed = (mixed ^ mixed >> 30) * 0xBF58476D1CE4E5B9 % 2**64
         mixed = (mixed ^ mixed >> 27) * 0x94D049BB133111EB % 2**64
         return (mixed ^ mixed >> 31) * bound >> 64
+
+    def many_below(self, bound: int, count: int) -> list[int]:
+        """What `count` calls of `below` would give, for a bound under 2**32."""
+        mixed = np.uint64(self.state) + np.arange(1, count + 1, dtype=np.uint64) * np.uint64(0x9E3779B97F4A7C15)
+        self.state = (self.state + count * 0x9E3779B97F4A7C15) % 2**64
+        for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB), (31, 1)):
+            mixed = (mixed ^ (mixed >> np.uint64(shift))) * np.uint64(factor)
+        high, low = (half * np.uint64(bound) for half in np.divmod(mixed, np.uint64(2**32)))
+        return list(((high + (low >> np.uint64(32))) >> np.uint64(32)).tolist())
 
     def shuffled(self, values: Iterable[T]) -> list[T]:
         order = list(values)
@@ -59,8 +70,8 @@ def shuffle_with_limits(names: list[str], max_run: Mapping[str, int], chance: Ch
         return chance.shuffled(names)
     order = _any_order(names, max_run, chance)
     # That order saves its hardest condition for the end. Swaps that keep the limits even it out.
-    for _ in range(_SWAPS_PER_TRIAL * len(order)):
-        first, second = chance.below(len(order)), chance.below(len(order))
+    places = chance.many_below(len(order), 2 * _SWAPS_PER_TRIAL * len(order))
+    for first, second in zip(places[::2], places[1::2], strict=True):
         if order[first] != order[second]:
             order[first], order[second] = order[second], order[first]
             if _too_long(order, first, max_run) or _too_long(order, second, max_run):

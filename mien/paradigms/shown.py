@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from functools import cached_property
 from pathlib import Path
 from typing import Any, Literal, Self
 
@@ -147,7 +146,7 @@ class Shown(Model):
     @model_validator(mode="after")
     def _one_kind(self) -> Self:
         given = {"for" if name == "lasts" else name for name in self.model_fields_set}
-        kinds = [kind for kind in _OPTIONS if kind in given]
+        kinds = sorted(given & _OPTIONS.keys())
         if not kinds:
             raise ValueError(f"this does not say what to show. Fix: add one of: {listing(_OPTIONS, most=16)}.")
         if len(kinds) > 1:
@@ -165,10 +164,9 @@ class Shown(Model):
             raise ValueError("range takes two different numbers, and no `toward`. Fix: write, say, range: [1, 9].")
         return self
 
-    @cached_property
+    @property
     def kind(self) -> str:
-        given = self.model_fields_set
-        return next(kind for kind in _OPTIONS if kind in given)
+        return min(self.model_fields_set & _OPTIONS.keys())
 
     @property
     def file(self) -> str:

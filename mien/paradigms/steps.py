@@ -27,6 +27,7 @@ class StepMaker:
     scales: Mapping[str, Scale] = field(default_factory=dict)
     codes: Mapping[Tag, int] = field(default_factory=dict)
     _fixed_elements: dict[int, tuple[plan.Element, ...]] = field(default_factory=dict)
+    _ratings: dict[tuple[object, ...], plan.Rating] = field(default_factory=dict)
 
     def step(self, screen: Screen, drawn: Drawn, jitter: Chance, **place: Any) -> plan.Step:
         """`place` holds the fields that say where it stands: its index, and perhaps its block, trial and `beneath`."""
@@ -97,10 +98,13 @@ class StepMaker:
         return plan.MediaEnd(), media_end(show)
 
     def _rating(self, typed: str, **fields: Any) -> plan.Rating:
-        name = same_name(typed, [*self.scales, *plan.DRAWN_SCALES]) or typed
-        if scale := self.scales.get(name):
-            fields |= {"points": scale.words, "lowest": scale.lowest}
-        return plan.Rating(scale=name, **fields)
+        key = (typed, *fields.items())
+        if key not in self._ratings:
+            name = same_name(typed, [*self.scales, *plan.DRAWN_SCALES]) or typed
+            if scale := self.scales.get(name):
+                fields |= {"points": scale.words, "lowest": scale.lowest}
+            self._ratings[key] = plan.Rating(scale=name, **fields)
+        return self._ratings[key]
 
 
 def _tag(name: str, screen: Screen) -> str:

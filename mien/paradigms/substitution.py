@@ -87,6 +87,8 @@ class Template:
         return Screen(phase, condition, self.node, when.of_the_run, when.practice) if phase else None
 
     def phase(self, item: Item | None, problems: list[Problem]) -> Phase | None:
+        if not self._names and () in self._phases:
+            return self._phases[()]
         values = [item.lookup(name) if item else None for name in self._names]
         key = tuple(value and (value.text or repr(value.data()), type(value.value), id(value.file)) for value in values)
         if key not in self._phases and (phase := self._validated(item, problems)):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from functools import lru_cache
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -55,6 +56,7 @@ def _positive(length: Length) -> Length:
     return length
 
 
+@lru_cache(maxsize=256)
 def _color(text: str) -> str:
     from PIL import ImageColor
 
@@ -72,6 +74,7 @@ def _not_numbers(value: object) -> object:
     return value
 
 
+@lru_cache(maxsize=256)
 def parse_key(text: str) -> str:
     if same_name(text, ("escape", "esc")):
         raise ValueError("Escape ends the run, so it cannot be an answer. Fix: choose another key.")

@@ -19,7 +19,10 @@ _MARGIN, _END, _HALF_LINE, _HALF_SQUARE, _WORD_SIZE = 0.015, 0.07, 0.3, 0.085, 0
 
 
 class Dial:
-    """The layer of its mark. One scale is a line at the bottom, and two are a square in the bottom right corner."""
+    """The layer of its mark. One scale is a line at the bottom, and two are a square at the right edge.
+
+    The corners are left to the photodiode's patch.
+    """
 
     def __init__(self, scales: tuple[Rating, ...], geometry: Geometry) -> None:
         self._scales, self._geometry = scales, geometry
@@ -28,7 +31,7 @@ class Dial:
         self._room = (2 if any(scale.points for scale in scales) else 1) * _END * unit
         width, height = 2 * (self._half[0] + self._room), 2 * self._half[1] + len(scales) * _END * unit
         self._x = (geometry.width - width) / 2 - _MARGIN * unit if len(scales) == 2 else 0.0
-        self._y = (height - geometry.height) / 2 + _MARGIN * unit
+        self._y = 0.0 if len(scales) == 2 else (height - geometry.height) / 2 + _MARGIN * unit
         self.backdrop = [Sprite(self._panel(width, height), self._x, self._y), *self._ends()]
         self._dot = blank(0.03 * unit, 0.03 * unit)
         with pen_on(self._dot, MARK_COLOR, unit, 0) as pen:

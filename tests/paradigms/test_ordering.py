@@ -48,3 +48,9 @@ def test_counterbalancing_evens_out_places_and_neighbours(count):
     neighbours = Counter(pair for row in rows for pair in itertools.pairwise(row))
     assert list(places.values()) == [turns] * count**2
     assert list(neighbours.values()) == [turns] * (count * (count - 1))
+
+
+@given(st.integers(0), st.integers(1, 2**32 - 1))
+def test_many_numbers_at_once_are_those_of_one_at_a_time(seed, bound):
+    one, many = Chance(seed), Chance(seed)
+    assert [*many.many_below(bound, 9), many.below(bound)] == [one.below(bound) for _ in range(10)]

@@ -7,6 +7,8 @@ from typing import Annotated
 
 import typer
 
+from mien.paradigms.collector import uncollected
+
 commands = typer.Typer()
 
 
@@ -30,6 +32,7 @@ def new(
 
 
 @commands.command()
+@uncollected()
 def check(
     file: Annotated[str, typer.Argument(metavar="FILE", help="A YAML file of any kind, or a bundled name.")],
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,

@@ -19,7 +19,7 @@ blocks:
   - instructions: |
       You will watch short films. Show with the mouse how you feel, from moment to moment:
       to the right for pleasant and to the left for unpleasant, up for excited and down for calm.
-      The dot in the corner shows where you are.
+      The dot at the right shows where you are.
   - {name: practice, practice: true, conditions: [calm]}
   - {name: main, times: 4, max_run: 1}
 
