@@ -56,8 +56,12 @@ def main():
             clock, processor = seconds("check", source)
             line = f"mien check, {title}: {clock:.2f} s (target {target} s); processor {processor:.2f} s"
             results.append((line, clock <= target))
-        few, many = (seconds("simulate", write_paradigm(folder, rows), "--out", out, leaves=out) for rows in (1000, 10_000))
-        line = f"mien simulate, 1,000 and 10,000 trials: {few[0]:.1f} s and {many[0]:.1f} s, {many[0] / few[0]:.1f} times"
+        few, many = (
+            seconds("simulate", write_paradigm(folder, rows), "--out", out, leaves=out) for rows in (1000, 10_000)
+        )
+        line = (
+            f"mien simulate, 1,000 and 10,000 trials: {few[0]:.1f} s and {many[0]:.1f} s, {many[0] / few[0]:.1f} times"
+        )
         results.append((f"{line} (target 10); processor {many[1] / few[1]:.1f} times", many[0] <= 10 * few[0]))
     for line, met in results:
         print(line, "" if met else "MISSED")

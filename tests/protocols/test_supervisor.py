@@ -5,10 +5,12 @@ import pytest
 from mien.acquisition.recorder.messages import Alarm, Status, StreamStatus
 from mien.paradigms.loading import load_plan
 from mien.paradigms.log import attempts, step_entry
+from mien.paradigms.scores import answer_entry
 from mien.protocols import messages as says
 from mien.protocols.presenting import Again, TrialCut, TrialEnded
-from mien.protocols.sequence import remaining_steps, settled_trials, steps_of
+from mien.protocols.sequence import practice_before, remaining_steps, settled_trials, steps_of
 from mien.protocols.supervisor import MAX_SHOWINGS, Supervisor
+from tests.paradigms.conftest import Author
 
 PLAN = load_plan("boot-demo", 1)
 
@@ -115,3 +117,23 @@ def test_a_trial_cut_just_before_a_resume_is_repeated(run):
     run.supervisor.hear(step_entry("onset", 10, PLAN, steps_of(PLAN, [1])[0]), 10)
     run.supervisor.hear(TrialCut(1), 11)
     assert (run.orders, run.supervisor.progress(11).spoiled) == ([Again((1,))], ())
+
+
+def test_an_invalid_trial_leaves_the_scores_here_and_in_the_presenter():
+    plan, orders = load_plan("go-nogo", 1), []
+    supervisor = Supervisor(plan, plan.steps, [], [], log=id, order=orders.append)
+    for step, key in zip([step for step in plan.steps if step.correct][:2], ("space", None), strict=True):
+        supervisor.hear(step_entry("onset", 1, plan, step), 1)
+        supervisor.hear(answer_entry(plan, step, 1, 1.4, key), 2)
+        supervisor.hear(TrialEnded(step.trial, 2), 2)
+    supervisor.watch(Status(True, 0, (), ()), 3)
+    progress = supervisor.progress(3)
+    assert (progress.answers.accuracy, progress.answers.missed, progress.needs_keyboard) == (0.5, 1, True)
+    supervisor.obey(says.MarkBad(step.trial), 4)
+    assert supervisor.progress(4).answers.accuracy == 1
+    assert (orders[0].event, orders[0].trial, orders[1]) == ("invalid", step.trial, Again((step.trial,)))
+
+
+def test_a_repeated_practice_has_its_feedback_again(tmp_path):
+    plan = Author(tmp_path).plan(blocks="[{practice: true, instructions: Hello, after: {phase: tell, frames: 1}}, {}]")
+    assert [step.phase for step in practice_before(plan, plan.steps[4])] == ["go", "go", "tell", "accept"]

@@ -1,0 +1,79 @@
+"""A real run with a person's keys and mouse, in real processes: killed in the middle, and resumed."""
+
+import subprocess
+import sys
+from itertools import pairwise
+
+import pytest
+from pylsl import IRREGULAR_RATE
+
+from mien.acquisition.outlets import open_outlet
+from mien.acquisition.simulation.amplifier import SimulatedAmplifier
+from mien.analysis import load_session
+from mien.protocols import messages as says
+from mien.rigs.loading import load_rig
+from tests.protocols.visits import RIG, Experimenter, streams_of
+
+PARADIGM = """\
+version: 1
+name: stairs
+staircases:
+  delay: {start: 300 ms, correct: +50 ms, wrong: -20 ms, within: 0-900 ms}
+conditions: [only]
+trial:
+  - phase: go
+    duration: 1.2 s
+    listen: [f, mouse_right]
+    correct: f
+    track: [valence]
+    show: [{cross: true, at: $delay, marker: signal}, {bar: true, follows: test-feedback, toward: yes}]
+blocks:
+  - {name: main, each: 6, after: [{phase: result, duration: 100 ms, show: [{text: $accuracy}]}]}
+"""
+HANDS = {1: "key f", 2: "click 3", 3: "key f", 4: "key f", 5: "", 6: "mousemove_relative 150 0 key f"}
+
+
+def take_part(experimenter, feedback, trials):
+    for trial in trials:
+        experimenter.wait_for(says.Marker, lambda marker: marker.tag == "go/only")
+        feedback.push_sample(["yes"])
+        if HANDS[trial]:
+            subprocess.run(["xdotool", *HANDS[trial].split()], check=True)
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(sys.platform != "linux", reason="needs xdotool")
+def test_a_killed_run_goes_on_with_its_staircase_and_its_scores(tmp_path, display):
+    (tmp_path / "stairs.yaml").write_text(PARADIGM, encoding="utf-8")
+    (tmp_path / "rig.yaml").write_text(RIG, encoding="utf-8")
+    request = says.NewVisit(str(tmp_path / "stairs.yaml"), "P01", tmp_path / "study", str(tmp_path / "rig.yaml"))
+    feedback = open_outlet("test-feedback", "Markers", IRREGULAR_RATE, "string", "feedback", [{"label": "decision"}])
+    with SimulatedAmplifier(load_rig(request.rig), None, marker_source="", source_prefix="amplifier", seed=1):
+        with Experimenter(request) as experimenter:
+            take_part(experimenter, feedback, [1, 2, 3, 4])
+            progress = experimenter.wait_for(says.Progress, lambda now: now.trials_done >= 3)
+            experimenter.kill("presenter")
+            folder = experimenter.wait_for(says.Finished).session
+        done = load_session(folder).events.query("valid")["trial"].max()
+        with Experimenter(folder) as experimenter:
+            take_part(experimenter, feedback, range(done + 1, 7))
+            (run,) = experimenter.wait_for(says.Finished).runs
+    assert (progress.answers.wrong, progress.needs_keyboard) == (1, True)
+    assert (run.outcome, run.summary.faults) == ("completed", ())
+
+    session = load_session(folder)
+    trials = session.events.query("valid and phase == 'go'")
+    assert trials["answer"].tolist() == ["correct", "wrong", "correct", "correct", "missed", "correct"]
+    assert trials["delay"].tolist() == [0.3, 0.35, 0.33, 0.38, 0.43, 0.41]
+    assert trials["run"].tolist() == [1] * done + [2] * (6 - done)
+    result = next(entry for entry in session.log if entry.phase == "result")
+    assert result.detail["values"] == {"accuracy": 4 / 6}
+    ratings = session.tracks.query("valid").groupby("trial")["valence"]
+    assert ratings.last().tolist() == [5] * 5 + [9] and ratings.size().min() >= 58
+
+    streams = streams_of(run.summary.path)
+    assert streams["test-feedback"]["time_series"][-1] == ["yes"]
+    assert not run.timing.mishaps
+    tags = [tag for (tag,) in streams["mien-markers"]["time_series"]]
+    assert tags.count("signal/only") == 6 - done and "answer/correct" in tags
+    assert all(before < after for before, after in pairwise(streams["mien-ratings"]["time_stamps"]))
