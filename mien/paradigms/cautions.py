@@ -29,7 +29,7 @@ _MAY_BE_ANIMATED = (".gif", ".webp", ".apng")
 
 def cautions(paradigm: Paradigm) -> list[Problem]:
     """One for each kind of doubt at each line, however many items it applies to."""
-    found = [*paradigm.warnings, *_unused_staircases(paradigm)]
+    found = [*paradigm.warnings, *_of_staircases(paradigm)]
     for variant in paradigm.groups:
         screens = {id(screen.phase): screen for screen in screens_in(variant.entries)}
         for node in dict.fromkeys(screen.node for screen in screens.values()):
@@ -169,7 +169,7 @@ def _short_film(run: TrialBlock) -> Iterator[Problem]:
                 yield run.node.at("show").problem(cause, "choose a longer one.")
 
 
-def _unused_staircases(paradigm: Paradigm) -> Iterator[Problem]:
+def _of_staircases(paradigm: Paradigm) -> Iterator[Problem]:
     if not paradigm.file.staircases:
         return
     screens = [screen for variant in paradigm.groups for screen in screens_in(variant.entries)]
@@ -177,6 +177,11 @@ def _unused_staircases(paradigm: Paradigm) -> Iterator[Problem]:
     for name in paradigm.file.staircases.keys() - used:
         fix = f"write ${name} as an at, for, duration or limit."
         yield paradigm.root.at("staircases", name).problem(f"no phase uses the staircase {name}.", fix)
+    for screen in screens:
+        for name in [shown.at.staircase for shown in screen.phase.show if shown.at and shown.at.staircase]:
+            if (room := screen.phase.shortest) and paradigm.file.staircases[name].within[1] >= room:
+                cause = f"${name} may grow past the end of the phase {screen.phase.phase}, and its item would not come."
+                yield screen.node.at("show").problem(cause, f"keep its `within` under {format_duration(room)}.")
 
 
 def _unfilled_instructions(variant: Variant, paradigm: Paradigm) -> Iterator[Problem]:

@@ -10,9 +10,10 @@ conditions:
 
 # The phases of every trial. Each sends a marker, such as act/smile, and a trigger code.
 #   One of these ends it:  duration: 2 s   frames: 3   keys: [f, j]   rating: valence   until: media
-#   It may show:           cross   bar   countdown   {text: Hello}   {face: [6, 12]}
-#                          {picture: cat.png}   {sound: beep.wav}   {film: clip.mp4}
+#   It may show:           cross   bar   disc   countdown   {text: Hello}   {face: [6, 12]}
+#                          {picture: cat.png}   {sound: beep.wav}   {tone: 1000 Hz}   {film: clip.mp4}
 #   with size, x and y in degrees (2 deg) or as a share of the screen's height (10%), and color.
+#   For keys that end nothing, write `listen: [f, j]` beside a duration. `correct: f` scores the answer.
 trial:
   - phase: fixation
     duration: 1 s to 1.5 s           # jittered

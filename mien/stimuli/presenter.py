@@ -229,7 +229,8 @@ class Presenter:
         hooks = self._hooks
         simulated = hooks.answer(step) if hooks.answer else None
         listener = Listener(step, end, onset, scene.scale, simulated, hooks.experimenter, hooks.clock)
-        self._stage.wait(listener.deadline, listener.hear, alert=not isinstance(end, Experimenter))
+        is_timed = not isinstance(end, Experimenter) and (simulated is None or step.is_scored)
+        self._stage.wait(listener.deadline, listener.hear, alert=is_timed)
         for voice in self._showing.voices if self._showing and self._speaker else ():
             voice.cancel_unless_begun()
         self._signaller.answered(listener.entry(self._plan, hooks.clock()))

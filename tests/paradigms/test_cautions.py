@@ -107,3 +107,10 @@ def test_a_number_with_a_comma_is_shown_as_typed_and_still_counts_as_a_number(au
 def test_text_that_would_fill_the_memory_is_refused(author, text, each, limit):
     keys = {"conditions": f"{{a: {{w: {'x' * 100_000}}}}}", "blocks": f"[{{each: {each}}}]"}
     assert limit in author.problem(trial=phase(f"frames: 1, show: {{text: {text}}}"), **keys)
+
+
+@pytest.mark.parametrize(("at", "message"), [("$delay", "may grow past the end"), ("0.5 s", "no phase uses")])
+def test_a_staircase_that_cannot_do_its_work(warned, at, message):
+    stairs = "{delay: {start: 0.5 s, correct: +50 ms, wrong: -50 ms, within: 0-2 s}}"
+    (warning,) = warned(staircases=stairs, trial=phase(f"duration: 1 s, listen: f, show: [{{text: a, at: {at}}}]"))
+    assert message in warning

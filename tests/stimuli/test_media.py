@@ -9,6 +9,7 @@ from mien.inputs.errors import InputError, MienError
 from mien.paradigms.plan import Cross, Face, Key, Length, Media, Text
 from mien.rigs.schema import Screen
 from mien.stimuli import requirements
+from mien.stimuli.decoding import read_picture
 from mien.stimuli.films import Film
 from mien.stimuli.geometry import Geometry
 from mien.stimuli.media import check_media, media_seconds
@@ -126,3 +127,9 @@ def test_on_python_3_13_the_reason_is_given(monkeypatch):
     monkeypatch.setattr(sys, "version_info", (3, 13, 1))
     with pytest.raises(MienError, match=r"needs Python 3\.11 or 3\.12; this is Python 3\.13"):
         requirements.require_psychopy()
+
+
+@pytest.mark.parametrize(("black", "white"), [(0, 1), (-1, 1), (0, 255), (0, 65535)])
+def test_a_picture_of_floating_point_numbers_is_not_black(tmp_path, black, white):
+    Image.fromarray(np.linspace(black, white, 3, dtype=np.float32)[None]).save(tmp_path / "a.tif")
+    assert np.asarray(read_picture(str(tmp_path / "a.tif")))[0, :, 0].tolist() == [0, 128, 255]

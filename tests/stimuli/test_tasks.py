@@ -155,7 +155,7 @@ def test_a_number_fills_within_its_range(value, level):
 
 
 def timed_by_a_keyboard_that_saw(key, seconds_ago):
-    """Xvfb's keys never reach Psychtoolbox, so one is put in its queue."""
+    """A key of a known age is put in Psychtoolbox's queue."""
     import psychtoolbox
     from psychopy.hardware import keyboard
 

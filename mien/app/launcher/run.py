@@ -26,7 +26,8 @@ _STATES = {
     "closing": ("■ Closing and checking the file", "muted"),
 }
 _ANSWER_TILES = ("Correct", "Missed")
-_TILES = ("Block", "Trial", "Recorded", *_ANSWER_TILES, "Time left", "On disk")
+_TILES = {"Block": 4, "Trial": 7, "Recorded": 5, "Correct": 3, "Missed": 3, "Time left": 3, "On disk": 4}
+"""With the share of the row that each takes."""
 _KEYBOARD_GRACE_S = 2.0
 _ANY_PROCESS = -1
 
@@ -100,7 +101,10 @@ class RunPage(QWidget):
         live = row(views.scope, column(views.head_card, views.camera, grow=views.head_card), spacing=12)
         footer = row(self.pause, self.mark, caption("N&ote", self.note), self.note, self._done, grow=self.note)
         top = row(label(title, "title"), None, self.state)
-        parts = top, self.alarm, self.prompt, row(*self.tiles.values()), self._bar, live, footer
+        tiles = row(*self.tiles.values())
+        for name, share in _TILES.items():
+            tiles.setStretchFactor(self.tiles[name], share)
+        parts = top, self.alarm, self.prompt, tiles, self._bar, live, footer
         self.setLayout(column(*parts, margin=20, grow=live))
 
     def _show_figures(self, now: says.Progress) -> None:
@@ -118,7 +122,7 @@ class RunPage(QWidget):
         }
         if (answers := now.answers) is not None:
             values["Correct"] = None if answers.accuracy is None else f"{answers.accuracy:.0%}"
-            values["Missed"] = f"{answers.missed} of {answers.count}"
+            values["Missed"] = str(answers.missed)
             for name in _ANSWER_TILES:
                 self.tiles[name].show()
         for name, value in values.items():

@@ -35,6 +35,6 @@ def test_its_recipe_finds_its_effect_in_a_simulated_participant(tmp_path, name):
     path.write_text(f"version: 1\nextends: {name}\nname: {name}\nblocks: {{main: {shorter}}}\n", encoding="utf-8")
     plan = load_plan(path, 1)
     simulate_session(plan, default_rig(plan), tmp_path / "run.xdf")
-    effects = analyze(tmp_path / "run.xdf").effects.groupby("measure").first()
+    effects = analyze(tmp_path / "run.xdf", recipe=plan.analysis.recipe).effects.groupby("measure").first()
     for measure, sign in signs.items():
         assert sign * effects["difference"][measure] > 0 and effects["p"][measure] < 0.05, effects
