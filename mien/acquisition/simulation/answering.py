@@ -10,7 +10,7 @@ from mien.paradigms.log import Entry
 from mien.paradigms.plan import Experimenter, Key, Plan, Rating, Step, Timed
 from mien.paradigms.values import ANY_KEY
 
-_MISSES, _ERRORS, _CONFLICT_ERRORS, _FAILURES_TO_WITHHOLD = 0.03, 0.05, 0.1, 0.2
+_MISSES, _ERRORS, _CONFLICT_ERRORS, _FAILURES_TO_WITHHOLD = 0.03, 0.05, 0.1, 0.3
 _DECIDING_S, _CONFLICT_S, _STOPPING_S = 0.2, 0.07, 0.22
 _UNHURRIED_S = 0.8  # under a shorter limit the participant speeds up
 _NO_PRESS = Entry("answer", 0.0)

@@ -20,7 +20,7 @@ DISPLAY_LAG_S = 0.012
 _PULSE_S = 0.008
 _LAPSES = 0.03
 _HABITUATION_S, _LASTING_SHARE = 8.0, 0.3
-_MIMICRY, _STARTLE = 0.08, 2.0  # of a muscle's ordinary contraction
+_MIMICRY, _STARTLE = 0.13, 2.0  # of a muscle's ordinary contraction
 _STRONGEST_EFFECT = 10
 _MEMORY_S = 5.0  # streams are drawn one after another, so a finished burst may be asked for again
 
@@ -108,9 +108,9 @@ class Behaviour:
         if "action_units" not in attributes:
             self._mimic(step, lit)
         if step.correct == ():
-            self._bump("central_evoked", 8 * self._effect, lit + 0.4, 0.15)
+            self._bump("central_evoked", 18 * self._effect, lit + 0.4, 0.18)
         if is_incongruent(plan, trial):
-            self._bump("central_evoked", -4 * self._effect, lit + 0.28, 0.08)
+            self._bump("central_evoked", -10 * self._effect, lit + 0.28, 0.1)
         counts = self._counts = self._counts or Counter(other.condition for other in plan.trials if not other.practice)
         rarity = 1 - counts[trial.condition] / max(counts.values(), default=1)
         self._bump("parietal_evoked", 2 + 22 * self._effect * rarity**2, lit + p300, 0.2)
@@ -198,7 +198,7 @@ class Behaviour:
             self._bump("central_evoked", 6 * self._effect, start + 0.19, 0.06)
             if shown.kind == "noise" and ((schedule and schedule.seconds) or step.seconds) <= 0.1:
                 valence = (feeling(plan, plan.trial_of(step), "valence", self._seed) - NEUTRAL) / 4
-                level = _STARTLE * self._effect * self._random.lognormal(-0.5 * valence, 0.25)
+                level = _STARTLE * self._effect * self._random.lognormal(-0.8 * valence, 0.2)
                 self._both_sides("orbicularis_oculi", level, start + 0.035, start + 0.075, rise=0.025)
                 self._blink(start + 0.05, 60 * level)
 

@@ -4,5 +4,5 @@ description: Failures to hold back, and the P300 of holding back, for the paradi
 extends: erp
 measures: !replace
   right: {answer: accuracy}
-  p300: {mean: [FCz, Cz], otherwise: [[Cz], [Fz], all eeg], window: [300 ms, 500 ms]}
+  p300: {mean: [Cz], otherwise: [[FCz], [Fz], all eeg], window: [300 ms, 500 ms]}
 contrasts: [nogo - go]

@@ -25,7 +25,7 @@ def yaml_files(name, folder):
 
 
 def test_the_example_rigs_load_and_can_be_simulated(simulate, tmp_path):
-    lab, no_film, cyton = map(load_rig, yaml_files("rigs.md", tmp_path))
+    lab, no_film, _, cyton = map(load_rig, yaml_files("rigs.md", tmp_path))
     assert (no_film.camera, no_film.trigger.port, no_film.mains) == (None, "0xD010", 60)
     assert cyton.streams[0].connection.serial_port == "COM4"
     assert simulate(make_plan(EXPRESSIONS, 1), lab).samples[:, 7].max() > 900

@@ -10,11 +10,11 @@ from mien.paradigms.loading import load_plan
 from mien.rigs.loading import default_rig
 
 EFFECTS = {
-    "mimicry": ({"corrugator": -1, "zygomaticus": 1}, "{times: 1}"),
+    "mimicry": ({"corrugator": -1, "zygomaticus": 1}, "{times: 2}"),
     "oddball": ({"p300": 1}, "{times: 1}"),
     "flanker": ({"speed": 1, "n2": -1}, "{times: 4}"),
     "go-nogo": ({"right": -1, "p300": 1}, "{}"),
-    "startle": ({"blink": 1}, "{times: 2}"),
+    "startle": ({"blink": 1}, "{}"),
     "film-rating": ({"felt_valence": 1}, "{times: 3}"),
 }
 """The sign of the first contrast for some measures, and how the main block is shortened."""
