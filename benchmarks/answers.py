@@ -40,7 +40,9 @@ trial:
   - phase: stimulus
     duration: 300 ms
     background: "#101010"
-    show: [{{text: $condition}}, {{rectangle: true, x: -85%, width: 20%, color: "#202020", at: 80-220 ms, marker: item}}]
+    show:
+      - {{text: $condition}}
+      - {{rectangle: true, x: -85%, width: 20%, color: "#202020", at: 80-220 ms, marker: item}}
     listen: [f, j]
     correct: f
   - {{phase: gap, duration: 300-500 ms, background: "#303030", show: [cross]}}

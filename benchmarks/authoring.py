@@ -2,7 +2,8 @@
 
     python benchmarks/authoring.py
 
-Each time is the median of three runs of the command. The processor's time is given too, which a busy computer leaves alone.
+Each time is the median of three runs of the command.
+The processor's time is given too, which a busy computer leaves alone.
 """
 
 import os

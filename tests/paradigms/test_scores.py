@@ -18,7 +18,9 @@ def plan(tmp_path_factory):
         staircases="{time: {start: 300 ms, correct: +50 ms, wrong: -100 ms, missed: -20 ms, within: 100-400 ms}}",
         conditions="[a]",
         trial="[{phase: go, duration: $time, listen: [f, j], correct: f}]",
-        blocks="[{each: 5, after: {phase: tell, when: {accuracy: [over 50%, under 100%]}, frames: 1, show: {text: $accuracy}}}]",
+        blocks="""
+  - each: 5
+    after: {phase: tell, when: {accuracy: [over 50%, under 100%]}, frames: 1, show: {text: $accuracy}}""",
     )
 
 

@@ -90,7 +90,7 @@ def test_keys_at_any_time_of_a_trial_are_heard_and_move_no_onset(run, hz):
         (n + 1, "correct" if n != 4 else "missed") for n in range(7)
     ]
     errors = [entry.reaction_time - at for entry, at in zip(answers, presses, strict=True) if at]
-    assert 0 <= min(errors) and np.median(errors) < 0.005 and max(errors) < 0.013
+    assert min(errors) >= 0 and np.median(errors) < 0.005 and max(errors) < 0.013
     assert booth.ended == [(n, n) for n in range(1, 8)], "a trial ends only once its answer is in the log"
 
 

@@ -107,13 +107,13 @@ class Behaviour:
         self._perceive(step, lit)
         if "action_units" not in attributes:
             self._mimic(step, lit)
-        if step.correct == ():
-            self._bump("central_evoked", 18 * self._effect, lit + 0.4, 0.18)
         if is_incongruent(plan, trial):
             self._bump("central_evoked", -10 * self._effect, lit + 0.28, 0.1)
         counts = self._counts = self._counts or Counter(other.condition for other in plan.trials if not other.practice)
         rarity = 1 - counts[trial.condition] / max(counts.values(), default=1)
         self._bump("parietal_evoked", 2 + 22 * self._effect * rarity**2, lit + p300, 0.2)
+        if step.correct == ():  # holding back takes effort only where pressing is the habit
+            self._bump("central_evoked", 20 * self._effect * rarity, lit + 0.4, 0.18)
 
     def answered(self, score: str | None, time: float) -> None:
         """An error is followed by its negativity, and then by a positive wave."""

@@ -62,7 +62,8 @@ def test_keys_and_items_are_rows_that_epochs_can_be_locked_to(record):
         conditions="{go: {answer: f}, stop: {answer: none}}",
         staircases="{delay: {start: 200 ms, correct: +50 ms, wrong: -50 ms, within: 50-600 ms}}",
         trial="""
-  - {phase: x, duration: 1 s, listen: [f, j], correct: $answer, show: [{noise: white, at: $delay, for: 50 ms, marker: beep}]}""",
+  - {phase: x, duration: 1 s, listen: [f, j], correct: $answer,
+     show: [{noise: white, at: $delay, for: 50 ms, marker: beep}]}""",
         blocks="[{each: 10}]",
     )
     shown, beeps, keys = (session.events.query("phase == @name").set_index("trial") for name in ("x", "beep", "answer"))
