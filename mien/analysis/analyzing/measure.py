@@ -57,6 +57,7 @@ def measure(inputs: Sequence[Input], recipe: Recipe, runner: Runner) -> Measured
         values = views.cell_values(cells, design, tables.observe(trials, name, design))
         seen[name] = _view(name, values, parts, _Study(people, design, cells, contrasts, recipe.evaluation.seed))
     warnings += [*_cautions(parts, trials, recipe), *_departures(parts), *unknown, *untested]
+    used = {one.summary.name for one in parts if one.summary.kept}
     return Measured(
         recipe,
         [one.summary for one in parts],
@@ -70,6 +71,7 @@ def measure(inputs: Sequence[Input], recipe: Recipe, runner: Runner) -> Measured
         effects,
         seen,
         list(dict.fromkeys(warnings)),
+        [one.name for one in inputs if one.name not in used],
     )
 
 

@@ -133,5 +133,5 @@ def _on(shared: Definition, channels: tuple[str, ...], available: Available) -> 
     elif shared.change == "log_ratio" or shared.kind in ("power", "asymmetry"):
         unit = LOG_UNITS
     else:
-        unit = "beats a minute" if shared.kind == "heart_rate" else _UNITS.get(types[0], "")
+        unit = "bpm" if shared.kind == "heart_rate" else _UNITS.get(types[0], "")
     return replace(shared, channels=channels, channel_type=types[0], unit=unit)

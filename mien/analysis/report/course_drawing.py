@@ -10,6 +10,7 @@ from mien.analysis.effects.statistics import Estimate
 from mien.analysis.report.style import FAINT, colour, short
 
 _SHADE = "#eef1f5"
+_LETTERS_IN_A_ROW = 110
 
 
 def draw_course(axes: Any, times: Array, course: Estimate, shade: str) -> None:
@@ -35,5 +36,6 @@ def add_legend(figure: Any, names: Sequence[str]) -> None:
     """Above the panels, in the colours of the names' positions."""
     handles = [Line2D([], [], color=colour(at), linewidth=2.5) for at in range(len(names))]
     labels = [f" {short(name, 30)}" for name in names]  # matplotlib hides a label that begins with _
-    across = min(len(names), 5 if max(map(len, labels)) < 16 else 3)
+    rows = -(-len(names) * (max(map(len, labels)) + 6) // _LETTERS_IN_A_ROW)
+    across = -(-len(names) // rows)
     figure.legend(handles, labels, loc="outside upper center", ncols=across, handlelength=1.2)

@@ -11,7 +11,8 @@ from mien.analysis.report.sentences import p_text
 
 Part = str | ReportTable | Figure
 
-_MOST_DRAWN, _MOST_SENTENCES, _MOST_ROWS = 12, 6, 60
+_MOST_DRAWN, _MOST_ROWS = 12, 60
+_FEW_CONTRASTS, _MOST_SENTENCES = 3, 6
 
 
 def effect_sections(measured: Measured) -> list[Section]:
@@ -71,14 +72,19 @@ def _p(value: float) -> str:
 def _of_measure(measured: Measured, name: str) -> list[Part]:
     what = describe(measured.definitions[name])
     own = measured.effects[measured.effects["measure"] == name]
-    if len(own) > _MOST_SENTENCES:
-        own = own.nsmallest(_MOST_SENTENCES, "p").sort_index()
     parts: list[Part] = [f"{what[0].upper()}{what[1:]}."]
-    parts += [effect(measured, row) for row in own.itertuples()]
+    told = own
+    if len(own) > _FEW_CONTRASTS:
+        told = own[own["p_holm"] < ALPHA].nsmallest(_MOST_SENTENCES, "p").sort_index()
+        held = int((own["p_holm"] < ALPHA).sum())
+        parts.append(
+            f"Of its {len(own)} contrasts, {held or 'none'} held after Holm's correction. The table has them all."
+        )
+    parts += [effect(measured, row) for row in told.itertuples()]
     clusters = measured.clusters
-    held = clusters[(clusters["measure"] == name) & (clusters["p"] < ALPHA)]
-    if len(held):
-        found = [f"{row.contrast} {span_text((row.start, row.end))} ({p_text(row.p)})" for row in held.itertuples()]
+    clear = clusters[(clusters["measure"] == name) & (clusters["p"] < ALPHA)]
+    if len(clear):
+        found = [f"{row.contrast} {span_text((row.start, row.end))} ({p_text(row.p)})" for row in clear.itertuples()]
         more = f"; and {len(found) - 12} more in clusters.csv" if len(found) > 12 else ""
         parts.append(f"Clusters with p < {ALPHA:g}: {'; '.join(found[:12])}{more}.")
     return [*parts, *effect_figures.figures(measured, name)]

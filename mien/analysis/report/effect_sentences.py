@@ -1,6 +1,9 @@
 """Effects in sentences."""
 
 import math
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
 from importlib import metadata
 from typing import Any
 
@@ -175,8 +178,22 @@ def methods(measured: Measured) -> list[str]:
     counts = kept.groupby(trials["condition"]).agg(["sum", "size"])
     by_condition = listing((f"{name} {own} of {total}" for name, own, total in counts.itertuples()), 12)
     signals.append(f"Of {len(trials)} trials, {kept.sum()} were kept ({by_condition}).")
-    measures = [f"The measure {name} was {describe(one)}." for name, one in measured.definitions.items()]
-    return [" ".join(filter(None, signals)), " ".join(measures), " ".join(_tests(measured))]
+    if measured.left_out:
+        signals.append(f"Left out altogether, for the reasons in the warnings: {listing(measured.left_out, 30)}.")
+    return [" ".join(filter(None, signals)), " ".join(_measures(measured)), " ".join(_tests(measured))]
+
+
+def _measures(measured: Measured) -> Iterator[str]:
+    """Those that differ only in their one channel share a sentence."""
+    alike = defaultdict(list)
+    for one in measured.definitions.values():
+        alike[replace(one, name="", channels=("its channel",)) if len(one.channels) == 1 else one].append(one)
+    for shared, own in alike.items():
+        if len(own) == 1:
+            yield f"The measure {own[0].name} was {describe(own[0])}."
+        else:
+            names = ", ".join(f"{one.name} (channel {one.channels[0]})" for one in own)
+            yield f"Each of {names} was {describe(shared)}."
 
 
 def _tests(measured: Measured) -> list[str]:
@@ -194,6 +211,10 @@ def _tests(measured: Measured) -> list[str]:
             "with d from the pooled standard deviation. They support no claim about other people."
         ]
         how = "exchanging trials between the sides of a contrast, or flipping their signs where it has one side"
+    if measured.recipe.contrasts:
+        sentences.append(f"The contrasts were {'; '.join(measured.contrasts)}.")
+    elif len(measured.contrasts) > 1:
+        sentences.append("Every pair of conditions was compared.")
     if (tests := int(measured.effects["p"].notna().sum())) > 1:
         sentences.append(f"Holm's correction was applied over all {tests} tests; the 95% intervals are uncorrected.")
     sentences.append("The windows were set by the recipe, not chosen from the data by the software.")

@@ -30,6 +30,8 @@ class Measured:
     views: Mapping[str, View]
     """By measure."""
     warnings: Sequence[str]
+    left_out: Sequence[str]
+    """The recordings of which no trial was kept."""
 
     @property
     def people(self) -> list[str]:
