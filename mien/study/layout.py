@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import re
+from contextlib import suppress
 from pathlib import Path
 
 from mien.inputs.errors import InputError, explain
@@ -25,7 +26,10 @@ def find_sessions(study: Path) -> list[Path]:
         return [study]
     found = []
     for path in _candidates(study):
-        inner = _candidates(path) if path.name.lower().startswith("sub-") and os.access(path, os.R_OK) else []
+        inner = []
+        if path.name.lower().startswith("sub-"):
+            with suppress(OSError):  # its own row will say why
+                inner = _candidates(path)
         has_sessions = any(each.name.lower().startswith("ses-") for each in inner)
         found += inner if has_sessions else [path]
     return found
@@ -48,7 +52,8 @@ def task_of(recording: Path) -> str | None:
 
 
 def is_recording(path: Path) -> bool:
-    return path.name.lower().endswith(_RECORDING_SUFFIXES) and not path.is_dir()
+    """A link that leads nowhere counts, so that it is reported."""
+    return path.name.lower().endswith(_RECORDING_SUFFIXES) and (path.is_file() or not path.exists())
 
 
 def is_output(folder: Path) -> bool:

@@ -19,7 +19,7 @@ from mien.system.privacy import make_private
 from mien.system.writing import write_file
 
 _ABOUT_THE_SESSION = ("participant", "session", "group", "simulated")
-_MOST_STEPS = 200  # where a damaged session cannot say how many it had
+_MOST_STEPS = 500  # where a damaged session cannot say how many it had
 
 Answers = dict[tuple[str, str], Any]
 """By the questionnaire's title and the question's id."""
@@ -76,7 +76,7 @@ def answer_files(row: Row) -> list[Path]:
     if not row.path.name.startswith("ses-") or not (row.visit or row.damage):
         return []
     # A file of a step that the visit has not reached is from an older session of the same name.
-    steps = row.visit.steps_done if row.visit else _MOST_STEPS
+    steps = min(row.visit.steps_done, _MOST_STEPS) if row.visit else _MOST_STEPS
     return [path for step in range(steps) if (path := answers_file(row.path, step)).exists()]
 
 

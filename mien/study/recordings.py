@@ -66,7 +66,7 @@ def _with_signal(summary: RunSummary, session: Session) -> RunSummary:
     problems, warnings = list(summary.problems), list(summary.warnings)
     if session.gaps:
         missing = sum(end - start for start, end in session.gaps)
-        problems.append(f"The signal has gaps: {len(session.gaps)}, of {missing:.1f} s in all.")
+        problems.append(f"The signal has gaps: {len(session.gaps)}, of {missing:.2f} s in all.")
     if poor := [f"{name} ({fault})" for name, fault in session.bad_channels.items()]:
         warnings.append(f"Poor channels: {', '.join(poor)}.")
     raw, rate = session.raw, session.raw.info["sfreq"]
@@ -87,5 +87,5 @@ def _unreadable(problem: str) -> RunSummary:
 
 def _cause(error: Exception, recording: Path) -> str:
     """Without the fix, and without the file's name, which may be another by the time that this is read."""
-    cause = str(error).splitlines()[0].rpartition(f"{recording.name}: ")[2]
+    cause = str(error).partition("\n  Fix:")[0].split(f"{recording.name}: ", 1)[-1]
     return cause[:1].upper() + cause[1:]

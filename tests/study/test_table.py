@@ -64,7 +64,7 @@ def test_every_folder_gets_one_true_row_and_the_study_is_not_changed(mien, tmp_p
         "sub-P7/ses-1": ("damaged", "sub-P7_ses-1_task-short_run-1.xdf: "),
         "sub-P8/ses-1": ("damaged", "recordings are not here"),
         "sub-P9/ses-1": ("problems", "cut short"),
-        "sub-P10/ses-1": ("problems", "'amp' was lost. The signal has gaps: 1, of 2.0 s"),
+        "sub-P10/ses-1": ("problems", "'amp' was lost. The signal has gaps: 1, of 2.0"),
         "sub-P11/ses-1": ("recorded", ""),
         "stimuli": ("foreign", "not a session"),
         "sub-P12/ses-1": ("foreign", "not a session"),
