@@ -25,6 +25,6 @@ class AssumeChannels(Stateless):
     def transform(self, X: Array) -> Array:
         return X
 
-    def notes(self, rows: object = None) -> list[str]:
+    def notes(self) -> list[str]:
         note = f"The channels have no names, and were taken to be {' '.join(self.names)}. If they are not, give --rig."
         return [note] if self._applies() else []

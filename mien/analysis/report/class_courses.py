@@ -16,8 +16,9 @@ from mien.analysis.measures.values import binned
 
 EMG_HZ, EEG_HZ, BIN_S = 20.0, 20.0, 0.05
 
-_MOST_CHANNELS, _MOST_CLASSES, _MOST_TRIALS, _MOST_POINTS = 6, 10, 400, 200
-_USUAL_EEG = ("Fp1", "Fz", "Cz", "Pz", "P8", "Oz")
+_MOST_CHANNELS = {"emg": 6, "eeg": 4}
+_MOST_CLASSES, _MOST_TRIALS, _MOST_POINTS = 10, 400, 200
+_USUAL_EEG = ("Fp1", "Cz", "Pz", "Oz")
 
 
 @dataclass(frozen=True)
@@ -55,9 +56,9 @@ def _shown_channels(trials: Trials, kind: str) -> list[int]:
     paired = {name for recording in trials.recordings for name in paired_electrodes(recording)}
     own = [at for at in own if kind == "eeg" or names[at] not in paired] or own
     usual = [names.index(name) for name in _USUAL_EEG if name in names and names.index(name) in own]
-    if len(usual) == _MOST_CHANNELS:
+    if len(usual) == len(_USUAL_EEG):
         return usual
-    return [own[at] for at in np.linspace(0, len(own) - 1, min(len(own), _MOST_CHANNELS)).round().astype(int)]
+    return [own[at] for at in np.linspace(0, len(own) - 1, min(len(own), _MOST_CHANNELS[kind])).round().astype(int)]
 
 
 def _muscle(waves: Array, rate: float) -> Array:

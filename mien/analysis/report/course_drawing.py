@@ -32,10 +32,13 @@ def frame_course(axes: Any, window: tuple[float, float] | None = None, zero_line
     axes.set_xlim(start, end)
 
 
-def add_legend(figure: Any, names: Sequence[str]) -> None:
+def legend_rows(names: Sequence[str]) -> int:
+    """How many rows `add_legend` takes."""
+    return -(-len(names) * (max(len(short(name, 30)) for name in names) + 7) // _LETTERS_IN_A_ROW)
+
+
+def add_legend(figure: Any, names: Sequence[str], place: str = "outside upper center") -> None:
     """Above the panels, in the colours of the names' positions."""
     handles = [Line2D([], [], color=colour(at), linewidth=2.5) for at in range(len(names))]
     labels = [f" {short(name, 30)}" for name in names]  # matplotlib hides a label that begins with _
-    rows = -(-len(names) * (max(map(len, labels)) + 6) // _LETTERS_IN_A_ROW)
-    across = -(-len(names) // rows)
-    figure.legend(handles, labels, loc="outside upper center", ncols=across, handlelength=1.2)
+    figure.legend(handles, labels, loc=place, ncols=-(-len(names) // legend_rows(names)), handlelength=1.2)

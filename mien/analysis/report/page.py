@@ -14,7 +14,6 @@ import pandas as pd
 
 from mien import __version__
 from mien.analysis.effects.statistics import ALPHA
-from mien.analysis.evaluation.cross_validation import CrossValidation
 from mien.analysis.report import effect_sentences, overview, sentences
 from mien.analysis.report.blocks import Figure, ReportTable, Section
 from mien.analysis.report.findings import Findings
@@ -81,21 +80,8 @@ def _effect_tiles(measured: Measured) -> list[tuple[str, str, str]]:
 
 
 def _score_tiles(result: Findings) -> list[tuple[str, str, str]]:
-    scored = result.scored
-    measure = "Correlation" if scored.is_regression else "Balanced accuracy"
-    tiles = [
-        (measure, sentences.amount(scored, scored.score, 1), f"95% interval {sentences.span(scored)}"),
-        ("Chance", sentences.amount(scored, scored.chance, 1), sentences.p_text(scored.p_value)),
-    ]
-    if result.published:
-        tiles.append(("As published", f"{result.published.accuracy:.1%}", "the paper's own procedure"))
-    if across := result.across:
-        tiles.append(("Across participants", sentences.amount(across, across.score, 1), _across_detail(across)))
-    return [*tiles, ("Trials", str(result.n_trials), f"in {sentences.count(len(result.recordings), 'recording')}")]
-
-
-def _across_detail(across: CrossValidation) -> str:
-    return f"{sentences.span(across)}, after calibration" if across.calibration else sentences.span(across)
+    recordings = f"in {sentences.count(len(result.recordings), 'recording')}"
+    return [*sentences.tiles(result), ("Trials", str(result.n_trials), recordings)]
 
 
 def _view(part: str | ReportTable | Figure, files: dict[int, str]) -> dict[str, Any]:

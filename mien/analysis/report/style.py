@@ -33,6 +33,8 @@ _STYLE: Any = {
     "ytick.labelcolor": INK,
     "legend.frameon": False,
     "lines.linewidth": 1.3,
+    "figure.autolayout": False,
+    "figure.constrained_layout.use": False,
     "svg.fonttype": "none",
     "svg.hashsalt": "mien",  # the same figure gives the same file
 }
@@ -54,7 +56,7 @@ def to_png(figure: Drawing) -> bytes:
 
 def to_svg(figure: Drawing) -> bytes:
     """Of a figure that `to_png` has laid out. Its text stays text, which a drawing program can edit."""
-    figure.set_layout_engine("none")
+    figure.set_layout_engine(None)  # with no engine at all, saving draws once
     return _render(figure, format="svg", metadata={"Date": None, "Creator": None})
 
 

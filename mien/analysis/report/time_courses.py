@@ -7,7 +7,7 @@ import numpy as np
 from mien.analysis.effects.statistics import Sample, estimate
 from mien.analysis.report.blocks import Figure
 from mien.analysis.report.class_courses import BIN_S, EEG_HZ, EMG_HZ, ClassCourses
-from mien.analysis.report.course_drawing import add_legend, draw_course, frame_course
+from mien.analysis.report.course_drawing import add_legend, draw_course, frame_course, legend_rows
 from mien.analysis.report.signal_summary import SignalSummary
 from mien.analysis.report.style import colour, drawing, short
 
@@ -27,18 +27,24 @@ def time_course_figures(summaries: Sequence[SignalSummary]) -> list[Figure]:
     for kind, caption in _CAPTIONS.items():
         if not (own := {channel: one for channel, one in courses.items() if one.type == kind}):
             continue
-        across = 2 if len(own) == 4 else min(len(own), 3)
+        across = len(own) if len(own) <= 4 else 3
         down = -(-len(own) // across)
-        with drawing(6 if across == 1 else 9, 0.8 + 1.9 * down) as figure:
+        names = list(next(iter(own.values())).classes)
+        top = 0.4 + 0.2 * legend_rows(names)
+        width, height = 9 if across > 1 or len(names) > 3 else 6, top + 1.9 * down
+        with drawing(width, height) as figure:
+            figure.set_layout_engine(None)  # working the margins out would take as long as drawing
+            figure.subplots_adjust(0.8 / width, 0.52 / height, 0.985, 1 - top / height, wspace=0.27, hspace=0.42)
             for at, (channel, course) in enumerate(own.items(), 1):
                 axes = figure.add_subplot(down, across, at)
+                axes.locator_params(nbins=4)
                 for position, mean in enumerate(course.classes.values()):
                     draw_course(axes, course.times, mean, colour(position))
                 frame_course(axes, zero_line=kind == "eeg")
                 axes.set_title(short(channel))
             figure.supxlabel("Time after the marker (s)", fontsize=9)
             figure.supylabel(f"{kind.upper()} (µV)", fontsize=9)
-            add_legend(figure, list(course.classes))
+            add_legend(figure, names, "upper center")
             figures.append(Figure.of(figure, f"{caption} Bands are 95% intervals over {over}.", f"{kind}-by-class"))
     return figures
 
