@@ -13,6 +13,7 @@ from mien.stimuli.text import draw_text
 
 _REDRAW_S = 1 / 30
 _REACH = 0.9  # of the screen, so that the ends can be reached without meeting its edge
+_MIDDLE_PX = 2  # the pointer's being put in the middle is no rating
 _INK, _PANEL = "#ffffff", (0, 0, 0, 170)
 # In screen heights.
 _MARGIN, _END, _HALF_LINE, _HALF_SQUARE, _WORD_SIZE = 0.015, 0.07, 0.3, 0.085, 0.02
@@ -48,7 +49,8 @@ class Dial:
         }
 
     def take(self, event: Pointer) -> None:
-        self._move(2 * event.x / self._geometry.width / _REACH, 2 * event.y / self._geometry.height / _REACH)
+        if self.was_moved or max(abs(event.x), abs(event.y)) > _MIDDLE_PX:
+            self._move(2 * event.x / self._geometry.width / _REACH, 2 * event.y / self._geometry.height / _REACH)
 
     def place(self, values: list[float]) -> None:
         pairs = zip(self._scales, values, strict=True)

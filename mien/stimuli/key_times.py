@@ -32,7 +32,10 @@ class KeyTimes:
         """With the keyboard's own time, if it saw this key."""
         if self._device is None:
             return press
-        self._device.dispatchMessages()
+        try:
+            self._device.dispatchMessages()
+        except Exception:  # as when a keyboard is unplugged; the window still has the key, and the log says so
+            return press
         offset = self._clock() - self._psychopy_clock.getTime()
         self._downs |= {key_name(str(key.name)): key.tDown + offset for key in self._device.responses}
         self._device.responses.clear()

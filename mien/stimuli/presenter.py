@@ -177,7 +177,6 @@ class Presenter:
         at = self._signaller.next_step = self._flip_time(step, scene)
         length = math.inf if isinstance(step.end, Key | Rating | Experimenter) else seconds
         voices = [self._speaker.schedule(sound, at, length) for sound in scene.sounds] if self._speaker else []
-        self._place_pointer(step)
         onset = self._stage.enter(self._beneath.under(step, scene, at), at, flash_within=length)
         self._signaller.step_began(step, onset)
         self._leave(step, onset)
@@ -185,6 +184,7 @@ class Presenter:
         late = None if planned is None else late_frames(onset, planned, self._stage.period)
         self._note("onset", onset, step, planned=planned, late_frames=late, detail=_detail(step, voices, values))
         self._expect_items(step, scene, voices, onset)
+        self._place_pointer(step)
         self._participation.begin(step, scene, onset)
         self._window.show_pointer(scene.scale is not None)
         return onset
