@@ -33,7 +33,7 @@ def cautions(paradigm: Paradigm) -> list[Problem]:
     for variant in paradigm.groups:
         screens = {id(screen.phase): screen for screen in screens_in(variant.entries)}
         for node in dict.fromkeys(screen.node for screen in screens.values()):
-            found += _listed_times(node)
+            found += _as_written(node)
         for run in runs_in(variant.entries):
             found += _short_film(run)
             screens |= {id(run.beneath.phase): run.beneath} if run.beneath else {}
@@ -109,7 +109,9 @@ def _is_animated(path: str) -> bool:
     return False
 
 
-def _listed_times(phase: Node) -> Iterator[Problem]:
+def _as_written(phase: Node) -> Iterator[Problem]:
+    if (correct := phase.child("correct")) and correct.value is None and not correct.overrides:
+        yield correct.problem("correct has no value, so no key is wrong.", "write none if it is right not to press.")
     for key in ("duration", "limit"):
         if (node := phase.child(key)) and len(ends := node.children()) == 2 and ends[0].text != ends[1].text:
             cause = f"this {key} is drawn anywhere between {ends[0].text} and {ends[1].text}."

@@ -13,7 +13,7 @@ from mien.paradigms import plan
 from mien.paradigms.phases import Phase
 from mien.paradigms.selection import Group
 from mien.paradigms.shown import Shown
-from mien.paradigms.times import Bounds, Rest, Seconds, SecondsOrZero, Shift
+from mien.paradigms.times import MAX_SECONDS, Bounds, Rest, Seconds, SecondsOrZero, Shift
 from mien.paradigms.values import Code, Color, Label
 
 MAX_TRIALS = 20_000
@@ -79,7 +79,7 @@ class Staircase(Model):
     """Added after a wrong one."""
     missed: Shift | None = None
     """Added after a missed one; by default as after a wrong one."""
-    within: Bounds
+    within: Bounds = (0.0, MAX_SECONDS)
     """The shortest and the longest that it may become."""
 
     @model_validator(mode="after")

@@ -11,9 +11,9 @@ from mien.paradigms.values import KEY_NAMES
 from mien.rigs.schema import Screen
 from mien.stimuli.action_units import MOVES
 from mien.stimuli.decoding import film_seconds, open_media, read_picture, read_sound, unusable
+from mien.stimuli.font_check import check_fonts
 from mien.stimuli.geometry import lacks_measures
 from mien.stimuli.keys import can_be_pressed
-from mien.stimuli.subprocesses import call_in_subprocess
 
 _RATE = 48000
 _UNKNOWN_SIZE = 0x7FFF0000  # and above: what a recorder writes that cannot go back to the header
@@ -121,14 +121,7 @@ def _text_problems(plan: Plan) -> list[str]:
         for text, font in written:
             if font or not text.isascii():
                 letters.setdefault((step.phase, font), {}).update(dict.fromkeys(text))
-    asked = [(phase, "".join(used), font) for (phase, font), used in letters.items()]
-    return call_in_subprocess("font check", _font_problems, plan.name, asked) if asked else []
-
-
-def _font_problems(paradigm: str, texts: list[tuple[str, str, str | None]]) -> list[str]:
-    from mien.stimuli.glyphs import font_problems  # Qt stays out of the caller's process
-
-    return font_problems(paradigm, texts)
+    return check_fonts(plan.name, [(phase, "".join(used), font) for (phase, font), used in letters.items()])
 
 
 def _geometry_problem(plan: Plan, screen: Screen) -> str | None:

@@ -39,6 +39,7 @@ def warned(author):
         ("duration: [200 ms, 800 ms]", "write 200 ms to 800 ms. For one of the two, write `or`"),
         ("duration: 1 s, show: [{sound: long.wav}]", "long.wav lasts 3 s, and is cut off after 1 s"),
         ("duration: 4 s, show: [{sound: long.wav, at: 2 s}]", "is cut off after 2 s"),
+        ("duration: 1 s, listen: f, correct: null", "write none if it is right not to press"),
         ("duration: 5 ms", "lasts 5 ms, but one frame"),
         ("duration: 1 s, show: [{text: a, color: black}]", "has the colour of its background"),
         ("duration: 1 s, show: [{picture: moving.gif}]", "shows only its first frame"),

@@ -20,6 +20,8 @@ from mien.paradigms.compiler import compile_plan, plan_of_screens
 from mien.paradigms.loading import load_paradigm, name_or_path
 from mien.paradigms.paradigm import Screen
 from mien.paradigms.plan import Plan, Timed
+from mien.paradigms.shown import Shown
+from mien.stimuli.font_check import check_fonts
 from mien.stimuli.media import check_media
 
 
@@ -112,6 +114,12 @@ def _check_named(root: Node, place: tuple[str, ...], kind: Kind, problems: list[
 def _checked_plan(source: str, warnings: list[Problem]) -> Plan:
     """That of the first group. Every group's is compiled, since an order may be impossible for one alone."""
     paradigm = load_paradigm(source, inspect=_media_problems)
+    for name, scale in paradigm.file.scales.items():
+        words = " ".join(scale.words)
+        for message in check_fonts(paradigm.name, [] if words.isascii() else [(name, words, None)]):
+            raise Problems(
+                problems_of(InputError(message.partition(": ")[2]), paradigm.root.at("scales", name).problem)
+            )
     warnings += cautions(paradigm)
     plans = [compile_plan(paradigm, 0, str(number + 1)) for number in range(len(paradigm.groups))]
     return plans[0]
@@ -119,6 +127,7 @@ def _checked_plan(source: str, warnings: list[Problem]) -> Plan:
 
 def _media_problems(screens: list[Screen]) -> list[Problem]:
     """What the presenter could not show or play, each at the phase that its message names."""
+    screens = [screen for screen in screens if any(map(_may_fail, screen.phase.show))]
     try:
         check_media(plan_of_screens(screens))
     except InputError as error:
@@ -134,6 +143,11 @@ def _media_problems(screens: list[Screen]) -> list[Problem]:
             for problem in problems_of(InputError(message), node.problem)
         ]
     return []
+
+
+def _may_fail(shown: Shown) -> bool:
+    """Whether it needs more than its validation has seen to: a file, a drawing of a face, or a font."""
+    return bool(shown.file or shown.face or shown.font) or not shown.text.isascii()
 
 
 def _unplaced(error: InputError, source: str) -> list[Problem]:
