@@ -21,7 +21,7 @@ from pylsl import StreamInlet, local_clock, resolve_bypred
 from mien.acquisition.loopback import use_loopback
 from mien.acquisition.outlets import open_outlet
 
-TARGET_MS, PAUSE_S, LAST_CHUNK = 20, 0.1, 32
+TARGET_MS, PAUSE_S, LAST_CHUNK = 20, 0.25, 32
 
 
 def echo(name, samples):

@@ -82,6 +82,7 @@ def run_live(
                 if verdict.decision:
                     outlet.push_sample(list(verdict.decision.values.values()), verdict.time + offset)
                 display.show(verdict)
+            recogniser.learn()
             if behind:
                 display.warn("Decisions cannot keep up, so windows are skipped. Raise --every.")
             with suppress(LslTimeoutError, LostError):

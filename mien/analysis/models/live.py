@@ -91,6 +91,10 @@ class Recogniser:
                 verdicts += [self._judge()] if decide else []
         return verdicts
 
+    def learn(self) -> None:
+        """Adapt now, between decisions, so that the next one need not wait for it."""
+        self._decider.learn()
+
     def _judge(self) -> LiveDecision:
         wiring = self._wiring or self._wire(self._held)
         window = wiring.window(self._held)
