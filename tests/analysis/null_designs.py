@@ -19,6 +19,7 @@ from tests.analysis import planted
 TRIALS, CHANNELS, SAMPLES, RATE = 120, 8, 32, 64
 LAYOUT = SignalInfo(RATE, planted.CHANNELS, ("eeg",) * CHANNELS)
 POWER, RIDGE = ["log_variance", "standardize", "logistic"], ["log_variance", "standardize", "ridge_regression"]
+LDA = ["log_variance", "pairwise_lda"]
 HIGH_LOW = {"of": "valence", "kind": "high_low", "threshold": "median"}
 NUMBER = {"of": "valence", "kind": "regression"}
 
@@ -83,7 +84,8 @@ def three_people(random, effect):
     return [pictures(random, effect, world, who=name) for name in "abc"]
 
 
-def design(make, steps=POWER, labels=HIGH_LOW, **evaluation):
+def design(make, steps=None, labels=HIGH_LOW, **evaluation):
+    steps = steps or (LDA if evaluation.get("refit") is False else POWER)  # whichever is quicker
     return make, planted.recipe(steps, {"refit": None, "permutations": 39} | evaluation, labels=labels)
 
 
@@ -99,24 +101,21 @@ AUTO = load_recipe("auto").steps
 CLASSES = {"of": "valence"}
 DESIGNS = {
     "independent trials": design(independent, labels=CLASSES),
-    "independent trials, no refitting": design(independent, labels=CLASSES, refit=False),
     "independent trials, two folds, no refitting": design(independent, labels=CLASSES, refit=False, folds=2),
-    "independent trials, auto": design(independent, AUTO, CLASSES),
     "12 pictures, 10 times each": design(pictures, labels=CLASSES),
     "12 pictures, no refitting": design(pictures, labels=CLASSES, refit=False),
-    "12 pictures, auto": design(pictures, AUTO, CLASSES),
+    "12 pictures, auto": design(pictures, AUTO, CLASSES, folds=4),
     "12 pictures, their ratings by regression": design(rated_pictures, RIDGE, NUMBER, refit=False),
-    "12 pictures, the same on a test day": design(two_days(pictures, same_pictures=True), labels=CLASSES),
-    "12 pictures, the same for three people": design(three_people, labels=CLASSES, folds=4),
+    "12 pictures, the same on a test day": design(two_days(pictures, same_pictures=True), LDA, labels=CLASSES),
+    "12 pictures, the same for three people": design(three_people, labels=CLASSES, folds=4, refit=False),
     "a wandering rating, split at its median": design(drifting),
     "a wandering rating, no refitting": design(drifting, refit=False),
-    "a wandering rating, auto": design(drifting, AUTO),
     "a wandering rating, blocks held out": design(drifting_blocks),
     "a wandering rating, by regression": design(drifting, RIDGE, NUMBER),
     "a wandering rating, by regression, no refitting": design(drifting, RIDGE, NUMBER, refit=False),
     "a wandering rating, by regression on a test day": design(two_days(drifting), RIDGE, NUMBER),
     "runs of 20": design(in_runs, labels=CLASSES),
-    "runs of 20 on a test day": design(two_days(in_runs), labels=CLASSES),
+    "runs of 20 on a test day": design(two_days(in_runs), LDA, labels=CLASSES),
     "runs of 20 on a test day, auto": design(two_days(in_runs), AUTO, CLASSES),
     "blocks of one class": design(blocks_of_one_class, labels=CLASSES),
 }

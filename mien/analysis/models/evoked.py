@@ -1,7 +1,7 @@
 """A model of responses that are locked to the event, such as the P300 and the N170.
 
 The background of the EEG is made white, so that the best linear classifier matches a trial against each class's mean.
-Those means are mostly noise, and are shrunk to the few spatial patterns and frequencies in which they stand out.
+Those means are mostly noise, and are shrunk to the few spatial patterns, frequencies and times at which they stand out.
 """
 
 from typing import Annotated, Any, Self
@@ -150,28 +150,49 @@ def _match(X: Array, templates: Array) -> Array:
 def _templates(X: Array, targets: Array) -> Array:
     """From one-hot `targets`, (n_labellings, n_trials, n_classes), to (n_labellings, n_classes, n_features).
 
-    It is a Wiener filter of the class means, whose prior variance is that of a spatial pattern times that of a
-    frequency. Both are estimated, in turn, from how far the means stand above their noise.
+    It is a Wiener filter of the class means. Their prior variance is that of a spatial pattern times that of a course
+    in time, and both are estimated, in turn, from how far the means stand above their noise.
     """
     channels, cosines = X.shape[1:]
     roots = np.sqrt(np.maximum(targets.sum(axis=1), 1))[..., None]
     sums = np.tensordot(targets, X.reshape(len(X), -1), (1, 0))
     means = (sums / roots).reshape(*sums.shape[:2], channels, cosines)  # scaled so that their noise has variance 1
-    freedom, by_frequency = max(targets.shape[2] - 1, 1), np.ones((len(targets), cosines))
+    freedom = max(targets.shape[2] - 1, 1)
+    by_course, courses = np.ones((len(targets), cosines)), np.eye(cosines)[None]
     for _ in range(2):
-        shares = by_frequency / by_frequency.sum(axis=1, keepdims=True)
-        spatial = np.sum(means * shares[:, None, None] @ means.swapaxes(2, 3), axis=1) / freedom
-        values, patterns = np.linalg.eigh(spatial)
-        luck = np.sqrt(channels * np.sum(shares**2, axis=1, keepdims=True) / freedom)  # noise's spread in `values`
-        by_pattern = np.maximum(values - 1 - luck, 0) + 0.02 * np.maximum(values[:, -1:] - 1, 0.01)
+        by_pattern, patterns = _patterns(means @ courses[:, None], by_course, freedom)
         rotated = patterns.swapaxes(1, 2)[:, None] @ means
-        power = np.sum(rotated**2, axis=1) / freedom
-        pooled = np.sum(by_pattern[..., None] * power, axis=1) / by_pattern.sum(axis=1, keepdims=True)
-        excess = np.maximum(gaussian_filter1d(pooled, _SIGNAL_SMOOTHING, axis=1) - 1, 0)
-        by_frequency = excess + 0.05 * excess.mean(axis=1, keepdims=True) + 1e-3
-    prior = by_pattern[..., None] * by_frequency[:, None]
+        by_course, courses = _courses(rotated, by_pattern, freedom)
+    rotated = rotated @ courses[:, None]
+    power, prior = np.sum(rotated**2, axis=1) / freedom, by_pattern[..., None] * by_course[:, None]
     prior /= prior.max(axis=(1, 2), keepdims=True)
     misfits = [np.sum(power / (1 + size * prior) + np.log1p(size * prior), axis=(1, 2)) for size in _STRENGTHS]
     prior *= _STRENGTHS[np.argmin(misfits, axis=0), None, None]
-    denoised = patterns[:, None] @ (rotated * (prior / (1 + prior))[:, None])
+    denoised = patterns[:, None] @ (rotated * (prior / (1 + prior))[:, None]) @ courses.swapaxes(1, 2)[:, None]
     return np.asarray(denoised.reshape(sums.shape) / roots)
+
+
+def _patterns(means: Array, by_course: Array, freedom: int) -> tuple[Array, Array]:
+    """The signal's variance in each spatial pattern, (n_labellings, n_channels), and the patterns as columns."""
+    shares = by_course / by_course.sum(axis=1, keepdims=True)
+    values, patterns = np.linalg.eigh(np.sum(means * shares[:, None, None] @ means.swapaxes(2, 3), axis=1) / freedom)
+    luck = np.sqrt(means.shape[2] * np.sum(shares**2, axis=1, keepdims=True) / freedom)  # noise's spread in `values`
+    return np.maximum(values - 1 - luck, 0) + 0.02 * np.maximum(values[:, -1:] - 1, 0.01), patterns
+
+
+def _courses(means: Array, by_pattern: Array, freedom: int) -> tuple[Array, Array]:
+    """The same for courses in time, of a signal that has a smooth spectrum and a smooth envelope."""
+    shares = by_pattern / by_pattern.sum(axis=1, keepdims=True)
+
+    def amplitudes(values: Array) -> Array:
+        power = np.einsum("lp,lkpc->lc", shares, values**2) / freedom
+        excess = np.maximum(gaussian_filter1d(power, _SIGNAL_SMOOTHING, axis=1) - 1, 0)
+        excess += 0.05 * excess.mean(axis=1, keepdims=True) + 1e-3
+        return np.asarray(np.sqrt(excess / excess.mean(axis=1, keepdims=True)))
+
+    to_time = fft.idct(np.eye(means.shape[-1]), norm="ortho", axis=0)
+    spectrum = amplitudes(means)
+    envelope = amplitudes((means * spectrum[:, None, None]) @ to_time.T)
+    root = to_time.T @ (envelope[..., None] * to_time * spectrum[:, None])
+    values, courses = np.linalg.eigh(root @ root.swapaxes(1, 2))
+    return np.maximum(values, 0), courses
