@@ -9,7 +9,8 @@ import numpy as np
 import pytest
 from skops import io as skops
 
-from mien.analysis import analyze
+from mien.analysis import analyze, load_session
+from mien.analysis.models.decider import Decider
 from mien.analysis.models.files import dump_model, load_model
 from mien.analysis.models.live import Recogniser
 from mien.analysis.recipes.schema import load_recipe
@@ -125,3 +126,69 @@ def test_other_files_are_refused(model, tmp_path, make, message):
     (tmp_path / "model.skops").write_bytes(make(model))
     with pytest.raises(InputError, match=message):
         load_model(tmp_path)
+
+
+def answers(model, windows, every=1, **options):
+    samples = np.hstack(list(windows)).T * 1e6
+    decided = Recogniser(model, stream(), every, **options).push(samples, np.arange(len(samples)) / planted.RATE)
+    return np.array([one.decision.values["decision"] for one in decided])
+
+
+def faces(labels, seed, gains=1.0):
+    """Rest is quiet. Each action is loud on three channels of its own, over a background that all share."""
+    data = planted.signals(labels, seed, effect=0)
+    data = np.cumsum(data + 2 * data[:, :1], axis=-1) / 5
+    for first, name in enumerate(("blink", "frown", "smile")):
+        data[labels == name, 2 * first : 2 * first + 3] += 2 * planted.signals(labels, seed + 1)[labels == name, :3]
+    return data * np.reshape(gains, (-1, 1))
+
+
+@pytest.fixture(scope="module")
+def of_faces():
+    labels = planted.shuffled(["blink", "frown", "rest", "smile"], 15)
+    quick = {"extends": "auto", "evaluation": {"refit": False, "folds": 2}}
+    return analyze(planted.as_epochs(faces(labels, 0), labels), quick).participants[0].model
+
+
+REFITTED_CAP = [0.5, 0.5, 0.5, 1, 6, 6, 6, 1]
+
+
+def test_it_follows_a_new_day_from_past_windows_only(of_faces):
+    labels = planted.shuffled(["blink", "frown", "rest", "smile"], 15, seed=1)
+    windows = faces(labels, 2, REFITTED_CAP)
+    adapted = answers(of_faces, windows)
+    assert np.mean(answers(of_faces, windows, adapt=False) == labels) < 0.6 and np.mean(adapted == labels) > 0.85
+    assert answers(of_faces, windows[:25]).tolist() == adapted[:25].tolist()
+
+
+def test_a_long_rest_stays_rest(of_faces):
+    labels = np.random.default_rng(0).permutation(["rest"] * 81 + ["blink", "frown", "smile"] * 3)
+    given = answers(of_faces, faces(labels, 2, REFITTED_CAP))
+    assert np.mean(given[labels == "rest"] == "rest") >= 0.95 and np.mean((given == labels)[labels != "rest"]) > 0.7
+
+
+def test_noise_is_unsure_only_if_asked_and_a_new_day_is_not(of_faces):
+    labels = planted.shuffled(["blink", "frown", "rest", "smile"], 5)
+    noise = planted.signals(labels, effect=0)
+    assert set(answers(of_faces, noise, unsure=True)) == {"unsure"} and "unsure" not in answers(of_faces, noise)
+    assert np.mean(answers(of_faces, faces(labels, 2, 2.0), unsure=True) == "unsure") < 0.25
+
+
+def test_a_new_answer_must_hold_before_it_is_given(of_faces):
+    labels = np.array(["rest", "rest", "smile", "rest", "frown", "frown", "frown", "rest"])
+    assert answers(of_faces, faces(labels, 2), adapt=False).tolist() == labels.tolist()
+    assert answers(of_faces, faces(labels, 2), adapt=False, steady=1).tolist() == ["rest"] * 5 + ["frown"] * 3
+
+
+def test_real_faces_on_another_day_with_much_rest(public_data):
+    days = [load_session(public_data / "museeg-facial" / name, rate=256) for name in ("batch1", "batch2")]
+    result = analyze(days[0], test=days[1])
+    assert result.as_live > 0.6
+    model, epochs = result.participants[0].model, days[1].epochs()
+    is_rest, random = epochs.metadata["condition"].to_numpy() == "neutral", np.random.default_rng(0)
+    order = random.permutation(np.r_[np.flatnonzero(is_rest), random.choice(np.flatnonzero(~is_rest), 4)])
+    decider = Decider(model.chain, model.follower)
+    given = np.array(
+        [decider.decide(window[None, :, : model.samples]).predicted for window in epochs.get_data()[order]]
+    )
+    assert np.mean(given[is_rest[order]] == "neutral") >= 0.95
