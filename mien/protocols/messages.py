@@ -95,6 +95,8 @@ class NewSamples:
     samples: NDArray[np.float32]
     quality: Mapping[str, str]
     """By channel: good, or the fault. Empty until there is enough signal to judge."""
+    unreferenced: bool = False
+    """Its amplifier measures against no reference electrode."""
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,10 @@ version: 1
 name: flanker
 description: What conflict costs in time and accuracy, and its N2, for the paradigm of the same name.
 extends: erp
-measures: !replace
+measures:
+  n170: null
+  p300: null
+  lpp: null
   speed: {answer: reaction_time}
   right: {answer: accuracy}
   n2: {mean: [FCz], otherwise: [[FC1, FC2], [Cz], [Fz], all eeg], window: [230 ms, 330 ms]}
