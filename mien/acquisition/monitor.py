@@ -20,9 +20,10 @@ from mien.acquisition.recorder import discovery
 from mien.acquisition.stream_buffer import FoundStream, Tap, Tapped, Trouble, read_header, short_header, true_rate
 from mien.rigs.channels import ChannelMap
 from mien.rigs.choosing import is_companion
-from mien.rigs.describing import what_is_unknown
+from mien.rigs.describing import doubtful_types, what_is_unknown
 from mien.rigs.headers import Header
 from mien.rigs.schema import Rig, Stream
+from mien.rigs.triggers import filtering_problem
 from mien.rigs.units import VOLTAGE_TYPES, volts_per_unit
 
 _ANSWER_S = 2.0
@@ -30,6 +31,7 @@ _JUDGED_S = 3.0
 _SETTLED_S = 2.0
 _STALL_S = 1.5
 _RATE_TOLERANCE = 0.05
+_MOST_UNREFERENCED_UV = 1000.0  # signals that are meant to be referenced afterwards share much, but not this much
 
 
 @dataclass(frozen=True)
@@ -54,6 +56,8 @@ class StreamQuality:
     """Worth knowing, but no reason not to record."""
     device: str = ""
     """What its profile calls it."""
+    own_name: str = ""
+    """What it calls itself. `name` is the rig's title for it, which may be only a type or a source id."""
 
     @property
     def good(self) -> bool:
@@ -128,6 +132,12 @@ class Monitor:
                 return found
             time.sleep(0.2)
 
+    def contradictions(self) -> tuple[str, ...]:
+        """Where the rig contradicts the streams that have sent enough to tell their columns apart."""
+        tapped = [state for tap in self._taps.values() if isinstance(state := tap.state, Tapped)]
+        settled = [one for one in tapped if local_clock() - one.opened > _SETTLED_S]
+        return tuple(problem for one in settled for problem in one.channels.problems)
+
     def trigger_streams(self) -> list[StreamInfo]:
         """The marker streams in which the amplifiers report their trigger inputs."""
         tapped = [state.found for tap in self._taps.values() if isinstance(state := tap.state, Tapped)]
@@ -152,7 +162,7 @@ class Monitor:
         mapped = window.channels
         rail = mapped.device.rail if mapped.device else None
         found = assess(window.samples, rate, mapped.names, mapped.types, self._mains, pairs=mapped.pairs, rail=rail)
-        problems = [*advise(found.channels), *mapped.problems, *_rate_problems(stream, rate, measured)]
+        problems = [*advise(found.channels), *mapped.problems, *_rate_problems(stream, mapped, rate, measured)]
         if found.mains_heard not in (None, self._mains):
             cause = f"The mains here run at {found.mains_heard} Hz, but the rig says {self._mains} Hz"
             problems.append(
@@ -164,27 +174,30 @@ class Monitor:
             )
         notes = tuple(_notes(stream, tapped, found))
         device = mapped.device.title if mapped.device else ""
-        return StreamQuality(name, "streaming", tuple(problems), rate, measured, found.channels, notes, device)
+        return StreamQuality(
+            name, "streaming", tuple(problems), rate, measured, found.channels, notes, device, tapped.found.name
+        )
 
 
 def _notes(stream: Stream, tapped: Tapped, found: Assessment) -> Iterator[str]:
     device = tapped.channels.device
     if not tapped.origin and (unknown := what_is_unknown(tapped.header, tapped.channels, stream)):
         yield unknown
+    if doubt := doubtful_types(tapped.channels, stream):
+        yield doubt
     if tapped.clock.is_foreign:
         advice = f" {device.setup}" if device and device.clock == tapped.clock.kind else ""
         yield tapped.clock.describe(stream.title) + advice
-    if device and device.reference == "none":
-        return  # its signals are meant to be referenced afterwards
+    is_unreferenced = device is not None and device.reference == "none"
     for what, level, limit in (("hum", found.common_hum, MOST_HUM_UV), ("noise", found.common_noise, NOISY_UV["eeg"])):
-        if level > limit:
+        if level > (_MOST_UNREFERENCED_UV if is_unreferenced else limit):
             yield (
                 f"All electrodes share about {level:.0f} µV of {what}. An average reference removes it, "
                 "but check the ground and reference electrodes."
             )
 
 
-def _rate_problems(stream: Stream, declared: float, measured: float) -> Iterator[str]:
+def _rate_problems(stream: Stream, mapped: ChannelMap, declared: float, measured: float) -> Iterator[str]:
     if abs(measured / declared - 1) > _RATE_TOLERANCE:
         advice = "Check its battery, its wireless link and the rate set in its program."
         yield f"'{stream.title}' sends {measured:.1f} samples a second, but declares {declared:g}. {advice}"
@@ -192,6 +205,8 @@ def _rate_problems(stream: Stream, declared: float, measured: float) -> Iterator
     if expected and all(abs(rate / declared - 1) > 0.001 for rate in expected):
         rates = " or ".join(f"{rate:g}" for rate in expected)
         advice = f"Set the rate in the amplifier's program, or write `rate: {declared:g}` in the rig."
+        if any(filtering_problem(line, max(expected)) for line in mapped.triggers.values()):
+            advice = f"Write `rate: {declared:g}` in the rig, since at {rates} Hz the program spoils the trigger codes."
         yield f"'{stream.title}' runs at {declared:g} Hz, but the rig expects {rates} Hz. {advice}"
 
 

@@ -136,7 +136,8 @@ def _judge_levels(
     rms = np.where(is_pair, own_rms, np.minimum(own_rms, referenced_rms))
     hum = np.where(is_pair, own.hum, np.minimum(own.hum, referenced.hum))
     is_noisy = rms > [NOISY_UV[one.type] for one in channels]
-    peers = hum[~is_noisy & ~is_flat]
+    is_side = np.array([role == "side" for role in roles])
+    peers = hum[~(is_noisy | is_flat | is_side)]
     usual_hum = np.median(peers) if len(peers) >= _FEWEST_PEERS else 0.0
     most_hum = float(np.clip(_STANDS_OUT * usual_hum, HUM_UV, MOST_HUM_UV))
     judged = []
@@ -144,9 +145,9 @@ def _judge_levels(
         verdict: Verdict = "good"
         if is_flat[at]:
             verdict = "flat"
-        elif roles[at] != "side" and hum[at] > most_hum and (hum[at] > rms[at] or not is_noisy[at]):
+        elif not is_side[at] and hum[at] > most_hum and (hum[at] > rms[at] or not is_noisy[at]):
             verdict = "hum"
-        elif roles[at] != "side" and is_noisy[at]:
+        elif not is_side[at] and is_noisy[at]:
             verdict = "noisy"
         judged.append(replace(channel, verdict=verdict, rms=float(rms[at]), hum=float(hum[at])))
     common = (

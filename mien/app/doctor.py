@@ -169,7 +169,7 @@ def _streams(rig: schema.Rig, monitor: Monitor) -> Result:
     for stream in streams:
         rate = f", at {stream.true_rate:.0f} Hz" if stream.true_rate else ""
         device = f" ({stream.device})" if stream.device else ""
-        lines += [f"'{stream.name}' was recorded{rate}{device}.", *stream.notes]
+        lines += [f"'{stream.own_name or stream.name}' was recorded{rate}{device}.", *stream.notes]
     advice = [problem for stream in streams for problem in stream.problems]
     return "warning" if advice else "ok", "\n".join([*lines, *advice])
 

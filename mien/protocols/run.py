@@ -22,6 +22,7 @@ from mien.protocols.history import earlier_log, what_is_left
 from mien.protocols.messages import Abort, Frontend, Marker, Outcome, RunReport
 from mien.protocols.presenting import present
 from mien.protocols.review import review_run
+from mien.protocols.schema import SignalCheck
 from mien.protocols.supervisor import Supervisor
 from mien.protocols.task_streams import task_streams
 from mien.protocols.visit import Task, Visit
@@ -66,7 +67,8 @@ def record_task(
         not_awaited = CAMERA_STREAM, *plan.followed_streams  # a trial ends once the other streams have it on disk
         names = [stream.name for stream in recorder.poll().streams if stream.name not in not_awaited]
         supervisor = Supervisor(plan, steps, valid, names, log=recorder.log, order=presenter.link.post, earlier=earlier)
-        run = _Run(task, presenter, recorder, supervisor, equipment, frontend)
+        is_checked = any(isinstance(step, SignalCheck) for step in visit.protocol.steps)
+        run = _Run(task, presenter, recorder, supervisor, equipment, frontend, is_checked=is_checked)
         report = run.conduct(early)
     if not run.markers:
         remove_file(report.summary.path)  # it would pass for a run, and holds no part of one
@@ -87,7 +89,10 @@ class _Run:
         supervisor: Supervisor,
         equipment: Equipment,
         frontend: Frontend,
+        *,
+        is_checked: bool,
     ) -> None:
+        self._is_checked = is_checked
         self.markers: list[tuple[str, float]] = []
         self._task, self._presenter, self._recorder = task, presenter, recorder
         self._supervisor, self._equipment, self._frontend = supervisor, equipment, frontend
@@ -169,7 +174,13 @@ class _Run:
             self._frontend.tell(update)
         if closing or now - self._told > _PROGRESS_S:
             self._told = now
-            self._frontend.tell(self._supervisor.progress(now, closing=closing))
+            progress = self._supervisor.progress(now, closing=closing)
+            self._frontend.tell(replace(progress, alarms=(*progress.alarms, *self._contradictions())))
+
+    def _contradictions(self) -> tuple[str, ...]:
+        """With no signal check, nothing else would tell of a wrong cap before the run is over."""
+        monitor = self._equipment.monitor
+        return monitor.contradictions() if monitor and not self._is_checked else ()
 
     def _hear(self, message: object) -> None:
         self._supervisor.hear(message, local_clock())

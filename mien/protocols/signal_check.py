@@ -160,4 +160,4 @@ def _stream_check(stream: StreamQuality, name: str) -> Check:
     if not stream.nominal_rate:
         return Check(name, True, f"{stream.name} is there.")
     device = f" ({stream.device})" if stream.device else ""
-    return Check(name, True, f"{stream.name} is streaming at {stream.nominal_rate:g} Hz{device}.")
+    return Check(name, True, f"{stream.own_name} is streaming at {stream.nominal_rate:g} Hz{device}.")

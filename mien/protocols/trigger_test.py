@@ -26,6 +26,8 @@ _CODES = (0b01010101, 0b10101010)  # between them, every line goes both high and
 _PORT_LINES = 0xFF
 _PATIENCE_S = 5.0
 _MARGIN_S = 0.5
+_LOOK_S = 0.25
+_LATEST_S = 3.0  # a program that sends large chunks, or a busy computer, delivers a pulse seconds late
 
 
 @dataclass(frozen=True)
@@ -49,16 +51,13 @@ def try_trigger(rig: Rig, monitor: Monitor | None) -> TriggerTest:
         for code in _CODES:
             port.fire(code)
             time.sleep(0.2)
-    time.sleep(1.0)
-    columns = _decode_columns(rig, monitor, local_clock() - began + _MARGIN_S)
     codes = f"Codes {_CODES[0]} and {_CODES[1]}"
-    if not (columns or inlets):
+    if not (inlets or _decode_columns(rig, monitor, _MARGIN_S)):
         return TriggerTest(f"{codes} went out on {rig.trigger.port}. Look for them in the amplifier's program.", sent)
-    heard = [code for column in columns if not column.spoiled for code in column.codes.tolist()]
-    heard += [code for inlet in inlets for code in _pull_codes(inlet)]
-    if {code & _PORT_LINES for code in heard}.issuperset(_CODES):
+    heard, spoiled = _listen(rig, monitor, inlets, began)
+    if _has_both_codes(heard):
         return TriggerTest(f"{codes} arrived at the amplifier, and the test marker over LSL.", sent)
-    if spoiled := next((column.spoiled for column in columns if column.spoiled), ""):
+    if spoiled:
         return TriggerTest(f"The pulses arrived at the amplifier. {spoiled}", sent, spoiled=True)
     raise MienError(
         f"{codes} went out on {rig.trigger.port}, but the amplifier read {_what_was_read(rig.trigger, heard)}"
@@ -95,11 +94,31 @@ def _open_trigger_streams(monitor: Monitor | None) -> list[StreamInlet]:
     return inlets
 
 
+def _listen(rig: Rig, monitor: Monitor | None, inlets: list[StreamInlet], began: float) -> tuple[list[int], str]:
+    """The codes that the amplifier has read since `began`, and why they cannot be read if they are spoiled."""
+    deadline = local_clock() + _LATEST_S
+    announced: list[int] = []
+    while True:
+        time.sleep(_LOOK_S)
+        columns = _decode_columns(rig, monitor, local_clock() - began + _MARGIN_S)
+        announced += [code for inlet in inlets for code in _pull_codes(inlet)]
+        heard = [code for column in columns if not column.spoiled for code in column.codes.tolist()] + announced
+        spoiled = next((column.spoiled for column in columns if column.spoiled), "")
+        if _has_both_codes(heard) or spoiled or local_clock() > deadline:
+            break
+    for inlet in inlets:
+        inlet.close_stream()
+    return heard, spoiled
+
+
+def _has_both_codes(heard: list[int]) -> bool:
+    return {code & _PORT_LINES for code in heard}.issuperset(_CODES)
+
+
 def _pull_codes(inlet: StreamInlet) -> list[int]:
     samples = []
     with suppress(LostError, UnicodeDecodeError):
         samples, _ = inlet.pull_chunk(0.0)
-    inlet.close_stream()
     return [code for sample in samples if (code := marker_code(str(sample[0])))]
 
 

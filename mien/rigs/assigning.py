@@ -15,29 +15,35 @@ from mien.rigs.units import VOLTAGE_TYPES, ChannelType
 _LABELS_SHOWN = 12
 
 
-def assign_columns(stream: Stream, columns: list[Column], stream_name: str) -> tuple[dict[int, Channel], set[int]]:
+def assign_columns(
+    stream: Stream, columns: list[Column], stream_name: str, device: Device | None
+) -> tuple[dict[int, Channel], set[int]]:
     """The rig's channel at each column that it lists, and which of those were found by their place in the list."""
-    labelled = {
-        text.casefold(): at for at, column in reversed(list(enumerate(columns))) for text in (column.name, column.label)
-    }
+    plain_labels = [column.label.removesuffix(device.label_suffix if device else "") for column in columns]
+    labelled: dict[str, int] = {}
+    for at, column in enumerate(columns):
+        for text in (column.name, column.label, plain_labels[at]):
+            labelled.setdefault(text.casefold(), at)
     unsourced = [channel for channel in stream.channels if channel.source is None]
     found = [channel.name.casefold() in labelled for channel in unsourced]
     # Falling back on places for only some channels would hide a wrong cap or a wrong stream.
-    by_label = all(found) if sockets(column.label for column in columns) else any(found)
+    by_label = all(found) if sockets(plain_labels) else any(found)
     places: dict[str, int] = {}
+    absent: list[Channel] = []
     for channel in stream.channels:
         source = channel.source or (channel.name if by_label else None)
-        if isinstance(source, str):
-            at = labelled.get(source.casefold(), labelled.get(channel.name.casefold()))
-            wanted = f'a channel labelled "{source}"'
-        elif source is not None:
-            at = source - 1 if source <= len(columns) else None
-            wanted = f"channel number {source}"
-        else:
+        if source is None:
             continue
-        if at is None:
-            raise mismatch(stream, stream_name, f'"{channel.name}" needs {wanted}', [one.name for one in columns])
-        places[channel.name] = at
+        if isinstance(source, str):
+            place = labelled.get(source.casefold(), labelled.get(channel.name.casefold()))
+        else:
+            place = source - 1 if source <= len(columns) else None
+        if place is None:
+            absent.append(channel)
+        else:
+            places[channel.name] = place
+    if absent:
+        raise _not_found(stream, stream_name, absent, columns, set(places.values()))
     laid = {} if by_label else _lay_over(stream, stream_name, columns, places)
     assigned: dict[int, Channel] = {}
     for channel in stream.channels:
@@ -109,16 +115,33 @@ def contradictions(
         yield explain(cause, place=place, fix=fix)
 
 
-def mismatch(stream: Stream, stream_name: str, cause: str, labels: Sequence[str]) -> InputError:
-    shown = ", ".join(labels[:_LABELS_SHOWN]) + (", ..." if len(labels) > _LABELS_SHOWN else "")
+def mismatch(stream: Stream, stream_name: str, cause: str, labels: Sequence[str], remark: str = "") -> InputError:
+    has = f"{len(labels)} channels: {listing(labels, most=_LABELS_SHOWN)}"
     return InputError(
         explain(
-            f"in the rig, {cause}, but the stream has {len(labels)} channels: {shown}.",
+            f"in the rig, {cause}, but the stream has {has}. {remark}".strip(),
             place=_place(stream, stream_name),
             fix="Give the channel a `source:` in the rig (the stream's label, or its position from 1), "
             "or switch that channel on in the amplifier's program.",
         )
     )
+
+
+def _not_found(
+    stream: Stream, stream_name: str, absent: list[Channel], columns: list[Column], taken: set[int]
+) -> InputError:
+    """Names all that is missing and all that is left over, which tells a slip of the pen from another cap."""
+    first, *others = absent
+    source = first.source or first.name
+    wanted = f'a channel labelled "{source}"' if isinstance(source, str) else f"channel number {source}"
+    free = [one.name for at, one in enumerate(columns) if at not in taken and (one.is_electrode or one.spare)]
+    remarks = []
+    if others:
+        remarks.append(f"It also lacks {listing(one.source or one.name for one in others)}.")
+    if taken and free:
+        remarks.append(f"The rig does not use {listing(free)}.")
+    names = [column.name for column in columns]
+    return mismatch(stream, stream_name, f'"{first.name}" needs {wanted}', names, " ".join(remarks))
 
 
 def _lay_over(stream: Stream, stream_name: str, columns: list[Column], sourced: dict[str, int]) -> dict[str, int]:

@@ -83,7 +83,7 @@ def map_channels(
 
 
 def _with_rig(header: Header, stream: Stream, columns: list[Column], device: Device | None) -> ChannelMap:
-    listed, laid = assign_columns(stream, columns, header.name)
+    listed, laid = assign_columns(stream, columns, header.name, device)
     taken = [*(channel.name for channel in stream.channels), *(pair.name for pair in stream.bipolar)]
     left_out = iter(unique((column.name for at, column in enumerate(columns) if at not in listed), taken))
     names = [listed[at].name if at in listed else next(left_out) for at in range(len(columns))]

@@ -22,8 +22,9 @@ def matches(stream: Stream, found: Announced) -> bool:
     """Whether it fits all that the rig's entry asks for."""
     if found.name == stream.title:  # as the simulator calls its stand-in
         return True
+    name = found.name if found.name in stream.other_names else stream.name
     asked = [
-        (stream.name, found.name),
+        (name, found.name),
         (stream.source_id, found.source_id),
         ((stream.stream_type or "").casefold(), found.type.casefold()),
     ]

@@ -8,6 +8,7 @@ from mien.inputs.errors import explain
 from mien.inputs.names import listing
 from mien.rigs.channels import ChannelMap
 from mien.rigs.headers import Header
+from mien.rigs.labels import type_of_label
 from mien.rigs.schema import Stream
 from mien.rigs.units import VOLTAGE_TYPES, volts_per_unit
 
@@ -40,6 +41,22 @@ def what_is_unknown(header: Header, mapped: ChannelMap, stream: Stream | None) -
         f"it comes from {source}, with {came}. Nothing says {', or '.join(lacks)}. It is recorded whole all the same.",
         place=f'Stream "{header.name}"',
         fix=f"Give the stream {' and '.join(keys)} in the rig.",
+    )
+
+
+def doubtful_types(mapped: ChannelMap, stream: Stream) -> str:
+    """One message for channels that count as EEG by default, though the rig's names for them say otherwise."""
+    meant = {
+        channel.name: kind
+        for channel in stream.channels
+        if not channel.type and (kind := type_of_label(channel.name)) not in (None, "misc", "stim")
+    }
+    names = [name for name, kind in zip(mapped.names, mapped.types, strict=True) if name in meant and kind == "eeg"]
+    if not names:
+        return ""
+    return explain(
+        f"The rig gives no type for {listing(names)}, so the analysis takes each for EEG.",
+        fix=f"Write `{{name: {names[0]}, type: {meant[names[0]]}}}` in the rig's `channels`.",
     )
 
 

@@ -83,6 +83,8 @@ class Device(Document):
     """One of these must fit a stream."""
     labels: tuple[str, ...] = ()
     """Of the columns in order, for a stream whose header has none."""
+    label_suffix: str = ""
+    """What the program adds to its labels in some modes. A rig may leave it out."""
     columns: tuple[ColumnRule, ...] = ()
     """The first rule that fits a column counts. The general rules decide the others."""
     unit: str | None = None

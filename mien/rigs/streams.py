@@ -96,6 +96,8 @@ Rate = Annotated[float, Field(ge=1, le=100_000)]
 class Stream(Model):
     name: Annotated[str, AfterValidator(lambda name: name and _one_line(name))] = ""
     """The LSL stream's name."""
+    other_names: tuple[Name, ...] = ()
+    """Names that are as good, where a device has several programs."""
     stream_type: Name | None = None
     """The LSL stream's type, such as EEG."""
     source_id: Name | None = None
@@ -149,6 +151,8 @@ def _stream_faults(stream: Stream) -> Iterator[Fault]:
         yield ("name",), f"{stream.name} is mien's own stream, and needs no entry. Fix: list only your devices."
     if not stream.model_fields_set:
         yield (), "this says nothing about the stream. Fix: give its `name`, `stream_type` or `source_id`."
+    if stream.other_names and not stream.name:
+        yield ("other_names",), "these stand beside a name. Fix: give the first as `name:`."
     if stream.board and not stream.name:
         yield ("board",), "mien streams a board under a name. Fix: add `name:`."
     for index, channel in enumerate(stream.channels):

@@ -92,6 +92,12 @@ def test_electrodes_on_a_muscle_are_judged_on_their_pair(minus, expected):
     assert verdicts(np.c_[sides, sides[:, 0] - sides[:, 1]], ["emg"] * 3, pairs=[(0, 1)]) == expected
 
 
+def test_the_hum_on_a_pairs_electrodes_excuses_none_on_the_pair():
+    sides = cap(4) + np.outer(tone(50, 1), [300, 300, 300, 265])
+    samples = np.c_[sides, sides[:, ::2] - sides[:, 1::2]]
+    assert verdicts(samples, ["emg"] * 6, pairs=[(0, 1), (2, 3)])[4:] == ["good", "hum"]
+
+
 def test_a_profile_tells_the_rail():
     swinging = np.where(tone(2, 1) > 0.5, 995, 0) + noise(1)
     assert [verdicts(swinging[:, None], rail=rail) for rail in (1000, 187_500)] == [["railed"], ["noisy"]]

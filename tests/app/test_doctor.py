@@ -96,8 +96,9 @@ def test_the_disk_must_hold_an_hour_of_the_rig(tmp_path):
         ("biosemi-512", "extends: biosemi", ("ok", "at 512 Hz"), ("warning", 'Untick "Resample to 512 Hz"')),
         ("biosemi-64", "extends: biosemi", ("warning", "the stream has 64"), ("warning", "cannot be read")),
         ("actichamp", "streams: [{device: actichamp}]\nmains: 60", ("warning", "`mains: 50`"), ("ok", "arrived at")),
+        ("biosemi", "streams: [{name: BioSemi, rate: 512}]", ("warning", "Write `rate: 2048`"), ("ok", "arrived at")),
     ],
-    ids=["passes", "spoiled pulses", "another cap", "another mains"],
+    ids=["passes", "spoiled pulses", "another cap", "another mains", "a rate that would spoil the pulses"],
 )
 def test_a_real_programs_stream_and_triggers_are_judged(tmp_path, program, rig, streams, trigger):
     with running(program, hum=150) as amplifier:
@@ -106,6 +107,18 @@ def test_a_real_programs_stream_and_triggers_are_judged(tmp_path, program, rig, 
         found = list(doctor.examine_amplifier(load_rig(tmp_path / "rig.yaml")))
     for finding, (verdict, words) in zip(found, (streams, trigger), strict=True):
         assert finding.verdict == verdict and words in finding.text, finding
+
+
+@linux
+@pytest.mark.slow
+def test_an_amplifier_that_is_seconds_late_is_waited_for_and_named_by_its_own_name(tmp_path):
+    with running("actichamp-sampled", lag=1.8, hum=3000) as amplifier:
+        text = "version: 1\nname: lab\nstreams: [{stream_type: EEG}]\n"
+        (tmp_path / "rig.yaml").write_text(f"{text}trigger: {{kind: serial, port: {amplifier.port}}}", encoding="utf-8")
+        streams, trigger = doctor.examine_amplifier(load_rig(tmp_path / "rig.yaml"))
+    assert "'actiCHamp-19080473' was recorded" in streams.text
+    assert "All electrodes share about" in streams.text  # too much, even for an amplifier with no reference
+    assert trigger.verdict == "ok", trigger
 
 
 @pytest.mark.slow

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from mien.inputs.errors import InputError
 from mien.rigs.channels import map_channels
-from mien.rigs.describing import what_is_unknown
+from mien.rigs.describing import doubtful_types, what_is_unknown
 from mien.rigs.devices import load_device
 from mien.rigs.headers import Header
 from mien.rigs.loading import load_rig
@@ -130,6 +130,35 @@ def test_these_rigs_fit(program, stream):
     mapped = map_channels(header_of(program), stream)
     assert mapped.problems == ()
     assert mapped.types.count("eeg") == sum(channel.type is None for channel in stream.channels)
+
+
+def test_the_bundled_rig_fits_a_biosemi_that_numbers_its_boxes():
+    labels = ["Trig1", *(f"{label}_Box1" for label in BIOSEMI_APP[1:])]
+    rig = load_rig("biosemi").streams[0]
+    mapped = mapping(rig, labels)
+    assert (mapped.names[:41], mapped.problems) == (mapping(rig, BIOSEMI_APP).names[:41], ())
+    earlobes = Stream(name="BioSemi", channels=[*cap_of(32), "A1", "A2"])
+    assert list(mapping(earlobes, labels).names[1:35]) == [*cap_of(32), "A1", "A2"]
+
+
+def test_a_liveamps_sync_line_is_no_electrode():
+    header = Header(["Cz", "STESync"], ["EEG", "SyncPulse"], ["uV", "integer"], name="LiveAmpSN-1", type="EEG")
+    assert map_channels(header).types == ("eeg", "misc")
+
+
+def test_a_rig_for_another_cap_is_told_all_that_is_missing_and_left_over():
+    with pytest.raises(InputError, match=r'labelled "F3".* It also lacks F4\. The rig does not use C3, C4\.'):
+        mapping(Stream(name="amp", channels=["F3", "Cz", "F4"]), ["C3", "Cz", "C4", "Counter"])
+
+
+def test_a_listed_name_that_is_no_eeg_but_has_no_type_is_remarked_on():
+    def remark(*others):
+        stream = Stream(channels=[*cap_of(32), *others])
+        return doubtful_types(map_channels(header_of("biosemi"), stream), stream)
+
+    assert "no type for VEOG, corrugator" in remark("M1", "VEOG", "corrugator")
+    assert "{name: VEOG, type: eog}" in remark("VEOG")
+    assert remark("M1", {"name": "VEOG", "type": "eog"}, {"name": "EOG2", "type": "eeg"}) == ""
 
 
 def test_a_name_counts_for_more_than_a_type_that_every_column_has():

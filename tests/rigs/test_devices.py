@@ -83,6 +83,7 @@ def test_an_unknown_amplifiers_marker_stream_is_told_by_its_name_or_id():
         ({"name": "Muse"}, [0]),
         ({"name": "Muse", "stream_type": "acc"}, [1]),
         ({"stream_type": "Data"}, [4]),
+        ({"name": "Unicorn", "other_names": ["actiCHamp-19080473"]}, [3]),
         ({"source_id": "19080473"}, [3]),
         ({"device": "actichamp"}, [3]),
         ({"type": "eeg"}, [0, 3, 4]),

@@ -34,7 +34,7 @@ class RigBuilder(QDialog):
         super().__init__(parent)
         self.setWindowTitle("Build a rig")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        self.resize(1080, 690)
+        self.resize(1180, 660)  # with its title bar, it clears the task bar of a screen 768 high
         self._folder, self._built = folder, built
         self._warning = ""
         self.name, self.status = QLineEdit("Lab"), Banner()

@@ -16,6 +16,7 @@ from mien.rigs.building import pulse_ms, trigger_boxes
 from mien.stimuli.screens import Monitor, flash_screen, list_screens
 
 _LOOK_MS = 100
+_NO_PORT = "None (LSL markers only)"
 
 
 class RoomForm(QWidget):
@@ -28,7 +29,7 @@ class RoomForm(QWidget):
         self.screen_choice, self.flash = _choice([("Screen 0", 0)]), button("S&how its number", self._flash)
         self.width_cm, self.distance_cm = _centimetres("Picture width"), _centimetres("Viewing distance")
         self.photodiode = QCheckBox("Draw a patch for a photodiode, bottom right")
-        self.camera, self.port = _choice([("None", None)]), _choice([("None (LSL markers only)", None)])
+        self.camera, self.port = _choice([("None", None)]), _choice([(_NO_PORT, None)])
         self.address = QLineEdit()
         self.address.setPlaceholderText("or type one: COM3, or a parallel address such as 0x0378")
         self.address.setAccessibleName("Port or parallel address")
@@ -43,7 +44,7 @@ class RoomForm(QWidget):
         self._lay_out()
         self.box.currentIndexChanged.connect(self._use_box)
         self.port.currentIndexChanged.connect(self._enable_box)
-        self.address.textChanged.connect(self._enable_box)
+        self.address.textChanged.connect(self._use_address)
         self.mains.activated.connect(self._choose_mains)
         self._use_box()
         self._enable_box()
@@ -115,6 +116,15 @@ class RoomForm(QWidget):
             is_serial = typed.upper().startswith("COM") or (typed.startswith("/") and "parport" not in typed)
             return {"kind": "serial" if is_serial else "parallel", "port": typed}
         return dict(self.port.currentData() or {})
+
+    def _use_address(self, text: str) -> None:
+        """A typed port overrules the list, which must then not name another."""
+        is_typed = bool(text.strip())
+        if is_typed:
+            self.port.setCurrentIndex(0)
+        self.port.setItemText(0, "The one typed here" if is_typed else _NO_PORT)
+        self.port.setEnabled(not is_typed)
+        self._enable_box()
 
     def _enable_box(self) -> None:
         for widget in (self.box, self.baud):

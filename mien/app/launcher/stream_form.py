@@ -40,6 +40,7 @@ _UNITS = {"microvolts": "uV", "millivolts": "mV", "volts": "V"}
 _UNKNOWN = "mien has no profile of this device, so check each channel's type against its signal."
 _PASTING = "Here, a list pasted into one name fills those below it."
 _MOST_ROWS = 512
+_MOST_STREAMS_SHOWN = 4
 
 
 @dataclass
@@ -67,7 +68,7 @@ class StreamForm(QWidget):
         atexit.register(self._watcher.worker.link.close)  # or a launcher that ends now would wait for it for ever
         self.streams, self.names, self.unit, self._tables = QListWidget(), QComboBox(), QComboBox(), QStackedWidget()
         self.streams.setAccessibleName("Streams to record")
-        self.streams.setFixedHeight(78)
+        self._fit_list()
         self.streams.itemChanged.connect(lambda: changed())
         self.streams.currentRowChanged.connect(self._show_stream)
         self.names.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
@@ -113,6 +114,7 @@ class StreamForm(QWidget):
                 offer.item.setCheckState(Qt.CheckState.Checked if is_ticked else Qt.CheckState.Unchecked)
             self._offers.append(offer)
             self.streams.addItem(offer.item)
+        self._fit_list()
         first = next(iter(self._ticked()), None)
         self.streams.setCurrentRow(self.streams.row(first.item) if first else 0)
 
@@ -131,6 +133,12 @@ class StreamForm(QWidget):
             else:
                 entries.append(marker_settings(offer.found, visible))
         return entries
+
+    def _fit_list(self) -> None:
+        """The table of channels gets the room that the streams do not need."""
+        rows = min(max(self.streams.count(), 1), _MOST_STREAMS_SHOWN)
+        height = max(self.streams.sizeHintForRow(0), self.streams.fontMetrics().height())
+        self.streams.setFixedHeight(rows * height + 2 * self.streams.frameWidth() + 2)
 
     def _ticked(self) -> list[_Offer]:
         return [offer for offer in self._offers if offer.item.checkState() == Qt.CheckState.Checked]

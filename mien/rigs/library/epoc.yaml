@@ -4,6 +4,7 @@ description: Emotiv EPOC with 14 electrodes (Heger, Putze and Schultz 2011).
 
 streams:
   - name: EmotivDataStream-EEG    # as EmotivPRO calls its stream
+    other_names: [Emotiv]         # as LSL's App-emotiv does
     rate: 128
     other_rates: [256]
     unit: uV

@@ -9,8 +9,8 @@ columns:
   - {labels: [SampleCounter], type: misc}
   - {labels: [AUX*], type: spare}
 unit: uV
-rail: 409600
+rail: 409600                # 24 bits of 48.8 nV
 reference: none
 triggers: {coding: change}
 markers: ["actiCHampMarkers-{serial}"]
-setup: In the connector, enter the cap's labels, and switch the triggers on, as a stream or as an EEG channel.
+setup: In the connector, enter the cap's labels, and tick one "LSL Trigger Output Style".

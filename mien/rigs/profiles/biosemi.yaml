@@ -5,12 +5,13 @@ manufacturer: BioSemi
 match:
   - {name: BioSemi, labels: [Trig1*]}
   - {labels: [Trig1*, A1*, EX1*]}
+label_suffix: _Box1         # in a Mk2's speed modes 0 to 3, which chain several boxes
 columns:
   - {labels: [Trig*], type: stim}
   - {labels: ["EX[0-9]*", "EXG[0-9]*"], type: spare}
   - {labels: [AUX*, AIB*], type: misc}
 unit: uV
-rail: 262144
+rail: 262144                # 24 bits of 31.25 nV
 reference: none
 caps:
   - [Fp1, Fp2, F4, Fz, F3, T7, C3, Cz, C4, T8, P4, Pz, P3, O1, Oz, O2]
@@ -25,4 +26,4 @@ triggers:
   bits: 16
   filtered_below: 2048
   if_filtered: Untick "Resample to 512 Hz" in BioSemi's LSL app.
-setup: In the app, choose the cap's size as the channel subset. With a trigger cable, leave "Resample to 512 Hz" unticked.
+setup: In the app, set "EEG Channel Subset" to the cap's size. With a trigger cable, leave "Resample to 512 Hz" unticked.

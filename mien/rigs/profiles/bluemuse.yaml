@@ -4,4 +4,4 @@ description: Muse, through BlueMuse
 extends: muselsl
 match:
   - {name: Muse* EEG, type: EEG}
-setup: In BlueMuse's settings, choose LSL's local clock for the time stamps, which is more exact than what mien can do afterwards.
+setup: In BlueMuse's settings, set "Primary Timestamp Format" to an LSL local clock, which times the samples more exactly than mien can afterwards.

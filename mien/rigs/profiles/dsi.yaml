@@ -9,5 +9,5 @@ columns:
   - {labels: [TRG], type: stim}
   - {labels: ["X[1-3]"], type: spare}
 unit: uV
-reference: as set in the program
+reference: the ears or mastoids, unless --reference names another
 triggers: {coding: level}

@@ -8,6 +8,5 @@ match:
 columns:
   - {labels: [sampleNumber], type: misc}
 unit: uV
-reference: the cap's reference electrode
 markers: ["eegoSports-{serial}_markersMarkers", eegosport_markers]
 setup: App-eegoSports numbers its channels from Ch0, so name the electrodes in the rig.

@@ -9,4 +9,4 @@ columns:
   - {labels: [HardwareMarker, Markers], type: stim}
 unit: uV
 reference: CMS
-setup: Switch the EEG outlet on in EmotivPRO's settings for LSL.
+setup: In EmotivPRO, go to Settings > LSL > Outlet, and choose the data stream EEG.

@@ -8,4 +8,4 @@ match:
 unit: uV
 rail: 187500                # of a Cyton at its default gain
 reference: SRB, or each channel's own second pin
-setup: In the networking widget, choose LSL and the raw time series. The stream has no labels, so name the electrodes in the rig.
+setup: In the networking widget, choose LSL and the data type TimeSeriesRaw. The stream has no labels, so name the electrodes in the rig.

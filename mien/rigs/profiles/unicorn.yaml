@@ -15,7 +15,7 @@ columns:
   - {labels: [Battery, Counter, Validation], type: misc}
 unit: uV
 rail: 750000
-reference: a mastoid
+reference: R, on the right mastoid
 caps:
   - [Fz, C3, Cz, C4, Pz, PO7, Oz, PO8]
-setup: Let Unicorn LSL send all signals in one stream, under any name. It has no labels, so name the electrodes in the rig.
+setup: In Unicorn LSL, choose "send all signals in one stream". The stream has no labels, so name the electrodes in the rig.

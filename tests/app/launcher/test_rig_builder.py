@@ -47,6 +47,7 @@ def test_a_rig_is_built_beside_the_live_signals(qapp, qtbot, tmp_path, display):
     rows[33].minus.setCurrentText("EX2")
     qtbot.keyClicks(rows[33].pair, "corrugator\r")
     room.address.setText("COM7")
+    assert (room.port.currentText(), room.port.isEnabled()) == ("The one typed here", False)
     room.box.setCurrentText("Brain Products TriggerBox Plus")
     click(qtbot, builder.save)
     assert 'two channels are called "Cz"' in builder.status.message.text()
