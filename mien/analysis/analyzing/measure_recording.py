@@ -12,11 +12,11 @@ from mien.analysis.base.arrays import Array, SignalInfo
 from mien.analysis.cleaning.recording import body_types, unbroken_pieces
 from mien.analysis.effects.design import COUNT, columns_in_use
 from mien.analysis.epochs.inputs import Input
+from mien.analysis.epochs.on_demand import EpochsOnDemand, cut_on_demand
 from mien.analysis.epochs.screening import is_dead, rejection_reasons, worst_channels
 from mien.analysis.epochs.sources import (
     NOT_SIGNALS,
     CutRecording,
-    cut_recording,
     load_cleaned,
     paired_electrodes,
     trial_table,
@@ -63,7 +63,7 @@ class _Screened:
 
     loaded: Any
     """The Session that they were cut from, or a caller's own epochs."""
-    epochs: mne.BaseEpochs
+    epochs: EpochsOnDemand
     layout: SignalInfo
     swings: Array
     """From peak to peak, (n_epochs, n_channels)."""
@@ -81,9 +81,9 @@ class _Screened:
 def measure_recording(given: Input, recipe: Recipe, keep_trials: bool) -> MeasuredRecording:
     """Clean, cut, reject and measure. Without `keep_trials`, time courses are averaged before they are returned."""
     loaded, applied = load_cleaned(given, recipe.clean)
-    cut = cut_recording(given, loaded, _epoch_settings(recipe))
+    cut, epochs = cut_on_demand(given, loaded, _epoch_settings(recipe))
     try:
-        measured = _measure(_screen(cut, loaded, recipe.epochs.reject), cut, recipe)
+        measured = _measure(_screen(cut, epochs, loaded, recipe.epochs.reject), cut, recipe)
     except InputError as error:
         raise InputError(f"{given.name}: {error}") from None
     measured.summary = replace(measured.summary, cleaning=applied)
@@ -105,13 +105,12 @@ def _epoch_settings(recipe: Recipe) -> EpochSettings:
     return settings.model_copy(update={"window": (min(edges), max(edges))})
 
 
-def _screen(cut: CutRecording, loaded: Any, limits: Mapping[str, float]) -> _Screened:
-    epochs, info = cut.epochs, cut.epochs.info
-    layout = SignalInfo(float(info["sfreq"]), tuple(epochs.ch_names), tuple(body_types(info)), float(epochs.tmin))
-    swings = np.ptp(epochs.get_data(copy=False, verbose="error"), axis=-1)
+def _screen(cut: CutRecording, epochs: EpochsOnDemand, loaded: Any, limits: Mapping[str, float]) -> _Screened:
+    info, swings = epochs.info, epochs.swings()
+    layout = SignalInfo(float(info["sfreq"]), tuple(info.ch_names), tuple(body_types(info)), float(cut.epochs.tmin))
     is_bad = is_dead(swings) | np.isin(layout.channel_names, info["bads"])
     good = np.flatnonzero(~is_bad & ~np.isin(layout.channel_types, NOT_SIGNALS)).tolist()
-    table = trial_table(epochs, cut.classes, cut.summary.name)
+    table = trial_table(cut.epochs, cut.classes, cut.summary.name)
     table["rejected"] = rejection_reasons(swings[:, good], layout.pick(good), limits)
     table.loc[table["condition"].isna(), "rejected"] = "another class"
     return _Screened(loaded, epochs, layout, swings, np.array(layout.channel_names)[is_bad].tolist(), good, table)
@@ -125,7 +124,7 @@ def _measure(screened: _Screened, cut: CutRecording, recipe: Recipe) -> Measured
         types={name: kind for name, kind in types.items() if kind != "stim"},
         paired=paired_electrodes(cut.summary),
         answers=list(trials.columns.drop([*_FIRST_COLUMNS, "rejected"])),
-        epoch=(layout.start_time, layout.start_time + len(screened.epochs.times) / layout.rate),
+        epoch=(layout.start_time, layout.start_time + screened.epochs.size / layout.rate),
         has_baseline=bool(recipe.epochs.baseline),
         phase_length=float(table["duration"].min()) if "phase" in table and "duration" in table else np.inf,
     )
@@ -173,14 +172,15 @@ def _of_signal(
         measured.warnings.append(f"{definition.name} was measured without {listing(lost)}, which is flat or bad.")
     if not kept.any():
         return []
-    data, rows = epochs.get_data(copy=False, verbose="error"), [layout.channel_names.index(name) for name in usable]
+    rows = [layout.channel_names.index(name) for name in usable]
     if definition.kind == "heart_rate":
         signals = np.stack(
             [_heart_rates(screened.loaded, epochs, row, definition.channel_type) for row in rows], axis=1
         )
     else:
-        signals = in_unit(data[:, rows], definition.channel_type)
-        if definition.channel_type == "gsr" and not is_in_siemens(data[:, rows]):
+        stored = epochs.take(rows)
+        signals = in_unit(stored, definition.channel_type)
+        if definition.channel_type == "gsr" and not is_in_siemens(stored):
             measured.warnings.append(f"{definition.name} is in the file's own unit, which may not be µS.")
     values = signal_values(definition, signals[kept], layout, baseline)
     if missing := int(np.isnan(values.columns[0]).sum()):
@@ -191,24 +191,23 @@ def _of_signal(
         good = measured.layout
         eeg = tuple(name for name, kind in zip(good.channel_names, good.channel_types, strict=True) if kind == "eeg")
         rows = [layout.channel_names.index(name) for name in eeg]
-        measured.scalps[definition.name] = (eeg, scalp_values(definition, data, rows, layout, baseline)[kept])
+        measured.scalps[definition.name] = (eeg, scalp_values(definition, epochs, rows, layout, baseline)[kept])
     return values.columns
 
 
-def _heart_rates(loaded: Any, epochs: mne.BaseEpochs, row: int, kind: str) -> Array:
+def _heart_rates(loaded: Any, epochs: EpochsOnDemand, row: int, kind: str) -> Array:
     """(n_trials, n_samples). Beats are found in the continuous signal, where there is one."""
     rate = epochs.info["sfreq"]
     if rate < LEAST_RATE[kind]:
-        cause = f"heartbeats cannot be timed in {epochs.ch_names[row]} at {rate:g} Hz"
+        cause = f"heartbeats cannot be timed in {epochs.info.ch_names[row]} at {rate:g} Hz"
         raise InputError(explain(cause, fix=f"record or resample it at {LEAST_RATE[kind]:g} Hz or more"))
     if isinstance(loaded, mne.BaseEpochs):
-        return np.array([heart_rate(wave, rate, kind) for wave in epochs.get_data([row], verbose="error")[:, 0]])
-    wave = loaded.raw.get_data([row])[0]
+        return np.array([heart_rate(wave, rate, kind) for wave in epochs.take([row])[:, 0]])
+    wave = epochs.continuous[row]
     rates = np.full(len(wave), np.nan)
     for piece in unbroken_pieces(loaded.raw):
         rates[piece] = heart_rate(wave[piece], rate, kind)
-    firsts = epochs.events[:, 0] - loaded.raw.first_samp + round(epochs.tmin * rate)
-    return np.asarray(rates[firsts[:, None] + np.arange(len(epochs.times))])
+    return np.asarray(rates[epochs.firsts[:, None] + np.arange(epochs.size)])
 
 
 def _all_trials(table: pd.DataFrame, cut: CutRecording) -> pd.DataFrame:

@@ -114,20 +114,31 @@ def clean_session(
     if not steps:
         return session, ()
     raw = session.raw
-    bad = [(start, end, text) for start, end, text in _marks(raw) if text.casefold().startswith(("bad", "edge"))]
+    bad = bad_marks(raw)
     marked_bad = np.zeros(raw.n_times, bool)
     for start, end, _ in bad:
         marked_bad[start:end] = True
     data = raw._data if in_place and raw.preload else raw.get_data()  # MNE has no public view of its samples
     recording = Continuous(data, raw.info.copy(), unbroken_pieces(raw), marked_bad, session.derived)
     applied = tuple(invoke("CLEANING", step, recording) for step in steps)
-    cleaned = mne.io.RawArray(recording.data, recording.info, verbose="error")
-    if bad:
-        starts, ends, texts = map(np.array, zip(*bad, strict=True))
-        marks = mne.Annotations(starts / raw.info["sfreq"], (ends - starts) / raw.info["sfreq"], texts)
-        cleaned.set_annotations(marks, emit_warning=False, verbose="error")
+    cleaned = marked_raw(recording.data, recording.info, bad, raw.info["sfreq"])
     still_bad = {name: why for name, why in session.bad_channels.items() if name in cleaned.info["bads"]}
     return replace(session, raw=cleaned, bad_channels=still_bad), applied
+
+
+def bad_marks(raw: mne.io.BaseRaw) -> list[tuple[int, int, str]]:
+    """The first sample, the one after the last, and the text of each annotation that marks a gap, a join or a fault."""
+    return [(start, end, text) for start, end, text in _marks(raw) if text.casefold().startswith(("bad", "edge"))]
+
+
+def marked_raw(data: Array, info: mne.Info, marks: list[tuple[int, int, str]], rate: float) -> mne.io.RawArray:
+    """Samples with the annotations that `bad_marks` found in a recording at `rate`."""
+    raw = mne.io.RawArray(data, info, verbose="error")
+    if marks:
+        starts, ends, texts = map(np.array, zip(*marks, strict=True))
+        annotations = mne.Annotations(starts / rate, (ends - starts) / rate, texts)
+        raw.set_annotations(annotations, emit_warning=False, verbose="error")
+    return raw
 
 
 def _marks(raw: mne.io.BaseRaw) -> list[tuple[int, int, str]]:

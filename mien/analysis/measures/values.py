@@ -8,6 +8,7 @@ from scipy import fft
 
 from mien.analysis.base.arrays import Array, SignalInfo
 from mien.analysis.cleaning.filters import remove_trend
+from mien.analysis.epochs.on_demand import EpochsOnDemand
 from mien.analysis.epochs.screening import baseline_samples, samples_in
 from mien.analysis.measures.band_power import MICRO, band_power, share_in_band, spectrum
 from mien.analysis.measures.definitions import Definition
@@ -92,7 +93,11 @@ def signal_values(
 
 
 def scalp_values(
-    definition: Definition, data: Array, rows: list[int], layout: SignalInfo, baseline: tuple[float, float] | None
+    definition: Definition,
+    epochs: EpochsOnDemand,
+    rows: list[int],
+    layout: SignalInfo,
+    baseline: tuple[float, float] | None,
 ) -> Array:
     """The window's mean or log power, less the baseline's, at the channels `rows` of epochs in volts.
 
@@ -102,12 +107,12 @@ def scalp_values(
     """
 
     def level(span: slice) -> Array:
-        signals = data[..., span][:, rows] * MICRO
+        signals = epochs.take(rows, span) * MICRO
         if definition.kind in ("power", "asymmetry"):
             return _log(_power(signals, layout.rate, definition.band))
         return np.asarray(signals.mean(axis=-1))
 
-    window, resting = _spans(definition, layout, data.shape[-1], baseline)
+    window, resting = _spans(definition, layout, epochs.size, baseline)
     return level(window) if definition.change == "none" else level(window) - level(resting)
 
 
