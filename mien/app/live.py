@@ -9,16 +9,17 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
-from pylsl import IRREGULAR_RATE, ContinuousResolver, StreamInfo, StreamInlet, cf_string
+from pylsl import IRREGULAR_RATE, ContinuousResolver, StreamInfo, StreamInlet, cf_string, local_clock
 from pylsl.util import LostError
 from pylsl.util import TimeoutError as LslTimeoutError
 from threadpoolctl import threadpool_limits
 
+from mien.acquisition.clocks import StreamClock
 from mien.acquisition.outlets import open_outlet
 from mien.analysis.base.arrays import Array
 from mien.analysis.models.files import load_model
 from mien.analysis.models.live import Recogniser
-from mien.analysis.models.live_channels import wire
+from mien.analysis.models.live_channels import contradictions, wire
 from mien.analysis.models.trained import TrainedModel
 from mien.app.live_display import Display, open_display
 from mien.inputs.errors import InputError, MienError, explain
@@ -67,6 +68,7 @@ def run_live(
         inlet.open_stream(_OPEN_S)
     except (LslTimeoutError, LostError):
         raise _unreachable(header.name) from None
+    clock = StreamClock(regular=True)  # some programs stamp with another clock than LSL's
     gc.freeze()  # a full collection among the imported libraries would hold up a decision
     # One thread: waking others costs more than these small matrices do.
     with (
@@ -74,13 +76,17 @@ def run_live(
         open_display(model, header.name, DECISION_STREAM, adapt) as display,
         suppress(KeyboardInterrupt),
     ):
+        for problem in contradictions(model, header, hardware):
+            display.warn(problem)
         if unsure and not model.novelty:
             display.warn("This model is too old to know noise from a signal. For that, run `mien analyze` again.")
         for samples, times in _chunks(inlet, recogniser, duration, display):
             behind = inlet.samples_available() > _BEHIND_S * model.rate
+            clock.observe(float(times[-1]), local_clock(), offset)
+            shift = clock.shift if clock.is_foreign else offset
             for verdict in recogniser.push(samples, times, decide=not behind):
                 if verdict.decision:
-                    outlet.push_sample(list(verdict.decision.values.values()), verdict.time + offset)
+                    outlet.push_sample(list(verdict.decision.values.values()), verdict.time + shift)
                 display.show(verdict)
             recogniser.learn()
             if behind:

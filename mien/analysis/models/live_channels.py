@@ -13,6 +13,7 @@ from mien.analysis.reading.make_raw import convert
 from mien.inputs.errors import InputError, explain
 from mien.inputs.names import listing
 from mien.rigs import schema
+from mien.rigs.channels import map_channels
 from mien.rigs.choosing import matches
 from mien.rigs.headers import stream_header
 from mien.xdf.streams import StreamInfo
@@ -49,6 +50,11 @@ def wire(model: TrainedModel, stream: StreamInfo, rig: schema.Rig | None, sample
         )
         raise InputError(explain(cause, place=place, fix=fix))
     return Wiring(channels, [names.index(name.casefold()) for name in model.channels])
+
+
+def contradictions(model: TrainedModel, stream: StreamInfo, rig: schema.Rig | None) -> tuple[str, ...]:
+    """Where the rig names the stream's columns although it was written for other hardware."""
+    return map_channels(stream_header(stream), _rig_stream(model, stream, rig)).problems
 
 
 def _rig_stream(model: TrainedModel, stream: StreamInfo, given: schema.Rig | None) -> schema.Stream | None:
