@@ -188,9 +188,8 @@ def _notes(stream: Stream, tapped: Tapped, found: Assessment) -> Iterator[str]:
     if tapped.clock.is_foreign:
         advice = f" {device.setup}" if device and device.clock == tapped.clock.kind else ""
         yield tapped.clock.describe(stream.title) + advice
-    is_unreferenced = device is not None and device.reference == "none"
     for what, level, limit in (("hum", found.common_hum, MOST_HUM_UV), ("noise", found.common_noise, NOISY_UV["eeg"])):
-        if level > (_MOST_UNREFERENCED_UV if is_unreferenced else limit):
+        if level > (_MOST_UNREFERENCED_UV if tapped.channels.is_unreferenced else limit):
             yield (
                 f"All electrodes share about {level:.0f} µV of {what}. An average reference removes it, "
                 "but check the ground and reference electrodes."

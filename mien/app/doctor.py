@@ -20,11 +20,13 @@ from mien.acquisition.recorder import discovery
 from mien.acquisition.recorder.disk import VIDEO_BYTES_PER_SECOND, check_disk
 from mien.acquisition.recorder.handle import Recorder
 from mien.acquisition.recorder.wanted import wanted_streams
+from mien.acquisition.stream_buffer import FoundStream
 from mien.acquisition.triggers.ports import find_ports
 from mien.inputs.errors import MienError, explain
 from mien.protocols.trigger_test import try_trigger
 from mien.rigs import schema
-from mien.rigs.channels import map_channels
+from mien.rigs.building import choosing_keys
+from mien.rigs.channels import ChannelMap, map_channels
 from mien.rigs.choosing import is_companion
 from mien.rigs.describing import count_channels, what_is_unknown
 from mien.rigs.headers import Header
@@ -145,14 +147,29 @@ def _list_streams() -> Result:
         rate = f"{found.rate:g} Hz" if found.rate else "irregular"
         lines.append(f"'{found.name}' ({found.type}, {found.channel_count} ch, {rate}, on {found.host})")
         if found.is_signal:
-            lines += _about_signal(header)
+            lines += _about_signal(header, [one for one, _ in streams])
         elif owner := next((one for one, _ in streams if one.host == found.host and is_companion(one, found)), None):
             lines.append(f"It holds the triggers of '{owner.name}', and is recorded with it.")
     return ("ok", "\n".join(lines)) if lines else ("warning", discovery.none_found())
 
 
-def _about_signal(header: Header) -> list[str]:
+def _channels_of(header: Header, visible: list[FoundStream]) -> ChannelMap:
+    """Where the header leaves it open, the values tell a counter or a trigger from an electrode, as in a session."""
     mapped = map_channels(header)
+    if mapped.device or not any(column.guessed and column.is_electrode for column in mapped.columns):
+        return mapped
+    try:
+        stream = schema.Stream(**choosing_keys(header, visible), type=header.kind)
+    except ValueError:  # no rig can hold its name
+        return mapped
+    with Monitor(schema.Rig(version=1, name="doctor", streams=(stream,))) as monitor:
+        monitor.wait(_STREAM_WAIT_S)
+        window = monitor.window(stream.title, 0.1)
+    return window.channels if window else mapped
+
+
+def _about_signal(header: Header, visible: list[FoundStream]) -> list[str]:
+    mapped = _channels_of(header, visible)
     lines = [f"{mapped.device.title}. {mapped.device.setup}".strip()] if mapped.device else []
     return [*lines, what_is_unknown(header, mapped, None) or f"Its channels are {count_channels(mapped)}."]
 

@@ -17,6 +17,7 @@ from mien.acquisition.recorder.handle import Recorder
 from mien.acquisition.recorder.messages import Status, StreamStatus, Summary, Wanted
 from mien.app.interrupts import catch_signals
 from mien.inputs.errors import InputError, MienError, explain
+from mien.protocols.review import unknown_signals
 from mien.system.awake import staying_awake
 from mien.system.folders import place_warning
 
@@ -70,7 +71,7 @@ def _news(before: Status, status: Status) -> Iterator[str]:
 def _conclude(summary: Summary) -> None:
     for stream in summary.streams:
         print(f"{_describe(stream)}: {stream.count} samples")
-    for note in summary.clock_notes:
+    for note in (*summary.clock_notes, *unknown_signals(summary.path)):
         print(note)
     checked = "" if summary.faults else ", read back and checked"
     print(f"Saved {summary.path} ({size_text(summary.bytes_on_disk)}{checked}).")

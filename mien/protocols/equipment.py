@@ -124,7 +124,8 @@ class Equipment:
         names, types = window.channels.names, window.channels.types
         verdicts = {channel.name: channel.verdict for channel in stream.channels}
         samples = window.samples[fresh].astype(np.float32)
-        return NewSamples(stream.name, names, types, window.rate, window.times[fresh], samples, verdicts)
+        times, unreferenced = window.times[fresh], window.channels.is_unreferenced
+        return NewSamples(stream.name, names, types, window.rate, times, samples, verdicts, unreferenced)
 
     def _start_source(self, task: Task) -> None:
         visit = self._visit

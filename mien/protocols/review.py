@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -10,6 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from mien.inputs.errors import InputError
 from mien.paradigms.log import LOG_STREAM, MARKER_STREAM, RATING_STREAM, Entry
 from mien.paradigms.plan import Plan
 from mien.paradigms.pulses import PulseTally, TriggerInput, match_run, sent_pulses, tally_pulses
@@ -75,6 +77,20 @@ def review_run(path: Path, rig: Rig, plan: Plan, log: Sequence[Entry]) -> Review
             inputs.setdefault(one.name, []).append(one)
     joined = [_join(parts) for parts in inputs.values()]
     return Review(tally_pulses([match_run(sent, joined, has_signal)]), problems)
+
+
+def unknown_signals(path: Path) -> list[str]:
+    """For a recording made with no rig: what came from each signal that needs one, and what to write."""
+    messages: dict[Track, str] = {}
+    with suppress(OSError, XdfError, InputError), ByteSource(path) as source:  # mere advice must not fail a recording
+        walk = Walk(source, _is_signal)
+        for track, _, samples in timed_samples(walk):
+            if track not in messages:
+                header = stream_header(track.info)
+                messages[track] = what_is_unknown(header, map_channels(header, None, np.asarray(samples, float)), None)
+            if all(one in messages for one in walk.tracks.values() if one.is_wanted):
+                break
+    return [message for message in dict.fromkeys(messages.values()) if message]
 
 
 def _read(path: Path, rig: Rig, ignored: Sequence[str]) -> dict[Track, _Kept]:

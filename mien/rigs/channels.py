@@ -40,6 +40,11 @@ class ChannelMap:
     problems: tuple[str, ...] = ()
     """Where the rig contradicts the stream: what came, and what to write."""
 
+    @property
+    def is_unreferenced(self) -> bool:
+        """Whether the amplifier leaves the reference to the analysis, so that all electrodes share much hum."""
+        return self.device is not None and self.device.reference == "none"
+
     def apply(self, samples: NDArray[Any]) -> NDArray[Any]:
         """Samples x columns, with a column added for each bipolar pair. Values stay in their `units`."""
         if not self.pairs:

@@ -17,6 +17,7 @@ from mien.rigs.units import VOLTAGE_TYPES, ChannelType, type_of_unit, volts_per_
 _FEWEST_SAMPLES = 30
 _CALENDAR_S = 5e8  # since 1970: some time in 1985
 _LARGEST_CODE = 0xFFFF
+_RESTING_CODES = (0, -1, 255)  # the last on a port whose lines idle high
 
 
 @dataclass(frozen=True)
@@ -126,7 +127,7 @@ def _type_of_values(values: NDArray[np.float64], has_unit: bool) -> ChannelType 
         return "misc"
     rest = np.median(values)
     are_codes = not (values % 1).any() and values.min() >= -1 and 0 < values.max() <= _LARGEST_CODE
-    if are_codes and rest in (0, -1) and np.mean(steps != 0) < 0.1:
+    if are_codes and rest in _RESTING_CODES and np.mean(steps != 0) < 0.1:
         return "stim"
     return None
 

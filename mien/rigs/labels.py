@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 from mien.rigs.units import ChannelType, known_type
 
 _PREFIX = re.compile(r"^(?:(?:eeg|raw|channel|chan|ch|electrode)[\s._:/-]*|\w+[.:/]\s*|\d+[\s_-]+|[ab]\d+[\s_]+)")
-_SUFFIX = re.compile(r"(?:[\s_-]+(?:ref|le|avg|av|car|eeg|raw|[am][12]))?[\s.]*$")
+_SUFFIX = re.compile(r"(?:[\s_-]+(?:ref|le|avg|av|car|eeg|raw|[am][12](?:ref)?))?[\s.]*$")
 _UNIT = re.compile(r"\s*[(\[]\s*([^()\[\]]{1,12}?)\s*[)\]]\s*$")
 _SPARE = re.compile(r"(^|[ _.-])aux")
 _SOCKET = re.compile(r"[A-I]\d+")
@@ -23,9 +23,10 @@ _BY_LABEL: tuple[tuple[ChannelType, str], ...] = (
         r"|^acc(el|elerometer)?($|[ _.xyz\d-])|gyro|^mag[ _.xyz]|(^|[ _.-])aux|^(analog|digital|other|not used)"
         r"|impedance|validation|^(erg|aib|ana)\d|^ergo|saturation|^marker[ _]?(index|type)|^epoch$|^sync[ _]?signal"
         r"|^event[ _]?(date|duration)|^(delta|theta|alpha|beta|gamma)[ _.]|^hsi[ _.]|^headband|heart[ _-]?rate"
-        r"|^(pol )?dc ?\d|^pol \$|s[ap]o2|co2",
+        r"|^(pol )?dc ?\d|^pol \$|s[ap]o2|co2|^(mc|fe)\.|^fw[ _]?buffer|^highbit|^sync$|^optics\d"
+        r"|^mellow|^concentration",
     ),
-    ("stim", r"^(status|trig|trg|sti[ _]?\d|stim|ttl|marker|event)|trigger|markers?$"),
+    ("stim", r"^(status|trig|trg|sti($|[ _]?\d)|stim|ttl|marker|event|parallel|lpt)|trigger|markers?$"),
     ("eog", r"eog"),
     (
         "emg",

@@ -9,13 +9,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 MAINS = (50, 60)
+FEWEST_FOR_REFERENCE = 3
 
 _PIECE_S = 0.5  # holds whole cycles of either mains
 _SLOW_HZ = 100.0
 _HARMONICS = 5
 _FASTEST_HZ = 2048
 _BESIDE_MAINS_HZ = (44, 46, 54, 56)
-_FEWEST_FOR_REFERENCE = 3
 
 Values = NDArray[np.float64]
 
@@ -42,7 +42,7 @@ class Pieces:
 
     def referenced(self, electrodes: list[int]) -> Pieces:
         """Less what these channels have in common. Their median is their average, but for the poor ones among them."""
-        if len(electrodes) < _FEWEST_FOR_REFERENCE:
+        if len(electrodes) < FEWEST_FOR_REFERENCE:
             return self
         return Pieces(self.values - np.median(self.values[:, :, electrodes], axis=2, keepdims=True), self.rate)
 

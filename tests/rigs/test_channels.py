@@ -168,6 +168,14 @@ def test_a_name_counts_for_more_than_a_type_that_every_column_has():
     assert map_channels(Header(["EOG", "Cz"], ["misc", "eeg"], trusted=True)).types == ("misc", "eeg")
 
 
+def test_what_exports_put_beside_the_electrodes_is_none():
+    header = Header(["EEG Fp1-M1Ref", "FE.BlinkWink", "MC.Action", "FwBufferSize", "Optics1", "Mellow", "STI", "LPT"])
+    mapped = map_channels(header)
+    assert (mapped.names[0], mapped.types) == ("Fp1", ("eeg", *["misc"] * 5, "stim", "stim"))
+    port = np.where(np.arange(600) % 200 < 3, 7, 255)
+    assert map_channels(Header(["Cz", "x"]), None, np.c_[np.sin(np.arange(600)), port]).types == ("eeg", "stim")
+
+
 def test_a_unit_tells_what_a_name_does_not():
     header = Header(["a", "b", "c", "ECG rate", "AUX1"], units=["uV", "µS", "g", "bpm", "°C"])
     assert map_channels(header).types == ("eeg", "gsr", "misc", "misc", "temperature")

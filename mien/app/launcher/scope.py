@@ -23,6 +23,7 @@ from mien.app.launcher.display_filters import (
 )
 from mien.app.launcher.widgets import column, label, row
 from mien.protocols.messages import Marker, NewSamples
+from mien.rigs.levels import FEWEST_FOR_REFERENCE
 from mien.rigs.units import VOLTAGE_TYPES
 
 _SECONDS = 6.0
@@ -83,6 +84,8 @@ class Scope(QFrame):
 
     def add(self, new: NewSamples) -> None:
         old = self._streams.get(new.stream)
+        if old is None and new.unreferenced and new.types.count("eeg") >= FEWEST_FOR_REFERENCE:
+            self.reference.setChecked(True)  # or hum would hide every trace
         if old and old.labels == new.labels:
             kept = old.times > new.times[-1] - _SECONDS - _SETTLING_S
             filters, shown = self._shown[new.stream]

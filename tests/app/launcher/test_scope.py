@@ -50,6 +50,18 @@ def test_each_switch_clears_its_disturbance_from_the_view_and_gives_it_back(qtbo
     qtbot.waitUntil(lambda: height(scope.curves[True]) > 0.7)
 
 
+def test_an_amplifier_with_no_reference_is_shown_referenced_until_that_is_switched_off(scope):
+    def add(start):
+        times = TIMES[start : start + 32]
+        scope.add(NewSamples("amp", ("C3", "Cz", "C4"), ("eeg",) * 3, RATE, times, np.ones((32, 3), "f4"), {}, True))
+
+    add(0)
+    assert scope.reference.isChecked()
+    scope.reference.setChecked(False)
+    add(32)
+    assert not scope.reference.isChecked()
+
+
 def test_the_spectrum_shows_the_hum_above_the_noises_true_density(qtbot, scope):
     feed(scope, DISTURBANCES["notch"], 0, 8)
     scope.spectrum.setChecked(True)
