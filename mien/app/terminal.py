@@ -211,7 +211,12 @@ def _list_checks(checks: says.Checks) -> None:
 
 
 def _verdicts(checks: says.Checks) -> list[object]:
-    return [(check.name, check.passed, check.name == "Trigger" and check.text) for check in checks.checks]
+    """What must change for the checks to be listed again. The texts of the others hold figures that never rest."""
+    verdicts: list[object] = []
+    for check in checks.checks:
+        tells_news = check.name == "Trigger" or (check.essential and check.name != "Disk")
+        verdicts.append((check.name, check.passed, check.text if tells_news else ""))
+    return verdicts
 
 
 def _say(text: str) -> None:
