@@ -8,6 +8,7 @@ from functools import lru_cache
 from pathlib import Path
 
 from mien.inputs.durations import format_duration
+from mien.inputs.errors import explain
 from mien.inputs.names import fold
 from mien.inputs.problems import Problem
 from mien.inputs.tree import Node
@@ -46,6 +47,12 @@ def cautions(paradigm: Paradigm) -> list[Problem]:
     for problem in found:
         first.setdefault((problem.file, problem.line, problem.fix), problem)
     return sorted(first.values(), key=lambda problem: (problem.file, problem.line or 0))
+
+
+def brief_cautions(paradigm: Paradigm) -> list[str]:
+    """One line for each, for an experimenter who is about to run it."""
+    places = [(Path(one.file).name + (f", line {one.line}" if one.line else ""), one) for one in cautions(paradigm)]
+    return [" ".join(explain(one.cause, file=place, fix=one.fix).split()) for place, one in places]
 
 
 def _all_screens(run: TrialBlock) -> Iterator[Screen]:

@@ -47,6 +47,8 @@ class Began:
     steps_done: int
     rig: Rig
     simulated: bool
+    warnings: tuple[str, ...] = ()
+    """What `mien check` would say of the paradigms of a new visit."""
 
 
 @dataclass(frozen=True)
