@@ -70,6 +70,8 @@ class Terminal:
         self._titles = began.titles
         _say(f"{'Simulated session' if began.simulated else 'Session'}: {began.session}")
         _say(describe_rig(began.rig))
+        for warning in began.warnings:
+            _say(f"Warning: {warning}")
         if not began.simulated:
             threading.Thread(target=self._read_keyboard, daemon=True).start()
 

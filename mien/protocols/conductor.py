@@ -123,6 +123,7 @@ class _Conductor:
                     self._state.steps_done,
                     self._visit.rig,
                     self._visit.simulated,
+                    self._visit.warnings,
                 )
             )
             upcoming = [*self._checks_to_repeat(), *range(self._state.steps_done, len(steps))]

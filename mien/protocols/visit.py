@@ -6,11 +6,13 @@ import secrets
 from pathlib import Path
 from typing import Literal
 
-from pydantic import ValidationError
+from pydantic import Field, ValidationError
 
 from mien.inputs.errors import InputError, explain
 from mien.inputs.models import Model
-from mien.paradigms.loading import load_plan
+from mien.paradigms.cautions import brief_cautions
+from mien.paradigms.compiler import compile_plan
+from mien.paradigms.loading import load_paradigm
 from mien.paradigms.plan import Plan
 from mien.protocols.folder import VISIT_FILE, damaged, plain_name
 from mien.protocols.loading import load_runnable
@@ -36,6 +38,8 @@ class Visit(Model):
     """By the index of their step."""
     seed: int
     simulated: bool
+    warnings: tuple[str, ...] = Field((), exclude=True)
+    """About the paradigms' files. They are said once, when the visit begins, and are not stored."""
 
     def next_task(self, step: int) -> Task:
         return self.tasks[min((index for index in self.tasks if index >= step), default=max(self.tasks))]
@@ -45,14 +49,19 @@ def plan_visit(request: NewVisit) -> Visit:
     """Load and compile everything. Raises InputError for whatever would stop the visit later."""
     protocol = load_runnable(request.source, check_first=request.check_first)
     seed = secrets.randbelow(2**31) if request.seed is None else request.seed
-    sources = [step.paradigm for step in protocol.steps if isinstance(step, RunParadigm)]
-    plans = [load_plan(source, seed + offset, request.participant) for offset, source in enumerate(sources)]
+    paradigms = [load_paradigm(step.paradigm) for step in protocol.steps if isinstance(step, RunParadigm)]
+    plans = [compile_plan(paradigm, seed + offset, request.participant) for offset, paradigm in enumerate(paradigms)]
     rig = _choose_rig(request, plans[0])
     protocol = _fit_filming_consent(protocol, rig)
     indices = [index for index, step in enumerate(protocol.steps) if isinstance(step, RunParadigm)]
     tasks = [Task(name=name, plan=plan) for name, plan in zip(task_names(plans), plans, strict=True)]
     visit = Visit(
-        protocol=protocol, rig=rig, tasks=dict(zip(indices, tasks, strict=True)), seed=seed, simulated=request.simulate
+        protocol=protocol,
+        rig=rig,
+        tasks=dict(zip(indices, tasks, strict=True)),
+        seed=seed,
+        simulated=request.simulate,
+        warnings=tuple(dict.fromkeys(warning for paradigm in paradigms for warning in brief_cautions(paradigm))),
     )
     check_stimuli(visit)
     return visit

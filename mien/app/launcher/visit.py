@@ -29,6 +29,8 @@ from mien.protocols.wording import describe_faults
 if TYPE_CHECKING:
     from mien.stimuli.screens import Monitor
 
+_MOST_WARNINGS = 2  # more would crowd out the page
+
 
 class VisitPage(QWidget):
     def __init__(
@@ -46,7 +48,8 @@ class VisitPage(QWidget):
         self._done = 0
         self._steps: list[QLabel] = []
         self.page, self._faults, self._unstored = QWidget(), Banner(), Banner()
-        self._layout = column(self._faults, self._unstored, self.page, spacing=0)
+        self.cautions = Banner()
+        self._layout = column(self._faults, self._unstored, self.cautions, self.page, spacing=0)
         self.abort_button = button("A&bort session…", self._ask_to_abort)
         self.abort_button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.back_button = button("← Bac&k", self._go_back)
@@ -104,6 +107,8 @@ class VisitPage(QWidget):
         side = side_bar(column(*who, spacing=2), *badge, steps, self.back_button, self.abort_button, grow=steps)
         self.setLayout(row(side, self._layout, spacing=0, grow=self._layout))
         self._tell_began(self)
+        more = ["`mien check` lists more warnings."] if began.warnings[_MOST_WARNINGS:] else []
+        self.cautions.say("\n".join([*began.warnings[:_MOST_WARNINGS], *more]), "warn")
         if began.rig.screen.fullscreen and len(QGuiApplication.screens()) > 1:
             leave = partial(self._leave_screen, began.rig.screen.index)
             self._screen_search = Job(self, Worker("screen search", find_screens), leave)
