@@ -48,6 +48,7 @@ def environment() -> dict[str, str]:
         "LANG": "C.UTF-8",
         "PYTHONPATH": windows_path(ROOT),
         "LSLAPICFG": windows_path(ROOT / "mien" / "acquisition" / "loopback.cfg"),
+        "MPLCONFIGDIR": windows_path(CACHE / "matplotlib"),  # else each test's own AppData gets a new list of fonts
         "WINEPREFIX": str(PREFIX),
         "WINEDEBUG": "-all",
         "WINEDLLOVERRIDES": ";".join(overrides),
@@ -175,6 +176,9 @@ def set_up() -> None:
         wine("reg", "add", r"HKCU\Control Panel\Desktop", "/f", "/v", name, "/t", "REG_DWORD", "/d", value)
     fill_gaps_in_wine()
     shutil.rmtree(DOWNLOADS)
+    # Python compiles and matplotlib lists fonts on first use, which should not happen in a test with a real clock.
+    if wine(PYTHON / "python.exe", "-c", "import matplotlib.pyplot, mne.io, pandas, psychopy.visual, sklearn.svm"):
+        sys.exit("The Windows Python cannot load mien's requirements.")
     stamp.touch()
 
 
