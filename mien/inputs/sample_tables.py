@@ -30,6 +30,8 @@ _HEAD_LINES = 100
 _PIECE_CELLS = 1 << 19
 _MOST_SKIPPED = 200
 _FEWEST_LATE_ROWS = 10
+_ODD_NEGATIVE = re.compile(r"\([\d.,]+\)|[\d.,]+-")  # as accountants write them
+_TIME_OF_DAY = re.compile(r"\d:\d\d:\d\d")
 
 Skip = Callable[[list[str]], int]
 
@@ -224,6 +226,8 @@ def _refuse_short_rows(source: _Source, layout: TableLayout, suspects: set[int])
 def _column(column: pd.Series, source: _Source, layout: TableLayout) -> NDArray[Any]:
     if column.dtype.kind in "iuf":
         return np.asarray(column, dtype=np.float64)
+    if _holds_times(column):
+        return np.asarray(column.fillna("") if column.hasnans else column, dtype=object)
     places, distinct = pd.factorize(column)
     # pandas reads in pieces, so a column may hold the numbers of one piece beside the texts of another.
     texts = [f"{c:.17g}".replace(".", layout.decimal) if isinstance(c, float) else str(c).strip() for c in distinct]
@@ -235,11 +239,18 @@ def _column(column: pd.Series, source: _Source, layout: TableLayout) -> NDArray[
     right = numbers[np.isfinite(numbers)]
     number_like = sum(is_number(text.strip("()-")) for text in texts) if len(right) else 0  # in any notation
     is_signal = 2 * number_like >= len(texts) and ((right % 1 != 0).any() or len(right) > 255)
-    if is_signal and wrong.any():
+    has_odd_negatives = number_like == sum(map(bool, texts)) and any(map(_ODD_NEGATIVE.fullmatch, texts))
+    if (is_signal or has_odd_negatives) and wrong.any():
         row = int(wrong[places].argmax())
         cause = f'"{texts[places[row]][:60]}" stands in a column of numbers such as {right[0]:g}.'
         raise source.refusal(layout.first_line + column.index[row], cause, "mend the cell, or remove the row.")
     return np.asarray(np.array(texts, dtype=object)[places])
+
+
+def _holds_times(column: pd.Series) -> bool:
+    """Such texts all differ, so that judging each would take much time and memory."""
+    first = column.iloc[:_HEAD_LINES].tolist()
+    return all(isinstance(cell, str) and _TIME_OF_DAY.search(cell) for cell in first)
 
 
 def _distinct(names: list[str]) -> list[str]:

@@ -22,6 +22,7 @@ from mien.rigs.labels import unique
 
 _SEGMENT = re.compile(r"segment \d+", re.IGNORECASE)
 _INTERVAL = re.compile(r"(\d*[.,]?\d+(?:e-?\d+)?)\s*(m|milli|u|µ|micro)?sec/sample", re.IGNORECASE)
+_SOCKET = re.compile(r"\bCH(\d{1,3})", re.IGNORECASE)
 _PREFIXES = {"": 1.0, "m": 1e-3, "milli": 1e-3}
 _FEWEST_SAMPLES = 100
 _PADDING = '\ufeff,;\t "\r\n'  # a spreadsheet fills every row to the table's width
@@ -34,6 +35,10 @@ class TextHeader:
     units: list[str]
     line_count: int
     """Above the first sample."""
+    sockets: list[int]
+    """The number of each column's input, if a row gives them."""
+    time_column: int
+    """Where the time axis is, if there is one."""
 
 
 def biopac_header(names: Sequence[str], units: Sequence[str]) -> Header:
@@ -54,10 +59,15 @@ def read_text_header(lines: Sequence[str]) -> TextHeader | None:
         return None
     end = at + 2 + 2 * int(count[1])
     names, units = texts[at + 2 : end : 2], texts[at + 3 : end : 2]
-    if sockets := [at for at, text in enumerate(texts[end : end + 8], 1) if re.search(r"(?i)\bCH\d+", text)]:
-        end += sockets[-1]
+    headings: list[str] = []
+    if rows := [at for at, text in enumerate(texts[end : end + 8], 1) if _SOCKET.search(text)]:
+        end += rows[-1]
+        headings = re.findall(r"\w+", texts[end - 1])
         end += next((at for at, text in enumerate(texts[end : end + 3], 1) if _counts_samples(text)), 0)
-    return TextHeader(round(1 / (seconds * _PREFIXES.get((interval[2] or "").lower(), 1e-6)), 6), names, units, end)
+    rate = round(1 / (seconds * _PREFIXES.get((interval[2] or "").lower(), 1e-6)), 6)
+    sockets = [int(found[1]) for found in map(_SOCKET.fullmatch, headings) if found]
+    time_column = next((at for at, text in enumerate(headings) if not _SOCKET.fullmatch(text)), 0)
+    return TextHeader(rate, names, units, end, sockets, time_column)
 
 
 def _counts_samples(line: str) -> bool:

@@ -8,7 +8,8 @@ from __future__ import annotations
 
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -30,6 +31,9 @@ _FIELDS = {
 _FIXED_BYTES = 256
 _READ_BYTES = 1 << 22
 _ANNOTATION = re.compile(rb"([+-]\d+\.?\d*)(?:\x15(\d+\.?\d*))?\x14([^\0]*)")
+_RUN_ON = re.compile(rb"(?<=\x14\x14)(?=[+-]\d+\.\d+[\x14\x15][^\0])")
+"""Where Nihon Kohden's program goes on from a record's time to an annotation, without the zero between them."""
+_JUDGED_SAMPLES, _MOST_CODES = 20_000, 32
 _MICRO_IN_SHIFT_JIS = b"\x83\xca"
 
 
@@ -42,6 +46,7 @@ class _Signal:
     per_record: int
     first_byte: int
     """Within a record."""
+    has_codes: bool = False
 
     @property
     def is_annotations(self) -> bool:
@@ -64,6 +69,11 @@ class _Records:
         block = np.fromfile(self.path, np.uint8, (end - first) * size, offset=start).reshape(-1, size)
         return [block[:, one.first_byte :][:, : self.sample_bytes * one.per_record] for one in signals]
 
+    def values(self, first: int, end: int, signals: list[_Signal]) -> list[NDArray[np.float64]]:
+        """Of each signal, in its unit."""
+        stored = self.read(first, end, signals)
+        return [_values(own, one, self.sample_bytes) for own, one in zip(stored, signals, strict=True)]
+
 
 def read_edf(path: Path) -> FileContents:
     warnings: list[str] = []
@@ -76,11 +86,11 @@ def read_edf(path: Path) -> FileContents:
     if not signals or not records.count or not records.seconds > 0:
         raise InputError(explain("it holds no signal.", file=path, fix="check that it is the file you meant."))
 
-    def read(first: int, end: int) -> list[NDArray[np.float64]]:
-        stored = records.read(first, end, signals)
-        return [_values(own, one, records.sample_bytes) for own, one in zip(stored, signals, strict=True)]
-
     size = max(one.per_record for one in signals)
+    middle, reach = records.count // 2, _JUDGED_SAMPLES // (2 * size) + 1
+    judged = records.values(max(middle - reach, 0), min(middle + reach, records.count), signals)
+    signals = [replace(one, has_codes=_has_codes(one, own)) for one, own in zip(signals, judged, strict=True)]
+    read = partial(records.values, signals=signals)
     samples = MixedRates(size * records.count, [one.per_record for one in signals], read)
     header = Header([one.label for one in signals], units=[one.unit for one in signals])
     contents = FileContents(header, samples, round(size / records.seconds, 9), warnings=warnings)
@@ -133,10 +143,20 @@ def _values(stored: NDArray[np.uint8], signal: _Signal, sample_bytes: int) -> ND
     words = np.zeros((stored.size // sample_bytes, 4), np.uint8)
     words[:, 4 - sample_bytes :] = stored.reshape(-1, sample_bytes)
     values: NDArray[np.float64] = (words.view("<i4")[:, 0] >> 8 * (4 - sample_bytes)) * signal.gain + signal.offset
-    if type_of_label(signal.label) == "stim" or signal.label.casefold().startswith("marker"):
+    if signal.has_codes:
         whole = np.round(values)  # a code is stored to the nearest step of the range
         return np.where(np.abs(values - whole) <= 1.01 * abs(signal.gain), whole, values)
     return values
+
+
+def _has_codes(signal: _Signal, values: NDArray[np.float64]) -> bool:
+    """By its name, or because it rests at 0 and leaves it for a few whole numbers."""
+    if type_of_label(signal.label) == "stim" or signal.label.casefold().startswith("marker"):
+        return True
+    step = 1.01 * abs(signal.gain)
+    if np.mean(np.abs(values) <= step) < 0.5 or len(levels := np.unique(values)) > _MOST_CODES:
+        return False
+    return bool(np.abs(levels).max() > max(step, 0.5) and (np.abs(levels - np.round(levels)) <= step).all())
 
 
 def _place_annotations(records: _Records, contents: FileContents, size: int) -> None:
@@ -172,7 +192,7 @@ def _read_annotations(records: _Records) -> tuple[NDArray[np.float64], list[tupl
     for first in range(0, records.count if signals else 0, step):
         stored = np.concatenate(records.read(first, min(first + step, records.count), signals), axis=1)
         for number, record in enumerate(stored, first):
-            for at, (onset, duration, texts) in enumerate(_ANNOTATION.findall(record.tobytes())):
+            for at, (onset, duration, texts) in enumerate(_ANNOTATION.findall(_RUN_ON.sub(b"\0", record.tobytes()))):
                 if at == 0 and texts.startswith(b"\x14"):
                     starts[number] = float(onset)
                 labels = filter(None, map(_text, texts.split(b"\x14")))

@@ -25,7 +25,7 @@ KNOWN = listing((suffix for suffix in (*RECORDINGS, *TABLES, ".zip", *DEAP) if n
 _RUN = re.compile(r"sub-[^_]+_ses-[^_]+_task-.+_run-[0-9]+\.xdf")
 _NOT_DATA = re.compile(
     r"(readme|licen[cs]e|notes?|changes|requirements|participants)\b|.*_(events|channels|scans)\.tsv"
-    r"|sub-.*_(sessions|electrodes|optodes|beh)\.tsv",
+    r"|sub-.*_(sessions|electrodes|optodes|beh)\.tsv|.*_intervalMarker\.csv",
     re.IGNORECASE,
 )
 

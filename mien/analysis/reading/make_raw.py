@@ -16,7 +16,7 @@ from mien.analysis.reading.bad_channels import find_faults, mend_holes
 from mien.analysis.reading.channel_names import standard_montage
 from mien.analysis.reading.channels import Channel
 from mien.analysis.reading.cut_epochs import GAP, JOIN, SIMULATED
-from mien.analysis.reading.plausibility import check_amplitudes, check_markers, check_unused
+from mien.analysis.reading.plausibility import check_amplitudes, check_markers, check_rate, check_unused
 from mien.analysis.reading.session import Session
 from mien.inputs.names import listing
 from mien.rigs.labels import position_name
@@ -115,8 +115,8 @@ def make_session(path: Path, signals: EvenSignals, events: pd.DataFrame, **detai
     warnings = list(signals.warnings)
     if gaps:
         lost = sum(end - first for first, end in gaps) / rate
-        where = listing((f"{first / rate:.1f}" for first, _ in gaps), most=5)
-        warnings.append(f"{lost:.2f} s of signal are missing, at {where} s. Epochs that touch a gap are left out.")
+        where = listing((f"{first / rate:.1f} s" for first, _ in gaps), most=5)
+        warnings.append(f"{lost:.2f} s of signal are missing, at {where}. Epochs that touch a gap are left out.")
     if faults:
         warnings.append(f"Marked bad: {listing(f'{name} ({fault})' for name, fault in faults.items())}.")
     warnings += [*doubts, *check_markers(events, count / rate)]
@@ -134,7 +134,7 @@ def _judge(signals: EvenSignals) -> tuple[dict[str, str], list[str]]:
         places = excerpt_places(len(channels), signals.data.shape[1], signals.rate, signals.gaps)
         excerpt = signals.data if len(places) == signals.data.shape[1] else np.take(signals.data, places, axis=1)
     faults = find_faults(channels, excerpt, [], rate=signals.rate)
-    doubts = check_amplitudes(channels, excerpt, list(faults))
+    doubts = check_rate(channels, signals.rate) + check_amplitudes(channels, excerpt, list(faults))
     return faults, doubts + check_unused(channels, excerpt, list(faults))
 
 

@@ -21,6 +21,7 @@ _VOLTS = (1e-8, 0.1)
 """How much any electrode may vary."""
 _EEG_VOLTS = (1e-7, 2e-3)
 """The least by which most of a cap varies, and the most by which it moves from one sample to the next."""
+_SLOWEST_EEG_HZ = 20.0
 _SIEMENS = (1e-8, 2e-4)
 _SET_UNIT = "If the unit is wrong, set `unit` on those channels in a rig file (--rig)."
 
@@ -46,6 +47,16 @@ def check_amplitudes(channels: Sequence[Channel], excerpt: NDArray[np.float64], 
         if one.type == "gsr" and not _SIEMENS[0] < (level := np.abs(values).max()) < _SIEMENS[1]:
             warnings.append(f"{one.name} reaches {1e6 * level:.3g} µS, which is not how skin conducts. {_SET_UNIT}")
     return warnings
+
+
+def check_rate(channels: Sequence[Channel], rate: float) -> list[str]:
+    """A warning of EEG that is sampled too seldom to show its rhythms."""
+    if rate >= _SLOWEST_EEG_HZ or not any(one.type == "eeg" for one in channels):
+        return []
+    return [
+        f"The rate is {rate:.3g} Hz, which is too slow for EEG. Either the program kept only some of the samples, "
+        "as Mind Monitor does unless its recording interval is Constant, or a table's rate is wrong (--rate)."
+    ]
 
 
 def check_unused(channels: Sequence[Channel], excerpt: NDArray[np.float64], bad: Sequence[str]) -> list[str]:

@@ -12,9 +12,9 @@ from numpy.typing import NDArray
 
 from mien.analysis.reading.biopac import TextHeader, biopac_header, read_text_header
 from mien.analysis.reading.channels import Header
-from mien.analysis.reading.table_layouts import name_columns
+from mien.analysis.reading.table_layouts import name_columns, other_names
 from mien.inputs.errors import InputError, explain
-from mien.inputs.names import fold
+from mien.inputs.names import fold, listing
 from mien.inputs.sample_tables import read_numeric
 from mien.rigs.labels import position_name, split_unit, type_of_label
 
@@ -95,6 +95,8 @@ def make_header(sheet: Sheet, frame: pd.DataFrame, markers: str | None) -> Heade
     if sheet.header and list(sheet.header.labels) == names:
         return sheet.header
 
+    has_positions = any(position_name(split_unit(name)[0]) for name in names)
+
     def stated(name: str) -> str:
         label, values = split_unit(name)[0], frame[name].to_numpy()
         if type_of_label(label) or position_name(label):
@@ -102,10 +104,13 @@ def make_header(sheet: Sheet, frame: pd.DataFrame, markers: str | None) -> Heade
         is_electrode = re.fullmatch(r"(exg|eeg|ch|chan|channel|exgchannel)?\d+", fold(label))
         if is_label_column(name) or fold(name) == fold(markers or "\0"):
             return "misc"
-        return "misc" if holds_levels(values) and not (is_electrode and frame[name].nunique() < 2) else ""
+        if is_electrode:
+            return "misc" if holds_levels(values) and frame[name].nunique() > 1 else ""
+        return "misc" if holds_levels(values) or (has_positions and _is_slow(values)) else ""
 
-    units = [split_unit(name)[1] or sheet.unit for name in names]
-    return Header(names, [stated(name) for name in names], units, manufacturer="Emotiv" if sheet.is_emotiv else "")
+    kinds = [stated(name) for name in names]
+    units = [split_unit(name)[1] or ("" if kind else sheet.unit) for name, kind in zip(names, kinds, strict=True)]
+    return Header(names, kinds, units, manufacturer="Emotiv" if sheet.is_emotiv else "")
 
 
 def has_own_markers(path: Path) -> bool:
@@ -124,10 +129,21 @@ def has_own_markers(path: Path) -> bool:
     return any(holds_levels(line) and np.count_nonzero(np.diff(line) > np.ptp(line) / 2) > 2 for line in lines)
 
 
+def _is_slow(values: NDArray[np.float64]) -> bool:
+    """Whether most rows repeat the value before or have none, as in a score that a program derives from the signal."""
+    return bool(np.count_nonzero(np.abs(np.diff(values)) > 0) < len(values) / 3)
+
+
 def _name_as_acqknowledge(sheet: Sheet, header: TextHeader) -> None:
     names, units = header.names, header.units
     if sheet.frame.shape[1] == len(names) + 1:  # rounded too coarsely to be read as a clock
-        names, units = ["Time axis", *names], ["", *units]
+        at = header.time_column
+        names, units = [*names[:at], "Time axis", *names[at:]], [*units[:at], "", *units[at:]]
+    if header.sockets != sorted(header.sockets):
+        sheet.warnings.append(
+            f"Its columns are not in the order of their inputs ({listing(f'CH{one}' for one in header.sockets)}), "
+            "and are named in the order of its header. If they were moved after the export, export it again."
+        )
     if sheet.frame.shape[1] != len(names):
         cause = f"its header lists {len(header.names)} channels, but its rows have {sheet.frame.shape[1]} values."
         raise InputError(explain(cause, file=sheet.path, fix="export it from AcqKnowledge again."))
@@ -138,7 +154,7 @@ def _name_as_acqknowledge(sheet: Sheet, header: TextHeader) -> None:
 def _name_by_layout(sheet: Sheet, preamble: str) -> None:
     layout = name_columns(sheet.frame, preamble, sheet.rate)
     frame = sheet.frame.iloc[:, layout.dropped :]
-    others = [f"Other {number}" for number in range(1, frame.shape[1] - len(layout.names) + 1)]
+    others = other_names(frame.shape[1] - len(layout.names))
     sheet.frame = frame.set_axis([*layout.names, *others][: frame.shape[1]], axis=1)
     sheet.unit, sheet.rate = layout.unit, sheet.rate or layout.rate
     if layout.warning:
@@ -165,16 +181,21 @@ def _lift_event_rows(sheet: Sheet) -> None:
             is_empty &= frame[name].isna().to_numpy()
     if is_empty.all() or not is_empty.any():
         return
-    filled = {name: (column.notna() & (column != "")).to_numpy() for name, column in frame.items()}
-    columns = [name for name, cells in filled.items() if cells.any() and is_empty[cells].mean() > 0.9]
-    if not columns:
+    filled = {}
+    for name, column in frame.items():
+        cells = (column.notna() & (column != "")).to_numpy()
+        if cells.any() and is_empty[cells].mean() > 0.9:
+            filled[name] = cells
+    if not filled:
         return
-    is_lifted = is_empty & np.any([filled[name] for name in columns], axis=0)
+    is_lifted = is_empty & np.any(list(filled.values()), axis=0)
     following = np.minimum(np.cumsum(~is_lifted) - ~is_lifted, np.count_nonzero(~is_lifted) - 1)
-    for name in columns:
+    for name, cells in filled.items():
         if type_of_label(name) != "misc":  # rows of another sensor
-            sheet.event_rows[name] = frame[name][filled[name]].set_axis(following[filled[name]])
-    sheet.frame = frame[~is_lifted].drop(columns=columns).reset_index(drop=True)
+            sheet.event_rows[name] = frame[name][cells].set_axis(following[cells])
+    # One column at a time, so that the table is never in memory twice.
+    kept = {name: frame.pop(name).to_numpy()[~is_lifted] for name in list(frame) if name not in filled}
+    sheet.frame = pd.DataFrame(kept, copy=False)
 
 
 def _skipped_lines(lines: list[str]) -> int:

@@ -27,6 +27,11 @@ def _numbered(count: int) -> list[str]:
     return [f"EXG Channel {number}" for number in range(count)]
 
 
+def other_names(count: int) -> list[str]:
+    """For the columns of which a layout knows only that they are no electrodes."""
+    return [f"Other {number}" for number in range(1, count + 1)]
+
+
 # BrainFlow's files tell a board only by their width and their rate. A time and a marker follow these columns.
 _BRAINFLOW = {
     **{(24, rate): ["Sample Index", *_numbered(8)] for rate in (250, 1000)},
@@ -41,15 +46,12 @@ _BRAINFLOW = {
 
 def name_columns(frame: pd.DataFrame, preamble: str, rate: float | None) -> ColumnNames:
     """`preamble` is the text above the numbers, and `rate` what it states."""
-    number_count = sum(dtype.kind == "f" for dtype in frame.dtypes)
     if listed := re.search(r"labels:\s*([^,;\t]+)", preamble):  # Emotiv's TestBench
         return ColumnNames(listed[1].split())
     if "openbci" in preamble.casefold():  # its GUI before version 5
-        if stated := re.search(r"channels\s*=\s*(\d+)", preamble):
-            return ColumnNames(["Sample Index", *_numbered(int(stated[1]))])
-        return ColumnNames(["Sample Index", *_numbered(4 if rate == 200 else 16 if number_count > 16 else 8)])
-    if frame.shape[1] == number_count > 3 and _is_calendar(times := frame.iloc[:, -2].to_numpy()):
-        return _brainflow(number_count, times)
+        return _openbci(frame, preamble, rate)
+    if frame.shape[1] == _count_numbers(frame) > 3 and _is_calendar(times := frame.iloc[:, -2].to_numpy()):
+        return _brainflow(frame.shape[1], times)
     dropped = 0
     while dropped < frame.shape[1] - 1 and _numbers_the_rows(frame.iloc[:, dropped]):
         dropped += 1
@@ -59,6 +61,23 @@ def name_columns(frame: pd.DataFrame, preamble: str, rate: float | None) -> Colu
     elif len(names) > 1 and _keeps_time(frame.iloc[:, -1]):
         names[-1] = "Timestamp"
     return ColumnNames(names, dropped)
+
+
+def _count_numbers(frame: pd.DataFrame) -> int:
+    return sum(dtype.kind == "f" for dtype in frame.dtypes)
+
+
+def _openbci(frame: pd.DataFrame, preamble: str, rate: float | None) -> ColumnNames:
+    if stated := re.search(r"channels\s*=\s*(\d+)", preamble):
+        electrodes = int(stated[1])
+    elif rate == 200:
+        electrodes = 4
+    else:
+        electrodes = 16 if _count_numbers(frame) > 16 else 8
+    names = ["Sample Index", *_numbered(electrodes)]
+    if frame.shape[1] > len(names) and _keeps_time(frame.iloc[:, -1]):
+        names += [*other_names(frame.shape[1] - len(names) - 1), "Timestamp"]
+    return ColumnNames(names)
 
 
 def _brainflow(width: int, times: NDArray[np.float64]) -> ColumnNames:
@@ -73,7 +92,7 @@ def _brainflow(width: int, times: NDArray[np.float64]) -> ColumnNames:
             "It has no header, and looks like BrainFlow's file of an unknown board: every column between the first "
             "and the time was taken for an electrode. A rig file (--rig) can say what each is."
         )
-    others = [f"Other {number}" for number in range(1, width - len(names) - 1)]
+    others = other_names(width - len(names) - 2)
     rate = rates[0] if rates else None
     return ColumnNames([*names, *others, "Timestamp", "Marker Channel"], unit="uV", rate=rate, warning=warning)
 
@@ -84,8 +103,10 @@ def _is_calendar(values: NDArray[np.float64]) -> bool:
 
 def _keeps_time(column: pd.Series) -> bool:
     """A slow sensor may also only rise, but not by even steps."""
-    if column.dtype.kind != "f" or len(column) < 30:
+    if len(column) < 30:
         return False
+    if column.dtype.kind != "f":
+        return bool(re.search(r"\d:\d\d:\d\d", column.iloc[0]))
     steps = np.diff(column)
     usual = np.median(steps)
     return _is_calendar(column.to_numpy()) or bool(usual > 0 and np.mean(np.abs(steps - usual) < 0.3 * usual) > 0.95)

@@ -21,12 +21,14 @@ from mien.xdf.dejitter import find_breaks, measure_rate
 
 _COUNTER = re.compile(r"(eeg\.)?counter|sample(index|number|num|no)?|(package|packet)(num|number)?")
 _CLOCK = re.compile(r"(?:(?:unix|lsl|elapsed)?time(?:stamps?)?|t|ts|seconds)(?::\d+hz)?(s|sec|seconds|ms|us)?")
+_TIME_OF_DAY = re.compile(r"(\d\d?):(\d\d):(\d\d(?:[.,]\d+)?)")
 _SECONDS = {"min": 60.0, "s": 1.0, "sec": 1.0, "seconds": 1.0, "ms": 1e-3, "us": 1e-6, "μs": 1e-6, "ns": 1e-9}
 _EMOTIV_RATE = 128.0
 _SHORT_RECORDING_S = 20.0
 _HALF_DAY_S = 43_200
 _JUDGED_ROWS = 100_000
 _OUR_TIME_S = (1e9, 2.5e9)  # 2001 to 2049
+_ROUNDING, _LONGEST_BURST, _SLOWEST_BURST_S = 0.02, 13, 1.5e-3
 _JUMP_STEPS, _SHORTEST_JUMP_S, _SHORTEST_STRETCH_S = 5, 0.05, 0.2
 
 
@@ -65,7 +67,7 @@ def _follow_clock(clock: NDArray[np.float64], found: TableRate, is_given: bool) 
     places = None
     if found.missing:
         places = Spacing(len(clock), found.missing).places(np.arange(len(clock)))
-        clock = np.interp(np.arange(places[-1] + 1), places, clock)
+        clock = _with_lost_samples(clock, places, found.rate)
     breaks = _breaks(clock, found.rate)
     measured = measure_rate(clock, breaks)
     # Wireless bursts make the clock of a short recording a poor judge of the stated rate.
@@ -87,9 +89,21 @@ def _follow_clock(clock: NDArray[np.float64], found: TableRate, is_given: bool) 
         found.warnings.append(f"Its clock steps back {len(found.joins)} times. No epoch crosses those places.")
 
 
+def _with_lost_samples(clock: NDArray[np.float64], places: NDArray[np.intp], rate: float) -> NDArray[np.float64]:
+    """The times at all places. Lost samples keep the pace, so a loss that the counter went round in is still a jump."""
+    every = np.arange(places[-1] + 1)
+    spread = np.interp(every, places, clock)
+    if not (pace := rate or measure_rate(clock, _breaks(clock, 0.0))):
+        return spread
+    before = np.searchsorted(places, every, "right") - 1
+    return np.asarray(np.minimum(spread, clock[before] + (every - places[before]) / pace))
+
+
 def _breaks(clock: NDArray[np.float64], rate: float) -> NDArray[np.intp]:
     """Gaps so frequent that they would pass for the pace, as between exported epochs, are taken out first."""
     steps = np.diff(clock)
+    if (exact := _exact_breaks(steps, rate)) is not None:
+        return exact
     is_jump = np.abs(steps) > max(_JUMP_STEPS * np.quantile(steps, 0.8), _SHORTEST_JUMP_S)
     if np.count_nonzero(is_jump) < 3:
         return find_breaks(clock, rate)
@@ -101,6 +115,17 @@ def _breaks(clock: NDArray[np.float64], rate: float) -> NDArray[np.intp]:
         return find_breaks(clock, rate)
     closed = np.append(0, np.cumsum(np.where(is_jump, usual.mean(), steps)))
     return np.union1d(np.flatnonzero(is_jump) + 1, find_breaks(closed, rate))
+
+
+def _exact_breaks(steps: NDArray[np.float64], rate: float) -> NDArray[np.intp] | None:
+    """Times that were computed, not measured, have no jitter: every long step is a gap. None for other clocks."""
+    usual = np.median(steps)
+    is_jump = steps > 1.5 * usual
+    is_exact = usual > 0 and (np.abs(steps[~is_jump] - usual) < _ROUNDING * usual).all()
+    # A burst of samples may be stamped evenly too, but it is short, and faster than the stated rate.
+    is_short = np.count_nonzero(is_jump) + 1 > len(steps) / _LONGEST_BURST
+    is_burst = abs(usual * rate - 1) > _ROUNDING if rate else is_short or usual < _SLOWEST_BURST_S
+    return np.flatnonzero(is_jump) + 1 if is_exact and not is_burst else None
 
 
 def _counted_losses(frame: pd.DataFrame) -> tuple[dict[int, int], float]:
@@ -143,11 +168,16 @@ def _clock(frame: pd.DataFrame) -> NDArray[np.float64] | None:
 
 def _time_of_day(texts: pd.Series) -> NDArray[np.float64]:
     """Seconds that go on past midnight. The date is not needed, so neither is the order of its day and month."""
-    parts = texts.str.replace(",", ".").str.extract(r"(\d\d?):(\d\d):(\d\d(?:\.\d+)?)").astype(float)
-    seconds = np.array(parts.to_numpy() @ [3600, 60, 1], float)
+    seconds = np.fromiter(map(_since_midnight, texts), float, len(texts))
     known = np.isfinite(seconds)
     seconds[known] = np.unwrap(seconds[known], period=_HALF_DAY_S)  # also at one o'clock, in 12-hour time
     return seconds
+
+
+def _since_midnight(text: object) -> float:
+    if not (found := _TIME_OF_DAY.search(str(text))):
+        return np.nan
+    return 3600 * int(found[1]) + 60 * int(found[2]) + float(found[3].replace(",", "."))
 
 
 def _guess_seconds(values: NDArray[np.float64]) -> float | None:
@@ -161,6 +191,8 @@ def _guess_seconds(values: NDArray[np.float64]) -> float | None:
         return dated[0]
     if step == 1:  # row numbers, as likely as milliseconds
         return None
-    if 1e-4 < np.median(np.diff(values[:_JUDGED_ROWS])) < 0.09:  # frequent gaps lengthen the mean step, but not this
+    usual = float(np.median(np.diff(values[:_JUDGED_ROWS])))
+    if 1e-4 < usual < 0.09:  # frequent gaps lengthen the mean step, but not this
         return 1.0
+    step = max(step, usual)  # a clock that begins again in every epoch gets nowhere
     return next((scale for scale in scales if 10 <= 1 / max(step * scale, 1e-12) < 10_000), None)
