@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import mmap
 import re
 import warnings
 from collections import Counter
@@ -79,6 +80,11 @@ def read_numeric(path: Path | str, *, data: bytes | None = None, skip: Skip = la
     except UnicodeError:  # the first lines did not show the encoding
         text = decode(data or read_bytes(path, limit=MAX_RECORDING_BYTES), path)
         return _read(_Source(source.path, text.encode(), "utf-8"), skip)
+
+
+def empty_column(count: int) -> NDArray[np.float64]:
+    """Room for numbers that goes back to the system once it is let go, which NumPy's does only for large arrays."""
+    return np.frombuffer(mmap.mmap(-1, 8 * count))
 
 
 def _read(source: _Source, skip: Skip) -> NumericTable:
@@ -190,7 +196,7 @@ def _most_rows(source: _Source) -> int:
 
 def _gathered(pieces: Iterable[pd.DataFrame], width: int, most_rows: int) -> pd.DataFrame:
     """The pieces end to end, without holding the numbers twice, as pandas would. Unused room costs no memory."""
-    columns: list[NDArray[Any]] = [np.empty(most_rows) for _ in range(width)]
+    columns: list[NDArray[Any]] = [empty_column(most_rows) for _ in range(width)]
     count = 0
     for piece in pieces:
         for index, cells in piece.items():

@@ -153,6 +153,8 @@ def _labels(table: pd.DataFrame) -> pd.Series:
     """The trial type, else the value. As in MNE-BIDS, a type that has several values becomes `type/value`."""
     nothing = pd.Series(None, table.index, dtype=object)
     kinds, values = table.get("trial_type", nothing), table.get("value", nothing)
+    if kinds.isna().all() and values.isna().all():
+        kinds = table.get("event_type", nothing)  # as datasets with HED tags call it
     counts = values.groupby(kinds).transform("nunique")
     labels = kinds.mask(counts.between(2, _MOST_VALUES) & values.notna(), kinds.fillna("") + "/" + values.fillna(""))
     return labels.fillna(values).fillna("event")

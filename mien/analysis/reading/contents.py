@@ -28,7 +28,8 @@ from mien.rigs.units import volts_per_unit
 SAME_RATE = 0.01
 
 _RESTART = re.compile(r"new segment.*|boundary|(bad|edge) boundary", re.IGNORECASE)
-_HOUSEKEEPING = re.compile(r"(?:bad|edge)(?![^\W_])", re.IGNORECASE)
+_ARTEFACT = re.compile(r"(?:BAD|EDGE|Bad Interval)(?![^\W_])")
+_ARTEFACT_OR_CONDITION = re.compile(r"bad(?![^\W_])", re.IGNORECASE)
 _PLAUSIBLE_VOLTS = (1e-8, 2e-3)  # from one sample to the next
 
 
@@ -138,5 +139,21 @@ def _sort_annotations(table: pd.DataFrame, signals: EvenSignals) -> tuple[pd.Dat
     signals.joins = sorted({*signals.joins, *restarts.tolist()})
     signals.gaps += zip(firsts[is_gap].tolist(), ends[is_gap].tolist(), strict=True)
     table = table[~is_restart & ~is_gap]
-    is_bad = table["label"].str.match(_HOUSEKEEPING).astype(bool)
+    is_bad = _marks_artefacts(table, signals)
     return table[~is_bad], table[is_bad]
+
+
+def _marks_artefacts(table: pd.DataFrame, signals: EvenSignals) -> pd.Series:
+    """MNE leaves out what lies under any text that begins with "bad", but a condition may be called so too."""
+    labels = table["label"]
+    folded = labels.str.casefold()
+    has_opposite = folded.str.startswith("bad") & ("good" + folded.str.removeprefix("bad")).isin(folded)
+    is_certain = labels.str.match(_ARTEFACT).astype(bool) & ~has_opposite
+    is_possible = labels.str.match(_ARTEFACT_OR_CONDITION).astype(bool) & ~has_opposite & ~is_certain
+    is_assumed = is_possible & (table["duration"] > 1.5 / signals.rate)
+    if is_assumed.any():
+        signals.warnings.append(
+            f"The stretches called {listing(labels[is_assumed].unique())} are taken for artefacts, and epochs that "
+            "touch them are left out. If they are trials, give them a name that does not begin with the word bad."
+        )
+    return is_certain | is_assumed

@@ -17,6 +17,7 @@ from numpy.typing import NDArray
 from mien.analysis.reading.channels import Header
 from mien.analysis.reading.contents import FileContents
 from mien.analysis.reading.cut_epochs import says_simulated
+from mien.analysis.reading.eeglab_data import embedded_volts
 from mien.analysis.reading.find_files import has_suffix
 from mien.analysis.reading.make_raw import event_table
 from mien.analysis.reading.markers import marker_text
@@ -48,6 +49,8 @@ def contents_of(source: mne.io.BaseRaw | mne.BaseEpochs, path: Path | None = Non
         contents = _epochs_end_to_end(source, path)
     else:
         contents = FileContents(Header([]), _lazy(source, path), source.info["sfreq"], _annotations(source))
+        if path and has_suffix(path, (".set",)):
+            contents.samples = embedded_volts(path, len(source.ch_names), int(source.n_times)) or contents.samples
     scaled = contents.samples
     contents.is_converted = path is None or has_suffix(path, (".fif", ".fif.gz"))
     if path is None or contents.is_converted:

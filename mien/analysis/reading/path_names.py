@@ -16,7 +16,7 @@ _START, _NUMBER = r"(?<![^\W\d_])", r"[ _.-]?0*(\d+)"
 _USUAL_WORDS = {
     "sub": re.compile(rf"{_START}(?:subject|subj|sub|sbj|participant|person|patient|pp|vp){_NUMBER}", re.IGNORECASE),
     "ses": re.compile(rf"{_START}(?:session|sess|ses|visit|day){_NUMBER}", re.IGNORECASE),
-    "run": re.compile(rf"{_START}(?:run|block){_NUMBER}", re.IGNORECASE),
+    "run": re.compile(rf"{_START}(?:run|block|(?<=\d)r){_NUMBER}", re.IGNORECASE),
 }
 _INITIAL = re.compile(r"[ps](?:\d\d|0\d\d)(?!\d)", re.IGNORECASE)  # P01 and S001, but not P300
 _FOLDERS_ABOVE = 3

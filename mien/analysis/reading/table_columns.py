@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,7 +16,7 @@ from mien.analysis.reading.channels import Header
 from mien.analysis.reading.table_layouts import name_columns, other_names
 from mien.inputs.errors import InputError, explain
 from mien.inputs.names import fold, listing
-from mien.inputs.sample_tables import read_numeric
+from mien.inputs.sample_tables import empty_column, read_numeric
 from mien.rigs.labels import position_name, split_unit, type_of_label
 
 _EPOC = ["AF3", "F7", "F3", "FC5", "T7", "P7", "O1", "O2", "P8", "T8", "FC6", "F4", "F8", "AF4"]
@@ -194,8 +195,13 @@ def _lift_event_rows(sheet: Sheet) -> None:
         if type_of_label(name) != "misc":  # rows of another sensor
             sheet.event_rows[name] = frame[name][cells].set_axis(following[cells])
     # One column at a time, so that the table is never in memory twice.
-    kept = {name: frame.pop(name).to_numpy()[~is_lifted] for name in list(frame) if name not in filled}
+    kept = {name: _kept_rows(frame.pop(name), ~is_lifted) for name in list(frame) if name not in filled}
     sheet.frame = pd.DataFrame(kept, copy=False)
+
+
+def _kept_rows(column: pd.Series, is_kept: NDArray[np.bool_]) -> NDArray[Any]:
+    room = empty_column(int(np.count_nonzero(is_kept))) if column.dtype.kind == "f" else None
+    return np.asarray(np.compress(is_kept, column.to_numpy(), out=room))
 
 
 def _skipped_lines(lines: list[str]) -> int:

@@ -117,6 +117,10 @@ def _lay_out(run: LoadedRun, options: Options) -> tuple[EvenSignals, Timeline, l
         warnings += _clock_warnings(chosen[0][0], source)
         if not options.signal and len({part.hostname for part in source.parts}) > 1:
             warnings.append(f"{source.key} came from several computers in turn, and is taken for one source.")
+        elif not (options.signal or run.log) and len({part.source_id for part in source.parts}) > 1:
+            warnings.append(
+                f"{source.key} came under several source ids in turn, and is taken for one source that was restarted."
+            )
     unknown = [one.key for one in run.sources if one.true_rate and not (one.kind or one.is_markers or one.key in used)]
     if unknown and not options.signal:
         warnings.append(f"{listing(unknown)}: left out, as nothing says what it measures. --signal A,B joins streams.")

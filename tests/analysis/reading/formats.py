@@ -156,14 +156,23 @@ def _eeglab_fields(known):
     }
 
 
-def eeglab(folder, known):
+def _eeglab_variables(known):
     def structs(columns):
         return np.array(list(zip(*columns.values(), strict=True)), [(name, object) for name in columns])
 
-    fields = {
-        name: structs(value) if isinstance(value, dict) else value for name, value in _eeglab_fields(known).items()
-    }
-    savemat(folder / "a.set", {"EEG": fields}, appendmat=False)
+    return {name: structs(value) if isinstance(value, dict) else value for name, value in _eeglab_fields(known).items()}
+
+
+def eeglab(folder, known):
+    savemat(folder / "a.set", {"EEG": _eeglab_variables(known)}, appendmat=False)
+    return folder / "a.set"
+
+
+def eeglab_since_2021(folder, known):
+    """Each field is a variable of its own, and the signal is in single precision."""
+    fields = _eeglab_variables(known)
+    fields["data"] = fields.pop("data").astype(np.float32)
+    savemat(folder / "a.set", fields, appendmat=False)
     return folder / "a.set"
 
 
@@ -264,6 +273,6 @@ def workbook(folder, known):
 
 FILES = [
     *(edf_annotations, edf_trigger, bdf_status, bids, xdf_markers, xdf_trigger, brainvision, raw, fif),
-    *(eeglab, eeglab_as_matlab_73, gdf, workbook),
+    *(eeglab, eeglab_since_2021, eeglab_as_matlab_73, gdf, workbook),
 ]
 TABLES = [plain_rows, late_marker_rows, event_rows, openvibe_rows, acqknowledge_rows]

@@ -43,14 +43,16 @@ def test_xdf(public_data, name, electrodes, rate, events):
     signal = next(stream for stream in streams if stream["info"]["type"] == ["EEG"])
     np.testing.assert_allclose(microvolts(session), signal["time_series"][:, :electrodes], rtol=1e-6)
     assert (session.raw.info["sfreq"], len(session.events)) == (rate, events)
+    kinds = session.raw.get_channel_types()
+    assert set(kinds[:electrodes]) == {"eeg"}
+    assert set(kinds[electrodes:]) <= {"misc", "stim", "bio"}
     # The Muse's spare input is unplugged, P003's AF8 swings to the rails, and the eego has no cap on it.
     bad_counts = {"xdf-muse2/P003": 2, "xdf-muse2/P050": 1, "xdf-ant-eego/eego_129ch": 128}
     assert len(session.bad_channels) == bad_counts.get(name, 0)
     if events:
-        marks, times = (
-            next(one["time_stamps"] for one in streams if one is not signal and len(one["time_stamps"]) == events),
-            signal["time_stamps"],
-        )
+        source = next(one for one in streams if one is not signal and len(one["time_stamps"]) == events)
+        assert session.events["label"].tolist() == [text.strip() for (text,) in source["time_series"]]
+        marks, times = source["time_stamps"], signal["time_stamps"]
         inside = (marks >= times[0]) & (marks <= times[-1])
         expected = np.interp(marks[inside], times, np.arange(len(times)))
         np.testing.assert_allclose(
@@ -60,6 +62,10 @@ def test_xdf(public_data, name, electrodes, rate, events):
 
 def test_xdf_with_a_reset_clock_and_with_empty_streams(public_data):
     session = load_session(public_data / "xdf-examples/clock_resets.xdf")
+    cues, signal = pyxdf.load_xdf(public_data / "xdf-examples/clock_resets.xdf")[0]
+    assert session.events["label"].tolist() == [text for (text,) in cues["time_series"]]
+    assert session.raw.info["sfreq"] == pytest.approx(signal["info"]["effective_srate"], rel=0.01)
+    assert session.raw.get_channel_types() == ["eeg"] * 8
     ((start, end),) = session.gaps
     assert end - start == pytest.approx(273.6, abs=0.5)
     assert not session.events["onset"].between(start + 0.1, end - 0.1).any()
@@ -73,20 +79,28 @@ def test_xdf_without_a_signal(public_data, name):
 
 
 @pytest.mark.parametrize(
-    ("name", "markers", "counts"),
+    ("name", "markers", "counts", "types"),
     [
-        ("bdf/Newtest17-256.bdf", None, {"255": 40}),
-        ("bdf/biosemi_73ch.bdf", None, {"128": 1}),
-        ("bdf/test_bdf_stim_channel.bdf", None, {"1": 7, "2": 1, "4": 1}),
-        ("edf/mne_test.edf", "annotations", {"start": 1, "type A": 3, "type B": 1}),
-        ("edf/bv_export_edf+.edf", None, {"s10": 4, "s11": 4, "s12": 4}),
+        ("bdf/Newtest17-256.bdf", None, {"255": 40}, {"eeg": 16, "stim": 1}),
+        ("bdf/biosemi_73ch.bdf", None, {"128": 1}, {"eeg": 66, "eog": 3, "misc": 3, "stim": 1}),
+        ("bdf/test_bdf_stim_channel.bdf", None, {"1": 7, "2": 1, "4": 1}, {"eeg": 3, "stim": 1}),
+        ("edf/mne_test.edf", "annotations", {"start": 1, "type A": 3, "type B": 1}, {"eeg": 136, "misc": 2, "stim": 1}),
+        ("edf/bv_export_edf+.edf", None, {"s10": 4, "s11": 4, "s12": 4}, {"eeg": 32, "eog": 2}),
     ],
 )
-def test_bdf_and_edf(public_data, name, markers, counts):
+def test_bdf_and_edf(public_data, name, markers, counts, types):
     session = load_session(public_data / name, markers=markers)
-    expected = mne.io.read_raw(public_data / name, verbose="error").get_data([0, 1, 2])
-    np.testing.assert_allclose(session.raw.get_data([0, 1, 2]), expected)
+    raw = mne.io.read_raw(public_data / name, verbose="error")
+    picks = mne.pick_types(session.raw.info, eeg=True, eog=True, exclude=())
+    np.testing.assert_allclose(session.raw.get_data(picks), raw.get_data(picks), atol=1e-12)
+    assert (session.raw.info["sfreq"], Counter(session.raw.get_channel_types())) == (raw.info["sfreq"], types)
     assert Counter(session.events["label"]) == counts
+    if name.endswith(".edf"):
+        onsets = raw.annotations.onset[np.isin(raw.annotations.description, list(counts))]
+    else:
+        found = mne.find_events(raw, consecutive=True, mask=255, shortest_event=1, verbose="error")
+        onsets = raw.times[found[np.isin(found[:, 2].astype(str), list(counts)), 0]]
+    np.testing.assert_allclose(session.events["onset"], onsets, atol=1e-6)
 
 
 def test_brainvision_agrees_with_its_edf_export(public_data):
@@ -125,7 +139,7 @@ def test_facial_trials(public_data, batch, classes, each):
     folder = public_data / "museeg-facial" / batch
     epochs = load_session(folder, rate=256, rig="epoc").epochs()
     assert list(Counter(epochs.metadata["condition"]).values()) == [each] * classes
-    for trial, name in list(zip(epochs.get_data(), epochs.metadata["file"], strict=True))[::9]:
+    for trial, name in zip(epochs.get_data(), epochs.metadata["file"], strict=True):
         np.testing.assert_allclose(trial.T * 1e6, pd.read_csv(folder / name).to_numpy()[:319, -14:], atol=1e-6)
 
 
@@ -170,16 +184,25 @@ def test_what_mne_reads(public_data, folder, file, events):
     electrodes = mne.pick_types(session.raw.info, eeg=True, eog=True, ecg=True, exclude=())
     np.testing.assert_allclose(session.raw.get_data(electrodes), raw.get_data(electrodes), atol=1e-15)
     assert (session.raw.info["sfreq"], Counter(session.events["label"])) == (pytest.approx(raw.info["sfreq"]), events)
+    if folder != "tiny-bids":
+        np.testing.assert_allclose(
+            session.events["onset"],
+            raw.annotations.onset[np.isin(raw.annotations.description, list(events))],
+            atol=1e-6,
+        )
     assert Counter(session.raw.get_channel_types())["eog"] == 2
     assert ("PO10" in session.bad_channels) == (folder == "tiny-bids")
 
 
-@pytest.mark.parametrize("name", ["muse-n170", "muse-ssvep"])
-def test_muse_tables_and_their_unused_electrode(public_data, name):
-    path = min((public_data / name).glob("*.csv"))
+@pytest.mark.parametrize("name", ["muse-n170", "muse-p300", "muse-ssvep"])
+@pytest.mark.parametrize("run", range(6))
+def test_muse_tables_and_their_unused_electrode(public_data, name, run):
+    path = sorted((public_data / name).glob("*.csv"))[run]
     session, table = load_session(path), pd.read_csv(path).to_numpy()
     np.testing.assert_allclose(microvolts(session), table[:, 1:5])
     np.testing.assert_allclose(session.events["onset"] * 256, np.flatnonzero(table[:, 6]))
+    assert session.events["label"].astype(float).tolist() == table[table[:, 6] != 0, 6].tolist()
+    assert (session.raw.info["sfreq"], session.gaps) == (256, ())
     assert "There is signal in Right AUX" in session.warnings[-1]
 
 
@@ -195,6 +218,7 @@ def test_skin_conductance_without_a_unit_and_a_photosensor(public_data):
     )
 
 
+@pytest.mark.slow
 def test_mimicry_files_with_their_trigger_lines(public_data):
     lines = [
         {"name": name, "source": at, "edge": "falling"} for at, name in enumerate(["angry", "happy", "neutral"], 6)
@@ -203,7 +227,10 @@ def test_mimicry_files_with_their_trigger_lines(public_data):
     rig = Rig.model_validate({"version": 1, "name": "a", "streams": [stream]})
     visits = find_visits([public_data / "mimicry-emg"], names="{participant}_FMOV*", rig=rig)
     assert len({visit.participant for visit in visits}) == 22
-    session, table = load_visit(visits[3], rig=rig), np.loadtxt(visits[3].path)
-    np.testing.assert_allclose(session.raw.get_data("corr")[0] * 1e3, table[:, 4])
-    happy = session.events["onset"][session.events["label"] == "happy"]
-    np.testing.assert_allclose(happy * 100, np.flatnonzero(np.diff((table[:, 6] > 2.5).astype(int)) < 0) + 1)
+    for visit in visits:
+        session, table = load_visit(visit, rig=rig), np.loadtxt(visit.path)
+        np.testing.assert_allclose(session.raw.get_data("corr")[0] * 1e3, table[:, 4])
+        for line in lines:
+            onsets = session.events["onset"][session.events["label"] == line["name"]]
+            is_high = table[:, line["source"] - 1] > 2.5
+            np.testing.assert_allclose(onsets * 100, np.flatnonzero(is_high[:-1] & ~is_high[1:]) + 1)

@@ -1,13 +1,18 @@
 """The kinds of file that can be misread in silence, at other rates and lengths and with other columns."""
 
+from dataclasses import replace
+
+import mne
 import numpy as np
 import pytest
 
 from mien.analysis.reading.find_files import find_sessions
 from mien.analysis.reading.load import load_session
+from mien.analysis.reading.visits import find_visits
 from mien.inputs.errors import InputError
-from tests.analysis.reading.formats import write_edf, write_rows
-from tests.analysis.reading.test_other_people import listed, wave
+from tests.analysis.reading.formats import Known, eeglab_since_2021, write_edf, write_rows
+from tests.analysis.reading.recordings import signal
+from tests.analysis.reading.test_other_people import from_hosts, listed, wave
 
 MUSE = ["TP9", "AF7", "AF8", "TP10"]
 
@@ -115,3 +120,48 @@ def test_an_annotation_that_runs_on_from_the_time_of_its_record(tmp_path):
     path = write_edf(tmp_path / "a.edf", [("Cz", "uV", 0.1, wave(4, 200))], annotations=[(1.25, "eyes"), (2, "+1.5")])
     path.write_bytes(path.read_bytes().replace(b"\x14\0+1.25\x14eyes\x14", b"\x14+1.25\x14eyes\x14\0"))
     assert listed(load_session(path)) == [[1.25, "eyes"], [2, "+1.5"]]
+
+
+@pytest.mark.parametrize(
+    ("labels", "duration", "events", "warns"),
+    [
+        (["nice", "bad"], 0, ["nice", "bad"], False),
+        (["good_news", "bad_news"], 1, ["good_news", "bad_news"], False),
+        (["GOOD", "BAD"], 1, ["GOOD", "BAD"], False),
+        (["face", "edge"], 1, ["face", "edge"], False),
+        (["face", "BAD_blink"], 1, ["face"], False),
+        (["face", "bad blink"], 1, ["face"], True),
+    ],
+)
+def test_a_condition_may_be_called_bad(labels, duration, events, warns):
+    raw = mne.io.RawArray(1e-6 * wave(1, 1000), mne.create_info(["Cz"], 100, "eeg"), verbose="error")
+    session = load_session(raw.set_annotations(mne.Annotations([2, 5], duration, labels)))
+    assert (session.events["label"].tolist(), len(session.epochs(events, (0, 1)))) == (events, len(events))
+    assert any("taken for artefacts" in warning for warning in session.warnings) == warns
+
+
+def test_bids_events_with_an_event_type(tmp_path):
+    path = write_edf(tmp_path / "sub-1_task-a_eeg.edf", [("Cz", "uV", 0.1, wave(4, 200))])
+    write_rows(tmp_path / "sub-1_task-a_events.tsv", [["onset", "event_type"], [1, "face"], [2, "house"]], "\t")
+    assert listed(load_session(path)) == [[1, "face"], [2, "house"]]
+
+
+def test_a_run_that_follows_the_persons_number(tmp_path):
+    for name in ("S001R01", "S001R02", "S002R01"):
+        write_edf(tmp_path / f"{name}.edf", [("Cz", "uV", 0.1, wave(1, 200))])
+    assert [(visit.participant, len(visit.paths)) for visit in find_visits([tmp_path])] == [("S001", 2), ("S002", 1)]
+
+
+def test_joining_streams_whose_ids_look_made_up_is_said(tmp_path):
+    first = signal(seconds=5)
+    second = replace(first, times=first.times + 9)
+    path = from_hosts(tmp_path / "a.xdf", (first, "1" * 18, "pc"), (second, "2" * 18, "pc"))
+    assert "several source ids" in load_session(path).warnings[0]
+
+
+def test_the_signal_inside_an_eeglab_file_is_not_read_whole(tmp_path, monkeypatch):
+    known = Known.drawn(0, 128)
+    with monkeypatch.context() as patch:
+        patch.setattr(mne.io.BaseRaw, "get_data", None)
+        session = load_session(eeglab_since_2021(tmp_path, known))
+    np.testing.assert_allclose(session.raw.get_data().T * 1e6, known.microvolts, atol=1e-5)
