@@ -15,6 +15,7 @@ MISSING = ("", "nan", "NaN", "NAN", "NA", "N/A", "n/a", "#N/A")
 _NUMERIC = re.compile(rf"{NUMBER}|[-+−]?\d{{1,3}}([,. '’\xa0\u202f]\d{{3}})+([.,]\d+)?|[-+]?(?i:inf(?:inity)?)")
 PADDED = re.compile(r"0\d+")
 """A label such as 007, which must not become the number 7."""
+TIME_OF_DAY = re.compile(r"(\d\d?):(\d\d):(\d\d(?:[.,]\d+)?)")
 _UNIT = re.compile(r"[\[(]?(|[munµμ]?[Vv]|[a-z]*volts?|m?s|sec|seconds|Hz|g|-)[\])]?")
 
 

@@ -19,7 +19,7 @@ from numpy.typing import NDArray
 
 from mien.inputs.problems import Problem, Problems
 from mien.inputs.records import records
-from mien.inputs.sample_table_layout import MISSING, PADDED, TableLayout, find_layout, is_number, to_number
+from mien.inputs.sample_table_layout import MISSING, PADDED, TIME_OF_DAY, TableLayout, find_layout, is_number, to_number
 from mien.inputs.tables import find_column
 from mien.inputs.text import MAX_TEXT_BYTES, MEGABYTE, decode, detect_encoding, open_bytes, read_bytes
 from mien.inputs.tree import File
@@ -32,7 +32,6 @@ _PIECE_CELLS = 1 << 19
 _MOST_SKIPPED = 200
 _FEWEST_LATE_ROWS = 10
 _ODD_NEGATIVE = re.compile(r"\([\d.,]+\)|[\d.,]+-")  # as accountants write them
-_TIME_OF_DAY = re.compile(r"\d:\d\d:\d\d")
 
 Skip = Callable[[list[str]], int]
 
@@ -256,7 +255,7 @@ def _column(column: pd.Series, source: _Source, layout: TableLayout) -> NDArray[
 def _holds_times(column: pd.Series) -> bool:
     """Such texts all differ, so that judging each would take much time and memory."""
     first = column.iloc[:_HEAD_LINES].tolist()
-    return all(isinstance(cell, str) and _TIME_OF_DAY.search(cell) for cell in first)
+    return all(isinstance(cell, str) and TIME_OF_DAY.search(cell) for cell in first)
 
 
 def _distinct(names: list[str]) -> list[str]:

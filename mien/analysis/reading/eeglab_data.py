@@ -25,7 +25,7 @@ def embedded_volts(path: Path, channel_count: int, count: int) -> LazySamples | 
 
     def read(first: int, end: int) -> NDArray[np.float64]:
         stored = np.fromfile(path, "<f4", (end - first) * channel_count, offset=start + 4 * first * channel_count)
-        return 1e-6 * stored.astype(float).reshape(-1, channel_count)
+        return np.asarray(1e-6 * stored.astype(float).reshape(-1, channel_count))
 
     return LazySamples(count, read)
 

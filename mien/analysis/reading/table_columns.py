@@ -16,6 +16,7 @@ from mien.analysis.reading.channels import Header
 from mien.analysis.reading.table_layouts import name_columns, other_names
 from mien.inputs.errors import InputError, explain
 from mien.inputs.names import fold, listing
+from mien.inputs.sample_table_layout import TIME_OF_DAY
 from mien.inputs.sample_tables import empty_column, read_numeric
 from mien.rigs.labels import position_name, split_unit, type_of_label
 
@@ -165,7 +166,7 @@ def _name_by_layout(sheet: Sheet, preamble: str) -> None:
 def _drop_footer(sheet: Sheet) -> None:
     """A last row with a word in place of the time of day, such as a spreadsheet's totals, is no sample."""
     before, last = sheet.frame.iloc[-2:, 0].tolist()
-    if isinstance(last, str) and re.search(r"\d:\d\d:\d", before) and not re.search(r"\d", last):
+    if isinstance(last, str) and TIME_OF_DAY.search(str(before)) and not re.search(r"\d", last):
         sheet.frame = sheet.frame.iloc[:-1]
         sheet.warnings.append(f"The last row of {sheet.path.name} has no time, and was left out.")
 

@@ -9,7 +9,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-_CALENDAR_S = 5e8  # since 1970: some time in 1985
+from mien.analysis.reading.timeline import CALENDAR_S
+from mien.inputs.sample_table_layout import TIME_OF_DAY
+
 _MUSE = ["TP9", "AF7", "AF8", "TP10"]
 
 
@@ -98,7 +100,7 @@ def _brainflow(width: int, times: NDArray[np.float64]) -> ColumnNames:
 
 
 def _is_calendar(values: NDArray[np.float64]) -> bool:
-    return bool(np.nanmedian(values) > _CALENDAR_S and np.mean(np.diff(values) < 0) < 0.2)
+    return bool(np.nanmedian(values) > CALENDAR_S and np.mean(np.diff(values) < 0) < 0.2)
 
 
 def _keeps_time(column: pd.Series) -> bool:
@@ -106,7 +108,7 @@ def _keeps_time(column: pd.Series) -> bool:
     if len(column) < 30:
         return False
     if column.dtype.kind != "f":
-        return bool(re.search(r"\d:\d\d:\d\d", column.iloc[0]))
+        return bool(TIME_OF_DAY.search(str(column.iloc[0])))
     steps = np.diff(column)
     usual = np.median(steps)
     return _is_calendar(column.to_numpy()) or bool(usual > 0 and np.mean(np.abs(steps - usual) < 0.3 * usual) > 0.95)

@@ -16,12 +16,12 @@ from mien.analysis.reading.table_columns import Sheet, number_columns
 from mien.analysis.reading.timeline import round_rate
 from mien.inputs.errors import InputError, explain
 from mien.inputs.names import fold
+from mien.inputs.sample_table_layout import TIME_OF_DAY
 from mien.rigs.labels import split_unit
 from mien.xdf.dejitter import find_breaks, measure_rate
 
 _COUNTER = re.compile(r"(eeg\.)?counter|sample(index|number|num|no)?|(package|packet)(num|number)?")
 _CLOCK = re.compile(r"(?:(?:unix|lsl|elapsed)?time(?:stamps?)?|t|ts|seconds)(?::\d+hz)?(s|sec|seconds|ms|us)?")
-_TIME_OF_DAY = re.compile(r"(\d\d?):(\d\d):(\d\d(?:[.,]\d+)?)")
 _SECONDS = {"min": 60.0, "s": 1.0, "sec": 1.0, "seconds": 1.0, "ms": 1e-3, "us": 1e-6, "μs": 1e-6, "ns": 1e-9}
 _EMOTIV_RATE = 128.0
 _SHORT_RECORDING_S = 20.0
@@ -175,7 +175,7 @@ def _time_of_day(texts: pd.Series) -> NDArray[np.float64]:
 
 
 def _since_midnight(text: object) -> float:
-    if not (found := _TIME_OF_DAY.search(str(text))):
+    if not (found := TIME_OF_DAY.search(str(text))):
         return np.nan
     return 3600 * int(found[1]) + 60 * int(found[2]) + float(found[3].replace(",", "."))
 

@@ -12,6 +12,9 @@ from scipy import ndimage
 from mien.xdf.dejitter import even_out
 from mien.xdf.streams import Stream, Times
 
+CALENDAR_S = 5e8
+"""Times above this count from 1970, and lie after 1985."""
+
 _PACE_S, _MOST_STRAY_S = 5.0, 0.04
 
 

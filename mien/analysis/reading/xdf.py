@@ -14,7 +14,7 @@ from mien.analysis.reading.join_streams import join_streams
 from mien.analysis.reading.make_raw import EvenSignals, event_table, make_session
 from mien.analysis.reading.markers import channel_markers, choose_markers, marker_text
 from mien.analysis.reading.session import Options, Session
-from mien.analysis.reading.timeline import Timeline, smooth_times
+from mien.analysis.reading.timeline import CALENDAR_S, Timeline, smooth_times
 from mien.analysis.reading.xdf_streams import StreamGroup, choose_signals, find_source, group_sources
 from mien.inputs.names import listing
 from mien.paradigms.log import LOG_STREAM, Entry
@@ -27,7 +27,6 @@ from mien.xdf.reader import XdfFile, read_file
 from mien.xdf.streams import StreamInfo, Times
 
 _CLOCKS_APART_S = 300.0
-_CALENDAR_S = 5e8  # since 1970: some time in 1985
 _LARGE_FILE = 32_000_000
 
 
@@ -184,8 +183,8 @@ def _clock_warnings(signal: StreamGroup, other: StreamGroup) -> list[str]:
     one, two = signal.first, other.first
     if other is signal or not other.count:
         return []
-    if (one.times[0] > _CALENDAR_S) != (two.times[0] > _CALENDAR_S):
-        unix, plain = (signal, other) if one.times[0] > _CALENDAR_S else (other, signal)
+    if (one.times[0] > CALENDAR_S) != (two.times[0] > CALENDAR_S):
+        unix, plain = (signal, other) if one.times[0] > CALENDAR_S else (other, signal)
         return [
             f"{unix.key} is stamped with Unix time and {plain.key} is not, and no offsets join the two clocks. "
             "They cannot be aligned: set both programs to LSL's clock."

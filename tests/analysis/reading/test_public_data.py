@@ -44,7 +44,7 @@ def test_xdf(public_data, name, electrodes, rate, events):
     np.testing.assert_allclose(microvolts(session), signal["time_series"][:, :electrodes], rtol=1e-6)
     assert (session.raw.info["sfreq"], len(session.events)) == (rate, events)
     kinds = session.raw.get_channel_types()
-    assert set(kinds[:electrodes]) == {"eeg"}
+    assert kinds[:electrodes] == ["eog" if "EOG" in name else "eeg" for name in session.raw.ch_names[:electrodes]]
     assert set(kinds[electrodes:]) <= {"misc", "stim", "bio"}
     # The Muse's spare input is unplugged, P003's AF8 swings to the rails, and the eego has no cap on it.
     bad_counts = {"xdf-muse2/P003": 2, "xdf-muse2/P050": 1, "xdf-ant-eego/eego_129ch": 128}
