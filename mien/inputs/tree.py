@@ -110,14 +110,12 @@ class Node:
 class Origins:
     """The validation context of data that a person typed: it knows the folder that each text came from."""
 
-    folder: Path
-    by_identity: dict[int, Path] = field(default_factory=dict)
+    root: Node
 
-    @staticmethod
-    def of(root: Node) -> Origins:
+    @cached_property
+    def _by_identity(self) -> dict[int, Path]:
         # A validator is handed the value alone, so the string object itself is the only link back to its file.
-        texts = {id(node.value): node.file.folder for node in root.walk() if isinstance(node.value, str)}
-        return Origins(root.file.folder, texts)
+        return {id(node.value): node.file.folder for node in self.root.walk() if isinstance(node.value, str)}
 
     def folder_of(self, text: str) -> Path:
-        return self.by_identity.get(id(text), self.folder)
+        return self._by_identity.get(id(text), self.root.file.folder)

@@ -28,7 +28,7 @@ def validate(root: Node, model: type[M], problems: list[Problem], *, from_python
     errors: list[ErrorDetails] = []
     for _ in range(_ROUNDS):
         try:
-            return model.model_validate(root.data(), context=None if from_python else Origins.of(root))
+            return model.model_validate(root.data(), context=None if from_python else Origins(root))
         except ValidationError as failure:
             errors = _telling(root, failure.errors(include_url=False)[:_MAX_ERRORS])
         trails = [root.trail(error["loc"]) for error in errors]  # before any mending moves the nodes

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any
 
 from mien.inputs.names import same_name
@@ -35,7 +36,7 @@ class StepMaker:
         show = self.elements(screen, drawn)
         ending, seconds = self._ending(phase, show, drawn, jitter)
         if phase.listen:
-            place["listen"] = plan.Key(keys=phase.listen, **_limit(phase, drawn))
+            place["listen"] = _key(phase.listen, **_limit(phase, drawn))
         if phase.track:
             place["track"] = tuple(self._rating(name, continuous=True) for name in phase.track)
         return plan.Step(
@@ -89,7 +90,7 @@ class StepMaker:
         if phase.frames:
             return plan.Frames(count=phase.frames), phase.frames / USUAL_REFRESH_HZ
         if phase.keys:
-            key = plan.Key(keys=phase.keys, **_limit(phase, drawn))
+            key = _key(phase.keys, **_limit(phase, drawn))
             is_withheld = phase.correct == ()
             return key, (key.limit or 0) if is_withheld else min(KEY_SECONDS, key.limit or KEY_SECONDS)
         if phase.rating:
@@ -105,6 +106,11 @@ class StepMaker:
                 fields |= {"points": scale.words, "lowest": scale.lowest}
             self._ratings[key] = plan.Rating(scale=name, **fields)
         return self._ratings[key]
+
+
+@lru_cache(maxsize=1024)
+def _key(keys: tuple[str, ...], **limit: Any) -> plan.Key:
+    return plan.Key(keys=keys, **limit)
 
 
 def _tag(name: str, screen: Screen) -> str:
