@@ -12,14 +12,15 @@ Heard = tuple[float, Sequence[str | float]]
 """When a sample arrived, and its channels."""
 
 _MEMORY_S = 1.0
-_LEAST_DECISIONS = 4  # a second's worth from `mien live`, so that the first decision alone does not fill the bar
+_LEAST_DECISIONS = 4  # so that the first decision alone does not fill the bar
+_STALE_S = 3.0
 _DIRECTIONS = {"right": (1, 0), "left": (-1, 0), "up": (0, 1), "down": (0, -1)}
 
 
 def level_of(following: Following, samples: Sequence[Heard], now: float) -> float:
-    """From 0 to 1: the share of the last second's decisions that are the wanted one, or the latest number."""
-    recent = [values for time, values in samples if time > now - _MEMORY_S]
+    """From 0 to 1: the share of the recent decisions that are the wanted one, or the latest number."""
     if following.toward is not None:
+        recent = _recent_decisions(samples, now)
         hits = sum(any(_is_same(value, following.toward) for value in values) for values in recent)
         return hits / max(len(recent), _LEAST_DECISIONS)
     with suppress(IndexError, ValueError):
@@ -28,8 +29,19 @@ def level_of(following: Following, samples: Sequence[Heard], now: float) -> floa
     return 0.0
 
 
+def _recent_decisions(samples: Sequence[Heard], now: float) -> list[Sequence[str | float]]:
+    """Those of the last second, and at least the last four, so that a slow stream can fill the bar too."""
+    if not samples or now - samples[-1][0] > _STALE_S:
+        return []
+    count = max(sum(time > now - _MEMORY_S for time, _ in samples), _LEAST_DECISIONS)
+    return [values for _, values in samples[-count:]]
+
+
 def _is_same(value: str | float, wanted: str) -> bool:
-    return fold(value if isinstance(value, str) else f"{value:g}") == fold(wanted)
+    try:
+        return math.isclose(float(value), float(wanted), rel_tol=1e-6)  # as names, -1 and 1 would be alike
+    except ValueError:
+        return fold(str(value)) == fold(wanted)
 
 
 class Gauge:
