@@ -27,7 +27,7 @@ from mien.rigs.building import (
     own_layout,
     stream_settings,
 )
-from mien.rigs.choosing import is_companion
+from mien.rigs.choosing import is_companion, matches
 from mien.rigs.devices import recognise
 from mien.rigs.headers import Header
 from mien.rigs.loading import LIBRARY, load_rig
@@ -223,6 +223,8 @@ def _layouts(header: Header) -> dict[str, Layout]:
         layouts[f"As on the maker's cap of {cap.types.count('eeg')}"] = cap
     layouts["As the stream names them"] = own_layout(header)
     for name in bundled_names(LIBRARY):
-        with suppress(InputError):
-            layouts[f"As in the bundled rig {name}"] = own_layout(header, load_rig(name).streams[0])
+        entry = load_rig(name).streams[0]
+        if matches(entry, header) or not any(header.labels):  # another device's rig would misname labelled electrodes
+            with suppress(InputError):
+                layouts[f"As in the bundled rig {name}"] = own_layout(header, entry)
     return layouts

@@ -5,6 +5,7 @@ from PyQt6.QtWidgets import QWidget
 
 from mien.app.launcher.channel_table import ChannelTable
 from mien.app.launcher.rig_builder import RigBuilder
+from mien.app.launcher.stream_form import _layouts
 from mien.app.launcher.theme import apply_theme
 from mien.rigs.building import own_layout
 from mien.rigs.loading import load_rig
@@ -20,6 +21,11 @@ def test_a_pasted_list_names_the_electrodes_below_and_nothing_else(qtbot):
     table.rows[15].name.setText("C3 c4 Cz Pz")
     qtbot.keyClick(table.rows[15].name, Qt.Key.Key_Return)
     assert table.chosen().names[14:] == ("F4", "C3", "c4", "HardwareMarker", "Markers")
+
+
+def test_only_a_devices_own_bundled_rigs_are_offered():
+    assert list(_layouts(header_of("actichamp"))) == ["As the stream names them"]
+    assert "As in the bundled rig biosemi" in _layouts(header_of("biosemi"))
 
 
 @pytest.mark.slow
