@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from mien.analysis.reading.xdf import LoadedRun
 from mien.paradigms.log import RATING_STREAM, Attempt, Entry, marker_of
-from mien.paradigms.plan import OWN_PHASES, Experimenter, Frames, MediaEnd, Plan, Rating, Step, Timed, Trial
+from mien.paradigms.plan import OWN_PHASES, Experimenter, Plan, Rating, Step, Timed, Trial
 from mien.paradigms.scores import main_answer
 
 Row = dict[str, Any]
@@ -44,7 +44,7 @@ class RunLog:
         """`signal_end` is a time of the log, at which a screen that nothing ended is taken to end."""
         marked, answers_alone = self.marked(), self._answers_outside_trials()
         screens = [entry for entry in marked if entry.event == "onset"]
-        ends = [*(entry.time for entry in screens[1:]), self._end_of(screens[-1], signal_end)] if screens else []
+        ends = [*(entry.time for entry in screens[1:]), signal_end]
         waits = {id(entry): max(end - entry.time, 0.0) for entry, end in zip(screens, ends, strict=False)}
         has_own_answer = any("answer" in self.plan.attributes_of(trial) for trial in self.plan.trials)
         score_column, answer_phase = "answer_score" if has_own_answer else "answer", self.plan.answer_phase
@@ -103,14 +103,6 @@ class RunLog:
         names = [f"rating_{scale}" if scale in _RESERVED else scale for scale in scales]
         parts = [pd.DataFrame({"onset": self.onsets(times)}), places, pd.DataFrame(values, columns=names)]
         return pd.concat(parts, axis=1).astype(_TYPES)
-
-    def _end_of(self, last: Entry, signal_end: float) -> float:
-        """No onset follows the last screen of a run, and the signal goes on after it."""
-        step = self.plan.steps[last.step or 0]
-        if isinstance(step.end, Frames | MediaEnd) or (isinstance(step.end, Rating) and step.end.stays):
-            return min(last.time + step.seconds, signal_end)
-        answers = (entry for entry in self.run.log if entry.event == "answer" and entry.step == last.step)
-        return next((entry.time for entry in answers if entry.time >= last.time), signal_end)
 
     def _onsets_of(self, entries: Sequence[Entry]) -> NDArray[np.float64]:
         return self.onsets(np.array([entry.time for entry in entries], float))

@@ -93,9 +93,3 @@ def test_continuous_ratings(record):
     assert tracks.groupby("trial")["valence"].mean().tolist() == pytest.approx(films["rating_valence"], abs=0.002)
     assert np.diff(tracks.groupby("condition")["valence"].last()) < -3
     assert (len(session.answers), session.raw.ch_names[0], session.warnings) == (4, "Cz", ())
-
-
-@pytest.mark.parametrize("ending", ["keys: f, limit: 1 s", "rating: valence, duration: 1 s", "frames: 6"])
-def test_the_last_screen_does_not_last_until_the_signal_ends(record, ending):
-    session = record(trial=f"[{{phase: x, {ending}}}]", blocks="[{each: 1}]")
-    assert session.events["duration"].between(0.09, 1.02).all()
