@@ -26,7 +26,7 @@ if __name__ == "__main__":
         folder = Path(name)
         follow("tutorials/first-study.md", folder)
         photograph(folder / "faces-preview.html", "tutorial-preview.png", 900)
-        photograph(folder / "results" / "report.html", "tutorial-report.png", 1400)
+        photograph(folder / "results" / "report.html", "tutorial-report.png", 1260)
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         shutil.copytree(Path(os.environ["MIEN_TEST_DATA"]) / "mimicry-emg", folder / "recordings")
