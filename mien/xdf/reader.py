@@ -145,13 +145,15 @@ def _stream(track: Track, store: SampleBuffer, synchronize: bool, dejitter: bool
     _check_count(track, len(times), damage)
     _mend_stamps(track, times, damage)
     is_synchronized = synchronize and clocks.synchronize(times, trusted)
+    # A log's entries bear the time of what they describe, and a clock that was reset steps back until it is corrected.
+    is_in_order = info.type != "Log" and (is_synchronized or not len(offsets))
     true_rate, gaps = 0.0, list[Gap]()
     if len(times) > 1 and _keeps_a_rate(info, times):
         breaks = find_breaks(times, info.rate)
         is_even = dejitter and info.rate and not info.can_drop_samples
         true_rate = even_out(times, breaks, info.rate) if is_even else measure_rate(times, breaks)
         gaps = [Gap(at, float(times[at - 1]), float(times[at])) for at in breaks.tolist()]
-    elif (is_synchronized or not len(offsets)) and (misplaced := mending.count_misplaced(times)):
+    elif is_in_order and (misplaced := mending.count_misplaced(times)):
         damage.append(f"{info.name} has time stamps out of order ({misplaced}); those markers may be misplaced.")
     return Stream(
         **vars(info),

@@ -32,7 +32,9 @@ def test_this_computers_unix_time_is_converted_exactly(regular):
     assert [offset for _, offset in clock.take_offsets()[:3]] == pytest.approx([-UNIX] * 3, abs=clock.uncertainty)
 
 
-@pytest.mark.parametrize(("ahead", "lsl_offset"), [(UNIX + 1.5, 77.0), (UNIX + 3600, 0), (-990, 0), (5, 0), (-5, 0)])
+@pytest.mark.parametrize(
+    ("ahead", "lsl_offset"), [(UNIX + 1.5, 77.0), (UNIX + 3600, 0), (-990, 0), (5, 0), (-5, 0)], ids=range(5)
+)
 def test_any_other_steady_clock_is_aligned_by_the_quickest_arrivals(ahead, lsl_offset):
     clock = follow(StreamClock(regular=True), lambda at: at + ahead, lsl_offset=lsl_offset)
     assert (clock.kind, clock.problem) == ("device", None)

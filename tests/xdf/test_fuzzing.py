@@ -220,3 +220,11 @@ def test_a_clock_that_starts_again_is_no_repeat(tmp_path, defer):
     path = tmp_path / "a.xdf"
     path.write_bytes(START + header(1) + samples(1, stamps, counting(0, 100)) + samples(1, stamps, counting(100, 100)))
     assert len(read_file(path, defer=lambda info: defer).streams[0].times) == 200
+
+
+@pytest.mark.parametrize(("stream_type", "warnings"), [("Markers", 1), ("Log", 0)])
+def test_only_a_log_may_look_back(tmp_path, stream_type, warnings):
+    times = [1.0, 9.0, 3.0, 10.0]
+    content = header(1, "notes", stream_type, 1, 0, "string") + samples(1, times, [["a"]] * 4, "string")
+    (tmp_path / "a.xdf").write_bytes(START + content + whole_footer(1, times))
+    assert len(read_file(tmp_path / "a.xdf").damage) == warnings
