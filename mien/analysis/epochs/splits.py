@@ -82,6 +82,11 @@ def _make_folds(groups: pd.DataFrame, labels: Array, split: str, count: int | No
             )
         )
     numbers = group_numbers(groups, LEVELS[split])
+    if split == "block" and not is_regression(labels):
+        # To pair blocks of one class by their labels would let drift favour those labels over shuffled ones.
+        plain = _folds(groups, _assign_folds(np.zeros(numbers.max() + 1), count or _MOST_FOLDS)[numbers])
+        if all(set(labels[fold.train]) == set(labels) for fold in plain):
+            return Folds(split, plain)
     return Folds(split, _folds(groups, _whole_groups(numbers, labels, count or _MOST_FOLDS)))
 
 

@@ -29,7 +29,7 @@ RECENTRED = (
     "but none of the labels that were scored."
 )
 _MAINS, _MAINS_WIDTH = (50, 60, 100, 120), 2.0
-_ENOUGH_FOR_A_MEAN = 64
+_ENOUGH_FOR_A_MEAN, _CHEAP = 64, 80_000  # trials, and the entries of a band's matrices
 _SHRINKAGE, _FLAT = 0.01, 1e-8
 _LOW_PASS_HZ, _FILTERED_AWAY = 45, 1e-3
 
@@ -158,7 +158,8 @@ class Centre(BaseEstimator):
         matrices, waves = X["covariances"], X["slow"]
         # With the channels at one scale, the logarithm is exact enough and the mean does not depend on their units.
         units = np.exp(-np.log(np.diagonal(matrices, axis1=-2, axis2=-1)).mean(axis=0) / 2)
-        some = np.random.default_rng(0).permutation(len(X))[:_ENOUGH_FOR_A_MEAN]  # `mean_` takes out what is left
+        # Of large matrices a sample will do, since `mean_` takes out what is left.
+        some = np.random.default_rng(0).permutation(len(X))[: max(_ENOUGH_FOR_A_MEAN, _CHEAP // matrices[0, 0].size)]
         mean_log = _on_eigenvalues(matrices[some] * units[..., None] * units[:, None], _log).mean(axis=0)
         self.whitener_ = _on_eigenvalues(mean_log, lambda values: np.exp(-values / 2)) * units[:, None]
         self.wave_size_ = np.median(np.abs(waves), axis=(0, 2))[:, None] + np.sqrt(FLOOR) if waves.size else np.ones(1)
