@@ -11,6 +11,7 @@ def rgb(color: str) -> tuple[int, int, int]:
     return red, green, blue
 
 
+@lru_cache(maxsize=256)
 def ink_on(background: str) -> str:
     """White or black, whichever can be read on the background."""
     red, green, blue = rgb(background)

@@ -6,6 +6,7 @@ import hashlib
 import itertools
 from collections import Counter
 from collections.abc import Iterable, Mapping
+from functools import lru_cache
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -48,7 +49,17 @@ class Chance:
 
     def between(self, shortest: float, longest: float) -> float:
         """Seconds, uniformly, in steps of a millisecond."""
-        return round(shortest + self.below(int(round(1000 * (longest - shortest), 6)) + 1) / 1000, 9)
+        return _later(shortest, self.below(_milliseconds(longest - shortest) + 1))
+
+
+@lru_cache(maxsize=256)  # rounding to decimals is slow, and every step of a Plan asks
+def _milliseconds(seconds: float) -> int:
+    return int(round(1000 * seconds, 6))
+
+
+@lru_cache(maxsize=4096)
+def _later(seconds: float, milliseconds: int) -> float:
+    return round(seconds + milliseconds / 1000, 9)
 
 
 def longest_runs(names: Iterable[str]) -> dict[str, int]:

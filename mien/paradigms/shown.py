@@ -60,6 +60,7 @@ def _options(kind: str) -> tuple[str, ...]:
 
 
 _OPTIONS = {kind: _options(kind) for kind in _LOOKS}
+_KINDS = frozenset(_OPTIONS)
 
 
 class Shown(Model):
@@ -146,17 +147,18 @@ class Shown(Model):
     @model_validator(mode="after")
     def _one_kind(self) -> Self:
         given = {"for" if name == "lasts" else name for name in self.model_fields_set}
-        kinds = sorted(given & _OPTIONS.keys())
+        kinds = sorted(given & _KINDS)
         if not kinds:
             raise ValueError(f"this does not say what to show. Fix: add one of: {listing(_OPTIONS, most=16)}.")
         if len(kinds) > 1:
             raise ValueError(f"{' and '.join(kinds)} stand in one item. Fix: give each its own item in the list.")
-        if stray := sorted(given - {self.kind, *_OPTIONS[self.kind]}):
-            allowed = listing(_OPTIONS[self.kind], most=16)
-            raise ValueError(f"a {self.kind} has no {stray[0]}. Fix: keep to {allowed}.")
+        [kind] = kinds
+        if stray := sorted(given.difference(kinds, _OPTIONS[kind])):
+            allowed = listing(_OPTIONS[kind], most=16)
+            raise ValueError(f"a {kind} has no {stray[0]}. Fix: keep to {allowed}.")
         if self.code and not self.marker:
             raise ValueError("an item's code belongs to its marker. Fix: add `marker: NAME`.")
-        if self.kind == "tone" and not _AUDIBLE_HZ[0] <= (self.tone or 0) <= _AUDIBLE_HZ[1]:
+        if kind == "tone" and not _AUDIBLE_HZ[0] <= (self.tone or 0) <= _AUDIBLE_HZ[1]:
             raise ValueError("a tone lies between 20 Hz and 20 kHz. Fix: write, for instance, 1000 Hz.")
         if not self.follows and (stray := sorted(given.intersection(_FOLLOWING[1:]))):
             raise ValueError(f"{stray[0]} belongs to a stream. Fix: add `follows: mien-decisions`.")
@@ -166,7 +168,7 @@ class Shown(Model):
 
     @property
     def kind(self) -> str:
-        return min(self.model_fields_set & _OPTIONS.keys())
+        return min(self.model_fields_set & _KINDS)
 
     @property
     def file(self) -> str:
