@@ -143,7 +143,8 @@ def test_real_faces_on_another_day(public_data):
     days = [load_session(public_data / "museeg-facial" / name, rate=256) for name in ("batch1", "batch2")]
     both = analyze(days, auto())
     assert both.split == "session" and len(both.classes) == 6
-    assert all(metrics.score(day["label"], day["predicted"]) >= 0.65 for _, day in both.predictions.groupby("fold"))
+    for _, day in both.predictions.groupby("fold"):
+        assert metrics.score(day["label"].to_numpy(str), day["predicted"].to_numpy(str)) >= 0.65
     assert any("class in only one session" in warning for warning in both.warnings)
     assert analyze(days, auto(), calibrate=3).balanced_accuracy >= 0.95
 

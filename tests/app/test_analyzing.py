@@ -61,8 +61,9 @@ def test_a_simulated_session_without_an_effect_is_at_chance_and_the_report_says_
     assert "The result is at chance" in page and "Simulated data: no evidence about people" in page
 
 
-def test_live_on_a_replayed_recording_decides_as_offline(hands, recordings):
-    commands = [("replay", recordings[1], "--wait"), ("live", hands, "--stream", "obci_eeg1", "--every", 0.1)]
+def test_live_on_a_replayed_recording_decides_as_the_saved_model(hands, recordings):
+    options = ("--stream", "obci_eeg1", "--every", 0.1, "--no-adapt")
+    commands = [("replay", recordings[1], "--wait"), ("live", hands, *options)]
     replay, live = (subprocess.Popen(mien_command(*words), stdout=subprocess.PIPE, text=True) for words in commands)
     try:
         (found,) = resolve_bypred("name='mien-decisions'", timeout=120)
