@@ -187,7 +187,9 @@ class Walk:
         if self._source.size is not None and end > self._source.size:
             raise _Cut
         if tag in (FILE_HEADER, STREAM_HEADER, STREAM_FOOTER):
-            self._describe(tag, stream_id, self._xml(start - 4 * (tag == FILE_HEADER), end))
+            if tag == FILE_HEADER:  # it has no stream's id before its XML
+                start -= 4
+            self._describe(tag, stream_id, self._xml(start, end))
         elif tag == CLOCK_OFFSET and track and len(content := self._source.read(start, 16)) == 16:
             if not self._spoiled(self._source.read(end - 1, 1 + _HEAD), 1):
                 track.offsets.append(_OFFSET.unpack(content))
