@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import mne
 import numpy as np
+import pandas as pd
 import pytest
 from pyriemann.estimation import ERPCovariances
 from pyriemann.tangentspace import TangentSpace
@@ -25,7 +26,7 @@ def auto(**riemann):
     """With options for `riemann`, its branch `power` alone."""
     steps = load_recipe("auto").steps
     if riemann:
-        steps = [{"riemann": riemann}, *steps[1].options["branches"]["power"][1:]]
+        steps = [{"riemann": riemann}, *steps[3:]]
     return planted.recipe(steps)
 
 
@@ -158,3 +159,28 @@ def test_real_drift_is_not_mistaken_for_an_effect(public_data):
         raw = mne.io.RawArray(np.roll(session.raw.get_data(), seconds * 128, axis=1), session.raw.info, verbose="error")
         scores.append(analyze(replace(session, raw=raw), auto()).balanced_accuracy)
     assert np.mean(scores) < 0.55
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"steps": {"riemann": {"recentre": False}, "logistic": {"self_training": 0}}},
+        {"steps": {"pca": None}},
+        {"choose": {"logistic.c": [0.1, 1]}},
+    ],
+)
+def test_a_recipe_that_extends_auto_finds_its_steps_by_name(changes):
+    result = analyze(planted.epochs(), {"extends": "auto", "evaluation": {"folds": 2, "permutations": 20}, **changes})
+    assert result.balanced_accuracy > 0.8
+
+
+def test_auto_with_a_regressor_never_takes_the_classifier_of_waves():
+    random = np.random.default_rng(0)
+    ratings = random.uniform(1, 9, 60)
+    times = np.arange(128) / 128
+    volts = 1e-6 * (random.normal(size=(60, 4, 128)) + (ratings[:, None, None] - 5) * np.sin(2 * np.pi * 8 * times) / 8)
+    table = pd.DataFrame({"rating_valence": ratings})
+    epochs = mne.EpochsArray(volts, mne.create_info(4, 128, "eeg"), metadata=table, verbose="error")
+    recipe = {"extends": "auto", "labels": {"of": "rating_valence", "kind": "regression"}}
+    recipe |= {"steps": {"logistic": "ridge_regression"}, "evaluation": {"folds": 2, "permutations": 20}}
+    assert not np.isin(analyze(epochs, recipe).predictions["predicted"], ratings).any()

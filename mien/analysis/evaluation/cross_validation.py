@@ -21,6 +21,7 @@ from mien.analysis.evaluation.jobs.runner import Runner
 from mien.analysis.evaluation.one_fold import notes_of, run_fold
 from mien.analysis.evaluation.permutations import p_value
 from mien.analysis.models import metrics
+from mien.analysis.models.likeliest import Likeliest
 from mien.analysis.models.relabelling import TrainsManyAtOnce
 from mien.analysis.models.search import Choice
 from mien.analysis.recipes.schema import Evaluation
@@ -218,7 +219,8 @@ def _guessing(classes: list[str]) -> float:
 def _check_task(model: Chain, labels: Array) -> None:
     last = model.steps[-1]
     if isinstance(last, Choice):
-        for candidate in last.candidates:
+        # `Likeliest` passes over the classifiers among its later branches where the labels are numbers.
+        for candidate in last.candidates[:1] if isinstance(last, Likeliest) else last.candidates:
             _check_task(candidate, labels)
     elif is_regression(labels) and is_classifier(last):
         cause = "the recipe's labels are numbers, but its model tells classes apart"

@@ -5,8 +5,9 @@ from typing import Any, Self
 
 import numpy as np
 import pandas as pd
+from sklearn.base import ClassifierMixin
 
-from mien.analysis.base.arrays import Array, SignalInfo, as_records, as_targets
+from mien.analysis.base.arrays import Array, SignalInfo, as_records, as_targets, is_regression
 from mien.analysis.base.chain import Chain, Stateless, Unlabelled, is_stateless, is_unsupervised
 from mien.analysis.models.build import Branches, build_chain
 from mien.analysis.models.relabelling import TrainsManyAtOnce, in_batches, predict_relabelled
@@ -20,6 +21,7 @@ _STRENGTHS = np.logspace(-2, 2, 9)
 
 def likeliest_of(
     branches: Branches,
+    following: str | None = None,
     rate: float = 0.0,
     channel_names: tuple[str, ...] = (),
     channel_types: tuple[str, ...] = (),
@@ -28,7 +30,8 @@ def likeliest_of(
 ) -> list[Any]:
     """Of named lists of steps that each end in a model, the one whose features make the training labels likeliest.
 
-    Where several explain the labels well, it is the first of them.
+    Where several explain the labels well, it is the first of them. `following` names a further branch, which comes
+    first and is made of the recipe's steps after this one; `variants` has gathered them by now.
     """
     layout, heads, tails = SignalInfo(rate, channel_names, channel_types, start_time), {}, []
     for name, steps in branches.items():
@@ -95,6 +98,9 @@ class Likeliest(TrainsManyAtOnce, Choice):
     def _likeliest(self, labellings: Array) -> Array:
         """For each labelling, the position of the best candidate; the first of equals."""
         evidence = [log_evidence(features, labellings) for _, _, features, _ in self._fitted]
+        for at, (_, learner, _, _) in enumerate(self._fitted):
+            if is_regression(labellings) and isinstance(learner.steps[-1], ClassifierMixin):
+                evidence[at] = np.full(len(labellings), -np.inf)
         return np.asarray(np.argmax(evidence, axis=0))
 
 

@@ -3,13 +3,12 @@ name: auto
 description: The default for any recording. It takes rhythms, muscles and eyes, or else the wave that the event evokes.
 steps:
   - pick: {types: [eeg, emg, eog]}
-  - likeliest_of:
-      branches:
-        power:
-          - riemann
-          - pca: {components: 300}     # loses nothing up to 301 training trials, and keeps larger sets quick
-          - logistic: {c: 0.3, equal_sessions: true, self_training: 3}
-        evoked: [evoked]
+  - likeliest_of:              # the steps below are the branch `power`
+      following: power
+      branches: {evoked: [evoked]}
+  - riemann
+  - pca: {components: 300}     # loses nothing up to 301 training trials, and keeps larger sets quick
+  - logistic: {c: 0.3, equal_sessions: true, self_training: 3}
 methods: >-
   Within each training fold, one of two models of all EEG, EMG and EOG channels was chosen by the marginal likelihood of
   the training labels under a ridge regression on its features. For the first (power), each trial's covariance was

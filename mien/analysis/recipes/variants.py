@@ -33,8 +33,17 @@ def variants(steps: Sequence[Call], choose: Mapping[str, Sequence[Any]]) -> list
         for values in itertools.product(*grid.values()):
             settings = dict(zip(grid, values, strict=True))
             name = ", ".join([*names, *(f"{key}={value}" for key, value in settings.items())])
-            found.append(Variant(name, tuple(_set(call, settings) for call in chosen)))
+            found.append(Variant(name, _gather_following([_set(call, settings) for call in chosen])))
     return found
+
+
+def _gather_following(steps: Sequence[Call]) -> tuple[Call, ...]:
+    """`likeliest_of` can take the steps after it as its first branch, so that `extends` still finds them by name."""
+    for at, call in enumerate(steps[:-1]):
+        if call.name == "likeliest_of" and (name := call.options.get("following")):
+            branches = {name: _gather_following(steps[at + 1 :]), **call.options["branches"]}
+            return (*steps[:at], Call(call.name, {"branches": branches}))
+    return tuple(steps)
 
 
 def _names(steps: Sequence[Call]) -> Iterator[str]:
