@@ -143,7 +143,18 @@ def pytest(workers: int, *arguments: str) -> None:
 
 def wine(*arguments: str) -> None:
     """Given arguments, it runs the tests that they name instead."""
-    run(sys.executable, WINE, "-m", "pytest", "-n3", *PYTEST_OPTIONS, *(arguments or WINDOWS_TESTS))
+    patience = "--timeout=900"  # some tests start dozens of processes, and Wine takes seconds for each
+    run(
+        sys.executable,
+        WINE,
+        "-m",
+        "pytest",
+        "-n2",
+        patience,
+        "--durations=10",
+        *PYTEST_OPTIONS,
+        *(arguments or WINDOWS_TESTS),
+    )
 
 
 def docs() -> None:
