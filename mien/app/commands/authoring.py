@@ -33,7 +33,6 @@ def new(
 
 @commands.command()
 @uncollected()
-@uncollected()
 def check(
     file: Annotated[str, typer.Argument(metavar="FILE", help="A YAML file of any kind, or a bundled name.")],
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
