@@ -76,7 +76,7 @@ def load_session(
     rate : float, optional
         The sampling rate in hertz, for a table that states none.
     names : str, optional
-        A pattern that says whose a file is, such as "{participant}_task*" or "subject{participant}/day{session}/*".
+        A pattern that says whose a file is, such as `{participant}_task*` or `subject{participant}/day{session}/*`.
 
     Returns
     -------
