@@ -60,11 +60,13 @@ class Roster:
         visible = list(self._visible.values())
         for wanted in self._wanted:
             chosen = wanted.choose(visible)
-            has_rival = any(found.uid in self._rivals for found in chosen)
-            if len(chosen) > 1 and (has_rival or (wanted.entry and len(self._tracks_of(wanted)) > 1)):
+            if len(chosen) > 1 and any(found.uid in self._rivals for found in chosen):
                 raise InputError(discovery.ambiguous(wanted.name, [found.info for found in chosen]))
         for wanted in filter(lambda wanted: wanted.required, self._wanted):
             chosen, tracks = wanted.choose(visible), self._tracks_of(wanted)
+            if wanted.entry and len(chosen) > 1 and len(tracks) > 1:
+                # A headset's motion streams may answer before its EEG does, which then settles the choice.
+                return discovery.ambiguous(wanted.name, [found.info for found in chosen])
             if not chosen and not tracks:
                 return discovery.missing(wanted.name, [found.info for found in visible])
             if not {found.type for found in chosen} <= {track.source.type for track in tracks}:

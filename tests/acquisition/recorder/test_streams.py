@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pylsl
@@ -13,6 +14,7 @@ from mien.acquisition.recorder.feeds import open_feed
 from mien.acquisition.recorder.handle import Recorder
 from mien.acquisition.recorder.messages import Wanted
 from mien.acquisition.recorder.wanted import wanted_streams
+from mien.inputs.errors import InputError
 from mien.paradigms.log import LOG_STREAM, MARKER_STREAM, Entry
 from mien.rigs.schema import Rig
 from mien.xdf.writer import DTYPES, XdfWriter, stream_header
@@ -102,6 +104,23 @@ def test_streams_that_share_a_name_are_all_recorded_however_the_rig_chooses_them
             assert summary.problems == ()
             expected = ["EEG"] if "stream_type" in entry else ["ACC", "EEG", "GYRO"]
             assert sorted(stream.type for stream in summary.streams if stream.count) == expected
+
+
+def test_the_signal_is_waited_for_while_only_its_namesakes_have_answered(path, name, counter):
+    motion = [pylsl.StreamOutlet(pylsl.StreamInfo(name, kind, 3, 0, "float32", name)) for kind in ("ACC", "GYRO")]
+    wanted = wanted_streams(Rig.model_validate({"version": 1, "name": "lab", "streams": [{"name": name}]}))
+    with pytest.raises(InputError, match="2 streams are called"):
+        Recorder(path, wanted, wait=2)
+
+    def start_the_signal_last():
+        wait_for(lambda: all(outlet.have_consumers() for outlet in motion))
+        counter()
+
+    wait_for(lambda: not any(outlet.have_consumers() for outlet in motion))
+    with ThreadPoolExecutor() as pool:
+        pool.submit(start_the_signal_last)
+        summary = Recorder(path, wanted, wait=60).stop()
+    assert [stream.type for stream in summary.streams if stream.count] == ["EEG"]
 
 
 def test_a_marker_that_never_arrived_is_a_problem(path, name):
