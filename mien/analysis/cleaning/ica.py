@@ -11,7 +11,7 @@ from scipy import signal, stats
 
 from mien.analysis.base.arrays import Array
 from mien.analysis.cleaning.recording import Applied, Continuous, Types, named_types
-from mien.analysis.cleaning.temporal import filter_piece
+from mien.analysis.cleaning.zero_phase import filter_piece
 from mien.analysis.recipes.measures import as_list
 from mien.rigs.labels import position_name
 

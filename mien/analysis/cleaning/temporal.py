@@ -11,6 +11,7 @@ from scipy import ndimage, signal
 
 from mien.analysis.base.arrays import Array
 from mien.analysis.cleaning.recording import Applied, Continuous, Types, named_types
+from mien.analysis.cleaning.zero_phase import filter_in_place
 from mien.analysis.recipes.measures import BodyType, Frequency
 from mien.inputs.durations import Duration
 from mien.inputs.errors import InputError, explain
@@ -135,16 +136,10 @@ def resample(recording: Continuous, *, rate: Annotated[Frequency, Field(ge=1, le
     return Applied("resample", recording.names(rows), method, f"from {before:.6g} Hz")
 
 
-def filter_piece(wave: Array, sections: Array, padding: int) -> Array:
-    """Forward and back along the last axis, mirrored for `padding` samples at both ends, or as far as it reaches."""
-    return np.asarray(signal.sosfiltfilt(sections, wave, padlen=min(padding, wave.shape[-1] - 1)))
-
-
 def _filter(recording: Continuous, rows: Sequence[int], sections: Array, padding_s: float) -> None:
     padding = max(round(padding_s * recording.rate), 6 * len(sections))
     for piece in recording.pieces:
-        for row in rows:
-            recording.data[row, piece] = filter_piece(recording.data[row, piece], sections, padding)
+        filter_in_place([recording.data[row, piece] for row in rows], sections, padding)
 
 
 def _rows_to_filter(recording: Continuous, types: Sequence[str], unless_rectified: bool) -> tuple[list[int], str]:

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import interpolate, ndimage, signal
 
 from mien.analysis.base.arrays import Array
-from mien.analysis.cleaning.temporal import filter_piece
+from mien.analysis.cleaning.zero_phase import filter_piece
 
 LEAST_RATE = {"ecg": 50.0, "ppg": 20.0}
 INTERVALS_S = (0.3, 2.0)

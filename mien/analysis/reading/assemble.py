@@ -47,12 +47,13 @@ class Spacing:
         bridged = np.flatnonzero([not (one.type == "misc" or holds_events(one)) for one in channels])[:, None]
 
         def read(first: int, end: int) -> NDArray[np.float64]:
+            first_row, last_row = np.interp([first, end - 1], self._places, self._rows)
+            if first_row.is_integer() and last_row - first_row == end - 1 - first:  # no gap
+                return convert(channels, samples[int(first_row) : int(last_row) + 1])
             rows = np.interp(np.arange(first, end), self._places, self._rows)
             before = rows.astype(np.intp)
             inside = np.flatnonzero(rows > before)
             values = convert(channels, samples[before[0] : int(np.ceil(rows[-1])) + 1])
-            if not len(inside):
-                return values
             block = values[:, before - before[0]]
             after = values[bridged, before[inside] - before[0] + 1]
             block[bridged, inside] += (after - block[bridged, inside]) * (rows - before)[inside]

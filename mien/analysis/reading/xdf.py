@@ -17,6 +17,7 @@ from mien.analysis.reading.session import Options, Session
 from mien.analysis.reading.timeline import CALENDAR_S, Timeline, smooth_times
 from mien.analysis.reading.xdf_streams import StreamGroup, choose_signals, find_source, group_sources
 from mien.inputs.names import listing
+from mien.paradigms.collector import uncollected
 from mien.paradigms.log import LOG_STREAM, Entry
 from mien.paradigms.manifest import HEADER_ELEMENT, Manifest
 from mien.paradigms.plan import Plan
@@ -46,6 +47,7 @@ class LoadedRun:
         return bool(self.manifest and self.manifest.simulated) or _any_stream_is(self.file, "simulated")
 
 
+@uncollected()
 def read_run(path: Path) -> LoadedRun:
     is_large = path.is_file() and path.stat().st_size > _LARGE_FILE
     file = read_file(path, _may_matter, dejitter=False, defer=lambda info: is_large and _is_bulky(info))

@@ -7,7 +7,7 @@ from scipy import signal
 
 from mien.analysis.base.arrays import Array
 from mien.analysis.cleaning.filters import remove_trend
-from mien.analysis.cleaning.temporal import filter_piece
+from mien.analysis.cleaning.zero_phase import filter_piece
 from mien.analysis.effects.statistics import Estimate, Sample, estimate
 from mien.analysis.epochs.sources import paired_electrodes
 from mien.analysis.epochs.trials import Trials

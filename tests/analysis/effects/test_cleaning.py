@@ -1,8 +1,10 @@
 import mne
 import numpy as np
 import pytest
+from scipy import signal
 
 from mien.analysis.cleaning.recording import clean_session
+from mien.analysis.cleaning.zero_phase import filter_in_place
 from mien.analysis.reading.channel_names import standard_montage
 from mien.analysis.recipes.registry import parse_call
 from mien.inputs.errors import InputError
@@ -133,3 +135,21 @@ def test_an_envelope_is_spared_but_a_signal_on_an_offset_is_not():
 def test_rectifying_an_offset_is_warned_of():
     _, (applied,) = cleaned(as_session({"corr:emg": 4000 + tone(40), "zyg:emg": tone(40)}), "rectify")
     assert "activity of corr, so" in applied.warning
+
+
+@pytest.mark.parametrize("count", [3_000, 16_384, 300_001])
+@pytest.mark.parametrize(
+    "sections",
+    [
+        signal.butter(4, [1, 30], "band", fs=RATE, output="sos"),
+        signal.butter(12, 20, "high", fs=RATE, output="sos"),
+        signal.butter(1, RATE / 4, fs=RATE, output="sos"),
+        signal.tf2sos(*signal.iirnotch(50, 25, RATE)),
+    ],
+    ids=["band", "steep", "gentle", "notch"],
+)
+def test_a_long_wave_is_filtered_in_blocks_as_scipy_filters_it_whole(sections, count):
+    waves = 20_000 + np.random.default_rng(0).normal(0, 10, (count, 2)).cumsum(axis=0).T
+    expected = signal.sosfiltfilt(sections, waves, padlen=300)
+    filter_in_place(list(waves), sections, 300)
+    np.testing.assert_allclose(waves, expected, rtol=0, atol=1e-5)
