@@ -1,4 +1,4 @@
-"""Python's garbage collector would take half of the time of a large paradigm, and find nothing."""
+"""Python's garbage collector would take half of the time of building a large Plan, and find nothing."""
 
 import gc
 from collections.abc import Iterator

@@ -9,7 +9,7 @@ from scipy import signal, stats
 
 from mien.analysis.base.arrays import SignalInfo
 from mien.analysis.epochs.trials import RecordingSummary, join, make_trials
-from mien.analysis.evaluation.cross_validation import average
+from mien.analysis.evaluation.cross_validation import average, cross_validate
 from mien.analysis.evaluation.dataset import Dataset
 from mien.analysis.evaluation.jobs.runner import Runner
 from mien.analysis.models import metrics
@@ -127,7 +127,9 @@ def evaluated(name, seed, effect=0.0):
     made = make(np.random.default_rng(seed), effect)
     recipe = recipe.model_copy(update={"evaluation": recipe.evaluation.model_copy(update={"seed": seed})})
     people = made if isinstance(made, list) else [made]
-    return average([Dataset.from_trials(trials, recipe, Runner()).evaluate(permute=True) for trials in people])
+    datasets = [Dataset.from_trials(trials, recipe, Runner()) for trials in people]
+    parts = [cross_validate(one.model(), one.trials, one.folds, one.runner, recipe.evaluation) for one in datasets]
+    return average(parts)
 
 
 def outcome(name, seed):

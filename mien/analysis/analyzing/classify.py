@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from mien.analysis.base.chain import is_stateless
 from mien.analysis.epochs.inputs import Input
 from mien.analysis.epochs.sources import read_recording
 from mien.analysis.epochs.trials import Trials, combine, find_copies, join, match_layout, shared_layout
@@ -16,6 +17,7 @@ from mien.analysis.evaluation.design_checks import cautions
 from mien.analysis.evaluation.final_model import train
 from mien.analysis.evaluation.in_use import live_features, with_figures_in_use
 from mien.analysis.evaluation.jobs.runner import Runner
+from mien.analysis.evaluation.one_fold import notes_of
 from mien.analysis.models.build import build_model
 from mien.analysis.recipes.registry import invoke
 from mien.analysis.recipes.schema import Recipe
@@ -92,10 +94,13 @@ def _analysed_together(inputs: Sequence[Input], recipe: Recipe) -> dict[str, lis
 
 def _classify_participant(name: str, dataset: Dataset, asked: Recipe) -> Participant:
     model, runner = dataset.model(), dataset.runner
-    scored = dataset.evaluate(permute=True)
     features, rest = compute_features(model, dataset.trials, runner)
+    scored = cross_validate(rest, features, dataset.folds, runner, dataset.recipe.evaluation)
+    scored = replace(scored, notes=(*notes_of(model.cut(is_stateless)[0]), *scored.notes))
     alone = live_features(model, dataset.trials, runner)
     scored = with_figures_in_use(scored, rest, features, alone, dataset.folds, runner, dataset.seed)
+    trained = train(dataset, features)
+    del features, alone  # they can be larger than the signals, and the studies need the room
     dataset = replace(dataset, scored=scored)
     published = invoke("PUBLISHED", asked.as_published, dataset) if asked.as_published else None
     sections = run_studies(dataset)
@@ -111,7 +116,7 @@ def _classify_participant(name: str, dataset: Dataset, asked: Recipe) -> Partici
         sections,
         [*_departures(dataset, asked), *cautions(dataset.trials, dataset.folds, scored.notes)],
         summarise_signals(dataset.trials),
-        train(dataset),
+        trained,
     )
 
 

@@ -18,7 +18,7 @@ from mien.analysis.epochs.splits import Folds
 from mien.analysis.epochs.trials import LEVELS, Trials, group_numbers
 from mien.analysis.evaluation import nulls
 from mien.analysis.evaluation.jobs.runner import Runner
-from mien.analysis.evaluation.one_fold import notes_of, run_fold
+from mien.analysis.evaluation.one_fold import run_fold
 from mien.analysis.evaluation.permutations import p_value
 from mien.analysis.models import metrics
 from mien.analysis.models.likeliest import Likeliest
@@ -150,7 +150,6 @@ def cross_validate(
     labels, groups, tested = trials.labels, trials.groups, folds.tested
     _check_task(model, labels)
     _check_folds(labels, folds)
-    assumed = notes_of(model.cut(is_stateless)[0])
     trials, model = compute_features(model, trials, runner)
     kind, labellings = nulls.kinds_for(folds)[0], labels[None][:0]
     if test and _refits(model, folds, test):
@@ -185,7 +184,7 @@ def cross_validate(
         stimuli="held out" if folds.stimuli else "same" if folds.same_stimuli else "",
         chosen=tuple(outcome.chosen for outcome in outcomes if outcome.chosen),
         class_scores=class_scores,
-        notes=tuple(dict.fromkeys([*assumed, *(note for outcome in outcomes for note in outcome.notes)])),
+        notes=tuple(dict.fromkeys(note for outcome in outcomes for note in outcome.notes)),
     )
 
 

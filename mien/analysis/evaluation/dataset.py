@@ -54,11 +54,9 @@ class Dataset:
         choose = self.recipe.choose if steps is None else {}
         return build_model(self.recipe.steps if steps is None else steps, choose, self.trials.layout, self.seed)
 
-    def evaluate(
-        self, steps: Sequence[Call] | None = None, *, permute: bool = False, what: str = "Evaluating"
-    ) -> CrossValidation:
-        test = self.recipe.evaluation if permute else None
-        return cross_validate(self.model(steps), self.trials, self.folds, self.runner, test, what)
+    def evaluate(self, steps: Sequence[Call] | None = None, *, what: str = "Evaluating") -> CrossValidation:
+        """Without a permutation test."""
+        return cross_validate(self.model(steps), self.trials, self.folds, self.runner, None, what)
 
 
 def adapt_recipe(recipe: Recipe, unlabelled: Trials) -> Recipe:

@@ -8,7 +8,6 @@ from mien.analysis.base.chain import Chain, is_stateless
 from mien.analysis.epochs.live_cleaning import live_cleaning
 from mien.analysis.epochs.splits import Fold
 from mien.analysis.epochs.trials import Trials
-from mien.analysis.evaluation.cross_validation import compute_features
 from mien.analysis.evaluation.dataset import Dataset
 from mien.analysis.models.follower import Follower, make_follower
 from mien.analysis.models.novelty import Novelty
@@ -26,20 +25,23 @@ def fit_for_live(model: Chain, features: Trials, fold: Fold) -> tuple[Chain, Fol
     return fitted, make_follower(fitted, data, labels, groups)
 
 
-def train(dataset: Dataset) -> TrainedModel | None:
-    """On all trials or, where recordings were set aside, on the training side. None for pictures."""
+def train(dataset: Dataset, features: Trials) -> TrainedModel | None:
+    """On all trials or, where recordings were set aside, on the training side. None for pictures.
+
+    `features` are the dataset's trials as `compute_features` returns them.
+    """
     trials, model, folds = dataset.trials, dataset.model(), dataset.folds.folds
     if dataset.recipe.source.name != "signals":
         return None
     fold = Fold(np.arange(len(trials)), np.empty(0, int))
     if dataset.folds.split == "test":
         fold = Fold(np.unique(np.concatenate([one.train for one in folds])), fold.test, folds[0].new)
-    features, rest = compute_features(model, trials, dataset.runner)
+    stateless, rest = model.cut(is_stateless)
     fitted, follower = fit_for_live(rest, features, fold)
     labels, latest = trials.labels[fold.train], trials.recordings[-1]
     cleaning, obstacle = live_cleaning(dataset.recipe, trials)
     return TrainedModel(
-        chain=Chain([*cleaning, *model.cut(is_stateless)[0].steps, *fitted.steps]),
+        chain=Chain([*cleaning, *stateless.steps, *fitted.steps]),
         recipe=dataset.recipe.name,
         classes=() if is_regression(labels) else tuple(np.unique(labels).tolist()),
         channels=trials.layout.channel_names,

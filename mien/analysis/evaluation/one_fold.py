@@ -27,14 +27,16 @@ def run_fold(model: Chain, data: Array, labels: Array, groups: pd.DataFrame, lab
     train, unlabelled = unsupervised.fit_apply(data[fold.train], known, train_groups, fold.unlabelled(data, groups))
     test = unsupervised.transform(data[fold.test], test_groups)
     learner.fit(train, known, train_groups, unlabelled)
-    predicted = learner.predict(test, test_groups)
+    *before, last = learner.flattened().steps
+    final, final_input = Chain([last]), Chain(before).transform(test, test_groups)
+    predicted = final.predict(final_input, test_groups)
     relabelled = np.empty((0, len(test)), labels.dtype)
     if len(labellings):
         others = labellings[:, fold.train]
         relabelled = predict_relabelled(learner, train, others, train_groups, unlabelled, test, test_groups)
     class_scores = None
     if not is_regression(labels):
-        classes, values = np.unique(known), learner.class_scores(test, test_groups)
+        classes, values = np.unique(known), final.class_scores(final_input, test_groups)
         if values is None or values.shape[1] != len(classes):
             values = one_hot(predicted, classes)
         class_scores = pd.DataFrame(values, columns=classes)

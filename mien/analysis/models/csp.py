@@ -1,5 +1,6 @@
 """Common spatial patterns for each pair of classes: in one band (Boot 2009), or in a bank (Ang et al. 2008)."""
 
+from collections.abc import Sequence
 from typing import Annotated, Any, Self
 
 import numpy as np
@@ -23,9 +24,15 @@ _FAINTEST = 1e-9  # of a component's variance, which the filters scale to sum to
 
 def class_means(triangles: Array, codes: Array) -> Array:
     """From (n_rows, n_bands, triangle) to (n_bands, n_classes, n_channels, n_channels), without negative codes."""
-    members = one_hot(codes, np.arange(codes.max() + 1)).T
-    means = (members / members.sum(axis=1, keepdims=True)) @ triangles.reshape(len(triangles), -1)
-    return unfold(means.reshape(len(means), *triangles.shape[1:]).swapaxes(0, 1))
+    return unfold(mean_triangles(triangles, [codes])[0])
+
+
+def mean_triangles(triangles: Array, labellings: Sequence[Array]) -> list[Array]:
+    """The class means under each labelling, (n_bands, n_classes, triangle). One product for all is much quicker."""
+    members = [one_hot(codes, np.arange(codes.max() + 1)).T for codes in labellings]
+    shares = np.vstack([own / own.sum(axis=1, keepdims=True) for own in members])
+    means = shares @ triangles.swapaxes(0, 1)
+    return np.split(means, np.cumsum([len(own) for own in members])[:-1], axis=1)
 
 
 def spatial_filters(means: Array, each: int = 1) -> Array:
@@ -67,8 +74,10 @@ def component_features(triangles: Array, filters: Array) -> Array:
     bands, pairs, components, channels = filters.shape
     rows, columns = np.triu_indices(channels)
     flat = filters.reshape(bands, -1, channels)
-    weights = flat[..., rows] * flat[..., columns] * np.where(rows == columns, 1, 2)
-    variances = (weights @ triangles.transpose(1, 2, 0)).reshape(bands, pairs, components, -1)
+    by_channel = np.ascontiguousarray(flat.swapaxes(1, 2))
+    weights = by_channel.take(rows, axis=1) * by_channel.take(columns, axis=1)
+    weights *= np.where(rows == columns, 1.0, 2.0)[:, None]
+    variances = (weights.swapaxes(1, 2) @ triangles.transpose(1, 2, 0)).reshape(bands, pairs, components, -1)
     return np.asarray(np.log(np.maximum(variances, _FAINTEST))).swapaxes(-1, -2)
 
 

@@ -24,7 +24,7 @@ _AGAIN = "run `mien analyze` again, and name the model.skops that it writes"
 def dump_model(model: TrainedModel) -> bytes:
     """A MienError if the model holds something that could not be loaded safely."""
     content = {"format": FORMAT, "mien": __version__, "scikit-learn": sklearn.__version__, "model": vars(model)}
-    data: bytes = skops.dumps(content, compression=zipfile.ZIP_DEFLATED)
+    data: bytes = skops.dumps(content)
     if foreign := [name for name in skops.get_untrusted_types(data=data) if not _is_own_estimator(name)]:
         raise MienError(f"it holds {listing(foreign)}, which cannot be loaded safely")
     return data

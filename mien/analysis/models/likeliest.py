@@ -1,6 +1,7 @@
 """Choose among kinds of features by how well they explain the training labels, which takes no inner folds."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
@@ -62,19 +63,44 @@ class OneBranch(Stateless):
         return np.asarray(X[self.name])
 
 
+@dataclass(frozen=True)
+class _Branch:
+    """A candidate whose steps that ignore the labels have been fitted."""
+
+    unsupervised: Chain
+    learner: Chain
+    features: Array
+    unlabelled: Unlabelled | None
+    spectrum: tuple[Array, Array]
+
+    def evidence(self, labellings: Array) -> Array:
+        if is_regression(labellings) and isinstance(self.learner.steps[-1], ClassifierMixin):
+            return np.full(len(labellings), -np.inf)
+        return _log_evidence(*self.spectrum, labellings)
+
+
 class Likeliest(TrainsManyAtOnce, Choice):
-    """Judges each candidate by what its steps that ignore the labels put out, and trains the winner's model."""
+    """Judges each candidate by what its steps that ignore the labels put out, and trains the winner's model.
+
+    Once one explains the labels well, the later ones are not tried, nor are they for rearranged labels.
+    """
 
     def fit(
         self, X: Array, y: Array | None = None, groups: pd.DataFrame | None = None, unlabelled: Unlabelled | None = None
     ) -> Self:
-        assert y is not None
-        parts = [candidate.cut(is_unsupervised) for candidate in self.candidates]
-        # For each candidate: its steps that ignore labels, fitted; its other steps; and what those are given.
-        self._fitted = [(first, rest, *first.fit_apply(X, y, groups, unlabelled)) for first, rest in parts]
-        best = self._likeliest(np.asarray(y)[None])[0]
-        unsupervised, learner, features, new = self._fitted[best]
-        self.steps = [*unsupervised.steps, *learner.fit(features, y, groups, new).steps]
+        self._tried: list[_Branch] = []
+        evidence = []
+        for candidate in self.candidates:
+            unsupervised, learner = candidate.cut(is_unsupervised)
+            features, new = unsupervised.fit_apply(X, y, groups, unlabelled)
+            self._tried.append(_Branch(unsupervised, learner, features, new, _spectrum(features)))
+            evidence.append(self._tried[-1].evidence(np.asarray(y)[None])[0])
+            if evidence[-1] >= _PLENTY:
+                break
+        best = int(np.argmax(evidence))
+        winner = self._tried[best]
+        winner.learner.fit(winner.features, y, groups, winner.unlabelled)
+        self.steps = [*winner.unsupervised.steps, *winner.learner.steps]
         self.chosen_ = self.names[best]
         return self
 
@@ -87,34 +113,33 @@ class Likeliest(TrainsManyAtOnce, Choice):
         test: Array,
         test_groups: pd.DataFrame,
     ) -> Array:
-        winners = self._likeliest(labellings)
+        winners = np.argmax([branch.evidence(labellings) for branch in self._tried], axis=0)
         predicted = np.empty((len(labellings), len(test)), labellings.dtype)
         for at in np.unique(winners):
-            unsupervised, learner, features, new = self._fitted[at]
-            tested, won = unsupervised.transform(test, test_groups), winners == at
-            predicted[won] = predict_relabelled(learner, features, labellings[won], groups, new, tested, test_groups)
+            branch, won = self._tried[at], winners == at
+            tested = branch.unsupervised.transform(test, test_groups)
+            predicted[won] = predict_relabelled(
+                branch.learner, branch.features, labellings[won], groups, branch.unlabelled, tested, test_groups
+            )
         return predicted
 
-    def _likeliest(self, labellings: Array) -> Array:
-        """For each labelling, the position of the best candidate; the first of equals."""
-        evidence = [log_evidence(features, labellings) for _, _, features, _ in self._fitted]
-        for at, (_, learner, _, _) in enumerate(self._fitted):
-            if is_regression(labellings) and isinstance(learner.steps[-1], ClassifierMixin):
-                evidence[at] = np.full(len(labellings), -np.inf)
-        return np.asarray(np.argmax(evidence, axis=0))
+
+def _spectrum(features: Array) -> tuple[Array, Array]:
+    """The rows' scores on the principal components, (n_rows, n_components) at a length of 1, and their variances."""
+    rows = features.reshape(len(features), -1)
+    centred = rows - rows.mean(axis=0)
+    components, axes = principal_axes(centred, len(rows))
+    return components, 1 / np.sum(axes**2, axis=0)
 
 
-def log_evidence(features: Array, labellings: Array) -> Array:
+def _log_evidence(components: Array, variances: Array, labellings: Array) -> Array:
     """For each labelling: how much likelier a Bayesian ridge regression makes it than noise does, in nats a row.
 
     The penalty is the best of a few. The result is at most `_PLENTY`.
     """
-    count = len(features)
-    centred = features.reshape(count, -1) - features.reshape(count, -1).mean(axis=0)
-    components, _ = principal_axes(centred, count)
+    count = len(components)
     if not components.size:
         return np.zeros(len(labellings))
-    variances = np.sum((components.T @ centred) ** 2, axis=1)
     signal = _STRENGTHS[:, None] * variances / variances.sum() * count
     targets, found = as_targets(labellings.ravel()).reshape(*labellings.shape, -1), []
     for batch in in_batches(targets):

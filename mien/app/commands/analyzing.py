@@ -1,5 +1,6 @@
 """Analyse recordings and live streams."""
 
+import gc
 from pathlib import Path
 from typing import Annotated
 
@@ -8,6 +9,7 @@ from typer import Argument, Option
 
 from mien.app.commands.files import MarkersOption, NamesOption, RateOption, RigOption, SignalOption, TaskOption
 from mien.inputs.errors import InputError, explain
+from mien.paradigms.collector import uncollected
 
 commands = typer.Typer()
 
@@ -43,10 +45,13 @@ def analyze(
     names: NamesOption = None,
 ) -> None:
     """Measure effects in recordings or classify their trials, and write a report."""
-    from mien.analysis import analyze as run_analysis
-    from mien.analysis.report.files import REPORT
-    from mien.analysis.report.sentences import remarks
-    from mien.app.progress import progress_bar
+    with uncollected():
+        from mien.analysis import analyze as run_analysis
+        from mien.analysis.report.files import REPORT
+        from mien.analysis.report.sentences import remarks
+        from mien.app.progress import progress_bar
+
+        gc.freeze()  # searching the libraries for garbage again and again would take a second
 
     with progress_bar() as progress:
         result = run_analysis(

@@ -4,6 +4,7 @@ import pytest
 from mien.analysis import analyze, load_session
 from mien.analysis.base.arrays import SignalInfo
 from mien.analysis.cleaning.channels import AssumeChannels
+from mien.analysis.evaluation.cross_validation import compute_features
 from mien.analysis.evaluation.final_model import train
 from mien.analysis.measures.spectra_and_gaze import GazeSteps, LogDensity, LogPowerRatio
 from mien.analysis.models.files import dump_model, load_model
@@ -50,7 +51,9 @@ def test_only_numbered_channels_are_named_and_that_is_disclosed(given, assumed):
 
 
 def test_the_saved_model_gives_the_eye_action_and_the_expression_at_once(tmp_path):
-    (tmp_path / "model.skops").write_bytes(dump_model(train(work_on(facial_actions(), "heger"))))
+    dataset = work_on(facial_actions(), "heger")
+    features, _ = compute_features(dataset.model(), dataset.trials, dataset.runner)
+    (tmp_path / "model.skops").write_bytes(dump_model(train(dataset, features)))
     model, random = load_model(tmp_path), np.random.default_rng(5)
     decided = [
         model.decide(facial_trial(random, label) * 1e-5).values for label in ("left+smile", "right+sad", "angry")
