@@ -1,4 +1,4 @@
-"""Take the manual's pictures of the launcher, from a real simulated visit: python docs/screenshots.py [FOLDER]
+"""Take the manual's pictures of the launcher, from a real simulated visit: python -m docs.screenshots [FOLDER]
 
 Linux only, since it finds the amplifier by its process name in order to unplug it.
 """
@@ -15,7 +15,6 @@ from PyQt6.QtGui import QDesktopServices
 from PyQt6.QtWidgets import QApplication
 
 from mien.acquisition.loopback import use_loopback
-from mien.acquisition.simulation.amplifier import SimulatedAmplifier
 from mien.acquisition.simulation.session import simulate_session
 from mien.app.launcher.check import CheckPage
 from mien.app.launcher.finish import FinishPage
@@ -26,9 +25,10 @@ from mien.app.launcher.run import RunPage
 from mien.app.launcher.theme import apply_theme
 from mien.app.launcher.window import Launcher
 from mien.paradigms.loading import load_plan
-from mien.rigs.loading import default_rig, load_rig
+from mien.rigs.loading import default_rig
 from mien.stimuli.virtual_display import xvfb
 from mien.study.second_copy import choose_second_folder
+from tests.devices.streaming import running
 
 
 def wait(condition, settle=0.4):
@@ -53,7 +53,7 @@ def tour(window, out):
 
     seen = []
     out.mkdir(parents=True, exist_ok=True)
-    with SimulatedAmplifier(load_rig("biosemi"), None, marker_source="", source_prefix="manual", seed=1):
+    with running("biosemi"):
         window.start.build_rig.click()
         builder = window.findChild(RigBuilder)
         wait(builder.search.isEnabled)

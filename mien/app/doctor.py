@@ -38,6 +38,8 @@ from mien.system.scratch import scratch_file
 
 Verdict = Literal["ok", "warning", "failed", "skipped"]
 Result = tuple[Verdict, str]
+Sizes = dict[str, tuple[float, int]]
+"""The rate and the number of channels of each stream that was found, by the rig's title for it."""
 
 _STREAM_WAIT_S = 8.0
 _USUAL_RATE, _USUAL_CHANNELS = 512, 64
@@ -56,6 +58,7 @@ class Finding:
 def examine(rig: schema.Rig | None, folder: Path) -> Iterator[Finding]:
     """Findings as they are made. With no rig, it lists what is there and opens no trigger port."""
     displays: list[Display] = []
+    sizes: Sizes = {}
     yield _attempt("display", lambda: _display(rig.screen if rig else schema.Screen(), displays))
     yield _attempt("timing", lambda: judge_timing(displays[0] if displays else None, _lateness_of_waking()))
     yield _attempt("audio", lambda: _audio(rig.audio if rig else schema.Audio()))
@@ -64,13 +67,13 @@ def examine(rig: schema.Rig | None, folder: Path) -> Iterator[Finding]:
         yield _attempt("trigger", _list_ports)
         yield _attempt("camera", _list_cameras)
     else:
-        yield from examine_amplifier(rig)
+        yield from examine_amplifier(rig, sizes)
         yield _attempt("camera", lambda: check_camera(rig.camera))
-    yield _attempt("disk", lambda: check_folder(folder, rig))
+    yield _attempt("disk", lambda: check_folder(folder, rig, sizes))
 
 
-def examine_amplifier(rig: schema.Rig) -> Iterator[Finding]:
-    """The streams, and then the triggers, which are looked for in them."""
+def examine_amplifier(rig: schema.Rig, sizes: Sizes | None = None) -> Iterator[Finding]:
+    """The streams, and then the triggers, which are looked for in them. It fills in `sizes`."""
     with ExitStack() as stack:
         monitor = stack.enter_context(Monitor(rig))
 
@@ -79,6 +82,9 @@ def examine_amplifier(rig: schema.Rig) -> Iterator[Finding]:
             return _streams(rig, monitor)
 
         yield _attempt("streams", streams)
+        for stream in rig.streams:
+            if sizes is not None and (window := monitor.window(stream.title, 0.1)):
+                sizes[stream.title] = window.rate, len(window.channels.columns)
         yield _attempt("trigger", lambda: _trigger(rig, monitor))
 
 
@@ -233,8 +239,9 @@ def check_camera(settings: schema.Camera | None) -> Result:
     return "ok", f"{seen}."
 
 
-def check_folder(folder: Path, rig: schema.Rig | None) -> Result:
-    layouts = [(stream.rate, len(stream.channels)) for stream in rig.streams] if rig else [(None, 0)]
+def check_folder(folder: Path, rig: schema.Rig | None, sizes: Sizes | None = None) -> Result:
+    stated = {stream.title: (stream.rate, len(stream.channels)) for stream in rig.streams} if rig else {"": (None, 0)}
+    layouts = {**stated, **(sizes or {})}.values()
     per_second = sum((rate or _USUAL_RATE) * (9 + 4 * (channels or _USUAL_CHANNELS)) for rate, channels in layouts)
     per_second += VIDEO_BYTES_PER_SECOND if rig is None or rig.camera else 0
     room = check_disk(folder, 3600 * per_second).removesuffix(".")

@@ -87,6 +87,15 @@ def test_the_disk_must_hold_an_hour_of_the_rig(tmp_path):
         doctor.check_folder(tmp_path, vast)
 
 
+@pytest.mark.slow
+def test_the_disk_is_judged_by_what_the_amplifier_sends_and_not_by_the_rigs_rate(tmp_path):
+    rig, sizes = load_rig("biosemi").model_copy(update={"trigger": None, "camera": None}), {}
+    with running("biosemi"):
+        list(doctor.examine_amplifier(rig, sizes))
+    assert sizes == {"BioSemi": (2048, 41)}
+    assert "about 1.6 GB needed" in doctor.check_folder(tmp_path, rig, sizes)[1]  # 1.3 GB and a margin
+
+
 @linux
 @pytest.mark.slow
 @pytest.mark.parametrize(

@@ -168,7 +168,8 @@ def _describe_plan(plan: Plan) -> str:
     time = format_duration(plan.seconds) if exact else f"about {format_duration(math.ceil(plan.seconds))}"
     by_condition = [f"{name} {counts[name]}" for name in plan.conditions if name in counts]
     lines = [
-        f"{plan.name}: {len(trials)} trials in {blocks} {'block' if blocks == 1 else 'blocks'}"
+        f"{plan.name}: {len(trials)} {'trial' if len(trials) == 1 else 'trials'}"
+        f" in {blocks} {'block' if blocks == 1 else 'blocks'}"
         + (f", and {practice} for practice" if practice else "")
         + f"; {time}.",
         "  " + (listing(by_condition, most=16) or "Every block is practice, so nothing would be analysed."),
