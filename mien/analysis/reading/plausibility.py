@@ -30,7 +30,7 @@ def check_amplitudes(channels: Sequence[Channel], excerpt: NDArray[np.float64], 
     """Warnings of sizes that no body makes. `excerpt` is (n_channels, n_samples), in SI units."""
     rows = [(one, _known(values)) for one, values in zip(channels, excerpt, strict=True) if one.name not in bad]
     rows = [(one, values) for one, values in rows if len(values) > 1 and one.minus is None]
-    spreads = {one.name: spread(values[:, None]) for one, values in rows if one.type in VOLTAGE_TYPES}
+    spreads = {one.name: _size(one, values) for one, values in rows if one.type in VOLTAGE_TYPES}
     odd = {name: size for name, size in spreads.items() if size and not _VOLTS[0] < size < _VOLTS[1]}
     if eeg := {one.name: values for one, values in rows if one.type == "eeg" and spreads[one.name]}:
         is_faint = np.median([spreads[name] for name in eeg]) < _EEG_VOLTS[0]
@@ -92,6 +92,13 @@ def check_markers(events: pd.DataFrame, seconds: float) -> list[str]:
         f"{count} of {len(events)} markers lie outside the signal, by up to {beyond.max():.3g} s, and start no trial. "
         "The signal began late or ended early, or its rate (--rate) or the source of the markers (--markers) is wrong."
     ]
+
+
+def _size(channel: Channel, values: NDArray[np.float64]) -> float:
+    """How much an electrode varies. A resting muscle's stored envelope hardly does, and its level is its size."""
+    size = spread(values[:, None])
+    is_steady_envelope = channel.type == "emg" and values.min() >= 0 and 0 < size < _VOLTS[0]
+    return float(np.median(values)) if is_steady_envelope else size
 
 
 def _is_input(channel: Channel) -> bool:

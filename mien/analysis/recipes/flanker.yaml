@@ -6,7 +6,7 @@ measures:
   n170: null
   p300: null
   lpp: null
-  speed: {answer: reaction_time}
-  right: {answer: accuracy}
+  reaction_time: {answer: reaction_time}
+  accuracy: {answer: accuracy}
   n2: {mean: [FCz], otherwise: [[FC1, FC2], [Cz], [Fz], all eeg], window: [230 ms, 330 ms]}
 contrasts: [incongruent - congruent]

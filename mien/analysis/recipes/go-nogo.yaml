@@ -5,6 +5,6 @@ extends: erp
 measures:
   n170: null
   lpp: null
-  right: {answer: accuracy}
+  accuracy: {answer: accuracy}
   p300: {mean: [Cz], otherwise: [[FCz], [Fz], all eeg], window: [300 ms, 500 ms]}
 contrasts: [nogo - go]

@@ -215,6 +215,14 @@ def test_trigger_lines_in_a_folder_of_headerless_tables(tmp_path):
     assert listed(load_session(tmp_path, rig=lab, markers="happy")) == [[3.5, "happy"]]
 
 
+@pytest.mark.parametrize(("unit", "is_doubted"), [("uV", False), ("nV", True)])
+def test_a_steady_envelope_is_judged_by_its_level(tmp_path, unit, is_doubted):
+    write_rows(tmp_path / "a.txt", np.random.default_rng(0).normal(0.04, 0.005, (1000, 2)).tolist(), "\t")
+    lab = rig(rate=100, unit=unit, channels=[{"name": name, "type": "emg"} for name in ("corr", "zyg")])
+    warnings = load_session(tmp_path / "a.txt", rig=lab).warnings
+    assert any("no body does" in warning for warning in warnings) == is_doubted
+
+
 def test_a_wrong_unit_is_noticed_and_a_rig_mends_it(tmp_path):
     wrong = write_edf(tmp_path / "a.edf", [(name, "mV", 0.1, wave(4, 100)) for name in ("C3", "C4")])
     assert re.search("C3, C4 varies by .* V, which no body does", load_session(wrong).warnings[0])

@@ -12,7 +12,7 @@ from mien.rigs.loading import default_rig
 EFFECTS = {
     "mimicry": ({"corrugator": -1, "zygomaticus": 1}, "{times: 2}"),
     "oddball": ({"p300": 1}, "{times: 1}"),
-    "flanker": ({"speed": 1, "n2": -1}, "{times: 4}"),
+    "flanker": ({"reaction_time": 1, "n2": -1}, "{times: 4}"),
     "go-nogo": ({"p300": 1}, "{}"),
     "startle": ({"blink": 1}, "{}"),
     "film-rating": ({"felt_valence": 1}, "{times: 3}"),
