@@ -31,7 +31,7 @@ class _TriggerBoxes(Document):
 
 
 @dataclass(frozen=True)
-class Layout:
+class ChannelSetup:
     """A name and a type for each column of a stream, and its pairs. A column of the type `misc` is not analysed."""
 
     names: tuple[str, ...]
@@ -51,16 +51,16 @@ def pulse_ms(rates: Sequence[float]) -> int:
     return min(500, max([_USUAL_PULSE_MS, *(math.ceil(2000 / rate) for rate in rates if rate)]))
 
 
-def own_layout(header: Header, stream: Stream | None = None) -> Layout:
+def own_layout(header: Header, stream: Stream | None = None) -> ChannelSetup:
     """As the stream names its columns, or as a rig's entry would. Raises InputError if the entry does not fit."""
     mapped = map_channels(header, stream)
     if mapped.problems:
         raise InputError(mapped.problems[0])
     count = len(mapped.columns)
-    return Layout(mapped.names[:count], mapped.types[:count], stream.bipolar if stream else ())
+    return ChannelSetup(mapped.names[:count], mapped.types[:count], stream.bipolar if stream else ())
 
 
-def cap_layout(header: Header) -> Layout | None:
+def cap_layout(header: Header) -> ChannelSetup | None:
     """With the names of the maker's usual cap of this size, if the stream names no position itself."""
     mapped = map_channels(header)
     electrodes = [at for at, column in enumerate(mapped.columns) if column.is_electrode]
@@ -68,10 +68,12 @@ def cap_layout(header: Header) -> Layout | None:
     if not caps or any(column.is_position for column in mapped.columns):
         return None
     renamed = dict(zip(electrodes, caps[0], strict=True))
-    return Layout(tuple(renamed.get(at, name) for at, name in enumerate(mapped.names)), mapped.types)
+    return ChannelSetup(tuple(renamed.get(at, name) for at, name in enumerate(mapped.names)), mapped.types)
 
 
-def stream_settings(header: Header, visible: Sequence[Announced] = (), layout: Layout | None = None) -> dict[str, Any]:
+def stream_settings(
+    header: Header, visible: Sequence[Announced] = (), layout: ChannelSetup | None = None
+) -> dict[str, Any]:
     """A signal's entry in a rig, as a person would type it. With no `layout`, the one that the builder proposes.
 
     `visible` are all the streams on the network, from which the entry must tell this one apart.
@@ -121,7 +123,7 @@ def lacks_unit(header: Header) -> bool:
     )
 
 
-def _channel_entries(header: Header, layout: Layout, own: Layout) -> list[dict[str, Any]]:
+def _channel_entries(header: Header, layout: ChannelSetup, own: ChannelSetup) -> list[dict[str, Any]]:
     labels = [label.strip().casefold() for label in header.labels]
     entries = []
     for at, (name, kind) in enumerate(zip(layout.names, layout.types, strict=True)):

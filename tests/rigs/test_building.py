@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 from mien.inputs.errors import InputError
-from mien.rigs.building import Layout, own_layout, pulse_ms, stream_settings
+from mien.rigs.building import ChannelSetup, own_layout, pulse_ms, stream_settings
 from mien.rigs.channels import map_channels
 from mien.rigs.choosing import choose
 from mien.rigs.loading import load_rig
@@ -31,7 +31,7 @@ def test_whatever_the_table_says_is_what_the_rig_gives(tmp_path, name):
     names, types = list(own.names), list(own.types)
     names[first], names[second] = "yes", names[first]
     types[first], types[third] = "emg", "misc"
-    mapped = map_channels(header, saved(tmp_path, header, [], Layout(tuple(names), tuple(types))))
+    mapped = map_channels(header, saved(tmp_path, header, [], ChannelSetup(tuple(names), tuple(types))))
     assert (list(mapped.names), list(mapped.types), mapped.problems) == (names, types, ())
 
 

@@ -15,7 +15,7 @@ from PyQt6.QtWidgets import QComboBox, QHeaderView, QLineEdit, QTableWidget, QTa
 
 from mien.app.launcher import theme
 from mien.app.launcher.hardware import Glance
-from mien.rigs.building import Layout
+from mien.rigs.building import ChannelSetup
 from mien.rigs.channels import map_channels
 from mien.rigs.headers import Header
 from mien.rigs.labels import position_name
@@ -84,7 +84,7 @@ class Row:
 
 
 class ChannelTable(QTableWidget):
-    def __init__(self, header: Header, layout: Layout) -> None:
+    def __init__(self, header: Header, layout: ChannelSetup) -> None:
         super().__init__(header.channel_count, len(_COLUMNS))
         self.setAccessibleName(f"Channels of {header.name}")
         self.setStyleSheet(_SHEET)
@@ -110,7 +110,7 @@ class ChannelTable(QTableWidget):
         self._stale.timeout.connect(self._forget)
         self.fill(layout)
 
-    def fill(self, layout: Layout) -> None:
+    def fill(self, layout: ChannelSetup) -> None:
         for row, name, kind in zip(self.rows, layout.names, layout.types, strict=True):
             row.minus.setCurrentIndex(0)
             row.name.setText(name)
@@ -121,7 +121,7 @@ class ChannelTable(QTableWidget):
             row.minus.setCurrentIndex(layout.names.index(pair.minus) + 1)
             row.pair.setText(pair.name)
 
-    def chosen(self, unit: str | None = None) -> Layout:
+    def chosen(self, unit: str | None = None) -> ChannelSetup:
         """What the table says now. A name left empty is the stream's own."""
         names = tuple(
             " ".join(row.name.text().split()) or column.name
@@ -134,7 +134,7 @@ class ChannelTable(QTableWidget):
                 name = " ".join(row.pair.text().split()) or f"{names[at]}-{names[minus]}"
                 kind = self._pair_types.get(at, types[at] if types[at] in VOLTAGE_TYPES else "emg")
                 pairs.append(Bipolar(name=name, plus=names[at], minus=names[minus], type=kind))
-        return Layout(names, types, tuple(pairs), unit)
+        return ChannelSetup(names, types, tuple(pairs), unit)
 
     def show_glance(self, glance: Glance) -> None:
         if glance.traces.shape[1] != len(self.rows):  # its program was restarted with other channels

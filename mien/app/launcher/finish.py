@@ -11,6 +11,7 @@ from PyQt6.QtWidgets import QFrame, QGridLayout, QWidget
 
 from mien.acquisition.recorder.disk import size_text
 from mien.app.launcher.background import Checker
+from mien.app.launcher.job_panel import JobPanel
 from mien.app.launcher.widgets import (
     MARKS,
     Banner,
@@ -23,7 +24,6 @@ from mien.app.launcher.widgets import (
     scrolling,
     show_files,
 )
-from mien.app.launcher.work import Work
 from mien.protocols.messages import Finished
 from mien.protocols.run_summary import RunSummary
 from mien.protocols.summarising import with_report
@@ -52,7 +52,7 @@ class FinishPage(QWidget):
         self._finished, self._session = finished, session
         self._checker = Checker(self)
         self._row = self._read_row()
-        self.verdict, self.result = Banner(), Work(self._enable)
+        self.verdict, self.result = Banner(), JobPanel(self._enable)
         unfinished = bool(self._row and self._row.can_resume)
         self.analyse_button = button("&Analyse and open the report", self.analyse, "" if unfinished else "primary")
         self.resume = button("&Resume the session", lambda: resume and session and resume(session), "primary")

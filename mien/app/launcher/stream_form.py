@@ -19,7 +19,7 @@ from mien.app.launcher.widgets import caption, column, label, row
 from mien.inputs.documents import bundled_names
 from mien.inputs.errors import InputError
 from mien.rigs.building import (
-    Layout,
+    ChannelSetup,
     cap_layout,
     choosing_keys,
     lacks_unit,
@@ -52,7 +52,7 @@ class _Offer:
     item: QListWidgetItem
     owner: FoundStream | None
     """The signal whose triggers it holds, and with which it is recorded."""
-    layouts: dict[str, Layout] = field(default_factory=dict)
+    layouts: dict[str, ChannelSetup] = field(default_factory=dict)
     preset: int = 0
     unit: str | None = None
     table: ChannelTable | None = None
@@ -216,7 +216,7 @@ def _without_table(offer: _Offer | None) -> str:
     return "Tick it to record it beside the signals. A session then does not start without it."
 
 
-def _layouts(header: Header) -> dict[str, Layout]:
+def _layouts(header: Header) -> dict[str, ChannelSetup]:
     """The ways to fill the table, the likeliest first."""
     layouts = {}
     if cap := cap_layout(header):

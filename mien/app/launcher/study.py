@@ -10,11 +10,11 @@ from PyQt6.QtWidgets import QCheckBox, QFileDialog, QMenu, QWidget
 
 import mien.analysis
 from mien.app.launcher.background import Checker, Copier
+from mien.app.launcher.job_panel import JobPanel
 from mien.app.launcher.pickers import DocumentPicker
 from mien.app.launcher.second_folder import SecondFolder
 from mien.app.launcher.session_table import SessionTable
 from mien.app.launcher.widgets import button, caption, column, focus_first, framed, label, row, scrolling, show_files
-from mien.app.launcher.work import Work
 from mien.inputs.documents import bundled_names
 from mien.inputs.errors import MienError
 from mien.study.layout import REPORTS
@@ -36,7 +36,7 @@ class StudyPage(QWidget):
         self._study, self._checker = study, Checker(self)
         self.table = SessionTable(COLUMNS, ticks=True)
         self.second_folder = SecondFolder(study, copier)
-        self.work = Work(self._enable)
+        self.work = JobPanel(self._enable)
         self.counts, self.details = label(role="muted"), label(wrap=True)
         self.all = QCheckBox()
         self.recipe = DocumentPicker("recipe", bundled_names(_RECIPES), lambda source: "")

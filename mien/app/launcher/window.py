@@ -12,11 +12,11 @@ from PyQt6.QtWidgets import QStackedWidget, QWidget
 
 from mien.app.launcher.background import Checker, Copier
 from mien.app.launcher.finish import FinishPage
+from mien.app.launcher.job_panel import JobPanel
 from mien.app.launcher.start import StartPage
 from mien.app.launcher.study import StudyPage
 from mien.app.launcher.visit import VisitPage
 from mien.app.launcher.widgets import Banner, column, confirm, label, row, side_bar
-from mien.app.launcher.work import Work
 from mien.protocols.messages import Finished, NewVisit
 from mien.study.rows import Row
 from mien.system.error_log import where_to_look
@@ -133,7 +133,7 @@ class Launcher(QWidget):
                 page.deleteLater()
 
     def _cancel_work(self, within: QWidget) -> None:
-        for work in within.findChildren(Work):
+        for work in within.findChildren(JobPanel):
             work.cancel()
         for checker in within.findChildren(Checker):
             checker.cancel()

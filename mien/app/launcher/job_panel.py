@@ -27,7 +27,7 @@ class Ended:
     reports: tuple[Path, ...] = ()
 
 
-class Work(QWidget):
+class JobPanel(QWidget):
     """Does one thing at a time, and calls `changed` when that begins or ends."""
 
     def __init__(self, changed: Callable[[], None]) -> None:
