@@ -94,6 +94,12 @@ def run(*arguments):
     return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / (2**30 if sys.platform == "darwin" else 2**20)
 
 
+def into_the_cache(files):
+    """Else whichever side runs first would be charged for fetching them from the disk."""
+    for path in files:
+        path.read_bytes()
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--participants", type=int, default=30)
@@ -113,7 +119,9 @@ def main():
         (work / "recipe.yaml").write_text(RECIPE, encoding="utf-8")
         command = ("-m", "mien", "analyze", "--recipe", work / "recipe.yaml", "--out")
         _, few_gib = run(*command, work / "few", *files[:FEW])
+        into_the_cache(files)
         ours_s, ours_gib = run(*command, work / "all", *files)
+        into_the_cache(files)
         plain_s, plain_gib = run(__file__, "--plain", work / "plain.csv", *files)
         ours, expected = (pd.read_csv(path, index_col=0) for path in (work / "all" / "effects.csv", work / "plain.csv"))
     np.testing.assert_allclose(ours["difference"], expected["difference"], atol=0.01)
