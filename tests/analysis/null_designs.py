@@ -116,6 +116,7 @@ DESIGNS = {
     "a wandering rating, by regression on a test day": design(two_days(drifting), RIDGE, NUMBER),
     "runs of 20": design(in_runs, labels=CLASSES),
     "runs of 20 on a test day": design(two_days(in_runs), LDA, labels=CLASSES),
+    "runs of 20, auto": design(in_runs, AUTO, CLASSES),
     "runs of 20 on a test day, auto": design(two_days(in_runs), AUTO, CLASSES),
     "blocks of one class": design(blocks_of_one_class, labels=CLASSES),
 }

@@ -78,8 +78,9 @@ def find_visits(
     """
     if names is not None:
         compile_pattern(names)
-    recordings = _find_recordings(inputs, task, names, rig)
-    warnings = _guess_from_names(recordings)
+    paths = [Path(given) for given in inputs]
+    recordings = _find_recordings(paths, task, names, rig)
+    warnings = [*_people_left_out(paths, recordings, task), *_guess_from_names(recordings)]
     groups: dict[tuple[object, ...], list[_Recording]] = defaultdict(list)
     for one in recordings:
         groups[_group_key(one)].append(one)
@@ -128,6 +129,16 @@ def _find_recordings(
         if names:
             one.parts |= matched_parts(one.path, names)
     return [one for one in recordings if not task or one.parts.get("task", task) == task] or recordings
+
+
+def _people_left_out(inputs: Sequence[Path], recordings: Sequence[_Recording], task: str | None) -> list[str]:
+    """A warning of the participants' folders in a study that hold nothing to analyse."""
+    used = {folder for one in recordings for folder in (one.path, *one.path.parents)}
+    folders = [folder for given in inputs for folder in sorted(given.glob("sub-*")) if folder.is_dir()]
+    if not (empty := [folder.name for folder in folders if folder not in used]):
+        return []
+    wanted = f"recording of the task {task}" if task else "recording"
+    return [f"There is no {wanted} in {listing(empty, len(empty))}, so the analysis has none of theirs."]
 
 
 def _guess_from_names(recordings: list[_Recording]) -> list[str]:

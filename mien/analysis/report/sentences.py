@@ -31,7 +31,7 @@ _NULLS = {
     "stimuli": "permutations of the labels among whole stimuli",
 }
 _BESIDE = {
-    "as_live": ("As live", "Decided one at a time, as `mien live` would with nothing known of later windows"),
+    "as_live": ("As live", "Decided one at a time, as mien live would with nothing known of later windows"),
     "calibration_only": ("Calibration only", "With a model of the calibration trials alone"),
     "trial_vote": ("Vote of each trial", "With each trial decided by all its windows together"),
 }

@@ -141,3 +141,11 @@ def test_the_muse_files_are_six_runs(public_data):
     assert (session.events["block"].nunique(), session.raw.info["sfreq"], session.gaps) == (6, 256, ())
     codes = pd.concat(map(pd.read_csv, (public_data / "muse-p300").glob("*.csv")))["Marker"]
     assert Counter(session.events["label"]) == Counter(codes[codes > 0].astype(str))
+
+
+def test_a_participant_with_no_recording_is_named(tmp_path):
+    table(tmp_path / "sub-01" / "ses-1" / "faces.csv")
+    assert find_visits([tmp_path])[0].warnings == ()
+    (tmp_path / "sub-02" / "ses-1").mkdir(parents=True)
+    (visit,) = find_visits([tmp_path])
+    assert visit.warnings == ("There is no recording in sub-02, so the analysis has none of theirs.",)
