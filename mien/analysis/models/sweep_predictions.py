@@ -12,10 +12,10 @@ from mien.analysis.base.arrays import Array
 from mien.analysis.epochs.splits import Fold
 from mien.analysis.measures.covariance import unfold
 from mien.analysis.models.csp import component_features, mean_triangles, spatial_filters
-from mien.analysis.models.pairwise_lda import fit_pairwise_lda, pair_probabilities, votes
+from mien.analysis.models.pairwise_lda import fit_pairwise_lda, pair_probabilities, pairs_of, votes
 from mien.inputs.errors import InputError, explain
 
-_FOLDS_AT_ONCE = 10
+_MODELS_AT_ONCE = 60  # a fold has one for each pair of classes
 
 
 def predict_features(features: Array, codes: Array, folds: Sequence[Fold], subsets: Array) -> Array:
@@ -27,8 +27,9 @@ def predict_features(features: Array, codes: Array, folds: Sequence[Fold], subse
 def predict_components(triangles: Array, codes: Array, folds: Sequence[Fold], subsets: Array) -> Array:
     """The same for covariances, (n_rows, n_candidates, triangle), with CSP fitted in each fold."""
     triangles, predicted = np.ascontiguousarray(triangles), []
-    for first in range(0, len(folds), _FOLDS_AT_ONCE):
-        some = folds[first : first + _FOLDS_AT_ONCE]
+    at_once = max(_MODELS_AT_ONCE // max(len(pairs_of(codes.max() + 1)), 1), 1)
+    for first in range(0, len(folds), at_once):
+        some = folds[first : first + at_once]
         means = mean_triangles(triangles, [_training_codes(codes, fold)[1] for fold in some])
         filters = [spatial_filters(unfold(own)) for own in means]
         features = component_features(triangles, np.concatenate(filters, axis=1))
