@@ -1,0 +1,9 @@
+version: 1
+name: autonomic
+description: The skin conductance response and the change of heart rate, compared between conditions.
+epochs:
+  window: [-1 s, 6 s]
+  baseline: [-1 s, 0 s]
+measures:
+  scr: {scr: all gsr, window: [1 s, 6 s], optional: true}
+  heart_rate: {heart_rate: all ecg, otherwise: [all ppg], window: [0 s, 6 s], optional: true}

@@ -1,0 +1,26 @@
+version: 1
+name: erp
+description: The N170, the P300 and the late positive potential, compared between conditions.
+clean:
+  - filter: {low: 0.3, high: 30, types: [eeg, eog]}
+  - interpolate
+  - reference: {to: average, min_channels: 12}   # a headband keeps its own reference
+  - ica: {remove: [eyes], min_channels: 12}
+epochs:
+  window: [-200 ms, 800 ms]
+  baseline: [-200 ms, 0 s]
+  reject: {eeg: 150 uV}
+measures:
+  n170:
+    mean: [P7, P8]
+    otherwise: [[T5, T6], [PO7, PO8], [TP9, TP10], [O1, O2]]
+    optional: true
+    window: [130 ms, 200 ms]
+  p300:
+    mean: [Pz]
+    otherwise: [[P3, P4], [CPz], [Cz], [P7, P8], [TP9, TP10], all eeg]
+    window: [300 ms, 500 ms]
+  lpp:
+    mean: [Pz]
+    otherwise: [[P3, P4], [CPz], [Cz], [P7, P8], [TP9, TP10], all eeg]
+    window: [500 ms, 800 ms]

@@ -1,0 +1,12 @@
+version: 1
+name: flanker
+description: What conflict costs in time and accuracy, and its N2, for the paradigm of the same name.
+extends: erp
+measures:
+  n170: null
+  p300: null
+  lpp: null
+  reaction_time: {answer: reaction_time}
+  accuracy: {answer: accuracy}
+  n2: {mean: [FCz], otherwise: [[FC1, FC2], [Cz], [Fz], all eeg], window: [230 ms, 330 ms]}
+contrasts: [incongruent - congruent]
