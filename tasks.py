@@ -48,7 +48,7 @@ WINDOWS_TESTS = (
     "tests/acquisition/recorder/test_disk_faults.py",
     "tests/acquisition/recorder/test_stopping.py",
     "tests/acquisition/recorder/test_streams.py",
-    "tests/analysis/test_jobs.py::test_a_cluster_gives_the_same_numbers_and_errors",
+    "tests/analysis/jobs/test_jobs.py::test_a_cluster_gives_the_same_numbers_and_errors",
 )
 
 

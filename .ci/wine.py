@@ -47,7 +47,7 @@ def environment() -> dict[str, str]:
         **os.environ,
         "LANG": "C.UTF-8",
         "PYTHONPATH": windows_path(ROOT),
-        "LSLAPICFG": windows_path(ROOT / "mien" / "acquisition" / "loopback.cfg"),
+        "LSLAPICFG": windows_path(ROOT / "mien" / "acquisition" / "lsl" / "loopback.cfg"),
         "MPLCONFIGDIR": windows_path(CACHE / "matplotlib"),  # else each test's own AppData gets a new list of fonts
         "WINEPREFIX": str(PREFIX),
         "WINEDEBUG": "-all",

@@ -20,8 +20,8 @@ from sklearn.pipeline import make_pipeline
 
 from mien.acquisition.simulation.session import simulate_session
 from mien.analysis import analyze, load_session
-from mien.analysis.models.decider import Decider
-from mien.paradigms.loading import load_plan
+from mien.analysis.live.online_classifier import OnlineClassifier
+from mien.paradigms.compiler.loading import load_plan
 from mien.rigs.loading import default_rig
 
 HANDS = {"0": "snap", "1": "squeeze", "2": "tap", "3": "rest"}
@@ -92,7 +92,7 @@ def in_other_orders(model, epochs, orders=10):
     rest, actions = np.flatnonzero(labels == "neutral"), np.flatnonzero(labels != "neutral")
 
     def recalls(order):
-        decider = Decider(model.chain, model.follower)
+        decider = OnlineClassifier(model.chain, model.follower)
         given = np.array([decider.decide(windows[row : row + 1]).predicted for row in order])
         return {name: np.mean(given[labels[order] == name] == name) for name in SHARED if name in labels[order]}
 

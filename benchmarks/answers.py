@@ -22,12 +22,12 @@ from pathlib import Path
 
 import numpy as np
 
-from mien.acquisition.loopback import use_loopback
+from mien.acquisition.lsl.loopback import use_loopback
 from mien.acquisition.simulation.amplifier import SimulatedAmplifier
-from mien.paradigms.loading import load_plan
+from mien.paradigms.compiler.loading import load_plan
 from mien.protocols.history import read_log
 from mien.rigs.loading import load_rig
-from mien.stimuli.virtual_display import xvfb
+from mien.stimuli.window.virtual_display import xvfb
 
 SIZE, POLL_S, SEED = (1366, 768), 0.0002, 1
 FRAME_MS = 1000 / 60

@@ -14,7 +14,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from mien.paradigms.schema import MAX_TRIALS
+from mien.paradigms.language.schema import MAX_TRIALS
 
 PARADIGM = """
 version: 1

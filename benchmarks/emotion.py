@@ -24,12 +24,12 @@ import pywt
 from scipy import fft, signal
 
 from mien.analysis.base.arrays import SignalInfo
-from mien.analysis.epochs.face_finding import find_face
-from mien.analysis.epochs.trials import Trials, cut_windows
-from mien.analysis.measures.band_features import BANDS, FRONT_BACK, mirror_pairs
-from mien.analysis.measures.hog import Hog
-from mien.analysis.measures.peripheral import eeg_and_body
-from mien.analysis.studies.window_lengths import seven_features
+from mien.analysis.faces.face_finding import find_face
+from mien.analysis.features.band_features import BANDS, FRONT_BACK, mirror_pairs
+from mien.analysis.features.hog import Hog
+from mien.analysis.features.peripheral import eeg_and_body
+from mien.analysis.further.window_lengths import seven_features
+from mien.analysis.trials.trials import Trials, cut_windows
 from mien.rigs.loading import load_rig
 
 TRIALS, SECONDS, RATE, EEG, PULSE = 40, 60, 128, 32, 38
@@ -107,7 +107,7 @@ def check(found, expected):
 def frames(folder):
     """RGB at 640 x 480. An empty ground would let the detector dismiss most of a frame at once."""
     sys.path.insert(0, str(Path(__file__).parents[1]))
-    from tests.analysis.emotion.making import drawn_face
+    from tests.analysis.emotion_inputs import drawn_face
 
     paths = sorted(folder.rglob("*.jpg"))[:150] if folder else []
     for at in range(len(paths) or 150):

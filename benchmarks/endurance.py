@@ -18,14 +18,14 @@ import psutil
 from pylsl import local_clock
 
 from mien.acquisition.camera.handle import Camera
-from mien.acquisition.loopback import use_loopback
-from mien.acquisition.markers import MarkerOutlet
+from mien.acquisition.lsl.loopback import use_loopback
+from mien.acquisition.lsl.markers import MarkerOutlet
 from mien.acquisition.recorder.handle import Recorder
 from mien.acquisition.recorder.messages import Wanted
 from mien.acquisition.simulation.amplifier import SimulatedAmplifier
-from mien.paradigms.loading import load_plan
-from mien.paradigms.log import CAMERA_STREAM, LOG_STREAM, MARKER_STREAM, Entry, step_entry
+from mien.paradigms.compiler.loading import load_plan
 from mien.rigs.loading import load_rig
+from mien.sessions.log import CAMERA_STREAM, LOG_STREAM, MARKER_STREAM, Entry, step_entry
 
 LONGEST_STEP_S = 5
 

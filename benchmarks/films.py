@@ -23,10 +23,10 @@ import psutil
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
-from mien.paradigms.plan import Cross, Media
+from mien.paradigms.plan.plan import Cross, Media
 from mien.rigs.schema import Audio, Screen
-from mien.stimuli.media import check_media
-from mien.stimuli.virtual_display import xvfb
+from mien.stimuli.checks.media import check_media
+from mien.stimuli.window.virtual_display import xvfb
 from tests.stimuli.null_sink import null_sink
 from tests.stimuli.samples import write_film
 from tests.stimuli.sitting import plan_of
@@ -36,7 +36,7 @@ SIZE, RATE, FILM_S, MOST_GROWTH = (1280, 720), 25, 60, 1.05
 
 def play(plan):
     """MiB, threads and open files as each film ends; the log; the share of a core."""
-    from mien.stimuli.presenter import open_presenter
+    from mien.stimuli.presenter.presenter import open_presenter
 
     process, log, used = psutil.Process(), [], []
     hooks = {"clock": time.monotonic, "on_flip": lambda *_: None, "log": log.append, "should_stop": lambda: False}

@@ -18,8 +18,8 @@ import numpy as np
 import psutil
 from pylsl import StreamInlet, local_clock, resolve_bypred
 
-from mien.acquisition.loopback import use_loopback
-from mien.acquisition.outlets import open_outlet
+from mien.acquisition.lsl.loopback import use_loopback
+from mien.acquisition.lsl.outlets import open_outlet
 
 TARGET_MS, PAUSE_S, LAST_CHUNK = 20, 0.25, 32
 
@@ -59,7 +59,7 @@ def round_trips(model, windows, start):
 
 def measure(what, epochs, recipe, folder):
     from mien.analysis import analyze
-    from mien.analysis.models.files import dump_model
+    from mien.analysis.live.files import dump_model
 
     half = len(epochs) // 2
     result = analyze(epochs[:half], {"extends": recipe, "as_published": None, "studies": []}, test=epochs[half:])
@@ -98,7 +98,7 @@ def measure(what, epochs, recipe, folder):
 def cases(folder):
     from mien.acquisition.simulation.session import simulate_session
     from mien.analysis import load_session
-    from mien.paradigms.loading import load_plan
+    from mien.paradigms.compiler.loading import load_plan
     from mien.rigs.loading import default_rig
 
     if data := os.environ.get("MIEN_TEST_DATA"):

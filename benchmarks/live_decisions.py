@@ -14,8 +14,8 @@ import numpy as np
 
 from mien.acquisition.simulation.session import simulate_session
 from mien.analysis import analyze, load_session
-from mien.analysis.models.live import UNSURE, Recogniser
-from mien.paradigms.loading import load_plan
+from mien.analysis.live.live import UNSURE, Recogniser
+from mien.paradigms.compiler.loading import load_plan
 from mien.rigs.loading import load_rig
 from mien.xdf.streams import StreamInfo
 

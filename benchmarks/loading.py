@@ -86,7 +86,7 @@ WRITERS: dict[str, Callable[[Path, Case], None]] = {".xdf": write_xdf, ".bdf": w
 def run_once(action: str, path: str) -> None:
     start, size = time.process_time(), 0
     if action == "inspect":
-        from mien.app.cli import app
+        from mien.app.cli.application import app
 
         with contextlib.redirect_stdout(io.StringIO()) as shown:
             app(["inspect", path, "--json"], standalone_mode=False)

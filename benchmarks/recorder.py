@@ -25,7 +25,7 @@ from pathlib import Path
 import numpy as np
 import psutil
 
-from mien.acquisition.loopback import use_loopback
+from mien.acquisition.lsl.loopback import use_loopback
 
 CHANNELS, RATE = 256, 16_384
 SETTLING_S = 3

@@ -10,8 +10,8 @@ import sys
 import tempfile
 import time
 
-from mien.acquisition.loopback import use_loopback
-from mien.stimuli.virtual_display import xvfb
+from mien.acquisition.lsl.loopback import use_loopback
+from mien.stimuli.window.virtual_display import xvfb
 
 BARE_TYPER = "import typer; typer.run(lambda: None)"
 BARE_WINDOW = "from PyQt6.QtWidgets import *; app = QApplication([]); window = QWidget(); window.show(); app.exec()"

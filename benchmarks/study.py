@@ -23,10 +23,10 @@ from PyQt6.QtWidgets import QApplication
 from mien.acquisition.simulation.session import simulate_session
 from mien.app.launcher.theme import apply_theme
 from mien.app.launcher.window import Launcher
-from mien.protocols import folder
 from mien.protocols.messages import NewVisit
-from mien.protocols.run_summary import save_summary, summary_file
 from mien.protocols.visit import plan_visit, save_visit
+from mien.sessions import folder
+from mien.sessions.run_summary import save_summary, summary_file
 from mien.study.recordings import check_recording
 
 SESSIONS, TARGET_S, REPEATS = 200, 2.0, 5

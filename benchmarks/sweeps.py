@@ -24,14 +24,14 @@ from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.pipeline import make_pipeline
 from threadpoolctl import threadpool_limits
 
-from mien.acquisition.loopback import use_loopback
-from mien.analysis.epochs.inputs import resolve_inputs
-from mien.analysis.epochs.sources import signals
+from mien.acquisition.lsl.loopback import use_loopback
 from mien.analysis.evaluation.dataset import Dataset
-from mien.analysis.evaluation.jobs.runner import open_runner
-from mien.analysis.studies.sweeps.run import Sweeper
-from mien.analysis.studies.sweeps.setting import bands_of, leading_steps, signals_after
-from mien.analysis.studies.sweeps.splits import Design
+from mien.analysis.further.sweeps.run import Sweeper
+from mien.analysis.further.sweeps.setting import bands_of, leading_steps, signals_after
+from mien.analysis.further.sweeps.splits import SweepSplits
+from mien.analysis.jobs.runner import open_runner
+from mien.analysis.trials.recordings import resolve_inputs
+from mien.analysis.trials.sources import signals
 
 REPEATS, PAIR_BAND = 50, (20.0, 40.0)
 COMMAND_TARGET, MEMORY_TARGET, AUTO_TARGET_S = 15, 2.0, 11
@@ -129,7 +129,7 @@ def compare(session, folder):
     with open_runner(1, None, folder / "work" / ".unfinished", None) as runner, threadpool_limits(1):
         dataset = Dataset.from_trials(signals(given, recipe.epochs), recipe, runner)
         bands, order = bands_of(dataset)
-        design, planning = timed(Design.of, dataset, REPEATS, 0.25)
+        design, planning = timed(SweepSplits.of, dataset, REPEATS, 0.25)
         sweeper = Sweeper(signals_after(dataset, leading_steps(dataset)), design, design.subsets(), order, runner)
         pairs, pair_seconds = timed(sweeper.pairs, PAIR_BAND)
         (channels,), channel_seconds = timed(sweeper.channel_bands, bands, pairs)

@@ -22,9 +22,9 @@ import numpy as np
 import pyxdf
 from PIL import Image
 
-from mien.acquisition.loopback import use_loopback
-from mien.paradigms.loading import load_plan
-from mien.stimuli.virtual_display import xvfb
+from mien.acquisition.lsl.loopback import use_loopback
+from mien.paradigms.compiler.loading import load_plan
+from mien.stimuli.window.virtual_display import xvfb
 
 SIZE, POLL_S, SEED = (1366, 768), 0.0002, 1
 FRAME_MS = 1000 / 60

@@ -14,7 +14,7 @@ from PyQt6 import sip
 from PyQt6.QtGui import QDesktopServices
 from PyQt6.QtWidgets import QApplication
 
-from mien.acquisition.loopback import use_loopback
+from mien.acquisition.lsl.loopback import use_loopback
 from mien.acquisition.simulation.session import simulate_session
 from mien.app.launcher.check import CheckPage
 from mien.app.launcher.finish import FinishPage
@@ -24,9 +24,9 @@ from mien.app.launcher.rig_builder import RigBuilder
 from mien.app.launcher.run import RunPage
 from mien.app.launcher.theme import apply_theme
 from mien.app.launcher.window import Launcher
-from mien.paradigms.loading import load_plan
+from mien.paradigms.compiler.loading import load_plan
 from mien.rigs.loading import default_rig
-from mien.stimuli.virtual_display import xvfb
+from mien.stimuli.window.virtual_display import xvfb
 from mien.study.second_copy import choose_second_folder
 from tests.devices.streaming import running
 

@@ -9,9 +9,9 @@ from collections import Counter
 import av
 import numpy as np
 
-from mien.paradigms.loading import LIBRARY
-from mien.stimuli.action_units import MOVES
-from mien.stimuli.faces import draw_pose
+from mien.paradigms.compiler.loading import LIBRARY
+from mien.stimuli.drawing.action_units import MOVES
+from mien.stimuli.drawing.faces import draw_pose
 
 WIDTH, HEIGHT, RATE, SECONDS = 640, 360, 15, 20
 FILMS = {"joy": (6, 12, 25), "calm": (), "anger": (4, 7, 23)}

@@ -1,4 +1,4 @@
-from mien.app.cli import main
+from mien.app.cli.application import main
 
 if __name__ == "__main__":
     main()

@@ -10,8 +10,9 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
-from mien.acquisition.loopback import CONFIG
-from mien.stimuli.virtual_display import xvfb
+from mien.acquisition.lsl.loopback import CONFIG
+from mien.app.cli import main
+from mien.stimuli.window.virtual_display import xvfb
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=50, database=None)
 settings.load_profile("seeded")
@@ -51,3 +52,16 @@ def display():
     with xvfb() as name, pytest.MonkeyPatch.context() as patch:
         patch.setenv("DISPLAY", name)
         yield name
+
+
+@pytest.fixture
+def mien(monkeypatch, capsys):
+    """Runs a command in this process, and gives its exit status and all that it printed."""
+
+    def run(*arguments):
+        monkeypatch.setattr(sys, "argv", ["mien", *map(str, arguments)])
+        with pytest.raises(SystemExit) as end:
+            main()
+        return end.value.code, "".join(capsys.readouterr())
+
+    return run

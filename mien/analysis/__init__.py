@@ -6,14 +6,14 @@ from typing import TYPE_CHECKING, Any
 from mien.inputs.errors import InputError
 
 if TYPE_CHECKING:
-    from mien.analysis.analyzing.analyze import analyze
-    from mien.analysis.analyzing.pipeline import make_pipeline
+    from mien.analysis.api.analyze import analyze
+    from mien.analysis.api.pipeline import make_pipeline
     from mien.analysis.reading.load import load_session
 
 __all__ = ["InputError", "analyze", "load_session", "make_pipeline"]
 
 # Imported on first use: checking a recipe or inspecting a file should not wait for the other half of this package.
-_HOMES = {"analyze": "analyzing.analyze", "load_session": "reading.load", "make_pipeline": "analyzing.pipeline"}
+_HOMES = {"analyze": "api.analyze", "load_session": "reading.load", "make_pipeline": "api.pipeline"}
 
 
 def __getattr__(name: str) -> Any:

@@ -12,7 +12,7 @@ from mien.inputs.model_keys import keys_at
 from mien.inputs.names import parse_number, same_name
 from mien.inputs.problems import Problem
 from mien.inputs.tree import Node, Origins
-from mien.inputs.wording import EXPECTED, WANTS_LIST, WANTS_MAPPING, choices, problems_in
+from mien.inputs.validation_messages import EXPECTED, WANTS_LIST, WANTS_MAPPING, choices, problems_in
 
 M = TypeVar("M", bound=BaseModel)
 

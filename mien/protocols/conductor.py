@@ -8,9 +8,8 @@ from datetime import datetime
 from pathlib import Path
 
 from mien.inputs.errors import InputError, MienError, explain
-from mien.protocols import folder
-from mien.protocols.answers import answers_file, parse_answers, private_folder, store_answers, typed_answers
 from mien.protocols.equipment import Equipment
+from mien.protocols.form_answers import answers_file, parse_answers, private_folder, store_answers, typed_answers
 from mien.protocols.messages import (
     Abort,
     Back,
@@ -30,7 +29,8 @@ from mien.protocols.schema import Checklist, Consent, Filming, Questionnaire, Ru
 from mien.protocols.signal_check import check_signals
 from mien.protocols.summarising import keep_summary
 from mien.protocols.visit import Visit, check_stimuli, plan_visit, read_visit, save_visit
-from mien.stimuli.requirements import require_psychopy
+from mien.sessions import folder
+from mien.stimuli.window.requirements import require_psychopy
 from mien.system.awake import staying_awake
 from mien.system.error_log import where_to_look
 from mien.system.privacy import make_private

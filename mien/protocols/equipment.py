@@ -13,12 +13,12 @@ from typing import Self
 import numpy as np
 from pylsl import local_clock
 
-from mien.acquisition.boards import Boards
 from mien.acquisition.camera.handle import Camera
-from mien.acquisition.loopback import use_loopback
-from mien.acquisition.monitor import Monitor, StreamQuality
+from mien.acquisition.lsl.loopback import use_loopback
+from mien.acquisition.monitor.monitor import Monitor, StreamQuality
 from mien.acquisition.recorder.wanted import wanted_streams
 from mien.acquisition.simulation.amplifier import SimulatedAmplifier
+from mien.acquisition.sources.boards import Boards
 from mien.inputs.errors import MienError
 from mien.protocols.messages import NewSamples, Picture
 from mien.protocols.visit import Task, Visit

@@ -5,11 +5,11 @@ from __future__ import annotations
 from contextlib import suppress
 from pathlib import Path
 
-from mien.paradigms.log import LOG_STREAM, Entry, attempts
-from mien.paradigms.plan import Step
-from mien.protocols.folder import run_files
+from mien.paradigms.plan.plan import Step
 from mien.protocols.sequence import remaining_steps, settled_trials
 from mien.protocols.visit import Task
+from mien.sessions.folder import run_files
+from mien.sessions.log import LOG_STREAM, Entry, attempts
 from mien.xdf.errors import XdfError
 from mien.xdf.reader import read_file
 

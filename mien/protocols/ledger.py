@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
-from mien.paradigms.log import Entry
+from mien.sessions.log import Entry
 
 _MARGIN_S = 0.1  # the presenter lets go of a trial's last step a little before it ends
 

@@ -8,8 +8,8 @@ from pathlib import Path
 from mien.inputs.documents import bundled_names, load_document, read_source
 from mien.inputs.errors import InputError
 from mien.inputs.names import closest, same_name
-from mien.paradigms.loading import LIBRARY as PARADIGMS
-from mien.paradigms.loading import load_paradigm
+from mien.paradigms.compiler.loading import LIBRARY as PARADIGMS
+from mien.paradigms.compiler.loading import load_paradigm
 from mien.protocols.schema import Protocol, RunParadigm, SignalCheck
 
 LIBRARY = Path(__file__).with_name("library")

@@ -13,11 +13,11 @@ if TYPE_CHECKING:
 
     from mien.acquisition.recorder.messages import Summary
     from mien.inputs.errors import MienError
-    from mien.paradigms.pulses import PulseTally
-    from mien.paradigms.scores import Tally
-    from mien.paradigms.timing import Timing
     from mien.protocols.schema import VisitStep
     from mien.rigs.schema import Rig
+    from mien.sessions.pulse_tally import PulseTally
+    from mien.sessions.scores import Tally
+    from mien.sessions.timing import Timing
 
 Outcome = Literal["completed", "aborted", "declined", "failed"]
 RunState = Literal["starting", "running", "waiting", "pausing", "paused", "closing"]

@@ -11,20 +11,20 @@ from typing import TYPE_CHECKING, Literal
 
 from pylsl import local_clock
 
-from mien.acquisition.markers import MarkerOutlet
+from mien.acquisition.lsl.markers import MarkerOutlet
 from mien.acquisition.simulation.answering import simulated_answer, simulated_pointer
-from mien.acquisition.triggers.pulses import open_trigger
-from mien.acquisition.worker import Link
-from mien.paradigms.log import Entry
-from mien.paradigms.plan import Experimenter, Plan, Step
-from mien.paradigms.scores import Scoreboard
+from mien.acquisition.triggers.sender import open_trigger
+from mien.paradigms.plan.plan import Experimenter, Plan, Step
 from mien.protocols.messages import ReturnKeyboard
 from mien.protocols.sequence import practice_before, steps_of
 from mien.protocols.task_streams import Followed, RatingOutlet
 from mien.rigs.schema import Rig
+from mien.sessions.log import Entry
+from mien.sessions.scores import Scoreboard
+from mien.system.worker import Link
 
 if TYPE_CHECKING:
-    from mien.stimuli.presenter import Presenter
+    from mien.stimuli.presenter.presenter import Presenter
 
 _LEAD_IN_S = 1.0
 _TRIGGER_SLACK_S = 0.002
@@ -145,7 +145,7 @@ def present(
         ratings = RatingOutlet(plan, marker_source) if plan.tracked_scales else None
         link.post("connected")
         # Slow, so it overlaps with the recorder's start. PsychoPy belongs in this process alone.
-        from mien.stimuli.presenter import Hooks, Stopped, open_presenter
+        from mien.stimuli.presenter.presenter import Hooks, Stopped, open_presenter
 
         def send_trigger(code: int) -> None:
             if port:

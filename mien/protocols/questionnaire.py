@@ -9,7 +9,7 @@ from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from mien.inputs.models import Model
 from mien.inputs.names import suggest
-from mien.paradigms.schema import Scale
+from mien.paradigms.language.schema import Scale
 
 MOST_POINTS = 11
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 import time
 from pathlib import Path
 
-from mien.acquisition.worker import Link, Worker
 from mien.protocols.messages import Abort, Command, NewSamples, NewVisit, Picture, Progress, Update
+from mien.system.worker import Link, Worker
 
 _BACKLOG = 50
 

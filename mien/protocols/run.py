@@ -11,21 +11,21 @@ from pylsl import local_clock
 
 from mien.acquisition.recorder.handle import Recorder
 from mien.acquisition.recorder.messages import Wanted
-from mien.acquisition.worker import Failed, Worker
 from mien.inputs.errors import MienError
-from mien.paradigms.log import CAMERA_STREAM, MARKER_STREAM, Entry, marker_of
-from mien.paradigms.manifest import Manifest
-from mien.paradigms.timing import summarise_timing
+from mien.protocols.checks.pulse_check import review_run
 from mien.protocols.equipment import Equipment
-from mien.protocols.folder import next_run_file
 from mien.protocols.history import earlier_log, what_is_left
 from mien.protocols.messages import Abort, Frontend, Marker, Outcome, RunReport
 from mien.protocols.presenting import present
-from mien.protocols.review import review_run
 from mien.protocols.schema import SignalCheck
 from mien.protocols.supervisor import Supervisor
 from mien.protocols.task_streams import task_streams
 from mien.protocols.visit import Task, Visit
+from mien.sessions.folder import next_run_file
+from mien.sessions.log import CAMERA_STREAM, MARKER_STREAM, Entry, marker_of
+from mien.sessions.manifest import Manifest
+from mien.sessions.timing import summarise_timing
+from mien.system.worker import Failed, Worker
 from mien.system.writing import remove_file
 
 _TURN_S = 0.05

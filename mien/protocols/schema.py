@@ -10,7 +10,7 @@ from mien.inputs.documents import find_document
 from mien.inputs.errors import InputError
 from mien.inputs.models import Document, Model
 from mien.inputs.tree import Origins
-from mien.paradigms.loading import LIBRARY as PARADIGMS
+from mien.paradigms.compiler.loading import LIBRARY as PARADIGMS
 from mien.protocols.questionnaire import Questionnaire as Questionnaire
 
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Collection, Sequence
 
-from mien.paradigms.log import Attempt
-from mien.paradigms.plan import Experimenter, Plan, Step
+from mien.paradigms.plan.plan import Experimenter, Plan, Step
+from mien.sessions.log import Attempt
 
 
 def settled_trials(found: Sequence[Attempt]) -> set[int]:

@@ -8,15 +8,15 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 
-from mien.acquisition.monitor import StreamQuality
-from mien.acquisition.quality import advise
+from mien.acquisition.monitor.monitor import StreamQuality
+from mien.acquisition.monitor.quality import advise
 from mien.acquisition.recorder.disk import VIDEO_BYTES_PER_SECOND, check_disk
-from mien.acquisition.triggers.pulses import open_trigger
+from mien.acquisition.triggers.sender import open_trigger
 from mien.inputs.errors import MienError
+from mien.protocols.checks.trigger_test import TEST_TAG, TriggerTest, known_problem, try_trigger
 from mien.protocols.equipment import Equipment
 from mien.protocols.messages import Abort, Check, Checks, Done, Frontend, Marker, TryTrigger
 from mien.protocols.schema import SignalCheck
-from mien.protocols.trigger_test import TEST_TAG, TriggerTest, known_problem, try_trigger
 from mien.protocols.visit import Visit
 from mien.rigs.schema import Trigger
 
@@ -30,7 +30,7 @@ def check_signals(
 ) -> str | None:
     """Returns the record of an override, "" if the checks passed, or None if the visit was aborted."""
     with ThreadPoolExecutor() as pool:
-        bench = _Bench(session, visit, index, step, equipment, pool)
+        bench = _CheckState(session, visit, index, step, equipment, pool)
         checks, told = bench.checks(), 0.0
         while True:
             for command in frontend.listen(0.05):
@@ -67,7 +67,7 @@ class _Starting:
         return self._problem
 
 
-class _Bench:
+class _CheckState:
     def __init__(
         self, session: Path, visit: Visit, index: int, step: SignalCheck, equipment: Equipment, pool: ThreadPoolExecutor
     ) -> None:

@@ -8,13 +8,13 @@ from pathlib import Path
 from pydantic import ValidationError
 
 from mien.inputs.errors import MienError
-from mien.paradigms.log import CAMERA_STREAM, LOG_STREAM, MARKER_STREAM, Entry, attempts
-from mien.paradigms.manifest import HEADER_ELEMENT, Manifest
-from mien.paradigms.plan import Plan
-from mien.paradigms.timing import summarise_timing
+from mien.paradigms.plan.plan import Plan
 from mien.protocols.messages import RunReport
-from mien.protocols.run_summary import RunSummary, fingerprint, save_summary, summary_file
 from mien.protocols.wording import describe_alignment, describe_trials, minutes, run_warnings
+from mien.sessions.log import CAMERA_STREAM, LOG_STREAM, MARKER_STREAM, Entry, attempts
+from mien.sessions.manifest import HEADER_ELEMENT, Manifest
+from mien.sessions.run_summary import RunSummary, fingerprint, save_summary, summary_file
+from mien.sessions.timing import summarise_timing
 from mien.xdf.errors import XdfError
 from mien.xdf.reader import read_file
 

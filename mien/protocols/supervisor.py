@@ -6,12 +6,12 @@ from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Sequence
 
 from mien.acquisition.recorder.messages import Alarm, Status
-from mien.paradigms.log import CAMERA_STREAM, Entry
-from mien.paradigms.plan import Experimenter, Key, Plan, Rating, Step, Timed
-from mien.paradigms.scores import Scoreboard
+from mien.paradigms.plan.plan import Experimenter, Key, Plan, Rating, Step, Timed
 from mien.protocols import messages as says
 from mien.protocols.ledger import Ledger
 from mien.protocols.presenting import Again, ExperimenterAnswer, Order, TrialCut, TrialEnded
+from mien.sessions.log import CAMERA_STREAM, Entry
+from mien.sessions.scores import Scoreboard
 
 MAX_SHOWINGS = 3
 """A trial that gaps have spoiled this often is given up, so that a poor link cannot make a run endless."""

@@ -10,10 +10,10 @@ from contextlib import suppress
 
 from pylsl import IRREGULAR_RATE, StreamInlet, local_clock, resolve_byprop
 
-from mien.acquisition.outlets import open_outlet
+from mien.acquisition.lsl.outlets import open_outlet
 from mien.acquisition.recorder.messages import Wanted
-from mien.paradigms.log import RATING_STREAM, RATING_TYPE
-from mien.paradigms.plan import Plan
+from mien.paradigms.plan.plan import Plan
+from mien.sessions.log import RATING_STREAM, RATING_TYPE
 
 _KEPT_SAMPLES = 256
 

@@ -10,17 +10,17 @@ from pydantic import Field, ValidationError
 
 from mien.inputs.errors import InputError, explain
 from mien.inputs.models import Model
-from mien.paradigms.cautions import brief_cautions
-from mien.paradigms.compiler import compile_plan
-from mien.paradigms.loading import load_paradigm
-from mien.paradigms.plan import Plan
-from mien.protocols.folder import VISIT_FILE, damaged, plain_name
+from mien.paradigms.compiler.cautions import brief_cautions
+from mien.paradigms.compiler.compiler import compile_plan
+from mien.paradigms.compiler.loading import load_paradigm
+from mien.paradigms.plan.plan import Plan
 from mien.protocols.loading import load_runnable
 from mien.protocols.messages import NewVisit
 from mien.protocols.schema import Consent, Filming, Protocol, RunParadigm
 from mien.rigs.loading import default_rig, load_rig
 from mien.rigs.schema import Rig
-from mien.stimuli.media import check_media
+from mien.sessions.folder import VISIT_FILE, damaged, plain_name
+from mien.stimuli.checks.media import check_media
 from mien.system.writing import write_file
 
 

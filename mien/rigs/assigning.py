@@ -9,15 +9,15 @@ from mien.inputs.names import listing
 from mien.rigs.columns import Column
 from mien.rigs.devices import Device
 from mien.rigs.labels import position_name, sockets, type_of_label
-from mien.rigs.schema import Channel, Stream
+from mien.rigs.schema import ChannelEntry, StreamEntry
 from mien.rigs.units import VOLTAGE_TYPES, ChannelType
 
 _LABELS_SHOWN = 12
 
 
 def assign_columns(
-    stream: Stream, columns: list[Column], stream_name: str, device: Device | None
-) -> tuple[dict[int, Channel], set[int]]:
+    stream: StreamEntry, columns: list[Column], stream_name: str, device: Device | None
+) -> tuple[dict[int, ChannelEntry], set[int]]:
     """The rig's channel at each column that it lists, and which of those were found by their place in the list."""
     plain_labels = [column.label.removesuffix(device.label_suffix if device else "") for column in columns]
     labelled: dict[str, int] = {}
@@ -29,7 +29,7 @@ def assign_columns(
     # Falling back on places for only some channels would hide a wrong cap or a wrong stream.
     by_label = all(found) if sockets(plain_labels) else any(found)
     places: dict[str, int] = {}
-    absent: list[Channel] = []
+    absent: list[ChannelEntry] = []
     for channel in stream.channels:
         source = channel.source or (channel.name if by_label else None)
         if source is None:
@@ -45,7 +45,7 @@ def assign_columns(
     if absent:
         raise _not_found(stream, stream_name, absent, columns, set(places.values()))
     laid = {} if by_label else _lay_over(stream, stream_name, columns, places)
-    assigned: dict[int, Channel] = {}
+    assigned: dict[int, ChannelEntry] = {}
     for channel in stream.channels:
         at = places[channel.name] if channel.name in places else laid[channel.name]
         if at in assigned:
@@ -55,7 +55,7 @@ def assign_columns(
     return assigned, set(laid.values())
 
 
-def entry_type(stream: Stream, channel: Channel, column: Column) -> ChannelType:
+def entry_type(stream: StreamEntry, channel: ChannelEntry, column: Column) -> ChannelType:
     """The rig's word, but a trigger, counter or motion sensor becomes an electrode only if the rig says so outright."""
     if channel.type:
         return channel.type
@@ -67,10 +67,10 @@ def entry_type(stream: Stream, channel: Channel, column: Column) -> ChannelType:
 
 
 def contradictions(
-    stream: Stream,
+    stream: StreamEntry,
     stream_name: str,
     columns: list[Column],
-    listed: dict[int, Channel],
+    listed: dict[int, ChannelEntry],
     by_position: set[int],
     device: Device | None,
 ) -> Iterator[str]:
@@ -115,7 +115,7 @@ def contradictions(
         yield explain(cause, place=place, fix=fix)
 
 
-def mismatch(stream: Stream, stream_name: str, cause: str, labels: Sequence[str], remark: str = "") -> InputError:
+def mismatch(stream: StreamEntry, stream_name: str, cause: str, labels: Sequence[str], remark: str = "") -> InputError:
     has = f"{len(labels)} channels: {listing(labels, most=_LABELS_SHOWN)}"
     return InputError(
         explain(
@@ -128,7 +128,7 @@ def mismatch(stream: Stream, stream_name: str, cause: str, labels: Sequence[str]
 
 
 def _not_found(
-    stream: Stream, stream_name: str, absent: list[Channel], columns: list[Column], taken: set[int]
+    stream: StreamEntry, stream_name: str, absent: list[ChannelEntry], columns: list[Column], taken: set[int]
 ) -> InputError:
     """Names all that is missing and all that is left over, which tells a slip of the pen from another cap."""
     first, *others = absent
@@ -144,7 +144,7 @@ def _not_found(
     return mismatch(stream, stream_name, f'"{first.name}" needs {wanted}', names, " ".join(remarks))
 
 
-def _lay_over(stream: Stream, stream_name: str, columns: list[Column], sourced: dict[str, int]) -> dict[str, int]:
+def _lay_over(stream: StreamEntry, stream_name: str, columns: list[Column], sourced: dict[str, int]) -> dict[str, int]:
     """The column of each channel with no source. An electrode's name passes over every column that is no electrode."""
     if len(stream.channels) == len(columns) and not any(
         _is_electrode(stream, channel) and _is_surely_no_electrode(column)
@@ -174,14 +174,14 @@ def _lay_over(stream: Stream, stream_name: str, columns: list[Column], sourced: 
     return laid
 
 
-def _own_kind(channel: Channel, columns: list[Column], taken: set[int]) -> int | None:
+def _own_kind(channel: ChannelEntry, columns: list[Column], taken: set[int]) -> int | None:
     """The first free column that says by itself that it is a trigger, or the sensor that the channel is."""
     kind = channel.type or ("stim" if channel.edge else type_of_label(channel.name))
     fitting = (at for at, column in enumerate(columns) if column.type == kind != "misc" and not column.guessed)
     return next((at for at in fitting if at not in taken), None)
 
 
-def _is_electrode(stream: Stream, channel: Channel) -> bool:
+def _is_electrode(stream: StreamEntry, channel: ChannelEntry) -> bool:
     if channel.type or channel.edge:
         return channel.type in VOLTAGE_TYPES
     return stream.type in VOLTAGE_TYPES and type_of_label(channel.name) not in ("stim", "misc")
@@ -191,7 +191,7 @@ def _is_surely_no_electrode(column: Column) -> bool:
     return not (column.is_electrode or column.spare or column.guessed)
 
 
-def _too_long(stream: Stream, stream_name: str, columns: list[Column]) -> InputError:
+def _too_long(stream: StreamEntry, stream_name: str, columns: list[Column]) -> InputError:
     cap = [column.name for column in columns if column.is_electrode]
     spare = [column.name for column in columns if column.spare]
     others = [column.name for column in columns if not (column.is_electrode or column.spare)]
@@ -209,6 +209,6 @@ def _too_long(stream: Stream, stream_name: str, columns: list[Column]) -> InputE
     )
 
 
-def _place(stream: Stream, stream_name: str) -> str | None:
+def _place(stream: StreamEntry, stream_name: str) -> str | None:
     name = stream_name or stream.name
     return f'Stream "{name}"' if name else None

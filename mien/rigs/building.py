@@ -14,7 +14,7 @@ from mien.inputs.models import Document, Model
 from mien.rigs.channels import map_channels
 from mien.rigs.devices import is_bundled
 from mien.rigs.headers import Announced, Header
-from mien.rigs.schema import Bipolar, Stream
+from mien.rigs.schema import Bipolar, StreamEntry
 from mien.rigs.units import VOLTAGE_TYPES, ChannelType, volts_per_unit
 
 _USUAL_PULSE_MS = 8
@@ -51,7 +51,7 @@ def pulse_ms(rates: Sequence[float]) -> int:
     return min(500, max([_USUAL_PULSE_MS, *(math.ceil(2000 / rate) for rate in rates if rate)]))
 
 
-def own_layout(header: Header, stream: Stream | None = None) -> ChannelSetup:
+def own_layout(header: Header, stream: StreamEntry | None = None) -> ChannelSetup:
     """As the stream names its columns, or as a rig's entry would. Raises InputError if the entry does not fit."""
     mapped = map_channels(header, stream)
     if mapped.problems:

@@ -14,7 +14,7 @@ from mien.rigs.columns import Column, describe_columns
 from mien.rigs.devices import Coding, Device, recognise
 from mien.rigs.headers import Header
 from mien.rigs.labels import is_spare_label, unique
-from mien.rigs.schema import Channel, ChannelType, Stream
+from mien.rigs.schema import ChannelEntry, ChannelType, StreamEntry
 from mien.rigs.triggers import TriggerLine
 from mien.rigs.units import VOLTAGE_TYPES, volts_per_unit
 
@@ -58,7 +58,7 @@ class ChannelMap:
 
 
 def map_channels(
-    header: Header, stream: Stream | None = None, samples: NDArray[Any] | None = None, *, lenient: bool = False
+    header: Header, stream: StreamEntry | None = None, samples: NDArray[Any] | None = None, *, lenient: bool = False
 ) -> ChannelMap:
     """Decide the name, type and unit of each column.
 
@@ -76,7 +76,7 @@ def map_channels(
     """
     device = None if header.simulated else (stream and stream.device) or recognise(header)
     columns = describe_columns(replace(header, kind=stream.type) if stream else header, device, samples)
-    stream = stream or Stream(type="eeg")
+    stream = stream or StreamEntry(type="eeg")
     try:
         mapped = _with_rig(header, stream, columns, device)
     except InputError as error:
@@ -87,7 +87,7 @@ def map_channels(
     return replace(mapped, manufacturer=(device and device.manufacturer) or header.manufacturer)
 
 
-def _with_rig(header: Header, stream: Stream, columns: list[Column], device: Device | None) -> ChannelMap:
+def _with_rig(header: Header, stream: StreamEntry, columns: list[Column], device: Device | None) -> ChannelMap:
     listed, laid = assign_columns(stream, columns, header.name, device)
     taken = [*(channel.name for channel in stream.channels), *(pair.name for pair in stream.bipolar)]
     left_out = iter(unique((column.name for at, column in enumerate(columns) if at not in listed), taken))
@@ -121,7 +121,7 @@ def _with_rig(header: Header, stream: Stream, columns: list[Column], device: Dev
     )
 
 
-def _type(stream: Stream, column: Column, channel: Channel | None) -> ChannelType:
+def _type(stream: StreamEntry, column: Column, channel: ChannelEntry | None) -> ChannelType:
     if channel:
         return entry_type(stream, channel, column)
     if stream.channels:
@@ -132,7 +132,7 @@ def _type(stream: Stream, column: Column, channel: Channel | None) -> ChannelTyp
     return stream.type if column.type == "eeg" else column.type
 
 
-def _unit(stream: Stream, column: Column, channel: Channel | None, kind: ChannelType) -> str | None:
+def _unit(stream: StreamEntry, column: Column, channel: ChannelEntry | None, kind: ChannelType) -> str | None:
     if channel and channel.unit:
         return channel.unit
     is_input = kind == "misc" and (column.spare or column.is_electrode)

@@ -10,7 +10,7 @@ from typing import TypeVar
 from mien.rigs.devices import is_like, recognise
 from mien.rigs.headers import Announced
 from mien.rigs.labels import header_type
-from mien.rigs.schema import Stream
+from mien.rigs.schema import StreamEntry
 
 S = TypeVar("S", bound=Announced)
 
@@ -18,7 +18,7 @@ _MARKER_WORD = r"[ _-]*(markers?|triggers?|events?)"
 _SERIAL = re.compile(r"\d[\d-]*$")
 
 
-def matches(stream: Stream, found: Announced) -> bool:
+def matches(stream: StreamEntry, found: Announced) -> bool:
     """Whether it fits all that the rig's entry asks for."""
     if found.name == stream.title:  # as the simulator calls its stand-in
         return True
@@ -35,7 +35,7 @@ def matches(stream: Stream, found: Announced) -> bool:
     return _measures(stream, found)
 
 
-def choose(stream: Stream, visible: Sequence[S]) -> list[S]:
+def choose(stream: StreamEntry, visible: Sequence[S]) -> list[S]:
     """Those that the entry can mean. More than one is an ambiguity that only the user can settle.
 
     Some programs give one name to all their streams. The one that measures what the entry lists then counts.
@@ -59,7 +59,7 @@ def is_companion(signal: Announced, other: Announced) -> bool:
     )
 
 
-def _measures(stream: Stream, found: Announced) -> bool:
+def _measures(stream: StreamEntry, found: Announced) -> bool:
     kind = header_type(found.type)
     if kind is None and found.rate and recognise(found):
         kind = "eeg"

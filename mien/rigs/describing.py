@@ -9,13 +9,13 @@ from mien.inputs.names import listing
 from mien.rigs.channels import ChannelMap
 from mien.rigs.headers import Header
 from mien.rigs.labels import type_of_label
-from mien.rigs.schema import Stream
+from mien.rigs.schema import StreamEntry
 from mien.rigs.units import VOLTAGE_TYPES, volts_per_unit
 
 _KIND_NAMES = {"stim": "trigger", "misc": "other", "photodiode": "photodiode", "temperature": "temperature"}
 
 
-def what_is_unknown(header: Header, mapped: ChannelMap, stream: Stream | None) -> str:
+def what_is_unknown(header: Header, mapped: ChannelMap, stream: StreamEntry | None) -> str:
     """One message, or none if the profile, the header and the rig between them name and scale every electrode."""
     electrodes = [at for at in range(len(mapped.columns)) if mapped.types[at] in VOLTAGE_TYPES]
     eeg = [at for at in electrodes if mapped.types[at] == "eeg"]
@@ -44,7 +44,7 @@ def what_is_unknown(header: Header, mapped: ChannelMap, stream: Stream | None) -
     )
 
 
-def doubtful_types(mapped: ChannelMap, stream: Stream) -> str:
+def doubtful_types(mapped: ChannelMap, stream: StreamEntry) -> str:
     """One message for channels that count as EEG by default, though the rig's names for them say otherwise."""
     meant = {
         channel.name: kind

@@ -11,10 +11,21 @@ from mien.inputs.documents import FilePath
 from mien.inputs.durations import Duration
 from mien.inputs.models import Document, Model
 from mien.rigs.checks import Fault, refuse, repeats
-from mien.rigs.streams import Bipolar, Channel, Name, Stream
+from mien.rigs.streams import Bipolar, ChannelEntry, Name, StreamEntry
 from mien.rigs.units import ChannelType
 
-__all__ = ["Audio", "Bipolar", "Camera", "Channel", "ChannelType", "Photodiode", "Rig", "Screen", "Stream", "Trigger"]
+__all__ = [
+    "Audio",
+    "Bipolar",
+    "Camera",
+    "ChannelEntry",
+    "ChannelType",
+    "Photodiode",
+    "Rig",
+    "Screen",
+    "StreamEntry",
+    "Trigger",
+]
 
 Pixels = Annotated[int, Field(ge=16, le=16384)]
 
@@ -77,7 +88,7 @@ class Camera(Model):
 
 
 class Rig(Document):
-    streams: tuple[Stream, ...] = Field(min_length=1)
+    streams: tuple[StreamEntry, ...] = Field(min_length=1)
     screen: Screen = Screen()
     audio: Audio = Audio()
     trigger: Trigger | None = None

@@ -31,7 +31,7 @@ def _one_line(name: str) -> str:
 Name = Annotated[str, AfterValidator(_one_line)]
 
 
-class Channel(Model):
+class ChannelEntry(Model):
     name: Name
     """What mien calls it."""
     source: str | int | None = None
@@ -93,7 +93,7 @@ def _profile(source: object, info: ValidationInfo) -> object:
 Rate = Annotated[float, Field(ge=1, le=100_000)]
 
 
-class Stream(Model):
+class StreamEntry(Model):
     name: Annotated[str, AfterValidator(lambda name: name and _one_line(name))] = ""
     """The LSL stream's name."""
     other_names: tuple[Name, ...] = ()
@@ -114,7 +114,9 @@ class Stream(Model):
     """Of the channels that state none."""
     unit: str | None = None
     """Of the channels that state none. It overrides the stream's own word."""
-    channels: tuple[Annotated[Channel, BeforeValidator(_named, json_schema_input_type=Channel | str)], ...] = ()
+    channels: tuple[
+        Annotated[ChannelEntry, BeforeValidator(_named, json_schema_input_type=ChannelEntry | str)], ...
+    ] = ()
     bipolar: tuple[Bipolar, ...] = ()
     board: str | None = None
     """A BrainFlow board that mien streams itself."""
@@ -146,7 +148,7 @@ class Stream(Model):
         return self.unit if fits else None
 
 
-def _stream_faults(stream: Stream) -> Iterator[Fault]:
+def _stream_faults(stream: StreamEntry) -> Iterator[Fault]:
     if stream.name in ("mien-markers", "mien-log", "mien-camera"):
         yield ("name",), f"{stream.name} is mien's own stream, and needs no entry. Fix: list only your devices."
     if not stream.model_fields_set:
@@ -176,7 +178,7 @@ def _stream_faults(stream: Stream) -> Iterator[Fault]:
     yield from _pair_faults(stream)
 
 
-def _unit_faults(stream: Stream) -> Iterator[Fault]:
+def _unit_faults(stream: StreamEntry) -> Iterator[Fault]:
     stated: list[tuple[tuple[str | int, ...], str, str | None]] = [((), stream.type, stream.unit)]
     stated += [(("channels", index), item.type or stream.type, item.unit) for index, item in enumerate(stream.channels)]
     for place, kind, unit in stated:
@@ -184,7 +186,7 @@ def _unit_faults(stream: Stream) -> Iterator[Fault]:
             yield (*place, "unit"), f'{kind.upper()} is a voltage, but "{unit}" is not. Fix: use V, mV, uV or nV.'
 
 
-def _pair_faults(stream: Stream) -> Iterator[Fault]:
+def _pair_faults(stream: StreamEntry) -> Iterator[Fault]:
     types = {channel.name: channel.type or stream.type for channel in stream.channels}
     for index, pair in enumerate(stream.bipolar):
         if pair.plus == pair.minus:

@@ -13,7 +13,7 @@ from typing import Any
 
 from mien.inputs.errors import InputError, explain
 from mien.inputs.spreadsheets import as_text
-from mien.protocols.answers import answer_text, answers_file, private_folder
+from mien.protocols.form_answers import answer_text, answers_file, private_folder
 from mien.study.rows import Row
 from mien.system.privacy import make_private
 from mien.system.writing import write_file

@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING
 
 from mien import __version__
 from mien.inputs.errors import MienError
-from mien.protocols.run_summary import RunSummary, fingerprint, read_summary, save_summary, summaries_in
+from mien.sessions.run_summary import RunSummary, fingerprint, read_summary, save_summary, summaries_in
 from mien.system.folders import own_folder
 from mien.xdf.errors import XdfError
 
 if TYPE_CHECKING:
-    from mien.analysis.reading.session import Session
+    from mien.analysis.reading.session.session import Session
 
 
 def known_summary(recording: Path) -> RunSummary | None:

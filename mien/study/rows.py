@@ -10,9 +10,9 @@ from pathlib import Path
 from typing import Literal
 
 from mien.inputs.errors import InputError
-from mien.protocols.folder import STATE_FILE, VISIT_FILE, SessionState, is_running, read_state
-from mien.protocols.run_summary import RunSummary, summaries_in
-from mien.study.layout import find_sessions, recordings_in, task_of
+from mien.sessions.folder import STATE_FILE, VISIT_FILE, SessionState, is_running, read_state
+from mien.sessions.layout import find_sessions, recordings_in, task_of
+from mien.sessions.run_summary import RunSummary, summaries_in
 from mien.study.recordings import known_summary
 
 State = Literal["complete", "recorded", "problems", "unfinished", "running", "unchecked", "damaged", "foreign"]

@@ -15,9 +15,9 @@ from pydantic import Field, ValidationError
 
 from mien.inputs.errors import InputError, MienError, explain
 from mien.inputs.models import Model
-from mien.protocols.answers import private_folder
-from mien.protocols.folder import LOCK_FILE
-from mien.study.layout import is_output, visible_in
+from mien.protocols.form_answers import private_folder
+from mien.sessions.folder import LOCK_FILE
+from mien.sessions.layout import is_output, visible_in
 from mien.study.questionnaires import answer_files
 from mien.study.rows import Row
 from mien.system.privacy import make_private

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from mien.inputs.errors import MienError
-from mien.protocols.folder import plain_name
-from mien.study.layout import task_of
+from mien.sessions.folder import plain_name
+from mien.sessions.layout import task_of
 from mien.study.rows import Row
 from mien.xdf.errors import XdfError
 
@@ -58,7 +58,7 @@ def _inputs_by_task(rows: Sequence[Row]) -> dict[tuple[str, bool], list[Path]]:
 
 def export_sessions(rows: Sequence[Row], root: Path) -> Iterator[int]:
     """Add the sessions to the BIDS dataset at `root`. After each recording, yields how many sessions it has reached."""
-    from mien.analysis.reading.bids import export_bids
+    from mien.analysis.export import export_bids
 
     sessions = [row.path for row in rows]
     reached = set()

@@ -8,12 +8,12 @@ import pandas as pd
 from scipy import signal, stats
 
 from mien.analysis.base.arrays import SignalInfo
-from mien.analysis.epochs.trials import RecordingSummary, join, make_trials
 from mien.analysis.evaluation.cross_validation import average, cross_validate
 from mien.analysis.evaluation.dataset import Dataset
-from mien.analysis.evaluation.jobs.runner import Runner
+from mien.analysis.jobs.runner import Runner
 from mien.analysis.models import metrics
 from mien.analysis.recipes.schema import load_recipe
+from mien.analysis.trials.trials import RecordingSummary, join, make_trials
 from tests.analysis import planted
 
 TRIALS, CHANNELS, SAMPLES, RATE = 120, 8, 32, 64

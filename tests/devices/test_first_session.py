@@ -10,10 +10,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from mien.acquisition.monitor import read_headers
+from mien.acquisition.monitor.monitor import read_headers
 from mien.analysis import analyze, load_session
 from mien.analysis.reading.inspection import inspect_recording
-from mien.app.inspecting import describe
+from mien.app.cli.inspect import describe
 from mien.protocols import messages as says
 from mien.protocols.wording import run_warnings
 from mien.rigs.building import cap_layout, own_layout, pulse_ms, stream_settings

@@ -7,8 +7,8 @@ import pylsl
 import pytest
 
 from mien.analysis import load_session
-from mien.app import doctor
-from mien.app.record import record_streams
+from mien.app.cli.record import record_streams
+from mien.protocols.checks import doctor
 
 pytestmark = pytest.mark.slow
 WHAT_CAME = "with 4 electrodes (ch2 to ch5), and ch1, ch6"

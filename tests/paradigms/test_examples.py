@@ -8,11 +8,11 @@ from pathlib import Path
 import pytest
 
 from mien.acquisition.simulation.flawless_run import FlawlessRun
-from mien.paradigms.cautions import cautions
-from mien.paradigms.flicker import frames_in_cycle
-from mien.paradigms.loading import load_paradigm, load_plan
-from mien.paradigms.plan import Frames, Key, MediaEnd, Timed
-from mien.paradigms.scores import Scoreboard
+from mien.paradigms.compiler.cautions import cautions
+from mien.paradigms.compiler.loading import load_paradigm, load_plan
+from mien.paradigms.plan.flicker import frames_in_cycle
+from mien.paradigms.plan.plan import Frames, Key, MediaEnd, Timed
+from mien.sessions.scores import Scoreboard
 
 FOLDER = Path(__file__).parents[2] / "examples" / "paradigms"
 FILES = sorted(FOLDER.glob("*.yaml"))

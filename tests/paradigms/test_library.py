@@ -4,8 +4,8 @@ from collections import Counter
 import pytest
 
 from mien.inputs.documents import bundled_names
-from mien.paradigms.loading import LIBRARY, load_plan
-from mien.paradigms.plan import Experimenter, Key, Media, Plan, Rating
+from mien.paradigms.compiler.loading import LIBRARY, load_plan
+from mien.paradigms.plan.plan import Experimenter, Key, Media, Plan, Rating
 
 
 def first_trial(plan):

@@ -7,7 +7,7 @@ from itertools import pairwise
 import pytest
 from pylsl import IRREGULAR_RATE
 
-from mien.acquisition.outlets import open_outlet
+from mien.acquisition.lsl.outlets import open_outlet
 from mien.acquisition.simulation.amplifier import SimulatedAmplifier
 from mien.analysis import load_session
 from mien.protocols import messages as says

@@ -4,7 +4,7 @@ import sys
 import pytest
 
 from mien.protocols import messages as says
-from mien.protocols.folder import read_state
+from mien.sessions.folder import read_state
 from tests.protocols.visits import Experimenter, entries_of, short_visit, streams_of
 
 PROTOCOL = """\

@@ -4,8 +4,8 @@ import pytest
 
 from mien.analysis import load_session
 from mien.protocols import messages as says
-from mien.protocols.folder import read_state
 from mien.protocols.visit import read_visit
+from mien.sessions.folder import read_state
 from mien.study.recordings import check_recording
 from mien.study.rows import read_row
 from tests.commands import run_mien

@@ -2,8 +2,8 @@ import pytest
 
 from mien.inputs.documents import bundled_names
 from mien.inputs.errors import InputError
-from mien.paradigms.loading import load_plan
-from mien.protocols.answers import parse_answer, simulated_text
+from mien.paradigms.compiler.loading import load_plan
+from mien.protocols.form_answers import parse_answer, simulated_text
 from mien.protocols.loading import LIBRARY, load_protocol, load_runnable
 from mien.protocols.messages import NewVisit
 from mien.protocols.questionnaire import Question, Questionnaire

@@ -4,11 +4,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from mien.app.terminal_forms import ask
+from mien.app.cli.terminal_forms import ask
 from mien.inputs.errors import InputError
 from mien.protocols import messages as says
-from mien.protocols.answers import parse_answers
 from mien.protocols.conductor import conduct
+from mien.protocols.form_answers import parse_answers
 from mien.protocols.loading import load_protocol
 from mien.protocols.questionnaire import Questionnaire
 from tests.protocols.visits import Experimenter, short_visit

@@ -3,14 +3,14 @@
 import pytest
 
 from mien.acquisition.recorder.messages import Alarm, Status, StreamStatus
-from mien.paradigms.loading import load_plan
-from mien.paradigms.log import attempts, step_entry
-from mien.paradigms.scores import answer_entry
+from mien.paradigms.compiler.loading import load_plan
 from mien.protocols import messages as says
 from mien.protocols.presenting import Again, TrialCut, TrialEnded
 from mien.protocols.sequence import practice_before, remaining_steps, settled_trials, steps_of
 from mien.protocols.supervisor import MAX_SHOWINGS, Supervisor
-from tests.paradigms.conftest import Author
+from mien.sessions.log import attempts, step_entry
+from mien.sessions.scores import answer_entry
+from tests.paradigms.author import Author
 
 PLAN = load_plan("boot-demo", 1)
 

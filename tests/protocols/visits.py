@@ -9,10 +9,10 @@ import numpy as np
 import psutil
 import pyxdf
 
-from mien.acquisition.worker import Worker, open_pipe
 from mien.protocols import messages as says
 from mien.protocols import remote
 from mien.protocols.history import read_log
+from mien.system.worker import Worker, open_pipe
 
 PARADIGM = """\
 version: 1

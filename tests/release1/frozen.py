@@ -8,17 +8,17 @@ import json
 from pathlib import Path
 
 import pytest
+from mien.app.cli.application import app
 from typer.testing import CliRunner
 
 # The private names that these tests need. Follow them here when they move.
-from mien.analysis.models.files import load_model
+from mien.analysis.live.files import load_model
 from mien.analysis.recipes.schema import load_recipe
-from mien.app.cli import app
-from mien.paradigms.loading import load_plan
-from mien.protocols.folder import read_state
+from mien.paradigms.compiler.loading import load_plan
 from mien.protocols.loading import load_protocol
 from mien.protocols.visit import read_visit
 from mien.rigs.loading import load_rig
+from mien.sessions.folder import read_state
 
 __all__ = ["load_model", "load_plan", "load_protocol", "load_recipe", "load_rig", "read_state", "read_visit"]
 

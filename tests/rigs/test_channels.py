@@ -9,7 +9,7 @@ from mien.rigs.describing import doubtful_types, what_is_unknown
 from mien.rigs.devices import load_device
 from mien.rigs.headers import Header
 from mien.rigs.loading import load_rig
-from mien.rigs.schema import Stream
+from mien.rigs.schema import StreamEntry
 from tests.devices.programs import PROGRAMS
 from tests.rigs.amplifiers import header_of
 
@@ -31,30 +31,32 @@ def test_the_biosemi_apps_stream_gets_names_types_and_pairs():
 
 @given(st.permutations(["COUNTER", "af3", "F7", "F3", "Marker"]))
 def test_labels_are_found_in_any_order_and_case(labels):
-    mapped = mapping(Stream(name="amp", channels=["AF3", "F7", "F3"]), labels)
+    mapped = mapping(StreamEntry(name="amp", channels=["AF3", "F7", "F3"]), labels)
     assert [name.casefold() for name in mapped.names] == [label.casefold() for label in labels]
     assert {name for name, kind in zip(mapped.names, mapped.types, strict=True) if kind == "eeg"} == {"AF3", "F7", "F3"}
 
 
 @given(st.lists(st.sampled_from([None, "", " ", "a", "a-2", "ch1", "ch2"]), min_size=1, max_size=8))
 def test_any_header_gives_distinct_names(labels):
-    assert len(set(mapping(Stream(name="amp"), labels).names)) == len(labels)
+    assert len(set(mapping(StreamEntry(name="amp"), labels).names)) == len(labels)
 
 
 def test_a_stream_without_labels_is_named_by_position():
-    mapped = mapping(Stream(name="amp", channels=["Fpz", {"name": "chin", "source": 3, "type": "emg"}]), [None] * 3)
+    mapped = mapping(
+        StreamEntry(name="amp", channels=["Fpz", {"name": "chin", "source": 3, "type": "emg"}]), [None] * 3
+    )
     assert (mapped.names, mapped.types) == (("Fpz", "ch2", "chin"), ("eeg", "misc", "emg"))
 
 
 def test_a_pair_joins_different_units_and_cannot_overflow():
-    stream = Stream(name="amp", bipolar=[{"name": "pair", "plus": "a", "minus": "b"}])
+    stream = StreamEntry(name="amp", bipolar=[{"name": "pair", "plus": "a", "minus": "b"}])
     mapped = mapping(stream, ["a", "b"], units=["uV", "mV"])
     assert mapped.units[-1] == "uV"
     assert mapped.apply(np.array([[30_000, -30]], np.int16))[0, -1] == pytest.approx(60_000)
 
 
 def test_a_streams_unit_reaches_only_the_channels_that_it_fits():
-    stream = Stream(name="body", type="gsr", unit="uS", channels=["skin", {"name": "heart", "type": "ecg"}])
+    stream = StreamEntry(name="body", type="gsr", unit="uS", channels=["skin", {"name": "heart", "type": "ecg"}])
     assert mapping(stream, ["skin", "heart"], units=["V", "mV"]).units == ("uS", "mV")
 
 
@@ -68,7 +70,7 @@ def test_a_streams_unit_reaches_only_the_channels_that_it_fits():
 )
 def test_a_stream_that_does_not_fit_is_refused(channels, labels, words):
     with pytest.raises(InputError, match=words):
-        mapping(Stream(name="amp", channels=channels), labels)
+        mapping(StreamEntry(name="amp", channels=channels), labels)
 
 
 def cap_of(size):
@@ -79,7 +81,7 @@ def cap_of(size):
 def test_a_list_of_names_is_laid_over_the_electrodes_alone(name):
     header, electrodes = header_of(name), PROGRAMS[name].electrodes
     names = [f"site{number}" for number in range(len(electrodes))]
-    mapped = map_channels(header, Stream(name="amp", channels=names))
+    mapped = map_channels(header, StreamEntry(name="amp", channels=names))
     assert ([mapped.names[at] for at in electrodes], mapped.problems) == (names, ())
     assert [at for at, kind in enumerate(mapped.types) if kind == "eeg"] == electrodes
 
@@ -96,7 +98,7 @@ def test_a_list_of_names_is_laid_over_the_electrodes_alone(name):
     ],
 )
 def test_every_way_to_list_a_biosemi_cap_gives_the_same_names(channels):
-    mapped = map_channels(header_of("biosemi"), Stream(name="amp", channels=channels))
+    mapped = map_channels(header_of("biosemi"), StreamEntry(name="amp", channels=channels))
     assert (list(mapped.names[1:33]), mapped.types[0], mapped.problems) == (cap_of(32), "stim", ())
 
 
@@ -104,10 +106,10 @@ def test_every_way_to_list_a_biosemi_cap_gives_the_same_names(channels):
     ("program", "stream", "words"),
     [
         ("biosemi-64", load_rig("biosemi").streams[0], "names 32 electrodes, but the stream has 64 (A1 to B32)"),
-        ("biosemi-64", Stream(channels=cap_of(32)), "add `electrodes: 64`"),
-        ("biosemi", Stream(channels=[{"name": "Fp1", "source": 1}]), "that is Trig1, no electrode"),
-        ("muselsl", Stream(channels=["C3", "C4", "P3", "P4"]), "the stream labels those electrodes TP9, AF7"),
-        ("biosemi", Stream(channels=cap_of(64)), "lists 64 channels, but the stream has only 32 electrodes"),
+        ("biosemi-64", StreamEntry(channels=cap_of(32)), "add `electrodes: 64`"),
+        ("biosemi", StreamEntry(channels=[{"name": "Fp1", "source": 1}]), "that is Trig1, no electrode"),
+        ("muselsl", StreamEntry(channels=["C3", "C4", "P3", "P4"]), "the stream labels those electrodes TP9, AF7"),
+        ("biosemi", StreamEntry(channels=cap_of(64)), "lists 64 channels, but the stream has only 32 electrodes"),
     ],
 )
 def test_a_contradiction_gets_one_message(program, stream, words):
@@ -121,9 +123,9 @@ def test_a_contradiction_gets_one_message(program, stream, words):
         ("biosemi", load_rig("biosemi").streams[0]),
         ("emotivpro", load_rig("epoc").streams[0]),
         ("app-emotiv", load_rig("epoc").streams[0]),
-        ("biosemi-64", Stream(channels=cap_of(32), electrodes=64)),
-        ("biosemi", Stream(channels=[{"name": "Cz", "source": "A32"}])),
-        ("muselsl", Stream(channels=["TP9", "TP10", {"name": "POz", "source": "Right AUX"}])),
+        ("biosemi-64", StreamEntry(channels=cap_of(32), electrodes=64)),
+        ("biosemi", StreamEntry(channels=[{"name": "Cz", "source": "A32"}])),
+        ("muselsl", StreamEntry(channels=["TP9", "TP10", {"name": "POz", "source": "Right AUX"}])),
     ],
 )
 def test_these_rigs_fit(program, stream):
@@ -137,7 +139,7 @@ def test_the_bundled_rig_fits_a_biosemi_that_numbers_its_boxes():
     rig = load_rig("biosemi").streams[0]
     mapped = mapping(rig, labels)
     assert (mapped.names[:41], mapped.problems) == (mapping(rig, BIOSEMI_APP).names[:41], ())
-    earlobes = Stream(name="BioSemi", channels=[*cap_of(32), "A1", "A2"])
+    earlobes = StreamEntry(name="BioSemi", channels=[*cap_of(32), "A1", "A2"])
     assert list(mapping(earlobes, labels).names[1:35]) == [*cap_of(32), "A1", "A2"]
 
 
@@ -148,12 +150,12 @@ def test_a_liveamps_sync_line_is_no_electrode():
 
 def test_a_rig_for_another_cap_is_told_all_that_is_missing_and_left_over():
     with pytest.raises(InputError, match=r'labelled "F3".* It also lacks F4\. The rig does not use C3, C4\.'):
-        mapping(Stream(name="amp", channels=["F3", "Cz", "F4"]), ["C3", "Cz", "C4", "Counter"])
+        mapping(StreamEntry(name="amp", channels=["F3", "Cz", "F4"]), ["C3", "Cz", "C4", "Counter"])
 
 
 def test_a_listed_name_that_is_no_eeg_but_has_no_type_is_remarked_on():
     def remark(*others):
-        stream = Stream(channels=[*cap_of(32), *others])
+        stream = StreamEntry(channels=[*cap_of(32), *others])
         return doubtful_types(map_channels(header_of("biosemi"), stream), stream)
 
     assert "no type for VEOG, corrugator" in remark("M1", "VEOG", "corrugator")
@@ -163,7 +165,7 @@ def test_a_listed_name_that_is_no_eeg_but_has_no_type_is_remarked_on():
 
 def test_a_name_counts_for_more_than_a_type_that_every_column_has():
     kinds = {"Brow": "emg", "Counter": "misc", "Trigger": "stim", "EKG": "ecg", "Delta_TP9": "misc", "Corr Raw": "emg"}
-    assert mapping(Stream(type="emg"), kinds, ["EMG"] * 6, ["uV"] * 6).types == tuple(kinds.values())
+    assert mapping(StreamEntry(type="emg"), kinds, ["EMG"] * 6, ["uV"] * 6).types == tuple(kinds.values())
     assert map_channels(Header(["EOG", "Cz"], ["misc", "eeg"])).types == ("eog", "eeg")
     assert map_channels(Header(["EOG", "Cz"], ["misc", "eeg"], trusted=True)).types == ("misc", "eeg")
 
@@ -185,7 +187,7 @@ def test_values_tell_what_neither_does_and_a_dead_electrode_stays_one():
     time = np.arange(600)
     noise = np.random.default_rng(0).normal(0, 10, 600)
     samples = np.column_stack([time % 128, 7 * (time % 200 < 3), noise, 0 * time, 1.7e9 + time // 128, noise])
-    mapped = map_channels(Header([""] * 6, units=["uV"] * 6), Stream(channels=["C3", "Cz", "C4"]), samples)
+    mapped = map_channels(Header([""] * 6, units=["uV"] * 6), StreamEntry(channels=["C3", "Cz", "C4"]), samples)
     assert mapped.names == ("ch1", "ch2", "C3", "Cz", "ch5", "C4")
     assert mapped.types == ("misc", "stim", "eeg", "eeg", "misc", "eeg")
 
@@ -195,7 +197,7 @@ def test_with_no_cap_the_spare_sockets_are_the_signal():
 
 
 def test_a_rig_for_emg_takes_in_the_spare_sockets():
-    assert map_channels(header_of("biosemi"), Stream(type="emg")).types == ("stim", *["emg"] * 40)
+    assert map_channels(header_of("biosemi"), StreamEntry(type="emg")).types == ("stim", *["emg"] * 40)
 
 
 WORDS = st.sampled_from(["", " ", "Trig1", "A3", "A4", "EX1", "Cz", "cz", "Counter", "AUX", "x (uV)", "[", "EEG", "µS"])
@@ -209,7 +211,7 @@ ENTRIES = st.fixed_dictionaries(
 def test_any_rig_on_any_header_names_each_column_once_or_says_why_not(columns, channels, name):
     header = Header(*([column[part] for column in columns] for part in range(3)), name=name)
     try:
-        stream = Stream(channels=channels)
+        stream = StreamEntry(channels=channels)
     except ValueError:
         return
     mapped = map_channels(header, stream, lenient=True)

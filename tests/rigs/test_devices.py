@@ -12,7 +12,7 @@ from mien.rigs.devices import known_devices, load_device, recognise
 from mien.rigs.headers import Header
 from mien.rigs.labels import POSITIONS
 from mien.rigs.loading import load_rig
-from mien.rigs.schema import Rig, Stream
+from mien.rigs.schema import Rig, StreamEntry
 from mien.rigs.triggers import decode_triggers
 from tests.devices.programs import PROGRAMS
 from tests.rigs.amplifiers import header_of, markers_called, pulsed
@@ -92,7 +92,7 @@ def test_an_unknown_amplifiers_marker_stream_is_told_by_its_name_or_id():
 )
 def test_a_stream_is_chosen_by_name_type_id_or_device(keys, expected):
     visible = [*(header_of("muselsl-lsltime-acc", at) for at in range(3)), header_of("actichamp"), header_of("unicorn")]
-    assert choose(Stream(**keys), visible) == [visible[at] for at in expected]
+    assert choose(StreamEntry(**keys), visible) == [visible[at] for at in expected]
 
 
 def test_a_labs_own_profile_counts_without_a_rig(tmp_path, monkeypatch):
@@ -132,7 +132,7 @@ def test_the_caps_and_positions_are_those_that_mne_knows():
     assert [list(cap) for cap in caps] == [
         mne.channels.make_standard_montage(f"biosemi{n}").ch_names for n in (16, 32, 64)
     ]
-    from mien.analysis.reading.channel_names import standard_montage
+    from mien.analysis.reading.signal.channel_names import standard_montage
 
     assert set(POSITIONS.values()) == set(standard_montage().ch_names)
 

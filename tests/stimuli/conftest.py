@@ -5,7 +5,7 @@ from concurrent.futures import ProcessPoolExecutor
 
 import pytest
 
-from mien.stimuli.virtual_display import xvfb
+from mien.stimuli.window.virtual_display import xvfb
 from tests.stimuli.null_sink import null_sink
 from tests.stimuli.sitting import SIZE, sit
 

@@ -10,7 +10,7 @@ from unittest.mock import patch
 import numpy as np
 from PIL import ImageGrab
 
-from mien.paradigms.plan import AnalysisHint, Plan, Step
+from mien.paradigms.plan.plan import AnalysisHint, Plan, Step
 from mien.rigs.schema import Audio, Screen
 from tests.stimuli.null_sink import Capture, bursts
 
@@ -49,8 +49,8 @@ class Sitting:
 
 def sit(plan, hands=None, screen=MEASURED, steps=None, listen=False, stall=None, **options):
     """`hands` maps a step's index to what xdotool does once it is up; `stall`, to seconds lost just before it."""
-    from mien.stimuli.presenter import Hooks, Stopped, open_presenter
-    from mien.stimuli.window import Window
+    from mien.stimuli.presenter.presenter import Hooks, Stopped, open_presenter
+    from mien.stimuli.window.window import Window
 
     sitting, real_flip, threads = Sitting(), Window.flip, []
     steps = list(steps or plan.steps)

@@ -6,10 +6,10 @@ from datetime import datetime
 from pathlib import Path
 
 from mien.acquisition.simulation.session import simulate_session
-from mien.protocols import folder
-from mien.protocols.answers import store_answers
+from mien.protocols.form_answers import store_answers
 from mien.protocols.messages import NewVisit
 from mien.protocols.visit import plan_visit, save_visit
+from mien.sessions import folder
 from tests.protocols.visits import write_files
 
 TRIALS = 24

@@ -4,8 +4,8 @@ import shutil
 import numpy as np
 import pytest
 
-from mien.paradigms.log import LOG_STREAM, LOG_TYPE, Entry
-from mien.protocols.run_summary import RunSummary, fingerprint, save_summary, summary_file
+from mien.sessions.log import LOG_STREAM, LOG_TYPE, Entry
+from mien.sessions.run_summary import RunSummary, fingerprint, save_summary, summary_file
 from mien.study import recordings
 from mien.study.rows import read_row, read_rows
 from mien.xdf.writer import XdfWriter, stream_header

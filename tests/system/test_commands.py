@@ -2,10 +2,10 @@
 
 import pytest
 
-from mien.app import progress
-from mien.protocols import folder
+from mien.app.cli import progress
 from mien.protocols import messages as says
 from mien.protocols.conductor import conduct
+from mien.sessions import folder
 from tests.protocols.visits import Experimenter, short_visit, write_files
 from tests.system.windows import only_windows, unwritable
 
@@ -30,8 +30,8 @@ def test_an_unwritable_folder_is_refused_at_once(mien, tmp_path, display, comman
 @pytest.mark.timeout(60)
 def test_the_doctor_and_the_signal_check_report_an_unwritable_folder_at_once(tmp_path):
     from mien.acquisition.recorder.disk import check_disk
-    from mien.app.doctor import check_folder
     from mien.inputs.errors import InputError
+    from mien.protocols.checks.doctor import check_folder
 
     with unwritable(tmp_path / "locked") as locked:
         for check in (lambda: check_folder(locked, None), lambda: check_disk(locked, 0)):

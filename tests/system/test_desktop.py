@@ -11,12 +11,12 @@ from types import SimpleNamespace
 
 import pytest
 
-from mien.acquisition.worker import Worker
-from mien.app.shortcut import make_shortcut
+from mien.app.cli.shortcut import make_shortcut
 from mien.inputs.errors import MienError
 from mien.system.awake import staying_awake
 from mien.system.error_log import log_path
 from mien.system.folders import place_warning
+from mien.system.worker import Worker
 from tests.protocols.visits import wait_until
 from tests.system.windows import only_windows
 

@@ -6,12 +6,12 @@ import time
 import pytest
 
 from mien.rigs.schema import Screen
-from mien.stimuli.subprocesses import call_in_subprocess
+from mien.stimuli.window.subprocesses import call_in_subprocess
 
 
 def pixels_of_a_degree():
-    from mien.paradigms.plan import Length
-    from mien.stimuli.window import open_window
+    from mien.paradigms.plan.plan import Length
+    from mien.stimuli.window.window import open_window
 
     user = ctypes.WinDLL("user32")
     user.SetThreadDpiAwarenessContext(ctypes.c_void_p(-1))  # unaware, as Windows starts Python and Wine does not

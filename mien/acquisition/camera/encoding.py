@@ -13,7 +13,7 @@ from av.video.frame import PictureType
 
 from mien.acquisition.camera.devices import Frame
 from mien.acquisition.recorder.feeds import Feed
-from mien.paradigms.film import film_header
+from mien.sessions.film import film_header
 
 _KEY_EVERY_S = 1.0
 _BACKLOG_FRAMES = 3600

@@ -14,10 +14,10 @@ import av
 from av.container import OutputContainer
 
 from mien.inputs.errors import InputError, explain
-from mien.paradigms.film import Film, Picture, read_film
-from mien.paradigms.log import CAMERA_STREAM, LOG_STREAM, Entry, attempts
-from mien.paradigms.manifest import HEADER_ELEMENT, Manifest
-from mien.paradigms.plan import Timed
+from mien.paradigms.plan.plan import Timed
+from mien.sessions.film import Film, Picture, read_film
+from mien.sessions.log import CAMERA_STREAM, LOG_STREAM, Entry, attempts
+from mien.sessions.manifest import HEADER_ELEMENT, Manifest
 from mien.system.writing import creating
 from mien.xdf.reader import read_file
 from mien.xdf.repair import Copied, copy_xdf

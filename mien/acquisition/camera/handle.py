@@ -10,10 +10,10 @@ from typing import Self
 
 from mien.acquisition.camera.messages import CameraStatus, FoundCamera
 from mien.acquisition.recorder.feeds import open_feed
-from mien.acquisition.worker import Failed, Link, Worker
 from mien.inputs.errors import MienError
-from mien.paradigms.film import Picture
 from mien.rigs import schema
+from mien.sessions.film import Picture
+from mien.system.worker import Failed, Link, Worker
 
 _START_UP_S = 90.0
 

@@ -16,11 +16,11 @@ from mien.acquisition.camera.devices import Frame, capture
 from mien.acquisition.camera.encoding import Take
 from mien.acquisition.camera.messages import CameraStatus
 from mien.acquisition.recorder.feeds import Feed
-from mien.acquisition.worker import Link
 from mien.inputs.errors import InputError, explain
 from mien.inputs.paths import exists, missing_file
-from mien.paradigms.film import DropCounter
 from mien.rigs.schema import Camera
+from mien.sessions.film import DropCounter
+from mien.system.worker import Link
 
 _FIRST_FRAME_S = 30.0
 _SILENCE_S = 1.0
@@ -43,7 +43,7 @@ def film(link: Link, settings: Camera, simulated: bool) -> None:
         if first is None:
             raise _no_picture(settings.source)
         stand_in = simulated or (isinstance(settings.source, Path) and settings.source.is_file())
-        _Shoot(link, first, stand_in).run(frames)
+        _Filming(link, first, stand_in).run(frames)
     finally:
         stopping.set()
         grabber.join(2.0)  # a camera that is not released may stay busy
@@ -63,7 +63,7 @@ def _grab(settings: Camera, simulated: bool, frames: Queue[Frame | None], stoppi
         stopping.wait(_RETRY_S)
 
 
-class _Shoot:
+class _Filming:
     def __init__(self, link: Link, first: Frame, stand_in: bool) -> None:
         self._link, self._latest, self._stand_in = link, first, stand_in
         self._size = first.pixels.shape[1], first.pixels.shape[0]

@@ -8,7 +8,7 @@ from dataclasses import replace
 from pylsl import local_clock
 
 from mien.acquisition.recorder.messages import Alarm, AlarmKind
-from mien.paradigms.log import Entry
+from mien.sessions.log import Entry
 
 
 def alarm_entry(alarm: Alarm) -> Entry:

@@ -16,8 +16,8 @@ from mien.acquisition.recorder.alarms import Alarms
 from mien.acquisition.recorder.messages import StreamStatus
 from mien.acquisition.recorder.store import Part, RecordingFile
 from mien.acquisition.recorder.tracks import STALL_S
-from mien.acquisition.worker import open_pipe
-from mien.paradigms.log import Entry
+from mien.sessions.log import Entry
+from mien.system.worker import open_pipe
 
 
 def open_feed() -> tuple[Feed, Connection]:

@@ -17,10 +17,10 @@ from mien.acquisition.recorder.alarms import alarm_entry
 from mien.acquisition.recorder.messages import Alarm, Closed, Request, Status, Stop, Summary, Wanted
 from mien.acquisition.recorder.process import record
 from mien.acquisition.recorder.readback import Marker, read_back
-from mien.acquisition.worker import Failed, Worker
-from mien.paradigms.log import Entry
-from mien.paradigms.manifest import HEADER_ELEMENT, Manifest
+from mien.sessions.log import Entry
+from mien.sessions.manifest import HEADER_ELEMENT, Manifest
 from mien.system.refusals import check_name
+from mien.system.worker import Failed, Worker
 
 _START_UP_S = 60.0
 _SILENCE_S = 1.5

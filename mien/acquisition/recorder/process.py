@@ -20,9 +20,9 @@ from mien.acquisition.recorder.messages import Closed, Impatience, Request, Stat
 from mien.acquisition.recorder.roster import Roster
 from mien.acquisition.recorder.store import RecordingFile
 from mien.acquisition.recorder.tracks import Track
-from mien.acquisition.worker import Link
 from mien.inputs.errors import InputError
-from mien.paradigms.log import MARKER_STREAM
+from mien.sessions.log import MARKER_STREAM
+from mien.system.worker import Link
 
 _TURN_S = 0.1
 _REPORT_S = 0.25

@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from mien.paradigms.log import MARKER_STREAM
+from mien.sessions.log import MARKER_STREAM
 
 Marker = tuple[str, float]
 

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from pylsl import local_clock
 
 from mien.acquisition.recorder.disk import refuge, restore
-from mien.paradigms.log import LOG_STREAM, LOG_TYPE, Entry
+from mien.sessions.log import LOG_STREAM, LOG_TYPE, Entry
 from mien.system.scratch import scratch_file
 from mien.xdf.writer import XdfWriter, stream_header
 

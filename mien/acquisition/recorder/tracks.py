@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mien.acquisition.clocks import Offset, StreamClock
+from mien.acquisition.lsl.clocks import Offset, StreamClock
 from mien.acquisition.recorder.alarms import Alarms
 from mien.acquisition.recorder.gaps import GapWatch
 from mien.acquisition.recorder.inlet import Inlet
 from mien.acquisition.recorder.messages import AlarmKind, StreamStatus
 from mien.acquisition.recorder.store import Part, RecordingFile
-from mien.paradigms.log import Entry
+from mien.sessions.log import Entry
 
 STALL_S = 1.5
 _FIRST_OFFSET_S = 1.8

@@ -8,7 +8,7 @@ from typing import TypeVar
 
 from mien.rigs import choosing
 from mien.rigs.headers import Announced
-from mien.rigs.schema import Rig, Stream
+from mien.rigs.schema import Rig, StreamEntry
 
 S = TypeVar("S", bound=Announced)
 
@@ -22,7 +22,7 @@ class Wanted:
     """Only a stream whose source id starts with this."""
     required: bool = True
     """Whether the recording may not start without it."""
-    entry: Stream | None = None
+    entry: StreamEntry | None = None
     """The rig's entry, which then chooses the stream. `name` is only what to call it."""
 
     def matches(self, found: Announced) -> bool:

@@ -11,14 +11,14 @@ from typing import Self
 
 from pylsl import StreamInlet, local_clock, resolve_byprop
 
-from mien.acquisition.loopback import use_loopback
-from mien.acquisition.outlets import open_outlet
+from mien.acquisition.lsl.loopback import use_loopback
+from mien.acquisition.lsl.outlets import open_outlet
 from mien.acquisition.simulation.behaviour import Behaviour
 from mien.acquisition.simulation.signals import SimulatedStream
 from mien.acquisition.simulation.trigger_box import TriggerBox
-from mien.acquisition.worker import Link, Worker
-from mien.paradigms.plan import Plan, Step
+from mien.paradigms.plan.plan import Plan, Step
 from mien.rigs.schema import Rig
+from mien.system.worker import Link, Worker
 
 _START_UP_S = 60.0
 _CHUNK_S = 0.04
@@ -113,7 +113,7 @@ def _amplify(link: Link, settings: _Settings) -> None:
                 outlet.push_chunk(samples, start + times[-1])
 
 
-class Follower:
+class PlanPosition:
     """Tells from the markers' tags where in the Plan a run is. It may resume in the middle, or repeat a trial."""
 
     def __init__(self, plan: Plan) -> None:
@@ -135,7 +135,7 @@ class _Cues:
     """The markers as they arrive, each with its step unless it is an item's or a key's."""
 
     def __init__(self, plan: Plan, source_id: str) -> None:
-        self._follower, self._others = Follower(plan), plan.marker_codes
+        self._follower, self._others = PlanPosition(plan), plan.marker_codes
         self._markers: SimpleQueue[tuple[str, float]] = SimpleQueue()
         threading.Thread(target=self._listen, args=(source_id,), daemon=True).start()
 

@@ -6,9 +6,9 @@ from collections.abc import Callable
 import numpy as np
 
 from mien.acquisition.simulation.participant import NEUTRAL, draw_person, feeling, is_incongruent, random_for
-from mien.paradigms.log import Entry
-from mien.paradigms.plan import Experimenter, Key, Plan, Rating, Step, Timed
-from mien.paradigms.values import ANY_KEY
+from mien.paradigms.language.values import ANY_KEY
+from mien.paradigms.plan.plan import Experimenter, Key, Plan, Rating, Step, Timed
+from mien.sessions.log import Entry
 
 _MISSES, _ERRORS, _CONFLICT_ERRORS, _FAILURES_TO_WITHHOLD = 0.03, 0.05, 0.1, 0.3
 _DECIDING_S, _CONFLICT_S, _STOPPING_S = 0.2, 0.07, 0.22

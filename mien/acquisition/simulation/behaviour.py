@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from mien.acquisition.simulation.anatomy import BLINK, EYES_CLOSED, GAZE, MUSCLES, RHYTHMS, SIDES, SOURCES, SPEECH
 from mien.acquisition.simulation.participant import NEUTRAL, draw_person, feeling, is_incongruent, random_for
 from mien.inputs.errors import InputError, explain
-from mien.paradigms.plan import ANSWER_PHASE, Attribute, Face, Media, Plan, Step, Synthesised, Trial, is_sound
+from mien.paradigms.plan.plan import ANSWER_PHASE, Attribute, Face, Media, Plan, Step, Synthesised, Trial, is_sound
 
 DRIVES = {name: row for row, name in enumerate((*SOURCES, "sweat", "heart", "warmth", "light"))}
 """Rows of `Behaviour.drives`. A muscle's is a share of its full strength, a rhythm's a logarithm, a wave's in µV."""

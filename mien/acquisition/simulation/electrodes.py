@@ -7,7 +7,7 @@ import numpy as np
 
 from mien.acquisition.simulation import anatomy
 from mien.acquisition.simulation.anatomy import MUSCLES, SIDES, SOURCES, Vector
-from mien.rigs.schema import Channel, ChannelType, Stream
+from mien.rigs.schema import ChannelEntry, ChannelType, StreamEntry
 from mien.rigs.units import VOLTAGE_TYPES
 
 COUNTER, STATUS = "counter", "Status"
@@ -31,7 +31,7 @@ class Pickup:
     gains: Vector
 
 
-def columns_of(stream: Stream, status: bool) -> list[Column]:
+def columns_of(stream: StreamEntry, status: bool) -> list[Column]:
     """Laid out so that the rig's own channel map finds every channel. A counter comes last."""
     channels = stream.channels or _stand_in_channels(stream)
     asked = {channel.source.casefold() for channel in channels if isinstance(channel.source, str)}
@@ -41,7 +41,7 @@ def columns_of(stream: Stream, status: bool) -> list[Column]:
     floating = iter(channel for channel in channels if not isinstance(channel.source, int))
     columns = []
     for position in range(max(len(channels), max(fixed, default=0) + 1)):
-        channel = fixed.get(position) or next(floating, None) or Channel(name=f"({position + 1})", type="misc")
+        channel = fixed.get(position) or next(floating, None) or ChannelEntry(name=f"({position + 1})", type="misc")
         kind = channel.type or stream.type
         label = str(channel.source or channel.name) if confusing else channel.name
         unit = channel.unit or stream.unit_for(kind) or _UNITS.get(kind, "")
@@ -51,14 +51,14 @@ def columns_of(stream: Stream, status: bool) -> list[Column]:
     return [*columns, Column(COUNTER, COUNTER, "misc", "")]
 
 
-def _stand_in_channels(stream: Stream) -> tuple[Channel, ...]:
+def _stand_in_channels(stream: StreamEntry) -> tuple[ChannelEntry, ...]:
     paired = [side for pair in stream.bipolar for side in (pair.plus, pair.minus)]
     usual = {"eeg": _UNLISTED_EEG, "emg": tuple(MUSCLES)[:4], "eog": ("hEOG", "vEOG")}.get(stream.type, (stream.type,))
     derived = {pair.name for pair in stream.bipolar}
-    return tuple(Channel(name=name) for name in dict.fromkeys([*usual, *paired]) if name not in derived)
+    return tuple(ChannelEntry(name=name) for name in dict.fromkeys([*usual, *paired]) if name not in derived)
 
 
-def pickups(stream: Stream, columns: list[Column]) -> dict[int, Pickup]:
+def pickups(stream: StreamEntry, columns: list[Column]) -> dict[int, Pickup]:
     """By column, for the electrodes on the head."""
     found = {}
     for kind, pickup in (("eeg", _on_scalp), ("emg", _on_muscle), ("eog", _by_eye)):
@@ -68,14 +68,14 @@ def pickups(stream: Stream, columns: list[Column]) -> dict[int, Pickup]:
     return dict(sorted(found.items()))
 
 
-def _on_scalp(stream: Stream, name: str, order: int, count: int) -> Pickup:
+def _on_scalp(stream: StreamEntry, name: str, order: int, count: int) -> Pickup:
     places = [place for part in re.split(r"[-/ ]+", name) if (place := anatomy.scalp_place(part)) is not None]
     first = places[0] if places else anatomy.spread_place(order, count)
     reference = anatomy.lead_field(places[1]) if len(places) > 1 else 0
     return Pickup(first, anatomy.lead_field(first) - reference)
 
 
-def _on_muscle(stream: Stream, name: str, order: int, count: int) -> Pickup:
+def _on_muscle(stream: StreamEntry, name: str, order: int, count: int) -> Pickup:
     pairs = [(number, pair) for number, pair in enumerate(stream.bipolar) if name in (pair.plus, pair.minus)]
     words = " ".join([name, *(pair.name for _, pair in pairs)]).casefold()
     unnamed = list(MUSCLES)[(pairs[0][0] if pairs else order) % len(MUSCLES)]
@@ -89,7 +89,7 @@ def _on_muscle(stream: Stream, name: str, order: int, count: int) -> Pickup:
     return Pickup(place, gains)
 
 
-def _by_eye(stream: Stream, name: str, order: int, count: int) -> Pickup:
+def _by_eye(stream: StreamEntry, name: str, order: int, count: int) -> Pickup:
     vertical = name.casefold().startswith("v") or (not name.casefold().startswith("h") and order % 2 == 1)
     plus, minus = ((18, 82), (18, 116)) if vertical else ((48, 96), (-48, 96))
     gains = anatomy.lead_field(anatomy.place(*plus)) - anatomy.lead_field(anatomy.place(*minus))

@@ -6,10 +6,10 @@ import math
 from dataclasses import dataclass
 
 from mien.acquisition.simulation.answering import simulated_answer, simulated_pointer
-from mien.paradigms.listening import ends_at_onset, ends_beforehand
-from mien.paradigms.log import Entry, step_entry
-from mien.paradigms.plan import Experimenter, Key, Plan, Rating, Step, is_sound
-from mien.paradigms.scores import TRACK_HZ, Scoreboard, answer_entry, tracked_entries
+from mien.paradigms.language.listening import ends_at_onset, ends_beforehand
+from mien.paradigms.plan.plan import Experimenter, Key, Plan, Rating, Step, is_sound
+from mien.sessions.log import Entry, step_entry
+from mien.sessions.scores import TRACK_HZ, Scoreboard, answer_entry, tracked_entries
 
 _TRIGGER_S = 0.016  # a pulse, and the pause after it
 

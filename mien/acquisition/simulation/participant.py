@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from mien.acquisition.simulation.anatomy import MUSCLES
-from mien.paradigms.plan import Plan, Rating, Trial
+from mien.paradigms.plan.plan import Plan, Rating, Trial
 
 NEUTRAL = 5.0
 _NORM_WORDS = {

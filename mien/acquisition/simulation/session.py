@@ -14,7 +14,9 @@ import numpy as np
 from mien.acquisition.simulation.behaviour import Behaviour
 from mien.acquisition.simulation.flawless_run import FlawlessRun
 from mien.acquisition.simulation.signals import SimulatedStream
-from mien.paradigms.log import (
+from mien.paradigms.plan.plan import Plan
+from mien.rigs.schema import Rig
+from mien.sessions.log import (
     LOG_STREAM,
     LOG_TYPE,
     MARKER_STREAM,
@@ -24,9 +26,7 @@ from mien.paradigms.log import (
     Entry,
     marker_of,
 )
-from mien.paradigms.manifest import HEADER_ELEMENT, Manifest
-from mien.paradigms.plan import Plan
-from mien.rigs.schema import Rig
+from mien.sessions.manifest import HEADER_ELEMENT, Manifest
 from mien.system.writing import creating
 from mien.xdf.writer import XdfWriter, stream_header
 

@@ -12,7 +12,7 @@ from mien.acquisition.simulation.anatomy import MUSCLE_SOURCES, MUSCLES, RHYTHM_
 from mien.acquisition.simulation.behaviour import DRIVES, Behaviour
 from mien.acquisition.simulation.electrodes import Column, columns_of, pickups
 from mien.acquisition.simulation.participant import random_for
-from mien.rigs.schema import Stream
+from mien.rigs.schema import StreamEntry
 from mien.rigs.units import volts_per_unit
 from mien.xdf.writer import stream_header
 
@@ -26,7 +26,9 @@ _RHYTHM_ROWS = slice(len(MUSCLE_SOURCES), len(MUSCLE_SOURCES) + len(RHYTHM_SOURC
 class SimulatedStream:
     """`status` asks for a trigger channel, even if the rig lists none."""
 
-    def __init__(self, stream: Stream, behaviour: Behaviour, *, mains: float, seed: int, status: bool = False) -> None:
+    def __init__(
+        self, stream: StreamEntry, behaviour: Behaviour, *, mains: float, seed: int, status: bool = False
+    ) -> None:
         self.name, self.rate = stream.title, stream.rate or _USUAL_RATE
         self.columns = columns_of(stream, status)
         self.channels = [{"label": item.label, "type": item.type, "unit": item.unit} for item in self.columns]

@@ -9,8 +9,8 @@ import numpy as np
 from pydantic import BeforeValidator, Field
 
 from mien.analysis.base.arrays import Array
-from mien.analysis.reading.cut_epochs import GAP, JOIN
-from mien.analysis.reading.session import Session
+from mien.analysis.reading.session.cut_epochs import GAP, JOIN
+from mien.analysis.reading.session.session import Session
 from mien.analysis.recipes.measures import BodyType, as_list
 from mien.analysis.recipes.registry import Call, invoke
 

@@ -8,7 +8,7 @@ from pydantic import Field
 
 from mien.analysis.base.arrays import SignalInfo
 from mien.analysis.cleaning.recording import Applied, Continuous, Types, named_types
-from mien.analysis.reading.channel_names import standard_montage
+from mien.analysis.reading.signal.channel_names import standard_montage
 from mien.analysis.recipes.measures import Names
 from mien.inputs.errors import InputError, explain
 from mien.inputs.names import listing

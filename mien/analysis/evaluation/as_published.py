@@ -11,11 +11,11 @@ from sklearn.model_selection import StratifiedKFold, StratifiedShuffleSplit
 
 from mien.analysis.base.arrays import Array, is_regression
 from mien.analysis.base.chain import Chain
-from mien.analysis.epochs.splits import Fold
-from mien.analysis.epochs.trials import Trials
 from mien.analysis.evaluation.cross_validation import compute_features
 from mien.analysis.evaluation.dataset import Dataset
 from mien.analysis.recipes.variants import variants
+from mien.analysis.trials.splits import Fold
+from mien.analysis.trials.trials import Trials
 
 
 @dataclass(frozen=True)

@@ -14,17 +14,17 @@ from sklearn.metrics import roc_auc_score
 
 from mien.analysis.base.arrays import Array, is_regression
 from mien.analysis.base.chain import Chain, is_stateless
-from mien.analysis.epochs.splits import Folds
-from mien.analysis.epochs.trials import LEVELS, Trials, group_numbers
 from mien.analysis.evaluation import nulls
-from mien.analysis.evaluation.jobs.runner import Runner
 from mien.analysis.evaluation.one_fold import run_fold
 from mien.analysis.evaluation.permutations import p_value
+from mien.analysis.jobs.runner import Runner
 from mien.analysis.models import metrics
-from mien.analysis.models.likeliest import Likeliest
+from mien.analysis.models.auto.evidence_selection import EvidenceSelection
 from mien.analysis.models.relabelling import TrainsManyAtOnce
 from mien.analysis.models.search import Choice
 from mien.analysis.recipes.schema import Evaluation
+from mien.analysis.trials.splits import Folds
+from mien.analysis.trials.trials import LEVELS, Trials, group_numbers
 from mien.inputs.errors import InputError, explain
 
 SIGNIFICANCE = 0.05
@@ -219,7 +219,7 @@ def _check_task(model: Chain, labels: Array) -> None:
     last = model.steps[-1]
     if isinstance(last, Choice):
         # `Likeliest` passes over the classifiers among its later branches where the labels are numbers.
-        for candidate in last.candidates[:1] if isinstance(last, Likeliest) else last.candidates:
+        for candidate in last.candidates[:1] if isinstance(last, EvidenceSelection) else last.candidates:
             _check_task(candidate, labels)
     elif is_regression(labels) and is_classifier(last):
         cause = "the recipe's labels are numbers, but its model tells classes apart"

@@ -9,15 +9,15 @@ from typing import Any
 import pandas as pd
 
 from mien.analysis.base.chain import Chain
-from mien.analysis.epochs.labels import label_trials
-from mien.analysis.epochs.splits import Folds, calibrated, make_folds, set_aside, with_new_stimuli
-from mien.analysis.epochs.stimuli import find_stimuli
-from mien.analysis.epochs.trials import LEVELS, Trials, cut_windows, group_numbers, is_test
 from mien.analysis.evaluation.cross_validation import CrossValidation, cross_validate
-from mien.analysis.evaluation.jobs.runner import Runner
+from mien.analysis.jobs.runner import Runner
 from mien.analysis.models.build import build_model
 from mien.analysis.recipes.registry import Call
 from mien.analysis.recipes.schema import Labels, Recipe
+from mien.analysis.trials.items import find_stimuli
+from mien.analysis.trials.labels import label_trials
+from mien.analysis.trials.splits import Folds, calibrated, make_folds, set_aside, with_new_stimuli
+from mien.analysis.trials.trials import LEVELS, Trials, cut_windows, group_numbers, is_test
 from mien.inputs.errors import InputError, explain
 
 

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from mien.analysis.base.arrays import is_regression
-from mien.analysis.epochs.splits import Folds
-from mien.analysis.epochs.trials import Trials, is_test
-from mien.analysis.models.logistic import SELF_TRAINED
-from mien.analysis.models.tangent_space import RECENTRED
+from mien.analysis.models.auto.logistic import SELF_TRAINED
+from mien.analysis.models.auto.tangent_space import RECENTRED
+from mien.analysis.trials.splits import Folds
+from mien.analysis.trials.trials import Trials, is_test
 from mien.inputs.names import listing
 
 _ENOUGH_TRIALS, _ENOUGH_LABELLINGS = 20, 60

@@ -5,18 +5,18 @@ from sklearn.base import clone
 
 from mien.analysis.base.arrays import is_regression
 from mien.analysis.base.chain import Chain, is_stateless
-from mien.analysis.epochs.live_cleaning import live_cleaning
-from mien.analysis.epochs.splits import Fold
-from mien.analysis.epochs.trials import Trials
 from mien.analysis.evaluation.dataset import Dataset
-from mien.analysis.models.follower import Follower, make_follower
-from mien.analysis.models.novelty import Novelty
-from mien.analysis.models.trained import TrainedModel
+from mien.analysis.live.live_cleaning import live_cleaning
+from mien.analysis.live.novelty import Novelty
+from mien.analysis.live.online_adaptation import OnlineAdaptation, make_follower
+from mien.analysis.live.trained import TrainedModel
+from mien.analysis.trials.splits import Fold
+from mien.analysis.trials.trials import Trials
 
 _GLIMPSE = 50
 
 
-def fit_for_live(model: Chain, features: Trials, fold: Fold) -> tuple[Chain, Follower | None]:
+def fit_for_live(model: Chain, features: Trials, fold: Fold) -> tuple[Chain, OnlineAdaptation | None]:
     """Fit on the fold's training rows, and on nothing of its test rows."""
     # A model goes on from the last session that it is given, which should be the one that it was calibrated on.
     train = fold.train[np.argsort(np.isin(fold.train, fold.new), kind="stable")]

@@ -11,16 +11,16 @@ from sklearn.base import BaseEstimator, clone
 
 from mien.analysis.base.arrays import Array, is_regression
 from mien.analysis.base.chain import Chain, is_stateless
-from mien.analysis.epochs.splits import Fold, Folds
-from mien.analysis.epochs.trials import LEVELS, Trials, group_numbers
 from mien.analysis.evaluation.cross_validation import CrossValidation, Score, score_with_interval
 from mien.analysis.evaluation.final_model import fit_for_live
-from mien.analysis.evaluation.jobs.runner import Runner
-from mien.analysis.measures.smoothing import LinearDynamicSystem
+from mien.analysis.features.smoothing import LinearDynamicSystem
+from mien.analysis.jobs.runner import Runner
+from mien.analysis.live.online_classifier import OnlineClassifier
 from mien.analysis.models import metrics
-from mien.analysis.models.decider import Decider
-from mien.analysis.models.logistic import SELF_TRAINED
-from mien.analysis.models.tangent_space import RECENTRED
+from mien.analysis.models.auto.logistic import SELF_TRAINED
+from mien.analysis.models.auto.tangent_space import RECENTRED
+from mien.analysis.trials.splits import Fold, Folds
+from mien.analysis.trials.trials import LEVELS, Trials, group_numbers
 from mien.inputs.errors import InputError
 
 
@@ -87,7 +87,7 @@ def _as_live(model: Chain, features: Trials, alone: Array, seed: int, fold: Fold
     groups, answers = features.groups.iloc[played], np.empty(len(features), features.labels.dtype)
     sessions = group_numbers(groups, LEVELS["session"])
     for session in np.unique(sessions):
-        decider = Decider(fitted, follower)
+        decider = OnlineClassifier(fitted, follower)
         for row in played[sessions == session][_recorded_order(groups[sessions == session], seed)]:
             answers[row] = decider.decide(alone[row : row + 1]).predicted
     return np.asarray(answers[fold.test])

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from mien.analysis.base.arrays import Array
-from mien.analysis.epochs.splits import Folds
 from mien.analysis.evaluation.permutations import shifted_labels, shuffled_labels, traded_labels
 from mien.analysis.models import metrics
+from mien.analysis.trials.splits import Folds
 
 Kind = Literal["shuffles", "shifts", "stimuli"]
 

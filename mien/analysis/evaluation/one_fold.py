@@ -7,8 +7,8 @@ import pandas as pd
 
 from mien.analysis.base.arrays import Array, is_regression, one_hot
 from mien.analysis.base.chain import Chain, is_unsupervised, leaves
-from mien.analysis.epochs.splits import Fold
 from mien.analysis.models.relabelling import predict_relabelled
+from mien.analysis.trials.splits import Fold
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ import pandas as pd
 from scipy.special import gammaln
 
 from mien.analysis.base.arrays import Array, is_regression
-from mien.analysis.epochs.order import label_units, run_lengths, sequences
+from mien.analysis.trials.order import label_units, run_lengths, sequences
 
 _ENOUGH_LABELLINGS = 500
 _REGULAR = 0.6  # the standard deviation of the runs' lengths over their mean; runs that come by lot have about 0.9

@@ -1,4 +1,1 @@
-"""From a trial to named numbers. Nothing is fitted.
-
-A step takes signals of the shape (n_trials, n_channels, n_samples), and most give (n_trials, n_features).
-"""
+"""From a trial to the numbers that a recipe's `measures` name."""

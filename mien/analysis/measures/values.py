@@ -7,11 +7,11 @@ import pandas as pd
 from scipy import fft
 
 from mien.analysis.base.arrays import Array, SignalInfo
-from mien.analysis.cleaning.filters import remove_trend
-from mien.analysis.epochs.on_demand import EpochsOnDemand
-from mien.analysis.epochs.screening import baseline_samples, samples_in
-from mien.analysis.measures.band_power import MICRO, band_power, share_in_band, spectrum
+from mien.analysis.features.band_power import MICRO, band_power, share_in_band, spectrum
+from mien.analysis.features.filters import remove_trend
 from mien.analysis.measures.definitions import Definition
+from mien.analysis.trials.on_demand import EpochsOnDemand
+from mien.analysis.trials.screening import baseline_samples, samples_in
 from mien.inputs.errors import InputError, explain
 from mien.rigs.units import VOLTAGE_TYPES
 

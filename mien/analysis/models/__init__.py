@@ -1,1 +1,1 @@
-"""Whatever is fitted, and the saved and the live model."""
+"""Whatever is fitted."""

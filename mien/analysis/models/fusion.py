@@ -13,15 +13,15 @@ from sklearn.base import BaseEstimator, clone, is_classifier, is_regressor
 
 from mien.analysis.base.arrays import Array, SignalInfo, as_records, as_targets, is_regression, one_hot
 from mien.analysis.base.chain import Chain, Stateless, Unlabelled, is_stateless, leaves
-from mien.analysis.epochs.face_film import Frames, count_losses, trial_faces
-from mien.analysis.epochs.inputs import Input
-from mien.analysis.epochs.sources import signals
-from mien.analysis.epochs.splits import inner_folds
-from mien.analysis.epochs.trials import Trials, separate_trials
-from mien.analysis.measures.hog import Hog
+from mien.analysis.faces.face_film import Frames, count_losses, trial_faces
+from mien.analysis.features.hog import Hog
 from mien.analysis.models.build import Branches, build_chain
 from mien.analysis.reading.load import Session
 from mien.analysis.recipes.schema import EpochSettings
+from mien.analysis.trials.recordings import Input
+from mien.analysis.trials.sources import signals
+from mien.analysis.trials.splits import inner_folds
+from mien.analysis.trials.trials import Trials, separate_trials
 from mien.inputs.errors import InputError, explain
 
 

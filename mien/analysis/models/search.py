@@ -11,8 +11,8 @@ from sklearn.base import clone
 
 from mien.analysis.base.arrays import Array
 from mien.analysis.base.chain import Chain, Unlabelled, is_stateless
-from mien.analysis.epochs.splits import Fold, inner_folds
 from mien.analysis.models.metrics import score
+from mien.analysis.trials.splits import Fold, inner_folds
 
 
 class Choice(Chain):

@@ -7,12 +7,14 @@ from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
-from mien.analysis.reading import find_files
-from mien.analysis.reading.load import make_options, only_visit, out_of_memory, read_visit
-from mien.analysis.reading.session import Session
-from mien.analysis.reading.table_columns import read_sheet
-from mien.analysis.reading.xdf import LoadedRun, read_run, source_markers
+from mien.analysis.reading.load import load_files, make_options, only_visit, out_of_memory
+from mien.analysis.reading.session.session import Session
+from mien.analysis.reading.tables.table_columns import read_sheet
+from mien.analysis.reading.tables.trial_files import trial_classes, trial_tables
+from mien.analysis.reading.xdf.xdf import LoadedRun, read_run, source_markers
 from mien.inputs.errors import InputError
+from mien.sessions import names as file_names
+from mien.sessions.names import has_suffix, run_files
 from mien.xdf.errors import XdfError
 from mien.xdf.streams import Stream, StreamInfo
 
@@ -31,12 +33,12 @@ def inspect_recording(
     found: dict[str, Any] = {"version": 1, "path": str(path), "simulated": False, "streams": [], "damage": []}
     options = replace(make_options(rig, signal, markers, rate), outline=True)
     visit = only_visit(path, task, names, options.rig)
-    files = find_files.run_files(visit.path, task) if visit.path.is_dir() else list(visit.paths)
-    files = [file for file in files if find_files.has_suffix(file, find_files.XDF)]
+    files = run_files(visit.path, task) if visit.path.is_dir() else list(visit.paths)
+    files = [file for file in files if has_suffix(file, file_names.XDF)]
     for file in files:
         _add_run(found, file, is_alone=len(files) == 1)
     try:
-        session = read_visit(visit, options, task)
+        session = load_files(visit, options, task)
     except InputError as error:
         found["table"] = None if files else _table(visit.path)
         if not (found["streams"] or found["table"]):
@@ -67,13 +69,13 @@ def _add_run(found: dict[str, Any], file: Path, is_alone: bool) -> None:
 
 def _table(path: Path) -> dict[str, Any] | None:
     """What can be said of tables whose rate is unknown."""
-    tables = find_files.trial_tables(path) if path.is_dir() else []
-    if find_files.has_suffix(path, find_files.TABLES):
+    tables = trial_tables(path) if path.is_dir() else []
+    if has_suffix(path, file_names.TABLES):
         tables = [path]
     if not tables:
         return None
     frame = read_sheet(tables[0]).frame
-    classes = dict(Counter(find_files.trial_classes(tables))) if len(tables) > 1 else {}
+    classes = dict(Counter(trial_classes(tables))) if len(tables) > 1 else {}
     return {"file": tables[0].name, "rows": len(frame), "columns": list(frame), "trials": classes}
 
 

@@ -11,9 +11,9 @@ import mne
 import numpy as np
 import pandas as pd
 
-from mien.analysis.reading.contents import SAME_RATE
-from mien.analysis.reading.cut_epochs import JOIN
-from mien.analysis.reading.session import Session
+from mien.analysis.reading.session.cut_epochs import JOIN
+from mien.analysis.reading.session.session import Session
+from mien.analysis.reading.signal.contents import SAME_RATE
 from mien.inputs.errors import InputError, explain
 from mien.inputs.names import listing
 

@@ -13,38 +13,41 @@ from typing import Any
 
 import mne
 
-from mien.analysis.reading import find_files
-from mien.analysis.reading.bids_sidecars import apply_sidecars
-from mien.analysis.reading.biopac import read_acq
-from mien.analysis.reading.contents import FileContents, session_of
-from mien.analysis.reading.deap import load_deap
-from mien.analysis.reading.edf import read_edf
-from mien.analysis.reading.find_files import find_sessions, has_suffix, participant_of
+from mien.analysis.reading.finding.find_files import find_sessions
+from mien.analysis.reading.finding.session_files import SessionFiles, common_folder, find_visits
+from mien.analysis.reading.formats.bids_sidecars import apply_sidecars
+from mien.analysis.reading.formats.biopac import read_acq
+from mien.analysis.reading.formats.deap import load_deap
+from mien.analysis.reading.formats.edf import read_edf
+from mien.analysis.reading.formats.mne_formats import contents_of, read_through_mne
 from mien.analysis.reading.join_runs import join_runs
-from mien.analysis.reading.mien_runs import load_runs
-from mien.analysis.reading.mne_formats import contents_of, read_through_mne
-from mien.analysis.reading.session import Options, Session
-from mien.analysis.reading.table_columns import read_sheet
-from mien.analysis.reading.tables import load_archive, load_table, load_trials
-from mien.analysis.reading.visits import Visit, common_folder, find_visits
-from mien.analysis.reading.xdf import LoadedRun, load_foreign, read_run
+from mien.analysis.reading.session.session import Options, Session
+from mien.analysis.reading.signal.contents import FileContents, session_of
+from mien.analysis.reading.tables.table_columns import read_sheet
+from mien.analysis.reading.tables.tables import load_archive, load_table, load_trials
+from mien.analysis.reading.tables.trial_files import trial_tables
+from mien.analysis.reading.xdf.mien_runs import load_runs
+from mien.analysis.reading.xdf.xdf import LoadedRun, load_foreign, read_run
 from mien.inputs.errors import InputError, MienError, explain
 from mien.inputs.names import listing
 from mien.rigs.loading import load_rig
 from mien.rigs.schema import Rig
+from mien.sessions import names as file_names
+from mien.sessions.names import has_suffix, is_run_file, participant_of, run_files
+from mien.sessions.path_names import name_parts
 from mien.xdf.errors import XdfError
 
 __all__ = ["Session", "find_sessions", "load_session", "load_visit", "participant_of"]
 
 _READERS: dict[tuple[str, ...], Callable[[Path], FileContents]] = {
-    find_files.EDF: read_edf,
-    find_files.MNE: read_through_mne,
-    find_files.BIOPAC: read_acq,
+    file_names.EDF: read_edf,
+    file_names.MNE: read_through_mne,
+    file_names.BIOPAC: read_acq,
 }
 """Of the formats that hold one signal and a list of events. A new one needs a line here."""
 _LOADERS: dict[tuple[str, ...], Callable[[Path, Options], Session]] = {
-    find_files.DEAP: load_deap,
-    (*find_files.TABLES, ".xlsx"): load_table,
+    file_names.DEAP: load_deap,
+    (*file_names.TABLES, ".xlsx"): load_table,
     (".zip",): load_archive,
 }
 
@@ -95,20 +98,20 @@ def load_session(
     if not isinstance(path, str | PathLike):
         file = Path(next(iter(path.filenames), None) or "raw")
         return replace(session_of(file, contents_of(path), options), participant=participant_of(file))
-    return read_visit(only_visit(Path(path), task, names, options.rig), options, task)
+    return load_files(only_visit(Path(path), task, names, options.rig), options, task)
 
 
-def load_visit(visit: Visit, **options: Any) -> Session:
+def load_visit(visit: SessionFiles, **options: Any) -> Session:
     """Load one of the sessions that `find_visits` found, with the options of `load_session`."""
     checked = make_options(*(options.get(name) for name in ("rig", "signal", "markers", "rate")))
-    return read_visit(visit, checked, options.get("task"))
+    return load_files(visit, checked, options.get("task"))
 
 
-def only_visit(path: Path, task: str | None, names: str | None, rig: Rig | None) -> Visit:
+def only_visit(path: Path, task: str | None, names: str | None, rig: Rig | None) -> SessionFiles:
     """The one session in a file or folder."""
     path = path.expanduser().absolute()
-    if path.is_dir() and (files := find_files.run_files(path)) and not find_files.run_files(path, task):
-        tasks = listing(dict.fromkeys(find_files.name_parts(file)["task"] for file in files))
+    if path.is_dir() and (files := run_files(path)) and not run_files(path, task):
+        tasks = listing(dict.fromkeys(name_parts(file)["task"] for file in files))
         raise InputError(explain(f"it has no task {task}, only {tasks}.", file=path, fix="change --task."))
     visits = find_visits([path], task, names, rig)
     if len(visits) > 1:
@@ -117,7 +120,7 @@ def only_visit(path: Path, task: str | None, names: str | None, rig: Rig | None)
     return visits[0]
 
 
-def read_visit(visit: Visit, options: Options, task: str | None) -> Session:
+def load_files(visit: SessionFiles, options: Options, task: str | None) -> Session:
     paths = [path.absolute() for path in visit.paths]
     try:
         if visit.is_trials:
@@ -160,7 +163,7 @@ def out_of_memory(path: Path) -> MienError:
 
 
 def _load_file(path: Path, options: Options) -> Session:
-    if has_suffix(path, find_files.XDF):
+    if has_suffix(path, file_names.XDF):
         return load_run(read_run(path), options)
     if has_suffix(path, (".eeg", ".vmrk", ".dat")) and path.with_suffix(".vhdr").is_file():
         path = path.with_suffix(".vhdr")
@@ -175,19 +178,19 @@ def _load_file(path: Path, options: Options) -> Session:
         if has_suffix(path, suffixes):
             return load(path, options)
     raise InputError(
-        explain("mien does not read this kind of file.", file=path, fix=f"name one of: {find_files.KNOWN}.")
+        explain("mien does not read this kind of file.", file=path, fix=f"name one of: {file_names.KNOWN}.")
     )
 
 
 def _load_folder(folder: Path, options: Options, task: str | None) -> Session:
-    if files := find_files.run_files(folder, task):
+    if files := run_files(folder, task):
         return _load_runs(folder, files, options)
-    return load_trials(folder, [read_sheet(path) for path in find_files.trial_tables(folder)], options)
+    return load_trials(folder, [read_sheet(path) for path in trial_tables(folder)], options)
 
 
 def _load_files(files: list[Path], options: Options) -> Session:
     folder = common_folder(files)
-    if all(map(find_files.is_run_file, files)):
+    if all(map(is_run_file, files)):
         with suppress(InputError):  # runs with other trials or channels do not continue each other
             return _load_runs(folder, files, options)
     return _joined(folder, [_load_file(path, options) for path in files])

@@ -6,13 +6,13 @@ import numpy as np
 from scipy import signal
 
 from mien.analysis.base.arrays import Array
-from mien.analysis.cleaning.filters import remove_trend
 from mien.analysis.cleaning.zero_phase import filter_piece
 from mien.analysis.effects.statistics import Estimate, Sample, estimate
-from mien.analysis.epochs.sources import paired_electrodes
-from mien.analysis.epochs.trials import Trials
-from mien.analysis.measures.band_power import MICRO
+from mien.analysis.features.band_power import MICRO
+from mien.analysis.features.filters import remove_trend
 from mien.analysis.measures.values import binned
+from mien.analysis.trials.sources import paired_electrodes
+from mien.analysis.trials.trials import Trials
 
 EMG_HZ, EEG_HZ, BIN_S = 20.0, 20.0, 0.05
 

@@ -6,11 +6,11 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from mien.analysis.epochs.trials import RecordingSummary
 from mien.analysis.recipes.schema import Recipe
-from mien.analysis.report.blocks import Figure, ReportTable
-from mien.analysis.report.scalp import draw_scalps, fits_a_scalp
-from mien.analysis.report.style import drawing, short
+from mien.analysis.report.drawing.blocks import Figure, ReportTable
+from mien.analysis.report.drawing.scalp import draw_scalps, fits_a_scalp
+from mien.analysis.report.drawing.style import drawing, short
+from mien.analysis.trials.trials import RecordingSummary
 from mien.inputs.names import listing
 
 _MOST_ROWS, _MOST_MAPS, _MAPS_IN_A_ROW = 60, 32, 8

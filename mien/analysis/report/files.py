@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from mien.analysis.report.blocks import Figure, ReportTable
+from mien.analysis.report.drawing.blocks import Figure, ReportTable
 from mien.analysis.report.findings import Findings
 from mien.analysis.report.overview import summarise
 from mien.analysis.report.page import Chapter, render
@@ -79,7 +79,7 @@ def _models(result: Findings) -> tuple[dict[str, bytes], list[str]]:
     """The files, and a sentence for each reason that one is missing."""
     if not result.participants:
         return {}, []
-    from mien.analysis.models.files import dump_model  # skops takes a second to import
+    from mien.analysis.live.files import dump_model  # skops takes a second to import
 
     files, unsaved, taken = dict[str, bytes](), [], set[str]()
     for one in result.participants:

@@ -10,15 +10,15 @@ import numpy as np
 import pandas as pd
 
 from mien.analysis.base.arrays import SignalInfo, same_rate
-from mien.analysis.epochs.trials import RecordingSummary
 from mien.analysis.evaluation.as_published import Published
 from mien.analysis.evaluation.cross_validation import CrossValidation, average
+from mien.analysis.live.trained import TrainedModel
 from mien.analysis.models import metrics
-from mien.analysis.models.trained import TrainedModel
 from mien.analysis.recipes.schema import Recipe
-from mien.analysis.report.blocks import Section
+from mien.analysis.report.drawing.blocks import Section
 from mien.analysis.report.measured import Measured
 from mien.analysis.report.signal_summary import SignalSummary
+from mien.analysis.trials.trials import RecordingSummary
 from mien.inputs.errors import InputError, explain
 
 

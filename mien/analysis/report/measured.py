@@ -8,10 +8,10 @@ import pandas as pd
 from mien.analysis.base.arrays import SignalInfo
 from mien.analysis.effects.design import Over
 from mien.analysis.effects.views import View
-from mien.analysis.epochs.trials import RecordingSummary
 from mien.analysis.measures.definitions import Definition
 from mien.analysis.recipes.contrasts import Contrast
 from mien.analysis.recipes.schema import Recipe
+from mien.analysis.trials.trials import RecordingSummary
 
 
 @dataclass(frozen=True, repr=False)

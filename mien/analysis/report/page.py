@@ -15,10 +15,10 @@ import pandas as pd
 from mien import __version__
 from mien.analysis.effects.statistics import ALPHA
 from mien.analysis.report import effect_sentences, overview, sentences
-from mien.analysis.report.blocks import Figure, ReportTable, Section
+from mien.analysis.report.drawing.blocks import Figure, ReportTable, Section
+from mien.analysis.report.drawing.style import DPI
 from mien.analysis.report.findings import Findings
 from mien.analysis.report.measured import Measured
-from mien.analysis.report.style import DPI
 
 _PIXELS_PER_INCH = 100
 _WORDED_NUMBER = re.compile(r"–|(< )?−?[\d.]+( to −?[\d.]+)?")

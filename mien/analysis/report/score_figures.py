@@ -5,10 +5,10 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from mien.analysis.evaluation.cross_validation import CrossValidation
 from mien.analysis.models import metrics
-from mien.analysis.report.blocks import Figure
+from mien.analysis.report.drawing.blocks import Figure
+from mien.analysis.report.drawing.style import ACCENT, ALERT, FAINT, INK, MUTED, colour, draw_confusion, drawing, short
 from mien.analysis.report.findings import Findings
 from mien.analysis.report.sentences import amount
-from mien.analysis.report.style import ACCENT, ALERT, FAINT, INK, MUTED, colour, draw_confusion, drawing, short
 
 _OTHER_LABELS = {"shuffles": "Shuffled labels", "shifts": "Shifted labels", "stimuli": "Shuffled stimuli"}
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from mien.analysis.report import cleaning_report, score_figures, sentences, signal_figures
-from mien.analysis.report.blocks import Figure, ReportTable, Section
+from mien.analysis.report.drawing.blocks import Figure, ReportTable, Section
 from mien.analysis.report.effect_sections import effect_sections, kept_trials
 from mien.analysis.report.findings import Findings
 from mien.analysis.report.signal_summary import SignalSummary

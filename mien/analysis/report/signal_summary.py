@@ -8,10 +8,10 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from mien.analysis.base.arrays import Array, is_regression
-from mien.analysis.cleaning.filters import remove_trend
-from mien.analysis.epochs.trials import Trials
-from mien.analysis.measures.band_power import FLOOR, spectrum
+from mien.analysis.features.band_power import FLOOR, spectrum
+from mien.analysis.features.filters import remove_trend
 from mien.analysis.report.class_courses import ClassCourses, class_courses
+from mien.analysis.trials.trials import Trials
 
 VOLTAGES = ("eeg", "emg", "eog")
 _MOST_ROWS, _SEGMENT, _HIGHEST_HZ = 60, 0.5, 250

@@ -15,14 +15,14 @@ from mien.inputs.errors import InputError
 from mien.inputs.names import listing, same_name
 from mien.inputs.problems import Problem, Problems, problems_of
 from mien.inputs.tree import Node
-from mien.paradigms.cautions import cautions
-from mien.paradigms.compiler import compile_plan, plan_of_screens
-from mien.paradigms.loading import load_paradigm, name_or_path
-from mien.paradigms.paradigm import Screen
-from mien.paradigms.plan import Plan, Timed
-from mien.paradigms.shown import Shown
-from mien.stimuli.font_check import check_fonts
-from mien.stimuli.media import check_media
+from mien.paradigms.compiler.cautions import cautions
+from mien.paradigms.compiler.compiler import compile_plan, plan_of_screens
+from mien.paradigms.compiler.loading import load_paradigm, name_or_path
+from mien.paradigms.language.paradigm import FilledPhase
+from mien.paradigms.language.shown import Shown
+from mien.paradigms.plan.plan import Plan, Timed
+from mien.stimuli.checks.font_check import check_fonts
+from mien.stimuli.checks.media import check_media
 
 
 @dataclass(frozen=True)
@@ -125,7 +125,7 @@ def _checked_plan(source: str, warnings: list[Problem]) -> Plan:
     return plans[0]
 
 
-def _media_problems(screens: list[Screen]) -> list[Problem]:
+def _media_problems(screens: list[FilledPhase]) -> list[Problem]:
     """What the presenter could not show or play, each at the phase that its message names."""
     screens = [screen for screen in screens if any(map(_may_fail, screen.phase.show))]
     try:

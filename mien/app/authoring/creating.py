@@ -11,8 +11,8 @@ from mien.inputs.documents import bundled_names
 from mien.inputs.editor_schema import SIGNATURE, editor_schema
 from mien.inputs.errors import InputError, explain
 from mien.inputs.names import same_name, suggest
-from mien.paradigms.phases import Phase
-from mien.paradigms.shown import Shown
+from mien.paradigms.language.phases import Phase
+from mien.paradigms.language.shown import Shown
 from mien.system.writing import create_file, write_file
 
 

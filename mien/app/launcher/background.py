@@ -7,12 +7,12 @@ from pathlib import Path
 
 from PyQt6.QtCore import QObject, pyqtSignal
 
-from mien.acquisition.worker import Failed, Link, Worker
 from mien.app.launcher.jobs import Job
-from mien.protocols.run_summary import RunSummary
+from mien.sessions.run_summary import RunSummary
 from mien.study.recordings import check_recording, known_summary
 from mien.study.rows import read_rows
 from mien.study.second_copy import copy_sessions, has_second_folder
+from mien.system.worker import Failed, Link, Worker
 
 
 class Checker(QObject):

@@ -25,8 +25,8 @@ from mien.app.launcher.widgets import (
     show_files,
 )
 from mien.protocols.messages import Finished
-from mien.protocols.run_summary import RunSummary
 from mien.protocols.summarising import with_report
+from mien.sessions.run_summary import RunSummary
 from mien.study.rows import Row, read_row
 
 _TITLES = {

@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from mien.acquisition.quality import assess
-from mien.acquisition.worker import Link
-from mien.rigs.schema import Rig, Stream
+from mien.acquisition.monitor.quality import assess
+from mien.rigs.schema import Rig, StreamEntry
 from mien.rigs.units import VOLTAGE_TYPES
+from mien.system.worker import Link
 
 if TYPE_CHECKING:
-    from mien.acquisition.monitor import Window
+    from mien.acquisition.monitor.monitor import Window
 
 _SECONDS = 3.0
 _POINTS = 400
@@ -26,7 +26,7 @@ _STALE_S = 4.0
 class Glance:
     """The last seconds of the stream that `stream` chooses."""
 
-    stream: Stream
+    stream: StreamEntry
     traces: NDArray[np.float32]
     """Time x columns, without drift. Inputs for electrodes are in µV, less what the electrodes have in common."""
     verdicts: dict[int, str]
@@ -37,7 +37,7 @@ class Glance:
 def search_hardware(link: Link) -> None:
     """Posts (kind, what was found) for the ports, the streams and, last, the cameras."""
     from mien.acquisition.camera.handle import list_cameras
-    from mien.acquisition.monitor import read_headers
+    from mien.acquisition.monitor.monitor import read_headers
     from mien.acquisition.triggers.ports import find_ports
 
     link.post(("ports", [vars(port) for port in find_ports()]))
@@ -49,9 +49,9 @@ def watch_streams(link: Link) -> None:
     """Posts a Glance a few times a second, at the last stream that it was sent."""
     from pylsl import local_clock
 
-    from mien.acquisition.monitor import Monitor
+    from mien.acquisition.monitor.monitor import Monitor
 
-    asked: list[Stream] = []
+    asked: list[StreamEntry] = []
     while not link.closed:
         if not asked:
             asked = link.receive(1.0)
@@ -65,7 +65,7 @@ def watch_streams(link: Link) -> None:
                     link.post(_glance(stream, window))
 
 
-def _glance(stream: Stream, window: Window) -> Glance:
+def _glance(stream: StreamEntry, window: Window) -> Glance:
     mapped = window.channels
     inputs = [at for at, kind in enumerate(mapped.types) if kind in VOLTAGE_TYPES or at in mapped.unused]
     verdicts, mains = {}, None

@@ -9,12 +9,12 @@ from pathlib import Path
 from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QProgressBar, QWidget
 
-from mien.acquisition.worker import Failed, Link, Worker
 from mien.app.launcher.jobs import Job
 from mien.app.launcher.widgets import Banner, button, column, open_path
 from mien.inputs.errors import MienError
 from mien.study.rows import Row
 from mien.study.together import analyse_sessions, export_sessions
+from mien.system.worker import Failed, Link, Worker
 from mien.xdf.errors import XdfError
 
 

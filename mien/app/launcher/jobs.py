@@ -8,8 +8,8 @@ from typing import Any
 
 from PyQt6.QtCore import QObject, QTimer
 
-from mien.acquisition.worker import Failed, Link, Worker
 from mien.inputs.errors import MienError
+from mien.system.worker import Failed, Link, Worker
 
 _LOOK_MS = 40
 
@@ -48,6 +48,6 @@ class Job(QObject):
 
 def find_screens(link: Link) -> None:
     """Posts the screens in the order in which a rig counts them."""
-    from mien.stimuli.screens import list_screens
+    from mien.stimuli.window.screens import list_screens
 
     link.post(list_screens())

@@ -7,7 +7,7 @@ import sys
 import traceback
 
 from mien.inputs.errors import MienError, explain
-from mien.stimuli.virtual_display import has_display
+from mien.stimuli.window.virtual_display import has_display
 from mien.system.error_log import print_to_log, where_to_look
 
 _ERROR_ICON = 0x10

@@ -22,7 +22,7 @@ from PyQt6.QtWidgets import (
 
 from mien.app.launcher.forms import Answer, lay_out_form
 from mien.app.launcher.widgets import button, column, focus_first, framed, label, row
-from mien.protocols.answers import parse_answer
+from mien.protocols.form_answers import parse_answer
 from mien.protocols.messages import Done
 from mien.protocols.questionnaire import Question, Questionnaire
 

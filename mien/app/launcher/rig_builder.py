@@ -10,7 +10,6 @@ from PyQt6.QtCore import Qt, QTimer
 from PyQt6.QtGui import QKeyEvent
 from PyQt6.QtWidgets import QDialog, QLineEdit, QPushButton, QTabWidget, QWidget
 
-from mien.acquisition.worker import Failed, Worker
 from mien.app.launcher import theme
 from mien.app.launcher.hardware import search_hardware
 from mien.app.launcher.jobs import Job
@@ -19,6 +18,7 @@ from mien.app.launcher.stream_form import StreamForm
 from mien.app.launcher.widgets import Banner, button, caption, column, label, row
 from mien.inputs.errors import MienError
 from mien.rigs.saving import save_rig
+from mien.system.worker import Failed, Worker
 
 _LOOK_MS = 200
 _TABS = f"""

@@ -13,7 +13,7 @@ from PyQt6.QtWidgets import QCheckBox, QComboBox, QDoubleSpinBox, QFormLayout, Q
 from mien.app.launcher.widgets import button, caption, label, row
 from mien.inputs.errors import MienError
 from mien.rigs.building import pulse_ms, trigger_boxes
-from mien.stimuli.screens import Monitor, flash_screen, list_screens
+from mien.stimuli.window.screens import Monitor, flash_screen, list_screens
 
 _LOOK_MS = 100
 _NO_PORT = "None (LSL markers only)"

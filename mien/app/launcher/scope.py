@@ -13,14 +13,14 @@ from PyQt6.QtCore import Qt, QTimer
 from PyQt6.QtGui import QFont, QFontMetrics, QResizeEvent
 from PyQt6.QtWidgets import QCheckBox, QComboBox, QFrame, QScrollBar
 
-from mien.app.launcher import theme
-from mien.app.launcher.display_filters import (
+from mien.acquisition.monitor.display_filters import (
     EMG_HIGH_PASS_HZ,
     HIGH_PASS_HZ,
     DisplayFilter,
     amplitude_spectrum,
     average_of,
 )
+from mien.app.launcher import theme
 from mien.app.launcher.widgets import column, label, row
 from mien.protocols.messages import Marker, NewSamples
 from mien.rigs.levels import FEWEST_FOR_REFERENCE

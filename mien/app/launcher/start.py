@@ -16,12 +16,12 @@ from mien.app.launcher.sessions import Sessions
 from mien.app.launcher.widgets import Banner, button, caption, column, framed, label, row, scrolling, side_bar
 from mien.inputs.documents import bundled_names
 from mien.inputs.errors import MienError
-from mien.paradigms.loading import LIBRARY as PARADIGMS
+from mien.paradigms.compiler.loading import LIBRARY as PARADIGMS
 from mien.protocols import loading as protocols
-from mien.protocols.folder import check_participant, participants, suggest_participant
 from mien.protocols.messages import NewVisit
 from mien.protocols.wording import describe_rig
 from mien.rigs import loading as rigs
+from mien.sessions.folder import check_participant, participants, suggest_participant
 from mien.system.folders import own_folder, place_warning
 from mien.system.refusals import check_name
 

@@ -11,7 +11,6 @@ from typing import TYPE_CHECKING, Any
 from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QComboBox, QListWidget, QListWidgetItem, QStackedWidget, QWidget
 
-from mien.acquisition.worker import Failed, Worker
 from mien.app.launcher.channel_table import ChannelTable
 from mien.app.launcher.hardware import Glance, watch_streams
 from mien.app.launcher.jobs import Job
@@ -31,10 +30,11 @@ from mien.rigs.choosing import is_companion, matches
 from mien.rigs.devices import recognise
 from mien.rigs.headers import Header
 from mien.rigs.loading import LIBRARY, load_rig
-from mien.rigs.schema import Stream
+from mien.rigs.schema import StreamEntry
+from mien.system.worker import Failed, Worker
 
 if TYPE_CHECKING:
-    from mien.acquisition.stream_buffer import FoundStream
+    from mien.acquisition.monitor.stream_buffer import FoundStream
 
 _UNITS = {"microvolts": "uV", "millivolts": "mV", "volts": "V"}
 _UNKNOWN = "mien has no profile of this device, so check each channel's type against its signal."
@@ -63,7 +63,7 @@ class StreamForm(QWidget):
         super().__init__()
         self._heard_mains = heard_mains
         self._offers: list[_Offer] = []
-        self._watched: Stream | None = None
+        self._watched: StreamEntry | None = None
         self._watcher = Job(self, Worker("view of the signals", watch_streams), self._hear)
         atexit.register(self._watcher.worker.link.close)  # or a launcher that ends now would wait for it for ever
         self.streams, self.names, self.unit, self._tables = QListWidget(), QComboBox(), QComboBox(), QStackedWidget()
@@ -178,7 +178,7 @@ class StreamForm(QWidget):
     def _watch(self, offer: _Offer) -> None:
         keys = choosing_keys(offer.found, [one.found for one in self._offers])
         with suppress(ValueError):  # no rig can hold its name, as saving will say
-            self._watched = Stream(**keys, type=offer.header.kind, unit=offer.unit)
+            self._watched = StreamEntry(**keys, type=offer.header.kind, unit=offer.unit)
             self._watcher.worker.link.send(self._watched)
 
     def _use_preset(self, index: int) -> None:

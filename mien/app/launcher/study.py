@@ -17,7 +17,7 @@ from mien.app.launcher.session_table import SessionTable
 from mien.app.launcher.widgets import button, caption, column, focus_first, framed, label, row, scrolling, show_files
 from mien.inputs.documents import bundled_names
 from mien.inputs.errors import MienError
-from mien.study.layout import REPORTS
+from mien.sessions.layout import REPORTS
 from mien.study.questionnaires import describe_export, save_privately, tabulate_answers
 from mien.study.rows import Row, read_row, read_rows
 from mien.study.second_copy import copy_states

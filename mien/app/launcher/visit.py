@@ -11,7 +11,6 @@ from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QGuiApplication
 from PyQt6.QtWidgets import QLabel, QWidget
 
-from mien.acquisition.worker import Failed, Worker
 from mien.app.launcher.alarms import claim_attention
 from mien.app.launcher.check import CheckPage
 from mien.app.launcher.finish import FinishPage
@@ -22,12 +21,13 @@ from mien.app.launcher.run import RunPage
 from mien.app.launcher.widgets import Banner, button, column, confirm, label, row, scrolling, set_role, side_bar
 from mien.protocols import messages as says
 from mien.protocols import schema
-from mien.protocols.answers import simulated_text
+from mien.protocols.form_answers import simulated_text
 from mien.protocols.remote import start_conductor
 from mien.protocols.wording import describe_faults
+from mien.system.worker import Failed, Worker
 
 if TYPE_CHECKING:
-    from mien.stimuli.screens import Monitor
+    from mien.stimuli.window.screens import Monitor
 
 _MOST_WARNINGS = 2  # more would crowd out the page
 

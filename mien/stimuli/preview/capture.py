@@ -10,11 +10,11 @@ from dataclasses import dataclass, replace
 
 from PIL import Image
 
-from mien.paradigms.plan import Media, Step, Synthesised
+from mien.paradigms.plan.plan import Media, Step, Synthesised
 from mien.rigs.schema import Screen
-from mien.stimuli.geometry import geometry_of
-from mien.stimuli.subprocesses import call_in_subprocess
-from mien.stimuli.virtual_display import has_display, xvfb
+from mien.stimuli.drawing.geometry import geometry_of
+from mien.stimuli.window.subprocesses import call_in_subprocess
+from mien.stimuli.window.virtual_display import has_display, xvfb
 
 SIZE = (960, 540)
 ASSUMED_PIXELS = 1920
@@ -36,9 +36,9 @@ def capture(steps: list[Step], screen: Screen) -> list[Shot]:
 def _capture(steps: list[Step], screen: Screen, display: str | None) -> list[Shot]:
     if display:
         os.environ["DISPLAY"] = display
-    from mien.stimuli.building import build_scene
-    from mien.stimuli.sprites import patch_sprite
-    from mien.stimuli.window import open_window
+    from mien.stimuli.drawing.sprites import patch_sprite
+    from mien.stimuli.presenter.building import build_scene
+    from mien.stimuli.window.window import open_window
 
     shots = []
     with open_window(Screen(fullscreen=False, size=SIZE), time.monotonic) as window:

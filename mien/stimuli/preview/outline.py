@@ -7,7 +7,8 @@ from itertools import groupby
 from pathlib import Path
 
 from mien.inputs.durations import format_duration
-from mien.paradigms.plan import (
+from mien.paradigms.language.values import ANY_KEY
+from mien.paradigms.plan.plan import (
     Bar,
     Disc,
     Element,
@@ -23,7 +24,6 @@ from mien.paradigms.plan import (
     Step,
     Synthesised,
 )
-from mien.paradigms.values import ANY_KEY
 
 _MOST_CHOICES = 5
 

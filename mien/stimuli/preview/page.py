@@ -7,15 +7,15 @@ from pathlib import Path
 import jinja2
 
 from mien.inputs.errors import InputError, explain
-from mien.paradigms.plan import Plan
-from mien.paradigms.selection import Selection
+from mien.paradigms.norms.selection import Selection
+from mien.paradigms.plan.plan import Plan
 from mien.rigs.schema import Screen
-from mien.stimuli import geometry
-from mien.stimuli.media import check_media
+from mien.stimuli.checks.media import check_media
+from mien.stimuli.drawing import geometry
 from mien.stimuli.preview import outline
 from mien.stimuli.preview.capture import ASSUMED_PIXELS, capture
 from mien.stimuli.preview.plane import planes_of
-from mien.stimuli.requirements import require_psychopy
+from mien.stimuli.window.requirements import require_psychopy
 from mien.system.refusals import check_name
 from mien.system.writing import write_file
 

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from mien.paradigms.plan import Plan
-from mien.paradigms.selection import GROUPS, Selection
+from mien.paradigms.norms.selection import GROUPS, Selection
+from mien.paradigms.plan.plan import Plan
 
 
 @dataclass(frozen=True)

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from mien.paradigms.log import Entry, step_entry
-from mien.paradigms.manifest import Manifest
+from mien.sessions.log import Entry, step_entry
+from mien.sessions.manifest import Manifest
 from mien.xdf.writer import XdfWriter, stream_header
 from tests.acquisition.camera.numbered import add_film
 from tests.acquisition.simulation.plans import EXPRESSIONS, make_plan

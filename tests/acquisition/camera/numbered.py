@@ -5,7 +5,7 @@ import numpy as np
 
 from mien.acquisition.camera.devices import Frame
 from mien.acquisition.camera.encoding import Encoder
-from mien.paradigms.film import film_header
+from mien.sessions.film import film_header
 
 WIDTH, HEIGHT, BITS = 160, 96, 10
 

@@ -13,9 +13,9 @@ from mien.acquisition.recorder.handle import Recorder
 from mien.acquisition.recorder.messages import Wanted
 from mien.acquisition.simulation.amplifier import SimulatedAmplifier
 from mien.inputs.errors import InputError, MienError
-from mien.paradigms.film import read_film
 from mien.rigs import schema
 from mien.rigs.loading import load_rig
+from mien.sessions.film import read_film
 from tests.acquisition.camera.numbered import HEIGHT, WIDTH, number_of, numbered, write_video
 from tests.acquisition.waiting import wait_for
 

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 import pyxdf
 
-from mien.paradigms.log import LOG_STREAM, Entry
+from mien.sessions.log import LOG_STREAM, Entry
 from tests.acquisition.waiting import wait_for
 
 RATE = 500

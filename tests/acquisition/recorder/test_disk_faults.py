@@ -11,7 +11,7 @@ from pylsl import local_clock
 from mien.acquisition.recorder.handle import Recorder
 from mien.acquisition.recorder.messages import Wanted
 from mien.acquisition.recorder.store import RecordingFile
-from mien.paradigms.log import Entry
+from mien.sessions.log import Entry
 from tests.acquisition.recorder.bench import (
     active_alarm,
     assert_exact_footer,

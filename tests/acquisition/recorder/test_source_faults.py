@@ -14,12 +14,12 @@ import psutil
 import pylsl
 import pytest
 
-from mien.acquisition.markers import MarkerOutlet
+from mien.acquisition.lsl.markers import MarkerOutlet
 from mien.acquisition.recorder.feeds import open_feed
 from mien.acquisition.recorder.gaps import GapWatch
 from mien.acquisition.recorder.handle import Recorder
 from mien.acquisition.recorder.messages import Wanted
-from mien.paradigms.log import MARKER_STREAM
+from mien.sessions.log import MARKER_STREAM
 from mien.xdf.writer import stream_header
 from tests.acquisition.recorder.bench import (
     RATE,

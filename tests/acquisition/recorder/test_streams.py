@@ -8,15 +8,15 @@ import numpy as np
 import pylsl
 import pytest
 
-from mien.acquisition.markers import MarkerOutlet
+from mien.acquisition.lsl.markers import MarkerOutlet
 from mien.acquisition.recorder import readback
 from mien.acquisition.recorder.feeds import open_feed
 from mien.acquisition.recorder.handle import Recorder
 from mien.acquisition.recorder.messages import Wanted
 from mien.acquisition.recorder.wanted import wanted_streams
 from mien.inputs.errors import InputError
-from mien.paradigms.log import LOG_STREAM, MARKER_STREAM, Entry
 from mien.rigs.schema import Rig
+from mien.sessions.log import LOG_STREAM, MARKER_STREAM, Entry
 from mien.xdf.writer import DTYPES, XdfWriter, stream_header
 from tests.acquisition.recorder.bench import assert_exact_footer, assert_unbroken, load, record_more
 from tests.acquisition.waiting import wait_for

@@ -6,7 +6,7 @@ import random
 import numpy as np
 import pyxdf
 
-from mien.paradigms.plan import AnalysisHint, Plan, Step, Trial
+from mien.paradigms.plan.plan import AnalysisHint, Plan, Step, Trial
 
 EXPRESSIONS = {
     "neutral": {"action_units": ()},

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from pylsl import StreamInlet, local_clock, resolve_byprop
 
-from mien.acquisition.markers import MarkerOutlet
-from mien.acquisition.simulation.amplifier import Follower, SimulatedAmplifier
+from mien.acquisition.lsl.markers import MarkerOutlet
+from mien.acquisition.simulation.amplifier import PlanPosition, SimulatedAmplifier
 from mien.rigs.loading import load_rig
 from mien.rigs.schema import Rig
 from tests.acquisition.simulation.plans import EXPRESSIONS, make_plan
@@ -72,6 +72,6 @@ def test_the_status_channel_shows_every_byte_written_to_the_trigger_box():
 
 def test_the_follower_keeps_its_place_and_finds_it_again_after_a_jump():
     plan = make_plan(EXPRESSIONS, 20)
-    follower = Follower(plan)
+    follower = PlanPosition(plan)
     assert [follower.step_of(step.tag) for step in plan.steps[:30]] == list(plan.steps[:30])
     assert [follower.step_of(step.tag) for step in plan.steps[100:]][-40:] == list(plan.steps[-40:])

@@ -5,11 +5,11 @@ import shlex
 
 import numpy as np
 import pytest
+from mien.app.cli.application import app
 from typer.testing import CliRunner
 
 from mien.acquisition.simulation.anatomy import MUSCLES
-from mien.app.cli import app
-from mien.paradigms.loading import load_plan
+from mien.paradigms.compiler.loading import load_plan
 from mien.rigs.loading import load_rig
 from tests.acquisition.camera.filmed_run import write_filmed_run
 from tests.acquisition.simulation.plans import EXPRESSIONS, make_plan

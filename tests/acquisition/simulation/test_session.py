@@ -4,11 +4,11 @@ import pytest
 from mien.acquisition.simulation.answering import simulated_answer
 from mien.acquisition.simulation.session import simulate_session
 from mien.inputs.documents import bundled_names
-from mien.paradigms.loading import LIBRARY, load_plan
-from mien.paradigms.log import Entry, attempts
-from mien.paradigms.manifest import Manifest
-from mien.paradigms.plan import Key, Rating
+from mien.paradigms.compiler.loading import LIBRARY, load_plan
+from mien.paradigms.plan.plan import Key, Rating
 from mien.rigs.loading import default_rig, load_rig
+from mien.sessions.log import Entry, attempts
+from mien.sessions.manifest import Manifest
 from tests.acquisition.simulation.plans import EXPRESSIONS, Recording, make_plan
 from tests.commands import run_mien
 

@@ -6,9 +6,9 @@ from scipy import signal, stats
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.model_selection import cross_val_score
 
-from mien.acquisition.quality import assess
+from mien.acquisition.monitor.quality import assess
 from mien.acquisition.simulation.behaviour import DISPLAY_LAG_S
-from mien.paradigms.plan import Media, Rating
+from mien.paradigms.plan.plan import Media, Rating
 from mien.rigs.loading import load_rig
 from mien.rigs.schema import Rig
 from tests.acquisition.simulation.plans import EXPRESSIONS, make_plan

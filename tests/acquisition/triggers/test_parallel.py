@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from mien.acquisition.triggers import ports
-from mien.acquisition.triggers.pulses import open_trigger
+from mien.acquisition.triggers.sender import open_trigger
 from mien.inputs.errors import InputError
 from mien.rigs.schema import Trigger
 from tests.acquisition.recorder.bench import linux

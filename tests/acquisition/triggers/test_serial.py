@@ -9,14 +9,14 @@ import serial.tools.list_ports
 from pylsl import local_clock
 from serial.tools.list_ports_common import ListPortInfo
 
-from mien.acquisition.markers import MarkerOutlet
+from mien.acquisition.lsl.markers import MarkerOutlet
 from mien.acquisition.recorder.handle import Recorder
 from mien.acquisition.recorder.messages import Wanted
 from mien.acquisition.triggers import ports
-from mien.acquisition.triggers.pulses import open_trigger
+from mien.acquisition.triggers.sender import open_trigger
 from mien.inputs.errors import InputError, MienError
-from mien.paradigms.log import MARKER_STREAM
 from mien.rigs.schema import Trigger
+from mien.sessions.log import MARKER_STREAM
 from tests.acquisition.recorder.bench import active_alarm, load, logged_alarms, posix
 from tests.acquisition.waiting import wait_for
 

@@ -9,8 +9,8 @@ import pytest
 from scipy import stats
 
 from mien.analysis import analyze
-from mien.analysis.models.files import load_model
-from tests.analysis.effects.making import EPOCHS, RATE, RISE, as_session, person, recipe
+from mien.analysis.live.files import load_model
+from tests.analysis.known_effects import EPOCHS, RATE, RISE, as_session, person, recipe
 
 SIDES = ["left", "left", "right", "right"] * 3
 
@@ -132,7 +132,7 @@ STEPS = {"steps": ["time_mean", "lda"], "evaluation": {"permutations": 20}}
 
 @pytest.mark.slow
 def test_a_model_that_was_filtered_is_refused_live_and_the_report_says_what_saw_the_test_trials(tmp_path):
-    from mien.app.live import run_live
+    from mien.app.cli.live import run_live
     from mien.inputs.errors import InputError
 
     session = person("1", {"a": 0, "b": 4}, repeats=15)

@@ -4,9 +4,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from mien.paradigms.log import LOG_STREAM, LOG_TYPE, Entry, step_entry
-from mien.paradigms.manifest import HEADER_ELEMENT, Manifest
-from mien.paradigms.plan import AnalysisHint, Key, Plan, Rating, Step, Trial
+from mien.paradigms.plan.plan import AnalysisHint, Key, Plan, Rating, Step, Trial
+from mien.sessions.log import LOG_STREAM, LOG_TYPE, Entry, step_entry
+from mien.sessions.manifest import HEADER_ELEMENT, Manifest
 from mien.xdf.writer import XdfWriter, stream_header
 
 START = 1000.0

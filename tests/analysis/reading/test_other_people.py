@@ -9,15 +9,15 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from mien.analysis.reading import assemble
 from mien.analysis.reading.inspection import inspect_recording
 from mien.analysis.reading.load import load_session
+from mien.analysis.reading.signal import assemble
 from mien.inputs.errors import InputError, MienError
 from mien.rigs.schema import Rig
 from mien.xdf.writer import XdfWriter, stream_header
-from tests.analysis.reading import formats
-from tests.analysis.reading.formats import Known, write_edf, write_rows
+from tests.analysis.reading import written_formats as formats
 from tests.analysis.reading.recordings import RATE, START, Made, labelled, markers, noise, signal, write
+from tests.analysis.reading.written_formats import Known, write_edf, write_rows
 
 
 def wave(*shape):

@@ -10,8 +10,8 @@ import pandas as pd
 import pytest
 import pyxdf
 
+from mien.analysis.reading.finding.session_files import find_visits
 from mien.analysis.reading.load import load_session, load_visit
-from mien.analysis.reading.visits import find_visits
 from mien.inputs.errors import InputError
 from mien.rigs.schema import Rig
 

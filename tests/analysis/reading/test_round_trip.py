@@ -5,12 +5,13 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from mien.analysis.reading import assemble, markers, xdf
 from mien.analysis.reading.inspection import inspect_recording
 from mien.analysis.reading.load import load_session
-from tests.analysis.reading import formats
-from tests.analysis.reading.formats import NAMES, TYPES, Known
+from mien.analysis.reading.signal import assemble, markers
+from mien.analysis.reading.xdf import xdf
+from tests.analysis.reading import written_formats as formats
 from tests.analysis.reading.recordings import RATE, START, Made, labelled, make_plan, noise, run_path, write, write_run
+from tests.analysis.reading.written_formats import NAMES, TYPES, Known
 
 RECORDINGS = st.builds(Known.drawn, st.integers(0, 10**6), st.sampled_from([128, 200, 250, 256, 500]))
 DIALECTS = st.tuples(

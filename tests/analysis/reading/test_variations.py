@@ -6,13 +6,13 @@ import mne
 import numpy as np
 import pytest
 
-from mien.analysis.reading.find_files import find_sessions
+from mien.analysis.reading.finding.find_files import find_sessions
+from mien.analysis.reading.finding.session_files import find_visits
 from mien.analysis.reading.load import load_session
-from mien.analysis.reading.visits import find_visits
 from mien.inputs.errors import InputError
-from tests.analysis.reading.formats import Known, eeglab_since_2021, write_edf, write_rows
 from tests.analysis.reading.recordings import signal
 from tests.analysis.reading.test_other_people import from_hosts, listed, wave
+from tests.analysis.reading.written_formats import Known, eeglab_since_2021, write_edf, write_rows
 
 MUSE = ["TP9", "AF7", "AF8", "TP10"]
 

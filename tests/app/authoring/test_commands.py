@@ -9,7 +9,7 @@ from mien.app.authoring.creating import create
 from mien.app.authoring.kinds import KINDS
 from mien.inputs.documents import bundled_names, load_document
 from mien.inputs.errors import InputError
-from mien.paradigms.loading import load_plan
+from mien.paradigms.compiler.loading import load_plan
 from tests.commands import run_mien
 
 BROKEN = """version: 1

@@ -3,15 +3,16 @@ import shlex
 from pathlib import Path
 
 import pytest
+from mien.app.cli.application import app
 from PIL import Image
 from typer.testing import CliRunner
 
+from mien.analysis.reading.tables import sample_tables
 from mien.app.authoring.checking import check
-from mien.app.cli import app
-from mien.inputs import documents, parsing, sample_tables, tables, text, workbooks
+from mien.inputs import documents, parsing, tables, text, workbooks
 from mien.inputs.documents import bundled_names
-from mien.paradigms import phases, schema, shown
-from mien.paradigms.loading import LIBRARY
+from mien.paradigms.compiler.loading import LIBRARY
+from mien.paradigms.language import phases, schema, shown
 from tests.manual import page
 
 PARADIGMS, FILES = page("paradigms.md") + page("answers.md"), page("files.md")

@@ -4,7 +4,7 @@ import pytest
 
 from mien.analysis.recipes.schema import load_recipe
 from mien.app.authoring.checking import check
-from mien.paradigms.loading import load_plan
+from mien.paradigms.compiler.loading import load_plan
 from mien.protocols.loading import load_protocol
 
 BOOT = "extends: boot-demo\n"

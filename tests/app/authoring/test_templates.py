@@ -6,7 +6,7 @@ from mien.acquisition.simulation.session import simulate_session
 from mien.analysis import analyze
 from mien.app.authoring.checking import check
 from mien.app.authoring.creating import create
-from mien.paradigms.loading import load_plan
+from mien.paradigms.compiler.loading import load_plan
 from mien.rigs.loading import default_rig
 
 EFFECTS = {

@@ -1,6 +1,6 @@
 """A paradigm's warnings reach the experimenter, who may never have run `mien check`."""
 
-from mien.app.terminal import Terminal
+from mien.app.cli.terminal import Terminal
 from mien.protocols.conductor import conduct
 from mien.protocols.messages import Abort, NewVisit
 

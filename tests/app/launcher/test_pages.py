@@ -11,7 +11,7 @@ from mien.app.launcher.dialogs import MarkBadDialog
 from mien.app.launcher.forms import ConsentPage
 from mien.app.launcher.questionnaire import QuestionnairePage
 from mien.app.launcher.run import RunPage
-from mien.paradigms.loading import load_plan
+from mien.paradigms.compiler.loading import load_plan
 from mien.protocols import messages as says
 from mien.protocols.questionnaire import Question, Questionnaire
 from mien.protocols.schema import Filming

@@ -1,9 +1,9 @@
 from dataclasses import replace
 
 from mien.app.launcher.run import RunPage
-from mien.paradigms.loading import load_plan
-from mien.paradigms.scores import Tally
+from mien.paradigms.compiler.loading import load_plan
 from mien.protocols.supervisor import Supervisor
+from mien.sessions.scores import Tally
 
 
 def test_accuracy_and_misses_show_only_for_a_paradigm_that_scores(qtbot):

@@ -7,8 +7,8 @@ from mien.app.launcher.dialogs import OverrideDialog
 from mien.app.launcher.finish import FinishPage
 from mien.app.launcher.rig_builder import RigBuilder
 from mien.app.launcher.run import RunPage
-from mien.protocols.folder import create_session, read_state
 from mien.rigs.loading import load_rig
+from mien.sessions.folder import create_session, read_state
 from tests.app.launcher.clicking import PATIENCE_MS, assert_fits, button_named, click, page
 from tests.protocols.visits import entries_of, write_files
 

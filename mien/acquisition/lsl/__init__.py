@@ -1,0 +1,1 @@
+"""Outlets, clocks and the loopback setting of LSL."""

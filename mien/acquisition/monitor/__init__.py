@@ -1,0 +1,1 @@
+"""Look at streams without recording them."""

@@ -1,0 +1,1 @@
+"""Streams that mien itself publishes: boards and replays."""

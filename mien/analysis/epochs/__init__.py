@@ -1,1 +1,0 @@
-"""From a Session to labelled trials, and their folds."""

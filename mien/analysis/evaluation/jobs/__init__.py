@@ -1,1 +1,0 @@
-"""Run the evaluation's jobs here or on a cluster, and remember their results."""

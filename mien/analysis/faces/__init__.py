@@ -1,0 +1,1 @@
+"""Faces, from films and from pictures."""

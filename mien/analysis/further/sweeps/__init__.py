@@ -1,0 +1,1 @@
+"""Boot's sweeps over channel pairs and bands."""

@@ -1,0 +1,1 @@
+"""Many independent jobs: where they run, and what is remembered of them."""

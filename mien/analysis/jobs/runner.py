@@ -1,0 +1,85 @@
+"""Running many independent jobs: here, in several processes or on a cluster, with the same results."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, nullcontext, suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, TypeVar
+
+from joblib import Parallel, delayed, parallel_config
+from threadpoolctl import threadpool_limits
+
+from mien.analysis.base.digest import digest
+from mien.analysis.jobs.cache import Cache
+from mien.analysis.jobs.dask_cluster import connect, run_jobs
+from mien.analysis.jobs.journal import Journal
+
+Progress = Callable[[str, int, int], None]
+Item = TypeVar("Item")
+Outcome = TypeVar("Outcome")
+
+CACHE = ".cache"
+_JOURNAL = ".jobs"
+
+
+def _silent(what: str, done: int, total: int) -> None:
+    pass
+
+
+@dataclass(frozen=True)
+class Runner:
+    jobs: int = 1
+    progress: Progress = _silent
+    journals: Path | None = None
+    """The folder in which finished jobs are written down."""
+    cache: Cache = field(default_factory=Cache)
+    client: Any = None
+    """Of a Dask cluster."""
+
+    def map(self, function: Callable[[Item], Outcome], items: Sequence[Item], what: str) -> list[Outcome]:
+        """A pure function of each item, in order. Jobs that an interrupted analysis finished are not run again."""
+        key = self.journals and digest(function, list(items))
+        journal = Journal(self.journals / f"{key}{_JOURNAL}" if self.journals and key else None)
+        outcomes = journal.recover()
+        waiting = {at: item for at, item in enumerate(items) if at not in outcomes}
+        self.progress(what, len(items) - len(waiting), len(items))
+        for done, (at, outcome) in enumerate(self._run(function, waiting), len(items) - len(waiting) + 1):
+            journal.add(at, outcome)
+            outcomes[at] = outcome
+            self.progress(what, done, len(items))
+        return [outcomes[at] for at in range(len(items))]
+
+    def cached(self, function: Callable[..., Outcome], *arguments: Any) -> Outcome:
+        """The result of a pure function, computed once for arguments of the same content."""
+        outcome: Outcome = self.cache.call(function, *arguments)
+        return outcome
+
+    def _run(self, function: Callable[[Item], Outcome], items: Mapping[int, Item]) -> Iterator[tuple[int, Outcome]]:
+        # With one thread everywhere, sums add up in one order.
+        if self.client and items:
+            yield from run_jobs(self.client, function, items)
+        elif self.jobs == 1 or len(items) < 2:
+            with threadpool_limits(1):
+                yield from (_numbered(function, at, item) for at, item in items.items())
+        else:
+            with parallel_config("loky", inner_max_num_threads=1):
+                parallel = Parallel(self.jobs, return_as="generator_unordered")
+            yield from parallel(delayed(_numbered)(function, at, item) for at, item in items.items())
+
+
+def _numbered(function: Callable[[Item], Outcome], at: int, item: Item) -> tuple[int, Outcome]:
+    return at, function(item)
+
+
+@contextmanager
+def open_runner(jobs: int, scheduler: str | None, folder: Path | None, progress: Progress | None) -> Iterator[Runner]:
+    """`folder` holds the work in progress until the analysis is complete. The feature cache stays, beside it."""
+    cache = Cache(folder and folder.parent / CACHE)
+    with nullcontext() if scheduler is None else connect(scheduler) as client:
+        yield Runner(jobs, progress or _silent, folder, cache, client)
+    cache.prune()
+    if folder:
+        with suppress(OSError):
+            for path in folder.glob(f"*{_JOURNAL}"):
+                path.unlink()
+            folder.rmdir()

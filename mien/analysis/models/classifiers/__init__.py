@@ -1,0 +1,1 @@
+"""The classifiers of the published methods, and an analyst's own."""

@@ -1,0 +1,1 @@
+"""Common spatial patterns, and the sweeps over pairs and bands."""

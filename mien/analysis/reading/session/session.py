@@ -1,0 +1,209 @@
+"""A session, and the options that say how to load one."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from html import escape
+from pathlib import Path
+
+import mne
+import pandas as pd
+
+from mien.analysis.reading.session.cut_epochs import (
+    GAP,
+    Classes,
+    Cut,
+    MarkedSignal,
+    Selection,
+    Structure,
+    as_classes,
+    as_window,
+    cut_epochs,
+    describe_markers,
+)
+from mien.analysis.reading.session.photodiode import Lag
+from mien.inputs.names import listing
+from mien.rigs.schema import Rig, StreamEntry
+from mien.sessions.log import Entry
+from mien.sessions.manifest import Manifest
+from mien.sessions.pulse_tally import PulseTally
+from mien.sessions.timing import Timing, summarise_timing
+
+
+@dataclass(frozen=True)
+class Options:
+    """What a caller of `load_session` said about a recording."""
+
+    rig: Rig | None = None
+    signal: str | None = None
+    markers: str | None = None
+    rate: float | None = None
+    outline: bool = False
+    """The session is only to be described, so `raw` need not hold the values of a long recording."""
+
+    @property
+    def stream(self) -> StreamEntry | None:
+        """The rig's entry for a file that has one signal."""
+        streams = self.rig.streams if self.rig else ()
+        return next((stream for stream in streams if stream.type != "stim"), None)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Session:
+    """What one visit recorded, as `load_session` returns it. Times are seconds in `raw`.
+
+    Attributes
+    ----------
+    path : Path
+        The file or folder that it was loaded from.
+    raw : mne.io.Raw
+        The signal in volts and siemens, with channel types, positions, bad channels and annotations.
+    events : pandas.DataFrame
+        One row an event, with `onset`, `duration` and `label`, and whatever else is known of it.
+    answers, tracks : pandas.DataFrame
+        In mien's own recordings, one row for each answer and for each sample of a continuous rating.
+    warnings : tuple of str
+        What was assumed, missing or left out.
+    bad_channels : mapping of str to str
+        Why each channel was marked bad.
+    participant, task : str
+        Empty where nothing says.
+    simulated : bool
+        Whether the data is simulated.
+    """
+
+    path: Path
+    raw: mne.io.BaseRaw
+    events: pd.DataFrame
+    warnings: tuple[str, ...] = ()
+    derived: tuple[str, ...] = ()
+    """The channels that are the difference of two others."""
+    bad_channels: Mapping[str, str] = field(default_factory=dict)
+    manifest: Manifest | None = None
+    log: tuple[Entry, ...] = ()
+    photodiode: Lag | None = None
+    """The display's lag, for which `events` are already corrected."""
+    pulses: PulseTally | None = None
+    """How the hardware triggers matched the markers, on which `events` already stand."""
+    participant: str = ""
+    task: str = ""
+    simulated: bool = False
+    structure: Structure = "markers"
+    """Whether an event is a moment, a stretch of one label to be cut into windows, or a trial stored by itself."""
+    window: tuple[float, float] | None = None
+    """The one that the file's trials were cut with."""
+    phase: str | None = None
+    """The one to cut by default, where no manifest says."""
+    manufacturer: str = ""
+    """Of the amplifier, where the recording tells."""
+    answers: pd.DataFrame = field(default_factory=pd.DataFrame)
+    tracks: pd.DataFrame = field(default_factory=pd.DataFrame)
+    marker_choice: str = ""
+    """What to tell someone who asks for epochs while it is open which markers count."""
+
+    def __repr__(self) -> str:
+        rate = self.raw.info["sfreq"]
+        signal = f"{len(self.raw.ch_names)} channels at {rate:g} Hz, {self.raw.n_times / rate:.0f} s"
+        notes = f"{len(self.events)} events, {len(self.warnings)} warnings"
+        if self.simulated:
+            notes += ", simulated"
+        return f"<Session {self.name}: {signal}, {notes}>"
+
+    def _repr_html_(self) -> str:
+        """A table of what it holds, which a notebook shows."""
+        rate = self.raw.info["sfreq"]
+        rows = [("Participant", self.participant), ("Task", self.task)]
+        rows.append(("Signal", f"{self.raw.n_times / rate:.1f} s at {rate:g} Hz"))
+        kinds = dict(zip(self.raw.ch_names, self.raw.get_channel_types(), strict=True))
+        for kind in dict.fromkeys(kinds.values()):
+            names = [name for name in kinds if kinds[name] == kind]
+            rows.append((f"{len(names)} {kind}", listing(names, most=16)))
+        rows.append(("Bad channels", listing(f"{name} ({why})" for name, why in self.bad_channels.items())))
+        rows.append(("Markers", describe_markers(self.events) or "none"))
+        rows += self.describe_timing().items()
+        rows += [("Warning", text) for text in self.warnings]
+        left = 'style="text-align: left; vertical-align: top"'
+        cells = [f"<tr><th {left}>{escape(key)}</th><td {left}>{escape(text)}</td></tr>" for key, text in rows if text]
+        title = f"Session {self.name} (simulated)" if self.simulated else f"Session {self.name}"
+        return f"<table><caption {left}><b>{escape(title)}</b></caption>{''.join(cells)}</table>"
+
+    @property
+    def name(self) -> str:
+        """That of its file or folder."""
+        if not self.path.is_dir():
+            return self.path.stem
+        return f"{self.path.parent.name}_{self.path.name}" if self.path.name.startswith("ses-") else self.path.name
+
+    @property
+    def timing(self) -> Timing | None:
+        """How closely the screens kept to their plan, in mien's own recordings."""
+        return summarise_timing(self.log)
+
+    @property
+    def gaps(self) -> tuple[tuple[float, float], ...]:
+        """The start and end of each stretch in which samples are missing."""
+        marks = self.raw.annotations[self.raw.annotations.description == GAP]
+        starts = marks.onset - self.raw.first_time
+        return tuple(zip(starts.tolist(), (starts + marks.duration).tolist(), strict=True))
+
+    def describe_timing(self) -> dict[str, str]:
+        """The timing of the screens and the display's lag, each worded under its title."""
+        timing = self.timing
+        lag = {"Display lag": self.photodiode.describe()} if self.photodiode else {}
+        return (timing.describe() if timing else {}) | (self.pulses.describe() if self.pulses else {}) | lag
+
+    def epochs(
+        self,
+        events: Classes | None = None,
+        window: tuple[float, float] | None = None,
+        *,
+        phase: str | None = None,
+        every: int = 1,
+        first: int = 1,
+    ) -> mne.BaseEpochs:
+        """One epoch a trial, without practice, invalid trials and those that touch a gap.
+
+        No filter and no baseline is applied. mien's own recordings need no argument.
+
+        Parameters
+        ----------
+        events : list or dict, optional
+            The markers that start a trial, or the class of each. `*` and `?` are wildcards.
+        window : (float, float), optional
+            Seconds from the marker to the epoch's start and end; by default the length of the phase or trial.
+        phase : str, optional
+            The phase to cut, in mien's own recordings; by default the one that the paradigm names.
+        every, first : int
+            Of those markers, number `first` and every `every`th after it count.
+
+        Returns
+        -------
+        mne.Epochs
+            Of the shape (n_trials, n_channels, n_samples), with the columns of `events` as metadata.
+
+        Raises
+        ------
+        InputError
+            If an argument is wrong, or no trial is usable.
+        """
+        return self.cut(events, window, phase=phase, every=every, first=first).epochs
+
+    def cut(
+        self,
+        events: Classes | None = None,
+        window: tuple[float, float] | None = None,
+        *,
+        phase: str | None = None,
+        every: int = 1,
+        first: int = 1,
+    ) -> Cut:
+        """As `epochs`, with the number of trials left out for each reason."""
+        plan = self.manifest.plan if self.manifest else None
+        marked = MarkedSignal(
+            self.path, self.raw, self.events, plan, self.structure, self.window, self.marker_choice, self.simulated
+        )
+        return cut_epochs(
+            marked,
+            Selection(as_classes(events), as_window(window), self.phase if phase is None else phase, every, first),
+        )

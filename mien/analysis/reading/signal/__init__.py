@@ -1,0 +1,1 @@
+"""What every format shares: channels, samples, markers and the time line."""

@@ -1,0 +1,198 @@
+"""A table's sampling rate, and the samples that it lacks, from its counter and its clock."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from mien.analysis.reading.session.session import Options
+from mien.analysis.reading.signal.assemble import Spacing, missing_samples
+from mien.analysis.reading.signal.contents import SAME_RATE
+from mien.analysis.reading.signal.timeline import round_rate
+from mien.analysis.reading.tables.sample_table_layout import TIME_OF_DAY
+from mien.analysis.reading.tables.table_columns import Sheet, number_columns
+from mien.inputs.errors import InputError, explain
+from mien.inputs.names import fold
+from mien.rigs.labels import split_unit
+from mien.xdf.dejitter import find_breaks, measure_rate
+
+_COUNTER = re.compile(r"(eeg\.)?counter|sample(index|number|num|no)?|(package|packet)(num|number)?")
+_CLOCK = re.compile(r"(?:(?:unix|lsl|elapsed)?time(?:stamps?)?|t|ts|seconds)(?::\d+hz)?(s|sec|seconds|ms|us)?")
+_SECONDS = {"min": 60.0, "s": 1.0, "sec": 1.0, "seconds": 1.0, "ms": 1e-3, "us": 1e-6, "μs": 1e-6, "ns": 1e-9}
+_EMOTIV_RATE = 128.0
+_SHORT_RECORDING_S = 20.0
+_HALF_DAY_S = 43_200
+_JUDGED_ROWS = 100_000
+_OUR_TIME_S = (1e9, 2.5e9)  # 2001 to 2049
+_ROUNDING, _LONGEST_BURST, _SLOWEST_BURST_S = 0.02, 13, 1.5e-3
+_JUMP_STEPS, _SHORTEST_JUMP_S, _SHORTEST_STRETCH_S = 5, 0.05, 0.2
+
+
+@dataclass
+class TableRate:
+    rate: float
+    missing: dict[int, int]
+    """How many samples are lacking before a row."""
+    joins: list[int]
+    """The rows at which the clock begins again."""
+    warnings: list[str]
+
+
+def find_rate(sheet: Sheet, options: Options) -> TableRate:
+    """The rate is `--rate`, else what the file states or its clock shows, else the rig's."""
+    missing, wrap = _counted_losses(sheet.frame)
+    found = TableRate(options.rate or sheet.rate or 0.0, missing, [], [])
+    if options.rate and sheet.rate and abs(options.rate - sheet.rate) > SAME_RATE * sheet.rate:
+        found.warnings.append(f"The file states {sheet.rate:g} Hz, not {options.rate:g} Hz; --rate is used.")
+    if (clock := _clock(sheet.frame)) is not None:
+        _follow_clock(clock, found, is_given=bool(options.rate))
+    found.rate = found.rate or (options.stream and options.stream.rate) or 0.0
+    if not found.rate and sheet.is_emotiv:
+        found.rate = 256.0 if wrap in (256, 257) else _EMOTIV_RATE
+        found.warnings.append(
+            f"No sampling rate is stated: Emotiv's {found.rate:g} Hz was assumed. --rate sets another."
+        )
+    if not found.rate:
+        cause = "the sampling rate is unknown: the table states none and has no readable column of times."
+        raise InputError(explain(cause, file=sheet.path, fix="give it in hertz with --rate, such as --rate 256."))
+    return found
+
+
+def _follow_clock(clock: NDArray[np.float64], found: TableRate, is_given: bool) -> None:
+    """Hold the rate against the time of each row, and add the gaps that the counter did not show."""
+    places = None
+    if found.missing:
+        places = Spacing(len(clock), found.missing).places(np.arange(len(clock)))
+        clock = _with_lost_samples(clock, places, found.rate)
+    breaks = _breaks(clock, found.rate)
+    measured = measure_rate(clock, breaks)
+    # Wireless bursts make the clock of a short recording a poor judge of the stated rate.
+    tolerance = SAME_RATE if len(clock) > _SHORT_RECORDING_S * measured else 0.2
+    if found.rate and measured and abs(measured - found.rate) > tolerance * found.rate:
+        used = "--rate is used. Leave it out to follow them" if is_given else "theirs is used. --rate sets another"
+        found.warnings.append(f"The time stamps show {measured:.4g} Hz, not {found.rate:g} Hz; {used}.")
+        if not is_given:
+            found.rate = 0.0
+    found.rate = found.rate or round_rate(measured)
+    for place in breaks.tolist():
+        row = place if places is None else int(np.searchsorted(places, place))
+        seconds = clock[place] - clock[place - 1]
+        if seconds < 0:
+            found.joins.append(row)
+        else:
+            found.missing[row] = found.missing.get(row, 0) + missing_samples(seconds, measured, found.warnings)
+    if found.joins:
+        found.warnings.append(f"Its clock steps back {len(found.joins)} times. No epoch crosses those places.")
+
+
+def _with_lost_samples(clock: NDArray[np.float64], places: NDArray[np.intp], rate: float) -> NDArray[np.float64]:
+    """The times at all places. Lost samples keep the pace, so a loss that the counter went round in is still a jump."""
+    every = np.arange(places[-1] + 1)
+    spread = np.interp(every, places, clock)
+    if not (pace := rate or measure_rate(clock, _breaks(clock, 0.0))):
+        return spread
+    before = np.searchsorted(places, every, "right") - 1
+    return np.asarray(np.minimum(spread, clock[before] + (every - places[before]) / pace))
+
+
+def _breaks(clock: NDArray[np.float64], rate: float) -> NDArray[np.intp]:
+    """Gaps so frequent that they would pass for the pace, as between exported epochs, are taken out first."""
+    steps = np.diff(clock)
+    if (exact := _exact_breaks(steps, rate)) is not None:
+        return exact
+    is_jump = np.abs(steps) > max(_JUMP_STEPS * np.quantile(steps, 0.8), _SHORTEST_JUMP_S)
+    if np.count_nonzero(is_jump) < 3:
+        return find_breaks(clock, rate)
+    usual = steps[~is_jump]
+    # Samples that come in bursts also jump, but are crowded between the jumps.
+    is_even = len(usual) > 0 and np.quantile(usual, 0.1) > 0.4 * usual.mean() > 0
+    is_frequent = np.abs(steps[is_jump]).sum() > 0.1 * usual.sum()
+    if not (is_even and is_frequent and usual.sum() > _SHORTEST_STRETCH_S * np.count_nonzero(is_jump)):
+        return find_breaks(clock, rate)
+    closed = np.append(0, np.cumsum(np.where(is_jump, usual.mean(), steps)))
+    return np.union1d(np.flatnonzero(is_jump) + 1, find_breaks(closed, rate))
+
+
+def _exact_breaks(steps: NDArray[np.float64], rate: float) -> NDArray[np.intp] | None:
+    """Times that were computed, not measured, have no jitter: every long step is a gap. None for other clocks."""
+    usual = np.median(steps)
+    is_jump = steps > 1.5 * usual
+    is_exact = usual > 0 and (np.abs(steps[~is_jump] - usual) < _ROUNDING * usual).all()
+    # A burst of samples may be stamped evenly too, but it is short, and faster than the stated rate.
+    is_short = np.count_nonzero(is_jump) + 1 > len(steps) / _LONGEST_BURST
+    is_burst = abs(usual * rate - 1) > _ROUNDING if rate else is_short or usual < _SLOWEST_BURST_S
+    return np.flatnonzero(is_jump) + 1 if is_exact and not is_burst else None
+
+
+def _counted_losses(frame: pd.DataFrame) -> tuple[dict[int, int], float]:
+    """And the number at which the counter starts again."""
+    name = next((name for name in number_columns(frame) if _COUNTER.fullmatch(fold(name))), None)
+    if name is None or not np.isfinite(counter := frame[name].to_numpy()).all():
+        return {}, 0
+    steps = np.diff(counter)
+    usual = np.median(steps)
+    if usual <= 0 or np.mean(steps == usual) < 0.9:
+        return {}, 0
+    wrap = np.ptp(counter) + usual if steps.min() < 0 else 0
+    lost = np.round(np.where(steps < 0, steps + wrap, steps) / usual) - 1
+    lost[0] = 0  # OpenBCI's GUI begins with a row of zeros
+    lost[(steps < 0) & (lost == 1) & (wrap % 2 == 1)] = 0  # Emotiv counts to 127 or, for a battery reading, to 128
+    rows = np.flatnonzero((lost > 0) & (lost < len(counter)))
+    return dict(zip((rows + 1).tolist(), lost[rows].astype(int).tolist(), strict=True)), float(wrap)
+
+
+def _clock(frame: pd.DataFrame) -> NDArray[np.float64] | None:
+    """Seconds, from the first column that keeps time."""
+    for name in frame:
+        label, unit = split_unit(name)
+        if not (match := _CLOCK.fullmatch(fold(label))):
+            continue
+        is_text = frame[name].dtype.kind != "f"
+        values, unit = (_time_of_day(frame[name]), "s") if is_text else (frame[name].to_numpy(), unit or match[1] or "")
+        is_known = np.isfinite(values)
+        if np.count_nonzero(is_known) < max(2, 0.9 * len(values)):
+            continue
+        if not is_known.all():
+            values = np.interp(np.arange(len(values)), np.flatnonzero(is_known), values[is_known])
+        # A clock that ticks in whole seconds is too coarse to show gaps, or is the lesser half of two columns.
+        if values[-1] <= values[0] or np.mean(np.diff(values) > 0) < 0.02:
+            continue
+        if scale := _SECONDS.get(unit.casefold()) or _guess_seconds(values):
+            return np.asarray((values - values[0]) * scale)
+    return None
+
+
+def _time_of_day(texts: pd.Series) -> NDArray[np.float64]:
+    """Seconds that go on past midnight. The date is not needed, so neither is the order of its day and month."""
+    seconds = np.fromiter(map(_since_midnight, texts), float, len(texts))
+    known = np.isfinite(seconds)
+    seconds[known] = np.unwrap(seconds[known], period=_HALF_DAY_S)  # also at one o'clock, in 12-hour time
+    return seconds
+
+
+def _since_midnight(text: object) -> float:
+    if not (found := TIME_OF_DAY.search(str(text))):
+        return np.nan
+    return 3600 * int(found[1]) + 60 * int(found[2]) + float(found[3].replace(",", "."))
+
+
+def _guess_seconds(values: NDArray[np.float64]) -> float | None:
+    """Of seconds, milliseconds and so on, only one makes a rate at which bodies are recorded, or a date of our time."""
+    scales = (1.0, 1e-3, 1e-6, 1e-9)
+    lag = min(len(values) // 2, 1024)
+    step = float(np.median(values[lag:] - values[:-lag])) / lag
+    if dated := [
+        scale for scale in scales if _OUR_TIME_S[0] < values[0] * scale < _OUR_TIME_S[1] and step * scale < 0.1
+    ]:
+        return dated[0]
+    if step == 1:  # row numbers, as likely as milliseconds
+        return None
+    usual = float(np.median(np.diff(values[:_JUDGED_ROWS])))
+    if 1e-4 < usual < 0.09:  # frequent gaps lengthen the mean step, but not this
+        return 1.0
+    step = max(step, usual)  # a clock that begins again in every epoch gets nowhere
+    return next((scale for scale in scales if 10 <= 1 / max(step * scale, 1e-12) < 10_000), None)

@@ -1,0 +1,1 @@
+"""XDF files: other people's, and mien's own runs."""

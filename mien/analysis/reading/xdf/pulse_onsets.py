@@ -1,0 +1,98 @@
+"""Put a session's events on the trigger pulses that its amplifier recorded."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import ndimage
+
+from mien.analysis.reading.signal.make_raw import EvenSignals
+from mien.analysis.reading.signal.markers import channel_markers
+from mien.analysis.reading.signal.timeline import Timeline
+from mien.analysis.reading.xdf.xdf import LoadedRun, source_markers
+from mien.rigs.triggers import decode_triggers, marker_code
+from mien.sessions.log import LOG_STREAM, MARKER_STREAM, RATING_STREAM
+from mien.sessions.pulse_tally import Matched, PulseTally, Sent, TriggerInput, match_run, sent_pulses, tally_pulses
+from mien.xdf.streams import Times
+
+_NEIGHBOURS = 9
+_GAP_MARGIN_S = 0.25  # a pulse lags its marker, and may fall into a gap that the marker does not
+
+
+@dataclass(frozen=True, kw_only=True)
+class PulsedTimeline(Timeline):
+    """Gives a marker's time the onset of its pulse, and any other time the amplifier's lag around it."""
+
+    marked: Times
+    """The times of the markers that have a pulse, in order."""
+    lags: NDArray[np.float64]
+    usual_lags: NDArray[np.float64]
+    """For each, the median of its neighbours' lags."""
+
+    def onsets(self, times: Times) -> NDArray[np.float64]:
+        nearest = np.minimum(np.searchsorted(self.marked, times), len(self.marked) - 1)
+        around = np.interp(times, self.marked, self.usual_lags)
+        return np.asarray(super().onsets(times) + np.where(self.marked[nearest] == times, self.lags[nearest], around))
+
+
+def follow_pulses(runs: Sequence[tuple[LoadedRun, EvenSignals, Timeline]]) -> tuple[list[Timeline], PulseTally | None]:
+    """Each run's time line, corrected by its pulses, and their tally if there were any to look for.
+
+    A run whose pulses are all lost takes the lag of the others. Trigger channels become plain codes on the way.
+    """
+    found = [_match(*run) for run in runs]
+    matches = [matched for _, matched in filter(None, found)]
+    if not matches:
+        return [timeline for _, _, timeline in runs], None
+    tally = tally_pulses(matches)
+    for _, signals, _ in runs:
+        signals.warnings[:] = [text for text in signals.warnings if text not in tally.warnings]
+    timelines = [
+        _corrected(timeline, *pulses, tally.lag) if pulses and tally.lag is not None else timeline
+        for (_, _, timeline), pulses in zip(runs, found, strict=True)
+    ]
+    return timelines, tally
+
+
+def _match(run: LoadedRun, signals: EvenSignals, timeline: Timeline) -> tuple[Sent, Matched] | None:
+    inputs = [*_trigger_channels(signals), *_marker_streams(run, timeline, signals.rate)]
+    channel_markers(signals)
+    if run.manifest is None:
+        return None
+    sent = sent_pulses(run.manifest.plan, run.log)
+    onsets = timeline.onsets(sent.times)
+    has_signal = (onsets >= 0) & (onsets < signals.data.shape[1] / signals.rate - _GAP_MARGIN_S)
+    for first, end in signals.gaps:
+        has_signal &= (onsets < first / signals.rate - _GAP_MARGIN_S) | (onsets > end / signals.rate)
+    matched = match_run(replace(sent, times=onsets), inputs, has_signal)
+    had_port = run.manifest.rig.get("trigger") and not run.manifest.simulated
+    return (sent, matched) if len(onsets) and (had_port or np.isfinite(matched.lags).any()) else None
+
+
+def _trigger_channels(signals: EvenSignals) -> Iterator[TriggerInput]:
+    """Those of the main stream. Another amplifier has another lag."""
+    for row, channel in enumerate(signals.channels):
+        if channel.trigger and not channel.trigger.edge and channel.name not in signals.joined:
+            pulses = decode_triggers(signals.data[row], channel.trigger)
+            yield TriggerInput(channel.name, pulses.samples / signals.rate, pulses.codes, pulses.spoiled)
+
+
+def _marker_streams(run: LoadedRun, timeline: Timeline, rate: float) -> Iterator[TriggerInput]:
+    followed = run.manifest.plan.followed_streams if run.manifest else ()
+    for source in run.sources:
+        if source.is_markers and source.first.name not in (MARKER_STREAM, LOG_STREAM, RATING_STREAM, *followed):
+            times, labels = source_markers(source)
+            codes = np.array([marker_code(label) or 0 for label in labels], np.int64)
+            samples = np.round(timeline.onsets(times[codes > 0]) * rate)
+            order = np.argsort(samples, kind="stable")
+            yield TriggerInput(source.first.name, samples[order] / rate, codes[codes > 0][order])
+
+
+def _corrected(timeline: Timeline, sent: Sent, matched: Matched, lag: float) -> Timeline:
+    used = np.isfinite(matched.lags) & ~sent.is_key
+    marked, lags = (sent.times[used], matched.lags[used]) if used.any() else (sent.times[:1], np.array([lag]))
+    usual = ndimage.median_filter(lags, _NEIGHBOURS, mode="mirror")
+    return PulsedTimeline(**vars(timeline), marked=marked, lags=lags, usual_lags=usual)

@@ -1,0 +1,44 @@
+"""Time courses with their intervals, as every report draws them."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from matplotlib.lines import Line2D
+
+from mien.analysis.base.arrays import Array
+from mien.analysis.effects.statistics import Estimate
+from mien.analysis.report.drawing.style import FAINT, colour, short
+
+_SHADE = "#eef1f5"
+_LETTERS_IN_A_ROW = 110
+
+
+def draw_course(axes: Any, times: Array, course: Estimate, shade: str) -> None:
+    """A mean over time, within its 95% interval."""
+    axes.fill_between(times, course.low, course.high, color=shade, alpha=0.16, linewidth=0)
+    axes.plot(times, course.difference, color=shade)
+
+
+def frame_course(axes: Any, window: tuple[float, float] | None = None, zero_line: bool = True) -> None:
+    """Mark the marker's time, the level of no change, and a measure's window."""
+    axes.set_xmargin(0)
+    start, end = axes.get_xlim()
+    if window:
+        axes.axvspan(max(window[0], start), min(window[1], end), color=_SHADE, zorder=-1, linewidth=0)
+    if start < 0 < end:
+        axes.axvline(0, color=FAINT, linewidth=0.8, zorder=0)
+    if zero_line:
+        axes.axhline(0, color=FAINT, linewidth=0.8, zorder=0)
+    axes.set_xlim(start, end)
+
+
+def legend_rows(names: Sequence[str]) -> int:
+    """How many rows `add_legend` takes."""
+    return -(-len(names) * (max(len(short(name, 30)) for name in names) + 7) // _LETTERS_IN_A_ROW)
+
+
+def add_legend(figure: Any, names: Sequence[str], place: str = "outside upper center") -> None:
+    """Above the panels, in the colours of the names' positions."""
+    handles = [Line2D([], [], color=colour(at), linewidth=2.5) for at in range(len(names))]
+    labels = [f" {short(name, 30)}" for name in names]  # matplotlib hides a label that begins with _
+    figure.legend(handles, labels, loc=place, ncols=-(-len(names) // legend_rows(names)), handlelength=1.2)

@@ -1,1 +1,0 @@
-"""Further analyses, each named for its question."""

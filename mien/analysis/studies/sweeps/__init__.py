@@ -1,1 +1,0 @@
-"""Which electrode pair, or which frequency band, tells the classes apart best."""

@@ -1,0 +1,1 @@
+"""From a Session to a table of trials, with their labels and folds."""

@@ -1,0 +1,173 @@
+"""Which recordings a caller means, and which recipe goes with them. No signal is read here unless it must be."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import groupby
+from os import PathLike
+from pathlib import Path
+from types import GeneratorType
+from typing import Any
+
+import mne
+
+from mien.analysis.reading.finding.session_files import doubts_about_test, find_visits
+from mien.analysis.reading.load import Session, load_session, load_visit, participant_of
+from mien.analysis.reading.session.cut_epochs import Classes, as_classes, as_window
+from mien.analysis.recipes.registry import lookup, table
+from mien.analysis.recipes.schema import Recipe, load_recipe
+from mien.inputs.errors import InputError, explain
+from mien.inputs.names import listing
+from mien.rigs.loading import load_rig
+from mien.rigs.schema import Rig
+
+
+@dataclass(frozen=True)
+class Input:
+    """One recording, not yet read."""
+
+    name: str
+    load: Callable[[], Any]
+    """Gives a Session, or the mne.Epochs that a caller handed over."""
+    path: Path | None = None
+    participant: str = ""
+    is_test: bool = False
+    rig: dict[str, Any] | None = None
+    later_runs: tuple[Path, ...] = ()
+    """The other files of its session, where `path` is the first of several."""
+    is_fresh: bool = False
+    """Whether each `load` makes its signals anew, so that cleaning may work in place."""
+
+
+def resolve_inputs(
+    data: Any,
+    test: Any,
+    recipe: str | Path | Recipe | None,
+    events: Classes | None,
+    window: tuple[float, float] | None,
+    loading: dict[str, Any],
+) -> tuple[list[Input], Recipe]:
+    """The recordings, and the recipe with `events` and `window` written into it.
+
+    `loading` holds the options of `load_session`. The other arguments are those of `analyze`.
+    """
+    window, classes = as_window(window), as_classes(events)
+    chosen = None if recipe is None else load_recipe(recipe)
+    data, test = _as_list(data), _as_list(test)
+    inputs = _inputs_in(data, chosen, loading)
+    if not inputs:
+        raise InputError(explain("there is no recording to analyse", fix="name a file, or a folder that holds some"))
+    inputs += [replace(one, is_test=True) for one in _inputs_in(test, chosen, loading)]
+    inputs = _with_doubts_about_test(named_apart(inputs), loading.get("names"))
+    given = [name for name, value in loading.items() if value is not None]
+    if given and all(isinstance(item, Session | mne.BaseEpochs) for item in [*data, *test]):
+        cause = f"{listing(given)} would have no effect on sessions and epochs that are already loaded"
+        raise InputError(explain(cause, fix="give such options to load_session, or give analyze the paths"))
+    if chosen is None:
+        inputs[0], chosen = _with_own_recipe(inputs[0])
+    changes: dict[str, Any] = {}
+    if window:
+        changes["window"] = window
+    if classes:
+        changes["events"] = {marker: name or marker for marker, name in classes.items()}
+    return inputs, chosen.model_copy(update={"epochs": chosen.epochs.model_copy(update=changes)})
+
+
+def find_inputs(paths: Sequence[Path], loading: dict[str, Any]) -> list[Input]:
+    """The sessions in files and folders. A name says whose a file is only beside the others, so all come at once."""
+    rig, inputs = _rig_data(loading), []
+    for visit in find_visits(paths, loading.get("task"), loading.get("names"), loading.get("rig")):
+        load = partial(load_visit, visit, **loading)
+        inputs.append(
+            Input(visit.name, load, visit.path, visit.participant, rig=rig, later_runs=visit.paths[1:], is_fresh=True)
+        )
+    return inputs
+
+
+def named_apart(inputs: Sequence[Input]) -> list[Input]:
+    """Give each input a name of its own. One that is given twice would be tested on itself, and is refused."""
+    paths = [path.resolve() for one in inputs if one.path for path in (one.path, *one.later_runs)]
+    if twice := [path for path, count in Counter(paths).items() if count > 1]:
+        cause = "it is given twice, so a model would be tested on what it learned from"
+        raise InputError(explain(cause, file=twice[0], fix="name each recording once, as an input or under --test"))
+    named = list(inputs)
+    for depth in range(2, max((len(path.parts) for path in paths), default=0) + 1):
+        counts = Counter(one.name for one in named)
+        for at, one in enumerate(named):
+            if one.path and counts[one.name] > 1:
+                named[at] = replace(one, name="/".join(one.path.resolve().parts[-depth:]))
+    counts = Counter(one.name for one in named)
+    return [replace(one, name=f"{one.name} {at}") if counts[one.name] > 1 else one for at, one in enumerate(named, 1)]
+
+
+def _with_doubts_about_test(inputs: list[Input], names: str | None) -> list[Input]:
+    """The first recording that is set aside carries the warnings, as only all of them together can raise them."""
+    files: dict[bool, list[Path]] = {False: [], True: []}
+    for one in inputs:
+        if one.path and one.is_fresh:
+            files[one.is_test] += [one.path, *one.later_runs]
+    if not all(files.values()) or not (doubts := doubts_about_test(files[False], files[True], names)):
+        return inputs
+    first = next(one for one in inputs if one.is_test and one.path and one.is_fresh)
+
+    def load() -> Session:
+        session: Session = first.load()
+        return replace(session, warnings=(*doubts, *session.warnings))
+
+    return [replace(one, load=load) if one is first else one for one in inputs]
+
+
+def _as_list(data: Any) -> list[Any]:
+    if data is None:
+        return []
+    return list(data) if isinstance(data, list | tuple | GeneratorType) else [data]
+
+
+def _inputs_in(items: Sequence[Any], recipe: Recipe | None, loading: dict[str, Any]) -> list[Input]:
+    source = recipe.source.name if recipe else ""
+    find = lookup("FINDERS", source) if source in table("FINDERS") else find_inputs
+    found: list[Input] = []
+    for are_paths, alike in groupby(items, lambda item: isinstance(item, str | PathLike)):
+        if are_paths:
+            found += find([Path(item).expanduser() for item in alike], loading)
+        else:
+            found += [_in_memory(item, loading) for item in alike]
+    return found
+
+
+def _in_memory(item: Any, loading: dict[str, Any]) -> Input:
+    if isinstance(item, Session):
+        return Input(item.name, lambda: item, item.path, item.participant)
+    if isinstance(item, mne.BaseEpochs):
+        return Input("epochs", lambda: item)
+    if isinstance(item, mne.io.BaseRaw):
+        # It gets no path: two parts of one file, cropped apart, are not one recording given twice.
+        file = Path(item.filenames[0]) if item.filenames[0] else None
+        name, participant = (file.name, participant_of(file)) if file else ("raw", "")
+        return Input(name, partial(load_session, item, **loading), None, participant, rig=_rig_data(loading))
+    cause = f"an object of the type {type(item).__name__} cannot be analysed"
+    fix = "give a path, a Session, an mne.io.Raw or an mne.Epochs"
+    raise InputError(explain(cause, fix=fix))
+
+
+def _rig_data(loading: dict[str, Any]) -> dict[str, Any] | None:
+    rig = loading.get("rig")
+    if rig is None:
+        return None
+    return (rig if isinstance(rig, Rig) else load_rig(rig)).model_dump(mode="json")
+
+
+def _with_own_recipe(first: Input) -> tuple[Input, Recipe]:
+    """The recipe that the recording's paradigm names, else auto. What had to be read for that is used once more."""
+    unused = [first.load()]
+    manifest = getattr(unused[0], "manifest", None)
+    named = manifest.plan.analysis.recipe if manifest else None
+    try:
+        recipe = load_recipe(named or "auto")
+    except InputError as error:
+        cause = f"its paradigm names the recipe {named}, which cannot be used: {str(error).splitlines()[0]}"
+        raise InputError(explain(cause, file=first.name, fix="name a recipe with --recipe, such as auto")) from None
+    return replace(first, load=lambda: unused.pop() if unused else first.load()), recipe

@@ -1,0 +1,1 @@
+"""Each command's arguments. They import little, so that `--help` is quick."""

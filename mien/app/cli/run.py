@@ -1,0 +1,58 @@
+"""`mien run`: a visit in a terminal, and what is said at its end."""
+
+from __future__ import annotations
+
+import shlex
+import subprocess
+import sys
+from contextlib import nullcontext
+from pathlib import Path
+
+from mien.acquisition.recorder.disk import size_text
+from mien.app.cli.progress import progress_bar
+from mien.app.cli.study import copy_after_visit
+from mien.app.cli.terminal import Terminal
+from mien.inputs.errors import InputError, MienError
+from mien.protocols.conductor import conduct
+from mien.protocols.messages import Finished, NewVisit
+from mien.protocols.wording import describe_alignment, describe_trials, run_warnings
+from mien.sessions.folder import read_state
+from mien.stimuli.window.virtual_display import some_display
+from mien.system.folders import place_warning
+from mien.system.interrupts import catch_signals
+
+
+def run_visit(request: NewVisit | Path) -> Finished:
+    """Raises MienError unless the visit came to its end with nothing wrong in its recordings."""
+    simulated = request.simulate if isinstance(request, NewVisit) else read_state(request).simulated
+    if risk := place_warning(request.study if isinstance(request, NewVisit) else request):
+        print(f"Warning: {risk}", file=sys.stderr)
+    bar = progress_bar() if simulated else nullcontext()  # it would write over what an experimenter types
+    with some_display() if simulated else nullcontext(), catch_signals() as caught, bar as report:
+        finished = conduct(request, Terminal(report, lambda: bool(caught)))
+    for run in finished.runs:
+        print(f"Saved {run.summary.path} ({size_text(run.summary.bytes_on_disk)})")
+        timing = [run.timing.sentence] if run.timing else []
+        alignment = [f"{name}: {text}" for name, text in describe_alignment(run).items()]
+        warnings = [f"Warning: {warning}" for warning in run_warnings(run)]
+        for line in (describe_trials(run), *timing, *alignment, *warnings):
+            print(f"  {line}")
+    if finished.outcome == "declined":
+        print("Consent was refused, so nothing was kept.")
+    if finished.session and finished.outcome == "completed":
+        copy_after_visit(finished.session)
+    _raise_for(finished)
+    return finished
+
+
+def _raise_for(finished: Finished) -> None:
+    problems = [f"\n  - {problem}" for run in finished.runs for problem in run.summary.problems]
+    lines = ["The recording had problems:" + "".join(problems)] if problems else []
+    if finished.outcome in ("aborted", "failed"):
+        lines.insert(0, str(finished.error or "The session was ended early."))
+        if finished.session:
+            command = ["mien", "run", "--resume", str(finished.session)]
+            typed = subprocess.list2cmdline(command) if sys.platform == "win32" else shlex.join(command)
+            lines.append(f"All that was recorded is kept. To go on: {typed}")
+    if lines:
+        raise (InputError if isinstance(finished.error, InputError) else MienError)("\n".join(lines))

@@ -1,0 +1,75 @@
+"""The steps that a person answers, as a dialogue in a terminal."""
+
+from __future__ import annotations
+
+from collections.abc import Generator
+
+from mien.protocols import messages as says
+from mien.protocols.form_answers import parse_answer
+from mien.protocols.questionnaire import Question, Questionnaire
+from mien.protocols.schema import Checklist, Consent, Filming, Notice
+from mien.protocols.wording import unfilled_blanks
+
+Dialogue = Generator[str, str, says.Command]
+"""Yields prompts, is sent the lines that answer them, and returns what the conductor is to do."""
+
+BACK, _CLEAR = "<", "-"
+
+
+def ask(began: says.StepBegan) -> Dialogue:
+    """The dialogue of a consent, questionnaire, checklist or notice."""
+    step = began.step
+    if isinstance(step, Consent | Filming):
+        return (yield from _consent(began, step))
+    if isinstance(step, Questionnaire):
+        return (yield from _questionnaire(began, step))
+    prompts = [f"{step.text}\n(Enter to go on)"] if isinstance(step, Notice) else []
+    if isinstance(step, Checklist):
+        prompts = [f"{item} (Enter when done)" for item in step.items]
+    for prompt in prompts:
+        if (yield prompt).strip() == BACK and began.can_go_back:
+            return says.Back(began.index)
+    return says.Done(began.index)
+
+
+def _consent(began: says.StepBegan, step: Consent | Filming) -> Dialogue:
+    lines = step.text, unfilled_blanks(step.text), "Does the participant agree? yes or no"
+    prompt = "\n".join(filter(None, lines))
+    while (word := (yield prompt).strip().lower()) not in ("y", "yes", "n", "no"):
+        if word == BACK and began.can_go_back:
+            return says.Back(began.index)
+        prompt = "Type yes or no."
+    return says.Done(began.index, agreed=word.startswith("y"))
+
+
+def _questionnaire(began: says.StepBegan, step: Questionnaire) -> Dialogue:
+    answers, place = dict(began.answers), 0
+    preface = f"{step.text.strip()}\n" if step.text.strip() else ""
+    while place < len(step.questions):
+        question = step.questions[place]
+        earlier = answers.get(question.id, "")
+        typed = (yield preface + _prompt(question, earlier)).strip()
+        preface = ""
+        if typed == BACK:
+            if place == 0 and began.can_go_back:
+                return says.Back(began.index)
+            place = max(place - 1, 0)
+            continue
+        if earlier and typed in ("", _CLEAR):
+            typed = "" if typed == _CLEAR else earlier
+        try:
+            parse_answer(question, typed)
+        except ValueError as error:
+            preface = f"{error}\n"
+            continue
+        answers[question.id] = typed
+        place += 1
+    return says.Done(began.index, answers=answers)
+
+
+def _prompt(question: Question, earlier: str) -> str:
+    options = question.choices or [f"{number} {words}".strip() for number, words in question.points.items()]
+    hints = [" / ".join(options), question.unit, "optional" if question.optional else ""]
+    if earlier:
+        hints.append(f"Enter keeps {earlier}" + (f", {_CLEAR} clears it" if question.optional else ""))
+    return f"{question.ask} ({', '.join(filter(None, hints))})" if any(hints) else question.ask

@@ -1,0 +1,1 @@
+"""From a paradigm and a seed to a Plan."""

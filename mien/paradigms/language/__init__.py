@@ -1,0 +1,1 @@
+"""A paradigm file as it is written, read and checked."""

@@ -1,0 +1,225 @@
+"""Fill an item's attributes into the phases that name them, and validate what results."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass, field
+
+from mien.inputs.names import closest, fold, listing, same_name, suggest
+from mien.inputs.problems import MAX_LISTED, Problem
+from mien.inputs.tree import Node
+from mien.inputs.validation import validate
+from mien.paradigms.language.groups import REFERENCE
+from mien.paradigms.language.paradigm import FilledPhase, Item, Scope
+from mien.paradigms.language.phases import ENDINGS, Phase
+from mien.paradigms.language.rules import When, read_when
+from mien.paradigms.language.run_time_values import mark_run_time
+from mien.paradigms.language.shown import BARE, MEDIA
+from mien.paradigms.plan.plan import OWN_PHASES
+
+MAX_TEXT = 1_000_000
+"""Characters in one value, with its attributes filled in."""
+
+_LACKS = "has no attribute"
+_NO_TRIAL = "stands outside the trials, where there is no condition to fill it in."
+_STIMULI = {"text", "tone", *MEDIA, *BARE}
+_TIMES = {"at", "for", "duration", "limit"}
+
+
+class _Unknown(Exception):
+    """A value that cannot be filled in; the problem has been noted."""
+
+
+def read_trial(node: Node, items: list[Item], scope: Scope, problems: list[Problem]) -> dict[Item, list[FilledPhase]]:
+    """The screens of a trial, for each of these items."""
+    screens: dict[Item, list[FilledPhase]] = {item: [] for item in items}
+    if not isinstance(node.value, list) or not node.value:
+        problems.append(node.problem("trial must be a list of phases.", "write `- {phase: NAME, duration: 1 s}`."))
+        return screens
+    seen: dict[str, Node] = {}
+    for written in node.value:
+        name = written.at("phase").text
+        if written.child("phase") and seen.setdefault(name, written) is not written:
+            problems.append(written.problem(f"the trial already has a phase called {name}.", "rename one of them."))
+        template, found = Template(written, scope), list[Problem]()
+        for item in items:
+            if screen := template.screen(item, found):
+                screens[item].append(screen)
+            elif len(found := list(dict.fromkeys(found))) > MAX_LISTED:
+                break
+        if not items:  # the conditions could not be read, but the phase's own mistakes can
+            template.phase(None, found)
+            found = [problem for problem in found if not problem.cause.endswith(_NO_TRIAL)]
+        problems.extend(_without_echoes(found))
+    return screens
+
+
+def _without_echoes(problems: list[Problem]) -> list[Problem]:
+    """A misspelt `$name` is one mistake, however many conditions lack it."""
+    first: dict[tuple[str, int | None, str], Problem] = {}
+    for problem in problems:
+        first.setdefault((problem.file, problem.line, problem.cause.rpartition(_LACKS)[2]), problem)
+    return list(first.values())
+
+
+@dataclass
+class Template:
+    """A phase as it stands in the file. Items that agree in the attributes that it names share its validation."""
+
+    node: Node
+    scope: Scope
+    _phases: dict[tuple[object, ...], Phase] = field(default_factory=dict)
+    _fixed_when: When | None = None
+
+    def __post_init__(self) -> None:
+        entries = self.node.value if isinstance(self.node.value, dict) else {}
+        self._when = entries.get(same_name("when", entries) or "when")
+        rest = {key: child for key, child in entries.items() if child is not self._when}
+        self._rest = self.node.holding(rest) if entries else self.node
+        names = (match[1] or match[2] for part in self._rest.walk() for match in REFERENCE.finditer(part.text))
+        self._names = [name for name in dict.fromkeys(names) if name]
+
+    def screen(self, item: Item | None, problems: list[Problem]) -> FilledPhase | None:
+        """None if it has a mistake, or if `when` leaves it out for this item."""
+        when = self._read_when(item, problems)
+        phase = self.phase(item, problems) if when.admits(item) else None
+        condition = item.condition if item and item.condition else None
+        return FilledPhase(phase, condition, self.node, when.of_the_run, when.practice) if phase else None
+
+    def phase(self, item: Item | None, problems: list[Problem]) -> Phase | None:
+        if not self._names and () in self._phases:
+            return self._phases[()]
+        values = [item.lookup(name) if item else None for name in self._names]
+        key = tuple(value and (value.text or repr(value.data()), type(value.value), id(value.file)) for value in values)
+        if key not in self._phases and (phase := self._validated(item, problems)):
+            self._phases[key] = phase
+        return self._phases.get(key)
+
+    def _read_when(self, item: Item | None, problems: list[Problem]) -> When:
+        if self._when is None or self._when.value is None:
+            return _ALWAYS
+        if self._fixed_when:
+            return self._fixed_when
+        when = read_when(_Filler(item, self.scope, problems).fill(self._when, "when"), self.scope, problems)
+        if not any("$" in part.text for part in self._when.walk()):
+            self._fixed_when = when
+        return when
+
+    def _validated(self, item: Item | None, problems: list[Problem]) -> Phase | None:
+        template, name = self._rest, self._rest.at("phase")
+        if REFERENCE.search(name.text) or name.text in OWN_PHASES:
+            fix = f"choose a fixed name other than {listing(OWN_PHASES)}, which mien's own screens have."
+            problems.append(name.problem(f"a phase cannot be called {name.text}.", fix))
+            return None
+        unknown: list[Problem] = []
+        filled = _Filler(item, self.scope, unknown).fill(template, "")
+        if isinstance(filled.value, dict) and (key := same_name("show", filled.value)):
+            shown = filled.value[key]
+            filled.value[key] = shown.holding([shown]) if isinstance(shown.value, dict) else shown
+        found: list[Problem] = []
+        phase = validate(filled, Phase, found)
+        for problem in found:
+            endings = [node for end in ENDINGS if (node := template.child(end)) and REFERENCE.fullmatch(node.text)]
+            if not (endings and problem.cause.startswith("nothing ends")):
+                problems.append(problem)
+            elif item and not unknown:
+                cause = f"{endings[0].text} is empty for {item.condition}, so {problem.cause}"
+                problems.append(item.node.problem(cause, "fill it in."))
+        if phase:
+            unknown += self._unknown_scales(phase, filled)
+        problems += unknown
+        return None if unknown else phase
+
+    def _unknown_scales(self, phase: Phase, node: Node) -> list[Problem]:
+        named = [("rating", phase.rating), *(("track", name) for name in phase.track)]
+        problems = []
+        for key, name in named:
+            if name is not None and not same_name(name, self.scope.scales):
+                fix = f"{suggest(name, self.scope.scales)} Scales of your own go under `scales:`."
+                problems.append(node.at(key).problem(f'{key} cannot be "{name}".', fix))
+        return problems
+
+
+_ALWAYS = When()
+
+
+@dataclass(frozen=True)
+class _Filler:
+    item: Item | None
+    scope: Scope
+    problems: list[Problem]
+
+    def fill(self, node: Node, key: str) -> Node:
+        """A copy with attributes in place of references. An empty attribute takes its key, or its stimulus, away."""
+        if isinstance(node.value, list):
+            children = [self.fill(child, key) for child in node.value]
+            return node.holding([child for child in children if not _is_empty(child)])
+        if isinstance(node.value, dict):
+            entries = {name: self.fill(child, name) for name, child in node.value.items()}
+            for name in [name for name, child in entries.items() if _is_empty(child)]:
+                if fold(name) in _STIMULI:
+                    return _empty(node)
+                if fold(name) == "face":
+                    entries[name] = node.holding([])
+                else:
+                    del entries[name]
+            return node.holding(entries)
+        if "$" not in node.text:
+            return node.copy()
+        try:
+            return self._fill_scalar(node, fold(key))
+        except _Unknown:
+            return _empty(node)
+
+    def _fill_scalar(self, node: Node, key: str) -> Node:
+        if (whole := REFERENCE.fullmatch(node.text)) and whole[0] != "$$":
+            value = self._value(whole, node, key)
+            is_off = value.value is False and key in BARE
+            return _empty(node) if value.value is None or is_off else value.copy()
+        length = len(node.text)
+
+        def text_of(match: re.Match[str]) -> str:
+            nonlocal length
+            text = "$" if match[0] == "$$" else self._value(match, node, key).text
+            length += len(text)
+            if length > MAX_TEXT:
+                cause = f"with its attributes filled in, this passes the limit of {MAX_TEXT:,} characters."
+                raise self._refusal(node, cause, "name the attribute less often, or shorten it.")
+            return text
+
+        text = REFERENCE.sub(text_of, node.text)
+        return node.copy() if text == node.text else Node(text, node.file, node.line, text)
+
+    def _value(self, match: re.Match[str], node: Node, key: str) -> Node:
+        name, item, scope = match[1] or match[2], self.item, self.scope
+        if item and (found := item.lookup(name)):
+            if not isinstance(found.value, str) or found.value == found.text:
+                return found
+            spelling = found.value if key == "text" else found.text  # a table's `1,500` is shown as it was typed
+            return Node(spelling, found.file, found.line, spelling)
+        if not scope.attribute(name) and (live := scope.value_of_the_run(name)):
+            if key == "text" or (key in _TIMES and live in scope.staircases and match[0] == node.text):
+                return Node(mark_run_time(live), node.file, node.line, mark_run_time(live))
+            fix = "use it in a text, or in `when`."
+            if live in scope.staircases:
+                fix = "use it as the whole of an at, for, duration or limit, or in a text."
+            raise self._refusal(node, f"${name} is known only during the run, so it cannot stand here.", fix)
+        known = [*(["condition", *item.typed] if item and item.condition else []), *scope.staircases]
+        meant = closest(name, known) or closest(name, scope.values_of_the_run if key == "text" else ())
+        if not item or not item.condition:
+            fix = f"did you mean ${meant}?" if meant else "write the value itself."
+            raise self._refusal(node, f"${name} {_NO_TRIAL}", fix)
+        fix = f"did you mean ${meant}?" if meant else f"give it {name}, or write $$ for a plain dollar sign."
+        raise self._refusal(node, f"the condition {item.condition} {_LACKS} {name}.", fix)
+
+    def _refusal(self, node: Node, cause: str, fix: str) -> _Unknown:
+        self.problems.append(node.problem(cause, fix))
+        return _Unknown()
+
+
+def _empty(node: Node) -> Node:
+    return Node(None, node.file, node.line, "$")
+
+
+def _is_empty(node: Node) -> bool:
+    return node.value is None and node.text == "$"

@@ -1,0 +1,1 @@
+"""Tables of normative ratings, and the choice of stimuli from them."""

@@ -1,0 +1,1 @@
+"""Tests of the equipment: before a session, and after a run."""

@@ -1,0 +1,216 @@
+"""What the answers so far add up to, and the steps that depend on it.
+
+All of it follows from the valid attempts in the log, so a resumed run replays the log and goes on where it was.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from statistics import fmean
+from typing import Any
+
+from mien.paradigms.language.rules import meets
+from mien.paradigms.language.values import ANY_KEY
+from mien.paradigms.plan.plan import Element, Key, Plan, Rating, Step, Text, Timed
+from mien.sessions.log import Attempt, Entry, step_entry
+
+Value = str | float | None
+
+TRACK_HZ = 50
+
+
+def score_of(step: Step, response: str | None) -> str | None:
+    """`correct`, `wrong` or `missed`; None where the step scores nothing."""
+    if not step.is_scored:
+        return None
+    if response is None:
+        return "correct" if step.correct == () else "missed"
+    return "correct" if step.correct is None or response in step.correct or ANY_KEY in step.correct else "wrong"
+
+
+def answer_entry(plan: Plan, step: Step, onset: float, time: float, response: str | None, **values: Any) -> Entry:
+    """Of the key or rating that a step asked for. With no `response`, its time ran out."""
+    score = score_of(step, response)
+    if isinstance(step.end, Rating):
+        values["scale"] = step.end.scale
+    if response is None:
+        values["detail"] = {"timed_out": True} | (values.get("detail") or {})
+    else:
+        values |= {"response": response, "reaction_time": time - onset}
+    if score and response is not None:
+        values |= {"marker": f"answer/{score}", "code": plan.answer_codes[score]}
+    return step_entry("answer", time, plan, step, score=score, **values)
+
+
+def tracked_entries(plan: Plan, step: Step, time: float, samples: list[dict[str, float]], moved: bool) -> list[Entry]:
+    """For each scale of a continuous rating, its mean over the step."""
+    means = {scale: round(fmean(sample[scale] for sample in samples), 3) for scale in (samples[0] if samples else ())}
+    detail = {"tracked": True, "moved": moved}
+    return [
+        step_entry("answer", time, plan, step, scale=name, rating=mean, detail=detail) for name, mean in means.items()
+    ]
+
+
+def main_answer(entries: Sequence[Entry]) -> Entry | None:
+    """The key that stands for a trial: the last that was scored, else the last that was pressed, else the last."""
+    keys = [entry for entry in entries if entry.event == "answer" and not entry.scale]
+    scored = [entry for entry in keys if entry.score]
+    pressed = [entry for entry in keys if entry.response is not None]
+    return next(reversed(scored or pressed or keys), None)
+
+
+@dataclass(frozen=True)
+class Tally:
+    """Of scored answers."""
+
+    correct: int = 0
+    wrong: int = 0
+    missed: int = 0
+    timed: int = 0
+    """The correct answers that were a key, which alone count toward the mean time."""
+    seconds: float = 0.0
+
+    @property
+    def count(self) -> int:
+        return self.correct + self.wrong + self.missed
+
+    @property
+    def accuracy(self) -> float | None:
+        return self.correct / self.count if self.count else None
+
+    @property
+    def mean_time(self) -> float | None:
+        return self.seconds / self.timed if self.timed else None
+
+    def plus(self, attempt: Attempt) -> Tally:
+        tally = self
+        for entry in attempt.entries:
+            if entry.score == "correct" and entry.reaction_time is not None:
+                tally = replace(tally, timed=tally.timed + 1, seconds=tally.seconds + entry.reaction_time)
+            if entry.score in ("correct", "wrong", "missed"):
+                tally = replace(tally, **{entry.score: getattr(tally, entry.score) + 1})
+        return tally
+
+
+class Scoreboard:
+    """Hears the log, entry by entry. `earlier` is that of the runs before this one."""
+
+    def __init__(self, plan: Plan, earlier: Iterable[Entry] = ()) -> None:
+        self._plan = plan
+        self._attempts: list[Attempt] = []
+        self._latest: dict[int, Attempt] = {}
+        self._running: Attempt | None = None
+        self._recount()
+        for entry in earlier:
+            self.hear(entry)
+        self._running = None
+
+    def hear(self, entry: Entry) -> None:
+        if entry.trial is None:
+            return
+        if entry.event == "onset" and entry.step == self._plan.trial_spans[entry.trial][0]:
+            self._running = self._latest[entry.trial] = Attempt(entry.trial)
+            self._attempts.append(self._running)
+        if not (attempt := self._latest.get(entry.trial)):
+            return
+        attempt.entries.append(entry)
+        if entry.event in ("trial_end", "invalid") and attempt is self._running:
+            self._running = None
+        if entry.event == "trial_end" and entry.trial > self._last_counted and not attempt.has("invalid"):
+            self._count(attempt)
+        elif entry.event in ("trial_end", "invalid"):
+            self._recount()
+
+    def tally(self, practice: bool = False) -> Tally:
+        """Of all the valid trials so far: those that count, or those of the practice."""
+        return self._by_practice[practice]
+
+    def value(self, name: str, step: Step) -> Value:
+        """Of a name that `when` or a text reads. A share is from 0 to 1, and a time in seconds."""
+        running = self._running
+        if name in self._plan.staircases:
+            # The trial on the screen has not ended when the next one is made ready.
+            is_over = running is not None and running.trial != step.trial
+            return self._moved(running)[name] if running and is_over else self._staircases[name]
+        if name in ("accuracy", "mean_time"):
+            tally = self._by_block[step.block]
+            if running and self._plan.trials[running.trial - 1].block == step.block:
+                tally = tally.plus(running)
+            return tally.accuracy if name == "accuracy" else tally.mean_time
+        answers = [entry for entry in running.entries if entry.event == "answer"] if running else []
+        answer = main_answer(answers) or next(reversed(answers), None)
+        if answer is None:
+            return None
+        if name == "answer":
+            return answer.score or ("missed" if answer.reaction_time is None else "correct")
+        if name == "response":
+            return answer.response if answer.rating is None else f"{answer.rating:g}"
+        return answer.reaction_time
+
+    def values(self, step: Step) -> dict[str, Value]:
+        return {name: self.value(name, step) for name in sorted(step.reads)}
+
+    def is_due(self, step: Step) -> bool:
+        return all(meets(rule, self.value(rule.name, step)) for rule in step.when)
+
+    def fill(self, step: Step) -> Step:
+        """The step with the present values in place of those that the Plan leaves open."""
+        if not (values := self.values(step)):
+            return step
+        changes: dict[str, Any] = {"show": tuple(_filled_element(shown, values) for shown in step.show)}
+        if isinstance(step.end, Timed) and step.end.seconds_from:
+            changes["seconds"] = values[step.end.seconds_from]
+        if isinstance(step.end, Key | Rating) and step.end.limit_from:
+            changes["end"] = step.end.model_copy(update={"limit": values[step.end.limit_from]})
+        if step.listen and step.listen.limit_from:
+            changes["listen"] = step.listen.model_copy(update={"limit": values[step.listen.limit_from]})
+        return step.model_copy(update=changes)
+
+    def _recount(self) -> None:
+        self._staircases = {name: staircase.start for name, staircase in self._plan.staircases.items()}
+        self._by_block: dict[str | None, Tally] = defaultdict(Tally)
+        self._by_practice: dict[bool, Tally] = defaultdict(Tally)
+        self._last_counted = 0
+        valid = {one.trial: one for one in self._attempts if one.has("trial_end") and not one.has("invalid")}
+        for attempt in self._attempts:
+            if valid.get(attempt.trial) is attempt:
+                self._count(attempt)
+
+    def _count(self, attempt: Attempt) -> None:
+        trial = self._plan.trials[attempt.trial - 1]
+        self._staircases = self._moved(attempt)
+        self._by_block[trial.block] = self._by_block[trial.block].plus(attempt)
+        self._by_practice[trial.practice] = self._by_practice[trial.practice].plus(attempt)
+        self._last_counted = max(self._last_counted, attempt.trial)
+
+    def _moved(self, attempt: Attempt) -> dict[str, float]:
+        """The staircases after this attempt. It moves those that set one of its times."""
+        moved, answer = dict(self._staircases), main_answer(attempt.entries)
+        if not moved or answer is None or answer.score is None:
+            return moved
+        shown = [self._plan.steps[entry.step or 0] for entry in attempt.entries if entry.event == "onset"]
+        for name in {name for step in shown for name in step.staircases}:
+            staircase = self._plan.staircases[name]
+            seconds = moved[name] + getattr(staircase, answer.score)
+            moved[name] = round(min(staircase.high, max(staircase.low, seconds)), 9)
+        return moved
+
+
+def _filled_element(shown: Element, values: dict[str, Value]) -> Element:
+    changes: dict[str, Any] = {}
+    if schedule := shown.schedule:
+        sources = {"at": schedule.at_from, "seconds": schedule.seconds_from}
+        times = {field: values[name] for field, name in sources.items() if name}
+        changes["schedule"] = schedule.model_copy(update=times)
+    if isinstance(shown, Text) and shown.parts:
+        words = [_in_words(part, values[part]) if place % 2 else part for place, part in enumerate(shown.parts)]
+        changes["text"] = "".join(words)
+    return shown.model_copy(update=changes) if changes else shown
+
+
+def _in_words(name: str, value: Value) -> str:
+    if value is None or isinstance(value, str):
+        return value or "–"
+    return f"{value:.0%}" if name == "accuracy" else f"{1000 * value:.0f} ms"

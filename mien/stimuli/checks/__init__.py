@@ -1,0 +1,1 @@
+"""Whether this computer can show and play a Plan."""

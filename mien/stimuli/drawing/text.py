@@ -1,0 +1,73 @@
+"""Text in any script. Qt shapes it, orders it, breaks its lines and finds a font for each character."""
+
+import math
+import sys
+import unicodedata
+from functools import cache
+
+from PyQt6.QtCore import QCoreApplication, QPointF, Qt
+from PyQt6.QtGui import QColor, QFont, QGuiApplication, QTextLayout, QTextOption
+
+from mien.paradigms.plan.colors import rgb
+from mien.stimuli.drawing.painting import Pixels, blank, painter_on
+from mien.system.scaling import use_real_pixels
+
+_FAMILIES = ["Segoe UI", "Helvetica Neue", "DejaVu Sans"]
+_LINE_SPACING = 1.15
+
+
+@cache
+def start_fonts() -> QCoreApplication:
+    """Call it in the main thread before any text is drawn."""
+    use_real_pixels()
+    # Only on Windows does Qt need its native platform to see the system's fonts.
+    platform = [] if sys.platform == "win32" else ["-platform", "offscreen"]
+    return QGuiApplication.instance() or QGuiApplication(["mien", *platform])
+
+
+def draw_text(text: str, size: float, color: str, width: float, family: str | None = None) -> Pixels:
+    """Centred lines, wrapped at `width`. `size` is the font's, in pixels."""
+    paragraphs, height = [], 0.0
+    for paragraph in text.strip("\n").split("\n"):
+        layout, height = lay_out(paragraph, size, width, family, top=height)
+        paragraphs.append(layout)
+    lines = [layout.lineAt(number) for layout in paragraphs for number in range(layout.lineCount())]
+    margin = math.ceil(size / 4)  # for strokes that reach beyond their letter's box
+    pixels = blank(max(line.naturalTextWidth() for line in lines) + 2 * margin, height + 2 * margin)
+    with painter_on(pixels) as painter:
+        painter.setPen(QColor(*rgb(color)))
+        for layout in paragraphs:
+            layout.draw(painter, QPointF((pixels.shape[1] - width) / 2, margin))
+    return pixels
+
+
+def unbroken_width(text: str, size: float, family: str | None) -> float:
+    """That of its longest paragraph, set on one line."""
+    layouts = [lay_out(paragraph, size, 1e6, family)[0] for paragraph in text.split("\n")]
+    return max(layout.lineAt(0).naturalTextWidth() for layout in layouts)
+
+
+def lay_out(paragraph: str, size: float, width: float, family: str | None, top: float = 0) -> tuple[QTextLayout, float]:
+    """The paragraph's lines from `top` down, and where they end."""
+    start_fonts()
+    font = QFont([family, *_FAMILIES] if family else _FAMILIES)
+    font.setPixelSize(max(1, round(size)))
+    font.setStyleStrategy(QFont.StyleStrategy.NoSubpixelAntialias)
+    option = QTextOption(Qt.AlignmentFlag.AlignHCenter)
+    option.setWrapMode(QTextOption.WrapMode.WrapAtWordBoundaryOrAnywhere)
+    option.setTextDirection(_direction(paragraph))
+    layout = QTextLayout(paragraph, font)
+    layout.setTextOption(option)
+    layout.beginLayout()
+    while (line := layout.createLine()).isValid():
+        line.setLineWidth(width)
+        line.setPosition(QPointF(0, top + line.height() * (_LINE_SPACING - 1) / 2))
+        top += line.height() * _LINE_SPACING
+    layout.endLayout()
+    return layout, top
+
+
+def _direction(paragraph: str) -> Qt.LayoutDirection:
+    """That of the first letter, as Unicode's bidirectional algorithm has it."""
+    strong = (kind for kind in map(unicodedata.bidirectional, paragraph) if kind in ("L", "R", "AL"))
+    return Qt.LayoutDirection.LeftToRight if next(strong, "L") == "L" else Qt.LayoutDirection.RightToLeft

@@ -1,0 +1,1 @@
+"""Pictures, sounds and films: decoded, synthesised and played."""

@@ -1,0 +1,1 @@
+"""The frame loop, which walks through a Plan."""

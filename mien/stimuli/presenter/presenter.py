@@ -1,0 +1,304 @@
+"""Shows the steps of a Plan, each at its time on the caller's clock, and logs what really happened."""
+
+import gc
+import math
+import sys
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future
+from contextlib import ExitStack, contextmanager
+from dataclasses import asdict, dataclass, replace
+from typing import Any
+
+from mien.inputs.errors import MienError
+from mien.paradigms.language.listening import ends_beforehand
+from mien.paradigms.language.values import MOUSE_BUTTONS
+from mien.paradigms.plan.plan import Experimenter, Frames, Key, Media, MediaEnd, Plan, Rating, Step, Text, is_sound
+from mien.rigs.schema import Audio, Screen
+from mien.sessions.log import Entry, Event, step_entry
+from mien.sessions.scores import Scoreboard
+from mien.sessions.timing import UNEVEN_FLICKER
+from mien.stimuli.checks.media import has_sound, require_flicker, require_measured
+from mien.stimuli.drawing.events import Stopped
+from mien.stimuli.drawing.sprites import sprite_of
+from mien.stimuli.media.audio import Speaker, Voice, open_speaker, sound_fault
+from mien.stimuli.media.scenes import Scene
+from mien.stimuli.presenter.background import Background
+from mien.stimuli.presenter.hooks import Hooks
+from mien.stimuli.presenter.listener import Listener
+from mien.stimuli.presenter.prefetch import Loader
+from mien.stimuli.presenter.responses import Responses
+from mien.stimuli.presenter.signalling import Signaller, late_frames
+from mien.stimuli.presenter.stage import Stage
+from mien.stimuli.window.display import measure
+from mien.stimuli.window.window import Window, open_window
+
+__all__ = ["Hooks", "Presenter", "Stopped", "open_presenter"]
+
+_HANDOVER_S = 0.04  # for the caller, between two steps
+_CATCH_UP_S = 0.25
+_SHOW_RATING_S = 0.25  # which also keeps a double click from answering the next scale
+_DECIDING_S = 0.003  # between the end of listening and the drawing of the step that depends on it
+
+
+@dataclass
+class _Showing:
+    step: Step
+    scene: Future[Scene]
+    onset: float
+    voices: list[Voice]
+
+
+class Presenter:
+    def __init__(
+        self, plan: Plan, window: Window, stage: Stage, speaker: Speaker | None, hooks: Hooks, scores: Scoreboard
+    ) -> None:
+        self._plan, self._window, self._stage, self._speaker = plan, window, stage, speaker
+        self._hooks, self._scores = hooks, scores
+        self._loader = Loader(plan, window.geometry, speaker.rate if speaker else 48000, stage.period, scores.fill)
+        self._beneath = Background(self._loader, speaker)
+        self._signaller = Signaller(plan, hooks, self._log, stage.period)
+        own_hooks = replace(hooks, on_trial_end=self._end_trial)
+        self._participation = stage.watcher = Responses(plan, own_hooks, self._signaller, self._log)
+        self._participation.on_answer = self._look_ahead
+        self._due: float | None = None
+        self._showing: _Showing | None = None
+        self._upcoming: Step | None = None
+
+    def show(self, step: Step, upcoming: Step | None = None) -> str | None:
+        """Returns the response that ended it. A timed step is left running, so that the next can follow on time."""
+        self._await_values(step)
+        response = self._show(step, upcoming) if self._scores.is_due(step) else None
+        if step.trial and self._plan.closes_trial(step):
+            self._participation.end_trial(step.trial)
+        return response
+
+    def hold(self, text: str, until: Callable[[], bool]) -> None:
+        """Let the running step end, then show this text, which is not logged. The schedule starts anew after it."""
+        scene = Scene(layers=[sprite_of(Text(text=text), self._window.geometry)] if text else [])
+        self._signaller.next_step = math.inf
+        self._leave(None, self._stage.enter(scene, self._stage.nearest_flip(self._due or self._hooks.clock())))
+        self._due = None
+        self._window.show_pointer(False)
+        self._stage.wait(math.inf, lambda _: until())
+
+    def finish(self) -> None:
+        self.hold("", until=lambda: not self._signaller.is_waiting)
+
+    def take_keyboard(self) -> None:
+        """Bring the keys back to this window, after a click elsewhere has taken them."""
+        self._window.take_keyboard()
+
+    def close(self) -> None:
+        self._signaller.flush()
+        if self._showing:
+            self._loader.discard(self._showing.scene)
+        self._beneath.close()
+        self._loader.close()
+
+    def _await_values(self, step: Step) -> None:
+        """A step that depends on an answer which may still come ends the listening, as late as it can."""
+        participation = self._participation
+        if participation.listener and ends_beforehand(self._plan, participation.listener.step, step):
+            last = (self._due or 0.0) - self._stage.notice - _DECIDING_S - self._sound_lead(step)
+            self._stage.wait(last, lambda _: participation.listener is None)
+            participation.stop_listening(self._hooks.clock())
+
+    def _show(self, planned_step: Step, upcoming: Step | None) -> str | None:
+        values, step = self._scores.values(planned_step), self._scores.fill(planned_step)
+        built, self._upcoming = self._loader.take(step), None
+        try:
+            if upcoming and not self._showing:  # after a pause there is no hurry, and nothing is loaded yet
+                self._await_scene(self._loader.look_ahead(upcoming))
+            if beneath := self._beneath.prepare(step):
+                self._await_scene(beneath)
+            scene = self._await_scene(built)
+            seconds = self._seconds(step, scene)
+            planned, onset = self._due, self._enter(step, built, seconds, values)
+        except BaseException:
+            self._loader.discard(built)
+            raise
+        self._upcoming = upcoming
+        self._look_ahead()
+        stays = isinstance(step.end, Rating) and step.end.stays
+        if isinstance(step.end, Key | Rating | Experimenter) and not stays:
+            self._due = None
+            return self._await_answer(step, step.end, scene, onset)
+        self._due = self._signaller.next_step = self._start(step, planned, onset, seconds) + seconds
+        handover = self._due - self._stage.notice - _HANDOVER_S - self._sound_lead(upcoming)
+        self._stage.wait(handover, horizon=self._stage.last_change_before(self._due))
+        return None
+
+    def _look_ahead(self) -> None:
+        """Called again after an answer, which may change what the next steps hold."""
+        if upcoming := self._upcoming:
+            self._stage.expect(self._loader.look_ahead(upcoming))
+            if self._showing and not self._showing.step.beneath:
+                self._beneath.prepare(upcoming)
+
+    def _sound_lead(self, step: Step | None) -> float:
+        """The notice that this step's sound needs, or that of a step which may take its place."""
+        while step and self._speaker:
+            if any(is_sound(shown) or shown.kind == "film" for shown in (*step.show, *step.beneath)):
+                return self._speaker.latency
+            step = self._plan.steps[step.index + 1] if step.when and step.index + 1 < len(self._plan.steps) else None
+        return 0.0
+
+    def _await_scene(self, built: Future[Scene]) -> Scene:
+        if not built.done():
+            self._stage.wait(math.inf, lambda _: built.done(), alert=True)
+        return built.result()
+
+    def _seconds(self, step: Step, scene: Scene) -> float:
+        if isinstance(step.end, Frames):
+            return step.end.count * self._stage.period
+        if isinstance(step.end, Rating) and step.end.stays:
+            return step.end.limit or step.seconds
+        return scene.media_seconds if isinstance(step.end, MediaEnd) and scene.media_seconds else step.seconds
+
+    def _start(self, step: Step, planned: float | None, onset: float, seconds: float) -> float:
+        """What the step's end is counted from: its planned onset, unless catching up would cut too much from it."""
+        whole = isinstance(step.end, Frames | MediaEnd)
+        slack = self._stage.period / 2 if whole else min(_CATCH_UP_S, seconds / 2)
+        if planned is None or onset - planned > slack or (isinstance(step.end, Frames) and self._stage.vsync):
+            return onset
+        return planned
+
+    def _flip_time(self, step: Step, scene: Scene) -> float:
+        earliest = now = self._hooks.clock()
+        starts = [sound.schedule.at for sound in scene.sounds] + ([0.0] if self._beneath.starts_sound(step) else [])
+        if self._speaker and starts:  # the picture waits for its sound: late together is better than apart
+            earliest = max(now, now + self._speaker.latency - min(starts))
+        if self._due is None and self._signaller.free_at > now:  # and, if it has no time to keep, for a key's trigger
+            earliest = max(earliest, self._signaller.free_at + self._stage.period / 2)
+        return self._stage.nearest_flip(max(self._due or earliest, earliest))
+
+    def _enter(self, step: Step, built: Future[Scene], seconds: float, values: dict[str, Any]) -> float:
+        scene, planned = built.result(), self._due
+        at = self._signaller.next_step = self._flip_time(step, scene)
+        length = math.inf if isinstance(step.end, Key | Rating | Experimenter) else seconds
+        voices = [self._speaker.schedule(sound, at, length) for sound in scene.sounds] if self._speaker else []
+        onset = self._stage.enter(self._beneath.under(step, scene, at), at, flash_within=length)
+        self._signaller.step_began(step, onset)
+        self._leave(step, onset)
+        self._showing = _Showing(step, built, onset, voices)
+        late = None if planned is None else late_frames(onset, planned, self._stage.period)
+        self._note("onset", onset, step, planned=planned, late_frames=late, detail=_detail(step, voices, values))
+        self._expect_items(step, scene, voices, onset)
+        self._place_pointer(step)
+        self._participation.begin(step, scene, onset)
+        self._window.show_pointer(scene.scale is not None)
+        return onset
+
+    def _place_pointer(self, step: Step) -> None:
+        """A continuous rating starts in the middle. A click counts only if the pointer is on this screen."""
+        keys = step.asked_keys.keys if step.asked_keys else ()
+        if not self._hooks.answer and (step.track or not set(keys).isdisjoint(MOUSE_BUTTONS)):
+            self._window.centre_pointer()
+
+    def _expect_items(self, step: Step, scene: Scene, voices: list[Voice], onset: float) -> None:
+        voice_of = {sound.schedule: voice for sound, voice in zip(scene.sounds, voices, strict=False)}
+        for shown in step.show:
+            if shown.schedule:
+                voice = voice_of.get(shown.schedule) if is_sound(shown) else None
+                self._signaller.expect(step, shown.schedule, onset, is_sound=is_sound(shown), voice=voice)
+        self._signaller.flipped(0.0, onset)
+        self._signaller.tick()
+
+    def _leave(self, following: Step | None, now: float) -> None:
+        """Silence and unload the step that has just gone, and log what went wrong in its course."""
+        gone, self._showing = self._showing, None
+        if not (following and following.beneath):
+            self._beneath.halt(now)
+        if gone is None:
+            return
+        if dropped := sum(film.dropped for film in gone.scene.result().films):
+            self._note("late", now, gone.step, late_frames=dropped, text="film frames were dropped")
+        if self._stage.missed_changes and any(shown.schedule and shown.schedule.flicker_hz for shown in gone.step.show):
+            self._note("late", now, gone.step, late_frames=self._stage.missed_changes, text=UNEVEN_FLICKER)
+        self._loader.discard(gone.scene)
+        for voice in gone.voices:
+            assert self._speaker
+            if fault := sound_fault(voice, gone.onset, now):
+                self._note("late", now, gone.step, text=fault)
+            self._speaker.stop(voice)
+            self._speaker.require_alive()
+        self._signaller.cancel()
+        self._participation.leave(following, now)
+
+    def _await_answer(self, step: Step, end: Key | Rating | Experimenter, scene: Scene, onset: float) -> str | None:
+        hooks = self._hooks
+        simulated = hooks.answer(step) if hooks.answer else None
+        listener = Listener(step, end, onset, scene.scale, simulated, hooks.experimenter, hooks.clock)
+        is_timed = not isinstance(end, Experimenter) and (simulated is None or step.is_scored)
+        self._stage.wait(listener.deadline, listener.hear, alert=is_timed)
+        for voice in self._showing.voices if self._showing and self._speaker else ():
+            voice.cancel_unless_begun()
+        self._signaller.answered(listener.entry(self._plan, hooks.clock()))
+        if listener.answer and scene.scale:
+            self._stage.wait(hooks.clock() + _SHOW_RATING_S)
+        return listener.answer.response if listener.answer else None
+
+    def _end_trial(self, trial: int) -> None:
+        self._scores.hear(Entry("trial_end", self._hooks.clock(), trial=trial))
+        self._hooks.on_trial_end(trial)
+
+    def _note(self, event: Event, time: float, step: Step, **values: Any) -> None:
+        self._log(step_entry(event, time, self._plan, step, **values))
+
+    def _log(self, entry: Entry) -> None:
+        self._scores.hear(entry)
+        self._hooks.log(entry)
+
+
+def _detail(step: Step, voices: list[Voice], values: dict[str, Any]) -> dict[str, Any] | None:
+    media = [shown for shown in step.show if isinstance(shown, Media)]
+    detail = {
+        "media": [shown.id for shown in media if shown.id],
+        "placeholder": any(shown.path is None for shown in media),
+        "sound_onset": voices[0].started if voices else None,
+        "values": values,
+    }
+    return {key: value for key, value in detail.items() if value} or None
+
+
+@contextmanager
+def _undisturbed() -> Iterator[None]:
+    """Python would let another thread keep the interpreter for 5 ms, and comb PsychoPy's objects for 100."""
+    interval = sys.getswitchinterval()
+    sys.setswitchinterval(0.0005)
+    gc.freeze()
+    try:
+        yield
+    finally:
+        gc.unfreeze()
+        sys.setswitchinterval(interval)
+
+
+@contextmanager
+def open_presenter(
+    plan: Plan, screen: Screen, audio: Audio, hooks: Hooks, scores: Scoreboard | None = None
+) -> Iterator[Presenter]:
+    """A simulated participant needs neither a sound output nor a measured screen. `scores` holds earlier runs'."""
+    is_real = hooks.answer is None
+    if is_real:
+        require_measured(plan, screen)
+    with ExitStack() as stack:
+        window = stack.enter_context(open_window(screen, hooks.clock))
+        if is_real and any(step.asked_keys and (step.trial or step.is_scored) for step in plan.steps):
+            window.time_keys()
+        stack.enter_context(_undisturbed())
+        display = measure(window)
+        require_flicker(plan, display.refresh_hz)
+        hooks.log(Entry("display", hooks.clock(), detail=asdict(display)))
+        speaker = None
+        if has_sound(plan):
+            try:
+                speaker = stack.enter_context(open_speaker(audio, hooks.clock))
+            except MienError as error:
+                if is_real:
+                    raise
+                hooks.log(Entry("note", hooks.clock(), text=f"No sound was played. {str(error).splitlines()[0]}"))
+        stage = Stage(window, display, screen.photodiode, hooks.clock, hooks.should_stop)
+        presenter = Presenter(plan, window, stage, speaker, hooks, scores or Scoreboard(plan))
+        stack.callback(presenter.close)
+        yield presenter

@@ -1,0 +1,1 @@
+"""The PsychoPy window, its display and its keys."""

@@ -1,0 +1,59 @@
+"""Telling a stream's clock from its stamps and their arrival."""
+
+import time
+
+import numpy as np
+import pytest
+from pylsl import local_clock
+
+from mien.acquisition.lsl.clocks import StreamClock
+
+UNIX = time.time() - local_clock()
+
+
+def follow(clock, stamp_at, *, since=1000.0, seconds=6, lsl_offset=0.0):
+    """Chunks of a wireless headset, which arrive 20 to 100 ms after they were measured."""
+    delays = np.random.default_rng(0).uniform(0.02, 0.1, 20 * seconds)
+    for number, delay in enumerate(delays):
+        measured = since + number / 20
+        clock.observe(stamp_at(measured), measured + delay, lsl_offset)
+    return clock
+
+
+def test_lsls_clock_on_another_computer_is_left_to_lsl():
+    clock = follow(StreamClock(regular=True), lambda at: at + 5e4, lsl_offset=-5e4)
+    assert (clock.kind, clock.shift, clock.problem, clock.take_offsets()) == ("lsl", -5e4, None, [])
+
+
+@pytest.mark.parametrize("regular", [True, False])
+def test_this_computers_unix_time_is_converted_exactly(regular):
+    clock = follow(StreamClock(regular), lambda at: at + UNIX)
+    assert (clock.kind, clock.problem) == ("unix", None)
+    assert [offset for _, offset in clock.take_offsets()[:3]] == pytest.approx([-UNIX] * 3, abs=clock.uncertainty)
+
+
+@pytest.mark.parametrize(
+    ("ahead", "lsl_offset"), [(UNIX + 1.5, 77.0), (UNIX + 3600, 0), (-990, 0), (5, 0), (-5, 0)], ids=range(5)
+)
+def test_any_other_steady_clock_is_aligned_by_the_quickest_arrivals(ahead, lsl_offset):
+    clock = follow(StreamClock(regular=True), lambda at: at + ahead, lsl_offset=lsl_offset)
+    assert (clock.kind, clock.problem) == ("device", None)
+    errors = [offset + ahead - 0.02 for _, offset in clock.take_offsets()]
+    assert len(errors) == 5
+    assert 0 <= np.median(errors) <= clock.uncertainty < 0.02
+    assert "shortest delay from the electrodes is unknown" in clock.describe("headset")
+
+
+@pytest.mark.parametrize("stamp_at", [lambda at: 1000 * at, lambda at: 1.0, lambda at: -at, lambda at: np.nan])
+def test_stamps_that_do_not_keep_time_cannot_be_aligned(stamp_at):
+    clock = follow(StreamClock(regular=True), stamp_at)
+    assert clock.kind is None and not clock.take_offsets()
+    assert "cannot be aligned" in clock.problem
+
+
+def test_a_clock_that_jumps_is_a_problem_but_a_backlog_is_not():
+    clock = follow(StreamClock(regular=True), lambda at: at)
+    clock.observe(1006, 1016, 0)
+    clock.observe(1015, 1016.1, 0)
+    assert follow(clock, lambda at: at, since=1017).problem is None
+    assert "moved 60 s away" in follow(clock, lambda at: at - 60, since=1023).problem

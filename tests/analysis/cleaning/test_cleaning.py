@@ -1,0 +1,155 @@
+import mne
+import numpy as np
+import pytest
+from scipy import signal
+
+from mien.analysis.cleaning.recording import clean_session
+from mien.analysis.cleaning.zero_phase import filter_in_place
+from mien.analysis.reading.signal.channel_names import standard_montage
+from mien.analysis.recipes.registry import parse_call
+from mien.inputs.errors import InputError
+from tests.analysis.known_effects import RATE, as_session, cleaned, tone
+
+CAP = ["Fp1", "Fp2", "F7", "F3", "Fz", "F4", "F8", "C3", "Cz", "C4", "P7", "Pz", "P8", "O1", "O2"]
+MIDDLE = slice(4 * RATE, -4 * RATE)
+
+
+def test_the_filter_is_mnes_butterworth_and_leaves_the_session_as_it_was():
+    session = as_session({"Cz:eeg": np.random.default_rng(0).normal(50, 10, 30 * RATE)})
+    before = session.raw.get_data()
+    found, _ = cleaned(session, {"filter": {"low": 1, "high": "30 Hz"}})
+    expected = session.raw.copy().filter(1, 30, method="iir", verbose="error").get_data() * 1e6
+    np.testing.assert_allclose(found[:, MIDDLE], expected[:, MIDDLE], atol=0.01)
+    assert np.array_equal(session.raw.get_data(), before)
+
+
+@pytest.mark.parametrize(
+    ("step", "changed"),
+    [
+        ({"filter": {"low": 5}}, ["Cz", "Pz", "corr", "VEOG", "ECG"]),
+        ({"filter": {"high": 5, "types": "gsr"}}, ["EDA"]),
+        ("notch", ["Cz", "Pz", "corr", "VEOG", "ECG"]),
+        ("reference", ["Cz", "Pz"]),
+        ("rectify", ["corr"]),
+        ("smooth", ["corr"]),
+    ],
+)
+def test_each_step_changes_the_channels_that_it_lists(step, changed):
+    random = np.random.default_rng(0)
+    keys = ["Cz:eeg", "Pz:eeg", "corr:emg", "VEOG:eog", "ECG:ecg", "EDA:gsr", "other:misc"]
+    session = as_session({key: random.normal(size=20 * RATE) + 3 * tone(50) for key in keys})
+    found, (applied,) = cleaned(session, step)
+    differs = ~np.isclose(found, session.raw.get_data() * 1e6).all(axis=1)
+    assert list(np.array(session.raw.ch_names)[differs]) == changed == list(applied.channels)
+
+
+@pytest.mark.parametrize("mark", [(10, 0, "BAD boundary"), (9.5, 0.5, "BAD_gap")])
+@pytest.mark.parametrize(
+    "step", [{"filter": {"low": 1}}, {"notch": {"frequency": 50}}, "smooth", {"resample": {"rate": 128}}]
+)
+def test_nothing_crosses_a_gap_or_a_join(step, mark):
+    noise = np.random.default_rng(0).normal(0, 5, 20 * RATE)
+    jumping = noise + np.where(np.arange(len(noise)) >= 10 * RATE, 5000, 0)
+    calm, jumped = (cleaned(as_session({"corr:emg": wave}, marks=[mark]), step)[0][0] for wave in (noise, jumping))
+    before = round(len(calm) * mark[0] / 20)
+    np.testing.assert_allclose(jumped[:before], calm[:before], atol=1e-6)
+    assert np.ptp((jumped - calm)[len(calm) // 2 :]) < 1e-3
+
+
+@pytest.mark.parametrize("mains", [50, 60])
+def test_the_notch_finds_the_mains_and_its_harmonics(mains):
+    brain = 5 * tone(10, rate=500) + np.random.default_rng(0).normal(0, 0.1, 10_000)
+    session = as_session({"Cz:eeg": brain + 40 * tone(mains, rate=500) + 9 * tone(3 * mains, rate=500)}, rate=500)
+    found, (applied,) = cleaned(session, "notch")
+    assert np.std((found[0] - brain)[1000:-1000]) < 0.1 and applied.outcome == f"hum at {mains} Hz"
+
+
+def test_resampling_keeps_time_after_a_join():
+    session = as_session({"Cz:eeg": 4000 + 10 * tone(3)}, marks=[(7.315, 0, "BAD boundary")])
+    found, _ = cleaned(session, {"resample": {"rate": 128}})
+    np.testing.assert_allclose(found[0, 1000:-30], 4000 + 10 * tone(3, rate=128)[1000:-30], atol=0.05)
+
+
+def test_a_reference_leaves_out_bad_channels_and_refuses_a_bad_one():
+    session = as_session({"Cz:eeg": tone(3), "Pz:eeg": tone(5), "Oz:eeg": 900 * tone(7)})
+    session.raw.info["bads"] = ["Oz"]
+    np.testing.assert_allclose(cleaned(session, "reference")[0][0], (tone(3) - tone(5)) / 2, atol=1e-9)
+    np.testing.assert_allclose(cleaned(session, {"reference": {"to": ["pz"]}})[0][0], tone(3) - tone(5), atol=1e-9)
+    with pytest.raises(InputError, match="the reference Oz is a bad channel"):
+        cleaned(session, {"reference": {"to": "Oz"}})
+
+
+def test_interpolation_is_mnes():
+    random = np.random.default_rng(0)
+    session = as_session({f"{name}:eeg": random.normal(size=RATE) for name in [*CAP, "extra"]})
+    session.raw.info["bads"] = ["C3", "extra"]
+    after, (applied,) = clean_session(session, [parse_call("CLEANING", "interpolate")])
+    raw = mne.io.RawArray(session.raw.get_data(CAP), mne.create_info(CAP, RATE, "eeg"), verbose="error")
+    raw.set_montage(standard_montage()).info["bads"] = ["C3"]
+    np.testing.assert_allclose(after.raw.get_data(CAP), raw.interpolate_bads(verbose="error").get_data(), atol=1e-12)
+    assert after.raw.info["bads"] == ["extra"] and "extra could not be interpolated" in applied.warning
+
+
+def with_eyes(blinks, names=CAP, eog=False):
+    """A session, and its brain alone. One of the brain's sources is frontal."""
+    random, samples = np.random.default_rng(1), 60 * RATE
+    mixing = random.normal(size=(len(CAP), 10))
+    mixing[:, 0] = [3, 3, 1, 2, 2, 2, 1, *[0] * 8]
+    sources = random.uniform(-6, 6, (10, samples))
+    sources[0] = 5 * tone(6, 60)
+    brain = mixing @ sources + random.normal(0, 0.1, (len(CAP), samples))
+    blink = np.convolve(np.arange(samples) % 611 == 300, np.hanning(60), "same") * blinks
+    spread = np.array([1, 1, 0.4, 0.35, 0.3, 0.35, 0.4, 0.1, 0.1, 0.1, 0.03, 0.03, 0.03, 0, 0])
+    channels = {f"{name}:eeg": wave for name, wave in zip(names, brain + np.outer(spread, blink), strict=True)}
+    if eog:
+        channels["VEOG:eog"] = -blink + random.normal(0, 5, samples)
+    return as_session(channels), brain
+
+
+@pytest.mark.parametrize(("names", "eog"), [(CAP, False), (CAP, True), ([f"E{at}" for at in range(15)], True)])
+def test_ica_removes_blinks_with_or_without_eog(names, eog):
+    session, brain = with_eyes(200, names, eog)
+    found, (applied,) = cleaned(session, {"ica": {"remove": ["eyes"]}})
+    assert np.ptp(found[0] - brain[0]) < 20 and len(applied.patterns) == 1
+
+
+def test_ica_leaves_a_frontal_rhythm_alone():
+    session, brain = with_eyes(0)
+    found, (applied,) = cleaned(session, "reference", "ica")[0], cleaned(session, "ica")[1]
+    np.testing.assert_allclose(found, brain - brain.mean(axis=0), atol=1e-6)
+    assert "none follows the eyes" in applied.outcome
+
+
+def test_ica_says_when_it_cannot_see_the_eyes():
+    _, (applied,) = cleaned(with_eyes(200, [f"E{at}" for at in range(15)])[0], "ica")
+    assert not applied.channels and "The eyes were not removed" in applied.warning
+
+
+def test_an_envelope_is_spared_but_a_signal_on_an_offset_is_not():
+    noise = np.random.default_rng(0).normal(0, 10, 40 * RATE)
+    session = as_session({"envelope:emg": np.abs(noise), "drifting:emg": noise + np.linspace(900, 3000, len(noise))})
+    _, (applied,) = cleaned(session, {"filter": {"low": 20, "unless_rectified": True}})
+    assert applied.channels == ("drifting",) and "envelope" in applied.outcome
+
+
+def test_rectifying_an_offset_is_warned_of():
+    _, (applied,) = cleaned(as_session({"corr:emg": 4000 + tone(40), "zyg:emg": tone(40)}), "rectify")
+    assert "activity of corr, so" in applied.warning
+
+
+@pytest.mark.parametrize("count", [3_000, 16_384, 300_001])
+@pytest.mark.parametrize(
+    "sections",
+    [
+        signal.butter(4, [1, 30], "band", fs=RATE, output="sos"),
+        signal.butter(12, 20, "high", fs=RATE, output="sos"),
+        signal.butter(1, RATE / 4, fs=RATE, output="sos"),
+        signal.tf2sos(*signal.iirnotch(50, 25, RATE)),
+    ],
+    ids=["band", "steep", "gentle", "notch"],
+)
+def test_a_long_wave_is_filtered_in_blocks_as_scipy_filters_it_whole(sections, count):
+    waves = 20_000 + np.random.default_rng(0).normal(0, 10, (count, 2)).cumsum(axis=0).T
+    expected = signal.sosfiltfilt(sections, waves, padlen=300)
+    filter_in_place(list(waves), sections, 300)
+    np.testing.assert_allclose(waves, expected, rtol=0, atol=1e-5)

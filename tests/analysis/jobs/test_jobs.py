@@ -1,0 +1,104 @@
+import os
+import socket
+import subprocess
+import sys
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from mien.analysis.jobs import dask_cluster
+from mien.analysis.jobs.runner import Runner, open_runner
+from mien.inputs.errors import InputError, MienError
+from tests.analysis.clusters import scheduler as scheduler
+
+MATRIX = np.random.default_rng(0).normal(size=(400, 400))  # large enough for joblib to map it into memory
+
+
+def eigenvalues(matrix, size):
+    return np.linalg.eigvalsh(matrix[:size] @ matrix[:size].T)
+
+
+def refuse(item):
+    raise InputError(f"no {item}")
+
+
+def square_noted(log, number):
+    if str(number) == os.environ.get("DIE_AT"):
+        os._exit(9)
+    with Path(log).open("a", encoding="utf-8") as file:
+        file.write(f"{number} ")
+    return number**2
+
+
+def sweep(folder):
+    with open_runner(1, None, Path(folder) / "out" / ".unfinished", None) as runner:
+        return runner.map(partial(square_noted, str(Path(folder) / "log")), range(6), "Squaring")
+
+
+def test_processes_give_the_same_numbers_in_the_same_order():
+    job, sizes = partial(eigenvalues, MATRIX), [300, 2, 150, 7]
+    alone, together = Runner().map(job, sizes, "x"), Runner(2).map(job, sizes, "x")
+    assert [len(values) for values in together] == sizes
+    assert all(map(np.array_equal, alone, together))
+
+
+def test_a_cluster_gives_the_same_numbers_and_errors(scheduler):
+    job, sizes, told = partial(eigenvalues, MATRIX), [300, 2, 150, 7], []
+    with open_runner(1, scheduler, None, lambda *step: told.append(step)) as runner:
+        assert all(map(np.array_equal, runner.map(job, sizes, "x"), Runner().map(job, sizes, "x")))
+        assert told == [("x", done, 4) for done in range(5)]
+        assert os.getpid() not in runner.map(process_id, [(len, "not a task"), [1]], "x")
+        with pytest.raises(InputError, match="no 3"):
+            runner.map(refuse, [3], "x")
+
+
+def process_id(item):
+    assert item in ((len, "not a task"), [1])
+    return os.getpid()
+
+
+def test_a_killed_sweep_goes_on_where_it_stopped(tmp_path):
+    script = f"from tests.analysis.jobs.test_jobs import sweep; print(sweep({str(tmp_path)!r}))"
+    run = partial(subprocess.run, [sys.executable, "-c", script], cwd=Path(__file__).parents[3], capture_output=True)
+    assert run(env=os.environ | {"DIE_AT": "4"}).returncode == 9
+    (journal,) = (tmp_path / "out" / ".unfinished").iterdir()
+    journal.write_bytes(journal.read_bytes()[:-3])  # as if the power had failed while job 3 was written down
+    assert run().stdout.strip() == b"[0, 1, 4, 9, 16, 25]"
+    assert (tmp_path / "log").read_text(encoding="utf-8").split() == list("0123345")
+    assert not journal.parent.exists()
+
+
+def test_other_data_never_get_the_results_of_an_interrupted_sweep(tmp_path):
+    runner = Runner(journals=tmp_path)
+    first = runner.map(partial(eigenvalues, MATRIX), [3], "x")
+    assert np.allclose(runner.map(partial(eigenvalues, 2 * MATRIX), [3], "x"), 4 * first[0])
+    assert [runner.map(lambda x, k=k: k * x, [1], "x") for k in (1, 2)] == [[1], [2]]
+
+
+def test_an_unwritable_folder_costs_only_the_journal(tmp_path):
+    (tmp_path / "out").write_text("a file", encoding="utf-8")
+    assert sweep(tmp_path) == [0, 1, 4, 9, 16, 25]
+
+
+@pytest.mark.parametrize("address", ["", "cluster", "127.0.0.1:99999", "http://127.0.0.1:8787"])
+def test_what_is_no_address_is_refused(address):
+    with pytest.raises(InputError, match="not the address"), open_runner(1, address, None, None):
+        pass
+
+
+def test_a_scheduler_that_is_not_there_is_explained(monkeypatch):
+    pytest.importorskip("distributed")
+    monkeypatch.setattr(dask_cluster, "CONNECT_S", 0.3)
+    with socket.socket() as ours:
+        ours.bind(("127.0.0.1", 0))  # held by this test, and not listening
+        address = f"tcp://127.0.0.1:{ours.getsockname()[1]}"
+        with pytest.raises(InputError, match="no Dask scheduler answers"), open_runner(1, address, None, None):
+            pass
+
+
+def test_workers_with_another_version_are_refused(scheduler, monkeypatch):
+    monkeypatch.setattr(dask_cluster, "__version__", "0.0.0")
+    with pytest.raises(MienError, match=r"install mien 0\.0\.0"), open_runner(1, scheduler, None, None):
+        pass

@@ -1,0 +1,128 @@
+import zipfile
+
+import numpy as np
+import openpyxl
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from mien.analysis.reading.tables.sample_tables import read_numeric
+from mien.inputs.errors import InputError
+
+CLEAN = {"Fp1": [4329.25, -1.5, 3], "Cz": [1, 2, 0.125], "label": ["007", "", "né"]}
+LONG = "Fp1,Cz\n" + "".join(f"{n}.5,{n}.25\n" for n in range(300))
+
+
+def read(text, encoding="utf-8"):
+    return read_numeric("a.csv", data=text.encode(encoding))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Fp1,Cz,label\n4329.25,1,007\n-1.5,2,\n3,0.125,né",
+        "Fp1;Cz;label\r4329,25;1;007\r-1,5;2;\r3;0,125;né\r",
+        "Rate;250;;\n\nFp1;Cz;label;\nµV;µV;;\n4.329,25;1;007;\n;;;\n−1,5;2;;\n\n3;0,125;né;\n\n",
+        '%Board = x, y\r\n# Fp1, Cz, label\r\n"4,329.25", 1, 007\r\n-1.5, 2\r\n3, 1.25e-1, né\r\n',
+        "Fp1\tCz\tlabel\n4329,25\t1\t007\n-1,5\t2\t\n3\t0,125\tné\n",
+        "Fp1   Cz  label\n 4329.25  1 007\n -1.5  2\n 3  0.125  né\n",
+    ],
+)
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_recordings_as_people_save_them(text, encoding):
+    table = read(text, encoding)
+    assert (table.frame.to_dict("list"), table.warnings) == (CLEAN, [])
+
+
+@pytest.mark.parametrize(
+    ("text", "columns"),
+    [
+        ("1.5,2\n3,4\n", {"1": [1.5, 3], "2": [2, 4]}),
+        (",0,1\n0,1.5,2\n1,3,4\n", {"Unnamed: 0": [0, 1], "0": [1.5, 3], "1": [2, 4]}),
+        ("Fz\n1,5\n2\n3,25\n", {"Fz": [1.5, 2, 3.25]}),
+        ("a,a,M['x','y']\n1,2,3\n4,5,6\n", {"a": [1, 4], "a (2)": [2, 5], "M['x','y']": [3, 6]}),
+        ("a,b\n1.5,0\n2.5,None\n3.5,0\n", {"a": [1.5, 2.5, 3.5], "b": ["0", "None", "0"]}),
+    ],
+)
+def test_columns_get_their_names_and_types(text, columns):
+    assert read(text).frame.to_dict("list") == columns
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (LONG + "\n1.5,oops\n2.5,1\n", 'line 303: "oops" stands in a column of numbers'),
+        (LONG + "1,5,2,5\n", "line 302: this row has more cells"),
+        (LONG + "1.5\n2.5,1\n", "line 302: this row has fewer cells"),
+        (LONG + '1.5,"2\n3,4\n', "line 302: a quote opens here"),
+        ("Fp1,Cz\n1,5,2,5\n3,5,4,5\n", "Decimal commas need semicolons"),
+        ("a;b\n1,5;2,5\n2,5;3,5\n3.25;4,5\n4,5;1\n", "stands in a column of numbers"),
+        ("t,a,b\n#DIV/0!,1.5,2\n0.1,1,2\n0.2,1,2\n0.3,1,2\n", 'line 2: "#DIV/0!" stands in a column'),
+        ("t,a\n0,1.5\n1,(2.5)\n2,(3.5)\n3,4.5\n", r'line 3: "\(2.5\)" stands in a column'),
+        ("words,only\nhere,too\n", "no rows of numbers"),
+        ("", "no rows of numbers"),
+    ],
+    ids=lambda value: value[-25:],
+)
+def test_a_damaged_recording_is_refused_at_its_line(text, message):
+    with pytest.raises(InputError, match=message):
+        read(text)
+
+
+def test_a_cut_last_row_is_left_out_with_a_warning():
+    table = read(LONG + "30")
+    assert (len(table.frame), table.warnings) == (300, ["The last row of a.csv is cut short, and was left out."])
+
+
+def test_a_table_that_is_read_in_pieces_is_the_same(monkeypatch):
+    text = "a,b\n" + "".join(f"{n}.5,{n % 3}\n" for n in range(300)) + "\n1.5,go\n"
+    whole = read(text).frame
+    monkeypatch.setattr("mien.analysis.reading.tables.sample_tables._PIECE_CELLS", 64)
+    assert read(text).frame.equals(whole)
+    assert whole.iloc[-2:].to_dict("list") == {"a": [299.5, 1.5], "b": ["2", "go"]}
+
+
+def test_markers_may_begin_long_after_the_header():
+    table = read(LONG + "1.5,2.5,0\n" * 20 + "1.5,2.5,7\n")
+    assert (table.frame["Marker"].sum(), table.warnings[0][:17]) == (7, "From line 302 on,")
+
+
+def test_a_code_page_that_shows_only_late_in_a_large_file(tmp_path):
+    (tmp_path / "a.csv").write_bytes(b"Fp1,label\n" + b"1234.5678901234,0\n" * 60_000 + "2.5,né\n".encode("cp1252"))
+    assert read_numeric(tmp_path / "a.csv").frame.iloc[-2:].to_dict("list") == {
+        "Fp1": [1234.5678901234, 2.5],
+        "label": ["0", "né"],
+    }
+
+
+def test_a_workbook_is_a_recording_too(tmp_path):
+    book = openpyxl.Workbook()
+    for row in (list(CLEAN), *zip(*CLEAN.values(), strict=True)):
+        book.active.append(row)
+    book.save(tmp_path / "a.xlsx")
+    assert read_numeric(tmp_path / "a.xlsx").frame.to_dict("list") == CLEAN
+
+
+@given(
+    st.lists(st.lists(st.integers(-(10**7), 10**7), min_size=3, max_size=3), min_size=1, max_size=6),
+    st.sampled_from([(",", "."), (";", ","), (";", "."), ("\t", ","), ("\t", "."), (" ", ".")]),
+    st.integers(1, 4),
+)
+def test_numbers_survive_every_dialect(rows, dialect, digits):
+    (delimiter, decimal), values = dialect, np.array(rows) / 10**digits
+    lines = [["a", "b", "c"], *([f"{value:.{digits}f}".replace(".", decimal) for value in row] for row in values)]
+    frame = read("\n".join(delimiter.join(line) for line in lines)).frame
+    np.testing.assert_allclose(frame[["a", "b", "c"]], values, rtol=1e-14)
+
+
+def test_public_recordings_read_as_numpy_reads_them(public_data):
+    [openbci] = (public_data / "openbci-gui-txt").glob("*.txt")
+    table = read_numeric(openbci)
+    np.testing.assert_allclose(
+        table.frame.iloc[:, :24], np.loadtxt(openbci, delimiter=",", skiprows=5, usecols=range(24))
+    )
+    assert "%Sample Rate = 250 Hz" in table.preamble
+    with zipfile.ZipFile(public_data / "insight-eyes" / "1.Baseline.zip") as archive:
+        name = next(name for name in archive.namelist() if name.endswith(".csv"))
+        columns = list(read_numeric(name, data=archive.read(name)).frame)
+    assert columns[5:] == ["AF4", "MARKERS['Blank','Image']", "TICK", "ContactQuality"]

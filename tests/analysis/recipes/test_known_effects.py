@@ -1,0 +1,156 @@
+"""Other people's recordings, against values that were computed with no part of mien."""
+
+import mne
+import numpy as np
+import pandas as pd
+import pytest
+
+from mien.analysis import analyze, load_session
+from mien.analysis.measures.heartbeats import heart_rate
+from tests.analysis.known_effects import cleaned
+
+MIMICRY_RIG = """
+version: 1
+name: biopac
+streams:
+  - rate: 100
+    channels:
+      - {name: zyg, source: 4, type: emg, unit: mV}
+      - {name: corr, source: 5, type: emg, unit: mV}
+      - {name: angry, source: 6, type: stim, edge: falling}
+      - {name: happy, source: 7, type: stim, edge: falling}
+      - {name: neutral, source: 8, type: stim, edge: falling}
+"""
+MIMICRY = """
+version: 1
+name: mimicry
+epochs: {window: [-2 s, 4 s], baseline: [-2 s, 0 s]}
+measures:
+  corrugator: {mean: [corr], window: [2 s, 4 s], change: log_ratio}
+  zygomaticus: {mean: [zyg], window: [2 s, 4 s], change: log_ratio}
+contrasts: [happy - angry]
+"""
+PICTURES_RIG = """
+version: 1
+name: pictures
+streams:
+  - rate: 100
+    channels:
+      - {name: ECG, type: ecg}
+      - {name: EDA, type: gsr, unit: uS}
+      - {name: picture, source: Photosensor, type: stim, edge: falling}
+"""
+MUSE = """
+version: 1
+name: muse
+clean: [filter: {low: 1, high: 30}]
+epochs:
+  events: {1: one, 2: two}
+  window: [-0.1 s, 0.8 s]
+  baseline: [-0.1 s, 0 s]
+  reject: {eeg: 75 uV}
+measures:
+  erp: {mean: [TP9, TP10], window: [%s ms, %s ms]}
+"""
+EEGLAB = """
+version: 1
+name: eeglab
+clean: [filter: {low: 0.1, high: 30}%s]
+epochs: {events: {square: square}, window: [-0.2 s, 0.8 s], baseline: [-0.2 s, 0 s]}
+measures:
+  p3: {mean: [Pz], window: [300 ms, 500 ms]}
+"""
+
+
+@pytest.fixture
+def written(tmp_path):
+    def write(text, name="recipe"):
+        (tmp_path / f"{name}.yaml").write_text(text, encoding="utf-8")
+        return tmp_path / f"{name}.yaml"
+
+    return write
+
+
+@pytest.fixture
+def mimicry(public_data, written):
+    options = {"rig": written(MIMICRY_RIG, "rig"), "names": "{participant}_FMOV*"}
+    return lambda recipe: analyze(public_data / "mimicry-emg", recipe, **options)
+
+
+@pytest.mark.slow
+def test_mimicry(mimicry, written, public_data):
+    result = mimicry(written(MIMICRY))
+    np.testing.assert_allclose(
+        result.effects[["difference", "t", "df"]], [[-0.244, -2.96, 21], [0.2, 2.06, 21]], atol=0.01
+    )
+    np.testing.assert_allclose(result.effects["p"], [0.007, 0.052], atol=0.001)
+    ours = result.trials.astype({"participant": int}).sort_values(["participant", "condition", "trial"])
+    for measure, name, expected in (("corrugator", "Corrugator", 0.98), ("zygomaticus", "Zygomatic", 0.99)):
+        theirs = pd.read_csv(public_data / "mimicry-emg-authors" / f"{name}EventData.csv")
+        theirs = theirs[theirs["Subject"].isin(ours["participant"])].sort_values(["Subject", "Stimulus", "event_no"])
+        assert np.corrcoef(ours[measure], theirs.iloc[:, -1])[0, 1] == pytest.approx(expected, abs=0.01)
+
+
+@pytest.mark.slow
+def test_facial_emg_finds_mimicry_unedited(mimicry):
+    effects = mimicry("facial-emg").effects.set_index(["measure", "contrast"])
+    assert effects.loc[("emg_corr", "happy - angry"), "high"] < 0 < effects.loc[("emg_zyg", "happy - angry"), "low"]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("name", "window", "kept", "means", "t"),
+    [("p300", (300, 400), 1141, [0.13, -2.47], -8.12), ("n170", (200, 230), 1127, [0.94, -0.95], -4.72)],
+)
+def test_muse(public_data, written, name, window, kept, means, t):
+    result = analyze(public_data / f"muse-{name}", written(MUSE % window))
+    assert result.n_trials == kept and list(result.means["erp"]) == pytest.approx(means, abs=0.05)
+    assert result.effects["t"][0] == pytest.approx(t, abs=0.15)
+
+
+def test_skin_conductance_and_heart_rate(public_data, written):
+    trials = analyze(public_data / "pictures-eda-ecg", "autonomic", rig=written(PICTURES_RIG, "rig")).trials
+    assert list(trials["scr"]) == pytest.approx([3.61, -0.11, -0.08, 1.52], abs=0.02)
+    assert list(trials["heart_rate"]) == pytest.approx([-6.9, -4.9, -0.1, -3.5], abs=0.5)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("kind", ["ecg", "ppg"])
+def test_heart_rates_are_neurokits(kind):
+    neurokit = pytest.importorskip("neurokit2")
+    wave = getattr(neurokit, f"{kind}_simulate")(duration=60, sampling_rate=250, heart_rate=80, random_state=1)
+    expected = getattr(neurokit, f"{kind}_process")(wave, sampling_rate=250)[0][f"{kind.upper()}_Rate"].to_numpy()
+    differences = (heart_rate(wave, 250, kind) - expected).reshape(10, -1).mean(axis=1)
+    assert np.abs(differences[1:-1]).max() < 0.5
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("ica", ["", ", ica: {remove: [eyes]}"])
+def test_eeglabs_p3_with_and_without_ica(public_data, written, ica):
+    result = analyze(public_data / "eeglab-sample" / "eeglab_data.set", written(EEGLAB % ica))
+    assert result.means["p3"][0] == pytest.approx(17.9, abs=0.15)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("eog", [True, False])
+def test_ica_removes_eeglabs_blinks(public_data, eog):
+    session = load_session(public_data / "eeglab-sample" / "eeglab_data.set")
+    if not eog:
+        session.raw.drop_channels(["EOG1", "EOG2"])
+    assert session.raw.ch_names[0].upper() == "FPZ"
+    name = session.raw.ch_names[0]
+    filtered = session.raw.copy().filter(1, 30, verbose="error")
+    found = mne.preprocessing.find_eog_events(filtered, ch_name=name, thresh=100e-6, verbose=0)
+
+    def mean_blink(*steps):
+        wave = cleaned(session, {"filter": {"low": 0.1, "high": 30}}, *steps)[0][0]
+        mean = np.mean([wave[at - 64 : at + 65] for at in found[:, 0] if 64 <= at < len(wave) - 65], axis=0)
+        return np.abs(mean - mean[:26].mean()).max()
+
+    assert len(found) == 24 and mean_blink() == pytest.approx(181, abs=3) and mean_blink("ica") < 30
+
+
+def test_beats_that_a_deep_breath_shrinks_are_found(public_data):
+    raw = load_session(public_data / "biopac" / "physio.acq").raw
+    rates = heart_rate(raw.get_data("ecg")[0], raw.info["sfreq"], "ecg")
+    assert 55 < rates.min() < rates.max() < 80

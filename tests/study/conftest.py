@@ -1,3 +1,0 @@
-from tests.system.conftest import mien
-
-__all__ = ["mien"]
