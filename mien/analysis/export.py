@@ -23,7 +23,7 @@ from mien.analysis.reading.finding.session_files import SessionFiles, find_visit
 from mien.analysis.reading.formats.bids_sidecars import DESCRIPTION
 from mien.analysis.reading.load import Session, load_visit
 from mien.analysis.reading.signal.mains import find_mains
-from mien.inputs.errors import InputError, explain
+from mien.inputs.errors import InputError
 from mien.inputs.spreadsheets import as_text
 from mien.rigs.loading import load_rig
 from mien.rigs.schema import Rig
@@ -62,7 +62,7 @@ def export_bids(inputs: Iterable[Path], root: Path, task: str | None = None, **o
     """Write each task of each session under `root`, which may be an earlier export. `options` are `load_session`'s."""
     if root.exists() and not (root / DESCRIPTION).is_file() and (root.is_file() or any(root.iterdir())):
         cause = "this exists, and is not a BIDS dataset."
-        raise InputError(explain(cause, file=root, fix="name a new or an empty folder with --bids."))
+        raise InputError(cause, file=root, fix="name a new or an empty folder with --bids.")
     check_writable(root)
     rig = load_rig(options["rig"]) if options.get("rig") else None
     visits = find_visits(inputs, task, options.get("names"), rig)
@@ -83,7 +83,7 @@ def export_bids(inputs: Iterable[Path], root: Path, task: str | None = None, **o
                 place.update(run=run or written[name])
             if place.directory.is_dir() and any(place.directory.glob(f"{place.basename}_{place.datatype}.*")):
                 cause = f"it already holds {place.basename}, which would be overwritten."
-                raise InputError(explain(cause, file=root, fix="name another folder, or export only the new sessions."))
+                raise InputError(cause, file=root, fix="name another folder, or export only the new sessions.")
             mains, doubts = _mains(session, rig)
             session.raw.info["line_freq"] = mains
             yield Exported(part.path, _write(session, place), (*session.warnings, *doubts))
@@ -131,7 +131,7 @@ def _subjects(visits: list[SessionFiles], root: Path) -> list[str]:
             cause = (
                 f"BIDS allows only letters and digits, so the participants {other} and {participant} would become one."
             )
-            raise InputError(explain(cause, fix="export them into different folders, or rename one."))
+            raise InputError(cause, fix="export them into different folders, or rename one.")
     numbers = (f"{number:02d}" for number in range(1, 1 << 30))
     free = (label for label in numbers if label not in by_label and not (root / f"sub-{label}").exists())
     return [_label(participant) or next(free) for participant in ids]

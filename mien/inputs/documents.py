@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TypeVar
 
-from mien.inputs.errors import InputError, explain
+from mien.inputs.errors import InputError
 from mien.inputs.merging import merge
 from mien.inputs.models import Document
 from mien.inputs.names import closest, listing, same_name
@@ -63,10 +63,10 @@ def find_document(source: str | Path, library: Path, folder: Path | None = None)
         cause, fix = missing_file(path)
         if name := same_name(str(source).removesuffix(".yaml"), names):
             fix = f"for the bundled one, write {name} alone."
-        raise InputError(explain(cause, fix=fix))
+        raise InputError(cause, fix=fix)
     match = closest(str(source), names)
     fix = f"did you mean {match}?" if match else f"give the path of a YAML file, or one of: {listing(names, most=24)}."
-    raise InputError(explain(f"{source} is neither a file nor a bundled name.", fix=fix))
+    raise InputError(f"{source} is neither a file nor a bundled name.", fix=fix)
 
 
 def read_source(source: str | Path, library: Path) -> YamlSource:

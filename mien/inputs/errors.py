@@ -6,7 +6,29 @@ from pathlib import Path
 
 
 class MienError(Exception):
-    """Something failed that was not the input's fault: a full disk, a lost stream. Exit status 1."""
+    """Something failed that was not the input's fault: a full disk, a lost stream. Exit status 1.
+
+    Attributes
+    ----------
+    cause : str
+        What is wrong.
+    file, place : str or Path or None
+        Where it is wrong, as far as that is known.
+    fix : str or None
+        What to do about it.
+    """
+
+    def __init__(
+        self, cause: str, *, file: Path | str | None = None, place: str | None = None, fix: str | None = None
+    ) -> None:
+        super().__init__(cause)
+        self.cause = cause
+        self.file = file
+        self.place = place
+        self.fix = fix
+
+    def __str__(self) -> str:
+        return explain(self.cause, file=self.file, place=self.place, fix=self.fix)
 
 
 class InputError(MienError):

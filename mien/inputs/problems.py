@@ -34,7 +34,8 @@ class Problems(InputError):
 
     def __init__(self, problems: Iterable[Problem]) -> None:
         self.problems = sorted(dict.fromkeys(problems), key=lambda problem: (problem.file, problem.line or 0))
-        super().__init__(self.problems)
+        super().__init__(str(self))
+        self.args = (self.problems,)  # what a copy in another process is made from
 
     def __str__(self) -> str:
         count = len(self.problems)

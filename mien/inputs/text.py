@@ -9,7 +9,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import BinaryIO
 
-from mien.inputs.errors import InputError, explain
+from mien.inputs.errors import InputError
 from mien.inputs.tree import File
 
 MEGABYTE = 1_000_000
@@ -54,9 +54,9 @@ def decode(data: bytes, path: Path | str) -> str:
     except UnicodeDecodeError as error:
         line = _line_at(data[: error.start].decode(encoding, "replace"))
         cause = f"the file begins as {encoding.upper().removesuffix('-SIG')} but is damaged here."
-        raise InputError(explain(cause, file=path, place=line, fix=_SAVE_AS_UTF8)) from None
+        raise InputError(cause, file=path, place=line, fix=_SAVE_AS_UTF8) from None
     if "\0" in text:
-        raise InputError(explain("this is not a text file.", file=path, fix=_SAVE_AS_UTF8))
+        raise InputError("this is not a text file.", file=path, fix=_SAVE_AS_UTF8)
     # Old Windows tools end a file with Ctrl-Z, and double the CR when they convert it twice.
     return re.sub(r"\r\r\n|\r\n?", "\n", text).lstrip("\ufeff").removesuffix("\x1a")
 
@@ -72,7 +72,7 @@ def open_bytes(path: Path | str, *, limit: int) -> BinaryIO:
         return Path(path).open("rb")
     except OSError as error:
         fix = "close it in other programs, and check that you may read it."
-        raise InputError(explain(f"cannot be read: {error.strerror}.", file=path, fix=fix)) from None
+        raise InputError(f"cannot be read: {error.strerror}.", file=path, fix=fix) from None
 
 
 def check_file(path: Path | str, *, limit: int) -> None:
@@ -80,11 +80,11 @@ def check_file(path: Path | str, *, limit: int) -> None:
     path = Path(path)
     if not path.is_file():
         cause = "this is a folder, not a file." if path.is_dir() else "there is no such file."
-        raise InputError(explain(cause, file=path, fix="check the path."))
+        raise InputError(cause, file=path, fix="check the path.")
     size = path.stat().st_size
     if size > limit:
         cause = f"the file has {size / MEGABYTE:,.1f} MB, over the limit of {limit / MEGABYTE:,g} MB for its kind."
-        raise InputError(explain(cause, file=path, fix="check that it is the file you meant."))
+        raise InputError(cause, file=path, fix="check that it is the file you meant.")
 
 
 def detect_encoding(data: bytes, path: Path | str, *, complete: bool = True) -> str:
@@ -98,7 +98,7 @@ def detect_encoding(data: bytes, path: Path | str, *, complete: bool = True) -> 
     if 2 * even.count(0) > len(even) and 4 * odd.count(0) < len(odd):
         return "utf-16-be"
     if 0 in data:
-        raise InputError(explain("this is not a text file.", file=path, fix=_SAVE_AS_UTF8))
+        raise InputError("this is not a text file.", file=path, fix=_SAVE_AS_UTF8)
     for encoding in ("utf-8", *_local_code_page()):
         with suppress(UnicodeDecodeError):
             codecs.getincrementaldecoder(encoding)().decode(data, final=complete)
@@ -106,7 +106,7 @@ def detect_encoding(data: bytes, path: Path | str, *, complete: bool = True) -> 
     western = data.decode("cp1252", "replace")
     if doubtful := _NOT_WESTERN.search(western):
         cause = f'the text is neither UTF-8 nor Western European, and its code page is unknown (near "{doubtful[0]}").'
-        raise InputError(explain(cause, file=path, place=_line_at(western[: doubtful.start()]), fix=_SAVE_AS_UTF8))
+        raise InputError(cause, file=path, place=_line_at(western[: doubtful.start()]), fix=_SAVE_AS_UTF8)
     return "cp1252"
 
 

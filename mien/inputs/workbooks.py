@@ -10,7 +10,7 @@ import zipfile
 from pathlib import Path
 from typing import Any
 
-from mien.inputs.errors import InputError, explain
+from mien.inputs.errors import InputError
 from mien.inputs.text import MEGABYTE
 
 MAX_UNPACKED_BYTES = 50 * MEGABYTE
@@ -32,7 +32,7 @@ def read_sheets(data: bytes, path: Path) -> list[str]:
             unpacked = sum(member.file_size for member in archive.infolist())
         if unpacked > MAX_UNPACKED_BYTES:
             cause = f"unpacked, the workbook is over the limit of {MAX_UNPACKED_BYTES // MEGABYTE} MB."
-            raise InputError(explain(cause, file=path, fix='save the one sheet that you need as "CSV UTF-8".'))
+            raise InputError(cause, file=path, fix='save the one sheet that you need as "CSV UTF-8".')
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which do not change a value
             values, formulas = (
@@ -43,7 +43,7 @@ def read_sheets(data: bytes, path: Path) -> list[str]:
     except InputError:
         raise
     except Exception:  # openpyxl lets through whatever zipfile, zlib and its XML parser raise
-        raise InputError(explain("this is not an XLSX workbook, or it is damaged.", file=path, fix=_SAVE_AS)) from None
+        raise InputError("this is not an XLSX workbook, or it is damaged.", file=path, fix=_SAVE_AS) from None
     return [text for text in texts if text.strip()]
 
 
@@ -56,12 +56,12 @@ def _sheet_text(values: Any, formulas: Any, path: Path) -> str:
     for row, typed in zip(values.iter_rows(), formulas.iter_rows(), strict=True):
         if (count := count + len(row)) > MAX_CELLS:
             cause = f"the sheet {values.title} is over the limit of {MAX_CELLS:,} cells."
-            raise InputError(explain(cause, file=path, fix='save it as "CSV UTF-8".'))
+            raise InputError(cause, file=path, fix='save it as "CSV UTF-8".')
         for cell, formula in zip(row, typed, strict=True):
             if formula.data_type == "f" and cell.value is None and cell.data_type != "str":
                 fix = "open the workbook in Excel or LibreOffice and save it, so that its formulas are worked out."
                 place = f"cell {formula.coordinate}"
-                raise InputError(explain("this formula has no stored result.", file=path, place=place, fix=fix))
+                raise InputError("this formula has no stored result.", file=path, place=place, fix=fix)
         writer.writerow([_cell_text(cell) for cell in row])
     return text.getvalue()
 

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from datetime import datetime
 from pathlib import Path
 
-from mien.inputs.errors import InputError, MienError, explain
+from mien.inputs.errors import InputError, MienError
 from mien.protocols.equipment import Equipment
 from mien.protocols.form_answers import answers_file, parse_answers, private_folder, store_answers, typed_answers
 from mien.protocols.messages import (
@@ -87,7 +87,7 @@ def _begin(request: NewVisit) -> tuple[Path, Visit]:
 def _reopen(session: Path) -> tuple[Path, Visit]:
     state, visit = folder.read_state(session), read_visit(session)
     if state.finished:
-        raise InputError(explain("This session is complete.", file=session, fix="Start a new session instead."))
+        raise InputError("This session is complete.", file=session, fix="Start a new session instead.")
     check_stimuli(visit, state.steps_done)
     check_writable(session)
     _check_privacy(session.parents[1], visit, state.steps_done)

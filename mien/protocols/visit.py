@@ -8,7 +8,7 @@ from typing import Literal
 
 from pydantic import Field, ValidationError
 
-from mien.inputs.errors import InputError, explain
+from mien.inputs.errors import InputError
 from mien.inputs.models import Model
 from mien.paradigms.compiler.cautions import brief_cautions
 from mien.paradigms.compiler.compiler import compile_plan
@@ -74,7 +74,7 @@ def check_stimuli(visit: Visit, first_step: int = 0) -> None:
         if task.plan.has_placeholders and not visit.simulated:
             cause = f"The paradigm {task.plan.name} has placeholders where its pictures, sounds or films belong."
             fix = "Make your own copy with `mien new paradigm`, and name your stimulus folder in it."
-            raise InputError(explain(cause, fix=fix))
+            raise InputError(cause, fix=fix)
         check_media(task.plan, None if visit.simulated else visit.rig.screen)
 
 

@@ -118,12 +118,10 @@ def contradictions(
 def mismatch(stream: StreamEntry, stream_name: str, cause: str, labels: Sequence[str], remark: str = "") -> InputError:
     has = f"{len(labels)} channels: {listing(labels, most=_LABELS_SHOWN)}"
     return InputError(
-        explain(
-            f"in the rig, {cause}, but the stream has {has}. {remark}".strip(),
-            place=_place(stream, stream_name),
-            fix="Give the channel a `source:` in the rig (the stream's label, or its position from 1), "
-            "or switch that channel on in the amplifier's program.",
-        )
+        f"in the rig, {cause}, but the stream has {has}. {remark}".strip(),
+        place=_place(stream, stream_name),
+        fix="Give the channel a `source:` in the rig (the stream's label, or its position from 1), "
+        "or switch that channel on in the amplifier's program.",
     )
 
 
@@ -201,11 +199,9 @@ def _too_long(stream: StreamEntry, stream_name: str, columns: list[Column]) -> I
     if others:
         has += f", beside {listing(others, most=4)}"
     return InputError(
-        explain(
-            f"the rig lists {len(stream.channels)} channels, but the stream has only {has}.",
-            place=_place(stream, stream_name),
-            fix="List as many names as the cap has electrodes, or switch the others on in the amplifier's program.",
-        )
+        f"the rig lists {len(stream.channels)} channels, but the stream has only {has}.",
+        place=_place(stream, stream_name),
+        fix="List as many names as the cap has electrodes, or switch the others on in the amplifier's program.",
     )
 
 

@@ -15,7 +15,7 @@ from typing import Literal
 import psutil
 from pydantic import ValidationError
 
-from mien.inputs.errors import InputError, explain
+from mien.inputs.errors import InputError
 from mien.inputs.models import Model
 from mien.system.refusals import HeldError, cannot_write, check_name
 from mien.system.writing import write_file
@@ -54,11 +54,11 @@ def check_participant(study: Path, participant: str) -> None:
     """Refuse an ID that could leave the study folder, or that Windows and macOS would take for another."""
     if not _ID.fullmatch(participant):
         fix = "Use 1 to 32 letters (A to Z), digits and hyphens, such as P01."
-        raise InputError(explain(f"{participant!r} cannot be a participant ID.", fix=fix))
+        raise InputError(f"{participant!r} cannot be a participant ID.", fix=fix)
     for other in participants(study):
         if other != participant and other.lower() == participant.lower():
             cause = f"The ID {participant} differs from participant {other} only by letter case."
-            raise InputError(explain(cause, file=study, fix=f"Type {other} for the same person, or choose a new ID."))
+            raise InputError(cause, file=study, fix=f"Type {other} for the same person, or choose a new ID.")
 
 
 def suggest_participant(study: Path) -> str:
@@ -132,7 +132,7 @@ def read_state(session: Path) -> SessionState:
     """The newest state that was saved. Raises InputError if there is none, or it is damaged."""
     if not (session / STATE_FILE).is_file():
         fix = "Name the folder of one session, such as STUDY/sub-P01/ses-1."
-        raise InputError(explain(f"This is not a session folder: it has no {STATE_FILE}.", file=session, fix=fix))
+        raise InputError(f"This is not a session folder: it has no {STATE_FILE}.", file=session, fix=fix)
     states = []
     for path in (session / STATE_FILE, *session.glob(_STAND_IN.format("*"))):
         try:
@@ -144,7 +144,7 @@ def read_state(session: Path) -> SessionState:
 
 def damaged(path: Path) -> InputError:
     fix = "Restore it from a backup, or start a new session. The recordings beside it still load."
-    return InputError(explain("The file is damaged, or from a newer mien.", file=path, fix=fix))
+    return InputError("The file is damaged, or from a newer mien.", file=path, fix=fix)
 
 
 def is_running(session: Path) -> bool:
@@ -160,7 +160,7 @@ def is_running(session: Path) -> bool:
 @contextmanager
 def locked(session: Path) -> Iterator[None]:
     if is_running(session):
-        raise InputError(explain("This session is running now.", file=session, fix="End it there first."))
+        raise InputError("This session is running now.", file=session, fix="End it there first.")
     lock = session / LOCK_FILE
     write_file(lock, f"{os.getpid()} {psutil.Process().create_time()}")
     try:

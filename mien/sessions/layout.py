@@ -7,7 +7,7 @@ import re
 from contextlib import suppress
 from pathlib import Path
 
-from mien.inputs.errors import InputError, explain
+from mien.inputs.errors import InputError
 from mien.sessions.folder import STATE_FILE
 
 REPORTS = "reports"
@@ -21,7 +21,7 @@ def find_sessions(study: Path) -> list[Path]:
     """Each folder that is or should be a session, and each recording that lies in no such folder."""
     if not study.is_dir():
         cause = "this is not a folder." if study.exists() else "there is no such folder."
-        raise InputError(explain(cause, file=study, fix="Name the study folder, which holds sub-P01 and its like."))
+        raise InputError(cause, file=study, fix="Name the study folder, which holds sub-P01 and its like.")
     if (study / STATE_FILE).exists():
         return [study]
     found = []

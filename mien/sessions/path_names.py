@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from pathlib import Path
 
-from mien.inputs.errors import InputError, explain
+from mien.inputs.errors import InputError
 from mien.inputs.names import listing
 
 FIELDS = {"participant": "sub", "session": "ses", "task": "task", "run": "run"}
@@ -63,7 +63,7 @@ def compile_pattern(pattern: str) -> re.Pattern[str]:
     if not fields or not set(fields) <= FIELDS.keys() or re.search("[{}]", "".join(pieces[::2])):
         known = listing(f"{{{field}}}" for field in FIELDS)
         cause = f'--names "{pattern}" needs at least one of {known}, and can have nothing else in braces.'
-        raise InputError(explain(cause, fix=f"write it in quotes, as in {_EXAMPLES}."))
+        raise InputError(cause, fix=f"write it in quotes, as in {_EXAMPLES}.")
     expression = ""
     for piece in filter(None, pieces):
         if piece.startswith("{"):
@@ -84,5 +84,5 @@ def matched_parts(path: Path, pattern: str) -> dict[str, str]:
     found = expression.fullmatch(text) or (path.is_dir() and expression.fullmatch(f"{text}/"))
     if not found:
         fix = f"change the pattern, in which * stands for any text, or leave this file out. Examples: {_EXAMPLES}."
-        raise InputError(explain(f'its path does not fit --names "{pattern}".', file=path, fix=fix))
+        raise InputError(f'its path does not fit --names "{pattern}".', file=path, fix=fix)
     return found.groupdict()

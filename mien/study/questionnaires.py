@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from mien.inputs.errors import InputError, explain
+from mien.inputs.errors import InputError
 from mien.inputs.spreadsheets import as_text
 from mien.protocols.form_answers import answer_text, answers_file, private_folder
 from mien.study.rows import Row
@@ -40,10 +40,10 @@ def tabulate_answers(rows: Sequence[Row]) -> AnswerTable:
         found = [(row, answers) for row in rows if (answers := _answers_of(row, left_out))]
     except PermissionError as error:
         cause = "the answers belong to another account."
-        raise InputError(explain(cause, file=error.filename, fix="Log in as the one who ran the sessions.")) from None
+        raise InputError(cause, file=error.filename, fix="Log in as the one who ran the sessions.") from None
     if not found:
         cause = " ".join(["None of these sessions has answers to a questionnaire.", *left_out])
-        raise InputError(explain(cause, fix="Choose sessions whose protocol has a questionnaire."))
+        raise InputError(cause, fix="Choose sessions whose protocol has a questionnaire.")
     questions = list(dict.fromkeys(question for _, answers in found for question in answers))
     uses = Counter([*_ABOUT_THE_SESSION, *(name for _, name in questions)])
     headings = [name if uses[name] == 1 else f"{title}: {name}" for title, name in questions]

@@ -47,7 +47,7 @@ def choose_second_folder(study: Path, folder: Path) -> None:
     here, there = study.resolve(), folder.resolve()
     if there.is_relative_to(here) or here.is_relative_to(there):
         cause = "the second folder and the study folder must not lie in one another."
-        raise InputError(explain(cause, file=folder, fix="Choose a folder on another disk."))
+        raise InputError(cause, file=folder, fix="Choose a folder on another disk.")
     check_writable(folder)
     write_file(folder / _MARKER, "mien copies sessions here only while it finds this file.\n")
     with suppress(InputError):
@@ -165,7 +165,7 @@ def _copy_files(study: Path, copies: Copies, files: list[Path]) -> Copies:
     for source, target in targets.items():
         if target.exists() and _checksum(target) != _checksum(source):
             cause = "this differs from the study's file of the same name, and was left as it is."
-            raise MienError(explain(cause, file=target, fix="Find out which is right, and move the other away."))
+            raise MienError(cause, file=target, fix="Find out which is right, and move the other away.")
     sizes = {_name(study, source): source.stat().st_size for source in targets}
     for source, target in targets.items():
         if not target.exists():
@@ -188,7 +188,7 @@ def _copy_file(source: Path, target: Path) -> None:
                 os.posix_fadvise(copy.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
         if _checksum(draft) != _checksum(source):
             cause = "the copy came back different from the original, and was removed."
-            raise MienError(explain(cause, file=target, fix="Check that disk, or choose another."))
+            raise MienError(cause, file=target, fix="Check that disk, or choose another.")
 
 
 def _checksum(path: Path) -> bytes:
@@ -204,7 +204,7 @@ def _read(study: Path) -> Copies | None:
         return None
     except (ValidationError, OSError):
         cause = "the record of the copies is damaged, so nothing is being copied."
-        raise InputError(explain(cause, file=study / _RECORD, fix="Choose the second folder again.")) from None
+        raise InputError(cause, file=study / _RECORD, fix="Choose the second folder again.") from None
 
 
 def _save(study: Path, copies: Copies) -> None:

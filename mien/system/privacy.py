@@ -7,7 +7,7 @@ import sys
 from contextlib import suppress
 from pathlib import Path
 
-from mien.inputs.errors import MienError, explain
+from mien.inputs.errors import MienError
 from mien.system.refusals import cannot_write
 
 if sys.platform == "win32":
@@ -30,7 +30,7 @@ def make_private(folder: Path) -> None:
             folder.chmod(0o700)
     if not is_private(folder):
         cause = "This folder cannot be kept from other users: its drive has no permissions, or it is somebody else's."
-        raise MienError(explain(cause, file=folder, fix="Choose a folder of your own on the computer's own disk."))
+        raise MienError(cause, file=folder, fix="Choose a folder of your own on the computer's own disk.")
 
 
 def is_private(path: Path) -> bool:

@@ -7,7 +7,7 @@ import re
 import sys
 from pathlib import Path, PurePath
 
-from mien.inputs.errors import InputError, MienError, explain
+from mien.inputs.errors import InputError, MienError
 
 _ACCESS_DENIED, _SHARING_VIOLATION, _LOCK_VIOLATION = 5, 32, 33
 _DEVICE = re.compile(r"(CON|PRN|AUX|NUL|CONIN\$|CONOUT\$|(COM|LPT)[1-9¹²³]) *(\..*)?", re.IGNORECASE)
@@ -27,21 +27,21 @@ def may_be_held(error: OSError) -> bool:
 def held(path: Path) -> HeldError:
     """The error for a file that stayed open in another program."""
     cause = "this file is open in another program, such as Excel, or is read-only. Nothing was changed."
-    return HeldError(explain(cause, file=path, fix=f"Close {path.name} there, and try again."))
+    return HeldError(cause, file=path, fix=f"Close {path.name} there, and try again.")
 
 
 def exists_already(path: Path) -> InputError:
     """The error for a new file whose name is taken."""
     cause = "this exists already, and mien never overwrites."
-    return InputError(explain(cause, file=path, fix="Choose another name."))
+    return InputError(cause, file=path, fix="Choose another name.")
 
 
 def cannot_write(path: Path, error: OSError) -> MienError:
     """The error for a file or folder that the system refused to write."""
     if error.errno == errno.ENOSPC:
-        return MienError(explain("the disk is full.", file=path, fix="Free some space, or choose another disk."))
+        return MienError("the disk is full.", file=path, fix="Free some space, or choose another disk.")
     cause = f"cannot write here ({error.strerror})."
-    return InputError(explain(cause, file=path, fix="Choose a folder that you may write to."))
+    return InputError(cause, file=path, fix="Choose a folder that you may write to.")
 
 
 def windows_objection(path: PurePath) -> str | None:
@@ -60,4 +60,4 @@ def windows_objection(path: PurePath) -> str | None:
 def check_name(path: Path) -> None:
     """On Windows, refuse a path that would not be an ordinary file: `nul.xdf` swallows all that is written to it."""
     if sys.platform == "win32" and (objection := windows_objection(path)):
-        raise InputError(explain(objection, file=path, fix="Choose another name."))
+        raise InputError(objection, file=path, fix="Choose another name.")

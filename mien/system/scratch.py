@@ -15,7 +15,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
-from mien.inputs.errors import InputError, explain
+from mien.inputs.errors import InputError
 from mien.system.refusals import cannot_write, check_name
 
 SCRATCH_PREFIX = ".mien-"
@@ -52,7 +52,7 @@ def check_writable(folder: Path) -> None:
     check_name(folder)
     nearest = next((path for path in (folder, *folder.absolute().parents) if os.path.lexists(path)), folder)
     if nearest.is_file():
-        raise InputError(explain("this is not a folder.", file=nearest, fix="Choose a folder that you may write to."))
+        raise InputError("this is not a folder.", file=nearest, fix="Choose a folder that you may write to.")
     try:
         scratch_file(nearest).close()
     except OSError as error:

@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from mien.inputs.errors import InputError, explain
+from mien.inputs.errors import InputError
 from mien.system.refusals import cannot_write, check_name, exists_already, held, may_be_held
 from mien.system.scratch import scratch_folder, scratch_path
 
@@ -169,4 +169,4 @@ def _refuse_existing(path: Path) -> None:
 
 def _refuse_folder(path: Path) -> None:
     if os.path.isdir(path):  # noqa: PTH112 (Path.is_dir raises for a name that is too long)
-        raise InputError(explain("this is a folder, where a file belongs.", file=path, fix="Choose another name."))
+        raise InputError("this is a folder, where a file belongs.", file=path, fix="Choose another name.")

@@ -13,7 +13,7 @@ from pathlib import Path
 import av
 from av.container import OutputContainer
 
-from mien.inputs.errors import InputError, explain
+from mien.inputs.errors import InputError
 from mien.paradigms.plan.plan import Timed
 from mien.sessions.film import Film, Picture, read_film
 from mien.sessions.log import CAMERA_STREAM, LOG_STREAM, Entry, attempts
@@ -38,17 +38,17 @@ class Exported:
 def export_video(path: Path, out: Path, trial: int | None = None) -> Exported:
     """The whole film as it was compressed, or one trial from its first onset to its end."""
     if out.suffix.lower() != ".mp4":
-        raise InputError(explain("the video will be an MP4 file.", file=out, fix="End its name with .mp4."))
+        raise InputError("the video will be an MP4 file.", file=out, fix="End its name with .mp4.")
     film = read_film(path)
     if film is None:
-        raise InputError(explain("this recording has no film.", file=path, fix="Only a rig with `camera:` films."))
+        raise InputError("this recording has no film.", file=path, fix="Only a rig with `camera:` films.")
     span = None if trial is None else _trial_span(path, trial)
     with creating(out) as draft, draft.open("wb") as file, av.open(file, "w", format="mp4") as container:
         exported = _copy(film, container) if span is None else _cut(film, container, *span[:2])
         if exported is None:
             what = "no frame can be decoded" if span is None else f"the camera gave no picture during trial {trial}"
             fix = "`mien inspect` shows the recording's alarms and any damage."
-            raise InputError(explain(f"{what}.", file=path, fix=fix))
+            raise InputError(f"{what}.", file=path, fix=fix)
     invalid = [f"trial {trial} was cut short or marked invalid."] if span and not span[2] else []
     return replace(exported, warnings=(*film.damage, *invalid))
 
@@ -65,7 +65,7 @@ def _trial_span(path: Path, trial: int) -> tuple[float, float, bool]:
     try:
         plan = Manifest.model_validate_json(file.header.get(HEADER_ELEMENT, "")).plan
     except ValueError:
-        raise InputError(explain("this recording names no trials.", file=path, fix="Leave --trial out.")) from None
+        raise InputError("this recording names no trials.", file=path, fix="Leave --trial out.") from None
     entries = []
     for text in (text for stream in file.streams for text in stream.samples[:, 0]):
         with suppress(ValueError, TypeError, AttributeError):
@@ -77,7 +77,7 @@ def _trial_span(path: Path, trial: int) -> tuple[float, float, bool]:
         numbers = [attempt.trial for attempt in shown]
         held = f"trials {min(numbers)} to {max(numbers)}" if numbers else "no trial"
         fix = "Trials count from 1, practice included. A resumed session has the rest in its other files."
-        raise InputError(explain(f"there is no trial {trial} in this file, which holds {held}.", file=path, fix=fix))
+        raise InputError(f"there is no trial {trial} in this file, which holds {held}.", file=path, fix=fix)
     logged = ours[-1].entries
     onsets = [entry for entry in logged if entry.event == "onset"]
     step = next((step for step in plan.steps if step.index == onsets[-1].step), plan.steps[-1])

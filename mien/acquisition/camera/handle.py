@@ -42,7 +42,7 @@ class Camera:
     def feed(self) -> Connection:
         """Begin a film, for one of a Recorder's `feeds`. The frames go straight there, and not through this process."""
         if self._worker.link.closed:
-            raise MienError(self.poll().problem)
+            raise MienError(self.poll().problem or "The camera stopped.")
         feed, end = open_feed()
         self._worker.link.send(feed)
         feed.release()

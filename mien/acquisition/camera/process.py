@@ -16,7 +16,7 @@ from mien.acquisition.camera.devices import Frame, capture
 from mien.acquisition.camera.encoding import Take
 from mien.acquisition.camera.messages import CameraStatus
 from mien.acquisition.recorder.feeds import Feed
-from mien.inputs.errors import InputError, explain
+from mien.inputs.errors import InputError
 from mien.inputs.paths import exists, missing_file
 from mien.rigs.schema import Camera
 from mien.sessions.film import DropCounter
@@ -136,4 +136,4 @@ def _no_picture(source: int | Path) -> InputError:
             "Plug it in, close any other program that uses it, and allow camera access in the system's privacy "
             "settings. To record without it, remove `camera:` from the rig."
         )
-    return InputError(explain(cause, place="The rig's camera", fix=fix))
+    return InputError(cause, place="The rig's camera", fix=fix)

@@ -8,7 +8,7 @@ import tempfile
 from pathlib import Path
 from typing import BinaryIO
 
-from mien.inputs.errors import InputError, explain
+from mien.inputs.errors import InputError
 from mien.system.scratch import scratch_file
 
 VIDEO_BYTES_PER_SECOND = 200_000
@@ -31,7 +31,7 @@ def check_disk(folder: Path, needed_bytes: float) -> str:
         raise cannot_write(folder, error) from None
     if free < needed_bytes * _MARGIN:
         cause = f"the recording needs about {size_text(needed_bytes * _MARGIN)}, but only {size_text(free)} is free."
-        raise InputError(explain(cause, file=folder, fix="Free some space, or record to another disk."))
+        raise InputError(cause, file=folder, fix="Free some space, or record to another disk.")
     return f"{size_text(free)} free in {folder}; about {size_text(needed_bytes * _MARGIN)} needed."
 
 
@@ -46,7 +46,7 @@ def cannot_write(path: Path, error: OSError) -> InputError:
         cause, fix = "the disk is full.", "Free some space, or record to another disk."
     else:
         cause, fix = f"cannot write here ({error.strerror}).", "Choose a folder that you may write to."
-    return InputError(explain(cause, file=path, fix=fix))
+    return InputError(cause, file=path, fix=fix)
 
 
 def refuge(path: Path) -> Path:

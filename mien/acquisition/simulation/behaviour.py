@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from mien.acquisition.simulation.anatomy import BLINK, EYES_CLOSED, GAZE, MUSCLES, RHYTHMS, SIDES, SOURCES, SPEECH
 from mien.acquisition.simulation.participant import NEUTRAL, draw_person, feeling, is_incongruent, random_for
-from mien.inputs.errors import InputError, explain
+from mien.inputs.errors import InputError
 from mien.paradigms.plan.plan import ANSWER_PHASE, Attribute, Face, Media, Plan, Step, Synthesised, Trial, is_sound
 
 DRIVES = {name: row for row, name in enumerate((*SOURCES, "sweat", "heart", "warmth", "light"))}
@@ -64,7 +64,7 @@ class Behaviour:
     def __init__(self, seed: int, effect: float) -> None:
         if not 0 <= effect <= _STRONGEST_EFFECT:
             fix = f"Give a number from 0 (no difference between classes) to {_STRONGEST_EFFECT}; 1 is the usual size."
-            raise InputError(explain(f"The effect cannot be {effect:g}.", fix=fix))
+            raise InputError(f"The effect cannot be {effect:g}.", fix=fix)
         self.person = draw_person(seed)
         self._seed, self._effect = seed, effect
         self._cues = 0

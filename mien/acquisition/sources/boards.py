@@ -10,7 +10,7 @@ from typing import Any, Self
 from pylsl import StreamOutlet, local_clock
 
 from mien.acquisition.lsl.outlets import open_outlet
-from mien.inputs.errors import InputError, explain
+from mien.inputs.errors import InputError
 from mien.inputs.problems import split_fix
 from mien.rigs.boards import board_id
 from mien.rigs.schema import Rig, StreamEntry
@@ -60,10 +60,10 @@ def _stream(link: Link, stream: StreamEntry, source_id: str) -> None:
         number = board_id(stream.board or "")
     except ImportError:
         fix = 'Install it in the folder of mien with: python -m pip install ".[boards]"'
-        raise InputError(explain("a board needs BrainFlow, which is not installed.", place=place, fix=fix)) from None
+        raise InputError("a board needs BrainFlow, which is not installed.", place=place, fix=fix) from None
     except ValueError as error:
         cause, remedy = split_fix(str(error))
-        raise InputError(explain(cause, place=place, fix=remedy)) from None
+        raise InputError(cause, place=place, fix=remedy) from None
     from brainflow.board_shim import BoardShim
     from brainflow.exit_codes import BrainFlowError, BrainFlowExitCodes
 
@@ -85,7 +85,7 @@ def _stream(link: Link, stream: StreamEntry, source_id: str) -> None:
                 code = BrainFlowExitCodes(error.exit_code).name
                 fix = _FIXES.get(code, "Switch it on, charge it, bring it closer, and check `connection:` in the rig.")
                 cause = f"the board {stream.board} does not answer (BrainFlow says {code})."
-                raise InputError(explain(cause, place=place, fix=fix)) from None
+                raise InputError(cause, place=place, fix=fix) from None
             link.receive(1.0)  # the recorder reports the silence, while we try again
 
 

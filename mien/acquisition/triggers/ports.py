@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal
 
-from mien.inputs.errors import InputError, explain
+from mien.inputs.errors import InputError
 from mien.rigs.schema import Trigger
 
 _WRITE_TIMEOUT_S = 0.5
@@ -141,4 +141,4 @@ def _alternatives(kind: str) -> str:
 
 
 def _refusal(trigger: Trigger, cause: str, fix: str) -> InputError:
-    return InputError(explain(f"The {trigger.kind} trigger port {trigger.port} {cause}.", fix=fix))
+    return InputError(f"The {trigger.kind} trigger port {trigger.port} {cause}.", fix=fix)

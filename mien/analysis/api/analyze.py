@@ -20,7 +20,7 @@ from mien.analysis.recipes.schema import Recipe
 from mien.analysis.report.files import check_folder
 from mien.analysis.report.result import Result
 from mien.analysis.trials.recordings import resolve_inputs
-from mien.inputs.errors import InputError, explain
+from mien.inputs.errors import InputError
 from mien.rigs.schema import Rig
 
 _UNFINISHED = ".unfinished"
@@ -114,7 +114,7 @@ def analyze(
         check_folder(folder)
 
     if isinstance(data, np.ndarray):  # as in analyze(X, y), where the labels would be taken for a recipe
-        raise InputError(explain("an array does not say its channels or its rate", fix="make an mne.EpochsArray of it"))
+        raise InputError("an array does not say its channels or its rate", fix="make an mne.EpochsArray of it")
     asked = None if recipe is None else as_recipe(recipe, needs_steps=model is None)
     loading = {"rig": rig, "signal": signal, "markers": markers, "task": task, "rate": rate, "names": names}
     inputs, chosen = resolve_inputs(data, test, asked, events, window, loading)
@@ -124,7 +124,7 @@ def analyze(
         unfinished = None  # its code may have been edited since the interruption, and nothing here could tell
     if not chosen.steps and (calibrate or any(one.is_test for one in inputs)):
         cause = f"the recipe {chosen.name} trains no model, so --test and --calibrate mean nothing"
-        raise InputError(explain(cause, fix="leave them out, or give the recipe `steps`"))
+        raise InputError(cause, fix="leave them out, or give the recipe `steps`")
 
     with open_runner(jobs, scheduler, unfinished, progress) as runner:
         measured = measure(inputs, chosen, runner) if chosen.measures else None

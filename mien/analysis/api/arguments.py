@@ -5,7 +5,7 @@ from inspect import Parameter, signature
 from numbers import Real
 from typing import Any
 
-from mien.inputs.errors import InputError, explain
+from mien.inputs.errors import InputError
 from mien.inputs.names import suggest
 
 
@@ -13,13 +13,13 @@ def check_type(name: str, value: Any, kind: Any, wanted: str) -> None:
     """None always passes. `wanted` completes "give ..."."""
     if value is not None and not isinstance(value, kind):
         cause = f"`{name}` cannot be an object of the type {type(value).__name__}"
-        raise InputError(explain(cause, fix=f"give {wanted}"))
+        raise InputError(cause, fix=f"give {wanted}")
 
 
 def whole_number(name: str, value: Any, wanted: str, allowed: Callable[[int], bool]) -> int:
     """The value as an int, if it is a whole number that is `allowed`."""
     if not isinstance(value, Real) or not float(value).is_integer() or not allowed(int(float(value))):
-        raise InputError(explain(f"`{name}` is {value!r:.60}", fix=f"give {wanted}"))
+        raise InputError(f"`{name}` is {value!r:.60}", fix=f"give {wanted}")
     return int(float(value))
 
 
@@ -28,11 +28,11 @@ def check_events(events: Any) -> None:
     check_type("events", events, Iterable, 'the class of each marker, as in {"1": "smile", "2": "frown"}')
     if getattr(events, "ndim", 1) != 1:
         fix = 'name the markers, as in {"1": "smile"}, or cut the trials with mne.Epochs and analyse those'
-        raise InputError(explain("`events` is a table of events, and not the classes of markers", fix=fix))
+        raise InputError("`events` is a table of events, and not the classes of markers", fix=fix)
 
 
 def check_no_others(function: Callable[..., Any], others: Mapping[str, Any]) -> None:
     """Refuse the keywords that the function has no parameter for, and suggest one that it has."""
     known = [name for name, one in signature(function).parameters.items() if one.kind is not Parameter.VAR_KEYWORD]
     for name in others:
-        raise InputError(explain(f"{function.__name__} has no argument `{name}`", fix=suggest(name, known)))
+        raise InputError(f"{function.__name__} has no argument `{name}`", fix=suggest(name, known))

@@ -97,7 +97,7 @@ def _measure_all(
         else:
             parts.append(outcome)
     if not parts:
-        raise InputError(outcomes[0])
+        raise InputError(str(outcomes[0]))
     return parts, warnings
 
 
@@ -134,10 +134,10 @@ def _check_something_is_left(trials: pd.DataFrame, columns: list[str], parts: Se
     if (trials["rejected"] != "").all():
         reasons = listing(f"{why}: {count}" for why, count in trials["rejected"].value_counts().items())
         fix = "raise the limit under `reject`, or filter the signal under `clean`"
-        raise InputError(explain(" ".join([f"no trial is left to measure ({reasons}).", *parts[0].warnings]), fix=fix))
+        raise InputError(" ".join([f"no trial is left to measure ({reasons}).", *parts[0].warnings]), fix=fix)
     if trials[columns].isna().all(axis=None):
         cause = " ".join(["no trial has a value of any measure.", *parts[0].warnings])
-        raise InputError(explain(cause, file=parts[0].summary.name, fix="measure other channels or answers"))
+        raise InputError(cause, file=parts[0].summary.name, fix="measure other channels or answers")
 
 
 def _conditions(trials: pd.DataFrame, recipe: Recipe) -> list[str]:

@@ -27,7 +27,7 @@ from mien.analysis.trials.sources import (
     trial_table,
 )
 from mien.analysis.trials.trials import RecordingSummary, fingerprints
-from mien.inputs.errors import InputError, explain
+from mien.inputs.errors import InputError
 from mien.inputs.names import listing
 
 _FIRST_COLUMNS = ["participant", "session", "block", "trial", "condition"]
@@ -200,7 +200,7 @@ def _heart_rates(loaded: Any, epochs: EpochsOnDemand, row: int, kind: str) -> Ar
     rate = epochs.info["sfreq"]
     if rate < LEAST_RATE[kind]:
         cause = f"heartbeats cannot be timed in {epochs.info.ch_names[row]} at {rate:g} Hz"
-        raise InputError(explain(cause, fix=f"record or resample it at {LEAST_RATE[kind]:g} Hz or more"))
+        raise InputError(cause, fix=f"record or resample it at {LEAST_RATE[kind]:g} Hz or more")
     if isinstance(loaded, mne.BaseEpochs):
         return np.array([heart_rate(wave, rate, kind) for wave in epochs.take([row])[:, 0]])
     wave = epochs.continuous[row]

@@ -22,7 +22,7 @@ from mien.analysis.recipes.from_python import as_recipe
 from mien.analysis.recipes.schema import Recipe
 from mien.analysis.trials.sources import NOT_SIGNALS
 from mien.analysis.trials.trials import RecordingSummary, make_trials
-from mien.inputs.errors import InputError, explain
+from mien.inputs.errors import InputError
 
 
 def make_pipeline(
@@ -62,12 +62,12 @@ def make_pipeline(
     check_no_others(make_pipeline, unknown)
     if not isinstance(info, mne.Info):
         cause = "make_pipeline needs the channels and the sampling rate of the trials, as an mne.Info"
-        raise InputError(explain(cause, fix="give epochs.info after the recipe"))
+        raise InputError(cause, fix="give epochs.info after the recipe")
     check_type("tmin", tmin, Real, "a number of seconds, such as epochs.tmin")
     chosen = as_recipe(recipe)
     if chosen.source.name != "signals" or not chosen.steps:
         cause = f"the recipe {chosen.name} has no model of signals alone"
-        raise InputError(explain(cause, fix="use one that has, such as auto"))
+        raise InputError(cause, fix="use one that has, such as auto")
     if chosen.clean or chosen.epochs.baseline or chosen.epochs.reject:
         message = f"The pipeline has only the steps of {chosen.name}, and not its `clean`, `baseline` or `reject`."
         warnings.warn(message, stacklevel=2)
@@ -100,7 +100,7 @@ class _RecipeEstimator(BaseEstimator):
         signals, groups = self._trials(X)
         if labels.shape != (len(signals),):
             cause = f"there are {len(signals)} trials, but their labels have the shape {labels.shape}"
-            raise InputError(explain(cause, fix="give one label for each trial"))
+            raise InputError(cause, fix="give one label for each trial")
         self.chain_ = self.build().fit(signals, labels, groups)
         return self
 
@@ -117,7 +117,7 @@ class _RecipeEstimator(BaseEstimator):
         signals, count, usable = np.asarray(X), len(self.layout.channel_names), self._usable()
         if signals.ndim != 3 or signals.shape[1] not in (count, len(usable)) or signals.dtype.kind not in "fiu":
             cause = f"the trials have the shape {signals.shape}, and not (trials, {count} channels, samples)"
-            raise InputError(explain(cause, fix="give epochs.get_data() of the epochs whose info made the pipeline"))
+            raise InputError(cause, fix="give epochs.get_data() of the epochs whose info made the pipeline")
         if signals.shape[1] == count:
             signals = signals[:, usable]
         table = pd.DataFrame({"condition": [""] * len(signals)})

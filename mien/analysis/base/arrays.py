@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mien.inputs.errors import InputError, explain
+from mien.inputs.errors import InputError
 
 Array = NDArray[Any]
 
@@ -41,10 +41,8 @@ class SignalInfo:
         known = {name.casefold(): at for at, name in enumerate(self.channel_names)}
         if missing := [name for name in names if name.casefold() not in known]:
             raise InputError(
-                explain(
-                    f"the recipe needs {', '.join(missing)}, but the usable ones are {', '.join(self.channel_names)}",
-                    fix="name the channels in a rig file (--rig), or use a recipe that fits them, such as auto",
-                )
+                f"the recipe needs {', '.join(missing)}, but the usable ones are {', '.join(self.channel_names)}",
+                fix="name the channels in a rig file (--rig), or use a recipe that fits them, such as auto",
             )
         return [known[name.casefold()] for name in names]
 

@@ -13,7 +13,7 @@ import pandas as pd
 from sklearn.base import BaseEstimator, TransformerMixin, clone
 
 from mien.analysis.base.arrays import Array, SignalInfo
-from mien.inputs.errors import InputError, explain
+from mien.inputs.errors import InputError
 
 
 class Stateless(TransformerMixin, BaseEstimator):
@@ -72,7 +72,7 @@ def apply(step: Any, method: str, *arguments: Any, **offered: Any) -> Any:
             f"{str(error).partition(chr(10))[0]}"
         )
         fix = "order the steps from signals to features (such as log_band_power) to the model, or record more trials"
-        raise InputError(explain(cause, fix=fix)) from error
+        raise InputError(cause, fix=fix) from error
 
 
 class Chain(BaseEstimator):

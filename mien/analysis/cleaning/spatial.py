@@ -10,7 +10,7 @@ from mien.analysis.base.arrays import SignalInfo
 from mien.analysis.cleaning.recording import Applied, Continuous, Types, named_types
 from mien.analysis.reading.signal.channel_names import standard_montage
 from mien.analysis.recipes.measures import Names
-from mien.inputs.errors import InputError, explain
+from mien.inputs.errors import InputError
 from mien.inputs.names import listing
 from mien.rigs.labels import position_name
 from mien.rigs.units import VOLTAGE_TYPES
@@ -43,7 +43,7 @@ def reference(
         sources, target = _find(recording, to), to[0] if len(to) == 1 else f"the mean of {listing(to, len(to))}"
         if bad := [name for name in recording.names(sources) if name in recording.info["bads"]]:
             cause = f"the reference {listing(bad)} is a bad channel, and would spoil all others"
-            raise InputError(explain(cause, fix="choose another reference, or put `interpolate` before it"))
+            raise InputError(cause, fix="choose another reference, or put `interpolate` before it")
     mean = sum(recording.data[row] for row in sources) / len(sources)
     for row in rows:
         recording.data[row] -= mean

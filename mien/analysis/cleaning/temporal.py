@@ -14,7 +14,7 @@ from mien.analysis.cleaning.recording import Applied, Continuous, Types, named_t
 from mien.analysis.cleaning.zero_phase import filter_in_place
 from mien.analysis.recipes.measures import BodyType, Frequency
 from mien.inputs.durations import Duration
-from mien.inputs.errors import InputError, explain
+from mien.inputs.errors import InputError
 from mien.inputs.names import listing
 
 _VOLTAGES: tuple[BodyType, ...] = ("eeg", "emg", "eog", "ecg")
@@ -40,7 +40,7 @@ def butterworth(
     edges = [edge for edge in (low, high) if edge]
     if not edges or (low and high and low >= high):
         cause = "the recipe's filter lets nothing through, or everything"
-        raise InputError(explain(cause, fix="give it `low`, `high` or both, with `low` the smaller"))
+        raise InputError(cause, fix="give it `low`, `high` or both, with `low` the smaller")
     kind = "band" if low and high else "high" if low else "low"
     span = f"from {low:g} to {high:g} Hz" if kind == "band" else f"at {edges[0]:g} Hz"
     method = (
@@ -153,7 +153,7 @@ def _rows_to_filter(recording: Continuous, types: Sequence[str], unless_rectifie
 def _check_below_half_the_rate(step: str, hertz: float, rate: float) -> None:
     if hertz >= rate / 2:
         cause = f"the recipe's {step} at {hertz:g} Hz is not below half the sampling rate of {rate:g} Hz"
-        raise InputError(explain(cause, fix=f"make it less than {rate / 2:g} Hz, or leave it out"))
+        raise InputError(cause, fix=f"make it less than {rate / 2:g} Hz, or leave it out")
 
 
 def _is_bad(recording: Continuous, row: int) -> bool:

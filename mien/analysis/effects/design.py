@@ -11,7 +11,7 @@ import pandas as pd
 from mien.analysis.base.arrays import Array
 from mien.analysis.effects.statistics import Sample
 from mien.analysis.recipes.contrasts import Cell, Contrast
-from mien.inputs.errors import InputError, explain
+from mien.inputs.errors import InputError
 from mien.inputs.names import listing, parse_number, same_name, suggest
 
 Over = Literal["participants", "trials"]
@@ -139,7 +139,7 @@ def _columns_holding(name: str, table: pd.DataFrame) -> dict[str, str]:
 
 def _term(name: str, contrast: Contrast, trials: pd.DataFrame) -> Term:
     def refusal(cause: str, fix: str) -> InputError:
-        return InputError(explain(f'the contrast "{contrast.text}" names {name}, {cause}', fix=fix))
+        return InputError(f'the contrast "{contrast.text}" names {name}, {cause}', fix=fix)
 
     holding, conditions = _columns_holding(name, trials), _values(trials["condition"])
     if "condition" in holding:

@@ -10,7 +10,7 @@ import pandas as pd
 from mien.analysis.effects.design import COUNT, UNIT, Design, Observations
 from mien.analysis.effects.statistics import estimate, holm
 from mien.analysis.recipes.contrasts import Contrast
-from mien.inputs.errors import InputError, explain
+from mien.inputs.errors import InputError
 from mien.inputs.names import listing
 
 MOST_CONDITIONS = 10
@@ -95,18 +95,18 @@ def _check_cells(contrast: Contrast, trials: pd.DataFrame, design: Design) -> li
     for cell, rows in zip(contrast.cells, members, strict=True):
         if not rows.any():
             cause = f'no trial is of the kind "{cell.name}", which the contrast "{contrast.text}" needs'
-            raise InputError(explain(cause, fix="change the contrast"))
+            raise InputError(cause, fix="change the contrast")
         if not kept[rows].any():
             reasons = listing((f"{why}: {count}" for why, count in trials["rejected"][rows].value_counts().items()), 3)
             cause = f'no trial of {cell.name} is left for the contrast "{contrast.text}" ({reasons})'
-            raise InputError(explain(cause, fix="change the contrast, the window, or `reject` under `epochs`"))
+            raise InputError(cause, fix="change the contrast, the window, or `reject` under `epochs`")
     groups = design.groups(contrast)
     sides = [np.any([design.select(cell.factors, trials) for cell in cells], axis=0) for cells in groups]
     if (np.sum(sides, axis=0) > 1).any():
         cause = (
             f'some {design.over} are on both sides of the contrast "{contrast.text}", so the sides cannot be compared'
         )
-        raise InputError(explain(cause, fix="name sides that have nothing in common"))
+        raise InputError(cause, fix="name sides that have nothing in common")
     if design.over == "trials":
         return []
     warnings = []

@@ -25,7 +25,7 @@ from mien.analysis.models.search import Choice
 from mien.analysis.recipes.schema import Evaluation
 from mien.analysis.trials.splits import Folds
 from mien.analysis.trials.trials import LEVELS, Trials, group_numbers
-from mien.inputs.errors import InputError, explain
+from mien.inputs.errors import InputError
 
 SIGNIFICANCE = 0.05
 
@@ -223,10 +223,10 @@ def _check_task(model: Chain, labels: Array) -> None:
             _check_task(candidate, labels)
     elif is_regression(labels) and is_classifier(last):
         cause = "the recipe's labels are numbers, but its model tells classes apart"
-        raise InputError(explain(cause, fix="end its steps with ridge_regression, or change `kind` under `labels`"))
+        raise InputError(cause, fix="end its steps with ridge_regression, or change `kind` under `labels`")
     elif not is_regression(labels) and is_regressor(last):
         cause = "the recipe's labels are classes, but its model predicts numbers"
-        raise InputError(explain(cause, fix="end its steps with lda, or set `kind: regression` under `labels`"))
+        raise InputError(cause, fix="end its steps with lda, or set `kind: regression` under `labels`")
 
 
 def _refits(model: Chain, folds: Folds, test: Evaluation) -> bool:
@@ -239,8 +239,6 @@ def _refits(model: Chain, folds: Folds, test: Evaluation) -> bool:
 def _check_folds(labels: Array, folds: Folds) -> None:
     if any(len(np.unique(labels[fold.train])) < 2 or not len(fold.test) for fold in folds.folds):
         raise InputError(
-            explain(
-                "too few trials are left to train on once those that overlap the held-out ones are set aside",
-                fix="use a shorter window, or more trials",
-            )
+            "too few trials are left to train on once those that overlap the held-out ones are set aside",
+            fix="use a shorter window, or more trials",
         )

@@ -18,7 +18,7 @@ from mien.analysis.trials.items import find_stimuli
 from mien.analysis.trials.labels import label_trials
 from mien.analysis.trials.splits import Folds, calibrated, make_folds, set_aside, with_new_stimuli
 from mien.analysis.trials.trials import LEVELS, Trials, cut_windows, group_numbers, is_test
-from mien.inputs.errors import InputError, explain
+from mien.inputs.errors import InputError
 
 
 @dataclass(frozen=True)
@@ -66,7 +66,7 @@ def adapt_recipe(recipe: Recipe, unlabelled: Trials) -> Recipe:
         labels = labels.model_copy(update={"of": labels.otherwise, "otherwise": None})
     if windows and not unlabelled.samples:
         cause = f"the trials of the source {recipe.source.name} cannot be cut into windows"
-        raise InputError(explain(cause, fix="remove `windows` from the recipe"))
+        raise InputError(cause, fix="remove `windows` from the recipe")
     if windows and round(windows.length * unlabelled.layout.rate) > unlabelled.samples:
         windows = None
     return recipe.model_copy(update={"labels": labels, "windows": windows})
@@ -87,11 +87,9 @@ def label_and_window(unlabelled: Trials, recipe: Recipe) -> Trials:
     if len(found) < 2:
         have = f"only {found[0]}" if found else "no class in common"
         raise InputError(
-            explain(
-                f"there is nothing to tell apart: the usable trials have {have}",
-                file=", ".join(recording.name for recording in unlabelled.recordings),
-                fix="name at least two classes with --events, or check `labels` in the recipe",
-            )
+            f"there is nothing to tell apart: the usable trials have {have}",
+            file=", ".join(recording.name for recording in unlabelled.recordings),
+            fix="name at least two classes with --events, or check `labels` in the recipe",
         )
     return cut_windows(trials, recipe.windows.length, recipe.windows.step) if recipe.windows else trials
 

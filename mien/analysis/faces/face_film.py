@@ -17,7 +17,7 @@ from mien.analysis.recipes.schema import EpochSettings
 from mien.analysis.trials.recordings import Input
 from mien.analysis.trials.sources import describe_session
 from mien.analysis.trials.trials import RecordingSummary, Trials, make_trials
-from mien.inputs.errors import InputError, explain
+from mien.inputs.errors import InputError
 from mien.sessions.film import Film, read_film
 from mien.sessions.names import run_files
 from mien.sessions.path_names import name_parts
@@ -43,7 +43,7 @@ def faces(given: Input, settings: EpochSettings, *, frames: Frames = 3, person: 
     if not any(found):
         cause = "it has no film" if all(own is None for own in found) else "no face was found in its film"
         fix = "record with a `camera` in the rig that sees the face from the front, or name a folder of pictures"
-        raise InputError(explain(cause, file=given.path or given.name, fix=fix))
+        raise InputError(cause, file=given.path or given.name, fix=fix)
     recording = describe_session(session, RecordingSummary(given.name, str(given.path), given.participant), cut.dropped)
     table = cut.epochs.metadata.drop(columns="label", errors="ignore")
     table = table.iloc[np.repeat(np.arange(len(table)), [len(own or ()) for own in found])]

@@ -16,7 +16,7 @@ from mien.analysis.base.digest import digest
 from mien.analysis.faces.face_finding import find_face
 from mien.analysis.trials.recordings import Input, find_inputs
 from mien.analysis.trials.trials import RecordingSummary, Trials, make_trials
-from mien.inputs.errors import InputError, explain
+from mien.inputs.errors import InputError
 from mien.inputs.names import listing
 from mien.sessions.names import natural_order
 
@@ -54,7 +54,7 @@ def find_faces(paths: Sequence[Path], loading: dict[str, Any]) -> list[Input]:
     for path in paths:
         if path.suffix.casefold() in SUFFIXES and path.is_file():
             fix = "name a folder with a subfolder of pictures for each class"
-            raise InputError(explain("one picture cannot be analysed", file=path, fix=fix))
+            raise InputError("one picture cannot be analysed", file=path, fix=fix)
     folders = [path for path in paths if holds_pictures(path)]
     found = [Input(folder.resolve().name, lambda: None, folder) for folder in folders]
     if others := [path for path in paths if path not in folders]:
@@ -68,7 +68,7 @@ def read_pictures(given: Input, person: str) -> Trials:
     listed = _pictures(given.path)
     if not (paths := [path for path in listed if len(path.parts) > 1]):
         fix = "put them in a subfolder for each class, and name the folder above those"
-        raise InputError(explain("the pictures are not sorted into classes", file=given.path, fix=fix))
+        raise InputError("the pictures are not sorted into classes", file=given.path, fix=fix)
     people = [_person(path, person, given.path) for path in paths]
     faces, rows, seen = [], [], set()
     lost = {"outside a class": [path for path in listed if len(path.parts) == 1]}
@@ -84,7 +84,7 @@ def read_pictures(given: Input, person: str) -> Trials:
         rows.append({"condition": path.parts[0], "participant": who, "picture": path.as_posix()})
     if not faces:
         fix = "use pictures that show a face from the front, at least a seventh as high as the picture"
-        raise InputError(explain(f"no face was found in its {len(paths)} pictures", file=given.path, fix=fix))
+        raise InputError(f"no face was found in its {len(paths)} pictures", file=given.path, fix=fix)
     table = pd.DataFrame(rows)
     warnings = [f"Left out ({why}): {listing(map(Path.as_posix, own))}." for why, own in lost.items() if own]
     if not given.is_test:
@@ -101,7 +101,7 @@ def _person(path: Path, pattern: str, folder: Path) -> str:
         return path.parts[1].casefold()
     if not (found := re.search(pattern, path.name)):
         cause = f"the pattern {pattern} finds no person in its name"
-        raise InputError(explain(cause, file=folder / path, fix="change `person` under `source` in the recipe"))
+        raise InputError(cause, file=folder / path, fix="change `person` under `source` in the recipe")
     return (found[found.lastindex or 0] or "").casefold()
 
 
@@ -112,7 +112,7 @@ def _check_people(table: pd.DataFrame, pattern: str, folder: Path) -> list[str]:
         named = listing(dict.fromkeys(table["participant"]))
         cause = f"people cannot be held out: the names tell of {named}, and each class needs at least two people"
         fix = f'{_NAMING}. If they show one person, set `source: {{faces: {{person: ""}}}}` in the recipe'
-        raise InputError(explain(cause, file=folder, fix=fix))
+        raise InputError(cause, file=folder, fix=fix)
     if max(Counter(table["participant"]).values()) == 1:
         return [f"Each picture was taken to show another person. If that is not so, the figure is too high: {_NAMING}."]
     return []

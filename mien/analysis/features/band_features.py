@@ -10,7 +10,7 @@ from mien.analysis.base.arrays import Array, SignalInfo
 from mien.analysis.base.chain import Stateless
 from mien.analysis.features.band_power import MICRO, Band, band_power, spectrum
 from mien.analysis.features.filters import check_band
-from mien.inputs.errors import InputError, explain
+from mien.inputs.errors import InputError
 
 Kind = Literal["power", "entropy", "dasm", "rasm", "dcau", "rcau", "alpha_beta", "fraction"]
 KINDS: tuple[Kind, ...] = get_args(Kind)
@@ -77,14 +77,14 @@ class BandFeatures(Stateless):
             if kind == "alpha_beta":
                 if not {"alpha", "beta"} <= bands.keys():
                     cause = "the alpha/beta ratio needs bands named alpha and beta"
-                    raise InputError(explain(cause, fix="add them to `bands`, or leave alpha_beta out of `kinds`"))
+                    raise InputError(cause, fix="add them to `bands`, or leave alpha_beta out of `kinds`")
                 names += [f"{channel}/alpha:beta/ratio" for channel in channels]
             else:
                 paired = [f"{channels[one]}:{channels[two]}" for one, two in self._pairs(kind)]
                 names += [f"{at}/{band}/{kind}" for at in (paired if kind in _PAIRED else channels) for band in bands]
         if not names:
             cause = f"{' and '.join(self.kinds)} need pairs of electrodes, and {', '.join(channels)} form none"
-            raise InputError(explain(cause, fix="name pairs with `left_right` or `front_back`"))
+            raise InputError(cause, fix="name pairs with `left_right` or `front_back`")
         return replace(layout, feature_names=tuple(names))
 
     def transform(self, X: Array) -> Array:

@@ -16,7 +16,7 @@ from scipy import fft
 from mien.analysis.base.arrays import Array
 from mien.analysis.base.chain import Stateless, UnnamedFeatures
 from mien.analysis.features.filters import band_pass_taps, check_band, remove_trend
-from mien.inputs.errors import InputError, explain
+from mien.inputs.errors import InputError
 
 BandList = tuple[tuple[float, float], ...]
 _MOST_BANDS = 1000
@@ -28,7 +28,7 @@ def all_bands(low: float, high: float, step: float, rate: float) -> BandList:
     count = int((min(high, rate / 2) - low) / step + 1e-9) + 1
     if not 1 <= math.comb(count, 2) <= _MOST_BANDS:
         cause = f"steps of {step:g} Hz from {low:g} to {min(high, rate / 2):g} Hz give {math.comb(count, 2)} bands"
-        raise InputError(explain(cause, fix=f"change `step` so that there are 1 to {_MOST_BANDS}"))
+        raise InputError(cause, fix=f"change `step` so that there are 1 to {_MOST_BANDS}")
     edges = [round(float(low + at * step), 9) for at in range(count)]
     return tuple((one, other) for at, one in enumerate(edges) for other in edges[at + 1 :])
 

@@ -12,7 +12,7 @@ from mien.analysis.base.chain import Stateless
 from mien.analysis.features.band_power import FLOOR
 from mien.analysis.features.filters import check_band, remove_trend
 from mien.inputs.durations import Duration
-from mien.inputs.errors import InputError, explain
+from mien.inputs.errors import InputError
 
 _MUSCLE_HZ, _MAINS, _NOTCH_Q = 20, (50, 60), 3
 _SETTLING, _LEAST_REST, _BURST = 0.04, 0.06, 0.25
@@ -82,7 +82,7 @@ class EmgOnset(Stateless):
             cause = (
                 f"trials of {samples / self.rate:g} s leave no room to find an onset and keep {size / self.rate:g} s"
             )
-            raise InputError(explain(cause, fix="shorten `length` under `emg_onset`, or lengthen the window"))
+            raise InputError(cause, fix="shorten `length` under `emg_onset`, or lengthen the window")
         return earliest, samples - size, size
 
     def _watched(self, count: int) -> list[int]:

@@ -10,7 +10,7 @@ from scipy import signal
 from mien.analysis.base.arrays import Array, SignalInfo
 from mien.analysis.base.chain import Stateless
 from mien.inputs.durations import Duration
-from mien.inputs.errors import InputError, explain
+from mien.inputs.errors import InputError
 
 Hertz = Annotated[float, Field(ge=0)]
 SignalType = Literal["eeg", "emg", "eog", "ecg", "gsr", "resp", "bio", "temperature"]
@@ -37,7 +37,7 @@ class Pick(Stateless):
         if not found:
             has = ", ".join(sorted(set(self.channel_types)))
             cause = f"the recipe picks channels of type {' or '.join(self.types) or 'none'}, but there are only {has}"
-            raise InputError(explain(cause, fix="change `types` under `pick`, or give the channels' types with --rig"))
+            raise InputError(cause, fix="change `types` under `pick`, or give the channels' types with --rig")
         return found
 
     def output_layout(self, layout: SignalInfo) -> SignalInfo:
@@ -65,7 +65,7 @@ class Crop(Stateless):
         if not 0 <= first < last - 1 < X.shape[-1]:
             span = f"{self.start_time:g} to {self.start_time + X.shape[-1] / self.rate:g} s"
             cause = f"the recipe crops to {self.start:g} to {self.end:g} s, but the trials run from {span}"
-            raise InputError(explain(cause, fix="change `crop`, or the window"))
+            raise InputError(cause, fix="change `crop`, or the window")
         return X[..., first:last]
 
 
@@ -128,7 +128,7 @@ def band_pass_taps(low: float, high: float, order: int, rate: float) -> Array:
 def check_band(low: float, high: float, rate: float) -> None:
     """Refuse a band that is empty, or lies wholly above half the rate."""
     if low >= high:
-        raise InputError(explain(f"the recipe's band from {low:g} to {high:g} Hz is empty", fix="put the lower first"))
+        raise InputError(f"the recipe's band from {low:g} to {high:g} Hz is empty", fix="put the lower first")
     if low >= rate / 2:
         cause = f"the recipe's band of {low:g} to {high:g} Hz lies above the {rate / 2:g} Hz that the recording holds"
-        raise InputError(explain(cause, fix="lower the band, or use the auto recipe"))
+        raise InputError(cause, fix="lower the band, or use the auto recipe")

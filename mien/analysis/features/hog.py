@@ -10,7 +10,7 @@ from pydantic import Field
 from mien.analysis.base.arrays import Array, SignalInfo
 from mien.analysis.base.chain import Stateless
 from mien.analysis.faces.face_finding import SIDE, detect
-from mien.inputs.errors import InputError, explain
+from mien.inputs.errors import InputError
 
 Region = Literal["face", "eyes", "mouth"]
 
@@ -82,7 +82,7 @@ class Hog(Stateless):
 
     def transform(self, X: Array) -> Array:
         if X.shape[1:] != (SIDE, SIDE) or X.dtype != np.uint8:
-            raise InputError(explain("the step hog describes faces, and got none", fix="set `source: faces`"))
+            raise InputError("the step hog describes faces, and got none", fix="set `source: faces`")
         return np.array([np.concatenate([self._describe(face, region) for region in self.regions]) for face in X])
 
     def _describe(self, face: Array, region: str) -> Array:

@@ -10,7 +10,7 @@ from mien.analysis.base.arrays import Array, SignalInfo
 from mien.analysis.base.chain import Chain, Stateless, Union
 from mien.analysis.features.band_features import BandFeatures
 from mien.analysis.features.filters import Pick
-from mien.inputs.errors import InputError, explain
+from mien.inputs.errors import InputError
 
 _STATISTICS = ("mean", "sd", "variance", "median", "minimum", "maximum")
 _PULSE_HZ = (0.6, 3.5)  # 36 to 210 beats a minute
@@ -50,7 +50,7 @@ class HeartRate(Stateless):
     def transform(self, X: Array) -> Array:
         if X.shape[-1] < _SHORTEST_S * self.rate or self.rate <= 2 * _SMOOTHING_HZ[1]:
             cause = f"a heart rate cannot be read from {X.shape[-1] / self.rate:g} s at {self.rate:g} Hz"
-            raise InputError(explain(cause, fix=f"use windows of at least {_SHORTEST_S:g} s, or leave the pulse out"))
+            raise InputError(cause, fix=f"use windows of at least {_SHORTEST_S:g} s, or leave the pulse out")
         waves = X.reshape(-1, X.shape[-1])
         smoothing = signal.butter(2, _SMOOTHING_HZ, "bandpass", fs=self.rate, output="sos")
         smooth = signal.sosfiltfilt(smoothing, waves - waves[:, :1], padtype="even", padlen=round(2 * self.rate))

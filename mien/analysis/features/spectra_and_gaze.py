@@ -11,7 +11,7 @@ from mien.analysis.base.chain import Stateless
 from mien.analysis.features.band_power import FLOOR, Band, band_power, spectrum
 from mien.analysis.features.filters import check_band
 from mien.inputs.durations import Duration
-from mien.inputs.errors import InputError, explain
+from mien.inputs.errors import InputError
 from mien.inputs.names import listing
 
 Span = Annotated[Duration, Field(gt=0)]
@@ -93,7 +93,7 @@ class GazeSteps(Stateless):
             if not (members := np.isin(names, [name.casefold() for name in side])).any():
                 cause = f"gaze_steps needs {' or '.join(side)}, but the channels are {listing(self.channel_names, 14)}"
                 fix = "name the channels in a rig file (--rig), or set `left` and `right` to those beside the eyes"
-                raise InputError(explain(cause, fix=fix))
+                raise InputError(cause, fix=fix)
             sides.append(np.where(members, len(side) / members.sum(), 0.0))
         return np.asarray(sides[0] - sides[1])
 
@@ -101,7 +101,7 @@ class GazeSteps(Stateless):
         size = max(round(self.span * self.rate), 1)
         if X.shape[-1] <= 2 * size:
             cause = f"trials of {X.shape[-1] / self.rate:g} s are too short for two spans of {self.span:g} s"
-            raise InputError(explain(cause, fix="lengthen the window, or shorten `span` under `gaze_steps`"))
+            raise InputError(cause, fix="lengthen the window, or shorten `span` under `gaze_steps`")
         means = np.lib.stride_tricks.sliding_window_view(self._weights() @ X, size, axis=-1).mean(axis=-1)
         steps = means[:, size + 1 :] - means[:, : -size - 1]  # the point itself is in neither mean
         return np.column_stack([steps.max(axis=1), steps.min(axis=1)])

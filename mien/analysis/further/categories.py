@@ -21,7 +21,7 @@ from mien.analysis.report.drawing import charts
 from mien.analysis.report.drawing.blocks import Figure, ReportTable, Section
 from mien.analysis.report.drawing.style import ALERT, FAINT, MUTED, drawing
 from mien.analysis.report.sentences import HELD_OUT
-from mien.inputs.errors import InputError, explain
+from mien.inputs.errors import InputError
 
 _FOLDS = 3
 
@@ -31,7 +31,7 @@ def _published_grid(dataset: Dataset, folds: int) -> pd.DataFrame:
     features, rest = compute_features(dataset.model(), dataset.trials, dataset.runner)
     if len(rest.steps) != 1 or not isinstance(search := rest.steps[0], FisherSearch):
         cause = "Oude Bos' procedure needs steps that end in alpha_beta and fisher_search"
-        raise InputError(explain(cause, fix="restore them, or set `as_published: null`, `studies: []` in the recipe"))
+        raise InputError(cause, fix="restore them, or set `as_published: null`, `studies: []` in the recipe")
     labels = features.labels
     splits = shuffled_splits(labels, folds, dataset.seed)
     truth = one_hot(labels)[np.concatenate([fold.test for fold in splits])]

@@ -30,7 +30,7 @@ from mien.analysis.report.drawing.style import ACCENT, drawing
 from mien.analysis.report.sentences import HELD_OUT
 from mien.analysis.trials.splits import Fold, make_folds
 from mien.analysis.trials.trials import Trials
-from mien.inputs.errors import InputError, explain
+from mien.inputs.errors import InputError
 
 Selectors = Annotated[tuple[Selector, ...], Field(min_length=1)]
 _CLASSIFIERS = ("naive_bayes", "knn", "logistic", "svm", "gelm")
@@ -90,7 +90,7 @@ def _compare(
     models = models or [Call(name) for name in (_REGRESSORS if is_regression(labels) else _CLASSIFIERS)]
     chains = [build_chain([call], SignalInfo(), seed)[0] for call in models]
     if not all(hasattr(chain.steps[-1], "predict") for chain in chains):
-        raise InputError(explain("`models` names a step that is no model", fix="name models, such as svm or knn"))
+        raise InputError("`models` names a step that is no model", fix="name models, such as svm or knn")
     jobs = [(Select(name, keep, random_state=seed), fold) for name in by for fold in folds]
     job = partial(_select_and_predict, chains, features.data, labels, features.groups)
     outcomes = runner.map(job, jobs, "Comparing selectors")

@@ -12,7 +12,7 @@ from mien.analysis.further.group import averageable
 from mien.analysis.models.fusion import Vote, present
 from mien.analysis.report.drawing import charts
 from mien.analysis.report.drawing.blocks import Section
-from mien.inputs.errors import InputError, explain
+from mien.inputs.errors import InputError
 from mien.inputs.names import listing
 
 _MOST_FOR_EVERY_SUBSET = 4
@@ -22,7 +22,7 @@ def combinations(dataset: Dataset) -> Section:
     """Each branch of `fuse` alone, and each combination of them, on the same trials and folds."""
     features, rest = compute_features(dataset.model(), dataset.trials, dataset.runner)
     if len(rest.steps) != 1 or not isinstance(vote := rest.steps[0], Vote):
-        raise InputError(explain("the study combinations needs `fuse` as the model", fix="remove the study"))
+        raise InputError("the study combinations needs `fuse` as the model", fix="remove the study")
     names, branches, scores = features.data.dtype.names or (), vote.branches or {}, []
     for size in range(1, len(names) + 1) if len(names) <= _MOST_FOR_EVERY_SUBSET else (1, len(names)):
         for subset in choices(names, size):

@@ -10,7 +10,7 @@ from mien.analysis.models.build import build_chain
 from mien.analysis.models.selection.feature_selection import trial_means
 from mien.analysis.recipes.variants import variants
 from mien.analysis.trials.trials import Trials, join
-from mien.inputs.errors import InputError, explain
+from mien.inputs.errors import InputError
 
 
 def named_features(dataset: Dataset) -> Trials:
@@ -23,7 +23,7 @@ def named_features(dataset: Dataset) -> Trials:
     features = compute_features(chain, dataset.trials, dataset.runner)[0]
     if features.data.shape[1:] != (len(layout.feature_names),):
         cause = "this study needs steps that begin by computing named features"
-        raise InputError(explain(cause, fix="start with one such as band_features, or remove the study"))
+        raise InputError(cause, fix="start with one such as band_features, or remove the study")
     return replace(features, layout=SignalInfo(feature_names=layout.feature_names))
 
 

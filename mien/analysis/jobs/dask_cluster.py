@@ -13,7 +13,7 @@ from typing import Any
 from threadpoolctl import threadpool_limits
 
 from mien import __version__
-from mien.inputs.errors import InputError, MienError, explain
+from mien.inputs.errors import InputError, MienError
 
 CONNECT_S, WORKERS_S = 10.0, 120.0
 _AGAIN = "run the same command again: it goes on where it stopped"
@@ -25,18 +25,16 @@ def connect(address: str) -> Iterator[Any]:
     try:
         from distributed import Client
     except ImportError:
-        raise InputError(
-            explain("--scheduler needs Dask", fix='run pip install ".[cluster]" in the folder of mien')
-        ) from None
+        raise InputError("--scheduler needs Dask", fix='run pip install ".[cluster]" in the folder of mien') from None
     host, _, port = address.rpartition("://")[2].rpartition(":")
     if not (host and port.isdecimal() and int(port) < 2**16) or address.startswith("http"):
         fix = "give the address that `dask scheduler` prints, such as tcp://127.0.0.1:8786"
-        raise InputError(explain(f'--scheduler "{address}" is not the address of a Dask scheduler', fix=fix))
+        raise InputError(f'--scheduler "{address}" is not the address of a Dask scheduler', fix=fix)
     try:
         client = Client(address, timeout=CONNECT_S, set_as_default=False)
     except (OSError, ValueError):
         fix = "start one with `dask scheduler`, or leave out --scheduler and use --jobs"
-        raise InputError(explain(f"no Dask scheduler answers at {address}", fix=fix)) from None
+        raise InputError(f"no Dask scheduler answers at {address}", fix=fix) from None
     try:
         _check_workers(client, address)
         yield client
@@ -50,15 +48,15 @@ def _check_workers(client: Any, address: str) -> None:
         client.wait_for_workers(1, timeout=WORKERS_S)
     except TimeoutError:
         cause = f"the Dask scheduler at {address} has no workers"
-        raise MienError(explain(cause, fix=f"start some with `dask worker {address}`")) from None
+        raise MienError(cause, fix=f"start some with `dask worker {address}`") from None
     fix = f"install {_versions()} on every worker"
     try:
         theirs = client.run(_versions)
     except ImportError:
-        raise MienError(explain(f"a worker of {address} does not have mien", fix=fix)) from None
+        raise MienError(f"a worker of {address} does not have mien", fix=fix) from None
     for worker, versions in theirs.items():
         if versions != _versions():
-            raise MienError(explain(f"the worker {worker} has {versions}, so its results could differ", fix=fix))
+            raise MienError(f"the worker {worker} has {versions}, so its results could differ", fix=fix)
 
 
 def _versions() -> str:
@@ -80,7 +78,7 @@ def run_jobs(client: Any, function: Callable[[Any], Any], items: Mapping[int, An
         for future in as_completed(futures, loop=client.loop):
             yield futures[future], future.result()
     except (KilledWorker, CancelledError, CommClosedError, ConnectionError) as error:
-        raise MienError(explain(f"the Dask cluster lost a job ({type(error).__name__})", fix=_AGAIN)) from None
+        raise MienError(f"the Dask cluster lost a job ({type(error).__name__})", fix=_AGAIN) from None
     finally:
         if unfinished := [future for future in futures if not future.done()]:
             with suppress(OSError):

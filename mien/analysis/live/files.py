@@ -13,7 +13,7 @@ from mien import __version__
 from mien.analysis.live.migration import migrate, name_attributes
 from mien.analysis.live.saved_classes import saved_class
 from mien.analysis.live.trained import TrainedModel
-from mien.inputs.errors import InputError, MienError, explain
+from mien.inputs.errors import InputError, MienError
 from mien.inputs.names import listing
 
 FORMAT = 2
@@ -37,7 +37,7 @@ def load_model(path: str | Path) -> TrainedModel:
         content = _read(path)
         if content["format"] not in range(1, FORMAT + 1):
             cause = f"it was saved by mien {content['mien']}, in a format that mien {__version__} does not know"
-            raise InputError(explain(cause, file=path, fix=f"update mien, or {_AGAIN}"))
+            raise InputError(cause, file=path, fix=f"update mien, or {_AGAIN}")
         model = TrainedModel(**content["model"])
         if content["format"] == 1:
             name_attributes(model.chain)
@@ -47,7 +47,7 @@ def load_model(path: str | Path) -> TrainedModel:
         raise
     except Exception:  # a damaged file can fail anywhere in skops or in an estimator
         cause = "it is not a mien model, or it is damaged or from other versions of mien and scikit-learn"
-        raise InputError(explain(cause, file=path, fix=_AGAIN)) from None
+        raise InputError(cause, file=path, fix=_AGAIN) from None
     if content["scikit-learn"] != sklearn.__version__:
         warnings.warn(
             f"{path} was saved with scikit-learn {content['scikit-learn']}; its decisions may differ.", stacklevel=2
@@ -59,9 +59,9 @@ def _find(path: Path) -> Path:
     found = sorted(path.glob("*.skops")) if path.is_dir() else [path]
     if len(found) > 1:
         cause = f"it holds several models: {listing(one.name for one in found)}"
-        raise InputError(explain(cause, file=path, fix="name one of them"))
+        raise InputError(cause, file=path, fix="name one of them")
     if not found or not found[0].exists():
-        raise InputError(explain("there is no model there", file=path, fix=_AGAIN.replace(" again", "")))
+        raise InputError("there is no model there", file=path, fix=_AGAIN.replace(" again", ""))
     return found[0]
 
 
@@ -76,7 +76,7 @@ def _read(path: Path) -> Any:
     wanted = skops.get_untrusted_types(data=data)
     if foreign := [name for name in wanted if not _is_own_estimator(name)]:
         cause = f"it holds {listing(foreign)}, which no mien model does, so it was not loaded"
-        raise InputError(explain(cause, file=path, fix=_AGAIN))
+        raise InputError(cause, file=path, fix=_AGAIN)
     with warnings.catch_warnings(action="ignore"):
         return skops.loads(data, trusted=wanted)
 

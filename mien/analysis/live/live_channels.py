@@ -10,7 +10,7 @@ from mien.analysis.base.arrays import Array, same_rate
 from mien.analysis.live.trained import TrainedModel
 from mien.analysis.reading.signal.channels import Channel, describe_channels
 from mien.analysis.reading.signal.make_raw import convert
-from mien.inputs.errors import InputError, explain
+from mien.inputs.errors import InputError
 from mien.inputs.names import listing
 from mien.rigs import schema
 from mien.rigs.channels import map_channels
@@ -36,19 +36,19 @@ def wire(model: TrainedModel, stream: StreamInfo, rig: schema.Rig | None, sample
     if stream.is_text or not same_rate(stream.rate, model.rate):
         has = "holds no regular signal" if stream.is_text or not stream.rate else f"runs at {stream.rate:g} Hz"
         fix = "set the amplifier to that rate, or train a model on a recording of this stream"
-        raise InputError(explain(f"it {has}, but the model needs {model.rate:.4g} Hz", place=place, fix=fix))
+        raise InputError(f"it {has}, but the model needs {model.rate:.4g} Hz", place=place, fix=fix)
     samples = np.zeros((2, stream.channel_count)) if samples is None else samples
     channels, _ = describe_channels(stream_header(stream), samples, _rig_stream(model, stream, rig))
     names = [channel.name.casefold() for channel in channels]
     fix = "name its channels with --rig, or train a model on a recording of this stream"
     if missing := [name for name in model.channels if name.casefold() not in names]:
         cause = f"the model needs the channels {listing(missing)}, but it has {listing(one.name for one in channels)}"
-        raise InputError(explain(cause, place=place, fix=fix))
+        raise InputError(cause, place=place, fix=fix)
     if not any(stream.labels) and not rig and len(channels) != model.recorded_channels:
         cause = (
             f"it has {len(channels)} channels without labels, but the model's recording had {model.recorded_channels}"
         )
-        raise InputError(explain(cause, place=place, fix=fix))
+        raise InputError(cause, place=place, fix=fix)
     return Wiring(channels, [names.index(name.casefold()) for name in model.channels])
 
 

@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from mien.analysis.recipes.measures import Change, Kind, Measure, by_type
-from mien.inputs.errors import InputError, explain
+from mien.inputs.errors import InputError
 from mien.inputs.names import listing, same_name
 from mien.rigs.units import VOLTAGE_TYPES
 
@@ -70,14 +70,14 @@ def _lacking(name: str, measure: Measure, available: Available) -> InputError:
     if measure.answer:
         have = listing(available.answers, 24)
         cause = f"the measure {name} needs the answer {measure.answer}, but the trials have only {have}"
-        return InputError(explain(cause, fix="change `answer`, or leave the measure out"))
+        return InputError(cause, fix="change `answer`, or leave the measure out")
     if wanted := by_type(measure.channels):
         cause = f"the measure {name} needs a channel of the type {wanted[1]}, but there are only "
         cause += listing(dict.fromkeys(available.types.values()))
     else:
         absent = [channel for channel in measure.channels if not same_name(channel, available.types)]
         cause = f"the measure {name} needs {listing(absent)}, but the channels are {listing(available.types, 40)}"
-    return InputError(explain(cause, fix="change the measure, or give the channels' names and types with --rig"))
+    return InputError(cause, fix="change the measure, or give the channels' names and types with --rig")
 
 
 def _of_answer(name: str, measure: Measure, available: Available) -> list[Definition]:
@@ -127,7 +127,7 @@ def _on(shared: Definition, channels: tuple[str, ...], available: Available) -> 
         have = listing(f"{channel} is {kind}" for channel, kind in zip(channels, types, strict=True))
         kinds = f"the type {' or '.join(needed)}" if needed else "one unit"
         cause = f"the measure {shared.name} needs channels of {kinds}, but {have}"
-        raise InputError(explain(cause, fix="name other channels, or give their types with --rig"))
+        raise InputError(cause, fix="name other channels, or give their types with --rig")
     if shared.change == "percent":
         unit = "%"
     elif shared.change == "log_ratio" or shared.kind in ("power", "asymmetry"):

@@ -12,7 +12,7 @@ from mien.analysis.features.filters import remove_trend
 from mien.analysis.measures.definitions import Definition
 from mien.analysis.trials.on_demand import EpochsOnDemand
 from mien.analysis.trials.screening import baseline_samples, samples_in
-from mien.inputs.errors import InputError, explain
+from mien.inputs.errors import InputError
 from mien.rigs.units import VOLTAGE_TYPES
 
 _MOST_POINTS = 300
@@ -51,7 +51,7 @@ def answer_values(definition: Definition, table: pd.DataFrame) -> Array:
     numbers = pd.to_numeric(given.map(lambda value: _SCORES.get(value, value)), errors="coerce").astype(float)
     if numbers.isna().all() and given.notna().any():
         cause = f"the measure {definition.name} needs numbers, but {definition.answer} holds text"
-        raise InputError(explain(cause, fix="make `answer` reaction_time, accuracy or a rating"))
+        raise InputError(cause, fix="make `answer` reaction_time, accuracy or a rating")
     return np.asarray(numbers)
 
 
@@ -145,7 +145,7 @@ def _check_ratio(definition: Definition, level: Array, base: Array) -> None:
             f"the measure {definition.name} has `change: {definition.change}`, which needs positive values, but "
             f"{unusable.sum()} of {len(unusable)} trials have values that are not positive"
         )
-        raise InputError(explain(cause, fix="add `rectify` under `clean`, or use `change: difference`"))
+        raise InputError(cause, fix="add `rectify` under `clean`, or use `change: difference`")
 
 
 def _bin_size(definition: Definition, count: int, rate: float) -> int:
@@ -179,7 +179,7 @@ def _power_values(
     band = definition.band
     if band[1] > rate / 2:
         cause = f"the band of the measure {definition.name} reaches {band[1]:g} Hz, above half the rate of {rate:g} Hz"
-        raise InputError(explain(cause, fix=f"end the band at {rate / 2:g} Hz or below"))
+        raise InputError(cause, fix=f"end the band at {rate / 2:g} Hz or below")
 
     def combined(power: Array) -> Array:
         """Log power, or its asymmetry, from the channels on the second axis."""

@@ -12,7 +12,7 @@ from mien.analysis.base.chain import Chain, Union
 from mien.analysis.models.search import Choice
 from mien.analysis.recipes.registry import Call, Step, lookup
 from mien.analysis.recipes.variants import variants
-from mien.inputs.errors import InputError, explain
+from mien.inputs.errors import InputError
 
 Branches = Annotated[dict[str, tuple[Step, ...]], Field(min_length=1)]
 
@@ -30,11 +30,11 @@ def build_chain(steps: Sequence[Call], layout: SignalInfo, seed: int = 0) -> tup
     built: list[Any] = []
     for call in steps:
         if call.name == "one_of":
-            raise InputError(explain("`one_of` cannot stand inside a `union`", fix="put the union inside it instead"))
+            raise InputError("`one_of` cannot stand inside a `union`", fix="put the union inside it instead")
         estimators, layout = (_build_union if call.name == "union" else _build_step)(call, layout, seed)
         if built and hasattr(built[-1], "predict"):
             cause = f"the recipe's step {call.name} comes after its model"
-            raise InputError(explain(cause, fix="make the model the last step"))
+            raise InputError(cause, fix="make the model the last step")
         built += estimators
     return Chain(built), layout
 
@@ -50,9 +50,9 @@ def build_model(steps: Sequence[Call], choose: Mapping[str, Sequence[Any]], layo
     head, layout = build_chain(options[0].steps[:shared], layout, seed)
     tails = [build_chain(option.steps[shared:], layout, seed)[0] for option in options]
     if not all(tail.steps and hasattr(tail.steps[-1], "predict") for tail in tails):
-        raise InputError(explain("the recipe's last step is not a model", fix="end its steps with one, such as lda"))
+        raise InputError("the recipe's last step is not a model", fix="end its steps with one, such as lda")
     if head.steps and hasattr(head.steps[-1], "predict"):
-        raise InputError(explain("the recipe has a step after its model", fix="make the model the last step"))
+        raise InputError("the recipe has a step after its model", fix="make the model the last step")
     if len(options) == 1:
         return Chain([*head.steps, *tails[0].steps])
     return Chain([*head.steps, Choice(tails, [option.name for option in options])])

@@ -22,7 +22,7 @@ from mien.analysis.trials.recordings import Input
 from mien.analysis.trials.sources import signals
 from mien.analysis.trials.splits import inner_folds
 from mien.analysis.trials.trials import Trials, separate_trials
-from mien.inputs.errors import InputError, explain
+from mien.inputs.errors import InputError
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,7 +73,7 @@ def fuse(
             continue
         chain = build_chain(steps, layout, random_state)[0]
         if not chain.steps or not hasattr(chain.steps[-1], "predict"):
-            raise InputError(explain(f"the branch {name} of `fuse` has no model", fix="end it with one, such as lda"))
+            raise InputError(f"the branch {name} of `fuse` has no model", fix="end it with one, such as lda")
         heads[name], tails[name] = chain.cut(is_stateless)
     return [Describe(heads, layout), Vote(tails)]
 
@@ -96,7 +96,7 @@ class Describe(Stateless):
                 absent = next(values for values in own if values is not None) * np.nan
                 parts[name] = np.array([absent if values is None else values for values in own])
         if not parts:
-            raise InputError(explain("the recording has nothing that `fuse` can use", fix="check its branches"))
+            raise InputError("the recording has nothing that `fuse` can use", fix="check its branches")
         return as_records(parts)
 
     def _signals(self, trials: Sequence[MultimodalTrial]) -> Array:
@@ -108,7 +108,7 @@ class Describe(Stateless):
             own, data = trial.layout, trial.signals[:, :samples]
             if round(own.rate) != round(self.layout.rate) or not {*self.layout.channel_types} <= {*own.channel_types}:
                 cause = "the recordings differ in their rates or in their kinds of channel"
-                raise InputError(explain(cause, fix="analyse them one by one"))
+                raise InputError(cause, fix="analyse them one by one")
             places, kinds = {name: at for at, name in enumerate(own.channel_names)}, np.array(own.channel_types)
             stacked.append(
                 [data[places[one]] if one in places else data[kinds == kind].mean(0) for one, kind in wanted]
@@ -128,7 +128,7 @@ class Vote(BaseEstimator):
         for name, chain in (self.branches or {}).items():
             if (is_classifier if is_regression(y) else is_regressor)(chain.steps[-1]):
                 fix = "end it with ridge_regression for ratings, and with a model such as logistic for classes"
-                raise InputError(explain(f"the model of the branch {name} does not fit the kind of labels", fix=fix))
+                raise InputError(f"the model of the branch {name} does not fit the kind of labels", fix=fix)
         targets = as_targets(y)
         self.mean_ = targets.mean(axis=0)
         self.experts_ = self._trained(X, y, groups, unlabelled)

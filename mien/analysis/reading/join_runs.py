@@ -14,7 +14,7 @@ import pandas as pd
 from mien.analysis.reading.session.cut_epochs import JOIN
 from mien.analysis.reading.session.session import Session
 from mien.analysis.reading.signal.contents import SAME_RATE
-from mien.inputs.errors import InputError, explain
+from mien.inputs.errors import InputError
 from mien.inputs.names import listing
 
 
@@ -108,7 +108,7 @@ def _shared_channels(folder: Path, runs: list[Session], warnings: list[str]) -> 
     shared = [name for name in every if all(name in run.raw.ch_names for run in runs)]
     if not shared:
         cause = f"{listing(run.path.name for run in runs)} seem to be runs of one session, but share no channel."
-        raise InputError(explain(cause, file=folder, fix="name them alike with --rig, or analyse them one by one."))
+        raise InputError(cause, file=folder, fix="name them alike with --rig, or analyse them one by one.")
     if lacking := [name for name in every if name not in shared]:
         warnings.append(f"Left out, as some runs lack them: {listing(lacking)}.")
     return shared

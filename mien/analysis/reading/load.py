@@ -28,7 +28,7 @@ from mien.analysis.reading.tables.tables import load_archive, load_table, load_t
 from mien.analysis.reading.tables.trial_files import trial_tables
 from mien.analysis.reading.xdf.mien_runs import load_runs
 from mien.analysis.reading.xdf.xdf import LoadedRun, load_foreign, read_run
-from mien.inputs.errors import InputError, MienError, explain
+from mien.inputs.errors import InputError, MienError
 from mien.inputs.names import listing
 from mien.rigs.loading import load_rig
 from mien.rigs.schema import Rig
@@ -112,11 +112,11 @@ def only_visit(path: Path, task: str | None, names: str | None, rig: Rig | None)
     path = path.expanduser().absolute()
     if path.is_dir() and (files := run_files(path)) and not run_files(path, task):
         tasks = listing(dict.fromkeys(name_parts(file)["task"] for file in files))
-        raise InputError(explain(f"it has no task {task}, only {tasks}.", file=path, fix="change --task."))
+        raise InputError(f"it has no task {task}, only {tasks}.", file=path, fix="change --task.")
     visits = find_visits([path], task, names, rig)
     if len(visits) > 1:
         found = listing(visit.path.relative_to(path).as_posix() for visit in visits)
-        raise InputError(explain(f"it holds {len(visits)} sessions: {found}.", file=path, fix="name one of them."))
+        raise InputError(f"it holds {len(visits)} sessions: {found}.", file=path, fix="name one of them.")
     return visits[0]
 
 
@@ -146,20 +146,20 @@ def make_options(rig: Rig | str | Path | None, signal: str | None, markers: str 
     _require("markers", markers, str | None, "the name of a stream, channel or column")
     _require("rate", rate, Real | None, "a number of hertz")
     if rate is not None and not (math.isfinite(rate) and rate > 0):
-        raise InputError(explain(f"{rate:g} is not a sampling rate.", fix="give --rate in hertz, such as 256."))
+        raise InputError(f"{rate:g} is not a sampling rate.", fix="give --rate in hertz, such as 256.")
     return Options(rig if rig is None or isinstance(rig, Rig) else load_rig(rig), signal, markers, rate)
 
 
 def _require(name: str, value: object, kinds: Any, wanted: str) -> None:
     if isinstance(value, bool) or not isinstance(value, kinds):
         cause = f"`{name}` cannot be of the type {type(value).__name__}."
-        raise InputError(explain(cause, fix=f"give {wanted}."))
+        raise InputError(cause, fix=f"give {wanted}.")
 
 
 def out_of_memory(path: Path) -> MienError:
     cause = "there is not enough memory to load it. A loaded recording takes 8 bytes a sample and channel."
     fix = "close other programs, load fewer streams (--signal) or runs, or use a computer with more memory."
-    return MienError(explain(cause, file=path, fix=fix))
+    return MienError(cause, file=path, fix=fix)
 
 
 def _load_file(path: Path, options: Options) -> Session:
@@ -177,9 +177,7 @@ def _load_file(path: Path, options: Options) -> Session:
     for suffixes, load in _LOADERS.items():
         if has_suffix(path, suffixes):
             return load(path, options)
-    raise InputError(
-        explain("mien does not read this kind of file.", file=path, fix=f"name one of: {file_names.KNOWN}.")
-    )
+    raise InputError("mien does not read this kind of file.", file=path, fix=f"name one of: {file_names.KNOWN}.")
 
 
 def _load_folder(folder: Path, options: Options, task: str | None) -> Session:

@@ -10,7 +10,7 @@ import numpy as np
 from mien.analysis.recipes.registry import Call
 from mien.analysis.recipes.schema import LIBRARY, Recipe, load_recipe
 from mien.inputs.documents import read_source
-from mien.inputs.errors import InputError, explain
+from mien.inputs.errors import InputError
 from mien.inputs.merging import merge
 from mien.inputs.problems import Problem, Problems
 from mien.inputs.tree import File, Node
@@ -28,7 +28,7 @@ def as_recipe(recipe: Any, *, needs_steps: bool = True) -> Recipe:
     if not isinstance(recipe, Mapping):
         cause = f"`recipe` cannot be an object of the type {type(recipe).__name__}"
         fix = "give a bundled name such as auto, the path of a YAML file, or a dict. An estimator goes under `model=`"
-        raise InputError(explain(cause, fix=fix))
+        raise InputError(cause, fix=fix)
     keys = {"version": 1, "name": "own-recipe", **recipe}
     extends = keys.pop("extends", None)
     if extends is None and not needs_steps:
@@ -51,7 +51,7 @@ def with_model(recipe: Recipe, model: Any) -> Recipe:
     """The recipe with a scikit-learn estimator in place of its steps."""
     if recipe.source.name != "signals":
         cause = f"`model` is given signals, but the source of the recipe {recipe.name} is {recipe.source.name}"
-        raise InputError(explain(cause, fix="use a recipe for signals, such as auto"))
+        raise InputError(cause, fix="use a recipe for signals, such as auto")
     described = " ".join(repr(model).split())
     changes = {
         "name": "own-model",
@@ -75,7 +75,7 @@ def _as_node(value: Any, place: str, depth: int = 0) -> Node:
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if depth > _DEEPEST:
-        raise InputError(explain("the recipe is nested too deeply, or holds itself", fix="write it out plainly"))
+        raise InputError("the recipe is nested too deeply, or holds itself", fix="write it out plainly")
     if isinstance(value, Mapping):
         return Node({str(key): _as_node(item, f"{place}[{key!r}]", depth + 1) for key, item in value.items()}, file, 0)
     if isinstance(value, list | tuple | range):
@@ -86,4 +86,4 @@ def _as_node(value: Any, place: str, depth: int = 0) -> Node:
         return Node(value, file, 0, str(value))
     cause = f"a recipe cannot hold an object of the type {type(value).__name__}"
     fix = "use text, numbers, lists and dicts. An estimator goes under `model=`"
-    raise InputError(explain(cause, file=place, fix=fix))
+    raise InputError(cause, file=place, fix=fix)

@@ -11,7 +11,7 @@ from mien.analysis.report.findings import Findings
 from mien.analysis.report.overview import summarise
 from mien.analysis.report.page import Chapter, render
 from mien.analysis.report.sections import standard_sections
-from mien.inputs.errors import InputError, MienError, explain
+from mien.inputs.errors import InputError, MienError
 from mien.inputs.spreadsheets import as_text
 from mien.system.scratch import check_writable
 from mien.system.writing import check_closed, write_files
@@ -28,7 +28,7 @@ def check_folder(folder: Path, names: Sequence[str] = (REPORT, RESULTS)) -> None
     for name in names:
         if name not in ours and (folder / name).exists():
             cause = "it exists and is not part of an earlier analysis, so it will not be replaced"
-            raise InputError(explain(cause, file=folder / name, fix=_ELSEWHERE))
+            raise InputError(cause, file=folder / name, fix=_ELSEWHERE)
     check_closed(folder / name for name in ours)  # a table that is open in Excel is named before the work, not after
 
 

@@ -19,7 +19,7 @@ from mien.analysis.report.drawing.blocks import Section
 from mien.analysis.report.measured import Measured
 from mien.analysis.report.signal_summary import SignalSummary
 from mien.analysis.trials.trials import RecordingSummary
-from mien.inputs.errors import InputError, explain
+from mien.inputs.errors import InputError
 
 
 @dataclass(frozen=True)
@@ -60,9 +60,7 @@ class Findings:
     @cached_property
     def scored(self) -> CrossValidation:
         if not self.participants:
-            raise InputError(
-                explain("the recipe has no steps, so no model was trained", fix="see `effects` and `trials`")
-            )
+            raise InputError("the recipe has no steps, so no model was trained", fix="see `effects` and `trials`")
         return average([one.scored for one in self.participants])
 
     @property

@@ -7,7 +7,7 @@ import pandas as pd
 
 from mien.analysis.recipes.schema import Labels
 from mien.analysis.trials.trials import GROUPING, Trials, is_test
-from mien.inputs.errors import InputError, explain
+from mien.inputs.errors import InputError
 from mien.inputs.names import listing
 
 _QUADRANTS = np.array([["sad", "angry"], ["relaxed", "happy"]])  # by high valence, then by high arousal
@@ -58,7 +58,7 @@ def _high(numbers: pd.Series, labels: Labels, table: pd.DataFrame) -> pd.Series:
 def _numbers(table: pd.DataFrame, name: str) -> pd.Series:
     numbers = pd.to_numeric(_column(table, name), errors="coerce").astype(float)
     if numbers.isna().all():
-        raise InputError(explain(f"no trial has a number for {name}", fix="change `of` or `kind` under `labels`"))
+        raise InputError(f"no trial has a number for {name}", fix="change `of` or `kind` under `labels`")
     return numbers
 
 
@@ -66,6 +66,6 @@ def _column(table: pd.DataFrame, name: str) -> pd.Series:
     if name not in table:
         known = ", ".join(column for column in table if column not in GROUPING)
         raise InputError(
-            explain(f"the recipe predicts {name}, but the trials have only {known}", fix="change `of` under `labels`")
+            f"the recipe predicts {name}, but the trials have only {known}", fix="change `of` under `labels`"
         )
     return table[name]

@@ -19,7 +19,7 @@ from mien.analysis.reading.load import Session, load_session, load_visit, partic
 from mien.analysis.reading.session.cut_epochs import Classes, as_classes, as_window
 from mien.analysis.recipes.registry import lookup, table
 from mien.analysis.recipes.schema import Recipe, load_recipe
-from mien.inputs.errors import InputError, explain
+from mien.inputs.errors import InputError
 from mien.inputs.names import listing
 from mien.rigs.loading import load_rig
 from mien.rigs.schema import Rig
@@ -59,13 +59,13 @@ def resolve_inputs(
     data, test = _as_list(data), _as_list(test)
     inputs = _inputs_in(data, chosen, loading)
     if not inputs:
-        raise InputError(explain("there is no recording to analyse", fix="name a file, or a folder that holds some"))
+        raise InputError("there is no recording to analyse", fix="name a file, or a folder that holds some")
     inputs += [replace(one, is_test=True) for one in _inputs_in(test, chosen, loading)]
     inputs = _with_doubts_about_test(named_apart(inputs), loading.get("names"))
     given = [name for name, value in loading.items() if value is not None]
     if given and all(isinstance(item, Session | mne.BaseEpochs) for item in [*data, *test]):
         cause = f"{listing(given)} would have no effect on sessions and epochs that are already loaded"
-        raise InputError(explain(cause, fix="give such options to load_session, or give analyze the paths"))
+        raise InputError(cause, fix="give such options to load_session, or give analyze the paths")
     if chosen is None:
         inputs[0], chosen = _with_own_recipe(inputs[0])
     changes: dict[str, Any] = {}
@@ -92,7 +92,7 @@ def named_apart(inputs: Sequence[Input]) -> list[Input]:
     paths = [path.resolve() for one in inputs if one.path for path in (one.path, *one.later_runs)]
     if twice := [path for path, count in Counter(paths).items() if count > 1]:
         cause = "it is given twice, so a model would be tested on what it learned from"
-        raise InputError(explain(cause, file=twice[0], fix="name each recording once, as an input or under --test"))
+        raise InputError(cause, file=twice[0], fix="name each recording once, as an input or under --test")
     named = list(inputs)
     for depth in range(2, max((len(path.parts) for path in paths), default=0) + 1):
         counts = Counter(one.name for one in named)
@@ -150,7 +150,7 @@ def _in_memory(item: Any, loading: dict[str, Any]) -> Input:
         return Input(name, partial(load_session, item, **loading), None, participant, rig=_rig_data(loading))
     cause = f"an object of the type {type(item).__name__} cannot be analysed"
     fix = "give a path, a Session, an mne.io.Raw or an mne.Epochs"
-    raise InputError(explain(cause, fix=fix))
+    raise InputError(cause, fix=fix)
 
 
 def _rig_data(loading: dict[str, Any]) -> dict[str, Any] | None:
@@ -169,5 +169,5 @@ def _with_own_recipe(first: Input) -> tuple[Input, Recipe]:
         recipe = load_recipe(named or "auto")
     except InputError as error:
         cause = f"its paradigm names the recipe {named}, which cannot be used: {str(error).splitlines()[0]}"
-        raise InputError(explain(cause, file=first.name, fix="name a recipe with --recipe, such as auto")) from None
+        raise InputError(cause, file=first.name, fix="name a recipe with --recipe, such as auto") from None
     return replace(first, load=lambda: unused.pop() if unused else first.load()), recipe

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from mien.analysis.base.arrays import Array, SignalInfo
-from mien.inputs.errors import InputError, explain
+from mien.inputs.errors import InputError
 
 _SLACK = 1e-3  # of a sample, for times that were rounded
 
@@ -16,12 +16,12 @@ def samples_in(span: tuple[float, float], layout: SignalInfo, count: int, what: 
     if start < -1 or end > count + 1:
         epoch = f"{layout.start_time:.3g} to {layout.start_time + count / layout.rate:.3g} s"
         cause = f"{what}, from {span[0]:g} to {span[1]:g} s, lies outside the epochs, which run from {epoch}"
-        raise InputError(explain(cause, fix="change it, or `window` under `epochs` (or --window)"))
+        raise InputError(cause, fix="change it, or `window` under `epochs` (or --window)")
     first, last = int(np.ceil(start - _SLACK)), int(np.floor(end + _SLACK if with_end else end - _SLACK))
     inside = slice(max(first, 0), min(last + 1, count))
     if inside.start >= inside.stop:
         cause = f"{what}, from {span[0]:g} to {span[1]:g} s, holds no sample at {layout.rate:g} Hz"
-        raise InputError(explain(cause, fix="make it longer"))
+        raise InputError(cause, fix="make it longer")
     return inside
 
 

@@ -19,7 +19,7 @@ from mien.analysis.recipes.schema import EpochSettings, Recipe
 from mien.analysis.trials.recordings import Input
 from mien.analysis.trials.screening import baseline_samples, is_dead, rejection_reasons
 from mien.analysis.trials.trials import COPY, RecordingSummary, Trials, fingerprints, make_trials
-from mien.inputs.errors import InputError, explain
+from mien.inputs.errors import InputError
 from mien.inputs.names import listing
 
 _LEAST_SAMPLES = 4
@@ -51,7 +51,7 @@ def load_cleaned(given: Input, steps: Sequence[Call]) -> tuple[Any, tuple[Applie
     loaded = given.load()
     if steps and isinstance(loaded, mne.BaseEpochs):
         cause = "`clean` works on a continuous recording, and these trials are already cut"
-        raise InputError(explain(cause, file=given.name, fix="give the recording itself, or set `clean` to []"))
+        raise InputError(cause, file=given.name, fix="give the recording itself, or set `clean` to []")
     try:
         return clean_session(loaded, steps, in_place=given.is_fresh)
     except InputError as error:
@@ -105,17 +105,17 @@ def from_epochs(
     """Trials to classify, without the channels and the epochs that cannot be used."""
     data, kinds = epochs.get_data(copy=False, verbose="error"), epochs.get_channel_types()
     if not len(data):
-        raise InputError(explain("no trial is left to analyse", file=recording.name, fix="check --events and --window"))
+        raise InputError("no trial is left to analyse", file=recording.name, fix="check --events and --window")
     if data.shape[-1] < _LEAST_SAMPLES:
         cause = f"its trials are shorter than {_LEAST_SAMPLES} samples"
-        raise InputError(explain(cause, file=recording.name, fix="give a longer --window, in seconds"))
+        raise InputError(cause, file=recording.name, fix="give a longer --window, in seconds")
     candidates = [at for at, kind in enumerate(kinds) if kind not in NOT_SIGNALS]
     swings = np.ptp(data, axis=-1)
     dead = is_dead(swings)
     bad = [at for at in candidates if epochs.ch_names[at] in epochs.info["bads"] or dead[at]]
     if not (usable := [at for at in candidates if at not in bad]):
         cause = "it has no usable signal: every channel is flat, marked bad, or neither EEG nor another body signal"
-        raise InputError(explain(cause, file=recording.name, fix="choose the stream with --signal, or give --rig"))
+        raise InputError(cause, file=recording.name, fix="choose the stream with --signal, or give --rig")
     layout = SignalInfo(float(epochs.info["sfreq"]), tuple(epochs.ch_names), tuple(kinds), float(epochs.tmin)).pick(
         usable
     )
@@ -131,7 +131,7 @@ def from_epochs(
     kept, lost = reasons == "", Counter(reasons[reasons != ""].tolist())
     if not kept.any():
         fix = "raise the limit under `reject`" if sound.any() else "leave this file out"
-        raise InputError(explain(f"every trial has {listing(lost)}", file=recording.name, fix=fix))
+        raise InputError(f"every trial has {listing(lost)}", file=recording.name, fix=fix)
     rejected = pd.Series(~kept)[sound].groupby(table["condition"][sound].map(str)) if reject else ()
     recording = replace(
         recording,
@@ -177,7 +177,7 @@ def _classes(table: pd.DataFrame, codes: Array, events: Mapping[str, str], name:
         found = found.mask((table["condition"] == own if matched is None else matched) & found.isna(), own)
     if found.isna().all():
         cause = f"it has no event {listing(events)}, only {listing(dict.fromkeys(table['condition'].map(str)))}"
-        raise InputError(explain(cause, file=name, fix="change `events`, or leave them out"))
+        raise InputError(cause, file=name, fix="change `events`, or leave them out")
     return found
 
 
@@ -189,5 +189,5 @@ def _cropped(epochs: Any, window: tuple[float, float] | None, name: str) -> Any:
     if start >= end:
         span = f"{epochs.tmin:.3g} to {epochs.tmax:.3g} s"
         cause = f"the window from {window[0]:g} to {window[1]:g} s lies outside its epochs, which run from {span}"
-        raise InputError(explain(cause, file=name, fix="change the window, or cut longer epochs"))
+        raise InputError(cause, file=name, fix="change the window, or cut longer epochs")
     return epochs.copy().load_data().crop(start, end, window[1] > epochs.tmax, verbose="error")

@@ -12,7 +12,7 @@ from mien.analysis.base.chain import Unlabelled
 from mien.analysis.trials.items import Stimuli, deal_stimuli
 from mien.analysis.trials.order import label_units, labels_follow_order
 from mien.analysis.trials.trials import LEVELS, group_numbers
-from mien.inputs.errors import InputError, explain
+from mien.inputs.errors import InputError
 
 _MOST_FOLDS, _TRIAL_FOLDS, _INNER_FOLDS, _CROSSED_FOLDS = 10, 5, 3, 4
 
@@ -76,10 +76,8 @@ def _make_folds(groups: pd.DataFrame, labels: Array, split: str, count: int | No
         return Folds(split, _folds(groups, _stretches(groups, labels, count or _TRIAL_FOLDS)))
     if not can_hold_out(groups, labels, split):
         raise InputError(
-            explain(
-                f"whole {split}s cannot be held out: that takes at least two, and every class in more than one",
-                fix="add recordings, or change `split` under `evaluation` in the recipe",
-            )
+            f"whole {split}s cannot be held out: that takes at least two, and every class in more than one",
+            fix="add recordings, or change `split` under `evaluation` in the recipe",
         )
     numbers = group_numbers(groups, LEVELS[split])
     if split == "block" and not is_regression(labels):
@@ -143,10 +141,8 @@ def calibrated(folds: Folds, groups: pd.DataFrame, labels: Array, count: int) ->
     """Move the first `count` trials of each class in every held-out session over to the training side."""
     if folds.split in ("trial", "block") or is_regression(labels):
         raise InputError(
-            explain(
-                "--calibrate needs classes, and a new session to calibrate on",
-                fix="name the new session with --test, or give several sessions",
-            )
+            "--calibrate needs classes, and a new session to calibrate on",
+            fix="name the new session with --test, or give several sessions",
         )
     sessions = group_numbers(groups, LEVELS["session"])
     early = groups["trial"].groupby([sessions, labels]).rank(method="dense").to_numpy() <= count
@@ -156,9 +152,7 @@ def calibrated(folds: Folds, groups: pd.DataFrame, labels: Array, count: int) ->
         train, test = np.union1d(fold.train, held_out[early[held_out]]), held_out[~early[held_out]]
         if missing := sorted(set(labels[held_out]) - set(labels[test])):
             raise InputError(
-                explain(
-                    f"--calibrate {count} leaves no trial of {', '.join(missing)} to score", fix="use a lower number"
-                )
+                f"--calibrate {count} leaves no trial of {', '.join(missing)} to score", fix="use a lower number"
             )
         moved.append(Fold(train, test[~_overlapping(groups, test, train)], held_out))
     return replace(folds, folds=tuple(moved), calibration=count)
@@ -179,10 +173,8 @@ def _stretches(groups: pd.DataFrame, labels: Array, count: int) -> Array:
     names, sizes = np.unique(strata, return_counts=True)
     if sizes.min() < 2:
         raise InputError(
-            explain(
-                f"there is only one trial of {names[sizes.argmin()]!s:.60}, so none can be held out",
-                fix="record more, or leave the class out with --events or with `classes` under `labels`",
-            )
+            f"there is only one trial of {names[sizes.argmin()]!s:.60}, so none can be held out",
+            fix="record more, or leave the class out with --events or with `classes` under `labels`",
         )
     return _assign_folds(strata, count)[trials]
 

@@ -13,7 +13,7 @@ import pandas as pd
 
 from mien.analysis.base.arrays import Array, SignalInfo, resample, same_rate
 from mien.analysis.cleaning.recording import Applied
-from mien.inputs.errors import InputError, explain
+from mien.inputs.errors import InputError
 
 GROUPING = ["participant", "session", "block", "trial", "onset", "offset"]
 """The columns that steps may see. None of them tells a label."""
@@ -166,9 +166,7 @@ def combine(parts: Sequence[Trials]) -> Trials:
     layout = shared_layout([part.layout for part in parts])
     if not layout.channel_names:
         listed = "; ".join(f"{part.recordings[0].name}: {', '.join(part.layout.channel_names)}" for part in parts)
-        raise InputError(
-            explain(f"the recordings share no usable channel ({listed})", fix="name them alike with --rig")
-        )
+        raise InputError(f"the recordings share no usable channel ({listed})", fix="name them alike with --rig")
     parts = [match_layout(part, layout) for part in parts]
     samples = min(part.data.shape[-1] for part in parts)
     return _join_without_copies([match_layout(part, layout, samples) for part in parts])
@@ -188,7 +186,7 @@ def find_copies(parts: Sequence[Trials]) -> list[Array]:
         if len(known) > len(prints) / 2:
             other = owners[prints[known[0]]]
             cause = f"its trials are copies of those in {other}, so a model would be tested on what it learned from"
-            raise InputError(explain(cause, file=name, fix="leave one of the two out"))
+            raise InputError(cause, file=name, fix="leave one of the two out")
         owners |= dict.fromkeys(prints, name)
         found.append(np.array(known, int))
     return found
@@ -214,10 +212,8 @@ def cut_windows(trials: Trials, length: float, step: float | None = None) -> Tri
     size, stride = round(length * rate), max(round((step or length) * rate), 1)
     if not 2 <= size <= available:
         raise InputError(
-            explain(
-                f"windows of {length:g} s do not fit trials of {available / rate:g} s at {rate:g} Hz",
-                fix="change `length` under `windows` in the recipe",
-            )
+            f"windows of {length:g} s do not fit trials of {available / rate:g} s at {rate:g} Hz",
+            fix="change `length` under `windows` in the recipe",
         )
     views = np.lib.stride_tricks.sliding_window_view(trials.data, size, axis=-1)[:, :, ::stride]
     count = views.shape[2]

@@ -9,7 +9,7 @@ from pathlib import Path
 from mien.app.authoring.kinds import kind_named
 from mien.inputs.documents import bundled_names
 from mien.inputs.editor_schema import SIGNATURE, editor_schema
-from mien.inputs.errors import InputError, explain
+from mien.inputs.errors import InputError
 from mien.inputs.names import same_name, suggest
 from mien.paradigms.language.phases import Phase
 from mien.paradigms.language.shown import Shown
@@ -21,9 +21,9 @@ def create(kind_name: str, path: Path, bundled: str | None = None) -> tuple[Path
     kind = kind_named(kind_name)
     names = bundled_names(kind.library)
     if bundled and not same_name(bundled, names):
-        raise InputError(explain(f"there is no bundled {kind.name} called {bundled}.", fix=suggest(bundled, names)))
+        raise InputError(f"there is no bundled {kind.name} called {bundled}.", fix=suggest(bundled, names))
     if not path.name or path.is_dir():
-        raise InputError(explain("this is a folder.", file=path, fix=f"name a file in it, such as {kind.name}.yaml."))
+        raise InputError("this is a folder.", file=path, fix=f"name a file in it, such as {kind.name}.yaml.")
     original = kind.library / f"{same_name(bundled, names)}.yaml" if bundled else kind.starter
     path = path if path.suffix.lower() in (".yaml", ".yml") else path.with_name(f"{path.name}.yaml")
     schema = path.with_name(f"mien-{kind.name}.schema.json")

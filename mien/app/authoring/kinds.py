@@ -8,7 +8,7 @@ from pkgutil import resolve_name
 
 import mien
 from mien.inputs.documents import bundled_names, read_mapping
-from mien.inputs.errors import InputError, explain
+from mien.inputs.errors import InputError
 from mien.inputs.models import Document
 from mien.inputs.names import closest, same_name, suggest
 from mien.inputs.paths import exists, missing_file
@@ -74,7 +74,7 @@ _ONLY_IN_PARADIGMS = ("trial", "blocks", "conditions")
 
 def kind_named(name: str) -> Kind:
     if not (known := same_name(name, KINDS)):
-        raise InputError(explain(f"{name} is not a kind of file.", fix=suggest(name, KINDS)))
+        raise InputError(f"{name} is not a kind of file.", fix=suggest(name, KINDS))
     return KINDS[known]
 
 
@@ -87,8 +87,8 @@ def likely_kinds(source: str) -> list[Kind]:
     if not exists(path):
         if path.suffix or path.name != source:
             cause, fix = missing_file(path)
-            raise InputError(explain(cause, fix=fix))
-        raise InputError(explain(f"{source} is neither a file nor a bundled name.", fix=suggest(source, sorted(names))))
+            raise InputError(cause, fix=fix)
+        raise InputError(f"{source} is neither a file nor a bundled name.", fix=suggest(source, sorted(names)))
     try:
         root = read_mapping(path, [])
     except InputError:  # any kind's loader will word it

@@ -22,7 +22,7 @@ from mien.analysis.live.live import Recogniser
 from mien.analysis.live.live_channels import contradictions, wire
 from mien.analysis.live.trained import TrainedModel
 from mien.app.cli.live_display import Display, open_display
-from mien.inputs.errors import InputError, MienError, explain
+from mien.inputs.errors import InputError, MienError
 from mien.inputs.names import listing
 from mien.rigs.loading import load_rig
 from mien.rigs.schema import Rig
@@ -46,15 +46,13 @@ def run_live(
     steady: float = 0.0,
 ) -> None:
     if not (0 < every < 3600 and (duration is None or duration > 0)):
-        raise InputError(explain("--every and --duration are seconds above zero", fix="write, say, --every 0.5"))
+        raise InputError("--every and --duration are seconds above zero", fix="write, say, --every 0.5")
     if not 0 <= steady < 3600:
-        raise InputError(
-            explain(f"--steady is {steady:g}, which is no number of seconds", fix="write, say, --steady 0.5")
-        )
+        raise InputError(f"--steady is {steady:g}, which is no number of seconds", fix="write, say, --steady 0.5")
     model, hardware = load_model(path), load_rig(rig) if rig else None
     if model.obstacle:
         fix = "train it without those `clean` steps; `band_pass` under `steps` filters each window by itself"
-        raise InputError(explain(f"the model cannot run live: {model.obstacle}", file=path, fix=fix))
+        raise InputError(f"the model cannot run live: {model.obstacle}", file=path, fix=fix)
     inlet, header = _connect(model, name, hardware)
     recogniser = Recogniser(model, header, every, hardware, adapt=adapt, unsure=unsure, steady=steady)
     facts = {"recipe": model.recipe, "source": header.name}
@@ -105,12 +103,12 @@ def _chunks(
         try:
             samples, times = inlet.pull_chunk(_TURN_S, recogniser.wanted, as_numpy=True)
         except LostError:
-            raise MienError(explain("the stream has ended", fix=_RESTART)) from None
+            raise MienError("the stream has ended", fix=_RESTART) from None
         if len(times):
             heard = time.monotonic()
             yield samples, times
         elif (silence := time.monotonic() - heard) > _GONE_S:
-            raise MienError(explain(f"the stream has sent nothing for {_GONE_S:g} s", fix=_RESTART))
+            raise MienError(f"the stream has sent nothing for {_GONE_S:g} s", fix=_RESTART)
         elif silence > _SILENT_S:
             display.warn("The stream is silent; waiting for it.")
 
@@ -132,7 +130,7 @@ def _connect(model: TrainedModel, name: str | None, rig: Rig | None) -> tuple[St
         raise InputError("\n".join(refusals))
     if len(fitting) > 1:
         cause = f"several streams fit the model: {listing(header.name for _, header in fitting)}"
-        raise InputError(explain(cause, fix="stop or rename all but one" if name else "choose one with --stream"))
+        raise InputError(cause, fix="stop or rename all but one" if name else "choose one with --stream")
     return fitting[0]
 
 
@@ -148,8 +146,8 @@ def _search(name: str | None) -> list[StreamInfo]:
         if waited > _SEARCH_S:
             others = f" There are: {listing(one.name() for one in visible)}." if visible else ""
             cause = f'no LSL stream is called "{name}".' if name else "no LSL stream carries a signal."
-            raise InputError(explain(cause + others, fix="start the amplifier's LSL program, or `mien replay`."))
+            raise InputError(cause + others, fix="start the amplifier's LSL program, or `mien replay`.")
 
 
 def _unreachable(name: str) -> MienError:
-    return MienError(explain("it is announced but does not answer", place=f'Stream "{name}"', fix="check the firewall"))
+    return MienError("it is announced but does not answer", place=f'Stream "{name}"', fix="check the firewall")

@@ -15,7 +15,7 @@ from rich.text import Text
 from mien.acquisition.recorder.disk import size_text
 from mien.acquisition.recorder.handle import Recorder
 from mien.acquisition.recorder.messages import Status, StreamStatus, Summary, Wanted
-from mien.inputs.errors import InputError, MienError, explain
+from mien.inputs.errors import InputError, MienError
 from mien.protocols.checks.pulse_check import unknown_signals
 from mien.system.awake import staying_awake
 from mien.system.folders import place_warning
@@ -25,7 +25,7 @@ from mien.system.interrupts import catch_signals
 def record_streams(path: Path, names: Sequence[str], duration: float | None) -> None:
     """Record until `duration` has passed or a signal comes. Raises MienError unless the recording is perfect."""
     if duration is not None and not 0 < duration < math.inf:
-        raise InputError(explain(f"--duration is {duration:g}.", fix="Give a number of seconds above 0."))
+        raise InputError(f"--duration is {duration:g}.", fix="Give a number of seconds above 0.")
     console = Console(stderr=True, markup=False, highlight=False, emoji=False, soft_wrap=True)
     wanted = [Wanted(name) for name in dict.fromkeys(names)] or None
     if warning := place_warning(path.parent):

@@ -15,7 +15,7 @@ import numpy as np
 from mien.acquisition.sources.replay import RecordedStream, Replay
 from mien.app.cli.progress import progress_bar
 from mien.inputs.durations import format_duration
-from mien.inputs.errors import InputError, explain
+from mien.inputs.errors import InputError
 from mien.rigs.units import VOLTAGE_TYPES
 from mien.sessions.log import CAMERA_STREAM, LOG_STREAM
 from mien.xdf.reader import read_file
@@ -27,7 +27,7 @@ def replay_file(path: Path, *, rig: str | None, rate: float | None, wait: bool, 
     is_xdf = path.name.lower().endswith((".xdf", ".xdfz", ".xdf.gz")) and rig is None and rate is None
     found = _joined(list(_xdf_reels(path))) if is_xdf else list(_session_reels(path, rig, rate))
     if not found:
-        raise InputError(explain("this recording has no samples to replay.", file=path, fix="Choose another."))
+        raise InputError("this recording has no samples to replay.", file=path, fix="Choose another.")
     reels = list(_on_one_clock(found))
     replay = Replay(reels)
     print(f"Replaying {path} ({format_duration(round(replay.seconds, 1))}); Ctrl-C stops it.")

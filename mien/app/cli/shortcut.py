@@ -12,7 +12,7 @@ from pathlib import Path
 from PyQt6.QtCore import QStandardPaths
 
 from mien.app.launcher.theme import logo
-from mien.inputs.errors import InputError, explain
+from mien.inputs.errors import InputError
 from mien.system.folders import own_folder
 from mien.system.scratch import check_writable, scratch_folder
 from mien.system.writing import write_file
@@ -41,7 +41,7 @@ def make_shortcut(folder: Path | None = None) -> Path:
 def _desktop() -> Path:
     desktop = Path(QStandardPaths.writableLocation(QStandardPaths.StandardLocation.DesktopLocation))
     if not desktop.is_dir():
-        raise InputError(explain("there is no desktop folder.", file=desktop, fix="Name a folder with --out."))
+        raise InputError("there is no desktop folder.", file=desktop, fix="Name a folder with --out.")
     return desktop
 
 

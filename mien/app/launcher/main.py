@@ -6,7 +6,7 @@ import signal
 import sys
 import traceback
 
-from mien.inputs.errors import MienError, explain
+from mien.inputs.errors import MienError
 from mien.stimuli.window.virtual_display import has_display
 from mien.system.error_log import print_to_log, where_to_look
 
@@ -30,7 +30,7 @@ def launch_without_console() -> None:
 def launch() -> None:
     """Show the launcher, and return when it is closed."""
     if not has_display() and "QT_QPA_PLATFORM" not in os.environ:
-        raise MienError(explain("There is no display for the launcher.", fix="See `mien --help` for the commands."))
+        raise MienError("There is no display for the launcher.", fix="See `mien --help` for the commands.")
     from PyQt6.QtWidgets import QApplication
 
     from mien.app.launcher.theme import apply_theme

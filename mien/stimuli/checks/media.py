@@ -49,7 +49,7 @@ def require_flicker(plan: Plan, refresh_hz: float) -> None:
                 f"A display of {refresh_hz:.1f} Hz cannot flicker at {hertz:g} Hz, which is no whole number of frames."
             )
             fix = f"Write {nearest_flickers(hertz, refresh_hz)}, or change the monitor's refresh rate."
-            raise InputError(explain(cause, file=plan.name, fix=fix))
+            raise InputError(cause, file=plan.name, fix=fix)
 
 
 def has_sound(plan: Plan) -> bool:

@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from mien.inputs.errors import MienError, explain
+from mien.inputs.errors import MienError
 from mien.rigs.schema import Audio
 from mien.stimuli.media.decoding import Samples
 
@@ -105,7 +105,7 @@ class Speaker:
 
     def require_alive(self) -> None:
         if not self.stream.active or self._clock() - self._last_call > _SETTLING_LIMIT_S / 2:
-            raise MienError(explain(f"The sound output {self.name} has stopped.", fix="Plug it in again, and resume."))
+            raise MienError(f"The sound output {self.name} has stopped.", fix="Plug it in again, and resume.")
 
     def settle(self) -> None:
         """Wait until the device takes its blocks at their true pace: a sound server starts in fits."""
@@ -113,7 +113,7 @@ class Speaker:
         while self._blocks < 2 * _SETTLING_BLOCKS:
             if time.monotonic() > limit or not self.stream.active:
                 cause = f"The sound output {self.name} takes no sound."
-                raise MienError(explain(cause, fix="Close other programs that use it, or name another in the rig."))
+                raise MienError(cause, fix="Close other programs that use it, or name another in the rig.")
             time.sleep(_BLOCK_S)
 
     def fill(self, block: Samples, frames: int, times: Any, status: Any) -> None:
@@ -158,7 +158,7 @@ def open_speaker(audio: Audio, clock: Callable[[], float]) -> Iterator[Speaker]:
         import sounddevice
     except OSError as error:
         fix = "sudo apt-get install libportaudio2 libasound2-plugins"
-        raise MienError(explain("Sound needs PortAudio, which is missing.", fix=fix)) from error
+        raise MienError("Sound needs PortAudio, which is missing.", fix=fix) from error
     hosts = sounddevice.query_hostapis()
     device = choose_device(audio.device, list(sounddevice.query_devices()), hosts, sounddevice.default.device[1])
     speaker = Speaker(device["name"], round(device["default_samplerate"]), clock)
@@ -177,7 +177,7 @@ def open_speaker(audio: Audio, clock: Callable[[], float]) -> Iterator[Speaker]:
         speaker.stream.start()
     except sounddevice.PortAudioError as error:
         fix = "Close other programs that use it, or name another as audio.device in the rig."
-        raise MienError(explain(f"The sound output {speaker.name} did not open ({error}).", fix=fix)) from error
+        raise MienError(f"The sound output {speaker.name} did not open ({error}).", fix=fix) from error
     try:
         speaker.settle()
         yield speaker
@@ -190,7 +190,7 @@ def choose_device(wanted: str | None, devices: list[dict[str, Any]], hosts: Any,
     outputs = [device for device in devices if device["max_output_channels"]]
     if not outputs:
         fix = "Connect speakers or headphones. On Linux, start PulseAudio or PipeWire and install libasound2-plugins."
-        raise MienError(explain("This computer has no sound output.", fix=fix))
+        raise MienError("This computer has no sound output.", fix=fix)
     for number, host in enumerate(hosts):
         if host["name"] == _WASAPI and host["default_output_device"] >= 0:
             outputs = [device for device in outputs if device["hostapi"] == number]
@@ -202,7 +202,7 @@ def choose_device(wanted: str | None, devices: list[dict[str, Any]], hosts: Any,
     if len(found) != 1:
         cause = f"{'Several sound outputs match' if found else 'No sound output matches'} {wanted!r}."
         names = ", ".join(repr(device["name"]) for device in found or outputs)
-        raise MienError(explain(cause, fix=f"Set audio.device in the rig to one of {names}, or leave it out."))
+        raise MienError(cause, fix=f"Set audio.device in the rig to one of {names}, or leave it out.")
     return found[0]
 
 

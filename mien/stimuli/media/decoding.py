@@ -10,7 +10,7 @@ from av.container import InputContainer
 from numpy.typing import NDArray
 from PIL import Image, ImageOps, UnidentifiedImageError
 
-from mien.inputs.errors import InputError, explain
+from mien.inputs.errors import InputError
 
 Samples = NDArray[np.float32]
 """Frames x one or two channels, from -1 to 1."""
@@ -23,14 +23,14 @@ _FIXES = {
 
 
 def unusable(path: str, kind: str, cause: str) -> InputError:
-    return InputError(explain(f"This {kind} cannot be used: {cause}.", file=path, fix=_FIXES[kind]))
+    return InputError(f"This {kind} cannot be used: {cause}.", file=path, fix=_FIXES[kind])
 
 
 @contextmanager
 def _reading(path: str, kind: str) -> Iterator[None]:
     if not Path(path).is_file():
         fix = "Restore it, or correct its path in the paradigm."
-        raise InputError(explain(f"There is no such {kind}.", file=path, fix=fix))
+        raise InputError(f"There is no such {kind}.", file=path, fix=fix)
     try:
         yield
     except UnidentifiedImageError as error:

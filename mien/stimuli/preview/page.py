@@ -6,7 +6,7 @@ from pathlib import Path
 
 import jinja2
 
-from mien.inputs.errors import InputError, explain
+from mien.inputs.errors import InputError
 from mien.paradigms.norms.selection import Selection
 from mien.paradigms.plan.plan import Plan
 from mien.rigs.schema import Screen
@@ -64,12 +64,12 @@ def write_preview(
 def _refuse_to_replace(path: Path) -> None:
     check_name(path)
     if path.is_dir():
-        raise InputError(explain("This is a folder.", file=path, fix="Name a file in it, such as preview.html."))
+        raise InputError("This is a folder.", file=path, fix="Name a file in it, such as preview.html.")
     if path.exists():
         with path.open("rb") as file:
             if _SIGNATURE.encode() not in file.read(300):
                 cause = "This file is not an earlier preview, and was left as it is."
-                raise InputError(explain(cause, file=path, fix="Choose another name with --out."))
+                raise InputError(cause, file=path, fix="Choose another name with --out.")
 
 
 def _warnings(plan: Plan, screen: Screen, overflowing: list[str]) -> list[str]:

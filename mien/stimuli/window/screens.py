@@ -5,7 +5,7 @@ import time
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from mien.inputs.errors import MienError, explain
+from mien.inputs.errors import MienError
 from mien.paradigms.plan.plan import Length, Text
 from mien.rigs.schema import Screen
 from mien.stimuli.window.requirements import require_psychopy
@@ -46,7 +46,7 @@ def list_screens() -> list[Monitor]:
     """Ask the presenter's window library, in a process of its own. Raises MienError where no window could open."""
     require_psychopy()
     if not has_display():
-        raise MienError(explain("There is no display to show stimuli on.", fix="Run mien from a desktop session."))
+        raise MienError("There is no display to show stimuli on.", fix="Run mien from a desktop session.")
     return call_in_subprocess("search for screens", _list_screens)
 
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from multiprocessing.connection import Connection
 from typing import TypeVar
 
-from mien.inputs.errors import MienError, explain
+from mien.inputs.errors import MienError
 
 Result = TypeVar("Result")
 
@@ -20,7 +20,7 @@ def call_in_subprocess(name: str, function: Callable[..., Result], *arguments: o
         try:
             reply: Result | MienError = ours.recv()
         except EOFError:
-            raise MienError(explain(f"The {name} crashed.", fix="See what it printed above.")) from None
+            raise MienError(f"The {name} crashed.", fix="See what it printed above.") from None
         finally:
             process.join(10)
             process.kill()

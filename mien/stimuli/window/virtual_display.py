@@ -7,7 +7,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from mien.inputs.errors import MienError, explain
+from mien.inputs.errors import MienError
 
 
 def has_display() -> bool:
@@ -18,7 +18,7 @@ def has_display() -> bool:
 def xvfb(size: tuple[int, int] = (1366, 768), *options: str) -> Iterator[str]:
     """Start a private X server and yield its name, for DISPLAY."""
     if shutil.which("Xvfb") is None:
-        raise MienError(explain("There is no display, and Xvfb is missing.", fix="sudo apt-get install xvfb"))
+        raise MienError("There is no display, and Xvfb is missing.", fix="sudo apt-get install xvfb")
     screen = f"{size[0]}x{size[1]}x24"
     command = ["Xvfb", "-displayfd", "1", "-screen", "0", screen, "-nolisten", "tcp", "-noreset", *options]
     if shutil.which("setpriv"):  # ends the server even when this process is killed
@@ -28,7 +28,7 @@ def xvfb(size: tuple[int, int] = (1366, 768), *options: str) -> Iterator[str]:
         try:
             number = server.stdout.readline().decode("ascii").strip() if server.stdout else ""
             if not number:
-                raise MienError(explain("Xvfb did not start.", fix="Run `Xvfb :99` to see why."))
+                raise MienError("Xvfb did not start.", fix="Run `Xvfb :99` to see why.")
             yield f":{number}"
         finally:
             server.terminate()

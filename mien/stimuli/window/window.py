@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from mien.inputs.errors import MienError, explain
+from mien.inputs.errors import MienError
 from mien.paradigms.plan.colors import rgb
 from mien.rigs.schema import Screen
 from mien.stimuli.drawing.events import Input, Pointer, Press
@@ -150,7 +150,7 @@ class Window:
 def open_window(screen: Screen, clock: Callable[[], float]) -> Iterator[Window]:
     require_psychopy()
     if not has_display():
-        raise MienError(explain("There is no display to show stimuli on.", fix="Run mien from a desktop session."))
+        raise MienError("There is no display to show stimuli on.", fix="Run mien from a desktop session.")
     use_real_pixels()
     start_fonts()
     try:
@@ -159,7 +159,7 @@ def open_window(screen: Screen, clock: Callable[[], float]) -> Iterator[Window]:
         raise
     except Exception as error:  # each platform's pyglet has exceptions of its own
         fix = "Check that the display is on and that its graphics driver offers OpenGL 2."
-        raise MienError(explain(f"The stimulus window did not open ({error}).", fix=fix)) from error
+        raise MienError(f"The stimulus window did not open ({error}).", fix=fix) from error
     try:
         with closing(Window(window, screen, clock)) as opened:
             yield opened
@@ -177,7 +177,7 @@ def _psychopy_window(screen: Screen) -> Any:
     monitors = pyglet.canvas.get_display().get_screens()
     if screen.index >= len(monitors):  # PsychoPy would take the first instead, which is the experimenter's
         cause = f"The rig asks for screen {screen.index}, but this computer has {len(monitors)}, counted from 0."
-        raise MienError(explain(cause, fix="Connect the participant's monitor, or change screen.index in the rig."))
+        raise MienError(cause, fix="Connect the participant's monitor, or change screen.index in the rig.")
     monitor = monitors[screen.index]
     window = visual.Window(
         size=(monitor.width, monitor.height) if screen.fullscreen else screen.size,

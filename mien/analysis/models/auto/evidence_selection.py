@@ -14,7 +14,7 @@ from mien.analysis.models.build import Branches, build_chain
 from mien.analysis.models.relabelling import TrainsManyAtOnce, in_batches, predict_relabelled
 from mien.analysis.models.search import Choice
 from mien.analysis.models.standard import principal_axes
-from mien.inputs.errors import InputError, explain
+from mien.inputs.errors import InputError
 
 _PLENTY = 0.3  # nats for each trial and class: about half of the labels' variance explained
 _STRENGTHS = np.logspace(-2, 2, 9)
@@ -39,7 +39,7 @@ def likeliest_of(
         chain = build_chain(steps, layout, random_state)[0]
         if not chain.steps or not hasattr(chain.steps[-1], "predict"):
             cause = f"the branch {name} of `likeliest_of` has no model"
-            raise InputError(explain(cause, fix="end it with one, such as lda"))
+            raise InputError(cause, fix="end it with one, such as lda")
         heads[name], tail = chain.cut(is_stateless)
         tails.append(Chain([OneBranch(name), *tail.steps]))
     return [AllBranches(heads), EvidenceSelection(tails, list(branches))]

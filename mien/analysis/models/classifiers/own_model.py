@@ -10,21 +10,21 @@ from sklearn.utils import get_tags
 from sklearn.utils.metaestimators import available_if
 
 from mien.analysis.base.arrays import Array
-from mien.inputs.errors import InputError, explain
+from mien.inputs.errors import InputError
 
 
 def check_estimator(model: Any) -> Any:
     """Refuse what cannot be trained afresh in each fold, or predicts nothing."""
     if isinstance(model, type):
-        raise InputError(explain(f"`model` is the class {model.__name__}", fix=f"make one: {model.__name__}()"))
+        raise InputError(f"`model` is the class {model.__name__}", fix=f"make one: {model.__name__}()")
     if not all(hasattr(model, method) for method in ("fit", "predict", "get_params")):
         cause = f"`model` is of the type {type(model).__name__}, which is no scikit-learn classifier or regressor"
-        raise InputError(explain(cause, fix="give `analyze` an estimator that has fit, predict and get_params"))
+        raise InputError(cause, fix="give `analyze` an estimator that has fit, predict and get_params")
     try:
         clone(model)
     except (TypeError, RuntimeError, AttributeError) as error:
         cause = f"`model` cannot be copied for each fold: {error}"
-        raise InputError(explain(cause, fix="let its __init__ store each argument under its own name")) from error
+        raise InputError(cause, fix="let its __init__ store each argument under its own name") from error
     return model
 
 
@@ -55,7 +55,7 @@ class OwnModel(BaseEstimator):
         predicted = np.asarray(self._call("predict", X))
         if predicted.size != len(X):
             cause = f"`model` predicted an array of the shape {predicted.shape} for {len(X)} trials"
-            raise InputError(explain(cause, fix="let it predict one label for each trial"))
+            raise InputError(cause, fix="let it predict one label for each trial")
         return predicted.ravel()
 
     @available_if(_estimator_has("predict_proba"))  # type: ignore[untyped-decorator]
@@ -74,4 +74,4 @@ class OwnModel(BaseEstimator):
             reason = str(error).strip().partition("\n")[0]
             cause = f"`model` failed on signals of the shape {X.shape}, which is (trials, channels, samples): {reason}"
             fix = "begin it with a step that takes such signals, such as mne.decoding.CSP or Vectorizer"
-            raise InputError(explain(cause, fix=fix)) from error
+            raise InputError(cause, fix=fix) from error

@@ -12,7 +12,7 @@ from sklearn.svm import SVC
 from mien.analysis.base.arrays import Array
 from mien.analysis.models.csp.pairwise_lda import encode
 from mien.analysis.models.standard import Positive, Standardize
-from mien.inputs.errors import InputError, explain
+from mien.inputs.errors import InputError
 from mien.inputs.names import listing
 
 NOTHING = "none"
@@ -62,7 +62,7 @@ class TwoStageSvm(ClassifierMixin, BaseEstimator):
         if missing := [name for name in wanted if name not in branches]:
             has = listing(dict.fromkeys(branches.tolist())) or "none"
             cause = f"two_stage_svm asks for the features {listing(missing)}, but the branches before it are {has}"
-            raise InputError(explain(cause, fix="name branches of a `union` that stands before it"))
+            raise InputError(cause, fix="name branches of a `union` that stands before it")
         members = branches == np.array(list(dict.fromkeys(wanted)))[:, None]
         return np.asarray(np.sum(members * np.sqrt(members.sum() / members.sum(axis=1, keepdims=True)), axis=0))
 

@@ -12,7 +12,7 @@ from scipy.special import expit
 from sklearn.base import BaseEstimator, ClassifierMixin
 
 from mien.analysis.base.arrays import Array, is_regression, one_hot
-from mien.inputs.errors import InputError, explain
+from mien.inputs.errors import InputError
 
 _RIDGE = 1e-10  # keeps a constant or repeated feature from making the covariance singular
 
@@ -22,7 +22,7 @@ def encode(labels: Array) -> tuple[Array, Array]:
     labels = np.asarray(labels)
     if is_regression(labels):
         cause = "the recipe's steps tell classes apart, but its labels are numbers"
-        raise InputError(explain(cause, fix="change `kind` under `labels`, or use a model for regression"))
+        raise InputError(cause, fix="change `kind` under `labels`, or use a model for regression")
     classes, codes = np.unique(labels, return_inverse=True)
     return classes, codes
 

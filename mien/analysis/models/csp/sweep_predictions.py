@@ -13,7 +13,7 @@ from mien.analysis.features.covariance import unfold
 from mien.analysis.models.csp.csp import component_features, mean_triangles, spatial_filters
 from mien.analysis.models.csp.pairwise_lda import fit_pairwise_lda, pair_probabilities, pairs_of, votes
 from mien.analysis.trials.splits import Fold
-from mien.inputs.errors import InputError, explain
+from mien.inputs.errors import InputError
 
 _MODELS_AT_ONCE = 60  # a fold has one for each pair of classes
 
@@ -43,7 +43,7 @@ def _training_codes(codes: Array, fold: Fold) -> tuple[Array, Array]:
     met, renumbered = np.unique(codes[fold.train], return_inverse=True)
     if len(met) < 2:
         cause = "a training fold holds only one class, which leaves nothing to choose channels or bands by"
-        raise InputError(explain(cause, fix="record more trials, with the classes mixed"))
+        raise InputError(cause, fix="record more trials, with the classes mixed")
     known = np.full(len(codes), -1)
     known[fold.train] = renumbered
     return met, known

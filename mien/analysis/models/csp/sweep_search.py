@@ -17,7 +17,7 @@ from mien.analysis.models.csp.pairwise_lda import PairwiseLda, encode, pairs_of
 from mien.analysis.models.csp.sweep_predictions import best_candidate, predict_components, predict_features
 from mien.analysis.trials.splits import inner_folds
 from mien.analysis.trials.trials import separate_trials
-from mien.inputs.errors import InputError, explain
+from mien.inputs.errors import InputError
 
 Width = Annotated[float, Field(gt=0)]
 Predictor = Callable[..., Array]
@@ -53,7 +53,7 @@ class BestPairLda(PairwiseLda):
         X = X.reshape(len(X), -1)
         if not 2 <= (count := X.shape[1]) <= _MOST_FEATURES:
             cause = f"best_pair_lda chooses among 2 to {_MOST_FEATURES} features, but it was given {count}"
-            raise InputError(explain(cause, fix="put log_variance of at least two channels before it"))
+            raise InputError(cause, fix="put log_variance of at least two channels before it")
         pairs = pairs_of(count)
         best = _choose(predict_features, in_pieces(X[:, pairs], PAIRS_AT_ONCE), y, groups)
         numbers = [f"feature {at + 1}" for at in range(count)]

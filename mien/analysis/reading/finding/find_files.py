@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from mien.analysis.reading.tables.trial_files import trial_tables
-from mien.inputs.errors import InputError, explain
+from mien.inputs.errors import InputError
 from mien.sessions.names import (
     DEAP,
     KNOWN,
@@ -24,7 +24,7 @@ def find_sessions(inputs: Iterable[str | Path], task: str | None = None) -> list
     found: dict[Path, Path] = {}
     for given in map(Path, inputs):
         if not given.exists():
-            raise InputError(explain("there is no such file or folder.", file=given, fix="check the path."))
+            raise InputError("there is no such file or folder.", file=given, fix="check the path.")
         sessions = _search(given, task, set()) if given.is_dir() else [given]
         if not sessions:
             cause = (
@@ -33,7 +33,7 @@ def find_sessions(inputs: Iterable[str | Path], task: str | None = None) -> list
                 else "there is no recording here."
             )
             fix = f"name a study, a session or files ({KNOWN}). Pictures of faces need --recipe candra-face."
-            raise InputError(explain(cause, file=given, fix=fix))
+            raise InputError(cause, file=given, fix=fix)
         found |= {path.resolve(): path for path in sessions if path.resolve() not in found}
     return list(found.values())
 

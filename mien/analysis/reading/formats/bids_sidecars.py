@@ -14,7 +14,7 @@ import pandas as pd
 
 from mien.analysis.reading.signal.contents import SAME_RATE, FileContents
 from mien.analysis.reading.signal.make_raw import event_table
-from mien.inputs.errors import InputError, explain
+from mien.inputs.errors import InputError
 from mien.inputs.names import listing, with_decimal_point
 from mien.inputs.text import read_text
 from mien.rigs.units import siemens_per_unit, volts_per_unit
@@ -74,7 +74,7 @@ def _read_json(path: Path) -> dict[str, Any]:
     try:
         return dict(json.loads(read_text(path)))
     except (ValueError, TypeError, RecursionError) as error:
-        raise InputError(explain(f"this is not a JSON object ({error}).", file=path, fix="mend it.")) from None
+        raise InputError(f"this is not a JSON object ({error}).", file=path, fix="mend it.") from None
 
 
 def _read_table(path: Path, *required: str) -> pd.DataFrame:
@@ -84,7 +84,7 @@ def _read_table(path: Path, *required: str) -> pd.DataFrame:
     names = rows.pop(min(rows)) if rows else list(required)
     if lacking := [name for name in required if name not in names]:
         fix = "give it a first row of names, with tabs between them."
-        raise InputError(explain(f"it has no column {listing(lacking)}.", file=path, fix=fix))
+        raise InputError(f"it has no column {listing(lacking)}.", file=path, fix=fix)
     cells = [dict(zip(names, row, strict=False)) for row in rows.values()]
     return pd.DataFrame(cells, list(rows), list(dict.fromkeys(filter(None, names))), dtype=object).fillna("")
 
@@ -165,7 +165,7 @@ def _seconds(path: Path, column: pd.Series) -> pd.Series:
     wrong = column[column.notna() & ~seconds.abs().lt(1e10) & (column.astype(str).str.casefold() != "nan")]
     if len(wrong):
         cause = f'the {column.name} "{wrong.iloc[0]}" is not a number of seconds.'
-        raise InputError(explain(cause, file=path, place=f"line {wrong.index[0]}", fix="write a number, or n/a."))
+        raise InputError(cause, file=path, place=f"line {wrong.index[0]}", fix="write a number, or n/a.")
     return seconds
 
 

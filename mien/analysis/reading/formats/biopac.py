@@ -14,7 +14,7 @@ from mien.analysis.reading.signal.contents import FileContents
 from mien.analysis.reading.signal.make_raw import event_table
 from mien.analysis.reading.signal.samples import MixedRates
 from mien.analysis.reading.tables.biopac_text import biopac_header
-from mien.inputs.errors import InputError, explain
+from mien.inputs.errors import InputError
 
 _SEGMENT = re.compile(r"segment \d+", re.IGNORECASE)
 
@@ -53,7 +53,7 @@ def _open(path: Path) -> tuple[Any, list[str]]:
     except Exception as error:  # bioread raises whatever the bytes lead to
         cause = f"it cannot be read as an AcqKnowledge file ({error})."
         fix = "check that the file is whole, or save it from AcqKnowledge as text, with its header."
-        raise InputError(explain(cause, file=path, fix=fix)) from None
+        raise InputError(cause, file=path, fix=fix) from None
     finally:
         logger.disabled = was_disabled
     if reader.event_markers is None:

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from mien.analysis.reading.session.session import Options, Session
 from mien.analysis.reading.signal.channels import Header, describe_channels
 from mien.analysis.reading.signal.make_raw import EvenSignals, convert, event_table, make_session
-from mien.inputs.errors import InputError, explain
+from mien.inputs.errors import InputError
 from mien.rigs.loading import load_rig
 from mien.rigs.units import VOLTAGE_TYPES
 
@@ -29,10 +29,10 @@ def load_deap(path: Path, options: Options) -> Session:
     stream = options.stream
     if data.ndim != 3 or not data.size or ratings.ndim != 2 or len(ratings) != len(data) or ratings.shape[1] < 2:
         cause = f"`data` is {data.shape} and `labels` {ratings.shape}, where DEAP has (40, 40, 8064) and (40, 4)."
-        raise InputError(explain(cause, file=path, fix=_FIX))
+        raise InputError(cause, file=path, fix=_FIX)
     if data.shape[1] not in (32, len(deap.channels)) and not stream:
         cause = f"it has {data.shape[1]} channels, where DEAP has {len(deap.channels)}."
-        raise InputError(explain(cause, file=path, fix="name them in a rig file (--rig)."))
+        raise InputError(cause, file=path, fix="name them in a rig file (--rig).")
     rate = options.rate or (stream and stream.rate) or deap.rate or 0.0
     own = deap.channels[: data.shape[1]]
     kinds = [channel.type or deap.type for channel in own]
@@ -76,12 +76,12 @@ def _read_arrays(path: Path) -> tuple[NDArray[Any], NDArray[Any]]:
                 content = {key: value.array for key, value in loaded.items() if isinstance(value, _Array)}
         except NotImplementedError:
             cause = "this is a MATLAB file of version 7.3, which mien does not read."
-            raise InputError(explain(cause, file=path, fix="save it again in MATLAB with save(..., '-v7').")) from None
+            raise InputError(cause, file=path, fix="save it again in MATLAB with save(..., '-v7').") from None
         except Exception as error:  # both readers raise whatever the bytes lead to
-            raise InputError(explain(f"this is not one of DEAP's files ({error}).", file=path, fix=_FIX)) from None
+            raise InputError(f"this is not one of DEAP's files ({error}).", file=path, fix=_FIX) from None
     arrays = [content.get(name) for name in ("data", "labels")]
     if not all(isinstance(array, np.ndarray) and array.dtype.kind in "fiu" for array in arrays):
-        raise InputError(explain("it lacks DEAP's arrays `data` and `labels`.", file=path, fix=_FIX))
+        raise InputError("it lacks DEAP's arrays `data` and `labels`.", file=path, fix=_FIX)
     return np.asarray(arrays[0]), np.asarray(arrays[1])
 
 

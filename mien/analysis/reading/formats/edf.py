@@ -21,7 +21,7 @@ from mien.analysis.reading.signal.contents import FileContents
 from mien.analysis.reading.signal.make_raw import event_table
 from mien.analysis.reading.signal.samples import MixedRates
 from mien.analysis.reading.signal.timeline import Timeline
-from mien.inputs.errors import InputError, explain
+from mien.inputs.errors import InputError
 from mien.rigs.labels import type_of_label
 
 _FIELDS = {
@@ -81,10 +81,10 @@ def read_edf(path: Path) -> FileContents:
         records = _read_header(path, warnings)
     except (ValueError, OverflowError) as error:
         cause = f"it cannot be read as {path.suffix[1:].upper()} (its header is malformed: {error})."
-        raise InputError(explain(cause, file=path, fix="check that the file is whole, or export it again.")) from None
+        raise InputError(cause, file=path, fix="check that the file is whole, or export it again.") from None
     signals = [one for one in records.signals if one.per_record and not one.is_annotations]
     if not signals or not records.count or not records.seconds > 0:
-        raise InputError(explain("it holds no signal.", file=path, fix="check that it is the file you meant."))
+        raise InputError("it holds no signal.", file=path, fix="check that it is the file you meant.")
 
     size = max(one.per_record for one in signals)
     middle, reach = records.count // 2, _JUDGED_SAMPLES // (2 * size) + 1

@@ -21,7 +21,7 @@ from mien.analysis.reading.signal.contents import FileContents
 from mien.analysis.reading.signal.make_raw import event_table
 from mien.analysis.reading.signal.markers import marker_text
 from mien.analysis.reading.signal.samples import LazySamples, glimpse
-from mien.inputs.errors import InputError, explain
+from mien.inputs.errors import InputError
 from mien.rigs.labels import header_type, position_name, type_of_label
 from mien.rigs.units import VOLTAGE_TYPES, siemens_per_unit, volts_per_unit
 from mien.sessions.names import has_suffix
@@ -76,11 +76,11 @@ def _refusing(path: Path | None) -> Iterator[None]:
     except FileNotFoundError as error:
         cause = f"a file that belongs to it is missing ({error.filename or error})."
         fix = "keep its files together, under their original names."
-        raise InputError(explain(cause, file=path, fix=fix)) from None
+        raise InputError(cause, file=path, fix=fix) from None
     except Exception as error:  # MNE raises whatever the bytes lead to
         kind = f" as {path.suffix[1:].upper()}" if path else ""
         cause = f"it cannot be read{kind} ({' '.join(str(error).split()) or 'it is malformed'})."
-        raise InputError(explain(cause, file=path, fix="check that the file is whole, or export it again.")) from None
+        raise InputError(cause, file=path, fix="check that the file is whole, or export it again.") from None
 
 
 def _open(path: Path) -> Any:
@@ -118,7 +118,7 @@ def _annotations(raw: mne.io.BaseRaw) -> pd.DataFrame:
 
 def _epochs_end_to_end(epochs: mne.BaseEpochs, path: Path | None) -> FileContents:
     if not len(epochs):
-        raise InputError(explain("it holds no epoch.", file=path, fix="save it again before all are dropped."))
+        raise InputError("it holds no epoch.", file=path, fix="save it again before all are dropped.")
     rate, size = epochs.info["sfreq"], len(epochs.times)
     starts = np.arange(len(epochs)) * size
     names = {code: name for name, code in epochs.event_id.items()}

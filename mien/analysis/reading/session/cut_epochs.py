@@ -16,7 +16,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from mien.inputs.errors import InputError, explain
+from mien.inputs.errors import InputError
 from mien.inputs.names import listing
 from mien.paradigms.plan.plan import Plan
 
@@ -142,7 +142,7 @@ def as_classes(events: Classes | None) -> dict[str, str]:
         if all(isinstance(marker, str | Real) for marker in markers):
             return dict.fromkeys(map(str, markers), "")
     cause = f"`events` must name markers, and {shorten(repr(events))} does not."
-    raise InputError(explain(cause, fix='give a list such as ["1", "2"], or classes such as {"1": "smile"}.'))
+    raise InputError(cause, fix='give a list such as ["1", "2"], or classes such as {"1": "smile"}.')
 
 
 def as_window(window: Any) -> tuple[float, float] | None:
@@ -152,10 +152,10 @@ def as_window(window: Any) -> tuple[float, float] | None:
         start, end = map(float, [window] if isinstance(window, str) else window)
     except (TypeError, ValueError):
         cause = f"the window {window!r} is not two numbers."
-        raise InputError(explain(cause, fix="give its start and its end in seconds, as in (0.2, 1.2).")) from None
+        raise InputError(cause, fix="give its start and its end in seconds, as in (0.2, 1.2).") from None
     if not (math.isfinite(start) and math.isfinite(end) and start < end):
         cause = f"the window from {start:g} to {end:g} s is empty."
-        raise InputError(explain(cause, fix="give its start and then its end in seconds, as in --window 0.2 1.2."))
+        raise InputError(cause, fix="give its start and then its end in seconds, as in --window 0.2 1.2.")
     return start, end
 
 
@@ -280,4 +280,4 @@ def _obstacles(raw: mne.io.BaseRaw, firsts: NDArray[np.int64], size: int) -> NDA
 
 
 def _refusal(session: MarkedSignal, cause: str, fix: str | None) -> InputError:
-    return InputError(explain(cause, file=session.path, fix=fix))
+    return InputError(cause, file=session.path, fix=fix)

@@ -20,7 +20,7 @@ from mien.analysis.reading.signal.make_raw import EvenSignals, event_table, make
 from mien.analysis.reading.signal.markers import channel_markers, choose_markers
 from mien.analysis.reading.signal.plausibility import as_declared
 from mien.analysis.reading.signal.samples import Columns, MixedRates, Samples, glimpse
-from mien.inputs.errors import InputError, explain
+from mien.inputs.errors import InputError
 from mien.inputs.names import listing
 from mien.rigs import schema
 from mien.rigs.units import volts_per_unit
@@ -86,7 +86,7 @@ def session_of(path: Path, contents: FileContents, options: Options) -> Session:
 def lay_out(path: Path, contents: FileContents, options: Options) -> tuple[EvenSignals, Spacing]:
     """The channels in SI units with their gaps bridged, and the place of each recorded sample."""
     if not len(contents.samples) or not contents.header.labels:
-        raise InputError(explain("it holds no signal.", file=path, fix="check that it is the file you meant."))
+        raise InputError("it holds no signal.", file=path, fix="check that it is the file you meant.")
     channels, warnings = _describe(contents, options.stream)
     channels = as_declared(channels, options.stream)
     if isinstance(contents.samples, MixedRates):

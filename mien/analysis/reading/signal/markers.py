@@ -151,7 +151,7 @@ def choose_markers(
         if name := same_name(wanted, sources):
             return sources[name], ""
         known = f"Its markers are in {listing(sources)}." if sources else "It has none at all."
-        raise InputError(explain(f'it has no markers called "{wanted}". {known}', file=path, fix="change --markers."))
+        raise InputError(f'it has no markers called "{wanted}". {known}', file=path, fix="change --markers.")
     filled = [{name: table for name, table in group.items() if len(table)} for group in (likely, others)]
     sources = {}
     for name, table in (filled[0] or filled[1]).items():

@@ -16,7 +16,7 @@ from mien.analysis.reading.tables.biopac_text import TextHeader, biopac_header, 
 from mien.analysis.reading.tables.sample_table_layout import TIME_OF_DAY
 from mien.analysis.reading.tables.sample_tables import empty_column, read_numeric
 from mien.analysis.reading.tables.table_layouts import name_columns, other_names
-from mien.inputs.errors import InputError, explain
+from mien.inputs.errors import InputError
 from mien.inputs.names import fold, listing
 from mien.rigs.labels import position_name, split_unit, type_of_label
 
@@ -54,9 +54,7 @@ def read_sheet(path: Path, data: bytes | None = None) -> Sheet:
     stated = _RATE.search(preamble) or re.match(r"Time:(\d+(?:\.\d+)?)Hz", frame.columns[0])
     sheet = Sheet(path, frame, float(stated[1]) or None if stated else None, warnings=list(table.warnings))
     if len(frame) < 2 or not number_columns(frame):
-        raise InputError(
-            explain("the table holds no signal.", file=path, fix="save one row a sample, one column a channel.")
-        )
+        raise InputError("the table holds no signal.", file=path, fix="save one row a sample, one column a channel.")
     if header := read_text_header(table.preamble):
         _name_as_acqknowledge(sheet, header)
     elif all(name.isdecimal() or re.fullmatch(r"\d+ \(\d+\)|Unnamed: ?\d+", name) for name in frame):
@@ -70,7 +68,7 @@ def read_sheet(path: Path, data: bytes | None = None) -> Sheet:
     sheet.is_emotiv |= list(filter(position_name, names)) == _INSIGHT
     if texts := [name for name in sheet.frame if position_name(name) and name not in number_columns(sheet.frame)]:
         cause = f"the column {texts[0]} holds text, not a signal."
-        raise InputError(explain(cause, file=path, fix="make every cell of it a number, or remove the column."))
+        raise InputError(cause, file=path, fix="make every cell of it a number, or remove the column.")
     if sheet.is_emotiv or "openbci" in preamble.casefold():
         sheet.unit = "uV"
     return sheet
@@ -148,7 +146,7 @@ def _name_as_acqknowledge(sheet: Sheet, header: TextHeader) -> None:
         )
     if sheet.frame.shape[1] != len(names):
         cause = f"its header lists {len(header.names)} channels, but its rows have {sheet.frame.shape[1]} values."
-        raise InputError(explain(cause, file=sheet.path, fix="export it from AcqKnowledge again."))
+        raise InputError(cause, file=sheet.path, fix="export it from AcqKnowledge again.")
     sheet.header, sheet.rate = biopac_header(names, units), header.rate
     sheet.frame = sheet.frame.set_axis(list(sheet.header.labels), axis=1)
 

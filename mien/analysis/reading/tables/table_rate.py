@@ -15,7 +15,7 @@ from mien.analysis.reading.signal.contents import SAME_RATE
 from mien.analysis.reading.signal.timeline import round_rate
 from mien.analysis.reading.tables.sample_table_layout import TIME_OF_DAY
 from mien.analysis.reading.tables.table_columns import Sheet, number_columns
-from mien.inputs.errors import InputError, explain
+from mien.inputs.errors import InputError
 from mien.inputs.names import fold
 from mien.rigs.labels import split_unit
 from mien.xdf.dejitter import find_breaks, measure_rate
@@ -58,7 +58,7 @@ def find_rate(sheet: Sheet, options: Options) -> TableRate:
         )
     if not found.rate:
         cause = "the sampling rate is unknown: the table states none and has no readable column of times."
-        raise InputError(explain(cause, file=sheet.path, fix="give it in hertz with --rate, such as --rate 256."))
+        raise InputError(cause, file=sheet.path, fix="give it in hertz with --rate, such as --rate 256.")
     return found
 
 

@@ -27,7 +27,7 @@ from mien.analysis.reading.tables.table_columns import (
 from mien.analysis.reading.tables.table_events import column_events, could_be_labels, dated_events, row_events
 from mien.analysis.reading.tables.table_rate import find_rate
 from mien.analysis.reading.tables.trial_files import trial_classes
-from mien.inputs.errors import InputError, explain
+from mien.inputs.errors import InputError
 from mien.inputs.names import listing, same_name
 from mien.rigs.labels import type_of_label
 from mien.sessions import names as file_names
@@ -66,15 +66,13 @@ def load_archive(path: Path, options: Options) -> Session:
             members = [one for one in archive.infolist() if _is_table(PurePosixPath(one.filename))]
             if not members or sum(one.file_size for one in members) > _LARGEST_ARCHIVE:
                 cause = "the archive is too large to read in place." if members else "the archive holds no table."
-                raise InputError(explain(cause, file=path, fix="unpack it, and name the recordings in it."))
+                raise InputError(cause, file=path, fix="unpack it, and name the recordings in it.")
             members.sort(key=lambda one: natural_order(one.filename))
             if len(members) == 1:
                 return load_table(path, options, archive.read(members[0]))
             return load_trials(path, [read_sheet(path / one.filename, archive.read(one)) for one in members], options)
     except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError) as error:
-        raise InputError(
-            explain(f"the archive cannot be opened ({error}).", file=path, fix="unpack it first.")
-        ) from None
+        raise InputError(f"the archive cannot be opened ({error}).", file=path, fix="unpack it first.") from None
 
 
 def load_trials(path: Path, sheets: list[Sheet], options: Options) -> Session:
@@ -85,9 +83,7 @@ def load_trials(path: Path, sheets: list[Sheet], options: Options) -> Session:
         if not set(usual) <= set(sheet.frame) or (is_numbered and len(usual) != sheet.frame.shape[1]):
             own, others = (f"{len(names)} ({listing(names)})" for names in (sheet.frame.columns, usual))
             cause = f"its columns are {own}, but those of most trials are {others}."
-            raise InputError(
-                explain(cause, file=sheet.path, fix="move it out of the folder, or give it the same columns.")
-            )
+            raise InputError(cause, file=sheet.path, fix="move it out of the folder, or give it the same columns.")
     frame = pd.concat([sheet.frame[usual] for sheet in sheets], ignore_index=True)
     signals, spacing = _signals(path, _contents(sheets, frame, options), options)
     starts = spacing.places(np.cumsum([0, *(len(sheet.frame) for sheet in sheets[:-1])]))
@@ -123,7 +119,7 @@ def _contents(sheets: list[Sheet], frame: pd.DataFrame, options: Options) -> Fil
     for sheet, own in zip(sheets, rates, strict=True):
         if abs(own.rate - rate) > 0.2 * rate:
             cause = f"it runs at {own.rate:g} Hz, but most trials at {rate:g} Hz."
-            raise InputError(explain(cause, file=sheet.path, fix="move it out of the folder, or give --rate."))
+            raise InputError(cause, file=sheet.path, fix="move it out of the folder, or give --rate.")
         contents.missing |= {start + row: count for row, count in own.missing.items()}
         contents.joins += [start + row for row in (0, *own.joins) if start + row]
         contents.warnings += sheet.warnings + own.warnings
@@ -151,9 +147,7 @@ def _trial_classes(path: Path, sheets: list[Sheet], wanted: str | None) -> list[
         return [marker_text([sheet.frame[steady[0]].dropna().tolist()[0]]) for sheet in sheets]
     if wanted:
         cause = f'no column "{wanted}" holds one label for each table.'
-        raise InputError(
-            explain(cause, file=path, fix="leave out --markers to take the classes from the files' names.")
-        )
+        raise InputError(cause, file=path, fix="leave out --markers to take the classes from the files' names.")
     return trial_classes([sheet.path for sheet in sheets])
 
 

@@ -17,7 +17,7 @@ from mien.analysis.reading.signal.make_raw import EvenSignals, make_session
 from mien.analysis.reading.xdf.mien_events import RunLog
 from mien.analysis.reading.xdf.pulse_onsets import follow_pulses
 from mien.analysis.reading.xdf.xdf import LoadedRun, lay_out_run
-from mien.inputs.errors import InputError, explain
+from mien.inputs.errors import InputError
 from mien.inputs.names import listing
 from mien.paradigms.plan.plan import Plan
 from mien.sessions.log import Entry, attempts
@@ -33,7 +33,7 @@ def load_runs(path: Path, runs: Sequence[LoadedRun], options: Options, warnings:
     unrecorded = [log for log in logs if all(log is not other for other in recorded)]
     notes += [f"{log.run.path.name}: it holds no signal, and was left out." for log in unrecorded]
     if not recorded:
-        raise InputError(explain("none of its runs holds a signal.", file=path, fix="see `mien inspect` on each."))
+        raise InputError("none of its runs holds a signal.", file=path, fix="see `mien inspect` on each.")
     laid_out = [(log.run, *lay_out_run(log.run, options)) for log in recorded]
     timelines, pulses = follow_pulses(laid_out)
     pieces = [signals for _, signals, _ in laid_out]
@@ -101,9 +101,7 @@ def _shared_plan(runs: Sequence[LoadedRun]) -> Plan:
     for run in runs[1:]:
         if _plan(run).trials != plan.trials or len(_plan(run).steps) != len(plan.steps):
             cause = f"it has other trials than {runs[0].path.name}, so it does not continue that run."
-            raise InputError(
-                explain(cause, file=run.path, fix="move it out of the folder, or name the files one by one.")
-            )
+            raise InputError(cause, file=run.path, fix="move it out of the folder, or name the files one by one.")
     return plan
 
 
@@ -144,9 +142,7 @@ def _concatenate(path: Path, pieces: list[EvenSignals]) -> EvenSignals:
     if len(layouts) > 1:
         found = listing(f"{len(names)} channels at {rate:g} Hz" for names, rate in sorted(layouts))
         raise InputError(
-            explain(
-                f"its runs differ in their channels or rates ({found}).", file=path, fix="name the files one by one."
-            )
+            f"its runs differ in their channels or rates ({found}).", file=path, fix="name the files one by one."
         )
     return concatenate(pieces)
 

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from mien.analysis.reading.session.session import Options
 from mien.analysis.reading.signal.samples import ForwardSamples, Samples, chain
-from mien.inputs.errors import InputError, explain
+from mien.inputs.errors import InputError
 from mien.inputs.names import fold
 from mien.rigs import schema
 from mien.rigs.choosing import choose
@@ -184,7 +184,7 @@ def _likely(path: Path, signals: list[StreamGroup], sources: list[StreamGroup], 
     if not signals:
         held = "".join(f"\n    {source.describe()}" for source in sources) or " no stream at all."
         fix = "check that the amplifier's stream was ticked and running during the recording."
-        raise InputError(explain(f"there is no signal to analyse. The file holds:{held}", file=path, fix=fix))
+        raise InputError(f"there is no signal to analyse. The file holds:{held}", file=path, fix=fix)
     if trust or len(signals) == 1:
         return signals
     known = [source for source in signals if source.kind not in (None, "misc")]
@@ -194,7 +194,7 @@ def _likely(path: Path, signals: list[StreamGroup], sources: list[StreamGroup], 
     if len(main) > 1:
         candidates = "".join(f"\n    {source.describe()}" for source in main)
         fix = "choose one with --signal NAME. NAME,NAME joins several side by side, and NAME+NAME end to end."
-        raise InputError(explain(f"several streams could be the signal:{candidates}", file=path, fix=fix))
+        raise InputError(f"several streams could be the signal:{candidates}", file=path, fix=fix)
     return [*main, *known]
 
 
@@ -204,7 +204,7 @@ def _named(path: Path, sources: list[StreamGroup], numeric: list[StreamGroup], n
     if not (found := find_source(numeric, name)):
         held = "".join(f"\n    {source.describe()}" for source in sources)
         cause = f'no stream with a signal is called "{name}". The file holds:{held}'
-        raise InputError(explain(cause, file=path, fix="change --signal."))
+        raise InputError(cause, file=path, fix="change --signal.")
     return found if len(found) == 1 else _likely(path, found, sources, trust=False)
 
 
@@ -213,7 +213,7 @@ def _end_to_end(path: Path, sources: list[StreamGroup]) -> StreamGroup:
     for earlier, later in pairwise(parts):
         if not _continues(replace(earlier, name=later.name), later, whatever_id=True):
             cause = "those streams differ in their channels or rates, or ran at the same time."
-            raise InputError(explain(cause, file=path, fix="join them side by side, with a comma in --signal."))
+            raise InputError(cause, file=path, fix="join them side by side, with a comma in --signal.")
     return StreamGroup("+".join(source.key for source in sources), tuple(parts), path)
 
 

@@ -8,7 +8,7 @@ import typer
 from typer import Argument, Option
 
 from mien.app.cli.commands.files import MarkersOption, NamesOption, RateOption, RigOption, SignalOption, TaskOption
-from mien.inputs.errors import InputError, explain
+from mien.inputs.errors import InputError
 from mien.system.collector import uncollected
 
 commands = typer.Typer()
@@ -95,7 +95,7 @@ def parse_events(text: str) -> dict[str, str]:
             break
     if pending or not events:
         cause = f'--events "{text}" does not give each marker one class'
-        raise InputError(explain(cause, fix="write MARKER=CLASS pairs with commas between, as in 1=smile,2=frown"))
+        raise InputError(cause, fix="write MARKER=CLASS pairs with commas between, as in 1=smile,2=frown")
     return events
 
 

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from mien.inputs.errors import InputError, explain
+from mien.inputs.errors import InputError
 
 commands = typer.Typer()
 
@@ -54,7 +54,7 @@ def run(
 
     if resume is not None:
         if simulate or any(given is not None for given in (file, participant, out, rig, seed)):
-            raise InputError(explain("A session goes on as it began.", fix="Give --resume and nothing else."))
+            raise InputError("A session goes on as it began.", fix="Give --resume and nothing else.")
         run_visit(resume)
         return
     if simulate:
@@ -64,7 +64,7 @@ def run(
             name for name, given in (("FILE", file), ("--participant", participant), ("--out", out)) if given is None
         ]
         fix = "For example: mien run boot --participant P01 --out study --rig lab.yaml"
-        raise InputError(explain(f"Missing: {', '.join(lacking)}.", fix=fix))
+        raise InputError(f"Missing: {', '.join(lacking)}.", fix=fix)
     run_visit(NewVisit(file, participant, out, rig, simulate, seed))
 
 
@@ -86,9 +86,9 @@ def study(
     from mien.app.cli.study import export_questionnaires, show_study
 
     if out and not questionnaires:
-        raise InputError(explain("--out names the table of answers.", fix="Add --questionnaires."))
+        raise InputError("--out names the table of answers.", fix="Add --questionnaires.")
     if questionnaires and (as_json or copy_to):
-        raise InputError(explain("--questionnaires goes with --out alone.", fix="Run mien study once for each."))
+        raise InputError("--questionnaires goes with --out alone.", fix="Run mien study once for each.")
     if questionnaires:
         export_questionnaires(folder.absolute(), out)
     else:
