@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pytest
 import typer
-from mien.app.cli.application import app
 
+from mien.app.cli.application import app
 from mien.protocols.messages import NewVisit
 from mien.protocols.visit import plan_visit
 from tests.commands import run_mien

@@ -6,13 +6,13 @@ import shlex
 from pathlib import Path
 
 import pytest
-from mien.app.cli.application import app
 from typer.testing import CliRunner
 
 from mien.analysis import InputError, analyze, measures
 from mien.analysis.recipes import catalog
 from mien.analysis.recipes.registry import options_model, table
 from mien.analysis.recipes.schema import LIBRARY, Recipe, load_recipe
+from mien.app.cli.application import app
 from tests.analysis import planted
 from tests.manual import examples, page
 

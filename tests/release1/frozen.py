@@ -8,12 +8,12 @@ import json
 from pathlib import Path
 
 import pytest
-from mien.app.cli.application import app
 from typer.testing import CliRunner
 
 # The private names that these tests need. Follow them here when they move.
 from mien.analysis.live.files import load_model
 from mien.analysis.recipes.schema import load_recipe
+from mien.app.cli.application import app
 from mien.paradigms.compiler.loading import load_plan
 from mien.protocols.loading import load_protocol
 from mien.protocols.visit import read_visit

@@ -7,7 +7,7 @@ Two things were edited in the visits: the computer's name is `pc`, and the parad
 from pathlib import Path
 
 # The private names that these tests need beyond release 1's. Follow them here when they move.
-from mien.analysis.models.live import Recogniser
+from mien.analysis.live.live import Recogniser
 from mien.xdf.streams import StreamInfo
 from tests.release1 import frozen as release1
 

@@ -5,10 +5,10 @@ import shlex
 
 import numpy as np
 import pytest
-from mien.app.cli.application import app
 from typer.testing import CliRunner
 
 from mien.acquisition.simulation.anatomy import MUSCLES
+from mien.app.cli.application import app
 from mien.paradigms.compiler.loading import load_plan
 from mien.rigs.loading import load_rig
 from tests.acquisition.camera.filmed_run import write_filmed_run

@@ -3,8 +3,9 @@ import runpy
 import shlex
 from pathlib import Path
 
-from mien.app.cli.application import app
 from typer.testing import CliRunner
+
+from mien.app.cli.application import app
 
 PAGE = Path(__file__).parents[3] / "docs" / "loading.md"
 

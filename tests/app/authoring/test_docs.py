@@ -3,12 +3,12 @@ import shlex
 from pathlib import Path
 
 import pytest
-from mien.app.cli.application import app
 from PIL import Image
 from typer.testing import CliRunner
 
 from mien.analysis.reading.tables import sample_tables
 from mien.app.authoring.checking import check
+from mien.app.cli.application import app
 from mien.inputs import documents, parsing, tables, text, workbooks
 from mien.inputs.documents import bundled_names
 from mien.paradigms.compiler.loading import LIBRARY

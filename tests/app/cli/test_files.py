@@ -2,9 +2,9 @@ import json
 
 import pytest
 import pyxdf
-from mien.app.cli.application import app
 from typer.testing import CliRunner
 
+from mien.app.cli.application import app
 from mien.inputs.errors import InputError
 from tests.analysis.reading.recordings import make_plan, markers, run_path, signal, write, write_run
 from tests.commands import run_mien

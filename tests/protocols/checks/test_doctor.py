@@ -3,10 +3,10 @@
 from dataclasses import replace
 
 import pytest
-from mien.app.cli.application import app
 from typer.testing import CliRunner
 
 from mien.acquisition.simulation.amplifier import SimulatedAmplifier
+from mien.app.cli.application import app
 from mien.inputs.errors import InputError
 from mien.protocols.checks import doctor
 from mien.rigs.loading import load_rig
