@@ -6,14 +6,13 @@ from pathlib import Path
 from typer.testing import CliRunner
 
 from mien.app.cli.application import app
-
-PAGE = Path(__file__).parents[3] / "docs" / "loading.md"
+from tests.manual import page
 
 
 def test_the_examples_run(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     names = {}
-    for language, code in re.findall(r"(?s)```(\w+)\n(.*?)```", PAGE.read_text(encoding="utf-8")):
+    for language, code in re.findall(r"(?s)```(\w+)\n(.*?)```", page("loading.md") + page("export.md")):
         if language == "python":
             Path("example.py").write_text(code, encoding="utf-8")
             names = runpy.run_path("example.py", names)
