@@ -20,7 +20,7 @@ from mien.paradigms.compiler.compiler import compile_plan, plan_of_screens
 from mien.paradigms.compiler.loading import load_paradigm, name_or_path
 from mien.paradigms.language.paradigm import FilledPhase
 from mien.paradigms.language.shown import Shown
-from mien.paradigms.plan.plan import Plan, Timed
+from mien.paradigms.plan.plan import Output, Plan, Timed
 from mien.stimuli.checks.font_check import check_fonts
 from mien.stimuli.checks.media import check_media
 
@@ -174,6 +174,9 @@ def _describe_plan(plan: Plan) -> str:
         + f"; {time}.",
         "  " + (listing(by_condition, most=16) or "Every block is practice, so nothing would be analysed."),
     ]
+    for name in plan.outputs:
+        pulses = sum(isinstance(shown, Output) and shown.name == name for shown in plan.elements)
+        lines.append(f"  It fires the rig's output {name} up to {pulses} times.")
     if plan.has_placeholders:
         lines.append("  It has placeholders. A preview or a simulated run shows them; a real run refuses them.")
     return "\n".join(lines)

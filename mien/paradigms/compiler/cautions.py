@@ -70,7 +70,7 @@ def _of_screen(screen: FilledPhase, background: str | None) -> Iterator[Problem]
         if behind and shown.color and _is_alike(shown.color, behind):
             cause = f"the {shown.kind} in {phase.phase} has the colour of its background, so it cannot be seen."
             yield node.at("show").problem(cause, f'leave its color out, or write "{ink_on(behind)}".')
-        if shown.kind not in (*SOUNDS, "text", "cross", "face", "countdown"):
+        if shown.kind not in (*SOUNDS, "output", "text", "cross", "face", "countdown"):
             behind = None  # what follows may lie on it
         if shown.is_scheduled or shown.file:
             yield from _of_item(shown, screen)
@@ -78,7 +78,7 @@ def _of_screen(screen: FilledPhase, background: str | None) -> Iterator[Problem]
 
 def _of_item(shown: Shown, screen: FilledPhase) -> Iterator[Problem]:
     phase, node = screen.phase, screen.node.at("show")
-    if shown.lasts and shown.kind not in SOUNDS and (shown.lasts.shortest or 1) < _SHORTEST_S:
+    if shown.lasts and shown.kind not in (*SOUNDS, "output") and (shown.lasts.shortest or 1) < _SHORTEST_S:
         yield _too_short(node, f"the {shown.kind}", shown.lasts.shortest or 0)
     if shown.flicker and not frames_in_cycle(shown.flicker, USUAL_REFRESH_HZ):
         cause = f"a display of 60 Hz cannot flicker at {shown.flicker:g} Hz, and a run on one would be refused."

@@ -111,6 +111,11 @@ class Phase(Model):
             if latest and self.shortest and latest >= self.shortest:
                 cause = f"the {shown.kind} may start at {format_duration(latest)}, when the phase {self.phase} is over"
                 raise ValueError(f"{cause}. Fix: start it before {format_duration(self.shortest)}.")
+            if shown.output and shown.lasts and self.shortest:
+                end = (latest or 0) + (shown.lasts.longest or 0)
+                if round(end, 9) > self.shortest:
+                    cause = f"the pulse on {shown.output} may last until {format_duration(end)}, after the phase's end"
+                    raise ValueError(f"{cause}. Fix: start it earlier, or lengthen the phase {self.phase}.")
 
     @property
     def shortest(self) -> float | None:

@@ -49,7 +49,8 @@ def marker_problems(screens: list[FilledPhase]) -> Iterator[Problem]:
         for shown in screen.phase.show:
             if shown.marker in taken:
                 cause = f"the marker {shown.marker} has the name of a phase, or of one of mien's own markers."
-                yield screen.node.at("show").problem(cause, "rename the marker.")
+                fix = "give the output a `marker` of another name." if shown.output else "rename the marker."
+                yield screen.node.at("show").problem(cause, fix)
         if is_scored and screen.phase.phase == ANSWER_PHASE and screen.condition in ("correct", "wrong"):
             yield screen.node.problem(f"answer/{screen.condition} is the marker of a key.", "rename the phase.")
 

@@ -44,6 +44,7 @@ _LOOKS = {
     "tone": ("volume", "ramp"),
     "noise": ("volume", "ramp"),
     "film": (*_PLACED, "volume", "id"),
+    "output": (),
 }
 _TIMING = ("at", "for", "marker", "code")
 _FOLLOWING = ("follows", "toward", "range", "grows")
@@ -54,7 +55,7 @@ _EXAMPLES = {"accuracy": "90%", "answer": "correct", "response": "space"}
 
 
 def _options(kind: str) -> tuple[str, ...]:
-    flickers = () if kind in (*SOUNDS, "film") else ("flicker",)
+    flickers = () if kind in (*SOUNDS, "film", "output") else ("flicker",)
     follows = _FOLLOWING if kind in ("bar", "rectangle", "disc") else ()
     return (*_LOOKS[kind], *_TIMING, *flickers, *follows)
 
@@ -90,6 +91,8 @@ class Shown(Model):
     """White noise."""
     film: MediaFile = ""
     """A video file, or `placeholder`."""
+    output: Label | None = None
+    """A pulse on the rig's output of this name, such as a stimulator. It needs `for`, and sends a marker."""
     size: Size | None = None
     """The height (of a letter, for text): in deg, cm or px, or as a share of the screen's height."""
     width: Size | None = None
@@ -136,6 +139,8 @@ class Shown(Model):
     @model_validator(mode="before")
     @classmethod
     def _from_word(cls, value: Any) -> Any:
+        if isinstance(value, dict) and isinstance(value.get("output"), str):
+            return {"marker": value["output"]} | value  # so that no pulse goes unrecorded
         if not isinstance(value, str):
             return value
         if word := same_name(value, BARE):
@@ -156,6 +161,8 @@ class Shown(Model):
         if stray := sorted(given.difference(kinds, _OPTIONS[kind])):
             allowed = listing(_OPTIONS[kind], most=16)
             raise ValueError(f"a {kind} has no {stray[0]}. Fix: keep to {allowed}.")
+        if kind == "output" and not (self.output and self.marker and self.lasts and self.lasts.spans):
+            raise ValueError("an output needs a name and a length. Fix: write {output: shock, for: 100 ms}.")
         if self.code and not self.marker:
             raise ValueError("an item's code belongs to its marker. Fix: add `marker: NAME`.")
         if kind == "tone" and not _AUDIBLE_HZ[0] <= (self.tone or 0) <= _AUDIBLE_HZ[1]:
@@ -183,6 +190,8 @@ class Shown(Model):
         kind = self.kind
         options = {name: value for name in _LOOKS[kind] if (value := getattr(self, name)) is not None}
         options["schedule"] = schedule
+        if self.output:
+            return plan.Output(name=self.output, schedule=schedule)
         if kind in MEDIA:
             path = None if self.file == PLACEHOLDER else self.file
             return plan.Media.model_validate({"kind": kind, "path": path, "id": Path(path or "").stem} | options)

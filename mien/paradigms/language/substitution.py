@@ -22,7 +22,7 @@ MAX_TEXT = 1_000_000
 
 _LACKS = "has no attribute"
 _NO_TRIAL = "stands outside the trials, where there is no condition to fill it in."
-_STIMULI = {"text", "tone", *MEDIA, *BARE}
+_STIMULI = {"text", "tone", "output", *MEDIA, *BARE}
 _TIMES = {"at", "for", "duration", "limit"}
 
 

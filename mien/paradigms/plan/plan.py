@@ -122,7 +122,16 @@ class Synthesised(Visual):
     """Seconds of rise, and of fall."""
 
 
-Element = Annotated[Cross | Text | Face | Bar | Disc | Countdown | Media | Synthesised, Field(discriminator="kind")]
+class Output(Visual):
+    """A pulse on one of the rig's outputs. Its schedule always has a length, a marker and a code."""
+
+    kind: Literal["output"] = "output"
+    name: str
+
+
+Element = Annotated[
+    Cross | Text | Face | Bar | Disc | Countdown | Media | Synthesised | Output, Field(discriminator="kind")
+]
 
 
 def is_sound(shown: Element) -> bool:
@@ -315,6 +324,11 @@ class Plan(Model):
     @property
     def has_placeholders(self) -> bool:
         return any(isinstance(shown, Media) and shown.path is None for shown in self.elements)
+
+    @property
+    def outputs(self) -> list[str]:
+        """The names of the rig's outputs that it fires."""
+        return list(dict.fromkeys(shown.name for shown in self.elements if isinstance(shown, Output)))
 
     @property
     def tracked_scales(self) -> list[str]:

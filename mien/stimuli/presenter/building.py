@@ -17,6 +17,7 @@ from mien.paradigms.plan.plan import (
     Length,
     Media,
     MediaEnd,
+    Output,
     Rating,
     Schedule,
     Step,
@@ -47,6 +48,8 @@ def build_scene(step: Step, geometry: Geometry, rate: int = 48000, period: float
     sounding = [shown for shown in dict.fromkeys(step.show) if isinstance(shown, Media | Synthesised)]
     media = {shown: _load(shown, step, scene, geometry, rate) for shown in sounding}
     for shown in step.show:
+        if isinstance(shown, Output):
+            continue
         layers = media.pop(shown, []) if isinstance(shown, Media | Synthesised) else _draw(shown, step, scene, geometry)
         if schedule := shown.schedule:
             scene.stock += [layer for layer in layers if isinstance(layer, Sprite)]

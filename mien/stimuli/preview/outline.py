@@ -17,6 +17,7 @@ from mien.paradigms.plan.plan import (
     Key,
     Media,
     MediaEnd,
+    Output,
     Plan,
     Rating,
     Rule,
@@ -160,6 +161,8 @@ def details_of(alike: list[Step]) -> list[str]:
 
 
 def _name(shown: Element) -> str:
+    if isinstance(shown, Output):
+        return f"output {shown.name}"
     if isinstance(shown, Media):
         return f"{shown.kind} {Path(shown.path).name if shown.path else shown.id}".strip()
     return f"tone of {shown.hz:g} Hz" if isinstance(shown, Synthesised) and shown.hz else shown.kind
