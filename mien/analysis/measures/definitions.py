@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from mien.analysis.recipes.measures import Change, Kind, Measure, by_type
 from mien.inputs.errors import InputError
-from mien.inputs.names import listing, same_name
+from mien.inputs.names import listing, same_name, suggest
 from mien.rigs.units import VOLTAGE_TYPES
 
 LOG_UNITS = "log units"
@@ -31,6 +31,8 @@ class Definition:
     change: Change = "none"
     band: tuple[float, float] = (0.0, 0.0)
     sign: str = "positive"
+    bin_of: str = ""
+    """For a time bin, the name of the measure whose window it is a part of."""
 
     @property
     def columns(self) -> list[str]:
@@ -57,8 +59,10 @@ def define(measures: Mapping[str, Measure], available: Available) -> list[Defini
     """Settle every measure that applies. `each` gives one for each channel, named MEASURE_CHANNEL."""
     found, missing = list[Definition](), []
     for name, measure in measures.items():
-        own = _of_answer(name, measure, available) if measure.answer else _of_signal(name, measure, available)
+        own = _of_signal(name, measure, available) if measure.channels else _of_answer(name, measure, available)
         found += own
+        if measure.bins:
+            found += [part for whole in own for part in _time_bins(whole, measure.bins)]
         if not own:
             missing.append(name)
     if needed := [name for name in missing if not measures[name].optional or not found]:
@@ -66,7 +70,26 @@ def define(measures: Mapping[str, Measure], available: Available) -> list[Defini
     return found
 
 
+def _time_bins(whole: Definition, length: float) -> list[Definition]:
+    """A measure for each bin, named MEASURE_bin1, MEASURE_bin2 and so on."""
+    start, end = whole.window
+    count = round((end - start) / length)
+    if count < 2 or not math.isclose(count * length, end - start, abs_tol=0.05 * length):
+        cause = f"the window of {whole.name}, from {start:g} to {end:g} s, is not two or more bins of {length:g} s"
+        raise InputError(cause, fix="give the measure a `window` that its `bins` fill")
+    edges = [*(start + number * length for number in range(count)), end]
+    return [
+        replace(
+            whole, name=f"{whole.name}_bin{number + 1}", window=(edges[number], edges[number + 1]), bin_of=whole.name
+        )
+        for number in range(count)
+    ]
+
+
 def _lacking(name: str, measure: Measure, available: Available) -> InputError:
+    if measure.column:
+        cause = f"the measure {name} needs the column {measure.column}, which the trials lack"
+        return InputError(cause, fix=suggest(measure.column, available.answers))
     if measure.answer:
         have = listing(available.answers, 24)
         cause = f"the measure {name} needs the answer {measure.answer}, but the trials have only {have}"
@@ -81,6 +104,9 @@ def _lacking(name: str, measure: Measure, available: Available) -> InputError:
 
 
 def _of_answer(name: str, measure: Measure, available: Available) -> list[Definition]:
+    if measure.column:
+        column = same_name(measure.column, available.answers)
+        return [Definition(name, "column", "", answer=column)] if column else []
     asked = measure.answer or ""
     candidates: Sequence[str] = (f"rating_{asked}", asked)  # the person's own rating before a norm of that name
     ratings = [column for column in available.answers if column.startswith("rating_")]

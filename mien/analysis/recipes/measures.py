@@ -10,7 +10,7 @@ from mien.inputs.models import Model
 from mien.inputs.names import NUMBER, parse_number
 from mien.rigs.units import VOLTAGE_TYPES, volts_per_unit
 
-Kind = Literal["mean", "peak", "power", "asymmetry", "scr", "heart_rate", "answer"]
+Kind = Literal["mean", "peak", "power", "asymmetry", "scr", "heart_rate", "answer", "column"]
 Change = Literal["difference", "percent", "log_ratio", "none"]
 BodyType = Literal["eeg", "emg", "eog", "ecg", "gsr", "resp", "ppg", "temperature"]
 
@@ -94,6 +94,8 @@ class Measure(Model):
     """Beats a minute, from an ECG or a pulse wave."""
     answer: str | None = None
     """`reaction_time`, `accuracy` or a rating."""
+    column: str | None = None
+    """A column of numbers that the trials have already."""
     window: Span | None = None
     """In time after the marker; by default from the marker to the end of the epoch."""
     within_phase: bool = False
@@ -108,6 +110,12 @@ class Measure(Model):
     """Channels to try in turn where a recording does not have the first."""
     optional: bool = False
     """Whether a recording that lacks the channels or the answer is analysed without this measure."""
+    transform: Literal["sqrt", "log"] | None = None
+    """What is done to each trial's value before it is scaled and tested."""
+    scale: Literal["z", "t", "range"] | None = None
+    """Within each participant: z scores, T scores, or the share of the way from their least value to their largest."""
+    bins: Annotated[Duration, Field(gt=0)] | None = None
+    """Also measures each stretch of this length in the window. They are the levels of the factor `bin`."""
 
     @property
     def kind(self) -> Kind:
@@ -115,7 +123,7 @@ class Measure(Model):
 
     @property
     def channels(self) -> tuple[str, ...]:
-        return () if self.kind == "answer" else getattr(self, self.kind)
+        return () if self.kind in ("answer", "column") else getattr(self, self.kind)
 
     @model_validator(mode="after")
     def _fits_its_kind(self) -> Self:
@@ -124,9 +132,10 @@ class Measure(Model):
         useless = {
             "band": self.band != (8.0, 13.0) and self.kind not in ("power", "asymmetry"),
             "sign": self.sign == "negative" and self.kind != "peak",
-            "window": self.window and self.kind == "answer",
-            "otherwise": self.otherwise and self.kind == "answer",
-            "change": self.change not in (None, "none") and self.kind == "answer",
+            "window": self.window and not self.channels,
+            "otherwise": self.otherwise and not self.channels,
+            "change": self.change not in (None, "none") and not self.channels,
+            "bins": self.bins and not self.channels,
         }
         if keys := [key for key, applies in useless.items() if applies]:
             raise ValueError(f"`{keys[0]}` means nothing for a measure of the kind {self.kind}. Fix: remove it.")
