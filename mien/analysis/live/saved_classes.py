@@ -12,6 +12,7 @@ _PARTS = (
     "mien.analysis.base.chain:Union",
     "mien.analysis.features.covariance:BandCovariances",
     "mien.analysis.features.covariance:Covariances",
+    "mien.analysis.features.peripheral:_Named",
     "mien.analysis.live.novelty:Novelty",
     "mien.analysis.live.online_adaptation:OnlineAdaptation",
     "mien.analysis.live.window_cleaning:Rectify",

@@ -48,8 +48,8 @@ KINDS = {
             "paradigm",
             "paradigms/library",
             "../starter.yaml",
-            "paradigms.schema:ParadigmFile",
-            "paradigms.loading:load_paradigm",
+            "paradigms.language.schema:ParadigmFile",
+            "paradigms.compiler.loading:load_paradigm",
         ),
         _kind(
             "protocol",

@@ -118,7 +118,7 @@ def test_a_model_file_holds_no_pickle(model):
         (lambda model: pickle.dumps(model), "not a mien model"),
         (lambda model: dump_model(model)[:2000], "damaged"),
         (lambda model: skops.dumps({"format": 1, "model": print}), "builtins.print"),
-        (lambda model: skops.dumps({"format": 1, "model": analyze}), "analyzing.analyze"),
+        (lambda model: skops.dumps({"format": 1, "model": analyze}), "api.analyze"),
         (lambda model: skops.dumps({"format": 99, "mien": "9.0"}), "saved by mien 9.0"),
     ],
 )

@@ -9,7 +9,7 @@ from sklearn.base import BaseEstimator
 import mien.analysis
 from mien.analysis.live.saved_classes import RENAMED, saved_class
 
-NEVER_SAVED = {"Stateless", "RecipeClassifier", "RecipeRegressor"}
+NEVER_SAVED = {"Stateless", "RecipeClassifier", "RecipeRegressor", "_RecipeEstimator", "_Scoring"}
 
 
 def estimators():
@@ -22,7 +22,7 @@ def estimators():
 def test_every_estimator_is_found_by_its_name_alone():
     """So no two share a name."""
     for kind in estimators():
-        if kind.__name__ not in NEVER_SAVED and not kind.__name__.startswith("_"):
+        if kind.__name__ not in NEVER_SAVED:
             assert saved_class(kind.__name__) is kind
 
 
