@@ -22,7 +22,7 @@ def test_an_output_has_times_and_a_marker_and_an_empty_attribute_takes_it_away(a
     assert len(steps["cue/safe"].show) == 1
     assert plan.outputs == ["shock"]
     assert Plan.model_validate_json(plan.model_dump_json()) == plan
-    assert details_of([steps["cue/threat"]]) == ["output shock, at 7.5 s, for 100 ms, marker shock"]
+    assert details_of([steps["cue/threat"]]) == ["output shock, at 7.5 s, for 0.1 s, marker shock"]
     assert "output shock up to 1 times" in check(str(author.folder / "test.yaml")).describe()
 
 
