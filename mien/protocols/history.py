@@ -8,15 +8,15 @@ from pathlib import Path
 from mien.paradigms.plan.plan import Step
 from mien.protocols.sequence import remaining_steps, settled_trials
 from mien.protocols.visit import Task
-from mien.sessions.folder import run_files
 from mien.sessions.log import LOG_STREAM, Entry, attempts
+from mien.sessions.names import run_files
 from mien.xdf.errors import XdfError
 from mien.xdf.reader import read_file
 
 
 def what_is_left(session: Path, task: Task) -> tuple[list[Step], set[int]]:
     """The steps still to be shown, and the trials that are valid already."""
-    logs = [read_log(path) for path in run_files(session, task.name).values()]
+    logs = [read_log(path) for path in run_files(session, task.name)]
     found = attempts(task.plan, logs)
     completed = bool(logs) and any(entry.event == "end" and entry.text == "completed" for entry in logs[-1])
     steps = [] if completed else remaining_steps(task.plan, settled_trials(found))
@@ -27,7 +27,7 @@ def earlier_log(session: Path, task: Task) -> list[Entry]:
     """What scores and staircases go on from."""
     if not task.plan.answer_codes:
         return []
-    return [entry for path in run_files(session, task.name).values() for entry in read_log(path)]
+    return [entry for path in run_files(session, task.name) for entry in read_log(path)]
 
 
 def read_log(path: Path) -> list[Entry]:

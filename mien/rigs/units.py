@@ -24,6 +24,7 @@ _SIEMENS = {
     for name in ("s", "siemen", "siemens", "mho", "mhos")
     if prefix + name not in ("s", "ms")  # in lower case, those are times
 }
+_STEP = re.compile(r"\s*(\d*\.?\d+(?:[eE][-+]?\d{1,2})?)\s*([^\W\d_].*)")  # a number before the unit
 _SPOILED_MICRO = re.compile(r"^(âμ|î¼|\ufffd+|\?|mu|mk|mc)(?=v|s$|siemen|mho)")
 _TEMPERATURE = re.compile(r"(°|º|deg|degrees?)[cf]|celsius|fahrenheit")
 _NO_ELECTRODE = re.compile(
@@ -42,8 +43,17 @@ _TYPES: dict[str, ChannelType] = {
 
 
 def volts_per_unit(unit: str | None) -> float | None:
-    """1e-6 for `uV`, `[µV]`, `micro volts` or a micro sign that an encoding spoiled; None for what is no voltage."""
+    """1e-6 for `uV`, `[µV]`, `micro volts` or a spoiled micro sign, 1e-7 for `0.1 uV`; None for what is no voltage."""
+    if step := _STEP.fullmatch(unit or ""):
+        return float(step[1]) * _VOLTS.get(_plain(step[2]), 0.0) or None
     return _VOLTS.get(_plain(unit))
+
+
+def scaled_unit(unit: str | None, factor: float) -> str | None:
+    """The unit of values that a stream says to multiply by `factor`. One that states its own step is kept."""
+    if factor == 1 or volts_per_unit(unit) is None or _STEP.fullmatch(unit or ""):
+        return unit
+    return f"{factor:.9g} {unit}"
 
 
 def guess_volts_per_unit(samples: NDArray[Any]) -> float:

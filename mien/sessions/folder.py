@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import re
 import shutil
 import unicodedata
@@ -12,19 +11,21 @@ from datetime import datetime
 from pathlib import Path
 from typing import Literal
 
-import psutil
+from filelock import FileLock, Timeout
 from pydantic import ValidationError
 
 from mien.inputs.errors import InputError
 from mien.inputs.models import Model
+from mien.sessions.names import STATE_FILE, run_files
+from mien.sessions.path_names import name_parts
 from mien.system.refusals import HeldError, cannot_write, check_name
 from mien.system.writing import write_file
 
 _ID = re.compile(r"[A-Za-z0-9][A-Za-z0-9-]{0,31}")
-STATE_FILE = "progress.json"
 _STAND_IN = "progress.revision-{}.json"
 VISIT_FILE = "visit.json"
 LOCK_FILE = "running.lock"
+_LOCK_WAIT_S = 1.0  # `is_running` takes the lock for a moment
 
 
 class SessionState(Model):
@@ -105,14 +106,9 @@ def plain_name(name: str) -> str:
     return re.sub(r"[^A-Za-z0-9]+", "-", plain)[:40].strip("-") or "task"
 
 
-def run_files(session: Path, task: str) -> dict[int, Path]:
-    """The task's recordings, by run number."""
-    pattern = re.compile(rf".*_task-{re.escape(task)}_run-([0-9]+)\.xdf")
-    return dict(sorted((int(match[1]), path) for path in session.iterdir() if (match := pattern.fullmatch(path.name))))
-
-
 def next_run_file(session: Path, task: str) -> Path:
-    return session / f"{session_label(session)}_task-{task}_run-{max(run_files(session, task), default=0) + 1}.xdf"
+    last_run = max((int(name_parts(path)["run"]) for path in run_files(session, task)), default=0)
+    return session / f"{session_label(session)}_task-{task}_run-{last_run + 1}.xdf"
 
 
 def save_state(session: Path, state: SessionState) -> None:
@@ -148,23 +144,31 @@ def damaged(path: Path) -> InputError:
 
 
 def is_running(session: Path) -> bool:
+    """The system holds the lock for as long as its owner lives, so what a crash left in the file means nothing."""
+    if not (session / LOCK_FILE).is_file():
+        return False
     try:
-        pid, born = (session / LOCK_FILE).read_text(encoding="utf-8").split()
-        process = psutil.Process(int(pid))
-        # The time of birth tells the owner from a later process that got its number.
-        return bool(abs(process.create_time() - float(born)) < 2 and process.status() != psutil.STATUS_ZOMBIE)
-    except (OSError, ValueError, psutil.Error):
+        with FileLock(session / LOCK_FILE, timeout=0):
+            return False
+    except Timeout:
+        return True
+    except OSError:  # a study that may only be read
         return False
 
 
 @contextmanager
 def locked(session: Path) -> Iterator[None]:
-    if is_running(session):
-        raise InputError("This session is running now.", file=session, fix="End it there first.")
-    lock = session / LOCK_FILE
-    write_file(lock, f"{os.getpid()} {psutil.Process().create_time()}")
+    """Raises InputError if the session is running."""
+    lock = FileLock(session / LOCK_FILE, timeout=_LOCK_WAIT_S)
+    try:
+        lock.acquire()
+    except Timeout:
+        raise InputError("This session is running now.", file=session, fix="End it there first.") from None
+    except OSError as error:
+        raise cannot_write(session, error) from None
     try:
         yield
     finally:
-        with suppress(OSError):  # another program has it open, and it means nothing once this process has ended
-            lock.unlink()
+        with suppress(OSError):  # Windows removes no open file, and filelock does it there
+            (session / LOCK_FILE).unlink()
+        lock.release()

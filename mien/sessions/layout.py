@@ -1,38 +1,64 @@
-"""What lies where in a study folder, whoever put it there."""
+"""What lies where in a study folder, whoever put it there. The study's table and the analysis both ask here."""
 
 from __future__ import annotations
 
+import json
 import os
-import re
+from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
 from mien.inputs.errors import InputError
-from mien.sessions.folder import STATE_FILE
+from mien.sessions.names import RECORDINGS, STATE_FILE, XDF, has_suffix, natural_order, run_files
 
 REPORTS = "reports"
-_NOT_LISTED = ("private", REPORTS, "System Volume Information", "$RECYCLE.BIN", "lost+found")
-_MARKS_OF_OUTPUT = ("results.json", "dataset_description.json")
-_RECORDING_SUFFIXES = (".xdf", ".xdfz", ".xdf.gz")
-_RUN_NAME = re.compile(r"sub-[^_]+_ses-[^_]+_task-(.+)_run-[0-9]+\.xdf")
+_RESULTS_FILE = "results.json"
+_BIDS_FILE = "dataset_description.json"
+_OTHER_FOLDERS = ("private", REPORTS)
+_SYSTEM_FOLDERS = ("System Volume Information", "$RECYCLE.BIN", "lost+found", "__MACOSX")
 
 
-def find_sessions(study: Path) -> list[Path]:
-    """Each folder that is or should be a session, and each recording that lies in no such folder."""
+def find_sessions(study: Path, suffixes: tuple[str, ...] = XDF) -> list[Path]:
+    """Each folder that is or should be a session, and each recording that lies in no such folder.
+
+    Parameters
+    ----------
+    study
+        A study's folder, or a participant's, or a session's.
+    suffixes
+        Of the files that count as recordings.
+    """
     if not study.is_dir():
         cause = "this is not a folder." if study.exists() else "there is no such folder."
         raise InputError(cause, file=study, fix="Name the study folder, which holds sub-P01 and its like.")
     if (study / STATE_FILE).exists():
         return [study]
     found = []
-    for path in _candidates(study):
+    for path in _candidates(study, suffixes):
         inner = []
-        if path.name.lower().startswith("sub-"):
+        if path.is_dir() and _is_named(path, "sub-"):
             with suppress(OSError):  # its own row will say why
-                inner = _candidates(path)
-        has_sessions = any(each.name.lower().startswith("ses-") for each in inner)
-        found += inner if has_sessions else [path]
+                inner = _candidates(path, suffixes)
+        if any(entry.is_dir() and _is_named(entry, "ses-") for entry in inner):
+            found += inner
+        else:
+            found.append(path)
     return found
+
+
+def is_session(folder: Path) -> bool:
+    """Whether it holds the runs of one of mien's sessions, and is not a study into which one has strayed."""
+    if not run_files(folder):
+        return False
+    if (folder / STATE_FILE).exists():
+        return True
+    subfolders = [path for path in _candidates(folder, RECORDINGS) if path.is_dir()]
+    return not any(_is_named(path, "sub-", "ses-") or _holds_recordings(path) for path in subfolders)
+
+
+def is_study(folder: Path) -> bool:
+    """Whether it has a folder for each participant."""
+    return any(path.is_dir() and _is_named(path, "sub-") for path in visible_in(folder))
 
 
 def recordings_in(session: Path) -> list[Path]:
@@ -40,41 +66,78 @@ def recordings_in(session: Path) -> list[Path]:
     if not session.is_dir():
         return [session]
     entries = visible_in(session)
-    if not any(map(is_recording, entries)):
+    if not any(_is_recording(path, XDF) for path in entries):
         entries = [path for folder in entries if folder.is_dir() for path in visible_in(folder)]
-    return list(filter(is_recording, entries))
+    return [path for path in entries if _is_recording(path, XDF)]
 
 
-def task_of(recording: Path) -> str | None:
-    """The task, if the file is named as mien names the runs of a visit."""
-    match = _RUN_NAME.fullmatch(recording.name)
-    return match[1] if match else None
-
-
-def is_recording(path: Path) -> bool:
-    """A link that leads nowhere counts, so that it is reported."""
-    return path.name.lower().endswith(_RECORDING_SUFFIXES) and (path.is_file() or not path.exists())
-
-
-def is_output(folder: Path) -> bool:
-    """Whether it holds an analysis or an export, which can be made again."""
-    return any(os.path.lexists(folder / name) for name in _MARKS_OF_OUTPUT)
+def files_to_keep(session: Path) -> Iterator[Path]:
+    """All of a session's files but for analyses and exports, which can be made again."""
+    if not session.is_dir():
+        yield session
+        return
+    analysis = _analysis_files(session)
+    for path in visible_in(session):
+        if path.is_dir():
+            if not (_is_output(path) or path.is_symlink()):
+                yield from files_to_keep(path)
+        elif path.name not in analysis:
+            yield path
 
 
 def visible_in(folder: Path) -> list[Path]:
     """Its entries without the hidden ones, with 10 after 9. Raises OSError."""
-    return sorted((path for path in folder.iterdir() if not path.name.startswith(".")), key=_natural_order)
+    entries = [path for path in folder.iterdir() if not path.name.startswith(".")]
+    return sorted(entries, key=lambda path: natural_order(path.name))
 
 
-def _candidates(folder: Path) -> list[Path]:
-    if not folder.is_dir():
-        return []
-    return [
-        path
-        for path in visible_in(folder)
-        if is_recording(path) or (path.is_dir() and path.name not in _NOT_LISTED and not is_output(path))
-    ]
+def _candidates(folder: Path, suffixes: tuple[str, ...]) -> list[Path]:
+    return [path for path in visible_in(folder) if _is_recording(path, suffixes) or _may_be_session(path)]
 
 
-def _natural_order(path: Path) -> str:
-    return re.sub(r"[0-9]+", lambda number: number[0].zfill(12), path.name.casefold())
+def _may_be_session(path: Path) -> bool:
+    if not path.is_dir() or path.name in _SYSTEM_FOLDERS:
+        return False
+    if path.name in _OTHER_FOLDERS:
+        return _holds_recordings(path, XDF)
+    return not _is_output(path)
+
+
+def _is_recording(path: Path, suffixes: tuple[str, ...]) -> bool:
+    """A link that leads nowhere counts, so that it is reported."""
+    return has_suffix(path, suffixes) and (path.is_file() or not path.exists())
+
+
+def _is_named(path: Path, *prefixes: str) -> bool:
+    return path.name.lower().startswith(prefixes)
+
+
+def _is_output(folder: Path) -> bool:
+    """Whether it holds nothing but one of mien's analyses or exports. A folder with a recording is a session."""
+    if _is_named(folder, "sub-", "ses-"):
+        return False
+    if _is_export(folder):
+        return not _holds_recordings(folder, XDF)
+    return bool(_analysis_files(folder)) and not _holds_recordings(folder)
+
+
+def _holds_recordings(folder: Path, suffixes: tuple[str, ...] = RECORDINGS) -> bool:
+    names = (name for _, _, files in os.walk(folder) for name in files if not name.startswith("."))
+    return any(name == STATE_FILE or has_suffix(Path(name), suffixes) for name in names)
+
+
+def _is_export(folder: Path) -> bool:
+    try:
+        description = json.loads((folder / _BIDS_FILE).read_bytes())
+        return any(program["Name"] == "mien" for program in description["GeneratedBy"])
+    except (OSError, ValueError, KeyError, TypeError):
+        return False
+
+
+def _analysis_files(folder: Path) -> set[str]:
+    """The names of the files that an analysis says it wrote into this folder."""
+    try:
+        results = json.loads((folder / _RESULTS_FILE).read_bytes())
+        return set(results["files"]) if "mien" in results["software"] else set()
+    except (OSError, ValueError, KeyError, TypeError):
+        return set()

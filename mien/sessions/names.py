@@ -18,7 +18,9 @@ RECORDINGS = (*XDF, *EDF, *MNE, *BIOPAC)
 """Formats in which nothing but a recording comes. In a folder that has one, other files are taken for its notes."""
 KNOWN = listing((suffix for suffix in (*RECORDINGS, *TABLES, ".zip", *DEAP) if not suffix.endswith(".gz")), most=20)
 
-_RUN = re.compile(r"sub-[^_]+_ses-[^_]+_task-.+_run-[0-9]+\.xdf")
+STATE_FILE = "progress.json"
+
+_RUN = re.compile(r"sub-[^_]+_ses-[^_]+_task-(.+)_run-[0-9]+\.xdf")
 _NOT_DATA = re.compile(
     r"(readme|licen[cs]e|notes?|changes|requirements|participants)\b|.*_(events|channels|scans)\.tsv"
     r"|sub-.*_(sessions|electrodes|optodes|beh)\.tsv|.*_intervalMarker\.csv",
@@ -43,10 +45,17 @@ def is_run_file(path: Path) -> bool:
     return bool(_RUN.fullmatch(path.name))
 
 
+def task_of(recording: Path) -> str | None:
+    """The task, if the file is named as mien names the runs of a visit."""
+    match = _RUN.fullmatch(recording.name)
+    return match[1] if match else None
+
+
 def run_files(folder: Path, task: str | None = None) -> list[Path]:
     """The runs that mien recorded into a session folder, by task and number."""
     runs = [path for path in visible(folder) if is_run_file(path)]
-    if len({(name_parts(path)["sub"], name_parts(path)["ses"]) for path in runs}) > 1:
+    is_mixed = len({(name_parts(path)["sub"], name_parts(path)["ses"]) for path in runs}) > 1
+    if is_mixed and not (folder / STATE_FILE).exists():  # a visit's folder may have been renamed between its runs
         return []
     runs.sort(key=lambda path: (name_parts(path)["task"], int(name_parts(path)["run"])))
     return [path for path in runs if task in (None, name_parts(path)["task"])]

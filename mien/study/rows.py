@@ -10,8 +10,9 @@ from pathlib import Path
 from typing import Literal
 
 from mien.inputs.errors import InputError
-from mien.sessions.folder import STATE_FILE, VISIT_FILE, SessionState, is_running, read_state
-from mien.sessions.layout import find_sessions, recordings_in, task_of
+from mien.sessions.folder import VISIT_FILE, SessionState, is_running, read_state
+from mien.sessions.layout import find_sessions, recordings_in
+from mien.sessions.names import STATE_FILE, task_of
 from mien.sessions.run_summary import RunSummary, summaries_in
 from mien.study.recordings import known_summary
 

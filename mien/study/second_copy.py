@@ -17,7 +17,7 @@ from mien.inputs.errors import InputError, MienError, explain
 from mien.inputs.models import Model
 from mien.protocols.form_answers import private_folder
 from mien.sessions.folder import LOCK_FILE
-from mien.sessions.layout import is_output, visible_in
+from mien.sessions.layout import files_to_keep
 from mien.study.questionnaires import answer_files
 from mien.study.rows import Row
 from mien.system.privacy import make_private
@@ -36,6 +36,8 @@ class Copies(Model):
     folder: Path
     sizes: dict[str, int] = Field(default_factory=dict)
     """Of each verified file, by its path in the study."""
+    modified: dict[str, tuple[int, int]] = Field(default_factory=dict)
+    """When the original and its copy had last been changed as they were compared, in ns. Either may change since."""
 
 
 def has_second_folder(study: Path) -> bool:
@@ -80,11 +82,13 @@ def describe_copies(study: Path, rows: Sequence[Row]) -> tuple[str, bool]:
     if waiting := len(_waiting(study, copies, rows)):
         sessions = "1 finished session is" if waiting == 1 else f"{waiting} finished sessions are"
         return f"{sessions} not yet copied to {copies.folder}", False
+    if not any(_is_due(row) for row in rows):
+        return f"No session is finished yet, so nothing has been copied to {copies.folder}", True
     return f"Every finished session has a verified copy in {copies.folder}", True
 
 
 def forget_lost_copies(study: Path) -> None:
-    """Strike from the record the copies that are gone or have another size, if the second folder is there to tell."""
+    """Strike from the record the copies that are gone or have been changed, if the second folder is there to tell."""
     with suppress(MienError):
         copies = _read(study)
         if copies is None or not _is_connected(copies):
@@ -92,10 +96,12 @@ def forget_lost_copies(study: Path) -> None:
         sizes = {}
         for name, size in copies.sizes.items():
             with suppress(OSError):
-                if (copies.folder / name).stat().st_size == size:
+                copy = (copies.folder / name).stat()
+                was_changed = name in copies.modified and copies.modified[name][1] != copy.st_mtime_ns
+                if copy.st_size == size and not was_changed:
                     sizes[name] = size
         if sizes != copies.sizes:
-            _save(study, Copies(folder=copies.folder, sizes=sizes))
+            _save(study, copies.model_copy(update={"sizes": sizes}))
 
 
 def copy_sessions(study: Path, rows: Sequence[Row], progress: Callable[[str, int, int], None]) -> list[str]:
@@ -112,7 +118,7 @@ def copy_sessions(study: Path, rows: Sequence[Row], progress: Callable[[str, int
     for done, row in enumerate(waiting):
         progress("Copying sessions", done, len(waiting))
         try:
-            copies = _copy_files(study, copies, _session_files(row.path))
+            copies = _copy_files(study, copies, _session_files(row))
             if answers := answer_files(row):
                 make_private(private_folder(copies.folder))
                 copies = _copy_files(study, copies, answers)
@@ -125,11 +131,16 @@ def _waiting(study: Path, copies: Copies, rows: Sequence[Row]) -> list[Row]:
     return [row for row in rows if _copy_state(study, copies, row) not in ("", COPIED)]
 
 
+def _is_due(row: Row) -> bool:
+    """A folder that cannot be read, or has lost its recordings, may be a finished session as well."""
+    return bool(row.runs or row.damage) and not (row.running or row.can_resume)
+
+
 def _copy_state(study: Path, copies: Copies, row: Row) -> str:
-    if not row.runs or row.running or row.can_resume:
+    if not _is_due(row):
         return ""
     try:
-        if _unverified(study, copies, _session_files(row.path)):
+        if not row.runs or _unverified(study, copies, _session_files(row)):
             return NOT_COPIED
         return WITHOUT_ANSWERS if _unverified(study, copies, answer_files(row)) else COPIED
     except OSError:
@@ -141,16 +152,21 @@ def _is_connected(copies: Copies) -> bool:
     return os.path.exists(copies.folder / _MARKER)  # noqa: PTH110 (Path.exists raises for some lost drives)
 
 
-def _session_files(path: Path) -> list[Path]:
-    """All but the reports, which change and can be made again."""
-    if not path.is_dir():
-        return [] if path.name == LOCK_FILE else [path]
-    inside = [each for each in visible_in(path) if not (each.is_dir() and (is_output(each) or each.is_symlink()))]
-    return [file for each in inside for file in _session_files(each)]
+def _session_files(row: Row) -> list[Path]:
+    """The recordings that the table shows are among them, wherever in the folder they lie."""
+    files = dict.fromkeys([*files_to_keep(row.path), *row.runs])
+    return [path for path in files if path.name != LOCK_FILE]
 
 
 def _unverified(study: Path, copies: Copies, files: list[Path]) -> list[Path]:
-    return [path for path in files if copies.sizes.get(_name(study, path)) != path.stat().st_size]
+    unverified = []
+    for path in files:
+        name = _name(study, path)
+        original = path.stat()
+        was_changed = name in copies.modified and copies.modified[name][0] != original.st_mtime_ns
+        if was_changed or copies.sizes.get(name) != original.st_size:
+            unverified.append(path)
+    return unverified
 
 
 def _name(study: Path, path: Path) -> str:
@@ -166,11 +182,14 @@ def _copy_files(study: Path, copies: Copies, files: list[Path]) -> Copies:
         if target.exists() and _checksum(target) != _checksum(source):
             cause = "this differs from the study's file of the same name, and was left as it is."
             raise MienError(cause, file=target, fix="Find out which is right, and move the other away.")
-    sizes = {_name(study, source): source.stat().st_size for source in targets}
+    originals = {source: source.stat() for source in targets}
     for source, target in targets.items():
         if not target.exists():
             _copy_file(source, target)
-    copies = copies.model_copy(update={"sizes": copies.sizes | sizes})
+    copies = copies.model_copy(deep=True)
+    for source, original in originals.items():
+        copies.sizes[_name(study, source)] = original.st_size
+        copies.modified[_name(study, source)] = original.st_mtime_ns, targets[source].stat().st_mtime_ns
     _save(study, copies)
     return copies
 

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from mien.inputs.errors import MienError
 from mien.sessions.folder import plain_name
-from mien.sessions.layout import task_of
+from mien.sessions.names import task_of
 from mien.study.rows import Row
 from mien.xdf.errors import XdfError
 

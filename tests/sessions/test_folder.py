@@ -1,3 +1,8 @@
+import os
+import subprocess
+import sys
+
+import psutil
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -58,3 +63,28 @@ def test_a_damaged_session_is_explained(tmp_path):
     (session / "progress.json").write_text("{", encoding="utf-8")
     with pytest.raises(InputError, match=r"progress\.json: The file is damaged"):
         folder.read_state(session)
+
+
+def test_a_running_session_is_locked_whatever_the_calendar_says(tmp_path, monkeypatch):
+    holding = (
+        "import sys, pathlib\nfrom mien.sessions.folder import locked\n"
+        "with locked(pathlib.Path(sys.argv[1])): print(flush=True); input()"
+    )
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    with subprocess.Popen([sys.executable, "-c", holding, tmp_path], **pipes) as holder:
+        holder.stdout.readline()
+        born = psutil.Process.create_time
+        monkeypatch.setattr(psutil.Process, "create_time", lambda process: born(process) + 5)  # as after a step
+        assert folder.is_running(tmp_path)
+        with pytest.raises(InputError, match="running now"), folder.locked(tmp_path):
+            pass
+        holder.kill()
+    assert not folder.is_running(tmp_path)
+
+
+def test_a_lock_file_that_names_a_living_process_does_not_block_a_resume(tmp_path):
+    (tmp_path / folder.LOCK_FILE).write_text(f"{os.getpid()} {psutil.Process().create_time()}", encoding="utf-8")
+    assert not folder.is_running(tmp_path)
+    with folder.locked(tmp_path):
+        assert folder.is_running(tmp_path)
+    assert list(tmp_path.iterdir()) == []

@@ -1,6 +1,7 @@
 """Studies that are made at once: simulated recordings, with the files that a visit leaves beside them."""
 
 import functools
+import json
 import tempfile
 from datetime import datetime
 from pathlib import Path
@@ -38,6 +39,15 @@ def add_visit(study, participant, *, seed=1, forms=(), **state):
     started = datetime(2030, 1, 2, 9, 30).astimezone()
     folder.save_state(session, folder.SessionState(participant=participant, started=started, **usual | state))
     return session
+
+
+def add_analysis(folder, report="A report"):
+    """As much as `mien analyze --out` leaves to tell that its files are its own."""
+    folder.mkdir(parents=True, exist_ok=True)
+    results = {"software": {"mien": "2"}, "files": ["report.html", "results.json", "trials.csv"]}
+    (folder / "results.json").write_text(json.dumps(results), encoding="utf-8")
+    (folder / "report.html").write_text(report, encoding="utf-8")
+    (folder / "trials.csv").write_text("trial,condition\n1,smile\n", encoding="utf-8")
 
 
 def recording_of(session):

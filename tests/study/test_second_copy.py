@@ -1,4 +1,5 @@
 import errno
+import os
 import shutil
 
 import pytest
@@ -8,7 +9,7 @@ from mien.study import second_copy
 from mien.study.rows import read_rows
 from mien.study.second_copy import choose_second_folder, copy_sessions, copy_states
 from mien.system.privacy import is_private
-from tests.study.studies import add_visit, recording_of, snapshot
+from tests.study.studies import add_analysis, add_visit, recording_of, snapshot
 
 
 @pytest.fixture
@@ -93,3 +94,32 @@ def test_answers_do_not_go_to_a_drive_that_cannot_keep_them_private(study, secon
 def test_the_two_folders_must_lie_apart(study, where):
     with pytest.raises(InputError, match="must not lie in one another"):
         choose_second_folder(study, study / where)
+
+
+def test_a_session_that_was_analysed_into_its_own_folder_is_still_listed_and_copied(mien, study, second):
+    session = study / "sub-P1/ses-1"
+    for scale in ("first", "a second, longer"):  # a report changes each time, and must not hold up the copy
+        add_analysis(session, scale)
+        status, printed = mien("study", study, "--copy-to", second)
+        assert (status, printed.count("Copied")) == (0, 2)
+    assert recording_of(second / "sub-P1/ses-1").read_bytes() == recording_of(session).read_bytes()
+
+
+def test_an_empty_study_is_not_said_to_have_verified_copies(mien, tmp_path):
+    (tmp_path / "study").mkdir()
+    printed = mien("study", tmp_path / "study", "--copy-to", tmp_path / "second")[1]
+    assert "nothing has been copied" in printed
+    assert "verified" not in printed
+
+
+@pytest.mark.parametrize("side", ["study", "second"])
+def test_a_file_that_changed_but_kept_its_size_is_compared_again(mien, study, second, side):
+    copy(study)
+    changed = recording_of(study.with_name(side) / "sub-P1/ses-1")
+    content = bytearray(changed.read_bytes())
+    content[-1] ^= 1
+    changed.write_bytes(content)
+    os.utime(changed, ns=(0, changed.stat().st_mtime_ns + 10**9))
+    failures, states = copy(study)
+    assert states == ["Not yet", "Copied"]
+    assert "differs from the study's file" in failures[0]

@@ -11,7 +11,7 @@ from mien.study.rows import read_row, read_rows
 from mien.xdf.writer import XdfWriter, stream_header
 from tests.protocols.visits import write_files
 from tests.release1.frozen import HERE
-from tests.study.studies import TRIALS, add_visit, recording_of, simulated, snapshot
+from tests.study.studies import TRIALS, add_analysis, add_visit, recording_of, simulated, snapshot
 
 
 def table(mien, study):
@@ -47,9 +47,10 @@ def test_every_folder_gets_one_true_row_and_the_study_is_not_changed(mien, tmp_p
     for name in ("sub-P11/ses-1/simulated.xdf", "pilot.xdf"):
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_bytes(simulated(1)[1])
-    for name in ("sub-P12/ses-1/photo.jpg", "stimuli/a.png", "results/results.json", "private/a.json", "notes.txt"):
+    for name in ("sub-P12/ses-1/photo.jpg", "stimuli/a.png", "private/a.json", "notes.txt"):
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).touch()
+    add_analysis(tmp_path / "results")
     before = snapshot(tmp_path)
 
     rows = table(mien, tmp_path)

@@ -13,7 +13,7 @@ from typing import Any
 
 import mne
 
-from mien.analysis.reading.finding.find_files import find_sessions
+from mien.analysis.reading.finding.find_files import find_recordings
 from mien.analysis.reading.finding.session_files import SessionFiles, common_folder, find_visits
 from mien.analysis.reading.formats.bids_sidecars import apply_sidecars
 from mien.analysis.reading.formats.biopac import read_acq
@@ -37,7 +37,7 @@ from mien.sessions.names import has_suffix, is_run_file, participant_of, run_fil
 from mien.sessions.path_names import name_parts
 from mien.xdf.errors import XdfError
 
-__all__ = ["Session", "find_sessions", "load_session", "load_visit", "participant_of"]
+__all__ = ["Session", "find_recordings", "load_session", "load_visit", "participant_of"]
 
 _READERS: dict[tuple[str, ...], Callable[[Path], FileContents]] = {
     file_names.EDF: read_edf,

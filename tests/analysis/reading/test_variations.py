@@ -6,7 +6,7 @@ import mne
 import numpy as np
 import pytest
 
-from mien.analysis.reading.finding.find_files import find_sessions
+from mien.analysis.reading.finding.find_files import find_recordings
 from mien.analysis.reading.finding.session_files import find_visits
 from mien.analysis.reading.load import load_session
 from mien.inputs.errors import InputError
@@ -91,7 +91,7 @@ def test_the_end_of_an_interval_in_an_accountants_notation_is_refused(tmp_path, 
 def test_emotivs_list_of_intervals_is_no_recording(tmp_path):
     recording = mind_monitor(tmp_path / "a_EPOCX.csv", 256, 50)
     write_rows(tmp_path / "a_EPOCX_intervalMarker.csv", [["latency", "duration"], [1, 2], [4, 2]])
-    assert find_sessions([tmp_path]) == [recording]
+    assert find_recordings([tmp_path]) == [recording]
 
 
 def acqknowledge(path, headings, columns):

@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from mien.analysis.reading.finding.dates import start_times
-from mien.analysis.reading.finding.find_files import find_sessions
+from mien.analysis.reading.finding.find_files import find_recordings
 from mien.analysis.reading.tables.trial_files import trial_tables
 from mien.inputs.names import listing
 from mien.rigs.loading import load_rig
@@ -119,7 +119,7 @@ def _find_recordings(
     has_lines = any(channel.edge for stream in streams for channel in stream.channels)
     names_files = names is not None and "{" in names.replace("\\", "/").rpartition("/")[2]
     recordings = []
-    for path in find_sessions(inputs, task):
+    for path in find_recordings(inputs, task):
         tables = trial_tables(path) if path.is_dir() else []
         if tables and (has_lines or names_files):
             recordings += [_Recording(table, is_trial=not has_lines) for table in tables]

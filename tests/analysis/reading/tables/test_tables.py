@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from mien.analysis.reading.load import find_sessions, load_session
+from mien.analysis.reading.load import find_recordings, load_session
 from mien.inputs.errors import InputError
 
 EPOC = ["AF3", "F7", "F3", "FC5", "T7", "P7", "O1", "O2", "P8", "T8", "FC6", "F4", "F8", "AF4"]
@@ -129,7 +129,7 @@ def test_a_folder_of_trials_of_uneven_shapes(tmp_path, pattern, zipped):
         with zipfile.ZipFile(folder := tmp_path / "trials.zip", "w") as archive:
             for path in lengths:
                 archive.write(path, path.relative_to(tmp_path))
-    assert find_sessions([folder]) == [folder]
+    assert find_recordings([folder]) == [folder]
     cut = load_session(folder, rate=100).cut()
     assert (cut.epochs.metadata["condition"].tolist(), cut.dropped) == (
         ["frown", "frown", "smile", "smile"],
@@ -147,4 +147,4 @@ def test_a_trial_with_other_columns_is_named(tmp_path):
 
 def test_whole_recordings_in_one_folder_are_not_trials(tmp_path):
     paths = [save(tmp_path / f"{name}.csv", ["a,label"], values(90, 1), np.repeat([1, 2], 45)) for name in ("p1", "p2")]
-    assert find_sessions([tmp_path]) == paths
+    assert find_recordings([tmp_path]) == paths

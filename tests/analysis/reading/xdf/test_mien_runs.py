@@ -3,7 +3,7 @@ import pytest
 
 from mien.acquisition.simulation.behaviour import DISPLAY_LAG_S
 from mien.acquisition.simulation.session import simulate_session
-from mien.analysis.reading.load import find_sessions, load_session
+from mien.analysis.reading.load import find_recordings, load_session
 from mien.inputs.errors import InputError
 from mien.rigs.loading import load_rig
 from tests.analysis.reading.recordings import make_plan, run_path, write_run
@@ -111,15 +111,15 @@ def test_sessions_are_found_once_each_in_a_study(tmp_path):
         run_path(tmp_path, run, task, participant).touch()
     (tmp_path / "private").mkdir()
     (tmp_path / "private" / "answers.csv").touch()
-    found = find_sessions([tmp_path, tmp_path / "sub-P2"])
+    found = find_recordings([tmp_path, tmp_path / "sub-P2"])
     assert [path.relative_to(tmp_path).as_posix() for path in found] == [
         "sub-P2/ses-1",
         "sub-P3/ses-1",
         "sub-P10/ses-1",
     ]
-    assert find_sessions([tmp_path], "rest") == [found[1]]
+    assert find_recordings([tmp_path], "rest") == [found[1]]
     with pytest.raises(InputError, match="no session here has the task films"):
-        find_sessions([tmp_path], "films")
+        find_recordings([tmp_path], "films")
     with pytest.raises(InputError, match="holds 3 sessions"):
         load_session(tmp_path)
 
