@@ -4,24 +4,33 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
-from mien.inputs.names import fold, parse_number, same_name
+from mien.inputs.errors import InputError
+from mien.inputs.names import fold, listing, parse_number, same_name, suggest
 from mien.inputs.problems import Problem, Problems, split_fix
 from mien.inputs.records import SAMPLED, Record, commonest, find_delimiter, named, records
 from mien.inputs.text import MAX_TEXT_BYTES, decode_file, read_bytes
 from mien.inputs.tree import File
-from mien.inputs.workbooks import is_workbook, read_sheets
+from mien.inputs.workbooks import Sheet, is_workbook, read_sheets
 
 MAX_ROWS = 100_000
 MAX_COLUMNS = 1000
+
+# What a formula that failed leaves in its cell, in English and in the commonest other editions of Excel.
+_FAILED_FORMULA = re.compile(
+    r"#(N/[ABD]|NV|Н/Д)|Err:\d{3}|#[¡¿]?(DIV/0|DEEL/0|ДЕЛ/0|REF|RIF|BEZUG|VERW|ССЫЛКА|VALUE|VALEUR|VALORE?|WERT"
+    r"|WAARDE|ЗНАЧ|NAME|NOM|NOME|NOMBRE|NAAM|ИМЯ|NUM|ZAHL|GETAL|ЧИСЛО|NULL|SPILL|CALC|ERROR)[!?]"
+)
 
 
 @dataclass(frozen=True)
 class Row:
     line: int
     cells: dict[str, str]
+    shown: dict[str, str] = field(default_factory=dict)
+    """By column, the cells of a workbook whose format makes them look unlike their value."""
 
 
 @dataclass(frozen=True)
@@ -53,19 +62,28 @@ def find_column(names: Iterable[str], columns: Sequence[str]) -> str | None:
     return next((found for name in names if (found := same_name(name, columns))), None)
 
 
-def read_table(path: Path | str, *, expect: Iterable[str] = ()) -> Table:
+def read_table(path: Path | str, *, expect: Iterable[str] = (), sheet_name: str = "") -> Table:
     """`expect` holds names that the header may have. They tell it from a title, and its sheet from the others."""
-    path, names = Path(path), {fold(name) for name in expect}
+    path = Path(path)
+    names = {fold(name) for name in expect}
     data = read_bytes(path, limit=MAX_TEXT_BYTES)
+    rows: Iterable[Record]
+    shown: dict[tuple[int, int], str] = {}
     if is_workbook(data):
-        sheets = [File(path, text) for text in read_sheets(data, path)] or [File(path, "")]
-        file = max(sheets, key=lambda sheet: max((named(row, names) for row in records(sheet, "\t")), default=0))
+        sheet = _meant_sheet(read_sheets(data, path), path, names, sheet_name)
+        _refuse_doubtful_rows(sheet)
+        file = sheet.file
+        rows = sheet.rows
+        shown = sheet.shown
         delimiter = "\t"
+    elif sheet_name:
+        raise InputError("this is no workbook, so it has no sheets.", file=path, fix=f"remove #{sheet_name}.")
     else:
         file = decode_file(data, path)
         delimiter = find_delimiter(file, names)
+        rows = records(file, delimiter)
     found: list[Record] = []
-    for record in records(file, delimiter):
+    for record in rows:
         if len(found) > MAX_ROWS or len(record.cells) > MAX_COLUMNS:
             cause = f"the table passes the limit of {MAX_ROWS:,} rows or of {MAX_COLUMNS:,} columns."
             raise Problems([file.problem(record.line, cause, "check that it is the file you meant.")])
@@ -77,7 +95,35 @@ def read_table(path: Path | str, *, expect: Iterable[str] = ()) -> Table:
     if not named(header, names):
         header = next(record for record in found if 2 * record.filled > usual)
     body = [record for record in found if record.line > header.line and not _is_aside(record, header)]
-    return _table(file, header, body, delimiter)
+    return _table(file, header, body, delimiter, shown)
+
+
+def _meant_sheet(sheets: list[Sheet], path: Path, expected: set[str], name: str) -> Sheet:
+    """The one that is named, or else the only visible one with the expected header."""
+    if name:
+        by_name = {sheet.name: sheet for sheet in sheets}
+        if found := same_name(name, by_name):
+            return by_name[found]
+        raise InputError(f"no sheet called {name} holds anything.", file=path, fix=suggest(name, by_name))
+    visible = [sheet for sheet in sheets if sheet.is_visible]
+    if not visible:
+        raise InputError("the table is empty.", file=path, fix="write a header row, and rows under it.")
+    fits = [max(named(row, expected) for row in sheet.rows[:SAMPLED]) for sheet in visible]
+    best = [sheet for sheet, fit in zip(visible, fits, strict=True) if fit == max(fits)]
+    if len(best) > 1:
+        cause = f"several sheets could be the table: {listing(sheet.name for sheet in best)}."
+        fix = f"hide the others, or name one in a paradigm: `conditions: {path.name}#{best[-1].name}`."
+        raise InputError(cause, file=path, fix=fix)
+    return best[0]
+
+
+def _refuse_doubtful_rows(sheet: Sheet) -> None:
+    sheet.require_results()
+    hidden = [row.line for row in sheet.rows if row.line in sheet.hidden_rows]
+    if hidden:
+        which = "this row is" if len(hidden) == 1 else f"this row and {len(hidden) - 1} more are"
+        cause = f"{which} hidden or filtered out, so it is unclear whether to use what is there."
+        raise Problems([sheet.file.problem(hidden[0], cause, "show all rows, and delete those that are not meant.")])
 
 
 def _is_aside(record: Record, header: Record) -> bool:
@@ -86,7 +132,7 @@ def _is_aside(record: Record, header: Record) -> bool:
     return is_rule or record.cells[0].startswith("# ") or record.cells == header.cells
 
 
-def _table(file: File, header: Record, body: list[Record], delimiter: str) -> Table:
+def _table(file: File, header: Record, body: list[Record], delimiter: str, shown: dict[tuple[int, int], str]) -> Table:
     width = max(index for index, name in enumerate(header.cells) if name) + 1
     problems = [
         file.problem(record.line, f"this row has more cells than the header's {width}.", _too_wide(delimiter))
@@ -99,12 +145,18 @@ def _table(file: File, header: Record, body: list[Record], delimiter: str) -> Ta
             problems.append(file.problem(header.line, f"two columns are called {name}.", "rename one of them."))
         if name or any(any(record.cells[index : index + 1]) for record in body):
             places[name or f"column {index + 1}"] = index
+    rows = []
+    for line, texts in body:
+        row = Row(line, {name: texts[index] if index < len(texts) else "" for name, index in places.items()})
+        if shown:
+            row.shown.update({name: shown[line, index] for name, index in places.items() if (line, index) in shown})
+        for name, text in row.cells.items():
+            if _FAILED_FORMULA.fullmatch(text):
+                cause = f"{name} holds {text}, which a formula leaves when it fails."
+                problems.append(file.problem(line, cause, "mend the formula, or type the value."))
+        rows.append(row)
     if problems:
         raise Problems(problems)
-    rows = [
-        Row(line, {name: cells[index] if index < len(cells) else "" for name, index in places.items()})
-        for line, cells in body
-    ]
     cells = [cell for record in body for cell in record.cells]
     has_points = any(re.fullmatch(r"-?\d*\.\d+", cell) for cell in cells)
     has_commas = any(re.fullmatch(r"-?\d+,(\d{1,2}|\d{4,})|-?0,\d+", cell) for cell in cells)

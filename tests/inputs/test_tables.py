@@ -99,9 +99,9 @@ def test_written_text_cannot_run_as_a_formula():
 @pytest.mark.parametrize(
     ("word", "encoding", "read_as"),
     [
-        ("radość", "cp1250", "radoœæ"),
-        ("barış", "cp1254", "barýþ"),
-        ("да", "cp1251", "äà"),
+        ("radość", "cp1250", "radość"),
+        ("barış", "cp1254", "barış"),
+        ("да", "cp1251", "да"),
         ("Käse", "mac_roman", "KŠse"),
     ],
 )

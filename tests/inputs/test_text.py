@@ -7,31 +7,39 @@ TEXT = "name: café Größe\nnote: 5 µV\n"
 
 
 @pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r", "\r\r\n"])
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"])
 def test_every_encoding_and_line_end_gives_the_same_text(tmp_path, encoding, line_end):
     (tmp_path / "a").write_bytes(TEXT.replace("\n", line_end).encode(encoding))
     assert read_text(tmp_path / "a") == TEXT
 
 
 @pytest.mark.parametrize(
-    ("data", "message"),
+    ("words", "encoding"),
     [
-        ("a: 1\nword: улыбка\n".encode("cp1251"), r"line 2: .*code page is unknown"),
-        ("沽骸".encode("gbk"), "code page is unknown"),
-        (b"\xef\xbb\xbfa: 1\nb: \xe9\n", "line 2: the file begins as UTF-8 but is damaged"),
-        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "not a text file"),
+        ("Glück Käse Größe", "cp1252"),
+        ("radość smutek złość", "cp1250"),
+        ("улыбка радость страх", "cp1251"),
+        ("barış güneş ölüm", "cp1254"),
+        ("微笑 快乐 悲伤 太阳", "gbk"),
+        ("えがお 太陽 悲しみ", "cp932"),
     ],
 )
-def test_text_that_would_be_garbled_is_refused(tmp_path, data, message):
-    (tmp_path / "a").write_bytes(data)
-    with pytest.raises(InputError, match=message):
+def test_a_windows_code_page_is_read(tmp_path, words, encoding):
+    text = "condition;word\n" + "".join(f"a;{word}\n" for word in words.split())
+    (tmp_path / "a").write_bytes(text.encode(encoding))
+    assert read_text(tmp_path / "a") == text
+
+
+def test_the_whole_file_decides_and_not_its_beginning(tmp_path):
+    text = "a,b\n" * 100_000 + "é\n"
+    (tmp_path / "a").write_bytes(text.encode() + b"\x1a")
+    assert read_text(tmp_path / "a") == text
+
+
+def test_a_picture_is_no_text(tmp_path):
+    (tmp_path / "a").write_bytes(b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR")
+    with pytest.raises(InputError, match="not a text file"):
         read_text(tmp_path / "a")
-
-
-def test_the_code_page_of_the_computer_itself_is_read(tmp_path, monkeypatch):
-    monkeypatch.setattr("locale.getencoding", lambda: "cp1251")
-    (tmp_path / "a").write_bytes("улыбка".encode("cp1251"))
-    assert read_text(tmp_path / "a") == "улыбка"
 
 
 def test_a_folder_a_missing_file_and_a_large_one_are_named(tmp_path):

@@ -12,6 +12,7 @@ from mien.inputs.models import Model
 from mien.inputs.names import closest, fold, is_ambiguous, parse_number, suggest, with_decimal_point
 from mien.inputs.paths import exists, missing_file, resolve_path
 from mien.inputs.problems import Problem, Problems, problems_of
+from mien.inputs.tables import Row as TableRow
 from mien.inputs.tables import Table, read_table
 from mien.inputs.tree import Node
 from mien.inputs.validation import validate
@@ -71,8 +72,10 @@ def condition_rows(
 
 
 def _open_table(node: Node, column: Node | None) -> Table:
+    with_sheet = re.fullmatch(r"(?i)(.+\.xls[xm])\s*#(.+)", node.text)
+    file_name, sheet_name = with_sheet.groups() if with_sheet else (node.text, "")
     try:
-        path = resolve_path(node.text, node.file.path.parent)
+        path = resolve_path(file_name, node.file.path.parent)
     except ValueError as error:
         raise InputError(str(error)) from None
     if not exists(path):
@@ -80,7 +83,7 @@ def _open_table(node: Node, column: Node | None) -> Table:
         raise Problems(
             [node.problem(cause, fix if path.suffix else "name a table, or list conditions under this key.")]
         )
-    table = read_table(path, expect=[column.text if column and column.text else "condition"])
+    table = read_table(path, expect=[column.text if column and column.text else "condition"], sheet_name=sheet_name)
     if len(table.rows) > MAX_TRIALS:
         cause = f"the table has more rows than the limit of {MAX_TRIALS:,} trials."
         raise Problems([table.problem(table.rows[MAX_TRIALS], cause, "keep the rows that the study uses.")])
@@ -117,7 +120,7 @@ def _table_rows(table: Table, column: Node | None, group: Group, warnings: list[
     decimal = {name for name in table.columns if table.decimal_comma and _holds_numbers(table, name)}
     rows, problems = [], _respellings(table, named) if named else []
     for number, row in enumerate(table.rows, 1):
-        cells = {keys[name]: _cell(text, name in decimal, table, row.line) for name, text in row.cells.items()}
+        cells = {keys[name]: _cell(table, row, name, name in decimal) for name in row.cells}
         if group.attributes:
             cells = {key: group.fill(cell) for key, cell in cells.items()}
         name = Node(f"row{number}", table.file, row.line, f"row{number}")
@@ -144,9 +147,10 @@ def _respellings(table: Table, column: str) -> list[Problem]:
     problems = []
     for row in table.rows:
         name = row.cells[column]
-        usual = first.setdefault("".join(unicodedata.normalize("NFKC", name).casefold().split()), name)
+        letters = "".join(unicodedata.normalize("NFKC", name).casefold().split())
+        usual = first.setdefault(letters.rstrip(".,;:").lstrip(",;:") or letters, name)
         if name != usual:
-            cause = f"the condition {name} differs from {usual} only in letter case, spacing or how it is stored."
+            cause = f"the condition {name} differs from {usual} only in letter case, spacing, punctuation or storage."
             problems.append(table.problem(row, cause, f"copy {usual} into this cell, or choose a distinct name."))
     return problems
 
@@ -156,10 +160,11 @@ def _key(column: str) -> str:
     return "condition" if fold(column) == "condition" else re.sub(r"[\s_-]+", "_", column.casefold())
 
 
-def _cell(text: str, has_decimal_commas: bool, table: Table, line: int) -> Node:
-    """Where `1,500` is a number, its text is `1.500`, and its value is what was typed, for showing."""
-    meant = text.replace(",", ".") if has_decimal_commas and is_ambiguous(text) else text
-    return Node(_TRUTH.get(text.lower(), text or None), table.file, line, meant)
+def _cell(table: Table, row: TableRow, column: str, has_decimal_commas: bool) -> Node:
+    """Its value is what the author sees, for showing, and its text what is meant: 1,500 and 1.500, or 75% and 0.75."""
+    typed = row.cells[column]
+    meant = typed.replace(",", ".") if has_decimal_commas and is_ambiguous(typed) else typed
+    return Node(_TRUTH.get(typed.lower(), row.shown.get(column, typed) or None), table.file, row.line, meant)
 
 
 def conditions_of(rows: list[Row], problems: list[Problem]) -> Conditions:

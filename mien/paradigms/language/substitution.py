@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass, field
 
+from mien.inputs.cell_formats import Unshowable
 from mien.inputs.names import closest, fold, listing, same_name, suggest
 from mien.inputs.problems import MAX_LISTED, Problem
 from mien.inputs.tree import Node
@@ -90,7 +91,7 @@ class Template:
         if not self._names and () in self._phases:
             return self._phases[()]
         values = [item.lookup(name) if item else None for name in self._names]
-        key = tuple(value and (value.text or repr(value.data()), type(value.value), id(value.file)) for value in values)
+        key = tuple(value and (value.text, repr(value.data()), id(value.file)) for value in values)
         if key not in self._phases and (phase := self._validated(item, problems)):
             self._phases[key] = phase
         return self._phases.get(key)
@@ -195,6 +196,9 @@ class _Filler:
         if item and (found := item.lookup(name)):
             if not isinstance(found.value, str) or found.value == found.text:
                 return found
+            if key == "text" and isinstance(found.value, Unshowable):
+                cause = f"cell {found.value} is a date, a time or a number whose format mien cannot show as Excel does."
+                raise self._refusal(found, cause, "format the column as Text, and type what is to be shown again.")
             spelling = found.value if key == "text" else found.text  # a table's `1,500` is shown as it was typed
             return Node(spelling, found.file, found.line, spelling)
         if not scope.attribute(name) and (live := scope.value_of_the_run(name)):

@@ -36,4 +36,4 @@ def test_the_launcher_warns_on_the_first_page(tmp_path, open_launcher, qtbot):
     window = open_launcher()
     window._begin(garbled(tmp_path))
     qtbot.waitUntil(window.visit.cautions.isVisible, timeout=60_000)
-    assert "radoœæ" in window.visit.cautions.message.text()
+    assert "radość" in window.visit.cautions.message.text()

@@ -29,7 +29,7 @@ from mien.analysis.reading.tables.sample_table_layout import (
 from mien.inputs.problems import Problem, Problems
 from mien.inputs.records import records
 from mien.inputs.tables import find_column
-from mien.inputs.text import MAX_TEXT_BYTES, MEGABYTE, decode, detect_encoding, open_bytes, read_bytes
+from mien.inputs.text import MAX_TEXT_BYTES, MEGABYTE, encoding_of, open_bytes, read_bytes
 from mien.inputs.tree import File
 from mien.inputs.workbooks import is_workbook, read_sheets
 
@@ -40,6 +40,8 @@ _PIECE_CELLS = 1 << 19
 _MOST_SKIPPED = 200
 _FEWEST_LATE_ROWS = 10
 _ODD_NEGATIVE = re.compile(r"\([\d.,]+\)|[\d.,]+-")  # as accountants write them
+# Numbers tell nothing of a language: among all code pages, the µ of a header would pass for a Thai letter.
+_ENCODINGS = ("ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252")
 
 Skip = Callable[[list[str]], int]
 
@@ -81,12 +83,13 @@ def read_numeric(path: Path | str, *, data: bytes | None = None, skip: Skip = la
         head = stream.read(_HEAD_BYTES)
     if is_workbook(head):
         sheets = read_sheets(data or read_bytes(path, limit=MAX_TEXT_BYTES), source.path)
-        return _read(_Source(source.path, max(sheets, key=len, default="").encode(), "utf-8"), skip)
-    try:
-        return _read(_Source(source.path, data, detect_encoding(head, path, complete=len(head) < _HEAD_BYTES)), skip)
-    except UnicodeError:  # the first lines did not show the encoding
-        text = decode(data or read_bytes(path, limit=MAX_RECORDING_BYTES), path)
+        text = max((sheet.file.text for sheet in sheets), key=len, default="")
         return _read(_Source(source.path, text.encode(), "utf-8"), skip)
+    with source.binary() as stream:
+        whole = stream.read().removesuffix(b"\x1a")
+    encoding = encoding_of(whole, source.path, _ENCODINGS)
+    del whole
+    return _read(_Source(source.path, data, encoding), skip)
 
 
 def empty_column(count: int) -> NDArray[np.float64]:
