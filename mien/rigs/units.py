@@ -1,14 +1,14 @@
 """Units and channel types, as stream headers and people spell them."""
 
 import re
-from typing import Any, Literal, get_args
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-ChannelType = Literal["eeg", "emg", "eog", "ecg", "gsr", "resp", "ppg", "temperature", "stim", "photodiode", "misc"]
+from mien.rigs.channel_types import CHANNEL_TYPES, VOLTAGE_TYPES, ChannelType
 
-VOLTAGE_TYPES = ("eeg", "emg", "eog", "ecg")
+__all__ = ["VOLTAGE_TYPES", "ChannelType"]
 
 _PREFIXES = {
     "": 1.0,
@@ -32,7 +32,7 @@ _NO_ELECTRODE = re.compile(
     r"|(k|kilo)?(ohms?|ω)|db|bels?|lux|pixels?|px|mm|cm|mmhg"
 )
 _TYPES: dict[str, ChannelType] = {
-    **{name: name for name in get_args(ChannelType)},
+    **{name: name for name in CHANNEL_TYPES if name != "face"},
     "trigger": "stim",
     "status": "stim",
     "eda": "gsr",

@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mien.inputs.names import listing
+from mien.rigs.channel_types import JUDGED_TYPES, VOLTAGE_TYPES, ChannelType
 from mien.rigs.faults import FLAT_UV, electrode_faults, sensor_fault
 from mien.rigs.levels import bridged, cut_pieces
-from mien.rigs.units import VOLTAGE_TYPES, ChannelType
 
 Verdict = Literal["good", "flat", "railed", "open", "noisy", "hum"]
 
@@ -24,7 +24,6 @@ NOISY_UV = {"eeg": 60.0, "emg": 100.0, "eog": 150.0, "ecg": 1000.0}
 
 _STANDS_OUT = 4.0
 _FEWEST_PEERS = 3
-_MOVING_SENSORS = ("gsr", "resp", "ppg")
 _ADVICE: dict[Verdict, str] = {
     "flat": "Flat: {}. Check that each is plugged in and switched on.",
     "open": "Open, with no contact to the skin: {}. Plug each in and seat it, or take it out of the rig.",
@@ -91,7 +90,7 @@ def assess(
     live = [at for at in voltages if not dead[at]]
     judged = {at: ChannelQuality(names[at], types[at], verdict) for at in voltages if (verdict := dead[at])}
     for at, kind in enumerate(types):
-        if kind in _MOVING_SENSORS:
+        if kind in JUDGED_TYPES and kind not in VOLTAGE_TYPES:
             judged[at] = ChannelQuality(names[at], kind, "flat" if sensor_fault(samples[:, at]) else "good")
     found = Assessment(())
     if live:

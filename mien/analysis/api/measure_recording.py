@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from mien.analysis.base.arrays import Array, SignalInfo
-from mien.analysis.cleaning.recording import body_types, unbroken_pieces
+from mien.analysis.cleaning.recording import unbroken_pieces
 from mien.analysis.effects.design import COUNT, columns_in_use
 from mien.analysis.measures.definitions import Available, Definition, define
 from mien.analysis.measures.heartbeats import LEAST_RATE, heart_rate
@@ -29,6 +29,7 @@ from mien.analysis.trials.sources import (
 from mien.analysis.trials.trials import RecordingSummary, fingerprints
 from mien.inputs.errors import InputError
 from mien.inputs.names import listing
+from mien.rigs.channel_types import types_of
 
 _FIRST_COLUMNS = ["participant", "session", "block", "trial", "condition"]
 _BOOKKEEPING = ["onset", "offset", "duration", "label", "phase", "practice", "valid", "task", "run", "step", "stream"]
@@ -107,7 +108,7 @@ def _epoch_settings(recipe: Recipe) -> EpochSettings:
 
 def _screen(cut: CutRecording, epochs: EpochsOnDemand, loaded: Any, limits: Mapping[str, float]) -> _Screened:
     info, swings = epochs.info, epochs.swings()
-    layout = SignalInfo(float(info["sfreq"]), tuple(info.ch_names), tuple(body_types(info)), float(cut.epochs.tmin))
+    layout = SignalInfo(float(info["sfreq"]), tuple(info.ch_names), tuple(types_of(info)), float(cut.epochs.tmin))
     is_bad = is_dead(swings) | np.isin(layout.channel_names, info["bads"])
     good = np.flatnonzero(~is_bad & ~np.isin(layout.channel_types, NOT_SIGNALS)).tolist()
     table = trial_table(cut.epochs, cut.classes, cut.summary.name)

@@ -11,12 +11,12 @@ from pydantic import BeforeValidator, Field
 from mien.analysis.base.arrays import Array
 from mien.analysis.reading.session.cut_epochs import GAP, JOIN
 from mien.analysis.reading.session.session import Session
-from mien.analysis.recipes.measures import BodyType, as_list
+from mien.analysis.recipes.measures import as_list
 from mien.analysis.recipes.registry import Call, invoke
+from mien.rigs.channel_types import RecipeType, types_of
+from mien.rigs.levels import bridged
 
-Types = Annotated[tuple[BodyType, ...], Field(min_length=1), BeforeValidator(as_list)]
-
-_NAMES_OF_TYPES = {"bio": "ppg"}  # MNE has no type for a pulse wave
+Types = Annotated[tuple[RecipeType, ...], Field(min_length=1), BeforeValidator(as_list)]
 
 
 @dataclass(frozen=True)
@@ -59,7 +59,7 @@ class Continuous:
 
     def rows(self, types: Sequence[str]) -> list[int]:
         """The channels of these types, bad ones too."""
-        return [row for row, kind in enumerate(body_types(self.info)) if kind in types]
+        return [row for row, kind in enumerate(types_of(self.info)) if kind in types]
 
     def electrodes(self, types: Sequence[str]) -> list[int]:
         """The channels of these types that are neither bad nor bipolar."""
@@ -68,11 +68,6 @@ class Continuous:
 
     def names(self, rows: Sequence[int]) -> tuple[str, ...]:
         return tuple(self.info.ch_names[row] for row in rows)
-
-
-def body_types(info: mne.Info) -> list[str]:
-    """Each channel's type as rigs and recipes name it."""
-    return [_NAMES_OF_TYPES.get(kind, kind) for kind in info.get_channel_types()]
 
 
 def named_types(types: Sequence[str]) -> str:
@@ -120,10 +115,35 @@ def clean_session(
         marked_bad[start:end] = True
     data = raw._data if in_place and raw.preload else raw.get_data()  # MNE has no public view of its samples
     recording = Continuous(data, raw.info.copy(), unbroken_pieces(raw), marked_bad, session.derived)
+    missing = _bridge_missing(recording)
     applied = tuple(invoke("CLEANING", step, recording) for step in steps)
+    _blank_missing(recording, missing, applied)
     cleaned = marked_raw(recording.data, recording.info, bad, raw.info["sfreq"])
     still_bad = {name: why for name, why in session.bad_channels.items() if name in cleaned.info["bads"]}
     return replace(session, raw=cleaned, bad_channels=still_bad), applied
+
+
+def _bridge_missing(recording: Continuous) -> dict[str, Array]:
+    """Draw a line through each channel's NaN, which a filter would spread. Returns where they were, by channel."""
+    missing = {}
+    for name, values in zip(recording.info.ch_names, recording.data, strict=True):
+        if np.isnan(values.sum()):
+            missing[name] = np.isnan(values)
+            values[:] = bridged(values)
+    return missing
+
+
+def _blank_missing(recording: Continuous, missing: dict[str, Array], applied: Sequence[Applied]) -> None:
+    """Put the NaN back, also into the channels from which a reference subtracted a missing one."""
+    for step in applied:
+        if lacking := [missing[name] for name in step.sources if name in missing]:
+            for name in step.channels:
+                missing[name] = np.logical_or.reduce(lacking) | missing.get(name, False)
+    count = recording.data.shape[1]
+    for name, values in zip(recording.info.ch_names, recording.data, strict=True):
+        if name in missing:  # a step may have changed the rate
+            old_samples = np.arange(count) * len(missing[name]) // count
+            values[np.logical_or.reduceat(missing[name], old_samples)] = np.nan
 
 
 def bad_marks(raw: mne.io.BaseRaw) -> list[tuple[int, int, str]]:

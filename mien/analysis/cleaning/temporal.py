@@ -12,12 +12,12 @@ from scipy import ndimage, signal
 from mien.analysis.base.arrays import Array
 from mien.analysis.cleaning.recording import Applied, Continuous, Types, named_types
 from mien.analysis.cleaning.zero_phase import filter_in_place
-from mien.analysis.recipes.measures import BodyType, Frequency
+from mien.analysis.recipes.measures import Frequency
 from mien.inputs.durations import Duration
 from mien.inputs.errors import InputError
 from mien.inputs.names import listing
+from mien.rigs.channel_types import FILTERED_TYPES, VOLTAGE_TYPES
 
-_VOLTAGES: tuple[BodyType, ...] = ("eeg", "emg", "eog", "ecg")
 _PERIODS_OF_PADDING = 3
 _MAINS = (50.0, 60.0)
 _HUM_OVER_NEIGHBOURS = 2.0
@@ -31,7 +31,7 @@ def butterworth(
     high: Frequency | None = None,
     order: Annotated[int, Field(ge=1, le=12)] = 4,
     unless_rectified: bool = False,
-    types: Types = _VOLTAGES,
+    types: Types = VOLTAGE_TYPES,
 ) -> Applied:
     """Keep what lies between `low` and `high` hertz, with a Butterworth filter that runs forward and back.
 
@@ -60,7 +60,7 @@ def notch(
     frequency: Frequency | None = None,
     width: Annotated[Frequency, Field(gt=0, le=10)] = 2.0,
     unless_rectified: bool = False,
-    types: Types = _VOLTAGES,
+    types: Types = VOLTAGE_TYPES,
 ) -> Applied:
     """Remove mains hum and its harmonics. Without a `frequency`, it is that of 50 and 60 Hz which stands out more."""
     rows, outcome = _rows_to_filter(recording, types, unless_rectified)
@@ -118,7 +118,7 @@ def resample(recording: Continuous, *, rate: Annotated[Frequency, Field(ge=1, le
     samples = recording.data.shape[1]
     nearest = np.minimum(np.round(np.arange(-(-samples * up // down)) * down / up).astype(int), samples - 1)
     data, pieces = recording.data[:, nearest], []
-    rows = recording.rows((*_VOLTAGES, "gsr", "resp", "ppg", "temperature"))
+    rows = recording.rows(FILTERED_TYPES)
     for piece in recording.pieces:
         new = slice(-(-piece.start * up // down), -(-piece.stop * up // down))
         lead = piece.start % down  # back to a sample that the old and the new time line share

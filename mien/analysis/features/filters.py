@@ -1,7 +1,7 @@
 """Steps from signals to signals. Their arrays have the shape (n_trials, n_channels, n_samples)."""
 
 from dataclasses import replace
-from typing import Annotated, Literal
+from typing import Annotated
 
 import numpy as np
 from pydantic import Field
@@ -11,9 +11,9 @@ from mien.analysis.base.arrays import Array, SignalInfo
 from mien.analysis.base.chain import Stateless
 from mien.inputs.durations import Duration
 from mien.inputs.errors import InputError
+from mien.rigs.channel_types import RecipeType, from_mne
 
 Hertz = Annotated[float, Field(ge=0)]
-SignalType = Literal["eeg", "emg", "eog", "ecg", "gsr", "resp", "bio", "temperature"]
 
 
 class Pick(Stateless):
@@ -22,7 +22,7 @@ class Pick(Stateless):
     def __init__(
         self,
         channels: tuple[str, ...] = (),
-        types: tuple[SignalType, ...] = (),
+        types: tuple[RecipeType, ...] = (),
         channel_names: tuple[str, ...] = (),
         channel_types: tuple[str, ...] = (),
     ) -> None:
@@ -33,7 +33,9 @@ class Pick(Stateless):
 
     def _positions(self) -> list[int]:
         named = SignalInfo(channel_names=self.channel_names).find(self.channels)
-        found = named + [at for at, kind in enumerate(self.channel_types) if kind in self.types and at not in named]
+        wanted = {from_mne(kind) for kind in self.types}
+        of_type = [row for row, kind in enumerate(self.channel_types) if from_mne(kind) in wanted]
+        found = named + [row for row in of_type if row not in named]
         if not found:
             has = ", ".join(sorted(set(self.channel_types)))
             cause = f"the recipe picks channels of type {' or '.join(self.types) or 'none'}, but there are only {has}"

@@ -11,6 +11,7 @@ from mien.analysis.base.chain import Chain, Stateless, Union
 from mien.analysis.features.band_features import BandFeatures
 from mien.analysis.features.filters import Pick
 from mien.inputs.errors import InputError
+from mien.rigs.channel_types import from_mne
 
 _STATISTICS = ("mean", "sd", "variance", "median", "minimum", "maximum")
 _PULSE_HZ = (0.6, 3.5)  # 36 to 210 beats a minute
@@ -101,7 +102,7 @@ def eeg_and_body(rate: float = 0.0, channel_names: tuple[str, ...] = (), channel
     for channels, step in (
         (eeg, BandFeatures(rate=rate, channel_names=eeg)),
         (tuple(name for name, kind in typed if kind != "eeg"), Statistics()),
-        (tuple(name for name, kind in typed if kind == "bio"), HeartRate(rate)),
+        (tuple(name for name, kind in typed if from_mne(kind) == "ppg"), HeartRate(rate)),
     ):
         if channels:
             pick = Pick(channels, channel_names=channel_names, channel_types=channel_types)

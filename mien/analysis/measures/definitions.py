@@ -7,11 +7,11 @@ from dataclasses import dataclass, replace
 from mien.analysis.recipes.measures import Change, Kind, Measure, by_type
 from mien.inputs.errors import InputError
 from mien.inputs.names import listing, same_name, suggest
-from mien.rigs.units import VOLTAGE_TYPES
+from mien.rigs.channel_types import CHANNEL_TYPES
 
 LOG_UNITS = "log units"
 
-_UNITS = {**dict.fromkeys(VOLTAGE_TYPES, "µV"), "gsr": "µS", "temperature": "°C"}
+_UNITS = {str(name): facts.shown_unit for name, facts in CHANNEL_TYPES.items() if facts.shown_unit}
 _SCORES = ("accuracy", "answer_score", "answer", "correct")
 _NEEDED_TYPES = {"heart_rate": ("ecg", "ppg"), "scr": ("gsr",)}
 

@@ -8,18 +8,18 @@ from pydantic import AfterValidator, BeforeValidator, Field, PlainSerializer, Wi
 from mien.inputs.durations import Duration
 from mien.inputs.models import Model
 from mien.inputs.names import NUMBER, parse_number
-from mien.rigs.units import VOLTAGE_TYPES, volts_per_unit
+from mien.rigs.channel_types import VOLTAGE_TYPES, SignalType
+from mien.rigs.units import volts_per_unit
 
 Kind = Literal["mean", "peak", "power", "asymmetry", "scr", "heart_rate", "answer", "column"]
 Change = Literal["difference", "percent", "log_ratio", "none"]
-BodyType = Literal["eeg", "emg", "eog", "ecg", "gsr", "resp", "ppg", "temperature"]
 
 KINDS: tuple[Kind, ...] = get_args(Kind)
 TABLE_COLUMNS = ("participant", "session", "block", "trial", "condition", "rejected", "n")
 """Names that the tables use themselves."""
 
 _BANDS = {"delta": (1, 4), "theta": (4, 8), "alpha": (8, 13), "beta": (13, 30), "gamma": (30, 45)}
-_BY_TYPE = re.compile(rf"(each|all) +({'|'.join(get_args(BodyType))})", re.IGNORECASE)
+_BY_TYPE = re.compile(rf"(each|all) +({'|'.join(get_args(SignalType))})", re.IGNORECASE)
 
 
 def as_list(value: Any) -> Any:
