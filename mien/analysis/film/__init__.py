@@ -1,0 +1,1 @@
+"""The film as a signal: what the face does in each frame."""
