@@ -83,6 +83,7 @@ class Equipment:
     def poll(self) -> Iterator[NewSamples | Picture]:
         """What is new to show. Call it often."""
         now = local_clock()
+        self._move_simulated_face()
         if self.monitor and now - self._judged > _JUDGE_S:
             self._judged, self.quality = now, self.monitor.quality()
             for stream in self.quality:
@@ -114,6 +115,12 @@ class Equipment:
             if faults.total() >= _WORTH_REPORTING * verdicts.total():
                 found[name] = faults.most_common(1)[0][0], faults.total() / verdicts.total()
         return found
+
+    def _move_simulated_face(self) -> None:
+        source = self._source
+        bursts = source.facial_bursts() if isinstance(source, SimulatedAmplifier) else None
+        if self.camera and bursts is not None:
+            self.camera.act(bursts)
 
     def _new_signals(self, stream: StreamQuality) -> NewSamples | None:
         since = self._sent_until.get(stream.name)

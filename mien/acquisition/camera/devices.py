@@ -2,21 +2,20 @@
 
 from __future__ import annotations
 
-import math
 import time
-from collections.abc import Generator
+from collections.abc import Generator, Sequence
 from contextlib import closing
 from dataclasses import dataclass
-from itertools import count
 from pathlib import Path
 from typing import Any
 
 import cv2
-import numpy as np
 from numpy.typing import NDArray
 from pylsl import local_clock
 
 from mien.acquisition.camera.messages import FoundCamera
+from mien.acquisition.simulation.behaviour import Burst
+from mien.acquisition.simulation.portrait import Portrait, expression_at
 from mien.rigs.schema import Camera
 
 _CAMERAS_TRIED = 8
@@ -40,11 +39,14 @@ class Frame:
 Frames = Generator[Frame, None, None]
 
 
-def capture(settings: Camera, simulated: bool) -> Frames:
-    """Frames as they come. It ends when the source is gone, and at once if it cannot be opened."""
+def capture(settings: Camera, simulated: bool, acting: Sequence[Burst] = ()) -> Frames:
+    """Frames as they come. It ends when the source is gone, and at once if it cannot be opened.
+
+    `acting` is what the simulated face does. Another thread may change it.
+    """
     if isinstance(settings.source, Path) and settings.source.is_file():
         return _paced(_looped(settings.source, settings.rate))
-    return _paced(_drawn(settings)) if simulated else _live(settings)
+    return _paced(_drawn(settings, acting)) if simulated else _live(settings)
 
 
 def find_cameras() -> list[FoundCamera]:
@@ -130,27 +132,9 @@ def _looped(path: Path, usual_rate: float) -> Frames:
             device.release()
 
 
-def _drawn(settings: Camera) -> Frames:
-    width, height = settings.size
-    unit = min(width, height) / 100
-    ground, ink = (58, 48, 42), (225, 215, 208)
-
-    def at(x: float, y: float) -> tuple[int, int]:
-        return round(width / 2 + x * unit), round(height / 2 + y * unit)
-
-    def oval(centre: tuple[int, int], x: float, y: float, start: int = 0, stop: int = 360) -> None:
-        axes = round(x * unit), round(y * unit)
-        cv2.ellipse(pixels, centre, axes, 0, start, stop, ink, max(1, round(unit)), cv2.LINE_AA)
-
-    empty = np.full((height, width, 3), ground, np.uint8)
-    text, font, weight = "SIMULATED CAMERA", cv2.FONT_HERSHEY_SIMPLEX, max(1, round(unit / 2.5))
-    text_width = cv2.getTextSize(text, font, unit / 5, weight)[0][0]
-    cv2.putText(empty, text, at(-text_width / unit / 2, 42), font, unit / 5, ink, weight, cv2.LINE_AA)
-    for number in count():
-        pixels, seconds = empty.copy(), number / settings.rate
-        sway = 3 * math.sin(seconds)
-        oval(at(sway, -8), 24, 31)
-        for side in (-9, 9):
-            oval(at(sway + side, -14), 3, 0 if seconds % 4 > 3.85 else 2)
-        oval(at(sway, 6), 10, 4, 20, 160)
-        yield Frame(0.0, pixels, settings.rate)
+def _drawn(settings: Camera, acting: Sequence[Burst]) -> Frames:
+    """Each frame is drawn a period before it is due."""
+    portrait = Portrait(settings.size)
+    while True:
+        expression = expression_at(list(acting), local_clock() + 1 / settings.rate)
+        yield Frame(0.0, portrait.draw(expression), settings.rate)

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import io
-from collections.abc import Iterable
-from contextlib import suppress
+from collections.abc import Iterable, Sequence
+from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import chain
@@ -13,16 +13,16 @@ from pathlib import Path
 import av
 from av.container import OutputContainer
 
+from mien.acquisition.camera.trial_notes import as_subtitles, as_table
 from mien.inputs.errors import InputError
-from mien.paradigms.plan.plan import Timed
 from mien.sessions.film import Film, Picture, read_film
-from mien.sessions.log import CAMERA_STREAM, LOG_STREAM, Entry, attempts
-from mien.sessions.manifest import HEADER_ELEMENT, Manifest
+from mien.sessions.log import CAMERA_STREAM
+from mien.sessions.showings import Showing, read_showings
 from mien.system.writing import creating
-from mien.xdf.reader import read_file
 from mien.xdf.repair import Copied, copy_xdf
 
 _TICKS = 90_000  # a second, as is usual in MP4
+_ONLY_WITH_CAMERA = "Only a rig with `camera:` films."
 
 
 @dataclass(frozen=True)
@@ -33,24 +33,65 @@ class Exported:
     """The time in the recording at which the video begins."""
     seconds: float
     warnings: tuple[str, ...] = ()
+    has_trials: bool = False
+
+
+@dataclass(frozen=True)
+class Clips:
+    count: int
+    not_filmed: tuple[str, ...]
+    """The names of the clips that could not be made."""
 
 
 def export_video(path: Path, out: Path, trial: int | None = None) -> Exported:
-    """The whole film as it was compressed, or one trial from its first onset to its end."""
+    """The whole film as it was compressed, or one trial from its first onset to its end.
+
+    The trials go beside it under the same name, as subtitles (.srt) and as a table (.csv).
+    """
     if out.suffix.lower() != ".mp4":
         raise InputError("the video will be an MP4 file.", file=out, fix="End its name with .mp4.")
     film = read_film(path)
     if film is None:
-        raise InputError("this recording has no film.", file=path, fix="Only a rig with `camera:` films.")
-    span = None if trial is None else _trial_span(path, trial)
-    with creating(out) as draft, draft.open("wb") as file, av.open(file, "w", format="mp4") as container:
-        exported = _copy(film, container) if span is None else _cut(film, container, *span[:2])
+        raise InputError("this recording has no film.", file=path, fix=_ONLY_WITH_CAMERA)
+    showings = read_showings(path)
+    if trial is not None:
+        showings = [_showing_of(trial, showings, path)]
+    with ExitStack() as drafts:
+        draft = drafts.enter_context(creating(out))
+        exported = _write_video(film, draft, None if trial is None else showings[0])
         if exported is None:
-            what = "no frame can be decoded" if span is None else f"the camera gave no picture during trial {trial}"
-            fix = "`mien inspect` shows the recording's alarms and any damage."
-            raise InputError(f"{what}.", file=path, fix=fix)
-    invalid = [f"trial {trial} was cut short or marked invalid."] if span and not span[2] else []
-    return replace(exported, warnings=(*film.damage, *invalid))
+            what = "no frame can be decoded" if trial is None else f"the camera gave no picture during trial {trial}"
+            raise InputError(f"{what}.", file=path, fix="`mien inspect` shows the recording's alarms and any damage.")
+        if showings:
+            for suffix, text_of in ((".srt", as_subtitles), (".csv", as_table)):
+                notes = drafts.enter_context(creating(out.with_suffix(suffix)))
+                notes.write_bytes(text_of(showings, exported.start, exported.seconds).encode("utf-8"))
+    warnings = list(film.damage)
+    if trial is not None and not showings[0].valid:
+        warnings.append(f"trial {trial} was cut short or marked invalid.")
+    return replace(exported, warnings=tuple(warnings), has_trials=bool(showings))
+
+
+def export_clips(recordings: Sequence[Path], out: Path) -> Clips:
+    """A new folder with a clip of each valid trial, named for its recording and its number."""
+    count = 0
+    not_filmed = []
+    with creating(out) as folder:
+        folder.mkdir(mode=0o700)
+        for recording in recordings:
+            film = read_film(recording)
+            for showing in read_showings(recording):
+                if not showing.valid:
+                    continue
+                clip = folder / f"{recording.stem}_trial-{showing.trial:03}.mp4"
+                if film is not None and _write_video(film, clip, showing):
+                    count += 1
+                else:
+                    not_filmed.append(clip.stem)
+                    clip.unlink(missing_ok=True)
+        if not count:
+            raise InputError("no valid trial was filmed.", file=recordings[0], fix=_ONLY_WITH_CAMERA)
+    return Clips(count, tuple(not_filmed))
 
 
 def remove_video(path: Path, out: Path) -> Copied:
@@ -59,32 +100,26 @@ def remove_video(path: Path, out: Path) -> Copied:
         return copy_xdf(path, draft, lambda info: info.name != CAMERA_STREAM and "video" not in info.type.lower())
 
 
-def _trial_span(path: Path, trial: int) -> tuple[float, float, bool]:
-    """The start and the end of the trial's valid attempt, or else of its last, and whether it is valid."""
-    file = read_file(path, lambda info: info.name == LOG_STREAM)
-    try:
-        plan = Manifest.model_validate_json(file.header.get(HEADER_ELEMENT, "")).plan
-    except ValueError:
-        raise InputError("this recording names no trials.", file=path, fix="Leave --trial out.") from None
-    entries = []
-    for text in (text for stream in file.streams for text in stream.samples[:, 0]):
-        with suppress(ValueError, TypeError, AttributeError):
-            entry = Entry.from_json(text)
-            entries += [entry] if entry.trial in range(1, len(plan.trials) + 1) else []
-    shown = attempts(plan, [entries])
-    ours = sorted((attempt for attempt in shown if attempt.trial == trial), key=lambda attempt: attempt.valid)
-    if not ours:
-        numbers = [attempt.trial for attempt in shown]
-        held = f"trials {min(numbers)} to {max(numbers)}" if numbers else "no trial"
+def _showing_of(trial: int, showings: Sequence[Showing], path: Path) -> Showing:
+    """The trial's valid showing, or else its last."""
+    if not showings:
+        raise InputError("this recording names no trials.", file=path, fix="Leave --trial out.")
+    of_trial = [showing for showing in showings if showing.trial == trial]
+    if not of_trial:
+        numbers = [showing.trial for showing in showings]
+        cause = f"there is no trial {trial} in this file, which holds trials {min(numbers)} to {max(numbers)}."
         fix = "Trials count from 1, practice included. A resumed session has the rest in its other files."
-        raise InputError(f"there is no trial {trial} in this file, which holds {held}.", file=path, fix=fix)
-    logged = ours[-1].entries
-    onsets = [entry for entry in logged if entry.event == "onset"]
-    step = next((step for step in plan.steps if step.index == onsets[-1].step), plan.steps[-1])
-    ends = [entry.time for entry in logged if entry.event in ("trial_end", "answer") and entry.time > onsets[-1].time]
-    # A timed step is logged as ended a little before it leaves the screen.
-    end = max(ends) if ends and not isinstance(step.end, Timed) else onsets[-1].time + step.seconds
-    return onsets[0].time, end, ours[-1].valid
+        raise InputError(cause, file=path, fix=fix)
+    return next((showing for showing in of_trial if showing.valid), of_trial[-1])
+
+
+def _write_video(film: Film, path: Path, showing: Showing | None) -> Exported | None:
+    """None if there is no frame to write."""
+    path.touch(mode=0o600)
+    with path.open("wb") as file, av.open(file, "w", format="mp4") as container:
+        if showing is None:
+            return _copy(film, container)
+        return _cut(film, container, showing.start, showing.stop)
 
 
 def _copy(film: Film, container: OutputContainer) -> Exported | None:

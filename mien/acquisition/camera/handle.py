@@ -10,6 +10,7 @@ from typing import Self
 
 from mien.acquisition.camera.messages import CameraStatus, FoundCamera
 from mien.acquisition.recorder.feeds import open_feed
+from mien.acquisition.simulation.behaviour import Burst
 from mien.inputs.errors import MienError
 from mien.rigs import schema
 from mien.sessions.film import Picture
@@ -47,6 +48,10 @@ class Camera:
         self._worker.link.send(feed)
         feed.release()
         return end
+
+    def act(self, bursts: list[Burst]) -> None:
+        """Tell the simulated face what its muscles do."""
+        self._worker.link.post(bursts)
 
     def poll(self) -> CameraStatus:
         return self._latest[0]

@@ -16,6 +16,7 @@ from mien.acquisition.camera.devices import Frame, capture
 from mien.acquisition.camera.encoding import Take
 from mien.acquisition.camera.messages import CameraStatus
 from mien.acquisition.recorder.feeds import Feed
+from mien.acquisition.simulation.behaviour import Burst
 from mien.inputs.errors import InputError
 from mien.inputs.paths import exists, missing_file
 from mien.rigs.schema import Camera
@@ -34,7 +35,8 @@ _UNPLUGGED = "The camera sends no pictures. Check its cable: filming goes on as 
 def film(link: Link, settings: Camera, simulated: bool) -> None:
     frames: Queue[Frame | None] = Queue(_WAITING_FRAMES)
     stopping = threading.Event()
-    grabber = threading.Thread(target=_grab, args=(settings, simulated, frames, stopping), daemon=True)
+    acting: list[Burst] = []
+    grabber = threading.Thread(target=_grab, args=(settings, simulated, acting, frames, stopping), daemon=True)
     grabber.start()
     try:
         first = None
@@ -43,16 +45,18 @@ def film(link: Link, settings: Camera, simulated: bool) -> None:
         if first is None:
             raise _no_picture(settings.source)
         stand_in = simulated or (isinstance(settings.source, Path) and settings.source.is_file())
-        _Filming(link, first, stand_in).run(frames)
+        _Filming(link, first, stand_in).run(frames, acting)
     finally:
         stopping.set()
         grabber.join(2.0)  # a camera that is not released may stay busy
 
 
-def _grab(settings: Camera, simulated: bool, frames: Queue[Frame | None], stopping: threading.Event) -> None:
+def _grab(
+    settings: Camera, simulated: bool, acting: list[Burst], frames: Queue[Frame | None], stopping: threading.Event
+) -> None:
     """None says that the source has gone."""
     while not stopping.is_set():
-        with suppress(cv2.error, OSError), closing(capture(settings, simulated)) as source:
+        with suppress(cv2.error, OSError), closing(capture(settings, simulated, acting)) as source:
             for frame in source:
                 if stopping.is_set():
                     return
@@ -73,11 +77,14 @@ class _Filming:
         self._heard, self._reported = local_clock(), -math.inf
         self._connected = True
 
-    def run(self, frames: Queue[Frame | None]) -> None:
+    def run(self, frames: Queue[Frame | None], acting: list[Burst]) -> None:
         while not self._link.closed:
             self._report()
-            for feed in self._link.receive():
-                self._begin(feed)
+            for message in self._link.receive():
+                if isinstance(message, Feed):
+                    self._begin(message)
+                else:
+                    acting[:] = message
             try:
                 frame = frames.get(timeout=_REPORT_EVERY_S)
             except Empty:

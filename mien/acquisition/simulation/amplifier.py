@@ -13,7 +13,7 @@ from pylsl import StreamInlet, local_clock, resolve_byprop
 
 from mien.acquisition.lsl.loopback import use_loopback
 from mien.acquisition.lsl.outlets import open_outlet
-from mien.acquisition.simulation.behaviour import Behaviour
+from mien.acquisition.simulation.behaviour import Behaviour, Burst
 from mien.acquisition.simulation.signals import SimulatedStream
 from mien.acquisition.simulation.trigger_box import TriggerBox
 from mien.paradigms.plan.plan import Plan, Step
@@ -69,6 +69,11 @@ class SimulatedAmplifier:
     def __exit__(self, *error: object) -> None:
         self.stop()
 
+    def facial_bursts(self) -> list[Burst] | None:
+        """What the participant's face does, if that has changed since the last call."""
+        news = [message for message in self._worker.link.receive() if isinstance(message, list)]
+        return news[-1] if news else None
+
     def stop(self) -> None:
         self._worker.stop()
 
@@ -92,6 +97,7 @@ def _amplify(link: Link, settings: _Settings) -> None:
     cues = _Cues(plan, settings.marker_source) if plan and settings.marker_source else None
     start, reached = local_clock(), 0.0
     link.send(box and box.port)
+    told: list[Burst] = []
     while not link.closed:
         due = local_clock() - start - _LATENCY_S
         link.receive(0 if due - reached > _LONGEST_CHUNK_S else _CHUNK_S)
@@ -111,6 +117,10 @@ def _amplify(link: Link, settings: _Settings) -> None:
             times, samples = stream.until(reached)
             if len(times):
                 outlet.push_chunk(samples, start + times[-1])
+        facial = behaviour.facial_bursts(start)
+        if rig.camera and facial != told and not link.backlog:
+            link.post(facial)
+            told = facial
 
 
 class PlanPosition:

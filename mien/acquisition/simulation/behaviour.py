@@ -3,7 +3,7 @@
 import math
 import re
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,6 +22,7 @@ _LAPSES = 0.03
 _HABITUATION_S, _LASTING_SHARE = 8.0, 0.3
 _MIMICRY, _STARTLE = 0.13, 2.0  # of a muscle's ordinary contraction
 _STRONGEST_EFFECT = 10
+_VISIBLE = ("zygomaticus", "corrugator", "lips", "blink")
 _MEMORY_S = 5.0  # streams are drawn one after another, so a finished burst may be asked for again
 
 
@@ -87,6 +88,14 @@ class Behaviour:
                 span = slice(*times.searchsorted((burst.start, burst.stop + burst.fall)))
                 levels[DRIVES[burst.drive], span] += burst.at(times[span])
         return levels
+
+    def facial_bursts(self, clock_start: float) -> list[Burst]:
+        """What a camera could see, now and soon, on a clock that stood at `clock_start` when the amplifier started."""
+        return [
+            replace(burst, start=clock_start + burst.start, stop=clock_start + burst.stop)
+            for burst in self._bursts
+            if burst.drive.partition("/")[0] in _VISIBLE
+        ]
 
     def cue(self, plan: Plan, step: Step, onset: float) -> None:
         """The participant sees a step begin."""

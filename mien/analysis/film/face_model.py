@@ -13,7 +13,9 @@ from mien.analysis.base.arrays import Array
 from mien.inputs.errors import InputError, MienError
 from mien.system.folders import own_folder
 
-ADDRESS = "https://storage.googleapis.com/mediapipe-models/face_landmarker/face_landmarker/float16/1/face_landmarker.task"
+ADDRESS = (
+    "https://storage.googleapis.com/mediapipe-models/face_landmarker/face_landmarker/float16/1/face_landmarker.task"
+)
 SHA256 = "64184e229b263107bc2b804c6625db1341ff2bb731874b0bcc2fe6544e0bc9ff"
 SIZE_BYTES = 3_758_596
 VARIABLE = "MIEN_FACE_MODEL"

@@ -1,4 +1,4 @@
-"""Simulate and replay signals, and handle the camera's film."""
+"""Simulate and replay signals."""
 
 from pathlib import Path
 from typing import Annotated
@@ -54,42 +54,3 @@ def replay(
     from mien.app.cli.replay import replay_file
 
     replay_file(file, rig=rig, rate=rate, wait=wait, loop=loop)
-
-
-video = typer.Typer(help="Export or remove the camera's film.", no_args_is_help=True, rich_markup_mode=None)
-commands.add_typer(video, name="video")
-_Recording = Annotated[Path, typer.Argument(metavar="FILE", help="An XDF recording.")]
-
-
-@video.command()
-def export(
-    file: _Recording,
-    out: Annotated[Path, typer.Option(metavar="FILE.mp4", help="The video to create.")],
-    trial: Annotated[
-        int | None, typer.Option(metavar="N", help="Only this trial, counted from 1 with practice included.")
-    ] = None,
-) -> None:
-    """Write the film as an MP4 in which each frame keeps its time."""
-    from mien.acquisition.camera.export import export_video
-
-    done = export_video(file, out, trial)
-    typer.echo(f"Saved {out}: {done.frames} frames in {done.seconds:.1f} s, {done.dropped} dropped.")
-    typer.echo(f"It begins at {done.start:.3f} s on the recording's clock.")
-    for warning in done.warnings:
-        typer.echo(f"Warning: {warning}", err=True)
-
-
-@video.command()
-def remove(
-    file: _Recording, out: Annotated[Path, typer.Option(metavar="FILE.xdf", help="The copy to create.")]
-) -> None:
-    """Write a copy of a recording without its film."""
-    from mien.acquisition.camera.export import remove_video
-
-    done = remove_video(file, out)
-    for damage in done.damage:
-        typer.echo(f"Warning: {damage}", err=True)
-    if done.left_out:
-        typer.echo(f"Saved {out} without the film. {file} still holds it: delete that file and its backups.")
-    else:
-        typer.echo(f"Saved {out}. There was no film to remove.")
