@@ -13,18 +13,27 @@ from mien.stimuli.checks.font_check import check_fonts
 from mien.stimuli.drawing.action_units import MOVES
 from mien.stimuli.drawing.geometry import lacks_measures
 from mien.stimuli.drawing.keys import can_be_pressed
-from mien.stimuli.media.decoding import film_seconds, open_media, read_picture, read_sound, unusable
+from mien.stimuli.media.decoding import (
+    film_seconds,
+    open_media,
+    read_picture,
+    read_sound,
+    require_standard_range,
+    unusable,
+)
 
 _RATE = 48000
+_SILENCE = 1e-4  # of full scale: the dither of a 16-bit file stays below it
 _UNKNOWN_SIZE = 0x7FFF0000  # and above: what a recorder writes that cannot go back to the header
 
 
 def check_media(plan: Plan, screen: Screen | None = None) -> None:
     """Raises one InputError that lists every problem. Placeholders are none: it is for a real run to refuse them."""
     problems = []
+    audible = {shown.path for shown in _media(plan) if shown.volume}
     for kind, path in dict.fromkeys((shown.kind, shown.path) for shown in _media(plan) if shown.path):
         try:
-            _check_file(kind, path)
+            _check_file(kind, path, path in audible)
         except InputError as error:
             problems.append(str(error))
     faults = {fault: step.phase for step in reversed(plan.steps) for fault in _step_faults(step)}
@@ -59,12 +68,6 @@ def has_sound(plan: Plan) -> bool:
     return any(kind == "sound" or (path and _has_sound_track(path)) for kind, path in audible)
 
 
-def media_seconds(path: str, kind: str) -> float:
-    """The length of a sound or a film."""
-    sound = read_sound(path, _RATE) if kind == "sound" else None
-    return film_seconds(path) if sound is None else len(sound) / _RATE
-
-
 def _media(plan: Plan) -> list[Media]:
     return [shown for shown in plan.elements if isinstance(shown, Media)]
 
@@ -74,18 +77,30 @@ def _has_sound_track(path: str) -> bool:
         return bool(container.streams.audio)
 
 
-def _check_file(kind: str, path: str) -> None:
+def _check_file(kind: str, path: str, is_audible: bool) -> None:
     if kind == "picture":
         read_picture(path)
         return
-    media_seconds(path, kind)
-    if kind == "sound" and _is_cut_wave(path):
-        raise unusable(path, kind, "it is cut short")
-    if kind == "film":
+    if kind == "sound":
+        _check_sound(path, is_audible)
+        return
+    film_seconds(path)
+    if is_audible:
         read_sound(path, _RATE, kind)
-        with open_media(path, kind) as container:
-            if next(container.decode(video=0), None) is None:
-                raise unusable(path, kind, "none of its frames can be decoded")
+    with open_media(path, kind) as container:
+        first = next(container.decode(video=0), None)
+        if first is None:
+            raise unusable(path, kind, "none of its frames can be decoded")
+        require_standard_range(first, path)
+
+
+def _check_sound(path: str, is_audible: bool) -> None:
+    sound = read_sound(path, _RATE)
+    if _is_cut_wave(path):
+        raise unusable(path, "sound", "it is cut short")
+    if is_audible and sound is not None and abs(sound).max(initial=0) < _SILENCE:
+        fix = "Export it again. If silence is meant, give this sound `volume: 0`."
+        raise InputError("This sound holds nothing but silence.", file=path, fix=fix)
 
 
 def _is_cut_wave(path: str) -> bool:

@@ -4,6 +4,7 @@ import math
 import sys
 import unicodedata
 from functools import cache
+from statistics import fmean
 
 from PyQt6.QtCore import QCoreApplication, QPointF, Qt
 from PyQt6.QtGui import QColor, QFont, QGuiApplication, QTextLayout, QTextOption
@@ -14,6 +15,7 @@ from mien.system.scaling import use_real_pixels
 
 _FAMILIES = ["Segoe UI", "Helvetica Neue", "DejaVu Sans"]
 _LINE_SPACING = 1.15
+_RIGHT_TO_LEFT_SHARE = 0.4  # of the words; under half, since Hebrew and Arabic often quote Latin words
 
 
 @cache
@@ -68,6 +70,14 @@ def lay_out(paragraph: str, size: float, width: float, family: str | None, top: 
 
 
 def _direction(paragraph: str) -> Qt.LayoutDirection:
-    """That of the first letter, as Unicode's bidirectional algorithm has it."""
-    strong = (kind for kind in map(unicodedata.bidirectional, paragraph) if kind in ("L", "R", "AL"))
-    return Qt.LayoutDirection.LeftToRight if next(strong, "L") == "L" else Qt.LayoutDirection.RightToLeft
+    """That of the first letter, as in Unicode's algorithm, unless a Latin word such as a key's name only leads in."""
+    are_right_to_left = []
+    for word in paragraph.split():
+        letters = [kind for kind in map(unicodedata.bidirectional, word) if kind in ("L", "R", "AL")]
+        if letters:
+            are_right_to_left.append(letters[0] != "L")
+    if not are_right_to_left or paragraph.lstrip().startswith("\N{LEFT-TO-RIGHT MARK}"):
+        return Qt.LayoutDirection.LeftToRight
+    if are_right_to_left[0] or fmean(are_right_to_left) >= _RIGHT_TO_LEFT_SHARE:
+        return Qt.LayoutDirection.RightToLeft
+    return Qt.LayoutDirection.LeftToRight

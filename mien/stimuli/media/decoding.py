@@ -15,6 +15,10 @@ from mien.inputs.errors import InputError
 Samples = NDArray[np.float32]
 """Frames x one or two channels, from -1 to 1."""
 
+_FULL_SCALE = 1.001
+_FULL_SCALE_IF_LOSSY = 2.0  # MP3 and AAC overshoot where a loud original came near 1, and every player clips that
+_HDR_TRANSFERS = {16: "PQ", 18: "HLG"}  # by their numbers in ITU-T H.273
+
 _FIXES = {
     "picture": "Copy it again, or save it as PNG or JPEG.",
     "sound": "Copy it again, or save it as WAV.",
@@ -52,10 +56,11 @@ def read_picture(path: str) -> Image.Image:
     """Upright, in RGBA."""
     with _reading(path, "picture"), Image.open(path) as stored:
         picture = ImageOps.exif_transpose(stored) or stored
-        if picture.mode.startswith("I"):  # Pillow would clip 16-bit grey to white instead of scaling it
+        if picture.mode.startswith("I;16") or (picture.mode == "I" and stored.format == "PNG"):
+            # Pillow would clip 16-bit grey to white instead of scaling it.
             picture = Image.fromarray((np.asarray(picture) // 257).astype(np.uint8))
-        elif picture.mode == "F":  # and would take numbers from 0 to 1 for black
-            picture = Image.fromarray(_grey_levels(np.nan_to_num(np.asarray(picture))))
+        elif picture.mode in ("I", "F"):
+            picture = Image.fromarray(_grey_levels(np.nan_to_num(np.asarray(picture, np.float32))))
         return picture.convert("RGBA")
 
 
@@ -77,6 +82,7 @@ def read_sound(path: str, rate: int, kind: str = "sound") -> Samples | None:
         resampler = av.AudioResampler("flt", "mono" if channels == 1 else "stereo", rate)
         parts, begins = [], None
         for frame in container.decode(stream):
+            _refuse_overload(frame, stream.codec_context.name, path, kind)
             begins = (frame.time or 0.0) if begins is None else begins
             parts += [part.to_ndarray().reshape(-1, channels) for part in resampler.resample(frame)]
         if begins is None:
@@ -84,7 +90,33 @@ def read_sound(path: str, rate: int, kind: str = "sound") -> Samples | None:
         parts += [part.to_ndarray().reshape(-1, channels) for part in resampler.resample(None)]
         delay = round((begins - start_of(container.streams.video[0])) * rate) if kind == "film" else 0
         silence = np.zeros((max(0, delay), channels), np.float32)
-        return np.concatenate([silence, *parts], dtype=np.float32)[max(0, -delay) :]
+        sound = np.concatenate([silence, *parts], dtype=np.float32)[max(0, -delay) :]
+        if stream.channels > 2:  # the mix adds several channels into each side
+            sound /= max(float(np.abs(sound).max(initial=0)), 1.0)
+        return sound
+
+
+def _refuse_overload(frame: av.AudioFrame, codec: str, path: str, kind: str) -> None:
+    """Floating-point samples can lie beyond full scale. Clipped, they would be a loud buzz in a participant's ears."""
+    if not frame.format.name.startswith(("flt", "dbl")):
+        return
+    peak = float(np.abs(frame.to_ndarray()).max(initial=0))
+    if not peak <= (_FULL_SCALE if codec.startswith("pcm") else _FULL_SCALE_IF_LOSSY):
+        cause = (
+            f"This {kind} cannot be used: its samples reach {peak:.5g}, and full scale is 1, so it would be clipped."
+        )
+        raise InputError(cause, file=path, fix="Normalise it (in Audacity: Effect, Normalize), and save it again.")
+
+
+def require_standard_range(frame: av.VideoFrame, path: str) -> None:
+    """How an HDR film should look on an ordinary display is a choice, which is the author's to make and to see."""
+    if transfer := _HDR_TRANSFERS.get(frame.color_trc):
+        cause = f"This film cannot be used: it is HDR ({transfer}), and would look washed out."
+        fix = (
+            "Film with HDR off, or convert it to SDR: in HandBrake, set Filters, Colorspace to BT.709, and choose "
+            "the H.264 encoder."
+        )
+        raise InputError(cause, file=path, fix=fix)
 
 
 def start_of(stream: av.VideoStream) -> float:

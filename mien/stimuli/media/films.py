@@ -9,13 +9,13 @@ from dataclasses import dataclass
 
 import av
 import numpy as np
-from av.container import InputContainer
 from av.video.reformatter import VideoReformatter
 
 from mien.paradigms.plan.plan import Media
 from mien.stimuli.drawing.geometry import Geometry
 from mien.stimuli.drawing.sprites import Sprite
 from mien.stimuli.media.decoding import film_seconds, frame_rate, open_media, start_of, unusable
+from mien.stimuli.media.film_frames import frames_of, has_transparency, orientation_of, premultiplied
 
 _FRAMES_AHEAD = 6
 
@@ -25,15 +25,6 @@ class _Frame:
     time: float
     number: int
     sprite: Sprite
-
-
-def _frames_of(container: InputContainer) -> Iterator[av.VideoFrame | None]:
-    """None for a damaged frame, which counts as dropped: it is no reason to end a session."""
-    for packet in container.demux(container.streams.video[0]):
-        try:
-            yield from packet.decode()
-        except av.InvalidDataError:
-            yield None
 
 
 class FilmLayer:
@@ -96,10 +87,9 @@ class FilmLayer:
     def _read(self) -> Iterator[_Frame]:
         with open_media(self._path, "film") as container:
             stream = container.streams.video[0]
-            stream.thread_type, stream.codec_context.thread_count = "AUTO", 2
             self._period = 1 / frame_rate(stream)
             converter, time = VideoReformatter(), -self._period
-            for number, frame in enumerate(_frames_of(container)):
+            for number, frame in enumerate(frames_of(container)):
                 if self._closed:
                     return
                 if frame is None:
@@ -111,11 +101,14 @@ class FilmLayer:
                 yield _Frame(time, number, self._sprite(frame, float(stream.sample_aspect_ratio or 1), converter))
 
     def _sprite(self, frame: av.VideoFrame, pixel_aspect: float, converter: VideoReformatter) -> Sprite:
-        turns = round(frame.rotation / 90) % 4  # a phone held upright
+        turns, is_mirrored = orientation_of(frame)
         aspect = frame.width * pixel_aspect / frame.height
         size = self._geometry.fit(self._shown, 1 / aspect if turns % 2 else aspect)
         width, height = size[::-1] if turns % 2 else size
         # Shrunk here, where it is done well; stretched by the graphics card, where it is free.
         smaller = converter.reformat(frame, min(width, frame.width), min(height, frame.height), "rgba")
-        pixels = np.ascontiguousarray(np.rot90(smaller.to_ndarray(), turns), np.uint8)
+        stored = np.fliplr(smaller.to_ndarray()) if is_mirrored else smaller.to_ndarray()
+        pixels = np.ascontiguousarray(np.rot90(stored, turns), np.uint8)
+        if has_transparency(frame):
+            pixels = premultiplied(pixels)
         return Sprite(pixels, *self._geometry.centre(self._shown), size)

@@ -8,9 +8,9 @@ from PIL import Image
 from mien.inputs.errors import InputError, MienError
 from mien.paradigms.plan.plan import Cross, Face, Key, Length, Media, Text
 from mien.rigs.schema import Screen
-from mien.stimuli.checks.media import check_media, media_seconds
+from mien.stimuli.checks.media import check_media
 from mien.stimuli.drawing.geometry import Geometry
-from mien.stimuli.media.decoding import read_picture
+from mien.stimuli.media.decoding import film_seconds, read_picture, read_sound
 from mien.stimuli.media.films import FilmLayer
 from mien.stimuli.presenter.prefetch import Loader
 from mien.stimuli.window import requirements
@@ -50,8 +50,8 @@ def test_good_media_pass_and_have_their_length(tmp_path):
         *(("film", path) for path in films),
     ]
     check_media(showing(*files))
-    assert [media_seconds(path, "sound") for path in sounds] == pytest.approx([0.5] * 4, abs=0.02)
-    assert [media_seconds(path, "film") for path in films] == pytest.approx([1.2] * 4, abs=0.01)
+    assert [len(read_sound(path, 8000)) / 8000 for path in sounds] == pytest.approx([0.5] * 4, abs=0.02)
+    assert [film_seconds(path) for path in films] == pytest.approx([1.2] * 4, abs=0.01)
 
 
 def test_every_bad_file_is_named_once(tmp_path):
