@@ -21,6 +21,7 @@ from mien.protocols.schema import SignalCheck
 from mien.protocols.supervisor import Supervisor
 from mien.protocols.task_streams import task_streams
 from mien.protocols.visit import Task, Visit
+from mien.sessions.checksums import require_unchanged
 from mien.sessions.folder import next_run_file
 from mien.sessions.log import CAMERA_STREAM, MARKER_STREAM, Entry, marker_of
 from mien.sessions.manifest import Manifest
@@ -43,6 +44,7 @@ def record_task(
     steps, valid = what_is_left(session, task)
     if not steps:
         return None
+    require_unchanged(plan)
     manifest = Manifest(
         plan=plan, rig=visit.rig.model_dump(mode="json"), simulated=visit.simulated, placeholders=plan.has_placeholders
     )

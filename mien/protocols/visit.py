@@ -19,6 +19,7 @@ from mien.protocols.messages import NewVisit
 from mien.protocols.schema import Consent, Filming, Protocol, RunParadigm
 from mien.rigs.loading import default_rig, load_rig
 from mien.rigs.schema import Rig
+from mien.sessions.checksums import require_unchanged, with_checksums
 from mien.sessions.folder import VISIT_FILE, damaged, plain_name
 from mien.stimuli.checks.media import check_media
 from mien.system.writing import write_file
@@ -64,7 +65,8 @@ def plan_visit(request: NewVisit) -> Visit:
         warnings=tuple(dict.fromkeys(warning for paradigm in paradigms for warning in brief_cautions(paradigm))),
     )
     check_stimuli(visit)
-    return visit
+    sealed = {index: Task(name=task.name, plan=with_checksums(task.plan)) for index, task in visit.tasks.items()}
+    return visit.model_copy(update={"tasks": sealed})
 
 
 def check_stimuli(visit: Visit, first_step: int = 0) -> None:
@@ -76,6 +78,7 @@ def check_stimuli(visit: Visit, first_step: int = 0) -> None:
             fix = "Make your own copy with `mien new paradigm`, and name your stimulus folder in it."
             raise InputError(cause, fix=fix)
         check_media(task.plan, None if visit.simulated else visit.rig.screen)
+        require_unchanged(task.plan)
 
 
 def task_names(plans: list[Plan]) -> list[str]:

@@ -311,6 +311,8 @@ class Plan(Model):
     answer_codes: dict[str, int] = _unstored({})
     """The trigger codes of `correct` and `wrong`, if any answer is scored."""
     staircases: dict[str, Staircase] = _unstored({})
+    checksums: dict[str, str] = _unstored({})
+    """The SHA-256 of each media file, by its path. They are taken when a session begins."""
 
     @property
     def seconds(self) -> float:

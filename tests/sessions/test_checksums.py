@@ -1,0 +1,61 @@
+from PIL import Image
+
+from mien.protocols import messages as says
+from mien.protocols.conductor import conduct
+from mien.protocols.visit import plan_visit
+from mien.sessions.checksums import differing_stimuli
+from tests.protocols.visits import short_visit
+
+PICTURES = """\
+version: 1
+name: pictures
+conditions:
+  calm: {file: calm/1.png}
+  sad: {file: sad/1.png}
+trial: [{phase: look, duration: 200 ms, show: [{picture: $file}]}]
+blocks: [{each: 1}]
+"""
+PROTOCOL = """\
+version: 1
+name: visit
+steps: [{step: debriefing, text: Hello.}, {step: debriefing, text: Sit down.}, {step: paradigm, paradigm: p.yaml}]
+"""
+
+
+def visit_with_pictures(folder, sad="blue"):
+    for condition, color in (("calm", "green"), ("sad", sad)):
+        (folder / condition).mkdir(parents=True, exist_ok=True)
+        Image.new("RGB", (8, 8), color).save(folder / condition / "1.png")
+    (folder / "p.yaml").write_text(PICTURES, encoding="utf-8")
+    (folder / "visit.yaml").write_text(PROTOCOL, encoding="utf-8")
+    return short_visit(folder, folder / "visit.yaml")
+
+
+class LeavesAfterOneStep:
+    def tell(self, update):
+        if isinstance(update, says.StepBegan):
+            self.command = says.Abort() if update.index else says.Done(0)
+
+    def listen(self, timeout):
+        return [self.command]
+
+
+def test_a_resume_names_the_picture_that_was_replaced_and_stops(tmp_path, mien):
+    session = conduct(visit_with_pictures(tmp_path), LeavesAfterOneStep()).session
+    visit_with_pictures(tmp_path, sad="red")
+    status, said = mien("run", "--resume", session)
+    assert status == 2
+    assert f"{tmp_path / 'sad' / '1.png'}: This stimulus has changed" in said
+    assert "calm" not in said
+    assert not list(session.glob("*.xdf"))
+
+
+def test_files_are_compared_by_name_and_condition_whatever_their_folder(tmp_path):
+    colors = {"P01": "blue", "P02": "blue", "P03": "red"}
+    plans = {
+        person: plan_visit(visit_with_pictures(tmp_path / person, color)).next_task(0).plan
+        for person, color in colors.items()
+    }
+    assert differing_stimuli(plans) == ["People saw different files under one name: 1.png (P01 and P03)."]
+    plans["P03"] = plans["P03"].model_copy(update={"checksums": {}})  # recorded before Plans held them
+    assert differing_stimuli(plans) == []
