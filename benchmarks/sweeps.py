@@ -127,7 +127,7 @@ def compare(session, folder):
     """The peer's seconds for both sweeps, and whether the accuracies agree."""
     (given,), recipe = resolve_inputs(session, (), "boot-bands", None, None, {})
     with open_runner(1, None, folder / "work" / ".unfinished", None) as runner, threadpool_limits(1):
-        dataset = Dataset.from_trials(signals(given, recipe.epochs), recipe, runner)
+        dataset = Dataset.from_trials(signals(given, recipe), recipe, runner)
         bands, order = bands_of(dataset)
         design, planning = timed(SweepSplits.of, dataset, REPEATS, 0.25)
         sweeper = Sweeper(signals_after(dataset, leading_steps(dataset)), design, design.subsets(), order, runner)

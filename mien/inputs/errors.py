@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 
@@ -40,3 +42,13 @@ def explain(cause: str, *, file: Path | str | None = None, place: str | None = N
     where = ", ".join(str(part) for part in (file, place) if part)
     message = f"{where}: {cause}" if where else cause
     return f"{message}\n  Fix: {fix}" if fix else message
+
+
+@contextmanager
+def located(file: Path | str) -> Iterator[None]:
+    """Name the file in an error of the code within, which does not know whose data it works on."""
+    try:
+        yield
+    except InputError as error:
+        error.file = error.file or file
+        raise

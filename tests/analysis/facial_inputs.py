@@ -8,7 +8,8 @@ from scipy import signal
 from mien.analysis.evaluation.dataset import Dataset
 from mien.analysis.jobs.runner import Runner
 from mien.analysis.recipes.schema import Recipe, load_recipe
-from mien.analysis.trials.sources import from_epochs
+from mien.analysis.trials.recordings import Input
+from mien.analysis.trials.sources import signals
 from mien.analysis.trials.trials import RecordingSummary
 
 RATE = 256.0
@@ -71,5 +72,5 @@ def recipe_like(name, **changes):
 
 def work_on(epochs, recipe, runner=None):
     return Dataset.from_trials(
-        from_epochs(epochs, RecordingSummary("made up")), load_recipe(recipe), runner or Runner()
+        signals(Input("made up", lambda: epochs), load_recipe("auto")), load_recipe(recipe), runner or Runner()
     )

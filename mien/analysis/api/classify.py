@@ -22,7 +22,6 @@ from mien.analysis.recipes.schema import Recipe
 from mien.analysis.report.result import Participant, Result
 from mien.analysis.report.signal_summary import summarise_signals
 from mien.analysis.trials.recordings import Input
-from mien.analysis.trials.sources import read_recording
 from mien.analysis.trials.trials import Trials, combine, find_copies, join, match_layout, shared_layout
 from mien.inputs.errors import InputError
 from mien.inputs.names import listing
@@ -41,7 +40,7 @@ def classify(inputs: Sequence[Input], recipe: Recipe, runner: Runner, calibrate:
             own_runner = replace(runner, progress=lambda what, *count: runner.progress(f"{name}: {what}", *count))
             if len(own) == 1:  # with a single session, they are calibrated on only in the test across participants
                 own_calibrate = 0
-        return Dataset.from_trials(read_trials(own, recipe, own_runner), recipe, own_runner, own_calibrate)
+        return Dataset.from_trials(read_together(own, recipe, own_runner), recipe, own_runner, own_calibrate)
 
     participants, omissions, errors = [], [], []
     for name in people:
@@ -70,12 +69,12 @@ def classify(inputs: Sequence[Input], recipe: Recipe, runner: Runner, calibrate:
     return Result(participants[0].recipe, participants, across, sections, omissions)
 
 
-def read_trials(inputs: Sequence[Input], recipe: Recipe, runner: Runner) -> Trials:
+def read_together(inputs: Sequence[Input], recipe: Recipe, runner: Runner) -> Trials:
     """The unlabelled trials of several recordings, on the channels that they share."""
     parts = []
     for done, one in enumerate(inputs):
         runner.progress("Reading", done, len(inputs))
-        part = read_recording(one, recipe)
+        part = invoke("SOURCES", recipe.source, one, recipe.model_copy(update={"measures": {}}))
         parts.append(replace(part, table=part.table.assign(is_test=one.is_test)))
     return combine(parts)
 
@@ -151,7 +150,7 @@ def _across_participants(
     for done, participant in enumerate(participants):
         runner.progress("Reading for the test across participants", done, len(participants))
         inputs = [replace(one, is_test=False) for one in people[participant.name]]
-        unlabelled = match_layout(read_trials(inputs, recipe, quiet), layout, samples)
+        unlabelled = match_layout(read_together(inputs, recipe, quiet), layout, samples)
         labelled = label_and_window(unlabelled, recipe)
         features, rest = compute_features(model, labelled, quiet)
         parts.append(features)

@@ -9,9 +9,10 @@ import numpy as np
 import pandas as pd
 
 from mien.analysis.api.groups import describe_people
-from mien.analysis.api.measure_recording import NAMELESS, MeasuredRecording, measure_recording
+from mien.analysis.measures.recording import NAMELESS, MeasuredRecording, measure_recording
 from mien.analysis.effects import tables, views
 from mien.analysis.effects.design import Design, Observations, Over
+from mien.analysis.measures.study import measure_recordings
 from mien.analysis.jobs.runner import Runner
 from mien.analysis.measures.definitions import Definition
 from mien.analysis.reading.tables.trial_files import trial_tables
@@ -29,12 +30,8 @@ def measure(inputs: Sequence[Input], recipe: Recipe, runner: Runner) -> Measured
 
     A recording that cannot be analysed is left out, and named in the warnings.
     """
-    alone = len({one.participant for one in inputs}) == 1
-    parts, warnings = _measure_all(inputs, recipe, runner, keep_trials=alone)
-    over: Over = "participants" if len({name for one in parts for name in one.cells["participant"]}) > 1 else "trials"
-    if over == "trials" and not alone:  # all others were left out, so this person's single trials are needed after all
-        again = [one for one in inputs if one.name in {part.summary.name for part in parts}]
-        parts, _ = _measure_all(again, recipe, runner, keep_trials=True)
+    parts, warnings = measure_recordings(inputs, recipe, runner)
+    over: Over = "participants" if len({name for one in parts for name in one.trials["participant"][one.trials["rejected"] == ""]}) > 1 else "trials"
     definitions = _shared_definitions(parts)
     columns = [name for one in definitions.values() for name in one.columns]
     trials = pd.concat([one.trials for one in parts], ignore_index=True)
@@ -74,52 +71,6 @@ def measure(inputs: Sequence[Input], recipe: Recipe, runner: Runner) -> Measured
         list(dict.fromkeys(warnings)),
         [one.name for one in inputs if one.name not in used],
     )
-
-
-def _measure_all(
-    inputs: Sequence[Input], recipe: Recipe, runner: Runner, keep_trials: bool
-) -> tuple[list[MeasuredRecording], list[str]]:
-    jobs = [(one, _file_stamps(one)) for one in inputs]
-    work = partial(_try_to_measure, recipe, keep_trials)
-    outcomes = runner.map(work, jobs, "Measuring")
-    if runner.client:  # the cluster's machines may not see the files
-        failed = [at for at, outcome in enumerate(outcomes) if isinstance(outcome, str)]
-        here = replace(runner, client=None).map(work, [jobs[at] for at in failed], "Measuring here")
-        for at, outcome in zip(failed, here, strict=True):
-            outcomes[at] = outcome
-    parts, warnings, first_with = [], [], dict[bytes, str]()
-    for given, outcome in zip(inputs, outcomes, strict=True):
-        whose = f"{given.participant}'s recording" if given.participant else "A recording"
-        if isinstance(outcome, str):
-            warnings.append(f"{whose} was left out. {' '.join(outcome.split())}")
-        elif (original := first_with.setdefault(outcome.fingerprint, given.name)) != given.name:
-            warnings.append(f"{whose} was left out. {given.name} holds the same signals as {original}.")
-        else:
-            parts.append(outcome)
-    if not parts:
-        raise InputError(str(outcomes[0]))
-    return parts, warnings
-
-
-def _file_stamps(given: Input) -> list[tuple[int, int]]:
-    """Sizes and times. In a job's name, they keep an interrupted analysis from going on with a file's old content."""
-    files = [given.path, *given.later_runs] if given.path else []
-    if files and files[0].is_dir():
-        files = run_files(files[0]) or trial_tables(files[0])
-    return [(file.stat().st_size, file.stat().st_mtime_ns) for file in files if file.is_file()]
-
-
-def _try_to_measure(
-    recipe: Recipe, keep_trials: bool, job: tuple[Input, list[tuple[int, int]]]
-) -> MeasuredRecording | str:
-    """The measures, or the message that says why there are none."""
-    given, stamps = job
-    if [size for size, _ in _file_stamps(given)] != [size for size, _ in stamps]:
-        return explain("it changed during the analysis", file=given.name, fix="analyse it when it is complete")
-    try:
-        return measure_recording(given, recipe, keep_trials)
-    except InputError as error:
-        return str(error)
 
 
 def _shared_definitions(parts: Sequence[MeasuredRecording]) -> dict[str, Definition]:
@@ -168,7 +119,7 @@ class _Study:
     seed: int
 
     def observations(self, parts: Sequence[MeasuredRecording], values: Sequence[pd.DataFrame]) -> Observations:
-        table = _with_people(pd.concat([one.cells for one in parts], ignore_index=True), self.people)
+        table = _with_people(pd.concat([one.trials for one in parts], ignore_index=True), self.people)
         table = table.assign(**{term.column: None for term in self.design.terms.values() if term.column not in table})
         return Observations(tables.with_units(table, self.design), pd.concat(values).to_numpy(float))
 
@@ -178,7 +129,7 @@ def _view(name: str, values: pd.DataFrame, parts: Sequence[MeasuredRecording], s
         return views.View(values)
     courses = [one.courses[name] for one in having]
     times = min((own for own, _ in courses), key=lambda own: (round(own[-1] - own[0], 1), len(own)))
-    aligned = [pd.DataFrame([np.interp(times, own, row) for row in rows]) for own, rows in courses]
+    aligned = [pd.DataFrame(rows if np.array_equal(own, times) else [np.interp(times, own, row) for row in rows]) for own, rows in courses]
     observed = study.observations(having, aligned)
     view = views.View(
         values, views.time_courses(study.cells, study.contrasts, study.design, observed, times, study.seed)

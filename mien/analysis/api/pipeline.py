@@ -20,7 +20,7 @@ from mien.analysis.models.build import build_model
 from mien.analysis.models.search import Choice
 from mien.analysis.recipes.from_python import as_recipe
 from mien.analysis.recipes.schema import Recipe
-from mien.analysis.trials.sources import NOT_SIGNALS
+from mien.analysis.trials.candidates import NOT_SIGNALS
 from mien.analysis.trials.trials import RecordingSummary, make_trials
 from mien.inputs.errors import InputError
 

@@ -21,7 +21,7 @@ UNIT, COUNT = "_unit", "_count"
 """Columns of `Observations.table`: the participant or trial that a row belongs to, and how many trials it averages."""
 
 _COMPARISON = re.compile(r"(.+?)\s*(<=|>=|=|<|>)\s*(.+)")
-_NUMBERINGS = ("participant", "session", "block", "trial")
+_NUMBERINGS = ("participant", "session", "task", "block", "trial", "unit")
 _COMPARE = {"<": np.less, "<=": np.less_equal, ">": np.greater, ">=": np.greater_equal}
 
 
@@ -106,14 +106,6 @@ class Design:
         """Of the units that have every value. Empty if one of the samples would be."""
         samples = [Sample(weight, own.dropna().to_numpy(float)) for weight, own in self.scores(contrast, observed)]
         return samples if all(len(one.values) for one in samples) else []
-
-
-def columns_in_use(contrasts: Sequence[Contrast], table: pd.DataFrame) -> list[str]:
-    """Those that the contrasts could mean, to judge from the trials of one recording."""
-    names = [name for one in contrasts for name in one.terms]
-    compared = [same_name(match[1], table) for name in names if (match := _COMPARISON.fullmatch(name))]
-    holding = [column for name in names for column in _columns_holding(name, table)]
-    return list(dict.fromkeys(["condition", *filter(None, compared), *holding]))
 
 
 def _as_names(column: pd.Series) -> pd.Series:

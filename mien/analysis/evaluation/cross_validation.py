@@ -24,7 +24,7 @@ from mien.analysis.models.relabelling import TrainsManyAtOnce
 from mien.analysis.models.search import Choice
 from mien.analysis.recipes.schema import Evaluation
 from mien.analysis.trials.splits import Folds
-from mien.analysis.trials.trials import LEVELS, Trials, group_numbers
+from mien.analysis.trials.trials import SERIAL, LEVELS, Trials, group_numbers
 from mien.inputs.errors import InputError
 
 SIGNIFICANCE = 0.05
@@ -104,7 +104,7 @@ def average(parts: Sequence[CrossValidation]) -> CrossValidation:
     if len(parts) == 1:
         return parts[0]
     regression, scores = parts[0].is_regression, [part.score for part in parts]
-    trials = sum(part.predictions["trial"].nunique() for part in parts)
+    trials = sum(part.predictions[SERIAL].nunique() for part in parts)
     own_nulls = [part.null for part in parts if part.null]
     null = nulls.mean_of_nulls(own_nulls) if own_nulls else None
     guessing = float(np.mean([part.guessing for part in parts]))

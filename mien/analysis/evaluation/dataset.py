@@ -114,7 +114,7 @@ def folds_for(trials: Trials, recipe: Recipe, calibrate: int = 0) -> Folds:
         folds = make_folds(groups, labels, settings.split, settings.folds, has_order)
     if calibrate:
         folds = calibrated(folds, groups, labels, calibrate)
-    if not (stimuli := find_stimuli(trials.table, labels, ~set_apart)):
+    if not (stimuli := find_stimuli(trials.table, groups["trial"].to_numpy(), labels, ~set_apart)):
         return folds
     if not settings.new_stimuli:
         return replace(folds, same_stimuli=True)

@@ -10,7 +10,7 @@ from mien.analysis.base.arrays import is_regression
 from mien.analysis.models.auto.logistic import SELF_TRAINED
 from mien.analysis.models.auto.tangent_space import RECENTRED
 from mien.analysis.trials.splits import Folds
-from mien.analysis.trials.trials import Trials, is_test
+from mien.analysis.trials.trials import SERIAL, Trials, is_test
 from mien.inputs.names import listing
 
 _ENOUGH_TRIALS, _ENOUGH_LABELLINGS = 20, 60
@@ -23,7 +23,7 @@ _TIME_EXPLAINED, _FILES_EXPLAIN, _OTHER_MIX = 0.4, 0.5, 0.2
 
 def cautions(trials: Trials, folds: Folds, notes: Sequence[str]) -> list[str]:
     """`notes` are those of the model's steps."""
-    table = trials.table.drop_duplicates(["trial", "label"])
+    table = trials.table.drop_duplicates([SERIAL, "label"])
     found = [_few_stimuli(trials, folds)]
     if is_regression(trials.labels):
         if len(table) < 2 * _ENOUGH_TRIALS:

@@ -20,13 +20,13 @@ from mien.analysis.models import metrics
 from mien.analysis.models.auto.logistic import SELF_TRAINED
 from mien.analysis.models.auto.tangent_space import RECENTRED
 from mien.analysis.trials.splits import Fold, Folds
-from mien.analysis.trials.trials import LEVELS, Trials, group_numbers
+from mien.analysis.trials.trials import SERIAL, LEVELS, Trials, group_numbers
 from mien.inputs.errors import InputError
 
 
 def live_features(model: Chain, trials: Trials, runner: Runner) -> Array | None:
     """What the leading stateless steps make of each window alone. None where that is no different."""
-    if not _smooths(model) or not trials.table["trial"].duplicated().any():
+    if not _smooths(model) or not trials.table[SERIAL].duplicated().any():
         return None
     return np.asarray(runner.cached(Chain.transform, model.cut(is_stateless)[0], trials.data))
 
@@ -61,7 +61,7 @@ def with_figures_in_use(
         name: score_with_interval(scored.truth, predicted, features.groups, folds, scored.null, scored.classes)
         for name, predicted in columns.items()
     }
-    trials = group_numbers(scored.predictions, ["trial"] if scored.is_regression else ["trial", "label"])
+    trials = group_numbers(scored.predictions, [SERIAL] if scored.is_regression else [SERIAL, "label"])
     if trials.max() + 1 < len(trials):
         votes, first = _votes(scored, trials), np.unique(trials, return_index=True)[1]
         columns["trial_vote"] = votes[trials]

@@ -13,9 +13,9 @@ from mien.analysis.base.arrays import Array, SignalInfo
 from mien.analysis.faces.face_finding import find_face
 from mien.analysis.faces.face_pictures import NAME_START, NO_FACE, Pattern, holds_pictures, read_pictures
 from mien.analysis.reading.load import Session
-from mien.analysis.recipes.schema import EpochSettings
+from mien.analysis.recipes.schema import Recipe
 from mien.analysis.trials.recordings import Input
-from mien.analysis.trials.sources import describe_session
+from mien.analysis.trials.candidates import read_trials
 from mien.analysis.trials.trials import RecordingSummary, Trials, make_trials
 from mien.inputs.errors import InputError
 from mien.sessions.film import Film, read_film
@@ -28,24 +28,24 @@ _FORMING = 1 / 3  # of a trial: an expression takes time to form
 _STALE_S = 0.5
 
 
-def faces(given: Input, settings: EpochSettings, *, frames: Frames = 3, person: Pattern = NAME_START) -> Trials:
+def faces(given: Input, recipe: Recipe, *, frames: Frames = 3, person: Pattern = NAME_START) -> Trials:
     """Faces from a session's film, `frames` to a trial, or from a folder of pictures with a subfolder for each class.
 
     `person` finds who is pictured in a file's name; "" says that all show one person.
     """
     if holds_pictures(given.path):
         return read_pictures(given, person)
-    session = given.load()
+    candidates = read_trials(given, recipe)
+    session = candidates.session
+    table = candidates.table.iloc[candidates.kept].drop(columns=["label", "rejected"], errors="ignore")
     found: list[list[Array] | None] = []
-    if isinstance(session, Session) and session.manifest:
-        cut = session.cut(settings.events, settings.window, phase=settings.phase)
-        found = trial_faces(session, cut.epochs.metadata, cut.epochs.tmin, frames)
+    if session and session.manifest:
+        found = trial_faces(session, table, candidates.layout.start_time, frames)
     if not any(found):
         cause = "it has no film" if all(own is None for own in found) else "no face was found in its film"
         fix = "record with a `camera` in the rig that sees the face from the front, or name a folder of pictures"
         raise InputError(cause, file=given.path or given.name, fix=fix)
-    recording = describe_session(session, RecordingSummary(given.name, str(given.path), given.participant), cut.dropped)
-    table = cut.epochs.metadata.drop(columns="label", errors="ignore")
+    recording = replace(candidates.summary, bad_channels=(), channel_count=0)
     table = table.iloc[np.repeat(np.arange(len(table)), [len(own or ()) for own in found])]
     data = np.array([face for own in found for face in own or ()])
     return make_trials(data, table, SignalInfo(), count_losses(recording, found, frames))

@@ -7,6 +7,7 @@ import pandas as pd
 from matplotlib.ticker import PercentFormatter
 from pydantic import Field
 
+from mien.analysis.trials.trials import SERIAL
 from mien.analysis.base.arrays import is_regression, one_hot
 from mien.analysis.evaluation.as_published import Published, shuffled_splits
 from mien.analysis.evaluation.cross_validation import CrossValidation, compute_features
@@ -78,7 +79,7 @@ def _by_modality(category: str, scored: CrossValidation) -> list[dict[str, Any]]
         {
             "category": category,
             "modality": modality,
-            "trials": scored.predictions["trial"].iloc[own].nunique(),
+            "trials": scored.predictions[SERIAL].iloc[own].nunique(),
             "balanced_accuracy": score(scored.truth[own], scored.predicted[own]),
         }
         for modality, own in scored.predictions.groupby("modality").indices.items()

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from mien.analysis.trials.trials import SERIAL
 from mien.analysis.base.arrays import Array
 from mien.analysis.evaluation.cross_validation import CrossValidation
 from mien.analysis.evaluation.dataset import Dataset
@@ -48,7 +49,7 @@ class ConditionScore:
             scored.interval,
             np.array([] if published is None else [published]),
             chance=scored.chance,
-            trials=int(scored.predictions["trial"].nunique()),
+            trials=int(scored.predictions[SERIAL].nunique()),
             is_regression=scored.is_regression,
         )
 

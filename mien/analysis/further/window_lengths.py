@@ -26,7 +26,7 @@ from mien.analysis.report.drawing.style import colour, drawing
 from mien.analysis.report.sentences import HELD_OUT
 from mien.analysis.trials.labels import label_trials
 from mien.analysis.trials.splits import Fold
-from mien.analysis.trials.trials import Trials, cut_windows
+from mien.analysis.trials.trials import SERIAL, Trials, cut_windows
 from mien.inputs.durations import Duration
 from mien.inputs.names import listing
 
@@ -99,8 +99,8 @@ def windows(
 
 def _cells(dataset: Dataset, cut: Trials, length: float, labels: dict[str, Labels], skipped: list[str]) -> list[_Cell]:
     every = math.ceil(len(cut) / cluster_svm.MOST_ROWS)
-    if every > 1 and len(cut) > cut.table["trial"].nunique():
-        cut = cut.take(cut.table.groupby("trial").cumcount().to_numpy() % every == 0)
+    if every > 1 and len(cut) > cut.table[SERIAL].nunique():
+        cut = cut.take(cut.table.groupby(SERIAL).cumcount().to_numpy() % every == 0)
         skipped.append(f"Of the windows of {length:g} s, one in {every} was used, to keep the kernel within memory.")
     tasks = {}
     for name, own in labels.items():

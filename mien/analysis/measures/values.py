@@ -10,7 +10,7 @@ from mien.analysis.base.arrays import Array, SignalInfo
 from mien.analysis.features.band_power import MICRO, band_power, share_in_band, spectrum
 from mien.analysis.features.filters import remove_trend
 from mien.analysis.measures.definitions import Definition
-from mien.analysis.trials.on_demand import EpochsOnDemand
+from mien.analysis.trials.candidates import CandidateTrials
 from mien.analysis.trials.screening import baseline_samples, samples_in
 from mien.inputs.errors import InputError
 from mien.rigs.units import VOLTAGE_TYPES
@@ -94,25 +94,26 @@ def signal_values(
 
 def scalp_values(
     definition: Definition,
-    epochs: EpochsOnDemand,
-    rows: list[int],
-    layout: SignalInfo,
+    candidates: CandidateTrials,
+    rows: Array,
+    channels: tuple[str, ...],
     baseline: tuple[float, float] | None,
 ) -> Array:
-    """The window's mean or log power, less the baseline's, at the channels `rows` of epochs in volts.
+    """The window's mean or log power, less the baseline's, in some rows and channels.
 
     Returns
     -------
-    ndarray, shape (n_trials, n_rows)
+    ndarray, shape (n_rows, n_channels)
     """
+    layout = candidates.layout
 
     def level(span: slice) -> Array:
-        signals = epochs.take(rows, span) * MICRO
+        signals = candidates.take(rows, channels, span) * MICRO
         if definition.kind in ("power", "asymmetry"):
             return _log(_power(signals, layout.rate, definition.band))
         return np.asarray(signals.mean(axis=-1))
 
-    window, resting = _spans(definition, layout, epochs.size, baseline)
+    window, resting = _spans(definition, layout, candidates.size, baseline)
     return level(window) if definition.change == "none" else level(window) - level(resting)
 
 

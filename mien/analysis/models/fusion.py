@@ -17,9 +17,10 @@ from mien.analysis.faces.face_film import Frames, count_losses, trial_faces
 from mien.analysis.features.hog import Hog
 from mien.analysis.models.build import Branches, build_chain
 from mien.analysis.reading.load import Session
-from mien.analysis.recipes.schema import EpochSettings
+from mien.analysis.recipes.schema import Recipe
 from mien.analysis.trials.recordings import Input
-from mien.analysis.trials.sources import signals
+from mien.analysis.trials.candidates import read_trials
+from mien.analysis.trials.sources import kept_signals
 from mien.analysis.trials.splits import inner_folds
 from mien.analysis.trials.trials import Trials, separate_trials
 from mien.inputs.errors import InputError
@@ -34,13 +35,14 @@ class MultimodalTrial:
     faces: Sequence[Array] = ()
 
 
-def signals_and_faces(given: Input, settings: EpochSettings, *, frames: Frames = 3) -> Trials:
+def signals_and_faces(given: Input, recipe: Recipe, *, frames: Frames = 3) -> Trials:
     """For `fuse`: each trial's signals with its faces. Where a session shows faces, trials with none are left out."""
-    session = given.load()
-    trials = signals(replace(given, load=lambda: session), settings)
+    candidates = read_trials(given, recipe)
+    session = candidates.session
+    trials = kept_signals(candidates, recipe.epochs.baseline)
     (recording,) = trials.recordings
     found: list[list[Array] | None] = [None] * len(trials)
-    if isinstance(session, Session) and session.manifest:
+    if session and session.manifest:
         found = trial_faces(session, trials.table, trials.layout.start_time, frames)
     kept = np.array([bool(own) or not any(found) for own in found])
     if any(found):

@@ -15,7 +15,7 @@ Kind = Literal["mean", "peak", "power", "asymmetry", "scr", "heart_rate", "answe
 Change = Literal["difference", "percent", "log_ratio", "none"]
 
 KINDS: tuple[Kind, ...] = get_args(Kind)
-TABLE_COLUMNS = ("participant", "session", "block", "trial", "condition", "rejected", "n")
+TABLE_COLUMNS = ("participant", "session", "block", "task", "trial", "condition", "item", "unit", "rejected", "n")
 """Names that the tables use themselves."""
 
 _BANDS = {"delta": (1, 4), "theta": (4, 8), "alpha": (8, 13), "beta": (13, 30), "gamma": (30, 45)}

@@ -23,8 +23,8 @@ _FOR_STEPS = ("windows", "choose", "as_published", "studies", "group_studies")
 
 
 class EpochSettings(Model):
-    phase: str | None = None
-    """The phase to epoch in a mien recording; by default the one that its paradigm names."""
+    phase: str | tuple[str, ...] | None = None
+    """The phase to epoch in a mien recording, or a list of them; by default the one that its paradigm names."""
     events: dict[str, str] | None = None
     """The class of each marker that starts a trial, for other recordings."""
     window: tuple[Duration, Duration] | None = None

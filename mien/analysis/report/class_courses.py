@@ -11,8 +11,7 @@ from mien.analysis.effects.statistics import Estimate, Sample, estimate
 from mien.analysis.features.band_power import MICRO
 from mien.analysis.features.filters import remove_trend
 from mien.analysis.measures.values import binned
-from mien.analysis.trials.sources import paired_electrodes
-from mien.analysis.trials.trials import Trials
+from mien.analysis.trials.trials import SERIAL, Trials
 
 EMG_HZ, EEG_HZ, BIN_S = 20.0, 20.0, 0.05
 
@@ -34,7 +33,7 @@ class ClassCourses:
 def class_courses(trials: Trials, labels: Array) -> dict[str, ClassCourses]:
     """For a few channels of each type. Nothing where the rows are windows of longer trials, which follow no event."""
     layout, classes = trials.layout, np.unique(labels)
-    if len(classes) > _MOST_CLASSES or trials.table["trial"].duplicated().any() or layout.rate <= 2.5 * EMG_HZ:
+    if len(classes) > _MOST_CLASSES or trials.table[SERIAL].duplicated().any() or layout.rate <= 2.5 * EMG_HZ:
         return {}
     times, found = layout.start_time + np.arange(trials.samples) / layout.rate, {}
     rows = {str(name): np.flatnonzero(labels == name) for name in classes}
@@ -53,7 +52,7 @@ def class_courses(trials: Trials, labels: Array) -> dict[str, ClassCourses]:
 def _shown_channels(trials: Trials, kind: str) -> list[int]:
     names = trials.layout.channel_names
     own = [at for at, other in enumerate(trials.layout.channel_types) if other == kind]
-    paired = {name for recording in trials.recordings for name in paired_electrodes(recording)}
+    paired = {name for recording in trials.recordings for name in recording.paired_electrodes}
     own = [at for at in own if kind == "eeg" or names[at] not in paired] or own
     usual = [names.index(name) for name in _USUAL_EEG if name in names and names.index(name) in own]
     if len(usual) == len(_USUAL_EEG):

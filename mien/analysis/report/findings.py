@@ -18,7 +18,7 @@ from mien.analysis.recipes.schema import Recipe
 from mien.analysis.report.drawing.blocks import Section
 from mien.analysis.report.measured import Measured
 from mien.analysis.report.signal_summary import SignalSummary
-from mien.analysis.trials.trials import RecordingSummary
+from mien.analysis.trials.trials import SERIAL, RecordingSummary
 from mien.inputs.errors import InputError
 
 
@@ -132,7 +132,7 @@ class Findings:
     @property
     def predictions(self) -> pd.DataFrame:
         """The held-out trials, with their `label`, `predicted` and `fold`, and `score_CLASS` for each class."""
-        table, scores = self.scored.predictions.drop(columns="is_test", errors="ignore"), self.scored.class_scores
+        table, scores = self.scored.predictions.drop(columns=["is_test", SERIAL], errors="ignore"), self.scored.class_scores
         return table if scores is None else table.assign(**{f"score_{name}": scores[name] for name in scores})
 
     @property

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from mien import __version__
+from mien.analysis.trials.trials import SERIAL
 from mien.analysis.evaluation.as_published import Published
 from mien.analysis.evaluation.cross_validation import CrossValidation
 from mien.analysis.models.auto.tangent_space import RECENTRED
@@ -44,7 +45,7 @@ def summarise(result: Findings, files: Sequence[str]) -> Any:
 
 def _scores(scored: CrossValidation, published: Published | None = None) -> dict[str, Any]:
     scores = {
-        "n_tested": len(scored.predictions.groupby(["participant", "trial"])),
+        "n_tested": len(scored.predictions.groupby(["participant", SERIAL])),
         "classes": scored.classes,
         "split": scored.split,
         "balanced_accuracy": None if scored.is_regression else scored.score,

@@ -3,6 +3,7 @@
 import numpy as np
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
+from mien.analysis.trials.trials import SERIAL
 from mien.analysis.evaluation.cross_validation import CrossValidation
 from mien.analysis.models import metrics
 from mien.analysis.report.drawing.blocks import Figure
@@ -48,7 +49,7 @@ def outcome(scored: CrossValidation) -> Figure:
 def timeline(scored: CrossValidation) -> Figure:
     """Every held-out trial in order, which shows how the classes were mixed and where the errors fall."""
     table = scored.predictions.assign(hit=scored.truth == scored.predicted)
-    trials = table.groupby("trial").agg(label=("label", "first"), hit=("hit", "mean"), session=("session", "first"))
+    trials = table.groupby(SERIAL).agg(label=("label", "first"), hit=("hit", "mean"), session=("session", "first"))
     place, right = np.arange(1, len(trials) + 1), trials["hit"].to_numpy() > 0.5
     rows = np.searchsorted(scored.classes, trials["label"].to_numpy(str))
     with drawing(height=min(1.0 + 0.24 * len(scored.classes), 7)) as figure:

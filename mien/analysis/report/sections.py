@@ -5,6 +5,7 @@ from collections import Counter
 import numpy as np
 import pandas as pd
 
+from mien.analysis.trials.trials import SERIAL
 from mien.analysis.report import cleaning_report, score_figures, sentences, signal_figures
 from mien.analysis.report.drawing.blocks import Figure, ReportTable, Section
 from mien.analysis.report.effect_sections import effect_sections, kept_trials
@@ -125,7 +126,7 @@ def _predictions(result: Findings) -> Section:
         hits, true, predicted = np.diag(confusion), confusion.sum(axis=1), confusion.sum(axis=0)
         unit = (
             "windows"
-            if len(scored.predictions) > len(scored.predictions.groupby(["participant", "trial"]))
+            if len(scored.predictions) > len(scored.predictions.groupby(["participant", SERIAL]))
             else "trials"
         )
         classes = pd.DataFrame({unit: true, "recall": hits / true, "precision": hits / predicted})

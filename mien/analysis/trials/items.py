@@ -14,6 +14,7 @@ _MEDIA_FILE = (
     r"(?i).*\.(?:jpe?g|png|bmp|gif|tiff?|webp|svg|wav|mp3|flac|ogg|aiff?|mp4|m4[av]|avi|mov|mkv|webm|wmv|mpe?g)"
 )
 _LEAST_STIMULI = 4
+_MOST_PLAIN_MARKERS = 2  # a class of two markers is usually two sides or two hands, and no set of stimuli
 
 
 @dataclass(frozen=True)
@@ -26,15 +27,16 @@ class Stimuli:
     """The item together with its condition, which is what has a label."""
 
 
-def find_stimuli(table: pd.DataFrame, labels: Array, known: Array) -> Stimuli | None:
+def find_stimuli(table: pd.DataFrame, trials: Array, labels: Array, known: Array) -> Stimuli | None:
     """None unless a stimulus comes in several trials and tells their label.
 
-    `known` marks the rows whose labels may be looked at.
+    `trials` numbers each row's trial. `known` marks the rows whose labels may be looked at.
     """
-    conditions, shown = _text(table["condition"]), _items(table)
+    conditions = table["condition"]
+    shown = table["item"] if table["item"].nunique() > 1 else pd.Series("", table.index)
     items = shown.where(shown != "", conditions)
     stimuli = Stimuli(items.to_numpy(str), (conditions + "/" + items).to_numpy(str))
-    first = ~table.duplicated(["trial", "label"]).to_numpy()
+    first = ~pd.DataFrame({"trial": trials, "label": labels}).duplicated().to_numpy()
     count = len(np.unique(stimuli.names))
     is_plain = (shown == "").all() and np.array_equal(conditions.to_numpy(str), labels)  # a class is its condition
     if is_plain or not 1 < count < first.sum():
@@ -61,17 +63,31 @@ def _text(column: pd.Series) -> pd.Series:
     return column.astype(object).where(column.notna(), "").map(str)
 
 
-def _items(table: pd.DataFrame) -> pd.Series:
-    """Empty where the table names none."""
-    columns = {str(name).casefold(): _text(column) for name, column in table.select_dtypes(exclude="float").items()}
-    columns |= {name: _text(table[name]) for name in _ITEMS if name in table}
-    columns = {name: column for name, column in columns.items() if column.nunique() > 1}
-    chosen = [columns[name] for name in _ITEMS if name in columns][:1] or [
-        column
-        for name, column in columns.items()
-        if name in _MEDIA or (name not in ("session", "block") and column.str.fullmatch(_MEDIA_FILE).any())
-    ]
-    return sum(chosen, pd.Series("", table.index, dtype=object))
+def find_items(table: pd.DataFrame) -> pd.Series:
+    """Each trial's stimulus: its item, else its media files, else its marker where a class joins many. Or empty."""
+    named = [_text(table[name]) for name in _ITEMS if name in table]
+    media = []
+    for name, column in table.select_dtypes(exclude=["float", "bool"]).items():
+        if name in ("session", "block", "participant", *_ITEMS):
+            continue
+        values = _text(column.drop_duplicates())
+        if str(name).casefold() in _ITEMS:
+            named.append(_text(column))
+        elif str(name).casefold() in _MEDIA or values.str.fullmatch(_MEDIA_FILE).any():
+            media.append(_text(column))
+    varying = [column for column in named if column.nunique() > 1][:1]
+    varying = varying or [column for column in media if column.nunique() > 1]
+    if not varying and _classes_join_markers(table):
+        return _text(table["label"])
+    # A recording may show a single film, and the next recording another.
+    return sum(varying or named[:1] or media, pd.Series("", table.index, dtype=object))
+
+
+def _classes_join_markers(table: pd.DataFrame) -> bool:
+    if "label" not in table:
+        return False
+    classed = table[table["condition"] != ""]
+    return bool(classed.groupby("condition")["label"].nunique().max() > _MOST_PLAIN_MARKERS)
 
 
 def _tell_labels(names: Array, labels: Array) -> bool:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from mien.analysis.recipes.schema import Labels
-from mien.analysis.trials.trials import GROUPING, Trials, is_test
+from mien.analysis.trials.trials import GROUPING, SERIAL, Trials, is_test
 from mien.inputs.errors import InputError
 from mien.inputs.names import listing
 
@@ -28,7 +28,7 @@ def label_trials(trials: Trials, labels: Labels, reason: str = "") -> Trials:
         why = "another class" if labels.classes else f"no {labels.of}"
         if reason:
             why = f"{reason}: {listing(sorted(set(lost[labels.of])))}"
-        count = int(lost["trial"].nunique())
+        count = int(lost[SERIAL].nunique())
         recordings.append(replace(one, kept=one.kept - count, dropped=one.dropped | {why: count}) if count else one)
     return replace(labelled.take(known), recordings=tuple(recordings))
 
@@ -64,7 +64,7 @@ def _numbers(table: pd.DataFrame, name: str) -> pd.Series:
 
 def _column(table: pd.DataFrame, name: str) -> pd.Series:
     if name not in table:
-        known = ", ".join(column for column in table if column not in GROUPING)
+        known = ", ".join(column for column in table if column not in (*GROUPING, SERIAL, "unit"))
         raise InputError(
             f"the recipe predicts {name}, but the trials have only {known}", fix="change `of` under `labels`"
         )

@@ -4,12 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from scipy import special
 
 from mien.analysis.base.arrays import Array, as_targets, is_regression
+from mien.analysis.reading.session.reasons import NOT_ASKED_FOR
 from mien.analysis.trials.trials import LEVELS, group_numbers
 
 _LAGS = (1, 5)  # runs show in the nearest neighbour, and a slow drift under noise in several
 _STANDARD_ERRORS = 2.0
+_P_OF_BLOCKS = 0.001  # so seldom is a shuffled order taken for blocks
 
 
 @dataclass(frozen=True)
@@ -37,6 +40,42 @@ def label_units(groups: pd.DataFrame, labels: Array) -> Units:
         units = strata
     _, first, of_row = np.unique(units, return_index=True, return_inverse=True)
     return Units(of_row, first, strata[first], len(first) == count)
+
+
+def randomised_units(table: pd.DataFrame) -> pd.Series:
+    """Names what each trial was given its condition with: `trial 7`, `block 2`, `stretch 3` or `recording`.
+
+    Trials of one unit share their drift as well as their condition, so they are one observation of that condition. A
+    stretch is a run of one condition in a recording that does not mark its blocks. Names differ within a session.
+    """
+    units = "trial " + table["trial"].astype(object).map(str)
+    asked_for = table[~table["rejected"].isin(NOT_ASKED_FOR)]
+    for _, session in asked_for.groupby(LEVELS["session"], sort=False):
+        session = session.sort_values("onset", kind="stable")
+        blocks = session.groupby("block")
+        if blocks["condition"].nunique().max() == 1:
+            units[session.index] = "block " + session["block"] if blocks.ngroups > 1 else "recording"
+        elif _come_in_stretches(session.drop_duplicates(["block", "trial", "condition"])):
+            kinds = session[["block", "condition"]]
+            units[session.index] = "stretch " + (kinds != kinds.shift()).any(axis=1).cumsum().map(str)
+        elif blocks["trial"].nunique().sum() > session["trial"].nunique():  # each block counts its trials anew
+            units[session.index] = "block " + session["block"] + ", " + units[session.index]
+    return units
+
+
+def _come_in_stretches(trials: pd.DataFrame) -> bool:
+    """Whether the condition changes far less often than shuffling within blocks would make it: a test of runs."""
+    if trials["onset"].isna().any() and len(run_lengths(trials["condition"].to_numpy())) == trials["condition"].nunique():
+        return False  # listed class by class, which tells no order
+    changes = 0
+    expected = 0.0
+    neighbours = 0
+    for _, conditions in trials.groupby("block")["condition"]:
+        counts = conditions.value_counts().to_numpy()
+        changes += len(run_lengths(conditions.to_numpy())) - 1
+        expected += len(conditions) - np.sum(counts**2) / len(conditions)
+        neighbours += len(conditions) - 1
+    return bool(special.bdtr(changes, neighbours, min(expected / neighbours, 1.0)) < _P_OF_BLOCKS)
 
 
 def sequences(groups: pd.DataFrame, units: Units) -> list[Array]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import groupby
@@ -23,6 +24,10 @@ from mien.inputs.errors import InputError
 from mien.inputs.names import listing
 from mien.rigs.loading import load_rig
 from mien.rigs.schema import Rig
+from mien.sessions import names as file_names
+from mien.sessions.manifest import HEADER_ELEMENT, Manifest
+from mien.xdf.errors import XdfError
+from mien.xdf.reader import read_file
 
 
 @dataclass(frozen=True)
@@ -40,6 +45,8 @@ class Input:
     """The other files of its session, where `path` is the first of several."""
     is_fresh: bool = False
     """Whether each `load` makes its signals anew, so that cleaning may work in place."""
+    warnings: tuple[str, ...] = ()
+    """Those that only the other inputs could raise."""
 
 
 def resolve_inputs(
@@ -67,7 +74,7 @@ def resolve_inputs(
         cause = f"{listing(given)} would have no effect on sessions and epochs that are already loaded"
         raise InputError(cause, fix="give such options to load_session, or give analyze the paths")
     if chosen is None:
-        inputs[0], chosen = _with_own_recipe(inputs[0])
+        chosen = _own_recipe(inputs[0], loading.get("task"))
     changes: dict[str, Any] = {}
     if window:
         changes["window"] = window
@@ -112,12 +119,7 @@ def _with_doubts_about_test(inputs: list[Input], names: str | None) -> list[Inpu
     if not all(files.values()) or not (doubts := doubts_about_test(files[False], files[True], names)):
         return inputs
     first = next(one for one in inputs if one.is_test and one.path and one.is_fresh)
-
-    def load() -> Session:
-        session: Session = first.load()
-        return replace(session, warnings=(*doubts, *session.warnings))
-
-    return [replace(one, load=load) if one is first else one for one in inputs]
+    return [replace(one, warnings=tuple(doubts)) if one is first else one for one in inputs]
 
 
 def _as_list(data: Any) -> list[Any]:
@@ -160,14 +162,24 @@ def _rig_data(loading: dict[str, Any]) -> dict[str, Any] | None:
     return (rig if isinstance(rig, Rig) else load_rig(rig)).model_dump(mode="json")
 
 
-def _with_own_recipe(first: Input) -> tuple[Input, Recipe]:
-    """The recipe that the recording's paradigm names, else auto. What had to be read for that is used once more."""
-    unused = [first.load()]
-    manifest = getattr(unused[0], "manifest", None)
+def _own_recipe(first: Input, task: str | None) -> Recipe:
+    """The recipe that the recording's paradigm names, else auto."""
+    manifest = _manifest(first, task)
     named = manifest.plan.analysis.recipe if manifest else None
     try:
-        recipe = load_recipe(named or "auto")
+        return load_recipe(named or "auto")
     except InputError as error:
-        cause = f"its paradigm names the recipe {named}, which cannot be used: {str(error).splitlines()[0]}"
+        cause = f"its paradigm names the recipe {named}, which cannot be used: {error.cause}"
         raise InputError(cause, file=first.name, fix="name a recipe with --recipe, such as auto") from None
-    return replace(first, load=lambda: unused.pop() if unused else first.load()), recipe
+
+
+def _manifest(given: Input, task: str | None) -> Manifest | None:
+    """From the header of its first readable run, with no signal read."""
+    if not (given.is_fresh and given.path):
+        return getattr(given.load(), "manifest", None)
+    runs = file_names.run_files(given.path, task) if given.path.is_dir() else [given.path, *given.later_runs]
+    for path in runs:
+        if file_names.has_suffix(path, file_names.XDF):
+            with suppress(XdfError, KeyError, ValueError):  # loading says what is wrong with it
+                return Manifest.model_validate_json(read_file(path, []).header[HEADER_ELEMENT])
+    return None

@@ -13,10 +13,12 @@ import pandas as pd
 
 from mien.analysis.base.arrays import Array, SignalInfo, resample, same_rate
 from mien.analysis.cleaning.recording import Applied
+from mien.analysis.reading.session.reasons import COPY
+from mien.analysis.trials.items import find_items
 from mien.inputs.errors import InputError
 
 GROUPING = ["participant", "session", "block", "trial", "onset", "offset"]
-"""The columns that steps may see. None of them tells a label."""
+"""The columns that steps may see. None of them tells a label. For steps, `trial` is the SERIAL number."""
 
 LEVELS = {
     "participant": ["participant"],
@@ -25,8 +27,8 @@ LEVELS = {
 }
 """The groups that can be held out, largest first, and the columns that tell one from another."""
 
-COPY = "copy of another trial"
-"""Why a trial is left out that a model could otherwise learn from and be tested on."""
+SERIAL = "_serial"
+"""A column that numbers the trials through all recordings, since `trial` begins anew in each."""
 
 
 @dataclass(frozen=True)
@@ -52,6 +54,14 @@ class RecordingSummary:
     """What each of the recipe's `clean` steps did."""
     rejected: dict[str, tuple[int, int]] = field(default_factory=dict)
     """By condition, the trials that were rejected for their amplitude, and all that were judged."""
+    lost: dict[str, dict[str, int]] = field(default_factory=dict)
+    """By measure and reason, the kept trials that have no value of that measure."""
+
+    @property
+    def paired_electrodes(self) -> set[str]:
+        """Those that the recording's rig makes one side of a bipolar channel."""
+        pairs = [pair for stream in (self.rig or {}).get("streams", ()) for pair in stream.get("bipolar", ())]
+        return {pair[side] for pair in pairs for side in ("plus", "minus")}
 
 
 @dataclass(frozen=True)
@@ -83,7 +93,7 @@ class Trials:
 
     @property
     def groups(self) -> pd.DataFrame:
-        return self.table[GROUPING]
+        return self.table[GROUPING].assign(trial=self.table[SERIAL])
 
     def take(self, which: Array) -> Trials:
         """Some rows, by position or by mask."""
@@ -96,22 +106,28 @@ class Trials:
         return replace(self, data=self.data[:, positions], layout=self.layout.pick(positions))
 
 
-def make_trials(data: Array, table: pd.DataFrame, layout: SignalInfo, recording: RecordingSummary) -> Trials:
-    """The trials of one recording, with the grouping columns that `table` lacks filled in."""
-    table = table.reset_index(drop=True)
+def with_key(table: pd.DataFrame, recording: RecordingSummary) -> pd.DataFrame:
+    """A copy of the table with `item`, and with the grouping columns that it lacks filled in."""
+    table = table.reset_index(drop=True).rename(columns={"unit": "condition_unit"})
     defaults = {
         "participant": recording.participant,
         "session": recording.name,
         "block": "",
-        "trial": np.arange(len(table)),
+        "trial": np.arange(1, len(table) + 1),
         "onset": np.nan,
         "offset": np.nan,
     }
     table = table.assign(**{name: value for name, value in defaults.items() if name not in table})
     for name in ("participant", "session", "block", "condition"):
         table[name] = table[name].astype(object).fillna("").astype(str)
-    table["trial"] = group_numbers(table, ["participant", "session", "block", "trial"])
-    return Trials(data, table, layout, (replace(recording, kept=int(table["trial"].nunique())),))
+    return table.assign(item=find_items(table))
+
+
+def make_trials(data: Array, table: pd.DataFrame, layout: SignalInfo, recording: RecordingSummary) -> Trials:
+    """The trials of one recording, from rows of `read_trials` or from a plain table with a `condition`."""
+    table = table.reset_index(drop=True) if {"item", "unit"} <= set(table) else with_key(table, recording)
+    table[SERIAL] = group_numbers(table, ["participant", "session", "block", "trial"])
+    return Trials(data, table, layout, (replace(recording, kept=int(table[SERIAL].nunique())),))
 
 
 def group_numbers(table: pd.DataFrame, columns: Sequence[str]) -> Array:
@@ -129,11 +145,11 @@ def is_test(table: pd.DataFrame) -> Array:
 
 
 def join(parts: Sequence[Trials]) -> Trials:
-    """Stack trials of one layout. Trial numbers stay distinct."""
+    """Stack trials of one layout. Serial numbers stay distinct."""
     if len(parts) == 1:
         return parts[0]
-    firsts = np.cumsum([0] + [int(part.table["trial"].max()) + 1 for part in parts])
-    tables = [part.table.assign(trial=part.table["trial"] + first) for part, first in zip(parts, firsts, strict=False)]
+    firsts = np.cumsum([0] + [int(part.table[SERIAL].max()) + 1 for part in parts])
+    tables = [part.table.assign(**{SERIAL: part.table[SERIAL] + first}) for part, first in zip(parts, firsts, strict=False)]
     return Trials(
         np.concatenate([part.data for part in parts]),
         pd.concat(tables, ignore_index=True),
@@ -199,7 +215,7 @@ def _join_without_copies(parts: Sequence[Trials]) -> Trials:
     for part, copies in zip(parts, find_copies(parts), strict=True):
         if len(copies):
             (recording,), part = part.recordings, part.take(np.delete(np.arange(len(part)), copies))
-            kept = int(part.table["trial"].nunique())
+            kept = int(part.table[SERIAL].nunique())
             dropped = Counter(recording.dropped) + Counter({COPY: recording.kept - kept})
             part = replace(part, recordings=(replace(recording, kept=kept, dropped=dict(dropped)),))
         originals.append(part)

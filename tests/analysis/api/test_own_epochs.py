@@ -12,7 +12,8 @@ from mien.analysis import analyze, load_session
 from mien.analysis.evaluation.cross_validation import CrossValidation
 from mien.analysis.evaluation.nulls import Null
 from mien.analysis.evaluation.permutations import shuffled_labels
-from mien.analysis.trials.sources import from_epochs
+from mien.analysis.trials.recordings import Input
+from mien.analysis.trials.sources import signals
 from mien.analysis.trials.splits import make_folds
 from mien.analysis.trials.trials import RecordingSummary
 from mien.inputs.errors import InputError
@@ -41,9 +42,8 @@ def test_overlap_is_known_whatever_the_metadata_holds(columns):
     raw = mne.io.RawArray(np.random.default_rng(0).normal(size=(2, 4500)), mne.create_info(2, 100, "eeg"), verbose=0)
     events = np.column_stack([np.arange(40) * 100, np.zeros(40, int), np.arange(40) % 2 + 1])
     table = pd.DataFrame(columns, range(40))
-    trials = from_epochs(
-        mne.Epochs(raw, events, None, 0, 2.5, None, metadata=table, verbose=0), RecordingSummary("own")
-    )
+    epochs = mne.Epochs(raw, events, None, 0, 2.5, None, metadata=table, verbose=0)
+    trials = signals(Input("own", lambda: epochs), QUICK)
     for fold in make_folds(trials.groups, events[:, 2].astype(str)).folds:
         assert np.abs(fold.train[:, None] - fold.test).min() == 3
 

@@ -2,27 +2,31 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from html import escape
 from pathlib import Path
 
 import mne
+import numpy as np
 import pandas as pd
 
 from mien.analysis.reading.session.cut_epochs import (
     GAP,
+    SIMULATED,
     Classes,
     Cut,
-    MarkedSignal,
     Selection,
     Structure,
     as_classes,
     as_window,
     cut_epochs,
     describe_markers,
+    says_simulated,
+    select_trials,
 )
 from mien.analysis.reading.session.photodiode import Lag
+from mien.inputs.errors import InputError, located
 from mien.inputs.names import listing
 from mien.rigs.schema import Rig, StreamEntry
 from mien.sessions.log import Entry
@@ -158,7 +162,7 @@ class Session:
         events: Classes | None = None,
         window: tuple[float, float] | None = None,
         *,
-        phase: str | None = None,
+        phase: str | Sequence[str] | None = None,
         every: int = 1,
         first: int = 1,
     ) -> mne.BaseEpochs:
@@ -172,8 +176,8 @@ class Session:
             The markers that start a trial, or the class of each. `*` and `?` are wildcards.
         window : (float, float), optional
             Seconds from the marker to the epoch's start and end; by default the length of the phase or trial.
-        phase : str, optional
-            The phase to cut, in mien's own recordings; by default the one that the paradigm names.
+        phase : str or list, optional
+            The phases to cut, in mien's own recordings; by default the one that the paradigm names.
         every, first : int
             Of those markers, number `first` and every `every`th after it count.
 
@@ -187,23 +191,56 @@ class Session:
         InputError
             If an argument is wrong, or no trial is usable.
         """
-        return self.cut(events, window, phase=phase, every=every, first=first).epochs
+        cut = self.cut(events, window, phase=phase, every=every, first=first)
+        is_kept = (cut.table["rejected"] == "").to_numpy()
+        table = cut.table[is_kept].drop(columns="rejected").reset_index(drop=True)
+        data = np.empty((len(table), len(self.raw.ch_names), cut.size))
+        for epoch, start in zip(data, cut.firsts[is_kept].tolist(), strict=True):
+            epoch[:] = self.raw[:, start : start + cut.size][0]
+        codes = {name: code for code, name in enumerate(sorted(set(table["condition"])), 1)}
+        markers = cut.firsts[is_kept] - round(cut.start_time * self.raw.info["sfreq"]) + self.raw.first_samp
+        epochs = mne.EpochsArray(
+            data,
+            self.raw.info,
+            np.column_stack([markers, np.zeros_like(markers), table["condition"].map(codes)]),
+            tmin=cut.start_time,
+            event_id=codes,
+            metadata=table,
+            selection=np.flatnonzero(is_kept),
+            drop_log=tuple((reason,) if reason else () for reason in cut.table["rejected"]),
+            proj=False,
+            verbose="error",
+        )
+        if self.simulated and not says_simulated(epochs.info):
+            epochs.info["description"] = SIMULATED
+        return epochs
 
     def cut(
         self,
         events: Classes | None = None,
         window: tuple[float, float] | None = None,
         *,
-        phase: str | None = None,
+        phase: str | Sequence[str] | None = None,
         every: int = 1,
         first: int = 1,
+        windows: tuple[float, float] | None = None,
     ) -> Cut:
-        """As `epochs`, with the number of trials left out for each reason."""
-        plan = self.manifest.plan if self.manifest else None
-        marked = MarkedSignal(
-            self.path, self.raw, self.events, plan, self.structure, self.window, self.marker_choice, self.simulated
-        )
-        return cut_epochs(
-            marked,
-            Selection(as_classes(events), as_window(window), self.phase if phase is None else phase, every, first),
-        )
+        """Where the epochs lie that `epochs` would give, and why other trials have none. See `cut_epochs`."""
+        selection = Selection(as_classes(events), self.phase if phase is None else phase, every, first)
+        window = as_window(window)
+        if self.marker_choice and not selection.classes:
+            raise InputError(self.marker_choice)
+        with located(self.path):
+            rows = select_trials(self.events, selection, self.manifest.plan if self.manifest else None)
+            if not (selection.classes or window or "condition" in self.events):
+                markers = describe_markers(self.events)
+                raise InputError(
+                    f"it is not known which markers start a trial. The recording has {markers}.",
+                    fix="name them with --events MARKER=CLASS,... and give the seconds around them with "
+                    "--window START END.",
+                )
+        if self.marker_choice and rows["stream"].nunique() > 1:
+            raise InputError(self.marker_choice)
+        rows = rows.rename(columns={"rejected": "condition_rejected"})
+        with located(self.path):
+            return cut_epochs(self.raw, rows, self.structure, window or self.window, windows)

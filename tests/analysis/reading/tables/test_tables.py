@@ -108,10 +108,11 @@ def test_a_label_column_gives_windows_that_keep_their_run_and_is_never_signal(tm
     column = np.repeat(labels * 2, [250, 100, 40, 300])
     session = load_session(save(tmp_path / "a.csv", [f"a,b,{name}"], values(690, 2), column), rate=100)
     cut = session.cut()
+    epochs = session.epochs()
     assert session.raw.copy().pick("eeg").ch_names == ["a", "b"]
-    assert cut.epochs.metadata["trial"].tolist() == [1, 1, 2, 4, 4, 4]
-    assert cut.epochs.metadata["condition"].tolist() == [str(labels[at]) for at in (0, 0, 1, 1, 1, 1)]
-    assert (cut.epochs.metadata["onset"].tolist(), cut.dropped) == ([0, 1, 2.5, 3.9, 4.9, 5.9], {"too short": 1})
+    assert epochs.metadata["trial"].tolist() == [1, 1, 2, 4, 4, 4]
+    assert epochs.metadata["condition"].tolist() == [str(labels[at]) for at in (0, 0, 1, 1, 1, 1)]
+    assert (epochs.metadata["onset"].tolist(), cut.dropped) == ([0, 1, 2.5, 3.9, 4.9, 5.9], {"too short": 1})
 
 
 @pytest.mark.parametrize("pattern", ["{label}_{number}.csv", "s01 {number}-{label}.csv", "{label}/trial{number}.csv"])
@@ -130,12 +131,14 @@ def test_a_folder_of_trials_of_uneven_shapes(tmp_path, pattern, zipped):
             for path in lengths:
                 archive.write(path, path.relative_to(tmp_path))
     assert find_recordings([folder]) == [folder]
-    cut = load_session(folder, rate=100).cut()
-    assert (cut.epochs.metadata["condition"].tolist(), cut.dropped) == (
+    session = load_session(folder, rate=100)
+    cut = session.cut()
+    epochs = session.epochs()
+    assert (epochs.metadata["condition"].tolist(), cut.dropped) == (
         ["frown", "frown", "smile", "smile"],
         {"too short": 1},
     )
-    np.testing.assert_allclose(cut.epochs.get_data() * 1e6, [values(rows, 3)[:99].T for rows in (100, 99, 120, 101)])
+    np.testing.assert_allclose(epochs.get_data() * 1e6, [values(rows, 3)[:99].T for rows in (100, 99, 120, 101)])
 
 
 def test_a_trial_with_other_columns_is_named(tmp_path):

@@ -27,8 +27,8 @@ def truths(epochs):
 def test_a_run_gives_its_trials_with_what_was_answered(tmp_path):
     session = load_session(write_run(run_path(tmp_path), PLAN, [1, 2, 3, 4, 5]))
     cut = session.cut()
-    assert (truths(cut.epochs), cut.dropped) == ([201, 301, 401, 501], {"practice": 1})
-    known = cut.epochs.metadata
+    assert (truths(session.epochs()), cut.dropped) == ([201, 301, 401, 501], {"practice": 1})
+    known = session.epochs().metadata
     assert known["condition"].tolist() == ["a", "b", "a", "b"]
     assert known["block"].tolist() == ["b1", "b1", "b2", "b2"]
     assert known["action_units"].tolist() == ["4+15", "12", "4+15", "12"]
@@ -56,8 +56,8 @@ def test_each_trial_is_valid_once_after_crashes_and_repeats(tmp_path):
     write_run(run_path(tmp_path, 10), PLAN, [4, 3, 5, 5], start=3.0, cut_last=True)  # after a restart of the computer
     session = load_session(first.parent)
     cut = session.cut()
-    assert truths(cut.epochs) == [201, 410, 310, 510]
-    assert cut.epochs.metadata["rating_valence"].tolist() == [3, 14, 13, 15]
+    assert truths(session.epochs()) == [201, 410, 310, 510]
+    assert session.epochs().metadata["rating_valence"].tolist() == [3, 14, 13, 15]
     assert cut.dropped == {"practice": 1, "invalid": 3}
     assert session.events.query("valid and phase == 'act'")["trial"].is_unique
     assert "run-2.xdf is unreadable" in session.warnings[0]

@@ -40,8 +40,9 @@ def test_markers_stay_in_place_around_a_gap_and_its_epoch_is_counted(load, lost,
     seconds = [2, 29.5, 29.9, 30.3 + lost, 58]
     session = load(without(pulsed(seconds, jitter=jitter), 30, 30 + lost), markers(seconds, list("abaab")))
     cut = session.cut(window=(-0.2, 0.3))
-    assert (cut.dropped, cut.epochs.drop_log[2]) == ({"gap": 1}, ("gap",))
-    assert np.abs(spikes(cut.epochs)).max() <= 1
+    epochs = session.epochs(window=(-0.2, 0.3))
+    assert (cut.dropped, epochs.drop_log[2]) == ({"gap": 1}, ("gap",))
+    assert np.abs(spikes(epochs)).max() <= 1
     np.testing.assert_allclose(session.gaps, [(30, 30 + lost)], atol=1.01 / RATE)
     assert np.isfinite(session.raw.get_data()).all()
 
@@ -148,8 +149,9 @@ def test_two_marker_streams_need_a_choice_only_where_it_matters(load):
 def test_events_and_window_say_what_to_cut(load):
     session = load(signal(), markers([1, 2, 3, 4, 5, 6, 19.9], ["s,1", "s,1", "s,2", "s,2", "bad", "end", "s,1"]))
     cut = session.cut({"s?1": "one", "s*2": "two"}, (0.25, 0.75), every=2)
-    assert cut.epochs.metadata[["onset", "condition"]].to_numpy().tolist() == [[1.25, "one"], [3.25, "two"]]
-    assert (cut.dropped, cut.epochs.tmin, len(cut.epochs.times)) == ({"outside the recording": 1}, 0.25, 100)
+    epochs = session.epochs({"s?1": "one", "s*2": "two"}, (0.25, 0.75), every=2)
+    assert epochs.metadata[["onset", "condition"]].to_numpy().tolist() == [[1.25, "one"], [3.25, "two"]]
+    assert (cut.dropped, epochs.tmin, len(epochs.times)) == ({"outside the recording": 1}, 0.25, 100)
     assert len(session.epochs(["bad"], (-0.5, 0.5))) == 1
     for arguments, message in [
         ((), r'(?s)"s,1" \(3\), "s,2" \(2\).*--events.*--window'),

@@ -1,0 +1,209 @@
+"""One recording, from its trials to their measures. What comes back is small, so any number can be analysed."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+
+from mien.analysis.base.arrays import Array, SignalInfo
+from mien.analysis.measures.definitions import Available, Definition, define
+from mien.analysis.measures.heartbeats import LEAST_RATE, heart_rate
+from mien.analysis.measures.values import answer_values, in_unit, is_in_siemens, scalp_values, signal_values
+from mien.analysis.reading.session import reasons
+from mien.analysis.reading.session.cut_epochs import count_reasons
+from mien.analysis.recipes.schema import Recipe
+from mien.analysis.trials.candidates import CandidateTrials, read_trials
+from mien.analysis.trials.recordings import Input
+from mien.analysis.trials.screening import worst_channels
+from mien.analysis.trials.trials import RecordingSummary
+from mien.inputs.errors import InputError, located
+from mien.inputs.names import listing
+
+NAMELESS = "unnamed"
+_FIRST_COLUMNS = ["participant", "session", "task", "block", "trial", "condition", "item", "unit"]
+_BOOKKEEPING = ["onset", "offset", "duration", "label", "phase", "practice", "valid", "run", "step", "stream"]
+
+
+@dataclass
+class MeasuredRecording:
+    """Every table and array has a row for each of the recording's rows in trials.csv."""
+
+    summary: RecordingSummary
+    trials: pd.DataFrame
+    """`rejected` is set where a trial is lost to every measure."""
+    layout: SignalInfo
+    """Of its good channels."""
+    epoch: tuple[float, float]
+    fingerprints: Array
+    """See `CandidateTrials`."""
+    definitions: list[Definition] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    lost: pd.DataFrame = field(default_factory=pd.DataFrame)
+    """A column for each measure: why the trial is lost to it, or an empty text."""
+    courses: dict[str, tuple[Array, Array]] = field(default_factory=dict)
+    """By measure: the times, and the values, (n_trials, n_times), NaN where a trial is lost."""
+    scalps: dict[str, tuple[tuple[str, ...], Array]] = field(default_factory=dict)
+    """By measure: the EEG channels, and the values, (n_trials, n_channels), NaN where a trial is lost."""
+
+
+def measure_recording(given: Input, recipe: Recipe) -> MeasuredRecording:
+    candidates = read_trials(given, recipe)
+    with located(given.name):
+        return _measure(candidates, recipe)
+
+
+def _measure(candidates: CandidateTrials, recipe: Recipe) -> MeasuredRecording:
+    trials = _as_in_trials_csv(candidates.table)
+    listed = trials.index.to_numpy()  # the candidates' rows that trials.csv has
+    available = _available(candidates, trials, recipe)
+    good = candidates.layout.pick([candidates.layout.channel_names.index(name) for name in candidates.good])
+    measured = MeasuredRecording(candidates.summary, trials, good, available.epoch, candidates.fingerprints[listed])
+    measured.definitions = define(recipe.measures, available)
+
+    values = pd.DataFrame(np.nan, trials.index, [name for one in measured.definitions for name in one.columns])
+    lost = pd.DataFrame(index=trials.index)
+    for definition in measured.definitions:
+        lost[definition.name] = _losses(definition, measured.definitions, candidates)[listed]
+        rows = listed[lost[definition.name] == ""]
+        if definition.answer:
+            values.loc[rows, definition.name] = answer_values(definition, trials.loc[rows])
+        elif columns := _of_signal(definition, candidates, rows, recipe.epochs.baseline, measured):
+            values.loc[rows, definition.columns] = np.column_stack(columns)
+
+    is_rejected = (lost != "").all(axis=1)
+    trials["rejected"] = lost.iloc[:, 0].where(is_rejected, "")
+    unlisted = candidates.table["rejected"].drop(index=listed)
+    losses = {name: count_reasons(lost.loc[~is_rejected, name]) for name in lost}
+    measured.summary = replace(
+        candidates.summary,
+        kept=int((~is_rejected).sum()),
+        dropped=count_reasons([*unlisted, *trials["rejected"]]),
+        lost={name: counts for name, counts in losses.items() if counts},
+    )
+    measured.trials = _with_measures(trials, values, measured.definitions).reset_index(drop=True)
+    measured.lost = lost.reset_index(drop=True)
+    measured.warnings += _rejection_warnings(candidates, good)
+    return measured
+
+
+def _available(candidates: CandidateTrials, trials: pd.DataFrame, recipe: Recipe) -> Available:
+    layout = candidates.layout
+    kept = candidates.table.iloc[candidates.kept]
+    types = dict(zip(layout.channel_names, layout.channel_types, strict=True))
+    return Available(
+        types={name: kind for name, kind in types.items() if kind != "stim"},
+        paired=candidates.summary.paired_electrodes,
+        answers=list(trials.columns.drop([*_FIRST_COLUMNS, "rejected"])),
+        epoch=(layout.start_time, layout.start_time + candidates.size / layout.rate),
+        has_baseline=bool(recipe.epochs.baseline),
+        phase_length=float(kept["duration"].min()) if "phase" in kept and "duration" in kept else np.inf,
+    )
+
+
+def _losses(definition: Definition, every: Sequence[Definition], candidates: CandidateTrials) -> Array:
+    """For each candidate, why it is lost to this measure, or an empty text."""
+    rejected = candidates.table["rejected"].to_numpy(object)
+    if not definition.channels:
+        return np.where(np.isin(rejected, reasons.WITHOUT_SIGNAL), "", rejected)
+    artefacts = candidates.artefacts(_watched_channels(definition, every, candidates.layout))
+    return np.where(rejected == "", artefacts, rejected)
+
+
+def _watched_channels(definition: Definition, every: Sequence[Definition], layout: SignalInfo) -> list[str]:
+    """Those in which an artefact costs this measure the trial.
+
+    An artefact at one EEG electrode reaches the others, while each muscle is a site of its own. A type that nothing
+    measures, such as EOG, has its limit for the sake of the EEG or, where no EEG is measured, of all other signals.
+    """
+    measured_types = {other.channel_type for other in every if other.channels}
+    watched_types = set()
+    if definition.channel_type == "eeg":
+        watched_types |= {"eeg", "eog"}
+    if definition.channel_type == "eeg" or "eeg" not in measured_types:
+        watched_types |= set(layout.channel_types) - measured_types - {"eeg"}
+    channels = zip(layout.channel_names, layout.channel_types, strict=True)
+    return [name for name, kind in channels if kind in watched_types or name in definition.channels]
+
+
+def _rejection_warnings(candidates: CandidateTrials, good: SignalInfo) -> Iterator[str]:
+    for kind in sorted(candidates.limits.keys() - set(good.channel_types)):
+        yield f"`reject` has a limit for {kind}, but there is no good channel of that type."
+    swings = candidates.swings[candidates.kept][:, np.isin(candidates.layout.channel_names, candidates.good)]
+    if worst := worst_channels(swings, good, candidates.limits):
+        advice = " Name a faulty electrode under `interpolate`." if len(worst) < len(good.channel_names) / 2 else ""
+        yield f"Most trials are over the limit in {listing(worst)}.{advice}"
+
+
+def _of_signal(
+    definition: Definition,
+    candidates: CandidateTrials,
+    rows: Array,
+    baseline: tuple[float, float] | None,
+    measured: MeasuredRecording,
+) -> list[Array]:
+    """The columns of one measure for some rows. Its course, scalp and warnings go into `measured`."""
+    bad = [name for name in definition.channels if name in candidates.bad]
+    usable = [name for name in definition.channels if name not in bad]
+    if bad:
+        if not usable or definition.kind == "asymmetry":
+            measured.warnings.append(f"there is no {definition.name}, because {listing(bad)} is flat or bad.")
+            return []
+        measured.warnings.append(f"{definition.name} was measured without {listing(bad)}, which is flat or bad.")
+    if not len(rows):
+        return []
+    if definition.kind == "heart_rate":
+        signals = np.stack([_heart_rates(candidates, rows, name, definition.channel_type) for name in usable], axis=1)
+    else:
+        stored = candidates.take(rows, usable)
+        signals = in_unit(stored, definition.channel_type)
+        if definition.channel_type == "gsr" and not is_in_siemens(stored):
+            measured.warnings.append(f"{definition.name} is in the file's own unit, which may not be µS.")
+    values = signal_values(definition, signals, candidates.layout, baseline)
+    if missing := int(np.isnan(values.columns[0]).sum()):
+        why = "no regular heartbeat was found" if definition.kind == "heart_rate" else "the signal is missing or zero"
+        measured.warnings.append(f"{definition.name} has no value in {missing} of {len(rows)} trials, where {why}.")
+    measured.courses[definition.name] = (values.times, _for_all_trials(values.course, rows, measured.trials))
+    if definition.channel_type == "eeg":
+        good = measured.layout
+        eeg = tuple(name for name, kind in zip(good.channel_names, good.channel_types, strict=True) if kind == "eeg")
+        scalp = scalp_values(definition, candidates, rows, eeg, baseline)
+        measured.scalps[definition.name] = (eeg, _for_all_trials(scalp, rows, measured.trials))
+    return values.columns
+
+
+def _for_all_trials(values: Array, rows: Array, trials: pd.DataFrame) -> Array:
+    """With NaN for the trials that are not among `rows`. Single precision is enough to draw and to test them."""
+    filled = np.full((len(trials), values.shape[1]), np.nan, np.float32)
+    filled[trials.index.get_indexer(rows)] = values
+    return filled
+
+
+def _heart_rates(candidates: CandidateTrials, rows: Array, channel: str, kind: str) -> Array:
+    """(n_rows, n_samples). Beats are found in the continuous signal, where there is one."""
+    rate = candidates.layout.rate
+    if rate < LEAST_RATE[kind]:
+        cause = f"heartbeats cannot be timed in {channel} at {rate:g} Hz"
+        raise InputError(cause, fix=f"record or resample it at {LEAST_RATE[kind]:g} Hz or more")
+    wave = candidates.continuous[candidates.layout.channel_names.index(channel)]
+    rates = np.full(len(wave), np.nan)
+    for piece in candidates.pieces:
+        rates[piece] = heart_rate(wave[piece], rate, kind)
+    return np.asarray(rates[candidates.firsts[rows, None] + np.arange(candidates.size)])
+
+
+def _as_in_trials_csv(table: pd.DataFrame) -> pd.DataFrame:
+    """The rows that are trials of this analysis, under their index among the candidates."""
+    table = table[~table["rejected"].isin(reasons.NOT_ASKED_FOR)]
+    table = table.assign(participant=table["participant"].replace("", NAMELESS), task=table.get("task", ""))
+    others = [name for name in table if name not in (*_FIRST_COLUMNS, *_BOOKKEEPING, "rejected")]
+    if "phase" in table and table["phase"].nunique() > 1:
+        others.insert(0, "phase")
+    return table[[*_FIRST_COLUMNS, *others, "rejected"]].rename(columns=str)
+
+
+def _with_measures(trials: pd.DataFrame, values: pd.DataFrame, definitions: Sequence[Definition]) -> pd.DataFrame:
+    """A measure takes the place of the answer that it is named after. Another column of its name is renamed."""
+    trials = trials.drop(columns=[one.name for one in definitions if one.name == one.answer])
+    trials = trials.rename(columns={name: f"condition_{name}" for name in values})
+    return trials.join(values)

@@ -1,0 +1,24 @@
+"""Why a trial is left out. These are the values of the column `rejected`, where an empty text means kept."""
+
+PRACTICE = "practice"
+OTHER_CLASS = "another class"
+NO_CLASS = "no class"
+INVALID = "invalid"
+SIMULTANEOUS = "at the time of another"
+COPY = "copy of another trial"
+RARE_CLASS = "class in only one session or participant"
+TOO_SHORT = "too short"
+IN_GAP = "gap"
+OUTSIDE = "outside the recording"
+MARKED_BAD = "marked bad"
+MISSING_VALUES = "missing values"
+
+NOT_ASKED_FOR = (PRACTICE, OTHER_CLASS, NO_CLASS)
+"""These are no trials of the analysis, so nothing is lost with them."""
+
+WITHOUT_SIGNAL = (TOO_SHORT, IN_GAP, OUTSIDE, MARKED_BAD)
+"""The trial took place and its answers count, but it has no epoch."""
+
+
+def over_limit(channel_type: str, volts: float) -> str:
+    return f"{channel_type.upper()} over {volts * 1e6:g} µV"

@@ -1,0 +1,201 @@
+"""The one way from a recording to its trials, for measures and for classifiers."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import mne
+import numpy as np
+import pandas as pd
+
+from mien.analysis.base.arrays import Array, SignalInfo
+from mien.analysis.cleaning.recording import body_types, clean_session, unbroken_pieces
+from mien.analysis.reading.session.cut_epochs import Cut, count_reasons, says_simulated
+from mien.analysis.reading.session.session import Session
+from mien.analysis.recipes.schema import EpochSettings, Recipe
+from mien.analysis.trials import screening
+from mien.analysis.trials.order import randomised_units
+from mien.analysis.trials.own_epochs import cut_own_epochs
+from mien.analysis.trials.recordings import Input
+from mien.analysis.trials.trials import RecordingSummary, with_key
+from mien.inputs.errors import InputError, located
+
+NOT_SIGNALS = ("stim", "misc", "syst", "chpi", "ias", "exci")
+
+_MOMENT_S = 0.1  # the epoch of a recipe that measures answers alone
+
+
+@dataclass(frozen=True)
+class CandidateTrials:
+    """Every trial of one recording, kept or not. Samples are copied only when they are asked for."""
+
+    table: pd.DataFrame
+    """A row for each trial, with the index 0, 1, 2 ...
+
+    `participant`, `session`, `block` and `trial` say which it is; `trial` is that of `session.events`, and repeats for
+    a trial's invalid attempts and for the windows of a long one. `item` is the stimulus, or empty. `unit` names what
+    was given its condition as a whole. `rejected` is empty, or why no analysis can use the epoch. `onset` and `offset`
+    span the epoch in seconds. The other columns are `condition` and those of the events.
+    """
+    summary: RecordingSummary
+    info: mne.Info
+    layout: SignalInfo
+    """Of all channels."""
+    bad: tuple[str, ...]
+    """The channels that are marked bad, flat, or missing in most trials."""
+    good: tuple[str, ...]
+    """The body signals among the others."""
+    continuous: Array
+    """The cleaned signal, (n_channels, n_times). Epochs that came already cut stand end to end."""
+    pieces: Sequence[slice]
+    """Its stretches with no gap or join in them."""
+    firsts: Array
+    """The first sample of each row's epoch."""
+    size: int
+    """Samples in an epoch."""
+    until_next: Array
+    """Seconds from each row's marker to the next trial's; NaN where none is known to follow."""
+    swings: Array
+    """From peak to peak, (n_rows, n_channels). NaN where a value is missing, and in rows that have no epoch."""
+    fingerprints: Array
+    """For each row a number that only its copies share; 0 where that cannot be told."""
+    limits: Mapping[str, float]
+    """The recipe's `reject`."""
+    session: Session | None
+    """Cleaned. None for a caller's own epochs."""
+
+    @property
+    def kept(self) -> Array:
+        """The positions of the rows that are not rejected."""
+        return np.flatnonzero(self.table["rejected"] == "")
+
+    def take(self, rows: Array, channels: Sequence[str], span: slice = slice(None)) -> Array:
+        """A span of the epochs of kept rows, in volts and siemens: (n_rows, n_channels, n_samples)."""
+        epochs = np.lib.stride_tricks.sliding_window_view(self.continuous, self.size, axis=1)
+        return np.asarray(epochs[self._positions(channels)[None, :], self.firsts[rows, None], span])
+
+    def around(self, rows: Array, channels: Sequence[str], start: float, end: float) -> Array:
+        """As `take`, from `start` to `end` seconds after the marker. NaN beyond a gap, a join or the recording."""
+        offset = round((start - self.layout.start_time) * self.layout.rate)
+        wanted = self.firsts[rows, None] + offset + np.arange(round((end - start) * self.layout.rate))
+        edges = np.array([(piece.start, piece.stop) for piece in self.pieces])
+        piece_of_row = edges[np.searchsorted(edges[:, 0], self.firsts[rows], side="right") - 1]
+        is_inside = (wanted >= piece_of_row[:, :1]) & (wanted < piece_of_row[:, 1:])
+        samples = self.continuous[self._positions(channels)[None, :, None], np.where(is_inside, wanted, 0)[:, None]]
+        return np.where(is_inside[:, None], samples, np.nan)
+
+    def artefacts(self, channels: Sequence[str]) -> Array:
+        """For each row, the limit of `reject` that one of these channels exceeds, or an empty text."""
+        positions = self._positions([name for name in channels if name in self.good])
+        return screening.over_limits(self.swings[:, positions], self.layout.pick(positions.tolist()), self.limits)
+
+    def _positions(self, channels: Sequence[str]) -> Array:
+        return np.array([self.layout.channel_names.index(name) for name in channels], int)
+
+
+def read_trials(given: Input, recipe: Recipe) -> CandidateTrials:
+    """Load, clean, cut and screen one recording."""
+    loaded = given.load()
+    summary = RecordingSummary(given.name, str(given.path or ""), given.participant, rig=given.rig)
+    settings = _epoch_settings(recipe)
+    if isinstance(loaded, mne.BaseEpochs):
+        if recipe.clean:
+            cause = "`clean` works on a continuous recording, and these trials are already cut"
+            raise InputError(cause, file=given.name, fix="give the recording itself, or set `clean` to []")
+        with located(given.name):
+            cut, continuous = cut_own_epochs(loaded, settings)
+        pieces = [slice(first, first + cut.size) for first in cut.firsts.tolist()]
+        summary = replace(summary, simulated=says_simulated(loaded.info))
+        return _screened(cut, continuous, pieces, loaded.info, summary, settings.reject, None)
+
+    with located(given.name):
+        session, applied = clean_session(loaded, recipe.clean, in_place=given.is_fresh)
+    cut = session.cut(
+        settings.events,
+        settings.window,
+        phase=settings.phase,
+        every=settings.every,
+        first=settings.first,
+        windows=_windows(recipe),
+    )
+    summary = replace(
+        summary,
+        simulated=session.simulated,
+        timing=session.describe_timing(),
+        warnings=(*given.warnings, *session.warnings),
+        rig=summary.rig or (session.manifest.rig if session.manifest else None),
+        cleaning=applied,
+    )
+    raw = session.raw
+    continuous = raw._data if raw.preload else raw.get_data()  # MNE has no public view of its samples
+    return _screened(cut, continuous, unbroken_pieces(raw), raw.info, summary, settings.reject, session)
+
+
+def _epoch_settings(recipe: Recipe) -> EpochSettings:
+    """Without a window of their own, the epochs of measures span the baseline and the measures' windows."""
+    settings = recipe.epochs
+    windows = [measure.window for measure in recipe.measures.values() if not measure.answer]
+    if settings.window or not recipe.measures or not all(windows):
+        return settings
+    # Answers alone need only a moment. Epochs as long as a phase would lose the trials that a quick key ended.
+    spans = [*(windows or [(0.0, _MOMENT_S)]), settings.baseline]
+    edges = [0.0, *(edge for span in spans if span for edge in span)]
+    return settings.model_copy(update={"window": (min(edges), max(edges))})
+
+
+def _windows(recipe: Recipe) -> tuple[float, float] | None:
+    """The length and step of a classifier's windows, unless each needs the start of its trial for a baseline."""
+    if not recipe.windows or recipe.measures or recipe.epochs.baseline:
+        return None
+    return recipe.windows.length, recipe.windows.step or recipe.windows.length
+
+
+def _screened(
+    cut: Cut,
+    continuous: Array,
+    pieces: Sequence[slice],
+    info: mne.Info,
+    summary: RecordingSummary,
+    limits: Mapping[str, float],
+    session: Session | None,
+) -> CandidateTrials:
+    layout = SignalInfo(float(info["sfreq"]), tuple(info.ch_names), tuple(body_types(info)), cut.start_time)
+    has_epoch = (cut.table["rejected"] == "").to_numpy()
+    swings = screening.peak_to_peak(continuous, cut.firsts, cut.size, has_epoch)
+    is_signal = ~np.isin(layout.channel_types, NOT_SIGNALS)
+    is_bad = screening.is_dead(swings[has_epoch]) | np.isin(layout.channel_names, info["bads"])
+    good = np.flatnonzero(is_signal & ~is_bad)
+
+    table = with_key(cut.table, summary)
+    fingerprints = screening.fingerprints(continuous, good, cut.firsts, cut.size, swings)
+    if session and session.structure != "trials":
+        fingerprints[screening.is_test_signal(fingerprints, table["condition"])] = 0
+    table["rejected"] = screening.reject_copies(table["rejected"], fingerprints)
+    table["unit"] = randomised_units(table)
+
+    names = np.array(layout.channel_names)
+    summary = replace(
+        summary,
+        kept=int((table["rejected"] == "").sum()),
+        dropped=count_reasons(table["rejected"]),
+        bad_channels=tuple(names[is_signal & is_bad].tolist()),
+        channel_count=len(names),
+    )
+    return CandidateTrials(
+        table=table,
+        summary=summary,
+        info=info,
+        layout=layout,
+        bad=tuple(names[is_bad].tolist()),
+        good=tuple(names[good].tolist()),
+        continuous=continuous,
+        pieces=pieces,
+        firsts=cut.firsts,
+        size=cut.size,
+        until_next=cut.until_next,
+        swings=swings,
+        fingerprints=fingerprints,
+        limits=limits,
+        session=session,
+    )
