@@ -10,7 +10,6 @@ from mien.analysis.jobs.runner import Runner
 from mien.analysis.recipes.schema import Recipe, load_recipe
 from mien.analysis.trials.recordings import Input
 from mien.analysis.trials.sources import signals
-from mien.analysis.trials.trials import RecordingSummary
 
 RATE = 256.0
 CHANNELS = ["Fp1", "Fp2", "F7", "F8", "T7", "T8", "Cz", "Pz", "O1", "O2"]

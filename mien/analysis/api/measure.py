@@ -3,26 +3,23 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from mien.analysis.api.groups import describe_people
-from mien.analysis.measures.recording import NAMELESS, MeasuredRecording, measure_recording
 from mien.analysis.effects import tables, views
 from mien.analysis.effects.design import Design, Observations, Over
-from mien.analysis.measures.study import measure_recordings
 from mien.analysis.jobs.runner import Runner
 from mien.analysis.measures.definitions import Definition
-from mien.analysis.reading.tables.trial_files import trial_tables
+from mien.analysis.measures.recording import NAMELESS, MeasuredRecording
+from mien.analysis.measures.study import measure_recordings
 from mien.analysis.recipes.contrasts import Cell, Contrast, parse_contrast
 from mien.analysis.recipes.schema import Recipe
 from mien.analysis.report.measured import Measured
 from mien.analysis.trials.recordings import Input
-from mien.inputs.errors import InputError, explain
+from mien.inputs.errors import InputError
 from mien.inputs.names import listing
-from mien.sessions.names import run_files
 
 
 def measure(inputs: Sequence[Input], recipe: Recipe, runner: Runner) -> Measured:
@@ -31,7 +28,11 @@ def measure(inputs: Sequence[Input], recipe: Recipe, runner: Runner) -> Measured
     A recording that cannot be analysed is left out, and named in the warnings.
     """
     parts, warnings = measure_recordings(inputs, recipe, runner)
-    over: Over = "participants" if len({name for one in parts for name in one.trials["participant"][one.trials["rejected"] == ""]}) > 1 else "trials"
+    over: Over = (
+        "participants"
+        if len({name for one in parts for name in one.trials["participant"][one.trials["rejected"] == ""]}) > 1
+        else "trials"
+    )
     definitions = _shared_definitions(parts)
     columns = [name for one in definitions.values() for name in one.columns]
     trials = pd.concat([one.trials for one in parts], ignore_index=True)
@@ -129,7 +130,10 @@ def _view(name: str, values: pd.DataFrame, parts: Sequence[MeasuredRecording], s
         return views.View(values)
     courses = [one.courses[name] for one in having]
     times = min((own for own, _ in courses), key=lambda own: (round(own[-1] - own[0], 1), len(own)))
-    aligned = [pd.DataFrame(rows if np.array_equal(own, times) else [np.interp(times, own, row) for row in rows]) for own, rows in courses]
+    aligned = [
+        pd.DataFrame(rows if np.array_equal(own, times) else [np.interp(times, own, row) for row in rows])
+        for own, rows in courses
+    ]
     observed = study.observations(having, aligned)
     view = views.View(
         values, views.time_courses(study.cells, study.contrasts, study.design, observed, times, study.seed)

@@ -108,6 +108,14 @@ class Design:
         return samples if all(len(one.values) for one in samples) else []
 
 
+def columns_in_use(contrasts: Sequence[Contrast], table: pd.DataFrame) -> list[str]:
+    """Those that the contrasts could mean, to judge from the trials of one recording."""
+    names = [name for one in contrasts for name in one.terms]
+    compared = [same_name(match[1], table) for name in names if (match := _COMPARISON.fullmatch(name))]
+    holding = [column for name in names for column in _columns_holding(name, table)]
+    return list(dict.fromkeys(["condition", *filter(None, compared), *holding]))
+
+
 def _as_names(column: pd.Series) -> pd.Series:
     """As a recipe would write them: 2.0 is `2`, and True is `true`."""
 

@@ -24,7 +24,7 @@ from mien.analysis.models.relabelling import TrainsManyAtOnce
 from mien.analysis.models.search import Choice
 from mien.analysis.recipes.schema import Evaluation
 from mien.analysis.trials.splits import Folds
-from mien.analysis.trials.trials import SERIAL, LEVELS, Trials, group_numbers
+from mien.analysis.trials.trials import LEVELS, SERIAL, Trials, group_numbers
 from mien.inputs.errors import InputError
 
 SIGNIFICANCE = 0.05

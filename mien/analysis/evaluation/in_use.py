@@ -20,7 +20,7 @@ from mien.analysis.models import metrics
 from mien.analysis.models.auto.logistic import SELF_TRAINED
 from mien.analysis.models.auto.tangent_space import RECENTRED
 from mien.analysis.trials.splits import Fold, Folds
-from mien.analysis.trials.trials import SERIAL, LEVELS, Trials, group_numbers
+from mien.analysis.trials.trials import LEVELS, SERIAL, Trials, group_numbers
 from mien.inputs.errors import InputError
 
 

@@ -14,8 +14,8 @@ from mien.analysis.faces.face_finding import find_face
 from mien.analysis.faces.face_pictures import NAME_START, NO_FACE, Pattern, holds_pictures, read_pictures
 from mien.analysis.reading.load import Session
 from mien.analysis.recipes.schema import Recipe
-from mien.analysis.trials.recordings import Input
 from mien.analysis.trials.candidates import read_trials
+from mien.analysis.trials.recordings import Input
 from mien.analysis.trials.trials import RecordingSummary, Trials, make_trials
 from mien.inputs.errors import InputError
 from mien.sessions.film import Film, read_film

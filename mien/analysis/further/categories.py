@@ -7,7 +7,6 @@ import pandas as pd
 from matplotlib.ticker import PercentFormatter
 from pydantic import Field
 
-from mien.analysis.trials.trials import SERIAL
 from mien.analysis.base.arrays import is_regression, one_hot
 from mien.analysis.evaluation.as_published import Published, shuffled_splits
 from mien.analysis.evaluation.cross_validation import CrossValidation, compute_features
@@ -22,6 +21,7 @@ from mien.analysis.report.drawing import charts
 from mien.analysis.report.drawing.blocks import Figure, ReportTable, Section
 from mien.analysis.report.drawing.style import ALERT, FAINT, MUTED, drawing
 from mien.analysis.report.sentences import HELD_OUT
+from mien.analysis.trials.trials import SERIAL
 from mien.inputs.errors import InputError
 
 _FOLDS = 3

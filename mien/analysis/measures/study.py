@@ -72,7 +72,9 @@ def reject(measured: MeasuredRecording, why: Sequence[str] | np.ndarray) -> Meas
         summary=summary,
         trials=trials,
         lost=lost,
-        courses={name: (times, np.where(is_new[:, None], np.nan, rows)) for name, (times, rows) in measured.courses.items()},
+        courses={
+            name: (times, np.where(is_new[:, None], np.nan, rows)) for name, (times, rows) in measured.courses.items()
+        },
         scalps={name: (eeg, np.where(is_new[:, None], np.nan, rows)) for name, (eeg, rows) in measured.scalps.items()},
     )
 

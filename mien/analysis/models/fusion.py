@@ -16,10 +16,9 @@ from mien.analysis.base.chain import Chain, Stateless, Unlabelled, is_stateless,
 from mien.analysis.faces.face_film import Frames, count_losses, trial_faces
 from mien.analysis.features.hog import Hog
 from mien.analysis.models.build import Branches, build_chain
-from mien.analysis.reading.load import Session
 from mien.analysis.recipes.schema import Recipe
-from mien.analysis.trials.recordings import Input
 from mien.analysis.trials.candidates import read_trials
+from mien.analysis.trials.recordings import Input
 from mien.analysis.trials.sources import kept_signals
 from mien.analysis.trials.splits import inner_folds
 from mien.analysis.trials.trials import Trials, separate_trials

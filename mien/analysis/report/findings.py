@@ -132,7 +132,10 @@ class Findings:
     @property
     def predictions(self) -> pd.DataFrame:
         """The held-out trials, with their `label`, `predicted` and `fold`, and `score_CLASS` for each class."""
-        table, scores = self.scored.predictions.drop(columns=["is_test", SERIAL], errors="ignore"), self.scored.class_scores
+        table, scores = (
+            self.scored.predictions.drop(columns=["is_test", SERIAL], errors="ignore"),
+            self.scored.class_scores,
+        )
         return table if scores is None else table.assign(**{f"score_{name}": scores[name] for name in scores})
 
     @property

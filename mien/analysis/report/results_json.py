@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 
 from mien import __version__
-from mien.analysis.trials.trials import SERIAL
 from mien.analysis.evaluation.as_published import Published
 from mien.analysis.evaluation.cross_validation import CrossValidation
 from mien.analysis.models.auto.tangent_space import RECENTRED
 from mien.analysis.report import sentences
 from mien.analysis.report.drawing.blocks import Section
 from mien.analysis.report.findings import Findings, Participant
+from mien.analysis.trials.trials import SERIAL
 
 FORMAT = 1
 

@@ -3,13 +3,13 @@
 import numpy as np
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from mien.analysis.trials.trials import SERIAL
 from mien.analysis.evaluation.cross_validation import CrossValidation
 from mien.analysis.models import metrics
 from mien.analysis.report.drawing.blocks import Figure
 from mien.analysis.report.drawing.style import ACCENT, ALERT, FAINT, INK, MUTED, colour, draw_confusion, drawing, short
 from mien.analysis.report.findings import Findings
 from mien.analysis.report.sentences import amount
+from mien.analysis.trials.trials import SERIAL
 
 _OTHER_LABELS = {"shuffles": "Shuffled labels", "shifts": "Shifted labels", "stimuli": "Shuffled stimuli"}
 

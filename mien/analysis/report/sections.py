@@ -5,13 +5,13 @@ from collections import Counter
 import numpy as np
 import pandas as pd
 
-from mien.analysis.trials.trials import SERIAL
 from mien.analysis.report import cleaning_report, score_figures, sentences, signal_figures
 from mien.analysis.report.drawing.blocks import Figure, ReportTable, Section
 from mien.analysis.report.effect_sections import effect_sections, kept_trials
 from mien.analysis.report.findings import Findings
 from mien.analysis.report.signal_summary import SignalSummary
 from mien.analysis.report.time_courses import time_course_figures
+from mien.analysis.trials.trials import SERIAL
 from mien.inputs.names import listing
 
 Part = str | ReportTable | Figure

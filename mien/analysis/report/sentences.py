@@ -10,10 +10,10 @@ import numpy as np
 from mien import __version__
 from mien.analysis.evaluation.cross_validation import SIGNIFICANCE, CrossValidation
 from mien.analysis.models.metrics import recalls
+from mien.analysis.reading.session.reasons import COPY
 from mien.analysis.recipes.registry import Call
 from mien.analysis.recipes.schema import LIBRARY, Recipe, load_recipe
 from mien.analysis.report.findings import Findings
-from mien.analysis.reading.session.reasons import COPY
 from mien.inputs.documents import bundled_names
 from mien.inputs.names import listing
 

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from mien.analysis.base.arrays import Array, SignalInfo
-from mien.analysis.cleaning.recording import body_types, clean_session, unbroken_pieces
+from mien.analysis.cleaning.recording import clean_session, unbroken_pieces
 from mien.analysis.reading.session.cut_epochs import Cut, count_reasons, says_simulated
 from mien.analysis.reading.session.session import Session
 from mien.analysis.recipes.schema import EpochSettings, Recipe
@@ -20,6 +20,7 @@ from mien.analysis.trials.own_epochs import cut_own_epochs
 from mien.analysis.trials.recordings import Input
 from mien.analysis.trials.trials import RecordingSummary, with_key
 from mien.inputs.errors import InputError, located
+from mien.rigs.channel_types import types_of
 
 NOT_SIGNALS = ("stim", "misc", "syst", "chpi", "ias", "exci")
 
@@ -160,10 +161,10 @@ def _screened(
     limits: Mapping[str, float],
     session: Session | None,
 ) -> CandidateTrials:
-    layout = SignalInfo(float(info["sfreq"]), tuple(info.ch_names), tuple(body_types(info)), cut.start_time)
+    layout = SignalInfo(float(info["sfreq"]), tuple(info.ch_names), tuple(types_of(info)), cut.start_time)
     has_epoch = (cut.table["rejected"] == "").to_numpy()
     swings = screening.peak_to_peak(continuous, cut.firsts, cut.size, has_epoch)
-    is_signal = ~np.isin(layout.channel_types, NOT_SIGNALS)
+    is_signal = ~np.isin(info.get_channel_types(), NOT_SIGNALS) | np.isin(layout.channel_types, "face")
     is_bad = screening.is_dead(swings[has_epoch]) | np.isin(layout.channel_names, info["bads"])
     good = np.flatnonzero(is_signal & ~is_bad)
 

@@ -65,7 +65,10 @@ def randomised_units(table: pd.DataFrame) -> pd.Series:
 
 def _come_in_stretches(trials: pd.DataFrame) -> bool:
     """Whether the condition changes far less often than shuffling within blocks would make it: a test of runs."""
-    if trials["onset"].isna().any() and len(run_lengths(trials["condition"].to_numpy())) == trials["condition"].nunique():
+    if (
+        trials["onset"].isna().any()
+        and len(run_lengths(trials["condition"].to_numpy())) == trials["condition"].nunique()
+    ):
         return False  # listed class by class, which tells no order
     changes = 0
     expected = 0.0

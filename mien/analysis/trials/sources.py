@@ -30,15 +30,18 @@ def kept_signals(candidates: CandidateTrials, baseline: tuple[float, float] | No
     if candidates.size < _LEAST_SAMPLES:
         cause = f"its trials are shorter than {_LEAST_SAMPLES} samples"
         raise InputError(cause, file=summary.name, fix="give a longer --window, in seconds")
-    if not candidates.good:
+    # Channels of the face are missing whenever the head turns, which must not cost a model its trial.
+    types = dict(zip(candidates.layout.channel_names, candidates.layout.channel_types, strict=True))
+    channels = [name for name in candidates.good if types[name] != "face"]
+    if not channels:
         cause = "it has no usable signal: every channel is flat, marked bad, or neither EEG nor another body signal"
         raise InputError(cause, file=summary.name, fix="choose the stream with --signal, or give --rig")
-    good = [candidates.layout.channel_names.index(name) for name in candidates.good]
+    good = [candidates.layout.channel_names.index(name) for name in channels]
     rejected = candidates.table["rejected"].to_numpy(object, copy=True)
     is_incomplete = ~np.isfinite(candidates.swings[:, good]).all(axis=1)
     rejected[(rejected == "") & is_incomplete] = reasons.MISSING_VALUES
     is_judged = rejected == ""
-    rejected[is_judged] = candidates.artefacts(candidates.good)[is_judged]
+    rejected[is_judged] = candidates.artefacts(channels)[is_judged]
     kept = np.flatnonzero(rejected == "")
     if not len(kept):
         fix = "raise the limit under `reject`" if is_judged.any() else "leave this file out"
@@ -49,7 +52,9 @@ def kept_signals(candidates: CandidateTrials, baseline: tuple[float, float] | No
         judged = candidates.table.assign(is_lost=rejected != "")[is_judged].groupby("condition")["is_lost"]
         summary = replace(summary, rejected={name: (int(lost.sum()), len(lost)) for name, lost in judged})
     layout = replace(candidates.layout, channel_types=tuple(candidates.info.get_channel_types())).pick(good)
-    data = candidates.take(kept, candidates.good)
+    data = candidates.take(kept, channels)
     if baseline:
         data -= data[..., baseline_samples(baseline, layout, candidates.size)].mean(axis=-1, keepdims=True)
-    return make_trials(data, candidates.table.iloc[kept].drop(columns=["rejected", "label"], errors="ignore"), layout, summary)
+    return make_trials(
+        data, candidates.table.iloc[kept].drop(columns=["rejected", "label"], errors="ignore"), layout, summary
+    )

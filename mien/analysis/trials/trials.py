@@ -149,7 +149,9 @@ def join(parts: Sequence[Trials]) -> Trials:
     if len(parts) == 1:
         return parts[0]
     firsts = np.cumsum([0] + [int(part.table[SERIAL].max()) + 1 for part in parts])
-    tables = [part.table.assign(**{SERIAL: part.table[SERIAL] + first}) for part, first in zip(parts, firsts, strict=False)]
+    tables = [
+        part.table.assign(**{SERIAL: part.table[SERIAL] + first}) for part, first in zip(parts, firsts, strict=False)
+    ]
     return Trials(
         np.concatenate([part.data for part in parts]),
         pd.concat(tables, ignore_index=True),

@@ -15,7 +15,6 @@ from mien.analysis.evaluation.permutations import shuffled_labels
 from mien.analysis.trials.recordings import Input
 from mien.analysis.trials.sources import signals
 from mien.analysis.trials.splits import make_folds
-from mien.analysis.trials.trials import RecordingSummary
 from mien.inputs.errors import InputError
 from tests.analysis import planted
 

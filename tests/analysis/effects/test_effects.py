@@ -112,7 +112,7 @@ def test_the_folder_of_results_keeps_text_as_text(tmp_path):
     people = [person(name, {"a": 0, odd: 3}) for name in ("07", "@8", "9")]
     result = analyze(people, recipe(clean=[{"filter": {"high": 30}}], contrasts=[f"{odd} - a"]), out=tmp_path)
     tables = {name: pd.read_csv(tmp_path / f"{name}.csv", dtype=str) for name in ("trials", "means", "effects")}
-    assert " ".join(tables["trials"]) == "participant session block trial condition rejected rise"
+    assert " ".join(tables["trials"]) == "participant session task block trial condition item unit rejected rise"
     assert " ".join(tables["means"]) == "participant condition n rise"
     assert " ".join(tables["effects"]) == "measure contrast over n difference low high t df p p_holm d"
     assert set(tables["means"]["participant"]) == {"07", "'@8", "9"} and f"'{odd}" in set(tables["trials"]["condition"])

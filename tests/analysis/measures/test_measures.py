@@ -47,7 +47,7 @@ def test_channels_by_type_and_in_turn():
         both={"mean": ["P7"], "otherwise": [["corr", "P8"], "all emg"]},
         sweat={"scr": "all gsr", "optional": True},
     )
-    assert trial.iloc[6:].to_dict() == pytest.approx({"emg_corr": 2, "emg_zyg": 4, "both": 3})
+    assert trial.iloc[9:].to_dict() == pytest.approx({"emg_corr": 2, "emg_zyg": 4, "both": 3})
 
 
 def test_answers():

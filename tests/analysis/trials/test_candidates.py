@@ -73,7 +73,10 @@ def test_an_artefact_costs_only_the_measures_that_it_touches():
 def test_an_answer_outlives_an_artefact():
     epochs = noise_epochs("ab" * 10, reaction_time=np.arange(20) / 10)
     epochs._data[::3, 0, 5] = 1e-3
-    recipe = {"measures": MEAN["measures"] | {"time": {"answer": "reaction_time"}}, "epochs": {"reject": {"eeg": "200 uV"}}}
+    recipe = {
+        "measures": MEAN["measures"] | {"time": {"answer": "reaction_time"}},
+        "epochs": {"reject": {"eeg": "200 uV"}},
+    }
     trials = analyze(epochs, recipe).trials
     assert trials["time"].tolist() == (np.arange(20) / 10).tolist()
     assert trials["wave"].isna().sum() == 7

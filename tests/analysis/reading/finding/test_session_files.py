@@ -80,7 +80,7 @@ def test_a_folder_named_for_one_session_holds_its_runs(tmp_path):
 def test_what_is_set_aside_may_be_no_new_session_of_the_same_person(tmp_path, name, hours, doubt):
     files = table(tmp_path / "subject1/a.csv", NOON), table(tmp_path / name, NOON + 3600 * hours)
     (_, test), _ = resolve_inputs(*files, "auto", None, None, {})
-    assert [doubt in text for text in test.load().warnings if "--test" in text] == ([True] if doubt else [])
+    assert [doubt in text for text in test.warnings if "--test" in text] == ([True] if doubt else [])
 
 
 def test_runs_given_as_files_are_one_session(tmp_path):

@@ -80,7 +80,9 @@ def test_raw_fif_keeps_its_bad_channels_and_stretches(tmp_path, raw):
         ["Oz"],
         {"marked bad": 1},
     )
-    np.testing.assert_allclose(session.epochs(window=(0, 1)).get_data() * 1e6, [DATA[0, :3, 100:200], DATA[0, :3, 500:600]], rtol=1e-6)
+    np.testing.assert_allclose(
+        session.epochs(window=(0, 1)).get_data() * 1e6, [DATA[0, :3, 100:200], DATA[0, :3, 500:600]], rtol=1e-6
+    )
 
 
 def test_epochs_fif_comes_back_as_it_was_cut(tmp_path, raw):

@@ -24,7 +24,7 @@ def test_a_wrong_argument_to_load_session_is_named(path, wrong):
 
 
 @pytest.mark.parametrize(
-    "wrong", [{"events": len}, {"events": [["a"]]}, {"window": "01"}, {"every": 1.5}, {"first": None}, {"phase": []}]
+    "wrong", [{"events": len}, {"events": [["a"]]}, {"window": "01"}, {"every": 1.5}, {"first": None}, {"phase": 3}]
 )
 def test_a_wrong_argument_to_epochs_is_named(path, wrong):
     with pytest.raises(InputError, match=f"(?s){next(iter(wrong))}.*Fix"):
