@@ -1,7 +1,7 @@
 """A continuous recording while it is cleaned, and the record that each step leaves."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Annotated
 
 import mne
@@ -9,6 +9,7 @@ import numpy as np
 from pydantic import BeforeValidator, Field
 
 from mien.analysis.base.arrays import Array
+from mien.analysis.cleaning.envelopes import is_envelope
 from mien.analysis.reading.session.cut_epochs import GAP, JOIN
 from mien.analysis.reading.session.session import Session
 from mien.analysis.recipes.measures import as_list
@@ -17,6 +18,8 @@ from mien.rigs.channel_types import RecipeType, types_of
 from mien.rigs.levels import bridged
 
 Types = Annotated[tuple[RecipeType, ...], Field(min_length=1), BeforeValidator(as_list)]
+
+TOO_SHORT = "BAD_too short to filter"
 
 
 @dataclass(frozen=True)
@@ -52,14 +55,21 @@ class Continuous:
     """(n_samples,): what nothing should be learned from."""
     bipolar: tuple[str, ...] = ()
     """Channels that are the difference of two electrodes."""
+    needed: Collection[str] | None = None
+    """The channels that are worth cleaning; None for all."""
+    envelopes: Collection[int] = ()
+    """The rows of the EMG channels that were stored rectified."""
+    too_short: list[slice] = field(default_factory=list)
+    """The pieces that a step could not clean. No trial may lie in one."""
 
     @property
     def rate(self) -> float:
         return float(self.info["sfreq"])
 
     def rows(self, types: Sequence[str]) -> list[int]:
-        """The channels of these types, bad ones too."""
-        return [row for row, kind in enumerate(types_of(self.info)) if kind in types]
+        """The needed channels of these types, bad ones too."""
+        rows = [row for row, kind in enumerate(types_of(self.info)) if kind in types]
+        return [row for row in rows if self.needed is None or self.info.ch_names[row] in self.needed]
 
     def electrodes(self, types: Sequence[str]) -> list[int]:
         """The channels of these types that are neither bad nor bipolar."""
@@ -88,7 +98,7 @@ def unbroken_pieces(raw: mne.io.BaseRaw) -> list[slice]:
 
 
 def clean_session(
-    session: Session, steps: Sequence[Call], in_place: bool = False
+    session: Session, steps: Sequence[Call], in_place: bool = False, needed: Collection[str] | None = None
 ) -> tuple[Session, tuple[Applied, ...]]:
     """Run a recipe's `clean` steps in order.
 
@@ -98,6 +108,8 @@ def clean_session(
     steps : sequence of Call
     in_place : bool
         Whether the session's own samples may be overwritten, which saves a copy. Otherwise it stays as it is.
+    needed : collection of str, optional
+        The channels to clean; by default all.
 
     Returns
     -------
@@ -114,13 +126,19 @@ def clean_session(
     for start, end, _ in bad:
         marked_bad[start:end] = True
     data = raw._data if in_place and raw.preload else raw.get_data()  # MNE has no public view of its samples
-    recording = Continuous(data, raw.info.copy(), unbroken_pieces(raw), marked_bad, session.derived)
+    recording = Continuous(data, raw.info.copy(), unbroken_pieces(raw), marked_bad, session.derived, needed)
+    recording.envelopes = [row for row in recording.rows(["emg"]) if is_envelope(data[row], recording.rate)]
     missing = _bridge_missing(recording)
-    applied = tuple(invoke("CLEANING", step, recording) for step in steps)
+    applied = []
+    for step in steps:
+        applied.append(invoke("CLEANING", step, recording))
+        scale = raw.info["sfreq"] / recording.rate  # a step may have resampled
+        bad += [(round(piece.start * scale), round(piece.stop * scale), TOO_SHORT) for piece in recording.too_short]
+        recording.too_short.clear()
     _blank_missing(recording, missing, applied)
     cleaned = marked_raw(recording.data, recording.info, bad, raw.info["sfreq"])
-    still_bad = {name: why for name, why in session.bad_channels.items() if name in cleaned.info["bads"]}
-    return replace(session, raw=cleaned, bad_channels=still_bad), applied
+    still_bad = {name: session.bad_channels.get(name, "noisy") for name in cleaned.info["bads"]}
+    return replace(session, raw=cleaned, bad_channels=still_bad), tuple(applied)
 
 
 def _bridge_missing(recording: Continuous) -> dict[str, Array]:

@@ -7,6 +7,7 @@ import numpy as np
 from pydantic import Field
 
 from mien.analysis.base.arrays import SignalInfo
+from mien.analysis.cleaning.noisy_electrodes import LEAST_NOISE_V, TIMES_THE_OTHERS, find_noisy
 from mien.analysis.cleaning.recording import Applied, Continuous, Types, named_types
 from mien.analysis.reading.signal.channel_names import standard_montage
 from mien.analysis.recipes.measures import Names
@@ -51,10 +52,20 @@ def reference(
     return Applied("reference", recording.names(rows), method, sources=recording.names(sources))
 
 
-def interpolate(recording: Continuous, *, channels: Names | None = None, types: Types = ("eeg",)) -> Applied:
-    """Rebuild the channels that are marked bad, and the named `channels`, from the others by spherical splines."""
+def interpolate(
+    recording: Continuous, *, channels: Names | None = None, noisy: bool = True, types: Types = ("eeg",)
+) -> Applied:
+    """Rebuild bad channels from the others by spherical splines.
+
+    Bad are those that are marked so, the named `channels` and, with `noisy`, those that hold mostly noise of their own.
+    One that cannot be rebuilt stays bad, and so is neither measured nor a reason to reject a trial.
+    """
+    if not recording.rows(types):
+        return Applied("interpolate", (), "")
     named = recording.names(_find(recording, channels or ()))
     recording.info["bads"] = list(dict.fromkeys([*recording.info["bads"], *named]))
+    found = _noisy_electrodes(recording, types) if noisy else ()
+    recording.info["bads"] = [*recording.info["bads"], *found]
     positions = {row: position_name(recording.info.ch_names[row]) for row in recording.rows(types)}
     bad = [row for row in positions if recording.info.ch_names[row] in recording.info["bads"]]
     good = [row for row in recording.electrodes(types) if positions[row]]
@@ -76,8 +87,25 @@ def interpolate(recording: Continuous, *, channels: Names | None = None, types: 
             f"and {_FEWEST_NEIGHBOURS} good channels that have one."
         )
     method = f"Bad {named_types(types)} channels were interpolated by spherical splines at standard positions."
-    outcome = "no channel was bad" if positions and not bad else ""
+    if noisy:
+        method += (
+            f" A channel also counted as bad if, for a quarter of the time, what its most similar channel left "
+            f"unexplained had a standard deviation over {LEAST_NOISE_V * 1e6:g} µV and {TIMES_THE_OTHERS:g} times the "
+            "median channel's."
+        )
+    outcome = "" if bad else "no channel was bad"
+    if found:
+        outcome = f"found noisy: {listing(found)}"
     return Applied("interpolate", recording.names(mended), method, outcome, warning)
+
+
+def _noisy_electrodes(recording: Continuous, types: Types) -> tuple[str, ...]:
+    rows = recording.electrodes(types)
+    size = round(recording.rate)
+    starts = [start for piece in recording.pieces for start in range(piece.start, piece.stop - size + 1, size)]
+    starts = [start for start in starts if not recording.marked_bad[start : start + size].any()]
+    noisy = find_noisy([recording.data[row] for row in rows], np.array(starts, int), size)
+    return recording.names([rows[position] for position in noisy])
 
 
 def _find(recording: Continuous, names: tuple[str, ...]) -> list[int]:

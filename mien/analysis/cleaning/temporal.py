@@ -9,16 +9,19 @@ import numpy as np
 from pydantic import Field
 from scipy import ndimage, signal
 
-from mien.analysis.base.arrays import Array
 from mien.analysis.cleaning.recording import Applied, Continuous, Types, named_types
-from mien.analysis.cleaning.zero_phase import filter_in_place
+from mien.analysis.cleaning.zero_phase import filter_piece, slow_high_pass_piece
 from mien.analysis.recipes.measures import Frequency
 from mien.inputs.durations import Duration
 from mien.inputs.errors import InputError
 from mien.inputs.names import listing
 from mien.rigs.channel_types import FILTERED_TYPES, VOLTAGE_TYPES
 
-_PERIODS_OF_PADDING = 3
+_PERIODS = 3  # of its lowest edge, for which a filter rings
+_ALWAYS_LONG_ENOUGH_S = 60.0  # a filter that rings for longer changes too slowly to bend a trial
+_SLOW_HZ = 0.5  # a high-pass below this rings into the first trials
+_MOST_NEGATIVE = 0.05  # of an envelope's samples
+_MOST_OFFSET = 0.5  # of the signal's standard deviation; this much adds 12% to its rectified mean
 _MAINS = (50.0, 60.0)
 _HUM_OVER_NEIGHBOURS = 2.0
 _MOST_HARMONICS = 10
@@ -30,12 +33,14 @@ def butterworth(
     low: Frequency | None = None,
     high: Frequency | None = None,
     order: Annotated[int, Field(ge=1, le=12)] = 4,
-    unless_rectified: bool = False,
+    unless_rectified: bool = True,
+    optional: bool = False,
     types: Types = VOLTAGE_TYPES,
 ) -> Applied:
     """Keep what lies between `low` and `high` hertz, with a Butterworth filter that runs forward and back.
 
-    With `unless_rectified`, channels that were stored as an envelope are left as they are.
+    With `unless_rectified`, a filter with `low` spares EMG that was stored as an envelope. An `optional` filter is
+    skipped on stretches that are too short for it.
     """
     edges = [edge for edge in (low, high) if edge]
     if not edges or (low and high and low >= high):
@@ -44,14 +49,27 @@ def butterworth(
     kind = "band" if low and high else "high" if low else "low"
     span = f"from {low:g} to {high:g} Hz" if kind == "band" else f"at {edges[0]:g} Hz"
     method = (
-        f"{_present(recording, types)} was {kind}-pass filtered {span} (Butterworth, order {order}, forward and back)."
+        f"{_present(recording, types)} was {kind}-pass filtered {span} (Butterworth, order {order}, forward and back)"
     )
-    rows, outcome = _rows_to_filter(recording, types, unless_rectified)
-    if rows:
-        _check_below_half_the_rate("filter", edges[-1], recording.rate)
-        sections = signal.butter(order, edges if kind == "band" else edges[0], kind, fs=recording.rate, output="sos")
-        _filter(recording, rows, sections, _PERIODS_OF_PADDING / edges[0])
-    return Applied("filter", recording.names(rows), method, outcome)
+    rows, outcome = _rows_to_filter(recording, types, unless_rectified and bool(low))
+    if not rows:
+        return Applied("filter", (), "", outcome)
+    _check_below_half_the_rate("filter", edges[-1], recording.rate)
+    sections = signal.butter(order, edges if kind == "band" else edges[0], kind, fs=recording.rate, output="sos")
+    ringing_s = _PERIODS / edges[0]
+    pieces = _long_enough(recording, f"filter at {edges[0]:g} Hz", ringing_s, optional)
+    if len(pieces) < len(recording.pieces):
+        least = f"{min(ringing_s, _ALWAYS_LONG_ENOUGH_S):.3g} s"
+        method += f", except in stretches under {least}"
+        skipped = (
+            f"skipped in {len(recording.pieces) - len(pieces)} of {len(recording.pieces)} stretches, under {least}"
+        )
+        outcome = "; ".join(filter(None, [outcome, skipped]))
+    run = slow_high_pass_piece if low and low < _SLOW_HZ else filter_piece
+    for piece in pieces:
+        for row in rows:
+            recording.data[row, piece] = run(recording.data[row, piece], sections, round(ringing_s * recording.rate))
+    return Applied("filter", recording.names(rows if pieces else ()), f"{method}.", outcome)
 
 
 def notch(
@@ -59,7 +77,7 @@ def notch(
     *,
     frequency: Frequency | None = None,
     width: Annotated[Frequency, Field(gt=0, le=10)] = 2.0,
-    unless_rectified: bool = False,
+    unless_rectified: bool = True,
     types: Types = VOLTAGE_TYPES,
 ) -> Applied:
     """Remove mains hum and its harmonics. Without a `frequency`, it is that of 50 and 60 Hz which stands out more."""
@@ -71,7 +89,11 @@ def notch(
         return Applied("notch", (), "", "no hum at 50 or 60 Hz was found" if rows else outcome)
     harmonics = [mains * count for count in range(1, _MOST_HARMONICS + 1) if mains * count < recording.rate / 2]
     sections = np.vstack([signal.tf2sos(*signal.iirnotch(hertz, hertz / width, recording.rate)) for hertz in harmonics])
-    _filter(recording, rows, sections, _PERIODS_OF_PADDING / width)
+    ringing_s = _PERIODS / width
+    for piece in _long_enough(recording, "notch", ringing_s, optional=False):
+        for row in rows:
+            wave = recording.data[row, piece]
+            wave[:] = filter_piece(wave, sections, round(ringing_s * recording.rate))
     method = (
         f"Mains hum was removed from the {_present(recording, types)} by notch filters {width:g} Hz wide at "
         f"{listing((f'{hertz:g}' for hertz in harmonics), _MOST_HARMONICS)} Hz (second order, forward and back)."
@@ -82,21 +104,23 @@ def notch(
 def rectify(recording: Continuous, *, types: Types = ("emg",)) -> Applied:
     """Take the absolute value. An offset must have been filtered out first."""
     rows = recording.rows(types)
-    offset = []
     for row in rows:
-        wave = recording.data[row]
-        sparse = wave[:: max(len(wave) // 20_000, 1)]
-        if abs(np.median(sparse)) > sparse.std() and not _is_envelope(wave, recording.rate):
-            offset += [] if _is_bad(recording, row) else [row]
-        np.abs(wave, out=wave)
-    warning = ""
-    if offset:
-        warning = (
-            f"An offset outweighs the activity of {listing(recording.names(offset))}, so rectifying does little. "
-            "Put a filter with `low` before `rectify`."
-        )
-    method = f"{_present(recording, types)} was full-wave rectified."
-    return Applied("rectify", recording.names(rows), method, warning=warning)
+        if not _is_bad(recording, row):
+            _check_no_offset(recording, row)
+        np.abs(recording.data[row], out=recording.data[row])
+    return Applied("rectify", recording.names(rows), f"{_present(recording, types)} was full-wave rectified.")
+
+
+def _check_no_offset(recording: Continuous, row: int) -> None:
+    wave = recording.data[row, :: max(recording.data.shape[1] // 20_000, 1) | 1]
+    name = recording.info.ch_names[row]
+    if row in recording.envelopes:
+        if np.mean(wave < 0) > _MOST_NEGATIVE:
+            cause = f"{name} is an envelope of EMG, but has negative values, so its zero is not known"
+            raise InputError(cause, fix="give the raw EMG, or take `rectify` out and use `change: difference`")
+    elif abs(np.median(wave)) > _MOST_OFFSET * wave.std() > 0:
+        cause = f"{name} has an offset, so rectifying would hide its activity"
+        raise InputError(cause, fix="put `filter: {low: 20, types: [emg]}` before `rectify`")
 
 
 def smooth(
@@ -136,16 +160,26 @@ def resample(recording: Continuous, *, rate: Annotated[Frequency, Field(ge=1, le
     return Applied("resample", recording.names(rows), method, f"from {before:.6g} Hz")
 
 
-def _filter(recording: Continuous, rows: Sequence[int], sections: Array, padding_s: float) -> None:
-    padding = max(round(padding_s * recording.rate), 6 * len(sections))
-    for piece in recording.pieces:
-        filter_in_place([recording.data[row, piece] for row in rows], sections, padding)
+def _long_enough(recording: Continuous, step: str, ringing_s: float, optional: bool) -> list[slice]:
+    """The pieces that a filter can run on. Unless it is optional, the trials in the others are lost."""
+    least_s = min(ringing_s, _ALWAYS_LONG_ENOUGH_S)
+    lengths_s = np.array([piece.stop - piece.start for piece in recording.pieces]) / recording.rate
+    is_short = lengths_s < least_s
+    if not optional:
+        if lengths_s[is_short].sum() > lengths_s.sum() / 2:
+            cause = (
+                f"the recipe's {step} needs {least_s:.3g} s of unbroken signal, but most of this comes in stretches "
+                f"of {lengths_s[is_short].max():.3g} s or less, which it would distort"
+            )
+            raise InputError(cause, fix="give the continuous recording, or take that step out of `clean`")
+        recording.too_short += [piece for piece, short in zip(recording.pieces, is_short, strict=True) if short]
+    return [piece for piece, short in zip(recording.pieces, is_short, strict=True) if not short]
 
 
 def _rows_to_filter(recording: Continuous, types: Sequence[str], unless_rectified: bool) -> tuple[list[int], str]:
     """The channels, and a remark on any that are spared."""
     rows = recording.rows(types)
-    spared = [row for row in rows if unless_rectified and _is_envelope(recording.data[row], recording.rate)]
+    spared = [row for row in rows if unless_rectified and row in recording.envelopes]
     remark = f"already rectified, and left as they are: {listing(recording.names(spared))}" if spared else ""
     return [row for row in rows if row not in spared], remark
 
@@ -163,14 +197,6 @@ def _is_bad(recording: Continuous, row: int) -> bool:
 def _present(recording: Continuous, types: Sequence[str]) -> str:
     """Those of the types that the recording has, for a sentence."""
     return named_types([kind for kind in types if recording.rows([kind])] or types)
-
-
-def _is_envelope(wave: Array, rate: float) -> bool:
-    """Never negative, yet swinging by half its level within ten seconds, which a raw signal on an offset does not."""
-    if wave.min() < 0:
-        return False
-    blocks = np.array_split(wave, max(round(len(wave) / rate / 10), 1))
-    return bool(np.mean([np.ptp(block) > 0.5 * block.mean() for block in blocks]) > 0.5)
 
 
 def _find_mains(recording: Continuous, rows: Sequence[int]) -> float | None:

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import numpy as np
 from pydantic import AfterValidator, Field
-from scipy import fft, signal
+from scipy import signal
 
 from mien.analysis.base.arrays import Array, SignalInfo
 from mien.analysis.base.chain import Stateless
@@ -25,13 +25,12 @@ Bands = Annotated[tuple[Band, ...], Field(min_length=1)]
 FLOOR = 1e-30
 """In square volts, far below any amplifier's noise. It keeps the logarithm of a flat channel finite."""
 MICRO = 1e6
-_SAMPLES_AT_ONCE = 1 << 15  # small enough to stay in the processor's cache
 
 
 def spectrum(
     X: Array, rate: float, segment: int, taper: str | tuple[str, float] = "hann", centre: bool = False
 ) -> tuple[Array, Array]:
-    """Welch's estimate from segments that overlap by half: what `scipy.signal.welch` gives, several times as fast.
+    """Welch's estimate from segments that overlap by half.
 
     Parameters
     ----------
@@ -46,21 +45,9 @@ def spectrum(
     frequencies : ndarray, shape (n_frequencies,)
     density : ndarray, shape (..., n_frequencies)
     """
-    size, signals = min(segment, X.shape[-1]), X.reshape(-1, X.shape[-1])
-    window, frequencies = signal.get_window(taper, size), fft.rfftfreq(segment, 1 / rate)
-    segments = np.lib.stride_tricks.sliding_window_view(signals, size, axis=-1)[:, :: size - size // 2]
-    density, chunk = np.empty((len(signals), len(frequencies))), max(_SAMPLES_AT_ONCE // X.shape[-1], 1)
-    for first in range(0, len(signals), chunk):
-        part = segments[first : first + chunk]
-        if centre:
-            part = part - np.einsum("rst->rs", part)[..., None] / size
-        parts = fft.rfft(np.multiply(part, window, order="C"), segment).view(float)  # real and imaginary by turns
-        squares = np.einsum("rsk,rsk->rk", parts, parts)
-        density[first : first + chunk] = squares[:, ::2] + squares[:, 1::2]
-    sides = np.full(len(frequencies), 1 / (rate * (window @ window) * segments.shape[1]))
-    sides[1 : (segment + 1) // 2] *= 2
-    density *= sides
-    return frequencies, density.reshape(*X.shape[:-1], -1)
+    size = min(segment, X.shape[-1])
+    frequencies, density = signal.welch(X, rate, taper, size, nfft=segment, detrend="constant" if centre else False)
+    return frequencies, density
 
 
 def band_power(frequencies: Array, density: Array, bands: Iterable[Band], whole_bins: bool = False) -> Array:

@@ -2,7 +2,9 @@ version: 1
 name: erp
 description: The N170, the P300 and the late positive potential, compared between conditions.
 clean:
-  - filter: {low: 0.3, high: 30, types: [eeg, eog]}
+  # A higher edge shrinks slow waves, and puts waves of the other sign before them.
+  - filter: {low: 0.03, order: 2, optional: true, types: [eeg, eog]}
+  - filter: {high: 30, types: [eeg, eog]}
   - interpolate
   - reference: {to: average, min_channels: 12}   # a headband keeps its own reference
   - ica: {remove: [eyes], min_channels: 12}
@@ -18,9 +20,9 @@ measures:
     window: [130 ms, 200 ms]
   p300:
     mean: [Pz]
-    otherwise: [[P3, P4], [CPz], [Cz], [P7, P8], [TP9, TP10], all eeg]
+    otherwise: [[P3, P4], [CPz], [Cz], [P7, P8], [TP9, TP10]]
     window: [300 ms, 500 ms]
   lpp:
     mean: [Pz]
-    otherwise: [[P3, P4], [CPz], [Cz], [P7, P8], [TP9, TP10], all eeg]
+    otherwise: [[P3, P4], [CPz], [Cz], [P7, P8], [TP9, TP10]]
     window: [500 ms, 800 ms]

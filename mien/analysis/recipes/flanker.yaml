@@ -8,5 +8,5 @@ measures:
   lpp: null
   reaction_time: {answer: reaction_time}
   accuracy: {answer: accuracy}
-  n2: {mean: [FCz], otherwise: [[FC1, FC2], [Cz], [Fz], all eeg], window: [230 ms, 330 ms]}
+  n2: {mean: [FCz], otherwise: [[FC1, FC2], [Cz], [Fz]], window: [230 ms, 330 ms]}
 contrasts: [incongruent - congruent]

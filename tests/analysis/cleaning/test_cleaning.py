@@ -1,12 +1,12 @@
 import mne
 import numpy as np
 import pytest
-from scipy import signal
 
+from mien.analysis.cleaning.needs import needed_channels
 from mien.analysis.cleaning.recording import clean_session
-from mien.analysis.cleaning.zero_phase import filter_in_place
 from mien.analysis.reading.signal.channel_names import standard_montage
 from mien.analysis.recipes.registry import parse_call
+from mien.analysis.recipes.schema import Recipe
 from mien.inputs.errors import InputError
 from tests.analysis.known_effects import RATE, as_session, cleaned, tone
 
@@ -125,31 +125,62 @@ def test_ica_says_when_it_cannot_see_the_eyes():
     assert not applied.channels and "The eyes were not removed" in applied.warning
 
 
-def test_an_envelope_is_spared_but_a_signal_on_an_offset_is_not():
+def test_an_offset_is_not_rectified():
+    noise = np.random.default_rng(0).normal(0, 10, 20 * RATE)
+    with pytest.raises(InputError, match="corr has an offset"):
+        cleaned(as_session({"zyg:emg": noise, "corr:emg": 4000 + noise}), "rectify")
+
+
+def test_an_envelope_is_spared_a_high_pass_but_can_be_smoothed():
     noise = np.random.default_rng(0).normal(0, 10, 40 * RATE)
     session = as_session({"envelope:emg": np.abs(noise), "drifting:emg": noise + np.linspace(900, 3000, len(noise))})
-    _, (applied,) = cleaned(session, {"filter": {"low": 20, "unless_rectified": True}})
-    assert applied.channels == ("drifting",) and "envelope" in applied.outcome
+    _, (high_pass, low_pass) = cleaned(session, {"filter": {"low": 20}}, {"filter": {"high": 5}})
+    assert high_pass.channels == ("drifting",) and "envelope" in high_pass.outcome
+    assert low_pass.channels == ("envelope", "drifting")
 
 
-def test_rectifying_an_offset_is_warned_of():
-    _, (applied,) = cleaned(as_session({"corr:emg": 4000 + tone(40), "zyg:emg": tone(40)}), "rectify")
-    assert "activity of corr, so" in applied.warning
+def test_no_filter_runs_on_stretches_that_are_too_short_for_it():
+    joins = [(1.25 * count, 0, "BAD boundary") for count in range(1, 16)]
+    session = as_session({"Cz:eeg": tone(0.4)}, marks=joins)
+    with pytest.raises(InputError, match=r"filter at 1 Hz needs 3 s of unbroken signal.*1.25 s or less"):
+        cleaned(session, {"filter": {"low": 1, "high": 30}})
+    found, (applied,) = cleaned(session, {"filter": {"low": 1, "optional": True}})
+    np.testing.assert_allclose(found[0], tone(0.4), atol=1e-9)
+    assert not applied.channels and "skipped in 16 of 16" in applied.outcome
 
 
-@pytest.mark.parametrize("count", [3_000, 16_384, 300_001])
+def test_one_short_stretch_only_loses_its_trials():
+    session = as_session({"Cz:eeg": tone(5)}, [(0.5, "a"), (5, "a"), (9, "a")], marks=[(2, 0, "BAD boundary")])
+    after, _ = clean_session(session, [parse_call("CLEANING", {"filter": {"low": 1}})])
+    assert list(after.epochs(window=(0, 1)).metadata["onset"]) == [5, 9]
+
+
+def test_a_spike_in_the_first_sample_does_not_ring_through_a_slow_filter():
+    wave = np.linspace(0, 3000, 120 * RATE)
+    wave[0] = 2000
+    found, _ = cleaned(as_session({"Cz:eeg": wave}), {"filter": {"low": 0.03, "order": 2}})
+    assert np.abs(found[0, 1:]).max() < 2
+
+
+def test_a_noisy_electrode_is_rebuilt_and_blinks_are_not_taken_for_noise():
+    session, _ = with_eyes(400)
+    session.raw._data[CAP.index("C3")] += np.random.default_rng(0).normal(0, 40e-6, session.raw.n_times)
+    found, (applied,) = cleaned(session, "interpolate")
+    assert applied.channels == ("C3",) and found[CAP.index("C3")].std() < 20
+    assert not cleaned(session, {"interpolate": {"noisy": False}})[1][0].channels
+
+
 @pytest.mark.parametrize(
-    "sections",
+    ("keys", "needed"),
     [
-        signal.butter(4, [1, 30], "band", fs=RATE, output="sos"),
-        signal.butter(12, 20, "high", fs=RATE, output="sos"),
-        signal.butter(1, RATE / 4, fs=RATE, output="sos"),
-        signal.tf2sos(*signal.iirnotch(50, 25, RATE)),
+        ({"measures": {"m": {"mean": "corr"}}, "clean": ["reference", "ica"]}, "corr"),
+        ({"measures": {"m": {"mean": "each emg"}}, "epochs": {"reject": {"eog": "99 uV"}}}, "corr zyg M1 VEOG"),
+        ({"measures": {"m": {"mean": "cz"}}, "clean": [{"reference": {"to": "M1"}}, "ica"]}, "Cz Pz M1 VEOG"),
     ],
-    ids=["band", "steep", "gentle", "notch"],
 )
-def test_a_long_wave_is_filtered_in_blocks_as_scipy_filters_it_whole(sections, count):
-    waves = 20_000 + np.random.default_rng(0).normal(0, 10, (count, 2)).cumsum(axis=0).T
-    expected = signal.sosfiltfilt(sections, waves, padlen=300)
-    filter_in_place(list(waves), sections, 300)
-    np.testing.assert_allclose(waves, expected, rtol=0, atol=1e-5)
+def test_only_the_channels_that_matter_are_cleaned(keys, needed):
+    types = {"Cz": "eeg", "Pz": "eeg", "corr": "emg", "zyg": "emg", "M1": "emg", "VEOG": "eog"}
+    channels = needed_channels(Recipe.model_validate({"version": 1, "name": "m", **keys}), types)
+    session = as_session({f"{name}:{kind}": tone(3) for name, kind in types.items()})
+    _, (applied,) = clean_session(session, [parse_call("CLEANING", {"filter": {"high": 9}})], needed=channels)
+    assert applied.channels == tuple(needed.split())

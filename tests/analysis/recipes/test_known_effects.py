@@ -92,9 +92,12 @@ def test_mimicry(mimicry, written, public_data):
 
 
 @pytest.mark.slow
-def test_facial_emg_finds_mimicry_unedited(mimicry):
-    effects = mimicry("facial-emg").effects.set_index(["measure", "contrast"])
-    assert effects.loc[("emg_corr", "happy - angry"), "high"] < 0 < effects.loc[("emg_zyg", "happy - angry"), "low"]
+def test_facial_emg_leaves_stored_envelopes_as_they_are(mimicry, written):
+    uncleaned = MIMICRY.replace("-2 s", "-1 s").replace("[2 s, 4 s]", "[0 s, 4 s]")
+    expected = mimicry(written(uncleaned)).trials[["corrugator", "zygomaticus"]]
+    result = mimicry("facial-emg")
+    np.testing.assert_allclose(result.trials[["emg_corr", "emg_zyg"]], expected)
+    assert result.effects.set_index(["measure", "contrast"]).loc[("emg_corr", "happy - angry"), "high"] < 0
 
 
 @pytest.mark.slow
