@@ -1,5 +1,8 @@
+import shutil
+
 import av
 import numpy as np
+import pandas as pd
 import pytest
 import pyxdf
 
@@ -85,3 +88,28 @@ def test_a_film_that_was_cut_off_is_exported_as_far_as_it_goes_with_a_warning(re
     (tmp_path / "cut.xdf").write_bytes(data[: data.index(frames[90].encode()) + 10])
     assert export_video(tmp_path / "cut.xdf", tmp_path / "cut.mp4").warnings
     assert [number for _, number in read_video(tmp_path / "cut.mp4")] == list(range(90))
+
+
+def test_the_trials_lie_beside_the_film_on_its_own_clock(recording, tmp_path):
+    export_video(recording[0], tmp_path / "all.mp4")
+    table = pd.read_csv(tmp_path / "all.csv")
+    firsts = table.iloc[::2]
+    assert firsts["start"].tolist() == pytest.approx(np.array([50.51, 51.6, 52.91, 55.0]) - TIMES[0], abs=0.001)
+    assert list(zip(firsts["trial"], firsts["valid"], strict=True)) == [(1, True), (2, False), (2, True), (3, False)]
+    with av.open(str(tmp_path / "all.srt")) as subtitles:
+        cues = [(float(cue.pts * cue.time_base), bytes(cue).decode()) for cue in subtitles.demux() if cue.size]
+    assert [start for start, _ in cues] == pytest.approx(table["start"].tolist(), abs=0.001)
+    assert cues[2][1] == f"trial 2: {table['phase'][2]} (not valid)"
+
+
+def test_all_trials_clips_take_one_command(recording, tmp_path, mien):
+    status, said = mien("video", "export", recording[0], "--all-trials", "--out", tmp_path / "clips")
+    assert sorted(path.name for path in (tmp_path / "clips").iterdir()) == ["run_trial-001.mp4", "run_trial-002.mp4"]
+    assert (status, "not filmed: run_trial-004" in said) == (0, True)
+    assert read_video(tmp_path / "clips" / "run_trial-002.mp4")[1][1] == np.flatnonzero(TIMES >= 52.91)[0]
+
+
+def test_a_faceless_run_is_not_saved_under_a_name_that_drops_it_from_its_session(recording, tmp_path, mien):
+    run = shutil.copy(recording[0], tmp_path / "sub-P01_ses-1_task-faces_run-1.xdf")
+    status, said = mien("video", "remove", run, "--out", tmp_path / "faceless.xdf")
+    assert (status, "--remove-film" in said, (tmp_path / "faceless.xdf").exists()) == (2, True, False)
