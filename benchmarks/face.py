@@ -66,7 +66,7 @@ def main():
     print(f"Smiles above their own neutral: {found} of {len(smiles)}; median {np.median(smiles):.1f} mm")
     print(f"Half-rise: mean error {errors.mean():+.0f} ms, at worst {worst:.0f} ms")
     print(f"{speed:.0f} frames a CPU second at 640 x 480, with decoding")
-    sys.exit(found < LEAST_SMILES or worst > MOST_ERROR_MS or speed < LEAST_FRAMES_PER_SECOND)
+    sys.exit(int(found < LEAST_SMILES or worst > MOST_ERROR_MS or speed < LEAST_FRAMES_PER_SECOND))
 
 
 if __name__ == "__main__":

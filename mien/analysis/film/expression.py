@@ -7,7 +7,10 @@ from mien.analysis.base.arrays import Array
 
 # Points that do not move with expression: the eyes' corners, the nose's ridge, the temples and the upper forehead.
 _RIGID = [33, 133, 263, 362, 168, 6, 197, 195, 5, 4, 127, 356, 234, 454, 10, 54, 284, 67, 297, 21, 251]
-_MOUTH_CORNERS = [61, 291]
+# Three points at each corner of the mouth. One alone shows the middle of a smile's rise about 25 ms late.
+_LEFT_CORNER = [61, 78, 146]
+_RIGHT_CORNER = [291, 308, 375]
+_NOSE_BASE = 2
 _INNER_BROWS = [55, 285, 107, 336]
 _INNER_LIPS = [13, 14]
 _RELATIVE_TO_REST = ["smile", "frown", "lips", "yaw", "pitch", "roll"]
@@ -25,9 +28,10 @@ def geometry(points: Array, canonical_face: Array) -> dict[str, float]:
         In mm, with y up and z towards the camera.
     """
     frontal, rotation = _align(points * [1, -1, -1], canonical_face)
-    left_corner, right_corner = frontal[_MOUTH_CORNERS]
+    left_corner = frontal[_LEFT_CORNER].mean(axis=0)
+    right_corner = frontal[_RIGHT_CORNER].mean(axis=0)
     outward = (right_corner[0] - left_corner[0]) / 2
-    upward = (right_corner[1] + left_corner[1]) / 2
+    upward = (right_corner[1] + left_corner[1]) / 2 - frontal[_NOSE_BASE, 1]
     upper_lip, lower_lip = frontal[_INNER_LIPS]
     head_right, _, head_forward = rotation.T
     return {
