@@ -23,7 +23,7 @@ STATE_FILE = "progress.json"
 _RUN = re.compile(r"sub-[^_]+_ses-[^_]+_task-(.+)_run-[0-9]+\.xdf")
 _NOT_DATA = re.compile(
     r"(readme|licen[cs]e|notes?|changes|requirements|participants)\b|.*_(events|channels|scans)\.tsv"
-    r"|sub-.*_(sessions|electrodes|optodes|beh)\.tsv|.*_intervalMarker\.csv",
+    r"|sub-.*_(sessions|electrodes|optodes|beh)\.tsv|.*_intervalMarker\.csv|.*\.face\.csv",
     re.IGNORECASE,
 )
 
@@ -59,6 +59,25 @@ def run_files(folder: Path, task: str | None = None) -> list[Path]:
         return []
     runs.sort(key=lambda path: (name_parts(path)["task"], int(name_parts(path)["run"])))
     return [path for path in runs if task in (None, name_parts(path)["task"])]
+
+
+def face_table_path(recording: Path) -> Path:
+    """Where the face's channels lie, once the recording's film has been measured."""
+    return _beside(recording, ".face.csv")
+
+
+def review_path(recording: Path) -> Path:
+    """Where a reviewer's decisions about the recording lie, if there are any."""
+    return _beside(recording, ".review.json")
+
+
+def sidecars(recording: Path) -> list[Path]:
+    """The files that change what a recording loads as, whether or not they exist."""
+    return [review_path(recording), face_table_path(recording)]
+
+
+def _beside(recording: Path, suffix: str) -> Path:
+    return recording.with_name(recording.name.removesuffix(".xdf") + suffix)
 
 
 def is_data(name: str) -> bool:

@@ -17,7 +17,7 @@ from mien.analysis.film.face_model import FaceModel
 from mien.analysis.film.tracking import FaceTracker
 from mien.analysis.film.video_file import VideoFile, open_video
 from mien.inputs.errors import InputError
-from mien.sessions.face_table import FACE_UNITS
+from mien.rigs.channel_types import FACE_UNITS
 from mien.sessions.film import Film, read_film
 from mien.sessions.names import XDF, has_suffix
 from mien.sessions.showings import Showing, read_showings

@@ -9,9 +9,8 @@ import typer
 
 from mien.inputs.errors import InputError
 from mien.inputs.names import listing
-from mien.sessions.face_table import face_table_path
 from mien.sessions.layout import find_sessions, is_session, recordings_in
-from mien.sessions.names import XDF, has_suffix, is_run_file, run_files
+from mien.sessions.names import XDF, face_table_path, has_suffix, is_run_file, run_files
 from mien.system.refusals import exists_already
 from mien.system.writing import write_file
 
