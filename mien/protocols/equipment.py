@@ -19,7 +19,7 @@ from mien.acquisition.monitor.monitor import Monitor, StreamQuality
 from mien.acquisition.recorder.wanted import wanted_streams
 from mien.acquisition.simulation.amplifier import SimulatedAmplifier
 from mien.acquisition.sources.boards import Boards
-from mien.inputs.errors import MienError
+from mien.inputs.errors import InputError, MienError
 from mien.protocols.messages import NewSamples, Picture
 from mien.protocols.visit import Task, Visit
 
@@ -69,6 +69,15 @@ class Equipment:
             if self._source is None or (self._visit.simulated and task is not self._task):
                 self._start_source(task)
         self.monitor = self.monitor or Monitor(self._visit.rig, self._prefix if self._visit.simulated else None)
+
+    @property
+    def knows_columns(self) -> bool:
+        return self._visit.simulated or self.monitor is None or self.monitor.knows_columns
+
+    def contradiction(self) -> InputError | None:
+        """Why no run may start: the rig's names would fall on the wrong channels of a stream."""
+        problems = self.monitor.contradictions() if self.monitor else ()
+        return InputError("\n".join(problems)) if problems else None
 
     def start_camera(self) -> None:
         """The only place that opens a camera."""
@@ -132,7 +141,8 @@ class Equipment:
         verdicts = {channel.name: channel.verdict for channel in stream.channels}
         samples = window.samples[fresh].astype(np.float32)
         times, unreferenced = window.times[fresh], window.channels.is_unreferenced
-        return NewSamples(stream.name, names, types, window.rate, times, samples, verdicts, unreferenced)
+        pairs = len(window.channels.pairs)
+        return NewSamples(stream.name, names, types, window.rate, times, samples, verdicts, unreferenced, pairs)
 
     def _start_source(self, task: Task) -> None:
         visit = self._visit

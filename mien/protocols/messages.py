@@ -68,6 +68,7 @@ class Check:
     passed: bool
     text: str
     required: bool = True
+    """False for a line that only informs. One that has not passed holds up the start in either case."""
     essential: bool = False
     """Nothing could be recorded without it, so it cannot be overridden."""
 
@@ -78,7 +79,7 @@ class Checks:
 
     @property
     def blocking(self) -> tuple[Check, ...]:
-        return tuple(check for check in self.checks if check.required and not check.passed)
+        return tuple(check for check in self.checks if not check.passed)
 
     @property
     def can_override(self) -> bool:
@@ -99,6 +100,8 @@ class NewSamples:
     """By channel: good, or the fault. Empty until there is enough signal to judge."""
     unreferenced: bool = False
     """Its amplifier measures against no reference electrode."""
+    pairs: int = 0
+    """How many of the channels, at their end, are bipolar pairs."""
 
 
 @dataclass(frozen=True)

@@ -4,16 +4,17 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Callable, Sequence
-from contextlib import nullcontext, suppress
+from contextlib import ExitStack, closing, suppress
 from dataclasses import dataclass, replace
 from functools import partial
+from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
 from pylsl import local_clock
 
 from mien.acquisition.lsl.markers import MarkerOutlet
 from mien.acquisition.simulation.answering import simulated_answer, simulated_pointer
-from mien.acquisition.triggers.sender import open_trigger
+from mien.acquisition.triggers.outputs import Outputs, open_ports
 from mien.paradigms.plan.plan import Experimenter, Plan, Step
 from mien.protocols.messages import ReturnKeyboard
 from mien.protocols.sequence import practice_before, steps_of
@@ -138,9 +139,11 @@ def present(
     marker_source: str,
     person: int | None,
     earlier: Sequence[Entry] = (),
+    output_tally: Path | None = None,
 ) -> None:
     """`person` is the seed of a simulated participant, who then answers. `earlier` is the log of the runs before."""
-    with open_trigger(rig.trigger, log=link.post) if rig.trigger else nullcontext() as port:
+    with ExitStack() as stack:
+        port, output_ports = stack.enter_context(open_ports(rig, log=link.post))
         markers = MarkerOutlet(marker_source)
         ratings = RatingOutlet(plan, marker_source) if plan.tracked_scales else None
         link.post("connected")
@@ -169,6 +172,9 @@ def present(
             on_trial_end=lambda trial: link.post(TrialEnded(trial, local_clock())),
             experimenter=player.verdict,
         )
+        if output_tally and plan.outputs and person is None:
+            outputs = stack.enter_context(closing(Outputs(rig, output_ports, output_tally, link.post)))
+            hooks = replace(hooks, fire_output=outputs.fire)
         if ratings:
             hooks = replace(hooks, send_ratings=ratings.push)
         if person is not None:

@@ -11,18 +11,18 @@ from pylsl import local_clock
 
 from mien.acquisition.recorder.handle import Recorder
 from mien.acquisition.recorder.messages import Wanted
+from mien.acquisition.triggers.outputs import lowering_outputs
 from mien.inputs.errors import MienError
 from mien.protocols.checks.pulse_check import review_run
 from mien.protocols.equipment import Equipment
 from mien.protocols.history import earlier_log, what_is_left
 from mien.protocols.messages import Abort, Frontend, Marker, Outcome, RunReport
 from mien.protocols.presenting import present
-from mien.protocols.schema import SignalCheck
 from mien.protocols.supervisor import Supervisor
 from mien.protocols.task_streams import task_streams
 from mien.protocols.visit import Task, Visit
 from mien.sessions.checksums import require_unchanged
-from mien.sessions.folder import next_run_file
+from mien.sessions.folder import next_run_file, output_tally_file
 from mien.sessions.log import CAMERA_STREAM, MARKER_STREAM, Entry, marker_of
 from mien.sessions.manifest import Manifest
 from mien.sessions.timing import summarise_timing
@@ -34,6 +34,7 @@ _PROGRESS_S = 0.2
 _START_UP_S = 120.0
 _TAIL_S = 1.0  # filters and epochs reach past the last phase
 _STOPPING_S = 5.0
+_COLUMNS_S = 10.0
 
 
 def record_task(
@@ -51,8 +52,10 @@ def record_task(
     indices = [step.index for step in steps]
     person = visit.seed if visit.simulated else None
     earlier, marker_source = earlier_log(session, task), equipment.marker_source
+    tally = output_tally_file(session, task.name)
     with ExitStack() as stack:
-        presenter = Worker("presenter", present, plan, visit.rig, indices, marker_source, person, earlier)
+        presenter = Worker("presenter", present, plan, visit.rig, indices, marker_source, person, earlier, tally)
+        stack.enter_context(lowering_outputs(visit.rig, presenter.process.sentinel))
         stack.callback(presenter.stop, _STOPPING_S)
         equipment.start_signals(task)
         early = presenter.wait_for_message(_START_UP_S)
@@ -69,8 +72,7 @@ def record_task(
         not_awaited = CAMERA_STREAM, *plan.followed_streams  # a trial ends once the other streams have it on disk
         names = [stream.name for stream in recorder.poll().streams if stream.name not in not_awaited]
         supervisor = Supervisor(plan, steps, valid, names, log=recorder.log, order=presenter.link.post, earlier=earlier)
-        is_checked = any(isinstance(step, SignalCheck) for step in visit.protocol.steps)
-        run = _Run(task, presenter, recorder, supervisor, equipment, frontend, is_checked=is_checked)
+        run = _Run(task, presenter, recorder, supervisor, equipment, frontend)
         report = run.conduct(early)
     if not run.markers:
         remove_file(report.summary.path)  # it would pass for a run, and holds no part of one
@@ -91,10 +93,7 @@ class _Run:
         supervisor: Supervisor,
         equipment: Equipment,
         frontend: Frontend,
-        *,
-        is_checked: bool,
     ) -> None:
-        self._is_checked = is_checked
         self.markers: list[tuple[str, float]] = []
         self._task, self._presenter, self._recorder = task, presenter, recorder
         self._supervisor, self._equipment, self._frontend = supervisor, equipment, frontend
@@ -110,8 +109,11 @@ class _Run:
         self._presenter.link.post("pause")
         if not self._go_on(until=lambda: self._ready, at_most=_START_UP_S) and not self._is_over():
             self._error = MienError(f"The participant's window did not open within {_START_UP_S:.0f} s.")
+        self._go_on(until=lambda: self._equipment.knows_columns, at_most=_COLUMNS_S)
+        self._error = self._error or self._equipment.contradiction()
         self._equipment.forget_quality()
-        supervisor.start()
+        if self._error is None:
+            supervisor.start()
         while not self._is_over() and not (self._go_on(until=lambda: supervisor.complete) and self._tail_passed()):
             pass
         outcome: Outcome = "completed" if supervisor.complete else "failed" if self._error else "aborted"
@@ -180,9 +182,9 @@ class _Run:
             self._frontend.tell(replace(progress, alarms=(*progress.alarms, *self._contradictions())))
 
     def _contradictions(self) -> tuple[str, ...]:
-        """With no signal check, nothing else would tell of a wrong cap before the run is over."""
+        """A stream that is restarted during the run may come back with another cap."""
         monitor = self._equipment.monitor
-        return monitor.contradictions() if monitor and not self._is_checked else ()
+        return monitor.contradictions() if monitor else ()
 
     def _hear(self, message: object) -> None:
         self._supervisor.hear(message, local_clock())

@@ -10,19 +10,18 @@ from pathlib import Path
 
 from mien.acquisition.monitor.monitor import StreamQuality
 from mien.acquisition.monitor.quality import advise
-from mien.acquisition.recorder.disk import VIDEO_BYTES_PER_SECOND, check_disk
-from mien.acquisition.triggers.sender import open_trigger
+from mien.acquisition.recorder.disk import bytes_per_second, check_disk
+from mien.acquisition.triggers.outputs import open_ports
 from mien.inputs.errors import MienError
 from mien.protocols.checks.trigger_test import TEST_TAG, TriggerTest, known_problem, try_trigger
 from mien.protocols.equipment import Equipment
 from mien.protocols.messages import Abort, Check, Checks, Done, Frontend, Marker, TryTrigger
 from mien.protocols.schema import SignalCheck
 from mien.protocols.visit import Visit
-from mien.rigs.schema import Trigger
+from mien.rigs.schema import Rig
 
 _REPORT_S = 0.5
 _RETRY_S = 3.0
-_BYTES_PER_VALUE = 5  # a float and its share of the time stamp
 
 
 def check_signals(
@@ -39,6 +38,7 @@ def check_signals(
                 if isinstance(command, TryTrigger):
                     bench.test_trigger(frontend)
                 if isinstance(command, Done) and command.step == index:
+                    checks = bench.checks()
                     if not checks.blocking:
                         return ""
                     if command.override.strip() and checks.can_override:
@@ -75,7 +75,7 @@ class _CheckState:
         self._seconds = sum(task.plan.seconds for at, task in visit.tasks.items() if at > index)
         self._signals = _Starting(pool, partial(equipment.start_signals, visit.next_task(index)))
         self._camera = _Starting(pool, equipment.start_camera)
-        self._port = _Starting(pool, partial(_open_port, visit.rig.trigger))
+        self._port = _Starting(pool, partial(_open_ports, visit.rig))
         self._test: Future[TriggerTest] | None = None
 
     def checks(self) -> Checks:
@@ -100,6 +100,9 @@ class _CheckState:
 
     def _check_streams(self) -> Iterator[Check]:
         problem, streams = self._signals.problem(), self._equipment.quality
+        if not (problem or self._rig.streams):
+            yield Check("Amplifier", True, "This rig has none. Only answers and times are recorded.", required=False)
+            return
         if problem or not streams:
             yield Check("Amplifier", False, problem or "Looking for it…", essential=True)
             return
@@ -131,30 +134,28 @@ class _CheckState:
         if error := self._test.exception():
             return Check("Trigger", False, str(error))
         outcome = self._test.result()
-        # Spoiled pulses still time the events, and the markers carry the codes.
-        return Check("Trigger", not outcome.spoiled, outcome.text, required=not outcome.spoiled)
+        return Check("Trigger", outcome.evidence != "spoiled", outcome.text, required=outcome.evidence != "unseen")
 
     def _check_disk(self) -> Check:
         monitor = self._equipment.monitor
-        windows = [monitor.window(stream.title, 0.1) for stream in self._rig.streams] if monitor else []
-        rate = sum(window.rate * len(window.channels.names) * _BYTES_PER_VALUE for window in windows if window)
-        video = VIDEO_BYTES_PER_SECOND if self._equipment.camera else 0
+        rate = bytes_per_second(monitor.sizes().values() if monitor else [], with_film=bool(self._equipment.camera))
         try:
-            text = check_disk(self._session, (rate + video) * self._seconds)
+            text = check_disk(self._session, rate * self._seconds)
         except MienError as error:
             return Check("Disk", False, str(error), essential=True)
         return Check("Disk", True, text.replace(f" in {self._session}", ""))
 
 
-def _open_port(trigger: Trigger | None) -> None:
-    if trigger:
-        with open_trigger(trigger):
-            pass
+def _open_ports(rig: Rig) -> None:
+    with open_ports(rig):
+        pass
 
 
 def _stream_check(stream: StreamQuality, name: str) -> Check:
     if stream.state != "streaming":
         return Check(name, False, " ".join(stream.problems), essential=True)
+    if stream.contradictions:
+        return Check(name, False, " ".join(stream.contradictions), essential=True)
     if problems := [problem for problem in stream.problems if problem not in advise(stream.channels)]:
         return Check(name, False, " ".join(problems))
     if not stream.nominal_rate:

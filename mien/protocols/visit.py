@@ -14,15 +14,18 @@ from mien.paradigms.compiler.cautions import brief_cautions
 from mien.paradigms.compiler.compiler import compile_plan
 from mien.paradigms.compiler.loading import load_paradigm
 from mien.paradigms.plan.plan import Plan
+from mien.protocols.checks.outputs import check_outputs
 from mien.protocols.loading import load_runnable
 from mien.protocols.messages import NewVisit
 from mien.protocols.schema import Consent, Filming, Protocol, RunParadigm
-from mien.rigs.loading import default_rig, load_rig
+from mien.rigs.loading import DEFAULT_RIG, default_rig, load_rig
 from mien.rigs.schema import Rig
 from mien.sessions.checksums import require_unchanged, with_checksums
 from mien.sessions.folder import VISIT_FILE, damaged, plain_name
 from mien.stimuli.checks.media import check_media
 from mien.system.writing import write_file
+
+_NO_PORTS: dict[str, object] = {"trigger": None, "outputs": {}}
 
 
 class Task(Model):
@@ -77,6 +80,8 @@ def check_stimuli(visit: Visit, first_step: int = 0) -> None:
             cause = f"The paradigm {task.plan.name} has placeholders where its pictures, sounds or films belong."
             fix = "Make your own copy with `mien new paradigm`, and name your stimulus folder in it."
             raise InputError(cause, fix=fix)
+        if not visit.simulated:
+            check_outputs(task.plan, visit.rig)
         check_media(task.plan, None if visit.simulated else visit.rig.screen)
         require_unchanged(task.plan)
 
@@ -108,12 +113,12 @@ def read_visit(session: Path) -> Visit:
 def _choose_rig(request: NewVisit, plan: Plan) -> Rig:
     if request.rig is not None:
         rig = load_rig(request.rig)
-        return rig.model_copy(update={"trigger": None}) if request.simulate else rig
+        return rig.model_copy(update=_NO_PORTS) if request.simulate else rig
     if not request.simulate:  # the study's amplifier is a fair guess, but nobody has named a port or a camera
-        return load_rig(plan.rig or "biosemi").model_copy(update={"trigger": None, "camera": None})
+        return load_rig(plan.rig or DEFAULT_RIG).model_copy(update={"camera": None, **_NO_PORTS})
     rig = default_rig(plan)
     screen = rig.screen.model_copy(update={"fullscreen": False, "index": 0, "size": (640, 360)})
-    return rig.model_copy(update={"screen": screen, "trigger": None})
+    return rig.model_copy(update={"screen": screen, **_NO_PORTS})
 
 
 def _fit_filming_consent(protocol: Protocol, rig: Rig) -> Protocol:

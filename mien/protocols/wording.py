@@ -12,9 +12,13 @@ def minutes(seconds: float) -> str:
     return f"{seconds:.0f} s" if seconds < 90 else f"{seconds / 60:.0f} min"
 
 
-def describe_rig(rig: Rig) -> str:
+def describe_rig(rig: Rig, *, simulated: bool = False) -> str:
+    if simulated:
+        return "A rehearsal: the participant and all signals are simulated, and no port is opened."
     trigger = f"triggers on {rig.trigger.port}" if rig.trigger else "no trigger port"
-    streams = ", ".join(stream.title for stream in rig.streams)
+    streams = ", ".join(stream.title for stream in rig.streams) or "answers and times, with no amplifier"
+    if rig.outputs:
+        trigger += f"; fires {', '.join(rig.outputs)}"
     return f"Records {streams}; {trigger}; {'a camera' if rig.camera else 'no camera'}."
 
 

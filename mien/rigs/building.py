@@ -6,7 +6,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from mien.inputs.documents import load_document
 from mien.inputs.errors import InputError
@@ -23,6 +23,7 @@ _USUAL_PULSE_MS = 8
 class TriggerBox(Model):
     name: str
     baud: int
+    format: Literal["byte", "hex"] = "byte"
     note: str = ""
 
 

@@ -16,7 +16,7 @@ from mien.rigs.headers import Header
 from mien.rigs.labels import is_spare_label, unique
 from mien.rigs.schema import ChannelEntry, ChannelType, StreamEntry
 from mien.rigs.triggers import TriggerLine
-from mien.rigs.units import VOLTAGE_TYPES, volts_per_unit
+from mien.rigs.units import VOLTAGE_TYPES, scaled_unit, volts_per_unit
 
 
 @dataclass(frozen=True)
@@ -38,12 +38,18 @@ class ChannelMap:
     device: Device | None = None
     manufacturer: str = ""
     problems: tuple[str, ...] = ()
-    """Where the rig contradicts the stream: what came, and what to write."""
+    """Where the rig contradicts the stream: what came, and what to write. The names are then the stream's own."""
 
     @property
     def is_unreferenced(self) -> bool:
         """Whether the amplifier leaves the reference to the analysis, so that all electrodes share much hum."""
         return self.device is not None and self.device.reference == "none"
+
+    @property
+    def references(self) -> frozenset[int]:
+        """The columns that stand for the reference electrode. They are 0 throughout, which is no fault."""
+        label = self.device.reference_column if self.device else ""
+        return frozenset(place for place, column in enumerate(self.columns) if label and column.label == label)
 
     def apply(self, samples: NDArray[Any]) -> NDArray[Any]:
         """Samples x columns, with a column added for each bipolar pair. Values stay in their `units`."""
@@ -79,11 +85,14 @@ def map_channels(
     stream = stream or StreamEntry(type="eeg")
     try:
         mapped = _with_rig(header, stream, columns, device)
+        problems = mapped.problems
     except InputError as error:
         if not lenient:
             raise
+        problems = (str(error),)
+    if problems:  # a name on the wrong electrode is worse than none
         bare = stream.model_copy(update={"channels": (), "bipolar": (), "electrodes": None})
-        mapped = replace(_with_rig(header, bare, columns, device), problems=(str(error),))
+        mapped = replace(_with_rig(header, bare, columns, device), problems=problems)
     return replace(mapped, manufacturer=(device and device.manufacturer) or header.manufacturer)
 
 
@@ -94,6 +103,8 @@ def _with_rig(header: Header, stream: StreamEntry, columns: list[Column], device
     names = [listed[at].name if at in listed else next(left_out) for at in range(len(columns))]
     kinds = [_type(stream, column, listed.get(at)) for at, column in enumerate(columns)]
     units = [_unit(stream, column, listed.get(at), kinds[at]) for at, column in enumerate(columns)]
+    for column, scale in enumerate(header.scales):
+        units[column] = scaled_unit(units[column], scale)
     pairs = []
     for pair in stream.bipolar:
         for side in (pair.plus, pair.minus):

@@ -59,6 +59,14 @@ def is_companion(signal: Announced, other: Announced) -> bool:
     )
 
 
+def holds_triggers(signal: Announced, other: Announced) -> bool:
+    """Whether `other` is such a marker stream, and worth recording."""
+    if not is_companion(signal, other):
+        return False
+    device = recognise(signal)
+    return device is None or device.marker_stamps != "unusable"
+
+
 def _measures(stream: StreamEntry, found: Announced) -> bool:
     kind = header_type(found.type)
     if kind is None and found.rate and recognise(found):

@@ -93,11 +93,15 @@ class Device(Document):
     """The end of the amplifier's range, in µV either way."""
     reference: str = ""
     """What the electrodes are measured against, or `none`."""
+    reference_column: str = ""
+    """The label of a column that stands for the reference electrode, and so is rightly 0 throughout."""
     caps: tuple[tuple[str, ...], ...] = ()
     """The positions of the maker's usual caps, in the order of the electrode columns."""
     triggers: Coding = Coding()
     markers: tuple[str, ...] = ()
     """The names of its own marker streams. `{serial}` stands for the digits that end the signal's name."""
+    marker_stamps: Literal["sample", "chunk", "unusable"] = "sample"
+    """Whether such a marker has the time of its sample, may have that of its chunk's last one, or has neither."""
     clock: Literal["lsl", "unix"] = "lsl"
     """With which the program stamps its samples, unless it is told otherwise."""
     setup: str = ""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Protocol
 
 from mien.rigs.labels import header_type
@@ -34,6 +34,8 @@ class Header:
     labels: Sequence[str]
     types: Sequence[str] = ()
     units: Sequence[str] = ()
+    scales: Sequence[float] = field(default=(), kw_only=True)
+    """By what to multiply each column to get its unit."""
     kind: ChannelType = "eeg"
     """Of the columns about which nothing else is known."""
     name: str = ""
@@ -56,10 +58,15 @@ class Header:
 def stream_header(info: StreamInfo, kind: ChannelType | None = None) -> Header:
     """Of an LSL stream, live or in a file. `kind` is by default what its type says, or else EEG."""
     maker = re.search(r"<manufacturer>([^<]*)<", info.xml)
+    units = list(info.units)
+    for column, scale in enumerate(info.scales):
+        if scale != 1 and units[column].casefold() == "counts":
+            units[column] = "uV"  # EGI's conversion leads there
     return Header(
         labels=info.labels or [""] * info.channel_count,
         types=info.types,
-        units=info.units,
+        units=units,
+        scales=info.scales,
         kind=kind or header_type(info.type) or "eeg",
         name=info.name,
         type=info.type,

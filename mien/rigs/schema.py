@@ -8,9 +8,9 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from mien.inputs.documents import FilePath
-from mien.inputs.durations import Duration
 from mien.inputs.models import Document, Model
 from mien.rigs.checks import Fault, refuse, repeats
+from mien.rigs.ports import OutputLine, Port, Trigger, output_faults
 from mien.rigs.streams import Bipolar, ChannelEntry, Name, StreamEntry
 from mien.rigs.units import ChannelType
 
@@ -55,23 +55,6 @@ class Audio(Model):
     """The output's name; the system's default when absent."""
 
 
-class Trigger(Model):
-    kind: Literal["parallel", "serial"]
-    port: Name
-    """`/dev/parport0`, `0x0378`, `COM3`."""
-    pulse: Duration = 0.008
-    """How long a code stands on the port."""
-    baud: int = Field(115200, gt=0)
-
-    @field_validator("pulse")
-    @classmethod
-    def _usable_width(cls, pulse: float) -> float:
-        if not 0.001 <= pulse <= 0.5:
-            fix = "give 1 to 500 ms, and more than one sample of the amplifier; 8 ms is usual."
-            raise ValueError(f"a pulse cannot last {1000 * pulse:g} ms. Fix: {fix}")
-        return pulse
-
-
 class Camera(Model):
     source: int | FilePath = Field(0, union_mode="left_to_right")
     """The camera's number from 0, its device file, or a video file that stands in for it."""
@@ -88,10 +71,13 @@ class Camera(Model):
 
 
 class Rig(Document):
-    streams: tuple[StreamEntry, ...] = Field(min_length=1)
+    streams: tuple[StreamEntry, ...]
+    """An empty list runs a task with no amplifier."""
     screen: Screen = Screen()
     audio: Audio = Audio()
     trigger: Trigger | None = None
+    outputs: dict[Name, OutputLine] = Field(default_factory=dict)
+    """Lines that fire a stimulator, by the name that a paradigm's `output` gives."""
     camera: Camera | None = None
     mains: Literal[50, 60] = 50
     """The frequency of the mains, in Hz."""
@@ -101,8 +87,16 @@ class Rig(Document):
         refuse(_rig_faults(self))
         return self
 
+    def output_lines(self, port: Port | None) -> int:
+        """The lines of this port that belong to outputs, as the sum of their values. No code may raise them."""
+        if port is None:
+            return 0
+        ports = [(output, output.port_in(self.trigger)) for output in self.outputs.values()]
+        return sum(output.value for output, its_port in ports if its_port and its_port.is_same(port))
+
 
 def _rig_faults(rig: Rig) -> Iterator[Fault]:
+    yield from output_faults(rig.outputs, rig.trigger)
     for index in repeats(stream.title for stream in rig.streams):
         fix = "list each stream once. Tell two of one name apart by their `source_id` or `stream_type`."
         yield ("streams", index, "name"), f'two streams are called "{rig.streams[index].title}". Fix: {fix}'

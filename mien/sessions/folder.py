@@ -111,6 +111,11 @@ def next_run_file(session: Path, task: str) -> Path:
     return session / f"{session_label(session)}_task-{task}_run-{last_run + 1}.xdf"
 
 
+def output_tally_file(session: Path, task: str) -> Path:
+    """It has a line for each pulse that a stimulator was given."""
+    return session / f"{session_label(session)}_task-{task}_outputs.log"
+
+
 def save_state(session: Path, state: SessionState) -> None:
     """While another program holds progress.json open, the state goes into a file beside it, and the visit goes on."""
     text = state.model_dump_json(indent=2)

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from mien.inputs.names import listing
 from mien.paradigms.plan.plan import Plan
 from mien.sessions.log import Entry, marker_of
+from mien.sessions.pulse_inputs import TriggerInput
 from mien.sessions.pulse_matching import NO_PULSE, Numbers, Seconds, match_pulses
 
 _ON_LSL_ALONE = "Events rest on the LSL markers, and are early by the amplifier's delay, which is unknown."
@@ -26,17 +27,6 @@ class Sent:
     """By how much the log says that each pulse left late."""
     is_key: NDArray[np.bool_]
     """It marks an answer, which was given before its pulse could be sent."""
-
-
-@dataclass(frozen=True)
-class TriggerInput:
-    """The pulses in one trigger channel, or in one of the amplifier's marker streams."""
-
-    name: str
-    times: Seconds
-    codes: Numbers
-    spoiled: str = ""
-    """Why the codes cannot be read, if so."""
 
 
 @dataclass(frozen=True)
@@ -69,6 +59,8 @@ class PulseTally:
     spread: float | None
     """The standard deviation of that time."""
     warnings: tuple[str, ...]
+    is_coarse: bool = False
+    """The source gives a pulse's time only to within a chunk of samples, so all events were moved by `lag`."""
 
     def describe(self) -> dict[str, str]:
         """Lines for a table of a recording's timing."""
@@ -78,7 +70,9 @@ class PulseTally:
         stray = f", {self.stray} without a marker" if self.stray else ""
         codes = "codes unreadable" if self.wrong is None else f"{self.wrong} with a wrong code"
         described = {"Triggers": f"{counts}: {self.lost} lost, {codes}{stray}"}
-        if self.lag is not None:
+        if self.lag is not None and self.is_coarse:
+            described["Trigger lag"] = f"at least {1000 * self.lag:.1f} ms; events are at their LSL markers plus that"
+        elif self.lag is not None:
             lag = f"{1000 * self.lag:.1f} ms (SD {1000 * (self.spread or 0):.1f} ms)"
             described["Trigger lag"] = f"{lag} from marker to pulse; events are put on the pulses"
         return described
@@ -102,7 +96,10 @@ def match_run(sent: Sent, inputs: Sequence[TriggerInput], has_signal: NDArray[np
     """Match the input that fits best. `sent` and `inputs` share a clock; a pulse without signal is not lost."""
     nothing = Matched(None, sent.codes, np.full(len(sent.times), np.nan), sent.codes, has_signal, 0)
     matches = [_match_input(sent, one, has_signal) for one in inputs]
-    return max(matches, key=_fit, default=nothing)
+    exact = [match for match in matches if match.source and not match.source.late_by]
+    best = max(matches, key=_fit, default=nothing)
+    best_exact = max(exact, key=_fit, default=nothing)
+    return best_exact if 2 * _fit(best_exact)[0] > _fit(best)[0] else best
 
 
 def tally_pulses(runs: Sequence[Matched]) -> PulseTally:
@@ -115,6 +112,12 @@ def tally_pulses(runs: Sequence[Matched]) -> PulseTally:
     sources = [run.source for run in sorted(runs, key=_fit, reverse=True) if run.source]
     source = sources[0].name if sources else None
     warnings = list(dict.fromkeys(one.spoiled for one in sources if one.spoiled))
+    coarse = max((one.late_by for one in sources), default=0.0)
+    if coarse:
+        warnings.append(
+            f"{source} gives each trigger the time of its chunk's last sample, up to {1000 * coarse:.0f} ms late, so "
+            "events rest on the LSL markers. Have the amplifier's program send its triggers as a channel."
+        )
     warnings += _losses(source, len(sent), lost, stray) + _wrong_codes(sent, recorded)
     return PulseTally(
         source=source,
@@ -125,6 +128,7 @@ def tally_pulses(runs: Sequence[Matched]) -> PulseTally:
         lag=float(np.median(lags[found])) if found.any() else None,
         spread=float(np.std(lags[found], ddof=1)) if found.sum() > 1 else None,
         warnings=tuple(warnings),
+        is_coarse=bool(coarse),
     )
 
 
@@ -142,7 +146,14 @@ def _match_input(sent: Sent, source: TriggerInput, has_signal: NDArray[np.bool_]
         # A pulse that left late does not mark its flip. But the sender may have been held up only after sending.
         usual = np.median((lags - sent.delays)[found])
         lags -= np.clip(np.nan_to_num(lags - usual), 0, sent.delays)
+        if source.late_by:
+            lags[found] = _least_lag(lags[found], source)
     return Matched(source, sent.codes, lags, recorded, has_signal & ~found, len(source.times) - int(found.sum()))
+
+
+def _least_lag(lags: Seconds, source: TriggerInput) -> float:
+    """The least lag of the amplifier that explains these, each of which is too long by up to `late_by`."""
+    return max(0.0, min(float(lags.max()) - source.late_by, float(lags.min())))
 
 
 def _fit(run: Matched) -> tuple[int, int]:

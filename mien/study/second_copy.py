@@ -6,7 +6,7 @@ import hashlib
 import os
 import shutil
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Literal
@@ -20,7 +20,7 @@ from mien.sessions.folder import LOCK_FILE
 from mien.sessions.layout import files_to_keep
 from mien.study.questionnaires import answer_files
 from mien.study.rows import Row
-from mien.system.privacy import make_private
+from mien.system.privacy import make_private, shut_others_out
 from mien.system.scratch import SCRATCH_PREFIX, check_writable
 from mien.system.writing import creating, remove_file, write_file
 
@@ -118,7 +118,7 @@ def copy_sessions(study: Path, rows: Sequence[Row], progress: Callable[[str, int
     for done, row in enumerate(waiting):
         progress("Copying sessions", done, len(waiting))
         try:
-            copies = _copy_files(study, copies, _session_files(row))
+            copies = _copy_files(study, copies, _session_files(row), private=_films(row))
             if answers := answer_files(row):
                 make_private(private_folder(copies.folder))
                 copies = _copy_files(study, copies, answers)
@@ -158,6 +158,11 @@ def _session_files(row: Row) -> list[Path]:
     return [path for path in files if path.name != LOCK_FILE]
 
 
+def _films(row: Row) -> list[Path]:
+    """The recordings that show a face, and are as private as the answers."""
+    return list(row.runs) if row.visit and row.visit.filming else []
+
+
 def _unverified(study: Path, copies: Copies, files: list[Path]) -> list[Path]:
     unverified = []
     for path in files:
@@ -173,7 +178,7 @@ def _name(study: Path, path: Path) -> str:
     return path.relative_to(study).as_posix()
 
 
-def _copy_files(study: Path, copies: Copies, files: list[Path]) -> Copies:
+def _copy_files(study: Path, copies: Copies, files: list[Path], private: Collection[Path] = ()) -> Copies:
     targets = {path: copies.folder / _name(study, path) for path in _unverified(study, copies, files)}
     if not targets:
         return copies
@@ -185,7 +190,7 @@ def _copy_files(study: Path, copies: Copies, files: list[Path]) -> Copies:
     originals = {source: source.stat() for source in targets}
     for source, target in targets.items():
         if not target.exists():
-            _copy_file(source, target)
+            _copy_file(source, target, is_private=source in private)
     copies = copies.model_copy(deep=True)
     for source, original in originals.items():
         copies.sizes[_name(study, source)] = original.st_size
@@ -194,12 +199,14 @@ def _copy_files(study: Path, copies: Copies, files: list[Path]) -> Copies:
     return copies
 
 
-def _copy_file(source: Path, target: Path) -> None:
+def _copy_file(source: Path, target: Path, *, is_private: bool) -> None:
     """The copy gets its name only after it has been read back."""
     for interrupted in target.parent.glob(f"{SCRATCH_PREFIX}*"):
         shutil.rmtree(interrupted, ignore_errors=True)
     with source.open("rb") as original, creating(target) as draft:
         with draft.open("xb") as copy:
+            if is_private:
+                shut_others_out(draft)
             shutil.copyfileobj(original, copy, _BLOCK_BYTES)
             copy.flush()
             os.fsync(copy.fileno())

@@ -1,4 +1,4 @@
-"""A folder that other users of the computer cannot open."""
+"""Files and folders that other users of the computer cannot open."""
 
 from __future__ import annotations
 
@@ -21,16 +21,22 @@ def make_private(folder: Path) -> None:
         folder.mkdir(mode=0o700, exist_ok=True)
     except OSError as error:
         raise cannot_write(folder, error) from None
-    if is_private(folder):
+    shut_others_out(folder)
+
+
+def shut_others_out(path: Path) -> None:
+    """Of a file or a folder that exists. Raises MienError if the disk cannot do that."""
+    if is_private(path):
         return
     with suppress(OSError):  # some disks refuse and others only pretend, so what counts is read back
         if sys.platform == "win32":
-            access_lists.admit_only_us(folder)
+            access_lists.admit_only_us(path)
         else:
-            folder.chmod(0o700)
-    if not is_private(folder):
-        cause = "This folder cannot be kept from other users: its drive has no permissions, or it is somebody else's."
-        raise MienError(cause, file=folder, fix="Choose a folder of your own on the computer's own disk.")
+            path.chmod(0o700 if path.is_dir() else 0o600)
+    if not is_private(path):
+        what = "folder" if path.is_dir() else "file"
+        cause = f"This {what} cannot be kept from other users: its drive has no permissions, or it is somebody else's."
+        raise MienError(cause, file=path, fix="Choose a folder of your own on the computer's own disk.")
 
 
 def is_private(path: Path) -> bool:

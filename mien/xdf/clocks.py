@@ -7,6 +7,8 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
+from mien.xdf import calendar_clock
+from mien.xdf.calendar_clock import UNIX_TIME_S
 from mien.xdf.jitter import PIECE
 from mien.xdf.streams import Times
 
@@ -19,17 +21,25 @@ _HUBER_S = 1e-4  # the customary threshold, so that other readers find the same 
 _GROSS_S = 0.05
 _STEEPEST = 0.01
 _REACH = 20  # times the span of the measurements
-_UNIX_TIME_S = 9e8  # no computer has been running for 28 years
 _LATEST_S = 1e15
 
 
-def synchronize(times: Times, offsets: Offsets) -> bool:
-    """In place. Returns whether the offsets say anything about the clock that these stamps come from."""
-    eras = _eras(offsets[(np.abs(offsets) < _LATEST_S).all(axis=1)])
+def synchronize(times: Times, offsets: Offsets, rate: float = 0.0) -> bool:
+    """In place. Returns whether the offsets say anything about the clock that these stamps come from.
+
+    `rate` is that of a signal, and 0 for markers.
+    """
+    offsets = offsets[(np.abs(offsets) < _LATEST_S).all(axis=1)]
+    if calendar_clock.is_calendar(offsets):
+        offsets = calendar_clock.remove_steps(times, offsets, rate)
+        if calendar_clock.are_exact(offsets):
+            calendar_clock.interpolate(times, offsets)
+            return True
+    eras = _eras(offsets)
     if not eras or not len(times):
         return bool(eras)
     middle_stamp = times[len(times) // 2]
-    if middle_stamp > _UNIX_TIME_S and all(np.abs(era).max() < _UNIX_TIME_S for era in eras):
+    if middle_stamp > UNIX_TIME_S and all(np.abs(era).max() < UNIX_TIME_S for era in eras):
         return False  # the offsets join two computers' LSL clocks, which count from their start-up
     edges = [0]
     for earlier, later in pairwise(eras):

@@ -144,7 +144,8 @@ def _stream(track: Track, store: SampleBuffer, synchronize: bool, dejitter: bool
         damage.append(f"{info.name} has samples that occur twice ({len(repeats)}); the second copies were left out.")
     _check_count(track, len(times), damage)
     _mend_stamps(track, times, damage)
-    is_synchronized = synchronize and clocks.synchronize(times, trusted)
+    rate = info.rate if len(times) > 1 and not info.is_text and not _EVENTS.search(info.type) else 0.0
+    is_synchronized = synchronize and clocks.synchronize(times, trusted, rate)
     # A log's entries bear the time of what they describe, and a clock that was reset steps back until it is corrected.
     is_in_order = info.type != "Log" and (is_synchronized or not len(offsets))
     true_rate, gaps = 0.0, list[Gap]()

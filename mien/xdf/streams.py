@@ -44,6 +44,8 @@ class StreamInfo:
     units: tuple[str, ...] = field(repr=False)
     can_drop_samples: bool = field(repr=False)
     hostname: str = field(default="", repr=False, kw_only=True)
+    scales: tuple[float, ...] = field(default=(), repr=False, kw_only=True)
+    """By what a program that sends raw steps says to multiply each channel."""
     has_impossible_rate: bool = field(default=False, repr=False, kw_only=True)
 
     @property
@@ -139,8 +141,17 @@ def parse_stream_header(stream_id: int, content: bytes) -> StreamInfo:
         labels=each("label", "name"),
         types=each("type"),
         units=each("unit", "units"),
+        scales=tuple(map(_scale, each("scaling_factor", "conversion"))),
         can_drop_samples=_text(root, "desc/synchronization/can_drop_samples").casefold() == "true",
     )
+
+
+def _scale(text: str) -> float:
+    try:
+        scale = float(text.replace(",", "."))
+    except ValueError:
+        return 1.0
+    return scale if 0 < scale < np.inf else 1.0
 
 
 def _text(element: ElementTree.Element, path: str) -> str:

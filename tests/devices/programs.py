@@ -4,7 +4,7 @@ The facts come from each program's source or manual (see docs/devices.md). Elect
 chunk sizes are guesses. Nothing here imports mien, so that a wrong device profile cannot agree with itself.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 EPOC = ("AF3", "F7", "F3", "FC5", "T7", "P7", "O1", "O2", "P8", "T8", "FC6", "F4", "F8", "AF4")
 ACTICAP = (
@@ -20,6 +20,8 @@ class Column:
     label: str = ""
     type: str = ""
     unit: str = ""
+    more: tuple[tuple[str, str], ...] = ()
+    """Further elements of its description."""
 
 
 @dataclass(frozen=True)
@@ -49,6 +51,11 @@ class Program:
     """The name of the text stream that tells each change of the trigger lines."""
     idle_streams: tuple[str, ...] = ()
     """Text streams of inputs to which nothing is wired."""
+    step_uv: float = 1.0
+    """What a value of 1 is on an electrode."""
+    marker_stamps: str = "sample"
+    """`chunk` gives a trigger its chunk's last stamp. `wrapped` adds a negative offset that was taken as unsigned."""
+    marker_format: str = "string"
 
     @property
     def signal(self):
@@ -61,7 +68,9 @@ class Program:
 
     @property
     def takes_triggers(self):
-        coded = any(column.carries in ("status", "filtered status", "changes") for column in self.signal.columns)
+        coded = any(
+            column.carries in ("status", "filtered status", "changes", "levels") for column in self.signal.columns
+        )
         return coded or self.trigger_stream is not None
 
 
@@ -142,7 +151,37 @@ def eego():
     signal = Stream(
         "eegoSports 000481", "EEG", "eegoSports_000481", 500, 4, columns("electrode", numbered("Ch", 0, 63))
     )
-    return Program((signal,), 0, 8000, trigger_stream="eegoSports-000481_markersMarkers")
+    markers = "eegoSports-000481_markersMarkers"
+    return Program((signal,), 0, 8000, trigger_stream=markers, step_uv=1e6, marker_stamps="wrapped")
+
+
+def brainamp_raw():
+    layout = tuple(
+        Column("electrode", name, "EEG", "microvolts", (("scaling_factor", "0.100000"),)) for name in ACTICAP
+    )
+    signal = Stream("BrainAmpSeries-2", "EEG", "BrainAmpSeries-2_7310_SR-500", 500, 50, layout, "int16")
+    return Program((signal,), trigger_stream="BrainAmpSeries-2-Markers", step_uv=0.1)
+
+
+def egi(*, native):
+    unit, more = ("counts", (("conversion", "0.000155"),)) if native else ("microvolts", ())
+    net = tuple(Column("electrode", label, "EEG", unit, more) for label in numbered("E", 1, 32))
+    layout = (*net, Column("zero", "Cz", "EEG", unit, more))
+    signal = Stream("EGINetAmp_7", "EEG", "EGI_amp_ch33_sr500", 500, 5, layout, "int32" if native else "float32")
+    step = 0.00015522 if native else 1.0
+    return Program((signal,), 0, 8000, trigger_stream="EGINetAmp_7_DIN", step_uv=step, marker_format="int32")
+
+
+def gnautilus():
+    layout = (
+        *columns("electrode", ["Fz", "Cz", "P3", "Pz", "P4", "PO7", "PO8", "Oz"], unit="uV"),
+        *columns("motion", ["ACC X", "ACC Y", "ACC Z"], "Accelerometer", "g"),
+        Column("counter", "Counter", "Counter", "samples"),
+        Column("battery", "Battery Level", "BatteryLevel", "unknown"),
+        Column("levels", "Digital IOs", "DigitalIOs", "unknown"),
+        Column("one", "Validation Indicator", "ValidationIndicator", "unknown"),
+    )
+    return Program((Stream("NA-2021.02.09", "EEG", "NA-2021.02.09", 500, 8, layout),), 0, 8000)
 
 
 _MUSE_ID = "Muse00:55:DA:B3:7C:41"
@@ -166,3 +205,12 @@ PROGRAMS = {
     "unicorn": unicorn(),
     "eego": eego(),
 }
+QUIRKY = {
+    "actichamp-chunked": replace(actichamp(sampled=False), marker_stamps="chunk"),
+    "brainamp-raw": brainamp_raw(),
+    "egi": egi(native=False),
+    "egi-native": egi(native=True),
+    "gnautilus": gnautilus(),
+    "eego": PROGRAMS["eego"],
+}
+"""Those whose units, triggers or stamps need more than their headers say."""

@@ -15,7 +15,7 @@ from pathlib import Path
 
 import numpy as np
 
-from tests.devices.programs import PROGRAMS
+from tests.devices.programs import PROGRAMS, QUIRKY
 from tests.devices.signals import microvolts
 
 # An ActiveTwo Mk2 sets the sign bit of its 24-bit word, and its unconnected inputs 9 to 16 are pulled high.
@@ -23,6 +23,7 @@ _MK2, _CMS_IN_RANGE, _SPEED_MODE_4, _UNCONNECTED = -(1 << 23), 1 << 20, 1 << 19,
 _STATUS_AT_REST = _MK2 + _CMS_IN_RANGE + _SPEED_MODE_4 + _UNCONNECTED
 _RESAMPLED_BY, _FILTER_REACH, _FILTER_GAIN = 4, 20, 0.99535
 _SHORTEST_PULSE_S = 0.008
+_DTYPES = {"double64": "f8", "float32": "f4", "int16": "i2", "int32": "i4"}
 
 
 class Amplifier:
@@ -40,7 +41,9 @@ class Amplifier:
         order = np.arange(len(electrodes))
         offsets = self.program.offset_uv + self.program.offset_spread_uv * np.cos(1.7 * order)
         hum = self._hum * math.sqrt(2) * np.sin(2 * np.pi * 50 * numbers[:, None] / stream.rate)
-        values[:, electrodes] = microvolts(numbers[:, None], order, stream.rate) + offsets + hum
+        values[:, electrodes] = (
+            microvolts(numbers[:, None], order, stream.rate) + offsets + hum
+        ) / self.program.step_uv
         for place, column in enumerate(stream.columns):
             if column.carries != "electrode":
                 values[:, place] = self.other_column(column.carries, numbers, stream.rate, place)
@@ -55,6 +58,8 @@ class Amplifier:
             case "changes":
                 now, before = self._lines(numbers / rate), self._lines((numbers - 1) / rate)
                 return np.where(now == before, -1, now)
+            case "levels":
+                return self._lines(numbers / rate)
             case "counter":
                 return numbers
             case "wrapping counter":
@@ -112,7 +117,7 @@ def running(name, *, lag=0.0, hum=0.0, clock_shift=0.0, clock_pace=1.0):
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
     with subprocess.Popen(command, cwd=Path(__file__).parents[2], encoding="utf-8", **pipes) as process:
         try:
-            yield Running(PROGRAMS[name], process)
+            yield Running((PROGRAMS | QUIRKY)[name], process)
         finally:
             process.kill()
 
@@ -128,17 +133,19 @@ def _open_outlet(stream):
             channel.append_child_value("label", column.label)
             channel.append_child_value("type", column.type)
             channel.append_child_value("unit", column.unit)
+            for element, text in column.more:
+                channel.append_child_value(element, text)
     return pylsl.StreamOutlet(info)
 
 
 def _serve(name, lag, hum, clock_shift, clock_pace):
     import pylsl
 
-    program = PROGRAMS[name]
+    program = (PROGRAMS | QUIRKY)[name]
     amplifier, changing = Amplifier(program, hum), threading.Lock()
     outlets = [_open_outlet(stream) for stream in program.streams]
     texts = {
-        each: pylsl.StreamOutlet(pylsl.StreamInfo(each, "Markers", 1, 0, "string", f"{each}_markers"))
+        each: pylsl.StreamOutlet(pylsl.StreamInfo(each, "Markers", 1, 0, program.marker_format, f"{each}_markers"))
         for each in filter(None, (program.trigger_stream, *program.idle_streams))
     }
     began = pylsl.local_clock()
@@ -151,11 +158,14 @@ def _serve(name, lag, hum, clock_shift, clock_pace):
             with changing:
                 values = amplifier.samples(stream, numbers)
             stamps = origin + clock_pace * numbers / stream.rate
-            outlet.push_chunk(values.astype("f8" if stream.format == "double64" else "f4"), stamps[-1])
+            outlet.push_chunk(values.astype(_DTYPES[stream.format]), stamps[-1])
             if program.trigger_stream:
                 changes = amplifier.other_column("changes", numbers, stream.rate, 0)
                 for code, stamp in zip(changes[changes >= 0], stamps[changes >= 0], strict=True):
-                    texts[program.trigger_stream].push_sample([f"{code:.0f}"], stamp)
+                    wrapped = stamps[-1] + 2**64 // stream.rate
+                    given = {"sample": stamp, "chunk": stamps[-1], "wrapped": wrapped}[program.marker_stamps]
+                    marker = f"{code:.0f}" if program.marker_format == "string" else int(code)
+                    texts[program.trigger_stream].push_sample([marker], given)
             numbers += stream.chunk
 
     def follow_trigger_box(terminal):

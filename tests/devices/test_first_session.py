@@ -19,7 +19,7 @@ from mien.protocols.wording import run_warnings
 from mien.rigs.building import cap_layout, own_layout, pulse_ms, stream_settings
 from mien.rigs.saving import save_rig
 from mien.rigs.schema import Bipolar
-from tests.devices.programs import ACTICAP, EPOC, PROGRAMS
+from tests.devices.programs import ACTICAP, EPOC, PROGRAMS, QUIRKY
 from tests.devices.signals import electrode_of, first_sample_of
 from tests.devices.streaming import running
 from tests.protocols.visits import Experimenter
@@ -45,7 +45,7 @@ BIOSEMI_64 = (
     "Fpz Fp2 AF8 AF4 AFz Fz F2 F4 F6 F8 FT8 FC6 FC4 FC2 FCz Cz C2 C4 C6 T8 TP8 CP6 CP4 CP2 P2 P4 P6 P8 P10 PO8 PO4 O2"
 )
 MUSCLE = ["zygomatic_up", "zygomatic_low"]
-TYPED_IN = {"obci_eeg1": ["Fp1", "Fp2", "C3", "C4", "P7", "P8", "O1", "O2"], "eegoSports": BIOSEMI_64.split()[::-1]}
+TYPED_IN = {"obci_eeg1": ["Fp1", "Fp2", "C3", "C4", "P7", "P8", "O1", "O2"]}
 
 
 def expected_names(program):
@@ -131,7 +131,7 @@ def assert_onsets(session, source):
     assert (samples >= true_samples - delays * rate - slack).all()
 
 
-@pytest.mark.parametrize("name", PROGRAMS)
+@pytest.mark.parametrize("name", [name for name in PROGRAMS if name not in QUIRKY])
 def test_every_electrode_has_its_name_and_every_event_its_sample(tmp_path, display, name):
     program = PROGRAMS[name]
     with running(name, lag=LAG_S if program.takes_triggers else 0, hum=40 if "biosemi" in name else 0) as source:

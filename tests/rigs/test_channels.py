@@ -7,9 +7,12 @@ from mien.inputs.errors import InputError
 from mien.rigs.channels import map_channels
 from mien.rigs.describing import doubtful_types, what_is_unknown
 from mien.rigs.devices import load_device
-from mien.rigs.headers import Header
+from mien.rigs.headers import Header, stream_header
 from mien.rigs.loading import load_rig
 from mien.rigs.schema import StreamEntry
+from mien.rigs.units import volts_per_unit
+from mien.xdf import writer
+from mien.xdf.streams import parse_stream_header
 from tests.devices.programs import PROGRAMS
 from tests.rigs.amplifiers import header_of
 
@@ -43,7 +46,8 @@ def test_any_header_gives_distinct_names(labels):
 
 def test_a_stream_without_labels_is_named_by_position():
     mapped = mapping(
-        StreamEntry(name="amp", channels=["Fpz", {"name": "chin", "source": 3, "type": "emg"}]), [None] * 3
+        StreamEntry(name="amp", electrodes=3, channels=["Fpz", {"name": "chin", "source": 3, "type": "emg"}]),
+        [None] * 3,
     )
     assert (mapped.names, mapped.types) == (("Fpz", "ch2", "chin"), ("eeg", "misc", "emg"))
 
@@ -218,3 +222,28 @@ def test_any_rig_on_any_header_names_each_column_once_or_says_why_not(columns, c
     assert len(set(mapped.names)) == len(mapped.types) == len(mapped.units) == len(columns)
     assert mapped.problems or {channel.name for channel in stream.channels} <= set(mapped.names)
     assert isinstance(what_is_unknown(header, mapped, stream), str)
+
+
+def test_a_rig_for_another_cap_names_nothing():
+    mapped = map_channels(header_of("biosemi-64"), load_rig("biosemi").streams[0], lenient=True)
+    assert mapped.names[:3] == ("Trig1", "A1", "A2")
+    assert "Pz" not in mapped.names
+    assert "the stream has 64" in mapped.problems[0]
+
+
+@pytest.mark.parametrize(
+    ("described", "in_rig", "microvolts"),
+    [
+        ({"unit": "microvolts", "scaling_factor": "0.100000"}, None, 0.1),
+        ({"unit": "microvolts", "scaling_factor": "0,5"}, "uV", 0.5),
+        ({"unit": "microvolts", "scaling_factor": "0.1"}, "0.1 uV", 0.1),
+        ({"unit": "counts", "conversion": "0.000155"}, None, 0.000155),
+        ({"unit": "microvolts", "scaling_factor": "nan"}, None, 1),
+        ({"unit": "microvolts"}, "48.8e-3 µV", 0.0488),
+    ],
+)
+def test_raw_steps_are_scaled_once(described, in_rig, microvolts):
+    xml = writer.stream_header("amp", "EEG", 1, 500, "int16", channels=[{"label": "Cz", **described}])
+    header = stream_header(parse_stream_header(1, xml.encode()))
+    (unit,) = map_channels(header, StreamEntry(name="amp", unit=in_rig)).units
+    assert volts_per_unit(unit) == pytest.approx(microvolts * 1e-6)

@@ -33,10 +33,10 @@ BENCH = Header([""] * 3, name="Bench-7", type="Signal", rate=100.0)
 @pytest.mark.parametrize("name", PROGRAMS)
 def test_each_program_is_recognised_and_its_electrodes_told_from_the_rest(name):
     program, mapped = PROGRAMS[name], map_channels(header_of(name))
-    assert name.startswith(mapped.device.name) and mapped.manufacturer
+    assert name.startswith(mapped.device.name.replace("app-eego", "eego")) and mapped.manufacturer
     inputs = [at for at, kind in enumerate(mapped.types) if kind == "eeg" or at in mapped.unused]
     assert inputs == program.electrodes
-    assert {mapped.units[at] for at in inputs} == {"uV"}
+    assert {mapped.units[at] for at in inputs} == {"V" if name == "eego" else "uV"}
     assert {mapped.names[at][:2] for at in mapped.unused} <= {"EX", "Ri"}
     assert all(recognise(header_of(name, number)) is None for number in range(1, len(program.streams)))
 

@@ -25,9 +25,10 @@ def test_the_bundled_rigs_are_those_of_the_papers():
         types = [channel.type or stream.type for channel in stream.channels]
         return stream.rate, types.count("eeg"), len(types), len(stream.bipolar)
 
-    assert {name: summary(name) for name in bundled_names(LIBRARY)} == {
+    assert {name: summary(name) for name in bundled_names(LIBRARY) if name != "none"} == {
         "biosemi": (512, 32, 40, 5),
         "biosemi-startle": (512, 32, 40, 5),
+        "default": (512, 32, 40, 5),
         "deap": (128, 32, 40, 0),
         "epoc": (128, 14, 14, 0),
         "two-channel": (200, 2, 2, 0),
@@ -44,7 +45,7 @@ def test_the_biosemi_cap_is_in_the_vendors_order():
 
 
 def test_a_simulated_run_gets_the_paradigms_rig_and_a_screen_for_degrees():
-    assert default_rig(SimpleNamespace(rig=None)).name == "biosemi"
+    assert default_rig(SimpleNamespace(rig=None)).camera is None
     rig = default_rig(SimpleNamespace(rig="epoc"))
     assert (rig.name, rig.screen.width_cm, rig.screen.distance_cm) == ("epoc", 53, 70)
 

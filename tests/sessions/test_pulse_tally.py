@@ -5,8 +5,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from mien.sessions.pulse_inputs import TriggerInput
 from mien.sessions.pulse_matching import NO_PULSE, match_pulses
-from mien.sessions.pulse_tally import Sent, TriggerInput, match_run, tally_pulses
+from mien.sessions.pulse_tally import Sent, match_run, tally_pulses
 
 
 def paradigm(count=120, seed=0):

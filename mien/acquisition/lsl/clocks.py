@@ -26,6 +26,7 @@ _WINDOW_S = 1.0
 _FEWEST_WINDOWS, _KEPT_WINDOWS = 3, 9
 _MOST_DRIFT = 0.05
 _FINEST_S = 0.001
+_SET_S = max(0.002, time.get_clock_info("time").resolution)  # a larger change means that the calendar was set
 
 
 class StreamClock:
@@ -51,6 +52,7 @@ class StreamClock:
         """For each window, the stamp that arrived soonest, and its arrival minus that stamp."""
         self._window: list[Offset] = []
         self._window_ends = -math.inf
+        self._latest: Offset | None = None
         self._astray = 0
         self._untaken: list[Offset] = []
 
@@ -73,6 +75,8 @@ class StreamClock:
             self._recognise(stamp, arrived, lsl_offset)
         if self.kind == "lsl":
             self.shift = lsl_offset
+        elif self.kind == "unix" and self._regular and abs((offset := _unix_offset())[1] - self.shift) > _SET_S:
+            self._measured(offset)  # at once, since the recording may end before the window does
         if not self._window:
             self._window_ends = arrived + _WINDOW_S
         self._window.append((stamp, arrived - stamp))
@@ -136,11 +140,20 @@ class StreamClock:
             self.problem = f"has time stamps that advance by {pace:.3g} in a second, so they cannot be aligned"
             return
         for offset in list(self._quickest)[-_FEWEST_WINDOWS if self.kind is None else -1 :]:
-            self._measured(offset)
+            if self._is_plausible(offset):
+                self._measured(offset)
         self.kind, self.problem = "device", None
+
+    def _is_plausible(self, offset: Offset) -> bool:
+        """The arrivals of a stream that falls behind grow later far faster than any clock drifts."""
+        if self._latest is None:
+            return True
+        elapsed = sum(offset) - sum(self._latest)
+        return offset[1] - self._latest[1] <= _MOST_DRIFT * abs(elapsed)
 
     def _measured(self, offset: Offset) -> None:
         self._untaken.append(offset)
+        self._latest = offset
         self.shift = offset[1]
 
 

@@ -27,7 +27,7 @@ from mien.acquisition.monitor.stream_buffer import (
 )
 from mien.acquisition.recorder import discovery
 from mien.rigs.channels import ChannelMap
-from mien.rigs.choosing import is_companion
+from mien.rigs.choosing import holds_triggers
 from mien.rigs.describing import doubtful_types, what_is_unknown
 from mien.rigs.headers import Header
 from mien.rigs.schema import Rig, StreamEntry
@@ -67,18 +67,19 @@ class StreamQuality:
     own_name: str = ""
     """What it calls itself. `name` is the rig's title for it, which may be only a type or a source id."""
 
+    contradictions: tuple[str, ...] = ()
+    """Those of the `problems` under which the rig's names would fall on the wrong channels."""
+
     @property
     def good(self) -> bool:
         return not self.problems
 
 
-def find_streams(wait: float = 1.0) -> list[FoundStream]:
-    """LSL asks known peers only after half a second, so a shorter `wait` misses streams."""
-    return sorted(map(short_header, resolve_streams(wait)), key=_order)
-
-
 def read_headers(wait: float = 1.0) -> list[tuple[FoundStream, Header]]:
-    """As `find_streams`, with all that each signal says about itself. One that does not answer says nothing."""
+    """The streams on the network, with all that each signal says about itself. One that does not answer says nothing.
+
+    LSL asks known peers only after half a second, so a shorter `wait` misses streams.
+    """
     found = []
     for info in resolve_streams(wait):
         short = short_header(info)
@@ -143,8 +144,20 @@ class Monitor:
     def contradictions(self) -> tuple[str, ...]:
         """Where the rig contradicts the streams that have sent enough to tell their columns apart."""
         tapped = [state for tap in self._taps.values() if isinstance(state := tap.state, Tapped)]
-        settled = [one for one in tapped if local_clock() - one.opened > _SETTLED_S]
-        return tuple(problem for one in settled for problem in one.channels.problems)
+        return tuple(problem for state in tapped if state.knows_columns for problem in state.channels.problems)
+
+    @property
+    def knows_columns(self) -> bool:
+        """Whether every stream is open, and has sent enough for `contradictions` to cover it."""
+        return all(isinstance(state := tap.state, Tapped) and state.knows_columns for tap in self._taps.values())
+
+    def sizes(self) -> dict[str, tuple[float, int]]:
+        """By title, the rate of each open signal and the bytes of one of its samples."""
+        sizes = {}
+        for title, tap in self._taps.items():
+            if isinstance(state := tap.state, Tapped) and state.chunks:
+                sizes[title] = state.rate, state.chunks[-1].samples[0].nbytes
+        return sizes
 
     def trigger_streams(self) -> list[StreamInfo]:
         """The marker streams in which the amplifiers report their trigger inputs."""
@@ -153,7 +166,7 @@ class Monitor:
             info
             for info in (self._resolver.results() if self._resolver else [])
             if not (other := short_header(info)).is_signal
-            and any(found.host == other.host and is_companion(found, other) for found in tapped)
+            and any(found.host == other.host and holds_triggers(found, other) for found in tapped)
         ]
 
     def _judge(self, stream: StreamEntry, tapped: Tapped) -> StreamQuality:
@@ -169,7 +182,10 @@ class Monitor:
             return StreamQuality(name, "settling", (f"Waiting for a few seconds of '{name}'.",), rate)
         mapped = window.channels
         rail = mapped.device.rail if mapped.device else None
-        found = assess(window.samples, rate, mapped.names, mapped.types, self._mains, pairs=mapped.pairs, rail=rail)
+        types = list(mapped.types)
+        for column in mapped.references:
+            types[column] = "misc"
+        found = assess(window.samples, rate, mapped.names, types, self._mains, pairs=mapped.pairs, rail=rail)
         problems = [*advise(found.channels), *mapped.problems, *_rate_problems(stream, mapped, rate, measured)]
         if found.mains_heard not in (None, self._mains):
             cause = f"The mains here run at {found.mains_heard} Hz, but the rig says {self._mains} Hz"
@@ -183,7 +199,16 @@ class Monitor:
         notes = tuple(_notes(stream, tapped, found))
         device = mapped.device.title if mapped.device else ""
         return StreamQuality(
-            name, "streaming", tuple(problems), rate, measured, found.channels, notes, device, tapped.found.name
+            name,
+            "streaming",
+            tuple(problems),
+            rate,
+            measured,
+            found.channels,
+            notes,
+            device,
+            tapped.found.name,
+            mapped.problems,
         )
 
 

@@ -30,6 +30,7 @@ _TURN_S = 0.04
 _SEARCH_S = 0.2
 _OPEN_S = 2.0
 _CLOCKS_AGREE_S = 0.75
+_LEARNING_S = 2.0
 _GLIMPSE_CHUNKS = 100
 
 Trouble = Literal["searching", "ambiguous", "unreadable"]
@@ -78,6 +79,12 @@ class Tapped:
     @property
     def rate(self) -> float:
         return self.found.rate if self.found.is_signal else 0.0
+
+    @property
+    def knows_columns(self) -> bool:
+        """Where only the values can tell a counter from an electrode, that takes a moment."""
+        is_open = not self.channels.device and any(column.guessed for column in self.channels.columns)
+        return not is_open or local_clock() - self.opened > _LEARNING_S
 
 
 def short_header(found: StreamInfo) -> FoundStream:

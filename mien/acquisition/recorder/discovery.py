@@ -44,7 +44,10 @@ def ambiguous(name: str, matches: Sequence[StreamInfo]) -> str:
     )
 
 
-def unreachable(name: str) -> str:
+def unreachable(name: str, fault: str = "") -> str:
+    if fault:
+        fix = "Update pylsl with `python -m pip install --upgrade pylsl`, and restart the stream's program."
+        return explain(f"The stream '{name}' cannot be read ({fault}).", fix=fix)
     return explain(
         f"The stream '{name}' is visible but cannot be opened.",
         fix="Restart its program, and let TCP ports 16572 to 16604 through the firewall of its computer.",

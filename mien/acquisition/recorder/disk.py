@@ -5,14 +5,18 @@ from __future__ import annotations
 import errno
 import shutil
 import tempfile
+from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 from typing import BinaryIO
 
-from mien.inputs.errors import InputError
+from mien.inputs.errors import InputError, MienError
+from mien.system.privacy import shut_others_out
 from mien.system.scratch import scratch_file
 
 VIDEO_BYTES_PER_SECOND = 200_000
 """A moving face at 640 x 480, with room to spare."""
+_STAMP_BYTES = 9
 _MARGIN = 1.25  # pauses and repeated trials
 
 
@@ -20,6 +24,12 @@ def size_text(size: float) -> str:
     if size < 1e6:
         return f"{size / 1e3:.0f} kB"
     return f"{size / 1e9:.1f} GB" if size >= 1e9 else f"{size / 1e6:.1f} MB"
+
+
+def bytes_per_second(signals: Iterable[tuple[float, int]], *, with_film: bool) -> float:
+    """What a recording takes, from each signal's rate and the bytes of one of its samples."""
+    film = VIDEO_BYTES_PER_SECOND if with_film else 0
+    return film + sum(rate * (_STAMP_BYTES + sample_bytes) for rate, sample_bytes in signals)
 
 
 def check_disk(folder: Path, needed_bytes: float) -> str:
@@ -59,6 +69,8 @@ def restore(content: BinaryIO, path: Path) -> str:
     for elsewhere in (False, True):
         try:
             with (target := refuge(path) if elsewhere else path).open("xb") as copy:
+                with suppress(MienError):  # it may hold the film, but must be saved in any case
+                    shut_others_out(target)
                 content.seek(0)
                 shutil.copyfileobj(content, copy)
         except OSError as error:

@@ -56,6 +56,8 @@ class Inlet(Found):
         self.state: Literal["opening", "failed", "answering", "silent", "gone"] = "opening"
         self.broken = False
         """liblsl has given the connection up, as it does when the source has no id."""
+        self.fault = ""
+        """Why it failed, unless that was the network."""
         self.header = ""
         self.sample_bytes = 0
         self.opened: float = local_clock()
@@ -101,7 +103,11 @@ class Inlet(Found):
     def _keep(self) -> None:
         try:
             self._open()
-        except (RuntimeError, TypeError, IndexError):
+        except RuntimeError:  # pylsl's own errors: it timed out, or was lost
+            self.state = "failed"
+            return
+        except Exception as error:  # no firewall's doing, so the recorder must tell it
+            self.fault = f"{type(error).__name__}: {error}"
             self.state = "failed"
             return
         self.opened = self.answered = self.heard = local_clock()
@@ -129,8 +135,8 @@ class Inlet(Found):
             raise LostError("It has closed, and liblsl has gone on to its successor.")
         self.header = info.as_xml()
         dtype = self._inlet.np_dtype
-        self.sample_bytes = 9 + self.channel_count * (np.dtype(dtype).itemsize if dtype else 32)
-        self._most = max(1, min(_PULL_BYTES // self.sample_bytes, 8192 if dtype else 128))
+        self.sample_bytes = self.channel_count * (np.dtype(dtype).itemsize if dtype else 32)
+        self._most = max(1, min(_PULL_BYTES // max(self.sample_bytes, 1), 8192 if dtype else 128))
         self._buffer = np.empty((self._most, self.channel_count), dtype) if dtype else None
         self._inlet.open_stream(_OPEN_TIMEOUT_S)
         self.clock_offset()

@@ -13,7 +13,7 @@ from queue import Full, Queue
 from pylsl import local_clock
 
 from mien.acquisition.recorder.alarms import Alarms
-from mien.acquisition.recorder.disk import VIDEO_BYTES_PER_SECOND, cannot_write, check_disk, size_text
+from mien.acquisition.recorder.disk import bytes_per_second, cannot_write, check_disk, size_text
 from mien.acquisition.recorder.feeds import FeedTrack
 from mien.acquisition.recorder.lsl_config import tune_lsl
 from mien.acquisition.recorder.messages import Closed, Impatience, Request, Status, Stop
@@ -22,6 +22,7 @@ from mien.acquisition.recorder.store import RecordingFile
 from mien.acquisition.recorder.tracks import Track
 from mien.inputs.errors import InputError
 from mien.sessions.log import MARKER_STREAM
+from mien.system.privacy import shut_others_out
 from mien.system.worker import Link
 
 _TURN_S = 0.1
@@ -43,6 +44,8 @@ def record(link: Link, request: Request, feeds: Sequence[Connection]) -> None:
     except OSError as error:
         raise cannot_write(request.path, error) from None
     try:
+        if feeds:  # a face is as private as the answers
+            shut_others_out(request.path)
         recording = RecorderLoop(link, request, store, feeds, clock_interval)
         started = recording.start()
     except BaseException:
@@ -209,5 +212,5 @@ class RecorderLoop:
                 self._alarms.clear(store, "disk")
 
     def _bytes_per_second(self) -> float:
-        streams = sum(track.source.sample_bytes * track.source.rate for track in self._roster.tracks)
-        return streams + VIDEO_BYTES_PER_SECOND * len(self._feeds)
+        signals = [(track.source.rate, track.source.sample_bytes) for track in self._roster.tracks]
+        return bytes_per_second(signals, with_film=bool(self._feeds))

@@ -13,7 +13,7 @@ from mien.acquisition.recorder.store import RecordingFile
 from mien.acquisition.recorder.tracks import Track
 from mien.acquisition.recorder.wanted import Wanted
 from mien.inputs.errors import InputError
-from mien.rigs.choosing import is_companion
+from mien.rigs.choosing import holds_triggers
 
 _FORGET_S = 4.0
 _RETRY_S = 1.0
@@ -34,6 +34,8 @@ class Roster:
         self._looked = 0.0
         self._arrivals: dict[str, Inlet] = {}
         self._failing_since: dict[str, float] = {}
+        self._faults: dict[str, str] = {}
+        """By name, why a stream could not be opened, if it was not for the network."""
         self._rivals: set[str] = set()
         """Seen beside a recorded stream in whose place they fit, so never its restart: they may be another room's."""
 
@@ -56,6 +58,8 @@ class Roster:
     def lacking(self) -> str | None:
         """Why the recording cannot start yet. Raises if it never can."""
         if self._wanted is None:
+            if self._faults and not self.tracks:
+                return discovery.unreachable(*next(iter(self._faults.items())))
             return None if self.tracks else discovery.none_found()
         visible = list(self._visible.values())
         for wanted in self._wanted:
@@ -70,7 +74,7 @@ class Roster:
             if not chosen and not tracks:
                 return discovery.missing(wanted.name, [found.info for found in visible])
             if not {found.type for found in chosen} <= {track.source.type for track in tracks}:
-                return discovery.unreachable(wanted.name)
+                return discovery.unreachable(wanted.name, self._faults.get(chosen[0].name, ""))
             if any(track.source.regular and not track.status.count for track in tracks):
                 return discovery.silent(wanted.name)
         return None
@@ -109,10 +113,13 @@ class Roster:
     def _settle(self, source: Inlet, now: float) -> bool:
         """Decide what an outlet is, if that can be known yet."""
         if source.state == "failed":
+            if source.fault:
+                self._faults[source.name] = source.fault
             # A closed outlet stays visible for a while, and that is no fault.
             since = self._failing_since.setdefault(source.uid, now)
             if now - since > _FORGET_S + _RETRY_S and source.uid in self._visible:
-                self._alarms.sound(source.uid, "lost", source.name, discovery.unreachable(source.name), since)
+                message = discovery.unreachable(source.name, source.fault)
+                self._alarms.sound(source.uid, "lost", source.name, message, since)
             return now - source.opened > _RETRY_S
         self._failing_since.pop(source.uid, None)
         self._alarms.clear(source.uid, "lost")
@@ -146,7 +153,7 @@ class Roster:
 
 
 def _belongs_to(markers: Found, signals: Sequence[Found]) -> bool:
-    return any(signal.host == markers.host and is_companion(signal, markers) for signal in signals)
+    return any(signal.host == markers.host and holds_triggers(signal, markers) for signal in signals)
 
 
 def _may_be_replaced(old: Inlet, new: Inlet) -> bool:

@@ -20,6 +20,7 @@ _START_UP_S = 90.0  # a search by Bluetooth takes long
 _TURN_S = 0.03
 _SILENCE_S = 4.0
 _SYNTHETIC = -1
+_BOARDS_IN_VOLTS = ("antneuro",)  # BrainFlow passes their samples on as the maker's library gives them
 _ELECTRODES = ("eeg", "emg", "ecg", "eog")
 _SENSOR_TYPES = {"eda": "gsr", "ppg": "ppg", "temperature": "temperature"}
 _FIXES = {
@@ -69,7 +70,8 @@ def _stream(link: Link, stream: StreamEntry, source_id: str) -> None:
 
     BoardShim.disable_board_logger()
     layout = BoardShim.get_board_descr(number)
-    channels = _channels(layout)
+    is_in_volts = (stream.board or "").casefold().replace("_", "").startswith(_BOARDS_IN_VOLTS)
+    channels = _channels(layout, "volts" if is_in_volts else "microvolts")
     outlet = None
     while not link.closed:
         try:
@@ -118,7 +120,7 @@ def _forward(link: Link, board: Any, outlet: StreamOutlet, rows: list[int], cloc
             outlet.push_chunk(data[rows].T, (data[clock_row] + (local_clock() - time.time())).tolist())
 
 
-def _channels(layout: Mapping[str, Any]) -> dict[int, dict[str, str]]:
+def _channels(layout: Mapping[str, Any], unit: str) -> dict[int, dict[str, str]]:
     """By row of BrainFlow's table: the electrodes, then the other sensors, then the packet counter."""
     channels: dict[int, dict[str, str]] = {}
     names = dict(zip(layout.get("eeg_channels", ()), layout.get("eeg_names", "").split(","), strict=False))
@@ -129,7 +131,7 @@ def _channels(layout: Mapping[str, Any]) -> dict[int, dict[str, str]]:
             described = {
                 "label": names.get(row) or f"{kind}{count}",
                 "type": kind if electrode else _SENSOR_TYPES.get(kind, "misc"),
-                "unit": "microvolts" if electrode else "",
+                "unit": unit if electrode else "",
             }
             channels.setdefault(row, described)
     for key, label in (("battery_channel", "battery"), ("package_num_channel", "packet")):

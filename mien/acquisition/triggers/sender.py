@@ -16,7 +16,7 @@ from mien.acquisition.recorder.alarms import alarm_entry
 from mien.acquisition.recorder.messages import Alarm
 from mien.acquisition.triggers.ports import Lines, open_lines
 from mien.inputs.errors import MienError
-from mien.rigs.schema import Trigger
+from mien.rigs.ports import Port, Trigger
 from mien.sessions.log import Entry
 
 _HAND_OVER_S = 0.001
@@ -27,13 +27,13 @@ _CLOSING_S = 5.0
 
 
 @contextmanager
-def open_trigger(trigger: Trigger, log: Callable[[Entry], None] | None = None) -> Iterator[Pulses]:
-    """Raises InputError unless the port can be driven.
+def open_trigger(port: Port, log: Callable[[Entry], None] | None = None, *, reserved: int = 0) -> Iterator[Pulses]:
+    """Raises InputError unless the port can be driven. No code raises the `reserved` lines, which fire outputs.
 
     `log`, called from another thread, hears of late pulses and of a port that fails or comes back. Without it, a
     failure makes the next `fire`, or the end of the block, raise MienError.
     """
-    pulses = Pulses(trigger, log)
+    pulses = Pulses(port, log, reserved)
     interval = sys.getswitchinterval()
     sys.setswitchinterval(_SWITCH_INTERVAL_S)  # or a busy frame loop would stretch each pulse by 5 ms
     try:
@@ -54,9 +54,16 @@ class _Pulse:
 class Pulses:
     """Each code is held for the pulse width, and the lines then stay low for as long, so two never merge."""
 
-    def __init__(self, trigger: Trigger, log: Callable[[Entry], None] | None) -> None:
-        self._trigger, self._log = trigger, log
-        self._lines: Lines | None = open_lines(trigger)
+    def __init__(self, port: Port, log: Callable[[Entry], None] | None, reserved: int) -> None:
+        self._port = port
+        self._log = log
+        self._reserved = reserved
+        self._width = port.pulse if isinstance(port, Trigger) else 0.0
+        self._code = 0
+        self._raised = 0
+        """Those of the reserved lines that are high."""
+        self._writing = threading.RLock()
+        self._lines: Lines | None = open_lines(port, reserved)
         self._good_at = local_clock()
         self._alarm: Alarm | None = None
         self._queue: SimpleQueue[_Pulse | None] = SimpleQueue()
@@ -71,6 +78,19 @@ class Pulses:
         pulse = _Pulse(code, local_clock())
         self._queue.put(pulse)
         pulse.risen.wait(_HAND_OVER_S)  # waiting is what lets the other thread run at once
+
+    def raise_line(self, line: int) -> bool:
+        """Raise the reserved line of this value, beside any code. Returns whether the port took it."""
+        with self._writing:
+            self._raised |= line
+            return self._write(self._code)
+
+    def lower_line(self, line: int) -> bool:
+        """Returns whether the line had stayed high until now, and the port took this."""
+        with self._writing:
+            was_high = bool(self._raised & line)
+            self._raised &= ~line
+            return self._write(self._code) and was_high
 
     def check(self) -> None:
         if self._alarm and self._log is None:
@@ -87,7 +107,9 @@ class Pulses:
             try:
                 pulse = self._queue.get(timeout=_IDLE_CHECK_S)
             except Empty:
-                self._write(0)  # so that a cable pulled in a break is noticed before the next trial
+                with self._writing:
+                    if not self._raised:
+                        self._write(0)  # so that a cable pulled in a break is noticed before the next trial
                 self._reopen()
                 continue
             if pulse is None:
@@ -99,40 +121,48 @@ class Pulses:
         sent = self._write(pulse.code)
         delay = local_clock() - pulse.asked
         pulse.risen.set()
-        time.sleep(self._trigger.pulse)
+        time.sleep(self._width)
         if self._write(0) and sent:
             self._clear()
         if self._log and sent and delay > _LATE_S:
             text = f"Trigger {pulse.code} was sent {delay * 1000:.0f} ms late."
             self._log(Entry("note", pulse.asked, code=pulse.code, text=text, detail={"trigger_delay": delay}))
-        time.sleep(self._trigger.pulse)
+        time.sleep(self._width)
         self._reopen()
 
     def _write(self, code: int) -> bool:
-        if self._lines is None:
-            return False
-        try:
-            self._lines.write(code)
-        except OSError as error:
-            self._sound(str(error))
-            if self._trigger.kind == "serial":  # a USB box that is plugged in again must be opened again
-                self._release()
-            return False
-        self._good_at = local_clock()
-        return True
+        with self._writing:
+            self._code = code & ~self._reserved
+            if self._lines is None:
+                self._raised = 0
+                return False
+            try:
+                self._lines.write(self._code | self._raised)
+            except OSError as error:
+                self._raised = 0  # or a port that comes back would fire the output anew
+                self._sound(str(error))
+                if self._port.kind == "serial":  # a USB box that is plugged in again must be opened again
+                    self._release()
+                return False
+            self._good_at = local_clock()
+            return True
 
     def _reopen(self) -> None:
-        if self._lines is None:
-            with suppress(MienError):
-                self._lines = open_lines(self._trigger)
+        with self._writing, suppress(MienError):
+            if self._lines is None:
+                self._lines = open_lines(self._port, self._reserved)
                 self._clear()
 
     def _sound(self, cause: str) -> None:
         if self._alarm is None:
-            message = (
-                f"The trigger port {self._trigger.port} failed ({cause}), so the amplifier gets no triggers. "
-                "Check its cable. LSL markers are not affected."
-            )
+            message = f"The output port {self._port.port} failed ({cause}). Switch its stimulator off."
+            if isinstance(self._port, Trigger):
+                message = (
+                    f"The trigger port {self._port.port} failed ({cause}), so the amplifier gets no triggers. "
+                    "Check its cable. LSL markers are not affected."
+                )
+                if self._reserved:
+                    message += " Switch off the stimulator that is on this port."
             self._alarm = Alarm("trigger", None, message, self._good_at, local_clock())
             if self._log:
                 self._log(alarm_entry(self._alarm))

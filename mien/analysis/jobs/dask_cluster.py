@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import pickle
+import warnings
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
@@ -73,8 +74,12 @@ def run_jobs(client: Any, function: Callable[[Any], Any], items: Mapping[int, An
     futures = {}
     try:
         # As bytes: Dask's own transport leaves arrays unaligned, for which NumPy takes routines that round otherwise.
-        shared, *own = client.scatter([dumps(value) for value in (function, *items.values())], hash=False)
-        futures = dict(zip(client.map(_run, [shared] * len(own), own, pure=False), items, strict=True))
+        # As tasks, which the scheduler can make again: what is scattered is lost with the worker that holds it.
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Sending large graph")
+            shared = client.submit(bytes, dumps(function), pure=False)
+            for position, item in items.items():
+                futures[client.submit(_run, shared, dumps(item), pure=False)] = position
         for future in as_completed(futures, loop=client.loop):
             yield futures[future], future.result()
     except (KilledWorker, CancelledError, CommClosedError, ConnectionError) as error:

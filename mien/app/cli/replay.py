@@ -16,6 +16,7 @@ from mien.acquisition.sources.replay import RecordedStream, Replay
 from mien.app.cli.progress import progress_bar
 from mien.inputs.durations import format_duration
 from mien.inputs.errors import InputError
+from mien.rigs.headers import stream_header
 from mien.rigs.units import VOLTAGE_TYPES
 from mien.sessions.log import CAMERA_STREAM, LOG_STREAM
 from mien.xdf.reader import read_file
@@ -51,9 +52,13 @@ def _xdf_reels(path: Path) -> Iterator[RecordedStream]:
         print(f"Warning: {damage}", file=sys.stderr)
     for stream in file.streams:
         if len(stream.times):
-            columns = zip_longest(range(stream.channel_count), stream.labels, stream.types, stream.units, fillvalue="")
+            units = list(stream_header(stream).units)
+            columns = zip_longest(range(stream.channel_count), stream.labels, stream.types, units, fillvalue="")
             channels = [{"label": label, "type": kind, "unit": unit} for _, label, kind, unit in columns]
             del channels[stream.channel_count :]
+            for channel, scale in zip(channels, stream.scales, strict=False):
+                if scale != 1:
+                    channel["scaling_factor"] = repr(scale)
             simulated = ElementTree.fromstring(stream.xml).findtext("desc/simulated") == "true"
             name = stream.name or f"stream {stream.id}"
             yield RecordedStream(

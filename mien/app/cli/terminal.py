@@ -69,7 +69,7 @@ class Terminal:
         self._simulated = self._no_keyboard = began.simulated
         self._titles = began.titles
         _say(f"{'Simulated session' if began.simulated else 'Session'}: {began.session}")
-        _say(describe_rig(began.rig))
+        _say(describe_rig(began.rig, simulated=began.simulated))
         for warning in began.warnings:
             _say(f"Warning: {warning}")
         if not began.simulated:

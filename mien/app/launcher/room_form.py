@@ -88,6 +88,8 @@ class RoomForm(QWidget):
             trigger["pulse"] = f"{pulse_ms(rates)} ms"
         if trigger and trigger["kind"] == "serial":
             trigger["baud"] = self.baud.value()
+            if self.box.currentData().format != "byte":
+                trigger["format"] = self.box.currentData().format
         settings = {
             "screen": {"index": self.screen_choice.currentData(), **_given(screen)},
             "trigger": trigger,

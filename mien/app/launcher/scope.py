@@ -160,6 +160,7 @@ class Scope(QFrame):
         self._stale = False
         streams = self._streams.values()
         channels = [(each, index) for each in streams for index, kind in enumerate(each.types) if kind != "misc"]
+        channels.sort(key=lambda channel: _place_in_view(*channel))
         if self.spectrum.isChecked():
             self._first.hide()
             self._draw_spectra(channels)
@@ -219,6 +220,13 @@ def _still_plot() -> pg.PlotWidget:
         plot.getAxis(side).setTextPen(theme.MUTED)
     plot.getAxis("left").setWidth(44)
     return plot
+
+
+def _place_in_view(stream: NewSamples, index: int) -> int:
+    """Muscles come first, where a cap's many rows cannot push them out of sight, and their pairs before them."""
+    if stream.types[index] == "emg":
+        return 0 if index >= len(stream.types) - stream.pairs else 1
+    return 2
 
 
 def _is_good(stream: NewSamples, index: int) -> bool:

@@ -17,17 +17,19 @@ from mien.acquisition.camera.handle import Camera, list_cameras
 from mien.acquisition.monitor.monitor import Monitor, read_headers
 from mien.acquisition.monitor.stream_buffer import FoundStream
 from mien.acquisition.recorder import discovery
-from mien.acquisition.recorder.disk import VIDEO_BYTES_PER_SECOND, check_disk
+from mien.acquisition.recorder.disk import bytes_per_second, check_disk
 from mien.acquisition.recorder.handle import Recorder
 from mien.acquisition.recorder.wanted import wanted_streams
 from mien.acquisition.sources.boards import Boards
+from mien.acquisition.triggers.outputs import open_ports
 from mien.acquisition.triggers.ports import find_ports
 from mien.inputs.errors import MienError, explain
+from mien.inputs.names import listing
 from mien.protocols.checks.trigger_test import try_trigger
 from mien.rigs import schema
 from mien.rigs.building import choosing_keys
 from mien.rigs.channels import ChannelMap, map_channels
-from mien.rigs.choosing import is_companion
+from mien.rigs.choosing import holds_triggers
 from mien.rigs.describing import count_channels, what_is_unknown
 from mien.rigs.headers import Header
 from mien.stimuli.media.audio import check_audio
@@ -39,10 +41,12 @@ from mien.system.scratch import scratch_file
 Verdict = Literal["ok", "warning", "failed", "skipped"]
 Result = tuple[Verdict, str]
 Sizes = dict[str, tuple[float, int]]
-"""The rate and the number of channels of each stream that was found, by the rig's title for it."""
+"""The rate and the bytes of a sample of each stream that was found, by the rig's title for it."""
 
 _STREAM_WAIT_S = 8.0
-_USUAL_RATE, _USUAL_CHANNELS = 512, 64
+_USUAL_RATE = 512
+_USUAL_CHANNELS = 64
+_FLOAT_BYTES = 4
 _MISSED_FRAMES, _LATE_WAKING_S, _SLOW_SYNC_S = 0.02, 0.003, 0.1
 _FILMING_S, _ENOUGH_FRAMES, _DARK = 2.5, 0.85, 20
 
@@ -68,6 +72,8 @@ def examine(rig: schema.Rig | None, folder: Path) -> Iterator[Finding]:
         yield _attempt("camera", _list_cameras)
     else:
         yield from examine_amplifier(rig, sizes)
+        if rig.outputs:
+            yield _attempt("outputs", lambda: _outputs(rig))
         yield _attempt("camera", lambda: check_camera(rig.camera))
     yield _attempt("disk", lambda: check_folder(folder, rig, sizes))
 
@@ -82,9 +88,8 @@ def examine_amplifier(rig: schema.Rig, sizes: Sizes | None = None) -> Iterator[F
             return _streams(rig, monitor)
 
         yield _attempt("streams", streams)
-        for stream in rig.streams:
-            if sizes is not None and (window := monitor.window(stream.title, 0.1)):
-                sizes[stream.title] = window.rate, len(window.channels.columns)
+        if sizes is not None:
+            sizes.update(monitor.sizes())
         yield _attempt("trigger", lambda: _trigger(rig, monitor))
 
 
@@ -154,7 +159,7 @@ def _list_streams() -> Result:
         lines.append(f"'{found.name}' ({found.type}, {found.channel_count} ch, {rate}, on {found.host})")
         if found.is_signal:
             lines += _about_signal(header, [one for one, _ in streams])
-        elif owner := next((one for one, _ in streams if one.host == found.host and is_companion(one, found)), None):
+        elif owner := next((one for one, _ in streams if one.host == found.host and holds_triggers(one, found)), None):
             lines.append(f"It holds the triggers of '{owner.name}', and is recorded with it.")
     return ("ok", "\n".join(lines)) if lines else ("warning", discovery.none_found())
 
@@ -181,9 +186,13 @@ def _about_signal(header: Header, visible: list[FoundStream]) -> list[str]:
 
 
 def _streams(rig: schema.Rig, monitor: Monitor) -> Result:
+    if not rig.streams:
+        return "skipped", "This rig has no amplifier."
     streams = monitor.wait(_STREAM_WAIT_S)
     if absent := [problem for stream in streams if stream.state != "streaming" for problem in stream.problems]:
         return "failed", "\n".join(absent)
+    if contradictions := [problem for stream in streams for problem in stream.contradictions]:
+        return "failed", "\n".join(contradictions)
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         trial = Recorder(Path(folder) / "doctor.xdf", wanted_streams(rig)).stop()
     if trial.problems:
@@ -205,13 +214,18 @@ def _list_ports() -> Result:
 def _trigger(rig: schema.Rig, monitor: Monitor) -> Result:
     test = try_trigger(rig, monitor)
     outcome = test.text
-    if test.spoiled:
+    if test.evidence != "read":
         return "warning", outcome
-    rate = next((stream.nominal_rate for stream in monitor.quality() if stream.nominal_rate), rig.streams[0].rate)
+    rate = next((stream.nominal_rate for stream in monitor.quality() if stream.nominal_rate), None)
     if rig.trigger and rate and rig.trigger.pulse <= 1 / rate:
         cause = f"{outcome} But at {rate:g} Hz a pulse of {rig.trigger.pulse * 1000:g} ms may be missed."
         return "warning", explain(cause, fix=f"Set the trigger's `pulse` to at least {int(2000 / rate) + 1} ms.")
     return "ok", outcome
+
+
+def _outputs(rig: schema.Rig) -> Result:
+    with open_ports(rig):
+        return "skipped", f"The port of {listing(rig.outputs)} opens, and its lines are low. No output is ever tried."
 
 
 def _list_cameras() -> Result:
@@ -240,10 +254,10 @@ def check_camera(settings: schema.Camera | None) -> Result:
 
 
 def check_folder(folder: Path, rig: schema.Rig | None, sizes: Sizes | None = None) -> Result:
-    stated = {stream.title: (stream.rate, len(stream.channels)) for stream in rig.streams} if rig else {"": (None, 0)}
-    layouts = {**stated, **(sizes or {})}.values()
-    per_second = sum((rate or _USUAL_RATE) * (9 + 4 * (channels or _USUAL_CHANNELS)) for rate, channels in layouts)
-    per_second += VIDEO_BYTES_PER_SECOND if rig is None or rig.camera else 0
+    stated: Sizes = {} if rig else {"": (_USUAL_RATE, _FLOAT_BYTES * _USUAL_CHANNELS)}
+    for stream in rig.streams if rig else ():
+        stated[stream.title] = stream.rate or _USUAL_RATE, _FLOAT_BYTES * (len(stream.channels) or _USUAL_CHANNELS)
+    per_second = bytes_per_second((stated | (sizes or {})).values(), with_film=rig is None or bool(rig.camera))
     room = check_disk(folder, 3600 * per_second).removesuffix(".")
     waits = []
     with scratch_file(folder) as file:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -18,9 +18,10 @@ from mien.rigs.choosing import choose
 from mien.rigs.describing import what_is_unknown
 from mien.rigs.headers import stream_header
 from mien.rigs.schema import Rig, StreamEntry
-from mien.rigs.triggers import TriggerLine, decode_triggers, marker_code
+from mien.rigs.triggers import TriggerLine
 from mien.sessions.log import LOG_STREAM, MARKER_STREAM, RATING_STREAM, Entry
-from mien.sessions.pulse_tally import PulseTally, TriggerInput, match_run, sent_pulses, tally_pulses
+from mien.sessions.pulse_inputs import TriggerInput, column_input, marker_input
+from mien.sessions.pulse_tally import PulseTally, match_run, sent_pulses, tally_pulses
 from mien.xdf.chunks import Track, Walk
 from mien.xdf.clocks import synchronize
 from mien.xdf.dejitter import even_out, find_breaks
@@ -58,23 +59,28 @@ def review_run(path: Path, rig: Rig, plan: Plan, log: Sequence[Entry]) -> Review
         return Review()
     problems = tuple(dict.fromkeys(problem for stream in kept.values() for problem in stream.problems))
     sent = sent_pulses(plan, log)
-    if not (rig.trigger and len(sent.times)):
+    if not (rig.trigger and rig.streams and len(sent.times)):
         return Review(None, problems)
     main = next((entry for entry in rig.streams if entry.type != "stim"), None)
+    output_lines = rig.output_lines(rig.trigger)
+    times = {track: _synchronized(track, stream) for track, stream in kept.items()}
+    signals = [track for track, stream in kept.items() if main and stream.entry is main and len(times[track]) > 1]
+    stamps = np.sort(np.concatenate([np.zeros(0), *(times[track] for track in signals)]))
     inputs: dict[str, list[TriggerInput]] = {}
     has_signal = np.zeros(len(sent.times), bool)
+    for track in signals:
+        breaks = find_breaks(times[track], track.info.rate)
+        even_out(times[track], breaks, track.info.rate)
+        for stretch in np.split(times[track], breaks):
+            has_signal |= (sent.times >= stretch[0]) & (sent.times < stretch[-1] - _MARGIN_S)
+        for column, line in zip(np.concatenate(kept[track].values).T, kept[track].lines.values(), strict=True):
+            inputs.setdefault(line.name, []).append(column_input(column, line, times[track], output_lines))
     for track, stream in kept.items():
-        if _is_signal(track.info) and stream.entry is not main:
-            continue
-        times = np.concatenate(stream.stamps) if stream.stamps else np.zeros(0)
-        synchronize(times, np.array(track.offsets, float).reshape(-1, 2))
-        if _is_signal(track.info) and len(times) > 1:
-            breaks = find_breaks(times, track.info.rate)
-            even_out(times, breaks, track.info.rate)
-            for stretch in np.split(times, breaks):
-                has_signal |= (sent.times >= stretch[0]) & (sent.times < stretch[-1] - _MARGIN_S)
-        for one in _inputs(track.info, stream, times):
-            inputs.setdefault(one.name, []).append(one)
+        if signals and not _is_signal(track.info):
+            samples = np.searchsorted(stamps, times[track] - 0.5 / signals[0].info.rate)
+            pulses = marker_input(track.info, [signals[0].info], _labels(stream), times[track], samples, output_lines)
+            if pulses:
+                inputs.setdefault(pulses.name, []).append(pulses)
     joined = [_join(parts) for parts in inputs.values()]
     return Review(tally_pulses([match_run(sent, joined, has_signal)]), problems)
 
@@ -119,23 +125,24 @@ def _decide(info: StreamInfo, recorded: list[StreamInfo], rig: Rig, samples: NDA
     return _Kept(entry, {at: line for at, line in mapped.triggers.items() if not line.edge}, problems)
 
 
-def _inputs(info: StreamInfo, stream: _Kept, times: Times) -> Iterator[TriggerInput]:
-    values = np.concatenate(stream.values) if stream.values else np.zeros((0, 1))
-    if not _is_signal(info):
-        texts = [value.decode(errors="replace") if isinstance(value, bytes) else str(value) for value in values[:, 0]]
-        codes = np.array([marker_code(text) or 0 for text in texts], np.int64)
-        yield TriggerInput(info.name, times[codes > 0], codes[codes > 0])
-        return
-    for column, line in zip(values.T, stream.lines.values(), strict=True):
-        pulses = decode_triggers(column, line)
-        yield TriggerInput(line.name, times[pulses.samples], pulses.codes, pulses.spoiled)
+def _synchronized(track: Track, stream: _Kept) -> Times:
+    times = np.concatenate([np.zeros(0), *stream.stamps])
+    rate = track.info.rate if _is_signal(track.info) else 0.0
+    synchronize(times, np.array(track.offsets, float).reshape(-1, 2), rate)
+    return times
+
+
+def _labels(stream: _Kept) -> list[str]:
+    values = [value for chunk in stream.values for value in chunk[:, 0]]
+    return [value.decode(errors="replace") if isinstance(value, bytes) else str(value) for value in values]
 
 
 def _join(parts: list[TriggerInput]) -> TriggerInput:
     """A source that restarted is several streams of the file."""
     times, codes = np.concatenate([part.times for part in parts]), np.concatenate([part.codes for part in parts])
     order = np.argsort(times, kind="stable")
-    return TriggerInput(parts[0].name, times[order], codes[order], max(part.spoiled for part in parts))
+    spoiled = max(part.spoiled for part in parts)
+    return TriggerInput(parts[0].name, times[order], codes[order], spoiled, max(part.late_by for part in parts))
 
 
 def _is_signal(info: StreamInfo) -> bool:

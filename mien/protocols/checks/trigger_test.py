@@ -8,6 +8,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from functools import reduce
 from operator import or_
+from typing import Literal
 
 from pylsl import StreamInlet, local_clock, resolve_byprop
 from pylsl.util import LostError
@@ -36,8 +37,8 @@ class TriggerTest:
     """What arrived."""
     sent: float
     """When the test marker was sent."""
-    spoiled: bool = False
-    """The pulses arrived, but their codes cannot be read."""
+    evidence: Literal["read", "spoiled", "unseen"] = "read"
+    """Whether all came back, the pulses did but without their codes, or mien has nowhere to look for them."""
 
 
 def try_trigger(rig: Rig, monitor: Monitor | None) -> TriggerTest:
@@ -47,21 +48,26 @@ def try_trigger(rig: Rig, monitor: Monitor | None) -> TriggerTest:
         return TriggerTest("The test marker arrived over LSL. This rig has no trigger port.", sent)
     inlets = _open_trigger_streams(monitor)
     began = local_clock()
-    with open_trigger(rig.trigger) as port:
-        for code in _CODES:
+    reserved = rig.output_lines(rig.trigger)
+    codes = [code & ~reserved for code in _CODES if code & ~reserved]
+    with open_trigger(rig.trigger, reserved=reserved) as port:
+        for code in codes:
             port.fire(code)
             time.sleep(0.2)
-    codes = f"Codes {_CODES[0]} and {_CODES[1]}"
+    named = f"Codes {' and '.join(map(str, codes))}"
     if not (inlets or _decode_columns(rig, monitor, _MARGIN_S)):
-        return TriggerTest(f"{codes} went out on {rig.trigger.port}. Look for them in the amplifier's program.", sent)
-    heard, spoiled = _listen(rig, monitor, inlets, began)
-    if _has_both_codes(heard):
-        return TriggerTest(f"{codes} arrived at the amplifier, and the test marker over LSL.", sent)
+        text = (
+            f"{named} went out on {rig.trigger.port}, but no trigger channel or marker stream shows whether they "
+            "arrived. Look for them in the amplifier's program, and have it send its triggers over LSL if it can."
+        )
+        return TriggerTest(text, sent, "unseen")
+    heard, spoiled = _listen(rig, monitor, inlets, began, codes)
+    if _has_codes(heard, codes):
+        return TriggerTest(f"{named} arrived at the amplifier, and the test marker over LSL.", sent)
     if spoiled:
-        return TriggerTest(f"The pulses arrived at the amplifier. {spoiled}", sent, spoiled=True)
-    raise MienError(
-        f"{codes} went out on {rig.trigger.port}, but the amplifier read {_what_was_read(rig.trigger, heard)}"
-    )
+        return TriggerTest(f"The pulses arrived at the amplifier. {spoiled}", sent, "spoiled")
+    read = _what_was_read(rig.trigger, heard, reserved)
+    raise MienError(f"{named} went out on {rig.trigger.port}, but the amplifier read {read}")
 
 
 def known_problem(rig: Rig, monitor: Monitor | None) -> str:
@@ -94,7 +100,9 @@ def _open_trigger_streams(monitor: Monitor | None) -> list[StreamInlet]:
     return inlets
 
 
-def _listen(rig: Rig, monitor: Monitor | None, inlets: list[StreamInlet], began: float) -> tuple[list[int], str]:
+def _listen(
+    rig: Rig, monitor: Monitor | None, inlets: list[StreamInlet], began: float, codes: list[int]
+) -> tuple[list[int], str]:
     """The codes that the amplifier has read since `began`, and why they cannot be read if they are spoiled."""
     deadline = local_clock() + _LATEST_S
     announced: list[int] = []
@@ -104,15 +112,15 @@ def _listen(rig: Rig, monitor: Monitor | None, inlets: list[StreamInlet], began:
         announced += [code for inlet in inlets for code in _pull_codes(inlet)]
         heard = [code for column in columns if not column.spoiled for code in column.codes.tolist()] + announced
         spoiled = next((column.spoiled for column in columns if column.spoiled), "")
-        if _has_both_codes(heard) or spoiled or local_clock() > deadline:
+        if _has_codes(heard, codes) or spoiled or local_clock() > deadline:
             break
     for inlet in inlets:
         inlet.close_stream()
     return heard, spoiled
 
 
-def _has_both_codes(heard: list[int]) -> bool:
-    return {code & _PORT_LINES for code in heard}.issuperset(_CODES)
+def _has_codes(heard: list[int], codes: list[int]) -> bool:
+    return {code & _PORT_LINES for code in heard}.issuperset(codes)
 
 
 def _pull_codes(inlet: StreamInlet) -> list[int]:
@@ -135,11 +143,11 @@ def _decode_columns(rig: Rig, monitor: Monitor | None, seconds: float) -> list[T
     ]
 
 
-def _what_was_read(trigger: Trigger, heard: list[int]) -> str:
+def _what_was_read(trigger: Trigger, heard: list[int], reserved: int) -> str:
     if not heard:
         baud = f", and that the box takes {trigger.baud} baud" if trigger.kind == "serial" else ""
         return f"nothing. Check the cable{baud}."
-    seen = reduce(or_, heard)
+    seen = reduce(or_, heard, reserved)
     silent = [line + 1 for line in range(8) if not seen & 1 << line]
     lines = f" Of the port's lines 1 to 8, these never went high: {listing(silent)}." if silent else ""
     return f"{listing(dict.fromkeys(heard))}.{lines} Check the cable."

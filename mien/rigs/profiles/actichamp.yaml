@@ -13,4 +13,5 @@ rail: 409600                # 24 bits of 48.8 nV
 reference: none
 triggers: {coding: change}
 markers: ["actiCHampMarkers-{serial}"]
-setup: In the connector, enter the cap's labels, and tick one "LSL Trigger Output Style".
+marker_stamps: chunk
+setup: In the connector, enter the cap's labels, and under "LSL Trigger Output Style" tick "EEG Channel". Its string markers are up to a chunk late.

@@ -25,6 +25,8 @@ class Hooks:
     send_trigger: Callable[[int], None] = _ignore
     trigger_s: float = 0.0
     """How long one trigger keeps the port busy."""
+    fire_output: Callable[[str, int, float, Entry], bool] = lambda *_: True
+    """Takes an output's name, the item's place in its step, its seconds and its entry. False if it is withheld."""
     send_ratings: Callable[[dict[str, float], float], None] = _ignore
     followed: Callable[[str], Sequence[Heard]] = lambda _: ()
     """The latest samples of the stream of that name."""

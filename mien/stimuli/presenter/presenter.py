@@ -197,8 +197,10 @@ class Presenter:
 
     def _expect_items(self, step: Step, scene: Scene, voices: list[Voice], onset: float) -> None:
         voice_of = {sound.schedule: voice for sound, voice in zip(scene.sounds, voices, strict=False)}
-        for shown in step.show:
-            if shown.schedule:
+        for number, shown in enumerate(step.show):
+            if shown.schedule and shown.kind == "output":
+                self._signaller.expect_output(step, number, onset + shown.schedule.at)
+            elif shown.schedule:
                 voice = voice_of.get(shown.schedule) if is_sound(shown) else None
                 self._signaller.expect(step, shown.schedule, onset, is_sound=is_sound(shown), voice=voice)
         self._signaller.flipped(0.0, onset)

@@ -5,7 +5,7 @@ from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from mien.paradigms.plan.plan import Plan, Schedule, Step
+from mien.paradigms.plan.plan import Output, Plan, Schedule, Step
 from mien.sessions.log import Entry, step_entry
 from mien.stimuli.media.audio import Voice
 from mien.stimuli.presenter.hooks import Hooks
@@ -36,6 +36,8 @@ class Signaller:
     def __init__(self, plan: Plan, hooks: Hooks, log: Callable[[Entry], None], period: float) -> None:
         self._plan, self._hooks, self._log, self._period = plan, hooks, log, period
         self._awaited: list[_Awaited] = []
+        self._outputs: list[tuple[float, Step, int]] = []
+        """The planned time of each pulse for a stimulator, its step, and its place among the step's items."""
         self._held: deque[Entry] = deque()
         self.next_step = math.inf
         """When the next step's trigger is due."""
@@ -45,7 +47,7 @@ class Signaller:
     @property
     def is_waiting(self) -> bool:
         """Whether something must be sent on time, between flips."""
-        return bool(self._held) or any(item.is_sound for item in self._awaited)
+        return bool(self._held or self._outputs) or any(item.is_sound for item in self._awaited)
 
     def step_began(self, step: Step, onset: float) -> None:
         self._hooks.on_flip(step, onset)
@@ -55,8 +57,12 @@ class Signaller:
         if schedule.tag:
             self._awaited.append(_Awaited(step, schedule, onset + schedule.at, is_sound, voice))
 
+    def expect_output(self, step: Step, number: int, planned: float) -> None:
+        self._outputs.append((planned, step, number))
+
     def cancel(self) -> None:
         """The step is over. A sound that the device has already taken will be heard all the same."""
+        self._outputs = []
         self._awaited = [item for item in self._awaited if item.voice and item.voice.started is not None]
 
     def flipped(self, elapsed: float, time: float) -> None:
@@ -73,13 +79,16 @@ class Signaller:
         self.tick()
 
     def tick(self) -> None:
-        if not (self._awaited or self._held):
+        if not (self._awaited or self._held or self._outputs):
             return
         now = self._hooks.clock()
+        for due in [output for output in self._outputs if now >= output[0]]:
+            self._outputs.remove(due)
+            self._fire_output(*due)
         for item in list(self._awaited):
             if item.is_sound and now >= item.due and (item.voice is None or item.voice.started is not None):
                 self._send_item(item, item.due)
-        next_stimulus = min([self.next_step, *(item.due for item in self._awaited)])
+        next_stimulus = min([self.next_step, *(item.due for item in self._awaited), *(due[0] for due in self._outputs)])
         is_clear = self.free_at <= now < next_stimulus - self._hooks.trigger_s - self._period / 2
         if self._held and (is_clear or not self._hooks.trigger_s):
             self._send_answer(self._held.popleft())
@@ -96,6 +105,26 @@ class Signaller:
         late = None if item.is_sound else late_frames(time, item.planned, self._period)
         values = {"planned": item.planned, "late_frames": late, "detail": {"sound": True} if item.is_sound else None}
         self._log(step_entry("item", time, self._plan, item.step, marker=tag, code=code, **values))
+
+    def _fire_output(self, planned: float, step: Step, number: int) -> None:
+        """A pulse that is withheld gets no marker, so that it is no event."""
+        output = step.show[number]
+        assert isinstance(output, Output)
+        assert output.schedule
+        tag = output.schedule.tag or ""
+        code = output.schedule.code or 0
+        seconds = output.schedule.seconds or 0.0
+        values = {
+            "marker": tag,
+            "code": code,
+            "planned": planned,
+            "detail": {"output": output.name, "seconds": seconds},
+        }
+        entry = step_entry("item", self._hooks.clock(), self._plan, step, **values)
+        if self._hooks.fire_output(output.name, number, seconds, entry):
+            self._trigger(code)
+            self._hooks.send_marker(tag, entry.time)
+            self._log(entry)
 
     def _send_answer(self, entry: Entry) -> None:
         delay = self._hooks.clock() - entry.time

@@ -6,7 +6,7 @@ import pytest
 from pylsl import local_clock
 
 from mien.acquisition.lsl.outlets import open_outlet
-from mien.acquisition.monitor.monitor import Monitor, find_streams
+from mien.acquisition.monitor.monitor import Monitor, read_headers
 from mien.rigs.schema import Rig
 from tests.acquisition.waiting import wait_for
 
@@ -131,8 +131,8 @@ def test_a_stream_that_the_rig_does_not_fit_is_shown_under_its_own_names(lab):
     assert lab.window("other cap", 1).channels.names == LABELS
 
 
-def test_find_streams_lists_what_is_there(lab):
-    twins = wait_for(lambda: len(found := [s for s in find_streams() if s.name == "twin"]) == 2 and found)
+def test_read_headers_lists_what_is_there(lab):
+    twins = wait_for(lambda: len(found := [s for s, _ in read_headers() if s.name == "twin"]) == 2 and found)
     assert {(s.source_id, s.channel_count, s.rate, s.is_signal) for s in twins} == {
         (source_id, 4, 200, True) for source_id in ("a-twin", "b-twin")
     }

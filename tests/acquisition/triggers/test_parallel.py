@@ -60,7 +60,7 @@ def inpout(monkeypatch):
 
 def refusal(port):
     with pytest.raises(InputError, match="Fix:") as caught:
-        ports.open_lines(Trigger(kind="parallel", port=port))
+        ports.open_lines(Trigger(kind="parallel", port=port), reserved=0)
     return str(caught.value)
 
 
@@ -113,3 +113,24 @@ def test_each_windows_failure_names_its_fix(inpout, monkeypatch):
 def test_the_dummy_of_macos_is_never_taken_for_a_port(monkeypatch):
     monkeypatch.setattr(ports, "sys", SimpleNamespace(platform="darwin"))
     assert "kind: serial" in refusal("0x0378")
+
+
+@pytest.mark.parametrize("address", ["D010", "d010h", "0xD010"])
+def test_an_address_is_hexadecimal_as_windows_shows_it(inpout, address):
+    ports.open_lines(Trigger(kind="parallel", port=address), reserved=0)
+    assert inpout == [0, 170, 0]
+
+
+def test_an_address_of_digits_alone_is_not_read_as_decimal(inpout, monkeypatch):
+    written = []
+    monkeypatch.setattr(ctypes.windll.inpoutx64, "Out32", lambda address, value: written.append(address))
+    refusal("3010")
+    assert min(written) == 0x3010
+    assert "Write 0x0378" in refusal("888")
+    assert min(written) == 0x3010
+
+
+def test_trying_the_port_leaves_an_outputs_line_low(ppdev):
+    with open_trigger(ppdev.trigger, reserved=128) as port:
+        port.fire(255)
+    assert [level for level in ppdev.levels if level] == [42, 127]

@@ -105,14 +105,14 @@ def test_without_a_log_a_failure_raises(box):
 
 def test_a_port_in_use_is_refused_until_it_is_closed(box):
     with open_trigger(box.trigger), pytest.raises(InputError, match=r"is in use\.\n  Fix: Close"):
-        ports.open_lines(box.trigger)
-    ports.open_lines(box.trigger).close()
+        ports.open_lines(box.trigger, reserved=0)
+    ports.open_lines(box.trigger, reserved=0).close()
 
 
 def test_an_ordinary_file_is_no_port_and_is_not_written(tmp_path):
     (tmp_path / "notes").write_text("kept", encoding="utf-8")
     with pytest.raises(InputError, match="cannot be opened"):
-        ports.open_lines(Trigger(kind="serial", port=str(tmp_path / "notes")))
+        ports.open_lines(Trigger(kind="serial", port=str(tmp_path / "notes")), reserved=0)
     assert (tmp_path / "notes").read_text(encoding="utf-8") == "kept"
 
 
@@ -128,4 +128,10 @@ def test_ports_are_listed_usb_first_and_offered_for_a_missing_one(tmp_path, monk
         ("parallel", str(tmp_path / "parport0")),
     ]
     with pytest.raises(InputError, match=r"(?s)does not exist.*Found: COM7 \(TriggerBox\), COM1 \(Serial port\)"):
-        ports.open_lines(Trigger(kind="serial", port=str(tmp_path / "absent")))
+        ports.open_lines(Trigger(kind="serial", port=str(tmp_path / "absent")), reserved=0)
+
+
+def test_a_box_that_takes_hexadecimal_gets_two_characters_for_each_code(box):
+    with open_trigger(box.trigger.model_copy(update={"format": "hex"})) as port:
+        port.fire(10)
+    assert bytes(box.received()) == b"000A00"

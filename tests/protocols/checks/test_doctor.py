@@ -94,7 +94,7 @@ def test_the_disk_is_judged_by_what_the_amplifier_sends_and_not_by_the_rigs_rate
     rig, sizes = load_rig("biosemi").model_copy(update={"trigger": None, "camera": None}), {}
     with running("biosemi"):
         list(doctor.examine_amplifier(rig, sizes))
-    assert sizes == {"BioSemi": (2048, 41)}
+    assert sizes == {"BioSemi": (2048, 41 * 4)}
     assert "about 1.6 GB needed" in doctor.check_folder(tmp_path, rig, sizes)[1]  # 1.3 GB and a margin
 
 
@@ -105,7 +105,7 @@ def test_the_disk_is_judged_by_what_the_amplifier_sends_and_not_by_the_rigs_rate
     [
         ("biosemi", "extends: biosemi", ("ok", "BioSemi ActiveTwo"), ("ok", "arrived at the amplifier")),
         ("biosemi-512", "extends: biosemi", ("ok", "at 512 Hz"), ("warning", 'Untick "Resample to 512 Hz"')),
-        ("biosemi-64", "extends: biosemi", ("warning", "the stream has 64"), ("warning", "cannot be read")),
+        ("biosemi-64", "extends: biosemi", ("failed", "the stream has 64"), ("warning", "cannot be read")),
         ("actichamp", "streams: [{device: actichamp}]\nmains: 60", ("warning", "`mains: 50`"), ("ok", "arrived at")),
         ("biosemi", "streams: [{name: BioSemi, rate: 512}]", ("warning", "Write `rate: 2048`"), ("ok", "arrived at")),
     ],
@@ -137,4 +137,4 @@ def test_without_a_rig_it_names_the_devices():
     with running("eego"):
         _, text = doctor._list_streams()
     assert "ANT Neuro eego" in text and "with 64 names" in text
-    assert "It holds the triggers of 'eegoSports 000481'" in text
+    assert "Its triggers cannot be used" in text and "It holds the triggers" not in text

@@ -13,9 +13,9 @@ from mien.analysis.reading.signal.make_raw import EvenSignals
 from mien.analysis.reading.signal.markers import channel_markers
 from mien.analysis.reading.signal.timeline import Timeline
 from mien.analysis.reading.xdf.xdf import LoadedRun, source_markers
-from mien.rigs.triggers import decode_triggers, marker_code
 from mien.sessions.log import LOG_STREAM, MARKER_STREAM, RATING_STREAM
-from mien.sessions.pulse_tally import Matched, PulseTally, Sent, TriggerInput, match_run, sent_pulses, tally_pulses
+from mien.sessions.pulse_inputs import TriggerInput, column_input, marker_input, output_lines_of
+from mien.sessions.pulse_tally import Matched, PulseTally, Sent, match_run, sent_pulses, tally_pulses
 from mien.xdf.streams import Times
 
 _NEIGHBOURS = 9
@@ -58,7 +58,8 @@ def follow_pulses(runs: Sequence[tuple[LoadedRun, EvenSignals, Timeline]]) -> tu
 
 
 def _match(run: LoadedRun, signals: EvenSignals, timeline: Timeline) -> tuple[Sent, Matched] | None:
-    inputs = [*_trigger_channels(signals), *_marker_streams(run, timeline, signals.rate)]
+    output_lines = output_lines_of(run.manifest.rig) if run.manifest else 0
+    inputs = [*_trigger_channels(signals, output_lines), *_marker_streams(run, timeline, signals.rate, output_lines)]
     channel_markers(signals)
     if run.manifest is None:
         return None
@@ -68,27 +69,27 @@ def _match(run: LoadedRun, signals: EvenSignals, timeline: Timeline) -> tuple[Se
     for first, end in signals.gaps:
         has_signal &= (onsets < first / signals.rate - _GAP_MARGIN_S) | (onsets > end / signals.rate)
     matched = match_run(replace(sent, times=onsets), inputs, has_signal)
-    had_port = run.manifest.rig.get("trigger") and not run.manifest.simulated
+    had_port = run.manifest.rig.get("trigger") and run.manifest.rig.get("streams") and not run.manifest.simulated
     return (sent, matched) if len(onsets) and (had_port or np.isfinite(matched.lags).any()) else None
 
 
-def _trigger_channels(signals: EvenSignals) -> Iterator[TriggerInput]:
+def _trigger_channels(signals: EvenSignals, output_lines: int) -> Iterator[TriggerInput]:
     """Those of the main stream. Another amplifier has another lag."""
     for row, channel in enumerate(signals.channels):
         if channel.trigger and not channel.trigger.edge and channel.name not in signals.joined:
-            pulses = decode_triggers(signals.data[row], channel.trigger)
-            yield TriggerInput(channel.name, pulses.samples / signals.rate, pulses.codes, pulses.spoiled)
+            pulses = column_input(signals.data[row], channel.trigger, signals.rate, output_lines)
+            yield replace(pulses, name=channel.name)
 
 
-def _marker_streams(run: LoadedRun, timeline: Timeline, rate: float) -> Iterator[TriggerInput]:
+def _marker_streams(run: LoadedRun, timeline: Timeline, rate: float, output_lines: int) -> Iterator[TriggerInput]:
     followed = run.manifest.plan.followed_streams if run.manifest else ()
+    signals = [source.first for source in run.sources if not source.is_markers]
     for source in run.sources:
         if source.is_markers and source.first.name not in (MARKER_STREAM, LOG_STREAM, RATING_STREAM, *followed):
             times, labels = source_markers(source)
-            codes = np.array([marker_code(label) or 0 for label in labels], np.int64)
-            samples = np.round(timeline.onsets(times[codes > 0]) * rate)
-            order = np.argsort(samples, kind="stable")
-            yield TriggerInput(source.first.name, samples[order] / rate, codes[codes > 0][order])
+            samples = np.round(timeline.onsets(times) * rate).astype(np.int64)
+            if pulses := marker_input(source.first, signals, labels, samples / rate, samples, output_lines):
+                yield pulses
 
 
 def _corrected(timeline: Timeline, sent: Sent, matched: Matched, lag: float) -> Timeline:

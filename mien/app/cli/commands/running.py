@@ -38,7 +38,7 @@ def run(
     participant: Annotated[str | None, typer.Option(metavar="ID", help="Letters, digits and hyphens.")] = None,
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="The study folder.")] = None,
     rig: Annotated[
-        str | None, typer.Option(metavar="FILE", help="The lab's hardware: a bundled name or a path.")
+        str | None, typer.Option(metavar="FILE", help="The lab's hardware: a name or a path; none for no amplifier.")
     ] = None,
     simulate: Annotated[bool, typer.Option("--simulate", help="Simulate the amplifier and the participant.")] = False,
     seed: Annotated[
