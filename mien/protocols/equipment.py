@@ -141,8 +141,8 @@ class Equipment:
         verdicts = {channel.name: channel.verdict for channel in stream.channels}
         samples = window.samples[fresh].astype(np.float32)
         times, unreferenced = window.times[fresh], window.channels.is_unreferenced
-        pairs = len(window.channels.pairs)
-        return NewSamples(stream.name, names, types, window.rate, times, samples, verdicts, unreferenced, pairs)
+        paired = frozenset(side for pair in window.channels.pairs for side in pair)
+        return NewSamples(stream.name, names, types, window.rate, times, samples, verdicts, unreferenced, paired)
 
     def _start_source(self, task: Task) -> None:
         visit = self._visit

@@ -100,8 +100,8 @@ class NewSamples:
     """By channel: good, or the fault. Empty until there is enough signal to judge."""
     unreferenced: bool = False
     """Its amplifier measures against no reference electrode."""
-    pairs: int = 0
-    """How many of the channels, at their end, are bipolar pairs."""
+    paired: frozenset[int] = frozenset()
+    """The channels that are one side of a bipolar pair."""
 
 
 @dataclass(frozen=True)

@@ -123,3 +123,9 @@ def test_a_file_that_changed_but_kept_its_size_is_compared_again(mien, study, se
     failures, states = copy(study)
     assert states == ["Not yet", "Copied"]
     assert "differs from the study's file" in failures[0]
+
+
+def test_the_copy_of_a_filmed_session_is_as_private_as_the_answers(study, second):
+    add_visit(study, "P3", filming=True)
+    assert copy(study) == ([], ["Copied"] * 3)
+    assert is_private(recording_of(second / "sub-P3/ses-1"))

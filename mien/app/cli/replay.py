@@ -6,7 +6,6 @@ import sys
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
-from itertools import zip_longest
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -19,22 +18,26 @@ from mien.inputs.errors import InputError
 from mien.rigs.headers import stream_header
 from mien.rigs.units import VOLTAGE_TYPES
 from mien.sessions.log import CAMERA_STREAM, LOG_STREAM
+from mien.sessions.manifest import HEADER_ELEMENT
+from mien.sessions.names import XDF, has_suffix
 from mien.xdf.reader import read_file
+from mien.xdf.restarts import group_restarts
+from mien.xdf.streams import Stream
 
 _OTHER_CLOCK_S = 3600.0
 
 
 def replay_file(path: Path, *, rig: str | None, rate: float | None, wait: bool, loop: bool) -> None:
-    is_xdf = path.name.lower().endswith((".xdf", ".xdfz", ".xdf.gz")) and rig is None and rate is None
-    found = _joined(list(_xdf_reels(path))) if is_xdf else list(_session_reels(path, rig, rate))
+    is_xdf = has_suffix(path, XDF) and rig is None and rate is None
+    found = list(_xdf_streams(path)) if is_xdf else list(_session_streams(path, rig, rate))
     if not found:
         raise InputError("this recording has no samples to replay.", file=path, fix="Choose another.")
-    reels = list(_on_one_clock(found))
-    replay = Replay(reels)
+    streams = list(_on_one_clock(found))
+    replay = Replay(streams)
     print(f"Replaying {path} ({format_duration(round(replay.seconds, 1))}); Ctrl-C stops it.")
-    for reel in reels:
-        pace = f"{reel.rate:g} Hz" if reel.rate else "irregular"
-        print(f"  {reel.name} ({reel.type}, {len(reel.channels)} ch, {pace})", flush=True)
+    for stream in streams:
+        pace = f"{stream.rate:g} Hz" if stream.rate else "irregular"
+        print(f"  {stream.name} ({stream.type}, {len(stream.channels)} ch, {pace})", flush=True)
     with suppress(KeyboardInterrupt):
         if wait:
             print("Waiting for a program to listen.", flush=True)
@@ -43,47 +46,39 @@ def replay_file(path: Path, *, rig: str | None, rate: float | None, wait: bool, 
             replay.play(loop=loop, progress=progress)
 
 
-def _xdf_reels(path: Path) -> Iterator[RecordedStream]:
+def _xdf_streams(path: Path) -> Iterator[RecordedStream]:
     """The film and the log stay private, since the whole network can open an outlet."""
     file = read_file(
         path, lambda info: info.name not in (CAMERA_STREAM, LOG_STREAM) and "video" not in info.type.lower()
     )
     for damage in file.damage:
         print(f"Warning: {damage}", file=sys.stderr)
-    for stream in file.streams:
-        if len(stream.times):
-            units = list(stream_header(stream).units)
-            columns = zip_longest(range(stream.channel_count), stream.labels, stream.types, units, fillvalue="")
-            channels = [{"label": label, "type": kind, "unit": unit} for _, label, kind, unit in columns]
-            del channels[stream.channel_count :]
-            for channel, scale in zip(channels, stream.scales, strict=False):
-                if scale != 1:
-                    channel["scaling_factor"] = repr(scale)
-            simulated = ElementTree.fromstring(stream.xml).findtext("desc/simulated") == "true"
-            name = stream.name or f"stream {stream.id}"
-            yield RecordedStream(
-                name, stream.type, stream.rate, stream.format, channels, stream.times, stream.samples, simulated
-            )
+    is_ours = HEADER_ELEMENT in file.header or any(info.name == LOG_STREAM for info in file.skipped)
+    for parts in group_restarts([stream for stream in file.streams if len(stream.times)], whatever_id=is_ours):
+        yield _joined(parts)
 
 
-def _joined(parts: list[RecordedStream]) -> list[RecordedStream]:
+def _joined(parts: list[Stream]) -> RecordedStream:
     """A source that restarted is several streams in the file, but must be one outlet."""
-    reels: list[RecordedStream] = []
-    for part in sorted(parts, key=lambda part: part.times[0]):
-        for number, reel in enumerate(reels):
-            alike = all(
-                getattr(reel, key) == getattr(part, key) for key in ("name", "type", "rate", "format", "channels")
-            )
-            if alike and reel.times[-1] <= part.times[0]:
-                times, samples = np.concatenate([reel.times, part.times]), np.concatenate([reel.samples, part.samples])
-                reels[number] = replace(reel, times=times, samples=samples)
-                break
-        else:
-            reels.append(part)
-    return reels
+    first = parts[0]
+    channels: list[dict[str, str]] = [{} for _ in range(first.channel_count)]
+    scales = [repr(scale) if scale != 1 else "" for scale in first.scales]
+    described = {"label": first.labels, "type": first.types, "unit": stream_header(first).units}
+    for element, texts in (described | {"scaling_factor": scales}).items():
+        for channel, text in zip(channels, texts, strict=False):
+            if text:
+                channel[element] = text
+    times = first.times
+    samples = first.samples
+    if len(parts) > 1:
+        times = np.maximum.accumulate(np.concatenate([part.times for part in parts]))  # parts may overlap a little
+        samples = np.concatenate([part.samples for part in parts])
+    simulated = ElementTree.fromstring(first.xml).findtext("desc/simulated") == "true"
+    name = first.name or f"stream {first.id}"
+    return RecordedStream(name, first.type, first.rate, first.format, channels, times, samples, simulated)
 
 
-def _session_reels(path: Path, rig: str | None, rate: float | None) -> Iterator[RecordedStream]:
+def _session_streams(path: Path, rig: str | None, rate: float | None) -> Iterator[RecordedStream]:
     from mien.analysis.reading.load import load_session
 
     session = load_session(path, rig=rig, rate=rate)
@@ -104,12 +99,12 @@ def _session_reels(path: Path, rig: str | None, rate: float | None) -> Iterator[
         )
 
 
-def _on_one_clock(reels: list[RecordedStream]) -> Iterator[RecordedStream]:
+def _on_one_clock(streams: list[RecordedStream]) -> Iterator[RecordedStream]:
     """A stream stamped by another clock, with no offsets, would keep the others waiting for years."""
-    main = max(reels, key=lambda reel: reel.samples.size)
-    for reel in reels:
-        if max(reel.times[0] - main.times[-1], main.times[0] - reel.times[-1]) > _OTHER_CLOCK_S:
-            print(f"Warning: '{reel.name}' has a clock of its own, so it will not line up.", file=sys.stderr)
-            yield replace(reel, times=reel.times - reel.times[0] + main.times[0])
+    main = max(streams, key=lambda stream: stream.samples.size)
+    for stream in streams:
+        if max(stream.times[0] - main.times[-1], main.times[0] - stream.times[-1]) > _OTHER_CLOCK_S:
+            print(f"Warning: '{stream.name}' has a clock of its own, so it will not line up.", file=sys.stderr)
+            yield replace(stream, times=stream.times - stream.times[0] + main.times[0])
         else:
-            yield reel
+            yield stream

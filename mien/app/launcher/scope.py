@@ -223,10 +223,10 @@ def _still_plot() -> pg.PlotWidget:
 
 
 def _place_in_view(stream: NewSamples, index: int) -> int:
-    """Muscles come first, where a cap's many rows cannot push them out of sight, and their pairs before them."""
-    if stream.types[index] == "emg":
-        return 0 if index >= len(stream.types) - stream.pairs else 1
-    return 2
+    """Muscles come first, where a cap's many rows cannot push them out of sight. A pair stands for its electrodes."""
+    if stream.types[index] != "emg":
+        return 1
+    return 2 if index in stream.paired else 0
 
 
 def _is_good(stream: NewSamples, index: int) -> bool:

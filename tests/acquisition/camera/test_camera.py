@@ -16,6 +16,7 @@ from mien.inputs.errors import InputError, MienError
 from mien.rigs import schema
 from mien.rigs.loading import load_rig
 from mien.sessions.film import read_film
+from mien.system.privacy import is_private
 from tests.acquisition.camera.numbered import HEIGHT, WIDTH, number_of, numbered, write_video
 from tests.acquisition.waiting import wait_for
 
@@ -121,6 +122,7 @@ def test_one_camera_serves_several_recordings_and_its_death_raises_an_alarm(tmp_
         assert camera.picture().std() > 10
         with Recorder(tmp_path / "1.xdf", eeg, feeds=[camera.feed()], wait=30) as recorder:
             wait_for(lambda: recorded(recorder, "mien-camera"))
+            assert is_private(tmp_path / "1.xdf")
         with Recorder(tmp_path / "2.xdf", eeg, feeds=[camera.feed()], wait=30) as recorder:
             wait_for(lambda: recorded(recorder, "mien-camera"))
             camera.process.kill()

@@ -11,6 +11,7 @@ import pytest
 from mien.analysis.jobs import dask_cluster
 from mien.analysis.jobs.runner import Runner, open_runner
 from mien.inputs.errors import InputError, MienError
+from tests.analysis.clusters import cluster_of
 from tests.analysis.clusters import scheduler as scheduler
 
 MATRIX = np.random.default_rng(0).normal(size=(400, 400))  # large enough for joblib to map it into memory
@@ -52,6 +53,21 @@ def test_a_cluster_gives_the_same_numbers_and_errors(scheduler):
         assert os.getpid() not in runner.map(process_id, [(len, "not a task"), [1]], "x")
         with pytest.raises(InputError, match="no 3"):
             runner.map(refuse, [3], "x")
+
+
+def square_or_die_once(mark, number):
+    if number == 5 and not mark.exists():
+        mark.touch()
+        os._exit(9)
+    return number**2
+
+
+@pytest.mark.slow
+def test_an_analysis_outlives_one_of_two_workers(tmp_path):
+    with cluster_of(2, tmp_path) as address, open_runner(1, address, None, None) as runner:
+        squares = runner.map(partial(square_or_die_once, tmp_path / "died"), list(range(40)), "x")
+    assert (tmp_path / "died").exists()
+    assert squares == [number**2 for number in range(40)]
 
 
 def process_id(item):

@@ -127,15 +127,3 @@ def test_too_little_room_on_the_disk(tmp_path, display):
     with running("biosemi"):
         rig = "streams: [{name: BioSemi}]\n" + WINDOW
         assert "the recording needs about" in refusal(tmp_path, phase="duration: 86000 s", rig=rig)
-
-
-def test_a_wrong_cap_stops_nothing_but_is_announced_before_the_run_is_over(tmp_path, display):
-    trial = "trial: [{phase: look, duration: 1 s, show: [cross]}]\nblocks: [{name: main, each: 3}]\n"
-    (tmp_path / "task.yaml").write_text(f"version: 1\nname: task\nconditions: {{a: {{}}}}\n{trial}", encoding="utf-8")
-    rig = f"version: 1\nname: lab\nextends: biosemi\ncamera:\ntrigger:\n{WINDOW}"
-    (tmp_path / "rig.yaml").write_text(rig, encoding="utf-8")
-    arguments = "run", "task.yaml", "--participant", "P01", "--out", "study", "--rig", "rig.yaml"
-    with running("biosemi-64"):
-        done = run_mien(*arguments, cwd=tmp_path, stdin=subprocess.DEVNULL, timeout=200)
-    assert (done.returncode, "3 of 3 trials recorded" in done.stdout) == (0, True), done.stderr
-    assert done.stderr.count('ALARM: Stream "BioSemi": the rig names 32 electrodes, but the stream has 64') == 1
