@@ -13,6 +13,9 @@ from mien.inputs.errors import InputError
 from mien.inputs.names import listing
 from mien.paradigms.plan.plan import Media, Plan
 
+ShownFiles = dict[tuple[str, str], set[str]]
+"""By a file's name and its condition, the checksums of what was shown as that."""
+
 
 def with_checksums(plan: Plan) -> Plan:
     """The Plan, with the checksum that each of its files has now."""
@@ -30,19 +33,25 @@ def require_unchanged(plan: Plan) -> None:
         raise InputError(cause, file=changed[0], fix="Put back what was there, or start a new session.")
 
 
-def differing_stimuli(plans: Mapping[str, Plan]) -> list[str]:
-    """A warning if sessions, which are the keys, showed different files under one name.
+def shown_files(plan: Plan) -> ShownFiles:
+    """A name is the file's own and its condition, since the folders differ from one computer to another."""
+    shown_as: ShownFiles = {}
+    for step in plan.steps if plan.checksums else ():
+        trial = plan.trial_of(step)
+        for shown in (*step.show, *step.beneath):
+            if isinstance(shown, Media) and shown.path:
+                name = PureWindowsPath(shown.path).name  # which takes either kind of slash
+                condition = trial.condition if trial else step.phase
+                shown_as.setdefault((name, condition), set()).add(plan.checksums[shown.path])
+    return shown_as
 
-    A name is the file's own and its condition, since the folders differ from one computer to another.
-    """
-    seen: dict[tuple[str, str], dict[str, set[str]]] = defaultdict(lambda: defaultdict(set))
-    for session, plan in plans.items():
-        for step in plan.steps if plan.checksums else ():
-            trial = plan.trial_of(step)
-            for shown in (*step.show, *step.beneath):
-                if isinstance(shown, Media) and shown.path:
-                    name = PureWindowsPath(shown.path).name  # which takes either kind of slash
-                    seen[name, trial.condition if trial else step.phase][session].add(plan.checksums[shown.path])
+
+def differing_stimuli(sessions: Mapping[str, ShownFiles]) -> list[str]:
+    """A warning if sessions, which are the keys, showed different files under one name."""
+    seen: dict[tuple[str, str], dict[str, set[str]]] = defaultdict(dict)
+    for session, shown_as in sessions.items():
+        for key, checksums_shown in shown_as.items():
+            seen[key][session] = checksums_shown
     differences = {}
     for (name, _), checksums in seen.items():
         for first, second in combinations(checksums, 2):

@@ -2,7 +2,7 @@ import cv2
 import pytest
 
 from mien.acquisition.simulation.session import simulate_session
-from mien.analysis.report import files
+from mien.analysis.report import overview
 from mien.paradigms.compiler.loading import load_plan
 from mien.rigs.loading import default_rig
 from tests.analysis.emotion_inputs import deap_file
@@ -13,7 +13,7 @@ cv2.setNumThreads(1)  # as for BLAS: on a busy machine its threads only wait for
 @pytest.fixture
 def only_further_sections(monkeypatch):
     """The parts that every report has are tested elsewhere, and take longer to draw than these tests to run."""
-    monkeypatch.setattr(files, "standard_sections", lambda result: [])
+    monkeypatch.setattr(overview, "standard_sections", lambda result: [])
 
 
 @pytest.fixture(scope="session")

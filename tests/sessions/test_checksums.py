@@ -3,7 +3,7 @@ from PIL import Image
 from mien.protocols import messages as says
 from mien.protocols.conductor import conduct
 from mien.protocols.visit import plan_visit
-from mien.sessions.checksums import differing_stimuli
+from mien.sessions.checksums import differing_stimuli, shown_files
 from tests.protocols.visits import short_visit
 
 PICTURES = """\
@@ -56,6 +56,8 @@ def test_files_are_compared_by_name_and_condition_whatever_their_folder(tmp_path
         person: plan_visit(visit_with_pictures(tmp_path / person, color)).next_task(0).plan
         for person, color in colors.items()
     }
-    assert differing_stimuli(plans) == ["People saw different files under one name: 1.png (P01 and P03)."]
+    assert differing_stimuli({person: shown_files(plan) for person, plan in plans.items()}) == [
+        "People saw different files under one name: 1.png (P01 and P03)."
+    ]
     plans["P03"] = plans["P03"].model_copy(update={"checksums": {}})  # recorded before Plans held them
-    assert differing_stimuli(plans) == []
+    assert differing_stimuli({person: shown_files(plan) for person, plan in plans.items()}) == []

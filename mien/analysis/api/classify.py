@@ -20,7 +20,7 @@ from mien.analysis.models.build import build_model
 from mien.analysis.recipes.registry import invoke
 from mien.analysis.recipes.schema import Recipe
 from mien.analysis.report.result import Participant, Result
-from mien.analysis.report.signal_summary import summarise_signals
+from mien.analysis.report.signals.signal_summary import summarise_signals
 from mien.analysis.trials.recordings import Input
 from mien.analysis.trials.trials import Trials, combine, find_copies, join, match_layout, shared_layout
 from mien.inputs.errors import InputError
@@ -113,7 +113,7 @@ def _classify_participant(name: str, dataset: Dataset, asked: Recipe) -> Partici
         scored,
         published or next(of_studies, None),
         sections,
-        [*_departures(dataset, asked), *cautions(dataset.trials, dataset.folds, scored.notes)],
+        [*_departures(dataset, asked), *cautions(dataset.trials, dataset.folds, scored.adapted)],
         summarise_signals(dataset.trials),
         trained,
     )

@@ -67,6 +67,10 @@ class CrossValidation:
     """What the steps assumed, or used of the test data, such as its unlabelled mean."""
     beside: Mapping[str, Score] = field(default_factory=dict)
     """The scores of further columns of `predictions`: `as_live`, `calibration_only` and `trial_vote`."""
+    recentred: bool = False
+    """Whether held-out sessions were centred by their own unlabelled trials."""
+    adapted: bool = False
+    """Whether the model used those trials in any way, as it could not live."""
 
     @property
     def truth(self) -> Array:
@@ -132,6 +136,8 @@ def average(parts: Sequence[CrossValidation]) -> CrossValidation:
         class_scores=None if regression else pd.concat(tables, ignore_index=True),
         notes=tuple(dict.fromkeys(note for part in parts for note in part.notes)),
         beside=beside,
+        recentred=any(part.recentred for part in parts),
+        adapted=any(part.adapted for part in parts),
     )
 
 
@@ -185,6 +191,8 @@ def cross_validate(
         chosen=tuple(outcome.chosen for outcome in outcomes if outcome.chosen),
         class_scores=class_scores,
         notes=tuple(dict.fromkeys(note for outcome in outcomes for note in outcome.notes)),
+        recentred=any(outcome.recentred for outcome in outcomes),
+        adapted=any(outcome.recentred or outcome.self_trained for outcome in outcomes),
     )
 
 

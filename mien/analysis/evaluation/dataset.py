@@ -13,9 +13,9 @@ from mien.analysis.evaluation.cross_validation import CrossValidation, cross_val
 from mien.analysis.jobs.runner import Runner
 from mien.analysis.models.build import build_model
 from mien.analysis.recipes.registry import Call
-from mien.analysis.recipes.schema import Labels, Recipe
+from mien.analysis.recipes.schema import Recipe
 from mien.analysis.trials.items import find_stimuli
-from mien.analysis.trials.labels import label_trials
+from mien.analysis.trials.labels import label_trials, without_classes
 from mien.analysis.trials.splits import Folds, calibrated, make_folds, set_aside, with_new_stimuli
 from mien.analysis.trials.trials import LEVELS, Trials, cut_windows, group_numbers, is_test
 from mien.inputs.errors import InputError
@@ -99,7 +99,7 @@ def _repeated_classes(trials: Trials, split: str) -> Trials:
     for level in [level for level in ("participant", "session") if split in (level, "auto")]:
         spread = pd.Series(group_numbers(trials.table, LEVELS[level])).groupby(trials.labels).nunique()
         if len(repeated := spread.index[spread > 1]) > max(len(spread) / 2, 1):
-            return label_trials(trials, Labels(of="label", classes=tuple(repeated)), f"class in only one {level}")
+            return without_classes(trials, list(spread.index.difference(repeated)))
     return trials
 
 

@@ -1,14 +1,11 @@
 """What in the design of a recording could make its score mean less than it seems to."""
 
-from collections.abc import Sequence
 from math import factorial, prod
 
 import numpy as np
 import pandas as pd
 
 from mien.analysis.base.arrays import is_regression
-from mien.analysis.models.auto.logistic import SELF_TRAINED
-from mien.analysis.models.auto.tangent_space import RECENTRED
 from mien.analysis.trials.splits import Folds
 from mien.analysis.trials.trials import SERIAL, Trials, is_test
 from mien.inputs.names import listing
@@ -21,8 +18,8 @@ _DRIFTING = (
 _TIME_EXPLAINED, _FILES_EXPLAIN, _OTHER_MIX = 0.4, 0.5, 0.2
 
 
-def cautions(trials: Trials, folds: Folds, notes: Sequence[str]) -> list[str]:
-    """`notes` are those of the model's steps."""
+def cautions(trials: Trials, folds: Folds, adapted: bool) -> list[str]:
+    """`adapted` says whether the model used the unlabelled trials of the held-out sessions."""
     table = trials.table.drop_duplicates([SERIAL, "label"])
     found = [_few_stimuli(trials, folds)]
     if is_regression(trials.labels):
@@ -33,7 +30,7 @@ def cautions(trials: Trials, folds: Folds, notes: Sequence[str]) -> list[str]:
     else:
         found += [_too_few(table), *_unshared_classes(table, folds), _confounded_with_files(table)]
         found.append(_order(table) or (_DRIFTING if folds.in_order else None))
-        if {RECENTRED, SELF_TRAINED} & set(notes):
+        if adapted:
             found.append(_unlike_mixes(table))
     return [caution for caution in found if caution]
 

@@ -17,8 +17,6 @@ from mien.analysis.features.smoothing import LinearDynamicSystem
 from mien.analysis.jobs.runner import Runner
 from mien.analysis.live.online_classifier import OnlineClassifier
 from mien.analysis.models import metrics
-from mien.analysis.models.auto.logistic import SELF_TRAINED
-from mien.analysis.models.auto.tangent_space import RECENTRED
 from mien.analysis.trials.splits import Fold, Folds
 from mien.analysis.trials.trials import LEVELS, SERIAL, Trials, group_numbers
 from mien.inputs.errors import InputError
@@ -50,7 +48,7 @@ def with_figures_in_use(
         From `live_features`.
     """
     columns: dict[str, Array] = {}
-    if folds.split == "test" or alone is not None or {RECENTRED, SELF_TRAINED} & set(scored.notes):
+    if folds.split == "test" or alone is not None or scored.adapted:
         job = partial(_as_live, model, features, features.data if alone is None else alone, seed)
         columns["as_live"] = np.concatenate(runner.map(job, folds.folds, "Deciding as live"))
     if folds.calibration:

@@ -19,6 +19,10 @@ class Outcome:
     class_scores: pd.DataFrame | None
     chosen: str
     notes: list[str]
+    recentred: bool
+    """Whether a step centred the held-out sessions by their own unlabelled trials."""
+    self_trained: bool
+    """Whether the model learned from its own predictions for them."""
 
 
 def run_fold(model: Chain, data: Array, labels: Array, groups: pd.DataFrame, labellings: Array, fold: Fold) -> Outcome:
@@ -41,7 +45,10 @@ def run_fold(model: Chain, data: Array, labels: Array, groups: pd.DataFrame, lab
             values = one_hot(predicted, classes)
         class_scores = pd.DataFrame(values, columns=classes)
     chosen = getattr(learner.steps[-1], "chosen_", "")
-    return Outcome(predicted, relabelled, class_scores, chosen, notes_of(Chain([unsupervised, learner])))
+    fitted = Chain([unsupervised, learner])
+    recentred = any(getattr(step, "adapted_", False) for step in leaves(fitted))
+    self_trained = any(getattr(step, "taught_itself_", False) for step in leaves(fitted))
+    return Outcome(predicted, relabelled, class_scores, chosen, notes_of(fitted), recentred, self_trained)
 
 
 def notes_of(model: Chain) -> list[str]:

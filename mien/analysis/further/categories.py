@@ -20,7 +20,7 @@ from mien.analysis.recipes.schema import Labels
 from mien.analysis.report.drawing import charts
 from mien.analysis.report.drawing.blocks import Figure, ReportTable, Section
 from mien.analysis.report.drawing.style import ALERT, FAINT, MUTED, drawing
-from mien.analysis.report.sentences import HELD_OUT
+from mien.analysis.report.score_sentences import HELD_OUT
 from mien.analysis.trials.trials import SERIAL
 from mien.inputs.errors import InputError
 

@@ -14,7 +14,7 @@ from mien.analysis.base.arrays import Array
 from mien.analysis.evaluation.cross_validation import CrossValidation
 from mien.analysis.evaluation.dataset import Dataset
 from mien.analysis.report.drawing.blocks import ReportTable
-from mien.analysis.report.sentences import HELD_OUT
+from mien.analysis.report.score_sentences import HELD_OUT
 from mien.analysis.trials.trials import SERIAL
 
 NOT_A_RESULT = "The best of many figures is too high for being the best: confirm it on new data."

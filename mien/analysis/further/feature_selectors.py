@@ -27,7 +27,7 @@ from mien.analysis.recipes.registry import Call, Step
 from mien.analysis.report.drawing import charts
 from mien.analysis.report.drawing.blocks import Figure, ReportTable, Section
 from mien.analysis.report.drawing.style import ACCENT, drawing
-from mien.analysis.report.sentences import HELD_OUT
+from mien.analysis.report.score_sentences import HELD_OUT
 from mien.analysis.trials.splits import Fold, make_folds
 from mien.analysis.trials.trials import Trials
 from mien.inputs.errors import InputError

@@ -11,7 +11,7 @@ from mien.analysis.recipes.registry import invoke
 from mien.analysis.recipes.schema import Labels
 from mien.analysis.report.drawing import charts
 from mien.analysis.report.drawing.blocks import Section
-from mien.analysis.report.sentences import HELD_OUT
+from mien.analysis.report.score_sentences import HELD_OUT
 from mien.inputs.errors import InputError
 
 SCALES = ("valence", "arousal", "dominance", "liking")

@@ -23,7 +23,7 @@ from mien.analysis.recipes.schema import Labels
 from mien.analysis.report.drawing import charts
 from mien.analysis.report.drawing.blocks import Figure, ReportTable, Section
 from mien.analysis.report.drawing.style import colour, drawing
-from mien.analysis.report.sentences import HELD_OUT
+from mien.analysis.report.score_sentences import HELD_OUT
 from mien.analysis.trials.labels import label_trials
 from mien.analysis.trials.splits import Fold
 from mien.analysis.trials.trials import SERIAL, Trials, cut_windows

@@ -52,16 +52,6 @@ def notes_on_test_data(recipe: Recipe, recordings: Sequence[RecordingSummary]) -
     return notes
 
 
-def warnings(recordings: Sequence[RecordingSummary]) -> list[str]:
-    """Each once, with its recordings."""
-    applies = defaultdict(list)
-    for recording in recordings:
-        for step in recording.cleaning:
-            if step.warning:
-                applies[step.warning].append(recording.name)
-    return [f"{listing(names)}: {text}" for text, names in applies.items()]
-
-
 def parts(recordings: Sequence[RecordingSummary]) -> list[str | ReportTable | Figure]:
     """A table of the steps with their channels, and the components that were removed. Nothing if no step ran."""
     rows = []

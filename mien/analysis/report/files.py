@@ -1,24 +1,27 @@
-"""Write the folder of results. It replaces an earlier analysis there, and nothing else."""
+"""Write the folder of results. It replaces what an earlier analysis wrote there, and nothing that a person changed."""
 
+import hashlib
 import json
 import re
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Collection, Iterator, Sequence
+from itertools import count
 from pathlib import Path
+from typing import Any
 
+from mien.analysis.report import overview
 from mien.analysis.report.drawing.blocks import Figure, ReportTable
 from mien.analysis.report.findings import Findings
-from mien.analysis.report.overview import summarise
-from mien.analysis.report.page import Chapter, render
-from mien.analysis.report.sections import standard_sections
-from mien.inputs.errors import InputError, MienError
+from mien.analysis.report.page import render
+from mien.analysis.report.part import Chapter
+from mien.inputs.errors import InputError
 from mien.inputs.spreadsheets import as_text
 from mien.system.scratch import check_writable
-from mien.system.writing import check_closed, write_files
+from mien.system.writing import check_closed, create_file, move_file, write_files
 
-REPORT, RESULTS = "report.html", "results.json"
+REPORT = "report.html"
+RESULTS = "results.json"
 _SIMULATED = b'<text x="3" y="9" font-size="7" font-family="sans-serif" fill="#7a4300">Simulated data</text>\n'
-_ELSEWHERE = "choose another folder with --out"
+_WRITING_S = 10.0  # an analysis writes all its files within this time
 
 
 def check_folder(folder: Path, names: Sequence[str] = (REPORT, RESULTS)) -> None:
@@ -28,83 +31,107 @@ def check_folder(folder: Path, names: Sequence[str] = (REPORT, RESULTS)) -> None
     for name in names:
         if name not in ours and (folder / name).exists():
             cause = "it exists and is not part of an earlier analysis, so it will not be replaced"
-            raise InputError(cause, file=folder / name, fix=_ELSEWHERE)
+            raise InputError(cause, file=folder / name, fix="choose another folder with --out")
     check_closed(folder / name for name in ours)  # a table that is open in Excel is named before the work, not after
 
 
 def write_results(result: Findings, folder: Path) -> Path:
-    models, unsaved = _models(result)
-    result = replace(result, omissions=[*result.omissions, *unsaved])
-    chapters = _chapters(result)
-    parts = dict(_parts_with_files(chapters))
-    contents = {name: _content(part, result.simulated) for name, part in parts.items()} | models
-    contents[REPORT] = render(result, chapters, {id(part): name for name, part in parts.items()}).encode()
-    summary = summarise(result, sorted([*contents, RESULTS]))
-    contents = {RESULTS: f"{json.dumps(summary, indent=2, ensure_ascii=False)}\n".encode(), **contents}
-    check_folder(folder, list(contents))
-    write_files(folder, contents, remove=_earlier_files(folder) - contents.keys())
+    """What there is to say about the writing itself is added to the result's `notices`."""
+    chapters = overview.chapters(result)
+    taken: set[str] = set()
+    blocks = dict(_blocks_with_files(chapters, taken))
+    contents = {name: _content(block, result.simulated) for name, block in blocks.items()}
+    for part in overview.parts_of(result):
+        files, warnings = part.files()
+        contents |= {_file_name(whose, name, taken): content for whose, name, content in files}
+        result.notices.extend(warnings)
+    check_folder(folder, [REPORT, RESULTS, *contents])
+    result.notices.extend(_keep_edited_files(folder, {REPORT, RESULTS, *contents}))
+    contents[REPORT] = render(result, chapters, {id(block): name for name, block in blocks.items()}).encode()
+
+    summary = overview.summarise(result) | {"files": sorted([*contents, RESULTS])}
+    checksums = {name: _checksum(content) for name, content in contents.items()}
+    summary["checksums"] = checksums | {RESULTS: _checksum(_as_json(summary))}
+    outdated = _earlier_files(folder) - _edited_files(folder) - {RESULTS, *contents}
+    write_files(folder, {RESULTS: _as_json(summary), **contents}, remove=outdated)
     return folder / REPORT
 
 
-def _earlier_files(folder: Path) -> set[str]:
+def _as_json(summary: dict[str, Any]) -> bytes:
+    return f"{json.dumps(summary, indent=2, ensure_ascii=False)}\n".encode()
+
+
+def _checksum(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()[:16]
+
+
+def _earlier_summary(folder: Path) -> dict[str, Any]:
+    """Empty unless an analysis wrote the folder's results.json."""
     try:
         summary = json.loads((folder / RESULTS).read_bytes())
-        listed = summary["files"] if "mien" in summary["software"] else []
-        return {name for name in listed if re.fullmatch(r"[\w-]+\.(csv|html|json|skops|svg)", name)}
+        is_ours = "mien" in summary["software"] and all(isinstance(name, str) for name in summary["files"])
     except (OSError, ValueError, KeyError, TypeError):
-        return set()
+        return {}
+    return dict(summary) if is_ours else {}
 
 
-def _chapters(result: Findings) -> list[Chapter]:
-    shared = [*standard_sections(result), *(one for own in result.group_sections.values() for one in own)]
-    each = [
-        Chapter([section for own in one.sections.values() for section in own], one.name) for one in result.participants
-    ]
-    if len(each) == 1:
-        return [Chapter([*shared, *each[0].sections])]
-    return [Chapter(shared), *(chapter for chapter in each if chapter.sections)]
+def _earlier_files(folder: Path) -> set[str]:
+    listed = _earlier_summary(folder).get("files", ())
+    return {name for name in listed if re.fullmatch(r"[\w-]+\.(csv|html|json|skops|svg)", name)}
 
 
-def _parts_with_files(chapters: Sequence[Chapter]) -> Iterator[tuple[str, ReportTable | Figure]]:
-    tables, figures = set[str](), set[str]()
+def _edited_files(folder: Path) -> set[str]:
+    """Those of the earlier analysis that are no longer as it wrote them."""
+    summary = _earlier_summary(folder)
+    checksums = summary.pop("checksums", None)
+    present = {name for name in _earlier_files(folder) if (folder / name).is_file()}
+    if not isinstance(checksums, dict):  # earlier releases stored none, so the files' times must tell
+        times = {name: (folder / name).stat().st_mtime for name in present}
+        return {name for name in present if times[name] > times.get(RESULTS, 0) + _WRITING_S}
+    found = {name: _checksum((folder / name).read_bytes()) for name in present}
+    found[RESULTS] = _checksum(_as_json(summary))
+    return {name for name in present if found[name] != checksums.get(name)}
+
+
+def _keep_edited_files(folder: Path, wanted: Collection[str]) -> Iterator[str]:
+    """Give a new name to each edited file that stands in the way of a new one, and say so."""
+    for name in sorted(_edited_files(folder) & set(wanted)):
+        path = folder / name
+        suffixes = (f".edited{'' if number == 1 else f'-{number}'}{path.suffix}" for number in count(1))
+        kept = next(target for target in map(path.with_suffix, suffixes) if not target.exists())
+        if name == RESULTS:  # it must stay until the new one is written, since it says which files are mien's
+            create_file(kept, path.read_bytes())
+        else:
+            move_file(path, kept)
+        yield f"{name} had been changed since the last analysis. That version is kept as {kept.name}."
+
+
+def _blocks_with_files(chapters: Sequence[Chapter], taken: set[str]) -> Iterator[tuple[str, ReportTable | Figure]]:
     for chapter in chapters:
-        for part in (part for section in chapter.sections for part in section.parts):
-            if isinstance(part, ReportTable):
-                yield f"{_file_name(chapter.participant, part.name, tables)}.csv", part
-            elif isinstance(part, Figure) and part.svg:
-                yield f"figure-{_file_name(chapter.participant, part.name, figures)}.svg", part
-
-
-def _models(result: Findings) -> tuple[dict[str, bytes], list[str]]:
-    """The files, and a sentence for each reason that one is missing."""
-    if not result.participants:
-        return {}, []
-    from mien.analysis.live.files import dump_model  # skops takes a second to import
-
-    files, unsaved, taken = dict[str, bytes](), [], set[str]()
-    for one in result.participants:
-        name = _file_name(one.name if len(result.participants) > 1 else None, "model", taken)
-        try:
-            files |= {f"{name}.skops": dump_model(one.model)} if one.model else {}
-        except MienError as error:
-            unsaved.append(f"The model was not saved for `mien live`: {error}.")
-    return files, list(dict.fromkeys(unsaved))
+        for block in (block for section in chapter.sections for block in section.parts):
+            if isinstance(block, ReportTable):
+                yield _file_name(chapter.participant, f"{block.name}.csv", taken), block
+            elif isinstance(block, Figure) and block.svg:
+                yield f"figure-{_file_name(chapter.participant, f'{block.name}.svg', taken)}", block
 
 
 def _file_name(participant: str | None, name: str, taken: set[str]) -> str:
-    name = stem = re.sub(r"[^\w-]+", "-", "_".join(filter(None, [participant, name])))[:100]
+    """One that every system allows, and that differs from those `taken` by more than the case of its letters."""
+    stem, _, suffix = name.rpartition(".")
+    stem = re.sub(r"[^\w-]+", "-", "_".join(filter(None, [participant, stem])))[:100]
+    name = f"{stem}.{suffix}"
     copy = 1
     while name.casefold() in taken:
         copy += 1
-        name = f"{stem}-{copy}"
+        name = f"{stem}-{copy}.{suffix}"
     taken.add(name.casefold())
     return name
 
 
-def _content(part: ReportTable | Figure, simulated: bool) -> bytes:
-    if isinstance(part, Figure):
-        return part.svg.replace(b"</svg>", _SIMULATED + b"</svg>") if simulated else part.svg
-    frame = part.frame.map(as_text).rename(columns=as_text)
+def _content(block: ReportTable | Figure, simulated: bool) -> bytes:
+    if isinstance(block, Figure):
+        return block.svg.replace(b"</svg>", _SIMULATED + b"</svg>") if simulated else block.svg
+    frame = block.frame.map(as_text).rename(columns=as_text)
     if simulated:
         frame = frame.assign(simulated=True)
     return str(frame.to_csv(index=False, lineterminator="\n")).encode("utf-8-sig")  # the mark tells Excel

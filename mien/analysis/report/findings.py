@@ -17,8 +17,8 @@ from mien.analysis.models import metrics
 from mien.analysis.recipes.schema import Recipe
 from mien.analysis.report.drawing.blocks import Section
 from mien.analysis.report.measured import Measured
-from mien.analysis.report.signal_summary import SignalSummary
-from mien.analysis.trials.trials import SERIAL, RecordingSummary
+from mien.analysis.report.signals.signal_summary import SignalSummary
+from mien.analysis.trials.trials import RECORDING, SERIAL, RecordingSummary
 from mien.inputs.errors import InputError
 
 
@@ -56,6 +56,8 @@ class Findings:
     """What could not be analysed, and why."""
     measured: Measured | None = None
     """What the recipe's `measures` found. Without `steps`, it is all there is, and there are no `participants`."""
+    notices: list[str] = field(default_factory=list)
+    """Warnings that belong to no part: of inputs that were left out, and of the files that were written."""
 
     @cached_property
     def scored(self) -> CrossValidation:
@@ -132,10 +134,8 @@ class Findings:
     @property
     def predictions(self) -> pd.DataFrame:
         """The held-out trials, with their `label`, `predicted` and `fold`, and `score_CLASS` for each class."""
-        table, scores = (
-            self.scored.predictions.drop(columns=["is_test", SERIAL], errors="ignore"),
-            self.scored.class_scores,
-        )
+        table = self.scored.predictions.drop(columns=["is_test", RECORDING, SERIAL], errors="ignore")
+        scores = self.scored.class_scores
         return table if scores is None else table.assign(**{f"score_{name}": scores[name] for name in scores})
 
     @property

@@ -1,81 +1,114 @@
-"""The answer, the warnings and the methods of an analysis that measures, classifies, or does both."""
+"""The parts of a result, joined: one answer, one list of warnings, one report."""
 
+import math
+from collections import defaultdict
+from collections.abc import Mapping
 from importlib import metadata
 from typing import Any
 
+import numpy as np
+
 from mien import __version__
-from mien.analysis.report import cleaning_report, effect_sentences, results_json, sentences
+from mien.analysis.report.data_sections import data_sections
+from mien.analysis.report.drawing.blocks import Section
+from mien.analysis.report.effect_part import EffectsPart
 from mien.analysis.report.findings import Findings
+from mien.analysis.report.part import Chapter, Part, Tile
+from mien.analysis.report.score_part import ScoresPart
+from mien.analysis.report.sentences import each_once
+from mien.sessions.checksums import differing_stimuli
+
+FORMAT = 1
+_LIBRARIES = ("mne", "numpy", "scipy", "scikit-learn")
+_TILES_OF_AN_EARLIER_PART = 2
+
+
+def parts_of(result: Findings) -> list[Part]:
+    parts: list[Part] = []
+    if result.measured:
+        parts.append(EffectsPart(result.measured))
+    if result.participants:
+        parts.append(ScoresPart(result, is_first=not parts))
+    return parts
 
 
 def answer(result: Findings) -> str:
-    """A sentence or two for the effects, and one for the model."""
-    parts = [effect_sentences.answer(result.measured)] if result.measured else []
-    if result.participants:
-        parts.append(sentences.answer(result))
-    return " ".join(parts)
+    return " ".join(part.answer() for part in parts_of(result))
 
 
 def warnings(result: Findings) -> list[str]:
     """What could make the result mean less than it seems to."""
-    found = effect_sentences.warnings(result.measured) if result.measured else []
-    if result.participants:
-        found += [f"For the model: {text}" if result.measured else text for text in sentences.warnings(result)]
-    return list(dict.fromkeys([*found, *cleaning_report.warnings(result.recordings)]))
+    recordings = result.recordings
+    found = [*result.notices, *(text for part in parts_of(result) for text in part.warnings())]
+    found += each_once((recording.name, [step.warning for step in recording.cleaning]) for recording in recordings)
+    found += differing_stimuli({recording.participant or recording.name: recording.shown for recording in recordings})
+    return list(dict.fromkeys(found))
 
 
 def notes(result: Findings) -> list[str]:
-    """What a model's score rests on besides its training trials."""
-    if not result.participants:
-        return []
-    return [*sentences.notes(result), *cleaning_report.notes_on_test_data(result.recipe, result.recordings)]
+    return [note for part in parts_of(result) for note in part.notes()]
 
 
 def methods(result: Findings) -> list[str]:
-    """Paragraphs with every parameter."""
-    paragraphs = effect_sentences.methods(result.measured) if result.measured else []
-    if result.participants:
-        paragraphs.append(sentences.methods(result))
-        cleaning = [] if result.measured else cleaning_report.methods(result.recipe, result.recordings)
-        if baseline := result.recipe.epochs.baseline:
-            cleaning.append(f"The model got each epoch less its mean from {baseline[0]:g} to {baseline[1]:g} s.")
-        cleaning += cleaning_report.notes_on_test_data(result.recipe, result.recordings)
-        paragraphs.append(" ".join(cleaning))
-    return [paragraph for paragraph in paragraphs if paragraph]
+    return [paragraph for part in parts_of(result) for paragraph in part.methods() if paragraph]
 
 
-def summarise(result: Findings, files: list[str]) -> Any:
-    """The content of results.json."""
-    summary = results_json.summarise(result, files) if result.participants else _without_a_model(result, files)
-    summary |= {"sentence": answer(result), "warnings": warnings(result), "notes": notes(result)}
-    summary |= {"methods": "\n\n".join(methods(result)), "effects": []}
-    if measured := result.measured:
-        summary["effects"] = measured.effects.to_dict("records")
-        summary["clusters"] = measured.clusters.to_dict("records")
-        summary["measures"] = {
-            name: {"kind": one.kind, "unit": one.unit, "channels": one.channels, "change": one.change}
-            for name, one in measured.definitions.items()
-        }
-    summary["cleaning"] = [
-        {"recording": recording.name, "step": one.step, "channels": one.channels, "outcome": one.outcome}
-        for recording in result.recordings
-        for one in recording.cleaning
-    ]
-    return results_json.plain(summary)
+def tiles(result: Findings) -> list[Tile]:
+    *earlier, last = parts_of(result)
+    return [*(tile for part in earlier for tile in part.tiles()[:_TILES_OF_AN_EARLIER_PART]), *last.tiles()]
 
 
-def _without_a_model(result: Findings, files: list[str]) -> dict[str, Any]:
-    shown = ("name", "simulated", "kept", "dropped", "bad_channels", "timing", "warnings")
-    people: dict[str, list[Any]] = {}
+def standard_sections(result: Findings) -> list[Section]:
+    """What was found, and then what is known of the data."""
+    parts = parts_of(result)
+    return [*(section for part in parts for section in part.sections()), *data_sections(parts)]
+
+
+def chapters(result: Findings) -> list[Chapter]:
+    """Everyone's sections first, and then those of each participant who has any."""
+    sections: dict[str | None, list[Section]] = defaultdict(list)
+    sections[None] = standard_sections(result)
+    for part in parts_of(result):
+        for chapter in part.further_chapters():
+            sections[chapter.participant] += chapter.sections
+    return [Chapter(own, whose) for whose, own in sections.items() if own or whose is None]
+
+
+def summarise(result: Findings) -> dict[str, Any]:
+    """The content of results.json, but for its list of files."""
+    people = defaultdict(list)
     for recording in result.recordings:
-        people.setdefault(recording.participant, []).append({key: getattr(recording, key) for key in shown})
-    return {
-        "version": results_json.FORMAT,
+        people[recording.participant].append(recording.as_json())
+    summary = {
+        "version": FORMAT,
         "recipe": result.recipe.name,
         "n_trials": result.n_trials,
         "simulated": result.simulated,
+        "sentence": answer(result),
+        "warnings": warnings(result),
+        "notes": notes(result),
+        "effects": [],
         "participants": [{"name": name, "recordings": recordings} for name, recordings in people.items()],
-        "settings": result.recipe.model_dump(mode="json"),
-        "software": {"mien": __version__} | {name: metadata.version(name) for name in ("mne", "numpy", "scipy")},
-        "files": files,
     }
+    for part in parts_of(result):
+        summary |= part.summary()
+    summary["cleaning"] = [
+        {"recording": recording.name, "step": step.step, "channels": step.channels, "outcome": step.outcome}
+        for recording in result.recordings
+        for step in recording.cleaning
+    ]
+    summary["methods"] = "\n\n".join(methods(result))
+    summary["settings"] = result.recipe.model_dump(mode="json")
+    summary["software"] = {"mien": __version__} | {name: metadata.version(name) for name in _LIBRARIES}
+    return dict(_plain(summary))
+
+
+def _plain(value: Any) -> Any:
+    """As JSON has it: no NumPy, and null for what is not a number."""
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {str(key): _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value

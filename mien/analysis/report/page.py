@@ -4,7 +4,6 @@ import base64
 import re
 import struct
 from collections.abc import Sequence
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -13,23 +12,14 @@ import numpy as np
 import pandas as pd
 
 from mien import __version__
-from mien.analysis.effects.statistics import ALPHA
-from mien.analysis.report import effect_sentences, overview, sentences
-from mien.analysis.report.drawing.blocks import Figure, ReportTable, Section
+from mien.analysis.report import overview
+from mien.analysis.report.drawing.blocks import Figure, ReportTable
 from mien.analysis.report.drawing.style import DPI
 from mien.analysis.report.findings import Findings
-from mien.analysis.report.measured import Measured
+from mien.analysis.report.part import Chapter
 
 _PIXELS_PER_INCH = 100
 _WORDED_NUMBER = re.compile(r"–|(< )?−?[\d.]+( to −?[\d.]+)?")
-
-
-@dataclass(frozen=True)
-class Chapter:
-    """Sections that belong together: everyone's, or one participant's, which the page folds away."""
-
-    sections: Sequence[Section]
-    participant: str | None = None
 
 
 def render(result: Findings, chapters: Sequence[Chapter], files: dict[int, str]) -> str:
@@ -41,8 +31,8 @@ def render(result: Findings, chapters: Sequence[Chapter], files: dict[int, str])
         result=result,
         sentence=overview.answer(result),
         warnings=overview.warnings(result),
-        tiles=_tiles(result),
-        is_null=_is_null(result),
+        tiles=overview.tiles(result),
+        is_null=overview.parts_of(result)[0].shows_nothing(),
         notes=overview.notes(result),
         methods=overview.methods(result),
         chapters=chapters,
@@ -50,38 +40,6 @@ def render(result: Findings, chapters: Sequence[Chapter], files: dict[int, str])
         files=sorted(name for name in files.values() if name.endswith(".csv")),
         version=__version__,
     )
-
-
-def _tiles(result: Findings) -> list[tuple[str, str, str]]:
-    if result.measured and result.participants:
-        return [*_effect_tiles(result.measured)[:2], *_score_tiles(result)]
-    return _effect_tiles(result.measured) if result.measured else _score_tiles(result)
-
-
-def _is_null(result: Findings) -> bool:
-    """Whether the first tile shows no more than chance."""
-    if result.measured:
-        return not (result.measured.effects["p_holm"] < ALPHA).any()
-    return result.scored.at_chance
-
-
-def _effect_tiles(measured: Measured) -> list[tuple[str, str, str]]:
-    tiles = []
-    if row := effect_sentences.headline_row(measured):
-        unit = measured.definitions[row.measure].unit
-        detail = unit if pd.isna(row.p) else f"{unit or 'difference'}, 95% interval {effect_sentences.interval(row)}"
-        value = effect_sentences.number(row.difference, effect_sentences.scale(row))
-        tiles.append((f"{row.measure}, {row.contrast}", value, detail))
-        tiles.append(("Effect size d", effect_sentences.number(row.d, 1), f"over {row.over}"))
-    kept = int((measured.trials["rejected"] == "").sum())
-    recordings = f"in {sentences.count(len(measured.recordings), 'recording')}"
-    tiles.append(("Participants", str(len(measured.people)), recordings))
-    return [*tiles, ("Trials kept", str(kept), f"of {len(measured.trials)}")]
-
-
-def _score_tiles(result: Findings) -> list[tuple[str, str, str]]:
-    recordings = f"in {sentences.count(len(result.recordings), 'recording')}"
-    return [*sentences.tiles(result), ("Trials", str(result.n_trials), recordings)]
 
 
 def _view(part: str | ReportTable | Figure, files: dict[int, str]) -> dict[str, Any]:

@@ -8,7 +8,7 @@ from mien.analysis.models import metrics
 from mien.analysis.report.drawing.blocks import Figure
 from mien.analysis.report.drawing.style import ACCENT, ALERT, FAINT, INK, MUTED, colour, draw_confusion, drawing, short
 from mien.analysis.report.findings import Findings
-from mien.analysis.report.sentences import amount
+from mien.analysis.report.score_sentences import amount
 from mien.analysis.trials.trials import SERIAL
 
 _OTHER_LABELS = {"shuffles": "Shuffled labels", "shifts": "Shifted labels", "stimuli": "Shuffled stimuli"}

@@ -21,6 +21,7 @@ from mien.analysis.trials.recordings import Input
 from mien.analysis.trials.trials import RecordingSummary, with_key
 from mien.inputs.errors import InputError, located
 from mien.rigs.channel_types import types_of
+from mien.sessions.checksums import shown_files
 
 NOT_SIGNALS = ("stim", "misc", "syst", "chpi", "ias", "exci")
 
@@ -127,6 +128,7 @@ def read_trials(given: Input, recipe: Recipe) -> CandidateTrials:
         warnings=(*given.warnings, *session.warnings),
         rig=summary.rig or (session.manifest.rig if session.manifest else None),
         cleaning=applied,
+        shown=shown_files(session.manifest.plan) if session.manifest else {},
     )
     raw = session.raw
     continuous = raw._data if raw.preload else raw.get_data()  # MNE has no public view of its samples

@@ -16,6 +16,7 @@ from mien.analysis.cleaning.recording import Applied
 from mien.analysis.reading.session.reasons import COPY
 from mien.analysis.trials.items import find_items
 from mien.inputs.errors import InputError
+from mien.sessions.checksums import ShownFiles
 
 GROUPING = ["participant", "session", "block", "trial", "onset", "offset"]
 """The columns that steps may see. None of them tells a label. For steps, `trial` is the SERIAL number."""
@@ -29,6 +30,8 @@ LEVELS = {
 
 SERIAL = "_serial"
 """A column that numbers the trials through all recordings, since `trial` begins anew in each."""
+RECORDING = "_recording"
+"""A column with the position of each row's recording in `Trials.recordings`."""
 
 
 @dataclass(frozen=True)
@@ -56,6 +59,15 @@ class RecordingSummary:
     """By condition, the trials that were rejected for their amplitude, and all that were judged."""
     lost: dict[str, dict[str, int]] = field(default_factory=dict)
     """By measure and reason, the kept trials that have no value of that measure."""
+    rare_classes: tuple[str, ...] = ()
+    """Those that a model left out because no other session or participant has them."""
+    shown: ShownFiles = field(default_factory=dict)
+    """The checksums of its stimuli."""
+
+    def as_json(self) -> dict[str, Any]:
+        """What results.json says of it."""
+        keys = ("name", "simulated", "kept", "dropped", "lost", "bad_channels", "timing", "warnings")
+        return {key: getattr(self, key) for key in keys}
 
     @property
     def paired_electrodes(self) -> set[str]:
@@ -127,6 +139,7 @@ def make_trials(data: Array, table: pd.DataFrame, layout: SignalInfo, recording:
     """The trials of one recording, from rows of `read_trials` or from a plain table with a `condition`."""
     table = table.reset_index(drop=True) if {"item", "unit"} <= set(table) else with_key(table, recording)
     table[SERIAL] = group_numbers(table, ["participant", "session", "block", "trial"])
+    table[RECORDING] = 0
     return Trials(data, table, layout, (replace(recording, kept=int(table[SERIAL].nunique())),))
 
 
@@ -148,10 +161,14 @@ def join(parts: Sequence[Trials]) -> Trials:
     """Stack trials of one layout. Serial numbers stay distinct."""
     if len(parts) == 1:
         return parts[0]
-    firsts = np.cumsum([0] + [int(part.table[SERIAL].max()) + 1 for part in parts])
-    tables = [
-        part.table.assign(**{SERIAL: part.table[SERIAL] + first}) for part, first in zip(parts, firsts, strict=False)
-    ]
+    tables = []
+    trials_before = 0
+    recordings_before = 0
+    for part in parts:
+        numbers = {SERIAL: part.table[SERIAL] + trials_before, RECORDING: part.table[RECORDING] + recordings_before}
+        tables.append(part.table.assign(**numbers))
+        trials_before += int(part.table[SERIAL].max()) + 1
+        recordings_before += len(part.recordings)
     return Trials(
         np.concatenate([part.data for part in parts]),
         pd.concat(tables, ignore_index=True),

@@ -16,7 +16,7 @@ from sklearn.preprocessing import FunctionTransformer, StandardScaler
 from mien.analysis import InputError, analyze, load_session, make_pipeline
 from mien.analysis.recipes.from_python import as_recipe
 from mien.analysis.recipes.schema import load_recipe
-from mien.analysis.report import files
+from mien.analysis.report import overview
 from tests.analysis import planted
 
 EPOCHS = planted.epochs("ab", 15, effect=0.2)
@@ -88,7 +88,7 @@ def test_every_mistake_in_a_dict_is_named_with_its_place():
 
 
 def test_an_own_model_gets_miens_folds_and_predicts_what_scikit_learn_does(tmp_path, monkeypatch):
-    monkeypatch.setattr(files, "standard_sections", lambda result: [])
+    monkeypatch.setattr(overview, "standard_sections", lambda result: [])
     model = own_model()
     result = analyze(EPOCHS, {"evaluation": {"folds": 3, "permutations": 20}}, model=model, out=tmp_path)
     trials = result.predictions.sort_values("onset")

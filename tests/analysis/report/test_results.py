@@ -9,7 +9,7 @@ import pytest
 
 from mien.analysis import analyze
 from mien.analysis.recipes.schema import LIBRARY, load_recipe
-from mien.analysis.report import sentences
+from mien.analysis.report import score_sentences
 from mien.app.cli.commands.analyzing import parse_events
 from mien.inputs.errors import InputError
 from tests.analysis import planted
@@ -94,7 +94,7 @@ def test_a_folder_gives_each_participant_their_mean_and_the_figure_across_them(s
 def test_calibration_across_participants_is_declared(study):
     result = analyze([study / "sub-P1", study / "sub-P2"], planted.recipe(), window=(0, 1), calibrate=2)
     assert (result.scored.calibration, len(result.across.predictions)) == (0, 2 * (60 - 6))
-    assert "only 2 calibration trials a class" in sentences.notes(result)[0]
+    assert "only 2 calibration trials a class" in score_sentences.notes(result)[0]
 
 
 def test_the_numbers_do_not_depend_on_the_jobs(study):
@@ -166,7 +166,7 @@ def test_the_methods_describe_the_steps_that_ran(tmp_path):
     path.write_text(f"{start}evaluation: {{folds: 2}}", encoding="utf-8")
     assert "Boot (2009)" in load_recipe(path).methods
     path.write_text(f"{start}steps: [log_variance, svm]\nevaluation: {{refit: false}}", encoding="utf-8")
-    text = sentences.methods(analyze(planted.epochs(), path))
+    text = score_sentences.methods(analyze(planted.epochs(), path))
     assert "The steps were: log variance; svm." in text and "Boot" not in text
 
 

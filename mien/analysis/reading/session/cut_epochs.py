@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -239,6 +240,7 @@ def _classes(events: pd.DataFrame, classes: Mapping[str, str], in_phase: pd.Seri
 
 def matches(labels: pd.Series, marker: str) -> pd.Series:
     """The marker as typed; failing that, as a pattern, and without what BrainVision and eego put around a code."""
+    marker = unicodedata.normalize("NFC", marker)  # as the labels are
     if (exact := labels == marker).any():
         return exact.fillna(False).astype(bool)
     typed = re.escape("".join(marker.split())).replace(r"\*", ".*").replace(r"\?", ".")

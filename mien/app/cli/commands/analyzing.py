@@ -47,8 +47,8 @@ def analyze(
     """Measure effects in recordings or classify their trials, and write a report."""
     with uncollected():
         from mien.analysis import analyze as run_analysis
+        from mien.analysis.report.data_sections import remarks
         from mien.analysis.report.files import REPORT
-        from mien.analysis.report.sentences import remarks
         from mien.app.cli.progress import progress_bar
 
         gc.freeze()  # searching the libraries for garbage again and again would take a second
@@ -72,7 +72,7 @@ def analyze(
             names=names,
             progress=progress,
         )
-    for remark in remarks(result):
+    for remark in remarks(result.recordings):
         typer.echo(f"Note: {remark}", err=True)
     typer.echo(result.sentence)
     for warning in result.warnings:

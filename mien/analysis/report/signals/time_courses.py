@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from mien.analysis.effects.statistics import Sample, estimate
-from mien.analysis.report.class_courses import BIN_S, EEG_HZ, EMG_HZ, ClassCourses
 from mien.analysis.report.drawing.blocks import Figure
 from mien.analysis.report.drawing.course_drawing import add_legend, draw_course, frame_course, legend_rows
 from mien.analysis.report.drawing.style import colour, drawing, short
-from mien.analysis.report.signal_summary import SignalSummary
+from mien.analysis.report.signals.class_courses import BIN_S, EEG_HZ, EMG_HZ, ClassCourses
+from mien.analysis.report.signals.signal_summary import SignalSummary
 
 _CAPTIONS = {
     "emg": f"The EMG of each class: above {EMG_HZ:g} Hz, without 50 and 60 Hz, rectified, and averaged over about "

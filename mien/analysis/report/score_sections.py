@@ -1,85 +1,63 @@
-"""The parts that every report has."""
+"""The sections on a model's scores, and on the signals that it got."""
 
 from collections import Counter
 
 import numpy as np
 import pandas as pd
 
-from mien.analysis.report import cleaning_report, score_figures, sentences, signal_figures
+from mien.analysis.report import score_figures
 from mien.analysis.report.drawing.blocks import Figure, ReportTable, Section
-from mien.analysis.report.effect_sections import effect_sections, kept_trials
 from mien.analysis.report.findings import Findings
-from mien.analysis.report.signal_summary import SignalSummary
-from mien.analysis.report.time_courses import time_course_figures
+from mien.analysis.report.sentences import count
+from mien.analysis.report.signals import signal_figures
+from mien.analysis.report.signals.signal_summary import SignalSummary
+from mien.analysis.report.signals.time_courses import time_course_figures
 from mien.analysis.trials.trials import SERIAL
 from mien.inputs.names import listing
 
-Part = str | ReportTable | Figure
+Block = str | ReportTable | Figure
 
-_LOUD, _HUMMING = 5, 100
+_LOUD = 5  # times the median amplitude of the channels of one type
+_HUMMING = 100  # times the power beside the mains frequency, which is 20 dB
 
 
-def standard_sections(result: Findings) -> list[Section]:
-    """The effects first, where there are any, and the model's scores after what is known of the data."""
-    own = (one.signal_summary for one in result.participants)
-    summaries = [one for one in own if one and len(one.frequencies)]
-    summary = signal_figures.average(summaries) if summaries else None
-    sections = effect_sections(result.measured) if result.measured else []
-    sections += [*_cleaning(result), _quality(result, summary), _timing(result)]
-    if not result.participants:
-        return sections
-    sections += [_dropped(result), _predictions(result)]
+def score_sections(result: Findings) -> list[Section]:
+    sections = [_predictions(result)]
     if len(result.participants) > 1:
         sections.append(_participants(result))
-    if summary:
-        figures = [
-            *time_course_figures(summaries),
-            signal_figures.spectra(summary),
-            signal_figures.differences(summary),
-        ]
-        title = "Signals" if result.scored.is_regression else "Signals by class"
-        sections.append(Section(title, [figure for figure in figures if figure]))
-    return sections
+    return [*sections, _dropped(result)]
 
 
-def _cleaning(result: Findings) -> list[Section]:
-    parts = cleaning_report.parts(result.recordings)
-    rejected = [(name, *counts) for one in result.recordings for name, counts in one.rejected.items()]
-    if result.measured:
-        parts.append(kept_trials(result.measured))
-    elif rejected:
-        frame = pd.DataFrame(rejected, columns=["condition", "rejected", "trials"]).groupby("condition").sum()
-        caption = "The trials that were rejected for their amplitude. Rejection never looks at the condition."
-        parts.append(ReportTable("rejected", caption, frame[["trials", "rejected"]].reset_index()))
-    return [Section("Cleaning", parts)] if parts else []
-
-
-def _quality(result: Findings, summary: SignalSummary | None) -> Section:
-    layouts = [one.layout for one in result.participants for _ in one.recordings]
-    if result.measured and not result.participants:
-        layouts = list(result.measured.layouts)
-    rows = [
-        {
-            "recording": recording.name,
-            "data": "simulated" if recording.simulated else "recorded",
-            "trials": recording.kept,
-            "channels": _channels(layout.channel_types),
-            "rate_hz": round(layout.rate, 2) or None,
-            "flat_or_bad": listing(recording.bad_channels) or "none",
-        }
-        for recording, layout in zip(result.recordings, layouts, strict=True)
-    ]
-    caption = "The recordings. Flat and bad channels are left out."
-    parts: list[Part] = [ReportTable("recordings", caption, pd.DataFrame(rows)), *sentences.remarks(result)]
+def signal_sections(result: Findings) -> list[Section]:
+    """None where the trials hold no EEG, EMG or EOG."""
+    summaries = []
+    remarks = []
     for one in result.participants:
-        whose = f"{one.name}: " if len(result.participants) > 1 else ""
-        parts += [whose + remark for remark in (_remarks(one.signal_summary) if one.signal_summary else [])]
-    return Section("Data quality", [*parts, signal_figures.amplitudes(summary)] if summary else parts)
+        if one.signal_summary and len(one.signal_summary.frequencies):
+            summaries.append(one.signal_summary)
+            whose = f"{one.name}: " if len(result.participants) > 1 else ""
+            remarks += [whose + remark for remark in _remarks(one.signal_summary)]
+    if not summaries:
+        return []
+    average = signal_figures.average(summaries)
+    blocks: list[Block | None] = [
+        *remarks,
+        signal_figures.amplitudes(average),
+        *time_course_figures(summaries),
+        signal_figures.spectra(average),
+        signal_figures.differences(average),
+    ]
+    title = "Signals" if result.scored.is_regression else "Signals by class"
+    return [Section(title, [block for block in blocks if block])]
 
 
-def _channels(types: tuple[str, ...]) -> str:
-    counts = Counter(kind.upper() if len(kind) == 3 and kind != "bio" else "other" for kind in types)
-    return ", ".join(f"{number} {kind}" for kind, number in counts.items()) or "none"
+def kept_trials(result: Findings) -> list[ReportTable]:
+    rejected = [(name, *counts) for one in result.recordings for name, counts in one.rejected.items()]
+    if not rejected:
+        return []
+    frame = pd.DataFrame(rejected, columns=["condition", "rejected", "trials"]).groupby("condition").sum()
+    caption = "The trials that the model lost for their amplitude. Rejection never looks at the condition."
+    return [ReportTable("rejected", caption, frame[["trials", "rejected"]].reset_index())]
 
 
 def _remarks(summary: SignalSummary) -> list[str]:
@@ -91,16 +69,6 @@ def _remarks(summary: SignalSummary) -> list[str]:
         if (humming := summary.mains_ratio(mains) > _HUMMING).any():
             remarks.append(f"Mains hum at {mains} Hz stands over 20 dB above the signal in {listing(names[humming])}.")
     return remarks
-
-
-def _timing(result: Findings) -> Section:
-    timed = [{"recording": one.name, **one.timing} for one in result.recordings if one.timing]
-    if not timed:
-        return Section("Timing", ["No presentation log came with these data, so the timing of the stimuli is unknown."])
-    frame = pd.DataFrame(timed)
-    if len(timed) == 1:
-        frame = pd.DataFrame(list(timed[0].items())[1:], columns=["measure", "value"])
-    return Section("Timing", [ReportTable("timing", "How closely the screen kept to the plan.", frame)])
 
 
 def _dropped(result: Findings) -> Section:
@@ -120,7 +88,7 @@ def _dropped(result: Findings) -> Section:
 
 def _predictions(result: Findings) -> Section:
     scored = result.scored
-    parts: list[Part] = [score_figures.outcome(scored)]
+    parts: list[Block] = [score_figures.outcome(scored)]
     if not scored.is_regression:
         confusion = result.confusion
         hits, true, predicted = np.diag(confusion), confusion.sum(axis=1), confusion.sum(axis=0)
@@ -167,6 +135,6 @@ def _participants(result: Findings) -> Section:
     fractions = (
         () if result.scored.is_regression else (measure, "low", "high", "chance", "as_published", "model_of_others")
     )
-    caption = f"{sentences.count(len(rows), 'participant')}. Low and high bound the 95% interval."
+    caption = f"{count(len(rows), 'participant')}. Low and high bound the 95% interval."
     table = ReportTable("participants", caption, pd.DataFrame(rows).dropna(axis=1, how="all"), fractions, shown=200)
     return Section("Participants", [score_figures.by_participant(result), table])

@@ -10,7 +10,7 @@ from mien.analysis.base.arrays import Array
 from mien.analysis.report.drawing.blocks import Figure
 from mien.analysis.report.drawing.scalp import draw_scalps, fits_a_scalp
 from mien.analysis.report.drawing.style import FAINT, colour, drawing, short
-from mien.analysis.report.signal_summary import VOLTAGES, SignalSummary
+from mien.analysis.report.signals.signal_summary import VOLTAGES, SignalSummary
 
 _BANDS = (("Slow", 0, 8), ("Alpha and beta", 8, 30), ("Muscle", 30, 120))
 _MOST_MAPS, _MOST_NAMES = 9, 64

@@ -1,0 +1,1 @@
+"""What the signals of each class look like. No model sees any of it."""
