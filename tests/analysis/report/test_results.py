@@ -30,7 +30,7 @@ def test_the_report_opens_with_the_answer_and_needs_no_network(saved):
     _, page, _ = saved
     assert re.search(r"<h1>The 3 classes were told apart with \d+% balanced accuracy on held-out blocks", page)
     assert re.findall("<h2>(.*?)</h2>", page) == [
-        "Data quality", "Timing", "Dropped trials", "Confusion", "Signals by class", "Methods",
+        "Confusion", "Dropped trials", "Signals by class", "Data quality", "Timing", "Methods",
     ]  # fmt: skip
     assert all(link.startswith(("#", "data:image/png")) for link in re.findall(r'(?:src|href)="([^"]*)', page))
 
