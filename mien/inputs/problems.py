@@ -49,7 +49,9 @@ class Problems(InputError):
 
 def problems_of(error: InputError, at: Callable[[str, str | None], Problem]) -> list[Problem]:
     """The problems in an error. One that has no line of its own is put where its file was named."""
-    return error.problems if isinstance(error, Problems) else [at(*split_fix(str(error)))]
+    if isinstance(error, Problems):
+        return error.problems
+    return [at(explain(error.cause, file=error.file, place=error.place), error.fix)]
 
 
 def split_fix(message: str) -> tuple[str, str | None]:

@@ -5,20 +5,24 @@ All of it follows from the valid attempts in the log, so a resumed run replays t
 
 from __future__ import annotations
 
+import unicodedata
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from statistics import fmean
 from typing import Any
 
 from mien.paradigms.language.rules import meets
 from mien.paradigms.language.values import ANY_KEY
-from mien.paradigms.plan.plan import Element, Key, Plan, Rating, Step, Text, Timed
+from mien.paradigms.plan.plan import POINTS, Element, Key, Plan, Rating, Step, Text, Timed
+from mien.sessions.criteria import Criteria
 from mien.sessions.log import Attempt, Entry, step_entry
 
 Value = str | float | None
 
 TRACK_HZ = 50
+LINE_SEPARATOR = "; "
+"""Between the lines of a typed list, in its response."""
 
 
 def score_of(step: Step, response: str | None) -> str | None:
@@ -27,7 +31,20 @@ def score_of(step: Step, response: str | None) -> str | None:
         return None
     if response is None:
         return "correct" if step.correct == () else "missed"
+    if isinstance(step.end, Key) and step.end.typed:
+        is_right = not typed_words(response).isdisjoint(map(plain_spelling, step.correct or ()))
+        return "correct" if is_right else "wrong"
     return "correct" if step.correct is None or response in step.correct or ANY_KEY in step.correct else "wrong"
+
+
+def plain_spelling(text: str) -> str:
+    """Letter case and spacing do not make a typed word wrong. Accents do."""
+    return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
+
+
+def typed_words(response: str) -> set[str]:
+    """Each line of a typed answer."""
+    return {plain_spelling(line) for line in (response, *response.split(LINE_SEPARATOR))}
 
 
 def answer_entry(plan: Plan, step: Step, onset: float, time: float, response: str | None, **values: Any) -> Entry:
@@ -102,13 +119,19 @@ class Scoreboard:
         self._attempts: list[Attempt] = []
         self._latest: dict[int, Attempt] = {}
         self._running: Attempt | None = None
+        self._shown_alone: set[int] = set()
+        """The steps outside the trials that have given their points."""
+        self._criteria = Criteria(plan)
         self._recount()
         for entry in earlier:
             self.hear(entry)
         self._running = None
 
     def hear(self, entry: Entry) -> None:
+        self._criteria.hear(entry)
         if entry.trial is None:
+            if entry.event == "onset" and entry.step is not None and self._plan.steps[entry.step].points:
+                self._shown_alone.add(entry.step)
             return
         if entry.event == "onset" and entry.step == self._plan.trial_spans[entry.trial][0]:
             self._running = self._latest[entry.trial] = Attempt(entry.trial)
@@ -134,6 +157,8 @@ class Scoreboard:
             # The trial on the screen has not ended when the next one is made ready.
             is_over = running is not None and running.trial != step.trial
             return self._moved(running)[name] if running and is_over else self._staircases[name]
+        if name == POINTS:
+            return self._points(step)
         if name in ("accuracy", "mean_time"):
             tally = self._by_block[step.block]
             if running and self._plan.trials[running.trial - 1].block == step.block:
@@ -153,7 +178,30 @@ class Scoreboard:
         return {name: self.value(name, step) for name in sorted(step.reads)}
 
     def is_due(self, step: Step) -> bool:
+        """Whether its `when` is met. The points that it would give do not count toward that."""
+        if step.points:
+            step = step.model_copy(update={"points": 0.0})
         return all(meets(rule, self.value(rule.name, step)) for rule in step.when)
+
+    def criterion_met(self, step: Step, time: float) -> Entry | None:
+        """What to log if this step would begin a trial that its block's `until` has made needless."""
+        if step.block not in self._plan.criterion_of or not self._plan.opens_trial(step):
+            return None
+        return self._criteria.judge(step, self._points_before(step), time)
+
+    def is_left_out(self, step: Step) -> bool:
+        """Whether a criterion that is in the log has taken it away."""
+        return self._criteria.is_left_out(step)
+
+    def steps_from(self, first: Step) -> Iterator[Step]:
+        """Those that are likely to be shown next, as the answers stand."""
+        ended: tuple[str, ...] = ()
+        for index in range(first.index, len(self._plan.steps)):
+            step = self._plan.steps[index]
+            if step.block not in ended and self.criterion_met(step, 0.0):
+                ended = self._plan.criterion_of[step.block].blocks
+            if not (self.is_left_out(step) or (step.trial and step.block in ended)):
+                yield step
 
     def fill(self, step: Step) -> Step:
         """The step with the present values in place of those that the Plan leaves open."""
@@ -168,7 +216,28 @@ class Scoreboard:
             changes["listen"] = step.listen.model_copy(update={"limit": values[step.listen.limit_from]})
         return step.model_copy(update=changes)
 
+    def _points(self, step: Step) -> float:
+        return round(self._points_before(step) + step.points, 6)
+
+    def _points_before(self, step: Step) -> float:
+        """Practice has a total of its own. Both begin with the points of phases that belong to no block."""
+        steps = self._plan.steps
+        practice = step.block in self._plan.practice_blocks
+        shown = set(self._shown_alone)
+        if self._running:
+            shown |= _shown_steps(self._running)
+        shown.discard(step.index)
+        total = 0.0
+        for index in shown:
+            block = steps[index].block
+            if block is None or (block in self._plan.practice_blocks) == practice:
+                total += steps[index].points
+        replaced = (step.trial, self._running and self._running.trial)
+        total += sum(won for trial, won in self._won[practice].items() if trial not in replaced)
+        return round(total, 6)
+
     def _recount(self) -> None:
+        self._won: dict[bool, dict[int, float]] = {False: {}, True: {}}
         self._staircases = {name: staircase.start for name, staircase in self._plan.staircases.items()}
         self._by_block: dict[str | None, Tally] = defaultdict(Tally)
         self._by_practice: dict[bool, Tally] = defaultdict(Tally)
@@ -181,6 +250,9 @@ class Scoreboard:
     def _count(self, attempt: Attempt) -> None:
         trial = self._plan.trials[attempt.trial - 1]
         self._staircases = self._moved(attempt)
+        if self._plan.gives_points:
+            won = sum(self._plan.steps[index].points for index in _shown_steps(attempt))
+            self._won[trial.practice][trial.number] = won
         self._by_block[trial.block] = self._by_block[trial.block].plus(attempt)
         self._by_practice[trial.practice] = self._by_practice[trial.practice].plus(attempt)
         self._last_counted = max(self._last_counted, attempt.trial)
@@ -198,6 +270,10 @@ class Scoreboard:
         return moved
 
 
+def _shown_steps(attempt: Attempt) -> set[int]:
+    return {entry.step or 0 for entry in attempt.entries if entry.event == "onset"}
+
+
 def _filled_element(shown: Element, values: dict[str, Value]) -> Element:
     changes: dict[str, Any] = {}
     if schedule := shown.schedule:
@@ -213,4 +289,6 @@ def _filled_element(shown: Element, values: dict[str, Value]) -> Element:
 def _in_words(name: str, value: Value) -> str:
     if value is None or isinstance(value, str):
         return value or "–"
+    if name == POINTS:
+        return f"{value:.0f}" if value == round(value) else f"{value:.2f}"
     return f"{value:.0%}" if name == "accuracy" else f"{1000 * value:.0f} ms"

@@ -2,17 +2,22 @@
 
 import math
 from collections.abc import Callable
+from itertools import takewhile
 
 import numpy as np
 
 from mien.acquisition.simulation.participant import NEUTRAL, draw_person, feeling, is_incongruent, random_for
 from mien.paradigms.language.values import ANY_KEY
-from mien.paradigms.plan.plan import Experimenter, Key, Plan, Rating, Step, Timed
+from mien.paradigms.plan.plan import Experimenter, Key, Plan, Rating, Step, Text, Timed
 from mien.sessions.log import Entry
+from mien.sessions.scores import LINE_SEPARATOR
 
 _MISSES, _ERRORS, _CONFLICT_ERRORS, _FAILURES_TO_WITHHOLD = 0.03, 0.05, 0.1, 0.3
 _DECIDING_S, _CONFLICT_S, _STOPPING_S = 0.2, 0.07, 0.22
 _UNHURRIED_S = 0.8  # under a shorter limit the participant speeds up
+_RECALLED = 0.5
+_MISTYPED = 0.15
+_UNKNOWN_WORD = "?"
 _NO_PRESS = Entry("answer", 0.0)
 
 
@@ -20,6 +25,8 @@ def simulated_answer(plan: Plan, step: Step, seed: int, effect: float = 1.0) -> 
     """The response or rating, and its reaction time. It has neither for no press, and is None if nothing is asked."""
     random = random_for(seed, "answer", step.index)
     end, keys, delay = step.end, step.asked_keys, random.uniform(0.35, 0.9)
+    if keys and keys.typed:
+        return _typed_answer(plan, step, keys, random)
     if keys and (step.is_scored or (keys.limit is not None and step.trial)):
         return _speeded_answer(plan, step, keys, seed, effect)
     if isinstance(end, Key | Rating) and end.limit is not None:
@@ -75,6 +82,20 @@ def _speeded_answer(plan: Plan, step: Step, keys: Key, seed: int, effect: float)
         wrong = tuple(key for key in keys.keys if key not in step.correct)
         response = _one_of(wrong, random) if wrong else response
     return Entry("answer", 0.0, response=response, reaction_time=round(seconds, 3))
+
+
+def _typed_answer(plan: Plan, step: Step, asked: Key, random: np.random.Generator) -> Entry:
+    """Mostly the right word or, for a list, about half of the words that were shown since the last such list."""
+    words = [_UNKNOWN_WORD]
+    if asked.typed == "list":
+        earlier = takewhile(lambda other: other.phase != step.phase, reversed(plan.steps[: step.index]))
+        analysed = [other for other in earlier if other.phase == plan.analysis.phase]
+        shown = [text.text for other in analysed for text in other.show if isinstance(text, Text)]
+        words = [word for word in dict.fromkeys(shown) if random.random() < _RECALLED] or words
+    elif step.correct and random.random() > _MISTYPED:
+        words = [step.correct[0]]
+    seconds = min(random.uniform(1.5, 3.0), 0.9 * (asked.limit or math.inf))
+    return Entry("answer", 0.0, response=LINE_SEPARATOR.join(words), reaction_time=round(seconds, 3))
 
 
 def _stop_signal(step: Step) -> float | None:

@@ -43,6 +43,10 @@ class FlawlessRun:
         plan = self._plan
         if self._listening and ends_beforehand(plan, self._listening.step, step):
             self._stop_listening()
+        if met := self._scores.criterion_met(step, self._time):
+            self._note(met)
+        if self._scores.is_left_out(step):
+            return
         if self._scores.is_due(step):
             if self._listening and ends_at_onset(plan, self._listening.step, step):
                 self._stop_listening()

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import re
 from collections import Counter
 from dataclasses import asdict, dataclass, field
 from typing import Any
@@ -11,18 +10,21 @@ from typing import Any
 from mien.app.authoring.kinds import KINDS, Kind, likely_kinds
 from mien.inputs.documents import bundled_names, read_source
 from mien.inputs.durations import format_duration
-from mien.inputs.errors import InputError
+from mien.inputs.errors import InputError, explain
 from mien.inputs.names import listing, same_name
 from mien.inputs.problems import Problem, Problems, problems_of
 from mien.inputs.tree import Node
 from mien.paradigms.compiler.cautions import cautions
 from mien.paradigms.compiler.compiler import compile_plan, plan_of_screens
 from mien.paradigms.compiler.loading import load_paradigm, name_or_path
-from mien.paradigms.language.paradigm import FilledPhase
+from mien.paradigms.language.paradigm import FilledPhase, screens_in
 from mien.paradigms.language.shown import Shown
 from mien.paradigms.plan.plan import Output, Plan, Timed
 from mien.stimuli.checks.font_check import check_fonts
-from mien.stimuli.checks.media import check_media
+from mien.stimuli.checks.media import media_problems
+from mien.stimuli.preview.outline import criterion_in_words
+
+_ORDERS_TRIED = 20
 
 
 @dataclass(frozen=True)
@@ -116,33 +118,30 @@ def _checked_plan(source: str, warnings: list[Problem]) -> Plan:
     paradigm = load_paradigm(source, inspect=_media_problems)
     for name, scale in paradigm.file.scales.items():
         words = " ".join(scale.words)
-        for message in check_fonts(paradigm.name, [] if words.isascii() else [(name, words, None)]):
-            raise Problems(
-                problems_of(InputError(message.partition(": ")[2]), paradigm.root.at("scales", name).problem)
-            )
+        for error in check_fonts(paradigm.name, [] if words.isascii() else [(name, words, None)]):
+            raise Problems([paradigm.root.at("scales", name).problem(error.cause, error.fix)])
     warnings += cautions(paradigm)
     plans = [compile_plan(paradigm, 0, str(number + 1)) for number in range(len(paradigm.groups))]
+    for number, group in enumerate(paradigm.groups):
+        if any(screen.phase.has_distances for screen in screens_in(group.entries)):
+            for seed in range(1, _ORDERS_TRIED):  # another order puts other trials side by side
+                compile_plan(paradigm, seed, str(number + 1 + seed * len(paradigm.groups)))
     return plans[0]
 
 
 def _media_problems(screens: list[FilledPhase]) -> list[Problem]:
-    """What the presenter could not show or play, each at the phase that its message names."""
+    """What the presenter could not show or play, each at the phase that has it."""
     screens = [screen for screen in screens if any(map(_may_fail, screen.phase.show))]
-    try:
-        check_media(plan_of_screens(screens))
-    except InputError as error:
-        places: dict[str, Node] = {}
-        for screen in screens:
-            files = [shown.file for shown in screen.phase.show if shown.file]
-            for mention in (*files, f"phase {screen.phase.phase}"):
-                places.setdefault(mention, screen.node.at("show"))
-        return [
-            problem
-            for message in re.split(r"\n(?! )", str(error))
-            for node in [next((node for name, node in places.items() if f"{name}:" in message), screens[0].node)]
-            for problem in problems_of(InputError(message), node.problem)
-        ]
-    return []
+    places: dict[str, Node] = {}
+    for screen in screens:
+        files = [shown.file for shown in screen.phase.show if shown.file]
+        for name in (*files, f"phase {screen.phase.phase}"):
+            places.setdefault(name, screen.node.at("show"))
+    problems = []
+    for error in media_problems(plan_of_screens(screens)):
+        node = places.get(str(error.file)) or places.get(error.place or "") or screens[0].node
+        problems += problems_of(error, node.problem)
+    return problems
 
 
 def _may_fail(shown: Shown) -> bool:
@@ -151,12 +150,12 @@ def _may_fail(shown: Shown) -> bool:
 
 
 def _unplaced(error: InputError, source: str) -> list[Problem]:
-    def at_file(cause: str, fix: str | None) -> Problem:
-        if place := re.match(rf"{re.escape(source)}(?:, line (\d+))?: ", cause):
-            return Problem(source, int(place[1]) if place[1] else None, "", cause[place.end() :], fix)
-        return Problem("", None, "", cause, fix)
-
-    return problems_of(error, at_file)
+    if isinstance(error, Problems) or str(error.file) != source:
+        return problems_of(error, lambda cause, fix: Problem("", None, "", cause, fix))
+    line = (error.place or "").removeprefix("line ")
+    if line.isdigit():
+        return [Problem(source, int(line), "", error.cause, error.fix)]
+    return [Problem(source, None, "", explain(error.cause, place=error.place), error.fix)]
 
 
 def _describe_plan(plan: Plan) -> str:
@@ -164,7 +163,7 @@ def _describe_plan(plan: Plan) -> str:
     counts = Counter(trial.condition for trial in trials)
     practice = len(plan.trials) - len(trials)
     blocks = len({trial.block for trial in trials})
-    exact = all(isinstance(step.end, Timed) and not step.reads for step in plan.steps)
+    exact = not plan.criteria and all(isinstance(step.end, Timed) and not step.reads for step in plan.steps)
     time = format_duration(plan.seconds) if exact else f"about {format_duration(math.ceil(plan.seconds))}"
     by_condition = [f"{name} {counts[name]}" for name in plan.conditions if name in counts]
     lines = [
@@ -174,6 +173,7 @@ def _describe_plan(plan: Plan) -> str:
         + f"; {time}.",
         "  " + (listing(by_condition, most=16) or "Every block is practice, so nothing would be analysed."),
     ]
+    lines += [f"  {criterion_in_words(criterion)}" for criterion in plan.criteria]
     for name in plan.outputs:
         pulses = sum(isinstance(shown, Output) and shown.name == name for shown in plan.elements)
         lines.append(f"  It fires the rig's output {name} up to {pulses} times.")

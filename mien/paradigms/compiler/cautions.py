@@ -20,7 +20,7 @@ from mien.paradigms.language.schema import Instructions
 from mien.paradigms.language.shown import MEDIA, SOUNDS, Shown
 from mien.paradigms.language.values import PLACEHOLDER
 from mien.paradigms.plan.colors import ink_on, rgb
-from mien.paradigms.plan.flicker import frames_in_cycle, nearest_flickers
+from mien.paradigms.plan.flicker import can_show_sine, frames_in_cycle, nearest_flickers
 
 _SOUND_SLACK_S = 0.05  # what an encoder pads
 _SHORTEST_S = 0.75 / USUAL_REFRESH_HZ
@@ -80,7 +80,11 @@ def _of_item(shown: Shown, screen: FilledPhase) -> Iterator[Problem]:
     phase, node = screen.phase, screen.node.at("show")
     if shown.lasts and shown.kind not in (*SOUNDS, "output") and (shown.lasts.shortest or 1) < _SHORTEST_S:
         yield _too_short(node, f"the {shown.kind}", shown.lasts.shortest or 0)
-    if shown.flicker and not frames_in_cycle(shown.flicker, USUAL_REFRESH_HZ):
+    if shown.flicker and shown.wave == "sine":
+        if not can_show_sine(shown.flicker, USUAL_REFRESH_HZ):
+            cause = f"a display of 60 Hz cannot show a sine of {shown.flicker:g} Hz, and a run on one would be refused."
+            yield node.problem(cause, "unless yours is faster, stay under 30 Hz.")
+    elif shown.flicker and not frames_in_cycle(shown.flicker, USUAL_REFRESH_HZ):
         cause = f"a display of 60 Hz cannot flicker at {shown.flicker:g} Hz, and a run on one would be refused."
         yield node.problem(cause, f"unless yours is faster, write {nearest_flickers(shown.flicker, USUAL_REFRESH_HZ)}.")
     if shown.picture.lower().endswith(_MAY_BE_ANIMATED) and _is_animated(shown.picture):
@@ -200,5 +204,5 @@ def _unfilled_instructions(variant: Variant, paradigm: Paradigm) -> Iterator[Pro
         blocks = paradigm.root.at("blocks")
         node = next((node for node in blocks.walk() if match[0] in node.text), blocks)
         yield node.problem(
-            f"{match[0]} is shown as it stands.", "instructions can hold only the attributes of `groups`."
+            f"{match[0]} is shown as it stands.", "instructions can hold only the attributes of `groups` and of `with`."
         )

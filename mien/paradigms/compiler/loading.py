@@ -12,20 +12,22 @@ from mien.inputs.problems import Problem, Problems, split_fix
 from mien.inputs.tree import Node
 from mien.inputs.validation import validate
 from mien.paradigms.compiler.compiler import compile_plan
+from mien.paradigms.language.block_attributes import knowing_all_blocks
 from mien.paradigms.language.blocks import BlockReader
 from mien.paradigms.language.codes import assign_codes
 from mien.paradigms.language.conditions import condition_rows, conditions_of
 from mien.paradigms.language.groups import Group, read_groups
 from mien.paradigms.language.paradigm import Conditions, FilledPhase, Paradigm, Scope, Variant, runs_in, screens_in
+from mien.paradigms.language.pools import read_pools
 from mien.paradigms.language.schema import ParadigmFile
-from mien.paradigms.language.sequences import marker_problems
+from mien.paradigms.language.sequences import marker_problems, points_problems
 from mien.paradigms.language.stimulus_sets import norms_rows
+from mien.paradigms.language.wildcards import with_each_file
 from mien.paradigms.norms.selection import Selection
 from mien.paradigms.plan.plan import ANSWER_PHASE, BLOCK_VALUES, DRAWN_SCALES, TRIAL_VALUES, AnalysisHint, Plan
 from mien.system.collector import uncollected
 
 LIBRARY = Path(__file__).parents[1] / "library"
-STARTER = Path(__file__).parents[1] / "starter.yaml"
 
 
 def load_plan(source: str | Path, seed: int, participant: str = "") -> Plan:
@@ -47,13 +49,16 @@ def load_paradigm(
     for group in read_groups(root.child("groups"), problems) or [Group()]:
         own = group.fill(root) if group.attributes else root
         conditions, selections = _read_conditions(own, group, problems, warnings)
-        reader = BlockReader(_scope(own, conditions, group, problems), own.child("trial"), problems)
-        variants.append(Variant(conditions, reader.read(own.child("blocks"))))
+        scope = _scope(own, conditions, group, problems)
+        reader = BlockReader(scope, own.child("trial"), problems)
+        variants.append(Variant(scope, reader.read(own.child("blocks"))))
         if problems:  # the other groups would say the same
             unplaced = [screen for usual in reader.screens.values() for screen in usual]
             break
     screens = [screen for variant in variants for screen in screens_in(variant.entries)]
     problems += marker_problems(screens)
+    if file and not problems and "points" not in file.staircases:
+        problems += points_problems(screens)
     if inspect:
         beneath = [run.beneath for variant in variants for run in runs_in(variant.entries) if run.beneath]
         problems += inspect(screens + beneath + unplaced)
@@ -75,7 +80,8 @@ def _read_conditions(
     listed, norms, column = root.child("conditions"), root.child("norms"), root.child("condition_column")
     rows, selections = norms_rows(norms, problems) if norms and norms.value is not None else ([], ())
     rows = (condition_rows(listed, column, group, problems, warnings) if listed else []) + rows
-    conditions = conditions_of([(name, group.attributes | typed) for name, typed in rows], problems)
+    rows = [(name, group.attributes | item) for name, typed in rows for item in with_each_file(typed, problems)]
+    conditions = conditions_of(rows, problems)
     if not conditions and len(problems) == before:
         problems.append((listed or root).problem("there are no conditions.", "add `conditions:` and name some."))
     return conditions, selections
@@ -87,12 +93,18 @@ def _scope(root: Node, conditions: Conditions, group: Group, problems: list[Prob
         tuple(node.value) if (node := root.child(key)) and isinstance(node.value, dict) else ()
         for key in ("staircases", "scales")
     )
-    scope = Scope(conditions, group, staircases, (*scales, *DRAWN_SCALES))
+    pools = read_pools(root.child("pools"), problems)
+    scope = Scope(conditions, group, staircases, (*scales, *DRAWN_SCALES), pools)
+    for name in pools:
+        if scope.attribute(name) or scope.value_of_the_run(name):
+            cause = f"{name} is already an attribute or a value of the run."
+            problems.append(root.at("pools", name).problem(cause, "rename the pool."))
     for name in staircases:
         if scope.attribute(name) or same_name(name, (*TRIAL_VALUES, *BLOCK_VALUES, "answer_score", "practice")):
             cause = f"{name} is already an attribute or a value of the run."
             problems.append(root.at("staircases", name).problem(cause, "rename the staircase."))
-    return scope
+    blocks = root.child("blocks")
+    return knowing_all_blocks(scope, blocks.children() if blocks else [])
 
 
 def _main_phase(root: Node, screens: list[FilledPhase], problems: list[Problem]) -> str:

@@ -10,11 +10,12 @@ from typing import Any
 from mien.inputs.names import same_name
 from mien.paradigms.compiler.dealing import Drawn
 from mien.paradigms.language.codes import Tag
-from mien.paradigms.language.durations import KEY_SECONDS, RATING_SECONDS, media_end
+from mien.paradigms.language.durations import KEY_SECONDS, LIST_SECONDS, RATING_SECONDS, TYPING_SECONDS, media_end
 from mien.paradigms.language.paradigm import FilledPhase
 from mien.paradigms.language.phases import USUAL_REFRESH_HZ, Phase
 from mien.paradigms.language.schema import Scale
 from mien.paradigms.language.shown import Shown
+from mien.paradigms.language.values import ANY_KEY
 from mien.paradigms.plan import plan
 from mien.paradigms.plan.colors import ink_on
 from mien.paradigms.plan.ordering import SeededGenerator
@@ -39,6 +40,10 @@ class StepMaker:
             place["listen"] = _key(phase.listen, **_limit(phase, drawn))
         if phase.track:
             place["track"] = tuple(self._rating(name, continuous=True) for name in phase.track)
+        if phase.points:
+            place["points"] = phase.points
+        if screen.drawn:
+            place["drawn"] = screen.drawn
         return plan.Step(
             phase=phase.phase,
             tag=_tag(phase.phase, screen),
@@ -66,7 +71,7 @@ class StepMaker:
         if not shown.is_scheduled:
             return None
         name = screen.phase.phase
-        fields: dict[str, Any] = {"flicker_hz": shown.flicker}
+        fields: dict[str, Any] = {"flicker_hz": shown.flicker, "wave": shown.wave or "square"}
         if shown.at:
             fields |= {"at": drawn[name, "at", shown.at], "at_from": shown.at.staircase}
         if shown.lasts:
@@ -93,6 +98,10 @@ class StepMaker:
             key = _key(phase.keys, **_limit(phase, drawn))
             is_withheld = phase.correct == ()
             return key, (key.limit or 0) if is_withheld else min(KEY_SECONDS, key.limit or KEY_SECONDS)
+        if phase.typed:
+            is_list = phase.typed == "list"
+            key = _key((ANY_KEY,), typed="list" if is_list else "line", **_limit(phase, drawn))
+            return key, (key.limit or LIST_SECONDS) if is_list else min(TYPING_SECONDS, key.limit or TYPING_SECONDS)
         if phase.rating:
             rating = self._rating(phase.rating, continuous=phase.continuous, **_limit(phase, drawn))
             return rating, min(RATING_SECONDS, rating.limit or RATING_SECONDS)
@@ -109,8 +118,8 @@ class StepMaker:
 
 
 @lru_cache(maxsize=1024)
-def _key(keys: tuple[str, ...], **limit: Any) -> plan.Key:
-    return plan.Key(keys=keys, **limit)
+def _key(keys: tuple[str, ...], **fields: Any) -> plan.Key:
+    return plan.Key(keys=keys, **fields)
 
 
 def _tag(name: str, screen: FilledPhase) -> str:

@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from mien.inputs.names import closest, same_name, suggest
 from mien.inputs.problems import MAX_LISTED, Problem, Problems
 from mien.inputs.tree import Node
 from mien.inputs.validation import validate
+from mien.paradigms.language.block_attributes import given_by, scope_within
 from mien.paradigms.language.conditions import items_where
+from mien.paradigms.language.criteria import read_criterion
+from mien.paradigms.language.groups import Group
 from mien.paradigms.language.paradigm import (
     Conditions,
     Counterbalanced,
@@ -62,7 +65,8 @@ class BlockReader:
         before = len(self.problems)
         entries = [entry for child in listed if (entry := self.entry(child))]
         if len(self.problems) > before or not listed:  # the phases' own mistakes must not wait for the next attempt
-            self.usual_screens(self.scope.items[:_ITEMS_TRIED])
+            if not any(map(given_by, listed)):
+                self.usual_screens(self.scope.items[:_ITEMS_TRIED])
         elif node and self.conditions and not self.trials:
             self.problems.append(node.problem("no block has trials.", "add one, as in `- {name: main, each: 10}`."))
         return entries
@@ -104,6 +108,16 @@ class BlockReader:
         return Counterbalanced([run for child in listed.value if (run := self.run(child))], listed)
 
     def run(self, node: Node) -> TrialBlock | None:
+        given = given_by(node)
+        if not given:
+            return self.run_in_scope(node)
+        outer = self.scope
+        self.scope = scope_within(outer, given, self.problems)
+        run = self.run_in_scope(Group(given).fill(node))
+        self.scope = outer
+        return run
+
+    def run_in_scope(self, node: Node) -> TrialBlock | None:
         self.blocks += 1
         if self.blocks > MAX_BLOCKS:
             cause = f"the paradigm lists more blocks than the limit of {MAX_BLOCKS}."
@@ -142,10 +156,11 @@ class BlockReader:
             screens=screens,
             after=self.after(block, node.child("after"), is_scored),
             beneath=self.beneath(node.child("show")),
+            scope=self.scope,
         )
         self.problems += filter(None, [run_problem(run)])
         self.check_trials(run, is_scored)
-        return run
+        return run if self.problems else replace(run, criterion=read_criterion(run, self.problems))
 
     def is_for_another_group(self, block: Block) -> bool:
         """`where` may ask for the value that another group has for an attribute."""
@@ -227,6 +242,11 @@ class BlockReader:
             for problem in trial_problems(screens, trial, item.condition, is_scored):
                 found.setdefault((problem.line, problem.fix or ""), problem)
         self.problems += list(found.values())[:MAX_LISTED]
+        repeats = max(sum(screen.times - 1 for screen in screens) for screens in run.screens.values())
+        self.steps += repeats * len(run.sequence) * run.block.times
+        if self.steps > MAX_STEPS:
+            cause = f"with its repeated phases this block passes the limit of {MAX_STEPS:,} phases."
+            self.problems.append(run.node.problem(cause, "check `times`, in the block and in its phases."))
         texts = [len(shown.text) for own in run.screens.values() for screen in own for shown in screen.phase.show]
         self.characters += sum(texts) * len(run.sequence) * run.block.times // len(run.screens)
         if self.characters > MAX_CHARACTERS:
@@ -250,8 +270,8 @@ class BlockReader:
         words = {"phase": "show", "duration": "24 h"}
         entries = {key: Node(text, node.file, node.line, text) for key, text in words.items()}
         screen = self.alone(node.holding(entries | {"show": node}))
-        if screen and (screen.phase.values_in_text or any(map(_needs_a_phase, screen.phase.show))):
-            cause = "what a block shows has no at, for, marker, follows, countdown or values of the run."
+        if screen and (screen.template or screen.phase.values_in_text or any(map(_needs_a_phase, screen.phase.show))):
+            cause = "what a block shows has no at, for, marker, follows, countdown or values of the run, and no pool."
             self.problems.append(node.problem(cause, "move this item to a phase."))
             return None
         return screen
@@ -274,7 +294,7 @@ class BlockReader:
 
 
 def _needs_a_phase(shown: Shown) -> bool:
-    return bool(shown.at or shown.lasts or shown.marker or shown.countdown or shown.follows)
+    return bool(shown.at or shown.lasts or shown.apart or shown.marker or shown.countdown or shown.follows)
 
 
 def _shown_in(block: Block, screens: list[FilledPhase]) -> list[FilledPhase]:

@@ -11,7 +11,7 @@ from mien.inputs.errors import InputError
 from mien.inputs.models import Model
 from mien.inputs.names import closest, fold, is_ambiguous, parse_number, suggest, with_decimal_point
 from mien.inputs.paths import exists, missing_file, resolve_path
-from mien.inputs.problems import Problem, Problems, problems_of
+from mien.inputs.problems import Problem, Problems, problems_of, split_fix
 from mien.inputs.tables import Row as TableRow
 from mien.inputs.tables import Table, read_table
 from mien.inputs.tree import Node
@@ -19,7 +19,8 @@ from mien.inputs.validation import validate
 from mien.paradigms.language.groups import Group
 from mien.paradigms.language.paradigm import Conditions, Item, Scope, comparable
 from mien.paradigms.language.schema import MAX_TRIALS
-from mien.paradigms.language.values import ActionUnits, Label
+from mien.paradigms.language.values import Expression, Label
+from mien.paradigms.language.wildcards import is_wildcard, kind_of_file
 from mien.paradigms.plan.plan import Attribute
 
 Row = tuple[Node, dict[str, Node]]
@@ -34,7 +35,7 @@ class _Understood(Model):
     """What mien itself must be able to read of an item."""
 
     condition: Label
-    action_units: ActionUnits | None = None
+    action_units: Expression | None = None
 
 
 def condition_rows(
@@ -43,7 +44,7 @@ def condition_rows(
     """`column` is the paradigm's `condition_column`."""
     if node.value is not None and node.text:
         try:
-            return _table_rows(_open_table(node, column), column, group, warnings)
+            return _table_rows(open_table(node, (column and column.text) or "condition"), column, group, warnings)
         except InputError as error:
             problems += problems_of(error, node.problem)
             return []
@@ -63,6 +64,9 @@ def condition_rows(
         for item in entry.value if isinstance(entry.value, list) and entry.value else [entry]:
             if item.value is None and item.overrides:
                 continue  # removed from the extended file
+            if is_wildcard(item):
+                rows.append((Node(name, item.file, item.line, name), {kind_of_file(item.text) or "picture": item}))
+                continue
             if item.value is not None and not isinstance(item.value, dict):
                 cause = f"{name} must hold attributes."
                 problems.append(item.problem(cause, f"write, for instance, {name}: {{picture: cat.png}}."))
@@ -71,19 +75,19 @@ def condition_rows(
     return rows
 
 
-def _open_table(node: Node, column: Node | None) -> Table:
+def open_table(node: Node, expected_column: str) -> Table:
     with_sheet = re.fullmatch(r"(?i)(.+\.xls[xm])\s*#(.+)", node.text)
     file_name, sheet_name = with_sheet.groups() if with_sheet else (node.text, "")
     try:
         path = resolve_path(file_name, node.file.path.parent)
     except ValueError as error:
-        raise InputError(str(error)) from None
+        raise Problems([node.problem(*split_fix(str(error)))]) from None
     if not exists(path):
         cause, fix = missing_file(path)
         raise Problems(
             [node.problem(cause, fix if path.suffix else "name a table, or list conditions under this key.")]
         )
-    table = read_table(path, expect=[column.text if column and column.text else "condition"], sheet_name=sheet_name)
+    table = read_table(path, expect=[expected_column], sheet_name=sheet_name)
     if len(table.rows) > MAX_TRIALS:
         cause = f"the table has more rows than the limit of {MAX_TRIALS:,} trials."
         raise Problems([table.problem(table.rows[MAX_TRIALS], cause, "keep the rows that the study uses.")])
@@ -116,16 +120,13 @@ def _table_rows(table: Table, column: Node | None, group: Group, warnings: list[
         warnings.append(
             table.problem(None, cause, "to group the rows, write `condition_column: NAME` in the paradigm.")
         )
-    keys = {name: _key(name) for name in table.columns}
-    decimal = {name for name in table.columns if table.decimal_comma and _holds_numbers(table, name)}
     rows, problems = [], _respellings(table, named) if named else []
-    for number, row in enumerate(table.rows, 1):
-        cells = {keys[name]: _cell(table, row, name, name in decimal) for name in row.cells}
+    for number, (row, cells) in enumerate(zip(table.rows, table_cells(table), strict=True), 1):
         if group.attributes:
             cells = {key: group.fill(cell) for key, cell in cells.items()}
         name = Node(f"row{number}", table.file, row.line, f"row{number}")
         if named:
-            name = cells.pop("condition") if keys[named] == "condition" else cells[keys[named]].copy()
+            name = cells.pop("condition") if _key(named) == "condition" else cells[_key(named)].copy()
         is_note = " " in name.text and len(row.cells) > 1 and sum(map(bool, row.cells.values())) == 1
         if not name.text or (is_note and row is table.rows[-1]):
             cause = "this row looks like a note, not a condition." if name.text else "this row names no condition."
@@ -134,6 +135,13 @@ def _table_rows(table: Table, column: Node | None, group: Group, warnings: list[
     if problems:
         raise Problems(problems)
     return rows
+
+
+def table_cells(table: Table) -> list[dict[str, Node]]:
+    """Each row as attributes."""
+    keys = {name: _key(name) for name in table.columns}
+    decimal = {name for name in table.columns if table.decimal_comma and _holds_numbers(table, name)}
+    return [{keys[name]: _cell(table, row, name, name in decimal) for name in row.cells} for row in table.rows]
 
 
 def _holds_numbers(table: Table, column: str) -> bool:
@@ -169,22 +177,30 @@ def _cell(table: Table, row: TableRow, column: str, has_decimal_commas: bool) ->
 
 def conditions_of(rows: list[Row], problems: list[Problem]) -> Conditions:
     rows = [(name, {_UNDERSTOOD.get(fold(key), key): node for key, node in typed.items()}) for name, typed in rows]
-    texts: set[str] = set()
-    for _, typed in rows:
-        texts.update([key for key, node in typed.items() if key not in texts and not _is_number(key, node)])
+    recorded = attributes_of_rows([typed for _, typed in rows], problems)
     # A scale's column with any other value than 1 to 9 is the author's own, like all the rest.
     normed = [key for key in _SCALES if all(_is_norm(typed[key]) for _, typed in rows if key in typed)]
     conditions: Conditions = {}
-    for number, (name, typed) in enumerate(rows):
+    for number, ((name, typed), attributes) in enumerate(zip(rows, recorded, strict=True)):
         units = typed.get("action_units")
         understood = _understand(name, units, problems)
-        attributes = {key: _attribute(key, node, key in texts, problems) for key, node in typed.items()}
         attributes |= {key: _norm(typed[key]) for key in normed if key in typed}
         if units:
-            attributes["action_units"] = (understood and understood.action_units) or ()
+            expression = (understood and understood.action_units) or ()
+            attributes["action_units"] = tuple(unit for unit, _ in expression)
+            if any(intensity < 1 for _, intensity in expression):
+                attributes.setdefault("intensities", "+".join(f"{intensity:g}" for _, intensity in expression))
         label = understood.condition if understood else name.text
         conditions.setdefault(label, []).append(Item(label, typed, attributes, name, number))
     return conditions
+
+
+def attributes_of_rows(rows: list[dict[str, Node]], problems: list[Problem]) -> list[dict[str, Attribute]]:
+    """As the recording keeps them. An attribute is a number only if it is one in every row."""
+    texts: set[str] = set()
+    for typed in rows:
+        texts.update([key for key, node in typed.items() if key not in texts and not _is_number(key, node)])
+    return [{key: _attribute(key, node, key in texts, problems) for key, node in typed.items()} for typed in rows]
 
 
 def _understand(name: Node, units: Node | None, problems: list[Problem]) -> _Understood | None:
@@ -243,6 +259,8 @@ def _is_number(key: str, node: Node) -> bool:
 def _attribute(key: str, node: Node, as_text: bool, problems: list[Problem]) -> Attribute:
     if as_text and isinstance(node.value, str):
         return with_decimal_point(node.text)
+    if isinstance(node.value, dict) and all(re.fullmatch(r"(?i)(au)?\d+", unit) for unit in node.value):
+        return " ".join(f"{unit}:{intensity.text}" for unit, intensity in node.value.items())  # a graded face
     if isinstance(node.value, dict) or any(not child.text for child in node.children()):
         problems.append(node.problem(f"{key} must be a number, a text or a list of them.", "make it one value."))
         return None

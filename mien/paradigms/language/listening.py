@@ -18,7 +18,9 @@ def ends_at_onset(plan: Plan, listening: Step, step: Step) -> bool:
 
 def ends_beforehand(plan: Plan, listening: Step, step: Step) -> bool:
     """Whether `step` ends it by being reached, because it depends on the answer."""
-    return bool(step.reads.intersection(TRIAL_VALUES) if _continues_trial(plan, listening, step) else step.reads)
+    if _continues_trial(plan, listening, step):
+        return not step.reads.isdisjoint(TRIAL_VALUES)
+    return bool(step.reads) or step.block in plan.criterion_of
 
 
 def _continues_trial(plan: Plan, listening: Step, step: Step) -> bool:

@@ -2,19 +2,32 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TypeAlias
+from typing import Protocol, TypeAlias
 
 from mien.inputs.names import same_name, with_decimal_point
 from mien.inputs.problems import Problem
 from mien.inputs.tree import Node
 from mien.paradigms.language.groups import Group
 from mien.paradigms.language.phases import Phase
+from mien.paradigms.language.references import Numbered, PoolReference, number_draws
 from mien.paradigms.language.schema import Block, Break, Instructions, ParadigmFile
 from mien.paradigms.norms.selection import Selection
 from mien.paradigms.plan.ordering import Column
-from mien.paradigms.plan.plan import BLOCK_VALUES, DRAWN_SCALES, TRIAL_VALUES, AnalysisHint, Attribute, Rule
+from mien.paradigms.plan.plan import (
+    BLOCK_VALUES,
+    DRAWN_SCALES,
+    POINTS,
+    TRIAL_VALUES,
+    AnalysisHint,
+    Attribute,
+    Criterion,
+    Rule,
+)
+
+OTHER_NAMES = {"answer_score": "answer", "total_points": POINTS}
+"""They reach a value of the run where the author has an attribute of its name."""
 
 
 def comparable(text: str) -> str:
@@ -33,6 +46,11 @@ class Item:
     node: Node
     row: int = 0
     """Its place among all the items."""
+    of_block: frozenset[str] = frozenset()
+    """The attributes that its block gave it or filled in."""
+
+    def with_values(self, values: dict[str, Node]) -> Item:
+        return replace(self, typed=self.typed | values) if values else self
 
     def lookup(self, name: str) -> Node | None:
         if name in self.typed:
@@ -52,6 +70,28 @@ Conditions = dict[str, list[Item]]
 
 
 @dataclass(frozen=True)
+class Pool:
+    entries: list[dict[str, Node]]
+    """Each by column. `$name` stands for the first."""
+    recorded: list[dict[str, Attribute]]
+    """The same, as the events hold them."""
+
+    @cached_property
+    def columns(self) -> list[str]:
+        return list(self.entries[0])
+
+    def value(self, place: int, column: str | None) -> Node:
+        name = same_name(column, self.columns) if column else None
+        return self.entries[place][name or self.columns[0]]
+
+    def record(self, place: int, prefix: str) -> dict[str, Attribute]:
+        """An entry as columns of the events."""
+        first, *others = self.columns
+        entry = self.recorded[place]
+        return {prefix: entry[first]} | {f"{prefix}_{column}": entry[column] for column in others}
+
+
+@dataclass(frozen=True)
 class Scope:
     """The names that a phase may use."""
 
@@ -59,6 +99,8 @@ class Scope:
     group: Group = field(default_factory=Group)
     staircases: tuple[str, ...] = ()
     scales: tuple[str, ...] = DRAWN_SCALES
+    pools: dict[str, Pool] = field(default_factory=dict)
+    _numbered: dict[Item, Numbered] = field(default_factory=dict)
 
     @cached_property
     def items(self) -> list[Item]:
@@ -66,22 +108,66 @@ class Scope:
 
     @cached_property
     def attributes(self) -> list[str]:
-        return list(dict.fromkeys(["condition", *(name for item in self.items for name in item.typed)]))
+        of_items = [name for item in self.items for name in item.typed]
+        return list(dict.fromkeys(["condition", *of_items, *self.group.everyones]))
 
     @property
     def values_of_the_run(self) -> tuple[str, ...]:
-        return (*TRIAL_VALUES, *BLOCK_VALUES, *self.staircases)
+        return (*TRIAL_VALUES, *BLOCK_VALUES, *self.staircases, POINTS)
 
     def attribute(self, name: str) -> str | None:
         return same_name(name, self.attributes)
 
     def value_of_the_run(self, name: str) -> str | None:
-        """`answer_score` reaches the score where the author has an attribute called `answer`."""
-        return "answer" if same_name(name, ["answer_score"]) else same_name(name, self.values_of_the_run)
+        found = same_name(name, (*self.values_of_the_run, *OTHER_NAMES))
+        return OTHER_NAMES.get(found or "", found)
+
+    def numbered(self, item: Item) -> Numbered:
+        """Its attributes, with their draws from pools. A trial makes those once, for all of its phases."""
+        if item not in self._numbered:
+            self._numbered[item] = number_draws(item.node.holding(item.typed), self.pools)
+        return self._numbered[item]
+
+    def drawn_attributes(self, item: Item) -> list[str]:
+        numbered = self.numbered(item)
+        names = item.typed if numbered.references else ()
+        return [name for name in names if numbered.node.at(name).data() != item.typed[name].data()]
+
+    def with_draws(self, item: Item, values: dict[str, Node]) -> Item:
+        """`values` holds what each of its references drew."""
+        numbered = self.numbered(item).node
+        return item.with_values({name: Group(values).fill(numbered.at(name)) for name in self.drawn_attributes(item)})
+
+    def as_recorded(self, item: Item, name: str) -> Attribute:
+        """A drawn attribute. It is a number where its pool's column holds numbers."""
+        node = item.typed[name]
+        return self._recorded.get((node.file.path, node.line, node.text), item.text_of(name))
+
+    @cached_property
+    def _recorded(self) -> dict[tuple[object, int, str], Attribute]:
+        return {
+            (node.file.path, node.line, node.text): recorded[column]
+            for pool in self.pools.values()
+            for entry, recorded in zip(pool.entries, pool.recorded, strict=True)
+            for column, node in entry.items()
+            if node.text
+        }
 
     def values_of(self, attribute: str) -> dict[str, None]:
         typed = [*(item.text_of(attribute) for item in self.items), *self.group.everyones.get(attribute, [])]
         return dict.fromkeys(map(comparable, dict.fromkeys(typed)))
+
+
+class Refillable(Protocol):
+    """A phase as it stands in the file, which an item with the values of its references fills."""
+
+    references: tuple[PoolReference, ...]
+    count_references: tuple[PoolReference, ...]
+    """Those in its `times`."""
+
+    def count(self, item: Item | None, problems: list[Problem]) -> int: ...
+
+    def phase(self, item: Item | None, problems: list[Problem]) -> Phase | None: ...
 
 
 @dataclass(frozen=True)
@@ -94,6 +180,14 @@ class FilledPhase:
     when: tuple[Rule, ...] = ()
     practice: bool | None = None
     """It is shown only in practice, or only outside it."""
+    times: int = 1
+    """Where a pool decides, the most."""
+    template: Refillable | None = None
+    """Where it draws from a pool, what the compiler fills anew. `phase` then holds the pools' first entries."""
+    samples: tuple[Phase, ...] = ()
+    """The phase with the pools' other entries, for checks."""
+    drawn: tuple[tuple[str, Attribute], ...] = ()
+    is_repeat: bool = False
 
 
 @dataclass(frozen=True)
@@ -115,6 +209,8 @@ class TrialBlock:
     screens: dict[Item, list[FilledPhase]]
     after: list[FilledPhase]
     beneath: FilledPhase | None
+    scope: Scope
+    criterion: Criterion | None = None
 
     def parts(self) -> list[list[str]]:
         """The sequence, split."""
@@ -148,7 +244,7 @@ Entry: TypeAlias = TrialBlock | Counterbalanced | FilledPhase | Instructions | B
 class Variant:
     """The paradigm as one group of participants gets it."""
 
-    conditions: Conditions
+    scope: Scope
     entries: list[Entry]
 
 
@@ -185,4 +281,9 @@ def screens_in(entries: list[Entry]) -> list[FilledPhase]:
     runs = runs_in(entries)
     in_trials = [screen for run in runs for screens in run.screens.values() for screen in screens]
     alone = [entry for entry in entries if isinstance(entry, FilledPhase)]
-    return in_trials + alone + [screen for run in runs for screen in run.after]
+    return with_samples(in_trials + alone + [screen for run in runs for screen in run.after])
+
+
+def with_samples(screens: list[FilledPhase]) -> list[FilledPhase]:
+    """With a further screen for each entry of the pools that they draw from."""
+    return screens + [replace(screen, phase=sample, samples=()) for screen in screens for sample in screen.samples]

@@ -14,7 +14,7 @@ from mien.inputs.tree import Node
 from mien.paradigms.language.paradigm import Item, Scope, comparable
 from mien.paradigms.language.times import ends_of
 from mien.paradigms.language.values import NO_KEY, parse_key
-from mien.paradigms.plan.plan import Interval, Rule
+from mien.paradigms.plan.plan import POINTS, Interval, Rule
 
 SCORES = ("correct", "wrong", "missed")
 
@@ -78,7 +78,7 @@ def _attribute_rule(name: str, texts: list[str], scope: Scope) -> Rule:
     for text in texts:
         if comparable(text) in words:
             continue
-        if not (interval := _interval(text, _quantity)):
+        if not (interval := parse_interval(text, _quantity)):
             fix = suggest(text, filter(None, present))
             if name == "answer" and text in SCORES:
                 fix = "your conditions have an attribute called answer, so write answer_score for the score."
@@ -93,12 +93,12 @@ def _run_rule(name: str, texts: list[str]) -> Rule:
             if not same_name(text, SCORES):
                 raise ValueError(f'an answer is never "{text}". Fix: {suggest(text, SCORES)}')
         return Rule(name=name, words=tuple(text.casefold() for text in texts))
-    parse = {"accuracy": _share, "response": parse_number}.get(name, parse_duration)
+    parse = {"accuracy": parse_share, "response": parse_number, POINTS: parse_number}.get(name, parse_duration)
     words, intervals = [], []
     for text in texts:
         if same_name(text, [NO_KEY]):
             words.append(NO_KEY)
-        elif interval := _interval(text, parse):
+        elif interval := parse_interval(text, parse):
             intervals.append(interval)
         elif name == "response" and _as_number(text) is None:
             words.append(parse_key(text))
@@ -107,7 +107,7 @@ def _run_rule(name: str, texts: list[str]) -> Rule:
     return Rule(name=name, words=tuple(words), intervals=_joined(intervals))
 
 
-def _interval(text: str, parse: Callable[[str], float]) -> Interval | None:
+def parse_interval(text: str, parse: Callable[[str], float]) -> Interval | None:
     """None if the text is no comparison."""
     if match := re.fullmatch(r"(?i)over\s+(.+?)\s+and\s+under\s+(.+)", text):
         return Interval(low=parse(match[1]), high=parse(match[2]))
@@ -132,7 +132,7 @@ def _joined(intervals: list[Interval]) -> tuple[Interval, ...]:
     return tuple(intervals)
 
 
-def _share(text: str) -> float:
+def parse_share(text: str) -> float:
     number = parse_number(text.removesuffix("%"))
     share = round(number / 100, 9) if text.endswith("%") else number
     if not 0 <= share <= 1:

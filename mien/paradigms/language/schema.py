@@ -27,10 +27,34 @@ Positive = Annotated[int, Field(ge=1)]
 Attributes = dict[str, Any]
 
 
+class Until(Model):
+    """What ends a block early: whichever of these comes first."""
+
+    correct_in_a_row: Positive | None = None
+    wrong_in_a_row: Positive | None = None
+    """A missed answer counts as wrong."""
+    accuracy: str | None = None
+    """Such as `over 80%`: of the last 10 trials or, with `times` or `split`, of each block at its end."""
+    last: Positive | None = None
+    """Takes the accuracy over this many of the latest trials."""
+    points: str | None = None
+    """Such as `over 100` or `under 0`."""
+
+    @model_validator(mode="after")
+    def _says_something(self) -> Self:
+        if self.last and not self.accuracy:
+            raise ValueError("last belongs to accuracy. Fix: add `accuracy: over 80%`.")
+        if not (self.correct_in_a_row or self.wrong_in_a_row or self.accuracy or self.points):
+            raise ValueError("it names no criterion. Fix: write {correct_in_a_row: 10} or {accuracy: over 80%}.")
+        return self
+
+
 class Block(Model):
     """A run of trials."""
 
     name: Label | None = None
+    attributes: Attributes = Field(default_factory=dict, alias="with")
+    """Attributes that all of its trials have. Its instructions, its phases and the conditions can use them."""
     conditions: tuple[str, ...] | None = None
     """The conditions that it uses; by default all. With a fixed order, their sequence."""
     where: dict[str, tuple[str, ...]] = Field(default_factory=dict)
@@ -47,6 +71,8 @@ class Block(Model):
     """`fixed` lets the conditions take turns; `listed` shows the table's rows from top to bottom."""
     max_run: Positive | dict[str, Positive] | None = None
     """The most trials of one condition in a row: one number for all, or a number by condition or attribute."""
+    until: Until | None = None
+    """Ends the block early, with all of its `times`. Its counts are the most that it runs."""
     practice: bool = False
     """Left out of analyses, and repeated until the experimenter accepts it."""
     accept: bool = True
@@ -213,12 +239,14 @@ class ParadigmFile(Document):
     analysis: Analysis = Analysis()
     rig: str | None = None
     """The bundled name or the path of the rig that simulated runs use."""
-    conditions: SkipValidation[dict[str, Attributes | list[Attributes] | None] | list[str] | str] = ""
-    """Attributes by condition (a list of them gives it several items), or the path of a CSV or XLSX table."""
+    conditions: SkipValidation[dict[str, Attributes | list[Attributes | str] | str | None] | list[str] | str] = ""
+    """Attributes by condition (a list or a wildcard gives it several items), or the path of a CSV or XLSX table."""
     condition_column: str | None = None
     """The column of that table that names each row's condition, if it is not called `condition`."""
     groups: SkipValidation[tuple[Attributes, ...]] = ()
     """Sets of attributes, of which each participant gets one by their number."""
+    pools: SkipValidation[dict[str, list[Any] | str]] = Field(default_factory=dict)
+    """By name, a wildcard, a list or a table. `$name` draws one entry, and none twice before all once."""
     staircases: dict[Label, Staircase] = Field(default_factory=dict)
     """Times that follow the answers, by name. A phase uses one as `$name`."""
     scales: dict[Label, Scale] = Field(default_factory=dict)

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from mien.inputs.problems import Problem
 from mien.inputs.tree import Node
 from mien.paradigms.language.paradigm import FilledPhase
-from mien.paradigms.plan.plan import ANSWER_PHASE, BLOCK_VALUES, OWN_PHASES, TRIAL_VALUES
+from mien.paradigms.plan.plan import ANSWER_PHASE, BLOCK_VALUES, OWN_PHASES, POINTS, TRIAL_VALUES
 
 
 def trial_problems(screens: list[FilledPhase], trial: Node, condition: str, scored_block: bool) -> Iterator[Problem]:
@@ -28,7 +28,7 @@ def trial_problems(screens: list[FilledPhase], trial: Node, condition: str, scor
             cause = f"no answer in a trial of {condition} is scored, so it could not move the staircase {min(names)}."
             yield screen.node.problem(cause, "add `correct` to the phase that takes the answer.")
         yield from _unscored(screen, scored_block)
-        is_asked = is_asked or bool(phase.keys or phase.listen or phase.rating)
+        is_asked = is_asked or bool(phase.keys or phase.listen or phase.rating or phase.typed)
 
 
 def outside_problems(screen: FilledPhase, scored_block: bool | None) -> Iterator[Problem]:
@@ -53,6 +53,12 @@ def marker_problems(screens: list[FilledPhase]) -> Iterator[Problem]:
                 yield screen.node.at("show").problem(cause, fix)
         if is_scored and screen.phase.phase == ANSWER_PHASE and screen.condition in ("correct", "wrong"):
             yield screen.node.problem(f"answer/{screen.condition} is the marker of a key.", "rename the phase.")
+
+
+def points_problems(screens: list[FilledPhase]) -> Iterator[Problem]:
+    if not any(screen.phase.points for screen in screens):
+        for node in dict.fromkeys(screen.node for screen in screens if POINTS in _reads(screen)):
+            yield node.problem("this phase reads points, but no phase gives any.", "add `points: 10` to a phase.")
 
 
 def _unscored(screen: FilledPhase, scored_block: bool) -> Iterator[Problem]:

@@ -11,17 +11,19 @@ from pydantic_core import CoreSchema
 from mien.inputs.models import Model
 from mien.inputs.names import listing, same_name, suggest
 from mien.paradigms.language.run_time_values import parts_of
-from mien.paradigms.language.times import Lengths, SecondsOrZero, Starts
+from mien.paradigms.language.times import Lengths, Seconds, SecondsOrZero, Starts
 from mien.paradigms.language.values import (
     PLACEHOLDER,
-    ActionUnits,
+    Angle,
     Code,
     Color,
+    Expression,
     Hertz,
     Label,
     MediaFile,
     Noise,
     Position,
+    Proportion,
     Size,
     Volume,
 )
@@ -31,31 +33,32 @@ BARE = ("cross", "bar", "rectangle", "disc", "countdown", "noise")
 MEDIA = ("picture", "sound", "film")
 SOUNDS = ("sound", "tone", "noise")
 _PLACED = ("size", "x", "y")
+_STILL = (*_PLACED, "rotate", "mirror", "opacity")
 _LOOKS = {
-    "cross": (*_PLACED, "color"),
-    "bar": (*_PLACED, "color", "width"),
-    "rectangle": (*_PLACED, "color", "width"),
-    "disc": (*_PLACED, "color"),
+    "cross": (*_STILL, "color"),
+    "bar": (*_STILL, "color", "width"),
+    "rectangle": (*_STILL, "color", "width"),
+    "disc": (*_STILL, "color"),
     "countdown": (*_PLACED, "color"),
-    "text": (*_PLACED, "color", "font"),
-    "face": (*_PLACED, "color"),
-    "picture": (*_PLACED, "id"),
+    "text": (*_STILL, "color", "font"),
+    "face": (*_STILL, "color"),
+    "picture": (*_STILL, "id"),
     "sound": ("volume", "id"),
     "tone": ("volume", "ramp"),
     "noise": ("volume", "ramp"),
     "film": (*_PLACED, "volume", "id"),
     "output": (),
 }
-_TIMING = ("at", "for", "marker", "code")
+_TIMING = ("at", "for", "marker", "code", "apart")
 _FOLLOWING = ("follows", "toward", "range", "grows")
 _SQUARE = plan.Length(value=0.1)
 _TONE_RAMP_S = 0.005
 _AUDIBLE_HZ = (20, 20_000)
-_EXAMPLES = {"accuracy": "90%", "answer": "correct", "response": "space"}
+_EXAMPLES = {"accuracy": "90%", "points": "100", "answer": "correct", "response": "space"}
 
 
 def _options(kind: str) -> tuple[str, ...]:
-    flickers = () if kind in (*SOUNDS, "film", "output") else ("flicker",)
+    flickers = () if kind in (*SOUNDS, "film", "output") else ("flicker", "wave")
     follows = _FOLLOWING if kind in ("bar", "rectangle", "disc") else ()
     return (*_LOOKS[kind], *_TIMING, *flickers, *follows)
 
@@ -79,8 +82,8 @@ class Shown(Model):
     """The whole seconds left in the phase."""
     text: str = ""
     """Text in any script."""
-    face: ActionUnits = ()
-    """A drawn face with these FACS action units."""
+    face: Expression = ()
+    """A drawn face with these FACS action units. `{12: 0.4}` gives each an intensity from 0 to 1."""
     picture: MediaFile = ""
     """An image file, or `placeholder`."""
     sound: MediaFile = ""
@@ -102,6 +105,12 @@ class Shown(Model):
     y: Position | None = None
     """Above the middle."""
     color: Color | None = None
+    rotate: Angle | None = None
+    """Degrees clockwise."""
+    mirror: bool | None = None
+    """Swaps its left and right, before it is turned."""
+    opacity: Proportion | None = None
+    """From 0, unseen, to 1."""
     font: str | None = None
     volume: Volume | None = None
     """From 0 to 1, or in decibels below 1, as in `-10 dB`."""
@@ -113,12 +122,16 @@ class Shown(Model):
     """When it starts, counted from the start of its phase."""
     lasts: Lengths | None = Field(None, alias="for")
     """How long it lasts; by default until its phase ends."""
+    apart: Seconds | None = None
+    """The least time between its start and that of any other item with an `at`, in any phase."""
     marker: Label | None = None
     """Its start sends this marker, with a trigger code."""
     code: Code | None = None
     """The trigger code of its marker; by default one is assigned."""
     flicker: Hertz | None = None
     """It goes on and off this often, in whole frames."""
+    wave: Literal["square", "sine"] | None = None
+    """With `sine`, its flicker fades in and out, at any rate under half of the display's."""
     follows: str | None = Field(None, min_length=1)
     """The name of the LSL stream that sets how much of it is drawn."""
     toward: str | None = None
@@ -159,12 +172,16 @@ class Shown(Model):
             raise ValueError(f"{' and '.join(kinds)} stand in one item. Fix: give each its own item in the list.")
         [kind] = kinds
         if stray := sorted(given.difference(kinds, _OPTIONS[kind])):
-            allowed = listing(_OPTIONS[kind], most=16)
+            allowed = listing(_OPTIONS[kind], most=24)
             raise ValueError(f"a {kind} has no {stray[0]}. Fix: keep to {allowed}.")
         if kind == "output" and not (self.output and self.marker and self.lasts and self.lasts.spans):
             raise ValueError("an output needs a name and a length. Fix: write {output: shock, for: 100 ms}.")
         if self.code and not self.marker:
             raise ValueError("an item's code belongs to its marker. Fix: add `marker: NAME`.")
+        if self.wave and not self.flicker:
+            raise ValueError("wave belongs to a flicker. Fix: add `flicker: 6 Hz`.")
+        if self.follows and self.rotate:
+            raise ValueError("what follows a stream cannot be turned. Fix: choose its direction with `grows`.")
         if kind == "tone" and not _AUDIBLE_HZ[0] <= (self.tone or 0) <= _AUDIBLE_HZ[1]:
             raise ValueError("a tone lies between 20 Hz and 20 kHz. Fix: write, for instance, 1000 Hz.")
         if not self.follows and (stray := sorted(given.intersection(_FOLLOWING[1:]))):
@@ -203,7 +220,10 @@ class Shown(Model):
             parts = parts_of(self.text)
             return plan.Text(text=_example(parts) if parts else self.text, parts=parts, **options)
         if kind == "face":
-            return plan.Face(action_units=self.face, **options)
+            intensities = tuple(intensity for _, intensity in self.face)
+            if min(intensities, default=1) < 1:
+                options["intensities"] = intensities
+            return plan.Face(action_units=tuple(unit for unit, _ in self.face), **options)
         if kind == "disc":
             return plan.Disc(following=self._following(), **options)
         if kind == "rectangle":

@@ -15,13 +15,9 @@ from mien.inputs.validation import validate
 from mien.paradigms.language.conditions import Row
 from mien.paradigms.language.schema import Norms, StimulusSet
 from mien.paradigms.language.values import PLACEHOLDER
+from mien.paradigms.language.wildcards import SUFFIXES
 from mien.paradigms.norms.norms import Norm, placeholder_norms, read_norms
 from mien.paradigms.norms.selection import GROUPS, Group, Selection, choose, disputed, quadrant_of
-
-_SUFFIXES = {
-    "picture": {".jpg", ".jpeg", ".png", ".bmp", ".gif", ".tif", ".tiff", ".webp"},
-    "sound": {".wav", ".flac", ".ogg", ".mp3", ".aif", ".aiff"},
-}
 
 
 @dataclass(frozen=True)
@@ -135,7 +131,7 @@ def _files_by_name(folder: Path, kind: str) -> dict[str, list[Path]]:
     for pattern in ("*", "*/*", "*/*/*"):
         level: dict[str, list[Path]] = {}
         for path in sorted(folder.glob(pattern)):
-            if path.suffix.lower() in _SUFFIXES[kind]:
+            if path.suffix.lower() in SUFFIXES[kind]:
                 level.setdefault(fold(path.stem), []).append(path)
         files = level | files
     return files
@@ -153,7 +149,7 @@ def _row(modality: str, group: Group, stimuli: dict[str, _Stimulus], node: Node)
         "valence": round(fmean(norm.valence for norm in norms), 3) if norms else None,
         "arousal": round(fmean(norm.arousal for norm in norms), 3) if norms else None,
     }
-    for kind in _SUFFIXES:
+    for kind in ("picture", "sound"):
         values[kind], values[f"{kind}_id"] = (stimuli[kind].file, stimuli[kind].id) if kind in stimuli else (None, None)
     typed = {
         key: Node(value, node.file, node.line, "" if value is None else str(value)) for key, value in values.items()

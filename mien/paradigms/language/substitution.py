@@ -5,17 +5,22 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass, field
 
+from pydantic import Field
+
 from mien.inputs.cell_formats import Unshowable
+from mien.inputs.model_keys import keys_at
+from mien.inputs.models import Model
 from mien.inputs.names import closest, fold, listing, same_name, suggest
 from mien.inputs.problems import MAX_LISTED, Problem
 from mien.inputs.tree import Node
 from mien.inputs.validation import validate
 from mien.paradigms.language.groups import REFERENCE
 from mien.paradigms.language.paradigm import FilledPhase, Item, Scope
-from mien.paradigms.language.phases import ENDINGS, Phase
+from mien.paradigms.language.phases import ENDINGS, MAX_REPEATS, Phase
+from mien.paradigms.language.references import PoolReference, number_draws
 from mien.paradigms.language.rules import When, read_when
 from mien.paradigms.language.run_time_values import mark_run_time
-from mien.paradigms.language.shown import BARE, MEDIA
+from mien.paradigms.language.shown import BARE, MEDIA, Shown
 from mien.paradigms.plan.plan import OWN_PHASES
 
 MAX_TEXT = 1_000_000
@@ -25,6 +30,11 @@ _LACKS = "has no attribute"
 _NO_TRIAL = "stands outside the trials, where there is no condition to fill it in."
 _STIMULI = {"text", "tone", "output", *MEDIA, *BARE}
 _TIMES = {"at", "for", "duration", "limit"}
+_KEYS_UNDER = {"": set(map(fold, keys_at(Phase, ()))), "show": set(map(fold, keys_at(Shown, ())))}
+
+
+class _Repeats(Model):
+    times: int = Field(ge=0, le=MAX_REPEATS)
 
 
 class _Unknown(Exception):
@@ -37,14 +47,14 @@ def read_trial(node: Node, items: list[Item], scope: Scope, problems: list[Probl
     if not isinstance(node.value, list) or not node.value:
         problems.append(node.problem("trial must be a list of phases.", "write `- {phase: NAME, duration: 1 s}`."))
         return screens
-    seen: dict[str, Node] = {}
     for written in node.value:
         name = written.at("phase").text
-        if written.child("phase") and seen.setdefault(name, written) is not written:
-            problems.append(written.problem(f"the trial already has a phase called {name}.", "rename one of them."))
         template, found = Template(written, scope), list[Problem]()
         for item in items:
             if screen := template.screen(item, found):
+                if any(earlier.phase.phase == screen.phase.phase for earlier in screens[item]):
+                    fix = "rename one of them, or let `when` give each to other items."
+                    found.append(written.problem(f"the trial already has a phase called {name}.", fix))
                 screens[item].append(screen)
             elif len(found := list(dict.fromkeys(found))) > MAX_LISTED:
                 break
@@ -75,17 +85,86 @@ class Template:
     def __post_init__(self) -> None:
         entries = self.node.value if isinstance(self.node.value, dict) else {}
         self._when = entries.get(same_name("when", entries) or "when")
-        rest = {key: child for key, child in entries.items() if child is not self._when}
-        self._rest = self.node.holding(rest) if entries else self.node
+        times = entries.get(same_name("times", entries) or "times")
+        rest = {key: child for key, child in entries.items() if child not in (self._when, times)}
+        numbered = number_draws(self.node.holding(rest) if entries else self.node, self.scope.pools)
+        self._rest = numbered.node
+        self.references = numbered.references
+        self._times: Node | None = None
+        self.count_references: tuple[PoolReference, ...] = ()
+        if times and not (times.value is None and times.overrides):
+            numbered = number_draws(times, self.scope.pools)
+            self._times = numbered.node
+            self.count_references = numbered.references
         names = (match[1] or match[2] for part in self._rest.walk() for match in REFERENCE.finditer(part.text))
         self._names = [name for name in dict.fromkeys(names) if name]
+        self._sampled: set[tuple[PoolReference, ...]] = set()
 
     def screen(self, item: Item | None, problems: list[Problem]) -> FilledPhase | None:
         """None if it has a mistake, or if `when` leaves it out for this item."""
         when = self._read_when(item, problems)
-        phase = self.phase(item, problems) if when.admits(item) else None
+        if not when.admits(item):
+            return None
         condition = item.condition if item and item.condition else None
-        return FilledPhase(phase, condition, self.node, when.of_the_run, when.practice) if phase else None
+        if item and self.scope.pools and (references := self._all_references(item)):
+            phases, times = self._with_each_entry(item, references, problems)
+            if not phases or not times:
+                return None
+            facts = (when.of_the_run, when.practice, times, self, tuple(phases[1:]))
+            return FilledPhase(phases[0], condition, self.node, *facts)
+        times = self.count(item, problems)
+        phase = self.phase(item, problems) if times else None
+        return FilledPhase(phase, condition, self.node, when.of_the_run, when.practice, times) if phase else None
+
+    def count(self, item: Item | None, problems: list[Problem]) -> int:
+        """How often the phase is shown in a row; 1 if `times` has a mistake."""
+        if self._times is None:
+            return 1
+        before = len(problems)
+        filled = _Filler(item, self.scope, problems).fill(self._times, "times")
+        repeats = validate(filled.holding({"times": filled}), _Repeats, problems) if len(problems) == before else None
+        return repeats.times if repeats else 1
+
+    def _all_references(self, item: Item) -> tuple[PoolReference, ...]:
+        """To pools: its own, and those of the item if it names an attribute that is drawn."""
+        names = self._names
+        if self._times:
+            names = [*names, *(match[1] or match[2] or "$" for match in REFERENCE.finditer(self._times.text))]
+        drawn = self.scope.drawn_attributes(item)
+        of_item = self.scope.numbered(item).references if any(same_name(name, drawn) for name in names) else ()
+        return (*of_item, *self.count_references, *self.references)
+
+    def _with_each_entry(
+        self, item: Item, references: tuple[PoolReference, ...], problems: list[Problem]
+    ) -> tuple[list[Phase], int]:
+        """The phase with the first entry of each pool, then with the second and so on, and its most repeats."""
+        pools = self.scope.pools
+        if not all(pools[reference.pool].entries and self._has_column(reference, problems) for reference in references):
+            return [], 0
+        # The entries are tried with one item, since trying them with all would take as long as their product.
+        is_tried = references in self._sampled
+        self._sampled.add(references)
+        phases, counts = {}, []
+        for place in range(1 if is_tried else max(len(pools[reference.pool].entries) for reference in references)):
+            values = {}
+            for reference in references:
+                pool = pools[reference.pool]
+                values[reference.name] = pool.value(place % len(pool.entries), reference.column)
+            sample = self.scope.with_draws(item, values).with_values(values)
+            counts.append(self.count(sample, problems))
+            phase = self.phase(sample, problems)
+            if phase is None:
+                return [], 0
+            phases[id(phase)] = phase
+        return list(phases.values()), max(counts)
+
+    def _has_column(self, reference: PoolReference, problems: list[Problem]) -> bool:
+        columns = self.scope.pools[reference.pool].columns
+        if reference.column and not same_name(reference.column, columns):
+            cause = f"the pool {reference.pool} has no column {reference.column}."
+            problems.append(self.node.problem(cause, suggest(reference.column, columns)))
+            return False
+        return True
 
     def phase(self, item: Item | None, problems: list[Problem]) -> Phase | None:
         if not self._names and () in self._phases:
@@ -156,7 +235,7 @@ class _Filler:
             children = [self.fill(child, key) for child in node.value]
             return node.holding([child for child in children if not _is_empty(child)])
         if isinstance(node.value, dict):
-            entries = {name: self.fill(child, name) for name, child in node.value.items()}
+            entries = {name: self._fill_entry(child, name, key) for name, child in node.value.items()}
             for name in [name for name, child in entries.items() if _is_empty(child)]:
                 if fold(name) in _STIMULI:
                     return _empty(node)
@@ -171,6 +250,11 @@ class _Filler:
             return self._fill_scalar(node, fold(key))
         except _Unknown:
             return _empty(node)
+
+    def _fill_entry(self, node: Node, key: str, parent_key: str) -> Node:
+        """A key that is unknown keeps its own line, where its attribute's would lead the author astray."""
+        known = _KEYS_UNDER.get(fold(parent_key))
+        return node.copy() if known and fold(key) not in known else self.fill(node, key)
 
     def _fill_scalar(self, node: Node, key: str) -> Node:
         if (whole := REFERENCE.fullmatch(node.text)) and whole[0] != "$$":
@@ -208,7 +292,7 @@ class _Filler:
             if live in scope.staircases:
                 fix = "use it as the whole of an at, for, duration or limit, or in a text."
             raise self._refusal(node, f"${name} is known only during the run, so it cannot stand here.", fix)
-        known = [*(["condition", *item.typed] if item and item.condition else []), *scope.staircases]
+        known = [*(["condition", *item.typed] if item and item.condition else []), *scope.staircases, *scope.pools]
         meant = closest(name, known) or closest(name, scope.values_of_the_run if key == "text" else ())
         if not item or not item.condition:
             fix = f"did you mean ${meant}?" if meant else "write the value itself."

@@ -106,6 +106,34 @@ def parse_action_units(value: object) -> tuple[int, ...]:
     return tuple(int(part) for part in parts)
 
 
+def parse_expression(value: object) -> tuple[tuple[int, float], ...]:
+    """Action units with their intensities: `{12: 0.4}`, in a table `12:0.4 6:40%`, or a plain list for all at 1."""
+    if isinstance(value, dict):
+        pairs = [(str(unit), str(intensity)) for unit, intensity in value.items()]
+    elif isinstance(value, str) and ":" in value:
+        entries = re.split(r"[;+]|,\s|\s", re.sub(r"\s*:\s*", ":", value.strip("{} ")))
+        pairs = [(entry.partition(":")[0], entry.partition(":")[2] or "1") for entry in entries if entry]
+    else:
+        return tuple((unit, 1.0) for unit in parse_action_units(value))
+    return tuple((unit, _proportion(intensity)) for units, intensity in pairs for unit in parse_action_units(units))
+
+
+def _proportion(value: object) -> float:
+    match = re.fullmatch(rf"({NUMBER})\s*(%?)", str(value).strip())
+    if match:
+        number = parse_number(match[1], decimal_comma=True) / (100 if match[2] else 1)
+        if 0 <= number <= 1:
+            return round(number, 9)
+    raise ValueError(f'"{value}" is not between 0 and 1. Fix: write, for instance, 0.4 or 40%.')
+
+
+def _angle(value: object) -> float:
+    match = re.fullmatch(rf"(?i)({NUMBER})\s*(deg|degrees?|°|)", str(value).strip())
+    if not match or abs(parse_number(match[1])) > 360:
+        raise ValueError(f'"{value}" is not an angle. Fix: write the degrees clockwise, from -360 to 360.')
+    return parse_number(match[1]) % 360
+
+
 def _hertz(value: object) -> float:
     match = re.fullmatch(rf"(?i)({NUMBER})\s*(k?)(hz)?", str(value).strip())
     hertz = parse_number(match[1]) if match else 0
@@ -171,6 +199,13 @@ ActionUnits = Annotated[
     PlainValidator(parse_action_units),
     written_as("array", "string", "integer", examples=[[6, 12], "AU6+12"]),
 ]
+Expression = Annotated[
+    tuple[tuple[int, float], ...],
+    PlainValidator(parse_expression),
+    written_as("array", "object", "string", "integer", examples=[[6, 12], "AU6+12", {"12": 0.4}]),
+]
+Proportion = Annotated[float, PlainValidator(_proportion), written_as("number", "string", examples=[0.5, "50%"])]
+Angle = Annotated[float, PlainValidator(_angle), written_as("number", "string", examples=[90, 180])]
 RightKeys = Annotated[
     tuple[KeyName, ...],
     BeforeValidator(_words_or_none),

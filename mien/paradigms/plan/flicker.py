@@ -19,6 +19,11 @@ def nearest_flickers(flicker_hz: float, refresh_hz: float) -> str:
     return f"{refresh_hz / (frames + 1):.2f} Hz or {refresh_hz / frames:.2f} Hz"
 
 
-def flickers_in(plan: Plan) -> list[float]:
-    schedules = [shown.schedule for shown in plan.elements if shown.schedule]
+def can_show_sine(flicker_hz: float, refresh_hz: float) -> bool:
+    """A sine is sampled at each frame, so any rate under half of the display's will do."""
+    return flicker_hz < (1 - _FLICKER_TOLERANCE) * refresh_hz / 2
+
+
+def flickers_in(plan: Plan, wave: str = "square") -> list[float]:
+    schedules = [shown.schedule for shown in plan.elements if shown.schedule and shown.schedule.wave == wave]
     return list(dict.fromkeys(schedule.flicker_hz for schedule in schedules if schedule.flicker_hz))

@@ -100,7 +100,9 @@ def _any_order(names: list[str], max_run: Mapping[str, int], chance: SeededGener
         while True:
             index = chance.below(len(pool))
             order[-1] = pool[index]
-            if order[-1] == commonest if cannot_wait else not _too_long(order, len(order) - 1, max_run):
+            if cannot_wait and order[-1] == commonest:
+                break
+            if not cannot_wait and not _too_long(order, len(order) - 1, max_run):
                 break
         left[pool.pop(index)] -= 1
     return order

@@ -20,6 +20,7 @@ INSTRUCTIONS, REST, BREAK, ACCEPT = OWN_PHASES = ("instructions", "rest", "break
 ANSWER_PHASE = "answer"
 TRIAL_VALUES = ("answer", "response", "reaction_time")
 BLOCK_VALUES = ("accuracy", "mean_time")
+POINTS = "points"
 
 
 def _unstored(default: Any) -> Any:
@@ -42,6 +43,7 @@ class Schedule(Model):
     """None lasts until the step ends."""
     seconds_from: str | None = None
     flicker_hz: float | None = None
+    wave: Literal["square", "sine"] = _unstored("square")
     tag: str | None = None
     """The marker that its start sends."""
     code: int | None = None
@@ -66,6 +68,10 @@ class Visual(Model):
     x: Length = Length(value=0)
     y: Length = Length(value=0)
     color: str = "#ffffff"
+    rotate: float = _unstored(0.0)
+    """Degrees clockwise about its centre, after any mirroring."""
+    mirror: bool = _unstored(False)
+    opacity: float = _unstored(1.0)
     schedule: Schedule | None = _unstored(None)
 
 
@@ -84,6 +90,8 @@ class Text(Visual):
 class Face(Visual):
     kind: Literal["face"] = "face"
     action_units: tuple[int, ...]
+    intensities: tuple[float, ...] = _unstored(())
+    """Of each action unit, from 0 to 1. With none, all are at 1."""
 
 
 class Bar(Visual):
@@ -155,6 +163,8 @@ class Key(Model):
     keys: tuple[str, ...] = ("space",)
     limit: float | None = None
     limit_from: str | None = _unstored(None)
+    typed: Literal["line", "list"] | None = _unstored(None)
+    """The keys type a text. Return ends a line. A list lasts to its limit or, with none, to an empty line."""
 
 
 class Rating(Model):
@@ -211,6 +221,18 @@ class Rule(Model):
     intervals: tuple[Interval, ...] = ()
 
 
+class Criterion(Model):
+    """Once any part of it is met, the run leaves out the remaining trials of its blocks."""
+
+    blocks: tuple[str, ...]
+    correct_in_a_row: int | None = None
+    wrong_in_a_row: int | None = None
+    accuracy: Interval | None = None
+    last: int | None = None
+    """The scored trials that `accuracy` is taken over. With none, it is that of each of the blocks, at its end."""
+    points: Interval | None = None
+
+
 class Staircase(Model):
     """Seconds: where it starts, how each kind of answer moves it, and its bounds."""
 
@@ -241,12 +263,16 @@ class Step(Model):
     listen: Key | None = _unstored(None)
     """Keys that count from its onset to the end of its trial, and end nothing."""
     correct: tuple[str, ...] | None = _unstored(None)
-    """The right keys. With none of them, the right answer is not to press."""
+    """The right keys or typed words. With none of them, the right answer is not to press."""
     track: tuple[Rating, ...] = _unstored(())
     """Scales that the pointer rates throughout: the first from left to right, the second from bottom to top."""
     when: tuple[Rule, ...] = _unstored(())
     beneath: tuple[Element, ...] = _unstored(())
     """What its block shows. It runs on from step to step."""
+    points: float = _unstored(0.0)
+    """Added to the participant's points when it is shown."""
+    drawn: tuple[tuple[str, Attribute], ...] = _unstored(())
+    """What it drew from the pools, as columns of the events and their values."""
 
     @property
     def asked_keys(self) -> Key | None:
@@ -273,7 +299,8 @@ class Step(Model):
     def reads(self) -> set[str]:
         """The names of all values of the run that it depends on."""
         in_text = {name for shown in self.show if isinstance(shown, Text) for name in shown.parts[1::2]}
-        return self.staircases | in_text | {rule.name for rule in self.when}
+        names = self.staircases | in_text | {rule.name for rule in self.when}
+        return names | {POINTS} if self.points else names
 
 
 class Trial(Model):
@@ -285,6 +312,8 @@ class Trial(Model):
     practice: bool = False
     attributes: dict[str, Attribute] = Field(default_factory=dict)
     """Those of its item that the other items of its condition do not share."""
+    context: dict[str, Attribute] = _unstored({})
+    """Attributes that do not say which item it is: those of its block, and what it drew from pools."""
 
 
 class AnalysisHint(Model):
@@ -311,6 +340,7 @@ class Plan(Model):
     answer_codes: dict[str, int] = _unstored({})
     """The trigger codes of `correct` and `wrong`, if any answer is scored."""
     staircases: dict[str, Staircase] = _unstored({})
+    criteria: tuple[Criterion, ...] = _unstored(())
     checksums: dict[str, str] = _unstored({})
     """The SHA-256 of each media file, by its path. They are taken when a session begins."""
 
@@ -347,15 +377,18 @@ class Plan(Model):
         taken = any(step.phase == ANSWER_PHASE for step in self.steps)
         return f"{ANSWER_PHASE}_key" if taken else ANSWER_PHASE
 
-    @property
-    def trial_phases(self) -> tuple[str, ...]:
-        """All that an epoch can be locked to: the trials' phases, their items' markers, and their answers."""
-        steps = [step for step in self.steps if step.trial]
-        tags = [shown.schedule.tag for step in steps for shown in step.show if shown.schedule and shown.schedule.tag]
-        names = [step.phase for step in steps] + [tag.partition("/")[0] for tag in tags]
-        if self.answer_codes:
-            names.append(self.answer_phase)
-        return tuple(dict.fromkeys(names))
+    @cached_property
+    def practice_blocks(self) -> set[str]:
+        return {trial.block for trial in self.trials if trial.practice}
+
+    @cached_property
+    def gives_points(self) -> bool:
+        return any(step.points for step in self.steps)
+
+    @cached_property
+    def criterion_of(self) -> dict[str | None, Criterion]:
+        """By block."""
+        return {block: criterion for criterion in self.criteria for block in criterion.blocks}
 
     @cached_property
     def trial_spans(self) -> dict[int, range]:
@@ -381,7 +414,7 @@ class Plan(Model):
         return step.trial is not None and step.index == self.trial_spans[step.trial][-1]
 
     def attributes_of(self, trial: Trial) -> dict[str, Attribute]:
-        return self.conditions[trial.condition] | trial.attributes
+        return self.conditions[trial.condition] | trial.attributes | trial.context
 
     def trial_of(self, step: Step) -> Trial | None:
         return None if step.trial is None else self.trials[step.trial - 1]

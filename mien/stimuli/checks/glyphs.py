@@ -5,15 +5,15 @@ from difflib import get_close_matches
 
 from PyQt6.QtGui import QFontDatabase
 
-from mien.inputs.errors import explain
+from mien.inputs.errors import InputError
 from mien.stimuli.drawing.text import lay_out, start_fonts
 
 
-def font_problems(paradigm: str, texts: list[tuple[str, str, str | None]]) -> list[str]:
+def font_problems(paradigm: str, texts: list[tuple[str, str, str | None]]) -> list[InputError]:
     """`texts` are (phase, text, font)."""
     start_fonts()
     installed = {family.split(" [")[0].casefold(): family for family in QFontDatabase.families()}
-    problems: dict[str, str] = {}
+    problems: dict[str, InputError] = {}
     for phase, text, font in texts:
         if font and font.casefold() not in installed:
             cause = f"The font {font!r} is not installed."
@@ -26,7 +26,7 @@ def font_problems(paradigm: str, texts: list[tuple[str, str, str | None]]) -> li
             fix = "Install a font for that script (the Noto fonts cover all), or change the text."
         else:
             continue
-        problems.setdefault(cause, explain(cause, file=paradigm, place=f"phase {phase}", fix=fix))
+        problems.setdefault(cause, InputError(cause, file=paradigm, place=f"phase {phase}", fix=fix))
     return list(problems.values())
 
 

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from mien.inputs.errors import InputError, explain
+from mien.inputs.errors import InputError
 from mien.paradigms.language.values import KEY_NAMES
 from mien.paradigms.plan.colors import rgb
-from mien.paradigms.plan.flicker import flickers_in, frames_in_cycle, nearest_flickers
+from mien.paradigms.plan.flicker import can_show_sine, flickers_in, frames_in_cycle, nearest_flickers
 from mien.paradigms.plan.plan import Face, Media, Plan, Rating, Step, Synthesised, Text
 from mien.rigs.schema import Screen
 from mien.stimuli.checks.font_check import check_fonts
@@ -29,29 +29,38 @@ _UNKNOWN_SIZE = 0x7FFF0000  # and above: what a recorder writes that cannot go b
 
 def check_media(plan: Plan, screen: Screen | None = None) -> None:
     """Raises one InputError that lists every problem. Placeholders are none: it is for a real run to refuse them."""
+    if problems := media_problems(plan, screen):
+        raise InputError("\n".join(map(str, problems)))
+
+
+def media_problems(plan: Plan, screen: Screen | None = None) -> list[InputError]:
+    """Each names a stimulus's file, or has `phase NAME` as its place."""
     problems = []
     audible = {shown.path for shown in _media(plan) if shown.volume}
     for kind, path in dict.fromkeys((shown.kind, shown.path) for shown in _media(plan) if shown.path):
         try:
             _check_file(kind, path, path in audible)
         except InputError as error:
-            problems.append(str(error))
+            problems.append(error)
     faults = {fault: step.phase for step in reversed(plan.steps) for fault in _step_faults(step)}
     for (cause, fix), phase in reversed(faults.items()):
-        problems.append(explain(cause, file=plan.name, place=f"phase {phase}", fix=fix))
+        problems.append(InputError(cause, file=plan.name, place=f"phase {phase}", fix=fix))
     problems += _text_problems(plan)
     if screen and (problem := _geometry_problem(plan, screen)):
         problems.append(problem)
-    if problems:
-        raise InputError("\n".join(problems))
+    return problems
 
 
 def require_measured(plan: Plan, screen: Screen) -> None:
     if problem := _geometry_problem(plan, screen):
-        raise InputError(problem)
+        raise problem
 
 
 def require_flicker(plan: Plan, refresh_hz: float) -> None:
+    for hertz in flickers_in(plan, "sine"):
+        if not can_show_sine(hertz, refresh_hz):
+            cause = f"A display of {refresh_hz:.1f} Hz cannot show a sine of {hertz:g} Hz."
+            raise InputError(cause, file=plan.name, fix=f"Stay under {refresh_hz / 2:.0f} Hz, or use a faster monitor.")
     for hertz in flickers_in(plan):
         if frames_in_cycle(hertz, refresh_hz) is None:
             cause = (
@@ -128,7 +137,7 @@ def _step_faults(step: Step) -> Iterator[tuple[str, str]]:
             yield f"{color!r} is no colour.", 'Write it like "#ff8800", or by a name such as grey.'
 
 
-def _text_problems(plan: Plan) -> list[str]:
+def _text_problems(plan: Plan) -> list[InputError]:
     letters: dict[tuple[str, str | None], dict[str, None]] = {}
     for step in plan.steps:
         written = [(shown.text, shown.font) for shown in (*step.show, *step.beneath) if isinstance(shown, Text)]
@@ -139,10 +148,10 @@ def _text_problems(plan: Plan) -> list[str]:
     return check_fonts(plan.name, [(phase, "".join(used), font) for (phase, font), used in letters.items()])
 
 
-def _geometry_problem(plan: Plan, screen: Screen) -> str | None:
+def _geometry_problem(plan: Plan, screen: Screen) -> InputError | None:
     if not lacks_measures(plan, screen):
         return None
     cause = "Sizes in degrees need the screen's width and its distance from the eyes, and sizes in cm its width."
-    return explain(
+    return InputError(
         cause, file=plan.name, fix="Measure them, and set screen.width_cm and screen.distance_cm in the rig."
     )

@@ -27,4 +27,12 @@ class Pointer:
     clicked: bool = False
 
 
-Input = Press | Pointer
+@dataclass(frozen=True)
+class Typed:
+    """What the keys have written, on the layout in use. It comes only while a typed answer is asked for."""
+
+    time: float
+    text: str
+
+
+Input = Press | Pointer | Typed

@@ -72,7 +72,9 @@ class Gauge:
     def _filled(self, level: float) -> Sprite:
         full, (width, height) = self._full, self._full.extent
         if self._is_round:
-            return Sprite(full.pixels, full.x, full.y, (level * width, level * height))
+            return Sprite(full.pixels, full.x, full.y, (level * width, level * height), full.opacity)
         across, up = _DIRECTIONS[self.following.grows]
         size = (level * width, height) if across else (width, level * height)
-        return Sprite(full.pixels, full.x - across * (width - size[0]) / 2, full.y - up * (height - size[1]) / 2, size)
+        x = full.x - across * (width - size[0]) / 2
+        y = full.y - up * (height - size[1]) / 2
+        return Sprite(full.pixels, x, y, size, full.opacity)

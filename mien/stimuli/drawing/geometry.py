@@ -35,8 +35,11 @@ class Geometry:
         return self.offset(shown.x), self.offset(shown.y)
 
     def fit(self, shown: Visual, aspect: float) -> tuple[int, int]:
-        """A picture's width and height: as high as it asks, or else as large as the screen allows."""
-        height = self.extent(shown.size, min(1, self.width / self.height / aspect))
+        """A picture's width and height: as high as it asks, or else as large as the screen allows when turned."""
+        angle = math.radians(shown.rotate)
+        cosine, sine = abs(math.cos(angle)), abs(math.sin(angle))
+        largest = min(1 / (cosine + aspect * sine), self.width / self.height / (aspect * cosine + sine))
+        height = self.extent(shown.size, largest)
         return max(1, round(height * aspect)), max(1, round(height))
 
 

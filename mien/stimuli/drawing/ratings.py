@@ -59,7 +59,7 @@ class Scale:
 
     def take(self, event: Input) -> bool:
         """Whether this settles the rating."""
-        return self._point(event) if isinstance(event, Pointer) else self._press(event)
+        return self._point(event) if isinstance(event, Pointer) else isinstance(event, Press) and self._press(event)
 
     def _point(self, event: Pointer) -> bool:
         x, y = event.x / self._unit, event.y / self._unit

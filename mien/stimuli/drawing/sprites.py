@@ -1,11 +1,12 @@
 """The drawn elements of a step, as pixels with a place on the screen."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
+from PIL import Image
 
-from mien.paradigms.plan.plan import Bar, Countdown, Cross, Disc, Face, Text
+from mien.paradigms.plan.plan import Bar, Countdown, Cross, Disc, Face, Text, Visual
 from mien.rigs.schema import Photodiode
 from mien.stimuli.drawing.faces import draw_face
 from mien.stimuli.drawing.geometry import Geometry
@@ -26,6 +27,12 @@ class Sprite:
     y: float = 0
     size: tuple[float, float] | None = None
     """On the screen, where that is not the size of its pixels."""
+    opacity: float = 1.0
+    original: "Sprite | None" = None
+    """The sprite that this is a fainter copy of. They share one texture."""
+
+    def faded(self, opacity: float) -> "Sprite":
+        return replace(self, opacity=self.opacity * opacity, original=self.original or self)
 
     @property
     def extent(self) -> tuple[float, float]:
@@ -46,6 +53,26 @@ NOTHING = Sprite(blank(1, 1))
 
 @lru_cache(maxsize=32)
 def sprite_of(shown: Cross | Text | Face | Bar | Disc, geometry: Geometry) -> Sprite:
+    return posed(_upright_sprite(shown, geometry), shown)
+
+
+def posed(sprite: Sprite, shown: Visual) -> Sprite:
+    """Mirrored, turned about its centre and made translucent, as far as the element asks for that."""
+    if shown.mirror:
+        sprite = replace(sprite, pixels=np.ascontiguousarray(sprite.pixels[:, ::-1]))
+    if shown.rotate:
+        height, width, _ = sprite.pixels.shape
+        picture = Image.frombytes("RGBa", (width, height), sprite.pixels.tobytes())
+        if sprite.size:
+            picture = picture.resize((max(1, round(sprite.size[0])), max(1, round(sprite.size[1]))))
+        if shown.rotate % 90:  # a clear border, from which the slanting edges take their smoothness
+            picture = picture.crop((-1, -1, picture.width + 1, picture.height + 1))
+        turned = picture.rotate(-shown.rotate, Image.Resampling.BILINEAR, expand=True)
+        sprite = replace(sprite, pixels=np.asarray(turned), size=None)
+    return sprite if shown.opacity == 1 else replace(sprite, opacity=shown.opacity)
+
+
+def _upright_sprite(shown: Cross | Text | Face | Bar | Disc, geometry: Geometry) -> Sprite:
     x, y = geometry.centre(shown)
     match shown:
         case Cross():
@@ -53,7 +80,8 @@ def sprite_of(shown: Cross | Text | Face | Bar | Disc, geometry: Geometry) -> Sp
         case Text():
             return Sprite(_text(shown, geometry), x, y)
         case Face():
-            return Sprite(draw_face(shown.action_units, geometry.extent(shown.size, FACE_SIZE), shown.color), x, y)
+            height = geometry.extent(shown.size, FACE_SIZE)
+            return Sprite(draw_face(shown.action_units, height, shown.color, shown.intensities), x, y)
         case Bar():
             extent = geometry.extent(shown.width, BAR_SIZE[0]), geometry.extent(shown.size, BAR_SIZE[1])
             return Sprite(blank(1, 1, shown.color), x, y, extent)

@@ -9,6 +9,7 @@ from mien.stimuli.drawing.dial import Dial
 from mien.stimuli.drawing.gauges import Gauge
 from mien.stimuli.drawing.ratings import Scale
 from mien.stimuli.drawing.sprites import Sprite
+from mien.stimuli.drawing.typing_field import TypingField
 from mien.stimuli.media.decoding import Samples
 from mien.stimuli.media.films import FilmLayer
 
@@ -39,6 +40,7 @@ class Scene:
     gauges: list[Gauge] = field(default_factory=list)
     scale: Scale | None = None
     dial: Dial | None = None
+    typing: TypingField | None = None
     stock: list[Sprite] = field(default_factory=list)
     """What comes or goes in its course, and so must stay on the graphics card."""
     flashes: list[float] = field(default_factory=list)

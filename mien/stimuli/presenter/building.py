@@ -30,7 +30,8 @@ from mien.stimuli.drawing.gauges import Gauge
 from mien.stimuli.drawing.geometry import Geometry
 from mien.stimuli.drawing.keys import CONTINUE_KEY, REPEAT_KEY
 from mien.stimuli.drawing.ratings import QUESTION_Y, WORDED_QUESTION_Y, Scale
-from mien.stimuli.drawing.sprites import Sprite, countdown_sprite, outline_of, sprite_of
+from mien.stimuli.drawing.sprites import Sprite, countdown_sprite, outline_of, posed, sprite_of
+from mien.stimuli.drawing.typing_field import TypingField
 from mien.stimuli.media.decoding import read_picture, read_sound
 from mien.stimuli.media.films import FilmLayer
 from mien.stimuli.media.placeholders import Progress, placeholder_sprites, placeholder_tone
@@ -61,6 +62,9 @@ def build_scene(step: Step, geometry: Geometry, rate: int = 48000, period: float
     if isinstance(step.end, Rating):
         scene.scale = Scale(step.end, geometry, step.background)
         scene.layers += [*scene.scale.backdrop, scene.scale]
+    if isinstance(step.end, Key) and step.end.typed:
+        scene.typing = TypingField(step.end, geometry, step.background)
+        scene.layers.append(scene.typing)
     if step.track:
         scene.dial = Dial(step.track, geometry)
         scene.layers += [*scene.dial.backdrop, scene.dial]
@@ -92,7 +96,8 @@ def _load(shown: Media | Synthesised, step: Step, scene: Scene, geometry: Geomet
         _add_synthesised(shown, schedule, step, scene, rate)
         return []
     if shown.kind == "picture":
-        return [_picture(shown.path, shown, geometry)] if shown.path else [*placeholder_sprites(shown, geometry)]
+        sprites = [_picture(shown.path, shown, geometry)] if shown.path else placeholder_sprites(shown, geometry)
+        return [posed(sprite, shown) for sprite in sprites]
     layers: list[Sprite | Layer] = []
     stand_in_s = schedule.seconds or max(step.seconds - schedule.at, 0.01)
     if shown.path:

@@ -9,11 +9,14 @@ from pathlib import Path
 from mien.inputs.durations import format_duration
 from mien.paradigms.language.values import ANY_KEY
 from mien.paradigms.plan.plan import (
+    POINTS,
     Bar,
+    Criterion,
     Disc,
     Element,
     Experimenter,
     Frames,
+    Interval,
     Key,
     Media,
     MediaEnd,
@@ -102,7 +105,7 @@ def triggers_of(plan: Plan) -> list[tuple[int, str, str]]:
     sent = Counter((step.code, step.tag) for step in plan.steps)
     schedules = [shown.schedule for step in plan.steps for shown in step.show if shown.schedule]
     sent.update((one.code, one.tag) for one in schedules if one.code and one.tag)
-    uncertain = {step.tag for step in plan.steps if step.when}
+    uncertain = {step.tag for step in plan.steps if step.when or step.block in plan.criterion_of}
     rows = [(code, tag, f"up to {times}" if tag in uncertain else f"× {times}") for (code, tag), times in sent.items()]
     return sorted(rows + [(code, f"answer/{score}", "at a key") for score, code in plan.answer_codes.items()])
 
@@ -119,6 +122,10 @@ def ending_of(alike: list[Step]) -> str:
     end = alike[0].end
     limit = _limit_of([step.end for step in alike if isinstance(step.end, Key | Rating)])
     match end:
+        case Key(typed="list"):
+            return f"a typed list{limit or ', until an empty line'}"
+        case Key(typed="line"):
+            return f"a typed answer, until Return{limit}"
         case Key():
             return f"until {_keys(end.keys)} is pressed{limit}"
         case Rating():
@@ -153,6 +160,10 @@ def details_of(alike: list[Step]) -> list[str]:
         lines.append(f"listens for {_keys(step.listen.keys)}{_limit_of([one.listen for one in alike if one.listen])}")
     if step.correct is not None:
         lines.append(f"correct: {' or '.join(step.correct) or 'no press'}")
+    if step.points:
+        lines.append(
+            f"gives {' or '.join(f'{points:g}' for points in sorted({other.points for other in alike}))} points"
+        )
     if step.track:
         lines.append(f"tracks {' and '.join(scale.scale for scale in step.track)}")
     if step.when:
@@ -186,7 +197,7 @@ def _schedule_of(schedules: list[Schedule]) -> list[str]:
     if lengths := [one.seconds for one in schedules if one.seconds]:
         facts.append(f"for {_span(lengths, first.seconds_from)}")
     if first.flicker_hz:
-        facts.append(f"flickers at {first.flicker_hz:g} Hz")
+        facts.append(f"flickers at {first.flicker_hz:g} Hz" + (", as a sine" if first.wave == "sine" else ""))
     if first.tag:
         facts.append(f"marker {first.tag.partition('/')[0]}")
     return facts
@@ -204,15 +215,39 @@ def _span(seconds: list[float], staircase: str | None = None) -> str:
 def _rule(rule: Rule) -> str:
     def amount(number: float | None) -> str:
         number = number or 0.0
-        return {"accuracy": f"{100 * number:g}%", "response": f"{number:g}"}.get(rule.name, format_duration(number))
+        if rule.name in ("response", POINTS):
+            return f"{number:g}"
+        return f"{100 * number:g}%" if rule.name == "accuracy" else format_duration(number)
 
     values = list(rule.words)
     for interval in rule.intervals:
         if interval.low is None or interval.high is None:
-            values.append(f"under {amount(interval.high)}" if interval.low is None else f"over {amount(interval.low)}")
+            over = "at least" if interval.closed else "over"
+            values.append(
+                f"under {amount(interval.high)}" if interval.low is None else f"{over} {amount(interval.low)}"
+            )
         else:
             values.append(" to ".join(dict.fromkeys([amount(interval.low), amount(interval.high)])))
     return f"{rule.name} is {' or '.join(values)}"
+
+
+def criterion_in_words(criterion: Criterion) -> str:
+    def bound(name: str, interval: Interval) -> str:
+        return _rule(Rule(name=name, intervals=(interval,)))
+
+    parts = []
+    if criterion.correct_in_a_row:
+        parts.append(f"{criterion.correct_in_a_row} trials in a row are correct")
+    if criterion.wrong_in_a_row:
+        parts.append(f"{criterion.wrong_in_a_row} trials in a row are wrong or missed")
+    if criterion.accuracy:
+        where = f"in the last {criterion.last} trials" if criterion.last else "in one whole block"
+        parts.append(f"{bound('accuracy', criterion.accuracy)} {where}")
+    if criterion.points:
+        parts.append(bound(POINTS, criterion.points).replace("points is", "the points are"))
+    first, last = criterion.blocks[0], criterion.blocks[-1]
+    blocks = f"The block {first} ends" if first == last else f"The blocks {first} to {last} end"
+    return f"{blocks} early once {', or '.join(parts)}."
 
 
 def clock_time(seconds: float) -> str:

@@ -16,6 +16,7 @@ class Textures:
 
     def upload(self, sprite: Sprite, into: int | None = None) -> int:
         """Its texture, filled now unless it is there already. `into` is one of the same shape to overwrite."""
+        sprite = sprite.original or sprite
         if sprite in self._names:
             return self._names[sprite]
         gl, pixels = self._gl, np.ascontiguousarray(sprite.pixels)
@@ -39,7 +40,7 @@ class Textures:
 
     def keep_only(self, sprites: Iterable[Sprite]) -> None:
         """A film's new frame takes over the texture of its last."""
-        wanted = set(sprites)
+        wanted = {sprite.original or sprite for sprite in sprites}
         newcomers = {sprite.pixels.shape: sprite for sprite in wanted - self._names.keys()}
         for sprite in self._names.keys() - wanted:
             name = self._names.pop(sprite)

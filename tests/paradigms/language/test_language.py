@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from mien.inputs.errors import InputError
-from mien.paradigms.compiler.loading import STARTER, load_plan
+from mien.paradigms.compiler.loading import LIBRARY, load_plan
 from mien.paradigms.plan import plan as p
 
 
@@ -169,7 +169,9 @@ def test_one_mistake_gets_one_message(author, keys, message):
     assert message in author.problem(**keys)
 
 
-WORDS = re.split(r"([\s,:{}\[\]]+)", re.sub(r"(?m)(^|\s)# .*", "", STARTER.read_text(encoding="utf-8")))
+WORDS = re.split(
+    r"([\s,:{}\[\]]+)", re.sub(r"(?m)(^|\s)# .*", "", (LIBRARY.parent / "starter.yaml").read_text(encoding="utf-8"))
+)
 SLIPS = ["", "null", "[]", "{}", "0", "-1", "true", "1e99", "$x", "$word", "[[1]]", "{a: b}", "'", "*", "/", "trial"]
 
 
