@@ -15,7 +15,7 @@ from mien.paradigms.compiler.loading import LIBRARY
 from mien.paradigms.language import phases, schema, shown
 from tests.manual import page
 
-PARADIGMS, FILES = page("paradigms.md") + page("answers.md"), page("files.md")
+PARADIGMS, FILES = page("paradigms.md") + page("answers.md") + page("pools.md"), page("files.md")
 EXAMPLES = dict(re.findall(r"```(?:yaml|csv)\n# (\S+)\n(.*?)```", PARADIGMS + FILES, re.DOTALL))
 
 
@@ -42,6 +42,7 @@ def test_the_examples_are_valid():
         "arrows.yaml": 240,
         "stopping.yaml": 64,
         "mood.yaml": 4,
+        "stream.yaml": 20,
         "my-emotions.yaml": 12,
         "slow-boot.yaml": 80,
     }
@@ -64,7 +65,7 @@ def test_the_table_of_bundled_paradigms_is_true(name):
 
 def test_every_key_and_limit_is_documented():
     models = (schema.ParadigmFile, schema.Block, schema.Break, schema.Norms, schema.StimulusSet, schema.Prompts)
-    models += (schema.Staircase, schema.Scale, phases.Phase, shown.Shown)
+    models += (schema.Staircase, schema.Until, schema.Scale, phases.Phase, shown.Shown)
     keys = {field.alias or key for m in models for key, field in m.model_fields.items()}
     assert [key for key in keys if not re.search(rf"`\{{?{key}[`:]", PARADIGMS)] == []
     counts = [parsing.MAX_DEPTH, parsing.MAX_VALUES, documents.MAX_EXTENDS, tables.MAX_ROWS, tables.MAX_COLUMNS]
