@@ -8,7 +8,8 @@ from pathlib import Path
 from mien.paradigms.plan.plan import Step
 from mien.protocols.sequence import remaining_steps, settled_trials
 from mien.protocols.visit import Task
-from mien.sessions.log import LOG_STREAM, Entry, attempts
+from mien.sessions.attempts import attempts
+from mien.sessions.log import LOG_STREAM, Entry
 from mien.sessions.names import run_files
 from mien.xdf.errors import XdfError
 from mien.xdf.reader import read_file

@@ -1,69 +1,89 @@
-"""Which trials of a run are safely on disk, and which must be shown again."""
+"""The showings of a run: it gathers the evidence of each, and logs their verdicts."""
 
 from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator
 
-from mien.sessions.log import Entry
-
-_MARGIN_S = 0.1  # the presenter lets go of a trial's last step a little before it ends
-
-
-@dataclass
-class _Span:
-    start: float
-    end: float = math.inf
+from mien.paradigms.plan.plan import Plan
+from mien.sessions.attempts import frame_of
+from mien.sessions.log import Attempt, Entry
+from mien.sessions.validity import Verdict, end_of, judge
 
 
 class Ledger:
-    """Logs `trial_end` only once a trial's signal is on disk, so that no crash leaves a valid trial without it."""
+    """Logs `trial_end` only once a showing is valid, so that no crash leaves a valid trial without its signal."""
 
-    def __init__(self, valid: Iterable[int], log: Callable[[Entry], None]) -> None:
+    def __init__(self, plan: Plan, valid: Iterable[int], log: Callable[[Entry], None]) -> None:
         self.valid = set(valid)
         self.showings: Counter[int] = Counter()
-        self.invalid_attempts = 0
+        self.faults: list[str | None] = []
+        """Of every showing that was marked invalid."""
+        self.spoiled_in_a_row = 0
+        """How many of the latest showings were not presented as planned."""
+        self._plan = plan
         self._log = log
-        self._spans: dict[int, _Span] = {}
-        self._unconfirmed: set[int] = set()
+        self._frame_s: float | None = None
+        self._open: dict[int, Attempt] = {}
+        self._unjudged: set[int] = set()
+        self._presented: set[int] = set()
 
     @property
-    def all_on_disk(self) -> bool:
-        return not self._unconfirmed
+    def all_judged(self) -> bool:
+        return not self._unjudged
 
     def is_open(self, trial: int) -> bool:
         """Whether its latest showing in this run still counts."""
-        return trial in self._spans
+        return trial in self._open
 
     def was_shown(self, trial: int) -> bool:
         return bool(self.showings[trial]) or trial in self.valid
 
-    def began(self, trial: int, time: float) -> None:
-        self.showings[trial] += 1
-        self._spans[trial] = _Span(time)
-        self._unconfirmed.discard(trial)
+    def hear(self, entry: Entry) -> None:
+        """Take an entry of the presenter's."""
+        if entry.event == "display":
+            self._frame_s = frame_of(entry)
+        if entry.trial is None:
+            return
+        if entry.event == "onset" and self._plan.opens_trial(self._plan.steps[entry.step or 0]):
+            self.showings[entry.trial] += 1
+            self._open[entry.trial] = Attempt(entry.trial, frame_s=self._frame_s)
+            self._unjudged.discard(entry.trial)
+            self._presented.discard(entry.trial)
+        if entry.trial in self._open:
+            self._open[entry.trial].entries.append(entry)
 
     def ended(self, trial: int, time: float) -> None:
-        if trial in self._spans:
-            self._spans[trial].end = time
-            self._unconfirmed.add(trial)
+        if trial in self._open:
+            self._open[trial].ended = time
+            self._unjudged.add(trial)
 
-    def confirm(self, on_disk_until: float) -> None:
-        for trial in sorted(self._unconfirmed):
-            if self._spans[trial].end + _MARGIN_S <= on_disk_until:
-                self._unconfirmed.remove(trial)
+    def settle(self, signal_until: float) -> Iterator[tuple[int, Verdict]]:
+        """Log the showings that have become valid, and yield those that are spoiled, for the caller to invalidate."""
+        for trial in sorted(self._unjudged, key=lambda trial: self._open[trial].entries[0].time):
+            showing = self._open[trial]
+            verdict = judge(self._plan, showing, signal_until)
+            if verdict.state == "spoiled":
+                self.spoiled_in_a_row += 1
+                yield trial, verdict
+            elif verdict.state != "unfinished" and trial not in self._presented:
+                self._presented.add(trial)
+                self.spoiled_in_a_row = 0
+            if verdict.state == "valid":
+                self._unjudged.remove(trial)
                 self.valid.add(trial)
-                self._log(Entry("trial_end", self._spans[trial].end, trial=trial))
+                self._log(Entry("trial_end", end_of(showing), trial=trial))
 
     def touched(self, since: float, until: float | None) -> list[int]:
         last = math.inf if until is None else until
-        return [trial for trial, span in self._spans.items() if span.start <= last and span.end + _MARGIN_S > since]
+        begun = [showing for showing in self._open.values() if showing.entries[0].time <= last]
+        return [showing.trial for showing in begun if showing.ended is None or end_of(showing) > since]
 
-    def invalidate(self, trial: int, time: float, reason: str, *, given_up: bool = False) -> None:
-        if self._spans.pop(trial, None) or trial in self.valid:
-            self.invalid_attempts += 1
-        self._unconfirmed.discard(trial)
+    def invalidate(self, trial: int, time: float, verdict: Verdict, *, given_up: bool = False) -> None:
+        if self._open.pop(trial, None) or trial in self.valid:
+            self.faults.append(verdict.fault)
+        self._unjudged.discard(trial)
         self.valid.discard(trial)
-        self._log(Entry("invalid", time, trial=trial, text=reason, detail={"given_up": True} if given_up else None))
+        detail = {"fault": verdict.fault} | ({"given_up": True} if given_up else {})
+        self._log(Entry("invalid", time, trial=trial, text=verdict.cause, detail=detail))

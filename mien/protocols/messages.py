@@ -138,9 +138,11 @@ class Progress:
     past_alarms: tuple[str, ...]
     can_resume: bool
     spoiled: tuple[int, ...]
-    """Trials that a dropout touched, which `Resume` can repeat."""
+    """Trials that a fault touched, which `Resume` can repeat."""
     answers: Tally | None = None
     """Of the valid trials so far, or of the practice during it. None if the paradigm scores nothing."""
+    resumes_itself: bool = False
+    """The run is paused for want of the keyboard or of sound, and goes on once it has them."""
 
 
 @dataclass(frozen=True)
@@ -159,6 +161,10 @@ class RunReport:
     error: MienError | None = None
     pulses: PulseTally | None = None
     rig_problems: tuple[str, ...] = ()
+    alarms: tuple[str, ...] = ()
+    """About the presentation. Those about the recording are in `summary`."""
+    spoiled: tuple[str, ...] = ()
+    """In words, how many showings were invalid, and why."""
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import ExitStack, closing, suppress
 from dataclasses import dataclass, replace
 from functools import partial
@@ -59,6 +59,15 @@ class TrialCut:
     trial: int
 
 
+@dataclass(frozen=True)
+class Hindrances:
+    """What would spoil a trial now. It is sent whenever it changes."""
+
+    lacks_keyboard: bool = False
+    stopped_output: str | None = None
+    """The name of the sound output, while it takes no sound."""
+
+
 class _Player:
     def __init__(self, link: Link, plan: Plan, steps: list[Step], scores: Scoreboard) -> None:
         self._link = link
@@ -69,7 +78,8 @@ class _Player:
         self._order: Order = "load"
         self._verdict: ExperimenterAnswer | None = None
         self._showing: Step | None = None
-        self._take_keyboard: Callable[[], None] = lambda: None
+        self._presenter: Presenter | None = None
+        self._hindrances = Hindrances()
 
     def order(self, timeout: float = 0.0) -> Order:
         for message in self._link.receive(timeout):
@@ -80,10 +90,19 @@ class _Player:
             elif isinstance(message, Entry):  # an attempt that has become invalid
                 self._scores.hear(message)
             elif isinstance(message, ReturnKeyboard):
-                self._take_keyboard()
+                if self._presenter:
+                    self._presenter.take_keyboard()
             else:
                 self._order = message
+        self._report_hindrances()
         return "stop" if self._link.closed else self._order
+
+    def _report_hindrances(self) -> None:
+        if presenter := self._presenter:
+            hindrances = Hindrances(presenter.lacks_keyboard, presenter.stopped_output)
+            if hindrances != self._hindrances:
+                self._hindrances = hindrances
+                self._link.post(hindrances)
 
     def verdict(self) -> str | None:
         self.order()
@@ -92,7 +111,7 @@ class _Player:
 
     def play(self, presenter: Presenter) -> None:
         """Runs until the presenter raises `Stopped`."""
-        self._take_keyboard = presenter.take_keyboard
+        self._presenter = presenter
         self._link.post("ready")
         self._wait_for_play(presenter, "")
         while True:

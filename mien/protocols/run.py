@@ -26,6 +26,7 @@ from mien.sessions.folder import next_run_file, output_tally_file
 from mien.sessions.log import CAMERA_STREAM, MARKER_STREAM, Entry, marker_of
 from mien.sessions.manifest import Manifest
 from mien.sessions.timing import summarise_timing
+from mien.sessions.validity import describe_spoiled
 from mien.system.worker import Failed, Worker
 from mien.system.writing import remove_file
 
@@ -70,7 +71,8 @@ def record_task(
         for note in notes:
             recorder.log(Entry("note", local_clock(), text=note))
         not_awaited = CAMERA_STREAM, *plan.followed_streams  # a trial ends once the other streams have it on disk
-        names = [stream.name for stream in recorder.poll().streams if stream.name not in not_awaited]
+        signals = [stream for stream in recorder.poll().streams if stream.rate and stream.is_continuous]
+        names = [stream.name for stream in signals if stream.name not in not_awaited]
         supervisor = Supervisor(plan, steps, valid, names, log=recorder.log, order=presenter.link.post, earlier=earlier)
         run = _Run(task, presenter, recorder, supervisor, equipment, frontend)
         report = run.conduct(early)
@@ -129,11 +131,13 @@ class _Run:
             summary,
             progress.trials_done,
             progress.trials,
-            supervisor.ledger.invalid_attempts,
+            len(supervisor.ledger.faults),
             summarise_timing(self.entries),
             bad_channels,
             (film.frames, film.dropped) if film else None,
             self._error,
+            alarms=tuple(dict.fromkeys(alarm.message for alarm in supervisor.alarms)),
+            spoiled=tuple(describe_spoiled(supervisor.ledger.faults)),
         )
 
     def _tail_passed(self) -> bool:
@@ -147,7 +151,7 @@ class _Run:
         while local_clock() - began < _STOPPING_S:
             self._turn(closing=True)
             gone = self._stopped or self._presenter.link.closed
-            if gone and (ledger.all_on_disk or local_clock() - began > _TAIL_S):
+            if gone and (ledger.all_judged or local_clock() - began > _TAIL_S):
                 return
 
     def _is_over(self) -> bool:

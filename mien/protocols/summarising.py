@@ -11,10 +11,12 @@ from mien.inputs.errors import MienError
 from mien.paradigms.plan.plan import Plan
 from mien.protocols.messages import RunReport
 from mien.protocols.wording import describe_alignment, describe_trials, minutes, run_warnings
-from mien.sessions.log import CAMERA_STREAM, LOG_STREAM, MARKER_STREAM, Entry, attempts
+from mien.sessions.attempts import attempts, doubtful_signals, signal_end
+from mien.sessions.log import CAMERA_STREAM, LOG_STREAM, MARKER_STREAM, Entry
 from mien.sessions.manifest import HEADER_ELEMENT, Manifest
 from mien.sessions.run_summary import RunSummary, fingerprint, save_summary, summary_file
 from mien.sessions.timing import summarise_timing
+from mien.sessions.validity import describe_spoiled, due_trials
 from mien.xdf.errors import XdfError
 from mien.xdf.reader import read_file
 
@@ -65,12 +67,16 @@ def summarise_log(recording: Path) -> RunSummary:
         manifest = Manifest.model_validate_json(file.header.get(HEADER_ELEMENT, ""))
     except ValidationError:
         return summary
-    return _with_trials(summary, manifest.plan, log).model_copy(update={"simulated": manifest.simulated})
+    doubtful = doubtful_signals(log)
+    signals = read_file(recording, sorted(doubtful), dejitter=False, defer=lambda _: True).streams if doubtful else []
+    summary = _with_trials(summary, manifest.plan, log, signal_end(log, signals))
+    return summary.model_copy(update={"simulated": manifest.simulated})
 
 
-def _with_trials(summary: RunSummary, plan: Plan, log: list[Entry]) -> RunSummary:
-    planned = {trial.number for trial in plan.trials if not trial.practice}
-    valid = planned & {attempt.trial for attempt in attempts(plan, [log]) if attempt.valid}
+def _with_trials(summary: RunSummary, plan: Plan, log: list[Entry], signal_until: float) -> RunSummary:
+    planned = due_trials(plan, log)
+    shown = attempts(plan, [log], [signal_until])
+    valid = planned & {attempt.trial for attempt in shown if attempt.valid}
     marked = planned & {entry.trial for entry in log if entry.event == "invalid"}
     found = {
         "paradigm": plan.name,
@@ -78,6 +84,7 @@ def _with_trials(summary: RunSummary, plan: Plan, log: list[Entry]) -> RunSummar
         "trials": len(planned),
         "valid": tuple(sorted(valid)),
         "withdrawn": tuple(sorted(marked - valid)),
+        "warnings": (*describe_spoiled(attempt.fault for attempt in shown), *summary.warnings),
         "trials_text": f"This run holds {len(valid)} of the paradigm's {len(planned)} trials.",
     }
     return summary.model_copy(update=found)

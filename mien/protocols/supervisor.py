@@ -4,19 +4,26 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Sequence
+from dataclasses import replace
 
-from mien.acquisition.recorder.messages import Alarm, Status
+from mien.acquisition.recorder.alarms import alarm_entry
+from mien.acquisition.recorder.messages import Alarm, AlarmKind, Status
 from mien.paradigms.plan.plan import Experimenter, Key, Plan, Rating, Step, Timed
 from mien.protocols import messages as says
 from mien.protocols.ledger import Ledger
-from mien.protocols.presenting import Again, ExperimenterAnswer, Order, TrialCut, TrialEnded
+from mien.protocols.presenting import Again, ExperimenterAnswer, Hindrances, Order, TrialCut, TrialEnded
 from mien.sessions.log import CAMERA_STREAM, Entry
 from mien.sessions.scores import Scoreboard
+from mien.sessions.validity import Verdict, due_trials
+from mien.stimuli.drawing.keys import needs_keys
 
 MAX_SHOWINGS = 3
-"""A trial that gaps have spoiled this often is given up, so that a poor link cannot make a run endless."""
+"""A trial that was spoiled this often is given up, so that no fault can make a run endless. A pause doubles it."""
+_SPOILED_IN_A_ROW = 3
 _OVERRUN_S = 5.0
-_SPOILING = ("stalled", "lost", "gap", "overflow")
+_MOST_BACKLOG_S = 30.0
+_SPOILING = ("stalled", "lost", "astray", "gap", "overflow")
+_NO_KEYBOARD = "The participant's window has lost the keyboard. Click on it, or resume."
 
 
 class Supervisor:
@@ -31,10 +38,15 @@ class Supervisor:
         order: Callable[[Order | Again | ExperimenterAnswer | says.ReturnKeyboard | Entry], None],
         earlier: Iterable[Entry] = (),
     ) -> None:
-        self.ledger = Ledger(valid, self._log_verdict)
+        self.ledger = Ledger(plan, valid, self._log_verdict)
         self._scores = Scoreboard(plan, earlier)
         self._plan, self._signals, self._log, self._send = plan, signals, log, order
-        self._asking = {step.trial for step in plan.steps if step.listen}
+        self._due = due_trials(plan, earlier)
+        self._asking = {step.trial for step in plan.steps if needs_keys(step.listen)}
+        self._has_keys = bool(self._asking) or any(needs_keys(step.end) for step in plan.steps)
+        self._hindrances = Hindrances()
+        self.alarms: list[Alarm] = []
+        """About the presentation. The recorder has its own."""
         self._silent_stream: tuple[int | None, str] | None = None
         self._trial_seconds: dict[int | None, float] = defaultdict(float)
         for step in plan.steps:
@@ -49,10 +61,12 @@ class Supervisor:
         self._shown_at = 0.0
         self._trial: int | None = None
         self._paused = self._held = self._idle = False
+        self._resumes_itself = False
+        """The pause is for a hindrance, and ends with it."""
 
     @property
     def complete(self) -> bool:
-        return self._idle and not (self._paused or self._again or self._spoiled) and self.ledger.all_on_disk
+        return self._idle and not (self._paused or self._again or self._spoiled) and self.ledger.all_judged
 
     def start(self) -> None:
         """Play, unless the run was paused while the window opened."""
@@ -65,6 +79,7 @@ class Supervisor:
         if isinstance(report, Entry):
             self._log(report)
             self._scores.hear(report)
+            self.ledger.hear(report)
             if report.event == "onset" and report.step is not None:
                 self._shown(self._plan.steps[report.step], report.time)
             elif report.event == "answer" and self._showing and report.step == self._showing.index:
@@ -74,36 +89,55 @@ class Supervisor:
         elif isinstance(report, TrialEnded):
             self.ledger.ended(report.trial, report.time)
         elif isinstance(report, TrialCut) and self.ledger.is_open(report.trial):
-            self.ledger.invalidate(report.trial, now, "The trial was cut short.")
+            self.ledger.invalidate(report.trial, now, Verdict("spoiled", "signal", "The trial was cut short."))
             self._redo(report.trial)
+        elif isinstance(report, Hindrances):
+            self._hindrances = report
         elif report in ("held", "idle"):
             self._held, self._idle, self._showing = report == "held" and self._paused, report == "idle", None
 
     def watch(self, status: Status, now: float) -> None:
         """Take the recorder's latest word."""
         self._status = status
-        if (cause := next(iter(self._interruptions()), None)) and not self._paused:
+        if (cause := next(iter(self._interruptions()), None)) and (not self._paused or self._resumes_itself):
             self._pause("interrupt" if cause.stream else "pause", now, cause.message)
+        self._watch_hindrances(now)
+        signal_until = self._signal_until(now)
         for index, alarm in enumerate(status.alarms):
-            if index not in self._settled_alarms and alarm.kind in _SPOILING and alarm.stream != CAMERA_STREAM:
-                self._spoil(alarm, now)
-                if alarm.cleared is not None:
-                    self._settled_alarms.add(index)
-        times = [stream.last_time or 0.0 for stream in status.streams if stream.name in self._signals and stream.rate]
-        self.ledger.confirm(min(times, default=now))
+            if index in self._settled_alarms or alarm.stream == CAMERA_STREAM:
+                continue
+            if alarm.kind in _SPOILING:
+                for trial in self.ledger.touched(alarm.since, alarm.cleared if alarm.interrupts else alarm.raised):
+                    self._spoil(trial, Verdict("spoiled", "signal", alarm.message), now)
+            if alarm.cleared is not None:
+                self._settled_alarms.add(index)
+            elif alarm.kind == "late" and now - signal_until > _MOST_BACKLOG_S and not (self._paused or self._idle):
+                self._pause("pause", now, alarm.message)  # only once: a backlog may well grow during a pause
+                self._settled_alarms.add(index)
+        for trial, verdict in self.ledger.settle(signal_until):
+            if self._paused:
+                self.ledger.spoiled_in_a_row = 0
+            elif self.ledger.spoiled_in_a_row >= _SPOILED_IN_A_ROW and not verdict.is_final:
+                message = f"{_SPOILED_IN_A_ROW} trials in a row were spoiled. {verdict.cause}"
+                self._sound("spoiled", message, now)
+                self._pause("pause", now, message)
+            self._spoil(trial, verdict, now)
 
     def obey(self, command: says.Command, now: float) -> None:
-        if isinstance(command, says.Pause) and not self._paused:
+        if isinstance(command, says.Pause) and (not self._paused or self._resumes_itself):
             self._pause("pause", now, "by the experimenter")
         elif isinstance(command, says.Resume) and self._can_resume():
             self._resume(command.repeat_spoiled, now)
         elif isinstance(command, says.Continue | says.RepeatPractice) and self._showing and self._gate():
+            self._return_keyboard()
             self._send(
                 ExperimenterAnswer(self._showing.index, "continue" if isinstance(command, says.Continue) else "repeat")
             )
         elif isinstance(command, says.MarkBad) and self.ledger.was_shown(command.trial):
             reason = command.reason or "Marked bad by the experimenter."
-            self.ledger.invalidate(command.trial, now, reason, given_up=not command.repeat)
+            self.ledger.invalidate(
+                command.trial, now, Verdict("spoiled", "marked", reason), given_up=not command.repeat
+            )
             self._spoiled.discard(command.trial)
             if command.repeat:
                 self._repeat({command.trial})
@@ -115,9 +149,11 @@ class Supervisor:
     def progress(self, now: float, *, closing: bool = False) -> says.Progress:
         step, gate = self._showing, self._gate()
         trial = self._plan.trials[self._trial - 1] if self._trial else None
-        counted = {each.number for each in self._plan.trials if not each.practice}
         repeats = sum(self._trial_seconds[number] for number in self._again | self._spoiled)
-        alarms = [alarm.message for alarm in self._status.active]
+        all_alarms = [*self._status.alarms, *self.alarms]
+        alarms = [alarm.message for alarm in all_alarms if alarm.cleared is None]
+        if self._resumes_itself and self._lacks_keyboard:
+            alarms.append(_NO_KEYBOARD)
         if (
             step
             and isinstance(step.end, Timed)
@@ -137,20 +173,65 @@ class Supervisor:
             condition=trial.condition if trial and step and step.trial else None,
             trial=self._trial,
             practice=practice,
-            trials_done=len(self.ledger.valid & counted),
-            trials=len(counted),
+            trials_done=len(self.ledger.valid & self._due),
+            trials=len(self._due),
             seconds_left=sum(self._unshown.values()) + repeats + self._left_of_step(now),
             bytes_on_disk=self._status.bytes_on_disk,
             alarms=tuple(dict.fromkeys(alarms)),
-            past_alarms=tuple(alarm.message for alarm in self._status.alarms if alarm.cleared is not None),
+            past_alarms=tuple(alarm.message for alarm in all_alarms if alarm.cleared is not None),
             can_resume=self._can_resume(),
             spoiled=tuple(sorted(self._spoiled)),
             answers=self._scores.tally(practice) if self._plan.answer_codes else None,
+            resumes_itself=self._resumes_itself,
         )
 
     def _needs_keyboard(self, step: Step) -> bool:
-        listens = step.listen is not None or (step.trial is not None and step.trial in self._asking)
-        return listens or isinstance(step.end, Key | Rating)
+        listens = needs_keys(step.listen) or (step.trial is not None and step.trial in self._asking)
+        return listens or needs_keys(step.end)
+
+    @property
+    def _lacks_keyboard(self) -> bool:
+        return self._has_keys and self._hindrances.lacks_keyboard
+
+    def _return_keyboard(self) -> None:
+        if self._lacks_keyboard:
+            self._send(says.ReturnKeyboard())
+
+    def _signal_until(self, now: float) -> float:
+        """The slowest signal decides. One of which the recorder says nothing has nothing on disk."""
+        times = []
+        for name in self._signals:
+            stream = self._status.stream(name)
+            times.append(stream.whole_until if stream else 0.0)
+        return min(times, default=now)
+
+    def _watch_hindrances(self, now: float) -> None:
+        """While no trial could be valid, the run waits."""
+        hindrance = None
+        if output := self._hindrances.stopped_output:
+            hindrance = f"The sound output {output} has stopped. Plug it in again, or restart the sound server."
+            self._sound("sound", hindrance, now)
+        else:
+            self._clear("sound", now)
+            counts_keys = self._showing is not None and self._needs_keyboard(self._showing)
+            if self._lacks_keyboard and (counts_keys or self._resumes_itself):
+                hindrance = _NO_KEYBOARD
+        if hindrance and not self._paused and not self._idle:
+            self._pause("pause", now, hindrance)
+            self._resumes_itself = True
+        elif self._resumes_itself and not hindrance:
+            self._resume(True, now)
+
+    def _sound(self, kind: AlarmKind, message: str, now: float) -> None:
+        if not any(alarm.kind == kind and alarm.cleared is None for alarm in self.alarms):
+            self.alarms.append(Alarm(kind, None, message, now, now))
+            self._log(alarm_entry(self.alarms[-1]))
+
+    def _clear(self, kind: AlarmKind, now: float) -> None:
+        for index, alarm in enumerate(self.alarms):
+            if alarm.kind == kind and alarm.cleared is None:
+                self.alarms[index] = replace(alarm, cleared=now)
+                self._log(alarm_entry(self.alarms[index]))
 
     def _log_verdict(self, entry: Entry) -> None:
         """The presenter keeps scores of its own, and must take back those of an invalid attempt."""
@@ -166,7 +247,6 @@ class Supervisor:
         if step.trial and self._plan.opens_trial(step):
             self._trial = step.trial
             self._again.discard(step.trial)
-            self.ledger.began(step.trial, time)
 
     def _state(self) -> says.RunState:
         if self._paused:
@@ -184,14 +264,14 @@ class Supervisor:
         return [alarm for alarm in self._status.active if alarm.interrupts and alarm.stream != CAMERA_STREAM]
 
     def _can_resume(self) -> bool:
-        return self._paused and not self._interruptions()
+        return self._paused and not self._interruptions() and not self._hindrances.stopped_output
 
-    def _spoil(self, alarm: Alarm, now: float) -> None:
-        for trial in self.ledger.touched(alarm.since, alarm.cleared if alarm.interrupts else alarm.raised):
-            hopeless = not self._paused and self.ledger.showings[trial] >= MAX_SHOWINGS
-            self.ledger.invalidate(trial, now, alarm.message, given_up=hopeless)
-            if not hopeless:
-                self._redo(trial)
+    def _spoil(self, trial: int, verdict: Verdict, now: float) -> None:
+        most_showings = 2 * MAX_SHOWINGS if self._paused else MAX_SHOWINGS
+        hopeless = verdict.is_final or self.ledger.showings[trial] >= most_showings
+        self.ledger.invalidate(trial, now, verdict, given_up=hopeless)
+        if not hopeless:
+            self._redo(trial)
 
     def _redo(self, trial: int) -> None:
         if self._paused:
@@ -201,6 +281,7 @@ class Supervisor:
 
     def _pause(self, order: Order, now: float, why: str) -> None:
         self._paused = True
+        self._resumes_itself = False
         self._send(order)
         self._log(Entry("pause", now, text=why))
 
@@ -209,9 +290,13 @@ class Supervisor:
             self._repeat(self._spoiled)
         else:
             for trial in sorted(self._spoiled):
-                self.ledger.invalidate(trial, now, "The experimenter chose not to repeat it.", given_up=True)
+                verdict = Verdict("spoiled", "marked", "The experimenter chose not to repeat it.")
+                self.ledger.invalidate(trial, now, verdict, given_up=True)
         self._spoiled = set()
-        self._paused = self._held = False
+        self._paused = self._held = self._resumes_itself = False
+        self.ledger.spoiled_in_a_row = 0
+        self._clear("spoiled", now)
+        self._return_keyboard()
         self._send("play")
         self._log(Entry("resume", now))
 

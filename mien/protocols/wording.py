@@ -47,6 +47,7 @@ def describe_faults(run: RunReport) -> str:
 def run_warnings(run: RunReport) -> list[str]:
     """What an experimenter should know before the participant leaves, apart from the recorder's own problems."""
     warnings = [*run.rig_problems, *(run.pulses.warnings if run.pulses else ())]
+    warnings += run.spoiled
     warnings += run.timing.warnings if run.timing else []
     if bad := [f"{name} ({fault}, {share:.0%} of the time)" for name, (fault, share) in run.bad_channels.items()]:
         warnings.append(f"Poor channels: {', '.join(bad)}.")

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Iterable
 from dataclasses import dataclass, field, fields
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -18,10 +17,11 @@ CAMERA_STREAM, CAMERA_TYPE = "mien-camera", "VideoCompressed"
 Event = Literal[
     "display",  # detail: refresh_hz, vsync, size
     "onset",  # a step appeared; its marker has the same time
+    "offset",  # it went; detail: what was measured of it
     "item",  # an item with a marker appeared or began to sound
     "answer",  # a key or a rating was given, or its time ran out
     "late",  # frames were missed in the course of a step
-    "trial_end",  # the trial ran to its end
+    "trial_end",  # the trial ran to its end, and its signal is on disk
     "invalid",  # the trial's latest attempt must not be analysed
     "pause",
     "resume",
@@ -92,30 +92,14 @@ class Attempt:
 
     trial: int
     entries: list[Entry] = field(default_factory=list)
+    frame_s: float | None = None
+    """Of the display that showed it. None without vertical sync."""
+    ended: float | None = None
+    """When it had run to its end."""
+    fault: str | None = None
+    """The kind of fault that spoiled it."""
     valid: bool = False
+    """Whether it is the one showing of its trial that counts."""
 
     def has(self, event: Event) -> bool:
         return any(entry.event == event for entry in self.entries)
-
-
-def attempts(plan: Plan, runs: Iterable[Iterable[Entry]]) -> list[Attempt]:
-    """Group the logs of a session's runs, each in file order, into attempts.
-
-    A trial is valid at most once: in its last attempt that ran to the end and was not marked invalid.
-    """
-    first_steps = {step.trial: step.index for step in reversed(plan.steps)}
-    found: list[Attempt] = []
-    latest: dict[int, Attempt] = {}
-    for entries in runs:
-        for entry in entries:
-            if entry.trial is None:
-                continue
-            if entry.event == "onset" and entry.step == first_steps[entry.trial]:
-                latest[entry.trial] = Attempt(entry.trial)
-                found.append(latest[entry.trial])
-            if entry.trial in latest:
-                latest[entry.trial].entries.append(entry)
-    usable = {attempt.trial: attempt for attempt in found if attempt.has("trial_end") and not attempt.has("invalid")}
-    for attempt in usable.values():
-        attempt.valid = True
-    return found

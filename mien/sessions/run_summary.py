@@ -21,7 +21,8 @@ _PROBES, _PROBE_BYTES = 5, 4096
 class RunSummary(Model):
     """All of it can be lost without harm: the recording is then read again."""
 
-    version: Literal[1] = 1
+    version: Literal[1, 2] = 2
+    """In version 1, `valid` took every `trial_end` at its word."""
     fingerprint: str = ""
     """Of the file that it describes."""
     readable: bool = True

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from mien.paradigms.plan.plan import Plan, Timed
-from mien.sessions.log import LOG_STREAM, Attempt, Entry, attempts
+from mien.sessions.attempts import attempts
+from mien.sessions.log import LOG_STREAM, Attempt, Entry
 from mien.sessions.manifest import HEADER_ELEMENT, Manifest
 from mien.xdf.reader import read_file
 

@@ -22,10 +22,15 @@ def known_summary(recording: Path) -> RunSummary | None:
         identity = fingerprint(recording)
     except OSError as error:
         return _unreadable(f"It cannot be opened ({error.strerror}).")
-    for summary in summaries_in(recording.parent).values():
-        if summary.fingerprint == identity:
+    for summary in (_left_by_visit(recording, identity), read_summary(_remembered(identity))):
+        if summary and summary.version == RunSummary().version:
             return summary
-    return read_summary(_remembered(identity))
+    return None
+
+
+def _left_by_visit(recording: Path, identity: str) -> RunSummary | None:
+    summaries = summaries_in(recording.parent).values()
+    return next((summary for summary in summaries if summary.fingerprint == identity), None)
 
 
 def check_recording(recording: Path) -> RunSummary:
@@ -51,14 +56,21 @@ def _remembered(identity: str) -> Path:
 
 def _read(recording: Path) -> RunSummary:
     # Imported here, so that a study whose summaries are all known is listed without waiting for NumPy and MNE.
-    from mien.analysis.reading.load import load_session
     from mien.protocols.summarising import summarise_log
 
     summary = summarise_log(recording)
+    if outdated := _left_by_visit(recording, summary.fingerprint):  # it knows more, but its trials are judged anew
+        judged = summary.model_dump(include={"version", "valid", "withdrawn"})
+        if outdated.valid != summary.valid:
+            judged["trials_text"] = summary.trials_text
+            judged["warnings"] = tuple(dict.fromkeys([*summary.warnings, *outdated.warnings]))
+        return outdated.model_copy(update=judged)
+    from mien.analysis.reading.load import load_session
+
     try:
         return _with_signal(summary, load_session(recording))
     except MienError as error:
-        problem = f"The signal cannot be loaded. {_cause(error, recording)}"
+        problem = f"The signal cannot be loaded. {_sentence(error.cause)}"
         return summary.model_copy(update={"problems": (*summary.problems, problem)})
 
 
@@ -85,7 +97,11 @@ def _unreadable(problem: str) -> RunSummary:
     return RunSummary(readable=False, problems=(problem,))
 
 
-def _cause(error: Exception, recording: Path) -> str:
+def _cause(error: XdfError, recording: Path) -> str:
     """Without the fix, and without the file's name, which may be another by the time that this is read."""
     cause = str(error).partition("\n  Fix:")[0].split(f"{recording.name}: ", 1)[-1]
+    return _sentence(cause)
+
+
+def _sentence(cause: str) -> str:
     return cause[:1].upper() + cause[1:]

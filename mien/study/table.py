@@ -4,9 +4,12 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from mien.study.rows import Row, State
+
+if TYPE_CHECKING:
+    from mien.protocols.messages import Finished
 
 COLUMNS = ("Session", "State", "Started", "Group", "Valid trials", "Poor channels", "Timing", "Copy", "Problems")
 STATE_WORDS: dict[State, str] = {
@@ -20,6 +23,7 @@ STATE_WORDS: dict[State, str] = {
     "foreign": "Not a session",
 }
 _MOST_CHANNELS_NAMED = 3
+_KEPT = "All that was recorded is kept. Resume goes on from the first unfinished trial."
 
 
 def cells(row: Row, copy: str = "") -> dict[str, str]:
@@ -65,6 +69,32 @@ def count_states(rows: Sequence[Row]) -> list[str]:
     counts: Counter[State] = Counter(row.state for row in rows if row.state != "foreign")
     lines = [f"{STATE_WORDS[state]}: {counts[state]}" for state in STATE_WORDS if counts[state]]
     return ["1 session" if counts.total() == 1 else f"{counts.total()} sessions", *lines]
+
+
+def verdict(session: Row | None, finished: Finished | None = None) -> tuple[str, str]:
+    """How a session went, and whether that is `good`, `info`, `warn` or `bad`. `finished` is how it has just ended."""
+    if finished and finished.outcome == "declined":
+        return "The participant declined, so nothing was kept.", "info"
+    if finished and finished.outcome != "completed":
+        lines = [str(finished.error or ""), _KEPT if session else "Nothing had been recorded yet."]
+        return "\n".join(filter(None, lines)), "bad" if finished.error else "warn"
+    if session is None or session.running:
+        return "The session is running now.", "info"
+    in_cards = {problem for summary in session.summaries for problem in summary.problems}
+    others = [problem for problem in session.problems if problem not in in_cards]
+    in_time = " before the participant leaves" if finished else ""
+    if session.state in ("damaged", "foreign"):
+        return "\n".join(others), "bad"
+    if session.can_resume:
+        return "\n".join([f"The session is unfinished. {_KEPT}", *others]), "warn"
+    if session.problems:
+        return "\n".join([f"The session is recorded, but not without problems. Read them{in_time}.", *others]), "warn"
+    if session.unchecked:
+        return "Some recordings are still being checked.", "info"
+    whole = "Every trial is on disk" if session.trials else "The recordings are whole"
+    if any(summary.warnings for summary in session.summaries):
+        return f"{whole}. Read the warnings{in_time}.", "warn"
+    return f"{whole}, and every file has been read back and checked.", "good"
 
 
 def _poor_channels(row: Row) -> str:

@@ -5,10 +5,11 @@ import pytest
 from mien.acquisition.recorder.messages import Alarm, Status, StreamStatus
 from mien.paradigms.compiler.loading import load_plan
 from mien.protocols import messages as says
-from mien.protocols.presenting import Again, TrialCut, TrialEnded
+from mien.protocols.presenting import Again, Hindrances, TrialCut, TrialEnded
 from mien.protocols.sequence import practice_before, remaining_steps, settled_trials, steps_of
 from mien.protocols.supervisor import MAX_SHOWINGS, Supervisor
-from mien.sessions.log import attempts, step_entry
+from mien.sessions.attempts import attempts
+from mien.sessions.log import step_entry
 from mien.sessions.scores import answer_entry
 from tests.paradigms.author import Author
 
@@ -16,17 +17,20 @@ PLAN = load_plan("boot-demo", 1)
 
 
 class Run:
-    def __init__(self):
-        self.log, self.orders, self.alarms = [], [], []
-        self.supervisor = Supervisor(PLAN, PLAN.steps, [], ["amp"], log=self.log.append, order=self.orders.append)
+    def __init__(self, plan=PLAN, signals=("amp",)):
+        self.plan, self.log, self.orders, self.alarms = plan, [], [], []
+        self.supervisor = Supervisor(plan, plan.steps, [], signals, log=self.log.append, order=self.orders.append)
 
-    def show(self, trial, start):
-        for step in steps_of(PLAN, [trial]):
-            self.supervisor.hear(step_entry("onset", start, PLAN, step), start)
-        self.supervisor.hear(TrialEnded(trial, start + 1), start + 1)
+    def show(self, trial, start, **seen):
+        """It lasts a second, and `seen` is what was measured of each of its screens."""
+        for step in steps_of(self.plan, [trial]):
+            self.supervisor.hear(step_entry("onset", start, self.plan, step), start)
+            self.supervisor.hear(step_entry("offset", start + 1, self.plan, step, detail=seen), start + 1)
+        self.supervisor.hear(TrialEnded(trial, start + 0.95), start + 1)
 
-    def on_disk(self, time):
-        self.supervisor.watch(Status(True, 0, (StreamStatus("amp", "EEG", 1, 100, 1, time),), tuple(self.alarms)), time)
+    def on_disk(self, time, now=None, **others):
+        streams = [StreamStatus(name, "EEG", 1, 100, 1, until) for name, until in {"amp": time, **others}.items()]
+        self.supervisor.watch(Status(True, 0, tuple(streams), tuple(self.alarms)), now or time)
 
     def settled(self):
         return settled_trials(attempts(PLAN, [self.log]))
@@ -47,6 +51,75 @@ def test_a_trial_counts_only_once_its_signal_is_on_disk(run):
     assert (run.valid(), run.supervisor.complete) == (set(), False)
     run.on_disk(11.5)
     assert (run.valid(), run.supervisor.complete) == ({1}, True)
+
+
+@pytest.mark.parametrize(("amp", "muscles"), [(20, 10.9), (10.9, 20)])
+def test_of_two_signals_the_slowest_decides(amp, muscles):
+    run = Run(signals=("amp", "muscles"))
+    run.show(1, 10)
+    run.on_disk(20)  # the recorder says nothing of the second
+    run.on_disk(amp, now=20, muscles=muscles)
+    assert run.valid() == set()
+    run.on_disk(20, muscles=20)
+    assert run.valid() == {1}
+
+
+def test_a_trial_waits_while_a_gap_is_suspected(run):
+    run.show(1, 10)
+    run.supervisor.watch(Status(True, 0, (StreamStatus("amp", "EEG", 1, 100, 1, 12, doubted_from=10.5),), ()), 12)
+    assert (run.valid(), run.orders) == (set(), [])
+
+
+def test_spoiled_trials_are_repeated_until_three_in_a_row_pause_the_run_with_their_cause(run):
+    for start, trial in ((10, 1), (20, 2), (30, 1)):
+        assert "pause" not in run.orders
+        run.show(trial, start, sounds=[{"played": False}])
+        run.on_disk(start + 2)
+    progress = run.supervisor.progress(32)
+    assert (run.orders, progress.spoiled) == ([Again((1,)), Again((2,)), "pause"], (1,))
+    assert "3 trials in a row were spoiled" in progress.alarms[0] and "the sound was not played" in progress.alarms[0]
+    run.supervisor.obey(says.Resume(), 33)
+    assert not run.supervisor.progress(33).alarms
+    run.show(1, 40, held_up=2)
+    run.on_disk(42)
+    assert (run.valid(), run.settled()) == (set(), {1}), "so that an unattended run comes to an end"
+
+
+def test_a_run_waits_for_a_sound_output_and_goes_on_by_itself(run):
+    run.supervisor.hear(Hindrances(stopped_output="Speakers"), 10)
+    run.on_disk(10)
+    progress = run.supervisor.progress(10)
+    assert (run.orders, progress.can_resume) == (["pause"], False)
+    assert "The sound output Speakers has stopped" in progress.alarms[0]
+    run.supervisor.hear(Hindrances(), 12)
+    run.on_disk(12)
+    assert (run.orders, run.supervisor.progress(12).alarms) == (["pause", "play"], ())
+
+
+def test_the_experimenters_own_pause_outlasts_a_lost_keyboard_and_resuming_takes_it_back():
+    run = Run(load_plan("go-nogo", 1))
+    run.show(1, 10)
+    run.supervisor.hear(Hindrances(lacks_keyboard=True), 11)
+    run.on_disk(11)
+    assert "lost the keyboard" in run.supervisor.progress(11).alarms[0]
+    run.supervisor.obey(says.Pause(), 12)
+    run.supervisor.hear(Hindrances(), 13)
+    run.on_disk(13)
+    run.supervisor.hear(Hindrances(lacks_keyboard=True), 14)
+    assert "play" not in run.orders
+    run.supervisor.obey(says.Resume(), 15)
+    assert run.orders[-2:] == [says.ReturnKeyboard(), "play"]
+
+
+def test_a_growing_backlog_pauses_the_run_once_and_spoils_nothing(run):
+    run.show(1, 10)
+    run.alarms.append(Alarm("late", "amp", "late", 5, 7))
+    run.on_disk(10, now=20)
+    assert run.orders == []
+    run.on_disk(10.5, now=45)
+    run.supervisor.obey(says.Resume(), 46)
+    run.on_disk(11, now=47)
+    assert (run.orders, run.valid()) == (["pause", "play"], {1})
 
 
 def test_a_gap_found_late_takes_a_valid_trial_back_and_repeats_it(run):
@@ -125,6 +198,7 @@ def test_an_invalid_trial_leaves_the_scores_here_and_in_the_presenter():
     for step, key in zip([step for step in plan.steps if step.correct][:2], ("space", None), strict=True):
         supervisor.hear(step_entry("onset", 1, plan, step), 1)
         supervisor.hear(answer_entry(plan, step, 1, 1.4, key), 2)
+        supervisor.hear(step_entry("offset", 2, plan, step), 2)
         supervisor.hear(TrialEnded(step.trial, 2), 2)
     supervisor.watch(Status(True, 0, (), ()), 3)
     progress = supervisor.progress(3)

@@ -29,7 +29,10 @@ def contents(folder):
 @pytest.mark.parametrize("session", [COMPLETE, INTERRUPTED])
 def test_a_visit_loads_whole(session):
     folder = HERE / "visits" / session
-    assert_holds(contents(folder), read_json(HERE / "visits" / "contents.json")[session])
+    then = read_json(HERE / "visits" / "contents.json")[session]
+    if session == COMPLETE:  # its last screen ended with a rating, where release 1 let it last as long as the signal
+        then["events"][-1]["duration"] = load_session(folder).answers["reaction_time"].iloc[-1]
+    assert_holds(contents(folder), then)
     assert_holds(as_data(read_visit(folder)), read_json(folder / "visit.json"))
     assert_holds(as_data(read_state(folder)), read_json(folder / "progress.json"))
     assert read_state(folder).finished == (session == COMPLETE)

@@ -4,7 +4,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from mien.sessions.log import Entry, attempts, step_entry
+from mien.sessions.attempts import attempts
+from mien.sessions.log import Entry, step_entry
 from mien.sessions.scores import Scoreboard, answer_entry
 from tests.paradigms.author import Author
 

@@ -22,7 +22,10 @@ class GapWatch:
         """Seconds lost in the latest window."""
         self.since = 0.0
         """The time after which they went missing."""
+        self.doubted_from = math.inf
+        """The time after which the stamps have been too far ahead, until that is over or `missing` tells of it."""
         self._rate = rate
+        self._smallest_gap = max(_SMALLEST_GAP_S, 1.5 / rate)
         self._count = 0
         self._lead = self._previous_lead = math.inf
         self._opened: float | None = None
@@ -33,10 +36,17 @@ class GapWatch:
         if self._opened is None:
             self._opened, self._good_until = now, last_time
         expected = np.arange(self._count, self._count + len(stamps)) / self._rate
-        self._lead = min(self._lead, float((stamps - expected).min()))
+        leads = stamps - expected
+        self._lead = min(self._lead, float(leads.min()))
+        usual = np.flatnonzero(leads <= min(self._lead, self._previous_lead) + self._smallest_gap)
+        if len(usual):
+            self.doubted_from = math.inf
+        if not len(usual) or usual[-1] < len(stamps) - 1:
+            confirmed_s = (usual[-1] + 1) / self._rate if len(usual) else 0.0
+            self.doubted_from = min(self.doubted_from, last_time + confirmed_s)
         self._count += len(stamps)
         if now - self._opened >= _WINDOW_S:
             step = self._lead - self._previous_lead
-            self.missing = step if step > max(_SMALLEST_GAP_S, 1.5 / self._rate) else 0.0
+            self.missing = step if step > self._smallest_gap else 0.0
             self.since, self._previous_good_until = self._previous_good_until, self._good_until
             self._previous_lead, self._lead, self._opened = self._lead, math.inf, None

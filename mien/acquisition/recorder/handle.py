@@ -24,6 +24,7 @@ from mien.system.worker import Failed, Worker
 
 _START_UP_S = 60.0
 _SILENCE_S = 1.5
+_STOOD_STILL_S = 0.8
 _CLOSING_S = 120.0
 
 
@@ -130,6 +131,7 @@ class Recorder:
         link = self._worker.link
         death = "The recorder stopped unexpectedly."
         while not link.closed and self._closed is None:
+            listening_since = local_clock()
             for message in link.receive(0.4):
                 if isinstance(message, Failed):
                     death = str(message.error)
@@ -139,6 +141,8 @@ class Recorder:
                 self._latest = self._closed.status if self._closed else message
                 self._heard = local_clock()
                 self._clear()
+            if local_clock() - listening_since > _STOOD_STILL_S:  # this process did, so it cannot judge the other
+                self._heard = local_clock()
             if local_clock() - self._heard > _SILENCE_S and not self._stopping and self._own_alarm is None:
                 self._sound("The recorder is not responding. Its disk may be hanging.")
             self._publish(alive=self._closed is None)

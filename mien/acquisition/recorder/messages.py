@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
@@ -12,6 +13,8 @@ AlarmKind = Literal[
     "stalled",  # the source is silent
     "lost",  # the source has closed
     "gap",  # a regular stream has fewer samples than its time stamps call for
+    "late",  # its samples arrive long after they were measured
+    "astray",  # a signal that was aligned has left its clock
     "overflow",  # LSL's buffer filled and dropped its oldest samples
     "clock",  # the source's clock cannot be measured
     "ambiguous",  # a second stream has taken the name
@@ -19,6 +22,8 @@ AlarmKind = Literal[
     "disk",  # the disk is nearly full, or slow
     "recorder",  # the recorder itself has died or hangs
     "trigger",  # the trigger port has failed
+    "sound",  # the sound output has stopped
+    "spoiled",  # trial after trial was not presented as planned
 ]
 
 
@@ -57,8 +62,8 @@ class Alarm:
 
     @property
     def interrupts(self) -> bool:
-        """Whether data does not reach the disk while it lasts."""
-        return self.kind in ("stalled", "lost", "write", "recorder")
+        """Whether no usable data reaches the disk while it lasts."""
+        return self.kind in ("stalled", "lost", "astray", "write", "recorder")
 
 
 @dataclass(frozen=True)
@@ -72,6 +77,15 @@ class StreamStatus:
     last_time: float | None
     clock_note: str | None = None
     """How a stream that is not stamped with LSL's clock was aligned."""
+    is_continuous: bool = True
+    """False for markers, though they may state a rate."""
+    doubted_from: float = math.inf
+    """Samples may be missing after this time. The next second will tell."""
+
+    @property
+    def whole_until(self) -> float:
+        """The time up to which its samples are on disk, but for the gaps that an alarm has told of."""
+        return min(self.last_time or 0.0, self.doubted_from)
 
 
 @dataclass(frozen=True)

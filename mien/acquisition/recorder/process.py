@@ -72,7 +72,7 @@ class RecorderLoop:
         self._feeds = [FeedTrack(feed, store, self._alarms) for feed in feeds]
         self._stop: Stop | None = None
         self._impatience: Impatience | None = None
-        self._began = self._busy_until = 0.0
+        self._began = self._busy_until = self._held_up_at = 0.0
         self._now = self._disk_checked = local_clock()
 
     def start(self) -> bool:
@@ -147,6 +147,8 @@ class RecorderLoop:
                 self._store.log(message)
         if self._link.closed and self._stop is None:
             self._stop = Stop(self._now, None)
+        if self._now - before > _HELD_UP_S and self._store.synced_at > before - _SLOW_SYNC_S / 2:
+            self._held_up_at = self._now  # the disk kept up until this process stood still
         for track in self._all_tracks():
             if self._now - before > _HELD_UP_S:
                 track.excuse(self._now)
@@ -205,7 +207,7 @@ class RecorderLoop:
             if free < self._bytes_per_second() * _DISK_WARNING_S:
                 message = f"Only {size_text(free)} is left on the disk, less than five minutes' worth. Free some space."
                 self._alarms.sound(store, "disk", None, message, self._now)
-            elif self._now - store.synced_at > _SLOW_SYNC_S:
+            elif self._now - max(store.synced_at, self._held_up_at) > _SLOW_SYNC_S:
                 message = "The disk is not keeping up: a power cut now would lose data."
                 self._alarms.sound(store, "disk", None, message, store.synced_at)
             else:

@@ -20,6 +20,10 @@ STALL_S = 1.5
 _FIRST_OFFSET_S = 1.8
 _CLOCK_INTERVALS = 2.4  # one lost measurement is no fault
 _FROZEN_S = 0.95  # a live source sends or answers more often than this
+_LATE_S = 3.0  # no amplifier holds its newest sample back for longer
+_LATE_FOR_S = 1.5  # the backlog of a stall is gone sooner
+_STEP_BACK_S = 1.0
+_STEP_S = 0.05  # half of the smallest gap
 _LOST = "was lost: its program has closed, or the network is down."
 
 
@@ -44,7 +48,9 @@ class Track:
         source = self.source
         count = sum(part.count for part in self._parts)
         last = next((part.last_time for part in reversed(self._parts) if part.count), None)
-        return StreamStatus(source.name, source.type, source.channel_count, source.rate, count, last, self.note)
+        doubted_from = self._gaps.doubted_from if self._gaps else math.inf
+        layout = source.type, source.channel_count, source.rate
+        return StreamStatus(source.name, *layout, count, last, self.note, source.regular, doubted_from)
 
     @property
     def has_clock(self) -> bool:
@@ -122,11 +128,17 @@ class Track:
         if now - self._offset_at > (self._next_offset_s if self.has_clock else _FIRST_OFFSET_S):
             advice = "gives no clock offsets, so it may not line up with other streams. Let UDP through the firewall."
             self._sound("clock", advice, self._offset_at)
-        elif self.clock.problem:
+        elif self.clock.problem and self._late_since is None:
             advice = "It will not line up with other streams. Let its program stamp with LSL's clock."
-            self._sound("clock", f"{self.clock.problem}. {advice}", now)
+            is_astray = source.regular and self.clock.kind
+            self._sound("astray" if is_astray else "clock", f"{self.clock.problem}. {advice}", self._aligned_until)
         elif self.has_clock and self._offset_at == now and not frozen:
-            self._alarms.clear(self, "clock")
+            self._alarms.clear(self, "clock", "astray")
+        if self._late_since is None:
+            self._alarms.clear(self, "late")
+        elif source.heard - self._late_since > _LATE_FOR_S:
+            late = "is late: its samples arrive seconds after they were measured."
+            self._sound("late", f"{late} Close other programs, and check its link.", self._late_since)
         if self._gaps and self._gaps.missing:
             self._sound("gap", f"is missing about {self._gaps.missing:.1f} s of samples.", self._gaps.since)
         else:
@@ -138,6 +150,9 @@ class Track:
         self._gaps = GapWatch(source.rate) if source.regular else None
         self._offset_at = self._excused = self._down_at = source.opened
         self._repeated_until = -math.inf
+        self._aligned_until = source.opened
+        self._late_since: float | None = None
+        self._has_stepped_back = False
         self.clock = StreamClock(source.regular)
         self._lsl_offset = self._unobserved = None
 
@@ -155,7 +170,10 @@ class Track:
         clock = self.clock
         if self._unobserved and self._lsl_offset:
             was_foreign = clock.is_foreign
+            shift_before = clock.shift
             clock.observe(*self._unobserved, self._lsl_offset[1])
+            if self._gaps and was_foreign and clock.kind == "unix" and abs(clock.shift - shift_before) > _STEP_S:
+                self._gaps = GapWatch(self.source.rate)  # the calendar has stepped, and no sample is missing
             self._unobserved = None
             if clock.is_foreign and not was_foreign:
                 self.note = clock.describe(self.source.name)
@@ -181,11 +199,28 @@ class Track:
         part = self._parts[-1]
         if self._gaps:
             self._gaps.add(stamps, now, self.last_time)
+        if part.count and stamps[-1] < self.last_stamp - _STEP_BACK_S:
+            self._has_stepped_back = True
         self.last_stamp = float(stamps[-1])
         self._unobserved = self.last_stamp, self.source.heard
-        is_aligned = self.clock.kind and not self.clock.problem
-        self.last_time = self.last_stamp + self.clock.shift if is_aligned else now
+        self.last_time = self._time_of_last_sample(now)
         self._store.put(part, stamps, samples, self.last_time)
+
+    def _time_of_last_sample(self, now: float) -> float:
+        """Old stamps that follow on from each other are a backlog. After a step back, it is the clock that moved."""
+        if not self.clock.kind:
+            return now
+        measured = min(self.last_stamp + self.clock.shift, self.source.heard)
+        delay = self.source.heard - measured
+        if delay < _STEP_BACK_S:
+            self._has_stepped_back = False
+            if not self.clock.problem:  # which outlasts a backlog by a moment
+                self._late_since = None
+                self._aligned_until = measured
+        elif self.source.regular and not self._has_stepped_back and (delay > _LATE_S or self.clock.problem):
+            self._late_since = self._late_since or self.source.heard
+        is_astray = self.clock.problem and self._late_since is None
+        return now if is_astray or self._has_stepped_back else measured
 
     def _good_until(self) -> float:
         return self.last_time if self.source.regular else max(self.last_time, self.source.answered)

@@ -46,13 +46,19 @@ def run_visit(request: NewVisit | Path) -> Finished:
 
 
 def _raise_for(finished: Finished) -> None:
-    problems = [f"\n  - {problem}" for run in finished.runs for problem in run.summary.problems]
-    lines = ["The recording had problems:" + "".join(problems)] if problems else []
+    problems = [problem for run in finished.runs for problem in (*run.summary.problems, *run.alarms)]
+    for run in finished.runs:
+        if run.outcome == "completed" and run.trials_done < run.trials:
+            problems.append(f"Only {run.trials_done} of {run.trials} trials of {run.task} are valid.")
+    lines = ["The recording had problems:" + "".join(f"\n  - {problem}" for problem in problems)] if problems else []
     if finished.outcome in ("aborted", "failed"):
         lines.insert(0, str(finished.error or "The session was ended early."))
         if finished.session:
             command = ["mien", "run", "--resume", str(finished.session)]
             typed = subprocess.list2cmdline(command) if sys.platform == "win32" else shlex.join(command)
             lines.append(f"All that was recorded is kept. To go on: {typed}")
+    if finished.outcome == "aborted" and not (problems or finished.error):  # somebody asked for it, so it is no error
+        print("\n".join(lines), file=sys.stderr)
+        sys.exit(1)
     if lines:
         raise (InputError if isinstance(finished.error, InputError) else MienError)("\n".join(lines))

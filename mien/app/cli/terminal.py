@@ -18,6 +18,7 @@ _HELP = "Type and press Enter: p pause, r resume, b mark this trial bad, n TEXT 
 _BELL = "\a"  # never while trials go on, when it would be a stimulus
 _UNATTENDED_S = 60.0
 _TRIALS_A_LINE = 10
+_TO_TYPE_S = 10.0  # until the participant's window takes back a keyboard that it needs
 
 
 class Terminal:
@@ -34,6 +35,7 @@ class Terminal:
         self._since = time.monotonic()
         self._checks: says.Checks | None = None
         self._progress: says.Progress | None = None
+        self._unhindered_at = time.monotonic()
 
     def tell(self, update: says.Update) -> None:
         if isinstance(update, says.Began):
@@ -107,6 +109,8 @@ class Terminal:
             self._commands.append(command)
             if isinstance(command, says.Back):  # what is typed next is for the form
                 self._checks = None
+            elif isinstance(command, says.Note | says.MarkBad) and self._progress and self._progress.resumes_itself:
+                self._commands.append(says.ReturnKeyboard())
 
     def _command(self, letter: str, text: str) -> says.Command | None:
         letter = letter.lower()
@@ -161,8 +165,13 @@ class Terminal:
         brief = [alarm for alarm in progress.past_alarms if alarm not in known]  # over between two reports
         for alarm in (*(alarm for alarm in progress.alarms if not before or alarm not in before.alarms), *brief):
             _say(f"{_BELL if progress.state in ('paused', 'pausing') else ''}ALARM: {alarm}")
-        if before is None or (before.state, before.can_resume) != (progress.state, progress.can_resume):
+        if before is None or _standing(before) != _standing(progress):
             self._show_state(progress)
+        if not progress.resumes_itself:
+            self._unhindered_at = time.monotonic()
+        elif time.monotonic() - self._unhindered_at > _TO_TYPE_S:
+            self._unhindered_at = time.monotonic()
+            self._commands.append(says.ReturnKeyboard())
         if self._report:
             self._report("Trials recorded", progress.trials_done, progress.trials)
         elif before and progress.trials_done // _TRIALS_A_LINE > before.trials_done // _TRIALS_A_LINE:
@@ -175,8 +184,10 @@ class Terminal:
         if progress.state in ("paused", "pausing") and not progress.can_resume:
             _say("The run is paused until the fault is mended.")
         elif progress.can_resume and self._no_keyboard:
-            _say("Going on, and repeating the trials that the fault touched.")
+            _say("Going on, and repeating the trials that the fault touched." if progress.spoiled else "Going on.")
             self._commands.append(says.Resume())
+        elif progress.resumes_itself:
+            _say(f"The window takes the keyboard back in {_TO_TYPE_S:.0f} s. p stay paused, r resume now")
         elif progress.state == "pausing":
             _say("Pausing after this trial.")
         elif progress.can_resume:
@@ -193,6 +204,10 @@ class Terminal:
         _say(why)
         self._dialogue = None
         self._commands.append(says.Abort())
+
+
+def _standing(progress: says.Progress) -> tuple[object, ...]:
+    return progress.state, progress.can_resume, progress.resumes_itself
 
 
 def _keyboard_lines() -> Iterator[str]:

@@ -27,7 +27,7 @@ class AlarmBanner(Banner):
         paused = progress.state in ("paused", "pausing")
         if set(progress.alarms) - set(self._active):
             self._acknowledged = False
-            claim_attention(self, come_forward=paused)
+            claim_attention(self, come_forward=paused and not progress.resumes_itself)
         resting = progress.state == "waiting" and bool(progress.alarms or progress.past_alarms[self._past_seen :])
         if resting and not self._resting:  # the first chance to show an alarm that did not pause the run
             claim_attention(self, come_forward=True)

@@ -28,6 +28,7 @@ from mien.protocols.messages import Finished
 from mien.protocols.summarising import with_report
 from mien.sessions.run_summary import RunSummary
 from mien.study.rows import Row, read_row
+from mien.study.table import verdict
 
 _TITLES = {
     "completed": "Session complete",
@@ -35,7 +36,6 @@ _TITLES = {
     "failed": "Session interrupted",
     "declined": "Consent declined",
 }
-_KEPT = "All that was recorded is kept. Resume goes on from the first unfinished trial."
 
 
 class FinishPage(QWidget):
@@ -60,7 +60,7 @@ class FinishPage(QWidget):
         files = button("Show &files", lambda: show_files(session) if session else None)
         self._cards = column()
         self._area = scrolling(column(self.result, self._cards, None))
-        title = label(_TITLES[finished.outcome] if finished else "The session's last page", "title")
+        title = label(_title(finished, self._row), "title")
         footer = row(self.home, files, None, self.analyse_button, self.resume)
         parts = title, label(str(session or ""), "muted", wrap=True), self.verdict, self._area, footer
         self.setLayout(column(*parts, margin=20, grow=self._area))
@@ -104,32 +104,15 @@ class FinishPage(QWidget):
         for recording, summary in self._row.runs.items() if self._row else ():
             self._cards.addWidget(_run_card(recording, summary))
         self.analyse_button.setHidden(not (self._row and self._row.has_data))
-        self.verdict.say(*_verdict(self._finished, self._row))
+        self.verdict.say(*verdict(self._row, self._finished))
 
 
-def _verdict(finished: Finished | None, session: Row | None) -> tuple[str, str]:
-    if finished and finished.outcome == "declined":
-        return "The participant declined, so nothing was kept.", "info"
-    if finished and finished.outcome != "completed":
-        lines = [str(finished.error or ""), _KEPT if session else "Nothing had been recorded yet."]
-        return "\n".join(filter(None, lines)), "bad" if finished.error else "warn"
-    if session is None or session.running:
-        return "The session is running now.", "info"
-    in_cards = {problem for summary in session.summaries for problem in summary.problems}
-    others = [problem for problem in session.problems if problem not in in_cards]
-    in_time = " before the participant leaves" if finished else ""
-    if session.state in ("damaged", "foreign"):
-        return "\n".join(others), "bad"
-    if session.can_resume:
-        return "\n".join([f"The session is unfinished. {_KEPT}", *others]), "warn"
-    if session.problems:
-        return "\n".join([f"The session is recorded, but not without problems. Read them{in_time}.", *others]), "warn"
-    if session.unchecked:
-        return "Some recordings are still being checked.", "info"
-    whole = "Every trial is on disk" if session.trials else "The recordings are whole"
-    if any(summary.warnings for summary in session.summaries):
-        return f"{whole}. Read the warnings{in_time}.", "warn"
-    return f"{whole}, and every file has been read back and checked.", "good"
+def _title(finished: Finished | None, session: Row | None) -> str:
+    if finished is None:
+        return "The session's last page"
+    if finished.outcome == "completed" and not (session and session.state == "complete"):
+        return "Session ended"
+    return _TITLES[finished.outcome]
 
 
 def _findings(run: RunSummary) -> list[tuple[str, str, str]]:

@@ -89,7 +89,7 @@ class RunPage(QWidget):
 
     def _control(self, text: str, command: says.Command, role: str = "") -> QPushButton:
         def press() -> None:
-            if self._one_screen and not isinstance(command, says.Pause):
+            if (self._one_screen or not self._simulated) and not isinstance(command, says.Pause):
                 self._hand_over()
             self._send(command)
 
@@ -135,7 +135,7 @@ class RunPage(QWidget):
 
     def _show_controls(self, now: says.Progress) -> None:
         paused, waiting = now.state in ("paused", "pausing"), now.state == "waiting"
-        self.pause.setEnabled(now.state in ("running", "waiting"))
+        self.pause.setEnabled(now.state in ("running", "waiting") or now.resumes_itself)
         self.mark.setEnabled(now.trial is not None and now.state != "closing")
         self.note.setEnabled(now.state != "closing")
         self.go_on.setVisible(waiting)
@@ -152,7 +152,7 @@ class RunPage(QWidget):
     def _share_screen(self, now: says.Progress) -> None:
         """A trial that the launcher hides was not seen, and must not count."""
         in_front = QApplication.activeWindow() is not None
-        if in_front and not self._in_front and now.state == "running":
+        if in_front and not self._in_front and (now.state == "running" or now.resumes_itself):
             self._send(says.Pause())
             if now.trial and now.condition:
                 self._mark(says.MarkBad(now.trial, reason="The launcher covered the stimuli."))
@@ -163,9 +163,9 @@ class RunPage(QWidget):
     def _return_keyboard(self, now: says.Progress) -> None:
         """A click here takes the keyboard from the participant's window, who could then not answer."""
         wanted = (now.needs_keyboard and not self._simulated) or (self._one_screen and now.state == "running")
-        if self._typing() or not self.isActiveWindow():
+        if self._typing() or not (self.isActiveWindow() or now.resumes_itself):
             self._used = time.monotonic()
-        elif wanted and time.monotonic() - self._used > _KEYBOARD_GRACE_S:
+        elif (wanted or now.resumes_itself) and time.monotonic() - self._used > _KEYBOARD_GRACE_S:
             self._hand_over()
 
     def _hand_over(self) -> None:
@@ -196,6 +196,8 @@ def _prompt(now: says.Progress) -> str:
         )
     if now.state not in ("paused", "pausing"):
         return ""
+    if now.resumes_itself:
+        return "The run has paused itself, and goes on as soon as the fault is mended."
     if not now.can_resume:
         return "The run has paused itself. You can resume as soon as the fault is mended."
     if now.spoiled:

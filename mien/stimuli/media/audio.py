@@ -6,10 +6,11 @@ PsychoPy's own sound finds its devices through Psychtoolbox, which sees none beh
 import math
 import statistics
 import sys
+import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -26,6 +27,10 @@ _BUFFER_S, _BLOCK_S = 0.06, 0.01
 _FADE_S = 0.005  # a sound that is cut off would click
 _SETTLING_BLOCKS, _SETTLING_LIMIT_S = 30, 10.0
 _SOUND_SLACK_S = 0.02
+_JUMP_S = 0.005  # the stream's own time wanders by less from block to block
+_WATCH_S = 0.1
+_DOWN_AFTER_WATCHES = 10
+_REOPEN_EVERY_WATCHES = 50
 _WASAPI = "Windows WASAPI"
 
 
@@ -47,14 +52,16 @@ class Voice:
     position: int = 0
     started: float | None = None
     """When the driver says that its first sample leaves the device."""
-    gaps: int = 0
+    called_off: bool = False
+    """Its screen was over before it was due."""
     loops: bool = False
     at: float = 0.0
     """Seconds from its step's flip."""
 
-    def cancel_unless_begun(self) -> None:
-        if self.started is None:
+    def cancel_unless_begun(self, now: float) -> None:
+        if self.started is None and self.end:
             self.end = 0
+            self.called_off = self.due > now
 
     def mix_into(self, block: Samples, leaves: float, rate: int) -> None:
         offset = 0
@@ -79,7 +86,12 @@ class Speaker:
         self._delays: deque[float] = deque(maxlen=_SETTLING_BLOCKS)
         self._origins: deque[float] = deque(maxlen=15)
         self._blocks = self._frames = 0
-        self._last_call = clock()
+        self._origin: float | None = None
+        self._breaks: list[tuple[float, float, float]] = []
+        """From when until when the stream's own time jumped, and by how many seconds."""
+        self.played_until = -math.inf
+        """The device was last seen on time then, so all that was due before has left it."""
+        self.is_down = False
         self.stream: Any = None
 
     @property
@@ -94,18 +106,38 @@ class Speaker:
         return voice
 
     def play(self, samples: Samples, due: float, seconds: float = math.inf, *, loops: bool = False) -> Voice:
-        self.require_alive()
         end = sys.maxsize if loops else len(samples)
         voice = Voice(samples, due, round(seconds * self.rate) if seconds * self.rate < end else end, loops=loops)
         self._voices = (*(other for other in self._voices if other.position < other.end), voice)
         return voice
 
     def stop(self, voice: Voice) -> None:
-        voice.end = 0 if voice.started is None else min(voice.end, voice.position + round(_FADE_S * self.rate))
+        voice.cancel_unless_begun(self._clock())
+        voice.end = min(voice.end, voice.position + round(_FADE_S * self.rate))
 
-    def require_alive(self) -> None:
-        if not self.stream.active or self._clock() - self._last_call > _SETTLING_LIMIT_S / 2:
-            raise MienError(f"The sound output {self.name} has stopped.", fix="Plug it in again, and resume.")
+    def has_played(self, voice: Voice) -> bool:
+        if voice.started is None or voice.position < voice.end:
+            return False
+        return self.played_until >= voice.started + voice.position / self.rate
+
+    def broken_between(self, start: float, end: float) -> float:
+        """The seconds for which the device stood still in the course of a sound with these times."""
+        return abs(sum(jump for since, until, jump in self._breaks if since < end and start < until))
+
+    def watch(self, reopen: Callable[[], None], closing: threading.Event) -> None:
+        """Keeps `is_down` true, in a thread. It counts its own turns, so that a stop of the whole process is none."""
+        silent = 0
+        down_at = seen = self._blocks
+        while not closing.wait(_WATCH_S):
+            silent = silent + 1 if self._blocks == seen else 0
+            seen = self._blocks
+            if silent >= _DOWN_AFTER_WATCHES:
+                self.is_down = True
+                down_at = seen
+            elif seen - down_at >= 2 * _SETTLING_BLOCKS:
+                self.is_down = False
+            if silent and silent % _REOPEN_EVERY_WATCHES == 0:
+                reopen()
 
     def settle(self) -> None:
         """Wait until the device takes its blocks at their true pace: a sound server starts in fits."""
@@ -118,7 +150,7 @@ class Speaker:
 
     def fill(self, block: Samples, frames: int, times: Any, status: Any) -> None:
         """PortAudio's callback."""
-        self._last_call = self._clock()
+        now = self._clock()
         delay = times.outputBufferDacTime - times.currentTime
         if not times.outputBufferDacTime or not 0 <= delay < 2:  # some drivers do not say
             delay = self.stream.latency
@@ -126,25 +158,29 @@ class Speaker:
         # Each block tells when the stream's first sample left. The median spares a sound the error of a late call.
         if status.output_underflow:
             self._origins.clear()
-        self._origins.append(self._last_call + delay - self._frames / self.rate)
-        leaves = statistics.median_low(self._origins) + self._frames / self.rate
+        self._origins.append(now + delay - self._frames / self.rate)
+        origin = statistics.median_low(self._origins)
+        leaves = origin + self._frames / self.rate
+        # A device that stood still shows in that time alone: WASAPI never reports an underflow.
+        jump = 0.0 if self._origin is None else origin - self._origin
+        if abs(jump) > _JUMP_S:
+            self._breaks.append((self.played_until, leaves, jump))
+        self._origin = origin
+        if self._origins[-1] - origin <= _JUMP_S:
+            self.played_until = now
         self._blocks += 1
         self._frames += frames
         block.fill(0)
         for voice in self._voices:
             if voice.position < voice.end:
-                voice.gaps += bool(status.output_underflow and voice.position)
                 voice.mix_into(block, leaves, self.rate)
         np.clip(block, -1, 1, out=block)
 
 
-def sound_fault(voice: Voice, onset: float, end: float) -> str | None:
-    """What went wrong with a sound of the step that was shown from `onset` to `end`."""
+def sound_lateness(voice: Voice, onset: float) -> str | None:
+    """How far a sound was from its time, if that is worth a note. Its step appeared at `onset`."""
     if voice.started is None:
-        was_called_off = voice.at and (voice.end <= 0 or onset + voice.at > end)
-        return None if was_called_off else "the sound was never played"
-    if voice.gaps:
-        return f"the sound broke up {voice.gaps} times"
+        return None if voice.called_off else "the sound was never played"
     apart = voice.started - onset - voice.at
     if abs(apart) > _SOUND_SLACK_S:
         mark = "its time" if voice.at else "its flip"
@@ -159,10 +195,38 @@ def open_speaker(audio: Audio, clock: Callable[[], float]) -> Iterator[Speaker]:
     except OSError as error:
         fix = "sudo apt-get install libportaudio2 libasound2-plugins"
         raise MienError("Sound needs PortAudio, which is missing.", fix=fix) from error
-    hosts = sounddevice.query_hostapis()
-    device = choose_device(audio.device, list(sounddevice.query_devices()), hosts, sounddevice.default.device[1])
+    device, host = _find_device(sounddevice, audio.device)
     speaker = Speaker(device["name"], round(device["default_samplerate"]), clock)
-    wasapi = hosts[device["hostapi"]]["name"] == _WASAPI
+
+    def reopen() -> None:
+        """PortAudio sees a device that was plugged in again only once it has started anew."""
+        with suppress(MienError, sounddevice.PortAudioError):
+            speaker.stream.close()
+            with suppress(sounddevice.PortAudioError):  # after a start that failed
+                sounddevice._terminate()
+            sounddevice._initialize()
+            _start_stream(sounddevice, speaker, *_find_device(sounddevice, speaker.name))
+
+    _start_stream(sounddevice, speaker, device, host)
+    closing = threading.Event()
+    try:
+        speaker.settle()
+        threading.Thread(target=speaker.watch, args=(reopen, closing), name="sound watch", daemon=True).start()
+        yield speaker
+    finally:
+        closing.set()
+        if not speaker.is_down:  # closing would wait for a frozen sound server
+            speaker.stream.close()
+
+
+def _find_device(sounddevice: Any, wanted: str | None) -> tuple[dict[str, Any], str]:
+    """The output, and the name of its sound system."""
+    hosts = sounddevice.query_hostapis()
+    device = choose_device(wanted, list(sounddevice.query_devices()), hosts, sounddevice.default.device[1])
+    return device, hosts[device["hostapi"]]["name"]
+
+
+def _start_stream(sounddevice: Any, speaker: Speaker, device: dict[str, Any], host: str) -> None:
     try:
         speaker.stream = sounddevice.OutputStream(
             samplerate=speaker.rate,
@@ -171,18 +235,13 @@ def open_speaker(audio: Audio, clock: Callable[[], float]) -> Iterator[Speaker]:
             channels=min(2, device["max_output_channels"]),
             dtype="float32",
             latency=_BUFFER_S,
-            extra_settings=sounddevice.WasapiSettings(auto_convert=True) if wasapi else None,
+            extra_settings=sounddevice.WasapiSettings(auto_convert=True) if host == _WASAPI else None,
             callback=speaker.fill,
         )
         speaker.stream.start()
     except sounddevice.PortAudioError as error:
         fix = "Close other programs that use it, or name another as audio.device in the rig."
         raise MienError(f"The sound output {speaker.name} did not open ({error}).", fix=fix) from error
-    try:
-        speaker.settle()
-        yield speaker
-    finally:
-        speaker.stream.close()
 
 
 def choose_device(wanted: str | None, devices: list[dict[str, Any]], hosts: Any, default: int) -> dict[str, Any]:

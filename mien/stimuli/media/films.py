@@ -37,6 +37,7 @@ class FilmLayer:
         self._closed = self._ended = False
         self._elapsed, self._period, self._skipped = 0.0, 0.0, 0
         self._next: _Frame | None = None
+        self._behind = 0.0
         self._decoder = threading.Thread(target=self._decode, name="film", daemon=True)
         self._decoder.start()
         first = self._peek(wait=True)
@@ -47,6 +48,7 @@ class FilmLayer:
     def at(self, elapsed: float) -> Sprite:
         self._elapsed, before = elapsed, self._current
         while (frame := self._peek()) and frame.time <= elapsed:
+            self._behind = max(self._behind, elapsed - frame.time)
             self._current, self._next = frame, None
         self._skipped += max(0, self._current.number - before.number - 1)
         return self._current.sprite
@@ -60,6 +62,12 @@ class FilmLayer:
         """Frames whose time has passed unseen, including those that the decoder still owes."""
         owed = 0 if self._next or self._ended else int((self._elapsed - self._current.time) / self._period)
         return self._skipped + max(0, owed)
+
+    @property
+    def most_behind(self) -> float:
+        """The most seconds for which a frame that was due had not been shown."""
+        is_owed = not (self._next or self._ended)
+        return max(self._behind, self._elapsed - self._current.time - self._period if is_owed else 0.0)
 
     def close(self) -> None:
         self._closed = True

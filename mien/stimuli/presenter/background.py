@@ -29,6 +29,10 @@ class Background:
             self._built = self._loader.take_beneath(step)
         return self._built if step.beneath else None
 
+    @property
+    def is_sounding(self) -> bool:
+        return bool(self._voices)
+
     def starts_sound(self, step: Step) -> bool:
         return bool(step.beneath and self._origin is None and self._built and self._built.result().sounds)
 

@@ -17,12 +17,15 @@ from mien.rigs.schema import Audio, Screen
 from mien.sessions.log import Entry, Event, step_entry
 from mien.sessions.scores import Scoreboard
 from mien.sessions.timing import UNEVEN_FLICKER
+from mien.sessions.validity import screen_tolerance
 from mien.stimuli.checks.media import has_sound, require_flicker, require_measured
 from mien.stimuli.drawing.events import Stopped
+from mien.stimuli.drawing.keys import needs_keys
 from mien.stimuli.drawing.sprites import sprite_of
-from mien.stimuli.media.audio import Speaker, Voice, open_speaker, sound_fault
+from mien.stimuli.media.audio import Speaker, Voice, open_speaker, sound_lateness
 from mien.stimuli.media.scenes import Scene
 from mien.stimuli.presenter.background import Background
+from mien.stimuli.presenter.evidence import Evidence
 from mien.stimuli.presenter.hooks import Hooks
 from mien.stimuli.presenter.listener import Listener
 from mien.stimuli.presenter.prefetch import Loader
@@ -35,7 +38,8 @@ from mien.stimuli.window.window import Window, open_window
 __all__ = ["Hooks", "Presenter", "Stopped", "open_presenter"]
 
 _HANDOVER_S = 0.04  # for the caller, between two steps
-_CATCH_UP_S = 0.25
+_CATCH_UP_SHARE = 0.75  # of what a screen may be too short
+_LOADING_S = 0.03  # for which a trial's last screen waits for the next trial's first
 _SHOW_RATING_S = 0.25  # which also keeps a double click from answering the next scale
 _DECIDING_S = 0.003  # between the end of listening and the drawing of the step that depends on it
 
@@ -60,21 +64,27 @@ class Presenter:
         own_hooks = replace(hooks, on_trial_end=self._end_trial)
         self._participation = stage.watcher = Responses(plan, own_hooks, self._signaller, self._log)
         self._participation.on_answer = self._look_ahead
+        self._evidence = Evidence(plan, speaker, hooks.log)
+        stage.on_poll = self._on_poll
+        self._is_between_trials = False
         self._due: float | None = None
         self._showing: _Showing | None = None
         self._upcoming: Step | None = None
+        self._listener: Listener | None = None
+        """For the answer that ends the step."""
 
     def show(self, step: Step, upcoming: Step | None = None) -> str | None:
         """Returns the response that ended it. A timed step is left running, so that the next can follow on time."""
         self._await_values(step)
         response = self._show(step, upcoming) if self._scores.is_due(step) else None
         if step.trial and self._plan.closes_trial(step):
+            self._is_between_trials = True
             self._participation.end_trial(step.trial)
         return response
 
-    def hold(self, text: str, until: Callable[[], bool]) -> None:
+    def hold(self, text: str, until: Callable[[], bool], background: str = "#000000") -> None:
         """Let the running step end, then show this text, which is not logged. The schedule starts anew after it."""
-        scene = Scene(layers=[sprite_of(Text(text=text), self._window.geometry)] if text else [])
+        scene = Scene(background, layers=[sprite_of(Text(text=text), self._window.geometry)] if text else [])
         self._signaller.next_step = math.inf
         self._leave(None, self._stage.enter(scene, self._stage.nearest_flip(self._due or self._hooks.clock())))
         self._due = None
@@ -82,7 +92,17 @@ class Presenter:
         self._stage.wait(math.inf, lambda _: until())
 
     def finish(self) -> None:
-        self.hold("", until=lambda: not self._signaller.is_waiting)
+        self.hold("", until=lambda: not (self._signaller.is_waiting or self._evidence.is_waiting))
+
+    @property
+    def lacks_keyboard(self) -> bool:
+        """A simulated participant needs none."""
+        return self._hooks.answer is None and not self._window.has_keyboard
+
+    @property
+    def stopped_output(self) -> str | None:
+        """The name of the sound output, while it takes no sound."""
+        return self._speaker.name if self._speaker and self._speaker.is_down else None
 
     def take_keyboard(self) -> None:
         """Bring the keys back to this window, after a click elsewhere has taken them."""
@@ -119,8 +139,7 @@ class Presenter:
             raise
         self._upcoming = upcoming
         self._look_ahead()
-        stays = isinstance(step.end, Rating) and step.end.stays
-        if isinstance(step.end, Key | Rating | Experimenter) and not stays:
+        if isinstance(step.end, Key | Rating | Experimenter) and _waits_for_answer(step):
             self._due = None
             return self._await_answer(step, step.end, scene, onset)
         self._due = self._signaller.next_step = self._start(step, planned, onset, seconds) + seconds
@@ -144,6 +163,12 @@ class Presenter:
         return 0.0
 
     def _await_scene(self, built: Future[Scene]) -> Scene:
+        if self._is_between_trials and self._showing and not built.done():
+            # As before a repeat, which nobody could foresee. A blank takes the wait, so that no screen stays too long.
+            patience = (self._due or self._hooks.clock()) + _LOADING_S
+            self._stage.wait(patience, lambda _: built.done(), alert=True)
+            if not built.done():
+                self.hold("", until=built.done, background=self._showing.step.background)
         if not built.done():
             self._stage.wait(math.inf, lambda _: built.done(), alert=True)
         return built.result()
@@ -158,7 +183,9 @@ class Presenter:
     def _start(self, step: Step, planned: float | None, onset: float, seconds: float) -> float:
         """What the step's end is counted from: its planned onset, unless catching up would cut too much from it."""
         whole = isinstance(step.end, Frames | MediaEnd)
-        slack = self._stage.period / 2 if whole else min(_CATCH_UP_S, seconds / 2)
+        frame_s = self._stage.period if self._stage.vsync else None
+        catch_up = min(_CATCH_UP_SHARE * screen_tolerance(seconds, frame_s), seconds / 2)
+        slack = self._stage.period / 2 if whole else catch_up
         if planned is None or onset - planned > slack or (isinstance(step.end, Frames) and self._stage.vsync):
             return onset
         return planned
@@ -181,6 +208,10 @@ class Presenter:
         self._signaller.step_began(step, onset)
         self._leave(step, onset)
         self._showing = _Showing(step, built, onset, voices)
+        self._is_between_trials = False
+        fixed = None if _waits_for_answer(step) else seconds
+        flip_s = self._stage.flip_cost
+        self._evidence.begin(step, onset, fixed, voices, flip_s=flip_s, beneath=self._beneath.is_sounding)
         late = None if planned is None else late_frames(onset, planned, self._stage.period)
         self._note("onset", onset, step, planned=planned, late_frames=late, detail=_detail(step, voices, values))
         self._expect_items(step, scene, voices, onset)
@@ -217,24 +248,34 @@ class Presenter:
             self._note("late", now, gone.step, late_frames=dropped, text="film frames were dropped")
         if self._stage.missed_changes and any(shown.schedule and shown.schedule.flicker_hz for shown in gone.step.show):
             self._note("late", now, gone.step, late_frames=self._stage.missed_changes, text=UNEVEN_FLICKER)
-        self._loader.discard(gone.scene)
         for voice in gone.voices:
             assert self._speaker
-            if fault := sound_fault(voice, gone.onset, now):
-                self._note("late", now, gone.step, text=fault)
             self._speaker.stop(voice)
-            self._speaker.require_alive()
+            if lateness := sound_lateness(voice, gone.onset):
+                self._note("late", now, gone.step, text=lateness)
         self._signaller.cancel()
         self._participation.leave(following, now)
+        self._evidence.leave(gone.scene.result(), now)
+        self._loader.discard(gone.scene)
+
+    def _on_poll(self) -> None:
+        listener = self._participation.listener or self._listener
+        misses_keys = listener is not None and needs_keys(listener.asked) and self.lacks_keyboard
+        # A rating with no limit loses nothing by waiting.
+        if listener and isinstance(listener.asked, Rating) and listener.asked.limit is None:
+            misses_keys = False
+        self._evidence.polled(self._hooks.clock(), misses_keys=misses_keys)
 
     def _await_answer(self, step: Step, end: Key | Rating | Experimenter, scene: Scene, onset: float) -> str | None:
         hooks = self._hooks
         simulated = hooks.answer(step) if hooks.answer else None
         listener = Listener(step, end, onset, scene.scale, simulated, hooks.experimenter, hooks.clock)
         is_timed = not isinstance(end, Experimenter) and (simulated is None or step.is_scored)
+        self._listener = listener
         self._stage.wait(listener.deadline, listener.hear, alert=is_timed)
+        self._listener = None
         for voice in self._showing.voices if self._showing and self._speaker else ():
-            voice.cancel_unless_begun()
+            voice.cancel_unless_begun(hooks.clock())
         self._signaller.answered(listener.entry(self._plan, hooks.clock()))
         if listener.answer and scene.scale:
             self._stage.wait(hooks.clock() + _SHOW_RATING_S)
@@ -250,6 +291,14 @@ class Presenter:
     def _log(self, entry: Entry) -> None:
         self._scores.hear(entry)
         self._hooks.log(entry)
+        if entry.event == "answer" and not (entry.detail or {}).get("tracked"):
+            self._evidence.answered(entry)
+
+
+def _waits_for_answer(step: Step) -> bool:
+    if isinstance(step.end, Rating):
+        return not step.end.stays
+    return isinstance(step.end, Key | Experimenter)
 
 
 def _detail(step: Step, voices: list[Voice], values: dict[str, Any]) -> dict[str, Any] | None:

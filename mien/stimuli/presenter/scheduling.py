@@ -20,6 +20,7 @@ class Scheduled:
         self._seconds = max(schedule.seconds, period) if schedule.seconds is not None else math.inf
         self._cycle = max(2, round(1 / period / schedule.flicker_hz)) if schedule.flicker_hz else None
         self._began: float | None = None
+        self._ended: float | None = None
 
     def at(self, elapsed: float) -> Sprite:
         if not has_begun(self._start, elapsed, self._period):
@@ -27,6 +28,7 @@ class Scheduled:
         if self._began is None:
             self._began = elapsed
         if has_begun(self._began + self._seconds, elapsed, self._period):
+            self._ended = self._ended or elapsed
             return NOTHING
         if self._cycle and self._frame(elapsed) % self._cycle >= self._cycle / 2:
             return NOTHING
@@ -45,6 +47,12 @@ class Scheduled:
         if not isinstance(self._layer, Sprite):
             changes.append(self._began + self._layer.next_change(elapsed - self._began))
         return min(changes)
+
+    def times(self, lasted: float) -> list[tuple[float, float]]:
+        """Planned and real seconds: until it came, and for which it stayed. Its step lasted that long."""
+        if self._began is None:
+            return [(self._start, lasted)]
+        return [(self._start, self._began), (self._seconds, (self._ended or lasted) - self._began)]
 
     def _frame(self, elapsed: float) -> int:
         return round((elapsed - (self._began or 0)) / self._period)

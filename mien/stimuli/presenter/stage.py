@@ -34,6 +34,8 @@ class Watcher(Protocol):
 
 class Stage:
     watcher: Watcher
+    on_poll: Callable[[], None]
+    """Called whenever the window has been asked for its inputs, before the watcher hears them."""
 
     def __init__(
         self,
@@ -65,6 +67,11 @@ class Stage:
         return 0.006 + min(0.03, 1.5 * _median(self._draw_costs)) + self._flip_lead
 
     @property
+    def flip_cost(self) -> float:
+        """How long the latest flip took. Its picture appeared at some time within that."""
+        return self._flip_costs[-1]
+
+    @property
     def _flip_lead(self) -> float:
         return 0.7 * self.period if self.vsync else min(_median(self._flip_costs), self.period / 2)
 
@@ -89,6 +96,7 @@ class Stage:
         self._onset = self._flip(0, at)
         # What came during the flip was no answer to the new scene.
         inputs = [replace(event, time=min(event.time, self._onset)) for event in self._window.inputs()]
+        self.on_poll()
         if inputs:
             self.watcher.hear(inputs)
         self._inputs = list(filter(_is_escape, self._inputs + inputs))
@@ -181,6 +189,7 @@ class Stage:
 
     def _poll(self) -> None:
         inputs = self._window.inputs()
+        self.on_poll()
         self._inputs += inputs
         self.watcher.hear(inputs)
 

@@ -12,11 +12,11 @@ from mien.paradigms.plan.colors import rgb
 from mien.rigs.schema import Screen
 from mien.stimuli.drawing.events import Input, Pointer, Press
 from mien.stimuli.drawing.geometry import geometry_of
-from mien.stimuli.drawing.keys import key_name
 from mien.stimuli.drawing.painting import Pixels
 from mien.stimuli.drawing.sprites import Sprite
 from mien.stimuli.drawing.text import start_fonts
 from mien.stimuli.window.key_times import KeyTimes
+from mien.stimuli.window.keyboard import Keyboard
 from mien.stimuli.window.requirements import require_psychopy
 from mien.stimuli.window.textures import Textures
 from mien.stimuli.window.virtual_display import has_display
@@ -30,11 +30,10 @@ class Window:
         import pyglet
 
         self._window, self._handle, self._clock = window, window.winHandle, clock
-        self._gl, self._keys = pyglet.gl, pyglet.window.key
+        self._gl = pyglet.gl
         self.textures = Textures(pyglet.gl)
         self._inputs: list[Input] = []
-        self._untyped: Press | None = None
-        self._key_times: KeyTimes | None = None
+        self._keyboard = Keyboard(self._handle, pyglet.window.key, clock, self._inputs.append)
         mouse = pyglet.window.mouse
         self._buttons = {mouse.LEFT: "mouse_left", mouse.RIGHT: "mouse_right", mouse.MIDDLE: "mouse_middle"}
         width, height = map(int, window.frameBufferSize)
@@ -42,14 +41,12 @@ class Window:
         self.geometry = geometry_of(screen, (width, height), round(self._handle.screen.width * self._scale))
         self.renderer: str = pyglet.gl.gl_info.get_renderer()
         self._handle.push_handlers(
-            on_key_press=self._on_key,
-            on_text=self._on_text,
-            on_text_motion=self._on_held_key,
             on_mouse_motion=lambda x, y, *_: self._on_mouse(x, y, clicked=False),
             on_mouse_drag=lambda x, y, *_: self._on_mouse(x, y, clicked=False),
             on_mouse_press=self._on_click,
-            on_close=lambda: self._on_key(self._keys.ESCAPE),
+            on_close=self._on_close,
         )
+        self.take_keyboard()
 
     def draw(self, background: str, sprites: Iterable[Sprite]) -> None:
         """Fill the back buffer and wait for the graphics card, so that the flip has nothing left to do."""
@@ -81,19 +78,24 @@ class Window:
 
     def inputs(self) -> list[Input]:
         self._handle.dispatch_events()
-        inputs, self._inputs = self._inputs, []
+        inputs = self._inputs[:]
+        self._inputs.clear()
         return inputs
 
+    @property
+    def has_keyboard(self) -> bool:
+        return self._keyboard.is_ours
+
     def take_keyboard(self) -> None:
-        self._handle.activate()
+        self._keyboard.take()
 
     def time_keys(self) -> None:
         """From now on, keys get the keyboard's own time where PsychoPy can tell it."""
-        self._key_times = KeyTimes(self._clock)
+        self._keyboard.times = KeyTimes(self._clock)
 
     def close(self) -> None:
-        if self._key_times:
-            self._key_times.close()
+        if self._keyboard.times:
+            self._keyboard.times.close()
 
     def centre_pointer(self) -> None:
         self._handle.set_mouse_position(self._handle.width // 2, self._handle.height // 2)
@@ -116,23 +118,8 @@ class Window:
         gl.glEnd()
 
     # The handlers return True to keep the events from PsychoPy, which would store them for ever.
-    def _on_key(self, symbol: int, *_: int) -> bool:
-        press = Press(self._clock(), key_name(self._keys.symbol_string(symbol)))
-        self._untyped = self._key_times.timed(press) if self._key_times else press
-        self._inputs.append(self._untyped)
-        return True
-
-    def _on_text(self, text: str) -> bool:
-        """The character that a key has just typed: the only name that it has on many layouts."""
-        press, self._untyped = self._untyped, None
-        if press and key_name(text) != press.key:
-            self._inputs.append(Press(press.time, key_name(text), source=press.source))
-        return True
-
-    def _on_held_key(self, motion: int) -> bool:
-        press, self._untyped = self._untyped, None
-        if press is None:
-            self._inputs.append(Press(self._clock(), key_name(self._keys.symbol_string(motion)), repeat=True))
+    def _on_close(self) -> bool:
+        self._inputs.append(Press(self._clock(), "escape"))
         return True
 
     def _on_click(self, x: float, y: float, button: int, *_: int) -> bool:
@@ -193,5 +180,4 @@ def _psychopy_window(screen: Screen) -> Any:
         gammaErrorPolicy="ignore",
     )
     window.winHandle.set_mouse_visible(False)
-    window.winHandle.activate()
     return window

@@ -7,7 +7,8 @@ from mien.inputs.documents import bundled_names
 from mien.paradigms.compiler.loading import LIBRARY, load_plan
 from mien.paradigms.plan.plan import Key, Rating
 from mien.rigs.loading import default_rig, load_rig
-from mien.sessions.log import Entry, attempts
+from mien.sessions.attempts import attempts
+from mien.sessions.log import Entry
 from mien.sessions.manifest import Manifest
 from tests.acquisition.simulation.plans import EXPRESSIONS, Recording, make_plan
 from tests.commands import run_mien

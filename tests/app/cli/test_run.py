@@ -54,7 +54,7 @@ def test_ending_early_keeps_what_was_recorded(tmp_path, display, how):
         said = process.communicate()[1]
     assert process.returncode == 1
     assert f"mien run --resume {session}" in said
-    assert "Traceback" not in said
+    assert "Traceback" not in said and "Error" not in said
     (path,) = session.glob("*.xdf")
     assert tags_of(path) == [f"{entry.phase}/{entry.condition}" for entry in entries_of(session, "onset")]
     assert [entry.text for entry in entries_of(session, "end")] == ["aborted"]

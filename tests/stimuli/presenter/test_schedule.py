@@ -21,6 +21,7 @@ class Monitor:
     """Sleeps overshoot, drawing takes time, and with `hz` a flip waits for the next refresh."""
 
     geometry, renderer = Geometry(640, 360, 700), "model"
+    has_keyboard = True
 
     def __init__(self, hz, flip_cost=0.002):
         self.hz, self.flip_cost, self.now, self.naps = hz, flip_cost, 1000.0, 0
@@ -66,9 +67,10 @@ def run(monkeypatch):
                 monitor.now += (stall or {}).get(step.index, 0.0002)
                 shown.show(step, upcoming)
             shown.finish()
-        assert marked == [entry.time for entry in log[1:]]
+        onsets = [entry for entry in log[1:] if entry.event != "offset"]
+        assert marked == [entry.time for entry in onsets]
         assert set(marked) <= {time for time, _ in monitor.flips}
-        return log[0].detail, log[1:]
+        return log[0].detail, onsets
 
     return run
 

@@ -40,12 +40,10 @@ class RunLog:
         """The entries that sent a marker, which are the rows of `events`."""
         return [entry for entry in self.run.log if entry.step is not None and marker_of(self.plan, entry)]
 
-    def events(self, signal_end: float) -> pd.DataFrame:
-        """`signal_end` is a time of the log, at which a screen that nothing ended is taken to end."""
-        marked, answers_alone = self.marked(), self._answers_outside_trials()
-        screens = [entry for entry in marked if entry.event == "onset"]
-        ends = [*(entry.time for entry in screens[1:]), signal_end]
-        waits = {id(entry): max(end - entry.time, 0.0) for entry, end in zip(screens, ends, strict=False)}
+    def events(self) -> pd.DataFrame:
+        marked = self.marked()
+        answers_alone = self._answers_outside_trials()
+        waits = self._screen_lengths()
         has_own_answer = any("answer" in self.plan.attributes_of(trial) for trial in self.plan.trials)
         score_column, answer_phase = "answer_score" if has_own_answer else "answer", self.plan.answer_phase
         rows, of_attempt = [], dict[int, Row]()
@@ -104,6 +102,23 @@ class RunLog:
         parts = [pd.DataFrame({"onset": self.onsets(times)}), places, pd.DataFrame(values, columns=names)]
         return pd.concat(parts, axis=1).astype(_TYPES)
 
+    def _screen_lengths(self) -> dict[int, float]:
+        """By the `id` of each onset, the seconds until its offset, or else until the next onset.
+
+        Without an offset, the last screen ends with its answer, or with the log.
+        """
+        screens = [entry for entry in self.marked() if entry.event == "onset"]
+        if not screens:
+            return {}
+        later = [entry for entry in self.run.log if entry.time >= screens[-1].time]
+        answers = [entry for entry in later if entry.event == "answer" and entry.step == screens[-1].step]
+        last_time = max(entry.time for entry in answers or later)
+        ends = np.array([*(entry.time for entry in screens[1:]), last_time])
+        offsets = [entry.time for entry in self.run.log if entry.event == "offset"]
+        owners = np.searchsorted([entry.time for entry in screens], offsets) - 1
+        ends[owners] = offsets
+        return {id(entry): max(float(end) - entry.time, 0.0) for entry, end in zip(screens, ends, strict=False)}
+
     def _onsets_of(self, entries: Sequence[Entry]) -> NDArray[np.float64]:
         return self.onsets(np.array([entry.time for entry in entries], float))
 
@@ -151,15 +166,22 @@ class RunLog:
             if len(own) > 1:
                 row |= {f"rating_{scale}_{entry.phase}": _number(entry.rating) for entry in own}
         keys = [entry for entry in entries if entry.event == "answer" and not entry.scale]
-        named = [(f"_{entry.phase}", entry) for entry in keys] if len(keys) > 1 else []
-        for suffix, entry in [("", main), *named] if (main := main_answer(keys)) else ():
-            row |= {f"response{suffix}": entry.response, f"reaction_time{suffix}": _number(entry.reaction_time)}
-            if entry.score:
-                row[f"{score_column}{suffix}"] = entry.score
+        if main := main_answer(keys):
+            row |= _key_columns(main, score_column, suffix="")
+        if len(keys) > 1:
+            for key in keys:
+                row |= _key_columns(key, score_column, suffix=f"_{key.phase}")
         for entry in entries:
             for name in self.plan.steps[entry.step or 0].staircases if entry.event == "onset" else ():
                 row[f"staircase_{name}" if name in _RESERVED else name] = _values(entry).get(name)
         return row
+
+
+def _key_columns(key: Entry, score_column: str, suffix: str) -> Row:
+    row: Row = {f"response{suffix}": key.response, f"reaction_time{suffix}": _number(key.reaction_time)}
+    if key.score:
+        row[f"{score_column}{suffix}"] = key.score
+    return row
 
 
 def _duration(step: Step, entry: Entry, waits: Mapping[int, float]) -> float:

@@ -20,9 +20,11 @@ from mien.analysis.reading.xdf.xdf import LoadedRun, lay_out_run
 from mien.inputs.errors import InputError
 from mien.inputs.names import listing
 from mien.paradigms.plan.plan import Plan
-from mien.sessions.log import Entry, attempts
+from mien.sessions.attempts import attempts, signal_end
+from mien.sessions.log import Entry
 from mien.sessions.path_names import name_parts
 from mien.sessions.timing import summarise_timing
+from mien.sessions.validity import describe_spoiled, due_trials
 
 
 def load_runs(path: Path, runs: Sequence[LoadedRun], options: Options, warnings: Sequence[str] = ()) -> Session:
@@ -41,7 +43,7 @@ def load_runs(path: Path, runs: Sequence[LoadedRun], options: Options, warnings:
     start = 0.0
     for log, signals, timeline in zip(recorded, pieces, timelines, strict=True):
         log = replace(log, onsets=timeline.onsets)
-        tables.append(log.events(float(timeline.times[-1])))
+        tables.append(log.events())
         answers.append(log.answers())
         tracks.append(log.tracks())
         lags.append(_correct_for_display(tables[-1], log.marked(), signals))
@@ -54,6 +56,8 @@ def load_runs(path: Path, runs: Sequence[LoadedRun], options: Options, warnings:
     events = _joined(tables)
     signals = _concatenate(path, pieces)
     signals.warnings += [*notes, *(pulses.warnings if pulses else ()), *_log_warnings(runs, events)]
+    shown = {id(attempt): attempt.fault for log in logs for attempt in log.attempt_of.values()}
+    signals.warnings += describe_spoiled(shown.values())
     tasks = set(map(_task, runs))
     return make_session(
         path,
@@ -76,7 +80,8 @@ def _logs(runs: Sequence[LoadedRun]) -> list[RunLog]:
     for task in dict.fromkeys(map(_task, runs)):
         own = [run for run in runs if _task(run) == task]
         plan = _shared_plan(own)
-        attempt_of = {id(entry): one for one in attempts(plan, [run.log for run in own]) for entry in one.entries}
+        shown = attempts(plan, [run.log for run in own], [signal_end(run.log, run.file.streams) for run in own])
+        attempt_of = {id(entry): attempt for attempt in shown for entry in attempt.entries}
         for run in own:
             number = int(name_parts(run.path).get("run", 1))
             logs.append(RunLog(run, plan, task, number, attempt_of, lambda times: np.full(len(times), np.nan)))
@@ -153,7 +158,7 @@ def _log_warnings(runs: Sequence[LoadedRun], events: pd.DataFrame) -> list[str]:
     if any(run.manifest and run.manifest.placeholders for run in runs):
         warnings.append("Placeholders were shown instead of the real stimuli.")
     for task, plan in {_task(run): _plan(run) for run in runs}.items():
-        planned = {trial.number for trial in plan.trials if not trial.practice}
+        planned = due_trials(plan, [entry for run in runs if _task(run) == task for entry in run.log])
         done = planned & set(events["trial"][events["valid"] & (events["task"] == task)].dropna())
         if done != planned:
             warnings.append(f"Only {len(done)} of the {len(planned)} planned trials of {task} were completed.")
