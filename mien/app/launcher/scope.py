@@ -100,6 +100,10 @@ class Scope(QFrame):
             self._filter_anew(new)
         self._streams[new.stream], self._stale = new, True
 
+    def say(self, text: str) -> None:
+        """Until samples come."""
+        self._about.setText(text)
+
     def mark(self, marker: Marker) -> None:
         self._markers.append(marker)
 

@@ -39,6 +39,10 @@ class Views:
         self.head_card = framed(column(self.head, margin=8))
         self.head_card.setFixedWidth(SIDE_WIDTH)
 
+    def show_no_amplifier(self) -> None:
+        self.scope.say("This rig has no amplifier.")
+        self.head.hide()
+
     def hear(self, update: Update) -> None:
         if isinstance(update, NewSamples):
             self.scope.add(update)

@@ -88,6 +88,8 @@ class VisitPage(QWidget):
             if isinstance(self.page, RunPage):
                 claim_attention(self, come_forward=True)
             self._show(self._page_for(update))
+            if isinstance(self.page, CheckPage | RunPage) and self._began and not self._began.rig.streams:
+                self.page.views.show_no_amplifier()
         elif isinstance(update, says.RunReport) and (faults := describe_faults(update)):
             self._faults.say(faults)
         elif isinstance(update, says.Finished):
