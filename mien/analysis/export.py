@@ -22,9 +22,9 @@ from mien import __version__
 from mien.analysis.reading.finding.session_files import SessionFiles, find_visits
 from mien.analysis.reading.formats.bids_sidecars import DESCRIPTION
 from mien.analysis.reading.load import Session, load_visit
-from mien.analysis.reading.signal.mains import find_mains
 from mien.inputs.errors import InputError
 from mien.inputs.spreadsheets import as_text
+from mien.rigs.levels import PLAIN_HUM, find_mains
 from mien.rigs.loading import load_rig
 from mien.rigs.schema import Rig
 from mien.sessions.names import run_files
@@ -110,7 +110,9 @@ def _mains(session: Session, rig: Rig | None) -> tuple[float | None, list[str]]:
     stated = session.manifest.rig.get("mains") if session.manifest else session.raw.info["line_freq"]
     if rig and "mains" in rig.model_fields_set:
         stated = rig.mains
-    seen = find_mains(session.raw)
+    seen = find_mains(
+        session.raw.get_data(mne.pick_types(session.raw.info, eeg=True, emg=True)), session.raw.info["sfreq"], PLAIN_HUM
+    )
     if seen and stated and seen != stated:
         return seen, [
             f"The mains are said to have {stated:g} Hz, but the signal hums at {seen:g} Hz, which was written."

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -15,6 +16,8 @@ from mien.rigs.labels import header_type, is_spare_label, position_name, sockets
 from mien.rigs.units import VOLTAGE_TYPES, ChannelType, type_of_unit, volts_per_unit
 
 _FEWEST_SAMPLES = 30
+_FEWEST_SITES = 3  # of a cap, as in Fz, Cz and Pz
+_NUMBERED = re.compile(r"(|[a-z]|eeg|ch|chan|channel)[ _.-]?\d*", re.IGNORECASE)
 _CALENDAR_S = 5e8  # since 1970: some time in 1985
 _LARGEST_CODE = 0xFFFF
 _RESTING_CODES = (0, -1, 255)  # the last on a port whose lines idle high
@@ -57,6 +60,7 @@ def describe_columns(header: Header, device: Device | None, samples: NDArray[Any
         columns = [replace(one, type=header.kind, spare=False) if one.spare else one for one in columns]
     if samples is not None and len(samples) >= _FEWEST_SAMPLES:
         columns = _by_values(columns, samples)
+    columns = _beside_a_cap(columns)
     names = unique(column.name or f"ch{number}" for number, column in enumerate(columns, 1))
     return [replace(column, name=name) for column, name in zip(columns, names, strict=True)]
 
@@ -93,6 +97,17 @@ def _column(
         unit = ""  # programs give even their trigger codes in microvolts
     is_position = kind == "eeg" and position is not None
     return Column(label, position if position and is_position else name, kind, unit, spare, guessed, is_position)
+
+
+def _beside_a_cap(columns: list[Column]) -> list[Column]:
+    """Beside a cap of known sites, a channel that is no site is a spare input. As EEG it would enter the reference."""
+    sites = sum(column.is_position for column in columns)
+    others = [column for column in columns if column.type == "eeg" and column.guessed]
+    # Dense caps number their electrodes, and name a few.
+    numbered = sum(bool(_NUMBERED.fullmatch(column.name)) for column in others)
+    if sites < max(_FEWEST_SITES, numbered):
+        return columns
+    return [replace(column, type="misc", spare=True) if column in others else column for column in columns]
 
 
 def _by_name_and_unit(name: str, unit: str, otherwise: ChannelType) -> ChannelType | None:

@@ -34,7 +34,7 @@ _BY_LABEL: tuple[tuple[ChannelType, str], ...] = (
         r"|^(corr|zyg|zygo|lev|orb)($|[ _.\d-])",
     ),
     ("ecg", r"ecg|ekg"),
-    ("gsr", r"gsr|(^|[ _-])eda|skin[ _-]?cond|^sc[lr]($|[ _.\d-])"),
+    ("gsr", r"gsr|(^|[ _-])eda|skin[ _-]?(cond|resist)|^sc[lr]($|[ _.\d-])"),
     ("resp", r"^resp(?!onse)|^rsp"),
     ("ppg", r"ppg|^plet|^bvp"),
     ("temperature", r"^temp(erature)?($|[ _\d.-])"),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,9 +16,27 @@ _PIECE_S = 0.5  # holds whole cycles of either mains
 _SLOW_HZ = 100.0
 _HARMONICS = 5
 _FASTEST_HZ = 2048
-_BESIDE_MAINS_HZ = (44, 46, 54, 56)
+_BESIDE_MAINS_HZ = (-6, -4, 4, 6)
+_LONGEST_HEARD_S = 120
 
 Values = NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class Hum:
+    """How clear a line must be to count as mains hum."""
+
+    least_rise: float
+    """Its amplitude over that of the frequencies beside it."""
+    least_share: float
+    """Of the channels. With 0, one is enough."""
+    least_uv: float
+
+
+PLAIN_HUM = Hum(least_rise=4.0, least_share=0.2, least_uv=1.0)
+"""Enough to state the frequency of the mains, or to contradict a rig."""
+FAINT_HUM = Hum(least_rise=1.4, least_share=0.0, least_uv=0.0)
+"""Enough for a notch, which costs little where it was not needed."""
 
 
 @dataclass(frozen=True)
@@ -56,19 +75,20 @@ class Pieces:
         powers = (rest**2).sum(axis=1), 2 * spectrum.sum(axis=1) / length, (weights**2).sum(axis=1)
         return Levels(*(np.sqrt(np.median(power, axis=0) / length) for power in powers))
 
-    def mains_heard(self) -> int | None:
-        """50 or 60, if a line at that frequency stands out on some channels and none does at the other."""
-        if self.rate <= 2 * max(MAINS) + 4:
+    def mains_heard(self, hum: Hum = PLAIN_HUM) -> int | None:
+        """50 or 60, if a line at that frequency stands out on enough channels, and more than at the other."""
+        candidates = [hz for hz in MAINS if hz + 1 < self.rate / 2]
+        if not candidates:
             return None
-        floor = np.median([self._line(hz) for hz in _BESIDE_MAINS_HZ], axis=0)
-        at_50, at_60 = (self._line(hz) for hz in MAINS)
-        votes = [
-            int(np.sum((own > 1) & (own > 4 * floor) & (own > 4 * other)))
-            for own, other in ((at_50, at_60), (at_60, at_50))
-        ]
-        if max(votes) >= 0.2 * len(floor) and max(votes) > 4 * min(votes):
-            return MAINS[votes.index(max(votes))]
-        return None
+        rises = {}
+        for hz in candidates:
+            beside = [self._line(hz + step) for step in _BESIDE_MAINS_HZ if hz + step < self.rate / 2]
+            line = self._line(hz)
+            rises[hz] = np.where(line > hum.least_uv, line / np.maximum(np.median(beside, axis=0), 1e-12), 0)
+        # The rise that the wanted share of the channels reaches.
+        scores = {hz: np.quantile(rise, 1 - hum.least_share, method="higher") for hz, rise in rises.items()}
+        mains = max(candidates, key=lambda hz: scores[hz])
+        return mains if scores[mains] > hum.least_rise else None
 
     def _line(self, hz: float) -> Values:
         weights = self._waves([hz]).T @ self.values
@@ -79,6 +99,15 @@ class Pieces:
         time = np.arange(self.values.shape[1]) / self.rate
         waves = [wave(2 * np.pi * hz * time) for hz in frequencies for wave in (np.sin, np.cos)]
         return np.asarray(np.linalg.qr(np.column_stack([np.ones(len(time)), time, *waves]))[0][:, 2:])
+
+
+def find_mains(signals: Iterable[NDArray[Any]], rate: float, hum: Hum) -> int | None:
+    """50 or 60, if these electrodes hum at it. Each is an array in volts, of which the middle two minutes count."""
+    length = round(_LONGEST_HEARD_S * rate)
+    middles = [bridged(values[max((len(values) - length) // 2, 0) :][:length]) for values in signals]
+    if not middles or len(middles[0]) < piece_length(rate):
+        return None
+    return cut_pieces(1e6 * np.column_stack(middles), rate).mains_heard(hum)
 
 
 def piece_length(rate: float) -> int:

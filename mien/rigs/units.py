@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mien.rigs.channel_types import CHANNEL_TYPES, VOLTAGE_TYPES, ChannelType
+from mien.rigs.levels import MAINS, bridged, cut_pieces
 
 __all__ = ["VOLTAGE_TYPES", "ChannelType"]
 
@@ -26,6 +27,13 @@ _SIEMENS = {
 }
 _STEP = re.compile(r"\s*(\d*\.?\d+(?:[eE][-+]?\d{1,2})?)\s*([^\W\d_].*)")  # a number before the unit
 _SPOILED_MICRO = re.compile(r"^(âμ|î¼|\ufffd+|\?|mu|mk|mc)(?=v|s$|siemen|mho)")
+_OHMS = re.compile(r"(|k|kilo?|m|mega?)(?:ohms?|ω)")
+_COUNTS = re.compile(r"(raw|adc?)?(counts?|units?|values?|codes?|steps?)|adc|adu|lsb|bits?|digits?|raw")
+# The RMS of a typical electrode in half a second, without drift and hum. The range spans more than a factor of 1,000,
+# so that a size near either end fits two units, and is not guessed.
+_QUIETEST_V = 2e-7
+_LOUDEST_V = 6e-4
+_USUAL_RATE_HZ = 250.0
 _TEMPERATURE = re.compile(r"(°|º|deg|degrees?)[cf]|celsius|fahrenheit")
 _NO_ELECTRODE = re.compile(
     r"(m|milli)?gs?|m/s(\^?2|²)|dps|(deg|degrees|°|rad)(/s(ec)?)?|(m|milli)?(s|sec|secs|seconds?)|hz|bpm|%|percent"
@@ -56,10 +64,43 @@ def scaled_unit(unit: str | None, factor: float) -> str | None:
     return f"{factor:.9g} {unit}"
 
 
-def guess_volts_per_unit(samples: NDArray[Any]) -> float:
-    """Volts, millivolts or microvolts, whichever makes these electrodes (time x channels) as large as a body's."""
-    size = spread(samples)
-    return 1.0 if 0 < size < 2e-3 else 1e-3 if 0 < size < 0.1 else 1e-6
+def plausible_volts_per_unit(samples: NDArray[Any], rate: float = 0.0) -> list[float]:
+    """Those of 1, 1e-3 and 1e-6 that make these electrodes (time x channels) as large as a body's. All if they are flat.
+
+    The size is taken without offset, drift and mains hum, each of which can be a thousand times the signal.
+    """
+    size = _activity(samples, rate or _USUAL_RATE_HZ)
+    return [scale for scale in (1.0, 1e-3, 1e-6) if not size or _QUIETEST_V < size * scale < _LOUDEST_V]
+
+
+def guess_volts_per_unit(samples: NDArray[Any], rate: float = 0.0) -> float:
+    """The smallest plausible unit, for a display that must show something."""
+    return min(plausible_volts_per_unit(samples, rate), default=1e-6)
+
+
+def _activity(samples: NDArray[Any], rate: float) -> float:
+    """The typical channel's RMS in half a second, among those that vary."""
+    waves = [wave for wave in map(bridged, samples.T) if len(wave) >= 8 and np.ptp(wave) > 0]
+    if not waves:
+        return 0.0
+    pieces = cut_pieces(np.column_stack(waves), rate)
+    sizes = np.min([pieces.levels(mains).signal for mains in MAINS], axis=0)
+    # Rounding errors are all that is left of a channel that stands still most of the time.
+    varying = sizes[sizes > 1e-9 * np.ptp(waves, axis=1)]
+    return float(np.median(varying)) if len(varying) else 0.0
+
+
+def is_count(unit: str | None) -> bool:
+    """Whether it names a converter's steps."""
+    return bool(_COUNTS.fullmatch(_plain(unit)))
+
+
+def ohms_per_unit(unit: str | None) -> float | None:
+    """1e3 for `kOhm`, `kOhms` or `kΩ`; None for what is no resistance. Skin never has milliohms, so `m` is mega."""
+    found = _OHMS.fullmatch(_plain(unit))
+    if not found:
+        return None
+    return {"": 1.0, "k": 1e3, "m": 1e6}[found[1][:1]]
 
 
 def spread(samples: NDArray[Any]) -> float:

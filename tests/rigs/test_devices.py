@@ -132,7 +132,7 @@ def test_the_caps_and_positions_are_those_that_mne_knows():
     assert [list(cap) for cap in caps] == [
         mne.channels.make_standard_montage(f"biosemi{n}").ch_names for n in (16, 32, 64)
     ]
-    from mien.analysis.reading.signal.channel_names import standard_montage
+    from mien.analysis.reading.session.montage import standard_montage
 
     assert set(POSITIONS.values()) == set(standard_montage().ch_names)
 

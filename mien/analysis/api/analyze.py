@@ -13,7 +13,7 @@ from mien.analysis.api.classify import classify
 from mien.analysis.api.measure import measure
 from mien.analysis.jobs.runner import Progress, open_runner
 from mien.analysis.models.classifiers.own_model import check_estimator
-from mien.analysis.reading.load import make_options
+from mien.analysis.reading.options import make_options
 from mien.analysis.reading.session.cut_epochs import Classes
 from mien.analysis.recipes.from_python import as_recipe, with_model
 from mien.analysis.recipes.schema import Recipe

@@ -9,7 +9,7 @@ from pydantic import Field
 from mien.analysis.base.arrays import SignalInfo
 from mien.analysis.cleaning.noisy_electrodes import LEAST_NOISE_V, TIMES_THE_OTHERS, find_noisy
 from mien.analysis.cleaning.recording import Applied, Continuous, Types, named_types
-from mien.analysis.reading.signal.channel_names import standard_montage
+from mien.analysis.reading.session.montage import standard_montage
 from mien.analysis.recipes.measures import Names
 from mien.inputs.errors import InputError
 from mien.inputs.names import listing

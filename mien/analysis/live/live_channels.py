@@ -8,8 +8,7 @@ import numpy as np
 
 from mien.analysis.base.arrays import Array, same_rate
 from mien.analysis.live.trained import TrainedModel
-from mien.analysis.reading.signal.channels import Channel, describe_channels
-from mien.analysis.reading.signal.make_raw import convert
+from mien.analysis.reading.signal.channels import Channel, convert, describe_channels
 from mien.inputs.errors import InputError
 from mien.inputs.names import listing
 from mien.rigs import schema

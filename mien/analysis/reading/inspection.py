@@ -3,18 +3,22 @@
 from __future__ import annotations
 
 from collections import Counter
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from mien.analysis.reading.load import load_files, make_options, only_visit, out_of_memory
-from mien.analysis.reading.session.session import Session
+from mien.analysis.reading.load import only_visit, out_of_memory, read_files
+from mien.analysis.reading.options import make_options
+from mien.analysis.reading.session.session import describe_timing
+from mien.analysis.reading.signal.run import Run
 from mien.analysis.reading.tables.table_columns import read_sheet
 from mien.analysis.reading.tables.trial_files import trial_classes, trial_tables
 from mien.analysis.reading.xdf.xdf import LoadedRun, read_run, source_markers
 from mien.inputs.errors import InputError
+from mien.rigs.channel_types import CHANNEL_TYPES
 from mien.sessions import names as file_names
 from mien.sessions.names import has_suffix, run_files
+from mien.sessions.timing import summarise_timing
 from mien.xdf.errors import XdfError
 from mien.xdf.streams import Stream, StreamInfo
 
@@ -29,42 +33,45 @@ def inspect_recording(
     rate: float | None = None,
     names: str | None = None,
 ) -> dict[str, Any]:
-    """What `mien inspect --json` prints. The options are `load_session`'s; a long signal is not held in memory."""
+    """What `mien inspect --json` prints. The options are `load_session`'s."""
     found: dict[str, Any] = {"version": 1, "path": str(path), "simulated": False, "streams": [], "damage": []}
-    options = replace(make_options(rig, signal, markers, rate), outline=True)
+    options = make_options(rig, signal, markers, rate)
     visit = only_visit(path, task, names, options.rig)
     files = run_files(visit.path, task) if visit.path.is_dir() else list(visit.paths)
     files = [file for file in files if has_suffix(file, file_names.XDF)]
-    for file in files:
-        _add_run(found, file, is_alone=len(files) == 1)
+    opened = _open_all(files)
+    for path_of_file, file in opened.items():
+        found["streams"] += _streams(file)
+        found["damage"] += [text if len(files) == 1 else f"{path_of_file.name}: {text}" for text in file.file.damage]
+        found["simulated"] |= file.simulated
     try:
-        session = load_files(visit, options, task)
+        run = read_files(visit, options, task, opened)
     except InputError as error:
         found["table"] = None if files else _table(visit.path)
         if not (found["streams"] or found["table"]):
             raise
         return found | {"problem": str(error), "signal": None, "markers": {}, "trials": None, "warnings": []}
     return found | {
-        "simulated": found["simulated"] or session.simulated,
-        "participant": session.participant,
-        "problem": session.marker_choice or None,
-        "signal": _signal(session),
-        "markers": dict(Counter(session.events["label"])),
-        "trials": _trials(session),
-        "warnings": [text for text in session.warnings if text not in found["damage"]],
+        "simulated": found["simulated"] or run.simulated,
+        "participant": visit.participant,
+        "problem": run.marker_choice or None,
+        "signal": _signal(run),
+        "markers": dict(Counter(run.events["label"])),
+        "trials": _trials(run),
+        "warnings": [text for text in run.warnings if text not in found["damage"]],
     }
 
 
-def _add_run(found: dict[str, Any], file: Path, is_alone: bool) -> None:
-    try:
-        run = read_run(file)
-    except XdfError:
-        return  # loading says so
-    except MemoryError:
-        raise out_of_memory(file) from None
-    found["streams"] += _streams(run)
-    found["damage"] += [text if is_alone else f"{file.name}: {text}" for text in run.file.damage]
-    found["simulated"] |= run.simulated
+def _open_all(files: list[Path]) -> dict[Path, LoadedRun]:
+    opened = {}
+    for path in files:
+        try:
+            opened[path.absolute()] = read_run(path.absolute())
+        except XdfError:
+            continue  # loading says so
+        except MemoryError:
+            raise out_of_memory(path) from None
+    return opened
 
 
 def _table(path: Path) -> dict[str, Any] | None:
@@ -114,32 +121,32 @@ def _contents(stream: Stream, origin: float) -> dict[str, Any]:
     }
 
 
-def _signal(session: Session) -> dict[str, Any]:
-    raw = session.raw
+def _signal(run: Run) -> dict[str, Any]:
+    gaps = [{"start_s": first / run.rate, "duration_s": (end - first) / run.rate} for first, end in run.gaps]
     return {
-        "rate": raw.info["sfreq"],
-        "duration_s": raw.n_times / raw.info["sfreq"],
-        "channels": dict(zip(raw.ch_names, raw.get_channel_types(), strict=True)),
-        "bad_channels": dict(session.bad_channels),
-        "gaps": [{"start_s": start, "duration_s": end - start} for start, end in session.gaps],
+        "rate": float(run.rate),
+        "duration_s": run.count / run.rate,
+        "channels": {channel.name: CHANNEL_TYPES[channel.type].mne_type for channel in run.channels},
+        "bad_channels": run.bad,
+        "gaps": gaps,
     }
 
 
-def _trials(session: Session) -> dict[str, Any] | None:
-    events = session.events
+def _trials(run: Run) -> dict[str, Any] | None:
+    events = run.events
     if "valid" not in events:
         return None
     steps = events[events["trial"].notna()]
     used = steps[steps["valid"] & ~steps["practice"]].drop_duplicates(["task", "trial"])
     spoiled = steps[~steps["valid"]]
-    timing = session.timing
+    timing = summarise_timing(run.log)
     return {
         "tasks": list(dict.fromkeys(events["task"])),
         "valid": dict(Counter(used["condition"])),
         "practice": len(steps[steps["practice"]].drop_duplicates(["task", "trial"])),
         "invalid_attempts": int((spoiled["step"] == spoiled.groupby(["task", "trial"])["step"].transform("min")).sum()),
         "timing": asdict(timing) if timing else None,
-        "pulses": asdict(session.pulses) if session.pulses else None,
-        "display_lag": asdict(session.photodiode) if session.photodiode else None,
-        "timing_text": session.describe_timing(),
+        "pulses": asdict(run.pulses) if run.pulses else None,
+        "display_lag": asdict(run.photodiode) if run.photodiode else None,
+        "timing_text": describe_timing(timing, run.pulses, run.photodiode),
     }

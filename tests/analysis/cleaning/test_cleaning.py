@@ -4,7 +4,7 @@ import pytest
 
 from mien.analysis.cleaning.needs import needed_channels
 from mien.analysis.cleaning.recording import clean_session
-from mien.analysis.reading.signal.channel_names import standard_montage
+from mien.analysis.reading.session.montage import standard_montage
 from mien.analysis.recipes.registry import parse_call
 from mien.analysis.recipes.schema import Recipe
 from mien.inputs.errors import InputError

@@ -11,7 +11,7 @@ import pytest
 
 from mien.analysis.reading.inspection import inspect_recording
 from mien.analysis.reading.load import load_session
-from mien.analysis.reading.signal import assemble
+from mien.analysis.reading.signal import timeline
 from mien.inputs.errors import InputError, MienError
 from mien.rigs.schema import Rig
 from mien.xdf.writer import XdfWriter, stream_header
@@ -260,7 +260,7 @@ def test_a_callers_raw_is_left_as_it_was():
 
 
 def test_running_out_of_memory_gets_a_message(tmp_path, monkeypatch):
-    monkeypatch.setattr(assemble, "LONGEST_GAP_S", np.inf)
+    monkeypatch.setattr(timeline, "LONGEST_GAP_S", np.inf)
     rows = np.column_stack([np.arange(2000) / 100 + 1e12 * (np.arange(2000) >= 1000), wave(2000)])
     with pytest.raises(MienError, match=r"(?s)a.csv: there is not enough memory.*Fix"):
         load_session(write_rows(tmp_path / "a.csv", [("time (s)", "C3"), *rows]))

@@ -12,8 +12,9 @@ from typing import Any
 
 import pandas as pd
 
-from mien.analysis.reading.signal.contents import SAME_RATE, FileContents
-from mien.analysis.reading.signal.make_raw import event_table
+from mien.analysis.reading.signal.contents import FileContents
+from mien.analysis.reading.signal.run import event_table
+from mien.analysis.reading.signal.timeline import SAME_RATE
 from mien.inputs.errors import InputError
 from mien.inputs.names import listing, with_decimal_point
 from mien.inputs.text import read_text

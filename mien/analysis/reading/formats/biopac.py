@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mien.analysis.reading.signal.contents import FileContents
-from mien.analysis.reading.signal.make_raw import event_table
+from mien.analysis.reading.signal.run import event_table
 from mien.analysis.reading.signal.samples import MixedRates
 from mien.analysis.reading.tables.biopac_text import biopac_header
 from mien.inputs.errors import InputError

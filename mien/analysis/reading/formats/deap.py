@@ -10,9 +10,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mien.analysis.reading.session.session import Options, Session
-from mien.analysis.reading.signal.channels import Header, describe_channels
-from mien.analysis.reading.signal.make_raw import EvenSignals, convert, event_table, make_session
+from mien.analysis.reading.options import Options
+from mien.analysis.reading.signal.channels import Header
+from mien.analysis.reading.signal.contents import FileContents, lay_out
+from mien.analysis.reading.signal.run import Run, event_table
+from mien.analysis.reading.signal.samples import end_to_end
 from mien.inputs.errors import InputError
 from mien.rigs.loading import load_rig
 from mien.rigs.units import VOLTAGE_TYPES
@@ -23,7 +25,7 @@ _MIDDLE_RATING = 5
 _FIX = "name a file of data_preprocessed_python or data_preprocessed_matlab, such as s01.dat."
 
 
-def load_deap(path: Path, options: Options) -> Session:
+def read_deap(path: Path, options: Options) -> list[Run]:
     data, ratings = _read_arrays(path)
     deap = load_rig("deap").streams[0]
     stream = options.stream
@@ -34,17 +36,14 @@ def load_deap(path: Path, options: Options) -> Session:
         cause = f"it has {data.shape[1]} channels, where DEAP has {len(deap.channels)}."
         raise InputError(cause, file=path, fix="name them in a rig file (--rig).")
     rate = options.rate or (stream and stream.rate) or deap.rate or 0.0
-    own = deap.channels[: data.shape[1]]
-    kinds = [channel.type or deap.type for channel in own]
+    listed = deap.channels[: data.shape[1]]
+    types = [channel.type or deap.type for channel in listed]
     # The files do not document the units of their other sensors, so those values stay as they are.
-    header = Header([one.name for one in own], kinds, ["uV" if kind in VOLTAGE_TYPES else "" for kind in kinds])
+    units = ["uV" if name in VOLTAGE_TYPES else "a.u." for name in types]
+    header = Header([channel.name for channel in listed], types, units)
     if data.shape[1] != len(deap.channels) and stream:
         header = Header([""] * data.shape[1])
-    channels, warnings = describe_channels(header, data[0].T, stream)
     length = data.shape[2]
-    values = np.empty((len(channels), len(data) * length))
-    for number, trial in enumerate(data):
-        convert(channels, trial.T, values[:, number * length : (number + 1) * length])
     starts = np.arange(len(data)) * length
     baseline = _BASELINE_S if length > _BASELINE_S * rate and length != 60 * rate else 0.0
     quadrants = [
@@ -60,8 +59,10 @@ def load_deap(path: Path, options: Options) -> Session:
         condition=quadrants,
         **{f"rating_{scale}": column.astype(float) for scale, column in zip(_SCALES, ratings.T, strict=False)},
     )
-    signals = EvenSignals(channels, values, rate, joins=starts[1:].tolist(), warnings=warnings)
-    return make_session(path, signals, events, structure="trials")
+    run = lay_out(path, FileContents(header, end_to_end(data), rate, joins=starts[1:].tolist()), options)
+    run.events = events
+    run.structure = "trials"
+    return [run]
 
 
 def _read_arrays(path: Path) -> tuple[NDArray[Any], NDArray[Any]]:

@@ -15,12 +15,11 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from mien.analysis.reading.signal.assemble import Spacing, missing_samples
 from mien.analysis.reading.signal.channels import Header
 from mien.analysis.reading.signal.contents import FileContents
-from mien.analysis.reading.signal.make_raw import event_table
+from mien.analysis.reading.signal.run import event_table
 from mien.analysis.reading.signal.samples import MixedRates
-from mien.analysis.reading.signal.timeline import Timeline
+from mien.analysis.reading.signal.timeline import Spacing, Timeline, missing_samples
 from mien.inputs.errors import InputError
 from mien.rigs.labels import type_of_label
 

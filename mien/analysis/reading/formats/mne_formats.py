@@ -18,8 +18,8 @@ from mien.analysis.reading.formats.eeglab_data import embedded_volts
 from mien.analysis.reading.session.cut_epochs import says_simulated
 from mien.analysis.reading.signal.channels import Header
 from mien.analysis.reading.signal.contents import FileContents
-from mien.analysis.reading.signal.make_raw import event_table
 from mien.analysis.reading.signal.markers import marker_text
+from mien.analysis.reading.signal.run import event_table
 from mien.analysis.reading.signal.samples import LazySamples, glimpse
 from mien.inputs.errors import InputError
 from mien.rigs.labels import header_type, position_name, type_of_label

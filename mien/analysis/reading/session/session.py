@@ -11,6 +11,7 @@ import mne
 import numpy as np
 import pandas as pd
 
+from mien.analysis.reading.session.clock import RunSpan
 from mien.analysis.reading.session.cut_epochs import (
     GAP,
     SIMULATED,
@@ -28,29 +29,21 @@ from mien.analysis.reading.session.cut_epochs import (
 from mien.analysis.reading.session.photodiode import Lag
 from mien.inputs.errors import InputError, located
 from mien.inputs.names import listing
-from mien.rigs.schema import Rig, StreamEntry
 from mien.sessions.log import Entry
 from mien.sessions.manifest import Manifest
 from mien.sessions.pulse_tally import PulseTally
 from mien.sessions.timing import Timing, summarise_timing
 
 
-@dataclass(frozen=True)
-class Options:
-    """What a caller of `load_session` said about a recording."""
-
-    rig: Rig | None = None
-    signal: str | None = None
-    markers: str | None = None
-    rate: float | None = None
-    outline: bool = False
-    """The session is only to be described, so `raw` need not hold the values of a long recording."""
-
-    @property
-    def stream(self) -> StreamEntry | None:
-        """The rig's entry for a file that has one signal."""
-        streams = self.rig.streams if self.rig else ()
-        return next((stream for stream in streams if stream.type != "stim"), None)
+def describe_timing(timing: Timing | None, pulses: PulseTally | None, lag: Lag | None) -> dict[str, str]:
+    described = {}
+    if timing:
+        described |= timing.describe()
+    if pulses:
+        described |= pulses.describe()
+    if lag:
+        described["Display lag"] = lag.describe()
+    return described
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -63,6 +56,7 @@ class Session:
         The file or folder that it was loaded from.
     raw : mne.io.Raw
         The signal in volts and siemens, with channel types, positions, bad channels and annotations.
+        A channel that is missing by itself is NaN.
     events : pandas.DataFrame
         One row an event, with `onset`, `duration` and `label`, and whatever else is known of it.
     answers, tracks : pandas.DataFrame
@@ -81,9 +75,13 @@ class Session:
     raw: mne.io.BaseRaw
     events: pd.DataFrame
     warnings: tuple[str, ...] = ()
-    derived: tuple[str, ...] = ()
-    """The channels that are the difference of two others."""
+    pairs: Mapping[str, tuple[str, str]] = field(default_factory=dict)
+    """The plus and the minus electrode of each bipolar channel."""
     bad_channels: Mapping[str, str] = field(default_factory=dict)
+    wrong_units: Mapping[str, str] = field(default_factory=dict)
+    """By channel, a sentence on a size that no body makes. Nothing may be measured in volts or siemens there."""
+    runs: tuple[RunSpan, ...] = ()
+    """Where each of its recordings lies in `raw`, with the way there from the recorder's clock."""
     manifest: Manifest | None = None
     log: tuple[Entry, ...] = ()
     photodiode: Lag | None = None
@@ -140,6 +138,11 @@ class Session:
         return f"{self.path.parent.name}_{self.path.name}" if self.path.name.startswith("ses-") else self.path.name
 
     @property
+    def derived(self) -> tuple[str, ...]:
+        """The channels that are the difference of two others."""
+        return tuple(self.pairs)
+
+    @property
     def timing(self) -> Timing | None:
         """How closely the screens kept to their plan, in mien's own recordings."""
         return summarise_timing(self.log)
@@ -153,9 +156,7 @@ class Session:
 
     def describe_timing(self) -> dict[str, str]:
         """The timing of the screens and the display's lag, each worded under its title."""
-        timing = self.timing
-        lag = {"Display lag": self.photodiode.describe()} if self.photodiode else {}
-        return (timing.describe() if timing else {}) | (self.pulses.describe() if self.pulses else {}) | lag
+        return describe_timing(self.timing, self.pulses, self.photodiode)
 
     def epochs(
         self,

@@ -1,28 +1,32 @@
-"""A signal's channels as `mien.rigs` decides them, with the factor that takes each to its SI unit."""
+"""A signal's channels as `mien.rigs` decides them, and the way from their stored values to volts and siemens."""
 
 from __future__ import annotations
 
+import re
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from mien.inputs.errors import InputError
 from mien.inputs.names import listing
-from mien.rigs import schema
+from mien.rigs.channel_types import VOLTAGE_TYPES, ChannelType
 from mien.rigs.channels import map_channels
 from mien.rigs.devices import Device
 from mien.rigs.headers import Header
-from mien.rigs.labels import header_type
-from mien.rigs.schema import ChannelType
+from mien.rigs.schema import StreamEntry
 from mien.rigs.triggers import TriggerLine
-from mien.rigs.units import VOLTAGE_TYPES, guess_volts_per_unit, siemens_per_unit, volts_per_unit
+from mien.rigs.units import is_count, ohms_per_unit, plausible_volts_per_unit, siemens_per_unit, volts_per_unit
 
-__all__ = ["Channel", "Header", "describe_channels", "header_type"]
+__all__ = ["Channel", "Header", "convert", "describe_channels"]
 
-_GLIMPSE = 20_000
+_CACHED_SAMPLES = 4096  # transposing is several times faster within the processor's cache
 _UNIT_NAMES = {1.0: "volts", 1e-3: "millivolts", 1e-6: "microvolts"}
-_SIEMENS_NAMES = {1.0: "siemens", 1e-6: "microsiemens", 1e-9: "nanosiemens"}
+_HIGHEST_UNSTATED_US = 60.0  # skin conducts some 0.5 to 50 µS; a higher level may as well be kΩ, nS or counts
+_CONVERTER_MIDDLES = (2**9, 2**11, 2**13, 2**15, 2**23)  # where converters of 10 to 24 bits without a sign rest
+_RESISTANCE = re.compile(r"resist|(^|[ _.-])(res|ohms?|kohms?)($|[ _.-])", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -31,81 +35,185 @@ class Channel:
     type: ChannelType
     column: int
     unit: str = ""
+    """Of the stored values."""
     scale: float = 1.0
-    """Takes the column's values to volts or siemens, or leaves them be."""
-    minus: int | None = None
-    """For a bipolar channel, the column to subtract from `column`."""
+    """Takes the stored values to volts, siemens or ohms, or leaves them be."""
+    is_resistance: bool = False
+    """Whether the scaled values are ohms, whose reciprocal is the conductance."""
+    pair: tuple[str, str] | None = None
+    """For a bipolar channel, the names of its plus and its minus electrode."""
     unused: bool = False
     """An input for an electrode that is not analysed: a spare one, or one that the rig leaves out. It is in volts."""
     trigger: TriggerLine | None = None
     """For `decode_triggers`, if the channel holds events."""
     device: Device | None = None
     manufacturer: str = ""
+    side: str = ""
+    """The name of the signal that it came with, unless that is the run's main one."""
 
 
 def describe_channels(
-    header: Header, samples: NDArray[Any], rig: schema.StreamEntry | None = None, *, lenient: bool = False
+    header: Header,
+    samples: NDArray[Any],
+    stream: StreamEntry | None = None,
+    *,
+    rate: float = 0.0,
+    lenient: bool = False,
 ) -> tuple[list[Channel], list[str]]:
-    """The channels (the columns in order, then the rig's pairs), and warnings. `samples` is time x columns.
+    """Decide what each column is, and in which unit.
 
-    A rig that needs a channel which is not there is an InputError; with `lenient`, a warning, and it names nothing.
+    Parameters
+    ----------
+    header
+        What the file says.
+    samples
+        (n_samples, n_columns): a stretch of the stored values, which tells what the header leaves open.
+    stream
+        The rig's entry for this signal.
+    rate
+        In Hz, if the header does not have it.
+    lenient
+        Whether a rig that does not fit gives a warning in place of an InputError. A session must open with the rig
+        that it was recorded with.
+
+    Returns
+    -------
+    channels
+        The columns in order, and then the rig's bipolar pairs.
+    warnings
     """
-    middle = max((len(samples) - _GLIMPSE) // 2, 0)
-    glimpse = np.asarray(samples[middle : middle + _GLIMPSE], dtype=float)
-    mapped = map_channels(header, rig, glimpse, lenient=lenient)
-    sides = [*((column, None) for column in range(len(mapped.columns))), *mapped.pairs]
-    channels = [
-        Channel(
-            mapped.names[at],
-            mapped.types[at],
+    samples = np.asarray(samples, float)
+    mapped = map_channels(header, stream, samples, lenient=lenient)
+    if mapped.problems and not lenient:
+        raise InputError(mapped.problems[0])
+    warnings = [" ".join(problem.split()) for problem in mapped.problems]
+    listed = {entry.name for entry in stream.channels} if stream else set()
+    channels = []
+    for column, (name, kind) in enumerate(zip(mapped.names, mapped.types, strict=True)):
+        channel = Channel(
+            name,
+            kind,
             column,
-            mapped.units[at] or "",
-            minus=minus,
-            unused=at in mapped.unused,
-            trigger=mapped.triggers.get(at),
+            mapped.units[column] or "",
+            unused=column in mapped.unused,
+            trigger=mapped.triggers.get(column),
             device=mapped.device,
             manufacturer=mapped.manufacturer,
         )
-        for at, (column, minus) in enumerate(sides)
-    ]
-    to_volts, about_volts = _voltage_scales(channels[: len(mapped.columns)], glimpse)
-    to_siemens, about_siemens = _conductance_scales(channels[: len(mapped.columns)], glimpse)
-    scales = to_volts | to_siemens
-    scaled = [replace(one, scale=scales.get(one.column, 1.0)) for one in channels]
-    return scaled, [*(" ".join(problem.split()) for problem in mapped.problems), *about_volts, *about_siemens]
+        if column >= len(mapped.columns):
+            plus, minus = mapped.pairs[column - len(mapped.columns)]
+            channel = replace(channel, pair=(mapped.names[plus], mapped.names[minus]))
+        elif kind == "gsr":
+            channel = _as_conductance(channel, samples[:, column], warnings)
+        channels.append(channel)
+    scales = _voltage_scales(channels, samples, rate or header.rate, warnings)
+    channels = [replace(channel, scale=scales.get(channel.column, channel.scale)) for channel in channels]
+    for column, channel in enumerate(channels):
+        if channel.type == "misc" and channel.name in listed:  # so it is no input that someone forgot
+            channels[column] = replace(channel, unused=False, unit="")
+    return channels, warnings
 
 
-def _voltage_scales(channels: list[Channel], glimpse: NDArray[np.float64]) -> tuple[dict[int, float], list[str]]:
-    electrodes = [one for one in channels if one.type in VOLTAGE_TYPES]
-    scales = {one.column: scale for one in electrodes if (scale := volts_per_unit(one.unit))}
-    warnings = []
-    if unknown := [one for one in electrodes if one.column not in scales]:
-        guess = guess_volts_per_unit(glimpse[:, [one.column for one in unknown]])
-        stated = set(scales.values())
-        guess = next(iter(stated)) if len(stated) == 1 and stated <= _UNIT_NAMES.keys() else guess
+def convert(
+    channels: Sequence[Channel], samples: NDArray[Any], out: NDArray[np.float64] | None = None
+) -> NDArray[np.float64]:
+    """From (n_samples, n_columns) as stored to (n_channels, n_samples) in SI units, with the bipolar pairs formed."""
+    data = np.empty((len(channels), len(samples))) if out is None else out
+    columns = samples.shape[1]
+    scales = np.array([channel.scale for channel in channels[:columns]])[:, None]
+    for first in range(0, len(samples), _CACHED_SAMPLES):
+        stretch = slice(first, first + _CACHED_SAMPLES)
+        np.multiply(samples[stretch].T, scales, out=data[:columns, stretch])
+    rows = {channel.name: row for row, channel in enumerate(channels)}
+    for channel, values in zip(channels, data, strict=True):
+        if channel.is_resistance:
+            values[values <= 0] = np.nan  # how devices say that they are out of range
+            np.reciprocal(values, out=values)
+        elif channel.pair and channel.column >= columns:
+            plus, minus = channel.pair
+            np.subtract(data[rows[plus]], data[rows[minus]], out=values)
+    return data
+
+
+def _voltage_scales(
+    channels: list[Channel], samples: NDArray[np.float64], rate: float, warnings: list[str]
+) -> dict[int, float]:
+    """Volts per stored unit, by column, of the electrodes and the unused inputs."""
+    electrodes = [channel for channel in channels if channel.type in VOLTAGE_TYPES and not channel.pair]
+    scales = {}
+    unknown = []
+    for channel in electrodes:
+        scale = volts_per_unit(channel.unit)
+        if scale:
+            scales[channel.column] = scale
+        else:
+            unknown.append(channel)
+    if unknown:
+        guess = _guess_voltage_scale(unknown, samples, rate, set(scales.values()))
         warnings.append(_assumed(unknown, "voltage", _UNIT_NAMES[guess]))
-        scales |= {one.column: guess for one in unknown}
+        scales |= {channel.column: guess for channel in unknown}
     usual = float(np.median(list(scales.values()))) if scales else 1.0
-    scales |= {one.column: volts_per_unit(one.unit) or usual for one in channels if one.unused}
-    return scales, warnings
+    return scales | {channel.column: volts_per_unit(channel.unit) or usual for channel in channels if channel.unused}
 
 
-def _conductance_scales(channels: list[Channel], glimpse: NDArray[np.float64]) -> tuple[dict[int, float], list[str]]:
-    """Skin conducts some 0.5 to 50 µS, which tells a missing unit."""
-    scales, warnings = {}, []
-    for one in (one for one in channels if one.type == "gsr"):
-        known = glimpse[np.isfinite(glimpse[:, one.column]), one.column]
-        if scale := siemens_per_unit(one.unit):
-            scales[one.column] = scale
-        elif not one.unit and len(known) and known.min() > -0.1 * known.max():  # else it is no longer a level
-            level = np.abs(known).max()
-            scales[one.column] = 1.0 if 0 < level < 1e-3 else 1e-9 if level > 500 else 1e-6
-            warnings.append(_assumed([one], "conductance", _SIEMENS_NAMES[scales[one.column]]))
-    return scales, warnings
+def _guess_voltage_scale(
+    unknown: list[Channel], samples: NDArray[np.float64], rate: float, stated: set[float]
+) -> float:
+    """The one unit in which these electrodes are as large as a body's. `stated` are the scales of the others."""
+    # Heart rate is the same in any unit, so an ECG alone is no reason to stop.
+    sized = [channel for channel in unknown if channel.type != "ecg"]
+    values = samples[:, [channel.column for channel in sized or unknown]]
+    names = listing([channel.name for channel in sized], most=4)
+    if sized and (any(is_count(channel.unit) for channel in sized) or _rests_mid_range(values)):
+        cause = f"the values of {names} are a converter's counts, and nothing says how many microvolts one count is."
+        raise InputError(cause, fix="give the step in a rig file (--rig), as in `unit: 0.5 uV`.")
+    plausible = plausible_volts_per_unit(values, rate)
+    agreeing = [scale for scale in plausible if scale in stated]
+    if len(agreeing) == 1:
+        return agreeing[0]
+    if len(plausible) == 1 or not sized:
+        return plausible[-1] if plausible else 1e-6
+    if len(plausible) == len(_UNIT_NAMES):  # they are flat, and so in no unit
+        return 1e-6
+    fitting = " as well as ".join(_UNIT_NAMES[scale] for scale in plausible) or "none of volts, millivolts, microvolts"
+    cause = f"no known unit is stated for {names}, and the size of the signal fits {fitting}."
+    raise InputError(cause, fix="give `unit` in a rig file (--rig), or in a table's header, as in `Cz (uV)`.")
+
+
+def _rests_mid_range(values: NDArray[np.float64]) -> bool:
+    """Whether they are whole numbers around the middle of an unsigned converter's range."""
+    known = values[np.isfinite(values)]
+    if not len(known) or known.min() < 0 or known.min() == known.max() or (known % 1).any():
+        return False
+    return bool(np.isclose(np.median(known), _CONVERTER_MIDDLES, rtol=0.1).any())
+
+
+def _as_conductance(channel: Channel, values: NDArray[np.float64], warnings: list[str]) -> Channel:
+    """A skin sensor's channel, with its way to siemens. Resistance falls where conductance rises."""
+    siemens = siemens_per_unit(channel.unit)
+    if siemens:
+        return replace(channel, scale=siemens)
+    ohms = ohms_per_unit(channel.unit)
+    if ohms:
+        return replace(channel, scale=ohms, is_resistance=True)
+    fix = "give its `unit` (uS, nS, kOhm or Ohm) in a rig file (--rig), or in a table's header, as in `GSR (kOhm)`."
+    if _RESISTANCE.search(channel.name):
+        raise InputError(f"{channel.name} is a resistance in an unknown unit, so its conductance is unknown.", fix=fix)
+    known = values[np.isfinite(values)]
+    is_level = len(known) > 0 and known.min() > -0.1 * known.max()
+    if channel.unit or not is_level:
+        return channel
+    level = float(np.median(known))
+    if level > _HIGHEST_UNSTATED_US and known.min() < known.max():
+        cause = f"{channel.name} states no unit, and its level of {level:.0f} may be a conductance or a resistance."
+        raise InputError(cause, fix=fix)
+    is_siemens = known.max() < 1e-3
+    warnings.append(_assumed([channel], "conductance", "siemens" if is_siemens else "microsiemens"))
+    return replace(channel, scale=1.0 if is_siemens else 1e-6)
 
 
 def _assumed(channels: list[Channel], quantity: str, assumed: str) -> str:
-    names = listing([one.name for one in channels], most=4)
-    given = listing(sorted({one.unit for one in channels if one.unit}))
+    names = listing([channel.name for channel in channels], most=4)
+    given = listing(sorted({channel.unit for channel in channels if channel.unit}))
     cause = f"The unit of {names} ({given}) is no known {quantity}" if given else f"No unit is stated for {names}"
     return f"{cause}: {assumed} were assumed. A rig file (--rig) can set `unit`."

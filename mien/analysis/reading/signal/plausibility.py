@@ -1,9 +1,8 @@
-"""The last net under every reader: what a session holds that a recording of a body would not."""
+"""The last net under every reader: what a run holds that a recording of a body would not."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Collection, Sequence
 
 import numpy as np
 import pandas as pd
@@ -11,47 +10,58 @@ from numpy.typing import NDArray
 
 from mien.analysis.reading.signal.channels import Channel
 from mien.inputs.names import listing
+from mien.rigs.channel_types import VOLTAGE_TYPES
 from mien.rigs.labels import type_of_label
-from mien.rigs.schema import StreamEntry
-from mien.rigs.units import VOLTAGE_TYPES, spread, volts_per_unit
+from mien.rigs.units import spread, volts_per_unit
 
 _MOST_SAMPLES = 10_000
-_FEWEST_LEVELS = 16
-_VOLTS = (1e-8, 0.1)
-"""How much any electrode may vary."""
-_EEG_VOLTS = (1e-7, 2e-3)
-"""The least by which most of a cap varies, and the most by which it moves from one sample to the next."""
+_FEWEST_LEVELS = 16  # of a signal; fewer are codes
+_LEAST_V = 1e-8  # by which any electrode varies
+_MOST_V = 0.1
+_LEAST_EEG_V = 1e-7  # by which most of a cap varies
+_LARGEST_EEG_STEP_V = 2e-3  # from one sample to the next; unfiltered electrodes drift by millivolts, but slowly
 _SLOWEST_EEG_HZ = 20.0
-_SIEMENS = (1e-8, 2e-4)
-_SET_UNIT = "If the unit is wrong, set `unit` on those channels in a rig file (--rig)."
+_LEAST_S = 1e-8
+_MOST_S = 2e-4
 
 
-def check_amplitudes(channels: Sequence[Channel], excerpt: NDArray[np.float64], bad: Sequence[str]) -> list[str]:
-    """Warnings of sizes that no body makes. `excerpt` is (n_channels, n_samples), in SI units."""
-    rows = [(one, _known(values)) for one, values in zip(channels, excerpt, strict=True) if one.name not in bad]
-    rows = [(one, values) for one, values in rows if len(values) > 1 and one.minus is None]
-    spreads = {one.name: _size(one, values) for one, values in rows if one.type in VOLTAGE_TYPES}
-    odd = {name: size for name, size in spreads.items() if size and not _VOLTS[0] < size < _VOLTS[1]}
-    if eeg := {one.name: values for one, values in rows if one.type == "eeg" and spreads[one.name]}:
-        is_faint = np.median([spreads[name] for name in eeg]) < _EEG_VOLTS[0]
-        # Unfiltered electrodes drift by millivolts, but slowly.
-        is_wild = np.median([spread(np.diff(values)[:, None]) for values in eeg.values()]) > _EEG_VOLTS[1]
+def find_wrong_units(channels: Sequence[Channel], excerpt: NDArray[np.float64], bad: Collection[str]) -> dict[str, str]:
+    """By channel, a sentence on a size that no body makes. `excerpt` is (n_channels, n_samples), in SI units."""
+    wrong = {}
+    sizes = {}
+    eeg_steps = {}
+    for channel, values in zip(channels, map(_known_middle, excerpt), strict=True):
+        if channel.name in bad or channel.pair or len(values) < 2:
+            continue
+        if channel.type == "gsr" and not _LEAST_S < np.abs(values).max() < _MOST_S:
+            level = 1e6 * np.abs(values).max()
+            wrong[channel.name] = f"{channel.name} reaches {level:.3g} µS, which is not how skin conducts."
+        size = _size(channel, values) if channel.type in VOLTAGE_TYPES else 0.0
+        if size:
+            sizes[channel.name] = size
+        if size and channel.type == "eeg":
+            eeg_steps[channel.name] = spread(np.diff(values)[:, None])
+    odd = [name for name, size in sizes.items() if not _LEAST_V < size < _MOST_V]
+    if eeg_steps:
+        is_faint = np.median([sizes[name] for name in eeg_steps]) < _LEAST_EEG_V
+        is_wild = np.median(list(eeg_steps.values())) > _LARGEST_EEG_STEP_V
         if is_faint or is_wild:
-            odd |= {name: spreads[name] for name in eeg}
-    warnings = []
-    for group in ({name: size for name, size in odd.items() if (size > 1e-5) == large} for large in (True, False)):
-        if group:
-            size = np.median(list(group.values()))
-            warnings.append(f"The signal of {listing(group)} varies by {size:.2g} V, which no body does. {_SET_UNIT}")
-    for one, values in rows:
-        if one.type == "gsr" and not _SIEMENS[0] < (level := np.abs(values).max()) < _SIEMENS[1]:
-            warnings.append(f"{one.name} reaches {1e6 * level:.3g} µS, which is not how skin conducts. {_SET_UNIT}")
-    return warnings
+            odd = [name for name in sizes if name in odd or name in eeg_steps]
+    large = [name for name in odd if sizes[name] > 1e-5]
+    small = [name for name in odd if name not in large]
+    for names in filter(None, (large, small)):
+        size = float(np.median([sizes[name] for name in names]))
+        wrong |= dict.fromkeys(names, f"The signal of {listing(names)} varies by {size:.2g} V, which no body does.")
+    for channel in channels:
+        for electrode in channel.pair or ():
+            if electrode in wrong:
+                wrong[channel.name] = wrong[electrode]
+    return wrong
 
 
 def check_rate(channels: Sequence[Channel], rate: float) -> list[str]:
     """A warning of EEG that is sampled too seldom to show its rhythms."""
-    if rate >= _SLOWEST_EEG_HZ or not any(one.type == "eeg" for one in channels):
+    if rate >= _SLOWEST_EEG_HZ or not any(channel.type == "eeg" for channel in channels):
         return []
     return [
         f"The rate is {rate:.3g} Hz, which is too slow for EEG. Either the program kept only some of the samples, "
@@ -59,14 +69,14 @@ def check_rate(channels: Sequence[Channel], rate: float) -> list[str]:
     ]
 
 
-def check_unused(channels: Sequence[Channel], excerpt: NDArray[np.float64], bad: Sequence[str]) -> list[str]:
+def check_unused(channels: Sequence[Channel], excerpt: NDArray[np.float64], bad: Collection[str]) -> list[str]:
     """A warning of the inputs that carry a signal and that no analysis will see."""
-    paired = {side for one in channels if one.minus is not None for side in (one.column, one.minus)}
-    names = [
-        one.name
-        for one, values in zip(channels, excerpt, strict=True)
-        if _is_input(one) and one.name not in bad and one.column not in paired and _is_lively(_known(values))
-    ]
+    paired = {name for channel in channels for name in channel.pair or ()}
+    names = []
+    for channel, values in zip(channels, excerpt, strict=True):
+        is_left_out = _is_input(channel) and channel.name not in bad and channel.name not in paired
+        if is_left_out and _is_lively(_known_middle(values)):
+            names.append(channel.name)
     if not names:
         return []
     return [
@@ -75,18 +85,11 @@ def check_unused(channels: Sequence[Channel], excerpt: NDArray[np.float64], bad:
     ]
 
 
-def as_declared(channels: list[Channel], stream: StreamEntry | None) -> list[Channel]:
-    """A channel that a rig lists as `misc` is no input that someone forgot."""
-    listed = {one.name for one in stream.channels} if stream else set()
-    return [
-        replace(one, unused=False, unit="") if one.type == "misc" and one.name in listed else one for one in channels
-    ]
-
-
 def check_markers(events: pd.DataFrame, seconds: float) -> list[str]:
     """A warning of the markers that lie outside a signal of this length."""
     beyond = (events["onset"] - events["onset"].clip(0, seconds)).abs()
-    if not (count := int((beyond > 0).sum())):
+    count = int((beyond > 0).sum())
+    if not count:
         return []
     return [
         f"{count} of {len(events)} markers lie outside the signal, by up to {beyond.max():.3g} s, and start no trial. "
@@ -97,7 +100,7 @@ def check_markers(events: pd.DataFrame, seconds: float) -> list[str]:
 def _size(channel: Channel, values: NDArray[np.float64]) -> float:
     """How much an electrode varies. A resting muscle's stored envelope hardly does, and its level is its size."""
     size = spread(values[:, None])
-    is_steady_envelope = channel.type == "emg" and values.min() >= 0 and 0 < size < _VOLTS[0]
+    is_steady_envelope = channel.type == "emg" and values.min() >= 0 and 0 < size < _LEAST_V
     return float(np.median(values)) if is_steady_envelope else size
 
 
@@ -111,7 +114,7 @@ def _is_lively(values: NDArray[np.float64]) -> bool:
     return len(np.unique(values)) > _FEWEST_LEVELS and bool(np.mean(np.diff(values) != 0) > 0.05)
 
 
-def _known(values: NDArray[np.float64]) -> NDArray[np.float64]:
+def _known_middle(values: NDArray[np.float64]) -> NDArray[np.float64]:
     first = max((len(values) - _MOST_SAMPLES) // 2, 0)
     middle = values[first : first + _MOST_SAMPLES]
     return np.asarray(middle[np.isfinite(middle)])

@@ -4,19 +4,22 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
+from fractions import Fraction
 from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import ndimage
 
 from mien.analysis.reading.signal.channels import Channel
-from mien.rigs.units import VOLTAGE_TYPES
+from mien.rigs.channel_types import FILTERED_TYPES, VOLTAGE_TYPES
 
 MARGIN = 32
 """Samples on each side of a stretch, beyond which an interpolation no longer feels its end."""
 
-_GLIMPSE = 20_000
+GLIMPSE = 20_000
+"""Samples by which to judge what a column is."""
+
+_BLOCK_VALUES = 1 << 19
 
 
 class Samples(Protocol):
@@ -37,45 +40,6 @@ class LazySamples:
 
     def __getitem__(self, rows: slice, /) -> NDArray[Any]:
         return self.read(*rows.indices(self.count)[:2])
-
-
-@dataclass
-class Columns:
-    """Values that are in memory already, as arrays that can be let go one by one."""
-
-    arrays: list[NDArray[np.float64]]
-
-    def __len__(self) -> int:
-        return len(self.arrays[0]) if self.arrays else 0
-
-    def __getitem__(self, rows: slice, /) -> NDArray[np.float64]:
-        return np.array([array[rows] for array in self.arrays]).T
-
-
-class ForwardSamples:
-    """Values that can only be read from their start. Going back before the last stretch begins anew."""
-
-    def __init__(self, count: int, pieces: Callable[[], Iterator[NDArray[Any]]]) -> None:
-        self._count, self._open = count, pieces
-        self._pieces: Iterator[NDArray[Any]] | None = None
-        self._held: list[NDArray[Any]] = []
-        self._start = self._end = 0
-
-    def __len__(self) -> int:
-        return self._count
-
-    def __getitem__(self, rows: slice, /) -> NDArray[Any]:
-        first, end, _ = rows.indices(self._count)
-        if self._pieces is None or first < self._start:
-            self._pieces, self._held, self._start, self._end = self._open(), [], 0, 0
-        while True:
-            while self._held and self._start + len(self._held[0]) <= first:
-                self._start += len(self._held.pop(0))
-            if self._end >= end:
-                break
-            self._held.append(np.array(next(self._pieces)))
-            self._end += len(self._held[-1])
-        return np.concatenate(self._held)[first - self._start : end - self._start]
 
 
 @dataclass
@@ -110,35 +74,61 @@ class MixedRates:
         return block.T
 
 
-def chain(parts: Sequence[Samples]) -> Samples:
-    """The parts end to end."""
-    starts = np.cumsum([0, *map(len, parts)]).tolist()
+def end_to_end(trials: NDArray[Any]) -> Samples:
+    """Trials of the shape (n_trials, n_columns, n_samples), one after the other."""
+    length = trials.shape[2]
 
     def read(first: int, end: int) -> NDArray[Any]:
-        touched = (at for at in range(len(parts)) if starts[at] < end and starts[at + 1] > first)
-        return np.concatenate([parts[at][max(first - starts[at], 0) : end - starts[at]] for at in touched])
+        touched = np.concatenate(trials[first // length : -(-end // length)], axis=1).T
+        return np.asarray(touched[first % length :][: end - first])
 
-    return parts[0] if len(parts) == 1 else LazySamples(starts[-1], read)
+    return LazySamples(len(trials) * length, read)
+
+
+def block_length(channel_count: int) -> int:
+    """How many samples of so many channels are converted at a time."""
+    return max(_BLOCK_VALUES // channel_count, 256)
+
+
+def in_blocks(samples: Samples, channel_count: int) -> Iterator[NDArray[Any]]:
+    length = block_length(channel_count)
+    for first in range(0, len(samples), length):
+        yield samples[first : first + length]
 
 
 def glimpse(samples: Samples) -> NDArray[Any]:
     """A stretch from the middle, by which to judge what the columns are."""
-    first = max((len(samples) - _GLIMPSE) // 2, 0)
-    return samples[first : first + _GLIMPSE]
+    first = max((len(samples) - GLIMPSE) // 2, 0)
+    return samples[first : first + GLIMPSE]
 
 
 def interpolate(values: NDArray[np.float64], places: NDArray[np.float64], kind: str) -> NDArray[np.float64]:
     """One channel's values at evenly rising places between its samples. Codes are held, never mixed."""
+    from scipy import ndimage
+
     step = (places[-1] - places[0]) / max(len(places) - 1, 1)
     if kind == "stim" and step > 1:
         return _thinned_codes(values, places)
-    if kind in ("stim", "misc") or not np.isfinite(values).all():
+    if kind not in (*FILTERED_TYPES, "photodiode") or not np.isfinite(values).all():
         return values[np.clip((places + 1e-6).astype(np.intp), 0, len(values) - 1)]
     if step > 1.5:
         values = ndimage.gaussian_filter1d(values, 0.6 * step)
     # Straight lines between samples would take a third of the power from the upper half of an EMG's band.
     order = 5 if kind in VOLTAGE_TYPES else 1
     return np.asarray(ndimage.map_coordinates(values, [places], order=order, mode="nearest"))
+
+
+def resample(values: NDArray[np.float64], ratio: float, kind: str) -> NDArray[np.float64]:
+    """One channel at `ratio` times its rate, which is lower."""
+    from scipy.signal import resample_poly
+
+    fraction = Fraction(ratio).limit_denominator(10_000)
+    count = int(len(values) * fraction)
+    if kind not in FILTERED_TYPES or np.isnan(values).all():
+        return interpolate(values, np.arange(count) / ratio, kind)
+    mean = np.nanmean(values)  # the filter's ripple would turn an offset into a tone
+    resampled = resample_poly(values - mean, fraction.numerator, fraction.denominator, padtype="edge")
+    return np.asarray(resampled[:count] + mean)
 
 
 def _thinned_codes(values: NDArray[np.float64], places: NDArray[np.float64]) -> NDArray[np.float64]:

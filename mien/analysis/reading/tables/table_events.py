@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from mien.analysis.reading.signal.assemble import Spacing
-from mien.analysis.reading.signal.make_raw import event_table
 from mien.analysis.reading.signal.markers import marker_text
+from mien.analysis.reading.signal.run import event_table
+from mien.analysis.reading.signal.timeline import Spacing
 from mien.analysis.reading.tables.table_columns import Sheet, holds_levels, number_columns
 from mien.inputs.names import same_name
 

@@ -9,10 +9,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from mien.analysis.reading.session.session import Options
-from mien.analysis.reading.signal.assemble import Spacing, missing_samples
-from mien.analysis.reading.signal.contents import SAME_RATE
-from mien.analysis.reading.signal.timeline import round_rate
+from mien.analysis.reading.options import Options
+from mien.analysis.reading.signal.timeline import SAME_RATE, Spacing, missing_samples, round_rate
 from mien.analysis.reading.tables.sample_table_layout import TIME_OF_DAY
 from mien.analysis.reading.tables.table_columns import Sheet, number_columns
 from mien.inputs.errors import InputError

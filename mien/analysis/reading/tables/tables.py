@@ -11,12 +11,12 @@ from pathlib import Path, PurePosixPath
 import numpy as np
 import pandas as pd
 
-from mien.analysis.reading.session.session import Options, Session
-from mien.analysis.reading.signal.assemble import Spacing
+from mien.analysis.reading.options import Options
 from mien.analysis.reading.signal.contents import FileContents, lay_out
-from mien.analysis.reading.signal.make_raw import EvenSignals, event_table, make_session
 from mien.analysis.reading.signal.markers import channel_markers, choose_markers, marker_text
-from mien.analysis.reading.signal.samples import Columns
+from mien.analysis.reading.signal.run import Run, event_table
+from mien.analysis.reading.signal.samples import LazySamples
+from mien.analysis.reading.signal.timeline import Spacing
 from mien.analysis.reading.tables.table_columns import (
     Sheet,
     is_label_column,
@@ -37,13 +37,12 @@ _BRIDGED_S = 0.02  # wireless headsets lose a sample or two so often that no epo
 _LARGEST_ARCHIVE = 4_000_000_000
 
 
-def load_table(path: Path, options: Options, data: bytes | None = None) -> Session:
+def read_table_file(path: Path, options: Options, data: bytes | None = None) -> list[Run]:
     sheet = read_sheet(path, data)
     contents = _contents([sheet], sheet.frame, options)
     spacing = Spacing(len(sheet.frame), contents.missing)
     listed = row_events(sheet, spacing, contents.rate) | dated_events(sheet, spacing, contents.rate)
     label_columns = {name: column for name, column in sheet.frame.items() if _may_mark(name, column, options.markers)}
-    del sheet  # so that each column's memory is freed as it is converted
     signals, _ = _signals(path, contents, options)
     likely, others, runs = channel_markers(signals) | listed, dict[str, pd.DataFrame](), set()
     decoded = {*listed, *(contents.header.labels[one.column] for one in signals.channels if one.trigger)}
@@ -56,11 +55,13 @@ def load_table(path: Path, options: Options, data: bytes | None = None) -> Sessi
     source = next((name for name, table in (likely | others).items() if table is events), "")
     if source in others and not options.markers:
         signals.warnings.append(f'The column "{source}" was taken for the markers. --markers names another.')
-    structure = "runs" if source in runs or (choice and set(events["stream"]) <= runs) else "markers"
-    return make_session(path, signals, events, marker_choice=choice, structure=structure)
+    signals.structure = "runs" if source in runs or (choice and set(events["stream"]) <= runs) else "markers"
+    signals.events = events
+    signals.marker_choice = choice
+    return [signals]
 
 
-def load_archive(path: Path, options: Options) -> Session:
+def read_archive(path: Path, options: Options) -> list[Run]:
     try:
         with zipfile.ZipFile(path) as archive:
             members = [one for one in archive.infolist() if _is_table(PurePosixPath(one.filename))]
@@ -69,13 +70,15 @@ def load_archive(path: Path, options: Options) -> Session:
                 raise InputError(cause, file=path, fix="unpack it, and name the recordings in it.")
             members.sort(key=lambda one: natural_order(one.filename))
             if len(members) == 1:
-                return load_table(path, options, archive.read(members[0]))
-            return load_trials(path, [read_sheet(path / one.filename, archive.read(one)) for one in members], options)
+                return read_table_file(path, options, archive.read(members[0]))
+            return read_trial_tables(
+                path, [read_sheet(path / one.filename, archive.read(one)) for one in members], options
+            )
     except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError) as error:
         raise InputError(f"the archive cannot be opened ({error}).", file=path, fix="unpack it first.") from None
 
 
-def load_trials(path: Path, sheets: list[Sheet], options: Options) -> Session:
+def read_trial_tables(path: Path, sheets: list[Sheet], options: Options) -> list[Run]:
     layouts = Counter(frozenset(sheet.frame) for sheet in sheets)
     usual = next(list(sheet.frame) for sheet in sheets if frozenset(sheet.frame) == layouts.most_common(1)[0][0])
     for sheet in sheets:
@@ -96,7 +99,9 @@ def load_trials(path: Path, sheets: list[Sheet], options: Options) -> Session:
         condition=classes,
         file=[sheet.path.name for sheet in sheets],
     )
-    return make_session(path, signals, events, structure="trials")
+    signals.events = events
+    signals.structure = "trials"
+    return [signals]
 
 
 def _is_named_so(name: str) -> bool:
@@ -113,7 +118,8 @@ def _contents(sheets: list[Sheet], frame: pd.DataFrame, options: Options) -> Fil
     """Of the sheets, whose rows `frame` holds end to end."""
     rates = [find_rate(sheet, options) for sheet in sheets]
     rate = float(np.median([own.rate for own in rates]))
-    samples = Columns([frame[name].to_numpy() for name in number_columns(frame)])
+    columns = [frame[name].to_numpy() for name in number_columns(frame)]
+    samples = LazySamples(len(frame), lambda first, end: np.array([column[first:end] for column in columns]).T)
     contents = FileContents(make_header(sheets[0], frame, options.markers), samples, rate)
     start = 0
     for sheet, own in zip(sheets, rates, strict=True):
@@ -127,9 +133,10 @@ def _contents(sheets: list[Sheet], frame: pd.DataFrame, options: Options) -> Fil
     return contents
 
 
-def _signals(path: Path, contents: FileContents, options: Options) -> tuple[EvenSignals, Spacing]:
+def _signals(path: Path, contents: FileContents, options: Options) -> tuple[Run, Spacing]:
     """With their gaps filled; and each row's place in the signal."""
-    signals, spacing = lay_out(path, contents, options)
+    signals = lay_out(path, contents, options)
+    spacing = Spacing(len(contents.samples), contents.missing)
     rate = signals.rate
     if bridged := sum(end - first for first, end in signals.gaps if end - first <= _BRIDGED_S * rate):
         signals.warnings.append(

@@ -3,104 +3,93 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
-from mien.analysis.reading.session.session import Options
-from mien.analysis.reading.signal.assemble import Reader, Spacing, assemble, missing_samples
 from mien.analysis.reading.signal.channels import Channel, describe_channels
-from mien.analysis.reading.signal.contents import SAME_RATE
-from mien.analysis.reading.signal.make_raw import EvenSignals, Span, convert
-from mien.analysis.reading.signal.plausibility import as_declared
-from mien.analysis.reading.signal.samples import MARGIN, glimpse, interpolate
-from mien.analysis.reading.signal.timeline import Timeline, round_rate
+from mien.analysis.reading.signal.fill import SideSignal, fill_run
+from mien.analysis.reading.signal.run import Run, Span, event_table
+from mien.analysis.reading.signal.timeline import SAME_RATE, Spacing, Timeline, missing_samples, round_rate
 from mien.analysis.reading.xdf.xdf_streams import StreamGroup
-from mien.rigs import schema
 from mien.rigs.headers import stream_header
-from mien.rigs.labels import unique
+from mien.rigs.schema import StreamEntry
 from mien.xdf.streams import Times
 
-_BACK_S = 0.02
-_LEAST_COVER = 0.5
-_KNOT_STEP = 32  # smoothed times run straight for far longer
+_BACK_S = 0.02  # a smaller step back is jitter
+_KNOT_STEP = 32  # in samples; smoothed times run straight for far longer
 
 
 @dataclass(frozen=True)
-class _Clock:
+class _Knots:
     """The times of some of a source's samples, between which the others run evenly."""
 
     times: Times
     rows: NDArray[np.intp]
-    restarts: list[int]
+    restarts: NDArray[np.intp]
     """Where in these arrays a stretch begins after a gap."""
 
 
 def join_streams(
-    chosen: Sequence[tuple[StreamGroup, schema.StreamEntry | None]], options: Options, *, lenient: bool = False
-) -> tuple[EvenSignals, Timeline]:
-    """The first stream keeps its samples exactly, and only its gaps are filled in. The others are fitted to it.
+    chosen: Sequence[tuple[StreamGroup, StreamEntry | None]], rate: float | None, *, lenient: bool
+) -> tuple[Run, Timeline]:
+    """A run without events, and the way to it from the recorder's clock.
 
-    With `lenient`, a rig that does not fit gives a warning instead of an InputError.
+    Parameters
+    ----------
+    chosen
+        The sources, each with the rig's entry for it. The first sets the time line.
+    rate
+        What the caller says that the first one's rate is.
+    lenient
+        As for `describe_channels`.
     """
-    main, rig = chosen[0]
-    channels, warnings = _describe(main, rig, lenient)
-    spacing, timeline = _lay_out(main, [options.rate, main.first.rate, rig.rate if rig else None], warnings)
-    readers, gaps, own_count = [spacing.reader(channels, main.samples)], list(spacing.gaps), len(channels)
-    for source, rig in chosen[1:]:
-        clock = _clock(source)
-        uncovered = _uncovered(source, clock, timeline, spacing.count)
-        if (cover := 1 - sum(end - first for first, end in uncovered) / spacing.count) < _LEAST_COVER:
-            warnings.append(f"{source.key} was left out: it covers only {cover:.0%} of the recording.")
-            continue
-        added, notes = _describe(source, rig, lenient)
-        readers.append(_fitted(source, added, clock, timeline))
-        taken = {one.name for one in channels}
-        channels = channels + [
-            replace(one, name=f"{source.key} {one.name}") if one.name in taken else one for one in added
-        ]
-        gaps += uncovered
-        warnings += notes
-    names = unique([one.name for one in channels])
-    channels = [replace(one, name=name) for one, name in zip(channels, names, strict=True)]
-    signals = assemble(channels, readers, spacing.count, timeline.rate, gaps, outline=options.outline)
-    signals.warnings, signals.joined = warnings, frozenset(names[own_count:])
-    return signals, timeline
+    main, entry = chosen[0]
+    channels, warnings = _describe(main, entry, lenient)
+    knots = _knots(main)
+    true_rate = main.true_rate or (main.count - 1) / max(float(np.ptp(knots.times)), 1e-3)
+    rate = _stated_rate(main, true_rate, [rate, main.first.rate, entry.rate if entry else None], warnings)
+    pauses = knots.times[knots.restarts] - knots.times[knots.restarts - 1]
+    missing = [missing_samples(seconds, true_rate, warnings) for seconds in pauses.tolist()]
+    spacing = Spacing(main.count, dict(zip(knots.rows[knots.restarts].tolist(), missing, strict=True)))
+    timeline = Timeline(np.maximum.accumulate(knots.times), spacing.places(knots.rows).astype(float), rate)
+    sides = []
+    for source, entry in chosen[1:]:
+        side_channels, side_warnings = _describe(source, entry, lenient)
+        sides.append(_side_signal(source, side_channels, timeline, spacing.count))
+        warnings += side_warnings
+    run = fill_run(main.path, channels, main.blocks(), spacing, rate, sides)
+    run.artefacts = _twice_timed(timeline.places[knots.restarts] / rate, pauses)
+    if len(run.artefacts):
+        warnings.append(
+            f"The clock of {main.key} steps back by {-pauses.min():.2f} s. Trials in the times that it passes twice "
+            "are left out."
+        )
+    run.warnings[:0] = warnings
+    return run, timeline
 
 
-def _describe(source: StreamGroup, rig: schema.StreamEntry | None, lenient: bool) -> tuple[list[Channel], list[str]]:
-    values = glimpse(max(source.values, key=len))
-    channels, warnings = describe_channels(stream_header(source.first, source.kind), values, rig, lenient=lenient)
-    return as_declared(channels, rig), warnings
+def _describe(source: StreamGroup, entry: StreamEntry | None, lenient: bool) -> tuple[list[Channel], list[str]]:
+    header = stream_header(source.first, source.kind)
+    return describe_channels(header, source.glimpse(), entry, rate=source.true_rate, lenient=lenient)
 
 
-def _clock(source: StreamGroup) -> _Clock:
-    times, rows, start = [], [], 0
+def _knots(source: StreamGroup) -> _Knots:
+    times = []
+    rows = []
+    start = 0
     for part in source.parts:
+        step = _KNOT_STEP if part.true_rate else 1
         for first, end in pairwise([0, *(gap.before for gap in part.gaps), len(part.times)]):
-            own = np.append(np.arange(first, end - 1, _KNOT_STEP if part.true_rate else 1), end - 1)
-            times.append(part.times[own])
-            rows.append(start + own)
+            stretch = np.append(np.arange(first, end - 1, step), end - 1)
+            times.append(part.times[stretch])
+            rows.append(start + stretch)
         start += len(part.times)
-    return _Clock(np.concatenate(times), np.concatenate(rows), np.cumsum([len(own) for own in rows[:-1]]).tolist())
-
-
-def _lay_out(source: StreamGroup, stated: list[float | None], warnings: list[str]) -> tuple[Spacing, Timeline]:
-    clock = _clock(source)
-    true_rate = source.true_rate or (source.count - 1) / max(float(np.ptp(clock.times)), 1e-3)
-    rate = _stated_rate(source, true_rate, stated, warnings)
-    missing = {}
-    for at in clock.restarts:
-        seconds = float(clock.times[at] - clock.times[at - 1])
-        if seconds < -_BACK_S:
-            warnings.append(
-                f"The clock of {source.key} steps back by {-seconds:.2f} s; markers near it may be misplaced."
-            )
-        missing[int(clock.rows[at])] = missing_samples(seconds, true_rate, warnings)
-    spacing = Spacing(source.count, missing)
-    return spacing, Timeline(np.maximum.accumulate(clock.times), spacing.places(clock.rows).astype(float), rate)
+    restarts = np.cumsum([len(stretch) for stretch in rows[:-1]], dtype=np.intp)
+    return _Knots(np.concatenate(times), np.concatenate(rows), restarts)
 
 
 def _stated_rate(source: StreamGroup, true_rate: float, stated: list[float | None], warnings: list[str]) -> float:
@@ -108,7 +97,7 @@ def _stated_rate(source: StreamGroup, true_rate: float, stated: list[float | Non
     for rate in filter(None, stated):
         if abs(rate - true_rate) <= SAME_RATE * rate:
             return float(rate)
-    claim = next((f"is said to run at {one:g} Hz" for one in stated if one), "states no rate")
+    claim = next((f"is said to run at {rate:g} Hz" for rate in stated if rate), "states no rate")
     warnings.append(
         f"{source.key} {claim}, but its time stamps show {round_rate(true_rate):g} Hz, which is used. "
         f"If that is right, say so with --rate {round_rate(true_rate):g}; if not, its program lost samples."
@@ -116,25 +105,31 @@ def _stated_rate(source: StreamGroup, true_rate: float, stated: list[float | Non
     return round_rate(true_rate)
 
 
-def _uncovered(source: StreamGroup, clock: _Clock, timeline: Timeline, count: int) -> list[Span]:
+def _twice_timed(onsets: Times, pauses: Times) -> pd.DataFrame:
+    """Around each step back of the clock, the stretch in which a marker fits two samples."""
+    is_back = pauses < -_BACK_S
+    steps = -pauses[is_back]
+    firsts = np.maximum(onsets[is_back] - steps, 0)
+    return event_table(firsts, ["BAD_clock"] * len(steps), onsets[is_back] + steps - firsts)
+
+
+def _side_signal(source: StreamGroup, channels: list[Channel], timeline: Timeline, count: int) -> SideSignal:
+    knots = _knots(source)
+    rising_times = np.maximum.accumulate(knots.times)
+
+    def rows_at(places: NDArray[np.intp]) -> NDArray[np.float64]:
+        times = np.interp(places, timeline.places, timeline.times)
+        return np.asarray(np.interp(times, rising_times, knots.rows))
+
+    uncovered = _uncovered(knots, source.true_rate or timeline.rate, timeline, count)
+    return SideSignal(source.key, channels, source.samples(), source.true_rate, rows_at, uncovered)
+
+
+def _uncovered(knots: _Knots, rate: float, timeline: Timeline, count: int) -> list[Span]:
     """The stretches of the time line in which a source has no samples."""
-    reach = 1.5 / (source.true_rate or timeline.rate)
-    restarts = np.array(clock.restarts, np.intp)
-    stops = np.append(-np.inf, clock.times[[*(restarts - 1), -1]] + reach)
-    resumes = np.append(clock.times[[0, *restarts]] - reach, np.inf)
-    firsts, ends = (np.ceil(np.clip(timeline.onsets(one) * timeline.rate, 0, count)) for one in (stops, resumes))
+    reach = 1.5 / rate
+    stops = np.append(-np.inf, knots.times[[*(knots.restarts - 1), -1]] + reach)
+    resumes = np.append(knots.times[[0, *knots.restarts]] - reach, np.inf)
+    firsts = np.ceil(np.clip(timeline.onsets(stops) * timeline.rate, 0, count))
+    ends = np.ceil(np.clip(timeline.onsets(resumes) * timeline.rate, 0, count))
     return [(int(first), int(end)) for first, end in zip(firsts, ends, strict=True) if first < end]
-
-
-def _fitted(source: StreamGroup, channels: list[Channel], clock: _Clock, timeline: Timeline) -> Reader:
-    """Reads a source at the times of another's samples."""
-    times, samples = np.maximum.accumulate(clock.times), source.samples
-    margin = MARGIN + round(3 * source.true_rate / timeline.rate)
-
-    def read(first: int, end: int) -> NDArray[np.float64]:
-        rows = np.interp(np.interp(np.arange(first, end), timeline.places, timeline.times), times, clock.rows)
-        start = max(int(rows[0]) - margin, 0)
-        values = convert(channels, samples[start : int(rows[-1]) + margin])
-        return np.array([interpolate(own, rows - start, one.type) for own, one in zip(values, channels, strict=True)])
-
-    return read

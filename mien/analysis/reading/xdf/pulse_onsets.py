@@ -7,10 +7,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import ndimage
 
-from mien.analysis.reading.signal.make_raw import EvenSignals
 from mien.analysis.reading.signal.markers import channel_markers
+from mien.analysis.reading.signal.run import Run
 from mien.analysis.reading.signal.timeline import Timeline
 from mien.analysis.reading.xdf.xdf import LoadedRun, source_markers
 from mien.sessions.log import LOG_STREAM, MARKER_STREAM, RATING_STREAM
@@ -38,7 +37,7 @@ class PulsedTimeline(Timeline):
         return np.asarray(super().onsets(times) + np.where(self.marked[nearest] == times, self.lags[nearest], around))
 
 
-def follow_pulses(runs: Sequence[tuple[LoadedRun, EvenSignals, Timeline]]) -> tuple[list[Timeline], PulseTally | None]:
+def follow_pulses(runs: Sequence[tuple[LoadedRun, Run, Timeline]]) -> tuple[list[Timeline], PulseTally | None]:
     """Each run's time line, corrected by its pulses, and their tally if there were any to look for.
 
     A run whose pulses are all lost takes the lag of the others. Trigger channels become plain codes on the way.
@@ -57,7 +56,7 @@ def follow_pulses(runs: Sequence[tuple[LoadedRun, EvenSignals, Timeline]]) -> tu
     return timelines, tally
 
 
-def _match(run: LoadedRun, signals: EvenSignals, timeline: Timeline) -> tuple[Sent, Matched] | None:
+def _match(run: LoadedRun, signals: Run, timeline: Timeline) -> tuple[Sent, Matched] | None:
     output_lines = output_lines_of(run.manifest.rig) if run.manifest else 0
     inputs = [*_trigger_channels(signals, output_lines), *_marker_streams(run, timeline, signals.rate, output_lines)]
     channel_markers(signals)
@@ -65,7 +64,7 @@ def _match(run: LoadedRun, signals: EvenSignals, timeline: Timeline) -> tuple[Se
         return None
     sent = sent_pulses(run.manifest.plan, run.log)
     onsets = timeline.onsets(sent.times)
-    has_signal = (onsets >= 0) & (onsets < signals.data.shape[1] / signals.rate - _GAP_MARGIN_S)
+    has_signal = (onsets >= 0) & (onsets < signals.count / signals.rate - _GAP_MARGIN_S)
     for first, end in signals.gaps:
         has_signal &= (onsets < first / signals.rate - _GAP_MARGIN_S) | (onsets > end / signals.rate)
     matched = match_run(replace(sent, times=onsets), inputs, has_signal)
@@ -73,10 +72,10 @@ def _match(run: LoadedRun, signals: EvenSignals, timeline: Timeline) -> tuple[Se
     return (sent, matched) if len(onsets) and (had_port or np.isfinite(matched.lags).any()) else None
 
 
-def _trigger_channels(signals: EvenSignals, output_lines: int) -> Iterator[TriggerInput]:
+def _trigger_channels(signals: Run, output_lines: int) -> Iterator[TriggerInput]:
     """Those of the main stream. Another amplifier has another lag."""
     for row, channel in enumerate(signals.channels):
-        if channel.trigger and not channel.trigger.edge and channel.name not in signals.joined:
+        if channel.trigger and not channel.trigger.edge and not channel.side:
             pulses = column_input(signals.data[row], channel.trigger, signals.rate, output_lines)
             yield replace(pulses, name=channel.name)
 
@@ -95,5 +94,6 @@ def _marker_streams(run: LoadedRun, timeline: Timeline, rate: float, output_line
 def _corrected(timeline: Timeline, sent: Sent, matched: Matched, lag: float) -> Timeline:
     used = np.isfinite(matched.lags) & ~sent.is_key
     marked, lags = (sent.times[used], matched.lags[used]) if used.any() else (sent.times[:1], np.array([lag]))
-    usual = ndimage.median_filter(lags, _NEIGHBOURS, mode="mirror")
+    padded = np.pad(lags, _NEIGHBOURS // 2, "reflect")
+    usual = np.median(np.lib.stride_tricks.sliding_window_view(padded, _NEIGHBOURS), axis=1)
     return PulsedTimeline(**vars(timeline), marked=marked, lags=lags, usual_lags=usual)

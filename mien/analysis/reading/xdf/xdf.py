@@ -1,4 +1,4 @@
-"""Sessions from XDF files: other people's, and mien's own runs."""
+"""Runs from XDF files: other people's, and mien's own runs."""
 
 from __future__ import annotations
 
@@ -9,13 +9,16 @@ import numpy as np
 import pandas as pd
 from pydantic import ValidationError
 
-from mien.analysis.reading.session.session import Options, Session
-from mien.analysis.reading.signal.make_raw import EvenSignals, event_table, make_session
+from mien.analysis.reading.options import Options
+from mien.analysis.reading.session.clock import RunClock
+from mien.analysis.reading.signal.channels import Channel
 from mien.analysis.reading.signal.markers import channel_markers, choose_markers, marker_text
-from mien.analysis.reading.signal.timeline import CALENDAR_S, Timeline, smooth_times
-from mien.analysis.reading.xdf.companions import markers_follow_samples
+from mien.analysis.reading.signal.run import Run, event_table
+from mien.analysis.reading.signal.timeline import CALENDAR_S, Timeline
 from mien.analysis.reading.xdf.join_streams import join_streams
+from mien.analysis.reading.xdf.stamps import smooth_stamps
 from mien.analysis.reading.xdf.xdf_streams import StreamGroup, choose_signals, find_source, group_sources
+from mien.inputs.errors import InputError
 from mien.inputs.names import listing
 from mien.paradigms.plan.plan import Plan
 from mien.rigs.choosing import is_companion, matches
@@ -27,8 +30,9 @@ from mien.system.collector import uncollected
 from mien.xdf.reader import XdfFile, read_file
 from mien.xdf.streams import StreamInfo, Times
 
-_CLOCKS_APART_S = 300.0
-_LARGE_FILE = 32_000_000
+_SILENT_RATE_HZ = 100.0
+_SILENT_MARGIN_S = 10.0
+_LARGE_FILE = 200_000_000  # bytes; above it, signals are read a second time and not held beside their volts
 
 
 @dataclass(frozen=True)
@@ -41,6 +45,11 @@ class LoadedRun:
     manifest: Manifest | None
     log: list[Entry]
     warnings: list[str]
+
+    @property
+    def has_no_amplifier(self) -> bool:
+        """Whether its rig listed no stream, so that it holds only events and answers."""
+        return bool(self.log and self.manifest and self.manifest.rig.get("streams") in ([], ()))
 
     @property
     def simulated(self) -> bool:
@@ -61,8 +70,7 @@ def read_run(path: Path) -> LoadedRun:
         warnings.append("Its description is damaged or from a newer mien, so it is read like any other XDF file.")
     if _any_stream_is(file, "replayed"):
         warnings.append("The signal was replayed from an earlier recording, not measured.")
-    with markers_follow_samples(file.streams):
-        warnings += [warning for stream in file.streams if stream.true_rate for warning in smooth_times(stream)]
+    warnings += smooth_stamps(file.streams)
     for stream in file.streams:
         if stream.name == LOG_STREAM and stream.is_text:
             entries = [_entry(text, manifest) for text in stream.samples[:, 0]]
@@ -96,66 +104,113 @@ def _entry(text: str, manifest: Manifest | None) -> Entry | None:
     return entry
 
 
-def lay_out_run(run: LoadedRun, options: Options) -> tuple[EvenSignals, Timeline]:
-    """The run's signals, and the way from its clock to their samples."""
-    return _lay_out(run, options)[:2]
+def lay_out_run(file: LoadedRun, options: Options) -> tuple[Run, Timeline]:
+    """The file's signals without events, and the way from its clock to their samples."""
+    if file.has_no_amplifier:
+        return _without_signal(file)
+    run, timeline, _ = _lay_out(file, options)
+    return run, timeline
 
 
-def _lay_out(run: LoadedRun, options: Options) -> tuple[EvenSignals, Timeline, list[StreamGroup]]:
-    warnings = list(run.warnings)
+def _without_signal(file: LoadedRun) -> tuple[Run, Timeline]:
+    """A run whose one channel is silent, since events need a time line."""
+    times = [entry.time for entry in file.log]
+    start = min(times) - _SILENT_MARGIN_S
+    count = round((max(times) + _SILENT_MARGIN_S - start) * _SILENT_RATE_HZ)
+    places = np.array([0.0, count - 1])
+    run = Run(file.path, [Channel("no signal", "misc", 0)], np.zeros((1, count)), _SILENT_RATE_HZ)
+    run.warnings += file.warnings
+    run.simulated = file.simulated
+    return run, Timeline(start + places / _SILENT_RATE_HZ, places, _SILENT_RATE_HZ)
+
+
+def clock_of(timeline: Timeline) -> RunClock:
+    return RunClock(timeline.times, np.maximum.accumulate(timeline.onsets(timeline.times)))
+
+
+def _lay_out(file: LoadedRun, options: Options) -> tuple[Run, Timeline, list[StreamGroup]]:
+    warnings = list(file.warnings)
     is_stored_rig = not options.rig
-    if run.manifest and is_stored_rig:
+    if file.manifest and is_stored_rig:
         try:
-            options = replace(options, rig=Rig.model_validate(run.manifest.rig))
+            options = replace(options, rig=Rig.model_validate(file.manifest.rig))
         except ValidationError:
             warnings.append(
                 "The rig stored in the file is unreadable, so channels are named as their stream names them."
             )
-    chosen = choose_signals(run.path, run.sources, options)
-    signals, timeline = join_streams(chosen, options, lenient=is_stored_rig)
-    used = {source.key for source, _ in chosen}
-    for source, _ in chosen:
-        warnings += _clock_warnings(chosen[0][0], source)
-        if not options.signal and len({part.hostname for part in source.parts}) > 1:
+    chosen = choose_signals(file.path, file.sources, options)
+    main = chosen[0][0]
+    if not options.signal:
+        for source, _ in chosen[1:]:
+            reason = _clocks_apart(main, source)
+            if reason:
+                warnings.append(f"{source.key} was left out: {reason}")
+        chosen = [(source, entry) for source, entry in chosen if not _clocks_apart(main, source)]
+        warnings += _choice_warnings(file, [source for source, _ in chosen])
+    run, timeline = join_streams(chosen, options.rate, lenient=is_stored_rig)
+    run.warnings[:0] = warnings
+    run.simulated = file.simulated
+    run.manifest = file.manifest
+    return run, timeline, [source for source, _ in chosen]
+
+
+def _choice_warnings(file: LoadedRun, used: list[StreamGroup]) -> list[str]:
+    """What was assumed in choosing the signals."""
+    warnings = []
+    for source in used:
+        if len({part.hostname for part in source.parts}) > 1:
             warnings.append(f"{source.key} came from several computers in turn, and is taken for one source.")
-        elif not (options.signal or run.log) and len({part.source_id for part in source.parts}) > 1:
+        elif not file.log and len({part.source_id for part in source.parts}) > 1:
             warnings.append(
                 f"{source.key} came under several source ids in turn, and is taken for one source that was restarted."
             )
-    unknown = [one.key for one in run.sources if one.true_rate and not (one.kind or one.is_markers or one.key in used)]
-    if unknown and not options.signal:
+    others = [source for source in file.sources if source.true_rate and source not in used]
+    unknown = [source.key for source in others if not (source.kind or source.is_markers)]
+    if unknown:
         warnings.append(f"{listing(unknown)}: left out, as nothing says what it measures. --signal A,B joins streams.")
-    signals.warnings[:0] = warnings
-    return signals, timeline, [source for source, _ in chosen]
+    return warnings
 
 
-def load_foreign(run: LoadedRun, options: Options) -> Session:
-    """The experiment's own markers count before the amplifier's triggers, unless the rig names a marker stream."""
-    signals, timeline, used = _lay_out(run, options)
-    likely, others = dict[str, pd.DataFrame](), channel_markers(signals)
-    sources = [source for source in run.sources if source.is_markers]
+def foreign_run(file: LoadedRun, options: Options) -> Run:
+    """A run whose events are markers, and not entries of mien's log.
+
+    The experiment's own markers count before the amplifier's triggers, unless the rig names a marker stream.
+    """
+    run, timeline, used = _lay_out(file, options)
+    run.clock = clock_of(timeline)
+    likely: dict[str, pd.DataFrame] = {}
+    others = channel_markers(run)
+    sources = [source for source in file.sources if source.is_markers]
     entries = [stream for stream in options.rig.streams if stream.type == "stim"] if options.rig else []
     listed = [source for source in sources if any(matches(entry, source.first) for entry in entries)]
     for source in sources:
         times, labels = source_markers(source)
         table = event_table(timeline.onsets(times), labels)
-        if is_trigger := any(is_companion(signal.first, source.first) for signal in used):
+        is_trigger = any(is_companion(signal.first, source.first) for signal in used)
+        if is_trigger:
             table = table[np.array([marker_code(label) != 0 for label in labels], bool)]
-        is_likely = source in listed if listed else _is_typed_as_markers(source) and not is_trigger
-        (likely if is_likely else others)[source.key] = table
-    wanted = options.markers
-    if wanted and len(found := find_source(sources, wanted)) == 1:
-        wanted = found[0].key
-    events, choice = choose_markers(run.path, likely, others, wanted)
+        if source in listed or (not listed and _is_typed_as_markers(source) and not is_trigger):
+            likely[source.key] = table
+        else:
+            others[source.key] = table
+    named = find_source(sources, options.markers) if options.markers else []
+    wanted = named[0].key if len(named) == 1 else options.markers
+    run.events, run.marker_choice = choose_markers(file.path, likely, others, wanted)
     for source in sources:
-        if (likely | others)[source.key] is events or source.key in events.get("stream", pd.Series()).to_numpy():
-            signals.warnings += _clock_warnings(used[0], source)
-    return make_session(run.path, signals, events, marker_choice=choice, simulated=run.simulated, manifest=run.manifest)
+        is_used = (likely | others)[source.key] is run.events or source.key in set(run.events.get("stream", ()))
+        reason = _clocks_apart(used[0], source)
+        if is_used and reason and not wanted:
+            fix = (
+                "name other markers, such as a trigger channel, with --markers. "
+                f"If you know that the clocks agree, --markers {source.key} uses these."
+            )
+            raise InputError(f"its markers cannot be placed in the signal: {reason}", file=file.path, fix=fix)
+    return run
 
 
 def source_markers(source: StreamGroup) -> tuple[Times, list[str]]:
     times = np.concatenate([part.times for part in source.parts])
-    samples = source.samples[:]
+    samples = source.samples()
     first = source.first
     # A trigger line that is sampled without pause tells its events by changing.
     if not first.is_text and source.true_rate > 20 and first.channel_count:
@@ -180,31 +235,22 @@ def _is_typed_as_markers(source: StreamGroup) -> bool:
     )
 
 
-def _clock_warnings(signal: StreamGroup, other: StreamGroup) -> list[str]:
-    """Why the times of another source may not be on the signal's clock."""
-    one, two = signal.first, other.first
+def _clocks_apart(signal: StreamGroup, other: StreamGroup) -> str:
+    """Why the times of another source are not on the signal's clock. Empty if they are."""
     if other is signal or not other.count:
-        return []
-    if (one.times[0] > CALENDAR_S) != (two.times[0] > CALENDAR_S):
-        unix, plain = (signal, other) if one.times[0] > CALENDAR_S else (other, signal)
-        return [
-            f"{unix.key} is stamped with Unix time and {plain.key} is not, and no offsets join the two clocks. "
-            "They cannot be aligned: set both programs to LSL's clock."
-        ]
-    if (
-        one.hostname
-        and two.hostname
-        and one.hostname != two.hostname
-        and not (one.is_synchronized and two.is_synchronized)
-    ):
-        return [
-            f"{signal.key} and {other.key} come from two computers ({one.hostname} and {two.hostname}), and no clock "
-            "offsets join them, so they may be seconds apart. Check a marker against the signal, or use a trigger "
-            "channel (--markers)."
-        ]
-    if max(two.times[0] - signal.parts[-1].times[-1], one.times[0] - other.parts[-1].times[-1]) > _CLOCKS_APART_S:
-        return [f"The clock of {other.key} is far from the signal's, and no offsets join them."]
-    return []
+        return ""
+    is_unix = signal.first.times[0] > CALENDAR_S
+    if is_unix != (other.first.times[0] > CALENDAR_S):
+        unix = signal if is_unix else other
+        plain = other if is_unix else signal
+        return f"{unix.key} is stamped with Unix time and {plain.key} is not, and no offsets join the two clocks."
+    hosts = [signal.first.hostname, other.first.hostname]
+    if all(hosts) and hosts[0] != hosts[1] and not (signal.first.is_synchronized and other.first.is_synchronized):
+        return (
+            f"{signal.key} and {other.key} come from two computers ({hosts[0]} and {hosts[1]}), "
+            "and no clock offsets join them."
+        )
+    return ""
 
 
 def _is_bulky(info: StreamInfo) -> bool:

@@ -4,13 +4,17 @@ from __future__ import annotations
 
 import re
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import partial
 from itertools import pairwise
 from pathlib import Path
+from typing import Any
 
-from mien.analysis.reading.session.session import Options
-from mien.analysis.reading.signal.samples import ForwardSamples, Samples, chain
+import numpy as np
+from numpy.typing import NDArray
+
+from mien.analysis.reading.options import Options
+from mien.analysis.reading.signal.samples import GLIMPSE, in_blocks
 from mien.inputs.errors import InputError
 from mien.inputs.names import fold
 from mien.rigs import schema
@@ -46,19 +50,29 @@ class StreamGroup:
     def count(self) -> int:
         return sum(len(part.times) for part in self.parts)
 
-    @property
-    def values(self) -> list[Samples]:
-        """Of each part. Those that were left in the file are read from it again."""
-        return [
-            part.samples
-            if len(part.samples) == len(part.times)
-            else ForwardSamples(len(part.times), partial(read_values, self.path, part))
-            for part in self.parts
-        ]
+    def blocks(self) -> Iterator[NDArray[Any]]:
+        """Its values as (n_samples, n_channels), in order. Those that were left in a large file are read from it."""
+        for part in self.parts:
+            if len(part.samples) == len(part.times):
+                yield from in_blocks(part.samples, max(part.channel_count, 1))
+            else:
+                yield from read_values(self.path, part)
 
-    @property
-    def samples(self) -> Samples:
-        return chain(self.values)
+    def samples(self) -> NDArray[Any]:
+        """All its values at once."""
+        return np.concatenate([self.first.samples[:0], *map(np.array, self.blocks())])
+
+    def glimpse(self) -> NDArray[Any]:
+        """A stretch from the middle, by which to judge what the columns are."""
+        first = max((self.count - GLIMPSE) // 2, 0)
+        pieces = []
+        row = 0
+        for block in self.blocks():
+            pieces.append(block[max(first - row, 0) : first + GLIMPSE - row].copy())
+            row += len(block)
+            if row >= first + GLIMPSE:
+                break
+        return np.concatenate(pieces)
 
     @property
     def true_rate(self) -> float:

@@ -6,7 +6,7 @@ from typing import Any
 import mne
 
 from mien.analysis.base.arrays import Array
-from mien.analysis.reading.signal.channel_names import standard_montage
+from mien.analysis.reading.session.montage import standard_montage
 
 _FEWEST_CHANNELS = 8
 

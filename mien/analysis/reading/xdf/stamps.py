@@ -1,0 +1,72 @@
+"""Take the jitter out of the time stamps of an XDF file's signals."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mien.rigs.choosing import is_companion
+from mien.xdf.dejitter import even_out
+from mien.xdf.streams import Stream
+
+_PACE_S = 5.0  # over which a stream's pace is taken to be steady
+_MOST_STRAY_S = 0.04  # from an even clock; more is a real change of pace, and no jitter
+
+
+def smooth_stamps(streams: Sequence[Stream]) -> list[str]:
+    """Even out the signals' times in place, and keep an amplifier's own markers on their samples. Returns warnings.
+
+    A program gives such a marker the very stamp of the sample at which its trigger input changed, jitter and all.
+    """
+    signals = [stream for stream in streams if stream.true_rate]
+    companions = [
+        (signal, markers, *_nearest_samples(signal, markers))
+        for signal in signals
+        for markers in streams
+        if not markers.true_rate and is_companion(signal, markers)
+    ]
+    warnings = []
+    for signal in signals:
+        strayed = _smooth(signal)
+        if strayed:
+            warnings.append(
+                f"The rate of {signal.name} is unsteady: it strays {1000 * strayed:.0f} ms from an even clock. "
+                "Markers follow its time stamps."
+            )
+    for signal, markers, samples, is_on_sample in companions:
+        markers.times[is_on_sample] = signal.times[samples[is_on_sample]]
+    return warnings
+
+
+def _smooth(stream: Stream) -> float:
+    """Returns the seconds by which a pace that really changes, and is therefore followed, strays from an even one."""
+    stamps = stream.times.copy()
+    breaks = [gap.before for gap in stream.gaps]
+    even_out(stream.times, np.array(breaks, np.intp), stream.rate)
+    block = max(round(_PACE_S * stream.true_rate), 10)
+    strayed = 0.0
+    for first, end in pairwise([0, *breaks, len(stamps)]):
+        blocks = (end - first) // block
+        if blocks < 3:
+            continue
+        errors = stamps[first : first + blocks * block]
+        errors -= stream.times[first : first + blocks * block]
+        levels = np.median(errors.reshape(blocks, block), axis=1, overwrite_input=True)
+        # A single block that is off was a stall.
+        neighbourhoods = np.lib.stride_tricks.sliding_window_view(np.pad(levels, 1, "reflect"), 3)
+        span = float(np.ptp(np.median(neighbourhoods, axis=1)))
+        if span > _MOST_STRAY_S:
+            stream.times[first:end] += np.interp(np.arange(end - first), block * (np.arange(blocks) + 0.5), levels)
+            strayed = max(strayed, span)
+    return strayed
+
+
+def _nearest_samples(signal: Stream, markers: Stream) -> tuple[NDArray[np.intp], NDArray[np.bool_]]:
+    """For each marker, the sample with the nearest stamp, and whether that is near enough to be its own."""
+    order = np.argsort(signal.times, kind="stable")  # chunks that were stamped on arrival overlap
+    stamps = signal.times[order]
+    samples = order[np.searchsorted((stamps[:-1] + stamps[1:]) / 2, markers.times)]
+    return samples, np.abs(signal.times[samples] - markers.times) < 0.25 / signal.true_rate
