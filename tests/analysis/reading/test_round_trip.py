@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from mien.analysis.reading.inspection import inspect_recording
 from mien.analysis.reading.load import load_session
-from mien.analysis.reading.signal import assemble, markers
+from mien.analysis.reading.signal import samples
 from mien.analysis.reading.xdf import xdf
 from tests.analysis.reading import written_formats as formats
 from tests.analysis.reading.recordings import RATE, START, Made, labelled, make_plan, noise, run_path, write, write_run
@@ -49,12 +49,10 @@ def test_each_table_as_people_save_it(tmp_path_factory, rows, known, dialect):
 def treat_all_as_long(monkeypatch):
     monkeypatch.setattr(xdf, "_LARGE_FILE", 0)
     monkeypatch.setattr(xdf, "_is_bulky", lambda info: not info.is_text)
-    monkeypatch.setattr(assemble, "_SMALL_VALUES", 0)
-    monkeypatch.setattr(assemble, "_BLOCK_VALUES", 0)
-    monkeypatch.setattr(markers, "_LONG", 300)
+    monkeypatch.setattr(samples, "_BLOCK_VALUES", 0)
 
 
-def test_reading_in_blocks_and_in_outline_changes_nothing(tmp_path, monkeypatch):
+def test_reading_in_blocks_changes_nothing(tmp_path, monkeypatch):
     times, values = noise(20, 5)
     values[:, 2], values[:, 3], values[1000:1030, 0] = 0, 0x100000, np.nan
     values[[255, 256, 3000], 3] += 9

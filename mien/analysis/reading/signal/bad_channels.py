@@ -95,6 +95,8 @@ def _device_faults(channels: Sequence[Channel], excerpt: NDArray[np.float64], ra
     faults: dict[str, str] = {}
     for row, channel in enumerate(channels):
         fault: str | None = input_faults.get(row)
+        if channel.is_reference and fault == "flat":
+            continue
         if row not in input_faults and channel.type in JUDGED_TYPES:
             fault = sensor_fault(excerpt[row])
         for name in reversed(channel.pair or ()):

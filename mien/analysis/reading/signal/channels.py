@@ -44,6 +44,8 @@ class Channel:
     """For a bipolar channel, the names of its plus and its minus electrode."""
     unused: bool = False
     """An input for an electrode that is not analysed: a spare one, or one that the rig leaves out. It is in volts."""
+    is_reference: bool = False
+    """The electrode against which the others were recorded, which is all zeros and yet sound."""
     trigger: TriggerLine | None = None
     """For `decode_triggers`, if the channel holds events."""
     device: Device | None = None
@@ -96,6 +98,7 @@ def describe_channels(
             column,
             mapped.units[column] or "",
             unused=column in mapped.unused,
+            is_reference=column in mapped.references,
             trigger=mapped.triggers.get(column),
             device=mapped.device,
             manufacturer=mapped.manufacturer,
