@@ -65,7 +65,7 @@ def scaled_unit(unit: str | None, factor: float) -> str | None:
 
 
 def plausible_volts_per_unit(samples: NDArray[Any], rate: float = 0.0) -> list[float]:
-    """Those of 1, 1e-3 and 1e-6 that make these electrodes (time x channels) as large as a body's. All if they are flat.
+    """Those of 1, 1e-3 and 1e-6 that make these electrodes (time x channels) as large as a body's; all, if flat.
 
     The size is taken without offset, drift and mains hum, each of which can be a thousand times the signal.
     """

@@ -3,7 +3,7 @@ name: app-eego
 description: ANT Neuro eego, through LSL's App-eegoSports
 manufacturer: ANT Neuro
 match:
-  - {source_id: eegoSports_*, type: EEG}
+  - {source_id: eegoSports_*, labels: [Ch0]}    # ANT's own program has such ids too
   - {name: eegoSports *, labels: [Ch0]}
 unit: V                     # though its header says microvolts
 markers: ["eegoSports-{serial}_markersMarkers"]

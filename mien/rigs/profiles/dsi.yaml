@@ -8,6 +8,7 @@ match:
 columns:
   - {labels: [TRG], type: stim}
   - {labels: ["X[1-3]"], type: spare}
+  - {labels: ["S[1-7]"], type: eeg}    # sensors that go wherever a lab puts them
 unit: uV
 reference: the ears or mastoids, unless --reference names another
 triggers: {coding: level}

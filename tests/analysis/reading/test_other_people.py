@@ -49,14 +49,15 @@ def test_stamps_in_unix_time_do_not_follow_the_offsets_of_another_clock(tmp_path
     streams = [replace(one, times=one.times + 1.7e9) for one in (signal(), markers([5, 10], ["a", "b"]))]
     path = from_hosts(tmp_path / "a.xdf", *((one, one.name, "pc") for one in streams), offset=1e-4)
     assert listed(load_session(path)) == [[5, "a"], [10, "b"]]
-    mixed = load_session(write(tmp_path / "b.xdf", streams[0], markers([5], ["a"])))
-    assert "amp is stamped with Unix time and cues is not" in mixed.warnings[0]
+    with pytest.raises(InputError, match="amp is stamped with Unix time and cues is not"):
+        load_session(write(tmp_path / "b.xdf", streams[0], markers([5], ["a"])))
 
 
-@pytest.mark.parametrize(("host", "offset", "warns"), [("b", None, True), ("b", 0.0, False), ("a", None, False)])
-def test_two_hosts_without_offsets_get_a_warning(tmp_path, host, offset, warns):
+@pytest.mark.parametrize(("host", "offset", "stops"), [("b", None, True), ("b", 0.0, False), ("a", None, False)])
+def test_two_hosts_without_offsets_stop_the_loading(tmp_path, host, offset, stops):
     path = from_hosts(tmp_path / "a.xdf", (signal(), "1", "a"), (markers([1], ["x"]), "2", host), offset=offset)
-    assert any("two computers (a and b)" in text for text in load_session(path).warnings) == warns
+    assert ("two computers (a and b)" in (inspect_recording(path)["problem"] or "")) == stops
+    assert listed(load_session(path, markers="cues")) == [[1, "x"]]
 
 
 @pytest.mark.parametrize(("source", "host", "key"), [("two", "a", "amp:two"), ("one", "b", "amp:b")])
@@ -241,9 +242,9 @@ def test_what_is_implausible_is_said_with_the_option_that_mends_it(tmp_path):
     said = inspect_recording(write(tmp_path / "a.xdf", made, markers([1, 83], ["a", "b"])))["warnings"]
     expected = [
         ("256 Hz", "--rate 200"),
-        ("EDA reaches", "--rig"),
         ("in Right AUX", "--rig"),
         ("up to 63 s", "--markers"),
+        ("EDA reaches", "--rig"),
     ]
     assert [all(words in text for words in pair) for text, pair in zip(said, expected, strict=True)] == [True] * 4
 

@@ -36,7 +36,7 @@ from mien.sessions.timing import Timing, summarise_timing
 
 
 def describe_timing(timing: Timing | None, pulses: PulseTally | None, lag: Lag | None) -> dict[str, str]:
-    described = {}
+    described: dict[str, str] = {}
     if timing:
         described |= timing.describe()
     if pulses:
@@ -79,7 +79,7 @@ class Session:
     """The plus and the minus electrode of each bipolar channel."""
     bad_channels: Mapping[str, str] = field(default_factory=dict)
     wrong_units: Mapping[str, str] = field(default_factory=dict)
-    """By channel, a sentence on a size that no body makes. Nothing may be measured in volts or siemens there."""
+    """By channel, why its unit cannot be trusted. Nothing may be measured in volts or siemens there."""
     runs: tuple[RunSpan, ...] = ()
     """Where each of its recordings lies in `raw`, with the way there from the recorder's clock."""
     manifest: Manifest | None = None

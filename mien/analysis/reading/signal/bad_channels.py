@@ -33,7 +33,7 @@ def excerpt_of(run: Run) -> NDArray[np.float64]:
 
 def find_faults(channels: Sequence[Channel], excerpt: NDArray[np.float64], rate: float) -> dict[str, str]:
     """`NaN`, `flat`, `railed` or `open`, by channel, spare inputs included. Each device is judged by itself."""
-    faults = {}
+    faults: dict[str, str] = {}
     for side in dict.fromkeys(channel.side for channel in channels):
         rows = [row for row, channel in enumerate(channels) if channel.side == side]
         faults |= _device_faults([channels[row] for row in rows], excerpt[rows[0] : rows[-1] + 1], rate)

@@ -38,6 +38,8 @@ class Channel:
     """Of the stored values."""
     scale: float = 1.0
     """Takes the stored values to volts, siemens or ohms, or leaves them be."""
+    doubt: str = ""
+    """Why `scale` may be wrong, if it may. Nothing is then measured in this channel."""
     is_resistance: bool = False
     """Whether the scaled values are ohms, whose reciprocal is the conductance."""
     pair: tuple[str, str] | None = None
@@ -109,8 +111,7 @@ def describe_channels(
         elif kind == "gsr":
             channel = _as_conductance(channel, samples[:, column], warnings)
         channels.append(channel)
-    scales = _voltage_scales(channels, samples, rate or header.rate, warnings)
-    channels = [replace(channel, scale=scales.get(channel.column, channel.scale)) for channel in channels]
+    channels = _in_volts(channels, samples, rate or header.rate, warnings)
     for column, channel in enumerate(channels):
         if channel.type == "misc" and channel.name in listed:  # so it is no input that someone forgot
             channels[column] = replace(channel, unused=False, unit="")
@@ -138,32 +139,35 @@ def convert(
     return data
 
 
-def _voltage_scales(
-    channels: list[Channel], samples: NDArray[np.float64], rate: float, warnings: list[str]
-) -> dict[int, float]:
-    """Volts per stored unit, by column, of the electrodes and the unused inputs."""
+def _in_volts(channels: list[Channel], samples: NDArray[np.float64], rate: float, warnings: list[str]) -> list[Channel]:
+    """The channels, with a scale for each electrode and each unused input."""
+    scaled = list(channels)
     electrodes = [channel for channel in channels if channel.type in VOLTAGE_TYPES and not channel.pair]
-    scales = {}
-    unknown = []
+    unknown = [channel for channel in electrodes if not volts_per_unit(channel.unit)]
+    guess = 1.0
+    doubt = ""
+    if unknown:
+        stated = {volts_per_unit(channel.unit) for channel in electrodes}
+        guess, doubt = _guess_voltage_scale(unknown, samples, rate, stated)
+        warnings.append(_assumed(unknown, "voltage", _UNIT_NAMES[guess]))
     for channel in electrodes:
         scale = volts_per_unit(channel.unit)
-        if scale:
-            scales[channel.column] = scale
-        else:
-            unknown.append(channel)
-    if unknown:
-        guess = _guess_voltage_scale(unknown, samples, rate, set(scales.values()))
-        warnings.append(_assumed(unknown, "voltage", _UNIT_NAMES[guess]))
-        scales |= {channel.column: guess for channel in unknown}
-    usual = float(np.median(list(scales.values()))) if scales else 1.0
-    return scales | {channel.column: volts_per_unit(channel.unit) or usual for channel in channels if channel.unused}
+        scaled[channel.column] = replace(channel, scale=scale or guess, doubt="" if scale else doubt)
+    usual = float(np.median([scaled[channel.column].scale for channel in electrodes] or [1.0]))
+    for channel in channels:
+        if channel.unused:
+            scaled[channel.column] = replace(channel, scale=volts_per_unit(channel.unit) or usual)
+    return scaled
 
 
 def _guess_voltage_scale(
-    unknown: list[Channel], samples: NDArray[np.float64], rate: float, stated: set[float]
-) -> float:
-    """The one unit in which these electrodes are as large as a body's. `stated` are the scales of the others."""
-    # Heart rate is the same in any unit, so an ECG alone is no reason to stop.
+    unknown: list[Channel], samples: NDArray[np.float64], rate: float, stated: set[float | None]
+) -> tuple[float, str]:
+    """The unit in which these electrodes are as large as a body's, and the doubt if not just one is.
+
+    `stated` are the scales of the other electrodes, which decide between two that fit.
+    """
+    # Heart rate is the same in any unit, so an ECG alone leaves no doubt.
     sized = [channel for channel in unknown if channel.type != "ecg"]
     values = samples[:, [channel.column for channel in sized or unknown]]
     names = listing([channel.name for channel in sized], most=4)
@@ -171,16 +175,13 @@ def _guess_voltage_scale(
         cause = f"the values of {names} are a converter's counts, and nothing says how many microvolts one count is."
         raise InputError(cause, fix="give the step in a rig file (--rig), as in `unit: 0.5 uV`.")
     plausible = plausible_volts_per_unit(values, rate)
-    agreeing = [scale for scale in plausible if scale in stated]
-    if len(agreeing) == 1:
-        return agreeing[0]
-    if len(plausible) == 1 or not sized:
-        return plausible[-1] if plausible else 1e-6
-    if len(plausible) == len(_UNIT_NAMES):  # they are flat, and so in no unit
-        return 1e-6
-    fitting = " as well as ".join(_UNIT_NAMES[scale] for scale in plausible) or "none of volts, millivolts, microvolts"
-    cause = f"no known unit is stated for {names}, and the size of the signal fits {fitting}."
-    raise InputError(cause, fix="give `unit` in a rig file (--rig), or in a table's header, as in `Cz (uV)`.")
+    is_flat = len(plausible) == len(_UNIT_NAMES)
+    plausible = [scale for scale in plausible if scale in stated] or plausible
+    guess = min(plausible, default=1e-6)
+    if len(plausible) == 1 or is_flat or not sized:
+        return guess, ""
+    fitting = " as well as ".join(_UNIT_NAMES[scale] for scale in plausible) or "no unit"
+    return guess, f"The unit of {names} is unknown, and the size of the signal fits {fitting}."
 
 
 def _rests_mid_range(values: NDArray[np.float64]) -> bool:
@@ -199,8 +200,8 @@ def _as_conductance(channel: Channel, values: NDArray[np.float64], warnings: lis
     ohms = ohms_per_unit(channel.unit)
     if ohms:
         return replace(channel, scale=ohms, is_resistance=True)
-    fix = "give its `unit` (uS, nS, kOhm or Ohm) in a rig file (--rig), or in a table's header, as in `GSR (kOhm)`."
     if _RESISTANCE.search(channel.name):
+        fix = "give its `unit` (kOhm or Ohm) in a rig file (--rig), or in a table's header, as in `GSR (kOhm)`."
         raise InputError(f"{channel.name} is a resistance in an unknown unit, so its conductance is unknown.", fix=fix)
     known = values[np.isfinite(values)]
     is_level = len(known) > 0 and known.min() > -0.1 * known.max()
@@ -208,8 +209,8 @@ def _as_conductance(channel: Channel, values: NDArray[np.float64], warnings: lis
         return channel
     level = float(np.median(known))
     if level > _HIGHEST_UNSTATED_US and known.min() < known.max():
-        cause = f"{channel.name} states no unit, and its level of {level:.0f} may be a conductance or a resistance."
-        raise InputError(cause, fix=fix)
+        doubt = f"{channel.name} states no unit, and its level of {level:.0f} may be a conductance or a resistance."
+        return replace(channel, doubt=doubt)
     is_siemens = known.max() < 1e-3
     warnings.append(_assumed([channel], "conductance", "siemens" if is_siemens else "microsiemens"))
     return replace(channel, scale=1.0 if is_siemens else 1e-6)

@@ -26,7 +26,7 @@ _MOST_S = 2e-4
 
 
 def find_wrong_units(channels: Sequence[Channel], excerpt: NDArray[np.float64], bad: Collection[str]) -> dict[str, str]:
-    """By channel, a sentence on a size that no body makes. `excerpt` is (n_channels, n_samples), in SI units."""
+    """By channel, why its unit cannot be trusted. `excerpt` is (n_channels, n_samples), in SI units."""
     wrong = {}
     sizes = {}
     eeg_steps = {}
@@ -52,6 +52,7 @@ def find_wrong_units(channels: Sequence[Channel], excerpt: NDArray[np.float64], 
     for names in filter(None, (large, small)):
         size = float(np.median([sizes[name] for name in names]))
         wrong |= dict.fromkeys(names, f"The signal of {listing(names)} varies by {size:.2g} V, which no body does.")
+    wrong |= {channel.name: channel.doubt for channel in channels if channel.doubt and channel.name not in bad}
     for channel in channels:
         for electrode in channel.pair or ():
             if electrode in wrong:

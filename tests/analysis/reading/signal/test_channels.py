@@ -61,16 +61,18 @@ def test_a_counter_and_a_clock_without_labels_are_known_by_their_values():
     assert [one.type for one in describe_channels(Header([""] * 3), samples)[0]] == ["misc", "eeg", "misc"]
 
 
-def test_flat_railed_and_nan_channels_are_bad_and_a_hole_is_a_gap(tmp_path):
+def test_flat_railed_and_nan_channels_are_bad_and_only_a_hole_in_all_is_a_gap(tmp_path):
     made = signal(labels=("Cz", "Pz", "Fz", "Oz", "C3", "C4"))
     made.samples[:, 1] = 7
     made.samples[500:1500, 2] = 187500
     made.samples[:, 3] = np.nan
-    made.samples[1000:1020, 4] = np.nan
+    made.samples[1000:1020] = np.nan
+    made.samples[2000:2010, 4] = np.nan
     session = load_session(write(tmp_path / "a.xdf", made))
     assert session.bad_channels == {"Pz": "flat", "Fz": "railed", "Oz": "NaN"}
     assert (session.raw.info["bads"], session.gaps) == (["Pz", "Fz", "Oz"], ((5, 5.1),))
-    assert np.isfinite(session.raw.get_data(["Cz", "C3"])).all()
+    assert np.isfinite(session.raw.get_data(["Cz", "C4"])).all()
+    assert np.flatnonzero(np.isnan(session.raw.get_data("C3"))).tolist() == list(range(2000, 2010))
     assert session.raw.get_montage().ch_names == ["Cz", "Pz", "Fz", "Oz", "C3", "C4"]
 
 

@@ -102,10 +102,12 @@ def test_streams_of_different_rates_share_one_time_line(load):
         np.testing.assert_allclose(row / scale, np.sin(2 * np.pi * hertz * seconds), atol=0.01)
 
 
-def test_a_gap_in_a_second_stream_counts_and_a_stub_is_left_out(load):
+def test_a_gap_in_a_second_stream_is_its_own_and_a_stub_is_left_out(load):
     muscle, pulse = without(signal("m", "EMG", ["m"]), 8, 9), signal("p", "PPG", ["p"], seconds=2)
     session = load(signal(), muscle, pulse, markers([2, 8.5], ["a", "b"]))
-    assert (session.raw.ch_names, session.cut(window=(0, 1)).dropped) == (["Cz", "Pz", "m"], {"gap": 1})
+    assert (session.raw.ch_names, session.cut(window=(0, 1)).dropped) == (["Cz", "Pz", "m"], {})
+    is_missing = np.isnan(session.epochs(window=(0, 1)).get_data()).any(axis=2)
+    assert is_missing.tolist() == [[False, False, False], [False, False, True]]
     assert "p was left out" in session.warnings[0]
 
 
