@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mien.xdf import clocks, mending
-from mien.xdf.chunks import Track, Walk
+from mien.xdf import calendar_clock, clocks, mending
+from mien.xdf.chunks import Footer, Track, Walk
 from mien.xdf.dejitter import even_out, find_breaks, is_regular, measure_rate
 from mien.xdf.errors import XdfError, XdfWarning
 from mien.xdf.samples import describe_damage, timed_samples
@@ -143,9 +143,13 @@ def _stream(track: Track, store: SampleBuffer, synchronize: bool, dejitter: bool
         times, samples = np.delete(times, repeats), np.delete(samples, repeats, axis=0)
         damage.append(f"{info.name} has samples that occur twice ({len(repeats)}); the second copies were left out.")
     _check_count(track, len(times), damage)
-    _mend_stamps(track, times, damage)
+    is_calendar = synchronize and calendar_clock.is_calendar(trusted)
+    if not is_calendar:
+        _mend_stamps(track.info, track.footer, times, damage)
     rate = info.rate if len(times) > 1 and not info.is_text and not _EVENTS.search(info.type) else 0.0
     is_synchronized = synchronize and clocks.synchronize(times, trusted, rate)
+    if is_calendar:  # only now, or a calendar that was set and set back would pass for damage
+        _mend_stamps(track.info, None, times, damage)
     # A log's entries bear the time of what they describe, and a clock that was reset steps back until it is corrected.
     is_in_order = info.type != "Log" and (is_synchronized or not len(offsets))
     true_rate, gaps = 0.0, list[Gap]()
@@ -175,8 +179,7 @@ def _check_count(track: Track, count: int, damage: list[str]) -> None:
         damage.append(f"{track.info.name} has {count} samples, but its footer counts {counted}.")
 
 
-def _mend_stamps(track: Track, times: Times, damage: list[str]) -> None:
-    info, footer = track.info, track.footer
+def _mend_stamps(info: StreamInfo, footer: Footer | None, times: Times, damage: list[str]) -> None:
     if len(times) > 2 and _keeps_a_rate(info, times):
         if strays := mending.mend_strays(times, info.rate, footer):
             damage.append(f"{info.name} has stretches with stray time stamps ({strays}); they were put back in line.")

@@ -1,13 +1,14 @@
 """Device profiles, against the stand-ins of the amplifiers' programs."""
 
 from dataclasses import replace
+from types import SimpleNamespace
 
 import mne
 import pytest
 
 from mien.inputs.errors import InputError
 from mien.rigs.channels import map_channels
-from mien.rigs.choosing import choose, is_companion
+from mien.rigs.choosing import choose, holds_triggers, is_companion
 from mien.rigs.devices import known_devices, load_device, recognise
 from mien.rigs.headers import Header
 from mien.rigs.labels import POSITIONS
@@ -147,3 +148,12 @@ def test_the_trigger_of_a_real_dsi_headset_is_no_electrode(public_data):
 def test_the_manual_lists_every_profile(pytestconfig):
     page = (pytestconfig.rootpath / "docs/devices.md").read_text(encoding="utf-8")
     assert [device.name for device in known_devices() if f"| `{device.name}` |" not in page] == []
+
+
+def test_ants_own_program_is_not_taken_for_app_eegosports_before_its_labels_are_known():
+    def announced(name, kind, source_id):
+        return SimpleNamespace(name=name, type=kind, source_id=source_id, channel_count=129, rate=1000)
+
+    signal = announced("eegosport", "EEG", "eegoSports_casc")
+    assert recognise(signal).unit == "uV"
+    assert holds_triggers(signal, announced("eegosport_markers", "Markers", "eegoSports_casc_markers"))

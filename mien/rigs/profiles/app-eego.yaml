@@ -3,8 +3,7 @@ name: app-eego
 description: ANT Neuro eego, through LSL's App-eegoSports
 manufacturer: ANT Neuro
 match:
-  - {source_id: eegoSports_*, labels: [Ch0]}    # ANT's own program has such ids too
-  - {name: eegoSports *, labels: [Ch0]}
+  - {name: eegoSports *, labels: [Ch0]}    # not by its source id, which is like that of ANT's own program
 unit: V                     # though its header says microvolts
 markers: ["eegoSports-{serial}_markersMarkers"]
 marker_stamps: unusable     # they wrap round, and a held code repeats

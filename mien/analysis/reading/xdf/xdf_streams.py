@@ -25,11 +25,10 @@ from mien.rigs.schema import ChannelType
 from mien.rigs.units import VOLTAGE_TYPES
 from mien.sessions.log import LOG_STREAM
 from mien.xdf.reader import read_values
+from mien.xdf.restarts import MARKER_TYPE, continues, group_restarts
 from mien.xdf.streams import Stream
 
-_MARKER_TYPE = re.compile(r"marker|event|trigger|stim|annotation", re.IGNORECASE)
 _SAYS_NOTHING = re.compile(r"(|signals?|data|raw|exg|ephys|bio.*|physio.*|timeseries.*|unknown|none)")
-_MADE_UP_ID = re.compile(r"(-?\d{15,})?")  # pylsl hashes one anew in every process
 _OWN_STREAMS = (LOG_STREAM, "mien-ratings")
 
 
@@ -81,7 +80,7 @@ class StreamGroup:
     @property
     def is_markers(self) -> bool:
         first = self.first
-        named = _MARKER_TYPE.search(first.type) or header_type(first.type) == "stim"
+        named = MARKER_TYPE.search(first.type) or header_type(first.type) == "stim"
         return first.is_text or bool(named) or not (first.rate or self.true_rate or self.kind)
 
     @property
@@ -111,16 +110,9 @@ class StreamGroup:
 
 def group_sources(path: Path, streams: list[Stream], *, follows_restarts: bool) -> list[StreamGroup]:
     """`follows_restarts` is for mien's recorder, which takes up a source again that comes back with another id."""
-    groups: list[list[Stream]] = []
-    for stream in sorted(streams, key=lambda stream: stream.times[0] if len(stream.times) else float("inf")):
-        if stream.name in _OWN_STREAMS:
-            continue
-        earlier = next((group for group in groups if _continues(group[-1], stream, follows_restarts)), None)
-        if earlier is None:
-            groups.append([stream])
-        elif len(stream.times):
-            earlier.append(stream)
-    groups.sort(key=lambda group: group[0].id)
+    groups = group_restarts(
+        [stream for stream in streams if stream.name not in _OWN_STREAMS], whatever_id=follows_restarts
+    )
     firsts = [group[0] for group in groups]
     return [StreamGroup(_key(group[0], firsts), tuple(group), path) for group in groups]
 
@@ -225,7 +217,7 @@ def _named(path: Path, sources: list[StreamGroup], numeric: list[StreamGroup], n
 def _end_to_end(path: Path, sources: list[StreamGroup]) -> StreamGroup:
     parts = sorted((part for source in sources for part in source.parts), key=lambda part: part.times[0])
     for earlier, later in pairwise(parts):
-        if not _continues(replace(earlier, name=later.name), later, whatever_id=True):
+        if not continues(replace(earlier, name=later.name), later, whatever_id=True):
             cause = "those streams differ in their channels or rates, or ran at the same time."
             raise InputError(cause, file=path, fix="join them side by side, with a comma in --signal.")
     return StreamGroup("+".join(source.key for source in sources), tuple(parts), path)
@@ -234,20 +226,3 @@ def _end_to_end(path: Path, sources: list[StreamGroup]) -> StreamGroup:
 def _measured(name: str) -> ChannelType | None:
     kind = type_of_label(name)
     return None if kind == "stim" or "count" in name.casefold() else kind
-
-
-def _continues(earlier: Stream, later: Stream, whatever_id: bool) -> bool:
-    """A source is its name, id and host. Two headsets of one make differ in nothing else."""
-    same = all(
-        getattr(earlier, key) == getattr(later, key) for key in ("name", "type", "channel_count", "rate", "labels")
-    )
-    if not same or earlier.is_text != later.is_text:
-        return False
-    if not len(earlier.times) or not len(later.times):
-        return True
-    ids = {stream.source_id for stream in (earlier, later) if not _MADE_UP_ID.fullmatch(stream.source_id)}
-    is_signal = not earlier.is_text and not _MARKER_TYPE.search(earlier.type)
-    if not whatever_id and (earlier.hostname != later.hostname or (len(ids) > 1 and is_signal)):
-        return False
-    overlap = earlier.times[-1] - later.times[0]
-    return bool(overlap <= min(0.5, 0.1 * (later.times[-1] - later.times[0])))

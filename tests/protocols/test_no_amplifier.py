@@ -1,0 +1,36 @@
+"""A task that is run for real with no amplifier."""
+
+import json
+import shutil
+import subprocess
+
+import pytest
+
+from mien.analysis import load_session
+from mien.protocols import messages as says
+from tests.protocols.visits import Experimenter
+
+PARADIGM = """\
+version: 1
+name: desk
+conditions: [left, right]
+trial:
+  - {phase: wait, duration: 0.3 s, show: [cross]}
+  - {phase: ask, show: [{text: Which}], keys: [f, j], correct: f}
+blocks: [{name: main, each: 1}]
+"""
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(not shutil.which("xdotool"), reason="needs xdotool")
+def test_keys_are_recorded_and_the_study_lists_the_session_as_complete(mien, tmp_path, display):
+    (tmp_path / "desk.yaml").write_text(PARADIGM, encoding="utf-8")
+    with Experimenter(says.NewVisit(str(tmp_path / "desk.yaml"), "P1", tmp_path / "study", "none")) as experimenter:
+        for key in "fj":
+            experimenter.wait_for(says.Marker, lambda marker: marker.tag.startswith("ask"))
+            subprocess.run(["xdotool", "sleep", "0.2", "key", key], check=True)
+        finished = experimenter.wait_for(says.Finished)
+    events = load_session(finished.session).events
+    assert events.loc[events["phase"] == "ask", "response"].tolist() == ["f", "j"]
+    (row,) = json.loads(mien("study", tmp_path / "study", "--json")[1])["sessions"]
+    assert (row["state"], row["valid_trials"], row["simulated"]) == ("complete", 2, False)
