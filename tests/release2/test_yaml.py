@@ -1,6 +1,7 @@
 """YAML files of release 2 still pass `mien check` and mean the same: the same Plan, the same trigger codes."""
 
 import json
+import shutil
 
 import pytest
 
@@ -23,10 +24,16 @@ def codes(plan):
 
 
 @pytest.mark.parametrize("name", FILES)
-def test_a_file_means_what_it_did(name):
+def test_a_file_means_what_it_did(name, tmp_path):
     path = HERE / "yaml" / name
     then = read_json(HERE / "plans" / f"{path.parent.name}-{path.stem}.json.gz")
     assert_holds(json.loads(mien("check", path, "--json")), then["check"])
+    text = path.read_text(encoding="utf-8")
+    if path.parent.name == "recipes" and "extends: erp\n" in text:
+        # The bundled recipe's defaults were mended. On the stored one, these files must still mean the same.
+        shutil.copy(path.with_name("erp.yaml"), tmp_path)
+        path = tmp_path / path.name
+        path.write_text(text.replace("extends: erp\n", "extends: erp.yaml\n"), encoding="utf-8")
     assert_holds(meaning(then["check"]["kind"], path), then["meaning"])
 
 

@@ -12,6 +12,7 @@ from mien.analysis.effects import tables, views
 from mien.analysis.effects.design import Design, Observations, Over
 from mien.analysis.jobs.runner import Runner
 from mien.analysis.measures.definitions import Definition
+from mien.analysis.measures.peaks import with_peaks
 from mien.analysis.measures.recording import NAMELESS, MeasuredRecording
 from mien.analysis.measures.study import measure_recordings
 from mien.analysis.recipes.contrasts import Cell, Contrast, parse_contrast
@@ -49,6 +50,8 @@ def measure(inputs: Sequence[Input], recipe: Recipe, runner: Runner) -> Measured
 
     every = [Contrast.of(name) for name in conditions]
     design = Design.of([*contrasts, *every], trials.drop(columns=last), over)
+    cell_of_trial = pd.Series(zip(*(term.holds(trials) for term in design.terms.values()), strict=True))
+    trials = with_peaks(trials, parts, cell_of_trial)
     effects, untested = tables.effects_table(trials, list(definitions), contrasts, design)
     cells, seen = views.shown_cells(contrasts, design, every), {}
     for done, name in enumerate(definitions):
@@ -177,8 +180,6 @@ def _departures(parts: Sequence[MeasuredRecording]) -> Iterator[str]:
                 warnings.append(f"there is no {name}, because its channels or answers are missing.")
             elif own[name].channels != first.channels:
                 warnings.append(f"{name} was measured at {listing(own[name].channels)}, not {listing(first.channels)}.")
-            elif not np.allclose(own[name].window, first.window, rtol=0.1):
-                warnings.append(f"the window of {name} ends at {own[name].window[1]:.3g} s, unlike the others'.")
         for warning in warnings:
             applies[warning].append(part.summary.name)
     yield from (f"{listing(names)}: {text}" for text, names in applies.items())

@@ -1,9 +1,14 @@
 """A recipe's measures, settled on the channels and answers of one recording."""
 
 import math
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import Literal
 
+import numpy as np
+
+from mien.analysis.base.arrays import Array
+from mien.analysis.measures.pace import Limit, Pace, shared_end
 from mien.analysis.recipes.measures import Change, Kind, Measure, by_type
 from mien.inputs.errors import InputError
 from mien.inputs.names import listing, same_name, suggest
@@ -14,6 +19,10 @@ LOG_UNITS = "log units"
 _UNITS = {str(name): facts.shown_unit for name, facts in CHANNEL_TYPES.items() if facts.shown_unit}
 _SCORES = ("accuracy", "answer_score", "answer", "correct")
 _NEEDED_TYPES = {"heart_rate": ("ecg", "ppg"), "scr": ("gsr",)}
+_DRIFTING_TYPES = ("gsr", "temperature")
+_LEAST_SHARE = 0.5  # of a stated window, which must be left when the trial cuts it short
+_SHORTEST_WINDOW_S = 0.2  # of a default window that was cut short
+_RECOVERY_S = 6.0  # between trials; on the steep fall of one skin conductance response, the next reads too small
 
 
 @dataclass(frozen=True)
@@ -21,7 +30,7 @@ class Definition:
     """One column of trials.csv."""
 
     name: str
-    kind: Kind
+    kind: Kind | Literal["latency"]
     unit: str
     channels: tuple[str, ...] = ()
     channel_type: str = ""
@@ -33,10 +42,52 @@ class Definition:
     sign: str = "positive"
     bin_of: str = ""
     """For a time bin, the name of the measure whose window it is a part of."""
+    measure: str = ""
+    """Its name in the recipe."""
+    choices: tuple[int, ...] = (0,)
+    """Which of the measure's choices of channels the recording has. 0 is the first, and 1 the first `otherwise`."""
+    limit: Limit | None = None
+    """What the window may not run past."""
+    correct_only: str = ""
+    """Where only correct trials count, the column that says which they are."""
+    startle: bool = False
+    threshold: float = 0.0
+    intervals: str = "weighted"
+    like_its_baseline: bool = False
+    """Whether the window is as long as the baseline."""
+
+    @property
+    def of_mean_wave(self) -> bool:
+        """Whether it is read off each person's mean wave, so that single trials have no value of their own."""
+        return self.kind in ("peak", "latency") and self.channel_type == "eeg" and not self.startle
 
     @property
     def columns(self) -> list[str]:
-        return [self.name, f"{self.name}_latency"] if self.kind == "peak" else [self.name]
+        has_latency = self.kind == "peak" and not self.of_mean_wave
+        return [self.name, f"{self.name}_latency"] if has_latency else [self.name]
+
+    @property
+    def why_no_zero(self) -> str:
+        """Why it is not 0 on average where nothing happens, so that one condition alone has no test. Or empty."""
+        if self.kind == "column" or self.kind == "asymmetry":
+            return ""
+        if self.kind in ("peak", "scr"):
+            return "the largest value in a window is not 0 even without a response"
+        if self.kind == "latency" or self.change == "none":
+            return "it is no change from a baseline"
+        if self.channel_type in _DRIFTING_TYPES:
+            return "its level drifts even without a response"
+        if self.change == "percent":
+            return "a percentage can rise further than it can fall, so its mean is above 0 even without a response"
+        if self.change == "log_ratio" and self.kind != "power" and not self.like_its_baseline:
+            return "a log ratio is 0 without a response only if the window is as long as the baseline"
+        return ""
+
+    def room(self, pace: Pace) -> Array:
+        """For each trial, the seconds after its marker that the window may reach."""
+        # The next trial's skin conductance response begins as late as this one's.
+        latency = max(self.window[0], 0) if self.kind == "scr" else 0.0
+        return pace.room(self.limit or "trial") + latency
 
 
 @dataclass(frozen=True)
@@ -50,24 +101,65 @@ class Available:
     answers: Sequence[str]
     """The columns of its trials."""
     epoch: tuple[float, float]
-    has_baseline: bool
-    phase_length: float = math.inf
-    """The shortest of the phase that the epochs begin with, where that is known."""
+    baseline: tuple[float, float] | None
+    pace: Pace | None = None
 
 
-def define(measures: Mapping[str, Measure], available: Available) -> list[Definition]:
-    """Settle every measure that applies. `each` gives one for each channel, named MEASURE_CHANNEL."""
-    found, missing = list[Definition](), []
+class _TooQuick(InputError):
+    """The trials leave a measure no time."""
+
+
+def define(
+    measures: Mapping[str, Measure], available: Available, note: Callable[[str], None] = lambda text: None
+) -> list[Definition]:
+    """Settle every measure that applies. `each` gives one for each channel, named MEASURE_CHANNEL.
+
+    `note` is told where the trials are too quick for an optional measure, or for a stated window.
+    """
+    found: list[Definition] = []
+    refusals: list[InputError] = []
     for name, measure in measures.items():
-        own = _of_signal(name, measure, available) if measure.channels else _of_answer(name, measure, available)
-        found += own
-        if measure.bins:
-            found += [part for whole in own for part in _time_bins(whole, measure.bins)]
-        if not own:
-            missing.append(name)
-    if needed := [name for name in missing if not measures[name].optional or not found]:
-        raise _lacking(needed[0], measures[needed[0]], available)
+        try:
+            settled = _of_signal(name, measure, available) if measure.channels else _of_answer(name, measure, available)
+        except _TooQuick as error:
+            if not measure.optional:
+                raise InputError(error.cause, fix=error.fix) from None
+            note(f"there is no {name}: {error.cause}.")
+            refusals.insert(0, InputError(error.cause, fix=error.fix))
+            continue
+        if not settled:
+            if not measure.optional:
+                raise _lacking(name, measure, available)
+            refusals.append(_lacking(name, measure, available))
+        if settled and measure.window and settled[0].window[1] < measure.window[1] - 1e-6:
+            note(f"the window of {name} ends at {settled[0].window[1]:.3g} s, with the event or before the next trial.")
+        correct_only = _score_column(name, available) if settled and measure.correct_only else ""
+        for definition in settled:
+            found += _with_its_parts(replace(definition, measure=name, correct_only=correct_only), measure, available)
+    if refusals and not found:
+        raise refusals[0]
     return found
+
+
+def _with_its_parts(whole: Definition, measure: Measure, available: Available) -> list[Definition]:
+    """The measure, its time bins, and the latency of a mean wave's peak."""
+    parts = [whole, *(_time_bins(whole, measure.bins) if measure.bins else ())]
+    if available.baseline:
+        resting = np.ptp(available.baseline)
+        parts = [
+            replace(part, like_its_baseline=math.isclose(np.ptp(part.window), resting, rel_tol=0.02)) for part in parts
+        ]
+    if whole.of_mean_wave:
+        parts.append(replace(whole, name=f"{whole.name}_latency", kind="latency", unit="s", measure=""))
+    return parts
+
+
+def _score_column(name: str, available: Available) -> str:
+    for candidate in _SCORES:
+        if column := same_name(candidate, available.answers):
+            return column
+    cause = f"the measure {name} is of correct trials, but the trials do not say which were correct"
+    raise InputError(cause, fix="give it `correct_only: false`")
 
 
 def _time_bins(whole: Definition, length: float) -> list[Definition]:
@@ -100,7 +192,8 @@ def _lacking(name: str, measure: Measure, available: Available) -> InputError:
     else:
         absent = [channel for channel in measure.channels if not same_name(channel, available.types)]
         cause = f"the measure {name} needs {listing(absent)}, but the channels are {listing(available.types, 40)}"
-    return InputError(cause, fix="change the measure, or give the channels' names and types with --rig")
+    fix = "name other channels in the measure, or give the montage, with each channel's name and type, with --rig"
+    return InputError(cause, fix=fix)
 
 
 def _of_answer(name: str, measure: Measure, available: Available) -> list[Definition]:
@@ -121,21 +214,72 @@ def _of_answer(name: str, measure: Measure, available: Available) -> list[Defini
 
 
 def _of_signal(name: str, measure: Measure, available: Available) -> list[Definition]:
-    for wanted in (measure.channels, *measure.otherwise):
-        if channels := _find(wanted, available):
-            break
-    else:
+    options = (measure.channels, *measure.otherwise)
+    choices = tuple(number for number, option in enumerate(options) if _find(option, available))
+    if not choices:
         return []
-    change: Change = measure.change or ("difference" if available.has_baseline else "none")
+    wanted = options[choices[0]]
+    channels = _find(wanted, available)
     start, end = available.epoch
-    window = measure.window or (0.0 if start < 0 < end else start, end)
-    if measure.within_phase and max(window[0], 0) < available.phase_length < window[1]:
-        window = (window[0], available.phase_length)
-    shared = Definition(name, measure.kind, "", window=window, change=change, band=measure.band, sign=measure.sign)
+    shared = Definition(
+        name,
+        measure.kind,
+        "",
+        window=measure.window or (0.0 if start < 0 < end else start, end),
+        change=measure.change or ("difference" if available.baseline else "none"),
+        band=measure.band,
+        sign=measure.sign,
+        choices=choices,
+        limit=_limit(measure),
+        startle=measure.startle and measure.kind == "peak",
+        threshold=measure.threshold,
+        intervals=measure.intervals,
+    )
+    _check_change(shared)
+    if shared.limit and available.pace:
+        shared = _cut_short(shared, available.pace, is_stated=bool(measure.window))
     are_sensors = measure.kind in _NEEDED_TYPES and len(channels) > 1  # two of them are not one signal, to be averaged
     if (typed := by_type(wanted)) and (typed[0] == "each" or are_sensors):
         return [_on(replace(shared, name=f"{name}_{channel}"), (channel,), available) for channel in channels]
     return [_on(shared, channels, available)]
+
+
+def _limit(measure: Measure) -> Limit | None:
+    if measure.within_phase:
+        return "event"
+    if measure.within_trial:
+        return "trial"
+    return None if measure.window else "event"
+
+
+def _check_change(definition: Definition) -> None:
+    if (definition.kind == "scr" or definition.startle) and definition.change in ("percent", "log_ratio"):
+        cause = f"the measure {definition.name} is the size of a response, which can be 0 and so has no ratio"
+        raise InputError(cause, fix="remove `change`; `transform` and `scale` can even out the sizes")
+    if definition.startle and definition.change == "none":
+        cause = f"the measure {definition.name} is a startle blink, which is scored against a baseline"
+        raise InputError(cause, fix="remove `change`, and give `epochs` a `baseline` such as [-50 ms, 0 s]")
+
+
+def _cut_short(definition: Definition, pace: Pace, is_stated: bool) -> Definition:
+    """With a window that ends in time for nearly all trials."""
+    start, wanted_end = definition.window
+    usual_gap = float(np.quantile(pace.room("trial"), 0.5, method="lower"))
+    fix = "give the measure a `window` of your own, with `within_trial: false` and `within_phase: false`"
+    if definition.kind == "scr" and usual_gap < _RECOVERY_S:
+        cause = (
+            f"the trials come every {usual_gap:.3g} s, and skin conductance responses overlap under {_RECOVERY_S:g} s"
+        )
+        raise _TooQuick(cause, fix=fix)
+    end = shared_end(definition.room(pace), wanted_end)
+    least = _LEAST_SHARE * (wanted_end - start) if is_stated else _SHORTEST_WINDOW_S
+    if end < wanted_end and end - start < least:
+        cause = (
+            f"the window of {definition.name} runs from {start:g} to {wanted_end:g} s, but the trials follow so "
+            f"quickly, or are so short, that it would have to end at {end:.3g} s"
+        )
+        raise _TooQuick(cause, fix=fix)
+    return replace(definition, window=(start, round(end, 6)))
 
 
 def _find(wanted: tuple[str, ...], available: Available) -> tuple[str, ...]:

@@ -16,17 +16,18 @@ _NEIGHBOURS = 9
 _STRONG, _WEAK = 0.45, 0.1  # of the height of the beats nearby
 
 
-def heart_rate(wave: Array, rate: float, kind: str) -> Array:
+def heart_rate(wave: Array, rate: float, kind: str, intervals: str = "weighted") -> Array:
     """Beats a minute at each sample of an unbroken signal.
-
-    The interval between two beats belongs to the second of them, and a monotone cubic leads from one interval to the
-    next, as in NeuroKit2.
 
     Parameters
     ----------
     wave : ndarray, shape (n_samples,)
     rate : float
     kind : {"ecg", "ppg"}
+    intervals : {"weighted", "interpolated"}
+        Weighted, the rate of each interval holds from its first beat to its second, so a mean over time counts the
+        beats and parts of beats in it. Interpolated, it stands at the second beat and a monotone cubic leads to the
+        next, as in NeuroKit2. That is smooth, but half a beat late.
 
     Returns
     -------
@@ -36,13 +37,19 @@ def heart_rate(wave: Array, rate: float, kind: str) -> Array:
     beats = find_beats(wave, rate, kind) / rate
     if len(beats) < 3:
         return np.full(len(wave), np.nan)
-    intervals, times = np.diff(beats), np.arange(len(wave)) / rate
-    share = intervals / ndimage.median_filter(intervals, _NEIGHBOURS, mode="mirror")
-    plausible = (intervals <= INTERVALS_S[1]) & (share > _OF_NEIGHBOURS[0]) & (share < _OF_NEIGHBOURS[1])
-    rates = 60 / interpolate.PchipInterpolator(beats[1:], intervals)(np.clip(times, beats[1], beats[-1]))
-    doubtful = np.interp(times, beats[1:], ~plausible) > 0
+    lengths = np.diff(beats)
+    times = np.arange(len(wave)) / rate
+    share = lengths / ndimage.median_filter(lengths, _NEIGHBOURS, mode="mirror")
+    plausible = (lengths <= INTERVALS_S[1]) & (share > _OF_NEIGHBOURS[0]) & (share < _OF_NEIGHBOURS[1])
+    if intervals == "weighted":
+        covering = np.clip(np.searchsorted(beats, times, side="right") - 1, 0, len(lengths) - 1)
+        rates = 60 / lengths[covering]
+        doubtful = ~plausible[covering]
+    else:
+        rates = 60 / interpolate.PchipInterpolator(beats[1:], lengths)(np.clip(times, beats[1], beats[-1]))
+        doubtful = np.interp(times, beats[1:], ~plausible) > 0
     doubtful |= (times < beats[0] - INTERVALS_S[1]) | (times > beats[-1] + INTERVALS_S[1])
-    return np.where(doubtful, np.nan, rates)
+    return np.asarray(np.where(doubtful, np.nan, rates))
 
 
 def find_beats(wave: Array, rate: float, kind: str) -> Array:

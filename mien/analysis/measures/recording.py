@@ -9,7 +9,9 @@ import pandas as pd
 from mien.analysis.base.arrays import Array, SignalInfo
 from mien.analysis.measures.definitions import Available, Definition, define
 from mien.analysis.measures.heartbeats import LEAST_RATE, heart_rate
-from mien.analysis.measures.values import answer_values, in_unit, is_in_siemens, scalp_values, signal_values
+from mien.analysis.measures.pace import Pace, is_too_short
+from mien.analysis.measures.skin_conductance import find_responses, magnitudes
+from mien.analysis.measures.values import Values, answer_values, in_unit, scalp_values, signal_values
 from mien.analysis.reading.session import reasons
 from mien.analysis.reading.session.cut_epochs import count_reasons
 from mien.analysis.recipes.schema import Recipe
@@ -19,8 +21,14 @@ from mien.analysis.trials.screening import worst_channels
 from mien.analysis.trials.trials import RecordingSummary
 from mien.inputs.errors import InputError, located
 from mien.inputs.names import listing
+from mien.rigs.levels import bridged
 
 NAMELESS = "unnamed"
+NOT_CORRECT = "not answered correctly"
+CUT_SHORT = "over before the end of the window"
+BASELINE_IN_AN_EVENT = "baseline within the previous event"
+NO_HEARTBEAT = "no regular heartbeat"
+
 _FIRST_COLUMNS = ["participant", "session", "task", "block", "trial", "condition", "item", "unit"]
 _BOOKKEEPING = ["onset", "offset", "duration", "label", "phase", "practice", "valid", "run", "step", "stream"]
 
@@ -45,6 +53,8 @@ class MeasuredRecording:
     """By measure: the times, and the values, (n_trials, n_times), NaN where a trial is lost."""
     scalps: dict[str, tuple[tuple[str, ...], Array]] = field(default_factory=dict)
     """By measure: the EEG channels, and the values, (n_trials, n_channels), NaN where a trial is lost."""
+    waves: dict[str, tuple[Array, Array]] = field(default_factory=dict)
+    """For each peak of a mean wave: the times in its window, and the values, (n_trials, n_times)."""
 
 
 def measure_recording(given: Input, recipe: Recipe) -> MeasuredRecording:
@@ -56,20 +66,26 @@ def measure_recording(given: Input, recipe: Recipe) -> MeasuredRecording:
 def _measure(candidates: CandidateTrials, recipe: Recipe) -> MeasuredRecording:
     trials = _as_in_trials_csv(candidates.table)
     listed = trials.index.to_numpy()  # the candidates' rows that trials.csv has
-    available = _available(candidates, trials, recipe)
+    pace = _pace(candidates, recipe)
+    available = _available(candidates, trials, recipe, pace)
     good = candidates.layout.pick([candidates.layout.channel_names.index(name) for name in candidates.good])
     measured = MeasuredRecording(candidates.summary, trials, good, available.epoch, candidates.fingerprints[listed])
-    measured.definitions = define(recipe.measures, available)
+    measured.definitions = define(recipe.measures, available, measured.warnings.append)
 
     values = pd.DataFrame(np.nan, trials.index, [name for one in measured.definitions for name in one.columns])
     lost = pd.DataFrame(index=trials.index)
     for definition in measured.definitions:
-        lost[definition.name] = _losses(definition, measured.definitions, candidates)[listed]
+        if definition.kind == "latency":  # `with_peaks` fills it in
+            lost[definition.name] = lost[definition.name.removesuffix("_latency")]
+            continue
+        lost[definition.name] = _losses(definition, measured.definitions, candidates, pace)[listed]
         rows = listed[lost[definition.name] == ""]
         if definition.answer:
-            values.loc[rows, definition.name] = answer_values(definition, trials.loc[rows])
-        elif columns := _of_signal(definition, candidates, rows, recipe.epochs.baseline, measured):
-            values.loc[rows, definition.columns] = np.column_stack(columns)
+            values.loc[rows, definition.name] = answer_values(definition.name, trials.loc[rows, definition.answer])
+        elif found := _of_signal(definition, candidates, rows, recipe.epochs.baseline, measured):
+            values.loc[rows, definition.columns] = np.column_stack(found.columns)
+            lost.loc[rows[np.isnan(found.columns[0])], definition.name] = found.why_missing
+            measured.warnings += _overlap_warnings(definition, pace, rows)
 
     is_rejected = (lost != "").all(axis=1)
     trials["rejected"] = lost.iloc[:, 0].where(is_rejected, "")
@@ -87,27 +103,54 @@ def _measure(candidates: CandidateTrials, recipe: Recipe) -> MeasuredRecording:
     return measured
 
 
-def _available(candidates: CandidateTrials, trials: pd.DataFrame, recipe: Recipe) -> Available:
+def _pace(candidates: CandidateTrials, recipe: Recipe) -> Pace:
+    durations = candidates.table.get("duration", pd.Series(np.nan, candidates.table.index))
+    if candidates.session is None or candidates.session.structure == "trials":  # that is the length of the epoch
+        durations = durations * np.nan
+    baseline_start = recipe.epochs.baseline[0] if recipe.epochs.baseline else 0.0
+    return Pace(durations.to_numpy(float, na_value=np.nan), candidates.until_next, baseline_start)
+
+
+def _available(candidates: CandidateTrials, trials: pd.DataFrame, recipe: Recipe, pace: Pace) -> Available:
     layout = candidates.layout
-    kept = candidates.table.iloc[candidates.kept]
+    kept = candidates.kept
     types = dict(zip(layout.channel_names, layout.channel_types, strict=True))
     return Available(
         types={name: kind for name, kind in types.items() if kind != "stim"},
         paired=candidates.summary.paired_electrodes,
         answers=list(trials.columns.drop([*_FIRST_COLUMNS, "rejected"])),
         epoch=(layout.start_time, layout.start_time + candidates.size / layout.rate),
-        has_baseline=bool(recipe.epochs.baseline),
-        phase_length=float(kept["duration"].min()) if "phase" in kept and "duration" in kept else np.inf,
+        baseline=recipe.epochs.baseline,
+        pace=replace(pace, durations=pace.durations[kept], until_next=pace.until_next[kept]) if len(kept) else None,
     )
 
 
-def _losses(definition: Definition, every: Sequence[Definition], candidates: CandidateTrials) -> Array:
-    """For each candidate, why it is lost to this measure, or an empty text."""
-    rejected = candidates.table["rejected"].to_numpy(object)
+def _losses(definition: Definition, every: Sequence[Definition], candidates: CandidateTrials, pace: Pace) -> Array:
+    """For each candidate, why it is lost to this measure, or an empty text. The first reason that applies counts."""
+    lost: Array = candidates.table["rejected"].to_numpy(object, copy=True)
     if not definition.channels:
-        return np.where(np.isin(rejected, reasons.WITHOUT_SIGNAL), "", rejected)
+        lost[np.isin(lost, reasons.WITHOUT_SIGNAL)] = ""
+    if definition.correct_only:
+        scores = answer_values(definition.name, candidates.table[definition.correct_only])
+        lost[(lost == "") & (scores < 1)] = NOT_CORRECT
+    if not definition.channels:
+        return lost
+    if definition.limit:
+        lost[(lost == "") & is_too_short(definition.room(pace), definition.window[1])] = CUT_SHORT
+    if definition.limit == "event" and definition.change != "none" and definition.channel_type != "eeg":
+        is_spoilt = (lost == "") & pace.baseline_in_an_event()
+        if is_spoilt.sum() > np.sum(lost == "") / 2:
+            cause = f"the baseline of {definition.name} is no rest, since it begins before the previous event is over"
+            raise InputError(cause, fix="shorten `baseline` under `epochs`, or give the measure `change: none`")
+        lost[is_spoilt] = BASELINE_IN_AN_EVENT
     artefacts = candidates.artefacts(_watched_channels(definition, every, candidates.layout))
-    return np.where(rejected == "", artefacts, rejected)
+    return np.where(lost == "", artefacts, lost)
+
+
+def _overlap_warnings(definition: Definition, pace: Pace, rows: Array) -> Iterator[str]:
+    """An author's own window stays as it is."""
+    if not definition.bin_of and is_too_short(definition.room(pace)[rows], definition.window[1]).any():
+        yield f"the window of {definition.name} overlaps the next trial, whose response it then includes."
 
 
 def _watched_channels(definition: Definition, every: Sequence[Definition], layout: SignalInfo) -> list[str]:
@@ -131,8 +174,7 @@ def _rejection_warnings(candidates: CandidateTrials, good: SignalInfo) -> Iterat
         yield f"`reject` has a limit for {kind}, but there is no good channel of that type."
     swings = candidates.swings[candidates.kept][:, np.isin(candidates.layout.channel_names, candidates.good)]
     if worst := worst_channels(swings, good, candidates.limits):
-        advice = " Name a faulty electrode under `interpolate`." if len(worst) < len(good.channel_names) / 2 else ""
-        yield f"Most trials are over the limit in {listing(worst)}.{advice}"
+        yield f"Most trials are over the limit in {listing(worst)}."
 
 
 def _of_signal(
@@ -141,35 +183,39 @@ def _of_signal(
     rows: Array,
     baseline: tuple[float, float] | None,
     measured: MeasuredRecording,
-) -> list[Array]:
-    """The columns of one measure for some rows. Its course, scalp and warnings go into `measured`."""
+) -> Values | None:
+    """One measure of some rows. Its course, scalp and warnings go into `measured`."""
     bad = [name for name in definition.channels if name in candidates.bad]
     usable = [name for name in definition.channels if name not in bad]
     if bad:
         if not usable or definition.kind == "asymmetry":
             measured.warnings.append(f"there is no {definition.name}, because {listing(bad)} is flat or bad.")
-            return []
+            return None
         measured.warnings.append(f"{definition.name} was measured without {listing(bad)}, which is flat or bad.")
     if not len(rows):
-        return []
+        return None
     if definition.kind == "heart_rate":
-        signals = np.stack([_heart_rates(candidates, rows, name, definition.channel_type) for name in usable], axis=1)
+        signals = np.stack([_heart_rates(definition, candidates, rows, name) for name in usable], axis=1)
     else:
-        stored = candidates.take(rows, usable)
-        signals = in_unit(stored, definition.channel_type)
-        if definition.channel_type == "gsr" and not is_in_siemens(stored):
-            measured.warnings.append(f"{definition.name} is in the file's own unit, which may not be µS.")
+        signals = in_unit(candidates.take(rows, usable), definition.channel_type)
     values = signal_values(definition, signals, candidates.layout, baseline)
-    if missing := int(np.isnan(values.columns[0]).sum()):
-        why = "no regular heartbeat was found" if definition.kind == "heart_rate" else "the signal is missing or zero"
-        measured.warnings.append(f"{definition.name} has no value in {missing} of {len(rows)} trials, where {why}.")
+    if definition.kind == "heart_rate":
+        values = replace(values, why_missing=NO_HEARTBEAT)
+    elif definition.kind == "scr":
+        sizes = _response_sizes(definition, candidates, rows, usable)
+        values = replace(values, columns=[np.where(np.isnan(values.columns[0]), np.nan, sizes)])
+    if values.wave:
+        measured.waves[definition.name] = (values.wave[0], _for_all_trials(values.wave[1], rows, measured.trials))
+    if definition.bin_of:
+        return values
+    values.course[np.isnan(values.columns[0])] = np.nan
     measured.courses[definition.name] = (values.times, _for_all_trials(values.course, rows, measured.trials))
     if definition.channel_type == "eeg":
         good = measured.layout
         eeg = tuple(name for name, kind in zip(good.channel_names, good.channel_types, strict=True) if kind == "eeg")
         scalp = scalp_values(definition, candidates, rows, eeg, baseline)
         measured.scalps[definition.name] = (eeg, _for_all_trials(scalp, rows, measured.trials))
-    return values.columns
+    return values
 
 
 def _for_all_trials(values: Array, rows: Array, trials: pd.DataFrame) -> Array:
@@ -179,8 +225,24 @@ def _for_all_trials(values: Array, rows: Array, trials: pd.DataFrame) -> Array:
     return filled
 
 
-def _heart_rates(candidates: CandidateTrials, rows: Array, channel: str, kind: str) -> Array:
+def _response_sizes(definition: Definition, candidates: CandidateTrials, rows: Array, channels: list[str]) -> Array:
+    """(n_rows,) in µS. Responses are found in the continuous signal, since one may peak after the epoch."""
+    layout = candidates.layout
+    conductance = in_unit(candidates.continuous[layout.find(channels)].mean(axis=0), "gsr")
+    firsts = candidates.firsts[rows]
+    sizes = np.full(len(rows), np.nan)
+    for piece in candidates.pieces:
+        is_inside = (firsts >= piece.start) & (firsts < piece.stop)
+        if is_inside.any():
+            responses = find_responses(bridged(conductance[piece]), layout.rate, definition.threshold)
+            markers = (firsts[is_inside] - piece.start) / layout.rate - layout.start_time
+            sizes[is_inside] = magnitudes(responses, markers + definition.window[0], markers + definition.window[1])
+    return sizes
+
+
+def _heart_rates(definition: Definition, candidates: CandidateTrials, rows: Array, channel: str) -> Array:
     """(n_rows, n_samples). Beats are found in the continuous signal, where there is one."""
+    kind = definition.channel_type
     rate = candidates.layout.rate
     if rate < LEAST_RATE[kind]:
         cause = f"heartbeats cannot be timed in {channel} at {rate:g} Hz"
@@ -188,7 +250,7 @@ def _heart_rates(candidates: CandidateTrials, rows: Array, channel: str, kind: s
     wave = candidates.continuous[candidates.layout.channel_names.index(channel)]
     rates = np.full(len(wave), np.nan)
     for piece in candidates.pieces:
-        rates[piece] = heart_rate(wave[piece], rate, kind)
+        rates[piece] = heart_rate(bridged(wave[piece]), rate, kind, definition.intervals)
     return np.asarray(rates[candidates.firsts[rows, None] + np.arange(candidates.size)])
 
 

@@ -11,6 +11,7 @@ SMOOTHING_S = 0.15  # standard deviation of a Gaussian; it takes about 1% off a 
 
 _FOOT = 0.05  # a rise begins and ends where its slope is this share of its steepest
 _DIP = 0.5  # two rises are two responses if the slope between them falls by this share
+_RISE_S = 1.5  # of a typical response
 _LONGEST_RISE_S = 5.0  # to either side of the steepest point
 
 
@@ -20,10 +21,8 @@ class Responses:
 
     onsets: Array
     """In seconds after the first sample."""
-    peaks: Array
-    """Likewise."""
     amplitudes: Array
-    """In the unit of the signal."""
+    """In the unit of the signal. NaN for one that the end of the signal cuts off."""
 
 
 def find_responses(conductance: Array, rate: float, threshold: float) -> Responses:
@@ -34,7 +33,8 @@ def find_responses(conductance: Array, rate: float, threshold: float) -> Respons
     level = ndimage.gaussian_filter1d(conductance, SMOOTHING_S * rate, mode="nearest")
     slope = np.gradient(level)
     reach = round(_LONGEST_RISE_S * rate)
-    steepest, shapes = signal.find_peaks(slope, height=threshold / reach, prominence=0, wlen=2 * reach + 1)
+    least_bend = threshold / (_RISE_S * rate)  # less is noise on a rising drift
+    steepest, shapes = signal.find_peaks(slope, height=0, prominence=least_bend, wlen=2 * reach + 1)
     steepest = steepest[shapes["prominences"] > _DIP * slope[steepest]]
     limits = np.concatenate([[0], steepest, [len(slope) - 1]])
     troughs, peaks = np.zeros((2, len(steepest)), int)
@@ -45,8 +45,9 @@ def find_responses(conductance: Array, rate: float, threshold: float) -> Respons
         peaks[number] = top + _samples_to_foot(slope[top : after + 1])
     amplitudes = level[peaks] - level[troughs]
     counts = amplitudes >= threshold
+    amplitudes[peaks >= len(level) - 2 * SMOOTHING_S * rate] = np.nan
     # Smoothing draws a rise out to both sides, by about twice its own width.
-    return Responses(troughs[counts] / rate + 2 * SMOOTHING_S, peaks[counts] / rate, amplitudes[counts])
+    return Responses(troughs[counts] / rate + 2 * SMOOTHING_S, amplitudes[counts])
 
 
 def _samples_to_foot(slope: Array) -> int:

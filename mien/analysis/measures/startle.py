@@ -16,11 +16,9 @@ class Blinks:
     """Each array has the shape (n_trials,)."""
 
     magnitudes: Array
-    """The peak less the baseline's mean; 0 where there is no response, and NaN in a spoilt trial."""
+    """The peak less the baseline's mean; 0 where there is no response, and NaN if the muscle was active before."""
     peaks: Array
     """The peak's sample in the epoch; NaN without a response."""
-    is_spoilt: Array
-    """Whether the muscle was active before a reflex could begin."""
 
 
 def score_blinks(envelopes: Array, baseline: slice, window: slice) -> Blinks:
@@ -40,4 +38,4 @@ def score_blinks(envelopes: Array, baseline: slice, window: slice) -> Blinks:
     responded = (rises > least) & ~is_spoilt
     magnitudes = np.where(responded, rises, 0.0)
     magnitudes[is_spoilt] = np.nan
-    return Blinks(magnitudes, np.where(responded, peaks, np.nan), is_spoilt)
+    return Blinks(magnitudes, np.where(responded, peaks, np.nan))

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from mien.analysis.jobs.runner import Runner
+from mien.analysis.measures.agreement import same_for_all
 from mien.analysis.measures.recording import MeasuredRecording, measure_recording
 from mien.analysis.reading.session import reasons
 from mien.analysis.reading.session.cut_epochs import count_reasons
@@ -48,6 +49,9 @@ def measure_recordings(
         parts.append(reject(outcome, np.where(is_copy, reasons.COPY, "")))
     if not parts:
         raise InputError(str(outcomes[0]))
+    agreed = same_for_all(recipe, {part.summary.name: part.definitions for part in parts})
+    if agreed is not recipe:
+        return measure_recordings(inputs, agreed, runner)
     return parts, warnings
 
 

@@ -5,5 +5,5 @@ epochs:
   window: [-1 s, 6 s]
   baseline: [-1 s, 0 s]
 measures:
-  scr: {scr: all gsr, window: [1 s, 6 s], optional: true}
-  heart_rate: {heart_rate: all ecg, otherwise: [all ppg], window: [0 s, 6 s], optional: true}
+  scr: {scr: all gsr, window: [1 s, 4 s], within_trial: true, optional: true}   # where a response must begin
+  heart_rate: {heart_rate: all ecg, otherwise: [all ppg], window: [0 s, 6 s], within_trial: true, optional: true}

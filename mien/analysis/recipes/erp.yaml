@@ -25,4 +25,6 @@ measures:
   lpp:
     mean: [Pz]
     otherwise: [[P3, P4], [CPz], [Cz], [P7, P8], [TP9, TP10]]
+    optional: true
     window: [500 ms, 800 ms]
+    within_trial: true

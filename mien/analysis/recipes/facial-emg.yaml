@@ -9,5 +9,5 @@ epochs:
   window: [-1 s, 4 s]
   baseline: [-1 s, 0 s]
 measures:
-  # One for each muscle, such as emg_corrugator: from the marker to the end of the phase, or else of the epoch.
+  # One for each muscle, such as emg_corrugator: from the marker to the end of the event, 4 s at most.
   emg: {mean: each emg, within_phase: true, change: log_ratio}

@@ -6,7 +6,7 @@ clean:
   - notch: {types: [emg]}
   - rectify
 epochs:
-  window: [-5 s, 20 s]                     # as long as the bundled films
+  window: [-5 s, 20 s]                     # lengthen it for longer films; a shorter film ends its measures
   baseline: [-5 s, 0 s]
 measures:
   felt_valence: {answer: valence}

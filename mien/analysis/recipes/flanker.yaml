@@ -6,7 +6,7 @@ measures:
   n170: null
   p300: null
   lpp: null
-  reaction_time: {answer: reaction_time}
+  reaction_time: {answer: reaction_time, correct_only: true}
   accuracy: {answer: accuracy}
-  n2: {mean: [FCz], otherwise: [[FC1, FC2], [Cz], [Fz]], window: [230 ms, 330 ms]}
+  n2: {mean: [FCz], otherwise: [[FC1, FC2], [Cz], [Fz]], window: [230 ms, 330 ms], correct_only: true}
 contrasts: [incongruent - congruent]

@@ -6,5 +6,5 @@ measures:
   n170: null
   lpp: null
   accuracy: {answer: accuracy}
-  p300: {mean: [Cz], otherwise: [[FCz], [Fz]], window: [300 ms, 500 ms]}
+  p300: {mean: [Cz], otherwise: [[FCz], [Fz]], window: [300 ms, 500 ms], correct_only: true}
 contrasts: [nogo - go]

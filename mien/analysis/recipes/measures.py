@@ -83,13 +83,13 @@ class Measure(Model):
     mean: Names | None = None
     """The mean of these channels in the window."""
     peak: Names | None = None
-    """The largest value of these channels' mean. Its time goes in the column NAME_latency."""
+    """The largest value of these channels' mean; for EEG, in each person's mean wave. Its time is NAME_latency."""
     power: Names | None = None
     """The natural logarithm of these channels' power in `band`."""
     asymmetry: Names | None = None
     """The second channel's log power in `band` less the first's."""
     scr: Names | None = None
-    """The rise of skin conductance above its baseline."""
+    """From trough to peak, the largest skin conductance response that begins in the window, or else 0."""
     heart_rate: Names | None = None
     """Beats a minute, from an ECG or a pulse wave."""
     answer: str | None = None
@@ -97,9 +97,19 @@ class Measure(Model):
     column: str | None = None
     """A column of numbers that the trials have already."""
     window: Span | None = None
-    """In time after the marker; by default from the marker to the end of the epoch."""
+    """In time after the marker; by default from the marker to the end of the event, at most that of the epoch."""
     within_phase: bool = False
-    """Whether the window ends with the trial's phase at the latest, in a recording that mien made."""
+    """Whether a stated window, too, ends with the event at the latest."""
+    within_trial: bool = False
+    """Whether a stated window ends with the start of the next trial at the latest."""
+    correct_only: bool = False
+    """Whether only the trials that were answered correctly count."""
+    startle: bool = False
+    """Scores a peak as a startle blink: 0 without a response, and no value if the muscle was active before."""
+    threshold: Annotated[float, Field(gt=0)] = 0.01
+    """The smallest skin conductance response that counts, in µS."""
+    intervals: Literal["weighted", "interpolated"] = "weighted"
+    """A heartbeat's interval counts for the time that it covers, or stands at its end as in NeuroKit2."""
     band: _Band = (8.0, 13.0)
     """In hertz, or a name such as `theta`."""
     sign: Literal["positive", "negative"] = "positive"
@@ -132,6 +142,8 @@ class Measure(Model):
         useless = {
             "band": self.band != (8.0, 13.0) and self.kind not in ("power", "asymmetry"),
             "sign": self.sign == "negative" and self.kind != "peak",
+            "threshold": self.threshold != 0.01 and self.kind != "scr",
+            "intervals": self.intervals != "weighted" and self.kind != "heart_rate",
             "window": self.window and not self.channels,
             "otherwise": self.otherwise and not self.channels,
             "change": self.change not in (None, "none") and not self.channels,

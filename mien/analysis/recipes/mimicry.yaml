@@ -9,6 +9,6 @@ epochs:
   window: [-1 s, 2 s]
   baseline: [-1 s, 0 s]
 measures:
-  corrugator:  {mean: [corrugator],  window: [500 ms, 2 s], change: log_ratio}
-  zygomaticus: {mean: [zygomaticus], window: [500 ms, 2 s], change: log_ratio}
+  corrugator:  {mean: [corrugator],  window: [500 ms, 2 s], within_phase: true, change: log_ratio}
+  zygomaticus: {mean: [zygomaticus], window: [500 ms, 2 s], within_phase: true, change: log_ratio}
 contrasts: [happy - angry]

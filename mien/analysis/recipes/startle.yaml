@@ -11,5 +11,5 @@ epochs:
   window: [-100 ms, 300 ms]
   baseline: [-50 ms, 0 s]
 measures:
-  blink: {peak: [orbicularis], window: [20 ms, 150 ms]}   # a pair of electrodes under the eye
+  blink: {peak: [orbicularis], window: [20 ms, 150 ms], startle: true}   # a pair of electrodes under the eye
 contrasts: [unpleasant - pleasant, unpleasant - neutral]

@@ -8,11 +8,11 @@ import pandas as pd
 from mien.analysis.effects.statistics import ALPHA, Sample, estimate
 from mien.analysis.effects.views import Courses
 from mien.analysis.measures.definitions import Definition
+from mien.analysis.measures.wording import span_text
 from mien.analysis.report.drawing.blocks import Figure
 from mien.analysis.report.drawing.course_drawing import add_legend, draw_course, frame_course
 from mien.analysis.report.drawing.scalp import draw_scalps, fits_a_scalp
 from mien.analysis.report.drawing.style import ACCENT, FAINT, INK, MUTED, colour, drawing, short, wrapped
-from mien.analysis.report.effect_sentences import span_text
 from mien.analysis.report.measured import Measured
 
 _MOST_CELLS, _MOST_CONTRASTS, _MOST_DOTS = 10, 6, 400

@@ -3,9 +3,10 @@
 import pandas as pd
 
 from mien.analysis.effects.statistics import ALPHA
+from mien.analysis.measures.wording import describe, span_text
 from mien.analysis.report import effect_figures
 from mien.analysis.report.drawing.blocks import Figure, ReportTable, Section
-from mien.analysis.report.effect_sentences import degrees, describe, effect, interval, number, scale, span_text
+from mien.analysis.report.effect_sentences import degrees, effect, interval, number, scale
 from mien.analysis.report.measured import Measured
 from mien.analysis.report.sentences import p_text
 

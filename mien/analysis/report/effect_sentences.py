@@ -13,19 +13,13 @@ from scipy import stats
 from mien import __version__
 from mien.analysis.effects.clusters import PERMUTATIONS
 from mien.analysis.effects.statistics import ALPHA
-from mien.analysis.measures.definitions import Definition
+from mien.analysis.measures.wording import describe, span_text
 from mien.analysis.report import cleaning_report
 from mien.analysis.report.measured import Measured
 from mien.analysis.report.sentences import count, p_text
 from mien.inputs.names import listing
 
 _MANY_LOST, _FEW_PEOPLE = 0.25, 6
-_CHANGES = {
-    "difference": ", less the same in the baseline",
-    "percent": ", as a percentage change from the baseline",
-    "log_ratio": ", as the natural logarithm of its ratio to the baseline",
-    "none": "",
-}
 
 
 def number(value: float, like: float | None = None) -> str:
@@ -50,13 +44,6 @@ def scale(row: Any) -> float:
 def degrees(df: float) -> str:
     """Whole for Student's test, and with a decimal for Welch's."""
     return "–" if math.isnan(df) else f"{df:.1f}".removesuffix(".0")
-
-
-def span_text(span: tuple[float, float]) -> str:
-    """`from 130 to 200 ms`, or in seconds."""
-    factor, unit = (1000, "ms") if max(map(abs, span)) < 1 else (1, "s")
-    start, end = (f"{round(time * factor, 0 if unit == 'ms' else 2):zg}".replace("-", "−") for time in span)
-    return f"from {start} to {end} {unit}"
 
 
 def headline_row(measured: Measured) -> Any:
@@ -131,30 +118,6 @@ def warnings(measured: Measured) -> list[str]:
     if measured.simulated and not all(recording.simulated for recording in measured.recordings):
         found.append("Simulated and real recordings are mixed in this analysis.")
     return found
-
-
-def describe(definition: Definition) -> str:
-    """What a measure is, in words that follow "was"."""
-    if definition.answer:
-        if definition.answer.startswith(("rating_", "reaction_time")):
-            return f"the answer {definition.answer}, in the trials that have one"
-        return f"the score in {definition.answer}: 1 if correct, and 0 if wrong or missed"
-    channels, band = definition.channels, f"{definition.band[0]:g} to {definition.band[1]:g} Hz"
-    where = channels[0] if len(channels) == 1 else f"{', '.join(channels[:-1])} and {channels[-1]}, averaged,"
-    extreme = "smallest" if definition.sign == "negative" else "largest"
-    what = {
-        "mean": f"the mean amplitude at {where}",
-        "peak": f"the {extreme} value at {where}",
-        "power": f"the natural logarithm of the {band} power (Welch, Hann segments of up to 1 s) at {where}",
-        "asymmetry": f"the natural logarithm of the {band} power (Welch, Hann segments of up to 1 s) at "
-        f"{channels[-1]} less that at {channels[0]},",
-        "scr": f"the highest skin conductance at {where}",
-        "heart_rate": f"the mean heart rate, interpolated between the beats of {where},",
-    }[definition.kind]
-    change = _CHANGES[definition.change]
-    if definition.change == "difference" and definition.kind in ("mean", "peak", "scr", "heart_rate"):
-        change = ", less the baseline's mean"
-    return f"{what} {span_text(definition.window)}{change}"
 
 
 def methods(measured: Measured) -> list[str]:

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from mien.analysis.base.arrays import Array, SignalInfo
+from mien.analysis.cleaning.needs import needed_channels
 from mien.analysis.cleaning.recording import clean_session, unbroken_pieces
 from mien.analysis.reading.session.cut_epochs import Cut, count_reasons, says_simulated
 from mien.analysis.reading.session.session import Session
@@ -111,8 +112,10 @@ def read_trials(given: Input, recipe: Recipe) -> CandidateTrials:
         summary = replace(summary, simulated=says_simulated(loaded.info))
         return _screened(cut, continuous, pieces, loaded.info, summary, settings.reject, None)
 
+    types = dict(zip(loaded.raw.ch_names, types_of(loaded.raw.info), strict=True))
+    needed = None if recipe.steps else needed_channels(recipe, types)
     with located(given.name):
-        session, applied = clean_session(loaded, recipe.clean, in_place=given.is_fresh)
+        session, applied = clean_session(loaded, recipe.clean, given.is_fresh, needed)
     cut = session.cut(
         settings.events,
         settings.window,

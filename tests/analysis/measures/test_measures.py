@@ -70,7 +70,8 @@ def test_the_heart_rate_follows_the_beats_and_is_missing_where_they_are(kind, si
 
     pulse = np.where(phase < 0.3, bump(0.3, 0.07), bump(0.3, 0.16)) + 0.25 * bump(0.66, 0.08)
     wave = sign * (bump(0.3, 0.012) + 0.5 * bump(0.6, 0.06) if kind == "ecg" else pulse) + tone(0.2, 60)
-    found = heart_rate(wave, RATE, kind)
+    assert np.abs(heart_rate(wave, RATE, kind) - pace)[3 * RATE : -3 * RATE].max() < 2
+    found = heart_rate(wave, RATE, kind, "interpolated")
     assert np.abs(found[RATE * 3 :] - pace[RATE * 3 - 80 : -80])[: -3 * RATE].max() < 1.5
     wave[20 * RATE : 26 * RATE] = np.linspace(wave[20 * RATE], wave[26 * RATE], 6 * RATE)
     assert np.isnan(heart_rate(wave, RATE, kind)[21 * RATE : 25 * RATE]).all()
@@ -131,3 +132,11 @@ def test_each_mistake_gets_one_message(keys, message):
     with pytest.raises(InputError, match=message) as error:
         analyze(person("1", {"a": 0, "b": -40}), recipe(**keys))
     assert str(error.value).count("Fix:") == 1
+
+
+def test_the_power_of_noise_does_not_rise_over_a_short_baseline():
+    events = [(1 + 3 * trial, "a") for trial in range(300)]
+    session = as_session({"Cz:eeg": np.random.default_rng(0).normal(0, 10, 902 * RATE)}, events)
+    measures = {"alpha": {"power": "Cz", "band": "alpha", "window": ["0 s", "2 s"]}}
+    result = analyze(session, {"epochs": {"baseline": ["-0.5 s", "0 s"]}, "measures": measures})
+    assert abs(result.effects["difference"][0]) < 0.08 and result.effects["p"][0] > 0.05

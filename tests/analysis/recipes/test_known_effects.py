@@ -7,6 +7,7 @@ import pytest
 
 from mien.analysis import analyze, load_session
 from mien.analysis.measures.heartbeats import heart_rate
+from mien.analysis.measures.skin_conductance import find_responses, magnitudes
 from tests.analysis.known_effects import cleaned
 
 MIMICRY_RIG = """
@@ -111,10 +112,50 @@ def test_muse(public_data, written, name, window, kept, means, t):
     assert result.effects["t"][0] == pytest.approx(t, abs=0.15)
 
 
-def test_skin_conductance_and_heart_rate(public_data, written):
-    trials = analyze(public_data / "pictures-eda-ecg", "autonomic", rig=written(PICTURES_RIG, "rig")).trials
-    assert list(trials["scr"]) == pytest.approx([3.61, -0.11, -0.08, 1.52], abs=0.02)
+def test_the_highest_skin_conductance_and_the_interpolated_heart_rate(public_data, written):
+    measures = {
+        "highest": {"peak": "EDA", "window": ["1 s", "6 s"]},
+        "heart_rate": {"heart_rate": "ECG", "window": ["0 s", "6 s"], "intervals": "interpolated"},
+    }
+    recipe = {"epochs": {"baseline": ["-1 s", "0 s"]}, "measures": measures}
+    trials = analyze(public_data / "pictures-eda-ecg", recipe, rig=written(PICTURES_RIG, "rig")).trials
+    assert list(trials["highest"]) == pytest.approx([3.61, -0.11, -0.08, 1.52], abs=0.02)
     assert list(trials["heart_rate"]) == pytest.approx([-6.9, -4.9, -0.1, -3.5], abs=0.5)
+
+
+def neurokits_responses(neurokit, conductance, onsets):
+    """The largest from trough to peak that begins 1 to 4 s after each onset, at 100 Hz."""
+    found = neurokit.eda_peaks(neurokit.eda_clean(conductance, 100), 100, amplitude_min=0.001)[1]
+    delays = np.asarray(found["SCR_Onsets"], float) / 100 - np.asarray(onsets)[:, None]
+    counts = (delays >= 1) & (delays <= 4) & (found["SCR_Amplitude"] >= 0.01)
+    return np.where(counts, found["SCR_Amplitude"], 0).max(axis=1)
+
+
+@pytest.mark.slow
+def test_autonomic_agrees_with_neurokit(public_data, written):
+    neurokit = pytest.importorskip("neurokit2")
+    session = load_session(public_data / "pictures-eda-ecg", rig=written(PICTURES_RIG, "rig"))
+    trials = analyze(session, "autonomic").trials
+    onsets = session.events["onset"].to_numpy()
+    expected = neurokits_responses(neurokit, session.raw.get_data("EDA")[0] * 1e6, onsets)
+    assert list(trials["scr"]) == pytest.approx(expected, rel=0.03)
+
+    beats = neurokit.ecg_peaks(neurokit.ecg_clean(session.raw.get_data("ECG")[0], 100), 100)[1]["ECG_R_Peaks"] / 100
+    before, at_onset, after = (np.interp(onsets + time, beats, np.arange(len(beats))) for time in (-1, 0, 6))
+    assert list(trials["heart_rate"]) == pytest.approx(60 * ((after - at_onset) / 6 - (at_onset - before)), abs=0.7)
+
+
+@pytest.mark.slow
+def test_most_of_264_skin_conductance_responses_are_neurokits(public_data):
+    neurokit = pytest.importorskip("neurokit2")
+    ours, theirs = [], []
+    for file in sorted((public_data / "mimicry-emg").iterdir()):
+        columns = np.loadtxt(file, usecols=(0, 5, 6, 7)).T
+        onsets = np.flatnonzero(np.diff(columns[1:].max(axis=0)) < -2) / 100
+        ours.extend(magnitudes(find_responses(columns[0], 100, 0.01), onsets + 1, onsets + 4))
+        theirs.extend(neurokits_responses(neurokit, columns[0], onsets))
+    # The others begin at an edge of the window, or are two responses that NeuroKit2 takes for one.
+    assert min(ours) == 0 and np.isclose(ours, theirs, rtol=0.1, atol=0.02).mean() > 0.92
 
 
 @pytest.mark.slow
@@ -123,7 +164,7 @@ def test_heart_rates_are_neurokits(kind):
     neurokit = pytest.importorskip("neurokit2")
     wave = getattr(neurokit, f"{kind}_simulate")(duration=60, sampling_rate=250, heart_rate=80, random_state=1)
     expected = getattr(neurokit, f"{kind}_process")(wave, sampling_rate=250)[0][f"{kind.upper()}_Rate"].to_numpy()
-    differences = (heart_rate(wave, 250, kind) - expected).reshape(10, -1).mean(axis=1)
+    differences = (heart_rate(wave, 250, kind, "interpolated") - expected).reshape(10, -1).mean(axis=1)
     assert np.abs(differences[1:-1]).max() < 0.5
 
 

@@ -1,0 +1,56 @@
+"""One site and one window for all: values that were measured differently cannot be pooled."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from mien.analysis.measures.definitions import Definition
+from mien.analysis.recipes.measures import Measure
+from mien.analysis.recipes.schema import Recipe
+from mien.inputs.errors import InputError
+from mien.inputs.names import listing
+
+_SAME_LENGTH = 0.95  # of the longest window
+
+
+def same_for_all(recipe: Recipe, definitions: Mapping[str, Sequence[Definition]]) -> Recipe:
+    """The recipe itself if all recordings settled its measures alike, or else one with which they will.
+
+    `definitions` holds what each recording, by name, made of the measures.
+    """
+    measures = dict(recipe.measures)
+    for name, measure in recipe.measures.items():
+        settled = {
+            recording: definition
+            for recording, found in definitions.items()
+            for definition in found
+            if definition.measure == name and definition.channels and not definition.bin_of
+        }
+        if changes := _one_site(name, measure, settled) | _one_window(settled):
+            measures[name] = measure.model_copy(update=changes)
+    if measures == recipe.measures:
+        return recipe
+    return recipe.model_copy(update={"measures": measures})
+
+
+def _one_site(name: str, measure: Measure, settled: Mapping[str, Definition]) -> dict[str, Any]:
+    """The first choice of channels that every recording has."""
+    if len({definition.choices[0] for definition in settled.values()}) < 2:
+        return {}
+    choices = [measure.channels, *measure.otherwise]
+    holders = [sum(number in one.choices for one in settled.values()) for number in range(len(choices))]
+    if max(holders) < len(settled) and not measure.optional:
+        sites = {listing(definition.channels): recording for recording, definition in settled.items()}
+        examples = "; ".join(f"{recording} has {site}" for site, recording in sites.items())
+        cause = f"the recordings have no site for the measure {name} in common ({examples})"
+        raise InputError(cause, fix="analyse the people of each cap by themselves, or name channels that all have")
+    return {measure.kind: choices[holders.index(max(holders))], "otherwise": ()}
+
+
+def _one_window(settled: Mapping[str, Definition]) -> dict[str, Any]:
+    """The shortest, where the trials of some recordings cut it short."""
+    windows = sorted(definition.window for definition in settled.values() if definition.limit)
+    lengths = [end - start for start, end in windows]
+    if not windows or min(lengths) >= _SAME_LENGTH * max(lengths):
+        return {}
+    ends_with_event = any(definition.limit == "event" for definition in settled.values())
+    return {"window": windows[lengths.index(min(lengths))], "within_phase": ends_with_event}

@@ -1,0 +1,52 @@
+"""How much time a trial has before its event ends or the next trial begins."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from mien.analysis.base.arrays import Array
+
+Limit = Literal["event", "trial"]
+
+_SHORTEST_EVENT_S = 0.5  # a shorter duration is that of a trigger pulse or a flash, which the response outlasts
+_SHORTEST_SHARE = 0.75  # of the usual time; one stub of a trial must not shorten the window of all the others
+_SLACK_S = 0.02  # a frame of the display
+
+
+@dataclass(frozen=True)
+class Pace:
+    """Each array has a value in seconds for each trial, in the order of recording, and NaN where it is not known."""
+
+    durations: Array
+    until_next: Array
+    baseline_start: float = 0.0
+    """Seconds after the marker, so negative for a baseline before it."""
+
+    def room(self, limit: Limit) -> Array:
+        """Seconds from each marker to the next trial, or to the end of the event if that is the limit.
+
+        An event of unknown length is over when the next trial's baseline begins, since that is taken to be rest.
+        """
+        until_next = np.nan_to_num(self.until_next, nan=np.inf)
+        if limit == "trial":
+            return np.asarray(until_next)
+        is_known = self.durations >= _SHORTEST_EVENT_S
+        until_rest = until_next + min(self.baseline_start, 0)
+        return np.asarray(np.where(is_known, np.minimum(self.durations, until_next), until_rest))
+
+    def baseline_in_an_event(self) -> Array:
+        """Whether each trial's baseline begins before the previous trial's event is over."""
+        pauses = np.where(self.durations >= _SHORTEST_EVENT_S, self.until_next - self.durations, np.inf)
+        return np.append(False, pauses[:-1] + _SLACK_S < -0.9 * self.baseline_start)
+
+
+def shared_end(room: Array, wanted: float) -> float:
+    """The latest end, up to the wanted one, for which all but unusually short trials have room."""
+    room = np.where(is_too_short(room, wanted), room, wanted)
+    usual = float(np.quantile(room, 0.25, method="higher"))
+    return float(room[room >= min(usual, _SHORTEST_SHARE * usual)].min())
+
+
+def is_too_short(room: Array, end: float) -> Array:
+    return np.asarray(room + _SLACK_S < end)

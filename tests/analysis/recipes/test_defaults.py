@@ -1,0 +1,202 @@
+"""The bundled recipes, unedited, on signals whose true values are known."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy import ndimage
+
+from mien.analysis import analyze
+from mien.analysis.report import overview
+from mien.inputs.errors import InputError
+from tests.analysis.known_effects import RATE, as_session
+
+HEADSET = ["Fz", "Cz", "Pz", "P7", "P8"]
+CAP = [*HEADSET, "F3", "F4", "C3", "C4", "P3", "P4", "O1", "O2"]
+
+
+def trials_every(pace, count, names="ab", seed=0, rate=RATE):
+    """Events in random order, and the time of each sample."""
+    order = np.random.default_rng(seed).permutation(list(names) * (count // len(names)))
+    events = [(6.0 + pace * number, str(name)) for number, name in enumerate(order)]
+    return events, np.arange(round((pace * count + 16) * rate)) / rate
+
+
+def during(times, events, name, start, end):
+    return sum((times >= onset + start) & (times < onset + end) for onset, text in events if text == name) * 1.0
+
+
+def noise(times, size=1.0, seed=0):
+    return np.random.default_rng(seed).normal(0, size, len(times))
+
+
+def cap(names, times, size=0.3, **waves):
+    return {f"{name}:eeg": noise(times, size, seed) + waves.get(name, 0) for seed, name in enumerate(names)}
+
+
+def methods(result):
+    return " ".join(overview.methods(result))
+
+
+def differences(result):
+    return result.effects.set_index("measure")["difference"].to_dict()
+
+
+@pytest.mark.parametrize(("size", "end", "pace"), [(5, 2, 4), (12, 6, 9)])
+def test_erp_keeps_a_late_positive_potential_and_invents_nothing(size, end, pace):
+    events, times = trials_every(pace, 40)
+    wave = size * during(times, events, "b", 0.4, end)
+    found = differences(analyze(as_session(cap(HEADSET, times, Pz=wave, P7=wave, P8=wave), events), "erp"))
+    assert found == pytest.approx({"n170": 0, "p300": size / 2, "lpp": size}, abs=0.25)
+
+
+def test_erp_skips_its_high_pass_on_stored_epochs():
+    events, times = trials_every(1.25, 40)
+    joins = [(onset - 0.25, 0, "BAD boundary") for onset, _ in events]
+    session = as_session(cap(HEADSET, times, Pz=2 * during(times, events, "b", 0.2, 1)), events, marks=joins)
+    result = analyze(session, "erp")
+    assert differences(result)["lpp"] == pytest.approx(2, abs=0.1)
+    assert "high-pass" not in methods(result) and "low-pass" in methods(result)
+
+
+def test_erp_asks_for_a_montage_and_never_tests_the_mean_of_an_average_reference():
+    events, times = trials_every(1, 20)
+    session = as_session(cap([f"E{number}" for number in range(1, 17)], times), events)
+    with pytest.raises(InputError, match=r"(?s)needs Pz.*montage"):
+        analyze(session, "erp")
+    with pytest.raises(InputError, match="cancel out"):
+        analyze(session, {"extends": "erp", "measures": {"p300": {"mean": "all eeg"}}})
+
+
+def people_with(caps):
+    events, times = trials_every(1, 12)
+    wave = 4 * during(times, events, "b", 0.25, 0.55)
+    return [
+        as_session(
+            cap(names, times, 0.3 + person / 50, Pz=wave, TP9=-wave, TP10=-wave), events, participant=f"p{person}"
+        )
+        for person, names in enumerate(caps)
+    ]
+
+
+def test_people_with_different_caps_are_measured_at_one_site():
+    result = analyze(people_with([["Pz", "TP9", "TP10"], ["TP9", "TP10"], ["TP9", "TP10", "Pz"]]), "erp")
+    assert differences(result)["p300"] == pytest.approx(-4, abs=0.2)
+    with pytest.raises(InputError, match="no site for the measure p300 in common"):
+        analyze(people_with([["Pz", "Cz"], ["TP9", "TP10"]]), "erp")
+
+
+def test_one_noisy_electrode_costs_no_trials():
+    events, times = trials_every(1, 60)
+    channels = cap(CAP, times, 5)
+    channels["C3:eeg"] = noise(times, 90, seed=99)
+    result = analyze(as_session(channels, events), "erp")
+    assert result.n_trials == 60 and "spherical splines" in methods(result)
+
+
+@pytest.mark.parametrize("offset", [0, 1000, -1000])
+def test_facial_emg_reads_a_tenfold_smile_on_any_offset(offset):
+    events, times = trials_every(7, 12)
+    raw = noise(times, 5) * (1 + 9 * during(times, events, "b", 0, 4)) + offset
+    found = differences(analyze(as_session({"zygomaticus:emg": raw}, events), "facial-emg"))
+    assert found["emg_zygomaticus"] == pytest.approx(np.log(10), abs=0.1)
+
+
+def test_mimicry_gives_the_same_on_a_stored_envelope():
+    events, times = trials_every(5, 30, ["happy", "angry"])
+    raw = noise(times, 5) * (1 + during(times, events, "happy", 0.2, 2.3))
+    for stored in (raw, np.abs(raw), ndimage.uniform_filter1d(np.abs(raw), 20)):
+        session = as_session({"zygomaticus:emg": stored, "corrugator:emg": noise(times, 5, seed=1)}, events)
+        assert differences(analyze(session, "mimicry"))["zygomaticus"] == pytest.approx(np.log(2), abs=0.05)
+
+
+def doubling(pace, length, duration, participant=""):
+    events, times = trials_every(pace, 30)
+    raw = noise(times, 5) * (1 + during(times, events, "b", 0, length))
+    return as_session({"brow:emg": raw}, events, duration=duration, participant=participant)
+
+
+@pytest.mark.parametrize(("pace", "length", "duration"), [(3, 2, 0), (3, 2, 2), (3, 2, 0.01), (6, 1, 1)])
+def test_a_default_window_ends_with_the_event_or_before_the_next_trial(pace, length, duration):
+    result = analyze(doubling(pace, length, duration), "facial-emg")
+    assert differences(result)["emg_brow"] == pytest.approx(np.log(2), abs=0.05)
+    assert f"from 0 to {length} s" in methods(result)
+
+
+def test_one_short_event_loses_only_its_own_trial():
+    session = doubling(6, 2, 2)
+    session = replace(session, events=session.events.assign(duration=[0.6] + [2] * 29))
+    result = analyze(session, "facial-emg")
+    assert "from 0 to 2 s" in methods(result) and result.n_trials == 29
+
+
+def test_all_people_get_one_window():
+    result = analyze([doubling(6, 3, 3, "slow"), doubling(5, 1.5, 1.5, "quick")], "facial-emg")
+    assert "from 0 to 1.5 s" in methods(result)
+
+
+def test_a_stated_window_that_overlaps_is_said_to_and_a_baseline_must_be_rest():
+    stated = {"extends": "facial-emg", "measures": {"emg": {"window": ["0 s", "4 s"], "within_phase": False}}}
+    assert any("overlaps the next trial" in text for text in analyze(doubling(3, 2, 2), stated).warnings)
+    with pytest.raises(InputError, match="begins before the previous event is over"):
+        analyze(doubling(2, 2, 2), "facial-emg")
+
+
+def sweat(times, events, name, size, delay):
+    since = [np.maximum(times - onset - delay, 0) for onset, text in events if text == name]
+    shape = sum(np.exp(-seconds / 2.5) - np.exp(-seconds / 0.75) for seconds in since)
+    return size * shape / 0.418
+
+
+@pytest.mark.parametrize(("delay", "expected"), [(1.0, 0.5), (3.8, 0.5), (0.3, 0), (4.5, 0)])
+@pytest.mark.parametrize("drift", [-0.01, 0.005])
+def test_a_skin_conductance_response_counts_from_trough_to_peak_if_it_begins_in_the_window(delay, expected, drift):
+    events, times = trials_every(20, 8)
+    level = 8 + drift * times + sweat(times, events, "b", 0.5, delay) + noise(times, 0.003)
+    means = analyze(as_session({"EDA:gsr": level}, events), "autonomic").means
+    assert list(means["scr"]) == pytest.approx([0, expected], rel=0.05)
+
+
+def test_autonomic_refuses_responses_that_must_overlap():
+    events, times = trials_every(3, 8)
+    with pytest.raises(InputError, match="the trials come every 3 s"):
+        analyze(as_session({"EDA:gsr": 8 + sweat(times, events, "b", 0.5, 1.5)}, events), "autonomic")
+
+
+def test_a_step_in_heart_rate_is_on_time():
+    events, times = trials_every(10.13, 40, "b")
+    phase = np.cumsum(70 - 10 * during(times, events, "b", 0, 3)) / 60 / RATE % 1
+    ecg = 1000 * np.exp(-0.5 * ((phase - 0.5) / 0.012) ** 2) + noise(times, 5)
+    seconds = {f"s{start}": {"heart_rate": "ECG", "window": [f"{start} s", f"{start + 1} s"]} for start in range(4)}
+    recipe = {"epochs": {"baseline": ["-3 s", "-1 s"]}, "measures": seconds}
+    means = analyze(as_session({"ECG:ecg": ecg}, events), recipe).means
+    # An interval that spans an edge of the step shares it between both sides, as any count of beats must.
+    assert list(means.loc[0, list(seconds)]) == pytest.approx([-8.4, -10, -8.4, -1.5], abs=0.6)
+
+
+def test_startle_scores_no_response_as_zero_and_rejects_a_blink_in_the_baseline():
+    events, times = trials_every(1, 24, ["unpleasant", "pleasant", "neutral"], rate=1000)
+    spoilt = [(events[0][0], "spoilt")]
+    strength = (
+        2 + 120 * during(times, events, "unpleasant", 0.04, 0.1) + 150 * during(times, spoilt, "spoilt", -0.06, 0)
+    )
+    strength += 600 * during(times, events, "pleasant", 0.03, 0.1)
+    hum = 20 * np.sin(2 * np.pi * 50 * times)
+    session = as_session({"orbicularis:emg": strength * noise(times) + hum}, events, rate=1000)
+    trials = analyze(session, {"extends": "startle", "epochs": {"phase": None}}).trials
+    assert list(trials["rejected"]) == ["muscle active before the probe"] + [""] * 23
+    silent = trials[1:].query("condition == 'neutral'")
+    assert (silent["blink"] == 0).all() and silent["blink_latency"].isna().all()
+    assert trials[1:].query("condition == 'unpleasant'")["blink"].between(80, 150).all()
+
+
+def test_flanker_takes_correct_trials_and_a_blink_costs_no_answer():
+    events, times = trials_every(1.5, 40, ["congruent", "incongruent"])
+    conflicts = [number for number, (_, name) in enumerate(events) if name == "incongruent"]
+    is_error = np.isin(np.arange(40), conflicts[:4])
+    errors = [(events[number][0], "error") for number in conflicts[:4]]
+    wave = -20 * during(times, errors, "error", 0.2, 0.4) + 400 * during(times, errors[::2], "error", 0.55, 0.7)
+    answers = {"answer": np.where(is_error, "wrong", "correct"), "reaction_time": np.where(is_error, 0.2, 0.4)}
+    found = differences(analyze(as_session(cap(HEADSET, times, Cz=wave), events, **answers), "flanker"))
+    assert found["accuracy"] == pytest.approx(-0.2) and found["reaction_time"] == pytest.approx(0)
+    assert found["n2"] == pytest.approx(0, abs=0.3)
