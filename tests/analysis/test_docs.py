@@ -2,13 +2,14 @@
 
 import ast
 import re
+import runpy
 import shlex
 from pathlib import Path
 
 import pytest
 from typer.testing import CliRunner
 
-from mien.analysis import InputError, analyze, measures
+from mien.analysis import InputError, analyze, features
 from mien.analysis.recipes import catalog
 from mien.analysis.recipes.registry import options_model, table
 from mien.analysis.recipes.schema import LIBRARY, Recipe, load_recipe
@@ -66,10 +67,15 @@ def test_every_entry_of_the_catalogue_has_a_row_with_its_options(kind):
         assert set(options_model(kind, name).model_fields) in [own for names, own in listed if name in names], name
 
 
+def test_the_steps_are_described_by_their_docstrings():
+    script = runpy.run_path(str(Path(__file__).parents[2] / "docs" / "step_tables.py"))
+    assert script["with_docstrings"](page("recipes.md")) == page("recipes.md"), "run python docs/step_tables.py"
+
+
 def test_a_new_step_takes_one_file_and_one_line(tmp_path, monkeypatch):
-    (code,), (line,) = examples("recipes.md", "python"), examples("recipes.md", "text")
+    (code,), (line,) = (examples("maintainers/extending.md", kind) for kind in ("python", "text"))
     (tmp_path / "line_length.py").write_text(code, encoding="utf-8")
-    monkeypatch.setattr(measures, "__path__", [*measures.__path__, str(tmp_path)])
+    monkeypatch.setattr(features, "__path__", [*features.__path__, str(tmp_path)])
     monkeypatch.setattr(catalog, "STEPS", catalog.STEPS | ast.literal_eval(f"{{{line}}}"))
     result = analyze(planted.epochs(), {"steps": [{"line_length": {"lag": 2}}, "lda"], "evaluation": {"refit": False}})
     assert result.balanced_accuracy > 0.9

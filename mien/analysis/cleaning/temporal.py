@@ -16,14 +16,13 @@ from mien.inputs.durations import Duration
 from mien.inputs.errors import InputError
 from mien.inputs.names import listing
 from mien.rigs.channel_types import FILTERED_TYPES, VOLTAGE_TYPES
+from mien.rigs.levels import FAINT_HUM, MAINS, find_mains
 
 _PERIODS = 3  # of its lowest edge, for which a filter rings
 _ALWAYS_LONG_ENOUGH_S = 60.0  # a filter that rings for longer changes too slowly to bend a trial
 _SLOW_HZ = 0.5  # a high-pass below this rings into the first trials
 _MOST_NEGATIVE = 0.05  # of an envelope's samples
 _MOST_OFFSET = 0.5  # of the signal's standard deviation; this much adds 12% to its rectified mean
-_MAINS = (50.0, 60.0)
-_HUM_OVER_NEIGHBOURS = 2.0
 _MOST_HARMONICS = 10
 
 
@@ -200,20 +199,8 @@ def _present(recording: Continuous, types: Sequence[str]) -> str:
 
 
 def _find_mains(recording: Continuous, rows: Sequence[int]) -> float | None:
-    """The frequency whose density, in any channel, stands furthest above that a few hertz to either side.
-
-    Where none stands out, it is the one that the file states, if any. The median keeps bursts of muscle from hiding it.
-    """
-    candidates = [hertz for hertz in _MAINS if hertz + 1 < recording.rate / 2]
-    stated = recording.info["line_freq"] if recording.info["line_freq"] in candidates else None
-    if not rows or not candidates:
-        return stated
-    longest, size = max(recording.pieces, key=lambda piece: piece.stop - piece.start), round(recording.rate)
-    waves = recording.data[:, longest][rows, : 120 * size]
-    frequencies, density = signal.welch(waves, recording.rate, nperseg=min(2 * size, waves.shape[1]), average="median")
-    heights = {}
-    for hertz in candidates:
-        at, below, above = (density[:, np.abs(frequencies - hertz - shift).argmin()] for shift in (0, -3, 3))
-        heights[hertz] = np.max(at / np.maximum(np.sqrt(below * above), 1e-300))
-    mains = max(heights, key=heights.__getitem__)
-    return mains if heights[mains] > _HUM_OVER_NEIGHBOURS else stated
+    """The frequency at which these channels hum, however faintly, or else the one that the file states."""
+    longest = max(recording.pieces, key=lambda piece: piece.stop - piece.start)
+    heard = find_mains([recording.data[row, longest] for row in rows], recording.rate, FAINT_HUM)
+    mains = heard or recording.info["line_freq"]
+    return float(mains) if mains in MAINS and mains + 1 < recording.rate / 2 else None
