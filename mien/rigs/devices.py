@@ -128,10 +128,14 @@ def is_like(text: str, patterns: Iterable[str]) -> bool:
 
 def known_devices() -> list[Device]:
     """The lab's own first, so that one of them can replace a bundled one. Raises InputError for a faulty file."""
-    folder = resolve_path(os.environ.get("MIEN_DEVICES", "").strip() or _LAB_FOLDER, Path())
+    return [*(_read(path, path.stat().st_mtime_ns) for path in lab_files()), *_bundled()]
+
+
+def lab_files(subfolder: str = "") -> list[Path]:
+    """The YAML files in the lab's folder of devices."""
+    folder = resolve_path(os.environ.get("MIEN_DEVICES", "").strip() or _LAB_FOLDER, Path()) / subfolder
     paths = sorted([*folder.glob("*.yaml"), *folder.glob("*.yml")]) if exists(folder) else []
-    own = [_read(path, path.stat().st_mtime_ns) for path in paths if exists(path) and not path.name.startswith(".")]
-    return [*own, *_bundled()]
+    return [path for path in paths if exists(path) and not path.name.startswith(".")]
 
 
 def recognise(stream: Announced) -> Device | None:

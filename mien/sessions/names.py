@@ -10,13 +10,14 @@ from mien.sessions.path_names import name_parts
 
 XDF = (".xdf", ".xdfz", ".xdf.gz")
 EDF = (".bdf", ".edf")
-MNE = (".vhdr", ".set", ".gdf", ".fif", ".fif.gz")
+MNE = (".vhdr", ".set", ".gdf", ".fif", ".fif.gz", ".cnt", ".mff", ".raw", ".cdt", ".dap")
+"""EGI's `.mff` is a folder."""
 BIOPAC = (".acq",)
 TABLES = (".csv", ".tsv", ".txt")
 DEAP = (".mat", ".dat")
 RECORDINGS = (*XDF, *EDF, *MNE, *BIOPAC)
 """Formats in which nothing but a recording comes. In a folder that has one, other files are taken for its notes."""
-KNOWN = listing((suffix for suffix in (*RECORDINGS, *TABLES, ".zip", *DEAP) if not suffix.endswith(".gz")), most=20)
+KNOWN = listing((suffix for suffix in (*RECORDINGS, *TABLES, ".zip", *DEAP) if not suffix.endswith(".gz")), most=24)
 
 STATE_FILE = "progress.json"
 
@@ -35,9 +36,8 @@ def has_suffix(path: Path, suffixes: tuple[str, ...]) -> bool:
 def participant_of(path: str | Path) -> str:
     """From the path alone: `P01` under `sub-P01`, `s01` for DEAP's `s01.dat`; else empty."""
     path = Path(path)
-    return name_parts(path).get("sub") or (
-        path.stem if has_suffix(path, DEAP) and not path.with_suffix(".vhdr").exists() else ""
-    )
+    is_companion = has_suffix(path, DEAP) and any(path.with_suffix(suffix).exists() for suffix in (".vhdr", ".dap"))
+    return name_parts(path).get("sub") or (path.stem if has_suffix(path, DEAP) and not is_companion else "")
 
 
 def is_run_file(path: Path) -> bool:

@@ -12,7 +12,7 @@ from mien.analysis.measures.agreement import same_for_all
 from mien.analysis.measures.recording import MeasuredRecording, measure_recording
 from mien.analysis.reading.session import reasons
 from mien.analysis.reading.session.cut_epochs import count_reasons
-from mien.analysis.reading.tables.trial_files import trial_tables
+from mien.analysis.reading.tables.table_files import trial_tables
 from mien.analysis.recipes.schema import Recipe
 from mien.analysis.trials.recordings import Input
 from mien.inputs.errors import InputError, explain
@@ -87,7 +87,7 @@ def _file_stamps(given: Input) -> list[tuple[int, int]]:
     """Sizes and times. In a job's name, they keep an interrupted analysis from going on with a file's old content."""
     files = [given.path, *given.later_runs] if given.path else []
     if files and files[0].is_dir():
-        files = run_files(files[0]) or trial_tables(files[0])
+        files = run_files(files[0]) or trial_tables(files[0]) or sorted(files[0].iterdir())
     return [(file.stat().st_size, file.stat().st_mtime_ns) for file in files if file.is_file()]
 
 

@@ -11,8 +11,7 @@ from mien.analysis.reading.load import only_visit, out_of_memory, read_files
 from mien.analysis.reading.options import make_options
 from mien.analysis.reading.session.session import describe_timing
 from mien.analysis.reading.signal.run import Run
-from mien.analysis.reading.tables.table_columns import read_sheet
-from mien.analysis.reading.tables.trial_files import trial_classes, trial_tables
+from mien.analysis.reading.tables.table_files import read_samples, trial_classes, trial_tables
 from mien.analysis.reading.xdf.xdf import LoadedRun, read_run, source_markers
 from mien.inputs.errors import InputError
 from mien.rigs.channel_types import CHANNEL_TYPES
@@ -81,7 +80,7 @@ def _table(path: Path) -> dict[str, Any] | None:
         tables = [path]
     if not tables:
         return None
-    frame = read_sheet(tables[0]).frame
+    frame = read_samples(tables[0])[0].frame
     classes = dict(Counter(trial_classes(tables))) if len(tables) > 1 else {}
     return {"file": tables[0].name, "rows": len(frame), "columns": list(frame), "trials": classes}
 

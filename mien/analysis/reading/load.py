@@ -23,9 +23,8 @@ from mien.analysis.reading.options import Options, make_options, require
 from mien.analysis.reading.session.session import Session
 from mien.analysis.reading.signal.contents import FileContents, make_run
 from mien.analysis.reading.signal.run import Run
-from mien.analysis.reading.tables.table_columns import read_sheet
-from mien.analysis.reading.tables.tables import read_archive, read_table_file, read_trial_tables
-from mien.analysis.reading.tables.trial_files import trial_tables
+from mien.analysis.reading.tables.table_files import trial_tables
+from mien.analysis.reading.tables.tables import read_archive, read_table_file, read_table_folder
 from mien.analysis.reading.xdf.files import Opened, read_xdf_files
 from mien.inputs.errors import InputError, MienError, located
 from mien.inputs.names import listing
@@ -130,8 +129,8 @@ def read_files(visit: SessionFiles, options: Options, task: str | None, opened: 
     try:
         with located(path):
             if visit.is_trials:
-                runs = read_trial_tables(path, [read_sheet(table) for table in paths], options)
-            elif paths[0].is_dir():
+                runs = read_table_folder(path, dict.fromkeys(paths), options)
+            elif paths[0].is_dir() and not has_suffix(paths[0], file_names.MNE):
                 runs = _read_folder(path, options, task, opened or {})
             else:
                 runs = _read_listed(path, paths, options, opened or {})
@@ -155,7 +154,7 @@ def _read_folder(folder: Path, options: Options, task: str | None, opened: Opene
     files = run_files(folder, task)
     if files:
         return read_xdf_files(folder, files, options, opened)
-    return read_trial_tables(folder, [read_sheet(path) for path in trial_tables(folder)], options)
+    return read_table_folder(folder, dict.fromkeys(trial_tables(folder)), options)
 
 
 def _read_listed(folder: Path, files: list[Path], options: Options, opened: Opened) -> list[Run]:
@@ -174,6 +173,8 @@ def _read_file(path: Path, options: Options, opened: Opened) -> list[Run]:
         return read_xdf_files(path, [path], options, opened)
     if has_suffix(path, (".eeg", ".vmrk", ".dat")) and path.with_suffix(".vhdr").is_file():
         path = path.with_suffix(".vhdr")
+    if has_suffix(path, (".dat",)) and path.with_suffix(".dap").is_file():
+        path = path.with_suffix(".dap")
     if has_suffix(path, (".fdt",)) and path.with_suffix(".set").is_file():
         path = path.with_suffix(".set")
     for suffixes, read_contents in _SIGNAL_FILES.items():

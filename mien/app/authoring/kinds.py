@@ -67,6 +67,7 @@ KINDS = {
             "analysis.recipes.schema:load_recipe",
         ),
         _kind("device", "rigs/profiles", "biosemi.yaml", "rigs.devices:Device", "rigs.devices:load_device"),
+        _kind("layout", "rigs/layouts", "polar.yaml", "rigs.layouts.schema:Layout", "rigs.layouts.schema:load_layout"),
     )
 }
 _ONLY_IN_PARADIGMS = ("trial", "blocks", "conditions")

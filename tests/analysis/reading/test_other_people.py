@@ -182,10 +182,15 @@ def test_mind_monitors_rows_of_events_and_derived_columns(tmp_path):
 def test_brainflows_file_of_any_board_has_its_rate_in_its_times(tmp_path, columns, rate, electrodes):
     numbers = np.arange(2000)
     rows = np.column_stack([numbers % 256, wave(2000, columns), 1.7e9 + numbers / rate, 3 * (numbers == rate)])
-    session = load_session(write_rows(tmp_path / "a.csv", rows, "\t"))
+    path = write_rows(tmp_path / "a.csv", rows, "\t")
+    lab = None
+    if rate == 500:
+        with pytest.raises(InputError, match=r"(?s)unknown board.*--rig"):
+            load_session(path)
+        lab = rig(channels=[{"name": f"E{column}", "source": column} for column in range(2, 8)])
+    session = load_session(path, rig=lab)
     assert (session.raw.info["sfreq"], listed(session)) == (rate, [[1, "3"]])
     assert Counter(session.raw.get_channel_types())["eeg"] == electrodes
-    assert any("unknown board" in text for text in session.warnings) == (rate == 500)
 
 
 @pytest.mark.parametrize("count", ["512 samples", '"512"', "5,12E+02"])

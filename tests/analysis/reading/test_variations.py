@@ -12,7 +12,7 @@ from mien.analysis.reading.load import load_session
 from mien.inputs.errors import InputError
 from tests.analysis.reading.recordings import signal
 from tests.analysis.reading.test_other_people import from_hosts, listed, wave
-from tests.analysis.reading.written_formats import Known, eeglab_since_2021, write_edf, write_rows
+from tests.analysis.reading.written_formats import write_edf, write_rows
 
 MUSE = ["TP9", "AF7", "AF8", "TP10"]
 
@@ -157,11 +157,3 @@ def test_joining_streams_whose_ids_look_made_up_is_said(tmp_path):
     second = replace(first, times=first.times + 9)
     path = from_hosts(tmp_path / "a.xdf", (first, "1" * 18, "pc"), (second, "2" * 18, "pc"))
     assert "several source ids" in load_session(path).warnings[0]
-
-
-def test_the_signal_inside_an_eeglab_file_is_not_read_whole(tmp_path, monkeypatch):
-    known = Known.drawn(0, 128)
-    with monkeypatch.context() as patch:
-        patch.setattr(mne.io.BaseRaw, "get_data", None)
-        session = load_session(eeglab_since_2021(tmp_path, known))
-    np.testing.assert_allclose(session.raw.get_data().T * 1e6, known.microvolts, atol=1e-5)

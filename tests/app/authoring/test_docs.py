@@ -6,7 +6,7 @@ import pytest
 from PIL import Image
 from typer.testing import CliRunner
 
-from mien.analysis.reading.tables import sample_tables
+from mien.analysis.reading.tables import table_text
 from mien.app.authoring.checking import check
 from mien.app.cli.application import app
 from mien.inputs import documents, parsing, tables, text, workbooks
@@ -73,5 +73,5 @@ def test_every_key_and_limit_is_documented():
     sizes = [parsing.MAX_YAML_BYTES, text.MAX_TEXT_BYTES, workbooks.MAX_UNPACKED_BYTES]
     stated = [f" {count:,} " for count in counts] + [f" {size // 10**6} MB" for size in sizes]
     assert [
-        limit for limit in [*stated, f" {sample_tables.MAX_RECORDING_BYTES // 10**9} GB"] if limit not in FILES
+        limit for limit in [*stated, f" {table_text.MAX_RECORDING_BYTES // 10**9} GB"] if limit not in FILES
     ] == []

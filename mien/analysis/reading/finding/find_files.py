@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from pathlib import Path
 
-from mien.analysis.reading.tables.trial_files import trial_tables
+from mien.analysis.reading.tables.table_files import trial_tables
 from mien.inputs.errors import InputError
 from mien.sessions.layout import find_sessions, is_session, is_study, recordings_in
 from mien.sessions.names import DEAP, KNOWN, RECORDINGS, TABLES, has_suffix, is_data, run_files
@@ -36,6 +36,8 @@ def _search(folder: Path, task: str | None, seen: set[Path]) -> list[Path]:
     if folder.resolve() in seen:
         return []
     seen.add(folder.resolve())
+    if has_suffix(folder, RECORDINGS):  # a format that is a folder
+        return [folder]
     if is_session(folder):
         return [folder] if run_files(folder, task) else []
     has_participants = is_study(folder)

@@ -12,7 +12,7 @@ import numpy as np
 
 from mien.analysis.reading.finding.dates import start_times
 from mien.analysis.reading.finding.find_files import find_recordings
-from mien.analysis.reading.tables.trial_files import trial_tables
+from mien.analysis.reading.tables.table_files import trial_tables
 from mien.inputs.names import listing
 from mien.rigs.loading import load_rig
 from mien.rigs.schema import Rig

@@ -13,8 +13,9 @@ from numpy.typing import NDArray
 from mien.analysis.reading.signal.contents import FileContents
 from mien.analysis.reading.signal.run import event_table
 from mien.analysis.reading.signal.samples import MixedRates
-from mien.analysis.reading.tables.biopac_text import biopac_header
 from mien.inputs.errors import InputError
+from mien.rigs.headers import Header
+from mien.rigs.labels import unique
 
 _SEGMENT = re.compile(r"segment \d+", re.IGNORECASE)
 
@@ -32,7 +33,10 @@ def read_acq(path: Path) -> FileContents:
         sized = zip(channels, per_record, strict=True)
         return [_scaled(channel, first * size, end * size, length) for channel, size in sized]
 
-    header = biopac_header([one.name for one in channels], [one.units for one in channels])
+    # An input may have any sensor on it, so one whose name says nothing is no electrode.
+    names = unique(channel.name.strip() for channel in channels)
+    types = ["eeg" if "eeg" in name.casefold() else "" for name in names]
+    header = Header(names, types, [channel.units for channel in channels], kind="misc", manufacturer="BIOPAC")
     rate = file.samples_per_second / fastest
     contents = FileContents(header, MixedRates(length // fastest, per_record, read), rate, warnings=warnings)
     _add_markers(file, contents)

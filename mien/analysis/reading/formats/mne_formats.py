@@ -1,11 +1,12 @@
-"""What MNE reads: BrainVision, EEGLAB, GDF and FIF files, and a caller's own Raw."""
+"""What MNE reads: BrainVision, EEGLAB, GDF, Neuroscan, ANT, EGI, Curry and FIF files, and a caller's own Raw."""
 
 from __future__ import annotations
 
+import io
 import re
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +15,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from mien.analysis.reading.formats.eeglab_data import embedded_volts
+from mien.analysis.reading.formats.brainvision import brainvision_header, open_brainvision
 from mien.analysis.reading.session.cut_epochs import says_simulated
 from mien.analysis.reading.signal.channels import Header
 from mien.analysis.reading.signal.contents import FileContents
@@ -22,12 +23,12 @@ from mien.analysis.reading.signal.markers import marker_text
 from mien.analysis.reading.signal.run import event_table
 from mien.analysis.reading.signal.samples import LazySamples, glimpse
 from mien.inputs.errors import InputError
-from mien.rigs.labels import header_type, position_name, type_of_label
-from mien.rigs.units import VOLTAGE_TYPES, siemens_per_unit, volts_per_unit
+from mien.rigs.labels import header_type, type_of_label, unique
+from mien.rigs.units import VOLTAGE_TYPES
 from mien.sessions.names import has_suffix
 
-_SIZE_WARNING = re.compile(
-    r"file size|truncat|corrupt|invalid tag|incomplete|omitted \d+ annot|not found", re.IGNORECASE
+_PASSED_ON = re.compile(
+    r"file size|truncat|corrupt|invalid tag|incomplete|omitted \d+ annot|not found|holds averages", re.IGNORECASE
 )
 _MICRO = 1e-6
 
@@ -35,11 +36,9 @@ _MICRO = 1e-6
 def read_through_mne(path: Path) -> FileContents:
     with warnings.catch_warnings(record=True) as caught, mne.use_log_level("warning"), _refusing(path):
         warnings.simplefilter("always")
-        source = _open(path)
+        source = next(opener for suffixes, opener in _OPENERS.items() if has_suffix(path, suffixes))(path)
     contents = contents_of(source, path)
-    contents.warnings += [
-        " ".join(str(one.message).split()) for one in caught if _SIZE_WARNING.search(str(one.message))
-    ]
+    contents.warnings += [" ".join(str(one.message).split()) for one in caught if _PASSED_ON.search(str(one.message))]
     return contents
 
 
@@ -49,19 +48,18 @@ def contents_of(source: mne.io.BaseRaw | mne.BaseEpochs, path: Path | None = Non
         contents = _epochs_end_to_end(source, path)
     else:
         contents = FileContents(Header([]), _lazy(source, path), source.info["sfreq"], _annotations(source))
-        if path and has_suffix(path, (".set",)):
-            contents.samples = embedded_volts(path, len(source.ch_names), int(source.n_times)) or contents.samples
     scaled = contents.samples
     contents.is_converted = path is None or has_suffix(path, (".fif", ".fif.gz"))
     if path is None or contents.is_converted:
         contents.header, factors = _as_chosen(source, glimpse(scaled))
         contents.montage = source.get_montage() if "eeg" in source else None
     elif has_suffix(path, (".vhdr",)):
-        contents.header, factors = _brainvision_header(source, path)
+        contents.header, factors = brainvision_header(source, path)
     else:
         contents.header, factors = _microvolt_header(source, path, glimpse(scaled))
     contents.samples = LazySamples(len(scaled), lambda first, end: scaled[first:end] / factors)
     contents.bad = dict.fromkeys(source.info["bads"], "marked in the file")
+    contents.has_own_events |= bool(path and has_suffix(path, _EGI))  # MNE gives them as channels too
     contents.mains = source.info["line_freq"]
     contents.details["simulated"] = says_simulated(source.info)
     return contents
@@ -83,22 +81,59 @@ def _refusing(path: Path | None) -> Iterator[None]:
         raise InputError(cause, file=path, fix="check that the file is whole, or export it again.") from None
 
 
-def _open(path: Path) -> Any:
-    if has_suffix(path, (".vhdr",)):
-        return mne.io.read_raw_brainvision(path)
-    if has_suffix(path, (".gdf",)):
-        return mne.io.read_raw_gdf(path, stim_channel=None)
-    if has_suffix(path, (".set",)):
-        try:
-            return mne.io.read_raw_eeglab(path)
-        except TypeError as error:
-            if "number of trials" not in str(error):
-                raise
-            return mne.read_epochs_eeglab(path)
+def _open_gdf(path: Path) -> Any:
     try:
+        return mne.io.read_raw_gdf(path, stim_channel=None)
+    except IndexError:  # version 1 may end without its table of events, where MNE expects an empty one
+        return mne.io.read_raw_gdf(io.BytesIO(path.read_bytes() + bytes(8)), stim_channel=None, preload=True)
+
+
+def _open_eeglab(path: Path) -> Any:
+    try:
+        return mne.io.read_raw_eeglab(path)
+    except TypeError as error:
+        if "number of trials" not in str(error):
+            raise
+        return mne.read_epochs_eeglab(path)
+
+
+def _open_cnt(path: Path) -> Any:
+    """Two makers use this suffix. ANT measures impedances where a recording starts or stops."""
+    with path.open("rb") as file:
+        if file.read(4) in (b"RIFF", b"RF64"):
+            return mne.io.read_raw_ant(path, misc=None, impedance_annotation="boundary")
+    return mne.io.read_raw_cnt(path)
+
+
+def _open_fif(path: Path) -> Any:
+    with suppress(ValueError):
         return mne.io.read_raw_fif(path, preload=has_suffix(path, (".gz",)))
-    except ValueError:
+    with suppress(ValueError):
         return mne.read_epochs(path, proj=False)
+    averages = [evoked for evoked in mne.read_evokeds(path, proj=False) if evoked.kind == "average"]
+    names = unique(evoked.comment or "average" for evoked in averages)
+    codes = np.arange(1, len(names) + 1)
+    warnings.warn("It holds averages, and each counts as one trial.", stacklevel=1)
+    return mne.EpochsArray(
+        np.array([evoked.data for evoked in averages]),
+        averages[0].info,
+        events=np.column_stack([codes, 0 * codes, codes]),
+        tmin=averages[0].tmin,
+        event_id=dict(zip(names, codes.tolist(), strict=True)),
+        proj=False,
+    )
+
+
+_EGI = (".mff", ".raw")
+_OPENERS: dict[tuple[str, ...], Callable[[Path], Any]] = {
+    (".vhdr",): open_brainvision,
+    (".gdf",): _open_gdf,
+    (".set",): _open_eeglab,
+    (".cnt",): _open_cnt,
+    _EGI: lambda path: mne.io.read_raw_egi(path),
+    (".cdt", ".dap"): lambda path: mne.io.read_raw_curry(path),
+    (".fif", ".fif.gz"): _open_fif,
+}
 
 
 def _lazy(raw: mne.io.BaseRaw, path: Path | None) -> LazySamples:
@@ -175,26 +210,12 @@ def _as_chosen(source: Any, values: NDArray[np.float64]) -> tuple[Header, NDArra
     return Header(source.ch_names, kinds, units, trusted=True), np.array(factors)
 
 
-def _brainvision_header(raw: Any, path: Path) -> tuple[Header, NDArray[np.float64]]:
-    """MNE's types are not the file's: it calls whatever has no coordinates misc."""
-    stored = path.read_bytes()
-    text = stored.decode("utf-8" if b"UTF-8" in stored else "cp1252", "replace")
-    section = re.split(r"(?im)^\[channel infos\]", text)[-1].partition("\n[")[0]
-    stated = {int(number): fields.split(",") for number, fields in re.findall(r"(?im)^ch(\d+)=(.*)", section)}
-    kinds, units = [], []
-    for number, name in enumerate(raw.ch_names, 1):
-        unit = "".join(stated.get(number, [])[3:4]).strip() or "µV"
-        units.append(unit)
-        kinds.append("" if volts_per_unit(unit) or siemens_per_unit(unit) or position_name(name) else "misc")
-    return Header(raw.ch_names, kinds, units), np.array([channel["range"] for channel in raw.info["chs"]])
-
-
 def _microvolt_header(source: Any, path: Path, values: NDArray[np.float64]) -> tuple[Header, NDArray[np.float64]]:
-    """Of EEGLAB, which means microvolts, and of GDF, whose unit MNE may or may not have known."""
+    """Of the formats whose electrodes MNE scales to volts. It may or may not have known a GDF file's unit."""
     kinds = ["" if kind == "eeg" else header_type(kind) or "misc" for kind in source.get_channel_types()]
     measured = [kind or type_of_label(name) or "eeg" for name, kind in zip(source.ch_names, kinds, strict=True)]
     is_voltage = np.isin(measured, VOLTAGE_TYPES)
-    is_scaled = np.ones(len(kinds), bool)
+    is_scaled = np.isin(source.get_channel_types(), VOLTAGE_TYPES) | has_suffix(path, (".set",))
     if has_suffix(path, (".gdf",)):
         is_scaled = np.nan_to_num(np.abs(values)).max(axis=0) < 0.1
     units = ["uV" if known else "" for known in is_voltage & is_scaled]

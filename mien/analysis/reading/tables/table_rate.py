@@ -11,23 +11,32 @@ from numpy.typing import NDArray
 
 from mien.analysis.reading.options import Options
 from mien.analysis.reading.signal.timeline import SAME_RATE, Spacing, missing_samples, round_rate
-from mien.analysis.reading.tables.sample_table_layout import TIME_OF_DAY
-from mien.analysis.reading.tables.table_columns import Sheet, number_columns
+from mien.analysis.reading.tables.by_layout import NEAR_RATE, nearest_rate
+from mien.analysis.reading.tables.dialect import TIME_OF_DAY
+from mien.analysis.reading.tables.sheets import Sheet, pace_of
+from mien.analysis.reading.tables.statements import SECONDS, TableColumn
 from mien.inputs.errors import InputError
-from mien.inputs.names import fold
-from mien.rigs.labels import split_unit
+from mien.inputs.names import fold, listing
 from mien.xdf.dejitter import find_breaks, measure_rate
 
-_COUNTER = re.compile(r"(eeg\.)?counter|sample(index|number|num|no)?|(package|packet)(num|number)?")
-_CLOCK = re.compile(r"(?:(?:unix|lsl|elapsed)?time(?:stamps?)?|t|ts|seconds)(?::\d+hz)?(s|sec|seconds|ms|us)?")
-_SECONDS = {"min": 60.0, "s": 1.0, "sec": 1.0, "seconds": 1.0, "ms": 1e-3, "us": 1e-6, "μs": 1e-6, "ns": 1e-9}
-_EMOTIV_RATE = 128.0
+_COUNTER = re.compile(r"counter|sample(index|number|num|no)?|(package|packet)(num|number)?")
+_CLOCK = re.compile(r"(?:(?:unix|lsl|elapsed)?time(?:stamps?)?|t|ts|seconds)(?::\d+hz)?(s|sec|seconds|ms|us|ns)?")
+_CLOCK_WITH_UNIT = re.compile(r"x|.*(time|zeit|temps|tiempo|tempo|tijd|czas).*")
+_SCALES = (1.0, 1e-3, 1e-6, 1e-9)  # of a clock's unit, in seconds
 _SHORT_RECORDING_S = 20.0
 _HALF_DAY_S = 43_200
 _JUDGED_ROWS = 100_000
-_OUR_TIME_S = (1e9, 2.5e9)  # 2001 to 2049
-_ROUNDING, _LONGEST_BURST, _SLOWEST_BURST_S = 0.02, 13, 1.5e-3
-_JUMP_STEPS, _SHORTEST_JUMP_S, _SHORTEST_STRETCH_S = 5, 0.05, 0.2
+_EARLIEST_DATE_S = 1e9  # Unix time in 2001
+_LATEST_DATE_S = 2.5e9  # and in 2049
+_ROUNDING = 0.02  # of a step, in times that were computed
+_LONGEST_BURST = 13  # samples
+_SLOWEST_BURST_S = 1.5e-3  # from one sample of a burst to the next
+_JUMP_STEPS = 5
+_SHORTEST_JUMP_S = 0.05
+_SHORTEST_STRETCH_S = 0.2
+_BACKLOG_S = 0.5  # shorter delays are left to `find_breaks`
+_CRYSTAL_ERROR = 1e-3  # of a rate: several times what a quartz crystal has
+_GIVE_RATE = "give the right one in hertz with --rate."
 
 
 @dataclass
@@ -40,37 +49,65 @@ class TableRate:
     warnings: list[str]
 
 
+def is_clock(column: TableColumn) -> bool:
+    if column.type:
+        return column.type == "time"
+    name = fold(column.name)
+    return bool(_CLOCK.fullmatch(name) or (column.unit.casefold() in SECONDS and _CLOCK_WITH_UNIT.fullmatch(name)))
+
+
 def find_rate(sheet: Sheet, options: Options) -> TableRate:
-    """The rate is `--rate`, else what the file states or its clock shows, else the rig's."""
-    missing, wrap = _counted_losses(sheet.frame)
-    found = TableRate(options.rate or sheet.rate or 0.0, missing, [], [])
-    if options.rate and sheet.rate and abs(options.rate - sheet.rate) > SAME_RATE * sheet.rate:
-        found.warnings.append(f"The file states {sheet.rate:g} Hz, not {options.rate:g} Hz; --rate is used.")
-    if (clock := _clock(sheet.frame)) is not None:
-        _follow_clock(clock, found, is_given=bool(options.rate))
+    """The rate is `--rate`, else what the file states or its clock shows, else the rig's, else the layout's."""
+    missing, wrap = _counted_losses(sheet)
+    clock = _clock(sheet, options.rate or next(iter(sheet.rates), 0.0))
+    stated = _stated_rate(sheet, clock, is_needed=not options.rate)
+    found = TableRate(options.rate or stated, missing, [], [])
+    if options.rate and stated and abs(options.rate - stated) > SAME_RATE * stated:
+        found.warnings.append(f"The file states {stated:g} Hz, not {options.rate:g} Hz; --rate is used.")
+    if clock is not None:
+        _follow_clock(sheet, clock, found, is_given=bool(options.rate))
     found.rate = found.rate or (options.stream and options.stream.rate) or 0.0
-    if not found.rate and sheet.is_emotiv:
-        found.rate = 256.0 if wrap in (256, 257) else _EMOTIV_RATE
-        found.warnings.append(
-            f"No sampling rate is stated: Emotiv's {found.rate:g} Hz was assumed. --rate sets another."
-        )
+    layout = sheet.layout
+    if not found.rate and layout and layout.usual_rate:
+        rates = (layout.usual_rate, 2 * layout.usual_rate)
+        found.rate = (layout.counts_each_second and nearest_rate(rates, wrap)) or layout.usual_rate
+        assumed = f"{layout.manufacturer or layout.name}'s {found.rate:g} Hz was assumed"
+        found.warnings.append(f"No sampling rate is stated: {assumed}. --rate sets another.")
     if not found.rate:
         cause = "the sampling rate is unknown: the table states none and has no readable column of times."
         raise InputError(cause, file=sheet.path, fix="give it in hertz with --rate, such as --rate 256.")
     return found
 
 
-def _follow_clock(clock: NDArray[np.float64], found: TableRate, is_given: bool) -> None:
+def _stated_rate(sheet: Sheet, clock: NDArray[np.float64] | None, is_needed: bool) -> float:
+    """0 for none. Of several, and of those that a layout knows the device to have, the clock chooses."""
+    if len(sheet.rates) == 1:
+        return sheet.rates[0]
+    rates = tuple(sheet.rates) or (sheet.layout.rates if sheet.layout else ())
+    if clock is not None and rates:
+        return nearest_rate(rates, pace_of(clock)) or 0.0
+    if sheet.rates and is_needed:
+        cause = f"its header states several sampling rates: {listing(f'{rate:g} Hz' for rate in sheet.rates)}."
+        raise InputError(cause, file=sheet.path, fix=_GIVE_RATE)
+    return 0.0
+
+
+def _follow_clock(sheet: Sheet, clock: NDArray[np.float64], found: TableRate, is_given: bool) -> None:
     """Hold the rate against the time of each row, and add the gaps that the counter did not show."""
     places = None
     if found.missing:
         places = Spacing(len(clock), found.missing).places(np.arange(len(clock)))
         clock = _with_lost_samples(clock, places, found.rate)
+    if found.rate:
+        clock = _without_backlogs(clock, found.rate)
     breaks = _breaks(clock, found.rate)
     measured = measure_rate(clock, breaks)
     # Wireless bursts make the clock of a short recording a poor judge of the stated rate.
-    tolerance = SAME_RATE if len(clock) > _SHORT_RECORDING_S * measured else 0.2
+    tolerance = SAME_RATE if len(clock) > _SHORT_RECORDING_S * measured else NEAR_RATE
     if found.rate and measured and abs(measured - found.rate) > tolerance * found.rate:
+        if not is_given and abs(measured - found.rate) > NEAR_RATE * found.rate:
+            cause = f"its header states {found.rate:g} Hz, but its time stamps show {measured:.4g} Hz."
+            raise InputError(cause, file=sheet.path, fix=_GIVE_RATE)
         used = "--rate is used. Leave it out to follow them" if is_given else "theirs is used. --rate sets another"
         found.warnings.append(f"The time stamps show {measured:.4g} Hz, not {found.rate:g} Hz; {used}.")
         if not is_given:
@@ -85,6 +122,18 @@ def _follow_clock(clock: NDArray[np.float64], found: TableRate, is_given: bool) 
             found.missing[row] = found.missing.get(row, 0) + missing_samples(seconds, measured, found.warnings)
     if found.joins:
         found.warnings.append(f"Its clock steps back {len(found.joins)} times. No epoch crosses those places.")
+
+
+def _without_backlogs(clock: NDArray[np.float64], rate: float) -> NDArray[np.float64]:
+    """Stamps of arrival can stray by seconds and come back, as over Bluetooth. Only what never comes back is a loss."""
+    even = np.arange(len(clock)) / rate
+    lead = clock - even
+    if_late = np.minimum.accumulate(lead[::-1])[::-1]
+    if_early = np.maximum.accumulate(lead)
+    lasting, passing = sorted((if_late, if_early), key=np.ptp)
+    has_backlog = np.ptp(passing) - np.ptp(lasting) > _BACKLOG_S
+    adds_up = abs(np.ptp(lasting) - (lead[-1] - lead[0])) < _BACKLOG_S + _CRYSTAL_ERROR * even[-1]
+    return np.asarray(even + lasting) if has_backlog and adds_up else clock
 
 
 def _with_lost_samples(clock: NDArray[np.float64], places: NDArray[np.intp], rate: float) -> NDArray[np.float64]:
@@ -126,10 +175,14 @@ def _exact_breaks(steps: NDArray[np.float64], rate: float) -> NDArray[np.intp] |
     return np.flatnonzero(is_jump) + 1 if is_exact and not is_burst else None
 
 
-def _counted_losses(frame: pd.DataFrame) -> tuple[dict[int, int], float]:
+def _counted_losses(sheet: Sheet) -> tuple[dict[int, int], float]:
     """And the number at which the counter starts again."""
-    name = next((name for name in number_columns(frame) if _COUNTER.fullmatch(fold(name))), None)
-    if name is None or not np.isfinite(counter := frame[name].to_numpy()).all():
+    names = [name for name in sheet.number_columns if sheet.columns[name].type == "counter"]
+    names += [name for name in sheet.number_columns if _COUNTER.fullmatch(fold(name))]
+    if not names:
+        return {}, 0
+    counter = sheet.frame[names[0]].to_numpy()
+    if not np.isfinite(counter).all():
         return {}, 0
     steps = np.diff(counter)
     usual = np.median(steps)
@@ -137,31 +190,42 @@ def _counted_losses(frame: pd.DataFrame) -> tuple[dict[int, int], float]:
         return {}, 0
     wrap = np.ptp(counter) + usual if steps.min() < 0 else 0
     lost = np.round(np.where(steps < 0, steps + wrap, steps) / usual) - 1
-    lost[0] = 0  # OpenBCI's GUI begins with a row of zeros
-    lost[(steps < 0) & (lost == 1) & (wrap % 2 == 1)] = 0  # Emotiv counts to 127 or, for a battery reading, to 128
+    lost[0] = 0  # a program may begin with a row of zeros
+    lost[(steps < 0) & (lost == 1) & (wrap % 2 == 1)] = 0  # a count past the usual last may be skipped
     rows = np.flatnonzero((lost > 0) & (lost < len(counter)))
     return dict(zip((rows + 1).tolist(), lost[rows].astype(int).tolist(), strict=True)), float(wrap)
 
 
-def _clock(frame: pd.DataFrame) -> NDArray[np.float64] | None:
-    """Seconds, from the first column that keeps time."""
-    for name in frame:
-        label, unit = split_unit(name)
-        if not (match := _CLOCK.fullmatch(fold(label))):
-            continue
-        is_text = frame[name].dtype.kind != "f"
-        values, unit = (_time_of_day(frame[name]), "s") if is_text else (frame[name].to_numpy(), unit or match[1] or "")
+def _clock(sheet: Sheet, stated_rate: float) -> NDArray[np.float64] | None:
+    """Seconds, from the layout's column of times, or else from the first column that keeps time."""
+    names = [name for name in sheet.frame if is_clock(sheet.columns[name])]
+    for name in sorted(names, key=lambda name: sheet.columns[name].type != "time"):
+        column = sheet.columns[name]
+        if sheet.frame[name].dtype.kind == "f":
+            values = sheet.frame[name].to_numpy()
+            in_name = _CLOCK.fullmatch(fold(column.name))
+            unit = column.unit or (in_name and in_name[1]) or ""
+        else:
+            values = _time_of_day(sheet.frame[name])
+            unit = "s"
         is_known = np.isfinite(values)
         if np.count_nonzero(is_known) < max(2, 0.9 * len(values)):
             continue
         if not is_known.all():
             values = np.interp(np.arange(len(values)), np.flatnonzero(is_known), values[is_known])
+        steps = np.diff(values)
         # A clock that ticks in whole seconds is too coarse to show gaps, or is the lesser half of two columns.
-        if values[-1] <= values[0] or np.mean(np.diff(values) > 0) < 0.02:
+        if values[-1] <= values[0] or np.mean(steps > 0) < 0.02 or np.mean(steps < 0) > 0.3:
             continue
-        if scale := _SECONDS.get(unit.casefold()) or _guess_seconds(values):
+        if scale := SECONDS.get(unit.casefold()) or _scale_for_rate(values, stated_rate) or _guess_seconds(values):
             return np.asarray((values - values[0]) * scale)
     return None
+
+
+def _scale_for_rate(values: NDArray[np.float64], rate: float) -> float | None:
+    """The unit of time in which these stamps keep the rate that is stated."""
+    pace = pace_of(values)
+    return next((scale for scale in _SCALES if abs(pace / scale - rate) < NEAR_RATE * rate), None)
 
 
 def _time_of_day(texts: pd.Series) -> NDArray[np.float64]:
@@ -180,11 +244,10 @@ def _since_midnight(text: object) -> float:
 
 def _guess_seconds(values: NDArray[np.float64]) -> float | None:
     """Of seconds, milliseconds and so on, only one makes a rate at which bodies are recorded, or a date of our time."""
-    scales = (1.0, 1e-3, 1e-6, 1e-9)
     lag = min(len(values) // 2, 1024)
     step = float(np.median(values[lag:] - values[:-lag])) / lag
     if dated := [
-        scale for scale in scales if _OUR_TIME_S[0] < values[0] * scale < _OUR_TIME_S[1] and step * scale < 0.1
+        scale for scale in _SCALES if _EARLIEST_DATE_S < values[0] * scale < _LATEST_DATE_S and step * scale < 0.1
     ]:
         return dated[0]
     if step == 1:  # row numbers, as likely as milliseconds
@@ -193,4 +256,4 @@ def _guess_seconds(values: NDArray[np.float64]) -> float | None:
     if 1e-4 < usual < 0.09:  # frequent gaps lengthen the mean step, but not this
         return 1.0
     step = max(step, usual)  # a clock that begins again in every epoch gets nowhere
-    return next((scale for scale in scales if 10 <= 1 / max(step * scale, 1e-12) < 10_000), None)
+    return next((scale for scale in _SCALES if 10 <= 1 / max(step * scale, 1e-12) < 10_000), None)

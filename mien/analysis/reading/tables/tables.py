@@ -1,4 +1,4 @@
-"""Sessions from tables: one recording in one table, or one table for each trial."""
+"""Runs from tables: a recording in one table, in one table for each sensor, or in one table for each trial."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ import re
 import zipfile
 import zlib
 from collections import Counter
+from collections.abc import Mapping
 from pathlib import Path, PurePosixPath
 
 import numpy as np
@@ -17,16 +18,11 @@ from mien.analysis.reading.signal.markers import channel_markers, choose_markers
 from mien.analysis.reading.signal.run import Run, event_table
 from mien.analysis.reading.signal.samples import LazySamples
 from mien.analysis.reading.signal.timeline import Spacing
-from mien.analysis.reading.tables.table_columns import (
-    Sheet,
-    is_label_column,
-    make_header,
-    number_columns,
-    read_sheet,
-)
-from mien.analysis.reading.tables.table_events import column_events, could_be_labels, dated_events, row_events
+from mien.analysis.reading.tables.sheets import Sheet
+from mien.analysis.reading.tables.table_columns import is_label_column, make_header
+from mien.analysis.reading.tables.table_events import column_events, could_be_labels, listed_events
+from mien.analysis.reading.tables.table_files import read_samples, read_sensor_folder, trial_classes
 from mien.analysis.reading.tables.table_rate import find_rate
-from mien.analysis.reading.tables.trial_files import trial_classes
 from mien.inputs.errors import InputError
 from mien.inputs.names import listing, same_name
 from mien.rigs.labels import type_of_label
@@ -38,112 +34,129 @@ _LARGEST_ARCHIVE = 4_000_000_000
 
 
 def read_table_file(path: Path, options: Options, data: bytes | None = None) -> list[Run]:
-    sheet = read_sheet(path, data)
-    contents = _contents([sheet], sheet.frame, options)
-    spacing = Spacing(len(sheet.frame), contents.missing)
-    listed = row_events(sheet, spacing, contents.rate) | dated_events(sheet, spacing, contents.rate)
-    label_columns = {name: column for name, column in sheet.frame.items() if _may_mark(name, column, options.markers)}
-    signals, _ = _signals(path, contents, options)
-    likely, others, runs = channel_markers(signals) | listed, dict[str, pd.DataFrame](), set()
-    decoded = {*listed, *(contents.header.labels[one.column] for one in signals.channels if one.trigger)}
-    for name, column in label_columns.items():
-        if name not in decoded:
-            (likely if _is_named_so(name) else others)[name], is_runs = column_events(column, spacing, signals.rate)
-            if is_runs:
-                runs.add(name)
-    events, choice = choose_markers(path, likely, others, options.markers)
-    source = next((name for name, table in (likely | others).items() if table is events), "")
-    if source in others and not options.markers:
-        signals.warnings.append(f'The column "{source}" was taken for the markers. --markers names another.')
-    signals.structure = "runs" if source in runs or (choice and set(events["stream"]) <= runs) else "markers"
-    signals.events = events
-    signals.marker_choice = choice
-    return [signals]
+    return [_run_of(path, sheet, options) for sheet in read_samples(path, data)]
 
 
 def read_archive(path: Path, options: Options) -> list[Run]:
     try:
         with zipfile.ZipFile(path) as archive:
-            members = [one for one in archive.infolist() if _is_table(PurePosixPath(one.filename))]
-            if not members or sum(one.file_size for one in members) > _LARGEST_ARCHIVE:
+            members = [member for member in archive.infolist() if _is_table(PurePosixPath(member.filename))]
+            if not members or sum(member.file_size for member in members) > _LARGEST_ARCHIVE:
                 cause = "the archive is too large to read in place." if members else "the archive holds no table."
                 raise InputError(cause, file=path, fix="unpack it, and name the recordings in it.")
-            members.sort(key=lambda one: natural_order(one.filename))
-            if len(members) == 1:
-                return read_table_file(path, options, archive.read(members[0]))
-            return read_trial_tables(
-                path, [read_sheet(path / one.filename, archive.read(one)) for one in members], options
-            )
+            members.sort(key=lambda member: natural_order(member.filename))
+            files = {path / member.filename: archive.read(member) for member in members}
     except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError) as error:
         raise InputError(f"the archive cannot be opened ({error}).", file=path, fix="unpack it first.") from None
+    if len(files) == 1:
+        return [_run_of(path, sheet, options) for sheet in read_samples(*files.popitem())]
+    return read_table_folder(path, files, options)
 
 
-def read_trial_tables(path: Path, sheets: list[Sheet], options: Options) -> list[Run]:
-    layouts = Counter(frozenset(sheet.frame) for sheet in sheets)
-    usual = next(list(sheet.frame) for sheet in sheets if frozenset(sheet.frame) == layouts.most_common(1)[0][0])
+def read_table_folder(path: Path, files: Mapping[Path, bytes | None], options: Options) -> list[Run]:
+    """`files` are its tables, each with its contents unless it lies on the disk."""
+    if sensors := read_sensor_folder(files):
+        return [_run_of(path, sensors, options)]
+    sheets = [sheet for file, data in files.items() for sheet in read_samples(file, data)]
+    return [_run_of_trials(path, sheets, options)]
+
+
+def _run_of(path: Path, sheet: Sheet, options: Options) -> Run:
+    contents = _contents([sheet], sheet.frame, options)
+    run, spacing = _lay_out(path, contents, options)
+    listed = {name: listed_events(events, spacing, run.rate) for name, events in sheet.events.items()}
+    likely = channel_markers(run) | listed
+    decoded = {sheet.number_columns[channel.column] for channel in run.channels if channel.trigger}
+    others = {}
+    of_trials = set()
+    for name, column in sheet.frame.items():
+        if name not in decoded and _may_mark(sheet, name, options.markers):
+            sources = likely if _is_named_so(name) else others
+            sources[name], are_trials = column_events(column, spacing, run.rate)
+            if are_trials:
+                of_trials.add(name)
+    run.events, run.marker_choice = choose_markers(path, likely, others, options.markers)
+    source = next((name for name, table in (likely | others).items() if table is run.events), "")
+    if source in others and not options.markers:
+        run.warnings.append(f'The column "{source}" was taken for the markers. --markers names another.')
+    if source in of_trials or (run.marker_choice and set(run.events["stream"]) <= of_trials):
+        run.structure = "runs"
+    return run
+
+
+def _run_of_trials(path: Path, sheets: list[Sheet], options: Options) -> Run:
+    commonest = Counter(frozenset(sheet.frame) for sheet in sheets).most_common(1)[0][0]
+    usual = next(list(sheet.frame) for sheet in sheets if frozenset(sheet.frame) == commonest)
+    is_numbered = all(re.fullmatch(r"ch\d+", name) for name in usual)
     for sheet in sheets:
-        is_numbered = all(re.fullmatch(r"ch\d+", name) for name in usual)
         if not set(usual) <= set(sheet.frame) or (is_numbered and len(usual) != sheet.frame.shape[1]):
-            own, others = (f"{len(names)} ({listing(names)})" for names in (sheet.frame.columns, usual))
-            cause = f"its columns are {own}, but those of most trials are {others}."
+            found, others = (f"{len(names)} ({listing(names)})" for names in (sheet.frame.columns, usual))
+            cause = f"its columns are {found}, but those of most trials are {others}."
             raise InputError(cause, file=sheet.path, fix="move it out of the folder, or give it the same columns.")
+        for name in usual:
+            unit = sheet.columns[name].unit or sheet.unit
+            first_unit = sheets[0].columns[name].unit or sheets[0].unit
+            if unit != first_unit:
+                cause = f"{name} is in {unit or 'no unit'} here, but in {first_unit or 'no unit'} in the first trial."
+                raise InputError(cause, file=sheet.path, fix="export all trials alike.")
     frame = pd.concat([sheet.frame[usual] for sheet in sheets], ignore_index=True)
-    signals, spacing = _signals(path, _contents(sheets, frame, options), options)
+    run, spacing = _lay_out(path, _contents(sheets, frame, options), options)
     starts = spacing.places(np.cumsum([0, *(len(sheet.frame) for sheet in sheets[:-1])]))
     classes = _trial_classes(path, sheets, options.markers)
-    events = event_table(
-        starts / signals.rate,
+    run.events = event_table(
+        starts / run.rate,
         classes,
-        np.diff(starts, append=signals.data.shape[1]) / signals.rate,
+        np.diff(starts, append=run.count) / run.rate,
         trial=np.arange(1, len(sheets) + 1),
         condition=classes,
         file=[sheet.path.name for sheet in sheets],
     )
-    signals.events = events
-    signals.structure = "trials"
-    return [signals]
+    run.structure = "trials"
+    return run
 
 
 def _is_named_so(name: str) -> bool:
     return is_label_column(name) or type_of_label(name) == "stim"
 
 
-def _may_mark(name: str, column: pd.Series, wanted: str | None) -> bool:
-    if _is_named_so(name) or same_name(wanted or "", [name]):
+def _may_mark(sheet: Sheet, name: str, wanted: str | None) -> bool:
+    if same_name(wanted or "", [name]):
         return True
-    return not type_of_label(name) and could_be_labels(column)
+    if sheet.columns[name].type:
+        return False
+    return _is_named_so(name) or (not type_of_label(name) and could_be_labels(sheet.frame[name]))
 
 
 def _contents(sheets: list[Sheet], frame: pd.DataFrame, options: Options) -> FileContents:
     """Of the sheets, whose rows `frame` holds end to end."""
+    if sheets[0].open_question and not (options.stream and options.stream.channels):
+        fix = "say what each column is in a rig file (--rig), or in a layout of your own."
+        raise InputError(f"{sheets[0].open_question}.", file=sheets[0].path, fix=fix)
     rates = [find_rate(sheet, options) for sheet in sheets]
-    rate = float(np.median([own.rate for own in rates]))
-    columns = [frame[name].to_numpy() for name in number_columns(frame)]
+    rate = float(np.median([found.rate for found in rates]))
+    columns = [column.to_numpy() for _, column in frame.items() if column.dtype.kind == "f"]
     samples = LazySamples(len(frame), lambda first, end: np.array([column[first:end] for column in columns]).T)
     contents = FileContents(make_header(sheets[0], frame, options.markers), samples, rate)
     start = 0
-    for sheet, own in zip(sheets, rates, strict=True):
-        if abs(own.rate - rate) > 0.2 * rate:
-            cause = f"it runs at {own.rate:g} Hz, but most trials at {rate:g} Hz."
+    for sheet, found in zip(sheets, rates, strict=True):
+        if abs(found.rate - rate) > 0.2 * rate:
+            cause = f"it runs at {found.rate:g} Hz, but most trials at {rate:g} Hz."
             raise InputError(cause, file=sheet.path, fix="move it out of the folder, or give --rate.")
-        contents.missing |= {start + row: count for row, count in own.missing.items()}
-        contents.joins += [start + row for row in (0, *own.joins) if start + row]
-        contents.warnings += sheet.warnings + own.warnings
+        contents.missing |= {start + row: count for row, count in found.missing.items()}
+        contents.joins += [start + row for row in (0, *found.joins) if start + row]
+        contents.warnings += sheet.warnings + found.warnings
         start += len(sheet.frame)
     return contents
 
 
-def _signals(path: Path, contents: FileContents, options: Options) -> tuple[Run, Spacing]:
-    """With their gaps filled; and each row's place in the signal."""
-    signals = lay_out(path, contents, options)
-    spacing = Spacing(len(contents.samples), contents.missing)
-    rate = signals.rate
-    if bridged := sum(end - first for first, end in signals.gaps if end - first <= _BRIDGED_S * rate):
-        signals.warnings.append(
-            f"{bridged} lost samples, never over {1000 * _BRIDGED_S:g} ms in a row, were interpolated."
-        )
-        signals.gaps = [(first, end) for first, end in signals.gaps if end - first > _BRIDGED_S * rate]
-    return signals, spacing
+def _lay_out(path: Path, contents: FileContents, options: Options) -> tuple[Run, Spacing]:
+    """The signal with its gaps filled, and each row's place in it."""
+    run = lay_out(path, contents, options)
+    longest = _BRIDGED_S * run.rate
+    if bridged := sum(end - first for first, end in run.gaps if end - first <= longest):
+        run.warnings.append(f"{bridged} lost samples, never over {1000 * _BRIDGED_S:g} ms in a row, were interpolated.")
+        run.gaps = [(first, end) for first, end in run.gaps if end - first > longest]
+    return run, Spacing(len(contents.samples), contents.missing)
 
 
 def _trial_classes(path: Path, sheets: list[Sheet], wanted: str | None) -> list[str]:

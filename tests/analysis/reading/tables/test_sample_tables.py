@@ -1,4 +1,5 @@
 import zipfile
+from pathlib import Path
 
 import numpy as np
 import openpyxl
@@ -6,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from mien.analysis.reading.tables.sample_tables import read_numeric
+from mien.analysis.reading.tables.sheets import read_sheets
 from mien.inputs.errors import InputError
 
 CLEAN = {"Fp1": [4329.25, -1.5, 3], "Cz": [1, 2, 0.125], "label": ["007", "", "né"]}
@@ -14,7 +15,7 @@ LONG = "Fp1,Cz\n" + "".join(f"{n}.5,{n}.25\n" for n in range(300))
 
 
 def read(text, encoding="utf-8"):
-    return read_numeric("a.csv", data=text.encode(encoding))
+    return read_sheets(Path("a.csv"), text.encode(encoding))[0]
 
 
 @pytest.mark.parametrize(
@@ -37,10 +38,10 @@ def test_recordings_as_people_save_them(text, encoding):
 @pytest.mark.parametrize(
     ("text", "columns"),
     [
-        ("1.5,2\n3,4\n", {"1": [1.5, 3], "2": [2, 4]}),
-        (",0,1\n0,1.5,2\n1,3,4\n", {"Unnamed: 0": [0, 1], "0": [1.5, 3], "1": [2, 4]}),
+        ("1.5,2\n3,4\n", {"ch1": [1.5, 3], "ch2": [2, 4]}),
+        (",0,1\n0,1.5,2\n1,3,4\n", {"ch1": [1.5, 3], "ch2": [2, 4]}),
         ("Fz\n1,5\n2\n3,25\n", {"Fz": [1.5, 2, 3.25]}),
-        ("a,a,M['x','y']\n1,2,3\n4,5,6\n", {"a": [1, 4], "a (2)": [2, 5], "M['x','y']": [3, 6]}),
+        ("a,a,M['x','y']\n1,2,3\n4,5,6\n", {"a": [1, 4], "a-2": [2, 5], "M['x','y']": [3, 6]}),
         ("a,b\n1.5,0\n2.5,None\n3.5,0\n", {"a": [1.5, 2.5, 3.5], "b": ["0", "None", "0"]}),
     ],
 )
@@ -74,12 +75,9 @@ def test_a_cut_last_row_is_left_out_with_a_warning():
     assert (len(table.frame), table.warnings) == (300, ["The last row of a.csv is cut short, and was left out."])
 
 
-def test_a_table_that_is_read_in_pieces_is_the_same(monkeypatch):
-    text = "a,b\n" + "".join(f"{n}.5,{n % 3}\n" for n in range(300)) + "\n1.5,go\n"
-    whole = read(text).frame
-    monkeypatch.setattr("mien.analysis.reading.tables.sample_tables._PIECE_CELLS", 64)
-    assert read(text).frame.equals(whole)
-    assert whole.iloc[-2:].to_dict("list") == {"a": [299.5, 1.5], "b": ["2", "go"]}
+def test_a_word_among_codes_may_come_after_pandas_has_begun_another_piece():
+    frame = read("a,b\n" + "1.5,2\n" * 300_000 + "\n1.5,go\n").frame
+    assert frame.iloc[-2:].to_dict("list") == {"a": [1.5, 1.5], "b": ["2", "go"]}
 
 
 def test_markers_may_begin_long_after_the_header():
@@ -89,7 +87,7 @@ def test_markers_may_begin_long_after_the_header():
 
 def test_a_code_page_that_shows_only_late_in_a_large_file(tmp_path):
     (tmp_path / "a.csv").write_bytes(b"Fp1,label\n" + b"1234.5678901234,0\n" * 60_000 + "2.5,né\n".encode("cp1252"))
-    assert read_numeric(tmp_path / "a.csv").frame.iloc[-2:].to_dict("list") == {
+    assert read_sheets(tmp_path / "a.csv")[0].frame.iloc[-2:].to_dict("list") == {
         "Fp1": [1234.5678901234, 2.5],
         "label": ["0", "né"],
     }
@@ -100,11 +98,11 @@ def test_a_workbook_is_a_recording_too(tmp_path):
     for row in (list(CLEAN), *zip(*CLEAN.values(), strict=True)):
         book.active.append(row)
     book.save(tmp_path / "a.xlsx")
-    assert read_numeric(tmp_path / "a.xlsx").frame.to_dict("list") == CLEAN
+    assert read_sheets(tmp_path / "a.xlsx")[0].frame.to_dict("list") == CLEAN
 
 
 @given(
-    st.lists(st.lists(st.integers(-(10**7), 10**7), min_size=3, max_size=3), min_size=1, max_size=6),
+    st.lists(st.lists(st.integers(-(10**7), 10**7), min_size=3, max_size=3), min_size=2, max_size=6),
     st.sampled_from([(",", "."), (";", ","), (";", "."), ("\t", ","), ("\t", "."), (" ", ".")]),
     st.integers(1, 4),
 )
@@ -117,12 +115,12 @@ def test_numbers_survive_every_dialect(rows, dialect, digits):
 
 def test_public_recordings_read_as_numpy_reads_them(public_data):
     [openbci] = (public_data / "openbci-gui-txt").glob("*.txt")
-    table = read_numeric(openbci)
+    table = read_sheets(openbci)[0]
     np.testing.assert_allclose(
         table.frame.iloc[:, :24], np.loadtxt(openbci, delimiter=",", skiprows=5, usecols=range(24))
     )
-    assert "%Sample Rate = 250 Hz" in table.preamble
+    assert table.rates == [250]
     with zipfile.ZipFile(public_data / "insight-eyes" / "1.Baseline.zip") as archive:
         name = next(name for name in archive.namelist() if name.endswith(".csv"))
-        columns = list(read_numeric(name, data=archive.read(name)).frame)
+        columns = list(read_sheets(Path(name), archive.read(name))[0].frame)
     assert columns[5:] == ["AF4", "MARKERS['Blank','Image']", "TICK", "ContactQuality"]

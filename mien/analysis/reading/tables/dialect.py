@@ -1,0 +1,126 @@
+"""Where a recording's numbers begin and how they are written, judged from its first lines."""
+
+from __future__ import annotations
+
+import math
+import re
+from dataclasses import dataclass
+
+from mien.inputs.names import NUMBER
+from mien.inputs.problems import Problems
+from mien.inputs.records import DELIMITERS, Record, commonest, find_delimiter, records
+from mien.inputs.tree import File
+
+MISSING = ("", "nan", "NaN", "NAN", "NA", "N/A", "n/a", "#N/A", "NULL", "Null", "null")
+PADDED = re.compile(r"0\d+")
+"""A label such as 007, which must not become the number 7."""
+TIME_OF_DAY = re.compile(r"(\d\d?):(\d\d):(\d\d(?:[.,]\d+)?)")
+_NUMERIC = re.compile(rf"{NUMBER}|[-+−]?\d{{1,3}}([,. '’\xa0\u202f]\d{{3}})+([.,]\d+)?|[-+]?(?i:inf(?:inity)?)")
+
+
+@dataclass(frozen=True)
+class Dialect:
+    delimiter: str
+    decimal: str
+    above: list[Record]
+    """The rows above the samples."""
+    body: list[Record]
+    """The first samples."""
+
+    @property
+    def first_line(self) -> int:
+        return self.body[0].line
+
+    @property
+    def width(self) -> int:
+        return max(len(self.body[0].cells), commonest(len(record.cells) for record in self.body))
+
+    @property
+    def text_columns(self) -> set[int]:
+        padded = {index for _, cells in self.body for index, cell in enumerate(cells) if PADDED.fullmatch(cell)}
+        return _text_columns(self.body) | padded
+
+
+def find_dialect(head: File) -> Dialect:
+    delimiter = find_delimiter(head)
+    sample = list(records(head, delimiter, complete=False))
+    if _usual_numbers(sample) < 2:
+        spaced = list(records(head, " ", complete=False))
+        if _usual_numbers(spaced) > 1:
+            delimiter = " "
+            sample = spaced
+    if delimiter == "," and _is_one_column_with_commas(head, sample):
+        delimiter = DELIMITERS[0]
+        sample = list(records(head, delimiter, complete=False))
+    if not _usual_numbers(sample):
+        fix = "give a table with one row for each sample, a column for each channel."
+        raise Problems([head.problem(1, "the table holds no rows of numbers in its first lines.", fix)])
+    start = _first_data_row(sample)
+    while start > 1 and _is_spoiled_sample(sample[start - 1], sample[: start - 1]):
+        start -= 1
+    return Dialect(delimiter, _decimal(sample[start:], delimiter), sample[:start], sample[start:])
+
+
+def is_number(cell: str) -> bool:
+    return _NUMERIC.fullmatch(cell) is not None
+
+
+def to_number(cell: str, decimal: str) -> float:
+    """NaN for what is no number with this decimal mark."""
+    if not is_number(cell):
+        return math.nan
+    whole, _, fraction = cell.replace("−", "-").partition(decimal)
+    if re.fullmatch(r"[-+]?[1-9]\d{0,2}([^\deE]\d{3})+", whole):
+        whole = re.sub(r"[^-\d]", "", whole)
+    if re.search("[.,]", whole + fraction):
+        return math.nan
+    try:
+        return float(f"{whole}.{fraction}" if fraction else whole)
+    except ValueError:
+        return math.nan
+
+
+def count_numbers(record: Record) -> int:
+    return sum(map(is_number, record.cells))
+
+
+def _usual_numbers(sample: list[Record]) -> int:
+    return commonest(count_numbers(record) for record in sample[len(sample) // 2 :][-20:])
+
+
+def _text_columns(body: list[Record]) -> set[int]:
+    return {i for _, cells in body for i, cell in enumerate(cells) if cell not in MISSING and not is_number(cell)}
+
+
+def _is_one_column_with_commas(head: File, sample: list[Record]) -> bool:
+    """`4,5` under the single name `Fz`. With no name above them, they are two columns."""
+    pairs = [bool(re.fullmatch(r"-?\d+(,\d+)?", ",".join(cells))) for _, cells in sample]
+    start = pairs.index(True) if True in pairs else 0
+    return start > 0 and all(pairs[start:]) and len(sample[start - 1].cells) == 1 and head.text[0] not in "#%"
+
+
+def _first_data_row(sample: list[Record]) -> int:
+    usual = _usual_numbers(sample)
+    texts = _text_columns(sample[len(sample) // 2 :][-50:])
+    for index, record in enumerate(sample):
+        numbers = count_numbers(record)
+        is_title = record.filled == 1 < usual or (numbers < usual / 2 and bool(_text_columns([record])))
+        if numbers and not is_title and _text_columns([record]) <= texts:
+            return index
+    return next(index for index, record in enumerate(sample) if count_numbers(record) >= usual)
+
+
+def _is_spoiled_sample(record: Record, above: list[Record]) -> bool:
+    """A first sample with a bad cell is no second header."""
+    has_header = any(2 * other.filled > record.filled and not count_numbers(other) for other in above)
+    return has_header and 2 * count_numbers(record) > record.filled
+
+
+def _decimal(body: list[Record], delimiter: str) -> str:
+    """A mark that cannot be one of thousands decides. Failing that, semicolons go with decimal commas."""
+    numbers = [cell for record in body for cell in record.cells if is_number(cell)]
+    for mark, other in ((".", ","), (",", ".")):
+        thousands = re.compile(rf"[-+−]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+")
+        if any(cell.rfind(mark) > cell.rfind(other) and not thousands.fullmatch(cell) for cell in numbers):
+            return mark
+    return "," if delimiter != "," and any("," in cell for cell in numbers) else "."

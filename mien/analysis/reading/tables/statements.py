@@ -1,0 +1,206 @@
+"""What the lines above any table's samples state: names, units, types and rates. One rule each, for every maker."""
+
+from __future__ import annotations
+
+import math
+import re
+from dataclasses import dataclass
+
+from mien.analysis.reading.tables.dialect import Dialect, count_numbers, to_number
+from mien.analysis.reading.tables.table_text import TableText
+from mien.inputs.records import Record, commonest
+from mien.rigs.labels import split_unit
+from mien.rigs.units import known_type, siemens_per_unit, type_of_unit, volts_per_unit
+
+SECONDS = {
+    **dict.fromkeys(("min", "minutes"), 60.0),
+    **dict.fromkeys(("s", "sec", "secs", "seconds"), 1.0),
+    **dict.fromkeys(("ms", "msec", "msecs", "millisec", "milliseconds"), 1e-3),
+    **dict.fromkeys(("us", "μs", "usec", "μsec", "microsec", "microseconds"), 1e-6),
+    **dict.fromkeys(("ns", "nanoseconds"), 1e-9),
+}
+"""By the unit, after `casefold`."""
+_HERTZ = {"": 1.0, "hz": 1.0, "sps": 1.0, "khz": 1e3, "ksps": 1e3}
+_SLOWEST_AMBIGUOUS_HZ = 10  # below it, 2.000 Hz is as likely to be two thousand
+
+_VALUE = r"\d{1,3}(?:[,. '’\xa0\u202f]\d{3})+(?:[.,]\d+)?(?![\d.,]*e[-+]?\d)(?!\d)|\d*[.,]?\d+(?:e[-+]?\d+)?"
+_RATE_UNIT = r"k?hz|k?sps"
+_TIME_UNIT = "|".join(sorted(SECONDS, key=len, reverse=True))
+_QUANTITY = re.compile(rf"({_VALUE}) *({_RATE_UNIT}|{_TIME_UNIT}|)")
+_LINE_START = r"^[\W_]*"
+_RATE_WORDS = (
+    r"sampl(?:e|ing)[ _-]?(?:rate|freq[a-z]*)|\bsampling|\b(?:srate|fs|sfreq)"
+    rf"|{_LINE_START}(?:data ?)?(?:rate|frequency)"
+)
+_INTERVAL_WORDS = rf"sampl(?:e|ing)[ _-]?(?:interval|period)|{_LINE_START}interval"
+_STATED_RATES = [
+    re.compile(
+        rf"(?:{words})(?:[\W_]*(?:in )?(?P<before>{unit})\b)?(?P<gap>[^\w\n]*?)(?P<value>{_VALUE})"
+        rf"(?:[^\w\n]*(?P<after>{unit})\b)?"
+    )
+    for words, unit in ((_RATE_WORDS, _RATE_UNIT), (_INTERVAL_WORDS, _TIME_UNIT))
+]
+_TIME_PER_SAMPLE = re.compile(rf"({_VALUE}) *({_TIME_UNIT})/sample")
+_STATED_UNIT = re.compile(r"(?i)(?<!\w)units?[ \"']*[:=,;\t][ \"']*([^\s,;\"']+)")
+_UNIT_AFTER_NAME = re.compile(r"(?i)[_ /]([munµμ](?:v|volts?)|(?-i:[uµμ]S)|volts?|kohms?)$|/(V)$")
+_OTHER_UNIT = re.compile(
+    r"(?i)[\[(]?(-|no.?units?|a\.?u\.?|counts?|n|n\.?mm?|m|mm/s.*|m/\(?s.*|kpa|c|local.flux)[\])]?"
+)
+
+
+@dataclass
+class TableColumn:
+    """What is stated about one column."""
+
+    label: str
+    unit: str = ""
+    type: str = ""
+    """As a header has it, or a layout's, which may be `time` or `counter`."""
+    rate: float | None = None
+    sensor: str = ""
+    """What it belongs to, where a row of its own says so."""
+
+    @property
+    def name(self) -> str:
+        return split_unit(self.label)[0]
+
+
+def labelled(label: str) -> TableColumn:
+    """With the unit that its label gives, as in `Corrugator (mV)` and `corrugator_mV`."""
+    in_brackets = split_unit(label)[1]
+    if is_unit(in_brackets):
+        return TableColumn(label, in_brackets)
+    at_end = _UNIT_AFTER_NAME.search(label)
+    return TableColumn(label, (at_end[1] or at_end[2]) if at_end else "")
+
+
+def is_unit(text: str) -> bool:
+    if not text or text.lstrip("-")[:1].isdecimal():
+        return False
+    is_known = volts_per_unit(text) or siemens_per_unit(text) or type_of_unit(text)
+    return bool(is_known or text.strip("[]()").casefold() in SECONDS or _OTHER_UNIT.fullmatch(text))
+
+
+def parse_rate(text: str, decimal: str) -> float | None:
+    """Hertz, from a rate (`2 kHz`, `2,000`, `2.0e+003`) or from the time between samples (`0.5 ms`)."""
+    found = _QUANTITY.fullmatch(text.strip().casefold())
+    if not found:
+        return None
+    value, unit = found.groups()
+    could_be_thousands = re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", value) and _HERTZ.get(unit) == 1
+    if could_be_thousands or ("." in value and "," in value):
+        number = to_number(value, decimal)
+    else:
+        number = to_number(value, "," if "," in value else ".")
+    if not 0 < number < math.inf or (could_be_thousands and number < _SLOWEST_AMBIGUOUS_HZ):
+        return None
+    return number * _HERTZ[unit] if unit in _HERTZ else round(1 / (number * SECONDS[unit]), 6)
+
+
+def stated_rates(lines: list[str], dialect: Dialect) -> list[float]:
+    """Every distinct sampling rate that these lines state."""
+    quantities = []
+    for line in map(str.casefold, lines):
+        quantities += [f"{value} {unit}" for value, unit in _TIME_PER_SAMPLE.findall(line)]
+        for pattern, needs_unit in zip(_STATED_RATES, (False, True), strict=True):
+            for found in pattern.finditer(line):
+                value = found["value"]
+                if found["gap"].rstrip().endswith(dialect.delimiter):  # a cell of its own, which ends with the next
+                    value = value.partition(dialect.delimiter)[0]
+                unit = found["after"] or found["before"] or ""
+                if unit or not needs_unit:
+                    quantities.append(f"{value} {unit}")
+    return list(dict.fromkeys(filter(None, (parse_rate(text, dialect.decimal) for text in quantities))))
+
+
+def stated_unit(lines: list[str]) -> str:
+    """The voltage that these lines give for the whole table, as in `Unit: mV`, if they agree."""
+    units = {unit for line in lines for unit in _STATED_UNIT.findall(line) if is_unit(unit) and volts_per_unit(unit)}
+    return units.pop() if len(units) == 1 else ""
+
+
+def read_heading(text: TableText, dialect: Dialect) -> tuple[list[TableColumn], set[int]]:
+    """The columns as the row of names and the rows around it describe them, and the lines of those rows."""
+    header = _row_of_names(dialect)
+    if header is None:
+        return [], set()
+    columns = [labelled(label) for label in _labels(header, commonest(len(row.cells) for row in dialect.body))]
+    place = dialect.above.index(header)
+    before = dialect.above[place - 1] if place else None
+    describing = [row for row in dialect.above[place + 1 :] if _what_it_states(row)]
+    if before and before.line == header.line - 1 and before.filled >= header.filled - 1:
+        if _what_it_states(before) == "unit" and before.filled > 1:
+            describing.append(before)
+        elif _could_name(before, len(columns)) and _could_name(header, len(columns)):
+            cause = "this row and the next could both name the columns, and neither is a row of units, types or rates."
+            raise text.refusal(before.line, cause, "remove one of them, or describe the file in a layout of your own.")
+    for row in describing:
+        _describe(columns, row, dialect.decimal)
+    return columns, {row.line for row in (header, *describing)}
+
+
+def _row_of_names(dialect: Dialect) -> Record | None:
+    """The last row that is wide enough and does not describe the columns that a row above it names."""
+    filled = commonest(record.filled for record in dialect.body)
+    wide = [record for record in dialect.above if 2 * record.filled > filled]
+    if not wide:
+        last = dialect.above[-1] if dialect.above else None
+        # Decimal commas have split every value in two, which the reader will refuse.
+        return last if last and 2 * last.filled == filled > 2 and not count_numbers(last) else None
+    for place in reversed(range(len(wide))):
+        row = wide[place]
+        has_names_above = place > 0 and wide[place - 1].filled >= min(row.filled, filled) - 1
+        if not (has_names_above and _what_it_states(row) and not count_numbers(wide[place - 1])):
+            return row
+    return None
+
+
+def _could_name(row: Record, width: int) -> bool:
+    is_remark = row.cells[0][:1] in ("#", "%") or any(re.search("[:=]", cell) for cell in row.cells)
+    return row.filled == width > 2 and not count_numbers(row) and not is_remark
+
+
+def _what_it_states(row: Record) -> str:
+    """`unit`, `rate` or `type`, if the row gives one for each column; else empty."""
+    cells = [cell for cell in row.cells if cell]
+    title = cells[0].strip("#%: ").casefold().removesuffix("s")
+    if any(_is_rate(cell) for cell in cells):
+        return "rate" if title != "range" and not count_numbers(row) and len(row.cells) > 1 else ""
+    if title == "unit" or 2 * sum(map(is_unit, cells)) >= len(cells):
+        return "unit" if len(row.cells) > 1 or title != "unit" else ""
+    types = [known_type(cell) for cell in cells[1:]]
+    if types and all(types) and (title == "type" or len(set(types)) < len(types)):
+        return "type"
+    return ""
+
+
+def _is_rate(cell: str) -> bool:
+    found = _QUANTITY.fullmatch(cell.casefold())
+    return bool(found and found[2])
+
+
+def _describe(columns: list[TableColumn], row: Record, decimal: str) -> None:
+    what = _what_it_states(row)
+    for index, cell in enumerate(row.cells):
+        if index >= len(columns):
+            columns.append(TableColumn(""))
+        column = columns[index]
+        if what == "rate" and not column.label:  # a table of events beside the samples
+            columns[index] = labelled(cell)
+        elif what == "rate" and _is_rate(cell):
+            column.rate = column.rate or parse_rate(cell, decimal)
+        elif what == "type" and known_type(cell):
+            column.type = cell
+        elif what == "unit" and cell and not re.fullmatch(r"(?i)\W*(units?)?\W*(?<!%)|no.?units?", cell):
+            column.unit = re.sub(r"^[\[(](.*)[\])]$", r"\1", cell)
+
+
+def _labels(header: Record, width: int) -> list[str]:
+    labels: list[str] = []
+    for cell in header.cells:
+        if labels and len(header.cells) > width and re.search(r"[\[(][^])]*$", labels[-1]):
+            labels[-1] += f",{cell}"  # an unquoted comma in brackets, as in MARKERS['a','b']
+        else:
+            labels.append(" ".join(cell.split()))
+    labels[0] = re.sub(r"^[#%] *(?=\w)", "", labels[0])
+    return labels[1:] if labels[0] in ("#", "%") and len(labels) > width else labels

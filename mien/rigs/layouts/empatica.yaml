@@ -1,0 +1,16 @@
+version: 1
+name: empatica
+description: Empatica's E4
+manufacturer: Empatica
+match:
+  - {text: '\A([12]\d{9}([.,]\d+)?[\t\n])+([1-9]\d?([.,]0+)?[\t\n])'}
+header:
+  - '\A(?P<start>[\d.,]+).*\n(?P<rate>[\d.,]+).*$'
+unnamed:
+  - {file: "*EDA*", first: [EDA (uS)]}
+  - {file: "*BVP*", first: [BVP]}
+  - {file: "*TEMP*", first: [Temperature (°C)]}
+  - {file: "*HR*", first: [Heart rate (bpm)]}
+  - {file: "*ACC*", first: [Acc X, Acc Y, Acc Z]}
+  - {ask: "it is one of Empatica's files, but its name does not say which (EDA, BVP, TEMP, HR or ACC)"}
+folder: {signals: [EDA.csv, BVP.csv, TEMP.csv, HR.csv, ACC.csv], marks: tags.csv}

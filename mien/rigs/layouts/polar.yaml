@@ -1,0 +1,10 @@
+version: 1
+name: polar
+description: Polar Sensor Logger
+manufacturer: Polar
+match:
+  - {labels: [Phone timestamp, sensor timestamp]}
+columns:
+  - {labels: [sensor timestamp], type: time}      # the phone stamps packets as they come
+  - {labels: ["channel *"], type: ppg}
+others: misc

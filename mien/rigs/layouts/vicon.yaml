@@ -1,0 +1,13 @@
+version: 1
+name: vicon
+description: Vicon Nexus, the section Devices
+manufacturer: Vicon
+match:
+  - {text: '^Devices\n+[\d.,]+\n+.*\n+Frame\tSub Frame'}
+sections: '(Devices|Trajectories|Joints|Segments|Model Outputs|Events|Gait Cycle Parameters)\W*$'
+header:
+  - '^Devices\n+(?P<rate>[\d.,]+)\n+(?P<sensors>.*)$'
+columns:
+  - {labels: [Frame, Sub Frame], type: misc}
+  - {labels: ["*EMG*: *"], type: emg}
+others: misc
