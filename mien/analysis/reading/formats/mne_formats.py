@@ -6,7 +6,7 @@ import io
 import re
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, redirect_stdout, suppress
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +16,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from mien.analysis.reading.formats.brainvision import brainvision_header, open_brainvision
-from mien.analysis.reading.session.cut_epochs import says_simulated
+from mien.analysis.reading.session.cut_epochs import GAP, says_simulated
 from mien.analysis.reading.signal.channels import Header
 from mien.analysis.reading.signal.contents import FileContents
 from mien.analysis.reading.signal.markers import marker_text
@@ -31,6 +31,7 @@ _PASSED_ON = re.compile(
     r"file size|truncat|corrupt|invalid tag|incomplete|omitted \d+ annot|not found|holds averages", re.IGNORECASE
 )
 _MICRO = 1e-6
+_CLEARLY_SMOOTHER = 0.5
 
 
 def read_through_mne(path: Path) -> FileContents:
@@ -68,7 +69,8 @@ def contents_of(source: mne.io.BaseRaw | mne.BaseEpochs, path: Path | None = Non
 @contextmanager
 def _refusing(path: Path | None) -> Iterator[None]:
     try:
-        yield
+        with redirect_stdout(io.StringIO()):  # mffpy prints remarks, which would spoil `--json`
+            yield
     except (MemoryError, InputError):
         raise
     except FileNotFoundError as error:
@@ -102,7 +104,24 @@ def _open_cnt(path: Path) -> Any:
     with path.open("rb") as file:
         if file.read(4) in (b"RIFF", b"RF64"):
             return mne.io.read_raw_ant(path, misc=None, impedance_annotation="boundary")
-    return mne.io.read_raw_cnt(path)
+    try:
+        return mne.io.read_raw_cnt(path)
+    except RuntimeError as error:
+        if "data_format" not in str(error):
+            raise
+    # Neuroscan's header does not give the size of a value. Read at the wrong one, samples jump between channels.
+    raws = sorted((mne.io.read_raw_cnt(path, data_format=size) for size in ("int16", "int32")), key=_roughness)
+    if not _roughness(raws[0]) < _CLEARLY_SMOOTHER * _roughness(raws[1]):
+        cause = "neither its header nor its signal tells whether its values have 16 or 32 bits."
+        raise InputError(cause, file=path, fix="export it as EDF, or open it with MNE and pass the Raw.")
+    return raws[0]
+
+
+def _roughness(raw: mne.io.BaseRaw) -> float:
+    """The typical channel's step from one sample to the next, as a share of its deviation."""
+    values = glimpse(_lazy(raw, None))
+    varying = values[:, values.std(axis=0) > 0]
+    return float(np.median(np.diff(varying, axis=0).std(axis=0) / varying.std(axis=0)))
 
 
 def _open_fif(path: Path) -> Any:
@@ -146,7 +165,7 @@ def _lazy(raw: mne.io.BaseRaw, path: Path | None) -> LazySamples:
 
 def _annotations(raw: mne.io.BaseRaw) -> pd.DataFrame:
     marks = raw.annotations
-    texts = pd.Series(marks.description.tolist(), dtype=str).str.removeprefix("Comment/")
+    texts = pd.Series(marks.description.tolist(), dtype=str).str.removeprefix("Comment/").replace("BAD_ACQ_SKIP", GAP)
     codes = texts.str.replace(r"^(-?\d+)\.0$", r"\1", regex=True)  # MATLAB's numbers all have a point
     return event_table(marks.onset - raw.first_time, codes, np.nan_to_num(marks.duration))
 

@@ -100,7 +100,7 @@ def _channels(names: list[str], stated: dict[str, list[str]], decimal: str) -> l
     for channel, text in zip(channels, stated.get("ranges", ()), strict=False):
         channel.unit = re.sub(r"^[-+±\d.,]+\s*", "", text)
     for channel, text in zip(channels, stated.get("units", ()), strict=False):
-        if text.strip("* "):
+        if text != "*":  # which stands for no change
             channel.unit = text
     for channel, text in zip(channels, stated.get("rates", ()), strict=False):
         channel.rate = parse_rate(text, decimal)

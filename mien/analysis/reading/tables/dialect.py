@@ -85,7 +85,8 @@ def count_numbers(record: Record) -> int:
 
 
 def _usual_numbers(sample: list[Record]) -> int:
-    return commonest(count_numbers(record) for record in sample[len(sample) // 2 :][-20:])
+    counts = [count_numbers(record) for record in sample[len(sample) // 2 :][-20:]]
+    return commonest(counts) or max(counts, default=0)
 
 
 def _text_columns(body: list[Record]) -> set[int]:

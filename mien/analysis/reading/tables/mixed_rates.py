@@ -91,7 +91,9 @@ def _fill(sheet: Sheet, tracks: dict[str, _Track]) -> float:
     if not tracks:
         raise InputError("the table holds no signal.", file=sheet.path, fix="export it again.")
     base = max(tracks.values(), key=lambda track: (track.type in VOLTAGE_TYPES, track.rate, len(track.values)))
-    seconds = np.arange(len(base.values)) / base.rate
+    signals = [base, *(track for track in tracks.values() if track.type != "misc")]
+    last_s = max(track.start_s - base.start_s + (len(track.values) - 1) / track.rate for track in signals)
+    seconds = np.arange(int(last_s * base.rate + 1e-6) + 1) / base.rate
     columns = {}
     resampled = []
     for name, track in tracks.items():

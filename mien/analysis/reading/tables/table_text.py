@@ -31,7 +31,7 @@ class TableText:
 
     def head(self) -> list[str]:
         """The lines above the samples, and enough of these to judge how they are written."""
-        lines = []
+        lines: list[str] = []
         rows = 0
         stream = io.BytesIO(self.data)
         while rows < _JUDGED_ROWS and len(lines) < _LONGEST_HEAD_LINES and (line := stream.readline(MEGABYTE)):

@@ -67,7 +67,7 @@ def _run_of(path: Path, sheet: Sheet, options: Options) -> Run:
     listed = {name: listed_events(events, spacing, run.rate) for name, events in sheet.events.items()}
     likely = channel_markers(run) | listed
     decoded = {sheet.number_columns[channel.column] for channel in run.channels if channel.trigger}
-    others = {}
+    others: dict[str, pd.DataFrame] = {}
     of_trials = set()
     for name, column in sheet.frame.items():
         if name not in decoded and _may_mark(sheet, name, options.markers):
