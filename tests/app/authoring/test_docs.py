@@ -72,6 +72,4 @@ def test_every_key_and_limit_is_documented():
     counts += [schema.MAX_TRIALS, schema.MAX_STEPS, schema.MAX_BLOCKS, workbooks.MAX_CELLS]
     sizes = [parsing.MAX_YAML_BYTES, text.MAX_TEXT_BYTES, workbooks.MAX_UNPACKED_BYTES]
     stated = [f" {count:,} " for count in counts] + [f" {size // 10**6} MB" for size in sizes]
-    assert [
-        limit for limit in [*stated, f" {table_text.MAX_RECORDING_BYTES // 10**9} GB"] if limit not in FILES
-    ] == []
+    assert [limit for limit in [*stated, f" {table_text.MAX_RECORDING_BYTES // 10**9} GB"] if limit not in FILES] == []

@@ -31,7 +31,7 @@ _PASSED_ON = re.compile(
     r"file size|truncat|corrupt|invalid tag|incomplete|omitted \d+ annot|not found|holds averages", re.IGNORECASE
 )
 _MICRO = 1e-6
-_CLEARLY_SMOOTHER = 0.5
+_LARGEST_STEP_V = 2e-3  # of an electrode, from one sample to the next
 
 
 def read_through_mne(path: Path) -> FileContents:
@@ -109,19 +109,11 @@ def _open_cnt(path: Path) -> Any:
     except RuntimeError as error:
         if "data_format" not in str(error):
             raise
-    # Neuroscan's header does not give the size of a value. Read at the wrong one, samples jump between channels.
-    raws = sorted((mne.io.read_raw_cnt(path, data_format=size) for size in ("int16", "int32")), key=_roughness)
-    if not _roughness(raws[0]) < _CLEARLY_SMOOTHER * _roughness(raws[1]):
-        cause = "neither its header nor its signal tells whether its values have 16 or 32 bits."
-        raise InputError(cause, file=path, fix="export it as EDF, or open it with MNE and pass the Raw.")
-    return raws[0]
-
-
-def _roughness(raw: mne.io.BaseRaw) -> float:
-    """The typical channel's step from one sample to the next, as a share of its deviation."""
-    values = glimpse(_lazy(raw, None))
-    varying = values[:, values.std(axis=0) > 0]
-    return float(np.median(np.diff(varying, axis=0).std(axis=0) / varying.std(axis=0)))
+    # Neuroscan's header does not give the size of a value. Two of 16 bits read as one are 65,536 times too large.
+    raw = mne.io.read_raw_cnt(path, data_format="int32")
+    if np.median(np.abs(np.diff(glimpse(_lazy(raw, path)), axis=0))) < _LARGEST_STEP_V:
+        return raw
+    return mne.io.read_raw_cnt(path, data_format="int16")
 
 
 def _open_fif(path: Path) -> Any:
