@@ -29,7 +29,7 @@ from mien.rigs.building import (
 from mien.rigs.choosing import is_companion, matches
 from mien.rigs.devices import recognise
 from mien.rigs.headers import Header
-from mien.rigs.loading import LIBRARY, load_rig
+from mien.rigs.loading import DEFAULT_RIG, LIBRARY, load_rig
 from mien.rigs.schema import StreamEntry
 from mien.system.worker import Failed, Worker
 
@@ -223,7 +223,10 @@ def _layouts(header: Header) -> dict[str, ChannelSetup]:
         layouts[f"As on the maker's cap of {cap.types.count('eeg')}"] = cap
     layouts["As the stream names them"] = own_layout(header)
     for name in bundled_names(LIBRARY):
-        entry = load_rig(name).streams[0]
+        streams = load_rig(name).streams
+        if not streams or name == DEFAULT_RIG:
+            continue
+        entry = streams[0]
         if matches(entry, header) or not any(header.labels):  # another device's rig would misname labelled electrodes
             with suppress(InputError):
                 layouts[f"As in the bundled rig {name}"] = own_layout(header, entry)
