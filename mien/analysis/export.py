@@ -47,6 +47,10 @@ _MEANINGS = {
     "response": "The key that the participant pressed in the trial.",
     "response_time": "Seconds from the screen that asked for the response to the key.",
     **dict.fromkeys(("answer", "answer_score"), "Whether the trial's answer was correct, wrong or missed."),
+    "first_key_time": "Seconds from the screen that asked for a typed answer to its first character.",
+    "parent_phase": "The phase in which an item with a marker came.",
+    **dict.fromkeys(("points", "points_won"), "The trial's points."),
+    "total_points": "The participant's points after the trial.",
     "stream": "Where the marker was recorded.",
 }
 
@@ -230,6 +234,10 @@ def _cell(value: Any) -> str:
 
 
 def _meaning(column: str) -> dict[str, str]:
+    if column.startswith("typed_in_"):
+        return {"Description": f"Whether the word was typed later, in the phase {column.removeprefix('typed_in_')}."}
+    if joined := re.fullmatch(r"((?:answer|response|reaction_time|rating).*?)_in_(.+)", column):
+        return {"Description": f"The {joined[1]} that the same item got in the block {joined[2]}."}
     if column.startswith("rating_"):
         scale = column.removeprefix("rating_")
         span = ", from 1 to 9" if scale in ("valence", "arousal", "dominance", "liking") else ""

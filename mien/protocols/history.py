@@ -25,8 +25,8 @@ def what_is_left(session: Path, task: Task) -> tuple[list[Step], set[int]]:
 
 
 def earlier_log(session: Path, task: Task) -> list[Entry]:
-    """What scores and staircases go on from."""
-    if not task.plan.answer_codes:
+    """What scores, points, criteria and staircases go on from."""
+    if not task.plan.keeps_scores:
         return []
     return [entry for path in run_files(session, task.name) for entry in read_log(path)]
 

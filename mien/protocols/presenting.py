@@ -144,6 +144,9 @@ class _Player:
             self._showing = step
             if presenter.show(step, upcoming) == "repeat" and isinstance(step.end, Experimenter):
                 self._queue.extendleft(reversed(practice_before(self._plan, step)))
+            if self._scores.is_left_out(step):  # all at once, since the next screen is due
+                self._queue = deque(later for later in self._queue if not self._scores.is_left_out(later))
+                return
 
 
 def _simulated_answer(plan: Plan, person: int, step: Step) -> Entry | None:

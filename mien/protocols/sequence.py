@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Sequence
 
-from mien.paradigms.plan.plan import Experimenter, Plan, Step
+from mien.paradigms.plan.plan import INSTRUCTIONS, Experimenter, Plan, Step
 from mien.sessions.log import Attempt
 
 
@@ -31,6 +31,9 @@ def steps_of(plan: Plan, trials: Collection[int]) -> list[Step]:
 
 def practice_before(plan: Plan, gate: Step) -> list[Step]:
     """The practice trials that `gate` asks about, the phases that follow their block, and the gate again."""
+    if criterion := plan.criterion_of.get(gate.block):
+        of_blocks = [step for step in plan.steps[: gate.index + 1] if step.block in criterion.blocks]
+        return [step for step in of_blocks if step.phase != INSTRUCTIONS]
     trials = set()
     for step in reversed(plan.steps[: gate.index]):
         trial = plan.trial_of(step)

@@ -82,6 +82,7 @@ def _with_trials(summary: RunSummary, plan: Plan, log: list[Entry], signal_until
         "paradigm": plan.name,
         "group": str(plan.group or ""),
         "trials": len(planned),
+        "left_out": tuple(sorted(due_trials(plan) - planned)),
         "valid": tuple(sorted(valid)),
         "withdrawn": tuple(sorted(marked - valid)),
         "warnings": (*describe_spoiled(attempt.fault for attempt in shown), *summary.warnings),

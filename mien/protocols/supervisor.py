@@ -52,6 +52,7 @@ class Supervisor:
         for step in plan.steps:
             self._trial_seconds[step.trial] += step.seconds
         self._unshown = {step.index: step.seconds for step in steps if not step.when}
+        self._leave_out(())
         self._status = Status(True, 0, (), ())
         self._settled_alarms: set[int] = set()
         self._spoiled: set[int] = set()
@@ -84,6 +85,8 @@ class Supervisor:
                 self._shown(self._plan.steps[report.step], report.time)
             elif report.event == "answer" and self._showing and report.step == self._showing.index:
                 self._showing = None if isinstance(self._showing.end, Key | Rating | Experimenter) else self._showing
+            elif report.detail and "left_out" in report.detail:
+                self._leave_out(report.detail["left_out"])
             elif report.detail and "silent_stream" in report.detail:
                 self._silent_stream = report.detail.get("during_trial"), report.text or ""
         elif isinstance(report, TrialEnded):
@@ -237,8 +240,15 @@ class Supervisor:
         """The presenter keeps scores of its own, and must take back those of an invalid attempt."""
         self._log(entry)
         self._scores.hear(entry)
-        if entry.event == "invalid" and self._plan.answer_codes:
+        if entry.event == "invalid" and self._plan.keeps_scores:
             self._send(entry)
+
+    def _leave_out(self, trials: Iterable[int]) -> None:
+        """A block has met its criterion."""
+        self._due -= set(trials)
+        for index in list(self._unshown):
+            if self._scores.is_left_out(self._plan.steps[index]):
+                del self._unshown[index]
 
     def _shown(self, step: Step, time: float) -> None:
         self._showing, self._shown_at = step, time

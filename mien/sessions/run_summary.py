@@ -35,6 +35,8 @@ class RunSummary(Model):
     """The trials that this run completed."""
     withdrawn: tuple[int, ...] = ()
     """The trials that this run marked invalid, which may be of an earlier run."""
+    left_out: tuple[int, ...] = ()
+    """The trials that a criterion made needless in this run. They are not among its `trials`."""
     trials_text: str = ""
     streams: tuple[str, ...] = ()
     """A line for each."""

@@ -9,6 +9,7 @@ import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import chain, islice
 from statistics import fmean
 from typing import Any
 
@@ -169,13 +170,17 @@ class Scoreboard:
         if answer is None:
             return None
         if name == "answer":
-            return answer.score or ("missed" if answer.reaction_time is None else "correct")
+            return answer.score or ("missed" if answer.reaction_time is None and answer.response is None else "correct")
         if name == "response":
             return answer.response if answer.rating is None else f"{answer.rating:g}"
         return answer.reaction_time
 
     def values(self, step: Step) -> dict[str, Value]:
-        return {name: self.value(name, step) for name in sorted(step.reads)}
+        """Those that it reads. A trial's first step also has the points, so that the log has each trial's total."""
+        names = step.reads
+        if self._plan.gives_points and self._plan.opens_trial(step):
+            names = names | {POINTS}
+        return {name: self.value(name, step) for name in sorted(names)}
 
     def is_due(self, step: Step) -> bool:
         """Whether its `when` is met. The points that it would give do not count toward that."""
@@ -196,8 +201,7 @@ class Scoreboard:
     def steps_from(self, first: Step) -> Iterator[Step]:
         """Those that are likely to be shown next, as the answers stand."""
         ended: tuple[str, ...] = ()
-        for index in range(first.index, len(self._plan.steps)):
-            step = self._plan.steps[index]
+        for step in chain([first], islice(self._plan.steps, first.index + 1, None)):
             if step.block not in ended and self.criterion_met(step, 0.0):
                 ended = self._plan.criterion_of[step.block].blocks
             if not (self.is_left_out(step) or (step.trial and step.block in ended)):
@@ -205,8 +209,9 @@ class Scoreboard:
 
     def fill(self, step: Step) -> Step:
         """The step with the present values in place of those that the Plan leaves open."""
-        if not (values := self.values(step)):
+        if not step.reads:
             return step
+        values = self.values(step)
         changes: dict[str, Any] = {"show": tuple(_filled_element(shown, values) for shown in step.show)}
         if isinstance(step.end, Timed) and step.end.seconds_from:
             changes["seconds"] = values[step.end.seconds_from]

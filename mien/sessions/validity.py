@@ -84,7 +84,9 @@ def screen_tolerance(seconds: float, frame_s: float | None) -> float:
 
 def due_trials(plan: Plan, log: Iterable[Entry] = ()) -> set[int]:
     """The trials that a task must have valid to be complete. `log` is that of its runs so far."""
-    return {trial.number for trial in plan.trials if not trial.practice}
+    from mien.sessions.criteria import left_out_trials  # it needs pydantic
+
+    return {trial.number for trial in plan.trials if not trial.practice} - left_out_trials(plan, log)
 
 
 def describe_spoiled(faults: Iterable[str | None]) -> list[str]:

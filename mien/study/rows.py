@@ -92,12 +92,14 @@ class Row:
         """How many are valid, and how many the paradigms that were begun have. None where that is not known."""
         planned: dict[str, int] = {}
         valid: dict[str, set[int]] = defaultdict(set)
+        left_out: dict[str, set[int]] = defaultdict(set)
         for path, summary in self.runs.items():
             if summary is None:
                 return None
             if summary.trials is not None:
                 task = task_of(path) or path.name
-                planned[task] = summary.trials
+                planned[task] = summary.trials - len(left_out[task] - set(summary.left_out))
+                left_out[task] |= set(summary.left_out)
                 valid[task] = (valid[task] - set(summary.withdrawn)) | set(summary.valid)
         return (sum(map(len, valid.values())), sum(planned.values())) if planned else None
 

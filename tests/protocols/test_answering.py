@@ -12,6 +12,7 @@ from mien.acquisition.simulation.amplifier import SimulatedAmplifier
 from mien.analysis import load_session
 from mien.protocols import messages as says
 from mien.rigs.loading import load_rig
+from mien.study.rows import read_rows
 from tests.protocols.visits import RIG, Experimenter, streams_of
 
 PARADIGM = """\
@@ -77,3 +78,51 @@ def test_a_killed_run_goes_on_with_its_staircase_and_its_scores(tmp_path, displa
     tags = [tag for (tag,) in streams["mien-markers"]["time_series"]]
     assert tags.count("signal/only") == 6 - done and "answer/correct" in tags
     assert all(before < after for before, after in pairwise(streams["mien-ratings"]["time_stamps"]))
+
+
+LEARNING = """\
+version: 1
+name: learning
+pools: {words: [ant, bee, cow, dog, eel, fox, gnu, hen]}
+conditions: [only]
+trial:
+  - {phase: go, keys: [f, j], correct: $key, show: {text: $words}}
+  - {phase: win, when: {answer: correct}, points: 10, duration: 600 ms, show: {text: $points}}
+blocks:
+  - {name: learn, with: {key: f}, each: 50, until: {correct_in_a_row: 2}}
+  - {name: reversed, with: {key: j}, each: 50, until: {correct_in_a_row: 3}}
+"""
+KEYS = {1: "j", 2: "f", 3: "f", 51: "f", 52: "j", 53: "j", 54: "j"}
+
+
+def press_for(experimenter, trials):
+    for trial in trials:
+        experimenter.wait_for(says.Marker, lambda marker: marker.tag == "go/only")
+        subprocess.run(["xdotool", "key", KEYS[trial]], check=True)
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(sys.platform != "linux", reason="needs xdotool")
+def test_a_killed_run_goes_on_with_its_draws_its_criterion_and_its_points(tmp_path, display):
+    (tmp_path / "learning.yaml").write_text(LEARNING, encoding="utf-8")
+    (tmp_path / "rig.yaml").write_text(RIG, encoding="utf-8")
+    request = says.NewVisit(str(tmp_path / "learning.yaml"), "P01", tmp_path / "study", str(tmp_path / "rig.yaml"))
+    with SimulatedAmplifier(load_rig(request.rig), None, marker_source="", source_prefix="amplifier", seed=1):
+        with Experimenter(request) as experimenter:
+            press_for(experimenter, [1, 2, 3, 51, 52])
+            progress = experimenter.wait_for(says.Progress, lambda now: now.trials_done == 5)
+            experimenter.kill("presenter")
+            folder = experimenter.wait_for(says.Finished).session
+        with Experimenter(folder) as experimenter:
+            press_for(experimenter, [53, 54])
+            (run,) = experimenter.wait_for(says.Finished).runs
+    assert progress.trials == 53
+    assert (run.outcome, run.trials_done, run.trials) == ("completed", 7, 7)
+
+    session = load_session(folder)
+    trials = session.events.query("valid and phase == 'go'")
+    assert trials["trial"].tolist() == list(KEYS)
+    assert trials["total_points"].tolist() == [0, 10, 20, 20, 30, 40, 50]
+    assert trials["words"].tolist() == [session.manifest.plan.steps[step].show[0].text for step in trials["step"]]
+    assert not [warning for warning in session.warnings if "planned trials" in warning]
+    assert [row.trials for row in read_rows(tmp_path / "study")] == [(7, 7)]

@@ -4,6 +4,7 @@ import json
 
 import pytest
 
+from mien.inputs import documents
 from tests.release1 import frozen
 from tests.release1.frozen import HERE, as_data, assert_holds, mien, read_json
 
@@ -16,6 +17,20 @@ LOADERS = {
 }
 # A file that extends a bundled one inherits that one's present wording.
 WORDING = ("source", "description", "methods")
+# It also inherits these files' corrections, which the changelog lists, and so is compared on the copies of its time.
+CORRECTED = {"paradigms": ("boot", "heger", "oude-bos"), "recipes": ("de-lille", "candra", "erp")}
+
+
+def use_copies_in(folder, monkeypatch):
+    find_document = documents.find_document
+
+    def copy_of_its_time(source, library, *arguments):
+        for kind, names in CORRECTED.items():
+            if kind in library.parts and source in names:
+                return folder / "yaml" / kind / f"{source}.yaml"
+        return find_document(source, library, *arguments)
+
+    monkeypatch.setattr(documents, "find_document", copy_of_its_time)
 
 
 def meaning(kind, path):
@@ -24,7 +39,8 @@ def meaning(kind, path):
 
 
 @pytest.mark.parametrize("name", FILES)
-def test_a_file_means_what_it_did(name):
+def test_a_file_means_what_it_did(name, monkeypatch):
+    use_copies_in(HERE, monkeypatch)
     path = HERE / "yaml" / name
     then = read_json(HERE / "plans" / f"{path.parent.name}-{path.stem}.json.gz")
     assert_holds(json.loads(mien("check", path, "--json")), then["check"])
@@ -35,3 +51,13 @@ def test_a_file_means_what_it_did(name):
 def test_trigger_codes_are_the_same_with_any_seed(name, codes):
     plan = frozen.load_plan(HERE / "yaml" / name, 123, "P05")
     assert {step.tag: step.code for step in plan.steps} == codes
+
+
+@pytest.mark.parametrize("name", ["own/from-norms", "paradigms/oude-bos-original"])
+def test_a_file_that_extends_a_corrected_paradigm_keeps_its_trials_and_their_codes(name):
+    then = read_json(HERE / "plans" / f"{name.replace('/', '-')}.json.gz")["meaning"]
+    now = meaning("paradigm", HERE / "yaml" / f"{name}.yaml")
+    assert_holds(now["trials"], then["trials"])
+    assert [(step["tag"], step["code"]) for step in now["steps"]] == [
+        (step["tag"], step["code"]) for step in then["steps"]
+    ]

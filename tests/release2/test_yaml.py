@@ -1,12 +1,11 @@
 """YAML files of release 2 still pass `mien check` and mean the same: the same Plan, the same trigger codes."""
 
 import json
-import shutil
 
 import pytest
 
 from tests.release1.frozen import assert_holds, load_plan, mien, read_json
-from tests.release1.test_yaml import LOADERS, WORDING
+from tests.release1.test_yaml import LOADERS, WORDING, use_copies_in
 from tests.release2.frozen import HERE, as_data
 
 FILES = sorted(path.relative_to(HERE / "yaml").as_posix() for path in HERE.glob("yaml/*/*.yaml"))
@@ -24,16 +23,11 @@ def codes(plan):
 
 
 @pytest.mark.parametrize("name", FILES)
-def test_a_file_means_what_it_did(name, tmp_path):
+def test_a_file_means_what_it_did(name, monkeypatch):
+    use_copies_in(HERE, monkeypatch)
     path = HERE / "yaml" / name
     then = read_json(HERE / "plans" / f"{path.parent.name}-{path.stem}.json.gz")
     assert_holds(json.loads(mien("check", path, "--json")), then["check"])
-    text = path.read_text(encoding="utf-8")
-    if path.parent.name == "recipes" and "extends: erp\n" in text:
-        # The bundled recipe's defaults were mended. On the stored one, these files must still mean the same.
-        shutil.copy(path.with_name("erp.yaml"), tmp_path)
-        path = tmp_path / path.name
-        path.write_text(text.replace("extends: erp\n", "extends: erp.yaml\n"), encoding="utf-8")
     assert_holds(meaning(then["check"]["kind"], path), then["meaning"])
 
 

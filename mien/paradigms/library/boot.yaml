@@ -18,7 +18,7 @@ trial:                     # preparation, stimulus showing, building, action exe
 blocks:
   - instructions: |
       Keep your eyes on the cross. A face appears for a moment.
-      When the screen turns lighter, make that expression.
+      When the screen turns lighter, make that expression, without straining.
       Hold it until the screen turns black again.
   - {name: training, each: 3, practice: true}      # repeated until the experimenter accepts it
   - {name: first_half, times: 4, each: 10, rest: self_paced}

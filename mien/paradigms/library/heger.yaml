@@ -23,7 +23,8 @@ blocks:
   - instructions: |
       A face and a word name an action. Press space when you are ready,
       and make that action while the cross is shown. For Speak, count aloud.
-      Relax when the grey bar appears.
+      For Left and Right, hold your gaze there until the grey bar appears.
+      Move nothing else. Relax when the grey bar appears.
   - {name: actions, each: 20, counts: {neutral: 30}}
 
 analysis: {phase: action, recipe: heger}

@@ -24,14 +24,15 @@ trial:
   - {phase: countdown, duration: 5 s, show: [cross, countdown]}
   - phase: stimulus
     duration: 5 s
-    show: [{picture: $picture, id: $picture_id}, {sound: $sound, id: $sound_id}]
+    show: [cross, {picture: $picture, id: $picture_id}, {sound: $sound, id: $sound_id}]   # a picture hides the cross
   - {phase: valence, rating: valence, show: [{text: "How pleasant did you feel?"}]}
   - {phase: arousal, rating: arousal, show: [{text: "How calm or excited did you feel?"}]}
 
 blocks:
   - instructions: |
       Blink and move while the screen is empty, then count down with the numbers.
-      Keep still during the picture or sound that follows.
+      During the picture or sound that follows, stay relaxed and try not to blink or move.
+      Keep your eyes open. If there is only a sound, look at the cross.
       Then choose the figures that match how it made you feel.
   - {name: practice, where: {quadrant: neutral}, practice: true}
   - name: main

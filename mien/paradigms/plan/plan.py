@@ -385,6 +385,11 @@ class Plan(Model):
     def gives_points(self) -> bool:
         return any(step.points for step in self.steps)
 
+    @property
+    def keeps_scores(self) -> bool:
+        """Whether a run needs the valid trials of the runs before it."""
+        return bool(self.answer_codes) or self.gives_points
+
     @cached_property
     def criterion_of(self) -> dict[str | None, Criterion]:
         """By block."""

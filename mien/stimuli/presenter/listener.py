@@ -2,15 +2,16 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from mien.paradigms.language.values import ANY_KEY, MOUSE_BUTTONS
 from mien.paradigms.plan.plan import Experimenter, Key, Plan, Rating, Step
 from mien.sessions.log import Entry
-from mien.sessions.scores import answer_entry
+from mien.sessions.scores import LINE_SEPARATOR, answer_entry
 from mien.stimuli.drawing.events import Input, Press
 from mien.stimuli.drawing.keys import CONTINUE_KEY, REPEAT_KEY, key_name
 from mien.stimuli.drawing.ratings import Scale
+from mien.stimuli.drawing.typing_field import TypingField
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,7 @@ class Listener:
     simulated: Entry | None
     experimenter: Callable[[], str | None] | None
     clock: Callable[[], float]
+    typing: TypingField | None = None
     answer: Answer | None = None
 
     @property
@@ -45,6 +47,8 @@ class Listener:
 
     def entry(self, plan: Plan, now: float) -> Entry:
         """Of its answer or, if there was none until `now`, of the lack of one."""
+        if self.typing and self.typing.first_key is not None:
+            return self._typed_entry(plan, self.typing.lines, self.typing.first_key, now)
         if answer := self.answer:
             detail = {"timed_by": answer.source} if answer.source else None
             return answer_entry(
@@ -53,7 +57,16 @@ class Listener:
         placed = {"unconfirmed": self.scale.value} if self.scale and self.scale.value is not None else None
         return answer_entry(plan, self.step, self.onset, min(now, self.deadline), None, detail=placed)
 
+    def _typed_entry(self, plan: Plan, lines: list[str], first_key: float, now: float) -> Entry:
+        """What was typed is kept when the time runs out, but then has no reaction time."""
+        time = self.answer.time if self.answer else min(now, self.deadline)
+        detail = {"first_key_time": first_key - self.onset}
+        entry = answer_entry(plan, self.step, self.onset, time, LINE_SEPARATOR.join(lines), detail=detail)
+        return entry if self.answer else replace(entry, reaction_time=None, detail=detail | {"timed_out": True})
+
     def _from_input(self, event: Input) -> Answer | None:
+        if self.typing:
+            return Answer(event.time, LINE_SEPARATOR.join(self.typing.lines)) if self.typing.take(event) else None
         if self.scale:
             return Answer(event.time, f"{self.scale.value:g}", self.scale.value) if self.scale.take(event) else None
         if not isinstance(event, Press) or event.repeat:

@@ -3,10 +3,11 @@
 import ctypes
 import gc
 import sys
-from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
+from itertools import islice
 
 from mien.paradigms.plan.plan import Media, Plan, Step
+from mien.sessions.scores import Scoreboard
 from mien.stimuli.drawing.geometry import Geometry
 from mien.stimuli.media.scenes import Scene
 from mien.stimuli.presenter.building import build_scene
@@ -16,10 +17,10 @@ _M_MMAP_THRESHOLD = -3
 
 
 class Loader:
-    """`fill` gives a step the values that the run has so far. One whose values then change is built again."""
+    """`scores` gives a step the values that the run has so far. One whose values then change is built again."""
 
-    def __init__(self, plan: Plan, geometry: Geometry, rate: int, period: float, fill: Callable[[Step], Step]) -> None:
-        self._plan, self._geometry, self._rate, self._period, self._fill = plan, geometry, rate, period, fill
+    def __init__(self, plan: Plan, geometry: Geometry, rate: int, period: float, scores: Scoreboard) -> None:
+        self._plan, self._geometry, self._rate, self._period, self._scores = plan, geometry, rate, period, scores
         _glibc("mallopt", _M_MMAP_THRESHOLD, 128 * 1024)
         self._thread = ThreadPoolExecutor(1, "loader")
         self._scenes: dict[Step, Future[Scene]] = {}
@@ -36,8 +37,8 @@ class Loader:
     def look_ahead(self, upcoming: Step) -> Future[Scene]:
         """Start on this step and those after it in the Plan, as far as the first film."""
         wanted = []
-        for step in (upcoming, *self._plan.steps[upcoming.index + 1 : upcoming.index + _STEPS_AHEAD]):
-            wanted.append(self._fill(step))
+        for step in list(islice(self._scores.steps_from(upcoming), _STEPS_AHEAD)) or [upcoming]:
+            wanted.append(self._scores.fill(step))
             if any(isinstance(shown, Media) and shown.kind == "film" for shown in step.show):
                 break
         for step in self._scenes.keys() - set(wanted):

@@ -58,7 +58,7 @@ class Presenter:
     ) -> None:
         self._plan, self._window, self._stage, self._speaker = plan, window, stage, speaker
         self._hooks, self._scores = hooks, scores
-        self._loader = Loader(plan, window.geometry, speaker.rate if speaker else 48000, stage.period, scores.fill)
+        self._loader = Loader(plan, window.geometry, speaker.rate if speaker else 48000, stage.period, scores)
         self._beneath = Background(self._loader, speaker)
         self._signaller = Signaller(plan, hooks, self._log, stage.period)
         own_hooks = replace(hooks, on_trial_end=self._end_trial)
@@ -76,6 +76,10 @@ class Presenter:
     def show(self, step: Step, upcoming: Step | None = None) -> str | None:
         """Returns the response that ended it. A timed step is left running, so that the next can follow on time."""
         self._await_values(step)
+        if met := self._scores.criterion_met(step, self._hooks.clock()):
+            self._log(met)
+        if self._scores.is_left_out(step):
+            return None
         response = self._show(step, upcoming) if self._scores.is_due(step) else None
         if step.trial and self._plan.closes_trial(step):
             self._is_between_trials = True
@@ -218,6 +222,7 @@ class Presenter:
         self._place_pointer(step)
         self._participation.begin(step, scene, onset)
         self._window.show_pointer(scene.scale is not None)
+        self._window.take_text(scene.typing is not None)
         return onset
 
     def _place_pointer(self, step: Step) -> None:
@@ -269,7 +274,7 @@ class Presenter:
     def _await_answer(self, step: Step, end: Key | Rating | Experimenter, scene: Scene, onset: float) -> str | None:
         hooks = self._hooks
         simulated = hooks.answer(step) if hooks.answer else None
-        listener = Listener(step, end, onset, scene.scale, simulated, hooks.experimenter, hooks.clock)
+        listener = Listener(step, end, onset, scene.scale, simulated, hooks.experimenter, hooks.clock, scene.typing)
         is_timed = not isinstance(end, Experimenter) and (simulated is None or step.is_scored)
         self._listener = listener
         self._stage.wait(listener.deadline, listener.hear, alert=is_timed)

@@ -18,7 +18,10 @@ class Scheduled:
     def __init__(self, layer: Sprite | Layer, schedule: Schedule, period: float) -> None:
         self._layer, self._start, self._period = layer, schedule.at, period
         self._seconds = max(schedule.seconds, period) if schedule.seconds is not None else math.inf
-        self._cycle = max(2, round(1 / period / schedule.flicker_hz)) if schedule.flicker_hz else None
+        self._sine_hz = schedule.flicker_hz if schedule.wave == "sine" else None
+        self._cycle = None
+        if schedule.flicker_hz and not self._sine_hz:
+            self._cycle = max(2, round(1 / period / schedule.flicker_hz))
         self._began: float | None = None
         self._ended: float | None = None
 
@@ -32,7 +35,11 @@ class Scheduled:
             return NOTHING
         if self._cycle and self._frame(elapsed) % self._cycle >= self._cycle / 2:
             return NOTHING
-        return self._layer if isinstance(self._layer, Sprite) else self._layer.at(elapsed - self._began)
+        sprite = self._layer if isinstance(self._layer, Sprite) else self._layer.at(elapsed - self._began)
+        if self._sine_hz:
+            angle = 2 * math.pi * self._sine_hz * self._frame(elapsed) * self._period
+            return sprite.faded((1 - math.cos(angle)) / 2)
+        return sprite
 
     def next_change(self, elapsed: float) -> float:
         if self._began is None:
@@ -40,6 +47,8 @@ class Scheduled:
         changes = [self._began + self._seconds]
         if has_begun(changes[0], elapsed, self._period):
             return math.inf
+        if self._sine_hz:
+            changes.append(self._began + (self._frame(elapsed) + 1) * self._period)
         if self._cycle:
             cycles, frame = divmod(self._frame(elapsed), self._cycle)
             turn = math.ceil(self._cycle / 2) if frame < self._cycle / 2 else self._cycle

@@ -11,7 +11,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from mien.stimuli.drawing.events import Input, Press
+from mien.stimuli.drawing.events import Input, Press, Typed
 from mien.stimuli.drawing.keys import key_name
 from mien.stimuli.window.key_times import KeyTimes
 
@@ -43,6 +43,7 @@ class Keyboard:
         self._clock = clock
         self._deliver = deliver
         self.times: KeyTimes | None = None
+        self.takes_text = False
         self._is_active = True
         self._scan_code: int | None = None
         """Of the system's event that is being handled."""
@@ -126,6 +127,8 @@ class Keyboard:
 
     def _on_text(self, text: str) -> bool:
         """The character that a key has just typed: the only name that it has on many layouts."""
+        if self.takes_text:
+            self._deliver(Typed(self._clock(), text))
         press, self._untyped = self._untyped, None
         if press and key_name(text) not in self._names:
             self._deliver(replace(press, key=key_name(text)))

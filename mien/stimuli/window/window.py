@@ -58,7 +58,6 @@ class Window:
         gl.glEnable(gl.GL_TEXTURE_2D)
         gl.glEnable(gl.GL_BLEND)
         gl.glBlendFunc(gl.GL_ONE, gl.GL_ONE_MINUS_SRC_ALPHA)
-        gl.glColor4f(1, 1, 1, 1)
         for sprite in sprites:
             self._draw_sprite(sprite)
         gl.glDisable(gl.GL_TEXTURE_2D)
@@ -89,6 +88,10 @@ class Window:
     def take_keyboard(self) -> None:
         self._keyboard.take()
 
+    def take_text(self, is_wanted: bool) -> None:
+        """Whether `inputs` also holds what the keys write."""
+        self._keyboard.takes_text = is_wanted
+
     def time_keys(self) -> None:
         """From now on, keys get the keyboard's own time where PsychoPy can tell it."""
         self._keyboard.times = KeyTimes(self._clock)
@@ -109,6 +112,7 @@ class Window:
         left = math.floor((screen.width - width + 1) / 2 + sprite.x)
         bottom = math.floor((screen.height - height + 1) / 2 + sprite.y)
         gl.glBindTexture(gl.GL_TEXTURE_2D, self.textures.upload(sprite))
+        gl.glColor4f(*[sprite.opacity] * 4)  # its colours are multiplied by alpha already
         gl.glBegin(gl.GL_QUADS)
         for across, up in ((0, 0), (1, 0), (1, 1), (0, 1)):
             gl.glTexCoord2f(across, 1 - up)

@@ -8,6 +8,7 @@ from PIL import Image
 from mien.inputs.errors import InputError, MienError
 from mien.paradigms.plan.plan import Cross, Face, Key, Length, Media, Text
 from mien.rigs.schema import Screen
+from mien.sessions.scores import Scoreboard
 from mien.stimuli.checks.media import check_media
 from mien.stimuli.drawing.geometry import Geometry
 from mien.stimuli.media.decoding import film_seconds, read_picture, read_sound
@@ -109,7 +110,7 @@ def test_media_are_read_ahead_but_only_as_far_as_the_next_film(tmp_path):
     Image.new("RGB", (4, 4), "red").save(tmp_path / "a.png")
     films = [write_film(tmp_path / f"{name}.mp4") for name in "bc"]
     plan = showing(("picture", tmp_path / "a.png"), *(("film", path) for path in films))
-    loader = Loader(plan, GEOMETRY, 48000, 1 / 60, lambda step: step)
+    loader = Loader(plan, GEOMETRY, 48000, 1 / 60, Scoreboard(plan))
     loader.look_ahead(plan.steps[0])
     film = loader.take(plan.steps[1])
     film.result()

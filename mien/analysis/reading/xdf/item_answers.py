@@ -14,13 +14,13 @@ _ANSWERS = re.compile(r"(answer|response|reaction_time|rating)(_.+)?")
 _REPETITION = r"_\d+$"
 
 
-def with_item_answers(events: pd.DataFrame, answers: pd.DataFrame, plans: Mapping[str, Plan]) -> pd.DataFrame:
-    """Adds `answer_in_BLOCK` and its like, and `typed_in_PHASE`. `plans` holds the Plan of each task."""
+def item_answers(events: pd.DataFrame, answers: pd.DataFrame, plans: Mapping[str, Plan]) -> pd.DataFrame:
+    """For each event, `answer_in_BLOCK` and its like, and `typed_in_PHASE`. `plans` holds each task's Plan."""
     added = _answers_by_block(events, plans)
     for task, plan in plans.items():
         typed = _typed_later(events[events["task"] == task], answers[answers["task"] == task], plan)
         added |= {name: pd.concat([added[name], column]) if name in added else column for name, column in typed.items()}
-    return events.assign(**{name: column for name, column in added.items() if name not in events})
+    return pd.DataFrame({name: column for name, column in added.items() if name not in events}, index=events.index)
 
 
 def _answers_by_block(events: pd.DataFrame, plans: Mapping[str, Plan]) -> dict[str, pd.Series]:

@@ -12,7 +12,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from mien.analysis.reading.xdf.xdf import LoadedRun
-from mien.paradigms.plan.plan import OWN_PHASES, Experimenter, Plan, Rating, Step, Timed, Trial
+from mien.paradigms.plan.plan import OWN_PHASES, POINTS, Experimenter, Plan, Rating, Step, Timed, Trial
 from mien.sessions.log import RATING_STREAM, Attempt, Entry, marker_of
 from mien.sessions.scores import main_answer
 
@@ -53,14 +53,17 @@ class RunLog:
             row = {"onset": onset, "duration": _duration(step, entry, waits), "label": label} | self._place(entry)
             if entry.event != "onset":
                 row["phase"] = answer_phase if entry.event == "answer" else label.partition("/")[0]
+            if entry.event == "item":
+                row["parent_phase"] = step.phase
             if trial := self.plan.trial_of(step):
                 if id(attempt) not in of_attempt or attempt is None:
                     entries = attempt.entries if attempt else []
                     of_attempt[id(attempt)] = self._attributes(trial) | self._answers(entries, score_column)
+                    of_attempt[id(attempt)] |= self._points(entries, trial)
                 row |= of_attempt[id(attempt)]
             elif step.phase not in OWN_PHASES:
                 row |= self._answers(answers_alone[id(entry)], score_column)
-            rows.append(row)
+            rows.append(row | {f"condition_{key}" if key in _RESERVED else key: value for key, value in step.drawn})
         table = pd.DataFrame(rows) if rows else pd.DataFrame(columns=_EVENT_COLUMNS)
         return table.astype(_TYPES | {"duration": float, "label": str})
 
@@ -156,6 +159,16 @@ class RunLog:
             row.setdefault("item", "|".join(str(_cell(value)) for value in trial.attributes.values()))
         return row
 
+    def _points(self, entries: Sequence[Entry], trial: Trial) -> Row:
+        """An attribute of the author's keeps its name, and what was won is then `points_won`."""
+        if not self.plan.gives_points:
+            return {}
+        onsets = [entry for entry in entries if entry.event == "onset"]
+        totals = [_values(entry)[POINTS] for entry in onsets if POINTS in _values(entry)]
+        column = "points_won" if POINTS in self.plan.attributes_of(trial) else POINTS
+        won = sum(self.plan.steps[entry.step or 0].points for entry in onsets)
+        return {column: won, "total_points": totals[-1] if totals else np.nan}
+
     def _answers(self, entries: Sequence[Entry], score_column: str) -> Row:
         """Where several keys, or several ratings on one scale, were asked for, each is also under its phase's name."""
         row: Row = {}
@@ -179,6 +192,8 @@ class RunLog:
 
 def _key_columns(key: Entry, score_column: str, suffix: str) -> Row:
     row: Row = {f"response{suffix}": key.response, f"reaction_time{suffix}": _number(key.reaction_time)}
+    if key.detail and "first_key_time" in key.detail:
+        row[f"first_key_time{suffix}"] = key.detail["first_key_time"]
     if key.score:
         row[f"{score_column}{suffix}"] = key.score
     return row

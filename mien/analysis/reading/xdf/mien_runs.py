@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from mien.analysis.reading.options import Options
 from mien.analysis.reading.session.photodiode import Lag, measure_lags
 from mien.analysis.reading.signal.run import Run
+from mien.analysis.reading.xdf.item_answers import item_answers
 from mien.analysis.reading.xdf.mien_events import RunLog
 from mien.analysis.reading.xdf.pulse_onsets import follow_pulses
 from mien.analysis.reading.xdf.xdf import LoadedRun, clock_of, lay_out_run
@@ -50,6 +51,7 @@ def mien_runs(path: Path, files: Sequence[LoadedRun], options: Options) -> list[
             _confine(run)
     for log in unrecorded:
         runs[0].answers = pd.concat([runs[0].answers, log.answers()], ignore_index=True)
+    _join_by_item(runs, {log.task: log.plan for log in logs})
     warnings = [f"{log.run.path.name}: it holds no signal, and was left out." for log in unrecorded]
     warnings += pulses.warnings if pulses else []
     warnings += _log_warnings(files, runs)
@@ -65,6 +67,21 @@ def mien_runs(path: Path, files: Sequence[LoadedRun], options: Options) -> list[
         run.warnings += warnings
     runs[0].log = tuple(entry for file in files for entry in file.log)
     return runs
+
+
+def _join_by_item(runs: list[Run], plans: dict[str, Plan]) -> None:
+    """An item's answer may lie in another run than its trial."""
+    with_events = [run for run in runs if len(run.events)]
+    if not with_events:
+        return
+    events = pd.concat([run.events for run in with_events], ignore_index=True)
+    answers = pd.concat([run.answers for run in runs if len(run.answers)] or [runs[0].answers], ignore_index=True)
+    added = item_answers(events, answers, plans)
+    first = 0
+    for run in with_events:
+        rows = added.iloc[first : first + len(run.events)]
+        run.events = run.events.join(rows.set_axis(run.events.index))
+        first += len(rows)
 
 
 def _has_signal(file: LoadedRun) -> bool:

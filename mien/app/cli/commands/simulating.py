@@ -37,7 +37,8 @@ def simulate(
     with progress_bar() as progress:
         simulate_session(plan, hardware, out, seed=seed, effect=effect, progress=progress)
     trials = sum(not trial.practice for trial in plan.trials)
-    typer.echo(f"Saved {out}: {trials} simulated trials of {plan.name} on the rig {hardware.name}.")
+    at_most = "at most " if plan.criteria else ""
+    typer.echo(f"Saved {out}: {at_most}{trials} simulated trials of {plan.name} on the rig {hardware.name}.")
 
 
 @commands.command()

@@ -1,0 +1,69 @@
+"""The columns that blocks, pools, points and items give the events, from simulated sessions."""
+
+import json
+
+import pandas as pd
+import pytest
+
+from mien.acquisition.simulation.session import simulate_session
+from mien.analysis import load_session
+from mien.rigs.loading import load_rig
+from tests.paradigms.author import Author
+from tests.release1.frozen import mien
+
+WORDS = "{old: [%s], new: [{word: yak, key: n}, {word: zoo, key: n}]}" % ", ".join(  # noqa: UP031
+    f"{{word: w{number}, key: y}}" for number in range(40)
+)
+STUDY = "{name: study, conditions: [old], split: 2, trial: [{phase: learn, duration: 100 ms, show: {text: $word}}]}"
+TEST = "[{phase: test, keys: [y, n], correct: $key, show: {text: $word}}]"
+
+
+@pytest.fixture
+def author(tmp_path):
+    return Author(tmp_path)
+
+
+def simulated(plan, path):
+    simulate_session(plan, load_rig("two-channel"), path, seed=2, effect=1.0)
+    return path
+
+
+def assert_joined(events):
+    study, test = (events[events["phase"] == phase].set_index("word") for phase in ("learn", "test"))
+    assert study["answer_in_test"].to_dict() == test["answer"].drop(["yak", "zoo"]).to_dict()
+    assert study["reaction_time_in_test"].equals(test["reaction_time"][study.index])
+    assert set(study["answer_in_test"]) == {"correct", "wrong"} and study["answer"].isna().all()
+
+
+def test_a_trial_has_the_answer_that_its_item_got_in_another_block_and_so_has_the_export(author, tmp_path):
+    plan = author.plan(conditions=WORDS, trial=TEST, blocks=f"[{STUDY}, {{name: test, with: {{delay: short}}}}]")
+    path = simulated(plan, tmp_path / "sub-01_task-memory.xdf")
+    events = load_session(path).events
+    assert_joined(events)
+    assert set(events["delay"][events["block"] == "test"]) == {"short"}
+    mien("export", path, "--bids", tmp_path / "bids")
+    [table] = (tmp_path / "bids").rglob("*_events.tsv")
+    assert {"answer_in_test", "delay"} <= set(pd.read_csv(table, sep="\t"))
+    assert "same item" in json.loads(table.with_suffix(".json").read_text())["answer_in_test"]["Description"]
+
+
+def test_a_block_that_shows_an_item_twice_has_no_one_answer_for_it(author, tmp_path):
+    plan = author.plan(conditions=WORDS, trial=TEST, blocks=f"[{STUDY}, {{name: test, times: 2}}]")
+    assert "answer_in_test" not in load_session(simulated(plan, tmp_path / "twice.xdf")).events
+
+
+def test_each_drawn_word_says_whether_it_was_typed_in_its_own_list(author, tmp_path):
+    plan = author.plan(
+        pools="{words: [a, b, c, d, e, f, g, h]}",
+        conditions="[list]",
+        trial="[{phase: word, duration: 200 ms, times: 8, show: [{text: $words}, {disc: true, marker: dot}],"
+        " points: 1}, {phase: recall, typed: list}]",
+        blocks="[{each: 3}]",
+    )
+    events = load_session(simulated(plan, tmp_path / "lists.xdf")).events
+    words = events[events["phase"] == "word"]
+    recalled = words[words["typed_in_recall"] == "yes"].groupby("trial")["words"].agg(set)
+    typed = words.groupby("trial")["response"].first().str.split("; ").map(set)
+    assert recalled.tolist() == typed.tolist() and len(set(map(frozenset, typed))) == 3
+    assert words.groupby("trial")[["points", "total_points"]].first().to_numpy().tolist() == [[8, 8], [8, 16], [8, 24]]
+    assert events["parent_phase"][events["phase"] == "dot"].tolist() == ["word"] * 24
