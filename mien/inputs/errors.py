@@ -32,6 +32,11 @@ class MienError(Exception):
     def __str__(self) -> str:
         return explain(self.cause, file=self.file, place=self.place, fix=self.fix)
 
+    @property
+    def on_one_line(self) -> str:
+        """The whole message, to stand within a warning."""
+        return " ".join(str(self).split())
+
 
 class InputError(MienError):
     """A file or an argument is wrong. Exit status 2."""

@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from mien.analysis.api.arguments import check_events, check_no_others, check_type, whole_number
+from mien.analysis.api.arguments import check_events, check_no_others, whole_number
 from mien.analysis.api.classify import classify
 from mien.analysis.api.measure import measure
 from mien.analysis.jobs.runner import Progress, open_runner
 from mien.analysis.models.classifiers.own_model import check_estimator
-from mien.analysis.reading.options import make_options
+from mien.analysis.reading.options import make_options, require
 from mien.analysis.reading.session.cut_epochs import Classes
 from mien.analysis.recipes.from_python import as_recipe, with_model
 from mien.analysis.recipes.schema import Recipe
@@ -101,11 +101,11 @@ def analyze(
     check_events(events)
     calibrate = whole_number("calibrate", calibrate, "a number of trials, such as 3", lambda count: count >= 0)
     jobs = whole_number("jobs", 1 if jobs is None else jobs, "a number of processes", lambda count: count != 0)
-    check_type("out", out, str | PathLike, "the path of a folder")
-    check_type("scheduler", scheduler, str, "an address, such as tcp://127.0.0.1:8786")
-    check_type("progress", progress, Callable, "a function of a description, a count and a total")
-    check_type("task", task, str, "a task's name")
-    check_type("names", names, str, 'a pattern such as "{participant}_*"')
+    require("out", out, str | PathLike | None, "the path of a folder")
+    require("scheduler", scheduler, str | None, "an address, such as tcp://127.0.0.1:8786")
+    require("progress", progress, Callable | None, "a function of a description, a count and a total")
+    require("task", task, str | None, "a task's name")
+    require("names", names, str | None, 'a pattern such as "{participant}_*"')
     rig = make_options(rig, signal, markers, rate).rig
     if model is not None:
         check_estimator(model)

@@ -5,15 +5,9 @@ from inspect import Parameter, signature
 from numbers import Real
 from typing import Any
 
+from mien.analysis.reading.options import require
 from mien.inputs.errors import InputError
 from mien.inputs.names import suggest
-
-
-def check_type(name: str, value: Any, kind: Any, wanted: str) -> None:
-    """None always passes. `wanted` completes "give ..."."""
-    if value is not None and not isinstance(value, kind):
-        cause = f"`{name}` cannot be an object of the type {type(value).__name__}"
-        raise InputError(cause, fix=f"give {wanted}")
 
 
 def whole_number(name: str, value: Any, wanted: str, allowed: Callable[[int], bool]) -> int:
@@ -25,7 +19,7 @@ def whole_number(name: str, value: Any, wanted: str, allowed: Callable[[int], bo
 
 def check_events(events: Any) -> None:
     """To MNE, `events` are an array of samples and codes, which is an easy thing to give here by mistake."""
-    check_type("events", events, Iterable, 'the class of each marker, as in {"1": "smile", "2": "frown"}')
+    require("events", events, Iterable | None, 'the class of each marker, as in {"1": "smile", "2": "frown"}')
     if getattr(events, "ndim", 1) != 1:
         fix = 'name the markers, as in {"1": "smile"}, or cut the trials with mne.Epochs and analyse those'
         raise InputError("`events` is a table of events, and not the classes of markers", fix=fix)

@@ -21,7 +21,7 @@ from mien.analysis.recipes.registry import invoke
 from mien.analysis.recipes.schema import Recipe
 from mien.analysis.report.result import Participant, Result
 from mien.analysis.report.signals.signal_summary import summarise_signals
-from mien.analysis.trials.recordings import Input
+from mien.analysis.trials.recordings import Input, find_rehearsals
 from mien.analysis.trials.trials import Trials, combine, find_copies, join, match_layout, shared_layout
 from mien.inputs.errors import InputError
 from mien.inputs.names import listing
@@ -34,13 +34,17 @@ def classify(inputs: Sequence[Input], recipe: Recipe, runner: Runner, calibrate:
     """
     people = _analysed_together(inputs, recipe)
 
+    own_rehearsals: list[str] = []
+
     def dataset_of(name: str) -> Dataset:
         own, own_runner, own_calibrate = people[name], runner, calibrate
         if len(people) > 1:
             own_runner = replace(runner, progress=lambda what, *count: runner.progress(f"{name}: {what}", *count))
             if len(own) == 1:  # with a single session, they are calibrated on only in the test across participants
                 own_calibrate = 0
-        return Dataset.from_trials(read_together(own, recipe, own_runner), recipe, own_runner, own_calibrate)
+        trials, left_out = read_together(own, recipe, own_runner)
+        own_rehearsals.extend(left_out)
+        return Dataset.from_trials(trials, recipe, own_runner, own_calibrate)
 
     participants, omissions, errors = [], [], []
     for name in people:
@@ -48,9 +52,12 @@ def classify(inputs: Sequence[Input], recipe: Recipe, runner: Runner, calibrate:
             participants.append(_classify_participant(name, dataset_of(name), recipe))
         except InputError as error:
             errors.append(error)
-            omissions.append(f"{name or 'A recording'} was left out. {' '.join(str(error).split())}")
+            omissions.append(f"{name or 'A recording'} was left out. {error.on_one_line}")
     if not participants:
         raise errors[0]
+    rehearsals = find_rehearsals([recording for one in participants for recording in one.recordings])
+    participants = [one for one in participants if one.recordings[0].name not in rehearsals]
+    omissions += dict.fromkeys([*rehearsals.values(), *own_rehearsals])
     if len(participants) == 1:
         return Result(participants[0].recipe, participants, omissions=omissions)
 
@@ -59,7 +66,7 @@ def classify(inputs: Sequence[Input], recipe: Recipe, runner: Runner, calibrate:
         try:
             across = _across_participants(participants, people, runner, calibrate)
         except InputError as error:
-            omissions.append(f"There is no figure across participants: {' '.join(str(error).split())}")
+            omissions.append(f"There is no figure across participants: {error.on_one_line}")
 
     def read_again() -> Iterator[Dataset]:
         for one in participants:
@@ -69,14 +76,15 @@ def classify(inputs: Sequence[Input], recipe: Recipe, runner: Runner, calibrate:
     return Result(participants[0].recipe, participants, across, sections, omissions)
 
 
-def read_together(inputs: Sequence[Input], recipe: Recipe, runner: Runner) -> Trials:
-    """The unlabelled trials of several recordings, on the channels that they share."""
+def read_together(inputs: Sequence[Input], recipe: Recipe, runner: Runner) -> tuple[Trials, list[str]]:
+    """The unlabelled trials of several recordings on the channels that they share, and a warning of each rehearsal."""
     parts = []
     for done, one in enumerate(inputs):
         runner.progress("Reading", done, len(inputs))
         part = invoke("SOURCES", recipe.source, one, recipe.model_copy(update={"measures": {}}))
         parts.append(replace(part, table=part.table.assign(is_test=one.is_test)))
-    return combine(parts)
+    rehearsals = find_rehearsals([part.recordings[0] for part in parts])
+    return combine([part for part in parts if part.recordings[0].name not in rehearsals]), list(rehearsals.values())
 
 
 def _analysed_together(inputs: Sequence[Input], recipe: Recipe) -> dict[str, list[Input]]:
@@ -150,7 +158,7 @@ def _across_participants(
     for done, participant in enumerate(participants):
         runner.progress("Reading for the test across participants", done, len(participants))
         inputs = [replace(one, is_test=False) for one in people[participant.name]]
-        unlabelled = match_layout(read_together(inputs, recipe, quiet), layout, samples)
+        unlabelled = match_layout(read_together(inputs, recipe, quiet)[0], layout, samples)
         labelled = label_and_window(unlabelled, recipe)
         features, rest = compute_features(model, labelled, quiet)
         parts.append(features)

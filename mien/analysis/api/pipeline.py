@@ -13,11 +13,12 @@ from sklearn.base import BaseEstimator, ClassifierMixin, RegressorMixin, is_regr
 from sklearn.utils.metaestimators import available_if
 from sklearn.utils.validation import check_is_fitted
 
-from mien.analysis.api.arguments import check_no_others, check_type
+from mien.analysis.api.arguments import check_no_others
 from mien.analysis.base.arrays import Array, SignalInfo
 from mien.analysis.base.chain import Chain
 from mien.analysis.models.build import build_model
 from mien.analysis.models.search import Choice
+from mien.analysis.reading.options import require
 from mien.analysis.recipes.from_python import as_recipe
 from mien.analysis.recipes.schema import Recipe
 from mien.analysis.trials.candidates import NOT_SIGNALS
@@ -63,7 +64,7 @@ def make_pipeline(
     if not isinstance(info, mne.Info):
         cause = "make_pipeline needs the channels and the sampling rate of the trials, as an mne.Info"
         raise InputError(cause, fix="give epochs.info after the recipe")
-    check_type("tmin", tmin, Real, "a number of seconds, such as epochs.tmin")
+    require("tmin", tmin, Real | None, "a number of seconds, such as epochs.tmin")
     chosen = as_recipe(recipe)
     if chosen.source.name != "signals" or not chosen.steps:
         cause = f"the recipe {chosen.name} has no model of signals alone"

@@ -12,8 +12,10 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from pydantic import BaseModel
 
-_LIBRARIES = ("numpy", "scipy", "scikit-learn", "pandas", "PyWavelets", "opencv-python-headless")
+_LIBRARIES = ("numpy", "scipy", "scikit-learn", "pandas", "mne", "PyWavelets", "opencv-python-headless")
+_READING_AND_ANALYSING = ("analysis", "inputs", "paradigms/plan", "rigs", "sessions", "xdf")
 
 
 def digest(*values: Any) -> str | None:
@@ -29,12 +31,15 @@ def digest(*values: Any) -> str | None:
 
 @cache
 def _software() -> bytes:
-    """The analysis code itself counts, so that an edited copy never gets the results of the original."""
+    """mien's own code and tables count, so that an edited copy never gets the results of the original."""
     hashed = hashlib.sha256()
     for name in _LIBRARIES:
         hashed.update(str([found.version for found in metadata.distributions(name=name)]).encode())
-    for path in sorted(Path(__file__).parents[1].rglob("*.py")):
-        hashed.update(path.read_bytes())
+    package = Path(__file__).parents[2]
+    for folder in _READING_AND_ANALYSING:
+        for path in sorted((package / folder).rglob("*")):
+            if path.suffix == ".py" or (path.suffix == ".yaml" and path.parent.name != "recipes"):
+                hashed.update(path.read_bytes())
     return hashed.digest()
 
 
@@ -74,6 +79,8 @@ def _parts(value: Any) -> list[Any] | None:
         return [value.func, value.args, value.keywords]
     if isinstance(value, type | FunctionType):
         return None  # pickled by name, which fails for one that has none
+    if isinstance(value, BaseModel):  # its pickle holds a set, whose order differs from one process to the next
+        return [*vars(value).items(), value.model_fields_set]
     if dataclasses.is_dataclass(value):
         return [getattr(value, field.name) for field in dataclasses.fields(value)]
     return sorted(vars(value).items()) if hasattr(value, "get_params") else None

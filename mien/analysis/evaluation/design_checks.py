@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from mien.analysis.base.arrays import is_regression
+from mien.analysis.trials.order import comes_in_pairs
 from mien.analysis.trials.splits import Folds
 from mien.analysis.trials.trials import SERIAL, Trials, is_test
 from mien.inputs.names import listing
@@ -105,7 +106,7 @@ def _order(table: pd.DataFrame) -> str | None:
             "Classes are confounded with time: their trials come in long stretches, so drift, fatigue or electrode "
             "contact may be what the model tells apart. Present the classes in random order."
         )
-    if any(map(_comes_in_pairs, timed)):
+    if any(comes_in_pairs(part["label"].to_numpy()) for part in timed):
         return (
             "Every class comes twice in a row. If its marker is sent at a trial's start and again at its end, half of "
             "these trials are pauses: set `every: 2` under `epochs` in a recipe."
@@ -134,13 +135,6 @@ def _follows_time(part: pd.DataFrame) -> bool:
     beyond_chance = 1 - (1 - explained) * (len(part) - 1) / (len(part) - classes)
     changes_at_random = 1 - np.sum(part["label"].value_counts(normalize=True) ** 2)
     return bool(beyond_chance > _TIME_EXPLAINED or np.mean(labels[1:] != labels[:-1]) < changes_at_random / 3)
-
-
-def _comes_in_pairs(part: pd.DataFrame) -> bool:
-    """Nearly all runs of one class are of even length, as when a marker also ends its trial."""
-    labels = part["label"]
-    runs = (labels != labels.shift()).cumsum().value_counts()
-    return len(runs) >= 12 and bool((runs % 2 == 0).mean() >= 0.9)
 
 
 def _is_cyclic(part: pd.DataFrame) -> bool:

@@ -70,7 +70,7 @@ def selectors_across(
         features = on_shared_features([per_trial(named_features(dataset)) for dataset in group.load()])
         folds = make_folds(features.groups, features.labels, "participant", _PEOPLE_FOLDS).folds
     except InputError as error:
-        return Section(title, [f"There is no comparison: {str(error).splitlines()[0]}"])
+        return Section(title, [f"There is no comparison: {error.cause}"])
     scores, chosen = _compare(features, folds, by, keep, models, group.recipe.evaluation.seed, group.runner)
     opening = f"Selected and trained on the other participants, in {len(folds)} folds, from each trial's mean features."
     return _section(title, "selectors_across", opening, scores, chosen, is_regression(features.labels))

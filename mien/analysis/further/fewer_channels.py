@@ -80,7 +80,7 @@ def _variants(dataset: Dataset, wanted: Sequence[str], name: str) -> tuple[dict[
     try:
         fewer.model()
     except InputError as error:
-        return {ALL: dataset}, f"{name} cannot be compared: {' '.join(str(error).split())}"
+        return {ALL: dataset}, f"{name} cannot be compared: {error.on_one_line}"
     name = name if name != ALL else FEWER
     return {ALL: dataset, name: fewer}, f"The recipe was run again on only {listing(found, 32)}.{lacking}"
 

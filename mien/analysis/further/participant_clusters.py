@@ -49,7 +49,7 @@ def participant_groups(
     try:
         trials = on_shared_features([per_trial(named_features(dataset)) for dataset in group.load()])
     except InputError as error:
-        return Section(_TITLE, [f"They cannot be grouped: {str(error).splitlines()[0]}"])
+        return Section(_TITLE, [f"They cannot be grouped: {error.cause}"])
     rated = trials.table.reindex(columns=[f"rating_{scale}" for scale in SCALES]).astype(float)
     rated = rated.loc[:, rated.notna().groupby(trials.table["participant"]).any().all()]
     whole = rated.notna().all(axis=1).to_numpy()

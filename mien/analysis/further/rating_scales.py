@@ -60,4 +60,4 @@ def relabelled(dataset: Dataset, labels: Mapping[str, Labels], skipped: list[str
         try:
             yield name, dataset.with_recipe(labels=own)
         except InputError as error:
-            skipped.append(f"There is no figure for {name}: {str(error).splitlines()[0].rstrip('.')}.")
+            skipped.append(f"There is no figure for {name}: {error.cause.rstrip('.')}.")

@@ -18,6 +18,7 @@ _ALLOWED = {
     ("numpy._core.numeric", "_frombuffer"),
     ("numpy._core.multiarray", "_reconstruct"),
     ("numpy._core.multiarray", "scalar"),
+    (pd.NA.__module__, "NA"),
     (__name__, "_frame"),
 }
 
@@ -62,8 +63,13 @@ class _Writer(pickle.Pickler):
             return np.array(value).__reduce_ex__(5)
         if type(value) is pd.DataFrame and value.index.nlevels == value.columns.nlevels == 1:
             axes = [(axis.tolist(), axis.name) for axis in (value.index, value.columns)]
-            return _frame, ([(np.asarray(column), str(column.dtype)) for _, column in value.items()], *axes)
+            return _frame, ([(_values(column), str(column.dtype)) for _, column in value.items()], *axes)
         return NotImplemented
+
+
+def _values(column: pd.Series) -> Any:
+    """Whole numbers beside missing ones must not pass through floats, which would round the long ones."""
+    return np.asarray(column) if isinstance(column.dtype, np.dtype) else column.to_numpy(object)
 
 
 def _frame(columns: list[tuple[Any, str]], index: tuple[list[Any], Any], names: tuple[list[Any], Any]) -> pd.DataFrame:

@@ -49,6 +49,22 @@ class Runner:
             self.progress(what, done, len(items))
         return [outcomes[at] for at in range(len(items))]
 
+    def remembered(
+        self, function: Callable[[Item], Outcome], items: Sequence[Item], keys: Sequence[str | None], what: str
+    ) -> list[Outcome]:
+        """As `map`, but each outcome outlives the analysis, under its key. One that is an error is not remembered."""
+        outcomes = [self.cache.get(key) for key in keys]
+        waiting = {position: item for position, item in enumerate(items) if outcomes[position] is None}
+        done = len(items) - len(waiting)
+        self.progress(what, done, len(items))
+        for position, outcome in self._run(function, waiting):
+            if not isinstance(outcome, Exception):
+                self.cache.put(keys[position], outcome)
+            outcomes[position] = outcome
+            done += 1
+            self.progress(what, done, len(items))
+        return outcomes
+
     def cached(self, function: Callable[..., Outcome], *arguments: Any) -> Outcome:
         """The result of a pure function, computed once for arguments of the same content."""
         outcome: Outcome = self.cache.call(function, *arguments)
@@ -73,7 +89,7 @@ def _numbered(function: Callable[[Item], Outcome], at: int, item: Item) -> tuple
 
 @contextmanager
 def open_runner(jobs: int, scheduler: str | None, folder: Path | None, progress: Progress | None) -> Iterator[Runner]:
-    """`folder` holds the work in progress until the analysis is complete. The feature cache stays, beside it."""
+    """`folder` holds the work in progress until the analysis is complete. The cache stays, beside it."""
     cache = Cache(folder and folder.parent / CACHE)
     with nullcontext() if scheduler is None else connect(scheduler) as client:
         yield Runner(jobs, progress or _silent, folder, cache, client)

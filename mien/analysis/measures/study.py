@@ -1,4 +1,4 @@
-"""All recordings of a study, each measured by itself."""
+"""All recordings of a study, each measured by itself and only once."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -7,37 +7,42 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from mien.analysis.base.digest import digest
 from mien.analysis.jobs.runner import Runner
 from mien.analysis.measures.agreement import same_for_all
-from mien.analysis.measures.recording import MeasuredRecording, measure_recording
+from mien.analysis.measures.recording import NAMELESS, MeasuredRecording, measure_recording
+from mien.analysis.reading.finding.fingerprint import FileState, file_states
 from mien.analysis.reading.session import reasons
 from mien.analysis.reading.session.cut_epochs import count_reasons
-from mien.analysis.reading.tables.table_files import trial_tables
 from mien.analysis.recipes.schema import Recipe
-from mien.analysis.trials.recordings import Input
-from mien.inputs.errors import InputError, explain
-from mien.sessions.names import run_files
+from mien.analysis.trials.recordings import Input, check_whose, find_rehearsals
+from mien.inputs.errors import InputError
+
+_FOR_LATER_STAGES = (
+    *("name", "description", "methods", "contrasts", "families", "design", "exclude", "display", "groups"),
+    *("windows", "labels", "steps", "choose", "evaluation", "as_published", "studies", "group_studies"),
+)
+"""The keys of a recipe that change no trial's value, and so may change without a recording being read again."""
+
+Job = tuple[Input, list[FileState]]
 
 
 def measure_recordings(
     inputs: Sequence[Input], recipe: Recipe, runner: Runner
 ) -> tuple[list[MeasuredRecording], list[str]]:
-    """The recordings that could be measured, and a warning for each that was left out."""
-    jobs = [(one, _file_stamps(one)) for one in inputs]
-    work = partial(_try_to_measure, recipe)
-    outcomes = runner.map(work, jobs, "Measuring")
-    if runner.client:  # the cluster's machines may not see the files
-        failed = [at for at, outcome in enumerate(outcomes) if isinstance(outcome, str)]
-        here = replace(runner, client=None).map(work, [jobs[at] for at in failed], "Measuring here")
-        for at, outcome in zip(failed, here, strict=True):
-            outcomes[at] = outcome
+    """The recordings that count, and a warning for each that was left out."""
+    outcomes = _measure_all(inputs, recipe, runner)
+    rehearsals = find_rehearsals([one.summary for one in outcomes if isinstance(one, MeasuredRecording)])
     parts = []
-    warnings = []
-    first_with: dict[int, str] = {}
+    used = []
+    warnings = list(rehearsals.values())
+    first_with: dict[int, str] = {}  # by a trial's fingerprint, the recording that had it first
     for given, outcome in zip(inputs, outcomes, strict=True):
         whose = f"{given.participant}'s recording" if given.participant else "A recording"
-        if isinstance(outcome, str):
-            warnings.append(f"{whose} was left out. {' '.join(outcome.split())}")
+        if isinstance(outcome, InputError):
+            warnings.append(f"{whose} was left out. {outcome.on_one_line}")
+            continue
+        if given.name in rehearsals:
             continue
         prints = outcome.fingerprints
         is_copy = np.isin(prints, list(first_with))
@@ -47,8 +52,12 @@ def measure_recordings(
             continue
         first_with |= dict.fromkeys(prints[(prints != 0) & ~is_copy].tolist(), given.name)
         parts.append(reject(outcome, np.where(is_copy, reasons.COPY, "")))
+        used.append(given)
     if not parts:
-        raise InputError(str(outcomes[0]))
+        raise next(outcome for outcome in outcomes if isinstance(outcome, InputError))
+    check_whose(
+        [given for given, part in zip(used, parts, strict=True) if (part.trials["participant"] == NAMELESS).any()]
+    )
     agreed = same_for_all(recipe, {part.summary.name: part.definitions for part in parts})
     if agreed is not recipe:
         return measure_recordings(inputs, agreed, runner)
@@ -83,20 +92,30 @@ def reject(measured: MeasuredRecording, why: Sequence[str] | np.ndarray) -> Meas
     )
 
 
-def _file_stamps(given: Input) -> list[tuple[int, int]]:
-    """Sizes and times. In a job's name, they keep an interrupted analysis from going on with a file's old content."""
-    files = [given.path, *given.later_runs] if given.path else []
-    if files and files[0].is_dir():
-        files = run_files(files[0]) or trial_tables(files[0]) or sorted(files[0].iterdir())
-    return [(file.stat().st_size, file.stat().st_mtime_ns) for file in files if file.is_file()]
+def _measure_all(inputs: Sequence[Input], recipe: Recipe, runner: Runner) -> list[MeasuredRecording | InputError]:
+    # The jobs get no more of the recipe than the key holds, so nothing else can have a say in what is remembered.
+    recipe = Recipe.model_construct(**{key: value for key, value in recipe if key not in _FOR_LATER_STAGES})
+    jobs = [(given, file_states(given.files)) for given in inputs]
+    keys = [digest(recipe, job) if job[0].files and runner.cache.folder else None for job in jobs]
+    work = partial(_try_to_measure, recipe)
+    outcomes = runner.remembered(work, jobs, keys, "Measuring")
+    if runner.client:  # the cluster's machines may not see the files
+        failed = [position for position, outcome in enumerate(outcomes) if isinstance(outcome, InputError)]
+        here = replace(runner, client=None)
+        again = here.remembered(work, [jobs[at] for at in failed], [keys[at] for at in failed], "Measuring here")
+        for position, outcome in zip(failed, again, strict=True):
+            outcomes[position] = outcome
+    return outcomes
 
 
-def _try_to_measure(recipe: Recipe, job: tuple[Input, list[tuple[int, int]]]) -> MeasuredRecording | str:
-    """The measures, or the message that says why there are none."""
-    given, stamps = job
-    if [size for size, _ in _file_stamps(given)] != [size for size, _ in stamps]:
-        return explain("it changed during the analysis", file=given.name, fix="analyse it when it is complete")
+def _try_to_measure(recipe: Recipe, job: Job) -> MeasuredRecording | InputError:
+    """The measures, or why there are none."""
+    given, states = job
     try:
-        return measure_recording(given, recipe)
+        measured = measure_recording(given, recipe)
+        # Only what every machine of a cluster sees alike is compared.
+        if [state.content for state in file_states(given.files)] != [state.content for state in states]:
+            raise InputError("it changed during the analysis", file=given.name, fix="analyse it when it is complete")
     except InputError as error:
-        return str(error)
+        return InputError(error.cause, file=error.file, place=error.place, fix=error.fix)  # its frames hold the signal
+    return measured

@@ -55,12 +55,6 @@ class PrincipalComponents(UnnamedFeatures, TransformerMixin, BaseEstimator):
     def fit(self, X: Array, y: Array | None = None) -> Self:
         X = X.reshape(len(X), -1)
         count = max(min(self.components, len(X) - 1, X.shape[1]), 1)
-        if len(X) < X.shape[1] and len(X) <= _EXACT_UP_TO:  # by the rows' products, ten times as quick as scikit-learn
-            self.mean_ = X.mean(axis=0)
-            axes = principal_axes(X - self.mean_, count)[1].T
-            self.components_ = np.zeros((count, X.shape[1]))
-            self.components_[: len(axes)] = axes / np.linalg.norm(axes, axis=1, keepdims=True)
-            return self
         solver = "full" if min(X.shape) <= max(_EXACT_UP_TO, 2 * count) else "randomized"
         with np.errstate(invalid="ignore"):  # constant features have no share of variance to explain
             fitted = PCA(count, svd_solver=solver, random_state=self.random_state).fit(X)

@@ -59,8 +59,8 @@ class Labels(Model):
     otherwise: str | None = None
     """What to predict instead where no trial has `of`, such as the norms' `valence` where nobody rated."""
     kind: Literal["classes", "high_low", "quadrants", "regression"] = "classes"
-    threshold: float | Literal["median"] = 5.0
-    """For `high_low` and `quadrants`: what lies above it is high."""
+    threshold: float | Literal["middle", "median"] = "middle"
+    """For `high_low` and `quadrants`: what lies above it is high. `middle` is that of the rating's scale."""
     arousal: str | None = None
     """For `quadrants`, where `of` is the valence; by default the arousal that goes with it."""
     classes: tuple[str, ...] | None = None

@@ -4,24 +4,26 @@ import hashlib
 import json
 import re
 from collections.abc import Collection, Iterator, Sequence
+from contextlib import suppress
 from itertools import count
 from pathlib import Path
-from typing import Any
 
+from mien.analysis.jobs.runner import CACHE
 from mien.analysis.report import overview
 from mien.analysis.report.drawing.blocks import Figure, ReportTable
 from mien.analysis.report.findings import Findings
 from mien.analysis.report.page import render
 from mien.analysis.report.part import Chapter
-from mien.inputs.errors import InputError
+from mien.inputs.errors import InputError, MienError
 from mien.inputs.spreadsheets import as_text
 from mien.system.scratch import check_writable
-from mien.system.writing import check_closed, create_file, move_file, write_files
+from mien.system.writing import check_closed, create_file, move_file, write_file, write_files
 
 REPORT = "report.html"
 RESULTS = "results.json"
 _SIMULATED = b'<text x="3" y="9" font-size="7" font-family="sans-serif" fill="#7a4300">Simulated data</text>\n'
-_WRITING_S = 10.0  # an analysis writes all its files within this time
+_CHECKSUMS = f"{CACHE}/written.json"
+_WRITING_S = 3.0  # an analysis writes all its files within this time
 
 
 def check_folder(folder: Path, names: Sequence[str] = (REPORT, RESULTS)) -> None:
@@ -50,47 +52,36 @@ def write_results(result: Findings, folder: Path) -> Path:
     contents[REPORT] = render(result, chapters, {id(block): name for name, block in blocks.items()}).encode()
 
     summary = overview.summarise(result) | {"files": sorted([*contents, RESULTS])}
-    checksums = {name: _checksum(content) for name, content in contents.items()}
-    summary["checksums"] = checksums | {RESULTS: _checksum(_as_json(summary))}
-    outdated = _earlier_files(folder) - _edited_files(folder) - {RESULTS, *contents}
-    write_files(folder, {RESULTS: _as_json(summary), **contents}, remove=outdated)
+    contents = {RESULTS: f"{json.dumps(summary, indent=2, ensure_ascii=False)}\n".encode(), **contents}
+    outdated = _earlier_files(folder) - _edited_files(folder) - contents.keys()
+    write_files(folder, contents, remove=outdated)
+    with suppress(MienError):  # without it, the files' times tell what was edited
+        write_file(folder / _CHECKSUMS, json.dumps({name: _checksum(content) for name, content in contents.items()}))
     return folder / REPORT
-
-
-def _as_json(summary: dict[str, Any]) -> bytes:
-    return f"{json.dumps(summary, indent=2, ensure_ascii=False)}\n".encode()
 
 
 def _checksum(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()[:16]
 
 
-def _earlier_summary(folder: Path) -> dict[str, Any]:
-    """Empty unless an analysis wrote the folder's results.json."""
+def _earlier_files(folder: Path) -> set[str]:
     try:
         summary = json.loads((folder / RESULTS).read_bytes())
-        is_ours = "mien" in summary["software"] and all(isinstance(name, str) for name in summary["files"])
+        listed = summary["files"] if "mien" in summary["software"] else []
+        return {name for name in listed if re.fullmatch(r"[\w-]+\.(csv|html|json|skops|svg)", name)}
     except (OSError, ValueError, KeyError, TypeError):
-        return {}
-    return dict(summary) if is_ours else {}
-
-
-def _earlier_files(folder: Path) -> set[str]:
-    listed = _earlier_summary(folder).get("files", ())
-    return {name for name in listed if re.fullmatch(r"[\w-]+\.(csv|html|json|skops|svg)", name)}
+        return set()
 
 
 def _edited_files(folder: Path) -> set[str]:
     """Those of the earlier analysis that are no longer as it wrote them."""
-    summary = _earlier_summary(folder)
-    checksums = summary.pop("checksums", None)
     present = {name for name in _earlier_files(folder) if (folder / name).is_file()}
-    if not isinstance(checksums, dict):  # earlier releases stored none, so the files' times must tell
+    try:
+        written = dict(json.loads((folder / _CHECKSUMS).read_bytes()))
+    except (OSError, ValueError, TypeError):  # the cache was deleted, or an earlier release wrote the folder
         times = {name: (folder / name).stat().st_mtime for name in present}
-        return {name for name in present if times[name] > times.get(RESULTS, 0) + _WRITING_S}
-    found = {name: _checksum((folder / name).read_bytes()) for name in present}
-    found[RESULTS] = _checksum(_as_json(summary))
-    return {name for name in present if found[name] != checksums.get(name)}
+        return {name for name in present if times[name] > min(times.values()) + _WRITING_S}
+    return {name for name in present if _checksum((folder / name).read_bytes()) != written.get(name)}
 
 
 def _keep_edited_files(folder: Path, wanted: Collection[str]) -> Iterator[str]:

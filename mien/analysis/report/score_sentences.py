@@ -135,8 +135,6 @@ def warnings(result: Findings) -> list[str]:
             f"The participants do not all have the same classes: each was scored on their own, at least "
             f"{min(map(len, sets))} of the {len(result.classes)}. If their tasks differ, analyse each with --task."
         )
-    if result.simulated and not all(recording.simulated for recording in result.recordings):
-        found.append("Simulated and real recordings are mixed in this analysis.")
     return found
 
 
@@ -255,7 +253,8 @@ def _labels(result: Findings) -> str:
     labels = result.recipe.labels
     if labels.kind == "regression":
         return f"The target was {labels.of}."
-    threshold = "its median" if labels.threshold == "median" else f"{labels.threshold:g}"
+    words: dict[object, str] = {"median": "its median", "middle": "the middle of its scale"}
+    threshold = words.get(labels.threshold) or f"{labels.threshold:g}"
     rule = "" if labels.kind == "classes" else f", from {labels.of} split at {threshold}"
     return f"The classes were {listing(result.classes, 24)}{rule}."
 

@@ -12,11 +12,13 @@ import pandas as pd
 from mien.analysis.base.arrays import Array, SignalInfo
 from mien.analysis.cleaning.needs import needed_channels
 from mien.analysis.cleaning.recording import clean_session, unbroken_pieces
+from mien.analysis.reading.finding.fingerprint import checksums
 from mien.analysis.reading.session.cut_epochs import Cut, count_reasons, says_simulated
 from mien.analysis.reading.session.session import Session
 from mien.analysis.recipes.schema import EpochSettings, Recipe
 from mien.analysis.trials import screening
-from mien.analysis.trials.order import randomised_units
+from mien.analysis.trials.labels import rating_scales
+from mien.analysis.trials.order import check_one_marker_a_trial, randomised_units
 from mien.analysis.trials.own_epochs import cut_own_epochs
 from mien.analysis.trials.recordings import Input
 from mien.analysis.trials.trials import RecordingSummary, with_key
@@ -97,8 +99,8 @@ class CandidateTrials:
         return np.array([self.layout.channel_names.index(name) for name in channels], int)
 
 
-def read_trials(given: Input, recipe: Recipe) -> CandidateTrials:
-    """Load, clean, cut and screen one recording."""
+def read_trials(given: Input, recipe: Recipe, all_channels: bool = False) -> CandidateTrials:
+    """Load, clean, cut and screen one recording. Only the channels that are needed are cleaned, or `all_channels`."""
     loaded = given.load()
     summary = RecordingSummary(given.name, str(given.path or ""), given.participant, rig=given.rig)
     settings = _epoch_settings(recipe)
@@ -113,9 +115,29 @@ def read_trials(given: Input, recipe: Recipe) -> CandidateTrials:
         return _screened(cut, continuous, pieces, loaded.info, summary, settings.reject, None)
 
     types = dict(zip(loaded.raw.ch_names, types_of(loaded.raw.info), strict=True))
-    needed = None if recipe.steps else needed_channels(recipe, types)
+    needed = None if recipe.steps or all_channels else needed_channels(recipe, types)
     with located(given.name):
         session, applied = clean_session(loaded, recipe.clean, given.is_fresh, needed)
+    cut = cut_session(session, recipe)
+    summary = replace(
+        summary,
+        simulated=session.simulated,
+        timing=session.describe_timing(),
+        warnings=(*given.warnings, *session.warnings),
+        rig=summary.rig or (session.manifest.rig if session.manifest else None),
+        cleaning=applied,
+        checksums=checksums(given.files),
+        scales=rating_scales(session),
+        shown=shown_files(session.manifest.plan) if session.manifest else {},
+    )
+    raw = session.raw
+    continuous = raw._data if raw.preload else raw.get_data()  # MNE has no public view of its samples
+    return _screened(cut, continuous, unbroken_pieces(raw), raw.info, summary, settings.reject, session)
+
+
+def cut_session(session: Session, recipe: Recipe) -> Cut:
+    """Where the recipe's epochs lie. No sample is read."""
+    settings = _epoch_settings(recipe)
     cut = session.cut(
         settings.events,
         settings.window,
@@ -124,18 +146,10 @@ def read_trials(given: Input, recipe: Recipe) -> CandidateTrials:
         first=settings.first,
         windows=_windows(recipe),
     )
-    summary = replace(
-        summary,
-        simulated=session.simulated,
-        timing=session.describe_timing(),
-        warnings=(*given.warnings, *session.warnings),
-        rig=summary.rig or (session.manifest.rig if session.manifest else None),
-        cleaning=applied,
-        shown=shown_files(session.manifest.plan) if session.manifest else {},
-    )
-    raw = session.raw
-    continuous = raw._data if raw.preload else raw.get_data()  # MNE has no public view of its samples
-    return _screened(cut, continuous, unbroken_pieces(raw), raw.info, summary, settings.reject, session)
+    if session.structure == "markers" and not session.manifest and "every" not in settings.model_fields_set:
+        with located(session.path):
+            check_one_marker_a_trial(cut.table)
+    return cut
 
 
 def _epoch_settings(recipe: Recipe) -> EpochSettings:

@@ -8,16 +8,21 @@ import pandas as pd
 
 from mien.analysis.base.arrays import Array
 from mien.analysis.reading.session import reasons
+from mien.analysis.reading.session.session import Session
 from mien.analysis.recipes.schema import Labels
 from mien.analysis.trials.trials import GROUPING, RECORDING, SERIAL, Trials, is_test
 from mien.inputs.errors import InputError
+from mien.paradigms.plan.plan import Rating
+from mien.sessions.names import DEAP, has_suffix
 
 _QUADRANTS = np.array([["sad", "angry"], ["relaxed", "happy"]])  # by high valence, then by high arousal
+_NINE_POINTS = (1.0, 9.0)
+_USUAL_SCALES = ((1, 5), (1, 7), (1, 10), (0, 10), (0, 100), (0, 1))
 
 
 def label_trials(trials: Trials, labels: Labels) -> Trials:
     """Add the column `label`: text for classes, floats for regression. Trials that have none are left out."""
-    values = _values(trials.table, labels)
+    values = _values(trials, labels)
     if labels.classes is not None:
         values = values.where(values.isin(labels.classes))
     labelled = replace(trials, table=trials.table.assign(label=values))
@@ -47,26 +52,59 @@ def _without(trials: Trials, is_lost: Array, reason: str) -> Trials:
     return replace(trials.take(~is_lost), recordings=tuple(recordings))
 
 
-def _values(table: pd.DataFrame, labels: Labels) -> pd.Series:
+def rating_scales(session: Session) -> dict[str, tuple[float, float]]:
+    """By column of the events, the ends of the scale, as far as the recording says."""
+    if has_suffix(session.path, DEAP):
+        return {name: _NINE_POINTS for name in session.events if str(name).startswith("rating_")}
+    scales: dict[str, tuple[float, float]] = {}
+    for step in session.manifest.plan.steps if session.manifest else ():
+        if isinstance(step.end, Rating):
+            scales[f"rating_{step.end.scale}"] = (step.end.lowest, step.end.highest)
+            scales[f"rating_{step.end.scale}_{step.phase}"] = (step.end.lowest, step.end.highest)
+    return scales
+
+
+def _values(trials: Trials, labels: Labels) -> pd.Series:
+    table = trials.table
     if labels.kind == "classes":
         return _column(table, labels.of).astype(object).map(_class_name, na_action="ignore")
     numbers = _numbers(table, labels.of)
     if labels.kind == "regression":
         return numbers
+    is_high = _is_high(trials, labels.of, labels.threshold)
     if labels.kind == "high_low":
-        return pd.Series(np.where(_high(numbers, labels, table), "high", "low")).where(numbers.notna())
-    arousal = _numbers(table, labels.arousal or labels.of.replace("valence", "arousal"))
-    names = _QUADRANTS[_high(numbers, labels, table).astype(int), _high(arousal, labels, table).astype(int)]
-    return pd.Series(names).where(numbers.notna() & arousal.notna())
+        return pd.Series(np.where(is_high, "high", "low")).where(numbers.notna())
+    arousal = labels.arousal or labels.of.replace("valence", "arousal")
+    names = _QUADRANTS[is_high.astype(int), _is_high(trials, arousal, labels.threshold).astype(int)]
+    return pd.Series(names).where(numbers.notna() & _numbers(table, arousal).notna())
 
 
 def _class_name(value: object) -> str:
     return f"{value:g}" if isinstance(value, float) else str(value)
 
 
-def _high(numbers: pd.Series, labels: Labels, table: pd.DataFrame) -> pd.Series:
-    """A median is that of the training recordings: the ratings of a test recording decide nothing."""
-    return numbers > (numbers[~is_test(table)].median() if labels.threshold == "median" else labels.threshold)
+def _is_high(trials: Trials, column: str, threshold: float | str) -> Array:
+    numbers = _numbers(trials.table, column)
+    if threshold == "median":  # of the training recordings: the ratings of a test recording decide nothing
+        return np.asarray(numbers > numbers[~is_test(trials.table)].median())
+    if threshold != "middle":
+        return np.asarray(numbers > threshold)
+    scales = [recording.scales.get(column) or _evident_scale(numbers, column) for recording in trials.recordings]
+    return np.asarray(numbers > np.mean(scales, axis=1)[trials.table[RECORDING]])
+
+
+def _evident_scale(numbers: pd.Series, column: str) -> tuple[float, float]:
+    """The ends of a scale that no recording describes, where its values leave little doubt."""
+    lowest = numbers.min()
+    highest = numbers.max()
+    if lowest >= 1 and 7 < highest <= 9:  # the manikins and most norms; no shorter scale is usual above 7 points
+        return _NINE_POINTS
+    if (lowest, highest) in _USUAL_SCALES or (lowest == -highest and float(highest).is_integer()):
+        return lowest, highest
+    raise InputError(
+        f"{column} runs from {lowest:g} to {highest:g} here, and nothing says where the middle of its scale is",
+        fix="set `threshold` under `labels` to that middle, such as 4 for 1 to 7, or to `median`",
+    )
 
 
 def _numbers(table: pd.DataFrame, name: str) -> pd.Series:

@@ -9,10 +9,13 @@ from scipy import special
 from mien.analysis.base.arrays import Array, as_targets, is_regression
 from mien.analysis.reading.session.reasons import NOT_ASKED_FOR
 from mien.analysis.trials.trials import LEVELS, group_numbers
+from mien.inputs.errors import InputError
 
 _LAGS = (1, 5)  # runs show in the nearest neighbour, and a slow drift under noise in several
 _STANDARD_ERRORS = 2.0
 _P_OF_BLOCKS = 0.001  # so seldom is a shuffled order taken for blocks
+_LEAST_RUNS = 12  # fewer may all be of even length by chance
+_SAME_PACE = 0.1  # the share by which two waits may differ
 
 
 @dataclass(frozen=True)
@@ -79,6 +82,29 @@ def _come_in_stretches(trials: pd.DataFrame) -> bool:
         expected += len(conditions) - np.sum(counts**2) / len(conditions)
         neighbours += len(conditions) - 1
     return bool(special.bdtr(changes, neighbours, min(expected / neighbours, 1.0)) < _P_OF_BLOCKS)
+
+
+def comes_in_pairs(labels: Array) -> bool:
+    """Whether nearly all runs of one class are of even length and many of two, as when a marker also ends its trial."""
+    lengths = run_lengths(labels)
+    return len(lengths) >= _LEAST_RUNS and bool(np.mean(lengths % 2 == 0) >= 0.9 and np.mean(lengths == 2) >= 0.25)
+
+
+def check_one_marker_a_trial(table: pd.DataFrame) -> None:
+    """Refuse markers that come in pairs and at two paces in turn: every other epoch would be a pause."""
+    conditions = table["condition"].to_numpy()
+    if not comes_in_pairs(conditions):
+        return
+    starts = np.flatnonzero(np.r_[True, conditions[1:] != conditions[:-1]])
+    place_in_run = np.arange(len(conditions)) - np.repeat(starts, run_lengths(conditions))
+    waits = np.diff(table["onset"].to_numpy(float))
+    within = np.median(waits[place_in_run[:-1] % 2 == 0])
+    between = np.median(waits[place_in_run[:-1] % 2 == 1])
+    if not np.isclose(within, between, rtol=_SAME_PACE):
+        raise InputError(
+            f"each marker comes twice, {within:.2g} s apart, as if it were sent at a trial's start and end",
+            fix="set `every: 2` under `epochs` in the recipe, or `every: 1` if each of them starts a trial",
+        )
 
 
 def sequences(groups: pd.DataFrame, units: Units) -> list[Array]:

@@ -15,11 +15,12 @@ from typing import Any
 
 import mne
 
-from mien.analysis.reading.finding.session_files import doubts_about_test, find_visits
+from mien.analysis.reading.finding.session_files import doubts_about_test, find_visits, fitting_pattern
 from mien.analysis.reading.load import Session, load_session, load_visit, participant_of
 from mien.analysis.reading.session.cut_epochs import Classes, as_classes, as_window
 from mien.analysis.recipes.registry import lookup, table
 from mien.analysis.recipes.schema import Recipe, load_recipe
+from mien.analysis.trials.trials import RecordingSummary
 from mien.inputs.errors import InputError
 from mien.inputs.names import listing
 from mien.rigs.loading import load_rig
@@ -47,6 +48,13 @@ class Input:
     """Whether each `load` makes its signals anew, so that cleaning may work in place."""
     warnings: tuple[str, ...] = ()
     """Those that only the other inputs could raise."""
+    is_placed: bool = False
+    """Whether its name or `--names` says which session it is, though perhaps not whose."""
+
+    @property
+    def files(self) -> tuple[Path, ...]:
+        """The files or the folder that each `load` reads. Empty for what a caller holds in memory."""
+        return (self.path, *self.later_runs) if self.path and self.is_fresh else ()
 
 
 def resolve_inputs(
@@ -89,7 +97,16 @@ def find_inputs(paths: Sequence[Path], loading: dict[str, Any]) -> list[Input]:
     for visit in find_visits(paths, loading.get("task"), loading.get("names"), loading.get("rig")):
         load = partial(load_visit, visit, **loading)
         inputs.append(
-            Input(visit.name, load, visit.path, visit.participant, rig=rig, later_runs=visit.paths[1:], is_fresh=True)
+            Input(
+                visit.name,
+                load,
+                visit.path,
+                visit.participant,
+                rig=rig,
+                later_runs=visit.paths[1:],
+                is_fresh=True,
+                is_placed=bool(visit.session or loading.get("names")),
+            )
         )
     return inputs
 
@@ -110,15 +127,48 @@ def named_apart(inputs: Sequence[Input]) -> list[Input]:
     return [replace(one, name=f"{one.name} {at}") if counts[one.name] > 1 else one for at, one in enumerate(named, 1)]
 
 
+def find_rehearsals(recordings: Sequence[RecordingSummary]) -> dict[str, str]:
+    """The simulated recordings among real ones: by name, a warning that each was left out."""
+    if all(recording.simulated for recording in recordings):
+        return {}
+    return {
+        recording.name: f"{recording.name} was left out: it is simulated, and the others are real."
+        for recording in recordings
+        if recording.simulated
+    }
+
+
+def check_whose(nameless: Sequence[Input]) -> None:
+    """Refuse several recordings that name nobody: many people's trials, tested as one's, give too low a p."""
+    if len(nameless) < 2 or all(given.is_placed for given in nameless):
+        return
+    cause = (
+        f"nothing says whose these {len(nameless)} recordings are ({listing((given.name for given in nameless), 3)}), "
+        "and the tests depend on whether they are of one person or of several"
+    )
+    paths = [given.files[0] for given in nameless if given.files]
+    if len(paths) < len(nameless):
+        fix = (
+            "give Epochs a `participant` column in their metadata, or a Raw a `his_id` in its subject_info; "
+            "or give analyze the paths, with `names`"
+        )
+        raise InputError(cause, fix=fix)
+    pattern, people = fitting_pattern(paths)
+    fix = (
+        f'add --names "{pattern}" if they are of {len(people)} people ({listing(people, 4)}), '
+        f'or --names "{pattern.replace("{participant}", "{session}")}" if they are one person\'s sessions'
+    )
+    raise InputError(cause, fix=fix)
+
+
 def _with_doubts_about_test(inputs: list[Input], names: str | None) -> list[Input]:
     """The first recording that is set aside carries the warnings, as only all of them together can raise them."""
     files: dict[bool, list[Path]] = {False: [], True: []}
     for one in inputs:
-        if one.path and one.is_fresh:
-            files[one.is_test] += [one.path, *one.later_runs]
+        files[one.is_test] += one.files
     if not all(files.values()) or not (doubts := doubts_about_test(files[False], files[True], names)):
         return inputs
-    first = next(one for one in inputs if one.is_test and one.path and one.is_fresh)
+    first = next(one for one in inputs if one.is_test and one.files)
     return [replace(one, warnings=tuple(doubts)) if one is first else one for one in inputs]
 
 
@@ -149,6 +199,7 @@ def _in_memory(item: Any, loading: dict[str, Any]) -> Input:
         # It gets no path: two parts of one file, cropped apart, are not one recording given twice.
         file = Path(item.filenames[0]) if item.filenames[0] else None
         name, participant = (file.name, participant_of(file)) if file else ("raw", "")
+        participant = participant or (item.info["subject_info"] or {}).get("his_id", "")
         return Input(name, partial(load_session, item, **loading), None, participant, rig=_rig_data(loading))
     cause = f"an object of the type {type(item).__name__} cannot be analysed"
     fix = "give a path, a Session, an mne.io.Raw or an mne.Epochs"
@@ -177,7 +228,7 @@ def _manifest(given: Input, task: str | None) -> Manifest | None:
     """From the header of its first readable run, with no signal read."""
     if not (given.is_fresh and given.path):
         return getattr(given.load(), "manifest", None)
-    runs = file_names.run_files(given.path, task) if given.path.is_dir() else [given.path, *given.later_runs]
+    runs = file_names.run_files(given.path, task) if given.path.is_dir() else given.files
     for path in runs:
         if file_names.has_suffix(path, file_names.XDF):
             with suppress(XdfError, KeyError, ValueError):  # loading says what is wrong with it

@@ -63,10 +63,25 @@ class RecordingSummary:
     """Those that a model left out because no other session or participant has them."""
     shown: ShownFiles = field(default_factory=dict)
     """The checksums of its stimuli."""
+    scales: dict[str, tuple[float, float]] = field(default_factory=dict)
+    """By column, the ends of the scale that its ratings were given on, where the recording says."""
+    checksums: dict[str, str] = field(default_factory=dict)
+    """The SHA-256 of each of its files, by name."""
 
     def as_json(self) -> dict[str, Any]:
         """What results.json says of it."""
-        keys = ("name", "simulated", "kept", "dropped", "lost", "bad_channels", "timing", "warnings")
+        keys = (
+            "name",
+            "simulated",
+            "kept",
+            "dropped",
+            "lost",
+            "bad_channels",
+            "timing",
+            "warnings",
+            "rig",
+            "checksums",
+        )
         return {key: getattr(self, key) for key in keys}
 
     @property

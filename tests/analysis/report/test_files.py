@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 
 import pytest
 
@@ -46,9 +47,7 @@ def test_what_the_user_changed_is_kept(folder):
 
 
 def test_an_edit_is_kept_in_the_results_of_a_release_without_checksums(folder):
-    summary = json.loads((folder / "results.json").read_bytes())
-    del summary["checksums"]
-    (folder / "results.json").write_text(json.dumps(summary))
+    shutil.rmtree(folder / ".cache")
     (folder / "figure-wave.svg").write_text("my colours")
     an_hour_later = (folder / "results.json").stat().st_mtime + 3600
     os.utime(folder / "figure-wave.svg", (an_hour_later, an_hour_later))

@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from mien.analysis import analyze, load_session
+from mien.analysis import InputError, analyze, load_session
 from mien.analysis.recipes.from_python import as_recipe
 from mien.analysis.trials.candidates import read_trials
 from mien.analysis.trials.recordings import Input
@@ -42,7 +42,7 @@ def test_copies_count_once_in_an_effect():
 
 
 def test_a_trial_that_two_recordings_share_counts_once():
-    epochs = noise_epochs("ab" * 20)
+    epochs = noise_epochs("ab" * 20, participant="anna")
     result = analyze([epochs[:24], epochs[16:]], MEAN)
     assert result.effects["p"].item() == pytest.approx(analyze(epochs, MEAN).effects["p"].item())
     assert [(one.kept, one.dropped) for one in result.recordings] == [(24, {}), (16, {"copy of another trial": 8})]
@@ -105,3 +105,13 @@ def test_the_marker_is_the_stimulus_where_a_class_joins_many():
     markers = [f"S{kind}{picture}" for kind in (1, 2) for picture in range(8)]
     assert candidates_of(marked_noise(markers), events={"S1*": "a", "S2*": "b"}).table["item"].tolist() == markers
     assert set(candidates_of(marked_noise("abab")).table["item"]) == {""}
+
+
+def test_a_marker_that_also_ends_its_trial_stops_until_the_recipe_says_which_count():
+    conditions = np.random.default_rng(0).permutation(list("ab" * 20))
+    raw = marked_noise(conditions)
+    raw.annotations.append(raw.annotations.onset + 0.6, 0, conditions.tolist())
+    with pytest.raises(InputError, match=r"each marker comes twice, 0\.6 s apart"):
+        candidates_of(raw)
+    assert candidates_of(raw, every=2).table["condition"].tolist() == conditions.tolist()
+    assert len(candidates_of(raw, every=1).table) == 80

@@ -42,7 +42,7 @@ def two_spaces(dataset: Dataset, *, repeats: Repeats = 50, test: Share = 0.25) -
         (pairs,) = sweeper.pairs(band)
         (components,) = sweeper.component_bands((band,), "Evaluating CSP")
     except InputError as error:  # choosing takes more trials than the recipe's own model, whose result stands
-        return Section(title, [f"No pair could be chosen within the training folds: {' '.join(str(error).split())}"])
+        return Section(title, [f"No pair could be chosen within the training folds: {error.on_one_line}"])
     contrasts = Contrasts("spaces", [pairs.finding(CHANNELS), replace(components.finding(COMPONENTS), choice="")])
     text = (
         f"In channel space the features are the log variance of two channels at {band_name(band)}. "

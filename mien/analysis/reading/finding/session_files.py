@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from os.path import commonpath
+from os.path import commonpath, commonprefix
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +15,7 @@ import numpy as np
 from mien.analysis.reading.finding.dates import start_times
 from mien.analysis.reading.finding.find_files import find_recordings
 from mien.analysis.reading.tables.table_files import trial_tables
+from mien.inputs.errors import InputError
 from mien.inputs.names import listing
 from mien.rigs.loading import load_rig
 from mien.rigs.schema import Rig
@@ -88,7 +91,7 @@ def find_visits(
     for one in recordings:
         groups[_group_key(one)].append(one)
     visits = [visit for group in groups.values() for visit in _sittings(group)]
-    warnings += _doubts(visits)
+    warnings += _doubts(visits, is_told=names is not None)
     if visits:
         visits[0] = replace(visits[0], warnings=(*warnings, *visits[0].warnings))
     return visits
@@ -110,6 +113,20 @@ def doubts_about_test(training: Sequence[Path], test: Sequence[Path], names: str
             f"By their names, the recordings under --test are of other people ({listing(sorted(strangers))})."
         )
     return doubts
+
+
+def fitting_pattern(paths: Sequence[Path]) -> tuple[str, list[str]]:
+    """A pattern for `--names` that takes the first word in which the paths differ for the person, and whom it finds."""
+    folder = common_folder(paths)
+    names = [path.absolute().relative_to(folder).as_posix() for path in paths]
+    opening = re.sub(r"[^\W_]+$", "", commonprefix(names))  # noqa: RUF071 - letters are meant, up to a word's start
+    depth = min(name.count("/") for name in names) - opening.count("/")
+    for pattern in (opening + "{participant}*" + "/*" * depth, opening + "{participant}" + "/*" * depth):
+        with suppress(InputError):
+            people = list(dict.fromkeys(matched_parts(path, pattern)["sub"] for path in paths))
+            if len(people) > 1:
+                return pattern, people
+    return "{participant}", [path.stem for path in paths]
 
 
 def _find_recordings(
@@ -205,10 +222,11 @@ def _sittings(group: list[_Recording]) -> list[SessionFiles]:
     return visits
 
 
-def _doubts(visits: list[SessionFiles]) -> list[str]:
+def _doubts(visits: list[SessionFiles], is_told: bool) -> list[str]:
     """Where sessions are told apart, or given to one person, for want of knowing better."""
     doubts = []
-    if len(nameless := [visit for visit in visits if not visit.participant]) > 1:
+    nameless = [visit for visit in visits if not visit.participant]
+    if len(nameless) > 1 and not is_told:
         doubts.append(
             f"Nothing says whose these {len(nameless)} recordings are, so they count as sessions of one person. {_FIX}"
         )

@@ -175,6 +175,8 @@ def _epochs_end_to_end(epochs: mne.BaseEpochs, path: Path | None) -> FileContent
     events = event_table(starts / rate - epochs.tmin, labels, size / rate, condition=labels)
     if epochs.metadata is not None:
         known = epochs.metadata.reset_index(drop=True)
+        if "condition" in known:
+            events["condition"] = known["condition"].astype(object).map(str, na_action="ignore")
         events = events.join(known.drop(columns=[*events, "offset", "valid", "practice"], errors="ignore"))
     data = epochs.get_data(copy=False)
 
