@@ -31,7 +31,8 @@ def attempts(plan: Plan, runs: Iterable[Iterable[Entry]], signal_ends: Sequence[
     latest: dict[int, Attempt] = {}
     for run, entries in enumerate(runs):
         frame_s = None
-        for entry in _with_offsets(plan, list(entries)):
+        undamaged = [entry for entry in entries if (entry.step or 0) < len(plan.steps)]
+        for entry in _with_offsets(plan, undamaged):
             if entry.event == "display":
                 frame_s = frame_of(entry)
             if entry.trial not in plan.trial_spans:
