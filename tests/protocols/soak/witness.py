@@ -99,21 +99,29 @@ class Witness:
         self._glances, self._presses, self._chunks = [], [], []
         self._desk = Desk(display)
         self._done = threading.Event()
+        self._environment = environment
+        self._ears = []
+        self._threads = [threading.Thread(target=self._watch, args=(presses,))]
+        self._threads[0].start()
+        self.listen_again()
+
+    def listen_again(self):
+        """Needed once the sink that it listened to is gone."""
         command = ["parec", "-d", "booth.monitor", "--format=float32le", f"--rate={_RATE}", "--channels=1"]
-        self._ear = subprocess.Popen(
-            [*command, "--latency-msec=20"], env=environment, stdout=subprocess.PIPE, bufsize=0
-        )
-        self._threads = [threading.Thread(target=self._watch, args=(presses,)), threading.Thread(target=self._listen)]
-        for thread in self._threads:
-            thread.start()
+        command += ["--latency-msec=20"]
+        self._ears.append(subprocess.Popen(command, env=self._environment, stdout=subprocess.PIPE, bufsize=0))
+        self._threads.append(threading.Thread(target=self._listen, args=(self._ears[-1],)))
+        self._threads[-1].start()
 
     def leave(self):
         self._done.set()
-        self._ear.kill()
+        for ear in self._ears:
+            ear.kill()
         for thread in self._threads:
             thread.join()
-        self._ear.stdout.close()
-        self._ear.wait()
+        for ear in self._ears:
+            ear.stdout.close()
+            ear.wait()
         self._desk.close()
 
     def spoiled(self, trial, onset, reaction_time, recording):
@@ -152,8 +160,8 @@ class Witness:
                 self._desk.key(F_KEY, down=False)
                 due = None
 
-    def _listen(self):
-        while chunk := self._ear.stdout.read(1 << 16):
+    def _listen(self, ear):
+        while chunk := ear.stdout.read(1 << 16):
             self._chunks.append((time.monotonic(), chunk))
 
     def _spells(self):

@@ -1,5 +1,6 @@
 """Sound, as it arrives at a PulseAudio null sink."""
 
+from types import SimpleNamespace
 from unittest.mock import patch
 
 import numpy as np
@@ -8,7 +9,7 @@ import pytest
 from mien.inputs.errors import MienError
 from mien.paradigms.plan.plan import Key, Media, MediaEnd
 from mien.rigs.schema import Audio
-from mien.stimuli.media.audio import Voice, check_audio, choose_device
+from mien.stimuli.media.audio import Speaker, Voice, check_audio, choose_device
 from tests.stimuli.samples import write_film, write_tone
 from tests.stimuli.sitting import plan_of, sit
 
@@ -84,3 +85,18 @@ def test_on_windows_outputs_are_taken_from_wasapi():
     assert choose_device("realtek", devices, hosts, 0)["index"] == 1
     with pytest.raises(MienError, match="Several sound outputs match"):
         choose_device("Speakers", devices, hosts, 0)
+
+
+@pytest.mark.parametrize(("stall_s", "late_call_s", "broken_s"), [(0, 0.04, 0), (0.3, 0, 0.3)])
+def test_a_jump_in_the_streams_own_time_is_a_break_though_no_underflow_is_reported(stall_s, late_call_s, broken_s):
+    """As under WASAPI. A call that comes late, while the device has sound enough, is no break."""
+    clock = SimpleNamespace(now=10.0)
+    speaker = Speaker("Speakers", 1000, lambda: clock.now)
+    broken, later = (speaker.play(np.ones((500, 1), np.float32), due) for due in (10.2, 11.5))
+    for block in range(250):
+        clock.now = 10 + block / 100 + (stall_s if block >= 40 else 0) + (late_call_s if block == 40 else 0)
+        times = SimpleNamespace(currentTime=clock.now, outputBufferDacTime=clock.now + 0.06)
+        speaker.fill(np.zeros((10, 2), np.float32), 10, times, SimpleNamespace(output_underflow=False))
+    assert speaker.has_played(broken) and speaker.has_played(later)
+    assert speaker.broken_between(broken.started, broken.started + 0.5) == pytest.approx(broken_s)
+    assert (later.started, speaker.broken_between(later.started, later.started + 0.5)) == (pytest.approx(11.5), 0)

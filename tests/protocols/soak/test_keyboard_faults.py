@@ -1,0 +1,39 @@
+"""A keyboard that goes elsewhere, or is leant on, through the real command."""
+
+import time
+
+import pytest
+
+from tests.protocols.soak.booth import NEEDS_A_BOOTH, Booth
+from tests.protocols.soak.witness import F_KEY
+from tests.protocols.visits import entries_of, wait_until
+
+pytestmark = [pytest.mark.slow, NEEDS_A_BOOTH]
+
+
+def test_after_typing_in_the_terminal_and_after_another_window_the_keys_arrive_again(tmp_path):
+    with Booth(tmp_path, attended=True) as booth:
+        booth.wait_for_cue(1)
+        booth.take_focus()
+        wait_until(lambda: "ALARM: The participant's window has lost the keyboard" in booth.said)
+        booth.type("p")
+        wait_until(lambda: "Paused. r resume" in booth.said)
+        seen = len(booth.witness.cues)
+        booth.type("r")
+        booth.wait_for_cue(seen + 1, then_s=0.7)
+        booth.take_focus()  # and nobody does anything about it
+        outcome = booth.finish()
+    assert (outcome.wrongs, sorted(outcome.valid)) == ([], [1, 2, 3, 4, 5])
+    assert any("lacked the keyboard" in cause for cause in outcome.invalid)
+    assert sum(entry.response == "f" for entry in entries_of(booth.session, "answer")) >= 5
+
+
+def test_a_held_key_answers_once(tmp_path):
+    with Booth(tmp_path, trials=4, presses=False) as booth:
+        booth.wait_for_cue(1, then_s=0.1)
+        booth.desk.key(F_KEY, down=True)
+        booth.wait_for_cue(4)
+        time.sleep(0.3)
+        booth.desk.key(F_KEY, down=False)
+        booth.finish()
+    assert [entry.response for entry in entries_of(booth.session, "answer") if entry.response] == ["f"]
