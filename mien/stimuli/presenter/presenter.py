@@ -34,6 +34,7 @@ from mien.stimuli.presenter.signalling import Signaller, late_frames
 from mien.stimuli.presenter.stage import Stage
 from mien.stimuli.window.display import measure
 from mien.stimuli.window.window import Window, open_window
+from mien.system.priority import high_priority
 
 __all__ = ["Hooks", "Presenter", "Stopped", "open_presenter"]
 
@@ -343,6 +344,7 @@ def open_presenter(
         if is_real and any(step.asked_keys and (step.trial or step.is_scored) for step in plan.steps):
             window.time_keys()
         stack.enter_context(_undisturbed())
+        stack.enter_context(high_priority())
         display = measure(window)
         require_flicker(plan, display.refresh_hz)
         hooks.log(Entry("display", hooks.clock(), detail=asdict(display)))

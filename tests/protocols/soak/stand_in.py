@@ -20,7 +20,7 @@ def amplify(name, clock):
     began = since = time.monotonic()
     how, until, sent = "well", 0.0, 0
     while True:
-        if select.select([sys.stdin], [], [], 0.02)[0]:
+        if select.select([sys.stdin], [], [], 0.04)[0]:
             line = sys.stdin.readline()
             if not line:
                 return

@@ -186,10 +186,11 @@ class Witness:
         return []
 
     def _tone_faults(self, trial, cue):
-        data = b"".join(chunk for _, chunk in self._chunks)
+        chunks = self._chunks[:]  # it is still listening
+        data = b"".join(chunk for _, chunk in chunks)
         samples = np.frombuffer(data[: len(data) // 4 * 4], np.float32)
-        arrivals = np.array([arrival for arrival, _ in self._chunks])
-        ends = np.cumsum([len(chunk) / 4 for _, chunk in self._chunks])
+        arrivals = np.array([arrival for arrival, _ in chunks])
+        ends = np.cumsum([len(chunk) / 4 for _, chunk in chunks])
         # A chunk may be read late, so the promptest of those that follow it tells when it was played.
         origins = arrivals - ends / _RATE
         origins = np.array([origins[place : place + 25].min() for place in range(len(origins))])
