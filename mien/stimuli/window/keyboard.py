@@ -120,7 +120,7 @@ class Keyboard:
         if place in _SHIFTS and symbol in (self._keys.LSHIFT, self._keys.RSHIFT):
             return [_SHIFTS[place]]  # on Windows, pyglet takes both for the left one
         spelling = self._keys.symbol_string(symbol)
-        if spelling.isdecimal():  # pyglet has no name for it
+        if spelling.isdecimal() or spelling.startswith("user_key"):  # pyglet has no name for it
             return [(_SAME_ON_ANY_LAYOUT | _LATIN_LETTERS).get(place, spelling)]
         name = key_name(spelling)
         return list(dict.fromkeys([name, _SAME_ON_ANY_LAYOUT.get(place, name)]))

@@ -43,7 +43,9 @@ def test_digits_and_letters_answer_on_any_layout(booth):
 @pytest.mark.skipif(not shutil.which("setxkbmap"), reason="needs setxkbmap")
 def test_a_held_key_is_one_press_and_two_quick_ones_are_two(booth):
     held = f"keydown {F} sleep 1 keyup {F}"
-    shift_let_go_first = f"keydown {SHIFT} keydown {ONE} keyup {SHIFT} keyup {ONE} keydown {SHIFT} key {ONE} keyup {SHIFT}"
+    shift_let_go_first = (
+        f"keydown {SHIFT} keydown {ONE} keyup {SHIFT} keyup {ONE} keydown {SHIFT} key {ONE} keyup {SHIFT}"
+    )
     once, twice, shifted = booth(names_of_presses, "us", held, f"key {F} key {F}", shift_let_go_first)
     assert (once, twice, shifted.count("1")) == (["f"], ["f", "f"], 2)
 
@@ -51,7 +53,9 @@ def test_a_held_key_is_one_press_and_two_quick_ones_are_two(booth):
 class WindowsWindow:
     """As pyglet 1.4.11 handles WM_KEYDOWN: by the virtual key, which is the same for both shifts."""
 
-    KEYS = SimpleNamespace(LSHIFT=16, RSHIFT=-1, symbol_string=lambda key: {16: "LSHIFT", 35: "END"}.get(key, str(key)))
+    KEYS = SimpleNamespace(
+        LSHIFT=16, RSHIFT=-1, symbol_string=lambda key: {16: "LSHIFT", 35: "END"}.get(key, "user_key")
+    )
     _hwnd = 1
 
     def __init__(self):
