@@ -8,6 +8,7 @@ import subprocess
 import sys
 import time
 import uuid
+from collections import Counter
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -65,7 +66,7 @@ class Outcome:
     invalid: list[str]
     """The cause of each invalid showing."""
     wrongs: list[str]
-    """Where mien's account is false."""
+    """Where mien's account is false, or it gave a trial up too soon. A busy computer may still cost it trials."""
 
 
 class Booth:
@@ -169,6 +170,9 @@ class Booth:
             "the study's table has the count": row.trials == (len(valid), self._trials),
         }
         if len(valid) < self._trials:
+            shown = Counter(entry.trial for entry in entries_of(self.session, "onset") if entry.phase == "cue")
+            missing = set(range(1, self._trials + 1)) - set(valid)
+            claims["a missing trial was shown three times"] = all(shown[trial] >= 3 for trial in missing)
             claims["a missing trial fails the command"] = status == 1
             claims["a missing trial is not Complete"] = row.state != "complete"
             claims["the analysis warns of it"] = any(f"Only {len(valid)} of" in warning for warning in warnings)
