@@ -58,7 +58,7 @@ def _inputs_by_task(rows: Sequence[Row]) -> dict[tuple[str, bool], list[Path]]:
 
 def export_sessions(rows: Sequence[Row], root: Path) -> Iterator[int]:
     """Add the sessions to the BIDS dataset at `root`. After each recording, yields how many sessions it has reached."""
-    from mien.analysis.export import export_bids
+    from mien.analysis.export.bids import export_bids
 
     sessions = [row.path for row in rows]
     reached = set()

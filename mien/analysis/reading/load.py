@@ -12,6 +12,7 @@ import mne
 
 from mien.analysis.reading.finding.find_files import find_recordings
 from mien.analysis.reading.finding.session_files import SessionFiles, common_folder, find_visits
+from mien.analysis.reading.formats.bids_physio import PHYSIO, read_physio
 from mien.analysis.reading.formats.bids_sidecars import apply_sidecars
 from mien.analysis.reading.formats.biopac import read_acq
 from mien.analysis.reading.formats.deap import read_deap
@@ -40,6 +41,7 @@ _SIGNAL_FILES: dict[tuple[str, ...], Callable[[Path], FileContents]] = {
     file_names.EDF: read_edf,
     file_names.MNE: read_through_mne,
     file_names.BIOPAC: read_acq,
+    PHYSIO: read_physio,
 }
 """Of the formats that hold one signal and a list of events. A new one needs a line here."""
 _READERS: dict[tuple[str, ...], Callable[[Path, Options], list[Run]]] = {

@@ -29,7 +29,7 @@ def make_session(run: Run, participant: str) -> Session:
         raw=raw,
         events=run.events,
         warnings=tuple(run.warnings),
-        pairs={channel.name: channel.pair for channel in run.channels if channel.pair},
+        channels=tuple(run.channels),
         bad_channels=run.bad,
         wrong_units=run.wrong_units,
         runs=run.spans,

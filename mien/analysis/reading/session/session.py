@@ -11,6 +11,7 @@ import mne
 import numpy as np
 import pandas as pd
 
+from mien.analysis.reading.session.channel import Channel
 from mien.analysis.reading.session.clock import RunSpan
 from mien.analysis.reading.session.cut_epochs import (
     GAP,
@@ -75,8 +76,8 @@ class Session:
     raw: mne.io.BaseRaw
     events: pd.DataFrame
     warnings: tuple[str, ...] = ()
-    pairs: Mapping[str, tuple[str, str]] = field(default_factory=dict)
-    """The plus and the minus electrode of each bipolar channel."""
+    channels: tuple[Channel, ...] = ()
+    """What loading decided of each channel of `raw`."""
     bad_channels: Mapping[str, str] = field(default_factory=dict)
     wrong_units: Mapping[str, str] = field(default_factory=dict)
     """By channel, why its unit cannot be trusted. Nothing may be measured in volts or siemens there."""
@@ -136,6 +137,11 @@ class Session:
         if not self.path.is_dir():
             return self.path.stem
         return f"{self.path.parent.name}_{self.path.name}" if self.path.name.startswith("ses-") else self.path.name
+
+    @property
+    def pairs(self) -> dict[str, tuple[str, str]]:
+        """The plus and the minus electrode of each bipolar channel."""
+        return {channel.name: channel.pair for channel in self.channels if channel.pair}
 
     @property
     def derived(self) -> tuple[str, ...]:

@@ -95,7 +95,7 @@ def _device_faults(channels: Sequence[Channel], excerpt: NDArray[np.float64], ra
     faults: dict[str, str] = {}
     for row, channel in enumerate(channels):
         fault: str | None = input_faults.get(row)
-        if channel.is_reference and fault == "flat":
+        if not channel.is_judged:
             continue
         if row not in input_faults and channel.type in JUDGED_TYPES:
             fault = sensor_fault(excerpt[row])

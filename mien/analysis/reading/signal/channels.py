@@ -4,20 +4,19 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from mien.analysis.reading.session.channel import Channel
 from mien.inputs.errors import InputError
 from mien.inputs.names import listing
-from mien.rigs.channel_types import VOLTAGE_TYPES, ChannelType
+from mien.rigs.channel_types import VOLTAGE_TYPES
 from mien.rigs.channels import map_channels
-from mien.rigs.devices import Device
 from mien.rigs.headers import Header
 from mien.rigs.schema import StreamEntry
-from mien.rigs.triggers import TriggerLine
 from mien.rigs.units import is_count, ohms_per_unit, plausible_volts_per_unit, siemens_per_unit, volts_per_unit
 
 __all__ = ["Channel", "Header", "convert", "describe_channels"]
@@ -27,33 +26,6 @@ _UNIT_NAMES = {1.0: "volts", 1e-3: "millivolts", 1e-6: "microvolts"}
 _HIGHEST_UNSTATED_US = 60.0  # skin conducts some 0.5 to 50 µS; a higher level may as well be kΩ, nS or counts
 _CONVERTER_MIDDLES = (2**9, 2**11, 2**13, 2**15, 2**23)  # where converters of 10 to 24 bits without a sign rest
 _RESISTANCE = re.compile(r"resist|(^|[ _.-])(res|ohms?|kohms?)($|[ _.-])", re.IGNORECASE)
-
-
-@dataclass(frozen=True)
-class Channel:
-    name: str
-    type: ChannelType
-    column: int
-    unit: str = ""
-    """Of the stored values."""
-    scale: float = 1.0
-    """Takes the stored values to volts, siemens or ohms, or leaves them be."""
-    doubt: str = ""
-    """Why `scale` may be wrong, if it may. Nothing is then measured in this channel."""
-    is_resistance: bool = False
-    """Whether the scaled values are ohms, whose reciprocal is the conductance."""
-    pair: tuple[str, str] | None = None
-    """For a bipolar channel, the names of its plus and its minus electrode."""
-    unused: bool = False
-    """An input for an electrode that is not analysed: a spare one, or one that the rig leaves out. It is in volts."""
-    is_reference: bool = False
-    """The electrode against which the others were recorded, which is all zeros and yet sound."""
-    trigger: TriggerLine | None = None
-    """For `decode_triggers`, if the channel holds events."""
-    device: Device | None = None
-    manufacturer: str = ""
-    side: str = ""
-    """The name of the signal that it came with, unless that is the run's main one."""
 
 
 def describe_channels(
@@ -100,7 +72,7 @@ def describe_channels(
             column,
             mapped.units[column] or "",
             unused=column in mapped.unused,
-            is_reference=column in mapped.references,
+            is_judged=column not in mapped.references,
             trigger=mapped.triggers.get(column),
             device=mapped.device,
             manufacturer=mapped.manufacturer,

@@ -70,6 +70,8 @@ def make_run(path: Path, contents: FileContents, options: Options) -> Run:
             f"The file states {contents.rate:g} Hz, which is used. --rate {options.rate:g} counts only for tables."
         )
     likely = {"annotations": _sort_annotations(contents.annotations, run)}
+    if contents.channels and "stream" in likely["annotations"]:  # an export in which the choice was still open
+        likely = {str(name): events for name, events in likely["annotations"].groupby("stream")}
     others = {}
     if contents.has_own_events:
         others = channel_markers(run)

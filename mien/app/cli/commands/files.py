@@ -68,7 +68,7 @@ def export(
 
     Faces and questionnaire answers are left out.
     """
-    from mien.analysis.export import export_bids
+    from mien.analysis.export.bids import export_bids
 
     for done in export_bids(inputs, bids, task, rig=rig, signal=signal, markers=markers, rate=rate, names=names):
         typer.echo(f"{done.source} -> {done.file}")

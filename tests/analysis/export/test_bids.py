@@ -4,17 +4,30 @@ import subprocess
 from importlib.resources import files
 from pathlib import Path
 
+import edfio
 import mne_bids
 import numpy as np
 import pandas as pd
 import pytest
 from deno import find_deno_bin
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
-from mien.analysis.export import export_bids
+from mien.analysis.export.bids import export_bids
 from mien.analysis.reading.load import load_session
 from mien.inputs.errors import InputError
 from tests.analysis.reading import written_formats as formats
-from tests.analysis.reading.recordings import make_plan, markers, run_path, signal, write, write_run
+from tests.analysis.reading.recordings import (
+    START,
+    Made,
+    labelled,
+    make_plan,
+    markers,
+    run_path,
+    signal,
+    write,
+    write_run,
+)
 
 
 @pytest.fixture(scope="module")
@@ -141,3 +154,58 @@ def test_another_labs_dataset_gives_its_events_channels_and_participant(tmp_path
     Path(f"{stem}_events.tsv").write_text("onset\n1\nsoon\n", encoding="utf-8")
     with pytest.raises(InputError, match='line 3: the onset "soon"'):
         load_session(root)
+
+
+@pytest.mark.parametrize(("first", "later"), [("1-11", "11-1"), ("P1", "p1")])
+def test_a_later_export_cannot_merge_two_participants(tmp_path, first, later):
+    write_run(run_path(tmp_path / "a", participant=first), make_plan(), [2])
+    write_run(run_path(tmp_path / "b", 1, "other", participant=later), make_plan("other"), [2])
+    list(export_bids([tmp_path / "a"], tmp_path / "bids"))
+    with pytest.raises(InputError, match=f"participants {first} and {later} would become one"):
+        list(export_bids([tmp_path / "b"], tmp_path / "bids"))
+
+
+def test_what_an_emg_export_states_is_true(tmp_path):
+    made = signal(type="EMG", labels=("up", "down", "=1+2", "EDA"))
+    made.channels[3]["unit"] = "kOhm"
+    made.samples[:, 3] = 100 + made.samples[:, 3] / 10
+    rig = {"version": 1, "name": "lab", "streams": [{"type": "emg", "name": "amp"}]}
+    rig["streams"][0]["bipolar"] = [{"name": "brow", "plus": "up", "minus": "down"}]
+    (tmp_path / "rig.yaml").write_text(json.dumps(rig), encoding="utf-8")
+    source = write(tmp_path / "a.xdf", made, markers([1], ["a"]))
+    (done,) = export_bids([source], tmp_path / "bids", rig=tmp_path / "rig.yaml")
+
+    assert validator_errors(tmp_path / "bids")[0] == []
+    assert json.loads((tmp_path / "bids/dataset_description.json").read_bytes())["BIDSVersion"] == "1.11.0"
+    assert json.loads(done.file.with_suffix(".json").read_bytes())["EMGReference"] == "ChannelSpecific"
+    listed = pd.read_csv(str(done.file).replace("_emg.bdf", "_channels.tsv"), sep="\t", index_col="name")
+    assert listed["units"].to_dict() == {"up": "µV", "down": "µV", "ch3 =1+2": "µV", "EDA": "µS", "brow": "µV"}
+    assert listed.loc["brow", ["description", "reference"]].tolist() == ["Bipolar: up minus down", "down"]
+    stored = edfio.read_bdf(done.file).signals
+    assert [(one.label, one.prefiltering) for one in stored] == [(name, "") for name in listed.index]
+    assert [one.physical_dimension for one in stored] == ["uV", "uV", "uV", "uS", "uV"]
+    np.testing.assert_allclose(stored[4].data, made.samples[:, 0] - made.samples[:, 1], atol=1e-4)
+    np.testing.assert_allclose(stored[3].data, 1000 / made.samples[:, 3], rtol=1e-5)
+    assert load_session(tmp_path / "bids").raw.ch_names == ["up", "down", "=1+2", "EDA", "brow"]
+
+
+@pytest.mark.parametrize("kind", ["EEG", "EMG"])
+@settings(max_examples=6, derandomize=True, deadline=None)
+@given(seed=st.integers(0, 10**6), rate=st.sampled_from([128, 250.5, 300]), size=st.sampled_from([1.0, 30.0]))
+def test_any_session_reads_back_as_it_was(tmp_path_factory, kind, seed, rate, size):
+    random = np.random.default_rng(seed)
+    count = int(random.integers(2500, 3000))
+    values = size * random.normal(0, 10, (count, 4)) + random.uniform(-3e4, 3e4, 4)
+    values[500:530, 1] = np.nan
+    names = ("Cz", "Wange, länger als BDF es erlaubt", "respiration", "AUX")
+    recorded = np.delete(np.arange(count), range(1000, 1200))
+    made = Made("amp", kind, rate, START + recorded / rate, values[recorded], labelled(*names))
+    folder = tmp_path_factory.mktemp("any")
+    source = write(folder / "a.xdf", made, markers([-2, *np.sort(random.uniform(0, 8, 5))], list("abcabc")))
+    list(export_bids([source], folder / "bids"))
+    original = load_session(source)
+    back = load_session(folder / "bids")
+    assert (back.raw.ch_names, back.raw.info["sfreq"]) == (original.raw.ch_names, original.raw.info["sfreq"])
+    assert (back.raw.get_channel_types(), back.gaps) == (original.raw.get_channel_types(), original.gaps)
+    np.testing.assert_allclose(back.raw.get_data(), original.raw.get_data(), rtol=2e-7, atol=1e-9)
+    pd.testing.assert_frame_equal(back.events, original.events, check_dtype=False)

@@ -1,0 +1,106 @@
+"""What a channel is, and in which unit, where a wrong guess would change an effect."""
+
+import numpy as np
+import pytest
+
+from mien.analysis import InputError, analyze, load_session
+from mien.analysis.reading.signal.channels import Header, describe_channels
+from mien.rigs.schema import StreamEntry
+from tests.analysis.reading.recordings import RATE, markers, signal, write
+
+SITES = ("Fz", "Cz", "Pz", "Oz")
+RANDOM = np.random.default_rng(0)
+NOISE = RANDOM.normal(0, 10, (5000, 8))
+MEAN = {"window": ["0 s", "1 s"]}
+
+
+def types_of(*labels):
+    channels, _ = describe_channels(Header(labels, units=["uV"] * len(labels)), NOISE[:, : len(labels)])
+    return [channel.type for channel in channels]
+
+
+@pytest.mark.parametrize("label", ["BIP1", "Audio", "AIRFLOW", "Chin", "Fp1-F7", "Ch33"])
+def test_beside_a_cap_a_channel_that_is_no_site_is_no_eeg(label):
+    assert types_of(*SITES, label) == [*["eeg"] * 4, "misc"]
+
+
+def test_without_a_cap_of_known_sites_every_channel_is_eeg():
+    assert types_of("BIP1", "BIP2") == ["eeg"] * 2
+    assert types_of("Fz", "Cz", "Pz", "E1", "E2", "E3", "E4") == ["eeg"] * 7
+
+
+def test_an_input_beside_the_cap_makes_no_effect_through_the_reference(tmp_path):
+    made = signal(labels=(*SITES, "BIP1"), seconds=42)
+    made.samples *= 0.1
+    onsets = np.arange(1, 41, 2)
+    for onset in onsets[::2]:
+        made.samples[onset * RATE : (onset + 1) * RATE, 4] += 80
+    path = write(tmp_path / "a.xdf", made, markers(onsets, ["a", "b"] * 10))
+    recipe = {"clean": ["reference"], "epochs": MEAN, "measures": {"size": {"mean": ["Pz"], **MEAN}}}
+    means = analyze(path, recipe=recipe).trials.groupby("condition")["size"].mean()
+    assert means["a"] == pytest.approx(means["b"], abs=0.2)  # 16 µV apart with BIP1 in the reference
+
+
+@pytest.mark.parametrize(
+    ("label", "unit", "ohms"),
+    [("GSR (kOhms)", "", 1e3), ("GSR_Skin_Resistance", "kΩ", 1e3), ("Skin resistance", "Ohm", 1), ("EDA", "MOhm", 1e6)],
+)
+def test_skin_resistance_becomes_conductance(tmp_path, label, unit, ohms):
+    made = signal(labels=("Cz", label))
+    siemens = 1e-6 * (12 + 0.5 * np.sin(made.times))
+    made.channels[1]["unit"] = unit
+    made.samples[:, 1] = 1 / siemens / ohms
+    session = load_session(write(tmp_path / "a.xdf", made))
+    np.testing.assert_allclose(session.raw.get_data("gsr")[0], siemens, rtol=1e-6)
+
+
+def test_skin_resistance_in_an_unknown_unit_stops(tmp_path):
+    made = signal(labels=("Cz", "GSR_Skin_Resistance"))
+    made.channels[1]["unit"] = ""
+    made.samples[:, 1] += 80
+    with pytest.raises(InputError, match=r"a.xdf: GSR_Skin_Resistance is a resistance in an unknown unit"):
+        load_session(write(tmp_path / "a.xdf", made))
+
+
+def test_a_level_that_may_be_either_is_not_taken_for_microsiemens():
+    (channel,), _ = describe_channels(Header(["GSR"]), 80 + NOISE[:, :1] / 100)
+    assert "may be a conductance or a resistance" in channel.doubt
+
+
+@pytest.mark.parametrize("scale", [1.0, 1e-3, 1e-6])
+@pytest.mark.parametrize("hum_uv", [0, 3000])
+def test_a_unit_is_guessed_without_drift_and_hum(scale, hum_uv):
+    seconds = np.arange(5000)[:, None] / 250
+    microvolts = NOISE[:, :2] + 60_000 + 900 * seconds + hum_uv * np.sin(2 * np.pi * 60 * seconds)
+    channels, _ = describe_channels(Header(["Cz", "Pz"]), microvolts * 1e-6 / scale, rate=250)
+    assert [(channel.scale, channel.doubt) for channel in channels] == [(scale, "")] * 2
+
+
+def test_the_unit_of_another_channel_does_not_overrule_the_size():
+    channels, _ = describe_channels(Header(["ECG (uV)", "EMG"]), NOISE[:, :2] * [1, 1e-3])
+    assert [channel.scale for channel in channels] == [1e-6, 1e-3]
+
+
+@pytest.mark.parametrize(("unit", "factor", "cause"), [("", 0.03, "millivolts as well as"), ("V", 1, "no body")])
+def test_nothing_is_measured_in_a_unit_that_may_be_wrong(tmp_path, unit, factor, cause):
+    made = signal(unit=unit)
+    made.samples *= factor
+    path = write(tmp_path / "a.xdf", made, markers([1, 3, 5, 7], ["a", "b"] * 2))
+    with pytest.raises(InputError, match=rf"(?s){cause}.*--rig"):
+        analyze(path, recipe={"epochs": MEAN, "measures": {"size": {"mean": ["Cz"], **MEAN}}})
+
+
+@pytest.mark.parametrize(("unit", "middle"), [("counts", 0), ("ADC", 0), ("", 512), ("", 32768)])
+def test_converter_counts_are_no_microvolts(unit, middle):
+    header = Header(["EMG"], units=[unit])
+    counts = np.round(NOISE[:, :1] + middle)
+    with pytest.raises(InputError, match="converter's counts"):
+        describe_channels(header, counts)
+    (channel,), _ = describe_channels(header, counts, StreamEntry(type="emg", unit="3.2 uV"))
+    assert channel.scale == pytest.approx(3.2e-6)
+
+
+def test_an_accented_marker_is_one_marker_in_either_unicode_form(tmp_path):
+    session = load_session(write(tmp_path / "a.xdf", signal(), markers([1, 3], ["col\u00e8re", "cole\u0300re"])))
+    assert session.events["label"].tolist() == ["col\u00e8re"] * 2
+    assert len(session.epochs(["cole\u0300re"], (0, 1))) == 2
