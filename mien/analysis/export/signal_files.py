@@ -60,7 +60,7 @@ def write_bdf(path: Path, channels: Sequence[ExportedChannel], rows: Rows, rate:
     factors = [_factor(channel) for channel in channels]
     ranges = [_physical_range(factor * row) for factor, row in zip(factors, rows, strict=True)]
     count = len(channels)
-    fields = [
+    fields: list[tuple[Sequence[object], int]] = [
         (["BIOSEMI"], 7),
         (["X X X X", "Startdate X X X X"], 80),
         (["01.01.85", "00.00.00", 256 * (count + 1)], 8),
