@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from pathlib import Path
 
+from mien.analysis.reading.formats.bids_physio import PHYSIO, physio_recordings
 from mien.analysis.reading.tables.table_files import trial_tables
 from mien.inputs.errors import InputError
 from mien.sessions.layout import find_sessions, is_session, is_study, recordings_in
@@ -46,6 +47,9 @@ def _search(folder: Path, task: str | None, seen: set[Path]) -> list[Path]:
         entries = recordings_in(folder)
     entries = [path for path in entries if is_data(path.name)]
     has_sessions = has_participants or any(path.is_dir() and is_session(path) for path in entries)
+    physio = physio_recordings(folder)
+    if physio and not any(has_suffix(path, RECORDINGS) for path in entries):
+        return [path for path in physio if not task or name_parts(path).get("task", task) == task]
     if not has_sessions and trial_tables(folder):
         return [folder]
     if has_participants:
@@ -55,7 +59,7 @@ def _search(folder: Path, task: str | None, seen: set[Path]) -> list[Path]:
         if path.is_dir():
             found += _search(path, task, seen)
     if (folder / "dataset_description.json").is_file():  # BIDS keeps behaviour and motion in tables beside them
-        return [path for path in found if has_suffix(path, RECORDINGS)] or found
+        return [path for path in found if has_suffix(path, (*RECORDINGS, *PHYSIO))] or found
     return found
 
 

@@ -56,12 +56,20 @@ def start_time(path: Path) -> float:
 
 def physio_beside(path: Path) -> list[Path]:
     """The physio files that go with a recording: those whose names differ from its name only in `recording-`."""
-    parts = [part for part in path.name.split("_")[:-1] if not part.startswith("recording-")]
-    return [
-        file
-        for file in sorted(path.parent.glob(f"*{PHYSIO[0]}"))
-        if file != path and [part for part in file.name.split("_")[:-1] if not part.startswith("recording-")] == parts
-    ]
+    files = sorted(path.parent.glob(f"sub-*{PHYSIO[0]}"))
+    return [file for file in files if file != path and _occasion(file) == _occasion(path)]
+
+
+def physio_recordings(folder: Path) -> list[Path]:
+    """Of a folder without EEG or EMG: the first of each set of physio files that go with each other."""
+    firsts: dict[tuple[str, ...], Path] = {}
+    for file in sorted(folder.glob(f"sub-*{PHYSIO[0]}")):
+        firsts.setdefault(_occasion(file), file)
+    return list(firsts.values())
+
+
+def _occasion(path: Path) -> tuple[str, ...]:
+    return tuple(part for part in path.name.split("_")[:-1] if not part.startswith("recording-"))
 
 
 def add_physio(path: Path, main: FileContents, main_start: float) -> None:

@@ -121,7 +121,8 @@ def _in_volts(channels: list[Channel], samples: NDArray[np.float64], rate: float
     if unknown:
         stated = {volts_per_unit(channel.unit) for channel in electrodes}
         guess, doubt = _guess_voltage_scale(unknown, samples, rate, stated)
-        warnings.append(_assumed(unknown, "voltage", _UNIT_NAMES[guess]))
+        if not doubt:
+            warnings.append(_assumed(unknown, "voltage", _UNIT_NAMES[guess]))
     for channel in electrodes:
         scale = volts_per_unit(channel.unit)
         scaled[channel.column] = replace(channel, scale=scale or guess, doubt="" if scale else doubt)
@@ -139,13 +140,15 @@ def _guess_voltage_scale(
 
     `stated` are the scales of the other electrodes, which decide between two that fit.
     """
-    # Heart rate is the same in any unit, so an ECG alone leaves no doubt.
+    # Heart rate is the same in any unit, so an ECG alone is no reason to stop.
     sized = [channel for channel in unknown if channel.type != "ecg"]
     values = samples[:, [channel.column for channel in sized or unknown]]
-    names = listing([channel.name for channel in sized], most=4)
-    if sized and (any(is_count(channel.unit) for channel in sized) or _rests_mid_range(values)):
-        cause = f"the values of {names} are a converter's counts, and nothing says how many microvolts one count is."
-        raise InputError(cause, fix="give the step in a rig file (--rig), as in `unit: 0.5 uV`.")
+    names = listing([channel.name for channel in sized or unknown], most=4)
+    if any(is_count(channel.unit) for channel in sized or unknown) or _rests_mid_range(values):
+        cause = f"The values of {names} are a converter's counts, and nothing says how many microvolts one count is."
+        if sized:
+            raise InputError(cause, fix="give the step in a rig file (--rig), as in `unit: 0.5 uV`.")
+        return 1e-6, cause
     plausible = plausible_volts_per_unit(values, rate)
     is_flat = len(plausible) == len(_UNIT_NAMES)
     plausible = [scale for scale in plausible if scale in stated] or plausible
