@@ -19,7 +19,7 @@ from mien.analysis.export.side_files import channels_table, events_table, export
 from mien.analysis.export.signal_files import Rows, write_bdf, write_brainvision
 from mien.analysis.reading.finding.session_files import SessionFiles, find_visits
 from mien.analysis.reading.formats.bids_files import DESCRIPTION, read_json, read_tsv
-from mien.analysis.reading.formats.own_export import KEY, ExportedChannel, ExportNotes, export_notes
+from mien.analysis.reading.formats.own_export import KEY, ExportedChannel, ExportNotes
 from mien.analysis.reading.formats.participants import PARTICIPANTS
 from mien.analysis.reading.load import Session, load_visit
 from mien.analysis.reading.signal.run import Span, find_spans
@@ -58,6 +58,10 @@ class _Recording:
     session: str
     task: str
     run: int | None = None
+
+    @property
+    def names(self) -> dict[str, str]:
+        return {"participant": self.participant, "session": self.session, "task": self.task}
 
     @property
     def folder(self) -> Path:
@@ -129,25 +133,28 @@ def _check_place(root: Path, recording: _Recording) -> None:
     folders = [
         folder for folder in root.glob("sub-*") if folder.name.casefold() == f"sub-{recording.subject}".casefold()
     ]
+    for folder in folders:
+        for file in folder.rglob("*.json"):
+            _check_names(read_json(file).get(KEY), recording)
     files = [file for folder in folders for file in folder.rglob("*_e[em]g.*")]
-    for file in files:
-        if file.suffix == ".json":
-            _check_names(file, recording)
     recorded = [file.name.rpartition("_")[0] for file in files if file.suffix not in (".json", ".eeg", ".vmrk")]
     if recording.stem in recorded:
-        cause = f"it already holds {recording.stem}, which would be overwritten."
-        raise InputError(cause, file=root, fix="name another folder, or export only the new sessions.")
+        raise _already_there(root, recording)
 
 
-def _check_names(earlier_file: Path, recording: _Recording) -> None:
-    earlier = export_notes(read_json(earlier_file), earlier_file)
-    if earlier is None:
+def _already_there(root: Path, recording: _Recording) -> InputError:
+    cause = f"it already holds {recording.stem}, which would be overwritten."
+    return InputError(cause, file=root, fix="name another folder, or export only the new sessions.")
+
+
+def _check_names(earlier: Any, recording: _Recording) -> None:
+    """`earlier` is what mien noted of a recording in the same subject's folder, if it did."""
+    if not isinstance(earlier, dict):
         return
-    _refuse_merging("participants", earlier.participant, recording.participant)
-    if _label(earlier.session).casefold() == _label(recording.session).casefold():
-        _refuse_merging("sessions", earlier.session, recording.session)
-    if _label(earlier.task).casefold() == _label(recording.task).casefold():
-        _refuse_merging("tasks", earlier.task, recording.task)
+    for key, name in recording.names.items():
+        earlier_name = str(earlier.get(key, name))
+        if key == "participant" or _label(earlier_name).casefold() == _label(name).casefold():
+            _refuse_merging(f"{key}s", earlier_name, name)
 
 
 def _refuse_merging(what: str, first: str, second: str) -> None:
@@ -160,10 +167,8 @@ def _refuse_merging(what: str, first: str, second: str) -> None:
 def _write(session: Session, root: Path, recording: _Recording, rig: Rig | None) -> tuple[Path, list[str]]:
     """Returns the data file, and warnings. The session's samples are changed on the way."""
     types = {channel.type for channel in session.channels}
-    if not types & set(FILTERED_TYPES):
-        cause = "it has no signal of the body, and a BIDS recording needs one."
-        fix = "give the channels' types with --rig. Answers alone are in the tables of `mien analyze`."
-        raise InputError(cause, file=session.path, fix=fix)
+    if session.manifest and not session.manifest.rig.get("streams", True):
+        return _write_events_alone(session, root, recording), []
     datatype = "emg" if "emg" in types and "eeg" not in types else "eeg"
     kept = [row for row, channel in enumerate(session.channels) if channel.type != "face"]
     channels = exported_channels([session.channels[row] for row in kept], session, is_bdf=datatype == "emg")
@@ -202,6 +207,18 @@ def _write(session: Session, root: Path, recording: _Recording, rig: Rig | None)
         file = folder / f"{stem}_eeg.vhdr"
         write_brainvision(file, channels, rows, rate)
     return file, warnings
+
+
+def _write_events_alone(session: Session, root: Path, recording: _Recording) -> Path:
+    """Of a session that was recorded without an amplifier."""
+    file = root / recording.folder / "beh" / f"{recording.stem}_events.tsv"
+    if file.exists():
+        raise _already_there(root, recording)
+    events, _, notes = events_table(session, {})
+    notes = {"TaskName": recording.task or "unnamed", **notes, KEY: recording.names}
+    _describe_dataset(root, session, recording.subject)
+    write_files(file.parent, {file.name: events, file.with_suffix(".json").name: _as_json(notes)})
+    return file
 
 
 def _bridge_holes(channels: Sequence[ExportedChannel], rows: Rows, session: Session) -> dict[str, list[Span]]:

@@ -41,6 +41,11 @@ _MEANINGS = {
     "response_time": "Seconds from the screen that asked for the response to the key.",
     "answer": "Whether the trial's answer was correct, wrong or missed.",
     "answer_score": "Whether the trial's answer was correct, wrong or missed.",
+    "first_key_time": "Seconds from the screen that asked for a typed answer to its first character.",
+    "parent_phase": "The phase in which an item with a marker came.",
+    "points": "The trial's points.",
+    "points_won": "The trial's points.",
+    "total_points": "The participant's points after the trial.",
     "stream": "Where the marker was recorded.",
     MISSING_CHANNEL: f"For {MISSING}: the channel that has no values here. The data file has a line in their place.",
 }
@@ -216,6 +221,11 @@ def _cell(value: Any) -> str:
 
 
 def _meaning(column: str) -> dict[str, str]:
+    if column.startswith("typed_in_"):
+        return {"Description": f"Whether the word was typed later, in the phase {column.removeprefix('typed_in_')}."}
+    joined = re.fullmatch(r"((?:answer|response|reaction_time|rating).*?)_in_(.+)", column)
+    if joined:
+        return {"Description": f"The {joined[1]} that the same item got in the block {joined[2]}."}
     if column.startswith("rating_"):
         return {"Description": f"The participant's rating of the trial's {column.removeprefix('rating_')}."}
     return {"Description": _MEANINGS.get(column, f"The trial's {column}.")}

@@ -13,9 +13,13 @@ from deno import find_deno_bin
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from mien.acquisition.simulation.session import simulate_session
 from mien.analysis.export.bids import export_bids
 from mien.analysis.reading.load import load_session
 from mien.inputs.errors import InputError
+from mien.paradigms.compiler.compiler import compile_plan
+from mien.paradigms.compiler.loading import load_paradigm
+from mien.rigs.loading import load_rig
 from tests.analysis.reading import written_formats as formats
 from tests.analysis.reading.recordings import (
     START,
@@ -209,3 +213,12 @@ def test_any_session_reads_back_as_it_was(tmp_path_factory, kind, seed, rate, si
     assert (back.raw.get_channel_types(), back.gaps) == (original.raw.get_channel_types(), original.gaps)
     np.testing.assert_allclose(back.raw.get_data(), original.raw.get_data(), rtol=2e-7, atol=1e-9)
     pd.testing.assert_frame_equal(back.events, original.events, check_dtype=False)
+
+
+def test_a_session_without_an_amplifier_gives_its_events_alone(tmp_path):
+    plan = compile_plan(load_paradigm("flanker"), 1, participant="1")
+    simulate_session(plan, load_rig("none"), tmp_path / "a.xdf")
+    (done,) = export_bids([tmp_path / "a.xdf"], tmp_path / "bids")
+    assert done.file == tmp_path / "bids/sub-01/beh/sub-01_task-flanker_events.tsv"
+    assert pd.read_csv(done.file, sep="\t")["trial"].nunique() == len(plan.trials)
+    assert validator_errors(tmp_path / "bids")[0] == []
