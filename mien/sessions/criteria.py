@@ -28,6 +28,8 @@ class Criteria:
         self._is_correct: dict[int, bool] = {}
         """By trial: whether every scored answer of its latest showing was correct."""
         self._ended: set[int] = set()
+        self._onsets: dict[int, float] = {}
+        self._seconds: dict[int, float] = {}
         self._trials: dict[str, list[int]] = {block: [] for criterion in plan.criteria for block in criterion.blocks}
         for trial in plan.trials if plan.criteria else ():
             if trial.block in self._trials:
@@ -46,10 +48,14 @@ class Criteria:
             return
         elif entry.event == "onset" and entry.step == self._plan.trial_spans[entry.trial][0]:
             self._is_correct.pop(entry.trial, None)
+            self._onsets[entry.trial] = entry.time
+            self._seconds[entry.trial] = 0.0
         elif entry.event == "answer" and entry.score:
             self._is_correct[entry.trial] = self._is_correct.get(entry.trial, True) and entry.score == "correct"
         elif entry.event == "trial_end":
             self._ended.add(entry.trial)
+        if entry.event in ("offset", "trial_end") and entry.trial in self._onsets:
+            self._seconds[entry.trial] = max(self._seconds[entry.trial], entry.time - self._onsets[entry.trial])
 
     def is_left_out(self, step: Step) -> bool:
         """What follows a block that never began goes with it, but the experimenter still accepts a practice."""
@@ -80,6 +86,8 @@ class Criteria:
             return f"{criterion.wrong_in_a_row} wrong in a row"
         if criterion.points and criterion.points.holds(points):
             return f"{points:g} points"
+        if criterion.seconds and sum(self._seconds.get(trial, 0) for trial in done) >= criterion.seconds - 1e-6:
+            return "its time was up"
         if criterion.last:
             judged = outcomes[-criterion.last :] if len(outcomes) >= criterion.last else []
         else:

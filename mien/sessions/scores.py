@@ -6,7 +6,7 @@ All of it follows from the valid attempts in the log, so a resumed run replays t
 from __future__ import annotations
 
 import unicodedata
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain, islice
@@ -15,7 +15,7 @@ from typing import Any
 
 from mien.paradigms.language.rules import meets
 from mien.paradigms.language.values import ANY_KEY
-from mien.paradigms.plan.plan import POINTS, Element, Key, Plan, Rating, Step, Text, Timed
+from mien.paradigms.plan.plan import DECK, POINTS, Element, Key, Plan, Rating, Step, Text, Timed
 from mien.sessions.criteria import Criteria
 from mien.sessions.log import Attempt, Entry, step_entry
 
@@ -40,7 +40,7 @@ def score_of(step: Step, response: str | None) -> str | None:
 
 def plain_spelling(text: str) -> str:
     """Letter case and spacing do not make a typed word wrong. Accents do."""
-    return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
+    return "".join(unicodedata.normalize("NFKC", text).casefold().split())
 
 
 def typed_words(response: str) -> set[str]:
@@ -60,6 +60,12 @@ def answer_entry(plan: Plan, step: Step, onset: float, time: float, response: st
     if score and response is not None:
         values |= {"marker": f"answer/{score}", "code": plan.answer_codes[score]}
     return step_entry("answer", time, plan, step, score=score, **values)
+
+
+def points_given(plan: Plan, onset: Entry) -> float:
+    """By the step that appeared. A deck's number is the one that the participant saw."""
+    step = plan.steps[onset.step or 0]
+    return float((onset.detail or {})["values"][step.points_from]) if step.points_from else step.points
 
 
 def tracked_entries(plan: Plan, step: Step, time: float, samples: list[dict[str, float]], moved: bool) -> list[Entry]:
@@ -120,8 +126,8 @@ class Scoreboard:
         self._attempts: list[Attempt] = []
         self._latest: dict[int, Attempt] = {}
         self._running: Attempt | None = None
-        self._shown_alone: set[int] = set()
-        """The steps outside the trials that have given their points."""
+        self._shown_alone: dict[int, Entry] = {}
+        """By step, the onsets outside the trials that have given points."""
         self._criteria = Criteria(plan)
         self._recount()
         for entry in earlier:
@@ -132,7 +138,7 @@ class Scoreboard:
         self._criteria.hear(entry)
         if entry.trial is None:
             if entry.event == "onset" and entry.step is not None and self._plan.steps[entry.step].points:
-                self._shown_alone.add(entry.step)
+                self._shown_alone[entry.step] = entry
             return
         if entry.event == "onset" and entry.step == self._plan.trial_spans[entry.trial][0]:
             self._running = self._latest[entry.trial] = Attempt(entry.trial)
@@ -158,6 +164,8 @@ class Scoreboard:
             # The trial on the screen has not ended when the next one is made ready.
             is_over = running is not None and running.trial != step.trial
             return self._moved(running)[name] if running and is_over else self._staircases[name]
+        if name.startswith(DECK):
+            return self._next_card(name, step)
         if name == POINTS:
             return self._points(step)
         if name in ("accuracy", "mean_time"):
@@ -184,8 +192,8 @@ class Scoreboard:
 
     def is_due(self, step: Step) -> bool:
         """Whether its `when` is met. The points that it would give do not count toward that."""
-        if step.points:
-            step = step.model_copy(update={"points": 0.0})
+        if step.when and (step.points or step.points_from):
+            step = step.model_copy(update={"points": 0.0, "points_from": None})
         return all(meets(rule, self.value(rule.name, step)) for rule in step.when)
 
     def criterion_met(self, step: Step, time: float) -> Entry | None:
@@ -222,26 +230,37 @@ class Scoreboard:
         return step.model_copy(update=changes)
 
     def _points(self, step: Step) -> float:
-        return round(self._points_before(step) + step.points, 6)
+        given = self._next_card(step.points_from, step) if step.points_from else step.points
+        return round(self._points_before(step) + given, 6)
 
     def _points_before(self, step: Step) -> float:
         """Practice has a total of its own. Both begin with the points of phases that belong to no block."""
-        steps = self._plan.steps
         practice = step.block in self._plan.practice_blocks
-        shown = set(self._shown_alone)
-        if self._running:
-            shown |= _shown_steps(self._running)
-        shown.discard(step.index)
+        onsets = [*self._shown_alone.values(), *(_onsets(self._running) if self._running else ())]
         total = 0.0
-        for index in shown:
-            block = steps[index].block
-            if block is None or (block in self._plan.practice_blocks) == practice:
-                total += steps[index].points
+        for onset in onsets:
+            counts = onset.block is None or (onset.block in self._plan.practice_blocks) == practice
+            if counts and onset.step != step.index:
+                total += points_given(self._plan, onset)
         replaced = (step.trial, self._running and self._running.trial)
         total += sum(won for trial, won in self._won[practice].items() if trial not in replaced)
         return round(total, 6)
 
+    def _next_card(self, name: str, step: Step) -> float:
+        """A deck that has run out begins again. Practice has decks of its own."""
+        practice = step.block in self._plan.practice_blocks
+        taken = self._cards_taken[practice][name]
+        running = self._running
+        if running and running.trial != step.trial and self._plan.trials[running.trial - 1].practice == practice:
+            taken += name in self._decks_used(running)
+        deck = self._plan.decks[name.removeprefix(DECK)]
+        return deck[taken % len(deck)]
+
+    def _decks_used(self, attempt: Attempt) -> set[str]:
+        return {name for onset in _onsets(attempt) for name in self._plan.steps[onset.step or 0].decks}
+
     def _recount(self) -> None:
+        self._cards_taken: dict[bool, Counter[str]] = defaultdict(Counter)
         self._won: dict[bool, dict[int, float]] = {False: {}, True: {}}
         self._staircases = {name: staircase.start for name, staircase in self._plan.staircases.items()}
         self._by_block: dict[str | None, Tally] = defaultdict(Tally)
@@ -255,8 +274,10 @@ class Scoreboard:
     def _count(self, attempt: Attempt) -> None:
         trial = self._plan.trials[attempt.trial - 1]
         self._staircases = self._moved(attempt)
+        if self._plan.decks:
+            self._cards_taken[trial.practice].update(self._decks_used(attempt))
         if self._plan.gives_points:
-            won = sum(self._plan.steps[index].points for index in _shown_steps(attempt))
+            won = sum(points_given(self._plan, onset) for onset in _onsets(attempt))
             self._won[trial.practice][trial.number] = won
         self._by_block[trial.block] = self._by_block[trial.block].plus(attempt)
         self._by_practice[trial.practice] = self._by_practice[trial.practice].plus(attempt)
@@ -275,8 +296,8 @@ class Scoreboard:
         return moved
 
 
-def _shown_steps(attempt: Attempt) -> set[int]:
-    return {entry.step or 0 for entry in attempt.entries if entry.event == "onset"}
+def _onsets(attempt: Attempt) -> list[Entry]:
+    return [entry for entry in attempt.entries if entry.event == "onset"]
 
 
 def _filled_element(shown: Element, values: dict[str, Value]) -> Element:
@@ -294,6 +315,6 @@ def _filled_element(shown: Element, values: dict[str, Value]) -> Element:
 def _in_words(name: str, value: Value) -> str:
     if value is None or isinstance(value, str):
         return value or "–"
-    if name == POINTS:
+    if name == POINTS or name.startswith(DECK):
         return f"{value:.0f}" if value == round(value) else f"{value:.2f}"
     return f"{value:.0%}" if name == "accuracy" else f"{1000 * value:.0f} ms"

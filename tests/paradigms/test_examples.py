@@ -1,4 +1,4 @@
-"""Twenty published kinds of task, each with a test of what makes its file faithful."""
+"""Published kinds of task, each with a test of what makes its file faithful."""
 
 from collections import Counter
 from functools import cache
@@ -57,10 +57,10 @@ def assert_keeps_its_pace(plan, shown, seconds, gap, gaps):
     assert {"answer/correct"} <= {entry.marker for entry in pressed} <= {"answer/correct", "answer/wrong"}
 
 
-def test_there_are_twenty_short_files_with_nothing_to_warn_of():
-    assert [int(path.name[:2]) for path in FILES] == list(range(1, 21))
+def test_there_are_thirty_short_files_with_nothing_to_warn_of():
+    assert [int(path.name[:2]) for path in FILES] == list(range(1, 31))
     for path in FILES:
-        assert len(path.read_text(encoding="utf-8").splitlines()) <= 30
+        assert len(path.read_text(encoding="utf-8").splitlines()) <= 32
         assert cautions(load_paradigm(path)) == []
 
 

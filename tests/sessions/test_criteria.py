@@ -2,6 +2,7 @@
 
 import pytest
 
+from mien.acquisition.simulation.flawless_run import FlawlessRun
 from mien.app.authoring.checking import check
 from mien.sessions.criteria import left_out_trials
 from mien.sessions.log import Entry, step_entry
@@ -33,7 +34,7 @@ def sit(plan, keys, steps=None, earlier=()):
             continue
         if scores.is_due(step):
             shown.append(scores.fill(step))
-            note(step_entry("onset", 0, plan, step))
+            note(step_entry("onset", 0, plan, step, detail={"values": scores.values(step)}))
             if step.phase in ("ask", "accept"):
                 if not keys:
                     break
@@ -115,6 +116,21 @@ def test_a_criterion_that_cannot_be_met_is_refused_with_its_line(author, trial, 
     [problem] = check(str(author.write(trial=f"[{trial}]", blocks=f"[{{each: 4, until: {until}}}]"))).problems
     assert words in problem.cause
     assert problem.line == 5
+
+
+def test_no_trial_begins_once_a_block_s_time_is_up(author):
+    plan = author.plan(trial="[{phase: look, duration: 2 s}]", blocks="[{each: 10, until: {time: 9 s}}]")
+    assert left_out_trials(plan, FlawlessRun(plan, 1, 1.0, 0.0).log) == set(range(6, 21))
+
+
+@pytest.mark.parametrize("answered", range(5))
+def test_a_deck_gives_its_next_number_only_when_it_is_chosen_and_after_a_kill_too(author, answered):
+    card = "{phase: card, duration: 1 s, when: {response: y}, points: $risky, show: {text: $risky / $points}}"
+    plan = author.plan(decks="{risky: [5, -20]}", trial=f"[{ASK}, {card}]", conditions="[a]", blocks="[{each: 5}]")
+    keys = "ynyny"
+    log, before = sit(plan, keys[:answered])
+    _, after = sit(plan, keys[answered:], plan.steps[2 * answered :], log)
+    assert [step.show[0].text for step in before + after if step.show] == ["5 / 5", "-20 / -15", "5 / -10"]
 
 
 def test_points_that_nothing_gives_are_refused(author):

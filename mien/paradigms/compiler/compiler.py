@@ -59,6 +59,7 @@ def compile_plan(paradigm: Paradigm, seed: int, participant: str = "") -> Plan:
         group=place + 1 if paradigm.file.groups else None,
         answer_codes={score: paradigm.codes[tag] for score, tag in ANSWER_TAGS.items()} if is_scored else {},
         staircases=timeline.staircases,
+        decks=paradigm.file.decks,
         criteria=tuple(timeline.criteria),
     )
 

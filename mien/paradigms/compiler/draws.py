@@ -57,14 +57,15 @@ class Drawer:
             return [screen, *(replace(screen, is_repeat=True) for _ in range(screen.times - 1))]
         problems: list[Problem] = []
         values, _ = self._draw(template.count_references, scope, trial, fresh=())
-        count = template.count(item.with_values(values), problems)
+        showings = template.repeats(item.with_values(values), problems)
         # A pool that the trial has yet to draw from is drawn anew for each repeat, even if only columns are named.
         fresh = {reference.pool for reference in template.references} - trial.history.keys()
         repeats = []
-        for repeat in range(count):
+        for number, showing in enumerate(showings):
             values, record = self._draw(template.references, scope, trial, fresh)
-            if phase := template.phase(item.with_values(values), problems):
-                repeats.append(replace(screen, phase=phase, drawn=tuple(record.items()), is_repeat=repeat > 0))
+            if phase := template.phase(item.with_values(values | showing.values), problems):
+                drawn = tuple((record | showing.recorded).items())
+                repeats.append(replace(screen, phase=phase, drawn=drawn, is_repeat=number > 0))
         if problems:
             raise Problems(problems)
         return repeats

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
 from mien.inputs.documents import read_source
@@ -89,12 +90,17 @@ def _read_conditions(
 
 def _scope(root: Node, conditions: Conditions, group: Group, problems: list[Problem]) -> Scope:
     """The names are taken as typed, so that a mistake inside a staircase or a scale does not echo where it is used."""
-    staircases, scales = (
+    staircases, scales, decks = (
         tuple(node.value) if (node := root.child(key)) and isinstance(node.value, dict) else ()
-        for key in ("staircases", "scales")
+        for key in ("staircases", "scales", "decks")
     )
     pools = read_pools(root.child("pools"), problems)
     scope = Scope(conditions, group, staircases, (*scales, *DRAWN_SCALES), pools)
+    for name in decks:
+        if scope.attribute(name) or scope.value_of_the_run(name):
+            cause = f"{name} is already an attribute or a value of the run."
+            problems.append(root.at("decks", name).problem(cause, "rename the deck."))
+    scope = replace(scope, decks=decks)
     for name in pools:
         if scope.attribute(name) or scope.value_of_the_run(name):
             cause = f"{name} is already an attribute or a value of the run."

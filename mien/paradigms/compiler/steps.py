@@ -41,7 +41,7 @@ class StepMaker:
         if phase.track:
             place["track"] = tuple(self._rating(name, continuous=True) for name in phase.track)
         if phase.points:
-            place["points"] = phase.points
+            place["points_from" if isinstance(phase.points, str) else "points"] = phase.points
         if screen.drawn:
             place["drawn"] = screen.drawn
         return plan.Step(

@@ -163,7 +163,7 @@ class Timeline:
         self.steps.append(self._maker.step(screen, drawn, jitter, index=index, **place))
 
     def _require_reachable_points(self, criterion: plan.Criterion, block: Node) -> None:
-        if criterion.points is None:
+        if criterion.points is None or any(step.points_from for step in self.steps):
             return
         most = sum(step.points for step in self.steps if step.points > 0)
         least = sum(step.points for step in self.steps if step.points < 0)

@@ -30,6 +30,7 @@ def read_criterion(run: TrialBlock, problems: list[Problem]) -> Criterion | None
         wrong_in_a_row=until.wrong_in_a_row,
         accuracy=_bound(until.accuracy, parse_share, node.at("accuracy"), problems),
         last=last,
+        seconds=until.time,
         points=_bound(until.points, parse_number, node.at("points"), problems),
     )
     if len(problems) > before:

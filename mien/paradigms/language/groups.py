@@ -27,23 +27,33 @@ class Group:
             return node.holding([self.fill(child) for child in node.value])
         if isinstance(node.value, dict):
             entries = node.value.items()
-            return node.holding({key: child.copy() if _is_later(key) else self.fill(child) for key, child in entries})
+            return node.holding({key: self._fill_entry(key, child) for key, child in entries})
         if (whole := REFERENCE.fullmatch(node.text)) and (value := self._named(whole)):
             return value.copy()
         text = REFERENCE.sub(self._text_of, node.text)
         return node.copy() if text == node.text else Node(text, node.file, node.line, text)
 
+    def _fill_entry(self, key: str, node: Node) -> Node:
+        if same_name(key, ("trial", "groups")):
+            return node.copy()
+        filled = self.fill(node)
+        return as_words(filled) if node.text and same_name(key, ("text", "instructions")) else filled
+
     def _text_of(self, match: re.Match[str]) -> str:
         value = self._named(match)
-        return value.text if value else match[0]
+        return as_words(value).text if value else match[0]
 
     def _named(self, match: re.Match[str]) -> Node | None:
         name = same_name(match[1] or match[2] or "$", self.attributes)
         return self.attributes[name] if name else None
 
 
-def _is_later(key: str) -> bool:
-    return bool(same_name(key, ("trial", "groups")))
+def as_words(attribute: Node) -> Node:
+    """A list, as it stands in a text."""
+    if not isinstance(attribute.value, list):
+        return attribute
+    text = ", ".join(child.text for child in attribute.value)
+    return Node(text, attribute.file, attribute.line, text)
 
 
 def read_groups(node: Node | None, problems: list[Problem]) -> list[Group]:

@@ -17,6 +17,7 @@ from mien.paradigms.norms.selection import Selection
 from mien.paradigms.plan.ordering import Column
 from mien.paradigms.plan.plan import (
     BLOCK_VALUES,
+    DECK,
     DRAWN_SCALES,
     POINTS,
     TRIAL_VALUES,
@@ -100,6 +101,7 @@ class Scope:
     staircases: tuple[str, ...] = ()
     scales: tuple[str, ...] = DRAWN_SCALES
     pools: dict[str, Pool] = field(default_factory=dict)
+    decks: tuple[str, ...] = ()
     _numbered: dict[Item, Numbered] = field(default_factory=dict)
 
     @cached_property
@@ -119,6 +121,8 @@ class Scope:
         return same_name(name, self.attributes)
 
     def value_of_the_run(self, name: str) -> str | None:
+        if deck := same_name(name, self.decks):
+            return DECK + deck
         found = same_name(name, (*self.values_of_the_run, *OTHER_NAMES))
         return OTHER_NAMES.get(found or "", found)
 
@@ -158,6 +162,15 @@ class Scope:
         return dict.fromkeys(map(comparable, dict.fromkeys(typed)))
 
 
+@dataclass(frozen=True)
+class Repeat:
+    """One showing of a phase that has `times` or `for_each`."""
+
+    values: dict[str, Node] = field(default_factory=dict)
+    """The entry that takes the place of its list."""
+    recorded: dict[str, Attribute] = field(default_factory=dict)
+
+
 class Refillable(Protocol):
     """A phase as it stands in the file, which an item with the values of its references fills."""
 
@@ -165,7 +178,7 @@ class Refillable(Protocol):
     count_references: tuple[PoolReference, ...]
     """Those in its `times`."""
 
-    def count(self, item: Item | None, problems: list[Problem]) -> int: ...
+    def repeats(self, item: Item, problems: list[Problem]) -> list[Repeat]: ...
 
     def phase(self, item: Item | None, problems: list[Problem]) -> Phase | None: ...
 
@@ -183,7 +196,7 @@ class FilledPhase:
     times: int = 1
     """Where a pool decides, the most."""
     template: Refillable | None = None
-    """Where it draws from a pool, what the compiler fills anew. `phase` then holds the pools' first entries."""
+    """Where it draws from a pool or has `for_each`, what the compiler fills anew. `phase` is then a sample."""
     samples: tuple[Phase, ...] = ()
     """The phase with the pools' other entries, for checks."""
     drawn: tuple[tuple[str, Attribute], ...] = ()

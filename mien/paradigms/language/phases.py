@@ -13,7 +13,7 @@ from mien.inputs.names import listing
 from mien.paradigms.language.run_time_values import parts_of
 from mien.paradigms.language.shown import Shown
 from mien.paradigms.language.times import Lengths, Seconds, Times
-from mien.paradigms.language.values import ANY_KEY, Code, Color, KeyNames, Label, RightKeys, written_as
+from mien.paradigms.language.values import ANY_KEY, Code, Color, KeyNames, Label, Points, RightKeys, written_as
 from mien.paradigms.plan.plan import DRAWN_SCALES
 
 ENDINGS = ("duration", "frames", "keys", "rating", "until", "typed")
@@ -63,7 +63,9 @@ class Phase(Model):
     """The trigger code; by default one is assigned."""
     times: int = Field(1, ge=0, le=MAX_REPEATS)
     """Shows the phase this many times in a row, with fresh draws from the pools."""
-    points: float = Field(0, ge=-1e9, le=1e9)
+    for_each: str | None = None
+    """Shows the phase for each word or entry of an attribute, as in `$sentence`, which then stands for that one."""
+    points: Points = 0
     """Added to `$points` when the phase is shown."""
     apart: Seconds | None = None
     """The least time between the start of each of its items with an `at` and that of any other."""

@@ -14,7 +14,7 @@ from mien.inputs.tree import Node
 from mien.paradigms.language.paradigm import Item, Scope, comparable
 from mien.paradigms.language.times import ends_of
 from mien.paradigms.language.values import NO_KEY, parse_key
-from mien.paradigms.plan.plan import POINTS, Interval, Rule
+from mien.paradigms.plan.plan import DECK, POINTS, Interval, Rule
 
 SCORES = ("correct", "wrong", "missed")
 
@@ -94,6 +94,8 @@ def _run_rule(name: str, texts: list[str]) -> Rule:
                 raise ValueError(f'an answer is never "{text}". Fix: {suggest(text, SCORES)}')
         return Rule(name=name, words=tuple(text.casefold() for text in texts))
     parse = {"accuracy": parse_share, "response": parse_number, POINTS: parse_number}.get(name, parse_duration)
+    if name.startswith(DECK):
+        parse = parse_number
     words, intervals = [], []
     for text in texts:
         if same_name(text, [NO_KEY]):

@@ -39,12 +39,14 @@ class Until(Model):
     """Takes the accuracy over this many of the latest trials."""
     points: str | None = None
     """Such as `over 100` or `under 0`."""
+    time: Seconds | None = None
+    """No trial begins once the block's trials have taken this long."""
 
     @model_validator(mode="after")
     def _says_something(self) -> Self:
         if self.last and not self.accuracy:
             raise ValueError("last belongs to accuracy. Fix: add `accuracy: over 80%`.")
-        if not (self.correct_in_a_row or self.wrong_in_a_row or self.accuracy or self.points):
+        if not (self.correct_in_a_row or self.wrong_in_a_row or self.accuracy or self.points or self.time):
             raise ValueError("it names no criterion. Fix: write {correct_in_a_row: 10} or {accuracy: over 80%}.")
         return self
 
@@ -249,6 +251,8 @@ class ParadigmFile(Document):
     """By name, a wildcard, a list or a table. `$name` draws one entry, and none twice before all once."""
     staircases: dict[Label, Staircase] = Field(default_factory=dict)
     """Times that follow the answers, by name. A phase uses one as `$name`."""
+    decks: dict[Label, Annotated[tuple[float, ...], Field(min_length=1)]] = Field(default_factory=dict)
+    """Numbers in a fixed order, by name. `$name` is the next one, and only a trial that shows it uses it up."""
     scales: dict[Label, Scale] = Field(default_factory=dict)
     """Rating scales of your own, by name."""
     answer_codes: dict[Literal["correct", "wrong"], Code] = Field(default_factory=dict)

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from mien.inputs.problems import Problem
 from mien.inputs.tree import Node
 from mien.paradigms.language.paradigm import FilledPhase
-from mien.paradigms.plan.plan import ANSWER_PHASE, BLOCK_VALUES, OWN_PHASES, POINTS, TRIAL_VALUES
+from mien.paradigms.plan.plan import ANSWER_PHASE, BLOCK_VALUES, DECK, OWN_PHASES, POINTS, TRIAL_VALUES
 
 
 def trial_problems(screens: list[FilledPhase], trial: Node, condition: str, scored_block: bool) -> Iterator[Problem]:
@@ -33,7 +33,9 @@ def trial_problems(screens: list[FilledPhase], trial: Node, condition: str, scor
 
 def outside_problems(screen: FilledPhase, scored_block: bool | None) -> Iterator[Problem]:
     """For a phase after a block or, where `scored_block` is None, among the blocks."""
-    if names := _reads(screen).intersection(TRIAL_VALUES):
+    if any(name.startswith(DECK) for name in (*_reads(screen), str(screen.phase.points))):
+        yield screen.node.problem("only a trial can take from a deck.", "move this phase into the trial.")
+    elif names := _reads(screen).intersection(TRIAL_VALUES):
         yield screen.node.problem(f"{min(names)} belongs to a trial.", "after a block, use accuracy or mean_time.")
     elif scored_block is None and (names := _reads(screen).intersection(BLOCK_VALUES)):
         yield screen.node.problem(f"{min(names)} belongs to a block.", "move this phase under the block's `after:`.")

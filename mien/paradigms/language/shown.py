@@ -242,4 +242,8 @@ class Shown(Model):
 
 def _example(parts: tuple[str, ...]) -> str:
     """For previews and checks, which have no answers."""
-    return "".join(_EXAMPLES.get(part, "400 ms") if place % 2 else part for place, part in enumerate(parts))
+    return "".join(_example_of(part) if place % 2 else part for place, part in enumerate(parts))
+
+
+def _example_of(name: str) -> str:
+    return "50" if name.startswith(plan.DECK) else _EXAMPLES.get(name, "400 ms")

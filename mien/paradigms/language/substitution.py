@@ -14,14 +14,14 @@ from mien.inputs.names import closest, fold, listing, same_name, suggest
 from mien.inputs.problems import MAX_LISTED, Problem
 from mien.inputs.tree import Node
 from mien.inputs.validation import validate
-from mien.paradigms.language.groups import REFERENCE
-from mien.paradigms.language.paradigm import FilledPhase, Item, Scope
+from mien.paradigms.language.groups import REFERENCE, as_words
+from mien.paradigms.language.paradigm import FilledPhase, Item, Repeat, Scope
 from mien.paradigms.language.phases import ENDINGS, MAX_REPEATS, Phase
 from mien.paradigms.language.references import PoolReference, number_draws
 from mien.paradigms.language.rules import When, read_when
 from mien.paradigms.language.run_time_values import mark_run_time
 from mien.paradigms.language.shown import BARE, MEDIA, Shown
-from mien.paradigms.plan.plan import OWN_PHASES
+from mien.paradigms.plan.plan import DECK, OWN_PHASES
 
 MAX_TEXT = 1_000_000
 """Characters in one value, with its attributes filled in."""
@@ -86,7 +86,9 @@ class Template:
         entries = self.node.value if isinstance(self.node.value, dict) else {}
         self._when = entries.get(same_name("when", entries) or "when")
         times = entries.get(same_name("times", entries) or "times")
-        rest = {key: child for key, child in entries.items() if child not in (self._when, times)}
+        for_each = entries.get(same_name("for_each", entries) or "for_each")
+        self._for_each = for_each if for_each and for_each.value is not None else None
+        rest = {key: child for key, child in entries.items() if child not in (self._when, times, for_each)}
         numbered = number_draws(self.node.holding(rest) if entries else self.node, self.scope.pools)
         self._rest = numbered.node
         self.references = numbered.references
@@ -106,18 +108,36 @@ class Template:
         if not when.admits(item):
             return None
         condition = item.condition if item and item.condition else None
-        if item and self.scope.pools and (references := self._all_references(item)):
+        references = self._all_references(item) if item and self.scope.pools else ()
+        if item and (references or self._for_each):
             phases, times = self._with_each_entry(item, references, problems)
             if not phases or not times:
                 return None
             facts = (when.of_the_run, when.practice, times, self, tuple(phases[1:]))
             return FilledPhase(phases[0], condition, self.node, *facts)
-        times = self.count(item, problems)
+        times = self._count(item, problems)
         phase = self.phase(item, problems) if times else None
         return FilledPhase(phase, condition, self.node, when.of_the_run, when.practice, times) if phase else None
 
-    def count(self, item: Item | None, problems: list[Problem]) -> int:
-        """How often the phase is shown in a row; 1 if `times` has a mistake."""
+    def repeats(self, item: Item, problems: list[Problem]) -> list[Repeat]:
+        """One for each showing of the phase in a row."""
+        if self._for_each is None:
+            return [Repeat()] * self._count(item, problems)
+        whole = REFERENCE.fullmatch(self._for_each.text)
+        name = same_name(whole[1] or whole[2] or "$", item.typed) if whole else None
+        if name is None or self._times:
+            fix = "write, say, `for_each: $sentence`, and remove any `times`."
+            problems.append(self._for_each.problem("for_each takes one attribute of every item, and no times.", fix))
+            return []
+        listed = item.typed[name]
+        entries = listed.children() or [Node(word, listed.file, listed.line, word) for word in listed.text.split()]
+        return [
+            Repeat({name: entry}, {f"{name}_entry": entry.text, f"{name}_place": place})
+            for place, entry in enumerate(entries, 1)
+        ]
+
+    def _count(self, item: Item | None, problems: list[Problem]) -> int:
+        """1 if `times` has a mistake."""
         if self._times is None:
             return 1
         before = len(problems)
@@ -128,8 +148,8 @@ class Template:
     def _all_references(self, item: Item) -> tuple[PoolReference, ...]:
         """To pools: its own, and those of the item if it names an attribute that is drawn."""
         names = self._names
-        if self._times:
-            names = [*names, *(match[1] or match[2] or "$" for match in REFERENCE.finditer(self._times.text))]
+        for node in filter(None, (self._times, self._for_each)):
+            names = [*names, *(match[1] or match[2] or "$" for match in REFERENCE.finditer(node.text))]
         drawn = self.scope.drawn_attributes(item)
         of_item = self.scope.numbered(item).references if any(same_name(name, drawn) for name in names) else ()
         return (*of_item, *self.count_references, *self.references)
@@ -145,18 +165,22 @@ class Template:
         is_tried = references in self._sampled
         self._sampled.add(references)
         phases, counts = {}, []
-        for place in range(1 if is_tried else max(len(pools[reference.pool].entries) for reference in references)):
+        largest = max((len(pools[reference.pool].entries) for reference in references), default=1)
+        for place in range(1 if is_tried else largest):
             values = {}
             for reference in references:
                 pool = pools[reference.pool]
                 values[reference.name] = pool.value(place % len(pool.entries), reference.column)
             sample = self.scope.with_draws(item, values).with_values(values)
-            counts.append(self.count(sample, problems))
-            phase = self.phase(sample, problems)
-            if phase is None:
-                return [], 0
-            phases[id(phase)] = phase
-        return list(phases.values()), max(counts)
+            repeats = self.repeats(sample, problems)
+            counts.append(len(repeats))
+            for repeat in repeats if self._for_each else [Repeat()]:
+                phase = self.phase(sample.with_values(repeat.values), problems)
+                if phase is None:
+                    return [], 0
+                phases[id(phase)] = phase
+        # A pool of counts may begin with 0, which must not take the phase away from the items that were not tried.
+        return list(phases.values()), max(*counts, 1 if references else 0)
 
     def _has_column(self, reference: PoolReference, problems: list[Problem]) -> bool:
         columns = self.scope.pools[reference.pool].columns
@@ -259,13 +283,14 @@ class _Filler:
     def _fill_scalar(self, node: Node, key: str) -> Node:
         if (whole := REFERENCE.fullmatch(node.text)) and whole[0] != "$$":
             value = self._value(whole, node, key)
+            value = as_words(value) if key == "text" else value
             is_off = value.value is False and key in BARE
             return _empty(node) if value.value is None or is_off else value.copy()
         length = len(node.text)
 
         def text_of(match: re.Match[str]) -> str:
             nonlocal length
-            text = "$" if match[0] == "$$" else self._value(match, node, key).text
+            text = "$" if match[0] == "$$" else as_words(self._value(match, node, key)).text
             length += len(text)
             if length > MAX_TEXT:
                 cause = f"with its attributes filled in, this passes the limit of {MAX_TEXT:,} characters."
@@ -286,13 +311,15 @@ class _Filler:
             spelling = found.value if key == "text" else found.text  # a table's `1,500` is shown as it was typed
             return Node(spelling, found.file, found.line, spelling)
         if not scope.attribute(name) and (live := scope.value_of_the_run(name)):
-            if key == "text" or (key in _TIMES and live in scope.staircases and match[0] == node.text):
+            fits_key = (key in _TIMES and live in scope.staircases) or (key == "points" and live.startswith(DECK))
+            if key == "text" or (fits_key and match[0] == node.text):
                 return Node(mark_run_time(live), node.file, node.line, mark_run_time(live))
             fix = "use it in a text, or in `when`."
             if live in scope.staircases:
                 fix = "use it as the whole of an at, for, duration or limit, or in a text."
             raise self._refusal(node, f"${name} is known only during the run, so it cannot stand here.", fix)
         known = [*(["condition", *item.typed] if item and item.condition else []), *scope.staircases, *scope.pools]
+        known += scope.decks
         meant = closest(name, known) or closest(name, scope.values_of_the_run if key == "text" else ())
         if not item or not item.condition:
             fix = f"did you mean ${meant}?" if meant else "write the value itself."

@@ -11,6 +11,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, Val
 
 from mien.inputs.names import NUMBER, parse_number, same_name, suggest
 from mien.inputs.paths import missing_file, resolve_path
+from mien.paradigms.language.run_time_values import run_time_name
 from mien.paradigms.plan.plan import Length
 
 PLACEHOLDER = "placeholder"
@@ -127,6 +128,11 @@ def _proportion(value: object) -> float:
     raise ValueError(f'"{value}" is not between 0 and 1. Fix: write, for instance, 0.4 or 40%.')
 
 
+def _points(value: object) -> float | str:
+    """A number, or the name of the deck that gives one during the run."""
+    return run_time_name(str(value)) or parse_number(str(value))
+
+
 def _angle(value: object) -> float:
     match = re.fullmatch(rf"(?i)({NUMBER})\s*(deg|degrees?|°|)", str(value).strip())
     if not match or abs(parse_number(match[1])) > 360:
@@ -205,6 +211,7 @@ Expression = Annotated[
     written_as("array", "object", "string", "integer", examples=[[6, 12], "AU6+12", {"12": 0.4}]),
 ]
 Proportion = Annotated[float, PlainValidator(_proportion), written_as("number", "string", examples=[0.5, "50%"])]
+Points = Annotated[float | str, PlainValidator(_points), written_as("number", "string", examples=[10, -5])]
 Angle = Annotated[float, PlainValidator(_angle), written_as("number", "string", examples=[90, 180])]
 RightKeys = Annotated[
     tuple[KeyName, ...],

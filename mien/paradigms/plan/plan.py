@@ -21,6 +21,8 @@ ANSWER_PHASE = "answer"
 TRIAL_VALUES = ("answer", "response", "reaction_time")
 BLOCK_VALUES = ("accuracy", "mean_time")
 POINTS = "points"
+DECK = "deck "
+"""Stands before a deck's name, among the values of a run."""
 
 
 def _unstored(default: Any) -> Any:
@@ -231,6 +233,7 @@ class Criterion(Model):
     last: int | None = None
     """The scored trials that `accuracy` is taken over. With none, it is that of each of the blocks, at its end."""
     points: Interval | None = None
+    seconds: float | None = None
 
 
 class Staircase(Model):
@@ -271,6 +274,7 @@ class Step(Model):
     """What its block shows. It runs on from step to step."""
     points: float = _unstored(0.0)
     """Added to the participant's points when it is shown."""
+    points_from: str | None = _unstored(None)
     drawn: tuple[tuple[str, Attribute], ...] = _unstored(())
     """What it drew from the pools, as columns of the events and their values."""
 
@@ -300,7 +304,15 @@ class Step(Model):
         """The names of all values of the run that it depends on."""
         in_text = {name for shown in self.show if isinstance(shown, Text) for name in shown.parts[1::2]}
         names = self.staircases | in_text | {rule.name for rule in self.when}
-        return names | {POINTS} if self.points else names
+        if self.points_from:
+            names.add(self.points_from)
+        return names | {POINTS} if self.points or self.points_from else names
+
+    @property
+    def decks(self) -> set[str]:
+        """Those whose next number it shows or gives as points."""
+        names = {name for shown in self.show if isinstance(shown, Text) for name in shown.parts[1::2]}
+        return {name for name in (*names, self.points_from or "") if name.startswith(DECK)}
 
 
 class Trial(Model):
@@ -340,6 +352,7 @@ class Plan(Model):
     answer_codes: dict[str, int] = _unstored({})
     """The trigger codes of `correct` and `wrong`, if any answer is scored."""
     staircases: dict[str, Staircase] = _unstored({})
+    decks: dict[str, tuple[float, ...]] = _unstored({})
     criteria: tuple[Criterion, ...] = _unstored(())
     checksums: dict[str, str] = _unstored({})
     """The SHA-256 of each media file, by its path. They are taken when a session begins."""
@@ -383,12 +396,12 @@ class Plan(Model):
 
     @cached_property
     def gives_points(self) -> bool:
-        return any(step.points for step in self.steps)
+        return any(step.points or step.points_from for step in self.steps)
 
     @property
     def keeps_scores(self) -> bool:
         """Whether a run needs the valid trials of the runs before it."""
-        return bool(self.answer_codes) or self.gives_points
+        return bool(self.answer_codes or self.decks) or self.gives_points
 
     @cached_property
     def criterion_of(self) -> dict[str | None, Criterion]:

@@ -9,6 +9,7 @@ from pathlib import Path
 from mien.inputs.durations import format_duration
 from mien.paradigms.language.values import ANY_KEY
 from mien.paradigms.plan.plan import (
+    DECK,
     POINTS,
     Bar,
     Criterion,
@@ -160,6 +161,8 @@ def details_of(alike: list[Step]) -> list[str]:
         lines.append(f"listens for {_keys(step.listen.keys)}{_limit_of([one.listen for one in alike if one.listen])}")
     if step.correct is not None:
         lines.append(f"correct: {' or '.join(step.correct) or 'no press'}")
+    if step.points_from:
+        lines.append(f"gives the next number of {step.points_from} as points")
     if step.points:
         lines.append(
             f"gives {' or '.join(f'{points:g}' for points in sorted({other.points for other in alike}))} points"
@@ -215,7 +218,7 @@ def _span(seconds: list[float], staircase: str | None = None) -> str:
 def _rule(rule: Rule) -> str:
     def amount(number: float | None) -> str:
         number = number or 0.0
-        if rule.name in ("response", POINTS):
+        if rule.name in ("response", POINTS) or rule.name.startswith(DECK):
             return f"{number:g}"
         return f"{100 * number:g}%" if rule.name == "accuracy" else format_duration(number)
 
@@ -245,6 +248,8 @@ def criterion_in_words(criterion: Criterion) -> str:
         parts.append(f"{bound('accuracy', criterion.accuracy)} {where}")
     if criterion.points:
         parts.append(bound(POINTS, criterion.points).replace("points is", "the points are"))
+    if criterion.seconds:
+        parts.append(f"{format_duration(criterion.seconds)} have passed")
     first, last = criterion.blocks[0], criterion.blocks[-1]
     blocks = f"The block {first} ends" if first == last else f"The blocks {first} to {last} end"
     return f"{blocks} early once {', or '.join(parts)}."

@@ -164,3 +164,16 @@ def test_mistakes(author, keys, words):
 def test_an_unknown_key_is_reported_where_it_stands_and_not_where_its_attribute_does(author):
     trial = "\n  - phase: go\n    frames: 1\n    show: {text: a, tilt: $angle}"
     assert "line 7: tilt" in author.problem(conditions="{a: {angle: 90}}", trial=trial)
+
+
+def test_for_each_shows_an_attribute_word_by_word_and_a_list_stands_in_a_text_with_commas(author):
+    plan = author.plan(
+        conditions="{a: {words: The cat sat}, b: {words: [ice cream, 007]}}",
+        trial="[{phase: word, frames: 1, for_each: $words, show: {text: $words}},"
+        " {phase: whole, frames: 1, show: [{text: $words}, {text: ($words)}]}]",
+        blocks="[{order: fixed}]",
+    )
+    assert texts(plan, "word") == ["The", "cat", "sat", "ice cream", "007"]
+    assert dict(plan.steps[1].drawn) == {"words_entry": "cat", "words_place": 2}
+    assert texts(plan, "whole")[2:] == ["ice cream, 007", "(ice cream, 007)"]
+    assert "one attribute" in author.problem(trial="[{phase: word, frames: 1, for_each: $nothing}]")

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from mien.analysis.reading.xdf.xdf import LoadedRun
 from mien.paradigms.plan.plan import OWN_PHASES, POINTS, Experimenter, Plan, Rating, Step, Timed, Trial
 from mien.sessions.log import RATING_STREAM, Attempt, Entry, marker_of
-from mien.sessions.scores import main_answer
+from mien.sessions.scores import main_answer, points_given
 
 Row = dict[str, Any]
 
@@ -166,7 +166,7 @@ class RunLog:
         onsets = [entry for entry in entries if entry.event == "onset"]
         totals = [_values(entry)[POINTS] for entry in onsets if POINTS in _values(entry)]
         column = "points_won" if POINTS in self.plan.attributes_of(trial) else POINTS
-        won = sum(self.plan.steps[entry.step or 0].points for entry in onsets)
+        won = sum(points_given(self.plan, entry) for entry in onsets)
         return {column: won, "total_points": totals[-1] if totals else np.nan}
 
     def _answers(self, entries: Sequence[Entry], score_column: str) -> Row:
