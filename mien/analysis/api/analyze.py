@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from mien.analysis.api.arguments import check_events, check_no_others, whole_number
+from mien.analysis.api.arguments import check_events, check_no_others, check_unused, whole_number
 from mien.analysis.api.classify import classify
-from mien.analysis.api.measure import measure
+from mien.analysis.api.measure import measure, measure_tables
 from mien.analysis.jobs.runner import Progress, open_runner
 from mien.analysis.models.classifiers.own_model import check_estimator
 from mien.analysis.reading.options import make_options, require
@@ -53,6 +53,7 @@ def analyze(
     ----------
     data : path, Session, mne.io.Raw, mne.Epochs, or a list of them
         The recordings. A path may be a file, a session's folder or a study's folder. Nothing is changed in place.
+        For a recipe with ``source: table``, tables of trials: files or DataFrames.
     recipe : str, path, dict or None, default "auto"
         A bundled name, a YAML file, or a dict with the keys of such a file, which needs no ``version`` or ``name``.
         None takes the recipe that the first recording's paradigm names, else ``auto``.
@@ -117,6 +118,14 @@ def analyze(
         raise InputError("an array does not say its channels or its rate", fix="make an mne.EpochsArray of it")
     asked = None if recipe is None else as_recipe(recipe, needs_steps=model is None)
     loading = {"rig": rig, "signal": signal, "markers": markers, "task": task, "rate": rate, "names": names}
+    if asked and asked.source.name == "table":
+        check_unused(
+            {"events": events, "window": window, "test": test, "calibrate": calibrate, "model": model, **loading}
+        )
+        result = Result(asked, (), measured=measure_tables(data, asked, progress))
+        if folder:
+            result.save(folder)
+        return result
     inputs, chosen = resolve_inputs(data, test, asked, events, window, loading)
     unfinished = folder / _UNFINISHED if folder else None
     if model is not None:

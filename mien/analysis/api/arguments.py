@@ -25,6 +25,13 @@ def check_events(events: Any) -> None:
         raise InputError("`events` is a table of events, and not the classes of markers", fix=fix)
 
 
+def check_unused(options: Mapping[str, Any]) -> None:
+    """Refuse those of the options for recordings that were given with a table of trials."""
+    for name, value in options.items():
+        if value is not None and not (isinstance(value, int | list | tuple) and not value):
+            raise InputError(f"`{name}` is for recordings, and the recipe's source is a table", fix="leave it out")
+
+
 def check_no_others(function: Callable[..., Any], others: Mapping[str, Any]) -> None:
     """Refuse the keywords that the function has no parameter for, and suggest one that it has."""
     known = [name for name, one in signature(function).parameters.items() if one.kind is not Parameter.VAR_KEYWORD]

@@ -1,185 +1,191 @@
-"""From recordings to their effects: measure each by itself, then test the contrasts."""
+"""From recordings, or a table of trials, to their effects: measure each by itself, then do the statistics."""
 
-from collections import defaultdict
+import hashlib
+import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from mien.analysis.api.groups import describe_people
-from mien.analysis.effects import tables, views
-from mien.analysis.effects.design import Design, Observations, Over
-from mien.analysis.jobs.runner import Runner
-from mien.analysis.measures.definitions import Definition
+from mien.analysis.base.arrays import Array, SignalInfo
+from mien.analysis.effects.analysis import Study, analyse_trials
+from mien.analysis.effects.factors import BIN
+from mien.analysis.effects.planning import MOST_LEVELS
+from mien.analysis.effects.views import Waves
+from mien.analysis.jobs.runner import Progress, Runner
+from mien.analysis.measures.definitions import Available, Definition, define
 from mien.analysis.measures.peaks import with_peaks
-from mien.analysis.measures.recording import NAMELESS, MeasuredRecording
+from mien.analysis.measures.recording import MeasuredRecording
 from mien.analysis.measures.study import measure_recordings
-from mien.analysis.recipes.contrasts import Cell, Contrast, parse_contrast
+from mien.analysis.measures.values import answer_values
+from mien.analysis.reading.session.cut_epochs import count_reasons
 from mien.analysis.recipes.schema import Recipe
 from mien.analysis.report.measured import Measured
+from mien.analysis.report.sentences import each_once
+from mien.analysis.trials.from_table import TrialTable, join_tables, read_trial_tables
 from mien.analysis.trials.recordings import Input
-from mien.inputs.errors import InputError
+from mien.analysis.trials.trials import RecordingSummary
+from mien.inputs.errors import InputError, located
 from mien.inputs.names import listing
 
 
 def measure(inputs: Sequence[Input], recipe: Recipe, runner: Runner) -> Measured:
-    """Test each contrast over the participants or, where there is only one, over their trials.
-
-    A recording that cannot be analysed is left out, and named in the warnings.
-    """
+    """A recording that cannot be analysed is left out, and named in the warnings."""
     parts, warnings = measure_recordings(inputs, recipe, runner)
-    over: Over = (
-        "participants"
-        if len({name for one in parts for name in one.trials["participant"][one.trials["rejected"] == ""]}) > 1
-        else "trials"
-    )
     definitions = _shared_definitions(parts)
-    columns = [name for one in definitions.values() for name in one.columns]
-    trials = pd.concat([one.trials for one in parts], ignore_index=True)
-    _check_something_is_left(trials, columns, parts)
-
-    conditions = _conditions(trials, recipe)
-    contrasts = [_read_contrast(text, set(trials["condition"])) for text in dict.fromkeys(recipe.contrasts)]
-    paths = [one.path for one in inputs if one.path]
-    people, unknown = describe_people(trials["participant"].unique(), recipe, contrasts, paths)
-    contrasts = contrasts or tables.every_pair(conditions)
-    trials = _with_people(trials, people)
-    last = ["rejected", *columns]
-    trials = trials[[*trials.columns.drop(last), *last]]
-
-    every = [Contrast.of(name) for name in conditions]
-    design = Design.of([*contrasts, *every], trials.drop(columns=last), over)
-    cell_of_trial = pd.Series(zip(*(term.holds(trials) for term in design.terms.values()), strict=True))
-    trials = with_peaks(trials, parts, cell_of_trial)
-    effects, untested = tables.effects_table(trials, list(definitions), contrasts, design)
-    cells, seen = views.shown_cells(contrasts, design, every), {}
-    for done, name in enumerate(definitions):
-        runner.progress("Testing", done, len(definitions))
-        values = views.cell_values(cells, design, tables.observe(trials, name, design))
-        seen[name] = _view(name, values, parts, _Study(people, design, cells, contrasts, recipe.evaluation.seed))
-    warnings += [*_cautions(parts, trials, recipe), *_departures(parts), *unknown, *untested]
-    used = {one.summary.name for one in parts if one.summary.kept}
+    trials = pd.concat([part.trials for part in parts], ignore_index=True)
+    study, unknown = _study(trials, list(definitions.values()), recipe, [given.path for given in inputs if given.path])
+    _check_something_is_left(study, parts[0].summary.name, parts[0].warnings)
+    study = replace(
+        study, waves=partial(_waves, parts), fill_peaks=lambda table, cells: with_peaks(table, parts, cells)
+    )
+    warnings += [*_cautions(trials, recipe), *_departures(parts), *unknown]
+    used = {part.summary.name for part in parts if part.summary.kept}
     return Measured(
         recipe,
-        [one.summary for one in parts],
-        [one.layout for one in parts],
+        [part.summary for part in parts],
+        [part.layout for part in parts],
+        study.definitions,
+        study.bins,
+        analyse_trials(study, recipe, runner.progress),
+        warnings,
         parts[0].epoch,
-        over,
-        definitions,
-        {one.text: one for one in contrasts},
-        trials,
-        tables.means_table(trials, columns),
-        effects,
-        seen,
-        list(dict.fromkeys(warnings)),
-        [one.name for one in inputs if one.name not in used],
+        [given.name for given in inputs if given.name not in used],
     )
+
+
+def measure_tables(data: Any, recipe: Recipe, progress: Progress | None) -> Measured:
+    """For `source: table`."""
+    tables = read_trial_tables(data, [measure.column for measure in recipe.measures.values() if measure.column])
+    trials, warnings = join_tables(tables)
+    with located(tables[0].path or tables[0].name):
+        definitions = define(recipe.measures, Available({}, (), list(trials), (0.0, 0.0), None))
+        definitions += [part for whole in definitions for part in _stored_bins(whole, trials)]
+        values = pd.DataFrame({definition.name: _values_in(trials, definition) for definition in definitions})
+    trials = trials.drop(
+        columns=[definition.name for definition in definitions if definition.name == definition.answer]
+    )
+    trials = trials.rename(columns={name: f"condition_{name}" for name in values}).join(values)
+    study, unknown = _study(trials, definitions, recipe, [table.path for table in tables if table.path])
+    _check_something_is_left(study, tables[0].name, ())
+    statistics = analyse_trials(study, recipe, progress)
+    rejected = np.split(statistics.trials["rejected"].to_numpy(), np.cumsum([len(table.trials) for table in tables]))
+    summaries = [_summary(table, list(reasons)) for table, reasons in zip(tables, rejected, strict=False)]
+    warnings += [*_cautions(trials, recipe), *unknown]
+    return Measured(
+        recipe, summaries, [SignalInfo()] * len(tables), study.definitions, study.bins, statistics, warnings
+    )
+
+
+def _values_in(trials: pd.DataFrame, definition: Definition) -> Array:
+    values = answer_values(definition.name, trials[definition.answer])
+    if not definition.correct_only:
+        return values
+    return np.where(answer_values(definition.name, trials[definition.correct_only]) < 1, np.nan, values)
+
+
+def _stored_bins(whole: Definition, trials: pd.DataFrame) -> list[Definition]:
+    """Those that mien's own trials.csv holds beside a measure, as NAME_bin1, NAME_bin2 and so on."""
+    count = sum(bool(re.fullmatch(rf"{re.escape(whole.answer)}_bin\d+", column)) for column in trials)
+    suffixes = [f"_bin{number + 1}" for number in range(count)]
+    if BIN in trials or count < 2 or not all(whole.answer + suffix in trials for suffix in suffixes):
+        return []
+    return [
+        replace(whole, name=whole.name + suffix, answer=whole.answer + suffix, bin_of=whole.name) for suffix in suffixes
+    ]
+
+
+def _summary(table: TrialTable, rejected: Sequence[str]) -> RecordingSummary:
+    return RecordingSummary(
+        table.name,
+        str(table.path or ""),
+        simulated=table.simulated,
+        kept=sum(not reason for reason in rejected),
+        dropped=count_reasons(rejected),
+        checksums={table.name: hashlib.sha256(table.path.read_bytes()).hexdigest()} if table.path else {},
+    )
+
+
+def _study(
+    trials: pd.DataFrame, definitions: Sequence[Definition], recipe: Recipe, paths: Sequence[Path]
+) -> tuple[Study, list[str]]:
+    """With what the recipe names of the participants joined to the trials. Also returns warnings."""
+    wholes = {definition.name: definition for definition in definitions if not definition.bin_of}
+    bins: dict[str, list[Definition]] = {}
+    for definition in definitions:
+        if definition.bin_of:
+            bins.setdefault(definition.bin_of, []).append(definition)
+    people, warnings = describe_people(trials, recipe, paths)
+    trials = trials.rename(columns={name: f"condition_{name}" for name in people}).join(people, on="participant")
+    study = Study(trials, wholes, bins, list(people))
+    last = ["rejected", *study.columns]
+    return replace(study, trials=trials[[*trials.columns.drop(last), *last]]), warnings
 
 
 def _shared_definitions(parts: Sequence[MeasuredRecording]) -> dict[str, Definition]:
     definitions: dict[str, Definition] = {}
     for part in parts:
-        for one in part.definitions:
-            definitions.setdefault(one.name, one)
+        for definition in part.definitions:
+            definitions.setdefault(definition.name, definition)
     return definitions
 
 
-def _check_something_is_left(trials: pd.DataFrame, columns: list[str], parts: Sequence[MeasuredRecording]) -> None:
-    if (trials["rejected"] != "").all():
-        reasons = listing(f"{why}: {count}" for why, count in trials["rejected"].value_counts().items())
+def _check_something_is_left(study: Study, name: str, warnings: Sequence[str]) -> None:
+    rejected = study.trials["rejected"]
+    if (rejected != "").all():
+        reasons = listing(f"{why}: {count}" for why, count in rejected.value_counts().items())
         fix = "raise the limit under `reject`, or filter the signal under `clean`"
-        raise InputError(" ".join([f"no trial is left to measure ({reasons}).", *parts[0].warnings]), fix=fix)
-    if trials[columns].isna().all(axis=None):
-        cause = " ".join(["no trial has a value of any measure.", *parts[0].warnings])
-        raise InputError(cause, file=parts[0].summary.name, fix="measure other channels or answers")
+        raise InputError(" ".join([f"no trial is left to measure ({reasons}).", *warnings]), fix=fix)
+    if study.trials[study.columns].isna().all(axis=None):
+        cause = " ".join(["no trial has a value of any measure.", *warnings])
+        raise InputError(cause, file=name, fix="measure other channels or answers")
 
 
-def _conditions(trials: pd.DataFrame, recipe: Recipe) -> list[str]:
-    """Those with a kept trial, in the order of `events`, or else of the alphabet."""
-    left = sorted(set(trials["condition"][trials["rejected"] == ""]))
-    return [name for name in dict.fromkeys([*(recipe.epochs.events or {}).values(), *left]) if name in left]
-
-
-def _read_contrast(text: str, conditions: set[str]) -> Contrast:
-    """Two conditions with a minus between them need neither spaces nor quotes."""
-    for at in (at for at, letter in enumerate(text) if letter == "-" and text not in conditions):
-        one, other = text[:at].strip(), text[at + 1 :].strip()
-        if {one, other} <= conditions:
-            return replace(Contrast.between(one, other), text=text)
-    return parse_contrast(text)
-
-
-def _with_people(table: pd.DataFrame, people: pd.DataFrame) -> pd.DataFrame:
-    return table.rename(columns={name: f"condition_{name}" for name in people}).join(people, on="participant")
-
-
-@dataclass(frozen=True)
-class _Study:
-    people: pd.DataFrame
-    design: Design
-    cells: Sequence[Cell]
-    contrasts: Sequence[Contrast]
-    seed: int
-
-    def observations(self, parts: Sequence[MeasuredRecording], values: Sequence[pd.DataFrame]) -> Observations:
-        table = _with_people(pd.concat([one.trials for one in parts], ignore_index=True), self.people)
-        table = table.assign(**{term.column: None for term in self.design.terms.values() if term.column not in table})
-        return Observations(tables.with_units(table, self.design), pd.concat(values).to_numpy(float))
-
-
-def _view(name: str, values: pd.DataFrame, parts: Sequence[MeasuredRecording], study: _Study) -> views.View:
-    if not (having := [one for one in parts if name in one.courses]):
-        return views.View(values)
-    courses = [one.courses[name] for one in having]
-    times = min((own for own, _ in courses), key=lambda own: (round(own[-1] - own[0], 1), len(own)))
-    aligned = [
-        pd.DataFrame(rows if np.array_equal(own, times) else [np.interp(times, own, row) for row in rows])
-        for own, rows in courses
-    ]
-    observed = study.observations(having, aligned)
-    view = views.View(
-        values, views.time_courses(study.cells, study.contrasts, study.design, observed, times, study.seed)
-    )
-    if not (having := [one for one in parts if name in one.scalps]):
-        return view
-    scalps = [pd.DataFrame(one.scalps[name][1], columns=one.scalps[name][0]) for one in having]
-    channels = list(pd.concat([one[:0] for one in scalps]))
-    observed = study.observations(having, scalps)
-    differences = [one for one in study.contrasts if len(one.cells) > 1]
-    scalp, of_contrasts = views.scalp_means(study.cells, differences, study.design, observed, channels)
-    return replace(view, scalp=scalp, scalp_contrasts=of_contrasts)
-
-
-def _cautions(parts: Sequence[MeasuredRecording], trials: pd.DataFrame, recipe: Recipe) -> Iterator[str]:
-    kept = trials["rejected"] == ""
-    for person, own in kept.groupby(trials["participant"]):
-        if not own.any():
-            yield f"{person} was left out: none of the {len(own)} trials could be kept."
-    expected = dict.fromkeys([*(recipe.epochs.events or {}).values(), *trials["condition"]])
-    left = set(trials["condition"][kept])
-    if empty := [name for name in expected if name not in left]:
-        yield f"No trial of {listing(empty)} is left."
-    if not recipe.contrasts and len(left) > tables.MOST_CONDITIONS:
-        yield "There are too many conditions to compare every pair. Name the comparisons under `contrasts`."
-    if len(nameless := [one for one in parts if (one.trials["participant"] == NAMELESS).any()]) > 1:
-        yield (
-            f"{len(nameless)} recordings do not say whose they are, and were taken to be one person's. "
-            'If they are not, say so with --names, as in --names "{participant}_*".'
-        )
-
-
-def _departures(parts: Sequence[MeasuredRecording]) -> Iterator[str]:
-    """Where a recording was not measured as the recipe says, or not as the first one was."""
-    applies: dict[str, list[str]] = defaultdict(list)
-    shared = _shared_definitions(parts)
+def _waves(parts: Sequence[MeasuredRecording], name: str) -> Waves | None:
+    """On the times of the shortest and coarsest recording. One that lacks the measure has rows of NaN."""
+    axes = [part.courses[name][0] for part in parts if name in part.courses]
+    if not axes:
+        return None
+    times = min(axes, key=lambda axis: (round(axis[-1] - axis[0], 1), len(axis)))
+    courses = []
+    scalps = []
     for part in parts:
-        own, warnings = {one.name: one for one in part.definitions}, list(part.warnings)
-        for name, first in shared.items():
-            if name not in own:
-                warnings.append(f"there is no {name}, because its channels or answers are missing.")
-            elif own[name].channels != first.channels:
-                warnings.append(f"{name} was measured at {listing(own[name].channels)}, not {listing(first.channels)}.")
-        for warning in warnings:
-            applies[warning].append(part.summary.name)
-    yield from (f"{listing(names)}: {text}" for text, names in applies.items())
+        recorded_times, rows = part.courses.get(name, (times, np.full((len(part.trials), len(times)), np.nan)))
+        if not np.array_equal(recorded_times, times):
+            rows = np.array([np.interp(times, recorded_times, row) for row in rows])
+        courses.append(rows)
+        channels, values = part.scalps.get(name, ((), np.empty((len(part.trials), 0))))
+        scalps.append(pd.DataFrame(values, columns=list(channels)))
+    scalp = pd.concat(scalps)
+    return Waves(times, np.vstack(courses), list(scalp), scalp.to_numpy(float) if len(scalp.columns) else None)
+
+
+def _cautions(trials: pd.DataFrame, recipe: Recipe) -> Iterator[str]:
+    kept = trials["rejected"] == ""
+    for person, are_kept in kept.groupby(trials["participant"]):
+        if not are_kept.any():
+            yield f"{person} was left out: none of the {len(are_kept)} trials could be kept."
+    expected = dict.fromkeys([*(recipe.epochs.events or {}).values(), *trials["condition"].unique()])
+    left = set(trials["condition"][kept].unique())
+    if empty := [name for name in expected if name and name not in left]:
+        yield f"No trial of {listing(empty)} is left."
+    if not recipe.contrasts and not recipe.design.names and len(left) > MOST_LEVELS:
+        yield "There are too many conditions to compare every pair. Name the comparisons under `contrasts`."
+
+
+def _departures(parts: Sequence[MeasuredRecording]) -> list[str]:
+    """Where a recording was not measured as the recipe says."""
+    shared = [name for name, definition in _shared_definitions(parts).items() if not definition.bin_of]
+    warnings = []
+    for part in parts:
+        names = {definition.name for definition in part.definitions}
+        missing = [
+            f"there is no {name}, because its channels or answers are missing." for name in shared if name not in names
+        ]
+        warnings.append((part.summary.name, [*part.warnings, *missing]))
+    return each_once(warnings)

@@ -9,7 +9,8 @@ from scipy import ndimage, stats
 from mien.analysis.base.arrays import Array
 from mien.analysis.effects.statistics import ALPHA, Sample
 
-PERMUTATIONS = 2000
+PERMUTATIONS = 2048
+"""A power of two, so that the fewer permutations of a small study can be repeated to this length."""
 
 
 @dataclass(frozen=True)
@@ -19,71 +20,86 @@ class Cluster:
     mass: float
     """The sum of its t values."""
     p: float
+    """Corrected for time, and for all the time courses that were tested together."""
+    p_uncorrected: float
+    """Corrected for time only."""
 
 
-def cluster_test(samples: Sequence[Sample], seed: int) -> list[Cluster]:
-    """Find the stretches of time in which a contrast passes p < 0.05, and test each against chance stretches.
+def cluster_tests(courses: Sequence[Sequence[Sample]], seed: int) -> list[list[Cluster]]:
+    """Find the stretches of time in which each contrast passes p < 0.05, and test them against chance stretches.
 
-    The signs of a single sample are flipped, in every possible way where there are no more than `PERMUTATIONS`.
-    Several samples exchange their observations.
+    Chance is made by flipping the sign of each observation's departure from what the null hypothesis expects, in every
+    possible way where there are no more than `PERMUTATIONS`. So each group keeps its own variance, which exchanging
+    people between unequal groups would not. All courses get the same flips, and a cluster's p is the share of flips in
+    which any course has a cluster as unlikely (Westfall and Young's smallest p).
 
     Parameters
     ----------
-    samples : sequence of Sample
-        With values of the shape (n_observations, n_times).
+    courses : sequence of sequence of Sample
+        For each measure's contrast, its samples, with values of the shape (n_observations, n_times).
     seed : int
 
     Returns
     -------
-    list of Cluster
-        In order of time. A p is that of the largest mass of either sign anywhere in a permutation.
+    list of list of Cluster
+        For each course, in order of time.
     """
-    if min(len(one.values) for one in samples) < 2:
-        return []
-    random = np.random.default_rng(seed)
-    t = _flipped(samples[0], random) if len(samples) == 1 else _exchanged(samples, random)
-    threshold = stats.t.isf(ALPHA / 2, sum(len(one.values) - 1 for one in samples))
+    searched = [_search(samples, seed) for samples in courses]
+    chance = [stats.rankdata(-largest, "max") / PERMUTATIONS for _, largest in searched if len(largest)]
+    least_p = np.min(chance, axis=0) if chance else np.empty(0)
+    tests = []
+    for stretches, largest in searched:
+        clusters = []
+        for first, last, mass in stretches:
+            p = float(np.mean(largest >= abs(mass) * (1 - 1e-9)))
+            clusters.append(Cluster(first, last, mass, max(float(np.mean(least_p <= p)), p), p))
+        tests.append(clusters)
+    return tests
+
+
+def _search(samples: Sequence[Sample], seed: int) -> tuple[list[tuple[int, int, float]], Array]:
+    """Each cluster's first and last moment and its mass, and the largest mass of either sign in each permutation."""
+    if min(len(sample.values) for sample in samples) < 2:
+        return [], np.empty(0)
+    t, threshold = _flipped(samples, seed)
     largest = np.maximum(_largest_mass(t, threshold), _largest_mass(-t, threshold))
-    clusters = []
+    stretches = []
     for sign in (1, -1):
         for (span,) in ndimage.find_objects(ndimage.label(sign * t[0] > threshold)[0]):
-            mass = float(t[0, span].sum())
-            p = float(np.mean(largest >= abs(mass) * (1 - 1e-9)))
-            clusters.append(Cluster(span.start, span.stop - 1, mass, p))
-    return sorted(clusters, key=lambda cluster: cluster.first)
+            stretches.append((span.start, span.stop - 1, float(t[0, span].sum())))
+    return sorted(stretches), np.resize(largest, PERMUTATIONS)
 
 
-def _flipped(sample: Sample, random: np.random.Generator) -> Array:
-    """t values, (n_permutations, n_times). The first row is the data's own."""
-    values, count = sample.weight * sample.values, len(sample.values)
+def _flipped(samples: Sequence[Sample], seed: int) -> tuple[Array, float]:
+    """Welch's t values, (n_permutations, n_times), of which the first row is the data's own, and their threshold."""
+    sizes = np.array([len(sample.values) for sample in samples])
+    weighted = [sample.weight * sample.values for sample in samples]
+    errors = np.array([values.var(axis=0, ddof=1) / len(values) for values in weighted])
+    total_error = errors.sum(axis=0)
+    # Under the null hypothesis the contrast is an error, of which each sample has a share as large as its variance.
+    shares = np.divide(errors, total_error, out=np.full(errors.shape, 1 / len(samples)), where=total_error > 0)
+    contrast = np.sum([values.mean(axis=0) for values in weighted], axis=0)
+    signs = np.split(_signs(int(sizes.sum()), seed), np.cumsum(sizes)[:-1], axis=1)
+    difference = np.zeros((len(signs[0]), len(contrast)))
+    variance = np.zeros(difference.shape)
+    for values, share, sample_signs in zip(weighted, shares, signs, strict=True):
+        departures = values - values.mean(axis=0) + share * contrast
+        means = sample_signs @ departures / len(values)
+        difference += means
+        variance += (np.mean(departures**2, axis=0) - means**2) / (len(values) - 1)
+    error = np.sqrt(np.maximum(variance, 0))
+    df = 1 / np.sum(shares.mean(axis=1) ** 2 / (sizes - 1))
+    return np.divide(difference, error, out=np.zeros(difference.shape), where=error > 0), stats.t.isf(ALPHA / 2, df)
+
+
+def _signs(count: int, seed: int) -> Array:
+    """(n_permutations, count). The first row flips nothing."""
     if 2 ** (count - 1) <= PERMUTATIONS:  # flipping all signs changes nothing, so the last one stays
         flips = np.arange(2 ** (count - 1))[:, None] >> np.arange(count) & 1
     else:
-        flips = random.integers(0, 2, (PERMUTATIONS, count))
+        flips = np.random.default_rng(seed).integers(0, 2, (PERMUTATIONS, count))
         flips[0] = 0
-    means = np.where(flips, -1.0, 1.0) @ values / count
-    return _divide(means, (np.mean(values**2, axis=0) - means**2) / (count - 1))
-
-
-def _exchanged(samples: Sequence[Sample], random: np.random.Generator) -> Array:
-    """Welch's t values, (n_permutations, n_times). The first row is the data's own."""
-    values = np.vstack([one.values for one in samples])
-    centre = values.mean(axis=0)  # an offset would cost the variances their digits
-    values = values - centre
-    owners = np.tile(np.repeat(np.arange(len(samples)), [len(one.values) for one in samples]), (PERMUTATIONS, 1))
-    owners[1:] = random.permuted(owners[1:], axis=1)
-    difference, variance = np.zeros((2, PERMUTATIONS, values.shape[1]))
-    for at, one in enumerate(samples):
-        shares = np.where(owners == at, 1 / len(one.values), 0.0)
-        means = shares @ values
-        difference += one.weight * (means + centre)
-        variance += one.weight**2 * (shares @ values**2 - means**2) / (len(one.values) - 1)
-    return _divide(difference, variance)
-
-
-def _divide(difference: Array, variance: Array) -> Array:
-    error = np.sqrt(np.maximum(variance, 0))
-    return np.asarray(np.divide(difference, error, out=np.zeros(difference.shape), where=error > 0))
+    return np.where(flips, -1.0, 1.0)
 
 
 def _largest_mass(t: Array, threshold: float) -> Array:

@@ -2,51 +2,49 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
 import pandas as pd
+from scipy import stats
 
 from mien.analysis.base.arrays import Array
+from mien.analysis.effects.factors import BIN, Factors
 from mien.analysis.effects.statistics import Sample
-from mien.analysis.recipes.contrasts import Cell, Contrast
-from mien.inputs.errors import InputError
-from mien.inputs.names import listing, parse_number, same_name, suggest
+from mien.analysis.effects.terms import BOOKKEEPING, Term, as_names, find_term
+from mien.analysis.recipes.contrasts import Cell, Contrast, Factor
 
-Over = Literal["participants", "trials"]
-Factor = tuple[str, ...]
+Over = Literal["participants", "trials", "blocks", "items"]
 
-UNIT, COUNT = "_unit", "_count"
-"""Columns of `Observations.table`: the participant or trial that a row belongs to, and how many trials it averages."""
+UNIT = "_unit"
+"""A column of the trials: the participant that a row belongs to or, in one person, what was randomised."""
 
-_COMPARISON = re.compile(r"(.+?)\s*(<=|>=|=|<|>)\s*(.+)")
-_NUMBERINGS = ("participant", "session", "task", "block", "trial", "unit")
-_COMPARE = {"<": np.less, "<=": np.less_equal, ">": np.greater, ">=": np.greater_equal}
+TRIAL = "_trial"
+"""A number for each trial, which its windows or time bins share."""
+
+FEWEST_ITEMS = 4
+"""On each side of a contrast. Fewer say too little about how stimuli vary."""
+
+_TRIAL_KEY = ("participant", "session", "task", "block", "trial", "condition", "item")
+_ANSWER_LIKE = re.compile(r"answer|rating|resp|key|correct|acc|error|choice|reaction|outcome|feedback|hit", re.I)
+_SHARED_TRIALS = 0.1  # with no more trials of shared stimuli, the test over people is one over stimuli too
+_MOST_STRATA = 8
+_UNEVEN_SHARE = 0.1  # of a cell's trials
+_UNEVEN_P = 0.001
+_COMPLETE_PEOPLE = 0.75  # the share who must have every stratum, or it was no factor of the design
 
 
 @dataclass(frozen=True)
 class Observations:
-    """Trials, or means of trials that no contrast tells apart."""
-
     table: pd.DataFrame
+    """Rows of the trials, with the column `UNIT`."""
     values: Array
     """(n_rows, n_columns), NaN where a value is missing."""
 
-
-@dataclass(frozen=True)
-class Term:
-    """Something that is true of a trial or not, such as `condition = happy`."""
-
-    column: str
-    operator: str
-    value: str
-
-    def holds(self, table: pd.DataFrame) -> Array:
-        if self.operator == "=":
-            return np.asarray(_as_names(table[self.column]) == self.value)
-        numbers = pd.to_numeric(table[self.column], errors="coerce").to_numpy(float, na_value=np.nan)
-        return np.asarray(_COMPARE[self.operator](numbers, float(self.value)))
+    @staticmethod
+    def of(trials: pd.DataFrame, measure: str) -> "Observations":
+        return Observations(trials, trials[[measure]].to_numpy(float))
 
 
 @dataclass(frozen=True)
@@ -54,22 +52,72 @@ class Design:
     """What the names in the contrasts stand for in one study."""
 
     over: Over
+    factors: Factors
     terms: dict[str, Term]
-    between: frozenset[Factor]
+    between: frozenset[Factor] = frozenset()
     """The factors that are true of all of a participant's trials or of none, and so divide the participants."""
+    parts: dict[tuple[str, Cell], list[Cell]] = field(default_factory=dict)
+    """By contrast and cell, the cells of the design that it spans. They share its weight equally."""
+    strata: dict[str, list[str]] = field(default_factory=dict)
+    """By contrast, the columns over whose levels it is weighed."""
 
     @staticmethod
-    def of(contrasts: Sequence[Contrast], trials: pd.DataFrame, over: Over) -> "Design":
+    def of(contrasts: Sequence[Contrast], trials: pd.DataFrame, over: Over, factors: Factors) -> "Design":
         """`trials` has a row for every trial, rejected or not, and the columns that a contrast may name."""
-        design = Design(over, {name: _term(name, one, trials) for one in contrasts for name in one.terms}, frozenset())
-        if over == "trials":
-            return design
-        factors = {factor for one in contrasts for cell in one.cells for factor in cell.factors}
-        people = trials["participant"].to_numpy()
-        between = {
-            one for one in factors if pd.Series(design.select([one], trials)).groupby(people).nunique().max() < 2
-        }
-        return Design(over, design.terms, frozenset(between))
+        terms: dict[str, Term] = {}
+        for contrast in contrasts:
+            source = f'the contrast "{contrast.text}"'
+            terms |= {name: find_term(name, trials, source) for name in contrast.terms if name not in terms}
+        design = Design(over, factors, terms)
+        kept = trials[trials["rejected"] == ""]
+        for contrast in contrasts:
+            design.strata[contrast.text] = list(factors.levels) or design._uneven_attributes(contrast, kept)
+            design._divide_cells(contrast, kept)
+        return design.knowing([cell for contrast in contrasts for cell in design.cells(contrast)], trials)
+
+    def knowing(self, cells: Sequence[Cell], trials: pd.DataFrame) -> "Design":
+        """With those factors of the cells that divide the participants added to `between`."""
+        if self.over != "participants":
+            return self
+        people = pd.factorize(trials["participant"])[0]
+        between = set(self.between)
+        for factor in {factor for cell in cells for factor in cell.factors}:
+            shares = np.bincount(people, self.select([factor], trials)) / np.bincount(people)
+            if np.isin(shares, (0, 1)).all():
+                between.add(factor)
+        return replace(self, between=frozenset(between))
+
+    def level(self, column: str, level: str) -> Factor:
+        """The factor that is true of a column's level."""
+        self.terms[f"{column}={level}"] = Term(column, "=", level)
+        return (f"{column}={level}",)
+
+    def unit_for(self, cells: Sequence[Cell], trials: pd.DataFrame) -> tuple["Design", pd.DataFrame]:
+        """The design and the trials for comparing these cells.
+
+        One person's trials are no independent evidence where they share a block or a stimulus that belongs to one cell,
+        so that block or stimulus becomes the unit.
+        """
+        if self.over == "participants":
+            return self, trials
+        members = pd.DataFrame([self.select(cell.factors, trials) for cell in cells]).T
+        members[(trials["rejected"] != "").to_numpy()] = False
+        candidates: list[tuple[Over, list[str]]] = [
+            ("blocks", ["session", "unit"]),
+            ("blocks", ["session", "task", "block"]),
+        ]
+        if self.factors.item and self.factors.items != "no":
+            candidates.append(("items", [self.factors.item]))
+        for over, key in candidates:
+            if key[-1] not in trials or (as_names(trials[key[-1]]) == "").all():
+                continue
+            units = trials.groupby([name for name in key if name in trials], dropna=False).ngroup().to_numpy()
+            cells_of_unit = members.groupby(units).any()
+            has_repeats = trials[TRIAL][members.any(axis=1).to_numpy()].nunique() > cells_of_unit.any(axis=1).sum()
+            fewest = FEWEST_ITEMS if over == "items" else (1 if cells[1:] else 2)
+            if has_repeats and cells_of_unit.sum(axis=1).max() == 1 and cells_of_unit.sum().min() >= fewest:
+                return replace(self, over=over), trials.assign(**{UNIT: units})
+        return self, trials.assign(**{UNIT: trials[TRIAL]})
 
     def select(self, factors: Iterable[Factor], table: pd.DataFrame) -> Array:
         """Which rows belong to a cell."""
@@ -78,89 +126,109 @@ class Design:
             chosen &= np.any([self.terms[name].holds(table) for name in factor], axis=0)
         return chosen
 
+    def cells(self, contrast: Contrast) -> list[Cell]:
+        """Those that are tested: each of the contrast's own, or its parts."""
+        return [part for cell in contrast.cells for part in self.parts.get((contrast.text, cell), [cell])]
+
     def means(self, cell: Cell, observed: Observations) -> pd.DataFrame:
-        """The cell's mean for each participant or trial that has one: (n_units, n_columns), indexed by unit."""
+        """The mean of the cell's trials for each unit that has one: (n_units, n_columns), indexed by unit."""
         rows = self.select(cell.factors, observed.table)
-        values, units = observed.values[rows], observed.table[UNIT].to_numpy()[rows]
-        weights = np.where(np.isnan(values), 0, observed.table[COUNT].to_numpy()[rows, None])
-        sums, counts = (pd.DataFrame(part).groupby(units).sum() for part in (values * weights, weights))
-        return (sums / counts).dropna(how="all")
+        units = observed.table[UNIT].to_numpy()[rows]
+        return pd.DataFrame(observed.values[rows], dtype=float).groupby(units).mean().dropna(how="all")
 
     def groups(self, contrast: Contrast) -> list[list[Cell]]:
-        """The cells, gathered into those that are measured in the same participants. Trials are never paired."""
-        if self.over == "trials":
-            return [[cell] for cell in contrast.cells]
+        """The cells, gathered into those that are measured in the same participants, or in the same trial's bins."""
         groups: dict[frozenset[Factor], list[Cell]] = {}
-        for cell in contrast.cells:
-            groups.setdefault(self.between.intersection(cell.factors), []).append(cell)
+        for cell in self.cells(contrast):
+            dividing = self.between.intersection(cell.factors)
+            if self.over != "participants":
+                dividing = frozenset(factor for factor in cell.factors if self.terms[factor[0]].column != BIN)
+            groups.setdefault(dividing, []).append(cell)
         return list(groups.values())
 
-    def scores(self, contrast: Contrast, observed: Observations) -> list[tuple[int, pd.DataFrame]]:
+    def scores(self, contrast: Contrast, observed: Observations) -> list[tuple[float, pd.DataFrame]]:
         """For each group of cells, its weight and each unit's contrast within it, NaN where a cell is missing."""
-        return [
-            (cells[0].weight, sum(cell.weight / cells[0].weight * self.means(cell, observed) for cell in cells))
-            for cells in self.groups(contrast)
-        ]
+        scores = []
+        for cells in self.groups(contrast):
+            weight = sum(cell.weight for cell in cells if cell.weight * cells[0].weight > 0)
+            scores.append((weight, sum(cell.weight / weight * self.means(cell, observed) for cell in cells)))
+        return scores
 
     def samples(self, contrast: Contrast, observed: Observations) -> list[Sample]:
         """Of the units that have every value. Empty if one of the samples would be."""
-        samples = [Sample(weight, own.dropna().to_numpy(float)) for weight, own in self.scores(contrast, observed)]
-        return samples if all(len(one.values) for one in samples) else []
+        complete = [(weight, scores.dropna()) for weight, scores in self.scores(contrast, observed)]
+        samples = [Sample(weight, scores.to_numpy(float), list(scores.index)) for weight, scores in complete]
+        return samples if all(len(sample.values) for sample in samples) else []
+
+    def has_random_items(self, sides: Sequence[Array], table: pd.DataFrame) -> bool:
+        """Whether people share the stimuli, and each side, given as a choice of rows, has enough of them."""
+        if self.over != "participants" or not self.factors.item or self.factors.items == "no":
+            return False
+        if self.factors.items == "yes":
+            return True
+        items = as_names(table[self.factors.item])
+        items = items.where(np.any(sides, axis=0) & (items != ""))
+        if min(items[rows].nunique() for rows in sides) < FEWEST_ITEMS:
+            return False
+        viewers = table["participant"].groupby(items).transform("nunique")
+        return bool((viewers.dropna() > 1).mean() > _SHARED_TRIALS)
+
+    def _divide_cells(self, contrast: Contrast, kept: pd.DataFrame) -> None:
+        columns = self.strata[contrast.text]
+        if not columns:
+            return
+        for cell in contrast.cells:
+            inside = kept[self.select(cell.factors, kept)]
+            combinations = sorted(set(zip(*(as_names(inside[column]) for column in columns), strict=True)))
+            parts = []
+            for levels in combinations:
+                named = [self.level(column, level) for column, level in zip(columns, levels, strict=True)]
+                parts.append(Cell(cell.weight / len(combinations), (*cell.factors, *named)))
+            self.parts[contrast.text, cell] = parts or [cell]
+
+    def _uneven_attributes(self, contrast: Contrast, kept: pd.DataFrame) -> list[str]:
+        """Without a design: the attributes whose own effect pooling would pass off as the contrast's.
+
+        What a participant answered is never one, since it may be the effect itself.
+        """
+        terms = [self.terms[name] for name in contrast.terms]
+        if len(contrast.cells) < 2 or any(term.operator != "=" or _ANSWER_LIKE.match(term.column) for term in terms):
+            return []
+        sides = [kept[self.select(cell.factors, kept)] for cell in contrast.cells]
+        spared = [*BOOKKEEPING, UNIT, TRIAL, self.factors.item, *(term.column for term in terms)]
+        uneven: list[str] = []
+        for column in kept.select_dtypes(exclude="floating"):
+            if column in spared or _ANSWER_LIKE.match(column) or not 1 < kept[column].nunique() <= _MOST_STRATA:
+                continue
+            if _is_uneven(column, sides) and _most_have_all([*uneven, column], sides):
+                uneven.append(column)
+        return uneven
 
 
-def columns_in_use(contrasts: Sequence[Contrast], table: pd.DataFrame) -> list[str]:
-    """Those that the contrasts could mean, to judge from the trials of one recording."""
-    names = [name for one in contrasts for name in one.terms]
-    compared = [same_name(match[1], table) for name in names if (match := _COMPARISON.fullmatch(name))]
-    holding = [column for name in names for column in _columns_holding(name, table)]
-    return list(dict.fromkeys(["condition", *filter(None, compared), *holding]))
+def _is_uneven(column: str, sides: Sequence[pd.DataFrame]) -> bool:
+    """Whether the sides of a contrast hold the column's levels in clearly different shares."""
+    counts = pd.DataFrame([as_names(side[column]).value_counts() for side in sides])
+    if "" in counts or counts.sum(axis=1).min() == 0:
+        return False
+    shares = counts.div(counts.sum(axis=1), axis=0)
+    if counts.notna().all(axis=None):
+        return bool(np.ptp(shares, axis=0).max() > _UNEVEN_SHARE and stats.chi2_contingency(counts).pvalue < _UNEVEN_P)
+    # Each condition may be a cell of its own, such as happy_upright.
+    return column == "condition" and bool((shares.max(axis=1) - shares.min(axis=1)).max() > _UNEVEN_SHARE)
 
 
-def _as_names(column: pd.Series) -> pd.Series:
-    """As a recipe would write them: 2.0 is `2`, and True is `true`."""
-
-    def name(value: object) -> str:
-        if isinstance(value, bool | np.bool_):
-            return str(value).lower()
-        return f"{value:.12g}" if isinstance(value, float) else str(value)
-
-    return column.astype(object).map(name, na_action="ignore")
+def _most_have_all(columns: list[str], sides: Sequence[pd.DataFrame]) -> bool:
+    for side in sides:
+        strata = side.groupby(columns, observed=True).ngroup()
+        if (strata.groupby(side["participant"]).nunique() == strata.nunique()).mean() < _COMPLETE_PEOPLE:
+            return False
+    return True
 
 
-def _values(column: pd.Series) -> list[str]:
-    return list(_as_names(column.drop_duplicates()).dropna())
-
-
-def _columns_holding(name: str, table: pd.DataFrame) -> dict[str, str]:
-    """By column of text, its spelling of the value."""
-    texts = [column for column in table.select_dtypes(exclude="number") if column not in _NUMBERINGS]
-    return {column: value for column in texts if (value := same_name(name, _values(table[column])))}
-
-
-def _term(name: str, contrast: Contrast, trials: pd.DataFrame) -> Term:
-    def refusal(cause: str, fix: str) -> InputError:
-        return InputError(f'the contrast "{contrast.text}" names {name}, {cause}', fix=fix)
-
-    holding, conditions = _columns_holding(name, trials), _values(trials["condition"])
-    if "condition" in holding:
-        return Term("condition", "=", holding["condition"])
-    if match := _COMPARISON.fullmatch(name):
-        if not (column := same_name(match[1], trials)):
-            raise refusal(f"but the trials have no attribute {match[1]}", suggest(match[1], trials))
-        if match[2] != "=":
-            try:
-                return Term(column, match[2], str(parse_number(match[3])))
-            except ValueError:
-                raise refusal(f"but {match[3]} is not a number", "use = to compare with a word") from None
-        if not (value := same_name(match[3], _values(trials[column]))):
-            raise refusal(f"but no trial has that {column}", suggest(match[3], _values(trials[column])))
-        return Term(column, "=", value)
-    terms = [Term(column, "=", value) for column, value in holding.items()]
-    if len({term.holds(trials).tobytes() for term in terms}) > 1:
-        raise refusal(f"which is a value of {listing(holding)}", f"say which, as in {next(iter(holding))}={name}")
-    if not holding:
-        fix = "put spaces around the minus sign" if "-" in name else suggest(name, conditions)
-        raise refusal(
-            f"but no trial has that condition or attribute. The conditions are {listing(conditions, 24)}", fix
-        )
-    return terms[0]
+def with_units(trials: pd.DataFrame) -> pd.DataFrame:
+    """Add the columns `TRIAL` and `UNIT`. The unit is the participant, until `Design.unit_for` says otherwise."""
+    numbers = np.arange(len(trials))
+    if "trial" in trials and trials["trial"].notna().all():
+        key = [name for name in _TRIAL_KEY if name in trials]
+        numbers = trials.groupby(key, dropna=False, sort=False).ngroup().to_numpy()
+    return trials.assign(**{TRIAL: numbers, UNIT: trials["participant"]})

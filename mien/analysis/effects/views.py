@@ -1,89 +1,91 @@
 """What the figures of a measure show: each cell's values, the time courses with their clusters, and the scalp."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 
 from mien.analysis.base.arrays import Array
-from mien.analysis.effects.clusters import Cluster, cluster_test
+from mien.analysis.effects.cells import CellMean, Grid, Levels, cell_means
+from mien.analysis.effects.clusters import Cluster, cluster_tests
 from mien.analysis.effects.design import Design, Observations
 from mien.analysis.effects.statistics import Estimate, Sample, estimate
-from mien.analysis.effects.tables import MOST_CONDITIONS
-from mien.analysis.recipes.contrasts import Cell, Contrast
+from mien.analysis.recipes.contrasts import Contrast
+
+
+@dataclass(frozen=True)
+class Waves:
+    """One measure's single trials. Each array has a row for every row of the table of trials."""
+
+    times: Array
+    courses: Array
+    channels: Sequence[str] = ()
+    scalps: Array | None = None
 
 
 @dataclass(frozen=True)
 class Courses:
     times: Array
-    cells: dict[str, Estimate]
+    grid: Grid
+    cells: dict[Levels, CellMean]
     contrasts: dict[str, Estimate]
-    clusters: dict[str, list[Cluster]]
+    samples: dict[str, list[Sample]]
+    """By contrast, what its cluster test takes."""
+    clusters: dict[str, list[Cluster]] = field(default_factory=dict)
     """By contrast. Their `first` and `last` count from the start of `times`."""
 
 
 @dataclass(frozen=True)
 class View:
-    values: pd.DataFrame
-    """A row for each participant or trial, and a column for each cell."""
+    grid: Grid
+    cells: dict[Levels, CellMean]
+    over: str
+    """What a cell's values are of."""
     courses: Courses | None = None
     scalp: pd.DataFrame = field(default_factory=pd.DataFrame)
     """A row for each cell and a column for each channel."""
     scalp_contrasts: pd.DataFrame = field(default_factory=pd.DataFrame)
 
 
-def shown_cells(contrasts: Sequence[Contrast], design: Design, every: Sequence[Contrast]) -> list[Cell]:
-    """The cells of the contrasts. Where those are mere conditions, the cells of `every`, which has all conditions."""
-    cells = {cell.name: cell for contrast in contrasts for cell in contrast.cells}
-    if all(name in design.terms and design.terms[name].column == "condition" for name in cells):
-        named = {design.terms[name].value for name in cells}
-        others = [one.text for one in every if one.text not in named][: max(MOST_CONDITIONS - len(named), 0)]
-        return [one.cells[0] for one in every if one.text in (*named, *others)]
-    return list(cells.values())
-
-
-def cell_values(cells: Sequence[Cell], design: Design, observed: Observations) -> pd.DataFrame:
-    """For `View.values`."""
-    return pd.DataFrame({cell.name: design.means(cell, observed)[0] for cell in cells}).dropna(axis=1, how="all")
-
-
 def time_courses(
-    cells: Sequence[Cell],
-    contrasts: Sequence[Contrast],
-    design: Design,
-    observed: Observations,
-    times: Array,
-    seed: int,
+    grid: Grid, contrasts: Sequence[Contrast], design: Design, observed: Observations, times: Array
 ) -> Courses:
-    """Means with their intervals, and a cluster test of each contrast from the marker on."""
-    first = int(np.searchsorted(times, 0)) if times[-1] > 0 else 0
-    courses = Courses(times, {}, {}, {})
-    for cell in cells:
-        if len(values := design.means(cell, observed).dropna().to_numpy(float)):
-            courses.cells[cell.name] = estimate([Sample(1, values)])
+    """The cells' and the contrasts' means with their intervals."""
+    of_cells, table = design.unit_for(list(grid.cells.values()), observed.table)
+    courses = Courses(times, grid, cell_means(grid, of_cells, replace(observed, table=table)), {}, {})
     for contrast in contrasts:
-        if samples := design.samples(contrast, observed):
-            found = cluster_test([Sample(one.weight, one.values[:, first:]) for one in samples], seed)
+        of_contrast, table = design.unit_for(contrast.cells, observed.table)
+        if samples := of_contrast.samples(contrast, replace(observed, table=table)):
             courses.contrasts[contrast.text] = estimate(samples)
-            courses.clusters[contrast.text] = [
-                Cluster(one.first + first, one.last + first, one.mass, one.p) for one in found
-            ]
+            courses.samples[contrast.text] = samples
     return courses
 
 
+def find_clusters(views: Mapping[str, View], seed: int) -> None:
+    """Test every measure's contrasts together, from the marker on, and fill in their `clusters`."""
+    tested = []
+    for courses in (view.courses for view in views.values() if view.courses):
+        first = int(np.searchsorted(courses.times, 0)) if courses.times[-1] > 0 else 0
+        for text, samples in courses.samples.items():
+            tested.append((courses, text, first, [replace(one, values=one.values[:, first:]) for one in samples]))
+    found = cluster_tests([samples for *_, samples in tested], seed)
+    for (courses, text, first, _), clusters in zip(tested, found, strict=True):
+        courses.clusters[text] = [replace(one, first=one.first + first, last=one.last + first) for one in clusters]
+
+
 def scalp_means(
-    cells: Sequence[Cell],
-    contrasts: Sequence[Contrast],
-    design: Design,
-    observed: Observations,
-    channels: Sequence[str],
+    grid: Grid, contrasts: Sequence[Contrast], design: Design, observed: Observations, channels: Sequence[str]
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """For `View.scalp` and `View.scalp_contrasts`. A channel's mean is over those who have it."""
-    of_cells = {cell.name: design.means(cell, observed).mean() for cell in cells}
+    of_cells = {", ".join(levels): design.means(cell, observed).mean() for levels, cell in grid.cells.items()}
     of_contrasts = {
-        one.text: sum(weight * scores.mean() for weight, scores in design.scores(one, observed)) for one in contrasts
+        contrast.text: sum(weight * scores.mean() for weight, scores in design.scores(contrast, observed))
+        for contrast in contrasts
+        if len(contrast.cells) > 1
     }
-    frames = [pd.DataFrame(own, range(len(channels))).set_axis(list(channels)).T for own in (of_cells, of_contrasts)]
-    of_cells, of_contrasts = (frame.dropna(how="all").dropna(axis=1) for frame in frames)
-    return of_cells, of_contrasts
+    return _by_channel(of_cells, channels), _by_channel(of_contrasts, channels)
+
+
+def _by_channel(means: Mapping[str, pd.Series], channels: Sequence[str]) -> pd.DataFrame:
+    return pd.DataFrame(means, range(len(channels))).set_axis(list(channels)).T.dropna(how="all").dropna(axis=1)

@@ -66,6 +66,7 @@ CLEANING = {
 }
 SOURCES = {
     "signals": "mien.analysis.trials.sources:signals",
+    "table": "mien.analysis.trials.from_table:table",
     "faces": "mien.analysis.faces.face_film:faces",
     "signals_and_faces": "mien.analysis.models.fusion:signals_and_faces",
 }

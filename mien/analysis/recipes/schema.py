@@ -7,9 +7,9 @@ from typing import Any, Literal, Self
 
 from pydantic import Field, ValidationError, model_validator
 
-from mien.analysis.recipes.contrasts import ContrastText
 from mien.analysis.recipes.measures import TABLE_COLUMNS, Limits, Measure, Names, Span
 from mien.analysis.recipes.registry import Call, CleaningStep, GroupStudy, Procedure, Source, Step, Study, lookup
+from mien.analysis.recipes.statistics import ContrastEntry, Correction, Design, Display, Exclude
 from mien.analysis.recipes.variants import variants
 from mien.inputs.documents import load_document, read_source
 from mien.inputs.durations import Duration
@@ -20,6 +20,7 @@ LIBRARY = Path(__file__).parent
 Split = Literal["auto", "trial", "block", "session", "participant"]
 
 _FOR_STEPS = ("windows", "choose", "as_published", "studies", "group_studies")
+_FOR_MEASURES = ("contrasts", "families", "groups", "design", "exclude", "display")
 
 
 class EpochSettings(Model):
@@ -91,8 +92,14 @@ class Recipe(Document):
     epochs: EpochSettings = EpochSettings()
     measures: dict[str, Measure] = Field(default_factory=dict)
     """What to measure in each trial, by the name of its column."""
-    contrasts: tuple[ContrastText, ...] = ()
+    contrasts: tuple[ContrastEntry, ...] = ()
     """What to compare in every measure, such as `happy - angry`; by default every pair of conditions."""
+    families: dict[str, Correction] = Field(default_factory=dict)
+    """The correction of each family that the contrasts name; by default Holm's."""
+    design: Design = Design()
+    """The factors, groups and covariates of an ANOVA or a mixed model."""
+    exclude: Exclude = Exclude()
+    display: Display = Display()
     groups: dict[str, Names] = Field(default_factory=dict)
     """The participants of each group, for contrasts between groups."""
     windows: Windows | None = None
@@ -115,8 +122,9 @@ class Recipe(Document):
     def _has_work(self) -> Self:
         if not self.steps and not self.measures:
             raise ValueError("the recipe has neither `steps` nor `measures`. Fix: add one of them, or both.")
-        for needed, keys in {"steps": _FOR_STEPS, "measures": ("contrasts", "groups")}.items():
-            if not getattr(self, needed) and (given := [key for key in keys if getattr(self, key)]):
+        for needed, keys in {"steps": _FOR_STEPS, "measures": _FOR_MEASURES}.items():
+            given = [key for key in keys if getattr(self, key) not in (None, (), {}, Design(), Exclude(), Display())]
+            if given and not getattr(self, needed):
                 raise ValueError(f"`{given[0]}` does nothing without `{needed}`. Fix: remove it, or add `{needed}`.")
         if self.source.name == "faces" and (self.clean or self.measures):
             raise ValueError("pictures of faces cannot be cleaned or measured. Fix: remove `clean` and `measures`.")
@@ -135,6 +143,24 @@ class Recipe(Document):
         members = [member for own in self.groups.values() for member in set(own)]
         if twice := [member for member in members if members.count(member) > 1]:
             raise ValueError(f"the participant {twice[0]} is in two groups. Fix: keep them in one.")
+        return self
+
+    @model_validator(mode="after")
+    def _statistics_fit(self) -> Self:
+        named = {planned.family for planned in self.contrasts}
+        if unused := [family for family in self.families if family not in named]:
+            fix = f"write one like `{{contrast: a - b, family: {unused[0]}}}`."
+            raise ValueError(f"no contrast is of the family {unused[0]}. Fix: {fix}")
+        texts = [planned.contrast for planned in dict.fromkeys(self.contrasts)]
+        if twice := [text for text in texts if texts.count(text) > 1]:
+            raise ValueError(f'the contrast "{twice[0]}" is planned in two ways. Fix: keep one.')
+        if self.source.name != "table":
+            return self
+        if self.steps or self.clean:
+            raise ValueError("a table has no signal to clean or classify. Fix: remove `clean` and `steps`.")
+        if of_signals := [name for name, measure in self.measures.items() if measure.channels]:
+            fix = f"write it like `{of_signals[0]}: {{column: {of_signals[0]}}}`."
+            raise ValueError(f"the measure {of_signals[0]} needs a signal, and a table has none. Fix: {fix}")
         return self
 
     @model_validator(mode="after")

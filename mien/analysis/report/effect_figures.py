@@ -1,120 +1,336 @@
 """The figures of a measure."""
 
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib.lines import Line2D
+from matplotlib.ticker import MaxNLocator
 
-from mien.analysis.effects.statistics import ALPHA, Sample, estimate
-from mien.analysis.effects.views import Courses
+from mien.analysis.effects.cells import NO_FACTOR, CellMean, Grid, Levels
+from mien.analysis.effects.factors import BIN
+from mien.analysis.effects.statistics import ALPHA
+from mien.analysis.effects.terms import as_names
+from mien.analysis.effects.views import Courses, View
 from mien.analysis.measures.definitions import Definition
 from mien.analysis.measures.wording import span_text
 from mien.analysis.report.drawing.blocks import Figure
-from mien.analysis.report.drawing.course_drawing import add_legend, draw_course, frame_course
+from mien.analysis.report.drawing.course_drawing import draw_course, frame_course, legend_rows
 from mien.analysis.report.drawing.scalp import draw_scalps, fits_a_scalp
 from mien.analysis.report.drawing.style import ACCENT, FAINT, INK, MUTED, colour, drawing, short, wrapped
 from mien.analysis.report.measured import Measured
 
-_MOST_CELLS, _MOST_CONTRASTS, _MOST_DOTS = 10, 6, 400
+_MOST_CELLS = 10
+_MOST_CONTRASTS = 6
+_MOST_PANELS = 12
+_MOST_DOTS = 400
+_MOST_ACROSS = 4
+_MILLISECONDS = 1000
+_LONGEST_IN_MS = 10.0  # seconds; a longer time course is labelled in seconds
+_TIME = "Time after the marker ({})"
+
+
+@dataclass(frozen=True)
+class _Panels:
+    """How a grid's cells are laid out: by colour for its first factor, and by panel for all others but time bins."""
+
+    coloured: str
+    colours: dict[str, str]
+    titles: dict[Levels, str]
+    """By the levels of the factors that have panels."""
+    places: dict[Levels, tuple[Levels, str, str]]
+    """By cell: its panel, its level of the coloured factor, and its time bin or an empty text."""
+
+    @staticmethod
+    def of(grid: Grid, cells: Sequence[Levels], measured: Measured) -> "_Panels":
+        coloured, *panelled = [name for name in grid.factors if name != BIN] or [""]
+        places = {}
+        for levels in cells:
+            level_of = dict(zip(grid.factors, levels, strict=True))
+            places[levels] = (
+                tuple(level_of[name] for name in panelled),
+                level_of.get(coloured, ""),
+                level_of.get(BIN, ""),
+            )
+        shown = list(grid.factors.get(coloured, [""]))[:_MOST_CELLS]
+        colours = {level: measured.colour(level) or colour(number) for number, level in enumerate(shown)}
+        order = {name: list(grid.factors[name]) for name in panelled}
+        panels = sorted(
+            {panel for panel, _, _ in places.values()},
+            key=lambda panel: [order[name].index(level) for name, level in zip(panelled, panel, strict=True)],
+        )
+        titles = {
+            panel: ", ".join(
+                f"{measured.label(name)}: {measured.label(level)}" for name, level in zip(panelled, panel, strict=True)
+            )
+            for panel in panels[:_MOST_PANELS]
+        }
+        return _Panels(coloured, colours, titles, places)
+
+    def cells_in(self, panel: Levels) -> dict[Levels, tuple[str, str]]:
+        """With each one's coloured level and time bin."""
+        return {
+            levels: (level, time_bin)
+            for levels, (its_panel, level, time_bin) in self.places.items()
+            if its_panel == panel and level in self.colours
+        }
+
+    def axes(self, figure: Any) -> list[Any]:
+        """One for each panel, all on one scale, with their titles."""
+        down, across = self.shape
+        grid = figure.subplots(down, across, sharey=True, squeeze=False).ravel()
+        for axes, title in zip(grid, self.titles.values(), strict=False):
+            axes.set_title(wrapped(title, 120 // across))
+        for axes in grid[len(self.titles) :]:
+            axes.set_visible(False)
+        return list(grid[: len(self.titles)])
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        down = -(-len(self.titles) // _MOST_ACROSS)
+        return down, -(-len(self.titles) // down)
+
+    @property
+    def omitted(self) -> str:
+        count = sum(len(self.cells_in(panel)) for panel in self.titles)
+        return f" These are {count} of {len(self.places)} cells; cells.csv has all." if count < len(self.places) else ""
 
 
 def figures(measured: Measured, name: str) -> list[Figure]:
-    """As many as the measure allows of: its conditions, its contrasts over time, and its scalp maps."""
-    view, definition = measured.views[name], measured.definitions[name]
-    if view.values.empty:
+    """As many as the measure allows of: its cells, their time courses, its contrasts over time, and its scalp maps."""
+    view = measured.views[name]
+    definition = measured.definitions[name]
+    if not view.cells:
         return []
-    found = [_by_condition(measured, definition)]
+    if view.courses and len(view.grid.factors) == 1 and BIN not in view.grid.factors:
+        found = [_courses_and_means(measured, view, view.courses, definition)]
+    else:
+        found = [_means(measured, view, definition)]
+        if view.courses and view.courses.cells:
+            found.append(_courses(measured, view.courses, definition, view.over))
     if view.courses and view.courses.contrasts:
-        found.append(_contrasts_over_time(view.courses, definition))
+        found.append(_contrasts_over_time(measured, view.courses, definition))
     if fits_a_scalp(list(view.scalp)) and len(view.scalp):
         found.append(_scalp_maps(view.scalp, view.scalp_contrasts, definition))
     return found
 
 
-def _label(definition: Definition) -> str:
-    name = short(definition.name, 26)
-    return f"{name} ({definition.unit})" if definition.unit else name
+def _axis_label(measured: Measured, name: str, unit: str) -> str:
+    label = short(measured.label(name), 40)
+    return f"{label} ({unit})" if unit else label
 
 
-def _by_condition(measured: Measured, definition: Definition) -> Figure:
-    view = measured.views[definition.name]
-    values, unit = view.values.iloc[:, :_MOST_CELLS], measured.over.removesuffix("s")
-    dots = f"Each dot is a {unit}; black marks the mean and its 95% interval."
-    if view.values.shape[1] > _MOST_CELLS:
-        dots += f" These are the first {_MOST_CELLS} of {view.values.shape[1]} cells."
-    if measured.over == "trials" and values.count().max() > _MOST_DOTS:
-        dots += f" At most {_MOST_DOTS} trials of each kind are drawn."
-    if not view.courses:
-        with drawing(min(2.5 + 0.9 * values.shape[1], 9), 3.2) as figure:
-            _draw_values(figure.subplots(), values, definition)
-            return Figure.of(figure, dots, definition.name)
+def _intervals(cells: Mapping[Levels, CellMean], over: str) -> str:
+    if all(cell.is_within for cell in cells.values()):
+        return "95% within-participant interval (Cousineau and Morey)"
+    return f"95% interval over {over}"
+
+
+def _dots_caption(view: View) -> str:
+    unit = view.over.removesuffix("s")
+    caption = f"Each dot is one {unit}; black marks the mean and its {_intervals(view.cells, view.over)}."
+    if max(len(cell.values) for cell in view.cells.values()) > _MOST_DOTS:
+        caption += f" At most {_MOST_DOTS} of each kind are drawn."
+    return caption
+
+
+def _means(measured: Measured, view: View, definition: Definition) -> Figure:
+    panels = _Panels.of(view.grid, list(view.cells), measured)
+    down, across = panels.shape
+    has_bins = BIN in view.grid.factors
+    width = min(1.0 + across * (4.0 if has_bins else 1.0 + 0.75 * len(panels.colours)), 9)
+    with drawing(max(width, 4), 0.6 + 2.7 * down) as figure:
+        for number, (axes, panel) in enumerate(zip(panels.axes(figure), panels.titles, strict=True)):
+            if has_bins:
+                _draw_bins(axes, view, panels, panel, measured.bins[definition.name])
+            else:
+                _draw_dots(axes, view, panels, panel, measured, definition)
+            if number % across == 0:
+                axes.set_ylabel(_axis_label(measured, definition.name, measured.unit(definition.name)))
+        caption = _dots_caption(view)
+        if has_bins:
+            _add_legend(figure, panels, measured)
+            caption = f"The mean of each time bin, with its {_intervals(view.cells, view.over)}."
+        return Figure.of(figure, caption + panels.omitted, definition.name)
+
+
+def _courses(measured: Measured, courses: Courses, definition: Definition, over: str) -> Figure:
+    panels = _Panels.of(courses.grid, list(courses.cells), measured)
+    down, across = panels.shape
+    with drawing(min(2.5 + 3.5 * across, 9), 0.8 + 2.5 * down) as figure:
+        for number, (axes, panel) in enumerate(zip(panels.axes(figure), panels.titles, strict=True)):
+            _draw_courses(axes, courses, panels, panel, definition)
+            if number % across == 0:
+                axes.set_ylabel(_axis_label(measured, definition.name, definition.unit))
+        _add_legend(figure, panels, measured)
+        caption = f"The mean time course, with its {_intervals(courses.cells, over)}. The measure's window is shaded."
+        return Figure.of(figure, caption + panels.omitted, f"{definition.name}-waveforms")
+
+
+def _courses_and_means(measured: Measured, view: View, courses: Courses, definition: Definition) -> Figure:
+    panels = _Panels.of(view.grid, list(view.cells), measured)
     with drawing(height=3.5) as figure:
-        left, right = figure.subplots(
-            1, 2, width_ratios=[5, min(1.2 + 0.45 * values.shape[1], 5)], gridspec_kw={"wspace": 0.06}
-        )
-        for at, cell in enumerate(values):
-            if cell in view.courses.cells:
-                draw_course(left, view.courses.times, view.courses.cells[cell], colour(at))
-        frame_course(left, definition.window, definition.change != "none")
-        left.set(xlabel="Time after the marker (s)", ylabel=_label(definition))
-        _draw_values(right, values, definition)
-        add_legend(figure, list(values))
+        widths = [5, min(1.2 + 0.45 * len(panels.colours), 5)]
+        left, right = figure.subplots(1, 2, width_ratios=widths, gridspec_kw={"wspace": 0.06})
+        _draw_courses(left, courses, panels, (), definition)
+        left.set_ylabel(_axis_label(measured, definition.name, definition.unit))
+        _draw_dots(right, view, panels, (), measured, definition)
+        right.set_ylabel(_axis_label(measured, definition.name, measured.unit(definition.name)))
+        _add_legend(figure, panels, measured)
         caption = (
-            f"Left: the mean time course, with its 95% interval over {measured.over}. The measure's window is shaded. "
-            f"Right: the measure. {dots}"
+            f"Left: the mean time course, with its {_intervals(courses.cells, view.over)}. The measure's window is "
+            f"shaded. Right: the measure. {_dots_caption(view)}{panels.omitted}"
         )
         return Figure.of(figure, caption, definition.name)
 
 
-def _draw_values(axes: Any, values: pd.DataFrame, definition: Definition) -> None:
+def _add_legend(figure: Any, panels: _Panels, measured: Measured) -> None:
+    if not panels.coloured:
+        return
+    names = [measured.label(level) for level in panels.colours]
+    handles = [Line2D([], [], color=shade, linewidth=2.5) for shade in panels.colours.values()]
+    labels = [f" {short(name, 30)}" for name in names]  # matplotlib hides a label that begins with _
+    figure.legend(
+        handles, labels, loc="outside upper center", ncols=-(-len(names) // legend_rows(names)), handlelength=1.2
+    )
+
+
+def _time_unit(times: Sequence[float]) -> tuple[int, str]:
+    return (_MILLISECONDS, "ms") if max(map(abs, times)) <= _LONGEST_IN_MS else (1, "s")
+
+
+def _draw_courses(axes: Any, courses: Courses, panels: _Panels, panel: Levels, definition: Definition) -> None:
+    factor, unit = _time_unit(courses.times.tolist())
+    for levels, (level, _) in panels.cells_in(panel).items():
+        if levels in courses.cells:
+            draw_course(axes, factor * courses.times, courses.cells[levels], panels.colours[level])
+    frame_course(axes, (factor * definition.window[0], factor * definition.window[1]), definition.change != "none")
+    axes.set_xlabel(_TIME.format(unit))
+
+
+def _draw_bins(axes: Any, view: View, panels: _Panels, panel: Levels, bins: Sequence[Definition]) -> None:
+    definition = bins[0]
+    windows = np.array([part.window for part in bins])
+    factor, unit = _time_unit(windows.ravel().tolist())
+    centres = factor * windows.mean(axis=1)
+    edges = factor * np.unique(windows)
+    if not definition.channels:  # a table does not say when its bins were
+        centres = edges = np.arange(1.0, len(bins) + 1)
+    step = 0.06 * (centres[1] - centres[0])
+    for number, (level, shade) in enumerate(panels.colours.items()):
+        cells = {
+            int(time_bin) - 1: view.cells[levels]
+            for levels, (its, time_bin) in panels.cells_in(panel).items()
+            if its == level
+        }
+        places = centres[list(cells)] + step * (number - (len(panels.colours) - 1) / 2)
+        axes.vlines(
+            places,
+            [cell.low[0] for cell in cells.values()],
+            [cell.high[0] for cell in cells.values()],
+            color=shade,
+            linewidth=1,
+        )
+        axes.plot(places, [cell.difference[0] for cell in cells.values()], "o-", color=shade, markersize=4)
+    if definition.change != "none":
+        axes.axhline(0, color=FAINT, linewidth=0.8, zorder=0)
+    axes.set_xticks(edges[:: -(-len(edges) // 9)])
+    axes.set_xlabel(_TIME.format(unit) if definition.channels else "Time bin")
+
+
+def _draw_dots(
+    axes: Any, view: View, panels: _Panels, panel: Levels, measured: Measured, definition: Definition
+) -> None:
     """A participant's dots are joined across cells. Trials belong to one cell each, and have no line."""
+    cells = {level: view.cells[levels] for levels, (level, _) in panels.cells_in(panel).items()}
+    values = pd.DataFrame(
+        {level: cell.values[0] for level, cell in cells.items()}, columns=list(panels.colours), dtype=float
+    )
     places = np.arange(values.shape[1])
     shifts = np.random.default_rng(0).uniform(-0.13, 0.13, len(values))
     joined = (values.count(axis=1) > 1).to_numpy()
-    axes.plot((places + shifts[joined, None]).T, values.to_numpy()[joined].T, color=FAINT, linewidth=0.6, zorder=1)
-    for at, (_, column) in enumerate(values.items()):
-        rows = np.flatnonzero(column.notna())
-        own, drawn = column.to_numpy()[rows], rows[:: -(-len(rows) // _MOST_DOTS)]
+    lines = np.column_stack([values.to_numpy()[joined], np.full(joined.sum(), np.nan)])  # all as one, with breaks
+    across = np.append(places, np.nan) + shifts[joined, None]
+    axes.plot(across.ravel(), lines.ravel(), color=FAINT, linewidth=0.6, zorder=1)
+    for place, (level, shade) in enumerate(panels.colours.items()):
+        if level not in cells:
+            continue
+        rows = np.flatnonzero(values[level].notna())
+        drawn = rows[:: -(-len(rows) // _MOST_DOTS)]
         style = {"markersize": 4, "alpha": 0.8} if len(rows) < 60 else {"markersize": 2.5, "alpha": 0.35}
-        axes.plot(at + shifts[drawn], column.to_numpy()[drawn], "o", color=colour(at), markeredgewidth=0, **style)
-        mean = estimate([Sample(1, own[:, None])])
-        axes.vlines(at + 0.28, mean.low, mean.high, color=INK, linewidth=1.2)
-        axes.plot(at + 0.28, mean.difference, "s", color=INK, markersize=3.5)
-    if definition.change != "none":
+        axes.plot(place + shifts[drawn], values[level].to_numpy()[drawn], "o", color=shade, markeredgewidth=0, **style)
+        axes.vlines(place + 0.28, cells[level].low, cells[level].high, color=INK, linewidth=1.2)
+        axes.plot(place + 0.28, cells[level].difference, "s", color=INK, markersize=3.5)
+    if definition.change != "none" and measured.unit(definition.name) == definition.unit:
         axes.axhline(0, color=FAINT, linewidth=0.8, zorder=0)
-    names = [wrapped(name, 18) for name in values]
-    is_crowded = max(map(len, names)) * len(names) > 22 + 2 * len(names)
+    names = [wrapped(measured.label(level), 18) for level in panels.colours]
+    is_crowded = max(len(line) for name in names for line in name.split("\n")) > 11 - len(names) // 3
     slanted = {"rotation": 30, "ha": "right", "rotation_mode": "anchor"} if is_crowded else {}
     axes.set_xticks(places, names, **slanted)
-    axes.set(xlim=(-0.45, len(places) - 0.45), ylabel=_label(definition))
+    axes.set_xlim(-0.45, len(places) - 0.45)
+    if panels.coloured != NO_FACTOR and (panels.coloured != "condition" or measured.label("condition") != "condition"):
+        axes.set_xlabel(short(measured.label(panels.coloured), 40))
 
 
-def _contrasts_over_time(courses: Courses, definition: Definition) -> Figure:
+def _contrasts_over_time(measured: Measured, courses: Courses, definition: Definition) -> Figure:
     shown = list(courses.contrasts)[:_MOST_CONTRASTS]
     across = 2 if len(shown) == 4 else min(len(shown), 3)
     down = -(-len(shown) // across)
+    factor, unit = _time_unit(courses.times.tolist())
+    times = factor * courses.times
     with drawing(6.5 if across == 1 else 9, 0.5 + 2 * down) as figure:
         grid = figure.subplots(down, across, sharex=True, sharey=True, squeeze=False)
         for axes, text in zip(grid.ravel(), shown, strict=False):
-            draw_course(axes, courses.times, courses.contrasts[text], ACCENT)
+            draw_course(axes, times, courses.contrasts[text], ACCENT)
             for cluster in courses.clusters[text]:
                 if cluster.p < ALPHA:
-                    start, end = courses.times[[cluster.first, cluster.last]]
-                    axes.plot([start, end], [0.03] * 2, color=INK, linewidth=3, transform=axes.get_xaxis_transform())
-            axes.set_title(wrapped(text, 130 // (across + 1)))
+                    span = times[[cluster.first, cluster.last]]
+                    axes.plot(span, [0.03] * 2, color=INK, linewidth=3, transform=axes.get_xaxis_transform())
+            axes.set_title(wrapped(measured.contrast_label(text), 130 // (across + 1)))
             axes.set_ymargin(0.12)
-            frame_course(axes, definition.window)
+            frame_course(axes, (factor * definition.window[0], factor * definition.window[1]))
         for axes in grid.ravel()[len(shown) :]:
             axes.set_visible(False)
-        figure.supxlabel("Time after the marker (s)", fontsize=9)
-        figure.supylabel(_label(definition), fontsize=9)
+        figure.supxlabel(_TIME.format(unit), fontsize=9)
+        figure.supylabel(_axis_label(measured, definition.name, definition.unit), fontsize=9)
         caption = (
-            f"Each contrast over time, with its 95% interval. A black bar marks a cluster with p < {ALPHA:g}. It shows "
-            "that the time courses differ, not when the difference begins or ends."
+            "Each contrast over time, with its 95% interval. A black bar marks a cluster with corrected p < .05. It "
+            "shows that the time courses differ, not when the difference begins or ends."
         )
         if len(courses.contrasts) > len(shown):
             caption += f" These are the first {len(shown)} of {len(courses.contrasts)}; clusters.csv has all."
         return Figure.of(figure, caption, f"{definition.name}-contrasts")
+
+
+def over_the_trials(measured: Measured, names: Sequence[str]) -> Figure:
+    """Each measure against a trial's position in its session, as the mean over the participants."""
+    statistics = measured.statistics
+    across = min(len(names), 3)
+    down = -(-len(names) // across)
+    view = measured.views[names[0]]
+    panels = _Panels.of(view.grid, list(view.cells), measured)
+    column = panels.coloured if panels.coloured in measured.trials else "condition"
+    level_of_trial = as_names(measured.trials[column])
+    colours = panels.colours
+    if column != panels.coloured:
+        colours = {level: colour(number) for number, level in enumerate(sorted(set(level_of_trial))[:_MOST_CELLS])}
+    with drawing(min(3 + 3 * across, 9), 0.7 + 2.4 * down) as figure:
+        grid = figure.subplots(down, across, squeeze=False).ravel()
+        for axes, name in zip(grid, names, strict=False):
+            overall = measured.trials[name].groupby(statistics.position).mean()
+            axes.plot(overall.index, overall, color=MUTED, linewidth=0.9)
+            for level, shade in colours.items():
+                means = measured.trials[name][level_of_trial == level].groupby(statistics.position).mean()
+                axes.plot(means.index, means, "o", color=shade, markersize=4 if len(overall) < 60 else 2)
+            axes.set(xlabel="Trial of the session", ylabel=_axis_label(measured, name, measured.unit(name)))
+            axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+        for axes in grid[len(names) :]:
+            axes.set_visible(False)
+        _add_legend(figure, _Panels(column, colours, {}, {}), measured)
+        caption = "Each measure over the trials. The line is the mean of all trials there, and a dot that of one kind."
+        return Figure.of(figure, caption, "over-the-trials")
 
 
 def _scalp_maps(cells: pd.DataFrame, contrasts: pd.DataFrame, definition: Definition) -> Figure:

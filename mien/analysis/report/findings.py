@@ -175,3 +175,13 @@ class Findings:
     def effects(self) -> pd.DataFrame:
         """The rows of effects.csv. Empty unless the recipe has `measures`."""
         return self.measured.effects if self.measured else pd.DataFrame()
+
+    @property
+    def anova(self) -> pd.DataFrame:
+        """The rows of anova.csv. Empty unless the recipe has a `design`."""
+        return self.measured.statistics.anova if self.measured else pd.DataFrame()
+
+    @property
+    def cells(self) -> pd.DataFrame:
+        """The rows of cells.csv. Empty unless the recipe has `measures`."""
+        return self.measured.statistics.cells if self.measured else pd.DataFrame()

@@ -20,6 +20,7 @@ from mien.analysis.trials import screening
 from mien.analysis.trials.labels import rating_scales
 from mien.analysis.trials.order import check_one_marker_a_trial, randomised_units
 from mien.analysis.trials.own_epochs import cut_own_epochs
+from mien.analysis.trials.procedure import describe_plan
 from mien.analysis.trials.recordings import Input
 from mien.analysis.trials.trials import RecordingSummary, with_key
 from mien.inputs.errors import InputError, located
@@ -125,6 +126,7 @@ def read_trials(given: Input, recipe: Recipe, all_channels: bool = False) -> Can
         timing=session.describe_timing(),
         warnings=(*given.warnings, *session.warnings),
         rig=summary.rig or (session.manifest.rig if session.manifest else None),
+        procedure=describe_plan(session.manifest.plan) if session.manifest else None,
         cleaning=applied,
         checksums=checksums(given.files),
         scales=rating_scales(session),

@@ -57,6 +57,8 @@ class RecordingSummary:
     """What each of the recipe's `clean` steps did."""
     rejected: dict[str, tuple[int, int]] = field(default_factory=dict)
     """By condition, the trials that were rejected for their amplitude, and all that were judged."""
+    procedure: dict[str, Any] | None = None
+    """Of a recording that mien made: see `describe_plan`."""
     lost: dict[str, dict[str, int]] = field(default_factory=dict)
     """By measure and reason, the kept trials that have no value of that measure."""
     rare_classes: tuple[str, ...] = ()

@@ -7,11 +7,21 @@ from typing import Annotated
 import typer
 
 from mien import __version__
-from mien.app.cli.commands import analyzing, authoring, files, previewing, recording, running, simulating, video
+from mien.app.cli.commands import (
+    analyzing,
+    authoring,
+    files,
+    planning,
+    previewing,
+    recording,
+    running,
+    simulating,
+    video,
+)
 from mien.inputs.errors import InputError, MienError, explain
 
 app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
-for _module in (running, authoring, previewing, recording, simulating, video, files, analyzing):
+for _module in (running, authoring, previewing, recording, simulating, video, files, analyzing, planning):
     app.add_typer(_module.commands)
 
 

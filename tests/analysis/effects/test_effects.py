@@ -12,6 +12,7 @@ from mien.analysis import analyze
 from mien.analysis.live.files import load_model
 from tests.analysis.known_effects import EPOCHS, RATE, RISE, as_session, person, recipe
 
+ADDED = "p_participants p_corrected correction family side"
 SIDES = ["left", "left", "right", "right"] * 3
 
 
@@ -114,7 +115,7 @@ def test_the_folder_of_results_keeps_text_as_text(tmp_path):
     tables = {name: pd.read_csv(tmp_path / f"{name}.csv", dtype=str) for name in ("trials", "means", "effects")}
     assert " ".join(tables["trials"]) == "participant session task block trial condition item unit rejected rise"
     assert " ".join(tables["means"]) == "participant condition n rise"
-    assert " ".join(tables["effects"]) == "measure contrast over n difference low high t df p p_holm d"
+    assert " ".join(tables["effects"]) == "measure contrast over n difference low high t df p p_holm d " + ADDED
     assert set(tables["means"]["participant"]) == {"07", "'@8", "9"} and f"'{odd}" in set(tables["trials"]["condition"])
     results = json.loads((tmp_path / "results.json").read_text(encoding="utf-8"))
     assert results["effects"] == result.effects.to_dict("records")

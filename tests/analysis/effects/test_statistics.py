@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from mien.analysis.effects.clusters import cluster_test
+from mien.analysis.effects.clusters import cluster_tests
 from mien.analysis.effects.statistics import Sample, estimate, holm
 from mien.analysis.recipes.contrasts import parse_contrast
 
@@ -42,6 +42,10 @@ def courses(count, rise, seed):
     return values
 
 
+def cluster_test(samples, seed):
+    return cluster_tests([samples], seed)[0]
+
+
 def as_rows(clusters):
     return [(one.first, one.last, one.p) for one in clusters]
 
@@ -69,6 +73,26 @@ def test_clusters_of_two_samples_are_mnes():
     np.testing.assert_allclose(as_rows(cluster_test([Sample(1, one), Sample(-1, other)], 0)), expected, atol=0.05)
 
 
+def test_a_small_noisy_group_gives_a_cluster_about_one_time_in_twenty():
+    """Exchanging people between the groups gave 11%."""
+    studies = ([Sample(1, 3 * courses(8, 0, seed)), Sample(-1, courses(30, 0, 1000 + seed))] for seed in range(400))
+    assert np.mean([any(one.p < 0.05 for one in cluster_test(samples, 0)) for samples in studies]) < 0.07
+
+
+def test_many_time_courses_are_corrected_together():
+    corrected, uncorrected = [], []
+    for seed in range(100):
+        found = cluster_tests([[Sample(1, courses(9, 0, 15 * seed + measure))] for measure in range(15)], 0)
+        corrected.append(any(one.p < 0.05 for clusters in found for one in clusters))
+        uncorrected.append(any(one.p_uncorrected < 0.05 for clusters in found for one in clusters))
+    assert np.mean(corrected) < 0.1 and np.mean(uncorrected) > 0.3
+
+
+def test_the_same_course_twice_costs_nothing():
+    samples = [Sample(1, courses(9, 0.45, 0))]
+    assert cluster_tests([samples, samples], 0) == [cluster_test(samples, 0)] * 2
+
+
 def test_noise_gives_a_cluster_about_one_time_in_twenty():
     found = [any(one.p < 0.05 for one in cluster_test([Sample(1, courses(9, 0, seed))], 0)) for seed in range(400)]
     assert 0.02 < np.mean(found) < 0.08
@@ -78,6 +102,13 @@ def test_noise_gives_a_cluster_about_one_time_in_twenty():
     ("text", "cells"),
     [
         ("happy - angry", [(1, "happy"), (-1, "angry")]),
+        ("av - (neu + minus)/2", [(1, "av"), (-0.5, "neu"), (-0.5, "minus")]),
+        ("2*a - b - c", [(2, "a"), (-1, "b"), (-1, "c")]),
+        ("a/2 + b / 2 - c", [(0.5, "a"), (0.5, "b"), (-1, "c")]),
+        ("face/1 - face/2", [(1, "face/1"), (-1, "face/2")]),
+        ("CS+ - CS-", [(1, "CS+"), (-1, "CS-")]),
+        ("linear(low, mid, high)", [(-0.5, "low"), (0.5, "high")]),
+        ("quadratic(low, mid, high)", [(0.5, "low"), (-1, "mid"), (0.5, "high")]),
         ("no-go − go", [(1, "no-go"), (-1, "go")]),
         ("x - o", [(1, "x"), (-1, "o")]),
         ("sad or angry - neutral", [(1, "sad or angry"), (-1, "neutral")]),
@@ -91,9 +122,20 @@ def test_contrasts(text, cells):
     assert [(cell.weight, cell.name) for cell in parse_contrast(text).cells] == cells
 
 
-@given(st.lists(st.sampled_from(["a", "b c", " - ", " x ", " or ", "(", ")", '"', " ", "="]), max_size=12).map("".join))
+@pytest.mark.parametrize("text", ["a - b - c", "a + b", "a - (b - c)", "2*a - b", "(a - b - c) x (d - e)", "-1*a"])
+def test_weights_that_do_not_sum_to_zero_are_refused(text):
+    with pytest.raises(ValueError, match="not to 0"):
+        parse_contrast(text)
+
+
+PARTS = ["a", "b c", " - ", " + ", " x ", " or ", "(", ")", '"', " ", "=", "/2", "/0", "2*", "linear", ", "]
+
+
+@given(st.lists(st.sampled_from(PARTS), max_size=12).map("".join))
 def test_any_text_is_a_contrast_or_gets_a_fix(text):
     try:
-        assert all(abs(cell.weight) == 1 and cell.factors for cell in parse_contrast(text).cells)
+        cells = parse_contrast(text).cells
+        assert all(cell.weight and cell.factors for cell in cells)
+        assert round(sum(cell.weight for cell in cells), 6) in (0, 1)
     except ValueError as error:
         assert "Fix:" in str(error)

@@ -6,6 +6,7 @@ from typing import Any
 from matplotlib.lines import Line2D
 
 from mien.analysis.base.arrays import Array
+from mien.analysis.effects.cells import CellMean
 from mien.analysis.effects.statistics import Estimate
 from mien.analysis.report.drawing.style import FAINT, colour, short
 
@@ -13,7 +14,7 @@ _SHADE = "#eef1f5"
 _LETTERS_IN_A_ROW = 110
 
 
-def draw_course(axes: Any, times: Array, course: Estimate, shade: str) -> None:
+def draw_course(axes: Any, times: Array, course: Estimate | CellMean, shade: str) -> None:
     """A mean over time, within its 95% interval."""
     axes.fill_between(times, course.low, course.high, color=shade, alpha=0.16, linewidth=0)
     axes.plot(times, course.difference, color=shade)
