@@ -138,7 +138,9 @@ def analyze(
     with open_runner(jobs, scheduler, unfinished, progress) as runner:
         measured = measure(inputs, chosen, runner) if chosen.measures else None
         result = classify(inputs, chosen, runner, calibrate) if chosen.steps else Result(chosen, ())
-        result = replace(result, measured=measured)
+        set_aside = [given.name for given in inputs if given.is_test]
+        options = {**loading, "rig": None, "calibrate": calibrate, "test": set_aside}
+        result = replace(result, measured=measured, options=options)
         if folder:
             runner.progress("Writing the report", 0, 1)
             result.save(folder)

@@ -56,6 +56,8 @@ class Findings:
     """What could not be analysed, and why."""
     measured: Measured | None = None
     """What the recipe's `measures` found. Without `steps`, it is all there is, and there are no `participants`."""
+    options: Mapping[str, object] = field(default_factory=dict)
+    """Those of `analyze` that change the numbers, and that neither the recipe nor a recording's rig holds."""
     notices: list[str] = field(default_factory=list)
     """Warnings that belong to no part: of inputs that were left out, and of the files that were written."""
 

@@ -19,7 +19,7 @@ from mien.analysis.report.sentences import each_once
 from mien.sessions.checksums import differing_stimuli
 
 FORMAT = 1
-_LIBRARIES = ("mne", "numpy", "scipy", "scikit-learn")
+_LIBRARIES = ("mne", "numpy", "pandas", "scipy", "scikit-learn", "mixedlm")
 _TILES_OF_AN_EARLIER_PART = 2
 
 
@@ -98,6 +98,7 @@ def summarise(result: Findings) -> dict[str, Any]:
         for step in recording.cleaning
     ]
     summary["methods"] = "\n\n".join(methods(result))
+    summary["options"] = {name: value for name, value in result.options.items() if value}
     summary["settings"] = result.recipe.model_dump(mode="json")
     summary["software"] = {"mien": __version__} | {name: metadata.version(name) for name in _LIBRARIES}
     return dict(_plain(summary))
