@@ -15,7 +15,7 @@ from pylsl import local_clock
 from mien.acquisition.lsl.markers import MarkerOutlet
 from mien.acquisition.simulation.answering import simulated_answer, simulated_pointer
 from mien.acquisition.triggers.outputs import Outputs, open_ports
-from mien.paradigms.plan.plan import Experimenter, Plan, Step
+from mien.paradigms.plan.plan import OWN_PHASES, Experimenter, Plan, Step
 from mien.protocols.messages import ReturnKeyboard
 from mien.protocols.sequence import practice_before, steps_of
 from mien.protocols.task_streams import Followed, RatingOutlet
@@ -32,12 +32,18 @@ _TRIGGER_SLACK_S = 0.002
 
 Order = Literal["load", "play", "pause", "interrupt", "stop"]
 """The window stays shut during `load`. `pause` lets the trial end; `interrupt` lets only its current step end."""
-Report = Literal["connected", "ready", "held", "idle", "stopped"]
+Report = Literal["connected", "ready", "held", "asking", "idle", "stopped"]
+"""`asking` waits for `Judged`."""
 
 
 @dataclass(frozen=True)
 class Again:
     trials: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Judged:
+    """Every `Again` for the way that the trials so far were presented has been sent."""
 
 
 @dataclass(frozen=True)
@@ -80,11 +86,14 @@ class _Player:
         self._showing: Step | None = None
         self._presenter: Presenter | None = None
         self._hindrances = Hindrances()
+        self._is_judged = True
 
     def order(self, timeout: float = 0.0) -> Order:
         for message in self._link.receive(timeout):
             if isinstance(message, Again):
                 self._again += message.trials
+            elif isinstance(message, Judged):
+                self._is_judged = True
             elif isinstance(message, ExperimenterAnswer):
                 self._verdict = message
             elif isinstance(message, Entry):  # an attempt that has become invalid
@@ -120,12 +129,24 @@ class _Player:
                 self._wait_for_play(presenter, "Pause")
             self._queue.extendleft(reversed(steps_of(self._plan, self._again) if self._again else []))
             self._again = []
-            if self._queue:
+            if self._queue and self._is_page(self._queue[0]) and not self._is_judged:
+                self._await_verdicts(presenter, self._queue[0].background)
+            elif self._queue:
                 self._show_trial_or_screen(presenter)
             else:
                 presenter.finish()
                 self._link.post("idle")
                 presenter.hold("", until=lambda: self.order() != "play" or bool(self._again))
+
+    @staticmethod
+    def _is_page(step: Step) -> bool:
+        return step.trial is None and step.phase in OWN_PHASES
+
+    def _await_verdicts(self, presenter: Presenter, background: str) -> None:
+        """A block's last trial must be repeated before a rest, and before instructions that change the task."""
+        presenter.finish(background)
+        self._link.post("asking")
+        presenter.hold("", until=lambda: self._is_judged, background=background)
 
     def _wait_for_play(self, presenter: Presenter, text: str) -> None:
         presenter.hold(text, until=lambda: self.order() == "play")
@@ -135,6 +156,8 @@ class _Player:
     def _show_trial_or_screen(self, presenter: Presenter) -> None:
         steps = [self._queue.popleft()]
         trial = steps[0].trial
+        if trial:
+            self._is_judged = False
         while trial and self._queue and self._queue[0].trial == trial and self._queue[0].index > steps[-1].index:
             steps.append(self._queue.popleft())
         for step, upcoming in zip(steps, [*steps[1:], self._queue[0] if self._queue else None], strict=True):

@@ -70,7 +70,7 @@ def summarise_log(recording: Path) -> RunSummary:
     doubtful = doubtful_signals(log)
     signals = read_file(recording, sorted(doubtful), dejitter=False, defer=lambda _: True).streams if doubtful else []
     summary = _with_trials(summary, manifest.plan, log, signal_end(log, signals))
-    return summary.model_copy(update={"simulated": manifest.simulated})
+    return summary.model_copy(update={"simulated": manifest.simulated, "has_signal": manifest.rig.get("streams") != []})
 
 
 def _with_trials(summary: RunSummary, plan: Plan, log: list[Entry], signal_until: float) -> RunSummary:

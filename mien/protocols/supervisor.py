@@ -11,7 +11,7 @@ from mien.acquisition.recorder.messages import Alarm, AlarmKind, Status
 from mien.paradigms.plan.plan import Experimenter, Key, Plan, Rating, Step, Timed
 from mien.protocols import messages as says
 from mien.protocols.ledger import Ledger
-from mien.protocols.presenting import Again, ExperimenterAnswer, Hindrances, Order, TrialCut, TrialEnded
+from mien.protocols.presenting import Again, ExperimenterAnswer, Hindrances, Judged, Order, TrialCut, TrialEnded
 from mien.sessions.log import CAMERA_STREAM, Entry
 from mien.sessions.scores import Scoreboard
 from mien.sessions.validity import Verdict, due_trials
@@ -35,7 +35,7 @@ class Supervisor:
         signals: Collection[str],
         *,
         log: Callable[[Entry], None],
-        order: Callable[[Order | Again | ExperimenterAnswer | says.ReturnKeyboard | Entry], None],
+        order: Callable[[Order | Again | Judged | ExperimenterAnswer | says.ReturnKeyboard | Entry], None],
         earlier: Iterable[Entry] = (),
     ) -> None:
         self.ledger = Ledger(plan, valid, self._log_verdict)
@@ -62,6 +62,7 @@ class Supervisor:
         self._shown_at = 0.0
         self._trial: int | None = None
         self._paused = self._held = self._idle = False
+        self._is_asked = False
         self._resumes_itself = False
         """The pause is for a hindrance, and ends with it."""
 
@@ -96,6 +97,9 @@ class Supervisor:
             self._redo(report.trial)
         elif isinstance(report, Hindrances):
             self._hindrances = report
+        elif report == "asking":
+            self._is_asked = True
+            self._showing = None
         elif report in ("held", "idle"):
             self._held, self._idle, self._showing = report == "held" and self._paused, report == "idle", None
 
@@ -106,25 +110,11 @@ class Supervisor:
             self._pause("interrupt" if cause.stream else "pause", now, cause.message)
         self._watch_hindrances(now)
         signal_until = self._signal_until(now)
-        for index, alarm in enumerate(status.alarms):
-            if index in self._settled_alarms or alarm.stream == CAMERA_STREAM:
-                continue
-            if alarm.kind in _SPOILING:
-                for trial in self.ledger.touched(alarm.since, alarm.cleared if alarm.interrupts else alarm.raised):
-                    self._spoil(trial, Verdict("spoiled", "signal", alarm.message), now)
-            if alarm.cleared is not None:
-                self._settled_alarms.add(index)
-            elif alarm.kind == "late" and now - signal_until > _MOST_BACKLOG_S and not (self._paused or self._idle):
-                self._pause("pause", now, alarm.message)  # only once: a backlog may well grow during a pause
-                self._settled_alarms.add(index)
-        for trial, verdict in self.ledger.settle(signal_until):
-            if self._paused:
-                self.ledger.spoiled_in_a_row = 0
-            elif self.ledger.spoiled_in_a_row >= _SPOILED_IN_A_ROW and not verdict.is_final:
-                message = f"{_SPOILED_IN_A_ROW} trials in a row were spoiled. {verdict.cause}"
-                self._sound("spoiled", message, now)
-                self._pause("pause", now, message)
-            self._spoil(trial, verdict, now)
+        self._watch_alarms(signal_until, now)
+        self._judge(signal_until, now)
+        if self._is_asked:
+            self._is_asked = False
+            self._send(Judged())
 
     def obey(self, command: says.Command, now: float) -> None:
         if isinstance(command, says.Pause) and (not self._paused or self._resumes_itself):
@@ -207,6 +197,29 @@ class Supervisor:
             stream = self._status.stream(name)
             times.append(stream.whole_until if stream else 0.0)
         return min(times, default=now)
+
+    def _watch_alarms(self, signal_until: float, now: float) -> None:
+        for index, alarm in enumerate(self._status.alarms):
+            if index in self._settled_alarms or alarm.stream == CAMERA_STREAM:
+                continue
+            if alarm.kind in _SPOILING:
+                for trial in self.ledger.touched(alarm.since, alarm.cleared if alarm.interrupts else alarm.raised):
+                    self._spoil(trial, Verdict("spoiled", "signal", alarm.message), now)
+            if alarm.cleared is not None:
+                self._settled_alarms.add(index)
+            elif alarm.kind == "late" and now - signal_until > _MOST_BACKLOG_S and not (self._paused or self._idle):
+                self._pause("pause", now, alarm.message)  # only once: a backlog may well grow during a pause
+                self._settled_alarms.add(index)
+
+    def _judge(self, signal_until: float, now: float) -> None:
+        for trial, verdict in self.ledger.settle(signal_until):
+            if self._paused:
+                self.ledger.spoiled_in_a_row = 0
+            elif self.ledger.spoiled_in_a_row >= _SPOILED_IN_A_ROW and not verdict.is_final:
+                message = f"{_SPOILED_IN_A_ROW} trials in a row were spoiled. {verdict.cause}"
+                self._sound("spoiled", message, now)
+                self._pause("pause", now, message)
+            self._spoil(trial, verdict, now)
 
     def _watch_hindrances(self, now: float) -> None:
         """While no trial could be valid, the run waits."""

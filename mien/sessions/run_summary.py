@@ -40,6 +40,8 @@ class RunSummary(Model):
     trials_text: str = ""
     streams: tuple[str, ...] = ()
     """A line for each."""
+    has_signal: bool = True
+    """False for a run without an amplifier."""
     poor_channels: tuple[str, ...] = ()
     timing: Timing | None = None
     details: dict[str, str] = Field(default_factory=dict)

@@ -112,6 +112,9 @@ class Row:
                 problems += [text if summary.readable else f"{path.name}: {text}" for text in summary.problems]
         if self.trials and self.trials[0] < self.trials[1] and not self.can_resume and not self.running:
             problems.append("Only {} of {} trials are valid.".format(*self.trials))
+        is_read = self.runs and not self.unchecked and all(summary.readable for summary in self.summaries)
+        if self.visit and self.visit.finished and not self.running and is_read and self.trials is None:
+            problems.append("Its recordings do not say which trials were shown.")
         if self.visit:
             problems += self.visit.overrides
         elif not self.runs and not self.damage:
@@ -137,6 +140,8 @@ def read_row(session: Path, summarise: Summarise = known_summary) -> Row:
             damage.append("The visit was completed, but its recordings are not here.")
         elif not running:
             damage += [f"{name} is missing." for name in _missing_recordings(session, runs)]
+            if visit and visit.finished and not damage and _lacks_a_task(session, runs):
+                damage.append("The visit was completed, but the recording of one of its paradigms is not here.")
         return Row(session, visit, runs, tuple(damage), running)
     except OSError as error:
         return Row(session, damage=(f"The folder cannot be read ({error.strerror}).",))
@@ -156,6 +161,12 @@ def _read_visit(session: Path) -> tuple[SessionState | None, list[str]]:
     # Parsing every visit's plans would take longer than all the rest of the table.
     is_whole = re.fullmatch(rb'\s*\{\s*"version".*\}\s*', (session / VISIT_FILE).read_bytes(), re.DOTALL)
     return state, [] if is_whole else [f"{VISIT_FILE} is damaged."]
+
+
+def _lacks_a_task(session: Path, runs: Mapping[Path, RunSummary | None]) -> bool:
+    """They are counted, since a recording may have been renamed."""
+    planned = re.findall(rb'"name":\s*"[^"]+",\s*"plan":', (session / VISIT_FILE).read_bytes())
+    return len({task_of(path) or path.name for path in runs}) < len(planned)
 
 
 def _missing_recordings(session: Path, runs: Mapping[Path, RunSummary | None]) -> list[str]:

@@ -101,7 +101,7 @@ def _poor_channels(row: Row) -> str:
     names = row.poor_channels
     if len(names) > _MOST_CHANNELS_NAMED:
         return f"{names[0]}, {names[1]} and {len(names) - 2} more"
-    was_judged = not row.unchecked and any(run.streams for run in row.summaries)
+    was_judged = not row.unchecked and any(run.streams and run.has_signal for run in row.summaries)
     return ", ".join(names) or ("none" if was_judged else "")
 
 

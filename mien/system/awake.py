@@ -6,6 +6,7 @@ import ctypes
 import shutil
 import subprocess
 import sys
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -34,3 +35,11 @@ def staying_awake() -> Iterator[None]:
             yield
     else:
         yield
+
+
+def seconds_asleep() -> float:
+    """A total that grows while the computer sleeps, where its monotonic clock does not. On Windows that clock does."""
+    if sys.platform == "win32":
+        return 0.0
+    through_sleep = getattr(time, "CLOCK_BOOTTIME", time.CLOCK_MONOTONIC)  # the second is macOS's
+    return time.clock_gettime(through_sleep) - time.monotonic()

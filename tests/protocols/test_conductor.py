@@ -1,5 +1,6 @@
 import json
 import sys
+from collections import Counter
 
 import pytest
 
@@ -64,11 +65,14 @@ def test_a_whole_visit_with_filming_refused(request_, display):
         finished = frontend.wait_for(says.Finished)
 
     session, (run,) = finished.session, finished.runs
-    assert (finished.outcome, run.trials_done, run.invalid_attempts, run.summary.problems) == ("completed", 6, 1, ())
+    invalid = entries_of(session, "invalid")
+    assert (finished.outcome, run.trials_done, run.summary.problems) == ("completed", 6, ())
+    assert run.invalid_attempts == len(invalid)
     shown = [entry.trial for entry in entries_of(session, "onset") if entry.phase == "cue"]
-    assert shown[:6] == [1, 2, 1, 2, 3, 4]
-    assert sorted(shown[6:]) == [3, 5, 6, 7, 8]
-    assert [(entry.trial, entry.text) for entry in entries_of(session, "invalid")] == [(3, "sneezed")]
+    assert list(dict.fromkeys(shown)) == list(range(1, 9))
+    # A busy computer may spoil further showings, each of which is repeated.
+    assert Counter(shown) - Counter(entry.trial for entry in invalid) == Counter([1, 2, *range(1, 9)])
+    assert [(entry.trial, entry.text) for entry in invalid if entry.detail["fault"] == "marked"] == [(3, "sneezed")]
     assert "=1+1 <b>" in [entry.text for entry in entries_of(session, "note")]
     assert "mien-camera" not in streams_of(run.summary.path)
     assert not any(isinstance(update, says.Picture) for update in frontend.heard)

@@ -56,7 +56,8 @@ def test_a_session_survives_the_death_of_presenter_and_recorder_and_then_of_ever
     ]
     assert all(path.read_bytes() == content for path, content in earlier.items())
     valid = assert_each_trial_is_valid_once(session)
-    assert list(valid.trial) == sorted(valid.trial)
+    first_shown = list(dict.fromkeys(entry.trial for entry in entries_of(session, "onset")))
+    assert first_shown == sorted(valid.trial)
     row = read_row(session, check_recording)
     assert (row.state, row.trials) == ("problems", (len(valid), len(valid)))
 

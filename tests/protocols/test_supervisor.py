@@ -5,7 +5,7 @@ import pytest
 from mien.acquisition.recorder.messages import Alarm, Status, StreamStatus
 from mien.paradigms.compiler.loading import load_plan
 from mien.protocols import messages as says
-from mien.protocols.presenting import Again, Hindrances, TrialCut, TrialEnded
+from mien.protocols.presenting import Again, Hindrances, Judged, TrialCut, TrialEnded
 from mien.protocols.sequence import practice_before, remaining_steps, settled_trials, steps_of
 from mien.protocols.supervisor import MAX_SHOWINGS, Supervisor
 from mien.sessions.attempts import attempts
@@ -109,6 +109,13 @@ def test_the_experimenters_own_pause_outlasts_a_lost_keyboard_and_resuming_takes
     assert "play" not in run.orders
     run.supervisor.obey(says.Resume(), 15)
     assert run.orders[-2:] == [says.ReturnKeyboard(), "play"]
+
+
+def test_before_a_rest_the_presenter_learns_of_the_repeats_first(run):
+    run.show(1, 10, held_up=2)
+    run.supervisor.hear("asking", 11)
+    run.on_disk(10)
+    assert run.orders == [Again((1,)), Judged()]
 
 
 def test_a_growing_backlog_pauses_the_run_once_and_spoils_nothing(run):

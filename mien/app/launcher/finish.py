@@ -121,7 +121,7 @@ def _findings(run: RunSummary) -> list[tuple[str, str, str]]:
     lines = [("good" if has_all else "", "Trials", run.trials_text)]
     lines += [("bad", "Problem", problem) for problem in run.problems]
     lines.append(("", "Recorded", "\n".join(run.streams)))
-    if run.streams and not run.poor_channels:
+    if run.streams and run.has_signal and not run.poor_channels:
         lines.append(("good", "Quality", "No channel was poor for long."))
     timing = run.timing.describe() if run.timing else {}
     lines += [("", name, text) for name, text in (timing | run.details).items()]

@@ -10,6 +10,7 @@ from mien.sessions.log import Entry, step_entry
 from mien.stimuli.media.audio import Speaker, Voice
 from mien.stimuli.media.scenes import Scene
 from mien.stimuli.presenter.scheduling import Scheduled
+from mien.system.awake import seconds_asleep
 
 _WORTH_LOGGING_S = 0.02  # under every tolerance
 
@@ -21,6 +22,7 @@ class _Screen:
     seconds: float | None
     voices: list[Voice]
     has_sound_beneath: bool
+    slept_before: float
     offset: float = 0.0
     answered: float | None = None
     delays: dict[str, float] = field(default_factory=dict)
@@ -51,7 +53,7 @@ class Evidence:
         self, step: Step, onset: float, seconds: float | None, voices: list[Voice], *, flip_s: float, beneath: bool
     ) -> None:
         """`seconds` is None for a screen that an answer ends. `beneath` says whether a sound runs beneath it."""
-        self._screen = _Screen(step, onset, seconds, voices, beneath)
+        self._screen = _Screen(step, onset, seconds, voices, beneath, seconds_asleep())
         self._screen.note("flip", flip_s)
 
     def polled(self, now: float, *, misses_keys: bool) -> None:
@@ -78,6 +80,7 @@ class Evidence:
         if screen is None:
             return
         screen.offset = now
+        screen.note("held_up", seconds_asleep() - screen.slept_before)
         if screen.answered is not None:
             screen.note("lingered", now - screen.answered)
         for film in scene.films:

@@ -96,8 +96,9 @@ class Presenter:
         self._window.show_pointer(False)
         self._stage.wait(math.inf, lambda _: until())
 
-    def finish(self) -> None:
-        self.hold("", until=lambda: not (self._signaller.is_waiting or self._evidence.is_waiting))
+    def finish(self, background: str = "#000000") -> None:
+        """Clear the screen, and wait until all that was shown is sent and logged."""
+        self.hold("", lambda: not (self._signaller.is_waiting or self._evidence.is_waiting), background)
 
     @property
     def lacks_keyboard(self) -> bool:

@@ -31,7 +31,9 @@ def test_a_simulated_run_needs_no_display_and_loses_no_sample_or_marker(tmp_path
     path = session / "sub-P01_ses-2_task-short_run-1.xdf"
     (task,) = read_visit(session).tasks.values()
     assert task.plan.seed == 5
-    assert tags_of(path) == [step.tag for step in task.plan.steps]
+    shown = [entry.step for entry in entries_of(session, "onset")]
+    assert list(dict.fromkeys(shown)) == list(range(len(task.plan.steps)))  # a busy computer may repeat a trial
+    assert tags_of(path) == [task.plan.steps[index].tag for index in shown]
     streams = streams_of(path)
     markers = streams["mien-markers"]["time_stamps"]
     assert counter_is_unbroken(streams["small-amplifier"])
