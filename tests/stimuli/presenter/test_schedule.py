@@ -47,6 +47,7 @@ class Monitor:
     def show_pointer(self, _):
         pass
 
+    take_text = show_pointer
     textures = SimpleNamespace(upload=id, keep_only=id)
 
 
