@@ -14,6 +14,7 @@ import argparse
 import os
 import sys
 import tempfile
+import warnings
 from collections import Counter
 from dataclasses import replace
 from pathlib import Path
@@ -204,6 +205,7 @@ def main():
     parser.add_argument("--recipe", action="append")
     parser.add_argument("--part", action="append", choices=PARTS)
     options = parser.parse_args()
+    warnings.filterwarnings("ignore", module="pybv")  # that BrainVision does not specify µS
     backgrounds = Backgrounds(options.data)
     missed = []
     for part in options.part or PARTS:

@@ -397,11 +397,12 @@ class Arousal(Scene):
         background, times = _at_rate({"EDA:gsr": backgrounds.skins[person]}, 100, rate)
         background["ECG:ecg"] = backgrounds.ecg(times)
         planted = {"EDA:gsr": background["EDA:gsr"] + random.uniform(2, 8) + random.uniform(-0.005, 0.005) * times}
-        pace = random.uniform(12, 16) if is_plain else random.uniform(3, 16)
+        sweats = random.random() < 0.6
+        pace = random.uniform(3, 16) if sweats and not is_plain else random.uniform(12, 16)
         events = events_at(_paced(times[-1], pace, rate, random), self.conditions, random)
         truth = {"scr": 0.0, "heart_rate": 0.0}
         rate_change = 0.0
-        if random.random() < 0.5:
+        if sweats:
             delay = random.uniform(1.1, 3.5)
             rise = random.uniform(0.4, 1)
             fall = random.uniform(2, 5)
@@ -414,10 +415,15 @@ class Arousal(Scene):
             planted["EDA:gsr"] += scale * _in_trials(response, times, events, self.conditions[0])
             shape = f"a response after {delay:.2f} s with time constants of {rise:.2f} and {fall:.2f} s"
         else:
-            shape, wave = _shape(random, random.uniform(0.3, 1), min(random.uniform(3, 6), pace - 1.3))
+            shape, wave = _shape(random, random.uniform(0.3, 1), random.uniform(3, 6))
             size = random.choice([-1, 1]) * random.uniform(8, 18)
-            rate_change = size * _in_trials(wave, times, events, self.conditions[0])
-            truth["heart_rate"] = size * _mean(wave, 0, min(6, np.diff(events["onset"]).min()))
+            truth["heart_rate"] = size * _mean(wave, 0, 6)
+
+            def change(since):
+                """Made up for between trials, so that later beats fall where they do in the background."""
+                return size * wave(since) - 2 * truth["heart_rate"] * ((since >= 7) & (since < 10))
+
+            rate_change = _in_trials(change, times, events, self.conditions[0])
         planted["ECG:ecg"] = _drifting(backgrounds.ecg(times, rate_change), times, random)
         return Planted(
             background, planted, rate, events, truth, f"{shape}, in person {person}, every {pace:.2f} s, at {rate} Hz"
