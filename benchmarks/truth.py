@@ -1,8 +1,8 @@
 """Every bundled recipe that measures, unedited, on real recordings: it must give the true number, or stop.
 
-    python benchmarks/truth.py DATA [--draws 400] [--planted 20] [--seed 0] [--recipe NAME] [--part NAME]
+    python benchmarks/truth.py [--draws 400] [--planted 20] [--people 22] [--seed 0] [--recipe NAME] [--part NAME]
 
-DATA is the folder of public recordings. There are three parts:
+MIEN_TEST_DATA names the folder of public recordings. There are three parts:
 
 - `null` puts markers at random times. At most 7% of a recipe's tests may give p <= 0.05.
 - `planted` adds effects of random shape, length and size, at a random rate, pace and balance, on an offset and a drift.
@@ -198,15 +198,15 @@ PARTS = {"null": check_null, "planted": check_planted, "same": check_same}
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("data", type=Path)
     parser.add_argument("--draws", type=int, default=400)
     parser.add_argument("--planted", type=int, default=20)
+    parser.add_argument("--people", type=int, default=22, help="of those whose EMG and skin conductance are public")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--recipe", action="append")
     parser.add_argument("--part", action="append", choices=PARTS)
     options = parser.parse_args()
     warnings.filterwarnings("ignore", module="pybv")  # that BrainVision does not specify µS
-    backgrounds = Backgrounds(options.data)
+    backgrounds = Backgrounds(os.environ["MIEN_TEST_DATA"], options.people)
     missed = []
     for part in options.part or PARTS:
         print(f"\n{part}")

@@ -25,8 +25,9 @@ MARGIN_S = 7.0  # before the first trial and after the last
 class Backgrounds:
     """The public recordings, each as its channels and its rate."""
 
-    def __init__(self, folder):
+    def __init__(self, folder, people):
         self.folder = Path(folder)
+        self.people = people
 
     @cached_property
     def cap(self):
@@ -49,11 +50,11 @@ class Backgrounds:
 
     @cached_property
     def _mimicry(self):
-        files = sorted((self.folder / "mimicry-emg").iterdir())
+        files = sorted((self.folder / "mimicry-emg").iterdir())[: self.people]
         return [pd.read_csv(file, sep="\t", header=None, usecols=range(5)).to_numpy().T for file in files]
 
     def muscles(self, names, is_raw):
-        """Of 22 people. The raw columns hold hum at half their rate, which is taken out, since it is no EMG."""
+        """Of each person. The raw columns hold hum at half their rate, which is taken out, since it is no EMG."""
         below_hum = signal.butter(8, 42, fs=100, output="sos")
         people = [signal.sosfiltfilt(below_hum, person[1:3]) if is_raw else person[3:5] for person in self._mimicry]
         return [
