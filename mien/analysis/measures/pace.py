@@ -44,7 +44,9 @@ class Pace:
 def shared_end(room: Array, wanted: float) -> float:
     """The latest end, up to the wanted one, for which all but unusually short trials have room."""
     room = np.where(is_too_short(room, wanted), room, wanted)
-    usual = float(np.quantile(room, 0.25, method="higher"))
+    nearly_all, usual = np.quantile(room, [0.1, 0.25], method="higher")
+    if nearly_all + _SLACK_S >= usual:  # the pace is steady, so the few shorter trials are exceptions
+        return float(nearly_all)
     return float(room[room >= min(usual, _SHORTEST_SHARE * usual)].min())
 
 

@@ -123,9 +123,10 @@ def test_a_default_window_ends_with_the_event_or_before_the_next_trial(pace, len
     assert f"from 0 to {length} s" in methods(result)
 
 
-def test_one_short_event_loses_only_its_own_trial():
+@pytest.mark.parametrize("short", [0.6, 1.7])
+def test_one_short_event_loses_only_its_own_trial(short):
     session = doubling(6, 2, 2)
-    session = replace(session, events=session.events.assign(duration=[0.6] + [2] * 29))
+    session = replace(session, events=session.events.assign(duration=[short] + [2] * 29))
     result = analyze(session, "facial-emg")
     assert "from 0 to 2 s" in methods(result) and result.n_trials == 29
 
