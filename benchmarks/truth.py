@@ -48,8 +48,8 @@ def measuring_recipes():
 
 
 def measure(sessions, recipe):
-    """Without the permutation tests of time courses, which take most of the time and are not judged here."""
-    with mock.patch("mien.analysis.effects.clusters.PERMUTATIONS", 2):
+    """Without time courses and scalp maps, which take most of the time and are not judged here."""
+    with mock.patch("mien.analysis.api.measure._waves", return_value=None):
         return analyze(sessions, recipe)
 
 
