@@ -15,9 +15,9 @@ from scipy.ndimage import gaussian_filter1d
 from mien.analysis.base.arrays import Array
 from mien.analysis.evaluation.dataset import Dataset
 from mien.analysis.further.group import GroupData, mean_over_participants, whose_mean
-from mien.analysis.further.waveforms import NO_EEG, Waveforms, panels, view_of, within
+from mien.analysis.further.waveforms import NO_EEG, Waveforms, view_of, within
 from mien.analysis.report.drawing.blocks import Figure, Section
-from mien.analysis.report.drawing.course_drawing import add_legend, frame_course
+from mien.analysis.report.drawing.course_drawing import add_legend, draw_band, frame_course, panels
 from mien.analysis.report.drawing.scalp import draw_scalps, fits_a_scalp
 from mien.analysis.report.drawing.style import ACCENT, INK, colour, drawing, short
 from mien.inputs.durations import Duration
@@ -98,8 +98,7 @@ def _tested_means(
                 means, variances, shade = means - other.mean(axis=0), (variances + other.var(axis=0)) / 2, ACCENT
             marks = significant(one, other, alpha)
             for axes, mean, spread, marked in zip(grid[:, at], means, np.sqrt(variances), marks, strict=True):
-                axes.fill_between(view.times, mean - spread, mean + spread, color=shade, alpha=0.2, linewidth=0)
-                axes.plot(view.times, mean, color=shade, linewidth=0.7)
+                draw_band(axes, view.times, mean, (mean - spread, mean + spread), shade, linewidth=0.7)
                 axes.vlines(view.times[marked], 0, 0.05, color=INK, linewidth=0.3, transform=axes.get_xaxis_transform())
                 axes.margins(y=0.12)
                 frame_course(axes)

@@ -9,9 +9,9 @@ from scipy import signal
 from mien.analysis.base.arrays import Array
 from mien.analysis.evaluation.dataset import Dataset
 from mien.analysis.further.erp import Alpha, significant
-from mien.analysis.further.waveforms import NO_EEG, Waveforms, panels, view_of, within
+from mien.analysis.further.waveforms import NO_EEG, Waveforms, view_of, within
 from mien.analysis.report.drawing.blocks import Figure, Section
-from mien.analysis.report.drawing.course_drawing import add_legend
+from mien.analysis.report.drawing.course_drawing import add_legend, panels
 from mien.analysis.report.drawing.style import FAINT, colour, drawing, short
 from mien.inputs.durations import Duration
 

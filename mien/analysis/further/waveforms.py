@@ -1,14 +1,12 @@
-"""What the figures of waveforms share: the EEG that they show, and a grid of panels."""
+"""What the figures of waveforms share: the EEG that they show."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from mien.analysis.base.arrays import Array, is_regression
 from mien.analysis.evaluation.dataset import Dataset
-from mien.analysis.report.drawing.style import short
 
 MOST_COLUMNS = 10
 NO_EEG = "These figures show the EEG of each class, and these trials have no EEG or no classes."
@@ -60,19 +58,3 @@ def view_of(dataset: Dataset, wanted: Sequence[str]) -> Waveforms | None:
     times = layout.start_time + np.arange(data.shape[-1]) / layout.rate
     shown = shown or list(range(len(eeg)))[:_OTHERWISE_SHOWN]
     return Waveforms(data, channels, times, layout.rate, trials.labels, tuple(classes[:MOST_COLUMNS]), shown, remarks)
-
-
-def panels(figure: Any, rows: Sequence[str], columns: Sequence[str], unit: str = "", sharey: Any = "row") -> Any:
-    """A grid over time, with its rows and columns named."""
-    grid = figure.subplots(len(rows), len(columns), squeeze=False, sharex=True, sharey=sharey)
-    for axes, name in zip(grid[0], columns, strict=True):
-        lines = (short(line, 96 // max(len(columns), 4)) for line in name.split("\n"))
-        axes.set_title("\n".join(lines), fontsize=9)
-    for axes, name in zip(grid[:, 0], rows, strict=True):
-        axes.set_ylabel(f"{short(name, 12)} ({unit})")
-    for axes in grid.ravel():
-        axes.tick_params(labelsize=7.5)
-        axes.margins(x=0)
-        axes.locator_params("x", nbins=max(16 // len(columns), 2))
-    figure.supxlabel("Time after the event (s)", fontsize=9)
-    return grid

@@ -87,14 +87,14 @@ STUDIES = {
     "fewer_channels": "mien.analysis.further.fewer_channels:fewer_channels",
     "categories": "mien.analysis.further.categories:categories",
     "selectors": "mien.analysis.further.feature_selectors:selectors",
-    "alpha_baseline": "mien.analysis.further.alpha_baseline:alpha_baseline",
+    "alpha_baseline": "mien.analysis.further.other_models:alpha_baseline",
     "roc": "mien.analysis.further.roc:roc",
     "scales": "mien.analysis.further.rating_scales:scales",
-    "subsets": "mien.analysis.further.wavelet_subsets:subsets",
+    "subsets": "mien.analysis.further.other_models:subsets",
     "channel_information": "mien.analysis.further.channel_information:channel_information",
     "windows": "mien.analysis.further.window_lengths:windows",
-    "descriptors": "mien.analysis.further.face_descriptors:descriptors",
-    "combinations": "mien.analysis.further.modalities:combinations",
+    "descriptors": "mien.analysis.further.other_models:descriptors",
+    "combinations": "mien.analysis.further.other_models:combinations",
 }
 GROUP_STUDIES = {
     "group_comparisons": "mien.analysis.further.group:group_comparisons",

@@ -128,6 +128,7 @@ def read_trials(given: Input, recipe: Recipe, all_channels: bool = False) -> Can
         rig=summary.rig or (session.manifest.rig if session.manifest else None),
         procedure=describe_plan(session.manifest.plan) if session.manifest else None,
         cleaning=applied,
+        paired_electrodes=frozenset(name for pair in session.pairs.values() for name in pair),
         checksums=checksums(given.files),
         scales=rating_scales(session),
         shown=shown_files(session.manifest.plan) if session.manifest else {},

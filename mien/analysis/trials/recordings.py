@@ -16,6 +16,7 @@ from typing import Any
 import mne
 
 from mien.analysis.reading.finding.session_files import doubts_about_test, find_visits, fitting_pattern
+from mien.analysis.reading.formats.bids_sidecars import exported_recipe
 from mien.analysis.reading.load import Session, load_session, load_visit, participant_of
 from mien.analysis.reading.session.cut_epochs import Classes, as_classes, as_window
 from mien.analysis.recipes.registry import lookup, table
@@ -217,6 +218,8 @@ def _own_recipe(first: Input, task: str | None) -> Recipe:
     """The recipe that the recording's paradigm names, else auto."""
     manifest = _manifest(first, task)
     named = manifest.plan.analysis.recipe if manifest else None
+    if not manifest and first.files:
+        named = exported_recipe(first.files[0])
     try:
         return load_recipe(named or "auto")
     except InputError as error:

@@ -69,6 +69,8 @@ class RecordingSummary:
     """By column, the ends of the scale that its ratings were given on, where the recording says."""
     checksums: dict[str, str] = field(default_factory=dict)
     """The SHA-256 of each of its files, by name."""
+    paired_electrodes: frozenset[str] = frozenset()
+    """Those that are one side of a bipolar channel."""
 
     def as_json(self) -> dict[str, Any]:
         """What results.json says of it."""
@@ -85,12 +87,6 @@ class RecordingSummary:
             "checksums",
         )
         return {key: getattr(self, key) for key in keys}
-
-    @property
-    def paired_electrodes(self) -> set[str]:
-        """Those that the recording's rig makes one side of a bipolar channel."""
-        pairs = [pair for stream in (self.rig or {}).get("streams", ()) for pair in stream.get("bipolar", ())]
-        return {pair[side] for pair in pairs for side in ("plus", "minus")}
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,6 @@ from pydantic import Field
 
 from mien.analysis.evaluation.as_published import Published
 from mien.analysis.evaluation.dataset import Dataset
-from mien.analysis.evaluation.statistics import between
 from mien.analysis.features.band_power import Band
 from mien.analysis.features.covariance import BandList, band_name
 from mien.analysis.further.comparison import ConditionScore
@@ -19,6 +18,7 @@ from mien.analysis.further.sweeps.channel_sets import ChannelSets, compare_sets
 from mien.analysis.further.sweeps.run import Sweeper
 from mien.analysis.further.sweeps.setting import band_of, bands_of, leading_steps, signals_after
 from mien.analysis.further.sweeps.splits import Sweep, SweepSplits
+from mien.analysis.further.sweeps.t_tests import between
 from mien.analysis.models.csp.pairwise_lda import pairs_of
 from mien.analysis.report.drawing.blocks import Figure, ReportTable, Section
 from mien.analysis.report.sentences import p_text

@@ -16,8 +16,29 @@ _LETTERS_IN_A_ROW = 110
 
 def draw_course(axes: Any, times: Array, course: Estimate | CellMean, shade: str) -> None:
     """A mean over time, within its 95% interval."""
-    axes.fill_between(times, course.low, course.high, color=shade, alpha=0.16, linewidth=0)
-    axes.plot(times, course.difference, color=shade)
+    draw_band(axes, times, course.difference, (course.low, course.high), shade)
+
+
+def draw_band(axes: Any, times: Array, line: Array, edges: tuple[Array, Array], shade: str, **style: Any) -> None:
+    """A line over time, within a pale band."""
+    axes.fill_between(times, *edges, color=shade, alpha=0.16, linewidth=0)
+    axes.plot(times, line, color=shade, **style)
+
+
+def panels(figure: Any, rows: Sequence[str], columns: Sequence[str], unit: str = "", sharey: Any = "row") -> Any:
+    """A grid over time, with its rows and columns named."""
+    grid = figure.subplots(len(rows), len(columns), squeeze=False, sharex=True, sharey=sharey)
+    for axes, name in zip(grid[0], columns, strict=True):
+        lines = (short(line, 96 // max(len(columns), 4)) for line in name.split("\n"))
+        axes.set_title("\n".join(lines), fontsize=9)
+    for axes, name in zip(grid[:, 0], rows, strict=True):
+        axes.set_ylabel(f"{short(name, 12)} ({unit})")
+    for axes in grid.ravel():
+        axes.tick_params(labelsize=7.5)
+        axes.margins(x=0)
+        axes.locator_params("x", nbins=max(16 // len(columns), 2))
+    figure.supxlabel("Time after the event (s)", fontsize=9)
+    return grid
 
 
 def frame_course(axes: Any, window: tuple[float, float] | None = None, zero_line: bool = True) -> None:
