@@ -33,7 +33,7 @@ def use_copies_in(folder, monkeypatch):
     monkeypatch.setattr(documents, "find_document", copy_of_its_time)
 
 
-def meaning(kind, path):
+def meaning(kind, path, as_data=as_data):
     data = as_data(LOADERS[kind](path))
     if kind == "recipe" and data["labels"]["threshold"] == "middle":  # a corrected default, the same for nine points
         data["labels"]["threshold"] = 5.0

@@ -5,16 +5,11 @@ import json
 import pytest
 
 from tests.release1.frozen import assert_holds, load_plan, mien, read_json
-from tests.release1.test_yaml import LOADERS, WORDING, use_copies_in
+from tests.release1.test_yaml import meaning, use_copies_in
 from tests.release2.frozen import HERE, as_data
 
 FILES = sorted(path.relative_to(HERE / "yaml").as_posix() for path in HERE.glob("yaml/*/*.yaml"))
 CODES = read_json(HERE / "plans" / "codes.json")
-
-
-def meaning(kind, path):
-    data = as_data(LOADERS[kind](path))
-    return {key: value for key, value in data.items() if not (key in WORDING and isinstance(value, str))}
 
 
 def codes(plan):
@@ -28,7 +23,7 @@ def test_a_file_means_what_it_did(name, monkeypatch):
     path = HERE / "yaml" / name
     then = read_json(HERE / "plans" / f"{path.parent.name}-{path.stem}.json.gz")
     assert_holds(json.loads(mien("check", path, "--json")), then["check"])
-    assert_holds(meaning(then["check"]["kind"], path), then["meaning"])
+    assert_holds(meaning(then["check"]["kind"], path, as_data), then["meaning"])
 
 
 @pytest.mark.parametrize("name", CODES)

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mien.analysis.evaluation import statistics
 from mien.analysis.evaluation.as_published import Published
+from mien.analysis.further import t_tests
 from mien.analysis.further.comparison import ConditionScore, score_frame, score_table
 from mien.analysis.further.group import GroupData, mean_over_participants, whose_mean
 from mien.analysis.report.drawing import charts
@@ -63,10 +63,10 @@ class Contrasts:
         tests = {}
         if self.criterion is not None:
             for one in self.scores:
-                tested = statistics.against(one.accuracies, self.criterion, one.test_share)
+                tested = t_tests.against(one.accuracies, self.criterion, one.test_share)
                 tests[f"{one.condition} − {self.criterion:.0%}"] = tested
         for one, other in combinations(self.scores[: self.contrasted], 2):
-            tested = statistics.between(one.accuracies, other.accuracies, one.test_share)
+            tested = t_tests.between(one.accuracies, other.accuracies, one.test_share)
             tests[f"{one.condition} − {other.condition}"] = tested
         if not tests:
             return []
@@ -111,7 +111,7 @@ class Contrasts:
                 differences[f"{one} − {other}"] = frame[one] - frame[other]
             for name, values in differences.items():
                 paired = values.dropna()
-                t, p = statistics.one_sample(paired.to_numpy()) if len(paired) else (np.nan, np.nan)
+                t, p = t_tests.one_sample(paired.to_numpy()) if len(paired) else (np.nan, np.nan)
                 row = rows.setdefault(name, {"comparison": name, "df": max(len(paired) - 1, 0)})
                 row |= {kind: paired.mean(), f"{kind}_t": t, f"{kind}_p": p}
         return pd.DataFrame(list(rows.values()))

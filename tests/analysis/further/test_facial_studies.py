@@ -11,7 +11,7 @@ from mien.acquisition.simulation.session import simulate_session
 from mien.analysis import analyze
 from mien.analysis.further.erp import evoked_potentials, significant
 from mien.analysis.further.sweeps.sections import band_sweep, pair_sweep, two_spaces
-from mien.analysis.further.sweeps.t_tests import against, between
+from mien.analysis.further.t_tests import against, between
 from mien.analysis.further.time_frequency import power_changes, time_frequency
 from mien.analysis.further.waveforms import view_of
 from mien.analysis.recipes.schema import load_recipe

@@ -18,7 +18,7 @@ from mien.analysis.further.sweeps.channel_sets import ChannelSets, compare_sets
 from mien.analysis.further.sweeps.run import Sweeper
 from mien.analysis.further.sweeps.setting import band_of, bands_of, leading_steps, signals_after
 from mien.analysis.further.sweeps.splits import Sweep, SweepSplits
-from mien.analysis.further.sweeps.t_tests import between
+from mien.analysis.further.t_tests import between
 from mien.analysis.models.csp.pairwise_lda import pairs_of
 from mien.analysis.report.drawing.blocks import Figure, ReportTable, Section
 from mien.analysis.report.sentences import p_text
