@@ -1,0 +1,1 @@
+"""Look at single trials, and decide on them by eye."""
