@@ -47,6 +47,7 @@ CHANNEL_TYPES: dict[ChannelType, TypeFacts] = {
 VOLTAGE_TYPES: tuple[Any, ...] = tuple(name for name, facts in CHANNEL_TYPES.items() if facts.unit == "V")
 JUDGED_TYPES = tuple(name for name, facts in CHANNEL_TYPES.items() if facts.is_judged)
 FILTERED_TYPES = tuple(name for name, facts in CHANNEL_TYPES.items() if facts.is_filtered)
+FACE_PREFIX = "face_"
 FACE_UNITS = {"smile": "mm", "frown": "mm", "lips": "mm", "eyes_shut": "", "yaw": "°", "pitch": "°", "roll": "°"}
 """What is measured in a film. In a session, these are the channels `face_smile` and so on."""
 

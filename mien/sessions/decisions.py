@@ -22,7 +22,7 @@ class TrialDecision(Model):
     trial: int
     marker: str
     onset: float
-    """Of the marker, in seconds from the file's start. It finds the trial where the file itself numbers none."""
+    """Of the marker, on the file's own clock. It finds the trial whichever markers and files an analysis takes."""
     rejected: str | None = None
     """The reason; empty for a trial that is kept; None if only codes were given."""
     codes: dict[str, str] = Field(default_factory=dict)
@@ -87,10 +87,10 @@ def latest_time(decisions: Iterable[Decision]) -> datetime | None:
 
 
 def _write(recording: Path, decisions: Sequence[Decision]) -> None:
-    """One decision to a line, so that the file can be read and compared by eye."""
-    if not decisions:
-        remove_file(review_path(recording))
-        return
+    """One decision to a line, so that the file can be read and compared by eye.
+
+    A file whose decisions were all undone stays, empty, so that its second copy is brought up to date too.
+    """
     fields = [decision.model_dump(mode="json", exclude_defaults=True) for decision in decisions]
     lines = ",\n".join(json.dumps(decision, ensure_ascii=False) for decision in fields)
     write_file(review_path(recording), f'{{"format": 1, "decisions": [\n{lines}\n]}}\n')

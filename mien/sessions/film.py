@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 
 from mien.sessions.log import CAMERA_STREAM, CAMERA_TYPE
 from mien.xdf.reader import read_file
+from mien.xdf.streams import StreamInfo
 from mien.xdf.writer import stream_header
 
 Picture = NDArray[np.uint8]
@@ -27,6 +28,11 @@ def film_header(size: tuple[int, int], rate: float, *, stand_in: bool) -> str:
     encoding = {"codec": "h264", "text": "base64", "width": size[0], "height": size[1], "frame_rate": rate}
     desc = {"encoding": encoding, "stand_in": str(stand_in).lower()}
     return stream_header(CAMERA_STREAM, CAMERA_TYPE, 1, 0, "string", desc=desc)
+
+
+def is_film(info: StreamInfo) -> bool:
+    """mien's own, or another program's."""
+    return info.name == CAMERA_STREAM or "video" in info.type.lower()
 
 
 class DropCounter:

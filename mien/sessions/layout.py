@@ -12,7 +12,7 @@ from mien.inputs.errors import InputError
 from mien.sessions.names import RECORDINGS, STATE_FILE, XDF, has_suffix, natural_order, run_files
 
 REPORTS = "reports"
-_RESULTS_FILE = "results.json"
+RESULTS_FILE = "results.json"
 _BIDS_FILE = "dataset_description.json"
 _OTHER_FOLDERS = ("private", REPORTS)
 _SYSTEM_FOLDERS = ("System Volume Information", "$RECYCLE.BIN", "lost+found", "__MACOSX")
@@ -76,7 +76,7 @@ def files_to_keep(session: Path) -> Iterator[Path]:
     if not session.is_dir():
         yield session
         return
-    analysis = _analysis_files(session)
+    analysis = analysis_files(session)
     for path in visible_in(session):
         if path.is_dir():
             if not (_is_output(path) or path.is_symlink()):
@@ -116,9 +116,9 @@ def _is_output(folder: Path) -> bool:
     """Whether it holds nothing but one of mien's analyses or exports. A folder with a recording is a session."""
     if _is_named(folder, "sub-", "ses-"):
         return False
-    if _is_export(folder):
+    if is_export(folder):
         return not _holds_recordings(folder, XDF)
-    return bool(_analysis_files(folder)) and not _holds_recordings(folder)
+    return bool(analysis_files(folder)) and not _holds_recordings(folder)
 
 
 def _holds_recordings(folder: Path, suffixes: tuple[str, ...] = RECORDINGS) -> bool:
@@ -126,7 +126,7 @@ def _holds_recordings(folder: Path, suffixes: tuple[str, ...] = RECORDINGS) -> b
     return any(name == STATE_FILE or has_suffix(Path(name), suffixes) for name in names)
 
 
-def _is_export(folder: Path) -> bool:
+def is_export(folder: Path) -> bool:
     try:
         description = json.loads((folder / _BIDS_FILE).read_bytes())
         return any(program["Name"] == "mien" for program in description["GeneratedBy"])
@@ -134,10 +134,10 @@ def _is_export(folder: Path) -> bool:
         return False
 
 
-def _analysis_files(folder: Path) -> set[str]:
+def analysis_files(folder: Path) -> set[str]:
     """The names of the files that an analysis says it wrote into this folder."""
     try:
-        results = json.loads((folder / _RESULTS_FILE).read_bytes())
+        results = json.loads((folder / RESULTS_FILE).read_bytes())
         return set(results["files"]) if "mien" in results["software"] else set()
     except (OSError, ValueError, KeyError, TypeError):
         return set()

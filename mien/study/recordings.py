@@ -10,6 +10,7 @@ from mien import __version__
 from mien.inputs.errors import MienError
 from mien.sessions.run_summary import RunSummary, fingerprint, read_summary, save_summary, summaries_in
 from mien.system.folders import own_folder
+from mien.system.writing import remove_file
 from mien.xdf.errors import XdfError
 
 if TYPE_CHECKING:
@@ -47,6 +48,12 @@ def check_recording(recording: Path) -> RunSummary:
         identity = summary.fingerprint or fingerprint(recording)
         save_summary(_remembered(identity), summary.model_copy(update={"fingerprint": identity}))
     return summary
+
+
+def forget_summary(recording: Path) -> None:
+    """Remove what any release has remembered of it in mien's own folder."""
+    for path in (own_folder() / "summaries").glob(f"*/{fingerprint(recording)}.json"):
+        remove_file(path)
 
 
 def _remembered(identity: str) -> Path:

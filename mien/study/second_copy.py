@@ -44,6 +44,12 @@ def has_second_folder(study: Path) -> bool:
     return (study / _RECORD).exists()
 
 
+def second_folder(study: Path) -> tuple[Path | None, bool]:
+    """The study's second folder, if it has one, and whether it is connected."""
+    copies = _read(study)
+    return (None, False) if copies is None else (copies.folder, _is_connected(copies))
+
+
 def choose_second_folder(study: Path, folder: Path) -> None:
     """Copy into this folder from now on. What it holds already is compared, and never replaced."""
     here, there = study.resolve(), folder.resolve()

@@ -39,6 +39,19 @@ def write_file(path: Path, content: str | bytes, *, private: bool = False) -> No
                 draft.unlink()
 
 
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Yield an unused path on the same disk, whose file takes the place of `path` if the block succeeds."""
+    with _writing_to(path), scratch_folder(path.parent) as scratch:
+        draft = scratch / f"draft{path.suffix[:8]}"
+        yield draft
+        with draft.open("r+b") as file:
+            os.fsync(file.fileno())
+        if is_private(path):
+            shut_others_out(draft)
+        _patiently(path, lambda: draft.replace(path))
+
+
 def write_files(folder: Path, contents: Mapping[str, str | bytes], *, remove: Iterable[str] = ()) -> None:
     """Write or replace several files of one folder, all of them or none.
 
@@ -100,6 +113,16 @@ def remove_file(path: Path) -> None:
     """Remove a file, if it is there."""
     try:
         _patiently(path, lambda: path.unlink(missing_ok=True))
+    except OSError as error:
+        raise cannot_write(path, error) from None
+
+
+def remove_folder(path: Path) -> None:
+    """Remove a folder with all that is in it, if it is there. Links are removed, and not followed."""
+    if not os.path.lexists(path):
+        return
+    try:
+        _patiently(path, lambda: shutil.rmtree(path))
     except OSError as error:
         raise cannot_write(path, error) from None
 

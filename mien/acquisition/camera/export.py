@@ -15,7 +15,7 @@ from av.container import OutputContainer
 
 from mien.acquisition.camera.trial_notes import as_subtitles, as_table
 from mien.inputs.errors import InputError
-from mien.sessions.film import Film, Picture, read_film
+from mien.sessions.film import Film, Picture, is_film, read_film
 from mien.sessions.log import CAMERA_STREAM
 from mien.sessions.showings import Showing, read_showings
 from mien.system.writing import creating
@@ -97,7 +97,7 @@ def export_clips(recordings: Sequence[Path], out: Path) -> Clips:
 def remove_video(path: Path, out: Path) -> Copied:
     """Only what is understood is copied, so no piece of a damaged film can come along."""
     with creating(out) as draft:
-        return copy_xdf(path, draft, lambda info: info.name != CAMERA_STREAM and "video" not in info.type.lower())
+        return copy_xdf(path, draft, lambda info: not is_film(info))
 
 
 def _showing_of(trial: int, showings: Sequence[Showing], path: Path) -> Showing:

@@ -115,6 +115,7 @@ def _end_to_end(folder: Path, runs: list[Run]) -> Run:
         log=tuple(entry for run in runs for entry in run.log),
         simulated=any(run.simulated for run in runs),
         marker_choice=next((run.marker_choice for run in runs if run.marker_choice), ""),
+        review_misfit=next((run.review_misfit for run in runs if run.review_misfit), None),
         structure=max(runs, key=lambda run: len(run.events)).structure,
     )
     tables: dict[str, list[pd.DataFrame]] = {name: [] for name in _TABLES}

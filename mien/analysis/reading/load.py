@@ -27,6 +27,7 @@ from mien.analysis.reading.signal.run import Run
 from mien.analysis.reading.tables.table_files import trial_tables
 from mien.analysis.reading.tables.tables import read_archive, read_table_file, read_table_folder
 from mien.analysis.reading.xdf.files import Opened, read_xdf_files
+from mien.analysis.reading.sidecars import add_sidecars
 from mien.inputs.errors import InputError, MienError, located
 from mien.inputs.names import listing
 from mien.rigs.schema import Rig
@@ -136,6 +137,7 @@ def read_files(visit: SessionFiles, options: Options, task: str | None, opened: 
                 runs = _read_folder(path, options, task, opened or {})
             else:
                 runs = _read_listed(path, paths, options, opened or {})
+            add_sidecars(runs)
             run = join_runs(path if path.is_dir() else runs[0].path, runs)
     except XdfError as error:
         raise InputError(str(error)) from None

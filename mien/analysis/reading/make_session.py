@@ -47,6 +47,7 @@ def make_session(run: Run, participant: str) -> Session:
         answers=run.answers,
         tracks=run.tracks,
         marker_choice=run.marker_choice,
+        review_misfit=run.review_misfit,
     )
 
 

@@ -74,11 +74,12 @@ class Review:
         if not self.has_markers:
             events = _pages(session)
         self.session: Session = replace(session, events=events)
+        self.clocks = {run.path: run.clock for run in session.runs if run.clock}
         self.recipe = _with_a_window(recipe, self.session)
         self.trials = _list_trials(self.session, self.recipe)
         self.verdicts: dict[int, Verdict] = {}
         self.marked_channels: set[str] = set()
-        self._decisions = {clock.path: stored.read_decisions(clock.path) for clock in session.clocks}
+        self._decisions = {path: stored.read_decisions(path) for path in self.clocks}
         self._trial_of_event = _trial_of_each_event(events, self.trials)
         self._by_trial: dict[int, list[TrialDecision]] = defaultdict(list)
         self._take_in(self._decisions)
@@ -103,18 +104,18 @@ class Review:
         for trial, verdict in verdicts.items():
             for name in verdict.codes:
                 self.check_code_name(name)
-            clock = self.clock_at(trial.onset)
-            if clock is None:
+            recording = self.recording_of(trial)
+            if recording is None:
                 raise InputError(f"trial {trial.number} lies outside the recorded signal, so no analysis uses it.")
             decision = TrialDecision(
                 made=made,
                 trial=trial.number,
                 marker=self.session.events["label"].iloc[trial.event],
-                onset=round(float(clock.times(trial.onset)), 4),
+                onset=round(float(self.clocks[recording].times(trial.onset)), 4),
                 rejected=verdict.rejected,
                 codes=dict(verdict.codes),
             )
-            by_recording[clock.path].append(decision)
+            by_recording[recording].append(decision)
         return by_recording
 
     def check_code_name(self, name: str) -> None:
@@ -151,13 +152,14 @@ class Review:
         latest = stored.latest_time(decision for decisions in self._decisions.values() for decision in decisions)
         return now if latest is None else max(now, latest + timedelta(microseconds=1))
 
-    def clock_at(self, onset: float) -> RunClock | None:
-        """That of the run to which a moment of the session belongs."""
-        return next((clock for clock in reversed(self.session.clocks) if np.isfinite(clock.times(onset))), None)
+    def recording_of(self, trial: Trial) -> Path | None:
+        """The file in which its marker lies."""
+        holding = [path for path, clock in self.clocks.items() if np.isfinite(clock.times(trial.onset))]
+        return holding[-1] if holding else None
 
     def _take_in(self, by_recording: Mapping[Path, Sequence[Decision]]) -> None:
-        for clock in self.session.clocks:
-            decisions = by_recording.get(clock.path, ())
+        for recording, clock in self.clocks.items():
+            decisions = by_recording.get(recording, ())
             for decision in decisions:
                 if isinstance(decision, ChannelDecision) and decision.bad:
                     self.marked_channels.add(decision.channel)

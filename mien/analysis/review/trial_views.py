@@ -53,7 +53,7 @@ class TrialViews:
     def __init__(self, review: Review) -> None:
         self._review = review
         session = review.session
-        candidates = read_trials(Input(session.name, lambda: session, session.path), review.recipe)
+        candidates = read_trials(Input(session.name, lambda: session, session.path), review.recipe, all_channels=True)
         assert candidates.session is not None
         self._raws = {False: session.raw, True: candidates.session.raw}
         self.types = dict(zip(session.raw.ch_names, types_of(session.raw.info), strict=True))
@@ -70,7 +70,7 @@ class TrialViews:
         self.channels, self.first_channels = self._choose_channels(candidates.summary.paired_electrodes)
         self._swings = {is_clean: self._swings_of_trials(is_clean) for is_clean in {False, self.is_cleaned}}
         self.standing_out = self._find_outliers()
-        recordings = [clock.path for clock in session.clocks if has_suffix(clock.path, XDF)]
+        recordings = [path for path in review.clocks if has_suffix(path, XDF)]
         self._films = {path: film for path in recordings if (film := read_film(path)) is not None}
 
     @property
@@ -117,18 +117,19 @@ class TrialViews:
 
     def frame_times(self, trial: Trial) -> Array:
         """When each frame of the trial was captured, in seconds after the marker."""
-        clock = self._review.clock_at(trial.onset)
-        if clock is None or clock.path not in self._films:
+        recording = self._review.recording_of(trial)
+        if recording is None or recording not in self._films:
             return np.empty(0)
         start, stop = self.span(trial)
-        times = clock.onsets(self._films[clock.path].times) - trial.onset
+        times = self._review.clocks[recording].onsets(self._films[recording].times) - trial.onset
         return np.asarray(times[(times >= start) & (times <= stop)])
 
     def frames(self, trial: Trial, first_time: float) -> Iterator[Picture | None]:
         """The frames from one of `frame_times` on, decoded as they are asked for. None for a damaged one."""
-        clock = self._review.clock_at(trial.onset)
-        assert clock is not None
-        film = self._films[clock.path]
+        recording = self._review.recording_of(trial)
+        assert recording is not None
+        film = self._films[recording]
+        clock = self._review.clocks[recording]
         first = int(np.abs(film.times - clock.times(trial.onset + first_time)).argmin())
         return _every_frame(film, first)
 

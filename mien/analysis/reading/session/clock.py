@@ -36,4 +36,4 @@ class RunSpan:
     end: float
     """Both in seconds of the session."""
     clock: RunClock | None
-    """Of an XDF file."""
+    """The recorder's for an XDF file, and else seconds from the file's start. None for a Raw from memory."""

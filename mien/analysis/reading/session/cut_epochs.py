@@ -250,6 +250,8 @@ def matches(labels: pd.Series, marker: str) -> pd.Series:
 
 def _reasons_of_the_run(rows: pd.DataFrame) -> NDArray[Any]:
     rejected = np.full(len(rows), "", dtype=object)
+    if reasons.REVIEW_COLUMN in rows:
+        rejected[:] = [reasons.by_eye(why) if why else "" for why in rows[reasons.REVIEW_COLUMN].fillna("")]
     if "valid" in rows:
         rejected[~rows["valid"].to_numpy(bool)] = reasons.INVALID
         rejected[rows["practice"].to_numpy(bool)] = reasons.PRACTICE

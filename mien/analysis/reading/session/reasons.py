@@ -12,6 +12,10 @@ IN_GAP = "gap"
 OUTSIDE = "outside the recording"
 MARKED_BAD = "marked bad"
 MISSING_VALUES = "missing values"
+BY_EYE = "rejected by eye"
+
+REVIEW_COLUMN = "review"
+"""Of the events: a reviewer's reason for rejecting the trial, or an empty text."""
 
 NOT_ASKED_FOR = (PRACTICE, OTHER_CLASS, NO_CLASS)
 """These are no trials of the analysis, so nothing is lost with them."""
@@ -22,3 +26,7 @@ WITHOUT_SIGNAL = (TOO_SHORT, IN_GAP, OUTSIDE, MARKED_BAD)
 
 def over_limit(channel_type: str, volts: float) -> str:
     return f"{channel_type.upper()} over {volts * 1e6:g} µV"
+
+
+def by_eye(reason: str) -> str:
+    return f"{BY_EYE}: {reason}"

@@ -104,6 +104,8 @@ class Session:
     tracks: pd.DataFrame = field(default_factory=pd.DataFrame)
     marker_choice: str = ""
     """What to tell someone who asks for epochs while it is open which markers count."""
+    review_misfit: InputError | None = None
+    """Why a reviewer's decisions cannot be obeyed, so that no trial may be cut."""
 
     def __repr__(self) -> str:
         rate = self.raw.info["sfreq"]
@@ -235,6 +237,8 @@ class Session:
         """Where the epochs lie that `epochs` would give, and why other trials have none. See `cut_epochs`."""
         selection = Selection(as_classes(events), self.phase if phase is None else phase, every, first)
         window = as_window(window)
+        if self.review_misfit:
+            raise self.review_misfit
         if self.marker_choice and not selection.classes:
             raise InputError(self.marker_choice)
         with located(self.path):

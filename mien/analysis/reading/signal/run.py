@@ -18,6 +18,7 @@ from mien.analysis.reading.signal.channels import Channel
 if TYPE_CHECKING:
     from mien.analysis.reading.session.cut_epochs import Structure
     from mien.analysis.reading.session.photodiode import Lag
+    from mien.inputs.errors import InputError
     from mien.sessions.log import Entry
     from mien.sessions.manifest import Manifest
     from mien.sessions.pulse_tally import PulseTally
@@ -69,6 +70,7 @@ class Run:
     phase: str | None = None
     task: str = ""
     marker_choice: str = ""
+    review_misfit: InputError | None = None
     clock: RunClock | None = None
     spans: tuple[RunSpan, ...] = ()
     """Of the runs that were joined into this one."""
