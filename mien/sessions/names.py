@@ -20,6 +20,10 @@ RECORDINGS = (*XDF, *EDF, *MNE, *BIOPAC)
 KNOWN = listing((suffix for suffix in (*RECORDINGS, *TABLES, ".zip", *DEAP) if not suffix.endswith(".gz")), most=24)
 
 STATE_FILE = "progress.json"
+_REVIEW = ".review.json"
+_FACE_TABLE = ".face.csv"
+SIDECARS = (_REVIEW, _FACE_TABLE)
+"""The files beside a recording that change what it loads as."""
 
 _RUN = re.compile(r"sub-[^_]+_ses-[^_]+_task-(.+)_run-[0-9]+\.xdf")
 _NOT_DATA = re.compile(
@@ -63,17 +67,12 @@ def run_files(folder: Path, task: str | None = None) -> list[Path]:
 
 def face_table_path(recording: Path) -> Path:
     """Where the face's channels lie, once the recording's film has been measured."""
-    return _beside(recording, ".face.csv")
+    return _beside(recording, _FACE_TABLE)
 
 
 def review_path(recording: Path) -> Path:
     """Where a reviewer's decisions about the recording lie, if there are any."""
-    return _beside(recording, ".review.json")
-
-
-def sidecars(recording: Path) -> list[Path]:
-    """The files that change what a recording loads as, whether or not they exist."""
-    return [review_path(recording), face_table_path(recording)]
+    return _beside(recording, _REVIEW)
 
 
 def _beside(recording: Path, suffix: str) -> Path:

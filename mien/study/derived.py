@@ -12,6 +12,7 @@ from pathlib import Path
 
 from mien.inputs.names import fold
 from mien.sessions.layout import RESULTS_FILE, analysis_files
+from mien.system.privacy import is_private
 from mien.system.writing import write_file
 
 _CACHES = (".cache", ".unfinished")
@@ -75,8 +76,7 @@ def has_rows_of(table: Path, participant: str) -> bool:
 def remove_rows_of(table: Path, participant: str) -> None:
     """The other rows stay byte for byte."""
     kept = "".join(text for text, is_theirs in _records(table, participant) if not is_theirs)
-    is_private = table.stat().st_mode & 0o077 == 0
-    write_file(table, kept.encode(_BYTES_AS_TEXT), private=is_private)
+    write_file(table, kept.encode(_BYTES_AS_TEXT), private=is_private(table))
 
 
 def _records(table: Path, participant: str) -> list[tuple[str, bool]]:

@@ -39,7 +39,7 @@ def remove_film(recording: Path) -> None:
         if recording.suffix.lower() != ".xdf":
             _compress(draft)
     if summary and is_its_summary:
-        streams = tuple(line for line in summary.streams if CAMERA_STREAM not in line)
+        streams = tuple(line for line in summary.streams if not line.endswith("camera frames"))
         changes = {"fingerprint": fingerprint(recording), "streams": streams}
         save_summary(summary_file(recording), summary.model_copy(update=changes))
 

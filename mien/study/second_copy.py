@@ -18,11 +18,12 @@ from mien.inputs.models import Model
 from mien.protocols.form_answers import private_folder
 from mien.sessions.folder import LOCK_FILE
 from mien.sessions.layout import files_to_keep
+from mien.sessions.names import SIDECARS, has_suffix
 from mien.study.questionnaires import answer_files
 from mien.study.rows import Row
 from mien.system.privacy import make_private, shut_others_out
 from mien.system.scratch import SCRATCH_PREFIX, check_writable
-from mien.system.writing import creating, remove_file, write_file
+from mien.system.writing import creating, remove_file, replacing, write_file
 
 COPIED, NOT_COPIED, WITHOUT_ANSWERS = "Copied", "Not yet", "Without answers"
 _RECORD, _MARKER = "copies.json", ".mien-copies"
@@ -51,7 +52,7 @@ def second_folder(study: Path) -> tuple[Path | None, bool]:
 
 
 def choose_second_folder(study: Path, folder: Path) -> None:
-    """Copy into this folder from now on. What it holds already is compared, and never replaced."""
+    """Copy into this folder from now on. What it holds already is compared, and not replaced."""
     here, there = study.resolve(), folder.resolve()
     if there.is_relative_to(here) or here.is_relative_to(there):
         cause = "the second folder and the study folder must not lie in one another."
@@ -189,13 +190,14 @@ def _copy_files(study: Path, copies: Copies, files: list[Path], private: Collect
     if not targets:
         return copies
     # All are compared first, so that another computer's session of the same name gets none of this one's files.
+    outdated = {source for source in targets if _is_outdated_sidecar(study, copies, source)}
     for source, target in targets.items():
-        if target.exists() and _checksum(target) != _checksum(source):
+        if target.exists() and source not in outdated and _checksum(target) != _checksum(source):
             cause = "this differs from the study's file of the same name, and was left as it is."
             raise MienError(cause, file=target, fix="Find out which is right, and move the other away.")
     originals = {source: source.stat() for source in targets}
     for source, target in targets.items():
-        if not target.exists():
+        if source in outdated or not target.exists():
             _copy_file(source, target, is_private=source in private)
     copies = copies.model_copy(deep=True)
     for source, original in originals.items():
@@ -205,11 +207,21 @@ def _copy_files(study: Path, copies: Copies, files: list[Path], private: Collect
     return copies
 
 
+def _is_outdated_sidecar(study: Path, copies: Copies, source: Path) -> bool:
+    """A reviewer's decisions and the face's table change after a visit. Their copy follows, if mien made it."""
+    name = _name(study, source)
+    target = copies.folder / name
+    if not (has_suffix(source, SIDECARS) and name in copies.modified and target.exists()):
+        return False
+    return copies.modified[name][1] == target.stat().st_mtime_ns
+
+
 def _copy_file(source: Path, target: Path, *, is_private: bool) -> None:
     """The copy gets its name only after it has been read back."""
     for interrupted in target.parent.glob(f"{SCRATCH_PREFIX}*"):
         shutil.rmtree(interrupted, ignore_errors=True)
-    with source.open("rb") as original, creating(target) as draft:
+    writing = replacing if target.exists() else creating
+    with source.open("rb") as original, writing(target) as draft:
         with draft.open("xb") as copy:
             if is_private:
                 shut_others_out(draft)

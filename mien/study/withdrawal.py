@@ -1,12 +1,13 @@
 """Take a participant, or their film, out of a study and its second folder.
 
-First all is listed, so that a person can agree to it. Each file then goes or is replaced in one step, so an interruption
-leaves every recording whole or gone, and the same request can be made again.
+First all is listed, so that a person can agree to it. Each file then goes or is replaced in one step, so an
+interruption leaves every recording whole or gone, and the same request can be made again.
 """
 
 from __future__ import annotations
 
 import os
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import partial
@@ -47,8 +48,13 @@ class Withdrawal:
     absent_folder: Path | None = None
     """The second folder, if it is not connected."""
 
-    def describe(self) -> str:
-        lines = [f"{removal.what}: {self._short(removal.path)}" for removal in self.removals]
+    def describe(self, most: int | None = None) -> str:
+        """Beyond `most` lines, removals of one kind are counted."""
+        lines = [f"{removal.what} {self._short(removal.path)}" for removal in self.removals]
+        if most is not None and len(lines) > most:
+            counts = Counter(removal.what for removal in self.removals)
+            last_of_kind = {removal.what: line for removal, line in zip(self.removals, lines, strict=True)}
+            lines = [f"{last_of_kind[what]}, and {count - 1} more" if count > 1 else last_of_kind[what] for what, count in counts.items()]
         return "\n".join(["This will be removed for good:", *(f"  {line}" for line in lines)])
 
     def describe_the_rest(self) -> str:
@@ -91,7 +97,7 @@ def plan_withdrawal(study: Path, participant: str, *, film_only: bool = False) -
     caches: list[Removal] = []
     for folder in folders:
         analyses = find_analyses(folder)
-        caches += [Removal("remembered work", path, partial(remove_folder, path)) for path in _caches(analyses)]
+        caches += [Removal("an analysis's cache in", path, partial(remove_folder, path)) for path in _caches(analyses)]
         withdrawal.removals += _of_reports(analyses, withdrawal.participant, film_only)
         withdrawal.removals += _of_film(folder, withdrawal) if film_only else _of_person(folder, withdrawal)
     if not withdrawal.removals:
@@ -151,12 +157,12 @@ def _of_person(folder: Path, withdrawal: Withdrawal) -> Iterator[Removal]:
         fix = "Log in as the one who ran the sessions."
         raise InputError("the answers belong to another account.", file=private, fix=fix) from None
     for path in answers:
-        yield Removal("answers", path, partial(remove_file, path))
+        yield Removal("the answers in", path, partial(remove_file, path))
     for table in (private / "questionnaires.csv", folder / "participants.tsv"):
         if has_rows_of(table, participant):
             yield Removal("their rows in", table, partial(remove_rows_of, table, participant))
     for path in _belongings(folder, participant):
-        yield Removal("all in" if path.is_dir() else "file", path, partial(_remove_belonging, path))
+        yield Removal("all in" if path.is_dir() else "the file", path, partial(_remove_belonging, path))
         links = [link for link in (path, *path.rglob("*")) if link.is_symlink()]
         withdrawal.out_of_reach += [f"{link.resolve()}, to which the study has only a link." for link in links]
     for description in folder.rglob("dataset_description.json"):
@@ -171,7 +177,7 @@ def _of_film(folder: Path, withdrawal: Withdrawal) -> Iterator[Removal]:
             if any(part.startswith(SCRATCH_PREFIX) for part in path.parent.relative_to(folder).parts):
                 continue
             if path.name.startswith(SCRATCH_PREFIX) and path.is_dir():
-                yield Removal("an interrupted copy", path, partial(remove_folder, path))
+                yield Removal("an interrupted copy in", path, partial(remove_folder, path))
             elif has_suffix(path, _FILM_FILES):
                 withdrawal.out_of_reach.append(f"{path}, which may be an export of the film.")
             elif has_suffix(path, XDF) and path.is_file():
@@ -181,7 +187,7 @@ def _of_film(folder: Path, withdrawal: Withdrawal) -> Iterator[Removal]:
 def _of_recording(path: Path, withdrawal: Withdrawal) -> Iterator[Removal]:
     face_table = face_table_path(path)
     if face_table.exists():
-        yield Removal("the face's measures", face_table, partial(remove_file, face_table))
+        yield Removal("the face's measures in", face_table, partial(remove_file, face_table))
     try:
         is_filmed = has_film(path)
     except XdfError:
@@ -199,7 +205,7 @@ def _of_reports(analyses: Sequence[Analysis], participant: str, film_only: bool)
             continue
         files = analysis.files_about(participant)
         if files:
-            yield Removal(f"the report's {len(files)} files in", analysis.folder, partial(_remove_report, files))
+            yield Removal("the report in", analysis.folder, partial(_remove_report, files))
 
 
 def _caches(analyses: Sequence[Analysis]) -> list[Path]:

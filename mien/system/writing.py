@@ -13,6 +13,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from mien.inputs.errors import InputError
+from mien.system.privacy import is_private, shut_others_out
 from mien.system.refusals import cannot_write, check_name, exists_already, held, may_be_held
 from mien.system.scratch import scratch_folder, scratch_path
 

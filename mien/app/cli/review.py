@@ -13,21 +13,19 @@ from mien.inputs.names import listing
 
 def show_review(path: Path, task: str | None, options: dict[str, Any]) -> None:
     from mien.analysis.review.trial_views import TrialViews
+    from mien.app.launcher.frame import Window
     from mien.app.launcher.main import show_window
+    from mien.app.launcher.review.page import ReviewPage
 
     typer.echo(f"Loading and cleaning {path}", err=True)
     review = open_review(path, task=task, **options)
-    views = TrialViews(review)
 
-    def make_window() -> Any:
-        from mien.app.launcher.review.page import ReviewPage
-        from mien.app.launcher.window import Window
-
+    def make_window() -> Window:
         window = Window("mien review")
-        window.show_page(ReviewPage(review, views, window.close))
+        window.show_page(ReviewPage(review, TrialViews(review), window.close))
         return window
 
-    show_window(make_window, without_display="Decisions from a table need none: see --import.")
+    show_window(make_window, "the review", without_display="Decisions from a table need none: see --import.")
     rejected = sum(bool(verdict.rejected) for verdict in review.verdicts.values())
     typer.echo(f"{len(review.verdicts)} of {len(review.trials)} trials are decided, and {rejected} of them rejected.")
 

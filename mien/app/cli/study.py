@@ -7,6 +7,8 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
+import typer
+
 from mien.app.cli.progress import progress_bar
 from mien.inputs.errors import MienError
 from mien.study.questionnaires import describe_export, save_privately, tabulate_answers
@@ -55,6 +57,26 @@ def export_questionnaires(study: Path, out: Path | None) -> None:
     if out:
         create_file(out, table.csv)
     print(describe_export(table, out or save_privately(study, table), private=out is None))
+
+
+def remove_participant(study: Path, participant: str, *, film_only: bool, agreed: bool) -> None:
+    from mien.study.withdrawal import plan_withdrawal
+
+    withdrawal = plan_withdrawal(study, participant, film_only=film_only)
+    print(withdrawal.describe())
+    print(withdrawal.describe_the_rest())
+    if not (agreed or _says_yes("Remove it?")):
+        raise MienError("Nothing was removed.", fix="Answer y, or add --yes.")
+    with progress_bar() as report:
+        withdrawal.carry_out(report)
+    print("It is removed.")
+
+
+def _says_yes(question: str) -> bool:
+    try:
+        return typer.confirm(question)
+    except typer.Abort:  # there is no keyboard, or Ctrl-C was pressed
+        return False
 
 
 def copy_after_visit(session: Path) -> None:

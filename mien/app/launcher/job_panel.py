@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QProgressBar, QWidget
@@ -16,6 +17,9 @@ from mien.study.rows import Row
 from mien.study.together import analyse_sessions, export_sessions
 from mien.system.worker import Failed, Link, Worker
 from mien.xdf.errors import XdfError
+
+if TYPE_CHECKING:
+    from mien.study.withdrawal import Withdrawal
 
 
 @dataclass(frozen=True)
@@ -36,6 +40,7 @@ class JobPanel(QWidget):
         self._changed = changed
         self._job: Job | None = None
         self._stops_by_itself = False
+        self._then: Callable[[], None] | None = None
         self.cancel_button = button("&Cancel", self.cancel)
         self.open_button = button("Open the repor&t", self.open_reports)
         self.banner, self._bar = Banner(self.cancel_button, self.open_button), QProgressBar()
@@ -56,6 +61,12 @@ class JobPanel(QWidget):
     def export_bids(self, rows: Sequence[Row], root: Path) -> None:
         self._start(Worker("export", _export, rows, root), "Starting the export", stops_by_itself=True)
 
+    def remove(self, withdrawal: Withdrawal, then: Callable[[], None]) -> None:
+        """It cannot be cancelled: half a withdrawal would only have to be asked for again."""
+        self._start(Worker("removal", _remove, withdrawal), "Removing", stops_by_itself=True)
+        self.cancel_button.setEnabled(False)
+        self._then = then
+
     def cancel(self) -> None:
         """An analysis is ended at once. An export first finishes its recording, since half of one is of no use."""
         if self._job is None:
@@ -74,6 +85,10 @@ class JobPanel(QWidget):
         self._job, self.reports = None, list(reports)
         self.banner.say(text, role)
         self._show_parts()
+        then = self._then
+        self._then = None
+        if then:
+            then()
 
     def open_reports(self) -> None:
         for report in self.reports:
@@ -111,6 +126,15 @@ def _analyse(link: Link, rows: Sequence[Row], folder: Path, recipe: str | None) 
     reports = tuple(outcome.report for outcome in outcomes if outcome.report)
     texts = [f"{outcome.text}\n{outcome.report}" if outcome.report else outcome.text for outcome in outcomes]
     link.post(Ended("\n\n".join(texts), "info" if len(reports) == len(outcomes) else "warn", reports))
+
+
+def _remove(link: Link, withdrawal: Withdrawal) -> None:
+    try:
+        withdrawal.carry_out(lambda *now: link.post(now))
+    except MienError as error:
+        link.post(Ended(str(error), "bad"))
+    else:
+        link.post(Ended(f"It is removed. {withdrawal.describe_the_rest()}", "good"))
 
 
 def _export(link: Link, rows: Sequence[Row], root: Path) -> None:

@@ -5,10 +5,15 @@ import os
 import signal
 import sys
 import traceback
+from collections.abc import Callable
+from typing import TYPE_CHECKING
 
 from mien.inputs.errors import MienError
 from mien.stimuli.window.virtual_display import has_display
 from mien.system.error_log import print_to_log, where_to_look
+
+if TYPE_CHECKING:
+    from mien.app.launcher.frame import Window
 
 _ERROR_ICON = 0x10
 
@@ -29,17 +34,27 @@ def launch_without_console() -> None:
 
 def launch() -> None:
     """Show the launcher, and return when it is closed."""
+
+    def make_launcher() -> "Window":
+        from mien.app.launcher.window import Launcher
+
+        return Launcher()
+
+    show_window(make_launcher, "the launcher", without_display="See `mien --help` for the commands.")
+
+
+def show_window(make_window: Callable[[], "Window"], what: str, *, without_display: str) -> None:
+    """Return when it is closed. `without_display` says what to do on a computer that has none."""
     if not has_display() and "QT_QPA_PLATFORM" not in os.environ:
-        raise MienError("There is no display for the launcher.", fix="See `mien --help` for the commands.")
+        raise MienError(f"There is no display for {what}.", fix=without_display)
     from PyQt6.QtWidgets import QApplication
 
     from mien.app.launcher.theme import apply_theme
-    from mien.app.launcher.window import Launcher
 
     application = QApplication(sys.argv[:1])
     application.setApplicationName("mien")
     apply_theme(application)
-    window = Launcher()
+    window = make_window()
     # PyQt's own answer to an exception is to end the process, and with it the visit.
     sys.excepthook = window.report_fault
     signal.signal(signal.SIGINT, signal.SIG_DFL)

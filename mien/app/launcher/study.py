@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from PyQt6.QtCore import Qt
@@ -14,10 +15,11 @@ from mien.app.launcher.job_panel import JobPanel
 from mien.app.launcher.pickers import DocumentPicker
 from mien.app.launcher.second_folder import SecondFolder
 from mien.app.launcher.session_table import SessionTable
-from mien.app.launcher.widgets import button, caption, column, focus_first, framed, label, row, scrolling, show_files
+from mien.app.launcher.widgets import button, caption, column, confirm, focus_first, framed, label, row, scrolling, show_files
 from mien.inputs.documents import bundled_names
 from mien.inputs.errors import MienError
 from mien.sessions.layout import REPORTS
+from mien.sessions.names import participant_of, task_of
 from mien.study.questionnaires import describe_export, save_privately, tabulate_answers
 from mien.study.rows import Row, read_row, read_rows
 from mien.study.second_copy import copy_states
@@ -25,15 +27,21 @@ from mien.study.table import COLUMNS, count_states
 from mien.system.writing import write_file
 
 _RECIPES = Path(mien.analysis.__file__).with_name("recipes")
+_MOST_LISTED = 18  # lines of a question, which must fit a small screen
 _DETAILS_HEIGHT, _PROGRESS_HEIGHT, _RESULT_HEIGHT = 64, 74, 120
+
+OpenReview = Callable[[Path, str | None, str | None], None]
+"""Takes a session or a recording, its task, and the recipe."""
 
 
 class StudyPage(QWidget):
     def __init__(
-        self, study: Path, copier: Copier, *, home: Callable[[], None], reopen: Callable[[Path], None]
+        self, study: Path, copier: Copier, *, home: Callable[[], None], reopen: Callable[[Path], None], review: OpenReview
     ) -> None:
         super().__init__()
         self._study, self._checker = study, Checker(self)
+        self._copier = copier
+        self._open_review = review
         self.table = SessionTable(COLUMNS, ticks=True)
         self.second_folder = SecondFolder(study, copier)
         self.work = JobPanel(self._enable)
@@ -45,6 +53,12 @@ class StudyPage(QWidget):
         self.home = button("&Back to start", home)
         self.reopen = button("&Last page", lambda: self.table.on_current(reopen))
         self.files = button("Show &files", lambda: self.table.on_current(show_files))
+        self.review = button("Re&view", self._review)
+        self.remove = button("Re&move", lambda: None, "menu")
+        removals = QMenu(self)
+        self.remove_film = removals.addAction("The participant's &film…", lambda: self._ask_to_remove(film_only=True))
+        self.withdraw = removals.addAction("&All of the participant…", lambda: self._ask_to_remove(film_only=False))
+        self.remove.setMenu(removals)
         self.analyse = button("&Analyse together", self._analyse, "primary")
         self.export = button("&Export", lambda: None, "menu")
         menu = QMenu(self)
@@ -73,12 +87,15 @@ class StudyPage(QWidget):
         self._checker.start([recording for each in rows for recording in each.unchecked])
         self._show(rows)
 
+    def copy_changes(self) -> None:
+        self._copier.start(self._study)
+
     def _lay_out(self) -> None:
         self.details.setAlignment(Qt.AlignmentFlag.AlignTop)
         self.details.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         details = scrolling(column(self.details))
         details.setFixedHeight(_DETAILS_HEIGHT)
-        about_one = framed(row(details, self.reopen, self.files, grow=details), "rule")
+        about_one = framed(row(details, self.review, self.reopen, self.files, self.remove, grow=details), "rule")
         about_one.setContentsMargins(0, 8, 0, 0)
         card = framed(column(row(self.all, None, self.counts), self.table, about_one, margin=14, grow=self.table))
         self._result = scrolling(column(self.work, None))
@@ -117,6 +134,9 @@ class StudyPage(QWidget):
         for each in (self.analyse, self.export):
             each.setEnabled(bool(chosen) and not self.work.running)
         self.reopen.setEnabled(current is not None and not self.work.running)
+        is_idle = current is not None and not current.running and not self.work.running
+        self.review.setEnabled(is_idle and current is not None and current.has_data)
+        self.remove.setEnabled(is_idle)
         self.files.setEnabled(current is not None)
         self._result.setFixedHeight(_PROGRESS_HEIGHT if self.work.running else _RESULT_HEIGHT)
         self._result.setHidden(self.work.isHidden())
@@ -131,6 +151,48 @@ class StudyPage(QWidget):
 
     def _analyse(self) -> None:
         self.work.analyse(self.table.chosen, self._study / REPORTS, self.recipe.source or None)
+
+    def _review(self) -> None:
+        """A session with several tasks or recordings asks which."""
+        current = self.table.current
+        if current is None:
+            return
+        recipe = self.recipe.source or None
+        choices = {}
+        for recording in current.runs:
+            task = task_of(recording)
+            choices[task or recording.name] = partial(self._open_review, current.path if task else recording, task, recipe)
+        if len(choices) == 1:
+            choices.popitem()[1]()
+            return
+        menu = QMenu(self)
+        for name, choose in choices.items():
+            menu.addAction(name.replace("&", "&&"), choose)
+        menu.popup(self.review.mapToGlobal(self.review.rect().bottomLeft()))
+
+    def _ask_to_remove(self, *, film_only: bool) -> None:
+        from mien.study.withdrawal import plan_withdrawal
+
+        current = self.table.current
+        try:
+            participant = participant_of(current.path) if current else ""
+            withdrawal = plan_withdrawal(self._study, participant, film_only=film_only)
+        except (MienError, OSError) as error:
+            self.work.say(str(error), "bad")
+            return
+
+        def remove() -> None:
+            self._copier.cancel()  # or it could copy again what was just removed
+            self._checker.cancel()
+            self.work.remove(withdrawal, then=self._removed)
+
+        question = f"Remove the film of {participant}?" if film_only else f"Remove all of {participant}?"
+        detail = f"{withdrawal.describe(most=_MOST_LISTED)}\n\n{withdrawal.describe_the_rest()}"
+        confirm(self, question, detail, "Remove for good", remove)
+
+    def _removed(self) -> None:
+        self.refresh()
+        self.copy_changes()
 
     def _export_bids(self) -> None:
         if folder := QFileDialog.getExistingDirectory(self, "Choose an empty folder, or an earlier export"):

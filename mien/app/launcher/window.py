@@ -13,6 +13,8 @@ from PyQt6.QtWidgets import QStackedWidget, QWidget
 from mien.app.launcher.background import Checker, Copier
 from mien.app.launcher.finish import FinishPage
 from mien.app.launcher.job_panel import JobPanel
+from mien.app.launcher.frame import Window
+from mien.app.launcher.review.opening import OpeningReview
 from mien.app.launcher.start import StartPage
 from mien.app.launcher.study import StudyPage
 from mien.app.launcher.visit import VisitPage
@@ -22,38 +24,19 @@ from mien.study.rows import Row
 from mien.system.error_log import where_to_look
 from mien.system.folders import settings_folder
 
-_TITLE_BAR = 32
 
-
-class Launcher(QWidget):
+class Launcher(Window):
     def __init__(self, settings: QSettings | None = None) -> None:
-        super().__init__()
-        self.setWindowTitle("mien launcher")
-        self.resize(1280, 690)
+        super().__init__("mien launcher")
         self.visit: VisitPage | None = None
         self.study: StudyPage | None = None
+        self.review: OpeningReview | None = None
         self._quitting = False
         settings = settings or QSettings(str(settings_folder() / "launcher.ini"), QSettings.Format.IniFormat)
         self.start = StartPage(settings, self._begin, self._reopen, self._open_study)
         self.copier = Copier(self)
         self.copier.changed.connect(self.start.sessions.show_copies)
-        self._fault, self._pages = Banner(), QStackedWidget()
         self._pages.addWidget(self.start)
-        self.setLayout(column(self._fault, self._pages, spacing=0, grow=self._pages))
-
-    def show_on_screen(self) -> None:
-        """Maximised where it would not fit, as on a full HD screen that is scaled to 150%."""
-        screen = self.screen()
-        room = screen.availableSize() if screen else self.size()
-        if self.width() > room.width() or self.height() + _TITLE_BAR > room.height():
-            self.showMaximized()
-        else:
-            self.show()
-
-    def report_fault(self, kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
-        traceback.print_exception(kind, error, trace)
-        cause = f"The launcher met a fault ({kind.__name__}: {error})."
-        self._fault.say(f"{cause} A recording that is under way goes on.{where_to_look()}")
 
     def changeEvent(self, event: QEvent | None) -> None:
         if event and event.type() == QEvent.Type.ActivationChange and self.isActiveWindow() and not self.visit:
@@ -79,7 +62,7 @@ class Launcher(QWidget):
     def _begin(self, request: NewVisit | Path) -> None:
         self.copier.cancel()  # a visit has the disk to itself
         self.start.set_busy(True)
-        self.visit = VisitPage(request, began=self._show, ended=self._ended, home=self._go_home, resume=self._resume)
+        self.visit = VisitPage(request, began=self.show_page, ended=self._ended, home=self._go_home, resume=self._resume)
 
     def _resume(self, session: Path) -> None:
         self._go_home()
@@ -97,19 +80,25 @@ class Launcher(QWidget):
                 self.copier.start(finished.session.parents[1])
 
     def _open_study(self, study: Path) -> None:
-        self.study = StudyPage(study, self.copier, home=self._go_home, reopen=self._reopen)
-        self._show(self.study)
+        self.study = StudyPage(study, self.copier, home=self._go_home, reopen=self._reopen, review=self._review)
+        self.show_page(self.study)
 
     def _reopen(self, session: Path) -> None:
         finish, page = FinishPage(None, session, self._go_back, self._resume), QWidget()
         side = side_bar(label(Row(session).name, "heading", wrap=True), None)
         page.setLayout(row(side, finish, spacing=0))
-        self._show(page)
+        self.show_page(page)
         finish.setFocus()
 
-    def _show(self, page: QWidget) -> None:
-        self._pages.addWidget(page)
-        self._pages.setCurrentWidget(page)
+    def _review(self, session: Path, task: str | None, recipe: str | None) -> None:
+        self.review = OpeningReview(session, self._leave_review, task=task, recipe=recipe)
+        self.show_page(self.review)
+
+    def _leave_review(self) -> None:
+        self.review = None
+        self._go_back()
+        if self.study:
+            self.study.copy_changes()
 
     def _go_back(self) -> None:
         """From a session's last page, to the page that opened it."""
@@ -117,7 +106,7 @@ class Launcher(QWidget):
             self._go_home()
             return
         self._remove_pages(keep=self.study)
-        self._show(self.study)
+        self.show_page(self.study)
 
     def _go_home(self) -> None:
         self._remove_pages(keep=self.start)

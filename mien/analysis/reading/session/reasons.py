@@ -14,7 +14,7 @@ MARKED_BAD = "marked bad"
 MISSING_VALUES = "missing values"
 BY_EYE = "rejected by eye"
 
-REVIEW_COLUMN = "review"
+REVIEW_COLUMN = "rejected_by_eye"
 """Of the events: a reviewer's reason for rejecting the trial, or an empty text."""
 
 NOT_ASKED_FOR = (PRACTICE, OTHER_CLASS, NO_CLASS)

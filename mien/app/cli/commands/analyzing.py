@@ -13,6 +13,16 @@ from mien.system.collector import uncollected
 
 commands = typer.Typer()
 
+RecipeOption = Annotated[
+        str | None, Option(metavar="NAME|FILE", help="By default the one that the paradigm names, else auto.")
+    ]
+EventsOption = Annotated[
+        str | None, Option(metavar="CODE=LABEL,...", help="The markers that start a trial, and their classes.")
+    ]
+WindowOption = Annotated[
+        tuple[float, float] | None, Option(metavar="START END", help="A trial's span, in seconds after its marker.")
+    ]
+
 
 @commands.command()
 def analyze(
@@ -20,15 +30,9 @@ def analyze(
         list[Path], Argument(metavar="INPUT...", help="Recordings, session folders or a study's folder.")
     ],
     out: Annotated[Path, Option(metavar="DIR", help="The folder for the report, the tables and the model.")],
-    recipe: Annotated[
-        str | None, Option(metavar="NAME|FILE", help="By default the one that the paradigm names, else auto.")
-    ] = None,
-    events: Annotated[
-        str | None, Option(metavar="CODE=LABEL,...", help="The markers that start a trial, and their classes.")
-    ] = None,
-    window: Annotated[
-        tuple[float, float] | None, Option(metavar="START END", help="A trial's span, in seconds after its marker.")
-    ] = None,
+    recipe: RecipeOption = None,
+    events: EventsOption = None,
+    window: WindowOption = None,
     test: Annotated[
         list[Path] | None, Option(metavar="INPUT", help="A recording to score on and not to train on. Repeatable.")
     ] = None,
@@ -78,6 +82,41 @@ def analyze(
     for warning in result.warnings:
         typer.echo(f"Warning: {warning}")
     typer.echo(out / REPORT)
+
+
+@commands.command()
+def review(
+    path: Annotated[Path, Argument(metavar="PATH", help="A recording, or a session's folder.")],
+    table: Annotated[
+        Path | None, Option("--import", metavar="FILE.csv", help="Take decisions from a table, and open no window.")
+    ] = None,
+    recipe: RecipeOption = None,
+    events: EventsOption = None,
+    window: WindowOption = None,
+    rig: RigOption = None,
+    signal: SignalOption = None,
+    markers: MarkersOption = None,
+    task: TaskOption = None,
+    rate: RateOption = None,
+    names: NamesOption = None,
+) -> None:
+    """Look at each trial beside its film, and keep, reject or code it."""
+    from mien.app.cli.review import import_table, show_review
+
+    options = {
+        "recipe": recipe,
+        "events": None if events is None else parse_events(events),
+        "window": window,
+        "rig": rig,
+        "signal": signal,
+        "markers": markers,
+        "rate": rate,
+        "names": names,
+    }
+    if table is None:
+        show_review(path, task, options)
+    else:
+        import_table(path, table, task, options)
 
 
 def parse_events(text: str) -> dict[str, str]:

@@ -81,10 +81,18 @@ def study(
     out: Annotated[
         Path | None, typer.Option(metavar="FILE.csv", help="A new file for that table, outside the private folder.")
     ] = None,
+    withdraw: Annotated[str | None, typer.Option(metavar="ID", help="Remove all of this participant.")] = None,
+    remove_film: Annotated[str | None, typer.Option(metavar="ID", help="Remove this participant's film.")] = None,
+    yes: Annotated[bool, typer.Option("--yes", help="Do not ask before removing.")] = False,
 ) -> None:
     """List a study's sessions, with their valid trials, poor channels, timing and problems."""
-    from mien.app.cli.study import export_questionnaires, show_study
+    from mien.app.cli.study import export_questionnaires, remove_participant, show_study
 
+    if withdraw is not None or remove_film is not None:
+        if as_json or copy_to or questionnaires or out or None not in (withdraw, remove_film):
+            raise InputError("--withdraw and --remove-film go with --yes alone.", fix="Run mien study once for each.")
+        remove_participant(folder.absolute(), withdraw or remove_film or "", film_only=withdraw is None, agreed=yes)
+        return
     if out and not questionnaires:
         raise InputError("--out names the table of answers.", fix="Add --questionnaires.")
     if questionnaires and (as_json or copy_to):
