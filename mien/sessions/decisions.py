@@ -13,7 +13,7 @@ from pydantic import AwareDatetime, Field, ValidationError
 from mien.inputs.errors import InputError
 from mien.inputs.models import Model
 from mien.sessions.names import review_path
-from mien.system.writing import remove_file, write_file
+from mien.system.writing import write_file
 
 
 class TrialDecision(Model):

@@ -9,7 +9,6 @@ from pathlib import Path
 from mien.inputs.errors import MienError
 from mien.sessions.film import is_film
 from mien.sessions.folder import read_state, save_state
-from mien.sessions.log import CAMERA_STREAM
 from mien.sessions.names import STATE_FILE
 from mien.sessions.run_summary import fingerprint, read_summary, save_summary, summary_file
 from mien.system.writing import replacing

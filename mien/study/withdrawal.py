@@ -54,7 +54,10 @@ class Withdrawal:
         if most is not None and len(lines) > most:
             counts = Counter(removal.what for removal in self.removals)
             last_of_kind = {removal.what: line for removal, line in zip(self.removals, lines, strict=True)}
-            lines = [f"{last_of_kind[what]}, and {count - 1} more" if count > 1 else last_of_kind[what] for what, count in counts.items()]
+            lines = [
+                f"{last_of_kind[what]}, and {count - 1} more" if count > 1 else last_of_kind[what]
+                for what, count in counts.items()
+            ]
         return "\n".join(["This will be removed for good:", *(f"  {line}" for line in lines)])
 
     def describe_the_rest(self) -> str:

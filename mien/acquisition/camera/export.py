@@ -16,7 +16,6 @@ from av.container import OutputContainer
 from mien.acquisition.camera.trial_notes import as_subtitles, as_table
 from mien.inputs.errors import InputError
 from mien.sessions.film import Film, Picture, is_film, read_film
-from mien.sessions.log import CAMERA_STREAM
 from mien.sessions.showings import Showing, read_showings
 from mien.system.writing import creating
 from mien.xdf.repair import Copied, copy_xdf

@@ -22,12 +22,12 @@ from mien.analysis.reading.join_runs import join_runs
 from mien.analysis.reading.make_session import make_session
 from mien.analysis.reading.options import Options, make_options, require
 from mien.analysis.reading.session.session import Session
+from mien.analysis.reading.sidecars import add_sidecars
 from mien.analysis.reading.signal.contents import FileContents, make_run
 from mien.analysis.reading.signal.run import Run
 from mien.analysis.reading.tables.table_files import trial_tables
 from mien.analysis.reading.tables.tables import read_archive, read_table_file, read_table_folder
 from mien.analysis.reading.xdf.files import Opened, read_xdf_files
-from mien.analysis.reading.sidecars import add_sidecars
 from mien.inputs.errors import InputError, MienError, located
 from mien.inputs.names import listing
 from mien.rigs.schema import Rig

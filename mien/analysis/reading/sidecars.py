@@ -121,7 +121,7 @@ def _decide_trials(run: Run, clock: RunClock, decisions: Sequence[TrialDecision]
         _note_misfit(run, f"trial {listing(dict.fromkeys(lost))}")
     verdicts = {trial: latest_decisions(of_trial) for trial, of_trial in by_trial.items()}
     reasons = trials.map({trial: rejected for trial, (rejected, _) in verdicts.items() if rejected is not None})
-    events[REVIEW_COLUMN] = reasons.fillna(events[REVIEW_COLUMN] if REVIEW_COLUMN in events else "").astype(str)
+    events[REVIEW_COLUMN] = reasons.fillna(events.get(REVIEW_COLUMN, "")).astype(str)
     codes = pd.DataFrame.from_dict({trial: codes for trial, (_, codes) in verdicts.items()}, orient="index")
     for name in codes:
         events[name] = trials.map(_numbers_if_all_are(codes[name].dropna()))
@@ -138,5 +138,5 @@ def _note_misfit(run: Run, what: str) -> None:
     run.review_misfit = InputError(
         f"a reviewer decided on {what}, which the recording does not have as it is loaded now.",
         file=review_path(run.path),
-        fix="Give the --rig, --signal and --markers that it was reviewed with, or delete this file and review it again.",
+        fix="Give the --rig, --signal and --markers that it was reviewed with, or delete this file and review anew.",
     )

@@ -14,7 +14,6 @@ import pandas as pd
 
 from mien.analysis.reading.load import Session
 from mien.analysis.reading.session import reasons
-from mien.analysis.reading.session.clock import RunClock
 from mien.analysis.reading.session.cut_epochs import Classes
 from mien.analysis.reading.sidecars import decided_events, latest_decisions
 from mien.analysis.reading.signal.run import event_table

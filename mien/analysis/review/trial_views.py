@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -133,7 +133,7 @@ class TrialViews:
         first = int(np.abs(film.times - clock.times(trial.onset + first_time)).argmin())
         return _every_frame(film, first)
 
-    def _choose_channels(self, paired: Sequence[str]) -> tuple[list[str], list[str]]:
+    def _choose_channels(self, paired: Collection[str]) -> tuple[list[str], list[str]]:
         clean_names = self._raws[True].ch_names
         signals = [name for name, kind in self.types.items() if kind != "stim" and name in clean_names]
         measured = [name for definition in self._definitions for name in definition.channels if name in signals]

@@ -36,11 +36,15 @@ def import_table(path: Path, table: Path, task: str | None, options: dict[str, A
             raise InputError(f"it has rows of the task {named}.", file=table, fix="Leave --task out.")
         review = open_review(path, task=named or task, **options)
         if named and review.session.task not in ("", named):
-            raise InputError(f"it has rows of the task {named}, and the recording is of {review.session.task}.", file=table)
+            raise InputError(
+                f"it has rows of the task {named}, and the recording is of {review.session.task}.", file=table
+            )
         return review
 
     done = import_decisions(table, review_of)
     codes = f", with the codes {listing(done.codes)}" if done.codes else ""
     typer.echo(f"Saved decisions on {done.trials} trials, {done.rejected} of them rejected{codes}.")
     if done.overruled:
-        typer.echo(f"{done.overruled} trials that had been rejected count again. U on the review page undoes the import.")
+        typer.echo(
+            f"{done.overruled} trials that had been rejected count again. U on the review page undoes the import."
+        )

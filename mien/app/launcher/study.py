@@ -15,7 +15,18 @@ from mien.app.launcher.job_panel import JobPanel
 from mien.app.launcher.pickers import DocumentPicker
 from mien.app.launcher.second_folder import SecondFolder
 from mien.app.launcher.session_table import SessionTable
-from mien.app.launcher.widgets import button, caption, column, confirm, focus_first, framed, label, row, scrolling, show_files
+from mien.app.launcher.widgets import (
+    button,
+    caption,
+    column,
+    confirm,
+    focus_first,
+    framed,
+    label,
+    row,
+    scrolling,
+    show_files,
+)
 from mien.inputs.documents import bundled_names
 from mien.inputs.errors import MienError
 from mien.sessions.layout import REPORTS
@@ -36,7 +47,13 @@ OpenReview = Callable[[Path, str | None, str | None], None]
 
 class StudyPage(QWidget):
     def __init__(
-        self, study: Path, copier: Copier, *, home: Callable[[], None], reopen: Callable[[Path], None], review: OpenReview
+        self,
+        study: Path,
+        copier: Copier,
+        *,
+        home: Callable[[], None],
+        reopen: Callable[[Path], None],
+        review: OpenReview,
     ) -> None:
         super().__init__()
         self._study, self._checker = study, Checker(self)
@@ -161,7 +178,9 @@ class StudyPage(QWidget):
         choices = {}
         for recording in current.runs:
             task = task_of(recording)
-            choices[task or recording.name] = partial(self._open_review, current.path if task else recording, task, recipe)
+            choices[task or recording.name] = partial(
+                self._open_review, current.path if task else recording, task, recipe
+            )
         if len(choices) == 1:
             choices.popitem()[1]()
             return

@@ -2,26 +2,23 @@
 
 from __future__ import annotations
 
-import traceback
 from pathlib import Path
-from types import TracebackType
 
 from PyQt6.QtCore import QEvent, QSettings
 from PyQt6.QtGui import QCloseEvent
-from PyQt6.QtWidgets import QStackedWidget, QWidget
+from PyQt6.QtWidgets import QWidget
 
 from mien.app.launcher.background import Checker, Copier
 from mien.app.launcher.finish import FinishPage
-from mien.app.launcher.job_panel import JobPanel
 from mien.app.launcher.frame import Window
+from mien.app.launcher.job_panel import JobPanel
 from mien.app.launcher.review.opening import OpeningReview
 from mien.app.launcher.start import StartPage
 from mien.app.launcher.study import StudyPage
 from mien.app.launcher.visit import VisitPage
-from mien.app.launcher.widgets import Banner, column, confirm, label, row, side_bar
+from mien.app.launcher.widgets import confirm, label, row, side_bar
 from mien.protocols.messages import Finished, NewVisit
 from mien.study.rows import Row
-from mien.system.error_log import where_to_look
 from mien.system.folders import settings_folder
 
 
@@ -62,7 +59,9 @@ class Launcher(Window):
     def _begin(self, request: NewVisit | Path) -> None:
         self.copier.cancel()  # a visit has the disk to itself
         self.start.set_busy(True)
-        self.visit = VisitPage(request, began=self.show_page, ended=self._ended, home=self._go_home, resume=self._resume)
+        self.visit = VisitPage(
+            request, began=self.show_page, ended=self._ended, home=self._go_home, resume=self._resume
+        )
 
     def _resume(self, session: Path) -> None:
         self._go_home()

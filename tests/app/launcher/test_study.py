@@ -4,11 +4,11 @@ import json
 
 import pytest
 from PyQt6.QtCore import Qt
-from PyQt6.QtWidgets import QFileDialog
+from PyQt6.QtWidgets import QFileDialog, QMessageBox
 
 from mien.app.launcher.finish import FinishPage
 from mien.study.table import COLUMNS
-from tests.app.launcher.clicking import PATIENCE_MS, assert_fits, click
+from tests.app.launcher.clicking import PATIENCE_MS, assert_fits, button_named, click
 from tests.study.studies import TRIALS, add_visit, recording_of
 
 
@@ -94,3 +94,14 @@ def test_the_chosen_sessions_are_analysed_after_a_cancelled_try_and_exported(
         qtbot.waitUntil(page.export.isEnabled, timeout=PATIENCE_MS)
         assert outcome in page.work.message.text()
     assert sorted(path.name for path in (tmp_path / "bids").glob("sub-*")) == ["sub-P2", "sub-P3"]
+
+
+def test_a_participant_is_withdrawn_after_a_question_that_lists_what_will_go(qtbot, window, study):
+    page = window.study
+    page.withdraw.trigger()
+    question = page.findChild(QMessageBox)
+    assert "sub-P1_ses-1_step-1.json" in question.text() and (study / "sub-P1").exists()
+    click(qtbot, button_named(question, "Remove for good"))
+    qtbot.waitUntil(lambda: "It is removed" in page.work.message.text(), timeout=PATIENCE_MS)
+    assert [row.path.parent.name for row in page.table.rows] == ["sub-P2", "sub-P3", "sub-P4"]
+    assert not list(study.rglob("sub-P1*"))

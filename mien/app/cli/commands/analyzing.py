@@ -14,14 +14,14 @@ from mien.system.collector import uncollected
 commands = typer.Typer()
 
 RecipeOption = Annotated[
-        str | None, Option(metavar="NAME|FILE", help="By default the one that the paradigm names, else auto.")
-    ]
+    str | None, Option(metavar="NAME|FILE", help="By default the one that the paradigm names, else auto.")
+]
 EventsOption = Annotated[
-        str | None, Option(metavar="CODE=LABEL,...", help="The markers that start a trial, and their classes.")
-    ]
+    str | None, Option(metavar="CODE=LABEL,...", help="The markers that start a trial, and their classes.")
+]
 WindowOption = Annotated[
-        tuple[float, float] | None, Option(metavar="START END", help="A trial's span, in seconds after its marker.")
-    ]
+    tuple[float, float] | None, Option(metavar="START END", help="A trial's span, in seconds after its marker.")
+]
 
 
 @commands.command()

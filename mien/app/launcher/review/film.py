@@ -23,7 +23,7 @@ class FilmView(QLabel):
         super().__init__()
         self.setProperty("role", "picture")
         self.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        self.picture: Picture | None = None
+        self.frame: Picture | None = None
         self.frame_times: NDArray[np.float64] = np.empty(0)
         self._views = views
         self._trial: Trial | None = None
@@ -56,7 +56,7 @@ class FilmView(QLabel):
         self._draw(picture)
 
     def _draw(self, picture: Picture | None) -> None:
-        self.picture = picture
+        self.frame = picture
         if picture is None:
             self.setText("No frame at this moment")
             return

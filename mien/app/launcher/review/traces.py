@@ -35,7 +35,7 @@ class Trace:
 class Traces(QWidget):
     """The signals are painted once for each trial, so that moving the cursor costs next to nothing."""
 
-    pointed = pyqtSignal(float, str)
+    pointed = pyqtSignal(float, str)  # type: ignore[call-arg]
     """The time and the channel under a click."""
 
     def __init__(self) -> None:

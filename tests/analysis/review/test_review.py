@@ -1,0 +1,154 @@
+"""Decisions are saved beside the recording, and everything that reads the recording obeys them."""
+
+import json
+
+import mne
+import numpy as np
+import pandas as pd
+import pytest
+
+from mien.analysis import InputError, analyze, load_session
+from mien.analysis.review.review import Verdict, open_review
+from tests.analysis.review.filmed import FIRST_RESUMED, TRIALS, filmed_session
+from tests.study.studies import snapshot
+
+EMG = {"extends": "facial-emg", "contrasts": ["smile - neutral"]}
+
+
+@pytest.fixture
+def session(tmp_path):
+    return filmed_session(tmp_path / "study")
+
+
+def reject(review, number, reason="talked"):
+    (trial,) = (trial for trial in review.trials if trial.number == number)
+    review.decide({trial: Verdict(reason)})
+
+
+def kept(path, **options):
+    return load_session(path, **options).epochs().metadata["trial"].tolist()
+
+
+def test_a_rejection_holds_for_the_session_and_for_its_run_alone_and_changes_no_recording(session):
+    before = snapshot(session)
+    reject(open_review(session), FIRST_RESUMED + 1)
+    assert kept(session) == [number for number in range(1, TRIALS + 1) if number != FIRST_RESUMED + 1]
+    assert kept(next(session.glob("*run-2.xdf")))[:2] == [FIRST_RESUMED, FIRST_RESUMED + 2]
+    assert load_session(session).epochs(phase="rest").metadata["trial"].tolist() == kept(session)
+    after = snapshot(session)
+    (new,) = set(after) - set(before)
+    assert json.loads(after.pop(new))["format"] == 1 and after == before
+
+
+def test_undo_goes_back_step_by_step_over_runs_and_sittings(session):
+    first = open_review(session)
+    reject(first, 20)
+    reject(first, 2)
+    first.mark_channel("Cz", bad=True)
+    assert load_session(session).bad_channels == {"Cz": "marked by eye"}
+    later = open_review(session)
+    assert (set(later.verdicts), later.marked_channels) == ({2, 20}, {"Cz"})
+    later.undo()
+    later.undo()
+    assert (set(later.verdicts), later.marked_channels, load_session(session).bad_channels) == ({20}, set(), {})
+    assert set(range(1, TRIALS + 1)) - set(kept(session)) == {20}
+
+
+def test_codes_are_attributes_that_contrasts_can_use(session):
+    review = open_review(session)
+    review.decide(
+        {trial: Verdict(codes={"smiled": "yes" if trial.condition == "smile" else "no"}) for trial in review.trials}
+    )
+    result = analyze(session, EMG | {"contrasts": ["smiled=yes - smiled=no"]})
+    zygomaticus = result.effects.set_index("measure").loc["emg_zygomaticus"]
+    assert zygomaticus["p"] < 0.001
+    assert (result.trials["smiled"] == "yes").tolist() == (result.trials["condition"] == "smile").tolist()
+
+
+def test_a_code_cannot_take_the_place_of_an_attribute(session):
+    review = open_review(session)
+    with pytest.raises(InputError, match="a column Condition already"):
+        review.decide({review.trials[0]: Verdict(codes={"Condition": "smile"})})
+
+
+def foreign_runs(folder):
+    """Two runs whose trials have no numbers: markers a and b in turn, every 2 s."""
+    folder.mkdir()
+    for run in (1, 2):
+        noise = np.random.default_rng(run).normal(0, 1e-5, (2, 2200))
+        raw = mne.io.RawArray(noise, mne.create_info(["Cz", "Pz"], 100, "eeg"), verbose="error")
+        raw.set_annotations(mne.Annotations(1 + 2 * np.arange(10), 0, ["a", "b"] * 5))
+        raw.save(folder / f"sub-1_run-{run}_eeg.fif", verbose="error")
+    return folder
+
+
+def test_another_programs_trial_is_found_again_whichever_markers_and_files_are_analysed(tmp_path):
+    folder = foreign_runs(tmp_path / "files")
+    reject(open_review(folder), 14)  # the fourth marker of the second file: b, at 7 s
+    epochs = load_session(folder / "sub-1_run-2_eeg.fif").epochs(["b"], (0, 1))
+    assert epochs.metadata["onset"].tolist() == pytest.approx([3, 11, 15, 19])
+    assert len(load_session(folder / "sub-1_run-1_eeg.fif").epochs(["a", "b"], (0, 1))) == 10
+
+
+def test_decisions_that_fit_no_trial_stop_an_analysis(tmp_path):
+    folder = foreign_runs(tmp_path / "files")
+    reject(open_review(folder), 3)
+    (path,) = folder.glob("*.review.json")
+    path.write_text(path.read_text(encoding="utf-8").replace('"a"', '"z"'), encoding="utf-8")
+    with pytest.raises(InputError, match="a reviewer decided on trial 3"):
+        load_session(folder).epochs(["a", "b"], (0, 1))
+
+
+def test_a_damaged_file_of_decisions_is_never_passed_over(session):
+    reject(open_review(session), 3)
+    (path,) = session.glob("*.review.json")
+    path.write_bytes(path.read_bytes()[:-9])
+    with pytest.raises(InputError, match="damaged"):
+        load_session(session)
+
+
+def test_the_export_carries_the_decisions(session, mien, tmp_path):
+    review = open_review(session)
+    reject(review, 5)
+    review.mark_channel("Cz", bad=True)
+    assert mien("export", session, "--bids", tmp_path / "bids")[0] == 0
+    exported = load_session(tmp_path / "bids")
+    assert exported.epochs().metadata["trial"].tolist() == kept(session)
+    assert exported.raw.info["bads"] == ["Cz"]
+
+
+@pytest.mark.parametrize("delimiter", [",", ";"])
+def test_decisions_made_elsewhere_are_imported_as_one_step(session, mien, tmp_path, delimiter):
+    rows = ["Trial,task,rejected,smile size", "2,faces,yawned,3", "3,faces,,1", "20,faces,TRUE,", "21,faces,no,2"]
+    (tmp_path / "codes.csv").write_text("\r\n".join(rows).replace(",", delimiter), encoding="utf-8-sig")
+    status, said = mien("review", session, "--import", tmp_path / "codes.csv")
+    assert (status, "4 trials, 2 of them rejected" in said) == (0, True)
+    trials = analyze(session, EMG).trials.set_index("trial")
+    assert trials["rejected"][[2, 3, 20]].tolist() == [
+        "rejected by eye: yawned",
+        "",
+        "rejected by eye: no reason given",
+    ]
+    assert pd.to_numeric(trials["smile_size"]).dropna().to_dict() == {2: 3, 3: 1, 21: 2}
+    open_review(session).undo()
+    assert len(kept(session)) == TRIALS
+
+
+@pytest.mark.parametrize(
+    ("table", "cause"),
+    [
+        ("trial,rejected\n2,yawned\n99,slept", "line 3: there is no trial 99"),
+        ("trial,rejected\n2,yawned\n2,", "decided otherwise"),
+        ("trial,rejected,participant\n2,yawned,P02", "about P02"),
+        ("trial,rejected,condition\n2,yawned,frown", "frown here"),
+        ("trial,rejected,task\n2,yawned,words", "no task words"),
+        ("trial,phase\n2,x", "a column phase already"),
+        ("number,rejected\n2,yawned", "no column trial"),
+    ],
+)
+def test_a_table_that_does_not_fit_changes_nothing(session, mien, tmp_path, table, cause):
+    (tmp_path / "codes.csv").write_text(table, encoding="utf-8")
+    before = snapshot(session)
+    status, said = mien("review", session, "--import", tmp_path / "codes.csv")
+    assert (status, snapshot(session) == before) == (2, True)
+    assert cause in said
