@@ -56,6 +56,20 @@ FACE_UNITS = {"smile": "mm", "frown": "mm", "lips": "mm", "eyes_shut": "", "yaw"
 _FIFF_UNITLESS = 0
 
 
+def shown_unit(channel: str, channel_type: Any) -> str:
+    """Of a channel's values in tables and reports."""
+    if channel_type == "face":
+        return FACE_UNITS.get(channel.removeprefix(FACE_PREFIX), "")
+    return CHANNEL_TYPES[channel_type].shown_unit
+
+
+def describe_limit(key: str, limit: float) -> str:
+    """One of `reject`, as in `75 µV`. `key` is a type of channel, or a channel of the face."""
+    if key in VOLTAGE_TYPES:
+        return f"{limit * 1e6:g} µV"
+    return f"{limit:g} {shown_unit(key, 'face')}".strip().replace(" °", "°")
+
+
 def from_mne(mne_type: Any) -> Any:
     """mien's name for a type that MNE calls otherwise: `ppg` for `bio`. Anything else stays as it is."""
     return "ppg" if mne_type == CHANNEL_TYPES["ppg"].mne_type else mne_type

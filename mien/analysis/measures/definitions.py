@@ -12,11 +12,10 @@ from mien.analysis.measures.pace import Limit, Pace, shared_end
 from mien.analysis.recipes.measures import Change, Kind, Measure, by_type
 from mien.inputs.errors import InputError
 from mien.inputs.names import listing, same_name, suggest
-from mien.rigs.channel_types import CHANNEL_TYPES
+from mien.rigs.channel_types import FACE_PREFIX, shown_unit
 
 LOG_UNITS = "log units"
 
-_UNITS = {str(name): facts.shown_unit for name, facts in CHANNEL_TYPES.items() if facts.shown_unit}
 _SCORES = ("accuracy", "answer_score", "answer", "correct")
 _NEEDED_TYPES = {"heart_rate": ("ecg", "ppg"), "scr": ("gsr",)}
 _DRIFTING_TYPES = ("gsr", "temperature")
@@ -186,6 +185,10 @@ def _lacking(name: str, measure: Measure, available: Available) -> InputError:
         have = listing(available.answers, 24)
         cause = f"the measure {name} needs the answer {measure.answer}, but the trials have only {have}"
         return InputError(cause, fix="change `answer`, or leave the measure out")
+    is_of_face = any(channel.startswith(FACE_PREFIX) or channel.endswith(" face") for channel in measure.channels)
+    if is_of_face and "face" not in available.types.values():
+        cause = f"the measure {name} needs the face's channels, and no film of this recording has been measured"
+        return InputError(cause, fix="run `mien video measure` on the session or the study first")
     if wanted := by_type(measure.channels):
         cause = f"the measure {name} needs a channel of the type {wanted[1]}, but there are only "
         cause += listing(dict.fromkeys(available.types.values()))
@@ -293,15 +296,19 @@ def _find(wanted: tuple[str, ...], available: Available) -> tuple[str, ...]:
 def _on(shared: Definition, channels: tuple[str, ...], available: Available) -> Definition:
     types = [available.types[channel] for channel in channels]
     needed = _NEEDED_TYPES.get(shared.kind)
-    if len({_UNITS.get(kind) for kind in types}) > 1 or (needed and not (len(set(types)) == 1 and types[0] in needed)):
+    units = {shown_unit(channel, available.types[channel]) for channel in channels}
+    if len(units) > 1 or (needed and not (len(set(types)) == 1 and types[0] in needed)):
         have = listing(f"{channel} is {kind}" for channel, kind in zip(channels, types, strict=True))
         kinds = f"the type {' or '.join(needed)}" if needed else "one unit"
         cause = f"the measure {shared.name} needs channels of {kinds}, but {have}"
         raise InputError(cause, fix="name other channels, or give their types with --rig")
+    if types[0] == "face" and shared.change in ("percent", "log_ratio"):
+        cause = f"the measure {shared.name} is of the face, whose channels are 0 at rest and so have no ratio"
+        raise InputError(cause, fix="make `change` difference or none")
     if shared.change == "percent":
         unit = "%"
     elif shared.change == "log_ratio" or shared.kind in ("power", "asymmetry"):
         unit = LOG_UNITS
     else:
-        unit = "bpm" if shared.kind == "heart_rate" else _UNITS.get(types[0], "")
+        unit = "bpm" if shared.kind == "heart_rate" else units.pop()
     return replace(shared, channels=channels, channel_type=types[0], unit=unit)

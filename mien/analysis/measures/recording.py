@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from mien.analysis.base.arrays import Array, SignalInfo
+from mien.analysis.film.cues import check_cues
 from mien.analysis.measures.definitions import Available, Definition, define
 from mien.analysis.measures.heartbeats import LEAST_RATE, heart_rate
 from mien.analysis.measures.pace import Pace, is_too_short
@@ -60,10 +61,10 @@ class MeasuredRecording:
 def measure_recording(given: Input, recipe: Recipe) -> MeasuredRecording:
     candidates = read_trials(given, recipe)
     with located(given.name):
-        return _measure(candidates, recipe)
+        return measure_candidates(candidates, recipe)
 
 
-def _measure(candidates: CandidateTrials, recipe: Recipe) -> MeasuredRecording:
+def measure_candidates(candidates: CandidateTrials, recipe: Recipe) -> MeasuredRecording:
     trials = _as_in_trials_csv(candidates.table)
     listed = trials.index.to_numpy()  # the candidates' rows that trials.csv has
     pace = _pace(candidates, recipe)
@@ -87,6 +88,9 @@ def _measure(candidates: CandidateTrials, recipe: Recipe) -> MeasuredRecording:
             lost.loc[rows[np.isnan(found.columns[0])], definition.name] = found.why_missing
             measured.warnings += _overlap_warnings(definition, pace, rows)
 
+    if any(definition.channel_type == "face" for definition in measured.definitions):
+        checks = check_cues(candidates)
+        trials = trials.rename(columns={name: f"condition_{name}" for name in checks}).join(checks)
     is_rejected = (lost != "").all(axis=1)
     trials["rejected"] = lost.iloc[:, 0].where(is_rejected, "")
     unlisted = candidates.table["rejected"].drop(index=listed)
@@ -158,9 +162,10 @@ def _watched_channels(definition: Definition, every: Sequence[Definition], layou
 
     An artefact at one EEG electrode reaches the others, while each muscle is a site of its own. A type that nothing
     measures, such as EOG, has its limit for the sake of the EEG or, where no EEG is measured, of all other signals.
+    A limit on the face holds for every signal.
     """
     measured_types = {other.channel_type for other in every if other.channels}
-    watched_types = set()
+    watched_types = {"face"}
     if definition.channel_type == "eeg":
         watched_types |= {"eeg", "eog"}
     if definition.channel_type == "eeg" or "eeg" not in measured_types:
@@ -170,7 +175,7 @@ def _watched_channels(definition: Definition, every: Sequence[Definition], layou
 
 
 def _rejection_warnings(candidates: CandidateTrials, good: SignalInfo) -> Iterator[str]:
-    for kind in sorted(candidates.limits.keys() - set(good.channel_types)):
+    for kind in sorted(candidates.limits.keys() - {*good.channel_types, *good.channel_names}):
         yield f"`reject` has a limit for {kind}, but there is no good channel of that type."
     swings = candidates.swings[candidates.kept][:, np.isin(candidates.layout.channel_names, candidates.good)]
     if worst := worst_channels(swings, good, candidates.limits):

@@ -38,7 +38,7 @@ def signals_and_faces(given: Input, recipe: Recipe, *, frames: Frames = 3) -> Tr
     """For `fuse`: each trial's signals with its faces. Where a session shows faces, trials with none are left out."""
     candidates = read_trials(given, recipe)
     session = candidates.session
-    trials = kept_signals(candidates, recipe.epochs.baseline)
+    trials = kept_signals(candidates, recipe)
     (recording,) = trials.recordings
     found: list[list[Array] | None] = [None] * len(trials)
     if session and session.manifest:

@@ -8,7 +8,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, PlainSerializer, Wi
 from mien.inputs.durations import Duration
 from mien.inputs.models import Model
 from mien.inputs.names import NUMBER, parse_number
-from mien.rigs.channel_types import VOLTAGE_TYPES, SignalType
+from mien.rigs.channel_types import FACE_PREFIX, FACE_UNITS, VOLTAGE_TYPES, SignalType, describe_limit, shown_unit
 from mien.rigs.units import volts_per_unit
 
 Kind = Literal["mean", "peak", "power", "asymmetry", "scr", "heart_rate", "answer", "column"]
@@ -50,11 +50,33 @@ def _volts(value: Any) -> float:
     return parse_number(match[1]) * factor
 
 
-def _by_voltage_type(limits: Any) -> Any:
-    if not isinstance(limits, dict) or not {str(kind).lower() for kind in limits} <= set(VOLTAGE_TYPES):
-        types = ", ".join(VOLTAGE_TYPES)
-        raise ValueError(f"it takes a limit for each type of channel ({types}). Fix: write it like {{eeg: 75 uV}}.")
-    return {kind.lower(): limit for kind, limit in limits.items()}
+def _read_limits(limits: Any) -> dict[str, float]:
+    """In volts for a type of channel, and in its own unit for a channel of the face."""
+    faces = [FACE_PREFIX + name for name in FACE_UNITS]
+    if not isinstance(limits, dict) or not {str(key).lower() for key in limits} <= {*VOLTAGE_TYPES, *faces}:
+        raise ValueError(
+            f"it takes a limit for each type of channel ({', '.join(VOLTAGE_TYPES)}), or for a channel of the face. "
+            "Fix: write it like {eeg: 75 uV} or {face_yaw: 10}."
+        )
+    read = {}
+    for key, value in limits.items():
+        key = key.lower()
+        read[key] = _volts(value) if key in VOLTAGE_TYPES else _face_limit(key, value)
+        if read[key] <= 0:
+            raise ValueError(f"the limit for {key} must be above 0. Fix: raise it.")
+    return read
+
+
+def _face_limit(channel: str, value: Any) -> float:
+    unit = {"mm": "mm", "°": "°|deg|degrees", "": ""}[shown_unit(channel, "face")]
+    match = re.fullmatch(rf"\s*({NUMBER})\s*(?:{unit})?\s*", str(value))
+    if not match:
+        raise ValueError(f'"{value}" is no limit for {channel}. Fix: write it like {describe_limit(channel, 0.5)}.')
+    return parse_number(match[1])
+
+
+def _limits_as_written(limits: dict[str, float]) -> dict[str, str]:
+    return {key: describe_limit(key, limit).replace("µ", "u") for key, limit in limits.items()}
 
 
 Span = Annotated[tuple[Duration, Duration], AfterValidator(_runs_forward)]
@@ -69,7 +91,12 @@ Voltage = Annotated[
     PlainSerializer(lambda volts: f"{volts * 1e6:g} uV"),
     WithJsonSchema({"type": "string", "examples": ["75 uV"]}),
 ]
-Limits = Annotated[dict[str, Voltage], BeforeValidator(_by_voltage_type)]
+Limits = Annotated[
+    dict[str, float],
+    BeforeValidator(_read_limits),
+    PlainSerializer(_limits_as_written),
+    WithJsonSchema({"type": "object", "additionalProperties": {"type": ["string", "number"]}}),
+]
 _Band = Annotated[
     tuple[Frequency, Frequency],
     AfterValidator(_runs_forward),

@@ -12,6 +12,7 @@ from mien.analysis.report.drawing.scalp import draw_scalps, fits_a_scalp
 from mien.analysis.report.drawing.style import drawing, short
 from mien.analysis.trials.trials import RecordingSummary
 from mien.inputs.names import listing
+from mien.rigs.channel_types import FACE_PREFIX, describe_limit
 
 _MOST_ROWS, _MOST_MAPS, _MAPS_IN_A_ROW = 60, 32, 8
 
@@ -28,7 +29,11 @@ def methods(recipe: Recipe, recordings: Sequence[RecordingSummary]) -> list[str]
         sentences.append(
             "These steps ran on the continuous signal, and no filter crossed a gap or a join between runs."
         )
-    if limits := [f"{limit * 1e6:g} µV in any {kind.upper()} channel" for kind, limit in recipe.epochs.reject.items()]:
+    limits = []
+    for key, limit in recipe.epochs.reject.items():
+        where = key if key.startswith(FACE_PREFIX) else f"any {key.upper()} channel"
+        limits.append(f"{describe_limit(key, limit)} in {where}")
+    if limits:
         sentences.append(
             f"A trial was rejected, whatever its condition, if its epoch exceeded {' or '.join(limits)} from peak to "
             "peak; flat and bad channels did not count."

@@ -12,6 +12,7 @@ from mien import __version__
 from mien.analysis.report.data_sections import data_sections
 from mien.analysis.report.drawing.blocks import Section
 from mien.analysis.report.effect_part import EffectsPart
+from mien.analysis.report.face_section import face_sections
 from mien.analysis.report.findings import Findings
 from mien.analysis.report.part import Chapter, Part, Tile
 from mien.analysis.report.score_part import ScoresPart
@@ -61,7 +62,8 @@ def tiles(result: Findings) -> list[Tile]:
 def standard_sections(result: Findings) -> list[Section]:
     """What was found, and then what is known of the data."""
     parts = parts_of(result)
-    return [*(section for part in parts for section in part.sections()), *data_sections(parts)]
+    findings = [section for part in parts for section in part.sections()]
+    return [*findings, *face_sections(result.trials), *data_sections(parts)]
 
 
 def chapters(result: Findings) -> list[Chapter]:

@@ -15,7 +15,7 @@ from mien.analysis.measures.recording import measure_candidates
 from mien.analysis.review.review import Review, Trial
 from mien.analysis.trials.candidates import read_trials
 from mien.analysis.trials.recordings import Input
-from mien.rigs.channel_types import CHANNEL_TYPES, FACE_PREFIX, FACE_UNITS, types_of
+from mien.rigs.channel_types import CHANNEL_TYPES, shown_unit, types_of
 from mien.sessions.film import Film, Picture, read_film
 from mien.sessions.names import XDF, has_suffix
 
@@ -96,9 +96,7 @@ class TrialViews:
 
     def unit(self, channel: str) -> tuple[str, float]:
         """The unit that people read, and how many of it make one of the values."""
-        if self.types[channel] == "face":
-            return FACE_UNITS.get(channel.removeprefix(FACE_PREFIX), ""), 1.0
-        shown = CHANNEL_TYPES[self.types[channel]].shown_unit
+        shown = shown_unit(channel, self.types[channel])
         return shown, 1e6 if shown.startswith("µ") else 1.0
 
     def scores(self, trial: Trial) -> list[Score]:

@@ -77,11 +77,12 @@ def over_limits(swings: Array, layout: SignalInfo, limits: Mapping[str, float]) 
     layout : SignalInfo
         Of those channels, none of which is bad.
     limits : mapping
-        In volts, by channel type.
+        In volts by channel type, and in its own unit by a channel of the face.
     """
     found = np.full(len(swings), "", dtype=object)
     for kind, limit in limits.items():
-        too_large = (swings[:, np.array(layout.channel_types, str) == kind] > limit).any(axis=1)
+        is_limited = np.isin(layout.channel_types, kind) | np.isin(layout.channel_names, kind)
+        too_large = (swings[:, is_limited] > limit).any(axis=1)
         found[too_large & (found == "")] = reasons.over_limit(kind, limit)
     return found
 

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -21,18 +23,20 @@ _LEAST_SAMPLES = 4
 
 def signals(given: Input, recipe: Recipe) -> Trials:
     """The epochs of every signal channel that is neither flat nor marked bad, less their baseline."""
-    return kept_signals(read_trials(given, recipe), recipe.epochs.baseline)
+    return kept_signals(read_trials(given, recipe), recipe)
 
 
-def kept_signals(candidates: CandidateTrials, baseline: tuple[float, float] | None) -> Trials:
+def kept_signals(candidates: CandidateTrials, recipe: Recipe) -> Trials:
     """A model reads all good channels, so a trial is lost to an artefact or a missing value in any of them."""
     summary = candidates.summary
     if candidates.size < _LEAST_SAMPLES:
         cause = f"its trials are shorter than {_LEAST_SAMPLES} samples"
         raise InputError(cause, file=summary.name, fix="give a longer --window, in seconds")
-    # Channels of the face are missing whenever the head turns, which must not cost a model its trial.
+    # Channels of the face are missing whenever the head turns, so only a model that asks for them gets them.
     types = dict(zip(candidates.layout.channel_names, candidates.layout.channel_types, strict=True))
-    channels = [name for name in candidates.good if types[name] != "face"]
+    picked = set(_picked(recipe.model_dump(mode="json")["steps"]))
+    faces = [name for name in candidates.good if types[name] == "face"]
+    channels = [name for name in candidates.good if name not in faces or picked & {name, "face"}]
     if not channels:
         cause = "it has no usable signal: every channel is flat, marked bad, or neither EEG nor another body signal"
         raise InputError(cause, file=summary.name, fix="choose the stream with --signal, or give --rig")
@@ -41,7 +45,7 @@ def kept_signals(candidates: CandidateTrials, baseline: tuple[float, float] | No
     is_incomplete = ~np.isfinite(candidates.swings[:, good]).all(axis=1)
     rejected[(rejected == "") & is_incomplete] = reasons.MISSING_VALUES
     is_judged = rejected == ""
-    rejected[is_judged] = candidates.artefacts(channels)[is_judged]
+    rejected[is_judged] = candidates.artefacts(list({*channels, *faces}))[is_judged]
     kept = np.flatnonzero(rejected == "")
     if not len(kept):
         fix = "raise the limit under `reject`" if is_judged.any() else "leave this file out"
@@ -51,10 +55,24 @@ def kept_signals(candidates: CandidateTrials, baseline: tuple[float, float] | No
     if candidates.limits:
         judged = candidates.table.assign(is_lost=rejected != "")[is_judged].groupby("condition")["is_lost"]
         summary = replace(summary, rejected={name: (int(lost.sum()), len(lost)) for name, lost in judged})
-    layout = replace(candidates.layout, channel_types=tuple(candidates.info.get_channel_types())).pick(good)
+    mne_types = zip(candidates.layout.channel_names, candidates.info.get_channel_types(), strict=True)
+    model_types = tuple("face" if name in faces else kind for name, kind in mne_types)
+    layout = replace(candidates.layout, channel_types=model_types).pick(good)
     data = candidates.take(kept, channels)
+    baseline = recipe.epochs.baseline
     if baseline:
         data -= data[..., baseline_samples(baseline, layout, candidates.size)].mean(axis=-1, keepdims=True)
     return make_trials(
         data, candidates.table.iloc[kept].drop(columns=["rejected", "label"], errors="ignore"), layout, summary
     )
+
+
+def _picked(steps: Any) -> Iterator[str]:
+    """The channels and the types that `pick` names anywhere in a recipe's steps, given as JSON data."""
+    if isinstance(steps, list):
+        for step in steps:
+            yield from _picked(step)
+    elif isinstance(steps, dict):
+        options = steps.get("pick") or {}
+        yield from (name.casefold() for name in (*options.get("channels", ()), *options.get("types", ())))
+        yield from _picked(list(steps.values()))

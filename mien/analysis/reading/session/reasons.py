@@ -1,5 +1,7 @@
 """Why a trial is left out. These are the values of the column `rejected`, where an empty text means kept."""
 
+from mien.rigs.channel_types import VOLTAGE_TYPES, describe_limit
+
 PRACTICE = "practice"
 OTHER_CLASS = "another class"
 NO_CLASS = "no class"
@@ -24,8 +26,9 @@ WITHOUT_SIGNAL = (TOO_SHORT, IN_GAP, OUTSIDE, MARKED_BAD)
 """The trial took place and its answers count, but it has no epoch."""
 
 
-def over_limit(channel_type: str, volts: float) -> str:
-    return f"{channel_type.upper()} over {volts * 1e6:g} µV"
+def over_limit(key: str, limit: float) -> str:
+    """`key` is a type of channel, or a channel of the face."""
+    return f"{key.upper() if key in VOLTAGE_TYPES else key} over {describe_limit(key, limit)}"
 
 
 def by_eye(reason: str) -> str:
