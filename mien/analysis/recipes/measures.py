@@ -84,13 +84,6 @@ Frequency = Annotated[float, Field(ge=0), BeforeValidator(_hertz, json_schema_in
 Names = Annotated[
     tuple[str, ...], Field(min_length=1), BeforeValidator(as_list, json_schema_input_type=list[str] | str)
 ]
-Voltage = Annotated[
-    float,
-    Field(gt=0),
-    BeforeValidator(_volts),
-    PlainSerializer(lambda volts: f"{volts * 1e6:g} uV"),
-    WithJsonSchema({"type": "string", "examples": ["75 uV"]}),
-]
 Limits = Annotated[
     dict[str, float],
     BeforeValidator(_read_limits),

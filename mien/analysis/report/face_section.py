@@ -8,8 +8,8 @@ from mien.analysis.report.sentences import count
 
 _METHOD = (
     f"A smile counts as made if the mouth's corners move by {LEAST_SMILE_MM:g} mm, and a blink if the eyes' score "
-    f"rises by {LEAST_BLINK:g}. These trials are still in the results. To leave them out, add `cue_made=no` to `trials` "
-    "under `exclude`, or reject them in the review."
+    f"rises by {LEAST_BLINK:g}. These trials are still in the results. To leave them out, add `cue_made=no` to "
+    "`trials` under `exclude`, or reject them in the review."
 )
 
 
@@ -27,8 +27,9 @@ def face_sections(trials: pd.DataFrame) -> list[Section]:
     if len(lags):
         first, median, third = lags.quantile([0.25, 0.5, 0.75])
         parts.append(
-            f"The visible smile reached half of its rise {median:.0f} ms after the zygomaticus's EMG did (the median of "
-            f"{count(len(lags), 'smile')}; quartiles {first:.0f} and {third:.0f} ms). That includes the camera's delay."
+            f"The visible smile reached half of its rise {median:.0f} ms after the zygomaticus's EMG did (the "
+            f"median of {count(len(lags), 'smile')}; quartiles {first:.0f} and {third:.0f} ms). That includes the "
+            "camera's delay."
         )
     return [Section("The face on film", parts)]
 

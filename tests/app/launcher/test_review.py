@@ -115,7 +115,7 @@ def test_the_condition_is_hidden_until_asked_for_and_the_scores_are_the_analysis
 
 
 def test_codes_bad_channels_and_undo_by_key(open_page, session):
-    page = open_page(session)
+    open_page(session)
     press("c", Key.Key_Home, "smile_", Key.Key_End, "2", Key.Key_Return, "n", "4", Key.Key_Down, "b")
     loaded = load_session(session)
     assert loaded.events.groupby("trial")["smile_code"].first().dropna().to_dict() == {1: 2, 2: 4}
