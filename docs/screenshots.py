@@ -1,6 +1,7 @@
 """Take the manual's pictures of the launcher, from a real simulated visit: python -m docs.screenshots [FOLDER]
 
-Linux only, since it finds the amplifier by its process name in order to unplug it.
+Linux only, since it finds the amplifier by its process name in order to unplug it. With MIEN_FACE_MODEL, the
+review shows the face's channels too.
 """
 
 import os
@@ -12,10 +13,12 @@ from pathlib import Path
 import psutil
 from PyQt6 import sip
 from PyQt6.QtGui import QDesktopServices
-from PyQt6.QtWidgets import QApplication
+from PyQt6.QtTest import QTest
+from PyQt6.QtWidgets import QApplication, QPushButton
 
 from mien.acquisition.lsl.loopback import use_loopback
 from mien.acquisition.simulation.session import simulate_session
+from mien.app.cli.video import measure_faces
 from mien.app.launcher.check import CheckPage
 from mien.app.launcher.finish import FinishPage
 from mien.app.launcher.forms import ChecklistPage, ConsentPage, NoticePage
@@ -107,6 +110,19 @@ def tour(window, out):
     table.setCurrentItem(table.topLevelItem([row.path for row in table.rows].index(session)))
     wait(lambda: True)
     shoot("study")
+    if model := os.environ.get("MIEN_FACE_MODEL"):
+        measure_faces(session, None, Path(model), download=False, jobs=2)
+    window.study.recipe.choose("facial-emg")
+    window.study.review.click()
+    wait(lambda: window.review.page)
+    review = window.review.page
+    QTest.keyClicks(review, "kkr")
+    review.entry.setText("looked away")
+    review.entry.returnPressed.emit()
+    review.overview.go_to(next(trial.number for trial in review.review.trials[3:] if trial.condition == "smile"))
+    wait(lambda: True)
+    shoot("review")
+    next(each for each in review.findChildren(QPushButton) if each.text() == "Done").click()
     window.study.home.click()
     wait(lambda: True)
     shoot("start")
