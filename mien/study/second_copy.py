@@ -108,7 +108,8 @@ def forget_lost_copies(study: Path) -> None:
                 if copy.st_size == size and not was_changed:
                     sizes[name] = size
         if sizes != copies.sizes:
-            _save(study, copies.model_copy(update={"sizes": sizes}))
+            modified = {name: times for name, times in copies.modified.items() if name in sizes}
+            _save(study, copies.model_copy(update={"sizes": sizes, "modified": modified}))
 
 
 def copy_sessions(study: Path, rows: Sequence[Row], progress: Callable[[str, int, int], None]) -> list[str]:

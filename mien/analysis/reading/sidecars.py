@@ -121,7 +121,7 @@ def _decide_trials(run: Run, clock: RunClock, decisions: Sequence[TrialDecision]
         _note_misfit(run, f"trial {listing(dict.fromkeys(lost))}")
     verdicts = {trial: latest_decisions(of_trial) for trial, of_trial in by_trial.items()}
     reasons = trials.map({trial: rejected for trial, (rejected, _) in verdicts.items() if rejected is not None})
-    events[REVIEW_COLUMN] = reasons.fillna(events.get(REVIEW_COLUMN, "")).astype(str)
+    events[REVIEW_COLUMN] = reasons.astype(object).fillna(events.get(REVIEW_COLUMN, "")).astype(str)
     codes = pd.DataFrame.from_dict({trial: codes for trial, (_, codes) in verdicts.items()}, orient="index")
     for name in codes:
         events[name] = trials.map(_numbers_if_all_are(codes[name].dropna()))

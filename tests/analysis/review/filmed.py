@@ -24,7 +24,7 @@ conditions:
   smile: {action_units: [12]}
   blink: {action_units: [45]}
 trial:
-  - {phase: rest, duration: 1.2 s, show: [cross]}
+  - {phase: fixation, duration: 1.2 s, show: [cross]}
   - {phase: act, duration: 1.2 s, show: [{face: $action_units}]}
 blocks:
   - {name: main, times: 2, each: 4}

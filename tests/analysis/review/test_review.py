@@ -34,7 +34,7 @@ def test_a_rejection_holds_for_the_session_and_for_its_run_alone_and_changes_no_
     reject(open_review(session), FIRST_RESUMED + 1)
     assert kept(session) == [number for number in range(1, TRIALS + 1) if number != FIRST_RESUMED + 1]
     assert kept(next(session.glob("*run-2.xdf")))[:2] == [FIRST_RESUMED, FIRST_RESUMED + 2]
-    assert load_session(session).epochs(phase="rest").metadata["trial"].tolist() == kept(session)
+    assert load_session(session).epochs(phase="fixation").metadata["trial"].tolist() == kept(session)
     after = snapshot(session)
     (new,) = set(after) - set(before)
     assert json.loads(after.pop(new))["format"] == 1 and after == before
