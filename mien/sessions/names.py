@@ -75,6 +75,11 @@ def review_path(recording: Path) -> Path:
     return _beside(recording, _REVIEW)
 
 
+def sidecars(recording: Path) -> list[Path]:
+    """Whether or not they exist."""
+    return [_beside(recording, suffix) for suffix in SIDECARS]
+
+
 def _beside(recording: Path, suffix: str) -> Path:
     return recording.with_name(recording.name.removesuffix(".xdf") + suffix)
 

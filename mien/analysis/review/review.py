@@ -41,7 +41,7 @@ class Trial:
     onset: float
     start: float
     stop: float
-    """The span of its epoch, or of all its epochs."""
+    """The span of its epoch, or of all its epochs, up to the next trial."""
 
 
 @dataclass(frozen=True)
@@ -204,7 +204,11 @@ def _with_a_window(recipe: Recipe, session: Session) -> Recipe:
 def _list_trials(session: Session, recipe: Recipe) -> list[Trial]:
     cut = cut_session(session, recipe)
     rate = session.raw.info["sfreq"]
-    table = cut.table.assign(start=cut.firsts / rate, stop=(cut.firsts + cut.size) / rate)
+    starts = cut.firsts / rate
+    # An epoch may reach far into the next trial, whose face would then be taken for this one's.
+    until_next = pd.Series(cut.until_next).ffill().to_numpy()
+    stops = np.fmin(starts + cut.size / rate, starts - cut.start_time + until_next)
+    table = cut.table.assign(start=starts, stop=stops)
     table = table[~table["rejected"].isin([*reasons.NOT_ASKED_FOR, reasons.INVALID])]
     onsets = session.events["onset"].to_numpy(float)
     labels = session.events["label"].to_numpy(object)

@@ -13,8 +13,9 @@ from mien.analysis.base.arrays import Array
 from mien.analysis.measures.definitions import Definition
 from mien.analysis.measures.recording import measure_candidates
 from mien.analysis.review.review import Review, Trial
-from mien.analysis.trials.candidates import read_trials
+from mien.analysis.trials.candidates import CandidateTrials, read_trials
 from mien.analysis.trials.recordings import Input
+from mien.inputs.errors import InputError
 from mien.rigs.channel_types import CHANNEL_TYPES, shown_unit, types_of
 from mien.sessions.film import Film, Picture, read_film
 from mien.sessions.names import XDF, has_suffix
@@ -61,11 +62,9 @@ class TrialViews:
         self._definitions: Sequence[Definition] = ()
         self._values = candidates.table
         self._lost = pd.DataFrame()
+        self.why_no_scores = ""
         if review.recipe.measures and review.has_markers:
-            measured = measure_candidates(candidates, review.recipe)
-            self._definitions = [definition for definition in measured.definitions if not definition.bin_of]
-            self._values = measured.trials
-            self._lost = measured.lost
+            self._measure(candidates)
         self._rows = {number: row for row, number in self._values["trial"].items()}  # a repeated trial's last
         self.channels, self.first_channels = self._choose_channels(candidates.summary.paired_electrodes)
         self._swings = {is_clean: self._swings_of_trials(is_clean) for is_clean in {False, self.is_cleaned}}
@@ -79,7 +78,9 @@ class TrialViews:
 
     def span(self, trial: Trial) -> tuple[float, float]:
         """What is shown, in seconds after the marker."""
-        return min(trial.start - trial.onset, 0.0) - _MARGIN_S, trial.stop - trial.onset + _MARGIN_S
+        start = min(trial.start - trial.onset, 0.0)
+        stop = max([trial.stop - trial.onset, *(definition.window[1] for definition in self._definitions)])
+        return start - _MARGIN_S, stop + _MARGIN_S
 
     def signals(self, trial: Trial, channels: Sequence[str], is_clean: bool) -> tuple[Array, Array]:
         """The times after the marker, and the values, (n_channels, n_times), in volts, siemens and mm."""
@@ -130,6 +131,17 @@ class TrialViews:
         clock = self._review.clocks[recording]
         first = int(np.abs(film.times - clock.times(trial.onset + first_time)).argmin())
         return _every_frame(film, first)
+
+    def _measure(self, candidates: CandidateTrials) -> None:
+        """Trials that the recipe cannot measure can still be looked at."""
+        try:
+            measured = measure_candidates(candidates, self._review.recipe)
+        except InputError as error:
+            self.why_no_scores = error.cause.rstrip(".")
+            return
+        self._definitions = [definition for definition in measured.definitions if not definition.bin_of]
+        self._values = measured.trials
+        self._lost = measured.lost
 
     def _choose_channels(self, paired: Collection[str]) -> tuple[list[str], list[str]]:
         clean_names = self._raws[True].ch_names

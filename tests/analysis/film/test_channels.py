@@ -80,7 +80,7 @@ def test_a_missing_face_costs_only_the_faces_values(session, missing):
 
 def test_a_limit_on_the_face_rejects_trials_of_other_signals(session):
     write_tables(session, turned=(4, 17))
-    limit = {"epochs": {"reject": {"face_yaw": "15 deg"}}}
+    limit = {"epochs": {"window": ["-1 s", "1.2 s"], "reject": {"face_yaw": "15 deg"}}}
     rejected = analyze(session, {"extends": "facial-emg"} | limit).trials.set_index("trial")["rejected"]
     assert rejected[rejected != ""].to_dict() == {4: "face_yaw over 15°", 17: "face_yaw over 15°"}
     assert set(range(1, TRIALS + 1)) - set(analyze(session, MODEL | limit).predictions["trial"]) == {4, 17}

@@ -141,7 +141,7 @@ def test_decisions_made_elsewhere_are_imported_as_one_step(session, mien, tmp_pa
         ("trial,rejected\n2,yawned\n2,", "decided otherwise"),
         ("trial,rejected,participant\n2,yawned,P02", "about P02"),
         ("trial,rejected,condition\n2,yawned,frown", "frown here"),
-        ("trial,rejected,task\n2,yawned,words", "no task words"),
+        ("trial,rejected,task\n2,yawned,words", "the task words"),
         ("trial,phase\n2,x", "a column phase already"),
         ("number,rejected\n2,yawned", "no column trial"),
     ],

@@ -28,23 +28,28 @@ def session(tmp_path):
 
 @pytest.fixture
 def open_page(qapp, qtbot):
+    pages = []
+
     def open_(path, recipe="facial-emg"):
         apply_theme(qapp)
         review = open_review(path, recipe)
         page = ReviewPage(review, TrialViews(review), lambda: None)
-        qtbot.addWidget(page)
+        pages.append(page)
         page.resize(1280, 690)
         with qtbot.waitActive(page):
             page.show()
         page.setFocus()
         return page
 
-    return open_
+    yield open_
+    for page in pages:
+        page.close()
 
 
 def press(*keys):
     """Keys and texts go to whichever widget has the keyboard, as a person's do."""
     for key in keys:
+        assert QApplication.focusWidget()
         (QTest.keyClicks if isinstance(key, str) else QTest.keyClick)(QApplication.focusWidget(), key)
 
 
@@ -57,9 +62,11 @@ def test_a_trial_that_is_rejected_by_key_is_missing_from_both_kinds_of_analysis(
     window.start.study.setText(str(session.parents[1]))
     window.start.refresh()
     click(qtbot, window.start.sessions.open_study)
-    window.activateWindow()
+    with qtbot.waitActive(window):
+        window.activateWindow()
     click(qtbot, window.study.review)
-    qtbot.waitUntil(lambda: window.review.page is not None and window.review.page.hasFocus(), timeout=PATIENCE_MS)
+    qtbot.waitUntil(lambda: not window.review.is_loading, timeout=PATIENCE_MS)
+    assert window.review.page, words(window)
     assert_fits(window)
     press("k", Key.Key_Right, "r", "spoke <b>up", Key.Key_Return, "r", Key.Key_Return)
     assert "3 of 24 decided, 2 rejected" in words(window)
@@ -79,8 +86,9 @@ def test_film_and_signal_agree_within_a_frame_across_a_resumed_session(open_page
     clock = loaded.raw.get_data("clock")[0]
     for number in (1, FIRST_RESUMED - 1, FIRST_RESUMED, TRIALS):
         page.overview.go_to(number)
-        for x in (500, 200, 300):
+        for x in (450, 300, 380):
             QTest.mouseClick(page.traces, Qt.MouseButton.LeftButton, pos=QPoint(x, 50))
+            assert page.film.frame is not None, (number, page.traces.cursor_time, page.film.frame_times[[0, -1]])
             time = np.interp(page.overview.trial.onset + page.traces.cursor_time, loaded.raw.times, clock)
             assert number_of(page.film.frame) == pytest.approx(frame_number(time), abs=0.6)
     shown = number_of(page.film.frame)

@@ -42,6 +42,10 @@ class OpeningReview(QStackedWidget):
         self._timer.timeout.connect(self._look)
         self._timer.start(_LOOK_MS)
 
+    @property
+    def is_loading(self) -> bool:
+        return self._timer.isActive()
+
     def _look(self) -> None:
         if not self._loaded.done():
             return

@@ -141,7 +141,8 @@ class ReviewPage(QWidget):
         about = row(self.heading, None, self._about_signals)
         signals = framed(column(about, self.traces, margin=10, spacing=4, grow=self.traces))
         self.film.setFixedSize(_SIDE_WIDTH, _SIDE_WIDTH * 3 // 4)
-        self.film.setHidden(not self._views.has_film)
+        if not self._views.has_film:
+            self.film.hide()
         keys = QGridLayout()
         keys.setVerticalSpacing(3)
         for number, (key, meaning) in enumerate(_KEYS):
@@ -195,6 +196,8 @@ class ReviewPage(QWidget):
         self.verdict.setText(describe(verdict) or "Not decided: it counts")
         set_role(self.verdict, "bad" if verdict.rejected else "strong")
         lines = [f"{score.name}: {score.text}" for score in self._views.scores(trial) if not score.channels]
+        if self._views.why_no_scores:
+            lines.append(f"There are no scores: {self._views.why_no_scores}.")
         if rejection := self._views.rejection(trial):
             self.verdict.setText(describe(verdict) or "Not decided")
             lines.insert(0, f"The recipe leaves it out in any case: {rejection}.")
