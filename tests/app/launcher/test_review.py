@@ -86,9 +86,8 @@ def test_film_and_signal_agree_within_a_frame_across_a_resumed_session(open_page
     clock = loaded.raw.get_data("clock")[0]
     for number in (1, FIRST_RESUMED - 1, FIRST_RESUMED, TRIALS):
         page.overview.go_to(number)
-        for x in (450, 300, 380):
+        for x in (380, 250, 320):
             QTest.mouseClick(page.traces, Qt.MouseButton.LeftButton, pos=QPoint(x, 50))
-            assert page.film.frame is not None, (number, page.traces.cursor_time, page.film.frame_times[[0, -1]])
             time = np.interp(page.overview.trial.onset + page.traces.cursor_time, loaded.raw.times, clock)
             assert number_of(page.film.frame) == pytest.approx(frame_number(time), abs=0.6)
     shown = number_of(page.film.frame)

@@ -30,11 +30,11 @@ class OpeningReview(QStackedWidget):
         self._close = close
         self._bar = QProgressBar()
         self._bar.setRange(0, 0)
-        self.banner.say(f"Loading and cleaning {path}…", "info")
         waiting = QWidget()
         back = row(button("&Back", close), None)
         waiting.setLayout(column(label("Review", "title"), self.banner, self._bar, None, back, margin=20))
         self.addWidget(waiting)
+        self.banner.say(f"Loading and cleaning {path}…", "info")
         # A thread and no process, since the page needs every sample at hand.
         self._loaded: Future[Any] = Future()
         Thread(target=_load, args=(self._loaded, path, options), daemon=True).start()
