@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from mien.paradigms.plan.plan import Plan, Step
+from mien.sessions.criteria import left_out_trials
 from mien.sessions.log import Attempt, Entry
 
 # The tolerances, in seconds. docs/running.md states them.
@@ -84,8 +85,6 @@ def screen_tolerance(seconds: float, frame_s: float | None) -> float:
 
 def due_trials(plan: Plan, log: Iterable[Entry] = ()) -> set[int]:
     """The trials that a task must have valid to be complete. `log` is that of its runs so far."""
-    from mien.sessions.criteria import left_out_trials  # it needs pydantic
-
     return {trial.number for trial in plan.trials if not trial.practice} - left_out_trials(plan, log)
 
 

@@ -24,7 +24,8 @@ class AlarmBanner(Banner):
         timer.start(_FLASH_MS)
 
     def follow(self, progress: Progress) -> None:
-        paused = progress.state in ("paused", "pausing")
+        # A pause that ends by itself lets the trial run on, which must be neither covered nor beeped at.
+        paused = progress.state == "paused" or (progress.state == "pausing" and not progress.resumes_itself)
         if set(progress.alarms) - set(self._active):
             self._acknowledged = False
             claim_attention(self, come_forward=paused and not progress.resumes_itself)

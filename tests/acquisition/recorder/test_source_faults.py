@@ -206,3 +206,33 @@ def test_uneven_delivery_is_not_taken_for_loss(lost):
         watch.add(stamps, measured[-1], measured[0])
         missing.append(watch.missing)
     assert max(missing) == pytest.approx(lost, abs=0.03)
+
+
+def test_the_samples_after_a_gap_are_doubted_until_it_is_reported():
+    watch, doubts = GapWatch(100), []
+    for chunk in [*range(20), *range(25, 50)]:
+        stamps = chunk / 10 + np.arange(10) / 100
+        watch.add(stamps, stamps[-1], 1.99 if chunk == 25 else stamps[0] - 0.01)
+        if watch.missing:
+            break
+        doubts.append(watch.doubted_from)
+    assert watch.missing == pytest.approx(0.5)
+    assert doubts[:20] == [np.inf] * 20 and set(doubts[20:]) == {1.99}
+
+
+def test_a_signal_whose_stamps_step_back_is_astray_and_not_late(path, name):
+    outlet = pylsl.StreamOutlet(pylsl.StreamInfo(name, "EEG", 1, 50, "float32", name))
+    steps, done = [0.0], threading.Event()
+
+    def amplify():
+        while not done.wait(0.02):
+            outlet.push_sample([0.0], pylsl.local_clock() + steps[-1])
+
+    threading.Thread(target=amplify, daemon=True).start()
+    with Recorder(path, [Wanted(name)]) as recorder:
+        steps.append(-20.0)
+        stepped = pylsl.local_clock()
+        alarm = active_alarm(recorder, "astray")
+        done.set()
+    assert alarm.interrupts and alarm.since <= stepped + 0.1
+    assert "late" not in [alarm.kind for alarm in recorder.poll().alarms]
