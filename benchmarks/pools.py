@@ -28,7 +28,8 @@ name: pools
 pools: {{pictures: [{pictures}], angles: [90, -90, 180, 30]}}
 conditions: [stream]
 trial:
-  - {{phase: odd,  duration: 100 ms, background: "#101010", show: &one {{picture: $pictures, size: 60%, rotate: $angles}}}}
+  - {{phase: odd,  duration: 100 ms, background: "#101010",
+     show: &one {{picture: $pictures, size: 60%, rotate: $angles}}}}
   - {{phase: even, duration: 100 ms, background: "#202020", show: *one}}
 blocks: [{{name: main, each: {each}}}]
 """
@@ -46,7 +47,7 @@ def follow_memory(peaks, is_over):
     while not is_over.wait(0.5):
         with suppress(psutil.Error):
             for process in psutil.Process().children(recursive=True) if presenter is None else ():
-                if process.name() != "Xvfb" and "libGLU" in Path(f"/proc/{process.pid}/maps").read_text():
+                if process.name() != "Xvfb" and b"libGLU" in Path(f"/proc/{process.pid}/maps").read_bytes():
                     presenter = process
             if presenter:
                 peaks.append(presenter.memory_info().rss / 1e6)

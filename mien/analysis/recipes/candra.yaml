@@ -1,6 +1,11 @@
 version: 1
 name: candra
 description: Emotion from wavelet features of the EEG, with a Jensen-Shannon SVM (Candra 2017).
+clean:                     # as DEAP's preprocessed files were, on which the thesis worked
+  - ica: {remove: [eyes], min_channels: 12}
+  - filter: {low: 4, high: 45, types: [eeg]}
+  - reference: {to: average, min_channels: 12}
+clean_cut_trials: false    # so those files are not cleaned twice
 windows: {length: 6 s}
 labels: {of: rating_valence, otherwise: valence, kind: high_low, threshold: 4.5}   # kind may also be quadrants
 steps:

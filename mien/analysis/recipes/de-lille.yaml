@@ -1,6 +1,11 @@
 version: 1
 name: de-lille
 description: Emotion from band features of the EEG and from the body, with the selectors compared (De Lille 2016).
+clean:                     # as DEAP's preprocessed files were, on which the thesis worked
+  - ica: {remove: [eyes], min_channels: 12}
+  - filter: {low: 4, high: 45, types: [eeg]}
+  - reference: {to: average, min_channels: 12}
+clean_cut_trials: false    # so those files are not cleaned twice
 windows: {length: 4 s}
 labels: {of: rating_valence, otherwise: valence, kind: high_low}   # kind may also be quadrants or regression
 steps:

@@ -89,6 +89,8 @@ class Recipe(Document):
     """What a trial's data is."""
     clean: tuple[CleaningStep, ...] = ()
     """What is done to the continuous recording, in order."""
+    clean_cut_trials: bool = True
+    """False leaves `clean` out for trials that come already cut, as DEAP's cleaned ones do."""
     epochs: EpochSettings = EpochSettings()
     measures: dict[str, Measure] = Field(default_factory=dict)
     """What to measure in each trial, by the name of its column."""

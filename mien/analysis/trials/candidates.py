@@ -106,7 +106,7 @@ def read_trials(given: Input, recipe: Recipe, all_channels: bool = False) -> Can
     summary = RecordingSummary(given.name, str(given.path or ""), given.participant, rig=given.rig)
     settings = _epoch_settings(recipe)
     if isinstance(loaded, mne.BaseEpochs):
-        if recipe.clean:
+        if recipe.clean and recipe.clean_cut_trials:
             cause = "`clean` works on a continuous recording, and these trials are already cut"
             raise InputError(cause, file=given.name, fix="give the recording itself, or set `clean` to []")
         with located(given.name):
@@ -118,7 +118,8 @@ def read_trials(given: Input, recipe: Recipe, all_channels: bool = False) -> Can
     types = dict(zip(loaded.raw.ch_names, types_of(loaded.raw.info), strict=True))
     needed = None if recipe.steps or all_channels else needed_channels(recipe, types)
     with located(given.name):
-        session, applied = clean_session(loaded, recipe.clean, given.is_fresh, needed)
+        steps = recipe.clean if recipe.clean_cut_trials or loaded.structure != "trials" else ()
+        session, applied = clean_session(loaded, steps, given.is_fresh, needed)
     cut = cut_session(session, recipe)
     summary = replace(
         summary,

@@ -54,6 +54,7 @@ def write_preview(
         alike=outline.looks_of(plan),
         planes=planes_of(plan, selections),
         warnings=warnings,
+        seconds_in_all=plan.seconds,  # once, since it sums every step
         ticks=_ticks(plan.seconds),
         colors={name: place for place, name in enumerate(plan.conditions)},
     )

@@ -7,6 +7,8 @@ import pytest
 from mien.analysis import analyze
 from mien.analysis.models.selection.feature_selection import SELECTORS
 from mien.analysis.recipes.schema import load_recipe
+from mien.analysis.trials.candidates import read_trials
+from mien.analysis.trials.recordings import find_inputs
 from mien.inputs.documents import bundled_names
 from mien.inputs.errors import InputError
 from mien.paradigms.compiler.loading import LIBRARY, load_plan
@@ -95,6 +97,16 @@ def test_candra(deap_files, tmp_path):
 def test_the_deap_recipes_run_on_short_trials_of_two_channels(oude_bos_session, name):
     result = analyze(oude_bos_session, varied(name, studies=[], as_published=None))
     assert result.n_trials == 36 and result.balanced_accuracy > 0.7
+
+
+@pytest.mark.parametrize("name", ["de-lille", "candra"])
+def test_a_raw_recording_is_cleaned_as_deap_was_and_deap_not_again(oude_bos_session, deap_files, name):
+    raw, cleaned = (
+        read_trials(find_inputs([path], {})[0], load_recipe(name)) for path in (oude_bos_session, deap_files[0])
+    )
+    assert [step.step for step in raw.summary.cleaning if step.channels] == ["filter"]
+    assert [step.step for step in raw.summary.cleaning] == ["ica", "filter", "reference"]
+    assert cleaned.summary.cleaning == ()
 
 
 def test_the_sweep_is_the_same_on_a_cluster_and_after_an_interruption(deap_files, tmp_path, scheduler):
