@@ -34,3 +34,13 @@ def test_keys_are_recorded_and_the_study_lists_the_session_as_complete(mien, tmp
     assert events.loc[events["phase"] == "ask", "response"].tolist() == ["f", "j"]
     (row,) = json.loads(mien("study", tmp_path / "study", "--json")[1])["sessions"]
     assert (row["state"], row["valid_trials"], row["simulated"]) == ("complete", 2, False)
+
+
+def test_a_recipe_keeps_its_measures_of_answers_and_says_which_it_lost(mien, tmp_path):
+    assert mien("simulate", "flanker", "--rig", "none", "--seed", 1, "--out", tmp_path / "desk.xdf")[0] == 0
+    status, printed = mien("analyze", tmp_path / "desk.xdf", "--out", tmp_path / "report")
+    assert status == 0, printed
+    assert "no amplifier, so there is no n2" in printed
+    assert "reaction_time" in (tmp_path / "report/trials.csv").read_text(encoding="utf-8-sig").splitlines()[0]
+    status, printed = mien("analyze", tmp_path / "desk.xdf", "--recipe", "erp", "--out", tmp_path / "erp")
+    assert (status, "recorded with no amplifier" in printed) == (2, True)

@@ -1,7 +1,8 @@
 """One recording, from its trials to their measures. What comes back is small, so any number can be analysed."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,6 +16,7 @@ from mien.analysis.measures.skin_conductance import find_responses, magnitudes
 from mien.analysis.measures.values import Values, answer_values, in_unit, scalp_values, signal_values
 from mien.analysis.reading.session import reasons
 from mien.analysis.reading.session.cut_epochs import count_reasons
+from mien.analysis.recipes.measures import Measure
 from mien.analysis.recipes.schema import Recipe
 from mien.analysis.trials.candidates import CandidateTrials, read_trials
 from mien.analysis.trials.recordings import Input
@@ -71,7 +73,8 @@ def measure_candidates(candidates: CandidateTrials, recipe: Recipe) -> MeasuredR
     available = _available(candidates, trials, recipe, pace)
     good = candidates.layout.pick([candidates.layout.channel_names.index(name) for name in candidates.good])
     measured = MeasuredRecording(candidates.summary, trials, good, available.epoch, candidates.fingerprints[listed])
-    measured.definitions = define(recipe.measures, available, measured.warnings.append)
+    measures = _possible_measures(recipe, candidates.summary.rig, measured.warnings)
+    measured.definitions = define(measures, available, measured.warnings.append)
 
     values = pd.DataFrame(np.nan, trials.index, [name for one in measured.definitions for name in one.columns])
     lost = pd.DataFrame(index=trials.index)
@@ -103,7 +106,8 @@ def measure_candidates(candidates: CandidateTrials, recipe: Recipe) -> MeasuredR
     )
     measured.trials = _with_measures(trials, values, measured.definitions).reset_index(drop=True)
     measured.lost = lost.reset_index(drop=True)
-    measured.warnings += _rejection_warnings(candidates, good)
+    if any(definition.channels for definition in measured.definitions):
+        measured.warnings += _rejection_warnings(candidates, good)
     return measured
 
 
@@ -113,6 +117,19 @@ def _pace(candidates: CandidateTrials, recipe: Recipe) -> Pace:
         durations = durations * np.nan
     baseline_start = recipe.epochs.baseline[0] if recipe.epochs.baseline else 0.0
     return Pace(durations.to_numpy(float, na_value=np.nan), candidates.until_next, baseline_start)
+
+
+def _possible_measures(recipe: Recipe, rig: Mapping[str, Any] | None, warnings: list[str]) -> Mapping[str, Measure]:
+    """All of them, unless the task was run with no amplifier. Then only those of answers, and a warning."""
+    if rig is None or rig.get("streams", True):
+        return recipe.measures
+    of_signal = [name for name, measure in recipe.measures.items() if measure.channels]
+    if len(of_signal) == len(recipe.measures):
+        cause = "it was recorded with no amplifier, but the recipe measures only signals"
+        raise InputError(cause, fix="add a measure of an answer, such as `speed: {answer: reaction_time}`")
+    if of_signal:
+        warnings.append(f"it was recorded with no amplifier, so there is no {listing(of_signal)}.")
+    return {name: measure for name, measure in recipe.measures.items() if name not in of_signal}
 
 
 def _available(candidates: CandidateTrials, trials: pd.DataFrame, recipe: Recipe, pace: Pace) -> Available:
