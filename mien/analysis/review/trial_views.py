@@ -21,6 +21,7 @@ from mien.sessions.film import Film, Picture, read_film
 from mien.sessions.names import XDF, has_suffix
 
 _MARGIN_S = 0.5  # shown before and after the epoch
+_JUDGED_BEFORE_S = 0.2  # of a baseline; further back, the last trial's expression may still be fading
 _MAD_TO_SD = 1.4826
 _LEAST_SPREAD = 0.1  # of the log amplitude, so that a very steady channel does not make trifles stand out
 _FIRST_FACE_CHANNELS = ("face_smile", "face_frown", "face_eyes_shut")
@@ -166,7 +167,9 @@ class TrialViews:
         """From peak to peak, with a row for each trial and a column for each channel."""
         swings = np.full((len(self._review.trials), len(self.channels)), np.nan)
         for row, trial in zip(swings, self._review.trials, strict=True):
-            _, values = self._samples(trial.start, trial.stop, self.channels, is_clean)
+            _, values = self._samples(
+                max(trial.start, trial.onset - _JUDGED_BEFORE_S), trial.stop, self.channels, is_clean
+            )
             if values.size:
                 row[:] = np.fmax.reduce(values, axis=1) - np.fmin.reduce(values, axis=1)
         return pd.DataFrame(swings, [trial.number for trial in self._review.trials], self.channels)

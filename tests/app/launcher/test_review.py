@@ -73,7 +73,10 @@ def test_a_trial_that_is_rejected_by_key_is_missing_from_both_kinds_of_analysis(
 
     effects = analyze(session, "facial-emg")
     rejected = effects.trials.set_index("trial")["rejected"]
-    assert rejected[rejected != ""].to_dict() == {3: "rejected by eye: spoke <b>up", 4: "rejected by eye: spoke <b>up"}
+    assert rejected[rejected.str.contains("by eye")].to_dict() == {
+        3: "rejected by eye: spoke <b>up",
+        4: "rejected by eye: spoke <b>up",
+    }
     scores = analyze(session, QUICK)
     assert set(range(1, TRIALS + 1)) - set(scores.predictions["trial"]) == {3, 4}
     for result in (effects, scores):

@@ -15,6 +15,11 @@ from mien.app.launcher import theme
 TRIAL, STANDS_OUT, DECISION = range(3)
 _NOTABLE = 3.5  # robust standard deviations
 _EXTREME = 6.0
+_STYLE = f"""
+QTreeWidget {{ font-size: 13px; }}
+QTreeWidget::item {{ padding: 2px; }}
+QTreeWidget::item:selected {{ background: {theme.ACCENT}; color: {theme.WHITE}; }}
+"""
 
 
 class _Item(QTreeWidgetItem):
@@ -42,7 +47,7 @@ class Overview(QTreeWidget):
         self.setUniformRowHeights(True)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)  # the page has the keys
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.setStyleSheet("QTreeWidget { font-size: 13px; } QTreeWidget::item { padding: 2px; }")
+        self.setStyleSheet(_STYLE)
         self._items = {}
         for trial, (deviations, channel) in zip(trials, standing_out.itertuples(index=False), strict=True):
             item = _Item(trial, deviations)
@@ -53,7 +58,7 @@ class Overview(QTreeWidget):
                 item.setForeground(STANDS_OUT, QColor(theme.BAD if deviations >= _EXTREME else theme.WARN))
             self._items[trial.number] = item
         self.addTopLevelItems(self._items.values())
-        self.setColumnWidth(TRIAL, 56)
+        self.setColumnWidth(TRIAL, 52)
         self.setColumnWidth(STANDS_OUT, 112)
         self.sortByColumn(TRIAL, Qt.SortOrder.AscendingOrder)
         self.setSortingEnabled(True)

@@ -137,7 +137,7 @@ class ReviewPage(QWidget):
         done.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         top = row(label("Review", "title"), place, self.counts, done, spacing=16, grow=place)
         trials = framed(column(self.overview, margin=6))
-        trials.setFixedWidth(270)
+        trials.setFixedWidth(300)
         about = row(self.heading, None, self._about_signals)
         signals = framed(column(about, self.traces, margin=10, spacing=4, grow=self.traces))
         self.film.setFixedSize(_SIDE_WIDTH, _SIDE_WIDTH * 3 // 4)
@@ -145,6 +145,7 @@ class ReviewPage(QWidget):
             self.film.hide()
         keys = QGridLayout()
         keys.setVerticalSpacing(3)
+        keys.setColumnMinimumWidth(1, 96)
         for number, (key, meaning) in enumerate(_KEYS):
             side, line = divmod(number, len(_KEYS) // 2)
             keys.addWidget(label(key, "strong"), line, 2 * side)

@@ -16,7 +16,7 @@ from pyqtgraph import arrayToQPath
 from mien.analysis.review.trial_views import Score
 from mien.app.launcher import theme
 
-_LABEL_WIDTH = 150
+_LABEL_WIDTH = 124
 _AXIS_HEIGHT = 22
 _TWO_LINES_HEIGHT = 36  # of a row that has room for its scale under its name
 _TICK_STEPS_S = (0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 60, 300)
@@ -159,15 +159,15 @@ class Traces(QWidget):
             painter.drawPath(arrayToQPath(self._x(times), heights, connect="finite"))
 
     def _paint_scores(self, painter: QPainter) -> None:
-        """Each in the first row of its channels. Several in one row stand below each other."""
+        """Each after its window, in the first row of its channels. Several in one row stand below each other."""
         names = [trace.name for trace in self.traces]
         line_height = painter.fontMetrics().height()
         next_free = 0.0
         placed = [(min(rows), score) for score in self.scores if (rows := _rows_of(score, names))]
         for row, score in sorted(placed, key=lambda pair: pair[0]):
-            text = f"{score.name}: {score.text}"
+            text = score.text if score.name.endswith(names[row]) else f"{score.name}: {score.text}"
             width = painter.fontMetrics().horizontalAdvance(text) + 8
-            left = min(self._x(score.window[0]), self.width() - width)
+            left = min(self._x(score.window[1]) + 2, self.width() - width)
             box = QRectF(left, max(row * self._row_height() + 1, next_free), width, line_height)
             next_free = box.bottom()
             painter.fillRect(box, QColor(255, 255, 255, 215))
