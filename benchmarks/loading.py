@@ -1,12 +1,10 @@
-"""Peak memory of `mien inspect` against the file's size, and of `load_session` against the array that it returns.
+"""Peak memory of `load_session` and of `mien export`, against the loaded array.
 
-Each runs in a process of its own. The files are simulated, and take up to 2 GB of temporary disk.
+Each runs in a process of its own. The files are simulated, and take up to 4 GB of temporary disk.
 """
 
 from __future__ import annotations
 
-import contextlib
-import io
 import json
 import subprocess
 import sys
@@ -23,7 +21,7 @@ from reading import peak_memory, report
 from mien.xdf.writer import XdfWriter, stream_header
 
 MB = 1_000_000
-SPARE = 200 * MB
+SPARE = {"load": 200 * MB, "export": 300 * MB}
 
 
 @dataclass(frozen=True)
@@ -83,36 +81,35 @@ def write_csv(path: Path, case: Case) -> None:
 WRITERS: dict[str, Callable[[Path, Case], None]] = {".xdf": write_xdf, ".bdf": write_bdf, ".csv": write_csv}
 
 
-def run_once(action: str, path: str) -> None:
-    start, size = time.process_time(), 0
-    if action == "inspect":
-        from mien.app.cli.application import app
+def run_once(action: str, path: Path) -> None:
+    start = time.process_time()
+    if action == "export":
+        from mien.analysis.export.bids import export_bids
 
-        with contextlib.redirect_stdout(io.StringIO()) as shown:
-            app(["inspect", path, "--json"], standalone_mode=False)
-        markers = sum(json.loads(shown.getvalue())["markers"].values())
+        (done,) = export_bids([path], path.with_name("bids"))
+        size = 0
+        markers = next(done.file.parent.glob("*_events.tsv")).read_text(encoding="utf-8").count("\t7\t")
     else:
         from mien.analysis import load_session
 
         session = load_session(path)
-        size, markers = 8 * len(session.raw.ch_names) * int(session.raw.n_times), len(session.events)
+        size = 8 * len(session.raw.ch_names) * int(session.raw.n_times)
+        markers = len(session.events)
     print(json.dumps({"peak": peak_memory(), "size": size, "markers": markers, "cpu": time.process_time() - start}))
 
 
 def measure(path: Path, case: Case) -> list[bool]:
     print(case)
     met = []
-    for action in ("inspect", "load"):
+    size = 0
+    for action, spare in SPARE.items():
         found = json.loads(subprocess.check_output([sys.executable, __file__, action, str(path)]))
-        if action == "inspect":
-            size, what, limit = path.stat().st_size, "a file", path.stat().st_size + SPARE
-        else:
-            size, what, limit = found["size"], "an array", 1.3 * found["size"] + SPARE
-        text = (
-            f"{action} peaks at {found['peak'] / MB:.0f} MB for {what} of {size / MB:.0f} MB, in {found['cpu']:.1f} s"
-        )
+        size = size or found["size"]
+        limit = 1.3 * size + spare
+        text = f"{action} peaks at {found['peak'] / MB:.0f} MB for an array of {size / MB:.0f} MB"
+        text += f", in {found['cpu']:.1f} s (target: at most {limit / MB:.0f} MB)"
         is_whole = found["markers"] == 60 * case.minutes - 1
-        met.append(report(f"{text} (target: at most {limit / MB:.0f} MB)", found["peak"] <= limit and is_whole))
+        met.append(report(text, found["peak"] <= limit and is_whole))
     return met
 
 
@@ -127,4 +124,4 @@ def main() -> int:
 
 
 if __name__ == "__main__":
-    sys.exit(run_once(*sys.argv[1:]) if sys.argv[1:] else main())
+    sys.exit(run_once(sys.argv[1], Path(sys.argv[2])) if sys.argv[1:] else main())

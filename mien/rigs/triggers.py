@@ -137,8 +137,12 @@ def _two_levels(values: NDArray[np.float64], least: float, most: float) -> tuple
     return (low, high) if high - low > _LEVELS_APART * noise else None
 
 
+def _has_fractions(values: NDArray[np.float64]) -> bool:
+    return bool((np.floor(values) != values).any())
+
+
 def _is_analogue(values: NDArray[np.float64]) -> bool:
-    return bool((values % 1).any()) and len(np.unique(values)) > _MOST_CODES
+    return _has_fractions(values) and len(np.unique(values)) > _MOST_CODES
 
 
 def _marks_changes(values: NDArray[np.float64], line: TriggerLine) -> bool:
@@ -169,7 +173,7 @@ def _is_filtered(values: NDArray[np.float64]) -> bool:
     if not is_off.any() or is_off.mean() > 0.5:
         return False
     heights = values[is_off] - rest
-    is_fractional = bool((values % 1).any())
+    is_fractional = _has_fractions(values)
     if is_fractional and abs(rest) >= 1 << _STATUS_BITS:
         return True
     pulses = np.count_nonzero(np.diff(is_off.astype(np.int8), prepend=0) == 1)

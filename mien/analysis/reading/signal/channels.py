@@ -98,8 +98,9 @@ def convert(
     columns = samples.shape[1]
     scales = np.array([channel.scale for channel in channels[:columns]])[:, None]
     for first in range(0, len(samples), _CACHED_SAMPLES):
-        stretch = slice(first, first + _CACHED_SAMPLES)
-        np.multiply(samples[stretch].T, scales, out=data[:columns, stretch])
+        stretch = data[:columns, first : first + _CACHED_SAMPLES]
+        stretch[:] = samples[first : first + _CACHED_SAMPLES].T
+        stretch *= scales
     rows = {channel.name: row for row, channel in enumerate(channels)}
     for channel, values in zip(channels, data, strict=True):
         if channel.is_resistance:

@@ -14,7 +14,7 @@ from mien.rigs.channel_types import VOLTAGE_TYPES
 from mien.rigs.labels import type_of_label
 from mien.rigs.units import spread, volts_per_unit
 
-_MOST_SAMPLES = 10_000
+_MOST_SAMPLES = 4096
 _FEWEST_LEVELS = 16  # of a signal; fewer are codes
 _LEAST_V = 1e-8  # by which any electrode varies
 _MOST_V = 0.1

@@ -1,10 +1,14 @@
 """Inspect, repair and export recordings."""
 
+import atexit
+import gc
 import json
 from pathlib import Path
 from typing import Annotated
 
 import typer
+
+from mien.system.collector import uncollected
 
 commands = typer.Typer()
 
@@ -35,10 +39,12 @@ def inspect(
     names: NamesOption = None,
 ) -> None:
     """Show a recording's streams, gaps, markers and bad channels."""
-    from mien.analysis.reading.inspection import inspect_recording
-    from mien.app.cli.inspect import describe
+    atexit.register(gc.freeze)  # else Python searches all that was imported for garbage, just before it ends
+    with uncollected():
+        from mien.analysis.reading.inspection import inspect_recording
+        from mien.app.cli.inspect import describe
 
-    found = inspect_recording(file, rig=rig, signal=signal, markers=markers, task=task, rate=rate, names=names)
+        found = inspect_recording(file, rig=rig, signal=signal, markers=markers, task=task, rate=rate, names=names)
     typer.echo(json.dumps(found, indent=2) if as_json else describe(found))
 
 
