@@ -88,7 +88,8 @@ def run_once(action: str, path: Path) -> None:
 
         (done,) = export_bids([path], path.with_name("bids"))
         size = 0
-        markers = next(done.file.parent.glob("*_events.tsv")).read_text(encoding="utf-8").count("\t7\t")
+        rows = next(done.file.parent.glob("*_events.tsv")).read_text(encoding="utf-8").splitlines()[1:]
+        markers = sum("BAD" not in row for row in rows)
     else:
         from mien.analysis import load_session
 

@@ -32,7 +32,7 @@ from mien.xdf.streams import StreamInfo, Times
 
 _SILENT_RATE_HZ = 100.0
 _SILENT_MARGIN_S = 10.0
-_LARGE_FILE = 200_000_000  # bytes; above it, signals are read a second time and not held beside their volts
+_LARGE_FILE = 32_000_000  # bytes; above it, signals are read a second time and not held beside their volts
 
 
 @dataclass(frozen=True)
@@ -57,8 +57,8 @@ class LoadedRun:
 
 
 @uncollected()
-def read_run(path: Path) -> LoadedRun:
-    is_large = path.is_file() and path.stat().st_size > _LARGE_FILE
+def read_run(path: Path, *, saves_memory: bool = True) -> LoadedRun:
+    is_large = saves_memory and path.is_file() and path.stat().st_size > _LARGE_FILE
     file = read_file(path, _may_matter, dejitter=False, defer=lambda info: is_large and _is_bulky(info))
     warnings, manifest, log = list(file.damage), None, list[Entry]()
     try:

@@ -3,6 +3,7 @@
 import atexit
 import gc
 import json
+from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Annotated
 
@@ -27,6 +28,12 @@ NamesOption = Annotated[
 ]
 
 
+def _quick_start_and_end() -> AbstractContextManager[None]:
+    """For the imports of a short command, in which Python would search for garbage again and again, and at its end."""
+    atexit.register(gc.freeze)
+    return uncollected()
+
+
 @commands.command()
 def inspect(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="A recording or a session folder.")],
@@ -39,8 +46,7 @@ def inspect(
     names: NamesOption = None,
 ) -> None:
     """Show a recording's streams, gaps, markers and bad channels."""
-    atexit.register(gc.freeze)  # else Python searches all that was imported for garbage, just before it ends
-    with uncollected():
+    with _quick_start_and_end():
         from mien.analysis.reading.inspection import inspect_recording
         from mien.app.cli.inspect import describe
 
@@ -74,7 +80,8 @@ def export(
 
     Faces and questionnaire answers are left out.
     """
-    from mien.analysis.export.bids import export_bids
+    with _quick_start_and_end():
+        from mien.analysis.export.bids import export_bids
 
     for done in export_bids(inputs, bids, task, rig=rig, signal=signal, markers=markers, rate=rate, names=names):
         typer.echo(f"{done.source} -> {done.file}")
