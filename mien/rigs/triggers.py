@@ -100,6 +100,8 @@ def _known(values: NDArray[Any]) -> NDArray[np.float64]:
         # A table leaves the cells between its codes empty. A status word or an analogue line only has a hole.
         is_sparse = is_missing.mean() > 0.5
         known[is_missing] = 0 if is_sparse else np.median(known[~is_missing])
+    if not _has_fractions(known):
+        return known
     whole = np.round(known)
     return whole if len(known) and whole.any() and np.abs(known - whole).max() < _ROUNDING else known
 
@@ -157,13 +159,14 @@ def _is_status_word(values: NDArray[np.float64], line: TriggerLine) -> bool:
 
 
 def _without_status(values: NDArray[np.float64], line: TriggerLine) -> NDArray[np.float64]:
+    """In place, since a long recording's column is large."""
     if not _is_status_word(values, line):
         return values
-    words = np.clip(np.round(values), -(2**53), 2**53).astype(np.int64) & (
-        (1 << (line.coding.bits or _STATUS_BITS)) - 1
-    )
-    unconnected = np.bitwise_and.reduce(words) & _UPPER_LINES
-    return np.asarray(words - unconnected, float)
+    words = np.round(values).clip(-(2**53), 2**53, out=values).astype(np.int64)
+    words &= (1 << (line.coding.bits or _STATUS_BITS)) - 1
+    words -= np.bitwise_and.reduce(words) & _UPPER_LINES
+    values[:] = words
+    return values
 
 
 def _is_filtered(values: NDArray[np.float64]) -> bool:
@@ -176,8 +179,8 @@ def _is_filtered(values: NDArray[np.float64]) -> bool:
     is_fractional = _has_fractions(values)
     if is_fractional and abs(rest) >= 1 << _STATUS_BITS:
         return True
-    pulses = np.count_nonzero(np.diff(is_off.astype(np.int8), prepend=0) == 1)
-    changes = np.count_nonzero(is_off[1:] & is_off[:-1] & (np.diff(values) != 0))
+    pulses = is_off[0] + np.count_nonzero(is_off[1:] & ~is_off[:-1])
+    changes = np.count_nonzero(is_off[1:] & is_off[:-1] & (values[1:] != values[:-1]))
     rings = heights.min() < 0 < heights.max()
     return bool(changes >= 3 * pulses and changes > 0.5 * len(heights) and (rings or is_fractional))
 
@@ -199,7 +202,7 @@ def _spoiled_pulses(values: NDArray[np.float64], line: TriggerLine) -> Triggers:
 
 
 def _changes_of_level(levels: NDArray[np.float64]) -> Triggers:
-    starts = np.flatnonzero(np.diff(levels, prepend=np.nan))
+    starts = np.flatnonzero(np.append(True, levels[1:] != levels[:-1]))
     lengths, values = np.diff(starts, append=len(levels)), levels[starts]
     rest = _resting_code(values, lengths)
     is_code, bits = (values != rest) & (values != 0), np.clip(values, -(2**53), 2**53).astype(np.int64)
