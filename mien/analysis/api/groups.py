@@ -7,15 +7,12 @@ from pathlib import Path
 
 import pandas as pd
 
-from mien.analysis.effects.exclusions import participant_key
 from mien.analysis.effects.terms import as_numbers, columns_in_use, levels_in
+from mien.analysis.reading.formats.participants import PARTICIPANTS, participant_key, read_participants
 from mien.analysis.recipes.schema import Recipe
 from mien.inputs.errors import InputError
 from mien.inputs.names import listing, parse_number, same_name
-from mien.inputs.tables import read_table
 
-_TABLE = "participants.tsv"
-_ID = ("participant_id", "participant")
 _ANSWERS = re.compile(r"(sub-[^_]+)_ses-([^_]+)_step-(\d+)\.json")
 _FOLDERS_UP = 4  # from a file in sub-01/ses-01/eeg
 
@@ -55,20 +52,10 @@ def describe_people(trials: pd.DataFrame, recipe: Recipe, paths: Sequence[Path])
 
 def listed_participants(folders: Sequence[Path]) -> pd.DataFrame:
     """The first participants.tsv in these folders, indexed by `participant_key`. Columns of numbers are numeric."""
-    file = next((folder / _TABLE for folder in folders if (folder / _TABLE).is_file()), None)
+    file = next((folder / PARTICIPANTS for folder in folders if (folder / PARTICIPANTS).is_file()), None)
     if file is None:
         return pd.DataFrame()
-    table = read_table(file, expect=_ID)
-    ids = table.column(*_ID) or table.columns[0]
-    frame = pd.DataFrame([row.cells for row in table.rows], columns=table.columns)
-    frame = frame.set_axis(frame[ids].map(participant_key)).drop(columns=ids)
-    frame = frame[~frame.index.duplicated()].mask(lambda cells: cells.isin(["", "n/a"]))
-    return frame.apply(_spelt_alike).apply(_numeric)
-
-
-def _spelt_alike(column: pd.Series) -> pd.Series:
-    """`Drug` and `drug` are one group, under the first spelling."""
-    return column.groupby(column.str.strip().str.casefold()).transform("first")
+    return read_participants(file).apply(_numeric)
 
 
 def _numeric(column: pd.Series) -> pd.Series:
@@ -89,7 +76,9 @@ def _questionnaire_answers(
                 continue
             if found.setdefault(name, {}).setdefault(person, answers[name]) != answers[name]:
                 cause = f"this person answered {name} more than once, and differently"
-                raise InputError(cause, file=path, fix=f"put the value that you mean in a column {name} of {_TABLE}")
+                raise InputError(
+                    cause, file=path, fix=f"put the value that you mean in a column {name} of {PARTICIPANTS}"
+                )
     return {name: [of_people.get(key) for key in keys] for name, of_people in found.items()}
 
 
@@ -103,7 +92,9 @@ def _stored_answers(folders: Sequence[Path]) -> Iterator[tuple[Path, str, dict[s
                 yield path, participant_key(match[1]), _answers_in(path)
     except PermissionError:
         cause = "the answers to the questionnaires belong to another account"
-        raise InputError(cause, file=private, fix=f"log in as the one who ran the sessions, or use {_TABLE}") from None
+        raise InputError(
+            cause, file=private, fix=f"log in as the one who ran the sessions, or use {PARTICIPANTS}"
+        ) from None
 
 
 def _answers_in(path: Path) -> dict[str, object]:

@@ -8,6 +8,7 @@ import pandas as pd
 from mien.analysis.base.arrays import Array
 from mien.analysis.effects.factors import Factors
 from mien.analysis.effects.terms import as_names, find_term
+from mien.analysis.reading.formats.participants import participant_key
 from mien.analysis.recipes.contrasts import parse_contrast
 from mien.analysis.recipes.statistics import Exclude
 from mien.inputs.errors import InputError
@@ -23,12 +24,6 @@ _SCALINGS = {
     "t": "T scores (mean 50, standard deviation 10)",
     "range": "shares of the way from the least value to the largest",
 }
-
-
-def participant_key(name: str) -> str:
-    """The same for `sub-07`, `07` and `7`."""
-    bare = name.strip().casefold().removeprefix("sub-")
-    return str(int(bare)) if bare.isdecimal() else bare
 
 
 def is_excluded(trials: pd.DataFrame) -> pd.Series:
