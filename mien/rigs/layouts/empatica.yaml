@@ -3,9 +3,9 @@ name: empatica
 description: Empatica's E4
 manufacturer: Empatica
 match:
-  - {text: '\A([12]\d{9}([.,]\d+)?[\t\n])+([1-9]\d?([.,]0+)?[\t\n])'}
+  - {text: '^([12]\d{9}([.,]\d+)?[\t\n]+)+[1-9]\d?([.,]0+)?[\t\n]'}      # the start in Unix time, and under it the rate
 header:
-  - '\A(?P<start>[\d.,]+).*\n(?P<rate>[\d.,]+).*$'
+  - '^(?P<start>[12]\d{9}([.,]\d+)?).*\n+(?P<rate>[\d.,]+).*$'
 unnamed:
   - {file: "*EDA*", first: [EDA (uS)]}
   - {file: "*BVP*", first: [BVP]}

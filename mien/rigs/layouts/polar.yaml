@@ -6,5 +6,6 @@ match:
   - {labels: [Phone timestamp, sensor timestamp]}
 columns:
   - {labels: [sensor timestamp], type: time}      # the phone stamps packets as they come
+  - {labels: [ecg], name: ECG}                    # MNE cannot tell a channel called ecg from the type
   - {labels: ["channel *"], type: ppg}
 others: misc

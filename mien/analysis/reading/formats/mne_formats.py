@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import mmap
 import re
 import warnings
 from collections.abc import Callable, Iterator
@@ -24,7 +25,7 @@ from mien.analysis.reading.signal.run import event_table
 from mien.analysis.reading.signal.samples import LazySamples, glimpse
 from mien.inputs.errors import InputError
 from mien.rigs.labels import header_type, type_of_label, unique
-from mien.rigs.units import VOLTAGE_TYPES
+from mien.rigs.units import VOLTAGE_TYPES, volts_per_unit
 from mien.sessions.names import has_suffix
 
 _PASSED_ON = re.compile(
@@ -103,6 +104,10 @@ def _open_cnt(path: Path) -> Any:
     """Two makers use this suffix. ANT measures impedances where a recording starts or stops."""
     with path.open("rb") as file:
         if file.read(4) in (b"RIFF", b"RF64"):
+            with mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as stored:
+                has_date = stored.rfind(b"[StartDate]") >= 0
+            if not has_date:
+                return _undated_ant(path)
             return mne.io.read_raw_ant(path, misc=None, impedance_annotation="boundary")
     try:
         return mne.io.read_raw_cnt(path)
@@ -114,6 +119,19 @@ def _open_cnt(path: Path) -> Any:
     if np.median(np.abs(np.diff(glimpse(_lazy(raw, path)), axis=0))) < _LARGEST_STEP_V:
         return raw
     return mne.io.read_raw_cnt(path, data_format="int16")
+
+
+def _undated_ant(path: Path) -> mne.io.BaseRaw:
+    """MNE asks for the date and the person, and ANT's library ends the process if a converted file has neither."""
+    from antio import parser, read_cnt
+
+    stored = read_cnt(path)
+    names, units, *_ = parser.read_info(stored)
+    rate = stored.get_sample_frequency()
+    volts = parser.read_data(stored) * np.array([[volts_per_unit(unit) or _MICRO] for unit in units])
+    samples, lengths, labels, *_ = parser.read_triggers(stored)
+    raw = mne.io.RawArray(volts, mne.create_info(names, rate, "eeg"))
+    return raw.set_annotations(mne.Annotations(np.divide(samples, rate), np.divide(lengths, rate), labels))
 
 
 def _open_fif(path: Path) -> Any:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import csv
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from mien.analysis.reading.signal.timeline import CALENDAR_S
@@ -54,8 +55,9 @@ def _fits(match: TableMatch, text: str, rows: list[list[str]], dialect: Dialect)
     if match.text and not re.search(match.text, text, re.MULTILINE | re.IGNORECASE):
         return False
     if match.unix_time_column:
-        cells = dialect.body[0].cells
-        if dialect.above or dialect.text_columns or len(cells) <= abs(match.unix_time_column) + 1:
+        cells = [cell for cell in dialect.body[0].cells if cell]
+        has_names = any(2 * row.filled > len(cells) for row in dialect.above)
+        if has_names or dialect.text_columns or len(cells) <= abs(match.unix_time_column) + 1:
             return False
         cell = cells[match.unix_time_column - (match.unix_time_column > 0)]
         if not CALENDAR_S < to_number(cell, dialect.decimal) < 10 * CALENDAR_S:
@@ -64,7 +66,7 @@ def _fits(match: TableMatch, text: str, rows: list[list[str]], dialect: Dialect)
 
 
 def _names_fit(match: TableMatch, names: list[str]) -> bool:
-    if not all(any(is_like(name, [wanted]) for name in names) for wanted in match.labels):
+    if not all(any(_is_like(name, [wanted]) for name in names) for wanted in match.labels):
         return False
     return not match.positions or set(filter(None, map(position_name, names))) == set(match.positions)
 
@@ -150,7 +152,7 @@ def stated_columns(text: TableText, header: StatedHeader, width: int) -> tuple[l
 
 def find_unnamed(layout: Layout, file_name: str, width: int, rate: float) -> Unnamed | None:
     for unnamed in layout.unnamed:
-        is_named_so = unnamed.file is None or is_like(file_name, [unnamed.file])
+        is_named_so = unnamed.file is None or _is_like(file_name, [unnamed.file])
         has_rate = not unnamed.rates or nearest_rate(unnamed.rates, rate) is not None
         if is_named_so and has_rate and unnamed.width in (None, width):
             return unnamed
@@ -171,18 +173,23 @@ def unnamed_labels(unnamed: Unnamed, header: StatedHeader, width: int) -> list[s
 
 def apply_rules(layout: Layout, columns: list[TableColumn]) -> None:
     """What the file itself states goes first. A rule that makes an electrode yields to a unit that is no voltage."""
-    rules = [rule for rule in layout.columns if not any(is_like(column.name, rule.unless) for column in columns)]
+    rules = [rule for rule in layout.columns if not any(_is_like(column.name, rule.unless) for column in columns)]
     for column in columns:
         for rule in rules:
             if rule.type in VOLTAGE_TYPES and column.unit and not volts_per_unit(column.unit):
                 continue
-            if is_like(column.name, rule.labels) or is_like(
+            if _is_like(column.name, rule.labels) or _is_like(
                 f"{column.sensor}: {column.name}", _with_sensor(rule.labels)
             ):
                 column.label = rule.name or column.label
                 column.type = column.type or rule.type or ""
                 column.unit = column.unit or rule.unit
                 break
+
+
+def _is_like(name: str, patterns: Iterable[str]) -> bool:
+    """Spaces and underscores are the same."""
+    return is_like(name.replace(" ", "_"), (pattern.replace(" ", "_") for pattern in patterns))
 
 
 def _with_sensor(patterns: tuple[str, ...]) -> list[str]:

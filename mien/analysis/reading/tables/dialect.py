@@ -16,6 +16,7 @@ PADDED = re.compile(r"0\d+")
 """A label such as 007, which must not become the number 7."""
 TIME_OF_DAY = re.compile(r"(\d\d?):(\d\d):(\d\d(?:[.,]\d+)?)")
 _NUMERIC = re.compile(rf"{NUMBER}|[-+−]?\d{{1,3}}([,. '’\xa0\u202f]\d{{3}})+([.,]\d+)?|[-+]?(?i:inf(?:inity)?)")
+_BELOW_A_THOUSAND = re.compile(r"-?[1-9]\d\d")
 
 
 @dataclass(frozen=True)
@@ -56,7 +57,7 @@ def find_dialect(head: File) -> Dialect:
         fix = "give a table with one row for each sample, a column for each channel."
         raise Problems([head.problem(1, "the table holds no rows of numbers in its first lines.", fix)])
     start = _first_data_row(sample)
-    while start > 1 and _is_spoiled_sample(sample[start - 1], sample[: start - 1]):
+    while start > 0 and _is_spoiled_sample(sample[start - 1], sample[: start - 1], sample[start]):
         start -= 1
     return Dialect(delimiter, _decimal(sample[start:], delimiter), sample[:start], sample[start:])
 
@@ -111,10 +112,11 @@ def _first_data_row(sample: list[Record]) -> int:
     return next(index for index, record in enumerate(sample) if count_numbers(record) >= usual)
 
 
-def _is_spoiled_sample(record: Record, above: list[Record]) -> bool:
+def _is_spoiled_sample(record: Record, above: list[Record], below: Record) -> bool:
     """A first sample with a bad cell is no second header."""
     has_header = any(2 * other.filled > record.filled and not count_numbers(other) for other in above)
-    return has_header and 2 * count_numbers(record) > record.filled
+    is_like_the_next = record.filled == below.filled == count_numbers(record) + 1 > 2
+    return (has_header or is_like_the_next) and 2 * count_numbers(record) > record.filled
 
 
 def _decimal(body: list[Record], delimiter: str) -> str:
@@ -124,4 +126,10 @@ def _decimal(body: list[Record], delimiter: str) -> str:
         thousands = re.compile(rf"[-+−]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+")
         if any(cell.rfind(mark) > cell.rfind(other) and not thousands.fullmatch(cell) for cell in numbers):
             return mark
+    for mark, other in ((".", ","), (",", ".")):
+        for column in zip(*(record.cells for record in body), strict=False):
+            if any(mark in cell and is_number(cell) for cell in column) and any(
+                map(_BELOW_A_THOUSAND.fullmatch, column)
+            ):
+                return other  # 812 beside 4,976
     return "," if delimiter != "," and any("," in cell for cell in numbers) else "."

@@ -50,7 +50,8 @@ def bring_to_one_rate(sheet: Sheet) -> None:
         rate = column.rate
         if name in clocks:
             seconds = sheet.frame[clocks[name]].to_numpy() * SECONDS.get(sheet.columns[clocks[name]].unit, 1.0)
-            last = int(np.nan_to_num(seconds, nan=-np.inf).argmax())  # a column that has ended is empty or zero
+            # A column that has ended is empty or zero.
+            last = int(np.nan_to_num(seconds, nan=-np.inf, posinf=-np.inf).argmax())
             values = values[: last + 1]
             rate = rate or (round(last / (seconds[last] - seconds[0]), 4) if last else None)
         known = np.flatnonzero(np.isfinite(values))

@@ -23,7 +23,9 @@ SECONDS = {
 _HERTZ = {"": 1.0, "hz": 1.0, "sps": 1.0, "khz": 1e3, "ksps": 1e3}
 _SLOWEST_AMBIGUOUS_HZ = 10  # below it, 2.000 Hz is as likely to be two thousand
 
-_VALUE = r"\d{1,3}(?:[,. '’\xa0\u202f]\d{3})+(?:[.,]\d+)?(?![\d.,]*e[-+]?\d)(?!\d)|\d*[.,]?\d+(?:e[-+]?\d+)?"
+_VALUE = (
+    r"\d{1,3}(?:[,. '’\xa0\u202f]\d{3})+(?:[.,]\d+)?(?![\d.,]*e[-+]?\d)(?!\d)|(?:\d+(?:[.,]\d+)?|\.\d+)(?:e[-+]?\d+)?"
+)
 _RATE_UNIT = r"k?hz|k?sps"
 _TIME_UNIT = "|".join(sorted(SECONDS, key=len, reverse=True))
 _QUANTITY = re.compile(rf"({_VALUE}) *({_RATE_UNIT}|{_TIME_UNIT}|)")
@@ -43,9 +45,8 @@ _STATED_RATES = [
 _TIME_PER_SAMPLE = re.compile(rf"({_VALUE}) *({_TIME_UNIT})/sample")
 _STATED_UNIT = re.compile(r"(?i)(?<!\w)units?[ \"']*[:=,;\t][ \"']*([^\s,;\"']+)")
 _UNIT_AFTER_NAME = re.compile(r"(?i)[_ /]([munµμ](?:v|volts?)|(?-i:[uµμ]S)|volts?|kohms?)$|/(V)$")
-_OTHER_UNIT = re.compile(
-    r"(?i)[\[(]?(-|no.?units?|a\.?u\.?|counts?|n|n\.?mm?|m|mm/s.*|m/\(?s.*|kpa|c|local.flux)[\])]?"
-)
+_MECHANICAL = re.compile(r"k?N|N[. ·]?mm?|[cm]?m")
+_OTHER_UNIT = re.compile(r"(?i)[\[(]?(-|no.?units?|a\.?u\.?|counts?|mm/s.*|m/\(?s.*|kpa|c|local.flux)[\])]?")
 
 
 @dataclass
@@ -77,8 +78,13 @@ def labelled(label: str) -> TableColumn:
 def is_unit(text: str) -> bool:
     if not text or text.lstrip("-")[:1].isdecimal():
         return False
-    is_known = volts_per_unit(text) or siemens_per_unit(text) or type_of_unit(text)
+    is_known = volts_per_unit(text) or siemens_per_unit(text) or type_of_unit(text) or is_mechanical(text)
     return bool(is_known or text.strip("[]()").casefold() in SECONDS or _OTHER_UNIT.fullmatch(text))
+
+
+def is_mechanical(unit: str) -> bool:
+    """A force plate's Fz and Cz are no electrodes."""
+    return bool(_MECHANICAL.fullmatch(unit))
 
 
 def parse_rate(text: str, decimal: str) -> float | None:

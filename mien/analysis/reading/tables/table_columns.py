@@ -9,6 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from mien.analysis.reading.tables.sheets import Sheet
+from mien.analysis.reading.tables.statements import is_mechanical
 from mien.analysis.reading.tables.table_rate import is_clock
 from mien.inputs.names import fold
 from mien.rigs.headers import Header
@@ -47,7 +48,7 @@ def make_header(sheet: Sheet, frame: pd.DataFrame, markers: str | None) -> Heade
             types.append("misc")
             units.append("")
             continue
-        kind = column.type
+        kind = column.type or ("misc" if is_mechanical(column.unit) else "")
         is_open = not (kind or type_of_label(column.name) or position_name(column.name) or type_of_unit(column.unit))
         if is_open and _is_no_signal(column.name, frame[name].to_numpy(), markers, has_positions):
             kind = "misc"

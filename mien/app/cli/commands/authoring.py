@@ -19,7 +19,7 @@ def print_warnings(warnings: Sequence[object]) -> None:
 
 @commands.command()
 def new(
-    kind: Annotated[str, typer.Argument(metavar="KIND", help="paradigm, protocol, rig, recipe or device.")],
+    kind: Annotated[str, typer.Argument(metavar="KIND", help="paradigm, protocol, rig, recipe, device or layout.")],
     file: Annotated[Path, typer.Argument(metavar="FILE", help="The YAML file to write.")],
     bundled: Annotated[str | None, typer.Option("--from", metavar="NAME", help="The bundled one to copy.")] = None,
 ) -> None:

@@ -104,7 +104,22 @@ def test_edf_is_in_volts_however_its_unit_is_spelled(tmp_path, raw, unit):
 
 
 @pytest.mark.parametrize(
-    "name", ["a.xdf", "a.edf", "a.bdf", "a.vhdr", "a.fif", "a.mat", "a.dat", "a.csv", "a.zip", "a.doc"]
+    "name",
+    [
+        "a.xdf",
+        "a.edf",
+        "a.bdf",
+        "a.vhdr",
+        "a.fif",
+        "a.cnt",
+        "a.raw",
+        "a.cdt",
+        "a.mat",
+        "a.dat",
+        "a.csv",
+        "a.zip",
+        "a.doc",
+    ],
 )
 @pytest.mark.parametrize("content", [b"", b"Not a recording.\n" * 40], ids=["empty", "text"])
 def test_a_file_that_is_not_what_its_name_says_gets_a_message(tmp_path, name, content):

@@ -40,6 +40,7 @@ def test_recordings_as_people_save_them(text, encoding):
     [
         ("1.5,2\n3,4\n", {"ch1": [1.5, 3], "ch2": [2, 4]}),
         (",0,1\n0,1.5,2\n1,3,4\n", {"ch1": [1.5, 3], "ch2": [2, 4]}),
+        ("a\tb\n4,976\t1\n812\t2\n", {"a": [4976, 812], "b": [1, 2]}),
         ("Fz\n1,5\n2\n3,25\n", {"Fz": [1.5, 2, 3.25]}),
         ("a,a,M['x','y']\n1,2,3\n4,5,6\n", {"a": [1, 4], "a-2": [2, 5], "M['x','y']": [3, 6]}),
         ("a,b\n1.5,0\n2.5,None\n3.5,0\n", {"a": [1.5, 2.5, 3.5], "b": ["0", "None", "0"]}),
@@ -60,6 +61,7 @@ def test_columns_get_their_names_and_types(text, columns):
         ("a;b\n1,5;2,5\n2,5;3,5\n3.25;4,5\n4,5;1\n", "stands in a column of numbers"),
         ("t,a,b\n#DIV/0!,1.5,2\n0.1,1,2\n0.2,1,2\n0.3,1,2\n", 'line 2: "#DIV/0!" stands in a column'),
         ("t,a\n0,1.5\n1,(2.5)\n2,(3.5)\n3,4.5\n", r'line 3: "\(2.5\)" stands in a column'),
+        ("1.5,x2.5,3\n" + "1.5,2.5,3\n2.5,3.5,4\n", 'line 1: "x2.5" stands in a column'),
         ("words,only\nhere,too\n", "no rows of numbers"),
         ("", "no rows of numbers"),
     ],

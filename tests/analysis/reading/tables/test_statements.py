@@ -1,0 +1,112 @@
+"""What any table states is believed, and what it leaves in doubt is asked for."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from mien.analysis.reading.load import load_session
+from mien.analysis.reading.tables.statements import parse_rate
+from mien.inputs.errors import InputError
+from tests.analysis.reading.tables.makers import MILLIVOLTS, SECONDS, rows_of
+from tests.analysis.reading.test_other_people import wave
+from tests.analysis.reading.written_formats import write_rows
+
+TWO_MUSCLES = [["EMG a", "EMG b"], *wave(300, 2).tolist()]
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "Sampling rate: 2 kHz",
+        "Sampling rate: 2,000 Hz",
+        "Sample Rate = 2 000Hz",
+        "# sampling_frequency=2.000000e+003",
+        "Sampling frequency (kHz): 2.000",
+        "Fs,2000,100",
+        "Rate [Hz],2000",
+        "Sample interval: 0.5 ms",
+        "Samples: 300, heart rate: 70, baud rate: 9600, sampling rate: 2000",
+    ],
+)
+def test_a_rate_in_any_notation(tmp_path, line):
+    assert load_session(write_rows(tmp_path / "a.csv", [[line], *TWO_MUSCLES])).raw.info["sfreq"] == 2000
+
+
+@given(st.integers(10, 50_000), st.sampled_from(["{}", "{} Hz", "{:,} Hz", "{:.6e}", "{:.3f}Hz", "{:,.1f} hz"]))
+def test_a_rate_survives_its_notation(rate, form):
+    assert parse_rate(form.format(rate), ".") == pytest.approx(rate)
+    assert parse_rate(form.format(rate).translate(str.maketrans(".,", ",.")), ",") == pytest.approx(rate)
+
+
+@pytest.mark.parametrize(
+    ("rows", "message"),
+    [
+        ([["Sampling rate: 2.000 Hz"], *TWO_MUSCLES], "rate is unknown"),
+        ([["EMG sampling rate: 2000"], ["ACC sampling rate: 148"], *TWO_MUSCLES], "several sampling rates"),
+        (
+            [["Rate: 250 Hz"], ["time (s)", "EMG"], *rows_of(SECONDS, MILLIVOLTS)],
+            "250 Hz, but its time stamps show 1000",
+        ),
+    ],
+)
+def test_a_rate_in_doubt_is_asked_for(tmp_path, rows, message):
+    path = write_rows(tmp_path / "a.csv", rows)
+    with pytest.raises(InputError, match=f"(?s){message}.*--rate"):
+        load_session(path)
+    assert load_session(path, rate=1000).raw.info["sfreq"] == 1000
+
+
+@pytest.mark.parametrize(
+    "top",
+    [
+        [["time", "EMG", "EDA"], ["ms", "mV", "uS"]],
+        [["Zeit", "EMG", "EDA"], ["[ms]", "[mV]", "[µS]"]],
+        [["ms", "mV", "µS"], ["time", "EMG", "EDA"]],
+        [["time_ms", "emg_mV", "eda_uS"]],
+        [["Unit: mV"], ["Time [ms]", "EMG", "Hand (uS)"]],
+        [["time", "left", "right"], ["type", "EMG", "EDA"], ["ms", "mV", "uS"]],
+    ],
+)
+def test_units_and_types_wherever_they_stand(tmp_path, top):
+    rows = rows_of(1000 * SECONDS, 100 * MILLIVOLTS, 5 + SECONDS)  # as large as microvolts would be
+    session = load_session(write_rows(tmp_path / "a.csv", top + rows, encoding="cp1252"))
+    assert (session.raw.info["sfreq"], session.raw.get_channel_types()) == (1000, ["misc", "emg", "gsr"])
+    np.testing.assert_allclose(session.raw.get_data([1, 2]), [MILLIVOLTS / 10, (5 + SECONDS) * 1e-6])
+
+
+def test_a_second_header_that_is_not_understood_is_not_skipped(tmp_path):
+    top = [["time", "Corrugator", "Zygomaticus"], ["clock", "raw", "rectified"]]
+    with pytest.raises(InputError, match="line 1: this row and the next could both name the columns"):
+        load_session(write_rows(tmp_path / "a.csv", top + rows_of(SECONDS, MILLIVOLTS, MILLIVOLTS)), rate=1000)
+
+
+def test_null_is_a_gap(tmp_path):
+    rows = rows_of(SECONDS, MILLIVOLTS)
+    rows[200:250] = [[second, "NULL"] for second in SECONDS[200:250]]
+    assert load_session(write_rows(tmp_path / "a.csv", [["time", "EMG (mV)"], *rows])).gaps == ((0.2, 0.25),)
+
+
+def test_trials_in_different_units_are_refused(tmp_path):
+    for name, unit in (("smile_1", "mV"), ("smile_2", "mV"), ("frown_1", "mV"), ("frown_2", "uV")):
+        write_rows(tmp_path / f"{name}.csv", [["time", "EMG"], ["s", unit], *rows_of(SECONDS, MILLIVOLTS)])
+    with pytest.raises(InputError, match=r"frown_2.csv: EMG is in uV here, but in mV"):
+        load_session(tmp_path)
+
+
+@pytest.mark.parametrize("lost_s", [0, 2])
+@pytest.mark.parametrize("direction", [1, -1])
+def test_stamps_that_fall_behind_and_catch_up_are_no_loss(tmp_path, direction, lost_s):
+    seconds = np.arange(70 * 256) / 256
+    backlog = np.interp(seconds, [15, 35, 46] if direction > 0 else [15, 35, 37], [0, 9, 0])
+    stamps = (seconds + direction * backlog + lost_s * (seconds >= 55)) // 0.25 * 0.25 + np.arange(
+        len(seconds)
+    ) % 8 / 1e3
+    times = pd.to_datetime(1.7e9 + np.maximum.accumulate(stamps), unit="s").strftime("%Y-%m-%d %H:%M:%S.%f")
+    rows = [["TimeStamp", "RAW_TP9", "RAW_TP10"], *rows_of(times, *(800 + wave(2, len(seconds))))]
+    session = load_session(write_rows(tmp_path / "a.csv", rows))
+    assert session.raw.info["sfreq"] == 256
+    np.testing.assert_allclose(
+        np.reshape(session.gaps, (-1, 2)), np.reshape([55, 57] * bool(lost_s), (-1, 2)), atol=0.3
+    )
