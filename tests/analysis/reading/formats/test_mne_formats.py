@@ -150,7 +150,7 @@ def test_curry(tmp_path):
     facts = {"NumSamples": len(KNOWN.times), "NumChannels": 4, "NumTrials": 1, "SampleFreqHz": KNOWN.rate}
     facts |= {"TriggerOffsetUsec": 0, "DataFormat": "FLOAT", "DataSampOrder": "SAMP", "SampleTimeUsec": 4000}
     facts |= {f"Start{part}": 1 for part in ("Year", "Month", "Day", "Hour", "Min", "Sec", "Millisec")}
-    facts |= {"StartYear": 2026, "AmplifierInfo": ""}
+    facts |= {"StartYear": 2026, "AmplifierInfo": "", "DataByteOrder": "INTEL"}
     header = section("DATA_PARAMETERS", (f"{key} = {value}" for key, value in facts.items()))
     header += section("DEVICE_PARAMETERS", ["NumChanThisGroup = 4", "DataUnit = uV"])
     header += section("LABELS", ["ListNrRows = 4"]) + section("LABELS", NAMES, "_LIST")
