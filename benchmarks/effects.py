@@ -39,6 +39,7 @@ contrasts: [smile - angry]
 """
 PRACTICE_TRIALS, FEW = 12, 3
 TIME_TARGET, MEMORY_TARGET = 0.5, 1.1
+SECOND_TARGET = 0.1  # of the first analysis' time, when only the contrast has changed
 
 
 def plain_participant(path, rig):
@@ -124,12 +125,22 @@ def main():
         into_the_cache(files)
         plain_s, plain_gib = run(__file__, "--plain", work / "plain.csv", *files)
         ours, expected = (pd.read_csv(path, index_col=0) for path in (work / "all" / "effects.csv", work / "plain.csv"))
+        (work / "recipe.yaml").write_text(RECIPE.replace("smile - angry", "angry - smile"), encoding="utf-8")
+        second_s, _ = run(*command, work / "all", *files)
+        second = pd.read_csv(work / "all" / "effects.csv", index_col=0)
+    np.testing.assert_allclose(second["difference"], -ours["difference"])
+    second_ratio = second_s / ours_s
     np.testing.assert_allclose(ours["difference"], expected["difference"], atol=0.01)
     print(f"mien: {ours_s:.0f} s and {ours_gib:.2f} GiB. The plain script: {plain_s:.0f} s and {plain_gib:.2f} GiB.")
     time_ratio, growth = ours_s / plain_s, ours_gib / few_gib
     results = [
         (f"Time: {time_ratio:.2f} of the script's", f"at most {TIME_TARGET}", time_ratio <= TIME_TARGET),
         (f"Memory: {growth:.2f} of that for {FEW} participants", f"at most {MEMORY_TARGET}", growth <= MEMORY_TARGET),
+        (
+            f"Another contrast: {second_ratio:.2f} of the first",
+            f"at most {SECOND_TARGET}",
+            second_ratio <= SECOND_TARGET,
+        ),
     ]
     for text, target, met in results:
         print(f"{text} (target: {target}){'' if met else '  MISSED'}")
