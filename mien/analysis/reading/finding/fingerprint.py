@@ -76,7 +76,7 @@ def _companions(recording: Path) -> Iterator[Path]:
             yield from (recording.parent / named.decode(encoding, "replace") for encoding in ("utf-8", "latin1"))
     if recording.name.startswith("sub-"):
         for folder in recording.parents[:_BIDS_FOLDERS]:
-            tables = [*folder.glob("*.json"), *folder.glob("*.tsv")]
+            tables = [*folder.glob("*.json"), *folder.glob("*.tsv"), *folder.glob("*.tsv.gz")]
             yield from (file for file in tables if file.name != "results.json")
 
 

@@ -30,6 +30,12 @@ def test_every_file_that_loading_opens_is_in_the_key(tmp_path, monkeypatch, save
     assert of_the_recording and of_the_recording <= {state.path for state in file_states([Path(path)])}
 
 
+def test_a_bids_physio_file_is_in_the_key(tmp_path):
+    physio = tmp_path / "sub-1_task-a_physio.tsv.gz"
+    physio.touch()
+    assert [state.path for state in file_states([tmp_path / "sub-1_task-a_eeg.edf"])] == [str(physio.resolve())]
+
+
 def test_a_side_file_that_appears_changes_the_key(tmp_path):
     path = tmp_path / "run.xdf"
     path.write_bytes(b"XDF:")
