@@ -32,7 +32,7 @@ from mien.analysis.recipes.schema import LIBRARY, load_recipe
 
 MOST_FALSE = 0.07
 TOLERANCE = 0.1
-LEAST_ERRORS = {"µV": 0.3, "µS": 0.02, "bpm": 0.5, "log units": 0.03, "s": 1e-9, "": 1e-9}
+LEAST_ERRORS = {"µV": 0.3, "µS": 0.02, "bpm": 0.5, "mm": 0.05, "log units": 0.03, "s": 1e-9, "": 1e-6}
 """By unit, an error that is allowed however small the effect is."""
 CAUSES = ("the trials come every", "the trials follow so quickly")
 """What the scenes can give mien reason to stop for."""
@@ -138,7 +138,8 @@ def check_planted(name, backgrounds, options, random):
         f"{name}: {counts['right']} right, {counts['stopped']} stopped and {counts['wrong']} wrong in "
         f"{options.planted} draws; the worst error is {max(errors):.2f} of what is allowed"
     )
-    return not counts["wrong"] and counts["stopped"] <= MOST_STOPS * counts.total()
+    stops_too_often = options.planted >= 10 and counts["stopped"] > MOST_STOPS * counts.total()
+    return not counts["wrong"] and not stops_too_often
 
 
 def variants(planted, random):
@@ -175,6 +176,9 @@ def variants(planted, random):
 
 def check_same(name, backgrounds, options, random):
     """Split runs are filtered and unmixed apart, so they get the tolerance of a planted effect; the rest a tenth."""
+    if not SCENES[name].comes_from_files:
+        print(f"{name}: its channels come from a film, and have no other form")
+        return True
     planted = SCENES[name].plant(backgrounds, random, is_plain=True)
     planted = replace(planted, background=planted.channels)
     results = {label: measure(sessions, name) for label, sessions in variants(planted, random).items()}

@@ -17,6 +17,7 @@ from scipy import ndimage, signal
 
 from mien.analysis import load_session
 from mien.analysis.reading.session.montage import standard_montage
+from mien.rigs.channel_types import make_info
 from mien.rigs.schema import Rig
 
 MARGIN_S = 7.0  # before the first trial and after the last
@@ -97,7 +98,12 @@ class Planted:
 
 
 def as_session(channels, rate, events=None):
-    session = load_session(_as_raw(channels, rate))
+    if any(key.endswith(":face") for key in channels):  # no file holds these; they are added after loading
+        info = make_info([key.removesuffix(":face") for key in channels], rate, ["face"] * len(channels))
+        face = mne.io.RawArray(np.array(list(channels.values())), info, verbose="error")
+        session = replace(as_session({"brow:emg": np.sin(np.arange(face.n_times))}, rate), raw=face)
+    else:
+        session = load_session(_as_raw(channels, rate))
     return session if events is None else replace(session, events=events)
 
 
@@ -218,6 +224,7 @@ class Scene:
     pace: float
     """The least seconds between random markers."""
     answers: tuple = ()
+    comes_from_files = True
 
     def random_onsets(self, length, random):
         count = min(round(0.7 * (length - 2 * MARGIN_S) / self.pace) - 1, 60)
@@ -431,6 +438,37 @@ class Arousal(Scene):
         )
 
 
+@dataclass(frozen=True)
+class Movements(Scene):
+    """No public recording has a face's channels, so real envelopes of facial EMG stand in for their background."""
+
+    names = ("smile", "frown", "lips", "eyes_shut")
+    comes_from_files = False
+
+    def recordings(self, backgrounds):
+        people = []
+        for channels, rate in backgrounds.muscles("ab", is_raw=False):
+            waves = [*channels.values(), *(wave[::-1] for wave in channels.values())]
+            face = {f"face_{name}:face": np.log(wave + 0.01) for name, wave in zip(self.names, waves, strict=True)}
+            people.append((face, rate))
+        return [people]
+
+    def plant(self, backgrounds, random, is_plain=False):
+        people = self.recordings(backgrounds)[0]
+        background, rate = people[random.integers(len(people))]
+        times = np.arange(len(background["face_smile:face"])) / rate
+        length = random.uniform(0.8, 5)
+        pace = length + random.uniform(0.3, 3)
+        size = random.uniform(1, 8)
+        shape, wave = _shape(random, 0.1, length)
+        events = events_at(_paced(times[-1], pace, rate, random), self.conditions, random, duration=length)
+        moving = random.choice(self.names)
+        planted = {key: samples + random.uniform(-5, 5) + 0.01 * times for key, samples in background.items()}
+        planted[f"face_{moving}:face"] += size * _in_trials(wave, times, events, self.conditions[0])
+        truth = dict.fromkeys(self.names, 0.0) | {moving: size * _mean(wave, 0, min(length, 4))}
+        return Planted(background, planted, rate, events, truth, f"{size:.1f} of {moving}, {shape}, every {pace:.2f} s")
+
+
 PARIETAL = (["Pz"], ["TP9", "TP10"])
 N170 = ("n170", (["P7", "P8"], ["TP9", "TP10"]), (0.13, 0.2))
 P300 = ("p300", PARIETAL, (0.3, 0.5))
@@ -445,6 +483,7 @@ SCENES = {
     "facial-emg": Muscles(("b", "a"), 5.0, prefix="emg_"),
     "mimicry": Muscles(("happy", "angry"), 3.0, window=(0.5, 2.0)),
     "film-rating": Muscles(("joy", "anger", "calm"), 12.0, ("felt_valence", "felt_arousal"), (0.0, 20.0), 5.0),
+    "face": Movements(("b", "a"), 5.0),
     "startle": Blinks(("unpleasant", "pleasant", "neutral"), 3.0),
     "autonomic": Arousal(("b", "a"), 8.0),
 }

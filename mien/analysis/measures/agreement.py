@@ -27,9 +27,15 @@ def same_for_all(recipe: Recipe, definitions: Mapping[str, Sequence[Definition]]
         }
         if changes := _one_site(name, measure, settled) | _one_window(settled):
             measures[name] = measure.model_copy(update=changes)
-    if measures == recipe.measures:
+    epochs = recipe.epochs
+    baselines = {definition.baseline for found in definitions.values() for definition in found if definition.baseline}
+    if baselines and max(baselines)[0] > _SAME_LENGTH * min(baselines)[0] and len(baselines) > 1:
+        shortest = max(baselines)
+        window = epochs.window and (shortest[0], epochs.window[1])
+        epochs = epochs.model_copy(update={"baseline": shortest, "window": window})
+    if measures == recipe.measures and epochs == recipe.epochs:
         return recipe
-    return recipe.model_copy(update={"measures": measures})
+    return recipe.model_copy(update={"measures": measures, "epochs": epochs})
 
 
 def _one_site(name: str, measure: Measure, settled: Mapping[str, Definition]) -> dict[str, Any]:

@@ -52,8 +52,12 @@ class Definition:
     startle: bool = False
     threshold: float = 0.0
     intervals: str = "weighted"
-    like_its_baseline: bool = False
-    """Whether the window is as long as the baseline."""
+    baseline: tuple[float, float] | None = None
+
+    @property
+    def needs_rest(self) -> bool:
+        """Whether its baseline must lie between the events. In the EEG, each event starts from the one before."""
+        return self.limit == "event" and self.change != "none" and self.channel_type != "eeg"
 
     @property
     def of_mean_wave(self) -> bool:
@@ -78,7 +82,8 @@ class Definition:
             return "its level drifts even without a response"
         if self.change == "percent":
             return "a percentage can rise further than it can fall, so its mean is above 0 even without a response"
-        if self.change == "log_ratio" and self.kind != "power" and not self.like_its_baseline:
+        is_like_baseline = math.isclose(np.ptp(self.window), np.ptp(self.baseline or 0), rel_tol=0.02)
+        if self.change == "log_ratio" and self.kind != "power" and not is_like_baseline:
             return "a log ratio is 0 without a response only if the window is as long as the baseline"
         return ""
 
@@ -134,20 +139,15 @@ def define(
             note(f"the window of {name} ends at {settled[0].window[1]:.3g} s, with the event or before the next trial.")
         correct_only = _score_column(name, available) if settled and measure.correct_only else ""
         for definition in settled:
-            found += _with_its_parts(replace(definition, measure=name, correct_only=correct_only), measure, available)
+            found += _with_its_parts(replace(definition, measure=name, correct_only=correct_only), measure)
     if refusals and not found:
         raise refusals[0]
     return found
 
 
-def _with_its_parts(whole: Definition, measure: Measure, available: Available) -> list[Definition]:
+def _with_its_parts(whole: Definition, measure: Measure) -> list[Definition]:
     """The measure, its time bins, and the latency of a mean wave's peak."""
     parts = [whole, *(_time_bins(whole, measure.bins) if measure.bins else ())]
-    if available.baseline:
-        resting = np.ptp(available.baseline)
-        parts = [
-            replace(part, like_its_baseline=math.isclose(np.ptp(part.window), resting, rel_tol=0.02)) for part in parts
-        ]
     if whole.of_mean_wave:
         parts.append(replace(whole, name=f"{whole.name}_latency", kind="latency", unit="s", measure=""))
     return parts
@@ -232,6 +232,7 @@ def _of_signal(name: str, measure: Measure, available: Available) -> list[Defini
         change=measure.change or ("difference" if available.baseline else "none"),
         band=measure.band,
         sign=measure.sign,
+        baseline=available.baseline,
         choices=choices,
         limit=_limit(measure),
         startle=measure.startle and measure.kind == "peak",

@@ -35,10 +35,14 @@ class Pace:
         until_rest = until_next + min(self.baseline_start, 0)
         return np.asarray(np.where(is_known, np.minimum(self.durations, until_next), until_rest))
 
+    def pauses(self) -> Array:
+        """Seconds from the end of each event to the next marker; infinite where either is not known."""
+        pauses = np.nan_to_num(self.until_next - self.durations, nan=np.inf)
+        return np.where(self.durations >= _SHORTEST_EVENT_S, pauses, np.inf)
+
     def baseline_in_an_event(self) -> Array:
-        """Whether each trial's baseline begins before the previous trial's event is over."""
-        pauses = np.where(self.durations >= _SHORTEST_EVENT_S, self.until_next - self.durations, np.inf)
-        return np.append(False, pauses[:-1] + _SLACK_S < -0.9 * self.baseline_start)
+        """Whether over a tenth of each trial's baseline lies in the previous trial's event."""
+        return np.append(False, is_too_short(self.pauses()[:-1], -0.9 * self.baseline_start))
 
 
 def shared_end(room: Array, wanted: float) -> float:
@@ -50,5 +54,5 @@ def shared_end(room: Array, wanted: float) -> float:
     return float(room[room >= min(usual, _SHORTEST_SHARE * usual)].min())
 
 
-def is_too_short(room: Array, end: float) -> Array:
+def is_too_short(room: Array | float, end: float) -> Array:
     return np.asarray(room + _SLACK_S < end)

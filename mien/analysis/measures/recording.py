@@ -10,10 +10,12 @@ import pandas as pd
 from mien.analysis.base.arrays import Array, SignalInfo
 from mien.analysis.film.cues import check_cues
 from mien.analysis.measures.definitions import Available, Definition, define
+from mien.analysis.measures.fitting import cut_again, fitted_epochs
 from mien.analysis.measures.heartbeats import LEAST_RATE, heart_rate
 from mien.analysis.measures.pace import Pace, is_too_short
 from mien.analysis.measures.skin_conductance import find_responses, magnitudes
 from mien.analysis.measures.values import Values, answer_values, in_unit, scalp_values, signal_values
+from mien.analysis.reading.join_runs import WRONG_UNIT_FIX
 from mien.analysis.reading.session import reasons
 from mien.analysis.reading.session.cut_epochs import count_reasons
 from mien.analysis.recipes.measures import Measure
@@ -67,6 +69,10 @@ def measure_recording(given: Input, recipe: Recipe) -> MeasuredRecording:
 
 
 def measure_candidates(candidates: CandidateTrials, recipe: Recipe) -> MeasuredRecording:
+    return _measure(candidates, recipe, may_fit=True)
+
+
+def _measure(candidates: CandidateTrials, recipe: Recipe, may_fit: bool) -> MeasuredRecording:
     trials = _as_in_trials_csv(candidates.table)
     listed = trials.index.to_numpy()  # the candidates' rows that trials.csv has
     pace = _pace(candidates, recipe)
@@ -75,6 +81,12 @@ def measure_candidates(candidates: CandidateTrials, recipe: Recipe) -> MeasuredR
     measured = MeasuredRecording(candidates.summary, trials, good, available.epoch, candidates.fingerprints[listed])
     measures = _possible_measures(recipe, candidates.summary.rig, measured.warnings)
     measured.definitions = define(measures, available, measured.warnings.append)
+
+    if may_fit and available.pace:
+        epochs = fitted_epochs(recipe, measured.definitions, available.pace, available.epoch)
+        if epochs is not recipe.epochs:
+            fitted = recipe.model_copy(update={"epochs": epochs})
+            return _measure(cut_again(candidates, fitted), fitted, may_fit=False)
 
     values = pd.DataFrame(np.nan, trials.index, [name for one in measured.definitions for name in one.columns])
     lost = pd.DataFrame(index=trials.index)
@@ -158,11 +170,11 @@ def _losses(definition: Definition, every: Sequence[Definition], candidates: Can
         return lost
     if definition.limit:
         lost[(lost == "") & is_too_short(definition.room(pace), definition.window[1])] = CUT_SHORT
-    if definition.limit == "event" and definition.change != "none" and definition.channel_type != "eeg":
+    if definition.needs_rest:
         is_spoilt = (lost == "") & pace.baseline_in_an_event()
         if is_spoilt.sum() > np.sum(lost == "") / 2:
             cause = f"the baseline of {definition.name} is no rest, since it begins before the previous event is over"
-            raise InputError(cause, fix="shorten `baseline` under `epochs`, or give the measure `change: none`")
+            raise InputError(cause, fix="give the measure `change: none`, or a `window` and `within_phase: false`")
         lost[is_spoilt] = BASELINE_IN_AN_EVENT
     artefacts = candidates.artefacts(_watched_channels(definition, every, candidates.layout))
     return np.where(lost == "", artefacts, lost)
@@ -214,6 +226,9 @@ def _of_signal(
             measured.warnings.append(f"there is no {definition.name}, because {listing(bad)} is flat or bad.")
             return None
         measured.warnings.append(f"{definition.name} was measured without {listing(bad)}, which is flat or bad.")
+    wrong_units = candidates.session.wrong_units if candidates.session and definition.kind != "heart_rate" else {}
+    if doubts := [wrong_units[name] for name in usable if name in wrong_units]:
+        raise InputError(doubts[0], fix=WRONG_UNIT_FIX)
     if not len(rows):
         return None
     if definition.kind == "heart_rate":

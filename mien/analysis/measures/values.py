@@ -19,8 +19,6 @@ from mien.rigs.channel_types import VOLTAGE_TYPES
 
 _MOST_POINTS = 300
 _EMG_BIN_S, _LOG_BIN_S = 0.02, 0.1
-_MOST_SIEMENS = 2e-3
-_MOST_MICROSIEMENS = 200.0
 _MOST_UNUSABLE = 0.1
 _LEAST_OF_ITS_CHANNELS = 0.01  # a mean's spread; that of 256 unrelated channels still has 0.06
 ACTIVE_BEFORE = "muscle active before the probe"
@@ -44,13 +42,7 @@ class Values:
 
 def in_unit(signals: Array, channel_type: str) -> Array:
     """Microvolts and microsiemens, from MNE's volts and siemens."""
-    if channel_type != "gsr":
-        return signals * MICRO if channel_type in VOLTAGE_TYPES else signals
-    level = np.median(np.abs(np.nan_to_num(signals)))
-    if level > _MOST_MICROSIEMENS:
-        cause = f"the skin conductance is about {level:.3g}, which is no skin's in microsiemens"
-        raise InputError(cause, fix="give the channel's `unit` with --rig; a resistance must be converted first")
-    return signals * MICRO if level < _MOST_SIEMENS else signals
+    return signals * MICRO if channel_type in (*VOLTAGE_TYPES, "gsr") else signals
 
 
 def answer_values(name: str, given: pd.Series) -> Array:

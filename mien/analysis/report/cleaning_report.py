@@ -26,9 +26,7 @@ def methods(recipe: Recipe, recordings: Sequence[RecordingSummary]) -> list[str]
             share = f" (in {ran.count(method)} of {len(steps)} recordings)." if ran.count(method) < len(steps) else "."
             sentences.append(method[0].upper() + method[1:].removesuffix(".") + share)
     if sentences:
-        sentences.append(
-            "These steps ran on the continuous signal, and no filter crossed a gap or a join between runs."
-        )
+        sentences.append("No filter crossed a gap, a join between runs, or the edge of a stored epoch.")
     limits = []
     for key, limit in recipe.epochs.reject.items():
         where = key if key.startswith(FACE_PREFIX) else f"any {key.upper()} channel"

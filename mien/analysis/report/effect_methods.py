@@ -115,10 +115,11 @@ def _signals(measured: Measured) -> list[str]:
     sentences += cleaning_report.methods(recipe, measured.recordings)
     if any(definition.channels for definition in measured.definitions.values()):
         rates = listing(f"{rate:g}" for rate in sorted({round(layout.rate, 1) for layout in measured.layouts}))
-        span = span_text(recipe.epochs.window or measured.epoch)
+        span = span_text(measured.epoch)
         sentences.append(f"Epochs ran {span} around each trial's marker, at {rates} Hz.")
-    if recipe.epochs.baseline:
-        sentences.append(f"The baseline ran {span_text(recipe.epochs.baseline)}.")
+    baselines = [definition.baseline for definition in measured.definitions.values() if definition.baseline]
+    if baselines:
+        sentences.append(f"The baseline ran {span_text(baselines[0])}.")
     return sentences
 
 

@@ -131,6 +131,26 @@ def test_one_short_event_loses_only_its_own_trial(short):
     assert "from 0 to 2 s" in methods(result) and result.n_trials == 29
 
 
+def test_a_baseline_shrinks_to_the_rest_that_all_people_have():
+    result = analyze([doubling(2, 1.2, 1.2, "slow"), doubling(1.7, 1.2, 1.2, "quick")], "facial-emg")
+    assert list(result.means["emg_brow"]) == pytest.approx([0, np.log(2)] * 2, abs=0.07)
+    assert "The baseline ran from −500 to 0 ms" in methods(result) and "ran from −0.5 to 1.2 s" in methods(result)
+
+
+def test_an_artefact_in_the_next_trial_costs_only_that_one():
+    session = doubling(3, 2, 2)
+    session.raw._data[0, round((session.events["onset"][10] + 0.5) * RATE)] = 1e-3
+    result = analyze(session, {"extends": "facial-emg", "epochs": {"reject": {"emg": "300 uV"}}})
+    assert list(np.flatnonzero(result.trials["rejected"] != "")) == [10]
+
+
+def test_a_unit_that_no_body_fits_stops_the_measure():
+    events, times = trials_every(20, 8)
+    session = as_session({"EDA:gsr": 1e6 * (8 + sweat(times, events, "b", 0.5, 2))}, events)
+    with pytest.raises(InputError, match="not how skin conducts"):
+        analyze(session, "autonomic")
+
+
 def test_all_people_get_one_window():
     result = analyze([doubling(6, 3, 3, "slow"), doubling(5, 1.5, 1.5, "quick")], "facial-emg")
     assert "from 0 to 1.5 s" in methods(result)

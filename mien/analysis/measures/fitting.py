@@ -1,0 +1,44 @@
+"""Epochs and baselines that fit between trials which follow more quickly than a recipe expects."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from mien.analysis.measures.definitions import Definition
+from mien.analysis.measures.pace import Pace, is_too_short, shared_end
+from mien.analysis.recipes.schema import EpochSettings, Recipe
+from mien.analysis.trials.candidates import CandidateTrials, read_trials
+from mien.analysis.trials.recordings import Input
+
+_SHORTEST_BASELINE_S = 0.2
+
+
+def fitted_epochs(
+    recipe: Recipe, definitions: Sequence[Definition], pace: Pace, epoch: tuple[float, float]
+) -> EpochSettings:
+    """The recipe's own settings, unless its baseline or its last window had to be cut short.
+
+    The epoch is cut with them, so that no trial is lost to an artefact, or a gap, that lies in the next one.
+    """
+    start, end = epoch
+    changes = {}
+    baseline = recipe.epochs.baseline
+    if baseline and any(definition.needs_rest for definition in definitions):
+        rest = shared_end(pace.pauses(), -baseline[0])
+        if pace.baseline_in_an_event().any() and _SHORTEST_BASELINE_S - baseline[1] <= rest < -baseline[0]:
+            start = -round(rest, 6)
+            changes["baseline"] = (start, baseline[1])
+
+    of_signals = [definition for definition in definitions if definition.channels and definition.measure]
+    last = max(of_signals, key=lambda definition: definition.window[1], default=None)
+    if last and is_too_short(last.window[1], (recipe.measures[last.measure].window or epoch)[1]):
+        end = max(last.window[1], baseline[1] if baseline else start)
+    if (start, end) == epoch:
+        return recipe.epochs
+    return recipe.epochs.model_copy(update={**changes, "window": (start, end)})
+
+
+def cut_again(candidates: CandidateTrials, recipe: Recipe) -> CandidateTrials:
+    """The same trials of the same cleaned session, with this recipe's epochs."""
+    summary = candidates.summary
+    cleaned = Input(summary.name, lambda: candidates.session, participant=summary.participant)
+    return replace(read_trials(cleaned, recipe.model_copy(update={"clean": ()})), summary=summary)
