@@ -59,7 +59,7 @@ class Supervisor:
         """Invalid, until the experimenter says whether to repeat them."""
         self._again: set[int] = set()
         self._showing: Step | None = None
-        self._shown_at = 0.0
+        self._shown_at = self._watched_at = self._awake_since = 0.0
         self._trial: int | None = None
         self._paused = self._held = self._idle = False
         self._is_asked = False
@@ -106,6 +106,9 @@ class Supervisor:
     def watch(self, status: Status, now: float) -> None:
         """Take the recorder's latest word."""
         self._status = status
+        if now - self._watched_at > _OVERRUN_S:  # this process stood still, and has yet to hear from the presenter
+            self._awake_since = now
+        self._watched_at = now
         if (cause := next(iter(self._interruptions()), None)) and (not self._paused or self._resumes_itself):
             self._pause("interrupt" if cause.stream else "pause", now, cause.message)
         self._watch_hindrances(now)
@@ -151,7 +154,7 @@ class Supervisor:
             step
             and isinstance(step.end, Timed)
             and not step.staircases
-            and now > self._shown_at + step.seconds + _OVERRUN_S
+            and now > max(self._shown_at + step.seconds, self._awake_since) + _OVERRUN_S
         ):
             alarms.append("The participant's screen has frozen. Abort the run, then resume the session.")
         if self._silent_stream and (self._silent_stream[0] or 0) >= (self._trial or 0) - 1:

@@ -182,6 +182,8 @@ def test_a_frozen_window_is_an_alarm(run):
     run.show(1, 10)
     assert not run.supervisor.progress(11).alarms
     assert "frozen" in run.supervisor.progress(20).alarms[0]
+    run.on_disk(40)
+    assert not run.supervisor.progress(40).alarms, "after a stop of all processes, the window gets its time"
 
 
 def test_resuming_skips_the_screens_that_are_past_but_no_trial():

@@ -65,6 +65,8 @@ class Outcome:
     """The trial of each valid showing, as the analysis has them."""
     invalid: list[str]
     """The cause of each invalid showing."""
+    witnessed: list[str]
+    """What the witness saw wrong with any showing."""
     wrongs: list[str]
     """Where mien's account is false, or it gave a trial up too soon. A busy computer may still cost it trials."""
 
@@ -147,19 +149,17 @@ class Booth:
         """Wait for the run's end, and hold all that mien says of it against the witness."""
         status = self._mien.wait(300)
         session = load_session(self.session)
-        cues = session.events.query("valid and phase == 'cue'")
-        valid = cues["trial"].tolist()
+        valid = session.events.query("valid and phase == 'cue'")["trial"].tolist()
         onsets = [entry.time for entry in entries_of(self.session, "onset") if entry.phase == "cue"]
-        is_valid = session.events.query("phase == 'cue'")["valid"]
         (recording,) = self.session.glob("*.xdf")
-        wrongs = []
-        valid_onsets = [onset for onset, counts in zip(onsets, is_valid, strict=True) if counts]
-        for trial, onset, reaction_time in zip(valid, valid_onsets, cues["reaction_time"], strict=True):
-            faults = self.witness.spoiled(trial, onset, reaction_time, recording)
-            wrongs += [f"Trial {trial} is called valid, but {fault}." for fault in faults]
+        witnessed, wrongs = [], []
+        for onset, cue in zip(onsets, session.events.query("phase == 'cue'").itertuples(), strict=True):
+            faults = self.witness.spoiled(cue.trial, onset, cue.reaction_time, recording)
+            witnessed += faults
+            wrongs += [f"Trial {cue.trial} is called valid, but {fault}." for fault in faults if cue.valid]
         wrongs += self._false_counts(valid, status, session.warnings)
         invalid = [entry.text for entry in entries_of(self.session, "invalid")]
-        return Outcome(status, self.said, self._trials, valid, invalid, wrongs)
+        return Outcome(status, self.said, self._trials, valid, invalid, witnessed, wrongs)
 
     def _false_counts(self, valid, status, warnings):
         row = read_row(self.session)

@@ -23,5 +23,6 @@ def test_a_screen_that_stayed_while_all_processes_were_stopped_is_repeated(tmp_p
         booth.stop("all", 12)  # the disk is blamed after 10 s
         outcome = booth.finish()
     assert outcome.valid and not outcome.wrongs
-    assert any("the computer stood still for 12" in cause for cause in outcome.invalid)
-    assert "disk" not in outcome.said
+    assert any("the computer stood still for 1" in cause for cause in outcome.invalid)
+    assert any("a screen stayed for 1" in fault for fault in outcome.witnessed)
+    assert "disk" not in outcome.said and "frozen" not in outcome.said
