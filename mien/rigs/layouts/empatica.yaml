@@ -3,7 +3,8 @@ name: empatica
 description: Empatica's E4
 manufacturer: Empatica
 match:
-  - {text: '^([12]\d{9}([.,]\d+)?[\t\n]+)+[1-9]\d?([.,]0+)?[\t\n]'}      # the start in Unix time, and under it the rate
+  # A line of starts in Unix time, and under it a line of rates.
+  - {text: '^([12]\d{9}([.,]\d+)?(\t|$))+\n+([1-9]\d?([.,]0+)?(\t|$))+$'}
 header:
   - '^(?P<start>[12]\d{9}([.,]\d+)?).*\n+(?P<rate>[\d.,]+).*$'
 unnamed:
