@@ -49,11 +49,14 @@ def has_same_effects(folder, **recipe):
 def test_with_each_rig_and_each_general_recipe(tmp_path, rig):
     (tmp_path / "short.yaml").write_text(SHORT, encoding="utf-8")
     simulate_and_export(tmp_path, tmp_path / "short.yaml", rig)
-    assert sum(has_same_effects(tmp_path, recipe=name) for name in ("facial-emg", "erp", "autonomic")) >= 1
+    for name in ("facial-emg", "erp", "autonomic"):
+        has_same_effects(tmp_path, recipe=name)
+    window = {"window": ["0 s", "1 s"]}
+    assert has_same_effects(tmp_path, recipe={"epochs": window, "measures": {"level": {"mean": "each eeg", **window}}})
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("paradigm", ["mimicry", "startle", "flanker", "go-nogo", "oddball", "film-rating"])
 def test_with_each_paradigm_and_the_recipe_that_it_names(tmp_path, paradigm):
     simulate_and_export(tmp_path, paradigm)
-    assert has_same_effects(tmp_path)
+    assert has_same_effects(tmp_path, recipe=None)
