@@ -81,6 +81,15 @@ def test_the_unit_of_another_channel_does_not_overrule_the_size():
     assert [channel.scale for channel in channels] == [1e-6, 1e-3]
 
 
+@pytest.mark.parametrize(("unit", "factor", "cause"), [("", 0.03, "millivolts as well as"), ("V", 1, "no body")])
+def test_nothing_is_measured_in_a_unit_that_may_be_wrong(tmp_path, unit, factor, cause):
+    made = signal(unit=unit)
+    made.samples *= factor
+    path = write(tmp_path / "a.xdf", made, markers([1, 3, 5, 7], ["a", "b"] * 2))
+    with pytest.raises(InputError, match=rf"(?s){cause}.*--rig"):
+        analyze(path, recipe={"epochs": MEAN, "measures": {"size": {"mean": ["Cz"], **MEAN}}})
+
+
 @pytest.mark.parametrize(("unit", "middle"), [("counts", 0), ("ADC", 0), ("", 512), ("", 32768)])
 def test_converter_counts_are_no_microvolts(unit, middle):
     header = Header(["EMG"], units=[unit])
