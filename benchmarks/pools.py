@@ -3,7 +3,8 @@
     python benchmarks/pools.py [--pictures 1000] [--pool 500]
 
 It runs twice, with that pool and with a tenth of it, and compares the presenter's peak memory. The pictures are
-generated noise of 1024 x 768 pixels, which is slower to decode than a photograph.
+generated noise of 1024 x 768 pixels, which is slower to decode than a photograph. Use an idle computer: after
+three late trials in a row a run pauses, and waits for its experimenter.
 """
 
 import argparse

@@ -83,6 +83,8 @@ def _wording(error: ErrorDetails, key: str, node: Node, model: type[BaseModel]) 
         given = str(error.get("ctx", {}).get("tag", node.text))
         key = error.get("ctx", {}).get("discriminator", key).strip("'")
         return f'{key} cannot be "{given}".' if given else f"{key} must be one word.", suggest(given, choices(error))
+    if kind == "string_type" and isinstance(node.value, list) and len(node.value) > 1:
+        return f"{key} must be text, and this is a list.", "keep one of its values, or put quotes around a text in [ ]."
     if kind in EXPECTED:
         expected, fix = EXPECTED[kind]
         fix = _closer_fix(kind, node.text, keys_at(model, error["loc"])) or fix

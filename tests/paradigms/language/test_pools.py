@@ -177,3 +177,7 @@ def test_for_each_shows_an_attribute_word_by_word_and_a_list_stands_in_a_text_wi
     assert dict(plan.steps[1].drawn) == {"words_entry": "cat", "words_place": 2}
     assert texts(plan, "whole")[2:] == ["ice cream, 007", "(ice cream, 007)"]
     assert "one attribute" in author.problem(trial="[{phase: word, frames: 1, for_each: $nothing}]")
+
+
+def test_a_list_where_one_name_belongs_is_called_a_list(author):
+    assert "this is a list" in author.problem(analysis="{phase: [go, stop]}")

@@ -73,7 +73,7 @@ def is_marked(screen):
 
 
 def test_this_file_knows_every_bundled_paradigm():
-    studies = {"boot", "boot-demo", "heger", "oude-bos", "oude-bos-original", "deap"}
+    studies = {"boot", "boot-demo", "heger", "heger-rested", "oude-bos", "oude-bos-original", "deap"}
     templates = {"mimicry", "oddball", "flanker", "go-nogo", "startle", "film-rating"}
     assert set(bundled_names(LIBRARY)) == studies | templates
 
@@ -110,7 +110,9 @@ def test_oude_bos(run, name):
         onset = next(entry for entry in sitting.entries("onset") if entry.step == step.index)
         assert onset.detail["placeholder"]
         assert is_marked(screens[step.tag])
-        assert screens[step.tag][HEIGHT // 2].any() == ("picture" in shown)
+        middle = screens[step.tag][HEIGHT // 2]
+        is_cross = middle[WIDTH // 2].min() == 255 and middle.any(axis=1).sum() < 30
+        assert is_cross == ("picture" not in shown) and middle.any()
         assert any(abs(heard - onset.time) < 0.3 for heard, *_ in sitting.heard) == ("sound" in shown)
         assert not screens[step.tag.replace("stimulus", "relax")].any()
         assert lit(screens[step.tag.replace("stimulus", "countdown")][:165]).any()

@@ -67,3 +67,27 @@ def test_each_drawn_word_says_whether_it_was_typed_in_its_own_list(author, tmp_p
     assert recalled.tolist() == typed.tolist() and len(set(map(frozenset, typed))) == 3
     assert words.groupby("trial")[["points", "total_points"]].first().to_numpy().tolist() == [[8, 8], [8, 16], [8, 24]]
     assert events["parent_phase"][events["phase"] == "dot"].tolist() == ["word"] * 24
+
+
+@pytest.mark.slow
+def test_a_contrast_sorts_encoding_by_the_later_answer_and_probes_by_their_parent_phase(author, tmp_path):
+    probes = "{tone: 500 Hz, for: 40 ms, at: 100 ms, marker: %s}"
+    learn = f"{{phase: learn, duration: 1 s, show: [{{text: $word}}, {probes % 'early'}]}}"
+    study = (
+        f"{{name: study, conditions: [old], trial: [{learn}, {{phase: gap, duration: 1 s, show: {probes % 'late'}}}]}}"
+    )
+    plan = author.plan(conditions=WORDS, trial=TEST, blocks=f"[{study}, {{name: test}}]")
+    path = simulated(plan, tmp_path / "memory.xdf")
+    forgotten = load_session(path).events.query("phase == 'test' and condition == 'old' and answer == 'wrong'")
+    for phase, contrast, count in (
+        ("learn", "answer_in_test=correct - answer_in_test=wrong", 40),
+        (["early", "late"], "parent_phase=learn - parent_phase=gap", 80),
+    ):
+        recipe = {"version": 1, "name": "own", "contrasts": [contrast]}
+        recipe |= {"epochs": {"phase": phase, "window": ["0 s", "500 ms"]}}
+        recipe |= {"measures": {"wave": {"mean": ["Fpz"], "window": ["100 ms", "300 ms"]}}}
+        (tmp_path / "own.yaml").write_text(json.dumps(recipe))
+        mien("analyze", path, "--recipe", tmp_path / "own.yaml", "--out", tmp_path / str(count))
+        trials = pd.read_csv(tmp_path / str(count) / "trials.csv")
+        assert len(trials) == count
+        assert set(trials["word"][trials["answer_in_test"] == "wrong"]) == set(forgotten["word"])
