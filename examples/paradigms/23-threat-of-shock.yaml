@@ -1,5 +1,5 @@
 # Threat of shock (NPU): two-minute stretches with no shock, shocks at the end of a cue, or shocks between cues.
-# The rig must have an output called shock. To compare probes, epoch `phase: probe` and contrast `parent_phase`.
+# The rig must have an output called shock. To compare probes over participants, epoch `phase: probe` and contrast `parent_phase`.
 version: 1
 name: threat-of-shock
 groups: [{a: P, b: U}, {a: U, b: P}]

@@ -84,7 +84,7 @@ def test_a_labs_own_set_with_exclusions_and_given_ids(author, lab):
     }  # fmt: skip
     assert (selection.excluded, len(selection.norms)) == ({"11", "21"}, 17)
     plan = author.plan(**keys)
-    shown = {step.tag: step.show[0] for step in plan.steps if step.phase == "stimulus"}
+    shown = {step.tag: step.show[1] for step in plan.steps if step.phase == "stimulus"}
     assert shown["stimulus/picture_positive_calm"].path == str(author.folder / "images" / "all" / "Item 22.JPG")
     assert plan.conditions["picture_positive_calm"]["valence"] == 8
     assert not plan.has_placeholders
@@ -92,7 +92,7 @@ def test_a_labs_own_set_with_exclusions_and_given_ids(author, lab):
 
 def test_norms_without_their_files_give_placeholders_under_the_true_ids(author, lab):
     plan = author.plan(**lab("table: iaps.txt"))
-    assert {(shown.id, shown.path) for step in plan.steps[2::3] for shown in step.show} == {
+    assert {(shown.id, shown.path) for step in plan.steps[2::3] for shown in step.show[1:]} == {
         (name, None) for name in ("12", "21", "31", "41", "51")
     }
 

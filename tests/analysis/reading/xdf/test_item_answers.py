@@ -23,8 +23,8 @@ def author(tmp_path):
     return Author(tmp_path)
 
 
-def simulated(plan, path):
-    simulate_session(plan, load_rig("two-channel"), path, seed=2, effect=1.0)
+def simulated(plan, path, seed=2):
+    simulate_session(plan, load_rig("two-channel"), path, seed=seed, effect=1.0)
     return path
 
 
@@ -77,8 +77,8 @@ def test_a_contrast_sorts_encoding_by_the_later_answer_and_probes_by_their_paren
         f"{{name: study, conditions: [old], trial: [{learn}, {{phase: gap, duration: 1 s, show: {probes % 'late'}}}]}}"
     )
     plan = author.plan(conditions=WORDS, trial=TEST, blocks=f"[{study}, {{name: test}}]")
-    path = simulated(plan, tmp_path / "memory.xdf")
-    forgotten = load_session(path).events.query("phase == 'test' and condition == 'old' and answer == 'wrong'")
+    paths = [simulated(plan, tmp_path / f"sub-0{seed}_task-memory.xdf", seed) for seed in (2, 3, 4)]
+    forgotten = load_session(paths[0]).events.query("phase == 'test' and condition == 'old' and answer == 'wrong'")
     for phase, contrast, count in (
         ("learn", "answer_in_test=correct - answer_in_test=wrong", 40),
         (["early", "late"], "parent_phase=learn - parent_phase=gap", 80),
@@ -87,7 +87,8 @@ def test_a_contrast_sorts_encoding_by_the_later_answer_and_probes_by_their_paren
         recipe |= {"epochs": {"phase": phase, "window": ["0 s", "500 ms"]}}
         recipe |= {"measures": {"wave": {"mean": ["Fpz"], "window": ["100 ms", "300 ms"]}}}
         (tmp_path / "own.yaml").write_text(json.dumps(recipe))
-        mien("analyze", path, "--recipe", tmp_path / "own.yaml", "--out", tmp_path / str(count))
+        mien("analyze", *paths, "--recipe", tmp_path / "own.yaml", "--out", tmp_path / str(count))
         trials = pd.read_csv(tmp_path / str(count) / "trials.csv")
-        assert len(trials) == count
+        assert len(trials) == 3 * count
+        trials = trials[:count]
         assert set(trials["word"][trials["answer_in_test"] == "wrong"]) == set(forgotten["word"])
