@@ -2,8 +2,8 @@ version: 1
 name: facial-emg
 description: How much each facial muscle's activity changes from its baseline, compared between conditions.
 clean:
-  - filter: {low: 20, types: [emg]}
-  - notch: {types: [emg]}
+  - filter: {low: 20, unless_rectified: true, types: [emg]}
+  - notch: {unless_rectified: true, types: [emg]}
   - rectify
 epochs:
   window: [-1 s, 4 s]
