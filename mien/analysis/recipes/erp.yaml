@@ -20,11 +20,11 @@ measures:
     window: [130 ms, 200 ms]
   p300:
     mean: [Pz]
-    otherwise: [[P3, P4], [CPz], [Cz], [P7, P8], [TP9, TP10]]
+    otherwise: [[P3, P4], [CPz], [Cz], [P7, P8], [TP9, TP10], [Fz], [F3, F4]]
     window: [300 ms, 500 ms]
   lpp:
     mean: [Pz]
-    otherwise: [[P3, P4], [CPz], [Cz], [P7, P8], [TP9, TP10]]
+    otherwise: [[P3, P4], [CPz], [Cz], [P7, P8], [TP9, TP10], [Fz], [F3, F4]]
     optional: true
     window: [500 ms, 800 ms]
     within_trial: true

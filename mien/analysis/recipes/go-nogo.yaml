@@ -6,5 +6,5 @@ measures:
   n170: null
   lpp: null
   accuracy: {answer: accuracy}
-  p300: {mean: [Cz], otherwise: [[FCz], [Fz]], window: [300 ms, 500 ms], correct_only: true}
+  p300: {mean: [Cz], otherwise: [[FCz], [Fz], [F3, F4]], window: [300 ms, 500 ms], correct_only: true}
 contrasts: [nogo - go]
