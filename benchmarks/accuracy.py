@@ -39,10 +39,11 @@ streams:
 def report(what, result, least=0.0, least_live=0.0):
     low, high = result.interval
     figures = [f"{result.balanced_accuracy:6.1%} ({low:.0%} to {high:.0%}, chance {result.chance:.0%})"]
-    others = {"AUC": result.auc, "as live": result.as_live, "calibration only": result.calibration_only}
+    others = {"AUC": result.auc, "as live": result.as_live, "adapting": result.as_live_adapting}
+    others["calibration only"] = result.calibration_only
     figures += [f"{name} {value:.1%}" for name, value in others.items() if value is not None]
-    figures += [f"target{name} {value:.1%}" for name, value in (("", least), (" as live", least_live)) if value]
-    met = least <= result.balanced_accuracy and least_live <= (result.as_live or 0)
+    figures += [f"target{name} {value:.1%}" for name, value in (("", least), (" adapting", least_live)) if value]
+    met = least <= result.balanced_accuracy and least_live <= (result.as_live_adapting or 0)
     print(f"{what:62}{', '.join(figures)}{'' if met else '  MISSED'}", flush=True)
     return met
 
@@ -104,7 +105,7 @@ def in_other_orders(model, epochs, orders=10):
         resting.append(recalls(random.permutation(mostly_rest))["neutral"])
     met = np.mean(mixed) >= 0.6 and np.mean(resting) >= 0.95
     print(
-        f"  as live in {orders} other orders: {np.mean(mixed):.1%} ({min(mixed):.1%} to {max(mixed):.1%}; target 60%). "
+        f"  adapting, {orders} other orders: {np.mean(mixed):.1%} ({min(mixed):.1%} to {max(mixed):.1%}; target 60%). "
         f"Rest kept: {np.mean(resting):.1%} (at least {min(resting):.1%}; target 95%){'' if met else '  MISSED'}"
     )
     return met

@@ -23,8 +23,8 @@ EVERY_S, RELAXING_S = 0.25, 0.5
 QUICK = {"extends": "auto", "evaluation": {"refit": False, "folds": 2}}
 HANDS = {"0": "snap", "1": "squeeze", "2": "tap", "3": "rest"}
 OPTIONS = {
-    "--no-adapt": {"adapt": False},
     "by default": {},
+    "--adapt": {"adapt": True},
     "--unsure": {"unsure": True},
     "--steady 0.5": {"steady": 0.5},
     "--unsure --steady 0.5": {"unsure": True, "steady": 0.5},

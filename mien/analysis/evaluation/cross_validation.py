@@ -66,7 +66,7 @@ class CrossValidation:
     notes: tuple[str, ...] = ()
     """What the steps assumed, or used of the test data, such as its unlabelled mean."""
     beside: Mapping[str, Score] = field(default_factory=dict)
-    """The scores of further columns of `predictions`: `as_live`, `calibration_only` and `trial_vote`."""
+    """The scores of further columns of `predictions`, such as `as_live` and `trial_vote`."""
     recentred: bool = False
     """Whether held-out sessions were centred by their own unlabelled trials."""
     adapted: bool = False

@@ -8,7 +8,7 @@ from mien.analysis.base.chain import Chain, is_stateless
 from mien.analysis.evaluation.dataset import Dataset
 from mien.analysis.live.live_cleaning import live_cleaning
 from mien.analysis.live.novelty import Novelty
-from mien.analysis.live.online_adaptation import OnlineAdaptation, make_follower
+from mien.analysis.live.online_adaptation import OnlineAdaptation, make_adaptation
 from mien.analysis.live.trained import TrainedModel
 from mien.analysis.trials.splits import Fold
 from mien.analysis.trials.trials import Trials
@@ -22,7 +22,7 @@ def fit_for_live(model: Chain, features: Trials, fold: Fold) -> tuple[Chain, Onl
     train = fold.train[np.argsort(np.isin(fold.train, fold.new), kind="stable")]
     data, labels, groups = features.data[train], features.labels[train], features.groups.iloc[train]
     fitted = clone(model).fit(data, labels, groups).flattened()
-    return fitted, make_follower(fitted, data, labels, groups)
+    return fitted, make_adaptation(fitted, data, labels, groups)
 
 
 def train(dataset: Dataset, features: Trials) -> TrainedModel | None:

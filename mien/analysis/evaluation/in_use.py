@@ -38,7 +38,7 @@ def with_figures_in_use(
     runner: Runner,
     seed: int,
 ) -> CrossValidation:
-    """Add `as_live`, `calibration_only` and `trial_vote`, as far as they apply.
+    """Add `as_live`, `as_live_adapting`, `calibration_only` and `trial_vote`, as far as they apply.
 
     Parameters
     ----------
@@ -49,8 +49,11 @@ def with_figures_in_use(
     """
     columns: dict[str, Array] = {}
     if folds.split == "test" or alone is not None or scored.adapted:
-        job = partial(_as_live, model, features, features.data if alone is None else alone, seed)
-        columns["as_live"] = np.concatenate(runner.map(job, folds.folds, "Deciding as live"))
+        live = partial(_as_live, model, features, features.data if alone is None else alone, seed)
+        plain, adapting = zip(*runner.map(live, folds.folds, "Deciding as live"), strict=True)
+        columns["as_live"] = np.concatenate(plain)
+        if all(answers is not None for answers in adapting):
+            columns["as_live_adapting"] = np.concatenate(adapting)
     if folds.calibration:
         with suppress(InputError):  # a model that chooses needs more trials than a calibration may give
             job = partial(_from_calibration, model, features)
@@ -78,17 +81,25 @@ def _smooths(part: Any) -> bool:
     return isinstance(part, list) and any(map(_smooths, part))
 
 
-def _as_live(model: Chain, features: Trials, alone: Array, seed: int, fold: Fold) -> Array:
-    """Each session goes through a `Decider` of its own, with the rows that cannot be scored among the others."""
-    fitted, follower = fit_for_live(model, features, fold)
+def _as_live(model: Chain, features: Trials, alone: Array, seed: int, fold: Fold) -> tuple[Array, Array | None]:
+    """The answers of `mien live` for the test rows, and those with `--adapt` if the model can adapt.
+
+    Each session is a stream of its own, with the rows that cannot be scored among the others.
+    """
+    fitted, adaptation = fit_for_live(model, features, fold)
+    plain = OnlineClassifier(fitted)
+    plain_answers = np.array([plain.decide(alone[row : row + 1]).predicted for row in fold.test], features.labels.dtype)
+    if adaptation is None:
+        return plain_answers, None
     played = np.setdiff1d(np.union1d(fold.new, fold.test), fold.train)
-    groups, answers = features.groups.iloc[played], np.empty(len(features), features.labels.dtype)
+    groups = features.groups.iloc[played]
+    answers = np.empty(len(features), features.labels.dtype)
     sessions = group_numbers(groups, LEVELS["session"])
     for session in np.unique(sessions):
-        decider = OnlineClassifier(fitted, follower)
+        adapting = OnlineClassifier(fitted, adaptation)
         for row in played[sessions == session][_recorded_order(groups[sessions == session], seed)]:
-            answers[row] = decider.decide(alone[row : row + 1]).predicted
-    return np.asarray(answers[fold.test])
+            answers[row] = adapting.decide(alone[row : row + 1]).predicted
+    return plain_answers, answers[fold.test]
 
 
 def _recorded_order(groups: pd.DataFrame, seed: int) -> Array:

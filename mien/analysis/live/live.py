@@ -53,7 +53,7 @@ class Recogniser:
         every: float,
         rig: Rig | None = None,
         *,
-        adapt: bool = True,
+        adapt: bool = False,
         unsure: bool = False,
         steady: float = 0.0,
     ) -> None:
@@ -90,10 +90,6 @@ class Recogniser:
                 self.wanted = self._step
                 verdicts += [self._judge()] if decide else []
         return verdicts
-
-    def learn(self) -> None:
-        """Adapt now, between decisions, so that the next one need not wait for it."""
-        self._decider.learn()
 
     def _judge(self) -> LiveDecision:
         wiring = self._wiring or self._wire(self._held)

@@ -5,12 +5,11 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from scipy.special import softmax
 
 from mien.analysis.base.arrays import Array
 from mien.analysis.base.chain import Chain
-from mien.analysis.live.online_adaptation import MEMORY, Correction, OnlineAdaptation, WindowFeatures
-
-_FIRST_TRAINING, _NEWS = 8, 0.15  # it trains again whenever that share of the past windows is new
+from mien.analysis.live.online_adaptation import MEMORY, OnlineAdaptation, class_scores
 
 
 @dataclass(frozen=True)
@@ -24,37 +23,25 @@ class Answer:
 
 
 class OnlineClassifier:
-    """With a `follower` it adapts to the windows that it has decided before, and never to a later one."""
+    """With an `adaptation` it follows the windows that it has decided before, and never a later one."""
 
-    def __init__(self, chain: Chain, follower: OnlineAdaptation | None = None) -> None:
-        self._chain, self._follower = chain, follower
-        self._past: deque[WindowFeatures] = deque(maxlen=MEMORY)
-        self._model = chain.steps[-1]
-        self._correction: Correction | None = None
-        self._since_training = 0
+    def __init__(self, chain: Chain, adaptation: OnlineAdaptation | None = None) -> None:
+        self._chain = chain
+        self._training = adaptation.training_scores(chain.steps[-1]) if adaptation else None
+        self._classes = np.unique(adaptation.labels_) if adaptation else np.empty(0)
+        self._past: deque[Array] = deque(maxlen=MEMORY)
 
     def decide(self, row: Array, remember: bool = True) -> Answer:
         """`row` is the chain's input for one window, with a first axis of length 1."""
-        if self._follower is None:
+        if self._training is None:
             return self._plainly(row)
-        self.learn()
-        assert self._correction
-        glimpse = self._follower.glimpse(self._chain, row)
-        probabilities = self._correction.probabilities(self._model, np.array([glimpse.loudness]), glimpse.features)[0]
+        *before, last = self._chain.steps
+        scores = class_scores(last, Chain(before).transform(row))[0]
+        probabilities = softmax(scores - self._training.shift(np.array(self._past)))
         if remember:
-            self._past.append(glimpse)
-            self._correction, self._since_training = None, self._since_training + 1
-        predicted = self._follower.classes_[probabilities.argmax()]
+            self._past.append(scores)
+        predicted = self._classes[probabilities.argmax()]
         return Answer(predicted, {"decision": str(predicted)}, probabilities)
-
-    def learn(self) -> None:
-        """Take in the latest window. The next decision would do so itself, but it would have to wait for that."""
-        if self._follower is None or self._correction:
-            return
-        trained = self._chain.steps[-1]
-        self._correction = self._follower.correction(trained, self._past)
-        if len(self._past) >= _FIRST_TRAINING and self._since_training >= _NEWS * len(self._past):
-            self._model, self._since_training = self._follower.retrained(trained, self._past, self._correction), 0
 
     def _plainly(self, row: Array) -> Answer:
         *before, last = self._chain.steps

@@ -41,7 +41,7 @@ class TrainedModel:
     obstacle: str = ""
     """Why it cannot run live: its trials were cleaned in a way that a single window cannot be."""
     follower: OnlineAdaptation | None = None
-    """Adapts the model to a stream while it runs. Only a recipe that re-centres has one."""
+    """What `--adapt` needs. Only a recipe that re-centres has one."""
     novelty: Novelty | None = None
     """Release 1's models have neither."""
 

@@ -91,6 +91,11 @@ class Findings:
         return self._beside("as_live")
 
     @property
+    def as_live_adapting(self) -> float | None:
+        """The same with `--adapt`. None also for a model that cannot adapt."""
+        return self._beside("as_live_adapting")
+
+    @property
     def calibration_only(self) -> float | None:
         """The score of a model of the calibration trials alone. None without calibration."""
         return self._beside("calibration_only")

@@ -32,6 +32,7 @@ _NULLS = {
 }
 _BESIDE = {
     "as_live": ("As live", "Decided one at a time, as mien live would with nothing known of later windows"),
+    "as_live_adapting": ("As live, adapting", "Decided in the same way with --adapt"),
     "calibration_only": ("Calibration only", "With a model of the calibration trials alone"),
     "trial_vote": ("Vote of each trial", "With each trial decided by all its windows together"),
 }

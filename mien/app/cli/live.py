@@ -36,7 +36,7 @@ def run_live(
     every: float,
     duration: float | None,
     *,
-    adapt: bool = True,
+    adapt: bool = False,
     unsure: bool = False,
     steady: float = 0.0,
 ) -> None:
@@ -48,6 +48,8 @@ def run_live(
     if model.obstacle:
         fix = "train it without those `clean` steps; `band_pass` under `steps` filters each window by itself"
         raise InputError(f"the model cannot run live: {model.obstacle}", file=path, fix=fix)
+    if adapt and model.follower is None:
+        raise InputError("this model cannot adapt.", file=path, fix="Leave --adapt out, or train it with `riemann`.")
     stream = _connect(model, name, hardware)
     header = stream.header
     recogniser = Recogniser(model, header, every, hardware, adapt=adapt, unsure=unsure, steady=steady)
@@ -80,7 +82,6 @@ def run_live(
                 if verdict.decision:
                     outlet.push_sample(list(verdict.decision.values.values()), verdict.time + stream.shift)
                 display.show(verdict)
-            recogniser.learn()
             if behind:
                 display.warn("Decisions cannot keep up, so windows are skipped. Raise --every.")
     time.sleep(_FLUSH_S)  # an outlet that closes takes its unsent samples with it

@@ -72,7 +72,7 @@ def _bars(decision: Decision) -> Table:
 @contextmanager
 def open_display(model: TrainedModel, source: str, outlet: str, adapt: bool) -> Iterator[Display]:
     recipe = f"{model.recipe} (trained on simulated data)" if model.simulated else model.recipe
-    adapting = "It adapts as it runs: begin at rest. " if adapt and model.follower else ""
+    adapting = "It adapts as it runs: make each action a few times. " if adapt else ""
     print(
         f'Applying {recipe} to "{source}": '
         f"{len(model.channels)} channels, windows of {model.samples / model.rate:.3g} s. "

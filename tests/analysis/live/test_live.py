@@ -38,16 +38,16 @@ def stream(labels=planted.CHANNELS, rate=planted.RATE, count=None, name="amp"):
     return StreamInfo(0, name, "EEG", count or len(labels), rate, "float32", "", "", tuple(labels), (), (), False)
 
 
-@pytest.mark.parametrize("chunk", [1, 37, 10_000])
-def test_live_gives_the_predictions_that_were_reported_as_live_however_samples_arrive(result, model, chunk):
-    recogniser = Recogniser(model, stream([*planted.CHANNELS[::-1], "extra"]), every=1)
+@pytest.mark.parametrize(("chunk", "column"), [(1, "as_live"), (37, "as_live_adapting"), (10_000, "as_live_adapting")])
+def test_live_gives_the_predictions_that_were_reported_however_samples_arrive(result, model, chunk, column):
+    recogniser = Recogniser(model, stream([*planted.CHANNELS[::-1], "extra"]), every=1, adapt=column != "as_live")
     samples = np.column_stack([SAMPLES[:, ::-1], SAMPLES[:, 0]])
     verdicts = [
         verdict
         for at in range(0, len(TIMES), chunk)
         for verdict in recogniser.push(samples[at : at + chunk], TIMES[at : at + chunk])
     ]
-    assert [verdict.decision.values["decision"] for verdict in verdicts] == result.predictions["as_live"].tolist()
+    assert [verdict.decision.values["decision"] for verdict in verdicts] == result.predictions[column].tolist()
     assert [verdict.time for verdict in verdicts] == TIMES[127::128].tolist()
     assert not any(verdict.problem for verdict in verdicts)
 
@@ -156,14 +156,20 @@ REFITTED_CAP = [0.5, 0.5, 0.5, 1, 6, 6, 6, 1]
 def test_it_follows_a_new_day_from_past_windows_only(of_faces):
     labels = planted.shuffled(["blink", "frown", "rest", "smile"], 15, seed=1)
     windows = faces(labels, 2, REFITTED_CAP)
-    adapted = answers(of_faces, windows)
-    assert np.mean(answers(of_faces, windows, adapt=False) == labels) < 0.6 and np.mean(adapted == labels) > 0.85
-    assert answers(of_faces, windows[:25]).tolist() == adapted[:25].tolist()
+    adapted = answers(of_faces, windows, adapt=True)
+    assert np.mean(answers(of_faces, windows) == labels) < 0.6 and np.mean(adapted == labels) > 0.85
+    assert answers(of_faces, windows[:25], adapt=True).tolist() == adapted[:25].tolist()
+
+
+@pytest.mark.parametrize("adapt", [False, True])
+def test_an_action_that_is_held_from_the_first_window_and_actions_in_runs_stay_right(of_faces, adapt):
+    labels = np.repeat(["smile", "frown", "rest", "blink"], 20)
+    assert np.mean(answers(of_faces, faces(labels, 2), adapt=adapt) == labels) >= 0.98
 
 
 def test_a_long_rest_stays_rest(of_faces):
     labels = np.random.default_rng(0).permutation(["rest"] * 81 + ["blink", "frown", "smile"] * 3)
-    given = answers(of_faces, faces(labels, 2, REFITTED_CAP))
+    given = answers(of_faces, faces(labels, 2), adapt=True)
     assert np.mean(given[labels == "rest"] == "rest") >= 0.95 and np.mean((given == labels)[labels != "rest"]) > 0.7
 
 
@@ -176,14 +182,14 @@ def test_noise_is_unsure_only_if_asked_and_a_new_day_is_not(of_faces):
 
 def test_a_new_answer_must_hold_before_it_is_given(of_faces):
     labels = np.array(["rest", "rest", "smile", "rest", "frown", "frown", "frown", "rest"])
-    assert answers(of_faces, faces(labels, 2), adapt=False).tolist() == labels.tolist()
-    assert answers(of_faces, faces(labels, 2), adapt=False, steady=1).tolist() == ["rest"] * 5 + ["frown"] * 3
+    assert answers(of_faces, faces(labels, 2)).tolist() == labels.tolist()
+    assert answers(of_faces, faces(labels, 2), steady=1).tolist() == ["rest"] * 5 + ["frown"] * 3
 
 
 def test_real_faces_on_another_day_with_much_rest(public_data):
     days = [load_session(public_data / "museeg-facial" / name, rate=256) for name in ("batch1", "batch2")]
     result = analyze(days[0], test=days[1])
-    assert result.as_live > 0.6
+    assert result.as_live_adapting > 0.6
     model, epochs = result.participants[0].model, days[1].epochs()
     is_rest, random = epochs.metadata["condition"].to_numpy() == "neutral", np.random.default_rng(0)
     order = random.permutation(np.r_[np.flatnonzero(is_rest), random.choice(np.flatnonzero(~is_rest), 4)])

@@ -153,7 +153,7 @@ def live(
     steady: Annotated[
         float, Option(metavar="SECONDS", help="Give a new answer only once it has held for this long.")
     ] = 0.0,
-    adapt: Annotated[bool, Option(help="Follow the stream's past windows, if the model can.")] = True,
+    adapt: Annotated[bool, Option(help="Follow a new day or person by the stream's past windows.")] = False,
 ) -> None:
     """Classify an LSL stream with a saved model, as it arrives."""
     from mien.app.cli.live import run_live
