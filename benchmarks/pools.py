@@ -64,7 +64,7 @@ def run(folder, pool, pictures):
     follower = threading.Thread(target=follow_memory, args=(peaks, is_over))
     follower.start()
     try:
-        levels, seen = watch_a_run(place, place / "pools.yaml")
+        levels, seen = watch_a_run(place, place / "pools.yaml", rig="two-channel")
     finally:
         is_over.set()
         follower.join()

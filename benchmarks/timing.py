@@ -58,7 +58,7 @@ def witness(frame_buffer, name):
             time.sleep(POLL_S)
 
 
-def watch_a_run(folder, paradigm):
+def watch_a_run(folder, paradigm, rig="biosemi"):
     """The grey levels that the witness saw, and when."""
     import pylsl
 
@@ -70,7 +70,7 @@ def watch_a_run(folder, paradigm):
             inlet = pylsl.StreamInlet(pylsl.resolve_byprop("name", name, timeout=60)[0], max_buflen=3600)
             inlet.open_stream(30)
             command = [sys.executable, "-m", "mien", "run", paradigm, "--simulate", "--seed", str(SEED)]
-            command += ["--participant", "timing", "--out", folder / "study", "--rig", "biosemi"]
+            command += ["--participant", "timing", "--out", folder / "study", "--rig", rig]
             run = subprocess.run(command, env=os.environ | {"DISPLAY": display}, capture_output=True, encoding="utf-8")
             if run.returncode:
                 sys.exit(run.stderr)

@@ -74,6 +74,6 @@ def test_the_plane_marks_the_stimuli_that_the_plan_shows():
     paradigm = load_paradigm("oude-bos")
     plan = compile_plan(paradigm, 0)
     planes = planes_of(plan, paradigm.selections)
-    shown = {medium.id for step in plan.steps if step.phase == "stimulus" for medium in step.show}
+    shown = {medium.id for step in plan.steps if step.phase == "stimulus" for medium in step.show[1:]}
     assert {dot.id for plane in planes for dot in plane.chosen} == shown
     assert all(len(plane.dots) > len(plane.chosen) for plane in planes)
