@@ -147,7 +147,7 @@ def speed(_studies):
     with tempfile.TemporaryDirectory() as folder:
         trials.to_csv(Path(folder, "trials.csv"), index=False)
         Path(folder, "fit.R").write_text(LMERTEST, encoding="utf-8")
-        printed = subprocess.check_output(["Rscript", "fit.R", "trials.csv"], cwd=folder, text=True)  # noqa: S607
+        printed = subprocess.check_output(["Rscript", "fit.R", "trials.csv"], cwd=folder, text=True)
     theirs, *values = map(float, printed.split())
     print(f"lmerTest: {theirs:.2f} s, F and df {np.round(values, 3).tolist()}; ratio {ours / theirs:.2f}")
     return ours <= MOST_TIME * theirs and np.allclose([*anova["F"], *anova["df2"]], values, rtol=0.02)

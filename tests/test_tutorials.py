@@ -24,3 +24,4 @@ def test_the_public_recordings_give_the_table_shown(tmp_path, public_data):
     for row in pd.read_csv(tmp_path / "results" / "effects.csv").itertuples():
         cells = f"| {row.measure.title()} | {row.difference:+.3f} | {row.t:.2f} | {row.p:.3f} | {row.p_holm:.3f} |"
         assert cells.replace("-", "−") in page("tutorials/mimicry.md")
+    assert (tmp_path / "results-drug" / "figure-corrugator-waveforms.svg").exists()

@@ -28,7 +28,7 @@ def describe_people(trials: pd.DataFrame, recipe: Recipe, paths: Sequence[Path])
     described = pd.DataFrame(index=keys)
     warnings = []
     if recipe.contrasts or recipe.design.names or recipe.exclude.trials:
-        listed = listed_participants(folders)
+        listed = _listed(folders)
         named = columns_in_use(recipe, listed)
         if recipe.source.name == "table":  # its own columns come first, so that trials.csv gives the same again
             named = [name for name in named if not same_name(name, trials)]
@@ -50,7 +50,7 @@ def describe_people(trials: pd.DataFrame, recipe: Recipe, paths: Sequence[Path])
     return described, warnings
 
 
-def listed_participants(folders: Sequence[Path]) -> pd.DataFrame:
+def _listed(folders: Sequence[Path]) -> pd.DataFrame:
     """The first participants.tsv in these folders, indexed by `participant_key`. Columns of numbers are numeric."""
     file = next((folder / PARTICIPANTS for folder in folders if (folder / PARTICIPANTS).is_file()), None)
     if file is None:

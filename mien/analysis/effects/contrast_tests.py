@@ -185,7 +185,10 @@ def _method_of_means(samples: Sequence[Sample], design: Design) -> str:
         return f"over one person's {design.over}, which supports no claim about other people, by {test}"
     adjusted = f", adjusted for {' and '.join(design.factors.covariates)}" if design.factors.covariates else ""
     if len(samples) > 1:
-        return f"on each participant's means by Welch's t-test{adjusted}, with d from the pooled standard deviation"
+        return (
+            f"on each participant's means or differences by Welch's t-test{adjusted}, in which each group has its own "
+            "variance, with d from the groups' pooled standard deviation"
+        )
     return f"on each participant's means by a one-sample t-test of their differences{adjusted}, with Cohen's dz as d"
 
 

@@ -8,6 +8,7 @@ from typing import Any
 
 from mien import __version__
 from mien.analysis.effects.clusters import PERMUTATIONS
+from mien.analysis.effects.exclusions import is_excluded
 from mien.analysis.measures.wording import describe, span_text
 from mien.analysis.report import cleaning_report
 from mien.analysis.report.measured import Measured
@@ -32,6 +33,7 @@ def methods(measured: Measured) -> list[str]:
 
 
 def _procedure(recordings: Sequence[RecordingSummary]) -> Iterator[str]:
+    run = "simulated" if any(recording.simulated for recording in recordings) else "presented with PsychoPy"
     by_paradigm = defaultdict(list)
     for recording in recordings:
         if recording.procedure:
@@ -42,7 +44,7 @@ def _procedure(recordings: Sequence[RecordingSummary]) -> Iterator[str]:
         practice = _range([plan["practice"] for plan in plans])
         conditions = listing(dict.fromkeys(name for plan in plans for name in plan["conditions"]), 12)
         yield (
-            f"The paradigm {paradigm} was presented with PsychoPy. It had {trials} trials ({conditions}) in {blocks} "
+            f"The paradigm {paradigm} was {run}. It had {trials} trials ({conditions}) in {blocks} "
             f"block{'' if blocks == '1' else 's'}{'' if practice == '0' else f', after {practice} for practice'}."
         )
         names = dict.fromkeys(name for plan in plans for name in plan["phases"])
@@ -153,7 +155,8 @@ def _exclusions(measured: Measured) -> Iterator[str]:
     by_condition = listing((f"{name} {kept} of {total}" for name, kept, total in counts.itertuples()), 12)
     detail = f" ({by_condition})" if len(counts) > 1 else ""
     yield f"Of {len(trials)} trials, {kept.sum()} were kept{detail}, from {count(len(measured.people), 'participant')}."
-    if not kept.all():
+    is_told = is_excluded(trials) & bool(measured.statistics.preparation)
+    if not (kept | is_told).all():
         reasons = listing(
             (f"{reason} ({number})" for reason, number in trials["rejected"][~kept].value_counts().items()), 20
         )

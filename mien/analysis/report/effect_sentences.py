@@ -8,6 +8,7 @@ from scipy import stats
 
 from mien.analysis.effects.exclusions import is_excluded
 from mien.analysis.effects.statistics import ALPHA
+from mien.analysis.effects.terms import levels_in
 from mien.analysis.report import apa
 from mien.analysis.report.measured import Measured
 from mien.analysis.report.sentences import count
@@ -15,6 +16,7 @@ from mien.inputs.names import listing
 
 CORRECTIONS = {"holm": "Holm's", "fdr": "FDR-adjusted"}
 
+_CONFOUNDED = "But condition and position in the session are confounded."
 _MANY_LOST = 0.25
 _FEW_PEOPLE = 6
 _MOST_TERMS = 7  # those of three factors
@@ -42,6 +44,8 @@ def answer(measured: Measured) -> str:
     tests = int(measured.effects["p"].notna().sum())
     if leads_with_design(measured):
         text = f"{opening}, {terms(measured, measured.statistics.anova['measure'].iloc[0])}"
+        if measured.statistics.confounds:
+            text += f" {_CONFOUNDED}"
     elif row is None:
         text = f"{opening}, {listing(measured.definitions)} could be measured, but no contrast could be tested."
     else:
@@ -87,7 +91,7 @@ def effect(measured: Measured, row: Any) -> str:
         scope = ", with stimuli as a random factor"
     sentence = f"{claim}{scope}: {amount}, {_test_text(measured, row)}."
     if row.contrast in measured.statistics.confounds:
-        sentence += " But condition and position in the session are confounded."
+        sentence += f" {_CONFOUNDED}"
     return sentence
 
 
@@ -136,7 +140,10 @@ def warnings(measured: Measured) -> list[str]:
     found = [*measured.warnings, *measured.statistics.warnings]
     for how in dict.fromkeys(measured.statistics.confounds.values()):
         contrasts = listing(text for text, its in measured.statistics.confounds.items() if its == how)
-        advice = " To leave it out, add `exclude: {trials: [trial=1]}`." if "first trial" in how else ""
+        firsts = levels_in(measured.trials["trial"][measured.statistics.position == 1])
+        advice = ""
+        if "first trial" in how and len(firsts) == 1:
+            advice = f" To leave the first out, add `exclude: {{trials: [trial={firsts[0]}]}}`."
         found.append(
             f"Condition and position are confounded: {how}. Habituation or tiredness could explain {contrasts}. The "
             f"report shows each measure over the trials.{advice}"

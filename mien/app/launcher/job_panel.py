@@ -13,6 +13,7 @@ from PyQt6.QtWidgets import QProgressBar, QWidget
 from mien.app.launcher.jobs import Job
 from mien.app.launcher.widgets import Banner, button, column, open_path
 from mien.inputs.errors import MienError
+from mien.study.factors import Factors
 from mien.study.rows import Row
 from mien.study.together import analyse_sessions, export_sessions
 from mien.system.worker import Failed, Link, Worker
@@ -54,9 +55,12 @@ class JobPanel(QWidget):
     def running(self) -> bool:
         return self._job is not None
 
-    def analyse(self, rows: Sequence[Row], folder: Path, recipe: str | None = None) -> None:
+    def analyse(
+        self, rows: Sequence[Row], folder: Path, recipe: str | None = None, factors: Factors | None = None
+    ) -> None:
         """The reports go into `folder`, and are opened at the end."""
-        self._start(Worker("analysis", _analyse, rows, folder, recipe), "Starting the analysis", stops_by_itself=False)
+        worker = Worker("analysis", _analyse, rows, folder, recipe, factors)
+        self._start(worker, "Starting the analysis", stops_by_itself=False)
 
     def export_bids(self, rows: Sequence[Row], root: Path) -> None:
         self._start(Worker("export", _export, rows, root), "Starting the export", stops_by_itself=True)
@@ -121,8 +125,8 @@ class JobPanel(QWidget):
             self._bar.setValue(done)
 
 
-def _analyse(link: Link, rows: Sequence[Row], folder: Path, recipe: str | None) -> None:
-    outcomes = analyse_sessions(rows, folder, recipe, lambda *now: link.post(now))
+def _analyse(link: Link, rows: Sequence[Row], folder: Path, recipe: str | None, factors: Factors | None) -> None:
+    outcomes = analyse_sessions(rows, folder, recipe, lambda *now: link.post(now), factors)
     reports = tuple(outcome.report for outcome in outcomes if outcome.report)
     texts = [f"{outcome.text}\n{outcome.report}" if outcome.report else outcome.text for outcome in outcomes]
     link.post(Ended("\n\n".join(texts), "info" if len(reports) == len(outcomes) else "warn", reports))

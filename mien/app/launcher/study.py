@@ -11,6 +11,7 @@ from PyQt6.QtWidgets import QCheckBox, QFileDialog, QMenu, QWidget
 
 import mien.analysis
 from mien.app.launcher.background import Checker, Copier
+from mien.app.launcher.factor_ticks import FactorTicks
 from mien.app.launcher.job_panel import JobPanel
 from mien.app.launcher.pickers import DocumentPicker
 from mien.app.launcher.second_folder import SecondFolder
@@ -31,6 +32,7 @@ from mien.inputs.documents import bundled_names
 from mien.inputs.errors import MienError
 from mien.sessions.layout import REPORTS
 from mien.sessions.names import participant_of, task_of
+from mien.study.factors import offered_factors
 from mien.study.questionnaires import describe_export, save_privately, tabulate_answers
 from mien.study.rows import Row, read_row, read_rows
 from mien.study.second_copy import copy_states
@@ -64,6 +66,7 @@ class StudyPage(QWidget):
         self.work = JobPanel(self._enable)
         self.counts, self.details = label(role="muted"), label(wrap=True)
         self.all = QCheckBox()
+        self.factors = FactorTicks()
         self.recipe = DocumentPicker("recipe", bundled_names(_RECIPES), lambda source: "")
         self.recipe.insertItem(0, "The paradigm's own", "")
         self.recipe.setCurrentIndex(0)
@@ -103,6 +106,7 @@ class StudyPage(QWidget):
             self.work.say(str(error), "bad")
         self._checker.start([recording for each in rows for recording in each.unchecked])
         self._show(rows)
+        self._offer_factors()
 
     def copy_changes(self) -> None:
         self._copier.start(self._study)
@@ -121,7 +125,9 @@ class StudyPage(QWidget):
         heading = row(label("Study", "title"), place, spacing=16, grow=place)
         recipe = caption("&Recipe", self.recipe), self.recipe, self.recipe.browse
         footer = row(self.home, self.export, None, *recipe, self.analyse)
-        self.setLayout(column(heading, card, self.second_folder, self._result, footer, margin=20, grow=card))
+        self.setLayout(
+            column(heading, card, self.second_folder, self._result, self.factors, footer, margin=20, grow=card)
+        )
 
     def _show(self, rows: list[Row]) -> None:
         self.table.show_rows(rows, copy_states(self._study, rows))
@@ -132,12 +138,20 @@ class StudyPage(QWidget):
         )
         self._enable()
 
+    def _offer_factors(self) -> None:
+        try:
+            self.factors.offer(offered_factors(self._study, self.table.rows))
+        except MienError as error:
+            self.work.say(str(error), "bad")
+
     def _show_copies(self) -> None:
         self._show(self.table.rows)
 
     def _recording_checked(self, recording: Path) -> None:
         rows = self.table.rows
         self._show([read_row(each.path, self._checker.summary) if recording in each.runs else each for each in rows])
+        if not self._checker.waiting:  # only a recording says which group it is of
+            self._offer_factors()
 
     def _choose_all(self, chosen: bool) -> None:
         self.table.choose_all(chosen)
@@ -167,7 +181,7 @@ class StudyPage(QWidget):
             self.details.setText("No sessions yet. Each one that you run in this study folder is listed here.")
 
     def _analyse(self) -> None:
-        self.work.analyse(self.table.chosen, self._study / REPORTS, self.recipe.source or None)
+        self.work.analyse(self.table.chosen, self._study / REPORTS, self.recipe.source or None, self.factors.ticked)
 
     def _review(self) -> None:
         """A session with several tasks or recordings asks which."""

@@ -89,6 +89,35 @@ def test_a_small_group_that_varies_more_keeps_its_variance():
     assert (row.F, row.df2, row.p) == pytest.approx((welchs.statistic**2, welchs.df, welchs.pvalue))
 
 
+def test_so_it_does_in_a_mixed_model():
+    trials = with_pictures(0, people=30, pictures=6, spread=0)
+    number = trials["participant"].astype(int)
+    slopes = np.sin(number) * np.where(number <= 6, 5, 0.7)
+    trials = trials.assign(
+        arm=np.where(number <= 6, "small", "large"), y=trials["y"] + slopes * (trials["condition"] == "b")
+    )
+    design = {"within": ["condition"], "between": ["arm"]}
+    result = tested(trials, design=design, contrasts=["(b - a) x (small - large)"])
+    (row,) = result.effects.itertuples()
+    assert row.over == "participants and items" and row.df < 8 and row.p == pytest.approx(row.p_participants, abs=0.03)
+
+
+def test_time_bins_of_one_trial_are_no_independent_evidence_in_a_mixed_model():
+    trials = with_pictures(1, people=10, pictures=6, spread=0.6)
+    noise = np.random.default_rng(0).normal(0, 0.3, len(trials))
+    trials = trials.assign(y_bin1=trials["y"] + noise, y_bin2=trials["y"] - noise + 1)
+    result = tested(trials, design={"within": ["condition", "bin"]})
+    f = result.anova.set_index("term")["F"]
+    assert f["condition"] == pytest.approx(result.effects["t"][0] ** 2, rel=0.1) and f["bin"] > 50
+
+
+def test_one_persons_anova_is_over_their_trials():
+    trials = factorial(1, 6, condition=["a", "b", "c"])
+    (row,) = tested(trials, design={"within": ["condition"]}).anova.itertuples()
+    expected = stats.f_oneway(*(values for _, values in trials.groupby("condition")["y"]))
+    assert (row.over, row.F, row.p) == ("trials", pytest.approx(expected.statistic), pytest.approx(expected.pvalue))
+
+
 def test_a_covariate_of_trials_gets_a_mixed_model(trials):
     trials["rating"] = np.random.default_rng(1).normal(size=len(trials)) + 2 * (trials["condition"] == "b")
     trials["y"] += 1.5 * trials["rating"]

@@ -105,3 +105,31 @@ def test_a_participant_is_withdrawn_after_a_question_that_lists_what_will_go(qtb
     qtbot.waitUntil(lambda: "It is removed" in page.work.message.text(), timeout=PATIENCE_MS)
     assert [row.path.parent.name for row in page.table.rows] == ["sub-P2", "sub-P3", "sub-P4"]
     assert not list(study.rglob("sub-P1*"))
+
+
+@pytest.mark.slow
+def test_ticks_give_an_anova_and_the_methods_have_the_procedure(qtbot, open_launcher, opened, tmp_path):
+    study = tmp_path / "study"
+    for number in range(1, 5):
+        add_visit(study, f"P{number}", seed=number)
+    listed = "participant_id\tarm\tage\nP1\tdrug\t20\nP2\tdrug\t31\nP3\tplacebo\t25\nP4\tplacebo\t44\n"
+    (study / "participants.tsv").write_text(listed, encoding="utf-8")
+    window = open_launcher()
+    window.start.study.setText(str(study))
+    window.start.refresh()
+    click(qtbot, window.start.sessions.open_study)
+    page = window.study
+    qtbot.waitUntil(lambda: len(page.table.chosen) == 4, timeout=PATIENCE_MS)
+    assert ("covariates", "age") in page.factors.boxes
+    page.factors.boxes["within", "condition"].click()
+    page.factors.boxes["between", "arm"].click()
+    recipe = "version: 1\nname: power\nmeasures:\n  beta: {power: all eeg, band: beta, window: [0 s, 0.3 s]}\n"
+    (tmp_path / "power.yaml").write_text(recipe, encoding="utf-8")
+    page.recipe.choose(str(tmp_path / "power.yaml"))
+    click(qtbot, page.analyse)
+    qtbot.waitUntil(lambda: bool(opened) or "could not" in page.work.message.text(), timeout=PATIENCE_MS)
+    assert "interaction of arm × condition" in page.work.message.text()
+    assert_fits(window)
+    qtbot.waitUntil(lambda: page.factors.y() >= page._result.geometry().bottom(), timeout=PATIENCE_MS)
+    methods = json.loads((study / "reports/report-short/results.json").read_bytes())["methods"]
+    assert f"It had {TRIALS} trials" in methods and "recorded with a simulated amplifier" in methods
