@@ -13,7 +13,8 @@ from mien.inputs.names import parse_number
 from mien.inputs.tables import read_table
 from mien.paradigms.plan.plan import Plan
 from mien.protocols.questionnaire import Questionnaire
-from mien.protocols.visit import VISIT_FILE, Visit, read_visit
+from mien.protocols.visit import Visit, read_visit
+from mien.sessions.folder import VISIT_FILE
 from mien.study.rows import Row
 
 GROUP = "group"
