@@ -22,7 +22,7 @@ from mien.analysis.effects.factors import BIN, Factors, check_cells, find_factor
 from mien.analysis.effects.views import View, Waves
 from mien.analysis.jobs.runner import Progress
 from mien.analysis.measures.definitions import Definition
-from mien.analysis.recipes.contrasts import Contrast
+from mien.analysis.recipes.contrasts import Cell, Contrast
 from mien.analysis.recipes.measures import Measure
 from mien.analysis.recipes.schema import Recipe
 from mien.inputs.errors import InputError
@@ -253,8 +253,7 @@ def _test_design(
     if model:
         tested = trial_models.anova_of_model(model, measure, design)
     else:
-        of_wholes = [replace(cell, factors=_without_bins(cell.factors, design)) for cell in level.grid.cells.values()]
-        design, valued = design.unit_for(list(dict.fromkeys(of_wholes)), valued)
+        design, valued = _with_largest_units(design, valued)
         tested = anova.anova_of_means(valued, measure, design)
     tables["anova"] += tested.rows
     found.anova_methods[measure] = tested.methods
@@ -262,8 +261,15 @@ def _test_design(
     return model
 
 
-def _without_bins(factors: Sequence[tuple[str, ...]], design: Design) -> tuple[tuple[str, ...], ...]:
-    return tuple(factor for factor in factors if design.terms[factor[0]].column != BIN)
+def _with_largest_units(design: Design, trials: pd.DataFrame) -> tuple[Design, pd.DataFrame]:
+    """For one person's ANOVA: blocks or stimuli, if any factor was dealt out by those."""
+    choices = [
+        design.unit_for([Cell(1, (design.level(name, level),)) for level in levels], trials)
+        for name, levels in design.factors.levels.items()
+    ]
+    if not choices and design.over != "participants":
+        return design, trials.assign(**{UNIT: trials[TRIAL]})
+    return min(choices, key=lambda choice: choice[1][UNIT].nunique(), default=(design, trials))
 
 
 def _test_contrasts(
@@ -314,8 +320,7 @@ def _absence_warnings(absences: Mapping[str, Sequence[str]], measures: Mapping[s
 def _describe(level: _Level, whole: _Level, measure: str, tables: dict[str, list[dict[str, object]]]) -> View:
     """Add the measure's rows of cells.csv and reliability.csv."""
     level = level if BIN in level.grid.factors else whole
-    of_wholes = [replace(cell, factors=_without_bins(cell.factors, level.design)) for cell in level.grid.cells.values()]
-    design, valued = level.design.unit_for(list(dict.fromkeys(of_wholes)), level.valued(measure))
+    design, valued = level.design.unit_for(list(level.grid.cells.values()), level.valued(measure))
     means = cells.cell_means(level.grid, design, Observations.of(valued, measure))
     tables["cells"] += cells.cell_rows(valued, measure, level.grid, design, means)
     tables["reliability"].append(cells.reliability_row(whole.valued(measure), measure, whole.grid, whole.design))

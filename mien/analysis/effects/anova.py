@@ -81,7 +81,7 @@ def check_estimable(columns: Mapping[tuple[str, ...], Array], what: str) -> None
 
 def anova_of_means(trials: pd.DataFrame, measure: str, design: Design) -> Anova:
     """`trials` are those with a value of the measure. In one person, each trial stands for a participant."""
-    factors = design.factors if design.over == "participants" else _among_trials(design.factors)
+    factors = design.factors if design.over == "participants" else _among_trials(design.factors, trials)
     cells = pd.DataFrame(product(*factors.within.values()), columns=list(factors.within))
     means = _cell_means(trials, measure, factors)
     incomplete = means.index[means.isna().any(axis=1)]
@@ -112,10 +112,11 @@ def anova_of_means(trials: pd.DataFrame, measure: str, design: Design) -> Anova:
     return Anova(rows, _methods(factors, design, unequal, measure), warnings)
 
 
-def _among_trials(factors: Factors) -> Factors:
-    """One person's trials are independent groups. Only a trial's time bins are repeated measures."""
-    within = {name: levels for name, levels in factors.within.items() if name == BIN}
-    between = {name: levels for name, levels in factors.levels.items() if name != BIN}
+def _among_trials(factors: Factors, trials: pd.DataFrame) -> Factors:
+    """One person's units are independent groups. What varies within a unit, such as its time bins, is repeated."""
+    varies = trials.groupby(UNIT)[list(factors.levels)].nunique().max() > 1
+    within = {name: levels for name, levels in factors.levels.items() if varies[name]}
+    between = {name: levels for name, levels in factors.levels.items() if not varies[name]}
     return Factors(within, between, factors.trial_covariates)
 
 

@@ -10,7 +10,7 @@ import pandas as pd
 from scipy import stats
 
 from mien.analysis.base.arrays import Array
-from mien.analysis.effects.factors import BIN, Factors
+from mien.analysis.effects.factors import Factors
 from mien.analysis.effects.statistics import Sample
 from mien.analysis.effects.terms import BOOKKEEPING, Term, as_names, find_term
 from mien.analysis.recipes.contrasts import Cell, Contrast, Factor
@@ -55,7 +55,7 @@ class Design:
     factors: Factors
     terms: dict[str, Term]
     between: frozenset[Factor] = frozenset()
-    """The factors that are true of all of a participant's trials or of none, and so divide the participants."""
+    """The factors that are true of all of a unit's trials or of none, and so divide the participants or other units."""
     parts: dict[tuple[str, Cell], list[Cell]] = field(default_factory=dict)
     """By contrast and cell, the cells of the design that it spans. They share its weight equally."""
     strata: dict[str, list[str]] = field(default_factory=dict)
@@ -77,15 +77,21 @@ class Design:
 
     def knowing(self, cells: Sequence[Cell], trials: pd.DataFrame) -> "Design":
         """With those factors of the cells that divide the participants added to `between`."""
-        if self.over != "participants":
-            return self
-        people = pd.factorize(trials["participant"])[0]
-        between = set(self.between)
-        for factor in {factor for cell in cells for factor in cell.factors}:
-            shares = np.bincount(people, self.select([factor], trials)) / np.bincount(people)
-            if np.isin(shares, (0, 1)).all():
-                between.add(factor)
-        return replace(self, between=frozenset(between))
+        named = {factor for cell in cells for factor in cell.factors}
+        return replace(self, between=self.between | self._dividing(named, trials))
+
+    def _dividing(self, factors: Iterable[Factor], trials: pd.DataFrame) -> frozenset[Factor]:
+        """Those that are true of all of a unit's rows or of none."""
+        units = pd.factorize(trials[UNIT])[0]
+        sizes = np.bincount(units)
+        shares = {factor: np.bincount(units, self.select([factor], trials)) / sizes for factor in factors}
+        return frozenset(factor for factor in shares if np.isin(shares[factor], (0, 1)).all())
+
+    def _over(self, over: Over, cells: Sequence[Cell], trials: pd.DataFrame) -> tuple["Design", pd.DataFrame]:
+        """With one person's units in `UNIT`. What varies within them, such as a trial's two phases, is paired."""
+        parts = [part for (_, whole), own in self.parts.items() if whole in cells for part in own]
+        named = {factor for cell in (*cells, *parts) for factor in cell.factors}
+        return replace(self, over=over, between=self._dividing(named, trials)), trials
 
     def level(self, column: str, level: str) -> Factor:
         """The factor that is true of a column's level."""
@@ -116,8 +122,8 @@ class Design:
             has_repeats = trials[TRIAL][members.any(axis=1).to_numpy()].nunique() > cells_of_unit.any(axis=1).sum()
             fewest = FEWEST_ITEMS if over == "items" else (1 if cells[1:] else 2)
             if has_repeats and cells_of_unit.sum(axis=1).max() == 1 and cells_of_unit.sum().min() >= fewest:
-                return replace(self, over=over), trials.assign(**{UNIT: units})
-        return self, trials.assign(**{UNIT: trials[TRIAL]})
+                return self._over(over, cells, trials.assign(**{UNIT: units}))
+        return self._over("trials", cells, trials.assign(**{UNIT: trials[TRIAL]}))
 
     def select(self, factors: Iterable[Factor], table: pd.DataFrame) -> Array:
         """Which rows belong to a cell."""
@@ -137,13 +143,10 @@ class Design:
         return pd.DataFrame(observed.values[rows], dtype=float).groupby(units).mean().dropna(how="all")
 
     def groups(self, contrast: Contrast) -> list[list[Cell]]:
-        """The cells, gathered into those that are measured in the same participants, or in the same trial's bins."""
+        """The cells, gathered into those that are measured in the same units."""
         groups: dict[frozenset[Factor], list[Cell]] = {}
         for cell in self.cells(contrast):
-            dividing = self.between.intersection(cell.factors)
-            if self.over != "participants":
-                dividing = frozenset(factor for factor in cell.factors if self.terms[factor[0]].column != BIN)
-            groups.setdefault(dividing, []).append(cell)
+            groups.setdefault(self.between.intersection(cell.factors), []).append(cell)
         return list(groups.values())
 
     def scores(self, contrast: Contrast, observed: Observations) -> list[tuple[float, pd.DataFrame]]:

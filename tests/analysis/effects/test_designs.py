@@ -118,6 +118,27 @@ def test_one_persons_anova_is_over_their_trials():
     assert (row.over, row.F, row.p) == ("trials", pytest.approx(expected.statistic), pytest.approx(expected.pvalue))
 
 
+def test_two_phases_of_one_persons_trials_are_paired():
+    trials = factorial(1, 12, phase=["cue", "gap"])
+    trials["trial"] = trials.groupby("phase").cumcount()
+    trials["y"] += trials["trial"]
+    by_trial = trials.pivot_table("y", "trial", "phase")
+    expected = stats.ttest_rel(by_trial["cue"], by_trial["gap"])
+    result = tested(trials, design={"within": ["phase"]}, contrasts=["cue - gap"])
+    assert (result.effects["p"][0], result.anova["p"][0]) == pytest.approx((expected.pvalue, expected.pvalue))
+
+
+def test_one_persons_factor_that_goes_by_blocks_is_tested_over_blocks_beside_one_that_does_not():
+    trials = factorial(1, 6, block=range(8), side=["left", "right"])
+    trials = trials.assign(condition=np.where(trials["block"] % 2, "a", "b"), y=trials["y"] + np.sin(trials["block"]))
+    means = trials.groupby(["condition", "block"])["y"].mean()
+    result = tested(trials, design=WITHIN, contrasts=["a - b"])
+    assert result.anova.set_index("term")["p"]["condition"] == pytest.approx(
+        stats.ttest_ind(means["a"], means["b"]).pvalue
+    )
+    assert result.effects["p"][0] == pytest.approx(stats.ttest_ind(means["a"], means["b"], equal_var=False).pvalue)
+
+
 def test_a_covariate_of_trials_gets_a_mixed_model(trials):
     trials["rating"] = np.random.default_rng(1).normal(size=len(trials)) + 2 * (trials["condition"] == "b")
     trials["y"] += 1.5 * trials["rating"]
