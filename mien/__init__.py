@@ -1,3 +1,3 @@
 """EEG/EMG studies of facial expression and emotion, from the first cue to the last figure."""
 
-__version__ = "0.1.0"
+__version__ = "0.3.0"
