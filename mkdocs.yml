@@ -40,4 +40,4 @@ nav:
       [analysis.md, loading.md, formats.md, export.md, review.md, effects.md, statistics.md, reports.md, recipes.md, evaluation.md, honest-accuracy.md, live.md, format.md]
   - Published methods: [studies/boot.md, studies/heger.md, studies/oude-bos.md, studies/de-lille.md, studies/candra.md]
   - Reference: [glossary.md, api.md]
-  - Maintainers: [architecture.md, benchmarks.md, maintainers/extending.md]
+  - Maintainers: [architecture.md, benchmarks.md, accuracy.md, maintainers/extending.md]

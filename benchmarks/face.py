@@ -19,6 +19,7 @@ from mien.analysis.film.measuring import measure_film
 from tests.analysis.film.films import RATE, CompositeFace, half_rise, write_recording
 
 DATA = Path(os.environ["MIEN_TEST_DATA"])
+RISES_S = np.repeat([0.2, 0.4, 0.6, 0.8], 4)  # how long each smile takes to form
 LEAST_SMILES = 101
 MOST_ERROR_MS = 33
 LEAST_FRAMES_PER_SECOND = 45
@@ -43,9 +44,8 @@ def rises(model, folder):
     times = np.arange(3 * RATE) / RATE
     errors = []
     cpu_seconds = 0.0
-    for number in range(12):
+    for number, length in enumerate(RISES_S):
         start = random.uniform(1.1, 1.6)
-        length = random.uniform(0.15, 0.8)
         pictures = [face.picture(smile) for smile in np.clip((times - start) / length, 0, 1)]
         noisy = [np.clip(picture + random.normal(0, 2, picture.shape), 0, 255).astype(np.uint8) for picture in pictures]
         recording = write_recording(folder / f"rise-{number}.xdf", noisy)
@@ -64,7 +64,9 @@ def main():
     found = int((smiles > 0).sum())
     worst = np.abs(errors).max()
     print(f"Smiles above their own neutral: {found} of {len(smiles)}; median {np.median(smiles):.1f} mm")
-    print(f"Half-rise: mean error {errors.mean():+.0f} ms, at worst {worst:.0f} ms")
+    for length in np.unique(RISES_S):
+        own = errors[length == RISES_S]
+        print(f"Half-rise of a smile that forms in {length:g} s: {own.min():+.0f} to {own.max():+.0f} ms")
     print(f"{speed:.0f} frames a CPU second at 640 x 480, with decoding")
     sys.exit(int(found < LEAST_SMILES or worst > MOST_ERROR_MS or speed < LEAST_FRAMES_PER_SECOND))
 
