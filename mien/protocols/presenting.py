@@ -126,7 +126,7 @@ class _Player:
         while True:
             if self.order() != "play":
                 self._link.post("held")
-                self._wait_for_play(presenter, "Pause")
+                self._wait_for_play(presenter, self._plan.words.pause)
             self._queue.extendleft(reversed(steps_of(self._plan, self._again) if self._again else []))
             self._again = []
             if self._queue and self._is_page(self._queue[0]) and not self._is_judged:

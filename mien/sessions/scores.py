@@ -14,12 +14,12 @@ from statistics import fmean
 from typing import Any
 
 from mien.paradigms.language.rules import meets
+from mien.paradigms.language.run_time_values import Value, filled_text
 from mien.paradigms.language.values import ANY_KEY
 from mien.paradigms.plan.plan import DECK, POINTS, Element, Key, Plan, Rating, Step, Text, Timed
+from mien.paradigms.words.words import Words
 from mien.sessions.criteria import Criteria
 from mien.sessions.log import Attempt, Entry, step_entry
-
-Value = str | float | None
 
 TRACK_HZ = 50
 LINE_SEPARATOR = "; "
@@ -123,6 +123,7 @@ class Scoreboard:
 
     def __init__(self, plan: Plan, earlier: Iterable[Entry] = ()) -> None:
         self._plan = plan
+        self._words = plan.words
         self._attempts: list[Attempt] = []
         self._latest: dict[int, Attempt] = {}
         self._running: Attempt | None = None
@@ -173,8 +174,7 @@ class Scoreboard:
             if running and self._plan.trials[running.trial - 1].block == step.block:
                 tally = tally.plus(running)
             return tally.accuracy if name == "accuracy" else tally.mean_time
-        answers = [entry for entry in running.entries if entry.event == "answer"] if running else []
-        answer = main_answer(answers) or next(reversed(answers), None)
+        answer = self._answer()
         if answer is None:
             return None
         if name == "answer":
@@ -220,7 +220,9 @@ class Scoreboard:
         if not step.reads:
             return step
         values = self.values(step)
-        changes: dict[str, Any] = {"show": tuple(_filled_element(shown, values) for shown in step.show)}
+        if "response" in values:
+            values["response"] = self._shown_response()
+        changes: dict[str, Any] = {"show": tuple(_filled_element(shown, values, self._words) for shown in step.show)}
         if isinstance(step.end, Timed) and step.end.seconds_from:
             changes["seconds"] = values[step.end.seconds_from]
         if isinstance(step.end, Key | Rating) and step.end.limit_from:
@@ -228,6 +230,23 @@ class Scoreboard:
         if step.listen and step.listen.limit_from:
             changes["listen"] = step.listen.model_copy(update={"limit": values[step.listen.limit_from]})
         return step.model_copy(update=changes)
+
+    def _answer(self) -> Entry | None:
+        """The one that stands for the running trial."""
+        answers = [entry for entry in self._running.entries if entry.event == "answer"] if self._running else []
+        return main_answer(answers) or next(reversed(answers), None)
+
+    def _shown_response(self) -> str | None:
+        """A key has a name in the participant's language. A typed word stays as it is, even one such as "left"."""
+        answer = self._answer()
+        if answer is None:
+            return None
+        if answer.rating is not None:
+            return self._words.number(answer.rating)
+        end = self._plan.steps[answer.step or 0].end
+        if isinstance(end, Key) and end.typed:
+            return answer.response
+        return self._words.key_names.get(answer.response or "", answer.response)
 
     def _points(self, step: Step) -> float:
         given = self._next_card(step.points_from, step) if step.points_from else step.points
@@ -300,21 +319,12 @@ def _onsets(attempt: Attempt) -> list[Entry]:
     return [entry for entry in attempt.entries if entry.event == "onset"]
 
 
-def _filled_element(shown: Element, values: dict[str, Value]) -> Element:
+def _filled_element(shown: Element, values: dict[str, Value], words: Words) -> Element:
     changes: dict[str, Any] = {}
     if schedule := shown.schedule:
         sources = {"at": schedule.at_from, "seconds": schedule.seconds_from}
         times = {field: values[name] for field, name in sources.items() if name}
         changes["schedule"] = schedule.model_copy(update=times)
     if isinstance(shown, Text) and shown.parts:
-        words = [_in_words(part, values[part]) if place % 2 else part for place, part in enumerate(shown.parts)]
-        changes["text"] = "".join(words)
+        changes["text"] = filled_text(shown.parts, values.get, words)
     return shown.model_copy(update=changes) if changes else shown
-
-
-def _in_words(name: str, value: Value) -> str:
-    if value is None or isinstance(value, str):
-        return value or "–"
-    if name == POINTS or name.startswith(DECK):
-        return f"{value:.0f}" if value == round(value) else f"{value:.2f}"
-    return f"{value:.0%}" if name == "accuracy" else f"{1000 * value:.0f} ms"

@@ -29,6 +29,10 @@ def signals(given: Input, recipe: Recipe) -> Trials:
 def kept_signals(candidates: CandidateTrials, recipe: Recipe) -> Trials:
     """A model reads all good channels, so a trial is lost to an artefact or a missing value in any of them."""
     summary = candidates.summary
+    if summary.rig and summary.rig.get("streams") == []:
+        cause = "it was recorded with no amplifier, so there is no signal to classify"
+        fix = "give a recipe that measures answers, such as `measures: {speed: {answer: reaction_time}}`"
+        raise InputError(cause, file=summary.name, fix=fix)
     if candidates.size < _LEAST_SAMPLES:
         cause = f"its trials are shorter than {_LEAST_SAMPLES} samples"
         raise InputError(cause, file=summary.name, fix="give a longer --window, in seconds")

@@ -68,6 +68,13 @@ KINDS = {
         ),
         _kind("device", "rigs/profiles", "biosemi.yaml", "rigs.devices:Device", "rigs.devices:load_device"),
         _kind("layout", "rigs/layouts", "polar.yaml", "rigs.layouts.schema:Layout", "rigs.layouts.schema:load_layout"),
+        _kind(
+            "language",
+            "paradigms/words/library",
+            "en.yaml",
+            "paradigms.words.words:Language",
+            "paradigms.words.words:load_language",
+        ),
     )
 }
 _ONLY_IN_PARADIGMS = ("trial", "blocks", "conditions")

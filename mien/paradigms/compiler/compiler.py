@@ -11,12 +11,12 @@ from mien.paradigms.compiler.spacing import keep_apart
 from mien.paradigms.compiler.steps import StepMaker
 from mien.paradigms.compiler.timeline import Timeline
 from mien.paradigms.language.codes import ANSWER_TAGS
-from mien.paradigms.language.durations import BREAK_SECONDS, reading_seconds
+from mien.paradigms.language.durations import BREAK_SECONDS
 from mien.paradigms.language.paradigm import Counterbalanced, Entry, FilledPhase, Paradigm, TrialBlock
 from mien.paradigms.language.schema import Break, Instructions
 from mien.paradigms.plan import plan
 from mien.paradigms.plan.ordering import SeededGenerator, latin_row
-from mien.paradigms.plan.plan import BREAK, INSTRUCTIONS, Plan
+from mien.paradigms.plan.plan import BREAK, Plan
 from mien.system.collector import uncollected
 
 _NOBODY = ("", "demo")
@@ -40,7 +40,7 @@ def compile_plan(paradigm: Paradigm, seed: int, participant: str = "") -> Plan:
         elif isinstance(entry, FilledPhase):
             timeline.add_alone(entry, SeededGenerator(timeline.seed, "alone", str(index)))
         elif isinstance(entry, Instructions):
-            timeline.add_page(INSTRUCTIONS, entry.instructions, plan.Key(), reading_seconds(entry.instructions))
+            timeline.add_instructions(entry.instructions, entry.align)
         else:
             ending = plan.Timed() if entry.duration else plan.Experimenter()
             timeline.add_page(BREAK, entry.text, ending, entry.duration or BREAK_SECONDS)
@@ -61,6 +61,7 @@ def compile_plan(paradigm: Paradigm, seed: int, participant: str = "") -> Plan:
         staircases=timeline.staircases,
         decks=paradigm.file.decks,
         criteria=tuple(timeline.criteria),
+        translation=paradigm.translation,
     )
 
 

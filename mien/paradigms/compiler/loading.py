@@ -26,6 +26,7 @@ from mien.paradigms.language.stimulus_sets import norms_rows
 from mien.paradigms.language.wildcards import with_each_file
 from mien.paradigms.norms.selection import Selection
 from mien.paradigms.plan.plan import ANSWER_PHASE, BLOCK_VALUES, DRAWN_SCALES, TRIAL_VALUES, AnalysisHint, Plan
+from mien.paradigms.words.words import load_language
 from mien.system.collector import uncollected
 
 LIBRARY = Path(__file__).parents[1] / "library"
@@ -37,9 +38,15 @@ def load_plan(source: str | Path, seed: int, participant: str = "") -> Plan:
 
 @uncollected()
 def load_paradigm(
-    source: str | Path, *, inspect: Callable[[list[FilledPhase]], list[Problem]] | None = None
+    source: str | Path,
+    *,
+    language: str | None = None,
+    inspect: Callable[[list[FilledPhase]], list[Problem]] | None = None,
 ) -> Paradigm:
-    """`Problems` lists all that is wrong, with what `inspect` finds in the phases that have no mistake."""
+    """`Problems` lists all that is wrong, with what `inspect` finds in the phases that have no mistake.
+
+    `language` is that of its protocol, which counts if the paradigm names none.
+    """
     read = read_source(source, LIBRARY)
     root, problems = read.root, read.problems
     file = validate(root, ParadigmFile, problems)
@@ -71,7 +78,9 @@ def load_paradigm(
         raise Problems(problems)
     warnings += [warning for typed in read.files for warning in typed.warnings]
     hint = AnalysisHint(phase=main, recipe=recipe)
-    return Paradigm(file, root, read.text, variants, selections, codes, hint, rig, warnings)
+    language = file.language or language
+    translation = load_language(language).words if language else None
+    return Paradigm(file, root, read.text, variants, selections, codes, hint, rig, warnings, translation)
 
 
 def _read_conditions(

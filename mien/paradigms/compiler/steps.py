@@ -19,6 +19,7 @@ from mien.paradigms.language.values import ANY_KEY
 from mien.paradigms.plan import plan
 from mien.paradigms.plan.colors import ink_on
 from mien.paradigms.plan.ordering import SeededGenerator
+from mien.paradigms.words.words import Words, english
 
 _TIMED = plan.Timed()
 
@@ -28,6 +29,7 @@ class StepMaker:
     background: str = "#000000"
     scales: Mapping[str, Scale] = field(default_factory=dict)
     codes: Mapping[Tag, int] = field(default_factory=dict)
+    words: Words = field(default_factory=english)
     _fixed_elements: dict[int, tuple[plan.Element, ...]] = field(default_factory=dict)
     _ratings: dict[tuple[object, ...], plan.Rating] = field(default_factory=dict)
 
@@ -62,7 +64,7 @@ class StepMaker:
         if id(phase) in self._fixed_elements:
             return self._fixed_elements[id(phase)]
         ink = ink_on(phase.background or self.background)
-        elements = tuple(shown.element(ink, self._schedule(shown, screen, drawn)) for shown in phase.show)
+        elements = tuple(shown.element(ink, self.words, self._schedule(shown, screen, drawn)) for shown in phase.show)
         if not any(shown.schedule for shown in elements):
             self._fixed_elements[id(phase)] = elements
         return elements

@@ -19,10 +19,13 @@ from mien.paradigms.language.paradigm import (
     TrialBlock,
 )
 from mien.paradigms.language.phases import Slot
+from mien.paradigms.language.schema import Alignment
 from mien.paradigms.plan import plan
 from mien.paradigms.plan.colors import ink_on
 from mien.paradigms.plan.ordering import SeededGenerator, order_with_limits, shuffle_with_limits
 from mien.paradigms.plan.plan import ACCEPT, INSTRUCTIONS, REST, Attribute
+from mien.paradigms.words.formatting import format_instructions
+from mien.paradigms.words.words import english
 
 
 class Timeline:
@@ -39,17 +42,19 @@ class Timeline:
         self._codes = paradigm.codes
         self._scope = scope
         self._main_phase = paradigm.analysis.phase
-        self._maker = StepMaker(paradigm.file.background, paradigm.file.scales, paradigm.codes)
+        words = paradigm.translation or english()
+        self._prompts = words.model_copy(update=paradigm.file.prompts.model_dump(exclude_none=True))
+        self._maker = StepMaker(paradigm.file.background, paradigm.file.scales, paradigm.codes, words)
         # Practice uses up neither items, nor the entries of pools, nor times.
         self._decks: dict[tuple[tuple[int, ...], bool], list[int]] = defaultdict(list)
         self._drawers = {False: Drawer(seed, "main"), True: Drawer(seed, "practice")}
         self._dealers = {practice: Dealer(self.staircases) for practice in (False, True)}
 
     def add_block(self, run: TrialBlock, *, rest_at_end: bool) -> None:
-        block, prompts = run.block, self._file.prompts
+        block = run.block
+        prompts = self._prompts
         if block.instructions:
-            seconds = reading_seconds(block.instructions)
-            self.add_page(INSTRUCTIONS, block.instructions, plan.Key(), seconds, run.names[0])
+            self.add_instructions(block.instructions, block.align, run.names[0])
         decks = {name: self._decks[_rows(items), block.practice] for name, items in run.items.items()}
         listed = iter(run.listed * block.times)
         for name, part in zip(run.names, run.parts() * block.times, strict=True):
@@ -77,10 +82,19 @@ class Timeline:
             [drawn] = self._dealers[False].deal([("", repeat.phase.slots)], chance)
             self._add_step(repeat, drawn, chance, block=block)
 
-    def add_page(self, phase: str, text: str, ending: plan.Ending, seconds: float, block: str | None = None) -> None:
+    def add_instructions(self, text: str, align: Alignment | None, block: str | None = None) -> None:
+        formatted = format_instructions(text.strip())
+        align = align or ("left" if formatted.has_list else "center")
+        is_plain = align == "center" and not (formatted.has_bold or formatted.has_list)
+        look = {} if is_plain else {"markdown": formatted.markdown, "align": align}
+        self.add_page(INSTRUCTIONS, text, plan.Key(), reading_seconds(text), block, **look)
+
+    def add_page(
+        self, phase: str, text: str, ending: plan.Ending, seconds: float, block: str | None = None, **look: Any
+    ) -> None:
         ink = ink_on(self._file.background)
-        show = [plan.Text(text=text.strip(), color=ink)]
-        if isinstance(ending, plan.Key) and (proceed := self._file.prompts.proceed):
+        show = [plan.Text(text=text.strip(), color=ink, **look)]
+        if isinstance(ending, plan.Key) and (proceed := self._prompts.proceed):
             show.append(plan.Text(text=proceed, color=ink, size=plan.Length(value=0.03), y=plan.Length(value=-0.42)))
         step = plan.Step(
             index=len(self.steps),

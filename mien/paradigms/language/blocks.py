@@ -85,7 +85,7 @@ class BlockReader:
             return validate(node, Break, self.problems)
         if closest("counterbalance", keys):
             return self.counterbalanced(node) if validate(node, Counterbalance, self.problems) else None
-        if len(keys) == 1 and closest("instructions", keys):
+        if len([key for key in keys if not same_name(key, ["align"])]) == 1 and closest("instructions", keys):
             return validate(node, Instructions, self.problems)
         return self.run(node)
 

@@ -26,6 +26,7 @@ from mien.paradigms.plan.plan import (
     Criterion,
     Rule,
 )
+from mien.paradigms.words.words import Words
 
 OTHER_NAMES = {"answer_score": "answer", "total_points": POINTS}
 """They reach a value of the run where the author has an attribute of its name."""
@@ -275,6 +276,8 @@ class Paradigm:
     rig: str | None
     warnings: list[Problem]
     """What runs as it is written, but may not be what was meant."""
+    translation: Words | None = None
+    """Of the language that it names, or that it has from a protocol."""
 
     @property
     def name(self) -> str:

@@ -15,6 +15,7 @@ from mien.paradigms.language.times import MAX_SECONDS, Bounds, Rest, Seconds, Se
 from mien.paradigms.language.values import Code, Color, Label
 from mien.paradigms.norms.selection import Group
 from mien.paradigms.plan import plan
+from mien.paradigms.words.words import LanguageSource
 
 MAX_TRIALS = 20_000
 MAX_BLOCKS = 500
@@ -25,6 +26,7 @@ MAX_POINTS = 101
 Count = Annotated[int, Field(ge=0)]
 Positive = Annotated[int, Field(ge=1)]
 Attributes = dict[str, Any]
+Alignment = Literal["center", "left"]
 
 
 class Until(Model):
@@ -81,6 +83,8 @@ class Block(Model):
     """False lets a practice block run once, straight into what follows."""
     instructions: str | None = None
     """Shown before the block, until the participant presses space."""
+    align: Alignment | None = None
+    """Of the instructions' lines; by default centred, or left if they hold a list."""
     rest: Rest | None = None
     """After each block, unless a break or the end follows: `self_paced` or a time."""
     trial: SkipValidation[tuple[Phase, ...]] = ()
@@ -94,6 +98,8 @@ class Block(Model):
     def _rows_decide(self) -> Self:
         if self.order == "listed" and (self.each is not None or self.counts):
             raise ValueError("a listed block shows each row once. Fix: remove each and counts; `times` repeats it.")
+        if self.align and self.instructions is None:
+            raise ValueError("align belongs to instructions. Fix: add `instructions`, or remove it.")
         return self
 
 
@@ -167,7 +173,9 @@ class Scale(Model):
 
 class Instructions(Model):
     instructions: str
-    """Shown until the participant presses space."""
+    """Shown until the participant presses space. It may hold `**bold**` and lists."""
+    align: Alignment | None = None
+    """Of the instructions' lines; by default centred, or left if they hold a list."""
 
 
 class Break(Model):
@@ -217,11 +225,11 @@ class Norms(Model):
 
 
 class Prompts(Model):
-    """The words that mien itself shows to the participant."""
+    """Other words for three of mien's own pages, in place of the language's."""
 
-    proceed: str = "Press space to go on."
-    rest: str = "Rest for a moment."
-    practice: str = "That was the practice. Please wait for the experimenter."
+    proceed: str | None = None
+    rest: str | None = None
+    practice: str | None = None
 
 
 class Analysis(Model):
@@ -237,6 +245,8 @@ class ParadigmFile(Document):
     seed: int | None = Field(None, ge=0)
     """Gives everyone the same order. Without it each session has a seed of its own."""
     background: Color = "#000000"
+    language: LanguageSource | None = None
+    """Of mien's own words: en, de, nl, fr, es, zh, or the path of a file. By default the protocol's, or English."""
     prompts: Prompts = Prompts()
     analysis: Analysis = Analysis()
     rig: str | None = None

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from pathlib import Path
 from typing import Any, Literal, Self
 
@@ -10,7 +11,7 @@ from pydantic_core import CoreSchema
 
 from mien.inputs.models import Model
 from mien.inputs.names import listing, same_name, suggest
-from mien.paradigms.language.run_time_values import parts_of
+from mien.paradigms.language.run_time_values import Value, filled_text, parts_of
 from mien.paradigms.language.times import Lengths, Seconds, SecondsOrZero, Starts
 from mien.paradigms.language.values import (
     PLACEHOLDER,
@@ -28,6 +29,7 @@ from mien.paradigms.language.values import (
     Volume,
 )
 from mien.paradigms.plan import plan
+from mien.paradigms.words.words import Words
 
 BARE = ("cross", "bar", "rectangle", "disc", "countdown", "noise")
 MEDIA = ("picture", "sound", "film")
@@ -54,7 +56,7 @@ _FOLLOWING = ("follows", "toward", "range", "grows")
 _SQUARE = plan.Length(value=0.1)
 _TONE_RAMP_S = 0.005
 _AUDIBLE_HZ = (20, 20_000)
-_EXAMPLES = {"accuracy": "90%", "points": "100", "answer": "correct", "response": "space"}
+_EXAMPLES: dict[str, Value] = {"accuracy": 0.9, "points": 100, "answer": "correct"}
 
 
 def _options(kind: str) -> tuple[str, ...]:
@@ -202,7 +204,7 @@ class Shown(Model):
     def is_scheduled(self) -> bool:
         return bool(self.at or self.lasts or self.marker or self.flicker)
 
-    def element(self, ink: str, schedule: plan.Schedule | None = None) -> plan.Element:
+    def element(self, ink: str, words: Words, schedule: plan.Schedule | None = None) -> plan.Element:
         """`ink` is the colour of a drawing that names none."""
         kind = self.kind
         options = {name: value for name in _LOOKS[kind] if (value := getattr(self, name)) is not None}
@@ -218,7 +220,11 @@ class Shown(Model):
         options.setdefault("color", ink)
         if kind == "text":
             parts = parts_of(self.text)
-            return plan.Text(text=_example(parts) if parts else self.text, parts=parts, **options)
+            return plan.Text(
+                text=filled_text(parts, partial(_example_of, words=words), words) if parts else self.text,
+                parts=parts,
+                **options,
+            )
         if kind == "face":
             intensities = tuple(intensity for _, intensity in self.face)
             if min(intensities, default=1) < 1:
@@ -240,10 +246,8 @@ class Shown(Model):
         return plan.Following(stream=self.follows, toward=self.toward, low=low, high=high, grows=self.grows or "right")
 
 
-def _example(parts: tuple[str, ...]) -> str:
-    """For previews and checks, which have no answers."""
-    return "".join(_example_of(part) if place % 2 else part for place, part in enumerate(parts))
-
-
-def _example_of(name: str) -> str:
-    return "50" if name.startswith(plan.DECK) else _EXAMPLES.get(name, "400 ms")
+def _example_of(name: str, words: Words) -> Value:
+    """For previews and checks, which have no answers. What is not listed is a time, in seconds."""
+    if name == "response":
+        return words.key_names.get("space", "space")
+    return 50 if name.startswith(plan.DECK) else _EXAMPLES.get(name, 0.4)

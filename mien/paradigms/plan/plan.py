@@ -12,6 +12,7 @@ from typing import Annotated, Any, Literal
 from pydantic import Field
 
 from mien.inputs.models import Model
+from mien.paradigms.words.words import Words, english
 
 Attribute = bool | int | float | str | tuple[int, ...] | None
 
@@ -87,6 +88,9 @@ class Text(Visual):
     font: str | None = None
     parts: tuple[str, ...] = _unstored(())
     """Of a text that is filled in during the run: its words and the names of its values, in turn."""
+    markdown: str = _unstored("")
+    """What is drawn in place of `text`, for instructions with bold, a list or left alignment."""
+    align: Literal["center", "left"] = _unstored("center")
 
 
 class Face(Visual):
@@ -356,6 +360,12 @@ class Plan(Model):
     criteria: tuple[Criterion, ...] = _unstored(())
     checksums: dict[str, str] = _unstored({})
     """The SHA-256 of each media file, by its path. They are taken when a session begins."""
+    translation: Words | None = _unstored(None)
+    """mien's own words, if the paradigm or its protocol names a language."""
+
+    @property
+    def words(self) -> Words:
+        return self.translation or english()
 
     @property
     def seconds(self) -> float:

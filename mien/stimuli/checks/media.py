@@ -8,6 +8,7 @@ from mien.paradigms.language.values import KEY_NAMES
 from mien.paradigms.plan.colors import rgb
 from mien.paradigms.plan.flicker import can_show_sine, flickers_in, frames_in_cycle, nearest_flickers
 from mien.paradigms.plan.plan import Face, Media, Plan, Rating, Step, Synthesised, Text
+from mien.paradigms.words.words import Words
 from mien.rigs.schema import Screen
 from mien.stimuli.checks.font_check import check_fonts
 from mien.stimuli.drawing.action_units import MOVES
@@ -146,6 +147,15 @@ def _text_problems(plan: Plan) -> list[InputError]:
             if font or not text.isascii():
                 letters.setdefault((step.phase, font), {}).update(dict.fromkeys(text))
     return check_fonts(plan.name, [(phase, "".join(used), font) for (phase, font), used in letters.items()])
+
+
+def require_fonts(language: str, words: Words) -> None:
+    """Raises InputError if this computer cannot draw mien's own words in that language."""
+    letters = "".join(dict.fromkeys(words.model_dump_json()))
+    # Every font that mien can fall back on has Western Europe's letters, and the check takes a second.
+    if max(letters.replace("’", "")) > "\xff":
+        for problem in check_fonts(language, [("", letters, None)]):
+            raise InputError(problem.cause, file=language, fix=problem.fix)
 
 
 def _geometry_problem(plan: Plan, screen: Screen) -> InputError | None:

@@ -3,20 +3,28 @@
 import math
 
 from mien.paradigms.plan.plan import Rating
+from mien.paradigms.words.words import Words
 from mien.stimuli.drawing.events import Pointer
 from mien.stimuli.drawing.geometry import Geometry
 from mien.stimuli.drawing.manikins import FIGURES
 from mien.stimuli.drawing.painting import Pixels, blank, box, ellipse, pen_on, polygon
 from mien.stimuli.drawing.ratings import MARK_COLOR
 from mien.stimuli.drawing.sprites import Sprite
-from mien.stimuli.drawing.text import draw_text
+from mien.stimuli.drawing.text import draw_text, unbroken_width
 
 _REDRAW_S = 1 / 30
 _REACH = 0.9  # of the screen, so that the ends can be reached without meeting its edge
 _MIDDLE_PX = 2  # the pointer's being put in the middle is no rating
 _INK, _PANEL = "#ffffff", (0, 0, 0, 170)
+_SIDES = ((-1, 0), (1, 0), (0, -1), (0, 1))  # of the first scale's low and high end, and then the second's
 # In screen heights.
-_MARGIN, _END, _HALF_LINE, _HALF_SQUARE, _WORD_SIZE = 0.015, 0.07, 0.3, 0.085, 0.02
+_MARGIN = 0.015
+_HALF_LINE = 0.3
+_HALF_SQUARE = 0.075
+_FIGURE = 0.11
+_WORD_SIZE = 0.024
+_WIDEST_WORDS = 0.19
+_PADDING = 0.02  # around the square or the line, so that the mark covers no end
 
 
 class Dial:
@@ -25,15 +33,25 @@ class Dial:
     The corners are left to the photodiode's patch.
     """
 
-    def __init__(self, scales: tuple[Rating, ...], geometry: Geometry) -> None:
-        self._scales, self._geometry = scales, geometry
+    def __init__(self, scales: tuple[Rating, ...], geometry: Geometry, words: Words) -> None:
+        self._scales = scales
+        self._geometry = geometry
         unit = geometry.height
-        self._half = (_HALF_SQUARE * unit, _HALF_SQUARE * unit) if len(scales) == 2 else (_HALF_LINE * unit, 0.0)
-        self._room = (2 if any(scale.points for scale in scales) else 1) * _END * unit
-        width, height = 2 * (self._half[0] + self._room), 2 * self._half[1] + len(scales) * _END * unit
-        self._x = (geometry.width - width) / 2 - _MARGIN * unit if len(scales) == 2 else 0.0
-        self._y = 0.0 if len(scales) == 2 else (height - geometry.height) / 2 + _MARGIN * unit
-        self.backdrop = [Sprite(self._panel(width, height), self._x, self._y), *self._ends()]
+        is_square = len(scales) == 2
+        self._half = (_HALF_SQUARE * unit, _HALF_SQUARE * unit) if is_square else (_HALF_LINE * unit, 0.0)
+        panel = self._panel()
+        ends = [_end(scale, side, words, unit) for scale in scales for side in (-1, 1)]
+        if is_square:
+            self._x = (geometry.width - panel.shape[1]) / 2 - ends[1].shape[1] - _MARGIN * unit
+            self._y = 0.0
+        else:
+            self._x = 0.0
+            self._y = (max(len(panel), *map(len, ends)) - geometry.height) / 2 + _MARGIN * unit
+        self.backdrop = [Sprite(panel, self._x, self._y)]
+        for end, (across, up) in zip(ends, _SIDES, strict=False):
+            x = self._x + across * (panel.shape[1] + end.shape[1]) / 2
+            y = self._y + up * (len(panel) + len(end)) / 2
+            self.backdrop.append(Sprite(end, x, y))
         self._dot = blank(0.03 * unit, 0.03 * unit)
         with pen_on(self._dot, MARK_COLOR, unit, 0) as pen:
             pen.fill(ellipse(0, 0, 0.013))
@@ -70,10 +88,11 @@ class Dial:
         if shares != self._shares:
             self._shares, self._is_stale, self.was_moved = shares, True, True
 
-    def _panel(self, width: float, height: float) -> Pixels:
-        pixels = blank(width, height)
-        pixels[:] = _PANEL
+    def _panel(self) -> Pixels:
         across, up = self._half
+        padding = _PADDING * self._geometry.height
+        pixels = blank(2 * (across + padding), 2 * (up + padding))
+        pixels[:] = _PANEL
         tick = up or 0.012 * self._geometry.height
         with pen_on(pixels, _INK, 1, weight=0.002 * self._geometry.height) as pen:
             pen.stroke(polygon((-across, 0), (across, 0)))
@@ -82,21 +101,24 @@ class Dial:
                 pen.stroke(box(-across, -up, across, up))
         return pixels
 
-    def _ends(self) -> list[Sprite]:
-        sprites = []
-        reaches = (self._half[0] + self._room / 2, 0.0), (0.0, self._half[1] + _END * self._geometry.height / 2)
-        for scale, (across, up) in zip(self._scales, reaches, strict=False):
-            sprites += [
-                Sprite(self._end(scale, side), self._x + side * across, self._y + side * up) for side in (-1, 1)
-            ]
-        return sprites
 
-    def _end(self, scale: Rating, side: int) -> Pixels:
-        unit = self._geometry.height
-        if scale.points:
-            word = scale.points[0 if side < 0 else -1] or str(scale.lowest if side < 0 else scale.highest)
-            return draw_text(word, _WORD_SIZE * unit, _INK, 0.9 * self._room)
-        pixels = blank(_END * unit, _END * unit)
-        with pen_on(pixels, _INK, 0.42 * _END * unit, weight=0.06) as pen:
+def _end(scale: Rating, side: int, words: Words, unit: float) -> Pixels:
+    """The author's words for one end of a scale, or a manikin over mien's. `unit` is the screen's height."""
+    place = 0 if side < 0 else -1
+    if scale.points:
+        caption = scale.points[place] or str(scale.lowest if side < 0 else scale.highest)
+    else:
+        caption = getattr(words, scale.scale)[place]
+    size = _WORD_SIZE * unit
+    longest = unbroken_width("\n".join(caption.split()), size, None)
+    size *= min(1.0, max(0.6, 0.95 * _WIDEST_WORDS * unit / max(1.0, longest)))
+    text = draw_text(caption, size, _INK, _WIDEST_WORDS * unit)
+    figure = 0 if scale.points else round(_FIGURE * unit)
+    pixels = blank(max(figure, text.shape[1]), figure + len(text))
+    left = (pixels.shape[1] - text.shape[1]) // 2
+    pixels[figure:, left : left + text.shape[1]] = text
+    if figure:
+        with pen_on(pixels[:figure], _INK, 0.48 * figure, weight=0.05) as pen:
             FIGURES[scale.scale](pen, side)
-        return pixels
+    pixels[..., 3] = _PANEL[3] + pixels[..., 3] * (1 - _PANEL[3] / 255)  # white ink over the black panel
+    return pixels

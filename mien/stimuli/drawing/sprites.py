@@ -11,11 +11,12 @@ from mien.rigs.schema import Photodiode
 from mien.stimuli.drawing.faces import draw_face
 from mien.stimuli.drawing.geometry import Geometry
 from mien.stimuli.drawing.painting import Pixels, blank, box, ellipse, pen_on
-from mien.stimuli.drawing.text import draw_text, unbroken_width
+from mien.stimuli.drawing.text import draw_markdown, draw_text, unbroken_width
 
 CROSS_SIZE, TEXT_SIZE, FACE_SIZE, COUNTDOWN_SIZE, BAR_SIZE = 0.06, 0.045, 0.5, 0.12, (0.6, 0.08)
 DISC_SIZE = 0.1
 _LONGEST_LINE, _SMALLEST_TEXT = 1.6, 0.02  # in screen heights, like the sizes
+_TALLEST_PAGE = 0.78  # in screen heights, which leaves room for the prompt under instructions
 
 
 @dataclass(frozen=True, eq=False)
@@ -127,9 +128,13 @@ def _text(shown: Text, geometry: Geometry) -> Pixels:
     if not shown.size and "\n" in shown.text.strip():
         share = width / max(1, unbroken_width(shown.text, size, shown.font))
         size *= 0.96 * share if 0.75 < share < 1 else 1  # a little smaller is better than a word alone on a line
+    room = _TALLEST_PAGE * geometry.height if shown.markdown else geometry.height - 2 * abs(y)
     while True:
-        pixels = draw_text(shown.text, size, shown.color, width, shown.font)
-        if shown.size or len(pixels) <= geometry.height - 2 * abs(y) or size < _SMALLEST_TEXT * geometry.height:
+        if shown.markdown:
+            pixels = draw_markdown(shown.markdown, size, shown.color, width, centred=shown.align == "center")
+        else:
+            pixels = draw_text(shown.text, size, shown.color, width, shown.font)
+        if shown.size or len(pixels) <= room or size < _SMALLEST_TEXT * geometry.height:
             return pixels
         size *= 0.92
 

@@ -7,7 +7,18 @@ from functools import cache
 from statistics import fmean
 
 from PyQt6.QtCore import QCoreApplication, QPointF, Qt
-from PyQt6.QtGui import QColor, QFont, QGuiApplication, QTextLayout, QTextOption
+from PyQt6.QtGui import (
+    QAbstractTextDocumentLayout,
+    QColor,
+    QFont,
+    QGuiApplication,
+    QPalette,
+    QTextBlockFormat,
+    QTextCursor,
+    QTextDocument,
+    QTextLayout,
+    QTextOption,
+)
 
 from mien.paradigms.plan.colors import rgb
 from mien.stimuli.drawing.painting import Pixels, blank, painter_on
@@ -43,6 +54,36 @@ def draw_text(text: str, size: float, color: str, width: float, family: str | No
     return pixels
 
 
+def draw_markdown(markdown: str, size: float, color: str, width: float, *, centred: bool) -> Pixels:
+    """As wide as its longest line, up to `width`. Uncentred lines begin on the side where their script does."""
+    font = _font(size, None)
+    document = QTextDocument()
+    document.setDefaultFont(font)
+    document.setDocumentMargin(size / 4)
+    document.setIndentWidth(2 * size)
+    document.setMarkdown(markdown, QTextDocument.MarkdownFeature.MarkdownNoHTML)
+    block = document.begin()
+    while block.isValid():
+        look = block.blockFormat()
+        look.setTopMargin(0)
+        look.setBottomMargin(0)
+        look.setLineHeight(100 * _LINE_SPACING, QTextBlockFormat.LineHeightTypes.ProportionalHeight.value)
+        look.setLayoutDirection(_direction(block.text()))
+        if centred and not block.textList():
+            look.setAlignment(Qt.AlignmentFlag.AlignHCenter)
+        QTextCursor(block).setBlockFormat(look)
+        block = block.next()
+    document.setTextWidth(min(width, math.ceil(document.size().width()) + 1))
+    pixels = blank(document.size().width(), document.size().height())
+    context = QAbstractTextDocumentLayout.PaintContext()
+    context.palette.setColor(QPalette.ColorRole.Text, QColor(*rgb(color)))
+    layout = document.documentLayout()
+    assert layout
+    with painter_on(pixels) as painter:
+        layout.draw(painter, context)
+    return pixels
+
+
 def unbroken_width(text: str, size: float, family: str | None) -> float:
     """That of its longest paragraph, set on one line."""
     layouts = [lay_out(paragraph, size, 1e6, family)[0] for paragraph in text.split("\n")]
@@ -51,14 +92,10 @@ def unbroken_width(text: str, size: float, family: str | None) -> float:
 
 def lay_out(paragraph: str, size: float, width: float, family: str | None, top: float = 0) -> tuple[QTextLayout, float]:
     """The paragraph's lines from `top` down, and where they end."""
-    start_fonts()
-    font = QFont([family, *_FAMILIES] if family else _FAMILIES)
-    font.setPixelSize(max(1, round(size)))
-    font.setStyleStrategy(QFont.StyleStrategy.NoSubpixelAntialias)
     option = QTextOption(Qt.AlignmentFlag.AlignHCenter)
     option.setWrapMode(QTextOption.WrapMode.WrapAtWordBoundaryOrAnywhere)
     option.setTextDirection(_direction(paragraph))
-    layout = QTextLayout(paragraph, font)
+    layout = QTextLayout(paragraph, _font(size, family))
     layout.setTextOption(option)
     layout.beginLayout()
     while (line := layout.createLine()).isValid():
@@ -67,6 +104,14 @@ def lay_out(paragraph: str, size: float, width: float, family: str | None, top: 
         top += line.height() * _LINE_SPACING
     layout.endLayout()
     return layout, top
+
+
+def _font(size: float, family: str | None) -> QFont:
+    start_fonts()
+    font = QFont([family, *_FAMILIES] if family else _FAMILIES)
+    font.setPixelSize(max(1, round(size)))
+    font.setStyleStrategy(QFont.StyleStrategy.NoSubpixelAntialias)
+    return font
 
 
 def _direction(paragraph: str) -> Qt.LayoutDirection:

@@ -25,6 +25,7 @@ from mien.paradigms.plan.plan import (
     Text,
     is_sound,
 )
+from mien.paradigms.words.words import Words, english, fill_in
 from mien.stimuli.drawing.dial import Dial
 from mien.stimuli.drawing.gauges import Gauge
 from mien.stimuli.drawing.geometry import Geometry
@@ -43,8 +44,11 @@ _THROUGHOUT = Schedule()
 _LONGEST_SYNTHESIS_S = 6 * LOOP_S
 
 
-def build_scene(step: Step, geometry: Geometry, rate: int = 48000, period: float = 1 / 60) -> Scene:
+def build_scene(
+    step: Step, geometry: Geometry, rate: int = 48000, period: float = 1 / 60, words: Words | None = None
+) -> Scene:
     """Later elements lie on top of earlier ones. `rate` is the sound output's, and `period` the seconds of a frame."""
+    words = words or english()
     scene = Scene(step.background)
     sounding = [shown for shown in dict.fromkeys(step.show) if isinstance(shown, Media | Synthesised)]
     media = {shown: _load(shown, step, scene, geometry, rate) for shown in sounding}
@@ -66,10 +70,10 @@ def build_scene(step: Step, geometry: Geometry, rate: int = 48000, period: float
         scene.typing = TypingField(step.end, geometry, step.background)
         scene.layers.append(scene.typing)
     if step.track:
-        scene.dial = Dial(step.track, geometry)
+        scene.dial = Dial(step.track, geometry, words)
         scene.layers += [*scene.dial.backdrop, scene.dial]
     if isinstance(step.end, Experimenter):
-        scene.layers.append(sprite_of(_experimenter_hint(step.end, step.background), geometry))
+        scene.layers.append(sprite_of(_experimenter_hint(step.end, step.background, words), geometry))
     return scene
 
 
@@ -162,7 +166,7 @@ class _Counter:
         return self._seconds - number + 1 if number > 1 else math.inf
 
 
-def _experimenter_hint(end: Experimenter, background: str) -> Text:
-    words = f"Experimenter: {CONTINUE_KEY.upper()} to continue"
-    words += f", {REPEAT_KEY.upper()} to repeat" if end.repeatable else ""
-    return Text(text=words, size=Length(value=0.028), y=Length(value=-0.44), color=faint_on(background))
+def _experimenter_hint(end: Experimenter, background: str, words: Words) -> Text:
+    hint = words.experimenter_repeats if end.repeatable else words.experimenter_continues
+    hint = fill_in(hint, key=CONTINUE_KEY.upper(), repeat_key=REPEAT_KEY.upper())
+    return Text(text=hint, size=Length(value=0.028), y=Length(value=-0.44), color=faint_on(background))

@@ -56,7 +56,7 @@ class Loader:
         self._thread.shutdown()
 
     def _build(self, step: Step) -> Future[Scene]:
-        return self._thread.submit(build_scene, step, self._geometry, self._rate, self._period)
+        return self._thread.submit(build_scene, step, self._geometry, self._rate, self._period, self._plan.words)
 
 
 def _close(scene: Future[Scene]) -> None:

@@ -11,6 +11,7 @@ from dataclasses import dataclass, replace
 from PIL import Image
 
 from mien.paradigms.plan.plan import Media, Step, Synthesised
+from mien.paradigms.words.words import Words
 from mien.rigs.schema import Screen
 from mien.stimuli.drawing.geometry import geometry_of
 from mien.stimuli.window.subprocesses import call_in_subprocess
@@ -27,13 +28,13 @@ class Shot:
     """Something reaches beyond the screen's edge."""
 
 
-def capture(steps: list[Step], screen: Screen) -> list[Shot]:
+def capture(steps: list[Step], screen: Screen, words: Words) -> list[Shot]:
     """Each with all of its items. A virtual screen is used where there is one, so that no window flashes up."""
     with xvfb(SIZE) if shutil.which("Xvfb") or not has_display() else nullcontext() as display:
-        return call_in_subprocess("preview's window", _capture, steps, screen, display)
+        return call_in_subprocess("preview's window", _capture, steps, screen, words, display)
 
 
-def _capture(steps: list[Step], screen: Screen, display: str | None) -> list[Shot]:
+def _capture(steps: list[Step], screen: Screen, words: Words, display: str | None) -> list[Shot]:
     if display:
         os.environ["DISPLAY"] = display
     from mien.stimuli.drawing.sprites import patch_sprite
@@ -48,7 +49,7 @@ def _capture(steps: list[Step], screen: Screen, display: str | None) -> list[Sho
         patch = [patch_sprite(screen.photodiode, True, geometry)] if screen.photodiode else []
         window.flip()
         for step in steps:
-            scene = build_scene(_all_at_once(step), geometry)
+            scene = build_scene(_all_at_once(step), geometry, words=words)
             for gauge in scene.gauges:
                 gauge.fill(0.6)
             sprites = scene.at(0)

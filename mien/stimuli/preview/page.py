@@ -36,7 +36,7 @@ def write_preview(
     screens = outline.screens_by_phase(plan)
     wanted = [step for steps in screens.values() for step in steps[:_MOST_SCREENS]] + (example.steps if example else [])
     looks = {outline.look_of(step): step for step in wanted}
-    shots = dict(zip(looks, capture(list(looks.values()), screen), strict=True))
+    shots = dict(zip(looks, capture(list(looks.values()), screen, plan.words), strict=True))
     warnings = _warnings(plan, screen, [step.phase for look, step in looks.items() if shots[look].overflows])
     warnings = [*cautions, *warnings]
     templates = jinja2.Environment(

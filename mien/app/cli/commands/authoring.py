@@ -9,6 +9,8 @@ import typer
 
 from mien.system.collector import uncollected
 
+_KINDS = "paradigm, protocol, rig, recipe, device, layout or language."
+
 commands = typer.Typer()
 
 
@@ -19,7 +21,7 @@ def print_warnings(warnings: Sequence[object]) -> None:
 
 @commands.command()
 def new(
-    kind: Annotated[str, typer.Argument(metavar="KIND", help="paradigm, protocol, rig, recipe, device or layout.")],
+    kind: Annotated[str, typer.Argument(metavar="KIND", help=_KINDS)],
     file: Annotated[Path, typer.Argument(metavar="FILE", help="The YAML file to write.")],
     bundled: Annotated[str | None, typer.Option("--from", metavar="NAME", help="The bundled one to copy.")] = None,
 ) -> None:
