@@ -115,6 +115,7 @@ class _Conductor:
         with folder.locked(self._session), staying_awake(), self._equipment:
             self._owned = True
             titles = tuple(title_of(step) for step in steps)
+            unfired = [line for task in self._visit.tasks.values() for line in self._visit.unfired_outputs(task)]
             self._frontend.tell(
                 Began(
                     self._session,
@@ -123,7 +124,9 @@ class _Conductor:
                     self._state.steps_done,
                     self._visit.rig,
                     self._visit.simulated,
-                    self._visit.warnings,
+                    (*unfired, *self._visit.warnings),
+                    steps,
+                    self._visit.words,
                 )
             )
             upcoming = [*self._checks_to_repeat(), *range(self._state.steps_done, len(steps))]

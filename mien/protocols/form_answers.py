@@ -9,6 +9,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from mien.paradigms.words.words import Words, english, fill_in
 from mien.sessions.folder import session_label
 from mien.system.privacy import make_private
 from mien.system.writing import move_file, write_file
@@ -19,21 +20,22 @@ if TYPE_CHECKING:
 Answer = str | float | bool | None
 
 
-def parse_answer(question: Question, typed: str) -> Answer:
+def parse_answer(question: Question, typed: str, words: Words | None = None) -> Answer:
     """The value to store. Raises ValueError with a sentence for the person who typed it."""
+    words = words or english()
     text = typed.strip()
     if not text:
         if question.optional:
             return None
-        raise ValueError("Please answer this question.")
+        raise ValueError(words.answer_missing)
     if question.scale:
-        return _parse_rating(question, text)
+        return _parse_rating(question, text, words)
     if question.choices:
         for choice in question.choices:
             if choice.casefold() == text.casefold():
                 return choice
-        raise ValueError(f"Choose one of: {', '.join(question.choices)}.")
-    return _parse_number(question, text) if question.type == "number" else text
+        raise ValueError(fill_in(words.choose_one, choices=", ".join(question.choices)))
+    return _parse_number(question, text, words) if question.type == "number" else text
 
 
 def parse_answers(step: Questionnaire, typed: Mapping[str, str]) -> dict[str, Answer]:
@@ -57,27 +59,27 @@ def answer_text(answer: Answer) -> str:
     return "" if answer is None else str(answer)
 
 
-def _parse_rating(question: Question, text: str) -> int:
+def _parse_rating(question: Question, text: str, words: Words) -> int:
     """A point's number counts before its words, which may be numbers too."""
-    by_words = {words.casefold(): number for number, words in question.points.items()}
+    by_words = {point.casefold(): number for number, point in question.points.items()}
     by_number = {str(number): number for number in question.points}
     rating = (by_words | by_number).get(text.casefold())
     if rating is None:
-        raise ValueError(f"Choose a point from {min(question.points)} to {max(question.points)}.")
+        raise ValueError(fill_in(words.choose_point, first=min(question.points), last=max(question.points)))
     return rating
 
 
-def _parse_number(question: Question, text: str) -> float:
+def _parse_number(question: Question, text: str, words: Words) -> float:
     try:
         number = float(text.replace(",", "."))
     except ValueError:
         number = math.nan
     if not math.isfinite(number):
-        raise ValueError("Type a number.")
+        raise ValueError(words.not_a_number)
     if question.min is not None and number < question.min:
-        raise ValueError(f"Type at least {question.min:g}.")
+        raise ValueError(fill_in(words.at_least, number=words.number(question.min)))
     if question.max is not None and number > question.max:
-        raise ValueError(f"Type at most {question.max:g}.")
+        raise ValueError(fill_in(words.at_most, number=words.number(question.max)))
     return number
 
 

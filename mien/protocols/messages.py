@@ -7,6 +7,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal, Protocol
 
+from mien.paradigms.words.words import Words, english
+
 if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import NDArray
@@ -49,6 +51,8 @@ class Began:
     simulated: bool
     warnings: tuple[str, ...] = ()
     """What `mien check` would say of the paradigms of a new visit."""
+    steps: tuple[VisitStep, ...] = ()
+    words: Words = field(default_factory=english)
 
 
 @dataclass(frozen=True)
@@ -60,6 +64,10 @@ class StepBegan:
     can_go_back: bool = False
     answers: Mapping[str, str] = field(default_factory=dict)
     """As typed before, when the step is shown again after `Back`."""
+    with_participant: bool = False
+    """The form is on the participant's screen, and the experimenter waits."""
+    remark: str = ""
+    """Why it is not, although it should be."""
 
 
 @dataclass(frozen=True)
@@ -202,6 +210,16 @@ class Back:
 
 
 @dataclass(frozen=True)
+class MoveForm:
+    """Show this step's form on the participant's screen, or on the experimenter's again."""
+
+    step: int
+    to_participant: bool
+    answers: Mapping[str, str] = field(default_factory=dict)
+    """As typed so far."""
+
+
+@dataclass(frozen=True)
 class TryTrigger: ...
 
 
@@ -245,7 +263,18 @@ class Abort: ...
 
 
 Command = (
-    Done | Back | TryTrigger | Pause | Resume | Continue | RepeatPractice | MarkBad | Note | ReturnKeyboard | Abort
+    Done
+    | Back
+    | MoveForm
+    | TryTrigger
+    | Pause
+    | Resume
+    | Continue
+    | RepeatPractice
+    | MarkBad
+    | Note
+    | ReturnKeyboard
+    | Abort
 )
 
 

@@ -176,6 +176,13 @@ def _simulated_answer(plan: Plan, person: int, step: Step) -> Entry | None:
     return None if isinstance(step.end, Experimenter) else simulated_answer(plan, step, person)
 
 
+def _note_unfired(link: Link, name: str, number: int, seconds: float, item: Entry) -> bool:
+    """In a pilot with no rig. The pulse gets no marker, and its trial stays valid."""
+    text = f"The output {name} was not fired, since there is no rig."
+    link.post(replace(item, event="note", marker=None, code=None, text=text, detail={"output": name, "unfired": True}))
+    return False
+
+
 def present(
     link: Link,
     plan: Plan,
@@ -217,7 +224,9 @@ def present(
             on_trial_end=lambda trial: link.post(TrialEnded(trial, local_clock())),
             experimenter=player.verdict,
         )
-        if output_tally and plan.outputs and person is None:
+        if plan.outputs and person is None and not rig.outputs:
+            hooks = replace(hooks, fire_output=partial(_note_unfired, link))
+        elif output_tally and plan.outputs and person is None:
             outputs = stack.enter_context(closing(Outputs(rig, output_ports, output_tally, link.post)))
             hooks = replace(hooks, fire_output=outputs.fire)
         if ratings:

@@ -13,6 +13,8 @@ from mien.paradigms.language.schema import Scale
 
 MOST_POINTS = 11
 
+Answerer = Literal["participant", "experimenter"]
+
 
 class Question(Model):
     id: str
@@ -79,6 +81,8 @@ class Questionnaire(Model):
     """The scale of every question that has no type, choices or scale of its own."""
     questions: tuple[Question, ...] = Field(min_length=1)
     sums: tuple[Sum, ...] = ()
+    answered_by: Answerer | None = None
+    """In place of the protocol's."""
 
     @field_validator("scale")
     @classmethod

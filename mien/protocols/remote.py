@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 import time
-from pathlib import Path
 
-from mien.protocols.messages import Abort, Command, NewSamples, NewVisit, Picture, Progress, Update
-from mien.system.worker import Link, Worker
+from mien.protocols.messages import Abort, Command, NewSamples, Picture, Progress, Update
+from mien.system.worker import Link
 
 _BACKLOG = 50
 
 
-class _LinkFrontend:
+class LinkFrontend:
+    """The frontend at the other end of a link. When the link closes, the visit is aborted."""
+
     def __init__(self, link: Link) -> None:
         self._link = link
 
@@ -25,15 +26,3 @@ class _LinkFrontend:
             time.sleep(timeout)
             commands.append(Abort())
         return commands
-
-
-def start_conductor(request: NewVisit | Path) -> Worker:
-    """Its link carries Updates one way and Commands the other. When the link closes, the visit is aborted."""
-    return Worker("conductor", conduct_over, request)
-
-
-def conduct_over(link: Link, request: NewVisit | Path) -> None:
-    """Conduct a visit for the frontend at the other end of `link`."""
-    from mien.protocols.conductor import conduct  # the launcher's own process stays free of LSL
-
-    conduct(request, _LinkFrontend(link))

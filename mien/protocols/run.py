@@ -68,7 +68,7 @@ def record_task(
             feeds=equipment.camera_feeds(),
         )
         stack.enter_context(recorder)
-        for note in notes:
+        for note in (*notes, *visit.unfired_outputs(task)):
             recorder.log(Entry("note", local_clock(), text=note))
         not_awaited = CAMERA_STREAM, *plan.followed_streams  # a trial ends once the other streams have it on disk
         signals = [stream for stream in recorder.poll().streams if stream.rate and stream.is_continuous]
@@ -82,7 +82,7 @@ def record_task(
             raise report.error
     elif not visit.simulated:
         review = review_run(report.summary.path, visit.rig, plan, run.entries)
-        return replace(report, pulses=review.pulses, rig_problems=review.rig_problems)
+        return replace(report, pulses=review.pulses, rig_problems=(*visit.unfired_outputs(task), *review.rig_problems))
     return report
 
 

@@ -11,6 +11,8 @@ from mien.inputs.errors import InputError
 from mien.inputs.models import Document, Model
 from mien.inputs.tree import Origins
 from mien.paradigms.compiler.loading import LIBRARY as PARADIGMS
+from mien.paradigms.words.words import LanguageSource, Words, english
+from mien.protocols.questionnaire import Answerer
 from mien.protocols.questionnaire import Questionnaire as Questionnaire
 
 
@@ -20,6 +22,8 @@ class Consent(Model):
     step: Literal["consent"] = "consent"
     title: str = "Consent"
     text: str
+    answered_by: Answerer | None = None
+    """In place of the protocol's."""
 
 
 class Filming(Model):
@@ -27,10 +31,10 @@ class Filming(Model):
 
     step: Literal["filming"] = "filming"
     title: str = "Consent to filming"
-    text: str = (
-        "We would like to film your face during the experiment. You may say no and still take part, "
-        "and you may ask us later to delete the film."
-    )
+    text: str = Field(default_factory=lambda: english().filming_text)
+    """By default mien's own, in the visit's language."""
+    answered_by: Answerer | None = None
+    """In place of the protocol's."""
 
 
 class Checklist(Model):
@@ -71,14 +75,33 @@ class Notice(Model):
     text: str
 
 
-VisitStep = Consent | Filming | Questionnaire | Checklist | SignalCheck | RunParadigm | Notice
+Form = Consent | Filming | Questionnaire
+VisitStep = Form | Checklist | SignalCheck | RunParadigm | Notice
 
 
 def title_of(step: VisitStep) -> str:
     return step.title or step.step.capitalize()
 
 
+def title_in(step: Form, words: Words) -> str:
+    """As the participant sees it. The stored title stays as it is, since it names columns of the study's answers."""
+    if step.title != type(step).model_fields["title"].default:
+        return step.title
+    titles = {"consent": words.consent_title, "filming": words.filming_title}
+    return titles.get(step.step, words.questionnaire_title)
+
+
+def is_for_participant(step: VisitStep) -> bool:
+    return isinstance(step, Form) and step.answered_by == "participant"
+
+
 class Protocol(Document):
+    language: LanguageSource | None = None
+    """Of mien's own words: en, de, nl, fr, es, zh, or the path of a file. Its paradigms inherit it."""
+    answered_by: Answerer | None = None
+    """On whose screen consents and questionnaires appear; by default the participant's if a language is named."""
+    closing: str | None = None
+    """What the participant reads at the end, in place of mien's thanks."""
     steps: tuple[Annotated[VisitStep, Field(discriminator="step")], ...]
 
     @model_validator(mode="after")

@@ -7,6 +7,7 @@ from mien.inputs.documents import load_document
 from mien.rigs.schema import Rig
 
 LIBRARY = Path(__file__).with_name("library")
+NO_RIG = "none"
 DEFAULT_RIG = "default"
 _USUAL_DESK = {"width_cm": 53.0, "distance_cm": 70.0}
 

@@ -11,6 +11,7 @@ import pyxdf
 
 from mien.protocols import messages as says
 from mien.protocols import remote
+from mien.protocols.conductor import conduct
 from mien.protocols.history import read_log
 from mien.system.worker import Worker, open_pipe
 
@@ -95,7 +96,7 @@ def conduct_in_the_open(link, request, inquiries):
                 inquiries.send({child.name: child.pid for child in multiprocessing.active_children()})
 
     threading.Thread(target=answer, daemon=True).start()
-    remote.conduct_over(link, request)
+    conduct(request, remote.LinkFrontend(link))
 
 
 class Experimenter:

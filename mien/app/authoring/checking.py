@@ -20,8 +20,9 @@ from mien.paradigms.compiler.loading import load_paradigm, name_or_path
 from mien.paradigms.language.paradigm import FilledPhase, screens_in
 from mien.paradigms.language.shown import Shown
 from mien.paradigms.plan.plan import Output, Plan, Timed
+from mien.paradigms.words.words import load_language
 from mien.stimuli.checks.font_check import check_fonts
-from mien.stimuli.checks.media import media_problems
+from mien.stimuli.checks.media import media_problems, require_fonts
 from mien.stimuli.preview.outline import criterion_in_words
 
 _ORDERS_TRIED = 20
@@ -94,10 +95,12 @@ def _check_protocol(
     from mien.protocols.schema import RunParadigm
 
     protocol, plans = load_protocol(source), []
+    if protocol.language:
+        require_fonts(protocol.name, load_language(protocol.language).words)
     for index, step in enumerate(protocol.steps):
         if isinstance(step, RunParadigm):
             try:
-                plans.append(_checked_plan(step.paradigm, warnings))
+                plans.append(_checked_plan(step.paradigm, warnings, protocol.language))
             except InputError as error:
                 problems += problems_of(error, root.at("steps", index).problem)
     return protocol.name, plans
@@ -113,9 +116,11 @@ def _check_named(root: Node, place: tuple[str, ...], kind: Kind, problems: list[
             problems += problems_of(error, root.at(*place).problem)
 
 
-def _checked_plan(source: str, warnings: list[Problem]) -> Plan:
+def _checked_plan(source: str, warnings: list[Problem], language: str | None = None) -> Plan:
     """That of the first group. Every group's is compiled, since an order may be impossible for one alone."""
-    paradigm = load_paradigm(source, inspect=_media_problems)
+    paradigm = load_paradigm(source, language=language, inspect=_media_problems)
+    if paradigm.translation:
+        require_fonts(paradigm.name, paradigm.translation)
     for name, scale in paradigm.file.scales.items():
         words = " ".join(scale.words)
         for error in check_fonts(paradigm.name, [] if words.isascii() else [(name, words, None)]):

@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
+import math
 import shlex
 import subprocess
 import sys
-from contextlib import nullcontext
+import time
+from contextlib import ExitStack, closing, nullcontext, suppress
 from pathlib import Path
 
 from mien.acquisition.recorder.disk import size_text
 from mien.app.cli.progress import progress_bar
 from mien.app.cli.study import copy_after_visit
 from mien.app.cli.terminal import Terminal
+from mien.app.launcher.participant.frontend import WithParticipantsScreen
 from mien.inputs.errors import InputError, MienError
 from mien.protocols.conductor import conduct
 from mien.protocols.messages import Finished, NewVisit
@@ -21,6 +24,8 @@ from mien.stimuli.window.virtual_display import some_display
 from mien.system.folders import place_warning
 from mien.system.interrupts import catch_signals
 
+_UNATTENDED_CLOSING_S = 5.0  # a script that starts mien has nobody to press Enter
+
 
 def run_visit(request: NewVisit | Path) -> Finished:
     """Raises MienError unless the visit came to its end with nothing wrong in its recordings."""
@@ -28,8 +33,30 @@ def run_visit(request: NewVisit | Path) -> Finished:
     if risk := place_warning(request.study if isinstance(request, NewVisit) else request):
         print(f"Warning: {risk}", file=sys.stderr)
     bar = progress_bar() if simulated else nullcontext()  # it would write over what an experimenter types
-    with some_display() if simulated else nullcontext(), catch_signals() as caught, bar as report:
-        finished = conduct(request, Terminal(report, lambda: bool(caught)))
+    with ExitStack() as until_closed:
+        with some_display() if simulated else nullcontext(), catch_signals() as caught, bar as report:
+            terminal = Terminal(report, lambda: bool(caught))
+            frontend = until_closed.enter_context(closing(WithParticipantsScreen(terminal, rehearses_forms=False)))
+            finished = conduct(request, frontend)
+        _sum_up(finished)
+        if finished.outcome == "completed" and frontend.is_open:
+            _keep_closing_screen(frontend, terminal, finished)
+    _raise_for(finished)
+    return finished
+
+
+def _keep_closing_screen(frontend: WithParticipantsScreen, terminal: Terminal, finished: Finished) -> None:
+    deadline = time.monotonic() + _UNATTENDED_CLOSING_S
+    if sys.stdin and sys.stdin.isatty():
+        for problem in _problems(finished):  # while the participant is still here
+            print(f"Problem: {problem}", file=sys.stderr)
+        print("Enter closes the participant's screen.", file=sys.stderr, flush=True)
+        deadline = math.inf
+    with suppress(KeyboardInterrupt):
+        frontend.stay_until(lambda: terminal.has_pressed_enter() or time.monotonic() > deadline)
+
+
+def _sum_up(finished: Finished) -> None:
     for run in finished.runs:
         print(f"Saved {run.summary.path} ({size_text(run.summary.bytes_on_disk)})")
         timing = [run.timing.sentence] if run.timing else []
@@ -41,15 +68,18 @@ def run_visit(request: NewVisit | Path) -> Finished:
         print("Consent was refused, so nothing was kept.")
     if finished.session and finished.outcome == "completed":
         copy_after_visit(finished.session)
-    _raise_for(finished)
-    return finished
 
 
-def _raise_for(finished: Finished) -> None:
+def _problems(finished: Finished) -> list[str]:
     problems = [problem for run in finished.runs for problem in (*run.summary.problems, *run.alarms)]
     for run in finished.runs:
         if run.outcome == "completed" and run.trials_done < run.trials:
             problems.append(f"Only {run.trials_done} of {run.trials} trials of {run.task} are valid.")
+    return problems
+
+
+def _raise_for(finished: Finished) -> None:
+    problems = _problems(finished)
     lines = ["The recording had problems:" + "".join(f"\n  - {problem}" for problem in problems)] if problems else []
     if finished.outcome in ("aborted", "failed"):
         lines.insert(0, str(finished.error or "The session was ended early."))

@@ -8,10 +8,11 @@ import time
 from collections.abc import Callable, Iterator
 from queue import Empty, SimpleQueue
 
-from mien.app.cli.terminal_forms import BACK, Dialogue, ask
+from mien.app.cli.terminal_forms import BACK, MOVE, Dialogue, ask
+from mien.paradigms.words.words import english
 from mien.protocols import messages as says
 from mien.protocols.form_answers import simulated_text
-from mien.protocols.schema import Checklist, Consent, Filming, Notice, Questionnaire, title_of
+from mien.protocols.schema import Checklist, Consent, Filming, Form, Notice, Questionnaire, title_of
 from mien.protocols.wording import describe_faults, describe_rig, minutes
 
 _HELP = "Type and press Enter: p pause, r resume, b mark this trial bad, n TEXT note, q abort."
@@ -30,6 +31,7 @@ class Terminal:
         self._lines: SimpleQueue[str | None] = SimpleQueue()
         self._simulated = self._no_keyboard = False
         self._titles: tuple[str, ...] = ()
+        self._words = english()
         self._dialogue: Dialogue | None = None
         self._step: says.StepBegan | None = None
         self._since = time.monotonic()
@@ -54,7 +56,7 @@ class Terminal:
             self._commands.append(says.Abort())
         if self._no_keyboard and self._dialogue and self._step and isinstance(self._step.step, Notice):
             self._take("")
-        elif self._no_keyboard and self._dialogue:
+        elif self._no_keyboard and self._dialogue and not (self._step and self._step.with_participant):
             self._give_up("This step needs an answer, but there is no keyboard to read. Run mien in a terminal.")
         try:
             # A line that was typed or piped ahead waits for the question that it answers.
@@ -67,9 +69,16 @@ class Terminal:
         commands, self._commands = self._commands, []
         return commands
 
+    def has_pressed_enter(self) -> bool:
+        try:
+            return self._lines.get_nowait() is not None
+        except Empty:
+            return False
+
     def _begin(self, began: says.Began) -> None:
         self._simulated = self._no_keyboard = began.simulated
         self._titles = began.titles
+        self._words = began.words
         _say(f"{'Simulated session' if began.simulated else 'Session'}: {began.session}")
         _say(describe_rig(began.rig, simulated=began.simulated))
         for warning in began.warnings:
@@ -84,16 +93,21 @@ class Terminal:
 
     def _begin_step(self, began: says.StepBegan) -> None:
         self._step, self._since, self._checks, self._progress = began, time.monotonic(), None, None
+        self._dialogue = None  # the form before may have been answered on the participant's screen
         _say(f"Step {began.index + 1} of {len(self._titles)}: {title_of(began.step)}")
         if began.can_go_back and not self._simulated:
             _say(f"Type {BACK} to go back.")
+        if began.remark:
+            _say(f"Warning: {began.remark}")
+        elif isinstance(began.step, Form) and not (began.with_participant or self._simulated):
+            _say(f"Type {MOVE} to show this on the participant's screen.")
         if isinstance(began.step, Consent | Filming | Questionnaire | Checklist | Notice):
             if self._simulated:
                 questions = began.step.questions if isinstance(began.step, Questionnaire) else ()
                 answers = {question.id: simulated_text(question) for question in questions}
                 self._commands.append(says.Done(began.index, agreed=True, answers=answers))
             else:
-                self._dialogue = ask(began)
+                self._dialogue = ask(began, self._words)
                 _say(next(self._dialogue))
 
     def _take(self, line: str | None) -> None:

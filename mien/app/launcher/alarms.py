@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import ctypes
+import sys
+
 from PyQt6.QtCore import QTimer
 from PyQt6.QtWidgets import QApplication, QWidget
 
@@ -9,6 +12,7 @@ from mien.app.launcher.widgets import Banner, button
 from mien.protocols.messages import Progress
 
 _FLASH_MS = 700
+_ANY_PROCESS = -1
 
 
 class AlarmBanner(Banner):
@@ -54,6 +58,12 @@ class AlarmBanner(Banner):
             unseen = self._past[self._past_seen :]
             more = f" (and {len(unseen) - 1} more)" if unseen[1:] else ""
             self.say(f"Over now: {unseen[-1]}{more}" if unseen else "", "warn")
+
+
+def let_others_come_forward() -> None:
+    """On Windows only the process in front may pass its place on."""
+    if sys.platform == "win32":
+        ctypes.windll.user32.AllowSetForegroundWindow(_ANY_PROCESS)
 
 
 def claim_attention(widget: QWidget, *, come_forward: bool) -> None:

@@ -20,6 +20,7 @@ class Job(QObject):
     def __init__(self, parent: QObject, worker: Worker, hear: Callable[[Any], None]) -> None:
         QObject.__init__(self, parent)
         self.worker, self._hear = worker, hear
+        self._is_finished = False
         self._timer = QTimer(self)
         self._timer.timeout.connect(self._look)
         self._timer.start(_LOOK_MS)
@@ -28,8 +29,13 @@ class Job(QObject):
     def running(self) -> bool:
         return self._timer.isActive()
 
+    def stop_listening(self) -> None:
+        """The worker may stay until `finish` is called."""
+        self._timer.stop()
+
     def finish(self) -> None:
-        if self.running:
+        if not self._is_finished:
+            self._is_finished = True
             self._timer.stop()
             threading.Thread(target=self.worker.stop, args=(30,)).start()
 

@@ -21,11 +21,14 @@ from PyQt6.QtWidgets import (
 )
 
 from mien.app.launcher.forms import Answer, lay_out_form
-from mien.app.launcher.widgets import button, column, focus_first, framed, label, row
+from mien.app.launcher.widgets import button, column, focus_first, framed, label, plain_caption, row
+from mien.paradigms.words.words import Words, english, fill_in
 from mien.protocols.form_answers import parse_answer
 from mien.protocols.messages import Done
 from mien.protocols.questionnaire import Question, Questionnaire
+from mien.protocols.schema import title_in
 
+_PRIVACY = "Answers are stored apart from the recordings, and only your account can read them."
 _POINTS_WIDTH, _WIDEST_POINT = 640, 116
 _ROWS_UNDER_A_HEADING = 8  # so that the points' words are in view beside every row of a long questionnaire
 
@@ -33,8 +36,17 @@ _ROWS_UNDER_A_HEADING = 8  # so that the points' words are in view beside every 
 class QuestionnairePage(QWidget):
     """`typed` holds the answers that it opens with, by question id."""
 
-    def __init__(self, index: int, step: Questionnaire, answer: Answer, typed: Mapping[str, str]) -> None:
+    def __init__(
+        self,
+        index: int,
+        step: Questionnaire,
+        answer: Answer,
+        typed: Mapping[str, str],
+        words: Words | None = None,
+        about: str = _PRIVACY,
+    ) -> None:
         super().__init__()
+        self._words = words = words or english()
         self._index, self._questions, self._answer = index, step.questions, answer
         self.fields = {question.id: _field(question, typed.get(question.id, "")) for question in step.questions}
         self.faults: dict[str, QLabel] = {question.id: label(role="bad", wrap=True) for question in step.questions}
@@ -46,9 +58,10 @@ class QuestionnairePage(QWidget):
                 content.addWidget(self._rating_grid(list(questions)))
             else:
                 content.addLayout(self._other_questions(list(questions)))
-        self.go_on, self._left = button("&Continue", self._submit, "primary"), label(role="bad")
-        about = "Answers are stored apart from the recordings, and only your account can read them."
-        lay_out_form(self, step.title, about, content, None, self._left, self.go_on)
+        alt_key = "&" if words.go_on.isascii() else ""
+        self.go_on = button(alt_key + plain_caption(words.go_on), self._submit, "primary")
+        self._left = label(role="bad")
+        lay_out_form(self, title_in(step, words), about, content, None, self._left, self.go_on)
         focus_first(self, next(iter(self.fields.values())))
 
     def typed(self) -> dict[str, str]:
@@ -60,7 +73,7 @@ class QuestionnairePage(QWidget):
         grid.setContentsMargins(10, 0, 10, 0)
         grid.setSpacing(8)
         for line, question in enumerate(questions):
-            grid.addWidget(_asking(question), line, 0)
+            grid.addWidget(_asking(question, self._words), line, 0)
             grid.addWidget(self.fields[question.id], line, 1)
             grid.addWidget(self.faults[question.id], line, 2)
         for place, share in enumerate((5, 4, 5)):
@@ -73,7 +86,7 @@ class QuestionnairePage(QWidget):
             if number % _ROWS_UNDER_A_HEADING == 0:
                 lines.addLayout(_heading(question))
             self.faults[question.id].hide()
-            asking = column(_asking(question), self.faults[question.id], spacing=0, margin=5)
+            asking = column(_asking(question, self._words), self.faults[question.id], spacing=0, margin=5)
             line = row(asking, self.fields[question.id], grow=asking)
             line.setContentsMargins(5, 0, 0, 0)
             lines.addWidget(framed(line, "" if number % 2 else "stripe"))
@@ -84,7 +97,7 @@ class QuestionnairePage(QWidget):
         for question in self._questions:
             fault = self.faults[question.id]
             try:
-                parse_answer(question, typed[question.id])
+                parse_answer(question, typed[question.id], self._words)
                 fault.clear()
             except ValueError as error:
                 fault.setText(f"✕ {error}")
@@ -93,7 +106,7 @@ class QuestionnairePage(QWidget):
         if not wrong:
             self._answer(Done(self._index, answers=typed))
             return
-        self._left.setText(f"Answers to give or correct: {len(wrong)}")
+        self._left.setText(fill_in(self._words.answers_left, count=len(wrong)))
         wrong[0].setFocus(Qt.FocusReason.TabFocusReason)
         for area in self.findChildren(QScrollArea):
             area.ensureWidgetVisible(wrong[0])
@@ -161,12 +174,13 @@ def _field(question: Question, typed: str) -> QLineEdit | _Choice | Rating:
         field.setCurrentText(typed)
     else:
         field = QLineEdit(typed)
+        field.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)  # Qt's menu is in English
     field.setAccessibleName(question.ask)
     return field
 
 
-def _asking(question: Question) -> QLabel:
-    hint = ", ".join(filter(None, (question.unit, "optional" if question.optional else "")))
+def _asking(question: Question, words: Words) -> QLabel:
+    hint = ", ".join(filter(None, (question.unit, words.optional if question.optional else "")))
     return label(f"{question.ask} ({hint})" if hint else question.ask, wrap=True)
 
 

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import ctypes
-import sys
 import time
 from collections.abc import Callable
 
@@ -11,7 +9,7 @@ from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QApplication, QFrame, QLineEdit, QProgressBar, QPushButton, QSizePolicy, QWidget
 
 from mien.acquisition.recorder.disk import size_text
-from mien.app.launcher.alarms import AlarmBanner, claim_attention
+from mien.app.launcher.alarms import AlarmBanner, claim_attention, let_others_come_forward
 from mien.app.launcher.dialogs import MarkBadDialog
 from mien.app.launcher.views import Views
 from mien.app.launcher.widgets import Banner, button, caption, column, label, row, set_role
@@ -29,7 +27,6 @@ _ANSWER_TILES = ("Correct", "Missed")
 _TILES = {"Block": 4, "Trial": 7, "Recorded": 5, "Correct": 3, "Missed": 3, "Time left": 3, "On disk": 4}
 """With the share of the row that each takes."""
 _KEYBOARD_GRACE_S = 2.0
-_ANY_PROCESS = -1
 
 
 class Tile(QFrame):
@@ -170,8 +167,7 @@ class RunPage(QWidget):
 
     def _hand_over(self) -> None:
         self._used = time.monotonic()
-        if sys.platform == "win32":  # where only the process in front may pass its place on
-            ctypes.windll.user32.AllowSetForegroundWindow(_ANY_PROCESS)
+        let_others_come_forward()
         self._send(says.ReturnKeyboard())
 
     def _ask_for_trial(self) -> None:

@@ -26,6 +26,9 @@ QLabel[role=bad] {{ color: {BAD}; font-weight: 600; }}
 QLabel[role=picture] {{ background: {NAVY}; color: #c5cee2; border-radius: 6px; }}
 
 QFrame[role=card] {{ background: {WHITE}; border: 1px solid {LINE}; border-radius: 10px; }}
+QFrame[role=black] {{ background: #000000; }}
+QFrame[role=black] QLabel {{ color: {WHITE}; font-size: 26px; }}
+QFrame[role=black] QLabel[role=hint] {{ color: #808080; font-size: 15px; }}
 QFrame[role=side] {{ background: {NAVY}; }}
 QFrame[role=side] QLabel {{ color: #aab6d0; }}
 QFrame[role=side] QLabel[role=brand] {{ color: {WHITE}; font-size: 26px; font-weight: 600; }}

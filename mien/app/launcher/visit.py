@@ -11,18 +11,18 @@ from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QGuiApplication
 from PyQt6.QtWidgets import QLabel, QWidget
 
-from mien.app.launcher.alarms import claim_attention
+from mien.app.launcher.alarms import claim_attention, let_others_come_forward
 from mien.app.launcher.check import CheckPage
 from mien.app.launcher.finish import FinishPage
-from mien.app.launcher.forms import ChecklistPage, ConsentPage, NoticePage
+from mien.app.launcher.forms import ChecklistPage, ConsentPage, NoticePage, WaitingPage
 from mien.app.launcher.jobs import Job, find_screens
+from mien.app.launcher.participant.frontend import conduct_for_launcher
 from mien.app.launcher.questionnaire import QuestionnairePage
 from mien.app.launcher.run import RunPage
 from mien.app.launcher.widgets import Banner, button, column, confirm, label, row, scrolling, set_role, side_bar
 from mien.protocols import messages as says
 from mien.protocols import schema
 from mien.protocols.form_answers import simulated_text
-from mien.protocols.remote import start_conductor
 from mien.protocols.wording import describe_faults
 from mien.system.worker import Failed, Worker
 
@@ -54,16 +54,19 @@ class VisitPage(QWidget):
         self.abort_button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.back_button = button("← Bac&k", self._go_back)
         self.back_button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.hand_over = button("To the &participant →", self._hand_over)
+        self.hand_over.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self._step: says.StepBegan | None = None
         self._drafts: dict[int, dict[str, str]] = {}
         """What stood in each questionnaire when it was left with Back."""
-        self.job = Job(self, start_conductor(request), self._hear)
+        self.job = Job(self, Worker("conductor", conduct_for_launcher, request), self._hear)
 
     def abort(self) -> None:
         self._send(says.Abort())
 
     def _send(self, command: says.Command) -> None:
         if self.job.running:
+            let_others_come_forward()
             self.job.worker.link.post(command)
 
     def _go_back(self) -> None:
@@ -71,6 +74,18 @@ class VisitPage(QWidget):
             if isinstance(self.page, QuestionnairePage):
                 self._drafts[self._step.index] = self.page.typed()
             self._send(says.Back(self._step.index))
+
+    def _hand_over(self) -> None:
+        if self._step:
+            typed = self.page.typed() if isinstance(self.page, QuestionnairePage) else {}
+            self._send(says.MoveForm(self._step.index, to_participant=True, answers=typed))
+
+    @property
+    def _shares_screen(self) -> bool:
+        """Whether the participant sits before the launcher's screen. Their own page then stays in front of it."""
+        if self._began is None or self._began.simulated:
+            return False
+        return not self._began.rig.screen.fullscreen or len(QGuiApplication.screens()) == 1
 
     def _ask_to_abort(self) -> None:
         detail = "All that is recorded is kept, and the session can be resumed later."
@@ -85,8 +100,12 @@ class VisitPage(QWidget):
             self._step, self._done = update, max(self._done, update.index)
             self.back_button.setVisible(update.can_go_back)
             self._list_steps(update.index)
-            if isinstance(self.page, RunPage):
-                claim_attention(self, come_forward=True)
+            self.hand_over.setVisible(isinstance(update.step, schema.Form) and not update.with_participant)
+            if update.remark:
+                self.cautions.say(update.remark, "warn")
+            if isinstance(self.page, RunPage | WaitingPage) and not update.with_participant:
+                is_task = isinstance(update.step, schema.RunParadigm)
+                claim_attention(self, come_forward=not (self._shares_screen or is_task))
             self._show(self._page_for(update))
             if isinstance(self.page, CheckPage | RunPage) and self._began and not self._began.rig.streams:
                 self.page.views.show_no_amplifier()
@@ -106,7 +125,9 @@ class VisitPage(QWidget):
         badge = [row(label("SIMULATED", "badge"), None)] if began.simulated else []
         steps = scrolling(column(*self._steps, None, spacing=2))
         steps.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        side = side_bar(column(*who, spacing=2), *badge, steps, self.back_button, self.abort_button, grow=steps)
+        side = side_bar(
+            column(*who, spacing=2), *badge, steps, self.hand_over, self.back_button, self.abort_button, grow=steps
+        )
         self.setLayout(row(side, self._layout, spacing=0, grow=self._layout))
         self._tell_began(self)
         more = ["`mien check` lists more warnings."] if began.warnings[_MOST_WARNINGS:] else []
@@ -134,11 +155,14 @@ class VisitPage(QWidget):
     def _page_for(self, began: says.StepBegan) -> QWidget:
         index, step = began.index, began.step
         simulated = bool(self._began and self._began.simulated)
+        if began.with_participant:
+            return WaitingPage(began, self._send)
         if isinstance(step, schema.Consent | schema.Filming):
             return ConsentPage(index, step, self._send)
         if isinstance(step, schema.Questionnaire):
             made_up = {question.id: simulated_text(question) for question in step.questions} if simulated else {}
-            return QuestionnairePage(index, step, self._send, self._drafts.pop(index, {}) or began.answers or made_up)
+            typed = self._drafts.pop(index, {}) or began.answers or made_up
+            return QuestionnairePage(index, step, self._send, typed, self._began.words if self._began else None)
         if isinstance(step, schema.Checklist):
             return ChecklistPage(index, step, self._send)
         if isinstance(step, schema.SignalCheck):
@@ -161,13 +185,14 @@ class VisitPage(QWidget):
         page.setFocus()
 
     def _finish(self, finished: says.Finished) -> None:
-        self.job.finish()
+        self.job.stop_listening()  # the conductor keeps the closing screen up
         if self._began:
             self._done = len(self._steps) if finished.outcome == "completed" else self._done
             self._list_steps(None)
             self.abort_button.hide()
             self.back_button.hide()
+            self.hand_over.hide()
             self._faults.hide()
             self._show(FinishPage(finished, finished.session, self._home, self._resume))
-            claim_attention(self, come_forward=True)
+            claim_attention(self, come_forward=not self._shares_screen)
         self._tell_ended(finished)

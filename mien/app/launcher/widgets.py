@@ -71,6 +71,11 @@ def caption(text: str, field: QWidget, role: str = "strong") -> QLabel:
     return made
 
 
+def plain_caption(text: str) -> str:
+    """For a button or a box, which would take an & as the mark of its Alt key."""
+    return text.replace("&", "&&")
+
+
 def button(text: str, action: Callable[[], object], role: str = "") -> QPushButton:
     made = QPushButton(text)
     made.setProperty("role", role)
@@ -127,13 +132,15 @@ def side_bar(*parts: Part, grow: Part = None) -> QFrame:
     return bar
 
 
-def confirm(parent: QWidget, question: str, detail: str, yes: str, action: Callable[[], object]) -> None:
+def confirm(
+    parent: QWidget, question: str, detail: str, yes: str, action: Callable[[], object], no: str = "Cancel"
+) -> None:
     """Ask without blocking, so that signals and alarms go on behind the question. Enter and Escape say no."""
     box = QMessageBox(QMessageBox.Icon.NoIcon, "mien", "", parent=parent)
     box.setTextFormat(Qt.TextFormat.PlainText)
     box.setText(f"{question}\n\n{detail}")
     box.addButton(button(yes, action, "danger"), QMessageBox.ButtonRole.DestructiveRole)
-    box.setDefaultButton(box.addButton("Cancel", QMessageBox.ButtonRole.RejectRole))
+    box.setDefaultButton(box.addButton(no, QMessageBox.ButtonRole.RejectRole))
     box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     box.open()
 

@@ -46,6 +46,7 @@ class Launcher(Window):
             detail = "All that is recorded is kept, and the session can be resumed."
             confirm(self, "End the session and quit?", detail, "End and quit", self._quit)
         else:
+            self._release_visit()
             self.copier.cancel()
             self._cancel_work(self)
 
@@ -107,7 +108,13 @@ class Launcher(Window):
         self._remove_pages(keep=self.study)
         self.show_page(self.study)
 
+    def _release_visit(self) -> None:
+        """This takes down the participant's closing screen."""
+        if self.visit:
+            self.visit.job.finish()
+
     def _go_home(self) -> None:
+        self._release_visit()
         self._remove_pages(keep=self.start)
         self.visit = self.study = None
         self.start.set_busy(False)

@@ -149,13 +149,13 @@ def _text_problems(plan: Plan) -> list[InputError]:
     return check_fonts(plan.name, [(phase, "".join(used), font) for (phase, font), used in letters.items()])
 
 
-def require_fonts(language: str, words: Words) -> None:
-    """Raises InputError if this computer cannot draw mien's own words in that language."""
-    letters = "".join(dict.fromkeys(words.model_dump_json()))
+def require_fonts(name: str, *languages: Words) -> None:
+    """Raises InputError if this computer cannot draw mien's own words. `name` is the paradigm's or protocol's."""
+    letters = "".join(dict.fromkeys("".join(words.model_dump_json() for words in languages)))
     # Every font that mien can fall back on has Western Europe's letters, and the check takes a second.
     if max(letters.replace("’", "")) > "\xff":
-        for problem in check_fonts(language, [("", letters, None)]):
-            raise InputError(problem.cause, file=language, fix=problem.fix)
+        for problem in check_fonts(name, [("", letters, None)]):
+            raise InputError(problem.cause, file=name, fix=problem.fix)
 
 
 def _geometry_problem(plan: Plan, screen: Screen) -> InputError | None:

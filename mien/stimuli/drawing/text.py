@@ -13,7 +13,6 @@ from PyQt6.QtGui import (
     QFont,
     QGuiApplication,
     QPalette,
-    QTextBlockFormat,
     QTextCursor,
     QTextDocument,
     QTextLayout,
@@ -26,6 +25,7 @@ from mien.system.scaling import use_real_pixels
 
 _FAMILIES = ["Segoe UI", "Helvetica Neue", "DejaVu Sans"]
 _LINE_SPACING = 1.15
+_IN_PERCENT = 1  # QTextBlockFormat's ProportionalHeight, which PyQt takes only as a number
 _RIGHT_TO_LEFT_SHARE = 0.4  # of the words; under half, since Hebrew and Arabic often quote Latin words
 
 
@@ -67,7 +67,7 @@ def draw_markdown(markdown: str, size: float, color: str, width: float, *, centr
         look = block.blockFormat()
         look.setTopMargin(0)
         look.setBottomMargin(0)
-        look.setLineHeight(100 * _LINE_SPACING, QTextBlockFormat.LineHeightTypes.ProportionalHeight.value)
+        look.setLineHeight(100 * _LINE_SPACING, _IN_PERCENT)
         look.setLayoutDirection(_direction(block.text()))
         if centred and not block.textList():
             look.setAlignment(Qt.AlignmentFlag.AlignHCenter)
