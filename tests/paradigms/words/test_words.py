@@ -59,7 +59,7 @@ def test_every_language_has_every_word_with_the_same_placeholders(name):
     [
         ("de", "keys: [left, right]", "left", "richtig; links; 412 ms; 100\xa0%"),
         ("de", "keys: [left, right]", None, "verpasst; –; –; 0\xa0%"),
-        ("de", "typed: line", "right", "falsch; right; 412 ms; 0\xa0%"),
+        ("de", "typed: true", "right", "falsch; right; 412 ms; 0\xa0%"),
         ("zh", "keys: [left, right]", "right", "错误; 右; 412 毫秒; 0%"),
         ("en", "keys: [left, right]", "left", "correct; left; 412 ms; 100%"),
     ],

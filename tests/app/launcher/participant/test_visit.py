@@ -77,7 +77,7 @@ class Participant:
             return is_wanted(np.asarray(picture)) and picture
 
         try:
-            picture = wait_until(look)
+            picture = wait_until(look, 40)
         except AssertionError:
             self.screen().save(self._folder / "unexpected.png")
             raise
