@@ -35,7 +35,7 @@ nav:
   - index.md
   - Tutorials: [tutorials/first-study.md, tutorials/mimicry.md]
   - Experimenters: [running.md, study.md, devices.md, rigs.md, triggers.md, recording.md, windows.md]
-  - Authors: [paradigms.md, answers.md, pools.md, stimuli.md, protocols.md, files.md, simulation.md]
+  - Authors: [paradigms.md, answers.md, pools.md, stimuli.md, protocols.md, participant.md, files.md, simulation.md]
   - Analysts:
       [analysis.md, loading.md, formats.md, export.md, review.md, effects.md, statistics.md, reports.md, recipes.md, evaluation.md, honest-accuracy.md, live.md, format.md]
   - Published methods: [studies/boot.md, studies/heger.md, studies/oude-bos.md, studies/de-lille.md, studies/candra.md]

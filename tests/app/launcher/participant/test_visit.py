@@ -4,10 +4,12 @@ import json
 import os
 import shutil
 import subprocess
+import time
 
 import numpy as np
 import pytest
 from PIL import ImageGrab
+from PyQt6.QtWidgets import QLabel
 
 from mien.analysis import load_session
 from mien.app.launcher.finish import FinishPage
@@ -73,11 +75,12 @@ class Participant:
 
     def sees(self, name, is_wanted):
         def look():
+            time.sleep(0.2)  # looking is costly
             picture = self.screen()
             return is_wanted(np.asarray(picture)) and picture
 
         try:
-            picture = wait_until(look, 40)
+            picture = wait_until(look)
         except AssertionError:
             self.screen().save(self._folder / "unexpected.png")
             raise
@@ -122,7 +125,7 @@ def protocol(tmp_path):
     return tmp_path / "besuch.yaml"
 
 
-def test_a_german_visit_from_consent_to_the_closing_screen(qapp, tmp_path, protocol, display):
+def test_a_german_visit_from_consent_to_the_closing_screen(qtbot, tmp_path, protocol, display):
     participant = Participant(display, tmp_path)
     keyboard, terminal = os.openpty()
     command = mien_command("run", protocol, "--rig", "none", "--participant", "P1", "--out", tmp_path / "study")
@@ -167,6 +170,9 @@ def test_a_german_visit_from_consent_to_the_closing_screen(qapp, tmp_path, proto
     assert "shock" not in set(events["phase"])
     assert sum(bool(note.detail and note.detail.get("unfired")) for note in entries_of(session, "note")) >= 2
     assert printed.read_text(encoding="utf-8").count("fires nothing") == 2  # at the start, and at the end
+    qtbot.addWidget(last_page := FinishPage(None, session, print))
+    said = " ".join(each.text() for each in last_page.findChildren(QLabel))
+    assert ("fires nothing" in said, "No channel" in said) == (True, False)
 
 
 def test_the_launcher_moves_a_form_and_keeps_the_last_screen_up(qtbot, open_launcher, tmp_path, protocol, display):
