@@ -180,6 +180,10 @@ def _output_fault(screen: _Screen) -> Verdict | None:
     for note in screen.entries("note"):
         if note.detail and note.detail.get("withheld"):
             return Verdict("spoiled", "output", note.text or "", is_final=bool(note.detail.get("spent")))
+    given = Counter((item.detail or {}).get("output") for item in screen.entries("item"))
+    for name, count in Counter(screen.seen.get("outputs", ())).items():
+        if given[name] < count:
+            return screen.spoiled("output", f"the output {name} was not given")
     return None
 
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
-from mien.paradigms.plan.plan import Plan, Step
+from mien.paradigms.plan.plan import Output, Plan, Step
 from mien.sessions.log import Entry, step_entry
 from mien.stimuli.media.audio import Speaker, Voice
 from mien.stimuli.media.scenes import Scene
@@ -112,9 +112,18 @@ class Evidence:
             detail["seconds"] = round(screen.seconds, 4)
         if late := [(planned, real) for planned, real in screen.items if real - planned > _WORTH_LOGGING_S / 4]:
             detail["items"] = [[round(planned, 4), round(real, 4)] for planned, real in late]
+        if outputs := _outputs_due(screen):
+            detail["outputs"] = outputs
         if self._speaker and (sounds := _sounds(screen, self._speaker)):
             detail["sounds"] = sounds
         return detail
+
+
+def _outputs_due(screen: _Screen) -> list[str]:
+    """The name of each pulse that it owed. An answer that ends a screen takes the later ones with it."""
+    until = screen.seconds if screen.seconds is not None else (screen.answered or screen.offset) - screen.onset
+    outputs = [shown for shown in screen.step.show if isinstance(shown, Output)]
+    return [output.name for output in outputs if output.schedule and output.schedule.at < until]
 
 
 def _sounds(screen: _Screen, speaker: Speaker) -> list[dict[str, Any]]:

@@ -29,6 +29,11 @@ class Loader:
         """The caller must `discard` it in the end."""
         return self._scenes.pop(step, None) or self._build(step)
 
+    def peek(self, step: Step) -> Future[Scene]:
+        """That of a step whose turn is still to come."""
+        self._scenes[step] = self.take(step)
+        return self._scenes[step]
+
     def take_beneath(self, step: Step) -> Future[Scene]:
         """What lies beneath this step, as a scene of its own."""
         seconds = sum(other.seconds for other in self._plan.steps if other.beneath == step.beneath)

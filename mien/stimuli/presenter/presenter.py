@@ -3,7 +3,7 @@
 import gc
 import math
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from concurrent.futures import Future
 from contextlib import ExitStack, contextmanager
 from dataclasses import asdict, dataclass, replace
@@ -31,6 +31,7 @@ from mien.stimuli.presenter.listener import Listener
 from mien.stimuli.presenter.prefetch import Loader
 from mien.stimuli.presenter.responses import Responses
 from mien.stimuli.presenter.signalling import Signaller, late_frames
+from mien.stimuli.presenter.sounds import Sounds, seconds_of
 from mien.stimuli.presenter.stage import Stage
 from mien.stimuli.window.display import measure
 from mien.stimuli.window.window import Window, open_window
@@ -53,6 +54,14 @@ class _Showing:
     voices: list[Voice]
 
 
+@dataclass(frozen=True)
+class _Soon:
+    step: Step
+    scene: Scene
+    delay: float
+    """Seconds from the start of the step that is about to appear."""
+
+
 class Presenter:
     def __init__(
         self, plan: Plan, window: Window, stage: Stage, speaker: Speaker | None, hooks: Hooks, scores: Scoreboard
@@ -61,6 +70,7 @@ class Presenter:
         self._hooks, self._scores = hooks, scores
         self._loader = Loader(plan, window.geometry, speaker.rate if speaker else 48000, stage.period, scores)
         self._beneath = Background(self._loader, speaker)
+        self._sounds = Sounds(plan, speaker, scores, stage.period)
         self._signaller = Signaller(plan, hooks, self._log, stage.period)
         own_hooks = replace(hooks, on_trial_end=self._end_trial)
         self._participation = stage.watcher = Responses(plan, own_hooks, self._signaller, self._log)
@@ -91,6 +101,7 @@ class Presenter:
         """Let the running step end, then show this text, which is not logged. The schedule starts anew after it."""
         scene = Scene(background, layers=[sprite_of(Text(text=text), self._window.geometry)] if text else [])
         self._signaller.next_step = math.inf
+        self._call_off_sounds()
         self._leave(None, self._stage.enter(scene, self._stage.nearest_flip(self._due or self._hooks.clock())))
         self._due = None
         self._window.show_pointer(False)
@@ -125,7 +136,7 @@ class Presenter:
         """A step that depends on an answer which may still come ends the listening, as late as it can."""
         participation = self._participation
         if participation.listener and ends_beforehand(self._plan, participation.listener.step, step):
-            last = (self._due or 0.0) - self._stage.notice - _DECIDING_S - self._sound_lead(step)
+            last = (self._due or 0.0) - self._stage.notice - _DECIDING_S - self._sounds.lead(step)
             self._stage.wait(last, lambda _: participation.listener is None)
             participation.stop_listening(self._hooks.clock())
 
@@ -138,8 +149,9 @@ class Presenter:
             if beneath := self._beneath.prepare(step):
                 self._await_scene(beneath)
             scene = self._await_scene(built)
-            seconds = self._seconds(step, scene)
-            planned, onset = self._due, self._enter(step, built, seconds, values)
+            seconds = seconds_of(step, scene, self._stage.period)
+            soon = self._prepare_sounds(step, scene, upcoming)
+            planned, onset = self._due, self._enter(step, built, seconds, values, soon)
         except BaseException:
             self._loader.discard(built)
             raise
@@ -149,7 +161,7 @@ class Presenter:
             self._due = None
             return self._await_answer(step, step.end, scene, onset)
         self._due = self._signaller.next_step = self._start(step, planned, onset, seconds) + seconds
-        handover = self._due - self._stage.notice - _HANDOVER_S - self._sound_lead(upcoming)
+        handover = self._due - self._stage.notice - _HANDOVER_S - self._sounds.lead(upcoming)
         self._stage.wait(handover, horizon=self._stage.last_change_before(self._due))
         return None
 
@@ -160,13 +172,35 @@ class Presenter:
             if self._showing and not self._showing.step.beneath:
                 self._beneath.prepare(upcoming)
 
-    def _sound_lead(self, step: Step | None) -> float:
-        """The notice that this step's sound needs, or that of a step which may take its place."""
-        while step and self._speaker:
-            if any(is_sound(shown) or shown.kind == "film" for shown in (*step.show, *step.beneath)):
-                return self._speaker.latency
-            step = self._plan.steps[step.index + 1] if step.when and step.index + 1 < len(self._plan.steps) else None
-        return 0.0
+    def _prepare_sounds(self, step: Step, scene: Scene, upcoming: Step | None) -> list[_Soon]:
+        """Returns the later steps whose sounds must go to the device before this step appears."""
+        listener = self._participation.listener
+        later = list(self._sounds.soon_after(step, upcoming, listener.step if listener else None))
+        soon = [_Soon(other, self._await_scene(self._loader.peek(other)), delay) for other, delay in later]
+        needed = [step, *(other for other, _ in later)]
+        if self._showing and self._speaker:
+            stray = self._call_off_sounds(needed)
+            if stray or self._would_overstay(step, scene, soon):
+                # A blank takes the wait, so that no screen stays too long and no trial has another's sound.
+                silent = self._hooks.clock() + (self._speaker.latency if stray else 0.0)
+                self.hold("", until=lambda: self._hooks.clock() >= silent, background=self._showing.step.background)
+        return soon
+
+    def _would_overstay(self, step: Step, scene: Scene, soon: Collection[_Soon]) -> bool:
+        """Whether a brief screen would have to wait for a sound that nobody could foresee: a feedback's, a repeat's."""
+        if not (self._showing and self._speaker and self._due and (scene.sounds or soon)) or self._sounds.is_booked(
+            step
+        ):
+            return False
+        is_brief = self._due - self._showing.onset < self._speaker.latency + _HANDOVER_S
+        return is_brief and self._flip_time(step, scene, soon) > self._due + self._stage.period / 2
+
+    def _call_off_sounds(self, needed: Collection[Step] = ()) -> bool:
+        had_begun = self._sounds.call_off(needed)
+        if had_begun:
+            text = "The start of a sound was played, though a pause or a repeat came in the place of its phase."
+            self._log(Entry("note", self._hooks.clock(), text=text))
+        return had_begun
 
     def _await_scene(self, built: Future[Scene]) -> Scene:
         if self._is_between_trials and self._showing and not built.done():
@@ -179,37 +213,42 @@ class Presenter:
             self._stage.wait(math.inf, lambda _: built.done(), alert=True)
         return built.result()
 
-    def _seconds(self, step: Step, scene: Scene) -> float:
-        if isinstance(step.end, Frames):
-            return step.end.count * self._stage.period
-        if isinstance(step.end, Rating) and step.end.stays:
-            return step.end.limit or step.seconds
-        return scene.media_seconds if isinstance(step.end, MediaEnd) and scene.media_seconds else step.seconds
-
     def _start(self, step: Step, planned: float | None, onset: float, seconds: float) -> float:
         """What the step's end is counted from: its planned onset, unless catching up would cut too much from it."""
         whole = isinstance(step.end, Frames | MediaEnd)
         frame_s = self._stage.period if self._stage.vsync else None
         catch_up = min(_CATCH_UP_SHARE * screen_tolerance(seconds, frame_s), seconds / 2)
+        for shown in step.show:  # an item near the end must not be cut off
+            if shown.schedule and shown.schedule.at:
+                catch_up = min(catch_up, (seconds - shown.schedule.at) / 2)
         slack = self._stage.period / 2 if whole else catch_up
         if planned is None or onset - planned > slack or (isinstance(step.end, Frames) and self._stage.vsync):
             return onset
         return planned
 
-    def _flip_time(self, step: Step, scene: Scene) -> float:
+    def _flip_time(self, step: Step, scene: Scene, soon: Collection[_Soon] = ()) -> float:
         earliest = now = self._hooks.clock()
-        starts = [sound.schedule.at for sound in scene.sounds] + ([0.0] if self._beneath.starts_sound(step) else [])
+        starts = [0.0] if self._beneath.starts_sound(step) else []
+        for later in (_Soon(step, scene, 0.0), *soon):
+            if not self._sounds.is_booked(later.step):
+                starts += [later.delay + sound.schedule.at for sound in later.scene.sounds]
         if self._speaker and starts:  # the picture waits for its sound: late together is better than apart
             earliest = max(now, now + self._speaker.latency - min(starts))
         if self._due is None and self._signaller.free_at > now:  # and, if it has no time to keep, for a key's trigger
             earliest = max(earliest, self._signaller.free_at + self._stage.period / 2)
         return self._stage.nearest_flip(max(self._due or earliest, earliest))
 
-    def _enter(self, step: Step, built: Future[Scene], seconds: float, values: dict[str, Any]) -> float:
+    def _enter(
+        self, step: Step, built: Future[Scene], seconds: float, values: dict[str, Any], soon: list[_Soon]
+    ) -> float:
         scene, planned = built.result(), self._due
-        at = self._signaller.next_step = self._flip_time(step, scene)
+        at = self._signaller.next_step = self._flip_time(step, scene, soon)
         length = math.inf if isinstance(step.end, Key | Rating | Experimenter) else seconds
-        voices = [self._speaker.schedule(sound, at, length) for sound in scene.sounds] if self._speaker else []
+        self._sounds.book(step, scene, at)
+        voices = self._sounds.take(step)
+        for later in soon:
+            flip = self._stage.nearest_flip(self._start(step, planned, at, seconds) + later.delay)
+            self._sounds.book(later.step, later.scene, flip)
         onset = self._stage.enter(self._beneath.under(step, scene, at), at, flash_within=length)
         self._signaller.step_began(step, onset)
         self._leave(step, onset)
@@ -281,6 +320,7 @@ class Presenter:
         self._listener = listener
         self._stage.wait(listener.deadline, listener.hear, alert=is_timed)
         self._listener = None
+        self._signaller.cancel_outputs()
         for voice in self._showing.voices if self._showing and self._speaker else ():
             voice.cancel_unless_begun(hooks.clock())
         self._signaller.answered(listener.entry(self._plan, hooks.clock()))

@@ -60,8 +60,13 @@ class Signaller:
     def expect_output(self, step: Step, number: int, planned: float) -> None:
         self._outputs.append((planned, step, number))
 
+    def cancel_outputs(self) -> None:
+        """An answer has ended the step, though its screen may stay for a moment."""
+        self._outputs = []
+
     def cancel(self) -> None:
         """The step is over. A sound that the device has already taken will be heard all the same."""
+        self._fire_due_outputs()
         self._outputs = []
         self._awaited = [item for item in self._awaited if item.voice and item.voice.started is not None]
 
@@ -82,9 +87,7 @@ class Signaller:
         if not (self._awaited or self._held or self._outputs):
             return
         now = self._hooks.clock()
-        for due in [output for output in self._outputs if now >= output[0]]:
-            self._outputs.remove(due)
-            self._fire_output(*due)
+        self._fire_due_outputs()
         for item in list(self._awaited):
             if item.is_sound and now >= item.due and (item.voice is None or item.voice.started is not None):
                 self._send_item(item, item.due)
@@ -105,6 +108,12 @@ class Signaller:
         late = None if item.is_sound else late_frames(time, item.planned, self._period)
         values = {"planned": item.planned, "late_frames": late, "detail": {"sound": True} if item.is_sound else None}
         self._log(step_entry("item", time, self._plan, item.step, marker=tag, code=code, **values))
+
+    def _fire_due_outputs(self) -> None:
+        now = self._hooks.clock()
+        for due in [output for output in self._outputs if now >= output[0]]:
+            self._outputs.remove(due)
+            self._fire_output(*due)
 
     def _fire_output(self, planned: float, step: Step, number: int) -> None:
         """A pulse that is withheld gets no marker, so that it is no event."""

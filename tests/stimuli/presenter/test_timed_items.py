@@ -49,6 +49,7 @@ def run(monkeypatch, tmp_path):
         """`presses` has, for each trial, the seconds from its start to its key."""
         booth = Booth(hz)
         plan = Author(tmp_path).plan(conditions="[a]", trial=trial, blocks=[{"each": len(presses) or 3}], **keys)
+        booth.plan = plan
         for module in (stage, display):
             monkeypatch.setattr(module, "time", SimpleNamespace(sleep=booth.sleep))
         monkeypatch.setattr(presenter, "open_window", lambda *_: nullcontext(booth))

@@ -1,0 +1,149 @@
+"""Sounds after brief screens, pulses near a screen's end, and a frozen film: against the modelled monitor."""
+
+from contextlib import nullcontext
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+
+from mien.sessions.attempts import attempts
+from mien.sessions.log import Entry
+from mien.stimuli.media.audio import Speaker
+from mien.stimuli.media.films import FilmLayer
+from mien.stimuli.presenter import presenter
+from tests.stimuli.presenter.test_timed_items import Booth, run  # noqa: F401
+from tests.stimuli.samples import write_film
+
+RATE = 8000
+BLOCK = 80
+DEVICE_DELAY_S = 0.1
+CROSS = "{phase: cross, duration: 500 ms, show: cross}"
+TONE = "{phase: tone, duration: 500 ms, show: {tone: 440 Hz, for: 50 ms}}"
+
+
+@pytest.fixture
+def heard(monkeypatch):
+    """A device that takes a block every 10 ms of the model's time. Lists when each of its sounds began."""
+    starts = []
+    device = SimpleNamespace(booth=None, called=None, was_loud=False)
+    speaker = Speaker("model", RATE, lambda: device.called)
+    sleep = Booth.sleep
+
+    def playing(booth, seconds):
+        sleep(booth, seconds)
+        device.called = device.called or booth.now
+        while device.called <= booth.now:
+            block = np.zeros((BLOCK, 1), np.float32)
+            times = SimpleNamespace(outputBufferDacTime=1 + DEVICE_DELAY_S, currentTime=1)
+            speaker.fill(block, BLOCK, times, SimpleNamespace(output_underflow=False))
+            if block.any() and not device.was_loud:
+                starts.append(device.called + DEVICE_DELAY_S + np.flatnonzero(block)[0] / RATE)
+            device.was_loud = block.any()
+            device.called += BLOCK / RATE
+
+    monkeypatch.setattr(Booth, "sleep", playing)
+    monkeypatch.setattr(presenter, "open_speaker", lambda *_: nullcontext(speaker))
+    monkeypatch.setattr(Speaker, "latency", DEVICE_DELAY_S + 0.02)
+    return starts
+
+
+def faults(booth):
+    log = [*booth.log, *(Entry("trial_end", booth.now, trial=trial) for trial, _ in booth.ended)]
+    return [attempt.fault for attempt in attempts(booth.plan, [log])]
+
+
+def onsets(booth, phase):
+    return np.array([entry.time for entry in booth.entries("onset") if entry.phase == phase])
+
+
+@pytest.mark.parametrize("hz", [None, 60, 144])
+@pytest.mark.parametrize(
+    ("trial", "apart"),
+    [
+        (f"[{CROSS}, {{phase: prime, duration: 50 ms, show: cross}}, {TONE}]", 0.05),
+        (f"[{CROSS}, {{phase: prime, duration: 33 ms}}, {{phase: mask, duration: 50 ms}}, {TONE}]", 0.083),
+        (f"[{{phase: ready, keys: f}}, {{phase: prime, duration: 50 ms}}, {TONE}]", 0.05),
+        (f"[{{phase: prime, duration: 50 ms, listen: f}}, {TONE}]", 0.05),
+    ],
+    ids=["prime", "prime and mask", "after a key", "first of its trial"],
+)
+def test_a_brief_phase_before_a_sound_keeps_its_length(run, heard, hz, trial, apart):  # noqa: F811
+    booth = run(trial, [0.3] * 3, hz)
+    assert faults(booth) == [None] * 3
+    assert onsets(booth, "tone") - onsets(booth, "prime") == pytest.approx([apart] * 3, abs=0.008)
+    assert heard == pytest.approx(onsets(booth, "tone"), abs=0.005)
+
+
+def test_trials_that_are_briefer_than_a_sounds_notice_keep_their_pace(run, heard):  # noqa: F811
+    booth = run("[{phase: tone, duration: 50 ms, show: {tone: 440 Hz, for: 20 ms}}]", [None] * 12)
+    assert faults(booth) == [None] * 12
+    assert np.diff(heard) == pytest.approx([0.05] * 11, abs=0.002)
+
+
+def test_a_blank_takes_the_wait_for_a_sound_that_depends_on_an_answer(run, heard):  # noqa: F811
+    feedback = TONE.replace("phase: tone", "phase: tone, when: {answer: missed}")
+    booth = run(
+        f"[{{phase: go, duration: 500 ms, listen: f}}, {{phase: mask, duration: 50 ms}}, {feedback}]", [None, 0.2]
+    )
+    assert faults(booth) == [None, None]
+    assert heard == pytest.approx(onsets(booth, "tone"), abs=0.005)
+    assert len(heard) == 1
+
+
+def test_a_pause_silences_the_sound_that_was_handed_over_for_the_next_trial(run, heard, monkeypatch):  # noqa: F811
+    show = presenter.Presenter.show
+
+    def pausing(shown, step, upcoming):
+        show(shown, step, upcoming)
+        if step.phase == "gap" and step.trial == 1:
+            shown.hold("", until=iter([False] * 50 + [True]).__next__)
+
+    monkeypatch.setattr(presenter.Presenter, "show", pausing)
+    booth = run(f"[{TONE}, {{phase: gap, duration: 150 ms}}]")
+    assert faults(booth) == [None] * 3
+    assert heard == pytest.approx(onsets(booth, "tone"), abs=0.005)
+
+
+def stall_at(monkeypatch, after_first_onset, seconds):
+    stalls = [seconds]
+    sleep = Booth.sleep
+
+    def stalling(booth, nap):
+        sleep(booth, nap)
+        starts = booth.entries("onset")
+        if stalls and starts and booth.now > starts[0].time + after_first_onset:
+            booth.now += stalls.pop()
+
+    monkeypatch.setattr(Booth, "sleep", stalling)
+
+
+@pytest.mark.parametrize("item", ["output: shock, for: 10 ms", "bar: true, marker: probe"])
+def test_catching_up_after_a_late_onset_cuts_off_no_item(run, monkeypatch, item):  # noqa: F811
+    stall_at(monkeypatch, 0.49, 0.11)
+    booth = run(f"[{CROSS}, {{phase: cue, duration: 2 s, show: [{{{item}, at: 1.95 s}}]}}]")
+    assert faults(booth) == [None] * 3
+    assert [entry.trial for entry in booth.entries("item")] == [1, 2, 3]
+
+
+def test_no_showing_is_valid_without_its_pulse_unless_a_key_came_first(run):  # noqa: F811
+    booth = run(
+        "[{phase: cue, keys: f, limit: 1 s, show: [{output: shock, at: 0.5 s, for: 10 ms}]}]", [0.7, 0.49, None]
+    )
+    assert [entry.trial for entry in booth.entries("item")] == [1, 3]
+    assert faults(booth) == [None] * 3
+    booth.log = [entry for entry in booth.log if entry.event != "item"]
+    assert faults(booth) == ["output", None, "output"]
+
+
+@pytest.mark.parametrize(("frozen_s", "fault"), [(0.2, None), (0.6, "film"), (60, "film")])
+def test_a_film_whose_decoder_freezes_spoils_its_trial(run, heard, monkeypatch, tmp_path, frozen_s, fault):  # noqa: F811
+    """The window goes on all the while, so only the film itself can tell."""
+    write_film(tmp_path / "clip.mp4", frames=20, rate=10)
+    peek = FilmLayer._peek
+
+    def freezing(film, wait=False):
+        is_frozen = 0.5 <= film._elapsed < 0.5 + frozen_s
+        return film._next if is_frozen else peek(film, wait=True)  # the model's time does not wait for a thread
+
+    monkeypatch.setattr(FilmLayer, "_peek", freezing)
+    assert faults(run("[{phase: watch, duration: 2 s, show: {film: clip.mp4}}]", [None])) == [fault]
