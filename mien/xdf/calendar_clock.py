@@ -16,6 +16,8 @@ UNIX_TIME_S = 9e8  # no computer has been running for 28 years
 _SMALLEST_STEP_S = 0.002  # a slew of 500 ppm, NTP's fastest, moves the offset by a quarter of this between readings
 _STEP_OVER_NOISE = 8
 _EXACT_S = 1e-4  # offsets that were read from the two clocks are this steady; those timed by arrivals are not
+_FIRST_READINGS = 3
+_NEXT_READINGS = 9
 _AROUND_S = 1.5  # of signal on either side of a step
 
 
@@ -36,9 +38,9 @@ def remove_steps(times: Times, offsets: NDArray[np.float64], rate: float) -> NDA
     """
     offsets = offsets.copy()
     steps = -np.diff(offsets[:, 1])
-    noise = np.median(np.abs(steps)) if len(steps) > 2 else 0.0
+    noise = _noise(steps)
     first = 0
-    for reading in np.flatnonzero(np.abs(steps) > max(_SMALLEST_STEP_S, _STEP_OVER_NOISE * noise)):
+    for reading in np.flatnonzero(np.abs(steps) > np.maximum(_SMALLEST_STEP_S, _STEP_OVER_NOISE * noise)):
         step = steps[reading]
         offsets[reading + 1 :] += (-step, step)
         before, after = offsets[reading : reading + 2, 0]
@@ -53,7 +55,9 @@ def remove_steps(times: Times, offsets: NDArray[np.float64], rate: float) -> NDA
 
 
 def are_exact(offsets: NDArray[np.float64]) -> bool:
-    return bool(len(offsets) > 2 and np.median(np.abs(np.diff(offsets[:, 1], 2))) < _EXACT_S)
+    """Whether they were read from the calendar, at least at first. If the stamps then left it, arrivals took over."""
+    bends = np.abs(np.diff(offsets[:, 1], 2))
+    return bool(len(bends) and min(np.median(bends), np.median(bends[:_FIRST_READINGS])) < _EXACT_S)
 
 
 def interpolate(times: Times, offsets: NDArray[np.float64]) -> None:
@@ -61,6 +65,16 @@ def interpolate(times: Times, offsets: NDArray[np.float64]) -> None:
     for start in range(0, len(times), PIECE):
         piece = times[start : start + PIECE]
         piece += np.interp(piece, offsets[:, 0], offsets[:, 1])
+
+
+def _noise(steps: NDArray[np.float64]) -> NDArray[np.float64]:
+    """For each change of the offset, the usual one: overall, or since then, if arrivals have taken over."""
+    if len(steps) <= 2:
+        return np.zeros(len(steps))
+    sizes = np.abs(steps)
+    padded = np.r_[sizes[1:], np.full(_NEXT_READINGS, np.median(sizes[-_NEXT_READINGS:]))]
+    following = np.median(np.lib.stride_tricks.sliding_window_view(padded, _NEXT_READINGS), axis=1)
+    return np.asarray(np.maximum(np.median(sizes), following))
 
 
 def _place_in_signal(times: Times, step: float, before: float, after: float, rate: float) -> int | None:

@@ -27,6 +27,7 @@ _FEWEST_WINDOWS, _KEPT_WINDOWS = 3, 9
 _MOST_DRIFT = 0.05
 _FINEST_S = 0.001
 _SET_S = max(0.002, time.get_clock_info("time").resolution)  # a larger change means that the calendar was set
+_SEEN_IN_ARRIVALS_S = 0.01  # the quickest arrivals of a wireless link vary by less
 
 
 class StreamClock:
@@ -36,6 +37,7 @@ class StreamClock:
     ----------
     kind
         `lsl`, `unix` for this computer's calendar, or `device` for any other steady clock. None until that is known.
+        `unix` becomes `device` if the calendar is set and the stamps are not.
     shift
         Seconds to add to the stream's latest stamps.
     problem
@@ -55,6 +57,12 @@ class StreamClock:
         self._latest: Offset | None = None
         self._astray = 0
         self._untaken: list[Offset] = []
+        self._delays: deque[float] = deque(maxlen=_KEPT_WINDOWS)
+        """Of the quickest arrivals, for as long as the calendar aligned the stream."""
+        self._usual_delay = 0.0
+        self._before_step: Offset | None = None
+        """The calendar's last offset before it was set, until the stamps show whether they were set with it."""
+        self._doubted: list[Offset] = []
 
     @property
     def is_foreign(self) -> bool:
@@ -76,6 +84,9 @@ class StreamClock:
         if self.kind == "lsl":
             self.shift = lsl_offset
         elif self.kind == "unix" and self._regular and abs((offset := _unix_offset())[1] - self.shift) > _SET_S:
+            if self._delays and abs(offset[1] - self.shift) > _SEEN_IN_ARRIVALS_S:
+                self._before_step = self._before_step or self._latest
+                self._window = []  # so that all of it tells of the time since
             self._measured(offset)  # at once, since the recording may end before the window does
         if not self._window:
             self._window_ends = arrived + _WINDOW_S
@@ -83,8 +94,10 @@ class StreamClock:
         if arrived >= self._window_ends or not self._regular:
             self._close_window()
 
-    def take_offsets(self) -> list[Offset]:
-        """What has been measured of a foreign clock since the last call."""
+    def take_offsets(self, *, last: bool = False) -> list[Offset]:
+        """What has been measured of a foreign clock since the last call. At the `last`, nothing is held in doubt."""
+        if last:
+            self._trust_calendar()
         taken, self._untaken = self._untaken, []
         return taken
 
@@ -111,16 +124,42 @@ class StreamClock:
 
     def _close_window(self) -> None:
         quickest = min(self._window, key=lambda offset: offset[1])
-        self._window = []
         self._quickest.append(quickest)
+        if self._before_step:  # the window's first samples may have been stamped before the step
+            quickest = min(self._window[len(self._window) // 2 :], key=lambda offset: offset[1])
+            self._quickest[-1] = quickest
+            self._judge_step(self._before_step, quickest[1])
+        self._window = []
         if self.kind in ("lsl", "unix"):
             if self.kind == "unix":
                 self._measured(_unix_offset())
+                self._delays.append(quickest[1] - self.shift)
             self._check_delay(quickest[1] - self.shift)
         elif not self._regular:
             self.problem = "is not stamped with LSL's clock, nor with this computer's Unix time"
         elif len(self._quickest) >= _FEWEST_WINDOWS:
             self._follow_device()
+
+    def _judge_step(self, before: Offset, quickest: float) -> None:
+        """A program that smooths its stamps, as muse-lsl does, creeps after the calendar for minutes.
+
+        From then on only the arrivals tell where its stamps stand. Their usual delay is known, and is taken off.
+        """
+        usual_delay = statistics.median_low(self._delays)
+        if abs(quickest - usual_delay - self.shift) <= abs(quickest - usual_delay - before[1]):
+            self._trust_calendar()
+            return
+        self.kind = "device"
+        self._usual_delay = usual_delay
+        self._latest = before
+        self.shift = before[1]
+        self._before_step = None
+        self._doubted = []
+
+    def _trust_calendar(self) -> None:
+        self._untaken += self._doubted
+        self._before_step = None
+        self._doubted = []
 
     def _check_delay(self, delay: float) -> None:
         """One window of old samples may be the backlog of a stall."""
@@ -139,7 +178,8 @@ class StreamClock:
         if not abs(pace - 1) <= _MOST_DRIFT:
             self.problem = f"has time stamps that advance by {pace:.3g} in a second, so they cannot be aligned"
             return
-        for offset in list(self._quickest)[-_FEWEST_WINDOWS if self.kind is None else -1 :]:
+        for stamp, quickest in list(self._quickest)[-_FEWEST_WINDOWS if self.kind is None else -1 :]:
+            offset = stamp, quickest - self._usual_delay
             if self._is_plausible(offset):
                 self._measured(offset)
         self.kind, self.problem = "device", None
@@ -152,7 +192,7 @@ class StreamClock:
         return offset[1] - self._latest[1] <= _MOST_DRIFT * abs(elapsed)
 
     def _measured(self, offset: Offset) -> None:
-        self._untaken.append(offset)
+        (self._doubted if self._before_step else self._untaken).append(offset)
         self._latest = offset
         self.shift = offset[1]
 

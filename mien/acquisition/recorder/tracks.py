@@ -107,7 +107,7 @@ class Track:
 
     def finish(self) -> None:
         """A stream whose clock never became known keeps what LSL measured."""
-        self._parts[-1].offsets += self._held_offsets
+        self._parts[-1].offsets += [*self._held_offsets, *self.clock.take_offsets(last=True)]
         self._held_offsets = []
 
     def watch(self, now: float) -> None:
@@ -169,20 +169,21 @@ class Track:
         """Readers fit one line through a stream's offsets, so LSL's wait until they are known to be the right ones."""
         clock = self.clock
         if self._unobserved and self._lsl_offset:
-            was_foreign = clock.is_foreign
+            kind_before = clock.kind
             shift_before = clock.shift
             clock.observe(*self._unobserved, self._lsl_offset[1])
-            if self._gaps and was_foreign and clock.kind == "unix" and abs(clock.shift - shift_before) > _STEP_S:
+            if self._gaps and kind_before == clock.kind == "unix" and abs(clock.shift - shift_before) > _STEP_S:
                 self._gaps = GapWatch(self.source.rate)  # the calendar has stepped, and no sample is missing
             self._unobserved = None
-            if clock.is_foreign and not was_foreign:
+            if clock.is_foreign and clock.kind != kind_before:
                 self.note = clock.describe(self.source.name)
                 detail = {"stream": self.source.name, "clock": clock.kind, "uncertainty": clock.uncertainty}
                 self._store.log(Entry("note", now, text=self.note, detail=detail))
         if clock.is_foreign:
             self._held_offsets = clock.take_offsets()
         if clock.kind:
-            self.finish()
+            self._parts[-1].offsets += self._held_offsets
+            self._held_offsets = []
 
     def _drain(self, source: Inlet, now: float) -> bool:
         received = False

@@ -6,7 +6,10 @@ import numpy as np
 import pytest
 from pylsl import local_clock
 
+from mien.acquisition.lsl import clocks
 from mien.acquisition.lsl.clocks import StreamClock
+from mien.xdf.reader import read_file
+from mien.xdf.writer import XdfWriter, stream_header
 
 UNIX = time.time() - local_clock()
 
@@ -57,3 +60,42 @@ def test_a_clock_that_jumps_is_a_problem_but_a_backlog_is_not():
     clock.observe(1015, 1016.1, 0)
     assert follow(clock, lambda at: at, since=1017).problem is None
     assert "moved 60 s away" in follow(clock, lambda at: at - 60, since=1023).problem
+
+
+def at_once(true, step, since):
+    return step * (true > since)
+
+
+def never(true, step, since):
+    return 0 * true
+
+
+def by_regression(true, step, since):
+    """Stamps on a line through the stream's start whose slope is fitted to all arrivals so far, as muse-lsl's are."""
+    age = true - 880
+    return 1.5 * step * np.maximum(0, 1 - ((since - 880) / age) ** 2)
+
+
+@pytest.mark.parametrize("since", [1020.3, 1150.7])
+@pytest.mark.parametrize("step", [0.03, 0.08, 0.4, -0.4])
+@pytest.mark.parametrize("follows", [at_once, never, by_regression])
+def test_a_step_of_the_calendar_moves_no_sample_however_the_stamps_follow_it(
+    tmp_path, monkeypatch, follows, step, since
+):
+    """Chunks of 12 samples arrive 20 to 50 ms after their last was measured."""
+    true = 1000 + np.arange(12 * 4000) / 256
+    stamps = 1.8e9 + true + follows(true, step, since)
+    arrivals = true[11::12] + np.random.default_rng(1).uniform(0.02, 0.05, 4000)
+    clock = StreamClock(regular=True)
+    for stamp, arrived in zip(stamps[11::12], arrivals, strict=True):
+        ahead = 1.8e9 + step * (arrived > since)
+        monkeypatch.setattr(clocks, "_unix_offset", lambda reading=(arrived + ahead, -ahead): reading)
+        clock.observe(stamp, arrived, 0.0)
+    with XdfWriter(tmp_path / "a.xdf") as writer:
+        stream = writer.add_stream(stream_header("Muse", "EEG", 1, 256, "float32"))
+        writer.write_samples(stream, stamps, np.zeros((len(true), 1), "f4"))
+        for offset in clock.take_offsets(last=True):
+            writer.write_clock_offset(stream, *offset)
+    (signal,) = read_file(tmp_path / "a.xdf").streams
+    assert (clock.kind, clock.problem, signal.gaps) == ("unix" if follows is at_once else "device", None, ())
+    assert np.abs(signal.times - true).max() < 0.005
