@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any
@@ -80,14 +81,22 @@ def _with_offsets(plan: Plan, log: Sequence[Entry]) -> Iterator[Entry]:
         yield from log
         return
     yield from log[: starts[0]]
+    trial_ends: dict[int | None, list[float]] = defaultdict(list)
+    for entry in log:
+        if entry.event == "trial_end":  # written only once the signal was on disk, so often some screens later
+            trial_ends[entry.trial].append(entry.time)
     for start, following in pairwise([*starts, len(log)]):
         yield from log[start:following]
         after = log[following] if following < len(log) else None
-        yield _inferred_offset(plan, log[start], log[start + 1 : following], after)
+        onset = log[start]
+        ends = [time for time in trial_ends[onset.trial] if onset.time <= time <= (after.time if after else math.inf)]
+        yield _inferred_offset(plan, onset, log[start + 1 : following], after, min(ends, default=None))
 
 
-def _inferred_offset(plan: Plan, onset: Entry, during: Sequence[Entry], after: Entry | None) -> Entry:
-    """What the entries in the course of a screen, and the onset `after` it, tell of it."""
+def _inferred_offset(
+    plan: Plan, onset: Entry, during: Sequence[Entry], after: Entry | None, trial_end: float | None
+) -> Entry:
+    """What the entries in the course of a screen, the onset `after` it and the end of its trial tell of it."""
     step = plan.steps[onset.step or 0]
     seen = _told_by_lateness(during)
     time = onset.time
@@ -96,16 +105,18 @@ def _inferred_offset(plan: Plan, onset: Entry, during: Sequence[Entry], after: E
         time = after.time
         caught_up = onset.planned is not None and abs(after.planned - onset.planned - step.seconds) < 1e-4
         seen["seconds"] = step.seconds if caught_up else after.planned - onset.time
-    elif after and answers and after.trial == onset.trial and after.step == step.index + 1:
-        if isinstance(step.end, Key):
+    elif answers and isinstance(step.end, Key):
+        if step.end.limit is not None and not step.end.limit_from:
+            seen["keys_unread"] = answers[-1].time - onset.time - step.end.limit
+        if after and after.trial == onset.trial and (after.step or 0) > step.index:
             time = after.time
-            seen["lingered"] = after.time - answers[-1].time
-    elif isinstance(step.end, Timed) and not step.staircases:
+        elif trial_end:
+            time = trial_end
+        seen["lingered"] = time - answers[-1].time
+    elif isinstance(step.end, Timed) and not step.staircases and trial_end and trial_end > onset.time + step.seconds:
         # A pause or the run's end followed, so only a trial that ended late tells of it.
-        ends = [entry.time for entry in during if entry.event == "trial_end" and entry.trial == onset.trial]
-        if ends and ends[0] > onset.time + step.seconds:
-            time = ends[0]
-            seen["seconds"] = step.seconds
+        time = trial_end
+        seen["seconds"] = step.seconds
     return step_entry("offset", time, plan, step, detail=seen)
 
 

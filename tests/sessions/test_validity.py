@@ -188,3 +188,19 @@ def test_a_visit_is_not_complete_without_a_recording_of_each_paradigm(tmp_path):
     visit["tasks"]["1"] = visit["tasks"]["0"] | {"name": "second"}
     (session / "visit.json").write_text(json.dumps(visit), encoding="utf-8")
     assert read_row(session, check_recording).state == "damaged"
+
+
+@pytest.mark.parametrize(("answered", "ended", "valid"), [(0.4, 0.41, [1, 2]), (1, 21, [2]), (21, 21.01, [2])])
+def test_an_old_log_tells_of_a_word_that_outstayed_its_limit(tmp_path, answered, ended, valid):
+    """Its `trial_end` is written during the next trial, once the signal is on disk."""
+    plan = Author(tmp_path).plan(conditions="[a]", trial="[{phase: word, keys: f, limit: 1 s}]", blocks=[{"each": 2}])
+    first, second = plan.steps
+    log = [
+        step_entry("onset", 0, plan, first),
+        step_entry("answer", answered, plan, first),
+        step_entry("onset", ended + 0.02, plan, second),
+        Entry("trial_end", ended, trial=1),
+        step_entry("answer", ended + 0.5, plan, second),
+        Entry("trial_end", ended + 0.51, trial=2),
+    ]
+    assert valid_in(plan, log) == valid
