@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import math
-from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping
 
-from mien.paradigms.plan.plan import Plan
+from mien.paradigms.plan.plan import Key, Plan, Rating
 from mien.sessions.attempts import frame_of
 from mien.sessions.log import Attempt, Entry
 from mien.sessions.validity import Verdict, end_of, judge
@@ -28,6 +28,8 @@ class Ledger:
         self._open: dict[int, Attempt] = {}
         self._unjudged: set[int] = set()
         self._presented: set[int] = set()
+        self._pulsed: dict[int, dict[str, set[int]]] = defaultdict(lambda: defaultdict(set))
+        """By trial and output, the showings that gave a pulse which any further showing would need again."""
 
     @property
     def all_judged(self) -> bool:
@@ -40,6 +42,10 @@ class Ledger:
     def was_shown(self, trial: int) -> bool:
         return bool(self.showings[trial]) or trial in self.valid
 
+    def has_spent_a_pulse(self, trial: int, repeats: Mapping[str, int]) -> bool:
+        """`repeats` says, for each output of the rig, how many more times a pulse may be given."""
+        return any(len(self._pulsed[trial][name]) > most for name, most in repeats.items())
+
     def hear(self, entry: Entry) -> None:
         """Take an entry of the presenter's."""
         if entry.event == "display":
@@ -51,8 +57,14 @@ class Ledger:
             self._open[entry.trial] = Attempt(entry.trial, frame_s=self._frame_s)
             self._unjudged.discard(entry.trial)
             self._presented.discard(entry.trial)
+        if entry.event == "item" and entry.detail and "output" in entry.detail:
+            step = self._plan.steps[entry.step or 0]
+            if not (step.when or isinstance(step.end, Key | Rating)):  # another answer might avoid the pulse
+                self._pulsed[entry.trial][entry.detail["output"]].add(self.showings[entry.trial])
         if entry.trial in self._open:
             self._open[entry.trial].entries.append(entry)
+            if "withheld" in (entry.detail or {}) and self._open[entry.trial].ended is not None:
+                self._unjudged.add(entry.trial)  # a pulse that outlasts its trial may fail after the verdict
 
     def ended(self, trial: int, time: float) -> None:
         if trial in self._open:

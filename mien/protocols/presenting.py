@@ -15,7 +15,7 @@ from pylsl import local_clock
 from mien.acquisition.lsl.markers import MarkerOutlet
 from mien.acquisition.simulation.answering import simulated_answer, simulated_pointer
 from mien.acquisition.triggers.outputs import Outputs, open_ports
-from mien.paradigms.plan.plan import OWN_PHASES, Experimenter, Plan, Step
+from mien.paradigms.plan.plan import Experimenter, Plan, Step
 from mien.protocols.messages import ReturnKeyboard
 from mien.protocols.sequence import practice_before, steps_of
 from mien.protocols.task_streams import Followed, RatingOutlet
@@ -129,7 +129,7 @@ class _Player:
                 self._wait_for_play(presenter, self._plan.words.pause)
             self._queue.extendleft(reversed(steps_of(self._plan, self._again) if self._again else []))
             self._again = []
-            if self._queue and self._is_page(self._queue[0]) and not self._is_judged:
+            if self._queue and self._queue[0].trial is None and not self._is_judged:
                 self._await_verdicts(presenter, self._queue[0].background)
             elif self._queue:
                 self._show_trial_or_screen(presenter)
@@ -138,12 +138,8 @@ class _Player:
                 self._link.post("idle")
                 presenter.hold("", until=lambda: self.order() != "play" or bool(self._again))
 
-    @staticmethod
-    def _is_page(step: Step) -> bool:
-        return step.trial is None and step.phase in OWN_PHASES
-
     def _await_verdicts(self, presenter: Presenter, background: str) -> None:
-        """A block's last trial must be repeated before a rest, and before instructions that change the task."""
+        """A block's last trial must be repeated before its feedback, a rest, or a cue that changes the task."""
         presenter.finish(background)
         self._link.post("asking")
         presenter.hold("", until=lambda: self._is_judged, background=background)

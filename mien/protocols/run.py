@@ -73,7 +73,17 @@ def record_task(
         not_awaited = CAMERA_STREAM, *plan.followed_streams  # a trial ends once the other streams have it on disk
         signals = [stream for stream in recorder.poll().streams if stream.rate and stream.is_continuous]
         names = [stream.name for stream in signals if stream.name not in not_awaited]
-        supervisor = Supervisor(plan, steps, valid, names, log=recorder.log, order=presenter.link.post, earlier=earlier)
+        repeats = {name: output.repeats for name, output in visit.rig.outputs.items()}
+        supervisor = Supervisor(
+            plan,
+            steps,
+            valid,
+            names,
+            log=recorder.log,
+            order=presenter.link.post,
+            earlier=earlier,
+            pulse_repeats=repeats,
+        )
         run = _Run(task, presenter, recorder, supervisor, equipment, frontend)
         report = run.conduct(early)
     if not run.markers:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from mien.acquisition.recorder.alarms import alarm_entry
@@ -37,10 +37,12 @@ class Supervisor:
         log: Callable[[Entry], None],
         order: Callable[[Order | Again | Judged | ExperimenterAnswer | says.ReturnKeyboard | Entry], None],
         earlier: Iterable[Entry] = (),
+        pulse_repeats: Mapping[str, int] | None = None,
     ) -> None:
         self.ledger = Ledger(plan, valid, self._log_verdict)
         self._scores = Scoreboard(plan, earlier)
         self._plan, self._signals, self._log, self._send = plan, signals, log, order
+        self._pulse_repeats = pulse_repeats or {}
         self._due = due_trials(plan, earlier)
         self._asking = {step.trial for step in plan.steps if needs_keys(step.listen)}
         self._has_keys = bool(self._asking) or any(needs_keys(step.end) for step in plan.steps)
@@ -52,12 +54,12 @@ class Supervisor:
         for step in plan.steps:
             self._trial_seconds[step.trial] += step.seconds
         self._unshown = {step.index: step.seconds for step in steps if not step.when}
-        self._leave_out(())
         self._status = Status(True, 0, (), ())
         self._settled_alarms: set[int] = set()
         self._spoiled: set[int] = set()
         """Invalid, until the experimenter says whether to repeat them."""
         self._again: set[int] = set()
+        self._leave_out(())
         self._showing: Step | None = None
         self._shown_at = self._watched_at = self._awake_since = 0.0
         self._trial: int | None = None
@@ -94,7 +96,7 @@ class Supervisor:
             self.ledger.ended(report.trial, report.time)
         elif isinstance(report, TrialCut) and self.ledger.is_open(report.trial):
             self.ledger.invalidate(report.trial, now, Verdict("spoiled", "signal", "The trial was cut short."))
-            self._redo(report.trial)
+            self._redo(report.trial, now)
         elif isinstance(report, Hindrances):
             self._hindrances = report
         elif report == "asking":
@@ -136,7 +138,7 @@ class Supervisor:
             )
             self._spoiled.discard(command.trial)
             if command.repeat:
-                self._repeat({command.trial})
+                self._repeat({command.trial}, now)
         elif isinstance(command, says.ReturnKeyboard):
             self._send(command)
         elif isinstance(command, says.Note) and command.text.strip():
@@ -259,9 +261,10 @@ class Supervisor:
         if entry.event == "invalid" and self._plan.keeps_scores:
             self._send(entry)
 
-    def _leave_out(self, trials: Iterable[int]) -> None:
-        """A block has met its criterion."""
-        self._due -= set(trials)
+    def _leave_out(self, trials: Collection[int]) -> None:
+        """A block has met its criterion, which may make a trial needless that was waiting to be repeated."""
+        for waiting in (self._due, self._again, self._spoiled):
+            waiting.difference_update(trials)
         for index in list(self._unshown):
             if self._scores.is_left_out(self._plan.steps[index]):
                 del self._unshown[index]
@@ -297,13 +300,13 @@ class Supervisor:
         hopeless = verdict.is_final or self.ledger.showings[trial] >= most_showings
         self.ledger.invalidate(trial, now, verdict, given_up=hopeless)
         if not hopeless:
-            self._redo(trial)
+            self._redo(trial, now)
 
-    def _redo(self, trial: int) -> None:
+    def _redo(self, trial: int, now: float) -> None:
         if self._paused:
             self._spoiled.add(trial)
         else:
-            self._repeat({trial})
+            self._repeat({trial}, now)
 
     def _pause(self, order: Order, now: float, why: str) -> None:
         self._paused = True
@@ -313,7 +316,7 @@ class Supervisor:
 
     def _resume(self, repeat: bool, now: float) -> None:
         if repeat:
-            self._repeat(self._spoiled)
+            self._repeat(self._spoiled, now)
         else:
             for trial in sorted(self._spoiled):
                 verdict = Verdict("spoiled", "marked", "The experimenter chose not to repeat it.")
@@ -326,7 +329,15 @@ class Supervisor:
         self._send("play")
         self._log(Entry("resume", now))
 
-    def _repeat(self, trials: set[int]) -> None:
-        if fresh := trials - self._again:
-            self._again |= fresh
-            self._send(Again(tuple(sorted(fresh))))
+    def _repeat(self, trials: set[int], now: float) -> None:
+        fresh = []
+        for trial in sorted(trials - self._again):
+            if self.ledger.has_spent_a_pulse(trial, self._pulse_repeats):
+                # Without its pulse it could not be valid, and would teach the participant something unplanned.
+                cause = "It is not repeated: its pulse has been given as often as the rig's `repeats` allows."
+                self.ledger.invalidate(trial, now, Verdict("spoiled", "output", cause), given_up=True)
+            elif not self._scores.is_left_out(self._plan.steps[self._plan.trial_spans[trial][0]]):
+                fresh.append(trial)
+        if fresh:
+            self._again.update(fresh)
+            self._send(Again(tuple(fresh)))

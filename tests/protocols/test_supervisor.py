@@ -9,7 +9,7 @@ from mien.protocols.presenting import Again, Hindrances, Judged, TrialCut, Trial
 from mien.protocols.sequence import practice_before, remaining_steps, settled_trials, steps_of
 from mien.protocols.supervisor import MAX_SHOWINGS, Supervisor
 from mien.sessions.attempts import attempts
-from mien.sessions.log import step_entry
+from mien.sessions.log import Entry, step_entry
 from mien.sessions.scores import answer_entry
 from tests.paradigms.author import Author
 
@@ -17,9 +17,11 @@ PLAN = load_plan("boot-demo", 1)
 
 
 class Run:
-    def __init__(self, plan=PLAN, signals=("amp",)):
+    def __init__(self, plan=PLAN, signals=("amp",), **options):
         self.plan, self.log, self.orders, self.alarms = plan, [], [], []
-        self.supervisor = Supervisor(plan, plan.steps, [], signals, log=self.log.append, order=self.orders.append)
+        self.supervisor = Supervisor(
+            plan, plan.steps, [], signals, log=self.log.append, order=self.orders.append, **options
+        )
 
     def show(self, trial, start, **seen):
         """It lasts a second, and `seen` is what was measured of each of its screens."""
@@ -220,3 +222,50 @@ def test_an_invalid_trial_leaves_the_scores_here_and_in_the_presenter():
 def test_a_repeated_practice_has_its_feedback_again(tmp_path):
     plan = Author(tmp_path).plan(blocks="[{practice: true, instructions: Hello, after: {phase: tell, frames: 1}}, {}]")
     assert [step.phase for step in practice_before(plan, plan.steps[4])] == ["go", "go", "tell", "accept"]
+
+
+def test_a_run_ends_though_a_criterion_takes_away_a_trial_that_was_to_be_repeated(tmp_path):
+    trial = "[{phase: go, keys: [f, j], correct: f}]"
+    run = Run(Author(tmp_path).plan(conditions="[a]", trial=trial, blocks="[{each: 9, until: {correct_in_a_row: 1}}]"))
+    run.show(1, 10, held_up=2)
+    run.show(2, 12, held_up=2)
+    run.on_disk(14)
+    run.show(1, 14)  # correct this time, so that the second is needless
+    run.supervisor.hear(Entry("note", 15, detail={"left_out": list(range(2, 10))}), 15)
+    run.supervisor.hear("idle", 15)
+    run.on_disk(16)
+    assert run.supervisor.complete
+    run.supervisor.obey(says.MarkBad(2), 17)
+    assert run.supervisor.complete
+
+
+def withheld(run, trial, *, spent):
+    detail = {"output": "shock", "withheld": True, "spent": spent}
+    return step_entry("note", 0, run.plan, steps_of(run.plan, [trial])[-1], text="Not given.", detail=detail)
+
+
+def test_a_pulse_that_fails_after_its_trial_was_judged_takes_the_trial_back(run):
+    run.show(1, 10)
+    run.on_disk(12)
+    run.supervisor.hear(withheld(run, 1, spent=False), 13)
+    run.on_disk(13)
+    assert (run.valid(), run.supervisor.progress(13).trials_done, run.orders) == (set(), 0, [Again((1,))])
+
+
+def test_a_trial_whose_pulse_is_spent_is_given_up_and_missing(run):
+    run.show(1, 10)
+    run.supervisor.hear(withheld(run, 1, spent=True), 11)
+    run.on_disk(12)
+    assert (run.valid(), run.settled(), run.orders, run.supervisor.progress(12).trials_done) == (set(), {1}, [], 0)
+
+
+@pytest.mark.parametrize("repeats", [0, 1])
+def test_a_spoiled_trial_is_repeated_only_while_it_can_have_its_pulse(repeats):
+    run = Run(pulse_repeats={"shock": repeats})
+    for start in range(10, 10 + 2 * (repeats + 1), 2):
+        run.show(1, start, held_up=2)
+        run.supervisor.hear(step_entry("item", start, PLAN, steps_of(PLAN, [1])[0], detail={"output": "shock"}), start)
+        run.on_disk(start + 2)
+    run.supervisor.hear("idle", 20)
+    assert (run.orders, run.valid(), run.settled()) == ([Again((1,))] * repeats, set(), {1})
+    assert run.supervisor.complete

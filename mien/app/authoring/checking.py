@@ -131,7 +131,25 @@ def _checked_plan(source: str, warnings: list[Problem], language: str | None = N
         if any(screen.phase.has_distances for screen in screens_in(group.entries)):
             for seed in range(1, _ORDERS_TRIED):  # another order puts other trials side by side
                 compile_plan(paradigm, seed, str(number + 1 + seed * len(paradigm.groups)))
+    if paradigm.rig:
+        _check_outputs(plans, paradigm.rig, paradigm.root.at("rig"))
     return plans[0]
+
+
+def _check_outputs(plans: list[Plan], rig_name: str, place: Node) -> None:
+    """A rig with no outputs at all may be meant for rehearsals alone, which fire nothing."""
+    from mien.protocols.checks.outputs import check_outputs
+    from mien.rigs.loading import load_rig
+
+    try:
+        rig = load_rig(rig_name)
+    except InputError:
+        return  # `_check_named` tells of it
+    try:
+        for plan in plans if rig.outputs else ():
+            check_outputs(plan, rig)
+    except InputError as error:
+        raise Problems([place.problem(error.cause, error.fix)]) from None
 
 
 def _media_problems(screens: list[FilledPhase]) -> list[Problem]:

@@ -23,7 +23,8 @@ def check_outputs(plan: Plan, rig: Rig) -> None:
             has = f"has only {listing(rig.outputs)}" if rig.outputs else "has no outputs"
             raise InputError(
                 f"The paradigm {plan.name} fires the output {name}, but the rig {rig.name} {has}.",
-                fix=f"Name its line in the rig, as in `outputs: {{{name}: {{line: 8}}}}`. --rig none fires nothing.",
+                fix=f"Name its line in the rig, as in `outputs: {{{name}: {{line: 8}}}}`, and give that rig "
+                "with --rig. --rig none fires nothing.",
             )
     codes = {step.tag: step.code for step in plan.steps} | plan.marker_codes
     for name, output in rig.outputs.items():

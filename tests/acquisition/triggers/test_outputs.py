@@ -17,6 +17,8 @@ from mien.protocols.checks.trigger_test import try_trigger
 from mien.protocols.visit import plan_visit
 from mien.rigs.loading import load_rig
 from mien.sessions.log import Entry
+from mien.study.recordings import check_recording
+from mien.study.rows import read_row
 from tests.acquisition.recorder.bench import posix
 from tests.commands import run_mien
 from tests.protocols.visits import Experimenter, entries_of, wait_until
@@ -101,6 +103,21 @@ def test_a_run_that_could_not_fire_rightly_is_refused(tmp_path, wire, outputs, w
 
 
 @pytest.mark.parametrize(
+    ("outputs", "status", "words"),
+    [
+        ("{shock: {line: 8}}", 0, "is valid"),
+        ("{puff: {line: 8}}", 2, "has only puff"),
+        ("{shock: {line: 2}}", 2, "would raise line 2"),
+    ],
+)
+def test_check_holds_a_paradigm_against_its_own_rig(mien, tmp_path, wire, outputs, status, words):
+    write_rig(tmp_path, wire, outputs)
+    (tmp_path / "threat.yaml").write_text(f"{PARADIGM}rig: rig.yaml\n", encoding="utf-8")
+    ended, printed = mien("check", tmp_path / "threat.yaml")
+    assert (ended, words in printed) == (status, True), printed
+
+
+@pytest.mark.parametrize(
     ("outputs", "words"),
     [
         ("{a: {line: 8}, b: {line: 8}}", "line 8 fires a already"),
@@ -145,12 +162,16 @@ def test_a_crash_lowers_the_line_and_the_resumed_trial_gives_no_second_pulse(tmp
     assert not wire.is_high()
     assert len(wire.shocks()) == 1
 
-    run_mien("run", "--resume", session)
+    resumed = run_mien("run", "--resume", session)
     _, second = wire.shocks()
     assert 0.99 < second < 1.5
-    (withheld,) = [entry for entry in entries_of(session, "note") if "withheld" in (entry.detail or {})]
-    assert (withheld.trial, withheld.detail["spent"]) == (1, True)
+    withheld = [entry for entry in entries_of(session, "note") if "withheld" in (entry.detail or {})]
+    assert {entry.trial for entry in withheld if entry.detail["spent"]} == {1}
     assert entries_of(session, "item")[-1].trial == 2
+    valid = {entry.trial for entry in entries_of(session, "trial_end")}
+    row = read_row(session, check_recording)
+    assert (resumed.returncode, row.state) == (1, "problems")
+    assert valid <= {2} and f"Only {len(valid)} of 2 trials are valid." in row.problems  # a busy computer may spoil 2
 
 
 @pytest.mark.slow
@@ -159,4 +180,5 @@ def test_a_rehearsal_fires_nothing(tmp_path, display, wire):
     done = run_mien("run", request.source, "--rig", request.rig, "--simulate", "--participant", "P1", "--out", tmp_path)
     assert done.returncode == 0, done.stderr
     assert wire.levels == [(0.0, 0)]
-    assert [entry.marker for entry in entries_of(tmp_path / "sub-P1/ses-1", "item")] == ["shock/threat"] * 2
+    items = entries_of(tmp_path / "sub-P1/ses-1", "item")
+    assert {(entry.trial, entry.marker) for entry in items} == {(1, "shock/threat"), (2, "shock/threat")}
