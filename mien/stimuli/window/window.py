@@ -1,6 +1,7 @@
 """The PsychoPy window: sprites go in, flips and key presses come out."""
 
 import math
+import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing, contextmanager
 from typing import Any
@@ -17,6 +18,7 @@ from mien.stimuli.drawing.sprites import Sprite
 from mien.stimuli.drawing.text import start_fonts
 from mien.stimuli.window.key_times import KeyTimes
 from mien.stimuli.window.keyboard import Keyboard
+from mien.stimuli.window.placement import move_to_monitor
 from mien.stimuli.window.requirements import require_psychopy
 from mien.stimuli.window.textures import Textures
 from mien.stimuli.window.virtual_display import has_display
@@ -183,5 +185,7 @@ def _psychopy_window(screen: Screen) -> Any:
         autoLog=False,
         gammaErrorPolicy="ignore",
     )
+    if sys.platform == "linux" and screen.fullscreen and len(monitors) > 1:
+        move_to_monitor(window.winHandle, monitor)
     window.winHandle.set_mouse_visible(False)
     return window
