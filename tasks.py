@@ -32,7 +32,7 @@ RUN_PACKAGES = (
     "libxkbcommon-x11-0 libxcb-cursor0 libxcb-icccm4 libxcb-keysyms1 libxcb-shape0 libportaudio2 libasound2-plugins "
     "fonts-dejavu-core"
 )
-TEST_PACKAGES = "xdotool x11-xserver-utils pulseaudio pulseaudio-utils fonts-noto-core fonts-wqy-microhei"
+TEST_PACKAGES = "xdotool openbox x11-xserver-utils pulseaudio pulseaudio-utils fonts-noto-core fonts-wqy-microhei"
 
 PYTEST_OPTIONS = ("-q", "--dist=loadfile", "--no-loadscope-reorder")
 WINE = ROOT / ".ci" / "wine.py"

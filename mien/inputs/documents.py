@@ -6,6 +6,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TypeVar
 
+from pydantic import AfterValidator, ValidationInfo
+
 from mien.inputs.errors import InputError
 from mien.inputs.merging import merge
 from mien.inputs.models import Document
@@ -13,10 +15,10 @@ from mien.inputs.names import closest, listing, same_name
 from mien.inputs.parsing import parse_yaml
 from mien.inputs.paths import FilePath, exists, missing_file, resolve_path
 from mien.inputs.problems import Problem, Problems, split_fix
-from mien.inputs.tree import File, Node
+from mien.inputs.tree import File, Node, Origins
 from mien.inputs.validation import validate
 
-__all__ = ["FilePath", "YamlSource", "bundled_names", "find_document", "load_document", "read_source"]
+__all__ = ["FilePath", "YamlSource", "bundled_names", "find_document", "load_document", "named_in", "read_source"]
 
 D = TypeVar("D", bound=Document)
 
@@ -67,6 +69,21 @@ def find_document(source: str | Path, library: Path, folder: Path | None = None)
     match = closest(str(source), names)
     fix = f"did you mean {match}?" if match else f"give the path of a YAML file, or one of: {listing(names, most=24)}."
     raise InputError(f"{source} is neither a file nor a bundled name.", fix=fix)
+
+
+def named_in(library: Path) -> AfterValidator:
+    """For a field that names another document. It becomes a bundled name, or a path that holds from any folder."""
+
+    def find(source: str, info: ValidationInfo) -> str:
+        if not isinstance(info.context, Origins):
+            return source
+        try:
+            path = find_document(source, library, info.context.folder_of(source))
+        except InputError as error:
+            raise ValueError(str(error)) from None
+        return path.stem if path.parent == library else str(path)
+
+    return AfterValidator(find)
 
 
 def read_source(source: str | Path, library: Path) -> YamlSource:

@@ -4,12 +4,10 @@ from __future__ import annotations
 
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, ValidationInfo, field_validator, model_validator
+from pydantic import Field, model_validator
 
-from mien.inputs.documents import find_document
-from mien.inputs.errors import InputError
+from mien.inputs.documents import named_in
 from mien.inputs.models import Document, Model
-from mien.inputs.tree import Origins
 from mien.paradigms.compiler.loading import LIBRARY as PARADIGMS
 from mien.paradigms.words.words import LanguageSource, Words, english
 from mien.protocols.questionnaire import Answerer
@@ -52,19 +50,8 @@ class SignalCheck(Model):
 class RunParadigm(Model):
     step: Literal["paradigm"] = "paradigm"
     title: str = "Experiment"
-    paradigm: str
+    paradigm: Annotated[str, named_in(PARADIGMS)]
     """A bundled paradigm's name, or the path of a file."""
-
-    @field_validator("paradigm")
-    @classmethod
-    def _is_found(cls, source: str, info: ValidationInfo) -> str:
-        if not isinstance(info.context, Origins):
-            return source
-        try:
-            path = find_document(source, PARADIGMS, info.context.folder_of(source))
-        except InputError as error:
-            raise ValueError(str(error)) from None
-        return path.stem if path.parent == PARADIGMS else str(path)
 
 
 class Notice(Model):

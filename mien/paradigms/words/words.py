@@ -7,12 +7,10 @@ from functools import cache
 from pathlib import Path
 from typing import Annotated
 
-from pydantic import AfterValidator, ValidationInfo
+from pydantic import AfterValidator
 
-from mien.inputs.documents import find_document, load_document
-from mien.inputs.errors import InputError
+from mien.inputs.documents import load_document, named_in
 from mien.inputs.models import Document, Model
-from mien.inputs.tree import Origins
 
 LIBRARY = Path(__file__).with_name("library")
 _PLACEHOLDER = re.compile(r"\{(\w*)\}")
@@ -112,15 +110,5 @@ def english() -> Words:
     return load_language("en").words
 
 
-def _found(source: str, info: ValidationInfo) -> str:
-    if not isinstance(info.context, Origins):
-        return source
-    try:
-        path = find_document(source, LIBRARY, info.context.folder_of(source))
-    except InputError as error:
-        raise ValueError(str(error)) from None
-    return path.stem if path.parent == LIBRARY else str(path)
-
-
-LanguageSource = Annotated[str, AfterValidator(_found)]
+LanguageSource = Annotated[str, named_in(LIBRARY)]
 """A bundled language's name, or the path of a file."""
