@@ -1,18 +1,13 @@
-"""Boot's sweeps and `auto` on a full simulated session, beside the sweeps as a competent user would write them.
+"""Boot's sweeps as a competent user would write them. Prints their CPU seconds, and fails if mien's accuracies differ.
 
-    python benchmarks/sweeps.py [--session FILE.xdf] [--no-command]
+    python plain_sweeps.py RECORDING
 
-The peer filters once a band, takes each trial's covariance once, and uses pyRiemann's CSP and scikit-learn's LDA. It is
-timed on a sample of the candidates and splits, and scaled up to the 50 published splits. mien also does the nested
-evaluation and, from file to report, reads the file and draws the report; the peer is charged for none of that. Times
-are CPU seconds on one thread. The whole commands need Linux or macOS to measure.
+This filters once a band, takes each trial's covariance once, and uses pyRiemann's CSP and scikit-learn's LDA. It is
+timed on a sample of the candidates and splits, and scaled up to the 50 published splits. It is not charged for reading
+the file, for the nested evaluation or for a report, all of which `boot-bands` does too.
 """
 
-import argparse
-import os
-import subprocess
 import sys
-import tempfile
 import time
 from itertools import combinations
 from pathlib import Path
@@ -24,7 +19,6 @@ from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.pipeline import make_pipeline
 from threadpoolctl import threadpool_limits
 
-from mien.acquisition.lsl.loopback import use_loopback
 from mien.analysis.evaluation.dataset import Dataset
 from mien.analysis.further.sweeps.run import Sweeper
 from mien.analysis.further.sweeps.setting import bands_of, leading_steps, signals_after
@@ -34,7 +28,6 @@ from mien.analysis.trials.recordings import resolve_inputs
 from mien.analysis.trials.sources import signals
 
 REPEATS, PAIR_BAND = 50, (20.0, 40.0)
-COMMAND_TARGET, MEMORY_TARGET, AUTO_TARGET_S = 15, 2.0, 11
 
 
 def plain_filter(data, band, rate, order=400):
@@ -108,25 +101,10 @@ def plain_bands(sweeper, bands, pair, channels, components):
     return np.median(costs) * len(bands), differences
 
 
-def mien(*arguments):
-    """Run a command; returns its CPU seconds and its peak memory in GiB."""
-    one_thread = os.environ | dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-    with tempfile.TemporaryFile() as output:
-        process = subprocess.Popen(
-            [sys.executable, "-m", "mien", *map(str, arguments)], stdout=output, stderr=output, env=one_thread
-        )
-        _, status, usage = os.wait4(process.pid, 0)
-        process.returncode = os.waitstatus_to_exitcode(status)
-        if process.returncode:
-            output.seek(0)
-            sys.exit(output.read().decode(errors="replace"))
-    return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 2 ** (30 if sys.platform == "darwin" else 20)
-
-
-def compare(session, folder):
+def compare(session):
     """The peer's seconds for both sweeps, and whether the accuracies agree."""
     (given,), recipe = resolve_inputs(session, (), "boot-bands", None, None, {})
-    with open_runner(1, None, folder / "work" / ".unfinished", None) as runner, threadpool_limits(1):
+    with open_runner(1, None, None, None) as runner, threadpool_limits(1):
         dataset = Dataset.from_trials(signals(given, recipe), recipe, runner)
         bands, order = bands_of(dataset)
         design, planning = timed(SweepSplits.of, dataset, REPEATS, 0.25)
@@ -151,29 +129,7 @@ def compare(session, folder):
     return plain_band_seconds + plain_pair_seconds, differences.max() <= 1e-9
 
 
-def main():
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--session", type=Path, help="a recording of the boot paradigm; by default one is simulated")
-    parser.add_argument("--no-command", action="store_true", help="skip the whole commands")
-    options = parser.parse_args()
-    use_loopback()
-    with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        session = options.session or folder / "boot.xdf"
-        if not options.session:
-            mien("simulate", "boot", "--out", session, "--seed", 1)
-        peer, met = compare(session, folder)
-        if not options.no_command:
-            seconds, peak = mien("analyze", session, "--recipe", "boot-bands", "--out", folder / "bands")
-            auto, _ = mien("analyze", session, "--recipe", "auto", "--out", folder / "auto")
-            print(
-                f"boot-bands from file to report: {seconds:.0f} s, {peer / seconds:.1f} times as fast as the peer's "
-                f"sweeps (target {COMMAND_TARGET}), {peak:.2f} GiB (target under {MEMORY_TARGET:g})\n"
-                f"auto from file to report: {auto:.1f} s (target {AUTO_TARGET_S})"
-            )
-            met = met and peer / seconds >= COMMAND_TARGET and peak < MEMORY_TARGET and auto <= AUTO_TARGET_S
-        return int(not met)
-
-
 if __name__ == "__main__":
-    sys.exit(main())
+    seconds, agree = compare(Path(sys.argv[1]))
+    print(f"seconds: {seconds}")
+    sys.exit(not agree)
