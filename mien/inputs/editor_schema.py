@@ -2,10 +2,15 @@
 
 from __future__ import annotations
 
+import ast
+import inspect
+import textwrap
 from collections.abc import Iterable
+from itertools import pairwise
 from typing import Any
 
 from pydantic import BaseModel
+from pydantic.json_schema import GenerateJsonSchema
 
 SIGNATURE = "Written by `mien new`, which replaces it."
 
@@ -18,7 +23,7 @@ _NOTES = ("description", "default", "examples")
 
 def editor_schema(model: type[BaseModel], with_attributes: Iterable[type[BaseModel]] = ()) -> Schema:
     """In the models `with_attributes`, any value may be a `$name`."""
-    top = model.model_json_schema()
+    top = model.model_json_schema(schema_generator=_WithHelp)
     definitions = top.pop("$defs", {})
     top["properties"]["extends"] = _EXTENDS
     for name in (other.__name__ for other in with_attributes):
@@ -34,6 +39,32 @@ def editor_schema(model: type[BaseModel], with_attributes: Iterable[type[BaseMod
         "else": _widened(top, change=False),
         "definitions": whole | changes,
     }
+
+
+class _WithHelp(GenerateJsonSchema):
+    """Reads the keys' docstrings only now. With `use_attribute_docstrings`, every command would wait for that."""
+
+    def model_schema(self, schema: Any) -> Schema:
+        described = super().model_schema(schema)
+        model = schema["cls"]
+        for name, text in _docstrings(model).items():
+            if name in model.model_fields:
+                key = model.model_fields[name].alias or name
+                described["properties"].get(key, {}).setdefault("description", text)
+        return described
+
+
+def _docstrings(model: type[BaseModel]) -> dict[str, str]:
+    """By the name of each key that has one, inherited keys included."""
+    found = {}
+    for base in reversed(model.__mro__[: model.__mro__.index(BaseModel)]):
+        (definition,) = ast.parse(textwrap.dedent(inspect.getsource(base))).body
+        assert isinstance(definition, ast.ClassDef)
+        for statement, following in pairwise(definition.body):
+            match statement, following:
+                case ast.AnnAssign(target=ast.Name(id=name)), ast.Expr(value=ast.Constant(value=str(text))):
+                    found[name] = inspect.cleandoc(text)
+    return found
 
 
 def _name(name: str, *, change: bool) -> str:

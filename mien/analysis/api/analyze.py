@@ -9,10 +9,8 @@ from typing import Any
 import numpy as np
 
 from mien.analysis.api.arguments import check_events, check_no_others, check_unused, whole_number
-from mien.analysis.api.classify import classify
 from mien.analysis.api.measure import measure, measure_tables
 from mien.analysis.jobs.runner import Progress, open_runner
-from mien.analysis.models.classifiers.own_model import check_estimator
 from mien.analysis.reading.options import make_options, require
 from mien.analysis.reading.session.cut_epochs import Classes
 from mien.analysis.recipes.from_python import as_recipe, with_model
@@ -109,6 +107,8 @@ def analyze(
     require("names", names, str | None, 'a pattern such as "{participant}_*"')
     rig = make_options(rig, signal, markers, rate).rig
     if model is not None:
+        from mien.analysis.models.classifiers.own_model import check_estimator
+
         check_estimator(model)
     folder = None if out is None else Path(out).expanduser()
     if folder:
@@ -137,7 +137,11 @@ def analyze(
 
     with open_runner(jobs, scheduler, unfinished, progress) as runner:
         measured = measure(inputs, chosen, runner) if chosen.measures else None
-        result = classify(inputs, chosen, runner, calibrate) if chosen.steps else Result(chosen, ())
+        result = Result(chosen, ())
+        if chosen.steps:
+            from mien.analysis.api.classify import classify  # measuring needs no scikit-learn
+
+            result = classify(inputs, chosen, runner, calibrate)
         set_aside = [given.name for given in inputs if given.is_test]
         options = {**loading, "rig": None, "calibrate": calibrate, "test": set_aside}
         result = replace(result, measured=measured, options=options)

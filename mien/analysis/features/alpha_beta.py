@@ -9,7 +9,7 @@ from scipy.ndimage import uniform_filter1d
 
 from mien.analysis.base.arrays import Array, SignalInfo
 from mien.analysis.base.chain import Stateless
-from mien.analysis.features.band_power import MICRO
+from mien.analysis.base.spectra import MICRO
 from mien.analysis.features.filters import BandPass
 from mien.inputs.durations import Duration
 

@@ -1,16 +1,15 @@
-"""How strong a signal is: its spectrum, its power in bands, and the two features that are no more than that."""
+"""The two features that say how strong a signal is: in all, and in bands."""
 
-from collections.abc import Iterable
 from dataclasses import replace
 from typing import Annotated
 
 import numpy as np
 from pydantic import AfterValidator, Field
-from scipy import signal
 
 from mien.analysis.base.arrays import Array, SignalInfo
 from mien.analysis.base.chain import Stateless
-from mien.analysis.features.filters import Hertz, check_band, remove_trend
+from mien.analysis.base.spectra import FLOOR, band_power, remove_trend, spectrum
+from mien.analysis.features.filters import Hertz, check_band
 
 
 def _ascending(band: tuple[float, float]) -> tuple[float, float]:
@@ -21,45 +20,6 @@ def _ascending(band: tuple[float, float]) -> tuple[float, float]:
 
 Band = Annotated[tuple[Hertz, Hertz], AfterValidator(_ascending)]
 Bands = Annotated[tuple[Band, ...], Field(min_length=1)]
-
-FLOOR = 1e-30
-"""In square volts, far below any amplifier's noise. It keeps the logarithm of a flat channel finite."""
-MICRO = 1e6
-
-
-def spectrum(
-    X: Array, rate: float, segment: int, taper: str | tuple[str, float] = "hann", centre: bool = False
-) -> tuple[Array, Array]:
-    """Welch's estimate from segments that overlap by half.
-
-    Parameters
-    ----------
-    X : ndarray, shape (..., n_samples)
-    segment : int
-        Its length in samples. A shorter signal is padded with zeros, so that the frequencies stay the same.
-    centre : bool
-        Whether each segment's mean is removed.
-
-    Returns
-    -------
-    frequencies : ndarray, shape (n_frequencies,)
-    density : ndarray, shape (..., n_frequencies)
-    """
-    size = min(segment, X.shape[-1])
-    frequencies, density = signal.welch(X, rate, taper, size, nfft=segment, detrend="constant" if centre else False)
-    return frequencies, density
-
-
-def band_power(frequencies: Array, density: Array, bands: Iterable[Band], whole_bins: bool = False) -> Array:
-    """Integrate a density of the shape (..., n_frequencies) to (..., n_bands).
-
-    A bin on a band's edge counts with the part of it that lies inside. With `whole_bins`, a band holds instead the
-    bins from its lower edge up to, but without, its upper one.
-    """
-    if whole_bins:
-        inside = [(frequencies > low - 1e-9) & (frequencies < high - 1e-9) for low, high in bands]
-        return np.asarray(density @ np.where(inside, frequencies[1], 0.0).T)
-    return np.asarray(density @ np.transpose([share_in_band(frequencies, *band) for band in bands]))
 
 
 class LogVariance(Stateless):
@@ -87,9 +47,3 @@ class LogBandPower(Stateless):
         check_band(*max(self.bands), self.rate)
         power = band_power(*spectrum(remove_trend(X), self.rate, X.shape[-1], ("tukey", 0.25)), self.bands)
         return np.asarray(np.log(power + FLOOR)).reshape(len(X), -1)
-
-
-def share_in_band(frequencies: Array, low: float, high: float) -> Array:
-    """How many hertz of each bin lie in the band, so that even a band narrower than a bin has power."""
-    half = frequencies[1] / 2
-    return np.asarray(np.clip(np.minimum(frequencies + half, high) - np.maximum(frequencies - half, low), 0, None))

@@ -15,7 +15,8 @@ from scipy import fft
 
 from mien.analysis.base.arrays import Array
 from mien.analysis.base.chain import Stateless, UnnamedFeatures
-from mien.analysis.features.filters import band_pass_taps, check_band, remove_trend
+from mien.analysis.base.spectra import remove_trend
+from mien.analysis.features.filters import band_pass_taps, check_band
 from mien.inputs.errors import InputError
 
 BandList = tuple[tuple[float, float], ...]

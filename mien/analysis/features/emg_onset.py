@@ -9,8 +9,8 @@ from scipy import signal
 
 from mien.analysis.base.arrays import Array, SignalInfo
 from mien.analysis.base.chain import Stateless
-from mien.analysis.features.band_power import FLOOR
-from mien.analysis.features.filters import check_band, remove_trend
+from mien.analysis.base.spectra import FLOOR, remove_trend
+from mien.analysis.features.filters import check_band
 from mien.inputs.durations import Duration
 from mien.inputs.errors import InputError
 

@@ -9,6 +9,7 @@ from scipy import signal
 
 from mien.analysis.base.arrays import Array, SignalInfo
 from mien.analysis.base.chain import Stateless
+from mien.analysis.base.spectra import remove_trend
 from mien.inputs.durations import Duration
 from mien.inputs.errors import InputError
 from mien.rigs.channel_types import RecipeType, from_mne
@@ -110,14 +111,6 @@ class BandPass(Stateless):
             padded = np.pad(remove_trend(trial), ((0, 0), (half, half)), mode="reflect")
             filtered[at] = signal.fftconvolve(padded, taps[None], mode="valid", axes=-1)
         return filtered
-
-
-def remove_trend(X: Array) -> Array:
-    """Signals less their least-squares line along the last axis."""
-    ramp = np.arange(X.shape[-1]) - (X.shape[-1] - 1) / 2
-    centred = X - X.mean(axis=-1, keepdims=True)
-    centred -= (centred @ ramp / max(ramp @ ramp, 1e-12))[..., None] * ramp
-    return np.asarray(centred)
 
 
 def band_pass_taps(low: float, high: float, order: int, rate: float) -> Array:

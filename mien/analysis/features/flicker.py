@@ -9,7 +9,8 @@ from scipy import fft
 
 from mien.analysis.base.arrays import Array, SignalInfo
 from mien.analysis.base.chain import Stateless
-from mien.analysis.features.filters import check_band, remove_trend
+from mien.analysis.base.spectra import remove_trend
+from mien.analysis.features.filters import check_band
 
 Frequencies = Annotated[tuple[Annotated[float, Field(gt=0)], ...], Field(min_length=1)]
 

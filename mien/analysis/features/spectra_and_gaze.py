@@ -8,7 +8,8 @@ from pydantic import Field
 
 from mien.analysis.base.arrays import Array, SignalInfo
 from mien.analysis.base.chain import Stateless
-from mien.analysis.features.band_power import FLOOR, Band, band_power, spectrum
+from mien.analysis.base.spectra import FLOOR, band_power, spectrum
+from mien.analysis.features.band_power import Band
 from mien.analysis.features.filters import check_band
 from mien.inputs.durations import Duration
 from mien.inputs.errors import InputError

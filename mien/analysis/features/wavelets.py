@@ -11,7 +11,7 @@ from scipy import special
 
 from mien.analysis.base.arrays import Array, SignalInfo, resample
 from mien.analysis.base.chain import Stateless
-from mien.analysis.features.band_power import MICRO, band_power, spectrum
+from mien.analysis.base.spectra import MICRO, band_power, spectrum
 
 Level = Literal["delta", "theta", "alpha", "beta", "gamma"]
 LEVELS: tuple[Level, ...] = get_args(Level)

@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeVar
 
-from joblib import Parallel, delayed, parallel_config
 from threadpoolctl import threadpool_limits
 
 from mien.analysis.base.digest import digest
@@ -113,6 +112,8 @@ class Runner:
             with threadpool_limits(1):
                 yield from (_numbered(function, at, item) for at, item in items.items())
         else:
+            from joblib import Parallel, delayed, parallel_config
+
             with parallel_config("loky", inner_max_num_threads=1):
                 parallel = Parallel(self.jobs, return_as="generator_unordered")
             yield from parallel(delayed(_numbered)(function, at, item) for at, item in items.items())

@@ -8,7 +8,7 @@ from sklearn.base import BaseEstimator
 
 from mien.analysis.base.arrays import Array
 from mien.analysis.base.chain import Chain
-from mien.analysis.features.filters import remove_trend
+from mien.analysis.base.spectra import remove_trend
 
 _EDGES_HZ = (0, 4, 8, 16, 32, 64, 128)
 _MOST_EXAMPLES = 400

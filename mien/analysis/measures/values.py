@@ -7,8 +7,7 @@ import pandas as pd
 from scipy import fft
 
 from mien.analysis.base.arrays import Array, SignalInfo
-from mien.analysis.features.band_power import MICRO, band_power, share_in_band, spectrum
-from mien.analysis.features.filters import remove_trend
+from mien.analysis.base.spectra import MICRO, band_power, remove_trend, share_in_band, spectrum
 from mien.analysis.measures.definitions import Definition
 from mien.analysis.measures.startle import score_blinks
 from mien.analysis.reading.session import reasons

@@ -102,7 +102,7 @@ def _blocks_with_files(chapters: Sequence[Chapter], taken: set[str]) -> Iterator
         for block in (block for section in chapter.sections for block in section.parts):
             if isinstance(block, ReportTable):
                 yield _file_name(chapter.participant, f"{block.name}.csv", taken), block
-            elif isinstance(block, Figure) and block.svg:
+            elif isinstance(block, Figure) and block.name:
                 yield f"figure-{_file_name(chapter.participant, f'{block.name}.svg', taken)}", block
 
 
@@ -121,7 +121,7 @@ def _file_name(participant: str | None, name: str, taken: set[str]) -> str:
 
 def _content(block: ReportTable | Figure, simulated: bool) -> bytes:
     if isinstance(block, Figure):
-        return block.svg.replace(b"</svg>", _SIMULATED + b"</svg>") if simulated else block.svg
+        return block.picture.replace(b"</svg>", _SIMULATED + b"</svg>") if simulated else block.picture
     frame = block.frame.map(as_text).rename(columns=as_text)
     if simulated:
         frame = frame.assign(simulated=True)

@@ -3,23 +3,26 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
 from mien.analysis.base.arrays import SignalInfo, same_rate
-from mien.analysis.evaluation.as_published import Published
-from mien.analysis.evaluation.cross_validation import CrossValidation, average
-from mien.analysis.live.trained import TrainedModel
 from mien.analysis.models import metrics
 from mien.analysis.recipes.schema import Recipe
 from mien.analysis.report.drawing.blocks import Section
 from mien.analysis.report.measured import Measured
-from mien.analysis.report.signals.signal_summary import SignalSummary
 from mien.analysis.trials.trials import RECORDING, SERIAL, RecordingSummary
 from mien.inputs.errors import InputError
+
+if TYPE_CHECKING:  # they import scikit-learn, which a result of measures does without
+    from mien.analysis.evaluation.as_published import Published
+    from mien.analysis.evaluation.cross_validation import CrossValidation
+    from mien.analysis.live.trained import TrainedModel
+    from mien.analysis.report.signals.signal_summary import SignalSummary
 
 
 @dataclass(frozen=True)
@@ -65,6 +68,8 @@ class Findings:
     def scored(self) -> CrossValidation:
         if not self.participants:
             raise InputError("the recipe has no steps, so no model was trained", fix="see `effects` and `trials`")
+        from mien.analysis.evaluation.cross_validation import average
+
         return average([one.scored for one in self.participants])
 
     @property
@@ -166,7 +171,7 @@ class Findings:
     @property
     def published(self) -> Published | None:
         figures = [one.published for one in self.participants if one.published]
-        return Published(float(np.mean([one.accuracy for one in figures])), figures[0].procedure) if figures else None
+        return replace(figures[0], accuracy=float(np.mean([one.accuracy for one in figures]))) if figures else None
 
     @property
     def trials(self) -> pd.DataFrame:

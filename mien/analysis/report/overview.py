@@ -15,7 +15,6 @@ from mien.analysis.report.effect_part import EffectsPart
 from mien.analysis.report.face_section import face_sections
 from mien.analysis.report.findings import Findings
 from mien.analysis.report.part import Chapter, Part, Tile
-from mien.analysis.report.score_part import ScoresPart
 from mien.analysis.report.sentences import each_once
 from mien.sessions.checksums import differing_stimuli
 
@@ -29,6 +28,8 @@ def parts_of(result: Findings) -> list[Part]:
     if result.measured:
         parts.append(EffectsPart(result.measured))
     if result.participants:
+        from mien.analysis.report.score_part import ScoresPart  # it imports scikit-learn
+
         parts.append(ScoresPart(result, is_first=not parts))
     return parts
 

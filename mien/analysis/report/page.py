@@ -2,7 +2,6 @@
 
 import base64
 import re
-import struct
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -14,7 +13,6 @@ import pandas as pd
 from mien import __version__
 from mien.analysis.report import overview
 from mien.analysis.report.drawing.blocks import Figure, ReportTable
-from mien.analysis.report.drawing.style import DPI
 from mien.analysis.report.findings import Findings
 from mien.analysis.report.part import Chapter
 
@@ -46,9 +44,8 @@ def _view(part: str | ReportTable | Figure, files: dict[int, str]) -> dict[str, 
     if isinstance(part, str):
         return {"kind": "text", "text": part}
     if isinstance(part, Figure):
-        (width,) = struct.unpack(">I", part.png[16:20])
-        data = base64.b64encode(part.png).decode()
-        width = width * _PIXELS_PER_INCH // DPI
+        data = f"image/{'svg+xml' if part.name else 'png'};base64,{base64.b64encode(part.picture).decode()}"
+        width = round(part.width * _PIXELS_PER_INCH)
         return {"kind": "figure", "caption": part.caption, "data": data, "width": width, "file": files.get(id(part))}
     frame = (part.frame if part.display is None else part.display).head(part.shown)
     numeric = [_holds_numbers(column) for _, column in frame.items()]

@@ -7,9 +7,9 @@ import pywt
 from scipy import signal, stats
 
 from mien.analysis.base.arrays import SignalInfo
+from mien.analysis.base.spectra import band_power, spectrum
 from mien.analysis.features.alpha_beta import FEATURES, AlphaBeta, Forehead
 from mien.analysis.features.band_features import BANDS, BandFeatures, mirror_pairs
-from mien.analysis.features.band_power import band_power, spectrum
 from mien.analysis.features.peripheral import HeartRate, Statistics, eeg_and_body
 from mien.analysis.features.smoothing import LinearDynamicSystem
 from mien.analysis.features.wavelets import LEVELS, THREE, FftPower, TimeMean, WaveletFeatures, decompose

@@ -38,7 +38,7 @@ def thesis(tmp_path_factory):
     steps = [settings["steps"][0], {"crop": {"start": 0, "end": 0.9}}, "common_average", FEW_BANDS]
     recipe = recipe_like("boot-study", epochs={"window": [-0.5, 0.9]}, steps=steps, studies=[evoked, sweep])
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("mien.analysis.report.drawing.style.DPI", 30)
+        patch.setattr("mien.analysis.report.drawing.style._DPI", 30)
         result = analyze(folder / "study", recipe)
         result.save(folder / "out")
     return result, folder / "out"
@@ -102,7 +102,7 @@ def test_time_frequency_shows_the_burst_where_and_when_it_is():
 
 @pytest.fixture
 def undrawn(monkeypatch):
-    monkeypatch.setattr("mien.analysis.report.drawing.style.to_png", lambda figure: b"")
+    monkeypatch.setattr("mien.analysis.report.drawing.blocks.render", lambda figure, kind: b"")
 
 
 def test_what_does_not_apply_is_said(undrawn):

@@ -18,7 +18,7 @@ def folder(tmp_path, monkeypatch):
 
     def sections(result):
         (name,) = result.recipe.measures
-        figure = Figure("", bytes(24), name, b"<svg></svg>")
+        figure = Figure("", b"<svg></svg>", 1.0, name)
         return [Section("All", [ReportTable("effects", "", result.effects), figure])]
 
     monkeypatch.setattr(overview, "standard_sections", sections)

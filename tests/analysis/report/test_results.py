@@ -32,7 +32,7 @@ def test_the_report_opens_with_the_answer_and_needs_no_network(saved):
     assert re.findall("<h2>(.*?)</h2>", page) == [
         "Confusion", "Dropped trials", "Signals by class", "Data quality", "Timing", "Methods",
     ]  # fmt: skip
-    assert all(link.startswith(("#", "data:image/png")) for link in re.findall(r'(?:src|href)="([^"]*)', page))
+    assert all(link.startswith(("#", "data:image/")) for link in re.findall(r'(?:src|href)="([^"]*)', page))
 
 
 def test_names_stay_text(saved):

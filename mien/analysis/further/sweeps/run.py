@@ -9,7 +9,7 @@ from functools import partial
 import numpy as np
 
 from mien.analysis.base.arrays import Array
-from mien.analysis.features.band_power import FLOOR
+from mien.analysis.base.spectra import FLOOR
 from mien.analysis.features.covariance import BandList, band_covariances, band_name, band_variances
 from mien.analysis.further.sweeps.splits import Sweep, SweepSplits, judge
 from mien.analysis.jobs.runner import Runner

@@ -19,8 +19,9 @@ from sklearn.base import BaseEstimator, TransformerMixin
 
 from mien.analysis.base.arrays import Array, as_records, one_hot
 from mien.analysis.base.chain import Stateless, Unlabelled, UnnamedFeatures
-from mien.analysis.features.band_power import FLOOR, Bands, share_in_band
-from mien.analysis.features.filters import check_band, remove_trend
+from mien.analysis.base.spectra import FLOOR, remove_trend, share_in_band
+from mien.analysis.features.band_power import Bands
+from mien.analysis.features.filters import check_band
 from mien.analysis.models.auto.adaptation import adaptable_sessions, session_names, sessions_share_classes
 
 BANDS = ((1.0, 8.0), (8.0, 15.0), (15.0, 30.0), (30.0, 65.0), (65.0, 125.0))

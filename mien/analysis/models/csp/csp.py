@@ -10,7 +10,8 @@ from sklearn.base import BaseEstimator, TransformerMixin
 
 from mien.analysis.base.arrays import Array, one_hot
 from mien.analysis.base.chain import UnnamedFeatures
-from mien.analysis.features.band_power import FLOOR, Bands
+from mien.analysis.base.spectra import FLOOR
+from mien.analysis.features.band_power import Bands
 from mien.analysis.features.covariance import BandCovariances, Covariances, unfold
 from mien.analysis.features.filters import check_band
 from mien.analysis.models.csp.pairwise_lda import PairwiseLda, encode, pairs_of

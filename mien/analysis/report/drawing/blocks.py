@@ -4,13 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 from matplotlib.figure import Figure as Drawing
 
-from mien.analysis.evaluation.as_published import Published
-from mien.analysis.report.drawing.style import to_png, to_svg
+from mien.analysis.report.drawing.style import render
+
+if TYPE_CHECKING:
+    from mien.analysis.evaluation.as_published import Published
 
 
 @dataclass(frozen=True)
@@ -32,16 +34,17 @@ class ReportTable:
 @dataclass(frozen=True)
 class Figure:
     caption: str
-    png: bytes
+    picture: bytes
+    """SVG if it has a name, else PNG."""
+    width: float
+    """In inches."""
     name: str = ""
     """Of its SVG file, without the suffix."""
-    svg: bytes = b""
 
     @staticmethod
     def of(drawing: Drawing, caption: str, name: str = "") -> Figure:
-        """Render a drawing. One that has a name is also saved as SVG."""
-        png = to_png(drawing)
-        return Figure(caption, png, name, to_svg(drawing) if name else b"")
+        """Render a drawing. One that has a name also gets a file of its own."""
+        return Figure(caption, render(drawing, "svg" if name else "png"), float(drawing.get_figwidth()), name)
 
 
 @dataclass(frozen=True)

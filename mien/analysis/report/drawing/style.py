@@ -5,7 +5,7 @@ import textwrap
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, Literal
 
 import matplotlib
 import numpy as np
@@ -15,7 +15,8 @@ from mien.analysis.base.arrays import Array
 
 INK, MUTED, FAINT, ACCENT, ALERT = "#1c2430", "#667085", "#d0d5dd", "#1f6fb2", "#c2410c"
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#6b4c9a", "#7f7f7f", "#8c6d31", "k")
-DPI = 150
+_DPI = 150
+_NO_METADATA = {"png": {"Software": None}, "svg": {"Date": None, "Creator": None}}
 _STYLE: Any = {
     "font.size": 9,
     "text.parse_math": False,  # a class may be called $5
@@ -25,6 +26,7 @@ _STYLE: Any = {
     "axes.edgecolor": MUTED,
     "axes.linewidth": 0.6,
     "axes.titlesize": 9.5,
+    "axes.titley": 1.0,  # finding a place for each title would take a tenth of the drawing
     "axes.spines.top": False,
     "axes.spines.right": False,
     "xtick.color": MUTED,
@@ -47,24 +49,19 @@ def drawing(width: float = 9.0, height: float = 3.2) -> Iterator[Drawing]:
     Text is never read as mathematics, so a logarithmic axis needs a plain formatter.
     """
     with matplotlib.rc_context(_STYLE):
-        yield Drawing(figsize=(width, height), layout="constrained")
+        yield Drawing(figsize=(width, height), dpi=_DPI, layout="constrained")
 
 
-def to_png(figure: Drawing) -> bytes:
-    return _render(figure, format="png", metadata={"Software": None})
-
-
-def to_svg(figure: Drawing) -> bytes:
-    """Of a figure that `to_png` has laid out. Its text stays text, which a drawing program can edit."""
-    figure.set_layout_engine(None)  # with no engine at all, saving draws once
-    return _render(figure, format="svg", metadata={"Date": None, "Creator": None})
-
-
-def _render(figure: Drawing, **options: Any) -> bytes:
+def render(figure: Drawing, kind: Literal["png", "svg"]) -> bytes:
+    """In SVG, text stays text, which a drawing program can edit."""
     buffer = io.BytesIO()
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure.savefig(buffer, dpi=DPI, facecolor="white", **options)
+        engine = figure.get_layout_engine()
+        if engine:
+            engine.execute(figure)
+            figure.set_layout_engine(None)  # with an engine, saving would draw twice
+        figure.savefig(buffer, format=kind, dpi=_DPI, facecolor="white", metadata=_NO_METADATA[kind])
     return buffer.getvalue()
 
 

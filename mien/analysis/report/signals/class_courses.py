@@ -6,10 +6,9 @@ import numpy as np
 from scipy import signal
 
 from mien.analysis.base.arrays import Array
+from mien.analysis.base.spectra import MICRO, remove_trend
 from mien.analysis.cleaning.zero_phase import filter_piece
 from mien.analysis.effects.statistics import Estimate, Sample, estimate
-from mien.analysis.features.band_power import MICRO
-from mien.analysis.features.filters import remove_trend
 from mien.analysis.measures.values import binned
 from mien.analysis.trials.trials import SERIAL, Trials
 

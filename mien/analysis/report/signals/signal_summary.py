@@ -8,8 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from mien.analysis.base.arrays import Array, is_regression
-from mien.analysis.features.band_power import FLOOR, spectrum
-from mien.analysis.features.filters import remove_trend
+from mien.analysis.base.spectra import FLOOR, remove_trend, spectrum
 from mien.analysis.report.signals.class_courses import ClassCourses, class_courses
 from mien.analysis.trials.trials import Trials
 

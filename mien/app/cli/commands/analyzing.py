@@ -1,5 +1,6 @@
 """Analyse recordings and live streams."""
 
+import atexit
 import gc
 from pathlib import Path
 from typing import Annotated
@@ -56,6 +57,7 @@ def analyze(
         from mien.app.cli.progress import progress_bar
 
         gc.freeze()  # searching the libraries for garbage again and again would take a second
+    atexit.register(gc.freeze)
 
     with progress_bar() as progress:
         result = run_analysis(
