@@ -106,8 +106,9 @@ class Design:
         """
         if self.over == "participants":
             return self, trials
-        members = pd.DataFrame([self.select(cell.factors, trials) for cell in cells]).T
+        members = np.column_stack([self.select(cell.factors, trials) for cell in cells])
         members[(trials["rejected"] != "").to_numpy()] = False
+        trial_count = len(np.unique(trials[TRIAL].to_numpy()[members.any(axis=1)]))
         candidates: list[tuple[Over, list[str]]] = [
             ("blocks", ["session", "unit"]),
             ("blocks", ["session", "task", "block"]),
@@ -118,10 +119,11 @@ class Design:
             if key[-1] not in trials or (as_names(trials[key[-1]]) == "").all():
                 continue
             units = trials.groupby([name for name in key if name in trials], dropna=False).ngroup().to_numpy()
-            cells_of_unit = members.groupby(units).any()
-            has_repeats = trials[TRIAL][members.any(axis=1).to_numpy()].nunique() > cells_of_unit.any(axis=1).sum()
+            cells_of_unit = np.zeros((len(units), len(cells)), bool)
+            np.logical_or.at(cells_of_unit, units, members)
+            has_repeats = trial_count > cells_of_unit.any(axis=1).sum()
             fewest = FEWEST_ITEMS if over == "items" else (1 if cells[1:] else 2)
-            if has_repeats and cells_of_unit.sum(axis=1).max() == 1 and cells_of_unit.sum().min() >= fewest:
+            if has_repeats and cells_of_unit.sum(axis=1).max() == 1 and cells_of_unit.sum(axis=0).min() >= fewest:
                 return self._over(over, cells, trials.assign(**{UNIT: units}))
         return self._over("trials", cells, trials.assign(**{UNIT: trials[TRIAL]}))
 

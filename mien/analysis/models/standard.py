@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import Field
 from sklearn.base import BaseEstimator, TransformerMixin
-from sklearn.decomposition import PCA
+from sklearn.decomposition import PCA, KernelPCA
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.linear_model import RidgeCV
 from sklearn.svm import SVC
@@ -55,10 +55,18 @@ class PrincipalComponents(UnnamedFeatures, TransformerMixin, BaseEstimator):
     def fit(self, X: Array, y: Array | None = None) -> Self:
         X = X.reshape(len(X), -1)
         count = max(min(self.components, len(X) - 1, X.shape[1]), 1)
-        solver = "full" if min(X.shape) <= max(_EXACT_UP_TO, 2 * count) else "randomized"
+        is_exact = min(X.shape) <= max(_EXACT_UP_TO, 2 * count)
+        self.mean_ = X.mean(axis=0)
+        if is_exact and X.shape[1] > len(X):  # PCA has no solver that works on the products of the few trials
+            centred = X - self.mean_
+            scores = KernelPCA(count, eigen_solver="dense").fit_transform(centred)
+            axes = scores.T @ centred
+            lengths = np.linalg.norm(axes, axis=1, keepdims=True)
+            self.components_ = np.divide(axes, lengths, out=np.zeros_like(axes), where=lengths > 0)
+            return self
+        solver = "full" if is_exact else "randomized"
         with np.errstate(invalid="ignore"):  # constant features have no share of variance to explain
-            fitted = PCA(count, svd_solver=solver, random_state=self.random_state).fit(X)
-        self.mean_, self.components_ = fitted.mean_, fitted.components_
+            self.components_ = PCA(count, svd_solver=solver, random_state=self.random_state).fit(X).components_
         return self
 
     def transform(self, X: Array) -> Array:

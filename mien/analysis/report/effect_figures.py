@@ -19,7 +19,17 @@ from mien.analysis.measures.wording import span_text
 from mien.analysis.report.drawing.blocks import Figure
 from mien.analysis.report.drawing.course_drawing import draw_course, frame_course, legend_rows
 from mien.analysis.report.drawing.scalp import draw_scalps, fits_a_scalp
-from mien.analysis.report.drawing.style import ACCENT, FAINT, INK, MUTED, colour, drawing, short, wrapped
+from mien.analysis.report.drawing.style import (
+    ACCENT,
+    FAINT,
+    INK,
+    MUTED,
+    colour,
+    drawing,
+    grid_with_margins,
+    short,
+    wrapped,
+)
 from mien.analysis.report.measured import Measured
 
 _MOST_CELLS = 10
@@ -281,7 +291,7 @@ def _contrasts_over_time(measured: Measured, courses: Courses, definition: Defin
     factor, unit = _time_unit(courses.times.tolist())
     times = factor * courses.times
     with drawing(6.5 if across == 1 else 9, 0.5 + 2 * down) as figure:
-        grid = figure.subplots(down, across, sharex=True, sharey=True, squeeze=False)
+        grid = grid_with_margins(figure, down, across)
         for axes, text in zip(grid.ravel(), shown, strict=False):
             draw_course(axes, times, courses.contrasts[text], ACCENT)
             for cluster in courses.clusters[text]:

@@ -41,6 +41,8 @@ def draw_scalps(
     info = mne.create_info(list(names.values()), 1.0, "eeg").set_montage(standard_montage())
     for axes, own in zip(panels, values[:, list(names)], strict=True):
         image, _ = mne.viz.plot_topomap(own, info, axes=axes, show=False, cmap=colours, vlim=limits, contours=0)
+        axes.xaxis.set_visible(False)  # an empty axis would still be measured for the layout
+        axes.spines[:].set_visible(False)
     return image
 
 

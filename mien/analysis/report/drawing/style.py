@@ -17,6 +17,11 @@ INK, MUTED, FAINT, ACCENT, ALERT = "#1c2430", "#667085", "#d0d5dd", "#1f6fb2", "
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#6b4c9a", "#7f7f7f", "#8c6d31", "k")
 _DPI = 150
 _NO_METADATA = {"png": {"Software": None}, "svg": {"Date": None, "Creator": None}}
+_LEFT = 0.9  # inches, as are the next four
+_RIGHT = 0.25
+_TOP = 0.42
+_BOTTOM = 0.5
+_GAP = 0.48
 _STYLE: Any = {
     "font.size": 9,
     "text.parse_math": False,  # a class may be called $5
@@ -50,6 +55,26 @@ def drawing(width: float = 9.0, height: float = 3.2) -> Iterator[Drawing]:
     """
     with matplotlib.rc_context(_STYLE):
         yield Drawing(figsize=(width, height), dpi=_DPI, layout="constrained")
+
+
+def grid_with_margins(figure: Drawing, down: int, across: int) -> Any:
+    """Panels on one pair of scales, with room for titles of two lines, `supxlabel` and `supylabel`.
+
+    Such a grid needs no fitting to its labels, which would take longer than drawing it.
+    """
+    width, height = figure.get_size_inches()
+    panel_width = (width - _LEFT - _RIGHT - _GAP * (across - 1)) / across
+    panel_height = (height - _TOP - _BOTTOM - _GAP * (down - 1)) / down
+    places = {
+        "left": _LEFT / width,
+        "right": 1 - _RIGHT / width,
+        "top": 1 - _TOP / height,
+        "bottom": _BOTTOM / height,
+        "wspace": _GAP / panel_width,
+        "hspace": _GAP / panel_height,
+    }
+    figure.set_layout_engine(None)
+    return figure.subplots(down, across, sharex=True, sharey=True, squeeze=False, gridspec_kw=places)
 
 
 def render(figure: Drawing, kind: Literal["png", "svg"]) -> bytes:
