@@ -23,6 +23,10 @@ class TrialDecision(Model):
     marker: str
     onset: float
     """Of the marker, on the file's own clock. It finds the trial whichever markers and files an analysis takes."""
+    seconds: float = 0.0
+    """How long the trial went on after its marker. Any other marker in that time is of this trial too."""
+    table: str = ""
+    """The file's name, where each trial is a table of its own. Its onset changes with the files beside it."""
     rejected: str | None = None
     """The reason; empty for a trial that is kept; None if only codes were given."""
     codes: dict[str, str] = Field(default_factory=dict)
@@ -33,6 +37,8 @@ class ChannelDecision(Model):
     made: AwareDatetime
     channel: str
     bad: bool
+    table: str = ""
+    """One of the session's, where each trial is a table of its own. A folder may hold those of several people."""
 
 
 Decision = TrialDecision | ChannelDecision

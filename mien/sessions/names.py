@@ -81,6 +81,9 @@ def sidecars(recording: Path) -> list[Path]:
 
 
 def _beside(recording: Path, suffix: str) -> Path:
+    """A folder of trials' tables has it inside, so that the two cannot be parted."""
+    if not has_suffix(recording, RECORDINGS) and recording.is_dir():
+        return recording / f"trials{suffix}"
     return recording.with_name(recording.name.removesuffix(".xdf") + suffix)
 
 

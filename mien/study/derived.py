@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+import codecs
 import csv
-import io
 import json
 import os
 import re
@@ -17,7 +17,7 @@ from mien.system.writing import write_file
 
 _CACHES = (".cache", ".unfinished")
 _USES_FILM = re.compile(r'"face_(smile|frown|lips|eyes_shut|yaw|pitch|roll)"|"(signals_and_)?faces"')
-_ID_COLUMNS = ("participant", "participant_id")
+_ID_COLUMNS = ("participant", "participant_id", "subject", "subject_id")
 _BYTES_AS_TEXT = "latin-1"  # IDs are ASCII, and this gives every other byte back as it was
 
 
@@ -70,29 +70,44 @@ def find_analyses(study: Path) -> list[Analysis]:
 
 
 def has_rows_of(table: Path, participant: str) -> bool:
-    return table.is_file() and any(is_theirs for _, is_theirs in _records(table, participant))
+    try:
+        return table.is_file() and any(is_theirs for _, is_theirs in _records(table, participant))
+    except (csv.Error, UnicodeError):  # it is no table
+        return False
 
 
 def remove_rows_of(table: Path, participant: str) -> None:
     """The other rows stay byte for byte."""
     kept = "".join(text for text, is_theirs in _records(table, participant) if not is_theirs)
-    write_file(table, kept.encode(_BYTES_AS_TEXT), private=is_private(table))
+    write_file(table, kept.encode(_encoding(table), "surrogatepass"), private=is_private(table))
+
+
+def _key(participant: str) -> str:
+    """A spreadsheet makes 7 of 07."""
+    bare = participant.strip().casefold().removeprefix("sub-")
+    return str(int(bare)) if bare.isdecimal() else bare
+
+
+def _encoding(table: Path) -> str:
+    """One that gives the same bytes back. Excel saves "Unicode text" as UTF-16."""
+    with table.open("rb") as file:
+        return "utf-16-le" if file.read(2) == codecs.BOM_UTF16_LE else _BYTES_AS_TEXT
 
 
 def _records(table: Path, participant: str) -> list[tuple[str, bool]]:
     """Each record's text, and whether it is this person's."""
-    lines = io.StringIO(table.read_bytes().decode(_BYTES_AS_TEXT), newline="").readlines()
-    if not lines:
-        return []
-    reader = csv.reader(lines, delimiter=max("\t;,", key=lines[0].count))
-    header = [fold(name.removeprefix("\xef\xbb\xbf")) for name in next(reader)]
-    column = next((header.index(fold(name)) for name in _ID_COLUMNS if fold(name) in header), None)
-    if column is None:
-        return []
+    with table.open(encoding=_encoding(table), errors="surrogatepass", newline="") as file:
+        lines = [file.readline()]
+        reader = csv.reader(lines, delimiter=max("\t;,", key=lines[0].count))
+        header = [fold(name.removeprefix("\xef\xbb\xbf").replace('"', "")) for name in next(reader, [])]
+        column = next((header.index(fold(name)) for name in _ID_COLUMNS if fold(name) in header), None)
+        if column is None:
+            return []
+        lines += file.readlines()  # only now, since a table of samples may be huge
     first_line = reader.line_num
     records = [("".join(lines[:first_line]), False)]
     for cells in reader:
-        named = "".join(cells[column : column + 1]).strip().removeprefix("sub-")
-        records.append(("".join(lines[first_line : reader.line_num]), named.casefold() == participant.casefold()))
+        named = "".join(cells[column : column + 1])
+        records.append(("".join(lines[first_line : reader.line_num]), _key(named) == _key(participant)))
         first_line = reader.line_num
     return records

@@ -7,6 +7,7 @@ interruption leaves every recording whole or gone, and the same request can be m
 from __future__ import annotations
 
 import os
+import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
@@ -28,6 +29,7 @@ from mien.system.writing import check_closed, remove_file, remove_folder
 from mien.xdf.errors import XdfError
 
 _FILM_FILES = (".mp4", ".mov", ".avi", ".mkv", ".webm")
+_TABLES = (".csv", ".tsv")
 _ELSEWHERE = "whatever lies outside the study and its second folder: exports, reports saved elsewhere, and backups."
 
 
@@ -60,8 +62,12 @@ class Withdrawal:
             ]
         return "\n".join(["This will be removed for good:", *(f"  {line}" for line in lines)])
 
-    def describe_the_rest(self) -> str:
-        return "\n".join(["mien cannot reach:", *(f"  {line}" for line in (*self.out_of_reach, _ELSEWHERE))])
+    def describe_the_rest(self, most: int | None = None) -> str:
+        """Beyond `most` lines, the others are counted."""
+        lines = self.out_of_reach[:most]
+        if len(lines) < len(self.out_of_reach):
+            lines.append(f"{len(self.out_of_reach) - len(lines)} more, which `mien study` lists.")
+        return "\n".join(["mien cannot reach:", *(f"  {line}" for line in (*lines, _ELSEWHERE))])
 
     def carry_out(self, progress: Callable[[str, int, int], None]) -> None:
         """Raises MienError at the end if anything is left. One failure spares the other removals."""
@@ -103,10 +109,14 @@ def plan_withdrawal(study: Path, participant: str, *, film_only: bool = False) -
         caches += [Removal("an analysis's cache in", path, partial(remove_folder, path)) for path in _caches(analyses)]
         withdrawal.removals += _of_reports(analyses, withdrawal.participant, film_only)
         withdrawal.removals += _of_film(folder, withdrawal) if film_only else _of_person(folder, withdrawal)
+        withdrawal.out_of_reach += _doubtful(folder, withdrawal, analyses, film_only)
     if not withdrawal.removals:
         what = f"no film of {withdrawal.participant}" if film_only else f"nothing of {withdrawal.participant}"
         if withdrawal.absent_folder:
             fix = f"Connect the second folder {second}, which may still have some, and ask again."
+        elif withdrawal.out_of_reach:
+            cause = f"mien can remove {what}. {withdrawal.describe_the_rest()}"
+            raise InputError(cause, file=study, fix="Look at these yourself, and delete what is theirs.")
         else:
             fix = f"Check the ID. The study has {listing(participants(study), most=30) or 'no participant'}."
         raise InputError(f"{what} is here.", file=study, fix=fix)
@@ -131,7 +141,10 @@ def _refuse_running(study: Path, participant: str) -> None:
 
 
 def _belongings(folder: Path, participant: str) -> list[Path]:
-    """The person's own folders, and their files that lie in no such folder, at any depth."""
+    """The person's own folders, and their files that lie in nobody's folder, at any depth.
+
+    In another person's folder, a file with this ID is that person's: a mistyped ID is mended by renaming the folder.
+    """
     found = []
     for parent, subfolders, files in os.walk(folder):
         here = Path(parent)
@@ -141,8 +154,39 @@ def _belongings(folder: Path, participant: str) -> list[Path]:
         own = [name for name in subfolders if _is_named_for(name, participant)]
         own += [name for name in files if _is_named_for(name, participant) and here != private_folder(folder)]
         found += [here / name for name in sorted(own)]
-        subfolders[:] = sorted(set(subfolders) - set(own))
+        subfolders[:] = sorted(name for name in subfolders if not name.startswith("sub-"))
     return found
+
+
+def _doubtful(folder: Path, withdrawal: Withdrawal, analyses: Sequence[Analysis], film_only: bool) -> Iterator[str]:
+    """What has the ID in its name or in its rows, but was not put there by mien. Only a person can judge that."""
+    participant = withdrawal.participant
+    word = re.compile(rf"(?<![A-Za-z0-9]){re.escape(participant)}(?![A-Za-z0-9])", re.IGNORECASE)
+    settled = {*_belongings(folder, participant), *(removal.path for removal in withdrawal.removals)}
+    settled -= {analysis.folder for analysis in analyses if not _is_named_for(analysis.folder.name, participant)}
+    settled |= {path for analysis in analyses for path in (*analysis.files, *analysis.edited, *analysis.caches)}
+    others = [other for other in participants(folder) if other != participant and word.search(other)]
+    for parent, subfolders, files in os.walk(folder):
+        here = Path(parent)
+        names = [name for name in sorted([*subfolders, *files]) if here / name not in settled]
+        named = [name for name in names if word.search(_without_others(name, others))]
+        if film_only:
+            named = [name for name in named if name in subfolders or has_suffix(Path(name), (*XDF, *_FILM_FILES))]
+        if named:
+            yield f"{listing(named, 3)} in {here}, which may be theirs by the name."
+        tables = [here / name for name in names if name not in named and has_suffix(Path(name), _TABLES)]
+        for table in tables if not film_only else ():
+            if has_rows_of(table, participant):
+                yield f"their rows in {table}, which mien did not write."
+        subfolders[:] = [name for name in names if name in subfolders and name not in named]
+        subfolders[:] = [name for name in subfolders if not is_export(here / name)]
+
+
+def _without_others(name: str, others: Sequence[str]) -> str:
+    """A file's name without what only looks like the ID: the 1 of `ses-1` or of a date, or the P1 of P1-b."""
+    for other in others:
+        name = name.replace(other, "")
+    return re.sub(r"(?:ses|run|task|step|trial)-[A-Za-z0-9]+|\d{4}-\d\d-\d\d[\d_ -]*", "", name)
 
 
 def _is_named_for(name: str, participant: str) -> bool:
@@ -175,6 +219,7 @@ def _of_person(folder: Path, withdrawal: Withdrawal) -> Iterator[Removal]:
 
 
 def _of_film(folder: Path, withdrawal: Withdrawal) -> Iterator[Removal]:
+    films = []
     for belonging in _belongings(folder, withdrawal.participant):
         for path in sorted([belonging, *belonging.rglob("*")]):
             if any(part.startswith(SCRATCH_PREFIX) for part in path.parent.relative_to(folder).parts):
@@ -182,9 +227,12 @@ def _of_film(folder: Path, withdrawal: Withdrawal) -> Iterator[Removal]:
             if path.name.startswith(SCRATCH_PREFIX) and path.is_dir():
                 yield Removal("an interrupted copy in", path, partial(remove_folder, path))
             elif has_suffix(path, _FILM_FILES):
-                withdrawal.out_of_reach.append(f"{path}, which may be an export of the film.")
+                films.append(path)
             elif has_suffix(path, XDF) and path.is_file():
                 yield from _of_recording(path, withdrawal)
+    for parent in dict.fromkeys(path.parent for path in films):
+        names = listing((path.name for path in films if path.parent == parent), 2)
+        withdrawal.out_of_reach.append(f"{names} in {parent}, which may be exported from the film.")
 
 
 def _of_recording(path: Path, withdrawal: Withdrawal) -> Iterator[Removal]:

@@ -128,3 +128,34 @@ def test_the_second_copy_follows_a_reviewers_decisions(mien, tmp_path):
         change()
         assert mien("study", tmp_path / "study", "--copy-to", tmp_path / "second")[0] == 0
         assert snapshot(tmp_path / "second" / "sub-P01") == snapshot(session.parent)
+
+
+def test_what_mien_did_not_put_there_is_named_and_left(study, mien):
+    theirs = {"biopac/P1_rest.acq": "", "sub-P10/ses-1/sub-P1_mistyped.txt": "", "scores.csv": "subject,score\nP1,3\n"}
+    others = {"biopac/P10_rest.acq": "", "biopac/P1-b.acq": "", "ages.csv": "participant,age\nP10,30\n"}
+    (study / "biopac").mkdir()
+    for name, text in (theirs | others).items():
+        (study / name).write_text(text, encoding="utf-8")
+    status, said = mien("study", study, "--withdraw", "P1", "--yes")
+    named = said.partition("mien cannot reach")[2]
+    assert status == 0 and all((study / name).exists() for name in theirs | others)
+    assert {name for name in theirs | others if name.rpartition("/")[2] in named} == set(theirs)
+    assert "P1_rest.acq" in mien("study", study, "--withdraw", "P1", "--yes")[1]
+
+
+def test_rows_go_from_a_list_that_a_spreadsheet_has_saved(tmp_path, mien):
+    (tmp_path / "sub-07").mkdir()
+    (tmp_path / "participants.tsv").write_bytes("\ufeffparticipant_id\tage\r\n7\t20\r\n17\t30\r\n".encode("utf-16-le"))
+    assert mien("study", tmp_path, "--withdraw", "07", "--yes")[0] == 0
+    assert (tmp_path / "participants.tsv").read_bytes().decode("utf-16") == "participant_id\tage\r\n17\t30\r\n"
+
+
+def test_a_report_made_from_a_table_goes_too(tmp_path, mien):
+    rows = [
+        f"{person},{kind},{number + len(kind) * number}" for number, person in enumerate("ABC") for kind in ("x", "yy")
+    ]
+    (tmp_path / "scores.csv").write_text("\n".join(["subject,condition,score", *rows]), encoding="utf-8")
+    recipe = {"source": "table", "measures": {"score": {"column": "score"}}}
+    analyze(tmp_path / "scores.csv", recipe, out=tmp_path / "reports" / "scores")
+    status, said = mien("study", tmp_path, "--withdraw", "B", "--yes")
+    assert (status, "scores.csv" in said, list(tmp_path.rglob("*.html"))) == (0, True, [])

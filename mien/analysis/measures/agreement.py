@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from mien.analysis.measures.definitions import Definition
+from mien.analysis.measures.definitions import Definition, is_of_face, without_film
 from mien.analysis.recipes.measures import Measure
 from mien.analysis.recipes.schema import Recipe
 from mien.inputs.errors import InputError
@@ -25,6 +25,8 @@ def same_for_all(recipe: Recipe, definitions: Mapping[str, Sequence[Definition]]
             for definition in found
             if definition.measure == name and definition.channels and not definition.bin_of
         }
+        if not settled and is_of_face(measure) and not measure.optional:
+            raise without_film(name)
         if changes := _one_site(name, measure, settled) | _one_window(settled):
             measures[name] = measure.model_copy(update=changes)
     epochs = recipe.epochs

@@ -132,7 +132,9 @@ def define(
             refusals.insert(0, InputError(error.cause, fix=error.fix))
             continue
         if not settled:
-            if not measure.optional:
+            if _needs_film(measure, available.types):  # someone who was not filmed keeps their other measures
+                note(f"there is no {name}, because no film of this recording has been measured.")
+            elif not measure.optional:
                 raise _lacking(name, measure, available)
             refusals.append(_lacking(name, measure, available))
         if settled and measure.window and settled[0].window[1] < measure.window[1] - 1e-6:
@@ -177,6 +179,19 @@ def _time_bins(whole: Definition, length: float) -> list[Definition]:
     ]
 
 
+def is_of_face(measure: Measure) -> bool:
+    return any(channel.startswith(FACE_PREFIX) or channel.endswith(" face") for channel in measure.channels)
+
+
+def without_film(name: str) -> InputError:
+    cause = f"the measure {name} needs the face's channels, and no film has been measured"
+    return InputError(cause, fix="run `mien video measure` on the session or the study first")
+
+
+def _needs_film(measure: Measure, types: Mapping[str, str]) -> bool:
+    return is_of_face(measure) and "face" not in types.values()
+
+
 def _lacking(name: str, measure: Measure, available: Available) -> InputError:
     if measure.column:
         cause = f"the measure {name} needs the column {measure.column}, which the trials lack"
@@ -185,10 +200,8 @@ def _lacking(name: str, measure: Measure, available: Available) -> InputError:
         have = listing(available.answers, 24)
         cause = f"the measure {name} needs the answer {measure.answer}, but the trials have only {have}"
         return InputError(cause, fix="change `answer`, or leave the measure out")
-    is_of_face = any(channel.startswith(FACE_PREFIX) or channel.endswith(" face") for channel in measure.channels)
-    if is_of_face and "face" not in available.types.values():
-        cause = f"the measure {name} needs the face's channels, and no film of this recording has been measured"
-        return InputError(cause, fix="run `mien video measure` on the session or the study first")
+    if _needs_film(measure, available.types):
+        return without_film(name)
     if wanted := by_type(measure.channels):
         cause = f"the measure {name} needs a channel of the type {wanted[1]}, but there are only "
         cause += listing(dict.fromkeys(available.types.values()))

@@ -6,10 +6,12 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from mien.analysis.reading.session.reasons import BY_EYE
 from mien.analysis.recipes.schema import Recipe
 from mien.analysis.report.drawing.blocks import Figure, ReportTable
 from mien.analysis.report.drawing.scalp import draw_scalps, fits_a_scalp
 from mien.analysis.report.drawing.style import drawing, short
+from mien.analysis.report.sentences import count
 from mien.analysis.trials.trials import RecordingSummary
 from mien.inputs.names import listing
 from mien.rigs.channel_types import FACE_PREFIX, describe_limit
@@ -18,7 +20,7 @@ _MOST_ROWS, _MOST_MAPS, _MAPS_IN_A_ROW = 60, 32, 8
 
 
 def methods(recipe: Recipe, recordings: Sequence[RecordingSummary]) -> list[str]:
-    """A sentence for each step that ran, in order, and one for rejection."""
+    """A sentence for each step that ran, in order, and those on what was rejected."""
     sentences = []
     for steps in zip(*(recording.cleaning for recording in recordings), strict=True):
         ran = [step.method for step in steps if step.channels]
@@ -36,6 +38,17 @@ def methods(recipe: Recipe, recordings: Sequence[RecordingSummary]) -> list[str]
             f"A trial was rejected, whatever its condition, if its epoch exceeded {' or '.join(limits)} from peak to "
             "peak; flat and bad channels did not count."
         )
+    return sentences + _decided_by_eye(recordings)
+
+
+def _decided_by_eye(recordings: Sequence[RecordingSummary]) -> list[str]:
+    sentences = []
+    dropped = [item for recording in recordings for item in recording.dropped.items()]
+    if rejected := sum(number for reason, number in dropped if reason.startswith(BY_EYE)):
+        sentences.append(f"A reviewer rejected {count(rejected, 'trial')} by eye.")
+    marked = [f"{name} in {recording.name}" for recording in recordings for name in recording.marked_by_eye]
+    if marked:
+        sentences.append(f"A reviewer marked {count(len(marked), 'channel')} bad by eye: {listing(marked, 30)}.")
     return sentences
 
 

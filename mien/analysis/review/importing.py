@@ -2,20 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+import re
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
+from mien.analysis.reading.formats.participants import participant_key
 from mien.analysis.review.review import Review, Trial, Verdict
 from mien.inputs.errors import InputError
-from mien.inputs.names import fold
+from mien.inputs.names import fold, listing
 from mien.inputs.problems import Problem, Problems
 from mien.inputs.tables import Row, Table, read_table
 from mien.sessions.decisions import Decision, add_decisions
+from mien.sessions.path_names import name_parts
 
 _KEYS = ("trial", "task", "participant", "session", "block", "condition", "rejected", "reason")
-_KEPT = ("", "no", "n", "false", "0", "keep", "kept", "n/a", "na", "nan", "nein", "nee", "non", "falsch", "faux")
-_REJECTED = ("yes", "y", "true", "1", "x", "ja", "oui", "wahr", "vrai")
+_EMPTY = ("", "n/a", "na", "nan", "#n/a", "<na>")
+_KEPT = (
+    *(*_EMPTY, "-", "none", "null", "no", "n", "f", "false", "0", "nein", "nee", "non", "falsch", "faux"),
+    *("keep", "kept", "ok", "okay", "good", "accept", "accepted", "include", "included", "valid"),
+)
+_REJECTED = ("yes", "y", "t", "true", "1", "x", "ja", "oui", "wahr", "vrai")
 _NO_REASON = "no reason given"
 
 
@@ -42,6 +49,8 @@ def import_decisions(path: Path, review_of: Callable[[str | None], Review]) -> I
         cause = "the table decides nothing."
         raise Problems([table.problem(None, cause, "give it rows, and a column rejected or columns of codes.")])
 
+    _check_columns(table, columns, code_names)
+
     def cell(row: Row, key: str) -> str:
         return row.cells[columns[key] or ""] if columns[key] else ""
 
@@ -64,7 +73,10 @@ def import_decisions(path: Path, review_of: Callable[[str | None], Review]) -> I
             cause = f"there is no trial {cell(row, 'trial')} to review; they run from {min(trials[task])} to "
             cause += f"{max(trials[task])}, without practice and invalid trials."
             problems.append(table.problem(row, cause, "use the numbers of trials.csv, and the analysis's --events."))
-        elif misfit := _misfit(reviews[task], trial, cell(row, "participant"), cell(row, "condition")):
+        elif not cell(row, "rejected") and cell(row, "reason").casefold() not in _EMPTY:
+            cause = f"trial {trial.number} has a reason, but nothing says whether it is rejected."
+            problems.append(table.problem(row, cause, "write yes or no under rejected."))
+        elif misfit := _misfit(reviews[task], trial, {key: cell(row, key) for key in _KEYS}):
             fix = "check that the table is this session's, and give the --recipe and --events of its analysis."
             problems.append(table.problem(row, misfit, fix))
         elif verdicts[task].setdefault(trial, verdict) != verdict:
@@ -73,6 +85,19 @@ def import_decisions(path: Path, review_of: Callable[[str | None], Review]) -> I
     if problems:
         raise Problems(problems)
     return _save(reviews, verdicts, tuple(code_names.values()))
+
+
+def _check_columns(table: Table, columns: Mapping[str, str | None], code_names: Iterable[str]) -> None:
+    for name in code_names if columns["rejected"] is None else ():
+        if fold(name).startswith(("reject", "exclu")):
+            cause = f"the column {name} would be a code, and reject nothing."
+            raise Problems([table.problem(None, cause, "call it rejected.")])
+    for key in ("participant", "session"):
+        column = columns[key]
+        named = dict.fromkeys(participant_key(row.cells[column]) for row in table.rows if column and row.cells[column])
+        if len(named) > 1:
+            cause = f"it has rows of several {key}s: {listing(named)}."
+            raise Problems([table.problem(None, cause, "import a table of its own into each session.")])
 
 
 def _save(reviews: dict[str, Review], verdicts: dict[str, dict[Trial, Verdict]], codes: tuple[str, ...]) -> Imported:
@@ -102,16 +127,29 @@ def _reason(rejected: str, reason: str) -> str:
 def _code(table: Table, row: Row, column: str) -> str:
     """A number with a decimal comma is stored with a point."""
     text = row.cells[column]
+    if text.casefold() in _EMPTY:
+        return ""
     if table.decimal_comma and text.lstrip("-").replace(",", "", 1).isdecimal():
         return text.replace(",", ".")
     return text
 
 
-def _misfit(review: Review, trial: Trial, participant: str, condition: str) -> str:
+def _misfit(review: Review, trial: Trial, cells: Mapping[str, str]) -> str:
     """How a row shows that it is about another recording, or that it counts trials in another way."""
+    participant = cells["participant"]
     known = review.session.participant
-    if participant and known and fold(participant.removeprefix("sub-")) != fold(known):
+    if participant and known and fold(participant_key(participant)) != fold(participant_key(known)):
         return f"this row is about {participant}, and the recording is {known}'s."
+    session = name_parts(review.session.path).get("ses")
+    spelt_in_full = re.search(r"ses-([^_./\\]+)", cells["session"])
+    named = spelt_in_full[1] if spelt_in_full else cells["session"]
+    if named and session and participant_key(named) != participant_key(session):
+        return f"this row is about the session {named}, and the recording is of the session {session}."
+    if cells["block"] and "block" in review.session.events:
+        block = str(review.session.events["block"].iloc[trial.event])
+        if fold(cells["block"]) != fold(block):
+            return f"trial {trial.number} is in the block {block} in the recording, and in {cells['block']} here."
+    condition = cells["condition"]
     if condition and fold(condition) != fold(trial.condition):
         return f"trial {trial.number} is {trial.condition} in the recording, and {condition} here."
     return ""

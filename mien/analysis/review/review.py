@@ -14,8 +14,9 @@ import pandas as pd
 
 from mien.analysis.reading.load import Session
 from mien.analysis.reading.session import reasons
+from mien.analysis.reading.session.clock import RunClock
 from mien.analysis.reading.session.cut_epochs import Classes
-from mien.analysis.reading.sidecars import decided_events, latest_decisions
+from mien.analysis.reading.sidecars import ONSET_DIGITS, decided_events, latest_decisions, without_those_of_others
 from mien.analysis.reading.signal.run import event_table
 from mien.analysis.recipes.schema import Recipe
 from mien.analysis.trials.candidates import cut_session
@@ -27,7 +28,11 @@ from mien.sessions.decisions import ChannelDecision, Decision, TrialDecision
 
 _PLAIN_WINDOW_S = (0.0, 1.0)  # for markers that say nothing of a trial's length
 _PAGE_S = 10.0  # of a recording without markers
-_NO_CODE_NAMES = ("participant", "session", "task", "block", "trial", "condition", "item", "unit", "rejected", "bin")
+_NO_CODE_NAMES = (
+    *("participant", "session", "task", "block", "trial", "condition", "item", "stimulus", "unit", "rejected", "bin"),
+    *("offset", "until_next", "phase", "practice", "valid", "run", "step", "stream", "file", "simulated"),
+)
+"""They mean something to an analysis, whether or not this recording has them."""
 
 
 @dataclass(frozen=True)
@@ -73,7 +78,7 @@ class Review:
         if not self.has_markers:
             events = _pages(session)
         self.session: Session = replace(session, events=events)
-        self.clocks = {run.path: run.clock for run in session.runs if run.clock}
+        self.clocks = _clock_of_each_file(session)
         self.recipe = _with_a_window(recipe, self.session)
         self.trials = _list_trials(self.session, self.recipe)
         self.verdicts: dict[int, Verdict] = {}
@@ -81,9 +86,16 @@ class Review:
         self._decisions = {path: stored.read_decisions(path) for path in self.clocks}
         self._trial_of_event = _trial_of_each_event(events, self.trials)
         self._by_trial: dict[int, list[TrialDecision]] = defaultdict(list)
+        self._rejected_elsewhere: dict[int, str] = {}
         self._take_in(self._decisions)
-        earlier_codes = {name for decisions in self._decisions.values() for name in _code_names(decisions)}
-        self._taken_names = [*_NO_CODE_NAMES, reasons.REVIEW_COLUMN, *(set(events) - earlier_codes)]
+        self._code_names = {name for decisions in self._decisions.values() for name in _code_names(decisions)}
+        self._taken_names = [*_NO_CODE_NAMES, reasons.REVIEW_COLUMN, *(set(events) - self._code_names)]
+        # An export brings its rejections along, and a trial may have been rejected at another of its markers.
+        for trial in self.trials if reasons.REVIEW_COLUMN in session.events else ():
+            reason = session.events[reasons.REVIEW_COLUMN].iloc[trial.event]
+            if pd.notna(reason) and reason and self.verdicts.get(trial.number, Verdict()).rejected is None:
+                self._rejected_elsewhere[trial.number] = str(reason)
+                self._settle(trial.number)
 
     @property
     def reasons(self) -> list[str]:
@@ -99,10 +111,13 @@ class Review:
     def as_decisions(self, verdicts: Mapping[Trial, Verdict], made: datetime) -> dict[Path, list[Decision]]:
         if not self.has_markers:
             raise InputError("this recording has no markers, so only its channels can be decided on.")
+        sample_seconds = 1 / float(self.session.raw.info["sfreq"])  # by so much, a trial's end may pass the next marker
         by_recording: dict[Path, list[Decision]] = defaultdict(list)
         for trial, verdict in verdicts.items():
-            for name in verdict.codes:
+            codes = {same_name(name, self._code_names) or name: value for name, value in verdict.codes.items()}
+            for name in codes:
                 self.check_code_name(name)
+            self._code_names |= set(codes)
             recording = self.recording_of(trial)
             if recording is None:
                 raise InputError(f"trial {trial.number} lies outside the recorded signal, so no analysis uses it.")
@@ -110,9 +125,11 @@ class Review:
                 made=made,
                 trial=trial.number,
                 marker=self.session.events["label"].iloc[trial.event],
-                onset=round(float(self.clocks[recording].times(trial.onset)), 4),
+                onset=round(float(self.clocks[recording].times(trial.onset)), ONSET_DIGITS),
+                seconds=round(max(trial.stop - trial.onset - sample_seconds, 0.0), ONSET_DIGITS),
+                table=self._table_of(trial),
                 rejected=verdict.rejected,
-                codes=dict(verdict.codes),
+                codes=codes,
             )
             by_recording[recording].append(decision)
         return by_recording
@@ -122,11 +139,13 @@ class Review:
             fix = "Use letters, digits and _, and begin with a letter, so that a contrast can name it."
             raise InputError(f"a code cannot be called {name}.", fix=fix)
         if same_name(name, self._taken_names):
-            raise InputError(f"the trials have a column {name} already.", fix="Give the code another name.")
+            raise InputError(
+                f"mien's tables of trials have a column {name} already.", fix="Give the code another name."
+            )
 
     def mark_channel(self, channel: str, *, bad: bool) -> None:
-        """For the whole session."""
-        decision = ChannelDecision(made=self.now(), channel=channel, bad=bad)
+        """For all runs of this task."""
+        decision = ChannelDecision(made=self.now(), channel=channel, bad=bad, table=self._table_of(self.trials[0]))
         self.save({recording: [decision] for recording in self._decisions})
 
     def save(self, by_recording: Mapping[Path, Sequence[Decision]]) -> None:
@@ -143,6 +162,8 @@ class Review:
         self.marked_channels.clear()
         self._by_trial.clear()
         self._take_in(self._decisions)
+        for number in self._rejected_elsewhere:
+            self._settle(number)
         return [decision for decisions in undone.values() for decision in decisions]
 
     def now(self) -> datetime:
@@ -156,9 +177,18 @@ class Review:
         holding = [path for path, clock in self.clocks.items() if np.isfinite(clock.times(trial.onset))]
         return holding[-1] if holding else None
 
+    def _table_of(self, trial: Trial) -> str:
+        """The name of its file, where each trial has its own."""
+        events = self.session.events
+        return str(events["file"].iloc[trial.event]) if self.session.structure == "trials" and "file" in events else ""
+
+    def _settle(self, number: int) -> None:
+        rejected, codes = latest_decisions(self._by_trial[number])
+        self.verdicts[number] = Verdict(self._rejected_elsewhere.get(number) if rejected is None else rejected, codes)
+
     def _take_in(self, by_recording: Mapping[Path, Sequence[Decision]]) -> None:
         for recording, clock in self.clocks.items():
-            decisions = by_recording.get(recording, ())
+            decisions = without_those_of_others(by_recording.get(recording, ()), recording, self.session.events)
             for decision in decisions:
                 if isinstance(decision, ChannelDecision) and decision.bad:
                     self.marked_channels.add(decision.channel)
@@ -169,7 +199,7 @@ class Review:
                 number = self._trial_of_event.get(event)
                 if number is not None:
                     self._by_trial[number].append(decision)
-                    self.verdicts[number] = Verdict(*latest_decisions(self._by_trial[number]))
+                    self._settle(number)
 
 
 def open_review(
@@ -185,6 +215,21 @@ def open_review(
         cause = f"it holds {len(inputs)} sessions: {listing(given.name for given in inputs)}."
         raise InputError(cause, file=path, fix="Name one of them.")
     return Review(inputs[0], chosen)
+
+
+def _clock_of_each_file(session: Session) -> dict[Path, RunClock]:
+    """A file with several sheets or blocks is several runs."""
+    clocks: dict[Path, list[RunClock]] = defaultdict(list)
+    for run in session.runs:
+        if run.clock:
+            clocks[run.path].append(run.clock)
+    return {
+        path: RunClock(
+            np.concatenate([clock.known_times for clock in of_file]),
+            np.concatenate([clock.known_onsets for clock in of_file]),
+        )
+        for path, of_file in clocks.items()
+    }
 
 
 def _pages(session: Session) -> pd.DataFrame:
@@ -221,6 +266,9 @@ def _list_trials(session: Session, recipe: Recipe) -> list[Trial]:
         is_before = (labels == label) & (onsets <= start - cut.start_time + 1 / rate)
         event = int(np.where(is_before, onsets, -np.inf).argmax())
         trials.append(Trial(int(number), str(condition), event, float(onsets[event]), start, stop))
+    if not trials:
+        cause = "none of these markers is of a trial that an analysis would use."
+        raise InputError(cause, file=session.path, fix="Change --events, or leave it out.")
     return trials
 
 

@@ -15,6 +15,7 @@ from mien.analysis.cleaning.recording import clean_session, unbroken_pieces
 from mien.analysis.reading.finding.fingerprint import checksums
 from mien.analysis.reading.session.cut_epochs import Cut, count_reasons, says_simulated
 from mien.analysis.reading.session.session import Session
+from mien.analysis.reading.sidecars import BY_EYE
 from mien.analysis.recipes.schema import EpochSettings, Recipe
 from mien.analysis.trials import screening
 from mien.analysis.trials.labels import rating_scales
@@ -94,7 +95,13 @@ class CandidateTrials:
     def artefacts(self, channels: Sequence[str]) -> Array:
         """For each row, the limit of `reject` that one of these channels exceeds, or an empty text."""
         positions = self._positions([name for name in channels if name in self.good])
-        return screening.over_limits(self.swings[:, positions], self.layout.pick(positions.tolist()), self.limits)
+        layout = self.layout.pick(positions.tolist())
+        swings = self.swings[:, positions]
+        # A head that turns far enough is lost to the model, so the face is judged by the frames that it has.
+        for column in np.flatnonzero(np.isin(layout.channel_names, list(self.limits))):
+            values = self.take(self.kept, [layout.channel_names[column]])[:, 0]
+            swings[self.kept, column] = np.fmax.reduce(values, axis=1) - np.fmin.reduce(values, axis=1)
+        return screening.over_limits(swings, layout, self.limits)
 
     def _positions(self, channels: Sequence[str]) -> Array:
         return np.array([self.layout.channel_names.index(name) for name in channels], int)
@@ -117,6 +124,7 @@ def read_trials(given: Input, recipe: Recipe, all_channels: bool = False) -> Can
 
     types = dict(zip(loaded.raw.ch_names, types_of(loaded.raw.info), strict=True))
     needed = None if recipe.steps or all_channels else needed_channels(recipe, types)
+    marked_by_eye = tuple(name for name, why in loaded.bad_channels.items() if why == BY_EYE)
     with located(given.name):
         steps = recipe.clean if recipe.clean_cut_trials or loaded.structure != "trials" else ()
         session, applied = clean_session(loaded, steps, given.is_fresh, needed)
@@ -130,6 +138,7 @@ def read_trials(given: Input, recipe: Recipe, all_channels: bool = False) -> Can
         procedure=describe_plan(session.manifest.plan) if session.manifest else None,
         cleaning=applied,
         paired_electrodes=frozenset(name for pair in session.pairs.values() for name in pair),
+        marked_by_eye=marked_by_eye,
         checksums=checksums(given.files),
         scales=rating_scales(session),
         shown=shown_files(session.manifest.plan) if session.manifest else {},
@@ -187,8 +196,11 @@ def _screened(
     layout = SignalInfo(float(info["sfreq"]), tuple(info.ch_names), tuple(types_of(info)), cut.start_time)
     has_epoch = (cut.table["rejected"] == "").to_numpy()
     swings = screening.peak_to_peak(continuous, cut.firsts, cut.size, has_epoch)
-    is_signal = ~np.isin(info.get_channel_types(), NOT_SIGNALS) | np.isin(layout.channel_types, "face")
-    is_bad = screening.is_dead(swings[has_epoch]) | np.isin(layout.channel_names, info["bads"])
+    is_face = np.isin(layout.channel_types, "face")
+    is_signal = ~np.isin(info.get_channel_types(), NOT_SIGNALS) | is_face
+    # A face that is away in most trials is still well measured in the others.
+    is_dead = np.where(is_face, ~(swings > 0).any(axis=0), screening.is_dead(swings[has_epoch]))
+    is_bad = is_dead | np.isin(layout.channel_names, info["bads"])
     good = np.flatnonzero(is_signal & ~is_bad)
 
     table = with_key(cut.table, summary)

@@ -71,6 +71,8 @@ class RecordingSummary:
     """The SHA-256 of each of its files, by name."""
     paired_electrodes: frozenset[str] = frozenset()
     """Those that are one side of a bipolar channel."""
+    marked_by_eye: tuple[str, ...] = ()
+    """The channels that a reviewer marked bad, also if cleaning has interpolated them since."""
 
     def as_json(self) -> dict[str, Any]:
         """What results.json says of it."""

@@ -40,7 +40,8 @@ from mien.study.table import COLUMNS, count_states
 from mien.system.writing import write_file
 
 _RECIPES = Path(mien.analysis.__file__).with_name("recipes")
-_MOST_LISTED = 18  # lines of a question, which must fit a small screen
+_MOST_LISTED = 10  # lines of a question, which must fit a small screen
+_MOST_OUT_OF_REACH = 3
 _DETAILS_HEIGHT, _PROGRESS_HEIGHT, _RESULT_HEIGHT = 64, 74, 120
 
 OpenReview = Callable[[Path, str | None, str | None], None]
@@ -220,7 +221,7 @@ class StudyPage(QWidget):
             self.work.remove(withdrawal, then=self._removed)
 
         question = f"Remove the film of {participant}?" if film_only else f"Remove all of {participant}?"
-        detail = f"{withdrawal.describe(most=_MOST_LISTED)}\n\n{withdrawal.describe_the_rest()}"
+        detail = f"{withdrawal.describe(most=_MOST_LISTED)}\n\n{withdrawal.describe_the_rest(most=_MOST_OUT_OF_REACH)}"
         confirm(self, question, detail, "Remove for good", remove)
 
     def _removed(self) -> None:

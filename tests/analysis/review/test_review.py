@@ -115,6 +115,7 @@ def test_the_export_carries_the_decisions(session, mien, tmp_path):
     exported = load_session(tmp_path / "bids")
     assert exported.epochs().metadata["trial"].tolist() == kept(session)
     assert exported.raw.info["bads"] == ["Cz"]
+    assert open_review(tmp_path / "bids").verdicts == {5: Verdict("talked", {})}
 
 
 @pytest.mark.parametrize("delimiter", [",", ";"])
@@ -142,6 +143,11 @@ def test_decisions_made_elsewhere_are_imported_as_one_step(session, mien, tmp_pa
         ("trial,rejected,participant\n2,yawned,P02", "about P02"),
         ("trial,rejected,condition\n2,yawned,frown", "frown here"),
         ("trial,rejected,task\n2,yawned,words", "the task words"),
+        ("trial,rejected,session\n2,yawned,1\n3,slept,2", "several sessions"),
+        ("trial,rejected,session\n2,yawned,sub-P01_ses-2", "about the session 2"),
+        ("trial,rejected,block\n2,yawned,other", "in other here"),
+        ("trial,reject\n2,yes", "reject nothing"),
+        ("trial,rejected,reason\n2,,yawned", "nothing says whether"),
         ("trial,phase\n2,x", "a column phase already"),
         ("number,rejected\n2,yawned", "no column trial"),
     ],
@@ -152,3 +158,79 @@ def test_a_table_that_does_not_fit_changes_nothing(session, mien, tmp_path, tabl
     status, said = mien("review", session, "--import", tmp_path / "codes.csv")
     assert (status, snapshot(session) == before) == (2, True)
     assert cause in said
+
+
+def test_a_table_as_r_writes_it_with_the_keys_of_trials_csv(session, mien, tmp_path):
+    trials = analyze(session, EMG).trials[["participant", "session", "task", "block", "trial", "condition"]]
+    trials.iloc[[0, 1, 20]].assign(rejected=["ok", "T", "NA"], size=[1, "NA", 2]).to_csv(
+        tmp_path / "r.csv", index=False
+    )
+    assert mien("review", session, "--import", tmp_path / "r.csv")[0] == 0
+    assert set(range(1, TRIALS + 1)) - set(kept(session)) == {2}
+    assert load_session(session).events["size"].dropna().unique().tolist() == [1, 2]
+
+
+def test_a_code_has_one_spelling_and_one_type_in_all_runs(session):
+    review = open_review(session)
+    review.decide({review.trials[0]: Verdict(codes={"size": "1"})})
+    review.decide({review.trials[-2]: Verdict(codes={"Size": "1"}), review.trials[-1]: Verdict(codes={"size": "big"})})
+    assert load_session(session).epochs().metadata["size"].dropna().tolist() == ["1", "1", "big"]
+
+
+def test_a_code_cannot_have_a_name_that_analyses_obey(tmp_path):
+    review = open_review(foreign_runs(tmp_path / "files"))
+    with pytest.raises(InputError, match="a column valid already"):
+        review.decide({review.trials[0]: Verdict(codes={"valid": "no"})})
+
+
+def test_a_rejection_holds_at_another_marker_of_the_trial_and_for_no_other_trial(tmp_path):
+    folder = foreign_runs(tmp_path / "files")
+    reject(open_review(folder, events=["a"], window=(0, 9)), 2)
+    assert set(range(1, 21)) - set(load_session(folder).epochs(["a", "b"], (0, 1)).metadata["trial"]) == {3, 4}
+    assert open_review(folder, events=["b"]).verdicts == {2: Verdict("talked", {})}
+
+
+def trial_tables(folder, people=("",)):
+    folder.mkdir()
+    noise = np.random.default_rng(0)
+    for name in (f"{person}{kind}_{number}.csv" for person in people for kind in "ab" for number in range(1, 6)):
+        pd.DataFrame(noise.normal(0, 10, (100, 2)), columns=["Cz", "Pz"]).to_csv(folder / name, index=False)
+    return folder
+
+
+def test_a_trials_own_table_stays_rejected_in_a_cached_analysis_and_among_other_files(tmp_path):
+    folder = trial_tables(tmp_path / "trials")
+
+    def rejected_files():
+        trials = analyze(folder, {"measures": {"level": {"mean": "Cz"}}}, rate=100, out=tmp_path / "report").trials
+        return trials["file"][trials["rejected"] != ""].tolist()
+
+    assert rejected_files() == []
+    reject(open_review(folder, rate=100), 3)
+    assert rejected_files() == ["a_3.csv"]
+    (folder / "a_1.csv").unlink()
+    moved = folder.rename(tmp_path / "moved")
+    assert "a_3.csv" not in load_session(moved, rate=100).epochs().metadata["file"].tolist()
+
+
+def test_each_sheet_of_a_workbook_has_its_own_decisions(tmp_path):
+    with pd.ExcelWriter(tmp_path / "runs.xlsx") as workbook:
+        for seed in (1, 2):
+            table = pd.DataFrame({"Cz": np.random.default_rng(seed).normal(0, 10, 500), "marker": 0})
+            table.loc[[50, 200, 350], "marker"] = [1, 2, 1]
+            table.to_excel(workbook, sheet_name=f"run{seed}", index=False)
+    review = open_review(tmp_path / "runs.xlsx", rate=100)
+    reject(review, 1)
+    reject(review, 5)
+    epochs = load_session(tmp_path / "runs.xlsx", rate=100).epochs(["1", "2"], (0, 1))
+    assert epochs.metadata["trial"].tolist() == [2, 3, 4, 6]
+
+
+@pytest.mark.parametrize("recipe", [EMG, {"steps": ["log_variance", "lda"], "evaluation": {"permutations": 0}}])
+def test_the_methods_count_what_was_decided_by_eye(session, recipe):
+    review = open_review(session)
+    reject(review, 3)
+    reject(review, 20, "yawned")
+    review.mark_channel("Cz", bad=True)
+    methods = analyze(session, recipe).methods
+    assert "rejected 2 trials by eye" in methods and "marked 1 channel bad by eye: Cz" in methods

@@ -8,8 +8,9 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
+from mien.analysis.reading.finding.session_files import common_folder
 from mien.analysis.reading.tables.table_files import trial_tables
-from mien.sessions.names import XDF, has_suffix, run_files, sidecars
+from mien.sessions.names import TABLES, XDF, has_suffix, run_files, sidecars
 
 _READ_WHOLE = 1 << 20  # bytes; markers and tables are this small, and an edit may leave their size and time alike
 _BIDS_FOLDERS = 4  # from a recording up to its dataset
@@ -50,8 +51,12 @@ def _files(paths: Sequence[Path]) -> list[Path]:
         recordings = _recordings_in(path.absolute()) if is_folder else [path.absolute()]
         for recording in recordings:
             files |= {recording, *sidecars(recording)}
-        if not is_folder:
+        if is_folder:
+            files |= set(sidecars(path.absolute()))
+        else:
             files |= set(_companions(path.absolute()))
+    if paths and has_suffix(paths[0], TABLES):  # they may be trials, whose folder has the decisions
+        files |= set(sidecars(common_folder(paths)))
     return sorted(files)
 
 

@@ -271,7 +271,8 @@ class ReviewPage(QWidget):
         is_bad = self._channel not in self.review.marked_channels
         self.review.mark_channel(self._channel, bad=is_bad)
         self._show_channel_marks()
-        self._say(f"Saved. {self._channel} is {'marked' if is_bad else 'no longer marked'} bad for the whole session.")
+        whole = f"all of the task {self.review.session.task}" if self.review.session.task else "the whole session"
+        self._say(f"Saved. {self._channel} is {'marked' if is_bad else 'no longer marked'} bad for {whole}.")
 
     def _undo(self) -> None:
         undone = self.review.undo()
