@@ -36,7 +36,7 @@ def add_sidecars(runs: Sequence[Run]) -> None:
     elapsed: dict[Path, float] = defaultdict(float)
     for run in runs:
         if run.clock is None:
-            # The sheets or blocks of one file follow each other on its clock.
+            # The blocks of one file, such as LabChart's, follow each other on its clock.
             span = np.array([0.0, run.count / run.rate])
             run.clock = RunClock(elapsed[run.path] + span, span)
             elapsed[run.path] += span[1]

@@ -33,6 +33,8 @@ class Imported:
     codes: tuple[str, ...]
     overruled: int
     """Earlier rejections of trials that the table keeps."""
+    passed_over: int
+    """Rows about practice and invalid trials, which no analysis uses."""
 
 
 def import_decisions(path: Path, review_of: Callable[[str | None], Review]) -> Imported:
@@ -58,6 +60,7 @@ def import_decisions(path: Path, review_of: Callable[[str | None], Review]) -> I
     reviews: dict[str, Review] = {}
     trials: dict[str, dict[float, Trial]] = {}
     verdicts: dict[str, dict[Trial, Verdict]] = {}
+    passed_over = 0
     for row in table.rows:
         task = cell(row, "task")
         if task not in reviews:
@@ -65,13 +68,17 @@ def import_decisions(path: Path, review_of: Callable[[str | None], Review]) -> I
             trials[task] = {trial.number: trial for trial in reviews[task].trials}
             verdicts[task] = {}
             problems += _unusable_names(table, code_names.values(), reviews[task])
-        trial = trials[task].get(table.number(row, columns["trial"]))
+        number = table.number(row, columns["trial"])
+        trial = trials[task].get(number)
+        if trial is None and _is_never_analysed(number, reviews[task]):
+            passed_over += 1
+            continue
         reason = _reason(cell(row, "rejected"), cell(row, "reason")) if columns["rejected"] else None
         codes = {name: _code(table, row, column) for column, name in code_names.items()}
         verdict = Verdict(reason, codes)
         if trial is None:
             cause = f"there is no trial {cell(row, 'trial')} to review; they run from {min(trials[task])} to "
-            cause += f"{max(trials[task])}, without practice and invalid trials."
+            cause += f"{max(trials[task])}."
             problems.append(table.problem(row, cause, "use the numbers of trials.csv, and the analysis's --events."))
         elif not cell(row, "rejected") and cell(row, "reason").casefold() not in _EMPTY:
             cause = f"trial {trial.number} has a reason, but nothing says whether it is rejected."
@@ -84,7 +91,16 @@ def import_decisions(path: Path, review_of: Callable[[str | None], Review]) -> I
             problems.append(table.problem(row, cause, "keep one row for each trial."))
     if problems:
         raise Problems(problems)
-    return _save(reviews, verdicts, tuple(code_names.values()))
+    return _save(reviews, verdicts, tuple(code_names.values()), passed_over)
+
+
+def _is_never_analysed(number: float, review: Review) -> bool:
+    """Whether the trial took place, but as practice or with no valid showing. Its film may well have been coded."""
+    events = review.session.events
+    if not {"trial", "valid", "practice"} <= set(events):
+        return False
+    of_trial = events[events["trial"].isin([number])]
+    return not of_trial.empty and not (of_trial["valid"] & ~of_trial["practice"]).any()
 
 
 def _check_columns(table: Table, columns: Mapping[str, str | None], code_names: Iterable[str]) -> None:
@@ -100,7 +116,9 @@ def _check_columns(table: Table, columns: Mapping[str, str | None], code_names: 
             raise Problems([table.problem(None, cause, "import a table of its own into each session.")])
 
 
-def _save(reviews: dict[str, Review], verdicts: dict[str, dict[Trial, Verdict]], codes: tuple[str, ...]) -> Imported:
+def _save(
+    reviews: dict[str, Review], verdicts: dict[str, dict[Trial, Verdict]], codes: tuple[str, ...], passed_over: int
+) -> Imported:
     made = max(review.now() for review in reviews.values())
     by_recording: dict[Path, list[Decision]] = {}
     overruled = 0
@@ -111,7 +129,7 @@ def _save(reviews: dict[str, Review], verdicts: dict[str, dict[Trial, Verdict]],
             overruled += verdict.rejected == "" and bool(review.verdicts.get(trial.number, Verdict()).rejected)
     add_decisions(by_recording)
     every = [verdict for of_task in verdicts.values() for verdict in of_task.values()]
-    return Imported(len(every), sum(bool(verdict.rejected) for verdict in every), codes, overruled)
+    return Imported(len(every), sum(bool(verdict.rejected) for verdict in every), codes, overruled, passed_over)
 
 
 def _reason(rejected: str, reason: str) -> str:

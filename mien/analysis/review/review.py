@@ -218,7 +218,7 @@ def open_review(
 
 
 def _clock_of_each_file(session: Session) -> dict[Path, RunClock]:
-    """A file with several sheets or blocks is several runs."""
+    """A file with several blocks is several runs."""
     clocks: dict[Path, list[RunClock]] = defaultdict(list)
     for run in session.runs:
         if run.clock:

@@ -44,6 +44,8 @@ def import_table(path: Path, table: Path, task: str | None, options: dict[str, A
     done = import_decisions(table, review_of)
     codes = f", with the codes {listing(done.codes)}" if done.codes else ""
     typer.echo(f"Saved decisions on {done.trials} trials, {done.rejected} of them rejected{codes}.")
+    if done.passed_over:
+        typer.echo(f"{done.passed_over} rows are about practice or invalid trials, which no analysis uses.")
     if done.overruled:
         typer.echo(
             f"{done.overruled} trials that had been rejected count again. U on the review page undoes the import."

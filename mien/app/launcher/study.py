@@ -40,7 +40,7 @@ from mien.study.table import COLUMNS, count_states
 from mien.system.writing import write_file
 
 _RECIPES = Path(mien.analysis.__file__).with_name("recipes")
-_MOST_LISTED = 10  # lines of a question, which must fit a small screen
+_MOST_LISTED = 12  # lines of a question, which must fit a small screen
 _MOST_OUT_OF_REACH = 3
 _DETAILS_HEIGHT, _PROGRESS_HEIGHT, _RESULT_HEIGHT = 64, 74, 120
 

@@ -139,6 +139,8 @@ def confirm(
     box = QMessageBox(QMessageBox.Icon.NoIcon, "mien", "", parent=parent)
     box.setTextFormat(Qt.TextFormat.PlainText)
     box.setText(f"{question}\n\n{detail}")
+    if detail.count("\n") > 4:  # a list of paths would wrap until the buttons are off a small screen
+        box.setStyleSheet("#qt_msgbox_label { min-width: 760px }")
     box.addButton(button(yes, action, "danger"), QMessageBox.ButtonRole.DestructiveRole)
     box.setDefaultButton(box.addButton(no, QMessageBox.ButtonRole.RejectRole))
     box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)

@@ -6,7 +6,7 @@ import pytest
 
 from mien.analysis import InputError, analyze, load_session
 from mien.analysis.measures.recording import measure_recording
-from mien.analysis.recipes.schema import load_recipe
+from mien.analysis.recipes.from_python import as_recipe
 from mien.analysis.trials.recordings import find_inputs
 from mien.rigs.channel_types import FACE_UNITS
 from mien.sessions.film import read_film
@@ -32,7 +32,7 @@ def test_a_head_that_turns_out_of_sight_is_over_its_limit_and_a_few_seen_trials_
     face.loc[second + 3 : second + 6, "yaw"] = 50
     face.iloc[second + 7 : second + 9, 1:] = np.nan
     face.to_csv(face_table_path(run.path), index=False)
-    recipe = load_recipe({"epochs": {"reject": {"face_yaw": 15}}, "measures": MEASURES})
+    recipe = as_recipe({"epochs": {"reject": {"face_yaw": 15}}, "measures": MEASURES})
     trials = measure_recording(find_inputs([session], {})[0], recipe).trials.set_index("trial")
     assert trials.index[trials["rejected"] != ""].tolist() == [2]
     assert trials["smile"].dropna().index.tolist() == [1, *range(3, FIRST_RESUMED)]

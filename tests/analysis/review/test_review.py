@@ -7,9 +7,14 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from mien.acquisition.simulation.session import simulate_session
 from mien.analysis import InputError, analyze, load_session
 from mien.analysis.review.review import Verdict, open_review
-from tests.analysis.review.filmed import FIRST_RESUMED, TRIALS, filmed_session
+from mien.paradigms.compiler.loading import load_plan
+from mien.rigs.loading import load_rig
+from tests.analysis.reading.tables import makers
+from tests.analysis.reading.written_formats import write_rows
+from tests.analysis.review.filmed import FIRST_RESUMED, PARADIGM, RIG, TRIALS, filmed_session
 from tests.study.studies import snapshot
 
 EMG = {"extends": "facial-emg", "contrasts": ["smile - neutral"]}
@@ -213,24 +218,31 @@ def test_a_trials_own_table_stays_rejected_in_a_cached_analysis_and_among_other_
     assert "a_3.csv" not in load_session(moved, rate=100).epochs().metadata["file"].tolist()
 
 
-def test_each_sheet_of_a_workbook_has_its_own_decisions(tmp_path):
-    with pd.ExcelWriter(tmp_path / "runs.xlsx") as workbook:
-        for seed in (1, 2):
-            table = pd.DataFrame({"Cz": np.random.default_rng(seed).normal(0, 10, 500), "marker": 0})
-            table.loc[[50, 200, 350], "marker"] = [1, 2, 1]
-            table.to_excel(workbook, sheet_name=f"run{seed}", index=False)
-    review = open_review(tmp_path / "runs.xlsx", rate=100)
+def test_each_block_of_one_file_has_its_own_decisions(tmp_path):
+    path = write_rows(tmp_path / "a.txt", makers.labchart([(100, "#* happy "), (200, "#* angry ")]) * 3, "\t")
+    review = open_review(path, window=(0, 0.05))
     reject(review, 1)
-    reject(review, 5)
-    epochs = load_session(tmp_path / "runs.xlsx", rate=100).epochs(["1", "2"], (0, 1))
-    assert epochs.metadata["trial"].tolist() == [2, 3, 4, 6]
+    reject(review, 4)
+    assert load_session(path).epochs(["happy", "angry"], (0, 0.05)).metadata["trial"].tolist() == [2, 3, 5, 6]
 
 
-@pytest.mark.parametrize("recipe", [EMG, {"steps": ["log_variance", "lda"], "evaluation": {"permutations": 0}}])
-def test_the_methods_count_what_was_decided_by_eye(session, recipe):
+@pytest.mark.slow
+@pytest.mark.parametrize("recipe", [EMG, {"steps": ["log_variance", "lda"], "evaluation": {"permutations": 20}}])
+def test_the_methods_count_what_was_decided_by_eye(session, recipe, tmp_path):
     review = open_review(session)
     reject(review, 3)
     reject(review, 20, "yawned")
     review.mark_channel("Cz", bad=True)
-    methods = analyze(session, recipe).methods
+    analyze(session, recipe, out=tmp_path / "report")
+    methods = (tmp_path / "report" / "report.html").read_text(encoding="utf-8")
     assert "rejected 2 trials by eye" in methods and "marked 1 channel bad by eye: Cz" in methods
+
+
+def test_a_table_of_all_the_films_trials_may_hold_the_practice(mien, tmp_path):
+    paradigm = PARADIGM.replace("blocks:\n", "blocks:\n  - {name: first, practice: true, each: 1}\n")
+    (tmp_path / "faces.yaml").write_text(paradigm, encoding="utf-8")
+    (tmp_path / "rig.yaml").write_text(RIG, encoding="utf-8")
+    simulate_session(load_plan(tmp_path / "faces.yaml", 1), load_rig(tmp_path / "rig.yaml"), tmp_path / "run.xdf")
+    (tmp_path / "codes.csv").write_text("trial,rejected\n1,\n2,talked\n4,talked", encoding="utf-8")
+    status, said = mien("review", tmp_path / "run.xdf", "--import", tmp_path / "codes.csv")
+    assert (status, "2 rows are about practice" in said, kept(tmp_path / "run.xdf")[0]) == (0, True, 5)
