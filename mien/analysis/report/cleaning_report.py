@@ -45,7 +45,9 @@ def _decided_by_eye(recordings: Sequence[RecordingSummary]) -> list[str]:
     sentences = []
     dropped = [item for recording in recordings for item in recording.dropped.items()]
     if rejected := sum(number for reason, number in dropped if reason.startswith(BY_EYE)):
-        sentences.append(f"A reviewer rejected {count(rejected, 'trial')} by eye.")
+        sentences.append(
+            f"In a review, {count(rejected, 'trial')} {'was' if rejected == 1 else 'were'} rejected by eye."
+        )
     marked = [f"{name} in {recording.name}" for recording in recordings for name in recording.marked_by_eye]
     if marked:
         sentences.append(f"A reviewer marked {count(len(marked), 'channel')} bad by eye: {listing(marked, 30)}.")

@@ -235,7 +235,7 @@ def test_the_methods_count_what_was_decided_by_eye(session, recipe, tmp_path):
     review.mark_channel("Cz", bad=True)
     analyze(session, recipe, out=tmp_path / "report")
     methods = (tmp_path / "report" / "report.html").read_text(encoding="utf-8")
-    assert "rejected 2 trials by eye" in methods and "marked 1 channel bad by eye: Cz" in methods
+    assert "2 trials were rejected by eye" in methods and "marked 1 channel bad by eye: Cz" in methods
 
 
 def test_a_table_of_all_the_films_trials_may_hold_the_practice(mien, tmp_path):
