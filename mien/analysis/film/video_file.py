@@ -9,6 +9,7 @@ import numpy as np
 
 from mien.analysis.base.arrays import Array
 from mien.inputs.errors import InputError
+from mien.inputs.film_metadata import orientation_of
 from mien.sessions.film import Picture
 
 _FIX = "Name an XDF recording, a session, a study, or a film such as an MP4 file."
@@ -40,7 +41,8 @@ class VideoFile:
                     return
                 if time >= start:
                     pixels = frame.to_ndarray(format="rgb24", width=round(frame.width * width_factor))
-                    upright = np.rot90(pixels, round(frame.rotation / 90))
+                    turns, is_mirrored = orientation_of(frame)
+                    upright = np.rot90(np.fliplr(pixels) if is_mirrored else pixels, turns)
                     yield time, np.ascontiguousarray(upright, np.uint8)
 
 

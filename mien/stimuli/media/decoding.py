@@ -1,5 +1,6 @@
 """Pictures, sounds and films, read from their files."""
 
+import io
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -8,7 +9,7 @@ import av
 import numpy as np
 from av.container import InputContainer
 from numpy.typing import NDArray
-from PIL import Image, ImageOps, UnidentifiedImageError
+from PIL import Image, ImageCms, ImageOps, UnidentifiedImageError
 
 from mien.inputs.errors import InputError
 
@@ -17,7 +18,8 @@ Samples = NDArray[np.float32]
 
 _FULL_SCALE = 1.001
 _FULL_SCALE_IF_LOSSY = 2.0  # MP3 and AAC overshoot where a loud original came near 1, and every player clips that
-_HDR_TRANSFERS = {16: "PQ", 18: "HLG"}  # by their numbers in ITU-T H.273
+_HDR_TRANSFERS = {16: "HDR (PQ)", 18: "HDR (HLG)"}  # by their numbers in ITU-T H.273
+_WIDE_PRIMARIES = {9: "in BT.2020 colours", 11: "in DCI-P3 colours", 12: "in Display P3 colours"}  # likewise
 
 _FIXES = {
     "picture": "Copy it again, or save it as PNG or JPEG.",
@@ -61,7 +63,21 @@ def read_picture(path: str) -> Image.Image:
             picture = Image.fromarray((np.asarray(picture) // 257).astype(np.uint8))
         elif picture.mode in ("I", "F"):
             picture = Image.fromarray(_grey_levels(np.nan_to_num(np.asarray(picture, np.float32))))
-        return picture.convert("RGBA")
+        return _in_srgb(picture).convert("RGBA")
+
+
+def _in_srgb(picture: Image.Image) -> Image.Image:
+    """Phones and photo editors store colours in wider spaces, which look dull as they are. Greys stay untouched."""
+    if picture.mode not in ("RGB", "RGBA", "CMYK") or not picture.info.get("icc_profile"):
+        return picture
+    try:
+        profile = ImageCms.ImageCmsProfile(io.BytesIO(picture.info["icc_profile"]))
+        if "srgb" in ImageCms.getProfileDescription(profile).casefold():
+            return picture
+        mode = "RGB" if picture.mode == "CMYK" else picture.mode
+        return ImageCms.profileToProfile(picture, profile, ImageCms.createProfile("sRGB"), outputMode=mode) or picture
+    except (OSError, ImageCms.PyCMSError):  # a profile that is damaged or does not fit, which viewers ignore too
+        return picture
 
 
 def _grey_levels(numbers: NDArray[np.float32]) -> NDArray[np.uint8]:
@@ -109,9 +125,9 @@ def _refuse_overload(frame: av.AudioFrame, codec: str, path: str, kind: str) -> 
 
 
 def require_standard_range(frame: av.VideoFrame, path: str) -> None:
-    """How an HDR film should look on an ordinary display is a choice, which is the author's to make and to see."""
-    if transfer := _HDR_TRANSFERS.get(frame.color_trc):
-        cause = f"This film cannot be used: it is HDR ({transfer}), and would look washed out."
+    """How a film with HDR or wide colours looks on an ordinary display is a choice, which the author must make."""
+    if kind := _HDR_TRANSFERS.get(frame.color_trc) or _WIDE_PRIMARIES.get(frame.color_primaries):
+        cause = f"This film cannot be used: it is {kind}, and would look washed out."
         fix = (
             "Film with HDR off, or convert it to SDR: in HandBrake, set Filters, Colorspace to BT.709, and choose "
             "the H.264 encoder."

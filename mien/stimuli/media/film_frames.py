@@ -28,18 +28,6 @@ def frames_of(container: InputContainer) -> Iterator[av.VideoFrame | None]:
         yield from _filtered(deinterlacer, None)
 
 
-def orientation_of(frame: av.VideoFrame) -> tuple[int, bool]:
-    """Quarter turns anticlockwise, and whether to mirror left and right before them, from the display matrix."""
-    stored = frame.side_data.get("DISPLAYMATRIX")
-    if stored is None:
-        return 0, False
-    # A point (x, y) goes to (a x + c y, b x + d y), with y pointing down.
-    (a, b), (c, d) = np.frombuffer(bytes(stored), np.int32).reshape(3, 3)[:2, :2].astype(float)
-    is_mirrored = bool(a * d - b * c < 0)
-    turns = round(np.arctan2(c, d) / (np.pi / 2)) % 4  # where "down" goes, which the mirror leaves alone
-    return turns, is_mirrored
-
-
 def has_transparency(frame: av.VideoFrame) -> bool:
     return frame.format.has_palette or any(component.is_alpha for component in frame.format.components)
 

@@ -11,11 +11,12 @@ import av
 import numpy as np
 from av.video.reformatter import VideoReformatter
 
+from mien.inputs.film_metadata import assumed_colorspace, orientation_of
 from mien.paradigms.plan.plan import Media
 from mien.stimuli.drawing.geometry import Geometry
 from mien.stimuli.drawing.sprites import Sprite
 from mien.stimuli.media.decoding import film_seconds, frame_rate, open_media, start_of, unusable
-from mien.stimuli.media.film_frames import frames_of, has_transparency, orientation_of, premultiplied
+from mien.stimuli.media.film_frames import frames_of, has_transparency, premultiplied
 
 _FRAMES_AHEAD = 6
 
@@ -114,7 +115,9 @@ class FilmLayer:
         size = self._geometry.fit(self._shown, 1 / aspect if turns % 2 else aspect)
         width, height = size[::-1] if turns % 2 else size
         # Shrunk here, where it is done well; stretched by the graphics card, where it is free.
-        smaller = converter.reformat(frame, min(width, frame.width), min(height, frame.height), "rgba")
+        smaller = converter.reformat(
+            frame, min(width, frame.width), min(height, frame.height), "rgba", src_colorspace=assumed_colorspace(frame)
+        )
         stored = np.fliplr(smaller.to_ndarray()) if is_mirrored else smaller.to_ndarray()
         pixels = np.ascontiguousarray(np.rot90(stored, turns), np.uint8)
         if has_transparency(frame):

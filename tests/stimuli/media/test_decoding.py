@@ -7,8 +7,9 @@ import av
 import numpy as np
 import pytest
 import soundfile
-from PIL import Image
+from PIL import Image, ImageCms
 
+from mien.analysis.film.video_file import open_video
 from mien.inputs.errors import InputError
 from mien.paradigms.plan.plan import Media
 from mien.stimuli.checks.media import check_media
@@ -70,6 +71,8 @@ def test_a_films_matrix_turns_and_mirrors_it(tmp_path, matrix):
     right, down = -a - c, -b - d  # where ISO 14496-12 sends the corner (-1, -1)
     assert pixels.shape[:2] == ((90, 160) if a else (160, 90))
     assert pixels[-5 if down > 0 else 5, -5 if right > 0 else 5, 0] > 200
+    _, measured = next(open_video(path).frames(0, 1))
+    np.testing.assert_allclose(measured, pixels[..., :3], atol=3)
 
 
 @pytest.mark.parametrize(("name", "codec", "form"), [("a.mov", "qtrle", "argb"), ("a.webm", "libvpx-vp9", "yuva420p")])
@@ -140,3 +143,35 @@ def test_a_grey_picture_of_wide_integers_is_not_black(tmp_path, kind, white):
 def test_a_latin_word_may_lead_into_a_right_to_left_sentence(text, begins_on_the_right):
     layout, _ = lay_out(text, 20, 1000, None)
     assert (layout.lineAt(0).cursorToX(1)[0] > 500) == begins_on_the_right
+
+
+def flat_film(path, size, yuv, primaries=2):
+    width, height = size
+    planes = np.repeat(np.uint8(yuv), [width * height, width * height // 4, width * height // 4]).reshape(-1, width)
+    with av.open(str(path), "w") as container:
+        stream = container.add_stream("libx264", 25, options={"preset": "ultrafast"}, width=width, height=height)
+        stream.codec_context.color_primaries = primaries
+        for _ in range(2):
+            container.mux(stream.encode(av.VideoFrame.from_ndarray(planes, "yuv420p")))
+        container.mux(stream.encode())
+    return path
+
+
+@pytest.mark.parametrize(("size", "yuv"), [((1280, 720), (73, 111, 203)), ((640, 480), (85, 103, 203))])
+def test_a_film_that_states_no_colour_matrix_has_that_of_its_size(tmp_path, size, yuv):
+    pixels = frames(flat_film(tmp_path / "a.mp4", size, yuv))[0][1]
+    np.testing.assert_allclose(pixels[5, 5, :3], [200, 30, 30], atol=3)
+
+
+def test_a_film_in_wide_colours_is_refused(tmp_path):
+    with pytest.raises(InputError, match=r"(?s)BT\.2020.*HandBrake"):
+        check("film", flat_film(tmp_path / "a.mp4", (64, 48), (73, 111, 203), primaries=9))
+
+
+def test_a_pictures_colour_profile_applies(tmp_path):
+    srgb = ImageCms.ImageCmsProfile(ImageCms.createProfile("sRGB")).tobytes()
+    swapped = srgb.replace(b"rXYZ", b"----").replace(b"gXYZ", b"rXYZ").replace(b"----", b"gXYZ")
+    swapped = swapped.replace("sRGB".encode("utf-16-be"), "mine".encode("utf-16-be"))
+    for profile, expected in ((srgb, (200, 30, 30)), (swapped, (30, 200, 30)), (b"damaged", (200, 30, 30))):
+        Image.new("RGB", (4, 4), (200, 30, 30)).save(tmp_path / "a.png", icc_profile=profile)
+        np.testing.assert_allclose(read_picture(str(tmp_path / "a.png")).getpixel((0, 0))[:3], expected, atol=1)
