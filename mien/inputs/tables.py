@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import math
 import re
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from mien.inputs.errors import InputError
-from mien.inputs.names import fold, listing, parse_number, same_name, suggest
+from mien.inputs.names import NUMBER, fold, listing, parse_number, same_name, suggest
 from mien.inputs.problems import Problem, Problems, split_fix
 from mien.inputs.records import SAMPLED, Record, commonest, find_delimiter, named, records
 from mien.inputs.text import MAX_TEXT_BYTES, decode_file, read_bytes
@@ -22,6 +24,11 @@ MAX_COLUMNS = 1000
 _FAILED_FORMULA = re.compile(
     r"#(N/[ABD]|NV|Н/Д)|Err:\d{3}|#[¡¿]?(DIV/0|DEEL/0|ДЕЛ/0|REF|RIF|BEZUG|VERW|ССЫЛКА|VALUE|VALEUR|VALORE?|WERT"
     r"|WAARDE|ЗНАЧ|NAME|NOM|NOME|NOMBRE|NAAM|ИМЯ|NUM|ZAHL|GETAL|ЧИСЛО|NULL|SPILL|CALC|ERROR)[!?]"
+)
+
+_TOTAL = re.compile(
+    r"(?i)(.+ )?(sub)?(totale?|totals|totaal|sum|summe|suma|somme|gesamt|(gesamt)?ergebnis|итого|合计|合計)\W*"
+    r"|(mean|average|mittelwert|moyenne)\W*"
 )
 
 
@@ -155,12 +162,38 @@ def _table(file: File, header: Record, body: list[Record], delimiter: str, shown
                 cause = f"{name} holds {text}, which a formula leaves when it fails."
                 problems.append(file.problem(line, cause, "mend the formula, or type the value."))
         rows.append(row)
+    uses = Counter(text for row in rows for text in row.cells.values())
+    if total := next((row for row in rows if _sums_up(row, rows, uses)), None):
+        cause = "this row looks like a total or an average of other rows."
+        problems.append(file.problem(total.line, cause, "remove such rows, or fill them in like the others."))
     if problems:
         raise Problems(problems)
     cells = [cell for record in body for cell in record.cells]
     has_points = any(re.fullmatch(r"-?\d*\.\d+", cell) for cell in cells)
     has_commas = any(re.fullmatch(r"-?\d+,(\d{1,2}|\d{4,})|-?0,\d+", cell) for cell in cells)
     return Table(file, header.line, list(places), rows, has_commas or (delimiter == ";" and not has_points))
+
+
+def _sums_up(row: Row, rows: list[Row], uses: Counter[str]) -> bool:
+    """Two signs must agree, since a condition may be called `mean` or `total`: its word, its gaps and its numbers."""
+    words = [text for text in row.cells.values() if text and not re.fullmatch(NUMBER, text)]
+    is_named_so = len(words) == 1 and uses[words[0]] == 1 and bool(_TOTAL.fullmatch(words[0]))
+    if len(words) > 1 or len(rows) < 3 or not (is_named_so or row is rows[-1]):
+        return False
+    has_gap = False
+    adds_up = False
+    for column, text in row.cells.items():
+        others = [other.cells[column] for other in rows if other is not row and other.cells[column]]
+        if words == [text] or not others:
+            continue
+        if not text or not any(re.fullmatch(NUMBER, cell) for cell in others):
+            has_gap = has_gap or len(others) > 0.8 * (len(rows) - 1)
+        elif text not in others and all(re.fullmatch(NUMBER, cell) for cell in others):
+            value, *values = (float(cell.replace(",", ".").replace("−", "-")) for cell in (text, *others))
+            is_sum = math.isclose(value, sum(values), rel_tol=1e-3)
+            is_mean = math.isclose(value, sum(values) / len(values), rel_tol=1e-3)
+            adds_up = adds_up or is_sum or (is_named_so and is_mean)
+    return is_named_so + has_gap + adds_up >= 2
 
 
 def _too_wide(delimiter: str) -> str:

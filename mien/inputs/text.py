@@ -14,6 +14,7 @@ MEGABYTE = 1_000_000
 MAX_TEXT_BYTES = 20 * MEGABYTE
 
 _SAVE_AS_UTF8 = 'save the file as UTF-8 (in Excel, "CSV UTF-8").'
+_BETWEEN_WORDS = re.compile(rb"[\s,;][-\d.,;\s]*")
 
 
 def read_text(path: Path | str, *, limit: int = MAX_TEXT_BYTES) -> str:
@@ -23,7 +24,8 @@ def read_text(path: Path | str, *, limit: int = MAX_TEXT_BYTES) -> str:
 def decode_file(data: bytes, path: Path) -> File:
     """A file's text, with `\\n` for every line end, and a warning where its letters rest on a guess."""
     data = data.removesuffix(b"\x1a")  # old Windows tools end a file with Ctrl-Z
-    encoding = encoding_of(data, path)
+    # Each word once: a table's numbers and repeats would drown the few words that tell its code page.
+    encoding = encoding_of(b" ".join(dict.fromkeys(_BETWEEN_WORDS.split(data))), path)
     file = File(path, re.sub(r"\r\r\n|\r\n?", "\n", data.decode(encoding, "replace")).lstrip("\ufeff"))
     if encoding.startswith(("utf", "ascii")):
         return file

@@ -24,8 +24,10 @@ def test_every_encoding_and_line_end_gives_the_same_text(tmp_path, encoding, lin
         ("えがお 太陽 悲しみ", "cp932"),
     ],
 )
-def test_a_windows_code_page_is_read(tmp_path, words, encoding):
+@pytest.mark.parametrize("rows_of_numbers", [0, 300])
+def test_a_windows_code_page_is_read(tmp_path, words, encoding, rows_of_numbers):
     text = "condition;word\n" + "".join(f"a;{word}\n" for word in words.split())
+    text += "".join(f"b;{number / 7:.3f}\n" for number in range(rows_of_numbers))
     (tmp_path / "a").write_bytes(text.encode(encoding))
     assert read_text(tmp_path / "a") == text
 

@@ -119,3 +119,15 @@ def test_of_two_sheets_one_must_be_named_or_hidden(author):
 def test_a_stray_full_stop_makes_no_condition_of_its_own(author):
     rows = [["condition", "word"], ["CS+", "a"], ["CS-", "b"], ["pleasant", "sun"], ["pleasant.", "gift"]]
     assert "pleasant. differs from pleasant" in problem(author, workbook(*rows))
+
+
+@pytest.mark.parametrize("last", [["Total", None, 21], ["Total"], ["Mean", None, 7], ["Razem", None, 21], ["Sum", 3]])
+def test_a_row_of_totals_is_no_condition(author, last):
+    book = workbook(["condition", "word", "size"], ["a", "sun", 4], ["a", "gift", 8], ["b", "loss", 9], last)
+    assert "line 5: this row looks like a total" in problem(author, book)
+
+
+@pytest.mark.parametrize("last", [["mean", "cruel", 7], ["total", "all", 21]])
+def test_a_condition_may_be_called_so(author, last):
+    book = workbook(["condition", "word", "size"], ["a", "sun", 4], ["a", "gift", 8], ["b", "loss", 9], last)
+    assert texts(author, book)[-1].text == last[1]
