@@ -12,12 +12,22 @@ from numpy.typing import NDArray
 
 from mien.rigs.devices import Device
 from mien.rigs.headers import Header
-from mien.rigs.labels import header_type, is_spare_label, position_name, sockets, split_unit, type_of_label, unique
+from mien.rigs.labels import (
+    POSITIONS,
+    header_type,
+    is_spare_label,
+    position_name,
+    sockets,
+    split_unit,
+    type_of_label,
+    unique,
+)
 from mien.rigs.units import VOLTAGE_TYPES, ChannelType, type_of_unit, volts_per_unit
 
 _FEWEST_SAMPLES = 30
 _FEWEST_SITES = 3  # of a cap, as in Fz, Cz and Pz
-_NUMBERED = re.compile(r"(|[a-z]|eeg|ch|chan|channel)[ _.-]?\d*", re.IGNORECASE)
+_MOST_SPARE_INPUTS = 4  # beside fewer electrodes; more are a cap with names of its own
+_NUMBERED = re.compile(r"(|[a-z]|ch|chan|channel)[ _.-]?(\d+[a-z]{0,2})?|eeg.*", re.IGNORECASE)
 _CALENDAR_S = 5e8  # since 1970: some time in 1985
 _LARGEST_CODE = 0xFFFF
 _RESTING_CODES = (0, -1, 255)  # the last on a port whose lines idle high
@@ -50,9 +60,9 @@ def describe_columns(header: Header, device: Device | None, samples: NDArray[Any
     stated = [header_type(text) for text in _padded(header.types, len(labels))]
     # Many programs give every column the type of the first.
     is_blanket = len(set(stated)) == 1 and len(stated) > 1 and not header.trusted
-    numbered = sockets(labels)
+    no_sites = sockets(labels) | _about_sites(labels)
     columns = [
-        _column(header, device, label, kind, unit, is_blanket, label in numbered)
+        _column(header, device, label, kind, unit, is_blanket, label in no_sites)
         for label, kind, unit in zip(labels, stated, _padded(header.units, len(labels)), strict=True)
     ]
     if device and not any(column.is_electrode for column in columns) and header.kind in VOLTAGE_TYPES:
@@ -72,11 +82,11 @@ def _column(
     stated: ChannelType | None,
     unit: str,
     is_blanket: bool,
-    is_socket: bool,
+    is_no_site: bool,
 ) -> Column:
     name, unit_in_label = split_unit(label)
     unit = unit.strip() or unit_in_label
-    position = None if is_socket else position_name(name)
+    position = None if is_no_site else position_name(name)
     rule = device.rule_for(name) if device else None
     is_weak = is_blanket or stated in (None, "eeg") or (stated == "misc" and not header.trusted)
     kind: ChannelType | None
@@ -99,14 +109,25 @@ def _column(
     return Column(label, position if position and is_position else name, kind, unit, spare, guessed, is_position)
 
 
+def _about_sites(labels: list[str]) -> set[str]:
+    """The labels that say something about a site that has a column of its own: `Imp:Cz` beside `Cz`."""
+    names = {label: split_unit(label)[0] for label in labels}
+    plain = {name.casefold() for name in names.values()} & POSITIONS.keys()
+    longer = {label: name for label, name in names.items() if name.casefold() not in plain}
+    return {label for label, name in longer.items() if (position_name(name) or "").casefold() in plain}
+
+
 def _beside_a_cap(columns: list[Column]) -> list[Column]:
-    """Beside a cap of known sites, a channel that is no site is a spare input. As EEG it would enter the reference."""
+    """Beside a cap, a channel that is not named as its electrodes are is a spare input, outside the reference."""
     sites = sum(column.is_position for column in columns)
     others = [column for column in columns if column.type == "eeg" and column.guessed]
     # Dense caps number their electrodes, and name a few.
     numbered = sum(bool(_NUMBERED.fullmatch(column.name)) for column in others)
     if sites < max(_FEWEST_SITES, numbered):
-        return columns
+        others = [column for column in others if not _NUMBERED.fullmatch(column.name)]
+        is_cap = sites > 0 or numbered > _FEWEST_SITES
+        if not is_cap or len(others) > max(sites + numbered, _MOST_SPARE_INPUTS):
+            return columns
     return [replace(column, type="misc", spare=True) if column in others else column for column in columns]
 
 

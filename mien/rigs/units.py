@@ -19,6 +19,7 @@ _PREFIXES = {
 }
 _VOLTS = {prefix + name: factor for prefix, factor in _PREFIXES.items() for name in ("v", "volt", "volts")}
 _VOLTS |= {"0": 1.0, "-3": 1e-3, "-6": 1e-6, "-9": 1e-9}  # mne-lsl states the power of ten
+_VOLTS |= {"в": 1.0, "мв": 1e-3, "мкв": 1e-6}
 _SIEMENS = {
     prefix + name: factor
     for prefix, factor in _PREFIXES.items()
@@ -29,6 +30,9 @@ _STEP = re.compile(r"\s*(\d*\.?\d+(?:[eE][-+]?\d{1,2})?)\s*([^\W\d_].*)")  # a n
 _SPOILED_MICRO = re.compile(r"^(âμ|î¼|\ufffd+|\?|mu|mk|mc)(?=v|s$|siemen|mho)")
 _OHMS = re.compile(r"(|k|kilo?|m|mega?)(?:ohms?|ω)")
 _COUNTS = re.compile(r"(raw|adc?)?(counts?|units?|values?|codes?|steps?)|adc|adu|lsb|bits?|digits?|raw")
+_OTHER_SCALE = re.compile(
+    r"%|[^\x00-\x7f]|V(?![A-Za-z])|(?i:volt|mvc|norm|arb|percent|score|\b[mun]v\b|^(z|sd|a\.? ?u\.?)$)"
+)
 # The RMS of a typical electrode in half a second, without drift and hum. The range spans more than a factor of 1,000,
 # so that a size near either end fits two units, and is not guessed.
 _QUIETEST_V = 2e-7
@@ -54,7 +58,12 @@ def volts_per_unit(unit: str | None) -> float | None:
     """1e-6 for `uV`, `[µV]`, `micro volts` or a spoiled micro sign, 1e-7 for `0.1 uV`; None for what is no voltage."""
     if step := _STEP.fullmatch(unit or ""):
         return float(step[1]) * _VOLTS.get(_plain(step[2]), 0.0) or None
-    return _VOLTS.get(_plain(unit))
+    return _VOLTS.get(_plain(unit).removesuffix("rms"))
+
+
+def is_other_scale(unit: str | None) -> bool:
+    """Whether what is no voltage still states a scale, as `%MVC` and `µV²` do, and `n/a` and `left` do not."""
+    return bool(_OTHER_SCALE.search((unit or "").strip()))
 
 
 def scaled_unit(unit: str | None, factor: float) -> str | None:

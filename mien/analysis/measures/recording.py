@@ -229,6 +229,7 @@ def _of_signal(
     wrong_units = candidates.session.wrong_units if candidates.session and definition.kind != "heart_rate" else {}
     if doubts := [wrong_units[name] for name in usable if name in wrong_units]:
         raise InputError(doubts[0], fix=WRONG_UNIT_FIX)
+    _require_display_lag(definition, candidates)
     if not len(rows):
         return None
     if definition.kind == "heart_rate":
@@ -275,6 +276,17 @@ def _response_sizes(definition: Definition, candidates: CandidateTrials, rows: A
             markers = (firsts[is_inside] - piece.start) / layout.rate - layout.start_time
             sizes[is_inside] = magnitudes(responses, markers + definition.window[0], markers + definition.window[1])
     return sizes
+
+
+def _require_display_lag(definition: Definition, candidates: CandidateTrials) -> None:
+    """A display's lag moves an ERP and every latency, which would not compare with those of corrected sessions."""
+    photodiode = candidates.session.blind_photodiode if candidates.session else ""
+    is_erp = definition.kind == "mean" and definition.channel_type == "eeg"
+    is_timed = is_erp or (definition.kind == "peak" and not definition.startle)
+    if photodiode and is_timed:
+        cause = f"the photodiode saw too few flashes, so {definition.name} would be late by the display's lag."
+        fix = f"leave this session out, or correct no session: give {photodiode} `type: misc` in a rig file (--rig)."
+        raise InputError(cause, fix=fix)
 
 
 def _heart_rates(definition: Definition, candidates: CandidateTrials, rows: Array, channel: str) -> Array:

@@ -88,7 +88,7 @@ def _judge_run(run: Run) -> dict[str, str]:
     excerpt = excerpt_of(run)
     faults = find_faults(run.channels, excerpt, run.rate)
     run.wrong_units = find_wrong_units(run.channels, excerpt, {*faults, *run.bad})
-    run.warnings += check_rate(run.channels, run.rate)
+    run.warnings += check_rate(run.channels, run.rate, run.path)
     run.warnings += check_unused(run.channels, excerpt, faults)
     run.warnings += check_markers(run.events, run.count / run.rate)
     holes = mend_holes(run, faults)
@@ -115,6 +115,7 @@ def _end_to_end(folder: Path, runs: list[Run]) -> Run:
         log=tuple(entry for run in runs for entry in run.log),
         simulated=any(run.simulated for run in runs),
         marker_choice=next((run.marker_choice for run in runs if run.marker_choice), ""),
+        blind_photodiode=next((run.blind_photodiode for run in runs if run.blind_photodiode), ""),
         review_misfit=next((run.review_misfit for run in runs if run.review_misfit), None),
         structure=max(runs, key=lambda run: len(run.events)).structure,
     )

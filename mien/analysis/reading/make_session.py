@@ -36,6 +36,7 @@ def make_session(run: Run, participant: str) -> Session:
         manifest=run.manifest,
         log=run.log,
         photodiode=run.photodiode,
+        blind_photodiode=run.blind_photodiode,
         pulses=run.pulses,
         participant=participant,
         task=run.task,

@@ -13,5 +13,5 @@ columns:
   - {labels: [P], unless: [P7], name: P7}     # as in the UCI's recording of eye states
   - {labels: [EEG.Counter], type: counter}
 unit: uV
-usual_rate: 128
+rates: [128, 256]
 counts_each_second: true

@@ -124,10 +124,8 @@ class Layout(Document):
     """Of the signals for which neither the file nor a rule gives one."""
     rates: tuple[Rate, ...] = ()
     """Those at which the device samples. The one that the time stamps come near is taken as stated."""
-    usual_rate: Rate | None = None
-    """Assumed, with a warning, where nothing else gives a rate."""
     counts_each_second: bool = False
-    """Its counter starts again every second, and so tells the rate."""
+    """Its counter starts again every second, and so tells which of `rates` it ran at."""
     comments: Pattern | None = None
     """What begins each comment at the end of a row. Comments are events."""
     events: EventColumns | None = None

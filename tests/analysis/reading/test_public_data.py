@@ -119,10 +119,9 @@ def test_openbci_text(public_data):
 
 def test_eye_state(public_data):
     path = public_data / "epoc-eye-state/eeg-eye-state.csv"
-    session = load_session(path)
+    session = load_session(path, rate=128)
     np.testing.assert_allclose(microvolts(session), np.loadtxt(path, delimiter=",", skiprows=1)[:, :14])
     assert (len(session.events), session.raw.ch_names[5], session.raw.info["sfreq"]) == (24, "P7", 128)
-    assert "128 Hz was assumed" in session.warnings[0]
 
 
 def test_insight_archive(public_data):

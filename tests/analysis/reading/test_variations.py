@@ -46,8 +46,8 @@ def test_a_column_that_is_mostly_empty_is_no_eeg(tmp_path):
 
 
 def test_one_sample_a_second_is_too_slow_for_eeg(tmp_path):
-    session = load_session(mind_monitor(tmp_path / "a.csv", 1, 300))
-    assert any("1 Hz, which is too slow for EEG" in warning for warning in session.warnings)
+    with pytest.raises(InputError, match="1 Hz, which is too slow for EEG"):
+        load_session(mind_monitor(tmp_path / "a.csv", 1, 300))
 
 
 @pytest.mark.parametrize("clock", ["time", "Time:{rate}Hz"])

@@ -87,6 +87,8 @@ class Session:
     log: tuple[Entry, ...] = ()
     photodiode: Lag | None = None
     """The display's lag, for which `events` are already corrected."""
+    blind_photodiode: str = ""
+    """The name of a photodiode that should have measured that lag, and saw too few flashes in every run."""
     pulses: PulseTally | None = None
     """How the hardware triggers matched the markers, on which `events` already stand."""
     participant: str = ""

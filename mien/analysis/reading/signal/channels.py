@@ -17,7 +17,14 @@ from mien.rigs.channel_types import VOLTAGE_TYPES
 from mien.rigs.channels import map_channels
 from mien.rigs.headers import Header
 from mien.rigs.schema import StreamEntry
-from mien.rigs.units import is_count, ohms_per_unit, plausible_volts_per_unit, siemens_per_unit, volts_per_unit
+from mien.rigs.units import (
+    is_count,
+    is_other_scale,
+    ohms_per_unit,
+    plausible_volts_per_unit,
+    siemens_per_unit,
+    volts_per_unit,
+)
 
 __all__ = ["Channel", "Header", "convert", "describe_channels"]
 
@@ -122,11 +129,18 @@ def _in_volts(channels: list[Channel], samples: NDArray[np.float64], rate: float
     if unknown:
         stated = {volts_per_unit(channel.unit) for channel in electrodes}
         guess, doubt = _guess_voltage_scale(unknown, samples, rate, stated)
-        if not doubt:
-            warnings.append(_assumed(unknown, "voltage", _UNIT_NAMES[guess]))
+        assumed = [channel for channel in unknown if not is_other_scale(channel.unit)]
+        if assumed and not doubt:
+            warnings.append(_assumed(assumed, "voltage", _UNIT_NAMES[guess]))
     for channel in electrodes:
         scale = volts_per_unit(channel.unit)
-        scaled[channel.column] = replace(channel, scale=scale or guess, doubt="" if scale else doubt)
+        if scale:
+            scaled[channel.column] = replace(channel, scale=scale)
+        elif is_other_scale(channel.unit):
+            stated_doubt = f"{channel.name} is in {channel.unit}, which is no known voltage."
+            scaled[channel.column] = replace(channel, scale=guess, doubt=stated_doubt)
+        else:
+            scaled[channel.column] = replace(channel, scale=guess, doubt=doubt)
     usual = float(np.median([scaled[channel.column].scale for channel in electrodes] or [1.0]))
     for channel in channels:
         if channel.unused:
@@ -181,8 +195,13 @@ def _as_conductance(channel: Channel, values: NDArray[np.float64], warnings: lis
         raise InputError(f"{channel.name} is a resistance in an unknown unit, so its conductance is unknown.", fix=fix)
     known = values[np.isfinite(values)]
     is_level = len(known) > 0 and known.min() > -0.1 * known.max()
+    if volts_per_unit(channel.unit) or is_count(channel.unit) or is_other_scale(channel.unit):
+        return replace(channel, doubt=f"{channel.name} is in {channel.unit}, so its conductance is unknown.")
     if channel.unit or not is_level:
         return channel
+    if known.min() < known.max() and not (known % 1).any():
+        doubt = f"{channel.name} states no unit, and its whole numbers may be a converter's counts."
+        return replace(channel, doubt=doubt)
     level = float(np.median(known))
     if level > _HIGHEST_UNSTATED_US and known.min() < known.max():
         doubt = f"{channel.name} states no unit, and its level of {level:.0f} may be a conductance or a resistance."

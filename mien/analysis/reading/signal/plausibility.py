@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Sequence
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from mien.analysis.reading.signal.channels import Channel
+from mien.inputs.errors import InputError
 from mien.inputs.names import listing
 from mien.rigs.channel_types import VOLTAGE_TYPES
-from mien.rigs.labels import type_of_label
+from mien.rigs.labels import position_name, type_of_label
 from mien.rigs.units import spread, volts_per_unit
 
 _MOST_SAMPLES = 4096
@@ -60,14 +62,18 @@ def find_wrong_units(channels: Sequence[Channel], excerpt: NDArray[np.float64], 
     return wrong
 
 
-def check_rate(channels: Sequence[Channel], rate: float) -> list[str]:
-    """A warning of EEG that is sampled too seldom to show its rhythms."""
-    if rate >= _SLOWEST_EEG_HZ or not any(channel.type == "eeg" for channel in channels):
+def check_rate(channels: Sequence[Channel], rate: float, path: Path) -> list[str]:
+    """Refuse EEG that is sampled too seldom to show its rhythms, or warn where only the default makes it EEG."""
+    names = [channel.name for channel in channels if channel.type == "eeg"]
+    if rate >= _SLOWEST_EEG_HZ or not names:
         return []
-    return [
+    cause = (
         f"The rate is {rate:.3g} Hz, which is too slow for EEG. Either the program kept only some of the samples, "
         "as Mind Monitor does unless its recording interval is Constant, or a table's rate is wrong (--rate)."
-    ]
+    )
+    if any(map(position_name, names)):
+        raise InputError(cause, file=path, fix="record or export every sample, or give the right rate.")
+    return [cause]
 
 
 def check_unused(channels: Sequence[Channel], excerpt: NDArray[np.float64], bad: Collection[str]) -> list[str]:

@@ -80,6 +80,7 @@ class Run:
     answers: pd.DataFrame = field(default_factory=pd.DataFrame)
     tracks: pd.DataFrame = field(default_factory=pd.DataFrame)
     photodiode: Lag | None = None
+    blind_photodiode: str = ""
     pulses: PulseTally | None = None
     is_resumed: bool = False
     """Whether it shares its plan with the session's other runs, so that its trials keep their numbers and blocks."""

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import re
 from dataclasses import dataclass
+from itertools import pairwise
 
 from mien.inputs.names import NUMBER
 from mien.inputs.problems import Problems
@@ -128,8 +129,13 @@ def _decimal(body: list[Record], delimiter: str) -> str:
             return mark
     for mark, other in ((".", ","), (",", ".")):
         for column in zip(*(record.cells for record in body), strict=False):
-            if any(mark in cell and is_number(cell) for cell in column) and any(
-                map(_BELOW_A_THOUSAND.fullmatch, column)
-            ):
+            has_mark = any(mark in cell and is_number(cell) for cell in column)
+            if has_mark and any(map(_BELOW_A_THOUSAND.fullmatch, column)) and not _rises(column, mark):
                 return other  # 812 beside 4,976
     return "," if delimiter != "," and any("," in cell for cell in numbers) else "."
+
+
+def _rises(column: tuple[str, ...], decimal: str) -> bool:
+    """As times do: 92.308, 100, 107.692."""
+    steps = [after - before for before, after in pairwise(to_number(cell, decimal) for cell in column)]
+    return len(steps) > 2 and all(step > 0 for step in steps)

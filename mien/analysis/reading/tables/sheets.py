@@ -33,6 +33,7 @@ from mien.rigs.labels import position_name, unique
 from mien.rigs.layouts.schema import Layout
 
 _FEWEST_CLOCK_ROWS = 30
+_UNLIKE_SIZES = 100  # as a ratio; working electrodes of one amplifier differ less
 
 
 class RowEvent(NamedTuple):
@@ -173,7 +174,24 @@ def _label_unnamed(sheet: Sheet, header: by_layout.StatedHeader) -> list[str]:
         labels[0] = "Timestamp"
     elif len(labels) > 1 and _keeps_time(frame.iloc[:, -1]):
         labels[-1] = "Timestamp"
+    sheet.open_question = _unlike_columns(frame, labels)
     return labels
+
+
+def _unlike_columns(frame: pd.DataFrame, labels: list[str]) -> str:
+    """Why columns without names cannot all be taken for electrodes; empty if they can."""
+    sizes = {}
+    for label, (_, column) in zip(labels, frame.items(), strict=True):
+        if label != "Timestamp" and column.dtype.kind == "f":
+            steps = column.diff()
+            size = (steps - steps.median()).abs().median()
+            if size > 0 and (steps < 0).mean() > 0.1:  # not so in codes, counters and clocks
+                sizes[label] = size
+    if not sizes or max(sizes.values()) < _UNLIKE_SIZES * min(sizes.values()):
+        return ""
+    smallest, *_, largest = sorted(sizes, key=sizes.__getitem__)
+    ratio = sizes[largest] / sizes[smallest]
+    return f"its unnamed columns are not of one kind: {largest} varies {ratio:,.0f} times as much as {smallest}"
 
 
 def _name_columns(sheet: Sheet, columns: list[TableColumn]) -> None:

@@ -13,25 +13,24 @@ from mien.rigs.labels import split_unit
 from mien.rigs.units import known_type, siemens_per_unit, type_of_unit, volts_per_unit
 
 SECONDS = {
-    **dict.fromkeys(("min", "minutes"), 60.0),
+    **dict.fromkeys(("min", "mins", "minutes"), 60.0),
     **dict.fromkeys(("s", "sec", "secs", "seconds"), 1.0),
-    **dict.fromkeys(("ms", "msec", "msecs", "millisec", "milliseconds"), 1e-3),
-    **dict.fromkeys(("us", "μs", "usec", "μsec", "microsec", "microseconds"), 1e-6),
+    **dict.fromkeys(("ms", "msec", "msecs", "millis", "millisec", "milliseconds"), 1e-3),
+    **dict.fromkeys(("us", "μs", "usec", "μsec", "micros", "microsec", "microseconds"), 1e-6),
     **dict.fromkeys(("ns", "nanoseconds"), 1e-9),
 }
 """By the unit, after `casefold`."""
-_HERTZ = {"": 1.0, "hz": 1.0, "sps": 1.0, "khz": 1e3, "ksps": 1e3}
 _SLOWEST_AMBIGUOUS_HZ = 10  # below it, 2.000 Hz is as likely to be two thousand
 
 _VALUE = (
     r"\d{1,3}(?:[,. '’\xa0\u202f]\d{3})+(?:[.,]\d+)?(?![\d.,]*e[-+]?\d)(?!\d)|(?:\d+(?:[.,]\d+)?|\.\d+)(?:e[-+]?\d+)?"
 )
-_RATE_UNIT = r"k?hz|k?sps"
+_RATE_UNIT = r"(?:k|kilo)?(?:hz|hertz|sps|(?:s|sa|samples?) ?(?:/|per) ?s(?:ec|econd)?)|k"
 _TIME_UNIT = "|".join(sorted(SECONDS, key=len, reverse=True))
 _QUANTITY = re.compile(rf"({_VALUE}) *({_RATE_UNIT}|{_TIME_UNIT}|)")
 _LINE_START = r"^[\W_]*"
 _RATE_WORDS = (
-    r"sampl(?:e|ing)[ _-]?(?:rate|freq[a-z]*)|\bsampling|\b(?:srate|fs|sfreq)"
+    r"sampl(?:e|ing)[ _-]?(?:rate|freq[a-z]*)|\bsampling|\b(?:srate|fs|sfreq)|sampled (?:at|to)"
     rf"|{_LINE_START}(?:data ?)?(?:rate|frequency)"
 )
 _INTERVAL_WORDS = rf"sampl(?:e|ing)[ _-]?(?:interval|period)|{_LINE_START}interval"
@@ -42,9 +41,14 @@ _STATED_RATES = [
     )
     for words, unit in ((_RATE_WORDS, _RATE_UNIT), (_INTERVAL_WORDS, _TIME_UNIT))
 ]
+# What may follow a rate without a unit: the end of its cell, or the next entry's name. Anything else may scale it.
+_AFTER_BARE_RATE = re.compile(r"""\.?\s*(?:$|[,;\t|"'}\]#])|\s+[a-z_ ]{4,}[:=]""")
 _TIME_PER_SAMPLE = re.compile(rf"({_VALUE}) *({_TIME_UNIT})/sample")
 _STATED_UNIT = re.compile(r"(?i)(?<!\w)units?[ \"']*[:=,;\t][ \"']*([^\s,;\"']+)")
-_UNIT_AFTER_NAME = re.compile(r"(?i)[_ /]([munµμ](?:v|volts?)|(?-i:[uµμ]S)|volts?|kohms?)$|/(V)$")
+_UNIT_IN_NAME = re.compile(
+    r"(?i:[_ /]([munµμ](?:v|volts?)|volts?|kohms?)$)|[_ /]([uµμ]S)$|/(V)$"
+    r"|(?<![a-z])([munµμ]V|(?i:m(?:illi|icro)volts?))(?![^\W_]|[\^²*/·]|\.\w)"
+)
 _MECHANICAL = re.compile(r"k?N|N[. ·]?mm?|[cm]?m")
 _OTHER_UNIT = re.compile(r"(?i)[\[(]?(-|no.?units?|a\.?u\.?|counts?|mm/s.*|m/\(?s.*|kpa|c|local.flux)[\])]?")
 
@@ -71,8 +75,8 @@ def labelled(label: str) -> TableColumn:
     in_brackets = split_unit(label)[1]
     if is_unit(in_brackets):
         return TableColumn(label, in_brackets)
-    at_end = _UNIT_AFTER_NAME.search(label)
-    return TableColumn(label, (at_end[1] or at_end[2]) if at_end else "")
+    in_name = _UNIT_IN_NAME.search(split_unit(label)[0])
+    return TableColumn(label, "".join(in_name.groups("")) if in_name else "")
 
 
 def is_unit(text: str) -> bool:
@@ -93,14 +97,15 @@ def parse_rate(text: str, decimal: str) -> float | None:
     if not found:
         return None
     value, unit = found.groups()
-    could_be_thousands = re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", value) and _HERTZ.get(unit) == 1
+    hertz = 1e3 if unit.startswith("k") else 1.0
+    could_be_thousands = re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", value) and hertz == 1 and unit not in SECONDS
     if could_be_thousands or ("." in value and "," in value):
         number = to_number(value, decimal)
     else:
         number = to_number(value, "," if "," in value else ".")
     if not 0 < number < math.inf or (could_be_thousands and number < _SLOWEST_AMBIGUOUS_HZ):
         return None
-    return number * _HERTZ[unit] if unit in _HERTZ else round(1 / (number * SECONDS[unit]), 6)
+    return round(1 / (number * SECONDS[unit]), 6) if unit in SECONDS else number * hertz
 
 
 def stated_rates(lines: list[str], dialect: Dialect) -> list[float]:
@@ -114,7 +119,8 @@ def stated_rates(lines: list[str], dialect: Dialect) -> list[float]:
                 if found["gap"].rstrip().endswith(dialect.delimiter):  # a cell of its own, which ends with the next
                     value = value.partition(dialect.delimiter)[0]
                 unit = found["after"] or found["before"] or ""
-                if unit or not needs_unit:
+                is_whole = found["after"] or _AFTER_BARE_RATE.match(line, found.end()) or found["before"]
+                if is_whole and (unit or not needs_unit):
                     quantities.append(f"{value} {unit}")
     return list(dict.fromkeys(filter(None, (parse_rate(text, dialect.decimal) for text in quantities))))
 

@@ -40,6 +40,8 @@ def make_header(sheet: Sheet, frame: pd.DataFrame, markers: str | None) -> Heade
     names = [name for name, dtype in frame.dtypes.items() if dtype.kind == "f"]
     is_typed = any(sheet.columns[name].type not in ("", "time", "counter") for name in names)
     has_positions = any(position_name(split_unit(name)[0]) for name in names)
+    signals = (name for name in names if not is_clock(sheet.columns[name]) and type_of_label(name) != "misc")
+    has_waves = has_positions or any(_is_wave(frame[name].to_numpy()) for name in signals)
     labels, types, units = [], [], []
     for name in names:
         column = sheet.columns[name]
@@ -50,7 +52,7 @@ def make_header(sheet: Sheet, frame: pd.DataFrame, markers: str | None) -> Heade
             continue
         kind = column.type or ("misc" if is_mechanical(column.unit) else "")
         is_open = not (kind or type_of_label(column.name) or position_name(column.name) or type_of_unit(column.unit))
-        if is_open and _is_no_signal(column.name, frame[name].to_numpy(), markers, has_positions):
+        if is_open and _is_no_signal(column.name, frame[name].to_numpy(), markers, has_waves):
             kind = "misc"
         labels.append(name)
         types.append(kind)
@@ -60,13 +62,13 @@ def make_header(sheet: Sheet, frame: pd.DataFrame, markers: str | None) -> Heade
     return Header(labels, types, units, kind=layout.others, manufacturer=layout.manufacturer, trusted=is_typed)
 
 
-def _is_no_signal(name: str, values: NDArray[np.float64], markers: str | None, has_positions: bool) -> bool:
+def _is_no_signal(name: str, values: NDArray[np.float64], markers: str | None, has_waves: bool) -> bool:
     """For a column of which neither the file nor its name tells the type."""
     if is_label_column(name) or fold(name) == fold(markers or "\0"):
         return True
     if _NUMBERED.fullmatch(fold(name)):  # an electrode may be flat
         return holds_levels(values) and pd.Series(values).nunique() > 1
-    return holds_levels(values) or (has_positions and _is_slow(values))
+    return holds_levels(values) or (has_waves and _is_slow(values))
 
 
 def has_own_markers(sheet: Sheet) -> bool:
@@ -79,6 +81,11 @@ def has_own_markers(sheet: Sheet) -> bool:
     # A line that goes high and low again several times.
     lines = [frame[name].to_numpy() for name in sheet.number_columns if not type_of_label(name)]
     return any(holds_levels(line) and np.count_nonzero(np.diff(line) > np.ptp(line) / 2) > 2 for line in lines)
+
+
+def _is_wave(values: NDArray[np.float64]) -> bool:
+    """Whether it falls about as often as it rises, and in most rows does one of the two."""
+    return bool(np.count_nonzero(np.diff(values) < 0) > len(values) / 3)
 
 
 def _is_slow(values: NDArray[np.float64]) -> bool:

@@ -12,6 +12,7 @@ from mien.analysis.reading.tables.table_columns import has_own_markers
 from mien.analysis.reading.tables.table_events import drop_footer, lift_event_rows, lift_timed_events
 from mien.analysis.reading.tables.table_text import read_table_text
 from mien.inputs.errors import InputError
+from mien.inputs.names import fold, listing
 from mien.rigs.devices import is_like
 from mien.rigs.layouts.schema import SensorFolder, known_layouts
 from mien.sessions.names import (
@@ -23,16 +24,29 @@ from mien.sessions.names import (
 )
 from mien.sessions.path_names import usual_parts
 
+_JUDGED_ROWS = 1000
+
 
 def read_samples(path: Path, data: bytes | None = None) -> list[Sheet]:
     """The tables in a file, each with one row for each moment."""
     sheets = read_sheets(path, data)
     for sheet in sheets:
+        _refuse_stacked_channels(sheet)
         lift_timed_events(sheet)
         bring_to_one_rate(sheet)
         drop_footer(sheet)
         lift_event_rows(sheet)
     return sheets
+
+
+def _refuse_stacked_channels(sheet: Sheet) -> None:
+    """A long table has a row for each sample of each channel. As it is, it would be one signal at too high a rate."""
+    for name, column in sheet.frame.head(_JUDGED_ROWS).items():
+        count = column.nunique()
+        could_name_channels = column.dtype.kind != "f" or fold(name) in ("channel", "electrode", "sensor")
+        if could_name_channels and 1 < count < len(column) / 4 and column[count:].tolist() == column[:-count].tolist():
+            cause = f"its rows take turns by {name} ({listing(map(str, column[:count]))}), so they are not one signal."
+            raise InputError(cause, file=sheet.path, fix="save one row a sample, one column a channel.")
 
 
 def read_sensor_folder(files: Mapping[Path, bytes | None]) -> Sheet | None:

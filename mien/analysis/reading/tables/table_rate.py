@@ -17,6 +17,7 @@ from mien.analysis.reading.tables.sheets import Sheet, pace_of
 from mien.analysis.reading.tables.statements import SECONDS, TableColumn
 from mien.inputs.errors import InputError
 from mien.inputs.names import fold, listing
+from mien.rigs.labels import split_unit
 from mien.xdf.dejitter import find_breaks, measure_rate
 
 _COUNTER = re.compile(r"counter|sample(index|number|num|no)?|(package|packet)(num|number)?")
@@ -28,6 +29,7 @@ _HALF_DAY_S = 43_200
 _JUDGED_ROWS = 100_000
 _EARLIEST_DATE_S = 1e9  # Unix time in 2001
 _LATEST_DATE_S = 2.5e9  # and in 2049
+_WINDOWS_TICKS = 1e17  # Windows and .NET count tenths of microseconds, from the year 1601 or 1
 _ROUNDING = 0.02  # of a step, in times that were computed
 _LONGEST_BURST = 13  # samples
 _SLOWEST_BURST_S = 1.5e-3  # from one sample of a burst to the next
@@ -57,7 +59,7 @@ def is_clock(column: TableColumn) -> bool:
 
 
 def find_rate(sheet: Sheet, options: Options) -> TableRate:
-    """The rate is `--rate`, else what the file states or its clock shows, else the rig's, else the layout's."""
+    """The rate is `--rate`, else what the file states or its clock or counter shows, else the rig's only one."""
     missing, wrap = _counted_losses(sheet)
     clock = _clock(sheet, options.rate or next(iter(sheet.rates), 0.0))
     stated = _stated_rate(sheet, clock, is_needed=not options.rate)
@@ -66,15 +68,18 @@ def find_rate(sheet: Sheet, options: Options) -> TableRate:
         found.warnings.append(f"The file states {stated:g} Hz, not {options.rate:g} Hz; --rate is used.")
     if clock is not None:
         _follow_clock(sheet, clock, found, is_given=bool(options.rate))
-    found.rate = found.rate or (options.stream and options.stream.rate) or 0.0
     layout = sheet.layout
-    if not found.rate and layout and layout.usual_rate:
-        rates = (layout.usual_rate, 2 * layout.usual_rate)
-        found.rate = (layout.counts_each_second and nearest_rate(rates, wrap)) or layout.usual_rate
-        assumed = f"{layout.manufacturer or layout.name}'s {found.rate:g} Hz was assumed"
-        found.warnings.append(f"No sampling rate is stated: {assumed}. --rate sets another.")
+    if not found.rate and layout and layout.counts_each_second:
+        found.rate = nearest_rate(layout.rates, wrap) or 0.0
+    possible = layout.rates if layout else ()
+    if options.stream and options.stream.rate:
+        possible = (options.stream.rate, *options.stream.other_rates)
+        if len(possible) == 1:
+            found.rate = found.rate or possible[0]
     if not found.rate:
-        cause = "the sampling rate is unknown: the table states none and has no readable column of times."
+        cause = "the sampling rate is unknown: the table has no readable statement of it, and no readable times."
+        if possible:
+            cause += f" The device samples at {' or '.join(f'{rate:g}' for rate in possible)} Hz."
         raise InputError(cause, file=sheet.path, fix="give it in hertz with --rate, such as --rate 256.")
     return found
 
@@ -217,7 +222,10 @@ def _clock(sheet: Sheet, stated_rate: float) -> NDArray[np.float64] | None:
         # A clock that ticks in whole seconds is too coarse to show gaps, or is the lesser half of two columns.
         if values[-1] <= values[0] or np.mean(steps > 0) < 0.02 or np.mean(steps < 0) > 0.3:
             continue
-        if scale := SECONDS.get(unit.casefold()) or _scale_for_rate(values, stated_rate) or _guess_seconds(values):
+        in_brackets = split_unit(column.label)[1]
+        scale = SECONDS.get((unit or in_brackets).casefold().rstrip(".")) or _scale_for_rate(values, stated_rate)
+        scale = scale or _guess_seconds(values, has_other_unit=bool(column.unit or in_brackets))
+        if scale:
             return np.asarray((values - values[0]) * scale)
     return None
 
@@ -242,7 +250,7 @@ def _since_midnight(text: object) -> float:
     return 3600 * int(found[1]) + 60 * int(found[2]) + float(found[3].replace(",", "."))
 
 
-def _guess_seconds(values: NDArray[np.float64]) -> float | None:
+def _guess_seconds(values: NDArray[np.float64], has_other_unit: bool) -> float | None:
     """Of seconds, milliseconds and so on, only one makes a rate at which bodies are recorded, or a date of our time."""
     lag = min(len(values) // 2, 1024)
     step = float(np.median(values[lag:] - values[:-lag])) / lag
@@ -250,6 +258,8 @@ def _guess_seconds(values: NDArray[np.float64]) -> float | None:
         scale for scale in _SCALES if _EARLIEST_DATE_S < values[0] * scale < _LATEST_DATE_S and step * scale < 0.1
     ]:
         return dated[0]
+    if has_other_unit or values[0] > _WINDOWS_TICKS:
+        return None
     if step == 1:  # row numbers, as likely as milliseconds
         return None
     usual = float(np.median(np.diff(values[:_JUDGED_ROWS])))

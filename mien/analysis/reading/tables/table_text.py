@@ -8,6 +8,8 @@ from dataclasses import dataclass
 from itertools import islice, pairwise
 from pathlib import Path
 
+from mien.inputs.errors import InputError
+from mien.inputs.names import listing
 from mien.inputs.problems import Problem, Problems
 from mien.inputs.text import MEGABYTE, encoding_of, read_bytes
 from mien.inputs.workbooks import is_workbook, read_sheets
@@ -83,6 +85,10 @@ def read_table_text(path: Path, data: bytes | None = None) -> TableText:
         if not sheets:
             return TableText(path, b"")
         largest = max(sheets, key=lambda sheet: len(sheet.file.text))
+        recordings = [sheet.name for sheet in sheets if len(sheet.rows) > max(len(largest.rows) / 4, _JUDGED_ROWS)]
+        if len(recordings) > 1:
+            cause = f"several sheets could be the recording: {listing(recordings)}."
+            raise InputError(cause, file=path, fix="hide the others, or save each as a file of its own.")
         largest.require_results()
         return TableText(path, largest.file.text.encode())
     data = data.removesuffix(b"\x1a")  # old Windows tools end a file with Ctrl-Z

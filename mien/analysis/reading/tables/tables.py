@@ -19,7 +19,7 @@ from mien.analysis.reading.signal.run import Run, event_table
 from mien.analysis.reading.signal.samples import LazySamples
 from mien.analysis.reading.signal.timeline import Spacing
 from mien.analysis.reading.tables.sheets import Sheet
-from mien.analysis.reading.tables.table_columns import is_label_column, make_header
+from mien.analysis.reading.tables.table_columns import holds_levels, is_label_column, make_header
 from mien.analysis.reading.tables.table_events import column_events, could_be_labels, listed_events
 from mien.analysis.reading.tables.table_files import read_samples, read_sensor_folder, trial_classes
 from mien.analysis.reading.tables.table_rate import find_rate
@@ -124,7 +124,10 @@ def _may_mark(sheet: Sheet, name: str, wanted: str | None) -> bool:
         return True
     if sheet.columns[name].type:
         return False
-    return _is_named_so(name) or (not type_of_label(name) and could_be_labels(sheet.frame[name]))
+    column = sheet.frame[name]
+    if is_label_column(name) and column.dtype.kind == "f" and (column % 1 > 0).mean() > 0.5:
+        return holds_levels(column.to_numpy())  # `y` may stand beside `x` and `z`, and a `target` may be tracked
+    return _is_named_so(name) or (not type_of_label(name) and could_be_labels(column))
 
 
 def _contents(sheets: list[Sheet], frame: pd.DataFrame, options: Options) -> FileContents:

@@ -8,7 +8,6 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from mien.analysis.reading.options import Options
 from mien.analysis.reading.session.photodiode import Lag, measure_lags
@@ -39,15 +38,17 @@ def mien_runs(path: Path, files: Sequence[LoadedRun], options: Options) -> list[
     runs = [run for _, run, _ in laid_out]
     _check_alike(path, runs)
     timelines, pulses = follow_pulses(laid_out)
-    lags = []
+    marked = []
     for log, run, timeline in zip(recorded, runs, timelines, strict=True):
         log = replace(log, onsets=timeline.onsets)
         run.events = log.events()
         run.answers = log.answers()
         run.tracks = log.tracks()
         run.clock = clock_of(timeline)
-        lags.append(_correct_for_display(run, log.marked()))
-        if is_resumed:
+        marked.append(log.marked())
+    display_lag = _correct_for_display(runs, marked)
+    if is_resumed:
+        for run in runs:
             _confine(run)
     for log in unrecorded:
         runs[0].answers = pd.concat([runs[0].answers, log.answers()], ignore_index=True)
@@ -61,7 +62,7 @@ def mien_runs(path: Path, files: Sequence[LoadedRun], options: Options) -> list[
     for run in runs:
         run.is_resumed = is_resumed
         run.manifest = files[0].manifest
-        run.photodiode = Lag.of(np.concatenate(lags))
+        run.photodiode = display_lag
         run.pulses = pulses
         run.task = min(tasks) if len(tasks) == 1 else ""
         run.warnings += warnings
@@ -138,28 +139,43 @@ def _confine(run: Run) -> None:
     events["onset"] = inside
 
 
-def _correct_for_display(run: Run, entries: Sequence[Entry]) -> NDArray[np.float64]:
-    """Move each onset to its flash, or by the median lag where none was seen. Returns the lags.
+def _correct_for_display(runs: list[Run], marked: Sequence[Sequence[Entry]]) -> Lag | None:
+    """Move each onset to its flash, or by the median lag where none was seen. Keys and sounds stay where they are.
 
-    Keys and sounds stay where they are.
+    `marked` holds the log's entry for each event of each run. A run in which the photodiode was blind takes the lag
+    of the others, so that all trials of a session are timed alike.
     """
-    diodes = [row for row, channel in enumerate(run.channels) if channel.type == "photodiode"]
-    if not diodes or run.events.empty:
-        return np.zeros(0)
-    is_seen = np.array([entry.event != "answer" and not (entry.detail or {}).get("sound") for entry in entries])
-    onsets = run.events["onset"].to_numpy(float)[is_seen]
-    lags = measure_lags(run.data[diodes[0]], run.rate, onsets)
-    for first, end in run.gaps:
-        lags[(onsets > first / run.rate - 0.2) & (onsets < end / run.rate + 0.05)] = np.nan
-    lag = Lag.of(lags)
-    if lag is None:
+    diodes = [row for row, channel in enumerate(runs[0].channels) if channel.type == "photodiode"]
+    if not diodes:
+        return None
+    measured = []
+    for run, entries in zip(runs, marked, strict=True):
+        is_shown = np.array([entry.event != "answer" and not (entry.detail or {}).get("sound") for entry in entries])
+        if not is_shown.any():
+            continue
+        onsets = run.events["onset"].to_numpy(float)[is_shown]
+        lags = measure_lags(run.data[diodes[0]], run.rate, onsets)
+        for first, end in run.gaps:
+            lags[(onsets > first / run.rate - 0.2) & (onsets < end / run.rate + 0.05)] = np.nan
+        measured.append((run, is_shown, lags))
+    overall = Lag.of(np.concatenate([np.zeros(0), *(lags for _, _, lags in measured if Lag.of(lags))]))
+    for run, is_shown, lags in measured:
+        lag = Lag.of(lags)
+        if lag:
+            run.events.loc[is_shown, "onset"] += np.where(np.isnan(lags), lag.median, lags)
+            continue
+        name = run.channels[diodes[0]].name
+        if overall:
+            run.events.loc[is_shown, "onset"] += overall.median
+            outcome = "are moved by the lag of the other runs"
+        else:
+            run.blind_photodiode = name
+            outcome = "are not corrected for the display's lag"
         run.warnings.append(
-            f"The photodiode ({run.channels[diodes[0]].name}) saw only {np.isfinite(lags).sum()} of {len(lags)} "
-            "onsets, so events are not corrected for the display's lag. Check that it sits on the patch."
+            f"The photodiode ({name}) saw only {np.isfinite(lags).sum()} of {len(lags)} "
+            f"onsets, so events {outcome}. Check that it sits on the patch."
         )
-        return np.zeros(0)
-    run.events.loc[is_seen, "onset"] += np.where(np.isnan(lags), lag.median, lags)
-    return lags
+    return overall
 
 
 def _log_warnings(files: Sequence[LoadedRun], runs: list[Run]) -> list[str]:

@@ -19,9 +19,14 @@ def types_of(*labels):
     return [channel.type for channel in channels]
 
 
-@pytest.mark.parametrize("label", ["BIP1", "Audio", "AIRFLOW", "Chin", "Fp1-F7", "Ch33"])
+@pytest.mark.parametrize("label", ["BIP1", "Audio", "AIRFLOW", "Chin", "Fp1-F7", "Ch33", "Imp:Cz"])
 def test_beside_a_cap_a_channel_that_is_no_site_is_no_eeg(label):
     assert types_of(*SITES, label) == [*["eeg"] * 4, "misc"]
+
+
+@pytest.mark.parametrize("cap", [("C3", "C4"), ("E1", "E2", "E3", "E4"), ("A1", "A2", "A3", "A4")])
+def test_so_it_is_beside_few_sites_and_numbered_electrodes(cap):
+    assert types_of(*cap, "Audio", "BIP1") == ["eeg"] * len(cap) + ["misc"] * 2
 
 
 def test_without_a_cap_of_known_sites_every_channel_is_eeg():
@@ -60,6 +65,18 @@ def test_skin_resistance_in_an_unknown_unit_stops(tmp_path):
     made.samples[:, 1] += 80
     with pytest.raises(InputError, match=r"a.xdf: GSR_Skin_Resistance is a resistance in an unknown unit"):
         load_session(write(tmp_path / "a.xdf", made))
+
+
+@pytest.mark.parametrize("unit", ["V", "mV", "counts", "a.u.", ""])
+def test_a_skin_sensors_volts_and_counts_are_no_conductance(unit):
+    (channel,), _ = describe_channels(Header(["GSR"], units=[unit]), np.round(30 + NOISE[:, :1] / 10))
+    assert (unit or "counts") in channel.doubt
+
+
+@pytest.mark.parametrize("unit", ["%MVC", "z", "a.u.", "uV^2", "mV.s", "10^-3 V", "n/a", "left"])
+def test_another_scale_is_not_taken_for_microvolts(unit):
+    (channel,), _ = describe_channels(Header([f"EMG ({unit})"]), NOISE[:, :1])
+    assert bool(channel.doubt) == (unit not in ("n/a", "left"))
 
 
 def test_a_level_that_may_be_either_is_not_taken_for_microsiemens():

@@ -1,6 +1,7 @@
 """What any table states is believed, and what it leaves in doubt is asked for."""
 
 import numpy as np
+import openpyxl
 import pandas as pd
 import pytest
 from hypothesis import given
@@ -25,6 +26,11 @@ TWO_MUSCLES = [["EMG a", "EMG b"], *wave(300, 2).tolist()]
         "# sampling_frequency=2.000000e+003",
         "Sampling frequency (kHz): 2.000",
         "Fs,2000,100",
+        "Sampling rate: 2k",
+        "Sampling rate: 2 kS/s",
+        "Sample rate (kilohertz): 2",
+        "Sampling rate: 2000 samples per second",
+        "Sampling rate: 2000 Channels: 2",
         "Rate [Hz],2000",
         "Sample interval: 0.5 ms",
         "Samples: 300, heart rate: 70, baud rate: 9600, sampling rate: 2000",
@@ -44,6 +50,13 @@ def test_a_rate_survives_its_notation(rate, form):
     ("rows", "message"),
     [
         ([["Sampling rate: 2.000 Hz"], *TWO_MUSCLES], "rate is unknown"),
+        ([["Sampling rate: 30000 samples/min"], *TWO_MUSCLES], "rate is unknown"),
+        ([["Sampling rate: 1/500"], *TWO_MUSCLES], "rate is unknown"),
+        ([["Sampling: 16 bit"], *TWO_MUSCLES], "rate is unknown"),
+        ([["Sampling rate: 2000"], ["Downsampled to: 500"], *TWO_MUSCLES], "several sampling rates"),
+        ([["Time (ticks)", "EMG"], *rows_of(32768 * SECONDS, MILLIVOLTS)], "rate is unknown"),
+        ([["time", "EMG"], *rows_of(6.3e17 + 1e7 * SECONDS, MILLIVOLTS)], "rate is unknown"),
+        ([["AF3", "T7", "Pz", "T8", "AF4"], *wave(300, 5).tolist()], "128 or 256 Hz"),
         ([["EMG sampling rate: 2000"], ["ACC sampling rate: 148"], *TWO_MUSCLES], "several sampling rates"),
         (
             [["Rate: 250 Hz"], ["time (s)", "EMG"], *rows_of(SECONDS, MILLIVOLTS)],
@@ -65,6 +78,9 @@ def test_a_rate_in_doubt_is_asked_for(tmp_path, rows, message):
         [["Zeit", "EMG", "EDA"], ["[ms]", "[mV]", "[µS]"]],
         [["ms", "mV", "µS"], ["time", "EMG", "EDA"]],
         [["time_ms", "emg_mV", "eda_uS"]],
+        [["time (msec.)", "EMG (mV) left", "eda_uS"]],
+        [["time_ms", "EMG.mV.", "eda_uS"]],
+        [["time_ms", "EMG (mV RMS)", "eda_uS"]],
         [["Unit: mV"], ["Time [ms]", "EMG", "Hand (uS)"]],
         [["time", "left", "right"], ["type", "EMG", "EDA"], ["ms", "mV", "uS"]],
     ],
@@ -110,3 +126,50 @@ def test_stamps_that_fall_behind_and_catch_up_are_no_loss(tmp_path, direction, l
     np.testing.assert_allclose(
         np.reshape(session.gaps, (-1, 2)), np.reshape([55, 57] * bool(lost_s), (-1, 2)), atol=0.3
     )
+
+
+def test_a_rig_with_several_rates_does_not_choose_one(tmp_path):
+    names = ["AF3", "F7", "F3", "FC5", "T7", "P7", "O1", "O2", "P8", "T8", "FC6", "F4", "F8", "AF4"]
+    with pytest.raises(InputError, match="128 or 256 Hz"):
+        load_session(write_rows(tmp_path / "a.csv", [names, *wave(300, 14).tolist()]), rig="epoc")
+
+
+@pytest.mark.parametrize("rate", [128, 256])
+def test_a_counter_that_starts_again_each_second_tells_the_rate(tmp_path, rate):
+    rows = [["COUNTER", "AF3", "T7", "Pz", "T8", "AF4"], *rows_of(np.arange(600) % rate, *wave(5, 600))]
+    assert load_session(write_rows(tmp_path / "a.csv", rows)).raw.info["sfreq"] == rate
+
+
+def test_a_round_time_among_others_makes_no_thousands_of_them(tmp_path):
+    milliseconds = [f"{number * 1000 / 130:.3f}".removesuffix(".000") for number in range(300)]
+    rows = [["time [ms]", "ECG [uV]"], *rows_of(milliseconds, np.arange(300) % 17)]
+    assert load_session(write_rows(tmp_path / "a.csv", rows)).raw.info["sfreq"] == 130
+
+
+def test_a_long_table_is_not_one_fast_signal(tmp_path):
+    rows = [["time", "muscle", "value"], *rows_of(np.repeat(SECONDS[:150], 2), ["corr", "zyg"] * 150, wave(300))]
+    with pytest.raises(InputError, match=r"take turns by muscle \(corr, zyg\)"):
+        load_session(write_rows(tmp_path / "a.csv", rows))
+
+
+def test_unnamed_columns_of_different_kinds_are_not_all_electrodes(tmp_path):
+    rows = (wave(300, 3) * [1, 1, 0.002] + [0, 0, 1]).tolist()
+    with pytest.raises(InputError, match=r"(?s)not of one kind.*as much as ch3.*--rig"):
+        load_session(write_rows(tmp_path / "a.csv", rows), rate=250)
+
+
+def test_a_score_is_no_electrode_and_a_measurement_is_no_label(tmp_path):
+    left, right, target, attention = wave(4, 300)
+    rows = [["left", "right", "target", "attention"], *rows_of(left, right, target, np.repeat(attention[:30], 10))]
+    session = load_session(write_rows(tmp_path / "a.csv", rows), rate=250)
+    assert (session.raw.get_channel_types(), len(session.events)) == (["eeg", "eeg", "misc", "misc"], 0)
+
+
+def test_of_two_recordings_in_a_workbook_none_is_chosen(tmp_path):
+    book = openpyxl.Workbook()
+    for sheet in (book.create_sheet("smile"), book.create_sheet("frown")):
+        for row in TWO_MUSCLES:
+            sheet.append(row)
+    book.save(tmp_path / "a.xlsx")
+    with pytest.raises(InputError, match="could be the recording: smile, frown"):
+        load_session(tmp_path / "a.xlsx", rate=250)

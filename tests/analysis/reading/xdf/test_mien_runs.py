@@ -3,10 +3,11 @@ import pytest
 
 from mien.acquisition.simulation.behaviour import DISPLAY_LAG_S
 from mien.acquisition.simulation.session import simulate_session
+from mien.analysis import analyze
 from mien.analysis.reading.load import find_recordings, load_session
 from mien.inputs.errors import InputError
 from mien.rigs.loading import load_rig
-from tests.analysis.reading.recordings import make_plan, run_path, write_run
+from tests.analysis.reading.recordings import START, make_plan, run_path, write_run
 
 PLAN = make_plan()
 DIODE_RIG = """
@@ -103,6 +104,25 @@ def test_a_photodiode_that_sees_nothing_moves_nothing_and_says_so(tmp_path):
     assert session.photodiode is None
     np.testing.assert_allclose(session.events["onset"], np.arange(1, 13), atol=1e-6)
     assert "saw only 0 of 12 onsets" in session.warnings[0]
+
+
+def test_a_run_with_a_blind_photodiode_takes_the_lag_of_the_others(tmp_path):
+    write_run(run_path(tmp_path, 1), PLAN, [2, 3], lag=0.03)
+    write_run(run_path(tmp_path, 2), PLAN, [4, 5], lag=500.0, start=START + 100)
+    session = load_session(run_path(tmp_path).parent)
+    np.testing.assert_allclose(session.events["onset"] % 1, 0.03, atol=1e-3)
+    assert (session.photodiode.count, session.blind_photodiode) == (6, "")
+
+
+def test_no_erp_is_measured_where_the_photodiode_was_blind(tmp_path):
+    path = write_run(run_path(tmp_path), PLAN, [2, 3, 4, 5], lag=500.0)
+    window = {"window": ["0 s", "0.5 s"]}
+    recipe = {"epochs": window, "measures": {"p3": {"mean": ["Pz"], **window}}}
+    with pytest.raises(InputError, match="p3 would be late"):
+        analyze(path, recipe=recipe)
+    channels = "[{name: Cz}, {name: Pz}, {name: truth, type: misc}, {name: diode, type: misc}]"
+    (tmp_path / "rig.yaml").write_text(f"version: 1\nname: a\nstreams: [{{type: eeg, channels: {channels}}}]", "utf-8")
+    assert analyze(path, recipe=recipe, rig=tmp_path / "rig.yaml").trials["p3"].count() == 4
 
 
 def test_sessions_are_found_once_each_in_a_study(tmp_path):
