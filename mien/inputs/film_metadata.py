@@ -2,6 +2,7 @@
 
 import av
 import numpy as np
+from av.video.reformatter import Colorspace
 
 _UNSPECIFIED = 2  # among the colour matrices of ITU-T H.273
 _HD_WIDTH = 1280
@@ -20,7 +21,7 @@ def orientation_of(frame: av.VideoFrame) -> tuple[int, bool]:
     return turns, is_mirrored
 
 
-def assumed_colorspace(frame: av.VideoFrame) -> str | None:
+def assumed_colorspace(frame: av.VideoFrame) -> int | None:
     """For a frame that states none. Players take HD for BT.709, where FFmpeg would take everything for BT.601."""
     is_hd = frame.width >= _HD_WIDTH or frame.height > _PAL_HEIGHT
-    return "ITU709" if is_hd and frame.colorspace == _UNSPECIFIED and not frame.format.is_rgb else None
+    return Colorspace.ITU709 if is_hd and frame.colorspace == _UNSPECIFIED and not frame.format.is_rgb else None

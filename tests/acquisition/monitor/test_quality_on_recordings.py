@@ -13,7 +13,7 @@ SPARE_SOCKETS = ("EXG1", "EXG5", "EXG8")
 
 def judge(path, mains=50, hum=0.0, also=()):
     """Every 3 s of the first minute: each channel's usual verdict, and the mains that was heard most."""
-    raw = load_session(path).raw
+    raw = load_session(path, rate=128 if path.name == "eeg-eye-state.csv" else None).raw
     kinds = {
         name: "emg" if name in also else kind
         for name, kind in zip(raw.ch_names, raw.get_channel_types(), strict=True)
