@@ -9,7 +9,9 @@ import pytest
 
 from mien.acquisition.simulation.session import simulate_session
 from mien.analysis import InputError, analyze, load_session
-from mien.analysis.review.review import Verdict, open_review
+from mien.analysis.reading.finding.fingerprint import file_states
+from mien.analysis.review.review import Review, Verdict, open_review
+from mien.analysis.trials.recordings import resolve_inputs
 from mien.paradigms.compiler.loading import load_plan
 from mien.rigs.loading import load_rig
 from tests.analysis.reading.tables import makers
@@ -246,3 +248,16 @@ def test_a_table_of_all_the_films_trials_may_hold_the_practice(mien, tmp_path):
     (tmp_path / "codes.csv").write_text("trial,rejected\n1,\n2,talked\n4,talked", encoding="utf-8")
     status, said = mien("review", tmp_path / "run.xdf", "--import", tmp_path / "codes.csv")
     assert (status, "2 rows are about practice" in said, kept(tmp_path / "run.xdf")[0]) == (0, True, 5)
+
+
+def test_two_peoples_tables_in_one_folder_keep_their_decisions_apart(tmp_path):
+    folder = trial_tables(tmp_path / "trials", people=("ann_", "bo_"))
+    options = {"rate": 100, "names": "{participant}_*"}
+    (anns, bos), recipe = resolve_inputs(folder, (), None, None, None, options)
+    before = file_states(anns.files)
+    review = Review(anns, recipe)
+    reject(review, 2)
+    review.mark_channel("Cz", bad=True)
+    assert file_states(anns.files) != before
+    assert (len(anns.load().epochs()), list(anns.load().bad_channels)) == (9, ["Cz"])
+    assert (len(bos.load().epochs()), list(bos.load().bad_channels)) == (10, [])
