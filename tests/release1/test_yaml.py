@@ -1,6 +1,7 @@
 """YAML files of release 1 still pass `mien check` and mean the same: the same Plan, the same trigger codes."""
 
 import json
+import re
 
 import pytest
 
@@ -55,11 +56,28 @@ def test_trigger_codes_are_the_same_with_any_seed(name, codes):
     assert {step.tag: step.code for step in plan.steps} == codes
 
 
-@pytest.mark.parametrize("name", ["own/from-norms", "paradigms/oude-bos-original"])
-def test_a_file_that_extends_a_corrected_paradigm_keeps_its_trials_and_their_codes(name):
-    then = read_json(HERE / "plans" / f"{name.replace('/', '-')}.json.gz")["meaning"]
-    now = meaning("paradigm", HERE / "yaml" / f"{name}.yaml")
+def heirs_in(folder):
+    """The corrected paradigms, and the stored files that extend one."""
+    names = "|".join(CORRECTED["paradigms"])
+    files = sorted(folder.glob("yaml/*/*.yaml"))
+    heirs = [path for path in files if re.search(rf"(?m)^extends: ({names})$", path.read_text(encoding="utf-8"))]
+    corrected = [folder / "yaml" / "paradigms" / f"{name}.yaml" for name in CORRECTED["paradigms"]]
+    return corrected + [path for path in heirs if path.parent.name != "recipes"]
+
+
+def assert_same_trials_and_codes(path, scratch):
+    """Under today's bundled files. For a corrected paradigm itself, a file that extends it and changes nothing."""
+    then = read_json(path.parents[2] / "plans" / f"{path.parent.name}-{path.stem}.json.gz")["meaning"]
+    if path.stem in CORRECTED["paradigms"]:
+        (scratch / "heir.yaml").write_text(f"version: 1\nextends: {path.stem}\nname: heir\n", encoding="utf-8")
+        path = scratch / "heir.yaml"
+    now = meaning("paradigm", path)
     assert_holds(now["trials"], then["trials"])
     assert [(step["tag"], step["code"]) for step in now["steps"]] == [
         (step["tag"], step["code"]) for step in then["steps"]
     ]
+
+
+@pytest.mark.parametrize("path", heirs_in(HERE), ids=lambda path: path.stem)
+def test_a_file_that_extends_a_corrected_paradigm_keeps_its_trials_and_their_codes(path, tmp_path):
+    assert_same_trials_and_codes(path, tmp_path)

@@ -5,7 +5,7 @@ import json
 import pytest
 
 from tests.release1.frozen import assert_holds, load_plan, mien, read_json
-from tests.release1.test_yaml import meaning, use_copies_in
+from tests.release1.test_yaml import assert_same_trials_and_codes, heirs_in, meaning, use_copies_in
 from tests.release2.frozen import HERE, as_data
 
 FILES = sorted(path.relative_to(HERE / "yaml").as_posix() for path in HERE.glob("yaml/*/*.yaml"))
@@ -29,3 +29,8 @@ def test_a_file_means_what_it_did(name, monkeypatch):
 @pytest.mark.parametrize("name", CODES)
 def test_trigger_codes_are_the_same_with_another_seed(name):
     assert codes(load_plan(HERE / "yaml" / name, 123, "P05")) == CODES[name]
+
+
+@pytest.mark.parametrize("path", heirs_in(HERE), ids=lambda path: path.stem)
+def test_a_file_that_extends_a_corrected_paradigm_keeps_its_trials_and_their_codes(path, tmp_path):
+    assert_same_trials_and_codes(path, tmp_path)
