@@ -143,6 +143,8 @@ def baselines(_, people=5):
                 plan = load_plan(paradigm, seed)
                 simulate_session(plan, default_rig(plan), Path(scratch, "run.xdf"), seed=seed)
                 plain = {"extends": recipe, "as_published": None, "studies": ["alpha_baseline"]}
+                if recipe == "candra":
+                    plain["clean"] = []
                 result = analyze(Path(scratch, "run.xdf"), plain)
             (section,) = result.participants[0].sections["alpha_baseline"]
             found.append([*(row["balanced_accuracy"] for row in section.results["scores"]), result.scored.at_chance])

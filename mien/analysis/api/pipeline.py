@@ -69,7 +69,7 @@ def make_pipeline(
     if chosen.source.name != "signals" or not chosen.steps:
         cause = f"the recipe {chosen.name} has no model of signals alone"
         raise InputError(cause, fix="use one that has, such as auto")
-    if chosen.clean or chosen.epochs.baseline or chosen.epochs.reject:
+    if (chosen.clean and chosen.clean_cut_trials) or chosen.epochs.baseline or chosen.epochs.reject:
         message = f"The pipeline has only the steps of {chosen.name}, and not its `clean`, `baseline` or `reject`."
         warnings.warn(message, stacklevel=2)
     layout = SignalInfo(float(info["sfreq"]), tuple(info.ch_names), tuple(info.get_channel_types()), float(tmin or 0))
