@@ -96,6 +96,7 @@ def _widened(schema: Any, *, change: bool) -> Any:
     if wide.get("type") == "string" and not {"enum", "const", "pattern"} & set(wide):
         wide["type"] = ["string", "number", "boolean"]
     if wide.get("type") == "array" and isinstance(item := wide.get("items"), dict):
-        others.append({"allOf": [item, {"not": {"type": "object"}}]})
+        takes_lone_mapping = wide.pop("loneMapping", False)
+        others.append(item if takes_lone_mapping else {"allOf": [item, {"not": {"type": "object"}}]})
         others += [{"type": "object", "additionalProperties": item}] if change else []
     return _either(wide, *others) if others else wide

@@ -15,17 +15,15 @@ from mien.inputs.names import listing, same_name
 from mien.inputs.problems import Problem, Problems, problems_of
 from mien.inputs.tree import Node
 from mien.paradigms.compiler.cautions import cautions
-from mien.paradigms.compiler.compiler import compile_plan, plan_of_screens
+from mien.paradigms.compiler.compiler import check_orders, compile_plan, plan_of_screens
 from mien.paradigms.compiler.loading import load_paradigm, name_or_path
-from mien.paradigms.language.paradigm import FilledPhase, screens_in
+from mien.paradigms.language.paradigm import FilledPhase
 from mien.paradigms.language.shown import Shown
 from mien.paradigms.plan.plan import Output, Plan, Timed
 from mien.paradigms.words.words import load_language
 from mien.stimuli.checks.font_check import check_fonts
 from mien.stimuli.checks.media import media_problems, require_fonts
 from mien.stimuli.preview.outline import criterion_in_words
-
-_ORDERS_TRIED = 20
 
 
 @dataclass(frozen=True)
@@ -127,10 +125,7 @@ def _checked_plan(source: str, warnings: list[Problem], language: str | None = N
             raise Problems([paradigm.root.at("scales", name).problem(error.cause, error.fix)])
     warnings += cautions(paradigm)
     plans = [compile_plan(paradigm, 0, str(number + 1)) for number in range(len(paradigm.groups))]
-    for number, group in enumerate(paradigm.groups):
-        if any(screen.phase.has_distances for screen in screens_in(group.entries)):
-            for seed in range(1, _ORDERS_TRIED):  # another order puts other trials side by side
-                compile_plan(paradigm, seed, str(number + 1 + seed * len(paradigm.groups)))
+    check_orders(paradigm)
     if paradigm.rig:
         _check_outputs(plans, paradigm.rig, paradigm.root.at("rig"))
     return plans[0]

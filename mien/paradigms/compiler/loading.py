@@ -19,7 +19,7 @@ from mien.paradigms.language.codes import assign_codes
 from mien.paradigms.language.conditions import condition_rows, conditions_of
 from mien.paradigms.language.groups import Group, read_groups
 from mien.paradigms.language.paradigm import Conditions, FilledPhase, Paradigm, Scope, Variant, runs_in, screens_in
-from mien.paradigms.language.pools import read_pools
+from mien.paradigms.language.pools import pool_problems, read_pools
 from mien.paradigms.language.schema import ParadigmFile
 from mien.paradigms.language.sequences import marker_problems, points_problems
 from mien.paradigms.language.stimulus_sets import norms_rows
@@ -104,6 +104,7 @@ def _scope(root: Node, conditions: Conditions, group: Group, problems: list[Prob
         for key in ("staircases", "scales", "decks")
     )
     pools = read_pools(root.child("pools"), problems)
+    problems += pool_problems(root, pools)
     scope = Scope(conditions, group, staircases, (*scales, *DRAWN_SCALES), pools)
     for name in decks:
         if scope.attribute(name) or scope.value_of_the_run(name):

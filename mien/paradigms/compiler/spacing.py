@@ -15,11 +15,15 @@ from mien.inputs.problems import Problems
 from mien.paradigms.language.paradigm import FilledPhase
 from mien.paradigms.language.shown import Shown
 from mien.paradigms.plan.ordering import SeededGenerator
-from mien.paradigms.plan.plan import Step
+from mien.paradigms.plan.plan import Criterion, Step
 
 _SWEEPS = 60
 _MOST_PERMUTED = 6  # items of one phase; more are tried in one order only
 _ROUNDING_S = 1e-9
+
+
+class NoRoom(Problems):
+    """The distances do not fit this order of the trials."""
 
 
 @dataclass(eq=False)
@@ -44,11 +48,22 @@ class _Clock:
     """Of each step, and of the end, if every step that a key can end or `when` can leave out takes no time."""
     lengths: list[float]
     """Of each step, when it is shown."""
+    steps: list[Step]
+    skippable: dict[int, range]
+    """By step, the later ones that its block's criterion can leave out."""
 
     @classmethod
-    def of(cls, steps: list[Step], lengths: list[float]) -> _Clock:
+    def of(cls, steps: list[Step], lengths: list[float], skippable: dict[int, range]) -> _Clock:
         certain = [0.0 if step.when else length for step, length in zip(steps, lengths, strict=True)]
-        return cls([0.0, *itertools.accumulate(certain)], lengths)
+        return cls([0.0, *itertools.accumulate(certain)], lengths, steps, skippable)
+
+    def between(self, first: int, second: int) -> float:
+        """From the end of one step to the start of a later one."""
+        seconds = self.starts[second] - self.starts[first + 1]
+        skipped = self.skippable.get(first)
+        if not skipped or second < skipped.start or (second in skipped and self.steps[second].trial):
+            return seconds  # a trial of the block comes only after all before it
+        return seconds - (self.starts[min(second, skipped.stop)] - self.starts[skipped.start])
 
     def gap(self, first: _Event, second: _Event) -> float:
         if first.step == second.step:
@@ -56,31 +71,45 @@ class _Clock:
         if first.step > second.step:
             return self.gap(second, first)
         rest_of_step = max(0.0, self.lengths[first.step] - first.time)
-        return rest_of_step + self.starts[second.step] - self.starts[first.step + 1] + second.time
+        return rest_of_step + self.between(first.step, second.step) + second.time
 
 
-def keep_apart(steps: list[Step], screens: dict[int, FilledPhase], chance: SeededGenerator) -> list[Step]:
+def keep_apart(
+    steps: list[Step], screens: dict[int, FilledPhase], criteria: list[Criterion], chance: SeededGenerator
+) -> list[Step]:
     """`screens` holds, by index, what each step was made from, but for mien's own pages."""
     if not any(screen.phase.has_distances for screen in screens.values()):
         return steps
     events = [event for index, screen in screens.items() for event in _events_in(steps[index], screen)]
     least = [_least_seconds(step, screens.get(step.index)) for step in steps]
-    tightest = _Clock.of(steps, least)  # so that whether they fit does not depend on the jitter
+    skippable = _skippable(steps, criteria)
+    tightest = _Clock.of(steps, least, skippable)  # so that whether they fit does not depend on the jitter
     _link_neighbours(events, tightest)
     _put_earliest(events, tightest, screens)
     planned = [step.seconds if seconds else 0.0 for step, seconds in zip(steps, least, strict=True)]
-    _scatter(events, _Clock.of(steps, planned), chance)
+    _scatter(events, _Clock.of(steps, planned, skippable), chance)
     spaced = list(steps)
     for event in events:
         spaced[event.step] = _moved(spaced[event.step], event)
     return spaced
 
 
+def _skippable(steps: list[Step], criteria: list[Criterion]) -> dict[int, range]:
+    last_of_trial = {step.trial: step.index for step in steps if step.trial}
+    skippable = {}
+    for criterion in criteria:
+        of_blocks = [step for step in steps if step.block in criterion.blocks]
+        for step in of_blocks:
+            last_certain = last_of_trial[step.trial] if step.trial else step.index
+            skippable[step.index] = range(last_certain + 1, of_blocks[-1].index + 1)
+    return skippable
+
+
 def _least_seconds(step: Step, screen: FilledPhase | None) -> float:
     if screen is None:
         return step.seconds if step.end.kind == "time" else 0.0
-    phase = screen.phase
-    return (phase.shortest or 0.0) if phase.duration or phase.frames else 0.0
+    duration = screen.phase.duration  # `frames` count for nothing, since they are shorter on a faster display
+    return (duration.shortest or 0.0) if duration else 0.0
 
 
 def _events_in(step: Step, screen: FilledPhase) -> list[_Event]:
@@ -104,9 +133,10 @@ def _link_neighbours(events: list[_Event], clock: _Clock) -> None:
     reach = max(event.apart for event in events)
     for place, event in enumerate(events):
         for later in itertools.islice(events, place + 1, None):
-            if clock.starts[later.step] - clock.starts[event.step + 1] >= reach:
+            is_near = clock.between(event.step, later.step) < reach
+            if not is_near and later.step not in clock.skippable.get(event.step, ()):
                 break
-            if event.apart or later.apart:
+            if is_near and (event.apart or later.apart):
                 event.neighbours.append(later)
                 later.neighbours.append(event)
 
@@ -139,12 +169,12 @@ def _place_in_turn(order: tuple[_Event, ...], clock: _Clock) -> float:
     return max(event.time + event.apart for event in order)
 
 
-def _does_not_fit(events: list[_Event], screen: FilledPhase) -> Problems:
+def _does_not_fit(events: list[_Event], screen: FilledPhase) -> NoRoom:
     distance = max(other.apart for event in events for other in (event, *event.neighbours))
     cause = f"the items of the phase {screen.phase.phase} cannot always start {format_duration(distance)} apart"
     cause += " from each other and from the timed items before them."
     fix = "widen their `at`, lengthen the phases, or shorten `apart`."
-    return Problems([screen.node.at("show").problem(cause, fix)])
+    return NoRoom([screen.node.at("show").problem(cause, fix)])
 
 
 def _scatter(events: list[_Event], clock: _Clock, chance: SeededGenerator) -> None:

@@ -155,12 +155,12 @@ class Timeline:
         context = {
             key: drawn.attributes.get(key, item.attributes[key]) for key in item.attributes if key in item.of_block
         }
+        context |= dict.fromkeys(drawn.undrawn)
         attributes = {key: value for key, value in attributes.items() if key not in context or key in drawn.attributes}
-        single_draws = drawn.single_draws
-        if single_draws and not attributes:
-            analysed = [screen for screen in drawn.screens if screen.phase.phase == self._main_phase]
-            attributes = {key: value for screen in analysed for key, value in screen.drawn if key in single_draws}
-        context |= {key: value for key, value in single_draws.items() if key not in attributes}
+        if stimuli := drawn.drawn_item(self._main_phase, attributes):
+            context |= attributes
+            attributes = stimuli
+        context |= {key: value for key, value in drawn.single_draws.items() if key not in attributes}
         number = len(self.trials) + 1
         return plan.Trial(
             number=number,

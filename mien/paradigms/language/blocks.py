@@ -192,6 +192,8 @@ class BlockReader:
         for name in block.max_run if isinstance(block.max_run, dict) else ():
             if same_name(name, self.conditions):
                 places.append((name, node.at("max_run", name)))
+            elif unseen := self.scope.why_unseen(name):
+                self.problems.append(node.at("max_run", name).problem(*unseen))
             elif not self.scope.attribute(name):
                 fix = suggest(name, [*self.conditions, *self.scope.attributes])
                 self.problems.append(

@@ -231,6 +231,9 @@ def items_where(scope: Scope, where: dict[str, tuple[str, ...]], node: Node, pro
     """The items that have one of the wanted values for each attribute."""
     conditions = scope.conditions
     for name, wanted in where.items():
+        if unseen := scope.why_unseen(name):
+            problems.append(node.at(name).problem(*unseen))
+            continue
         if not (key := scope.attribute(name)):
             cause = f"no condition has the attribute {name}."
             problems.append(node.at(name).problem(cause, suggest(name, scope.attributes[1:])))

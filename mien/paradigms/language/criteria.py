@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 
+from mien.inputs.durations import format_duration
 from mien.inputs.names import parse_number
 from mien.inputs.problems import Problem, split_fix
 from mien.inputs.tree import Node
-from mien.paradigms.language.paradigm import TrialBlock
+from mien.paradigms.language.paradigm import FilledPhase, TrialBlock
+from mien.paradigms.language.phases import USUAL_REFRESH_HZ
 from mien.paradigms.language.rules import parse_interval, parse_share
 from mien.paradigms.plan.plan import Criterion, Interval
 
@@ -40,6 +43,10 @@ def read_criterion(run: TrialBlock, problems: list[Problem]) -> Criterion | None
         problems.append(node.at("accuracy").problem(cause, "write, for instance, over 80%."))
     scored = _scored_trials(run)
     needs = {"correct_in_a_row": until.correct_in_a_row, "wrong_in_a_row": until.wrong_in_a_row, "accuracy": last}
+    is_only_time = not (until.accuracy or until.points or any(needs.values()))
+    if until.time and is_only_time and (longest := _longest_seconds(run)) < until.time:
+        cause = f"the block's trials take at most {format_duration(longest)}, so it would end before its time."
+        problems.append(node.at("time").problem(cause, "raise `each` or `times`."))
     if not scored and (until.accuracy or any(needs.values())):
         cause = "no answer in this block is scored, so `until` could never be met."
         problems.append(node.problem(cause, "add `correct` to the phase that takes the answer."))
@@ -66,6 +73,21 @@ def _bound(text: str | None, parse: Callable[[str], float], node: Node, problems
 
 def _shares(trials: int) -> list[float]:
     return [round(correct / trials, 9) for correct in range(trials + 1)]
+
+
+def _longest_seconds(run: TrialBlock) -> float:
+    by_condition = {
+        name: max(sum(map(_longest_showing, run.screens[item])) for item in items) for name, items in run.items.items()
+    }
+    return round(run.block.times * sum(by_condition[condition] for condition in run.sequence), 6)
+
+
+def _longest_showing(screen: FilledPhase) -> float:
+    """With its repeats. Infinite where the file sets no bound."""
+    phase = screen.phase
+    times = phase.duration or (None if phase.listen else phase.limit)
+    seconds = phase.frames / USUAL_REFRESH_HZ if phase.frames else times.longest if times else None
+    return math.inf if seconds is None or screen.template else seconds * screen.times
 
 
 def _scored_trials(run: TrialBlock) -> int:

@@ -11,7 +11,7 @@ from mien.inputs.problems import Problem
 from mien.inputs.tree import Node
 from mien.paradigms.language.groups import Group
 from mien.paradigms.language.phases import Phase
-from mien.paradigms.language.references import Numbered, PoolReference, number_draws
+from mien.paradigms.language.references import Numbered, PoolReference, names_in, number_draws
 from mien.paradigms.language.schema import Block, Break, Instructions, ParadigmFile
 from mien.paradigms.norms.selection import Selection
 from mien.paradigms.plan.ordering import Column
@@ -83,14 +83,18 @@ class Pool:
         return list(self.entries[0])
 
     def value(self, place: int, column: str | None) -> Node:
-        name = same_name(column, self.columns) if column else None
-        return self.entries[place][name or self.columns[0]]
+        return self.entries[place][self._column(column)]
 
     def record(self, place: int, prefix: str) -> dict[str, Attribute]:
         """An entry as columns of the events."""
-        first, *others = self.columns
-        entry = self.recorded[place]
-        return {prefix: entry[first]} | {f"{prefix}_{column}": entry[column] for column in others}
+        return {self.name_in_events(prefix, column): self.recorded[place][column] for column in self.columns}
+
+    def name_in_events(self, prefix: str, typed: str | None) -> str:
+        column = self._column(typed)
+        return prefix if column == self.columns[0] else f"{prefix}_{column}"
+
+    def _column(self, typed: str | None) -> str:
+        return (same_name(typed, self.columns) if typed else None) or self.columns[0]
 
 
 @dataclass(frozen=True)
@@ -138,6 +142,23 @@ class Scope:
         names = item.typed if numbered.references else ()
         return [name for name in names if numbered.node.at(name).data() != item.typed[name].data()]
 
+    def references_of(self, item: Item, attribute: str) -> list[PoolReference]:
+        numbered = self.numbered(item)
+        names = names_in(numbered.node.at(attribute))
+        return [reference for reference in numbered.references if reference.name in names]
+
+    def why_unseen(self, name: str) -> tuple[str, str] | None:
+        """The cause and the fix if `name` is drawn, which happens after `where`, `when` and `max_run` have chosen."""
+        if not same_name(name, self._drawn_names):
+            return None
+        cause = f"{name} is drawn from a pool, too late to choose or order anything by it."
+        return cause, "list its values as items of the conditions, in place of the pool."
+
+    @cached_property
+    def _drawn_names(self) -> list[str]:
+        of_items = [name for item in self.items for name in self.drawn_attributes(item)] if self.pools else []
+        return list(dict.fromkeys([*self.pools, *of_items]))
+
     def with_draws(self, item: Item, values: dict[str, Node]) -> Item:
         """`values` holds what each of its references drew."""
         numbered = self.numbered(item).node
@@ -178,6 +199,8 @@ class Refillable(Protocol):
     references: tuple[PoolReference, ...]
     count_references: tuple[PoolReference, ...]
     """Those in its `times`."""
+    stimuli: tuple[PoolReference, ...]
+    """Those that say what it shows or plays."""
 
     def repeats(self, item: Item, problems: list[Problem]) -> list[Repeat]: ...
 

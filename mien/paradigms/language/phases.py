@@ -20,6 +20,8 @@ ENDINGS = ("duration", "frames", "keys", "rating", "until", "typed")
 MAX_REPEATS = 1000
 USUAL_REFRESH_HZ = 60
 
+ONE_OR_MORE = Field(json_schema_extra={"loneMapping": True})
+"""Tells the editor's schema that one mapping may stand without its list."""
 ScaleName = Annotated[str, written_as("string", examples=list(DRAWN_SCALES))]
 Slot = tuple[str, str, Times]
 """A time that the compiler draws: its phase, its key, and what is written there."""
@@ -31,7 +33,7 @@ class Phase(Model):
 
     phase: Label
     """Its name, which begins its marker."""
-    show: tuple[Shown, ...] = ()
+    show: Annotated[tuple[Shown, ...], ONE_OR_MORE] = ()
     """Drawn in this order, the last on top."""
     background: Color | None = None
     duration: Lengths | None = None

@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+import re
+from collections.abc import Iterator
 from pathlib import PurePath
 
 from mien.inputs.errors import InputError
+from mien.inputs.names import same_name
 from mien.inputs.problems import Problem, problems_of
 from mien.inputs.tree import Node
 from mien.paradigms.language.conditions import attributes_of_rows, open_table, table_cells
 from mien.paradigms.language.paradigm import Pool
+from mien.paradigms.language.references import names_in
 from mien.paradigms.language.wildcards import is_wildcard, kind_of_file, with_each_file
 
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xls")
@@ -24,6 +28,20 @@ def read_pools(node: Node | None, problems: list[Problem]) -> dict[str, Pool]:
         return {}
     named = {name: entry for name, entry in node.value.items() if not (entry.value is None and entry.overrides)}
     return {name: _read_pool(name, entry, problems) for name, entry in named.items()}
+
+
+def pool_problems(root: Node, pools: dict[str, Pool]) -> Iterator[Problem]:
+    """What looks like a draw, and would be shown as it was typed."""
+    for pool in pools.values():
+        for cell in (cell for entry in pool.entries for cell in entry.values() if "$" in cell.text):
+            if inner := next((name for name in names_in(cell) if same_name(name, pools)), None):
+                yield cell.problem(f"a pool cannot draw from the pool {inner}.", "list those entries here too.")
+    for node in root.walk() if pools else ():
+        for name, column in re.findall(r"(?<!\$)\$(\w+)\.(\w+)", node.text):
+            found = same_name(name, pools)
+            if found and pools[found].entries and same_name(column, pools[found].columns):
+                cause = f"${name}.{column} would be the first column of {name}, followed by .{column}."
+                yield node.problem(cause, f'write "${{{name}.{column}}}", with the braces and the quotes.')
 
 
 def _read_pool(name: str, node: Node, problems: list[Problem]) -> Pool:

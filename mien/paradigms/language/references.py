@@ -6,13 +6,15 @@ import re
 from collections import Counter
 from collections.abc import Collection
 from dataclasses import dataclass, field
+from functools import lru_cache
 
-from mien.inputs.names import same_name
+from mien.inputs.names import fold, same_name
 from mien.inputs.tree import Node
 from mien.paradigms.language.groups import REFERENCE
 
 EARLIER = 0
-"""In place of a draw's number: the entry that the trial drew last."""
+"""In place of a draw's number: the entry that the trial drew last or, before any, that it will draw first."""
+_STIMULUS_KEYS = ("text", "face", "picture", "sound", "film", "tone")
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,20 @@ class Numbered:
 
     node: Node
     references: tuple[PoolReference, ...] = ()
+
+
+def names_in(node: Node) -> list[str]:
+    """Each `$name` in it, once."""
+    names = (match[1] or match[2] for part in node.walk() for match in REFERENCE.finditer(part.text))
+    return [name for name in dict.fromkeys(names) if name]
+
+
+@lru_cache(maxsize=256)
+def stimulus_names(phase: Node) -> tuple[str, ...]:
+    """The names that say what a phase shows or plays, and not merely where, when or how."""
+    items = [part.value for part in phase.at("show").walk() if isinstance(part.value, dict)]
+    stimuli = [node for item in items for key, node in item.items() if fold(key) in _STIMULUS_KEYS]
+    return tuple(name for node in stimuli for name in names_in(node))
 
 
 def number_draws(node: Node, pools: Collection[str]) -> Numbered:

@@ -50,7 +50,10 @@ def read_when(node: Node, scope: Scope, problems: list[Problem]) -> When:
         try:
             if not texts or not all(texts):
                 raise ValueError("it has no value. Fix: give one or a list of them; `none` stands for an empty cell.")
-            if key := scope.attribute(name):
+            is_about_absence = scope.attribute(name) and [text.casefold() for text in texts] == [NO_KEY]
+            if not is_about_absence and (unseen := scope.why_unseen(name)):
+                problems.append(entry.problem(*unseen))
+            elif key := scope.attribute(name):
                 of_attributes.append(_attribute_rule(key, texts, scope))
             elif same_name(name, ["practice"]):
                 practice = _truth(entry)

@@ -9,7 +9,7 @@ from pydantic import Field, SkipValidation, field_validator, model_validator
 
 from mien.inputs.models import Document, Model
 from mien.inputs.paths import FilePath
-from mien.paradigms.language.phases import Phase
+from mien.paradigms.language.phases import ONE_OR_MORE, Phase
 from mien.paradigms.language.shown import Shown
 from mien.paradigms.language.times import MAX_SECONDS, Bounds, Rest, Seconds, SecondsOrZero, Shift
 from mien.paradigms.language.values import Code, Color, Label
@@ -89,9 +89,9 @@ class Block(Model):
     """After each block, unless a break or the end follows: `self_paced` or a time."""
     trial: SkipValidation[tuple[Phase, ...]] = ()
     """Phases for this block, in place of the paradigm's."""
-    show: SkipValidation[tuple[Shown, ...]] = ()
+    show: Annotated[SkipValidation[tuple[Shown, ...]], ONE_OR_MORE] = ()
     """Runs on beneath all of its trials."""
-    after: SkipValidation[tuple[Phase, ...]] = ()
+    after: Annotated[SkipValidation[tuple[Phase, ...]], ONE_OR_MORE] = ()
     """Phases that follow each block, and that may read its `accuracy` and `mean_time`."""
 
     @model_validator(mode="after")

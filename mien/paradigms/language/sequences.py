@@ -28,6 +28,7 @@ def trial_problems(screens: list[FilledPhase], trial: Node, condition: str, scor
             cause = f"no answer in a trial of {condition} is scored, so it could not move the staircase {min(names)}."
             yield screen.node.problem(cause, "add `correct` to the phase that takes the answer.")
         yield from _unscored(screen, scored_block)
+        yield from _series_as_alternatives(screen, screens)
         is_asked = is_asked or bool(phase.keys or phase.listen or phase.rating or phase.typed)
 
 
@@ -61,6 +62,16 @@ def points_problems(screens: list[FilledPhase]) -> Iterator[Problem]:
     if not any(screen.phase.points for screen in screens):
         for node in dict.fromkeys(screen.node for screen in screens if POINTS in _reads(screen)):
             yield node.problem("this phase reads points, but no phase gives any.", "add `points: 10` to a phase.")
+
+
+def _series_as_alternatives(screen: FilledPhase, screens: list[FilledPhase]) -> Iterator[Problem]:
+    """A list that was shown entry by entry is meant to be typed whole, but as `correct` it accepts any one entry."""
+    if screen.phase.typed is not True or len(screen.phase.correct or ()) < 2:
+        return
+    correct = screen.node.at("correct")
+    if correct.text and any(other.node.at("for_each").text == correct.text for other in screens):
+        cause = f"{correct.text} is a list, so typing any one of its entries would be correct."
+        yield correct.problem(cause, "to ask for all in their order, write it as words, as in 3 9 1, without [ ].")
 
 
 def _unscored(screen: FilledPhase, scored_block: bool) -> Iterator[Problem]:

@@ -17,7 +17,7 @@ from mien.inputs.validation import validate
 from mien.paradigms.language.groups import REFERENCE, as_words
 from mien.paradigms.language.paradigm import FilledPhase, Item, Repeat, Scope
 from mien.paradigms.language.phases import ENDINGS, MAX_REPEATS, Phase
-from mien.paradigms.language.references import PoolReference, number_draws
+from mien.paradigms.language.references import PoolReference, names_in, number_draws, stimulus_names
 from mien.paradigms.language.rules import When, read_when
 from mien.paradigms.language.run_time_values import mark_run_time
 from mien.paradigms.language.shown import BARE, MEDIA, Shown
@@ -98,9 +98,10 @@ class Template:
             numbered = number_draws(times, self.scope.pools)
             self._times = numbered.node
             self.count_references = numbered.references
-        names = (match[1] or match[2] for part in self._rest.walk() for match in REFERENCE.finditer(part.text))
-        self._names = [name for name in dict.fromkeys(names) if name]
-        self._sampled: set[tuple[PoolReference, ...]] = set()
+        self.stimuli = tuple(each for each in self.references if each.name in stimulus_names(self._rest))
+        self._names = names_in(self._rest)
+        self._telling_places: dict[tuple[PoolReference, ...], dict[object, int]] = {}
+        """For the references that were tried: by each set of markers that their entries give, the first that does."""
 
     def screen(self, item: Item | None, problems: list[Problem]) -> FilledPhase | None:
         """None if it has a mistake, or if `when` leaves it out for this item."""
@@ -149,7 +150,7 @@ class Template:
         """To pools: its own, and those of the item if it names an attribute that is drawn."""
         names = self._names
         for node in filter(None, (self._times, self._for_each)):
-            names = [*names, *(match[1] or match[2] or "$" for match in REFERENCE.finditer(node.text))]
+            names = [*names, *names_in(node)]
         drawn = self.scope.drawn_attributes(item)
         of_item = self.scope.numbered(item).references if any(same_name(name, drawn) for name in names) else ()
         return (*of_item, *self.count_references, *self.references)
@@ -162,11 +163,11 @@ class Template:
         if not all(pools[reference.pool].entries and self._has_column(reference, problems) for reference in references):
             return [], 0
         # The entries are tried with one item, since trying them with all would take as long as their product.
-        is_tried = references in self._sampled
-        self._sampled.add(references)
+        # The others get those entries that change the markers, each of which needs a code in every condition.
+        telling = self._telling_places.setdefault(references, {})
         phases, counts = {}, []
         largest = max((len(pools[reference.pool].entries) for reference in references), default=1)
-        for place in range(1 if is_tried else largest):
+        for place in sorted({0, *telling.values()}) if telling else range(largest):
             values = {}
             for reference in references:
                 pool = pools[reference.pool]
@@ -179,6 +180,8 @@ class Template:
                 if phase is None:
                     return [], 0
                 phases[id(phase)] = phase
+                markers = tuple((shown.marker, shown.code is None) for shown in phase.show if shown.marker)
+                telling.setdefault((phase.code is None, markers), place)
         # A pool of counts may begin with 0, which must not take the phase away from the items that were not tried.
         return list(phases.values()), max(*counts, 1 if references else 0)
 
@@ -227,12 +230,18 @@ class Template:
             if not (endings and problem.cause.startswith("nothing ends")):
                 problems.append(problem)
             elif item and not unknown:
-                cause = f"{endings[0].text} is empty for {item.condition}, so {problem.cause}"
-                problems.append(item.node.problem(cause, "fill it in."))
+                problems.append(self._empty_ending(endings[0], item, problem.cause))
         if phase:
             unknown += self._unknown_scales(phase, filled)
         problems += unknown
         return None if unknown else phase
+
+    def _empty_ending(self, ending: Node, item: Item, consequence: str) -> Problem:
+        for reference in self.references:
+            if reference.name in names_in(ending):
+                cause = f"this entry of the pool {reference.pool} has no {reference.column}, so {consequence}"
+                return item.typed[reference.name].problem(cause, "fill it in, or remove the row.")
+        return item.node.problem(f"{ending.text} is empty for {item.condition}, so {consequence}", "fill it in.")
 
     def _unknown_scales(self, phase: Phase, node: Node) -> list[Problem]:
         named = [("rating", phase.rating), *(("track", name) for name in phase.track)]
@@ -318,6 +327,8 @@ class _Filler:
             if live in scope.staircases:
                 fix = "use it as the whole of an at, for, duration or limit, or in a text."
             raise self._refusal(node, f"${name} is known only during the run, so it cannot stand here.", fix)
+        if same_name(name, scope.pools):
+            raise self._refusal(node, f"the pool {name} cannot be drawn from here.", "write the value itself.")
         known = [*(["condition", *item.typed] if item and item.condition else []), *scope.staircases, *scope.pools]
         known += scope.decks
         meant = closest(name, known) or closest(name, scope.values_of_the_run if key == "text" else ())

@@ -8,6 +8,13 @@ from PIL import Image
 from mien.app.authoring.checking import check
 from mien.paradigms.plan.plan import Plan
 
+DRAWN = {"pools": "{stakes: [1, 9]}", "conditions": "{a: {stake: $stakes}, b: {stake: 3}}"}
+WHEN = "[{phase: go, keys: [f]}, {phase: extra, frames: 1, when: %s}]"
+SPAN = (
+    "[{phase: see, frames: 1, for_each: $digits, show: {text: $digits}}, {phase: ask, typed: true, correct: $digits}]"
+)
+WORD = "{phase: %s, frames: 1, show: {text: %s}}"
+
 
 def pictures(folder, *names):
     (folder / "img").mkdir(exist_ok=True)
@@ -155,6 +162,22 @@ def test_check_reads_every_entry_even_if_this_seed_draws_few(author):
         ({"pools": "{p: [x]}", "blocks": "[{show: {text: $p}}]"}, "no pool"),
         ({"trial": "[{phase: go, frames: 1, times: $lag}]", "conditions": "{a: {lag: }}"}, "times has no value"),
         ({"trial": "[{phase: go, frames: 1, times: 1000}]", "blocks": "[{each: 100}]"}, "passes the limit"),
+        ({"pools": "{p: [x], q: [$p, y]}"}, "cannot draw from the pool p"),
+        (
+            {"pools": "{p: [{word: a, ink: red}]}", "trial": "[{phase: go, frames: 1, show: {text: $p.ink}}]"},
+            "${p.ink}",
+        ),
+        (DRAWN | {"trial": WHEN % "{stake: over 5}"}, "stake is drawn from a pool"),
+        (DRAWN | {"trial": WHEN % "{stakes: 9}"}, "stakes is drawn from a pool"),
+        (DRAWN | {"trial": WHEN % "{response: $stakes}"}, "cannot be drawn from here"),
+        (DRAWN | {"blocks": "[{max_run: {stake: 1}}]"}, "stake is drawn from a pool"),
+        (DRAWN | {"blocks": "[{where: {stake: 3}}]"}, "stake is drawn from a pool"),
+        ({"conditions": "{a: {digits: [3, 9]}}", "trial": SPAN}, "any one of its entries"),
+        ({"blocks": "[{each: 10, until: {time: 1 min}}]"}, "at most 20 s"),
+        (
+            {"pools": "{p: [{word: a, delay: }]}", "trial": "[{phase: go, duration: '${p.delay}'}]"},
+            "line 6: this entry of the pool p has no delay",
+        ),
     ],
 )
 def test_mistakes(author, keys, words):
@@ -181,3 +204,67 @@ def test_for_each_shows_an_attribute_word_by_word_and_a_list_stands_in_a_text_wi
 
 def test_a_list_where_one_name_belongs_is_called_a_list(author):
     assert "this is a list" in author.problem(analysis="{phase: [go, stop]}")
+
+
+@pytest.mark.parametrize(
+    ("pool", "phase"),
+    [
+        ("[high, low]", "show: {tone: 500 Hz, marker: $p}"),
+        ("[{word: a, noise: }, {word: b, noise: white}]", "show: [{text: $p}, {noise: '${p.noise}', marker: probe}]"),
+        ("[{word: a, code: 77}, {word: b, code: }]", "show: {text: $p}, code: '${p.code}'"),
+    ],
+)
+def test_whatever_is_drawn_has_a_code_of_its_own_in_every_condition(author, pool, phase):
+    plan = author.plan(pools=f"{{p: {pool}}}", trial=f"[{{phase: go, frames: 1, {phase}}}]", blocks="[{each: 12}]")
+    codes = {step.tag: step.code for step in plan.steps if step.code != 77} | plan.marker_codes
+    assert len(set(codes.values())) == len(codes)
+
+
+@pytest.mark.parametrize(("conditions", "cue"), [("[a]", "'${pairs.cue}'"), ("{a: {hint: '${pairs.cue}'}}", "$hint")])
+def test_a_column_that_is_shown_before_the_draw_belongs_to_that_draw(author, conditions, cue):
+    plan = author.plan(
+        pools="{pairs: [{word: a, cue: A}, {word: b, cue: B}, {word: c, cue: C}]}",
+        conditions=conditions,
+        trial=f"[{WORD % ('cue', cue)}, {WORD % ('target', '$pairs')}]",
+        blocks="[{each: 3}]",
+    )
+    assert [cue.lower() for cue in texts(plan, "cue")] == texts(plan, "target")
+    assert sorted(texts(plan, "target")) == ["a", "b", "c"]
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"groups": "[{set: $words}, {set: $others}]", "blocks": "[{each: 8}]"},
+        {"blocks": "[{with: {set: $words}, each: 8}]"},
+        {
+            "conditions": "{a: {word: $words}}",
+            "blocks": "[{each: 4}, {each: 3, trial: [{phase: idle, frames: 1}]}, {each: 4}]",
+        },
+    ],
+    ids=["groups", "with", "a block that does not show it"],
+)
+def test_an_attribute_that_no_phase_uses_draws_nothing(author, keys):
+    usual = {"pools": "{words: [a, b, c, d, e, f, g, h], others: [x]}", "conditions": "{a: {word: $set}}"}
+    plan = author.plan(trial=f"[{WORD % ('go', '$word')}]", **usual | keys)
+    assert sorted(texts(plan, "go")) == list("abcdefgh")
+    for step in plan.steps:
+        trial = plan.trial_of(step)
+        assert trial.attributes == ({"word": step.show[0].text} if step.show else {})
+        assert plan.attributes_of(trial)["word"] == trial.attributes.get("word")
+
+
+@pytest.mark.parametrize(
+    ("conditions", "trial"),
+    [
+        ("[a]", f"[{WORD % ('prime', '$words')}, {WORD % ('go', '$words')}]"),
+        ("{a: [{side: 10%}, {side: -10%}]}", f"[{WORD % ('go', '$words, x: $side, rotate: $turns')}]"),
+        ("{a: [{word: y}, {word: z}]}", "[{phase: go, frames: 1, show: [{text: $word}, {text: $words}]}]"),
+    ],
+    ids=["after a prime from the same pool", "not its place or turn", "not the mask over an item"],
+)
+def test_a_trial_s_item_is_the_stimulus_that_is_analysed(author, conditions, trial):
+    pools = "{words: [a, b, c, d], turns: [0, 180]}"
+    plan = author.plan(pools=pools, conditions=conditions, trial=trial, analysis="{phase: go}", blocks="[{each: 4}]")
+    shown = [[step.show[0].text] for step in plan.steps if step.phase == "go"]
+    assert [list(trial.attributes.values()) for trial in plan.trials] == shown
