@@ -39,6 +39,8 @@ class Copies(Model):
     """Of each verified file, by its path in the study."""
     modified: dict[str, tuple[int, int]] = Field(default_factory=dict)
     """When the original and its copy had last been changed as they were compared, in ns. Either may change since."""
+    was_found: bool = True
+    """Whether the second folder was there when it was last looked for."""
 
 
 def has_second_folder(study: Path) -> bool:
@@ -91,6 +93,8 @@ def describe_copies(study: Path, rows: Sequence[Row]) -> tuple[str, bool]:
         return f"{sessions} not yet copied to {copies.folder}", False
     if not any(_is_due(row) for row in rows):
         return f"No session is finished yet, so nothing has been copied to {copies.folder}", True
+    if not copies.was_found:
+        return f"The copies could not be checked: they are unplugged or gone from {copies.folder}", False
     return f"Every finished session has a verified copy in {copies.folder}", True
 
 
@@ -98,7 +102,12 @@ def forget_lost_copies(study: Path) -> None:
     """Strike from the record the copies that are gone or have been changed, if the second folder is there to tell."""
     with suppress(MienError):
         copies = _read(study)
-        if copies is None or not _is_connected(copies):
+        if copies is None:
+            return
+        if copies.was_found != _is_connected(copies):
+            copies = copies.model_copy(update={"was_found": not copies.was_found})
+            _save(study, copies)
+        if not copies.was_found:
             return
         sizes = {}
         for name, size in copies.sizes.items():
@@ -167,8 +176,9 @@ def _session_files(row: Row) -> list[Path]:
 
 
 def _films(row: Row) -> list[Path]:
-    """The recordings that show a face, and are as private as the answers."""
-    return list(row.runs) if row.visit and row.visit.filming else []
+    """The recordings that may show a face, and are as private as the answers."""
+    may_be_filmed = row.visit.filming if row.visit else bool(row.damage)
+    return list(row.runs) if may_be_filmed else []
 
 
 def _unverified(study: Path, copies: Copies, files: list[Path]) -> list[Path]:

@@ -129,3 +129,31 @@ def test_the_copy_of_a_filmed_session_is_as_private_as_the_answers(study, second
     add_visit(study, "P3", filming=True)
     assert copy(study) == ([], ["Copied"] * 3)
     assert is_private(recording_of(second / "sub-P3/ses-1"))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("place", ["sub-P1/ses-1", "sub-P1", "."])
+def test_a_real_analysis_into_the_study_hides_no_session_from_the_copy(mien, study, second, place):
+    originals = {path: content for path, content in snapshot(study).items() if path.name != "copies.json"}
+    status, printed = mien("analyze", study / "sub-P1/ses-1", "--recipe", "erp", "--out", study / place)
+    assert status == 0, printed
+    status, printed = mien("study", study, "--copy-to", second)
+    assert (status, printed.count("Copied"), "2 sessions. Complete: 2." in printed) == (0, 2, True), printed
+    assert snapshot(second).items() >= originals.items()
+
+
+def test_copies_in_a_folder_that_is_gone_are_not_vouched_for(mien, study, second):
+    copy(study)
+    second.rename(study.with_name("unplugged"))
+    second.mkdir()
+    printed = mien("study", study)[1]
+    assert ("verified copy" in printed, "could not be checked" in printed) == (False, True)
+    second.rmdir()
+    study.with_name("unplugged").rename(second)
+    assert "Every finished session has a verified copy" in mien("study", study)[1]
+
+
+def test_a_session_that_no_longer_says_whether_it_was_filmed_is_copied_privately(study, second):
+    (add_visit(study, "P3", filming=True) / "progress.json").write_text("{", encoding="utf-8")
+    assert copy(study) == ([], ["Copied"] * 3)
+    assert is_private(recording_of(second / "sub-P3/ses-1"))
