@@ -9,9 +9,10 @@ from pydantic import ValidationError
 
 from mien.inputs.errors import MienError
 from mien.paradigms.plan.plan import Plan
+from mien.protocols.history import read_signal_end
 from mien.protocols.messages import RunReport
 from mien.protocols.wording import describe_alignment, describe_trials, minutes, run_warnings
-from mien.sessions.attempts import attempts, doubtful_signals, signal_end
+from mien.sessions.attempts import attempts
 from mien.sessions.log import CAMERA_STREAM, LOG_STREAM, MARKER_STREAM, Entry
 from mien.sessions.manifest import HEADER_ELEMENT, Manifest
 from mien.sessions.run_summary import RunSummary, fingerprint, save_summary, summary_file
@@ -67,9 +68,7 @@ def summarise_log(recording: Path) -> RunSummary:
         manifest = Manifest.model_validate_json(file.header.get(HEADER_ELEMENT, ""))
     except ValidationError:
         return summary
-    doubtful = doubtful_signals(log)
-    signals = read_file(recording, sorted(doubtful), dejitter=False, defer=lambda _: True).streams if doubtful else []
-    summary = _with_trials(summary, manifest.plan, log, signal_end(log, signals))
+    summary = _with_trials(summary, manifest.plan, log, read_signal_end(recording, log))
     return summary.model_copy(update={"simulated": manifest.simulated, "has_signal": manifest.rig.get("streams") != []})
 
 

@@ -1,6 +1,7 @@
 """The rule for a valid showing: on what the presenter measures, and on logs from before it did."""
 
 import json
+from contextlib import nullcontext
 from dataclasses import replace
 from itertools import count
 
@@ -8,6 +9,10 @@ import numpy as np
 import pytest
 
 from mien.analysis import load_session
+from mien.app.cli import run as cli_run
+from mien.protocols.history import what_is_left
+from mien.protocols.messages import Finished
+from mien.protocols.visit import Task
 from mien.sessions.attempts import attempts
 from mien.sessions.log import LOG_STREAM, LOG_TYPE, Attempt, Entry, step_entry
 from mien.sessions.manifest import HEADER_ELEMENT, Manifest
@@ -151,7 +156,7 @@ def test_an_old_log_tells_of_a_sound_that_failed(plan, text, valid):
     assert valid_in(plan, log) == valid
 
 
-def test_an_old_session_is_judged_anew_in_the_table_the_last_page_and_the_analysis(plan, tmp_path):
+def test_an_old_session_is_judged_anew_in_the_table_the_last_page_and_the_analysis(plan, tmp_path, mien, monkeypatch):
     """One trial was silent, and the last has no signal, since its amplifier had fallen behind."""
     log = old_log(plan)
     log.insert(1, step_entry("late", 11, plan, plan.steps[0], text="the sound was never played"))
@@ -176,6 +181,12 @@ def test_an_old_session_is_judged_anew_in_the_table_the_last_page_and_the_analys
     assert (row.state, row.trials, row.poor_channels) == ("problems", (2, 4), ["Cz"])
     assert read_row(session) == row
     assert "Only 2 of 4 trials are valid." in verdict(row)[0]
+    steps, valid = what_is_left(session, Task(name="short", plan=plan))
+    assert ({step.trial for step in steps}, valid) == ({1, 4}, {2, 3}), "a resume would make up for both"
+    monkeypatch.setattr(cli_run, "conduct", lambda *_: Finished("completed", session))
+    monkeypatch.setattr(cli_run, "some_display", nullcontext)
+    status, printed = mien("run", "--resume", session)
+    assert (status, "Only 2 of the session's 4 trials are valid." in printed) == (1, True), printed
     loaded = load_session(session)
     assert set(loaded.events.query("valid")["trial"]) == {2, 3}
     assert any("1 because a sound failed" in warning for warning in loaded.warnings)

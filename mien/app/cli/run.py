@@ -20,7 +20,10 @@ from mien.protocols.conductor import conduct
 from mien.protocols.messages import Finished, NewVisit
 from mien.protocols.wording import describe_alignment, describe_trials, run_warnings
 from mien.sessions.folder import read_state
+from mien.sessions.names import run_files
 from mien.stimuli.window.virtual_display import some_display
+from mien.study.recordings import check_recording
+from mien.study.rows import read_row
 from mien.system.folders import place_warning
 from mien.system.interrupts import catch_signals
 
@@ -75,7 +78,17 @@ def _problems(finished: Finished) -> list[str]:
     for run in finished.runs:
         if run.outcome == "completed" and run.trials_done < run.trials:
             problems.append(f"Only {run.trials_done} of {run.trials} trials of {run.task} are valid.")
+    if finished.session and finished.outcome == "completed" and not problems:
+        problems += _missing_from_earlier_runs(finished.session, len(finished.runs))
     return problems
+
+
+def _missing_from_earlier_runs(session: Path, runs_now: int) -> list[str]:
+    """A resumed visit may have lost trials in a paradigm that it did not have to go back to."""
+    if len(run_files(session)) <= runs_now:
+        return []
+    valid, planned = read_row(session, check_recording).trials or (0, 0)
+    return [f"Only {valid} of the session's {planned} trials are valid."] if valid < planned else []
 
 
 def _raise_for(finished: Finished) -> None:
