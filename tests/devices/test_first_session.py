@@ -32,7 +32,7 @@ version: 1
 name: first
 conditions: {neutral: {action_units: []}, smile: {action_units: [12]}}
 trial:
-  - {phase: cue, duration: 0.1 s, show: [{face: $action_units}]}
+  - {phase: cue, duration: 0.2 s, show: [{face: $action_units}]}
   - {phase: act, duration: 0.3 s, show: [cross]}
 blocks: [{name: main, times: 3, each: 2}]
 analysis: {phase: act}
@@ -114,7 +114,8 @@ def assert_onsets(session, source):
     first_sample = first_sample_of(first_electrode, 0, rate, within=round(600 * rate))
     samples = first_sample + session.events["onset"].to_numpy() * rate
     onsets = [entry for entry in session.log if entry.event == "onset"]
-    assert len(onsets) == len(samples) == 24
+    assert len(onsets) == len(samples)
+    assert session.events["valid"].sum() == 24  # a busy computer may add invalid showings
     if not program.takes_triggers:
         flips = np.array([entry.time - source.began for entry in onsets])
         assert samples == pytest.approx(flips * rate, abs=0.5)
@@ -149,7 +150,12 @@ def test_every_electrode_has_its_name_and_every_event_its_sample(tmp_path, displ
     is_resampled = program.signal.columns[0].carries == "filtered status"
     if program.takes_triggers:
         for tally in (run.pulses, session.pulses):
-            assert (tally.matched, tally.lost, tally.wrong, tally.stray) == (24, 0, None if is_resampled else 0, 0)
+            assert (tally.matched, tally.lost, tally.wrong, tally.stray) == (
+                len(session.events),
+                0,
+                None if is_resampled else 0,
+                0,
+            )
             assert LAG_S <= tally.lag < LAG_S + 0.03
         assert all(text in report and text in inspected for text in session.pulses.describe().values())
     assert ("Resample" in " ".join(run_warnings(run))) == ("Resample" in report) == is_resampled

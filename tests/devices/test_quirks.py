@@ -18,8 +18,8 @@ version: 1
 name: quirks
 conditions: [neutral, smile]
 trial:
-  - {phase: cue, duration: 107 ms, show: [cross]}
-  - {phase: act, duration: 150 ms, show: [cross]}
+  - {phase: cue, duration: 207 ms, show: [cross]}
+  - {phase: act, duration: 250 ms, show: [cross]}
 blocks: [{name: main, each: 5}]
 """
 

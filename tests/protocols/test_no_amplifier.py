@@ -29,11 +29,10 @@ blocks: [{name: main, each: 1}]
 def test_keys_are_recorded_and_the_study_lists_the_session_as_complete(mien, tmp_path, display):
     (tmp_path / "desk.yaml").write_text(PARADIGM, encoding="utf-8")
     with Experimenter(says.NewVisit(str(tmp_path / "desk.yaml"), "P1", tmp_path / "study", "none")) as experimenter:
-        for key in "fj":
-            experimenter.wait_for(says.Marker, lambda marker: marker.tag.startswith("ask"))
-            subprocess.run(["xdotool", "sleep", "0.2", "key", key], check=True)
-        finished = experimenter.wait_for(says.Finished)
-    events = load_session(finished.session).events
+        finished = experimenter.take_part(
+            "ask", lambda trial: subprocess.run(["xdotool", "sleep", "0.2", "key", "fj"[trial - 1]], check=True)
+        )
+    events = load_session(finished.session).events.query("valid").sort_values("trial")
     assert events.loc[events["phase"] == "ask", "response"].tolist() == ["f", "j"]
     (row,) = json.loads(mien("study", tmp_path / "study", "--json")[1])["sessions"]
     assert (row["state"], row["valid_trials"], row["simulated"]) == ("complete", 2, False)

@@ -22,7 +22,7 @@ conditions:
   neutral: {action_units: []}
   smile: {action_units: [12]}
 trial:
-  - {phase: cue, duration: 0.2 s, show: [{face: $action_units}]}
+  - {phase: cue, duration: 0.3 s, show: [{face: $action_units}]}
   - {phase: act, duration: 0.4 s, show: [cross]}
 blocks:
   - {name: main, times: 2, each: EACH}
@@ -87,6 +87,24 @@ def entries_of(session, event):
     return [entry for path in sorted(session.glob("*.xdf")) for entry in read_log(path) if entry.event == event]
 
 
+def valid_with_histories(showings):
+    """Each valid row of these events, with the rows that may have counted toward its scores when it was shown.
+
+    Those are the valid ones before it. One that was spoiled just before it counts too, until its verdict is in.
+    """
+    rows = list(showings.itertuples())
+    for place, row in enumerate(rows):
+        if row.valid:
+            pending = [
+                other.Index for other in rows[max(0, place - 2) : place] if not other.valid and other.run == row.run
+            ]
+            still_counted = [pending[first:] for first in range(len(pending) + 1)]
+            yield (
+                row,
+                [[other for other in rows[:place] if other.valid or other.Index in also] for also in still_counted],
+            )
+
+
 def conduct_in_the_open(link, request, inquiries):
     """The conductor, which also says on request which process does what: only Linux would list them by name."""
 
@@ -120,11 +138,29 @@ class Experimenter:
         while True:
             for update in self.heard[self._next :]:
                 self._next += 1
+                if isinstance(update, says.Progress) and any("in a row were spoiled" in text for text in update.alarms):
+                    self.say(says.Resume())  # the tests' computer is busy, and nobody can close a program
                 if isinstance(update, kind) and condition(update):
                     return update
                 assert not isinstance(update, says.Finished), update
             assert time.monotonic() < deadline and not self.conductor.link.closed, self.heard[-3:]
             self.heard += self.conductor.link.receive(0.1)
+
+    def take_part(self, phase, act, until=lambda progress: False):
+        """Calls `act` with the trial's number at every showing of that phase, since any trial may be repeated.
+
+        Returns the progress that met `until`, or how the visit finished.
+        """
+        is_asked = False
+        while True:
+            update = self.wait_for(says.Marker | says.Progress | says.Finished)
+            if isinstance(update, says.Marker):
+                is_asked = is_asked or update.tag.partition("/")[0] == phase
+            elif isinstance(update, says.Finished) or until(update):
+                return update
+            elif is_asked:
+                is_asked = False
+                act(update.trial)
 
     def answer(self, **answers):
         step = self.wait_for(says.StepBegan)

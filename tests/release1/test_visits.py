@@ -48,6 +48,6 @@ def test_an_interrupted_visit_resumes(tmp_path):
     assert done.returncode == 0, done.stderr
     assert first.read_bytes() == recorded and read_state(folder).finished
     planned = read_json(HERE / "visits" / INTERRUPTED / "visit.json")["tasks"]["5"]["plan"]["trials"]
-    trials = load_session(folder).epochs().metadata
+    trials = load_session(folder).epochs().metadata.sort_values("trial")  # a busy computer may repeat a trial
     assert trials["trial"].tolist() == [trial["number"] for trial in planned]
     assert trials["condition"].tolist() == [trial["condition"] for trial in planned]

@@ -8,6 +8,7 @@ import pytest
 
 from mien.analysis import load_session
 from tests.commands import run_mien
+from tests.protocols.visits import valid_with_histories
 from tests.release1 import test_visits as release1
 from tests.release1.frozen import assert_holds, mien, read_json, read_state, read_visit
 from tests.release2.frozen import HERE, as_data
@@ -41,13 +42,19 @@ def test_an_interrupted_visit_resumes_and_its_staircase_goes_on(tmp_path):
     assert done.returncode == 0, done.stderr
     assert first.read_bytes() == recorded and read_state(folder).finished
     planned = read_json(VISITS / INTERRUPTED / "visit.json")["tasks"]["2"]["plan"]["trials"]
-    trials = load_session(folder).events.query("valid and phase == 'arrows'")
+    showings = load_session(folder).events.query("phase == 'arrows'")
+    trials = showings.query("valid").sort_values("trial")  # a busy computer may repeat a trial
     assert trials["trial"].tolist() == [trial["number"] for trial in planned]
     assert trials["condition"].tolist() == [trial["condition"] for trial in planned]
+    for trial, histories in valid_with_histories(showings.query("condition == 'stop'")):
+        assert trial.delay in [pytest.approx(delay_after(history)) for history in histories]
+
+
+def delay_after(stop_trials):
     delay = 0.25
-    for trial in trials.query("condition == 'stop'").itertuples():
-        assert trial.delay == pytest.approx(delay)
+    for trial in stop_trials:
         delay = min(max(delay + (0.05 if trial.answer == "correct" else -0.05), 0.05), 0.6)
+    return delay
 
 
 def test_the_questionnaires_are_still_read(tmp_path):

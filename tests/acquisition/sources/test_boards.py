@@ -1,5 +1,6 @@
 import sys
 import time
+from contextlib import nullcontext
 from types import SimpleNamespace
 
 import numpy as np
@@ -76,3 +77,15 @@ def test_a_board_that_falls_silent_is_connected_anew(monkeypatch):
     boards._stream(link, StreamEntry(name="board", board="synthetic"), "ours")
     assert len(sessions) >= 2
     assert not sessions[-1].is_prepared()
+
+
+@pytest.mark.parametrize(("board", "unit"), [("ant_neuro_ee_211", "volts"), ("cyton", "microvolts")])
+def test_the_electrodes_of_ants_boards_are_published_as_volts(monkeypatch, board, unit):
+    published = []
+    link = SimpleNamespace(closed=False)
+    link.send = lambda message: setattr(link, "closed", True)
+    monkeypatch.setattr(boards, "_session", lambda *_: nullcontext())
+    monkeypatch.setattr(boards, "open_outlet", lambda *layout, **_: published.extend(layout[-1]))
+    boards._stream(link, StreamEntry(name="board", board=board), "ours")
+    electrodes = [channel for channel in published if channel["type"].lower() in ("eeg", "emg")]
+    assert {channel["unit"] for channel in electrodes} == {unit}

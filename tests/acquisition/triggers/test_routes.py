@@ -7,7 +7,7 @@ from mien.protocols.visit import read_visit
 from mien.rigs.loading import load_rig
 from tests.acquisition.recorder.bench import load, posix
 from tests.commands import run_mien
-from tests.protocols.visits import write_files
+from tests.protocols.visits import entries_of, write_files
 
 
 @posix
@@ -28,8 +28,10 @@ def test_the_status_channel_agrees_with_the_markers(tmp_path, display):
     changes = np.flatnonzero(np.diff(status)) + 1
     rises, falls = signal["time_stamps"][changes].reshape(-1, 2).T
 
-    assert [tag for (tag,) in markers["time_series"]] == [step.tag for step in task.plan.steps]
-    assert status[changes].tolist() == [level for step in task.plan.steps for level in (step.code, 0)]
+    shown = [task.plan.steps[entry.step] for entry in entries_of(path.parent, "onset")]
+    assert tuple(dict.fromkeys(shown)) == task.plan.steps  # a busy computer may repeat a trial
+    assert [tag for (tag,) in markers["time_series"]] == [step.tag for step in shown]
+    assert status[changes].tolist() == [level for step in shown for level in (step.code, 0)]
     # The best pulses are judged, since a loaded machine holds up the simulated amplifier's reading of the port.
     lags, sample = rises - markers["time_stamps"], 1 / 256
     assert 0 <= lags.min() < sample + 0.003

@@ -18,6 +18,7 @@ from mien.paradigms.compiler.loading import load_plan
 from mien.rigs.loading import default_rig
 from mien.xdf import read_xdf
 from tests.commands import mien_command, run_mien
+from tests.devices.streaming import running
 from tests.manual import examples
 
 EVERY_OTHER = "version: 1\nextends: auto\nname: hands\nepochs: {every: 2}\n"
@@ -98,3 +99,9 @@ def test_live_refuses_a_stream_with_other_channels(hands):
     with pytest.raises(InputError, match=r"needs the channels ch1, .* but it has C3, C4"):
         run_live(hands, name, None, 0.25, 1)
     assert not outlet.have_consumers()
+
+
+def test_live_refuses_a_rig_for_another_cap(mien, hands):
+    with running("biosemi-64"):
+        status, printed = mien("live", hands, "--stream", "BioSemi", "--rig", "biosemi", "--duration", 1)
+    assert (status, "the rig names 32 electrodes, but the stream has 64" in printed) == (2, True), printed

@@ -7,6 +7,7 @@ import sys
 import pytest
 
 from mien.protocols.visit import read_visit
+from mien.system.privacy import is_private
 from tests.commands import mien_command, run_mien
 from tests.protocols.visits import counter_is_unbroken, entries_of, streams_of, tags_of, wait_until, write_files
 
@@ -29,6 +30,7 @@ def test_a_simulated_run_needs_no_display_and_loses_no_sample_or_marker(tmp_path
     assert older.read_bytes() == b"an older recording"
     session = tmp_path / "study/sub-P01/ses-2"
     path = session / "sub-P01_ses-2_task-short_run-1.xdf"
+    assert is_private(path), "it shows a face"
     (task,) = read_visit(session).tasks.values()
     assert task.plan.seed == 5
     shown = [entry.step for entry in entries_of(session, "onset")]

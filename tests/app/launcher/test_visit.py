@@ -104,7 +104,7 @@ def test_a_simulated_visit_from_consent_to_report(qtbot, open_launcher, opened, 
     assert report.is_relative_to(tmp_path / "data") or sys.platform == "darwin"
     assert json.loads(report.with_name("results.json").read_text(encoding="utf-8"))["n_trials"] == 16
     assert "door slammed" in [entry.text for entry in entries_of(session, "note")]
-    assert [entry.trial for entry in entries_of(session, "invalid")] == [1]
+    assert [entry.trial for entry in entries_of(session, "invalid") if entry.detail["fault"] == "marked"] == [1]
     assert len(streams_of(next(session.glob("*.xdf")))["mien-camera"]["time_stamps"])
     qtbot.waitUntil(lambda: not window.copier.running, timeout=PATIENCE_MS)
     (recording,) = session.glob("*.xdf")
