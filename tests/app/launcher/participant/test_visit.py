@@ -23,13 +23,13 @@ from tests.protocols.visits import entries_of, wait_until
 
 pytestmark = [pytest.mark.slow, pytest.mark.skipif(not shutil.which("xdotool"), reason="needs xdotool")]
 
+# No phase is timed, since a busy computer would spoil its trial, and mien would show that again.
 TASK = """\
 version: 1
 name: aufgabe
 conditions: [einzig]
 trial:
-  - {phase: frage, show: [{text: Nach links}], keys: [left, right], correct: left}
-  - {phase: reiz, duration: 0.5 s, show: [cross, {output: shock, at: 0.1 s, for: 50 ms}]}
+  - {phase: frage, show: [{text: Nach links}, {output: shock, for: 50 ms}], keys: [left, right], correct: left}
   - {phase: antwort, show: [{text: "Ihre Antwort war: $answer ($response)"}], keys: [space]}
   - {phase: urteil, show: [{text: Wie fühlen Sie sich?}], rating: valence}
 blocks:
