@@ -181,6 +181,8 @@ def _output_fault(screen: _Screen) -> Verdict | None:
         if note.detail and note.detail.get("withheld"):
             return Verdict("spoiled", "output", note.text or "", is_final=bool(note.detail.get("spent")))
     given = Counter((item.detail or {}).get("output") for item in screen.entries("item"))
+    # A pilot with no rig notes each pulse in place of giving it.
+    given.update(note.detail["output"] for note in screen.entries("note") if note.detail and note.detail.get("unfired"))
     for name, count in Counter(screen.seen.get("outputs", ())).items():
         if given[name] < count:
             return screen.spoiled("output", f"the output {name} was not given")
