@@ -34,21 +34,20 @@ from mien.paradigms.words.words import Words
 BARE = ("cross", "bar", "rectangle", "disc", "countdown", "noise")
 MEDIA = ("picture", "sound", "film")
 SOUNDS = ("sound", "tone", "noise")
-_PLACED = ("size", "x", "y")
-_STILL = (*_PLACED, "rotate", "mirror", "opacity")
+_POSED = ("size", "x", "y", "rotate", "mirror", "opacity")
 _LOOKS = {
-    "cross": (*_STILL, "color"),
-    "bar": (*_STILL, "color", "width"),
-    "rectangle": (*_STILL, "color", "width"),
-    "disc": (*_STILL, "color"),
-    "countdown": (*_PLACED, "color"),
-    "text": (*_STILL, "color", "font"),
-    "face": (*_STILL, "color"),
-    "picture": (*_STILL, "id"),
+    "cross": (*_POSED, "color"),
+    "bar": (*_POSED, "color", "width"),
+    "rectangle": (*_POSED, "color", "width"),
+    "disc": (*_POSED, "color"),
+    "countdown": (*_POSED, "color"),
+    "text": (*_POSED, "color", "font"),
+    "face": (*_POSED, "color"),
+    "picture": (*_POSED, "id"),
     "sound": ("volume", "id"),
     "tone": ("volume", "ramp"),
     "noise": ("volume", "ramp"),
-    "film": (*_PLACED, "volume", "id"),
+    "film": (*_POSED, "volume", "id"),
     "output": (),
 }
 _TIMING = ("at", "for", "marker", "code", "apart")

@@ -61,13 +61,17 @@ def posed(sprite: Sprite, shown: Visual) -> Sprite:
     """Mirrored, turned about its centre and made translucent, as far as the element asks for that."""
     if shown.mirror:
         sprite = replace(sprite, pixels=np.ascontiguousarray(sprite.pixels[:, ::-1]))
-    if shown.rotate:
+    if shown.rotate and shown.rotate % 90 == 0:  # quick enough for each frame of a film
+        turns = round(shown.rotate / 90)
+        size = (sprite.size[1], sprite.size[0]) if sprite.size and turns % 2 else sprite.size
+        sprite = replace(sprite, pixels=np.ascontiguousarray(np.rot90(sprite.pixels, -turns)), size=size)
+    elif shown.rotate:
         height, width, _ = sprite.pixels.shape
         picture = Image.frombytes("RGBa", (width, height), sprite.pixels.tobytes())
         if sprite.size:
             picture = picture.resize((max(1, round(sprite.size[0])), max(1, round(sprite.size[1]))))
-        if shown.rotate % 90:  # a clear border, from which the slanting edges take their smoothness
-            picture = picture.crop((-1, -1, picture.width + 1, picture.height + 1))
+        # A clear border, from which the slanting edges take their smoothness.
+        picture = picture.crop((-1, -1, picture.width + 1, picture.height + 1))
         turned = picture.rotate(-shown.rotate, Image.Resampling.BILINEAR, expand=True)
         sprite = replace(sprite, pixels=np.asarray(turned), size=None)
     return sprite if shown.opacity == 1 else replace(sprite, opacity=shown.opacity)
@@ -109,7 +113,7 @@ def countdown_sprite(shown: Countdown, number: int, geometry: Geometry, crosses:
     size = geometry.extent(shown.size, COUNTDOWN_SIZE)
     below = [geometry.extent(cross.size, CROSS_SIZE) for cross in crosses if geometry.centre(cross) == (x, y)]
     lift = max(below) / 2 + 0.6 * size if below else 0
-    return Sprite(draw_text(str(number), size, shown.color, geometry.width), x, y + lift)
+    return posed(Sprite(draw_text(str(number), size, shown.color, geometry.width), x, y + lift), shown)
 
 
 @lru_cache(maxsize=2)

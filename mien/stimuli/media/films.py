@@ -14,7 +14,7 @@ from av.video.reformatter import VideoReformatter
 from mien.inputs.film_metadata import assumed_colorspace, orientation_of
 from mien.paradigms.plan.plan import Media
 from mien.stimuli.drawing.geometry import Geometry
-from mien.stimuli.drawing.sprites import Sprite
+from mien.stimuli.drawing.sprites import Sprite, posed
 from mien.stimuli.media.decoding import film_seconds, frame_rate, open_media, start_of, unusable
 from mien.stimuli.media.film_frames import frames_of, has_transparency, premultiplied
 
@@ -122,4 +122,4 @@ class FilmLayer:
         pixels = np.ascontiguousarray(np.rot90(stored, turns), np.uint8)
         if has_transparency(frame):
             pixels = premultiplied(pixels)
-        return Sprite(pixels, *self._geometry.centre(self._shown), size)
+        return posed(Sprite(pixels, *self._geometry.centre(self._shown), size), self._shown)

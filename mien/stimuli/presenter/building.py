@@ -113,7 +113,9 @@ def _load(shown: Media | Synthesised, step: Step, scene: Scene, geometry: Geomet
         scene.films.append(FilmLayer(shown.path, shown, geometry))
         layers, seconds = [scene.films[-1]], scene.films[-1].seconds
     elif shown.kind == "film":
-        layers, seconds = [*placeholder_sprites(shown, geometry), Progress(shown, stand_in_s, geometry)], stand_in_s
+        layers = [posed(sprite, shown) for sprite in placeholder_sprites(shown, geometry)]
+        layers.append(Progress(shown, stand_in_s, geometry))
+        seconds = stand_in_s
     if sound is not None and shown.volume:
         sound *= shown.volume
         scene.sounds.append(Sound(sound, schedule))

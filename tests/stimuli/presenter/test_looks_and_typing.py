@@ -1,15 +1,20 @@
 """Turned, translucent and fading items, graded faces, and typed answers, in a real window."""
 
+from contextlib import closing
+
 import numpy as np
 import pytest
 from PIL import Image
 
 from mien.paradigms.plan.plan import Schedule
 from mien.stimuli.drawing.faces import draw_face
+from mien.stimuli.drawing.geometry import Geometry
 from mien.stimuli.drawing.painting import blank
 from mien.stimuli.drawing.sprites import Sprite
+from mien.stimuli.presenter.building import build_scene
 from mien.stimuli.presenter.scheduling import Scheduled
 from tests.paradigms.author import Author
+from tests.stimuli.samples import write_film
 from tests.stimuli.sitting import HEIGHT, WIDTH, bounds, lit
 
 
@@ -82,3 +87,22 @@ def test_typed_answers_are_shown_corrected_scored_and_kept_when_the_time_runs_ou
     assert (slow.response, slow.reaction_time, slow.detail["timed_out"]) == ("hal", None, True)
     empty, *_, typed = sitting.screens(2)
     assert bounds(lit(typed))[2] > 2 * bounds(lit(empty))[2]
+
+
+def test_films_and_countdowns_are_turned_mirrored_and_faded_too(author):
+    flag = np.zeros((90, 160, 3), np.uint8)
+    flag[:30, :40] = 255
+    write_film(author.folder / "clip.mp4", picture=lambda number: flag)
+    looks = ["", ", rotate: 180, opacity: 0.5", ", mirror: true", ", rotate: 90"]
+    show = "[{film: clip.mp4, size: 90 px%s}, {countdown: true%s}]"
+    phases = [f"{{phase: p{place}, duration: 4 s, show: {show % (look, look)}}}" for place, look in enumerate(looks)]
+    plan = author.plan(conditions="[a]", trial=f"[{', '.join(phases)}]")
+    screens = []
+    for step in plan.steps:
+        with closing(build_scene(step, Geometry(800, 600, 1000, 20))) as scene:
+            screens.append(scene.at(0))
+    for upright, inverted, mirrored, turned in zip(*screens, strict=True):
+        assert not np.array_equal(upright.pixels, inverted.pixels)
+        assert np.array_equal(inverted.pixels, upright.pixels[::-1, ::-1]) and inverted.opacity == 0.5
+        assert np.array_equal(mirrored.pixels, upright.pixels[:, ::-1])
+        assert np.array_equal(turned.pixels, np.rot90(upright.pixels, -1)) and turned.extent == upright.extent[::-1]
