@@ -5,6 +5,7 @@ All of it follows from the valid attempts in the log, so a resumed run replays t
 
 from __future__ import annotations
 
+import re
 import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
@@ -33,7 +34,8 @@ def score_of(step: Step, response: str | None) -> str | None:
     if response is None:
         return "correct" if step.correct == () else "missed"
     if isinstance(step.end, Key) and step.end.typed:
-        is_right = not typed_words(response).isdisjoint(map(plain_spelling, step.correct or ()))
+        given = typed_words(response) if step.end.typed == "list" else {plain_spelling(response)}
+        is_right = not given.isdisjoint(map(plain_spelling, step.correct or ()))
         return "correct" if is_right else "wrong"
     return "correct" if step.correct is None or response in step.correct or ANY_KEY in step.correct else "wrong"
 
@@ -44,8 +46,10 @@ def plain_spelling(text: str) -> str:
 
 
 def typed_words(response: str) -> set[str]:
-    """Each line of a typed answer."""
-    return {plain_spelling(line) for line in (response, *response.split(LINE_SEPARATOR))}
+    """Each line of a typed list, and each word, since people also put spaces or commas where Return was meant."""
+    between_commas = re.split(r"[,;]", response)
+    words = [word for part in between_commas for word in part.split()]
+    return {plain_spelling(part) for part in (*response.split(LINE_SEPARATOR), *between_commas, *words)} - {""}
 
 
 def answer_entry(plan: Plan, step: Step, onset: float, time: float, response: str | None, **values: Any) -> Entry:

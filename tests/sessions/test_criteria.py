@@ -147,3 +147,17 @@ def test_a_typed_word_is_right_in_any_letter_case_and_a_number_keeps_its_digits(
     typed = ["STRASSE", " Ice cream", "ice", "", None]
     assert [score_of(word, text) for text in typed] == ["correct", "correct", "wrong", "wrong", "missed"]
     assert [score_of(number, text) for text in ("007", "7")] == ["correct", "wrong"]
+
+
+@pytest.mark.parametrize(
+    ("typed", "word", "response", "score"),
+    [
+        ("list", "sea", "sun sea; fir", "correct"),
+        ("list", "ice cream", "sun,ice cream", "correct"),
+        ("list", "sea", "season; fir", "wrong"),
+        ("true", "sea", "sun; sea", "wrong"),
+    ],
+)
+def test_a_list_may_have_several_words_on_a_line_and_a_single_answer_may_not(author, typed, word, response, score):
+    plan = author.plan(trial=f"[{{phase: recall, typed: {typed}, correct: {word}}}]")
+    assert score_of(plan.steps[0], response) == score

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -46,6 +47,7 @@ class RunLog:
         waits = self._screen_lengths()
         has_own_answer = any("answer" in self.plan.attributes_of(trial) for trial in self.plan.trials)
         score_column, answer_phase = "answer_score" if has_own_answer else "answer", self.plan.answer_phase
+        repeated = _repeated_phases(self.plan)
         rows, of_attempt = [], dict[int, Row]()
         for entry, onset in zip(marked, self._onsets_of(marked), strict=True):
             step, attempt = self.plan.steps[entry.step or 0], self.attempt_of.get(id(entry))
@@ -61,6 +63,8 @@ class RunLog:
                     of_attempt[id(attempt)] = self._attributes(trial) | self._answers(entries, score_column)
                     of_attempt[id(attempt)] |= self._points(entries, trial)
                 row |= of_attempt[id(attempt)]
+                if attempt and step.phase in repeated:
+                    row |= self._answers_to(step, attempt, score_column)
             elif step.phase not in OWN_PHASES:
                 row |= self._answers(answers_alone[id(entry)], score_column)
             rows.append(row | {f"condition_{key}" if key in _RESERVED else key: value for key, value in step.drawn})
@@ -156,7 +160,7 @@ class RunLog:
         attributes = self.plan.attributes_of(trial).items()
         row = {f"condition_{key}" if key in _RESERVED else key: _cell(value) for key, value in attributes}
         if trial.attributes:
-            row.setdefault("item", "|".join(str(_cell(value)) for value in trial.attributes.values()))
+            row.setdefault("item", _item_of(trial))
         return row
 
     def _points(self, entries: Sequence[Entry], trial: Trial) -> Row:
@@ -168,6 +172,12 @@ class RunLog:
         column = "points_won" if POINTS in self.plan.attributes_of(trial) else POINTS
         won = sum(points_given(self.plan, entry) for entry in onsets)
         return {column: won, "total_points": totals[-1] if totals else np.nan}
+
+    def _answers_to(self, step: Step, attempt: Attempt, score_column: str) -> Row:
+        """Each showing of a repeated phase has its own, such as the time for which one word was read."""
+        entries = [entry for entry in attempt.entries if entry.event == "answer" and entry.step == step.index]
+        row = self._answers(entries, score_column)
+        return row | {f"{name}_{step.phase}": value for name, value in row.items()}
 
     def _answers(self, entries: Sequence[Entry], score_column: str) -> Row:
         """Where several keys, or several ratings on one scale, were asked for, each is also under its phase's name."""
@@ -188,6 +198,23 @@ class RunLog:
             for name in self.plan.steps[entry.step or 0].staircases if entry.event == "onset" else ():
                 row[f"staircase_{name}" if name in _RESERVED else name] = _values(entry).get(name)
         return row
+
+
+def items_in(plan: Plan) -> set[object]:
+    """The values of the events' column `item`, outside practice."""
+    trials = [trial for trial in plan.trials if not trial.practice]
+    return {_cell(plan.attributes_of(trial).get("item", _item_of(trial))) for trial in trials} - {"", None}
+
+
+def _item_of(trial: Trial) -> str:
+    return "|".join(str(_cell(value)) for value in trial.attributes.values())
+
+
+def _repeated_phases(plan: Plan) -> set[str]:
+    """Those that ask for an answer several times in one trial."""
+    asking = [step for step in plan.steps if step.asked_keys or step.track or isinstance(step.end, Rating)]
+    asking = [step for step in asking if step.trial]
+    return {step.phase for step, later in pairwise(asking) if (step.trial, step.phase) == (later.trial, later.phase)}
 
 
 def _key_columns(key: Entry, score_column: str, suffix: str) -> Row:

@@ -13,14 +13,15 @@ from mien.analysis.reading.options import Options
 from mien.analysis.reading.session.photodiode import Lag, measure_lags
 from mien.analysis.reading.signal.run import Run
 from mien.analysis.reading.xdf.item_answers import item_answers
-from mien.analysis.reading.xdf.mien_events import RunLog
+from mien.analysis.reading.xdf.mien_events import RunLog, items_in
 from mien.analysis.reading.xdf.pulse_onsets import follow_pulses
-from mien.analysis.reading.xdf.xdf import LoadedRun, clock_of, lay_out_run
+from mien.analysis.reading.xdf.xdf import LoadedRun, clock_of, lay_out_run, read_manifest, read_run
 from mien.inputs.errors import InputError
 from mien.inputs.names import listing
 from mien.paradigms.plan.plan import Plan
 from mien.sessions.attempts import attempts, signal_end
 from mien.sessions.log import Entry
+from mien.sessions.names import run_files
 from mien.sessions.path_names import name_parts
 from mien.sessions.timing import summarise_timing
 from mien.sessions.validity import describe_spoiled, due_trials
@@ -52,7 +53,7 @@ def mien_runs(path: Path, files: Sequence[LoadedRun], options: Options) -> list[
             _confine(run)
     for log in unrecorded:
         runs[0].answers = pd.concat([runs[0].answers, log.answers()], ignore_index=True)
-    _join_by_item(runs, {log.task: log.plan for log in logs})
+    _join_by_item(runs, logs, _logs(_tasks_with_the_same_items(path, logs)))
     warnings = [f"{log.run.path.name}: it holds no signal, and was left out." for log in unrecorded]
     warnings += pulses.warnings if pulses else []
     warnings += _log_warnings(files, runs)
@@ -70,14 +71,27 @@ def mien_runs(path: Path, files: Sequence[LoadedRun], options: Options) -> list[
     return runs
 
 
-def _join_by_item(runs: list[Run], plans: dict[str, Plan]) -> None:
-    """An item's answer may lie in another run than its trial."""
+def _tasks_with_the_same_items(session: Path, logs: Sequence[RunLog]) -> list[LoadedRun]:
+    """The runs of the session's other tasks, which were not asked for, that may hold an answer to one of its items."""
+    plans = {log.task: log.plan for log in logs}
+    items = {item for plan in plans.values() for item in items_in(plan)}
+    files = []
+    for path in run_files(session) if items and session.is_dir() else ():
+        manifest = None if name_parts(path)["task"] in plans else read_manifest(path)
+        if manifest and not items.isdisjoint(items_in(manifest.plan)):
+            files.append(read_run(path))
+    return [file for file in files if file.manifest and file.log]
+
+
+def _join_by_item(runs: list[Run], logs: Sequence[RunLog], of_other_tasks: Sequence[RunLog]) -> None:
+    """An item's answer may lie in another run than its trial, or in another task."""
     with_events = [run for run in runs if len(run.events)]
     if not with_events:
         return
-    events = pd.concat([run.events for run in with_events], ignore_index=True)
+    tables = [run.events for run in with_events] + [log.events() for log in of_other_tasks]
+    events = pd.concat([table for table in tables if len(table)], ignore_index=True)
     answers = pd.concat([run.answers for run in runs if len(run.answers)] or [runs[0].answers], ignore_index=True)
-    added = item_answers(events, answers, plans)
+    added = item_answers(events, answers, {log.task: log.plan for log in (*logs, *of_other_tasks)})
     first = 0
     for run in with_events:
         rows = added.iloc[first : first + len(run.events)]

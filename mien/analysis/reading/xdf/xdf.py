@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -27,6 +28,7 @@ from mien.rigs.triggers import TriggerLine, decode_triggers, marker_code
 from mien.sessions.log import LOG_STREAM, Entry
 from mien.sessions.manifest import HEADER_ELEMENT, Manifest
 from mien.system.collector import uncollected
+from mien.xdf.errors import XdfError
 from mien.xdf.reader import XdfFile, read_file
 from mien.xdf.streams import StreamInfo, Times
 
@@ -82,6 +84,13 @@ def read_run(path: Path, *, saves_memory: bool = True) -> LoadedRun:
     ]
     sources = group_sources(path, file.streams, follows_restarts=bool(log) or HEADER_ELEMENT in file.header)
     return LoadedRun(path, file, sources, manifest, log, warnings)
+
+
+def read_manifest(path: Path) -> Manifest | None:
+    """From the header, with no signal read. Loading the file says what is wrong if there is none."""
+    with suppress(XdfError, KeyError, ValueError):
+        return Manifest.model_validate_json(read_file(path, []).header[HEADER_ELEMENT])
+    return None
 
 
 def _is_consistent(plan: Plan) -> bool:

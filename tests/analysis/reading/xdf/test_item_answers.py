@@ -92,3 +92,42 @@ def test_a_contrast_sorts_encoding_by_the_later_answer_and_probes_by_their_paren
         assert len(trials) == 3 * count
         trials = trials[:count]
         assert set(trials["word"][trials["answer_in_test"] == "wrong"]) == set(forgotten["word"])
+
+
+@pytest.mark.parametrize("task", [None, "learning"])
+def test_answers_join_across_tasks_even_if_only_one_is_loaded(author, tmp_path, task):
+    session = tmp_path / "sub-01" / "ses-01"
+    session.mkdir(parents=True)
+    for name, blocks in (("learning", f"[{STUDY}]"), ("recognition", "[{name: test}]")):
+        plan = author.plan(conditions=WORDS, trial=TEST, blocks=blocks)
+        simulated(plan, session / f"sub-01_ses-01_task-{name}_run-1.xdf")
+    study = load_session(session, task=task).events.query("phase == 'learn'").set_index("word")
+    test = load_session(session, task="recognition").events.query("phase == 'test'").set_index("word")
+    assert study["answer_in_test"].to_dict() == test["answer"].drop(["yak", "zoo"]).to_dict()
+
+
+def test_words_that_two_blocks_draw_from_one_pool_are_joined(author, tmp_path):
+    plan = author.plan(
+        pools="{words: [a, b, c, d, e, f]}",
+        conditions="[old]",
+        trial="[{phase: test, keys: [y, n], correct: y, show: {text: $words}}]",
+        blocks="[{each: 6, trial: [{phase: learn, frames: 6, show: {text: $words}}]}, {name: test, each: 6}]",
+    )
+    events = load_session(simulated(plan, tmp_path / "pool.xdf")).events
+    study, test = (events[events["phase"] == phase].set_index("words") for phase in ("learn", "test"))
+    assert study["reaction_time_in_test"].to_dict() == test["reaction_time"].to_dict()
+
+
+def test_in_self_paced_reading_each_word_has_its_own_time_and_the_question_s_score(author, tmp_path):
+    plan = author.plan(
+        conditions="{long: {sentence: The old man the boat}, short: {sentence: Go}}",
+        trial="[{phase: word, for_each: $sentence, keys: [space], show: {text: $sentence}},"
+        " {phase: question, keys: [y, n], correct: y}]",
+    )
+    session = load_session(simulated(plan, tmp_path / "reading.xdf"))
+    words = session.events.query("phase == 'word'")
+    times = session.answers.query("phase == 'word'")["reaction_time"].tolist()
+    assert words["reaction_time"].tolist() == words["reaction_time_word"].tolist() == times
+    assert len(set(times)) == 6
+    scores = session.answers.query("phase == 'question'").set_index("trial")["answer"]
+    assert words["answer"].tolist() == scores[words["trial"]].tolist()
