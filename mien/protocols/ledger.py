@@ -11,6 +11,8 @@ from mien.sessions.attempts import frame_of
 from mien.sessions.log import Attempt, Entry
 from mien.sessions.validity import Verdict, end_of, judge
 
+_STAMP_SLACK_S = 0.002  # a stream's stamps pass through a clock correction, and the log's do not
+
 
 class Ledger:
     """Logs `trial_end` only once a showing is valid, so that no crash leaves a valid trial without its signal."""
@@ -88,6 +90,8 @@ class Ledger:
                 self._log(Entry("trial_end", end_of(showing), trial=trial))
 
     def touched(self, since: float, until: float | None) -> list[int]:
+        """A stream that is lost after the marker of one trial's onset has not touched the trial before it."""
+        since += _STAMP_SLACK_S
         last = math.inf if until is None else until
         begun = [showing for showing in self._open.values() if showing.entries[0].time <= last]
         return [showing.trial for showing in begun if showing.ended is None or end_of(showing) > since]
