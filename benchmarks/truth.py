@@ -24,20 +24,25 @@ os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS
 
 import numpy as np
 import pandas as pd
-from truth_signals import SCENES, Backgrounds, as_session, events_at, load_in_format
+from truth_signals import MARGIN_S, SCENES, Backgrounds, as_session, events_at, load_in_format
 
 from mien.analysis import InputError, analyze
-from mien.analysis.cleaning.recording import clean_session
+from mien.analysis.effects.analysis import Study, analyse_trials
+from mien.analysis.effects.views import View
+from mien.analysis.measures.recording import measure_recording
 from mien.analysis.recipes.schema import LIBRARY, load_recipe
+from mien.analysis.trials.recordings import Input
 
 MOST_FALSE = 0.07
 TOLERANCE = 0.1
 LEAST_ERRORS = {"µV": 0.3, "µS": 0.02, "bpm": 0.5, "mm": 0.05, "log units": 0.03, "s": 1e-9, "": 1e-6}
 """By unit, an error that is allowed however small the effect is."""
-CAUSES = ("the trials come every", "the trials follow so quickly")
+CAUSES = ("the trials come every", "the trials follow so quickly", "is no rest")
 """What the scenes can give mien reason to stop for."""
 MOST_STOPS = 0.5
 PEOPLE_IN_A_GROUP = 5
+PLACES_IN_A_TRIAL = 16
+DRAWS_AT_ONCE = 10
 
 
 def measuring_recipes():
@@ -53,27 +58,65 @@ def measure(sessions, recipe):
         return analyze(sessions, recipe)
 
 
+def measured_everywhere(channels, rate, scene, recipe, random):
+    """One recording, cleaned and measured once at closely spaced markers, from which all draws then take theirs."""
+    session = as_session(channels, rate)
+    length = session.raw.times[-1]
+    onsets = np.linspace(MARGIN_S, length - MARGIN_S, round(PLACES_IN_A_TRIAL * length / scene.pace))
+    events = scene.with_answers(events_at(onsets, scene.conditions[:1], random), random)
+    session = replace(session, events=events)
+    # A draw's markers are at least the scene's pace apart, and so its windows are those of that pace.
+    with mock.patch(
+        "mien.analysis.reading.session.cut_epochs.seconds_until_next",
+        lambda onsets, starts: np.full(len(onsets), scene.pace),
+    ):
+        measured = measure_recording(Input("recording", lambda: session), recipe)
+    assert len(measured.trials) == len(onsets)
+    return length, onsets, measured
+
+
+def drawn_trials(person, recording, scene, conditions, draws, random):
+    """One person's table for several draws. They share the order of conditions, and each has markers of its own."""
+    length, places, measured = recording
+    columns = [column for definition in measured.definitions for column in definition.columns]
+    values = {}
+    for draw in range(draws):
+        rows = np.searchsorted(places, scene.random_onsets(length, random))
+        values |= {f"draw{draw}_{column}": measured.trials[column].to_numpy()[rows] for column in columns}
+    numbers = np.arange(1, len(rows) + 1)
+    key = {"participant": f"p{person}", "session": "", "task": "", "block": "", "trial": numbers, "item": ""}
+    key["condition"] = events_at(places[rows], conditions, random)["condition"]
+    key["unit"] = [f"trial {number}" for number in numbers]
+    return pd.DataFrame({**key, "rejected": "", **values})
+
+
 def null_tests(name, backgrounds, draws, random):
-    """Every p of every draw. Cleaning sees no marker, so each recording is cleaned once for all draws."""
+    """Every p of every draw. Several draws are tested at once, as if they were further measures."""
     scene = SCENES[name]
     recipe = load_recipe(name)
-    uncleaning = recipe.model_copy(update={"clean": ()})
     groups = [
-        [clean_session(as_session(channels, rate), recipe.clean)[0] for channels, rate in group]
+        [measured_everywhere(channels, rate, scene, recipe, random) for channels, rate in group]
         for group in scene.recordings(backgrounds)
     ]
     p_values = []
-    for draw in range(draws):
+    for batch in range(-(-draws // DRAWS_AT_ONCE)):
         group = groups[random.integers(len(groups))]
-        people = PEOPLE_IN_A_GROUP if draw % 4 == 0 and len(group) >= PEOPLE_IN_A_GROUP else 1
-        conditions = scene.conditions[:1] if draw % 3 == 0 and not recipe.contrasts else scene.conditions
-        sessions = []
-        for person in random.choice(len(group), people, replace=False):
-            session = group[person]
-            onsets = scene.random_onsets(session.raw.times[-1], random)
-            events = scene.with_answers(events_at(onsets, conditions, random), random)
-            sessions.append(replace(session, events=events, participant=f"p{person}", path=Path(f"p{person}.fif")))
-        p_values.extend(measure(sessions, uncleaning).effects["p"].dropna())
+        count = PEOPLE_IN_A_GROUP if batch % 4 == 0 and len(group) >= PEOPLE_IN_A_GROUP else 1
+        conditions = scene.conditions[:1] if batch % 3 == 2 and not recipe.contrasts else scene.conditions
+        people = random.choice(len(group), count, replace=False)
+        tables = [drawn_trials(person, group[person], scene, conditions, DRAWS_AT_ONCE, random) for person in people]
+        definitions = {
+            f"draw{draw}_{definition.name}": replace(definition, name=f"draw{draw}_{definition.name}")
+            for draw in range(DRAWS_AT_ONCE)
+            for definition in group[people[0]][2].definitions
+        }
+        # Cell means, reliabilities and the variances for planning a study take most of the time, and hold no test.
+        with (
+            mock.patch("mien.analysis.effects.analysis._describe", lambda level, *_: View(level.grid, {}, "trials")),
+            mock.patch("mien.analysis.effects.contrast_tests.variances_of_means", return_value=None),
+        ):
+            statistics = analyse_trials(Study(pd.concat(tables, ignore_index=True), definitions), recipe)
+        p_values.extend(statistics.effects["p"].dropna())
     return np.array(p_values)
 
 

@@ -311,6 +311,7 @@ class Muscles(Scene):
     window: tuple = (0.0, 4.0)
     baseline: float = 1.0
     prefix: str = ""
+    is_measured_whole: bool = False
     names = ("zygomaticus", "corrugator")
 
     def recordings(self, backgrounds):
@@ -332,7 +333,7 @@ class Muscles(Scene):
         is_marked = not is_plain and random.random() < 0.6
         pace = length + self.baseline + (random.uniform(0, 3) if is_marked else 0.6 * is_plain)
         if is_marked:
-            onsets = _paced(times[-1], pace, rate, random, self.window[1] + 1)
+            onsets = _paced(times[-1], pace, rate, random, max(self.window[1], length) + 1)
         else:
             onsets = np.round(np.arange(MARGIN_S, times[-1] - self.window[1] - 1, pace) * rate) / rate
         events = events_at(onsets, self.conditions, random, duration=length * is_marked)
@@ -348,7 +349,8 @@ class Muscles(Scene):
             background = {key: samples + hum for key, samples in background.items()}
             planted = {key: _drifting(samples + hum, times, random) for key, samples in planted.items()}
         truth = {self.prefix + name: 0.0 for name in self.names}
-        truth[self.prefix + active] = np.log(1 + (gain - 1) * _mean(wave, self.window[0], min(self.window[1], length)))
+        end = length if is_marked and self.is_measured_whole else min(self.window[1], length)
+        truth[self.prefix + active] = np.log(1 + (gain - 1) * _mean(wave, self.window[0], end))
         stored = "raw" if is_raw else "an envelope"
         description = f"{gain:.2f} times in {stored} of person {person}, {shape}, every {pace:.2f} s, at {rate} Hz"
         return Planted(
@@ -423,7 +425,7 @@ class Arousal(Scene):
             planted["EDA:gsr"] += scale * _in_trials(response, times, events, self.conditions[0])
             shape = f"a response after {delay:.2f} s with time constants of {rise:.2f} and {fall:.2f} s"
         else:
-            shape, wave = _shape(random, random.uniform(0.3, 1), random.uniform(3, 6))
+            shape, wave = _shape(random, random.choice([0, random.uniform(0, 1)]), random.uniform(3, 6))
             size = random.choice([-1, 1]) * random.uniform(8, 18)
             truth["heart_rate"] = size * _mean(wave, 0, 6)
 
@@ -482,7 +484,9 @@ SCENES = {
     "go-nogo": Waves(("nogo", "go"), 1.0, ("accuracy",), (("p300", (["Cz"],), (0.3, 0.5)),)),
     "facial-emg": Muscles(("b", "a"), 5.0, prefix="emg_"),
     "mimicry": Muscles(("happy", "angry"), 3.0, window=(0.5, 2.0)),
-    "film-rating": Muscles(("joy", "anger", "calm"), 12.0, ("felt_valence", "felt_arousal"), (0.0, 20.0), 5.0),
+    "film-rating": Muscles(
+        ("joy", "anger", "calm"), 12.0, ("felt_valence", "felt_arousal"), (0.0, 20.0), 5.0, is_measured_whole=True
+    ),
     "face": Movements(("b", "a"), 5.0),
     "startle": Blinks(("unpleasant", "pleasant", "neutral"), 3.0),
     "autonomic": Arousal(("b", "a"), 8.0),

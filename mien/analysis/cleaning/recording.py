@@ -38,6 +38,8 @@ class Applied:
     """Whether the step learned from the whole recording."""
     sources: tuple[str, ...] = ()
     """The channels whose mean a reference subtracted."""
+    cap: tuple[str, ...] = ()
+    """The electrodes, bad ones too, of which an average reference was wanted."""
     patterns: Array | None = None
     """The scalp pattern of each removed component, (n_components, n_channels)."""
 
@@ -154,6 +156,8 @@ def _bridge_missing(recording: Continuous) -> dict[str, Array]:
 def _blank_missing(recording: Continuous, missing: dict[str, Array], applied: Sequence[Applied]) -> None:
     """Put the NaN back, also into the channels from which a reference subtracted a missing one."""
     for step in applied:
+        if step.step == "interpolate":  # these no longer hold their own samples
+            missing = {name: where for name, where in missing.items() if name not in step.channels}
         if lacking := [missing[name] for name in step.sources if name in missing]:
             for name in step.channels:
                 missing[name] = np.logical_or.reduce(lacking) | missing.get(name, False)

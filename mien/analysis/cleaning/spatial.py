@@ -17,30 +17,38 @@ from mien.rigs.labels import position_name
 from mien.rigs.units import VOLTAGE_TYPES
 
 AVERAGE = ("average",)
-_FEWEST_NEIGHBOURS = 4
+_FEWEST_NEIGHBOURS = 3
+_NEAR_M = 0.085  # a little more than one step of the 10-20 system; further electrodes do not see the same waves
 
 
 def reference(
     recording: Continuous,
     *,
     to: Names = AVERAGE,
+    among: Names | None = None,
     min_channels: Annotated[int, Field(ge=2)] = 2,
     types: Types = ("eeg",),
 ) -> Applied:
     """Subtract the mean of the channels `to`, or the `average` of those that are not bad.
 
-    An average of fewer than `min_channels` is not taken. Bipolar channels need no reference, and stay as they are.
+    The average is of the electrodes `among`, by default all. It is not taken if they are fewer than `min_channels`, or
+    mostly bad. Bipolar channels need no reference, and stay as they are.
     """
     rows = [row for row in recording.rows(types) if recording.info.ch_names[row] not in recording.bipolar]
     if not rows:
         return Applied("reference", (), "")
     if to == AVERAGE:
-        sources, target = recording.electrodes(types), "the average of its good channels"
-        if len(sources) < min_channels:
-            return Applied(
-                "reference", (), "", f"an average needs {min_channels} channels, and {len(sources)} are good"
+        places = {place_of(name) for name in among or recording.names(rows)}
+        cap = [row for row in rows if place_of(recording.info.ch_names[row]) in places]
+        sources = [row for row in recording.electrodes(types) if row in cap]
+        target = "the average of its good channels" + (f" among {listing(among, len(among))}" if among else "")
+        if len(cap) < min_channels or len(sources) <= max(len(cap) / 2, 1):
+            outcome = (
+                f"an average needs {min_channels} channels, mostly good, and {len(sources)} of {len(cap)} are good"
             )
+            return Applied("reference", (), "", outcome, cap=recording.names(cap))
     else:
+        cap = []
         sources, target = _find(recording, to), to[0] if len(to) == 1 else f"the mean of {listing(to, len(to))}"
         if bad := [name for name in recording.names(sources) if name in recording.info["bads"]]:
             cause = f"the reference {listing(bad)} is a bad channel, and would spoil all others"
@@ -49,7 +57,14 @@ def reference(
     for row in rows:
         recording.data[row] -= mean
     method = f"{named_types(types)} was re-referenced to {target}."
-    return Applied("reference", recording.names(rows), method, sources=recording.names(sources))
+    return Applied(
+        "reference", recording.names(rows), method, sources=recording.names(sources), cap=recording.names(cap)
+    )
+
+
+def place_of(name: str) -> str:
+    """The same for an electrode under any of its spellings."""
+    return position_name(name) or name
 
 
 def interpolate(
@@ -69,7 +84,7 @@ def interpolate(
     positions = {row: position_name(recording.info.ch_names[row]) for row in recording.rows(types)}
     bad = [row for row in positions if recording.info.ch_names[row] in recording.info["bads"]]
     good = [row for row in recording.electrodes(types) if positions[row]]
-    mended = [row for row in bad if positions[row]] if len(good) >= _FEWEST_NEIGHBOURS else []
+    mended = [row for row in bad if _has_neighbours(positions[row], [positions[other] for other in good])]
     if mended:
         info = mne.create_info([positions[row] for row in [*good, *mended]], 1.0, "eeg", verbose="error")
         info.set_montage(standard_montage(), on_missing="ignore", verbose="error")
@@ -84,7 +99,7 @@ def interpolate(
     if left := [row for row in bad if row not in mended]:
         warning = (
             f"{listing(recording.names(left))} could not be interpolated. That needs a standard place on the head, "
-            f"and {_FEWEST_NEIGHBOURS} good channels that have one."
+            f"and {_FEWEST_NEIGHBOURS} good electrodes near it."
         )
     method = f"Bad {named_types(types)} channels were interpolated by spherical splines at standard positions."
     if noisy:
@@ -97,6 +112,14 @@ def interpolate(
     if found:
         outcome = f"found noisy: {listing(found)}"
     return Applied("interpolate", recording.names(mended), method, outcome, warning)
+
+
+def _has_neighbours(position: str | None, good: list[str | None]) -> bool:
+    if not position:
+        return False
+    places = standard_montage().get_positions()["ch_pos"]
+    distances = np.array([np.linalg.norm(places[other] - places[position]) for other in good])
+    return bool(np.sum(distances < _NEAR_M) >= _FEWEST_NEIGHBOURS)
 
 
 def _noisy_electrodes(recording: Continuous, types: Types) -> tuple[str, ...]:

@@ -24,6 +24,9 @@ _SLOW_HZ = 0.5  # a high-pass below this rings into the first trials
 _MOST_NEGATIVE = 0.05  # of an envelope's samples
 _MOST_OFFSET = 0.5  # of the signal's standard deviation; this much adds 12% to its rectified mean
 _MOST_HARMONICS = 10
+_HUM_SEARCH_HZ = 0.7  # to either side of the mains' nominal frequency
+_HUM_SEGMENT_S = 20.0
+_CLEAR_HUM = 100.0  # times the median power nearby
 
 
 def butterworth(
@@ -86,7 +89,8 @@ def notch(
     mains = frequency or _find_mains(recording, [row for row in rows if not _is_bad(recording, row)])
     if not rows or not mains:
         return Applied("notch", (), "", "no hum at 50 or 60 Hz was found" if rows else outcome)
-    harmonics = [mains * count for count in range(1, _MOST_HARMONICS + 1) if mains * count < recording.rate / 2]
+    hum = frequency or _exact_hum(recording, rows, mains)
+    harmonics = [hum * count for count in range(1, _MOST_HARMONICS + 1) if hum * count < recording.rate / 2]
     sections = np.vstack([signal.tf2sos(*signal.iirnotch(hertz, hertz / width, recording.rate)) for hertz in harmonics])
     ringing_s = _PERIODS / width
     for piece in _long_enough(recording, "notch", ringing_s, optional=False):
@@ -196,6 +200,21 @@ def _is_bad(recording: Continuous, row: int) -> bool:
 def _present(recording: Continuous, types: Sequence[str]) -> str:
     """Those of the types that the recording has, for a sentence."""
     return named_types([kind for kind in types if recording.rows([kind])] or types)
+
+
+def _exact_hum(recording: Continuous, rows: Sequence[int], mains: float) -> float:
+    """Where a clear hum lies. A weak grid or an amplifier's clock can put it beside the notch's deepest point."""
+    longest = max(recording.pieces, key=lambda piece: piece.stop - piece.start)
+    size = round(_HUM_SEGMENT_S * recording.rate)
+    if longest.stop - longest.start < size:
+        return mains
+    middle = (longest.start + longest.stop - size) // 2
+    frequencies, density = signal.periodogram(recording.data[rows, middle : middle + size], recording.rate, "hann")
+    is_near = np.abs(frequencies - mains) <= _HUM_SEARCH_HZ
+    power = density[:, is_near].sum(axis=0)
+    if power.max() <= _CLEAR_HUM * np.median(power):
+        return mains
+    return round(float(frequencies[is_near][power.argmax()]), 2)
 
 
 def _find_mains(recording: Continuous, rows: Sequence[int]) -> float | None:

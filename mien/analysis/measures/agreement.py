@@ -1,8 +1,11 @@
-"""One site and one window for all: values that were measured differently cannot be pooled."""
+"""One site, one reference and one window for all: values that were measured differently cannot be pooled."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
+from mien.analysis.cleaning.recording import Applied
+from mien.analysis.cleaning.spatial import place_of
 from mien.analysis.measures.definitions import Definition, is_of_face, without_film
 from mien.analysis.recipes.measures import Measure
 from mien.analysis.recipes.schema import Recipe
@@ -38,6 +41,37 @@ def same_for_all(recipe: Recipe, definitions: Mapping[str, Sequence[Definition]]
     if measures == recipe.measures and epochs == recipe.epochs:
         return recipe
     return recipe.model_copy(update={"measures": measures, "epochs": epochs})
+
+
+def same_reference(recipe: Recipe, cleaning: Mapping[str, Sequence[Applied]]) -> Recipe:
+    """The recipe itself if its average reference means the same in all recordings, or else one in which it will.
+
+    `cleaning` holds the steps that were applied to each recording, by name. An average over another cap is another
+    reference, and so is the amplifier's own, which a headband keeps.
+    """
+    for number, call in enumerate(recipe.clean):
+        steps = {name: applied[number] for name, applied in cleaning.items() if applied and applied[number].cap}
+        caps = [{place_of(name) for name in step.cap} for step in steps.values()]
+        if not caps:
+            continue
+        shared = set.intersection(*caps)
+        are_averaged = [bool(step.sources) for step in steps.values()]
+        if not any(are_averaged) and set.union(*caps) in caps:  # one device, of which some files lack a channel
+            continue
+        if all(are_averaged) and all(cap == shared for cap in caps):
+            continue
+        if not all(are_averaged) or len(shared) < call.options.get("min_channels", 2):
+            examples = {(len(step.cap), len(step.sources) > 0): name for name, step in steps.items()}
+            sizes = listing(
+                f"{name} has {count} electrodes and {'their average' if is_averaged else 'its own reference'}"
+                for (count, is_averaged), name in examples.items()
+            )
+            cause = f"the recordings' EEG has no reference in common, and too few good electrodes to make one ({sizes})"
+            fix = "analyse the people of each cap by themselves, or give `reference` electrodes that all have, as `to`"
+            raise InputError(cause, fix=fix)
+        among = replace(call, options={**call.options, "among": tuple(sorted(shared))})
+        return recipe.model_copy(update={"clean": (*recipe.clean[:number], among, *recipe.clean[number + 1 :])})
+    return recipe
 
 
 def _one_site(name: str, measure: Measure, settled: Mapping[str, Definition]) -> dict[str, Any]:

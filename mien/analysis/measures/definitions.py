@@ -49,6 +49,8 @@ class Definition:
     """What the window may not run past."""
     correct_only: str = ""
     """Where only correct trials count, the column that says which they are."""
+    whole_event: bool = False
+    """Whether each trial is measured to the end of its own event. `window` is then only what the figures show."""
     startle: bool = False
     threshold: float = 0.0
     intervals: str = "weighted"
@@ -83,7 +85,7 @@ class Definition:
         if self.change == "percent":
             return "a percentage can rise further than it can fall, so its mean is above 0 even without a response"
         is_like_baseline = math.isclose(np.ptp(self.window), np.ptp(self.baseline or 0), rel_tol=0.02)
-        if self.change == "log_ratio" and self.kind != "power" and not is_like_baseline:
+        if self.change == "log_ratio" and self.kind != "power" and (self.whole_event or not is_like_baseline):
             return "a log ratio is 0 without a response only if the window is as long as the baseline"
         return ""
 
@@ -107,6 +109,7 @@ class Available:
     epoch: tuple[float, float]
     baseline: tuple[float, float] | None
     pace: Pace | None = None
+    bad: Collection[str] = ()
 
 
 class _TooQuick(InputError):
@@ -248,6 +251,7 @@ def _of_signal(name: str, measure: Measure, available: Available) -> list[Defini
         baseline=available.baseline,
         choices=choices,
         limit=_limit(measure),
+        whole_event=measure.whole_event and available.pace is not None and available.pace.knows_every_duration(),
         startle=measure.startle and measure.kind == "peak",
         threshold=measure.threshold,
         intervals=measure.intervals,
@@ -258,11 +262,13 @@ def _of_signal(name: str, measure: Measure, available: Available) -> list[Defini
     are_sensors = measure.kind in _NEEDED_TYPES and len(channels) > 1  # two of them are not one signal, to be averaged
     if (typed := by_type(wanted)) and (typed[0] == "each" or are_sensors):
         return [_on(replace(shared, name=f"{name}_{channel}"), (channel,), available) for channel in channels]
+    if typed:  # all of a type are all that are good
+        channels = tuple(channel for channel in channels if channel not in available.bad) or channels
     return [_on(shared, channels, available)]
 
 
 def _limit(measure: Measure) -> Limit | None:
-    if measure.within_phase:
+    if measure.within_phase or measure.whole_event:
         return "event"
     if measure.within_trial:
         return "trial"

@@ -4,12 +4,13 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from mien.analysis.measures.definitions import Definition
-from mien.analysis.measures.pace import Pace, is_too_short, shared_end
+from mien.analysis.measures.pace import RELEASE_S, Pace, is_too_short, shared_end
 from mien.analysis.recipes.schema import EpochSettings, Recipe
 from mien.analysis.trials.candidates import CandidateTrials, read_trials
 from mien.analysis.trials.recordings import Input
 
 _SHORTEST_BASELINE_S = 0.2
+_FULL_RELEASE_S = 0.5  # left between an event and the next baseline, where there is time
 
 
 def fitted_epochs(
@@ -23,8 +24,9 @@ def fitted_epochs(
     changes = {}
     baseline = recipe.epochs.baseline
     if baseline and any(definition.needs_rest for definition in definitions):
-        rest = shared_end(pace.pauses(), -baseline[0])
-        if pace.baseline_in_an_event().any() and _SHORTEST_BASELINE_S - baseline[1] <= rest < -baseline[0]:
+        pause = shared_end(pace.pauses(), _FULL_RELEASE_S - baseline[0])
+        rest = max(pause - _FULL_RELEASE_S, _SHORTEST_BASELINE_S - baseline[1])
+        if is_too_short(rest, -baseline[0]) and not is_too_short(pause, rest + RELEASE_S):
             start = -round(rest, 6)
             changes["baseline"] = (start, baseline[1])
 

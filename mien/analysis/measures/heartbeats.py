@@ -13,6 +13,7 @@ INTERVALS_S = (0.3, 2.0)
 _QRS_HZ, _PULSE_HZ = (8.0, 20.0), (0.5, 8.0)
 _OF_NEIGHBOURS = (0.6, 1.6)  # beyond this, a beat was missed or invented
 _NEIGHBOURS = 9
+_CATCH_UP_S = 1.0  # about one interval
 _STRONG, _WEAK = 0.45, 0.1  # of the height of the beats nearby
 
 
@@ -34,11 +35,33 @@ def heart_rate(wave: Array, rate: float, kind: str, intervals: str = "weighted")
     ndarray, shape (n_samples,)
         NaN where no beats are found, or their intervals cannot be a heart's.
     """
-    beats = find_beats(wave, rate, kind) / rate
+    return _rates_at(np.arange(len(wave)) / rate, find_beats(wave, rate, kind) / rate, intervals)
+
+
+def rates_in_epochs(beats: Array, markers: Array, times: Array, intervals: str) -> Array:
+    """As `heart_rate`, (n_markers, n_times), at `times` after each marker. All are in seconds.
+
+    The interval that spans a marker ends after it, and so holds the start of the response. Up to the marker, the rate
+    of the interval before it stands in. The part of a beat that this leaves over counts in the second after the marker.
+    """
+    rates = _rates_at(markers[:, None] + times, beats, intervals)
+    if intervals != "weighted" or len(beats) < 3:
+        return rates
+    for epoch, marker in zip(rates, markers, strict=True):
+        last = np.searchsorted(beats, marker, side="right") - 1
+        if not 1 <= last < len(beats) - 1:
+            continue
+        before, spanning = _rates_at((beats[last - 1 : last + 1] + beats[last : last + 2]) / 2, beats, intervals)
+        elapsed = marker - beats[last]
+        epoch[(times >= -elapsed) & (times < 0)] = before
+        epoch[(times >= 0) & (times < _CATCH_UP_S)] += (spanning - before) * elapsed / _CATCH_UP_S
+    return rates
+
+
+def _rates_at(times: Array, beats: Array, intervals: str) -> Array:
     if len(beats) < 3:
-        return np.full(len(wave), np.nan)
+        return np.full(times.shape, np.nan)
     lengths = np.diff(beats)
-    times = np.arange(len(wave)) / rate
     share = lengths / ndimage.median_filter(lengths, _NEIGHBOURS, mode="mirror")
     plausible = (lengths <= INTERVALS_S[1]) & (share > _OF_NEIGHBOURS[0]) & (share < _OF_NEIGHBOURS[1])
     if intervals == "weighted":

@@ -11,6 +11,7 @@ Limit = Literal["event", "trial"]
 
 _SHORTEST_EVENT_S = 0.5  # a shorter duration is that of a trigger pulse or a flash, which the response outlasts
 _SHORTEST_SHARE = 0.75  # of the usual time; one stub of a trial must not shorten the window of all the others
+RELEASE_S = 0.3  # for which a face holds its answer after the event, at the least
 _SLACK_S = 0.02  # a frame of the display
 
 
@@ -35,14 +36,17 @@ class Pace:
         until_rest = until_next + min(self.baseline_start, 0)
         return np.asarray(np.where(is_known, np.minimum(self.durations, until_next), until_rest))
 
+    def knows_every_duration(self) -> bool:
+        return bool(np.all(self.durations > 0) and np.median(self.durations) >= _SHORTEST_EVENT_S)
+
     def pauses(self) -> Array:
         """Seconds from the end of each event to the next marker; infinite where either is not known."""
         pauses = np.nan_to_num(self.until_next - self.durations, nan=np.inf)
         return np.where(self.durations >= _SHORTEST_EVENT_S, pauses, np.inf)
 
     def baseline_in_an_event(self) -> Array:
-        """Whether over a tenth of each trial's baseline lies in the previous trial's event."""
-        return np.append(False, is_too_short(self.pauses()[:-1], -0.9 * self.baseline_start))
+        """Whether over a tenth of each trial's baseline lies in the previous event, or in the release from it."""
+        return np.append(False, is_too_short(self.pauses()[:-1], RELEASE_S - 0.9 * self.baseline_start))
 
 
 def shared_end(room: Array, wanted: float) -> float:

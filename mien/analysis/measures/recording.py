@@ -11,10 +11,11 @@ from mien.analysis.base.arrays import Array, SignalInfo
 from mien.analysis.film.cues import check_cues
 from mien.analysis.measures.definitions import Available, Definition, define
 from mien.analysis.measures.fitting import cut_again, fitted_epochs
-from mien.analysis.measures.heartbeats import LEAST_RATE, heart_rate
-from mien.analysis.measures.pace import Pace, is_too_short
+from mien.analysis.measures.heartbeats import LEAST_RATE, find_beats, rates_in_epochs
+from mien.analysis.measures.pace import RELEASE_S, Pace, is_too_short
 from mien.analysis.measures.skin_conductance import find_responses, magnitudes
 from mien.analysis.measures.values import Values, answer_values, in_unit, scalp_values, signal_values
+from mien.analysis.measures.whole_events import event_means
 from mien.analysis.reading.join_runs import WRONG_UNIT_FIX
 from mien.analysis.reading.session import reasons
 from mien.analysis.reading.session.cut_epochs import count_reasons
@@ -150,6 +151,7 @@ def _available(candidates: CandidateTrials, trials: pd.DataFrame, recipe: Recipe
     types = dict(zip(layout.channel_names, layout.channel_types, strict=True))
     return Available(
         types={name: kind for name, kind in types.items() if kind != "stim"},
+        bad=candidates.bad,
         paired=candidates.summary.paired_electrodes,
         answers=list(trials.columns.drop([*_FIRST_COLUMNS, "rejected"])),
         epoch=(layout.start_time, layout.start_time + candidates.size / layout.rate),
@@ -168,12 +170,15 @@ def _losses(definition: Definition, every: Sequence[Definition], candidates: Can
         lost[(lost == "") & (scores < 1)] = NOT_CORRECT
     if not definition.channels:
         return lost
-    if definition.limit:
+    if definition.limit and not definition.whole_event:
         lost[(lost == "") & is_too_short(definition.room(pace), definition.window[1])] = CUT_SHORT
     if definition.needs_rest:
         is_spoilt = (lost == "") & pace.baseline_in_an_event()
         if is_spoilt.sum() > np.sum(lost == "") / 2:
-            cause = f"the baseline of {definition.name} is no rest, since it begins before the previous event is over"
+            cause = (
+                f"the baseline of {definition.name} is no rest, since it begins before the previous event is over, "
+                f"or within {RELEASE_S:g} s of that"
+            )
             raise InputError(cause, fix="give the measure `change: none`, or a `window` and `within_phase: false`")
         lost[is_spoilt] = BASELINE_IN_AN_EVENT
     artefacts = candidates.artefacts(_watched_channels(definition, every, candidates.layout))
@@ -182,7 +187,9 @@ def _losses(definition: Definition, every: Sequence[Definition], candidates: Can
 
 def _overlap_warnings(definition: Definition, pace: Pace, rows: Array) -> Iterator[str]:
     """An author's own window stays as it is."""
-    if not definition.bin_of and is_too_short(definition.room(pace)[rows], definition.window[1]).any():
+    if definition.bin_of or definition.whole_event:
+        return
+    if is_too_short(definition.room(pace)[rows], definition.window[1]).any():
         yield f"the window of {definition.name} overlaps the next trial, whose response it then includes."
 
 
@@ -219,13 +226,10 @@ def _of_signal(
     measured: MeasuredRecording,
 ) -> Values | None:
     """One measure of some rows. Its course, scalp and warnings go into `measured`."""
-    bad = [name for name in definition.channels if name in candidates.bad]
-    usable = [name for name in definition.channels if name not in bad]
-    if bad:
-        if not usable or definition.kind == "asymmetry":
-            measured.warnings.append(f"there is no {definition.name}, because {listing(bad)} is flat or bad.")
-            return None
-        measured.warnings.append(f"{definition.name} was measured without {listing(bad)}, which is flat or bad.")
+    usable = list(definition.channels)
+    if bad := [name for name in usable if name in candidates.bad]:  # the mean of the others is another measure
+        measured.warnings.append(f"there is no {definition.name}, because {listing(bad)} is flat or bad.")
+        return None
     wrong_units = candidates.session.wrong_units if candidates.session and definition.kind != "heart_rate" else {}
     if doubts := [wrong_units[name] for name in usable if name in wrong_units]:
         raise InputError(doubts[0], fix=WRONG_UNIT_FIX)
@@ -236,7 +240,8 @@ def _of_signal(
         signals = np.stack([_heart_rates(definition, candidates, rows, name) for name in usable], axis=1)
     else:
         signals = in_unit(candidates.take(rows, usable), definition.channel_type)
-    values = signal_values(definition, signals, candidates.layout, baseline)
+    levels = event_means(definition, candidates, rows) if definition.whole_event else None
+    values = signal_values(definition, signals, candidates.layout, baseline, levels)
     if definition.kind == "heart_rate":
         values = replace(values, why_missing=NO_HEARTBEAT)
     elif definition.kind == "scr":
@@ -267,14 +272,10 @@ def _response_sizes(definition: Definition, candidates: CandidateTrials, rows: A
     """(n_rows,) in µS. Responses are found in the continuous signal, since one may peak after the epoch."""
     layout = candidates.layout
     conductance = in_unit(candidates.continuous[layout.find(channels)].mean(axis=0), "gsr")
-    firsts = candidates.firsts[rows]
     sizes = np.full(len(rows), np.nan)
-    for piece in candidates.pieces:
-        is_inside = (firsts >= piece.start) & (firsts < piece.stop)
-        if is_inside.any():
-            responses = find_responses(bridged(conductance[piece]), layout.rate, definition.threshold)
-            markers = (firsts[is_inside] - piece.start) / layout.rate - layout.start_time
-            sizes[is_inside] = magnitudes(responses, markers + definition.window[0], markers + definition.window[1])
+    for piece, is_inside, markers in _by_piece(candidates, rows):
+        responses = find_responses(bridged(conductance[piece]), layout.rate, definition.threshold)
+        sizes[is_inside] = magnitudes(responses, markers + definition.window[0], markers + definition.window[1])
     return sizes
 
 
@@ -297,10 +298,22 @@ def _heart_rates(definition: Definition, candidates: CandidateTrials, rows: Arra
         cause = f"heartbeats cannot be timed in {channel} at {rate:g} Hz"
         raise InputError(cause, fix=f"record or resample it at {LEAST_RATE[kind]:g} Hz or more")
     wave = candidates.continuous[candidates.layout.channel_names.index(channel)]
-    rates = np.full(len(wave), np.nan)
+    times = (round(candidates.layout.start_time * rate) + np.arange(candidates.size)) / rate
+    rates = np.full((len(rows), len(times)), np.nan)
+    for piece, is_inside, markers in _by_piece(candidates, rows):
+        beats = find_beats(bridged(wave[piece]), rate, kind) / rate
+        rates[is_inside] = rates_in_epochs(beats, markers, times, definition.intervals)
+    return rates
+
+
+def _by_piece(candidates: CandidateTrials, rows: Array) -> Iterator[tuple[slice, Array, Array]]:
+    """Each unbroken piece that holds some of the rows, which those are, and their markers in seconds from its start."""
+    firsts = candidates.firsts[rows]
     for piece in candidates.pieces:
-        rates[piece] = heart_rate(bridged(wave[piece]), rate, kind, definition.intervals)
-    return np.asarray(rates[candidates.firsts[rows, None] + np.arange(candidates.size)])
+        is_inside = (firsts >= piece.start) & (firsts < piece.stop)
+        if is_inside.any():
+            markers = (firsts[is_inside] - piece.start) / candidates.layout.rate - candidates.layout.start_time
+            yield piece, is_inside, markers
 
 
 def _as_in_trials_csv(table: pd.DataFrame) -> pd.DataFrame:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from mien.analysis.base.digest import digest
 from mien.analysis.jobs.runner import Runner
-from mien.analysis.measures.agreement import same_for_all
+from mien.analysis.measures.agreement import same_for_all, same_reference
 from mien.analysis.measures.recording import NAMELESS, MeasuredRecording, measure_recording
 from mien.analysis.reading.finding.fingerprint import FileState, file_states
 from mien.analysis.reading.session import reasons
@@ -59,6 +59,8 @@ def measure_recordings(
         [given for given, part in zip(used, parts, strict=True) if (part.trials["participant"] == NAMELESS).any()]
     )
     agreed = same_for_all(recipe, {part.summary.name: part.definitions for part in parts})
+    of_eeg = [part for part in parts if any(definition.channel_type == "eeg" for definition in part.definitions)]
+    agreed = same_reference(agreed, {part.summary.name: part.summary.cleaning for part in of_eeg})
     if agreed is not recipe:
         return measure_recordings(inputs, agreed, runner)
     return parts, warnings

@@ -55,7 +55,11 @@ def answer_values(name: str, given: pd.Series) -> Array:
 
 
 def signal_values(
-    definition: Definition, signals: Array, layout: SignalInfo, baseline: tuple[float, float] | None
+    definition: Definition,
+    signals: Array,
+    layout: SignalInfo,
+    baseline: tuple[float, float] | None,
+    levels: Array | None = None,
 ) -> Values:
     """Measure every trial.
 
@@ -68,6 +72,8 @@ def signal_values(
     layout : SignalInfo
         Gives the rate and the time of the first sample.
     baseline : (float, float) or None
+    levels : ndarray, shape (n_trials,), optional
+        In place of the window's means, where those reach beyond the epochs.
     """
     window, resting = _spans(definition, layout, signals.shape[-1], baseline)
     times = layout.start_time + np.arange(signals.shape[-1]) / layout.rate
@@ -91,6 +97,8 @@ def signal_values(
         top = inside.argmin(axis=1) if definition.sign == "negative" else inside.argmax(axis=1)
         level = inside[np.arange(len(inside)), top]
         latencies = [np.where(np.isnan(level), np.nan, times[window][top])]
+    elif levels is not None:
+        level = levels
     else:
         level = inside.mean(axis=1)  # for the peak of a mean wave, until `with_peaks` has seen all trials
     _check_ratio(definition, level, base)

@@ -37,6 +37,8 @@ def _of_signal(definition: Definition) -> str:
     channels = definition.channels
     where = channels[0] if len(channels) == 1 else f"{', '.join(channels[:-1])} and {channels[-1]}, averaged,"
     when = span_text(definition.window)
+    if definition.whole_event:
+        when = f"from {definition.window[0]:g} s to the end of each event"
     change = _CHANGES[definition.change]
     extreme = "smallest" if definition.sign == "negative" else "largest"
 
@@ -57,7 +59,9 @@ def _of_signal(definition: Definition) -> str:
     if definition.kind == "heart_rate":
         if definition.intervals == "interpolated":
             return f"the mean heart rate, interpolated between the beats of {where}, {when}{change}"
-        return f"the mean heart rate in {where} {when}, each interval weighted by the time that it covers{change}"
+        return f"the mean heart rate in {where} {when}, each interval weighted by the time that it covers " + (
+            f"(up to the marker, the last complete interval stood in for the one that spans it){change}"
+        )
     if definition.kind == "latency":
         return f"the time of the {extreme} value of each participant's mean wave at {where} {when}"
     if definition.of_mean_wave:

@@ -6,11 +6,11 @@ clean:
   - notch: {types: [emg]}
   - rectify
 epochs:
-  window: [-5 s, 20 s]                     # lengthen it for longer films; a shorter film ends its measures
+  window: [-5 s, 20 s]                     # what the figures show; each film is measured to its end
   baseline: [-5 s, 0 s]
 measures:
   felt_valence: {answer: valence}
   felt_arousal: {answer: arousal}
-  corrugator:  {mean: [corrugator],  change: log_ratio, optional: true}
-  zygomaticus: {mean: [zygomaticus], change: log_ratio, optional: true}
+  corrugator:  {mean: [corrugator],  change: log_ratio, whole_event: true, optional: true}
+  zygomaticus: {mean: [zygomaticus], change: log_ratio, whole_event: true, optional: true}
 contrasts: [joy - anger, joy - calm]

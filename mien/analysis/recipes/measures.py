@@ -122,6 +122,8 @@ class Measure(Model):
     """Whether a stated window, too, ends with the event at the latest."""
     within_trial: bool = False
     """Whether a stated window ends with the start of the next trial at the latest."""
+    whole_event: bool = False
+    """Whether a mean runs to the end of each trial's own event, however long that is."""
     correct_only: bool = False
     """Whether only the trials that were answered correctly count."""
     startle: bool = False
@@ -161,6 +163,7 @@ class Measure(Model):
             raise ValueError(f"a measure is of exactly one kind. Fix: give it one of {', '.join(KINDS)}.")
         useless = {
             "band": self.band != (8.0, 13.0) and self.kind not in ("power", "asymmetry"),
+            "whole_event": self.whole_event and self.kind != "mean",
             "sign": self.sign == "negative" and self.kind != "peak",
             "threshold": self.threshold != 0.01 and self.kind != "scr",
             "intervals": self.intervals != "weighted" and self.kind != "heart_rate",
@@ -171,6 +174,8 @@ class Measure(Model):
         }
         if keys := [key for key, applies in useless.items() if applies]:
             raise ValueError(f"`{keys[0]}` means nothing for a measure of the kind {self.kind}. Fix: remove it.")
+        if self.whole_event and self.bins:
+            raise ValueError("events of any length cannot be cut into the same bins. Fix: add `whole_event: false`.")
         if self.kind == "power" and "band" not in self.model_fields_set:
             raise ValueError("power needs a band. Fix: add one, as in `band: [8, 13]`.")
         if self.kind == "asymmetry" and any(len(pair) != 2 for pair in (self.channels, *self.otherwise)):

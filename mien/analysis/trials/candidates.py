@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from mien.analysis.base.arrays import Array, SignalInfo
+from mien.analysis.cleaning.dropouts import without_dropouts
 from mien.analysis.cleaning.needs import needed_channels
 from mien.analysis.cleaning.recording import clean_session, unbroken_pieces
 from mien.analysis.reading.finding.fingerprint import checksums
@@ -125,6 +126,8 @@ def read_trials(given: Input, recipe: Recipe, all_channels: bool = False) -> Can
     types = dict(zip(loaded.raw.ch_names, types_of(loaded.raw.info), strict=True))
     needed = None if recipe.steps or all_channels else needed_channels(recipe, types)
     marked_by_eye = tuple(name for name, why in loaded.bad_channels.items() if why == BY_EYE)
+    if recipe.measures:
+        loaded = without_dropouts(loaded, needed_channels(recipe, types))
     with located(given.name):
         steps = recipe.clean if recipe.clean_cut_trials or loaded.structure != "trials" else ()
         session, applied = clean_session(loaded, steps, given.is_fresh, needed)

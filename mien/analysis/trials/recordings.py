@@ -15,7 +15,7 @@ from typing import Any
 
 import mne
 
-from mien.analysis.reading.finding.session_files import doubts_about_test, find_visits, fitting_pattern
+from mien.analysis.reading.finding.session_files import SessionFiles, doubts_about_test, find_visits, fitting_pattern
 from mien.analysis.reading.formats.bids_sidecars import exported_recipe
 from mien.analysis.reading.load import Session, load_session, load_visit, participant_of
 from mien.analysis.reading.session.cut_epochs import Classes, as_classes, as_window
@@ -28,6 +28,7 @@ from mien.rigs.loading import load_rig
 from mien.rigs.schema import Rig
 from mien.sessions import names as file_names
 from mien.sessions.manifest import HEADER_ELEMENT, Manifest
+from mien.sessions.path_names import name_parts, usual_parts
 from mien.xdf.errors import XdfError
 from mien.xdf.reader import read_file
 
@@ -49,8 +50,10 @@ class Input:
     """Whether each `load` makes its signals anew, so that cleaning may work in place."""
     warnings: tuple[str, ...] = ()
     """Those that only the other inputs could raise."""
-    is_placed: bool = False
-    """Whether its name or `--names` says which session it is, though perhaps not whose."""
+    is_told: bool = False
+    """Whether `--names` says what it is. If that names nobody, all are one person's."""
+    session: str = ""
+    """Which session it is, where the names of its files say that and no more."""
 
     @property
     def files(self) -> tuple[Path, ...]:
@@ -106,10 +109,19 @@ def find_inputs(paths: Sequence[Path], loading: dict[str, Any]) -> list[Input]:
                 rig=rig,
                 later_runs=visit.paths[1:],
                 is_fresh=True,
-                is_placed=bool(visit.session or loading.get("names")),
+                is_told=bool(loading.get("names")),
+                session=visit.session if _is_one_sitting(visit) else "",
             )
         )
     return inputs
+
+
+def _is_one_sitting(visit: SessionFiles) -> bool:
+    """Not so anna_day1.edf and bea_day1.edf, which share a session's number and nothing else."""
+    if len(visit.paths) == 1 or visit.is_trials:
+        return True
+    parts = [usual_parts(path.name) | name_parts(Path(path.name)) for path in visit.paths]
+    return all("run" in named or "ses" not in named for named in parts)
 
 
 def named_apart(inputs: Sequence[Input]) -> list[Input]:
@@ -141,25 +153,36 @@ def find_rehearsals(recordings: Sequence[RecordingSummary]) -> dict[str, str]:
 
 def check_whose(nameless: Sequence[Input]) -> None:
     """Refuse several recordings that name nobody: many people's trials, tested as one's, give too low a p."""
-    if len(nameless) < 2 or all(given.is_placed for given in nameless):
+    if len(nameless) < 2 or all(given.is_told for given in nameless):
         return
     cause = (
         f"nothing says whose these {len(nameless)} recordings are ({listing((given.name for given in nameless), 3)}), "
         "and the tests depend on whether they are of one person or of several"
     )
-    paths = [given.files[0] for given in nameless if given.files]
-    if len(paths) < len(nameless):
+    if not all(given.files for given in nameless):
         fix = (
             "give Epochs a `participant` column in their metadata, or a Raw a `his_id` in its subject_info; "
             "or give analyze the paths, with `names`"
         )
         raise InputError(cause, fix=fix)
-    pattern, people = fitting_pattern(paths)
+    pattern, people = fitting_pattern([path for given in nameless for path in given.files])
     fix = (
         f'add --names "{pattern}" if they are of {len(people)} people ({listing(people, 4)}), '
         f'or --names "{pattern.replace("{participant}", "{session}")}" if they are one person\'s sessions'
     )
     raise InputError(cause, fix=fix)
+
+
+def check_whose_to_learn_from(inputs: Sequence[Input]) -> None:
+    """Refuse files that would train one model with nothing to say that they are one person's.
+
+    A model is scored on whole recordings that it has not seen, so names that number the sessions are enough. Of two
+    recordings each is tested on the other, whoever's they are.
+    """
+    nameless = [given for given in inputs if given.files and not given.participant and not given.is_test]
+    sessions = {given.session for given in nameless} - {""}
+    if len(sessions) < len(nameless) and sum(len(given.files) for given in nameless) > 2:
+        check_whose(nameless)
 
 
 def _with_doubts_about_test(inputs: list[Input], names: str | None) -> list[Input]:

@@ -81,13 +81,13 @@ def test_a_reference_leaves_out_bad_channels_and_refuses_a_bad_one():
 
 def test_interpolation_is_mnes():
     random = np.random.default_rng(0)
-    session = as_session({f"{name}:eeg": random.normal(size=RATE) for name in [*CAP, "extra"]})
-    session.raw.info["bads"] = ["C3", "extra"]
+    session = as_session({f"{name}:eeg": random.normal(size=RATE) for name in [*CAP, "E99"]})
+    session.raw.info["bads"] = ["F3", "E99"]
     after, (applied,) = clean_session(session, [parse_call("CLEANING", "interpolate")])
     raw = mne.io.RawArray(session.raw.get_data(CAP), mne.create_info(CAP, RATE, "eeg"), verbose="error")
-    raw.set_montage(standard_montage()).info["bads"] = ["C3"]
+    raw.set_montage(standard_montage()).info["bads"] = ["F3"]
     np.testing.assert_allclose(after.raw.get_data(CAP), raw.interpolate_bads(verbose="error").get_data(), atol=1e-12)
-    assert after.raw.info["bads"] == ["extra"] and "extra could not be interpolated" in applied.warning
+    assert after.raw.info["bads"] == ["E99"] and "E99 could not be interpolated" in applied.warning
 
 
 def with_eyes(blinks, names=CAP, eog=False):
@@ -164,9 +164,9 @@ def test_a_spike_in_the_first_sample_does_not_ring_through_a_slow_filter():
 
 def test_a_noisy_electrode_is_rebuilt_and_blinks_are_not_taken_for_noise():
     session, _ = with_eyes(400)
-    session.raw._data[CAP.index("C3")] += np.random.default_rng(0).normal(0, 40e-6, session.raw.n_times)
+    session.raw._data[CAP.index("F3")] += np.random.default_rng(0).normal(0, 40e-6, session.raw.n_times)
     found, (applied,) = cleaned(session, "interpolate")
-    assert applied.channels == ("C3",) and found[CAP.index("C3")].std() < 20
+    assert applied.channels == ("F3",) and found[CAP.index("F3")].std() < 20
     assert not cleaned(session, {"interpolate": {"noisy": False}})[1][0].channels
 
 

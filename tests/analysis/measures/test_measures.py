@@ -88,13 +88,13 @@ def test_reaction_times_alone_keep_the_quickest_trials():
     assert list(analyze(session, {"measures": {"speed": {"answer": "reaction_time"}}}).trials["speed"]) == times
 
 
-def test_a_bad_channel_is_left_out_of_a_measure_and_named():
+def test_a_bad_channel_is_left_out_of_all_of_its_type_and_stops_a_measure_that_names_it():
     session = person("1", {"a": 0, "b": 4})
     session.raw.info["bads"] = ["Pz"]
-    result = analyze(session, recipe(measures={"rise": RISE["rise"] | {"mean": ["Cz", "Pz"]}}))
-    assert result.effects["difference"][0] == pytest.approx(4, abs=0.2) and "without Pz" in result.warnings[0]
+    result = analyze(session, recipe(measures={"rise": RISE["rise"] | {"mean": "all eeg"}}))
+    assert result.effects["difference"][0] == pytest.approx(4, abs=0.2)
     with pytest.raises(InputError, match="Pz is flat or bad"):
-        analyze(session, recipe(measures={"rise": {"mean": ["Pz"]}}))
+        analyze(session, recipe(measures={"rise": {"mean": ["Cz", "Pz"]}}))
 
 
 def test_epochs_that_are_already_cut_give_the_same():

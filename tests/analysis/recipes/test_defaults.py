@@ -134,7 +134,7 @@ def test_one_short_event_loses_only_its_own_trial(short):
 def test_a_baseline_shrinks_to_the_rest_that_all_people_have():
     result = analyze([doubling(2, 1.2, 1.2, "slow"), doubling(1.7, 1.2, 1.2, "quick")], "facial-emg")
     assert list(result.means["emg_brow"]) == pytest.approx([0, np.log(2)] * 2, abs=0.07)
-    assert "The baseline ran from −500 to 0 ms" in methods(result) and "ran from −0.5 to 1.2 s" in methods(result)
+    assert "The baseline ran from −200 to 0 ms" in methods(result) and "ran from −0.2 to 1.2 s" in methods(result)
 
 
 def test_an_artefact_in_the_next_trial_costs_only_that_one():
@@ -189,10 +189,13 @@ def test_a_step_in_heart_rate_is_on_time():
     phase = np.cumsum(70 - 10 * during(times, events, "b", 0, 3)) / 60 / RATE % 1
     ecg = 1000 * np.exp(-0.5 * ((phase - 0.5) / 0.012) ** 2) + noise(times, 5)
     seconds = {f"s{start}": {"heart_rate": "ECG", "window": [f"{start} s", f"{start + 1} s"]} for start in range(4)}
-    recipe = {"epochs": {"baseline": ["-3 s", "-1 s"]}, "measures": seconds}
+    recipe = {"epochs": {"baseline": ["-1 s", "0 s"]}, "measures": seconds}
     means = analyze(as_session({"ECG:ecg": ecg}, events), recipe).means
-    # An interval that spans an edge of the step shares it between both sides, as any count of beats must.
-    assert list(means.loc[0, list(seconds)]) == pytest.approx([-8.4, -10, -8.4, -1.5], abs=0.6)
+    # The interval that spans the end of the step shares it between both sides, as any count of beats must.
+    assert list(means.loc[0, list(seconds)]) == pytest.approx([-10, -10, -8.4, -1.5], abs=0.6)
+    assert analyze(as_session({"ECG:ecg": ecg}, events), "autonomic").means["heart_rate"][0] == pytest.approx(
+        -5, abs=0.1
+    )
 
 
 def test_startle_scores_no_response_as_zero_and_rejects_a_blink_in_the_baseline():

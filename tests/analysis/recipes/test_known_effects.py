@@ -123,10 +123,15 @@ def test_the_highest_skin_conductance_and_the_interpolated_heart_rate(public_dat
     assert list(trials["heart_rate"]) == pytest.approx([-6.9, -4.9, -0.1, -3.5], abs=0.5)
 
 
-def neurokits_responses(neurokit, conductance, onsets):
-    """The largest from trough to peak that begins 1 to 4 s after each onset, at 100 Hz."""
-    found = neurokit.eda_peaks(neurokit.eda_clean(conductance, 100), 100, amplitude_min=0.001)[1]
-    delays = np.asarray(found["SCR_Onsets"], float) / 100 - np.asarray(onsets)[:, None]
+def neurokits_responses(neurokit, conductance, onsets, foot=0.0):
+    """The largest from trough to peak that begins, by a rise of `foot` of its size, 1 to 4 s after each onset."""
+    level = neurokit.eda_clean(conductance, 100)
+    found = neurokit.eda_peaks(level, 100, amplitude_min=0.001)[1]
+    starts = np.array(found["SCR_Onsets"], float)
+    for number in np.flatnonzero(np.isfinite(starts)):
+        rise = level[int(starts[number]) :] - level[int(starts[number])]
+        starts[number] += np.argmax(rise >= foot * found["SCR_Amplitude"][number])
+    delays = starts / 100 - np.asarray(onsets)[:, None]
     counts = (delays >= 1) & (delays <= 4) & (found["SCR_Amplitude"] >= 0.01)
     return np.where(counts, found["SCR_Amplitude"], 0).max(axis=1)
 
@@ -148,13 +153,17 @@ def test_autonomic_agrees_with_neurokit(public_data, written):
 @pytest.mark.slow
 def test_most_of_264_skin_conductance_responses_are_neurokits(public_data):
     neurokit = pytest.importorskip("neurokit2")
-    ours, theirs = [], []
+    ours, theirs, timed_alike = [], [], []
     for file in sorted((public_data / "mimicry-emg").iterdir()):
         columns = np.loadtxt(file, usecols=(0, 5, 6, 7)).T
         onsets = np.flatnonzero(np.diff(columns[1:].max(axis=0)) < -2) / 100
         ours.extend(magnitudes(find_responses(columns[0], 100, 0.01), onsets + 1, onsets + 4))
         theirs.extend(neurokits_responses(neurokit, columns[0], onsets))
-    # The others begin at an edge of the window, or are two responses that NeuroKit2 takes for one.
+        timed_alike.extend(neurokits_responses(neurokit, columns[0], onsets, foot=0.02))
+    # NeuroKit2 dates a response from the lowest point of a flat trough, and so finds none in some plain trials.
+    # What differs beyond that is mostly two responses that it takes for one.
+    print("R", np.corrcoef([ours, theirs, timed_alike])[0])
+    assert np.corrcoef(ours, timed_alike)[0, 1] > 0.9
     assert min(ours) == 0 and np.isclose(ours, theirs, rtol=0.1, atol=0.02).mean() > 0.92
 
 

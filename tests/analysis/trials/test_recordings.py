@@ -30,6 +30,23 @@ def test_files_that_name_nobody_stop_with_a_pattern_that_fits(tmp_path, layout):
     assert analyze(tmp_path, MEAN, names=one).effects["over"].item() == "trials"
 
 
+@pytest.mark.parametrize(
+    ("files", "recipe"),
+    [
+        (["day1", "day2"], MEAN),
+        (["anna_day1", "anna_day2", "bea_day1", "bea_day2"], MEAN),
+        (["anna_day1", "anna_day2", "bea_day1", "bea_day2"], QUICK),
+        (["anna/day1", "anna/day2", "bea/day1", "bea/day2"], QUICK),
+        (["anna", "bea", "carl"], QUICK),
+    ],
+)
+def test_a_day_is_no_person_and_a_classifier_stops_too(tmp_path, files, recipe):
+    for seed, name in enumerate(files):
+        saved(tmp_path / f"{name}-epo.fif", seed)
+    with pytest.raises(InputError, match="nothing says whose"):
+        analyze(tmp_path, recipe)
+
+
 def test_epochs_that_name_nobody_stop():
     with pytest.raises(InputError, match="`participant` column"):
         analyze([noise_epochs("ab" * 6, seed) for seed in range(3)], MEAN)

@@ -1,0 +1,109 @@
+"""The bundled recipes, unedited, where leads come off, caps differ and events are longer or closer than usual."""
+
+import numpy as np
+import pytest
+
+from mien.analysis import InputError, analyze
+from mien.analysis.reading.session.montage import standard_montage
+from tests.analysis.known_effects import RATE, as_session
+from tests.analysis.recipes.test_defaults import (
+    CAP,
+    HEADSET,
+    cap,
+    differences,
+    during,
+    methods,
+    noise,
+    sweat,
+    trials_every,
+)
+
+
+@pytest.mark.parametrize(("start", "end", "level"), [(0.6, 1, 0), (0.2, 0.4, 3000)])
+def test_a_lead_that_came_off_or_railed_costs_its_trials(start, end, level):
+    events, times = trials_every(7, 20)
+    raw = noise(times, 5) * (1 + during(times, events, "b", 0, 4))
+    raw[round(start * len(raw)) : round(end * len(raw))] = level
+    session = as_session({"brow:emg": raw}, events)
+    result = analyze(session, "facial-emg")
+    assert differences(result)["emg_brow"] == pytest.approx(np.log(2), abs=0.06) and 10 <= result.n_trials < 18
+    assert np.isfinite(session.raw.get_data()).all()
+
+
+def test_the_return_of_contact_is_no_skin_conductance_response():
+    events, times = trials_every(20, 8)
+    level = 8 + sweat(times, events, "b", 0.5, 2) + noise(times, 0.003)
+    level[(times > events[3][0] - 5) & (times < events[3][0] + 2)] = 0
+    result = analyze(as_session({"EDA:gsr": level}, events), "autonomic")
+    assert differences(result)["scr"] == pytest.approx(0.5, rel=0.05) and result.n_trials == 7
+
+
+def test_an_electrode_that_went_flat_is_rebuilt_only_from_neighbours():
+    events, times = trials_every(1.5, 40)
+    wave = 5 * during(times, events, "b", 0.25, 0.9)
+    places = standard_montage().get_positions()["ch_pos"]  # the wave grows from the front to the back
+
+    def session(names, flat_from):
+        channels = cap(names, times, **{name: wave * places[name][1] / places["Pz"][1] for name in names})
+        channels["Pz:eeg"][round(flat_from * len(times)) :] = 0
+        return as_session(channels, events)
+
+    whole = analyze(session(CAP, 1), "erp")
+    mended = analyze(session(CAP, 0.6), "erp")
+    assert differences(mended)["lpp"] == pytest.approx(differences(whole)["lpp"], rel=0.1) and mended.n_trials == 40
+    assert differences(analyze(session(HEADSET, 0.8), "erp"))["lpp"] == pytest.approx(5, abs=0.3)
+    sparse = analyze(session(HEADSET, 0.6), "erp")
+    assert "lpp" not in differences(sparse) and any("Pz is flat or bad" in text for text in sparse.warnings)
+
+
+def wearing(caps):
+    """The wave is of 6 µV at P7, P8, Pz and TP9, and 0 elsewhere."""
+    events, times = trials_every(1, 12)
+    wave = 6 * during(times, events, "b", 0.1, 0.55)
+    waves = dict.fromkeys(["P7", "P8", "Pz", "TP9", "TP10", "P9", "P10", "PO7", "PO8", "POz", "Oz"], wave)
+    return [
+        as_session(cap(names, times, 0.3 + person / 50, **waves), events, participant=f"p{person}")
+        for person, names in enumerate(caps)
+    ]
+
+
+def test_a_person_who_lacks_half_of_a_site_has_no_value_of_it():
+    people = wearing([HEADSET] * 3)
+    people[0].raw.info["bads"] = ["P8"]
+    assert analyze(people, "erp").effects.set_index("measure")["n"].to_dict() == {"n170": 2, "p300": 3, "lpp": 3}
+
+
+def test_caps_get_the_average_of_the_electrodes_that_they_share_or_stop():
+    larger = [*CAP, "TP9", "TP10", "P9", "P10", "PO7", "PO8", "POz", "Oz"]
+    result = analyze(wearing([CAP, larger]), "erp")
+    assert list(result.means["p300"]) == pytest.approx([0, 6 * 10 / 13] * 2, abs=0.2)
+    for caps in ([CAP, HEADSET], [HEADSET, ["Pz", "Oz"]]):
+        with pytest.raises(InputError, match="no reference in common"):
+            analyze(wearing(caps), "erp")
+
+
+def test_hum_beside_its_nominal_frequency_is_removed():
+    events, times = trials_every(7, 12)
+    raw = noise(times, 5) * (1 + during(times, events, "b", 0, 4)) + 200 * np.sin(2 * np.pi * 49.8 * times)
+    found = differences(analyze(as_session({"brow:emg": raw}, events), "facial-emg"))
+    assert found["emg_brow"] == pytest.approx(np.log(2), abs=0.06)
+
+
+def test_the_release_of_an_expression_is_no_part_of_the_next_baseline():
+    events, times = trials_every(1.7, 60)
+    raw = noise(times, 5) * (1 + 9 * during(times, events, "b", 0, 1.3))
+    means = analyze(as_session({"brow:emg": raw}, events, duration=0.9), "facial-emg").means
+    assert list(means["emg_brow"]) == pytest.approx([0, np.log(10)], abs=0.1)
+
+
+def test_film_rating_measures_each_film_to_its_own_end():
+    events, times = trials_every(70, 9, ["joy", "anger", "calm"])
+    times = np.arange(len(times) + 10 * RATE) / RATE
+    lengths = {"joy": 60, "anger": 30, "calm": 8}
+    raw = noise(times, 5) * (1 + 3 * during(times, events, "joy", 40, 60) + 5 * during(times, events, "anger", 30, 60))
+    durations = [lengths[name] for _, name in events]
+    session = as_session({"corrugator:emg": raw}, events, duration=durations, rating_valence=5.0, rating_arousal=5.0)
+    result = analyze(session, "film-rating")
+    means = result.means.set_index("condition")["corrugator"].to_dict()
+    assert means == pytest.approx({"joy": np.log(2), "anger": 0, "calm": 0}, abs=0.05)
+    assert "to the end of each event" in methods(result)
