@@ -164,9 +164,9 @@ def test_a_spike_in_the_first_sample_does_not_ring_through_a_slow_filter():
 
 def test_a_noisy_electrode_is_rebuilt_and_blinks_are_not_taken_for_noise():
     session, _ = with_eyes(400)
-    session.raw._data[CAP.index("F3")] += np.random.default_rng(0).normal(0, 40e-6, session.raw.n_times)
+    session.raw._data[CAP.index("Cz")] += np.random.default_rng(0).normal(0, 40e-6, session.raw.n_times)
     found, (applied,) = cleaned(session, "interpolate")
-    assert applied.channels == ("F3",) and found[CAP.index("F3")].std() < 20
+    assert applied.channels == ("Cz",) and found[CAP.index("Cz")].std() < 20
     assert not cleaned(session, {"interpolate": {"noisy": False}})[1][0].channels
 
 
