@@ -44,7 +44,8 @@ _STATED_RATES = [
 # What may follow a rate without a unit: the end of its cell, or the next entry's name. Anything else may scale it.
 _AFTER_BARE_RATE = re.compile(r"""\.?\s*(?:$|[,;\t|"'}\]#])|\s+[a-z_ ]{4,}[:=]""")
 _TIME_PER_SAMPLE = re.compile(rf"({_VALUE}) *({_TIME_UNIT})/sample")
-_STATED_UNIT = re.compile(r"(?i)(?<!\w)units?[ \"']*[:=,;\t][ \"']*([^\s,;\"']+)")
+_STATED_UNIT = re.compile(r"(?i)(?<!\w)units?[ \"']*[:=,;\t][ \"']*([^\s,;\"']+(?:[\s,;\"']+[munµμ]V\b)*)")
+_STATED_STEP = re.compile(r"(?i)\d *[munµμ]?V *(/|per) *(bit|lsb|count|digit)")
 _UNIT_IN_NAME = re.compile(
     r"(?i:[_ /]([munµμ](?:v|volts?)|volts?|kohms?)$)|[_ /]([uµμ]S)$|/(V)$"
     r"|(?<![a-z])([munµμ]V|(?i:m(?:illi|icro)volts?))(?![^\W_]|[\^²*/·]|\.\w)"
@@ -126,9 +127,15 @@ def stated_rates(lines: list[str], dialect: Dialect) -> list[float]:
 
 
 def stated_unit(lines: list[str]) -> str:
-    """The voltage that these lines give for the whole table, as in `Unit: mV`, if they agree."""
-    units = {unit for line in lines for unit in _STATED_UNIT.findall(line) if is_unit(unit) and volts_per_unit(unit)}
-    return units.pop() if len(units) == 1 else ""
+    """The voltage that these lines give for the whole table, as in `Unit: mV`.
+
+    Several give a text that is no voltage, and a converter's step gives `counts`, so that a rig must decide.
+    """
+    words = [word for line in lines for cells in _STATED_UNIT.findall(line) for word in re.split(r"[\s,;\"']+", cells)]
+    units = {volts_per_unit(word): word for word in words if is_unit(word) and volts_per_unit(word)}
+    if not units and any(map(_STATED_STEP.search, lines)):
+        return "counts"
+    return " or ".join(units.values())
 
 
 def read_heading(text: TableText, dialect: Dialect) -> tuple[list[TableColumn], set[int]]:

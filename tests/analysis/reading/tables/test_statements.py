@@ -173,3 +173,14 @@ def test_of_two_recordings_in_a_workbook_none_is_chosen(tmp_path):
     book.save(tmp_path / "a.xlsx")
     with pytest.raises(InputError, match="could be the recording: smile, frown"):
         load_session(tmp_path / "a.xlsx", rate=250)
+
+
+@pytest.mark.parametrize("lines", [["Units: mV uV"], ["Unit: mV", "Unit: uV"]])
+def test_of_several_units_for_the_whole_table_none_is_chosen(tmp_path, lines):
+    session = load_session(write_rows(tmp_path / "a.csv", [*([line] for line in lines), *TWO_MUSCLES]), rate=250)
+    assert "mV or uV" in session.wrong_units["EMG b"]
+
+
+def test_values_under_a_stated_step_are_not_taken_for_microvolts(tmp_path):
+    with pytest.raises(InputError, match="converter's counts"):
+        load_session(write_rows(tmp_path / "a.csv", [["Resolution: 0.5 uV/bit"], *TWO_MUSCLES]), rate=250)
