@@ -27,6 +27,7 @@ _FEWEST_WINDOWS, _KEPT_WINDOWS = 3, 9
 _MOST_DRIFT = 0.05
 _FINEST_S = 0.001
 _SET_S = max(0.002, time.get_clock_info("time").resolution)  # a larger change means that the calendar was set
+_OVERSHOOT = 1.6  # times the step; a line that is fitted through a fixed start tends to 1.5
 _SEEN_IN_ARRIVALS_S = 0.01  # the quickest arrivals of a wireless link vary by less
 
 
@@ -63,6 +64,8 @@ class StreamClock:
         self._before_step: Offset | None = None
         """The calendar's last offset before it was set, until the stamps show whether they were set with it."""
         self._doubted: list[Offset] = []
+        self._creep: tuple[float, float] | None = None
+        """The offsets between which stamps that creep after the calendar can lie."""
 
     @property
     def is_foreign(self) -> bool:
@@ -151,6 +154,7 @@ class StreamClock:
             return
         self.kind = "device"
         self._usual_delay = usual_delay
+        self._creep = before[1], before[1] + _OVERSHOOT * (self.shift - before[1])
         self._latest = before
         self.shift = before[1]
         self._before_step = None
@@ -175,14 +179,23 @@ class StreamClock:
             for earlier, later in pairwise(self._quickest)
         ]
         pace = statistics.median(paces)
+        if not abs(paces[-1] - 1) <= _MOST_DRIFT:
+            self._follow_race()
         if not abs(pace - 1) <= _MOST_DRIFT:
             self.problem = f"has time stamps that advance by {pace:.3g} in a second, so they cannot be aligned"
             return
         for stamp, quickest in list(self._quickest)[-_FEWEST_WINDOWS if self.kind is None else -1 :]:
             offset = stamp, quickest - self._usual_delay
-            if self._is_plausible(offset):
+            if offset != self._latest and self._is_plausible(offset):
                 self._measured(offset)
         self.kind, self.problem = "device", None
+
+    def _follow_race(self) -> None:
+        """Stamps that race after a large step would, left as they are, tilt the times of the samples before it."""
+        stamp, quickest = self._quickest[-1]
+        offset = quickest - self._usual_delay
+        if self._creep and min(self._creep) <= offset <= max(self._creep):  # anything further is a backlog
+            self._measured((stamp, offset))
 
     def _is_plausible(self, offset: Offset) -> bool:
         """The arrivals of a stream that falls behind grow later far faster than any clock drifts."""

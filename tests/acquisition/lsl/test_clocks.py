@@ -77,7 +77,7 @@ def by_regression(true, step, since):
 
 
 @pytest.mark.parametrize("since", [1020.3, 1150.7])
-@pytest.mark.parametrize("step", [0.03, 0.08, 0.4, -0.4])
+@pytest.mark.parametrize("step", [0.03, 0.4, -0.4, -5])
 @pytest.mark.parametrize("follows", [at_once, never, by_regression])
 def test_a_step_of_the_calendar_moves_no_sample_however_the_stamps_follow_it(
     tmp_path, monkeypatch, follows, step, since
@@ -93,7 +93,7 @@ def test_a_step_of_the_calendar_moves_no_sample_however_the_stamps_follow_it(
         clock.observe(stamp, arrived, 0.0)
     with XdfWriter(tmp_path / "a.xdf") as writer:
         stream = writer.add_stream(stream_header("Muse", "EEG", 1, 256, "float32"))
-        writer.write_samples(stream, stamps, np.zeros((len(true), 1), "f4"))
+        writer.write_samples(stream, stamps, true[:, None].astype("f4"))
         for offset in clock.take_offsets(last=True):
             writer.write_clock_offset(stream, *offset)
     (signal,) = read_file(tmp_path / "a.xdf").streams

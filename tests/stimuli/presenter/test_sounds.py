@@ -119,7 +119,7 @@ def stall_at(monkeypatch, after_first_onset, seconds):
 
 @pytest.mark.parametrize("item", ["output: shock, for: 10 ms", "bar: true, marker: probe"])
 def test_catching_up_after_a_late_onset_cuts_off_no_item(run, monkeypatch, item):  # noqa: F811
-    stall_at(monkeypatch, 0.49, 0.11)
+    stall_at(monkeypatch, 0.45, 0.15)
     booth = run(f"[{CROSS}, {{phase: cue, duration: 2 s, show: [{{{item}, at: 1.95 s}}]}}]")
     assert faults(booth) == [None] * 3
     assert [entry.trial for entry in booth.entries("item")] == [1, 2, 3]
