@@ -13,9 +13,10 @@ import pandas as pd
 
 from mien.analysis.api.groups import describe_people
 from mien.analysis.base.arrays import Array, SignalInfo
-from mien.analysis.effects.analysis import Study, analyse_trials
+from mien.analysis.effects.analysis import analyse_trials
 from mien.analysis.effects.factors import BIN
 from mien.analysis.effects.planning import MOST_LEVELS
+from mien.analysis.effects.study import Study
 from mien.analysis.effects.views import Waves
 from mien.analysis.jobs.runner import Progress, Runner
 from mien.analysis.measures.definitions import Available, Definition, define

@@ -14,14 +14,15 @@ from scipy import linalg, stats
 from mien.analysis.base.arrays import Array
 from mien.analysis.effects.design import UNIT, Design
 from mien.analysis.effects.factors import BIN, Factors
-from mien.analysis.effects.terms import as_names
+from mien.analysis.effects.statistics import without_rounding
+from mien.analysis.effects.terms import as_names, as_numbers
 from mien.inputs.errors import InputError
 from mien.inputs.names import listing
 
 COLUMNS = ["measure", "term", "F", "df1", "df2", "epsilon", "p", "partial_eta_squared", "over", "n"]
 
-_UNEQUAL_SIZES = 1.4  # the largest group over the smallest; under it, unequal variances hardly move the F test
-_UNEQUAL_VARIANCES_P = 0.1
+_MOST_FLATTERY = 1.15
+"""How many times too large pooling may make an F. That turns 5% into 6.7% at worst, and leaves like groups their F."""
 
 
 @dataclass(frozen=True)
@@ -56,6 +57,20 @@ def _contrast_codes(name: str, count: int) -> Array:
         polynomials = np.polynomial.legendre.legvander(np.linspace(-1, 1, count), count - 1)
         return np.asarray(np.linalg.qr(polynomials)[0][:, 1:] * np.sqrt(count))
     return np.asarray(linalg.helmert(count).T * np.sqrt(count))
+
+
+def differences(term: Sequence[str], levels: Mapping[str, Sequence[str]]) -> Array:
+    """Weights of the term's columns for each level less the first by size or alphabet, (n_columns, n_columns).
+
+    Any weights give the same F, but Satterthwaite's degrees of freedom depend on them a little. These are lmerTest's.
+    """
+    weights = np.ones((1, 1))
+    for name in term:
+        if name in levels:
+            order = np.argsort(as_numbers(levels[name]) or [level.casefold() for level in levels[name]])
+            codes = _contrast_codes(name, len(order))[order]
+            weights = np.kron(weights, codes[1:] - codes[0])
+    return weights
 
 
 def standardised(table: pd.DataFrame, covariate: str) -> Array:
@@ -104,6 +119,7 @@ def anova_of_means(trials: pd.DataFrame, measure: str, design: Design) -> Anova:
     rows, unequal = [], []
     for within_term in subsets(list(factors.within)):
         scores = means.to_numpy() @ coded(cells, within_term, factors.within) if factors.within else means.to_numpy()
+        scores = without_rounding(scores, trials[measure].to_numpy(float))
         for between_term in between_terms:
             if name := ":".join((*between_term, *within_term)):
                 test, is_welchs = _test_term(scores, predictors, between_term, groups)
@@ -149,7 +165,7 @@ def _test_term(
     contrasts = scores.shape[1]
     effect_df = tested.shape[1]
     error_df = len(scores) - matrix.shape[1]
-    if error <= 1e-24 * np.sum(scores**2) or error < 1e-24:
+    if error <= 1e-24 * np.sum(scores**2):
         return {"df1": effect_df * contrasts, "df2": error_df * contrasts}, False
     epsilon = error**2 / (contrasts * np.sum(products**2))
     f = effect / effect_df / (error / error_df)
@@ -165,17 +181,15 @@ def _test_term(
 def small_groups_vary_more(residuals: Array, groups: Array) -> bool:
     """Whether a pooled variance would flatter: with groups of 8 and 30 and SDs of 3 to 1, it finds 25% of nothing.
 
-    `residuals`, (n_people, n_columns), are from the groups' means. The variances are compared by Bartlett's test.
+    `residuals`, (n_people, n_columns), are from the groups' means. This is no test of equal variances, which small
+    groups would mostly pass. It asks how far pooling shrinks the error of the groups' equally weighted means.
     """
     sizes = np.bincount(groups)
-    if sizes.max() < _UNEQUAL_SIZES * sizes.min() or sizes.min() < 2:
+    if sizes.min() < 2:
         return False
     variances = np.bincount(groups, np.sum(residuals**2, axis=1)) / (sizes - 1)
     pooled = np.average(variances, weights=sizes - 1)
-    if variances.min() <= 0 or np.average(variances, weights=1 / sizes) <= pooled:
-        return False
-    bartletts = residuals.shape[1] * np.sum((sizes - 1) * np.log(pooled / variances))
-    return bool(stats.chi2.sf(bartletts, len(sizes) - 1) < _UNEQUAL_VARIANCES_P)
+    return bool(np.average(variances, weights=1 / sizes) > _MOST_FLATTERY * pooled)
 
 
 def _welchs_f(
@@ -215,7 +229,7 @@ def _methods(factors: Factors, design: Design, unequal: Sequence[str], measure: 
         sentences.append("Degrees of freedom were corrected by Greenhouse and Geisser's epsilon.")
     if unequal:
         sentences.append(
-            f"For {measure}, the smaller groups varied more (Bartlett's p < {_UNEQUAL_VARIANCES_P:g}), so each group "
-            f"kept its own variance, as in Welch's test, in the terms {listing(unequal, 30)}."
+            f"For {measure}, the smaller groups varied more, so that a pooled variance would have raised F by over "
+            f"{_MOST_FLATTERY - 1:.0%}. Each group kept its own, as in Welch's test, in {listing(unequal, 30)}."
         )
     return sentences

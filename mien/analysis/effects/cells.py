@@ -59,7 +59,9 @@ def find_grid(contrasts: Sequence[Contrast], design: Design, kept: pd.DataFrame,
     factors = {**design.factors.within, **design.factors.between}
     if not factors:
         terms = [design.terms[name] for contrast in contrasts for name in contrast.terms]
-        for column in dict.fromkeys([term.column for term in terms] or ["condition"]):
+        # Pooled over an attribute that a contrast weighs equally, the means would show what the test does not.
+        weighed = [column for columns in design.strata.values() for column in columns if column != "condition"]
+        for column in dict.fromkeys([*(term.column for term in terms), *weighed] or ["condition"]):
             levels = ordered_levels(column, kept, recipe)
             named = [term.value for term in terms if term.column == column]
             others = [level for level in levels if level not in named][: max(MOST_LEVELS - len(set(named)), 0)]

@@ -4,10 +4,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 from scipy import ndimage, stats
 
 from mien.analysis.base.arrays import Array
+from mien.analysis.effects.design import Design, Observations
 from mien.analysis.effects.statistics import ALPHA, Sample
+from mien.analysis.effects.terms import as_names
+from mien.analysis.recipes.contrasts import Contrast
 
 PERMUTATIONS = 2048
 """A power of two, so that the fewer permutations of a small study can be repeated to this length."""
@@ -55,6 +59,36 @@ def cluster_tests(courses: Sequence[Sequence[Sample]], seed: int) -> list[list[C
             clusters.append(Cluster(first, last, mass, max(float(np.mean(least_p <= p)), p), p))
         tests.append(clusters)
     return tests
+
+
+def stimulus_sample(contrast: Contrast, design: Design, observed: Observations) -> Sample:
+    """What the choice of stimuli adds to the error of a contrast, as one more sample, whose mean is 0.
+
+    An observation is a stimulus's part in the contrast, apart from each person's cell means. It is shrunk by the noise
+    of single trials, which the participants' samples hold already. So the squared error is that over people plus that
+    over stimuli less that over trials, as in a quasi-F, and never less than that over people.
+    """
+    items = as_names(observed.table[design.factors.item]).to_numpy()
+    is_usable = np.isfinite(observed.values).all(axis=1)
+    table = observed.table[is_usable]
+    parts = []
+    for cell in design.cells(contrast):
+        rows = design.select(cell.factors, table)
+        weights = design.shares(Contrast("", (cell,)), table)[rows]
+        people = table["participant"].to_numpy()[rows]
+        shown = items[is_usable][rows]
+        values = pd.DataFrame(observed.values[is_usable][rows], dtype=float)
+        counts = pd.Series(shown).groupby(people).transform("nunique").to_numpy()
+        unbiased = np.sqrt(counts / np.maximum(counts - 1, 1))  # a mean of few stimuli takes some of their variance
+        departures = (values - values.groupby(people).transform("mean")).mul(weights * unbiased, axis=0)
+        parts.append(departures.groupby([people, shown]).sum())
+    by_viewing = pd.concat(parts).groupby(level=[0, 1]).sum()
+    by_item = by_viewing.groupby(level=1).sum().to_numpy()
+    total = np.sum(by_item**2, axis=0)
+    noise = np.sum(by_viewing.to_numpy() ** 2, axis=0)
+    kept = np.divide(total - noise, total, out=np.zeros(len(total)), where=total > noise)
+    count = len(by_item)
+    return Sample(1, by_item * np.sqrt(kept * count * (count - 1)))
 
 
 def _search(samples: Sequence[Sample], seed: int) -> tuple[list[tuple[int, int, float]], Array]:

@@ -1,7 +1,7 @@
 """The test of one contrast in one measure, and the table of all of them."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,7 @@ from scipy import stats
 from mien.analysis.effects import trial_models
 from mien.analysis.effects.design import FEWEST_ITEMS, UNIT, Design, Observations
 from mien.analysis.effects.power import Variances, variances_of_means, variances_of_model
-from mien.analysis.effects.statistics import ALPHA, Sample, estimate, false_discovery, holm
+from mien.analysis.effects.statistics import ALPHA, Sample, estimate, false_discovery, holm, without_rounding
 from mien.analysis.effects.terms import levels_in
 from mien.analysis.effects.trial_models import TrialModel
 from mien.analysis.recipes.contrasts import Contrast, Side
@@ -40,6 +40,10 @@ class ContrastTest:
     variances: Variances | None = None
     warnings: list[str] = field(default_factory=list)
 
+    @property
+    def has_random_items(self) -> bool:
+        return self.row.get("over") == "participants and items"
+
 
 def test_contrast(
     trials: pd.DataFrame, measure: str, contrast: Contrast, design: Design, model: TrialModel | None = None
@@ -60,6 +64,8 @@ def test_contrast(
     samples = design.samples(contrast, Observations.of(trials, measure))
     if not samples:
         return ContrastTest({}, why_untested="a cell has no value")
+    values = trials[measure].to_numpy(float)
+    samples = [replace(sample, values=without_rounding(sample.values, values)) for sample in samples]
     found = estimate(samples, _covariates(samples, trials, design))
     row: dict[str, Any] = {"measure": measure, "contrast": contrast.text, "over": design.over, "n": found.n}
     row |= {name: float(getattr(found, name)[0]) for name in (*_STATISTICS, "d")}
@@ -69,8 +75,7 @@ def test_contrast(
     if design.over == "participants":
         row["p_participants"] = row["p"]
 
-    is_of_design = all(design.terms[name].column in design.factors.levels for name in contrast.terms)
-    if model is None or not is_of_design:
+    if model is None or not design.is_of_factors(contrast):
         model = trial_models.model_of_contrast(trials, measure, contrast, design)
     are_known = bool(design.factors.item) and design.over != "items"
     if model is None:
@@ -145,7 +150,7 @@ def missing_people(
     """By cell, those who belong in it and have no value there. `valued` are the kept `trials` with a value."""
     missing = {}
     for cell in design.cells(contrast):
-        expected = trials["participant"][design.select(design.between.intersection(cell.factors), trials)]
+        expected = trials["participant"][design.belonging(contrast, cell, trials)]
         present = valued["participant"][design.select(cell.factors, valued)]
         if people := sorted(set(expected.unique()) - set(present.unique())):
             missing[_plain_name(cell.factors, design)] = people

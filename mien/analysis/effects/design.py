@@ -8,6 +8,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 from scipy import stats
+from scipy.sparse.csgraph import connected_components
 
 from mien.analysis.base.arrays import Array
 from mien.analysis.effects.factors import Factors
@@ -27,6 +28,7 @@ FEWEST_ITEMS = 4
 """On each side of a contrast. Fewer say too little about how stimuli vary."""
 
 _TRIAL_KEY = ("participant", "session", "task", "block", "trial", "condition", "item")
+_PART_OF_SESSION = re.compile(r"(run|round|day|visit|part|block|session)[ _.-]?(id|number|num|nr|no|n)?", re.I)
 _ANSWER_LIKE = re.compile(r"answer|rating|resp|key|correct|acc|error|choice|reaction|outcome|feedback|hit", re.I)
 _SHARED_TRIALS = 0.1  # with no more trials of shared stimuli, the test over people is one over stimuli too
 _MOST_STRATA = 8
@@ -60,6 +62,10 @@ class Design:
     """By contrast and cell, the cells of the design that it spans. They share its weight equally."""
     strata: dict[str, list[str]] = field(default_factory=dict)
     """By contrast, the columns over whose levels it is weighed."""
+    pooled: dict[str, list[str]] = field(default_factory=dict)
+    """By contrast of the design's factors, the attributes outside the design that its sides hold unevenly."""
+    people_of: dict[tuple[str, Cell], frozenset[str]] = field(default_factory=dict)
+    """By contrast and cell, who has it or a cell that anyone has with it. Only where that divides the participants."""
 
     @staticmethod
     def of(contrasts: Sequence[Contrast], trials: pd.DataFrame, over: Over, factors: Factors) -> "Design":
@@ -71,9 +77,19 @@ class Design:
         design = Design(over, factors, terms)
         kept = trials[trials["rejected"] == ""]
         for contrast in contrasts:
-            design.strata[contrast.text] = list(factors.levels) or design._uneven_attributes(contrast, kept)
+            uneven = design._uneven_attributes(contrast, kept)
+            if design.is_of_factors(contrast):
+                design.pooled[contrast.text] = uneven
+                uneven = []
+            design.strata[contrast.text] = [*factors.levels, *uneven]
             design._divide_cells(contrast, kept)
+            if over == "participants":
+                design._divide_people(contrast, kept)
         return design.knowing([cell for contrast in contrasts for cell in design.cells(contrast)], trials)
+
+    def is_of_factors(self, contrast: Contrast) -> bool:
+        """Whether it names nothing but levels of the design's factors."""
+        return all(self.terms[name].column in self.factors.levels for name in contrast.terms)
 
     def knowing(self, cells: Sequence[Cell], trials: pd.DataFrame) -> "Design":
         """With those factors of the cells that divide the participants added to `between`."""
@@ -81,11 +97,15 @@ class Design:
         return replace(self, between=self.between | self._dividing(named, trials))
 
     def _dividing(self, factors: Iterable[Factor], trials: pd.DataFrame) -> frozenset[Factor]:
-        """Those that are true of all of a unit's rows or of none."""
+        """Those that are true of all of a unit's rows or of none. A row that lacks the attribute says nothing."""
         units = pd.factorize(trials[UNIT])[0]
-        sizes = np.bincount(units)
-        shares = {factor: np.bincount(units, self.select([factor], trials)) / sizes for factor in factors}
-        return frozenset(factor for factor in shares if np.isin(shares[factor], (0, 1)).all())
+        dividing = set()
+        for factor in factors:
+            is_known = np.all([as_names(trials[self.terms[name].column]) != "" for name in factor], axis=0)
+            holds = self.select([factor], trials)
+            if not np.intersect1d(units[holds], units[is_known & ~holds]).size:
+                dividing.add(factor)
+        return frozenset(dividing)
 
     def _over(self, over: Over, cells: Sequence[Cell], trials: pd.DataFrame) -> tuple["Design", pd.DataFrame]:
         """With one person's units in `UNIT`. What varies within them, such as a trial's two phases, is paired."""
@@ -102,7 +122,7 @@ class Design:
         """The design and the trials for comparing these cells.
 
         One person's trials are no independent evidence where they share a block or a stimulus that belongs to one cell,
-        so that block or stimulus becomes the unit.
+        or to one half of an interaction. That block or stimulus then becomes the unit.
         """
         if self.over == "participants":
             return self, trials
@@ -112,6 +132,7 @@ class Design:
         candidates: list[tuple[Over, list[str]]] = [
             ("blocks", ["session", "unit"]),
             ("blocks", ["session", "task", "block"]),
+            ("blocks", ["session", "task", "run"]),
         ]
         if self.factors.item and self.factors.items != "no":
             candidates.append(("items", [self.factors.item]))
@@ -122,8 +143,10 @@ class Design:
             cells_of_unit = np.zeros((len(units), len(cells)), bool)
             np.logical_or.at(cells_of_unit, units, members)
             has_repeats = trial_count > cells_of_unit.any(axis=1).sum()
-            fewest = FEWEST_ITEMS if over == "items" else (1 if cells[1:] else 2)
-            if has_repeats and cells_of_unit.sum(axis=1).max() == 1 and cells_of_unit.sum(axis=0).min() >= fewest:
+            is_nested = cells_of_unit.sum(axis=1).max() == 1
+            fewest = FEWEST_ITEMS if over == "items" else (1 if is_nested and cells[1:] else 2)
+            divides_cells = is_nested or _linked(cells_of_unit).any()
+            if has_repeats and divides_cells and cells_of_unit.sum().min() >= fewest:
                 return self._over(over, cells, trials.assign(**{UNIT: units}))
         return self._over("trials", cells, trials.assign(**{UNIT: trials[TRIAL]}))
 
@@ -146,10 +169,28 @@ class Design:
 
     def groups(self, contrast: Contrast) -> list[list[Cell]]:
         """The cells, gathered into those that are measured in the same units."""
-        groups: dict[frozenset[Factor], list[Cell]] = {}
+        groups: dict[object, list[Cell]] = {}
         for cell in self.cells(contrast):
-            groups.setdefault(self.between.intersection(cell.factors), []).append(cell)
+            people = self.people_of.get((contrast.text, cell))
+            groups.setdefault((self.between.intersection(cell.factors), people), []).append(cell)
         return list(groups.values())
+
+    def belonging(self, contrast: Contrast, cell: Cell, table: pd.DataFrame) -> Array:
+        """The rows of those who should have one of the contrast's cells, since they are in its group."""
+        groups = {people for (text, _), people in self.people_of.items() if text == contrast.text}
+        others = frozenset[str]().union(*(groups - {self.people_of.get((contrast.text, cell))}))
+        is_in_group = self.select(self.between.intersection(cell.factors), table)
+        return np.asarray(is_in_group & ~table["participant"].isin(others).to_numpy())
+
+    def shares(self, contrast: Contrast, trials: pd.DataFrame) -> Array:
+        """Each trial's weight in the contrast of the means of the people's means."""
+        weights = np.zeros(len(trials))
+        people = pd.factorize(trials["participant"])[0]
+        for cell in self.cells(contrast):
+            rows = self.select(cell.factors, trials)
+            counts = np.bincount(people[rows])
+            weights[rows] += cell.weight / (np.count_nonzero(counts) * counts[people[rows]])
+        return weights
 
     def scores(self, contrast: Contrast, observed: Observations) -> list[tuple[float, pd.DataFrame]]:
         """For each group of cells, its weight and each unit's contrast within it, NaN where a cell is missing."""
@@ -191,8 +232,20 @@ class Design:
                 parts.append(Cell(cell.weight / len(combinations), (*cell.factors, *named)))
             self.parts[contrast.text, cell] = parts or [cell]
 
+    def _divide_people(self, contrast: Contrast, kept: pd.DataFrame) -> None:
+        """Groups may show in the conditions alone, as in drug_happy and placebo_happy."""
+        cells = self.cells(contrast)
+        members = pd.DataFrame(np.transpose([self.select(cell.factors, kept) for cell in cells]))
+        cells_of_person = members.groupby(kept["participant"].to_numpy()).any()
+        links = _linked(cells_of_person)
+        if not links.any():
+            return
+        for cell, link in zip(cells, links, strict=True):
+            has_one = cells_of_person.loc[:, links == link].any(axis=1)
+            self.people_of[contrast.text, cell] = frozenset(has_one.index[has_one])
+
     def _uneven_attributes(self, contrast: Contrast, kept: pd.DataFrame) -> list[str]:
-        """Without a design: the attributes whose own effect pooling would pass off as the contrast's.
+        """The attributes outside the design whose own effect pooling would pass off as the contrast's.
 
         What a participant answered is never one, since it may be the effect itself.
         """
@@ -200,7 +253,7 @@ class Design:
         if len(contrast.cells) < 2 or any(term.operator != "=" or _ANSWER_LIKE.match(term.column) for term in terms):
             return []
         sides = [kept[self.select(cell.factors, kept)] for cell in contrast.cells]
-        spared = [*BOOKKEEPING, UNIT, TRIAL, self.factors.item, *(term.column for term in terms)]
+        spared = [*BOOKKEEPING, UNIT, TRIAL, self.factors.item, *self.factors.columns, *(term.column for term in terms)]
         uneven: list[str] = []
         for column in kept.select_dtypes(exclude="floating"):
             if column in spared or _ANSWER_LIKE.match(column) or not 1 < kept[column].nunique() <= _MOST_STRATA:
@@ -208,6 +261,12 @@ class Design:
             if _is_uneven(column, sides) and _most_have_all([*uneven, column], sides):
                 uneven.append(column)
         return uneven
+
+
+def _linked(cells_of_unit: pd.DataFrame | Array) -> Array:
+    """For each cell a number from 0, which it shares with the cells that a chain of common units joins it to."""
+    members = np.asarray(cells_of_unit, int)
+    return np.asarray(connected_components(members.T @ members, directed=False)[1])
 
 
 def _is_uneven(column: str, sides: Sequence[pd.DataFrame]) -> bool:
@@ -234,6 +293,7 @@ def with_units(trials: pd.DataFrame) -> pd.DataFrame:
     """Add the columns `TRIAL` and `UNIT`. The unit is the participant, until `Design.unit_for` says otherwise."""
     numbers = np.arange(len(trials))
     if "trial" in trials and trials["trial"].notna().all():
-        key = [name for name in _TRIAL_KEY if name in trials]
+        # Other programs count their trials anew in each run or day.
+        key = [name for name in trials if name in _TRIAL_KEY or _PART_OF_SESSION.fullmatch(name)]
         numbers = trials.groupby(key, dropna=False, sort=False).ngroup().to_numpy()
     return trials.assign(**{TRIAL: numbers, UNIT: trials["participant"]})

@@ -1,5 +1,6 @@
 """A recipe's `design`, settled on the columns of one table of trials."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import product
@@ -14,7 +15,8 @@ from mien.inputs.names import listing, same_name, suggest
 
 BIN = "bin"
 
-_STIMULUS_COLUMNS = ("picture", "image", "photo", "word", "film", "video", "sound", "stimulus", "item")
+_STIMULI = "picture pic image img photo face actor scene word film video movie clip sound stimulus stimuli stim item"
+_STIMULUS_SUFFIX = r"[ _.-]?(id|file|filename|file_name|name|path|number|num|nr|no)?"
 _MOST_CELLS = 400
 
 
@@ -155,6 +157,7 @@ def _numeric(column: str, trials: pd.DataFrame) -> str:
 def _stimulus_column(trials: pd.DataFrame, recipe: Recipe) -> str:
     """Of the columns that are named like stimuli, the one that tells most apart: `stimulus` may be a mere class."""
     measured = [*recipe.measures, *(measure.column for measure in recipe.measures.values())]
-    columns = filter(None, (same_name(name, trials) for name in _STIMULUS_COLUMNS))
+    patterns = [re.compile(word + _STIMULUS_SUFFIX, re.IGNORECASE) for word in _STIMULI.split()]
+    columns = [column for pattern in patterns for column in trials if pattern.fullmatch(column)]
     counts = {column: len(levels_in(trials[column])) for column in columns if column not in measured}
     return max((column for column in counts if counts[column]), key=counts.__getitem__, default="")

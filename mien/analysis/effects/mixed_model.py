@@ -67,9 +67,8 @@ class MixedModel:
         df = 2 / (slopes @ self.parameter_covariance @ slopes + 2 / self.residual_df)
         return float(weights @ self.coefficients), float(np.sqrt(variance)), float(max(df, 1))
 
-    def test_jointly(self, columns: Array) -> tuple[float, int, float, float]:
-        """F, its two degrees of freedom and p, for these coefficients all being zero (Fai and Cornelius 1996)."""
-        chosen = np.eye(len(self.coefficients))[columns]
+    def test_jointly(self, chosen: Array) -> tuple[float, int, float, float]:
+        """F, its two degrees of freedom and p, for each row of weights giving zero (Fai and Cornelius 1996)."""
         _, directions = np.linalg.eigh(chosen @ self.covariance @ chosen.T)
         estimates, errors, dfs = np.transpose([self.test(weights) for weights in directions.T @ chosen])
         f = float(np.mean((estimates / errors) ** 2))

@@ -43,7 +43,7 @@ def variances_of_means(
     trials = trials[trials[UNIT].isin([unit for sample in samples for unit in sample.units])]
     total = sum(sample.weight**2 * float(sample.values.var(ddof=1)) / len(sample.values) for sample in samples)
     # A trial's part in the estimate, against the others' of its person and cell. Its bins or windows add up first.
-    weights = _shares(trials, contrast, design)
+    weights = design.shares(contrast, trials)
     cells = np.array([design.select(cell.factors, trials) for cell in design.cells(contrast)])
     deviations = np.zeros(len(trials))
     for rows in cells:
@@ -63,7 +63,7 @@ def variances_of_model(model: TrialModel, contrast: Contrast, design: Design, er
     """From the model's variance components, scaled to add up to the square of the contrast's standard error."""
     assert model.fit is not None
     trials = model.trials
-    weights = _shares(trials, contrast, design)
+    weights = design.shares(contrast, trials)
     parts = {"participants": 0.0, "items": 0.0, "trials": model.fit.residual_variance * float(weights @ weights)}
     for effects, covariance in zip(model.fit.random, model.fit.random_covariances, strict=True):
         loadings = pd.DataFrame(effects.columns * weights[:, None]).groupby(effects.levels).sum().to_numpy()
@@ -89,17 +89,6 @@ def variances_of_model(model: TrialModel, contrast: Contrast, design: Design, er
         item_sets=item_sets,
         trials=inside[TRIAL].nunique() / people,
     )
-
-
-def _shares(trials: pd.DataFrame, contrast: Contrast, design: Design) -> Array:
-    """Each trial's weight in the contrast of the means of the people's means."""
-    weights = np.zeros(len(trials))
-    people = pd.factorize(trials["participant"])[0]
-    for cell in design.cells(contrast):
-        rows = design.select(cell.factors, trials)
-        counts = np.bincount(people[rows])
-        weights[rows] += cell.weight / (np.count_nonzero(counts) * counts[people[rows]])
-    return weights
 
 
 def power(

@@ -72,6 +72,11 @@ def estimate(samples: Sequence[Sample], covariates: Array | None = None) -> Esti
     return Estimate(len(values), difference, difference - reach, difference + reach, t, df, p, difference / pooled)
 
 
+def without_rounding(scores: Array, values: Array) -> Array:
+    """With 0 for each score that is only the rounding error of these values, as a person's mean z score is."""
+    return np.where(np.abs(scores) <= 1e-12 * np.abs(values).max(), 0.0, scores)
+
+
 def holm(p: Array) -> Array:
     """Holm's step-down correction, over the values that are not NaN."""
     tested = np.flatnonzero(~np.isnan(p))

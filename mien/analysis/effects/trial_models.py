@@ -7,7 +7,15 @@ import numpy as np
 import pandas as pd
 
 from mien.analysis.base.arrays import Array
-from mien.analysis.effects.anova import Anova, check_estimable, coded, describe_factors, small_groups_vary_more, subsets
+from mien.analysis.effects.anova import (
+    Anova,
+    check_estimable,
+    coded,
+    describe_factors,
+    differences,
+    small_groups_vary_more,
+    subsets,
+)
 from mien.analysis.effects.design import TRIAL, Design
 from mien.analysis.effects.mixed_model import MixedModel, RandomEffects, fit_mixed_model
 from mien.analysis.effects.terms import as_names
@@ -90,9 +98,7 @@ def model_of_contrast(trials: pd.DataFrame, measure: str, contrast: Contrast, de
     for name in (*design.factors.covariates, *design.factors.trial_covariates):
         columns[(name,)] = coded(trials, [name], {})
     check_estimable(columns, "trials")
-    members = [
-        design.select(design.between.intersection(group[0].factors), trials) for group in design.groups(contrast)
-    ]
+    members = [design.belonging(contrast, group[0], trials) for group in design.groups(contrast)]
     return _fitted(trials, measure, design, columns, has_items, np.argmax(members, axis=0) if members[1:] else None)
 
 
@@ -104,7 +110,8 @@ def anova_of_model(model: TrialModel, measure: str, design: Design) -> Anova:
     first = 0
     for term, codes in model.columns.items():
         if term:
-            f, df1, df2, p = model.fit.test_jointly(np.arange(first, first + codes.shape[1]))
+            of_term = np.eye(len(model.fit.coefficients))[first : first + codes.shape[1]]
+            f, df1, df2, p = model.fit.test_jointly(differences(term, design.factors.levels) @ of_term)
             test = {"F": f, "df1": df1, "df2": df2, "p": p}
             people = model.trials["participant"].nunique()
             rows.append({"measure": measure, "term": ":".join(term), **test, "over": model.over, "n": people})

@@ -1,6 +1,6 @@
 """What the figures of a measure show: each cell's values, the time courses with their clusters, and the scalp."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -8,7 +8,7 @@ import pandas as pd
 
 from mien.analysis.base.arrays import Array
 from mien.analysis.effects.cells import CellMean, Grid, Levels, cell_means
-from mien.analysis.effects.clusters import Cluster, cluster_tests
+from mien.analysis.effects.clusters import Cluster, cluster_tests, stimulus_sample
 from mien.analysis.effects.design import Design, Observations
 from mien.analysis.effects.statistics import Estimate, Sample, estimate
 from mien.analysis.recipes.contrasts import Contrast
@@ -49,14 +49,21 @@ class View:
 
 
 def time_courses(
-    grid: Grid, contrasts: Sequence[Contrast], design: Design, observed: Observations, times: Array
+    grid: Grid,
+    contrasts: Sequence[Contrast],
+    design: Design,
+    observed: Observations,
+    times: Array,
+    over_items: Collection[str],
 ) -> Courses:
-    """The cells' and the contrasts' means with their intervals."""
+    """The cells' and the contrasts' means with their intervals. The contrasts `over_items` have random stimuli."""
     of_cells, table = design.unit_for(list(grid.cells.values()), observed.table)
     courses = Courses(times, grid, cell_means(grid, of_cells, replace(observed, table=table)), {}, {})
     for contrast in contrasts:
         of_contrast, table = design.unit_for(contrast.cells, observed.table)
         if samples := of_contrast.samples(contrast, replace(observed, table=table)):
+            if contrast.text in over_items:
+                samples.append(stimulus_sample(contrast, design, observed))
             courses.contrasts[contrast.text] = estimate(samples)
             courses.samples[contrast.text] = samples
     return courses

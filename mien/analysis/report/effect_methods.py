@@ -9,6 +9,7 @@ from typing import Any
 from mien import __version__
 from mien.analysis.effects.clusters import PERMUTATIONS
 from mien.analysis.effects.exclusions import is_excluded
+from mien.analysis.effects.factors import BIN
 from mien.analysis.measures.wording import describe, span_text
 from mien.analysis.report import cleaning_report
 from mien.analysis.report.measured import Measured
@@ -214,19 +215,21 @@ def _tests(measured: Measured) -> Iterator[str]:
             f"cluster mass; up to {PERMUTATIONS} flips of signs, seed {measured.recipe.evaluation.seed}). It corrects "
             f"{corrected if courses > 1 else 'for time'}."
         )
-        if statistics.factors.item:
-            yield "It is about these stimuli only."
+        if any(test.has_random_items for test in statistics.tests.values()):
+            yield "Where stimuli were random, their variance was added to the error, and their signs were flipped too."
+        if any(test.of_these_stimuli for test in statistics.tests.values()):
+            yield "Where stimuli were fixed, it is about these stimuli only."
+        if statistics.factors.covariates or statistics.factors.trial_covariates:
+            yield "It is not adjusted for the covariates."
 
 
 def _weighing(measured: Measured) -> Iterator[str]:
     statistics = measured.statistics
     if len(statistics.factors.levels) > 1 and statistics.contrasts:
         yield "Contrasts weigh the design's cells equally."
-    elif not statistics.factors.levels:
-        for text, columns in statistics.strata.items():
-            if columns:
-                uneven = " and ".join(columns)
-                yield f"The sides of {text} hold unequal shares of {uneven}, whose levels it weighs equally."
+    for text, columns in statistics.strata.items():
+        if uneven := " and ".join(column for column in columns if column not in (*statistics.factors.levels, BIN)):
+            yield f"The sides of {text} hold unequal shares of {uneven}, whose levels it weighs equally."
 
 
 def _corrections(measured: Measured) -> Iterator[str]:

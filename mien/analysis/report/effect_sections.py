@@ -180,7 +180,8 @@ def _of_measure(measured: Measured, name: str) -> list[Block]:
             for row in clear.itertuples()
         ]
         more = f"; and {len(found) - _MOST_CLUSTERS} more in clusters.csv" if found[_MOST_CLUSTERS:] else ""
-        scope = ", for these stimuli" if measured.statistics.factors.item else ""
+        are_fixed = any(measured.statistics.tests[name, text].of_these_stimuli for text in clear["contrast"])
+        scope = ", for these stimuli" if are_fixed else ""
         parts.append(f"Clusters with corrected p < .05{scope}: {'; '.join(found[:_MOST_CLUSTERS])}{more}.")
     return [*parts, *effect_figures.figures(measured, name)]
 

@@ -71,7 +71,7 @@ def effect(measured: Measured, row: Any) -> str:
         return f"{measure} was {amount} for {contrast}. There is no test: {test.why_untested}."
     holds = row.p_corrected < ALPHA
     direction = "higher" if row.difference > 0 else "lower"
-    if len(cells) == 2 and cells[0].weight == -cells[1].weight:
+    if sorted(round(cell.weight, 9) for cell in cells) == [-1, 1]:  # a trend over three levels has two cells too
         first, second = (measured.cell_label(cell) for cell in sorted(cells, key=lambda cell: -cell.weight))
         claim = f"was {direction} for {first} than for {second}"
         if not holds and row.side != "both":
@@ -148,7 +148,7 @@ def warnings(measured: Measured) -> list[str]:
             f"Condition and position are confounded: {how}. Habituation or tiredness could explain {contrasts}. The "
             f"report shows each measure over the trials.{advice}"
         )
-    trials = measured.trials[~is_excluded(measured.trials)]
+    trials = measured.trials[~is_excluded(measured.trials) & (measured.trials["condition"] != "")]
     lost = trials["rejected"] != ""
     shares = lost.groupby(trials["participant"]).agg(["sum", "size"])
     heavy = shares[(shares["sum"] > _MANY_LOST * shares["size"]) & (shares["sum"] < shares["size"])]

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from mien.analysis.base.arrays import SignalInfo
-from mien.analysis.effects.analysis import Statistics
+from mien.analysis.effects.study import Statistics
 from mien.analysis.effects.views import View
 from mien.analysis.measures.definitions import Definition
 from mien.analysis.recipes.contrasts import Cell
