@@ -1,6 +1,6 @@
 """The statistics on simulated tables of trials: false positives, the speed of a mixed model, and `mien power`.
 
-    python benchmarks/designs.py [nulls] [speed] [power] [--studies 400]
+    python benchmarks/designs.py [nulls] [clusters] [speed] [power] [--studies 400]
 
 `speed` compares with R's lmerTest where `Rscript` has it, in processor time without either side's start-up.
 """
@@ -19,14 +19,17 @@ os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS
 
 import numpy as np
 import pandas as pd
+from scipy import ndimage
 
 from mien.analysis import analyze
 from mien.analysis.effects.anova import anova_of_means
+from mien.analysis.effects.clusters import cluster_tests, stimulus_sample
 from mien.analysis.effects.contrast_tests import test_contrast
-from mien.analysis.effects.design import Design, with_units
-from mien.analysis.effects.factors import find_factors
+from mien.analysis.effects.design import Design, Observations, with_units
+from mien.analysis.effects.factors import Factors, find_factors
 from mien.analysis.effects.planning import planned_contrasts
 from mien.analysis.effects.power import power
+from mien.analysis.recipes.contrasts import Contrast
 from mien.analysis.recipes.from_python import as_recipe
 
 MOST_FALSE_POSITIVES = 0.07
@@ -131,6 +134,34 @@ def nulls(studies):
     return is_met
 
 
+def smooth_noise(random, count):
+    """Time courses of 30 moments, with an SD of about 1."""
+    return 2.66 * ndimage.gaussian_filter1d(random.normal(size=(count, 30)), 2, axis=1)
+
+
+def clusters(studies):
+    """Each picture has a time course of its own, and the conditions do not differ."""
+    is_met = True
+    contrast = Contrast.between("b", "a")
+    for each, spread in ((10, 0.3), (4, 0.6)):
+        trials = with_units(pictures(np.random.default_rng(0), each=each).assign(rejected=""))
+        design = Design.of([contrast], trials, "participants", Factors(item="picture"))
+        picture = pd.factorize(trials["picture"])[0]
+        cell = trials.groupby(["participant", "condition"]).ngroup().to_numpy()
+        found = []
+        for random in map(np.random.default_rng, range(studies)):
+            courses = smooth_noise(random, len(trials)) + spread * smooth_noise(random, 2 * each)[picture]
+            observed = Observations(trials, courses + 0.2 * smooth_noise(random, cell.max() + 1)[cell])
+            people = design.samples(contrast, observed)
+            both = [*people, stimulus_sample(contrast, design, observed)]
+            tests = [cluster_tests([samples], 0)[0] for samples in (both, people)]
+            found.append([any(cluster.p < 0.05 for cluster in test) for test in tests])
+        rate, over_people = np.mean(found, axis=0)
+        print(f"Clusters, {each} pictures a condition: {rate:.1%} (over people alone {over_people:.1%})", flush=True)
+        is_met &= rate <= MOST_FALSE_POSITIVES
+    return is_met
+
+
 def speed(_studies):
     random = np.random.default_rng(0)
     trials = pictures(random, people=50, each=100, side=["left", "right"])
@@ -181,7 +212,7 @@ def planned_power(studies):
 
 
 def main():
-    parts = {"nulls": nulls, "speed": speed, "power": planned_power}
+    parts = {"nulls": nulls, "clusters": clusters, "speed": speed, "power": planned_power}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("parts", nargs="*", help=", ".join(parts))
     parser.add_argument("--studies", type=int, default=400)

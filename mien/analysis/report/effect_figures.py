@@ -1,15 +1,13 @@
 """The figures of a measure."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
-from mien.analysis.effects.cells import NO_FACTOR, CellMean, Grid, Levels
+from mien.analysis.effects.cells import NO_FACTOR, CellMean, Levels
 from mien.analysis.effects.factors import BIN
 from mien.analysis.effects.statistics import ALPHA
 from mien.analysis.effects.terms import as_names
@@ -17,7 +15,8 @@ from mien.analysis.effects.views import Courses, View
 from mien.analysis.measures.definitions import Definition
 from mien.analysis.measures.wording import span_text
 from mien.analysis.report.drawing.blocks import Figure
-from mien.analysis.report.drawing.course_drawing import draw_course, frame_course, legend_rows
+from mien.analysis.report.drawing.course_drawing import draw_course, frame_course
+from mien.analysis.report.drawing.panels import MOST_COLOURS, Panels, add_legend
 from mien.analysis.report.drawing.scalp import draw_scalps, fits_a_scalp
 from mien.analysis.report.drawing.style import (
     ACCENT,
@@ -32,80 +31,11 @@ from mien.analysis.report.drawing.style import (
 )
 from mien.analysis.report.measured import Measured
 
-_MOST_CELLS = 10
 _MOST_CONTRASTS = 6
-_MOST_PANELS = 12
 _MOST_DOTS = 400
-_MOST_ACROSS = 4
 _MILLISECONDS = 1000
 _LONGEST_IN_MS = 10.0  # seconds; a longer time course is labelled in seconds
 _TIME = "Time after the marker ({})"
-
-
-@dataclass(frozen=True)
-class _Panels:
-    """How a grid's cells are laid out: by colour for its first factor, and by panel for all others but time bins."""
-
-    coloured: str
-    colours: dict[str, str]
-    titles: dict[Levels, str]
-    """By the levels of the factors that have panels."""
-    places: dict[Levels, tuple[Levels, str, str]]
-    """By cell: its panel, its level of the coloured factor, and its time bin or an empty text."""
-
-    @staticmethod
-    def of(grid: Grid, cells: Sequence[Levels], measured: Measured) -> "_Panels":
-        coloured, *panelled = [name for name in grid.factors if name != BIN] or [""]
-        places = {}
-        for levels in cells:
-            level_of = dict(zip(grid.factors, levels, strict=True))
-            places[levels] = (
-                tuple(level_of[name] for name in panelled),
-                level_of.get(coloured, ""),
-                level_of.get(BIN, ""),
-            )
-        shown = list(grid.factors.get(coloured, [""]))[:_MOST_CELLS]
-        colours = {level: measured.colour(level) or colour(number) for number, level in enumerate(shown)}
-        order = {name: list(grid.factors[name]) for name in panelled}
-        panels = sorted(
-            {panel for panel, _, _ in places.values()},
-            key=lambda panel: [order[name].index(level) for name, level in zip(panelled, panel, strict=True)],
-        )
-        titles = {
-            panel: ", ".join(
-                f"{measured.label(name)}: {measured.label(level)}" for name, level in zip(panelled, panel, strict=True)
-            )
-            for panel in panels[:_MOST_PANELS]
-        }
-        return _Panels(coloured, colours, titles, places)
-
-    def cells_in(self, panel: Levels) -> dict[Levels, tuple[str, str]]:
-        """With each one's coloured level and time bin."""
-        return {
-            levels: (level, time_bin)
-            for levels, (its_panel, level, time_bin) in self.places.items()
-            if its_panel == panel and level in self.colours
-        }
-
-    def axes(self, figure: Any) -> list[Any]:
-        """One for each panel, all on one scale, with their titles."""
-        down, across = self.shape
-        grid = figure.subplots(down, across, sharey=True, squeeze=False).ravel()
-        for axes, title in zip(grid, self.titles.values(), strict=False):
-            axes.set_title(wrapped(title, 120 // across))
-        for axes in grid[len(self.titles) :]:
-            axes.set_visible(False)
-        return list(grid[: len(self.titles)])
-
-    @property
-    def shape(self) -> tuple[int, int]:
-        down = -(-len(self.titles) // _MOST_ACROSS)
-        return down, -(-len(self.titles) // down)
-
-    @property
-    def omitted(self) -> str:
-        count = sum(len(self.cells_in(panel)) for panel in self.titles)
-        return f" These are {count} of {len(self.places)} cells; cells.csv has all." if count < len(self.places) else ""
 
 
 def figures(measured: Measured, name: str) -> list[Figure]:
@@ -147,7 +77,7 @@ def _dots_caption(view: View) -> str:
 
 
 def _means(measured: Measured, view: View, definition: Definition) -> Figure:
-    panels = _Panels.of(view.grid, list(view.cells), measured)
+    panels = Panels.of(view.grid, list(view.cells), measured)
     down, across = panels.shape
     has_bins = BIN in view.grid.factors
     width = min(1.0 + across * (4.0 if has_bins else 1.0 + 0.75 * len(panels.colours)), 9)
@@ -161,26 +91,26 @@ def _means(measured: Measured, view: View, definition: Definition) -> Figure:
                 axes.set_ylabel(_axis_label(measured, definition.name, measured.unit(definition.name)))
         caption = _dots_caption(view)
         if has_bins:
-            _add_legend(figure, panels, measured)
+            add_legend(figure, panels, measured)
             caption = f"The mean of each time bin, with its {_intervals(view.cells, view.over)}."
         return Figure.of(figure, caption + panels.omitted, definition.name)
 
 
 def _courses(measured: Measured, courses: Courses, definition: Definition, over: str) -> Figure:
-    panels = _Panels.of(courses.grid, list(courses.cells), measured)
+    panels = Panels.of(courses.grid, list(courses.cells), measured)
     down, across = panels.shape
     with drawing(min(2.5 + 3.5 * across, 9), 0.8 + 2.5 * down) as figure:
         for number, (axes, panel) in enumerate(zip(panels.axes(figure), panels.titles, strict=True)):
             _draw_courses(axes, courses, panels, panel, definition)
             if number % across == 0:
                 axes.set_ylabel(_axis_label(measured, definition.name, definition.unit))
-        _add_legend(figure, panels, measured)
+        add_legend(figure, panels, measured)
         caption = f"The mean time course, with its {_intervals(courses.cells, over)}. The measure's window is shaded."
         return Figure.of(figure, caption + panels.omitted, f"{definition.name}-waveforms")
 
 
 def _courses_and_means(measured: Measured, view: View, courses: Courses, definition: Definition) -> Figure:
-    panels = _Panels.of(view.grid, list(view.cells), measured)
+    panels = Panels.of(view.grid, list(view.cells), measured)
     with drawing(height=3.5) as figure:
         widths = [5, min(1.2 + 0.45 * len(panels.colours), 5)]
         left, right = figure.subplots(1, 2, width_ratios=widths, gridspec_kw={"wspace": 0.06})
@@ -188,7 +118,7 @@ def _courses_and_means(measured: Measured, view: View, courses: Courses, definit
         left.set_ylabel(_axis_label(measured, definition.name, definition.unit))
         _draw_dots(right, view, panels, (), measured, definition)
         right.set_ylabel(_axis_label(measured, definition.name, measured.unit(definition.name)))
-        _add_legend(figure, panels, measured)
+        add_legend(figure, panels, measured)
         caption = (
             f"Left: the mean time course, with its {_intervals(courses.cells, view.over)}. The measure's window is "
             f"shaded. Right: the measure. {_dots_caption(view)}{panels.omitted}"
@@ -196,22 +126,11 @@ def _courses_and_means(measured: Measured, view: View, courses: Courses, definit
         return Figure.of(figure, caption, definition.name)
 
 
-def _add_legend(figure: Any, panels: _Panels, measured: Measured) -> None:
-    if not panels.coloured:
-        return
-    names = [measured.label(level) for level in panels.colours]
-    handles = [Line2D([], [], color=shade, linewidth=2.5) for shade in panels.colours.values()]
-    labels = [f" {short(name, 30)}" for name in names]  # matplotlib hides a label that begins with _
-    figure.legend(
-        handles, labels, loc="outside upper center", ncols=-(-len(names) // legend_rows(names)), handlelength=1.2
-    )
-
-
 def _time_unit(times: Sequence[float]) -> tuple[int, str]:
     return (_MILLISECONDS, "ms") if max(map(abs, times)) <= _LONGEST_IN_MS else (1, "s")
 
 
-def _draw_courses(axes: Any, courses: Courses, panels: _Panels, panel: Levels, definition: Definition) -> None:
+def _draw_courses(axes: Any, courses: Courses, panels: Panels, panel: Levels, definition: Definition) -> None:
     factor, unit = _time_unit(courses.times.tolist())
     for levels, (level, _) in panels.cells_in(panel).items():
         if levels in courses.cells:
@@ -220,7 +139,7 @@ def _draw_courses(axes: Any, courses: Courses, panels: _Panels, panel: Levels, d
     axes.set_xlabel(_TIME.format(unit))
 
 
-def _draw_bins(axes: Any, view: View, panels: _Panels, panel: Levels, bins: Sequence[Definition]) -> None:
+def _draw_bins(axes: Any, view: View, panels: Panels, panel: Levels, bins: Sequence[Definition]) -> None:
     definition = bins[0]
     windows = np.array([part.window for part in bins])
     factor, unit = _time_unit(windows.ravel().tolist())
@@ -251,7 +170,7 @@ def _draw_bins(axes: Any, view: View, panels: _Panels, panel: Levels, bins: Sequ
 
 
 def _draw_dots(
-    axes: Any, view: View, panels: _Panels, panel: Levels, measured: Measured, definition: Definition
+    axes: Any, view: View, panels: Panels, panel: Levels, measured: Measured, definition: Definition
 ) -> None:
     """A participant's dots are joined across cells. Trials belong to one cell each, and have no line."""
     cells = {level: view.cells[levels] for levels, (level, _) in panels.cells_in(panel).items()}
@@ -320,12 +239,12 @@ def over_the_trials(measured: Measured, names: Sequence[str]) -> Figure:
     across = min(len(names), 3)
     down = -(-len(names) // across)
     view = measured.views[names[0]]
-    panels = _Panels.of(view.grid, list(view.cells), measured)
+    panels = Panels.of(view.grid, list(view.cells), measured)
     column = panels.coloured if panels.coloured in measured.trials else "condition"
     level_of_trial = as_names(measured.trials[column])
     colours = panels.colours
     if column != panels.coloured:
-        colours = {level: colour(number) for number, level in enumerate(sorted(set(level_of_trial))[:_MOST_CELLS])}
+        colours = {level: colour(number) for number, level in enumerate(sorted(set(level_of_trial))[:MOST_COLOURS])}
     with drawing(min(3 + 3 * across, 9), 0.7 + 2.4 * down) as figure:
         grid = figure.subplots(down, across, squeeze=False).ravel()
         for axes, name in zip(grid, names, strict=False):
@@ -338,7 +257,7 @@ def over_the_trials(measured: Measured, names: Sequence[str]) -> Figure:
             axes.xaxis.set_major_locator(MaxNLocator(integer=True))
         for axes in grid[len(names) :]:
             axes.set_visible(False)
-        _add_legend(figure, _Panels(column, colours, {}, {}), measured)
+        add_legend(figure, Panels(column, colours, {}, {}), measured)
         caption = "Each measure over the trials. The line is the mean of all trials there, and a dot that of one kind."
         return Figure.of(figure, caption, "over-the-trials")
 

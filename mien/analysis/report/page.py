@@ -17,7 +17,7 @@ from mien.analysis.report.findings import Findings
 from mien.analysis.report.part import Chapter
 
 _PIXELS_PER_INCH = 100
-_WORDED_NUMBER = re.compile(r"–|(< )?−?[\d.]+( to −?[\d.]+)?")
+_WORDED_NUMBER = re.compile(r"–|([<>] )?−?[\d.]+( to −?[\d.]+)?")
 
 
 def render(result: Findings, chapters: Sequence[Chapter], files: dict[int, str]) -> str:
@@ -72,7 +72,7 @@ def _holds_numbers(column: pd.Series) -> bool:
 
 def _heading(name: str) -> str:
     text = name.replace("_hz", " (Hz)").replace("_", " ")
-    return text if text in ("n", "p", "t", "r", "d", "df") else text[:1].upper() + text[1:]
+    return text if text in ("n", "p", "t", "r", "d", "df", "ε", "ηp²") else text[:1].upper() + text[1:]
 
 
 def _cell(value: Any, is_fraction: bool) -> str:

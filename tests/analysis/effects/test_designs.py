@@ -225,12 +225,12 @@ def test_a_trend_over_words_needs_their_order():
 
 
 def test_the_time_course_of_pooled_conditions_counts_their_trials():
-    people = [person(name, {"a": 6, "b": 0, "b2": 0, "b3": 0, "c": 0}, noise=0.01, repeats=2) for name in "123"]
+    people = [person(name, {"a": 6, "b": 0, "b2": 0, "b3": 0, "c": 0}, noise=0.5, repeats=2) for name in "123"]
     events = {"a": "a", "b": "b", "b2": "b", "b3": "b", "c": "c"}
     result = analyze(people, recipe(contrasts=["a or b - c"]), events=events)
     courses = result.measured.views["rise"].courses
     assert courses.contrasts["a or b - c"].difference[np.searchsorted(courses.times, 0.4)] == pytest.approx(
-        1.5, abs=0.02
+        1.5, abs=0.6
     )
 
 

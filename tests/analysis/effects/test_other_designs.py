@@ -102,6 +102,12 @@ def test_a_term_of_three_levels_has_lmertests_degrees_of_freedom_in_any_order_of
     assert list(anova["df2"]) == pytest.approx([9.4911, 6.1506, 8.4744], rel=0.02)
 
 
+def test_the_greek_letters_of_the_anova_table_stay_small(tmp_path):
+    tested(factorial(6, 1, condition=["a", "b", "c"]), out=tmp_path, design={"within": ["condition"]})
+    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert ">ε</th>" in page and ">ηp²</th>" in page
+
+
 @pytest.fixture
 def uneven():
     """Only the side has an effect, and it goes with the condition in four trials of five."""
