@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
-from mien.paradigms.plan.plan import Frames, Key, MediaEnd, Plan, Timed
+from mien.paradigms.plan.plan import Frames, Key, MediaEnd, Plan, Step, Timed
 from mien.sessions.log import Attempt, Entry, step_entry
 from mien.sessions.validity import judge
 
@@ -108,9 +108,9 @@ def _inferred_offset(
     elif answers and isinstance(step.end, Key):
         if step.end.limit is not None and not step.end.limit_from:
             seen["keys_unread"] = answers[-1].time - onset.time - step.end.limit
-        if after and after.trial == onset.trial and (after.step or 0) > step.index:
+        if after and after.trial == onset.trial and _follows(plan, step, after):
             time = after.time
-        elif trial_end:
+        elif trial_end and _follows(plan, step, None):
             time = trial_end
         seen["lingered"] = time - answers[-1].time
     elif isinstance(step.end, Timed) and not step.staircases and trial_end and trial_end > onset.time + step.seconds:
@@ -118,6 +118,12 @@ def _inferred_offset(
         time = trial_end
         seen["seconds"] = step.seconds
     return step_entry("offset", time, plan, step, detail=seen)
+
+
+def _follows(plan: Plan, step: Step, onset: Entry | None) -> bool:
+    """Whether that onset, or else the trial's end, may come straight after the step. A damaged log lacks some."""
+    end = plan.trial_spans[step.trial or 0].stop if onset is None else onset.step or 0
+    return end > step.index and all(between.when for between in plan.steps[step.index + 1 : end])
 
 
 def _told_by_lateness(entries: Iterable[Entry]) -> dict[str, Any]:

@@ -22,7 +22,7 @@ conditions:
   neutral: {action_units: []}
   smile: {action_units: [12]}
 trial:
-  - {phase: cue, duration: 0.3 s, show: [{face: $action_units}]}
+  - {phase: cue, duration: CUE s, show: [{face: $action_units}]}
   - {phase: act, duration: 0.4 s, show: [cross]}
 blocks:
   - {name: main, times: 2, each: EACH}
@@ -40,8 +40,10 @@ screen: {fullscreen: false, size: [320, 200]}
 """
 
 
-def write_files(folder, *, each=2, rig=""):
-    (folder / "short.yaml").write_text(PARADIGM.replace("EACH", str(each)), encoding="utf-8")
+def write_files(folder, *, each=2, rig="", cue_s=0.3):
+    """A briefer cue is sooner spoiled by a busy computer."""
+    paradigm = PARADIGM.replace("EACH", str(each)).replace("CUE", str(cue_s))
+    (folder / "short.yaml").write_text(paradigm, encoding="utf-8")
     (folder / "rig.yaml").write_text(RIG + rig, encoding="utf-8")
     return folder / "short.yaml", folder / "rig.yaml"
 

@@ -20,7 +20,7 @@ TRIALS = 24
 def simulated(seed):
     """A visit's plan, and the bytes of its recording."""
     with tempfile.TemporaryDirectory() as name:
-        paradigm, rig = write_files(Path(name), each=TRIALS // 4)
+        paradigm, rig = write_files(Path(name), each=TRIALS // 4, cue_s=0.2)
         visit = plan_visit(NewVisit(str(paradigm), "P01", Path(name), str(rig), simulate=True, seed=seed))
         simulate_session(visit.next_task(0).plan, visit.rig, Path(name, "run.xdf"), seed=seed)
         return visit, Path(name, "run.xdf").read_bytes()
