@@ -10,6 +10,7 @@ import pytest
 from mien.inputs.errors import InputError
 from mien.rigs.schema import Audio, Photodiode, Screen
 from mien.stimuli.drawing.events import Press
+from mien.stimuli.drawing.text import start_fonts
 from mien.stimuli.presenter import presenter, stage
 from mien.stimuli.window import display
 from tests.paradigms.author import Author
@@ -45,6 +46,8 @@ class Booth(Monitor):
 
 @pytest.fixture
 def run(monkeypatch, tmp_path):
+    start_fonts()  # as the real window does; started by the loader's thread, Qt crashes when Python ends
+
     def run(trial, presses=(), hz=60, patch=None, **keys):
         """`presses` has, for each trial, the seconds from its start to its key."""
         booth = Booth(hz)
