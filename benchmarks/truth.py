@@ -99,15 +99,16 @@ def null_tests(name, backgrounds, draws, random):
         for group in scene.recordings(backgrounds)
     ]
     p_values = []
-    for batch in range(-(-draws // DRAWS_AT_ONCE)):
+    at_once = min(DRAWS_AT_ONCE, -(-draws // 3))  # three batches hold a group, one person, and one condition alone
+    for batch in range(-(-draws // at_once)):
         group = groups[random.integers(len(groups))]
         count = PEOPLE_IN_A_GROUP if batch % 4 == 0 and len(group) >= PEOPLE_IN_A_GROUP else 1
         conditions = scene.conditions[:1] if batch % 3 == 2 and not recipe.contrasts else scene.conditions
         people = random.choice(len(group), count, replace=False)
-        tables = [drawn_trials(person, group[person], scene, conditions, DRAWS_AT_ONCE, random) for person in people]
+        tables = [drawn_trials(person, group[person], scene, conditions, at_once, random) for person in people]
         definitions = {
             f"draw{draw}_{definition.name}": replace(definition, name=f"draw{draw}_{definition.name}")
-            for draw in range(DRAWS_AT_ONCE)
+            for draw in range(at_once)
             for definition in group[people[0]][2].definitions
         }
         # Cell means, reliabilities and the variances for planning a study take most of the time, and hold no test.

@@ -47,15 +47,28 @@ def rates_in_epochs(beats: Array, markers: Array, times: Array, intervals: str) 
     rates = _rates_at(markers[:, None] + times, beats, intervals)
     if intervals != "weighted" or len(beats) < 3:
         return rates
+    of_intervals = _rates_at((beats[:-1] + beats[1:]) / 2, beats, intervals)
+    stand_ins = _stand_ins(of_intervals)
     for epoch, marker in zip(rates, markers, strict=True):
         last = np.searchsorted(beats, marker, side="right") - 1
         if not 1 <= last < len(beats) - 1:
             continue
-        before, spanning = _rates_at((beats[last - 1 : last + 1] + beats[last : last + 2]) / 2, beats, intervals)
+        before = stand_ins[last - 1]
+        spanning = of_intervals[last]
         elapsed = marker - beats[last]
         epoch[(times >= -elapsed) & (times < 0)] = before
         epoch[(times >= 0) & (times < _CATCH_UP_S)] += (spanning - before) * elapsed / _CATCH_UP_S
     return rates
+
+
+def _stand_ins(rates: Array) -> Array:
+    """For each interval's rate but the first, that of the one before, scaled to count as many beats on average.
+
+    A marker falls more often into a long interval, and deeper, so unscaled they would raise the baseline by chance.
+    """
+    weights = np.where(np.isfinite(rates[:-1]), 1 / rates[1:] ** 2, np.nan)
+    earlier = np.nansum(weights * rates[:-1])
+    return np.asarray(rates[:-1] * (np.nansum(weights * rates[1:]) / earlier if earlier else 1))
 
 
 def _rates_at(times: Array, beats: Array, intervals: str) -> Array:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import groupby
@@ -19,6 +18,7 @@ from mien.analysis.reading.finding.session_files import SessionFiles, doubts_abo
 from mien.analysis.reading.formats.bids_sidecars import exported_recipe
 from mien.analysis.reading.load import Session, load_session, load_visit, participant_of
 from mien.analysis.reading.session.cut_epochs import Classes, as_classes, as_window
+from mien.analysis.reading.xdf.xdf import read_manifest
 from mien.analysis.recipes.registry import lookup, table
 from mien.analysis.recipes.schema import Recipe, load_recipe
 from mien.analysis.trials.trials import RecordingSummary
@@ -27,10 +27,8 @@ from mien.inputs.names import listing
 from mien.rigs.loading import load_rig
 from mien.rigs.schema import Rig
 from mien.sessions import names as file_names
-from mien.sessions.manifest import HEADER_ELEMENT, Manifest
+from mien.sessions.manifest import Manifest
 from mien.sessions.path_names import name_parts, usual_parts
-from mien.xdf.errors import XdfError
-from mien.xdf.reader import read_file
 
 
 @dataclass(frozen=True)
@@ -256,7 +254,6 @@ def _manifest(given: Input, task: str | None) -> Manifest | None:
         return getattr(given.load(), "manifest", None)
     runs = file_names.run_files(given.path, task) if given.path.is_dir() else given.files
     for path in runs:
-        if file_names.has_suffix(path, file_names.XDF):
-            with suppress(XdfError, KeyError, ValueError):  # loading says what is wrong with it
-                return Manifest.model_validate_json(read_file(path, []).header[HEADER_ELEMENT])
+        if file_names.has_suffix(path, file_names.XDF) and (manifest := read_manifest(path)):
+            return manifest
     return None

@@ -82,6 +82,7 @@ def test_a_reference_leaves_out_bad_channels_and_refuses_a_bad_one():
 def test_interpolation_is_mnes():
     random = np.random.default_rng(0)
     session = as_session({f"{name}:eeg": random.normal(size=RATE) for name in [*CAP, "E99"]})
+    session.raw.set_channel_types({"E99": "eeg"}, on_unit_change="ignore")  # beside a cap it loads as a spare input
     session.raw.info["bads"] = ["F3", "E99"]
     after, (applied,) = clean_session(session, [parse_call("CLEANING", "interpolate")])
     raw = mne.io.RawArray(session.raw.get_data(CAP), mne.create_info(CAP, RATE, "eeg"), verbose="error")

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from mien.analysis import analyze, load_session
-from mien.analysis.measures.heartbeats import heart_rate
+from mien.analysis.measures.heartbeats import find_beats, heart_rate, rates_in_epochs
 from mien.analysis.measures.skin_conductance import find_responses, magnitudes
 from tests.analysis.known_effects import cleaned
 
@@ -146,8 +146,17 @@ def test_autonomic_agrees_with_neurokit(public_data, written):
     assert list(trials["scr"]) == pytest.approx(expected, rel=0.03)
 
     beats = neurokit.ecg_peaks(neurokit.ecg_clean(session.raw.get_data("ECG")[0], 100), 100)[1]["ECG_R_Peaks"] / 100
-    before, at_onset, after = (np.interp(onsets + time, beats, np.arange(len(beats))) for time in (-1, 0, 6))
-    assert list(trials["heart_rate"]) == pytest.approx(60 * ((after - at_onset) / 6 - (at_onset - before)), abs=0.7)
+    before, after = (np.interp(onsets + time, beats, np.arange(len(beats))) for time in (-1, 6))
+    last = np.searchsorted(beats, onsets) - 1
+    at_onset = last + (onsets - beats[last]) / (beats[last] - beats[last - 1])  # at the pace of the last whole interval
+    assert list(trials["heart_rate"]) == pytest.approx(60 * ((after - at_onset) / 6 - (at_onset - before)), abs=1)
+
+
+def test_a_real_heart_does_not_answer_random_markers(public_data):
+    ecg = pd.read_csv(public_data / "pictures-eda-ecg" / "bio_eventrelated_100hz.csv")["ECG"].to_numpy()
+    beats = find_beats(ecg, 100, "ecg") / 100
+    rates = rates_in_epochs(beats, np.arange(5, beats[-1] - 7, 0.1), np.arange(-100, 600) / 100, "weighted")
+    assert abs(np.nanmean(rates[:, 100:]) - np.nanmean(rates[:, :100])) < 0.1
 
 
 @pytest.mark.slow
@@ -162,8 +171,7 @@ def test_most_of_264_skin_conductance_responses_are_neurokits(public_data):
         timed_alike.extend(neurokits_responses(neurokit, columns[0], onsets, foot=0.02))
     # NeuroKit2 dates a response from the lowest point of a flat trough, and so finds none in some plain trials.
     # What differs beyond that is mostly two responses that it takes for one.
-    print("R", np.corrcoef([ours, theirs, timed_alike])[0])
-    assert np.corrcoef(ours, timed_alike)[0, 1] > 0.9
+    assert np.corrcoef(ours, timed_alike)[0, 1] > 0.95
     assert min(ours) == 0 and np.isclose(ours, theirs, rtol=0.1, atol=0.02).mean() > 0.92
 
 

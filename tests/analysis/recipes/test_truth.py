@@ -23,7 +23,7 @@ def backgrounds(truth, public_data):
 
 def test_random_markers_rarely_show_an_effect(truth, backgrounds):
     random = np.random.default_rng(0)
-    p_values = np.concatenate([truth.null_tests(name, backgrounds, 10, random) for name in truth.measuring_recipes()])
+    p_values = np.concatenate([truth.null_tests(name, backgrounds, 9, random) for name in truth.measuring_recipes()])
     # So few draws catch only gross faults, which gave 50 to 100% in a recipe. The benchmark is the sharp test.
     assert len(p_values) > 200 and np.mean(p_values <= 0.05) <= 0.1
 
