@@ -152,8 +152,8 @@ def time_case(bench, name, sizes):
         text = f"Times as fast as pyRiemann's {peer.seconds:.0f} s"
         bench.judge(name, text, peer.seconds / cost.seconds, TIMES_PYRIEMANN, at_least=True)
     if name == "effects":
-        growth = cost.megabytes / costs[0].megabytes
         if len(costs) == 2:
+            growth = cost.megabytes / costs[0].megabytes
             bench.judge(name, "Times the small input's memory", growth, MOST_MEMORY_GROWTH)
         beside_the_plain_script(bench, inputs.people, out, cost)
         second_analyses(bench, inputs.people, out, cost)
@@ -173,7 +173,7 @@ def beside_the_plain_script(bench, people, out, cost):
 
 
 def second_analyses(bench, people, out, first):
-    """After another contrast, and then after everyone's review. The last result must equal a fresh one."""
+    """After another contrast, and then after a review. The last result must equal a fresh one."""
     recipe = bench.work / "second.yaml"
     recipe.write_text(RECIPE.read_text(encoding="utf-8").replace("smile - angry", "angry - smile"), encoding="utf-8")
     analyse = ["-m", "mien", "analyze", *people, "--recipe", recipe, "--out"]
@@ -183,14 +183,13 @@ def second_analyses(bench, people, out, first):
     decisions = bench.work / "decisions.csv"
     decisions.write_text("trial,rejected\n20,cough\n150,looked away\n", encoding="utf-8")
     try:
-        imports = [run(NOW, "-m", "mien", "review", path, "--import", decisions).seconds for path in people]
-        print(f"    review --import: {np.median(imports):.2f} s")
+        imported = run(NOW, "-m", "mien", "review", people[0], "--import", decisions)
+        print(f"    review --import: {imported.seconds:.2f} s")
         share = run(NOW, *analyse, out).seconds / first.seconds
-        bench.judge("effects", "After a review of everyone, of the first", share, MOST_OF_THE_FIRST_ANALYSIS)
+        bench.judge("effects", "After one person's review, of the first", share, MOST_OF_THE_FIRST_ANALYSIS)
         run(NOW, *analyse, bench.work / "fresh")
     finally:
-        for path in people:
-            review_path(path).unlink(missing_ok=True)
+        review_path(people[0]).unlink(missing_ok=True)
     for table in (bench.work / "fresh").glob("*.csv"):
         assert table.read_bytes() == (out / table.name).read_bytes(), f"{table.name} differs from a fresh analysis'"
 

@@ -162,7 +162,7 @@ def _without_status(values: NDArray[np.float64], line: TriggerLine) -> NDArray[n
     """In place, since a long recording's column is large."""
     if not _is_status_word(values, line):
         return values
-    words = np.round(values).clip(-(2**53), 2**53, out=values).astype(np.int64)
+    words = np.round(values, out=values).clip(-(2**53), 2**53, out=values).astype(np.int64)
     words &= (1 << (line.coding.bits or _STATUS_BITS)) - 1
     words -= np.bitwise_and.reduce(words) & _UPPER_LINES
     values[:] = words

@@ -40,22 +40,32 @@ def band_name(band: tuple[float, float]) -> str:
 
 def band_covariances(X: Array, bands: BandList, order: int, rate: float) -> Array:
     """From (n_trials, n_channels, n_samples) to (n_trials, n_bands, triangle)."""
-    return _products(X, _weights(bands, order, rate, X.shape[-1]), *np.triu_indices(X.shape[1]))
+    partners = [slice(channel, None) for channel in range(X.shape[1])]
+    return _products(X, _weights(bands, order, rate, X.shape[-1]), partners)
 
 
 def band_variances(X: Array, bands: BandList, order: int, rate: float) -> Array:
     """From (n_trials, n_channels, n_samples) to (n_trials, n_bands, n_channels)."""
-    channels = np.arange(X.shape[1])
-    return _products(X, _weights(bands, order, rate, X.shape[-1]), channels, channels)
+    partners = [slice(channel, channel + 1) for channel in range(X.shape[1])]
+    return _products(X, _weights(bands, order, rate, X.shape[-1]), partners)
 
 
-def _products(X: Array, weights: tuple[Array, Array], rows: Array, columns: Array) -> Array:
+def _products(X: Array, weights: tuple[Array, Array], partners: list[slice]) -> Array:
+    """`partners` has, for each channel, those that it is multiplied with."""
     squares, linear = weights
+    channels = np.arange(X.shape[1])
+    counts = [len(channels[others]) for others in partners]
+    rows = np.repeat(channels, counts)
+    columns = np.concatenate([channels[others] for others in partners])
+    of_pairs = np.empty((len(rows), X.shape[-1]))
+    of_channels = np.split(of_pairs, np.cumsum(counts)[:-1])
     products = np.empty((len(X), squares.shape[1], len(rows)))
     for at, trial in enumerate(X):
         coefficients = fft.dct(remove_trend(np.asarray(trial, float)), type=1)
         first, last, mean = np.split(coefficients @ linear, 3, axis=1)
-        total = (coefficients[rows] * coefficients[columns]) @ squares
+        for channel, others in enumerate(partners):
+            np.multiply(coefficients[channel], coefficients[others], out=of_channels[channel])
+        total = of_pairs @ squares
         total += first[rows] * first[columns] + last[rows] * last[columns] - mean[rows] * mean[columns]
         products[at] = total.T
     return products

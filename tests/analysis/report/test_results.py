@@ -49,7 +49,7 @@ def test_results_json_agrees_with_the_predictions(saved):
     assert [summary[key] for key in ("version", "recipe", "n_trials", "split")] == [1, "test", 60, "block"]
     assert summary["classes"] == sorted(NASTY) and summary["p_value"] < 0.01 and not summary["simulated"]
     assert summary["chance"] == pytest.approx(1 / 3, abs=0.05) and summary["as_published"]["accuracy"] > 0.8
-    assert summary["files"] == sorted(path.name for path in folder.iterdir())
+    assert summary["files"] == sorted(path.name for path in folder.iterdir() if path.is_file())
 
 
 def test_only_an_earlier_analysis_is_replaced(saved, tmp_path):
