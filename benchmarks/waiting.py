@@ -8,6 +8,7 @@ run in real time (`run`, `demo`, `record`, `replay`, `live`, `doctor`) and `vide
 """
 
 import argparse
+import csv
 import os
 import sys
 import tempfile
@@ -15,8 +16,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
-import numpy as np
-import pandas as pd
 from waits.inputs import Inputs, check_out
 from waits.processes import HERE, NOW, run
 
@@ -66,7 +65,9 @@ CASES = {
     "help": command(lambda given, out: ["--help"], seconds=0.3, has_sizes=False),
     "new": command(lambda given, out: ["new", "paradigm", out / "new.yaml"], has_sizes=False),
     "shortcut": command(lambda given, out: ["shortcut", "--out", out], has_sizes=False),
-    "check": command(lambda given, out: ["check", given.paradigm], seconds=1.5),
+    "check": command(lambda given, out: ["check", given.paradigm]),
+    "check-boot": command(lambda given, out: ["check", "boot"], seconds=1.5, has_sizes=False),
+    "check-longest": command(lambda given, out: ["check", given.words(20_000)], seconds=5, has_sizes=False),
     "preview": command(lambda given, out: ["preview", given.paradigm, "--out", out / "page.html"], share=HALF),
     "simulate": command(lambda given, out: ["simulate", given.paradigm, "--out", out / "run.xdf"]),
     "inspect": command(lambda given, out: ["inspect", given.session], share=HALF),
@@ -159,15 +160,16 @@ def time_case(bench, name, sizes):
         second_analyses(bench, inputs.people, out, cost)
 
 
-def effects_in(folder):
-    return pd.read_csv(folder / "effects.csv", index_col=0)
+def differences_in(table):
+    with table.open(encoding="utf-8-sig") as file:
+        return [float(row["difference"]) for row in csv.DictReader(file)]
 
 
 def beside_the_plain_script(bench, people, out, cost):
     into_the_cache(people)
     plain = run(NOW, HERE / "plain_effects.py", bench.work / "plain.csv", *people)
-    expected = pd.read_csv(bench.work / "plain.csv", index_col=0)
-    np.testing.assert_allclose(effects_in(out)["difference"], expected["difference"], atol=0.01)
+    pairs = zip(differences_in(out / "effects.csv"), differences_in(bench.work / "plain.csv"), strict=True)
+    assert all(abs(ours - theirs) < 0.01 for ours, theirs in pairs), "the plain script finds other effects"
     text = f"Of the plain script's {plain.seconds:.1f} s"
     bench.judge("effects", text, cost.seconds / plain.seconds, MOST_OF_THE_PLAIN_SCRIPT)
 

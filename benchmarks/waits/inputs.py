@@ -35,8 +35,10 @@ class Inputs:
 
     @cached_property
     def paradigm(self):
-        """400 or 4,000 trials, each with a word of its own."""
-        rows = 400 * self.scale
+        return self.words(400 * self.scale)
+
+    def words(self, rows):
+        """A paradigm of so many trials, each with a word of its own."""
         lines = [f"{'ab'[row % 2]},word{row},{('red', 'blue')[row % 2]},{'fj'[row % 2]}\n" for row in range(rows)]
         (self.folder / f"{rows}.csv").write_text("condition,word,ink,key\n" + "".join(lines), encoding="utf-8")
         (self.folder / f"{rows}.yaml").write_text(WORDS.format(table=f"{rows}.csv"), encoding="utf-8")
