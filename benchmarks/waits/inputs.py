@@ -77,6 +77,7 @@ class Inputs:
             make = f"study.make_study(Path({str(study)!r}), Path({f'{study}.xdf'!r}))"
             code = f"from pathlib import Path; from benchmarks import study; {sessions}; {make}"
             run(self.before, "-c", code)
+        run(NOW, "-m", "mien", "study", study)  # the earlier commit's summaries are renewed at the first look
         return study
 
     def _person(self, number):

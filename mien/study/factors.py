@@ -15,6 +15,7 @@ from mien.paradigms.plan.plan import Plan
 from mien.protocols.questionnaire import Questionnaire
 from mien.protocols.visit import Visit, read_visit
 from mien.sessions.folder import VISIT_FILE
+from mien.sessions.names import task_of
 from mien.study.rows import Row
 
 GROUP = "group"
@@ -38,7 +39,7 @@ class Factors:
 
 def offered_factors(study: Path, rows: Sequence[Row]) -> Factors:
     """Raises InputError if participants.tsv cannot be read."""
-    visits = list(visits_of(rows))
+    visits = list(visits_of(_one_of_each_kind(rows)))
     within = [name for visit in visits for task in visit.tasks.values() for name in factors_of(task.plan)]
     between = [GROUP] if len({row.group for row in rows if row.group}) > 1 else []
     forms = [step for visit in visits for step in visit.protocol.steps if isinstance(step, Questionnaire)]
@@ -50,6 +51,15 @@ def offered_factors(study: Path, rows: Sequence[Row]) -> Factors:
         elif len(levels) > 1 and _are_numbers(values):
             covariates.append(name)
     return Factors(*(tuple(dict.fromkeys(names)) for names in (within, between, covariates)))
+
+
+def _one_of_each_kind(rows: Sequence[Row]) -> list[Row]:
+    """The last session of each protocol, group and set of tasks. Reading a visit's plan takes a tenth of a second."""
+    kinds = {}
+    for row in rows:
+        if row.visit and not row.damage:
+            kinds[row.visit.protocol, row.group, frozenset(map(task_of, row.runs))] = row
+    return list(kinds.values())
 
 
 def factors_of(plan: Plan) -> list[str]:
@@ -75,7 +85,7 @@ def visits_of(rows: Sequence[Row]) -> Iterator[Visit]:
             yield _read_once(row.path, (row.path / VISIT_FILE).stat().st_mtime_ns)
 
 
-@lru_cache(maxsize=256)
+@lru_cache(maxsize=16)
 def _read_once(session: Path, _changed: int) -> Visit:
     return read_visit(session)
 

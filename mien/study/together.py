@@ -55,13 +55,13 @@ def _with_design(recipe: str | None, rows: Sequence[Row], task: str, factors: Fa
     from mien.analysis.recipes.schema import load_recipe
     from mien.analysis.recipes.statistics import Design
 
-    plans = [one.plan for visit in visits_of(rows) for one in visit.tasks.values() if one.name == task]
-    named = recipe or next((plan.analysis.recipe for plan in plans), None)
+    plan = next((one.plan for visit in visits_of(rows) for one in visit.tasks.values() if one.name == task), None)
+    named = recipe or (plan.analysis.recipe if plan else None)
     chosen = load_recipe(named or "auto")
     if not chosen.measures:
         cause = f"an ANOVA needs measures, and the recipe {chosen.name} only trains a model"
         raise InputError(cause, fix="choose a recipe such as facial-emg or erp, or take the ticks away")
-    within = [name for name in factors.within if not plans or name in factors_of(plans[0])]
+    within = [name for name in factors.within if plan is None or name in factors_of(plan)]
     design = Design(
         within=tuple(within), between=factors.between, covariates=factors.covariates, items=chosen.design.items
     )

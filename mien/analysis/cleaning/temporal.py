@@ -10,7 +10,7 @@ from pydantic import Field
 from scipy import ndimage, signal
 
 from mien.analysis.cleaning.recording import Applied, Continuous, Types, named_types
-from mien.analysis.cleaning.zero_phase import filter_piece, slow_high_pass_piece
+from mien.analysis.cleaning.zero_phase import filter_piece, filter_rows, slow_high_pass_piece
 from mien.analysis.recipes.measures import Frequency
 from mien.inputs.durations import Duration
 from mien.inputs.errors import InputError
@@ -69,8 +69,7 @@ def butterworth(
         outcome = "; ".join(filter(None, [outcome, skipped]))
     run = slow_high_pass_piece if low and low < _SLOW_HZ else filter_piece
     for piece in pieces:
-        for row in rows:
-            recording.data[row, piece] = run(recording.data[row, piece], sections, round(ringing_s * recording.rate))
+        filter_rows(recording.data, rows, piece, lambda wave: run(wave, sections, round(ringing_s * recording.rate)))
     return Applied("filter", recording.names(rows if pieces else ()), f"{method}.", outcome)
 
 
@@ -93,10 +92,9 @@ def notch(
     harmonics = [hum * count for count in range(1, _MOST_HARMONICS + 1) if hum * count < recording.rate / 2]
     sections = np.vstack([signal.tf2sos(*signal.iirnotch(hertz, hertz / width, recording.rate)) for hertz in harmonics])
     ringing_s = _PERIODS / width
+    padding = round(ringing_s * recording.rate)
     for piece in _long_enough(recording, "notch", ringing_s, optional=False):
-        for row in rows:
-            wave = recording.data[row, piece]
-            wave[:] = filter_piece(wave, sections, round(ringing_s * recording.rate))
+        filter_rows(recording.data, rows, piece, lambda wave: filter_piece(wave, sections, padding))
     method = (
         f"Mains hum was removed from the {_present(recording, types)} by notch filters {width:g} Hz wide at "
         f"{listing((f'{hertz:g}' for hertz in harmonics), _MOST_HARMONICS)} Hz (second order, forward and back)."

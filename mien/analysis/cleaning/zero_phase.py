@@ -1,9 +1,25 @@
 """Recursive filters that run forward and back, so that they delay nothing."""
 
+import os
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 from scipy import signal
 
 from mien.analysis.base.arrays import Array
+
+_MOST_THREADS = 4  # each holds three copies of a channel
+
+
+def filter_rows(data: Array, rows: Iterable[int], piece: slice, run: Callable[[Array], Array]) -> None:
+    """Replace a piece of these rows of (n_channels, n_samples) by what `run` makes of it, on several cores."""
+
+    def replace(row: int) -> None:
+        data[row, piece] = run(data[row, piece])
+
+    with ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS)) as threads:
+        list(threads.map(replace, rows))
 
 
 def filter_piece(wave: Array, sections: Array, padding: int) -> Array:
