@@ -66,6 +66,8 @@ class Design:
     """By contrast of the design's factors, the attributes outside the design that its sides hold unevenly."""
     people_of: dict[tuple[str, Cell], frozenset[str]] = field(default_factory=dict)
     """By contrast and cell, who has it or a cell that anyone has with it. Only where that divides the participants."""
+    unit_sets: dict[Cell, int] = field(default_factory=dict)
+    """In one person, a number for each cell, which it shares with those that have the same blocks or stimuli."""
 
     @staticmethod
     def of(contrasts: Sequence[Contrast], trials: pd.DataFrame, over: Over, factors: Factors) -> "Design":
@@ -109,9 +111,12 @@ class Design:
 
     def _over(self, over: Over, cells: Sequence[Cell], trials: pd.DataFrame) -> tuple["Design", pd.DataFrame]:
         """With one person's units in `UNIT`. What varies within them, such as a trial's two phases, is paired."""
-        parts = [part for (_, whole), own in self.parts.items() if whole in cells for part in own]
+        parts = {part: whole for (_, whole), own in self.parts.items() if whole in cells for part in own}
         named = {factor for cell in (*cells, *parts) for factor in cell.factors}
-        return replace(self, over=over, between=self._dividing(named, trials)), trials
+        members = pd.DataFrame(np.transpose([self.select(cell.factors, trials) for cell in cells]))
+        sets = dict(zip(cells, _linked(members.groupby(trials[UNIT].to_numpy()).any()), strict=True))
+        sets |= {part: sets[whole] for part, whole in parts.items()}
+        return replace(self, over=over, between=self._dividing(named, trials), unit_sets=sets), trials
 
     def level(self, column: str, level: str) -> Factor:
         """The factor that is true of a column's level."""
@@ -171,8 +176,8 @@ class Design:
         """The cells, gathered into those that are measured in the same units."""
         groups: dict[object, list[Cell]] = {}
         for cell in self.cells(contrast):
-            people = self.people_of.get((contrast.text, cell))
-            groups.setdefault((self.between.intersection(cell.factors), people), []).append(cell)
+            units = self.people_of.get((contrast.text, cell)) or self.unit_sets.get(cell)
+            groups.setdefault((self.between.intersection(cell.factors), units), []).append(cell)
         return list(groups.values())
 
     def belonging(self, contrast: Contrast, cell: Cell, table: pd.DataFrame) -> Array:

@@ -16,7 +16,9 @@ from mien.inputs.names import listing, same_name, suggest
 BIN = "bin"
 
 _STIMULI = "picture pic image img photo face actor scene word film video movie clip sound stimulus stimuli stim item"
-_STIMULUS_SUFFIX = r"[ _.-]?(id|file|filename|file_name|name|path|number|num|nr|no)?"
+_STIMULUS_SUFFIX = r"[ _.-]?(id|file|filename|file_name|name|path)?"
+_NUMBER_SUFFIX = r"[ _.-]?(number|num|nr|no)"
+_MOST_CLASSES = 7  # a column with more values names single stimuli
 _MOST_CELLS = 400
 
 
@@ -157,7 +159,15 @@ def _numeric(column: str, trials: pd.DataFrame) -> str:
 def _stimulus_column(trials: pd.DataFrame, recipe: Recipe) -> str:
     """Of the columns that are named like stimuli, the one that tells most apart: `stimulus` may be a mere class."""
     measured = [*recipe.measures, *(measure.column for measure in recipe.measures.values())]
-    patterns = [re.compile(word + _STIMULUS_SUFFIX, re.IGNORECASE) for word in _STIMULI.split()]
-    columns = [column for pattern in patterns for column in trials if pattern.fullmatch(column)]
-    counts = {column: len(levels_in(trials[column])) for column in columns if column not in measured}
+    unmeasured = [column for column in trials if column not in measured]
+    counts = _count_stimuli(trials[unmeasured], _STIMULUS_SUFFIX)
+    if max(counts.values(), default=0) <= _MOST_CLASSES:  # beside named stimuli, `item_no` may just count the trials
+        counts |= _count_stimuli(trials[unmeasured], _NUMBER_SUFFIX)
     return max((column for column in counts if counts[column]), key=counts.__getitem__, default="")
+
+
+def _count_stimuli(trials: pd.DataFrame, suffix: str) -> dict[str, int]:
+    """By column that has a stimulus's name with this suffix, how many values it has."""
+    patterns = [re.compile(word + suffix, re.IGNORECASE) for word in _STIMULI.split()]
+    columns = [column for pattern in patterns for column in trials if pattern.fullmatch(column)]
+    return {column: len(levels_in(trials[column])) for column in columns}

@@ -64,8 +64,9 @@ def join_tables(tables: Sequence[TrialTable]) -> tuple[pd.DataFrame, list[str]]:
     trials = pd.concat([one.trials for one in tables], ignore_index=True)
     warnings = [warning for one in tables for warning in one.warnings]
     for column in trials.select_dtypes(exclude=["number", "bool"]).columns.drop("rejected"):
-        spellings = pd.Series(trials[column].dropna().unique()).astype(str)
-        first = spellings.groupby(spellings.str.casefold()).transform("first")
+        commonest_first = trials[column].value_counts(sort=False).sort_values(ascending=False, kind="stable")
+        spellings = pd.Series(commonest_first.index).astype(str)
+        first = spellings.groupby(spellings.str.normalize("NFKC").str.casefold().str.rstrip(".")).transform("first")
         if others := dict(zip(spellings[spellings != first], first[spellings != first], strict=True)):
             trials[column] = trials[column].replace(others)
             warnings.append(f"In {column}, {listing(f'{old} was read as {new}' for old, new in others.items())}.")

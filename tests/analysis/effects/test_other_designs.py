@@ -64,11 +64,14 @@ def test_groups_that_show_only_in_the_conditions():
 
 
 @pytest.mark.parametrize("unit", ["block", "picture"])
-def test_one_persons_interaction_is_over_what_its_slower_factor_goes_by(unit):
+@pytest.mark.parametrize("contrast", ["(a - b) x (left - right)", "(a_left - a_right) - (b_left - b_right)"])
+def test_one_persons_interaction_is_over_what_its_slower_factor_goes_by(unit, contrast):
     trials = factorial(1, 6, **{unit: range(8)}, side=["left", "right"])
     trials["condition"] = np.where(trials[unit] < 4, "a", "b")
     trials["y"] += 3 * np.sin(trials[unit]) * (trials["side"] == "left")
-    (row,) = tested(trials, contrasts=["(a - b) x (left - right)"]).effects.itertuples()
+    if "_" in contrast:
+        trials["condition"] += "_" + trials["side"]
+    (row,) = tested(trials, contrasts=[contrast]).effects.itertuples()
     assert row.n == 8 and row.p == welchs_p(trials.pivot_table("y", unit, "side").eval("left - right"), 4)
 
 
@@ -82,6 +85,22 @@ def test_trials_that_are_counted_anew_in_each_run_are_not_paired():
 def test_stimuli_are_random_under_other_names(column):
     trials = with_pictures(1, people=6, pictures=4).rename(columns={"picture": column})
     assert tested(trials).effects["over"][0] == "participants and items"
+
+
+def test_a_counter_of_trials_is_not_taken_for_the_pictures_beside_it():
+    trials = pd.concat([with_pictures(1, people=6, pictures=4)] * 2)
+    trials["trial"] = trials["item_no"] = trials.groupby("participant").cumcount()
+    assert tested(trials).measured.statistics.factors.item == "picture"
+
+
+@pytest.mark.parametrize("slip", ["Ärger", "a\u0308rger", "ärger.", "äｒｇｅｒ"])
+def test_one_slip_of_typing_is_no_condition_of_its_own(slip):
+    trials = factorial(4, 2, condition=["ärger", "freude"]).sort_values("condition", ascending=False, ignore_index=True)
+    clean = tested(trials)
+    trials.loc[0, "condition"] = slip
+    result = tested(trials.rename(columns=str.upper))
+    pd.testing.assert_frame_equal(result.effects, clean.effects)
+    assert f"In condition, {slip} was read as ärger." in result.warnings
 
 
 def test_a_slope_is_not_called_the_difference_of_its_ends():
