@@ -57,7 +57,7 @@ def call(name, input_name, **targets):
 
 
 def planning(given, out):
-    run(NOW, "-m", "mien", "analyze", given.session, "--recipe", RECIPE, "--out", out)
+    run(NOW, "-m", "mien", "analyze", *given.people[:3], "--recipe", RECIPE, "--out", out)
     return ["power", out, "--effect", "n170=1"]
 
 
@@ -86,7 +86,7 @@ CASES = {
     "boot-bands": analysis("boot-bands"),
     "boot-study": analysis("boot-study", share=HALF),
     "effects": command(lambda given, out: ["analyze", *given.people, "--recipe", RECIPE, "--out", out]),
-    "power": command(planning, is_new=True),
+    "power": command(planning, is_new=True, has_sizes=False),
     "load_session": call("load_session", "session"),
     "analyze": call("analyze", "session"),
     "make_pipeline": call("make_pipeline", "session"),
