@@ -2,7 +2,7 @@
 
 A new day shifts every window's features by about the same amount, and with them the log probabilities of a linear
 model. The mean of past windows shows that shift only if they hold several classes: the mean of a long rest would turn
-rest into every other class. No shift changes the variance of the scores, so that tells whether they do.
+rest into every other class. No shift changes how widely the scores spread, so that tells whether they do.
 """
 
 from dataclasses import dataclass
@@ -20,11 +20,10 @@ MEMORY = 300  # past windows that count
 
 _LEAST_WINDOWS = 4
 _PRIOR_WINDOWS = 2  # a mean of so many windows is believed by half
-# The variance of past scores, as a share of that in training, from which the windows seem to be of several classes,
-# and of all. Chosen on the two days of one person's facial actions.
-_ONE_CLASS_VARIANCE = 0.15
-_ALL_CLASSES_VARIANCE = 0.4
-_LEAST_CLASS_SIZE = 3  # a class that was guessed less often does not get its full weight
+# The spread of past scores, as a share of that in training, up to which most windows seem to be of one class, and from
+# which they are mixed. Chosen on the two days of one person's facial actions.
+_ONE_CLASS_SPREAD = 0.05
+_MIXED_SPREAD = 0.12
 _MOST_EXAMPLES = 1000
 
 
@@ -32,24 +31,17 @@ _MOST_EXAMPLES = 1000
 class TrainingScores:
     """How a model's scores lay in training."""
 
-    class_means: Array
-    """(n_classes, n_classes): a row of mean scores for each class."""
-    variance: float
-    """Summed over the scores."""
+    centre: Array
+    """(n_classes,): the mean scores, with each class counting the same."""
+    spread: float
 
     def shift(self, past: Array) -> Array:
         """What to subtract from the next window's scores, (n_classes,), given past ones, (n_windows, n_classes)."""
         if len(past) < _LEAST_WINDOWS:
-            return np.zeros(len(self.class_means))
-        share_of_variance = past.var(axis=0, ddof=1).sum() / self.variance
-        trust = np.interp(share_of_variance, (_ONE_CLASS_VARIANCE, _ALL_CLASSES_VARIANCE), (0, 1))
+            return np.zeros(len(self.centre))
+        trust = np.interp(_spread(past) / self.spread, (_ONE_CLASS_SPREAD, _MIXED_SPREAD), (0, 1))
         trust *= len(past) / (len(past) + _PRIOR_WINDOWS)
-        mean_shift = trust * (past.mean(axis=0) - self.class_means.mean(axis=0))
-
-        # The classes may not come equally often, so each window is now compared with the class that it is taken for.
-        guesses = (past - mean_shift).argmax(axis=1)
-        weights = 1 / np.maximum(np.bincount(guesses), _LEAST_CLASS_SIZE)[guesses]
-        return np.asarray(trust * np.average(past - self.class_means[guesses], axis=0, weights=weights))
+        return np.asarray(trust * (past.mean(axis=0) - self.centre))
 
 
 class OnlineAdaptation(BaseEstimator):
@@ -73,7 +65,7 @@ class OnlineAdaptation(BaseEstimator):
         scores = class_scores(model, self.examples_)
         members = one_hot(self.labels_)
         class_means = members.T @ scores / members.sum(axis=0)[:, None]
-        return TrainingScores(class_means, max(float(scores.var(axis=0).sum()), 1e-12))
+        return TrainingScores(class_means.mean(axis=0), max(_spread(scores), 1e-12))
 
 
 def make_adaptation(chain: Chain, X: Array, y: Array, groups: Any) -> OnlineAdaptation | None:
@@ -88,3 +80,9 @@ def class_scores(model: Any, features: Array) -> Array:
     """The log probabilities less their mean, (n_windows, n_classes)."""
     logs = np.log(np.maximum(model.predict_proba(features), np.finfo(float).tiny))
     return np.asarray(logs - logs.mean(axis=1, keepdims=True))
+
+
+def _spread(scores: Array) -> float:
+    """The median squared distance from the median. Unlike a variance, it is small while one class prevails."""
+    distances = np.square(scores - np.median(scores, axis=0)).sum(axis=1)
+    return float(np.median(distances))
