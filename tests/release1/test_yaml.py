@@ -47,6 +47,8 @@ def test_a_file_means_what_it_did(name, monkeypatch):
     path = HERE / "yaml" / name
     then = read_json(HERE / "plans" / f"{path.parent.name}-{path.stem}.json.gz")
     assert_holds(json.loads(mien("check", path, "--json")), then["check"])
+    if then["check"]["kind"] == "protocol":  # it holds only its paradigms' names, which the copies would replace
+        monkeypatch.undo()
     assert_holds(meaning(then["check"]["kind"], path), then["meaning"])
 
 

@@ -48,7 +48,7 @@ def test_loading_lists_the_same_open_sockets(public_data):
     [
         ("epoc-eye-state/eeg-eye-state.csv", {}, None),
         ("insight-eyes/1.Baseline.zip", {}, 50),
-        ("edf/mne_test.edf", {}, None),
+        ("edf/mne_test.edf", {}, 50),  # 18 times the neighbouring frequencies, by SciPy's welch
         ("xdf-openbci-emg/test1.xdf", {}, None),
         ("xdf-bci-essentials/ssvep_example.xdf", {}, None),
         ("muse-n170/data_2017-09-13-15.30.01.csv", {}, 60),

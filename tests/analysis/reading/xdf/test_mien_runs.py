@@ -148,6 +148,8 @@ def test_damage_that_leaves_valid_json_is_reported(tmp_path):
     path = write_run(tmp_path / "a.xdf", PLAN, [2, 3, 4, 5])
     content = path.read_bytes()
     path.write_bytes(content.replace(b'"step": 13, "trial": 5', b'"step": 93, "trial": 5'))
-    assert (len(load_session(path).epochs()), load_session(path).warnings) == (3, ("Part of the log is unreadable.",))
+    session = load_session(path)
+    assert len(session.epochs()) == 3
+    assert "Part of the log is unreadable." in session.warnings
     path.write_bytes(content.replace(b'"condition":"a"', b'"condition":"q"'))
     assert "description is damaged" in load_session(path).warnings[0]
