@@ -103,8 +103,8 @@ def install_requirements() -> None:
     """With uv, since pip would judge the requirements' markers by the system that it runs on."""
     tools = DOWNLOADS / "tools" / "bin"
     run(sys.executable, "-m", "venv", tools.parent)
-    run(tools / "pip", "install", "--quiet", "uv")
-    install = tools / "uv", "pip", "install", "--quiet", "--native-tls", "--no-cache", "--python", tools / "python"
+    run(tools / "pip", "install", "--quiet", "uv>=0.11")
+    install = tools / "uv", "pip", "install", "--quiet", "--system-certs", "--no-cache", "--python", tools / "python"
     windows = "--python-platform", "x86_64-pc-windows-msvc", "--python-version", PYTHON_VERSION
     wanted = "--requirements", "pyproject.toml", "--extra", "dev", "--constraints", "constraints.txt"
     run(*install, *windows, "--target", LIBRARIES, *wanted)

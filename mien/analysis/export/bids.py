@@ -25,7 +25,7 @@ from mien.analysis.reading.load import Session, load_visit
 from mien.analysis.reading.signal.run import Span, find_spans
 from mien.inputs.errors import InputError
 from mien.inputs.text import read_text
-from mien.rigs.channel_types import FILTERED_TYPES, VOLTAGE_TYPES
+from mien.rigs.channel_types import VOLTAGE_TYPES
 from mien.rigs.levels import PLAIN_HUM, bridged, find_mains
 from mien.rigs.loading import load_rig
 from mien.rigs.schema import Rig
@@ -222,12 +222,12 @@ def _write_events_alone(session: Session, root: Path, recording: _Recording) -> 
 
 
 def _bridge_holes(channels: Sequence[ExportedChannel], rows: Rows, session: Session) -> dict[str, list[Span]]:
-    """Replace NaN, which BDF cannot hold and other programs do not expect. Returns where the good signals had it."""
+    """Replace NaN, which BDF cannot hold and other programs do not expect. Returns where the good channels had it."""
     holes = {}
     for channel, values in zip(channels, rows, strict=True):
         if np.isfinite(values.sum()):
             continue
-        if channel.type in FILTERED_TYPES and channel.name not in session.bad_channels:
+        if channel.name not in session.bad_channels:
             holes[channel.label] = find_spans(np.isnan(values))
         values[:] = bridged(values)
     return holes

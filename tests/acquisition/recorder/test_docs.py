@@ -37,14 +37,17 @@ def test_the_example_lists_alarms(tmp_path):
 
 
 def test_every_kind_of_alarm_is_explained():
-    assert re.findall(r"^\| `([a-z]+)` \|", RECORDING, re.MULTILINE) == list(get_args(AlarmKind))
+    first_cells = re.findall(r"^\| (`[a-z`, ]+`) \|", RECORDING, re.MULTILINE)
+    assert sorted(re.findall(r"[a-z]+", " ".join(first_cells))) == sorted(get_args(AlarmKind))
 
 
 def test_the_example_rigs_load(tmp_path):
-    triggers = []
+    rigs = []
     for text in examples("triggers.md", "yaml"):
         (tmp_path / "rig.yaml").write_text(text, encoding="utf-8")
-        triggers.append(load_rig(tmp_path / "rig.yaml").trigger)
+        rigs.append(load_rig(tmp_path / "rig.yaml"))
+    assert list(rigs[-1].outputs) == ["shock", "puff"]
+    triggers = [rig.trigger for rig in rigs[:-1]]
     assert [(each.kind, each.port, each.pulse) for each in triggers] == [
         ("serial", "COM3", 0.008),
         ("parallel", "0xD010", 0.005),

@@ -42,7 +42,9 @@ def test_the_example_paradigm_drives_the_participant(simulate, tmp_path):
 def test_the_commands_that_write_files_do_so(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     write_filmed_run(tmp_path / "run.xdf")
-    lines = re.findall(r"^mien ((?:video|simulate|new|check) .*)$", RIGS + SIMULATION, re.MULTILINE)
+    lines = re.findall(r"^mien ((?:simulate|new|check) .*)$", RIGS + SIMULATION, re.MULTILINE)
+    lines += re.findall(r"^mien (video \w+ run\.xdf .*)$", page("review.md"), re.MULTILINE)
+    lines += re.findall(r"`mien (video remove [^`]*)`", page("study.md"))
     assert [CliRunner().invoke(app, shlex.split(line)).exit_code for line in lines] == [0] * 7
     made = {"lab.yaml", "run.mp4", "trial.mp4", "faceless.xdf", "person.xdf", "null.xdf"}
     assert {path.name for path in tmp_path.iterdir()} > made

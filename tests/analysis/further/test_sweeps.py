@@ -3,7 +3,7 @@ from itertools import combinations
 
 import numpy as np
 import pytest
-from benchmarks.sweeps import plain_filter, plain_lda, plain_predict
+from benchmarks.waits.plain_sweeps import plain_filter, plain_lda, plain_predict
 from mne.decoding import CSP
 from sklearn.pipeline import make_pipeline
 
