@@ -3,10 +3,10 @@ from itertools import combinations
 
 import numpy as np
 import pytest
-from benchmarks.waits.plain_sweeps import plain_filter, plain_lda, plain_predict
 from mne.decoding import CSP
 from sklearn.pipeline import make_pipeline
 
+from benchmarks.waits.plain_sweeps import plain_filter, plain_lda, plain_predict
 from mien.analysis.features.covariance import Covariances, all_bands, band_covariances, band_variances
 from mien.analysis.features.filters import BandPass
 from mien.analysis.further.sweeps.run import Sweeper
