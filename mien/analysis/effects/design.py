@@ -151,7 +151,7 @@ class Design:
             is_nested = cells_of_unit.sum(axis=1).max() == 1
             fewest = FEWEST_ITEMS if over == "items" else (1 if is_nested and cells[1:] else 2)
             divides_cells = is_nested or _linked(cells_of_unit).any()
-            if has_repeats and divides_cells and cells_of_unit.sum().min() >= fewest:
+            if has_repeats and divides_cells and cells_of_unit.sum(axis=0).min() >= fewest:
                 return self._over(over, cells, trials.assign(**{UNIT: units}))
         return self._over("trials", cells, trials.assign(**{UNIT: trials[TRIAL]}))
 
