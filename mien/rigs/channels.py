@@ -81,7 +81,8 @@ def map_channels(
         instead of raising InputError.
     """
     device = None if header.simulated else (stream and stream.device) or recognise(header)
-    columns = describe_columns(replace(header, kind=stream.type) if stream else header, device, samples)
+    typed = replace(header, kind=stream.type, is_kind_assumed=False) if stream else header
+    columns = describe_columns(typed, device, samples)
     stream = stream or StreamEntry(type="eeg")
     try:
         mapped = _with_rig(header, stream, columns, device)

@@ -28,6 +28,7 @@ _FEWEST_SAMPLES = 30
 _FEWEST_SITES = 3  # of a cap, as in Fz, Cz and Pz
 _MOST_SPARE_INPUTS = 4  # beside fewer electrodes; more are a cap with names of its own
 _NUMBERED = re.compile(r"(|[a-z]|ch|chan|channel)[ _.-]?(\d+[a-z]{0,2})?|eeg.*", re.IGNORECASE)
+_AXES = {"x", "y", "z"}
 _CALENDAR_S = 5e8  # since 1970: some time in 1985
 _LARGEST_CODE = 0xFFFF
 _RESTING_CODES = (0, -1, 255)  # the last on a port whose lines idle high
@@ -71,6 +72,8 @@ def describe_columns(header: Header, device: Device | None, samples: NDArray[Any
     if samples is not None and len(samples) >= _FEWEST_SAMPLES:
         columns = _by_values(columns, samples)
     columns = _beside_a_cap(columns)
+    if header.is_kind_assumed and not device:
+        columns = _without_a_cap(columns, stated)
     names = unique(column.name or f"ch{number}" for number, column in enumerate(columns, 1))
     return [replace(column, name=name) for column, name in zip(columns, names, strict=True)]
 
@@ -129,6 +132,29 @@ def _beside_a_cap(columns: list[Column]) -> list[Column]:
         if not is_cap or len(others) > max(sites + numbered, _MOST_SPARE_INPUTS):
             return columns
     return [replace(column, type="misc", spare=True) if column in others else column for column in columns]
+
+
+def _without_a_cap(columns: list[Column], stated: list[ChannelType | None]) -> list[Column]:
+    """A column whose name says nothing is EEG only among its like: `force` or `biceps` would spoil the reference."""
+    has_axes = not _AXES - {column.name.casefold() for column in columns}
+    unknown = [
+        column
+        for column, kind in zip(columns, stated, strict=True)
+        if column.type == "eeg" and column.guessed and not kind
+        if not _is_named_as_electrode(column.name) or (has_axes and column.name.casefold() in _AXES)
+    ]
+    electrodes = [column for column in columns if column.is_electrode]
+    has_muscles = any(column.type == "emg" for column in columns)
+    is_alone = sum(column.type not in ("misc", "stim") for column in columns) == 1
+    if is_alone or (not has_muscles and all(volts_per_unit(column.unit) for column in electrodes)):
+        return columns
+    return [replace(column, type="misc", spare=True) if column in unknown else column for column in columns]
+
+
+def _is_named_as_electrode(name: str) -> bool:
+    """By a number, or by the two sites of a derivation, as in `F3-F4`."""
+    is_numbered = _NUMBERED.fullmatch(re.sub(r"(?i)^(exg|electrode)[ _.-]?", "", name))
+    return bool(is_numbered or "eeg" in name.casefold() or all(map(position_name, name.split("-"))))
 
 
 def _by_name_and_unit(name: str, unit: str, otherwise: ChannelType) -> ChannelType | None:

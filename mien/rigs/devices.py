@@ -64,6 +64,14 @@ class ColumnRule(Model):
     unit: str | None = None
 
 
+class Intervals(Model):
+    """Markers that last: one column numbers each, and ends it with the negative of that number."""
+
+    number: str
+    code: str
+    """The column with the marker's code."""
+
+
 class Coding(Model):
     """How a trigger column holds its codes. What is left out is told from the values."""
 
@@ -98,6 +106,9 @@ class Device(Document):
     caps: tuple[tuple[str, ...], ...] = ()
     """The positions of the maker's usual caps, in the order of the electrode columns."""
     triggers: Coding = Coding()
+    lines: tuple[str, ...] = ()
+    """The labels of columns that each carry one line of a port, and give its codes together. The first is bit 1."""
+    intervals: Intervals | None = None
     markers: tuple[str, ...] = ()
     """The names of its own marker streams. `{serial}` stands for the digits that end the signal's name."""
     marker_stamps: Literal["sample", "chunk", "unusable"] = "sample"

@@ -38,6 +38,8 @@ class Header:
     """By what to multiply each column to get its unit."""
     kind: ChannelType = "eeg"
     """Of the columns about which nothing else is known."""
+    is_kind_assumed: bool = field(default=False, kw_only=True)
+    """Whether `kind` is only the default, since neither a stream's type, a layout nor a rig says so."""
     name: str = ""
     type: str = ""
     source_id: str = ""

@@ -188,6 +188,7 @@ def _write(session: Session, root: Path, recording: _Recording, rig: Rig | None)
         stated_mains=session.raw.info["line_freq"],
         structure=session.structure,
         window=session.window,
+        blind_photodiode=session.blind_photodiode,
         recipe=_bundled_recipe(session),
     )
     notes: dict[str, Any] = {"TaskName": recording.task or "unnamed", "PowerLineFrequency": mains or "n/a"}

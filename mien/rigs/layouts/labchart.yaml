@@ -6,6 +6,7 @@ match:
   - {text: '^Interval=[\s\S]*^ChannelTitle='}
 sections: 'Interval='
 header:
+  - '^Interval=\s*(?P<rate>.*)$'
   - '^ChannelTitle=\t(?P<names>.*)$'
   - '^Range=\t(?P<ranges>.*)$'
   - '^UnitName=\t(?P<units>.*)$'      # only where a channel's volts were converted

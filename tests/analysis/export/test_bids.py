@@ -158,6 +158,9 @@ def test_another_labs_dataset_gives_its_events_channels_and_participant(tmp_path
     Path(f"{stem}_events.tsv").write_text("onset\n1\nsoon\n", encoding="utf-8")
     with pytest.raises(InputError, match='line 3: the onset "soon"'):
         load_session(root)
+    Path(f"{stem}_channels.tsv").write_text("name\tstatus\nC3\tgood\nEEG C4\tbad\n", encoding="utf-8")
+    with pytest.raises(InputError, match="it lists EEG C4, but the recording has C4"):
+        load_session(root)
 
 
 @pytest.mark.parametrize(("first", "later"), [("1-11", "11-1"), ("P1", "p1")])

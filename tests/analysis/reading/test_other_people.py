@@ -129,6 +129,12 @@ def test_a_pause_in_edf_is_a_gap_and_markers_stay_on_their_samples(tmp_path):
     np.testing.assert_allclose(session.epochs(window=(0, 0.1)).get_data()[:, 0, 0], [9e-4] * 6)
 
 
+def test_pauses_in_edf_that_cannot_be_placed_stop_its_annotations(tmp_path):
+    signals = [("C3", "uV", 0.1, wave(4, 100))]
+    with pytest.raises(InputError, match="not known where its annotations lie"):
+        load_session(write_edf(tmp_path / "a.edf", signals, annotations=[(9.5, "cue")], starts=[0, 9, 9, 10]))
+
+
 def test_a_cut_or_spoiled_edf_loads_with_a_warning_or_is_refused(tmp_path):
     whole = formats.edf_annotations(tmp_path, Known.drawn(0, 128)).read_bytes()
     (path := tmp_path / "b.edf").write_bytes(whole[:-100])

@@ -209,7 +209,7 @@ def test_skin_conductance_without_a_unit_and_a_photosensor(public_data):
     path = public_data / "pictures-eda-ecg/bio_eventrelated_100hz.csv"
     session, table = load_session(path, rate=100), pd.read_csv(path)
     np.testing.assert_allclose(session.raw.get_data("gsr")[0] * 1e6, table["EDA"])
-    assert "No unit is stated for EDA: microsiemens were assumed" in " ".join(session.warnings)
+    assert "EDA states no unit" in session.wrong_units["EDA"]
     stream = {"rate": 100, "channels": [{"name": "Photosensor", "type": "photodiode", "edge": "falling"}]}
     events = load_session(path, rig=Rig.model_validate({"version": 1, "name": "a", "streams": [stream]})).events
     np.testing.assert_allclose(

@@ -90,7 +90,7 @@ def find_visits(
     groups: dict[tuple[object, ...], list[_Recording]] = defaultdict(list)
     for one in recordings:
         groups[_group_key(one)].append(one)
-    visits = [visit for group in groups.values() for visit in _sittings(group)]
+    visits = [visit for group in groups.values() for visit in _sittings(group, is_told=names is not None)]
     warnings += _doubts(visits, is_told=names is not None)
     if visits:
         visits[0] = replace(visits[0], warnings=(*warnings, *visits[0].warnings))
@@ -189,7 +189,7 @@ def _group_key(one: _Recording) -> tuple[object, ...]:
     return (*named, one.path.suffix.casefold(), None if is_placed else one.path.absolute().parent)
 
 
-def _sittings(group: list[_Recording]) -> list[SessionFiles]:
+def _sittings(group: list[_Recording], is_told: bool) -> list[SessionFiles]:
     parts = group[0].parts
     runs = [one.parts.get("run") for one in group]
 
@@ -217,9 +217,21 @@ def _sittings(group: list[_Recording]) -> list[SessionFiles]:
             visits.append(visit(members))
             continue
         minutes = (times[sitting[-1]] - times[sitting[0]]) / 60
+        if not is_told and _may_be_several_people(members):
+            found = listing(member.path.name for member in members)
+            cause = f"{found} began within {minutes:.0f} min, and may be runs of one session or different people."
+            fix = 'say which with --names: "{run}" for runs, or a pattern such as "{participant}" for people.'
+            raise InputError(cause, file=members[0].path.parent, fix=fix)
         warning = f"These {len(members)} files began within {minutes:.0f} min, so they count as runs of one session."
         visits.append(visit(members, f"{warning} {_FIX}"))
     return visits
+
+
+def _may_be_several_people(recordings: list[_Recording]) -> bool:
+    """As `anna.edf` and `ben.edf` may. Names that differ only in their numbers, such as a date's, name nobody."""
+    if any("sub" in recording.parts or "sub" in guessed_parts(recording.path) for recording in recordings):
+        return False
+    return len({re.sub(r"[\W\d_]", "", recording.path.stem) for recording in recordings}) > 1
 
 
 def _doubts(visits: list[SessionFiles], is_told: bool) -> list[str]:

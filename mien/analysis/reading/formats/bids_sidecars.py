@@ -86,8 +86,11 @@ def _apply_notes(path: Path, notes: dict[str, Any], contents: FileContents) -> N
 def _apply_channels(path: Path, contents: FileContents) -> None:
     header = contents.header
     rows = {row["name"]: row for row in read_tsv(path, "name").to_dict("records")}
-    if strangers := [name for name in rows if name not in header.labels]:
-        contents.warnings.append(f"{path.name} lists {listing(strangers)}, which the recording lacks. Mend its names.")
+    strangers = [name for name in rows if name not in header.labels]
+    unlisted = [label for label in header.labels if label not in rows]
+    if strangers and unlisted:
+        cause = f"it lists {listing(strangers)}, but the recording has {listing(unlisted)}."
+        raise InputError(cause, file=path, fix="name them as the recording does, so that their type and status count.")
     kinds, units = list(header.types or [""] * len(header.labels)), list(header.units)
     for at, label in enumerate(header.labels):
         row = rows.get(label, {})

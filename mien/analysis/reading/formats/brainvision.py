@@ -47,7 +47,8 @@ def brainvision_header(raw: mne.io.BaseRaw, path: Path) -> tuple[Header, NDArray
         unit = "".join(stated[number][3:4] if number < len(stated) else ()).strip() or "µV"
         units.append(unit)
         types.append("" if volts_per_unit(unit) or siemens_per_unit(unit) or position_name(name) else "misc")
-    return Header(raw.ch_names, types, units), np.array([channel["range"] for channel in raw.info["chs"]])
+    factors = np.array([channel["range"] for channel in raw.info["chs"]])
+    return Header(raw.ch_names, types, units, is_kind_assumed=True), factors
 
 
 def _header_text(path: Path) -> str:

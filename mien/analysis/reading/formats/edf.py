@@ -91,7 +91,7 @@ def read_edf(path: Path) -> FileContents:
     signals = [replace(one, has_codes=_has_codes(one, own)) for one, own in zip(signals, judged, strict=True)]
     read = partial(records.values, signals=signals)
     samples = MixedRates(size * records.count, [one.per_record for one in signals], read)
-    header = Header([one.label for one in signals], units=[one.unit for one in signals])
+    header = Header([one.label for one in signals], units=[one.unit for one in signals], is_kind_assumed=True)
     contents = FileContents(header, samples, round(size / records.seconds, 9), warnings=warnings)
     _place_annotations(records, contents, size)
     return contents
@@ -132,7 +132,7 @@ def _signal(fields: dict[str, bytes], first_byte: int, warnings: list[str]) -> _
     )
     if low == high or lowest == highest:
         warnings.append(f"The header gives {label} no range, so its values are the stored numbers.")
-        return _Signal(label, "", 1.0, 0.0, per_record, first_byte)
+        return _Signal(label, "a.u.", 1.0, 0.0, per_record, first_byte)
     gain = (high - low) / (highest - lowest)
     return _Signal(label, unit, gain, low - gain * lowest, per_record, first_byte)
 
@@ -168,11 +168,12 @@ def _place_annotations(records: _Records, contents: FileContents, size: int) -> 
             between = pauses[at] + 1 / contents.rate
             contents.missing[size * (at + 1)] = missing_samples(between, contents.rate, contents.warnings)
     else:
-        if records.has_pauses or np.ptp(np.nan_to_num(starts - starts[0] - due)) > records.seconds:
-            contents.warnings.append(
-                "The times of its records do not fit its header, so it is read as if it had no pause. "
-                "If it has one, the markers after it are misplaced: export it again as EDF+."
-            )
+        is_late = np.nan_to_num(starts - starts[0] - due).max() > records.seconds
+        if found and (records.has_pauses or is_late):
+            cause = "the times of its records do not fit its header, so it is not known where its annotations lie."
+            raise InputError(cause, file=records.path, fix="export it again as EDF+.")
+        if records.has_pauses or is_late:
+            contents.warnings.append("The times of its records do not fit its header, so it is read without pauses.")
         starts = np.nan_to_num(starts[0]) + due
     spacing = Spacing(len(contents.samples), contents.missing)
     times = np.column_stack([starts, starts + (size - 1) / contents.rate]).ravel()

@@ -54,6 +54,7 @@ class ExportNotes(BaseModel):
     stated_mains: float | None = None
     structure: Literal["markers", "runs", "trials"] = "markers"
     window: tuple[float, float] | None = None
+    blind_photodiode: str = ""
     recipe: str | None = None
     """The bundled one that the paradigm names."""
 
@@ -85,6 +86,7 @@ def restore(contents: FileContents, notes: ExportNotes, events: pd.DataFrame) ->
     contents.rate = notes.rate
     contents.mains = notes.stated_mains
     contents.details |= {"structure": notes.structure, "window": notes.window}
+    contents.details["blind_photodiode"] = notes.blind_photodiode
     for column, exported in enumerate(notes.channels):
         scale = si_factor(contents.header.units[column]) if exported.unit else 1.0
         channel = Channel(exported.name, exported.type, column, exported.unit, scale, exported.doubt, is_judged=False)

@@ -30,8 +30,9 @@ __all__ = ["Channel", "Header", "convert", "describe_channels"]
 
 _CACHED_SAMPLES = 4096  # transposing is several times faster within the processor's cache
 _UNIT_NAMES = {1.0: "volts", 1e-3: "millivolts", 1e-6: "microvolts"}
-_HIGHEST_UNSTATED_US = 60.0  # skin conducts some 0.5 to 50 µS; a higher level may as well be kΩ, nS or counts
+_HIGHEST_UNSTATED_US = 60.0  # skin conducts some 0.5 to 50 µS; a higher level may as well be nS or counts
 _CONVERTER_MIDDLES = (2**9, 2**11, 2**13, 2**15, 2**23)  # where converters of 10 to 24 bits without a sign rest
+_CONDUCTANCE = re.compile(r"conduct|skin[ _-]?cond|(^|[ _.-])sc[lr]?($|[ _.\d-])", re.IGNORECASE)
 _RESISTANCE = re.compile(r"resist|(^|[ _.-])(res|ohms?|kohms?)($|[ _.-])", re.IGNORECASE)
 
 
@@ -168,7 +169,11 @@ def _guess_voltage_scale(
     is_flat = len(plausible) == len(_UNIT_NAMES)
     plausible = [scale for scale in plausible if scale in stated] or plausible
     guess = min(plausible, default=1e-6)
-    if len(plausible) == 1 or is_flat or not sized:
+    if is_flat or not sized:
+        return guess, ""
+    if _are_whole(values):
+        return guess, f"No unit is stated for {names}, whose whole numbers may be a converter's counts."
+    if len(plausible) == 1:
         return guess, ""
     fitting = " as well as ".join(_UNIT_NAMES[scale] for scale in plausible) or "no unit"
     return guess, f"The unit of {names} is unknown, and the size of the signal fits {fitting}."
@@ -177,9 +182,15 @@ def _guess_voltage_scale(
 def _rests_mid_range(values: NDArray[np.float64]) -> bool:
     """Whether they are whole numbers around the middle of an unsigned converter's range."""
     known = values[np.isfinite(values)]
-    if not len(known) or known.min() < 0 or known.min() == known.max() or (known % 1).any():
+    if not _are_whole(known) or known.min() < 0:
         return False
     return bool(np.isclose(np.median(known), _CONVERTER_MIDDLES, rtol=0.1).any())
+
+
+def _are_whole(values: NDArray[np.float64]) -> bool:
+    """Whether they vary, in whole numbers alone."""
+    known = values[np.isfinite(values)]
+    return bool(len(known) and known.min() < known.max() and not (known % 1).any())
 
 
 def _as_conductance(channel: Channel, values: NDArray[np.float64], warnings: list[str]) -> Channel:
@@ -197,18 +208,17 @@ def _as_conductance(channel: Channel, values: NDArray[np.float64], warnings: lis
     is_level = len(known) > 0 and known.min() > -0.1 * known.max()
     if volts_per_unit(channel.unit) or is_count(channel.unit) or is_other_scale(channel.unit):
         return replace(channel, doubt=f"{channel.name} is in {channel.unit}, so its conductance is unknown.")
-    if channel.unit or not is_level:
-        return channel
-    if known.min() < known.max() and not (known % 1).any():
-        doubt = f"{channel.name} states no unit, and its whole numbers may be a converter's counts."
-        return replace(channel, doubt=doubt)
-    level = float(np.median(known))
-    if level > _HIGHEST_UNSTATED_US and known.min() < known.max():
-        doubt = f"{channel.name} states no unit, and its level of {level:.0f} may be a conductance or a resistance."
-        return replace(channel, doubt=doubt)
+    if not is_level:
+        return replace(channel, doubt=f"{channel.name} states no unit, and is no level of conductance.")
+    # Whatever the doubt, the values are shown as most programs store them.
     is_siemens = known.max() < 1e-3
+    channel = replace(channel, scale=1.0 if is_siemens else 1e-6)
+    if not _CONDUCTANCE.search(channel.name):
+        return replace(channel, doubt=f"{channel.name} states no unit, so it may be a conductance or a resistance.")
+    if _are_whole(known) or np.median(known) > _HIGHEST_UNSTATED_US:
+        return replace(channel, doubt=f"{channel.name} states no unit, and its values may be nanosiemens or counts.")
     warnings.append(_assumed([channel], "conductance", "siemens" if is_siemens else "microsiemens"))
-    return replace(channel, scale=1.0 if is_siemens else 1e-6)
+    return channel
 
 
 def _assumed(channels: list[Channel], quantity: str, assumed: str) -> str:

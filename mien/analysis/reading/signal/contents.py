@@ -69,6 +69,8 @@ def make_run(path: Path, contents: FileContents, options: Options) -> Run:
         run.warnings.append(
             f"The file states {contents.rate:g} Hz, which is used. --rate {options.rate:g} counts only for tables."
         )
+    if not any(channel.type == "photodiode" for channel in run.channels):  # a rig may give it another type
+        run.blind_photodiode = ""
     likely = {"annotations": _sort_annotations(contents.annotations, run)}
     if contents.channels and "stream" in likely["annotations"]:  # an export in which the choice was still open
         likely = {str(name): events for name, events in likely["annotations"].groupby("stream")}

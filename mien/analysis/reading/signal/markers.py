@@ -13,14 +13,13 @@ from mien.analysis.reading.session.cut_epochs import describe_markers
 from mien.analysis.reading.signal.channels import Channel
 from mien.analysis.reading.signal.run import Run, composed, event_table
 from mien.inputs.errors import InputError, explain
-from mien.inputs.names import fold, listing, same_name
+from mien.inputs.names import listing, same_name
+from mien.rigs.devices import Intervals, is_like
 from mien.rigs.triggers import TriggerLine, decode_triggers, trigger_levels
 
 LINES = "lines"
 """The name under which the events of a rig's trigger lines and photosensors go."""
 
-_INTERVAL_INDEX = "markerindex"
-_INTERVAL_VALUE = "markervalueint"
 _MOST_LINES = 16
 _SAME_TIME_S = 0.002
 
@@ -32,7 +31,9 @@ def marker_text(values: Sequence[Any]) -> str:
 
 def holds_events(channel: Channel) -> bool:
     """Whether events are found in its values, or placed by them."""
-    return bool(channel.trigger) or channel.type == "photodiode" or fold(channel.name) == _INTERVAL_INDEX
+    intervals = channel.device.intervals if channel.device else None
+    numbers_markers = intervals is not None and is_like(channel.name, [intervals.number])
+    return bool(channel.trigger) or channel.type == "photodiode" or numbers_markers
 
 
 def channel_markers(run: Run) -> dict[str, pd.DataFrame]:
@@ -57,16 +58,19 @@ def channel_markers(run: Run) -> dict[str, pd.DataFrame]:
         values[:] = trigger_levels(values, channel.trigger)
         if triggers.spoiled:
             run.warnings.append(triggers.spoiled)
-    _merge_digital_lines(run, found)
-    _pair_intervals(run, found)
+    device = run.channels[0].device
+    if device:
+        _merge_digital_lines(run, device.lines, found)
+    if device and device.intervals:
+        _pair_intervals(run, device.intervals, found)
     if lines:
         found[LINES] = pd.concat(lines.values(), ignore_index=True)
     return found
 
 
-def _merge_digital_lines(run: Run, found: dict[str, pd.DataFrame]) -> None:
+def _merge_digital_lines(run: Run, labels: Sequence[str], found: dict[str, pd.DataFrame]) -> None:
     """Digital inputs that each carry one line of a port give its codes together, the first as the lowest bit."""
-    rows = [at for at, one in enumerate(run.channels) if one.name in found and fold(one.name).startswith("digital")]
+    rows = [row for row, name in enumerate(run.names) if name in found and is_like(name, labels)]
     if not 1 < len(rows) <= _MOST_LINES or any(found[run.channels[row].name]["label"].nunique() > 1 for row in rows):
         return
     codes = np.zeros(run.count)
@@ -77,20 +81,21 @@ def _merge_digital_lines(run: Run, found: dict[str, pd.DataFrame]) -> None:
     found["digital"] = event_table(triggers.samples / run.rate, triggers.labels)
 
 
-def _pair_intervals(run: Run, found: dict[str, pd.DataFrame]) -> None:
-    """Emotiv numbers each marker in a column of its own, and ends an interval with the negative of that number."""
-    rows = {fold(one.name): row for row, one in enumerate(run.channels)}
-    if _INTERVAL_INDEX not in rows or _INTERVAL_VALUE not in rows:
+def _pair_intervals(run: Run, intervals: Intervals, found: dict[str, pd.DataFrame]) -> None:
+    """Each marker's duration, from the column that numbers it. The end of an interval is no event."""
+    number_column = same_name(intervals.number, run.names)
+    code_column = same_name(intervals.code, run.names)
+    if not number_column or not code_column:
         return
-    numbers = np.round(np.nan_to_num(run.data[rows[_INTERVAL_INDEX]]))
+    numbers = np.round(np.nan_to_num(run.data[run.names.index(number_column)]))
     changes = np.flatnonzero((np.diff(numbers, prepend=0) != 0) & (numbers != 0))
     starts, ends = changes[numbers[changes] > 0], changes[numbers[changes] < 0]
     if not len(starts):
         return
     end_of = dict(zip((-numbers[ends]).tolist(), ends.tolist(), strict=True))
     lengths = np.array([max(end_of.get(numbers[start], start) - start, 0) for start in starts.tolist()])
-    labels = [marker_text([value]) for value in run.data[rows[_INTERVAL_VALUE], starts].tolist()]
-    found[run.channels[rows[_INTERVAL_VALUE]].name] = event_table(starts / run.rate, labels, lengths / run.rate)
+    labels = [marker_text([value]) for value in run.data[run.names.index(code_column), starts].tolist()]
+    found[code_column] = event_table(starts / run.rate, labels, lengths / run.rate)
 
 
 def choose_markers(

@@ -54,6 +54,8 @@ class Sheet:
     layout: Layout | None = None
     rates: list[float] = field(default_factory=list)
     """Those that the file states for the whole table."""
+    other_rates: list[str] = field(default_factory=list)
+    """The lines of its header with a rate that may be that of something else."""
     unit: str = ""
     """Of the signals that state none of their own."""
     start: float | None = None
@@ -127,8 +129,9 @@ def _read_sheet(text: TableText, dialect: Dialect, layout: Layout | None) -> She
 
     remarks = [line for number, line in enumerate(lines[: dialect.first_line - 1], 1) if number not in heading_lines]
     rate = parse_rate(header.groups.get("rate", ""), dialect.decimal)
-    sheet.rates = [rate] if rate else stated_rates(remarks, dialect)
-    sheet.unit = stated_unit(remarks) or (layout.unit if layout else "")
+    rates, sheet.other_rates = stated_rates(remarks, dialect, labels)
+    sheet.rates = [rate] if rate else rates
+    sheet.unit = stated_unit(remarks, labels) or (layout.unit if layout else "")
     sheet.lists_channels = bool(header.channels) or bool({"start", "sensors"} & header.groups.keys())
     if "start" in header.groups:
         sheet.start = to_number(header.groups["start"], "," if "," in header.groups["start"] else ".")

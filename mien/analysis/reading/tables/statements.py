@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from mien.analysis.reading.tables.dialect import Dialect, count_numbers, to_number
 from mien.analysis.reading.tables.table_text import TableText
 from mien.inputs.records import Record, commonest
-from mien.rigs.labels import split_unit
+from mien.rigs.labels import split_unit, type_of_label
 from mien.rigs.units import known_type, siemens_per_unit, type_of_unit, volts_per_unit
 
 SECONDS = {
@@ -34,6 +34,14 @@ _RATE_WORDS = (
     rf"|{_LINE_START}(?:data ?)?(?:rate|frequency)"
 )
 _INTERVAL_WORDS = rf"sampl(?:e|ing)[ _-]?(?:interval|period)|{_LINE_START}interval"
+_BARE_WORDS = re.compile(r"\W*(frequency|interval)")  # of the mains, a tone or the trials as likely as of the samples
+_PLAIN_WORDS = re.compile(
+    r"the|an?|all|are|is|was|were|with|at|hz|note|data|samples?|signals?|channels?|values?|analog(ue)?|recording"
+    r"|recorded|acquisition|amplifier|device|export(ed)?|output|nominal|actual|effective|final|down|re"
+    r"|amplitude|voltage|physical|measurement|y"
+)
+"""Beside `sampling rate` or `unit`, these leave it a statement about the table. `video` and `original` do not."""
+_RATE_TITLE = re.compile(r"$|sampl|(data ?)?rate|s?rate|fs?$|sfreq")
 _STATED_RATES = [
     re.compile(
         rf"(?:{words})(?:[\W_]*(?:in )?(?P<before>{unit})\b)?(?P<gap>[^\w\n]*?)(?P<value>{_VALUE})"
@@ -109,9 +117,10 @@ def parse_rate(text: str, decimal: str) -> float | None:
     return round(1 / (number * SECONDS[unit]), 6) if unit in SECONDS else number * hertz
 
 
-def stated_rates(lines: list[str], dialect: Dialect) -> list[float]:
-    """Every distinct sampling rate that these lines state."""
+def stated_rates(lines: list[str], dialect: Dialect, names: list[str]) -> tuple[list[float], list[str]]:
+    """Every distinct rate that these lines state for columns of these names, and the lines with any other rate."""
     quantities = []
+    others = []
     for line in map(str.casefold, lines):
         quantities += [f"{value} {unit}" for value, unit in _TIME_PER_SAMPLE.findall(line)]
         for pattern, needs_unit in zip(_STATED_RATES, (False, True), strict=True):
@@ -121,17 +130,37 @@ def stated_rates(lines: list[str], dialect: Dialect) -> list[float]:
                     value = value.partition(dialect.delimiter)[0]
                 unit = found["after"] or found["before"] or ""
                 is_whole = found["after"] or _AFTER_BARE_RATE.match(line, found.end()) or found["before"]
-                if is_whole and (unit or not needs_unit):
+                if not is_whole or (needs_unit and not unit):
+                    continue
+                if _is_about_the_table(found, names) and not _BARE_WORDS.match(found[0]):
                     quantities.append(f"{value} {unit}")
-    return list(dict.fromkeys(filter(None, (parse_rate(text, dialect.decimal) for text in quantities))))
+                else:
+                    others.append(line.strip(" \t,;"))
+    rates = (parse_rate(text, dialect.decimal) for text in quantities)
+    return list(dict.fromkeys(filter(None, rates))), others
 
 
-def stated_unit(lines: list[str]) -> str:
+def _is_about_the_table(statement: re.Match[str], names: list[str]) -> bool:
+    """Whether no word before it, or in brackets after it, makes it a statement about something else."""
+    line = statement.string
+    before = re.split(r"""[\d,;\t|{"']|\. """, line[: statement.start()])[-1]
+    before = re.sub(r".*[:=]\s*\S+\s", "", before)  # an earlier entry, with its value
+    after = re.match(r"\s*(?:[(\[]([^)\]]*))?", line[statement.end() :])
+    words = re.findall(r"[^\W\d_]+", f"{before} {(after and after[1]) or ''}".casefold())
+    types = {type_of_label(name) or "eeg" for name in names}
+    return all(
+        _PLAIN_WORDS.fullmatch(word) or known_type(word) in types or (known_type(word) and types <= {"eeg", "misc"})
+        for word in words
+    )
+
+
+def stated_unit(lines: list[str], names: list[str]) -> str:
     """The voltage that these lines give for the whole table, as in `Unit: mV`.
 
     Several give a text that is no voltage, and a converter's step gives `counts`, so that a rig must decide.
     """
-    words = [word for line in lines for cells in _STATED_UNIT.findall(line) for word in re.split(r"[\s,;\"']+", cells)]
+    stated = [found[1] for line in lines for found in _STATED_UNIT.finditer(line) if _is_about_the_table(found, names)]
+    words = [word for cells in stated for word in re.split(r"[\s,;\"']+", cells)]
     units = {volts_per_unit(word): word for word in words if is_unit(word) and volts_per_unit(word)}
     if not units and any(map(_STATED_STEP.search, lines)):
         return "counts"
@@ -180,11 +209,14 @@ def _could_name(row: Record, width: int) -> bool:
 
 
 def _what_it_states(row: Record) -> str:
-    """`unit`, `rate` or `type`, if the row gives one for each column; else empty."""
+    """`unit`, `rate`, `type` or `setting`, such as a filter's, if the row gives one for each column; else empty."""
     cells = [cell for cell in row.cells if cell]
     title = cells[0].strip("#%: ").casefold().removesuffix("s")
     if any(_is_rate(cell) for cell in cells):
-        return "rate" if title != "range" and not count_numbers(row) and len(row.cells) > 1 else ""
+        if title == "range" or count_numbers(row) or len(row.cells) < 2:
+            return ""
+        is_of_samples = _is_rate(cells[0]) or is_unit(cells[0]) or _RATE_TITLE.match(title)
+        return "rate" if is_of_samples else "setting"
     if title == "unit" or 2 * sum(map(is_unit, cells)) >= len(cells):
         return "unit" if len(row.cells) > 1 or title != "unit" else ""
     types = [known_type(cell) for cell in cells[1:]]

@@ -58,7 +58,7 @@ def make_header(sheet: Sheet, frame: pd.DataFrame, markers: str | None) -> Heade
         types.append(kind)
         units.append(column.unit or ("" if kind == "misc" else sheet.unit))
     if layout is None:
-        return Header(labels, types, units, trusted=is_typed)
+        return Header(labels, types, units, trusted=is_typed, is_kind_assumed=True)
     return Header(labels, types, units, kind=layout.others, manufacturer=layout.manufacturer, trusted=is_typed)
 
 

@@ -17,7 +17,8 @@ from mien.analysis.reading.tables.sheets import Sheet, pace_of
 from mien.analysis.reading.tables.statements import SECONDS, TableColumn
 from mien.inputs.errors import InputError
 from mien.inputs.names import fold, listing
-from mien.rigs.labels import split_unit
+from mien.rigs.channel_types import VOLTAGE_TYPES
+from mien.rigs.labels import position_name, split_unit, type_of_label
 from mien.xdf.dejitter import find_breaks, measure_rate
 
 _COUNTER = re.compile(r"counter|sample(index|number|num|no)?|(package|packet)(num|number)?")
@@ -38,6 +39,8 @@ _SHORTEST_JUMP_S = 0.05
 _SHORTEST_STRETCH_S = 0.2
 _BACKLOG_S = 0.5  # shorter delays are left to `find_breaks`
 _CRYSTAL_ERROR = 1e-3  # of a rate: several times what a quartz crystal has
+_ELECTRODE_RATES_HZ = (10.0, 30_000.0)  # between which electrodes are recorded
+_SENSOR_RATES_HZ = (1.0, 10_000.0)  # and skin, breath and pulse
 _GIVE_RATE = "give the right one in hertz with --rate."
 
 
@@ -78,6 +81,8 @@ def find_rate(sheet: Sheet, options: Options) -> TableRate:
             found.rate = found.rate or possible[0]
     if not found.rate:
         cause = "the sampling rate is unknown: the table has no readable statement of it, and no readable times."
+        if sheet.other_rates:
+            cause += f' Its header\'s "{sheet.other_rates[0][:80]}" may be about something else.'
         if possible:
             cause += f" The device samples at {' or '.join(f'{rate:g}' for rate in possible)} Hz."
         raise InputError(cause, file=sheet.path, fix="give it in hertz with --rate, such as --rate 256.")
@@ -224,7 +229,9 @@ def _clock(sheet: Sheet, stated_rate: float) -> NDArray[np.float64] | None:
             continue
         in_brackets = split_unit(column.label)[1]
         scale = SECONDS.get((unit or in_brackets).casefold().rstrip(".")) or _scale_for_rate(values, stated_rate)
-        scale = scale or _guess_seconds(values, has_other_unit=bool(column.unit or in_brackets))
+        scale = scale or _scale_for_date(values)
+        if not (scale or column.unit or in_brackets):
+            scale = _only_plausible_scale(values, _ELECTRODE_RATES_HZ if _has_electrodes(sheet) else _SENSOR_RATES_HZ)
         if scale:
             return np.asarray((values - values[0]) * scale)
     return None
@@ -250,20 +257,34 @@ def _since_midnight(text: object) -> float:
     return 3600 * int(found[1]) + 60 * int(found[2]) + float(found[3].replace(",", "."))
 
 
-def _guess_seconds(values: NDArray[np.float64], has_other_unit: bool) -> float | None:
-    """Of seconds, milliseconds and so on, only one makes a rate at which bodies are recorded, or a date of our time."""
-    lag = min(len(values) // 2, 1024)
-    step = float(np.median(values[lag:] - values[:-lag])) / lag
-    if dated := [
-        scale for scale in _SCALES if _EARLIEST_DATE_S < values[0] * scale < _LATEST_DATE_S and step * scale < 0.1
-    ]:
-        return dated[0]
-    if has_other_unit or values[0] > _WINDOWS_TICKS:
-        return None
-    if step == 1:  # row numbers, as likely as milliseconds
+def _mean_step(values: NDArray[np.float64]) -> float:
+    first = values[:_JUDGED_ROWS]
+    lag = min(len(first) // 2, 1024)
+    return float(np.median(first[lag:] - first[:-lag])) / lag
+
+
+def _scale_for_date(values: NDArray[np.float64]) -> float | None:
+    """The unit in which these stamps are a date of our time."""
+    dated = [scale for scale in _SCALES if _EARLIEST_DATE_S < values[0] * scale < _LATEST_DATE_S]
+    return next((scale for scale in dated if _mean_step(values) * scale <= 1), None)
+
+
+def _only_plausible_scale(values: NDArray[np.float64], rates: tuple[float, float]) -> float | None:
+    """Of seconds, milliseconds and so on, the one that gives a rate in this range. None if several do."""
+    step = _mean_step(values)
+    if step == 1 or values[0] > _WINDOWS_TICKS:  # row numbers are as likely as milliseconds
         return None
     usual = float(np.median(np.diff(values[:_JUDGED_ROWS])))
-    if 1e-4 < usual < 0.09:  # frequent gaps lengthen the mean step, but not this
+    if 1e-4 < usual < 0.03:  # frequent gaps lengthen the mean step, but not this
         return 1.0
-    step = max(step, usual)  # a clock that begins again in every epoch gets nowhere
-    return next((scale for scale in _SCALES if 10 <= 1 / max(step * scale, 1e-12) < 10_000), None)
+    step = max(step, usual, 1e-12)  # a clock that begins again in every epoch gets nowhere
+    fitting = [scale for scale in _SCALES if rates[0] <= 1 / (step * scale) < rates[1]]
+    return fitting[0] if len(fitting) == 1 else None
+
+
+def _has_electrodes(sheet: Sheet) -> bool:
+    """Or several columns that may be ones."""
+    columns = [sheet.columns[name] for name in sheet.number_columns]
+    types = [column.type or type_of_label(column.name) for column in columns]
+    has_sites = any(position_name(column.name) for column in columns)
+    return has_sites or any(str(kind).casefold() in VOLTAGE_TYPES for kind in types) or types.count(None) > 1

@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 
 from mien.analysis.reading.options import Options
+from mien.analysis.reading.session.cut_epochs import describe_markers
 from mien.analysis.reading.signal.contents import FileContents, lay_out
 from mien.analysis.reading.signal.markers import channel_markers, choose_markers, marker_text
 from mien.analysis.reading.signal.run import Run, event_table
@@ -23,7 +24,7 @@ from mien.analysis.reading.tables.table_columns import holds_levels, is_label_co
 from mien.analysis.reading.tables.table_events import column_events, could_be_labels, listed_events
 from mien.analysis.reading.tables.table_files import read_samples, read_sensor_folder, trial_classes
 from mien.analysis.reading.tables.table_rate import find_rate
-from mien.inputs.errors import InputError
+from mien.inputs.errors import InputError, explain
 from mien.inputs.names import listing, same_name
 from mien.rigs.labels import type_of_label
 from mien.sessions import names as file_names
@@ -77,7 +78,11 @@ def _run_of(path: Path, sheet: Sheet, options: Options) -> Run:
                 of_trials.add(name)
     run.events, run.marker_choice = choose_markers(path, likely, others, options.markers)
     source = next((name for name, table in (likely | others).items() if table is run.events), "")
-    if source in others and not options.markers:
+    if source in sheet.number_columns and source in others and not options.markers:
+        cause = f"nothing names a column of markers. {source} has steps ({describe_markers(run.events)})."
+        run.marker_choice = explain(cause, file=path, fix=f'if those are the markers, add --markers "{source}".')
+        run.events["stream"] = source
+    elif source in others and not options.markers:
         run.warnings.append(f'The column "{source}" was taken for the markers. --markers names another.')
     if source in of_trials or (run.marker_choice and set(run.events["stream"]) <= of_trials):
         run.structure = "runs"

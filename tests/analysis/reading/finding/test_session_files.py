@@ -35,7 +35,10 @@ def outline(visits):
 def test_files_of_one_sitting_are_runs_in_the_order_of_their_dates(tmp_path):
     for name, minutes in [("b", 0), ("a", 5), ("c", 24 * 60)]:
         table(tmp_path / f"{name}.csv", NOON + 60 * minutes)
-    visits = find_visits([tmp_path])
+    with pytest.raises(InputError, match=r"(?s)b.csv, a.csv began within 5 min.*different people.*--names"):
+        find_visits([tmp_path])
+    assert [visit.participant for visit in find_visits([tmp_path], names="{participant}")] == ["a", "b", "c"]
+    visits = find_visits([tmp_path], names="{run}")
     assert outline(visits) == [("", ["b", "a"]), ("", ["c"])]
     session = load_visit(visits[0])
     epochs = session.epochs(window=(0, 0.5))
@@ -44,8 +47,7 @@ def test_files_of_one_sitting_are_runs_in_the_order_of_their_dates(tmp_path):
     ]
     assert (epochs.get_data("Cz")[:, 0, 0] > 8e-4).all()
     assert session.cut(window=(0, 1.5)).dropped == {"outside the recording": 2}
-    assert "sessions of one person" in session.warnings[0]
-    assert "within 5 min, so they count as runs of one session" in session.warnings[1]
+    assert "within 5 min, so they count as runs of one session" in session.warnings[0]
 
 
 def test_dates_in_names_count_and_files_with_no_date_stay_apart(tmp_path):

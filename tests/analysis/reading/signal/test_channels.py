@@ -45,7 +45,7 @@ def test_a_missing_unit_is_assumed_from_the_size_and_said(scale, name):
 
 @pytest.mark.parametrize(("unit", "level", "warnings"), [("umho", 14.3, 0), ("nS", 14_300, 0), ("", 14.3, 1)])
 def test_skin_conductance_comes_in_siemens(unit, level, warnings):
-    channels, said = describe_channels(Header(["EDA"], units=[unit]), level * (1 + NOISE / 1000))
+    channels, said = describe_channels(Header(["Skin conductance"], units=[unit]), level * (1 + NOISE / 1000))
     assert (channels[0].scale * level, len(said)) == (pytest.approx(14.3e-6), warnings)
 
 

@@ -70,7 +70,7 @@ def test_skin_resistance_in_an_unknown_unit_stops(tmp_path):
 @pytest.mark.parametrize("unit", ["V", "mV", "counts", "a.u.", ""])
 def test_a_skin_sensors_volts_and_counts_are_no_conductance(unit):
     (channel,), _ = describe_channels(Header(["GSR"], units=[unit]), np.round(30 + NOISE[:, :1] / 10))
-    assert (unit or "counts") in channel.doubt
+    assert (unit or "no unit") in channel.doubt
 
 
 @pytest.mark.parametrize("unit", ["%MVC", "z", "a.u.", "uV^2", "mV.s", "10^-3 V", "n/a", "left"])
@@ -79,9 +79,18 @@ def test_another_scale_is_not_taken_for_microvolts(unit):
     assert bool(channel.doubt) == (unit not in ("n/a", "left"))
 
 
-def test_a_level_that_may_be_either_is_not_taken_for_microsiemens():
-    (channel,), _ = describe_channels(Header(["GSR"]), 80 + NOISE[:, :1] / 100)
-    assert "may be a conductance or a resistance" in channel.doubt
+@pytest.mark.parametrize(
+    ("label", "level", "is_doubted"),
+    [("GSR", 80, True), ("GSR", 40, True), ("EDA", 2.5, True), ("SCL", 2500, True), ("SCL", 2.5, False)],
+)
+def test_skin_without_a_unit_is_in_microsiemens_only_if_it_is_called_a_conductance(label, level, is_doubted):
+    (channel,), _ = describe_channels(Header([label]), level + NOISE[:, :1] / 100)
+    assert bool(channel.doubt) == is_doubted
+
+
+def test_whole_numbers_without_a_unit_may_be_counts():
+    (bare, stated), _ = describe_channels(Header(["EMG a", "EMG b (uV)"]), np.round(NOISE[:, :2]))
+    assert ("counts" in bare.doubt, stated.doubt) == (True, "")
 
 
 @pytest.mark.parametrize("scale", [1.0, 1e-3, 1e-6])

@@ -32,6 +32,10 @@ TWO_MUSCLES = [["EMG a", "EMG b"], *wave(300, 2).tolist()]
         "Sampling rate: 2000 samples per second",
         "Sampling rate: 2000 Channels: 2",
         "Rate [Hz],2000",
+        "EMG sampling rate: 2000; ACC sampling rate: 148",
+        "Video sampling rate: 30; Sampling rate: 2000",
+        "Subject: Anna Sampling rate: 2000",
+        "The data were sampled at 2000 Hz (nominal)",
         "Sample interval: 0.5 ms",
         "Samples: 300, heart rate: 70, baud rate: 9600, sampling rate: 2000",
     ],
@@ -57,7 +61,14 @@ def test_a_rate_survives_its_notation(rate, form):
         ([["Time (ticks)", "EMG"], *rows_of(32768 * SECONDS, MILLIVOLTS)], "rate is unknown"),
         ([["time", "EMG"], *rows_of(6.3e17 + 1e7 * SECONDS, MILLIVOLTS)], "rate is unknown"),
         ([["AF3", "T7", "Pz", "T8", "AF4"], *wave(300, 5).tolist()], "128 or 256 Hz"),
-        ([["EMG sampling rate: 2000"], ["ACC sampling rate: 148"], *TWO_MUSCLES], "several sampling rates"),
+        ([["Frequency: 50 Hz"], *TWO_MUSCLES], 'rate is unknown.*"frequency: 50 hz" may be about something else'),
+        ([["Interval: 20 ms"], *TWO_MUSCLES], "rate is unknown"),
+        ([["Video sampling rate: 30"], *TWO_MUSCLES], "rate is unknown"),
+        ([["Sampling rate: 30 Hz (video)"], *TWO_MUSCLES], "rate is unknown"),
+        ([["original_fs=2048"], *TWO_MUSCLES], "rate is unknown"),
+        ([["EEG sampling rate: 256"], *TWO_MUSCLES], "rate is unknown"),
+        ([["n", "EMG a", "EMG b"], ["Low-pass", "500 Hz", "500 Hz"], *wave(300, 3).tolist()], "rate is unknown"),
+        ([["time", "EDA (uS)"], *rows_of(250 * SECONDS, 5 + SECONDS)], "rate is unknown"),  # 4 Hz, or 4,000
         (
             [["Rate: 250 Hz"], ["time (s)", "EMG"], *rows_of(SECONDS, MILLIVOLTS)],
             "250 Hz, but its time stamps show 1000",
@@ -160,9 +171,41 @@ def test_unnamed_columns_of_different_kinds_are_not_all_electrodes(tmp_path):
 
 def test_a_score_is_no_electrode_and_a_measurement_is_no_label(tmp_path):
     left, right, target, attention = wave(4, 300)
-    rows = [["left", "right", "target", "attention"], *rows_of(left, right, target, np.repeat(attention[:30], 10))]
+    rows = [["ch1", "ch2", "target", "attention"], *rows_of(left, right, target, np.repeat(attention[:30], 10))]
     session = load_session(write_rows(tmp_path / "a.csv", rows), rate=250)
     assert (session.raw.get_channel_types(), len(session.events)) == (["eeg", "eeg", "misc", "misc"], 0)
+
+
+@pytest.mark.parametrize(
+    ("names", "types"),
+    [
+        (["left", "right", "force"], ["misc", "misc", "misc"]),
+        (["x", "y", "z"], ["misc", "misc", "misc"]),
+        (["Corrugator (uV)", "Biceps (uV)"], ["emg", "misc"]),
+        (["EEG", "force"], ["eeg", "misc"]),
+        (["left (uV)", "right (uV)"], ["eeg", "eeg"]),
+        (["F3-F4", "Electrode 2"], ["eeg", "eeg"]),
+        (["value"], ["eeg"]),
+    ],
+)
+def test_without_a_cap_a_column_of_unknown_name_is_eeg_only_among_its_like(tmp_path, names, types):
+    path = write_rows(tmp_path / "a.csv", [names, *wave(300, len(names)).tolist()])
+    session = load_session(path, rate=250)
+    assert session.raw.get_channel_types() == types
+    assert any("which the analysis leaves out" in text for text in session.warnings) == ("misc" in types)
+
+
+def test_the_unit_of_something_else_is_not_the_tables(tmp_path):
+    session = load_session(write_rows(tmp_path / "a.csv", [["Battery unit: mV"], *TWO_MUSCLES]), rate=250)
+    assert session.channels[0].scale == 1e-6
+
+
+def test_a_column_with_steps_is_not_taken_for_markers_unasked(tmp_path):
+    rows = [["Cz", "gain"], *rows_of(wave(1000), np.repeat([12, 24], 500))]
+    path = write_rows(tmp_path / "a.csv", rows)
+    with pytest.raises(InputError, match=r'(?s)gain has steps.*--markers "gain"'):
+        load_session(path, rate=250).epochs()
+    assert load_session(path, rate=250, markers="gain").epochs().metadata["condition"].tolist()[1:3] == ["12", "24"]
 
 
 def test_of_two_recordings_in_a_workbook_none_is_chosen(tmp_path):

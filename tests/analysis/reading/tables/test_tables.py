@@ -103,7 +103,9 @@ def test_an_unknown_rate_is_asked_for(tmp_path):
     assert_signal(load_session(path, rate=100), values(100, 2), 100)
 
 
-@pytest.mark.parametrize(("name", "labels"), [("Label", ["rest", "smile"]), ("class", [0, 1]), ("eyes", [0, 1])])
+@pytest.mark.parametrize(
+    ("name", "labels"), [("Label", ["rest", "smile"]), ("class", [0, 1]), ("eyes", ["open", "shut"])]
+)
 def test_a_label_column_gives_windows_that_keep_their_run_and_is_never_signal(tmp_path, name, labels):
     column = np.repeat(labels * 2, [250, 100, 40, 300])
     session = load_session(save(tmp_path / "a.csv", [f"a,b,{name}"], values(690, 2), column), rate=100)

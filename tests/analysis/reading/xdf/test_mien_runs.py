@@ -4,10 +4,13 @@ import pytest
 from mien.acquisition.simulation.behaviour import DISPLAY_LAG_S
 from mien.acquisition.simulation.session import simulate_session
 from mien.analysis import analyze
+from mien.analysis.export.bids import export_bids
 from mien.analysis.reading.load import find_recordings, load_session
 from mien.inputs.errors import InputError
 from mien.rigs.loading import load_rig
-from tests.analysis.reading.recordings import START, make_plan, run_path, write_run
+from mien.sessions.manifest import HEADER_ELEMENT, Manifest
+from mien.xdf.reader import read_file
+from tests.analysis.reading.recordings import START, make_plan, run_path, signal, write, write_run
 
 PLAN = make_plan()
 DIODE_RIG = """
@@ -120,9 +123,23 @@ def test_no_erp_is_measured_where_the_photodiode_was_blind(tmp_path):
     recipe = {"epochs": window, "measures": {"p3": {"mean": ["Pz"], **window}}}
     with pytest.raises(InputError, match="p3 would be late"):
         analyze(path, recipe=recipe)
+    list(export_bids([path], tmp_path / "bids"))
+    with pytest.raises(InputError, match="p3 would be late"):
+        analyze(tmp_path / "bids", recipe=recipe)
     channels = "[{name: Cz}, {name: Pz}, {name: truth, type: misc}, {name: diode, type: misc}]"
     (tmp_path / "rig.yaml").write_text(f"version: 1\nname: a\nstreams: [{{type: eeg, channels: {channels}}}]", "utf-8")
     assert analyze(path, recipe=recipe, rig=tmp_path / "rig.yaml").trials["p3"].count() == 4
+    assert analyze(tmp_path / "bids", recipe=recipe, rig=tmp_path / "rig.yaml").trials["p3"].count() == 4
+
+
+def test_a_session_that_was_recorded_with_the_rig_of_another_cap_has_the_streams_own_names(tmp_path):
+    sockets = [f"{bank}{number}" for bank in "AB" for number in range(1, 33)]
+    manifest = Manifest.model_validate_json(read_file(write_run(tmp_path / "a.xdf", PLAN, [2])).header[HEADER_ELEMENT])
+    manifest = manifest.model_copy(update={"rig": load_rig("biosemi").model_dump(mode="json")})
+    made = signal("BioSemi", labels=("Trig1", *sockets, *(f"EX{number}" for number in range(1, 9))))
+    session = load_session(write(tmp_path / "b.xdf", made, header={HEADER_ELEMENT: manifest.model_dump_json()}))
+    assert session.raw.copy().pick("eeg").ch_names == sockets
+    assert "the rig names 32 electrodes, but the stream has 64" in " ".join(session.warnings)
 
 
 def test_sessions_are_found_once_each_in_a_study(tmp_path):
