@@ -28,6 +28,8 @@ _FADE_S = 0.005  # a sound that is cut off would click
 _SETTLING_BLOCKS, _SETTLING_LIMIT_S = 30, 10.0
 _SOUND_SLACK_S = 0.02
 _JUMP_S = 0.005  # the stream's own time wanders by less from block to block
+_OWNING_UP_BLOCKS = 30  # after a gap, PulseAudio was seen to state its old times for 20 blocks
+_UNDERFLOW_S = 0.03  # the least that one counts for: the restart drops blocks, which hides a part of the gap
 _WATCH_S = 0.1
 _DOWN_AFTER_WATCHES = 10
 _REOPEN_EVERY_WATCHES = 50
@@ -89,14 +91,21 @@ class Speaker:
         self._origin: float | None = None
         self._breaks: list[tuple[float, float, float]] = []
         """From when until when the stream's own time jumped, and by how many seconds."""
-        self.played_until = -math.inf
-        """The device was last seen on time then, so all that was due before has left it."""
+        self._underflows: list[tuple[float, float]] = []
+        """Between which times each one happened that the driver reported."""
+        self._seen_on_time = deque([-math.inf], maxlen=_OWNING_UP_BLOCKS)
+        """For each of the latest blocks, when the device had last been seen on time."""
         self.is_down = False
         self.stream: Any = None
 
     @property
     def latency(self) -> float:
         return max(tuple(self._delays), default=_BUFFER_S) + 2 * _BLOCK_S
+
+    @property
+    def played_until(self) -> float:
+        """All that was due before has left the device, which has since had the time to own up to a gap."""
+        return self._seen_on_time[0]
 
     def schedule(self, sound: "Sound", flip: float, length: float) -> Voice:
         """A sound of a step that will appear at `flip`, and last `length` seconds."""
@@ -122,7 +131,10 @@ class Speaker:
 
     def broken_between(self, start: float, end: float) -> float:
         """The seconds for which the device stood still in the course of a sound with these times."""
-        return abs(sum(jump for since, until, jump in self._breaks if since < end and start < until))
+        jumped = abs(sum(jump for since, until, jump in self._breaks if since < end and start < until))
+        if any(since < end and start < until for since, until in self._underflows):
+            return max(jumped, _UNDERFLOW_S)
+        return jumped
 
     def watch(self, reopen: Callable[[], None], closing: threading.Event) -> None:
         """Keeps `is_down` true, in a thread. It counts its own turns, so that a stop of the whole process is none."""
@@ -163,11 +175,14 @@ class Speaker:
         leaves = origin + self._frames / self.rate
         # A device that stood still shows in that time alone: WASAPI never reports an underflow.
         jump = 0.0 if self._origin is None else origin - self._origin
+        until = max(leaves, leaves - jump)  # a jump back casts doubt on the times that were given before it
         if abs(jump) > _JUMP_S:
-            self._breaks.append((self.played_until, leaves, jump))
+            self._breaks.append((self.played_until, until, jump))
+        if status.output_underflow:
+            self._underflows.append((self.played_until, until))
         self._origin = origin
-        if self._origins[-1] - origin <= _JUMP_S:
-            self.played_until = now
+        is_on_time = self._origins[-1] - origin <= _JUMP_S
+        self._seen_on_time.append(now if is_on_time else self._seen_on_time[-1])
         self._blocks += 1
         self._frames += frames
         block.fill(0)

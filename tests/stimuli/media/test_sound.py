@@ -87,6 +87,12 @@ def test_on_windows_outputs_are_taken_from_wasapi():
         choose_device("Speakers", devices, hosts, 0)
 
 
+def call(speaker, clock, now, delay, *, underflow=False):
+    clock.now = now
+    times = SimpleNamespace(currentTime=now, outputBufferDacTime=now + delay)
+    speaker.fill(np.zeros((10, 2), np.float32), 10, times, SimpleNamespace(output_underflow=underflow))
+
+
 @pytest.mark.parametrize(("stall_s", "late_call_s", "broken_s"), [(0, 0.04, 0), (0.3, 0, 0.3)])
 def test_a_jump_in_the_streams_own_time_is_a_break_though_no_underflow_is_reported(stall_s, late_call_s, broken_s):
     """As under WASAPI. A call that comes late, while the device has sound enough, is no break."""
@@ -94,9 +100,34 @@ def test_a_jump_in_the_streams_own_time_is_a_break_though_no_underflow_is_report
     speaker = Speaker("Speakers", 1000, lambda: clock.now)
     broken, later = (speaker.play(np.ones((500, 1), np.float32), due) for due in (10.2, 11.5))
     for block in range(250):
-        clock.now = 10 + block / 100 + (stall_s if block >= 40 else 0) + (late_call_s if block == 40 else 0)
-        times = SimpleNamespace(currentTime=clock.now, outputBufferDacTime=clock.now + 0.06)
-        speaker.fill(np.zeros((10, 2), np.float32), 10, times, SimpleNamespace(output_underflow=False))
+        late_s = (stall_s if block >= 40 else 0) + (late_call_s if block == 40 else 0)
+        call(speaker, clock, 10 + block / 100 + late_s, 0.06)
     assert speaker.has_played(broken) and speaker.has_played(later)
     assert speaker.broken_between(broken.started, broken.started + 0.5) == pytest.approx(broken_s)
     assert (later.started, speaker.broken_between(later.started, later.started + 0.5)) == (pytest.approx(11.5), 0)
+
+
+def test_a_device_has_time_to_own_up_to_a_gap_before_its_sound_counts_as_whole():
+    """As PulseAudio does after a stall: it takes blocks at once, and at first states delays that hide the gap."""
+    clock = SimpleNamespace(now=10.0)
+    speaker = Speaker("default", 1000, lambda: clock.now)
+    voice = speaker.play(np.ones((200, 1), np.float32), due=10.395)
+    for block in range(50):
+        call(speaker, clock, 10 + block / 100, 0.08)
+    for block in range(50, 60):  # the first was due to leave at 10.58
+        call(speaker, clock, 10.6, max(0, (block - 52) / 100))
+    assert not speaker.has_played(voice)
+    for block in range(60, 100):
+        call(speaker, clock, 10.06 + block / 100, 0.08)
+    assert speaker.has_played(voice)
+    assert speaker.broken_between(voice.started, voice.started + 0.2) == pytest.approx(0.06)
+
+
+def test_an_underflow_is_a_break_though_the_blocks_that_it_dropped_make_up_for_the_gap():
+    clock = SimpleNamespace(now=10.0)
+    speaker = Speaker("default", 1000, lambda: clock.now)
+    broken, later = (speaker.play(np.ones((200, 1), np.float32), due) for due in (10.4, 10.7))
+    for block in range(150):
+        call(speaker, clock, 10 + block / 100, 0.08, underflow=block == 40)
+    assert speaker.broken_between(broken.started, broken.started + 0.2) > 0.02
+    assert speaker.broken_between(later.started, later.started + 0.2) == 0
