@@ -158,6 +158,8 @@ class Booth:
             witnessed += faults
             wrongs += [f"Trial {cue.trial} is called valid, but {fault}." for fault in faults if cue.valid]
         wrongs += self._false_counts(valid, status, session.warnings)
+        if wrongs:
+            self.witness.save_sound(self._folder / "heard.npz")
         invalid = [entry.text for entry in entries_of(self.session, "invalid")]
         return Outcome(status, self.said, self._trials, valid, invalid, witnessed, wrongs)
 

@@ -17,7 +17,7 @@ def test_trials_that_a_frozen_sound_server_silenced_are_repeated(tmp_path):
         outcome = booth.finish()
     assert outcome.valid and not outcome.wrongs
     assert any("the sound" in cause for cause in outcome.invalid)
-    assert "its tone was not heard whole and on time" in outcome.witnessed
+    assert any("was not heard whole and on time" in fault for fault in outcome.witnessed)
     assert "because a sound failed" in outcome.said
 
 

@@ -90,6 +90,13 @@ class Spell:
     after: float
 
 
+@dataclass
+class Tone:
+    began: float
+    seconds: float
+    hz: int
+
+
 class Witness:
     def __init__(self, display, environment, *, presses=True):
         self.cues = []
@@ -123,6 +130,10 @@ class Witness:
             ear.stdout.close()
             ear.wait()
         self._desk.close()
+
+    def save_sound(self, path):
+        samples, arrivals, ends = self._heard()
+        np.savez(path, rate=_RATE, samples=samples, arrivals=arrivals, ends=ends)
 
     def spoiled(self, trial, onset, reaction_time, recording):
         """What was wrong with the showing that began at about `onset`, which is said to have that reaction time."""
@@ -186,22 +197,32 @@ class Witness:
         return []
 
     def _tone_faults(self, trial, cue):
-        chunks = self._chunks[:]  # it is still listening
-        data = b"".join(chunk for _, chunk in chunks)
-        samples = np.frombuffer(data[: len(data) // 4 * 4], np.float32)
-        arrivals = np.array([arrival for arrival, _ in chunks])
-        ends = np.cumsum([len(chunk) / 4 for _, chunk in chunks])
+        nearby = [tone for tone in self._tones() if abs(tone.began - cue.first) < PHASE_S + TONE_S]
+        for tone in nearby:
+            is_timely = cue.before - _TONE_APART_S < tone.began < cue.first + _TONE_APART_S
+            if is_timely and abs(tone.hz - pitch(trial)) < 50 and tone.seconds > TONE_S - 0.04:
+                return []
+        heard = [f"{tone.hz} Hz for {tone.seconds:.3f} s from {tone.began - cue.first:+.3f} s" for tone in nearby]
+        return [f"its tone of {pitch(trial)} Hz was not heard whole and on time, but {', '.join(heard) or 'nothing'}"]
+
+    def _tones(self):
+        samples, arrivals, ends = self._heard()
         # A chunk may be read late, so the promptest of those that follow it tells when it was played.
         origins = arrivals - ends / _RATE
         origins = np.array([origins[place : place + 25].min() for place in range(len(origins))])
         loud = np.flatnonzero(np.abs(samples) > 0.02)
         for burst in np.split(loud, np.flatnonzero(np.diff(loud) > _TONE_LOST_S * _RATE) + 1) if len(loud) else ():
             began = origins[np.searchsorted(ends, burst[0])] + burst[0] / _RATE
-            heard_hz = np.argmax(np.abs(np.fft.rfft(samples[burst[0] : burst[-1] + 1], _RATE)))
-            is_timely = cue.before - _TONE_APART_S < began < cue.first + _TONE_APART_S
-            if is_timely and abs(heard_hz - pitch(trial)) < 50 and (burst[-1] - burst[0]) / _RATE > TONE_S - 0.04:
-                return []
-        return ["its tone was not heard whole and on time"]
+            hz = np.argmax(np.abs(np.fft.rfft(samples[burst[0] : burst[-1] + 1], _RATE)))
+            yield Tone(began, (burst[-1] - burst[0]) / _RATE, hz)
+
+    def _heard(self):
+        """The samples, when each chunk of them arrived, and how many had come by then."""
+        chunks = self._chunks[:]  # it is still listening
+        data = b"".join(chunk for _, chunk in chunks)
+        samples = np.frombuffer(data[: len(data) // 4 * 4], np.float32)
+        arrivals = np.array([arrival for arrival, _ in chunks])
+        return samples, arrivals, np.cumsum([len(chunk) / 4 for _, chunk in chunks])
 
 
 def _signal_faults(recording, start, end):
