@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
 from pathlib import Path
 from typing import BinaryIO
 
@@ -14,6 +13,8 @@ MEGABYTE = 1_000_000
 MAX_TEXT_BYTES = 20 * MEGABYTE
 
 _SAVE_AS_UTF8 = 'save the file as UTF-8 (in Excel, "CSV UTF-8").'
+# In these, the bytes of "µV" are a likely word.
+_MISLEADING = ("cp949", "cp874", "tis-620")
 _BETWEEN_WORDS = re.compile(rb"[\s,;][-\d.,;\s]*")
 
 
@@ -24,8 +25,7 @@ def read_text(path: Path | str, *, limit: int = MAX_TEXT_BYTES) -> str:
 def decode_file(data: bytes, path: Path) -> File:
     """A file's text, with `\\n` for every line end, and a warning where its letters rest on a guess."""
     data = data.removesuffix(b"\x1a")  # old Windows tools end a file with Ctrl-Z
-    # Each word once: a table's numbers and repeats would drown the few words that tell its code page.
-    encoding = encoding_of(b" ".join(dict.fromkeys(_BETWEEN_WORDS.split(data))), path)
+    encoding = encoding_of(data, path)
     file = File(path, re.sub(r"\r\r\n|\r\n?", "\n", data.decode(encoding, "replace")).lstrip("\ufeff"))
     if encoding.startswith(("utf", "ascii")):
         return file
@@ -37,15 +37,17 @@ def decode_file(data: bytes, path: Path) -> File:
     return file
 
 
-def encoding_of(data: bytes, path: Path, among: Iterable[str] | None = None) -> str:
-    """The name of the encoding that these bytes are in: one of `among`, or any that is in use today."""
+def encoding_of(data: bytes, path: Path) -> str:
+    """The name of the encoding that these bytes are in. Every text that users bring is judged here."""
     import chardet
 
+    # Each word once: a table's numbers and repeats would drown the few words that tell its code page.
+    words = b" ".join(dict.fromkeys(_BETWEEN_WORDS.split(data)))
     found = chardet.detect(
-        data,
+        words,
         encoding_era=chardet.EncodingEra.MODERN_WEB,
-        max_bytes=max(len(data), 1),
-        include_encodings=among,
+        max_bytes=max(len(words), 1),
+        exclude_encodings=_MISLEADING,
         compat_names=False,
     )
     if found["encoding"] is None:

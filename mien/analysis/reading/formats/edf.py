@@ -21,6 +21,7 @@ from mien.analysis.reading.signal.run import event_table
 from mien.analysis.reading.signal.samples import MixedRates
 from mien.analysis.reading.signal.timeline import Spacing, Timeline, missing_samples
 from mien.inputs.errors import InputError
+from mien.inputs.text import encoding_of
 from mien.rigs.labels import type_of_label
 
 _FIELDS = {
@@ -108,10 +109,12 @@ def _read_header(path: Path, warnings: list[str]) -> _Records:
     for name, width in _FIELDS.items():
         fields[name] = [block[start + width * at :][:width] for at in range(count)]
         start += width * count
+    encoding = _encoding([*fields["label"], *fields["unit"]], path)
     sample_bytes = 3 if fixed.startswith(b"\xff") else 2
     signals, record_bytes = [], 0
     for at in range(count):
-        signals.append(_signal({name: texts[at] for name, texts in fields.items()}, record_bytes, warnings))
+        described = {name: texts[at] for name, texts in fields.items()}
+        signals.append(_signal(described, encoding, record_bytes, warnings))
         record_bytes += sample_bytes * signals[-1].per_record
     stated = int(_number(fixed[236:244]))  # -1 if the program never closed the file
     stored = (path.stat().st_size - _FIXED_BYTES * (count + 1)) // max(record_bytes, 1)
@@ -120,8 +123,9 @@ def _read_header(path: Path, warnings: list[str]) -> _Records:
     return _Records(path, signals, stored, _number(fixed[244:252]), sample_bytes, fixed[195:197] == b"+D")
 
 
-def _signal(fields: dict[str, bytes], first_byte: int, warnings: list[str]) -> _Signal:
-    label, unit = _text(fields["label"]), _text(fields["unit"].replace(_MICRO_IN_SHIFT_JIS, b"u"))
+def _signal(fields: dict[str, bytes], encoding: str, first_byte: int, warnings: list[str]) -> _Signal:
+    label = _text(fields["label"], encoding)
+    unit = _text(fields["unit"].replace(_MICRO_IN_SHIFT_JIS, b"u"), encoding)
     if (per_record := int(_number(fields["per_record"]))) < 0:
         raise ValueError(f"{label} has {per_record} samples in a record")
     # BioSemi's status word is bits, whatever range the header gives it.
@@ -195,18 +199,21 @@ def _read_annotations(records: _Records) -> tuple[NDArray[np.float64], list[tupl
             for at, (onset, duration, texts) in enumerate(_ANNOTATION.findall(_RUN_ON.sub(b"\0", record.tobytes()))):
                 if at == 0 and texts.startswith(b"\x14"):
                     starts[number] = float(onset)
-                labels = filter(None, map(_text, texts.split(b"\x14")))
+                labels = [label for label in texts.split(b"\x14") if label.strip()]
                 # After @@, MNE names the channel that an annotation is about.
-                found += [(float(onset), float(duration or 0), label.partition("@@")[0]) for label in labels]
-    return starts, found
+                found += [(float(onset), float(duration or 0), label.partition(b"@@")[0]) for label in labels]
+    encoding = _encoding([label for _, _, label in found], records.path)
+    return starts, [(onset, duration, _text(label, encoding)) for onset, duration, label in found]
 
 
-def _text(stored: bytes) -> str:
+def _encoding(texts: list[bytes], path: Path) -> str:
     """The standard asks for ASCII and UTF-8, which many programs ignore."""
-    try:
-        return stored.decode().strip("\0 ")
-    except UnicodeDecodeError:
-        return stored.decode("cp1252", "replace").strip("\0 ")
+    words = re.sub(rb"[\0-\x1f]", b" ", b" ".join(texts))
+    return "ascii" if words.isascii() else encoding_of(words, path)
+
+
+def _text(stored: bytes, encoding: str = "ascii") -> str:
+    return stored.decode(encoding, "replace").strip("\0 ")
 
 
 def _number(stored: bytes) -> float:

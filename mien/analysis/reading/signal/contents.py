@@ -19,7 +19,7 @@ from mien.analysis.reading.signal.channels import Channel, Header, describe_chan
 from mien.analysis.reading.signal.fill import SideSignal, fill_run
 from mien.analysis.reading.signal.markers import channel_markers, choose_markers
 from mien.analysis.reading.signal.run import Run, event_table
-from mien.analysis.reading.signal.samples import MixedRates, Samples, glimpse, in_blocks
+from mien.analysis.reading.signal.samples import Columns, MixedRates, Samples, glimpse, in_blocks
 from mien.analysis.reading.signal.timeline import SAME_RATE, Spacing
 from mien.inputs.errors import InputError
 from mien.inputs.names import listing
@@ -91,7 +91,8 @@ def lay_out(path: Path, contents: FileContents, options: Options) -> Run:
     if isinstance(contents.samples, MixedRates):
         contents.samples.channels = channels
     spacing = Spacing(len(contents.samples), contents.missing)
-    blocks = in_blocks(contents.samples, len(channels))
+    samples = contents.samples
+    blocks = samples if isinstance(samples, Columns) else in_blocks(samples, len(channels))
     run = fill_run(path, channels, blocks, spacing, contents.rate, contents.sides)
     names = dict(zip(contents.header.labels, run.names, strict=False))
     if contents.montage:

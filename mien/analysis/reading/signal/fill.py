@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from mien.analysis.reading.signal.channels import Channel, convert
 from mien.analysis.reading.signal.markers import holds_events
 from mien.analysis.reading.signal.run import Run, Span
-from mien.analysis.reading.signal.samples import MARGIN, Samples, block_length, interpolate
+from mien.analysis.reading.signal.samples import MARGIN, Columns, Samples, block_length, interpolate
 from mien.analysis.reading.signal.timeline import Spacing
 from mien.rigs.channel_types import FILTERED_TYPES
 from mien.rigs.labels import unique
@@ -39,7 +39,7 @@ class SideSignal:
 def fill_run(
     path: Path,
     channels: list[Channel],
-    blocks: Iterable[NDArray[Any]],
+    blocks: Iterable[NDArray[Any]] | Columns,
     spacing: Spacing,
     rate: float,
     sides: Sequence[SideSignal] = (),
@@ -65,7 +65,10 @@ def fill_run(
     data = np.empty((len(all_channels), spacing.count))
     run = Run(path, all_channels, data, rate, list(spacing.gaps), warnings=warnings)
     run.manufacturer = channels[0].manufacturer
-    _place(channels, blocks, spacing, data[: len(channels)])
+    if isinstance(blocks, Columns):
+        _take_over(channels, blocks, spacing, data[: len(channels)])
+    else:
+        _place(channels, blocks, spacing, data[: len(channels)])
     bridge_gaps(channels, data[: len(channels)], spacing.gaps)
     row = len(channels)
     for side in kept:
@@ -99,6 +102,18 @@ def _place(channels: list[Channel], blocks: Iterable[NDArray[Any]], spacing: Spa
         else:
             out[:, spacing.places(row + np.arange(len(block)))] = convert(channels, block)
         row += len(block)
+
+
+def _take_over(channels: list[Channel], columns: Columns, spacing: Spacing, out: NDArray[np.float64]) -> None:
+    is_recorded = np.ones(spacing.count, bool)
+    for first, end in spacing.gaps:
+        is_recorded[first:end] = False
+    count = 0
+    for stored in columns.hand_over():
+        out[count] = 0
+        out[count][is_recorded] = stored
+        count += 1
+    convert(channels, out[:count].T, out)
 
 
 def _fit(side: SideSignal, out: NDArray[np.float64], run: Run) -> None:

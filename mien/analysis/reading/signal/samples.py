@@ -42,6 +42,24 @@ class LazySamples:
         return self.read(*rows.indices(self.count)[:2])
 
 
+class Columns:
+    """Columns of equal length that are in memory already. A run takes them over one by one, and each is then freed."""
+
+    def __init__(self, arrays: list[NDArray[np.float64]]) -> None:
+        self._arrays = arrays
+        self._count = len(arrays[0]) if arrays else 0
+
+    def __len__(self) -> int:
+        return self._count
+
+    def __getitem__(self, rows: slice, /) -> NDArray[np.float64]:
+        return np.array([values[rows] for values in self._arrays]).T
+
+    def hand_over(self) -> Iterator[NDArray[np.float64]]:
+        while self._arrays:
+            yield self._arrays.pop(0)
+
+
 @dataclass
 class MixedRates:
     """Columns that each have a rate of their own, at the fastest one. They are stored in records of equal duration."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 import warnings
+from collections.abc import Iterable
 from itertools import islice
 from typing import Any
 
@@ -15,10 +16,10 @@ from mien.analysis.reading.tables.dialect import MISSING, PADDED, TIME_OF_DAY, D
 from mien.analysis.reading.tables.table_text import TableText
 from mien.inputs.problems import Problems
 from mien.inputs.records import records
-from mien.inputs.text import MEGABYTE
 from mien.inputs.tree import File
 
 _FEWEST_LATE_ROWS = 10
+_CELLS_AT_A_TIME = 1_000_000
 _ODD_NEGATIVE = re.compile(r"\([\d.,]+\)|[\d.,]+-")  # as accountants write them
 
 
@@ -40,42 +41,45 @@ def read_rows(
         Its columns are numbered from 0, and its index counts lines from the first sample. Numbers are float64, with
         NaN for an empty cell; other columns hold text, with "" for one. Empty columns with no name are left out.
     """
-    frame, notes = _parse_with_late_column(text, dialect, names)
-    if len(frame) > 1 and _ends_in_a_cut_row(text, dialect):
+    line_count, tail = text.count_and_tail()
+    frame, notes = _parse_with_late_column(text, dialect, names, line_count)
+    if len(frame) > 1 and _ends_in_a_cut_row(File(text.path, tail.decode(errors="replace")), dialect):
         notes.append(f"The last row of {text.path.name} is cut short, and was left out.")
         frame = frame.iloc[:-1]
-    is_empty = frame.isna().to_numpy()
-    is_filled = ~is_empty.all(axis=1)
-    has_last = ~is_empty[:, -1]
+    is_filled = np.zeros(len(frame), bool)
+    for _, column in frame.items():
+        is_filled |= column.notna().to_numpy()
+    has_last = frame.iloc[:, -1].notna().to_numpy()
     if not is_ragged and frame.dtypes.iloc[-1].kind == "f" and 2 * has_last.sum() > is_filled.sum():
         suspects = np.flatnonzero(is_filled & ~has_last)
         if len(suspects) and _holds_codes(frame.iloc[:, -1]):  # a column of markers may begin late
             suspects = suspects[suspects > has_last.argmax()]
         _refuse_short_rows(text, dialect, frame.shape[1], set(suspects.tolist()))
-    is_used = ~is_empty.all(axis=0)
-    kept = [index for index in frame.columns if is_used[index] or any(names[index : index + 1])]
+    kept = [index for index in frame.columns if any(names[index : index + 1]) or frame[index].count()]
     if names and kept[-1] >= len(names):
         cause = f"the rows have {kept[-1] + 1} cells, and the header has {len(names)} names."
         fix = "name every column. Decimal commas need semicolons between cells."
         raise text.refusal(dialect.first_line, cause, fix)
-    if not is_filled.all():
-        frame = frame[is_filled]
-    columns = {index: _column(frame[index], text, dialect) for index in kept}
-    return pd.DataFrame(columns, index=frame.index, copy=False), notes
+    rows = slice(None) if is_filled.all() else is_filled
+    lines = frame.index[rows]
+    columns = {index: _column(frame.pop(index)[rows], text, dialect) for index in kept}
+    return pd.DataFrame(columns, index=lines, copy=False), notes
 
 
-def _parse_with_late_column(text: TableText, dialect: Dialect, names: list[str]) -> tuple[pd.DataFrame, list[str]]:
+def _parse_with_late_column(
+    text: TableText, dialect: Dialect, names: list[str], line_count: int
+) -> tuple[pd.DataFrame, list[str]]:
     """A program may add a column of markers once the first one comes, long after it has written the header."""
     width = max(dialect.width, len(names))
     refusal = None
     try:
-        frame = _parse(text, dialect, width)
+        frame = _parse(text, dialect, width, line_count)
     except Problems as error:
         if width > len(names):
             raise
         refusal = error
         try:
-            frame = _parse(text, dialect, width + 1)
+            frame = _parse(text, dialect, width + 1, line_count)
         except Problems:
             raise error from None
     last = frame.iloc[:, -1].dropna() if names and frame.shape[1] == len(names) + 1 else pd.Series()
@@ -96,11 +100,11 @@ def _holds_codes(column: pd.Series) -> bool:
     return bool(known.dtype.kind == "f" and (known % 1 == 0).all() and known.value_counts().max() > len(known) / 2)
 
 
-def _parse(text: TableText, dialect: Dialect, width: int) -> pd.DataFrame:
+def _parse(text: TableText, dialect: Dialect, width: int, line_count: int) -> pd.DataFrame:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", pd.errors.DtypeWarning)
         try:
-            return pd.read_csv(
+            pieces = pd.read_csv(
                 text.from_line(dialect.first_line),
                 sep=r"\s+" if dialect.delimiter == " " else dialect.delimiter,
                 decimal=dialect.decimal,
@@ -111,7 +115,9 @@ def _parse(text: TableText, dialect: Dialect, width: int) -> pd.DataFrame:
                 keep_default_na=False,
                 na_values=MISSING,
                 encoding_errors="replace",
+                chunksize=_CELLS_AT_A_TIME // width + 1,
             )
+            return _gather(pieces, width, line_count)
         except pd.errors.ParserError as error:
             found = re.search(r"(line|row) (\d+)", str(error))
             line = dialect.first_line + (int(found[2]) - (found[1] == "line") if found else 0)
@@ -121,12 +127,27 @@ def _parse(text: TableText, dialect: Dialect, width: int) -> pd.DataFrame:
             raise text.refusal(line, "a quote opens here and is never closed.", "close or remove it.") from None
 
 
-def _ends_in_a_cut_row(text: TableText, dialect: Dialect) -> bool:
+def _gather(pieces: Iterable[pd.DataFrame], width: int, most_rows: int) -> pd.DataFrame:
+    """One table with an array for each column. Joining the pieces at the end would hold all of it twice."""
+    columns: list[NDArray[Any]] = [np.empty(most_rows) for _ in range(width)]
+    count = 0
+    for piece in pieces:
+        for index, (_, cells) in enumerate(piece.items()):
+            if cells.dtype.kind not in "iuf" and columns[index].dtype != object:
+                numbers = columns[index][:count]
+                columns[index] = np.empty(most_rows, object)
+                columns[index][:count] = numbers
+            columns[index][count : count + len(piece)] = cells.to_numpy(columns[index].dtype)
+        count += len(piece)
+    series = {index: pd.Series(cells[:count], dtype=cells.dtype, copy=False) for index, cells in enumerate(columns)}
+    return pd.DataFrame(series, copy=False)
+
+
+def _ends_in_a_cut_row(tail: File, dialect: Dialect) -> bool:
     """As when the program that wrote it died: no line end, and fewer cells than the row before."""
-    if text.data.endswith(b"\n"):
+    if tail.text.endswith("\n"):
         return False
-    tail = b"\n".join(text.data[-MEGABYTE:].split(b"\n")[-2:]).decode(errors="replace")
-    rows = list(records(File(text.path, tail), dialect.delimiter, complete=False))
+    rows = list(records(tail, dialect.delimiter, complete=False))
     return len(rows) == 2 and len(rows[1].cells) < len(rows[0].cells)
 
 

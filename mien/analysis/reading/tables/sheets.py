@@ -209,7 +209,8 @@ def _name_columns(sheet: Sheet, columns: list[TableColumn]) -> None:
             column.label = f"{column.sensor}: {column.label}"
     names = unique(column.name for column in columns)
     names = [name + column.label.removeprefix(column.name) for name, column in zip(names, columns, strict=True)]
-    sheet.frame = sheet.frame.set_axis(names, axis=1).reset_index(drop=True)
+    sheet.frame.columns = pd.Index(names)  # in place, as pandas 2 would copy the samples
+    sheet.frame.index = pd.RangeIndex(len(sheet.frame))
     sheet.columns = dict(zip(names, columns, strict=True))
     numbers = set(sheet.number_columns)
     if texts := [name for name in names if position_name(name) and name not in numbers]:

@@ -61,7 +61,7 @@ def read_sensor_folder(files: Mapping[Path, bytes | None]) -> Sheet | None:
     marks = []
     for path, data in files.items():
         if is_like(path.name, [folder.marks or ""]):
-            marks = [float(time) for time in re.findall(rb"\d{10}(?:\.\d+)?", read_table_text(path, data).data)]
+            marks = [float(time) for time in re.findall(rb"\d{10}(?:\.\d+)?", read_table_text(path, data).whole())]
     return side_by_side(sheets, marks)
 
 

@@ -17,7 +17,7 @@ from mien.analysis.reading.session.cut_epochs import describe_markers
 from mien.analysis.reading.signal.contents import FileContents, lay_out
 from mien.analysis.reading.signal.markers import channel_markers, choose_markers, marker_text
 from mien.analysis.reading.signal.run import Run, event_table
-from mien.analysis.reading.signal.samples import LazySamples
+from mien.analysis.reading.signal.samples import Columns
 from mien.analysis.reading.signal.timeline import Spacing
 from mien.analysis.reading.tables.sheets import Sheet
 from mien.analysis.reading.tables.table_columns import holds_levels, is_label_column, make_header
@@ -64,21 +64,24 @@ def read_table_folder(path: Path, files: Mapping[Path, bytes | None], options: O
 
 def _run_of(path: Path, sheet: Sheet, options: Options) -> Run:
     contents = _contents([sheet], sheet.frame, options)
+    numbers = sheet.number_columns
+    marking = {name: sheet.frame[name] for name in sheet.frame if _may_mark(sheet, name, options.markers)}
+    sheet.frame = pd.DataFrame()  # so that the run frees each column that it takes over
     run, spacing = _lay_out(path, contents, options)
     listed = {name: listed_events(events, spacing, run.rate) for name, events in sheet.events.items()}
     likely = channel_markers(run) | listed
-    decoded = {sheet.number_columns[channel.column] for channel in run.channels if channel.trigger}
+    decoded = {numbers[channel.column] for channel in run.channels if channel.trigger}
     others: dict[str, pd.DataFrame] = {}
     of_trials = set()
-    for name, column in sheet.frame.items():
-        if name not in decoded and _may_mark(sheet, name, options.markers):
+    for name, column in marking.items():
+        if name not in decoded:
             sources = likely if _is_named_so(name) else others
             sources[name], are_trials = column_events(column, spacing, run.rate)
             if are_trials:
                 of_trials.add(name)
     run.events, run.marker_choice = choose_markers(path, likely, others, options.markers)
     source = next((name for name, table in (likely | others).items() if table is run.events), "")
-    if source in sheet.number_columns and source in others and not options.markers:
+    if source in numbers and source in others and not options.markers:
         cause = f"nothing names a column of markers. {source} has steps ({describe_markers(run.events)})."
         run.marker_choice = explain(cause, file=path, fix=f'if those are the markers, add --markers "{source}".')
         run.events["stream"] = source
@@ -142,8 +145,7 @@ def _contents(sheets: list[Sheet], frame: pd.DataFrame, options: Options) -> Fil
         raise InputError(f"{sheets[0].open_question}.", file=sheets[0].path, fix=fix)
     rates = [find_rate(sheet, options) for sheet in sheets]
     rate = float(np.median([found.rate for found in rates]))
-    columns = [column.to_numpy() for _, column in frame.items() if column.dtype.kind == "f"]
-    samples = LazySamples(len(frame), lambda first, end: np.array([column[first:end] for column in columns]).T)
+    samples = Columns([column.to_numpy() for _, column in frame.items() if column.dtype.kind == "f"])
     contents = FileContents(make_header(sheets[0], frame, options.markers), samples, rate)
     start = 0
     for sheet, found in zip(sheets, rates, strict=True):

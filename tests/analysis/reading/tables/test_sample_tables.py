@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from mien.analysis.reading.tables import sample_tables, table_text
 from mien.analysis.reading.tables.sheets import read_sheets
 from mien.inputs.errors import InputError
 
@@ -93,6 +94,26 @@ def test_a_code_page_that_shows_only_late_in_a_large_file(tmp_path):
         "Fp1": [1234.5678901234, 2.5],
         "label": ["0", "né"],
     }
+
+
+@pytest.mark.parametrize(
+    ("label", "encoding"), [("Fp1 (µV)", "cp1252"), ("µV", "cp1252"), ("złość", "cp1250"), ("улыбка", "cp1251")]
+)
+def test_a_recording_may_be_in_any_code_page(label, encoding):
+    assert list(read(LONG.replace("Fp1", label), encoding).frame) == [label, "Cz"]
+
+
+@pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r", "\r\r\n"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_a_file_that_is_read_in_blocks_and_pieces_is_the_same(monkeypatch, encoding, line_end):
+    text = "Fp1,label\n" + "".join(f"{n}.5,{'nä' * (n % 3) if n > 150 else n % 2}\n" for n in range(300)) + "30"
+    whole = read(text)
+    monkeypatch.setattr(table_text, "_BLOCK_BYTES", 101)
+    monkeypatch.setattr(sample_tables, "_CELLS_AT_A_TIME", 70)
+    parted = read(text.replace("\n", line_end), encoding)
+    assert (parted.frame.to_dict("list"), parted.warnings) == (whole.frame.to_dict("list"), whole.warnings)
+    with pytest.raises(InputError, match='line 202: "oops"'):
+        read(text.replace("200.5", "oops").replace("\n", line_end), encoding)
 
 
 def test_a_workbook_is_a_recording_too(tmp_path):
