@@ -93,13 +93,13 @@ def _spoiled_sentence(line: TriggerLine) -> str:
 
 
 def _known(values: NDArray[Any]) -> NDArray[np.float64]:
-    """A copy, with nothing where a value is missing, and whole numbers where rounding alone keeps them from it."""
-    known: NDArray[np.float64] = np.array(values, float)
+    """With nothing where a value is missing, and whole numbers where rounding alone keeps them from it."""
+    known: NDArray[np.float64] = np.asarray(values, float)
     is_missing = ~np.isfinite(known)
     if is_missing.any():
         # A table leaves the cells between its codes empty. A status word or an analogue line only has a hole.
         is_sparse = is_missing.mean() > 0.5
-        known[is_missing] = 0 if is_sparse else np.median(known[~is_missing])
+        known = np.where(is_missing, 0 if is_sparse else np.median(known[~is_missing]), known)
     if not _has_fractions(known):
         return known
     whole = np.round(known)
@@ -159,14 +159,14 @@ def _is_status_word(values: NDArray[np.float64], line: TriggerLine) -> bool:
 
 
 def _without_status(values: NDArray[np.float64], line: TriggerLine) -> NDArray[np.float64]:
-    """In place, since a long recording's column is large."""
+    """Each stretch of one word is masked once, since a long recording's column is large."""
     if not _is_status_word(values, line):
         return values
-    words = np.round(values, out=values).clip(-(2**53), 2**53, out=values).astype(np.int64)
+    starts = np.flatnonzero(np.append(True, values[1:] != values[:-1]))
+    words = np.round(values[starts]).clip(-(2**53), 2**53).astype(np.int64)
     words &= (1 << (line.coding.bits or _STATUS_BITS)) - 1
     words -= np.bitwise_and.reduce(words) & _UPPER_LINES
-    values[:] = words
-    return values
+    return np.repeat(words.astype(float), np.diff(starts, append=len(values)))
 
 
 def _is_filtered(values: NDArray[np.float64]) -> bool:

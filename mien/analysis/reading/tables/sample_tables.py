@@ -19,7 +19,7 @@ from mien.inputs.records import records
 from mien.inputs.tree import File
 
 _FEWEST_LATE_ROWS = 10
-_CELLS_AT_A_TIME = 1_000_000
+_CELLS_AT_A_TIME = 250_000
 _ODD_NEGATIVE = re.compile(r"\([\d.,]+\)|[\d.,]+-")  # as accountants write them
 
 
