@@ -9,7 +9,7 @@ from mien.rigs.units import ChannelType, known_type
 
 _PREFIX = re.compile(r"^(?:(?:eeg|raw|channel|chan|ch|electrode)[\s._:/-]*|\w+[.:/]\s*|\d+[\s_-]+|[ab]\d+[\s_]+)")
 _SUFFIX = re.compile(r"(?:[\s_-]+(?:ref|le|avg|av|car|eeg|raw|[am][12](?:ref)?))?[\s.]*$")
-_UNIT = re.compile(r"\s*[(\[]\s*([^()\[\]]{1,12}?)\s*[)\]]\s*$")
+_UNIT = re.compile(r"\s*[(\[（]\s*([^()\[\]]{1,12}?)\s*[)\]）]\s*$")
 _SPARE = re.compile(r"(^|[ _.-])aux")
 _SOCKET = re.compile(r"[A-I]\d+")
 _OTHER_TYPES = re.compile(r"misc|acc|gyro|magnet|count|time|clock|impedance|quality|battery|position|orientation")

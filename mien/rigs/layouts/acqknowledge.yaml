@@ -7,7 +7,7 @@ match:
 header:
   - '^(?P<count>\d+) channels?$'
   # The inputs' numbers, and under them how many samples each has, perhaps as a spreadsheet rewrote that.
-  - '^(?P<inputs>(.*\t)?CH\d+(\t.*)?)\n+(?=\t*[-\d])(\t*((\d{3,}|\d{1,3}([,. ]\d{3})+|[\d.,]+E\+\d+)(\.0+)?( samples)?(\t+|$))+$)?'
+  - '^(?P<inputs>(.*\t)?CH\d+(\t.*)?)\n+([^\d\n]*\n)?(?=\t*[-\d])(\t*((\d{3,}|\d{1,3}([,. ]\d{3})+|[\d.,]+E\+\d+)(\.0+)?( samples)?(\t+|$))+[^\d\n]*$)?'
 each_channel: [names, units]
 columns:
   - {labels: ["*EEG*"], type: eeg}

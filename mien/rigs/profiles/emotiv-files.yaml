@@ -3,7 +3,7 @@ name: emotiv-files
 description: Emotiv, in a table or an EDF file of EmotivPRO
 manufacturer: Emotiv
 match:
-  - {labels: [MarkerIndex, MarkerValueInt]}
+  - {labels: [Marker*Index, Marker*Value*Int]}
 columns:
-  - {labels: [MarkerIndex, MarkerType], type: misc}
+  - {labels: [Marker*Index, Marker*Type], type: misc}
 intervals: {number: MarkerIndex, code: MarkerValueInt}

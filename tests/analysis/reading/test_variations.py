@@ -105,8 +105,16 @@ def test_acqknowledge_text_whose_columns_were_moved(tmp_path):
     session = load_session(acqknowledge(tmp_path / "a.txt", ["CH1", "CH2", "ms"], [first, second, np.arange(500)]))
     np.testing.assert_allclose(session.raw.get_data("emg"), [first / 1000, second / 1000])
     assert not session.warnings
-    session = load_session(acqknowledge(tmp_path / "b.txt", ["CH2", "CH1"], [second, first]))
-    assert "not in the order of their inputs (CH2, CH1)" in session.warnings[0]
+    with pytest.raises(InputError, match=r"not in the order of their inputs \(CH2, CH1\)"):
+        load_session(acqknowledge(tmp_path / "b.txt", ["CH2", "CH1"], [second, first]))
+
+
+def test_acqknowledge_text_with_a_column_of_remarks(tmp_path):
+    first, second = wave(2, 500) / 1000
+    rows = [["1 msec/sample"], ["2 channels"], ["EMG a"], ["mV"], ["EMG b"], ["mV"], ["ms", "CH1", "CH2", "Remarks"]]
+    rows += [["", 500, 500, "ok"], *zip(range(500), first, second, ["ok"] * 500, strict=True)]
+    session = load_session(write_rows(tmp_path / "a.txt", rows, "\t"))
+    np.testing.assert_allclose(session.raw.get_data("emg"), [first / 1000, second / 1000])
 
 
 def test_slow_codes_are_told_by_their_values_whatever_their_name_and_unit(tmp_path):

@@ -13,7 +13,7 @@ from mien.analysis.reading.session.cut_epochs import describe_markers
 from mien.analysis.reading.signal.channels import Channel
 from mien.analysis.reading.signal.run import Run, composed, event_table
 from mien.inputs.errors import InputError, explain
-from mien.inputs.names import listing, same_name
+from mien.inputs.names import fold, listing, same_name
 from mien.rigs.devices import Intervals, is_like
 from mien.rigs.triggers import TriggerLine, decode_triggers, trigger_levels
 
@@ -32,7 +32,7 @@ def marker_text(values: Sequence[Any]) -> str:
 def holds_events(channel: Channel) -> bool:
     """Whether events are found in its values, or placed by them."""
     intervals = channel.device.intervals if channel.device else None
-    numbers_markers = intervals is not None and is_like(channel.name, [intervals.number])
+    numbers_markers = intervals is not None and fold(channel.name) == fold(intervals.number)
     return bool(channel.trigger) or channel.type == "photodiode" or numbers_markers
 
 

@@ -129,25 +129,26 @@ def add_to_named(columns: list[TableColumn], header: StatedHeader) -> None:
         column.sensor = sensor
 
 
-def stated_columns(text: TableText, header: StatedHeader, width: int) -> tuple[list[TableColumn], list[str]]:
-    """The columns of a table whose header lists its channels, perhaps beside a time axis; and warnings."""
+def stated_columns(text: TableText, header: StatedHeader, places: list[int]) -> tuple[list[TableColumn], str]:
+    """The columns at these places of a table whose header lists its channels; and why a rig must say, if it must."""
     channels = list(header.channels)
-    extra = width - len(channels)
-    if extra not in (0, 1, 2):  # a date and a time
-        cause = f"its header lists {len(channels)} channels, but its rows have {width} values."
-        raise InputError(cause, file=text.path, fix="export it again.")
     headings = header.groups.get("inputs", "").split("\t")
-    inputs = [int(found[0]) for heading in headings if (found := re.search(r"\d+$", heading))]
-    axis = next((place for place, heading in enumerate(headings) if not heading[-1:].isdecimal()), 0)
+    inputs = {place: int(found[0]) for place, heading in enumerate(headings) if (found := re.search(r"\d+$", heading))}
+    if len(inputs) != len(channels) or len(headings) <= places[-1]:
+        extra = len(places) - len(channels)
+        if extra not in (0, 1, 2):  # a date and a time
+            cause = f"its header lists {len(channels)} channels, but its rows have {len(places)} values."
+            raise InputError(cause, file=text.path, fix="export it again.")
+        by_place = dict(zip(places[extra:], channels, strict=True))
+    else:
+        by_place = dict(zip(inputs, channels, strict=True))
     # The axis may be rounded too coarsely to be read as a clock.
-    channels[axis:axis] = [TableColumn("Time axis", type="misc") for _ in range(extra)]
-    if inputs == sorted(inputs):
-        return channels, []
-    warning = (
-        f"Its columns are not in the order of their inputs ({listing(f'CH{number}' for number in inputs)}), "
-        "and are named in the order of its header. If they were moved after the export, export it again."
-    )
-    return channels, [warning]
+    columns = [by_place.get(place) or TableColumn("Time axis", type="misc") for place in places]
+    numbers = list(inputs.values())
+    if numbers == sorted(numbers):
+        return columns, ""
+    order = listing(f"CH{number}" for number in numbers)
+    return columns, f"its columns are not in the order of their inputs ({order}), so its header's names may not fit"
 
 
 def find_unnamed(layout: Layout, file_name: str, width: int, rate: float) -> Unnamed | None:

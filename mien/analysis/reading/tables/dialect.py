@@ -117,7 +117,9 @@ def _is_spoiled_sample(record: Record, above: list[Record], below: Record) -> bo
     """A first sample with a bad cell is no second header."""
     has_header = any(2 * other.filled > record.filled and not count_numbers(other) for other in above)
     is_like_the_next = record.filled == below.filled == count_numbers(record) + 1 > 2
-    return (has_header or is_like_the_next) and 2 * count_numbers(record) > record.filled
+    lacks_one_number = record.filled == below.filled and count_numbers(record) == count_numbers(below) - 1 > 0
+    is_mostly_numbers = 2 * count_numbers(record) > record.filled
+    return (has_header and lacks_one_number) or ((has_header or is_like_the_next) and is_mostly_numbers)
 
 
 def _decimal(body: list[Record], delimiter: str) -> str:

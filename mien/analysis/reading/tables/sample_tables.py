@@ -19,6 +19,7 @@ from mien.inputs.records import records
 from mien.inputs.tree import File
 
 _FEWEST_LATE_ROWS = 10
+_MOST_LABELS = 64
 _CELLS_AT_A_TIME = 250_000
 _ODD_NEGATIVE = re.compile(r"\([\d.,]+\)|[\d.,]+-")  # as accountants write them
 
@@ -174,12 +175,16 @@ def _column(column: pd.Series, text: TableText, dialect: Dialect) -> NDArray[Any
     if not wrong.any() and not any(PADDED.fullmatch(cell) for cell in texts):
         return np.asarray(numbers[places])
     right = numbers[np.isfinite(numbers)]
-    number_like = sum(is_number(cell.strip("()-")) for cell in texts) if len(right) else 0  # in any notation
+    number_like = sum(is_number(cell.strip("()-")) for cell in texts)  # in any notation
+    words = sum(map(bool, texts)) - number_like
     is_signal = 2 * number_like >= len(texts) and ((right % 1 != 0).any() or len(right) > 255)
-    has_odd_negatives = number_like == sum(map(bool, texts)) and any(map(_ODD_NEGATIVE.fullmatch, texts))
-    if (is_signal or has_odd_negatives) and wrong.any():
+    has_odd_negatives = not words and len(right) > 0 and any(map(_ODD_NEGATIVE.fullmatch, texts))
+    # Another decimal mark than the other columns have, or `Total` under the numbers of the rows.
+    is_no_label = number_like > _MOST_LABELS and words <= (column.name == 0)
+    if (is_signal or has_odd_negatives or is_no_label) and wrong.any():
         row = int(wrong[places].argmax())
-        cause = f'"{texts[places[row]][:60]}" stands in a column of numbers such as {right[0]:g}.'
+        example = f"{right[0]:g}" if is_signal or (words and len(right)) else f"1{dialect.decimal}5"
+        cause = f'"{texts[places[row]][:60]}" stands in a column of numbers such as {example}.'
         raise text.refusal(dialect.first_line + column.index[row], cause, "mend the cell, or remove the row.")
     return np.asarray(np.array(texts, dtype=object)[places])
 

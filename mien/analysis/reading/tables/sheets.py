@@ -142,8 +142,7 @@ def _read_sheet(text: TableText, dialect: Dialect, layout: Layout | None) -> She
     if not all(re.fullmatch(r"\d*|Unnamed: ?\d+", label) for label in labels):
         columns = [columns[index] for index in frame.columns]
     elif header.channels:
-        columns, warnings = by_layout.stated_columns(text, header, frame.shape[1])
-        sheet.warnings += warnings
+        columns, sheet.open_question = by_layout.stated_columns(text, header, frame.columns.tolist())
     else:
         columns = [labelled(label) for label in _label_unnamed(sheet, header)]
     _name_columns(sheet, columns)
@@ -235,6 +234,7 @@ def _is_calendar(column: pd.Series) -> bool:
 
 def _keeps_time(column: pd.Series) -> bool:
     """A slow sensor may also only rise, but not by even steps."""
+    column = column.dropna()
     if len(column) < _FEWEST_CLOCK_ROWS:
         return False
     if column.dtype.kind != "f":

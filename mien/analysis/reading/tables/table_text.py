@@ -85,7 +85,7 @@ class TableText:
         line = 1
         end = 0
         for found in re.finditer(f"(?:{mark}).*".encode(), data):
-            kept.append(data[end : found.start()].rstrip(b'\t,;" '))
+            kept.append(data[end : found.start()].rstrip(b" ").removesuffix(b'"').rstrip(b"\t,; "))
             line += kept[-1].count(b"\n")
             end = found.end()
             texts = (text.strip('\t,;" ') for text in re.split(mark, found[0].decode(errors="replace")))

@@ -109,6 +109,13 @@ def test_a_second_header_that_is_not_understood_is_not_skipped(tmp_path):
         load_session(write_rows(tmp_path / "a.csv", top + rows_of(SECONDS, MILLIVOLTS, MILLIVOLTS)), rate=1000)
 
 
+def test_an_unnamed_clock_that_lacks_a_time_is_still_the_clock(tmp_path):
+    rows = rows_of(SECONDS, *wave(2, len(SECONDS)))
+    rows[7][0] = ""
+    session = load_session(write_rows(tmp_path / "a.csv", rows))
+    assert (session.raw.info["sfreq"], session.raw.get_channel_types()) == (1000, ["misc", "eeg", "eeg"])
+
+
 def test_null_is_a_gap(tmp_path):
     rows = rows_of(SECONDS, MILLIVOLTS)
     rows[200:250] = [[second, "NULL"] for second in SECONDS[200:250]]
