@@ -19,28 +19,84 @@ _LEAST_SKEW = 0.5  # rectified noise has 1.0, and raw noise 0
 _LEAST_COUPLING = 0.35  # rank correlation of level and roughness
 _MOST_UNDERSHOOT = 0.1  # of the level; smoothing can ring a little below zero
 _LEAST_RIPPLE = 0.01  # of the level; on an offset, a raw signal ripples less
+_SMOOTH_FAST_POWER = 0.02  # share; a mean over 0.5 s leaves about 0.01, and no raw EMG has so little
+_LEAST_SMOOTH_RIPPLE = 0.003  # of the level; a quiet real muscle, so smoothed, still has 0.008
 _LEAST_RISE = 1.2  # how much further an envelope rises above its median than it falls below
 _LEAST_STEP = 0.1  # of the level, from one second to the next
 _JUMP_OVER_DRIFT = 15.0  # the changes of a level that only drifts differ by less
+_MOST_OF_REST = 1.3  # times the lower quartile of an envelope
+_LEVELLED_OFF = 1.15  # growth of its changes when the lag doubles; under a moving mean it is 1.41
+_FIRST_LAG_S = 0.06  # a smoothing of about this or less blurs no window
+_LONGEST_SMOOTHING_S = 2.0
+_SMOOTHING_RATE = 100.0  # Hz; enough to time it
 
 
-def is_envelope(wave: Array, rate: float) -> bool:
-    """Judge a whole recording of one channel, (n_samples,), in any unit."""
+def envelope_sign(wave: Array, rate: float) -> int:
+    """1 for an envelope, -1 for one that was stored upside down, and 0 for a raw signal.
+
+    It judges a whole recording of one channel, (n_samples,), in any unit.
+    """
     blocks = _blocks(wave, max(round(_BLOCK_S * rate), _FEWEST_IN_A_BLOCK))
     if len(blocks) < 2 * _BLOCKS_IN_A_SECOND or np.ptp(blocks) == 0:
-        return False
+        return 0
     levels = blocks.mean(axis=1)
     roughness = np.median(np.abs(np.diff(blocks)), axis=1)
     bursts = blocks[roughness >= np.quantile(roughness, 0.95)]
-    is_slow = max(_fast_share(blocks, rate), _fast_share(bursts, rate)) < _MOST_FAST_POWER
-    is_skewed = _typical_skew(blocks) > _LEAST_SKEW
-    if (is_slow or is_skewed) and _level_follows_roughness(levels, roughness):
-        return True
+    fast_share = max(_fast_share(blocks, rate), _fast_share(bursts, rate))
+    skew = _typical_skew(blocks)
+    coupling = _coupling(levels, roughness)
+    sign = int(np.sign(coupling))
+    if abs(coupling) > _LEAST_COUPLING and (fast_share < _MOST_FAST_POWER or sign * skew > _LEAST_SKEW):
+        return sign
+    sign = int(np.sign(np.median(levels)))
+    return sign if _rises_from_zero(sign * blocks, fast_share) else 0
+
+
+def lies_on_an_offset(envelope: Array, rate: float) -> bool:
+    """Whether it was made from real EMG, and yet ripples far less than the rectified noise at its level would."""
+    blocks = _blocks(envelope, max(round(_BLOCK_S * rate), _FEWEST_IN_A_BLOCK))
+    levels = blocks.mean(axis=1)
+    ripple = np.median(np.abs(blocks[:-_BLOCKS_IN_A_SECOND] - blocks[_BLOCKS_IN_A_SECOND:]))
+    if ripple > _LEAST_SMOOTH_RIPPLE * np.median(levels):
+        return False
+    return _coupling(levels, np.median(np.abs(np.diff(blocks)), axis=1)) > _LEAST_COUPLING
+
+
+def smoothing_of(envelope: Array, rate: float) -> float:
+    """About the seconds over which it was smoothed; 0 if those are too few to matter, or it is no envelope.
+
+    At rest, two samples differ the more the further they lie apart, until they share no part of the moving mean.
+    """
+    stride = max(int(rate // _SMOOTHING_RATE), 1)
+    samples = envelope[::stride]
+    known = samples[np.isfinite(samples)]
+    quartile = np.quantile(known, 0.25) if len(known) else 0
+    if quartile <= 0:
+        return 0.0
+    at_rest = np.where(samples <= _MOST_OF_REST * quartile, samples, np.nan)
+
+    def change(lag_s: float) -> float:
+        lag = max(round(lag_s * rate / stride), 1)
+        changes = np.abs(at_rest[lag:] - at_rest[:-lag])
+        changes = np.sort(changes[np.isfinite(changes)])
+        # The largest quarter holds the feet of responses. A median would stick on the steps of a coarse signal.
+        return float(changes[: 3 * len(changes) // 4].sum() / max(len(changes), 1))
+
+    lag_s = _FIRST_LAG_S
+    while lag_s < _LONGEST_SMOOTHING_S and change(2 * lag_s) > _LEVELLED_OFF * change(lag_s):
+        lag_s *= 2**0.25
+    return 0.0 if lag_s == _FIRST_LAG_S else lag_s * _LEVELLED_OFF
+
+
+def _rises_from_zero(blocks: Array, fast_share: float) -> bool:
+    levels = blocks.mean(axis=1)
     low, middle, high = np.quantile(blocks, [0.002, 0.5, 0.998])
     if low < -_MOST_UNDERSHOOT * middle:
         return False
     seconds = _blocks(blocks.ravel(), _BLOCKS_IN_A_SECOND * blocks.shape[1])
-    ripples = np.median(signal.detrend(seconds).std(axis=1)) > _LEAST_RIPPLE * np.median(levels)
+    is_slow = fast_share < _MOST_FAST_POWER
+    least_ripple = _LEAST_SMOOTH_RIPPLE if fast_share < _SMOOTH_FAST_POWER else _LEAST_RIPPLE
+    ripples = np.median(signal.detrend(seconds).std(axis=1)) > least_ripple * np.median(levels)
     rises = high - middle > _LEAST_RISE * (middle - low)
     return bool((is_slow and ripples and rises) or _rests_on_zero(blocks) or _level_steps(levels))
 
@@ -65,10 +121,10 @@ def _typical_skew(blocks: Array) -> float:
     return float(np.median((centred**3).mean(axis=1) / np.maximum(centred.std(axis=1) ** 3, 1e-300)))
 
 
-def _level_follows_roughness(levels: Array, roughness: Array) -> bool:
-    """From block to block, so that a drift of both does not count."""
+def _coupling(levels: Array, roughness: Array) -> float:
+    """Their rank correlation from block to block, so that a drift of both does not count."""
     changes = np.diff(levels), np.diff(roughness)
-    return bool(min(map(np.ptp, changes)) > 0 and stats.spearmanr(*changes).statistic > _LEAST_COUPLING)
+    return float(stats.spearmanr(*changes).statistic) if min(map(np.ptp, changes)) > 0 else 0.0
 
 
 def _rests_on_zero(blocks: Array) -> bool:

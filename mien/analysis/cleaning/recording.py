@@ -1,6 +1,6 @@
 """A continuous recording while it is cleaned, and the record that each step leaves."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Annotated
 
@@ -9,7 +9,7 @@ import numpy as np
 from pydantic import BeforeValidator, Field
 
 from mien.analysis.base.arrays import Array
-from mien.analysis.cleaning.envelopes import is_envelope
+from mien.analysis.cleaning.envelopes import envelope_sign
 from mien.analysis.reading.session.cut_epochs import GAP, JOIN
 from mien.analysis.reading.session.session import Session
 from mien.analysis.recipes.measures import as_list
@@ -59,8 +59,8 @@ class Continuous:
     """Channels that are the difference of two electrodes."""
     needed: Collection[str] | None = None
     """The channels that are worth cleaning; None for all."""
-    envelopes: Collection[int] = ()
-    """The rows of the EMG channels that were stored rectified."""
+    envelopes: Mapping[int, int] = field(default_factory=dict)
+    """By row of an EMG channel that was stored rectified, 1, or -1 if it was stored upside down."""
     too_short: list[slice] = field(default_factory=list)
     """The pieces that a step could not clean. No trial may lie in one."""
 
@@ -129,7 +129,8 @@ def clean_session(
         marked_bad[start:end] = True
     data = raw._data if in_place and raw.preload else raw.get_data()  # MNE has no public view of its samples
     recording = Continuous(data, raw.info.copy(), unbroken_pieces(raw), marked_bad, session.derived, needed)
-    recording.envelopes = [row for row in recording.rows(["emg"]) if is_envelope(data[row], recording.rate)]
+    signs = {row: envelope_sign(data[row], recording.rate) for row in recording.rows(["emg"])}
+    recording.envelopes = {row: sign for row, sign in signs.items() if sign}
     missing = _bridge_missing(recording)
     applied = []
     for step in steps:

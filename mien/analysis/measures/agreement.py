@@ -34,10 +34,14 @@ def same_for_all(recipe: Recipe, definitions: Mapping[str, Sequence[Definition]]
             measures[name] = measure.model_copy(update=changes)
     epochs = recipe.epochs
     baselines = {definition.baseline for found in definitions.values() for definition in found if definition.baseline}
-    if baselines and max(baselines)[0] > _SAME_LENGTH * min(baselines)[0] and len(baselines) > 1:
-        shortest = max(baselines)
-        window = epochs.window and (shortest[0], epochs.window[1])
-        epochs = epochs.model_copy(update={"baseline": shortest, "window": window})
+    if len(baselines) > 1:
+        starts, ends = zip(*baselines, strict=True)
+        if max(starts) >= min(ends):
+            cause = "the recordings' paces and smoothing leave them no baseline in common"
+            raise InputError(cause, fix="give the raw EMG, or analyse them apart")
+        if max(starts) > _SAME_LENGTH * min(starts) or len(set(ends)) > 1:
+            window = epochs.window and (max(starts), epochs.window[1])
+            epochs = epochs.model_copy(update={"baseline": (max(starts), min(ends)), "window": window})
     if measures == recipe.measures and epochs == recipe.epochs:
         return recipe
     return recipe.model_copy(update={"measures": measures, "epochs": epochs})

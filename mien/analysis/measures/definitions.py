@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
@@ -16,12 +16,15 @@ from mien.rigs.channel_types import FACE_PREFIX, shown_unit
 
 LOG_UNITS = "log units"
 
+_OWN_WINDOW = "give the measure a `window` of your own, with `within_trial: false` and `within_phase: false`"
 _SCORES = ("accuracy", "answer_score", "answer", "correct")
 _NEEDED_TYPES = {"heart_rate": ("ecg", "ppg"), "scr": ("gsr",)}
 _DRIFTING_TYPES = ("gsr", "temperature")
 _LEAST_SHARE = 0.5  # of a stated window, which must be left when the trial cuts it short
 _SHORTEST_WINDOW_S = 0.2  # of a default window that was cut short
 _RECOVERY_S = 6.0  # between trials; on the steep fall of one skin conductance response, the next reads too small
+_MOST_BRIEF = 0.1  # share of the events; so few only lose their own trials
+_MOST_SMOOTHING = 0.2  # of a window; a trailing mean of this length carries a tenth of a response out of it
 
 
 @dataclass(frozen=True)
@@ -55,6 +58,8 @@ class Definition:
     threshold: float = 0.0
     intervals: str = "weighted"
     baseline: tuple[float, float] | None = None
+    smoothing: float = 0.0
+    """The seconds over which its channels were smoothed before they were stored."""
 
     @property
     def needs_rest(self) -> bool:
@@ -110,6 +115,8 @@ class Available:
     baseline: tuple[float, float] | None
     pace: Pace | None = None
     bad: Collection[str] = ()
+    smoothing: Mapping[str, float] = field(default_factory=dict)
+    """By stored envelope of EMG, the seconds over which it was smoothed."""
 
 
 class _TooQuick(InputError):
@@ -261,10 +268,37 @@ def _of_signal(name: str, measure: Measure, available: Available) -> list[Defini
         shared = _cut_short(shared, available.pace, is_stated=bool(measure.window))
     are_sensors = measure.kind in _NEEDED_TYPES and len(channels) > 1  # two of them are not one signal, to be averaged
     if (typed := by_type(wanted)) and (typed[0] == "each" or are_sensors):
-        return [_on(replace(shared, name=f"{name}_{channel}"), (channel,), available) for channel in channels]
-    if typed:  # all of a type are all that are good
-        channels = tuple(channel for channel in channels if channel not in available.bad) or channels
-    return [_on(shared, channels, available)]
+        settled = [_on(replace(shared, name=f"{name}_{channel}"), (channel,), available) for channel in channels]
+    else:
+        if typed:  # all of a type are all that are good
+            channels = tuple(channel for channel in channels if channel not in available.bad) or channels
+        settled = [_on(shared, channels, available)]
+    for definition in settled:
+        _check_smoothing(definition)
+        if available.pace and not measure.window:
+            _check_events_hold_a_response(definition, available.pace)
+    return settled
+
+
+def _check_smoothing(definition: Definition) -> None:
+    length = definition.window[1] - definition.window[0]
+    if definition.limit and definition.smoothing > _MOST_SMOOTHING * length:
+        cause = (
+            f"{listing(definition.channels)} was stored smoothed over about {definition.smoothing:.1g} s, which would "
+            f"spread much of a response beyond the {length:.3g} s of the window of {definition.name}"
+        )
+        raise _TooQuick(cause, fix=f"give the raw EMG, or {_OWN_WINDOW}")
+
+
+def _check_events_hold_a_response(definition: Definition, pace: Pace) -> None:
+    """Measured to a brief event's end, a face may not have answered yet. Measured on, its answer may be long over."""
+    is_brief = pace.are_brief()
+    if definition.channel_type in ("emg", "face") and definition.kind == "mean" and is_brief.mean() > _MOST_BRIEF:
+        cause = (
+            f"{is_brief.sum()} events last only {np.median(pace.durations[is_brief]):.2g} s, so nothing says whether "
+            f"the window of {definition.name} should end with them or outlast them"
+        )
+        raise _TooQuick(cause, fix=_OWN_WINDOW)
 
 
 def _limit(measure: Measure) -> Limit | None:
@@ -288,12 +322,11 @@ def _cut_short(definition: Definition, pace: Pace, is_stated: bool) -> Definitio
     """With a window that ends in time for nearly all trials."""
     start, wanted_end = definition.window
     usual_gap = float(np.quantile(pace.room("trial"), 0.5, method="lower"))
-    fix = "give the measure a `window` of your own, with `within_trial: false` and `within_phase: false`"
     if definition.kind == "scr" and usual_gap < _RECOVERY_S:
         cause = (
             f"the trials come every {usual_gap:.3g} s, and skin conductance responses overlap under {_RECOVERY_S:g} s"
         )
-        raise _TooQuick(cause, fix=fix)
+        raise _TooQuick(cause, fix=_OWN_WINDOW)
     end = shared_end(definition.room(pace), wanted_end)
     least = _LEAST_SHARE * (wanted_end - start) if is_stated else _SHORTEST_WINDOW_S
     if end < wanted_end and end - start < least:
@@ -301,7 +334,7 @@ def _cut_short(definition: Definition, pace: Pace, is_stated: bool) -> Definitio
             f"the window of {definition.name} runs from {start:g} to {wanted_end:g} s, but the trials follow so "
             f"quickly, or are so short, that it would have to end at {end:.3g} s"
         )
-        raise _TooQuick(cause, fix=fix)
+        raise _TooQuick(cause, fix=_OWN_WINDOW)
     return replace(definition, window=(start, round(end, 6)))
 
 
@@ -331,4 +364,5 @@ def _on(shared: Definition, channels: tuple[str, ...], available: Available) -> 
         unit = LOG_UNITS
     else:
         unit = "bpm" if shared.kind == "heart_rate" else units.pop()
-    return replace(shared, channels=channels, channel_type=types[0], unit=unit)
+    smoothing = max(available.smoothing.get(channel, 0.0) for channel in channels)
+    return replace(shared, channels=channels, channel_type=types[0], unit=unit, smoothing=smoothing)

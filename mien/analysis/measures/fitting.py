@@ -8,6 +8,7 @@ from mien.analysis.measures.pace import RELEASE_S, Pace, is_too_short, shared_en
 from mien.analysis.recipes.schema import EpochSettings, Recipe
 from mien.analysis.trials.candidates import CandidateTrials, read_trials
 from mien.analysis.trials.recordings import Input
+from mien.inputs.errors import InputError
 
 _SHORTEST_BASELINE_S = 0.2
 _FULL_RELEASE_S = 0.5  # left between an event and the next baseline, where there is time
@@ -21,22 +22,34 @@ def fitted_epochs(
     The epoch is cut with them, so that no trial is lost to an artefact, or a gap, that lies in the next one.
     """
     start, end = epoch
-    changes = {}
     baseline = recipe.epochs.baseline
     if baseline and any(definition.needs_rest for definition in definitions):
+        baseline = _before_the_response(baseline, definitions)
         pause = shared_end(pace.pauses(), _FULL_RELEASE_S - baseline[0])
         rest = max(pause - _FULL_RELEASE_S, _SHORTEST_BASELINE_S - baseline[1])
         if is_too_short(rest, -baseline[0]) and not is_too_short(pause, rest + RELEASE_S):
             start = -round(rest, 6)
-            changes["baseline"] = (start, baseline[1])
+            baseline = (start, baseline[1])
 
     of_signals = [definition for definition in definitions if definition.channels and definition.measure]
     last = max(of_signals, key=lambda definition: definition.window[1], default=None)
     if last and is_too_short(last.window[1], (recipe.measures[last.measure].window or epoch)[1]):
         end = max(last.window[1], baseline[1] if baseline else start)
-    if (start, end) == epoch:
+    if (start, end) == epoch and baseline == recipe.epochs.baseline:
         return recipe.epochs
-    return recipe.epochs.model_copy(update={**changes, "window": (start, end)})
+    return recipe.epochs.model_copy(update={"baseline": baseline, "window": (start, end)})
+
+
+def _before_the_response(baseline: tuple[float, float], definitions: Sequence[Definition]) -> tuple[float, float]:
+    """A centred mean draws the response out by half its length, to before the marker."""
+    smoothing = max(definition.smoothing for definition in definitions if definition.needs_rest)
+    end = -round(smoothing / 2, 2)
+    if not smoothing or baseline[1] <= end:
+        return baseline
+    if end <= baseline[0]:
+        cause = f"the EMG was stored smoothed over about {smoothing:.1g} s, so the response reaches all of its baseline"
+        raise InputError(cause, fix="give the raw EMG, or an earlier `baseline`")
+    return baseline[0], end
 
 
 def cut_again(candidates: CandidateTrials, recipe: Recipe) -> CandidateTrials:

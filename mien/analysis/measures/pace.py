@@ -9,7 +9,8 @@ from mien.analysis.base.arrays import Array
 
 Limit = Literal["event", "trial"]
 
-_SHORTEST_EVENT_S = 0.5  # a shorter duration is that of a trigger pulse or a flash, which the response outlasts
+_SHORTEST_EVENT_S = 0.48  # half a second less a frame; a shorter one may be a pulse or a flash that a response outlasts
+_LONGEST_PULSE_S = 0.125  # up to here it surely is: pulses are seldom over 0.1 s, and no face answers within one
 _SHORTEST_SHARE = 0.75  # of the usual time; one stub of a trial must not shorten the window of all the others
 RELEASE_S = 0.3  # for which a face holds its answer after the event, at the least
 _SLACK_S = 0.02  # a frame of the display
@@ -33,8 +34,14 @@ class Pace:
         if limit == "trial":
             return np.asarray(until_next)
         is_known = self.durations >= _SHORTEST_EVENT_S
+        if is_known.mean() > 0.5:  # among real events, a brief one is no pulse
+            is_known |= self.are_brief()
         until_rest = until_next + min(self.baseline_start, 0)
         return np.asarray(np.where(is_known, np.minimum(self.durations, until_next), until_rest))
+
+    def are_brief(self) -> Array:
+        """Whether each event is of a length that leaves open if it holds the response, or only sets it off."""
+        return np.asarray((self.durations > _LONGEST_PULSE_S) & (self.durations < _SHORTEST_EVENT_S))
 
     def knows_every_duration(self) -> bool:
         return bool(np.all(self.durations > 0) and np.median(self.durations) >= _SHORTEST_EVENT_S)

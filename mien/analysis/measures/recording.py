@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from mien.analysis.base.arrays import Array, SignalInfo
+from mien.analysis.cleaning.envelopes import smoothing_of
 from mien.analysis.film.cues import check_cues
 from mien.analysis.measures.definitions import Available, Definition, define
 from mien.analysis.measures.fitting import cut_again, fitted_epochs
@@ -157,7 +158,20 @@ def _available(candidates: CandidateTrials, trials: pd.DataFrame, recipe: Recipe
         epoch=(layout.start_time, layout.start_time + candidates.size / layout.rate),
         baseline=recipe.epochs.baseline,
         pace=replace(pace, durations=pace.durations[kept], until_next=pace.until_next[kept]) if len(kept) else None,
+        smoothing=_stored_smoothing(candidates),
     )
+
+
+def _stored_smoothing(candidates: CandidateTrials) -> dict[str, float]:
+    """Of the EMG channels that no filter took for raw."""
+    layout = candidates.layout
+    filtered = {name for step in candidates.summary.cleaning if step.step == "filter" for name in step.channels}
+    channels = zip(layout.channel_names, layout.channel_types, candidates.continuous, strict=True)
+    return {
+        name: smoothing_of(wave, layout.rate)
+        for name, kind, wave in channels
+        if kind == "emg" and name in candidates.good and name not in filtered
+    }
 
 
 def _losses(definition: Definition, every: Sequence[Definition], candidates: CandidateTrials, pace: Pace) -> Array:

@@ -18,10 +18,12 @@ measures:
     otherwise: [[T5, T6], [PO7, PO8], [TP9, TP10], [O1, O2]]
     optional: true
     window: [130 ms, 200 ms]
+    within_trial: true
   p300:
     mean: [Pz]
     otherwise: [[P3, P4], [CPz], [Cz], [P7, P8], [TP9, TP10], [Fz], [F3, F4]]
     window: [300 ms, 500 ms]
+    within_trial: true
   lpp:
     mean: [Pz]
     otherwise: [[P3, P4], [CPz], [Cz], [P7, P8], [TP9, TP10], [Fz], [F3, F4]]

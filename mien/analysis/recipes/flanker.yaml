@@ -8,5 +8,10 @@ measures:
   lpp: null
   reaction_time: {answer: reaction_time, correct_only: true}
   accuracy: {answer: accuracy}
-  n2: {mean: [FCz], otherwise: [[FC1, FC2], [Cz], [Fz], [F3, F4]], window: [230 ms, 330 ms], correct_only: true}
+  n2:
+    mean: [FCz]
+    otherwise: [[FC1, FC2], [Cz], [Fz], [F3, F4]]
+    window: [230 ms, 330 ms]
+    within_trial: true
+    correct_only: true
 contrasts: [incongruent - congruent]

@@ -11,5 +11,6 @@ epochs:
   window: [-100 ms, 300 ms]
   baseline: [-50 ms, 0 s]
 measures:
-  blink: {peak: [orbicularis], window: [20 ms, 150 ms], startle: true}   # a pair of electrodes under the eye
+  # A pair of electrodes under the eye.
+  blink: {peak: [orbicularis], window: [20 ms, 150 ms], within_trial: true, startle: true}
 contrasts: [unpleasant - pleasant, unpleasant - neutral]

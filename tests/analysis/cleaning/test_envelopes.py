@@ -3,7 +3,7 @@ import pytest
 from scipy import ndimage
 
 from mien.analysis import load_session
-from mien.analysis.cleaning.envelopes import is_envelope
+from mien.analysis.cleaning.envelopes import envelope_sign, smoothing_of
 
 
 def muscle(rate, gain):
@@ -29,7 +29,7 @@ def test_a_raw_signal_is_raw_on_any_offset_drift_and_hum(rate, gain):
         "blinks": 1000 + blinks,
         "hum": 300 + 40 * np.sin(2 * np.pi * 49.9 * times),
     }
-    assert [name for name, more in added.items() if is_envelope(raw + more, rate)] == []
+    assert [name for name, more in added.items() if envelope_sign(raw + more, rate)] == []
 
 
 @pytest.mark.parametrize("gain", [1.2, 2, 10])
@@ -45,14 +45,19 @@ def test_an_envelope_is_one_however_it_was_smoothed(rate, gain):
     for seconds in (0.02, 0.1, 0.5):
         envelopes[f"mean of {seconds} s"] = ndimage.uniform_filter1d(np.abs(raw), round(seconds * rate))
         envelopes[f"RMS of {seconds} s"] = np.sqrt(ndimage.uniform_filter1d(raw**2, round(seconds * rate)))
-    assert [name for name, wave in envelopes.items() if not is_envelope(wave, rate)] == []
+    assert [name for name, wave in envelopes.items() if envelope_sign(wave, rate) != 1] == []
+    assert [name for name, wave in envelopes.items() if envelope_sign(-wave, rate) != -1] == []
 
 
 @pytest.mark.slow
 def test_real_recordings(public_data):
     for file in sorted((public_data / "mimicry-emg").iterdir()):
         muscles = np.loadtxt(file, usecols=(1, 2, 3, 4)).T
-        assert [is_envelope(wave, 100) for wave in muscles] == [False, False, True, True]
-        assert not any(is_envelope(wave + offset, 100) for wave in muscles[:2] for offset in (0.2, 1, 30))
+        assert [envelope_sign(wave, 100) for wave in muscles] == [0, 0, 1, 1]
+        smoothed = ndimage.uniform_filter1d(muscles[2:], 50)
+        assert [envelope_sign(wave, 100) for wave in (*smoothed, *-muscles[2:])] == [1, 1, -1, -1]
+        assert [smoothing_of(wave, 100) for wave in muscles[2:]] == [0, 0]
+        assert all(smoothing_of(wave, 100) > 0.4 for wave in smoothed)
+        assert not any(envelope_sign(wave + offset, 100) for wave in muscles[:2] for offset in (0.2, 1, 30))
     arm = load_session(public_data / "xdf-openbci-emg" / "three_motion_six.xdf").raw.get_data()
-    assert not any(is_envelope(wave, 250) for offset in (0, 3e-4, 1e-3, 3e-2) for wave in arm + offset)
+    assert not any(envelope_sign(wave, 250) for offset in (0, 3e-4, 1e-3, 3e-2) for wave in arm + offset)

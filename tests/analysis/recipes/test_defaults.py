@@ -110,6 +110,42 @@ def test_mimicry_gives_the_same_on_a_stored_envelope():
         assert differences(analyze(session, "mimicry"))["zygomaticus"] == pytest.approx(np.log(2), abs=0.05)
 
 
+def stored_envelope(gain, length):
+    events, times = trials_every(length + 3, 30)
+    return np.abs(noise(times, 5)) * (1 + (gain - 1) * during(times, events, "b", 0, length)), events
+
+
+@pytest.mark.parametrize("gain", [2, 10])
+@pytest.mark.parametrize(("samples", "origin", "sign"), [(100, 0, 1), (100, 49, 1), (10, 0, -1), (100, 0, -1)])
+def test_an_envelope_may_be_smoothed_over_half_a_second_or_upside_down(gain, samples, origin, sign):
+    rectified, events = stored_envelope(gain, 4)
+    stored = sign * ndimage.uniform_filter1d(rectified, samples, origin=origin)
+    found = differences(analyze(as_session({"brow:emg": stored}, events, duration=4), "facial-emg"))
+    assert found["emg_brow"] == pytest.approx(np.log(gain), rel=0.05)
+
+
+@pytest.mark.parametrize(
+    ("samples", "offset", "sign", "cause"),
+    [(100, 0, 1, "smoothed over about 0.5 s"), (20, 1000, 1, "zero is not known"), (20, 500, -1, "zero is not known")],
+)
+def test_an_envelope_that_cannot_give_the_ratio_stops(samples, offset, sign, cause):
+    rectified, events = stored_envelope(2, 1.5)
+    stored = offset + sign * ndimage.uniform_filter1d(rectified, samples)
+    with pytest.raises(InputError, match=cause):
+        analyze(as_session({"brow:emg": stored}, events, duration=1.5), "facial-emg")
+
+
+def test_people_whose_envelopes_were_smoothed_differently_get_one_baseline():
+    rectified, events = stored_envelope(10, 4)
+    people = [
+        as_session({"brow:emg": ndimage.uniform_filter1d(rectified, size)}, events, duration=4, participant=f"p{size}")
+        for size in (4, 100)
+    ]
+    result = analyze(people, "facial-emg")
+    assert list(result.means["emg_brow"]) == pytest.approx([0, np.log(10)] * 2, abs=0.08)
+    assert "The baseline ran from −1 to −0.2" in methods(result)
+
+
 def doubling(pace, length, duration, participant=""):
     events, times = trials_every(pace, 30)
     raw = noise(times, 5) * (1 + during(times, events, "b", 0, length))
@@ -129,6 +165,36 @@ def test_one_short_event_loses_only_its_own_trial(short):
     session = replace(session, events=session.events.assign(duration=[short] + [2] * 29))
     result = analyze(session, "facial-emg")
     assert "from 0 to 2 s" in methods(result) and result.n_trials == 29
+
+
+def test_a_brief_event_among_long_ones_is_no_pulse():
+    session = doubling(6, 2, 2)
+    session = replace(session, events=session.events.assign(duration=[0.3] + [2] * 29))
+    assert analyze(session, "facial-emg").n_trials == 29
+
+
+@pytest.mark.parametrize("length", [0.2, 0.4])
+def test_events_too_brief_for_a_default_window_stop_until_it_is_stated(length):
+    session = doubling(6, length, length)
+    with pytest.raises(InputError, match=f"30 events last only {length} s"):
+        analyze(session, "facial-emg")
+    stated = {"extends": "facial-emg", "measures": {"emg": {"window": [0, length], "within_phase": False}}}
+    assert differences(analyze(session, stated))["emg_brow"] == pytest.approx(np.log(2), abs=0.07)
+
+
+def test_no_window_of_erp_reaches_into_the_next_trial():
+    """Each trial has an early wave, which after a `b` is larger. The P300s do not differ."""
+
+    def session(pace):
+        events, times = trials_every(pace, 200)
+        later = [(onset + pace, name) for onset, name in events]
+        return as_session(cap(HEADSET, times, Pz=8 * during(times, later, "b", 0.01, 0.08)), events)
+
+    result = analyze(session(0.42), "erp")
+    assert differences(result)["p300"] == pytest.approx(0, abs=0.3)
+    assert "from 300 to 420 ms" in methods(result) and not any("overlaps" in text for text in result.warnings)
+    with pytest.raises(InputError, match="follow so quickly"):
+        analyze(session(0.3), "erp")
 
 
 def test_a_baseline_shrinks_to_the_rest_that_all_people_have():
