@@ -14,7 +14,7 @@ from mien.analysis.measures.definitions import Available, Definition, define
 from mien.analysis.measures.fitting import cut_again, fitted_epochs
 from mien.analysis.measures.heartbeats import LEAST_RATE, find_beats, rates_in_epochs
 from mien.analysis.measures.pace import RELEASE_S, Pace, is_too_short
-from mien.analysis.measures.skin_conductance import find_responses, magnitudes
+from mien.analysis.measures.skin_conductance import find_responses, is_recovering, magnitudes
 from mien.analysis.measures.values import Values, answer_values, in_unit, scalp_values, signal_values
 from mien.analysis.measures.whole_events import event_means
 from mien.analysis.reading.join_runs import WRONG_UNIT_FIX
@@ -35,6 +35,9 @@ NOT_CORRECT = "not answered correctly"
 CUT_SHORT = "over before the end of the window"
 BASELINE_IN_AN_EVENT = "baseline within the previous event"
 NO_HEARTBEAT = "no regular heartbeat"
+RECOVERING = "skin still recovering from the previous trial"
+
+_FULL_RECOVERY_S = 12.0  # between trials; later, a falling level is the skin's own and no fault of the pace
 
 _FIRST_COLUMNS = ["participant", "session", "task", "block", "trial", "condition", "item", "unit"]
 _BOOKKEEPING = ["onset", "offset", "duration", "label", "phase", "practice", "valid", "run", "step", "stream"]
@@ -102,7 +105,7 @@ def _measure(candidates: CandidateTrials, recipe: Recipe, may_fit: bool) -> Meas
             values.loc[rows, definition.name] = answer_values(definition.name, trials.loc[rows, definition.answer])
         elif found := _of_signal(definition, candidates, rows, recipe.epochs.baseline, measured):
             values.loc[rows, definition.columns] = np.column_stack(found.columns)
-            lost.loc[rows[np.isnan(found.columns[0])], definition.name] = found.why_missing
+            lost.loc[rows, definition.name] = np.where(np.isnan(found.columns[0]), found.why_missing, "")
             measured.warnings += _overlap_warnings(definition, pace, rows)
 
     if any(definition.channel_type == "face" for definition in measured.definitions):
@@ -259,8 +262,9 @@ def _of_signal(
     if definition.kind == "heart_rate":
         values = replace(values, why_missing=NO_HEARTBEAT)
     elif definition.kind == "scr":
-        sizes = _response_sizes(definition, candidates, rows, usable)
-        values = replace(values, columns=[np.where(np.isnan(values.columns[0]), np.nan, sizes)])
+        sizes, is_spoilt = _response_sizes(definition, candidates, rows, usable)
+        sizes[np.isnan(values.columns[0]) | is_spoilt] = np.nan
+        values = replace(values, columns=[sizes], why_missing=np.where(is_spoilt, RECOVERING, values.why_missing))
     if values.wave:
         measured.waves[definition.name] = (values.wave[0], _for_all_trials(values.wave[1], rows, measured.trials))
     if definition.bin_of:
@@ -282,15 +286,24 @@ def _for_all_trials(values: Array, rows: Array, trials: pd.DataFrame) -> Array:
     return filled
 
 
-def _response_sizes(definition: Definition, candidates: CandidateTrials, rows: Array, channels: list[str]) -> Array:
-    """(n_rows,) in µS. Responses are found in the continuous signal, since one may peak after the epoch."""
+def _response_sizes(
+    definition: Definition, candidates: CandidateTrials, rows: Array, channels: list[str]
+) -> tuple[Array, Array]:
+    """The sizes in µS, and whether the previous trial's response spoils each; both (n_rows,).
+
+    Responses are found in the continuous signal, since one may peak after the epoch.
+    """
     layout = candidates.layout
     conductance = in_unit(candidates.continuous[layout.find(channels)].mean(axis=0), "gsr")
     sizes = np.full(len(rows), np.nan)
+    is_falling = np.zeros(len(rows), bool)
     for piece, is_inside, markers in _by_piece(candidates, rows):
         responses = find_responses(bridged(conductance[piece]), layout.rate, definition.threshold)
-        sizes[is_inside] = magnitudes(responses, markers + definition.window[0], markers + definition.window[1])
-    return sizes
+        starts, ends = (markers + edge for edge in definition.window)
+        sizes[is_inside] = magnitudes(responses, starts, ends)
+        is_falling[is_inside] = is_recovering(responses, starts, ends, layout.rate)
+    follows_soon = np.append(np.inf, candidates.until_next[:-1])[rows] < _FULL_RECOVERY_S
+    return sizes, is_falling & follows_soon & bool(definition.limit)
 
 
 def _require_display_lag(definition: Definition, candidates: CandidateTrials) -> None:

@@ -13,16 +13,25 @@ _FOOT = 0.05  # a rise begins and ends where its slope is this share of its stee
 _DIP = 0.5  # two rises are two responses if the slope between them falls by this share
 _RISE_S = 1.5  # of a typical response
 _LONGEST_RISE_S = 5.0  # to either side of the steepest point
+_NOISE_DEVIATIONS = 4.0  # of the smoothed signal; its noise seldom rises by as much
+_WIDEST_S = 0.5  # smoothing; more would merge responses
+_NOISE_BLOCK_S = 0.1
+_JITTER_PER_DEVIATION = 0.6745 * 70**0.5  # the median size of white noise's fourth differences
+_MOST_LOSS = 0.07  # of a typical response; the smoothing takes up to 0.03 more
 
 
 @dataclass(frozen=True)
 class Responses:
-    """Each array has the shape (n_responses,)."""
+    """But for `falls`, each array has the shape (n_responses,)."""
 
     onsets: Array
     """In seconds after the first sample."""
     amplitudes: Array
     """In the unit of the signal. NaN for one that the end of the signal cuts off."""
+    rise_times: Array
+    """In seconds from trough to peak."""
+    falls: Array
+    """(n_samples,): how fast the level falls, in its unit a second."""
 
 
 def find_responses(conductance: Array, rate: float, threshold: float) -> Responses:
@@ -31,7 +40,11 @@ def find_responses(conductance: Array, rate: float, threshold: float) -> Respons
     A response that begins before the last one has peaked is scored from the bend between them.
     """
     level = ndimage.gaussian_filter1d(conductance, SMOOTHING_S * rate, mode="nearest")
-    slope = np.gradient(level)
+    width, noise = _smoothing_against_noise(conductance, rate, threshold)
+    threshold = max(threshold, _NOISE_DEVIATIONS * noise)
+    # Noise would cut a slow rise into pieces, so its ends are sought in a smoother copy than its height is read from.
+    outline = level if width == SMOOTHING_S else ndimage.gaussian_filter1d(conductance, width * rate, mode="nearest")
+    slope = np.gradient(outline)
     reach = round(_LONGEST_RISE_S * rate)
     least_bend = threshold / (_RISE_S * rate)  # less is noise on a rising drift
     steepest, shapes = signal.find_peaks(slope, height=0, prominence=least_bend, wlen=2 * reach + 1)
@@ -43,11 +56,24 @@ def find_responses(conductance: Array, rate: float, threshold: float) -> Respons
         after = min(limits[number + 2], top + reach)
         troughs[number] = top - _samples_to_foot(slope[before : top + 1][::-1])
         peaks[number] = top + _samples_to_foot(slope[top : after + 1])
-    amplitudes = level[peaks] - level[troughs]
-    counts = amplitudes >= threshold
-    amplitudes[peaks >= len(level) - 2 * SMOOTHING_S * rate] = np.nan
+    spread = np.minimum(round((width - SMOOTHING_S) * rate), (peaks - troughs) // 4)  # by the further smoothing
+    amplitudes = level[peaks - spread] - level[troughs + spread]
+    counts = (outline[peaks] - outline[troughs] >= threshold) & (amplitudes > 0)
+    amplitudes[peaks >= len(level) - 2 * width * rate] = np.nan
     # Smoothing draws a rise out to both sides, by about twice its own width.
-    return Responses(troughs[counts] / rate + 2 * SMOOTHING_S, amplitudes[counts])
+    onsets = troughs / rate + 2 * width
+    return Responses(onsets[counts], amplitudes[counts], (peaks / rate - onsets)[counts], -slope * rate)
+
+
+def _smoothing_against_noise(conductance: Array, rate: float, threshold: float) -> tuple[float, float]:
+    """The Gaussian's width at which noise makes no response, as far as one can, and the deviation that it leaves."""
+    size = max(round(_NOISE_BLOCK_S * rate), 1)
+    means = conductance[: len(conductance) // size * size].reshape(-1, size).mean(axis=1)
+    jitter = np.abs(np.diff(means, 4))  # a response is too smooth to show in a fourth difference
+    of_a_block = float(np.median(jitter)) / _JITTER_PER_DEVIATION if len(jitter) else 0.0
+    noise = of_a_block * (size / rate / (2 * np.pi**0.5 * SMOOTHING_S)) ** 0.5
+    width = float(np.clip(SMOOTHING_S * (_NOISE_DEVIATIONS * noise / threshold) ** 2, SMOOTHING_S, _WIDEST_S))
+    return width, noise * (SMOOTHING_S / width) ** 0.5
 
 
 def _samples_to_foot(slope: Array) -> int:
@@ -60,3 +86,19 @@ def magnitudes(responses: Responses, starts: Array, ends: Array) -> Array:
     """For each window, in seconds after the first sample, the largest response that begins in it, or else 0."""
     inside = (responses.onsets >= starts[:, None]) & (responses.onsets <= ends[:, None])
     return np.asarray(np.where(inside, responses.amplitudes, 0.0).max(axis=1, initial=0.0))
+
+
+def is_recovering(responses: Responses, starts: Array, ends: Array, rate: float) -> Array:
+    """For each window, whether the level falls so fast as it begins that a typical response would read a tenth low.
+
+    The window's own response has no say in it, or small ones would be left out and large ones kept.
+    """
+    inside = (responses.onsets >= starts[:, None]) & (responses.onsets <= ends[:, None])
+    is_scored = inside.any(axis=0) & np.isfinite(responses.amplitudes)
+    if not is_scored.any():
+        return np.zeros(len(starts), bool)
+    sizes = responses.amplitudes[is_scored]
+    typical = np.average(sizes, weights=sizes)
+    rise_time = np.average(responses.rise_times[is_scored], weights=sizes)
+    before = np.clip(np.round((starts - 2 * SMOOTHING_S) * rate).astype(int), 0, len(responses.falls) - 1)
+    return np.asarray(responses.falls[before] * rise_time > _MOST_LOSS * typical)

@@ -35,8 +35,8 @@ class Values:
     """(n_trials, n_times)."""
     wave: tuple[Array, Array] | None = None
     """For the peak of a mean wave: the times in the window, and each trial's values at them."""
-    why_missing: str = reasons.MISSING_VALUES
-    """The reason to give for a trial that has no value."""
+    why_missing: str | Array = reasons.MISSING_VALUES
+    """The reason to give for a trial that has no value, or one for each trial."""
 
 
 def in_unit(signals: Array, channel_type: str) -> Array:

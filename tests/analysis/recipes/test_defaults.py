@@ -229,10 +229,10 @@ def test_a_stated_window_that_overlaps_is_said_to_and_a_baseline_must_be_rest():
         analyze(doubling(2, 2, 2), "facial-emg")
 
 
-def sweat(times, events, name, size, delay):
+def sweat(times, events, name, size, delay, rise=0.75, fall=2.5):
     since = [np.maximum(times - onset - delay, 0) for onset, text in events if text == name]
-    shape = sum(np.exp(-seconds / 2.5) - np.exp(-seconds / 0.75) for seconds in since)
-    return size * shape / 0.418
+    shapes = [np.exp(-seconds / fall) - np.exp(-seconds / rise) for seconds in since]
+    return size * sum(shapes) / shapes[0].max()
 
 
 @pytest.mark.parametrize(("delay", "expected"), [(1.0, 0.5), (3.8, 0.5), (0.3, 0), (4.5, 0)])
@@ -244,16 +244,46 @@ def test_a_skin_conductance_response_counts_from_trough_to_peak_if_it_begins_in_
     assert list(means["scr"]) == pytest.approx([0, expected], rel=0.05)
 
 
+@pytest.mark.parametrize(("rise", "fall"), [(0.4, 2), (2, 8)])
+@pytest.mark.parametrize("rate", [4, 32])
+def test_noise_neither_cuts_up_a_skin_conductance_response_nor_makes_one(rate, rise, fall):
+    events, times = trials_every(30, 60, rate=rate)
+    level = 8 + sweat(times, events, "b", 0.25, 2, rise, fall) + noise(times, 0.02)
+    means = analyze(as_session({"EDA:gsr": level}, events, rate=rate), "autonomic").means
+    assert list(means["scr"]) == pytest.approx([0, 0.25], rel=0.07, abs=0.005)
+
+
+def test_a_response_on_the_steep_fall_of_the_last_is_left_out_and_counted():
+    events, times = trials_every(6.5, 60, rate=32)
+    level = 8 + sweat(times, events, "b", 2, 1.5, 1, 5) + sweat(times, events, "a", 0.2, 1.5)
+    result = analyze(as_session({"EDA:gsr": level}, events, rate=32), "autonomic")
+    assert differences(result)["scr"] == pytest.approx(1.8, rel=0.06)
+    assert 20 < result.recordings[0].dropped["skin still recovering from the previous trial"] < 50
+
+
 def test_autonomic_refuses_responses_that_must_overlap():
     events, times = trials_every(3, 8)
     with pytest.raises(InputError, match="the trials come every 3 s"):
         analyze(as_session({"EDA:gsr": 8 + sweat(times, events, "b", 0.5, 1.5)}, events), "autonomic")
 
 
+def heart(times, rates):
+    phase = np.cumsum(rates) / 60 / RATE % 1
+    return 1000 * np.exp(-0.5 * ((phase - 0.5) / 0.012) ** 2) + noise(times, 5)
+
+
+@pytest.mark.parametrize(("start", "end"), [(0, 1), (0, 6), (4, 6), (2, 8)])
+@pytest.mark.parametrize("level", [65, 90])
+def test_autonomic_gives_a_step_in_heart_rate_wherever_it_ends(level, start, end):
+    events, times = trials_every(12.13, 30, "b")
+    ecg = heart(times, level - 10 * during(times, events, "b", start, end))
+    found = analyze(as_session({"ECG:ecg": ecg}, events), "autonomic").means["heart_rate"][0]
+    assert found == pytest.approx(-10 * (min(end, 6) - start) / 6, rel=0.1, abs=0.4)  # a quarter of a beat's time
+
+
 def test_a_step_in_heart_rate_is_on_time():
     events, times = trials_every(10.13, 40, "b")
-    phase = np.cumsum(70 - 10 * during(times, events, "b", 0, 3)) / 60 / RATE % 1
-    ecg = 1000 * np.exp(-0.5 * ((phase - 0.5) / 0.012) ** 2) + noise(times, 5)
+    ecg = heart(times, 70 - 10 * during(times, events, "b", 0, 3))
     seconds = {f"s{start}": {"heart_rate": "ECG", "window": [f"{start} s", f"{start + 1} s"]} for start in range(4)}
     recipe = {"epochs": {"baseline": ["-1 s", "0 s"]}, "measures": seconds}
     means = analyze(as_session({"ECG:ecg": ecg}, events), recipe).means
