@@ -62,7 +62,7 @@ def measure(inputs: Sequence[Input], recipe: Recipe, runner: Runner) -> Measured
 
 def measure_tables(data: Any, recipe: Recipe, progress: Progress | None) -> Measured:
     """For `source: table`."""
-    tables = read_trial_tables(data, [measure.column for measure in recipe.measures.values() if measure.column])
+    tables = read_trial_tables(data, recipe)
     trials, warnings = join_tables(tables)
     with located(tables[0].path or tables[0].name):
         definitions = define(recipe.measures, Available({}, (), list(trials), (0.0, 0.0), None))

@@ -3,6 +3,7 @@
 from collections.abc import Collection
 from dataclasses import replace
 
+import mne
 import numpy as np
 from scipy import ndimage
 
@@ -25,35 +26,52 @@ _MOST_OF_AN_ELECTRODE = 0.25  # share of the time; with more it is better rebuil
 def without_dropouts(session: Session, channels: Collection[str]) -> Session:
     """With NaN where one of these channels dropped out. An EEG electrode that often did so alone is marked bad."""
     raw = session.raw
-    rate = raw.info["sfreq"]
-    types = dict(zip(raw.ch_names, types_of(raw.info), strict=True))
-    judged = [name for name in channels if types[name] in _JUDGED_TYPES and name not in raw.info["bads"]]
-    if not judged:
+    if not _judged(raw.info, channels):
         return session
-    data = raw._data if raw.preload else raw.get_data()  # MNE has no public view of its samples
-    dropouts = {}
-    for name in judged:
-        find = _without_contact if types[name] == "gsr" else _stuck
-        if (is_out := find(data[raw.ch_names.index(name)], rate)).any():
-            dropouts[name] = is_out
-    if not dropouts:
-        return session
+    if not raw.preload:
+        raw = raw.copy().load_data(verbose="error")
+    # MNE has no public view of its samples.
+    dropouts, bad = find_dropouts(raw._data, raw.info, channels, is_continuous=session.structure != "trials")
+    if dropouts or bad:
+        raw = raw.copy()
+        raw.info["bads"] = [*raw.info["bads"], *bad]
+    for row, is_out in dropouts.items():
+        raw._data[row, is_out] = np.nan
+    return replace(session, raw=raw, bad_channels={**session.bad_channels, **dict.fromkeys(bad, "flat")})
 
-    raw = raw.copy().load_data(verbose="error")
-    electrodes = [name for name in judged if types[name] == "eeg"]
-    all_are_out = np.sum([dropouts[name] for name in electrodes if name in dropouts], axis=0) > len(electrodes) / 2
-    bad = dict(session.bad_channels)
-    for name, is_out in dropouts.items():
-        if name in electrodes and np.mean(is_out & ~all_are_out) > _MOST_OF_AN_ELECTRODE:
-            raw.info["bads"] = [*raw.info["bads"], name]
-            bad[name] = "flat"
-        else:
-            raw._data[raw.ch_names.index(name), is_out] = np.nan
-    return replace(session, raw=raw, bad_channels=bad)
+
+def find_dropouts(
+    data: Array, info: mne.Info, channels: Collection[str], is_continuous: bool
+) -> tuple[dict[int, Array], list[str]]:
+    """By row of `data`, the samples that are missing; and the electrodes that are bad instead.
+
+    `data` is (n_channels, n_samples). Where it holds trials end to end, a dropout has no way into its neighbours.
+    """
+    rate = info["sfreq"]
+    types = _judged(info, channels)
+    dropouts = {}
+    for row, kind in types.items():
+        is_out = _without_contact(data[row]) if kind == "gsr" else _stuck(data[row], rate)
+        if is_out.any():
+            margin_s = _CONTACT_MARGIN_S if kind == "gsr" else _STUCK_MARGIN_S
+            dropouts[row] = ndimage.maximum_filter1d(is_out, 2 * round(margin_s * rate * is_continuous) + 1)
+    electrodes = [row for row, kind in types.items() if kind == "eeg"]
+    of_electrodes = {row: dropouts[row] for row in electrodes if row in dropouts}
+    all_are_out = np.sum(list(of_electrodes.values()), axis=0) > len(electrodes) / 2
+    bad = [row for row, is_out in of_electrodes.items() if np.mean(is_out & ~all_are_out) > _MOST_OF_AN_ELECTRODE]
+    return {row: is_out for row, is_out in dropouts.items() if row not in bad}, [info.ch_names[row] for row in bad]
+
+
+def _judged(info: mne.Info, channels: Collection[str]) -> dict[int, str]:
+    """By row, the type of each channel in which a dropout can be told."""
+    good = set(channels) - set(info["bads"])
+    return {
+        row: kind for row, kind in enumerate(types_of(info)) if kind in _JUDGED_TYPES and info.ch_names[row] in good
+    }
 
 
 def _stuck(wave: Array, rate: float) -> Array:
-    """For each sample, whether it lies in or beside a long run of one value."""
+    """For each sample, whether it lies in a long run of one value."""
     nowhere = np.zeros(len(wave), bool)
     shortest = max(round(_STUCK_S * rate), _FEWEST_STUCK)
     repeats = wave[1:] == wave[:-1]
@@ -64,16 +82,12 @@ def _stuck(wave: Array, rate: float) -> Array:
     longest_alive = np.diff(np.flatnonzero(np.concatenate([[True], is_stuck, [True]]))).max()
     if longest_alive < _ALIVE_S * rate or repeats[~is_stuck[1:]].mean() > _MOST_REPEATS:
         return nowhere
-    return _widened(is_stuck, _STUCK_MARGIN_S * rate)
+    return is_stuck
 
 
-def _without_contact(conductance: Array, rate: float) -> Array:
+def _without_contact(conductance: Array) -> Array:
     """The return of contact would otherwise be scored as a huge response."""
     usual = np.median(np.nan_to_num(conductance))
     if usual < _LEAST_SKIN_S:
         return np.zeros(len(conductance), bool)
-    return _widened(conductance < _LOST_CONTACT * usual, _CONTACT_MARGIN_S * rate)
-
-
-def _widened(marks: Array, samples: float) -> Array:
-    return np.asarray(ndimage.maximum_filter1d(marks, 2 * round(samples) + 1)) if marks.any() else marks
+    return np.asarray(conductance < _LOST_CONTACT * usual)

@@ -52,12 +52,6 @@ def analyse_trials(study: Study, recipe: Recipe, progress: Progress | None = Non
     found.over = whole.design.over
     found.confounds = positions.confounds(trials, whole.contrasts, whole.design)
     found.position = positions.positions(trials)
-    for text, columns in whole.design.pooled.items():
-        if columns:
-            found.warnings.append(
-                f"The sides of {text} hold unequal shares of {listing(columns)}, which the design does not name, so "
-                "its effect may pass for theirs. Add it to `within`."
-            )
 
     tables: dict[str, list[dict[str, object]]] = defaultdict(list)
     waveforms: dict[str, pd.Series] = {}

@@ -15,6 +15,8 @@ from mien.analysis.effects.factors import Factors
 from mien.analysis.effects.statistics import Sample
 from mien.analysis.effects.terms import BOOKKEEPING, Term, as_names, find_term
 from mien.analysis.recipes.contrasts import Cell, Contrast, Factor
+from mien.inputs.errors import InputError
+from mien.inputs.names import listing
 
 Over = Literal["participants", "trials", "blocks", "items"]
 
@@ -62,8 +64,6 @@ class Design:
     """By contrast and cell, the cells of the design that it spans. They share its weight equally."""
     strata: dict[str, list[str]] = field(default_factory=dict)
     """By contrast, the columns over whose levels it is weighed."""
-    pooled: dict[str, list[str]] = field(default_factory=dict)
-    """By contrast of the design's factors, the attributes outside the design that its sides hold unevenly."""
     people_of: dict[tuple[str, Cell], frozenset[str]] = field(default_factory=dict)
     """By contrast and cell, who has it or a cell that anyone has with it. Only where that divides the participants."""
     unit_sets: dict[Cell, int] = field(default_factory=dict)
@@ -78,11 +78,9 @@ class Design:
             terms |= {name: find_term(name, trials, source) for name in contrast.terms if name not in terms}
         design = Design(over, factors, terms)
         kept = trials[trials["rejected"] == ""]
+        design._check_nothing_is_pooled(kept)
         for contrast in contrasts:
-            uneven = design._uneven_attributes(contrast, kept)
-            if design.is_of_factors(contrast):
-                design.pooled[contrast.text] = uneven
-                uneven = []
+            uneven = [] if design.is_of_factors(contrast) else design._uneven_attributes(contrast, kept)
             design.strata[contrast.text] = [*factors.levels, *uneven]
             design._divide_cells(contrast, kept)
             if over == "participants":
@@ -248,6 +246,20 @@ class Design:
         for cell, link in zip(cells, links, strict=True):
             has_one = cells_of_person.loc[:, links == link].any(axis=1)
             self.people_of[contrast.text, cell] = frozenset(has_one.index[has_one])
+
+    def _check_nothing_is_pooled(self, kept: pd.DataFrame) -> None:
+        """An ANOVA pools the trials of each cell, whatever else differs among them."""
+        for factor, levels in self.factors.levels.items():
+            cells = tuple(Cell(1, (self.level(factor, level),)) for level in levels)
+            if uneven := self._uneven_attributes(Contrast("", cells), kept):
+                cause = (
+                    f"the levels of {factor} hold unequal shares of {listing(uneven)}, which the design does not "
+                    f"name, so an effect of that would pass for one of {factor}"
+                )
+                fix = (
+                    f"name both under `within` in `design`, or leave `design` out so that {listing(uneven)} is weighed"
+                )
+                raise InputError(cause, fix=fix)
 
     def _uneven_attributes(self, contrast: Contrast, kept: pd.DataFrame) -> list[str]:
         """The attributes outside the design whose own effect pooling would pass off as the contrast's.

@@ -14,6 +14,7 @@ from mien.analysis.live.live_channels import Wiring, wire
 from mien.analysis.live.online_classifier import OnlineClassifier
 from mien.analysis.live.trained import Decision, TrainedModel
 from mien.inputs.names import listing
+from mien.rigs.channel_types import VOLTAGE_TYPES
 from mien.rigs.schema import Rig
 from mien.xdf.streams import StreamInfo
 
@@ -99,22 +100,24 @@ class Recogniser:
             return LiveDecision(self._latest, None, f"No decision: values are missing in {listing(names[broken])}.")
         if (flat := np.ptp(window, axis=-1) == 0).all():
             return LiveDecision(self._latest, None, "No decision: every channel is flat.")
+        # A slow sensor may well stand still for a window.
+        is_electrode = np.array([wiring.channels[position].type in VOLTAGE_TYPES for position in wiring.positions])
+        if (flat & is_electrode).any():
+            return LiveDecision(self._latest, None, f"No decision: {listing(names[flat & is_electrode])} is flat.")
+        ratio = float(np.median(spread)) / self._model.amplitude
+        if not 1 / _OTHER_UNIT < ratio < _OTHER_UNIT:
+            size = f"over {_OTHER_UNIT} times {'stronger' if ratio > 1 else 'weaker'}"
+            problem = f"No decision: the signal is {size} than in training. Check its unit and electrodes."
+            return LiveDecision(self._latest, None, problem)
         self._wiring = wiring  # a unit that was guessed from real values is kept
-        ratio, problem = float(np.median(spread)) / self._model.amplitude, ""
-        if flat.any():
-            problem = f"Flat, so decisions may be wrong: {listing(names[flat])}."
-        elif not 1 / _OTHER_UNIT < ratio < _OTHER_UNIT:
-            size = "stronger" if ratio > 1 else "weaker"
-            problem = f"The signal is over {_OTHER_UNIT} times {size} than in training. Check its unit and electrodes."
-        # Overlapping windows would count the same samples several times, and a faulty one would mislead.
-        remember = not problem and self._unseen >= self._model.samples
+        remember = self._unseen >= self._model.samples  # overlapping windows would count samples several times
         if remember:
             self._unseen = 0
         decision = self._model.decision(self._decider.decide(window[None], remember))
         values = decision.values
         if self._unsure and self._is_unsure(window, decision):
             values = dict.fromkeys(values, UNSURE)
-        return LiveDecision(self._latest, Decision(self._steadied(values), decision.probabilities), problem)
+        return LiveDecision(self._latest, Decision(self._steadied(values), decision.probabilities))
 
     def _is_unsure(self, window: Array, decision: Decision) -> bool:
         if self._model.novelty and self._model.novelty.is_novel(window):

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from mien.analysis.base.arrays import Array, SignalInfo
-from mien.analysis.cleaning.dropouts import without_dropouts
+from mien.analysis.cleaning.dropouts import find_dropouts, without_dropouts
 from mien.analysis.cleaning.needs import needed_channels
 from mien.analysis.cleaning.recording import clean_session, unbroken_pieces
 from mien.analysis.reading.finding.fingerprint import checksums
@@ -121,13 +121,17 @@ def read_trials(given: Input, recipe: Recipe, all_channels: bool = False) -> Can
             cut, continuous = cut_own_epochs(loaded, settings)
         pieces = [slice(first, first + cut.size) for first in cut.firsts.tolist()]
         summary = replace(summary, simulated=says_simulated(loaded.info))
-        return _screened(cut, continuous, pieces, loaded.info, summary, settings.reject, None)
+        info = loaded.info.copy()
+        dropouts, bad = find_dropouts(continuous, info, _used_channels(recipe, info), is_continuous=False)
+        info["bads"] += bad
+        for row, is_out in dropouts.items():
+            continuous[row, is_out] = np.nan
+        return _screened(cut, continuous, pieces, info, summary, settings.reject, None)
 
-    types = dict(zip(loaded.raw.ch_names, types_of(loaded.raw.info), strict=True))
-    needed = None if recipe.steps or all_channels else needed_channels(recipe, types)
+    used = _used_channels(recipe, loaded.raw.info)
+    needed = None if all_channels else used
     marked_by_eye = tuple(name for name, why in loaded.bad_channels.items() if why == BY_EYE)
-    if recipe.measures:
-        loaded = without_dropouts(loaded, needed_channels(recipe, types))
+    loaded = without_dropouts(loaded, used)
     with located(given.name):
         steps = recipe.clean if recipe.clean_cut_trials or loaded.structure != "trials" else ()
         session, applied = clean_session(loaded, steps, given.is_fresh, needed)
@@ -149,6 +153,12 @@ def read_trials(given: Input, recipe: Recipe, all_channels: bool = False) -> Can
     raw = session.raw
     continuous = raw._data if raw.preload else raw.get_data()  # MNE has no public view of its samples
     return _screened(cut, continuous, unbroken_pieces(raw), raw.info, summary, settings.reject, session)
+
+
+def _used_channels(recipe: Recipe, info: mne.Info) -> set[str]:
+    """A model may read any."""
+    types = dict(zip(info.ch_names, types_of(info), strict=True))
+    return set(types) if recipe.steps else needed_channels(recipe, types)
 
 
 def cut_session(session: Session, recipe: Recipe) -> Cut:

@@ -11,6 +11,8 @@ import numpy as np
 import pandas as pd
 
 from mien.analysis.reading.session import reasons
+from mien.analysis.recipes.contrasts import parse_contrast
+from mien.analysis.recipes.schema import Recipe
 from mien.analysis.trials.items import find_items
 from mien.inputs.errors import InputError
 from mien.inputs.names import listing, parse_number, same_name
@@ -23,6 +25,7 @@ _PARTICIPANT = ("participant", "participant_id", "subject", "subject_id")
 _TEXTS = ("participant", "session", "task", "block", "condition", "item", "unit", "rejected")
 _SUFFIXES = (".csv", ".tsv", ".xlsx")
 _UNKNOWN = ("", "na", "n/a", "nan", "#n/a", "<na>")
+_CODE = re.compile(r"[A-Z]{2,3}")
 _NO_NUMBER = (*_UNKNOWN, "none", "null", ".", "-", "--", "[]")
 _TRUTHS = {"true": 1.0, "false": 0.0}
 _KEPT = ("", "0", "false", "no")
@@ -43,14 +46,14 @@ def table() -> None:
     raise InputError("a table has no signal to classify", fix="give the recipe `measures`")
 
 
-def read_trial_tables(data: Any, numbers: Sequence[str]) -> list[TrialTable]:
-    """From a file, a DataFrame, a folder, or a list of them. The columns `numbers` must hold nothing else."""
+def read_trial_tables(data: Any, recipe: Recipe) -> list[TrialTable]:
+    """From a file, a DataFrame, a folder, or a list of them. The measures' columns must hold only numbers."""
     tables = []
     for item in data if isinstance(data, list | tuple) else [data]:
         if isinstance(item, pd.DataFrame):
-            tables.append(_of_frame(item, numbers))
+            tables.append(_of_frame(item, recipe))
         elif isinstance(item, str | PathLike):
-            tables += [_of_file(path, numbers) for path in _files_in(Path(item).expanduser())]
+            tables += [_of_file(path, recipe) for path in _files_in(Path(item).expanduser())]
         else:
             cause = f"`source: table` cannot take an object of the type {type(item).__name__}"
             raise InputError(cause, fix="give a CSV, TSV or XLSX file, or a DataFrame")
@@ -100,21 +103,25 @@ def _files_in(path: Path) -> list[Path]:
     return files
 
 
-def _of_file(path: Path, numbers: Sequence[str]) -> TrialTable:
-    read = read_table(path, expect=[*_PARTICIPANT, *numbers])
+def _measured_columns(recipe: Recipe) -> list[str]:
+    return [measure.column for measure in recipe.measures.values() if measure.column]
+
+
+def _of_file(path: Path, recipe: Recipe) -> TrialTable:
+    read = read_table(path, expect=[*_PARTICIPANT, *_measured_columns(recipe)])
     cells = pd.DataFrame([row.cells for row in read.rows], [row.line for row in read.rows], read.columns, object)
     cells.index.name = "line"
-    return _tidied(TrialTable(path.name, path, cells), numbers, read.decimal_comma)
+    return _tidied(TrialTable(path.name, path, cells), recipe, read.decimal_comma)
 
 
-def _of_frame(frame: pd.DataFrame, numbers: Sequence[str]) -> TrialTable:
+def _of_frame(frame: pd.DataFrame, recipe: Recipe) -> TrialTable:
     frame = frame.reset_index(drop=not any(frame.index.names)).rename(columns=str).rename_axis("row")
     if frame.columns.duplicated().any():
         raise InputError(f"two columns are called {frame.columns[frame.columns.duplicated()][0]}", fix="rename one")
-    return _tidied(TrialTable("the table", None, frame), numbers, decimal_comma=False)
+    return _tidied(TrialTable("the table", None, frame), recipe, decimal_comma=False)
 
 
-def _tidied(given: TrialTable, numbers: Sequence[str], decimal_comma: bool) -> TrialTable:
+def _tidied(given: TrialTable, recipe: Recipe, decimal_comma: bool) -> TrialTable:
     """`given.trials` holds the cells as they came, indexed by their line or row."""
     file = given.path or given.name
     cells = given.trials.rename(columns=_unguarded)
@@ -127,9 +134,11 @@ def _tidied(given: TrialTable, numbers: Sequence[str], decimal_comma: bool) -> T
     cells = cells.rename(columns={participant: "participant", **names})
     columns = {}
     for name, column in cells.items():
-        is_measure = any(same_name(str(name), [wanted]) for wanted in numbers)
-        values = None if name in _TEXTS else _as_numbers(column, decimal_comma, file if is_measure else None)
-        columns[name] = _as_texts(column) if values is None else values
+        is_measure = any(same_name(str(name), [wanted]) for wanted in _measured_columns(recipe))
+        has_na = not is_measure and _has_the_level_na(column, recipe, file)
+        is_text = name in _TEXTS or has_na
+        values = None if is_text else _as_numbers(column, decimal_comma, file if is_measure else None)
+        columns[name] = _as_texts(column, has_na) if values is None else values
     trials = pd.DataFrame(columns)
     if trials["participant"].isna().any():
         place = f"{cells.index.name} {trials['participant'].isna().idxmax()}"
@@ -151,10 +160,45 @@ def _unguarded(text: str) -> str:
     return text[1:] if text.startswith("'") and as_text(text[1:]) == text else text
 
 
-def _as_texts(column: pd.Series) -> pd.Series:
+def _has_the_level_na(column: pd.Series, recipe: Recipe, file: Path | str) -> bool:
+    """R writes NA for a missing value, but it is also negative affect, North America and someone's initials."""
+    levels = {str(value).strip() for value in column.dropna().unique()}
+    if "NA" not in levels:
+        return False
+    others = levels - {"NA", ""}
+    has_codes = any(_CODE.fullmatch(level) for level in others)
+    if column.name == "participant":
+        return has_codes
+    words = _words_in(recipe)
+    is_named = column.name == "condition" or str(column.name).casefold() in words
+    if not is_named and not words & {level.casefold() for level in others}:
+        return False
+    if "na" in words:
+        return not others or any(re.search(r"[^\W\deE]", level) for level in others)  # among numbers it is none
+    if has_codes and "" not in levels:
+        cause = f"{column.name} holds NA beside {listing(sorted(others), 4)}, which may be a level or a missing value"
+        fix = (
+            f"add `display: {{order: {{{column.name}: [NA]}}}}` to the recipe if it is a level, or "
+            f"`exclude: {{trials: [{column.name}=NA]}}` if it is missing"
+        )
+        raise InputError(cause, file=file, fix=fix)
+    return has_codes  # beside empty cells, which are the missing ones
+
+
+def _words_in(recipe: Recipe) -> set[str]:
+    """The columns and levels that its design, contrasts, exclusions and display name, in lower case."""
+    texts = [*(planned.contrast for planned in recipe.contrasts), *recipe.exclude.trials]
+    names = [part for text in texts for term in parse_contrast(text).terms for part in term.split("=")]
+    names += [*recipe.design.names, *recipe.display.labels, *recipe.display.colours]
+    names += [name for column, levels in recipe.display.order.items() for name in (column, *levels)]
+    return {name.strip().casefold() for name in names}
+
+
+def _as_texts(column: pd.Series, has_na: bool) -> pd.Series:
     def text(value: object) -> str | None:
         written = f"{value:.12g}" if isinstance(value, float) else _unguarded(str(value).strip())
-        return None if written.casefold() in _UNKNOWN else written
+        is_unknown = written.casefold() in _UNKNOWN and not (has_na and written == "NA")
+        return None if is_unknown else written
 
     codes, values = pd.factorize(column)
     return pd.Series(np.array([*map(text, values), None], object)[codes], column.index, object)

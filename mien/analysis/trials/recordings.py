@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -14,7 +15,7 @@ from typing import Any
 
 import mne
 
-from mien.analysis.reading.finding.session_files import SessionFiles, doubts_about_test, find_visits, fitting_pattern
+from mien.analysis.reading.finding.session_files import common_folder, doubts_about_test, find_visits, fitting_pattern
 from mien.analysis.reading.formats.bids_sidecars import exported_recipe
 from mien.analysis.reading.load import Session, load_session, load_visit, participant_of
 from mien.analysis.reading.session.cut_epochs import Classes, as_classes, as_window
@@ -28,7 +29,12 @@ from mien.rigs.loading import load_rig
 from mien.rigs.schema import Rig
 from mien.sessions import names as file_names
 from mien.sessions.manifest import Manifest
-from mien.sessions.path_names import name_parts, usual_parts
+
+_OCCASION = re.compile(
+    r"(?<![a-z])([a-z]*day|week|ses|session|visit|batch|run|old|new|pre|post|before|after|first|second|train|training"
+    r"|test|calibration)(?![a-z])[ _-]?\d*",
+    re.IGNORECASE,
+)
 
 
 @dataclass(frozen=True)
@@ -49,9 +55,7 @@ class Input:
     warnings: tuple[str, ...] = ()
     """Those that only the other inputs could raise."""
     is_told: bool = False
-    """Whether `--names` says what it is. If that names nobody, all are one person's."""
-    session: str = ""
-    """Which session it is, where the names of its files say that and no more."""
+    """Whether `--names`, or the metadata of epochs, says what it is. If that names nobody, all are one person's."""
 
     @property
     def files(self) -> tuple[Path, ...]:
@@ -108,18 +112,9 @@ def find_inputs(paths: Sequence[Path], loading: dict[str, Any]) -> list[Input]:
                 later_runs=visit.paths[1:],
                 is_fresh=True,
                 is_told=bool(loading.get("names")),
-                session=visit.session if _is_one_sitting(visit) else "",
             )
         )
     return inputs
-
-
-def _is_one_sitting(visit: SessionFiles) -> bool:
-    """Not so anna_day1.edf and bea_day1.edf, which share a session's number and nothing else."""
-    if len(visit.paths) == 1 or visit.is_trials:
-        return True
-    parts = [usual_parts(path.name) | name_parts(Path(path.name)) for path in visit.paths]
-    return all("run" in named or "ses" not in named for named in parts)
 
 
 def named_apart(inputs: Sequence[Input]) -> list[Input]:
@@ -172,15 +167,21 @@ def check_whose(nameless: Sequence[Input]) -> None:
 
 
 def check_whose_to_learn_from(inputs: Sequence[Input]) -> None:
-    """Refuse files that would train one model with nothing to say that they are one person's.
+    """As `check_whose`, since the figure for new people is not that for a new day.
 
-    A model is scored on whole recordings that it has not seen, so names that number the sessions are enough. Of two
-    recordings each is tested on the other, whoever's they are.
+    Two recordings pass if their names tell two occasions apart and nothing else, as old.xdf and today.xdf do.
     """
-    nameless = [given for given in inputs if given.files and not given.participant and not given.is_test]
-    sessions = {given.session for given in nameless} - {""}
-    if len(sessions) < len(nameless) and sum(len(given.files) for given in nameless) > 2:
+    nameless = [given for given in inputs if not given.participant and not given.is_test]
+    files = [path for given in nameless for path in given.files]
+    is_a_pair = len(nameless) == 2 and (not files or _name_occasions(files))
+    if not is_a_pair:
         check_whose(nameless)
+
+
+def _name_occasions(files: Sequence[Path]) -> bool:
+    folder = common_folder(files)
+    names = [path.absolute().relative_to(folder).as_posix() for path in files]
+    return len({_OCCASION.sub("", name) for name in names}) == 1
 
 
 def _with_doubts_about_test(inputs: list[Input], names: str | None) -> list[Input]:
@@ -216,7 +217,7 @@ def _in_memory(item: Any, loading: dict[str, Any]) -> Input:
     if isinstance(item, Session):
         return Input(item.name, lambda: item, item.path, item.participant)
     if isinstance(item, mne.BaseEpochs):
-        return Input("epochs", lambda: item)
+        return Input("epochs", lambda: item, is_told=item.metadata is not None and "participant" in item.metadata)
     if isinstance(item, mne.io.BaseRaw):
         # It gets no path: two parts of one file, cropped apart, are not one recording given twice.
         file = Path(item.filenames[0]) if item.filenames[0] else None

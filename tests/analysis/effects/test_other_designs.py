@@ -145,7 +145,12 @@ def test_the_means_add_up_to_a_contrast_that_weighs_an_attribute(uneven):
 def test_a_design_of_groups_does_not_bring_back_the_pooling_of_unequal_cells(uneven):
     result = tested(uneven, design={"between": ["arm"]}, contrasts=["b - a"])
     assert result.effects["difference"][0] == pytest.approx(tested(uneven).effects["difference"][0])
-    assert "unequal shares of side" in " ".join(tested(uneven, design={"within": ["condition"]}).warnings)
+
+
+@pytest.mark.parametrize("contrasts", [[], ["left - right"]])
+def test_a_design_that_omits_an_uneven_attribute_stops(uneven, contrasts):
+    with pytest.raises(InputError, match="unequal shares of side"):
+        tested(uneven, design={"within": ["condition"]}, contrasts=contrasts)
 
 
 def test_the_error_of_a_time_course_is_that_of_the_mixed_model():

@@ -151,3 +151,23 @@ def test_a_questionnaires_sum_is_a_covariate_where_the_recipe_names_it(trials, t
     assert result.anova.set_index("term")["p"]["anxiety:condition"] == pytest.approx(slope.pvalue)
     assert "medication" not in result.trials and result.warnings[0].startswith("12: their anxiety is unknown")
     assert "anxiety" not in tested(tmp_path / "log.csv").trials
+
+
+@pytest.mark.parametrize("column", ["condition", "affect"])
+def test_na_is_a_level_where_the_recipe_names_it_and_is_asked_about_among_codes(tmp_path, column):
+    trials = factorial(6, **{column: ["PA", "NA", "calm"]})
+    trials.to_csv(tmp_path / "trials.csv", index=False)
+    means = trials.groupby(column)["y"].mean()
+    found = tested(tmp_path / "trials.csv", contrasts=["PA - NA"]).effects["difference"].item()
+    assert found == pytest.approx(means["PA"] - means["NA"])
+    design = {"within": [column]}
+    with pytest.raises(InputError, match="a level or a missing value"):
+        tested(tmp_path / "trials.csv", design=design)
+    assert len(tested(tmp_path / "trials.csv", design=design, display={"order": {column: ["NA"]}}).cells) == 3
+    assert len(tested(tmp_path / "trials.csv", design=design, exclude={"trials": [f"{column}=NA"]}).cells) == 2
+
+
+def test_na_is_missing_among_words_and_a_name_among_initials():
+    trials = factorial(3, condition=["happy", "angry", "NA"]).replace({"01": "NA", "02": "JK", "03": "TB"})
+    result = tested(trials)
+    assert result.effects[["contrast", "n"]].to_numpy().tolist() == [["happy - angry", 3]]

@@ -60,17 +60,12 @@ def test_no_window_spans_a_gap(model):
 
 
 @pytest.mark.parametrize(
-    ("factor", "decides", "problem"),
-    [
-        ([np.nan] + [1] * 7, False, "missing in AF3"),
-        (0, False, "flat"),
-        ([1] * 7 + [0], True, "AF4"),
-        (1e3, True, "unit"),
-    ],
+    ("factor", "problem"),
+    [([np.nan] + [1] * 7, "missing in AF3"), (0, "flat"), ([1] * 7 + [0], "AF4 is flat"), (1e3, "unit")],
 )
-def test_a_bad_window_is_named(model, factor, decides, problem):
+def test_a_bad_window_is_named_and_gets_no_decision(model, factor, problem):
     (verdict,) = Recogniser(model, stream(), every=1).push(SAMPLES[:128] * factor, TIMES[:128])
-    assert bool(verdict.decision) == decides and problem in verdict.problem
+    assert verdict.decision is None and problem in verdict.problem
 
 
 def test_a_stream_that_does_not_match_is_refused(model):

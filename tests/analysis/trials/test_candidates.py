@@ -115,3 +115,16 @@ def test_a_marker_that_also_ends_its_trial_stops_until_the_recipe_says_which_cou
         candidates_of(raw)
     assert candidates_of(raw, every=2).table["condition"].tolist() == conditions.tolist()
     assert len(candidates_of(raw, every=1).table) == 80
+
+
+@pytest.mark.parametrize("recipe", [MEAN, QUICK])
+@pytest.mark.parametrize("is_cut", [False, True])
+def test_trials_in_which_a_lead_was_off_count_for_nothing(recipe, is_cut):
+    """Only in trials of one class, by which a model would tell it."""
+    raw = marked_noise("ab" * 20)
+    for trial in range(0, 16, 2):
+        raw._data[0, (2 * trial + 1) * RATE : (2 * trial + 2) * RATE] = 0
+    given = mne.Epochs(raw, tmin=0, tmax=0.99, baseline=None, preload=True, verbose="error") if is_cut else raw
+    result = analyze(given, recipe, events={"a": "a", "b": "b"}, window=(0, 0.9))
+    assert result.n_trials == 32 and sum(result.recordings[0].dropped.values()) == 8
+    assert np.isfinite(given.get_data()).all()

@@ -37,7 +37,10 @@ def test_files_that_name_nobody_stop_with_a_pattern_that_fits(tmp_path, layout):
         (["anna_day1", "anna_day2", "bea_day1", "bea_day2"], MEAN),
         (["anna_day1", "anna_day2", "bea_day1", "bea_day2"], QUICK),
         (["anna/day1", "anna/day2", "bea/day1", "bea/day2"], QUICK),
-        (["anna", "bea", "carl"], QUICK),
+        (["anna", "bea"], QUICK),
+        (["anna_day1", "bea_day2"], QUICK),
+        (["s1", "s2"], QUICK),
+        (["session1", "session2", "session3"], QUICK),
     ],
 )
 def test_a_day_is_no_person_and_a_classifier_stops_too(tmp_path, files, recipe):
@@ -47,9 +50,17 @@ def test_a_day_is_no_person_and_a_classifier_stops_too(tmp_path, files, recipe):
         analyze(tmp_path, recipe)
 
 
-def test_epochs_that_name_nobody_stop():
+@pytest.mark.parametrize("files", [["old", "today"], ["day1", "day2"], ["monday/eeg", "friday/eeg"]])
+def test_a_classifier_takes_two_files_that_are_named_for_their_occasions(tmp_path, files):
+    for seed, name in enumerate(files):
+        saved(tmp_path / f"{name}-epo.fif", seed)
+    assert analyze([tmp_path / f"{name}-epo.fif" for name in files], QUICK).split == "session"
+
+
+@pytest.mark.parametrize("recipe", [MEAN, QUICK])
+def test_epochs_that_name_nobody_stop(recipe):
     with pytest.raises(InputError, match="`participant` column"):
-        analyze([noise_epochs("ab" * 6, seed) for seed in range(3)], MEAN)
+        analyze([noise_epochs("ab" * 6, seed) for seed in range(3)], recipe)
 
 
 @pytest.mark.parametrize("rehearsal", ["sub-test_ses-1", "sub-1_ses-0"])
