@@ -23,7 +23,7 @@ from scipy import ndimage
 
 from mien.analysis import analyze
 from mien.analysis.effects.anova import anova_of_means
-from mien.analysis.effects.clusters import cluster_tests, stimulus_sample
+from mien.analysis.effects.clusters import cluster_tests, with_stimuli
 from mien.analysis.effects.contrast_tests import test_contrast
 from mien.analysis.effects.design import Design, Observations, with_units
 from mien.analysis.effects.factors import Factors, find_factors
@@ -153,7 +153,7 @@ def clusters(studies):
             courses = smooth_noise(random, len(trials)) + spread * smooth_noise(random, 2 * each)[picture]
             observed = Observations(trials, courses + 0.2 * smooth_noise(random, cell.max() + 1)[cell])
             people = design.samples(contrast, observed)
-            both = [*people, stimulus_sample(contrast, design, observed)]
+            both = with_stimuli(people, contrast, design, observed)
             tests = [cluster_tests([samples], 0)[0] for samples in (both, people)]
             found.append([any(cluster.p < 0.05 for cluster in test) for test in tests])
         rate, over_people = np.mean(found, axis=0)

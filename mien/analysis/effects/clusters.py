@@ -1,7 +1,7 @@
 """A cluster permutation test over time (Maris and Oostenveld 2007), with all permutations as one matrix product."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -61,12 +61,12 @@ def cluster_tests(courses: Sequence[Sequence[Sample]], seed: int) -> list[list[C
     return tests
 
 
-def stimulus_sample(contrast: Contrast, design: Design, observed: Observations) -> Sample:
-    """What the choice of stimuli adds to the error of a contrast, as one more sample, whose mean is 0.
+def with_stimuli(people: Sequence[Sample], contrast: Contrast, design: Design, observed: Observations) -> list[Sample]:
+    """The participants' samples, and one more for what the choice of stimuli adds to the error. Its mean is 0.
 
-    An observation is a stimulus's part in the contrast, apart from each person's cell means. It is shrunk by the noise
-    of single trials, which the participants' samples hold already. So the squared error is that over people plus that
-    over stimuli less that over trials, as in a quasi-F, and never less than that over people.
+    An observation is a stimulus's part in the contrast, apart from each person's cell means. The squared error is that
+    over people plus that over stimuli less that over trials, as in a quasi-F, and never less than that over people.
+    The noise of single trials is in both. It stays with the smaller sample, whose few observations limit what is known.
     """
     items = as_names(observed.table[design.factors.item]).to_numpy()
     is_usable = np.isfinite(observed.values).all(axis=1)
@@ -86,9 +86,25 @@ def stimulus_sample(contrast: Contrast, design: Design, observed: Observations) 
     by_item = by_viewing.groupby(level=1).sum().to_numpy()
     total = np.sum(by_item**2, axis=0)
     noise = np.sum(by_viewing.to_numpy() ** 2, axis=0)
-    kept = np.divide(total - noise, total, out=np.zeros(len(total)), where=total > noise)
     count = len(by_item)
-    return Sample(1, by_item * np.sqrt(kept * count * (count - 1)))
+    of_stimuli = np.maximum(total - noise, 0)
+    sizes = [len(sample.values) for sample in people]
+    if count < sum(sizes) and min(sizes) > 1:
+        of_people = sum(sample.weight**2 * sample.values.var(axis=0, ddof=1) / len(sample.values) for sample in people)
+        moved = np.min([noise, total, of_people], axis=0)
+        of_stimuli += moved
+        people = [_shrunk(sample, _share(of_people - moved, of_people)) for sample in people]
+    return [*people, Sample(1, by_item * np.sqrt(_share(of_stimuli, total) * count * (count - 1)))]
+
+
+def _share(part: Array, whole: Array) -> Array:
+    return np.asarray(np.divide(part, whole, out=np.zeros(len(whole)), where=whole > 0))
+
+
+def _shrunk(sample: Sample, share: Array) -> Sample:
+    """With the same mean, and this share of its variance."""
+    mean = sample.values.mean(axis=0)
+    return replace(sample, values=mean + (sample.values - mean) * np.sqrt(share))
 
 
 def _search(samples: Sequence[Sample], seed: int) -> tuple[list[tuple[int, int, float]], Array]:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from mien.analysis.base.arrays import Array
 from mien.analysis.effects.cells import CellMean, Grid, Levels, cell_means
-from mien.analysis.effects.clusters import Cluster, cluster_tests, stimulus_sample
+from mien.analysis.effects.clusters import Cluster, cluster_tests, with_stimuli
 from mien.analysis.effects.design import Design, Observations
 from mien.analysis.effects.statistics import Estimate, Sample, estimate
 from mien.analysis.recipes.contrasts import Contrast
@@ -63,7 +63,7 @@ def time_courses(
         of_contrast, table = design.unit_for(contrast.cells, observed.table)
         if samples := of_contrast.samples(contrast, replace(observed, table=table)):
             if contrast.text in over_items:
-                samples.append(stimulus_sample(contrast, design, observed))
+                samples = with_stimuli(samples, contrast, design, observed)
             courses.contrasts[contrast.text] = estimate(samples)
             courses.samples[contrast.text] = samples
     return courses

@@ -6,7 +6,7 @@ import pytest
 from scipy import stats
 
 from mien.analysis import analyze
-from mien.analysis.effects.clusters import stimulus_sample
+from mien.analysis.effects.clusters import with_stimuli
 from mien.analysis.effects.design import Design, Observations, with_units
 from mien.analysis.effects.factors import Factors
 from mien.analysis.recipes.contrasts import Contrast
@@ -161,7 +161,7 @@ def test_the_error_of_a_time_course_is_that_of_the_mixed_model():
     contrast = Contrast.between("b", "a")
     design = Design.of([contrast], table, "participants", Factors(item="picture"))
     observed = Observations.of(table, "y")
-    samples = [*design.samples(contrast, observed), stimulus_sample(contrast, design, observed)]
+    samples = with_stimuli(design.samples(contrast, observed), contrast, design, observed)
     variance = sum(sample.values.var(ddof=1) / len(sample.values) for sample in samples)
     assert variance**0.5 == pytest.approx(row.difference / row.t, rel=0.02)
 
