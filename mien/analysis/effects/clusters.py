@@ -75,13 +75,13 @@ def with_stimuli(people: Sequence[Sample], contrast: Contrast, design: Design, o
     for cell in design.cells(contrast):
         rows = design.select(cell.factors, table)
         weights = design.shares(Contrast("", (cell,)), table)[rows]
-        people = table["participant"].to_numpy()[rows]
+        viewers = table["participant"].to_numpy()[rows]
         shown = items[is_usable][rows]
         values = pd.DataFrame(observed.values[is_usable][rows], dtype=float)
-        counts = pd.Series(shown).groupby(people).transform("nunique").to_numpy()
+        counts = pd.Series(shown).groupby(viewers).transform("nunique").to_numpy()
         unbiased = np.sqrt(counts / np.maximum(counts - 1, 1))  # a mean of few stimuli takes some of their variance
-        departures = (values - values.groupby(people).transform("mean")).mul(weights * unbiased, axis=0)
-        parts.append(departures.groupby([people, shown]).sum())
+        departures = (values - values.groupby(viewers).transform("mean")).mul(weights * unbiased, axis=0)
+        parts.append(departures.groupby([viewers, shown]).sum())
     by_viewing = pd.concat(parts).groupby(level=[0, 1]).sum()
     by_item = by_viewing.groupby(level=1).sum().to_numpy()
     total = np.sum(by_item**2, axis=0)

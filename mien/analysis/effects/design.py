@@ -251,7 +251,10 @@ class Design:
         """An ANOVA pools the trials of each cell, whatever else differs among them."""
         for factor, levels in self.factors.levels.items():
             cells = tuple(Cell(1, (self.level(factor, level),)) for level in levels)
-            if uneven := self._uneven_attributes(Contrast("", cells), kept):
+            uneven = self._uneven_attributes(Contrast("", cells), kept)
+            # A condition such as happy_left only spells out the cells.
+            uneven = [name for name in uneven if kept.groupby(list(self.factors.levels))[name].nunique().max() > 1]
+            if uneven:
                 cause = (
                     f"the levels of {factor} hold unequal shares of {listing(uneven)}, which the design does not "
                     f"name, so an effect of that would pass for one of {factor}"

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from mien.analysis import analyze
+from mien.analysis import InputError, analyze
 from mien.analysis.effects.clusters import with_stimuli
 from mien.analysis.effects.design import Design, Observations, with_units
 from mien.analysis.effects.factors import Factors

@@ -140,3 +140,20 @@ def test_the_power_of_noise_does_not_rise_over_a_short_baseline():
     measures = {"alpha": {"power": "Cz", "band": "alpha", "window": ["0 s", "2 s"]}}
     result = analyze(session, {"epochs": {"baseline": ["-0.5 s", "0 s"]}, "measures": measures})
     assert abs(result.effects["difference"][0]) < 0.08 and result.effects["p"][0] > 0.05
+
+
+@pytest.mark.parametrize(
+    "measure",
+    [
+        {"scr": "EDA", "window": [1, 4]},
+        {"peak": "brow", "window": [0, 1]},
+        {"mean": "brow", "window": [0, 1], "change": "percent"},
+        {"mean": "brow", "window": [0, 4], "change": "log_ratio"},
+    ],
+)
+def test_one_condition_has_no_test_in_a_measure_that_is_not_zero_by_chance(measure):
+    noise = np.random.default_rng(0).lognormal(size=(2, 100 * RATE))
+    channels = {"brow:emg": noise[0], "EDA:gsr": 8 + 0.1 * np.sin(np.arange(100 * RATE) / RATE) + 0.001 * noise[1]}
+    session = as_session(channels, [(2 + 7 * number, "a") for number in range(13)])
+    result = analyze(session, {"epochs": {"baseline": [-1, 0]}, "measures": {"y": measure}})
+    assert result.effects["p"].isna().all() and any("There is no test of y" in text for text in result.warnings)

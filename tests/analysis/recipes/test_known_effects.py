@@ -4,8 +4,12 @@ import mne
 import numpy as np
 import pandas as pd
 import pytest
+from sklearn.linear_model import LogisticRegression
+from sklearn.metrics import balanced_accuracy_score
+from sklearn.pipeline import make_pipeline
 
 from mien.analysis import analyze, load_session
+from mien.analysis import make_pipeline as mien_pipeline
 from mien.analysis.measures.heartbeats import find_beats, heart_rate, rates_in_epochs
 from mien.analysis.measures.skin_conductance import find_responses, magnitudes
 from tests.analysis.known_effects import cleaned
@@ -52,6 +56,14 @@ epochs:
   reject: {eeg: 75 uV}
 measures:
   erp: {mean: [TP9, TP10], window: [%s ms, %s ms]}
+"""
+MUSE_WITH_POZ = """
+version: 1
+name: muse-with-poz
+streams:
+  - type: eeg
+    unit: uV
+    channels: [{name: TP9}, {name: AF7}, {name: AF8}, {name: TP10}, {name: POz, source: Right AUX}]
 """
 EEGLAB = """
 version: 1
@@ -110,6 +122,33 @@ def test_muse(public_data, written, name, window, kept, means, t):
     result = analyze(public_data / f"muse-{name}", written(MUSE % window))
     assert result.n_trials == kept and list(result.means["erp"]) == pytest.approx(means, abs=0.05)
     assert result.effects["t"][0] == pytest.approx(t, abs=0.15)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("name", "accuracy", "auc"), [("p300", 0.706, 0.755), ("n170", 0.645, 0.694)])
+def test_muse_is_decoded_by_pyriemann(public_data, name, accuracy, auc):
+    estimation = pytest.importorskip("pyriemann.estimation")
+    tangent = pytest.importorskip("pyriemann.tangentspace").TangentSpace()
+    model = make_pipeline(
+        estimation.ERPCovariances(estimator="oas"), tangent, LogisticRegression(class_weight="balanced")
+    )
+    recipe = {"clean": [{"filter": {"low": 1, "high": 30}}], "evaluation": {"refit": False, "permutations": 20}}
+    result = analyze(
+        public_data / f"muse-{name}", recipe, model=model, events={"1": "one", "2": "two"}, window=(0, 0.8)
+    )
+    assert [result.balanced_accuracy, result.auc] == pytest.approx([accuracy, auc], abs=0.006)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("electrodes", "accuracy"), [(5, 0.966), (4, 0.875)])
+def test_muses_flicker_is_told_by_the_larger_canonical_correlation(public_data, written, electrodes, accuracy):
+    session = load_session(public_data / "muse-ssvep", rig=written(MUSE_WITH_POZ, "rig"))
+    epochs = session.epochs(events={"1": "30", "2": "20"}, window=(0.5, 3)).pick("eeg").pick(range(electrodes))
+    recipe = {"steps": [{"cca": {"frequencies": [20, 30]}}, "lda"]}
+    correlations = mien_pipeline(recipe, epochs.info).build().steps[0].transform(epochs.get_data())
+    found = np.array(["20", "30"])[correlations.argmax(axis=1)]
+    assert len(epochs) == 192
+    assert balanced_accuracy_score(epochs.metadata["condition"], found) == pytest.approx(accuracy, abs=0.02)
 
 
 def test_the_highest_skin_conductance_and_the_interpolated_heart_rate(public_data, written):

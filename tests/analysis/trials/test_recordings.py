@@ -95,7 +95,8 @@ def test_every_window_of_trials_of_unequal_lengths_is_used(tmp_path):
     assert sorted(result.predictions.groupby("trial").size()) == sorted((length - 4) // 2 + 1 for length in seconds)
 
 
-def test_pictures_with_markers_of_their_own_are_held_out():
+@pytest.mark.parametrize("recipe", [QUICK, pytest.param("auto", marks=pytest.mark.slow)])
+def test_pictures_with_markers_of_their_own_are_held_out(recipe):
     """Each picture has its own wave, and its class by lot."""
     random = np.random.default_rng(0)
     markers = random.permutation([f"S{1 + picture // 8}{picture % 8}" for picture in range(16)] * 6)
@@ -103,5 +104,5 @@ def test_pictures_with_markers_of_their_own_are_held_out():
     data = np.hstack([random.normal(size=(8, 100)) * gains[marker] for marker in markers]) * 1e-5
     raw = mne.io.RawArray(data, mne.create_info(8, 100, "eeg"), verbose="error")
     raw.set_annotations(mne.Annotations(np.arange(len(markers)), 0, markers))
-    result = analyze(raw, QUICK, events={"S1*": "a", "S2*": "b"}, window=(0, 1))
+    result = analyze(raw, recipe, events={"S1*": "a", "S2*": "b"}, window=(0, 1))
     assert result.split == "stimulus" and result.scored.at_chance

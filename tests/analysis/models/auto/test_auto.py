@@ -126,7 +126,7 @@ def test_it_does_not_centre_away_a_class_that_fills_a_file():
     files = []
     for seed, name in enumerate("ababab"):
         data = planted.signals([name] * 10, seed, effect=2 * (name == "a"))
-        files.append(planted.as_epochs(data, [name] * 10))
+        files.append(planted.as_epochs(data, [name] * 10, participant="P1"))
     result = analyze(files, auto())
     assert (result.split, result.balanced_accuracy, result.scored.notes) == ("session", 1, ())
 
