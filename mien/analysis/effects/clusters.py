@@ -90,7 +90,8 @@ def with_stimuli(people: Sequence[Sample], contrast: Contrast, design: Design, o
     of_stimuli = np.maximum(total - noise, 0)
     sizes = [len(sample.values) for sample in people]
     if count < sum(sizes) and min(sizes) > 1:
-        of_people = sum(sample.weight**2 * sample.values.var(axis=0, ddof=1) / len(sample.values) for sample in people)
+        errors = [sample.weight**2 * sample.values.var(axis=0, ddof=1) / len(sample.values) for sample in people]
+        of_people = np.sum(errors, axis=0)
         moved = np.min([noise, total, of_people], axis=0)
         of_stimuli += moved
         people = [_shrunk(sample, _share(of_people - moved, of_people)) for sample in people]
