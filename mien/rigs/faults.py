@@ -36,27 +36,33 @@ def sensor_fault(values: NDArray[Any]) -> Fault | None:
 
 
 def electrode_faults(
-    signals: Sequence[NDArray[Any]], rate: float, rails: Sequence[float | None], is_eeg: Sequence[bool]
+    signals: Sequence[NDArray[Any]],
+    rate: float,
+    rails: Sequence[float | None],
+    is_eeg: Sequence[bool],
+    scale: float = 1.0,
 ) -> list[Fault | None]:
     """Why each electrode's input is dead, if it is.
 
     Parameters
     ----------
     signals
-        One array for each input, in µV, all of one length.
+        One array for each input, all of one length.
     rate
         In Hz.
     rails
         The end of each one's range in µV, where a profile says.
     is_eeg
         Which of them make up the average reference.
+    scale
+        Takes the signals to µV. Scaled copies of them all would take as much memory again.
     """
-    faults = [_own_fault(values, rate, rail) for values, rail in zip(signals, rails, strict=True)]
+    faults = [_own_fault(scale * values, rate, rail) for values, rail in zip(signals, rails, strict=True)]
     live = [at for at, fault in enumerate(faults) if not fault and len(signals[at]) >= _FEWEST_SAMPLES]
-    if not any(np.ptp(signals[at][np.isfinite(signals[at])]) > 2 * _ANTENNA_UV for at in live):
+    if not any(scale * np.ptp(signals[at][np.isfinite(signals[at])]) > 2 * _ANTENNA_UV for at in live):
         return faults
     # An input with nothing in it may act as an antenna. Hum that all electrodes share is the reference's to remove.
-    pieces = cut_pieces(np.column_stack([_some_pieces(signals[at], rate) for at in live]), rate)
+    pieces = cut_pieces(scale * np.column_stack([_some_pieces(signals[at], rate) for at in live]), rate)
     referenced = pieces.referenced([place for place, at in enumerate(live) if is_eeg[at]])
     for mains in MAINS:
         own, rest = pieces.levels(mains), referenced.levels(mains)

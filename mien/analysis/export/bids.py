@@ -86,6 +86,8 @@ def export_bids(inputs: Iterable[Path], root: Path, task: str | None = None, **o
     for visit, subject in zip(visits, _subjects(visits, root), strict=True):
         for run, part, part_task in _recordings(visit, task):
             session = load_visit(part, **options | {"task": part_task})
+            if session.marker_choice and session.events["stream"].nunique() == 1:
+                session = _without_events(session)
             recording = _Recording(subject, visit.participant, visit.session, session.task)
             written[recording.stem] += 1
             if run or written[recording.stem] > 1:
@@ -94,6 +96,12 @@ def export_bids(inputs: Iterable[Path], root: Path, task: str | None = None, **o
             file, warnings = _write(session, root, recording, rig)
             yield Exported(part.path, file, (*session.warnings, *warnings))
             del session  # before the next one is loaded
+
+
+def _without_events(session: Session) -> Session:
+    """In events.tsv, a column that only may hold the markers would pass for them."""
+    warning = f"No events were exported. {' '.join(session.marker_choice.split())}"
+    return replace(session, events=session.events.iloc[:0], warnings=(*session.warnings, warning))
 
 
 def _recordings(visit: SessionFiles, task: str | None) -> Iterator[tuple[int | None, SessionFiles, str | None]]:

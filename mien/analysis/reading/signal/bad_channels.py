@@ -88,10 +88,10 @@ def _device_faults(channels: Sequence[Channel], excerpt: NDArray[np.float64], ra
     if is_recorded.any() and not is_recorded.all():
         excerpt = np.compress(is_recorded, excerpt, axis=1)
     inputs = [row for row, channel in enumerate(channels) if channel.type in VOLTAGE_TYPES or channel.unused]
-    microvolts = [1e6 * excerpt[row] for row in inputs]
+    volts = [excerpt[row] for row in inputs]
     rails = [_rail(channels[row]) for row in inputs]
     is_eeg = [channels[row].type == "eeg" and not channels[row].pair for row in inputs]
-    input_faults = dict(zip(inputs, electrode_faults(microvolts, rate, rails, is_eeg), strict=True))
+    input_faults = dict(zip(inputs, electrode_faults(volts, rate, rails, is_eeg, scale=1e6), strict=True))
     faults: dict[str, str] = {}
     for row, channel in enumerate(channels):
         fault: str | None = input_faults.get(row)

@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from mien.analysis.export.bids import export_bids
 from mien.analysis.reading.load import load_session
 from mien.analysis.reading.tables.statements import parse_rate
 from mien.inputs.errors import InputError
@@ -212,6 +213,9 @@ def test_a_column_with_steps_is_not_taken_for_markers_unasked(tmp_path):
     path = write_rows(tmp_path / "a.csv", rows)
     with pytest.raises(InputError, match=r'(?s)gain has steps.*--markers "gain"'):
         load_session(path, rate=250).epochs()
+    (exported,) = export_bids([path], tmp_path / "bids", rate=250)
+    assert load_session(tmp_path / "bids").events.empty
+    assert "--markers" in exported.warnings[-1]
     assert load_session(path, rate=250, markers="gain").epochs().metadata["condition"].tolist()[1:3] == ["12", "24"]
 
 
