@@ -102,10 +102,11 @@ def _holds_codes(column: pd.Series) -> bool:
 
 
 def _parse(text: TableText, dialect: Dialect, width: int, line_count: int) -> pd.DataFrame:
+    is_large = line_count * width > _CELLS_AT_A_TIME
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", pd.errors.DtypeWarning)
         try:
-            pieces = pd.read_csv(
+            parsed = pd.read_csv(
                 text.from_line(dialect.first_line),
                 sep=r"\s+" if dialect.delimiter == " " else dialect.delimiter,
                 decimal=dialect.decimal,
@@ -116,9 +117,9 @@ def _parse(text: TableText, dialect: Dialect, width: int, line_count: int) -> pd
                 keep_default_na=False,
                 na_values=MISSING,
                 encoding_errors="replace",
-                chunksize=_CELLS_AT_A_TIME // width + 1,
+                chunksize=_CELLS_AT_A_TIME // width + 1 if is_large else None,
             )
-            return _gather(pieces, width, line_count)
+            return _gather(parsed, width, line_count) if is_large else parsed
         except pd.errors.ParserError as error:
             found = re.search(r"(line|row) (\d+)", str(error))
             line = dialect.first_line + (int(found[2]) - (found[1] == "line") if found else 0)

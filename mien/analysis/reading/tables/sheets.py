@@ -185,10 +185,11 @@ def _unlike_columns(frame: pd.DataFrame, labels: list[str]) -> str:
     sizes = {}
     for label, (_, column) in zip(labels, frame.items(), strict=True):
         if label != "Timestamp" and column.dtype.kind == "f":
-            steps = column.diff()
-            size = (steps - steps.median()).abs().median()
-            if size > 0 and (steps < 0).mean() > 0.1:  # not so in codes, counters and clocks
-                sizes[label] = size
+            steps = np.diff(column.to_numpy())
+            steps = steps[np.isfinite(steps)]
+            if np.count_nonzero(steps < 0) > 0.1 * len(column):  # not so in codes, counters and clocks
+                sizes[label] = float(np.median(np.abs(steps - np.median(steps))))
+    sizes = {label: size for label, size in sizes.items() if size > 0}
     if not sizes or max(sizes.values()) < _UNLIKE_SIZES * min(sizes.values()):
         return ""
     smallest, *_, largest = sorted(sizes, key=sizes.__getitem__)

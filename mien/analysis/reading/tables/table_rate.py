@@ -81,11 +81,15 @@ def find_rate(sheet: Sheet, options: Options) -> TableRate:
             found.rate = found.rate or possible[0]
     if not found.rate:
         cause = "the sampling rate is unknown: the table has no readable statement of it, and no readable times."
+        fix = "give it in hertz with --rate, such as --rate 256."
+        clocks = [name for name in sheet.number_columns if is_clock(sheet.columns[name])]
+        if clocks and not sheet.columns[clocks[0]].unit:
+            fix += f" Or write the unit of {clocks[0]} in the header, as in `time (ms)`."
         if sheet.other_rates:
             cause += f' Its header\'s "{sheet.other_rates[0][:80]}" may be about something else.'
         if possible:
             cause += f" The device samples at {' or '.join(f'{rate:g}' for rate in possible)} Hz."
-        raise InputError(cause, file=sheet.path, fix="give it in hertz with --rate, such as --rate 256.")
+        raise InputError(cause, file=sheet.path, fix=fix)
     return found
 
 
