@@ -1,5 +1,6 @@
 """Run `mien` as its users do."""
 
+import os
 import subprocess
 import sys
 
@@ -10,3 +11,11 @@ def mien_command(*arguments):
 
 def run_mien(*arguments, **options):
     return subprocess.run(mien_command(*arguments), capture_output=True, encoding="utf-8", check=False, **options)
+
+
+def environment_with(folder, startup_code):
+    """An environment in which every process of a command first runs that code, to stand in for a library or a driver."""
+    (folder / "startup").mkdir()
+    (folder / "startup" / "sitecustomize.py").write_text(startup_code, encoding="utf-8")
+    paths = [str(folder / "startup"), *filter(None, [os.environ.get("PYTHONPATH")])]
+    return os.environ | {"PYTHONPATH": os.pathsep.join(paths)}

@@ -6,10 +6,12 @@ import numpy as np
 import pytest
 
 from mien.analysis import load_session
+from mien.protocols import messages as says
 from mien.protocols.checks import doctor
 from mien.rigs.loading import load_rig
 from tests.commands import run_mien
 from tests.devices.streaming import running
+from tests.protocols.visits import Experimenter
 
 pytestmark = [pytest.mark.slow, pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")]
 
@@ -87,3 +89,15 @@ def test_a_rig_for_another_cap_does_not_start(tmp_path, display):
     assert done.returncode == 2
     assert "the rig names 32 electrodes, but the stream has 64" in done.stderr
     assert not list(tmp_path.rglob("*.xdf"))
+
+
+def test_pulses_that_cannot_be_read_keep_the_run_from_starting(tmp_path):
+    (tmp_path / "quirks.yaml").write_text(PARADIGM, encoding="utf-8")
+    with running("biosemi-512") as source:  # which filters its trigger lines along with the signal
+        rig = write_rig(tmp_path, source, "extends: biosemi")
+        visit = says.NewVisit(str(tmp_path / "quirks.yaml"), "P1", tmp_path / "study", str(rig), check_first=True)
+        with Experimenter(visit) as experimenter:
+            experimenter.wait_for(says.Checks, lambda now: not now.blocking)
+            experimenter.say(says.TryTrigger())
+            checks = experimenter.wait_for(says.Checks, lambda now: not all(check.passed for check in now.checks))
+    assert [check.name for check in checks.blocking] == ["Trigger"]

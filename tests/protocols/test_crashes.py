@@ -8,10 +8,19 @@ from mien.protocols.visit import read_visit
 from mien.sessions.folder import read_state
 from mien.study.recordings import check_recording
 from mien.study.rows import read_row
-from tests.commands import run_mien
+from tests.commands import environment_with, run_mien
 from tests.protocols.visits import Experimenter, descendants, entries_of, is_gone, short_visit, streams_of, wait_until
 
 pytestmark = pytest.mark.usefixtures("display")
+
+# Linux works a process's time of birth out from the calendar, so a step changes both.
+CALENDAR_STEPPED = """\
+import psutil, time
+
+now, born = time.time, psutil.Process.create_time
+time.time = lambda: now() + 5
+psutil.Process.create_time = lambda process: born(process) + 5
+"""
 
 
 def assert_each_trial_is_valid_once(session):
@@ -85,11 +94,11 @@ def test_a_lost_amplifier_pauses_the_run_and_its_trials_are_repeated(tmp_path):
     assert (row.state, row.trials, "small-amplifier" in row.problems[0]) == ("problems", (12, 12), True)
 
 
-def test_a_frontend_that_vanishes_leaves_a_closed_file_and_no_process(tmp_path):
+def test_a_running_session_is_not_resumed_and_a_vanished_frontend_leaves_a_closed_file_and_no_process(tmp_path):
     with Experimenter(short_visit(tmp_path, each=20)) as frontend:
         session = frontend.wait_for(says.Began).session
         frontend.wait_for(says.Progress, lambda now: now.trials_done >= 1)
-        busy = run_mien("run", "--resume", session)
+        busy = run_mien("run", "--resume", session, env=environment_with(tmp_path, CALENDAR_STEPPED))
         parts = descendants(frontend.conductor.process.pid)
     assert (busy.returncode, "running now" in busy.stderr) == (2, True)
     wait_until(lambda: all(map(is_gone, parts)))

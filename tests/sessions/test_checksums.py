@@ -1,5 +1,7 @@
 from PIL import Image
 
+from mien.acquisition.simulation.session import simulate_session
+from mien.analysis import analyze
 from mien.protocols import messages as says
 from mien.protocols.conductor import conduct
 from mien.protocols.visit import plan_visit
@@ -13,7 +15,7 @@ conditions:
   calm: {file: calm/1.png}
   sad: {file: sad/1.png}
 trial: [{phase: look, duration: 200 ms, show: [{picture: $file}]}]
-blocks: [{each: 1}]
+blocks: [{each: 3}]
 """
 PROTOCOL = """\
 version: 1
@@ -61,3 +63,14 @@ def test_files_are_compared_by_name_and_condition_whatever_their_folder(tmp_path
     ]
     plans["P03"] = plans["P03"].model_copy(update={"checksums": {}})  # recorded before Plans held them
     assert differing_stimuli({person: shown_files(plan) for person, plan in plans.items()}) == []
+
+
+def test_an_analysis_says_that_people_saw_different_files(tmp_path):
+    files = [tmp_path / "sub-P1_task-pictures.xdf", tmp_path / "sub-P2_task-pictures.xdf"]
+    for seed, (path, color) in enumerate(zip(files, ("blue", "red"), strict=True)):
+        visit = plan_visit(visit_with_pictures(tmp_path / color, color))
+        simulate_session(visit.next_task(0).plan, visit.rig, path, seed=seed)
+    window = {"window": ["0 s", "0.15 s"]}
+    epochs = {"phase": "look", **window}
+    result = analyze(files, recipe={"epochs": epochs, "measures": {"wave": {"mean": ["Cz"], **window}}})
+    assert "People saw different files under one name: 1.png (P1 and P2)." in result.warnings

@@ -1,17 +1,17 @@
-from pylsl import StreamInfo
+from tests.commands import environment_with, run_mien
 
-from mien.acquisition.recorder import discovery, inlet
-from tests.acquisition.waiting import wait_for
+OLDER_PYLSL = """\
+import pylsl
+
+pylsl.StreamInlet.__init__ = lambda self, info, max_buflen=360, recover=True: None
+"""
 
 
-def test_a_fault_in_the_library_is_named_and_not_blamed_on_the_firewall(monkeypatch):
-    def older_inlet(info, max_buflen, recover):
-        """It knows no `as_numpy`."""
-
-    monkeypatch.setattr(inlet, "StreamInlet", older_inlet)
-    source = inlet.Inlet(StreamInfo("amp", "EEG", 2, 100, "float32", "never-opened"))
-    wait_for(lambda: source.state == "failed")
-    message = discovery.unreachable(source.name, source.fault)
-    assert "TypeError" in message
-    assert "as_numpy" in message
-    assert "through the firewall" not in message
+def test_a_fault_in_the_library_is_named_and_not_blamed_on_the_firewall(tmp_path, path, name, counter):
+    counter()
+    options = "--stream", name, "--out", path, "--duration", 1
+    done = run_mien("record", *options, env=environment_with(tmp_path, OLDER_PYLSL))
+    assert done.returncode == 2
+    assert "TypeError" in done.stderr
+    assert "as_numpy" in done.stderr
+    assert "firewall" not in done.stderr

@@ -39,7 +39,7 @@ trial:
   - phase: cue
     duration: {PHASE_S} s
     show: [{{bar: true, color: $first}}, {{tone: $pitch, for: {TONE_S} s, volume: -12 dB}}]
-    listen: [f]
+    listen: [f, 1]
     correct: f
   - {{phase: gap, duration: {PHASE_S} s, show: [{{bar: true, color: $second}}]}}
 blocks: [{{name: main, each: 1, order: fixed}}]
@@ -72,10 +72,11 @@ class Outcome:
 
 
 class Booth:
-    def __init__(self, folder, trials=5, *, attended=False, presses=True):
+    def __init__(self, folder, trials=5, *, attended=False, presses=True, layout=None):
         self.session = folder / "study/sub-P01/ses-1"
         self._folder, self._trials, self._attended, self._presses = folder, trials, attended, presses
         self._name = f"soak-{uuid.uuid4().hex[:8]}"
+        self._layout = layout
         self._amplifiers = {}
 
     def __enter__(self):
@@ -94,6 +95,8 @@ class Booth:
                 self._start_amplifier(signal)
             self.desk = Desk(self.display)
             stack.callback(self.desk.close)
+            if self._layout:
+                subprocess.run(["setxkbmap", self._layout], env=self.environment, check=True)
             self.witness = Witness(self.display, self.environment, presses=self._presses)
             stack.callback(self.witness.leave)
             self._mien = stack.enter_context(self._start_mien())

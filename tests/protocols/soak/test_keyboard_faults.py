@@ -1,5 +1,6 @@
-"""A keyboard that goes elsewhere, or is leant on, through the real command."""
+"""A keyboard that goes elsewhere, is leant on, or has another layout, through the real command."""
 
+import shutil
 import time
 
 import pytest
@@ -9,6 +10,9 @@ from tests.protocols.soak.witness import F_KEY
 from tests.protocols.visits import entries_of, wait_until
 
 pytestmark = [pytest.mark.slow, NEEDS_A_BOOTH]
+
+ROW_1_KEY = 10
+NUMPAD_1_KEY = 87
 
 
 def test_after_typing_in_the_terminal_and_after_another_window_the_keys_arrive_again(tmp_path):
@@ -37,3 +41,17 @@ def test_a_held_key_answers_once(tmp_path):
         booth.desk.key(F_KEY, down=False)
         booth.finish()
     assert [entry.response for entry in entries_of(booth.session, "answer") if entry.response] == ["f"]
+
+
+@pytest.mark.skipif(not shutil.which("setxkbmap"), reason="needs setxkbmap")
+@pytest.mark.parametrize(
+    ("layout", "keys", "responses"), [("fr", [ROW_1_KEY, NUMPAD_1_KEY], ["1", "1"]), ("ru", [F_KEY], ["f"])]
+)
+def test_a_key_answers_on_any_layout(tmp_path, layout, keys, responses):
+    with Booth(tmp_path, trials=3, presses=False, layout=layout) as booth:
+        for cue, key in enumerate(keys, 1):
+            booth.wait_for_cue(cue, then_s=0.1)
+            booth.desk.key(key, down=True)
+            booth.desk.key(key, down=False)
+        booth.finish()
+    assert [entry.response for entry in entries_of(booth.session, "answer") if entry.response] == responses
