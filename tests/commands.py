@@ -14,7 +14,7 @@ def run_mien(*arguments, **options):
 
 
 def environment_with(folder, startup_code):
-    """An environment in which every process of a command first runs that code, to stand in for a library or a driver."""
+    """In it, every process of a command first runs that code, which stands in for a library or a driver."""
     (folder / "startup").mkdir()
     (folder / "startup" / "sitecustomize.py").write_text(startup_code, encoding="utf-8")
     paths = [str(folder / "startup"), *filter(None, [os.environ.get("PYTHONPATH")])]
