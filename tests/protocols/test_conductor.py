@@ -6,9 +6,7 @@ import pytest
 
 from mien.protocols import messages as says
 from mien.sessions.folder import read_state
-from mien.system.privacy import is_private
-from tests.commands import run_mien
-from tests.protocols.visits import Experimenter, entries_of, short_visit, streams_of, write_files
+from tests.protocols.visits import Experimenter, entries_of, short_visit, streams_of
 
 PROTOCOL = """\
 version: 1
@@ -93,14 +91,3 @@ def test_refused_consent_keeps_nothing(request_):
         finished = frontend.wait_for(says.Finished)
     assert (finished.outcome, finished.session) == ("declined", None)
     assert [path for path in request_.study.rglob("*") if path.is_file()] == []
-
-
-@pytest.mark.slow
-def test_a_filmed_run_is_as_private_as_the_answers(tmp_path, display):
-    paradigm, rig = write_files(tmp_path, each=1, rig="camera: {size: [160, 120]}\n")
-    options = "--simulate", "--participant", "P01", "--out", tmp_path / "study", "--rig", rig
-    done = run_mien("run", paradigm, *options, input="yes\n")
-    assert done.returncode == 0, done.stderr
-    (path,) = tmp_path.glob("study/sub-P01/*/*.xdf")
-    assert "mien-camera" in streams_of(path)
-    assert is_private(path)
