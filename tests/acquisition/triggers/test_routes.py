@@ -1,13 +1,44 @@
-"""A real run sends each step by both routes: an LSL marker, and a pulse that the amplifier records."""
+"""A real run sends each step by both routes: an LSL marker, and a pulse on the trigger port."""
+
+import os
 
 import numpy as np
+import pytest
 
 from mien.acquisition.simulation.amplifier import SimulatedAmplifier
 from mien.protocols.visit import read_visit
 from mien.rigs.loading import load_rig
-from tests.acquisition.recorder.bench import load, posix
-from tests.commands import run_mien
+from tests.acquisition.recorder.bench import linux, load, posix
+from tests.commands import environment_with, run_mien
 from tests.protocols.visits import entries_of, write_files
+
+# Windows with InpOut32 and a card at 0x3010, under PsychoPy's own driver. Each write is noted beside this code.
+INPOUT = """\
+import ctypes, pathlib, types
+from mien.acquisition.triggers import ports
+
+levels = {}
+open_parallel = ports._open_parallel
+
+def write(address, value):
+    levels[address] = value
+    with pathlib.Path(__file__).with_name("written.txt").open("a") as file:
+        print(address, value, file=file)
+
+def read(address):
+    return levels.get(address, 0) if address == 0x3010 else 0xFF
+
+def open_as_on_windows(*arguments):
+    from psychopy import parallel
+    from psychopy.parallel._inpout import PParallelInpOut
+
+    parallel.ParallelPort = PParallelInpOut
+    ports.sys = types.SimpleNamespace(platform="win32")
+    ctypes.windll = types.SimpleNamespace(inpoutx64=types.SimpleNamespace(Out32=write, Inp32=read))
+    return open_parallel(*arguments)
+
+ports._open_parallel = open_as_on_windows
+"""
 
 
 @posix
@@ -36,3 +67,43 @@ def test_the_status_channel_agrees_with_the_markers(tmp_path, display):
     lags, sample = rises - markers["time_stamps"], 1 / 256
     assert 0 <= lags.min() < sample + 0.003
     assert np.abs(falls - rises - 0.012).min() <= sample
+
+
+def run_with_trigger(folder, trigger, **options):
+    """Four trials with no amplifier."""
+    paradigm, rig = write_files(folder, each=1)
+    screen = "screen: {fullscreen: false, size: [320, 200]}"
+    rig.write_text(f"version: 1\nname: lab\nstreams: []\ntrigger: {trigger}\n{screen}\n", encoding="utf-8")
+    return run_mien("run", paradigm, "--participant", "P01", "--out", folder, "--rig", rig, input="", **options)
+
+
+def levels_due(folder):
+    """Each code and its end, and a last 0 as the port closes."""
+    codes = [entry.code for entry in entries_of(folder / "sub-P01/ses-1", "onset")]
+    assert len(codes) >= 8
+    return [level for code in codes for level in (code, 0)] + [0]
+
+
+@posix
+@pytest.mark.slow
+def test_a_bbtk_module_gets_each_code_as_two_hexadecimal_characters(tmp_path, display):
+    module, port = os.openpty()
+    try:
+        done = run_with_trigger(tmp_path, f"{{kind: serial, port: {os.ttyname(port)}, format: hex}}")
+        assert done.returncode == 0, done.stderr
+        received = os.read(module, 4096).decode("ascii")
+    finally:
+        os.close(module)
+        os.close(port)
+    assert list(bytes.fromhex(received).lstrip(b"\0")) == levels_due(tmp_path)
+
+
+@linux
+@pytest.mark.slow
+def test_the_codes_go_to_the_address_that_windows_shows_and_nothing_to_its_decimal_reading(tmp_path, display):
+    done = run_with_trigger(tmp_path, "{kind: parallel, port: 3010}", env=environment_with(tmp_path, INPOUT))
+    addresses, values = np.loadtxt(tmp_path / "startup/written.txt", int).T
+    assert addresses.min() == 0x3010  # the driver also sets two registers above it
+    assert done.returncode == 0, done.stderr
+    due = levels_due(tmp_path)
+    assert values[addresses == 0x3010][-len(due) :].tolist() == due
