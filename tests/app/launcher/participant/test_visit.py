@@ -23,7 +23,7 @@ from tests.protocols.visits import entries_of, wait_until
 
 pytestmark = [pytest.mark.slow, pytest.mark.skipif(not shutil.which("xdotool"), reason="needs xdotool")]
 
-# No phase is timed, since a busy computer would spoil its trial, and mien would show that again.
+# No phase is timed, so that a busy computer spoils few trials.
 TASK = """\
 version: 1
 name: aufgabe
@@ -85,20 +85,32 @@ class Participant:
             self.screen().save(self._folder / "unexpected.png")
             raise
         picture.save(self._folder / f"{name}.png")
+        return np.asarray(picture)
 
-    def reads(self, name, text):
-        """Waits until the middle of the screen holds this very text."""
-        wanted = cropped(sprite_of(Text(text=text), Geometry(1366, 768, 1)).pixels[..., 3] > 128)
-
-        def is_shown(pixels):
-            ink = cropped(pixels[300:468, :, 0] > 128)
-            return ink.shape == wanted.shape and (ink != wanted).mean() < 0.01
-
-        self.sees(name, is_shown)
+    def answers(self, key, feedback, until):
+        """Takes the trial, and again as often as it is repeated, up to the screen that `until` waits for."""
+        is_question = has_text("Nach links")
+        while is_question(self.sees(f"after-{key}", lambda pixels: is_question(pixels) or until(pixels))):
+            xdotool("sleep", "0.3", "key", key)
+            self.sees(f"feedback-{key}", has_text(f"Ihre Antwort war: {feedback}"))
+            xdotool("sleep", "0.3", "key", "space")
+            self.sees("rating", lambda pixels: pixels[:200].any())
+            xdotool("sleep", "0.3", "key", "7")
 
     def agrees(self):
         self.sees("consent", lambda pixels: is_form(pixels) and has_ready_buttons(pixels))
         xdotool("mousemove", "1280", "720", "click", "1")
+
+
+def has_text(text):
+    """A test of whether the middle of the screen holds this very text."""
+    wanted = cropped(sprite_of(Text(text=text), Geometry(1366, 768, 1)).pixels[..., 3] > 128)
+
+    def is_shown(pixels):
+        ink = cropped(pixels[300:468, :, 0] > 128)
+        return ink.shape == wanted.shape and (ink != wanted).mean() < 0.01
+
+    return is_shown
 
 
 def is_form(pixels):
@@ -141,17 +153,9 @@ def test_a_german_visit_from_consent_to_the_closing_screen(qtbot, tmp_path, prot
             participant.sees("loading", lambda pixels: pixels.mean() < 10)
             participant.sees("instructions", lambda pixels: pixels[690:730].any())
             xdotool("sleep", "0.5", "key", "space")
-            for key, feedback in (("Left", "richtig (links)"), ("Right", "falsch (rechts)")):
-                participant.reads("question", "Nach links")
-                xdotool("sleep", "0.3", "key", key)
-                participant.reads(f"feedback-{key}", f"Ihre Antwort war: {feedback}")
-                xdotool("sleep", "0.3", "key", "space")
-                participant.sees("rating", lambda pixels: pixels[:200].any())
-                xdotool("sleep", "0.3", "key", "7")
-                if key == "Left":
-                    participant.reads("rest", "Ruhen Sie sich einen Moment aus.")
-                    xdotool("sleep", "0.5", "key", "space")
-            wait_until(lambda: b"Enter closes" in printed.read_bytes())
+            participant.answers("Left", "richtig (links)", until=has_text("Ruhen Sie sich einen Moment aus."))
+            xdotool("sleep", "0.5", "key", "space")
+            participant.answers("Right", "falsch (rechts)", until=lambda _: b"Enter closes" in printed.read_bytes())
             participant.sees("closing", is_closing_screen)
             assert run.poll() is None
             xdotool("key", "Escape")
