@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import re
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 
 from mien.inputs.names import NUMBER
@@ -37,7 +38,7 @@ class Dialect:
     def width(self) -> int:
         return max(len(self.body[0].cells), commonest(len(record.cells) for record in self.body))
 
-    @property
+    @cached_property
     def text_columns(self) -> set[int]:
         padded = {index for _, cells in self.body for index, cell in enumerate(cells) if PADDED.fullmatch(cell)}
         return _text_columns(self.body) | padded
