@@ -87,10 +87,7 @@ def find_visits(
     paths = [Path(given) for given in inputs]
     recordings = _find_recordings(paths, task, names, rig)
     warnings = [*_people_left_out(paths, recordings, task), *_guess_from_names(recordings)]
-    groups: dict[tuple[object, ...], list[_Recording]] = defaultdict(list)
-    for one in recordings:
-        groups[_group_key(one)].append(one)
-    visits = [visit for group in groups.values() for visit in _sittings(group, is_told=names is not None)]
+    visits = _visits_of(recordings, is_told=names is not None)
     warnings += _doubts(visits, is_told=names is not None)
     if visits:
         visits[0] = replace(visits[0], warnings=(*warnings, *visits[0].warnings))
@@ -99,7 +96,9 @@ def find_visits(
 
 def doubts_about_test(training: Sequence[Path], test: Sequence[Path], names: str | None) -> list[str]:
     """Warnings where the recordings that are set aside are not what they seem: another session of the same people."""
-    visits = find_visits([*training, *test], names=names)
+    recordings = _find_recordings([*training, *test], None, names, None)
+    _guess_from_names(recordings)
+    visits = _visits_of(recordings, is_told=True)  # --test has said what each file is for
     trained = [visit for visit in visits if set(visit.paths) & set(training)]
     tested = [visit for visit in visits if set(visit.paths) & set(test)]
     doubts = []
@@ -177,6 +176,13 @@ def _guess_from_names(recordings: list[_Recording]) -> list[str]:
         if key == "sub":
             warnings.append(f"By their names, the recordings are of {len(found)} people ({listing(found)}). {_FIX}")
     return warnings
+
+
+def _visits_of(recordings: list[_Recording], is_told: bool) -> list[SessionFiles]:
+    groups: dict[tuple[object, ...], list[_Recording]] = defaultdict(list)
+    for recording in recordings:
+        groups[_group_key(recording)].append(recording)
+    return [visit for group in groups.values() for visit in _sittings(group, is_told)]
 
 
 def _group_key(one: _Recording) -> tuple[object, ...]:
