@@ -52,8 +52,10 @@ class _ReviewFile(Model):
 def read_decisions(recording: Path) -> list[Decision]:
     """In the order in which they were made. A later one overrules an earlier."""
     path = review_path(recording)
-    if not path.exists():
-        return []
+    return read_review_file(path) if path.exists() else []
+
+
+def read_review_file(path: Path) -> list[Decision]:
     try:
         return _ReviewFile.model_validate_json(path.read_text(encoding="utf-8-sig")).decisions
     except (ValidationError, UnicodeDecodeError):

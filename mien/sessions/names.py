@@ -75,6 +75,10 @@ def review_path(recording: Path) -> Path:
     return _beside(recording, _REVIEW)
 
 
+def is_review_file(path: Path) -> bool:
+    return path.name.endswith(_REVIEW)
+
+
 def sidecars(recording: Path) -> list[Path]:
     """Whether or not they exist."""
     return [_beside(recording, suffix) for suffix in SIDECARS]

@@ -165,6 +165,19 @@ def _with_its_parts(whole: Definition, measure: Measure) -> list[Definition]:
     return parts
 
 
+def could_be_measured(column: str, measures: Mapping[str, Measure]) -> bool:
+    """Whether one of the measures would read a column of this name, if the trials had it. In doubt, yes."""
+    wanted = []
+    for measure in measures.values():
+        if measure.correct_only or measure.answer == "accuracy":
+            wanted += _SCORES
+        if measure.answer == "rating" and column.startswith("rating_"):
+            return True
+        if asked := measure.answer or measure.column:
+            wanted += [asked, f"rating_{asked}"]
+    return bool(same_name(column, wanted))
+
+
 def _score_column(name: str, available: Available) -> str:
     for candidate in _SCORES:
         if column := same_name(candidate, available.answers):

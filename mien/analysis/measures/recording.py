@@ -30,6 +30,9 @@ from mien.inputs.errors import InputError, located
 from mien.inputs.names import listing
 from mien.rigs.levels import bridged
 
+EVENT = "_event"
+"""A column that the events may have, which says of each trial which of them began it."""
+
 NAMELESS = "unnamed"
 NOT_CORRECT = "not answered correctly"
 CUT_SHORT = "over before the end of the window"
@@ -157,7 +160,7 @@ def _available(candidates: CandidateTrials, trials: pd.DataFrame, recipe: Recipe
         types={name: kind for name, kind in types.items() if kind != "stim"},
         bad=candidates.bad,
         paired=candidates.summary.paired_electrodes,
-        answers=list(trials.columns.drop([*_FIRST_COLUMNS, "rejected"])),
+        answers=[name for name in trials if name not in (*_FIRST_COLUMNS, "rejected", EVENT)],
         epoch=(layout.start_time, layout.start_time + candidates.size / layout.rate),
         baseline=recipe.epochs.baseline,
         pace=replace(pace, durations=pace.durations[kept], until_next=pace.until_next[kept]) if len(kept) else None,

@@ -5,15 +5,14 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
-import pandas as pd
 
 from mien.analysis.base.digest import digest
 from mien.analysis.jobs.runner import Runner
 from mien.analysis.measures.agreement import same_for_all, same_reference
-from mien.analysis.measures.recording import NAMELESS, MeasuredRecording, measure_recording
+from mien.analysis.measures.recording import NAMELESS, MeasuredRecording
+from mien.analysis.measures.reviewed import Unreviewed, measure_unreviewed, reject, reviewed, states_for_measuring
 from mien.analysis.reading.finding.fingerprint import FileState, file_states
 from mien.analysis.reading.session import reasons
-from mien.analysis.reading.session.cut_epochs import count_reasons
 from mien.analysis.recipes.schema import Recipe
 from mien.analysis.trials.recordings import Input, check_whose, find_rehearsals
 from mien.inputs.errors import InputError
@@ -51,7 +50,7 @@ def measure_recordings(
             warnings.append(f"{whose} was left out. {given.name} holds the same signals as {original}.")
             continue
         first_with |= dict.fromkeys(prints[(prints != 0) & ~is_copy].tolist(), given.name)
-        parts.append(reject(outcome, np.where(is_copy, reasons.COPY, "")))
+        parts.append(reject(outcome, np.where(is_copy & (outcome.trials["rejected"] == ""), reasons.COPY, "")))
         used.append(given)
     if not parts:
         raise next(outcome for outcome in outcomes if isinstance(outcome, InputError))
@@ -66,38 +65,10 @@ def measure_recordings(
     return parts, warnings
 
 
-def reject(measured: MeasuredRecording, why: Sequence[str] | np.ndarray) -> MeasuredRecording:
-    """Take measured trials out of every measure. `why` has a reason, or an empty text, for each row."""
-    is_new = (measured.trials["rejected"] == "").to_numpy() & (np.asarray(why) != "")
-    if not is_new.any():
-        return measured
-    trials = measured.trials.copy()
-    trials.loc[is_new, "rejected"] = np.asarray(why)[is_new]
-    trials.loc[is_new, [name for definition in measured.definitions for name in definition.columns]] = np.nan
-    lost = measured.lost.mask(pd.Series(is_new), trials["rejected"], axis=0)
-    losses = {name: count_reasons(lost.loc[trials["rejected"] == "", name]) for name in lost}
-    summary = replace(
-        measured.summary,
-        kept=measured.summary.kept - int(is_new.sum()),
-        dropped=measured.summary.dropped | count_reasons(trials["rejected"]),
-        lost={name: counts for name, counts in losses.items() if counts},
-    )
-    return replace(
-        measured,
-        summary=summary,
-        trials=trials,
-        lost=lost,
-        courses={
-            name: (times, np.where(is_new[:, None], np.nan, rows)) for name, (times, rows) in measured.courses.items()
-        },
-        scalps={name: (eeg, np.where(is_new[:, None], np.nan, rows)) for name, (eeg, rows) in measured.scalps.items()},
-    )
-
-
 def _measure_all(inputs: Sequence[Input], recipe: Recipe, runner: Runner) -> list[MeasuredRecording | InputError]:
     # The jobs get no more of the recipe than the key holds, so nothing else can have a say in what is remembered.
     recipe = Recipe.model_construct(**{key: value for key, value in recipe if key not in _FOR_LATER_STAGES})
-    jobs = [(given, file_states(given.files)) for given in inputs]
+    jobs = [(given, states_for_measuring(file_states(given.files), recipe)) for given in inputs]
     keys = [digest(recipe, job) if job[0].files and runner.cache.folder else None for job in jobs]
     work = partial(_try_to_measure, recipe)
     outcomes = runner.remembered(work, jobs, keys, "Measuring")
@@ -107,16 +78,20 @@ def _measure_all(inputs: Sequence[Input], recipe: Recipe, runner: Runner) -> lis
         again = here.remembered(work, [jobs[at] for at in failed], [keys[at] for at in failed], "Measuring here")
         for position, outcome in zip(failed, again, strict=True):
             outcomes[position] = outcome
-    return outcomes
+    return [
+        outcome if isinstance(outcome, InputError) else reviewed(outcome, given, recipe)
+        for given, outcome in zip(inputs, outcomes, strict=True)
+    ]
 
 
-def _try_to_measure(recipe: Recipe, job: Job) -> MeasuredRecording | InputError:
+def _try_to_measure(recipe: Recipe, job: Job) -> Unreviewed | InputError:
     """The measures, or why there are none."""
     given, states = job
     try:
-        measured = measure_recording(given, recipe)
+        measured = measure_unreviewed(given, recipe)
+        states_now = states_for_measuring(file_states(given.files), recipe)
         # Only what every machine of a cluster sees alike is compared.
-        if [state.content for state in file_states(given.files)] != [state.content for state in states]:
+        if [state.content for state in states_now] != [state.content for state in states]:
             raise InputError("it changed during the analysis", file=given.name, fix="analyse it when it is complete")
     except InputError as error:
         return InputError(error.cause, file=error.file, place=error.place, fix=error.fix)  # its frames hold the signal

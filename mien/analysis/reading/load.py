@@ -21,6 +21,7 @@ from mien.analysis.reading.formats.mne_formats import contents_of, read_through_
 from mien.analysis.reading.join_runs import join_runs
 from mien.analysis.reading.make_session import make_session
 from mien.analysis.reading.options import Options, make_options, require
+from mien.analysis.reading.reviewing import clock_of_each_file, decide_trials
 from mien.analysis.reading.session.session import Session
 from mien.analysis.reading.sidecars import add_sidecars
 from mien.analysis.reading.signal.contents import FileContents, make_run
@@ -139,10 +140,14 @@ def read_files(visit: SessionFiles, options: Options, task: str | None, opened: 
                 runs = _read_listed(path, paths, options, opened or {})
             add_sidecars(runs)
             run = join_runs(path if path.is_dir() else runs[0].path, runs)
+            decided, misfit = decide_trials(run.events, clock_of_each_file(run.spans))
     except XdfError as error:
         raise InputError(str(error)) from None
     except MemoryError:
         raise out_of_memory(paths[0]) from None
+    run.unreviewed_events = run.events
+    run.events = run.events.assign(**decided)
+    run.review_misfit = run.review_misfit or misfit
     run.warnings[:0] = visit.warnings
     run.task = run.task or visit.task
     return run

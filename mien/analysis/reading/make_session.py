@@ -49,6 +49,7 @@ def make_session(run: Run, participant: str) -> Session:
         tracks=run.tracks,
         marker_choice=run.marker_choice,
         review_misfit=run.review_misfit,
+        unreviewed_events=run.unreviewed_events,
     )
 
 

@@ -13,10 +13,15 @@ import numpy as np
 import pandas as pd
 
 from mien.analysis.reading.load import Session
+from mien.analysis.reading.reviewing import (
+    ONSET_DIGITS,
+    clock_of_each_file,
+    decided_events,
+    latest_decisions,
+    without_those_of_others,
+)
 from mien.analysis.reading.session import reasons
-from mien.analysis.reading.session.clock import RunClock
 from mien.analysis.reading.session.cut_epochs import Classes
-from mien.analysis.reading.sidecars import ONSET_DIGITS, decided_events, latest_decisions, without_those_of_others
 from mien.analysis.reading.signal.run import event_table
 from mien.analysis.recipes.schema import Recipe
 from mien.analysis.trials.candidates import cut_session
@@ -78,7 +83,7 @@ class Review:
         if not self.has_markers:
             events = _pages(session)
         self.session: Session = replace(session, events=events)
-        self.clocks = _clock_of_each_file(session)
+        self.clocks = clock_of_each_file(session.runs)
         self.recipe = _with_a_window(recipe, self.session)
         self.trials = _list_trials(self.session, self.recipe)
         self.verdicts: dict[int, Verdict] = {}
@@ -215,21 +220,6 @@ def open_review(
         cause = f"it holds {len(inputs)} sessions: {listing(given.name for given in inputs)}."
         raise InputError(cause, file=path, fix="Name one of them.")
     return Review(inputs[0], chosen)
-
-
-def _clock_of_each_file(session: Session) -> dict[Path, RunClock]:
-    """A file with several blocks is several runs."""
-    clocks: dict[Path, list[RunClock]] = defaultdict(list)
-    for run in session.runs:
-        if run.clock:
-            clocks[run.path].append(run.clock)
-    return {
-        path: RunClock(
-            np.concatenate([clock.known_times for clock in of_file]),
-            np.concatenate([clock.known_onsets for clock in of_file]),
-        )
-        for path, of_file in clocks.items()
-    }
 
 
 def _pages(session: Session) -> pd.DataFrame:

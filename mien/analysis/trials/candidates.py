@@ -14,9 +14,9 @@ from mien.analysis.cleaning.dropouts import find_dropouts, without_dropouts
 from mien.analysis.cleaning.needs import needed_channels
 from mien.analysis.cleaning.recording import clean_session, unbroken_pieces
 from mien.analysis.reading.finding.fingerprint import checksums
+from mien.analysis.reading.reviewing import BY_EYE
 from mien.analysis.reading.session.cut_epochs import Cut, count_reasons, says_simulated
 from mien.analysis.reading.session.session import Session
-from mien.analysis.reading.sidecars import BY_EYE
 from mien.analysis.recipes.schema import EpochSettings, Recipe
 from mien.analysis.trials import screening
 from mien.analysis.trials.labels import rating_scales

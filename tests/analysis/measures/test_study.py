@@ -10,8 +10,9 @@ import pandas as pd
 import pybv
 import pytest
 
-from mien.analysis import analyze
+from mien.analysis import analyze, load_session
 from mien.analysis.measures import study
+from mien.analysis.review.review import Verdict, open_review
 
 pytestmark = pytest.mark.usefixtures("only_further_sections")
 
@@ -38,9 +39,9 @@ def data(tmp_path):
 def read(monkeypatch):
     """The participants whose recordings were read."""
     people = []
-    measure = study.measure_recording
+    measure = study.measure_unreviewed
     monkeypatch.setattr(
-        study, "measure_recording", lambda given, recipe: people.append(given.participant) or measure(given, recipe)
+        study, "measure_unreviewed", lambda given, recipe: people.append(given.participant) or measure(given, recipe)
     )
     return people
 
@@ -80,6 +81,54 @@ def test_corrected_markers_count_though_the_file_keeps_its_size_and_time(data, t
     result = analyze(data, RECIPE, out=tmp_path / "out")
     assert read == ["1"] and not result.effects.equals(before.effects)
     assert_as_fresh(result, data, RECIPE)
+
+
+def reviews(data):
+    return [open_review(header, None, RECIPE["epochs"]["events"], (0, 0.5)) for header in sorted(data.glob("*.vhdr"))]
+
+
+def test_a_review_of_everyone_reads_nothing_and_neither_does_undoing_it(data, tmp_path, read):
+    before = analyze(data, RECIPE, out=tmp_path / "out")
+    for review in reviews(data):
+        review.decide({review.trials[2]: Verdict("cough"), review.trials[5]: Verdict(codes={"smiled": "yes"})})
+    recipe = RECIPE | {"exclude": {"trials": ["smiled=yes"]}}
+    read.clear()
+    result = analyze(data, recipe, out=tmp_path / "out")
+    assert not read
+    assert result.trials.loc[result.trials["wave"].isna(), "trial"].tolist() == [3, 6] * 3
+    assert all(recording.dropped["rejected by eye: cough"] == 1 for recording in result.recordings)
+    assert all(any("review" in name for name in recording.checksums) for recording in result.recordings)
+    assert_as_fresh(result, data, recipe)
+
+    for review in reviews(data):
+        review.undo()
+    read.clear()
+    pd.testing.assert_frame_equal(analyze(data, RECIPE, out=tmp_path / "out").trials, before.trials)
+    assert not read
+
+
+def test_a_bad_channel_or_a_measured_code_has_its_recording_read_again(data, tmp_path, read):
+    recipe = RECIPE | {"measures": RECIPE["measures"] | {"size": {"answer": "smile", "optional": True}}}
+    analyze(data, recipe, out=tmp_path / "out")
+    first, _, last = reviews(data)
+    first.mark_channel("Cz", bad=True)
+    last.decide({trial: Verdict(codes={"smile": str(trial.number)}) for trial in last.trials})
+    read.clear()
+    result = analyze(data, recipe, out=tmp_path / "out")
+    assert sorted(read) == ["1", "2"]
+    assert result.trials.loc[result.trials["participant"] == "1", "wave"].isna().all()
+    assert result.trials["size"].dropna().tolist() == list(range(1, 13))
+    assert_as_fresh(result, data, recipe)
+
+
+def test_a_loaded_session_obeys_its_review_as_its_file_does(data):
+    review = reviews(data)[0]
+    review.decide({review.trials[2]: Verdict("cough", {"smiled": "yes"})})
+    of_file = analyze(data / "subject1.vhdr", RECIPE).trials
+    of_session = analyze(load_session(data / "subject1.vhdr"), RECIPE).trials
+    assert of_file["rejected"][2] == "rejected by eye: cough"
+    columns = ["rejected", "smiled", "wave"]
+    pd.testing.assert_frame_equal(of_session[columns], of_file[columns])
 
 
 def test_nothing_is_remembered_of_someone_who_is_gone_or_outside_the_cache(data, tmp_path):

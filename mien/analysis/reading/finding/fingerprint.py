@@ -3,7 +3,7 @@
 import hashlib
 import os
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
@@ -34,10 +34,10 @@ def file_states(paths: Sequence[Path]) -> list[FileState]:
     return states
 
 
-def checksums(paths: Sequence[Path]) -> dict[str, str]:
+def checksums(paths: Sequence[Path], is_wanted: Callable[[Path], bool] = lambda file: True) -> dict[str, str]:
     """The SHA-256 of the same files, by their paths from the folder of the first."""
     found = {}
-    for file in _files(paths):
+    for file in filter(is_wanted, _files(paths)):
         with suppress(OSError, ValueError), file.open("rb") as opened:
             name = Path(os.path.relpath(file, paths[0].parent)).as_posix()
             found[name] = hashlib.file_digest(opened, "sha256").hexdigest()

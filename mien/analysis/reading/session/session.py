@@ -108,6 +108,8 @@ class Session:
     """What to tell someone who asks for epochs while it is open which markers count."""
     review_misfit: InputError | None = None
     """Why a reviewer's decisions cannot be obeyed, so that no trial may be cut."""
+    unreviewed_events: pd.DataFrame | None = None
+    """As its files hold them, without the decisions that lie beside those."""
 
     def __repr__(self) -> str:
         rate = self.raw.info["sfreq"]

@@ -71,6 +71,7 @@ class Run:
     task: str = ""
     marker_choice: str = ""
     review_misfit: InputError | None = None
+    unreviewed_events: pd.DataFrame | None = None
     clock: RunClock | None = None
     spans: tuple[RunSpan, ...] = ()
     """Of the runs that were joined into this one."""

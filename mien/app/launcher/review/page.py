@@ -11,7 +11,7 @@ from PyQt6.QtCore import Qt, QTimer
 from PyQt6.QtGui import QKeyEvent
 from PyQt6.QtWidgets import QGridLayout, QLineEdit, QWidget
 
-from mien.analysis.reading.sidecars import BY_EYE
+from mien.analysis.reading.reviewing import BY_EYE
 from mien.analysis.review.review import Review, Verdict
 from mien.analysis.review.trial_views import TrialViews
 from mien.app.launcher.review.film import FilmView
