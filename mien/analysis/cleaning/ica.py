@@ -4,7 +4,6 @@ import re
 import warnings
 from typing import Annotated, Literal
 
-import mne
 import numpy as np
 from pydantic import BeforeValidator, Field
 from scipy import signal, stats
@@ -21,6 +20,9 @@ _FIT_HZ, _EYE_HZ = (1.0, 40.0), (1.0, 10.0)
 _FIT_RATE, _MOST_SAMPLES, _SAMPLES_PER_WEIGHT = 100, 60_000, 5
 _WILD = 10  # times the swing of the 95th centile of seconds; such a second would take up components of its own
 _LEAST_CORRELATION, _LEAST_KURTOSIS = 0.5, 2.0
+_MOST_ITERATIONS = 100  # public recordings of 14 to 30 electrodes converged within 70
+_NORMAL_CONTRAST = 0.3746  # the mean of log cosh, FastICA's contrast, in normal noise of variance 1
+_LEAST_DEPARTURE = 0.015  # from that; eyes in those recordings had 0.11 or more, and unseparated noise has 0.003
 _FEWEST_FOR_A_PATTERN = 8
 _FRONTAL = re.compile(r"(?i)(fp|af|n).*|ft?(7|8|9|10)h?")
 _ABOVE_THE_EYES = (("Fp1", "Fpz", "Fp2"), ("AF7", "AF3", "AFz", "AF4", "AF8"), ("F7", "F8"))
@@ -54,6 +56,9 @@ def ica(
     if count < 2 or wide.shape[1] < _SAMPLES_PER_WEIGHT * count**2:
         return _not_run("the recording is too short, or its channels are too much alike")
     filters, patterns = _decompose(wide[: len(rows)], count, seed)
+    is_separate = _departure_from_noise(filters @ wide[: len(rows)]) > _LEAST_DEPARTURE
+    filters = filters[is_separate]
+    patterns = patterns[is_separate]
     found = _eye_components(filters @ slow[: len(rows)], patterns, slow[: len(rows)], slow[len(rows) :], places)
     removed = list(found)
     for piece in recording.pieces:
@@ -64,7 +69,7 @@ def ica(
     method = (
         f"FastICA (up to {components} components, seed {seed}) was fitted to a copy of each recording's "
         f"{named_types(types)}, filtered from {_FIT_HZ[0]:g} to {_highest(recording.rate):g} Hz. A component was "
-        f"removed as ocular if, from {_EYE_HZ[0]:g} to {_EYE_HZ[1]:g} Hz, it correlated by at least "
+        f"removed as ocular if it differed from normal noise and if, from {_EYE_HZ[0]:g} to {_EYE_HZ[1]:g} Hz, it correlated by at least "
         f"{_LEAST_CORRELATION:g} with the EOG or the electrodes nearest the eyes, and was strongest at the front."
     )
     reasons = "; ".join(found.values()) or "none follows the eyes"
@@ -104,13 +109,23 @@ def _training_copies(recording: Continuous, rows: list[int]) -> tuple[Array, Arr
 
 def _decompose(data: Array, count: int, seed: int) -> tuple[Array, Array]:
     """Each component's filter and its pattern, both (n_components, n_channels)."""
-    raw = mne.io.RawArray(data, mne.create_info(len(data), _FIT_RATE, "eeg"), verbose="error")
+    from sklearn.decomposition import PCA, FastICA
+
+    size = data.std()
+    whitening = PCA(count, whiten=True, svd_solver="covariance_eigh").fit(data.T / size)
+    white = whitening.transform(data.T / size).astype(np.float32)  # precise enough once it is white, and far quicker
     with warnings.catch_warnings(action="ignore"):  # components of mere noise never converge, and need not
-        fitted = mne.preprocessing.ICA(count, random_state=seed, max_iter=200, verbose="error").fit(
-            raw, verbose="error"
-        )
-    scales = fitted.pre_whitener_.T
-    return fitted.unmixing_matrix_ @ fitted.pca_components_[:count] / scales, fitted.get_components().T * scales
+        rotation = FastICA(whiten=False, max_iter=_MOST_ITERATIONS, random_state=seed).fit(white).components_.astype(float)
+    filters = rotation @ (whitening.components_ / np.sqrt(whitening.explained_variance_)[:, None]) / size
+    return filters, np.linalg.pinv(filters).T
+
+
+def _departure_from_noise(sources: Array) -> Array:
+    """For each row of (n_components, n_samples), how far it is from normal noise.
+
+    ICA cannot separate normal sources. It returns some mixture of them, which changes with the last digit of the data.
+    """
+    return np.asarray(np.abs(np.log(np.cosh(stats.zscore(sources, axis=1))).mean(axis=1) - _NORMAL_CONTRAST))
 
 
 def _eye_components(sources: Array, patterns: Array, eeg: Array, eog: Array, places: list[str]) -> dict[int, str]:

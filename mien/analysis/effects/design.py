@@ -68,6 +68,8 @@ class Design:
     """By contrast and cell, who has it or a cell that anyone has with it. Only where that divides the participants."""
     unit_sets: dict[Cell, int] = field(default_factory=dict)
     """In one person, a number for each cell, which it shares with those that have the same blocks or stimuli."""
+    chosen_units: dict[object, tuple["Design", Array]] = field(default_factory=dict, compare=False)
+    """What `unit_for` found. Most measures keep the same trials, and so ask the same again."""
 
     @staticmethod
     def of(contrasts: Sequence[Contrast], trials: pd.DataFrame, over: Over, factors: Factors) -> "Design":
@@ -107,14 +109,15 @@ class Design:
                 dividing.add(factor)
         return frozenset(dividing)
 
-    def _over(self, over: Over, cells: Sequence[Cell], trials: pd.DataFrame) -> tuple["Design", pd.DataFrame]:
-        """With one person's units in `UNIT`. What varies within them, such as a trial's two phases, is paired."""
+    def _over(self, over: Over, units: Array, cells: Sequence[Cell], trials: pd.DataFrame) -> tuple["Design", Array]:
+        """For one person's units. What varies within them, such as a trial's two phases, is paired."""
+        trials = trials.assign(**{UNIT: units})
         parts = {part: whole for (_, whole), own in self.parts.items() if whole in cells for part in own}
         named = {factor for cell in (*cells, *parts) for factor in cell.factors}
         members = pd.DataFrame(np.transpose([self.select(cell.factors, trials) for cell in cells]))
-        sets = dict(zip(cells, _linked(members.groupby(trials[UNIT].to_numpy()).any()), strict=True))
+        sets = dict(zip(cells, _linked(members.groupby(units).any()), strict=True))
         sets |= {part: sets[whole] for part, whole in parts.items()}
-        return replace(self, over=over, between=self._dividing(named, trials), unit_sets=sets), trials
+        return replace(self, over=over, between=self._dividing(named, trials), unit_sets=sets), units
 
     def level(self, column: str, level: str) -> Factor:
         """The factor that is true of a column's level."""
@@ -131,6 +134,14 @@ class Design:
             return self, trials
         members = np.column_stack([self.select(cell.factors, trials) for cell in cells])
         members[(trials["rejected"] != "").to_numpy()] = False
+        key = (tuple(cells), self.factors.items, trials[TRIAL].to_numpy().tobytes(), members.tobytes())
+        if key not in self.chosen_units:
+            self.chosen_units[key] = self._choose_unit(cells, members, trials)
+        design, units = self.chosen_units[key]
+        return design, trials.assign(**{UNIT: units})
+
+    def _choose_unit(self, cells: Sequence[Cell], members: Array, trials: pd.DataFrame) -> tuple["Design", Array]:
+        """`members` says which of the kept trials each cell has, (n_trials, n_cells)."""
         trial_count = len(np.unique(trials[TRIAL].to_numpy()[members.any(axis=1)]))
         candidates: list[tuple[Over, list[str]]] = [
             ("blocks", ["session", "unit"]),
@@ -150,8 +161,8 @@ class Design:
             fewest = FEWEST_ITEMS if over == "items" else (1 if is_nested and cells[1:] else 2)
             divides_cells = is_nested or _linked(cells_of_unit).any()
             if has_repeats and divides_cells and cells_of_unit.sum(axis=0).min() >= fewest:
-                return self._over(over, cells, trials.assign(**{UNIT: units}))
-        return self._over("trials", cells, trials.assign(**{UNIT: trials[TRIAL]}))
+                return self._over(over, units, cells, trials)
+        return self._over("trials", trials[TRIAL].to_numpy(), cells, trials)
 
     def select(self, factors: Iterable[Factor], table: pd.DataFrame) -> Array:
         """Which rows belong to a cell."""

@@ -30,8 +30,8 @@ class Term:
 
     def holds(self, table: pd.DataFrame) -> Array:
         if self.operator == "=":
-            codes, values = pd.factorize(table[self.column])
-            return np.isin(codes, [code for code, value in enumerate(values) if _as_name(value) == self.value])
+            codes, values = pd.factorize(table[self.column].array)
+            return np.array([*(_as_name(value) == self.value for value in values), False])[codes]
         numbers = pd.to_numeric(table[self.column], errors="coerce").to_numpy(float, na_value=np.nan)
         return np.asarray(_COMPARE[self.operator](numbers, float(self.value)))
 

@@ -3,6 +3,7 @@
 import math
 import warnings
 from collections.abc import Mapping
+from dataclasses import replace
 from itertools import combinations
 from typing import Annotated
 
@@ -17,9 +18,9 @@ from mien.analysis.evaluation.dataset import Dataset
 from mien.analysis.further.group import GroupData, mean_over_participants, whose_mean
 from mien.analysis.further.waveforms import NO_EEG, Waveforms, view_of, within
 from mien.analysis.report.drawing.blocks import Figure, Section
-from mien.analysis.report.drawing.course_drawing import add_legend, draw_band, frame_course, panels
-from mien.analysis.report.drawing.scalp import draw_scalps, fits_a_scalp
-from mien.analysis.report.drawing.style import ACCENT, INK, colour, drawing, short
+from mien.analysis.report.drawing.course_drawing import add_legend, draw_band, frame_course, legend_room, panels
+from mien.analysis.report.drawing.scalp import ScalpRow, fits_a_scalp, scalp_figure
+from mien.analysis.report.drawing.style import ACCENT, INK, colour, drawing, fix_margins, short
 from mien.inputs.durations import Duration
 
 Alpha = Annotated[float, Field(gt=0, lt=1)]
@@ -109,18 +110,15 @@ def _scalp_maps(view: Waveforms, means: dict[str, Array]) -> list[Figure]:
     if not fits_a_scalp(view.channels) or len(view.times) < _MAPS:
         return []
     stretches = np.array_split(np.arange(len(view.times)), _MAPS)
-    maps = np.array([own[:, stretch].mean(axis=1) for own in means.values() for stretch in stretches])
-    limit = max(float(np.abs(maps).max()), 1e-3)
-    with drawing(height=0.4 + 1.15 * len(means)) as figure:
-        grid = figure.subplots(len(means), _MAPS, squeeze=False)
-        image = draw_scalps(grid.ravel(), maps, view.channels, (-limit, limit))
-        for axes, stretch in zip(grid[0], stretches, strict=True):
-            start, end = np.round([view.times[stretch[0]], view.times[stretch[-1]] + 1 / view.rate], 2) + 0.0
-            axes.set_title(f"{start:g} to {end:g} s".replace("-", "−"), fontsize=8.5)
-        for axes, name in zip(grid[:, 0], means, strict=True):
-            axes.set_ylabel(short(name, 14))
-        figure.colorbar(image, ax=grid, shrink=0.6, pad=0.02, label="µV")
-        return [Figure.of(figure, "Each class's mean potential over the scalp, in successive stretches of time.")]
+    maps = {name: np.array([own[:, stretch].mean(axis=1) for stretch in stretches]) for name, own in means.items()}
+    limit = max(float(np.abs(list(maps.values())).max()), 1e-3)
+    titles = []
+    for stretch in stretches:
+        start, end = np.round([view.times[stretch[0]], view.times[stretch[-1]] + 1 / view.rate], 2) + 0.0
+        titles.append(f"{start:g} to {end:g} s".replace("-", "−"))
+    rows = [ScalpRow(values, view.channels, (-limit, limit), label=short(name, 14)) for name, values in maps.items()]
+    rows[0] = replace(rows[0], titles=titles, unit="µV")
+    return [scalp_figure(rows, "Each class's mean potential over the scalp, in successive stretches of time.")]
 
 
 def _smoothed(view: Waveforms, means: dict[str, Array]) -> pd.DataFrame:
@@ -140,11 +138,12 @@ def _grand_average(means: pd.DataFrame) -> Section:
     classes, channels = sorted(average.index.unique("class")), average.index.unique("channel").tolist()
     with drawing(6.5, 1 + 1.1 * len(channels)) as figure:
         column = panels(figure, channels, [""], "µV")[:, 0]
+        fix_margins(figure, top=legend_room(classes))
         for (name, channel), row in average.iterrows():
             column[channels.index(channel)].plot(row, color=colour(classes.index(name)), linewidth=1)
         for axes in column:
             frame_course(axes)
-        add_legend(figure, classes)
+        add_legend(figure, classes, "upper center")
         smoothed = f"The lines are smoothed by a Gaussian with a standard deviation of {_SMOOTHING * 1000:g} ms."
         drawn = Figure.of(figure, f"The grand average of each class. {whose_mean(means)} {smoothed}")
     return Section(f"Group: {TITLE}", [drawn])

@@ -79,11 +79,11 @@ def _changes(view: Waveforms, baseline: tuple[float, float], high: float, alpha:
     means = np.array([np.where(significant(own, None, alpha), own.mean(axis=0), np.nan) for own in by_class])
     limit = max(float(np.abs(np.nan_to_num(means)).max()), 3)
     with drawing(height=0.9 + 1.15 * len(view.shown)) as figure:
-        grid = panels(figure, view.shown_names, view.classes, "Hz", sharey=True)
+        grid = panels(figure, view.shown_names, view.classes, "Hz", sharey=True, right=1.0)
         for axes, values in zip(grid.T.ravel(), means.reshape(-1, *means.shape[2:]), strict=True):
             image = axes.pcolormesh(times, frequencies, values, cmap="RdBu_r", vmin=-limit, vmax=limit)
             axes.axvline(0, color=FAINT, linewidth=0.8)
-        figure.colorbar(image, ax=grid, shrink=0.6, pad=0.02, label="dB")
+        figure.colorbar(image, figure.add_axes((0.905, 0.25, 0.012, 0.5)), label="dB")
         caption = (
             f"The change in power from the baseline ({span}), in windows of {_SEGMENT:g} s. It is left white unless a "
             f"two-sided t-test over trials gives p < {alpha:g}; each point is tested by itself."

@@ -1,6 +1,7 @@
 """The figures of a measure."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -15,9 +16,9 @@ from mien.analysis.effects.views import Courses, View
 from mien.analysis.measures.definitions import Definition
 from mien.analysis.measures.wording import span_text
 from mien.analysis.report.drawing.blocks import Figure
-from mien.analysis.report.drawing.course_drawing import draw_course, frame_course
+from mien.analysis.report.drawing.course_drawing import draw_course, frame_course, legend_room
 from mien.analysis.report.drawing.panels import MOST_COLOURS, Panels, add_legend
-from mien.analysis.report.drawing.scalp import draw_scalps, fits_a_scalp
+from mien.analysis.report.drawing.scalp import ScalpRow, fits_a_scalp, scalp_figure
 from mien.analysis.report.drawing.style import (
     ACCENT,
     FAINT,
@@ -25,7 +26,10 @@ from mien.analysis.report.drawing.style import (
     MUTED,
     colour,
     drawing,
-    grid_with_margins,
+    fix_margins,
+    grid_of_panels,
+    hide_inner_axes,
+    room_for,
     short,
     wrapped,
 )
@@ -112,8 +116,13 @@ def _courses(measured: Measured, courses: Courses, definition: Definition, over:
 def _courses_and_means(measured: Measured, view: View, courses: Courses, definition: Definition) -> Figure:
     panels = Panels.of(view.grid, list(view.cells), measured)
     with drawing(height=3.5) as figure:
-        widths = [5, min(1.2 + 0.45 * len(panels.colours), 5)]
-        left, right = figure.subplots(1, 2, width_ratios=widths, gridspec_kw={"wspace": 0.06})
+        widths = [5, min(1.2 + 0.55 * len(panels.colours), 5)]
+        names, is_crowded = _level_names(measured, panels)
+        bottom = 0.75 + room_for(names) / 2 if is_crowded else 0.65
+        fix_margins(figure, bottom=bottom, top=legend_room([measured.label(level) for level in panels.colours]))
+        left, right = figure.subplots(1, 2, width_ratios=widths, gridspec_kw={"wspace": 0.27})
+        left.locator_params(nbins=6)
+        right.locator_params("y", nbins=6)
         _draw_courses(left, courses, panels, (), definition)
         left.set_ylabel(_axis_label(measured, definition.name, definition.unit))
         _draw_dots(right, view, panels, (), measured, definition)
@@ -194,13 +203,18 @@ def _draw_dots(
         axes.plot(place + 0.28, cells[level].difference, "s", color=INK, markersize=3.5)
     if definition.change != "none" and measured.unit(definition.name) == definition.unit:
         axes.axhline(0, color=FAINT, linewidth=0.8, zorder=0)
-    names = [wrapped(measured.label(level), 18) for level in panels.colours]
-    is_crowded = max(len(line) for name in names for line in name.split("\n")) > 11 - len(names) // 3
+    names, is_crowded = _level_names(measured, panels)
     slanted = {"rotation": 30, "ha": "right", "rotation_mode": "anchor"} if is_crowded else {}
     axes.set_xticks(places, names, **slanted)
     axes.set_xlim(-0.45, len(places) - 0.45)
     if panels.coloured != NO_FACTOR and (panels.coloured != "condition" or measured.label("condition") != "condition"):
         axes.set_xlabel(short(measured.label(panels.coloured), 40))
+
+
+def _level_names(measured: Measured, panels: Panels) -> tuple[list[str], bool]:
+    """Those below the dots, and whether they are too long to stand level."""
+    names = [wrapped(measured.label(level), 18) for level in panels.colours]
+    return names, max(len(line) for name in names for line in name.split("\n")) > 11 - len(names) // 3
 
 
 def _contrasts_over_time(measured: Measured, courses: Courses, definition: Definition) -> Figure:
@@ -210,7 +224,10 @@ def _contrasts_over_time(measured: Measured, courses: Courses, definition: Defin
     factor, unit = _time_unit(courses.times.tolist())
     times = factor * courses.times
     with drawing(6.5 if across == 1 else 9, 0.5 + 2 * down) as figure:
-        grid = grid_with_margins(figure, down, across)
+        fix_margins(figure, left=0.9, top=0.42)  # a title may have two lines
+        grid = grid_of_panels(figure, down, across, (0.3, 0.48), sharex=True, sharey=True)
+        hide_inner_axes(grid)
+        grid[0, 0].locator_params(nbins=5)
         for axes, text in zip(grid.ravel(), shown, strict=False):
             draw_course(axes, times, courses.contrasts[text], ACCENT)
             for cluster in courses.clusters[text]:
@@ -220,8 +237,10 @@ def _contrasts_over_time(measured: Measured, courses: Courses, definition: Defin
             axes.set_title(wrapped(measured.contrast_label(text), 130 // (across + 1)))
             axes.set_ymargin(0.12)
             frame_course(axes, (factor * definition.window[0], factor * definition.window[1]))
-        for axes in grid.ravel()[len(shown) :]:
-            axes.set_visible(False)
+        for empty in range(len(shown), grid.size):
+            grid.flat[empty].set_visible(False)
+            grid.flat[empty - across].xaxis.set_visible(True)
+            grid.flat[empty - across].tick_params(labelbottom=True)
         figure.supxlabel(_TIME.format(unit), fontsize=9)
         figure.supylabel(_axis_label(measured, definition.name, definition.unit), fontsize=9)
         caption = (
@@ -264,30 +283,19 @@ def over_the_trials(measured: Measured, names: Sequence[str]) -> Figure:
 
 def _scalp_maps(cells: pd.DataFrame, contrasts: pd.DataFrame, definition: Definition) -> Figure:
     is_power = definition.kind in ("power", "asymmetry")
-    rows = [own[:_MOST_CONTRASTS] for own in (cells, contrasts) if len(own) and fits_a_scalp(list(own))]
-    widths = [len(own) + 0.7 for own in rows]
-    in_a_line = sum(widths) <= 7
-    titles = {name: wrapped(name, 17, 4) for own in rows for name in own.index}
-    breaks = max(title.count("\n") for title in titles.values())
-    height = 1.5 + 0.14 * breaks
-    size = (1.3 * sum(widths), height) if in_a_line else (1.3 * max(widths), 2 * height)
-    with drawing(*size) as figure:
-        shape = {"ncols": len(rows), "width_ratios": widths} if in_a_line else {"nrows": len(rows)}
-        for part, own in zip(figure.subfigures(squeeze=False, **shape).ravel(), rows, strict=True):
-            panels, values = part.subplots(1, len(own), squeeze=False)[0], own.to_numpy(float)
-            reach = max(float(np.abs(values).max()), 1e-9)
-            if own is rows[0] and is_power and definition.change == "none":
-                image = draw_scalps(panels, values, list(own), (values.min(), values.max()), "viridis")
-            else:
-                image = draw_scalps(panels, values, list(own), (-reach, reach))
-            for axes, name in zip(panels, own.index, strict=True):
-                title = titles[name]
-                axes.set_title(
-                    "\n" * (breaks - title.count("\n")) + title, fontsize=8
-                )  # as many lines keep heads level
-            bar = part.colorbar(image, ax=panels, shrink=0.7, aspect=12, label="log units" if is_power else "µV")
-            bar.outline.set_edgecolor(MUTED)
-        what = "Log power in the band" if is_power else "The mean potential"
-        change = "" if definition.change == "none" else ", less the baseline's"
-        caption = f"{what} {span_text(definition.window)}{change}, for conditions and contrasts (up to six of each)."
-        return Figure.of(figure, caption, f"{definition.name}-scalp")
+    rows = []
+    for table in (cells, contrasts):
+        if not len(table) or not fits_a_scalp(list(table)):
+            continue
+        shown = table[:_MOST_CONTRASTS]
+        values = shown.to_numpy(float)
+        reach = max(float(np.abs(values).max()), 1e-9)
+        titles = [wrapped(name, 17, 4) for name in shown.index]
+        row = ScalpRow(values, list(shown), (-reach, reach), titles=titles, unit="log units" if is_power else "µV")
+        if table is cells and is_power and definition.change == "none":
+            row = replace(row, limits=(values.min(), values.max()), colours="viridis")
+        rows.append(row)
+    what = "Log power in the band" if is_power else "The mean potential"
+    change = "" if definition.change == "none" else ", less the baseline's"
+    caption = f"{what} {span_text(definition.window)}{change}, for conditions and contrasts (up to six of each)."
+    return scalp_figure(rows, caption, f"{definition.name}-scalp")

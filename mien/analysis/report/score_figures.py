@@ -6,7 +6,19 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 from mien.analysis.evaluation.cross_validation import CrossValidation
 from mien.analysis.models import metrics
 from mien.analysis.report.drawing.blocks import Figure
-from mien.analysis.report.drawing.style import ACCENT, ALERT, FAINT, INK, MUTED, colour, draw_confusion, drawing, short
+from mien.analysis.report.drawing.style import (
+    ACCENT,
+    ALERT,
+    FAINT,
+    INK,
+    MUTED,
+    colour,
+    draw_confusion,
+    drawing,
+    fix_margins,
+    room_for,
+    short,
+)
 from mien.analysis.report.findings import Findings
 from mien.analysis.report.score_sentences import amount
 from mien.analysis.trials.trials import SERIAL
@@ -53,13 +65,15 @@ def timeline(scored: CrossValidation) -> Figure:
     place, right = np.arange(1, len(trials) + 1), trials["hit"].to_numpy() > 0.5
     rows = np.searchsorted(scored.classes, trials["label"].to_numpy(str))
     with drawing(height=min(1.0 + 0.24 * len(scored.classes), 7)) as figure:
+        names = [short(name) for name in scored.classes]
+        fix_margins(figure, left=room_for(names), top=0.05)
         axes = figure.subplots()
         axes.scatter(place[right], rows[right], marker="|", s=60, c=[colour(row) for row in rows[right]])
         axes.scatter(place[~right], rows[~right], marker="x", s=16, color=INK, linewidths=1)
         sessions = trials["session"].to_numpy()
         for edge in np.flatnonzero(sessions[1:] != sessions[:-1]):
             axes.axvline(edge + 1.5, color=FAINT, linewidth=0.8, zorder=0)
-        axes.set_yticks(range(len(scored.classes)), [short(name) for name in scored.classes])
+        axes.set_yticks(range(len(scored.classes)), names)
         axes.set(xlabel="Held-out trial", ylim=(len(scored.classes) - 0.5, -0.5), xlim=(0, len(trials) + 1))
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
         return Figure.of(figure, "The held-out trials in order, by true class. A cross is a trial that was misread.")

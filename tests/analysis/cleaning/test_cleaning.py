@@ -121,6 +121,17 @@ def test_ica_leaves_a_frontal_rhythm_alone():
     assert "none follows the eyes" in applied.outcome
 
 
+def test_ica_removes_no_mixture_of_normal_noise_whatever_its_seed():
+    random = np.random.default_rng(0)
+    mixing = random.normal(0, 1, (len(CAP), len(CAP)))
+    mixing[[CAP.index("F7"), CAP.index("F8")], 0] = 12, -12  # as gaze would show
+    brain = mixing @ random.normal(0, 3, (len(CAP), 60 * RATE))
+    session = as_session({f"{name}:eeg": wave for name, wave in zip(CAP, brain, strict=True)})
+    for seed in range(4):
+        found, _ = cleaned(session, {"ica": {"seed": seed}})
+        np.testing.assert_allclose(found, brain, atol=1e-6)
+
+
 def test_ica_says_when_it_cannot_see_the_eyes():
     _, (applied,) = cleaned(with_eyes(200, [f"E{at}" for at in range(15)])[0], "ica")
     assert not applied.channels and "The eyes were not removed" in applied.warning

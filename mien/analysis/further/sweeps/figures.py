@@ -16,7 +16,7 @@ from mien.analysis.models.csp.pairwise_lda import pairs_of
 from mien.analysis.report.drawing import charts
 from mien.analysis.report.drawing.blocks import Figure
 from mien.analysis.report.drawing.course_drawing import add_legend
-from mien.analysis.report.drawing.scalp import draw_scalps, fits_a_scalp
+from mien.analysis.report.drawing.scalp import ScalpRow, draw_scalps, fits_a_scalp, scalp_figure
 from mien.analysis.report.drawing.style import colour, drawing, short
 
 _MOST_PATTERNS, _MOST_TICKS, _COLOURS = 6, 40, "viridis"
@@ -126,17 +126,14 @@ def patterns(triangles: Array, channels: Sequence[str], design: SweepSplits, ban
     filters = spatial_filters(means)[0, : len(pairs)]
     maps = filters @ means[0, pairs].sum(axis=1)
     maps /= np.take_along_axis(maps, np.abs(maps).argmax(axis=-1, keepdims=True), axis=-1) + 1e-300
-    with drawing(min(1.4 * len(pairs) + 1.4, 9), 3.3) as figure:
-        grid = figure.subplots(2, len(pairs), squeeze=False)
-        image = draw_scalps(grid.T.ravel(), maps[:, ::-1].reshape(-1, len(channels)), channels, (-1, 1))
-        for axes, (one, other) in zip(grid[0], design.classes[pairs], strict=True):
-            axes.set_title(f"{short(one, 11)}\nagainst {short(other, 11)}", size=8.5)
-        grid[0, 0].set_ylabel("First component")
-        grid[1, 0].set_ylabel("Last component")
-        figure.colorbar(image, ax=grid, shrink=0.6, pad=0.02, ticks=[-1, 0, 1], label="Relative to its peak")
-        some = f"the first {len(pairs)} pairs" if len(design.classes) > 4 else "each pair"
-        caption = (
-            f"The common spatial patterns of {some} of classes at {band}, from all trials. Relative to the other "
-            "class, the first component is strongest in the first class, and the last in the second."
-        )
-        return [Figure.of(figure, caption)]
+    titles = [f"{short(one, 11)}\nagainst {short(other, 11)}" for one, other in design.classes[pairs]]
+    rows = [
+        ScalpRow(maps[:, 1], channels, (-1, 1), titles=titles, label="First component", unit="Of its peak"),
+        ScalpRow(maps[:, 0], channels, (-1, 1), label="Last component"),
+    ]
+    some = f"the first {len(pairs)} pairs" if len(design.classes) > 4 else "each pair"
+    caption = (
+        f"The common spatial patterns of {some} of classes at {band}, from all trials. Relative to the other "
+        "class, the first component is strongest in the first class, and the last in the second."
+    )
+    return [scalp_figure(rows, caption)]

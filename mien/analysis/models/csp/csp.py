@@ -12,9 +12,9 @@ from mien.analysis.base.arrays import Array, one_hot
 from mien.analysis.base.chain import UnnamedFeatures
 from mien.analysis.base.spectra import FLOOR
 from mien.analysis.features.band_power import Bands
-from mien.analysis.features.covariance import BandCovariances, Covariances, unfold
+from mien.analysis.features.covariance import BandCovariances, unfold
 from mien.analysis.features.filters import check_band
-from mien.analysis.models.csp.pairwise_lda import PairwiseLda, encode, pairs_of
+from mien.analysis.models.csp.pairwise_lda import encode, pairs_of
 
 Order = Annotated[int, Field(ge=2, le=100_000)]
 
@@ -80,22 +80,6 @@ def component_features(triangles: Array, filters: Array) -> Array:
     weights *= np.where(rows == columns, 1.0, 2.0)[:, None]
     variances = (weights.swapaxes(1, 2) @ triangles.transpose(1, 2, 0)).reshape(bands, pairs, components, -1)
     return np.asarray(np.log(np.maximum(variances, _FAINTEST))).swapaxes(-1, -2)
-
-
-def pairwise_csp_lda() -> list[Any]:
-    """For each pair of classes, LDA of the log variance of the first and last CSP component."""
-    return [Covariances(), PairwiseCspLda()]
-
-
-class PairwiseCspLda(PairwiseLda):
-    """Classifies the covariances of one band."""
-
-    def fit(self, X: Array, y: Array) -> Self:
-        self.filters_ = spatial_filters(class_means(X, encode(y)[1]))
-        return super().fit(X, y)
-
-    def _features(self, X: Array) -> Array:
-        return np.asarray(component_features(X, self.filters_)[0])
 
 
 def filter_bank_csp(

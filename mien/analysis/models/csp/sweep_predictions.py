@@ -26,16 +26,22 @@ def predict_features(features: Array, codes: Array, folds: Sequence[Fold], subse
 
 def predict_components(triangles: Array, codes: Array, folds: Sequence[Fold], subsets: Array) -> Array:
     """The same for covariances, (n_rows, n_candidates, triangle), with CSP fitted in each fold."""
-    triangles, predicted = np.ascontiguousarray(triangles), []
-    at_once = max(_MODELS_AT_ONCE // max(len(pairs_of(codes.max() + 1)), 1), 1)
-    for first in range(0, len(folds), at_once):
-        some = folds[first : first + at_once]
-        means = mean_triangles(triangles, [_training_codes(codes, fold)[1] for fold in some])
+    return np.concatenate(predict_each(triangles, [(codes, fold) for fold in folds], subsets), axis=-1)
+
+
+def predict_each(triangles: Array, tasks: Sequence[tuple[Array, Fold]], subsets: Array) -> list[Array]:
+    """For each task, which is every row's class and a fold: (n_subsets, n_candidates, n_tested)."""
+    triangles = np.ascontiguousarray(triangles)
+    at_once = max(_MODELS_AT_ONCE // max(len(pairs_of(subsets.shape[1])), 1), 1)
+    predicted = []
+    for first in range(0, len(tasks), at_once):
+        some = tasks[first : first + at_once]
+        means = mean_triangles(triangles, [_training_codes(*task)[1] for task in some])
         filters = [spatial_filters(unfold(own)) for own in means]
         features = component_features(triangles, np.concatenate(filters, axis=1))
-        by_fold = np.split(features, np.cumsum([own.shape[1] for own in filters])[:-1], axis=1)
-        predicted += [_predict(own, codes, fold, subsets) for own, fold in zip(by_fold, some, strict=True)]
-    return np.concatenate(predicted, axis=-1)
+        by_task = np.split(features, np.cumsum([own.shape[1] for own in filters])[:-1], axis=1)
+        predicted += [_predict(own, *task, subsets) for own, task in zip(by_task, some, strict=True)]
+    return predicted
 
 
 def _training_codes(codes: Array, fold: Fold) -> tuple[Array, Array]:

@@ -12,7 +12,8 @@ from pydantic import Field
 from mien.analysis.base.arrays import Array
 from mien.analysis.features.covariance import BandCovariances, all_bands, band_name
 from mien.analysis.features.filters import Hertz
-from mien.analysis.models.csp.csp import Order, PairwiseCspLda
+from mien.analysis.models.csp.csp import Order
+from mien.analysis.models.csp.pairwise_csp import PairwiseCspLda
 from mien.analysis.models.csp.pairwise_lda import PairwiseLda, encode, pairs_of
 from mien.analysis.models.csp.sweep_predictions import best_candidate, predict_components, predict_features
 from mien.analysis.trials.splits import inner_folds

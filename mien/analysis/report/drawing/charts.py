@@ -10,7 +10,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator, PercentFormatter
 
 from mien.analysis.base.arrays import Array
 from mien.analysis.report.drawing.blocks import Figure
-from mien.analysis.report.drawing.scalp import draw_scalps, fits_a_scalp
+from mien.analysis.report.drawing.scalp import ScalpRow, fits_a_scalp, scalp_figure
 from mien.analysis.report.drawing.style import ACCENT, ALERT, FAINT, INK, MUTED, draw_confusion, drawing, short
 
 _NARROWEST = 0.2  # of the accuracy axis, so that a point or two does not look like a gulf
@@ -58,13 +58,9 @@ def channel_maps(frame: pd.DataFrame, label: str, caption: str) -> Figure:
         with drawing(6.5, 0.7 + 0.3 * len(frame)) as figure:
             heat_map(figure.subplots(), frame, 0, top, percent=False)
             return Figure.of(figure, caption)
-    with drawing(min(9, 1.2 + 1.7 * frame.shape[1]), 1.9) as figure:
-        panels = figure.subplots(1, frame.shape[1], squeeze=False)[0]
-        image = draw_scalps(panels, frame.fillna(0).to_numpy().T, frame.index, (0, top), "Blues")
-        for axes, name in zip(panels, frame, strict=True):
-            axes.set_title(short(name))
-        figure.colorbar(image, ax=panels, shrink=0.8, label=label, pad=0.015)
-        return Figure.of(figure, caption)
+    titles = [short(name, 16) for name in frame]
+    row = ScalpRow(frame.fillna(0).to_numpy().T, list(frame.index), (0, top), "Blues", titles, unit=label)
+    return scalp_figure([row], caption)
 
 
 def participant_scores(held_out: pd.DataFrame, published: pd.DataFrame) -> Figure:

@@ -8,7 +8,7 @@ from matplotlib.lines import Line2D
 from mien.analysis.base.arrays import Array
 from mien.analysis.effects.cells import CellMean
 from mien.analysis.effects.statistics import Estimate
-from mien.analysis.report.drawing.style import FAINT, colour, short
+from mien.analysis.report.drawing.style import FAINT, colour, fix_margins, grid_of_panels, hide_inner_axes, short
 
 _SHADE = "#eef1f5"
 _LETTERS_IN_A_ROW = 110
@@ -25,9 +25,13 @@ def draw_band(axes: Any, times: Array, line: Array, edges: tuple[Array, Array], 
     axes.plot(times, line, color=shade, **style)
 
 
-def panels(figure: Any, rows: Sequence[str], columns: Sequence[str], unit: str = "", sharey: Any = "row") -> Any:
-    """A grid over time, with its rows and columns named."""
-    grid = figure.subplots(len(rows), len(columns), squeeze=False, sharex=True, sharey=sharey)
+def panels(
+    figure: Any, rows: Sequence[str], columns: Sequence[str], unit: str = "", sharey: Any = "row", right: float = 0.2
+) -> Any:
+    """A grid over time, with its rows and columns named. `right` is the margin on that side, in inches."""
+    fix_margins(figure, right=right, top=0.42)  # for a legend, or titles of two lines
+    grid = grid_of_panels(figure, len(rows), len(columns), (0.14, 0.14), sharex=True, sharey=sharey)
+    hide_inner_axes(grid)
     for axes, name in zip(grid[0], columns, strict=True):
         lines = (short(line, 96 // max(len(columns), 4)) for line in name.split("\n"))
         axes.set_title("\n".join(lines), fontsize=9)
@@ -57,6 +61,11 @@ def frame_course(axes: Any, window: tuple[float, float] | None = None, zero_line
 def legend_rows(names: Sequence[str]) -> int:
     """How many rows `add_legend` takes."""
     return -(-len(names) * (max(len(short(name, 30)) for name in names) + 7) // _LETTERS_IN_A_ROW)
+
+
+def legend_room(names: Sequence[str]) -> float:
+    """The inches that `add_legend` takes."""
+    return 0.15 + 0.2 * legend_rows(names) if names else 0.15
 
 
 def add_legend(figure: Any, names: Sequence[str], place: str = "outside upper center") -> None:

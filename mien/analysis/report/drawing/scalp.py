@@ -1,19 +1,76 @@
 """Values on the head."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import mne
+import numpy as np
+from matplotlib.ticker import MaxNLocator
 
 from mien.analysis.base.arrays import Array
 from mien.analysis.reading.session.montage import standard_montage
+from mien.analysis.report.drawing.blocks import Figure
+from mien.analysis.report.drawing.style import MUTED, drawing
 
 _FEWEST_CHANNELS = 8
+_PAGE = 9.0  # inches, as are the next five
+_WIDEST_CELL = 1.3
+_EDGE = 0.05
+_ROW_LABEL = 0.45
+_BAR_ROOM = 0.95
+_LINE = 0.14
+
+
+@dataclass(frozen=True)
+class ScalpRow:
+    """Heads side by side, on one colour scale. The first four fields are as for `draw_scalps`."""
+
+    values: Array
+    channels: Sequence[str]
+    limits: tuple[float, float]
+    colours: str = "RdBu_r"
+    titles: Sequence[str] = ()
+    """Above the heads."""
+    label: str = ""
+    """To the left of the row."""
+    unit: str | None = None
+    """Beside the colour bar. None where the row has none."""
 
 
 def fits_a_scalp(channels: Sequence[str]) -> bool:
     """Whether enough of the channels have a standard place on the head for a map."""
     return len(_standard_names(channels)) >= _FEWEST_CHANNELS
+
+
+def scalp_figure(rows: Sequence[ScalpRow], caption: str, name: str = "") -> Figure:
+    """Rows of heads. `caption` and `name` are as for `Figure.of`."""
+    left = _ROW_LABEL if any(row.label for row in rows) else _EDGE
+    right = _BAR_ROOM if any(row.unit is not None for row in rows) else _EDGE
+    across = max(len(row.values) for row in rows)
+    cell = min(_WIDEST_CELL, (_PAGE - left - right) / across)
+    heights = [cell + _LINE * max((title.count("\n") + 1.5 for title in row.titles), default=0) for row in rows]
+    width = left + across * cell + right
+    height = sum(heights) + _EDGE
+    with drawing(width, height) as figure:
+        figure.set_layout_engine(None)  # fitting the heads to their labels would take longer than drawing them
+
+        def add_panel(x: float, y: float, wide: float, high: float) -> Any:
+            return figure.add_axes((x / width, y / height, wide / width, high / height))
+
+        for row, bottom in zip(rows, height - np.cumsum(heights), strict=True):
+            lefts = left + cell * np.arange(len(row.values))
+            heads = [add_panel(x + _EDGE, bottom + _EDGE, cell - 2 * _EDGE, cell - 2 * _EDGE) for x in lefts]
+            image = draw_scalps(heads, row.values, row.channels, row.limits, row.colours)
+            for head, title in zip(heads, row.titles, strict=False):
+                head.set_title(title, fontsize=8.5, pad=4)
+            middle = (bottom + cell / 2) / height
+            figure.text(left / 2 / width, middle, row.label, rotation=90, ha="center", va="center")
+            if row.unit is not None:
+                place = add_panel(lefts[-1] + cell + 0.1, bottom + 0.12 * cell, 0.1, 0.76 * cell)
+                bar = figure.colorbar(image, place, label=row.unit, ticks=MaxNLocator(3, steps=[1, 2, 5, 10]))
+                bar.outline.set_edgecolor(MUTED)
+        return Figure.of(figure, caption, name)
 
 
 def draw_scalps(
@@ -41,8 +98,7 @@ def draw_scalps(
     info = mne.create_info(list(names.values()), 1.0, "eeg").set_montage(standard_montage())
     for axes, own in zip(panels, values[:, list(names)], strict=True):
         image, _ = mne.viz.plot_topomap(own, info, axes=axes, show=False, cmap=colours, vlim=limits, contours=0)
-        axes.xaxis.set_visible(False)  # an empty axis would still be measured for the layout
-        axes.spines[:].set_visible(False)
+        axes.set_axis_off()
     return image
 
 

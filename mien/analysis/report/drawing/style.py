@@ -3,25 +3,23 @@
 import io
 import textwrap
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, Literal
 
 import matplotlib
 import numpy as np
 from matplotlib.figure import Figure as Drawing
+from matplotlib.font_manager import FontProperties
+from matplotlib.textpath import text_to_path
 
 from mien.analysis.base.arrays import Array
 
 INK, MUTED, FAINT, ACCENT, ALERT = "#1c2430", "#667085", "#d0d5dd", "#1f6fb2", "#c2410c"
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#6b4c9a", "#7f7f7f", "#8c6d31", "k")
-_DPI = 150
+_DPI = {"png": 150, "svg": 100}  # an SVG file has dots only in maps, which are smooth
 _NO_METADATA = {"png": {"Software": None}, "svg": {"Date": None, "Creator": None}}
-_LEFT = 0.9  # inches, as are the next four
-_RIGHT = 0.25
-_TOP = 0.42
-_BOTTOM = 0.5
-_GAP = 0.48
+_PAD = 0.16  # inches, for a tick and the space around its label
 _STYLE: Any = {
     "font.size": 9,
     "text.parse_math": False,  # a class may be called $5
@@ -54,27 +52,43 @@ def drawing(width: float = 9.0, height: float = 3.2) -> Iterator[Drawing]:
     Text is never read as mathematics, so a logarithmic axis needs a plain formatter.
     """
     with matplotlib.rc_context(_STYLE):
-        yield Drawing(figsize=(width, height), dpi=_DPI, layout="constrained")
+        yield Drawing(figsize=(width, height), dpi=_DPI["png"], layout="constrained")
 
 
-def grid_with_margins(figure: Drawing, down: int, across: int) -> Any:
-    """Panels on one pair of scales, with room for titles of two lines, `supxlabel` and `supylabel`.
-
-    Such a grid needs no fitting to its labels, which would take longer than drawing it.
-    """
+def fix_margins(
+    figure: Drawing, left: float = 0.85, bottom: float = 0.5, right: float = 0.2, top: float = 0.15
+) -> None:
+    """Leave so many inches around the panels. Fitting them to their labels would take longer than drawing them."""
     width, height = figure.get_size_inches()
-    panel_width = (width - _LEFT - _RIGHT - _GAP * (across - 1)) / across
-    panel_height = (height - _TOP - _BOTTOM - _GAP * (down - 1)) / down
-    places = {
-        "left": _LEFT / width,
-        "right": 1 - _RIGHT / width,
-        "top": 1 - _TOP / height,
-        "bottom": _BOTTOM / height,
-        "wspace": _GAP / panel_width,
-        "hspace": _GAP / panel_height,
-    }
     figure.set_layout_engine(None)
-    return figure.subplots(down, across, sharex=True, sharey=True, squeeze=False, gridspec_kw=places)
+    figure.subplots_adjust(left / width, bottom / height, 1 - right / width, 1 - top / height)
+
+
+def grid_of_panels(figure: Drawing, down: int, across: int, gaps: tuple[float, float], **options: Any) -> Any:
+    """After `fix_margins`. `gaps` are the inches between two columns, and between two rows."""
+    width, height = figure.get_size_inches()
+    edges = figure.subplotpars
+    panel_width = (width * (edges.right - edges.left) - gaps[0] * (across - 1)) / across
+    panel_height = (height * (edges.top - edges.bottom) - gaps[1] * (down - 1)) / down
+    spaces = {"wspace": gaps[0] / panel_width, "hspace": gaps[1] / panel_height}
+    return figure.subplots(down, across, squeeze=False, gridspec_kw=spaces, **options)
+
+
+def hide_inner_axes(grid: Any) -> None:
+    """For panels that share their scales. Each tick takes as long to make as a line of data."""
+    for axes in grid[:-1].ravel():
+        axes.xaxis.set_visible(False)
+    for axes in grid[:, 1:].ravel():
+        axes.yaxis.set_visible(False)
+
+
+def room_for(labels: Iterable[str], size: float = 9.0) -> float:
+    """The inches that the longest line of these labels takes beside an axis, in a font of `size` points."""
+    font = FontProperties(size=size)
+    lines = [line for label in labels for line in label.split("\n")]
+    with warnings.catch_warnings(action="ignore"):  # of letters that the font lacks
+        points = [text_to_path.get_text_width_height_descent(line, font, ismath=False)[0] for line in lines]
+    return max(points, default=0.0) / 72 + _PAD
 
 
 def render(figure: Drawing, kind: Literal["png", "svg"]) -> bytes:
@@ -86,7 +100,7 @@ def render(figure: Drawing, kind: Literal["png", "svg"]) -> bytes:
         if engine:
             engine.execute(figure)
             figure.set_layout_engine(None)  # with an engine, saving would draw twice
-        figure.savefig(buffer, format=kind, dpi=_DPI, facecolor="white", metadata=_NO_METADATA[kind])
+        figure.savefig(buffer, format=kind, dpi=_DPI[kind], facecolor="white", metadata=_NO_METADATA[kind])
     return buffer.getvalue()
 
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from mien.analysis.effects.statistics import Sample, estimate
 from mien.analysis.report.drawing.blocks import Figure
-from mien.analysis.report.drawing.course_drawing import add_legend, draw_course, frame_course, legend_rows
-from mien.analysis.report.drawing.style import colour, drawing, short
+from mien.analysis.report.drawing.course_drawing import add_legend, draw_course, frame_course, legend_room
+from mien.analysis.report.drawing.style import colour, drawing, fix_margins, short
 from mien.analysis.report.signals.class_courses import BIN_S, EEG_HZ, EMG_HZ, ClassCourses
 from mien.analysis.report.signals.signal_summary import SignalSummary
 
@@ -30,11 +30,10 @@ def time_course_figures(summaries: Sequence[SignalSummary]) -> list[Figure]:
         across = len(own) if len(own) <= 4 else 3
         down = -(-len(own) // across)
         names = list(next(iter(own.values())).classes)
-        top = 0.4 + 0.2 * legend_rows(names)
-        width, height = 9 if across > 1 or len(names) > 3 else 6, top + 1.9 * down
-        with drawing(width, height) as figure:
-            figure.set_layout_engine(None)  # working the margins out would take as long as drawing
-            figure.subplots_adjust(0.8 / width, 0.52 / height, 0.985, 1 - top / height, wspace=0.27, hspace=0.42)
+        top = 0.25 + legend_room(names)
+        with drawing(9 if across > 1 or len(names) > 3 else 6, top + 1.9 * down) as figure:
+            fix_margins(figure, top=top)
+            figure.subplots_adjust(wspace=0.27, hspace=0.42)
             for at, (channel, course) in enumerate(own.items(), 1):
                 axes = figure.add_subplot(down, across, at)
                 axes.locator_params(nbins=4)
