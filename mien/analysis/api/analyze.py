@@ -34,7 +34,7 @@ def analyze(
     calibrate: int = 0,
     model: Any = None,
     out: str | Path | None = None,
-    jobs: int = 1,
+    jobs: int | None = None,
     scheduler: str | None = None,
     progress: Progress | None = None,
     rig: Rig | str | Path | None = None,
@@ -70,8 +70,9 @@ def analyze(
     out : path, optional
         A folder for the report, the tables and the model, as `Result.save` writes them. With it, an interrupted
         analysis goes on where it stopped.
-    jobs : int, default 1
-        Processes to work with; -1 is one for each core. The numbers do not depend on it.
+    jobs : int, optional
+        Processes to work with; -1 is one for each core. By default, long work takes the cores that the memory allows.
+        The numbers do not depend on it.
     scheduler : str, optional
         The address of a Dask scheduler to send the work to.
     progress : callable, optional
@@ -99,7 +100,8 @@ def analyze(
     check_no_others(analyze, unknown)
     check_events(events)
     calibrate = whole_number("calibrate", calibrate, "a number of trials, such as 3", lambda count: count >= 0)
-    jobs = whole_number("jobs", 1 if jobs is None else jobs, "a number of processes", lambda count: count != 0)
+    if jobs is not None:
+        jobs = whole_number("jobs", jobs, "a number of processes", lambda count: count != 0)
     require("out", out, str | PathLike | None, "the path of a folder")
     require("scheduler", scheduler, str | None, "an address, such as tcp://127.0.0.1:8786")
     require("progress", progress, Callable | None, "a function of a description, a count and a total")

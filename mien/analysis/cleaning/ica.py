@@ -69,8 +69,9 @@ def ica(
     method = (
         f"FastICA (up to {components} components, seed {seed}) was fitted to a copy of each recording's "
         f"{named_types(types)}, filtered from {_FIT_HZ[0]:g} to {_highest(recording.rate):g} Hz. A component was "
-        f"removed as ocular if it differed from normal noise and if, from {_EYE_HZ[0]:g} to {_EYE_HZ[1]:g} Hz, it correlated by at least "
-        f"{_LEAST_CORRELATION:g} with the EOG or the electrodes nearest the eyes, and was strongest at the front."
+        f"removed as ocular if it differed from normal noise, was strongest at the front, and from {_EYE_HZ[0]:g} to "
+        f"{_EYE_HZ[1]:g} Hz correlated by at least {_LEAST_CORRELATION:g} with the EOG or the electrodes nearest the "
+        "eyes."
     )
     reasons = "; ".join(found.values()) or "none follows the eyes"
     outcome = f"{len(found)} of {count} components removed ({reasons})"
@@ -115,7 +116,7 @@ def _decompose(data: Array, count: int, seed: int) -> tuple[Array, Array]:
     whitening = PCA(count, whiten=True, svd_solver="covariance_eigh").fit(data.T / size)
     white = whitening.transform(data.T / size).astype(np.float32)  # precise enough once it is white, and far quicker
     with warnings.catch_warnings(action="ignore"):  # components of mere noise never converge, and need not
-        rotation = FastICA(whiten=False, max_iter=_MOST_ITERATIONS, random_state=seed).fit(white).components_.astype(float)
+        rotation = FastICA(whiten=False, max_iter=_MOST_ITERATIONS, random_state=seed).fit(white).components_
     filters = rotation @ (whitening.components_ / np.sqrt(whitening.explained_variance_)[:, None]) / size
     return filters, np.linalg.pinv(filters).T
 

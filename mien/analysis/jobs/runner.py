@@ -1,5 +1,7 @@
 """Running many independent jobs: here, in several processes or on a cluster, with the same results."""
 
+import os
+import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import dataclass, field
@@ -12,6 +14,7 @@ from mien.analysis.base.digest import digest
 from mien.analysis.jobs.cache import Cache
 from mien.analysis.jobs.dask_cluster import connect, run_jobs
 from mien.analysis.jobs.packing import UnreadableError, next_record, pack, unpack
+from mien.system.processes import end_with, room_for_processes
 
 Progress = Callable[[str, int, int], None]
 Item = TypeVar("Item")
@@ -19,6 +22,7 @@ Outcome = TypeVar("Outcome")
 
 CACHE = ".cache"
 _JOURNAL = ".jobs"
+_WORK_FOR_A_PROCESS_S = 10.0  # at least; starting one takes about 3 s
 
 
 def _silent(what: str, done: int, total: int) -> None:
@@ -62,7 +66,8 @@ class Journal:
 
 @dataclass(frozen=True)
 class Runner:
-    jobs: int = 1
+    jobs: int | None = 1
+    """Processes. With None, long work gets as many as there are cores and memory for."""
     progress: Progress = _silent
     journals: Path | None = None
     """The folder in which finished jobs are written down."""
@@ -108,23 +113,44 @@ class Runner:
         # With one thread everywhere, sums add up in one order.
         if self.client and items:
             yield from run_jobs(self.client, function, items)
-        elif self.jobs == 1 or len(items) < 2:
-            with threadpool_limits(1):
-                yield from (_numbered(function, at, item) for at, item in items.items())
-        else:
+            return
+        waiting = dict(items)
+        processes = self.jobs or 1
+        with threadpool_limits(1):
+            while waiting and (processes == 1 or len(waiting) == 1):
+                position = next(iter(waiting))
+                began = time.process_time()
+                outcome = function(waiting.pop(position))
+                if self.jobs is None:
+                    processes = _processes_for(len(waiting), time.process_time() - began)
+                yield position, outcome
+        if waiting:
             from joblib import Parallel, delayed, parallel_config
 
             with parallel_config("loky", inner_max_num_threads=1):
-                parallel = Parallel(self.jobs, return_as="generator_unordered")
-            yield from parallel(delayed(_numbered)(function, at, item) for at, item in items.items())
+                parallel = Parallel(processes, return_as="generator_unordered")
+            yield from parallel(delayed(_in_worker)(os.getpid(), function, at, item) for at, item in waiting.items())
 
 
-def _numbered(function: Callable[[Item], Outcome], at: int, item: Item) -> tuple[int, Outcome]:
+def _processes_for(count: int, seconds: float) -> int:
+    """How many are worth starting for `count` more jobs, of which one took `seconds`."""
+    if count * seconds < 2 * _WORK_FOR_A_PROCESS_S:
+        return 1
+    from joblib import cpu_count
+
+    worth = int(count * seconds / _WORK_FOR_A_PROCESS_S)
+    return max(min(worth, count, cpu_count(only_physical_cores=True), room_for_processes()), 1)
+
+
+def _in_worker(parent_id: int, function: Callable[[Item], Outcome], at: int, item: Item) -> tuple[int, Outcome]:
+    end_with(parent_id)
     return at, function(item)
 
 
 @contextmanager
-def open_runner(jobs: int, scheduler: str | None, folder: Path | None, progress: Progress | None) -> Iterator[Runner]:
+def open_runner(
+    jobs: int | None, scheduler: str | None, folder: Path | None, progress: Progress | None
+) -> Iterator[Runner]:
     """`folder` holds the work in progress until the analysis is complete. The cache stays, beside it."""
     cache = Cache(folder and folder.parent / CACHE)
     with nullcontext() if scheduler is None else connect(scheduler) as client:

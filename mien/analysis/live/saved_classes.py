@@ -28,7 +28,7 @@ _PARTS = (
     "mien.analysis.models.auto.tangent_space:Centre",
     "mien.analysis.models.auto.tangent_space:Tangent",
     "mien.analysis.models.csp.csp:FilterBankCsp",
-    "mien.analysis.models.csp.csp:PairwiseCspLda",
+    "mien.analysis.models.csp.pairwise_csp:PairwiseCspLda",
     "mien.analysis.models.csp.sweep_search:BestBandCspLda",
     "mien.analysis.models.fusion:Describe",
     "mien.analysis.models.fusion:Vote",

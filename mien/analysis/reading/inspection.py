@@ -7,8 +7,8 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from mien.analysis.reading.load import only_visit, out_of_memory, read_files
 from mien.analysis.reading.options import make_options
+from mien.analysis.reading.read_files import only_visit, out_of_memory, read_files
 from mien.analysis.reading.session.session import describe_timing
 from mien.analysis.reading.signal.run import Run
 from mien.analysis.reading.tables.table_files import read_samples, trial_classes, trial_tables

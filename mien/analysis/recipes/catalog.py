@@ -27,7 +27,7 @@ STEPS = {
     "log_power_ratio": "mien.analysis.features.spectra_and_gaze:LogPowerRatio",
     "gaze_steps": "mien.analysis.features.spectra_and_gaze:GazeSteps",
     "pairwise_lda": "mien.analysis.models.csp.pairwise_lda:PairwiseLda",
-    "pairwise_csp_lda": "mien.analysis.models.csp.csp:pairwise_csp_lda",
+    "pairwise_csp_lda": "mien.analysis.models.csp.pairwise_csp:pairwise_csp_lda",
     "best_pair_lda": "mien.analysis.models.csp.sweep_search:BestPairLda",
     "best_band_csp_lda": "mien.analysis.models.csp.sweep_search:best_band_csp_lda",
     "two_stage_svm": "mien.analysis.models.classifiers.two_stage_svm:TwoStageSvm",

@@ -4,7 +4,8 @@ from scipy import linalg
 
 from mien.analysis.features.covariance import Covariances
 from mien.analysis.features.emg_onset import EmgOnset
-from mien.analysis.models.csp.csp import class_means, pairwise_csp_lda, spatial_filters
+from mien.analysis.models.csp.csp import class_means, spatial_filters
+from mien.analysis.models.csp.pairwise_csp import pairwise_csp_lda
 from mien.analysis.models.csp.pairwise_lda import PairwiseLda
 from mien.analysis.models.csp.sweep_search import BestPairLda
 from mien.analysis.recipes.registry import step
@@ -30,6 +31,17 @@ def test_csp_copes_with_two_channels_that_mirror_each_other():
     covariances, model = pairwise_csp_lda()
     data = covariances.transform(np.hstack([half, -half]))
     assert model.fit(data[:10], labels[:10]).predict(data[10:]).tolist() == labels[10:].tolist()
+
+
+def test_many_labellings_at_once_give_what_a_fit_to_each_does():
+    random = np.random.default_rng(0)
+    covariances, model = pairwise_csp_lda()
+    data = covariances.transform(random.normal(size=(60, 5, 100)))
+    labellings = random.choice(["a", "b", "c"], (25, 40))
+    labellings[3, labellings[3] == "a"] = "b"
+    singly = [model.fit(data[:40], labels).predict(data[40:]) for labels in labellings]
+    at_once = model.predict_relabelled(data[:40], labellings, None, None, data[40:], None)
+    np.testing.assert_array_equal(at_once, singly)
 
 
 def test_pairwise_lda_gives_probabilities_with_a_constant_feature_and_refuses_numbers():

@@ -3,12 +3,16 @@ import socket
 import subprocess
 import sys
 from functools import partial
+from itertools import count
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
+import psutil
 import pytest
 
 from mien.analysis.jobs import dask_cluster
+from mien.analysis.jobs import runner as runner_module
 from mien.analysis.jobs.runner import Runner, open_runner
 from mien.inputs.errors import InputError, MienError
 from tests.analysis.clusters import cluster_of
@@ -43,6 +47,33 @@ def test_processes_give_the_same_numbers_in_the_same_order():
     alone, together = Runner().map(job, sizes, "x"), Runner(2).map(job, sizes, "x")
     assert [len(values) for values in together] == sizes
     assert all(map(np.array_equal, alone, together))
+
+
+def worker_id(item):
+    return os.getpid()
+
+
+@pytest.mark.parametrize(("work_s", "room", "is_shared"), [(1e-12, 2, True), (1e-12, 0, False), (10, 2, False)])
+def test_by_default_long_work_is_shared_as_far_as_the_memory_allows(monkeypatch, work_s, room, is_shared):
+    monkeypatch.setattr(runner_module, "_WORK_FOR_A_PROCESS_S", work_s)
+    monkeypatch.setattr(runner_module, "room_for_processes", lambda: room)
+    monkeypatch.setattr("joblib.cpu_count", lambda **_: 2)
+    monkeypatch.setattr(runner_module, "time", SimpleNamespace(process_time=count().__next__))
+    first, *others = Runner(None).map(worker_id, range(4), "x")
+    assert first == os.getpid()
+    assert (first not in others) == is_shared
+
+
+def test_no_worker_outlives_an_analysis_that_is_killed():
+    code = (
+        "from mien.analysis.jobs.runner import Runner; from tests.analysis.jobs.test_jobs import worker_id;"
+        "print(*Runner(2).map(worker_id, range(2), 'x'), flush=True); input()"
+    )
+    with subprocess.Popen([sys.executable, "-c", code], stdin=subprocess.PIPE, stdout=subprocess.PIPE) as analysis:
+        workers = [psutil.Process(int(number)) for number in analysis.stdout.readline().split()]
+        analysis.kill()
+    _, left = psutil.wait_procs(workers, 20)
+    assert not [worker for worker in left if worker.status() != psutil.STATUS_ZOMBIE]
 
 
 def test_a_cluster_gives_the_same_numbers_and_errors(scheduler):

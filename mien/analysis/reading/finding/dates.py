@@ -8,8 +8,6 @@ from contextlib import suppress
 from datetime import UTC, datetime
 from pathlib import Path
 
-import mne
-
 from mien.sessions import names as file_names
 from mien.sessions.manifest import HEADER_ELEMENT
 from mien.sessions.names import has_suffix
@@ -38,6 +36,8 @@ def _from_name(path: Path) -> float | None:
 def _from_content(path: Path) -> float | None:
     with suppress(Exception):  # a file that cannot be read gets its message when it is loaded
         if has_suffix(path, (".fif", ".fif.gz", ".gdf")):
+            import mne
+
             return float(mne.io.read_raw(path, verbose="error").info["meas_date"].timestamp())
         if has_suffix(path, (".vhdr",)):
             return _first_date(rf"New Segment,.*,{_DATE_AND_TIME}", _head(path.with_suffix(".vmrk")))

@@ -9,9 +9,8 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Integral, Real
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
-import mne
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
@@ -20,6 +19,9 @@ from mien.analysis.reading.session import reasons
 from mien.inputs.errors import InputError
 from mien.inputs.names import listing
 from mien.paradigms.plan.plan import Plan
+
+if TYPE_CHECKING:  # `mien inspect` does without MNE
+    import mne
 
 Classes = Mapping[str, str] | Mapping[int, str] | Iterable[str | int]
 Structure = Literal["markers", "runs", "trials"]

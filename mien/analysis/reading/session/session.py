@@ -6,8 +6,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from html import escape
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-import mne
 import numpy as np
 import pandas as pd
 
@@ -34,6 +34,9 @@ from mien.sessions.log import Entry
 from mien.sessions.manifest import Manifest
 from mien.sessions.pulse_tally import PulseTally
 from mien.sessions.timing import Timing, summarise_timing
+
+if TYPE_CHECKING:  # `mien inspect` does without MNE
+    import mne
 
 
 def describe_timing(timing: Timing | None, pulses: PulseTally | None, lag: Lag | None) -> dict[str, str]:
@@ -204,6 +207,8 @@ class Session:
         InputError
             If an argument is wrong, or no trial is usable.
         """
+        import mne
+
         cut = self.cut(events, window, phase=phase, every=every, first=first)
         is_kept = (cut.table["rejected"] == "").to_numpy()
         table = cut.table[is_kept].drop(columns="rejected").reset_index(drop=True)

@@ -40,7 +40,9 @@ def analyze(
     calibrate: Annotated[
         int, Option(metavar="N", min=0, help="Also learn from the first N trials of each class in a new session.")
     ] = 0,
-    jobs: Annotated[int, Option(metavar="N", min=1, help="Processes to work with.")] = 1,
+    jobs: Annotated[
+        int | None, Option(metavar="N", min=1, help="Processes to work with; by default, as many as pay.")
+    ] = None,
     scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="A Dask scheduler to send the work to.")] = None,
     rig: RigOption = None,
     signal: SignalOption = None,
