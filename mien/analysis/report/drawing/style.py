@@ -17,7 +17,8 @@ from mien.analysis.base.arrays import Array
 
 INK, MUTED, FAINT, ACCENT, ALERT = "#1c2430", "#667085", "#d0d5dd", "#1f6fb2", "#c2410c"
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#6b4c9a", "#7f7f7f", "#8c6d31", "k")
-_DPI = {"png": 150, "svg": 100}  # an SVG file has dots only in maps, which are smooth
+_DPI = 150
+_SVG_DPI = 100  # such a file has dots only in its maps, which are smooth
 _NO_METADATA = {"png": {"Software": None}, "svg": {"Date": None, "Creator": None}}
 _PAD = 0.16  # inches, for a tick and the space around its label
 _STYLE: Any = {
@@ -52,7 +53,7 @@ def drawing(width: float = 9.0, height: float = 3.2) -> Iterator[Drawing]:
     Text is never read as mathematics, so a logarithmic axis needs a plain formatter.
     """
     with matplotlib.rc_context(_STYLE):
-        yield Drawing(figsize=(width, height), dpi=_DPI["png"], layout="constrained")
+        yield Drawing(figsize=(width, height), dpi=_DPI, layout="constrained")
 
 
 def fix_margins(
@@ -100,7 +101,8 @@ def render(figure: Drawing, kind: Literal["png", "svg"]) -> bytes:
         if engine:
             engine.execute(figure)
             figure.set_layout_engine(None)  # with an engine, saving would draw twice
-        figure.savefig(buffer, format=kind, dpi=_DPI[kind], facecolor="white", metadata=_NO_METADATA[kind])
+        dpi = _SVG_DPI if kind == "svg" else _DPI
+        figure.savefig(buffer, format=kind, dpi=dpi, facecolor="white", metadata=_NO_METADATA[kind])
     return buffer.getvalue()
 
 
