@@ -170,8 +170,9 @@ def beside_the_plain_script(bench, people, out, cost):
     plain = run(NOW, HERE / "plain_effects.py", bench.work / "plain.csv", *people)
     pairs = zip(differences_in(out / "effects.csv"), differences_in(bench.work / "plain.csv"), strict=True)
     assert all(abs(ours - theirs) < 0.01 for ours, theirs in pairs), "the plain script finds other effects"
-    text = f"Of the plain script's {plain.seconds:.1f} s"
-    bench.judge("effects", text, cost.seconds / plain.seconds, MOST_OF_THE_PLAIN_SCRIPT)
+    print(f"    Of the plain script's {plain.seconds:.0f} CPU seconds: {cost.seconds / plain.seconds:.2f}")
+    text = f"By the clock {cost.waited:.0f} s, of the plain script's {plain.waited:.0f}"
+    bench.judge("effects", text, cost.waited / plain.waited, MOST_OF_THE_PLAIN_SCRIPT)
 
 
 def second_analyses(bench, people, out, first):
@@ -180,18 +181,21 @@ def second_analyses(bench, people, out, first):
     recipe.write_text(RECIPE.read_text(encoding="utf-8").replace("smile - angry", "angry - smile"), encoding="utf-8")
     analyse = ["-m", "mien", "analyze", *people, "--recipe", recipe, "--out"]
     second = run(NOW, *analyse, out)
-    bench.judge("effects", "Another contrast, of the first", second.seconds / first.seconds, MOST_OF_THE_FIRST_ANALYSIS)
+    text = f"With another contrast {second.seconds:.1f} s, of the first"
+    bench.judge("effects", text, second.seconds / first.seconds, MOST_OF_THE_FIRST_ANALYSIS)
 
     decisions = bench.work / "decisions.csv"
     decisions.write_text("trial,rejected\n20,cough\n150,looked away\n", encoding="utf-8")
     try:
-        imported = run(NOW, "-m", "mien", "review", people[0], "--import", decisions)
-        print(f"    review --import: {imported.seconds:.2f} s")
-        share = run(NOW, *analyse, out).seconds / first.seconds
-        bench.judge("effects", "After one person's review, of the first", share, MOST_OF_THE_FIRST_ANALYSIS)
+        imports = [run(NOW, "-m", "mien", "review", person, "--import", decisions) for person in people]
+        print(f"    review --import: {min(imports).seconds:.2f} s")
+        third = run(NOW, *analyse, out)
+        text = f"After a review of everyone {third.seconds:.1f} s, of the first"
+        bench.judge("effects", text, third.seconds / first.seconds, MOST_OF_THE_FIRST_ANALYSIS)
         run(NOW, *analyse, bench.work / "fresh")
     finally:
-        review_path(people[0]).unlink(missing_ok=True)
+        for person in people:
+            review_path(person).unlink(missing_ok=True)
     for table in (bench.work / "fresh").glob("*.csv"):
         assert table.read_bytes() == (out / table.name).read_bytes(), f"{table.name} differs from a fresh analysis'"
 

@@ -5,6 +5,7 @@ import re
 import subprocess
 import sys
 import tempfile
+import time
 from pathlib import Path
 from typing import NamedTuple
 
@@ -18,7 +19,9 @@ class Cost(NamedTuple):
     seconds: float
     """Of the processor, with start-up and child processes."""
     megabytes: float
-    """At the peak."""
+    """At the peak, in its largest process."""
+    waited: float
+    """Seconds by the clock, which mean something only on an idle computer."""
 
 
 def run(checkout, *arguments):
@@ -26,8 +29,10 @@ def run(checkout, *arguments):
     environment = os.environ | ONE_THREAD | {"PYTHONPATH": str(checkout)}
     command = [sys.executable, *map(str, arguments)]
     with tempfile.TemporaryFile("w+", encoding="utf-8", errors="replace") as output:
+        began = time.perf_counter()
         process = subprocess.Popen(command, stdout=output, stderr=output, cwd=checkout, env=environment)
         _, status, usage = os.wait4(process.pid, 0)
+        waited = time.perf_counter() - began
         process.returncode = os.waitstatus_to_exitcode(status)
         output.seek(0)
         printed = output.read()
@@ -35,4 +40,4 @@ def run(checkout, *arguments):
         sys.exit(f"{' '.join(command)} failed in {checkout}:\n{printed}")
     own_time = re.search(r"^seconds: (\S+)$", printed, re.MULTILINE)
     seconds = float(own_time[1]) if own_time else usage.ru_utime + usage.ru_stime
-    return Cost(seconds, usage.ru_maxrss * RSS_UNIT / 1e6)
+    return Cost(seconds, usage.ru_maxrss * RSS_UNIT / 1e6, waited)

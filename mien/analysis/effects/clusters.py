@@ -113,7 +113,7 @@ def _search(samples: Sequence[Sample], seed: int) -> tuple[list[tuple[int, int, 
     if min(len(sample.values) for sample in samples) < 2:
         return [], np.empty(0)
     t, threshold = _flipped(samples, seed)
-    largest = np.maximum(_largest_mass(t, threshold), _largest_mass(-t, threshold))
+    largest = _largest_mass(t, threshold)
     stretches = []
     for sign in (1, -1):
         for (span,) in ndimage.find_objects(ndimage.label(sign * t[0] > threshold)[0]):
@@ -154,8 +154,12 @@ def _signs(count: int, seed: int) -> Array:
 
 
 def _largest_mass(t: Array, threshold: float) -> Array:
-    """For each row, the largest sum of successive values above the threshold."""
-    above = t > threshold
-    running = np.cumsum(np.where(above, t, 0), axis=1)
-    at_last_break = np.maximum.accumulate(np.where(above, 0, running), axis=1)
-    return np.asarray((running - at_last_break).max(axis=1))
+    """For each row, the largest sum of successive values that lie beyond the threshold on one side."""
+    rows, moments = np.nonzero(np.abs(t) > threshold)
+    beyond = t[rows, moments]
+    begins = (np.diff(moments, prepend=-2) != 1) | (np.diff(rows, prepend=-1) != 0)
+    begins[1:] |= beyond[1:] * beyond[:-1] < 0
+    masses = np.bincount(np.cumsum(begins) - 1, np.abs(beyond))
+    largest = np.zeros(len(t))
+    np.maximum.at(largest, rows[begins], masses)
+    return largest

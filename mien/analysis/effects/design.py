@@ -179,7 +179,10 @@ class Design:
         """The mean of the cell's trials for each unit that has one: (n_units, n_columns), indexed by unit."""
         rows = self.select(cell.factors, observed.table)
         units = observed.table[UNIT].to_numpy()[rows]
-        return pd.DataFrame(observed.values[rows], dtype=float).groupby(units).mean().dropna(how="all")
+        values = observed.values[rows]
+        has_value = ~np.isnan(values).all(axis=1)
+        means = pd.DataFrame(values[has_value], units[has_value], dtype=float)
+        return means.sort_index() if means.index.is_unique else means.groupby(level=0).mean()
 
     def groups(self, contrast: Contrast) -> list[list[Cell]]:
         """The cells, gathered into those that are measured in the same units."""
@@ -216,8 +219,11 @@ class Design:
 
     def samples(self, contrast: Contrast, observed: Observations) -> list[Sample]:
         """Of the units that have every value. Empty if one of the samples would be."""
-        complete = [(weight, scores.dropna()) for weight, scores in self.scores(contrast, observed)]
-        samples = [Sample(weight, scores.to_numpy(float), list(scores.index)) for weight, scores in complete]
+        samples = []
+        for weight, scores in self.scores(contrast, observed):
+            values = scores.to_numpy(float)
+            is_complete = ~np.isnan(values).any(axis=1)
+            samples.append(Sample(weight, values[is_complete], list(scores.index[is_complete])))
         return samples if all(len(sample.values) for sample in samples) else []
 
     def has_random_items(self, sides: Sequence[Array], table: pd.DataFrame) -> bool:

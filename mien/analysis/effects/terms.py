@@ -31,7 +31,8 @@ class Term:
     def holds(self, table: pd.DataFrame) -> Array:
         if self.operator == "=":
             codes, values = pd.factorize(table[self.column].array)
-            return np.array([*(_as_name(value) == self.value for value in values), False])[codes]
+            is_meant = [_as_name(value) == self.value for value in values]
+            return np.take([*is_meant, False], codes)  # a missing value has the code -1
         numbers = pd.to_numeric(table[self.column], errors="coerce").to_numpy(float, na_value=np.nan)
         return np.asarray(_COMPARE[self.operator](numbers, float(self.value)))
 

@@ -167,7 +167,7 @@ def _with_its_parts(whole: Definition, measure: Measure) -> list[Definition]:
 
 def could_be_measured(column: str, measures: Mapping[str, Measure]) -> bool:
     """Whether one of the measures would read a column of this name, if the trials had it. In doubt, yes."""
-    wanted = []
+    wanted: list[str] = []
     for measure in measures.values():
         if measure.correct_only or measure.answer == "accuracy":
             wanted += _SCORES

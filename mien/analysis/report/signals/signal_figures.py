@@ -79,7 +79,7 @@ def differences(summary: SignalSummary) -> Figure | None:
     electrodes = [summary.channels[at] for at in eeg]
     caption = f"Each class's power relative to the mean of the classes{_whose(summary)}."
     if fits_a_scalp(electrodes) and len(summary.classes) <= _MOST_MAPS:
-        rows = []
+        rows: list[ScalpRow] = []
         for band, contrast in bands.items():
             limit = max(float(np.abs(contrast[:, eeg]).max()), 1)
             titles = [] if rows else [short(name, 14) for name in summary.classes]
