@@ -32,7 +32,7 @@ class Term:
         if self.operator == "=":
             codes, values = pd.factorize(table[self.column].array)
             is_meant = [_as_name(value) == self.value for value in values]
-            return np.take([*is_meant, False], codes)  # a missing value has the code -1
+            return np.asarray(np.take([*is_meant, False], codes))  # a missing value has the code -1
         numbers = pd.to_numeric(table[self.column], errors="coerce").to_numpy(float, na_value=np.nan)
         return np.asarray(_COMPARE[self.operator](numbers, float(self.value)))
 
