@@ -9,6 +9,7 @@ from mien.analysis import InputError, analyze
 from mien.analysis.effects.clusters import with_stimuli
 from mien.analysis.effects.design import Design, Observations, with_units
 from mien.analysis.effects.factors import Factors
+from mien.analysis.effects.statistics import estimate
 from mien.analysis.recipes.contrasts import Contrast
 from tests.analysis.effects.studies import cell_means, factorial, tested, with_pictures
 from tests.analysis.known_effects import RATE, person, recipe
@@ -164,6 +165,15 @@ def test_the_error_of_a_time_course_is_that_of_the_mixed_model():
     samples = with_stimuli(design.samples(contrast, observed), contrast, design, observed)
     variance = sum(sample.values.var(ddof=1) / len(sample.values) for sample in samples)
     assert variance**0.5 == pytest.approx(row.difference / row.t, rel=0.02)
+
+
+def test_a_time_course_of_few_pictures_has_no_more_degrees_of_freedom_than_they_allow():
+    table = with_units(with_pictures(3, pictures=4, spread=0.6).assign(rejected=""))
+    contrast = Contrast.between("b", "a")
+    design = Design.of([contrast], table, "participants", Factors(item="picture"))
+    observed = Observations.of(table, "y")
+    samples = with_stimuli(design.samples(contrast, observed), contrast, design, observed)
+    assert 6 <= estimate(samples).df.item() < 8
 
 
 def viewers(rises):
