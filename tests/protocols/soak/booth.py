@@ -138,7 +138,7 @@ class Booth:
         """`part` is `all`, `conductor`, `presenter` or `recorder`."""
         with suppress(psutil.NoSuchProcess):  # the run is over
             conductor = psutil.Process(self._mien.pid)
-            parts = [child for child in conductor.children() if part == "all" or f"mien {part}"[:15] == child.name()]
+            parts = [child for child in conductor.children() if part == "all" or _is_part(child, part)]
             _stop_for([conductor, *parts] if part in ("all", "conductor") else parts, seconds)
 
     def take_focus(self):
@@ -222,7 +222,13 @@ class Booth:
                     part.kill()
 
 
+def _is_part(process, part):
+    """Psychtoolbox renames the presenter once that times keys."""
+    return process.name() == f"mien {part}"[:15] or (part, process.name()) == ("presenter", "PTB mainthread")
+
+
 def _stop_for(processes, seconds):
+    assert processes, "There is nothing to stop, so the fault would not happen."
     with ExitStack() as stack:
         stack.enter_context(suppress(psutil.NoSuchProcess))
         for process in processes:
