@@ -14,7 +14,7 @@ from mien.acquisition.recorder.gaps import GapWatch
 from mien.acquisition.recorder.inlet import Inlet
 from mien.acquisition.recorder.messages import AlarmKind, StreamStatus
 from mien.acquisition.recorder.store import Part, RecordingFile
-from mien.sessions.log import Entry
+from mien.sessions.log import MARKER_STREAM, Entry
 
 STALL_S = 1.5
 _FIRST_OFFSET_S = 1.8
@@ -25,6 +25,7 @@ _LATE_FOR_S = 1.5  # the backlog of a stall is gone sooner
 _STEP_BACK_S = 1.0
 _STEP_S = 0.05  # half of the smallest gap
 _LOST = "was lost: its program has closed, or the network is down."
+_PRESENTER_STALLED = "stopped answering, so the participant's window is standing still. Close other programs."
 
 
 class Track:
@@ -115,6 +116,8 @@ class Track:
         if self.is_down(now):
             if source.broken or source.state == "gone":
                 self._sound("lost", _LOST, self._good_until())
+            elif source.name == MARKER_STREAM:
+                self._sound("stalled", _PRESENTER_STALLED, self._good_until())
             else:
                 symptom = "sending samples" if source.regular else "answering"
                 self._sound("stalled", f"stopped {symptom}. Check the device and its program.", self._good_until())

@@ -26,3 +26,14 @@ def test_a_screen_that_stayed_while_all_processes_were_stopped_is_repeated(tmp_p
     assert any("the computer stood still for 1" in cause for cause in outcome.invalid)
     assert any("a screen stayed for 1" in fault for fault in outcome.witnessed)
     assert "disk" not in outcome.said and "frozen" not in outcome.said
+
+
+def test_a_window_that_stands_still_is_named_and_no_device_is_blamed(tmp_path):
+    with Booth(tmp_path, trials=2) as booth:
+        booth.wait_for_cue(1, then_s=0.1)
+        booth.stop("presenter", 3.5)
+        outcome = booth.finish()
+    assert outcome.valid and outcome.invalid and not outcome.wrongs
+    assert any("a screen stayed for" in fault for fault in outcome.witnessed)
+    assert "the participant's window is standing still" in outcome.said
+    assert "Check the device" not in outcome.said
