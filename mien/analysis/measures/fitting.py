@@ -11,7 +11,7 @@ from mien.analysis.trials.recordings import Input
 from mien.inputs.errors import InputError
 
 _SHORTEST_BASELINE_S = 0.2
-_FULL_RELEASE_S = 0.5  # left between an event and the next baseline, where there is time
+FULL_RELEASE_S = 0.5  # left between an event and the next baseline, where there is time
 
 
 def fitted_epochs(
@@ -25,8 +25,8 @@ def fitted_epochs(
     baseline = recipe.epochs.baseline
     if baseline and any(definition.needs_rest for definition in definitions):
         baseline = _before_the_response(baseline, definitions)
-        pause = shared_end(pace.pauses(), _FULL_RELEASE_S - baseline[0])
-        rest = max(pause - _FULL_RELEASE_S, _SHORTEST_BASELINE_S - baseline[1])
+        pause = shared_end(pace.pauses(), FULL_RELEASE_S - baseline[0])
+        rest = max(pause - FULL_RELEASE_S, _SHORTEST_BASELINE_S - baseline[1])
         if is_too_short(rest, -baseline[0]) and not is_too_short(pause, rest + RELEASE_S):
             start = -round(rest, 6)
             baseline = (start, baseline[1])

@@ -65,5 +65,5 @@ def shared_end(room: Array, wanted: float) -> float:
     return float(room[room >= min(usual, _SHORTEST_SHARE * usual)].min())
 
 
-def is_too_short(room: Array | float, end: float) -> Array:
+def is_too_short(room: Array | float, end: Array | float) -> Array:
     return np.asarray(room + _SLACK_S < end)

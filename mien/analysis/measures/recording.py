@@ -13,6 +13,7 @@ from mien.analysis.film.cues import check_cues
 from mien.analysis.measures.definitions import Available, Definition, define
 from mien.analysis.measures.fitting import cut_again, fitted_epochs
 from mien.analysis.measures.heartbeats import LEAST_RATE, find_beats, rates_in_epochs
+from mien.analysis.measures.influence import Influence, find_influence
 from mien.analysis.measures.pace import RELEASE_S, Pace, is_too_short
 from mien.analysis.measures.skin_conductance import find_responses, is_recovering, magnitudes
 from mien.analysis.measures.values import Values, answer_values, in_unit, scalp_values, signal_values
@@ -68,6 +69,7 @@ class MeasuredRecording:
     """By measure: the EEG channels, and the values, (n_trials, n_channels), NaN where a trial is lost."""
     waves: dict[str, tuple[Array, Array]] = field(default_factory=dict)
     """For each peak of a mean wave: the times in its window, and the values, (n_trials, n_times)."""
+    influence: Influence | None = None
 
 
 def measure_recording(given: Input, recipe: Recipe) -> MeasuredRecording:
@@ -96,6 +98,8 @@ def _measure(candidates: CandidateTrials, recipe: Recipe, may_fit: bool) -> Meas
             fitted = recipe.model_copy(update={"epochs": epochs})
             return _measure(cut_again(candidates, fitted), fitted, may_fit=False)
 
+    defined = {definition.measure for definition in measured.definitions}
+    notes_of_shorter_windows = len(measured.warnings) if set(measures) <= defined else 0
     values = pd.DataFrame(np.nan, trials.index, [name for one in measured.definitions for name in one.columns])
     lost = pd.DataFrame(index=trials.index)
     for definition in measured.definitions:
@@ -128,6 +132,8 @@ def _measure(candidates: CandidateTrials, recipe: Recipe, may_fit: bool) -> Meas
     measured.lost = lost.reset_index(drop=True)
     if any(definition.channels for definition in measured.definitions):
         measured.warnings += _rejection_warnings(candidates, good)
+    is_troubled = len(measured.warnings) > notes_of_shorter_windows
+    measured.influence = find_influence(candidates, listed, measured.definitions, pace, is_troubled)
     return measured
 
 

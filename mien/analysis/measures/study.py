@@ -3,13 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
 from mien.analysis.base.digest import digest
 from mien.analysis.jobs.runner import Runner
 from mien.analysis.measures.agreement import same_for_all, same_reference
-from mien.analysis.measures.recording import NAMELESS, MeasuredRecording
+from mien.analysis.measures.recording import NAMELESS, MeasuredRecording, measure_recording
 from mien.analysis.measures.reviewed import Unreviewed, measure_unreviewed, reject, reviewed, states_for_measuring
 from mien.analysis.reading.finding.fingerprint import FileState, file_states
 from mien.analysis.reading.session import reasons
@@ -68,28 +69,41 @@ def measure_recordings(
 def _measure_all(inputs: Sequence[Input], recipe: Recipe, runner: Runner) -> list[MeasuredRecording | InputError]:
     # The jobs get no more of the recipe than the key holds, so nothing else can have a say in what is remembered.
     recipe = Recipe.model_construct(**{key: value for key, value in recipe if key not in _FOR_LATER_STAGES})
-    jobs = [(given, states_for_measuring(file_states(given.files), recipe)) for given in inputs]
-    keys = [digest(recipe, job) if job[0].files and runner.cache.folder else None for job in jobs]
-    work = partial(_try_to_measure, recipe)
-    outcomes = runner.remembered(work, jobs, keys, "Measuring")
+    outcomes = [
+        outcome if isinstance(outcome, InputError) else reviewed(outcome, given, recipe)
+        for given, outcome in zip(inputs, _remembered(inputs, recipe, runner, heeds_review=False), strict=True)
+    ]
+    swayed = [given for given, outcome in zip(inputs, outcomes, strict=True) if outcome is None]
+    again = iter(_remembered(swayed, recipe, runner, heeds_review=True) if swayed else ())
+    return [next(again) if outcome is None else outcome for outcome in outcomes]
+
+
+def _remembered(inputs: Sequence[Input], recipe: Recipe, runner: Runner, heeds_review: bool) -> list[Any]:
+    """What `_try_to_measure` gives for each."""
+    jobs = [(given, _states(given, recipe, heeds_review)) for given in inputs]
+    keys = [digest(recipe, heeds_review, job) if job[0].files and runner.cache.folder else None for job in jobs]
+    work = partial(_try_to_measure, recipe, heeds_review)
+    outcomes = runner.remembered(work, jobs, keys, "Measuring as reviewed" if heeds_review else "Measuring")
     if runner.client:  # the cluster's machines may not see the files
         failed = [position for position, outcome in enumerate(outcomes) if isinstance(outcome, InputError)]
         here = replace(runner, client=None)
         again = here.remembered(work, [jobs[at] for at in failed], [keys[at] for at in failed], "Measuring here")
         for position, outcome in zip(failed, again, strict=True):
             outcomes[position] = outcome
-    return [
-        outcome if isinstance(outcome, InputError) else reviewed(outcome, given, recipe)
-        for given, outcome in zip(inputs, outcomes, strict=True)
-    ]
+    return outcomes
 
 
-def _try_to_measure(recipe: Recipe, job: Job) -> Unreviewed | InputError:
+def _states(given: Input, recipe: Recipe, heeds_review: bool) -> list[FileState]:
+    states = file_states(given.files)
+    return states if heeds_review else states_for_measuring(states, recipe)
+
+
+def _try_to_measure(recipe: Recipe, heeds_review: bool, job: Job) -> MeasuredRecording | Unreviewed | InputError:
     """The measures, or why there are none."""
     given, states = job
     try:
-        measured = measure_unreviewed(given, recipe)
-        states_now = states_for_measuring(file_states(given.files), recipe)
+        measured = measure_recording(given, recipe) if heeds_review else measure_unreviewed(given, recipe)
+        states_now = _states(given, recipe, heeds_review)
         # Only what every machine of a cluster sees alike is compared.
         if [state.content for state in states_now] != [state.content for state in states]:
             raise InputError("it changed during the analysis", file=given.name, fix="analyse it when it is complete")

@@ -63,6 +63,13 @@ def _text(column: pd.Series) -> pd.Series:
     return column.astype(object).where(column.notna(), "").map(str)
 
 
+def may_name_stimuli(name: str, column: pd.Series) -> bool:
+    """By its name, or by the files that it holds."""
+    if name.casefold() in (*_ITEMS, *_MEDIA):
+        return True
+    return bool(_text(column.drop_duplicates()).str.fullmatch(_MEDIA_FILE).any())
+
+
 def find_items(table: pd.DataFrame) -> pd.Series:
     """Each trial's stimulus: its item, else its media files, else its marker where a class joins many. Or empty."""
     named = [_text(table[name]) for name in _ITEMS if name in table]
@@ -70,10 +77,9 @@ def find_items(table: pd.DataFrame) -> pd.Series:
     for name, column in table.select_dtypes(exclude=["float", "bool"]).items():
         if name in ("session", "block", "participant", *_ITEMS):
             continue
-        values = _text(column.drop_duplicates())
         if str(name).casefold() in _ITEMS:
             named.append(_text(column))
-        elif str(name).casefold() in _MEDIA or values.str.fullmatch(_MEDIA_FILE).any():
+        elif may_name_stimuli(str(name), column):
             media.append(_text(column))
     varying = [column for column in named if column.nunique() > 1][:1]
     varying = varying or [column for column in media if column.nunique() > 1]
