@@ -1,10 +1,11 @@
 """Running many independent jobs: here, in several processes or on a cluster, with the same results."""
 
+import multiprocessing
 import os
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, nullcontext, suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -124,12 +125,36 @@ class Runner:
                 if self.jobs is None:
                     processes = _processes_for(len(waiting), time.process_time() - began)
                 yield position, outcome
-        if waiting:
-            from joblib import Parallel, delayed, parallel_config
+        if not waiting:
+            return
+        try:
+            for position, outcome in _in_processes(processes, function, dict(waiting)):
+                del waiting[position]
+                yield position, outcome
+        except Exception:
+            if self.jobs is not None:
+                raise
+            # Nobody asked for processes, so a model that cannot be sent, or a lack of memory, must cost nothing.
+            # A job's own error comes again.
+            yield from replace(self, jobs=1)._run(function, waiting)
 
-            with parallel_config("loky", inner_max_num_threads=1):
-                parallel = Parallel(processes, return_as="generator_unordered")
-            yield from parallel(delayed(_in_worker)(os.getpid(), function, at, item) for at, item in waiting.items())
+
+def _in_processes(
+    count: int, function: Callable[[Item], Outcome], items: Mapping[int, Item]
+) -> Iterator[tuple[int, Outcome]]:
+    from joblib import Parallel, delayed, parallel_config
+
+    with parallel_config("loky", inner_max_num_threads=1):
+        parallel = Parallel(count, return_as="generator_unordered")
+    yield from parallel(delayed(_in_worker)(os.getpid(), function, at, item) for at, item in items.items())
+
+
+def _end_idle_processes() -> None:
+    """joblib keeps them for five minutes, and a child process, such as the launcher's, would wait for them to end."""
+    if multiprocessing.parent_process() and multiprocessing.active_children():
+        from joblib.externals.loky import get_reusable_executor
+
+        get_reusable_executor(reuse=True).shutdown(kill_workers=True)
 
 
 def _processes_for(count: int, seconds: float) -> int:
@@ -154,7 +179,10 @@ def open_runner(
     """`folder` holds the work in progress until the analysis is complete. The cache stays, beside it."""
     cache = Cache(folder and folder.parent / CACHE)
     with nullcontext() if scheduler is None else connect(scheduler) as client:
-        yield Runner(jobs, progress or _silent, folder, cache, client)
+        try:
+            yield Runner(jobs, progress or _silent, folder, cache, client)
+        finally:
+            _end_idle_processes()
     cache.prune()
     if folder:
         with suppress(OSError):

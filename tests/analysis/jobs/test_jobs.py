@@ -1,7 +1,9 @@
+import multiprocessing
 import os
 import socket
 import subprocess
 import sys
+import threading
 from functools import partial
 from itertools import count
 from pathlib import Path
@@ -15,6 +17,7 @@ from mien.analysis.jobs import dask_cluster
 from mien.analysis.jobs import runner as runner_module
 from mien.analysis.jobs.runner import Runner, open_runner
 from mien.inputs.errors import InputError, MienError
+from mien.system.worker import Worker
 from tests.analysis.clusters import cluster_of
 from tests.analysis.clusters import scheduler as scheduler
 
@@ -149,3 +152,24 @@ def test_workers_with_another_version_are_refused(scheduler, monkeypatch):
     monkeypatch.setattr(dask_cluster, "__version__", "0.0.0")
     with pytest.raises(MienError, match=r"install mien 0\.0\.0"), open_runner(1, scheduler, None, None):
         pass
+
+
+def test_by_default_work_that_no_other_process_can_take_is_done_here(monkeypatch):
+    monkeypatch.setattr(runner_module, "_processes_for", lambda count, seconds: 2)
+    lock = threading.Lock()
+    assert Runner(None).map(lambda item: lock.locked() or item, range(4), "x") == [0, 1, 2, 3]
+
+
+def share_work(link):
+    with open_runner(2, None, None, None) as runner:
+        runner.map(abs, range(2), "x")
+    link.post(len(multiprocessing.active_children()))
+
+
+@pytest.mark.slow
+def test_the_launchers_worker_has_no_idle_processes_to_wait_for():
+    worker = Worker("analysis", share_work)
+    try:
+        assert worker.wait_for_message(120) == [0]
+    finally:
+        worker.stop()
