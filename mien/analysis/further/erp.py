@@ -136,9 +136,11 @@ def _smoothed(view: Waveforms, means: dict[str, Array]) -> pd.DataFrame:
 def _grand_average(means: pd.DataFrame) -> Section:
     average = mean_over_participants(means).sort_index(axis=1)
     classes, channels = sorted(average.index.unique("class")), average.index.unique("channel").tolist()
-    with drawing(6.5, 1 + 1.1 * len(channels)) as figure:
+    width = 6.5
+    top = legend_room(classes, width)
+    with drawing(width, top + 0.65 + 1.1 * len(channels)) as figure:
         column = panels(figure, channels, [""], "µV")[:, 0]
-        fix_margins(figure, top=legend_room(classes))
+        fix_margins(figure, top=top)
         for (name, channel), row in average.iterrows():
             column[channels.index(channel)].plot(row, color=colour(classes.index(name)), linewidth=1)
         for axes in column:

@@ -18,7 +18,7 @@ from mien.analysis.measures.wording import span_text
 from mien.analysis.report.drawing.blocks import Figure
 from mien.analysis.report.drawing.course_drawing import draw_course, frame_course, legend_room
 from mien.analysis.report.drawing.panels import MOST_COLOURS, Panels, add_legend
-from mien.analysis.report.drawing.scalp import ScalpRow, fits_a_scalp, scalp_figure
+from mien.analysis.report.drawing.scalp import ScalpRow, fits_a_scalp, head_title, scalp_figure
 from mien.analysis.report.drawing.style import (
     ACCENT,
     FAINT,
@@ -26,17 +26,21 @@ from mien.analysis.report.drawing.style import (
     MUTED,
     colour,
     drawing,
+    fitted,
     fix_margins,
     grid_of_panels,
     hide_inner_axes,
     room_for,
     short,
     wrapped,
+    wrapped_to,
 )
 from mien.analysis.report.measured import Measured
 
 _MOST_CONTRASTS = 6
 _MOST_DOTS = 400
+_MOST_IN_TWO_LINES = 4  # slanted names; more would run into each other
+_AXIS_LABEL = 2.6  # inches
 _MILLISECONDS = 1000
 _LONGEST_IN_MS = 10.0  # seconds; a longer time course is labelled in seconds
 _TIME = "Time after the marker ({})"
@@ -62,8 +66,8 @@ def figures(measured: Measured, name: str) -> list[Figure]:
 
 
 def _axis_label(measured: Measured, name: str, unit: str) -> str:
-    label = short(measured.label(name), 40)
-    return f"{label} ({unit})" if unit else label
+    suffix = f" ({unit})" if unit else ""
+    return fitted(short(measured.label(name), 40), _AXIS_LABEL - room_for([suffix])) + suffix
 
 
 def _intervals(cells: Mapping[Levels, CellMean], over: str) -> str:
@@ -115,11 +119,12 @@ def _courses(measured: Measured, courses: Courses, definition: Definition, over:
 
 def _courses_and_means(measured: Measured, view: View, courses: Courses, definition: Definition) -> Figure:
     panels = Panels.of(view.grid, list(view.cells), measured)
-    with drawing(height=3.5) as figure:
+    names, is_crowded = _level_names(measured, panels)
+    bottom = 0.6 + room_for(names) / 2 if is_crowded else 0.65
+    top = 0.1 + legend_room([measured.label(level) for level in panels.colours])  # with an axis's power of ten
+    with drawing(height=bottom + 2.4 + top) as figure:
         widths = [5, min(1.2 + 0.55 * len(panels.colours), 5)]
-        names, is_crowded = _level_names(measured, panels)
-        bottom = 0.75 + room_for(names) / 2 if is_crowded else 0.65
-        fix_margins(figure, bottom=bottom, top=legend_room([measured.label(level) for level in panels.colours]))
+        fix_margins(figure, bottom=bottom, top=top)
         left, right = figure.subplots(1, 2, width_ratios=widths, gridspec_kw={"wspace": 0.27})
         left.locator_params(nbins=6)
         right.locator_params("y", nbins=6)
@@ -214,6 +219,8 @@ def _draw_dots(
 def _level_names(measured: Measured, panels: Panels) -> tuple[list[str], bool]:
     """Those below the dots, and whether they are too long to stand level."""
     names = [wrapped(measured.label(level), 18) for level in panels.colours]
+    if len(names) > _MOST_IN_TWO_LINES:
+        names = [short(measured.label(level), 26) for level in panels.colours]
     return names, max(len(line) for name in names for line in name.split("\n")) > 11 - len(names) // 3
 
 
@@ -234,7 +241,8 @@ def _contrasts_over_time(measured: Measured, courses: Courses, definition: Defin
                 if cluster.p < ALPHA:
                     span = times[[cluster.first, cluster.last]]
                     axes.plot(span, [0.03] * 2, color=INK, linewidth=3, transform=axes.get_xaxis_transform())
-            axes.set_title(wrapped(measured.contrast_label(text), 130 // (across + 1)))
+            width = axes.get_position().width * figure.get_figwidth()
+            axes.set_title(wrapped_to(measured.contrast_label(text), width + 0.15, size=axes.title.get_size()))
             axes.set_ymargin(0.12)
             frame_course(axes, (factor * definition.window[0], factor * definition.window[1]))
         for empty in range(len(shown), grid.size):
@@ -290,7 +298,7 @@ def _scalp_maps(cells: pd.DataFrame, contrasts: pd.DataFrame, definition: Defini
         shown = table[:_MOST_CONTRASTS]
         values = shown.to_numpy(float)
         reach = max(float(np.abs(values).max()), 1e-9)
-        titles = [wrapped(name, 17, 4) for name in shown.index]
+        titles = [head_title(name) for name in shown.index]
         row = ScalpRow(values, list(shown), (-reach, reach), titles=titles, unit="log units" if is_power else "µV")
         if table is cells and is_power and definition.change == "none":
             row = replace(row, limits=(values.min(), values.max()), colours="viridis")

@@ -8,10 +8,21 @@ from matplotlib.lines import Line2D
 from mien.analysis.base.arrays import Array
 from mien.analysis.effects.cells import CellMean
 from mien.analysis.effects.statistics import Estimate
-from mien.analysis.report.drawing.style import FAINT, colour, fix_margins, grid_of_panels, hide_inner_axes, short
+from mien.analysis.report.drawing.style import (
+    FAINT,
+    colour,
+    fitted,
+    fix_margins,
+    grid_of_panels,
+    hide_inner_axes,
+    room_for,
+    short,
+)
 
 _SHADE = "#eef1f5"
-_LETTERS_IN_A_ROW = 110
+_PAGE = 9.0  # inches, as are the next two
+_GAP = 0.14
+_LEGEND_KEY = 0.4
 
 
 def draw_course(axes: Any, times: Array, course: Estimate | CellMean, shade: str) -> None:
@@ -30,11 +41,11 @@ def panels(
 ) -> Any:
     """A grid over time, with its rows and columns named. `right` is the margin on that side, in inches."""
     fix_margins(figure, right=right, top=0.42)  # for a legend, or titles of two lines
-    grid = grid_of_panels(figure, len(rows), len(columns), (0.14, 0.14), sharex=True, sharey=sharey)
+    grid = grid_of_panels(figure, len(rows), len(columns), (_GAP, _GAP), sharex=True, sharey=sharey)
     hide_inner_axes(grid)
     for axes, name in zip(grid[0], columns, strict=True):
-        lines = (short(line, 96 // max(len(columns), 4)) for line in name.split("\n"))
-        axes.set_title("\n".join(lines), fontsize=9)
+        width = axes.get_position().width * figure.get_figwidth()
+        axes.set_title(fitted(short(name, 200), width + _GAP / 2), fontsize=9)
     for axes, name in zip(grid[:, 0], rows, strict=True):
         axes.set_ylabel(f"{short(name, 12)} ({unit})")
     for axes in grid.ravel():
@@ -58,18 +69,20 @@ def frame_course(axes: Any, window: tuple[float, float] | None = None, zero_line
     axes.set_xlim(start, end)
 
 
-def legend_rows(names: Sequence[str]) -> int:
-    """How many rows `add_legend` takes."""
-    return -(-len(names) * (max(len(short(name, 30)) for name in names) + 7) // _LETTERS_IN_A_ROW)
+def legend_rows(names: Sequence[str], width: float = _PAGE) -> int:
+    """How many rows `add_legend` takes in a figure so many inches wide."""
+    columns = max(int(width / (room_for(short(name, 30) for name in names) + _LEGEND_KEY)), 1)
+    return -(-len(names) // columns)
 
 
-def legend_room(names: Sequence[str]) -> float:
+def legend_room(names: Sequence[str], width: float = _PAGE) -> float:
     """The inches that `add_legend` takes."""
-    return 0.15 + 0.2 * legend_rows(names) if names else 0.15
+    return 0.15 + 0.2 * legend_rows(names, width) if names else 0.15
 
 
 def add_legend(figure: Any, names: Sequence[str], place: str = "outside upper center") -> None:
     """Above the panels, in the colours of the names' positions."""
     handles = [Line2D([], [], color=colour(at), linewidth=2.5) for at in range(len(names))]
     labels = [f" {short(name, 30)}" for name in names]  # matplotlib hides a label that begins with _
-    figure.legend(handles, labels, loc=place, ncols=-(-len(names) // legend_rows(names)), handlelength=1.2)
+    rows = legend_rows(names, figure.get_figwidth())
+    figure.legend(handles, labels, loc=place, ncols=-(-len(names) // rows), handlelength=1.2)

@@ -93,6 +93,5 @@ def add_legend(figure: Any, panels: Panels, measured: Measured) -> None:
     names = [measured.label(level) for level in panels.colours]
     handles = [Line2D([], [], color=shade, linewidth=2.5) for shade in panels.colours.values()]
     labels = [f" {short(name, 30)}" for name in names]  # matplotlib hides a label that begins with _
-    figure.legend(
-        handles, labels, loc="outside upper center", ncols=-(-len(names) // legend_rows(names)), handlelength=1.2
-    )
+    rows = legend_rows(names, figure.get_figwidth())
+    figure.legend(handles, labels, loc="outside upper center", ncols=-(-len(names) // rows), handlelength=1.2)

@@ -11,7 +11,7 @@ from matplotlib.ticker import MaxNLocator
 from mien.analysis.base.arrays import Array
 from mien.analysis.reading.session.montage import standard_montage
 from mien.analysis.report.drawing.blocks import Figure
-from mien.analysis.report.drawing.style import MUTED, drawing
+from mien.analysis.report.drawing.style import MUTED, drawing, fitted, wrapped_to
 
 _FEWEST_CHANNELS = 8
 _PAGE = 9.0  # inches, as are the next five
@@ -20,6 +20,7 @@ _EDGE = 0.05
 _ROW_LABEL = 0.45
 _BAR_ROOM = 0.95
 _LINE = 0.14
+_TITLE_SIZE = 8.5  # points
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,11 @@ def fits_a_scalp(channels: Sequence[str]) -> bool:
     return len(_standard_names(channels)) >= _FEWEST_CHANNELS
 
 
+def head_title(name: str) -> str:
+    """In up to four lines, for a row of at most six heads."""
+    return wrapped_to(name, _WIDEST_CELL - 2 * _EDGE, 4, _TITLE_SIZE)
+
+
 def scalp_figure(rows: Sequence[ScalpRow], caption: str, name: str = "") -> Figure:
     """Rows of heads. `caption` and `name` are as for `Figure.of`."""
     left = _ROW_LABEL if any(row.label for row in rows) else _EDGE
@@ -63,9 +69,9 @@ def scalp_figure(rows: Sequence[ScalpRow], caption: str, name: str = "") -> Figu
             heads = [add_panel(x + _EDGE, bottom + _EDGE, cell - 2 * _EDGE, cell - 2 * _EDGE) for x in lefts]
             image = draw_scalps(heads, row.values, row.channels, row.limits, row.colours)
             for head, title in zip(heads, row.titles, strict=False):
-                head.set_title(title, fontsize=8.5, pad=4)
+                head.set_title(fitted(title, cell - _EDGE, _TITLE_SIZE), fontsize=_TITLE_SIZE, pad=4)
             middle = (bottom + cell / 2) / height
-            figure.text(left / 2 / width, middle, row.label, rotation=90, ha="center", va="center")
+            figure.text(left / 2 / width, middle, fitted(row.label, cell), rotation=90, ha="center", va="center")
             if row.unit is not None:
                 place = add_panel(lefts[-1] + cell + 0.1, bottom + 0.12 * cell, 0.1, 0.76 * cell)
                 bar = figure.colorbar(image, place, label=row.unit, ticks=MaxNLocator(3, steps=[1, 2, 5, 10]))

@@ -5,6 +5,7 @@ import textwrap
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import lru_cache
 from typing import Any, Literal
 
 import matplotlib
@@ -85,11 +86,33 @@ def hide_inner_axes(grid: Any) -> None:
 
 def room_for(labels: Iterable[str], size: float = 9.0) -> float:
     """The inches that the longest line of these labels takes beside an axis, in a font of `size` points."""
-    font = FontProperties(size=size)
-    lines = [line for label in labels for line in label.split("\n")]
+    return max((_width(line, size) for label in labels for line in label.split("\n")), default=0.0) + _PAD
+
+
+def fitted(label: str, inches: float, size: float = 9.0) -> str:
+    """With each line cut to this width. Letters cannot be counted instead: capitals and Chinese are far wider."""
+    lines = []
+    for line in label.split("\n"):
+        while len(line) > 1 and (width := _width(line, size)) > inches:
+            line = short(line, max(int(len(line) * inches / width), 1))
+        lines.append(line)
+    return "\n".join(lines)
+
+
+def wrapped_to(name: str, inches: float, lines: int = 2, size: float = 9.0) -> str:
+    """As `wrapped`, to a width in inches."""
+    letters = max(len(name), 2)
+    while letters > 2 and (width := room_for([wrapped(name, letters, lines)], size) - _PAD) > inches:
+        letters = max(int(letters * max(inches / width, 0.9)), 2)
+    return wrapped(name, letters, lines)
+
+
+@lru_cache(maxsize=1024)
+def _width(line: str, size: float) -> float:
+    """In inches."""
     with warnings.catch_warnings(action="ignore"):  # of letters that the font lacks
-        points = [text_to_path.get_text_width_height_descent(line, font, ismath=False)[0] for line in lines]
-    return max(points, default=0.0) / 72 + _PAD
+        points = text_to_path.get_text_width_height_descent(line, FontProperties(size=size), ismath=False)[0]
+    return float(points) / 72
 
 
 def render(figure: Drawing, kind: Literal["png", "svg"]) -> bytes:

@@ -30,10 +30,11 @@ def time_course_figures(summaries: Sequence[SignalSummary]) -> list[Figure]:
         across = len(own) if len(own) <= 4 else 3
         down = -(-len(own) // across)
         names = list(next(iter(own.values())).classes)
-        top = 0.25 + legend_room(names)
-        with drawing(9 if across > 1 or len(names) > 3 else 6, top + 1.9 * down) as figure:
+        width = 9 if across > 1 or len(names) > 3 else 6
+        top = 0.25 + legend_room(names, width)
+        with drawing(width, top + 1.9 * down) as figure:
             fix_margins(figure, top=top)
-            figure.subplots_adjust(wspace=0.27, hspace=0.42)
+            figure.subplots_adjust(wspace=0.35, hspace=0.42)
             for at, (channel, course) in enumerate(own.items(), 1):
                 axes = figure.add_subplot(down, across, at)
                 axes.locator_params(nbins=4)
