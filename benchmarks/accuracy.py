@@ -85,7 +85,7 @@ def faces(data):
 
 
 def in_other_orders(model, epochs, orders=10):
-    """In random orders, and with nine windows in ten at rest, for which the rest trials are drawn repeatedly."""
+    """In random orders, class by class, and with nine windows in ten at rest, for which the rest trials are drawn repeatedly."""
     windows, labels = (
         epochs.get_data(list(model.channels))[..., : model.samples],
         epochs.metadata["condition"].to_numpy(),
@@ -103,9 +103,11 @@ def in_other_orders(model, epochs, orders=10):
         mixed.append(np.mean(list(recalls(random.permutation(len(labels))).values())))
         mostly_rest = np.r_[random.choice(rest, 180), random.choice(actions, 20, replace=False)]
         resting.append(recalls(random.permutation(mostly_rest))["neutral"])
+    in_runs = np.mean(list(recalls(np.argsort(labels, kind="stable")).values()))
     met = np.mean(mixed) >= 0.6 and np.mean(resting) >= 0.95
     print(
         f"  adapting, {orders} other orders: {np.mean(mixed):.1%} ({min(mixed):.1%} to {max(mixed):.1%}; target 60%). "
+        f"Class by class: {in_runs:.1%}. "
         f"Rest kept: {np.mean(resting):.1%} (at least {min(resting):.1%}; target 95%){'' if met else '  MISSED'}"
     )
     return met
