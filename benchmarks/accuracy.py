@@ -85,7 +85,7 @@ def faces(data):
 
 
 def in_other_orders(model, epochs, orders=10):
-    """In random orders, class by class, and with nine windows in ten at rest, for which the rest trials are drawn repeatedly."""
+    """In random orders, class by class, and with nine windows in ten drawn repeatedly from the rest trials."""
     windows, labels = (
         epochs.get_data(list(model.channels))[..., : model.samples],
         epochs.metadata["condition"].to_numpy(),
