@@ -11,6 +11,7 @@ SMOOTHING_S = 0.15  # standard deviation of a Gaussian; it takes about 1% off a 
 
 _FOOT = 0.05  # a rise begins and ends where its slope is this share of its steepest
 _DIP = 0.5  # two rises are two responses if the slope between them falls by this share
+_BEND = 0.2  # a steep rise begins anew where the slope turns at under this share of its steepest
 _RISE_S = 1.5  # of a typical response
 _LONGEST_RISE_S = 5.0  # to either side of the steepest point
 _NOISE_DEVIATIONS = 4.0  # of the smoothed signal; its noise seldom rises by as much
@@ -54,7 +55,7 @@ def find_responses(conductance: Array, rate: float, threshold: float) -> Respons
     for number, top in enumerate(steepest):
         before = max(limits[number], top - reach)
         after = min(limits[number + 2], top + reach)
-        troughs[number] = top - _samples_to_foot(slope[before : top + 1][::-1])
+        troughs[number] = top - _samples_to_bend(slope[before : top + 1][::-1])
         peaks[number] = top + _samples_to_foot(slope[top : after + 1])
     spread = np.minimum(round((width - SMOOTHING_S) * rate), (peaks - troughs) // 4)  # by the further smoothing
     amplitudes = level[peaks - spread] - level[troughs + spread]
@@ -74,6 +75,13 @@ def _smoothing_against_noise(conductance: Array, rate: float, threshold: float) 
     noise = of_a_block * (size / rate / (2 * np.pi**0.5 * SMOOTHING_S)) ** 0.5
     width = float(np.clip(SMOOTHING_S * (_NOISE_DEVIATIONS * noise / threshold) ** 2, SMOOTHING_S, _WIDEST_S))
     return width, noise * (SMOOTHING_S / width) ** 0.5
+
+
+def _samples_to_bend(slope: Array) -> int:
+    """Back from the steepest point, which comes first, to the foot, or to the end of a far gentler rise before it."""
+    foot = _samples_to_foot(slope)
+    turns = np.flatnonzero((np.diff(slope[: foot + 1]) > 0) & (slope[:foot] < _BEND * slope[0]))
+    return int(turns[0]) if len(turns) else foot
 
 
 def _samples_to_foot(slope: Array) -> int:

@@ -253,6 +253,14 @@ def test_noise_neither_cuts_up_a_skin_conductance_response_nor_makes_one(rate, r
     assert list(means["scr"]) == pytest.approx([0, 0.25], rel=0.07, abs=0.005)
 
 
+def test_a_response_is_not_lost_in_a_gentle_rise_that_began_before_the_window():
+    events, times = trials_every(30, 8, rate=32)
+    level = 8 + sweat(times, events, "b", 1, 2) + sweat(times, events, "b", 0.4, 0, 3, 6)
+    assert differences(analyze(as_session({"EDA:gsr": level}, events, rate=32), "autonomic"))["scr"] == pytest.approx(
+        1.1, abs=0.1
+    )
+
+
 def test_a_response_on_the_steep_fall_of_the_last_is_left_out_and_counted():
     events, times = trials_every(6.5, 60, rate=32)
     level = 8 + sweat(times, events, "b", 2, 1.5, 1, 5) + sweat(times, events, "a", 0.2, 1.5)
