@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import locale
 import re
 from pathlib import Path
 from typing import BinaryIO
@@ -13,8 +14,10 @@ MEGABYTE = 1_000_000
 MAX_TEXT_BYTES = 20 * MEGABYTE
 
 _SAVE_AS_UTF8 = 'save the file as UTF-8 (in Excel, "CSV UTF-8").'
-# In these, the bytes of "µV" are a likely word.
-_MISLEADING = ("cp949", "cp874", "tis-620")
+_UNICODE = ("ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "utf-32-le", "utf-32-be")
+_WINDOWS_CODE_PAGE = re.compile(r"cp(125\d|874|93[26]|949|950)")
+# Not Thai, Baltic or all of Korean: Western words such as "µV" and "château" pass for those.
+_COMMON_CODE_PAGES = (*(f"cp{number}" for number in range(1250, 1257)), "cp932", "cp936", "cp950", "euc-kr")
 _BETWEEN_WORDS = re.compile(rb"[\s,;][-\d.,;\s]*")
 
 
@@ -45,14 +48,19 @@ def encoding_of(data: bytes, path: Path) -> str:
     words = b" ".join(dict.fromkeys(_BETWEEN_WORDS.split(data)))
     found = chardet.detect(
         words,
-        encoding_era=chardet.EncodingEra.MODERN_WEB,
         max_bytes=max(len(words), 1),
-        exclude_encodings=_MISLEADING,
+        include_encodings=(*_UNICODE, *_code_pages()),
         compat_names=False,
     )
     if found["encoding"] is None:
         raise InputError("this is not a text file.", file=path, fix=_SAVE_AS_UTF8)
     return found["encoding"]
+
+
+def _code_pages() -> tuple[str, ...]:
+    """On Windows the one that its Notepad and Excel write, which a few short words could not tell."""
+    local = locale.getencoding().lower()
+    return (local,) if _WINDOWS_CODE_PAGE.fullmatch(local) else _COMMON_CODE_PAGES
 
 
 def read_bytes(path: Path | str, *, limit: int) -> bytes:

@@ -102,7 +102,8 @@ def test_a_code_page_that_shows_only_late_in_a_large_file(tmp_path):
 @pytest.mark.parametrize(
     ("label", "encoding"), [("Fp1 (µV)", "cp1252"), ("µV", "cp1252"), ("złość", "cp1250"), ("улыбка", "cp1251")]
 )
-def test_a_recording_may_be_in_any_code_page(label, encoding):
+def test_a_recording_may_be_in_any_code_page(monkeypatch, label, encoding):
+    monkeypatch.setattr("locale.getencoding", lambda: "UTF-8")
     assert list(read(LONG.replace("Fp1", label), encoding).frame) == [label, "Cz"]
 
 
