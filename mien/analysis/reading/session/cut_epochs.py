@@ -27,7 +27,9 @@ Classes = Mapping[str, str] | Mapping[int, str] | Iterable[str | int]
 Structure = Literal["markers", "runs", "trials"]
 
 GAP = "BAD_gap"
+LOSSY = "BAD_lost_samples"
 JOIN = "BAD boundary"  # MNE's own name for the place where two recordings meet
+_REASONS = {GAP: reasons.IN_GAP, LOSSY: reasons.SCATTERED_LOSSES, JOIN: reasons.OUTSIDE}
 SIMULATED = "Simulated data"
 
 _RUN_WINDOW_S = 1.0
@@ -151,6 +153,8 @@ def cut_epochs(
     if not (rejected == "").any():
         counts = ", ".join(f"{reason}: {count}" for reason, count in count_reasons(rejected).items())
         fix = "check --events and --window (in seconds) against `mien inspect`."
+        if reasons.SCATTERED_LOSSES in rejected:
+            fix = "leave it out. If its stated rate is wrong instead, `mien inspect` shows the --rate to give."
         raise InputError(f"no trial is usable ({counts}).", fix=fix)
 
     rows = rows.assign(onset=firsts / rate, offset=(firsts + size) / rate, rejected=rejected)
@@ -296,6 +300,6 @@ def _obstacles(raw: mne.io.BaseRaw, firsts: NDArray[np.int64], size: int) -> NDA
     for onset, duration, text in zip(marks.onset - raw.first_time, marks.duration, marks.description, strict=True):
         if text.casefold().startswith("bad"):
             touched = (firsts < round((onset + duration) * rate)) & (firsts + size > round(onset * rate))
-            rejected[touched] = {GAP: reasons.IN_GAP, JOIN: reasons.OUTSIDE}.get(text, reasons.MARKED_BAD)
+            rejected[touched] = _REASONS.get(text, reasons.MARKED_BAD)
     rejected[(firsts < 0) | (firsts + size > raw.n_times)] = reasons.OUTSIDE
     return rejected

@@ -11,6 +11,7 @@ COPY = "copy of another trial"
 RARE_CLASS = "class in only one session or participant"
 TOO_SHORT = "too short"
 IN_GAP = "gap"
+SCATTERED_LOSSES = "samples lost throughout"
 OUTSIDE = "outside the recording"
 MARKED_BAD = "marked bad"
 MISSING_VALUES = "missing values"
@@ -22,7 +23,7 @@ REVIEW_COLUMN = "rejected_by_eye"
 NOT_ASKED_FOR = (PRACTICE, OTHER_CLASS, NO_CLASS)
 """These are no trials of the analysis, so nothing is lost with them."""
 
-WITHOUT_SIGNAL = (TOO_SHORT, IN_GAP, OUTSIDE, MARKED_BAD)
+WITHOUT_SIGNAL = (TOO_SHORT, IN_GAP, SCATTERED_LOSSES, OUTSIDE, MARKED_BAD)
 """The trial took place and its answers count, but it has no epoch."""
 
 

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from mien.analysis.reading.session.cut_epochs import LOSSY
 from mien.analysis.reading.signal.channels import Channel, describe_channels
 from mien.analysis.reading.signal.fill import SideSignal, fill_run
 from mien.analysis.reading.signal.run import Run, Span, event_table
@@ -34,7 +35,7 @@ class _Knots:
 
 
 def join_streams(
-    chosen: Sequence[tuple[StreamGroup, StreamEntry | None]], rate: float | None, *, lenient: bool
+    chosen: Sequence[tuple[StreamGroup, StreamEntry | None]], rate: float | None, *, lenient: bool, is_lossy: bool
 ) -> tuple[Run, Timeline]:
     """A run without events, and the way to it from the recorder's clock.
 
@@ -46,12 +47,19 @@ def join_streams(
         What the caller says that the first one's rate is.
     lenient
         As for `describe_channels`.
+    is_lossy
+        Whether the first one has scattered losses. It is then marked bad, unless its rate is said to be the true one.
     """
     main, entry = chosen[0]
     channels, warnings = _describe(main, entry, lenient)
     knots = _knots(main)
     true_rate = main.true_rate or (main.count - 1) / max(float(np.ptp(knots.times)), 1e-3)
-    rate = _stated_rate(main, true_rate, [rate, main.first.rate, entry.rate if entry else None], warnings)
+    stated = [float(hertz) for hertz in (rate, main.first.rate, entry.rate if entry else None) if hertz]
+    # A stated rate that is nearly true is kept, so that recordings agree. Markers are placed by sample either way.
+    agreeing = [hertz for hertz in stated if abs(hertz - true_rate) <= SAME_RATE * hertz]
+    rate = agreeing[0] if agreeing else round_rate(true_rate)
+    if not agreeing:
+        warnings.append(_other_rate(main, rate, stated, is_lossy))
     pauses = knots.times[knots.restarts] - knots.times[knots.restarts - 1]
     missing = [missing_samples(seconds, true_rate, warnings) for seconds in pauses.tolist()]
     spacing = Spacing(main.count, dict(zip(knots.rows[knots.restarts].tolist(), missing, strict=True)))
@@ -68,6 +76,8 @@ def join_streams(
             f"The clock of {main.key} steps back by {-pauses.min():.2f} s. Trials in the times that it passes twice "
             "are left out."
         )
+    if is_lossy and not agreeing:
+        run.artefacts = event_table([0.0], [LOSSY], [spacing.count / rate])
     run.warnings[:0] = warnings
     return run, timeline
 
@@ -92,17 +102,15 @@ def _knots(source: StreamGroup) -> _Knots:
     return _Knots(np.concatenate(times), np.concatenate(rows), restarts)
 
 
-def _stated_rate(source: StreamGroup, true_rate: float, stated: list[float | None], warnings: list[str]) -> float:
-    """A stated rate that is nearly true is kept, so that recordings agree. Markers are placed by sample either way."""
-    for rate in filter(None, stated):
-        if abs(rate - true_rate) <= SAME_RATE * rate:
-            return float(rate)
-    claim = next((f"is said to run at {rate:g} Hz" for rate in stated if rate), "states no rate")
-    warnings.append(
-        f"{source.key} {claim}, but its time stamps show {round_rate(true_rate):g} Hz, which is used. "
-        f"If that is right, say so with --rate {round_rate(true_rate):g}; if not, its program lost samples."
-    )
-    return round_rate(true_rate)
+def _other_rate(source: StreamGroup, rate: float, stated: list[float], is_lossy: bool) -> str:
+    claim = f"is said to run at {stated[0]:g} Hz" if stated else "states no rate"
+    cause = f"{source.key} {claim}, but its time stamps show {rate:g} Hz"
+    if is_lossy:
+        return (
+            f"{cause}, in jumps as if {1 - rate / source.first.rate:.0%} of its samples were lost. All its trials are "
+            f"left out. If it really ran at that rate, add --rate {rate:g}."
+        )
+    return f"{cause}, which is used. If that is right, say so with --rate {rate:g}; if not, its program lost samples."
 
 
 def _twice_timed(onsets: Times, pauses: Times) -> pd.DataFrame:

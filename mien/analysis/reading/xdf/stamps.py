@@ -1,4 +1,4 @@
-"""Take the jitter out of the time stamps of an XDF file's signals."""
+"""Take the jitter out of the time stamps of an XDF file's signals, and see scattered losses in it first."""
 
 from __future__ import annotations
 
@@ -8,12 +8,32 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
+from mien.analysis.reading.signal.timeline import SAME_RATE
 from mien.rigs.choosing import is_companion
 from mien.xdf.dejitter import even_out
 from mien.xdf.streams import Stream
 
 _PACE_S = 5.0  # over which a stream's pace is taken to be steady
 _MOST_STRAY_S = 0.04  # from an even clock; more is a real change of pace, and no jitter
+_MOST_DELAY_S = 0.2  # by which stamps of arrival alone may lengthen a recording
+_CRYSTAL_ERROR = 3e-3  # of a rate, in the cheapest amplifiers
+_AMPLIFIER_RATES_HZ = np.outer([1, 25, 75, 125, 625], 2 ** np.arange(15))
+
+
+def has_scattered_losses(stream: Stream) -> bool:
+    """Whether its stamps, not yet smoothed, fall behind the stated rate in jumps too small and many to be gaps.
+
+    A wrong header shows instead as even steps, or as a rate to which an amplifier could have been set.
+    """
+    if not 0 < stream.true_rate < (1 - SAME_RATE) * stream.rate:
+        return False
+    if np.isclose(stream.true_rate, _AMPLIFIER_RATES_HZ, rtol=_CRYSTAL_ERROR).any():
+        return False
+    period = 1 / stream.true_rate
+    steps = np.delete(np.diff(stream.times), [gap.before - 1 for gap in stream.gaps])
+    lacking_s = len(steps) * (period - 1 / stream.rate)
+    jumps_s = np.sum(steps[steps > 1.5 * period] - 1 / stream.rate)
+    return bool(lacking_s > _MOST_DELAY_S and jumps_s > lacking_s / 2)
 
 
 def smooth_stamps(streams: Sequence[Stream]) -> list[str]:

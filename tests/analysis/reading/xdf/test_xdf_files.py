@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -48,7 +49,7 @@ def test_markers_stay_in_place_around_a_gap_and_its_epoch_is_counted(load, lost,
 
 
 @pytest.mark.parametrize(
-    ("true", "stated", "used"), [(200, 0, 200), (200, 512, 200), (200.4, 200, 200), (125, 250, 125)]
+    ("true", "stated", "used"), [(200, 0, 200), (200, 512, 200), (200.4, 200, 200), (125, 250, 125), (207, 200, 207)]
 )
 def test_the_true_rate_places_the_markers(load, true, stated, used):
     seconds = [1, 30, 59]
@@ -56,6 +57,22 @@ def test_the_true_rate_places_the_markers(load, true, stated, used):
     assert session.raw.info["sfreq"] == used
     assert np.abs(spikes(session.epochs(window=(-0.2, 0.3)))).max() <= 1
     assert any("time stamps show" in text for text in session.warnings) == (used != stated)
+
+
+def test_scattered_losses_leave_every_trial_out(load):
+    made = pulsed([], 256, 256, jitter=0.004)
+    kept = np.random.default_rng(2).random(len(made.times)) > 0.05
+    streams = (replace(made, times=made.times[kept], samples=made.samples[kept]), markers([1, 30, 59], list("aba")))
+    session = load(*streams)
+    with pytest.raises(InputError, match=r"samples lost throughout: 3[\s\S]*--rate"):
+        session.epochs(window=(0, 0.3))
+    (rate,) = re.findall(r"5% of its samples were lost.*--rate ([\d.]+)\.", " ".join(session.warnings))
+    assert len(load(*streams, rate=float(rate)).epochs(window=(0, 0.3))) == 3
+
+
+def test_a_source_that_is_evenly_slower_than_it_says_has_lost_nothing(load):
+    session = load(pulsed([1, 30, 59], 243, 256), markers([1, 30, 59], list("aba")))
+    assert spikes(session.epochs(window=(-0.2, 0.3))).tolist() == [0, 0, 0]
 
 
 def test_markers_follow_a_rate_that_changes(load):
