@@ -55,6 +55,8 @@ def find_delimiter(file: File, expect: Iterable[str] = (), candidates: Iterable[
     names = {fold(name) for name in expect}
 
     def fit(delimiter: str) -> tuple[int, int]:
+        if not names and delimiter not in file.text:
+            return 0, 0
         sample = list(islice(records(file, delimiter, complete=False), SAMPLED))
         widths = Counter(len(record.cells) for record in sample if len(record.cells) > 1)
         return max((named(record, names) for record in sample), default=0), max(widths.values(), default=0)

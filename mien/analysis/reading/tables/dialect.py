@@ -18,6 +18,7 @@ PADDED = re.compile(r"0\d+")
 """A label such as 007, which must not become the number 7."""
 TIME_OF_DAY = re.compile(r"(\d\d?):(\d\d):(\d\d(?:[.,]\d+)?)")
 _NUMERIC = re.compile(rf"{NUMBER}|[-+−]?\d{{1,3}}([,. '’\xa0\u202f]\d{{3}})+([.,]\d+)?|[-+]?(?i:inf(?:inity)?)")
+_PLAIN_ROW = re.compile(r"(?:-?(?:0|[1-9][0-9]*+)(?:\.[0-9]++)?(?:e[-+][0-9]++)?(?:\0(?!$)|$))++")
 _BELOW_A_THOUSAND = re.compile(r"-?[1-9]\d\d")
 
 
@@ -40,7 +41,8 @@ class Dialect:
 
     @cached_property
     def text_columns(self) -> set[int]:
-        padded = {index for _, cells in self.body for index, cell in enumerate(cells) if PADDED.fullmatch(cell)}
+        rows = [cells for _, cells in self.body if not _are_plain(cells)]
+        padded = {index for cells in rows for index, cell in enumerate(cells) if PADDED.fullmatch(cell)}
         return _text_columns(self.body) | padded
 
 
@@ -84,7 +86,12 @@ def to_number(cell: str, decimal: str) -> float:
 
 
 def count_numbers(record: Record) -> int:
-    return sum(map(is_number, record.cells))
+    return len(record.cells) if _are_plain(record.cells) else sum(map(is_number, record.cells))
+
+
+def _are_plain(cells: list[str]) -> bool:
+    """Whether all are numbers as programs write them. It spares most rows a look at each cell."""
+    return _PLAIN_ROW.fullmatch("\0".join(cells)) is not None
 
 
 def _usual_numbers(sample: list[Record]) -> int:
@@ -93,7 +100,8 @@ def _usual_numbers(sample: list[Record]) -> int:
 
 
 def _text_columns(body: list[Record]) -> set[int]:
-    return {i for _, cells in body for i, cell in enumerate(cells) if cell not in MISSING and not is_number(cell)}
+    rows = (cells for _, cells in body if not _are_plain(cells))
+    return {index for cells in rows for index, cell in enumerate(cells) if cell not in MISSING and not is_number(cell)}
 
 
 def _is_one_column_with_commas(head: File, sample: list[Record]) -> bool:
@@ -125,17 +133,18 @@ def _is_spoiled_sample(record: Record, above: list[Record], below: Record) -> bo
 
 def _decimal(body: list[Record], delimiter: str) -> str:
     """A mark that cannot be one of thousands decides. Failing that, semicolons go with decimal commas."""
-    numbers = [cell for record in body for cell in record.cells if is_number(cell)]
+    cells = [cell for record in body for cell in record.cells]
     for mark, other in ((".", ","), (",", ".")):
         thousands = re.compile(rf"[-+−]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+")
-        if any(cell.rfind(mark) > cell.rfind(other) and not thousands.fullmatch(cell) for cell in numbers):
+        marked = (cell for cell in cells if cell.rfind(mark) > cell.rfind(other))
+        if any(is_number(cell) and not thousands.fullmatch(cell) for cell in marked):
             return mark
     for mark, other in ((".", ","), (",", ".")):
         for column in zip(*(record.cells for record in body), strict=False):
             has_mark = any(mark in cell and is_number(cell) for cell in column)
             if has_mark and any(map(_BELOW_A_THOUSAND.fullmatch, column)) and not _rises(column, mark):
                 return other  # 812 beside 4,976
-    return "," if delimiter != "," and any("," in cell for cell in numbers) else "."
+    return "," if delimiter != "," and any("," in cell and is_number(cell) for cell in cells) else "."
 
 
 def _rises(column: tuple[str, ...], decimal: str) -> bool:

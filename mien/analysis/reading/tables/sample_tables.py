@@ -47,23 +47,33 @@ def read_rows(
     if len(frame) > 1 and _ends_in_a_cut_row(File(text.path, tail.decode(errors="replace")), dialect):
         notes.append(f"The last row of {text.path.name} is cut short, and was left out.")
         frame = frame.iloc[:-1]
-    is_filled = np.zeros(len(frame), bool)
-    for _, column in frame.items():
-        is_filled |= column.notna().to_numpy()
-    has_last = frame.iloc[:, -1].notna().to_numpy()
-    if not is_ragged and frame.dtypes.iloc[-1].kind == "f" and 2 * has_last.sum() > is_filled.sum():
+    parsed = dict(frame.items())
+    last = frame.shape[1] - 1
+    lines = frame.index
+    del frame  # so that each column is freed once it is converted
+    is_filled = np.zeros(len(lines), bool)
+    kept = []
+    for index, column in parsed.items():
+        has_value = pd.notna(column.to_numpy())
+        is_filled |= has_value
+        if any(names[index : index + 1]) or has_value.any():
+            kept.append(index)
+    has_last = pd.notna(parsed[last].to_numpy())
+    if not is_ragged and parsed[last].dtype.kind == "f" and 2 * has_last.sum() > is_filled.sum():
         suspects = np.flatnonzero(is_filled & ~has_last)
-        if len(suspects) and _holds_codes(frame.iloc[:, -1]):  # a column of markers may begin late
+        if len(suspects) and _holds_codes(parsed[last]):  # a column of markers may begin late
             suspects = suspects[suspects > has_last.argmax()]
-        _refuse_short_rows(text, dialect, frame.shape[1], set(suspects.tolist()))
-    kept = [index for index in frame.columns if any(names[index : index + 1]) or frame[index].count()]
+        _refuse_short_rows(text, dialect, len(parsed), set(suspects.tolist()))
     if names and kept[-1] >= len(names):
         cause = f"the rows have {kept[-1] + 1} cells, and the header has {len(names)} names."
         fix = "name every column. Decimal commas need semicolons between cells."
         raise text.refusal(dialect.first_line, cause, fix)
-    rows = slice(None) if is_filled.all() else is_filled
-    lines = frame.index[rows]
-    columns = {index: _column(frame.pop(index)[rows], text, dialect) for index in kept}
+    if not is_filled.all():
+        lines = lines[is_filled]
+    columns = {}
+    for index in kept:
+        column = parsed.pop(index)
+        columns[index] = _column(column if len(lines) == len(column) else column[is_filled], text, dialect)
     return pd.DataFrame(columns, index=lines, copy=False), notes
 
 
@@ -164,7 +174,7 @@ def _refuse_short_rows(text: TableText, dialect: Dialect, width: int, suspects: 
 
 def _column(column: pd.Series, text: TableText, dialect: Dialect) -> NDArray[Any]:
     if column.dtype.kind in "iuf":
-        return np.asarray(column, dtype=np.float64)
+        return np.asarray(column.to_numpy(), np.float64)
     if _holds_times(column):
         return np.asarray(column.fillna("") if column.hasnans else column, dtype=object)
     places, distinct = pd.factorize(column)

@@ -70,7 +70,8 @@ class Sheet:
 
     @property
     def number_columns(self) -> list[str]:
-        return [name for name, dtype in self.frame.dtypes.items() if dtype.kind == "f"]
+        names = self.frame.columns.tolist()
+        return [name for name, dtype in zip(names, self.frame.dtypes.tolist(), strict=True) if dtype.kind == "f"]
 
 
 def read_sheets(path: Path, data: bytes | None = None) -> list[Sheet]:

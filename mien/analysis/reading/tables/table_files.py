@@ -41,10 +41,13 @@ def read_samples(path: Path, data: bytes | None = None) -> list[Sheet]:
 
 def _refuse_stacked_channels(sheet: Sheet) -> None:
     """A long table has a row for each sample of each channel. As it is, it would be one signal at too high a rate."""
-    for name, column in sheet.frame.head(_JUDGED_ROWS).items():
+    numbers = sheet.number_columns
+    for name in sheet.columns:
+        if name in numbers and fold(name) not in ("channel", "electrode", "sensor"):
+            continue
+        column = sheet.frame[name].head(_JUDGED_ROWS)
         count = column.nunique()
-        could_name_channels = column.dtype.kind != "f" or fold(name) in ("channel", "electrode", "sensor")
-        if could_name_channels and 1 < count < len(column) / 4 and column[count:].tolist() == column[:-count].tolist():
+        if 1 < count < len(column) / 4 and column[count:].tolist() == column[:-count].tolist():
             cause = f"its rows take turns by {name} ({listing(map(str, column[:count]))}), so they are not one signal."
             raise InputError(cause, file=sheet.path, fix="save one row a sample, one column a channel.")
 
