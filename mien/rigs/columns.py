@@ -28,6 +28,8 @@ _FEWEST_SAMPLES = 30
 _FEWEST_SITES = 3  # of a cap, as in Fz, Cz and Pz
 _MOST_SPARE_INPUTS = 4  # beside fewer electrodes; more are a cap with names of its own
 _NUMBERED = re.compile(r"(|[a-z]|ch|chan|channel)[ _.-]?(\d+[a-z]{0,2})?|eeg.*", re.IGNORECASE)
+_WORD = re.compile(r"[^\W\d_]{3}")  # as in Audio and BIP1, and not in a cap's own codes, such as LA2 and Rm
+_FEWEST_CODES = 16  # of a cap with codes of its own
 _AXES = {"x", "y", "z"}
 _CALENDAR_S = 5e8  # since 1970: some time in 1985
 _LARGEST_CODE = 0xFFFF
@@ -130,7 +132,9 @@ def _beside_a_cap(columns: list[Column]) -> list[Column]:
         others = [column for column in others if not _NUMBERED.fullmatch(column.name)]
         is_cap = sites > 0 or numbered > _FEWEST_SITES
         if not is_cap or len(others) > max(sites + numbered, _MOST_SPARE_INPUTS):
-            return columns
+            words = [column for column in others if _WORD.search(column.name)]
+            codes = sites + numbered + len(others) - len(words)
+            others = words if codes > max(len(words), _FEWEST_CODES) else []
     return [replace(column, type="misc", spare=True) if column in others else column for column in columns]
 
 

@@ -57,10 +57,10 @@ def _fits(match: TableMatch, text: str, rows: list[list[str]], dialect: Dialect)
     if match.unix_time_column:
         cells = [cell for cell in dialect.body[0].cells if cell]
         has_names = any(2 * row.filled > len(cells) for row in dialect.above)
-        if has_names or dialect.text_columns or len(cells) <= abs(match.unix_time_column) + 1:
+        if has_names or len(cells) <= abs(match.unix_time_column) + 1:
             return False
         cell = cells[match.unix_time_column - (match.unix_time_column > 0)]
-        if not CALENDAR_S < to_number(cell, dialect.decimal) < 10 * CALENDAR_S:
+        if not CALENDAR_S < to_number(cell, dialect.decimal) < 10 * CALENDAR_S or dialect.text_columns:
             return False
     return not (match.labels or match.positions) or any(_names_fit(match, row) for row in rows)
 
@@ -105,7 +105,7 @@ def _channels(names: list[str], stated: dict[str, list[str]], decimal: str) -> l
         if text != "*":  # which stands for no change
             channel.unit = text
     for channel, text in zip(channels, stated.get("rates", ()), strict=False):
-        channel.rate = parse_rate(text, decimal)
+        channel.rate = parse_rate(split_unit(text)[1] or text, decimal)
     for channel, text in zip(reversed(channels), reversed(stated.get("types", ())), strict=False):
         channel.type = "eeg" if "eeg" in text.casefold() else header_type(text) or "misc"
     return channels

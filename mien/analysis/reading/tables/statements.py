@@ -198,7 +198,11 @@ def _row_of_names(dialect: Dialect) -> Record | None:
     for place in reversed(range(len(wide))):
         row = wide[place]
         has_names_above = place > 0 and wide[place - 1].filled >= min(row.filled, filled) - 1
-        if not (has_names_above and _what_it_states(row) and not count_numbers(wide[place - 1])):
+        if not (has_names_above and _what_it_states(row)):
+            return row
+        # Numbers above make that line a remark, unless this row has nothing but units: then they number the inputs.
+        is_all_units = row.filled > 1 and all(is_unit(cell) for cell in row.cells if cell)
+        if count_numbers(wide[place - 1]) and not (is_all_units and wide[place - 1].filled >= max(filled, 3)):
             return row
     return None
 

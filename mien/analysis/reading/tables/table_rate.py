@@ -70,7 +70,7 @@ def find_rate(sheet: Sheet, options: Options) -> TableRate:
     if options.rate and stated and abs(options.rate - stated) > SAME_RATE * stated:
         found.warnings.append(f"The file states {stated:g} Hz, not {options.rate:g} Hz; --rate is used.")
     if clock is not None:
-        _follow_clock(sheet, clock, found, is_given=bool(options.rate))
+        _follow_clock(sheet, clock, found, is_given=bool(options.rate), is_counted=bool(wrap))
     layout = sheet.layout
     if not found.rate and layout and layout.counts_each_second:
         found.rate = nearest_rate(layout.rates, wrap) or 0.0
@@ -106,7 +106,7 @@ def _stated_rate(sheet: Sheet, clock: NDArray[np.float64] | None, is_needed: boo
     return 0.0
 
 
-def _follow_clock(sheet: Sheet, clock: NDArray[np.float64], found: TableRate, is_given: bool) -> None:
+def _follow_clock(sheet: Sheet, clock: NDArray[np.float64], found: TableRate, is_given: bool, is_counted: bool) -> None:
     """Hold the rate against the time of each row, and add the gaps that the counter did not show."""
     places = None
     if found.missing:
@@ -116,12 +116,14 @@ def _follow_clock(sheet: Sheet, clock: NDArray[np.float64], found: TableRate, is
         clock = _without_backlogs(clock, found.rate)
     breaks = _breaks(clock, found.rate)
     measured = measure_rate(clock, breaks)
+    is_computed = _exact_breaks(np.diff(clock), measured) is not None
     # Wireless bursts make the clock of a short recording a poor judge of the stated rate.
-    tolerance = SAME_RATE if len(clock) > _SHORT_RECORDING_S * measured else NEAR_RATE
+    tolerance = SAME_RATE if is_computed or len(clock) > _SHORT_RECORDING_S * measured else NEAR_RATE
     if found.rate and measured and abs(measured - found.rate) > tolerance * found.rate:
-        if not is_given and abs(measured - found.rate) > NEAR_RATE * found.rate:
-            cause = f"its header states {found.rate:g} Hz, but its time stamps show {measured:.4g} Hz."
-            raise InputError(cause, file=sheet.path, fix=_GIVE_RATE)
+        # Only a device's counter, which starts again as row numbers do not, rules out scattered losses.
+        is_settled = is_counted and not is_computed and abs(measured - found.rate) <= NEAR_RATE * found.rate
+        if not (is_given or is_settled):
+            raise _contradiction(sheet, found.rate, measured)
         used = "--rate is used. Leave it out to follow them" if is_given else "theirs is used. --rate sets another"
         found.warnings.append(f"The time stamps show {measured:.4g} Hz, not {found.rate:g} Hz; {used}.")
         if not is_given:
@@ -136,6 +138,15 @@ def _follow_clock(sheet: Sheet, clock: NDArray[np.float64], found: TableRate, is
             found.missing[row] = found.missing.get(row, 0) + missing_samples(seconds, measured, found.warnings)
     if found.joins:
         found.warnings.append(f"Its clock steps back {len(found.joins)} times. No epoch crosses those places.")
+
+
+def _contradiction(sheet: Sheet, stated: float, measured: float) -> InputError:
+    source = "its header states" if sheet.rates else "its device samples at"
+    cause = f"{source} {stated:g} Hz, but its time stamps show {measured:.4g} Hz."
+    fix = f"if the stamps are right, add --rate {measured:.4g}; if they are wrong, --rate {stated:g}."
+    if measured < stated:
+        fix += " If samples were lost throughout, neither gives a true signal: leave the file out."
+    return InputError(cause, file=sheet.path, fix=fix)
 
 
 def _without_backlogs(clock: NDArray[np.float64], rate: float) -> NDArray[np.float64]:
@@ -213,7 +224,10 @@ def _counted_losses(sheet: Sheet) -> tuple[dict[int, int], float]:
 def _clock(sheet: Sheet, stated_rate: float) -> NDArray[np.float64] | None:
     """Seconds, from the layout's column of times, or else from the first column that keeps time."""
     names = [name for name in sheet.frame if is_clock(sheet.columns[name])]
-    for name in sorted(names, key=lambda name: sheet.columns[name].type != "time"):
+    names.sort(key=lambda name: sheet.columns[name].type != "time")
+    texts = sheet.frame.columns.difference([*names, *sheet.number_columns], sort=False)
+    names += [name for name in texts if TIME_OF_DAY.search(str(sheet.frame[name].iloc[0]))]
+    for name in names:
         column = sheet.columns[name]
         if sheet.frame[name].dtype.kind == "f":
             values = sheet.frame[name].to_numpy()

@@ -15,7 +15,8 @@ MEAN = {"window": ["0 s", "1 s"]}
 
 
 def types_of(*labels):
-    channels, _ = describe_channels(Header(labels, units=["uV"] * len(labels)), NOISE[:, : len(labels)])
+    samples = NOISE[:, np.arange(len(labels)) % NOISE.shape[1]]
+    channels, _ = describe_channels(Header(labels, units=["uV"] * len(labels)), samples)
     return [channel.type for channel in channels]
 
 
@@ -130,3 +131,8 @@ def test_an_accented_marker_is_one_marker_in_either_unicode_form(tmp_path):
     session = load_session(write(tmp_path / "a.xdf", signal(), markers([1, 3], ["col\u00e8re", "cole\u0300re"])))
     assert session.events["label"].tolist() == ["col\u00e8re"] * 2
     assert len(session.epochs(["cole\u0300re"], (0, 1))) == 2
+
+
+def test_beside_a_cap_with_codes_of_its_own_a_word_is_no_eeg():
+    cap = [f"{row}{number}" for row in ("Z", "L", "LA", "LB", "RA", "RB") for number in range(1, 7)] + ["Lm", "Rm"]
+    assert types_of(*cap, "Audio", "BIP1") == ["eeg"] * len(cap) + ["misc"] * 2

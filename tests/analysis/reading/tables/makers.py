@@ -69,6 +69,27 @@ def discover():
     return top + rows
 
 
+def early_discover():
+    """Version 1.4 has no times and no units, and writes each rate into a name."""
+    slow = np.arange(200) / 500
+    top = [
+        ["Application:", "Trigno Discover (1.4.2)"],
+        ["Date/Time:", "1/5/2022 10:00:00 AM"],
+        ["Collection Length (seconds):", 0.4],
+        ["Cheek (1)", "", "Brow (2)", "EKG 3 (3)"],
+        ["sensor mode: 55", "", "sensor mode: 55", "sensor mode: 55"],
+        ["EMG 1 (500Hz)", "ACC X (500Hz)", "EMG 1 (1000Hz)", "EMG 1 (1000Hz)"],
+    ]
+    cheek = 0.05 * np.sin(2 * np.pi * 40 * slow)
+    return top + rows_of(padded(cheek), padded(1 + slow), MILLIVOLTS, MILLIVOLTS[::-1])
+
+
+def vicon_with_numbered_inputs():
+    numbers = np.arange(len(SECONDS))
+    top = [["Devices"], [RATE], ["", "", "Analog EMG - Voltage"], ["Frame", "Sub Frame", 1, 2, 3], ["", "", *"VVV"]]
+    return top + rows_of(1 + numbers // 10, numbers % 10, *[MILLIVOLTS / 1000] * 3)
+
+
 def vicon():
     numbers = np.arange(len(SECONDS))
     top = [["Devices"], [RATE], ["", "", "Plate - Force", "Myon EMG - Voltage"]]

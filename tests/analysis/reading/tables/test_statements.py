@@ -238,3 +238,51 @@ def test_of_several_units_for_the_whole_table_none_is_chosen(tmp_path, lines):
 def test_values_under_a_stated_step_are_not_taken_for_microvolts(tmp_path):
     with pytest.raises(InputError, match="converter's counts"):
         load_session(write_rows(tmp_path / "a.csv", [["Resolution: 0.5 uV/bit"], *TWO_MUSCLES]), rate=250)
+
+
+def test_numbers_may_name_the_columns_above_a_row_of_units(tmp_path):
+    rows = [["Time", 1, 2], ["s", "mV", "mV"], *rows_of(SECONDS, MILLIVOLTS, -MILLIVOLTS)]
+    session = load_session(write_rows(tmp_path / "a.csv", rows))
+    np.testing.assert_allclose(session.raw.get_data("1")[0], MILLIVOLTS / 1000)
+
+
+@pytest.mark.parametrize("name", ["date (Europe/Berlin)", "Uhrzeit", ""])
+def test_times_of_day_are_the_clock_under_any_name(tmp_path, name):
+    times = pd.date_range("2026-01-05 10:00:00.0005", periods=len(SECONDS), freq="1ms", tz="Europe/Berlin")
+    rows = [[name, "EMG (mV)"], *rows_of(map(str, times), MILLIVOLTS)]
+    assert load_session(write_rows(tmp_path / "a.csv", rows)).raw.info["sfreq"] == 1000
+
+
+def stamped(tmp_path, stated, seconds, counter=None):
+    columns = {"time (s)": seconds, "EMG (mV)": np.resize(MILLIVOLTS, len(seconds))}
+    columns |= {} if counter is None else {"counter": counter}
+    rows = [[f"Sampling rate: {stated} Hz"], list(columns), *rows_of(*columns.values())]
+    return write_rows(tmp_path / "a.csv", rows)
+
+
+def arrivals(rate):
+    """Of half a minute's samples, each some milliseconds late."""
+    count = round(30 * rate)
+    return np.arange(count) / rate + np.random.default_rng(0).uniform(0, 0.003, count)
+
+
+@pytest.mark.parametrize(
+    ("seconds", "shown"),
+    [
+        (arrivals(243), 243),  # with scattered losses
+        (np.arange(7290) / 243, 243),  # whose stamps a program has evened out
+        (np.arange(500) * 0.004, 250),  # a short table, with times that add up a rounded interval
+    ],
+)
+def test_stamps_that_contradict_the_header_are_asked_about(tmp_path, seconds, shown):
+    path = stamped(tmp_path, 256, seconds)
+    with pytest.raises(InputError, match=rf"states 256 Hz, but its time stamps show {shown}[\s\S]*--rate {shown}"):
+        load_session(path)
+    for rate in (256, shown):
+        session = load_session(path, rate=rate)
+        assert (session.raw.info["sfreq"], session.raw.n_times) == (rate, len(seconds))
+
+
+def test_a_counter_that_lacks_no_sample_shows_that_the_header_is_wrong(tmp_path):
+    session = load_session(stamped(tmp_path, 256, arrivals(243), np.arange(7290) % 256))
+    assert session.raw.info["sfreq"] == 243
