@@ -23,6 +23,7 @@ _LEAST_CORRELATION, _LEAST_KURTOSIS = 0.5, 2.0
 _MOST_ITERATIONS = 100  # public recordings of 14 to 30 electrodes converged within 70
 _NORMAL_CONTRAST = 0.3746  # the mean of log cosh, FastICA's contrast, in normal noise of variance 1
 _LEAST_DEPARTURE = 0.015  # from that; eyes in those recordings had 0.11 or more, and unseparated noise has 0.003
+_SURE_CORRELATION = 0.7  # with the EOG, of whose variance such a component explains half
 _FEWEST_FOR_A_PATTERN = 8
 _FRONTAL = re.compile(r"(?i)(fp|af|n).*|ft?(7|8|9|10)h?")
 _ABOVE_THE_EYES = (("Fp1", "Fpz", "Fp2"), ("AF7", "AF3", "AFz", "AF4", "AF8"), ("F7", "F8"))
@@ -57,6 +58,9 @@ def ica(
         return _not_run("the recording is too short, or its channels are too much alike")
     filters, patterns = _decompose(wide[: len(rows)], count, seed)
     is_separate = _departure_from_noise(filters @ wide[: len(rows)]) > _LEAST_DEPARTURE
+    for channel in slow[len(rows) :]:  # in free viewing, the gaze itself is distributed normally
+        correlations = np.corrcoef(channel, filters @ slow[: len(rows)])[0, 1:]
+        is_separate |= np.abs(correlations) >= _SURE_CORRELATION
     filters = filters[is_separate]
     patterns = patterns[is_separate]
     found = _eye_components(filters @ slow[: len(rows)], patterns, slow[: len(rows)], slow[len(rows) :], places)
@@ -69,9 +73,9 @@ def ica(
     method = (
         f"FastICA (up to {components} components, seed {seed}) was fitted to a copy of each recording's "
         f"{named_types(types)}, filtered from {_FIT_HZ[0]:g} to {_highest(recording.rate):g} Hz. A component was "
-        f"removed as ocular if it differed from normal noise, was strongest at the front, and from {_EYE_HZ[0]:g} to "
-        f"{_EYE_HZ[1]:g} Hz correlated by at least {_LEAST_CORRELATION:g} with the EOG or the electrodes nearest the "
-        "eyes."
+        f"removed as ocular if it was strongest at the front and, from {_EYE_HZ[0]:g} to {_EYE_HZ[1]:g} Hz, correlated "
+        f"by at least {_LEAST_CORRELATION:g} with the EOG or the electrodes nearest the eyes. One that was like normal "
+        f"noise had to correlate by {_SURE_CORRELATION:g} with the EOG."
     )
     reasons = "; ".join(found.values()) or "none follows the eyes"
     outcome = f"{len(found)} of {count} components removed ({reasons})"

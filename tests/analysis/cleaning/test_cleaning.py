@@ -132,6 +132,16 @@ def test_ica_removes_no_mixture_of_normal_noise_whatever_its_seed():
         np.testing.assert_allclose(found, brain, atol=1e-6)
 
 
+def test_ica_removes_the_gaze_of_free_viewing_though_it_is_normally_distributed():
+    session, brain = with_eyes(0, eog=True)
+    gaze = np.repeat(np.random.default_rng(4).normal(0, 30, 240), RATE // 4)  # four fixations a second
+    for name, share in {"F7": 1, "F8": -1, "Fp1": 0.4, "Fp2": -0.4, "VEOG": 2}.items():
+        session.raw.apply_function(lambda wave, share=share: wave + share * gaze * 1e-6, picks=name)
+    found, _ = cleaned(session, "ica")
+    row = CAP.index("F7")
+    assert np.std(found[row] - brain[row]) < gaze.std() / 2
+
+
 def test_ica_says_when_it_cannot_see_the_eyes():
     _, (applied,) = cleaned(with_eyes(200, [f"E{at}" for at in range(15)])[0], "ica")
     assert not applied.channels and "The eyes were not removed" in applied.warning
