@@ -72,7 +72,7 @@ def analyze(
         analysis goes on where it stopped.
     jobs : int, optional
         Processes to work with; -1 is one for each core. By default, long work takes the cores that the memory allows.
-        The numbers do not depend on it.
+        The numbers do not depend on it. A `model` runs in this process unless `jobs` is given.
     scheduler : str, optional
         The address of a Dask scheduler to send the work to.
     progress : callable, optional
@@ -133,6 +133,7 @@ def analyze(
     if model is not None:
         chosen = with_model(chosen, model)
         unfinished = None  # its code may have been edited since the interruption, and nothing here could tell
+        jobs = jobs or 1  # it may rest on what only this process has, such as NumPy's global seed
     if not chosen.steps and (calibrate or any(one.is_test for one in inputs)):
         cause = f"the recipe {chosen.name} trains no model, so --test and --calibrate mean nothing"
         raise InputError(cause, fix="leave them out, or give the recipe `steps`")

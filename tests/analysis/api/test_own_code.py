@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from sklearn.base import BaseEstimator, ClassifierMixin, clone, is_classifier, is_regressor
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
+from sklearn.dummy import DummyClassifier
 from sklearn.linear_model import Ridge
 from sklearn.model_selection import PredefinedSplit, cross_val_predict, cross_val_score
 from sklearn.pipeline import Pipeline
@@ -29,6 +30,17 @@ QUICK = {"steps": ["log_variance", "lda"], **EVALUATION}
 def own_model(last=None):
     variance = FunctionTransformer(lambda signals: np.log(signals.var(axis=-1)))
     return Pipeline([("variance", variance), ("last", last or LinearDiscriminantAnalysis())])
+
+
+def test_an_own_model_stays_in_the_process_that_seeded_it(monkeypatch):
+    monkeypatch.setattr("mien.analysis.jobs.runner._processes_for", lambda count, seconds: 2)
+
+    def predictions(**jobs):
+        np.random.seed(0)
+        model = own_model(DummyClassifier(strategy="uniform"))
+        return analyze(EPOCHS, EVALUATION, model=model, **jobs).predictions["predicted"].tolist()
+
+    assert predictions() == predictions(jobs=1)
 
 
 @pytest.fixture(scope="module")

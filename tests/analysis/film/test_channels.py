@@ -6,6 +6,7 @@ import pytest
 
 from mien.analysis import InputError, analyze, load_session
 from mien.analysis.report.face_section import face_sections
+from mien.analysis.review.review import Verdict, open_review
 from mien.rigs.channel_types import types_of
 from mien.sessions.film import read_film
 from mien.sessions.names import face_table_path
@@ -68,6 +69,11 @@ def test_the_recipe_measures_the_smile_and_says_which_cues_were_not_made(session
     assert trials["smile_lag"].median() == pytest.approx(SMILE_AT_S - 0.3, abs=0.08)
     (section,) = face_sections(result.trials)
     assert "Of 7 cued smiles that could be judged, 1 could not be seen" in section.parts[1]
+
+    review = open_review(session)
+    review.decide({trial: Verdict("away") for trial in review.trials if trial.number in (smiles[0], smiles[2])})
+    trials = analyze(session, "face").trials.set_index("trial")
+    assert set(trials.index[trials["cue_made"] == "no"]) == {blinks[-1]} and np.isnan(trials["smile_lag"][smiles[2]])
 
 
 @pytest.mark.parametrize("missing", [{"hidden": (2, 3, 20)}, {"runs": (1,)}])
