@@ -200,9 +200,9 @@ def _row_of_names(dialect: Dialect) -> Record | None:
         has_names_above = place > 0 and wide[place - 1].filled >= min(row.filled, filled) - 1
         if not (has_names_above and _what_it_states(row)):
             return row
-        # Numbers above make that line a remark, unless this row has nothing but units: then they number the inputs.
-        is_all_units = row.filled > 1 and all(is_unit(cell) for cell in row.cells if cell)
-        if count_numbers(wide[place - 1]) and not (is_all_units and wide[place - 1].filled >= max(filled, 3)):
+        # Numbers above make that line a remark, unless this is a row of units: then they number the inputs.
+        has_units = row.filled > 1 and _what_it_states(row) == "unit"
+        if count_numbers(wide[place - 1]) and not (has_units and wide[place - 1].filled >= max(filled, 3)):
             return row
     return None
 

@@ -38,6 +38,7 @@ _JUMP_STEPS = 5
 _SHORTEST_JUMP_S = 0.05
 _SHORTEST_STRETCH_S = 0.2
 _BACKLOG_S = 0.5  # shorter delays are left to `find_breaks`
+_WHOLE_RATE_HZ = 2e-3  # from a whole number, in times that were computed
 _CRYSTAL_ERROR = 1e-3  # of a rate: several times what a quartz crystal has
 _ELECTRODE_RATES_HZ = (10.0, 30_000.0)  # between which electrodes are recorded
 _SENSOR_RATES_HZ = (1.0, 10_000.0)  # and skin, breath and pulse
@@ -122,7 +123,9 @@ def _follow_clock(sheet: Sheet, clock: NDArray[np.float64], found: TableRate, is
     if found.rate and measured and abs(measured - found.rate) > tolerance * found.rate:
         # Only a device's counter, which starts again as row numbers do not, rules out scattered losses.
         is_settled = is_counted and not is_computed and abs(measured - found.rate) <= NEAR_RATE * found.rate
-        if not (is_given or is_settled):
+        # A layout knows only the rates before resampling, and losses leave no whole number of hertz.
+        is_resampled = is_computed and not sheet.rates and abs(measured - round(measured)) < _WHOLE_RATE_HZ
+        if not (is_given or is_settled or is_resampled):
             raise _contradiction(sheet, found.rate, measured)
         used = "--rate is used. Leave it out to follow them" if is_given else "theirs is used. --rate sets another"
         found.warnings.append(f"The time stamps show {measured:.4g} Hz, not {found.rate:g} Hz; {used}.")

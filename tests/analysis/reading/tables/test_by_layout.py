@@ -127,3 +127,21 @@ def test_a_lab_adds_a_layout_of_its_own(tmp_path, monkeypatch):
     (tmp_path / "layouts" / "wrong.yaml").write_text(LAYOUT.replace("<rate>", "<speed>"), encoding="utf-8")
     with pytest.raises(InputError, match=r"wrong.yaml, line 7: .*no group can be called speed"):
         load_session(path)
+
+
+def test_vicon_with_a_note_and_a_column_of_remarks(tmp_path):
+    rows = makers.vicon_with_numbered_inputs()
+    rows = [*rows[:2], ["Left leg"], rows[2], *([*row, "checked"] for row in rows[3:])]
+    session = load_session(write_rows(tmp_path / "a.csv", rows))
+    assert (session.raw.info["sfreq"], types(session)) == (RATE, ["emg"] * 3)
+    np.testing.assert_allclose(session.raw.get_data("1")[0], MILLIVOLTS / 1000)
+
+
+def test_a_devices_table_may_have_been_resampled(tmp_path):
+    def muse(rate):
+        rows = makers.rows_of(np.arange(600) / rate, *wave(4, 600))
+        return write_rows(tmp_path / "a.csv", [["timestamps", "TP9", "AF7", "AF8", "TP10"], *rows])
+
+    assert load_session(muse(250)).raw.info["sfreq"] == 250
+    with pytest.raises(InputError, match=r"its device samples at 256 Hz, but its time stamps show 247\.3"):
+        load_session(muse(247.3))
