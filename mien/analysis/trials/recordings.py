@@ -215,7 +215,8 @@ def _inputs_in(items: Sequence[Any], recipe: Recipe | None, loading: dict[str, A
 
 def _in_memory(item: Any, loading: dict[str, Any]) -> Input:
     if isinstance(item, Session):
-        return Input(item.name, lambda: item, item.path, item.participant)
+        path = item.path if item.path.is_absolute() else None  # one from a Raw that has no file is only called raw
+        return Input(item.name, lambda: item, path, item.participant)
     if isinstance(item, mne.BaseEpochs):
         return Input("epochs", lambda: item, is_told=item.metadata is not None and "participant" in item.metadata)
     if isinstance(item, mne.io.BaseRaw):

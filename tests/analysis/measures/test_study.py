@@ -4,6 +4,7 @@ import os
 import shutil
 import subprocess
 import sys
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -154,3 +155,12 @@ def test_a_key_is_the_same_in_every_process():
         for seed in "12"
     ]
     assert runs[0].stdout == runs[1].stdout and len(runs[0].stdout.strip()) == 40
+
+
+def test_sessions_from_raws_that_have_no_file_are_not_taken_for_one(data):
+    sessions = []
+    for person in ("1", "2"):
+        raw = load_session(data / f"subject{person}.vhdr").raw
+        assert not any(raw.filenames)
+        sessions.append(replace(load_session(raw), participant=person))
+    assert set(analyze(sessions, RECIPE).trials["participant"]) == {"1", "2"}

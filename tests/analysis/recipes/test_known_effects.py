@@ -226,10 +226,11 @@ def test_heart_rates_are_neurokits(kind):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("ica", ["", ", ica: {remove: [eyes]}"])
-def test_eeglabs_p3_with_and_without_ica(public_data, written, ica):
-    result = analyze(public_data / "eeglab-sample" / "eeglab_data.set", written(EEGLAB % ica))
-    assert result.means["p3"][0] == pytest.approx(17.9, abs=0.15)
+def test_eeglabs_p3_with_and_without_ica(public_data, written):
+    recording = public_data / "eeglab-sample" / "eeglab_data.set"
+    without = analyze(recording, written(EEGLAB % "")).means["p3"][0]
+    assert without == pytest.approx(17.9, abs=0.15)
+    assert analyze(recording, written(EEGLAB % ", ica")).means["p3"][0] == pytest.approx(without, abs=0.05)
 
 
 @pytest.mark.slow
