@@ -12,6 +12,7 @@ from mien.sessions.log import Attempt, Entry
 from mien.sessions.validity import Verdict, end_of, judge
 
 _STAMP_SLACK_S = 0.002  # a stream's stamps pass through a clock correction, and the log's do not
+_MISHAP_S = 1.0  # one break of the sound spoils every fast trial around it
 
 
 class Ledger:
@@ -23,7 +24,9 @@ class Ledger:
         self.faults: list[str | None] = []
         """Of every showing that was marked invalid."""
         self.spoiled_in_a_row = 0
-        """How many of the latest showings were not presented as planned."""
+        """How many of the latest showings were not presented as planned. Those that one mishap hit count once."""
+        self._in_the_row: set[int] = set()
+        self._counted_onset = -math.inf
         self._plan = plan
         self._log = log
         self._frame_s: float | None = None
@@ -79,7 +82,7 @@ class Ledger:
             showing = self._open[trial]
             verdict = judge(self._plan, showing, signal_until)
             if verdict.state == "spoiled":
-                self.spoiled_in_a_row += 1
+                self._count_spoiled(showing)
                 yield trial, verdict
             elif verdict.state != "unfinished" and trial not in self._presented:
                 self._presented.add(trial)
@@ -88,6 +91,17 @@ class Ledger:
                 self._unjudged.remove(trial)
                 self.valid.add(trial)
                 self._log(Entry("trial_end", end_of(showing), trial=trial))
+
+    def _count_spoiled(self, showing: Attempt) -> None:
+        """A repeat that fails too always counts, so that the run pauses before a trial is given up."""
+        if not self.spoiled_in_a_row:
+            self._in_the_row.clear()
+            self._counted_onset = -math.inf
+        onset = showing.entries[0].time
+        if onset - self._counted_onset >= _MISHAP_S or showing.trial in self._in_the_row:
+            self.spoiled_in_a_row += 1
+            self._counted_onset = onset
+        self._in_the_row.add(showing.trial)
 
     def touched(self, since: float, until: float | None) -> list[int]:
         """A stream that is lost after the marker of one trial's onset has not touched the trial before it."""

@@ -221,7 +221,7 @@ class Supervisor:
             if self._paused:
                 self.ledger.spoiled_in_a_row = 0
             elif self.ledger.spoiled_in_a_row >= _SPOILED_IN_A_ROW and not verdict.is_final:
-                message = f"{_SPOILED_IN_A_ROW} trials in a row were spoiled. {verdict.cause}"
+                message = f"At least {_SPOILED_IN_A_ROW} trials in a row were spoiled. {verdict.cause}"
                 self._sound("spoiled", message, now)
                 self._pause("pause", now, message)
             self._spoil(trial, verdict, now)

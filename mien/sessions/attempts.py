@@ -117,6 +117,8 @@ def _inferred_offset(
         # A pause or the run's end followed, so only a trial that ended late tells of it.
         time = trial_end
         seen["seconds"] = step.seconds
+    if time == onset.time:  # nothing tells when it went, but an offset must follow its onset
+        time = math.nextafter(time, math.inf)
     return step_entry("offset", time, plan, step, detail=seen)
 
 

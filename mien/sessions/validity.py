@@ -112,12 +112,12 @@ class _Screen:
 
 
 def _screens(showing: Attempt) -> Iterator[tuple[Entry, Entry | None]]:
-    """Each onset with its offset. That of an earlier showing may be logged late, and is told by its time."""
+    """Each onset with its offset. That of an earlier showing may be logged late, and is no later than this onset."""
     offsets = {entry.step: entry for entry in showing.entries if entry.event == "offset"}
     for onset in showing.entries:
         if onset.event == "onset":
             offset = offsets.get(onset.step)
-            yield onset, offset if offset and offset.time >= onset.time else None
+            yield onset, offset if offset and offset.time > onset.time else None
 
 
 def _screen_fault(screen: _Screen) -> Verdict | None:

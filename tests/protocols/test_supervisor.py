@@ -23,12 +23,12 @@ class Run:
             plan, plan.steps, [], signals, log=self.log.append, order=self.orders.append, **options
         )
 
-    def show(self, trial, start, **seen):
-        """It lasts a second, and `seen` is what was measured of each of its screens."""
+    def show(self, trial, start, lasts=1, **seen):
+        """`seen` is what was measured of each of its screens."""
         for step in steps_of(self.plan, [trial]):
             self.supervisor.hear(step_entry("onset", start, self.plan, step), start)
-            self.supervisor.hear(step_entry("offset", start + 1, self.plan, step, detail=seen), start + 1)
-        self.supervisor.hear(TrialEnded(trial, start + 0.95), start + 1)
+            self.supervisor.hear(step_entry("offset", start + lasts, self.plan, step, detail=seen), start + lasts)
+        self.supervisor.hear(TrialEnded(trial, start + lasts - 0.05), start + lasts)
 
     def on_disk(self, time, now=None, **others):
         streams = [StreamStatus(name, "EEG", 1, 100, 1, until) for name, until in {"amp": time, **others}.items()]
@@ -85,6 +85,36 @@ def test_spoiled_trials_are_repeated_until_three_in_a_row_pause_the_run_with_the
     run.show(1, 40, held_up=2)
     run.on_disk(42)
     assert (run.valid(), run.settled()) == (set(), {1}), "so that an unattended run comes to an end"
+
+
+@pytest.mark.parametrize(
+    ("trials", "pauses"), [([1, 2, 3, 4, 5, 6, 7], False), ([1, 2, 1, 2], True), (range(1, 17), True)]
+)
+def test_one_mishap_among_fast_trials_pauses_nothing_but_a_fault_that_goes_on_does(tmp_path, trials, pauses):
+    trial = "[{phase: tone, duration: 150 ms}]"
+    run = Run(Author(tmp_path).plan(conditions="[a]", trial=trial, blocks="[{each: 20}]"))
+    for place, trial in enumerate(trials):
+        run.show(trial, 10 + 0.15 * place, lasts=0.15, sounds=[{"played": False}])
+        run.on_disk(10.2 + 0.15 * place)
+    assert ("pause" in run.orders) == pauses
+
+
+@pytest.mark.parametrize("end", ["duration: 1 s", "keys: f"])
+def test_a_repeat_that_follows_at_once_is_not_judged_by_the_late_evidence_of_the_showing_before(tmp_path, end):
+    """A screen with a sound is logged as gone only once that sound has been played."""
+    run = Run(Author(tmp_path).plan(conditions="[a]", trial=f"[{{phase: tone, {end}}}]", blocks="[{each: 2}]"))
+    step = run.plan.steps[0]
+    seen = {"seconds": 1} if "duration" in end else {}
+    run.supervisor.hear(step_entry("onset", 10, run.plan, step), 10)
+    run.supervisor.obey(says.MarkBad(1), 10.5)
+    run.supervisor.hear(step_entry("onset", 11, run.plan, step), 11)
+    run.supervisor.hear(step_entry("offset", 11, run.plan, step, detail=seen), 11.3)
+    run.supervisor.hear(TrialEnded(1, 11.95), 11.95)
+    run.on_disk(12.1)
+    assert (run.supervisor.progress(12.1).trials_done, run.orders) == (0, [Again((1,))])
+    run.supervisor.hear(step_entry("offset", 12, run.plan, step, detail=seen), 12.3)
+    run.on_disk(12.4)
+    assert run.supervisor.progress(12.4).trials_done == 1
 
 
 def test_a_run_waits_for_a_sound_output_and_goes_on_by_itself(run):

@@ -30,6 +30,7 @@ _SOUND_SLACK_S = 0.02
 _JUMP_S = 0.005  # the stream's own time wanders by less from block to block
 _OWNING_UP_BLOCKS = 30  # after a gap, PulseAudio was seen to state its old times for 20 blocks
 _UNDERFLOW_S = 0.03  # the least that one counts for: the restart drops blocks, which hides a part of the gap
+_OUT_OF_STEP_S = 0.05  # between a film's sound and its picture, as between any sound and its screen
 _WATCH_S = 0.1
 _DOWN_AFTER_WATCHES = 10
 _REOPEN_EVERY_WATCHES = 50
@@ -59,6 +60,8 @@ class Voice:
     loops: bool = False
     at: float = 0.0
     """Seconds from its step's flip."""
+    keeps_step: bool = False
+    """It skips what a break has cost it, since its film's picture has gone on meanwhile."""
 
     def cancel_unless_begun(self, now: float) -> None:
         if self.started is None and self.end:
@@ -72,6 +75,10 @@ class Voice:
             if offset >= len(block):
                 return
             self.started = leaves + offset / rate
+        elif self.keeps_step:
+            due_position = max(0, round((leaves - self.due) * rate))
+            if abs(due_position - self.position) > _OUT_OF_STEP_S * rate:
+                self.position = min(due_position, self.end)
         frames = np.arange(self.position, min(self.end, self.position + len(block) - offset))
         part = self.samples[frames % len(self.samples)]
         if self.loops or self.end < len(self.samples):
@@ -132,9 +139,8 @@ class Speaker:
     def broken_between(self, start: float, end: float) -> float:
         """The seconds for which the device stood still in the course of a sound with these times."""
         jumped = abs(sum(jump for since, until, jump in self._breaks if since < end and start < until))
-        if any(since < end and start < until for since, until in self._underflows):
-            return max(jumped, _UNDERFLOW_S)
-        return jumped
+        underflows = sum(since < end and start < until for since, until in self._underflows)
+        return max(jumped, underflows * _UNDERFLOW_S)
 
     def watch(self, reopen: Callable[[], None], closing: threading.Event) -> None:
         """Keeps `is_down` true, in a thread. It counts its own turns, so that a stop of the whole process is none."""

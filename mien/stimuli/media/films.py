@@ -64,11 +64,12 @@ class FilmLayer:
         owed = 0 if self._next or self._ended else int((self._elapsed - self._current.time) / self._period)
         return self._skipped + max(0, owed)
 
-    @property
-    def most_behind(self) -> float:
-        """The most seconds for which a frame that was due had not been shown."""
-        is_owed = not (self._next or self._ended)
-        return max(self._behind, self._elapsed - self._current.time - self._period if is_owed else 0.0)
+    def take_most_behind(self) -> float:
+        """The most seconds for which a frame that was due had not been shown, since this was last asked."""
+        behind = self._behind
+        self._behind = 0.0
+        is_owed = not (self._next or self._ended or self._closed)
+        return max(behind, self._elapsed - self._current.time - self._period if is_owed else 0.0)
 
     def close(self) -> None:
         self._closed = True

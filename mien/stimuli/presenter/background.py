@@ -46,10 +46,14 @@ class Background:
             if speaker := self._speaker:
                 for sound in below.sounds:
                     rest = sound.samples if sound.loops else sound.samples[round(self._age * speaker.rate) :]
-                    self._voices.append(speaker.play(rest, at, loops=sound.loops))
+                    voice = speaker.play(rest, at, loops=sound.loops)
+                    voice.keeps_step = bool(below.films) and not sound.loops
+                    self._voices.append(voice)
         age = at - self._origin
         layers = [layer if isinstance(layer, Sprite) else Running(layer, age) for layer in below.layers]
-        return replace(scene, layers=[*layers, *scene.layers], stock=below.stock + scene.stock)
+        return replace(
+            scene, layers=[*layers, *scene.layers], stock=below.stock + scene.stock, films=below.films + scene.films
+        )
 
     def halt(self, now: float) -> None:
         if self._origin is not None:

@@ -84,7 +84,7 @@ class Evidence:
         if screen.answered is not None:
             screen.note("lingered", now - screen.answered)
         for film in scene.films:
-            screen.note("film_behind", film.most_behind)
+            screen.note("film_behind", film.take_most_behind())
         for layer in scene.layers:
             if isinstance(layer, Scheduled):
                 screen.items += layer.times(now - screen.onset)

@@ -50,6 +50,8 @@ _DECIDING_S = 0.003  # between the end of listening and the drawing of the step 
 class _Showing:
     step: Step
     scene: Future[Scene]
+    whole_scene: Scene
+    """With what runs beneath it."""
     onset: float
     voices: list[Voice]
 
@@ -249,10 +251,11 @@ class Presenter:
         for later in soon:
             flip = self._stage.nearest_flip(self._start(step, planned, at, seconds) + later.delay)
             self._sounds.book(later.step, later.scene, flip)
-        onset = self._stage.enter(self._beneath.under(step, scene, at), at, flash_within=length)
+        whole_scene = self._beneath.under(step, scene, at)
+        onset = self._stage.enter(whole_scene, at, flash_within=length)
         self._signaller.step_began(step, onset)
         self._leave(step, onset)
-        self._showing = _Showing(step, built, onset, voices)
+        self._showing = _Showing(step, built, whole_scene, onset, voices)
         self._is_between_trials = False
         fixed = None if _waits_for_answer(step) else seconds
         flip_s = self._stage.flip_cost
@@ -301,7 +304,7 @@ class Presenter:
                 self._note("late", now, gone.step, text=lateness)
         self._signaller.cancel()
         self._participation.leave(following, now)
-        self._evidence.leave(gone.scene.result(), now)
+        self._evidence.leave(gone.whole_scene, now)
         self._loader.discard(gone.scene)
 
     def _on_poll(self) -> None:

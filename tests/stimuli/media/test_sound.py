@@ -127,7 +127,8 @@ def test_an_underflow_is_a_break_though_the_blocks_that_it_dropped_make_up_for_t
     clock = SimpleNamespace(now=10.0)
     speaker = Speaker("default", 1000, lambda: clock.now)
     broken, later = (speaker.play(np.ones((200, 1), np.float32), due) for due in (10.4, 10.7))
-    for block in range(150):
-        call(speaker, clock, 10 + block / 100, 0.08, underflow=block == 40)
+    for block in range(1500):
+        call(speaker, clock, 10 + block / 100, 0.08, underflow=block == 40 or block % 200 == 199)
+    assert speaker.broken_between(12, 24) > 0.1, "in a long sound they add up"
     assert speaker.broken_between(broken.started, broken.started + 0.2) > 0.02
     assert speaker.broken_between(later.started, later.started + 0.2) == 0

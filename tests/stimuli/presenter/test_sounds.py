@@ -135,15 +135,45 @@ def test_no_showing_is_valid_without_its_pulse_unless_a_key_came_first(run):  # 
     assert faults(booth) == ["output", None, "output"]
 
 
-@pytest.mark.parametrize(("frozen_s", "fault"), [(0.2, None), (0.6, "film"), (60, "film")])
-def test_a_film_whose_decoder_freezes_spoils_its_trial(run, heard, monkeypatch, tmp_path, frozen_s, fault):  # noqa: F811
+def freeze_films(monkeypatch, start, seconds):
     """The window goes on all the while, so only the film itself can tell."""
-    write_film(tmp_path / "clip.mp4", frames=20, rate=10)
     peek = FilmLayer._peek
 
     def freezing(film, wait=False):
-        is_frozen = 0.5 <= film._elapsed < 0.5 + frozen_s
+        is_frozen = start <= film._elapsed < start + seconds
         return film._next if is_frozen else peek(film, wait=True)  # the model's time does not wait for a thread
 
     monkeypatch.setattr(FilmLayer, "_peek", freezing)
+
+
+@pytest.mark.parametrize(("frozen_s", "fault"), [(0.2, None), (0.6, "film"), (60, "film")])
+def test_a_film_whose_decoder_freezes_spoils_its_trial(run, heard, monkeypatch, tmp_path, frozen_s, fault):  # noqa: F811
+    write_film(tmp_path / "clip.mp4", frames=20, rate=10)
+    freeze_films(monkeypatch, 0.5, frozen_s)
     assert faults(run("[{phase: watch, duration: 2 s, show: {film: clip.mp4}}]", [None])) == [fault]
+
+
+def test_a_film_that_freezes_beneath_a_block_spoils_the_trials_meanwhile(run, heard, monkeypatch, tmp_path):  # noqa: F811
+    write_film(tmp_path / "clip.mp4", frames=40, rate=10)
+    freeze_films(monkeypatch, 1.2, 0.6)
+    booth = run("[{phase: watch, duration: 1 s, show: cross}]", beneath=[{"film": "clip.mp4"}])
+    assert faults(booth) == [None, "film", None]
+
+
+def test_after_a_break_the_sound_of_a_film_beneath_a_block_is_with_its_picture(run, heard, monkeypatch, tmp_path):  # noqa: F811
+    write_film(tmp_path / "clip.mp4", frames=28, rate=10, pitch=440)
+    freeze_films(monkeypatch, 0, 0)
+    fill = Speaker.fill
+    loud = []
+
+    def stalling(speaker, block, *arguments):
+        now = speaker._clock()
+        if not (heard and 0.2 < now - heard[0] < 0.7):
+            fill(speaker, block, *arguments)
+        if block.any():
+            loud.append(now + DEVICE_DELAY_S)
+
+    monkeypatch.setattr(Speaker, "fill", stalling)
+    booth = run("[{phase: watch, duration: 2 s, show: cross}]", [None] * 2, beneath=[{"film": "clip.mp4"}])
+    assert faults(booth) == ["sound", None]
+    assert loud[-1] - onsets(booth, "watch")[0] == pytest.approx(2.8, abs=0.05)

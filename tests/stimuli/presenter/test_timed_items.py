@@ -48,10 +48,11 @@ class Booth(Monitor):
 def run(monkeypatch, tmp_path):
     start_fonts()  # as the real window does; started by the loader's thread, Qt crashes when Python ends
 
-    def run(trial, presses=(), hz=60, patch=None, **keys):
+    def run(trial, presses=(), hz=60, patch=None, beneath=None, **keys):
         """`presses` has, for each trial, the seconds from its start to its key."""
         booth = Booth(hz)
-        plan = Author(tmp_path).plan(conditions="[a]", trial=trial, blocks=[{"each": len(presses) or 3}], **keys)
+        block = {"each": len(presses) or 3} | ({"show": beneath} if beneath else {})
+        plan = Author(tmp_path).plan(conditions="[a]", trial=trial, blocks=[block], **keys)
         booth.plan = plan
         for module in (stage, display):
             monkeypatch.setattr(module, "time", SimpleNamespace(sleep=booth.sleep))
