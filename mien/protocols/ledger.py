@@ -25,8 +25,8 @@ class Ledger:
         """Of every showing that was marked invalid."""
         self.spoiled_in_a_row = 0
         """How many of the latest showings were not presented as planned. Those that one mishap hit count once."""
-        self._in_the_row: set[int] = set()
-        self._counted_onset = -math.inf
+        self._trials_in_the_row: Counter[int] = Counter()
+        self._mishaps: list[float] = []
         self._plan = plan
         self._log = log
         self._frame_s: float | None = None
@@ -93,15 +93,15 @@ class Ledger:
                 self._log(Entry("trial_end", end_of(showing), trial=trial))
 
     def _count_spoiled(self, showing: Attempt) -> None:
-        """A repeat that fails too always counts, so that the run pauses before a trial is given up."""
+        """Every showing of one trial counts, so that the run pauses before that is given up."""
         if not self.spoiled_in_a_row:
-            self._in_the_row.clear()
-            self._counted_onset = -math.inf
+            self._trials_in_the_row.clear()
+            self._mishaps.clear()
         onset = showing.entries[0].time
-        if onset - self._counted_onset >= _MISHAP_S or showing.trial in self._in_the_row:
-            self.spoiled_in_a_row += 1
-            self._counted_onset = onset
-        self._in_the_row.add(showing.trial)
+        if not self._mishaps or onset - self._mishaps[-1] >= _MISHAP_S:
+            self._mishaps.append(onset)
+        self._trials_in_the_row[showing.trial] += 1
+        self.spoiled_in_a_row = max(len(self._mishaps), self._trials_in_the_row[showing.trial])
 
     def touched(self, since: float, until: float | None) -> list[int]:
         """A stream that is lost after the marker of one trial's onset has not touched the trial before it."""

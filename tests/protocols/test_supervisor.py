@@ -88,7 +88,7 @@ def test_spoiled_trials_are_repeated_until_three_in_a_row_pause_the_run_with_the
 
 
 @pytest.mark.parametrize(
-    ("trials", "pauses"), [([1, 2, 3, 4, 5, 6, 7], False), ([1, 2, 1, 2], True), (range(1, 17), True)]
+    ("trials", "pauses"), [([1, 2, 3, 4, 5, 1, 2], False), ([1, 2, 1, 2, 1], True), (range(1, 17), True)]
 )
 def test_one_mishap_among_fast_trials_pauses_nothing_but_a_fault_that_goes_on_does(tmp_path, trials, pauses):
     trial = "[{phase: tone, duration: 150 ms}]"

@@ -179,9 +179,8 @@ class Presenter:
         listener = self._participation.listener
         later = list(self._sounds.soon_after(step, upcoming, listener.step if listener else None))
         soon = [_Soon(other, self._await_scene(self._loader.peek(other)), delay) for other, delay in later]
-        needed = [step, *(other for other, _ in later)]
         if self._showing and self._speaker:
-            stray = self._call_off_sounds(needed)
+            stray = self._call_off_sounds([(step, 0.0), *later])
             if stray or self._would_overstay(step, scene, soon):
                 # A blank takes the wait, so that no screen stays too long and no trial has another's sound.
                 silent = self._hooks.clock() + (self._speaker.latency if stray else 0.0)
@@ -197,7 +196,7 @@ class Presenter:
         is_brief = self._due - self._showing.onset < self._speaker.latency + _HANDOVER_S
         return is_brief and self._flip_time(step, scene, soon) > self._due + self._stage.period / 2
 
-    def _call_off_sounds(self, needed: Collection[Step] = ()) -> bool:
+    def _call_off_sounds(self, needed: Collection[tuple[Step, float]] = ()) -> bool:
         had_begun = self._sounds.call_off(needed)
         if had_begun:
             text = "The start of a sound was played, though a pause or a repeat came in the place of its phase."
@@ -247,10 +246,10 @@ class Presenter:
         at = self._signaller.next_step = self._flip_time(step, scene, soon)
         length = math.inf if isinstance(step.end, Key | Rating | Experimenter) else seconds
         self._sounds.book(step, scene, at)
-        voices = self._sounds.take(step)
         for later in soon:
             flip = self._stage.nearest_flip(self._start(step, planned, at, seconds) + later.delay)
-            self._sounds.book(later.step, later.scene, flip)
+            self._sounds.book(later.step, later.scene, flip, later.delay)
+        voices = self._sounds.take(step)
         whole_scene = self._beneath.under(step, scene, at)
         onset = self._stage.enter(whole_scene, at, flash_within=length)
         self._signaller.step_began(step, onset)

@@ -10,6 +10,7 @@ from mien.stimuli.media.audio import Speaker, Voice
 from mien.stimuli.media.scenes import Scene
 
 _SPARE_S = 0.06  # beyond the device's latency, for drawing and for the caller between two steps
+_SAME_TIME_S = 0.001
 
 
 def seconds_of(step: Step, scene: Scene, period: float) -> float:
@@ -33,6 +34,9 @@ class Sounds:
         self._period = period
         self._booked: dict[Step, list[Voice]] = {}
         """The sounds of steps that have not yet appeared."""
+        self._booked_for: dict[Step, float] = {}
+        """When each was to appear, in the planned seconds of all steps shown. A late flip does not move that."""
+        self._next_start = 0.0
 
     def lead(self, step: Step | None) -> float:
         """The notice that this step's sound needs, or that of a step which may take its place or follow at once."""
@@ -71,20 +75,34 @@ class Sounds:
     def is_booked(self, step: Step) -> bool:
         return step in self._booked
 
-    def book(self, step: Step, scene: Scene, flip: float) -> None:
-        """Hand over the sounds of a step that will appear at that time, unless that has been done."""
+    def book(self, step: Step, scene: Scene, flip: float, delay: float = 0.0) -> None:
+        """Hand over the sounds of a step that will appear at that time, unless that has been done.
+
+        `delay` is its planned seconds from the start of the step that is about to appear.
+        """
         if self._speaker and step not in self._booked:
             is_open_ended = isinstance(step.end, Key | Rating | Experimenter)
             length = math.inf if is_open_ended else seconds_of(step, scene, self._period)
             self._booked[step] = [self._speaker.schedule(sound, flip, length) for sound in scene.sounds]
+            self._booked_for[step] = self._next_start + delay
 
     def take(self, step: Step) -> list[Voice]:
+        """The sounds of the step that appears now."""
+        self._next_start += seconds_of(step, Scene(), self._period)
+        self._booked_for.pop(step, None)
         return self._booked.pop(step, [])
 
-    def call_off(self, needed: Collection[Step] = ()) -> bool:
-        """Silence what was booked in vain, as before a pause or a repeat. Returns whether some had begun."""
+    def call_off(self, needed: Collection[tuple[Step, float]] = ()) -> bool:
+        """Silence what was booked in vain, as before a pause or a repeat. Returns whether some had begun.
+
+        `needed` has the coming steps with their delays. One that a repeat has put off must be booked anew.
+        """
+        starts = {step: self._next_start + delay for step, delay in needed}
         had_begun = False
-        for step in [step for step in self._booked if step not in needed]:
+        for step, booked_for in list(self._booked_for.items()):
+            if abs(starts.get(step, math.inf) - booked_for) < _SAME_TIME_S:
+                continue
+            del self._booked_for[step]
             for voice in self._booked.pop(step):
                 assert self._speaker
                 self._speaker.stop(voice)

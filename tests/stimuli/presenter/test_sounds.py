@@ -1,6 +1,7 @@
 """Sounds after brief screens, pulses near a screen's end, and a frozen film: against the modelled monitor."""
 
 from contextlib import nullcontext
+from itertools import pairwise
 from types import SimpleNamespace
 
 import numpy as np
@@ -102,6 +103,27 @@ def test_a_pause_silences_the_sound_that_was_handed_over_for_the_next_trial(run,
     booth = run(f"[{TONE}, {{phase: gap, duration: 150 ms}}]")
     assert faults(booth) == [None] * 3
     assert heard == pytest.approx(onsets(booth, "tone"), abs=0.005)
+
+
+@pytest.mark.parametrize("ms", [100, 150])
+def test_a_repeat_among_fast_trials_does_not_get_the_sound_of_the_trial_it_put_off(run, heard, monkeypatch, ms):  # noqa: F811
+    show = presenter.Presenter.show
+    first = []
+
+    def repeating(shown, step, upcoming):
+        show(shown, step, upcoming)
+        if step.trial == 1:
+            first.append(step)
+        if step.trial == 3 and upcoming.trial == 4:
+            for again, following in pairwise([*first, upcoming]):
+                show(shown, again, following)
+
+    monkeypatch.setattr(presenter.Presenter, "show", repeating)
+    booth = run(f"[{{phase: tone, duration: {ms} ms, show: {{tone: 440 Hz, for: 20 ms}}}}]", [None] * 6)
+    assert faults(booth) == [None] * 7
+    screens = zip(booth.entries("onset"), booth.entries("offset"), strict=True)
+    during = [[start for start in heard if on.time - 0.005 < start < off.time - 0.005] for on, off in screens]
+    assert [start for starts in during for start in starts] == pytest.approx(onsets(booth, "tone"), abs=0.005)
 
 
 def stall_at(monkeypatch, after_first_onset, seconds):
