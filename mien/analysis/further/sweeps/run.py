@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 
 import numpy as np
@@ -28,6 +28,7 @@ class Sweeper:
     subsets: Array
     order: int
     runner: Runner
+    _kept: dict[BandList, Array] = field(default_factory=dict, init=False)
 
     def log_variances(self, bands: BandList) -> Array:
         """(rows, bands, channels)"""
@@ -35,7 +36,13 @@ class Sweeper:
         return np.asarray(np.log(np.maximum(variances, 0) + FLOOR))
 
     def covariances(self, bands: BandList) -> Array:
-        return band_covariances(self.signals.data, bands, self.order, self.signals.layout.rate)
+        """(rows, bands, triangle). Those of a single band are kept for its figure."""
+        if bands in self._kept:
+            return self._kept[bands]
+        covariances = band_covariances(self.signals.data, bands, self.order, self.signals.layout.rate)
+        if len(bands) == 1:
+            self._kept[bands] = covariances
+        return covariances
 
     def pairs(self, band: tuple[float, float]) -> list[Sweep]:
         """Every pair of channels, in one band."""
