@@ -143,16 +143,20 @@ class Speaker:
         return max(jumped, underflows * _UNDERFLOW_S)
 
     def watch(self, reopen: Callable[[], None], closing: threading.Event) -> None:
-        """Keeps `is_down` true, in a thread. It counts its own turns, so that a stop of the whole process is none."""
+        """Keeps `is_down` true, in a thread. It counts its own turns, so that a stop of the whole process is none.
+
+        A device that takes its blocks, but falls ever further behind, is down too: no sound of its could be judged.
+        """
         silent = 0
-        down_at = seen = self._blocks
+        down_at = self._blocks
+        seen = self._seen_on_time[-1]
         while not closing.wait(_WATCH_S):
-            silent = silent + 1 if self._blocks == seen else 0
-            seen = self._blocks
+            silent = silent + 1 if self._seen_on_time[-1] == seen else 0
+            seen = self._seen_on_time[-1]
             if silent >= _DOWN_AFTER_WATCHES:
                 self.is_down = True
-                down_at = seen
-            elif seen - down_at >= 2 * _SETTLING_BLOCKS:
+                down_at = self._blocks
+            elif self._blocks - down_at >= 2 * _SETTLING_BLOCKS:
                 self.is_down = False
             if silent and silent % _REOPEN_EVERY_WATCHES == 0:
                 reopen()

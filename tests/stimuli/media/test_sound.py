@@ -132,3 +132,19 @@ def test_an_underflow_is_a_break_though_the_blocks_that_it_dropped_make_up_for_t
     assert speaker.broken_between(12, 24) > 0.1, "in a long sound they add up"
     assert speaker.broken_between(broken.started, broken.started + 0.2) > 0.02
     assert speaker.broken_between(later.started, later.started + 0.2) == 0
+
+
+@pytest.mark.parametrize(("true_rate", "is_down"), [(47990, False), (44100, True)])
+def test_a_device_that_is_never_on_time_is_down_so_that_no_verdict_waits_for_ever(true_rate, is_down):
+    """As an interface does that is opened at 48 kHz, and gets a slower clock from outside."""
+    clock = SimpleNamespace(now=10.0)
+    speaker = Speaker("default", 1000, lambda: clock.now)
+    voice = speaker.play(np.ones((200, 1), np.float32), due=10.5)
+
+    def wait(seconds):
+        for _ in range(round(seconds * 100)):
+            call(speaker, clock, clock.now + 0.01 * 48000 / true_rate, 0.08)
+        return clock.now > 13
+
+    speaker.watch(reopen=list, closing=SimpleNamespace(wait=wait))
+    assert (speaker.is_down, speaker.has_played(voice)) == (is_down, not is_down)
