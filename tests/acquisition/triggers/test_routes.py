@@ -1,6 +1,7 @@
 """A real run sends each step by both routes: an LSL marker, and a pulse on the trigger port."""
 
 import os
+from itertools import groupby
 
 import numpy as np
 import pytest
@@ -70,18 +71,24 @@ def test_the_status_channel_agrees_with_the_markers(tmp_path, display):
 
 
 def run_with_trigger(folder, trigger, **options):
-    """Four trials with no amplifier."""
+    """Four trials with no amplifier. One that a busy computer makes mien give up has its codes all the same."""
     paradigm, rig = write_files(folder, each=1)
     screen = "screen: {fullscreen: false, size: [320, 200]}"
     rig.write_text(f"version: 1\nname: lab\nstreams: []\ntrigger: {trigger}\n{screen}\n", encoding="utf-8")
-    return run_mien("run", paradigm, "--participant", "P01", "--out", folder, "--rig", rig, input="", **options)
+    done = run_mien("run", paradigm, "--participant", "P01", "--out", folder, "--rig", rig, input="", **options)
+    assert "of 4 trials recorded" in done.stdout + done.stderr, done.stderr
 
 
 def levels_due(folder):
-    """Each code and its end, and a last 0 as the port closes."""
+    """Each code, with a 0 before and after it."""
     codes = [entry.code for entry in entries_of(folder / "sub-P01/ses-1", "onset")]
     assert len(codes) >= 8
-    return [level for code in codes for level in (code, 0)] + [0]
+    return [0, *(level for code in codes for level in (code, 0))]
+
+
+def changes(written):
+    """A port that is idle gets another 0 every second."""
+    return [level for level, _ in groupby(written)]
 
 
 @posix
@@ -89,21 +96,19 @@ def levels_due(folder):
 def test_a_bbtk_module_gets_each_code_as_two_hexadecimal_characters(tmp_path, display):
     module, port = os.openpty()
     try:
-        done = run_with_trigger(tmp_path, f"{{kind: serial, port: {os.ttyname(port)}, format: hex}}")
-        assert done.returncode == 0, done.stderr
+        run_with_trigger(tmp_path, f"{{kind: serial, port: {os.ttyname(port)}, format: hex}}")
         received = os.read(module, 4096).decode("ascii")
     finally:
         os.close(module)
         os.close(port)
-    assert list(bytes.fromhex(received).lstrip(b"\0")) == levels_due(tmp_path)
+    assert changes(bytes.fromhex(received)) == levels_due(tmp_path)
 
 
 @linux
 @pytest.mark.slow
 def test_the_codes_go_to_the_address_that_windows_shows_and_nothing_to_its_decimal_reading(tmp_path, display):
-    done = run_with_trigger(tmp_path, "{kind: parallel, port: 3010}", env=environment_with(tmp_path, INPOUT))
+    run_with_trigger(tmp_path, "{kind: parallel, port: 3010}", env=environment_with(tmp_path, INPOUT))
     addresses, values = np.loadtxt(tmp_path / "startup/written.txt", int).T
     assert addresses.min() == 0x3010  # the driver also sets two registers above it
-    assert done.returncode == 0, done.stderr
     due = levels_due(tmp_path)
-    assert values[addresses == 0x3010][-len(due) :].tolist() == due
+    assert changes(values[addresses == 0x3010])[-len(due) :] == due

@@ -9,7 +9,7 @@ import sys
 import time
 import uuid
 from collections import Counter
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -132,14 +132,18 @@ class Booth:
     def freeze_sound(self, seconds):
         socket = self.environment["PULSE_SERVER"].removeprefix("unix:")
         servers = [child for child in psutil.Process().children() if child.name() == "pulseaudio"]
-        _stop_for([server for server in servers if socket in " ".join(server.cmdline())], seconds)
+        with _stopped([server for server in servers if socket in " ".join(server.cmdline())]):
+            time.sleep(seconds)
 
-    def stop(self, part, seconds):
+    def stop(self, part, seconds, until_said=""):
         """`part` is `all`, `conductor`, `presenter` or `recorder`."""
         with suppress(psutil.NoSuchProcess):  # the run is over
             conductor = psutil.Process(self._mien.pid)
             parts = [child for child in conductor.children() if part == "all" or _is_part(child, part)]
-            _stop_for([conductor, *parts] if part in ("all", "conductor") else parts, seconds)
+            heard = len(self.said)
+            with _stopped([conductor, *parts] if part in ("all", "conductor") else parts):
+                time.sleep(seconds)
+                wait_until(lambda: until_said in self.said[heard:])
 
     def take_focus(self):
         self.witness.thieves.add(self.desk.take_focus())
@@ -227,14 +231,14 @@ def _is_part(process, part):
     return process.name() == f"mien {part}"[:15] or (part, process.name()) == ("presenter", "PTB mainthread")
 
 
-def _stop_for(processes, seconds):
+@contextmanager
+def _stopped(processes):
     assert processes, "There is nothing to stop, so the fault would not happen."
     with ExitStack() as stack:
-        stack.enter_context(suppress(psutil.NoSuchProcess))
         for process in processes:
             process.suspend()
             stack.callback(process.resume)
-        time.sleep(seconds)
+        yield
 
 
 def soak(folder, seed):

@@ -1,6 +1,5 @@
 """A keyboard that goes elsewhere, is leant on, or has another layout, through the real command."""
 
-import shutil
 import time
 
 import pytest
@@ -32,8 +31,8 @@ def test_after_typing_in_the_terminal_and_after_another_window_the_keys_arrive_a
     assert entries_of(booth.session, "answer")[-1].response == "f"
 
 
-def test_a_held_key_answers_once(tmp_path):
-    with Booth(tmp_path, trials=4, presses=False) as booth:
+def test_a_held_key_answers_once_and_with_its_latin_letter_on_a_russian_layout(tmp_path):
+    with Booth(tmp_path, trials=4, presses=False, layout="ru") as booth:
         booth.wait_for_cue(1, then_s=0.1)
         booth.desk.key(F_KEY, down=True)
         booth.wait_for_cue(4)
@@ -43,15 +42,11 @@ def test_a_held_key_answers_once(tmp_path):
     assert [entry.response for entry in entries_of(booth.session, "answer") if entry.response] == ["f"]
 
 
-@pytest.mark.skipif(not shutil.which("setxkbmap"), reason="needs setxkbmap")
-@pytest.mark.parametrize(
-    ("layout", "keys", "responses"), [("fr", [ROW_1_KEY, NUMPAD_1_KEY], ["1", "1"]), ("ru", [F_KEY], ["f"])]
-)
-def test_a_key_answers_on_any_layout(tmp_path, layout, keys, responses):
-    with Booth(tmp_path, trials=3, presses=False, layout=layout) as booth:
-        for cue, key in enumerate(keys, 1):
+def test_digits_answer_from_azertys_top_row_and_from_the_numpad(tmp_path):
+    with Booth(tmp_path, trials=4, presses=False, layout="fr") as booth:
+        for cue, key in ((1, ROW_1_KEY), (3, NUMPAD_1_KEY)):  # a press that comes late has the next trial to itself
             booth.wait_for_cue(cue, then_s=0.1)
             booth.desk.key(key, down=True)
             booth.desk.key(key, down=False)
         booth.finish()
-    assert [entry.response for entry in entries_of(booth.session, "answer") if entry.response] == responses
+    assert [entry.response for entry in entries_of(booth.session, "answer") if entry.response] == ["1", "1"]
