@@ -94,7 +94,9 @@ class Speaker:
         self._voices: tuple[Voice, ...] = ()
         self._delays: deque[float] = deque(maxlen=_SETTLING_BLOCKS)
         self._origins: deque[float] = deque(maxlen=15)
-        self._blocks = self._frames = 0
+        self._frames = 0
+        self._blocks = 0
+        """Only those taken on time. No sound could be judged on a device that falls ever further behind."""
         self._origin: float | None = None
         self._breaks: list[tuple[float, float, float]] = []
         """From when until when the stream's own time jumped, and by how many seconds."""
@@ -143,20 +145,16 @@ class Speaker:
         return max(jumped, underflows * _UNDERFLOW_S)
 
     def watch(self, reopen: Callable[[], None], closing: threading.Event) -> None:
-        """Keeps `is_down` true, in a thread. It counts its own turns, so that a stop of the whole process is none.
-
-        A device that takes its blocks, but falls ever further behind, is down too: no sound of its could be judged.
-        """
+        """Keeps `is_down` true, in a thread. It counts its own turns, so that a stop of the whole process is none."""
         silent = 0
-        down_at = self._blocks
-        seen = self._seen_on_time[-1]
+        down_at = seen = self._blocks
         while not closing.wait(_WATCH_S):
-            silent = silent + 1 if self._seen_on_time[-1] == seen else 0
-            seen = self._seen_on_time[-1]
+            silent = silent + 1 if self._blocks == seen else 0
+            seen = self._blocks
             if silent >= _DOWN_AFTER_WATCHES:
                 self.is_down = True
-                down_at = self._blocks
-            elif self._blocks - down_at >= 2 * _SETTLING_BLOCKS:
+                down_at = seen
+            elif seen - down_at >= 2 * _SETTLING_BLOCKS:
                 self.is_down = False
             if silent and silent % _REOPEN_EVERY_WATCHES == 0:
                 reopen()
@@ -166,7 +164,7 @@ class Speaker:
         limit = time.monotonic() + _SETTLING_LIMIT_S
         while self._blocks < 2 * _SETTLING_BLOCKS:
             if time.monotonic() > limit or not self.stream.active:
-                cause = f"The sound output {self.name} takes no sound."
+                cause = f"The sound output {self.name} takes no sound, or does not keep time."
                 raise MienError(cause, fix="Close other programs that use it, or name another in the rig.")
             time.sleep(_BLOCK_S)
 
@@ -193,7 +191,8 @@ class Speaker:
         self._origin = origin
         is_on_time = self._origins[-1] - origin <= _JUMP_S
         self._seen_on_time.append(now if is_on_time else self._seen_on_time[-1])
-        self._blocks += 1
+        if is_on_time:
+            self._blocks += 1
         self._frames += frames
         block.fill(0)
         for voice in self._voices:

@@ -1,5 +1,6 @@
 """Sound, as it arrives at a PulseAudio null sink."""
 
+from contextlib import nullcontext
 from types import SimpleNamespace
 from unittest.mock import patch
 
@@ -148,3 +149,6 @@ def test_a_device_that_is_never_on_time_is_down_so_that_no_verdict_waits_for_eve
 
     speaker.watch(reopen=list, closing=SimpleNamespace(wait=wait))
     assert (speaker.is_down, speaker.has_played(voice)) == (is_down, not is_down)
+    speaker.stream = SimpleNamespace(active=False)
+    with pytest.raises(MienError, match="does not keep time") if is_down else nullcontext():
+        speaker.settle()  # as doctor does, and a run before it starts
