@@ -276,9 +276,8 @@ class Design:
                     f"the levels of {factor} hold unequal shares of {listing(uneven)}, which the design does not "
                     f"name, so an effect of that would pass for one of {factor}"
                 )
-                fix = (
-                    f"name both under `within` in `design`, or leave `design` out so that {listing(uneven)} is weighed"
-                )
+                within = ", ".join([*self.factors.within, *uneven])
+                fix = f"give the recipe's `design` the line `within: [{within}]`, and add `bin` to test time bins"
                 raise InputError(cause, fix=fix)
 
     def _uneven_attributes(self, contrast: Contrast, kept: pd.DataFrame) -> list[str]:

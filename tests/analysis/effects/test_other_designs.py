@@ -154,6 +154,15 @@ def test_a_design_that_omits_an_uneven_attribute_stops(uneven, contrasts):
         tested(uneven, design={"within": ["condition"]}, contrasts=contrasts)
 
 
+def test_time_bins_without_a_design_are_told_which_design_to_give(uneven):
+    binned = uneven.assign(y_bin1=uneven["y"] - np.sin(uneven.index), y_bin2=uneven["y"] + np.sin(uneven.index))
+    with pytest.raises(InputError, match=r"`within: \[condition, side\]`"):
+        tested(binned)
+    result = tested(binned, design={"within": ["condition", "side", "bin"]})
+    assert "bin" in list(result.anova["term"])
+    assert abs(result.effects["difference"][0]) < 0.5
+
+
 def test_the_error_of_a_time_course_is_that_of_the_mixed_model():
     trials = with_pictures(3, spread=0.6)
     trials["y"] += (trials["condition"] == "b") * np.sin(trials["participant"].astype(int))
