@@ -48,9 +48,9 @@ def rates_in_epochs(beats: Array, markers: Array, times: Array, intervals: str) 
     if intervals != "weighted" or len(beats) < 3:
         return rates
     of_intervals = _rates_at((beats[:-1] + beats[1:]) / 2, beats, intervals)
-    stand_ins = _stand_ins(of_intervals)
-    for epoch, marker in zip(rates, markers, strict=True):
-        last = np.searchsorted(beats, marker, side="right") - 1
+    lasts = np.searchsorted(beats, markers, side="right") - 1
+    stand_ins = of_intervals * _scale_of_stand_ins(of_intervals, lasts)
+    for epoch, marker, last in zip(rates, markers, lasts, strict=True):
         if not 1 <= last < len(beats) - 1:
             continue
         before = stand_ins[last - 1]
@@ -61,14 +61,19 @@ def rates_in_epochs(beats: Array, markers: Array, times: Array, intervals: str) 
     return rates
 
 
-def _stand_ins(rates: Array) -> Array:
-    """For each interval's rate but the first, that of the one before, scaled to count as many beats on average.
+def _scale_of_stand_ins(rates: Array, spanning: Array) -> float:
+    """What makes the rate of one interval count as many beats, on average, as that of the next, which spans a marker.
 
     A marker falls more often into a long interval, and deeper, so unscaled they would raise the baseline by chance.
+    By how much is read from the two intervals before each, which hold no response.
     """
-    weights = np.where(np.isfinite(rates[:-1]), 1 / rates[1:] ** 2, np.nan)
-    earlier = np.nansum(weights * rates[:-1])
-    return np.asarray(rates[:-1] * (np.nansum(weights * rates[1:]) / earlier if earlier else 1))
+    spanning = spanning[(spanning >= 2) & (spanning <= len(rates))]
+    earlier = rates[spanning - 2]
+    later = rates[spanning - 1]
+    # Each pair counts in both orders, so that a rate which happens to rise or fall adds no noise.
+    as_it_is = np.nansum(1 / earlier + 1 / later)
+    stood_in = np.nansum(earlier / later**2 + later / earlier**2)
+    return float(as_it_is / stood_in) if stood_in else 1.0
 
 
 def _rates_at(times: Array, beats: Array, intervals: str) -> Array:
