@@ -12,6 +12,8 @@ SMOOTHING_S = 0.15  # standard deviation of a Gaussian; it takes about 1% off a 
 _FOOT = 0.05  # a rise begins and ends where its slope is this share of its steepest
 _DIP = 0.5  # two rises are two responses if the slope between them falls by this share
 _BEND = 0.2  # a steep rise begins anew where the slope turns at under this share of its steepest
+_USUAL_FOOT = 2.1  # times as far before the steepest point as half of its slope is, where the slope is a Gaussian
+_LONGEST_FOOT = 2.7  # a logistic rise has 2.5; more is an earlier response that has not slowed yet
 _RISE_S = 1.5  # of a typical response
 _LONGEST_RISE_S = 5.0  # to either side of the steepest point
 _NOISE_DEVIATIONS = 4.0  # of the smoothed signal; its noise seldom rises by as much
@@ -38,7 +40,8 @@ class Responses:
 def find_responses(conductance: Array, rate: float, threshold: float) -> Responses:
     """Every rise by at least `threshold` in an unbroken signal, (n_samples,).
 
-    A response that begins before the last one has peaked is scored from the bend between them.
+    A response that begins before the last one has peaked is scored from the bend between them. Where they merge
+    without a bend, both the whole rise and its steep part are given, since a window may begin between the two.
     """
     level = ndimage.gaussian_filter1d(conductance, SMOOTHING_S * rate, mode="nearest")
     width, noise = _smoothing_against_noise(conductance, rate, threshold)
@@ -51,12 +54,13 @@ def find_responses(conductance: Array, rate: float, threshold: float) -> Respons
     steepest, shapes = signal.find_peaks(slope, height=0, prominence=least_bend, wlen=2 * reach + 1)
     steepest = steepest[shapes["prominences"] > _DIP * slope[steepest]]
     limits = np.concatenate([[0], steepest, [len(slope) - 1]])
-    troughs, peaks = np.zeros((2, len(steepest)), int)
+    rises = []
     for number, top in enumerate(steepest):
         before = max(limits[number], top - reach)
         after = min(limits[number + 2], top + reach)
-        troughs[number] = top - _samples_to_bend(slope[before : top + 1][::-1])
-        peaks[number] = top + _samples_to_foot(slope[top : after + 1])
+        peak = top + _samples_to_foot(slope[top : after + 1])
+        rises += [(top - samples, peak) for samples in _samples_to_starts(slope[before : top + 1][::-1])]
+    troughs, peaks = np.array(rises, int).reshape(-1, 2).T
     spread = np.minimum(round((width - SMOOTHING_S) * rate), (peaks - troughs) // 4)  # by the further smoothing
     amplitudes = level[peaks - spread] - level[troughs + spread]
     counts = (outline[peaks] - outline[troughs] >= threshold) & (amplitudes > 0)
@@ -77,11 +81,16 @@ def _smoothing_against_noise(conductance: Array, rate: float, threshold: float) 
     return width, noise * (SMOOTHING_S / width) ** 0.5
 
 
-def _samples_to_bend(slope: Array) -> int:
-    """Back from the steepest point, which comes first, to the foot, or to the end of a far gentler rise before it."""
+def _samples_to_starts(slope: Array) -> list[int]:
+    """Back from the steepest point, which comes first, to the foot, or to the end of a far gentler rise before it.
+
+    If that is too far for one response, also to where the steep part would have begun alone.
+    """
     foot = _samples_to_foot(slope)
     turns = np.flatnonzero((np.diff(slope[: foot + 1]) > 0) & (slope[:foot] < _BEND * slope[0]))
-    return int(turns[0]) if len(turns) else foot
+    start = int(turns[0]) if len(turns) else foot
+    to_half = int(np.argmax(slope <= (slope[0] + slope[foot]) / 2))
+    return [start, round(_USUAL_FOOT * to_half)] if start > _LONGEST_FOOT * to_half else [start]
 
 
 def _samples_to_foot(slope: Array) -> int:
