@@ -5,7 +5,7 @@ both, and its level itself rises. Having no negative value tells nothing, since 
 """
 
 import numpy as np
-from scipy import signal, stats
+from scipy import ndimage, signal, stats
 
 from mien.analysis.base.arrays import Array
 
@@ -29,6 +29,14 @@ _LEVELLED_OFF = 1.15  # growth of its changes when the lag doubles; under a movi
 _FIRST_LAG_S = 0.06  # a smoothing of about this or less blurs no window
 _LONGEST_SMOOTHING_S = 2.0
 _SMOOTHING_RATE = 100.0  # Hz; enough to time it
+_BLOCKS_AROUND = 121  # half a minute
+_LEAST_ONE_SIDED = 0.55  # share on one side less that on the other; real raw EMG has up to 0.32
+_ACTIVE_SHARES = (0.15, 0.03)  # of a recording, for common and for rare activity
+_FEWEST_ACTIVE = 8  # blocks
+_SURE_DEVIATIONS = 4.0  # standard errors of a mean, and about three of a median
+_LEAST_TRUE_RIPPLE = 1e-6  # of the level; less is the rounding of a noiseless signal
+_MOST_FLOOR_V = 5e-6  # a resting face and an amplifier's noise give a few µV; the floors in mimicry-emg are under 1
+_MOST_FLOOR_SHARE = 2 / 3  # of the resting level; bursts of lower frequency than the noise at rest pass for up to half
 
 
 def envelope_sign(wave: Array, rate: float) -> int:
@@ -48,18 +56,39 @@ def envelope_sign(wave: Array, rate: float) -> int:
     sign = int(np.sign(coupling))
     if abs(coupling) > _LEAST_COUPLING and (fast_share < _MOST_FAST_POWER or sign * skew > _LEAST_SKEW):
         return sign
+    if fast_share < _MOST_FAST_POWER and (sign := _side_of_bursts(blocks)):
+        return sign
     sign = int(np.sign(np.median(levels)))
     return sign if _rises_from_zero(sign * blocks, fast_share) else 0
 
 
-def lies_on_an_offset(envelope: Array, rate: float) -> bool:
-    """Whether it was made from real EMG, and yet ripples far less than the rectified noise at its level would."""
+def offset_of(envelope: Array, rate: float) -> float:
+    """The volts under an envelope, (n_samples,), that are no EMG; 0 unless they surely make up most of its rest.
+
+    Rectified EMG ripples in proportion to its level, and an offset or a rectified hum does not. So the line through
+    the ripples at rest and in activity meets no ripple at the offset. That is too rough a figure to subtract.
+    """
     blocks = _blocks(envelope, max(round(_BLOCK_S * rate), _FEWEST_IN_A_BLOCK))
+    if len(blocks) < _FEWEST_ACTIVE:
+        return 0.0
+    blocks = blocks[np.argsort(blocks.mean(axis=1))]
     levels = blocks.mean(axis=1)
-    ripple = np.median(np.abs(blocks[:-_BLOCKS_IN_A_SECOND] - blocks[_BLOCKS_IN_A_SECOND:]))
-    if ripple > _LEAST_SMOOTH_RIPPLE * np.median(levels):
-        return False
-    return _coupling(levels, np.median(np.abs(np.diff(blocks)), axis=1)) > _LEAST_COUPLING
+    ripples = np.median(np.abs(np.diff(blocks, 2)), axis=1)  # a response's own slope hardly shows in these
+    at_rest = len(blocks) // 2
+    resting_level = np.median(levels[:at_rest])
+    resting_ripple = np.median(ripples[:at_rest])
+    if resting_ripple <= _LEAST_TRUE_RIPPLE * abs(resting_level):
+        return 0.0
+    scatter = stats.median_abs_deviation(ripples[:at_rest], scale="normal") / resting_ripple
+    for share in _ACTIVE_SHARES:
+        active = max(round(share * len(blocks)), _FEWEST_ACTIVE)
+        by_chance = 1 + _SURE_DEVIATIONS * scatter * (1 / active + 1 / at_rest) ** 0.5
+        least_growth = np.median(ripples[-active:]) / resting_ripple / by_chance
+        if least_growth > 1:
+            offset = resting_level - (np.median(levels[-active:]) - resting_level) / (least_growth - 1)
+            if offset > max(_MOST_FLOOR_V, _MOST_FLOOR_SHARE * resting_level):
+                return float(offset)
+    return 0.0
 
 
 def smoothing_of(envelope: Array, rate: float) -> float:
@@ -86,6 +115,19 @@ def smoothing_of(envelope: Array, rate: float) -> float:
     while lag_s < _LONGEST_SMOOTHING_S and change(2 * lag_s) > _LEVELLED_OFF * change(lag_s):
         lag_s *= 2**0.25
     return 0.0 if lag_s == _FIRST_LAG_S else lag_s * _LEVELLED_OFF
+
+
+def _side_of_bursts(blocks: Array) -> int:
+    """1 if nearly all of the roughest blocks lie above the level around them, -1 if below, else 0.
+
+    That holds on any offset, and however rare the bursts are. Those of a raw signal lie to both sides.
+    """
+    levels = blocks.mean(axis=1)
+    roughness = np.median(np.abs(np.diff(blocks, 4)), axis=1)  # a blink is too smooth to show in these
+    heights = levels - ndimage.median_filter(levels, _BLOCKS_AROUND, mode="reflect")
+    sides = np.sign(heights[roughness >= np.quantile(roughness, 0.95)])
+    is_clear = abs(sides.mean()) > max(_LEAST_ONE_SIDED, _SURE_DEVIATIONS / len(sides) ** 0.5)
+    return int(np.sign(sides.mean())) if is_clear else 0
 
 
 def _rises_from_zero(blocks: Array, fast_share: float) -> bool:

@@ -9,7 +9,6 @@ import numpy as np
 from pydantic import Field
 from scipy import ndimage, signal
 
-from mien.analysis.cleaning.envelopes import lies_on_an_offset
 from mien.analysis.cleaning.recording import Applied, Continuous, Types, named_types
 from mien.analysis.cleaning.zero_phase import filter_piece, filter_rows, slow_high_pass_piece
 from mien.analysis.recipes.measures import Frequency
@@ -117,7 +116,7 @@ def _check_no_offset(recording: Continuous, row: int) -> None:
     wave = recording.data[row, :: max(recording.data.shape[1] // 20_000, 1) | 1]
     name = recording.info.ch_names[row]
     if sign := recording.envelopes.get(row):
-        if np.mean(sign * wave < 0) > _MOST_NEGATIVE or lies_on_an_offset(sign * recording.data[row], recording.rate):
+        if np.mean(sign * wave < 0) > _MOST_NEGATIVE:
             cause = f"{name} is an envelope of EMG, but lies on an offset, so its zero is not known"
             raise InputError(cause, fix="give the raw EMG, or take `rectify` out and use `change: difference`")
     elif abs(np.median(wave)) > _MOST_OFFSET * wave.std() > 0:

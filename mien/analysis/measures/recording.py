@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from mien.analysis.base.arrays import Array, SignalInfo
-from mien.analysis.cleaning.envelopes import smoothing_of
+from mien.analysis.base.spectra import MICRO
+from mien.analysis.cleaning.envelopes import offset_of, smoothing_of
 from mien.analysis.film.cues import check_cues
 from mien.analysis.measures.definitions import Available, Definition, define
 from mien.analysis.measures.fitting import cut_again, fitted_epochs
@@ -170,20 +171,33 @@ def _available(candidates: CandidateTrials, trials: pd.DataFrame, recipe: Recipe
         epoch=(layout.start_time, layout.start_time + candidates.size / layout.rate),
         baseline=recipe.epochs.baseline,
         pace=replace(pace, durations=pace.durations[kept], until_next=pace.until_next[kept]) if len(kept) else None,
-        smoothing=_stored_smoothing(candidates),
+        smoothing={name: smoothing_of(wave, layout.rate) for name, wave in _stored_envelopes(candidates).items()},
     )
 
 
-def _stored_smoothing(candidates: CandidateTrials) -> dict[str, float]:
-    """Of the EMG channels that no filter took for raw."""
+def _stored_envelopes(candidates: CandidateTrials) -> dict[str, Array]:
+    """The EMG channels that no filter took for raw."""
     layout = candidates.layout
     filtered = {name for step in candidates.summary.cleaning if step.step == "filter" for name in step.channels}
     channels = zip(layout.channel_names, layout.channel_types, candidates.continuous, strict=True)
     return {
-        name: smoothing_of(wave, layout.rate)
+        name: wave
         for name, kind, wave in channels
         if kind == "emg" and name in candidates.good and name not in filtered
     }
+
+
+def _require_a_zero(definition: Definition, candidates: CandidateTrials) -> None:
+    """An offset under an envelope shrinks every ratio, and leaves a difference as it is."""
+    if definition.kind not in ("mean", "peak") or definition.change not in ("percent", "log_ratio"):
+        return
+    for name, envelope in _stored_envelopes(candidates).items():
+        if name in definition.channels and (offset := offset_of(envelope, candidates.layout.rate)):
+            cause = (
+                f"{name} is an envelope of EMG on an offset or a hum of about {offset * MICRO:.0f} µV, so its zero "
+                f"is not known, and the ratio of {definition.name} would be far too small"
+            )
+            raise InputError(cause, fix="give the raw EMG, or give the measure `change: difference`")
 
 
 def _losses(definition: Definition, every: Sequence[Definition], candidates: CandidateTrials, pace: Pace) -> Array:
@@ -260,6 +274,7 @@ def _of_signal(
     if doubts := [wrong_units[name] for name in usable if name in wrong_units]:
         raise InputError(doubts[0], fix=WRONG_UNIT_FIX)
     _require_display_lag(definition, candidates)
+    _require_a_zero(definition, candidates)
     if not len(rows):
         return None
     if definition.kind == "heart_rate":

@@ -135,6 +135,17 @@ def test_an_envelope_that_cannot_give_the_ratio_stops(samples, offset, sign, cau
         analyze(as_session({"brow:emg": stored}, events, duration=1.5), "facial-emg")
 
 
+@pytest.mark.parametrize(("gain", "samples", "offset"), [(10, 20, 15), (2, 20, 50), (1.3, 4, 50), (2, 1, 200)])
+def test_an_envelope_on_a_moderate_offset_has_no_ratio_but_a_difference(gain, samples, offset):
+    rectified, events = stored_envelope(gain, 4)
+    session = as_session({"brow:emg": offset + ndimage.uniform_filter1d(rectified, samples)}, events, duration=4)
+    for recipe in ("facial-emg", {"extends": "facial-emg", "clean": []}):
+        with pytest.raises(InputError, match="on an offset or a hum"):
+            analyze(session, recipe)
+    found = differences(analyze(session, {"extends": "facial-emg", "measures": {"emg": {"change": "difference"}}}))
+    assert found["emg_brow"] == pytest.approx((gain - 1) * 5 * (2 / np.pi) ** 0.5, rel=0.1)
+
+
 def test_people_whose_envelopes_were_smoothed_differently_get_one_baseline():
     rectified, events = stored_envelope(10, 4)
     people = [
@@ -261,6 +272,14 @@ def test_a_response_is_not_lost_in_a_gentle_rise_that_began_before_the_window():
     )
 
 
+def test_a_response_is_not_lost_in_an_earlier_one_that_has_not_slowed_yet():
+    events, times = trials_every(30, 8, rate=32)
+    earlier = ndimage.gaussian_filter1d(sweat(times, events, "b", 0.5, 1.1), 0.7 * 32)
+    level = 8 + earlier + sweat(times, events, "b", 2, 1.6)
+    found = differences(analyze(as_session({"EDA:gsr": level}, events, rate=32), "autonomic"))
+    assert 2 < found["scr"] < 2.3  # what is left of the earlier rise counts too
+
+
 def test_a_response_on_the_steep_fall_of_the_last_is_left_out_and_counted():
     events, times = trials_every(6.5, 60, rate=32)
     level = 8 + sweat(times, events, "b", 2, 1.5, 1, 5) + sweat(times, events, "a", 0.2, 1.5)
@@ -287,6 +306,17 @@ def test_autonomic_gives_a_step_in_heart_rate_wherever_it_ends(level, start, end
     ecg = heart(times, level - 10 * during(times, events, "b", start, end))
     found = analyze(as_session({"ECG:ecg": ecg}, events), "autonomic").means["heart_rate"][0]
     assert found == pytest.approx(-10 * (min(end, 6) - start) / 6, rel=0.1, abs=0.4)  # a quarter of a beat's time
+
+
+@pytest.mark.parametrize(("start", "end"), [(0, 3), (4, 6)])
+def test_a_slow_heart_loses_only_what_its_beats_cannot_show(start, end):
+    events, times = trials_every(12.13, 60, "b")
+    ecg = heart(times, 50 - 10 * during(times, events, "b", start, end))
+    found = analyze(as_session({"ECG:ecg": ecg}, events), "autonomic").means["heart_rate"][0]
+    # The interval across the window's end shows only its mean rate. With a share u of it inside, u (1 - u) of a step
+    # there falls outside, which is a sixth on average.
+    unseen = 10 * (60 / 45) / 6 if end == 6 else 0
+    assert found == pytest.approx((-10 * (end - start) + unseen) / 6, abs=0.07)
 
 
 def test_a_step_in_heart_rate_is_on_time():
