@@ -68,6 +68,15 @@ def test_a_bad_window_is_named_and_gets_no_decision(model, factor, problem):
     assert verdict.decision is None and problem in verdict.problem
 
 
+def test_a_flat_electrode_that_the_model_does_not_read_costs_no_decision():
+    steps = [{"pick": {"channels": list(planted.CHANNELS[:4])}}, "log_variance", "lda"]
+    result = analyze(planted.epochs(effect=0.15), {"steps": steps, "evaluation": {"permutations": 20}})
+    recogniser = Recogniser(result.participants[0].model, stream(), every=1)
+    (unread,) = recogniser.push(SAMPLES[:128] * ([1] * 7 + [0]), TIMES[:128])
+    (read,) = recogniser.push(SAMPLES[128:256] * ([0] + [1] * 7), TIMES[128:256])
+    assert unread.decision and not read.decision and "AF3 is flat" in read.problem
+
+
 def test_a_stream_that_does_not_match_is_refused(model):
     with pytest.raises(InputError, match="needs the channels AF4"):
         Recogniser(model, stream(planted.CHANNELS[:-1]), 1)
