@@ -288,6 +288,11 @@ def _of_signal(
     elif definition.kind == "scr":
         sizes, is_spoilt = _response_sizes(definition, candidates, rows, usable)
         sizes[np.isnan(values.columns[0]) | is_spoilt] = np.nan
+        if is_spoilt.mean() > 0.5:
+            measured.warnings.append(
+                f"most trials have no {definition.name}, since the skin had not recovered from the previous one. "
+                "`within_trial: false` in the measure keeps them, with responses that read too small."
+            )
         values = replace(values, columns=[sizes], why_missing=np.where(is_spoilt, RECOVERING, values.why_missing))
     if values.wave:
         measured.waves[definition.name] = (values.wave[0], _for_all_trials(values.wave[1], rows, measured.trials))
@@ -320,13 +325,15 @@ def _response_sizes(
     layout = candidates.layout
     conductance = in_unit(candidates.continuous[layout.find(channels)].mean(axis=0), "gsr")
     sizes = np.full(len(rows), np.nan)
+    gaps = np.append(np.inf, candidates.until_next[:-1])[rows]
     is_falling = np.zeros(len(rows), bool)
     for piece, is_inside, markers in _by_piece(candidates, rows):
         responses = find_responses(bridged(conductance[piece]), layout.rate, definition.threshold)
         starts, ends = (markers + edge for edge in definition.window)
         sizes[is_inside] = magnitudes(responses, starts, ends)
-        is_falling[is_inside] = is_recovering(responses, starts, ends, layout.rate)
-    follows_soon = np.append(np.inf, candidates.until_next[:-1])[rows] < _FULL_RECOVERY_S
+        follows_a_response = magnitudes(responses, starts - gaps[is_inside], ends - gaps[is_inside]) > 0
+        is_falling[is_inside] = follows_a_response & is_recovering(responses, starts, ends, layout.rate)
+    follows_soon = gaps < _FULL_RECOVERY_S
     return sizes, is_falling & follows_soon & bool(definition.limit)
 
 

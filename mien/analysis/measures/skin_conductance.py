@@ -108,7 +108,8 @@ def magnitudes(responses: Responses, starts: Array, ends: Array) -> Array:
 def is_recovering(responses: Responses, starts: Array, ends: Array, rate: float) -> Array:
     """For each window, whether the level falls so fast as it begins that a typical response would read a tenth low.
 
-    The window's own response has no say in it, or small ones would be left out and large ones kept.
+    The window's own response has no say in it, or small ones would be left out and large ones kept. Nor
+    has the steady decline of the whole recording, which lies under every trial alike.
     """
     inside = (responses.onsets >= starts[:, None]) & (responses.onsets <= ends[:, None])
     is_scored = inside.any(axis=0) & np.isfinite(responses.amplitudes)
@@ -118,4 +119,5 @@ def is_recovering(responses: Responses, starts: Array, ends: Array, rate: float)
     typical = np.average(sizes, weights=sizes)
     rise_time = np.average(responses.rise_times[is_scored], weights=sizes)
     before = np.clip(np.round((starts - 2 * SMOOTHING_S) * rate).astype(int), 0, len(responses.falls) - 1)
-    return np.asarray(responses.falls[before] * rise_time > _MOST_LOSS * typical)
+    falls = responses.falls[before] - max(responses.falls.mean(), 0)
+    return np.asarray(falls * rise_time > _MOST_LOSS * typical)

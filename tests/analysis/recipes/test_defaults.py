@@ -288,6 +288,23 @@ def test_a_response_on_the_steep_fall_of_the_last_is_left_out_and_counted():
     assert 20 < result.recordings[0].dropped["skin still recovering from the previous trial"] < 50
 
 
+def test_a_steady_fall_of_the_skin_is_no_recovery_and_costs_no_trial():
+    events, times = trials_every(10, 30, rate=32)
+    responses = sweat(times, events, "b", 0.15, 2, 0.6, 1.5) + sweat(times, events, "a", 0.05, 2, 0.6, 1.5)
+    result = analyze(as_session({"EDA:gsr": 10 - 0.012 * times + responses}, events, rate=32), "autonomic")
+    assert result.recordings[0].kept == 30
+    assert differences(result)["scr"] == pytest.approx(0.1, rel=0.1)
+
+
+def test_where_most_responses_lie_on_the_last_ones_fall_a_warning_says_how_to_keep_them():
+    events, times = trials_every(8, 30, rate=32)
+    level = 10 + sweat(times, events, "b", 1, 2, fall=4) + sweat(times, events, "a", 0.7, 2, fall=4)
+    session = as_session({"EDA:gsr": level}, events, rate=32)
+    assert any("`within_trial: false`" in text for text in analyze(session, "autonomic").warnings)
+    kept = analyze(session, {"extends": "autonomic", "measures": {"scr": {"within_trial": False}}})
+    assert kept.recordings[0].kept == 30
+
+
 def test_autonomic_refuses_responses_that_must_overlap():
     events, times = trials_every(3, 8)
     with pytest.raises(InputError, match="the trials come every 3 s"):
