@@ -139,10 +139,8 @@ def recovered(result, twin, name, conditions):
         values = values - twin.trials[name]
     if definition.kind == "scr":  # the larger of two responses counts, so a spontaneous one cannot be taken off
         values = values.where(twin.trials[name] < LEAST_ERRORS["µS"])
-    by_condition = values.groupby(result.trials["condition"])
-    # A response that rises from one which began before the window cannot be told from it, in a few trials.
-    centres = by_condition.median() if definition.kind == "scr" else by_condition.mean()
-    return centres[conditions[0]] - centres[conditions[1]]
+    means = values.groupby(result.trials["condition"]).mean()
+    return means[conditions[0]] - means[conditions[1]]
 
 
 def planted_errors(name, backgrounds, random):
