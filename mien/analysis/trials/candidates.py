@@ -26,6 +26,7 @@ from mien.analysis.trials.procedure import describe_plan
 from mien.analysis.trials.recordings import Input
 from mien.analysis.trials.trials import RecordingSummary, with_key
 from mien.inputs.errors import InputError, located
+from mien.inputs.names import same_name
 from mien.rigs.channel_types import types_of
 from mien.sessions.checksums import shown_files
 
@@ -122,16 +123,15 @@ def read_trials(given: Input, recipe: Recipe, all_channels: bool = False) -> Can
         pieces = [slice(first, first + cut.size) for first in cut.firsts.tolist()]
         summary = replace(summary, simulated=says_simulated(loaded.info))
         info = loaded.info.copy()
-        dropouts, bad = find_dropouts(continuous, info, _used_channels(recipe, info), is_continuous=False)
+        dropouts, bad = find_dropouts(continuous, info, _read_channels(recipe, info), is_continuous=False)
         info["bads"] += bad
         for row, is_out in dropouts.items():
             continuous[row, is_out] = np.nan
         return _screened(cut, continuous, pieces, info, summary, settings.reject, None)
 
-    used = _used_channels(recipe, loaded.raw.info)
-    needed = None if all_channels else used
+    needed = None if all_channels else _used_channels(recipe, loaded.raw.info)
     marked_by_eye = tuple(name for name, why in loaded.bad_channels.items() if why == BY_EYE)
-    loaded = without_dropouts(loaded, used)
+    loaded = without_dropouts(loaded, _read_channels(recipe, loaded.raw.info))
     with located(given.name):
         steps = recipe.clean if recipe.clean_cut_trials or loaded.structure != "trials" else ()
         session, applied = clean_session(loaded, steps, given.is_fresh, needed)
@@ -159,6 +159,17 @@ def _used_channels(recipe: Recipe, info: mne.Info) -> set[str]:
     """A model may read any."""
     types = dict(zip(info.ch_names, types_of(info), strict=True))
     return set(types) if recipe.steps else needed_channels(recipe, types)
+
+
+def _read_channels(recipe: Recipe, info: mne.Info) -> set[str]:
+    """The used ones, less those that a model's first step leaves behind, unless cleaning may mix them in."""
+    if not recipe.steps or recipe.steps[0].name != "pick" or recipe.clean or recipe.choose:
+        return _used_channels(recipe, info)
+    types = dict(zip(info.ch_names, types_of(info), strict=True))
+    options = recipe.steps[0].options
+    picked = {name for name, kind in types.items() if kind in options.get("types", ())}
+    picked |= {name for name in types if same_name(name, options.get("channels", ()))}
+    return picked | needed_channels(recipe, types)
 
 
 def cut_session(session: Session, recipe: Recipe) -> Cut:

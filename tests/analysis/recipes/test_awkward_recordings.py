@@ -107,3 +107,12 @@ def test_film_rating_measures_each_film_to_its_own_end():
     means = result.means.set_index("condition")["corrugator"].to_dict()
     assert means == pytest.approx({"joy": np.log(2), "anger": 0, "calm": 0}, abs=0.05)
     assert "to the end of each event" in methods(result)
+
+
+@pytest.mark.parametrize(("picked", "kept"), [(["eeg"], 40), (["eeg", "emg"], 30)])
+def test_a_railed_muscle_costs_trials_only_to_a_model_that_reads_it(picked, kept):
+    events, times = trials_every(2, 40)
+    muscle = np.where((times > 45.5) & (times < 65.5), 3000, noise(times, 5))
+    session = as_session({"Cz:eeg": noise(times, 5, 1), "Pz:eeg": noise(times, 5, 2), "brow:emg": muscle}, events)
+    steps = [{"pick": {"types": picked}}, "log_variance", "lda"]
+    assert analyze(session, {"steps": steps, "evaluation": {"permutations": 20}}, window=(0, 1)).n_trials == kept
