@@ -143,6 +143,12 @@ def recovered(result, twin, name, conditions):
     return means[conditions[0]] - means[conditions[1]]
 
 
+def measure_untouched(planted, name):
+    """No trial is left out for the skin's own responses, so all that the planted recording keeps are judged."""
+    with mock.patch("mien.analysis.measures.skin_conductance._typical_speed", lambda *_: np.inf):
+        return measure(as_session(planted.background, planted.rate, planted.events), name)
+
+
 def planted_errors(name, backgrounds, random):
     """One draw: each measure's error as a share of what is allowed, or the cause for which mien has no value."""
     scene = SCENES[name]
@@ -151,7 +157,7 @@ def planted_errors(name, backgrounds, random):
         result = measure(as_session(planted.channels, planted.rate, planted.events), name)
     except InputError as error:
         return dict.fromkeys(planted.truth, error.cause), planted.description
-    twin = measure(as_session(planted.background, planted.rate, planted.events), name)
+    twin = measure_untouched(planted, name)
     outcomes = {}
     for column, truth in planted.truth.items():
         if column not in result.measured.definitions:

@@ -16,7 +16,7 @@ from mien.analysis.measures.fitting import cut_again, fitted_epochs
 from mien.analysis.measures.heartbeats import LEAST_RATE, find_beats, rates_in_epochs
 from mien.analysis.measures.influence import Influence, find_influence
 from mien.analysis.measures.pace import RELEASE_S, Pace, is_too_short
-from mien.analysis.measures.skin_conductance import find_responses, is_recovering, magnitudes
+from mien.analysis.measures.skin_conductance import find_responses, is_in_a_response, is_recovering, magnitudes
 from mien.analysis.measures.values import Values, answer_values, in_unit, scalp_values, signal_values
 from mien.analysis.measures.whole_events import event_means
 from mien.analysis.reading.join_runs import WRONG_UNIT_FIX
@@ -42,6 +42,7 @@ BASELINE_IN_AN_EVENT = "baseline within the previous event"
 NO_HEARTBEAT = "no regular heartbeat"
 RECOVERING = "skin still recovering from the previous trial"
 
+RESPONDING = "skin already responding before the window"
 _FULL_RECOVERY_S = 12.0  # between trials; later, a falling level is the skin's own and no fault of the pace
 
 _FIRST_COLUMNS = ["participant", "session", "task", "block", "trial", "condition", "item", "unit"]
@@ -286,14 +287,15 @@ def _of_signal(
     if definition.kind == "heart_rate":
         values = replace(values, why_missing=NO_HEARTBEAT)
     elif definition.kind == "scr":
-        sizes, is_spoilt = _response_sizes(definition, candidates, rows, usable)
+        sizes, why_spoilt = _response_sizes(definition, candidates, rows, usable)
+        is_spoilt = why_spoilt != ""
         sizes[np.isnan(values.columns[0]) | is_spoilt] = np.nan
         if is_spoilt.mean() > 0.5:
             measured.warnings.append(
-                f"most trials have no {definition.name}, since the skin had not recovered from the previous one. "
-                "`within_trial: false` in the measure keeps them, with responses that read too small."
+                f"most trials have no {definition.name}, since the skin had not recovered from an earlier response. "
+                "`within_trial: false` in the measure keeps them, with responses that read too small or too large."
             )
-        values = replace(values, columns=[sizes], why_missing=np.where(is_spoilt, RECOVERING, values.why_missing))
+        values = replace(values, columns=[sizes], why_missing=np.where(is_spoilt, why_spoilt, values.why_missing))
     if values.wave:
         measured.waves[definition.name] = (values.wave[0], _for_all_trials(values.wave[1], rows, measured.trials))
     if definition.bin_of:
@@ -318,7 +320,7 @@ def _for_all_trials(values: Array, rows: Array, trials: pd.DataFrame) -> Array:
 def _response_sizes(
     definition: Definition, candidates: CandidateTrials, rows: Array, channels: list[str]
 ) -> tuple[Array, Array]:
-    """The sizes in µS, and whether the previous trial's response spoils each; both (n_rows,).
+    """The sizes in µS, and why an earlier response spoils each, or an empty text; both (n_rows,).
 
     Responses are found in the continuous signal, since one may peak after the epoch.
     """
@@ -327,14 +329,17 @@ def _response_sizes(
     sizes = np.full(len(rows), np.nan)
     gaps = np.append(np.inf, candidates.until_next[:-1])[rows]
     is_falling = np.zeros(len(rows), bool)
+    is_overlaid = np.zeros(len(rows), bool)
     for piece, is_inside, markers in _by_piece(candidates, rows):
         responses = find_responses(bridged(conductance[piece]), layout.rate, definition.threshold)
         starts, ends = (markers + edge for edge in definition.window)
         sizes[is_inside] = magnitudes(responses, starts, ends)
         follows_a_response = magnitudes(responses, starts - gaps[is_inside], ends - gaps[is_inside]) > 0
         is_falling[is_inside] = follows_a_response & is_recovering(responses, starts, ends, layout.rate)
+        is_overlaid[is_inside] = is_in_a_response(responses, starts, ends, layout.rate)
     follows_soon = gaps < _FULL_RECOVERY_S
-    return sizes, is_falling & follows_soon & bool(definition.limit)
+    why_spoilt = np.select([is_falling & follows_soon, is_overlaid], [RECOVERING, RESPONDING], "")
+    return sizes, why_spoilt if definition.limit else np.full(len(rows), "")
 
 
 def _require_display_lag(definition: Definition, candidates: CandidateTrials) -> None:

@@ -21,6 +21,8 @@ _WIDEST_S = 0.5  # smoothing; more would merge responses
 _NOISE_BLOCK_S = 0.1
 _JITTER_PER_DEVIATION = 0.6745 * 70**0.5  # the median size of white noise's fourth differences
 _MOST_LOSS = 0.07  # of a typical response; the smoothing takes up to 0.03 more
+_MOST_OVERLAP = 0.5  # of a typical response's speed
+_LARGE_SPEED = 0.2  # µS a second; to heed gentler responses too would cost a real study a fifth of its trials
 
 
 @dataclass(frozen=True)
@@ -111,13 +113,23 @@ def is_recovering(responses: Responses, starts: Array, ends: Array, rate: float)
     The window's own response has no say in it, or small ones would be left out and large ones kept. Nor
     has the steady decline of the whole recording, which lies under every trial alike.
     """
+    before = np.clip(np.round((starts - 2 * SMOOTHING_S) * rate).astype(int), 0, len(responses.falls) - 1)
+    falls = responses.falls[before] - max(responses.falls.mean(), 0)
+    return np.asarray(falls > _MOST_LOSS * _typical_speed(responses, starts, ends))
+
+
+def is_in_a_response(responses: Responses, starts: Array, ends: Array, rate: float) -> Array:
+    """For each window, whether a large response that began before it is under way, with which its own would merge."""
+    before = np.round((starts[:, None] + np.arange(-_RISE_S, 0, SMOOTHING_S)) * rate).astype(int)
+    speeds = np.abs(responses.falls.take(before, mode="clip") - responses.falls.mean()).max(axis=1)
+    return np.asarray(speeds > max(_MOST_OVERLAP * _typical_speed(responses, starts, ends), _LARGE_SPEED))
+
+
+def _typical_speed(responses: Responses, starts: Array, ends: Array) -> float:
+    """Size over rise time, of the responses in these windows, where the large ones count most. Infinite for none."""
     inside = (responses.onsets >= starts[:, None]) & (responses.onsets <= ends[:, None])
     is_scored = inside.any(axis=0) & np.isfinite(responses.amplitudes)
     if not is_scored.any():
-        return np.zeros(len(starts), bool)
+        return np.inf
     sizes = responses.amplitudes[is_scored]
-    typical = np.average(sizes, weights=sizes)
-    rise_time = np.average(responses.rise_times[is_scored], weights=sizes)
-    before = np.clip(np.round((starts - 2 * SMOOTHING_S) * rate).astype(int), 0, len(responses.falls) - 1)
-    falls = responses.falls[before] - max(responses.falls.mean(), 0)
-    return np.asarray(falls * rise_time > _MOST_LOSS * typical)
+    return float(np.average(sizes, weights=sizes) / np.average(responses.rise_times[is_scored], weights=sizes))

@@ -288,6 +288,15 @@ def test_a_response_on_the_steep_fall_of_the_last_is_left_out_and_counted():
     assert 20 < result.recordings[0].dropped["skin still recovering from the previous trial"] < 50
 
 
+def test_a_response_on_a_large_spontaneous_one_is_left_out_and_counted():
+    events, times = trials_every(30, 8, rate=32)
+    spontaneous = sweat(times, [event for event in events if "b" in event][:1], "b", 4, -1.5)
+    level = 8 + spontaneous + sweat(times, events, "b", 1, 2)
+    result = analyze(as_session({"EDA:gsr": level}, events, rate=32), "autonomic")
+    assert differences(result)["scr"] == pytest.approx(1, rel=0.03)
+    assert result.recordings[0].dropped["skin already responding before the window"] == 1
+
+
 def test_a_steady_fall_of_the_skin_is_no_recovery_and_costs_no_trial():
     events, times = trials_every(10, 30, rate=32)
     responses = sweat(times, events, "b", 0.15, 2, 0.6, 1.5) + sweat(times, events, "a", 0.05, 2, 0.6, 1.5)
