@@ -10,6 +10,7 @@ from mien.analysis.effects.cells import CellMean
 from mien.analysis.effects.statistics import Estimate
 from mien.analysis.report.drawing.style import (
     FAINT,
+    PAGE,
     colour,
     fitted,
     fix_margins,
@@ -20,8 +21,7 @@ from mien.analysis.report.drawing.style import (
 )
 
 _SHADE = "#eef1f5"
-_PAGE = 9.0  # inches, as are the next two
-_GAP = 0.14
+_GAP = 0.14  # inches, as is the next
 _LEGEND_KEY = 0.4
 
 
@@ -69,20 +69,23 @@ def frame_course(axes: Any, window: tuple[float, float] | None = None, zero_line
     axes.set_xlim(start, end)
 
 
-def legend_rows(names: Sequence[str], width: float = _PAGE) -> int:
+def legend_rows(names: Sequence[str], width: float = PAGE) -> int:
     """How many rows `add_legend` takes in a figure so many inches wide."""
     columns = max(int(width / (room_for(short(name, 30) for name in names) + _LEGEND_KEY)), 1)
     return -(-len(names) // columns)
 
 
-def legend_room(names: Sequence[str], width: float = _PAGE) -> float:
+def legend_room(names: Sequence[str], width: float = PAGE) -> float:
     """The inches that `add_legend` takes."""
     return 0.15 + 0.2 * legend_rows(names, width) if names else 0.15
 
 
-def add_legend(figure: Any, names: Sequence[str], place: str = "outside upper center") -> None:
-    """Above the panels, in the colours of the names' positions."""
-    handles = [Line2D([], [], color=colour(at), linewidth=2.5) for at in range(len(names))]
+def add_legend(
+    figure: Any, names: Sequence[str], place: str = "outside upper center", shades: Sequence[str] = ()
+) -> None:
+    """Above the panels, in these `shades` or else in the colours of the names' positions."""
+    shades = shades or [colour(position) for position in range(len(names))]
+    handles = [Line2D([], [], color=shade, linewidth=2.5) for shade in shades]
     labels = [f" {short(name, 30)}" for name in names]  # matplotlib hides a label that begins with _
     rows = legend_rows(names, figure.get_figwidth())
     figure.legend(handles, labels, loc=place, ncols=-(-len(names) // rows), handlelength=1.2)

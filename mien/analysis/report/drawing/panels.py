@@ -4,14 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from matplotlib.lines import Line2D
-
 from mien.analysis.effects.cells import Grid, Levels
 from mien.analysis.effects.factors import BIN
-from mien.analysis.report.drawing.course_drawing import legend_rows
+from mien.analysis.report.drawing import course_drawing
 from mien.analysis.report.drawing.style import (
     colour,
-    short,
     wrapped,
 )
 from mien.analysis.report.measured import Measured
@@ -91,7 +88,4 @@ def add_legend(figure: Any, panels: Panels, measured: Measured) -> None:
     if not panels.coloured:
         return
     names = [measured.label(level) for level in panels.colours]
-    handles = [Line2D([], [], color=shade, linewidth=2.5) for shade in panels.colours.values()]
-    labels = [f" {short(name, 30)}" for name in names]  # matplotlib hides a label that begins with _
-    rows = legend_rows(names, figure.get_figwidth())
-    figure.legend(handles, labels, loc="outside upper center", ncols=-(-len(names) // rows), handlelength=1.2)
+    course_drawing.add_legend(figure, names, shades=list(panels.colours.values()))

@@ -11,11 +11,10 @@ from matplotlib.ticker import MaxNLocator
 from mien.analysis.base.arrays import Array
 from mien.analysis.reading.session.montage import standard_montage
 from mien.analysis.report.drawing.blocks import Figure
-from mien.analysis.report.drawing.style import MUTED, drawing, fitted, wrapped_to
+from mien.analysis.report.drawing.style import MUTED, PAGE, drawing, fitted, wrapped_to
 
 _FEWEST_CHANNELS = 8
-_PAGE = 9.0  # inches, as are the next five
-_WIDEST_CELL = 1.3
+_WIDEST_CELL = 1.3  # inches, as are the next four
 _EDGE = 0.05
 _ROW_LABEL = 0.45
 _BAR_ROOM = 0.95
@@ -54,7 +53,7 @@ def scalp_figure(rows: Sequence[ScalpRow], caption: str, name: str = "") -> Figu
     left = _ROW_LABEL if any(row.label for row in rows) else _EDGE
     right = _BAR_ROOM if any(row.unit is not None for row in rows) else _EDGE
     across = max(len(row.values) for row in rows)
-    cell = min(_WIDEST_CELL, (_PAGE - left - right) / across)
+    cell = min(_WIDEST_CELL, (PAGE - left - right) / across)
     heights = [cell + _LINE * max((title.count("\n") + 1.5 for title in row.titles), default=0) for row in rows]
     width = left + across * cell + right
     height = sum(heights) + _EDGE

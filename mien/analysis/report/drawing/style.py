@@ -18,6 +18,7 @@ from mien.analysis.base.arrays import Array
 
 INK, MUTED, FAINT, ACCENT, ALERT = "#1c2430", "#667085", "#d0d5dd", "#1f6fb2", "#c2410c"
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#6b4c9a", "#7f7f7f", "#8c6d31", "k")
+PAGE = 9.0  # inches across
 _DPI = 150
 _SVG_DPI = 100  # such a file has dots only in its maps, which are smooth
 _NO_METADATA = {"png": {"Software": None}, "svg": {"Date": None, "Creator": None}}
@@ -48,7 +49,7 @@ _STYLE: Any = {
 
 
 @contextmanager
-def drawing(width: float = 9.0, height: float = 3.2) -> Iterator[Drawing]:
+def drawing(width: float = PAGE, height: float = 3.2) -> Iterator[Drawing]:
     """A figure of so many inches; the page is 9 wide. Call `Figure.of` before the block ends.
 
     Text is never read as mathematics, so a logarithmic axis needs a plain formatter.
