@@ -11,12 +11,11 @@ from mien.analysis.base.arrays import Array, SignalInfo
 from mien.analysis.base.spectra import MICRO
 from mien.analysis.cleaning.envelopes import offset_of, smoothing_of
 from mien.analysis.film.cues import check_cues
+from mien.analysis.measures.autonomic import heart_rates, response_sizes
 from mien.analysis.measures.definitions import Available, Definition, define
 from mien.analysis.measures.fitting import cut_again, fitted_epochs
-from mien.analysis.measures.heartbeats import LEAST_RATE, find_beats, rates_in_epochs
 from mien.analysis.measures.influence import Influence, find_influence
 from mien.analysis.measures.pace import RELEASE_S, Pace, is_too_short
-from mien.analysis.measures.skin_conductance import find_responses, is_in_a_response, is_recovering, magnitudes
 from mien.analysis.measures.values import Values, answer_values, in_unit, scalp_values, signal_values
 from mien.analysis.measures.whole_events import event_means
 from mien.analysis.reading.join_runs import WRONG_UNIT_FIX
@@ -30,7 +29,6 @@ from mien.analysis.trials.screening import worst_channels
 from mien.analysis.trials.trials import RecordingSummary
 from mien.inputs.errors import InputError, located
 from mien.inputs.names import listing
-from mien.rigs.levels import bridged
 
 EVENT = "_event"
 """A column that the events may have, which says of each trial which of them began it."""
@@ -40,10 +38,6 @@ NOT_CORRECT = "not answered correctly"
 CUT_SHORT = "over before the end of the window"
 BASELINE_IN_AN_EVENT = "baseline within the previous event"
 NO_HEARTBEAT = "no regular heartbeat"
-RECOVERING = "skin still recovering from the previous trial"
-
-RESPONDING = "skin already responding before the window"
-_FULL_RECOVERY_S = 12.0  # between trials; later, a falling level is the skin's own and no fault of the pace
 
 _FIRST_COLUMNS = ["participant", "session", "task", "block", "trial", "condition", "item", "unit"]
 _BOOKKEEPING = ["onset", "offset", "duration", "label", "phase", "practice", "valid", "run", "step", "stream"]
@@ -279,7 +273,7 @@ def _of_signal(
     if not len(rows):
         return None
     if definition.kind == "heart_rate":
-        signals = np.stack([_heart_rates(definition, candidates, rows, name) for name in usable], axis=1)
+        signals = np.stack([heart_rates(definition, candidates, rows, name) for name in usable], axis=1)
     else:
         signals = in_unit(candidates.take(rows, usable), definition.channel_type)
     levels = event_means(definition, candidates, rows) if definition.whole_event else None
@@ -287,7 +281,7 @@ def _of_signal(
     if definition.kind == "heart_rate":
         values = replace(values, why_missing=NO_HEARTBEAT)
     elif definition.kind == "scr":
-        sizes, why_spoilt = _response_sizes(definition, candidates, rows, usable)
+        sizes, why_spoilt = response_sizes(definition, candidates, rows, usable)
         is_spoilt = why_spoilt != ""
         sizes[np.isnan(values.columns[0]) | is_spoilt] = np.nan
         if is_spoilt.mean() > 0.5:
@@ -317,31 +311,6 @@ def _for_all_trials(values: Array, rows: Array, trials: pd.DataFrame) -> Array:
     return filled
 
 
-def _response_sizes(
-    definition: Definition, candidates: CandidateTrials, rows: Array, channels: list[str]
-) -> tuple[Array, Array]:
-    """The sizes in µS, and why an earlier response spoils each, or an empty text; both (n_rows,).
-
-    Responses are found in the continuous signal, since one may peak after the epoch.
-    """
-    layout = candidates.layout
-    conductance = in_unit(candidates.continuous[layout.find(channels)].mean(axis=0), "gsr")
-    sizes = np.full(len(rows), np.nan)
-    gaps = np.append(np.inf, candidates.until_next[:-1])[rows]
-    is_falling = np.zeros(len(rows), bool)
-    is_overlaid = np.zeros(len(rows), bool)
-    for piece, is_inside, markers in _by_piece(candidates, rows):
-        responses = find_responses(bridged(conductance[piece]), layout.rate, definition.threshold)
-        starts, ends = (markers + edge for edge in definition.window)
-        sizes[is_inside] = magnitudes(responses, starts, ends)
-        follows_a_response = magnitudes(responses, starts - gaps[is_inside], ends - gaps[is_inside]) > 0
-        is_falling[is_inside] = follows_a_response & is_recovering(responses, starts, ends, layout.rate)
-        is_overlaid[is_inside] = is_in_a_response(responses, starts, ends, layout.rate)
-    follows_soon = gaps < _FULL_RECOVERY_S
-    why_spoilt = np.select([is_falling & follows_soon, is_overlaid], [RECOVERING, RESPONDING], "")
-    return sizes, why_spoilt if definition.limit else np.full(len(rows), "")
-
-
 def _require_display_lag(definition: Definition, candidates: CandidateTrials) -> None:
     """A display's lag moves an ERP and every latency, which would not compare with those of corrected sessions."""
     photodiode = candidates.session.blind_photodiode if candidates.session else ""
@@ -351,32 +320,6 @@ def _require_display_lag(definition: Definition, candidates: CandidateTrials) ->
         cause = f"the photodiode saw too few flashes, so {definition.name} would be late by the display's lag."
         fix = f"leave this session out, or correct no session: give {photodiode} `type: misc` in a rig file (--rig)."
         raise InputError(cause, fix=fix)
-
-
-def _heart_rates(definition: Definition, candidates: CandidateTrials, rows: Array, channel: str) -> Array:
-    """(n_rows, n_samples). Beats are found in the continuous signal, where there is one."""
-    kind = definition.channel_type
-    rate = candidates.layout.rate
-    if rate < LEAST_RATE[kind]:
-        cause = f"heartbeats cannot be timed in {channel} at {rate:g} Hz"
-        raise InputError(cause, fix=f"record or resample it at {LEAST_RATE[kind]:g} Hz or more")
-    wave = candidates.continuous[candidates.layout.channel_names.index(channel)]
-    times = (round(candidates.layout.start_time * rate) + np.arange(candidates.size)) / rate
-    rates = np.full((len(rows), len(times)), np.nan)
-    for piece, is_inside, markers in _by_piece(candidates, rows):
-        beats = find_beats(bridged(wave[piece]), rate, kind) / rate
-        rates[is_inside] = rates_in_epochs(beats, markers, times, definition.intervals)
-    return rates
-
-
-def _by_piece(candidates: CandidateTrials, rows: Array) -> Iterator[tuple[slice, Array, Array]]:
-    """Each unbroken piece that holds some of the rows, which those are, and their markers in seconds from its start."""
-    firsts = candidates.firsts[rows]
-    for piece in candidates.pieces:
-        is_inside = (firsts >= piece.start) & (firsts < piece.stop)
-        if is_inside.any():
-            markers = (firsts[is_inside] - piece.start) / candidates.layout.rate - candidates.layout.start_time
-            yield piece, is_inside, markers
 
 
 def _as_in_trials_csv(table: pd.DataFrame) -> pd.DataFrame:

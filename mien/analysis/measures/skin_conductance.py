@@ -103,7 +103,7 @@ def _samples_to_foot(slope: Array) -> int:
 
 def magnitudes(responses: Responses, starts: Array, ends: Array) -> Array:
     """For each window, in seconds after the first sample, the largest response that begins in it, or else 0."""
-    inside = (responses.onsets >= starts[:, None]) & (responses.onsets <= ends[:, None])
+    inside = _begins_inside(responses, starts, ends)
     return np.asarray(np.where(inside, responses.amplitudes, 0.0).max(axis=1, initial=0.0))
 
 
@@ -127,9 +127,14 @@ def is_in_a_response(responses: Responses, starts: Array, ends: Array, rate: flo
 
 def _typical_speed(responses: Responses, starts: Array, ends: Array) -> float:
     """Size over rise time, of the responses in these windows, where the large ones count most. Infinite for none."""
-    inside = (responses.onsets >= starts[:, None]) & (responses.onsets <= ends[:, None])
+    inside = _begins_inside(responses, starts, ends)
     is_scored = inside.any(axis=0) & np.isfinite(responses.amplitudes)
     if not is_scored.any():
         return np.inf
     sizes = responses.amplitudes[is_scored]
     return float(np.average(sizes, weights=sizes) / np.average(responses.rise_times[is_scored], weights=sizes))
+
+
+def _begins_inside(responses: Responses, starts: Array, ends: Array) -> Array:
+    """(n_windows, n_responses)"""
+    return np.asarray((responses.onsets >= starts[:, None]) & (responses.onsets <= ends[:, None]))
