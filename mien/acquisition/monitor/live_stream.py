@@ -12,6 +12,7 @@ from pylsl.util import LostError
 from pylsl.util import TimeoutError as LslTimeoutError
 
 from mien.acquisition.lsl.clocks import StreamClock
+from mien.acquisition.lsl.dating import Dating
 from mien.acquisition.monitor.stream_buffer import short_header
 from mien.inputs.errors import InputError, MienError
 from mien.inputs.names import listing
@@ -55,6 +56,7 @@ class LiveStream:
         except (LslTimeoutError, LostError):
             raise self._unreachable() from None
         self._clock = StreamClock(regular=True)
+        self._dating = Dating(found.nominal_srate())
         self._lsl_offset = 0.0
         self._heard = time.monotonic()
 
@@ -84,7 +86,7 @@ class LiveStream:
         with suppress(LslTimeoutError, LostError):
             self._lsl_offset = self._inlet.time_correction(0.0)
         try:
-            samples, stamps = self._inlet.pull_chunk(_TURN_S, most, as_numpy=True)
+            samples, stamps = self._dating.dated(*self._inlet.pull_chunk(_TURN_S, most, as_numpy=True))
         except LostError:
             raise MienError("the stream has ended", fix=_RESTART) from None
         if len(stamps):

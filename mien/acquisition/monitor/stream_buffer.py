@@ -16,6 +16,7 @@ from pylsl.util import LostError
 from pylsl.util import TimeoutError as LslTimeoutError
 
 from mien.acquisition.lsl.clocks import StreamClock
+from mien.acquisition.lsl.dating import Dating
 from mien.acquisition.recorder import discovery
 from mien.inputs.errors import InputError
 from mien.rigs.channels import ChannelMap, map_channels
@@ -159,8 +160,9 @@ class StreamFollower:
         inlet.open_stream(_OPEN_S)
         self.state, offset, checked = tapped, None, local_clock()
         most = max(64, int(tapped.rate / 4))
+        dating = Dating(tapped.rate)
         while not self._stopping.is_set():
-            samples, stamps = inlet.pull_chunk(0.0, most)
+            samples, stamps = dating.dated(*inlet.pull_chunk(0.0, most))
             now = local_clock()
             with suppress(LslTimeoutError):
                 offset = inlet.time_correction(0.0)

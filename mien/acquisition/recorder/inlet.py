@@ -16,6 +16,8 @@ from pylsl.lib import lib
 from pylsl.util import LostError
 from pylsl.util import TimeoutError as LslTimeoutError
 
+from mien.acquisition.lsl.dating import Dating
+
 Chunk = tuple[NDArray[np.float64], NDArray[Any]]
 
 _OPEN_TIMEOUT_S = 5.0
@@ -63,6 +65,7 @@ class Inlet(Found):
         self.opened: float = local_clock()
         self.answered = self.heard = self.opened
         self._closed = self._doubted = False
+        self._dating = Dating(self.rate) if self.regular else None
         self._wake = threading.Event()
         threading.Thread(target=self._keep, daemon=True).start()
 
@@ -74,10 +77,14 @@ class Inlet(Found):
             except LostError:
                 self.broken = True
                 return
+            is_all = len(stamps) < self._most
             if len(stamps):
                 self.heard = local_clock()
+            if self._dating:
+                samples, stamps = self._dating.dated(samples, stamps)
+            if len(stamps):
                 yield stamps, samples
-            if len(stamps) < self._most:
+            if is_all:
                 return
 
     def overflowed(self) -> bool:
