@@ -20,6 +20,7 @@ from mien.xdf.samples import describe_damage, timed_samples
 from mien.xdf.source import ByteSource
 from mien.xdf.store import SampleBuffer
 from mien.xdf.streams import Gap, Stream, StreamInfo, Times
+from mien.xdf.undated import date_undated
 
 Select = Callable[[StreamInfo], bool] | Iterable[str] | None
 
@@ -138,6 +139,11 @@ def _stream(track: Track, store: SampleBuffer, synchronize: bool, dejitter: bool
         damage.append(f"The last sample of {info.name} ({info.type}) was left out: {cause}.")
         count, trusted = count - 1, offsets[:-1]
     times, samples = store.finish(count)
+    dated = date_undated(times, info.rate) if info.rate else count
+    if 0 < dated < count and times[dated] < times[dated - 1]:
+        damage.append(f"The last samples of {info.name} ({count - dated}) came without a time, and were left out.")
+        times = times[:dated]
+        samples = samples[:dated]
     repeats = mending.find_repeats(times, samples, track.footer)
     if len(repeats):
         times, samples = np.delete(times, repeats), np.delete(samples, repeats, axis=0)

@@ -15,6 +15,8 @@ from mien.xdf.writer import DTYPES, xml_safe
 
 Times = NDArray[np.float64]
 
+# A declaration that can be read so is not in UTF-16, whatever it says.
+_DECLARED_ENCODING = re.compile(rb"\s*<\?xml[^>]*encoding=.(?!utf)([\w-]+)", re.IGNORECASE)
 _MOST_CHANNELS = 1 << 24  # a raw video frame may be sent as one sample
 _SLOWEST_HZ, _FASTEST_HZ = 1e-5, 1e7
 
@@ -101,7 +103,12 @@ class Stream(StreamInfo):
 
 def parse_xml(content: bytes) -> tuple[str, ElementTree.Element]:
     """Raises ValueError. Programs write labels in any code page, and pad with zeros."""
-    text = xml_safe(content.rstrip(b"\0").decode(errors="replace")).strip()
+    declared = _DECLARED_ENCODING.match(content)
+    try:
+        text = content.rstrip(b"\0").decode(declared[1].decode() if declared else "utf-8", "replace")
+    except LookupError:
+        text = content.rstrip(b"\0").decode(errors="replace")
+    text = xml_safe(text).strip()
     if "<!ENTITY" in text:
         raise ValueError("its XML declares entities")
     # What is broken is nearly always a name or a label that a program wrote without escaping it.

@@ -144,3 +144,35 @@ def test_uneven_chunks_of_a_stream_that_speeds_up_late(tmp_path, monkeypatch, is
     stream = read_file(tmp_path / "a.xdf", dejitter=False).streams[0]
     np.testing.assert_array_equal(stream.samples, counting(0, first))
     np.testing.assert_allclose(stream.times, np.arange(first) / 100)
+
+
+@pytest.mark.parametrize("is_stamped", [True, False])
+def test_samples_that_an_inlet_counted_from_zero_are_dated_from_the_next_stamp(tmp_path, is_stamped):
+    """At the start, and after a reconnection. LabRecorder leaves out a stamp that follows from the one before."""
+    true = np.append(22_000 + np.arange(300) / 100, 22_010 + np.arange(300) / 100)
+    stamps = true.tolist()
+    stamps[300:307] = np.arange(1, 8) / 100
+    stamps[:4] = np.arange(1, 5) / 100 if is_stamped else [None] * 4
+    ends = "<first_timestamp>0.01</first_timestamp><last_timestamp>22012.99</last_timestamp>"
+    end = chunk(6, f"\1\0\0\0<info>{ends}<sample_count>600</sample_count></info>".encode())
+    (tmp_path / "a.xdf").write_bytes(START + header(1) + samples(1, stamps, counting(0, 600)) + end)
+    file = read_file(tmp_path / "a.xdf")
+    np.testing.assert_allclose(file.streams[0].times, true, rtol=0, atol=1e-6)
+    assert ([gap.before for gap in file.streams[0].gaps], file.damage) == ([300], [])
+
+
+@pytest.mark.parametrize(("stamps", "kept"), [([*(500 + np.arange(50) / 100), 0.01, 0.02], 50), ([0, 0.01, 0.02], 3)])
+def test_samples_that_no_stamp_dates_are_left_out_unless_the_clock_begins_at_zero(tmp_path, stamps, kept):
+    stored = samples(1, stamps, counting(0, len(stamps)))
+    (tmp_path / "a.xdf").write_bytes(START + header(1) + stored + footer(1, len(stamps)))
+    file = read_file(tmp_path / "a.xdf")
+    assert_same(file.streams[0].samples, counting(0, kept).astype("f4"))
+    assert ("(2) came without a time" in "".join(file.damage)) == (kept == 50)
+
+
+def test_a_header_is_in_the_code_page_that_it_declares(tmp_path):
+    xml = stream_header("Лоб", "EEG", 1, 100, "float32", channels=[{"label": "Щека", "unit": "мВ"}])
+    declared = '<?xml version="1.0" encoding="windows-1251"?>' + xml[xml.index("<info>") :]
+    (tmp_path / "a.xdf").write_bytes(START + chunk(2, b"\1\0\0\0" + declared.encode("cp1251")) + footer(1, 0))
+    (stream,) = read_xdf(tmp_path / "a.xdf")
+    assert (stream.name, *stream.labels, *stream.units) == ("Лоб", "Щека", "мВ")
