@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import locale
 import re
 from pathlib import Path
 from typing import BinaryIO
@@ -13,12 +12,9 @@ from mien.inputs.tree import File
 MEGABYTE = 1_000_000
 MAX_TEXT_BYTES = 20 * MEGABYTE
 
-_SAVE_AS_UTF8 = 'save the file as UTF-8 (in Excel, "CSV UTF-8").'
-_UNICODE = ("ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "utf-32-le", "utf-32-be")
-_WINDOWS_CODE_PAGE = re.compile(r"cp(125\d|874|93[26]|949|950)")
-# Not Thai, Baltic or all of Korean: Western words such as "µV" and "château" pass for those.
-_COMMON_CODE_PAGES = (*(f"cp{number}" for number in range(1250, 1257)), "cp932", "cp936", "cp950", "euc-kr")
-_BETWEEN_WORDS = re.compile(rb"[\s,;][-\d.,;\s]*")
+SAVE_AS_UTF8 = 'save the file as UTF-8 (in Excel, "CSV UTF-8").'
+# Big5 and extended Korean read "µV" as one letter, and "château" passes for Baltic.
+_MISTAKEN_FOR_WESTERN = ("big5", "cp949", "cp1257")
 
 
 def read_text(path: Path | str, *, limit: int = MAX_TEXT_BYTES) -> str:
@@ -35,7 +31,7 @@ def decode_file(data: bytes, path: Path) -> File:
     for line, text in enumerate(file.lines, 1):
         if word := re.search(r"\w*[^\x00-\x7f](?:\w|[^\x00-\x7f])*", text):
             cause = f'the file is not UTF-8, so its letters were guessed: as {encoding}, a word here reads "{word[0]}".'
-            file.warnings.append(file.problem(line, cause, _SAVE_AS_UTF8))
+            file.warnings.append(file.problem(line, cause, SAVE_AS_UTF8))
             break
     return file
 
@@ -44,23 +40,16 @@ def encoding_of(data: bytes, path: Path) -> str:
     """The name of the encoding that these bytes are in. Every text that users bring is judged here."""
     import chardet
 
-    # Each word once: a table's numbers and repeats would drown the few words that tell its code page.
-    words = b" ".join(dict.fromkeys(_BETWEEN_WORDS.split(data)))
     found = chardet.detect(
-        words,
-        max_bytes=max(len(words), 1),
-        include_encodings=(*_UNICODE, *_code_pages()),
+        data,
+        encoding_era=chardet.EncodingEra.MODERN_WEB,
+        max_bytes=len(data) + 1,
+        exclude_encodings=_MISTAKEN_FOR_WESTERN,
         compat_names=False,
     )
     if found["encoding"] is None:
-        raise InputError("this is not a text file.", file=path, fix=_SAVE_AS_UTF8)
+        raise InputError("this is not a text file.", file=path, fix=SAVE_AS_UTF8)
     return found["encoding"]
-
-
-def _code_pages() -> tuple[str, ...]:
-    """On Windows the one that its Notepad and Excel write, which a few short words could not tell."""
-    local = locale.getencoding().lower()
-    return (local,) if _WINDOWS_CODE_PAGE.fullmatch(local) else _COMMON_CODE_PAGES
 
 
 def read_bytes(path: Path | str, *, limit: int) -> bytes:

@@ -10,7 +10,9 @@ from mien.sessions.path_names import name_parts
 
 XDF = (".xdf", ".xdfz", ".xdf.gz")
 EDF = (".bdf", ".edf")
-MNE = (".vhdr", ".set", ".gdf", ".fif", ".fif.gz", ".cnt", ".mff", ".raw", ".cdt", ".dap")
+BRAINVISION = (".vhdr", ".ahdr")
+"""The second is the V-Amp's."""
+MNE = (*BRAINVISION, ".set", ".gdf", ".fif", ".fif.gz", ".cnt", ".mff", ".raw", ".cdt", ".dap")
 """EGI's `.mff` is a folder."""
 BIOPAC = (".acq",)
 TABLES = (".csv", ".tsv", ".txt")
@@ -40,7 +42,9 @@ def has_suffix(path: Path, suffixes: tuple[str, ...]) -> bool:
 def participant_of(path: str | Path) -> str:
     """From the path alone: `P01` under `sub-P01`, `s01` for DEAP's `s01.dat`; else empty."""
     path = Path(path)
-    is_companion = has_suffix(path, DEAP) and any(path.with_suffix(suffix).exists() for suffix in (".vhdr", ".dap"))
+    is_companion = has_suffix(path, DEAP) and any(
+        path.with_suffix(suffix).exists() for suffix in (*BRAINVISION, ".dap")
+    )
     return name_parts(path).get("sub") or (path.stem if has_suffix(path, DEAP) and not is_companion else "")
 
 

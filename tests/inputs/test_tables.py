@@ -105,8 +105,7 @@ def test_written_text_cannot_run_as_a_formula():
         ("Käse", "mac_roman", "KŠse"),
     ],
 )
-def test_a_guessed_code_page_shows_how_a_word_was_read(tmp_path, monkeypatch, word, encoding, read_as):
-    monkeypatch.setattr("locale.getencoding", lambda: "UTF-8")
+def test_a_guessed_code_page_shows_how_a_word_was_read(tmp_path, word, encoding, read_as):
     path = tmp_path / "words.csv"
     path.write_bytes(f"condition,word\na,plain\nb,{word}\n".encode(encoding))
     (warning,) = read_table(path).file.warnings

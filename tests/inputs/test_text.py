@@ -1,7 +1,7 @@
 import pytest
 
 from mien.inputs.errors import InputError
-from mien.inputs.text import read_text
+from mien.inputs.text import decode_file, read_text
 
 TEXT = "name: café Größe\nnote: 5 µV\n"
 
@@ -23,45 +23,30 @@ def test_every_encoding_and_line_end_gives_the_same_text(tmp_path, encoding, lin
         ("微笑 快乐 悲伤 太阳", "gbk"),
         ("えがお 太陽 悲しみ", "cp932"),
         ("행복 공포 미소", "cp949"),
+        ("ความสุข กลัว โกรธ", "cp874"),
         ("geërgerd", "cp1252"),
     ],
 )
-@pytest.mark.parametrize("rows_of_numbers", [0, 300])
-def test_a_windows_code_page_is_read_on_other_systems(tmp_path, monkeypatch, words, encoding, rows_of_numbers):
-    monkeypatch.setattr("locale.getencoding", lambda: "UTF-8")
+@pytest.mark.parametrize("computers_page", ["cp1252", "cp1251", "UTF-8"])
+def test_a_windows_code_page_is_read_on_any_computer(tmp_path, monkeypatch, words, encoding, computers_page):
+    monkeypatch.setattr("locale.getencoding", lambda: computers_page)
     text = "condition;word\n" + "".join(f"a;{word}\n" for word in words.split())
-    text += "".join(f"b;{number / 7:.3f}\n" for number in range(rows_of_numbers))
     (tmp_path / "a").write_bytes(text.encode(encoding))
     assert read_text(tmp_path / "a") == text
 
 
-@pytest.mark.parametrize(
-    ("word", "code_page"),
-    [
-        ("äiti hyvä", "cp1252"),
-        ("così perché caffè è felicità però", "cp1252"),
-        ("irmã", "cp1252"),
-        ("tűz", "cp1250"),
-        ("дом", "cp1251"),
-        ("χαρά", "cp1253"),
-        ("aşk", "cp1254"),
-        ("פחד", "cp1255"),
-        ("حب", "cp1256"),
-        ("meilė", "cp1257"),
-        ("cươi", "cp1258"),
-        ("ความสุข", "cp874"),
-        ("怒り", "cp932"),
-        ("快乐", "cp936"),
-        ("똠방각하", "cp949"),
-        ("快樂", "cp950"),
-    ],
-)
-def test_on_windows_a_file_is_in_unicode_or_the_computers_code_page(tmp_path, monkeypatch, word, code_page):
-    monkeypatch.setattr("locale.getencoding", lambda: code_page)
-    text = f"version: 1\nname: my-task\ninstructions: {word}\ntrial:\n  - show: fixation\n"
-    for encoding in (code_page, "utf-8", "utf-16"):
-        (tmp_path / "a").write_bytes(text.encode(encoding))
-        assert read_text(tmp_path / "a") == text
+@pytest.mark.parametrize("words", ["äiti hyvä", "château", "µV", "µS"])
+def test_a_few_western_letters_in_a_yaml_file(tmp_path, words):
+    text = f"version: 1\nname: my-task\ninstructions: {words}\ntrial:\n  - show: fixation\n"
+    (tmp_path / "a").write_bytes(text.encode("cp1252"))
+    assert read_text(tmp_path / "a") == text
+
+
+@pytest.mark.parametrize("words", ["così perché caffè è felicità però", "irmã"])
+def test_western_letters_that_pass_for_others_are_shown_as_they_were_read(tmp_path, words):
+    file = decode_file(f"version: 1\nname: my-task\ninstructions: {words}\n".encode("cp1252"), tmp_path / "a")
+    (warning,) = file.warnings
+    assert f'reads "{file.lines[2].split()[1]}"' in warning.cause
 
 
 def test_the_whole_file_decides_and_not_its_beginning(tmp_path):

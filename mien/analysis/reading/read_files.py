@@ -117,8 +117,9 @@ def _read_listed(folder: Path, files: list[Path], options: Options, opened: Open
 def _read_file(path: Path, options: Options, opened: Opened) -> list[Run]:
     if has_suffix(path, file_names.XDF):
         return read_xdf_files(path, [path], options, opened)
-    if has_suffix(path, (".eeg", ".vmrk", ".dat")) and path.with_suffix(".vhdr").is_file():
-        path = path.with_suffix(".vhdr")
+    for suffix in file_names.BRAINVISION:
+        if has_suffix(path, (".eeg", ".vmrk", ".amrk", ".dat")) and path.with_suffix(suffix).is_file():
+            path = path.with_suffix(suffix)
     if has_suffix(path, (".dat",)) and path.with_suffix(".dap").is_file():
         path = path.with_suffix(".dap")
     if has_suffix(path, (".fdt",)) and path.with_suffix(".set").is_file():

@@ -39,8 +39,9 @@ def _from_content(path: Path) -> float | None:
             import mne
 
             return float(mne.io.read_raw(path, verbose="error").info["meas_date"].timestamp())
-        if has_suffix(path, (".vhdr",)):
-            return _first_date(rf"New Segment,.*,{_DATE_AND_TIME}", _head(path.with_suffix(".vmrk")))
+        if has_suffix(path, file_names.BRAINVISION):
+            markers = path.with_suffix(path.suffix.lower().replace("hdr", "mrk"))
+            return _first_date(rf"New Segment,.*,{_DATE_AND_TIME}", _head(markers))
         head = _head(path)
         if has_suffix(path, (".edf", ".bdf")):
             return datetime.strptime(head[168:184], "%d.%m.%y%H.%M.%S").replace(tzinfo=UTC).timestamp()

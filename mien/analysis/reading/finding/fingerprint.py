@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from mien.analysis.reading.finding.session_files import common_folder
 from mien.analysis.reading.tables.table_files import trial_tables
-from mien.sessions.names import TABLES, XDF, has_suffix, run_files, sidecars
+from mien.sessions.names import BRAINVISION, TABLES, XDF, has_suffix, run_files, sidecars
 
 _READ_WHOLE = 1 << 20  # bytes; markers and tables are this small, and an edit may leave their size and time alike
 _BIDS_FOLDERS = 4  # from a recording up to its dataset
@@ -75,10 +75,11 @@ def _companions(recording: Path) -> Iterator[Path]:
         for name in os.listdir(recording.parent):  # noqa: PTH208 - a Path for each of thousands of trials is slow
             if belonging.match(name) and not name.casefold().endswith(_NEVER_READ):
                 yield recording.parent / name
-    with suppress(OSError):  # BrainVision's header may name any file
-        header = recording.with_suffix(".vhdr").read_bytes()
-        for named in re.findall(rb"(?im)^(?:Data|Marker)File\s*=\s*(.+?)\s*$", header):
-            yield from (recording.parent / named.decode(encoding, "replace") for encoding in ("utf-8", "latin1"))
+    for suffix in BRAINVISION:  # such a header may name any file
+        with suppress(OSError):
+            header = recording.with_suffix(suffix).read_bytes()
+            for named in re.findall(rb"(?im)^(?:Data|Marker)File\s*=\s*(.+?)\s*$", header):
+                yield from (recording.parent / named.decode(encoding, "replace") for encoding in ("utf-8", "latin1"))
     if recording.name.startswith("sub-"):
         for folder in recording.parents[:_BIDS_FOLDERS]:
             tables = [*folder.glob("*.json"), *folder.glob("*.tsv"), *folder.glob("*.tsv.gz")]

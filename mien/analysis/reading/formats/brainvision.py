@@ -52,9 +52,13 @@ def brainvision_header(raw: mne.io.BaseRaw, path: Path) -> tuple[Header, NDArray
 
 
 def _header_text(path: Path) -> str:
-    """The format names its own encoding."""
-    stored = path.read_bytes()
-    return stored.decode("utf-8" if b"UTF-8" in stored else "cp1252", "replace").replace("\r\n", "\n")
+    """In the code page that it names, and else as MNE reads it, so that the two agree on the names."""
+    stored = path.read_bytes().replace(b"\r\n", b"\n")
+    western = stored.decode("latin-1")
+    try:
+        return stored.decode(_value(western, "Codepage").replace("ANSI", "cp1252") or "utf-8")
+    except UnicodeDecodeError:
+        return western
 
 
 def _value(text: str, key: str) -> str:

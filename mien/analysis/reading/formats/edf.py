@@ -34,7 +34,7 @@ _ANNOTATION = re.compile(rb"([+-]\d+\.?\d*)(?:\x15(\d+\.?\d*))?\x14([^\0]*)")
 _RUN_ON = re.compile(rb"(?<=\x14\x14)(?=[+-]\d+\.\d+[\x14\x15][^\0])")
 """Where Nihon Kohden's program goes on from a record's time to an annotation, without the zero between them."""
 _JUDGED_SAMPLES, _MOST_CODES = 20_000, 32
-_MICRO_IN_SHIFT_JIS = b"\x83\xca"
+_MICRO_SIGN = re.compile(rb"^(\xb5|\x83\xca)(?=[A-Za-z])")  # in Windows' alphabetic code pages, and in Japanese
 
 
 @dataclass(frozen=True)
@@ -125,7 +125,7 @@ def _read_header(path: Path, warnings: list[str]) -> _Records:
 
 def _signal(fields: dict[str, bytes], encoding: str, first_byte: int, warnings: list[str]) -> _Signal:
     label = _text(fields["label"], encoding)
-    unit = _text(fields["unit"].replace(_MICRO_IN_SHIFT_JIS, b"u"), encoding)
+    unit = _text(_MICRO_SIGN.sub(b"u", fields["unit"]), encoding)
     if (per_record := int(_number(fields["per_record"]))) < 0:
         raise ValueError(f"{label} has {per_record} samples in a record")
     # BioSemi's status word is bits, whatever range the header gives it.

@@ -26,7 +26,7 @@ from mien.analysis.reading.signal.samples import LazySamples, glimpse
 from mien.inputs.errors import InputError
 from mien.rigs.labels import header_type, type_of_label, unique
 from mien.rigs.units import VOLTAGE_TYPES, volts_per_unit
-from mien.sessions.names import has_suffix
+from mien.sessions.names import BRAINVISION, has_suffix
 
 _PASSED_ON = re.compile(
     r"file size|truncat|corrupt|invalid tag|incomplete|omitted \d+ annot|not found|holds averages", re.IGNORECASE
@@ -55,7 +55,7 @@ def contents_of(source: mne.io.BaseRaw | mne.BaseEpochs, path: Path | None = Non
     if path is None or contents.is_converted:
         contents.header, factors = _as_chosen(source, glimpse(scaled))
         contents.montage = source.get_montage() if "eeg" in source else None
-    elif has_suffix(path, (".vhdr",)):
+    elif has_suffix(path, BRAINVISION):
         contents.header, factors = brainvision_header(source, path)
     else:
         contents.header, factors = _microvolt_header(source, path, glimpse(scaled))
@@ -155,7 +155,7 @@ def _open_fif(path: Path) -> Any:
 
 _EGI = (".mff", ".raw")
 _OPENERS: dict[tuple[str, ...], Callable[[Path], Any]] = {
-    (".vhdr",): open_brainvision,
+    BRAINVISION: open_brainvision,
     (".gdf",): _open_gdf,
     (".set",): _open_eeglab,
     (".cnt",): _open_cnt,

@@ -15,7 +15,7 @@ from typing import Any, BinaryIO
 from mien.inputs.errors import InputError
 from mien.inputs.names import listing
 from mien.inputs.problems import Problem, Problems
-from mien.inputs.text import MEGABYTE, encoding_of, open_bytes
+from mien.inputs.text import MEGABYTE, SAVE_AS_UTF8, encoding_of, open_bytes
 from mien.inputs.workbooks import is_workbook, read_sheets
 
 MAX_RECORDING_BYTES = 20_000 * MEGABYTE
@@ -24,6 +24,8 @@ _BLOCK_BYTES = MEGABYTE
 _JUDGED_ROWS = 100
 _LONGEST_HEAD_LINES = 1000
 _BEGINS_WITH_A_NUMBER = re.compile(r"[^\w#%]*\d")
+_PLAIN_ROWS = re.compile(rb'(?<![^\r\n])(?:[-" \t]*\d[\t -~]*+[\r\n]+)++')
+_MICRO_UNIT = re.compile(rb"(?<![\x80-\xff])\xb5[VSs]")  # as every Windows code page but the Asian ones has it
 
 
 @dataclass(frozen=True)
@@ -119,9 +121,21 @@ def read_table_text(path: Path, data: bytes | None = None) -> TableText:
     if is_workbook(first):
         return _largest_sheet(path, b"".join(stored()))
     # A marker's accent may come long after the header.
-    telling = next((block for block in stored() if not block.isascii()), first)
-    blocks = partial(_as_utf8, stored, encoding_of(telling, path))
+    block = next((block for block in stored() if not block.isascii()), first)
+    header_and_markers = _PLAIN_ROWS.sub(b"", block)
+    encoding = encoding_of(header_and_markers, path)
+    _refuse_garbled_units(header_and_markers, encoding, path)
+    blocks = partial(_as_utf8, stored, encoding)
     return TableText.of(path, b"".join(blocks())) if len(first) < _BLOCK_BYTES else TableText(path, blocks)
+
+
+def _refuse_garbled_units(stored: bytes, encoding: str, path: Path) -> None:
+    """A unit that is not recognised would pass for a name or a remark, and the signal's size would stand in for it."""
+    unit = _MICRO_UNIT.search(stored)
+    if unit and not encoding.startswith("utf") and "µ" not in unit[0].decode(encoding, "replace"):
+        meant = unit[0].decode("cp1252")
+        cause = f'the file is not UTF-8, and its guessed code page ({encoding}) garbles what may be the unit "{meant}".'
+        raise InputError(cause, file=path, fix=SAVE_AS_UTF8)
 
 
 def _stored_blocks(path: Path, data: bytes | None) -> Iterator[bytes]:

@@ -51,6 +51,27 @@ def test_brainvision_with_one_name_twice(tmp_path):
     assert_signal(session)
 
 
+@pytest.mark.parametrize(("code_page", "unit"), [("cp1251", "мкВ"), ("utf-8", "µV"), ("cp1252", "µV")])
+def test_brainvision_is_in_the_code_page_that_it_declares(tmp_path, code_page, unit):
+    header = edit(formats.brainvision(tmp_path, KNOWN), ("=UTF-8", f"={code_page}"), ("µV", unit))
+    header.write_bytes(header.read_text(encoding="utf-8").encode(code_page))
+    session = load_session(header)
+    assert_signal(session)
+    assert not [text for text in session.warnings if "unit" in text or "voltage" in text]
+
+
+def test_v_amps_header_leaves_one_channel_uncounted(tmp_path):
+    header = edit(formats.brainvision(tmp_path, KNOWN), ("a.vmrk", "a.amrk"))
+    header.rename(tmp_path / "a.ahdr")
+    (tmp_path / "a.vmrk").rename(tmp_path / "a.amrk")
+    values = np.fromfile(tmp_path / "a.eeg", "<f4").reshape(len(KNOWN.microvolts), -1)
+    np.pad(values, ((0, 0), (0, 1))).tofile(tmp_path / "a.eeg")
+    for path in (*find_recordings([tmp_path]), tmp_path / "a.eeg"):
+        session = load_session(path)
+        assert_signal(session)
+        assert_events(session)
+
+
 def test_brainvision_as_text_with_a_line_for_each_channel(tmp_path):
     header = edit(
         formats.brainvision(tmp_path, KNOWN),

@@ -102,9 +102,20 @@ def test_a_code_page_that_shows_only_late_in_a_large_file(tmp_path):
 @pytest.mark.parametrize(
     ("label", "encoding"), [("Fp1 (µV)", "cp1252"), ("µV", "cp1252"), ("złość", "cp1250"), ("улыбка", "cp1251")]
 )
-def test_a_recording_may_be_in_any_code_page(monkeypatch, label, encoding):
-    monkeypatch.setattr("locale.getencoding", lambda: "UTF-8")
+def test_a_recording_may_be_in_any_code_page(label, encoding):
     assert list(read(LONG.replace("Fp1", label), encoding).frame) == [label, "Cz"]
+
+
+def test_a_row_of_microvolts_in_the_western_code_page_counts():
+    sheet = read(LONG.replace("Cz\n", "Cz\nµV,µV\n"), "cp1252")
+    assert [column.unit for column in sheet.columns.values()] == ["µV", "µV"]
+
+
+@pytest.mark.parametrize("guess", ["cp874", "cp932", "gb18030", "koi8-r"])
+def test_a_unit_that_the_guess_garbles_stops_the_reading(monkeypatch, guess):
+    monkeypatch.setattr(table_text, "encoding_of", lambda data, path: guess)
+    with pytest.raises(InputError, match=r'(?s)garbles what may be the unit "µV".*UTF-8'):
+        read("Unit: µV\n" + LONG, "cp1252")
 
 
 @pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r", "\r\r\n"])
