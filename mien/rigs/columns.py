@@ -28,6 +28,7 @@ _FEWEST_SAMPLES = 30
 _FEWEST_SITES = 3  # of a cap, as in Fz, Cz and Pz
 _MOST_SPARE_INPUTS = 4  # beside fewer electrodes; more are a cap with names of its own
 _NUMBERED = re.compile(r"(|[a-z]|ch|chan|channel)[ _.-]?(\d+[a-z]{0,2})?|eeg.*", re.IGNORECASE)
+_BARE_NUMBER = re.compile(r"(exg[ _.-]?)?(ch|chan|channel)?[ _.-]?\d+", re.IGNORECASE)
 _WORD = re.compile(r"[^\W\d_]{3}")  # as in Audio and BIP1, and not in a cap's own codes, such as LA2 and Rm
 _FEWEST_CODES = 16  # of a cap with codes of its own
 _AXES = {"x", "y", "z"}
@@ -49,6 +50,8 @@ class Column:
     guessed: bool = False
     """Neither its label nor its unit tells its type, so a rig that lists it knows better."""
     is_position: bool = False
+    is_assumed: bool = False
+    """It counts as EEG only because nothing says what it is."""
 
     @property
     def is_electrode(self) -> bool:
@@ -75,7 +78,7 @@ def describe_columns(header: Header, device: Device | None, samples: NDArray[Any
         columns = _by_values(columns, samples)
     columns = _beside_a_cap(columns)
     if header.is_kind_assumed and not device:
-        columns = _without_a_cap(columns, stated)
+        columns = _mark_assumed(_without_a_cap(columns, stated), stated)
     names = unique(column.name or f"ch{number}" for number, column in enumerate(columns, 1))
     return [replace(column, name=name) for column, name in zip(columns, names, strict=True)]
 
@@ -153,6 +156,19 @@ def _without_a_cap(columns: list[Column], stated: list[ChannelType | None]) -> l
     if is_alone or (not has_muscles and all(volts_per_unit(column.unit) for column in electrodes)):
         return columns
     return [replace(column, type="misc", spare=True) if column in unknown else column for column in columns]
+
+
+def _mark_assumed(columns: list[Column], stated: list[ChannelType | None]) -> list[Column]:
+    """`ch3` may as well be a muscle or a skin sensor, unless it is one of a dense cap that names some sites."""
+    assumed = [
+        column
+        for column, kind in zip(columns, stated, strict=True)
+        if column.type == "eeg" and column.guessed and not kind
+        if _BARE_NUMBER.fullmatch(column.name) or not _is_named_as_electrode(column.name)
+    ]
+    if len(assumed) > _FEWEST_CODES and any(column.is_position for column in columns):
+        return columns
+    return [replace(column, is_assumed=True) if column in assumed else column for column in columns]
 
 
 def _is_named_as_electrode(name: str) -> bool:

@@ -18,7 +18,7 @@ from mien.analysis.reading.signal.timeline import SAME_RATE
 from mien.inputs.errors import InputError
 from mien.inputs.names import listing
 
-WRONG_UNIT_FIX = "set `unit` on those channels in a rig file (--rig)."
+WRONG_UNIT_FIX = "give those channels their `type` and `unit` in a rig file (--rig)."
 
 # The share of a session's samples in which a channel may be dead without being bad in all of it. A cap shares its
 # reference, so an EEG channel that is missing costs the trials of all the others.

@@ -129,10 +129,31 @@ def test_a_pause_in_edf_is_a_gap_and_markers_stay_on_their_samples(tmp_path):
     np.testing.assert_allclose(session.epochs(window=(0, 0.1)).get_data()[:, 0, 0], [9e-4] * 6)
 
 
-def test_pauses_in_edf_that_cannot_be_placed_stop_its_annotations(tmp_path):
-    signals = [("C3", "uV", 0.1, wave(4, 100))]
-    with pytest.raises(InputError, match="not known where its annotations lie"):
-        load_session(write_edf(tmp_path / "a.edf", signals, annotations=[(9.5, "cue")], starts=[0, 9, 9, 10]))
+def edf_with_times(path, starts, kind):
+    """Without annotations, as where a trigger channel or a side file has the events."""
+    write_edf(path, [("C3", "uV", 0.1, wave(len(starts), 100))], annotations=[], starts=starts)
+    path.write_bytes(path.read_bytes().replace(b"EDF+D", kind.encode()))
+    return path
+
+
+@pytest.mark.parametrize("kind", ["EDF+C", "EDF+D"])
+@pytest.mark.parametrize("starts", [[0, 9, 9, 10], [0, 0.5, 1, 1.5], [0, 1, 2, "x", 9]])
+def test_edf_whose_records_cannot_be_placed_stops(tmp_path, starts, kind):
+    with pytest.raises(InputError, match="its rate and its pauses are not known"):
+        load_session(edf_with_times(tmp_path / "a.edf", starts, kind))
+
+
+def test_edf_that_is_said_to_be_continuous_does_not_pause_after_every_record(tmp_path):
+    with pytest.raises(InputError, match="its rate and its pauses are not known"):
+        load_session(edf_with_times(tmp_path / "a.edf", [0, 2, 4, 6], "EDF+C"))
+
+
+@pytest.mark.parametrize(
+    ("starts", "gaps"),
+    [([0, 1, 9, 10], ((2, 9),)), ([0, 1, 2.5, 3.5], ((2, 2.5),)), ([0, 1.03, 1.99, 3.02], ()), ([0, 0, 0, 0], ())],
+)
+def test_a_pause_is_a_gap_even_in_edf_that_is_said_to_be_continuous(tmp_path, starts, gaps):
+    assert load_session(edf_with_times(tmp_path / "a.edf", starts, "EDF+C")).gaps == gaps
 
 
 def test_a_cut_or_spoiled_edf_loads_with_a_warning_or_is_refused(tmp_path):

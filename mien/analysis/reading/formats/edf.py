@@ -19,7 +19,7 @@ from mien.analysis.reading.signal.channels import Header
 from mien.analysis.reading.signal.contents import FileContents
 from mien.analysis.reading.signal.run import event_table
 from mien.analysis.reading.signal.samples import MixedRates
-from mien.analysis.reading.signal.timeline import Spacing, Timeline, missing_samples
+from mien.analysis.reading.signal.timeline import SAME_RATE, Spacing, Timeline, missing_samples
 from mien.inputs.errors import InputError
 from mien.inputs.text import encoding_of
 from mien.rigs.labels import type_of_label
@@ -34,6 +34,7 @@ _ANNOTATION = re.compile(rb"([+-]\d+\.?\d*)(?:\x15(\d+\.?\d*))?\x14([^\0]*)")
 _RUN_ON = re.compile(rb"(?<=\x14\x14)(?=[+-]\d+\.\d+[\x14\x15][^\0])")
 """Where Nihon Kohden's program goes on from a record's time to an annotation, without the zero between them."""
 _JUDGED_SAMPLES, _MOST_CODES = 20_000, 32
+_ROUNDED_TIME_S = 0.011  # some programs write a record's time with two decimals
 _MICRO_SIGN = re.compile(rb"^(\xb5|\x83\xca)(?=[A-Za-z])")  # in Windows' alphabetic code pages, and in Japanese
 
 
@@ -164,21 +165,11 @@ def _has_codes(signal: _Signal, values: NDArray[np.float64]) -> bool:
 
 def _place_annotations(records: _Records, contents: FileContents, size: int) -> None:
     """Find the pauses, and put the annotations on the time line that has room for them."""
-    starts, found = _read_annotations(records)
-    due = np.arange(records.count) * records.seconds
-    if records.has_pauses and np.isfinite(starts).all() and (np.diff(starts) > 0).all():
-        pauses = np.diff(starts) - records.seconds
-        for at in np.flatnonzero(pauses > 0.5 / contents.rate).tolist():
-            between = pauses[at] + 1 / contents.rate
-            contents.missing[size * (at + 1)] = missing_samples(between, contents.rate, contents.warnings)
-    else:
-        is_late = np.nan_to_num(starts - starts[0] - due).max() > records.seconds
-        if found and (records.has_pauses or is_late):
-            cause = "the times of its records do not fit its header, so it is not known where its annotations lie."
-            raise InputError(cause, file=records.path, fix="export it again as EDF+.")
-        if records.has_pauses or is_late:
-            contents.warnings.append("The times of its records do not fit its header, so it is read without pauses.")
-        starts = np.nan_to_num(starts[0]) + due
+    stored_starts, found = _read_annotations(records)
+    starts, pauses = _record_times(records, stored_starts, contents.rate)
+    for record in np.flatnonzero(pauses).tolist():
+        between = pauses[record] + 1 / contents.rate
+        contents.missing[size * (record + 1)] = missing_samples(between, contents.rate, contents.warnings)
     spacing = Spacing(len(contents.samples), contents.missing)
     times = np.column_stack([starts, starts + (size - 1) / contents.rate]).ravel()
     rows = (size * np.arange(records.count)[:, None] + [0, size - 1]).ravel()
@@ -186,6 +177,33 @@ def _place_annotations(records: _Records, contents: FileContents, size: int) -> 
     if found:
         onsets, durations, labels = zip(*found, strict=True)
         contents.annotations = event_table(timeline.onsets(np.array(onsets)), labels, durations)
+
+
+def _record_times(
+    records: _Records, stored: NDArray[np.float64], rate: float
+) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """When each record begins, and the seconds of pause after each but the last. Some programs pause in EDF+C too."""
+    due = np.nan_to_num(stored[0]) + np.arange(records.count) * records.seconds
+    surplus = np.diff(stored) - records.seconds
+    if not (surplus > -records.seconds).all():  # times are missing, or do not advance
+        if records.has_pauses or (stored - due > records.seconds).any():
+            raise _misfit(records)
+        return due, np.zeros_like(surplus)
+    slack = 0.5 / rate
+    if not records.has_pauses:  # times that were rounded, or read from a clock, stray both ways
+        slack = max(1 / rate, _ROUNDED_TIME_S, -2 * surplus.min(initial=0))
+    is_pause = surplus > slack
+    drift = abs(surplus[~is_pause].sum())
+    is_other_rate = drift > max(SAME_RATE * records.seconds * np.count_nonzero(~is_pause), slack)
+    if is_other_rate or (not records.has_pauses and 2 * np.count_nonzero(is_pause) > len(surplus)):
+        raise _misfit(records)
+    is_on_time = not is_pause.any() and np.abs(stored - due).max() <= slack
+    return due if is_on_time else stored, np.where(is_pause, surplus, 0)
+
+
+def _misfit(records: _Records) -> InputError:
+    cause = "the times of its records do not fit its header, so its rate and its pauses are not known."
+    return InputError(cause, file=records.path, fix="export it again as EDF+.")
 
 
 def _read_annotations(records: _Records) -> tuple[NDArray[np.float64], list[tuple[float, float, str]]]:

@@ -19,7 +19,7 @@ class Channel:
     scale: float = 1.0
     """Takes the stored values to volts, siemens or ohms, or leaves them be."""
     doubt: str = ""
-    """Why `scale` may be wrong, if it may. Nothing is then measured in this channel."""
+    """Why `type` or `scale` may be wrong, if it may. Nothing is then measured in this channel."""
     is_resistance: bool = False
     """Whether the scaled values are ohms, whose reciprocal is the conductance."""
     pair: tuple[str, str] | None = None

@@ -28,8 +28,14 @@ Structure = Literal["markers", "runs", "trials"]
 
 GAP = "BAD_gap"
 LOSSY = "BAD_lost_samples"
+DOUBTED_RATE = "BAD_rate"
 JOIN = "BAD boundary"  # MNE's own name for the place where two recordings meet
-_REASONS = {GAP: reasons.IN_GAP, LOSSY: reasons.SCATTERED_LOSSES, JOIN: reasons.OUTSIDE}
+_REASONS = {
+    GAP: reasons.IN_GAP,
+    LOSSY: reasons.SCATTERED_LOSSES,
+    DOUBTED_RATE: reasons.RATE_IN_DOUBT,
+    JOIN: reasons.OUTSIDE,
+}
 SIMULATED = "Simulated data"
 
 _RUN_WINDOW_S = 1.0
@@ -153,7 +159,7 @@ def cut_epochs(
     if not (rejected == "").any():
         counts = ", ".join(f"{reason}: {count}" for reason, count in count_reasons(rejected).items())
         fix = "check --events and --window (in seconds) against `mien inspect`."
-        if reasons.SCATTERED_LOSSES in rejected:
+        if reasons.SCATTERED_LOSSES in rejected or reasons.RATE_IN_DOUBT in rejected:
             fix = "leave it out. If its stated rate is wrong instead, `mien inspect` shows the --rate to give."
         raise InputError(f"no trial is usable ({counts}).", fix=fix)
 

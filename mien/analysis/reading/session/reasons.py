@@ -12,6 +12,7 @@ RARE_CLASS = "class in only one session or participant"
 TOO_SHORT = "too short"
 IN_GAP = "gap"
 SCATTERED_LOSSES = "samples lost throughout"
+RATE_IN_DOUBT = "rate in doubt"
 OUTSIDE = "outside the recording"
 MARKED_BAD = "marked bad"
 MISSING_VALUES = "missing values"
@@ -23,7 +24,7 @@ REVIEW_COLUMN = "rejected_by_eye"
 NOT_ASKED_FOR = (PRACTICE, OTHER_CLASS, NO_CLASS)
 """These are no trials of the analysis, so nothing is lost with them."""
 
-WITHOUT_SIGNAL = (TOO_SHORT, IN_GAP, SCATTERED_LOSSES, OUTSIDE, MARKED_BAD)
+WITHOUT_SIGNAL = (TOO_SHORT, IN_GAP, SCATTERED_LOSSES, RATE_IN_DOUBT, OUTSIDE, MARKED_BAD)
 """The trial took place and its answers count, but it has no epoch."""
 
 

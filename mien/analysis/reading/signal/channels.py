@@ -92,7 +92,11 @@ def describe_channels(
             channel = _as_conductance(channel, samples[:, column], warnings)
         channels.append(channel)
     channels = _in_volts(channels, samples, rate or header.rate, warnings)
+    assumed = [column.name for column in mapped.columns if column.is_assumed]
     for column, channel in enumerate(channels):
+        if assumed and channel.type == "eeg":  # the sites too, which share a reference with them
+            doubt = f"Nothing says whether the signal in {listing(assumed, most=4)} is EEG. {channel.doubt}"
+            channels[column] = replace(channel, doubt=doubt.strip())
         if channel.type == "misc" and channel.name in listed:  # so it is no input that someone forgot
             channels[column] = replace(channel, unused=False, unit="")
     return channels, warnings

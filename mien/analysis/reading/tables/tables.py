@@ -81,12 +81,10 @@ def _run_of(path: Path, sheet: Sheet, options: Options) -> Run:
                 of_trials.add(name)
     run.events, run.marker_choice = choose_markers(path, likely, others, options.markers)
     source = next((name for name, table in (likely | others).items() if table is run.events), "")
-    if source in numbers and source in others and not options.markers:
+    if source in others and not options.markers:
         cause = f"nothing names a column of markers. {source} has steps ({describe_markers(run.events)})."
         run.marker_choice = explain(cause, file=path, fix=f'if those are the markers, add --markers "{source}".')
         run.events["stream"] = source
-    elif source in others and not options.markers:
-        run.warnings.append(f'The column "{source}" was taken for the markers. --markers names another.')
     if source in of_trials or (run.marker_choice and set(run.events["stream"]) <= of_trials):
         run.structure = "runs"
     return run

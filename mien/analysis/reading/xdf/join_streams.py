@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -10,12 +10,15 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from mien.analysis.reading.session.cut_epochs import LOSSY
+from mien.analysis.reading.session import reasons
+from mien.analysis.reading.session.cut_epochs import DOUBTED_RATE, LOSSY
 from mien.analysis.reading.signal.channels import Channel, describe_channels
 from mien.analysis.reading.signal.fill import SideSignal, fill_run
 from mien.analysis.reading.signal.run import Run, Span, event_table
 from mien.analysis.reading.signal.timeline import SAME_RATE, Spacing, Timeline, missing_samples, round_rate
+from mien.analysis.reading.xdf.stamps import RateDoubt, hums_at_mains
 from mien.analysis.reading.xdf.xdf_streams import StreamGroup
+from mien.rigs.channel_types import VOLTAGE_TYPES
 from mien.rigs.headers import stream_header
 from mien.rigs.schema import StreamEntry
 from mien.xdf.streams import Times
@@ -35,7 +38,11 @@ class _Knots:
 
 
 def join_streams(
-    chosen: Sequence[tuple[StreamGroup, StreamEntry | None]], rate: float | None, *, lenient: bool, is_lossy: bool
+    chosen: Sequence[tuple[StreamGroup, StreamEntry | None]],
+    rate: float | None,
+    *,
+    lenient: bool,
+    doubts: Mapping[int, RateDoubt | None],
 ) -> tuple[Run, Timeline]:
     """A run without events, and the way to it from the recorder's clock.
 
@@ -47,8 +54,8 @@ def join_streams(
         What the caller says that the first one's rate is.
     lenient
         As for `describe_channels`.
-    is_lossy
-        Whether the first one has scattered losses. It is then marked bad, unless its rate is said to be the true one.
+    doubts
+        By a stream's id. Unless a doubt is settled, the first source gives no trials, and another's electrodes are bad.
     """
     main, entry = chosen[0]
     channels, warnings = _describe(main, entry, lenient)
@@ -58,17 +65,27 @@ def join_streams(
     # A stated rate that is nearly true is kept, so that recordings agree. Markers are placed by sample either way.
     agreeing = [hertz for hertz in stated if abs(hertz - true_rate) <= SAME_RATE * hertz]
     rate = agreeing[0] if agreeing else round_rate(true_rate)
+    doubt = None
     if not agreeing:
-        warnings.append(_other_rate(main, rate, stated, is_lossy))
+        doubt = _open_doubt(main, doubts)
+        warnings.append(_other_rate(main, rate, stated, doubt))
     pauses = knots.times[knots.restarts] - knots.times[knots.restarts - 1]
     missing = [missing_samples(seconds, true_rate, warnings) for seconds in pauses.tolist()]
     spacing = Spacing(main.count, dict(zip(knots.rows[knots.restarts].tolist(), missing, strict=True)))
     timeline = Timeline(np.maximum.accumulate(knots.times), spacing.places(knots.rows).astype(float), rate)
     sides = []
+    doubted_sides = []
     for source, entry in chosen[1:]:
         side_channels, side_warnings = _describe(source, entry, lenient)
         sides.append(_side_signal(source, side_channels, timeline, spacing.count))
         warnings += side_warnings
+        is_confirmed = entry and entry.rate and abs(entry.rate - source.true_rate) <= SAME_RATE * entry.rate
+        if source.kind in VOLTAGE_TYPES and not is_confirmed and _open_doubt(source, doubts):
+            doubted_sides.append(source.key)
+            warnings.append(
+                f"{source.key} is said to run at {source.first.rate:g} Hz, but its time stamps show "
+                f"{source.true_rate:.4g} Hz, so its channels are bad. If it really ran so, give that `rate` in a rig."
+            )
     run = fill_run(main.path, channels, main.blocks(), spacing, rate, sides)
     run.artefacts = _twice_timed(timeline.places[knots.restarts] / rate, pauses)
     if len(run.artefacts):
@@ -76,8 +93,10 @@ def join_streams(
             f"The clock of {main.key} steps back by {-pauses.min():.2f} s. Trials in the times that it passes twice "
             "are left out."
         )
-    if is_lossy and not agreeing:
-        run.artefacts = event_table([0.0], [LOSSY], [spacing.count / rate])
+    if doubt:
+        label = LOSSY if doubt is RateDoubt.LOSSES else DOUBTED_RATE
+        run.artefacts = event_table([0.0], [label], [spacing.count / rate])
+    run.bad |= {channel.name: reasons.RATE_IN_DOUBT for channel in run.channels if channel.side in doubted_sides}
     run.warnings[:0] = warnings
     return run, timeline
 
@@ -102,15 +121,29 @@ def _knots(source: StreamGroup) -> _Knots:
     return _Knots(np.concatenate(times), np.concatenate(rows), restarts)
 
 
-def _other_rate(source: StreamGroup, rate: float, stated: list[float], is_lossy: bool) -> str:
+def _open_doubt(source: StreamGroup, doubts: Mapping[int, RateDoubt | None]) -> RateDoubt | None:
+    found = {doubts[part.id] for part in source.parts}
+    if RateDoubt.LOSSES in found:
+        return RateDoubt.LOSSES
+    if RateDoubt.UNEXPLAINED in found and not hums_at_mains(source.glimpse(), source.true_rate):
+        return RateDoubt.UNEXPLAINED
+    return None
+
+
+def _other_rate(source: StreamGroup, rate: float, stated: list[float], doubt: RateDoubt | None) -> str:
     claim = f"is said to run at {stated[0]:g} Hz" if stated else "states no rate"
     cause = f"{source.key} {claim}, but its time stamps show {rate:g} Hz"
-    if is_lossy:
+    if doubt is RateDoubt.LOSSES:
         return (
             f"{cause}, in jumps as if {1 - rate / source.first.rate:.0%} of its samples were lost. All its trials are "
             f"left out. If it really ran at that rate, add --rate {rate:g}."
         )
-    return f"{cause}, which is used. If that is right, say so with --rate {rate:g}; if not, its program lost samples."
+    if doubt:
+        return (
+            f"{cause}, and no mains hum in it confirms them. Samples may be lost or the stamps wrong, so all its "
+            f"trials are left out. If it really ran at that rate, add --rate {rate:g}."
+        )
+    return f"{cause}, which is used."
 
 
 def _twice_timed(onsets: Times, pauses: Times) -> pd.DataFrame:

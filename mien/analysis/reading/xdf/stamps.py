@@ -1,15 +1,18 @@
-"""Take the jitter out of the time stamps of an XDF file's signals, and see scattered losses in it first."""
+"""Take the jitter out of the time stamps of an XDF file's signals, and first see whether they can be believed."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
+from enum import Enum, auto
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from mien.analysis.reading.signal.timeline import SAME_RATE
 from mien.rigs.choosing import is_companion
+from mien.rigs.levels import MAINS, bridged
 from mien.xdf.dejitter import even_out
 from mien.xdf.streams import Stream
 
@@ -18,22 +21,64 @@ _MOST_STRAY_S = 0.04  # from an even clock; more is a real change of pace, and n
 _MOST_DELAY_S = 0.2  # by which stamps of arrival alone may lengthen a recording
 _CRYSTAL_ERROR = 3e-3  # of a rate, in the cheapest amplifiers
 _AMPLIFIER_RATES_HZ = np.outer([1, 25, 75, 125, 625], 2 ** np.arange(15))
+_COUNTED_JITTER = 1e-3  # of a step; stamps that are more even were computed, and not read from a clock
+_MAINS_ERROR = 5e-3  # of its frequency: a grid's wander, and less than the rates in question differ
+_SEARCHED_SHARE = 0.1  # of the mains frequency, to either side
+_HEARD_S = 10.0  # for which the hum must keep its phase
+_LEAST_HUM = 30.0  # its power over the median of the frequencies beside it; noise reaches about 15
 
 
-def has_scattered_losses(stream: Stream) -> bool:
-    """Whether its stamps, not yet smoothed, fall behind the stated rate in jumps too small and many to be gaps.
+class RateDoubt(Enum):
+    """Why the rate that a stream's stamps show may not be that of its signal."""
 
-    A wrong header shows instead as even steps, or as a rate to which an amplifier could have been set.
+    LOSSES = auto()
+    """They fall behind the stated rate in jumps too small and many to be gaps."""
+    UNEXPLAINED = auto()
+    """They fit an amplifier that runs off its rate as well as losses that were smoothed over, or a wrong count."""
+
+
+def find_rate_doubt(stream: Stream) -> RateDoubt | None:
+    """From stamps that are not yet smoothed.
+
+    Those that were read from a clock are believed if they are faster than the header, which no loss explains, or show
+    a rate to which an amplifier could have been set.
     """
-    if not 0 < stream.true_rate < (1 - SAME_RATE) * stream.rate:
-        return False
-    if np.isclose(stream.true_rate, _AMPLIFIER_RATES_HZ, rtol=_CRYSTAL_ERROR).any():
-        return False
+    if not (stream.rate and stream.true_rate) or abs(stream.true_rate - stream.rate) <= SAME_RATE * stream.rate:
+        return None
     period = 1 / stream.true_rate
     steps = np.delete(np.diff(stream.times), [gap.before - 1 for gap in stream.gaps])
     lacking_s = len(steps) * (period - 1 / stream.rate)
+    if abs(lacking_s) <= _MOST_DELAY_S:
+        return None
+    if np.ptp(steps) < _COUNTED_JITTER * period:
+        return RateDoubt.UNEXPLAINED
+    if lacking_s < 0 or np.isclose(stream.true_rate, _AMPLIFIER_RATES_HZ, rtol=_CRYSTAL_ERROR).any():
+        return None
     jumps_s = np.sum(steps[steps > 1.5 * period] - 1 / stream.rate)
-    return bool(lacking_s > _MOST_DELAY_S and jumps_s > lacking_s / 2)
+    return RateDoubt.LOSSES if jumps_s > lacking_s / 2 else RateDoubt.UNEXPLAINED
+
+
+def hums_at_mains(samples: NDArray[Any], rate: float) -> bool:
+    """Whether, at this rate, some channel of (n_samples, n_channels) has its clearest line near the mains right on it.
+
+    The mains is a clock of its own. A wrong rate moves its line, and lost samples move or smear it.
+    """
+    length = round(_HEARD_S * rate)
+    if len(samples) < length:
+        return False
+    from scipy.signal import welch
+
+    values = np.column_stack([bridged(channel) for channel in samples.T])
+    frequencies, power = welch(values, rate, nperseg=length, detrend="linear", axis=0)
+    for mains in MAINS:
+        is_near = np.abs(frequencies / mains - 1) < _SEARCHED_SHARE
+        if is_near.any():
+            near = power[is_near]
+            is_clear = near.max(axis=0) > _LEAST_HUM * np.median(near, axis=0)
+            is_on_mains = np.abs(frequencies[is_near][near.argmax(axis=0)] / mains - 1) < _MAINS_ERROR
+            if (is_clear & is_on_mains).any():
+                return True
+    return False
 
 
 def smooth_stamps(streams: Sequence[Stream]) -> list[str]:

@@ -17,7 +17,7 @@ from mien.analysis.reading.signal.markers import channel_markers, choose_markers
 from mien.analysis.reading.signal.run import Run, event_table
 from mien.analysis.reading.signal.timeline import CALENDAR_S, Timeline
 from mien.analysis.reading.xdf.join_streams import join_streams
-from mien.analysis.reading.xdf.stamps import has_scattered_losses, smooth_stamps
+from mien.analysis.reading.xdf.stamps import RateDoubt, find_rate_doubt, smooth_stamps
 from mien.analysis.reading.xdf.xdf_streams import StreamGroup, choose_signals, find_source, group_sources
 from mien.inputs.errors import InputError
 from mien.inputs.names import listing
@@ -47,8 +47,8 @@ class LoadedRun:
     manifest: Manifest | None
     log: list[Entry]
     warnings: list[str]
-    lossy_ids: set[int]
-    """Of the streams with scattered losses."""
+    rate_doubts: dict[int, RateDoubt | None]
+    """By the stream's id."""
 
     @property
     def has_no_amplifier(self) -> bool:
@@ -74,7 +74,7 @@ def read_run(path: Path, *, saves_memory: bool = True) -> LoadedRun:
         warnings.append("Its description is damaged or from a newer mien, so it is read like any other XDF file.")
     if _any_stream_is(file, "replayed"):
         warnings.append("The signal was replayed from an earlier recording, not measured.")
-    lossy_ids = {stream.id for stream in file.streams if has_scattered_losses(stream)}
+    rate_doubts = {stream.id: find_rate_doubt(stream) for stream in file.streams}
     warnings += smooth_stamps(file.streams)
     for stream in file.streams:
         if stream.name == LOG_STREAM and stream.is_text:
@@ -86,7 +86,7 @@ def read_run(path: Path, *, saves_memory: bool = True) -> LoadedRun:
         entry.text for entry in log if entry.event == "note" and entry.text and "clock" in (entry.detail or {})
     ]
     sources = group_sources(path, file.streams, follows_restarts=bool(log) or HEADER_ELEMENT in file.header)
-    return LoadedRun(path, file, sources, manifest, log, warnings, lossy_ids)
+    return LoadedRun(path, file, sources, manifest, log, warnings, rate_doubts)
 
 
 def read_manifest(path: Path) -> Manifest | None:
@@ -159,8 +159,7 @@ def _lay_out(file: LoadedRun, options: Options) -> tuple[Run, Timeline, list[Str
                 warnings.append(f"{source.key} was left out: {reason}")
         chosen = [(source, entry) for source, entry in chosen if not _clocks_apart(main, source)]
         warnings += _choice_warnings(file, [source for source, _ in chosen])
-    is_lossy = any(part.id in file.lossy_ids for part in chosen[0][0].parts)
-    run, timeline = join_streams(chosen, options.rate, lenient=is_stored_rig, is_lossy=is_lossy)
+    run, timeline = join_streams(chosen, options.rate, lenient=is_stored_rig, doubts=file.rate_doubts)
     run.warnings[:0] = warnings
     run.simulated = file.simulated
     run.manifest = file.manifest

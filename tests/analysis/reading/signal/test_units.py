@@ -136,3 +136,32 @@ def test_an_accented_marker_is_one_marker_in_either_unicode_form(tmp_path):
 def test_beside_a_cap_with_codes_of_its_own_a_word_is_no_eeg():
     cap = [f"{row}{number}" for row in ("Z", "L", "LA", "LB", "RA", "RB") for number in range(1, 7)] + ["Lm", "Rm"]
     assert types_of(*cap, "Audio", "BIP1") == ["eeg"] * len(cap) + ["misc"] * 2
+
+
+@pytest.mark.parametrize(
+    ("labels", "is_asked"),
+    [
+        (["ch1", "ch2"], True),
+        (["Cz", "3", "4"], True),
+        (["Biceps"], True),
+        (["EEG 1", "EEG 2"], False),
+        (["A1", "A2", "A3", "A4"], False),
+        (["Cz", *map(str, range(1, 32))], False),
+    ],
+)
+def test_columns_that_are_eeg_only_by_default_are_asked_about(labels, is_asked):
+    header = Header(labels, units=["uV"] * len(labels), is_kind_assumed=True)
+    channels, _ = describe_channels(header, np.tile(NOISE[:, :1], len(labels)))
+    assert {(channel.type, "Nothing says whether" in channel.doubt) for channel in channels} == {("eeg", is_asked)}
+
+
+def test_a_numbered_column_is_measured_once_a_rig_gives_its_type(tmp_path):
+    codes = np.zeros(len(NOISE))
+    codes[250:4250:500] = [1, 2] * 4
+    path = tmp_path / "a.csv"
+    np.savetxt(path, np.column_stack([NOISE[:, :2], codes]), "%g", ",", header="ch1 (uV),ch2 (uV),Marker", comments="")
+    recipe = {"epochs": MEAN, "measures": {"size": {"mean": ["ch1"], **MEAN}}}
+    with pytest.raises(InputError, match=r"(?s)whether the signal in ch1, ch2 is EEG.*`type`"):
+        analyze(path, recipe=recipe, rate=250)
+    (tmp_path / "rig.yaml").write_text("version: 1\nname: lab\nstreams:\n  - type: eeg\n", encoding="utf-8")
+    assert load_session(path, rate=250, rig=tmp_path / "rig.yaml").wrong_units == {}

@@ -108,7 +108,12 @@ def test_an_unknown_rate_is_asked_for(tmp_path):
 )
 def test_a_label_column_gives_windows_that_keep_their_run_and_is_never_signal(tmp_path, name, labels):
     column = np.repeat(labels * 2, [250, 100, 40, 300])
-    session = load_session(save(tmp_path / "a.csv", [f"a,b,{name}"], values(690, 2), column), rate=100)
+    path = save(tmp_path / "a.csv", [f"a,b,{name}"], values(690, 2), column)
+    session = load_session(path, rate=100)
+    if name == "eyes":  # its words may as well be a remark on the signal
+        with pytest.raises(InputError, match='add --markers "eyes"'):
+            session.cut()
+        session = load_session(path, rate=100, markers="eyes")
     cut = session.cut()
     epochs = session.epochs()
     assert session.raw.copy().pick("eeg").ch_names == ["a", "b"]

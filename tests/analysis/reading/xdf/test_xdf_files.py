@@ -70,9 +70,39 @@ def test_scattered_losses_leave_every_trial_out(load):
     assert len(load(*streams, rate=float(rate)).epochs(window=(0, 0.3))) == 3
 
 
-def test_a_source_that_is_evenly_slower_than_it_says_has_lost_nothing(load):
-    session = load(pulsed([1, 30, 59], 243, 256), markers([1, 30, 59], list("aba")))
+def humming(made, rate, mains=50):
+    hum = 5 * np.sin(2 * np.pi * mains * np.arange(len(made.times)) / rate)
+    return replace(made, samples=made.samples + hum[:, None])
+
+
+@pytest.mark.parametrize(("true", "jitter", "mains"), [(243, 0.001, 50), (243, 0, 60), (265, 0, 50)])
+def test_the_mains_confirms_that_an_amplifier_runs_off_its_rate(load, true, jitter, mains):
+    made = humming(pulsed([1, 30, 59], true, 256, jitter), true, mains)
+    session = load(made, markers([1, 30, 59], list("aba")))
+    assert session.raw.info["sfreq"] == true
     assert spikes(session.epochs(window=(-0.2, 0.3))).tolist() == [0, 0, 0]
+
+
+@pytest.mark.parametrize("fault", ["no hum", "lost packets", "lost samples", "counted too slowly", "counted too fast"])
+def test_even_stamps_that_nothing_confirms_leave_every_trial_out(load, fault):
+    made = pulsed([], 256, 256) if fault == "no hum" else humming(pulsed([], 256, 256), 256)
+    numbers = np.arange(len(made.times))
+    kept = {"lost packets": numbers % 240 >= 12, "lost samples": np.random.default_rng(2).random(len(numbers)) > 0.05}
+    values = made.samples[kept.get(fault, numbers)]
+    shown = 265 if fault == "counted too fast" else 243
+    made = replace(made, times=START + np.arange(len(values)) / shown, samples=values)
+    streams = (made, markers([1, 30, 50], list("aba")))
+    session = load(*streams)
+    with pytest.raises(InputError, match=r"rate in doubt: 3[\s\S]*--rate"):
+        session.epochs(window=(0, 0.3))
+    assert f"add --rate {shown}." in session.warnings[0]
+    assert len(load(*streams, rate=shown).epochs(window=(0, 0.3))) == 3
+
+
+def test_the_electrodes_of_a_second_stream_whose_rate_is_in_doubt_are_bad(load):
+    muscle = Made("emg", "EMG", 128, *noise(20, 1, 120), labelled("corrugator"))
+    assert load(signal(), muscle).bad_channels == {"corrugator": "rate in doubt"}
+    assert load(signal(), humming(muscle, 120)).bad_channels == {}
 
 
 def test_markers_follow_a_rate_that_changes(load):
