@@ -19,11 +19,13 @@ from mien.analysis.report.drawing.blocks import Figure
 from mien.analysis.report.drawing.course_drawing import draw_course, frame_course, legend_room
 from mien.analysis.report.drawing.panels import MOST_COLOURS, Panels, add_legend
 from mien.analysis.report.drawing.scalp import ScalpRow, fits_a_scalp, head_title, scalp_figure
+from mien.analysis.report.drawing.sheets import Sheets
 from mien.analysis.report.drawing.style import (
     ACCENT,
     FAINT,
     INK,
     MUTED,
+    PAGE,
     colour,
     drawing,
     fitted,
@@ -46,22 +48,22 @@ _LONGEST_IN_MS = 10.0  # seconds; a longer time course is labelled in seconds
 _TIME = "Time after the marker ({})"
 
 
-def figures(measured: Measured, name: str) -> list[Figure]:
+def figures(measured: Measured, name: str, sheets: Sheets) -> list[Figure]:
     """As many as the measure allows of: its cells, their time courses, its contrasts over time, and its scalp maps."""
     view = measured.views[name]
     definition = measured.definitions[name]
     if not view.cells:
         return []
     if view.courses and len(view.grid.factors) == 1 and BIN not in view.grid.factors:
-        found = [_courses_and_means(measured, view, view.courses, definition)]
+        found = [_courses_and_means(measured, view, view.courses, definition, sheets)]
     else:
         found = [_means(measured, view, definition)]
         if view.courses and view.courses.cells:
             found.append(_courses(measured, view.courses, definition, view.over))
     if view.courses and view.courses.contrasts:
-        found.append(_contrasts_over_time(measured, view.courses, definition))
+        found.append(_contrasts_over_time(measured, view.courses, definition, sheets))
     if fits_a_scalp(list(view.scalp)) and len(view.scalp):
-        found.append(_scalp_maps(view.scalp, view.scalp_contrasts, definition))
+        found.append(_scalp_maps(view.scalp, view.scalp_contrasts, definition, sheets))
     return found
 
 
@@ -117,17 +119,15 @@ def _courses(measured: Measured, courses: Courses, definition: Definition, over:
         return Figure.of(figure, caption + panels.omitted, f"{definition.name}-waveforms")
 
 
-def _courses_and_means(measured: Measured, view: View, courses: Courses, definition: Definition) -> Figure:
+def _courses_and_means(
+    measured: Measured, view: View, courses: Courses, definition: Definition, sheets: Sheets
+) -> Figure:
     panels = Panels.of(view.grid, list(view.cells), measured)
     names, is_crowded = _level_names(measured, panels)
     bottom = 0.6 + room_for(names) / 2 if is_crowded else 0.65
     top = 0.1 + legend_room([measured.label(level) for level in panels.colours])  # with an axis's power of ten
-    with drawing(height=bottom + 2.4 + top) as figure:
-        widths = [5, min(1.2 + 0.55 * len(panels.colours), 5)]
-        fix_margins(figure, bottom=bottom, top=top)
-        left, right = figure.subplots(1, 2, width_ratios=widths, gridspec_kw={"wspace": 0.27})
-        left.locator_params(nbins=6)
-        right.locator_params("y", nbins=6)
+    layout = (tuple(names), bottom, top)
+    with sheets.drawing(PAGE, bottom + 2.4 + top, _course_and_dot_panels, *layout) as (figure, (left, right)):
         _draw_courses(left, courses, panels, (), definition)
         left.set_ylabel(_axis_label(measured, definition.name, definition.unit))
         _draw_dots(right, view, panels, (), measured, definition)
@@ -138,6 +138,15 @@ def _courses_and_means(measured: Measured, view: View, courses: Courses, definit
             f"shaded. Right: the measure. {_dots_caption(view)}{panels.omitted}"
         )
         return Figure.of(figure, caption, definition.name)
+
+
+def _course_and_dot_panels(figure: Any, levels: Sequence[str], bottom: float, top: float) -> Any:
+    fix_margins(figure, bottom=bottom, top=top)
+    widths = [5, min(1.2 + 0.55 * len(levels), 5)]
+    left, right = figure.subplots(1, 2, width_ratios=widths, gridspec_kw={"wspace": 0.27})
+    left.locator_params(nbins=6)
+    right.locator_params("y", nbins=6)
+    return left, right
 
 
 def _time_unit(times: Sequence[float]) -> tuple[int, str]:
@@ -212,8 +221,9 @@ def _draw_dots(
     slanted = {"rotation": 30, "ha": "right", "rotation_mode": "anchor"} if is_crowded else {}
     axes.set_xticks(places, names, **slanted)
     axes.set_xlim(-0.45, len(places) - 0.45)
-    if panels.coloured != NO_FACTOR and (panels.coloured != "condition" or measured.label("condition") != "condition"):
-        axes.set_xlabel(short(measured.label(panels.coloured), 40))
+    label = measured.label(panels.coloured)
+    goes_without_saying = panels.coloured == NO_FACTOR or panels.coloured == label == "condition"
+    axes.set_xlabel("" if goes_without_saying else short(label, 40))
 
 
 def _level_names(measured: Measured, panels: Panels) -> tuple[list[str], bool]:
@@ -224,18 +234,15 @@ def _level_names(measured: Measured, panels: Panels) -> tuple[list[str], bool]:
     return names, max(len(line) for name in names for line in name.split("\n")) > 11 - len(names) // 3
 
 
-def _contrasts_over_time(measured: Measured, courses: Courses, definition: Definition) -> Figure:
+def _contrasts_over_time(measured: Measured, courses: Courses, definition: Definition, sheets: Sheets) -> Figure:
     shown = list(courses.contrasts)[:_MOST_CONTRASTS]
     across = 2 if len(shown) == 4 else min(len(shown), 3)
     down = -(-len(shown) // across)
     factor, unit = _time_unit(courses.times.tolist())
     times = factor * courses.times
-    with drawing(6.5 if across == 1 else 9, 0.5 + 2 * down) as figure:
-        fix_margins(figure, left=0.9, top=0.42)  # a title may have two lines
-        grid = grid_of_panels(figure, down, across, (0.3, 0.48), sharex=True, sharey=True)
-        hide_inner_axes(grid)
-        grid[0, 0].locator_params(nbins=5)
-        for axes, text in zip(grid.ravel(), shown, strict=False):
+    size = (6.5 if across == 1 else PAGE, 0.5 + 2 * down)
+    with sheets.drawing(*size, _contrast_panels, down, across, len(shown)) as (figure, panels):
+        for axes, text in zip(panels, shown, strict=True):
             draw_course(axes, times, courses.contrasts[text], ACCENT)
             for cluster in courses.clusters[text]:
                 if cluster.p < ALPHA:
@@ -245,10 +252,6 @@ def _contrasts_over_time(measured: Measured, courses: Courses, definition: Defin
             axes.set_title(wrapped_to(measured.contrast_label(text), width + 0.15, size=axes.title.get_size()))
             axes.set_ymargin(0.12)
             frame_course(axes, (factor * definition.window[0], factor * definition.window[1]))
-        for empty in range(len(shown), grid.size):
-            grid.flat[empty].set_visible(False)
-            grid.flat[empty - across].xaxis.set_visible(True)
-            grid.flat[empty - across].tick_params(labelbottom=True)
         figure.supxlabel(_TIME.format(unit), fontsize=9)
         figure.supylabel(_axis_label(measured, definition.name, definition.unit), fontsize=9)
         caption = (
@@ -258,6 +261,18 @@ def _contrasts_over_time(measured: Measured, courses: Courses, definition: Defin
         if len(courses.contrasts) > len(shown):
             caption += f" These are the first {len(shown)} of {len(courses.contrasts)}; clusters.csv has all."
         return Figure.of(figure, caption, f"{definition.name}-contrasts")
+
+
+def _contrast_panels(figure: Any, down: int, across: int, count: int) -> list[Any]:
+    fix_margins(figure, left=0.9, top=0.42)  # a title may have two lines
+    grid = grid_of_panels(figure, down, across, (0.3, 0.48), sharex=True, sharey=True)
+    hide_inner_axes(grid)
+    grid[0, 0].locator_params(nbins=5)
+    for empty in range(count, grid.size):
+        grid.flat[empty].set_visible(False)
+        grid.flat[empty - across].xaxis.set_visible(True)
+        grid.flat[empty - across].tick_params(labelbottom=True)
+    return list(grid.flat[:count])
 
 
 def over_the_trials(measured: Measured, names: Sequence[str]) -> Figure:
@@ -289,7 +304,7 @@ def over_the_trials(measured: Measured, names: Sequence[str]) -> Figure:
         return Figure.of(figure, caption, "over-the-trials")
 
 
-def _scalp_maps(cells: pd.DataFrame, contrasts: pd.DataFrame, definition: Definition) -> Figure:
+def _scalp_maps(cells: pd.DataFrame, contrasts: pd.DataFrame, definition: Definition, sheets: Sheets) -> Figure:
     is_power = definition.kind in ("power", "asymmetry")
     rows = []
     for table in (cells, contrasts):
@@ -306,4 +321,4 @@ def _scalp_maps(cells: pd.DataFrame, contrasts: pd.DataFrame, definition: Defini
     what = "Log power in the band" if is_power else "The mean potential"
     change = "" if definition.change == "none" else ", less the baseline's"
     caption = f"{what} {span_text(definition.window)}{change}, for conditions and contrasts (up to six of each)."
-    return scalp_figure(rows, caption, f"{definition.name}-scalp")
+    return scalp_figure(rows, caption, f"{definition.name}-scalp", sheets)

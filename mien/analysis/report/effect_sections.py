@@ -9,6 +9,7 @@ from mien.analysis.effects.statistics import ALPHA
 from mien.analysis.measures.wording import describe, span_text
 from mien.analysis.report import apa, effect_figures
 from mien.analysis.report.drawing.blocks import Figure, ReportTable, Section
+from mien.analysis.report.drawing.sheets import Sheets
 from mien.analysis.report.effect_sentences import CORRECTIONS, effect, leads_with_design, terms
 from mien.analysis.report.measured import Measured
 
@@ -29,9 +30,10 @@ def effect_sections(measured: Measured) -> list[Section]:
     if len(names) > _MOST_DRAWN:
         tests.append(f"The first {_MOST_DRAWN} of the {len(names)} measures have figures. The tables hold them all.")
     drawn = names[:_MOST_DRAWN]
+    sheets = Sheets()
     sections = [
         Section("Effects", tests),
-        *(Section(measured.label(name), _of_measure(measured, name)) for name in drawn),
+        *(Section(measured.label(name), _of_measure(measured, name, sheets)) for name in drawn),
     ]
     if measured.statistics.confounds:
         sections.append(Section("Over the trials", [effect_figures.over_the_trials(measured, drawn)]))
@@ -160,7 +162,7 @@ def _descriptions(measured: Measured) -> list[Block]:
     ]
 
 
-def _of_measure(measured: Measured, name: str) -> list[Block]:
+def _of_measure(measured: Measured, name: str, sheets: Sheets) -> list[Block]:
     parts: list[Block] = [_capitalised(f"{describe(measured.definitions[name])}.")]
     if name in measured.statistics.anova_methods:
         parts.append(_capitalised(terms(measured, name)))
@@ -183,7 +185,7 @@ def _of_measure(measured: Measured, name: str) -> list[Block]:
         are_fixed = any(measured.statistics.tests[name, text].of_these_stimuli for text in clear["contrast"])
         scope = ", for these stimuli" if are_fixed else ""
         parts.append(f"Clusters with corrected p < .05{scope}: {'; '.join(found[:_MOST_CLUSTERS])}{more}.")
-    return [*parts, *effect_figures.figures(measured, name)]
+    return [*parts, *effect_figures.figures(measured, name, sheets)]
 
 
 def _capitalised(text: str) -> str:

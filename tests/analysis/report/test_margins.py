@@ -10,6 +10,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from mien.analysis import analyze
 from mien.analysis.report import effect_figures
 from mien.analysis.report.drawing import blocks
+from mien.analysis.report.drawing.sheets import Sheets
 
 CHANNELS = ["Fp1", "Fp2", "F3", "F4", "T7", "T8", "Cz", "Oz"]
 MEASURE = "late_positive_potential_at_the_vertex_site"
@@ -43,4 +44,17 @@ def test_wide_names_stay_inside_the_figure_and_apart(monkeypatch, name):
     }
     measured = analyze(epochs, recipe).measured
     monkeypatch.setattr(blocks, "render", assert_labels_fit)
-    assert len(effect_figures.figures(measured, MEASURE)) == 3
+    assert len(effect_figures.figures(measured, MEASURE, Sheets())) == 3
+
+
+def test_a_figure_keeps_nothing_of_the_measure_that_had_its_panels_before():
+    events = np.column_stack([200 * np.arange(1, 13), np.zeros(12, int), np.arange(12) % 2])
+    signals = np.random.default_rng(0).normal(size=(12, len(CHANNELS), 32)) * 1e-5
+    signals[:, CHANNELS.index("Cz")] *= 100
+    info = mne.create_info(CHANNELS, 32, "eeg")
+    epochs = mne.EpochsArray(signals, info, events, -0.5, {"smile": 0, "frown": 1}, verbose="error")
+    measures = {"large": {"mean": "Cz", "window": [0, 0.4]}, "small": {"mean": "Oz", "window": [0.1, 0.2]}}
+    measured = analyze(epochs, {"measures": measures}).measured
+    used = Sheets()
+    effect_figures.figures(measured, "large", used)
+    assert effect_figures.figures(measured, "small", used) == effect_figures.figures(measured, "small", Sheets())

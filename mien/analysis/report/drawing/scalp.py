@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import zip_longest
 from typing import Any
 
 import mne
@@ -11,7 +12,8 @@ from matplotlib.ticker import MaxNLocator
 from mien.analysis.base.arrays import Array
 from mien.analysis.reading.session.montage import standard_montage
 from mien.analysis.report.drawing.blocks import Figure
-from mien.analysis.report.drawing.style import MUTED, PAGE, drawing, fitted, wrapped_to
+from mien.analysis.report.drawing.sheets import Sheets
+from mien.analysis.report.drawing.style import MUTED, PAGE, fitted, wrapped_to
 
 _FEWEST_CHANNELS = 8
 _WIDEST_CELL = 1.3  # inches, as are the next four
@@ -48,8 +50,8 @@ def head_title(name: str) -> str:
     return wrapped_to(name, _WIDEST_CELL - 2 * _EDGE, 4, _TITLE_SIZE)
 
 
-def scalp_figure(rows: Sequence[ScalpRow], caption: str, name: str = "") -> Figure:
-    """Rows of heads. `caption` and `name` are as for `Figure.of`."""
+def scalp_figure(rows: Sequence[ScalpRow], caption: str, name: str = "", sheets: Sheets | None = None) -> Figure:
+    """Rows of heads. `caption` and `name` are as for `Figure.of`. `sheets` is for a series of like figures."""
     left = _ROW_LABEL if any(row.label for row in rows) else _EDGE
     right = _BAR_ROOM if any(row.unit is not None for row in rows) else _EDGE
     across = max(len(row.values) for row in rows)
@@ -57,25 +59,41 @@ def scalp_figure(rows: Sequence[ScalpRow], caption: str, name: str = "") -> Figu
     heights = [cell + _LINE * max((title.count("\n") + 1.5 for title in row.titles), default=0) for row in rows]
     width = left + across * cell + right
     height = sum(heights) + _EDGE
-    with drawing(width, height) as figure:
-        figure.set_layout_engine(None)  # fitting the heads to their labels would take longer than drawing them
-
-        def add_panel(x: float, y: float, wide: float, high: float) -> Any:
-            return figure.add_axes((x / width, y / height, wide / width, high / height))
-
-        for row, bottom in zip(rows, height - np.cumsum(heights), strict=True):
-            lefts = left + cell * np.arange(len(row.values))
-            heads = [add_panel(x + _EDGE, bottom + _EDGE, cell - 2 * _EDGE, cell - 2 * _EDGE) for x in lefts]
+    bottoms = tuple(height - np.cumsum(heights))
+    layout = (left, cell, bottoms, tuple((row.label, len(row.values)) for row in rows))
+    with (sheets or Sheets()).drawing(width, height, _head_panels, *layout) as (figure, rows_of_heads):
+        for row, heads, bottom in zip(rows, rows_of_heads, bottoms, strict=True):
             image = draw_scalps(heads, row.values, row.channels, row.limits, row.colours)
-            for head, title in zip(heads, row.titles, strict=False):
+            for head, title in zip_longest(heads, row.titles[: len(heads)], fillvalue=""):
                 head.set_title(fitted(title, cell - _EDGE, _TITLE_SIZE), fontsize=_TITLE_SIZE, pad=4)
-            middle = (bottom + cell / 2) / height
-            figure.text(left / 2 / width, middle, fitted(row.label, cell), rotation=90, ha="center", va="center")
             if row.unit is not None:
-                place = add_panel(lefts[-1] + cell + 0.1, bottom + 0.12 * cell, 0.1, 0.76 * cell)
+                place = _add_panel(figure, left + cell * len(heads) + 0.1, bottom + 0.12 * cell, 0.1, 0.76 * cell)
                 bar = figure.colorbar(image, place, label=row.unit, ticks=MaxNLocator(3, steps=[1, 2, 5, 10]))
                 bar.outline.set_edgecolor(MUTED)
         return Figure.of(figure, caption, name)
+
+
+def _head_panels(
+    figure: Any, left: float, cell: float, bottoms: Sequence[float], rows: Sequence[tuple[str, int]]
+) -> list[list[Any]]:
+    """`rows` has each one's label and number of heads. Lengths are in inches."""
+    figure.set_layout_engine(None)  # fitting the heads to their labels would take longer than drawing them
+    width, height = figure.get_size_inches()
+    side = cell - 2 * _EDGE
+    heads = []
+    for (label, count), bottom in zip(rows, bottoms, strict=True):
+        heads.append(
+            [_add_panel(figure, x + _EDGE, bottom + _EDGE, side, side) for x in left + cell * np.arange(count)]
+        )
+        middle = (bottom + cell / 2) / height
+        figure.text(left / 2 / width, middle, fitted(label, cell), rotation=90, ha="center", va="center")
+    return heads
+
+
+def _add_panel(figure: Any, x: float, y: float, wide: float, high: float) -> Any:
+    """In inches."""
+    width, height = figure.get_size_inches()
+    return figure.add_axes((x / width, y / height, wide / width, high / height))
 
 
 def draw_scalps(
