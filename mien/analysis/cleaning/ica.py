@@ -98,18 +98,21 @@ def _training_copies(recording: Continuous, rows: list[int]) -> tuple[Array, Arr
         return np.empty((len(rows), 0)), np.empty((len(rows), 0))
     fit_band = signal.butter(4, (_FIT_HZ[0], _highest(rate)), "band", fs=rate, output="sos")
     eye_band = signal.butter(4, _EYE_HZ[1], fs=rate / stride, output="sos")
-    parts = [
-        np.array([filter_piece(recording.data[row, piece], fit_band, round(3 * rate))[::stride].copy() for row in rows])
-        for piece in pieces
-    ]
-    wide, second = np.hstack(parts), round(rate / stride)
-    slow = np.hstack([filter_piece(part, eye_band, second) for part in parts])
+    second = round(rate / stride)
+    ends = np.cumsum([len(recording.marked_bad[piece][::stride]) for piece in pieces])
+    wide = np.empty((len(rows), ends[-1]))
+    for row, wave in zip(rows, wide, strict=True):
+        for piece, part in zip(pieces, np.split(wave, ends[:-1]), strict=True):
+            part[:] = filter_piece(recording.data[row, piece], fit_band, round(3 * rate))[::stride]
     starts = np.arange(0, wide.shape[1], second)
-    swings = np.maximum.reduceat(np.abs(wide).max(axis=0), starts)
+    swings = np.maximum.reduceat(np.maximum(wide.max(axis=0), -wide.min(axis=0)), starts)
     calm = np.repeat(swings <= _WILD * np.quantile(swings, 0.95), second)[: wide.shape[1]]
     usable = np.flatnonzero(calm & ~np.concatenate([recording.marked_bad[piece][::stride] for piece in pieces]))
     usable = usable[:: len(usable) // _MOST_SAMPLES + 1]
-    return wide[:, usable], slow[:, usable]
+    slow = np.empty((len(rows), len(usable)))
+    for wave, slow_wave in zip(wide, slow, strict=True):
+        slow_wave[:] = np.hstack([filter_piece(part, eye_band, second) for part in np.split(wave, ends[:-1])])[usable]
+    return wide[:, usable], slow
 
 
 def _decompose(data: Array, count: int, seed: int) -> tuple[Array, Array]:

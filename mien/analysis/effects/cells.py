@@ -90,9 +90,10 @@ def cell_means(grid: Grid, design: Design, observed: Observations) -> dict[Level
             shared.setdefault(group, []).append(levels)
     means = {}
     for members in shared.values():
-        stacked = pd.concat([values[levels] - values[levels].mean() for levels in members])
-        by_person = stacked.groupby(level=0)
-        is_within = bool(by_person.size().median() > 1)
+        is_within = False
+        if len(members) > 1:
+            by_person = pd.concat([values[levels] - values[levels].mean() for levels in members]).groupby(level=0)
+            is_within = bool(by_person.size().median() > 1)
         for levels in members:
             spread = values[levels]
             if is_within:
@@ -148,23 +149,19 @@ def reliability_row(trials: pd.DataFrame, measure: str, grid: Grid, design: Desi
     `split_half` correlates people's means of their odd and their even trials, with Spearman and Brown's correction.
     `sme` is the root mean square of the standard errors of people's cell means (Luck et al. 2021).
     """
-    halves, squared_errors = [], []
-    for cell in grid.cells.values():
-        inside = trials[design.select(cell.factors, trials)]
-        values = inside.groupby(["participant", TRIAL], sort=False)[measure].mean()
-        by_person = values.groupby(level="participant")
-        squared_errors.append(by_person.sem() ** 2)
-        means = values.groupby(
-            [values.index.get_level_values("participant"), by_person.cumcount().to_numpy() % 2]
-        ).mean()
-        means = means.unstack().reindex(columns=[0, 1]).dropna()
-        halves.append(means - means.mean())
-    of_people = pd.concat(halves).groupby(level=0).mean()
+    rows = [np.flatnonzero(design.select(cell.factors, trials)) for cell in grid.cells.values()]
+    inside = trials[["participant", TRIAL]].assign(value=trials[measure]).iloc[np.concatenate(rows)]
+    inside["cell"] = np.repeat(np.arange(len(rows)), [len(of_cell) for of_cell in rows])
+    values = inside.groupby(["cell", "participant", TRIAL], sort=False, as_index=False)["value"].mean()
+    by_person = values.groupby(["cell", "participant"])["value"]
+    halves = values.groupby(["cell", "participant", by_person.cumcount() % 2])["value"].mean()
+    halves = halves.unstack().reindex(columns=[0, 1]).dropna()
+    of_people = (halves - halves.groupby("cell").transform("mean")).groupby("participant").mean()
     split_half = np.nan
     if len(of_people) >= _FEWEST_FOR_CORRELATION and (of_people.std() > 1e-9 * trials[measure].std()).all():
         correlation = of_people[0].corr(of_people[1])
         split_half = 2 * correlation / (1 + abs(correlation))  # a negative one would leave -1 to 1
-    sme = np.sqrt(pd.concat(squared_errors).mean())
+    sme = np.sqrt((by_person.sem() ** 2).mean())
     return {"measure": measure, "n": trials["participant"].nunique(), "split_half": split_half, "sme": sme}
 
 

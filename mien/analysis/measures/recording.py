@@ -10,6 +10,7 @@ import pandas as pd
 from mien.analysis.base.arrays import Array, SignalInfo
 from mien.analysis.base.spectra import MICRO
 from mien.analysis.cleaning.envelopes import offset_of, smoothing_of
+from mien.analysis.cleaning.needs import needed_channels
 from mien.analysis.film.cues import check_cues
 from mien.analysis.measures.autonomic import heart_rates, response_sizes
 from mien.analysis.measures.definitions import Available, Definition, define
@@ -158,6 +159,8 @@ def _available(candidates: CandidateTrials, trials: pd.DataFrame, recipe: Recipe
     layout = candidates.layout
     kept = candidates.kept
     types = dict(zip(layout.channel_names, layout.channel_types, strict=True))
+    envelopes = _stored_envelopes(candidates)
+    needed = needed_channels(recipe, types)
     return Available(
         types={name: kind for name, kind in types.items() if kind != "stim"},
         bad=candidates.bad,
@@ -166,7 +169,7 @@ def _available(candidates: CandidateTrials, trials: pd.DataFrame, recipe: Recipe
         epoch=(layout.start_time, layout.start_time + candidates.size / layout.rate),
         baseline=recipe.epochs.baseline,
         pace=replace(pace, durations=pace.durations[kept], until_next=pace.until_next[kept]) if len(kept) else None,
-        smoothing={name: smoothing_of(wave, layout.rate) for name, wave in _stored_envelopes(candidates).items()},
+        smoothing={name: smoothing_of(wave, layout.rate) for name, wave in envelopes.items() if name in needed},
     )
 
 
