@@ -1,5 +1,6 @@
 """Python's garbage collector would take half of the time of building a large Plan, and find nothing."""
 
+import atexit
 import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -14,3 +15,12 @@ def uncollected() -> Iterator[None]:
     finally:
         if was_on:
             gc.enable()
+
+
+@contextmanager
+def kept_to_the_end() -> Iterator[None]:
+    """For a command's imports, which would be searched for garbage again and again, and once more at its end."""
+    with uncollected():
+        yield
+        gc.freeze()
+    atexit.register(gc.freeze)

@@ -65,7 +65,7 @@ def _open_all(files: list[Path]) -> dict[Path, LoadedRun]:
     opened = {}
     for path in files:
         try:
-            opened[path.absolute()] = read_run(path.absolute(), saves_memory=False)
+            opened[path.absolute()] = read_run(path.absolute())
         except XdfError:
             continue  # loading says so
         except MemoryError:

@@ -16,7 +16,7 @@ Report = Callable[[str, int, int], None]
 @contextmanager
 def progress_bar() -> Iterator[Report]:
     """Yield a Report that draws a bar in a terminal, and prints a few plain lines anywhere else."""
-    console = Console(stderr=True, markup=False, highlight=False)
+    console = Console(stderr=True, markup=False, emoji=False, highlight=False)
     if not (console.is_terminal and console.file.isatty()):  # FORCE_COLOR alone makes no terminal of a log
         yield _few_lines(console)
         return

@@ -1,7 +1,5 @@
 """Analyse recordings and live streams."""
 
-import atexit
-import gc
 from pathlib import Path
 from typing import Annotated
 
@@ -10,7 +8,7 @@ from typer import Argument, Option
 
 from mien.app.cli.commands.files import MarkersOption, NamesOption, RateOption, RigOption, SignalOption, TaskOption
 from mien.inputs.errors import InputError
-from mien.system.collector import uncollected
+from mien.system.collector import kept_to_the_end
 
 commands = typer.Typer()
 
@@ -52,14 +50,11 @@ def analyze(
     names: NamesOption = None,
 ) -> None:
     """Measure effects in recordings or classify their trials, and write a report."""
-    with uncollected():
+    with kept_to_the_end():
         from mien.analysis import analyze as run_analysis
         from mien.analysis.report.data_sections import remarks
         from mien.analysis.report.files import REPORT
         from mien.app.cli.progress import progress_bar
-
-        gc.freeze()  # searching the libraries for garbage again and again would take a second
-    atexit.register(gc.freeze)
 
     with progress_bar() as progress:
         result = run_analysis(

@@ -1,15 +1,12 @@
 """Inspect, repair and export recordings."""
 
-import atexit
-import gc
 import json
-from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from mien.system.collector import uncollected
+from mien.system.collector import kept_to_the_end
 
 commands = typer.Typer()
 
@@ -28,12 +25,6 @@ NamesOption = Annotated[
 ]
 
 
-def _quick_start_and_end() -> AbstractContextManager[None]:
-    """For the imports of a short command, in which Python would search for garbage again and again, and at its end."""
-    atexit.register(gc.freeze)
-    return uncollected()
-
-
 @commands.command()
 def inspect(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="A recording or a session folder.")],
@@ -46,7 +37,7 @@ def inspect(
     names: NamesOption = None,
 ) -> None:
     """Show a recording's streams, gaps, markers and bad channels."""
-    with _quick_start_and_end():
+    with kept_to_the_end():
         from mien.analysis.reading.inspection import inspect_recording
         from mien.app.cli.inspect import describe
 
@@ -80,7 +71,7 @@ def export(
 
     Faces and questionnaire answers are left out.
     """
-    with _quick_start_and_end():
+    with kept_to_the_end():
         from mien.analysis.export.bids import export_bids
 
     for done in export_bids(inputs, bids, task, rig=rig, signal=signal, markers=markers, rate=rate, names=names):
