@@ -61,8 +61,8 @@ class LoadedRun:
 
 
 @uncollected()
-def read_run(path: Path, *, saves_memory: bool = True) -> LoadedRun:
-    is_large = saves_memory and path.is_file() and path.stat().st_size > _LARGE_FILE
+def read_run(path: Path) -> LoadedRun:
+    is_large = path.is_file() and path.stat().st_size > _LARGE_FILE
     file = read_file(path, _may_matter, dejitter=False, defer=lambda info: is_large and _is_bulky(info))
     warnings, manifest, log = list(file.damage), None, list[Entry]()
     try:

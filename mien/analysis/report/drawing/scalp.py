@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from itertools import zip_longest
+from itertools import chain, repeat
 from typing import Any
 
 import mne
@@ -64,7 +64,7 @@ def scalp_figure(rows: Sequence[ScalpRow], caption: str, name: str = "", sheets:
     with (sheets or Sheets()).drawing(width, height, _head_panels, *layout) as (figure, rows_of_heads):
         for row, heads, bottom in zip(rows, rows_of_heads, bottoms, strict=True):
             image = draw_scalps(heads, row.values, row.channels, row.limits, row.colours)
-            for head, title in zip_longest(heads, row.titles[: len(heads)], fillvalue=""):
+            for head, title in zip(heads, chain(row.titles, repeat("")), strict=False):
                 head.set_title(fitted(title, cell - _EDGE, _TITLE_SIZE), fontsize=_TITLE_SIZE, pad=4)
             if row.unit is not None:
                 place = _add_panel(figure, left + cell * len(heads) + 0.1, bottom + 0.12 * cell, 0.1, 0.76 * cell)
