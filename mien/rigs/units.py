@@ -41,7 +41,7 @@ _USUAL_RATE_HZ = 250.0
 _TEMPERATURE = re.compile(r"(°|º|deg|degrees?)[cf]|celsius|fahrenheit")
 _NO_ELECTRODE = re.compile(
     r"(m|milli)?gs?|m/s(\^?2|²)|dps|(deg|degrees|°|rad)(/s(ec)?)?|(m|milli)?(s|sec|secs|seconds?)|hz|bpm|%|percent"
-    r"|(k|kilo)?(ohms?|ω)|db|bels?|lux|pixels?|px|mm|cm|mmhg"
+    r"|(k|kilo)?(ohms?|ω)|db|bels?|lux|pixels?|px|mm|cm|mmhg|cmh2o|m?l/(s|min)"
 )
 _TYPES: dict[str, ChannelType] = {
     **{name: name for name in CHANNEL_TYPES if name != "face"},

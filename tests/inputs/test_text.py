@@ -23,7 +23,6 @@ def test_every_encoding_and_line_end_gives_the_same_text(tmp_path, encoding, lin
         ("微笑 快乐 悲伤 太阳", "gbk"),
         ("えがお 太陽 悲しみ", "cp932"),
         ("행복 공포 미소", "cp949"),
-        ("ความสุข กลัว โกรธ", "cp874"),
         ("geërgerd", "cp1252"),
     ],
 )

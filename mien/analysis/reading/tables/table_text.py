@@ -24,7 +24,7 @@ _BLOCK_BYTES = MEGABYTE
 _JUDGED_ROWS = 100
 _LONGEST_HEAD_LINES = 1000
 _BEGINS_WITH_A_NUMBER = re.compile(r"[^\w#%]*\d")
-_PLAIN_ROWS = re.compile(rb'(?<![^\r\n])(?:[-" \t]*\d[\t -~]*+[\r\n]+)++')
+_PLAIN_ROWS = re.compile(rb'(?<![^\r\n])(?:[-" \t]*\d[\t -~]*+(?:[\r\n]+|\Z))++')
 _MICRO_UNIT = re.compile(rb"(?<![\x80-\xff])\xb5[VSs]")  # as every Windows code page but the Asian ones has it
 
 

@@ -165,3 +165,9 @@ def test_a_numbered_column_is_measured_once_a_rig_gives_its_type(tmp_path):
         analyze(path, recipe=recipe, rate=250)
     (tmp_path / "rig.yaml").write_text("version: 1\nname: lab\nstreams:\n  - type: eeg\n", encoding="utf-8")
     assert load_session(path, rate=250, rig=tmp_path / "rig.yaml").wrong_units == {}
+
+
+@pytest.mark.parametrize("unit", ["L/min", "ml/s", "cmH2O"])
+def test_a_flow_or_a_pressure_is_no_electrode_even_alone(unit):
+    (channel,), _ = describe_channels(Header(["Flow"], units=[unit], is_kind_assumed=True), NOISE[:, :1])
+    assert channel.type == "misc"
