@@ -58,6 +58,7 @@ _UNIT_IN_NAME = re.compile(
     r"(?i:[_ /]([munµμ](?:v|volts?)|volts?|kohms?)$)|[_ /]([uµμ]S)$|/(V)$"
     r"|(?<![a-z])([munµμ]V|(?i:m(?:illi|icro)volts?))(?![^\W_]|[\^²*/·]|\.\w)"
 )
+_FOREIGN_UNIT = re.compile(r"(?:^|[_ /])([^\x00-\x7f]{1,3})$")  # in another script, or garbled by a guessed code page
 _MECHANICAL = re.compile(r"k?N|N[. ·]?mm?|[cm]?m")
 _OTHER_UNIT = re.compile(r"(?i)[\[(]?(-|no.?units?|a\.?u\.?|counts?|mm/s.*|m/\(?s.*|kpa|c|local.flux)[\])]?")
 
@@ -84,7 +85,7 @@ def labelled(label: str) -> TableColumn:
     in_brackets = split_unit(label)[1]
     if is_unit(in_brackets):
         return TableColumn(label, in_brackets)
-    in_name = _UNIT_IN_NAME.search(split_unit(label)[0])
+    in_name = _UNIT_IN_NAME.search(split_unit(label)[0]) or _FOREIGN_UNIT.search(label, 1)
     return TableColumn(label, "".join(in_name.groups("")) if in_name else "")
 
 
@@ -164,7 +165,8 @@ def stated_unit(lines: list[str], names: list[str]) -> str:
     units = {volts_per_unit(word): word for word in words if is_unit(word) and volts_per_unit(word)}
     if not units and any(map(_STATED_STEP.search, lines)):
         return "counts"
-    return " or ".join(units.values())
+    unknown = [word for word in words if _FOREIGN_UNIT.fullmatch(word) and not is_unit(word)]
+    return " or ".join(units.values() or unknown)
 
 
 def read_heading(text: TableText, dialect: Dialect) -> tuple[list[TableColumn], set[int]]:

@@ -286,3 +286,13 @@ def test_stamps_that_contradict_the_header_are_asked_about(tmp_path, seconds, sh
 def test_a_counter_that_lacks_no_sample_shows_that_the_header_is_wrong(tmp_path):
     session = load_session(stamped(tmp_path, 256, arrivals(243), np.arange(7290) % 256))
     assert session.raw.info["sfreq"] == 243
+
+
+@pytest.mark.parametrize("header", ["Unit: {}\nEMG", "EMG {}", "EMG ({})"])
+def test_a_unit_in_another_script_counts_and_a_garbled_one_is_not_guessed_from_the_size(tmp_path, header):
+    rows = "".join(f"\n{value:.3f}" for value in np.random.default_rng(0).normal(0, 1, 500))
+    (tmp_path / "a.csv").write_text(header.format("мВ") + rows, encoding="utf-8")
+    assert load_session(tmp_path / "a.csv", rate=250).raw.get_data().std() == pytest.approx(1e-3, rel=0.1)
+    (tmp_path / "b.csv").write_text(header.format("ìÂ") + rows, encoding="utf-8")
+    (doubt,) = load_session(tmp_path / "b.csv", rate=250).wrong_units.values()
+    assert "is in ìÂ, which is no known voltage" in doubt
