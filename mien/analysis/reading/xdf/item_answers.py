@@ -8,6 +8,7 @@ from collections.abc import Mapping
 import pandas as pd
 
 from mien.paradigms.plan.plan import Key, Plan, Text
+from mien.sessions.scores import plain_spelling, typed_words
 
 _ANSWERS = re.compile(r"(answer|response|reaction_time|rating)(_.+)?")
 _REPETITION = r"_\d+$"
@@ -49,8 +50,6 @@ def _typed_later(events: pd.DataFrame, answers: pd.DataFrame, plan: Plan) -> dic
     lists = [step for step in plan.steps if isinstance(step.end, Key) and step.end.typed == "list"]
     if not lists:
         return {}
-    from mien.sessions.scores import plain_spelling, typed_words  # loads the whole language of paradigms
-
     given = answers[answers["valid"]].drop_duplicates("step", keep="last").set_index("step")["response"]
     added = {}
     for phase in dict.fromkeys(step.phase for step in lists):
