@@ -17,9 +17,9 @@ from mien.inputs.tables import Table, read_table
 from mien.inputs.tree import Node
 from mien.inputs.validation import validate
 from mien.paradigms.language.groups import Group
-from mien.paradigms.language.paradigm import Conditions, Item, Scope, comparable
+from mien.paradigms.language.paradigm import Conditions, Item, Scope
 from mien.paradigms.language.schema import MAX_TRIALS
-from mien.paradigms.language.values import Expression, Label
+from mien.paradigms.language.values import Expression, Label, comparable
 from mien.paradigms.language.wildcards import is_wildcard, kind_of_file
 from mien.paradigms.plan.plan import Attribute
 

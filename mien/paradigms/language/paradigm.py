@@ -6,13 +6,14 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Protocol, TypeAlias
 
-from mien.inputs.names import same_name, with_decimal_point
+from mien.inputs.names import same_name
 from mien.inputs.problems import Problem
 from mien.inputs.tree import Node
 from mien.paradigms.language.groups import Group
 from mien.paradigms.language.phases import Phase
 from mien.paradigms.language.references import Numbered, PoolReference, names_in, number_draws
 from mien.paradigms.language.schema import Block, Break, Instructions, ParadigmFile
+from mien.paradigms.language.values import comparable
 from mien.paradigms.norms.selection import Selection
 from mien.paradigms.plan.ordering import Column
 from mien.paradigms.plan.plan import (
@@ -30,11 +31,6 @@ from mien.paradigms.words.words import Words
 
 OTHER_NAMES = {"answer_score": "answer", "total_points": POINTS}
 """They reach a value of the run where the author has an attribute of its name."""
-
-
-def comparable(text: str) -> str:
-    """A value as `where`, `when` and `max_run` compare it."""
-    return with_decimal_point(text).casefold()
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,15 +6,18 @@ import re
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from mien.inputs.durations import parse_duration
 from mien.inputs.names import parse_number, same_name, suggest
 from mien.inputs.problems import Problem, split_fix
 from mien.inputs.tree import Node
-from mien.paradigms.language.paradigm import Item, Scope, comparable
 from mien.paradigms.language.times import ends_of
-from mien.paradigms.language.values import NO_KEY, parse_key
+from mien.paradigms.language.values import NO_KEY, comparable, parse_key
 from mien.paradigms.plan.plan import DECK, POINTS, Interval, Rule
+
+if TYPE_CHECKING:  # reading a recording needs `meets`, but not the models of a paradigm
+    from mien.paradigms.language.paradigm import Item, Scope
 
 SCORES = ("correct", "wrong", "missed")
 

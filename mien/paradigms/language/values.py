@@ -9,7 +9,7 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, ValidationInfo, WithJsonSchema
 
-from mien.inputs.names import NUMBER, parse_number, same_name, suggest
+from mien.inputs.names import NUMBER, parse_number, same_name, suggest, with_decimal_point
 from mien.inputs.paths import missing_file, resolve_path
 from mien.paradigms.language.run_time_values import run_time_name
 from mien.paradigms.plan.plan import Length
@@ -182,6 +182,11 @@ def _code(code: int) -> int:
     if not 1 <= code <= MAX_CODE:
         raise ValueError(f"a trigger port cannot send {code}. Fix: use a code from 1 to {MAX_CODE}.")
     return code
+
+
+def comparable(text: str) -> str:
+    """A value as `where`, `when` and `max_run` compare it."""
+    return with_decimal_point(text).casefold()
 
 
 def written_as(*types: str, examples: list[Any]) -> WithJsonSchema:
