@@ -49,23 +49,23 @@ def spatial_filters(means: Array, each: int = 1) -> Array:
     both, ends = (one + other).reshape(-1, channels, channels), np.r_[:each, -each:0]
     if channels == 1:
         return np.asarray((one + other)[..., ends, :] ** -0.5)
-    filters = [_eigenvectors(*pair, ends) for pair in zip(one.reshape(both.shape), both, strict=True)]
+    blocks = (np.ones(channels, np.int32), np.full(channels, channels, np.int32))  # for LAPACK: one holds all values
+    filters = [_eigenvectors(*pair, ends, blocks) for pair in zip(one.reshape(both.shape), both, strict=True)]
     return np.reshape(filters, (*one.shape[:2], len(ends), channels))
 
 
-def _eigenvectors(one: Array, both: Array, which: Array) -> Array:
+def _eigenvectors(one: Array, both: Array, which: Array, blocks: tuple[Array, Array]) -> Array:
     """Those rows of `scipy.linalg.eigh(one, both)[1].T`, in a third of the time: a sweep needs 100,000 of these.
 
     These are the LAPACK routines that it calls, but only the wanted vectors are found and carried back.
     """
-    size = len(one)
     root, failed = lapack.dpotrf(both, lower=1, clean=0)
     if failed:
         raise np.linalg.LinAlgError("a covariance is not positive definite")
     whitened, _ = lapack.dsygst(one, root, lower=1)
     reflections, diagonal, beside, factors, _ = lapack.dsytrd(whitened, lower=1)
     values, _ = lapack.dsterf(diagonal, beside)
-    vectors, _ = lapack.dstein(diagonal, beside, values[which], np.ones(size, np.int32), np.full(size, size, np.int32))
+    vectors, _ = lapack.dstein(diagonal, beside, values[which], *blocks)
     vectors[1:] = lapack.dormqr("L", "N", reflections[1:, :-1], factors, vectors[1:], len(which))[0]
     return np.asarray(lapack.dtrtrs(root, vectors, lower=1, trans=1)[0].T)
 

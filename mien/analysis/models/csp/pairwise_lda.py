@@ -4,6 +4,7 @@ The functions take any leading axes, so that a sweep fits all its candidates at 
 estimators use. Classes are numbered from 0, and a row whose number is negative takes no part in a fit.
 """
 
+from functools import lru_cache
 from itertools import combinations
 from typing import Self
 
@@ -27,8 +28,11 @@ def encode(labels: Array) -> tuple[Array, Array]:
     return classes, codes
 
 
+@lru_cache(maxsize=16)  # a sweep asks for every split and band
 def pairs_of(count: int) -> Array:
-    return np.array(list(combinations(range(count), 2)), int).reshape(-1, 2)
+    pairs = np.array(list(combinations(range(count), 2)), int).reshape(-1, 2)
+    pairs.flags.writeable = False
+    return pairs
 
 
 def fit_pairwise_lda(features: Array, codes: Array) -> tuple[Array, Array]:
