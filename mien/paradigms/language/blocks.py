@@ -21,7 +21,6 @@ from mien.paradigms.language.paradigm import (
     Item,
     Scope,
     TrialBlock,
-    comparable,
 )
 from mien.paradigms.language.run_limits import run_problem
 from mien.paradigms.language.schema import (
@@ -37,6 +36,7 @@ from mien.paradigms.language.schema import (
 from mien.paradigms.language.sequences import outside_problems, trial_problems
 from mien.paradigms.language.shown import Shown
 from mien.paradigms.language.substitution import Template, read_trial
+from mien.paradigms.language.values import comparable
 
 _ITEMS_TRIED = 1000
 
