@@ -19,7 +19,8 @@ from mien.analysis.effects.planning import MOST_LEVELS
 from mien.analysis.effects.study import Study
 from mien.analysis.effects.views import Waves
 from mien.analysis.jobs.runner import Progress, Runner
-from mien.analysis.measures.definitions import Available, Definition, define
+from mien.analysis.measures.defining import define
+from mien.analysis.measures.definitions import Available, Definition
 from mien.analysis.measures.peaks import with_peaks
 from mien.analysis.measures.recording import MeasuredRecording
 from mien.analysis.measures.study import measure_recordings

@@ -32,3 +32,14 @@ def needed_channels(recipe: Recipe, types: Mapping[str, str]) -> set[str]:
                 whole_types.add("eog")
             needed |= {found for name in step.options.get("to", ()) if (found := same_name(name, types))}
     return needed | {name for name, kind in types.items() if kind in whole_types}
+
+
+def model_channels(recipe: Recipe, types: Mapping[str, str]) -> set[str]:
+    """Those that the recipe's model may read: all, unless its first step picks some and no cleaning mixes others in."""
+    if not recipe.steps:
+        return set()
+    first = recipe.steps[0]
+    if first.name != "pick" or recipe.clean or recipe.choose:
+        return set(types)
+    of_types = {name for name, kind in types.items() if kind in first.options.get("types", ())}
+    return of_types | {name for name in types if same_name(name, first.options.get("channels", ()))}

@@ -6,13 +6,10 @@ import math
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
-from itertools import takewhile
 
 import numpy as np
 
 from mien.analysis.base.arrays import Array
-from mien.analysis.base.chain import Chain, is_stateless
 from mien.analysis.live.live_channels import Wiring, wire
 from mien.analysis.live.online_classifier import OnlineClassifier
 from mien.analysis.live.trained import Decision, TrainedModel
@@ -105,7 +102,8 @@ class Recogniser:
             return LiveDecision(self._latest, None, "No decision: every channel is flat.")
         # A slow sensor may well stand still for a window.
         is_electrode = np.array([wiring.channels[position].type in VOLTAGE_TYPES for position in wiring.positions])
-        if (flat & is_electrode).any() and (missed := flat & is_electrode & self._is_read).any():
+        missed = flat & is_electrode & ~np.isin(names, self._model.unread)
+        if missed.any():
             return LiveDecision(self._latest, None, f"No decision: {listing(names[missed])} is flat.")
         ratio = float(np.median(spread)) / self._model.amplitude
         if not 1 / _OTHER_UNIT < ratio < _OTHER_UNIT:
@@ -121,20 +119,6 @@ class Recogniser:
         if self._unsure and self._is_unsure(window, decision):
             values = dict.fromkeys(values, UNSURE)
         return LiveDecision(self._latest, Decision(self._steadied(values), decision.probabilities))
-
-    @cached_property
-    def _is_read(self) -> Array:
-        """For each of the model's channels, whether it gets past the first steps, which may pick a few."""
-        model = self._model
-        front = Chain(list(takewhile(is_stateless, model.chain.steps[:-1])))
-        noise = np.random.default_rng(0).normal(0, model.amplitude, (1, len(model.channels), model.samples))
-        with_all = front.transform(noise.copy())
-        is_read = []
-        for row in range(len(model.channels)):
-            changed = noise.copy()
-            changed[0, row] = np.sort(noise[0, row]) * 2  # in size and in spectrum
-            is_read.append(not np.array_equal(front.transform(changed), with_all))
-        return np.array(is_read)
 
     def _is_unsure(self, window: Array, decision: Decision) -> bool:
         if self._model.novelty and self._model.novelty.is_novel(window):

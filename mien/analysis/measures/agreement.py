@@ -6,7 +6,8 @@ from typing import Any
 
 from mien.analysis.cleaning.recording import Applied
 from mien.analysis.cleaning.spatial import place_of
-from mien.analysis.measures.definitions import Definition, is_of_face, without_film
+from mien.analysis.measures.channels import is_of_face, without_film
+from mien.analysis.measures.definitions import Definition
 from mien.analysis.recipes.measures import Measure
 from mien.analysis.recipes.schema import Recipe
 from mien.inputs.errors import InputError

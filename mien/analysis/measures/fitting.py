@@ -1,17 +1,17 @@
 """Epochs and baselines that fit between trials which follow more quickly than a recipe expects."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from mien.analysis.measures.definitions import Definition
-from mien.analysis.measures.pace import RELEASE_S, Pace, is_too_short, shared_end
+from mien.analysis.measures.pace import RELEASE_S, Pace, Span, is_too_short, shared_end
 from mien.analysis.recipes.schema import EpochSettings, Recipe
 from mien.analysis.trials.candidates import CandidateTrials, read_trials
 from mien.analysis.trials.recordings import Input
 from mien.inputs.errors import InputError
 
 _SHORTEST_BASELINE_S = 0.2
-FULL_RELEASE_S = 0.5  # left between an event and the next baseline, where there is time
+_FULL_RELEASE_S = 0.5  # left between an event and the next baseline, where there is time
 
 
 def fitted_epochs(
@@ -25,8 +25,8 @@ def fitted_epochs(
     baseline = recipe.epochs.baseline
     if baseline and any(definition.needs_rest for definition in definitions):
         baseline = _before_the_response(baseline, definitions)
-        pause = shared_end(pace.pauses(), FULL_RELEASE_S - baseline[0])
-        rest = max(pause - FULL_RELEASE_S, _SHORTEST_BASELINE_S - baseline[1])
+        pause = shared_end(pace.pauses(), _FULL_RELEASE_S - baseline[0])
+        rest = max(pause - _FULL_RELEASE_S, _SHORTEST_BASELINE_S - baseline[1])
         if is_too_short(rest, -baseline[0]) and not is_too_short(pause, rest + RELEASE_S):
             start = -round(rest, 6)
             baseline = (start, baseline[1])
@@ -38,6 +38,12 @@ def fitted_epochs(
     if (start, end) == epoch and baseline == recipe.epochs.baseline:
         return recipe.epochs
     return recipe.epochs.model_copy(update={"baseline": baseline, "window": (start, end)})
+
+
+def spans_for_baseline(definition: Definition, pace: Pace) -> Iterator[Span]:
+    """What `fitted_epochs` reads of every trial."""
+    if definition.needs_rest:
+        yield Span(pace.pauses(), _FULL_RELEASE_S - pace.baseline_start)
 
 
 def _before_the_response(baseline: tuple[float, float], definitions: Sequence[Definition]) -> tuple[float, float]:

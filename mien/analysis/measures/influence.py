@@ -7,8 +7,9 @@ import numpy as np
 
 from mien.analysis.base.arrays import Array
 from mien.analysis.measures.definitions import Definition
-from mien.analysis.measures.fitting import FULL_RELEASE_S
-from mien.analysis.measures.pace import Pace, is_too_short
+from mien.analysis.measures.fitting import spans_for_baseline
+from mien.analysis.measures.pace import Pace, Span, is_too_short
+from mien.analysis.measures.windows import spans_for_window
 from mien.analysis.trials.candidates import CandidateTrials
 from mien.analysis.trials.screening import is_dead
 
@@ -44,19 +45,12 @@ def find_influence(
     candidates: CandidateTrials, rows: Array, definitions: Sequence[Definition], pace: Pace, is_troubled: bool
 ) -> Influence:
     """Of the candidates' `rows`."""
-    durations = np.full(len(candidates.table), np.nan)
-    if "duration" in candidates.table:
-        durations = candidates.table["duration"].to_numpy(float, na_value=np.nan)
-    spans = []  # what each trial has, and what was used
+    spans: list[Span] = []
     for definition in definitions:
-        if definition.limit:
-            spans.append((definition.room(pace), definition.window[1]))
-        if definition.limit == "event":
-            spans.append((durations, definition.window[1]))
-        if definition.needs_rest:
-            spans.append((pace.pauses(), FULL_RELEASE_S - pace.baseline_start))
+        spans += spans_for_window(definition, pace)
+        spans += spans_for_baseline(definition, pace)
     rooms = np.empty((len(rows), len(spans)))
-    for column, (room, used) in enumerate(spans):
-        rooms[:, column] = np.fmin(room[rows], used + _SPARE_S)
+    for column, span in enumerate(spans):
+        rooms[:, column] = np.fmin(span.seconds[rows], span.used + _SPARE_S)
     is_signal = ~np.isin(candidates.layout.channel_types, "stim")
     return Influence(rooms, candidates.swings[rows][:, is_signal].astype(np.float32), is_troubled)

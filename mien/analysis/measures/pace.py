@@ -17,6 +17,16 @@ _SLACK_S = 0.02  # a frame of the display
 
 
 @dataclass(frozen=True)
+class Span:
+    """A time by which one trial may change how all are measured. Each rule that reads such a time names it."""
+
+    seconds: Array
+    """What each trial has, (n_trials,); NaN where it is not known."""
+    used: float
+    """The seconds that the rule wanted of it."""
+
+
+@dataclass(frozen=True)
 class Pace:
     """Each array has a value in seconds for each trial, in the order of recording, and NaN where it is not known."""
 

@@ -13,7 +13,8 @@ from mien.analysis.cleaning.envelopes import offset_of, smoothing_of
 from mien.analysis.cleaning.needs import needed_channels
 from mien.analysis.film.cues import check_cues
 from mien.analysis.measures.autonomic import heart_rates, response_sizes
-from mien.analysis.measures.definitions import Available, Definition, define
+from mien.analysis.measures.defining import define
+from mien.analysis.measures.definitions import Available, Definition
 from mien.analysis.measures.fitting import cut_again, fitted_epochs
 from mien.analysis.measures.influence import Influence, find_influence
 from mien.analysis.measures.pace import RELEASE_S, Pace, is_too_short

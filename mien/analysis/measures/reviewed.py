@@ -10,7 +10,7 @@ import pandas as pd
 
 from mien.analysis.base.arrays import Array
 from mien.analysis.film.cues import CUE_COLUMNS
-from mien.analysis.measures.definitions import could_be_measured
+from mien.analysis.measures.channels import could_be_measured
 from mien.analysis.measures.recording import EVENT, MeasuredRecording, measure_recording
 from mien.analysis.reading.finding.fingerprint import FileState, checksums
 from mien.analysis.reading.reviewing import clock_of_each_file, decide_trials

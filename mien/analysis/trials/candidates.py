@@ -11,7 +11,7 @@ import pandas as pd
 
 from mien.analysis.base.arrays import Array, SignalInfo
 from mien.analysis.cleaning.dropouts import find_dropouts, without_dropouts
-from mien.analysis.cleaning.needs import needed_channels
+from mien.analysis.cleaning.needs import model_channels, needed_channels
 from mien.analysis.cleaning.recording import clean_session, unbroken_pieces
 from mien.analysis.reading.finding.fingerprint import checksums
 from mien.analysis.reading.reviewing import BY_EYE
@@ -26,7 +26,6 @@ from mien.analysis.trials.procedure import describe_plan
 from mien.analysis.trials.recordings import Input
 from mien.analysis.trials.trials import RecordingSummary, with_key
 from mien.inputs.errors import InputError, located
-from mien.inputs.names import same_name
 from mien.rigs.channel_types import types_of
 from mien.sessions.checksums import shown_files
 
@@ -156,20 +155,15 @@ def read_trials(given: Input, recipe: Recipe, all_channels: bool = False) -> Can
 
 
 def _used_channels(recipe: Recipe, info: mne.Info) -> set[str]:
-    """A model may read any."""
+    """A model is handed every channel."""
     types = dict(zip(info.ch_names, types_of(info), strict=True))
     return set(types) if recipe.steps else needed_channels(recipe, types)
 
 
 def _read_channels(recipe: Recipe, info: mne.Info) -> set[str]:
-    """The used ones, less those that a model's first step leaves behind, unless cleaning may mix them in."""
-    if not recipe.steps or recipe.steps[0].name != "pick" or recipe.clean or recipe.choose:
-        return _used_channels(recipe, info)
+    """Those in which a dropout matters."""
     types = dict(zip(info.ch_names, types_of(info), strict=True))
-    options = recipe.steps[0].options
-    picked = {name for name, kind in types.items() if kind in options.get("types", ())}
-    picked |= {name for name in types if same_name(name, options.get("channels", ()))}
-    return picked | needed_channels(recipe, types)
+    return model_channels(recipe, types) | needed_channels(recipe, types)
 
 
 def cut_session(session: Session, recipe: Recipe) -> Cut:
