@@ -35,7 +35,7 @@ _ACTIVE_SHARES = (0.15, 0.03)  # of a recording, for common and for rare activit
 _FEWEST_ACTIVE = 8  # blocks
 _SURE_DEVIATIONS = 4.0  # standard errors of a mean, and about three of a median
 _LEAST_TRUE_RIPPLE = 1e-6  # of the level; less is the rounding of a noiseless signal
-_MOST_FLOOR_V = 5e-6  # a resting face and an amplifier's noise give a few µV; the floors in mimicry-emg are under 1
+_MOST_FLOOR_V = 2e-6  # real envelopes have floors without ripple too; in mimicry-emg they reach 1.4 µV
 _MOST_FLOOR_SHARE = 2 / 3  # of the resting level; bursts of lower frequency than the noise at rest pass for up to half
 
 

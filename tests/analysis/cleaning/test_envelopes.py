@@ -52,6 +52,7 @@ def test_an_envelope_is_one_however_it_was_smoothed(rate, gain):
 @pytest.mark.slow
 def test_real_recordings(public_data):
     found_on_an_offset = []
+    found_on_a_small_offset = []
     for file in sorted((public_data / "mimicry-emg").iterdir()):
         muscles = np.loadtxt(file, usecols=(1, 2, 3, 4)).T
         assert [envelope_sign(wave, 100) for wave in muscles] == [0, 0, 1, 1]
@@ -62,8 +63,10 @@ def test_real_recordings(public_data):
         assert not any(envelope_sign(wave + offset, 100) for wave in muscles[:2] for offset in (0.2, 1, 30))
         for volts in muscles[2:] / 1000:
             assert offset_of(volts, 100) == 0
+            found_on_a_small_offset.append(offset_of(volts + 3e-6, 100) > 0)
             shifted = volts + 50e-6
             found_on_an_offset.append(envelope_sign(shifted, 100) == 1 and offset_of(shifted, 100) > 45e-6)
     assert sum(found_on_an_offset) >= 40  # of 44; the others hold little but hum
+    assert sum(found_on_a_small_offset) >= 43
     arm = load_session(public_data / "xdf-openbci-emg" / "three_motion_six.xdf").raw.get_data()
     assert not any(envelope_sign(wave, 250) for offset in (0, 3e-4, 1e-3, 3e-2) for wave in arm + offset)

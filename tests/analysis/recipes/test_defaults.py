@@ -135,6 +135,13 @@ def test_an_envelope_that_cannot_give_the_ratio_stops(samples, offset, sign, cau
         analyze(as_session({"brow:emg": stored}, events, duration=1.5), "facial-emg")
 
 
+def test_a_quiet_envelope_on_an_offset_of_three_microvolts_has_no_ratio():
+    rectified, events = stored_envelope(2, 4)
+    stored = 3 + 0.2 * ndimage.uniform_filter1d(rectified, 20)
+    with pytest.raises(InputError, match="a hum of about 3 µV"):
+        analyze(as_session({"brow:emg": stored}, events, duration=4), "facial-emg")
+
+
 @pytest.mark.parametrize(("gain", "samples", "offset"), [(10, 20, 15), (2, 20, 50), (1.3, 4, 50), (2, 1, 200)])
 def test_an_envelope_on_a_moderate_offset_has_no_ratio_but_a_difference(gain, samples, offset):
     rectified, events = stored_envelope(gain, 4)
