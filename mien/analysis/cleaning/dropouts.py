@@ -18,6 +18,7 @@ _ALIVE_S = 10.0  # a channel that never moves for so long is made of pulses, and
 _MOST_REPEATS = 0.3  # share of samples; a coarser signal stands still by itself
 _LEAST_SKIN_S = 0.5e-6  # siemens; a lower level has had its tonic part taken out
 _LOST_CONTACT = 0.1  # of the usual conductance
+_LEAST_PILE = 10  # times the samples at the next lower value; a coarsely stored peak has 2.4
 _STUCK_MARGIN_S = 0.1  # for the way to the rail and back
 _CONTACT_MARGIN_S = 1.0
 _MOST_OF_AN_ELECTRODE = 0.25  # share of the time; with more it is better rebuilt than its trials lost
@@ -51,7 +52,10 @@ def find_dropouts(
     types = _judged(info, channels)
     dropouts = {}
     for row, kind in types.items():
-        is_out = _without_contact(data[row]) if kind == "gsr" else _stuck(data[row], rate)
+        if kind == "gsr":
+            is_out = _without_contact(data[row]) | _at_ceiling(data[row], rate)
+        else:
+            is_out = _stuck(data[row], rate)
         if is_out.any():
             margin_s = _CONTACT_MARGIN_S if kind == "gsr" else _STUCK_MARGIN_S
             dropouts[row] = ndimage.maximum_filter1d(is_out, 2 * round(margin_s * rate * is_continuous) + 1)
@@ -91,3 +95,15 @@ def _without_contact(conductance: Array) -> Array:
     if usual < _LEAST_SKIN_S:
         return np.zeros(len(conductance), bool)
     return np.asarray(conductance < _LOST_CONTACT * usual)
+
+
+def _at_ceiling(conductance: Array, rate: float) -> Array:
+    """Where the amplifier's range ends, samples pile up at the highest value, and responses lose their peaks."""
+    is_highest = conductance == np.fmax.reduce(conductance)
+    count = np.count_nonzero(is_highest)
+    nowhere = np.zeros(len(conductance), bool)
+    if count < max(_STUCK_S * rate, _FEWEST_STUCK) or is_highest.all():
+        return nowhere
+    lower = conductance[~is_highest]
+    at_next_value = np.count_nonzero(lower == np.fmax.reduce(lower))
+    return np.asarray(is_highest) if count > _LEAST_PILE * at_next_value > 0 else nowhere

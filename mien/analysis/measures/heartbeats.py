@@ -15,6 +15,8 @@ _OF_NEIGHBOURS = (0.6, 1.6)  # beyond this, a beat was missed or invented
 _NEIGHBOURS = 9
 _CATCH_UP_S = 1.0  # about one interval
 _STRONG, _WEAK = 0.45, 0.1  # of the height of the beats nearby
+_LATEST_T_WAVE_S = 0.45  # after the R wave, in a slow heart
+_MOST_T_WAVE = 0.75  # of the strength of its beat
 
 
 def heart_rate(wave: Array, rate: float, kind: str, intervals: str = "weighted") -> Array:
@@ -109,9 +111,19 @@ def find_beats(wave: Array, rate: float, kind: str) -> Array:
     typical = ndimage.median_filter(np.maximum.reduceat(strength, starts), 5, mode="mirror")
     candidates = signal.find_peaks(strength, distance=INTERVALS_S[0] * rate)[0]
     heights = strength[candidates] / np.maximum(np.interp(candidates, starts, typical), 1e-300)
-    peaks = _with_weak_beats(candidates[heights > _STRONG], candidates[heights > _WEAK], strength)
+    strong = candidates[heights > _STRONG]
+    if kind == "ecg":
+        strong = _without_t_waves(strong, strength, rate)
+    peaks = _with_weak_beats(strong, candidates[heights > _WEAK], strength)
     before, top, after = (strength[peaks + shift] for shift in (-1, 0, 1))
     return np.asarray(peaks + (after - before) / np.maximum(2 * (2 * top - before - after), 1e-300))
+
+
+def _without_t_waves(peaks: Array, strength: Array, rate: float) -> Array:
+    """A tall T wave follows its beat soon, and is less steep."""
+    follows_soon = np.diff(peaks) < _LATEST_T_WAVE_S * rate
+    is_weaker = strength[peaks[1:]] < _MOST_T_WAVE * strength[peaks[:-1]]
+    return np.delete(peaks, np.flatnonzero(follows_soon & is_weaker) + 1)
 
 
 def _with_weak_beats(beats: Array, candidates: Array, strength: Array) -> Array:

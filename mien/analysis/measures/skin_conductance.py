@@ -7,7 +7,7 @@ from scipy import ndimage, signal
 
 from mien.analysis.base.arrays import Array
 
-SMOOTHING_S = 0.15  # standard deviation of a Gaussian; it takes about 1% off a response
+SMOOTHING_S = 0.15  # standard deviation of a Gaussian
 
 _FOOT = 0.05  # a rise begins and ends where its slope is this share of its steepest
 _DIP = 0.5  # two rises are two responses if the slope between them falls by this share
@@ -20,7 +20,7 @@ _NOISE_DEVIATIONS = 4.0  # of the smoothed signal; its noise seldom rises by as 
 _WIDEST_S = 0.5  # smoothing; more would merge responses
 _NOISE_BLOCK_S = 0.1
 _JITTER_PER_DEVIATION = 0.6745 * 70**0.5  # the median size of white noise's fourth differences
-_MOST_LOSS = 0.07  # of a typical response; the smoothing takes up to 0.03 more
+_MOST_LOSS = 0.07  # of a typical response; the skin's usual decline takes some more
 _MOST_OVERLAP = 0.5  # of a typical response's speed
 _LARGE_SPEED = 0.2  # µS a second; to heed gentler responses too would cost a real study a fifth of its trials
 
@@ -64,7 +64,9 @@ def find_responses(conductance: Array, rate: float, threshold: float) -> Respons
         rises += [(top - samples, peak) for samples in _samples_to_starts(slope[before : top + 1][::-1])]
     troughs, peaks = np.array(rises, int).reshape(-1, 2).T
     spread = np.minimum(round((width - SMOOTHING_S) * rate), (peaks - troughs) // 4)  # by the further smoothing
-    amplitudes = level[peaks - spread] - level[troughs + spread]
+    # A Gaussian lowers a peak and fills a trough by half its variance times the curvature, which is put back.
+    heights = level - (SMOOTHING_S * rate) ** 2 / 2 * np.gradient(np.gradient(outline))
+    amplitudes = heights[peaks - spread] - heights[troughs + spread]
     counts = (outline[peaks] - outline[troughs] >= threshold) & (amplitudes > 0)
     amplitudes[peaks >= len(level) - 2 * width * rate] = np.nan
     # Smoothing draws a rise out to both sides, by about twice its own width.

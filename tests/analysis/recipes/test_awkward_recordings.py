@@ -38,6 +38,16 @@ def test_the_return_of_contact_is_no_skin_conductance_response():
     assert differences(result)["scr"] == pytest.approx(0.5, rel=0.05) and result.n_trials == 7
 
 
+def test_a_skin_response_that_the_amplifier_cut_off_is_left_out_and_counted():
+    events, times = trials_every(20, 8)
+    level = 8 + 0.01 * times + sweat(times, events, "b", 2, 2) + noise(times, 0.003)
+    last = max(onset for onset, condition in events if condition == "b")
+    ceiling = 8 + 0.01 * last + 1.75
+    result = analyze(as_session({"EDA:gsr": np.minimum(level, ceiling)}, events), "autonomic")
+    scored = result.trials.query("condition == 'b'")["scr"].dropna()
+    assert list(scored) == pytest.approx([2] * len(scored), rel=0.03) and 0 < len(scored) < 4
+
+
 def test_an_electrode_that_went_flat_is_rebuilt_only_from_neighbours():
     events, times = trials_every(1.5, 40)
     wave = 5 * during(times, events, "b", 0.25, 0.9)

@@ -271,6 +271,14 @@ def test_noise_neither_cuts_up_a_skin_conductance_response_nor_makes_one(rate, r
     assert list(means["scr"]) == pytest.approx([0, 0.25], rel=0.07, abs=0.005)
 
 
+@pytest.mark.parametrize(("rise", "fall"), [(0.4, 2), (1, 5)])
+def test_the_smoothing_takes_nothing_off_a_skin_conductance_response(rise, fall):
+    events, times = trials_every(40, 4, rate=32)
+    level = 8 + sweat(times, events, "b", 1, 2, rise, fall) + noise(times, 1e-4)
+    found = differences(analyze(as_session({"EDA:gsr": level}, events, rate=32), "autonomic"))
+    assert found["scr"] == pytest.approx(1, abs=0.01)
+
+
 def test_a_response_is_not_lost_in_a_gentle_rise_that_began_before_the_window():
     events, times = trials_every(30, 8, rate=32)
     level = 8 + sweat(times, events, "b", 1, 2) + sweat(times, events, "b", 0.4, 0, 3, 6)
@@ -339,6 +347,16 @@ def test_autonomic_gives_a_step_in_heart_rate_wherever_it_ends(level, start, end
     ecg = heart(times, level - 10 * during(times, events, "b", start, end))
     found = analyze(as_session({"ECG:ecg": ecg}, events), "autonomic").means["heart_rate"][0]
     assert found == pytest.approx(-10 * (min(end, 6) - start) / 6, rel=0.1, abs=0.4)  # a quarter of a beat's time
+
+
+@pytest.mark.parametrize("height", [1200, 1500])
+def test_a_tall_t_wave_is_no_heartbeat(height):
+    events, times = trials_every(12.13, 12, "b")
+    rates = 70 - 10 * during(times, events, "b", 0, 4)
+    phase = np.cumsum(rates) / 60 / RATE % 1
+    ecg = heart(times, rates) + height * np.exp(-0.5 * ((phase - 0.87) / 0.035) ** 2)
+    found = analyze(as_session({"ECG:ecg": ecg}, events), "autonomic").means["heart_rate"][0]
+    assert found == pytest.approx(-10 * 4 / 6, rel=0.1)
 
 
 @pytest.mark.parametrize(("start", "end"), [(0, 3), (4, 6)])
