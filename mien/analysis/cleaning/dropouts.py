@@ -19,6 +19,10 @@ _MOST_REPEATS = 0.3  # share of samples; a coarser signal stands still by itself
 _LEAST_SKIN_S = 0.5e-6  # siemens; a lower level has had its tonic part taken out
 _LOST_CONTACT = 0.1  # of the usual conductance
 _LEAST_PILE = 10  # times the samples at the next lower value; a coarsely stored peak has 2.4
+_JOLT_S = 0.1
+_FASTEST_FALL = 5e-6  # siemens a second; the fastest in mimicry-emg is a third of that
+_LEAST_JOLT = 0.05  # of the usual conductance
+_JOLT_OVER_NOISE = 15  # times the median change
 _STUCK_MARGIN_S = 0.1  # for the way to the rail and back
 _CONTACT_MARGIN_S = 1.0
 _MOST_OF_AN_ELECTRODE = 0.25  # share of the time; with more it is better rebuilt than its trials lost
@@ -54,6 +58,8 @@ def find_dropouts(
     for row, kind in types.items():
         if kind == "gsr":
             is_out = _without_contact(data[row]) | _at_ceiling(data[row], rate)
+            if is_continuous:
+                is_out |= _jolted(data[row], rate)
         else:
             is_out = _stuck(data[row], rate)
         if is_out.any():
@@ -107,3 +113,16 @@ def _at_ceiling(conductance: Array, rate: float) -> Array:
     lower = conductance[~is_highest]
     at_next_value = np.count_nonzero(lower == np.fmax.reduce(lower))
     return np.asarray(is_highest) if count > _LEAST_PILE * at_next_value > 0 else nowhere
+
+
+def _jolted(conductance: Array, rate: float) -> Array:
+    """Where the level drops faster than sweat can. The electrode has moved, and its way up would be a response."""
+    lag = max(round(_JOLT_S * rate), 1)
+    is_jolted = np.zeros(len(conductance), bool)
+    usual = np.median(np.nan_to_num(conductance))
+    if usual < _LEAST_SKIN_S or len(conductance) <= lag:
+        return is_jolted
+    falls = np.nan_to_num(conductance[:-lag] - conductance[lag:])
+    limit = max(_FASTEST_FALL * lag / rate, _LEAST_JOLT * usual, _JOLT_OVER_NOISE * np.median(np.abs(falls)))
+    is_jolted[lag:] = falls > limit
+    return is_jolted

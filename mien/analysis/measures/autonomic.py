@@ -44,6 +44,11 @@ def response_sizes(
     return sizes, why_spoilt if definition.limit else np.full(len(rows), "")
 
 
+def is_judged_by_other_trials(definition: Definition) -> bool:
+    """Whether `response_sizes` leaves trials out by the size that is typical of all."""
+    return definition.kind == "scr" and definition.limit is not None
+
+
 def heart_rates(definition: Definition, candidates: CandidateTrials, rows: Array, channel: str) -> Array:
     """(n_rows, n_samples). Beats are found in the continuous signal, where there is one."""
     kind = definition.channel_type

@@ -15,8 +15,11 @@ _OF_NEIGHBOURS = (0.6, 1.6)  # beyond this, a beat was missed or invented
 _NEIGHBOURS = 9
 _CATCH_UP_S = 1.0  # about one interval
 _STRONG, _WEAK = 0.45, 0.1  # of the height of the beats nearby
-_LATEST_T_WAVE_S = 0.45  # after the R wave, in a slow heart
-_MOST_T_WAVE = 0.75  # of the strength of its beat
+_LATEST_SECOND_WAVE_S = 0.45  # after its beat, in a slow heart
+_MOST_SECOND_WAVE = 0.75  # of the strength of its beat
+_AROUND_S = 0.5  # to either side of a beat
+_POINTS_AROUND = 51
+_LEAST_CONTRAST = 3.0  # times the lower quartile of the strength around a beat; noise has about 2
 
 
 def heart_rate(wave: Array, rate: float, kind: str, intervals: str = "weighted") -> Array:
@@ -111,19 +114,27 @@ def find_beats(wave: Array, rate: float, kind: str) -> Array:
     typical = ndimage.median_filter(np.maximum.reduceat(strength, starts), 5, mode="mirror")
     candidates = signal.find_peaks(strength, distance=INTERVALS_S[0] * rate)[0]
     heights = strength[candidates] / np.maximum(np.interp(candidates, starts, typical), 1e-300)
-    strong = candidates[heights > _STRONG]
-    if kind == "ecg":
-        strong = _without_t_waves(strong, strength, rate)
+    strong = _without_second_waves(candidates[heights > _STRONG], strength, rate)
     peaks = _with_weak_beats(strong, candidates[heights > _WEAK], strength)
+    if kind == "ecg":
+        peaks = _standing_out(peaks, strength, rate)
     before, top, after = (strength[peaks + shift] for shift in (-1, 0, 1))
     return np.asarray(peaks + (after - before) / np.maximum(2 * (2 * top - before - after), 1e-300))
 
 
-def _without_t_waves(peaks: Array, strength: Array, rate: float) -> Array:
-    """A tall T wave follows its beat soon, and is less steep."""
-    follows_soon = np.diff(peaks) < _LATEST_T_WAVE_S * rate
-    is_weaker = strength[peaks[1:]] < _MOST_T_WAVE * strength[peaks[:-1]]
+def _without_second_waves(peaks: Array, strength: Array, rate: float) -> Array:
+    """A tall T wave, or a pulse's dicrotic wave, follows its beat soon and is less steep."""
+    follows_soon = np.diff(peaks) < _LATEST_SECOND_WAVE_S * rate
+    is_weaker = strength[peaks[1:]] < _MOST_SECOND_WAVE * strength[peaks[:-1]]
     return np.delete(peaks, np.flatnonzero(follows_soon & is_weaker) + 1)
+
+
+def _standing_out(peaks: Array, strength: Array, rate: float) -> Array:
+    """Noise has peaks at a heart's pace too, but they hardly rise above what lies between them."""
+    around = np.round(np.linspace(-_AROUND_S, _AROUND_S, _POINTS_AROUND) * rate).astype(int)
+    floors = np.quantile(strength.take(peaks[:, None] + around, mode="clip"), 0.25, axis=1)
+    contrasts = strength[peaks] / np.maximum(floors, 1e-300)
+    return np.asarray(peaks[ndimage.median_filter(contrasts, _NEIGHBOURS, mode="mirror") > _LEAST_CONTRAST])
 
 
 def _with_weak_beats(beats: Array, candidates: Array, strength: Array) -> Array:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mien.analysis.base.arrays import Array
+from mien.analysis.measures.autonomic import is_judged_by_other_trials
 from mien.analysis.measures.definitions import Definition
 from mien.analysis.measures.fitting import spans_for_baseline
 from mien.analysis.measures.pace import Pace, Span, is_too_short
@@ -25,7 +26,7 @@ class Influence:
     swings: Array
     """See `CandidateTrials`."""
     is_troubled: bool
-    """Whether some of the trials may have cost a measure, or caused a warning."""
+    """Whether some of the trials may have cost a measure or another trial, or caused a warning."""
 
     def changes_without(self, is_rejected: Array) -> bool:
         """Whether the other trials might be measured differently without these."""
@@ -52,5 +53,6 @@ def find_influence(
     rooms = np.empty((len(rows), len(spans)))
     for column, span in enumerate(spans):
         rooms[:, column] = np.fmin(span.seconds[rows], span.used + _SPARE_S)
+    is_troubled = is_troubled or any(map(is_judged_by_other_trials, definitions))
     is_signal = ~np.isin(candidates.layout.channel_types, "stim")
     return Influence(rooms, candidates.swings[rows][:, is_signal].astype(np.float32), is_troubled)

@@ -74,6 +74,22 @@ def test_a_channel_that_was_missing_only_in_rejected_trials_is_measured(tmp_path
     assert analyze(path, recipe({"window": [0, 0.5]})).trials["wave"].count() == 5
 
 
+def test_a_rejected_skin_response_does_not_set_what_is_typical(tmp_path):
+    """Beside a huge first response, the spontaneous one before the third trial would count as too small to matter."""
+    times = np.arange(170 * RATE) / RATE
+    onsets = 10 + 40 * np.arange(4)
+    level = np.full(len(times), 8.0)
+    for start, size in [*zip(onsets + 2, (16, 1, 1.1, 1.2), strict=True), (onsets[2] - 0.5, 3)]:
+        since = np.maximum(times - start, 0)
+        level += size * (np.exp(-since / 4) - np.exp(-since))
+    raw = mne.io.RawArray(level[None] * 1e-6, mne.create_info(["EDA"], RATE, "gsr"), verbose="error")
+    raw.set_annotations(mne.Annotations(onsets, 0, list("abab")))
+    path = tmp_path / "sub-1_raw.fif"
+    raw.save(path, verbose="error")
+    reject(path, [0])
+    assert analyze(path, "autonomic").trials["scr"].notna().tolist() == [False, True, False, True]
+
+
 def test_a_code_that_names_the_stimulus_is_the_trials_item(tmp_path):
     path = write(tmp_path)
     asked = recipe({"window": [0, 0.5]})

@@ -48,6 +48,16 @@ def test_a_skin_response_that_the_amplifier_cut_off_is_left_out_and_counted():
     assert list(scored) == pytest.approx([2] * len(scored), rel=0.03) and 0 < len(scored) < 4
 
 
+@pytest.mark.parametrize(("size", "seconds"), [(3, 0.05), (-3, 0.3)])
+def test_a_jolt_of_the_electrode_is_no_skin_conductance_response(size, seconds):
+    events, times = trials_every(20, 8)
+    level = 8 + sweat(times, events, "b", 0.5, 2) + noise(times, 0.003)
+    first = min(onset for onset, condition in events if condition == "a")
+    level[(times > first + 2) & (times < first + 2 + seconds)] += size
+    result = analyze(as_session({"EDA:gsr": level}, events), "autonomic")
+    assert differences(result)["scr"] == pytest.approx(0.5, rel=0.05) and result.n_trials == 7
+
+
 def test_an_electrode_that_went_flat_is_rebuilt_only_from_neighbours():
     events, times = trials_every(1.5, 40)
     wave = 5 * during(times, events, "b", 0.25, 0.9)

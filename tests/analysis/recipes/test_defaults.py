@@ -359,6 +359,22 @@ def test_a_tall_t_wave_is_no_heartbeat(height):
     assert found == pytest.approx(-10 * 4 / 6, rel=0.1)
 
 
+def test_the_second_wave_of_a_pulse_is_no_heartbeat():
+    events, times = trials_every(12.13, 12, "b")
+    phase = np.cumsum(70 - 10 * during(times, events, "b", 0, 4)) / 60 / RATE % 1
+    pulse = np.exp(-0.5 * ((phase - 0.3) / 0.07) ** 2) + 0.5 * np.exp(-0.5 * ((phase - 0.68) / 0.07) ** 2)
+    found = analyze(as_session({"PPG:bio": 100 * pulse + noise(times, 0.5)}, events), "autonomic").means
+    assert found["heart_rate"][0] == pytest.approx(-10 * 4 / 6, rel=0.1)
+
+
+def test_an_ecg_that_drowns_in_noise_has_no_heart_rate():
+    events, times = trials_every(12.13, 30)
+    is_drowned = during(times, events, "b", -2, 7)
+    ecg = np.where(is_drowned, noise(times, 600), heart(times, np.full(len(times), 70)))
+    trials = analyze(as_session({"ECG:ecg": ecg}, events), "autonomic").trials
+    assert trials.groupby("condition")["heart_rate"].count().to_dict() == {"a": 15, "b": 0}
+
+
 @pytest.mark.parametrize(("start", "end"), [(0, 3), (4, 6)])
 def test_a_slow_heart_loses_only_what_its_beats_cannot_show(start, end):
     events, times = trials_every(12.13, 60, "b")
