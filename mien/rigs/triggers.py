@@ -16,6 +16,8 @@ Edge = Literal["rising", "falling"]
 _STATUS_BITS = 16  # above them, an amplifier reports its own state
 _UPPER_LINES = 0xFF00  # a port has eight lines, and inputs that nothing is connected to read high
 _MOST_CODES = 256
+_CHANGING_SHARE = 1 / 3  # of a signal's samples, at least; a code lasts longer
+_FEWEST_MOVES = 32  # by which to tell a signal from codes
 _ROUNDING = 0.02  # of codes that a file format scaled and scaled back
 _SPIKE_SAMPLES = 2
 _LEVELS_APART = 5.0  # times the noise on them
@@ -86,6 +88,15 @@ def filtering_problem(line: TriggerLine, rate: float) -> str:
     return _spoiled_sentence(line) if limit and 0 < rate < limit else ""
 
 
+def is_continuous(values: NDArray[np.float64]) -> bool:
+    """Whether it changes all the time, and not only from its rest and back, as a signal does and codes do not."""
+    is_change = values[1:] != values[:-1]
+    if np.count_nonzero(is_change) <= _CHANGING_SHARE * len(values):
+        return False
+    is_off = values != np.median(values)
+    return bool(np.count_nonzero(is_change & is_off[1:] & is_off[:-1]) >= _FEWEST_MOVES)
+
+
 def _spoiled_sentence(line: TriggerLine) -> str:
     where = f" in {line.name}" if line.name else ""
     fix = line.coding.if_filtered or _UNFILTER
@@ -136,6 +147,8 @@ def _two_levels(values: NDArray[np.float64], least: float, most: float) -> tuple
         return None
     low, high = float(np.median(values[~is_upper])), float(np.median(values[is_upper]))
     noise = 1.48 * np.median(np.abs(values - np.where(is_upper, high, low)))
+    if is_continuous(values):  # a coarse converter hides noise that is smaller than its step
+        noise = max(noise, np.diff(np.unique(values)).min())
     return (low, high) if high - low > _LEVELS_APART * noise else None
 
 
@@ -144,7 +157,7 @@ def _has_fractions(values: NDArray[np.float64]) -> bool:
 
 
 def _is_analogue(values: NDArray[np.float64]) -> bool:
-    return _has_fractions(values) and len(np.unique(values)) > _MOST_CODES
+    return is_continuous(values) or (_has_fractions(values) and len(np.unique(values)) > _MOST_CODES)
 
 
 def _marks_changes(values: NDArray[np.float64], line: TriggerLine) -> bool:

@@ -62,6 +62,15 @@ def test_each_edge_of_a_noisy_line_is_one_event_with_the_channels_name(edge, exp
     assert events(values, TriggerLine("happy", edge=edge)) == dict.fromkeys(expected, "happy")
 
 
+@pytest.mark.parametrize("step", [1, 0.005])
+def test_the_noise_on_a_coarsely_digitised_line_is_no_code(step):
+    counts = np.random.default_rng(0).normal(0, 1, 3000).round()
+    assert events(step * counts) == {}
+    counts[100:200] += 1000
+    counts[400:500] += 1000
+    assert events(step * counts) == {100: "1", 400: "1"}
+
+
 def test_a_line_that_only_hisses_has_no_edge():
     assert events(np.random.default_rng(0).normal(5, 0.01, 3000), TriggerLine("happy", edge="falling")) == {}
 

@@ -119,6 +119,23 @@ def test_a_slow_marker_is_held_and_a_slow_signal_interpolated(tmp_path):
     np.testing.assert_allclose(values[0] * 1e6, 100 * np.sin(2 * np.pi * 5 * seconds), atol=0.2)
 
 
+def test_a_slow_continuous_signal_gives_no_markers_until_a_rig_names_its_edge(tmp_path):
+    level = 900 + 3 * wave(60, 1).round()
+    level[20:24] = 136
+    path = write_edf(tmp_path / "a.edf", [("C3", "uV", 0.1, wave(60, 100)), ("Event marker", "", 1, level)])
+    session = load_session(path)
+    assert listed(session) == []
+    assert "give it an `edge`" in session.warnings[0]
+    channels = [{"name": "C3"}, {"name": "Event marker", "edge": "falling"}]
+    assert listed(load_session(path, rig=rig(type="eeg", channels=channels))) == [[20, "Event marker"]]
+
+
+def test_rounded_record_times_are_no_pauses(tmp_path):
+    starts = np.add(range(8), [0, 0.004, -0.002, 0.003, 2, 2.004, 1.998, 2.002]).round(3)
+    path = write_edf(tmp_path / "a.edf", [("C3", "uV", 0.1, wave(8, 500))], annotations=[], starts=starts)
+    assert np.ravel(load_session(path).gaps) == pytest.approx([4, 6], abs=0.01)
+
+
 def test_a_pause_in_edf_is_a_gap_and_markers_stay_on_their_samples(tmp_path):
     values = wave(6, 100)
     values[:, 50] = 900

@@ -190,8 +190,9 @@ def _record_times(
             raise _misfit(records)
         return due, np.zeros_like(surplus)
     slack = 0.5 / rate
-    if not records.has_pauses:  # times that were rounded, or read from a clock, stray both ways
-        slack = max(1 / rate, _ROUNDED_TIME_S, -2 * surplus.min(initial=0))
+    overlap = -surplus.min(initial=0)  # times that were rounded, or read from a clock, stray both ways
+    if not records.has_pauses or slack < overlap < _ROUNDED_TIME_S:
+        slack = max(1 / rate, _ROUNDED_TIME_S, 2 * overlap)
     is_pause = surplus > slack
     drift = abs(surplus[~is_pause].sum())
     is_other_rate = drift > max(SAME_RATE * records.seconds * np.count_nonzero(~is_pause), slack)

@@ -89,6 +89,13 @@ def lay_out(path: Path, contents: FileContents, options: Options) -> Run:
         raise InputError("it holds no signal.", file=path, fix="check that it is the file you meant.")
     channels, warnings = _describe(contents, options.stream)
     if isinstance(contents.samples, MixedRates):
+        for column, channel in enumerate(channels):
+            if channel.trigger and not channel.trigger.edge and contents.samples.is_slow_signal(column):
+                channels[column] = replace(channel, type="misc", trigger=None)
+                warnings.append(
+                    f"{channel.name} is a continuous signal and no codes, so it gives no markers. If its pulses are "
+                    "events, give it an `edge` in a rig file (--rig)."
+                )
         contents.samples.channels = channels
     spacing = Spacing(len(contents.samples), contents.missing)
     samples = contents.samples

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from mien.analysis.reading.signal.channels import Channel
 from mien.rigs.channel_types import FILTERED_TYPES, VOLTAGE_TYPES
+from mien.rigs.triggers import is_continuous
 
 MARGIN = 32
 """Samples on each side of a stretch, beyond which an interpolation no longer feels its end."""
@@ -20,6 +21,7 @@ GLIMPSE = 20_000
 """Samples by which to judge what a column is."""
 
 _BLOCK_VALUES = 1 << 19
+_JUDGED_SLOW_SAMPLES = 200
 
 
 class Samples(Protocol):
@@ -90,6 +92,16 @@ class MixedRates:
                 kind = self.channels[at].type if self.channels else "stim"
                 block[at] = interpolate(values, np.arange(first, end) * own / size, kind)
         return block.T
+
+    def is_slow_signal(self, column: int) -> bool:
+        """Whether it is slower than the others and continuous. Held at their rate, its values would pass for codes."""
+        size = max(self.per_record)
+        if self.per_record[column] == size:
+            return False
+        records = self.count // size
+        judged = min(_JUDGED_SLOW_SAMPLES // self.per_record[column] + 1, records)
+        first = (records - judged) // 2
+        return is_continuous(self.read(first, first + judged)[column])
 
 
 def end_to_end(trials: NDArray[Any]) -> Samples:
