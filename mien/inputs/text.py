@@ -13,8 +13,8 @@ MEGABYTE = 1_000_000
 MAX_TEXT_BYTES = 20 * MEGABYTE
 
 SAVE_AS_UTF8 = 'save the file as UTF-8 (in Excel, "CSV UTF-8").'
-# "µV" passes for Big5, extended Korean, Thai or KOI8, and "château" for Baltic.
-_MISTAKEN_FOR_WESTERN = ("big5", "cp949", "cp874", "tis-620", "koi8-r", "koi8-u", "cp1257")
+# "µV" passes for Big5, extended Korean, Thai or KOI8, "château" for Baltic, and "mãe" for Vietnamese.
+_MISTAKEN_FOR_WESTERN = ("big5", "cp949", "cp874", "tis-620", "koi8-r", "koi8-u", "cp1257", "cp1258")
 
 
 def read_text(path: Path | str, *, limit: int = MAX_TEXT_BYTES) -> str:

@@ -28,7 +28,7 @@ _FEWEST_SAMPLES = 30
 _FEWEST_SITES = 3  # of a cap, as in Fz, Cz and Pz
 _MOST_SPARE_INPUTS = 4  # beside fewer electrodes; more are a cap with names of its own
 _NUMBERED = re.compile(r"(|[a-z]|ch|chan|channel)[ _.-]?(\d+[a-z]{0,2})?|eeg.*", re.IGNORECASE)
-_BARE_NUMBER = re.compile(r"(exg[ _.-]?)?(ch|chan|channel)?[ _.-]?\d+", re.IGNORECASE)
+_BARE_NUMBER = re.compile(r"(exg[ _.-]?)?(ch|chan|channel|v|x)?[ _.-]?\d+", re.IGNORECASE)  # R writes V1 and X1
 _WORD = re.compile(r"[^\W\d_]{3}")  # as in Audio and BIP1, and not in a cap's own codes, such as LA2 and Rm
 _FEWEST_CODES = 16  # of a cap with codes of its own
 _AXES = {"x", "y", "z"}
@@ -164,7 +164,7 @@ def _mark_assumed(columns: list[Column], stated: list[ChannelType | None]) -> li
         column
         for column, kind in zip(columns, stated, strict=True)
         if column.type == "eeg" and column.guessed and not kind
-        if _BARE_NUMBER.fullmatch(column.name) or not _is_named_as_electrode(column.name)
+        if not column.name or _BARE_NUMBER.fullmatch(column.name) or not _is_named_as_electrode(column.name)
     ]
     if len(assumed) > _FEWEST_CODES and any(column.is_position for column in columns):
         return columns

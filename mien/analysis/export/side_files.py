@@ -74,6 +74,7 @@ def exported_channels(channels: Sequence[Channel], session: Session, is_bdf: boo
                 is_si=is_si,
                 pair=channel.pair,
                 doubt=doubt,
+                is_assumed=channel.is_assumed,
             )
         )
     return exported

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from mien.analysis.base.arrays import Array
 from mien.analysis.reading.session import reasons
 from mien.analysis.reading.session.cut_epochs import count_reasons
 from mien.analysis.recipes.schema import Recipe
@@ -19,6 +20,9 @@ from mien.inputs.errors import InputError
 from mien.inputs.names import listing
 
 _LEAST_SAMPLES = 4
+_LEAD_S = 0.1  # by which a pulse may precede its marker
+_PULSE_STEP = 20.0  # times the step that a tenth of a trial's steps exceed; noise and muscles reach about 7
+_PULSED_SHARE = 0.1  # of the trials, since a line may mark one rare class
 
 
 def signals(given: Input, recipe: Recipe) -> Trials:
@@ -55,6 +59,8 @@ def kept_signals(candidates: CandidateTrials, recipe: Recipe) -> Trials:
         fix = "raise the limit under `reject`" if is_judged.any() else "leave this file out"
         raise InputError(f"every trial has {listing(count_reasons(rejected))}", file=summary.name, fix=fix)
 
+    _require_types(candidates, kept, channels, picked)
+
     summary = replace(summary, dropped=count_reasons(rejected))
     if candidates.limits:
         judged = candidates.table.assign(is_lost=rejected != "")[is_judged].groupby("condition")["is_lost"]
@@ -69,6 +75,29 @@ def kept_signals(candidates: CandidateTrials, recipe: Recipe) -> Trials:
     return make_trials(
         data, candidates.table.iloc[kept].drop(columns=["rejected", "label"], errors="ignore"), layout, summary
     )
+
+
+def _require_types(candidates: CandidateTrials, rows: Array, channels: list[str], picked: set[str]) -> None:
+    """Stop where a channel that is EEG only by default may lend a model what no EEG holds."""
+    described = candidates.session.channels if candidates.session else ()
+    assumed = [channel.name for channel in described if channel.is_assumed and channel.name in channels]
+    if picked and "eeg" not in picked:
+        assumed = [name for name in assumed if name.casefold() in picked]
+    fix = "give each channel its `type` in a rig file (--rig)"
+    if assumed and "eeg" in picked and "emg" not in picked:
+        cause = f"the recipe picks EEG, but nothing says whether the signal in {listing(assumed, most=4)} is EEG"
+        raise InputError(cause, file=candidates.summary.name, fix=fix)
+    if pulsed := [name for name in assumed if _has_pulses(candidates, rows, name)]:
+        cause = f"{listing(pulsed)} has no type and jumps like a trigger line, which would give the classes away"
+        raise InputError(cause, file=candidates.summary.name, fix=f"{fix}; a line is `misc`")
+
+
+def _has_pulses(candidates: CandidateTrials, rows: Array, name: str) -> bool:
+    start = candidates.layout.start_time
+    epochs = candidates.around(rows, [name], start - _LEAD_S, start + candidates.size / candidates.layout.rate)
+    steps = np.nan_to_num(np.abs(np.diff(epochs[:, 0])))
+    is_pulsed = steps.max(axis=1) > _PULSE_STEP * np.quantile(steps, 0.9, axis=1)
+    return bool(is_pulsed.mean() > _PULSED_SHARE)
 
 
 def _picked(steps: Any) -> Iterator[str]:

@@ -38,6 +38,7 @@ class ExportedChannel(BaseModel):
     """Whether the session had it in volts or siemens. Otherwise it had the numbers that the dataset has."""
     pair: tuple[str, str] | None = None
     doubt: str = ""
+    is_assumed: bool = False
 
 
 class ExportNotes(BaseModel):
@@ -93,7 +94,7 @@ def restore(contents: FileContents, notes: ExportNotes, events: pd.DataFrame) ->
         if not exported.is_si:
             channel = replace(channel, scale=scale / si_factor(exported.unit))
         trigger = TriggerLine(exported.name) if exported.type == "stim" else None
-        contents.channels.append(replace(channel, pair=exported.pair, trigger=trigger))
+        contents.channels.append(replace(channel, pair=exported.pair, trigger=trigger, is_assumed=exported.is_assumed))
     stored = contents.samples
     firsts = np.round(holes["onset"].to_numpy() * notes.rate).astype(int)
     ends = firsts + np.round(holes["duration"].to_numpy() * notes.rate).astype(int)

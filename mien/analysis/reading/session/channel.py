@@ -20,6 +20,8 @@ class Channel:
     """Takes the stored values to volts, siemens or ohms, or leaves them be."""
     doubt: str = ""
     """Why `type` or `scale` may be wrong, if it may. Nothing is then measured in this channel."""
+    is_assumed: bool = False
+    """Whether it is EEG only because nothing says what it is."""
     is_resistance: bool = False
     """Whether the scaled values are ohms, whose reciprocal is the conductance."""
     pair: tuple[str, str] | None = None

@@ -96,7 +96,7 @@ def describe_channels(
     for column, channel in enumerate(channels):
         if assumed and channel.type == "eeg":  # the sites too, which share a reference with them
             doubt = f"Nothing says whether the signal in {listing(assumed, most=4)} is EEG. {channel.doubt}"
-            channels[column] = replace(channel, doubt=doubt.strip())
+            channels[column] = replace(channel, doubt=doubt.strip(), is_assumed=channel.name in assumed)
         if channel.type == "misc" and channel.name in listed:  # so it is no input that someone forgot
             channels[column] = replace(channel, unused=False, unit="")
     return channels, warnings

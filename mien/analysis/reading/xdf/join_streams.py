@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -84,7 +84,8 @@ def join_streams(
             doubted_sides.append(source.key)
             warnings.append(
                 f"{source.key} is said to run at {source.first.rate:g} Hz, but its time stamps show "
-                f"{source.true_rate:.4g} Hz, so its channels are bad. If it really ran so, give that `rate` in a rig."
+                f"{source.true_rate:.4g} Hz, so its channels are bad. If it really ran so, list all the streams in a "
+                "rig file (--rig), and give this one that `rate`."
             )
     run = fill_run(main.path, channels, main.blocks(), spacing, rate, sides)
     run.artefacts = _twice_timed(timeline.places[knots.restarts] / rate, pauses)
@@ -102,7 +103,7 @@ def join_streams(
 
 
 def _describe(source: StreamGroup, entry: StreamEntry | None, lenient: bool) -> tuple[list[Channel], list[str]]:
-    header = stream_header(source.first, source.kind)
+    header = replace(stream_header(source.first, source.kind), is_kind_assumed=source.kind is None)
     return describe_channels(header, source.glimpse(), entry, rate=source.true_rate, lenient=lenient)
 
 
@@ -125,7 +126,10 @@ def _open_doubt(source: StreamGroup, doubts: Mapping[int, RateDoubt | None]) -> 
     found = {doubts[part.id] for part in source.parts}
     if RateDoubt.LOSSES in found:
         return RateDoubt.LOSSES
-    if RateDoubt.UNEXPLAINED in found and not hums_at_mains(source.glimpse(), source.true_rate):
+    stated = source.first.rate
+    is_other_rate = abs(source.true_rate - stated) > SAME_RATE * stated > 0
+    is_open = RateDoubt.UNEXPLAINED in found or (is_other_rate and hums_at_mains(source.glimpse(), stated))
+    if is_open and not hums_at_mains(source.glimpse(), source.true_rate):
         return RateDoubt.UNEXPLAINED
     return None
 

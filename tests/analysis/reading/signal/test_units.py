@@ -1,5 +1,7 @@
 """What a channel is, and in which unit, where a wrong guess would change an effect."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -143,6 +145,7 @@ def test_beside_a_cap_with_codes_of_its_own_a_word_is_no_eeg():
     [
         (["ch1", "ch2"], True),
         (["Cz", "3", "4"], True),
+        (["V1", "V2"], True),
         (["Biceps"], True),
         (["EEG 1", "EEG 2"], False),
         (["A1", "A2", "A3", "A4"], False),
@@ -165,6 +168,24 @@ def test_a_numbered_column_is_measured_once_a_rig_gives_its_type(tmp_path):
         analyze(path, recipe=recipe, rate=250)
     (tmp_path / "rig.yaml").write_text("version: 1\nname: lab\nstreams:\n  - type: eeg\n", encoding="utf-8")
     assert load_session(path, rate=250, rig=tmp_path / "rig.yaml").wrong_units == {}
+
+
+def test_a_classifier_asks_for_the_types_where_they_could_flatter_it(tmp_path):
+    codes = np.zeros(len(NOISE))
+    codes[250:4250:500] = [1, 2] * 4
+    line = NOISE[:, 2] + 5000 * (np.convolve(codes == 2, np.ones(20))[: len(codes)] > 0)
+    path = tmp_path / "a.csv"
+    np.savetxt(path, np.column_stack([NOISE[:, :2], line, codes]), "%g", ",", header="V1,V2,V3,Marker", comments="")
+    options = {"rate": 250, "events": {"1": "a", "2": "b"}, "window": (0.2, 1)}
+    with pytest.raises(InputError, match="picks EEG, but nothing says whether the signal in V1, V2, V3 is"):
+        analyze(path, recipe="heger", **options)
+    with pytest.raises(InputError, match=r"(?s): V3 has no type and jumps like a trigger line.*`misc`"):
+        analyze(path, **options | {"window": (0, 1)})
+
+
+def test_an_xdf_stream_whose_type_says_nothing_is_asked_about(tmp_path):
+    session = load_session(write(tmp_path / "a.xdf", replace(signal(), name="amp", type="signal", channels=[])))
+    assert "Nothing says whether" in session.wrong_units["ch1"]
 
 
 @pytest.mark.parametrize("unit", ["L/min", "ml/s", "cmH2O"])

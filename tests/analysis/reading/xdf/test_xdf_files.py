@@ -99,6 +99,12 @@ def test_even_stamps_that_nothing_confirms_leave_every_trial_out(load, fault):
     assert len(load(*streams, rate=shown).epochs(window=(0, 0.3))) == 3
 
 
+def test_the_mains_refutes_stamps_from_a_clock_that_runs_slow(load):
+    made = humming(pulsed([], 270, 256, 0.001), 256)
+    with pytest.raises(InputError, match="rate in doubt: 2"):
+        load(made, markers([1, 30], list("ab"))).epochs(window=(0, 0.3))
+
+
 def test_the_electrodes_of_a_second_stream_whose_rate_is_in_doubt_are_bad(load):
     muscle = Made("emg", "EMG", 128, *noise(20, 1, 120), labelled("corrugator"))
     assert load(signal(), muscle).bad_channels == {"corrugator": "rate in doubt"}
