@@ -59,7 +59,7 @@ def kept_signals(candidates: CandidateTrials, recipe: Recipe) -> Trials:
         fix = "raise the limit under `reject`" if is_judged.any() else "leave this file out"
         raise InputError(f"every trial has {listing(count_reasons(rejected))}", file=summary.name, fix=fix)
 
-    _require_types(candidates, kept, channels, picked)
+    _require_types(candidates, kept, channels, picked, recipe)
 
     summary = replace(summary, dropped=count_reasons(rejected))
     if candidates.limits:
@@ -77,14 +77,17 @@ def kept_signals(candidates: CandidateTrials, recipe: Recipe) -> Trials:
     )
 
 
-def _require_types(candidates: CandidateTrials, rows: Array, channels: list[str], picked: set[str]) -> None:
+def _require_types(
+    candidates: CandidateTrials, rows: Array, channels: list[str], picked: set[str], recipe: Recipe
+) -> None:
     """Stop where a channel that is EEG only by default may lend a model what no EEG holds."""
     described = candidates.session.channels if candidates.session else ()
     assumed = [channel.name for channel in described if channel.is_assumed and channel.name in channels]
     if picked and "eeg" not in picked:
         assumed = [name for name in assumed if name.casefold() in picked]
     fix = "give each channel its `type` in a rig file (--rig)"
-    if assumed and "eeg" in picked and "emg" not in picked:
+    cap_sizes = [len(step.options.get("names", ())) for step in recipe.steps if step.name == "assume_channels"]
+    if assumed and "eeg" in picked and "emg" not in picked and len(assumed) not in cap_sizes:
         cause = f"the recipe picks EEG, but nothing says whether the signal in {listing(assumed, most=4)} is EEG"
         raise InputError(cause, file=candidates.summary.name, fix=fix)
     if pulsed := [name for name in assumed if _has_pulses(candidates, rows, name)]:
