@@ -160,7 +160,7 @@ def cut_epochs(
         counts = ", ".join(f"{reason}: {count}" for reason, count in count_reasons(rejected).items())
         fix = "check --events and --window (in seconds) against `mien inspect`."
         if reasons.SCATTERED_LOSSES in rejected or reasons.RATE_IN_DOUBT in rejected:
-            fix = "leave it out. If its stated rate is wrong instead, `mien inspect` shows the --rate to give."
+            fix = "leave it out, or confirm its rate: `mien inspect` of the XDF file shows the --rate to read it with."
         raise InputError(f"no trial is usable ({counts}).", fix=fix)
 
     rows = rows.assign(onset=firsts / rate, offset=(firsts + size) / rate, rejected=rejected)
