@@ -21,7 +21,7 @@ from mien.analysis.recipes.registry import invoke
 from mien.analysis.recipes.schema import Recipe
 from mien.analysis.report.result import Participant, Result
 from mien.analysis.report.signals.signal_summary import summarise_signals
-from mien.analysis.trials.recordings import Input, check_whose, find_rehearsals
+from mien.analysis.trials.recordings import Input, check_whose_to_learn_from, find_rehearsals
 from mien.analysis.trials.trials import Trials, combine, find_copies, join, match_layout, shared_layout
 from mien.inputs.errors import InputError
 from mien.inputs.names import listing
@@ -32,7 +32,7 @@ def classify(inputs: Sequence[Input], recipe: Recipe, runner: Runner, calibrate:
 
     Someone who cannot be analysed is left out, and named in the result's warnings.
     """
-    check_whose([given for given in inputs if not given.participant and not given.is_test])
+    check_whose_to_learn_from(inputs)
     people = _analysed_together(inputs, recipe)
 
     own_rehearsals: list[str] = []

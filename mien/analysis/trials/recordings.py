@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -14,7 +15,7 @@ from typing import Any
 
 import mne
 
-from mien.analysis.reading.finding.session_files import doubts_about_test, find_visits, fitting_pattern
+from mien.analysis.reading.finding.session_files import common_folder, doubts_about_test, find_visits, fitting_pattern
 from mien.analysis.reading.formats.bids_sidecars import exported_recipe
 from mien.analysis.reading.load import Session, load_session, load_visit, participant_of
 from mien.analysis.reading.session.cut_epochs import Classes, as_classes, as_window
@@ -28,6 +29,12 @@ from mien.rigs.loading import load_rig
 from mien.rigs.schema import Rig
 from mien.sessions import names as file_names
 from mien.sessions.manifest import Manifest
+
+_OCCASION = re.compile(
+    r"(?<![a-z])([a-z]*day|week|ses|session|visit|batch|run|old|new|pre|post|before|after|first|second|train|training"
+    r"|test|calibration)(?![a-z])[ _-]?\d*",
+    re.IGNORECASE,
+)
 
 
 @dataclass(frozen=True)
@@ -138,16 +145,12 @@ def find_rehearsals(recordings: Sequence[RecordingSummary]) -> dict[str, str]:
 
 
 def check_whose(nameless: Sequence[Input]) -> None:
-    """Refuse several recordings that name nobody.
-
-    Many people's trials, tested as one's, give too low a p. And a classifier's score on a new person is not that on
-    a new day.
-    """
+    """Refuse several recordings that name nobody: many people's trials, tested as one's, give too low a p."""
     if len(nameless) < 2 or all(given.is_told for given in nameless):
         return
     cause = (
         f"nothing says whose these {len(nameless)} recordings are ({listing((given.name for given in nameless), 3)}), "
-        "and the result depends on whether they are of one person or of several"
+        "and the tests depend on whether they are of one person or of several"
     )
     if not all(given.files for given in nameless):
         fix = (
@@ -161,6 +164,24 @@ def check_whose(nameless: Sequence[Input]) -> None:
         f'or --names "{pattern.replace("{participant}", "{session}")}" if they are one person\'s sessions'
     )
     raise InputError(cause, fix=fix)
+
+
+def check_whose_to_learn_from(inputs: Sequence[Input]) -> None:
+    """As `check_whose`, since the figure for new people is not that for a new day.
+
+    Two recordings pass if their names tell two occasions apart and nothing else, as old.xdf and today.xdf do.
+    """
+    nameless = [given for given in inputs if not given.participant and not given.is_test]
+    files = [path for given in nameless for path in given.files]
+    is_a_pair = len(nameless) == 2 and (not files or _name_occasions(files))
+    if not is_a_pair:
+        check_whose(nameless)
+
+
+def _name_occasions(files: Sequence[Path]) -> bool:
+    folder = common_folder(files)
+    names = [path.absolute().relative_to(folder).as_posix() for path in files]
+    return len({_OCCASION.sub("", name) for name in names}) == 1
 
 
 def _with_doubts_about_test(inputs: list[Input], names: str | None) -> list[Input]:

@@ -130,8 +130,7 @@ def test_a_weak_design_is_warned_of(labels, expected):
 
 
 def test_classes_in_files_of_their_own_are_warned_of():
-    files = [planted.epochs(name, 20, seed, effect=seed, participant="P1") for seed, name in enumerate("ab")]
-    result = analyze(files, planted.recipe())
+    result = analyze([planted.epochs(name, 20, seed, effect=seed) for seed, name in enumerate("ab")], planted.recipe())
     assert any("confounded with files" in warning for warning in result.warnings)
 
 

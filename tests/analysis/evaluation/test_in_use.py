@@ -77,5 +77,5 @@ def test_smoothing_with_later_windows_is_shown_without_them_and_beside_each_tria
 
 def test_held_out_sessions_that_were_adapted_to_get_the_figure_as_live():
     recipe = {"extends": "auto", "evaluation": {"refit": False}}
-    assert analyze([planted.epochs(seed=seed, participant="P1") for seed in (0, 1)], recipe).as_live > 0.9
+    assert analyze([planted.epochs(seed=seed) for seed in (0, 1)], recipe).as_live > 0.9
     assert analyze(planted.epochs(), recipe).as_live is None

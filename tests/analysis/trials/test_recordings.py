@@ -51,28 +51,16 @@ def test_a_day_is_no_person_and_a_classifier_stops_too(tmp_path, files, recipe):
 
 
 @pytest.mark.parametrize("files", [["old", "today"], ["day1", "day2"], ["monday/eeg", "friday/eeg"]])
-def test_two_files_that_are_named_for_occasions_may_be_of_two_people(tmp_path, files):
-    paths = [tmp_path / f"{name}-epo.fif" for name in files]
-    for seed, path in enumerate(paths):
-        saved(path, seed)
-    with pytest.raises(InputError, match="nothing says whose") as refusal:
-        analyze(paths, QUICK)
-    several, one = re.findall('--names "(.+?)"', refusal.value.fix)
-    assert analyze(paths, QUICK, names=one).split == "session"
-    assert len(analyze(paths, QUICK, names=several).participants) == 2
-
-
-@pytest.mark.parametrize("files", [["P01", "P02"], ["subject3", "subject4"]])
-def test_usual_names_of_people_need_no_pattern(tmp_path, files):
+def test_a_classifier_takes_two_files_that_are_named_for_their_occasions(tmp_path, files):
     for seed, name in enumerate(files):
         saved(tmp_path / f"{name}-epo.fif", seed)
-    assert len(analyze(tmp_path, QUICK).participants) == 2
+    assert analyze([tmp_path / f"{name}-epo.fif" for name in files], QUICK).split == "session"
 
 
 @pytest.mark.parametrize("recipe", [MEAN, QUICK])
 def test_epochs_that_name_nobody_stop(recipe):
     with pytest.raises(InputError, match="`participant` column"):
-        analyze([noise_epochs("ab" * 6, seed) for seed in range(2)], recipe)
+        analyze([noise_epochs("ab" * 6, seed) for seed in range(3)], recipe)
 
 
 @pytest.mark.parametrize("rehearsal", ["sub-test_ses-1", "sub-1_ses-0"])

@@ -142,7 +142,6 @@ def test_calibration_learns_what_changed():
 
 def test_real_faces_on_another_day(public_data):
     days = [load_session(public_data / "museeg-facial" / name, rate=256) for name in ("batch1", "batch2")]
-    days = [replace(day, participant="P1") for day in days]
     both = analyze(days, auto())
     assert both.split == "session" and len(both.classes) == 6
     for _, day in both.predictions.groupby("fold"):
