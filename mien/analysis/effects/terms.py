@@ -31,7 +31,7 @@ class Term:
     def holds(self, table: pd.DataFrame) -> Array:
         if self.operator == "=":
             codes, values = pd.factorize(table[self.column].array)
-            is_meant = [_as_name(value) == self.value for value in values.tolist()]
+            is_meant = [_as_name(value) == self.value for value in values.astype(object)]
             return np.asarray(np.take([*is_meant, False], codes))  # a missing value has the code -1
         numbers = pd.to_numeric(table[self.column], errors="coerce").to_numpy(float, na_value=np.nan)
         return np.asarray(_COMPARE[self.operator](numbers, float(self.value)))
