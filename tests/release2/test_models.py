@@ -58,3 +58,12 @@ def test_a_model_decides_what_it_did(name):
 def test_without_adapting_it_decides_on_a_stream_what_it_did(name):
     model, windows, then = stored(name)
     assert_same(live_decisions(model, windows), then["live"], not model.classes)
+
+
+@pytest.mark.parametrize("name", ["boot", "heger"])
+def test_a_flat_electrode_that_it_does_not_pick_changes_no_decision(name):
+    model, windows, _ = stored(name)
+    with_all = live_decisions(model, windows)
+    windows[:, np.array(model.chain.steps[0].channel_types) == "emg"] = 0
+    assert not windows[:, -1].any()
+    assert live_decisions(model, windows) == with_all

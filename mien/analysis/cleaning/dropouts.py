@@ -1,4 +1,4 @@
-"""Stretches in which a channel held no signal: a lead came off, or the amplifier railed or sent zeros."""
+"""Stretches in which a channel held no signal: a lead came off, or the amplifier railed, clipped or sent zeros."""
 
 from collections.abc import Collection
 from dataclasses import replace
@@ -8,6 +8,7 @@ import numpy as np
 from scipy import ndimage
 
 from mien.analysis.base.arrays import Array
+from mien.analysis.cleaning.resolution import step_of
 from mien.analysis.reading.session.session import Session
 from mien.rigs.channel_types import types_of
 
@@ -19,16 +20,23 @@ _MOST_REPEATS = 0.3  # share of samples; a coarser signal stands still by itself
 _LEAST_SKIN_S = 0.5e-6  # siemens; a lower level has had its tonic part taken out
 _LOST_CONTACT = 0.1  # of the usual conductance
 _LEAST_PILE = 10  # times the samples at the next lower value; a coarsely stored peak has 2.4
+_FEWEST_CLIPPED = 4  # samples
+_CLIPPED_S = 0.05  # about a blink
+_FEWEST_AROUND = 32  # samples
+_MOST_CLIPPED = 0.1  # of the samples in that time; rectified noise then loses 5%
 _JOLT_S = 0.1
 _FASTEST_FALL = 5e-6  # siemens a second; the fastest in mimicry-emg is a third of that
+_QUICKEST_RECOVERY_S = 1.0  # time constant; a large response falls by its height in no less
 _LEAST_JOLT = 0.05  # of the usual conductance
 _JOLT_OVER_NOISE = 15  # times the median change
+_JOLT_STEPS = 2.5  # of a coarsely stored signal
+_FEWEST_STEPS = 10
 _STUCK_MARGIN_S = 0.1  # for the way to the rail and back
 _CONTACT_MARGIN_S = 1.0
 _MOST_OF_AN_ELECTRODE = 0.25  # share of the time; with more it is better rebuilt than its trials lost
 
 
-def without_dropouts(session: Session, channels: Collection[str]) -> Session:
+def without_dropouts(session: Session, channels: Collection[str], needs_sizes: bool) -> Session:
     """With NaN where one of these channels dropped out. An EEG electrode that often did so alone is marked bad."""
     raw = session.raw
     if not _judged(raw.info, channels):
@@ -36,7 +44,8 @@ def without_dropouts(session: Session, channels: Collection[str]) -> Session:
     if not raw.preload:
         raw = raw.copy().load_data(verbose="error")
     # MNE has no public view of its samples.
-    dropouts, bad = find_dropouts(raw._data, raw.info, channels, is_continuous=session.structure != "trials")
+    is_continuous = session.structure != "trials"
+    dropouts, bad = find_dropouts(raw._data, raw.info, channels, is_continuous, needs_sizes)
     if dropouts or bad:
         raw = raw.copy()
         raw.info["bads"] = [*raw.info["bads"], *bad]
@@ -46,22 +55,25 @@ def without_dropouts(session: Session, channels: Collection[str]) -> Session:
 
 
 def find_dropouts(
-    data: Array, info: mne.Info, channels: Collection[str], is_continuous: bool
+    data: Array, info: mne.Info, channels: Collection[str], is_continuous: bool, needs_sizes: bool
 ) -> tuple[dict[int, Array], list[str]]:
     """By row of `data`, the samples that are missing; and the electrodes that are bad instead.
 
     `data` is (n_channels, n_samples). Where it holds trials end to end, a dropout has no way into its neighbours.
+    Clipped EMG counts only for what `needs_sizes`: a model can still tell the action by it, as it must do live.
     """
     rate = info["sfreq"]
     types = _judged(info, channels)
     dropouts = {}
     for row, kind in types.items():
         if kind == "gsr":
-            is_out = _without_contact(data[row]) | _at_ceiling(data[row], rate)
+            is_out = _without_contact(data[row]) | _at_ceiling(data[row], max(_STUCK_S * rate, _FEWEST_STUCK))
             if is_continuous:
                 is_out |= _jolted(data[row], rate)
         else:
             is_out = _stuck(data[row], rate)
+            if kind == "emg" and needs_sizes:
+                is_out |= clipped(data[row], rate)
         if is_out.any():
             margin_s = _CONTACT_MARGIN_S if kind == "gsr" else _STUCK_MARGIN_S
             dropouts[row] = ndimage.maximum_filter1d(is_out, 2 * round(margin_s * rate * is_continuous) + 1)
@@ -103,14 +115,26 @@ def _without_contact(conductance: Array) -> Array:
     return np.asarray(conductance < _LOST_CONTACT * usual)
 
 
-def _at_ceiling(conductance: Array, rate: float) -> Array:
+def clipped(emg: Array, rate: float) -> Array:
+    """Where so many samples lie at either end of the range that the activity reads too small."""
+    is_at_an_end = np.zeros(len(emg), bool)
+    for wave in (emg, -emg):
+        if np.fmax.reduce(wave) != 0:  # an envelope may rest on zero
+            is_at_an_end |= _at_ceiling(wave, _FEWEST_CLIPPED)
+    if not is_at_an_end.any():
+        return is_at_an_end
+    size = max(round(_CLIPPED_S * rate), _FEWEST_AROUND)
+    return np.asarray(is_at_an_end & (ndimage.uniform_filter1d(is_at_an_end * 1.0, size) > _MOST_CLIPPED))
+
+
+def _at_ceiling(wave: Array, fewest: float) -> Array:
     """Where the amplifier's range ends, samples pile up at the highest value, and responses lose their peaks."""
-    is_highest = conductance == np.fmax.reduce(conductance)
+    is_highest = wave == np.fmax.reduce(wave)
     count = np.count_nonzero(is_highest)
-    nowhere = np.zeros(len(conductance), bool)
-    if count < max(_STUCK_S * rate, _FEWEST_STUCK) or is_highest.all():
+    nowhere = np.zeros(len(wave), bool)
+    if count < fewest or is_highest.all():
         return nowhere
-    lower = conductance[~is_highest]
+    lower = wave[~is_highest]
     at_next_value = np.count_nonzero(lower == np.fmax.reduce(lower))
     return np.asarray(is_highest) if count > _LEAST_PILE * at_next_value > 0 else nowhere
 
@@ -124,5 +148,7 @@ def _jolted(conductance: Array, rate: float) -> Array:
         return is_jolted
     falls = np.nan_to_num(conductance[:-lag] - conductance[lag:])
     limit = max(_FASTEST_FALL * lag / rate, _LEAST_JOLT * usual, _JOLT_OVER_NOISE * np.median(np.abs(falls)))
-    is_jolted[lag:] = falls > limit
+    limit = max(limit, _JOLT_STEPS * step_of(conductance, _FEWEST_STEPS))
+    recoveries = np.fmax(conductance[lag:] - usual, 0) * lag / rate / _QUICKEST_RECOVERY_S
+    is_jolted[lag:] = falls > np.maximum(limit, recoveries)
     return is_jolted

@@ -5,7 +5,6 @@ from sklearn.base import clone
 
 from mien.analysis.base.arrays import is_regression
 from mien.analysis.base.chain import Chain, is_stateless
-from mien.analysis.cleaning.needs import model_channels
 from mien.analysis.evaluation.dataset import Dataset
 from mien.analysis.live.live_cleaning import live_cleaning
 from mien.analysis.live.novelty import Novelty
@@ -13,7 +12,6 @@ from mien.analysis.live.online_adaptation import OnlineAdaptation, make_adaptati
 from mien.analysis.live.trained import TrainedModel
 from mien.analysis.trials.splits import Fold
 from mien.analysis.trials.trials import Trials
-from mien.rigs.channel_types import from_mne
 
 _GLIMPSE = 50
 
@@ -42,8 +40,6 @@ def train(dataset: Dataset, features: Trials) -> TrainedModel | None:
     fitted, follower = fit_for_live(rest, features, fold)
     labels, latest = trials.labels[fold.train], trials.recordings[-1]
     cleaning, obstacle = live_cleaning(dataset.recipe, trials)
-    types = dict(zip(trials.layout.channel_names, map(from_mne, trials.layout.channel_types), strict=True))
-    read = model_channels(dataset.recipe, types)
     return TrainedModel(
         chain=Chain([*cleaning, *stateless.steps, *fitted.steps]),
         recipe=dataset.recipe.name,
@@ -58,5 +54,4 @@ def train(dataset: Dataset, features: Trials) -> TrainedModel | None:
         obstacle=obstacle,
         follower=follower,
         novelty=Novelty(trials.layout.rate, Chain(cleaning)).fit(trials.data, fold.train),
-        unread=tuple(name for name in types if name not in read),
     )

@@ -13,6 +13,7 @@ from mien.analysis.base.arrays import Array
 from mien.analysis.live.live_channels import Wiring, wire
 from mien.analysis.live.online_classifier import OnlineClassifier
 from mien.analysis.live.trained import Decision, TrainedModel
+from mien.analysis.live.window_cleaning import channels_read
 from mien.inputs.names import listing
 from mien.rigs.channel_types import VOLTAGE_TYPES
 from mien.rigs.schema import Rig
@@ -62,6 +63,7 @@ class Recogniser:
         self._model, self._step = model, max(round(every * model.rate), 1)
         self._wire: Callable[[Array], Wiring] = lambda samples: wire(model, stream, rig, samples)
         self._wiring: Wiring | None = None
+        self._is_read = np.isin(model.channels, list(channels_read(model.chain.steps, model.channels)))
         self._held = np.empty((0, stream.channel_count))
         self._latest = np.nan
         self._decider, self._unsure = OnlineClassifier(model.chain, model.follower if adapt else None), unsure
@@ -102,10 +104,10 @@ class Recogniser:
             return LiveDecision(self._latest, None, "No decision: every channel is flat.")
         # A slow sensor may well stand still for a window.
         is_electrode = np.array([wiring.channels[position].type in VOLTAGE_TYPES for position in wiring.positions])
-        missed = flat & is_electrode & ~np.isin(names, self._model.unread)
+        missed = flat & is_electrode & self._is_read
         if missed.any():
             return LiveDecision(self._latest, None, f"No decision: {listing(names[missed])} is flat.")
-        ratio = float(np.median(spread)) / self._model.amplitude
+        ratio = float(np.median(spread[~flat])) / self._model.amplitude
         if not 1 / _OTHER_UNIT < ratio < _OTHER_UNIT:
             size = f"over {_OTHER_UNIT} times {'stronger' if ratio > 1 else 'weaker'}"
             problem = f"No decision: the signal is {size} than in training. Check its unit and electrodes."

@@ -44,8 +44,6 @@ class TrainedModel:
     """What `--adapt` needs. Only a recipe that re-centres has one."""
     novelty: Novelty | None = None
     """Release 1's models have neither."""
-    unread: tuple[str, ...] = ()
-    """Those of `channels` that the recipe does not pick, and so may be flat."""
 
     def predict(self, windows: Array) -> Array:
         """For windows of the shape (n_windows, n_channels, n_samples), in volts."""

@@ -1,9 +1,13 @@
 """The part of a recipe's cleaning that a live window can be given in exactly the same way."""
 
+from collections.abc import Sequence
+from typing import Any
+
 import numpy as np
 
 from mien.analysis.base.arrays import Array, SignalInfo
-from mien.analysis.base.chain import Stateless
+from mien.analysis.base.chain import Chain, Stateless, Union
+from mien.analysis.features.filters import Pick
 
 
 class Rereference(Stateless):
@@ -51,3 +55,20 @@ def live_step(step: str, channels: tuple[str, ...], sources: tuple[str, ...], la
     if step == "reference" and set(sources) <= set(names):
         return Rereference(rows, tuple(map(names.index, sources)))
     return None
+
+
+def channels_read(steps: Sequence[Any], channels: Sequence[str]) -> set[str]:
+    """Those of a window's channels that get past its cleaning and a trained model's first `pick`."""
+    first = steps[0]
+    if isinstance(first, Pick):
+        return set(first.output_layout(SignalInfo(0.0, first.channel_names, first.channel_types)).channel_names)
+    if isinstance(first, Union):
+        return set().union(*(channels_read(branch.steps, channels) for branch in first.branches))
+    if isinstance(first, Chain):
+        return channels_read(first.steps, channels)
+    if not isinstance(first, Rereference | Rectify | SubtractBaseline):
+        return set(channels)
+    read = channels_read(steps[1:], channels)
+    if isinstance(first, Rereference) and read & {channels[row] for row in first.rows}:
+        read |= {channels[row] for row in first.sources}
+    return read

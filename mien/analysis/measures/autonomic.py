@@ -7,7 +7,13 @@ import numpy as np
 from mien.analysis.base.arrays import Array
 from mien.analysis.measures.definitions import Definition
 from mien.analysis.measures.heartbeats import LEAST_RATE, find_beats, rates_in_epochs
-from mien.analysis.measures.skin_conductance import find_responses, is_in_a_response, is_recovering, magnitudes
+from mien.analysis.measures.skin_conductance import (
+    find_responses,
+    is_in_a_response,
+    is_recovering,
+    is_upside_down,
+    magnitudes,
+)
 from mien.analysis.measures.values import in_unit
 from mien.analysis.trials.candidates import CandidateTrials
 from mien.inputs.errors import InputError
@@ -42,6 +48,14 @@ def response_sizes(
     follows_soon = gaps < _FULL_RECOVERY_S
     why_spoilt = np.select([is_falling & follows_soon, is_overlaid], [RECOVERING, RESPONDING], "")
     return sizes, why_spoilt if definition.limit else np.full(len(rows), "")
+
+
+def upside_down(candidates: CandidateTrials, channels: list[str]) -> list[str]:
+    """Those of these skin channels in which each recovery would be scored as a response."""
+    layout = candidates.layout
+    waves = in_unit(candidates.continuous[layout.find(channels)], "gsr")
+    waves[:, [piece.start for piece in candidates.pieces]] = np.nan  # the jump at a join is no fall
+    return [name for name, wave in zip(channels, waves, strict=True) if is_upside_down(wave, layout.rate)]
 
 
 def is_judged_by_other_trials(definition: Definition) -> bool:

@@ -62,4 +62,5 @@ def cut_again(candidates: CandidateTrials, recipe: Recipe) -> CandidateTrials:
     """The same trials of the same cleaned session, with this recipe's epochs."""
     summary = candidates.summary
     cleaned = Input(summary.name, lambda: candidates.session, participant=summary.participant)
-    return replace(read_trials(cleaned, recipe.model_copy(update={"clean": ()})), summary=summary)
+    again = read_trials(cleaned, recipe.model_copy(update={"clean": ()}))
+    return replace(again, summary=summary, emg_steps=candidates.emg_steps, clipped_emg=candidates.clipped_emg)

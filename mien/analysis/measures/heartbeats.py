@@ -11,12 +11,15 @@ INTERVALS_S = (0.3, 2.0)
 """From 200 down to 30 beats a minute."""
 
 _QRS_HZ, _PULSE_HZ = (8.0, 20.0), (0.5, 8.0)
+_SHARP_HZ = (15.0, 30.0)  # above a T wave, but with more of the muscles' noise
+_CLEARER = 1.2  # times as far must the beats stand out there
 _OF_NEIGHBOURS = (0.6, 1.6)  # beyond this, a beat was missed or invented
 _NEIGHBOURS = 9
 _CATCH_UP_S = 1.0  # about one interval
 _STRONG, _WEAK = 0.45, 0.1  # of the height of the beats nearby
 _LATEST_SECOND_WAVE_S = 0.45  # after its beat, in a slow heart
-_MOST_SECOND_WAVE = 0.75  # of the strength of its beat
+_MOST_DICROTIC_WAVE = 0.75  # of the steepness of its beat
+_MOST_T_WAVE = 0.6  # of the sharpness of its beat
 _AROUND_S = 0.5  # to either side of a beat
 _POINTS_AROUND = 51
 _LEAST_CONTRAST = 3.0  # times the lower quartile of the strength around a beat; noise has about 2
@@ -102,19 +105,24 @@ def find_beats(wave: Array, rate: float, kind: str) -> Array:
     """The place of each R wave, of either sign, or of each pulse's steepest rise, to a fraction of a sample."""
     if len(wave) < 2 * INTERVALS_S[1] * rate:
         return np.empty(0)
-    band = signal.butter(2, _QRS_HZ if kind == "ecg" else _PULSE_HZ, "band", fs=rate, output="sos")
-    filtered = filter_piece(wave, band, round(2 * rate))
     if kind == "ecg":
-        strength = np.sqrt(np.abs(ndimage.gaussian_filter1d(filtered**2, 0.03 * rate)))
+        strength = _envelope(_in_band(wave, rate, _QRS_HZ, order=2), rate)
+        sharpness = _envelope(_in_band(wave, rate, _SHARP_HZ, order=3), rate)
+        if _peakedness(sharpness, rate) > _CLEARER * _peakedness(strength, rate):  # T waves rival the R waves
+            strength = sharpness
     else:
-        strength = np.gradient(filtered)
+        strength = np.gradient(_in_band(wave, rate, _PULSE_HZ, order=2))
         if np.mean(strength**3) < 0:  # a pulse rises faster than it falls, so this sensor's sign is reversed
             strength = -strength
     starts = np.arange(0, len(wave), round(INTERVALS_S[1] * rate))
     typical = ndimage.median_filter(np.maximum.reduceat(strength, starts), 5, mode="mirror")
     candidates = signal.find_peaks(strength, distance=INTERVALS_S[0] * rate)[0]
     heights = strength[candidates] / np.maximum(np.interp(candidates, starts, typical), 1e-300)
-    strong = _without_second_waves(candidates[heights > _STRONG], strength, rate)
+    strong = candidates[heights > _STRONG]
+    if kind == "ecg":
+        strong = _without_second_waves(strong, sharpness, _MOST_T_WAVE, rate)
+    else:
+        strong = _without_second_waves(strong, strength, _MOST_DICROTIC_WAVE, rate)
     peaks = _with_weak_beats(strong, candidates[heights > _WEAK], strength)
     if kind == "ecg":
         peaks = _standing_out(peaks, strength, rate)
@@ -122,10 +130,26 @@ def find_beats(wave: Array, rate: float, kind: str) -> Array:
     return np.asarray(peaks + (after - before) / np.maximum(2 * (2 * top - before - after), 1e-300))
 
 
-def _without_second_waves(peaks: Array, strength: Array, rate: float) -> Array:
-    """A tall T wave, or a pulse's dicrotic wave, follows its beat soon and is less steep."""
+def _in_band(wave: Array, rate: float, band: tuple[float, float], order: int) -> Array:
+    sections = signal.butter(order, (band[0], min(band[1], 0.46 * rate)), "band", fs=rate, output="sos")
+    return filter_piece(wave, sections, round(2 * rate))
+
+
+def _envelope(filtered: Array, rate: float) -> Array:
+    return np.asarray(np.sqrt(np.abs(ndimage.gaussian_filter1d(filtered**2, 0.03 * rate))))
+
+
+def _peakedness(strength: Array, rate: float) -> float:
+    """How far the highest value of a few beats' time typically lies above their mean."""
+    size = round(INTERVALS_S[1] * rate)
+    blocks = strength[: len(strength) // size * size].reshape(-1, size)
+    return float(np.median(blocks.max(axis=1) / np.maximum(blocks.mean(axis=1), 1e-300)))
+
+
+def _without_second_waves(peaks: Array, strength: Array, share: float, rate: float) -> Array:
+    """A tall T wave, or a pulse's dicrotic wave, follows its beat soon, with under this share of its strength."""
     follows_soon = np.diff(peaks) < _LATEST_SECOND_WAVE_S * rate
-    is_weaker = strength[peaks[1:]] < _MOST_SECOND_WAVE * strength[peaks[:-1]]
+    is_weaker = strength[peaks[1:]] < share * strength[peaks[:-1]]
     return np.delete(peaks, np.flatnonzero(follows_soon & is_weaker) + 1)
 
 

@@ -11,8 +11,9 @@ from mien.analysis.base.arrays import Array, SignalInfo
 from mien.analysis.base.spectra import MICRO
 from mien.analysis.cleaning.envelopes import offset_of, smoothing_of
 from mien.analysis.cleaning.needs import needed_channels
+from mien.analysis.cleaning.resolution import hides_rest
 from mien.analysis.film.cues import check_cues
-from mien.analysis.measures.autonomic import heart_rates, response_sizes
+from mien.analysis.measures.autonomic import heart_rates, response_sizes, upside_down
 from mien.analysis.measures.defining import define
 from mien.analysis.measures.definitions import Available, Definition
 from mien.analysis.measures.fitting import cut_again, fitted_epochs
@@ -187,9 +188,17 @@ def _stored_envelopes(candidates: CandidateTrials) -> dict[str, Array]:
 
 
 def _require_a_zero(definition: Definition, candidates: CandidateTrials) -> None:
-    """An offset under an envelope shrinks every ratio, and leaves a difference as it is."""
+    """An offset under an envelope, or a rest that was rounded away, spoils every ratio but hardly a difference."""
     if definition.kind not in ("mean", "peak") or definition.change not in ("percent", "log_ratio"):
         return
+    for name in definition.channels:
+        step = candidates.emg_steps.get(name, 0.0)
+        if hides_rest(candidates.continuous[candidates.layout.channel_names.index(name)], candidates.layout.rate, step):
+            cause = (
+                f"{name} was stored in steps of {step * MICRO:.2g} µV, which are too coarse for the muscle at rest, "
+                f"so the ratio of {definition.name} would be wrong"
+            )
+            raise InputError(cause, fix="export it with more digits, or give the measure `change: difference`")
     for name, envelope in _stored_envelopes(candidates).items():
         if name in definition.channels and (offset := offset_of(envelope, candidates.layout.rate)):
             cause = (
@@ -250,6 +259,11 @@ def _watched_channels(definition: Definition, every: Sequence[Definition], layou
 
 
 def _rejection_warnings(candidates: CandidateTrials, good: SignalInfo) -> Iterator[str]:
+    if candidates.clipped_emg:
+        yield (
+            f"the amplifier clipped {listing(candidates.clipped_emg)}. Trials in which it did have missing values, "
+            "and may be those with the strongest responses. Record with a lower gain."
+        )
     for kind in sorted(candidates.limits.keys() - {*good.channel_types, *good.channel_names}):
         yield f"`reject` has a limit for {kind}, but there is no good channel of that type."
     swings = candidates.swings[candidates.kept][:, np.isin(candidates.layout.channel_names, candidates.good)]
@@ -272,6 +286,12 @@ def _of_signal(
     wrong_units = candidates.session.wrong_units if candidates.session and definition.kind != "heart_rate" else {}
     if doubts := [wrong_units[name] for name in usable if name in wrong_units]:
         raise InputError(doubts[0], fix=WRONG_UNIT_FIX)
+    if definition.kind == "scr" and (inverted := upside_down(candidates, usable)):
+        measured.warnings.append(
+            f"there is no {definition.name}, because {listing(inverted)} is negative or falls faster than it rises, as "
+            "a resistance or a reversed signal does. Export it as a conductance."
+        )
+        return None
     _require_display_lag(definition, candidates)
     _require_a_zero(definition, candidates)
     if not len(rows):

@@ -1,11 +1,13 @@
 """Skin conductance responses, scored from trough to peak."""
 
+import warnings
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import ndimage, signal
 
 from mien.analysis.base.arrays import Array
+from mien.analysis.cleaning.resolution import step_of
 
 SMOOTHING_S = 0.15  # standard deviation of a Gaussian
 
@@ -20,6 +22,15 @@ _NOISE_DEVIATIONS = 4.0  # of the smoothed signal; its noise seldom rises by as 
 _WIDEST_S = 0.5  # smoothing; more would merge responses
 _NOISE_BLOCK_S = 0.1
 _JITTER_PER_DEVIATION = 0.6745 * 70**0.5  # the median size of white noise's fourth differences
+_COARSE_STEP = 2.0  # times the threshold; a slow rise in such steps would be a row of small responses
+_COARSE_SMOOTHING_S = 0.25  # more reads the responses of mimicry-emg lower again
+_FEWEST_STEPS = 10
+_STEEPEST_SHARES = (0.001, 0.01, 0.02)  # of the time; a few jolts do not fill the last, nor a few recoveries the first
+_SHORTEST_JUDGED_S = 60.0  # less may hold a recovery without its rise
+_LEAST_STEEP_FALL = 0.05  # µS a second; slower ones may be the skin's own wandering
+_UPSIDE_DOWN = 1.5  # falls over rises; no skin of mimicry-emg has as much
+_UPSIDE_DOWN_IF_NEGATIVE = 0.8
+_NEGATIVE_LEVEL = -3.0  # µS; a level that was set to zero at the start seldom drifts so far
 _MOST_LOSS = 0.07  # of a typical response; the skin's usual decline takes some more
 _MOST_OVERLAP = 0.5  # of a typical response's speed
 _LARGE_SPEED = 0.2  # µS a second; to heed gentler responses too would cost a real study a fifth of its trials
@@ -53,7 +64,8 @@ def find_responses(conductance: Array, rate: float, threshold: float) -> Respons
     slope = np.gradient(outline)
     reach = round(_LONGEST_RISE_S * rate)
     least_bend = threshold / (_RISE_S * rate)  # less is noise on a rising drift
-    steepest, shapes = signal.find_peaks(slope, height=0, prominence=least_bend, wlen=2 * reach + 1)
+    with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # of a coarse signal's level stretches
+        steepest, shapes = signal.find_peaks(slope, height=0, prominence=least_bend, wlen=2 * reach + 1)
     steepest = steepest[shapes["prominences"] > _DIP * slope[steepest]]
     limits = np.concatenate([[0], steepest, [len(slope) - 1]])
     rises = []
@@ -74,6 +86,24 @@ def find_responses(conductance: Array, rate: float, threshold: float) -> Respons
     return Responses(onsets[counts], amplitudes[counts], (peaks / rate - onsets)[counts], -slope * rate)
 
 
+def is_upside_down(conductance: Array, rate: float) -> bool:
+    """Whether a signal in µS, (n_samples,), falls quickly and recovers slowly, as a resistance does.
+
+    Without clear responses, and on a positive level, that cannot be told.
+    """
+    level = ndimage.gaussian_filter1d(conductance, SMOOTHING_S * rate, mode="nearest")
+    slope = np.diff(level) * rate
+    slope = slope[np.isfinite(slope)]
+    if len(slope) < _SHORTEST_JUDGED_S * rate:
+        return False
+    slope -= np.median(slope)
+    falls = np.quantile(-slope, 1 - np.array(_STEEPEST_SHARES))
+    rises = np.quantile(slope, 1 - np.array(_STEEPEST_SHARES))
+    if np.nanmedian(level) < _NEGATIVE_LEVEL:
+        return bool(falls[1] > _UPSIDE_DOWN_IF_NEGATIVE * rises[1])
+    return bool(falls[-1] > _LEAST_STEEP_FALL and (falls > _UPSIDE_DOWN * rises).all())
+
+
 def _smoothing_against_noise(conductance: Array, rate: float, threshold: float) -> tuple[float, float]:
     """The Gaussian's width at which noise makes no response, as far as one can, and the deviation that it leaves."""
     size = max(round(_NOISE_BLOCK_S * rate), 1)
@@ -82,6 +112,8 @@ def _smoothing_against_noise(conductance: Array, rate: float, threshold: float) 
     of_a_block = float(np.median(jitter)) / _JITTER_PER_DEVIATION if len(jitter) else 0.0
     noise = of_a_block * (size / rate / (2 * np.pi**0.5 * SMOOTHING_S)) ** 0.5
     width = float(np.clip(SMOOTHING_S * (_NOISE_DEVIATIONS * noise / threshold) ** 2, SMOOTHING_S, _WIDEST_S))
+    if step_of(conductance, _FEWEST_STEPS) > _COARSE_STEP * threshold:
+        width = max(width, _COARSE_SMOOTHING_S)
     return width, noise * (SMOOTHING_S / width) ** 0.5
 
 

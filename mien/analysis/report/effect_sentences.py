@@ -155,11 +155,22 @@ def warnings(measured: Measured) -> list[str]:
     if len(heavy):
         counts = (f"{name} ({gone} of {total})" for name, gone, total in heavy.itertuples())
         found.append(f"Over a quarter of the trials were left out: {listing(counts, 30)}.")
-    table = pd.crosstab(trials["condition"], lost)
-    if min(table.shape) > 1 and stats.chi2_contingency(table).pvalue < 0.01:
-        rates = listing(f"{name} {share:.0%}" for name, share in lost.groupby(trials["condition"]).mean().items())
+    if rates := _lopsided(lost, trials["condition"]):
         found.append(f"The conditions lost different shares of their trials ({rates}), which can bias a contrast.")
+    for name, definition in measured.definitions.items():
+        if not definition.channels or definition.correct_only:
+            continue
+        if rates := _lopsided(trials[name][~lost].isna(), trials["condition"][~lost]):
+            found.append(f"The conditions lost different shares of their {name} ({rates}), which can bias a contrast.")
     if measured.statistics.over == "participants" and len(measured.people) < _FEW_PEOPLE:
         clusters = "" if measured.is_of_tables else ", and no cluster in time can reach p < .05"
         found.append(f"With {len(measured.people)} participants, the tests lean on a normal distribution{clusters}.")
     return found
+
+
+def _lopsided(is_lost: pd.Series, conditions: pd.Series) -> str:
+    """The share of its trials that each condition lost, if those differ by more than chance."""
+    table = pd.crosstab(conditions, is_lost) if is_lost.any() else pd.DataFrame()
+    if min(table.shape) < 2 or stats.chi2_contingency(table).pvalue >= 0.01:
+        return ""
+    return listing(f"{name} {share:.0%}" for name, share in is_lost.groupby(conditions).mean().items())

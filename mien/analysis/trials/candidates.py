@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import mne
 import numpy as np
 import pandas as pd
 
 from mien.analysis.base.arrays import Array, SignalInfo
-from mien.analysis.cleaning.dropouts import find_dropouts, without_dropouts
+from mien.analysis.cleaning.dropouts import clipped, find_dropouts, without_dropouts
 from mien.analysis.cleaning.needs import model_channels, needed_channels
 from mien.analysis.cleaning.recording import clean_session, unbroken_pieces
+from mien.analysis.cleaning.resolution import step_of
 from mien.analysis.reading.finding.fingerprint import checksums
 from mien.analysis.reading.reviewing import BY_EYE
 from mien.analysis.reading.session.cut_epochs import Cut, count_reasons, says_simulated
@@ -72,6 +73,10 @@ class CandidateTrials:
     """The recipe's `reject`."""
     session: Session | None
     """Cleaned. None for a caller's own epochs."""
+    emg_steps: Mapping[str, float] = field(default_factory=dict)
+    """By measured EMG channel, the volts of the steps in which it was stored; 0 where they are fine."""
+    clipped_emg: tuple[str, ...] = ()
+    """The measured channels that reached the end of their range."""
 
     @property
     def kept(self) -> Array:
@@ -122,7 +127,8 @@ def read_trials(given: Input, recipe: Recipe, all_channels: bool = False) -> Can
         pieces = [slice(first, first + cut.size) for first in cut.firsts.tolist()]
         summary = replace(summary, simulated=says_simulated(loaded.info))
         info = loaded.info.copy()
-        dropouts, bad = find_dropouts(continuous, info, _read_channels(recipe, info), is_continuous=False)
+        read = _read_channels(recipe, info)
+        dropouts, bad = find_dropouts(continuous, info, read, is_continuous=False, needs_sizes=bool(recipe.measures))
         info["bads"] += bad
         for row, is_out in dropouts.items():
             continuous[row, is_out] = np.nan
@@ -130,7 +136,12 @@ def read_trials(given: Input, recipe: Recipe, all_channels: bool = False) -> Can
 
     needed = None if all_channels else _used_channels(recipe, loaded.raw.info)
     marked_by_eye = tuple(name for name, why in loaded.bad_channels.items() if why == BY_EYE)
-    loaded = without_dropouts(loaded, _read_channels(recipe, loaded.raw.info))
+    emg = _measured_emg(loaded.raw, recipe)
+    rate = loaded.raw.info["sfreq"]
+    # Cleaning hides both. A signal that takes its smallest step under once a second is made of pulses.
+    emg_steps = {name: step_of(wave, fewest=len(wave) / rate) for name, wave in emg.items()}
+    clipped_emg = tuple(name for name, wave in emg.items() if clipped(wave, rate).any())
+    loaded = without_dropouts(loaded, _read_channels(recipe, loaded.raw.info), needs_sizes=bool(recipe.measures))
     with located(given.name):
         steps = recipe.clean if recipe.clean_cut_trials or loaded.structure != "trials" else ()
         session, applied = clean_session(loaded, steps, given.is_fresh, needed)
@@ -151,7 +162,18 @@ def read_trials(given: Input, recipe: Recipe, all_channels: bool = False) -> Can
     )
     raw = session.raw
     continuous = raw._data if raw.preload else raw.get_data()  # MNE has no public view of its samples
-    return _screened(cut, continuous, unbroken_pieces(raw), raw.info, summary, settings.reject, session)
+    candidates = _screened(cut, continuous, unbroken_pieces(raw), raw.info, summary, settings.reject, session)
+    return replace(candidates, emg_steps=emg_steps, clipped_emg=clipped_emg)
+
+
+def _measured_emg(raw: mne.io.BaseRaw, recipe: Recipe) -> dict[str, Array]:
+    types = dict(zip(raw.ch_names, types_of(raw.info), strict=True))
+    measured = needed_channels(recipe, types) if recipe.measures else set()
+    return {
+        name: raw._data[row] if raw.preload else raw.get_data([row])[0]  # MNE has no public view of its samples
+        for row, name in enumerate(raw.ch_names)
+        if name in measured and types[name] == "emg"
+    }
 
 
 def _used_channels(recipe: Recipe, info: mne.Info) -> set[str]:

@@ -2,9 +2,14 @@
 
 import numpy as np
 import pytest
+from scipy import ndimage
 
 from mien.analysis import InputError, analyze
+from mien.analysis.cleaning.dropouts import clipped
+from mien.analysis.cleaning.resolution import step_of
+from mien.analysis.measures.skin_conductance import is_upside_down
 from mien.analysis.reading.session.montage import standard_montage
+from mien.analysis.report import effect_sentences
 from tests.analysis.known_effects import RATE, as_session
 from tests.analysis.recipes.test_defaults import (
     CAP,
@@ -28,6 +33,64 @@ def test_a_lead_that_came_off_or_railed_costs_its_trials(start, end, level):
     result = analyze(session, "facial-emg")
     assert differences(result)["emg_brow"] == pytest.approx(np.log(2), abs=0.06) and 10 <= result.n_trials < 18
     assert np.isfinite(session.raw.get_data()).all()
+
+
+@pytest.mark.parametrize("offset", [0, 70])
+def test_clipped_smiles_are_left_out_and_the_lopsided_loss_is_named(offset):
+    events, times = trials_every(7, 40)
+    strong = [event for event in events if event[1] == "b"][:12]
+    gain = 1 + during(times, events, "b", 0, 4) + 18 * during(times, strong, "b", 0, 4)
+    smile = np.clip(offset + noise(times, 5) * gain, -120, 120)
+    result = analyze(as_session({"cheek:emg": smile, "brow:emg": noise(times, 5, 1)}, events), "facial-emg")
+    assert differences(result)["emg_cheek"] == pytest.approx(np.log(2), abs=0.06)
+    assert result.trials[["emg_cheek", "emg_brow"]].count().tolist() == [28, 40]
+    said = " ".join(effect_sentences.warnings(result.measured))
+    assert "the amplifier clipped cheek" in said and "different shares of their emg_cheek (a 0%" in said
+
+
+def test_a_few_clipped_samples_cost_no_trial_and_a_model_loses_none():
+    events, times = trials_every(7, 20)
+    raw = noise(times, 5) * (1 + 9 * during(times, events, "b", 0, 4))
+    assert analyze(as_session({"cheek:emg": np.clip(raw, -150, 150)}, events), "facial-emg").n_trials == 20
+    recipe = {"steps": ["log_variance", "lda"], "evaluation": {"permutations": 20}}
+    assert analyze(as_session({"cheek:emg": np.clip(raw, -50, 50)}, events), recipe, window=(0, 1)).n_trials == 20
+
+
+@pytest.mark.parametrize(("is_envelope", "fine", "coarse"), [(False, 4, 20), (True, 0.3, 3)])
+def test_emg_in_steps_that_hide_its_rest_has_no_ratio(is_envelope, fine, coarse):
+    events, times = trials_every(7, 20)
+    emg = noise(times, 5) * (1 + during(times, events, "b", 0, 4))
+    if is_envelope:
+        emg = ndimage.uniform_filter1d(np.abs(emg), 20)
+    found = differences(analyze(as_session({"brow:emg": np.round(emg / fine) * fine}, events), "facial-emg"))
+    assert found["emg_brow"] == pytest.approx(np.log(2), rel=0.1)
+    with pytest.raises(InputError, match=f"steps of {coarse} µV"):
+        analyze(as_session({"brow:emg": np.round(emg / coarse) * coarse}, events), "facial-emg")
+
+
+@pytest.mark.parametrize("level", [0, 20])
+def test_skin_conductance_that_is_upside_down_is_not_scored(level):
+    events, times = trials_every(20, 8)
+    conductance = 8 + sweat(times, events, "b", 1, 0.5) + noise(times, 0.003)
+    with pytest.raises(InputError, match="falls faster than it rises"):
+        analyze(as_session({"EDA:gsr": level - conductance}, events), "autonomic")
+
+
+@pytest.mark.parametrize("step", [0.1, 1])
+def test_the_steps_of_coarse_skin_conductance_are_no_jolts_and_no_separate_responses(step):
+    events, times = trials_every(40, 8)
+    level = 8.2 + sweat(times, events, "b", 4, 2, 1.5, 6)
+    result = analyze(as_session({"EDA:gsr": np.round(level) * step}, events), "autonomic")
+    assert differences(result)["scr"] == pytest.approx(4 * step, rel=0.1) and result.n_trials == 8
+
+
+@pytest.mark.slow
+def test_no_real_muscle_is_clipped_or_coarse_and_no_real_skin_upside_down(public_data):
+    for file in sorted((public_data / "mimicry-emg").iterdir()):
+        skin, *muscles = np.loadtxt(file, usecols=range(5)).T
+        assert not any(clipped(wave, 100).any() or step_of(wave, len(wave) / 100) for wave in muscles)
+        assert not is_upside_down(skin, 100)
+        assert is_upside_down(-skin, 100) or skin.min() < 0  # one was stored without its level
 
 
 def test_the_return_of_contact_is_no_skin_conductance_response():
@@ -56,6 +119,13 @@ def test_a_jolt_of_the_electrode_is_no_skin_conductance_response(size, seconds):
     level[(times > first + 2) & (times < first + 2 + seconds)] += size
     result = analyze(as_session({"EDA:gsr": level}, events), "autonomic")
     assert differences(result)["scr"] == pytest.approx(0.5, rel=0.05) and result.n_trials == 7
+
+
+def test_the_quick_recovery_from_a_huge_response_is_no_jolt():
+    events, times = trials_every(20, 8)
+    level = 8 + sweat(times, events, "b", 15, 2, 0.4, 1.5) + noise(times, 0.003)
+    result = analyze(as_session({"EDA:gsr": level}, events), "autonomic")
+    assert differences(result)["scr"] == pytest.approx(15, rel=0.05) and result.n_trials == 8
 
 
 def test_an_electrode_that_went_flat_is_rebuilt_only_from_neighbours():

@@ -349,7 +349,7 @@ def test_autonomic_gives_a_step_in_heart_rate_wherever_it_ends(level, start, end
     assert found == pytest.approx(-10 * (min(end, 6) - start) / 6, rel=0.1, abs=0.4)  # a quarter of a beat's time
 
 
-@pytest.mark.parametrize("height", [1200, 1500])
+@pytest.mark.parametrize("height", [1200, 2000, 3000])
 def test_a_tall_t_wave_is_no_heartbeat(height):
     events, times = trials_every(12.13, 12, "b")
     rates = 70 - 10 * during(times, events, "b", 0, 4)
@@ -357,6 +357,14 @@ def test_a_tall_t_wave_is_no_heartbeat(height):
     ecg = heart(times, rates) + height * np.exp(-0.5 * ((phase - 0.87) / 0.035) ** 2)
     found = analyze(as_session({"ECG:ecg": ecg}, events), "autonomic").means["heart_rate"][0]
     assert found == pytest.approx(-10 * 4 / 6, rel=0.1)
+
+
+def test_a_smaller_beat_of_a_fast_heart_is_no_t_wave():
+    events, times = trials_every(12.13, 12, "b")
+    rates = 150 - 10 * during(times, events, "b", 0, 4)
+    is_smaller = np.cumsum(rates) / 60 / RATE % 2 > 1
+    session = as_session({"ECG:ecg": heart(times, rates) * (1 - 0.3 * is_smaller)}, events)
+    assert analyze(session, "autonomic").means["heart_rate"][0] == pytest.approx(-10 * 4 / 6, rel=0.1)
 
 
 def test_the_second_wave_of_a_pulse_is_no_heartbeat():
