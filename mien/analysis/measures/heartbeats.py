@@ -19,6 +19,9 @@ _CATCH_UP_S = 1.0  # about one interval
 _STRONG, _WEAK = 0.45, 0.1  # of the height of the beats nearby
 _LATEST_SECOND_WAVE_S = 0.45  # after its beat, in a slow heart
 _MOST_DICROTIC_WAVE = 0.75  # of the steepness of its beat
+_LATEST_ECHO_S = 0.65
+_EARLY_ECHO = 0.75  # of the time that is then left until the next beat
+_MOST_ECHO = 0.9  # of the steepness of its beat
 _MOST_T_WAVE = 0.6  # of the sharpness of its beat
 _AROUND_S = 0.5  # to either side of a beat
 _POINTS_AROUND = 51
@@ -123,6 +126,7 @@ def find_beats(wave: Array, rate: float, kind: str) -> Array:
         strong = _without_second_waves(strong, sharpness, _MOST_T_WAVE, rate)
     else:
         strong = _without_second_waves(strong, strength, _MOST_DICROTIC_WAVE, rate)
+        strong = _without_echoes(strong, strength, rate)
     peaks = _with_weak_beats(strong, candidates[heights > _WEAK], strength)
     if kind == "ecg":
         peaks = _standing_out(peaks, strength, rate)
@@ -151,6 +155,17 @@ def _without_second_waves(peaks: Array, strength: Array, share: float, rate: flo
     follows_soon = np.diff(peaks) < _LATEST_SECOND_WAVE_S * rate
     is_weaker = strength[peaks[1:]] < share * strength[peaks[:-1]]
     return np.delete(peaks, np.flatnonzero(follows_soon & is_weaker) + 1)
+
+
+def _without_echoes(pulses: Array, strength: Array, rate: float) -> Array:
+    """A late or tall dicrotic wave still shows by its rhythm: again and again, a long interval follows a short one."""
+    if len(pulses) < _NEIGHBOURS:
+        return pulses
+    intervals = np.diff(pulses)
+    is_early = intervals[:-1] < np.minimum(_EARLY_ECHO * intervals[1:], _LATEST_ECHO_S * rate)
+    is_echo = is_early & (strength[pulses[1:-1]] < _MOST_ECHO * strength[pulses[:-2]])
+    is_repeated = np.convolve(is_echo, [1, 0, 0, 0, 1], "same") > 0  # a premature beat comes alone
+    return np.delete(pulses, np.flatnonzero(is_echo & is_repeated) + 1)
 
 
 def _standing_out(peaks: Array, strength: Array, rate: float) -> Array:

@@ -367,10 +367,11 @@ def test_a_smaller_beat_of_a_fast_heart_is_no_t_wave():
     assert analyze(session, "autonomic").means["heart_rate"][0] == pytest.approx(-10 * 4 / 6, rel=0.1)
 
 
-def test_the_second_wave_of_a_pulse_is_no_heartbeat():
+@pytest.mark.parametrize(("level", "height"), [(50, 0.5), (70, 0.8)])
+def test_the_second_wave_of_a_pulse_is_no_heartbeat(level, height):
     events, times = trials_every(12.13, 12, "b")
-    phase = np.cumsum(70 - 10 * during(times, events, "b", 0, 4)) / 60 / RATE % 1
-    pulse = np.exp(-0.5 * ((phase - 0.3) / 0.07) ** 2) + 0.5 * np.exp(-0.5 * ((phase - 0.68) / 0.07) ** 2)
+    phase = np.cumsum(level - 10 * during(times, events, "b", 0, 4)) / 60 / RATE % 1
+    pulse = np.exp(-0.5 * ((phase - 0.3) / 0.07) ** 2) + height * np.exp(-0.5 * ((phase - 0.68) / 0.07) ** 2)
     found = analyze(as_session({"PPG:bio": 100 * pulse + noise(times, 0.5)}, events), "autonomic").means
     assert found["heart_rate"][0] == pytest.approx(-10 * 4 / 6, rel=0.1)
 
