@@ -22,6 +22,7 @@ _LOST_CONTACT = 0.1  # of the usual conductance
 _LEAST_PILE = 10  # times the samples at the next lower value; a coarsely stored peak has 2.4
 _FEWEST_CLIPPED = 4  # samples
 _CLIPPED_S = 0.05  # about a blink
+_LONGEST_CLIP_S = 10.0  # a longer stay at the end of the range is a lead that railed, and no response
 _FEWEST_AROUND = 32  # samples
 _MOST_CLIPPED = 0.1  # of the samples in that time; rectified noise then loses 5%
 _JOLT_S = 0.1
@@ -123,6 +124,7 @@ def clipped(emg: Array, rate: float) -> Array:
             is_at_an_end |= _at_ceiling(wave, _FEWEST_CLIPPED)
     if not is_at_an_end.any():
         return is_at_an_end
+    is_at_an_end &= ~ndimage.grey_opening(is_at_an_end, round(_LONGEST_CLIP_S * rate), mode="constant")
     size = max(round(_CLIPPED_S * rate), _FEWEST_AROUND)
     return np.asarray(is_at_an_end & (ndimage.uniform_filter1d(is_at_an_end * 1.0, size) > _MOST_CLIPPED))
 

@@ -8,20 +8,18 @@ import numpy as np
 import pandas as pd
 
 from mien.analysis.base.arrays import Array, SignalInfo
-from mien.analysis.base.spectra import MICRO
-from mien.analysis.cleaning.envelopes import offset_of, smoothing_of
+from mien.analysis.cleaning.envelopes import smoothing_of
 from mien.analysis.cleaning.needs import needed_channels
-from mien.analysis.cleaning.resolution import hides_rest
 from mien.analysis.film.cues import check_cues
-from mien.analysis.measures.autonomic import heart_rates, response_sizes, upside_down
+from mien.analysis.measures.autonomic import heart_rates, response_sizes
 from mien.analysis.measures.defining import define
 from mien.analysis.measures.definitions import Available, Definition
 from mien.analysis.measures.fitting import cut_again, fitted_epochs
 from mien.analysis.measures.influence import Influence, find_influence
 from mien.analysis.measures.pace import RELEASE_S, Pace, is_too_short
+from mien.analysis.measures.soundness import fault_of_channels, fault_of_clipping, require_true_scales, stored_envelopes
 from mien.analysis.measures.values import Values, answer_values, in_unit, scalp_values, signal_values
 from mien.analysis.measures.whole_events import event_means
-from mien.analysis.reading.join_runs import WRONG_UNIT_FIX
 from mien.analysis.reading.session import reasons
 from mien.analysis.reading.session.cut_epochs import count_reasons
 from mien.analysis.recipes.measures import Measure
@@ -131,7 +129,7 @@ def _measure(candidates: CandidateTrials, recipe: Recipe, may_fit: bool) -> Meas
     measured.lost = lost.reset_index(drop=True)
     if any(definition.channels for definition in measured.definitions):
         measured.warnings += _rejection_warnings(candidates, good)
-    is_troubled = len(measured.warnings) > notes_of_shorter_windows
+    is_troubled = len(measured.warnings) > notes_of_shorter_windows or bool(candidates.clipped_emg)
     measured.influence = find_influence(candidates, listed, measured.definitions, pace, is_troubled)
     return measured
 
@@ -161,7 +159,7 @@ def _available(candidates: CandidateTrials, trials: pd.DataFrame, recipe: Recipe
     layout = candidates.layout
     kept = candidates.kept
     types = dict(zip(layout.channel_names, layout.channel_types, strict=True))
-    envelopes = _stored_envelopes(candidates)
+    envelopes = stored_envelopes(candidates)
     needed = needed_channels(recipe, types)
     return Available(
         types={name: kind for name, kind in types.items() if kind != "stim"},
@@ -173,39 +171,6 @@ def _available(candidates: CandidateTrials, trials: pd.DataFrame, recipe: Recipe
         pace=replace(pace, durations=pace.durations[kept], until_next=pace.until_next[kept]) if len(kept) else None,
         smoothing={name: smoothing_of(wave, layout.rate) for name, wave in envelopes.items() if name in needed},
     )
-
-
-def _stored_envelopes(candidates: CandidateTrials) -> dict[str, Array]:
-    """The EMG channels that no filter took for raw."""
-    layout = candidates.layout
-    filtered = {name for step in candidates.summary.cleaning if step.step == "filter" for name in step.channels}
-    channels = zip(layout.channel_names, layout.channel_types, candidates.continuous, strict=True)
-    return {
-        name: wave
-        for name, kind, wave in channels
-        if kind == "emg" and name in candidates.good and name not in filtered
-    }
-
-
-def _require_a_zero(definition: Definition, candidates: CandidateTrials) -> None:
-    """An offset under an envelope, or a rest that was rounded away, spoils every ratio but hardly a difference."""
-    if definition.kind not in ("mean", "peak") or definition.change not in ("percent", "log_ratio"):
-        return
-    for name in definition.channels:
-        step = candidates.emg_steps.get(name, 0.0)
-        if hides_rest(candidates.continuous[candidates.layout.channel_names.index(name)], candidates.layout.rate, step):
-            cause = (
-                f"{name} was stored in steps of {step * MICRO:.2g} µV, which are too coarse for the muscle at rest, "
-                f"so the ratio of {definition.name} would be wrong"
-            )
-            raise InputError(cause, fix="export it with more digits, or give the measure `change: difference`")
-    for name, envelope in _stored_envelopes(candidates).items():
-        if name in definition.channels and (offset := offset_of(envelope, candidates.layout.rate)):
-            cause = (
-                f"{name} is an envelope of EMG on an offset or a hum of about {offset * MICRO:.0f} µV, so its zero "
-                f"is not known, and the ratio of {definition.name} would be far too small"
-            )
-            raise InputError(cause, fix="give the raw EMG, or give the measure `change: difference`")
 
 
 def _losses(definition: Definition, every: Sequence[Definition], candidates: CandidateTrials, pace: Pace) -> Array:
@@ -259,11 +224,6 @@ def _watched_channels(definition: Definition, every: Sequence[Definition], layou
 
 
 def _rejection_warnings(candidates: CandidateTrials, good: SignalInfo) -> Iterator[str]:
-    if candidates.clipped_emg:
-        yield (
-            f"the amplifier clipped {listing(candidates.clipped_emg)}. Trials in which it did have missing values, "
-            "and may be those with the strongest responses. Record with a lower gain."
-        )
     for kind in sorted(candidates.limits.keys() - {*good.channel_types, *good.channel_names}):
         yield f"`reject` has a limit for {kind}, but there is no good channel of that type."
     swings = candidates.swings[candidates.kept][:, np.isin(candidates.layout.channel_names, candidates.good)]
@@ -280,20 +240,10 @@ def _of_signal(
 ) -> Values | None:
     """One measure of some rows. Its course, scalp and warnings go into `measured`."""
     usable = list(definition.channels)
-    if bad := [name for name in usable if name in candidates.bad]:  # the mean of the others is another measure
-        measured.warnings.append(f"there is no {definition.name}, because {listing(bad)} is flat or bad.")
+    if fault := fault_of_channels(definition, candidates):
+        measured.warnings.append(f"there is no {definition.name}, because {fault}")
         return None
-    wrong_units = candidates.session.wrong_units if candidates.session and definition.kind != "heart_rate" else {}
-    if doubts := [wrong_units[name] for name in usable if name in wrong_units]:
-        raise InputError(doubts[0], fix=WRONG_UNIT_FIX)
-    if definition.kind == "scr" and (inverted := upside_down(candidates, usable)):
-        measured.warnings.append(
-            f"there is no {definition.name}, because {listing(inverted)} is negative or falls faster than it rises, as "
-            "a resistance or a reversed signal does. Export it as a conductance."
-        )
-        return None
-    _require_display_lag(definition, candidates)
-    _require_a_zero(definition, candidates)
+    require_true_scales(definition, candidates)
     if not len(rows):
         return None
     if definition.kind == "heart_rate":
@@ -302,6 +252,9 @@ def _of_signal(
         signals = in_unit(candidates.take(rows, usable), definition.channel_type)
     levels = event_means(definition, candidates, rows) if definition.whole_event else None
     values = signal_values(definition, signals, candidates.layout, baseline, levels)
+    if fault := fault_of_clipping(definition, candidates, rows, values.columns[0]):
+        measured.warnings.append(f"there is no {definition.name}, because {fault}")
+        return None
     if definition.kind == "heart_rate":
         values = replace(values, why_missing=NO_HEARTBEAT)
     elif definition.kind == "scr":
@@ -333,17 +286,6 @@ def _for_all_trials(values: Array, rows: Array, trials: pd.DataFrame) -> Array:
     filled = np.full((len(trials), values.shape[1]), np.nan, np.float32)
     filled[trials.index.get_indexer(rows)] = values
     return filled
-
-
-def _require_display_lag(definition: Definition, candidates: CandidateTrials) -> None:
-    """A display's lag moves an ERP and every latency, which would not compare with those of corrected sessions."""
-    photodiode = candidates.session.blind_photodiode if candidates.session else ""
-    is_erp = definition.kind == "mean" and definition.channel_type == "eeg"
-    is_timed = is_erp or (definition.kind == "peak" and not definition.startle)
-    if photodiode and is_timed:
-        cause = f"the photodiode saw too few flashes, so {definition.name} would be late by the display's lag."
-        fix = f"leave this session out, or correct no session: give {photodiode} `type: misc` in a rig file (--rig)."
-        raise InputError(cause, fix=fix)
 
 
 def _as_in_trials_csv(table: pd.DataFrame) -> pd.DataFrame:

@@ -36,16 +36,32 @@ def test_a_lead_that_came_off_or_railed_costs_its_trials(start, end, level):
 
 
 @pytest.mark.parametrize("offset", [0, 70])
-def test_clipped_smiles_are_left_out_and_the_lopsided_loss_is_named(offset):
+def test_clipped_smiles_cost_their_measure_as_the_rest_would_read_too_small(offset):
+    result = analyze(with_clipped_smiles(12, offset), "facial-emg")
+    assert result.trials[["emg_cheek", "emg_brow"]].count().tolist() == [0, 40]
+    assert "there is no emg_cheek, because the amplifier clipped cheek in 12 of 20" in " ".join(result.warnings)
+
+
+def test_a_lead_that_only_smiles_pull_off_is_named_as_a_lopsided_loss():
     events, times = trials_every(7, 40)
-    strong = [event for event in events if event[1] == "b"][:12]
+    pulled = during(times, [event for event in events if event[1] == "b"][:12], "b", 1, 3)
+    signals = {"cheek:emg": noise(times, 5) * (1 - pulled), "brow:emg": noise(times, 5, 1)}
+    result = analyze(as_session(signals, events), "facial-emg")
+    assert "different shares of their emg_cheek (a 0%" in " ".join(effect_sentences.warnings(result.measured))
+
+
+def test_a_rare_clipped_smile_is_left_out():
+    result = analyze(with_clipped_smiles(1), "facial-emg")
+    assert differences(result)["emg_cheek"] == pytest.approx(np.log(2), abs=0.06)
+    assert result.trials[["emg_cheek", "emg_brow"]].count().tolist() == [39, 40]
+
+
+def with_clipped_smiles(count, offset=0):
+    events, times = trials_every(7, 40)
+    strong = [event for event in events if event[1] == "b"][:count]
     gain = 1 + during(times, events, "b", 0, 4) + 18 * during(times, strong, "b", 0, 4)
     smile = np.clip(offset + noise(times, 5) * gain, -120, 120)
-    result = analyze(as_session({"cheek:emg": smile, "brow:emg": noise(times, 5, 1)}, events), "facial-emg")
-    assert differences(result)["emg_cheek"] == pytest.approx(np.log(2), abs=0.06)
-    assert result.trials[["emg_cheek", "emg_brow"]].count().tolist() == [28, 40]
-    said = " ".join(effect_sentences.warnings(result.measured))
-    assert "the amplifier clipped cheek" in said and "different shares of their emg_cheek (a 0%" in said
+    return as_session({"cheek:emg": smile, "brow:emg": noise(times, 5, 1)}, events)
 
 
 def test_a_few_clipped_samples_cost_no_trial_and_a_model_loses_none():
