@@ -127,20 +127,18 @@ def read_trials(given: Input, recipe: Recipe, all_channels: bool = False) -> Can
         pieces = [slice(first, first + cut.size) for first in cut.firsts.tolist()]
         summary = replace(summary, simulated=says_simulated(loaded.info))
         info = loaded.info.copy()
+        emg_steps, clipped_emg = _judge_stored_emg(continuous, info, recipe)
         read = _read_channels(recipe, info)
         dropouts, bad = find_dropouts(continuous, info, read, is_continuous=False, needs_sizes=bool(recipe.measures))
         info["bads"] += bad
         for row, is_out in dropouts.items():
             continuous[row, is_out] = np.nan
-        return _screened(cut, continuous, pieces, info, summary, settings.reject, None)
+        candidates = _screened(cut, continuous, pieces, info, summary, settings.reject, None)
+        return replace(candidates, emg_steps=emg_steps, clipped_emg=clipped_emg)
 
     needed = None if all_channels else _used_channels(recipe, loaded.raw.info)
     marked_by_eye = tuple(name for name, why in loaded.bad_channels.items() if why == BY_EYE)
-    emg = _measured_emg(loaded.raw, recipe)
-    rate = loaded.raw.info["sfreq"]
-    # Cleaning hides both. A signal that takes its smallest step under once a second is made of pulses.
-    emg_steps = {name: step_of(wave, fewest=len(wave) / rate) for name, wave in emg.items()}
-    clipped_emg = tuple(name for name, wave in emg.items() if clipped(wave, rate).any())
+    emg_steps, clipped_emg = _judge_stored_emg(_samples_of(loaded.raw), loaded.raw.info, recipe)
     loaded = without_dropouts(loaded, _read_channels(recipe, loaded.raw.info), needs_sizes=bool(recipe.measures))
     with located(given.name):
         steps = recipe.clean if recipe.clean_cut_trials or loaded.structure != "trials" else ()
@@ -161,19 +159,24 @@ def read_trials(given: Input, recipe: Recipe, all_channels: bool = False) -> Can
         shown=shown_files(session.manifest.plan) if session.manifest else {},
     )
     raw = session.raw
-    continuous = raw._data if raw.preload else raw.get_data()  # MNE has no public view of its samples
+    continuous = _samples_of(raw)
     candidates = _screened(cut, continuous, unbroken_pieces(raw), raw.info, summary, settings.reject, session)
     return replace(candidates, emg_steps=emg_steps, clipped_emg=clipped_emg)
 
 
-def _measured_emg(raw: mne.io.BaseRaw, recipe: Recipe) -> dict[str, Array]:
-    types = dict(zip(raw.ch_names, types_of(raw.info), strict=True))
+def _samples_of(raw: mne.io.BaseRaw) -> Array:
+    return np.asarray(raw._data if raw.preload else raw.get_data())  # MNE has no public view of its samples
+
+
+def _judge_stored_emg(data: Array, info: mne.Info, recipe: Recipe) -> tuple[dict[str, float], tuple[str, ...]]:
+    """`CandidateTrials.emg_steps` and `clipped_emg` of (n_channels, n_samples), before cleaning hides both."""
+    rate = info["sfreq"]
+    types = dict(zip(info.ch_names, types_of(info), strict=True))
     measured = needed_channels(recipe, types) if recipe.measures else set()
-    return {
-        name: raw._data[row] if raw.preload else raw.get_data([row])[0]  # MNE has no public view of its samples
-        for row, name in enumerate(raw.ch_names)
-        if name in measured and types[name] == "emg"
-    }
+    emg = {name: wave for name, wave in zip(types, data, strict=True) if name in measured and types[name] == "emg"}
+    # A signal that takes its smallest step under once a second is made of pulses.
+    steps = {name: step_of(wave, fewest=len(wave) / rate) for name, wave in emg.items()}
+    return steps, tuple(name for name, wave in emg.items() if clipped(wave, rate).any())
 
 
 def _used_channels(recipe: Recipe, info: mne.Info) -> set[str]:

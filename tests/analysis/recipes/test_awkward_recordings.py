@@ -50,6 +50,12 @@ def test_a_lead_that_only_smiles_pull_off_is_named_as_a_lopsided_loss():
     assert "different shares of their emg_cheek (a 0%" in " ".join(effect_sentences.warnings(result.measured))
 
 
+def test_clipped_smiles_in_a_callers_own_epochs_give_no_number():
+    epochs = with_clipped_smiles(12).epochs(window=(-1, 4))
+    with pytest.raises(InputError, match="clipped cheek in 12 of 20"):
+        analyze(epochs, {"measures": {"size": {"peak": "cheek", "window": [0.5, 3]}}})
+
+
 def test_a_rare_clipped_smile_is_left_out():
     result = analyze(with_clipped_smiles(1), "facial-emg")
     assert differences(result)["emg_cheek"] == pytest.approx(np.log(2), abs=0.06)
