@@ -1,8 +1,8 @@
 """A participant in the booth: sees the X screen, hears the null sink, and has xdotool for hands."""
 
 import subprocess
-import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass, field
 from unittest.mock import patch
@@ -52,7 +52,8 @@ def sit(plan, hands=None, screen=MEASURED, steps=None, listen=False, stall=None,
     from mien.stimuli.presenter.presenter import Hooks, Stopped, open_presenter
     from mien.stimuli.window.window import Window
 
-    sitting, real_flip, threads = Sitting(), Window.flip, []
+    sitting, real_flip = Sitting(), Window.flip
+    hand = ThreadPoolExecutor(1)  # so that a key is let go before the next step's keys are pressed
     steps = list(steps or plan.steps)
     give_up = time.monotonic() + _PATIENCE_S
 
@@ -65,8 +66,7 @@ def sit(plan, hands=None, screen=MEASURED, steps=None, listen=False, stall=None,
     def on_flip(step, flipped):
         sitting.markers.append((step.tag, flipped))
         if action := (hands or {}).get(step.index):
-            threads.append(threading.Thread(target=subprocess.run, args=(["xdotool", *action.split()],)))
-            threads[-1].start()
+            hand.submit(subprocess.run, ["xdotool", *action.split()])
 
     options = {"should_stop": lambda: time.monotonic() > give_up} | options
     capture = Capture() if listen else None
@@ -88,8 +88,7 @@ def sit(plan, hands=None, screen=MEASURED, steps=None, listen=False, stall=None,
             time.sleep(0.3 if listen else 0)
             sitting.finished = True
     finally:
-        for thread in threads:
-            thread.join()
+        hand.shutdown()
         sitting.heard = bursts(*capture.finish()) if capture else []
     return sitting
 

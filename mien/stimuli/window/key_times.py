@@ -4,6 +4,7 @@ The window says which key it was, since it knows the layout and whether the key 
 key only when it is asked. Psychtoolbox stamps each key in a thread of its own, so its time is taken where it has one.
 """
 
+import math
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
@@ -20,6 +21,8 @@ class KeyTimes:
         self._clock = clock
         self._device: Any = None
         self._downs: dict[str, float] = {}
+        self._reported: dict[str, float] = {}
+        """When the window last told of each key. A stamp from before then came too late for that press."""
         with suppress(Exception):  # it lacks a wheel, a library or a permission, and each fails in its own way
             from psychopy import logging
             from psychopy.hardware import keyboard
@@ -40,7 +43,9 @@ class KeyTimes:
         self._downs |= {key_name(str(key.name)): key.tDown + offset for key in self._device.responses}
         self._device.responses.clear()
         down = self._downs.pop(press.key, None)
-        if down is None or not 0 <= press.time - down < _OLDEST_S:
+        earliest = max(press.time - _OLDEST_S, self._reported.get(press.key, -math.inf))
+        self._reported[press.key] = press.time
+        if down is None or not earliest < down <= press.time:
             return press
         return Press(down, press.key, source=HARDWARE)
 

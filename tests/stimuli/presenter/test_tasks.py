@@ -154,8 +154,8 @@ def test_a_number_fills_within_its_range(value, level):
     assert level_of(Following(stream="x", low=1, high=9), [(0.0, [1.0]), (0.5, [value])], 0.6) == level
 
 
-def timed_by_a_keyboard_that_saw(key, seconds_ago):
-    """A key of a known age is put in Psychtoolbox's queue."""
+def timed_by_a_keyboard_that_saw(key, seconds_ago, *, too_late=False):
+    """A key of a known age is put in Psychtoolbox's queue: `too_late`, once the window has reported that press."""
     import psychtoolbox
     from psychopy.hardware import keyboard
 
@@ -165,8 +165,11 @@ def timed_by_a_keyboard_that_saw(key, seconds_ago):
     times = KeyTimes(time.monotonic)
     code = next(code for code, name in keyboard.keyNames.items() if name == key)
     buffer = next(iter(keyboard.KeyboardDevice._instance._buffers.values()))
-    buffer._evts.append({"keycode": code, "down": True, "time": psychtoolbox.GetSecs() - seconds_ago})
     now = time.monotonic()
+    down = psychtoolbox.GetSecs() - seconds_ago
+    if too_late:
+        times.timed(Press(now - seconds_ago / 2, "f"))
+    buffer._evts.append({"keycode": code, "down": True, "time": down})
     press = times.timed(Press(now, "f"))
     times.close()
     return press.source, now - press.time
@@ -177,3 +180,7 @@ def test_a_key_gets_the_keyboards_own_time_where_it_has_one(booth):
     assert (
         booth(timed_by_a_keyboard_that_saw, "j", 0.05) == booth(timed_by_a_keyboard_that_saw, "f", 2) == ("window", 0)
     )
+
+
+def test_a_key_does_not_get_the_time_of_its_press_before(booth):
+    assert booth(timed_by_a_keyboard_that_saw, "f", 0.06, too_late=True) == ("window", 0)
