@@ -27,6 +27,7 @@ _FEWEST_WINDOWS, _KEPT_WINDOWS = 3, 9
 _MOST_DRIFT = 0.05
 _FINEST_S = 0.001
 _SET_S = max(0.002, time.get_clock_info("time").resolution)  # a larger change means that the calendar was set
+_FEWEST_AFTER_STEP = 8  # arrivals; one that a busy computer held up looks like stamps that stayed behind
 _OVERSHOOT = 1.6  # times the step; a line that is fitted through a fixed start tends to 1.5
 _SEEN_IN_ARRIVALS_S = 0.01  # the quickest arrivals of a wireless link vary by less
 
@@ -94,7 +95,8 @@ class StreamClock:
         if not self._window:
             self._window_ends = arrived + _WINDOW_S
         self._window.append((stamp, arrived - stamp))
-        if arrived >= self._window_ends or not self._regular:
+        has_enough = not self._before_step or len(self._window) >= _FEWEST_AFTER_STEP
+        if (arrived >= self._window_ends and has_enough) or not self._regular:
             self._close_window()
 
     def take_offsets(self, *, last: bool = False) -> list[Offset]:

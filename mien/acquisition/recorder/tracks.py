@@ -62,7 +62,8 @@ class Track:
         """Whether it must be read more often than the file is written."""
         # When a source with no id closes, liblsl withholds what it has buffered: leave little there.
         is_fragile = not self.source.source_id
-        is_timed_by_arrival = self.source.regular and self.clock.kind in (None, "device")
+        # Arrivals also show whether stamps in Unix time went along with a step of the calendar.
+        is_timed_by_arrival = self.source.regular and self.clock.kind != "lsl"
         return (is_fragile or is_timed_by_arrival) and not self.source.broken
 
     def is_down(self, now: float) -> bool:

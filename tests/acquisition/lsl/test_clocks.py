@@ -99,3 +99,14 @@ def test_a_step_of_the_calendar_moves_no_sample_however_the_stamps_follow_it(
     (signal,) = read_file(tmp_path / "a.xdf").streams
     assert (clock.kind, clock.problem, signal.gaps) == ("unix" if follows is at_once else "device", None, ())
     assert np.abs(signal.times - true).max() < 0.005
+
+
+def test_one_stall_of_the_reader_at_a_step_does_not_take_the_stamps_off_the_calendar(monkeypatch):
+    """Chunks come every 0.1 s. Just after the step the reader stands still, and then finds one that is 70 ms old."""
+    clock = StreamClock(regular=True)
+    for measured in 1000 + np.r_[0:51, 62:100] / 10:
+        ahead = 1.8e9 + 0.08 * (measured >= 1005)
+        arrived = measured + (0.07 if 1006 < measured < 1006.25 else 0.001)
+        monkeypatch.setattr(clocks, "_unix_offset", lambda reading=(arrived + ahead, -ahead): reading)
+        clock.observe(measured + ahead, arrived, 0.0)
+    assert (clock.kind, clock.shift) == ("unix", -1.8e9 - 0.08)
