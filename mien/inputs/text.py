@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import locale
 import re
 from pathlib import Path
 from typing import BinaryIO
@@ -14,7 +15,8 @@ MAX_TEXT_BYTES = 20 * MEGABYTE
 
 SAVE_AS_UTF8 = 'save the file as UTF-8 (in Excel, "CSV UTF-8").'
 # "µV" passes for Big5, extended Korean, Thai or KOI8, "château" for Baltic, and "mãe" for Vietnamese.
-_MISTAKEN_FOR_WESTERN = ("big5", "cp949", "cp874", "tis-620", "koi8-r", "koi8-u", "cp1257", "cp1258")
+# They count only on a computer whose own programs write them.
+_MISTAKEN_FOR_WESTERN = {"cp950", "cp949", "cp874", "tis-620", "koi8-r", "koi8-u", "cp1257", "cp1258"}
 
 
 def read_text(path: Path | str, *, limit: int = MAX_TEXT_BYTES) -> str:
@@ -44,7 +46,7 @@ def encoding_of(data: bytes, path: Path) -> str:
         data,
         encoding_era=chardet.EncodingEra.MODERN_WEB,
         max_bytes=len(data) + 1,
-        exclude_encodings=_MISTAKEN_FOR_WESTERN,
+        exclude_encodings=_MISTAKEN_FOR_WESTERN - {locale.getencoding()},
         compat_names=False,
     )
     if found["encoding"] is None:

@@ -34,6 +34,23 @@ def test_a_windows_code_page_is_read_on_any_computer(tmp_path, monkeypatch, word
     assert read_text(tmp_path / "a") == text
 
 
+@pytest.mark.parametrize(
+    ("words", "encoding"),
+    [
+        ("rõõm üllatus", "cp1257"),
+        ("ยิ้ม เศร้า", "cp874"),
+        ("快樂 悲傷", "cp950"),
+        ("똠방각하", "cp949"),
+        ("vui đi ăn", "cp1258"),
+    ],
+)
+def test_a_page_that_passes_for_western_is_read_where_windows_writes_it(tmp_path, monkeypatch, words, encoding):
+    monkeypatch.setattr("locale.getencoding", lambda: encoding)
+    text = f"version: 1\nname: my-task\ninstructions: {words}\n"
+    (tmp_path / "a").write_bytes(text.encode(encoding))
+    assert read_text(tmp_path / "a") == text
+
+
 @pytest.mark.parametrize("words", ["äiti hyvä", "château", "µV", "µS"])
 def test_a_few_western_letters_in_a_yaml_file(tmp_path, words):
     text = f"version: 1\nname: my-task\ninstructions: {words}\ntrial:\n  - show: fixation\n"
