@@ -21,6 +21,8 @@ _FEWEST_MOVES = 32  # by which to tell a signal from codes
 _ROUNDING = 0.02  # of codes that a file format scaled and scaled back
 _SPIKE_SAMPLES = 2
 _LEVELS_APART = 5.0  # times the noise on them
+_LOWEST_PULSE = 0.1  # of the highest; less may be ringing or crosstalk
+_SHORTEST_LEVEL = 10  # samples; a shorter pulse is mostly its slopes
 _UNFILTER = "Switch off resampling and filtering in the amplifier's program."
 
 
@@ -58,9 +60,7 @@ def decode_triggers(values: NDArray[Any], line: TriggerLine | None = None) -> Tr
     if _is_filtered(values):
         return _spoiled_pulses(values, line)
     if _is_analogue(values):
-        is_low_at_rest = np.median(values) - values.min() < values.max() - np.median(values)
-        samples = _edges(values, "rising" if is_low_at_rest else "falling")
-        return _events(samples, np.ones(len(samples)))
+        return _analogue_pulses(values, line)
     if _marks_changes(values, line):
         samples = np.flatnonzero((values > 0) & (np.diff(values, prepend=-1) != 0))
         return _events(samples, values[samples])
@@ -160,6 +160,22 @@ def _is_analogue(values: NDArray[np.float64]) -> bool:
     return is_continuous(values) or (_has_fractions(values) and len(np.unique(values)) > _MOST_CODES)
 
 
+def _analogue_pulses(values: NDArray[np.float64], line: TriggerLine) -> Triggers:
+    """Nothing tells which code a height stands for, so only pulses of one height are read."""
+    heights = values - np.median(values)
+    noise = 1.48 * np.median(np.abs(heights))
+    least = max(_LEVELS_APART * noise, _LOWEST_PULSE * np.abs(heights).max())
+    bursts = _bursts(np.abs(heights) > least)
+    levels = np.sort([np.median(heights[burst]) for burst in bursts if len(burst) >= _SHORTEST_LEVEL])
+    if (np.diff(levels[1:-1]) > least).any():  # one odd pulse is no second level
+        where = f" in {line.name}" if line.name else ""
+        cause = f"The analogue pulses{where} have several heights, so their codes cannot be read."
+        fix = "Store them as whole numbers, or give the line an `edge` in a rig file if the highest alone count."
+        return _pulses_without_codes(np.abs(heights), bursts, f"{cause} {fix}")
+    samples = _edges(values, "rising" if -heights.min() < heights.max() else "falling")
+    return _events(samples, np.ones(len(samples)))
+
+
 def _marks_changes(values: NDArray[np.float64], line: TriggerLine) -> bool:
     if line.coding.coding:
         return line.coding.coding == "change"
@@ -199,19 +215,28 @@ def _is_filtered(values: NDArray[np.float64]) -> bool:
 
 
 def _spoiled_pulses(values: NDArray[np.float64], line: TriggerLine) -> Triggers:
-    """The onset is where a pulse passes half its height. The filter delays the signal by as much."""
     heights = values - np.median(values)
     if -heights.min() > heights.max():
         heights = -heights
-    off = np.flatnonzero(heights)
+    return _pulses_without_codes(heights, _bursts(heights != 0), _spoiled_sentence(line))
+
+
+def _bursts(is_off: NDArray[np.bool_]) -> list[NDArray[np.intp]]:
+    """The samples of each pulse. One that rings passes through its rest on the way."""
+    off = np.flatnonzero(is_off)
+    return np.split(off, np.flatnonzero(np.diff(off) > 4) + 1)
+
+
+def _pulses_without_codes(heights: NDArray[np.float64], bursts: list[NDArray[np.intp]], why: str) -> Triggers:
+    """The onset is where a pulse passes half its height. A filter delays the signal by as much."""
     onsets, peaks = [], []
-    for burst in np.split(off, np.flatnonzero(np.diff(off) > 4) + 1):
+    for burst in bursts:
         peak = heights[burst].max()
         if peak > 0:
             onsets.append(burst[np.argmax(heights[burst] >= peak / 2)])
             peaks.append(round(peak))
     codes = np.array(peaks, np.int64)
-    return Triggers(np.array(onsets, np.intp), codes, ["pulse"] * len(onsets), _spoiled_sentence(line))
+    return Triggers(np.array(onsets, np.intp), codes, ["pulse"] * len(onsets), why)
 
 
 def _changes_of_level(levels: NDArray[np.float64]) -> Triggers:

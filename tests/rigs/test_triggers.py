@@ -71,6 +71,31 @@ def test_the_noise_on_a_coarsely_digitised_line_is_no_code(step):
     assert events(step * counts) == {100: "1", 400: "1"}
 
 
+def analogue_line(heights, width=50):
+    """A pulse every 300 samples, from the 100th on."""
+    values = np.random.default_rng(0).normal(0.3, 0.01, 300 * len(heights))
+    for number, height in enumerate(heights):
+        values[100 + 300 * number :][:width] += height
+    return values
+
+
+@pytest.mark.parametrize("heights", [(1, 2, 3), (4, 5), (-1, -5), (5, 5, 5, 0.8), (5, -5)])
+def test_analogue_pulses_of_several_heights_are_not_taken_for_one_code(heights):
+    found = decode_triggers(analogue_line(4 * heights), TriggerLine("TTL"))
+    assert found.samples.tolist() == list(range(100, 1200 * len(heights), 300))
+    assert set(found.labels) == {"pulse"}
+    assert "TTL have several heights" in found.spoiled
+
+
+@pytest.mark.parametrize("width", [12, 23, 60, 200])
+def test_analogue_pulses_of_one_height_are_one_code_through_an_amplifiers_filter(width):
+    values = np.zeros(40_000)
+    for start in 500 + 1301 * np.arange(30):
+        values[start : start + width] = 5
+    values = signal.decimate(values, 8, zero_phase=False) + np.random.default_rng(0).normal(0, 0.002, 5000)
+    assert decode_triggers(values).labels == ["1"] * 30
+
+
 def test_a_line_that_only_hisses_has_no_edge():
     assert events(np.random.default_rng(0).normal(5, 0.01, 3000), TriggerLine("happy", edge="falling")) == {}
 
