@@ -22,6 +22,9 @@ _MOST_DICROTIC_WAVE = 0.75  # of the steepness of its beat
 _LATEST_ECHO_S = 0.65
 _EARLY_ECHO = 0.75  # of the time that is then left until the next beat
 _MOST_ECHO = 0.9  # of the steepness of its beat
+_EVEN = 0.1  # by which two intervals in a row differ
+_ALTERNATION = 0.2  # by which the steepness goes up and down; less is not taken for a dicrotic wave
+_SAME_FLOOR = 0.15  # of a pulse's height; a dicrotic notch lies higher
 _MOST_T_WAVE = 0.6  # of the sharpness of its beat
 _AROUND_S = 0.5  # to either side of a beat
 _POINTS_AROUND = 51
@@ -114,9 +117,10 @@ def find_beats(wave: Array, rate: float, kind: str) -> Array:
         if _peakedness(sharpness, rate) > _CLEARER * _peakedness(strength, rate):  # T waves rival the R waves
             strength = sharpness
     else:
-        strength = np.gradient(_in_band(wave, rate, _PULSE_HZ, order=2))
-        if np.mean(strength**3) < 0:  # a pulse rises faster than it falls, so this sensor's sign is reversed
-            strength = -strength
+        pulse = _in_band(wave, rate, _PULSE_HZ, order=2)
+        if np.mean(np.gradient(pulse) ** 3) < 0:  # a pulse rises faster than it falls, so this sign is reversed
+            pulse = -pulse
+        strength = np.gradient(pulse)
     starts = np.arange(0, len(wave), round(INTERVALS_S[1] * rate))
     typical = ndimage.median_filter(np.maximum.reduceat(strength, starts), 5, mode="mirror")
     candidates = signal.find_peaks(strength, distance=INTERVALS_S[0] * rate)[0]
@@ -125,6 +129,7 @@ def find_beats(wave: Array, rate: float, kind: str) -> Array:
     if kind == "ecg":
         strong = _without_second_waves(strong, sharpness, _MOST_T_WAVE, rate)
     else:
+        strong = _without_alternation(strong, pulse, rate)
         strong = _without_second_waves(strong, strength, _MOST_DICROTIC_WAVE, rate)
         strong = _without_echoes(strong, strength, rate)
     peaks = _with_weak_beats(strong, candidates[heights > _WEAK], strength)
@@ -155,6 +160,26 @@ def _without_second_waves(peaks: Array, strength: Array, share: float, rate: flo
     follows_soon = np.diff(peaks) < _LATEST_SECOND_WAVE_S * rate
     is_weaker = strength[peaks[1:]] < share * strength[peaks[:-1]]
     return np.delete(peaks, np.flatnonzero(follows_soon & is_weaker) + 1)
+
+
+def _without_alternation(rises: Array, pulse: Array, rate: float) -> Array:
+    """Strong and weak rises in turn, evenly and from one floor, may be a fast heart or a slow one's dicrotic waves."""
+    if len(rises) < _NEIGHBOURS:
+        return rises
+    intervals = np.diff(rises)
+    steepness = pulse[rises + 1] - pulse[rises - 1]
+    floors = np.minimum.reduceat(pulse, rises)[:-1]
+    heights = np.maximum.reduceat(pulse, rises)[:-1] - floors
+
+    def usual(values: Array) -> Array:
+        return np.asarray(ndimage.median_filter(values, _NEIGHBOURS, mode="mirror"))
+
+    is_fast = usual(intervals[1:]) < _LATEST_SECOND_WAVE_S * rate
+    is_even = usual(np.abs(np.diff(np.log(intervals)))) < _EVEN
+    is_level = usual(np.abs(np.diff(floors)) / np.maximum(heights[1:], heights[:-1])) < _SAME_FLOOR
+    changes = np.diff(np.log(steepness[1:]))
+    alternates = usual(changes * np.roll(changes, 1)) < -(_ALTERNATION**2)
+    return np.asarray(rises[~np.pad(is_fast & is_even & is_level & alternates, 1, "edge")])
 
 
 def _without_echoes(pulses: Array, strength: Array, rate: float) -> Array:

@@ -376,6 +376,18 @@ def test_the_second_wave_of_a_pulse_is_no_heartbeat(level, height):
     assert found["heart_rate"][0] == pytest.approx(-10 * 4 / 6, rel=0.1)
 
 
+@pytest.mark.parametrize(("since", "kept"), [(np.inf, 12), (73, 6)])
+def test_a_fast_pulse_of_alternating_heights_is_left_out_and_not_halved(since, kept):
+    events, times = trials_every(12.13, 12, "b")
+    beats = np.cumsum(155 - 10 * during(times, events, "b", 0, 4)) / 60 / RATE
+    width = np.where(beats % 1 < 0.3, 0.07, 0.16)
+    is_smaller = (times > since) & (beats % 2 > 1)
+    height = (1 + 0.2 * np.sin(2 * times)) * (1 - 0.35 * is_smaller)  # breathing alone costs no trial
+    pulse = height * np.exp(-0.5 * ((beats % 1 - 0.3) / width) ** 2)
+    trials = analyze(as_session({"PPG:bio": 100 * pulse + noise(times, 0.5)}, events), "autonomic").trials
+    assert trials["heart_rate"].dropna().tolist() == pytest.approx([-10 * 4 / 6] * kept, rel=0.1)
+
+
 def test_an_ecg_that_drowns_in_noise_has_no_heart_rate():
     events, times = trials_every(12.13, 30)
     is_drowned = during(times, events, "b", -2, 7)
