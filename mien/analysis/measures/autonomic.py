@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from mien.analysis.base.arrays import Array
+from mien.analysis.cleaning.resolution import step_of
 from mien.analysis.measures.definitions import Definition
 from mien.analysis.measures.heartbeats import LEAST_RATE, find_beats, rates_in_epochs
 from mien.analysis.measures.skin_conductance import (
@@ -17,12 +18,15 @@ from mien.analysis.measures.skin_conductance import (
 from mien.analysis.measures.values import in_unit
 from mien.analysis.trials.candidates import CandidateTrials
 from mien.inputs.errors import InputError
+from mien.inputs.names import listing
 from mien.rigs.levels import bridged
 
 RECOVERING = "skin still recovering from the previous trial"
 RESPONDING = "skin already responding before the window"
 
 _FULL_RECOVERY_S = 12.0  # between trials; later, a falling level is the skin's own and no fault of the pace
+_COARSEST_STEP = 4.0  # times the threshold; a 10-bit converter's 0.025 µS still passes
+_LEAST_STEPS = 3.0  # in a mean response; with fewer, those of mimicry-emg often read half or twice their size
 
 
 def response_sizes(
@@ -45,9 +49,20 @@ def response_sizes(
         follows_a_response = magnitudes(responses, starts - gaps[is_inside], ends - gaps[is_inside]) > 0
         is_falling[is_inside] = follows_a_response & is_recovering(responses, starts, ends, layout.rate)
         is_overlaid[is_inside] = is_in_a_response(responses, starts, ends, layout.rate)
+    _require_fine_steps(definition, conductance, sizes)
     follows_soon = gaps < _FULL_RECOVERY_S
     why_spoilt = np.select([is_falling & follows_soon, is_overlaid], [RECOVERING, RESPONDING], "")
     return sizes, why_spoilt if definition.limit else np.full(len(rows), "")
+
+
+def _require_fine_steps(definition: Definition, conductance: Array, sizes: Array) -> None:
+    """Rounding hides a small response, or makes one of a drift. Scored are `sizes`, in µS like the conductance."""
+    step = step_of(conductance, fewest=2)
+    responses = sizes[sizes > 0]
+    if step < _COARSEST_STEP * definition.threshold or (len(responses) and responses.mean() > _LEAST_STEPS * step):
+        return
+    cause = f"{listing(definition.channels)} was stored in steps of {step:.2g} µS, too coarse for its responses"
+    raise InputError(cause, fix="export it with more digits, or measure the change of its mean level")
 
 
 def upside_down(candidates: CandidateTrials, channels: list[str]) -> list[str]:

@@ -106,6 +106,14 @@ def test_the_steps_of_coarse_skin_conductance_are_no_jolts_and_no_separate_respo
     assert differences(result)["scr"] == pytest.approx(4 * step, rel=0.1) and result.n_trials == 8
 
 
+@pytest.mark.parametrize("size", [0.04, 0.14])
+def test_skin_responses_of_a_step_or_two_are_not_scored(size):
+    events, times = trials_every(20, 8)
+    level = 8 + 0.002 * times + sweat(times, events, "b", size, 2)
+    with pytest.raises(InputError, match=r"steps of 0\.1 µS"):
+        analyze(as_session({"EDA:gsr": np.round(level, 1)}, events), "autonomic")
+
+
 @pytest.mark.slow
 def test_no_real_muscle_is_clipped_or_coarse_and_no_real_skin_upside_down(public_data):
     for file in sorted((public_data / "mimicry-emg").iterdir()):
