@@ -23,6 +23,8 @@ _SPIKE_SAMPLES = 2
 _LEVELS_APART = 5.0  # times the noise on them
 _LOWEST_PULSE = 0.1  # of the highest; less may be ringing or crosstalk
 _SHORTEST_LEVEL = 10  # samples; a shorter pulse is mostly its slopes
+_WIDEST_SPREAD = 3.0  # times the lowest pulse; many codes lie close together, and the lower ones would be lost
+_FADED = 0.8  # of its first height, for half of its time
 _UNFILTER = "Switch off resampling and filtering in the amplifier's program."
 
 
@@ -163,17 +165,37 @@ def _is_analogue(values: NDArray[np.float64]) -> bool:
 def _analogue_pulses(values: NDArray[np.float64], line: TriggerLine) -> Triggers:
     """Nothing tells which code a height stands for, so only pulses of one height are read."""
     heights = values - np.median(values)
+    is_low_at_rest = -heights.min() < heights.max()
+    if not is_low_at_rest:
+        heights = -heights
     noise = 1.48 * np.median(np.abs(heights))
-    least = max(_LEVELS_APART * noise, _LOWEST_PULSE * np.abs(heights).max())
-    bursts = _bursts(np.abs(heights) > least)
-    levels = np.sort([np.median(heights[burst]) for burst in bursts if len(burst) >= _SHORTEST_LEVEL])
-    if (np.diff(levels[1:-1]) > least).any():  # one odd pulse is no second level
+    least = max(_LEVELS_APART * noise, _LOWEST_PULSE * heights.max())
+    bursts = [burst for burst in _bursts(np.abs(heights) > least) if _is_pulse(heights, burst, least)]
+    levels = np.sort([_first_level(heights[burst]) for burst in bursts if len(burst) >= _SHORTEST_LEVEL])
+    levels = levels[1:-1]  # one odd pulse is no second level
+    if (np.diff(levels) > least).any() or (len(levels) and np.ptp(levels) > _WIDEST_SPREAD * least):
         where = f" in {line.name}" if line.name else ""
         cause = f"The analogue pulses{where} have several heights, so their codes cannot be read."
         fix = "Store them as whole numbers, or give the line an `edge` in a rig file if the highest alone count."
         return _pulses_without_codes(np.abs(heights), bursts, f"{cause} {fix}")
-    samples = _edges(values, "rising" if -heights.min() < heights.max() else "falling")
+    samples = _edges(values, "rising" if is_low_at_rest else "falling")
     return _events(samples, np.ones(len(samples)))
+
+
+def _is_pulse(heights: NDArray[np.float64], burst: NDArray[np.intp], least: float) -> bool:
+    """A pulse begins with a jump, as a drift does not. Nor is the fading rebound of an AC-coupled line one."""
+    if not len(burst) or burst[0] == 0:
+        return False
+    before = np.median(heights[max(burst[0] - 2 * _SHORTEST_LEVEL, 0) : burst[0]])
+    level = _first_level(heights[burst])
+    is_rebound = level < 0 and np.median(heights[burst]) > _FADED * level
+    return bool(np.abs(heights[burst]).max() - abs(before) > least and not is_rebound)
+
+
+def _first_level(pulse: NDArray[np.float64]) -> float:
+    """Its height as it begins, since an AC-coupled line sags the more, the longer the pulse lasts."""
+    sizes = np.abs(pulse)
+    return float(np.median(pulse[sizes >= sizes.max() / 2][:_SHORTEST_LEVEL]))
 
 
 def _marks_changes(values: NDArray[np.float64], line: TriggerLine) -> bool:

@@ -79,7 +79,7 @@ def analogue_line(heights, width=50):
     return values
 
 
-@pytest.mark.parametrize("heights", [(1, 2, 3), (4, 5), (-1, -5), (5, 5, 5, 0.8), (5, -5)])
+@pytest.mark.parametrize("heights", [(1, 2, 3), (4, 5), (-1, -5), (5, 5, 5, 0.8), (5, -5), tuple(range(8, 16))])
 def test_analogue_pulses_of_several_heights_are_not_taken_for_one_code(heights):
     found = decode_triggers(analogue_line(4 * heights), TriggerLine("TTL"))
     assert found.samples.tolist() == list(range(100, 1200 * len(heights), 300))
@@ -94,6 +94,17 @@ def test_analogue_pulses_of_one_height_are_one_code_through_an_amplifiers_filter
         values[start : start + width] = 5
     values = signal.decimate(values, 8, zero_phase=False) + np.random.default_rng(0).normal(0, 0.002, 5000)
     assert decode_triggers(values).labels == ["1"] * 30
+
+
+@pytest.mark.parametrize(("cutoff", "widths"), [(0.1, (50, 400, 150)), (1, (500,)), (1, (50, 400, 150))])
+@pytest.mark.parametrize("sign", [1, -1])
+def test_the_rebound_of_an_ac_coupled_line_is_no_pulse_of_another_height(cutoff, widths, sign):
+    values = np.random.default_rng(0).normal(0, 0.05, 62_000)
+    starts = 2000 + 5000 * np.arange(12)
+    for start, width in zip(starts, np.resize(widths, 12), strict=True):
+        values[start : start + width] += 5 * sign
+    values = signal.lfilter(*signal.butter(1, cutoff, "high", fs=1000), values)
+    assert events(values) == dict.fromkeys(starts.tolist(), "1")
 
 
 def test_a_line_that_only_hisses_has_no_edge():
