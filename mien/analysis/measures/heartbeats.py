@@ -129,12 +129,11 @@ def find_beats(wave: Array, rate: float, kind: str) -> Array:
     if kind == "ecg":
         strong = _without_second_waves(strong, sharpness, _MOST_T_WAVE, rate)
     else:
-        strong = _without_alternation(strong, pulse, rate)
+        doubted = _alternating(strong, pulse, rate)
         strong = _without_second_waves(strong, strength, _MOST_DICROTIC_WAVE, rate)
         strong = _without_echoes(strong, strength, rate)
     peaks = _with_weak_beats(strong, candidates[heights > _WEAK], strength)
-    if kind == "ecg":
-        peaks = _standing_out(peaks, strength, rate)
+    peaks = _standing_out(peaks, strength, rate) if kind == "ecg" else _away_from(doubted, peaks, rate)
     before, top, after = (strength[peaks + shift] for shift in (-1, 0, 1))
     return np.asarray(peaks + (after - before) / np.maximum(2 * (2 * top - before - after), 1e-300))
 
@@ -162,10 +161,10 @@ def _without_second_waves(peaks: Array, strength: Array, share: float, rate: flo
     return np.delete(peaks, np.flatnonzero(follows_soon & is_weaker) + 1)
 
 
-def _without_alternation(rises: Array, pulse: Array, rate: float) -> Array:
+def _alternating(rises: Array, pulse: Array, rate: float) -> Array:
     """Strong and weak rises in turn, evenly and from one floor, may be a fast heart or a slow one's dicrotic waves."""
     if len(rises) < _NEIGHBOURS:
-        return rises
+        return rises[:0]
     intervals = np.diff(rises)
     steepness = pulse[rises + 1] - pulse[rises - 1]
     floors = np.minimum.reduceat(pulse, rises)[:-1]
@@ -179,7 +178,13 @@ def _without_alternation(rises: Array, pulse: Array, rate: float) -> Array:
     is_level = usual(np.abs(np.diff(floors)) / np.maximum(heights[1:], heights[:-1])) < _SAME_FLOOR
     changes = np.diff(np.log(steepness[1:]))
     alternates = usual(changes * np.roll(changes, 1)) < -(_ALTERNATION**2)
-    return np.asarray(rises[~np.pad(is_fast & is_even & is_level & alternates, 1, "edge")])
+    return np.asarray(rises[np.pad(is_fast & is_even & is_level & alternates, 1, "edge")])
+
+
+def _away_from(doubted: Array, beats: Array, rate: float) -> Array:
+    """Each gap that this leaves is too long for an interval. A shorter one would read as a slow heart."""
+    reach = INTERVALS_S[1] * rate / 2
+    return np.asarray(beats[np.searchsorted(doubted, beats - reach) == np.searchsorted(doubted, beats + reach)])
 
 
 def _without_echoes(pulses: Array, strength: Array, rate: float) -> Array:

@@ -7,6 +7,7 @@ import pytest
 from scipy import ndimage
 
 from mien.analysis import analyze
+from mien.analysis.measures.heartbeats import heart_rate
 from mien.analysis.report import overview
 from mien.inputs.errors import InputError
 from tests.analysis.known_effects import RATE, as_session
@@ -386,6 +387,17 @@ def test_a_fast_pulse_of_alternating_heights_is_left_out_and_not_halved(since, k
     pulse = height * np.exp(-0.5 * ((beats % 1 - 0.3) / width) ** 2)
     trials = analyze(as_session({"PPG:bio": 100 * pulse + noise(times, 0.5)}, events), "autonomic").trials
     assert trials["heart_rate"].dropna().tolist() == pytest.approx([-10 * 4 / 6] * kept, rel=0.1)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_fast_pulse_that_alternates_now_and_then_does_not_read_slow(seed):
+    """Deep, quick breaths, as in exercise."""
+    times = np.arange(60 * 64) / 64
+    phase = np.cumsum(185 * (1 + 0.03 * np.sin(1.6 * times))) / 60 / 64 % 1
+    pulse = np.exp(-0.5 * ((phase - 0.3) / np.where(phase < 0.3, 0.07, 0.16)) ** 2)
+    pulse *= 1 + 0.3 * np.sin(2 * np.pi * 0.9 * times)
+    rates = heart_rate(pulse + noise(times, 0.1, seed), 64, "ppg")
+    assert np.mean(rates < 140) < 0.02
 
 
 def test_an_ecg_that_drowns_in_noise_has_no_heart_rate():
