@@ -18,7 +18,6 @@ from mien.analysis.measures.skin_conductance import (
 from mien.analysis.measures.values import in_unit
 from mien.analysis.trials.candidates import CandidateTrials
 from mien.inputs.errors import InputError
-from mien.inputs.names import listing
 from mien.rigs.levels import bridged
 
 RECOVERING = "skin still recovering from the previous trial"
@@ -49,20 +48,28 @@ def response_sizes(
         follows_a_response = magnitudes(responses, starts - gaps[is_inside], ends - gaps[is_inside]) > 0
         is_falling[is_inside] = follows_a_response & is_recovering(responses, starts, ends, layout.rate)
         is_overlaid[is_inside] = is_in_a_response(responses, starts, ends, layout.rate)
-    _require_fine_steps(definition, conductance, sizes)
     follows_soon = gaps < _FULL_RECOVERY_S
     why_spoilt = np.select([is_falling & follows_soon, is_overlaid], [RECOVERING, RESPONDING], "")
     return sizes, why_spoilt if definition.limit else np.full(len(rows), "")
 
 
-def _require_fine_steps(definition: Definition, conductance: Array, sizes: Array) -> None:
-    """Rounding hides a small response, or makes one of a drift. Scored are `sizes`, in µS like the conductance."""
-    step = step_of(conductance, fewest=2)
+def coarse_step(definition: Definition, candidates: CandidateTrials) -> float:
+    """The step in µS in which the skin was stored, or 0 if that is fine enough for any response."""
+    waves = candidates.continuous[candidates.layout.find(list(definition.channels))]
+    step = step_of(in_unit(waves.mean(axis=0), "gsr"), fewest=2)
+    return step if step >= _COARSEST_STEP * definition.threshold else 0.0
+
+
+def require_fine_steps(step: float, sizes: Array, file: str) -> None:
+    """Rounding hides a small response, or makes one of a drift. `sizes` are a whole study's, in µS like the step.
+
+    To judge each recording by its own would leave out those who respond least, and so raise the mean.
+    """
     responses = sizes[sizes > 0]
-    if step < _COARSEST_STEP * definition.threshold or (len(responses) and responses.mean() > _LEAST_STEPS * step):
+    if not step or np.isnan(sizes).all() or (len(responses) and responses.mean() > _LEAST_STEPS * step):
         return
-    cause = f"{listing(definition.channels)} was stored in steps of {step:.2g} µS, too coarse for its responses"
-    raise InputError(cause, fix="export it with more digits, or measure the change of its mean level")
+    cause = f"skin conductance was stored in steps of {step:.2g} µS, too coarse for its responses"
+    raise InputError(cause, file=file, fix="export it with more digits, or measure the change of its mean level")
 
 
 def upside_down(candidates: CandidateTrials, channels: list[str]) -> list[str]:

@@ -11,7 +11,7 @@ from mien.analysis.base.arrays import Array, SignalInfo
 from mien.analysis.cleaning.envelopes import smoothing_of
 from mien.analysis.cleaning.needs import needed_channels
 from mien.analysis.film.cues import check_cues
-from mien.analysis.measures.autonomic import heart_rates, response_sizes
+from mien.analysis.measures.autonomic import coarse_step, heart_rates, response_sizes
 from mien.analysis.measures.defining import define
 from mien.analysis.measures.definitions import Available, Definition
 from mien.analysis.measures.fitting import cut_again, fitted_epochs
@@ -66,6 +66,8 @@ class MeasuredRecording:
     """By measure: the EEG channels, and the values, (n_trials, n_channels), NaN where a trial is lost."""
     waves: dict[str, tuple[Array, Array]] = field(default_factory=dict)
     """For each peak of a mean wave: the times in its window, and the values, (n_trials, n_times)."""
+    skin_steps: dict[str, float] = field(default_factory=dict)
+    """For each skin response, its `coarse_step`."""
     influence: Influence | None = None
 
 
@@ -259,6 +261,7 @@ def _of_signal(
         values = replace(values, why_missing=NO_HEARTBEAT)
     elif definition.kind == "scr":
         sizes, why_spoilt = response_sizes(definition, candidates, rows, usable)
+        measured.skin_steps[definition.name] = coarse_step(definition, candidates)
         is_spoilt = why_spoilt != ""
         sizes[np.isnan(values.columns[0]) | is_spoilt] = np.nan
         if is_spoilt.mean() > 0.5:

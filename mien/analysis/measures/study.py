@@ -10,6 +10,7 @@ import numpy as np
 from mien.analysis.base.digest import digest
 from mien.analysis.jobs.runner import Runner
 from mien.analysis.measures.agreement import same_for_all, same_reference
+from mien.analysis.measures.autonomic import require_fine_steps
 from mien.analysis.measures.recording import NAMELESS, MeasuredRecording, measure_recording
 from mien.analysis.measures.reviewed import Unreviewed, measure_unreviewed, reject, reviewed, states_for_measuring
 from mien.analysis.reading.finding.fingerprint import FileState, file_states
@@ -63,7 +64,15 @@ def measure_recordings(
     agreed = same_reference(agreed, {part.summary.name: part.summary.cleaning for part in of_eeg})
     if agreed is not recipe:
         return measure_recordings(inputs, agreed, runner)
+    _judge_skin_steps(parts)
     return parts, warnings
+
+
+def _judge_skin_steps(parts: Sequence[MeasuredRecording]) -> None:
+    for name in sorted({name for part in parts for name in part.skin_steps}):
+        scored = [part for part in parts if name in part.skin_steps]
+        step, file = max((part.skin_steps[name], part.summary.name) for part in scored)
+        require_fine_steps(step, np.concatenate([part.trials[name].to_numpy(float) for part in scored]), file)
 
 
 def _measure_all(inputs: Sequence[Input], recipe: Recipe, runner: Runner) -> list[MeasuredRecording | InputError]:

@@ -114,6 +114,22 @@ def test_skin_responses_of_a_step_or_two_are_not_scored(size):
         analyze(as_session({"EDA:gsr": np.round(level, 1)}, events), "autonomic")
 
 
+def study_in_coarse_steps(sizes):
+    events, times = trials_every(20, 8)
+    levels = [8 + number - 0.002 * times + sweat(times, events, "b", size, 2) for number, size in enumerate(sizes)]
+    return [
+        as_session({"EDA:gsr": np.round(level, 1)}, events, participant=f"p{number}")
+        for number, level in enumerate(levels)
+    ]
+
+
+def test_coarse_steps_do_not_take_those_who_respond_least_out_of_a_study():
+    trials = analyze(study_in_coarse_steps([0, 0.8, 1.2]), "autonomic").trials
+    assert trials.loc[trials["condition"] == "b", "scr"].mean() == pytest.approx(2 / 3, rel=0.1)
+    with pytest.raises(InputError, match=r"steps of 0\.1 µS"):
+        analyze(study_in_coarse_steps([0.14, 0.14, 0.14, 0.45]), "autonomic")
+
+
 @pytest.mark.slow
 def test_no_real_muscle_is_clipped_or_coarse_and_no_real_skin_upside_down(public_data):
     for file in sorted((public_data / "mimicry-emg").iterdir()):
