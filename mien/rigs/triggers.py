@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import numpy as np
@@ -47,7 +47,7 @@ class Triggers:
     labels: list[str]
     """The code as text; the channel's name for an edge; `pulse` for a spoiled one."""
     spoiled: str = ""
-    """The cause and the fix, if the codes cannot be read. `samples` hold all the same."""
+    """The cause and the fix, if the codes cannot be read. The `samples` of filtered ones hold all the same."""
 
 
 def decode_triggers(values: NDArray[Any], line: TriggerLine | None = None) -> Triggers:
@@ -177,7 +177,7 @@ def _analogue_pulses(values: NDArray[np.float64], line: TriggerLine) -> Triggers
         where = f" in {line.name}" if line.name else ""
         cause = f"The analogue pulses{where} have several heights, so their codes cannot be read."
         fix = "Store them as whole numbers, or give the line an `edge` in a rig file if the highest alone count."
-        return _pulses_without_codes(np.abs(heights), bursts, f"{cause} {fix}")
+        return replace(_events([], []), spoiled=f"{cause} {fix}")
     samples = _edges(values, "rising" if is_low_at_rest else "falling")
     return _events(samples, np.ones(len(samples)))
 
@@ -237,28 +237,24 @@ def _is_filtered(values: NDArray[np.float64]) -> bool:
 
 
 def _spoiled_pulses(values: NDArray[np.float64], line: TriggerLine) -> Triggers:
+    """The onset is where a pulse passes half its height. The filter delays the signal by as much."""
     heights = values - np.median(values)
     if -heights.min() > heights.max():
         heights = -heights
-    return _pulses_without_codes(heights, _bursts(heights != 0), _spoiled_sentence(line))
+    onsets, peaks = [], []
+    for burst in _bursts(heights != 0):
+        peak = heights[burst].max()
+        if peak > 0:
+            onsets.append(burst[np.argmax(heights[burst] >= peak / 2)])
+            peaks.append(round(peak))
+    codes = np.array(peaks, np.int64)
+    return Triggers(np.array(onsets, np.intp), codes, ["pulse"] * len(onsets), _spoiled_sentence(line))
 
 
 def _bursts(is_off: NDArray[np.bool_]) -> list[NDArray[np.intp]]:
     """The samples of each pulse. One that rings passes through its rest on the way."""
     off = np.flatnonzero(is_off)
     return np.split(off, np.flatnonzero(np.diff(off) > 4) + 1)
-
-
-def _pulses_without_codes(heights: NDArray[np.float64], bursts: list[NDArray[np.intp]], why: str) -> Triggers:
-    """The onset is where a pulse passes half its height. A filter delays the signal by as much."""
-    onsets, peaks = [], []
-    for burst in bursts:
-        peak = heights[burst].max()
-        if peak > 0:
-            onsets.append(burst[np.argmax(heights[burst] >= peak / 2)])
-            peaks.append(round(peak))
-    codes = np.array(peaks, np.int64)
-    return Triggers(np.array(onsets, np.intp), codes, ["pulse"] * len(onsets), why)
 
 
 def _changes_of_level(levels: NDArray[np.float64]) -> Triggers:

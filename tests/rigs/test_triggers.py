@@ -82,8 +82,7 @@ def analogue_line(heights, width=50):
 @pytest.mark.parametrize("heights", [(1, 2, 3), (4, 5), (-1, -5), (5, 5, 5, 0.8), (5, -5), tuple(range(8, 16))])
 def test_analogue_pulses_of_several_heights_are_not_taken_for_one_code(heights):
     found = decode_triggers(analogue_line(4 * heights), TriggerLine("TTL"))
-    assert found.samples.tolist() == list(range(100, 1200 * len(heights), 300))
-    assert set(found.labels) == {"pulse"}
+    assert found.labels == []
     assert "TTL have several heights" in found.spoiled
 
 
