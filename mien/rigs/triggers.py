@@ -51,7 +51,7 @@ class Triggers:
 
 
 def decode_triggers(values: NDArray[Any], line: TriggerLine | None = None) -> Triggers:
-    """An event for each change to a code. A return to 0, or to the value at which the column rests, is none."""
+    """An event for each change to a code. A return to the value at which the column rests, usually 0, is none."""
     line = line or TriggerLine()
     values = _known(values)
     if not len(values):
@@ -66,7 +66,11 @@ def decode_triggers(values: NDArray[Any], line: TriggerLine | None = None) -> Tr
     if _marks_changes(values, line):
         samples = np.flatnonzero((values > 0) & (np.diff(values, prepend=-1) != 0))
         return _events(samples, values[samples])
-    return _changes_of_level(_without_status(values, line))
+    levels = _without_status(values, line)
+    if _is_pulled_down(levels):
+        samples = np.flatnonzero(np.diff(levels) < 0) + 1
+        return _events(samples, levels[samples])
+    return _changes_of_level(levels)
 
 
 def trigger_levels(values: NDArray[Any], line: TriggerLine | None = None) -> NDArray[np.float64]:
@@ -159,7 +163,22 @@ def _has_fractions(values: NDArray[np.float64]) -> bool:
 
 
 def _is_analogue(values: NDArray[np.float64]) -> bool:
-    return is_continuous(values) or (_has_fractions(values) and len(np.unique(values)) > _MOST_CODES)
+    if is_continuous(values) or _flickers(values):
+        return True
+    return _has_fractions(values) and len(np.unique(values)) > _MOST_CODES
+
+
+def _flickers(values: NDArray[np.float64]) -> bool:
+    """Whether single samples often stray a little to either side, as the last digit of a quiet converter does."""
+    strays = np.flatnonzero((values[:-2] == values[2:]) & (values[1:-1] != values[2:]))
+    if len(strays) < _FEWEST_MOVES:
+        return False
+    least = _LOWEST_PULSE * np.ptp(values)
+    if not _has_fractions(values):  # from its rest, a column may also go to small codes
+        strays = strays[np.abs(values[strays] - np.median(values)) > least]
+    steps = values[strays + 1] - values[strays]
+    steps = steps[np.abs(steps) < least]
+    return bool(2 * min(np.sum(steps > 0), np.sum(steps < 0)) >= _FEWEST_MOVES)
 
 
 def _analogue_pulses(values: NDArray[np.float64], line: TriggerLine) -> Triggers:
@@ -169,17 +188,27 @@ def _analogue_pulses(values: NDArray[np.float64], line: TriggerLine) -> Triggers
     if not is_low_at_rest:
         heights = -heights
     noise = 1.48 * np.median(np.abs(heights))
+    where = f" in {line.name}" if line.name else ""
     least = max(_LEVELS_APART * noise, _LOWEST_PULSE * heights.max())
     bursts = [burst for burst in _bursts(np.abs(heights) > least) if _is_pulse(heights, burst, least)]
-    levels = np.sort([_first_level(heights[burst]) for burst in bursts if len(burst) >= _SHORTEST_LEVEL])
+    levels = np.sort([_first_level(heights[burst]) for burst in bursts if _has_level(heights[burst], noise)])
     levels = levels[1:-1]  # one odd pulse is no second level
     if (np.diff(levels) > least).any() or (len(levels) and np.ptp(levels) > _WIDEST_SPREAD * least):
-        where = f" in {line.name}" if line.name else ""
         cause = f"The analogue pulses{where} have several heights, so their codes cannot be read."
         fix = "Store them as whole numbers, or give the line an `edge` in a rig file if the highest alone count."
         return replace(_events([], []), spoiled=f"{cause} {fix}")
     samples = _edges(values, "rising" if is_low_at_rest else "falling")
+    if len(samples) and not is_low_at_rest and heights[[0, -1]].min() > heights.max() / 2:
+        cause = f"The level{where} begins and ends low but is mostly high, so either edge may be the event."
+        return replace(_events([], []), spoiled=f"{cause} Give the line an `edge` in a rig file.")
     return _events(samples, np.ones(len(samples)))
+
+
+def _has_level(pulse: NDArray[np.float64], noise: float) -> bool:
+    """A short pulse shows its height only if its top is flat."""
+    sizes = np.abs(pulse)
+    is_top = sizes >= sizes.max() - _LEVELS_APART * noise
+    return bool(len(pulse) >= _SHORTEST_LEVEL or is_top.sum() > _SPIKE_SAMPLES)
 
 
 def _is_pulse(heights: NDArray[np.float64], burst: NDArray[np.intp], least: float) -> bool:
@@ -255,6 +284,12 @@ def _bursts(is_off: NDArray[np.bool_]) -> list[NDArray[np.intp]]:
     """The samples of each pulse. One that rings passes through its rest on the way."""
     off = np.flatnonzero(is_off)
     return np.split(off, np.flatnonzero(np.diff(off) > 4) + 1)
+
+
+def _is_pulled_down(levels: NDArray[np.float64]) -> bool:
+    """Whether one line is high at the start, at the end and most of the time, and else 0, as a button's is."""
+    is_high = levels == levels[0]
+    return bool(levels[0] > 0 and is_high[-1] and is_high.mean() > 0.5 and not levels[~is_high].any())
 
 
 def _changes_of_level(levels: NDArray[np.float64]) -> Triggers:

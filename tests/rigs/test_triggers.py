@@ -18,6 +18,8 @@ def events(values, line=None):
         pytest.param([0, 3, 3, 0, 0, 3, 0], {1: "3", 5: "3"}, id="pulses"),
         pytest.param([0, 1, 5, 5, 5, 4, 0], {2: "5"}, id="slow lines"),
         pytest.param([255, 255, 254, 255, 255, 252, 255], {2: "254", 5: "252"}, id="resting high"),
+        pytest.param([1, 1, 0, 0, 1, 1, 1, 0, 1], {2: "0", 7: "0"}, id="pulled down"),
+        pytest.param([0, 1, 1, 1, 0, 1, 1, 1, 0], {1: "1", 5: "1"}, id="long pulses"),
         pytest.param([0, 1, 1, 1, 1, 1, 2, 2], {1: "1", 6: "2"}, id="held"),
         pytest.param([1, 1, 2, 2, 3, 3, 1, 1], {0: "1", 2: "2", 4: "3", 6: "1"}, id="never resting"),
         pytest.param([-1, -1, 7, -1, 0, -1, 7, -1, 0], {2: "7", 6: "7"}, id="changes alone"),
@@ -71,6 +73,21 @@ def test_the_noise_on_a_coarsely_digitised_line_is_no_code(step):
     assert events(step * counts) == {100: "1", 400: "1"}
 
 
+@pytest.mark.parametrize("step", [1, 0.005])
+@pytest.mark.parametrize(("noise", "rest"), [(0.25, 0), (1.5, -10)], ids=["quiet", "at rest below the range"])
+def test_a_last_digit_that_only_flickers_is_no_code(step, noise, rest):
+    counts = np.random.default_rng(0).normal(rest, noise, 20_000)
+    starts = 500 + 2000 * np.arange(10)
+    for start in starts:
+        counts[start : start + 200] += 900
+    found = decode_triggers(step * np.maximum(counts.round(), -1))
+    assert found.samples.tolist() == starts.tolist()
+
+
+def test_brief_codes_on_both_sides_of_the_rest_are_no_flicker():
+    assert list(events([0, 100] + [0, 0, 1, 0, 0, -1, 0] * 40).values()) == ["100"] + ["1", "-1"] * 40
+
+
 def analogue_line(heights, width=50):
     """A pulse every 300 samples, from the 100th on."""
     values = np.random.default_rng(0).normal(0.3, 0.01, 300 * len(heights))
@@ -80,10 +97,19 @@ def analogue_line(heights, width=50):
 
 
 @pytest.mark.parametrize("heights", [(1, 2, 3), (4, 5), (-1, -5), (5, 5, 5, 0.8), (5, -5), tuple(range(8, 16))])
-def test_analogue_pulses_of_several_heights_are_not_taken_for_one_code(heights):
-    found = decode_triggers(analogue_line(4 * heights), TriggerLine("TTL"))
+@pytest.mark.parametrize("width", [3, 5, 50])
+def test_analogue_pulses_of_several_heights_are_not_taken_for_one_code(heights, width):
+    found = decode_triggers(analogue_line(4 * heights, width), TriggerLine("TTL"))
     assert found.labels == []
     assert "TTL have several heights" in found.spoiled
+
+
+def test_the_ends_of_long_analogue_pulses_are_not_taken_for_their_onsets():
+    values = analogue_line([5] * 4, width=190)
+    found = decode_triggers(values, TriggerLine("TTL"))
+    assert found.labels == []
+    assert "`edge`" in found.spoiled
+    assert list(events(values, TriggerLine("TTL", edge="rising"))) == [100, 400, 700, 1000]
 
 
 @pytest.mark.parametrize("width", [12, 23, 60, 200])
