@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -146,6 +146,9 @@ def _in_volts(channels: list[Channel], samples: NDArray[np.float64], rate: float
             scaled[channel.column] = replace(channel, scale=guess, doubt=stated_doubt)
         else:
             scaled[channel.column] = replace(channel, scale=guess, doubt=doubt)
+    if not doubt:
+        for channel, misfit in _misfits(unknown, samples, rate, guess):
+            scaled[channel.column] = replace(scaled[channel.column], doubt=scaled[channel.column].doubt or misfit)
     usual = float(np.median([scaled[channel.column].scale for channel in electrodes] or [1.0]))
     for channel in channels:
         if channel.unused:
@@ -181,6 +184,22 @@ def _guess_voltage_scale(
         return guess, ""
     fitting = " as well as ".join(_UNIT_NAMES[scale] for scale in plausible) or "no unit"
     return guess, f"The unit of {names} is unknown, and the size of the signal fits {fitting}."
+
+
+def _misfits(
+    unknown: list[Channel], samples: NDArray[np.float64], rate: float, guess: float
+) -> Iterator[tuple[Channel, str]]:
+    """Each channel whose type is in another unit than the one inferred from all, as EMG in mV beside EEG in µV."""
+    types = {channel.type for channel in unknown} - {"ecg"}
+    if len(types) < 2:
+        return
+    for kind in types:
+        alike = [channel for channel in unknown if channel.type == kind]
+        plausible = plausible_volts_per_unit(samples[:, [channel.column for channel in alike]], rate)
+        if plausible and guess not in plausible:
+            names = listing([channel.name for channel in alike], most=4)
+            doubt = f"The unit of {names} is unknown, and the size of the signal does not fit that of the others."
+            yield from ((channel, doubt) for channel in alike)
 
 
 def _rests_mid_range(values: NDArray[np.float64]) -> bool:

@@ -192,3 +192,10 @@ def test_an_xdf_stream_whose_type_says_nothing_is_asked_about(tmp_path):
 def test_a_flow_or_a_pressure_is_no_electrode_even_alone(unit):
     (channel,), _ = describe_channels(Header(["Flow"], units=[unit], is_kind_assumed=True), NOISE[:, :1])
     assert channel.type == "misc"
+
+
+def test_a_unit_that_is_inferred_from_the_eeg_is_not_given_to_a_muscle_that_it_does_not_fit():
+    samples = NOISE[:, :6] * [1, 1, 1, 1, 1, 1e-3]
+    channels, _ = describe_channels(Header([*SITES, "hEOG", "corrugator"]), samples, rate=RATE)
+    assert [(channel.scale, channel.doubt) for channel in channels[:5]] == [(1e-6, "")] * 5
+    assert "The unit of corrugator is unknown" in channels[5].doubt
