@@ -141,11 +141,11 @@ def _is_aside(record: Record, header: Record) -> bool:
 
 def _table(file: File, header: Record, body: list[Record], delimiter: str, shown: dict[tuple[int, int], str]) -> Table:
     width = max(index for index, name in enumerate(header.cells) if name) + 1
-    problems = [
-        file.problem(record.line, f"this row has more cells than the header's {width}.", _too_wide(delimiter))
-        for record in body
-        if any(record.cells[width:])
-    ]
+    problems = []
+    wide = [record.line for record in body if any(record.cells[width:])]
+    if wide:
+        which = "this row has" if len(wide) == 1 else f"this row and {len(wide) - 1} more have"
+        problems.append(file.problem(wide[0], f"{which} more cells than the header's {width}.", _too_wide(delimiter)))
     places: dict[str, int] = {}
     for index, name in enumerate(" ".join(cell.split()) for cell in header.cells[:width]):
         if name and same_name(name, places):

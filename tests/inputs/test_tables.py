@@ -114,3 +114,11 @@ def test_a_guessed_code_page_shows_how_a_word_was_read(tmp_path, word, encoding,
     assert "UTF-8" in warning.fix
     path.write_bytes(f"condition,word\na,plain\nb,{word}\n".encode())
     assert read_table(path).file.warnings == []
+
+
+def test_a_last_column_with_no_name_is_one_problem(tmp_path):
+    path = tmp_path / "a.csv"
+    path.write_text("id,word,\n1,joy,f\n2,fear,j\n3,calm,f\n")
+    with pytest.raises(InputError, match="line 2: this row and 2 more have more cells") as refusal:
+        read_table(path, expect=["id"])
+    assert "line 3" not in str(refusal.value)
