@@ -60,6 +60,8 @@ class TableColumnRule(Model):
     """The columns that it is about. `*` stands for anything."""
     unless: tuple[str, ...] = ()
     """It does not hold in a table that has one of these columns."""
+    stated: tuple[str, ...] = ()
+    """It holds only for a column whose type or unit the file states as one of these."""
     type: ChannelType | Literal["time", "counter"] | None = None
     """`time` is the clock, and `counter` numbers the samples."""
     unit: str = ""

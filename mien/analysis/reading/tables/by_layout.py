@@ -179,6 +179,8 @@ def apply_rules(layout: Layout, columns: list[TableColumn]) -> None:
         for rule in rules:
             if rule.type in VOLTAGE_TYPES and column.unit and not volts_per_unit(column.unit):
                 continue
+            if rule.stated and column.type not in rule.stated and column.unit not in rule.stated:
+                continue
             if _is_like(column.name, rule.labels) or _is_like(
                 f"{column.sensor}: {column.name}", _with_sensor(rule.labels)
             ):

@@ -63,7 +63,7 @@ def is_clock(column: TableColumn) -> bool:
 
 
 def find_rate(sheet: Sheet, options: Options) -> TableRate:
-    """The rate is `--rate`, else what the file states or its clock or counter shows, else the rig's only one."""
+    """The rate is `--rate`, else what the file states or its clock or counter shows, else the device's only one."""
     missing, wrap = _counted_losses(sheet)
     clock = _clock(sheet, options.rate or next(iter(sheet.rates), 0.0))
     stated = _stated_rate(sheet, clock, is_needed=not options.rate)
@@ -78,8 +78,8 @@ def find_rate(sheet: Sheet, options: Options) -> TableRate:
     possible = layout.rates if layout else ()
     if options.stream and options.stream.rate:
         possible = (options.stream.rate, *options.stream.other_rates)
-        if len(possible) == 1:
-            found.rate = found.rate or possible[0]
+    if len(possible) == 1:
+        found.rate = found.rate or possible[0]
     if not found.rate:
         cause = "the sampling rate is unknown: the table has no readable statement of it, and no readable times."
         fix = "give it in hertz with --rate, such as --rate 256."

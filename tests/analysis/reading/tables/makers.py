@@ -122,5 +122,21 @@ def opensignals():
     return top + rows_of(numbers % 16, numbers // 10 == 25, *[0 * numbers] * 3, np.round(1e5 * MILLIVOLTS))
 
 
+def converted_opensignals():
+    sensors = ["EMG", "EEG", "ECG", "EOG", "EDA"]
+    names = ["nSeq", "DI", "CH1", "CH2", "CH3", "CH4", "CH5"]
+    header = {"sensor": sensors, "column": names, "sampling rate": RATE, "convertedValues": 1}
+    top = [["# OpenSignals Text File Format"], [f"# {json.dumps({'00:01': header})}"], ["# EndOfHeader"]]
+    numbers = np.arange(len(SECONDS))
+    return top + rows_of(numbers, 0 * numbers, MILLIVOLTS, 1000 * MILLIVOLTS, MILLIVOLTS, MILLIVOLTS, 5 + SECONDS)
+
+
+def noraxon():
+    top = [["type", "begin_time", "frequency", "count"], ["record", 0.0, RATE, len(SECONDS)], []]
+    names = ["time", "Activity", "Marker", "BICEPS BR. LT (uV)", "Ultium.Accel Ax (mG)", "Sync (V)"]
+    rows = rows_of(SECONDS, 1000 * MILLIVOLTS, 900 + MILLIVOLTS, MILLIVOLTS)
+    return [*top, names, *([time, "", "", *values] for time, *values in rows)]
+
+
 def empatica(start, rate, *columns):
     return [[f"{start:.6f}"] * len(columns), [f"{rate:.6f}"] * len(columns), *rows_of(*columns)]

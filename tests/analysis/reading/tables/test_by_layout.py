@@ -33,6 +33,7 @@ def types(session):
         (makers.vicon_with_numbered_inputs, "1", ["emg"] * 3),
         (makers.shimmer, "Unit1_EMG_CH1_24BIT_CAL", ["emg", "gsr"]),
         (makers.polar, "ECG", ["ecg"]),
+        (makers.noraxon, "BICEPS BR. LT", ["stim", "emg"]),
     ],
 )
 def test_rate_types_and_volts(tmp_path, rows, name, signals, dialect):
@@ -77,6 +78,23 @@ def test_opensignals_counts_need_their_step(tmp_path):
         [[0.25, "1"]],
     )
     np.testing.assert_allclose(session.raw.get_data("A1")[0], MILLIVOLTS / 1000, atol=1e-12)
+
+
+def test_each_of_opensignals_converted_sensors_has_its_own_unit(tmp_path):
+    session = load_session(write_rows(tmp_path / "a.txt", makers.converted_opensignals(), "\t"))
+    for volts in session.raw.get_data(["CH1", "CH2", "CH3", "CH4"]):
+        np.testing.assert_allclose(volts, MILLIVOLTS / 1000, atol=1e-12)
+    np.testing.assert_allclose(session.raw.get_data("CH5")[0], (5 + SECONDS) * 1e-6)
+    assert not session.warnings
+
+
+def test_the_unicorns_table_needs_no_rate(tmp_path):
+    names = ["EEG 1", "EEG 2", "Battery Level", "Counter", "Validation Indicator"]
+    rows = [[value, -value, 80, 500 + row, 1] for row, value in enumerate(1000 * MILLIVOLTS)]
+    session = load_session(write_rows(tmp_path / "a.csv", [names, *rows]))
+    assert (session.raw.info["sfreq"], types(session)) == (250, ["eeg", "eeg"])
+    np.testing.assert_allclose(session.raw.get_data("EEG 1")[0], MILLIVOLTS / 1000, atol=1e-12)
+    assert not session.warnings
 
 
 @pytest.mark.parametrize("is_zipped", [False, True])
