@@ -9,6 +9,7 @@ import numpy as np
 from pydantic import Field
 from scipy import ndimage, signal
 
+from mien.analysis.base.arrays import Array
 from mien.analysis.cleaning.recording import Applied, Continuous, Types, named_types
 from mien.analysis.cleaning.zero_phase import filter_piece, filter_rows, slow_high_pass_piece
 from mien.analysis.recipes.measures import Frequency
@@ -27,6 +28,10 @@ _MOST_HARMONICS = 10
 _HUM_SEARCH_HZ = 0.7  # to either side of the mains' nominal frequency
 _HUM_SEGMENT_S = 20.0
 _CLEAR_HUM = 100.0  # times the median power nearby
+_CLEAR_HARMONIC = 5.0  # likewise; a fainter one adds under 3% to EMG that is 100 Hz wide
+_BESIDE_HUM_HZ = (3.0, 8.0)  # from a harmonic
+_MOST_FOLDED = 5  # harmonics; an amplifier lets little of higher ones through
+_MOST_HUM_SECONDS = 120
 
 
 def butterworth(
@@ -81,25 +86,56 @@ def notch(
     unless_rectified: bool = True,
     types: Types = VOLTAGE_TYPES,
 ) -> Applied:
-    """Remove mains hum and its harmonics. Without a `frequency`, it is that of 50 and 60 Hz which stands out more."""
+    """Remove mains hum and its harmonics. Without a `frequency`, it is that of 50 and 60 Hz which stands out more.
+
+    EMG then also loses every other harmonic that stands out in it, since any hum adds to its level at rest.
+    """
     rows, outcome = _rows_to_filter(recording, types, unless_rectified)
-    if rows and frequency:
+    if not rows:
+        return Applied("notch", (), "", outcome)
+    if frequency:
         _check_below_half_the_rate("notch", frequency, recording.rate)
-    mains = frequency or _find_mains(recording, [row for row in rows if not _is_bad(recording, row)])
-    if not rows or not mains:
-        return Applied("notch", (), "", "no hum at 50 or 60 Hz was found" if rows else outcome)
-    hum = frequency or _exact_hum(recording, rows, mains)
-    harmonics = [hum * count for count in range(1, _MOST_HARMONICS + 1) if hum * count < recording.rate / 2]
-    sections = np.vstack([signal.tf2sos(*signal.iirnotch(hertz, hertz / width, recording.rate)) for hertz in harmonics])
+    good = [row for row in rows if not _is_bad(recording, row)]
+    mains = frequency or _find_mains(recording, good)
+    hum = frequency or (_exact_hum(recording, rows, mains) if mains else None)
+    multiples = [hum * count for count in range(1, _MOST_HARMONICS + 1)] if hum else []
+    harmonics = [hertz for hertz in multiples if hertz < recording.rate / 2]
+    _notch_out(recording, rows, harmonics, width)
+
+    muscles = [] if frequency else [row for row in rows if row in recording.rows(["emg"])]
+    others = _other_harmonics(recording, [row for row in muscles if row in good], [hum] if hum else MAINS, width)
+    _notch_out(recording, muscles, others, width)
+    if not harmonics and not others:
+        return Applied("notch", (), "", "no hum at 50 or 60 Hz was found")
+
+    def listed(lines: Sequence[float]) -> str:
+        return f"{listing((f'{hertz:g}' for hertz in lines), len(lines))} Hz"
+
+    method = (
+        f"Mains hum was removed from the {_present(recording, types if harmonics else ['emg'])} by notch filters "
+        f"{width:g} Hz wide at {listed(harmonics or others)} (second order, forward and back)"
+    )
+    if harmonics and others:
+        method += f", and from the EMG also at {listed(others)}"
+    outcome = f"hum at {mains:g} Hz" if mains else f"hum at {listed(others)}"
+    return Applied("notch", recording.names(rows if harmonics else muscles), f"{method}.", outcome)
+
+
+def _notch_out(recording: Continuous, rows: Sequence[int], lines: Sequence[float], width: float) -> None:
+    if not lines:
+        return
+    sections = np.vstack([_notch_at(hertz, width, recording.rate) for hertz in lines])
     ringing_s = _PERIODS / width
     padding = round(ringing_s * recording.rate)
     for piece in _long_enough(recording, "notch", ringing_s, optional=False):
         filter_rows(recording.data, rows, piece, lambda wave: filter_piece(wave, sections, padding))
-    method = (
-        f"Mains hum was removed from the {_present(recording, types)} by notch filters {width:g} Hz wide at "
-        f"{listing((f'{hertz:g}' for hertz in harmonics), _MOST_HARMONICS)} Hz (second order, forward and back)."
-    )
-    return Applied("notch", recording.names(rows), method, f"hum at {mains:g} Hz")
+
+
+def _notch_at(hertz: float, width: float, rate: float) -> Array:
+    """At half the rate, a notch has only its lower side, which is a low-pass."""
+    if hertz > rate / 2 - width / 4:
+        return np.asarray(signal.butter(2, rate / 2 - width / 2, fs=rate, output="sos"))
+    return np.asarray(signal.tf2sos(*signal.iirnotch(hertz, hertz / width, rate)))
 
 
 def rectify(recording: Continuous, *, types: Types = ("emg",)) -> Applied:
@@ -213,6 +249,34 @@ def _exact_hum(recording: Continuous, rows: Sequence[int], mains: float) -> floa
     if power.max() <= _CLEAR_HUM * np.median(power):
         return mains
     return round(float(frequencies[is_near][power.argmax()]), 2)
+
+
+def _other_harmonics(recording: Continuous, rows: Sequence[int], mains: Sequence[float], width: float) -> list[float]:
+    """Where a multiple of one of these frequencies stands out in any of the rows, most of the time.
+
+    An amplifier's own notch takes only the first, and a low rate folds the next few to below its half.
+    """
+    rate = recording.rate
+    longest = max(recording.pieces, key=lambda piece: piece.stop - piece.start)
+    starts = np.arange(longest.start, longest.stop - round(rate), round(rate))
+    if not rows or len(starts) < _HUM_SEGMENT_S:
+        return []
+    starts = starts[:: len(starts) // _MOST_HUM_SECONDS + 1]
+    seconds = starts[:, None] + np.arange(round(rate))
+    spectra = [signal.periodogram(recording.data[row, seconds], rate, "hann") for row in rows]
+    frequencies = spectra[0][0]
+    density = np.array([np.median(of_seconds, axis=0) for _, of_seconds in spectra])
+    lines: list[float] = []
+    for hum in mains:
+        for multiple in hum * np.arange(1, max(rate / 2 // hum, _MOST_FOLDED) + 1):
+            hertz = round(float(abs(multiple - rate * round(multiple / rate))), 2)
+            if hertz < _BESIDE_HUM_HZ[1] or any(abs(hertz - line) < width / 2 for line in lines):
+                continue
+            distances = np.abs(frequencies - hertz)
+            beside = np.median(density[:, (distances >= _BESIDE_HUM_HZ[0]) & (distances <= _BESIDE_HUM_HZ[1])], axis=1)
+            if (density[:, distances <= 1].max(axis=1) > _CLEAR_HARMONIC * beside).any():
+                lines.append(hertz)
+    return sorted(lines)
 
 
 def _find_mains(recording: Continuous, rows: Sequence[int]) -> float | None:

@@ -252,3 +252,22 @@ def test_a_railed_muscle_costs_trials_only_to_a_model_that_reads_it(picked, kept
     session = as_session({"Cz:eeg": noise(times, 5, 1), "Pz:eeg": noise(times, 5, 2), "brow:emg": muscle}, events)
     steps = [{"pick": {"types": picked}}, "log_variance", "lda"]
     assert analyze(session, {"steps": steps, "evaluation": {"permutations": 20}}, window=(0, 1)).n_trials == kept
+
+
+@pytest.mark.parametrize(
+    ("rate", "lines"),
+    [
+        pytest.param(1000, [150], id="the amplifier's own notch took the first"),
+        pytest.param(1000, [120, 180], id="the same at 60 Hz"),
+        pytest.param(2048, [50, 550, 750], id="beyond the tenth"),
+        pytest.param(256, [60, 180], id="folded"),
+        pytest.param(100, [49.97], id="at half the rate"),
+    ],
+)
+def test_no_harmonic_of_the_mains_dilutes_a_muscles_ratio(rate, lines):
+    events, times = trials_every(6, 12 if rate > 500 else 80, rate=rate)
+    hum = sum(15 * np.sin(2 * np.pi * hertz * times + 1) for hertz in lines)
+    emg = noise(times, 3) * (1 + during(times, events, "b", 0, 4))
+    result = analyze(as_session({"brow:emg": emg + hum}, events, rate=rate), "facial-emg")
+    assert differences(result)["emg_brow"] == pytest.approx(np.log(2), rel=0.1)
+    assert "notch" in methods(result)
