@@ -2,6 +2,8 @@
 
 import re
 import warnings
+from collections.abc import Mapping
+from dataclasses import replace
 from typing import Annotated, Literal
 
 import numpy as np
@@ -11,7 +13,7 @@ from scipy import signal, stats
 from mien.analysis.base.arrays import Array
 from mien.analysis.cleaning.recording import Applied, Continuous, Types, named_types
 from mien.analysis.cleaning.zero_phase import filter_piece
-from mien.analysis.recipes.measures import as_list
+from mien.analysis.recipes.measures import Limits, as_list
 from mien.rigs.labels import position_name
 
 Artefacts = Annotated[tuple[Literal["eyes"], ...], Field(min_length=1), BeforeValidator(as_list)]
@@ -37,16 +39,19 @@ def ica(
     components: Annotated[int, Field(ge=2)] = 20,
     min_channels: Annotated[int, Field(ge=2)] = 4,
     seed: Annotated[int, Field(ge=0, lt=2**32)] = 0,
+    otherwise_reject: Limits | None = None,
     types: Types = ("eeg",),
 ) -> Applied:
     """Fit FastICA to a filtered copy of the recording, and subtract the components that follow the eyes.
 
     The eyes are watched through the EOG channels and the electrodes nearest to them, so either is enough. A recording
-    with fewer than `min_channels` good electrodes is left as it is.
+    with fewer than `min_channels` good electrodes is left as it is. Where the eyes stay in, trials are held to the
+    limits in `otherwise_reject`.
     """
     rows = recording.electrodes(types)
     if len(rows) < min_channels:
-        return Applied("ica", (), "", f"it needs {min_channels} good channels, and there are {len(rows)}")
+        skipped = Applied("ica", (), "", f"it needs {min_channels} good channels, and there are {len(rows)}")
+        return _with_limits(skipped, recording, otherwise_reject or {})
     eog = [row for row in recording.rows(["eog"]) if row not in rows]
     eog = [row for row in eog if recording.info.ch_names[row] not in recording.info["bads"]]
     places = [position_name(name) or "" for name in recording.names(rows)]
@@ -55,7 +60,8 @@ def ica(
     wide, slow = _training_copies(recording, [*rows, *eog])
     count = min(components, int(np.linalg.matrix_rank(np.cov(wide[: len(rows)]), hermitian=True))) if wide.size else 0
     if count < 2 or wide.shape[1] < _SAMPLES_PER_WEIGHT * count**2:
-        return _not_run("the recording is too short, or its channels are too much alike")
+        skipped = _not_run("the recording is too short, or its channels are too much alike")
+        return _with_limits(skipped, recording, otherwise_reject or {})
     filters, patterns = _decompose(wide[: len(rows)], count, seed)
     is_separate = _departure_from_noise(filters @ wide[: len(rows)]) > _LEAST_DEPARTURE
     for channel in slow[len(rows) :]:  # in free viewing, the gaze itself is distributed normally
@@ -84,6 +90,11 @@ def ica(
 
 def _not_run(why: str) -> Applied:
     return Applied("ica", (), "", why, f"The eyes were not removed: {why}.")
+
+
+def _with_limits(skipped: Applied, recording: Continuous, limits: Mapping[str, float]) -> Applied:
+    """Those for which the recording has a good channel."""
+    return replace(skipped, limits={kind: limit for kind, limit in limits.items() if recording.electrodes([kind])})
 
 
 def _highest(rate: float) -> float:

@@ -21,6 +21,8 @@ Types = Annotated[tuple[RecipeType, ...], Field(min_length=1), BeforeValidator(a
 
 TOO_SHORT = "BAD_too short to filter"
 
+_ZERO_V = 1e-6  # a file of integers may have no exact zero
+
 
 @dataclass(frozen=True)
 class Applied:
@@ -42,6 +44,8 @@ class Applied:
     """The electrodes, bad ones too, of which an average reference was wanted."""
     patterns: Array | None = None
     """The scalp pattern of each removed component, (n_components, n_channels)."""
+    limits: Mapping[str, float] = field(default_factory=dict)
+    """Against what the step could not remove, as under a recipe's `reject`."""
 
 
 @dataclass
@@ -63,6 +67,8 @@ class Continuous:
     """By row of an EMG channel that was stored rectified, 1, or -1 if it was stored upside down."""
     too_short: list[slice] = field(default_factory=list)
     """The pieces that a step could not clean. No trial may lie in one."""
+    zeros: tuple[str, ...] = ()
+    """The bad channels that were stored as nothing but zeros."""
 
     @property
     def rate(self) -> float:
@@ -131,6 +137,8 @@ def clean_session(
     recording = Continuous(data, raw.info.copy(), unbroken_pieces(raw), marked_bad, session.derived, needed)
     signs = {row: envelope_sign(data[row], recording.rate) for row in recording.rows(["emg"])}
     recording.envelopes = {row: sign for row, sign in signs.items() if sign}
+    bad_waves = {name: data[raw.ch_names.index(name)] for name in raw.info["bads"]}
+    recording.zeros = tuple(name for name, wave in bad_waves.items() if np.ptp(wave) == 0 and abs(wave[0]) < _ZERO_V)
     missing = _bridge_missing(recording)
     applied = []
     for step in steps:

@@ -5,6 +5,7 @@ from typing import Annotated
 import mne
 import numpy as np
 from pydantic import Field
+from scipy import stats
 
 from mien.analysis.base.arrays import SignalInfo
 from mien.analysis.cleaning.noisy_electrodes import LEAST_NOISE_V, TIMES_THE_OTHERS, find_noisy
@@ -19,6 +20,8 @@ from mien.rigs.units import VOLTAGE_TYPES
 AVERAGE = ("average",)
 _FEWEST_NEIGHBOURS = 3
 _NEAR_M = 0.085  # a little more than one step of the 10-20 system; further electrodes do not see the same waves
+_USUAL_REFERENCES = ("Cz", "FCz", "CPz", "Fz", "A1", "A2", "M1", "M2")
+_EEG_LAG_S = 0.1  # a change over this time holds no drift, and no hum of either mains
 
 
 def reference(
@@ -73,10 +76,13 @@ def interpolate(
     """Rebuild bad channels from the others by spherical splines.
 
     Bad are those that are marked so, the named `channels` and, with `noisy`, those that hold mostly noise of their own.
-    One that cannot be rebuilt stays bad, and so is neither measured nor a reason to reject a trial.
+    One that cannot be rebuilt stays bad, and so is neither measured nor a reason to reject a trial. A reference
+    that was stored as zeros is not bad.
     """
     if not recording.rows(types):
         return Applied("interpolate", (), "")
+    own_reference = _own_reference(recording, types)
+    recording.info["bads"] = [name for name in recording.info["bads"] if name != own_reference]
     named = recording.names(_find(recording, channels or ()))
     recording.info["bads"] = list(dict.fromkeys([*recording.info["bads"], *named]))
     found = _noisy_electrodes(recording, types) if noisy else ()
@@ -111,7 +117,25 @@ def interpolate(
     outcome = "" if bad else "no channel was bad"
     if found:
         outcome = f"found noisy: {listing(found)}"
+    if own_reference:
+        outcome = "; ".join(filter(None, [outcome, f"{own_reference} is zero, as the recording's reference"]))
     return Applied("interpolate", recording.names(mended), method, outcome, warning)
+
+
+def _own_reference(recording: Continuous, types: Types) -> str | None:
+    """The electrode of zeros against which the others were recorded, so that they grow with their distance from it."""
+    zeros = [name for name in recording.names(recording.rows(types)) if name in recording.zeros]
+    zeros = [name for name in zeros if place_of(name) in _USUAL_REFERENCES]
+    others = [row for row in recording.electrodes(types) if position_name(recording.info.ch_names[row])]
+    if len(zeros) != 1 or len(others) < _FEWEST_NEIGHBOURS:
+        return None
+    places = standard_montage().get_positions()["ch_pos"]
+    distances = [
+        np.linalg.norm(places[place_of(name)] - places[place_of(zeros[0])]) for name in recording.names(others)
+    ]
+    lag = max(round(_EEG_LAG_S * recording.rate), 1)
+    sizes = [np.median(np.abs(np.diff(recording.data[row, ::lag]))) for row in others]
+    return zeros[0] if np.cov(distances, stats.rankdata(sizes))[0, 1] > 0 else None
 
 
 def _has_neighbours(position: str | None, good: list[str | None]) -> bool:

@@ -63,4 +63,5 @@ def cut_again(candidates: CandidateTrials, recipe: Recipe) -> CandidateTrials:
     summary = candidates.summary
     cleaned = Input(summary.name, lambda: candidates.session, participant=summary.participant)
     again = read_trials(cleaned, recipe.model_copy(update={"clean": ()}))
-    return replace(again, summary=summary, emg_steps=candidates.emg_steps, clipped_emg=candidates.clipped_emg)
+    again = replace(again, summary=summary, limits=candidates.limits)
+    return replace(again, emg_steps=candidates.emg_steps, clipped_emg=candidates.clipped_emg)

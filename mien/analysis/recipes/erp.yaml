@@ -7,7 +7,7 @@ clean:
   - filter: {high: 30, types: [eeg, eog]}
   - interpolate
   - reference: {to: average, min_channels: 12}   # a headband keeps its own reference
-  - ica: {remove: [eyes], min_channels: 12}
+  - ica: {remove: [eyes], min_channels: 12, otherwise_reject: {eog: 100 uV}}
 epochs:
   window: [-200 ms, 800 ms]
   baseline: [-200 ms, 0 s]

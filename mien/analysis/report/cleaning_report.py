@@ -1,6 +1,6 @@
 """What cleaning did and removed, for a report of either kind."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 
 import numpy as np
@@ -38,6 +38,13 @@ def methods(recipe: Recipe, recordings: Sequence[RecordingSummary]) -> list[str]
             f"A trial was rejected, whatever its condition, if its epoch exceeded {' or '.join(limits)} from peak to "
             "peak; flat and bad channels did not count."
         )
+    added = [limit for recording in recordings for step in recording.cleaning for limit in step.limits.items()]
+    for (kind, limit), number in Counter(added).items():
+        if kind not in recipe.epochs.reject:
+            sentences.append(
+                f"Where ICA could not run ({count(number, 'recording')}), a trial was rejected if any {kind.upper()} "
+                f"channel exceeded {describe_limit(kind, limit)} from peak to peak."
+            )
     return sentences + _decided_by_eye(recordings)
 
 

@@ -70,7 +70,7 @@ class CandidateTrials:
     fingerprints: Array
     """For each row a number that only its copies share; 0 where that cannot be told."""
     limits: Mapping[str, float]
-    """The recipe's `reject`."""
+    """The recipe's `reject`, and those that cleaning added."""
     session: Session | None
     """Cleaned. None for a caller's own epochs."""
     emg_steps: Mapping[str, float] = field(default_factory=dict)
@@ -160,7 +160,8 @@ def read_trials(given: Input, recipe: Recipe, all_channels: bool = False) -> Can
     )
     raw = session.raw
     continuous = _samples_of(raw)
-    candidates = _screened(cut, continuous, unbroken_pieces(raw), raw.info, summary, settings.reject, session)
+    limits = {kind: limit for step in applied for kind, limit in step.limits.items()} | settings.reject
+    candidates = _screened(cut, continuous, unbroken_pieces(raw), raw.info, summary, limits, session)
     return replace(candidates, emg_steps=emg_steps, clipped_emg=clipped_emg)
 
 

@@ -271,3 +271,58 @@ def test_no_harmonic_of_the_mains_dilutes_a_muscles_ratio(rate, lines):
     result = analyze(as_session({"brow:emg": emg + hum}, events, rate=rate), "facial-emg")
     assert differences(result)["emg_brow"] == pytest.approx(np.log(2), rel=0.1)
     assert "notch" in methods(result)
+
+
+def with_a_wave_at_cz(names):
+    """Events, and by electrode its signal against a distant place. Neighbours share their background, as on a head."""
+    events, times = trials_every(1.5, 40, ["go", "nogo"])
+    positions = standard_montage().get_positions()["ch_pos"]
+    places = np.array([positions[name] for name in names])
+    distances = np.linalg.norm(places[:, None] - places, axis=2)
+    background = np.exp(-((distances / 0.1) ** 2)) @ [noise(times, 1, seed) for seed in range(len(names))]
+    spread = 10 * np.exp(-((distances[names.index("Cz")] / 0.06) ** 2))
+    waves = background + np.outer(spread, during(times, events, "nogo", 0.2, 0.6))
+    return events, dict(zip(names, waves, strict=True)), spread
+
+
+AT_CZ = {"extends": "erp", "measures": {"p300": {"mean": "Cz"}}}
+
+
+def loaded(signals, events):
+    """With the bad channels that loading finds."""
+    session = as_session({f"{name}:eeg": wave for name, wave in signals.items()}, events)
+    session.raw.info["bads"] = list(session.bad_channels)
+    return session
+
+
+def test_a_reference_that_was_stored_as_zeros_joins_the_average():
+    events, waves, spread = with_a_wave_at_cz(CAP)
+    result = analyze(loaded({name: wave - waves["Cz"] for name, wave in waves.items()}, events), AT_CZ)
+    assert abs(differences(result)["p300"]) == pytest.approx(10 - spread.mean(), abs=0.3)
+
+
+def test_a_small_cap_has_no_measure_at_its_own_reference():
+    events, waves, _ = with_a_wave_at_cz(["Fz", "C3", "Cz", "C4", "P3", "Pz", "P4", "Oz"])
+    result = analyze(loaded({name: wave - waves["Cz"] for name, wave in waves.items()}, events), AT_CZ)
+    assert result.trials["p300"].isna().all() and "Cz is flat" in " ".join(result.warnings)
+
+
+def test_zeros_far_from_the_reference_are_still_rebuilt():
+    events, waves, _ = with_a_wave_at_cz([*CAP, "M1"])
+    mastoid = waves.pop("M1")
+    signals = {name: (wave - mastoid) * (name != "Cz") for name, wave in waves.items()}
+    steps = analyze(loaded(signals, events), AT_CZ).measured.recordings[0].cleaning
+    assert [step.channels for step in steps if step.step == "interpolate"] == [("Cz",)]
+
+
+@pytest.mark.parametrize("pace", [1.5, 0.7])
+def test_too_few_electrodes_for_ica_lose_the_trials_with_a_blink_in_the_eog(pace):
+    events, times = trials_every(pace, 40)
+    blinks = 250 * during(times, [event for event in events if event[1] == "b"][::2], "b", 0.3, 0.45)
+    wave = 5 * during(times, events, "b", 0.25, 0.52)
+    signals = cap(HEADSET, times, Fz=0.3 * blinks, Cz=0.15 * blinks, Pz=0.08 * blinks + wave)
+    session = as_session(signals | {"VEOG:eog": blinks + noise(times, 5)}, events)
+    result = analyze(session, "erp")
+    assert abs(differences(result)["p300"]) == pytest.approx(5, abs=0.3)
+    assert (result.trials["rejected"] == "EOG over 100 µV").sum() == 10 and "100 µV" in methods(result)
+    assert analyze(session, {"extends": "erp", "epochs": {"reject": {"eog": "900 uV"}}}).n_trials == 40
