@@ -34,8 +34,18 @@ def score_blinks(envelopes: Array, baseline: slice, window: slice) -> Blinks:
     rises = heights - resting.mean(axis=1)
 
     early = envelopes[:, baseline.start : max((baseline.stop + window.start) // 2, baseline.stop)].max(axis=1)
-    is_spoilt = early - rest > np.maximum(least, SHARE_OF_RESPONSE * (heights - rest))
+    # A smile tenses the muscle before the blink and after it. Taken for a burst, that would cost only small blinks.
+    sides = [side for side in (envelopes[:, : baseline.stop], envelopes[:, window.stop :]) if side.size]
+    tones = np.min([np.median(side, axis=1) for side in sides], axis=0) if len(sides) == 2 else np.zeros(len(rises))
+    tension = np.maximum(tones / rest, 1) if rest > 0 else np.ones(len(rises))
+    is_spoilt = early - tension * rest > np.maximum(tension * least, SHARE_OF_RESPONSE * (heights - rest))
+    is_spoilt |= tones - rest > max(least, SHARE_OF_RESPONSE * _typical(rises[(rises > least) & ~is_spoilt]))
     responded = (rises > least) & ~is_spoilt
     magnitudes = np.where(responded, rises, 0.0)
     magnitudes[is_spoilt] = np.nan
     return Blinks(magnitudes, np.where(responded, peaks, np.nan))
+
+
+def _typical(sizes: Array) -> float:
+    """Where the large ones count most. 0 for none."""
+    return float(np.average(sizes, weights=sizes)) if len(sizes) else 0.0

@@ -326,3 +326,13 @@ def test_too_few_electrodes_for_ica_lose_the_trials_with_a_blink_in_the_eog(pace
     assert abs(differences(result)["p300"]) == pytest.approx(5, abs=0.3)
     assert (result.trials["rejected"] == "EOG over 100 µV").sum() == 10 and "100 µV" in methods(result)
     assert analyze(session, {"extends": "erp", "epochs": {"reject": {"eog": "900 uV"}}}).n_trials == 40
+
+
+def test_a_tense_muscle_does_not_cost_a_condition_its_smaller_blinks():
+    events, times = trials_every(2, 60, ["unpleasant", "pleasant", "neutral"], rate=1000)
+    sizes = np.random.default_rng(1).lognormal(np.log(35), 0.5, len(events))
+    blinks = sum(size * during(times, [event], event[1], 0.04, 0.1) for size, event in zip(sizes, events, strict=True))
+    smiles = 3 + 6 * during(times, events, "pleasant", -0.8, 0.8)
+    emg = blinks * noise(times) + smiles * noise(times, seed=1)
+    trials = analyze(as_session({"orbicularis:emg": emg}, events, rate=1000), "startle").trials
+    assert trials.query("condition == 'pleasant'")["blink"].count() >= 19
