@@ -60,14 +60,17 @@ def coarse_step(definition: Definition, candidates: CandidateTrials) -> float:
     return step if step >= _COARSEST_STEP * definition.threshold else 0.0
 
 
-def require_fine_steps(step: float, sizes: Array, file: str) -> None:
+def require_fine_steps(step: float, sizes: Array, is_coarse: Array, file: str) -> None:
     """Rounding hides a small response, or makes one of a drift. `sizes` are a whole study's, in µS like the step.
 
-    To judge each recording by its own would leave out those who respond least, and so raise the mean.
+    To judge each recording by its own would leave out those who respond least, and so raise the mean. It is enough if
+    those that were stored coarsely, which `is_coarse` marks, are large.
     """
-    responses = sizes[sizes > 0]
-    if not step or np.isnan(sizes).all() or (len(responses) and responses.mean() > _LEAST_STEPS * step):
+    if not step or np.isnan(sizes).all():
         return
+    for responses in (sizes[sizes > 0], sizes[(sizes > 0) & is_coarse]):
+        if len(responses) and responses.mean() > _LEAST_STEPS * step:
+            return
     cause = f"skin conductance was stored in steps of {step:.2g} µS, too coarse for its responses"
     raise InputError(cause, file=file, fix="export it with more digits, or measure the change of its mean level")
 

@@ -72,7 +72,9 @@ def _judge_skin_steps(parts: Sequence[MeasuredRecording]) -> None:
     for name in sorted({name for part in parts for name in part.skin_steps}):
         scored = [part for part in parts if name in part.skin_steps]
         step, file = max((part.skin_steps[name], part.summary.name) for part in scored)
-        require_fine_steps(step, np.concatenate([part.trials[name].to_numpy(float) for part in scored]), file)
+        sizes = np.concatenate([part.trials[name].to_numpy(float) for part in scored])
+        is_coarse = np.concatenate([np.full(len(part.trials), part.skin_steps[name] > 0) for part in scored])
+        require_fine_steps(step, sizes, is_coarse, file)
 
 
 def _measure_all(inputs: Sequence[Input], recipe: Recipe, runner: Runner) -> list[MeasuredRecording | InputError]:

@@ -336,3 +336,11 @@ def test_a_tense_muscle_does_not_cost_a_condition_its_smaller_blinks():
     emg = blinks * noise(times) + smiles * noise(times, seed=1)
     trials = analyze(as_session({"orbicularis:emg": emg}, events, rate=1000), "startle").trials
     assert trials.query("condition == 'pleasant'")["blink"].count() >= 19
+
+
+def test_small_responses_in_finely_stored_skin_do_not_count_against_a_coarse_recording():
+    events, times = trials_every(20, 8)
+    level = 8 - 0.002 * times + sweat(times, events, "b", 0.1, 2)
+    fine = [as_session({"EDA:gsr": level + number}, events, participant=f"fine{number}") for number in range(4)]
+    trials = analyze([*study_in_coarse_steps([0.8]), *fine], "autonomic").trials
+    assert trials.loc[trials["condition"] == "b", "scr"].mean() == pytest.approx(0.24, rel=0.1)
