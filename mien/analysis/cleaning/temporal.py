@@ -28,7 +28,8 @@ _MOST_HARMONICS = 10
 _HUM_SEARCH_HZ = 0.7  # to either side of the mains' nominal frequency
 _HUM_SEGMENT_S = 20.0
 _CLEAR_HUM = 100.0  # times the median power nearby
-_CLEAR_HARMONIC = 5.0  # likewise; a fainter one adds under 3% to EMG that is 100 Hz wide
+_CLEAR_HARMONIC = 5.0  # likewise
+_LEAST_HARMONIC = 0.02  # of the EMG's power; a fainter one is not worth what a notch takes of the muscle
 _BESIDE_HUM_HZ = (3.0, 8.0)  # from a harmonic
 _MOST_FOLDED = 5  # harmonics; an amplifier lets little of higher ones through
 _MOST_HUM_SECONDS = 120
@@ -266,6 +267,8 @@ def _other_harmonics(recording: Continuous, rows: Sequence[int], mains: Sequence
     spectra = [signal.periodogram(recording.data[row, seconds], rate, "hann") for row in rows]
     frequencies = spectra[0][0]
     density = np.array([np.median(of_seconds, axis=0) for _, of_seconds in spectra])
+    without_lines = ndimage.median_filter(density, (1, 2 * round(_BESIDE_HUM_HZ[1]) + 1), mode="mirror")
+    least = _LEAST_HARMONIC * without_lines[:, frequencies > _BESIDE_HUM_HZ[1]].sum(axis=1)
     lines: list[float] = []
     for hum in mains:
         for multiple in hum * np.arange(1, max(rate / 2 // hum, _MOST_FOLDED) + 1):
@@ -274,7 +277,7 @@ def _other_harmonics(recording: Continuous, rows: Sequence[int], mains: Sequence
                 continue
             distances = np.abs(frequencies - hertz)
             beside = np.median(density[:, (distances >= _BESIDE_HUM_HZ[0]) & (distances <= _BESIDE_HUM_HZ[1])], axis=1)
-            if (density[:, distances <= 1].max(axis=1) > _CLEAR_HARMONIC * beside).any():
+            if (density[:, distances <= 1].max(axis=1) > np.maximum(_CLEAR_HARMONIC * beside, least)).any():
                 lines.append(hertz)
     return sorted(lines)
 

@@ -10,7 +10,7 @@ from mien.analysis.cleaning.resolution import step_of
 from mien.analysis.measures.skin_conductance import is_upside_down
 from mien.analysis.reading.session.montage import standard_montage
 from mien.analysis.report import effect_sentences
-from tests.analysis.known_effects import RATE, as_session
+from tests.analysis.known_effects import RATE, as_session, cleaned
 from tests.analysis.recipes.test_defaults import (
     CAP,
     HEADSET,
@@ -344,3 +344,10 @@ def test_small_responses_in_finely_stored_skin_do_not_count_against_a_coarse_rec
     fine = [as_session({"EDA:gsr": level + number}, events, participant=f"fine{number}") for number in range(4)]
     trials = analyze([*study_in_coarse_steps([0.8]), *fine], "autonomic").trials
     assert trials.loc[trials["condition"] == "b", "scr"].mean() == pytest.approx(0.24, rel=0.1)
+
+
+def test_a_harmonic_too_faint_to_matter_costs_the_emg_nothing():
+    _, times = trials_every(6, 6, rate=1000)
+    emg = ndimage.gaussian_filter1d(noise(times, 10), 3) + 0.01 * np.sin(2 * np.pi * 300 * times)
+    _, (notch,) = cleaned(as_session({"brow:emg": emg}, rate=1000), "notch")
+    assert not notch.channels
