@@ -4,28 +4,24 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass, replace
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from mien.rigs.devices import Coding
-
-Edge = Literal["rising", "falling"]
+from mien.rigs.edges import FEWEST_MOVES, LEVELS_APART, SPIKE_SAMPLES, Edge, find_edges, flicker_edges, is_continuous
 
 _STATUS_BITS = 16  # above them, an amplifier reports its own state
 _UPPER_LINES = 0xFF00  # a port has eight lines, and inputs that nothing is connected to read high
 _MOST_CODES = 256
-_CHANGING_SHARE = 1 / 3  # of a signal's samples, at least; a code lasts longer
-_FEWEST_MOVES = 32  # by which to tell a signal from codes
 _ROUNDING = 0.02  # of codes that a file format scaled and scaled back
-_SPIKE_SAMPLES = 2
-_LEVELS_APART = 5.0  # times the noise on them
 _LOWEST_PULSE = 0.1  # of the highest; less may be ringing or crosstalk
 _SHORTEST_LEVEL = 10  # samples; a shorter pulse is mostly its slopes
 _WIDEST_SPREAD = 3.0  # times the lowest pulse; many codes lie close together, and the lower ones would be lost
 _FADED = 0.8  # of its first height, for half of its time
 _UNFILTER = "Switch off resampling and filtering in the amplifier's program."
+_NAME_THE_EDGE = "Give the line an `edge` in a rig file."
 
 
 @dataclass(frozen=True)
@@ -50,19 +46,22 @@ class Triggers:
     """The cause and the fix, if the codes cannot be read. The `samples` of filtered ones hold all the same."""
 
 
-def decode_triggers(values: NDArray[Any], line: TriggerLine | None = None) -> Triggers:
-    """An event for each change to a code. A return to the value at which the column rests, usually 0, is none."""
+def decode_triggers(values: NDArray[Any], line: TriggerLine | None = None, rate: float = 0.0) -> Triggers:
+    """An event for each change to a code. A return to the value at which the column rests, usually 0, is none.
+
+    A screen's flicker is told from events only if the `rate` is given.
+    """
     line = line or TriggerLine()
     values = _known(values)
     if not len(values):
         return _events([], [])
     if line.edge:
-        samples = _edges(values, line.edge)
+        samples = np.setdiff1d(find_edges(values, line.edge), flicker_edges(values, rate))
         return Triggers(samples, np.ones(len(samples), np.int64), [line.name] * len(samples))
     if _is_filtered(values):
         return _spoiled_pulses(values, line)
     if _is_analogue(values):
-        return _analogue_pulses(values, line)
+        return _analogue_pulses(values, line, rate)
     if _marks_changes(values, line):
         samples = np.flatnonzero((values > 0) & (np.diff(values, prepend=-1) != 0))
         return _events(samples, values[samples])
@@ -94,15 +93,6 @@ def filtering_problem(line: TriggerLine, rate: float) -> str:
     return _spoiled_sentence(line) if limit and 0 < rate < limit else ""
 
 
-def is_continuous(values: NDArray[np.float64]) -> bool:
-    """Whether it changes all the time, and not only from its rest and back, as a signal does and codes do not."""
-    is_change = values[1:] != values[:-1]
-    if np.count_nonzero(is_change) <= _CHANGING_SHARE * len(values):
-        return False
-    is_off = values != np.median(values)
-    return bool(np.count_nonzero(is_change & is_off[1:] & is_off[:-1]) >= _FEWEST_MOVES)
-
-
 def _spoiled_sentence(line: TriggerLine) -> str:
     where = f" in {line.name}" if line.name else ""
     fix = line.coding.if_filtered or _UNFILTER
@@ -129,86 +119,65 @@ def _events(samples: Any, values: Any) -> Triggers:
     return Triggers(np.asarray(samples, np.intp), np.clip(values, -(2**53), 2**53).astype(np.int64), labels)
 
 
-def _edges(values: NDArray[np.float64], edge: Edge) -> NDArray[np.intp]:
-    """The first sample past the middle, of each swing from one level to the other. Noise at the middle is no swing."""
-    held = np.lib.stride_tricks.sliding_window_view(values, min(len(values), _SPIKE_SAMPLES + 1))
-    levels = _two_levels(values, held.max(axis=1).min(), held.min(axis=1).max())
-    levels = levels or _two_levels(values, values.min(), values.max())  # its pulses are as short as spikes
-    if levels is None:
-        return np.zeros(0, np.intp)
-    low, high = levels
-    is_high, is_low = values > low + 0.7 * (high - low), values < low + 0.3 * (high - low)
-    settled = np.flatnonzero(is_high | is_low)
-    is_past = values > (low + high) / 2 if edge == "rising" else values < (low + high) / 2
-    has_arrived = (is_high if edge == "rising" else is_low)[settled]
-    left = settled[:-1][~has_arrived[:-1] & has_arrived[1:]]
-    past = np.flatnonzero(is_past)
-    return np.asarray(past[np.searchsorted(past, left)], np.intp)
-
-
-def _two_levels(values: NDArray[np.float64], least: float, most: float) -> tuple[float, float] | None:
-    """The usual value on either side of the middle between these two, unless both are noise around one level."""
-    is_upper = values > (least + most) / 2
-    if most <= least or is_upper.all() or not is_upper.any():
-        return None
-    low, high = float(np.median(values[~is_upper])), float(np.median(values[is_upper]))
-    noise = 1.48 * np.median(np.abs(values - np.where(is_upper, high, low)))
-    if is_continuous(values):  # a coarse converter hides noise that is smaller than its step
-        noise = max(noise, np.diff(np.unique(values)).min())
-    return (low, high) if high - low > _LEVELS_APART * noise else None
-
-
 def _has_fractions(values: NDArray[np.float64]) -> bool:
     return bool((np.floor(values) != values).any())
 
 
 def _is_analogue(values: NDArray[np.float64]) -> bool:
-    if is_continuous(values) or _flickers(values):
+    if is_continuous(values) or _strays(values):
         return True
     return _has_fractions(values) and len(np.unique(values)) > _MOST_CODES
 
 
-def _flickers(values: NDArray[np.float64]) -> bool:
+def _strays(values: NDArray[np.float64]) -> bool:
     """Whether single samples often stray a little to either side, as the last digit of a quiet converter does."""
     strays = np.flatnonzero((values[:-2] == values[2:]) & (values[1:-1] != values[2:]))
-    if len(strays) < _FEWEST_MOVES:
+    if len(strays) < FEWEST_MOVES:
         return False
     least = _LOWEST_PULSE * np.ptp(values)
     if not _has_fractions(values):  # from its rest, a column may also go to small codes
         strays = strays[np.abs(values[strays] - np.median(values)) > least]
     steps = values[strays + 1] - values[strays]
     steps = steps[np.abs(steps) < least]
-    return bool(2 * min(np.sum(steps > 0), np.sum(steps < 0)) >= _FEWEST_MOVES)
+    return bool(2 * min(np.sum(steps > 0), np.sum(steps < 0)) >= FEWEST_MOVES)
 
 
-def _analogue_pulses(values: NDArray[np.float64], line: TriggerLine) -> Triggers:
+def _analogue_pulses(values: NDArray[np.float64], line: TriggerLine, rate: float) -> Triggers:
     """Nothing tells which code a height stands for, so only pulses of one height are read."""
+    where = f" in {line.name}" if line.name else ""
+    if len(flicker_edges(values, rate)):
+        return _unreadable(f"The level{where} flickers, so either edge may be the event. {_NAME_THE_EDGE}")
     heights = values - np.median(values)
     is_low_at_rest = -heights.min() < heights.max()
     if not is_low_at_rest:
         heights = -heights
     noise = 1.48 * np.median(np.abs(heights))
-    where = f" in {line.name}" if line.name else ""
-    least = max(_LEVELS_APART * noise, _LOWEST_PULSE * heights.max())
+    least = max(LEVELS_APART * noise, _LOWEST_PULSE * heights.max())
     bursts = [burst for burst in _bursts(np.abs(heights) > least) if _is_pulse(heights, burst, least)]
     levels = np.sort([_first_level(heights[burst]) for burst in bursts if _has_level(heights[burst], noise)])
     levels = levels[1:-1]  # one odd pulse is no second level
-    if (np.diff(levels) > least).any() or (len(levels) and np.ptp(levels) > _WIDEST_SPREAD * least):
+    samples = find_edges(values, "rising" if is_low_at_rest else "falling")
+    are_unequal = (np.diff(levels) > least).any() or (len(levels) and np.ptp(levels) > _WIDEST_SPREAD * least)
+    are_some_lost = sum(len(burst) > SPIKE_SAMPLES for burst in bursts) > len(samples) + 1
+    if are_unequal or are_some_lost:
         cause = f"The analogue pulses{where} have several heights, so their codes cannot be read."
         fix = "Store them as whole numbers, or give the line an `edge` in a rig file if the highest alone count."
-        return replace(_events([], []), spoiled=f"{cause} {fix}")
-    samples = _edges(values, "rising" if is_low_at_rest else "falling")
+        return _unreadable(f"{cause} {fix}")
     if len(samples) and not is_low_at_rest and heights[[0, -1]].min() > heights.max() / 2:
         cause = f"The level{where} begins and ends low but is mostly high, so either edge may be the event."
-        return replace(_events([], []), spoiled=f"{cause} Give the line an `edge` in a rig file.")
+        return _unreadable(f"{cause} {_NAME_THE_EDGE}")
     return _events(samples, np.ones(len(samples)))
+
+
+def _unreadable(why: str) -> Triggers:
+    return replace(_events([], []), spoiled=why)
 
 
 def _has_level(pulse: NDArray[np.float64], noise: float) -> bool:
     """A short pulse shows its height only if its top is flat."""
     sizes = np.abs(pulse)
-    is_top = sizes >= sizes.max() - _LEVELS_APART * noise
-    return bool(len(pulse) >= _SHORTEST_LEVEL or is_top.sum() > _SPIKE_SAMPLES)
+    is_top = sizes >= sizes.max() - LEVELS_APART * noise
+    return bool(len(pulse) >= _SHORTEST_LEVEL or is_top.sum() > SPIKE_SAMPLES)
 
 
 def _is_pulse(heights: NDArray[np.float64], burst: NDArray[np.intp], least: float) -> bool:

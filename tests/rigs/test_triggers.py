@@ -147,3 +147,21 @@ def test_an_unknown_programs_filtered_codes_are_spoiled_too():
 def test_an_amplifiers_markers_give_their_codes():
     texts = ["7", "S  7", "7.0", "128@1574241", "0", "go/happy"]
     assert [marker_code(text) for text in texts] == [7, 7, 7, 128, 0, None]
+
+
+def test_two_flashes_a_frame_apart_are_no_flicker():
+    values = np.zeros(10_000)
+    starts = sorted([*range(1000, 10_000, 2000), *range(1033, 10_000, 2000)])
+    for start in starts:
+        values[start : start + 17] = 1
+    assert decode_triggers(values, TriggerLine("light", edge="rising"), rate=1000).samples.tolist() == starts
+
+
+def test_pulses_that_a_slow_line_leaves_half_high_are_not_lost_in_silence():
+    values = np.zeros(64_000)
+    for start, width in zip(1500 + 2003 * np.arange(30), [12, 200] * 15, strict=True):
+        values[start : start + width] = 3.3
+    values = signal.lfilter([0.08], [1, -0.92], values)[::8] + np.random.default_rng(0).normal(0, 0.005, 8000)
+    found = decode_triggers(values)
+    assert found.labels == []
+    assert "several heights" in found.spoiled

@@ -314,3 +314,31 @@ def test_running_out_of_memory_gets_a_message(tmp_path, monkeypatch):
     rows = np.column_stack([np.arange(2000) / 100 + 1e12 * (np.arange(2000) >= 1000), wave(2000)])
     with pytest.raises(MienError, match=r"(?s)a.csv: there is not enough memory.*Fix"):
         load_session(write_rows(tmp_path / "a.csv", [("time (s)", "C3"), *rows]))
+
+
+def flickering_light(tmp_path, is_lit_at_rest, sign):
+    """A screen that is lit for 4 ms of every 16, and changes for half a second at 1, 3, 5, 7 and 9 s."""
+    milliseconds = np.arange(10_000)
+    is_stimulus = (milliseconds % 2000 >= 1000) & (milliseconds % 2000 < 1500)
+    is_lit = (is_stimulus != is_lit_at_rest) & ((milliseconds - 1000) % 2000 % 16 < 4)
+    light = np.round(sign * 1000 * is_lit + np.random.default_rng(0).normal(0, 5, 10_000))
+    return write_edf(
+        tmp_path / "a.edf", [("C3", "uV", 0.1, wave(10, 1000)), ("Trigger", "", 1, light.reshape(10, 1000))]
+    )
+
+
+@pytest.mark.parametrize(
+    ("is_lit_at_rest", "sign", "edge"), [(False, 1, "rising"), (False, -1, "falling"), (True, 1, "falling")]
+)
+def test_a_flickering_screen_gives_one_event_for_each_stimulus(tmp_path, is_lit_at_rest, sign, edge):
+    path = flickering_light(tmp_path, is_lit_at_rest, sign)
+    channels = [{"name": "C3"}, {"name": "Trigger", "edge": edge}]
+    session = load_session(path, rig=rig(type="eeg", channels=channels))
+    assert session.events["onset"].tolist() == pytest.approx([1, 3, 5, 7, 9], abs=0.016)
+
+
+@pytest.mark.parametrize("is_lit_at_rest", [False, True])
+def test_a_flickering_line_asks_which_edge_is_the_event(tmp_path, is_lit_at_rest):
+    session = load_session(flickering_light(tmp_path, is_lit_at_rest, 1))
+    assert listed(session) == []
+    assert any("flickers" in warning and "`edge`" in warning for warning in session.warnings)

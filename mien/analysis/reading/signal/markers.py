@@ -45,7 +45,7 @@ def channel_markers(run: Run) -> dict[str, pd.DataFrame]:
     for values, channel in zip(run.data, run.channels, strict=True):
         if channel.trigger is None:
             continue
-        triggers = decode_triggers(values, channel.trigger)
+        triggers = decode_triggers(values, channel.trigger, run.rate)
         table = event_table(triggers.samples / run.rate, triggers.labels)
         if channel.trigger.edge:
             lines[channel.name] = table

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from mien.analysis.reading.signal.channels import Channel
 from mien.rigs.channel_types import FILTERED_TYPES, VOLTAGE_TYPES
-from mien.rigs.triggers import is_continuous
+from mien.rigs.edges import is_continuous
 
 MARGIN = 32
 """Samples on each side of a stretch, beyond which an interpolation no longer feels its end."""
