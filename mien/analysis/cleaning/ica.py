@@ -49,14 +49,14 @@ def ica(
     limits in `otherwise_reject`.
     """
     rows = recording.electrodes(types)
-    if len(rows) < min_channels:
-        skipped = Applied("ica", (), "", f"it needs {min_channels} good channels, and there are {len(rows)}")
-        return _with_limits(skipped, recording, otherwise_reject or {})
     eog = [row for row in recording.rows(["eog"]) if row not in rows]
     eog = [row for row in eog if recording.info.ch_names[row] not in recording.info["bads"]]
     places = [position_name(name) or "" for name in recording.names(rows)]
-    if not eog and not any(place in tier for tier in _ABOVE_THE_EYES for place in places):
+    if rows and not eog and not any(place in tier for tier in _ABOVE_THE_EYES for place in places):
         return _not_run("no channel is an EOG or has the name of a place near the eyes; a rig can say which are")
+    if len(rows) < min_channels:
+        skipped = Applied("ica", (), "", f"it needs {min_channels} good channels, and there are {len(rows)}")
+        return _with_limits(skipped, recording, otherwise_reject or {})
     wide, slow = _training_copies(recording, [*rows, *eog])
     count = min(components, int(np.linalg.matrix_rank(np.cov(wide[: len(rows)]), hermitian=True))) if wide.size else 0
     if count < 2 or wide.shape[1] < _SAMPLES_PER_WEIGHT * count**2:

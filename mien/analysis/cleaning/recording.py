@@ -46,6 +46,8 @@ class Applied:
     """The scalp pattern of each removed component, (n_components, n_channels)."""
     limits: Mapping[str, float] = field(default_factory=dict)
     """Against what the step could not remove, as under a recipe's `reject`."""
+    shares: Mapping[str, float] = field(default_factory=dict)
+    """By rebuilt electrode, how much it shows of a broad wave that peaks there."""
 
 
 @dataclass

@@ -1,5 +1,6 @@
 """Cleaning steps that combine channels, one sample at a time."""
 
+from collections.abc import Sequence
 from typing import Annotated
 
 import mne
@@ -7,7 +8,7 @@ import numpy as np
 from pydantic import Field
 from scipy import stats
 
-from mien.analysis.base.arrays import SignalInfo
+from mien.analysis.base.arrays import Array, SignalInfo
 from mien.analysis.cleaning.noisy_electrodes import LEAST_NOISE_V, TIMES_THE_OTHERS, find_noisy
 from mien.analysis.cleaning.recording import Applied, Continuous, Types, named_types
 from mien.analysis.reading.session.montage import standard_montage
@@ -20,7 +21,9 @@ from mien.rigs.units import VOLTAGE_TYPES
 AVERAGE = ("average",)
 _FEWEST_NEIGHBOURS = 3
 _NEAR_M = 0.085  # a little more than one step of the 10-20 system; further electrodes do not see the same waves
-_USUAL_REFERENCES = ("Cz", "FCz", "CPz", "Fz", "A1", "A2", "M1", "M2")
+_BROAD_WAVE_M = 0.1  # a P300 falls to about a third over this distance
+_MIDLINE_REFERENCES = ("Cz", "FCz", "CPz", "Fz")
+_USUAL_REFERENCES = (*_MIDLINE_REFERENCES, "A1", "A2", "M1", "M2")
 _EEG_LAG_S = 0.1  # a change over this time holds no drift, and no hum of either mains
 
 
@@ -91,15 +94,13 @@ def interpolate(
     bad = [row for row in positions if recording.info.ch_names[row] in recording.info["bads"]]
     good = [row for row in recording.electrodes(types) if positions[row]]
     mended = [row for row in bad if _has_neighbours(positions[row], [positions[other] for other in good])]
+    shares = {}
     if mended:
-        info = mne.create_info([positions[row] for row in [*good, *mended]], 1.0, "eeg", verbose="error")
-        info.set_montage(standard_montage(), on_missing="ignore", verbose="error")
-        info["bads"] = info.ch_names[len(good) :]
-        # Interpolation is linear, so what it makes of the identity is its weights.
-        identity = mne.io.RawArray(np.eye(len(info.ch_names)), info, verbose="error")
-        weights = identity.interpolate_bads(verbose="error").get_data()[len(good) :, : len(good)]
+        weights = _spline_weights([positions[row] for row in mended], [positions[row] for row in good])
         for row, own in zip(mended, weights, strict=True):
             recording.data[row] = sum(weight * recording.data[other] for weight, other in zip(own, good, strict=True))
+            distances = _distances(positions[row], [positions[other] for other in good])
+            shares[recording.info.ch_names[row]] = float(own @ np.exp(-((distances / _BROAD_WAVE_M) ** 2)))
         recording.info["bads"] = [name for name in recording.info["bads"] if name not in recording.names(mended)]
     warning = ""
     if left := [row for row in bad if row not in mended]:
@@ -119,7 +120,7 @@ def interpolate(
         outcome = f"found noisy: {listing(found)}"
     if own_reference:
         outcome = "; ".join(filter(None, [outcome, f"{own_reference} is zero, as the recording's reference"]))
-    return Applied("interpolate", recording.names(mended), method, outcome, warning)
+    return Applied("interpolate", recording.names(mended), method, outcome, warning, shares=shares)
 
 
 def _own_reference(recording: Continuous, types: Types) -> str | None:
@@ -129,21 +130,38 @@ def _own_reference(recording: Continuous, types: Types) -> str | None:
     others = [row for row in recording.electrodes(types) if position_name(recording.info.ch_names[row])]
     if len(zeros) != 1 or len(others) < _FEWEST_NEIGHBOURS:
         return None
-    places = standard_montage().get_positions()["ch_pos"]
-    distances = [
-        np.linalg.norm(places[place_of(name)] - places[place_of(zeros[0])]) for name in recording.names(others)
-    ]
+    places = [place_of(name) for name in recording.names(others)]
     lag = max(round(_EEG_LAG_S * recording.rate), 1)
-    sizes = [np.median(np.abs(np.diff(recording.data[row, ::lag]))) for row in others]
-    return zeros[0] if np.cov(distances, stats.rankdata(sizes))[0, 1] > 0 else None
+    changes = np.array([np.diff(recording.data[row, ::lag]) for row in others])
+    own = place_of(zeros[0])
+    if not np.cov(_distances(own, places), stats.rankdata(np.median(np.abs(changes), axis=1)))[0, 1] > 0:
+        return None
+    if own not in _MIDLINE_REFERENCES:
+        return zeros[0]
+    # They also grow around a dead electrode near the true reference, which is then stiller when it is rebuilt.
+    unstored = [place for place in (*_MIDLINE_REFERENCES, "Pz") if place not in (own, *places)]
+    references = np.vstack([_spline_weights([own, *unstored], places) @ changes, changes.mean(axis=0)])
+    return zeros[0] if np.median(np.abs(references), axis=1).argmin() == 0 else None
+
+
+def _spline_weights(wanted: Sequence[str | None], good: Sequence[str | None]) -> Array:
+    """(n_wanted, n_good), of standard places."""
+    info = mne.create_info([*good, *wanted], 1.0, "eeg", verbose="error")
+    info.set_montage(standard_montage(), on_missing="ignore", verbose="error")
+    info["bads"] = info.ch_names[len(good) :]
+    # Interpolation is linear, so what it makes of the identity is its weights.
+    identity = mne.io.RawArray(np.eye(len(info.ch_names)), info, verbose="error")
+    return np.asarray(identity.interpolate_bads(verbose="error").get_data()[len(good) :, : len(good)])
 
 
 def _has_neighbours(position: str | None, good: list[str | None]) -> bool:
-    if not position:
-        return False
+    return bool(position and np.sum(_distances(position, good) < _NEAR_M) >= _FEWEST_NEIGHBOURS)
+
+
+def _distances(position: str | None, others: Sequence[str | None]) -> Array:
+    """In metres, between standard places."""
     places = standard_montage().get_positions()["ch_pos"]
-    distances = np.array([np.linalg.norm(places[other] - places[position]) for other in good])
-    return bool(np.sum(distances < _NEAR_M) >= _FEWEST_NEIGHBOURS)
+    return np.array([np.linalg.norm(places[other] - places[position]) for other in others])
 
 
 def _noisy_electrodes(recording: Continuous, types: Types) -> tuple[str, ...]:
@@ -151,7 +169,9 @@ def _noisy_electrodes(recording: Continuous, types: Types) -> tuple[str, ...]:
     size = round(recording.rate)
     starts = [start for piece in recording.pieces for start in range(piece.start, piece.stop - size + 1, size)]
     starts = [start for start in starts if not recording.marked_bad[start : start + size].any()]
-    noisy = find_noisy([recording.data[row] for row in rows], np.array(starts, int), size)
+    above_the_eyes = [at for at, name in enumerate(recording.names(rows)) if place_of(name).startswith(("Fp", "AF"))]
+    blinking = above_the_eyes[0] if len(above_the_eyes) == 1 else None
+    noisy = find_noisy([recording.data[row] for row in rows], np.array(starts, int), size, blinking)
     return recording.names([rows[position] for position in noisy])
 
 

@@ -30,6 +30,7 @@ from mien.analysis.trials.screening import worst_channels
 from mien.analysis.trials.trials import RecordingSummary
 from mien.inputs.errors import InputError, located
 from mien.inputs.names import listing
+from mien.rigs.levels import PLAIN_HUM, find_mains
 
 EVENT = "_event"
 """A column that the events may have, which says of each trial which of them began it."""
@@ -40,6 +41,7 @@ CUT_SHORT = "over before the end of the window"
 BASELINE_IN_AN_EVENT = "baseline within the previous event"
 NO_HEARTBEAT = "no regular heartbeat"
 
+_LARGE_HUM = replace(PLAIN_HUM, least_uv=15.0)  # RMS; over 40 µV from peak to peak
 _FIRST_COLUMNS = ["participant", "session", "task", "block", "trial", "condition", "item", "unit"]
 _BOOKKEEPING = ["onset", "offset", "duration", "label", "phase", "practice", "valid", "run", "step", "stream"]
 
@@ -230,7 +232,10 @@ def _rejection_warnings(candidates: CandidateTrials, good: SignalInfo) -> Iterat
         yield f"`reject` has a limit for {kind}, but there is no good channel of that type."
     swings = candidates.swings[candidates.kept][:, np.isin(candidates.layout.channel_names, candidates.good)]
     if worst := worst_channels(swings, good, candidates.limits):
-        yield f"Most trials are over the limit in {listing(worst)}."
+        waves = [candidates.continuous[candidates.layout.channel_names.index(name)] for name in worst]
+        mains = find_mains(waves, good.rate, _LARGE_HUM)
+        hum = f", where hum at {mains} Hz is left, which the step `notch` removes" if mains else ""
+        yield f"Most trials are over the limit in {listing(worst)}{hum}."
 
 
 def _of_signal(

@@ -18,12 +18,17 @@ from mien.inputs.errors import InputError
 from mien.inputs.names import listing
 
 _MOST_CLIPPED = 0.1  # of a condition's trials; without its largest tenth, a normal mean is 0.2 deviations too low
+_MOST_LOST_IN_REBUILDING = 0.1  # of a broad wave; a cap of 32 loses up to 0.07 at Pz, and one of 19 loses 0.12
 
 
 def fault_of_channels(definition: Definition, candidates: CandidateTrials) -> str:
     """The mean of the other channels would be another measure."""
     if bad := [name for name in definition.channels if name in candidates.bad]:
         return f"{listing(bad)} is flat or bad."
+    shares = {name: share for step in candidates.summary.cleaning for name, share in step.shares.items()}
+    if np.mean([1 - shares.get(name, 1) for name in definition.channels]) > _MOST_LOST_IN_REBUILDING:
+        rebuilt = [name for name in definition.channels if name in shares]
+        return f"{listing(rebuilt)} was rebuilt from electrodes so far away that a wave there would read too small."
     if definition.kind == "scr" and (inverted := upside_down(candidates, list(definition.channels))):
         return (
             f"{listing(inverted)} is negative or falls faster than it rises, as a resistance or a reversed signal "

@@ -13,6 +13,7 @@ from mien.analysis.measures.agreement import same_for_all, same_reference
 from mien.analysis.measures.autonomic import require_fine_steps
 from mien.analysis.measures.recording import NAMELESS, MeasuredRecording, measure_recording
 from mien.analysis.measures.reviewed import Unreviewed, measure_unreviewed, reject, reviewed, states_for_measuring
+from mien.analysis.measures.spelling import spelt_alike
 from mien.analysis.reading.finding.fingerprint import FileState, file_states
 from mien.analysis.reading.session import reasons
 from mien.analysis.recipes.schema import Recipe
@@ -64,6 +65,7 @@ def measure_recordings(
     agreed = same_reference(agreed, {part.summary.name: part.summary.cleaning for part in of_eeg})
     if agreed is not recipe:
         return measure_recordings(inputs, agreed, runner)
+    parts = spelt_alike(parts)
     _judge_skin_steps(parts)
     return parts, warnings
 

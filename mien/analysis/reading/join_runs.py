@@ -87,7 +87,7 @@ def _judge_run(run: Run) -> dict[str, str]:
     """Its dead channels. Its holes and warnings are noted on the run."""
     excerpt = excerpt_of(run)
     faults = find_faults(run.channels, excerpt, run.rate)
-    run.wrong_units = find_wrong_units(run.channels, excerpt, {*faults, *run.bad})
+    run.wrong_units = find_wrong_units(run.channels, excerpt, run.rate, {*faults, *run.bad})
     run.warnings += check_rate(run.channels, run.rate, run.path)
     run.warnings += check_unused(run.channels, excerpt, faults)
     run.warnings += check_markers(run.events, run.count / run.rate)

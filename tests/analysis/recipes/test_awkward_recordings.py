@@ -184,8 +184,9 @@ def test_an_electrode_that_went_flat_is_rebuilt_only_from_neighbours():
         channels["Pz:eeg"][round(flat_from * len(times)) :] = 0
         return as_session(channels, events)
 
-    whole = analyze(session(CAP, 1), "erp")
-    mended = analyze(session(CAP, 0.6), "erp")
+    dense = [*CAP, "CP1", "CP2", "POz"]
+    whole = analyze(session(dense, 1), "erp")
+    mended = analyze(session(dense, 0.6), "erp")
     assert differences(mended)["lpp"] == pytest.approx(differences(whole)["lpp"], rel=0.1) and mended.n_trials == 40
     assert differences(analyze(session(HEADSET, 0.8), "erp"))["lpp"] == pytest.approx(5, abs=0.3)
     sparse = analyze(session(HEADSET, 0.6), "erp")
@@ -351,3 +352,66 @@ def test_a_harmonic_too_faint_to_matter_costs_the_emg_nothing():
     emg = ndimage.gaussian_filter1d(noise(times, 10), 3) + 0.01 * np.sin(2 * np.pi * 300 * times)
     _, (notch,) = cleaned(as_session({"brow:emg": emg}, rate=1000), "notch")
     assert not notch.channels
+
+
+def test_zeros_beside_a_reference_that_was_not_stored_are_still_rebuilt():
+    events, waves, _ = with_a_wave_at_cz([*CAP, "FCz"])
+    reference = waves.pop("FCz")
+    signals = {name: (wave - reference) * (name != "Cz") for name, wave in waves.items()}
+    steps = analyze(loaded(signals, events), AT_CZ).measured.recordings[0].cleaning
+    assert [step.channels for step in steps if step.step == "interpolate"] == [("Cz",)]
+
+
+def test_a_rebuilt_electrode_gives_its_measure_only_among_close_neighbours():
+    def with_noisy_cz(names):
+        events, waves, _ = with_a_wave_at_cz(names)
+        waves["Cz"] = waves["Cz"] + noise(waves["Cz"], 90, 99)
+        return analyze(loaded(waves, events), AT_CZ)
+
+    assert with_noisy_cz([*CAP, "FC1", "FC2", "CP1", "CP2"]).trials["p300"].count() == 40
+    sparse = with_noisy_cz(CAP)
+    assert sparse.trials["p300"].isna().all() and sparse.trials["lpp"].count() == 40
+    assert "there is no p300, because Cz was rebuilt" in " ".join(sparse.warnings)
+
+
+def blinking(names):
+    """With a blink in three of four trials of b, and a wave of 5 µV at Pz."""
+    events, times = trials_every(1.1, 80)
+    blinked = [event for number, event in enumerate(event for event in events if event[1] == "b") if number % 4]
+    blinks = 250 * during(times, blinked, "b", 0.3, 0.45)
+    wave = 5 * during(times, events, "b", 0.25, 0.52)
+    return events, cap(names, times, 4, Fpz=blinks, Cz=0.04 * blinks, Pz=0.03 * blinks + wave)
+
+
+def test_blinks_do_not_make_a_lone_electrode_above_the_eyes_noisy():
+    events, signals = blinking(["Fpz", *HEADSET])
+    result = analyze(as_session(signals, events), "erp")
+    assert result.n_trials == 50 and abs(differences(result)["p300"]) == pytest.approx(5, abs=0.7)
+    assert "The eyes were not removed" not in " ".join(result.warnings)
+    signals["Fpz:eeg"] = noise(signals["Fpz:eeg"], 90)
+    assert analyze(as_session(signals, events), "erp").n_trials == 80
+
+
+def test_a_small_cap_that_cannot_see_blinks_says_so():
+    events, signals = blinking(HEADSET)
+    assert "The eyes were not removed" in " ".join(analyze(as_session(signals, events), "erp").warnings)
+
+
+def test_a_muscle_is_one_measure_however_each_file_spells_it():
+    events, times = trials_every(7, 8)
+    gain = 1 + during(times, events, "b", 0, 4)
+    people = [
+        as_session({f"{name}:emg": noise(times, 5, seed) * gain}, events, participant=f"p{seed}")
+        for seed, name in enumerate(["Corrugator", "corrugator", "CORRUGATOR"])
+    ]
+    result = analyze(people, {"extends": "facial-emg", "measures": {"emg": {"window": [0, 4], "bins": 2}}})
+    assert result.effects.set_index("measure")["n"].to_dict() == {"emg_Corrugator": 3}
+    assert result.trials.filter(like="emg_").notna().all(axis=None)
+
+
+def test_hum_that_costs_every_trial_is_named():
+    events, times = trials_every(1, 12, rate=1000)
+    hum = 6000 * np.sin(2 * np.pi * 50 * times)
+    session = as_session({name: wave + hum for name, wave in cap(HEADSET, times, 5).items()}, events, rate=1000)
+    with pytest.raises(InputError, match="hum at 50 Hz"):
+        analyze(session, "erp")

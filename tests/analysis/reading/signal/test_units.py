@@ -199,3 +199,11 @@ def test_a_unit_that_is_inferred_from_the_eeg_is_not_given_to_a_muscle_that_it_d
     channels, _ = describe_channels(Header([*SITES, "hEOG", "corrugator"]), samples, rate=RATE)
     assert [(channel.scale, channel.doubt) for channel in channels[:5]] == [(1e-6, "")] * 5
     assert "The unit of corrugator is unknown" in channels[5].doubt
+
+
+def test_millivolts_of_hum_cast_no_doubt_on_the_unit(tmp_path):
+    times = np.arange(len(NOISE)) / 256
+    samples = NOISE[:, :4] + 3000 * np.sin(2 * np.pi * 49.97 * times)[:, None]
+    header = ",".join(["time", *(f"{site} (uV)" for site in SITES)])
+    np.savetxt(tmp_path / "hum.csv", np.column_stack([times, samples]), delimiter=",", header=header, comments="")
+    assert not load_session(tmp_path / "hum.csv").wrong_units
