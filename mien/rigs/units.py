@@ -78,7 +78,7 @@ def plausible_volts_per_unit(samples: NDArray[Any], rate: float = 0.0) -> list[f
 
     The size is taken without offset, drift and mains hum, each of which can be a thousand times the signal.
     """
-    size = activity(samples, rate or _USUAL_RATE_HZ)
+    size = _activity(samples, rate or _USUAL_RATE_HZ)
     return [scale for scale in (1.0, 1e-3, 1e-6) if not size or _QUIETEST_V < size * scale < _LOUDEST_V]
 
 
@@ -87,8 +87,8 @@ def guess_volts_per_unit(samples: NDArray[Any], rate: float = 0.0) -> float:
     return min(plausible_volts_per_unit(samples, rate), default=1e-6)
 
 
-def activity(samples: NDArray[Any], rate: float) -> float:
-    """The typical channel's RMS in half a second, without drift and hum, among those that vary."""
+def _activity(samples: NDArray[Any], rate: float) -> float:
+    """The typical channel's RMS in half a second, among those that vary."""
     waves = [wave for wave in map(bridged, samples.T) if len(wave) >= 8 and np.ptp(wave) > 0]
     if not waves:
         return 0.0

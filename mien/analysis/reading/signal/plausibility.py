@@ -14,7 +14,7 @@ from mien.inputs.errors import InputError
 from mien.inputs.names import listing
 from mien.rigs.channel_types import VOLTAGE_TYPES
 from mien.rigs.labels import position_name, type_of_label
-from mien.rigs.units import activity, spread, volts_per_unit
+from mien.rigs.units import plausible_volts_per_unit, spread, volts_per_unit
 
 _MOST_SAMPLES = 4096
 _FEWEST_LEVELS = 16  # of a signal; fewer are codes
@@ -44,11 +44,14 @@ def find_wrong_units(
         if size:
             sizes[channel.name] = size
         if size and channel.type == "eeg":
-            eeg_steps[channel.name] = _step(values, rate)
+            eeg_steps[channel.name] = spread(np.diff(values)[:, None])
     odd = [name for name, size in sizes.items() if not _LEAST_V < size < _MOST_V]
     if eeg_steps:
         is_faint = np.median([sizes[name] for name in eeg_steps]) < _LEAST_EEG_V
         is_wild = np.median(list(eeg_steps.values())) > _LARGEST_EEG_STEP_V
+        if is_wild:  # millivolts of hum say nothing of the unit
+            rows = [row for row, channel in enumerate(channels) if channel.name in eeg_steps]
+            is_wild = 1.0 not in plausible_volts_per_unit(excerpt[rows].T, rate)
         if is_faint or is_wild:
             odd = [name for name in sizes if name in odd or name in eeg_steps]
     large = [name for name in odd if sizes[name] > 1e-5]
@@ -111,13 +114,6 @@ def _size(channel: Channel, values: NDArray[np.float64]) -> float:
     size = spread(values[:, None])
     is_steady_envelope = channel.type == "emg" and values.min() >= 0 and 0 < size < _LEAST_V
     return float(np.median(values)) if is_steady_envelope else size
-
-
-def _step(values: NDArray[np.float64], rate: float) -> float:
-    """How much it changes from one sample to the next. Hum, which may be of millivolts, says nothing of the unit."""
-    steps = np.diff(values)[:, None]
-    step = spread(steps)
-    return min(step, activity(steps, rate) or step) if step > _LARGEST_EEG_STEP_V else step
 
 
 def _is_input(channel: Channel) -> bool:

@@ -201,9 +201,10 @@ def test_a_unit_that_is_inferred_from_the_eeg_is_not_given_to_a_muscle_that_it_d
     assert "The unit of corrugator is unknown" in channels[5].doubt
 
 
-def test_millivolts_of_hum_cast_no_doubt_on_the_unit(tmp_path):
+@pytest.mark.parametrize("size", [1, 1000])
+def test_millivolts_of_hum_neither_cast_doubt_on_the_unit_nor_hide_a_wrong_one(tmp_path, size):
     times = np.arange(len(NOISE)) / 256
-    samples = NOISE[:, :4] + 3000 * np.sin(2 * np.pi * 49.97 * times)[:, None]
+    samples = size * NOISE[:, :4] + 3000 * np.sin(2 * np.pi * 49.97 * times)[:, None]
     header = ",".join(["time", *(f"{site} (uV)" for site in SITES)])
     np.savetxt(tmp_path / "hum.csv", np.column_stack([times, samples]), delimiter=",", header=header, comments="")
-    assert not load_session(tmp_path / "hum.csv").wrong_units
+    assert bool(load_session(tmp_path / "hum.csv").wrong_units) == (size > 1)
