@@ -17,6 +17,7 @@ _UPPER_LINES = 0xFF00  # a port has eight lines, and inputs that nothing is conn
 _MOST_CODES = 256
 _ROUNDING = 0.02  # of codes that a file format scaled and scaled back
 _LOWEST_PULSE = 0.1  # of the highest; less may be ringing or crosstalk
+_TALL = 0.3  # of the highest; such a pulse is no crosstalk
 _SHORTEST_LEVEL = 10  # samples; a shorter pulse is mostly its slopes
 _WIDEST_SPREAD = 3.0  # times the lowest pulse; many codes lie close together, and the lower ones would be lost
 _FADED = 0.8  # of its first height, for half of its time
@@ -158,7 +159,8 @@ def _analogue_pulses(values: NDArray[np.float64], line: TriggerLine, rate: float
     levels = levels[1:-1]  # one odd pulse is no second level
     samples = find_edges(values, "rising" if is_low_at_rest else "falling")
     are_unequal = (np.diff(levels) > least).any() or (len(levels) and np.ptp(levels) > _WIDEST_SPREAD * least)
-    are_some_lost = sum(len(burst) > SPIKE_SAMPLES for burst in bursts) > len(samples) + 1
+    tall = [burst for burst in bursts if len(burst) > SPIKE_SAMPLES and heights[burst].max() > _TALL * heights.max()]
+    are_some_lost = len(tall) > len(samples) + 1
     if are_unequal or are_some_lost:
         cause = f"The analogue pulses{where} have several heights, so their codes cannot be read."
         fix = "Store them as whole numbers, or give the line an `edge` in a rig file if the highest alone count."

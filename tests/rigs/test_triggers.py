@@ -165,3 +165,12 @@ def test_pulses_that_a_slow_line_leaves_half_high_are_not_lost_in_silence():
     found = decode_triggers(values)
     assert found.labels == []
     assert "several heights" in found.spoiled
+
+
+def test_the_brief_crosstalk_of_another_line_is_no_lost_pulse():
+    values = np.random.default_rng(0).normal(0, 0.01, 20_000)
+    starts = list(range(500, 20_000, 1000))
+    for start in starts:
+        values[start : start + 50] += 5
+        values[start + 400 : start + 403] += [0.9, 0.8, 0.6]
+    assert events(values) == dict.fromkeys(starts, "1")
