@@ -15,32 +15,35 @@ _CHANGING_SHARE = 1 / 3  # of a signal's samples, at least; a code lasts longer
 _LONGEST_FLICKER_S = 0.02  # a frame of the slowest screen
 
 
-def find_edges(values: NDArray[np.float64], edge: Edge) -> NDArray[np.intp]:
+def find_edges(values: NDArray[np.float64]) -> dict[Edge, NDArray[np.intp]]:
     """The first sample past the middle, of each swing from one level to the other. Noise at the middle is no swing."""
     held = np.lib.stride_tricks.sliding_window_view(values, min(len(values), SPIKE_SAMPLES + 1))
     levels = _two_levels(values, held.max(axis=1).min(), held.min(axis=1).max())
     levels = levels or _two_levels(values, values.min(), values.max())  # its pulses are as short as spikes
     if levels is None:
-        return np.zeros(0, np.intp)
+        return {"rising": np.zeros(0, np.intp), "falling": np.zeros(0, np.intp)}
     low, high = levels
     is_high, is_low = values > low + 0.7 * (high - low), values < low + 0.3 * (high - low)
     settled = np.flatnonzero(is_high | is_low)
-    is_past = values > (low + high) / 2 if edge == "rising" else values < (low + high) / 2
-    has_arrived = (is_high if edge == "rising" else is_low)[settled]
-    left = settled[:-1][~has_arrived[:-1] & has_arrived[1:]]
-    past = np.flatnonzero(is_past)
-    return np.asarray(past[np.searchsorted(past, left)], np.intp)
+    middle = (low + high) / 2
+
+    def swings(has_arrived: NDArray[np.bool_], is_past: NDArray[np.bool_]) -> NDArray[np.intp]:
+        left = settled[:-1][~has_arrived[:-1] & has_arrived[1:]]
+        past = np.flatnonzero(is_past)
+        return np.asarray(past[np.searchsorted(past, left)], np.intp)
+
+    return {"rising": swings(is_high[settled], values > middle), "falling": swings(is_low[settled], values < middle)}
 
 
-def flicker_edges(values: NDArray[np.float64], rate: float) -> NDArray[np.intp]:
+def flicker_edges(edges: dict[Edge, NDArray[np.intp]], n_samples: int, rate: float) -> NDArray[np.intp]:
     """The edges of both kinds that a tube's frames or a dimmed backlight make: no level beside them is held.
 
     There are none unless they are most of all, since two flashes may also follow each other closely.
     """
-    edges = np.union1d(find_edges(values, "rising"), find_edges(values, "falling"))
-    is_brief = np.diff(edges, prepend=0, append=len(values)) <= _LONGEST_FLICKER_S * rate
-    flicker = edges[is_brief[:-1] & is_brief[1:]]
-    return flicker if len(flicker) > len(edges) / 2 else flicker[:0]
+    both = np.union1d(edges["rising"], edges["falling"])
+    is_brief = np.diff(both, prepend=0, append=n_samples) <= _LONGEST_FLICKER_S * rate
+    flicker = both[is_brief[:-1] & is_brief[1:]]
+    return flicker if len(flicker) > len(both) / 2 else flicker[:0]
 
 
 def is_continuous(values: NDArray[np.float64]) -> bool:

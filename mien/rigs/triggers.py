@@ -57,7 +57,8 @@ def decode_triggers(values: NDArray[Any], line: TriggerLine | None = None, rate:
     if not len(values):
         return _events([], [])
     if line.edge:
-        samples = np.setdiff1d(find_edges(values, line.edge), flicker_edges(values, rate))
+        edges = find_edges(values)
+        samples = np.setdiff1d(edges[line.edge], flicker_edges(edges, len(values), rate))
         return Triggers(samples, np.ones(len(samples), np.int64), [line.name] * len(samples))
     if _is_filtered(values):
         return _spoiled_pulses(values, line)
@@ -146,7 +147,8 @@ def _strays(values: NDArray[np.float64]) -> bool:
 def _analogue_pulses(values: NDArray[np.float64], line: TriggerLine, rate: float) -> Triggers:
     """Nothing tells which code a height stands for, so only pulses of one height are read."""
     where = f" in {line.name}" if line.name else ""
-    if len(flicker_edges(values, rate)):
+    edges = find_edges(values)
+    if len(flicker_edges(edges, len(values), rate)):
         return _unreadable(f"The level{where} flickers, so either edge may be the event. {_NAME_THE_EDGE}")
     heights = values - np.median(values)
     is_low_at_rest = -heights.min() < heights.max()
@@ -157,7 +159,7 @@ def _analogue_pulses(values: NDArray[np.float64], line: TriggerLine, rate: float
     bursts = [burst for burst in _bursts(np.abs(heights) > least) if _is_pulse(heights, burst, least)]
     levels = np.sort([_first_level(heights[burst]) for burst in bursts if _has_level(heights[burst], noise)])
     levels = levels[1:-1]  # one odd pulse is no second level
-    samples = find_edges(values, "rising" if is_low_at_rest else "falling")
+    samples = edges["rising" if is_low_at_rest else "falling"]
     are_unequal = (np.diff(levels) > least).any() or (len(levels) and np.ptp(levels) > _WIDEST_SPREAD * least)
     tall = [burst for burst in bursts if len(burst) > SPIKE_SAMPLES and heights[burst].max() > _TALL * heights.max()]
     are_some_lost = len(tall) > len(samples) + 1

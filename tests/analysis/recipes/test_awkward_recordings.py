@@ -308,10 +308,11 @@ def test_a_small_cap_has_no_measure_at_its_own_reference():
     assert result.trials["p300"].isna().all() and "Cz is flat" in " ".join(result.warnings)
 
 
-def test_zeros_far_from_the_reference_are_still_rebuilt():
-    events, waves, _ = with_a_wave_at_cz([*CAP, "M1"])
-    mastoid = waves.pop("M1")
-    signals = {name: (wave - mastoid) * (name != "Cz") for name, wave in waves.items()}
+@pytest.mark.parametrize("unstored", ["M1", "FCz"], ids=["far from it", "beside it"])
+def test_zeros_that_are_not_the_reference_are_still_rebuilt(unstored):
+    events, waves, _ = with_a_wave_at_cz([*CAP, unstored])
+    reference = waves.pop(unstored)
+    signals = {name: (wave - reference) * (name != "Cz") for name, wave in waves.items()}
     steps = analyze(loaded(signals, events), AT_CZ).measured.recordings[0].cleaning
     assert [step.channels for step in steps if step.step == "interpolate"] == [("Cz",)]
 
@@ -352,14 +353,6 @@ def test_a_harmonic_too_faint_to_matter_costs_the_emg_nothing():
     emg = ndimage.gaussian_filter1d(noise(times, 10), 3) + 0.01 * np.sin(2 * np.pi * 300 * times)
     _, (notch,) = cleaned(as_session({"brow:emg": emg}, rate=1000), "notch")
     assert not notch.channels
-
-
-def test_zeros_beside_a_reference_that_was_not_stored_are_still_rebuilt():
-    events, waves, _ = with_a_wave_at_cz([*CAP, "FCz"])
-    reference = waves.pop("FCz")
-    signals = {name: (wave - reference) * (name != "Cz") for name, wave in waves.items()}
-    steps = analyze(loaded(signals, events), AT_CZ).measured.recordings[0].cleaning
-    assert [step.channels for step in steps if step.step == "interpolate"] == [("Cz",)]
 
 
 def test_a_rebuilt_electrode_gives_its_measure_only_among_close_neighbours():
